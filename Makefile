@@ -1,0 +1,42 @@
+DEPS := $(CURDIR)/.deps
+VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
+LINTER := $(DEPS)/lint/bin/golangci-lint
+
+.PHONY: build test lint env clean distclean
+.DELETE_ON_ERROR:
+
+build:
+	go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/thetacut ./cmd/thetacut
+
+test:
+	go test ./...
+
+lint: $(LINTER)
+	go vet ./...
+	$(LINTER) run ./...
+
+# Lets go commands run outside make: eval "$(make -s env)"
+env:
+	@echo "export CGO_ENABLED=1 CGO_CFLAGS='$(CGO_CFLAGS)' CGO_LDFLAGS='$(CGO_LDFLAGS)' GOFLAGS='$(GOFLAGS)'"
+
+clean:
+	rm -rf bin dist out
+
+distclean: clean
+	rm -rf $(DEPS)
+
+$(LINTER):
+	scripts/conda.sh $(DEPS)/lint golangci-lint=2.12.2
+
+$(DEPS)/libraries.mk:
+	@mkdir -p $(DEPS)
+	@scripts/find-libraries.sh $(DEPS) > $@
+
+ifeq ($(filter clean distclean,$(MAKECMDGOALS)),)
+include $(DEPS)/libraries.mk
+endif
+
+export CGO_ENABLED := 1
+export CGO_CFLAGS := -O2 -g $(LIBRARY_CFLAGS)
+export CGO_LDFLAGS := $(LIBRARY_LDFLAGS)
+export GOFLAGS := $(shell go env GOFLAGS) $(if $(TAGS),-tags=$(TAGS))
