@@ -3,13 +3,13 @@
 # Usage: conda.sh PREFIX PACKAGE..., or source it and call conda_create.
 
 conda_create() { # PREFIX PACKAGE...
-	local prefix=$1 tool
+	local folder=$1 tool
 	shift
 	for tool in micromamba mamba conda; do
 		command -v $tool >/dev/null || continue
-		echo "Installing $* from conda-forge into $prefix" >&2
-		rm -rf "$prefix"
-		$tool create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge "$@" >&2 && return 0
+		echo "Installing $* from conda-forge into $folder" >&2
+		rm -rf "$folder"
+		$tool create --yes --quiet --prefix "$folder" --override-channels --channel conda-forge "$@" >&2 && return 0
 	done
 	return 1
 }
