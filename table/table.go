@@ -1,6 +1,16 @@
 // Package table holds an expression matrix with its names, and a sample sheet.
 package table
 
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/format/ids"
+)
+
 // Table is a matrix of expression values with named samples and genes.
 type Table struct {
 	// Samples and Genes are the names, each without repeats.
@@ -9,8 +19,55 @@ type Table struct {
 	Values []float64
 }
 
+// New copies the names and m, which has a row for each sample and a column for each gene, into a valid table.
+func New(samples, genes []string, m mat.Matrix) (*Table, error) {
+	if m == nil {
+		return nil, fault.Data("the matrix is nil")
+	}
+	n, p := m.Dims()
+	if n != len(samples) || p != len(genes) {
+		return nil, fault.Data("the matrix is %d × %d, but there are %d samples and %d genes; samples go in rows",
+			n, p, len(samples), len(genes))
+	}
+	t := &Table{Samples: slices.Clone(samples), Genes: slices.Clone(genes), Values: make([]float64, n*p)}
+	for g := range p {
+		mat.Col(t.Gene(g), g, m)
+	}
+	if err := t.Validate(); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
 // Gene returns the values of gene g in all samples. The slice shares the table's memory.
 func (t *Table) Gene(g int) []float64 {
 	n := len(t.Samples)
 	return t.Values[g*n : (g+1)*n : (g+1)*n]
+}
+
+// Validate checks that the table is not empty, that it has a value for each sample and gene,
+// that no name is repeated and that no value is infinite. Missing values are valid.
+func (t *Table) Validate() error {
+	if t == nil {
+		return fault.Data("the table is nil")
+	}
+	n, p := len(t.Samples), len(t.Genes)
+	if n == 0 || p == 0 {
+		return fault.Data("the table is empty: it has %d samples and %d genes", n, p)
+	}
+	if len(t.Values) != n*p {
+		return fault.Data("the table has %d values, but %d samples × %d genes need %d", len(t.Values), n, p, n*p)
+	}
+	if i, j, found := ids.FirstRepeat(t.Samples); found {
+		return fault.Data("samples %d and %d are both named %q; give each its own name", i+1, j+1, t.Samples[i])
+	}
+	if i, j, found := ids.FirstRepeat(t.Genes); found {
+		return fault.Data("genes %d and %d are both named %q; give each its own name", i+1, j+1, t.Genes[i])
+	}
+	for i, v := range t.Values {
+		if math.IsInf(v, 0) {
+			return fault.Data("gene %q is infinite in sample %q; use NaN for a missing value", t.Genes[i/n], t.Samples[i%n])
+		}
+	}
+	return nil
 }

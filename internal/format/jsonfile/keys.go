@@ -1,0 +1,99 @@
+package jsonfile
+
+import (
+	"encoding/json"
+	"fmt"
+	"maps"
+	"reflect"
+	"slices"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/ids"
+)
+
+// checkKeys walks the next value beside the type that will hold it, which is nil if that is not known.
+// It catches what encoding/json lets pass: a repeated key, a key in another case, and a list of the wrong length.
+func checkKeys(data []byte, tokens *json.Decoder, t reflect.Type) error {
+	for t != nil && t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if t != nil && reflect.PointerTo(t).Implements(reflect.TypeFor[json.Unmarshaler]()) {
+		t = nil
+	}
+	token, err := tokens.Token()
+	switch {
+	case err != nil:
+	case token == json.Delim('['):
+		err = checkList(data, tokens, t)
+	case token == json.Delim('{'):
+		err = checkObject(data, tokens, t)
+	}
+	return err
+}
+
+func checkList(data []byte, tokens *json.Decoder, t reflect.Type) error {
+	start := int(tokens.InputOffset()) - 1
+	var element reflect.Type
+	if t != nil && (t.Kind() == reflect.Slice || t.Kind() == reflect.Array) {
+		element = t.Elem()
+	}
+	n := 0
+	for ; tokens.More(); n++ {
+		if err := checkKeys(data, tokens, element); err != nil {
+			return err
+		}
+	}
+	if t != nil && t.Kind() == reflect.Array && n != t.Len() {
+		return fmt.Errorf("%s: this list must have %d items, not %d", place(data, start), t.Len(), n)
+	}
+	_, err := tokens.Token()
+	return err
+}
+
+func checkObject(data []byte, tokens *json.Decoder, t reflect.Type) error {
+	var known map[string]reflect.Type
+	if t != nil && t.Kind() == reflect.Struct {
+		known = keysOf(t)
+	}
+	seen := map[string]bool{}
+	for tokens.More() {
+		start := int(tokens.InputOffset())
+		start += slices.Index(data[start:], '"')
+		token, err := tokens.Token()
+		if err != nil {
+			return err
+		}
+		key, _ := token.(string)
+		if seen[key] {
+			return fmt.Errorf("%s: the key %q is repeated; keep one", place(data, start), key)
+		}
+		seen[key] = true
+		value := known[key]
+		if known != nil && value == nil {
+			return fmt.Errorf("%s: unknown key %q; the keys here are %s", place(data, start), key, ids.List(slices.Sorted(maps.Keys(known)), 60))
+		}
+		if t != nil && t.Kind() == reflect.Map {
+			value = t.Elem()
+		}
+		if err := checkKeys(data, tokens, value); err != nil {
+			return err
+		}
+	}
+	_, err := tokens.Token()
+	return err
+}
+
+func keysOf(t reflect.Type) map[string]reflect.Type {
+	keys := map[string]reflect.Type{}
+	for _, field := range reflect.VisibleFields(t) {
+		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
+		if !field.IsExported() || name == "-" || field.Anonymous && name == "" {
+			continue
+		}
+		if name == "" {
+			name = field.Name
+		}
+		keys[name] = field.Type
+	}
+	return keys
+}

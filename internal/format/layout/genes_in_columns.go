@@ -1,0 +1,143 @@
+package layout
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/table"
+)
+
+// columnPlan says which columns of a grid with samples in rows are genes and which are annotations.
+// It is made from the first block of a file, and holds for all of them.
+type columnPlan struct {
+	*wide
+	genes, annotations []int
+	geneNames          []string
+	// samples counts those in earlier blocks.
+	samples int
+}
+
+// genesFromColumns makes the table of a grid whose rows are samples. The grid holds the given columns
+// of a file whose header, made distinct, is names.
+func (w *wide) genesFromColumns(names []string, columns []int) (*Result, error) {
+	p, r, err := w.planColumns(pick(names, columns))
+	if err != nil {
+		return nil, err
+	}
+	return r, p.fill(r)
+}
+
+func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
+	p := &columnPlan{wide: w}
+	r := &Result{Table: &table.Table{}}
+	wanted := w.wanted()
+	var opaque []string
+	anyGene := false
+	for i, c := range w.columns {
+		role := grid.RoleOf(c.Name)
+		asked := w.Genes != nil && wanted(names[i])
+		switch {
+		case i == w.id || i == 0 && w.counter || role == grid.Unnamed && c.numbers+c.words == 0:
+		case c.Kind == grid.Opaque:
+			opaque = append(opaque, c.Name)
+		case !asked && (!w.numeric[i] || w.isAnnotation(c.Name) || role == grid.SampleID || isDerived(c.Name)):
+			p.annotations = append(p.annotations, i)
+		default:
+			anyGene = true
+			if wanted(names[i]) {
+				p.genes = append(p.genes, i)
+			}
+		}
+	}
+	if !anyGene && w.Genes == nil {
+		return nil, nil, w.errNoNumbers()
+	}
+	header := grid.Names(w.grid.Fields())
+	p.geneNames = pick(names, p.genes)
+	r.Table.Genes = p.geneNames
+	r.warnAboutGenes(pick(header, p.genes))
+	w.warnAboutText(r, p.annotations)
+	if w.id < 0 {
+		r.note("no column names the samples, so they are numbered from 1")
+	}
+	if len(p.annotations) > 0 {
+		r.note("took columns for annotations of the samples: %s", ids.List(pick(header, p.annotations), 12))
+	}
+	if len(opaque) > 0 {
+		r.warn("left out columns of lists or records: %s", ids.List(opaque, 5))
+	}
+	return p, r, nil
+}
+
+// isDerived recognises the identifiers and totals beside the genes.
+func isDerived(name string) bool {
+	return isSummary(name) || strings.HasPrefix(name, "__index_level_") ||
+		grid.RoleOf(name) == grid.Occasion && strings.HasSuffix(strings.ToLower(name), "id")
+}
+
+// fill puts the samples of the current block into r.
+func (p *columnPlan) fill(r *Result) error {
+	rows, samples, err := p.sampleRows(r)
+	if err != nil {
+		return err
+	}
+	n := len(rows)
+	t := &table.Table{Samples: samples, Genes: p.geneNames, Values: make([]float64, n*len(p.genes))}
+	// The first bad cell is the one that a reader of the file meets first.
+	badSample, badGene := n, 0
+	for g, i := range p.genes {
+		c, values := p.columns[i], t.Gene(g)
+		for s, row := range rows[:badSample] {
+			if values[s] = c.values[row]; !c.usable(row, p.AllowMissing) {
+				badSample, badGene = s, g
+				break
+			}
+		}
+	}
+	if badSample < n {
+		return p.columns[p.genes[badGene]].complain(p.grid, rows[badSample], t.Genes[badGene], samples[badSample])
+	}
+	r.Table, r.GenesIn = t, GenesInColumns
+	for _, i := range p.annotations {
+		r.annotate(p.columns[i].Name, Labels(p.columns[i].Column, rows))
+	}
+	p.samples += n
+	return nil
+}
+
+// sampleRows returns the rows that are samples, and their names.
+func (p *columnPlan) sampleRows(r *Result) (rows []int, names []string, err error) {
+	var skipped []string
+	for row := range p.grid.Rows() {
+		name := ""
+		if p.id >= 0 {
+			name = p.columns[p.id].Text(row)
+		}
+		leading := p.samples == 0 && len(rows) == 0
+		switch {
+		case leading && (p.isWordRow(row, p.genes) || grid.RoleOf(name) == grid.GeneDetail && len(name) > 4), isSummary(name):
+			skipped = append(skipped, fmt.Sprintf("%s (%s)", p.grid.Place(row), ids.Quote(name)))
+		case p.id >= 0 && name == "":
+			return nil, nil, fmt.Errorf("%s has no sample ID in column %s; fill it in, or remove the row",
+				p.grid.Place(row), ids.Quote(p.columns[p.id].Name))
+		default:
+			rows, names = append(rows, row), append(names, name)
+		}
+	}
+	if len(rows) == 0 && p.samples == 0 {
+		return nil, nil, errNoSamples
+	}
+	if len(skipped) > 0 {
+		r.warn("left out rows that describe the genes and are not samples: %s", strings.Join(skipped[:min(len(skipped), 12)], ", "))
+	}
+	if p.id < 0 {
+		return rows, numbered(p.samples, len(rows)), nil
+	}
+	if i, j, found := ids.FirstRepeat(names); found {
+		return nil, nil, fmt.Errorf("%s and %s are both the sample %s in column %s; rename or remove one, "+
+			"or put the IDs in a column named sample", p.grid.Place(rows[i]), p.grid.Place(rows[j]), ids.Quote(names[i]), ids.Quote(p.columns[p.id].Name))
+	}
+	return rows, names, nil
+}

@@ -1,0 +1,122 @@
+// Package layout finds the samples, genes and annotations in a grid of cells, and makes a table of them.
+package layout
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table"
+)
+
+// Orientation tells which way a table lies.
+type Orientation int
+
+// The orientations. A long table counts as having genes in rows.
+const (
+	Undecided Orientation = iota
+	GenesInRows
+	GenesInColumns
+)
+
+func (o Orientation) String() string {
+	switch o {
+	case GenesInRows:
+		return "genes in rows"
+	case GenesInColumns:
+		return "genes in columns"
+	}
+	return "undecided"
+}
+
+// Options hold what the user and the format say about a grid.
+type Options struct {
+	GenesIn Orientation
+	// Presumed is the orientation when nothing decides it.
+	Presumed Orientation
+	// Sheet's IDs help to decide the orientation.
+	Sheet *table.Sheet
+	// Annotations name columns or rows that describe samples, even if they hold numbers.
+	Annotations []string
+	// Genes, unless nil, are the only genes wanted.
+	Genes        []string
+	AllowMissing bool
+	// Declared says that the format fixes the layout: names first, and values in all columns of kind Raw.
+	Declared bool
+	// ExpectComma says that 1,234 is likely to have a decimal comma.
+	ExpectComma bool
+}
+
+// Result is a table with what else its grid held.
+type Result struct {
+	Table *table.Table
+	// Sheet holds the annotations of the table's samples, or is nil.
+	Sheet           *table.Sheet
+	GenesIn         Orientation
+	Long            bool
+	Notes, Warnings []string
+}
+
+func (r *Result) note(format string, args ...any) {
+	r.Notes = append(r.Notes, fmt.Sprintf(format, args...))
+}
+
+func (r *Result) warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *Result) annotate(name string, cells []string) {
+	if r.Sheet == nil {
+		r.Sheet = &table.Sheet{IDs: r.Table.Samples}
+	}
+	r.Sheet.Columns = append(r.Sheet.Columns, table.Column{Name: name, Cells: cells})
+}
+
+var errNoRows = errors.New("the file holds no numeric table: it has names of columns, but no rows")
+
+// Read reads a whole source as a table.
+func Read(source grid.Source, o Options) (*Result, error) {
+	g, err := grid.ReadAll(source)
+	if err != nil {
+		return nil, err
+	}
+	if g.Rows() == 0 {
+		return nil, errNoRows
+	}
+	if long, err := findLong(g, o); err != nil {
+		return nil, err
+	} else if long != nil {
+		return long.readAll(g)
+	}
+	w, err := newWide(g, o)
+	if err != nil {
+		return nil, err
+	}
+	if w.genesIn == GenesInRows {
+		return w.genesFromRows()
+	}
+	return w.genesFromColumns(distinct(grid.Names(g.Fields())), grid.Sequence(len(g.Columns)))
+}
+
+// isAnnotation reports whether a name on the axis of the genes belongs to an annotation of the samples.
+func (o Options) isAnnotation(name string) bool {
+	return slices.Contains(o.Annotations, name) || grid.RoleOf(name) == grid.SampleDetail
+}
+
+// wanted returns a test for the genes to keep.
+func (o Options) wanted() func(string) bool {
+	if o.Genes == nil {
+		return func(string) bool { return true }
+	}
+	set := setOf(o.Genes)
+	return func(gene string) bool { return set[gene] }
+}
+
+func setOf(names []string) map[string]bool {
+	set := make(map[string]bool, len(names))
+	for _, name := range names {
+		set[name] = true
+	}
+	return set
+}

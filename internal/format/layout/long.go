@@ -1,0 +1,216 @@
+package layout
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/table"
+)
+
+// long is the layout with a row for each pair of a sample and a gene.
+type long struct {
+	Options
+	notation            grid.Notation
+	sample, gene, value int
+	// others may describe the samples.
+	others []int
+	fields []grid.Field
+}
+
+// findLong returns nil if the grid is not a long table.
+func findLong(g *grid.Grid, o Options) (*long, error) {
+	l := &long{Options: o, fields: g.Fields()}
+	roles := make([]grid.Role, len(l.fields))
+	for i, f := range l.fields {
+		roles[i] = grid.RoleOf(f.Name)
+	}
+	l.sample, l.gene = slices.Index(roles, grid.SampleID), slices.Index(roles, grid.GeneID)
+	if slices.Contains(roles, grid.Value) {
+		// These are the names that melt and pivot_longer give by default.
+		spare := slices.IndexFunc(l.fields, func(f grid.Field) bool { return f.Name == "variable" || f.Name == "name" })
+		if l.sample < 0 && l.gene >= 0 {
+			if l.sample = slices.Index(roles, grid.Occasion); l.sample < 0 {
+				l.sample = spare
+			}
+		} else if l.gene < 0 {
+			l.gene = spare
+		}
+	}
+	if o.Declared || l.sample < 0 || l.gene < 0 {
+		return nil, nil
+	}
+	l.notation = grid.FindNotation(g.Columns, o.ExpectComma)
+	candidates := l.valueCandidates(g, roles)
+	if len(candidates) != 1 {
+		if len(candidates) == 0 || !hasRepeats(g.Columns[l.sample].Texts()) && !hasRepeats(g.Columns[l.gene].Texts()) ||
+			len(candidates) > 20 {
+			return nil, nil
+		}
+		return nil, fmt.Errorf("this looks like a long table of samples and genes, but the values could be any of %s; "+
+			"name the right column value", ids.List(pick(grid.Names(l.fields), candidates), 6))
+	}
+	l.value = candidates[0]
+	for i, f := range l.fields {
+		if i != l.sample && i != l.gene && i != l.value && f.Kind != grid.Opaque && roles[i] != grid.Unnamed {
+			l.others = append(l.others, i)
+		}
+	}
+	return l, nil
+}
+
+// valueCandidates prefers a column called value, then those with a name like it, then any with numbers.
+func (l *long) valueCandidates(g *grid.Grid, roles []grid.Role) []int {
+	var named, numeric []int
+	for i, c := range g.Columns {
+		switch {
+		case i == l.sample || i == l.gene || slices.Contains(l.Annotations, c.Name):
+		case strings.EqualFold(c.Name, "value"):
+			return []int{i}
+		case roles[i] == grid.Value:
+			named = append(named, i)
+		case roles[i] == grid.NoRole && parse(c, l.notation).mostlyNumbers():
+			numeric = append(numeric, i)
+		}
+	}
+	if len(named) > 0 {
+		return named
+	}
+	return numeric
+}
+
+func (l *long) readAll(g *grid.Grid) (*Result, error) {
+	genes := &index{}
+	if err := l.collectGenes(g.Columns[l.gene], genes, l.wanted()); err != nil {
+		return nil, err
+	}
+	p := l.newPivot(genes)
+	values := parse(g.Columns[l.value], l.notation)
+	for row := range g.Rows() {
+		if err := p.add(g, values, row); err != nil {
+			return nil, err
+		}
+	}
+	return p.finish()
+}
+
+func (l *long) collectGenes(c *grid.Column, genes *index, wanted func(string) bool) error {
+	for row := range c.Len() {
+		if gene := c.Text(row); wanted(gene) {
+			genes.add(gene)
+		}
+	}
+	return grid.CheckSize(1, len(genes.names))
+}
+
+// index numbers names in the order in which they first come.
+type index struct {
+	names []string
+	at    map[string]int
+}
+
+func (x *index) add(name string) (at int, added bool) {
+	if at, ok := x.at[name]; ok {
+		return at, false
+	}
+	if x.at == nil {
+		x.at = map[string]int{}
+	}
+	name = strings.Clone(name)
+	x.at[name] = len(x.names)
+	x.names = append(x.names, name)
+	return len(x.names) - 1, true
+}
+
+// pivot gathers the rows of a long table into a wide one.
+type pivot struct {
+	*long
+	genes   *index
+	samples index
+	// values and seen hold one sample after another.
+	values []float64
+	seen   []bool
+	// labels has the cells of each of the other columns, and varies tells if they differ within a sample.
+	labels [][]string
+	varies []bool
+}
+
+func (l *long) newPivot(genes *index) *pivot {
+	return &pivot{long: l, genes: genes, labels: make([][]string, len(l.others)), varies: make([]bool, len(l.others))}
+}
+
+func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
+	sample, gene := g.Columns[p.sample].Text(row), g.Columns[p.gene].Text(row)
+	width := len(p.genes.names)
+	at, wanted := p.genes.at[gene]
+	if sample == "" || gene == "" && wanted {
+		return fmt.Errorf("%s lacks its sample or its gene; fill it in, or remove the row", g.Place(row))
+	}
+	s, added := p.samples.add(sample)
+	if added {
+		if err := grid.CheckSize(s+1, width); err != nil {
+			return err
+		}
+		p.values, p.seen = append(p.values, make([]float64, width)...), append(p.seen, make([]bool, width)...)
+	}
+	for i, other := range p.others {
+		c := g.Columns[other]
+		if added {
+			p.labels[i] = append(p.labels[i], label(c, row))
+		} else if !p.varies[i] && c.Text(row) != p.labels[i][s] && label(c, row) != p.labels[i][s] {
+			if p.varies[i] = true; slices.Contains(p.Annotations, c.Name) {
+				return fmt.Errorf("%s, column %s: sample %s has %s here and %s earlier; give it one value",
+					g.Place(row), ids.Quote(c.Name), ids.Quote(sample), ids.Quote(c.Text(row)), ids.Quote(p.labels[i][s]))
+			}
+		}
+	}
+	if !wanted {
+		return nil
+	}
+	if at += s * width; p.seen[at] {
+		return fmt.Errorf("%s has a second value for gene %s in sample %s; keep one, or give the genes distinct names",
+			g.Place(row), ids.Quote(gene), ids.Quote(sample))
+	}
+	if !values.usable(row, p.AllowMissing) {
+		return values.complain(g, row, gene, sample)
+	}
+	p.values[at], p.seen[at] = values.values[row], true
+	return nil
+}
+
+// finish returns the samples gathered so far, and starts afresh.
+func (p *pivot) finish() (*Result, error) {
+	t := &table.Table{Samples: p.samples.names, Genes: p.genes.names, Values: make([]float64, len(p.values))}
+	n, width := len(t.Samples), len(t.Genes)
+	for at, v := range p.values {
+		s, g := at/width, at%width
+		if !p.seen[at] {
+			if v = math.NaN(); !p.AllowMissing {
+				return nil, fmt.Errorf("no row has gene %s in sample %s, so its value is missing; add it, "+
+					"or pass --missing drop-genes or --missing impute", ids.Quote(t.Genes[g]), ids.Quote(t.Samples[s]))
+			}
+		}
+		t.Values[g*n+s] = v
+	}
+	r := &Result{Table: t, GenesIn: GenesInRows, Long: true}
+	r.note("read a long table, with samples in %q, genes in %q and values in %q",
+		p.fields[p.sample].Name, p.fields[p.gene].Name, p.fields[p.value].Name)
+	r.warnAboutGenes(t.Genes)
+	var varying []string
+	for i, other := range p.others {
+		if p.varies[i] {
+			varying = append(varying, p.fields[other].Name)
+		} else {
+			r.annotate(p.fields[other].Name, p.labels[i])
+		}
+		p.labels[i] = nil
+	}
+	if len(varying) > 0 {
+		r.note("left out columns that vary within a sample: %s", ids.List(varying, 12))
+	}
+	p.samples, p.values, p.seen = index{}, p.values[:0], p.seen[:0]
+	return r, nil
+}

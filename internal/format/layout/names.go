@@ -1,0 +1,112 @@
+package layout
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+)
+
+// distinct names the repeats of A as A.1, A.2 and so on, as R's make.unique does, and an empty name as "unnamed".
+func distinct(names []string) []string {
+	taken := setOf(names)
+	next := make(map[string]int, len(names))
+	unique := make([]string, len(names))
+	for i, name := range names {
+		if name == "" {
+			name = "unnamed"
+			if taken[name] {
+				next[name] = max(next[name], 1)
+			}
+		}
+		unique[i] = name
+		n := next[name]
+		for ; n > 0; n++ {
+			if unique[i] = name + "." + strconv.Itoa(n); !taken[unique[i]] {
+				break
+			}
+		}
+		taken[unique[i]], next[name] = true, n+1
+	}
+	return unique
+}
+
+// dateName matches what spreadsheets make of symbols such as SEPT2 and MARCH1.
+var dateName = regexp.MustCompile(`(?i)^(\d{1,2}[-. ]+(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|sept|oct|okt|nov|dec|dez)([-. ]\d{2,4})?` +
+	`|(feb|mar|apr|sep|oct|nov|dec)-\d\d|\d{4}-\d\d-\d\d([ T]00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}|\d{1,2}/\d{1,2}/\d\d|\d\.\d+E\+\d\d)$`)
+
+// warnAboutGenes reports the names that were changed to keep them apart, and those that look damaged.
+func (r *Result) warnAboutGenes(original []string) {
+	var renamed, dates, serials, hashes []string
+	numeric := 0
+	for i, name := range original {
+		if name != r.Table.Genes[i] {
+			renamed = append(renamed, r.Table.Genes[i])
+		}
+		if n, err := strconv.Atoi(name); err == nil {
+			numeric++
+			// Spreadsheets count days from 1900, so these are the years 2000 to 2040.
+			if n >= 36526 && n <= 51500 {
+				serials = append(serials, name)
+			}
+		} else if dateName.MatchString(name) {
+			dates = append(dates, name)
+		} else if strings.HasPrefix(name, "#") {
+			hashes = append(hashes, name)
+		}
+	}
+	if 10*numeric <= len(original) {
+		dates = append(dates, serials...)
+	}
+	if len(renamed) > 0 {
+		r.warn("repeated or empty gene names were kept apart as %s", ids.List(renamed, 5))
+	}
+	if len(dates) > 0 {
+		r.warn("some gene names look like dates or numbers that a spreadsheet made of symbols such as SEPT2, and were kept as they are: %s",
+			ids.List(dates, 5))
+	}
+	if len(hashes) > 0 {
+		r.warn("names that start with # were read as genes, not as comments: %s", ids.List(hashes, 5))
+	}
+}
+
+// isSummary recognises the rows and columns that counting programs and people add to the real ones.
+func isSummary(name string) bool {
+	switch name {
+	case "__no_feature", "__ambiguous", "__too_low_aQual", "__not_aligned", "__alignment_not_unique",
+		"N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous",
+		"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "sum", "Mean", "mean", "Average", "average":
+		return true
+	}
+	return false
+}
+
+// numbered returns the names first+1, first+2 and so on.
+func numbered(first, n int) []string {
+	names := make([]string, n)
+	for i := range names {
+		names[i] = strconv.Itoa(first + i + 1)
+	}
+	return names
+}
+
+// IsRowCounter reports whether the first column is just the row numbers that R and pandas add.
+func IsRowCounter(g *grid.Grid) bool {
+	first := g.Columns[0]
+	if grid.RoleOf(first.Name) != grid.Unnamed && first.Name != "X" && first.Name != "index" || len(g.Columns) < 2 {
+		return false
+	}
+	for row := range g.Rows() {
+		if _, err := strconv.ParseUint(first.Text(row), 10, 32); err != nil {
+			return false
+		}
+	}
+	return true
+}
+
+func hasRepeats(names []string) bool {
+	_, _, found := ids.FirstRepeat(names)
+	return found
+}

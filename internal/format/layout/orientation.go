@@ -1,0 +1,124 @@
+package layout
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+)
+
+// axes are the names along the two sides of a wide table.
+type axes struct {
+	// corner is the name of the column that names the rows.
+	corner string
+	// rows is nil if no column names them.
+	rows []string
+	// columns name the numeric columns, and others the rest.
+	columns, others []string
+	height          int
+}
+
+// orient asks each kind of evidence in turn, the strongest first. The shape is no evidence:
+// there are tables with more genes than samples, and with fewer.
+func (a axes) orient(o Options) (Orientation, error) {
+	for _, evidence := range []func(Options) Orientation{
+		func(o Options) Orientation { return o.GenesIn },
+		a.byGenes, a.bySheet, a.byCorner, a.byAnnotations, a.byLabelCount,
+		func(o Options) Orientation { return o.Presumed },
+		a.bySpelling,
+	} {
+		if found := evidence(o); found != Undecided {
+			return found, nil
+		}
+	}
+	if a.rows == nil {
+		return GenesInColumns, nil
+	}
+	return Undecided, fmt.Errorf("nothing tells whether the genes are the %d rows (%s) or the %d columns (%s); "+
+		"pass --genes-in rows or --genes-in columns, or name the first column gene or sample",
+		len(a.rows), ids.List(a.rows, 3), len(a.columns), ids.List(a.columns, 3))
+}
+
+func decide(forRows, forColumns bool) Orientation {
+	switch {
+	case forRows && !forColumns:
+		return GenesInRows
+	case forColumns && !forRows:
+		return GenesInColumns
+	}
+	return Undecided
+}
+
+func count(names []string, test func(string) bool) int {
+	n := 0
+	for _, name := range names {
+		if test(name) {
+			n++
+		}
+	}
+	return n
+}
+
+func (a axes) byGenes(o Options) Orientation {
+	if o.Genes == nil {
+		return Undecided
+	}
+	wanted := o.wanted()
+	return decide(count(a.rows, wanted) > 0, count(a.columns, wanted) > 0)
+}
+
+func (a axes) bySheet(o Options) Orientation {
+	if o.Sheet == nil || o.Sheet.IDs == nil {
+		return Undecided
+	}
+	inColumns, inRows := ids.Overlap(a.columns, o.Sheet.IDs), ids.Overlap(a.rows, o.Sheet.IDs)
+	// Samples and genes may both be numbered, so only most of an axis can overrule the corner.
+	switch corner := a.byCorner(o); {
+	case corner == GenesInRows && 2*inRows <= len(a.rows), corner == GenesInColumns && 2*inColumns <= len(a.columns):
+		return Undecided
+	}
+	return decide(inColumns > 2*inRows, inRows > 2*inColumns)
+}
+
+func (a axes) byCorner(Options) Orientation {
+	role := grid.RoleOf(a.corner)
+	return decide(role == grid.GeneID, role == grid.SampleID || role == grid.Occasion)
+}
+
+func (a axes) byAnnotations(o Options) Orientation {
+	describesGenes := func(name string) bool {
+		role := grid.RoleOf(name)
+		return role == grid.GeneID || role == grid.GeneDetail && len(name) > 4
+	}
+	asked := func(name string) bool { return slices.Contains(o.Annotations, name) }
+	header := slices.Concat(a.columns, a.others)
+	if found := decide(slices.ContainsFunc(a.rows, asked), slices.ContainsFunc(header, asked)); found != Undecided {
+		return found
+	}
+	return decide(a.rows != nil && slices.ContainsFunc(a.others, describesGenes) || slices.ContainsFunc(a.rows, o.isAnnotation),
+		slices.ContainsFunc(header, o.isAnnotation))
+}
+
+// byLabelCount uses a sheet without IDs, which has exactly one label for each sample.
+func (a axes) byLabelCount(o Options) Orientation {
+	if o.Sheet == nil || o.Sheet.IDs != nil || len(o.Sheet.Columns) == 0 {
+		return Undecided
+	}
+	n := len(o.Sheet.Columns[0].Cells)
+	return decide(n == len(a.columns), n == a.height)
+}
+
+var (
+	geneAccession   = regexp.MustCompile(`^(ENS[A-Z]*[GT]\d{6}|ILMN_\d|A_\d\d_P\d|[NX][MR]_\d{5}|cg\d{8}|hsa-|AFFX-|(?i:gene)[-_. ]?\d)|_at$`)
+	sampleAccession = regexp.MustCompile(`^(GSM\d|[SED]R[RXS]\d{5}|TCGA[-.]|GTEX[-.]|(?i:sample|patient)[-_. ]?\d)|\.(?i:bam|cel|cel\.gz)$`)
+)
+
+func (a axes) bySpelling(Options) Orientation {
+	most := func(names []string, pattern *regexp.Regexp) bool {
+		return 2*count(names, pattern.MatchString) > len(names)
+	}
+	return decide(most(a.rows, geneAccession) || most(a.columns, sampleAccession),
+		most(a.columns, geneAccession) || most(a.rows, sampleAccession))
+}

@@ -1,0 +1,198 @@
+package layout
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+)
+
+// wide is a grid with samples along one side and genes along the other.
+type wide struct {
+	Options
+	grid     *grid.Grid
+	notation grid.Notation
+	columns  []*parsed
+	// id is the column that names the rows, or -1.
+	id int
+	// counter tells that the first column only counts the rows.
+	counter bool
+	// numeric tells which columns hold values, to judge by their cells.
+	numeric []bool
+	genesIn Orientation
+}
+
+func newWide(g *grid.Grid, o Options) (*wide, error) {
+	w := &wide{Options: o, notation: grid.FindNotation(g.Columns, o.ExpectComma)}
+	w.load(g)
+	w.id = w.findID()
+	w.counter = w.id != 0 && IsRowCounter(g)
+	w.findNumeric()
+	a := axes{height: g.Rows()}
+	for i, c := range w.columns {
+		switch {
+		case i == w.id:
+			a.corner, a.rows = c.Name, c.Texts()
+		case w.numeric[i]:
+			a.columns = append(a.columns, c.Name)
+		default:
+			a.others = append(a.others, c.Name)
+		}
+	}
+	if len(a.columns) == 0 && o.Genes == nil {
+		return nil, w.errNoNumbers()
+	}
+	if err := w.checkHeader(a); err != nil {
+		return nil, err
+	}
+	var err error
+	if w.genesIn, err = a.orient(o); err != nil {
+		return nil, err
+	}
+	// A first column of classes is not a column of sample IDs.
+	if w.genesIn == GenesInColumns && w.id >= 0 && hasRepeats(a.rows) && slices.Contains(o.Annotations, a.corner) {
+		w.id = -1
+	}
+	return w, nil
+}
+
+func (w *wide) load(g *grid.Grid) {
+	w.grid, w.columns = g, make([]*parsed, len(g.Columns))
+	for i, c := range g.Columns {
+		w.columns[i] = parse(c, w.notation)
+	}
+}
+
+func (w *wide) errNoNumbers() error {
+	return fmt.Errorf("the file holds no numeric table: none of its columns (%s) has measurements",
+		ids.List(grid.Names(w.grid.Fields()), 5))
+}
+
+// findID picks the column that names the rows.
+func (w *wide) findID() int {
+	if w.Declared {
+		return 0
+	}
+	start := 0
+	if IsRowCounter(w.grid) {
+		start = 1
+	}
+	first := w.columns[start]
+	role := grid.RoleOf(first.Name)
+	if role.NamesRows() && (role != grid.Occasion || !hasRepeats(first.Texts())) {
+		return start
+	}
+	isNames := func(c *parsed) bool {
+		return c.Kind != grid.Opaque && !w.isAnnotation(c.Name) && grid.RoleOf(c.Name) != grid.GeneDetail &&
+			(!c.mostlyNumbers() || c.Kind == grid.Text && c.words == 0 && c.numbers > 0 && w.hasTypedNumbers())
+	}
+	for _, wanted := range []grid.Role{grid.SampleID, grid.GeneID, grid.SomeID} {
+		// Under a first column of names, a column of symbols is a detail of the genes.
+		if wanted != grid.SampleID && start == 0 && isNames(first) {
+			break
+		}
+		for i, c := range w.columns {
+			if grid.RoleOf(c.Name) == wanted && (wanted == grid.SampleID || !c.mostlyNumbers() || wanted == grid.GeneID && i < 4) {
+				return i
+			}
+		}
+	}
+	if start == 0 && isNames(first) || start == 1 && isNames(first) && !hasRepeats(first.Texts()) {
+		return start
+	}
+	if start == 1 || w.Sheet != nil && w.isSheetIDs(first) {
+		return 0
+	}
+	return slices.IndexFunc(w.columns, func(c *parsed) bool { return isNames(c) && c.words > c.numbers && !hasRepeats(c.Texts()) })
+}
+
+// isSheetIDs recognises numeric sample IDs under a name of the user's own.
+func (w *wide) isSheetIDs(c *parsed) bool {
+	names := c.Texts()
+	return !hasRepeats(names) && 2*ids.Overlap(names, w.Sheet.IDs) > len(names)
+}
+
+func (w *wide) hasTypedNumbers() bool {
+	return slices.ContainsFunc(w.columns, func(c *parsed) bool { return c.Kind == grid.Number })
+}
+
+// findNumeric marks the columns of values. A column with stray words is one of them, so that the words are reported.
+func (w *wide) findNumeric() {
+	// Strings are values only in a file that stores nothing else, as Spark writes one that it had no schema for.
+	asText := 0
+	for _, c := range w.columns {
+		if c.Kind == grid.Text && c.numbers > c.words {
+			asText++
+		}
+	}
+	typed := w.hasTypedNumbers() || 2*asText < len(w.columns)
+	w.numeric = make([]bool, len(w.columns))
+	mark := func(test func(*parsed) bool) bool {
+		for i, c := range w.columns {
+			w.numeric[i] = i != w.id && (i != 0 || !w.counter) && test(c)
+		}
+		return slices.Contains(w.numeric, true)
+	}
+	if w.Declared {
+		mark(func(c *parsed) bool { return c.Kind == grid.Raw })
+		return
+	}
+	found := mark(func(c *parsed) bool {
+		if c.numbers == 0 && (c.Kind == grid.Text || grid.RoleOf(c.Name) == grid.Unnamed) {
+			return false
+		}
+		return c.mostlyNumbers() && (c.Kind != grid.Text || c.words > 0 || !typed)
+	})
+	// In a short table, rows of annotations can outnumber the rows of values.
+	if !found && w.grid.Rows() < 50 {
+		mark(func(c *parsed) bool { return c.Kind == grid.Raw && c.numbers > 0 })
+	}
+}
+
+// checkHeader refuses a first row of numbers, which would otherwise be lost as names.
+func (w *wide) checkHeader(a axes) error {
+	if w.Declared || len(a.columns) == 0 || w.id >= 0 && grid.RoleOf(a.corner).NamesRows() || w.columns[len(w.columns)-1].Kind != grid.Raw {
+		return nil
+	}
+	counting := true
+	for i, name := range a.columns {
+		if _, class := w.notation.Parse(name); class == grid.Word {
+			return nil
+		}
+		counting = counting && name == strconv.Itoa(i)
+	}
+	if counting && len(a.columns) > 1 || w.Sheet != nil && ids.Overlap(a.columns, w.Sheet.IDs) == len(a.columns) && !hasRepeats(a.columns) {
+		return nil
+	}
+	return errors.New("the first row holds numbers (" + ids.List(a.columns, 3) + "), so the header seems to be missing; " +
+		"add a row of names or, if these are the names, call the first column gene or sample")
+}
+
+// isWordRow reports whether a row has words where the given columns have their values.
+func (w *wide) isWordRow(row int, columns []int) bool {
+	words := 0
+	for _, c := range columns {
+		if w.columns[c].class(row) == grid.Word {
+			words++
+		}
+	}
+	return !w.Declared && words > 1 && 2*words > len(columns)
+}
+
+// warnAboutText reports a column that was left out of the values only because of its type.
+func (w *wide) warnAboutText(r *Result, columns []int) {
+	var names []string
+	for _, i := range columns {
+		if c := w.columns[i]; c.Kind == grid.Text && c.words == 0 && c.numbers > 0 && grid.RoleOf(c.Name) == grid.NoRole &&
+			!w.isAnnotation(c.Name) {
+			names = append(names, c.Name)
+		}
+	}
+	if len(names) > 0 {
+		r.warn("columns of numbers stored as text were taken for annotations: %s; store them as numbers if they are measurements",
+			ids.List(names, 5))
+	}
+}

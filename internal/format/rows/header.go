@@ -1,0 +1,125 @@
+package rows
+
+import (
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+)
+
+// opening is the first rows of a file that are not blank, among which the header must be.
+type opening struct {
+	rows []*Row
+	// comment is the last comment before the first of the rows.
+	comment *Row
+	// width is the commonest extent of the rows.
+	width int
+}
+
+func readOpening(r Reader) (*opening, error) {
+	const enoughRows, fewRows, enoughCells = 100, 4, 200_000
+	o := &opening{}
+	count := map[int]int{}
+	for cells := 0; len(o.rows) < enoughRows && (len(o.rows) < fewRows || cells < enoughCells); {
+		row := r.Next()
+		if row == nil {
+			break
+		}
+		extent := row.Extent()
+		switch {
+		case extent == 0 || len(o.rows) == 0 && strings.HasPrefix(row.Cells[0], "sep="):
+		case row.IsComment():
+			if len(o.rows) == 0 {
+				o.comment = row.Clone()
+			}
+		default:
+			o.rows = append(o.rows, row.Clone())
+			cells += len(row.Cells)
+			// Weighing by extent keeps a few lines of title from outvoting a short table.
+			if count[extent] += min(extent, 4); count[extent] >= count[o.width] {
+				o.width = extent
+			}
+		}
+	}
+	if err := r.Err(); err != nil {
+		return nil, err
+	}
+	if len(o.rows) == 0 {
+		return nil, errors.New("the file is empty, or holds only comments")
+	}
+	return o, nil
+}
+
+// header returns the header row, the rows after it, and the titles before it.
+func (o *opening) header() (header *Row, data, titles []*Row) {
+	if c := o.comment; c != nil && c.Extent() == o.width && o.width > 1 {
+		c.Cells[0] = strings.TrimSpace(strings.TrimLeft(c.Cells[0], "#"))
+		first := o.rows[0]
+		if !o.looksLikeHeader(0) && first.Extent() == o.width && (hasKnownName(c) || isNumeric(first.cell(o.width-1)) && namesOnly(c)) {
+			return c, o.rows, nil
+		}
+	}
+	at := 0
+	for at+1 < len(o.rows) && o.isTitle(at) {
+		at++
+	}
+	return o.rows[at], o.rows[at+1:], o.rows[:at]
+}
+
+func (o *opening) isTitle(i int) bool {
+	row, next := o.rows[i], o.rows[i+1]
+	if row.Extent() < o.width-1 || 2*row.filled() < o.width {
+		return true
+	}
+	if row.filled() > 1 && hasKnownName(row) {
+		return false
+	}
+	if row.filled() >= o.width && next.Line == row.Line+1 || row.filled() > 3 {
+		return false
+	}
+	// Above a narrow table, a title is as wide as a header, or as one of R's that is a cell short.
+	for j := i + 1; j < len(o.rows) && j <= i+5; j++ {
+		if o.rows[j].Extent() >= o.width && o.looksLikeHeader(j) {
+			return true
+		}
+		if o.rows[j].filled() >= o.width && (j+1 == len(o.rows) || o.rows[j+1].Line == o.rows[j].Line+1) {
+			return row.filled() < o.width && o.rows[j].Line > row.Line+1 && !row.Quoted[0] && o.width == 2
+		}
+	}
+	return false
+}
+
+// looksLikeHeader reports whether a row has the name of a known column, or words above numbers.
+func (o *opening) looksLikeHeader(i int) bool {
+	row := o.rows[i]
+	if hasKnownName(row) || row.cell(0) == "" {
+		return true
+	}
+	if i+1 == len(o.rows) {
+		return false
+	}
+	for c, cell := range row.Cells {
+		if _, class := (grid.Notation{}).Parse(cell); class == grid.Word && isNumeric(o.rows[i+1].cell(c)) {
+			return !slices.ContainsFunc(row.Cells, isNumeric)
+		}
+	}
+	return false
+}
+
+func hasKnownName(row *Row) bool {
+	first := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
+	if first < 0 {
+		return false
+	}
+	role := grid.RoleOf(row.Cells[first])
+	return role == grid.SampleID || role == grid.GeneID || role == grid.SomeID || strings.EqualFold(row.Cells[first], "from")
+}
+
+// namesOnly tells a header behind a # from a row of data that was commented out.
+func namesOnly(row *Row) bool { return !slices.ContainsFunc(row.Cells, isNumeric) }
+
+func isNumeric(cell string) bool {
+	_, class := grid.Notation{}.Parse(cell)
+	return class == grid.Numeric || class == grid.Garbled
+}

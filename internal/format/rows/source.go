@@ -1,0 +1,188 @@
+package rows
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+)
+
+// Source is the table in some rows.
+type Source struct {
+	// Notes tell what was skipped above the header.
+	Notes []string
+	// Unit is what a row is called in messages.
+	Unit string
+	// Ragged lets a row leave out empty cells at its end. Otherwise a short row is taken for damage.
+	Ragged bool
+
+	open       func() Reader
+	fields     []grid.Field
+	headerLine int
+	// margin is the number of empty columns on the left.
+	margin int
+	// quoting tells which names stood in quotes when the first did not.
+	quoting []bool
+}
+
+// Find locates the header in the rows that each call of open gives from their start.
+func Find(open func() Reader) (*Source, error) {
+	o, err := readOpening(open())
+	if err != nil {
+		return nil, err
+	}
+	header, data, titles := o.header()
+	s := Under(header, open)
+	if len(titles) > 0 {
+		s.Notes = append(s.Notes, fmt.Sprintf("took line %d for the header, and skipped the title above it, which begins %s",
+			header.Line, ids.Quote(titles[0].Cells[slices.IndexFunc(titles[0].Cells, func(c string) bool { return c != "" })])))
+	}
+	if isOneShort(header, data) {
+		s.fields = slices.Insert(s.fields, 0, grid.Field{})
+		s.quoting = nil
+		return s, nil
+	}
+	for s.fields[s.margin].Name == "" && len(data) > 0 && s.margin+1 < len(s.fields) &&
+		!slices.ContainsFunc(data, func(r *Row) bool { return r.cell(s.margin) != "" }) {
+		s.margin++
+	}
+	s.fields = s.fields[s.margin:]
+	return s, nil
+}
+
+// Under returns the table below a known header.
+func Under(header *Row, open func() Reader) *Source {
+	s := &Source{Unit: "line", open: open, headerLine: header.Line, fields: make([]grid.Field, header.Extent())}
+	for i := range s.fields {
+		s.fields[i].Name = header.Cells[i]
+	}
+	if len(s.fields) > 0 && s.fields[0].Name != "" && !header.Quoted[0] {
+		s.quoting = header.Quoted
+	}
+	return s
+}
+
+// isOneShort recognises R's header, which has no cell above the row names.
+func isOneShort(header *Row, data []*Row) bool {
+	longer, full := 0, 0
+	for _, row := range data {
+		if len(row.Cells) > header.Extent() {
+			longer++
+		}
+		if row.Extent() == header.Extent()+1 {
+			full++
+		}
+	}
+	role := grid.RoleOf(header.Cells[0])
+	namesRows := role == grid.Unnamed || role == grid.SampleID || role == grid.GeneID
+	return 2*longer > len(data) && 2*full >= len(data) && (!namesRows || isCounted(data))
+}
+
+// isCounted reports whether the rows start with R's row numbers.
+func isCounted(data []*Row) bool {
+	return !slices.ContainsFunc(data, func(r *Row) bool { return !isNumeric(r.cell(0)) || isNumeric(r.cell(1)) })
+}
+
+// Headerless makes the header the first row of the data.
+func (s *Source) Headerless() { s.headerLine-- }
+
+// Fields lists the columns. The caller may change their kinds from Raw to Label.
+func (s *Source) Fields() []grid.Field { return s.fields }
+
+// Read implements grid.Source.
+func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
+	reader := s.open()
+	b := s.newBlock(columns)
+	for row := reader.Next(); row != nil; row = reader.Next() {
+		if row.Line <= s.headerLine || s.isFiller(row) {
+			continue
+		}
+		if err := s.check(row); err != nil {
+			return err
+		}
+		if err := grid.CheckSize(len(b.lines)+1, len(columns)); err != nil {
+			return err
+		}
+		if b.add(row); len(b.lines) == batch {
+			if err := visit(b.finish()); err != nil {
+				return err
+			}
+			b = s.newBlock(columns)
+		}
+	}
+	if err := reader.Err(); err != nil || len(b.lines) == 0 {
+		return err
+	}
+	return visit(b.finish())
+}
+
+// isFiller reports whether a row is blank, a comment, or the header again. A row that starts with # and
+// fills the columns is data, since names can start so.
+func (s *Source) isFiller(row *Row) bool {
+	extent, width := row.Extent(), s.margin+len(s.fields)
+	if extent == 0 {
+		return true
+	}
+	if row.IsComment() {
+		first := row.Cells[0]
+		return extent == 1 || extent > width || len(row.Cells) < width || first == "#" || first[1] == ' ' || first[1] == '#'
+	}
+	return extent == width && row.Line > s.headerLine+1 && hasKnownName(row) &&
+		slices.EqualFunc(row.Cells[s.margin:width], s.fields, func(cell string, f grid.Field) bool { return cell == f.Name })
+}
+
+func (s *Source) check(row *Row) error {
+	width := s.margin + len(s.fields)
+	switch {
+	case row.Extent() > width:
+		return fmt.Errorf("%s %d has %d cells, but the header has %d; name every column, and quote any cell that holds the delimiter",
+			s.Unit, row.Line, row.Extent(), width)
+	case len(row.Cells) < width && !s.Ragged:
+		return fmt.Errorf("%s %d, which begins %s, has %d of the header's %d cells; the file may be cut short, "+
+			"and a remark must start with #", s.Unit, row.Line, ids.Quote(row.Cells[0]), len(row.Cells), width)
+	}
+	for i := range s.margin {
+		if row.cell(i) != "" {
+			return fmt.Errorf("%s %d has %s in column %d, to the left of the table; remove it", s.Unit, row.Line, ids.Quote(row.Cells[i]), i+1)
+		}
+	}
+	return nil
+}
+
+// block is a grid under construction.
+type block struct {
+	source  *Source
+	grid    *grid.Grid
+	columns []int
+	lines   []int
+	// bare tells which columns have had a cell without quotes.
+	bare []bool
+}
+
+func (s *Source) newBlock(columns []int) *block {
+	return &block{source: s, grid: grid.New(s.fields, columns, 0), columns: columns, bare: make([]bool, len(columns))}
+}
+
+func (b *block) add(row *Row) {
+	b.lines = append(b.lines, row.Line)
+	for i, c := range b.columns {
+		c += b.source.margin
+		cell := row.cell(c)
+		b.grid.Columns[i].AddText(cell)
+		b.bare[i] = b.bare[i] || c >= len(row.Quoted) || !row.Quoted[c]
+	}
+}
+
+// finish marks as labels the columns that are quoted from the name down while the first name is not.
+// That is how convert keeps a numeric annotation from being read as a gene.
+func (b *block) finish() *grid.Grid {
+	s, lines := b.source, b.lines
+	for i, c := range b.columns {
+		if s.quoting != nil && s.quoting[c] && !b.bare[i] {
+			b.grid.Columns[i].Kind = grid.Label
+		}
+	}
+	b.grid.Place = func(row int) string { return fmt.Sprintf("%s %d", s.Unit, lines[row]) }
+	return b.grid
+}

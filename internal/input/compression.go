@@ -1,0 +1,81 @@
+package input
+
+import (
+	"bufio"
+	"compress/bzip2"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+)
+
+// compressionOf names the compression that the first bytes show, if any.
+func compressionOf(magic string) string {
+	switch {
+	case strings.HasPrefix(magic, "\x1f\x8b"):
+		return "gzip"
+	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"), len(magic) >= 4 && magic[0]&0xf0 == 0x50 && magic[1:4] == "\x2a\x4d\x18":
+		return "zstd"
+	case len(magic) >= 10 && strings.HasPrefix(magic, "BZh") && magic[4:10] == "1AY&SY":
+		return "bzip2"
+	}
+	return ""
+}
+
+// decompress reads data from the start. A failure comes with the first read.
+func decompress(data *io.SectionReader, compression string) io.Reader {
+	raw := io.NewSectionReader(data, 0, data.Size())
+	u := &unpacker{compression: compression}
+	switch compression {
+	case "gzip":
+		u.reader, u.err = gzip.NewReader(bufio.NewReaderSize(raw, 64<<10))
+	case "zstd":
+		// With a concurrency of one it starts no goroutine, and so needs no Close.
+		u.reader, u.err = zstd.NewReader(raw, zstd.WithDecoderConcurrency(1))
+	case "bzip2":
+		u.reader = bzip2.NewReader(raw)
+	default:
+		return raw
+	}
+	return capped(u)
+}
+
+// unpacker words the errors of a decompressor, and repeats them to every later read.
+type unpacker struct {
+	reader      io.Reader
+	compression string
+	err         error
+}
+
+func (u *unpacker) Read(p []byte) (n int, err error) {
+	if u.err == nil {
+		n, u.err = u.reader.Read(p)
+	}
+	switch {
+	case u.err == nil || errors.Is(u.err, io.EOF):
+		return n, u.err
+	case errors.Is(u.err, io.ErrUnexpectedEOF):
+		return n, fmt.Errorf("the %s file is truncated; copy or download it again", u.compression)
+	}
+	return n, fmt.Errorf("the %s file is damaged; copy or download it again (%w)", u.compression, u.err)
+}
+
+func capped(r io.Reader) io.Reader { return &cappedReader{r, grid.MaxDecompressed} }
+
+type cappedReader struct {
+	reader io.Reader
+	left   int64
+}
+
+func (c *cappedReader) Read(p []byte) (int, error) {
+	n, err := c.reader.Read(p)
+	if c.left -= int64(n); c.left < 0 {
+		return 0, fmt.Errorf("the stream is longer than %d GiB, which is the limit; use Parquet files", grid.MaxDecompressed>>30)
+	}
+	return n, err
+}

@@ -1,0 +1,143 @@
+package input
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"syscall"
+
+	"github.com/thetacut/thetacut/internal/fault"
+)
+
+// machineError marks a failure that is not the data's fault.
+type machineError struct{ error }
+
+func (e machineError) Unwrap() error { return e.error }
+
+// blame names the file in an error, and marks it as bad data unless the machine failed.
+func blame(path string, err error) error {
+	if path == "-" {
+		path = "standard input"
+	}
+	switch {
+	case err == nil:
+		return nil
+	case errors.As(err, new(machineError)):
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return fault.Data("%s: %w", path, err)
+}
+
+// systemError sorts an error of the operating system.
+func systemError(err error) error {
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		return fmt.Errorf("%w; check the path", fs.ErrNotExist)
+	}
+	return machineError{err}
+}
+
+// file is bytes that can be read in any order and more than once, even if they came from a pipe.
+type file struct {
+	data  *io.SectionReader
+	piped bool
+	// failure is the first failed read, which a parser may have reported as damage.
+	failure error
+	closers []io.Closer
+}
+
+func openFile(path string) (*file, error) {
+	f := &file{}
+	handle := os.Stdin
+	if path != "-" {
+		var err error
+		if handle, err = os.Open(path); err != nil {
+			return nil, systemError(err)
+		}
+		f.closers = append(f.closers, handle)
+	}
+	info, err := handle.Stat()
+	switch {
+	case err != nil:
+		err = machineError{err}
+	case info.IsDir():
+		err = errors.New("this is a folder, and a file is needed")
+	case info.Mode().IsRegular() && path != "-":
+		f.data = io.NewSectionReader(watchedFile{handle, f}, 0, info.Size())
+	default:
+		f.piped = true
+		f.data, err = f.spool(capped(watchedFile{handle, f}))
+	}
+	if err != nil {
+		f.close()
+		return nil, f.explain(err)
+	}
+	return f, nil
+}
+
+// spool copies a stream to memory or, if it is long, to a temporary file.
+func (f *file) spool(r io.Reader) (*io.SectionReader, error) {
+	const inMemory = 8 << 20
+	head, err := io.ReadAll(io.LimitReader(r, inMemory))
+	if err != nil || len(head) < inMemory {
+		return io.NewSectionReader(bytes.NewReader(head), 0, int64(len(head))), err
+	}
+	temp, err := os.CreateTemp("", "thetacut-input-*")
+	if err != nil {
+		return nil, machineError{fmt.Errorf("a long stream needs room in TMPDIR: %w", err)}
+	}
+	f.closers = append(f.closers, temp)
+	// Without a name, it goes away however the process ends.
+	if err := os.Remove(temp.Name()); err != nil {
+		return nil, machineError{err}
+	}
+	watched := watchedFile{temp, f}
+	size, err := io.Copy(watched, io.MultiReader(bytes.NewReader(head), r))
+	return io.NewSectionReader(watched, 0, size), err
+}
+
+func (f *file) close() {
+	for _, c := range f.closers {
+		c.Close()
+	}
+}
+
+// explain puts a failed read in the place of the error that it caused.
+func (f *file) explain(err error) error {
+	if f.failure != nil {
+		return machineError{f.failure}
+	}
+	return err
+}
+
+func (f *file) checksum() (string, error) {
+	hash := sha256.New()
+	if _, err := io.Copy(hash, io.NewSectionReader(f.data, 0, f.data.Size())); err != nil {
+		return "", machineError{err}
+	}
+	return hex.EncodeToString(hash.Sum(nil)), nil
+}
+
+// watchedFile reports the failures of a handle to its owner.
+type watchedFile struct {
+	handle *os.File
+	owner  *file
+}
+
+func (w watchedFile) Read(p []byte) (int, error)  { return w.note(w.handle.Read(p)) }
+func (w watchedFile) Write(p []byte) (int, error) { return w.note(w.handle.Write(p)) }
+
+func (w watchedFile) ReadAt(p []byte, offset int64) (int, error) {
+	return w.note(w.handle.ReadAt(p, offset))
+}
+
+func (w watchedFile) note(n int, err error) (int, error) {
+	if err != nil && !errors.Is(err, io.EOF) && w.owner.failure == nil {
+		w.owner.failure = err
+	}
+	return n, err
+}

@@ -1,0 +1,111 @@
+package parquet
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/apache/arrow/go/v15/parquet/compress"
+	"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/metadata"
+	"github.com/apache/arrow/go/v15/parquet/schema"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+)
+
+// chunk is a position in one column of one row group.
+type chunk struct {
+	column *schema.Column
+	codec  compress.Compression
+	// next is the offset of the current page, end that of the chunk's end, and dictionary that of its dictionary or 0.
+	next, end, dictionary int64
+	// left counts the rows from the start of the current page, of which used have been read.
+	left, used int
+	// held is the current page, if it was worth keeping, and after is the offset of the page after it.
+	held  *grid.Column
+	after int64
+	// indexed is Arrow's reader with the dictionary loaded, if it was worth keeping.
+	indexed *columnReader
+}
+
+type columnReader struct {
+	file.ColumnChunkReader
+	pages *pageQueue
+}
+
+func (c *chunk) open(meta *metadata.FileMetaData, group, leaf int) error {
+	stored := meta.RowGroups[group].Columns[leaf]
+	info := stored.MetaData
+	if info == nil || stored.CryptoMetadata != nil {
+		return errors.New("the column is encrypted")
+	}
+	if stored.GetFilePath() != "" {
+		return errors.New("the column is stored in another file")
+	}
+	c.column, c.codec, c.next = meta.Schema.Column(leaf), compress.Compression(info.Codec), info.DataPageOffset
+	if offset := info.GetDictionaryPageOffset(); offset > 0 && offset < c.next {
+		c.next = offset
+	}
+	c.end, c.left = c.next+info.TotalCompressedSize, int(meta.RowGroups[group].NumRows)
+	if info.NumValues != int64(c.left) {
+		return fmt.Errorf("it has %d values for %d rows", info.NumValues, c.left)
+	}
+	return nil
+}
+
+// read appends the next n cells to out, which is one of width columns being read side by side.
+func (c *chunk) read(d *decoder, out *grid.Column, n, width int) error {
+	if out.Kind == grid.Number {
+		out.Numbers = slices.Grow(out.Numbers, min(n, 1<<20))
+	}
+	// A page and a dictionary for each of many columns would make memory depend on the length of the file.
+	// So they are dropped and decoded again for the next batch, unless that would repeat the work too often.
+	const cellsToHold, mostRepeats = 1 << 20, 16
+	keep := false
+	for need := n; need > 0; {
+		page := c.held
+		if page == nil {
+			var err error
+			if page, err = c.decodePage(d, out.Kind); err != nil {
+				return err
+			}
+		}
+		size := page.Len()
+		take := min(need, size-c.used)
+		out.AddRange(page, c.used, c.used+take)
+		need, c.used = need-take, c.used+take
+		keep = max(size, c.left/8)*width <= cellsToHold || width <= 8 || size > mostRepeats*n
+		if c.used == size {
+			c.next, c.left, c.used, c.held = c.after, c.left-size, 0, nil
+		} else if keep && c.held == nil {
+			c.held, d.cells = page, &grid.Column{}
+		}
+	}
+	if !keep || c.left == 0 {
+		c.indexed = nil
+	}
+	return nil
+}
+
+// decodePage decodes the data page at or after c.next into the decoder's cells.
+func (c *chunk) decodePage(d *decoder, kind grid.Kind) (*grid.Column, error) {
+	for {
+		header, err := d.readHeader(c.next, c.end)
+		if err != nil {
+			return nil, err
+		}
+		c.after = header.body + int64(header.compressed)
+		switch header.kind {
+		case dictionaryPage:
+			c.dictionary = c.next
+		case dataPageV1, dataPageV2:
+			if header.values > c.left {
+				return nil, fmt.Errorf("a page has %d values where %d remain", header.values, c.left)
+			}
+			d.cells.Reset()
+			d.cells.Kind = kind
+			return d.cells, d.decode(c, header)
+		}
+		c.next = c.after
+	}
+}

@@ -1,0 +1,190 @@
+package parquet
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/apache/arrow/go/v15/arrow/memory"
+	pq "github.com/apache/arrow/go/v15/parquet"
+	"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/schema"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+)
+
+const byteStreamSplit pq.Encoding = 9
+
+// decoder turns pages into cells. One serves all columns, so that they share its buffers.
+type decoder struct {
+	file        *io.SectionReader
+	window      []byte
+	windowStart int64
+	body, plain []byte
+	// present tells which cells of the current page are not null.
+	present []bool
+	cells   *grid.Column
+	doubles []float64
+	strings []pq.ByteArray
+}
+
+func newDecoder(file *io.SectionReader) *decoder {
+	return &decoder{file: file, cells: &grid.Column{}}
+}
+
+// pageQueue feeds prepared pages to Arrow's column reader, which calls only these three methods.
+type pageQueue struct {
+	file.PageReader
+	current file.Page
+	waiting []file.Page
+}
+
+func (q *pageQueue) Page() file.Page { return q.current }
+func (q *pageQueue) Err() error      { return nil }
+
+func (q *pageQueue) Next() bool {
+	if len(q.waiting) == 0 {
+		return false
+	}
+	q.current, q.waiting = q.waiting[0], q.waiting[1:]
+	return true
+}
+
+// newColumnReader returns a reader for the values of a column without its nulls.
+func newColumnReader(c *schema.Column) *columnReader {
+	required := schema.NewColumn(c.SchemaNode().(*schema.PrimitiveNode), 0, 0)
+	pages := &pageQueue{}
+	return &columnReader{file.NewColumnReader(required, pages, memory.DefaultAllocator, nil), pages}
+}
+
+// decode appends the cells of a data page to d.cells.
+func (d *decoder) decode(c *chunk, h pageHeader) (err error) {
+	if d.body, err = d.readBody(h, c.codec, d.body); err != nil {
+		return err
+	}
+	data, count, err := d.readLevels(c.column, h)
+	if err != nil {
+		return err
+	}
+	if count == 0 {
+		addNulls(d.cells, h.values)
+		return nil
+	}
+	// Arrow's delta decoders carry state from one page to the next, so only a dictionary's reader is used again.
+	var reader *columnReader
+	switch h.encoding {
+	case pq.Encodings.PlainDict, pq.Encodings.RLEDict:
+		err = d.loadDictionary(c)
+		reader = c.indexed
+	case byteStreamSplit:
+		data, err = d.joinStreams(data, count)
+		h.encoding = pq.Encodings.Plain
+	case pq.Encodings.DeltaBinaryPacked, pq.Encodings.DeltaLengthByteArray, pq.Encodings.DeltaByteArray:
+		err = checkDeltaHeader(data, count)
+	}
+	if err != nil {
+		return err
+	}
+	if reader == nil {
+		reader, c.indexed = newColumnReader(c.column), nil
+	}
+	reader.pages.waiting = append(reader.pages.waiting, file.NewDataPageV1(memory.NewBufferBytes(data), int32(count),
+		h.encoding, pq.Encodings.RLE, pq.Encodings.RLE, int32(len(data))))
+	return d.convert(reader.ColumnChunkReader, c.column, count)
+}
+
+func (d *decoder) loadDictionary(c *chunk) error {
+	if c.indexed != nil {
+		return nil
+	}
+	if c.dictionary == 0 {
+		return errors.New("a page refers to a dictionary that is not there")
+	}
+	h, err := d.readHeader(c.dictionary, c.end)
+	if err != nil {
+		return err
+	}
+	// Strings point into the page, so it needs memory of its own.
+	data, err := d.readBody(h, c.codec, nil)
+	if err != nil {
+		return err
+	}
+	if h.values > 8*len(data) {
+		return errors.New("a dictionary is too short for its values")
+	}
+	c.indexed = newColumnReader(c.column)
+	c.indexed.pages.waiting = []file.Page{file.NewDictionaryPage(memory.NewBufferBytes(data), int32(h.values), h.encoding)}
+	return nil
+}
+
+// readLevels sets d.present, and returns the rest of the page with the number of values in it.
+// Arrow's own loop never ends if the levels are cut short.
+func (d *decoder) readLevels(c *schema.Column, h pageHeader) (data []byte, count int, err error) {
+	levels, data := d.body[h.repetitionBytes:h.levelBytes], d.body[h.levelBytes:]
+	d.present = d.present[:0]
+	if c.MaxDefinitionLevel() == 0 {
+		return data, h.values, nil
+	}
+	damaged := errors.New("the marks of a page's nulls are damaged")
+	if h.kind == dataPageV1 {
+		if h.levelEncoding != pq.Encodings.RLE {
+			return nil, 0, fmt.Errorf("nulls are marked in the obsolete encoding %s", h.levelEncoding)
+		}
+		if len(data) < 4 || int(binary.LittleEndian.Uint32(data)) > len(data)-4 {
+			return nil, 0, damaged
+		}
+		end := 4 + int(binary.LittleEndian.Uint32(data))
+		levels, data = data[4:end], data[end:]
+	}
+	for len(d.present) < h.values {
+		run, n := binary.Uvarint(levels)
+		packed, length := run&1 == 1, int(min(run>>1, maxPageValues))
+		size := 1
+		if packed {
+			size, length = length, 8*length
+		}
+		if n <= 0 || n+size > len(levels) {
+			return nil, 0, damaged
+		}
+		for i := range min(length, h.values-len(d.present)) {
+			bits := levels[n]
+			if packed {
+				bits = levels[n+i/8] >> (i % 8)
+			}
+			d.present = append(d.present, bits&1 == 1)
+			count += int(bits & 1)
+		}
+		levels = levels[n+size:]
+	}
+	return data, count, nil
+}
+
+// joinStreams rewrites BYTE_STREAM_SPLIT, which Arrow v15 cannot read, as PLAIN.
+func (d *decoder) joinStreams(data []byte, count int) ([]byte, error) {
+	if len(data)%count != 0 {
+		return nil, errors.New("a page's byte streams differ in length")
+	}
+	width := len(data) / count
+	d.plain = resize(d.plain, len(data))
+	for stream := range width {
+		for i, b := range data[stream*count:][:count] {
+			d.plain[i*width+stream] = b
+		}
+	}
+	return d.plain, nil
+}
+
+// checkDeltaHeader refuses the sizes that would make Arrow's decoders loop or exhaust memory.
+func checkDeltaHeader(data []byte, count int) error {
+	var header [3]uint64
+	for i := range header {
+		v, n := binary.Uvarint(data)
+		header[i], data = v, data[max(n, 0):]
+	}
+	block, miniblocks, values := header[0], header[1], header[2]
+	if block > 1<<20 || miniblocks == 0 || miniblocks > block || values != uint64(count) {
+		return errors.New("the header of a delta-encoded page is damaged")
+	}
+	return nil
+}

@@ -1,0 +1,74 @@
+// Package parquet turns Arrow records into tables, and reads and writes Parquet and Arrow files.
+//
+// FromRecords is for Go programs. The other exports serve the thetacut command, and take its internal types.
+package parquet
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+)
+
+// annotationsKey is the metadata in which a written table lists its annotation columns,
+// so that they are never taken for genes.
+const annotationsKey = "thetacut.annotations"
+
+// guarded runs Arrow's code, which panics on damaged input.
+func guarded(f func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%v", cause)
+		}
+	}()
+	return f()
+}
+
+// arrange applies a file's metadata to its fields. It returns them with pandas' index first,
+// and the position in the file of each.
+func arrange(fields []grid.Field, metadata func(key string) string) (arranged []grid.Field, positions []int) {
+	var pandas struct {
+		// An entry is the name of a column, or an object for a range that is not stored.
+		Index   []json.RawMessage `json:"index_columns"`
+		Columns []struct {
+			Name string `json:"field_name"`
+			Type string `json:"pandas_type"`
+		}
+	}
+	var annotations []string
+	// Metadata are hints: a file is readable without them.
+	_ = json.Unmarshal([]byte(metadata("pandas")), &pandas)
+	_ = json.Unmarshal([]byte(metadata(annotationsKey)), &annotations)
+	labels := map[string]bool{}
+	for _, name := range annotations {
+		labels[name] = true
+	}
+	for _, c := range pandas.Columns {
+		labels[c.Name] = labels[c.Name] || c.Type == "categorical"
+	}
+	inIndex := map[string]bool{}
+	for _, entry := range pandas.Index {
+		var name string
+		if json.Unmarshal(entry, &name) == nil {
+			inIndex[name], labels[name] = true, true
+		}
+	}
+	var others []int
+	for i, f := range fields {
+		if inIndex[f.Name] {
+			positions = append(positions, i)
+		} else {
+			others = append(others, i)
+		}
+	}
+	positions = slices.Concat(positions, others)
+	for _, i := range positions {
+		f := fields[i]
+		if labels[f.Name] && f.Kind != grid.Opaque {
+			f.Kind = grid.Label
+		}
+		arranged = append(arranged, f)
+	}
+	return arranged, positions
+}

@@ -1,0 +1,207 @@
+package parquet
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
+	"github.com/apache/arrow/go/v15/arrow/ipc"
+	"github.com/apache/arrow/go/v15/arrow/memory"
+	pq "github.com/apache/arrow/go/v15/parquet"
+	"github.com/apache/arrow/go/v15/parquet/compress"
+	"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/metadata"
+	"github.com/apache/arrow/go/v15/parquet/schema"
+
+	"github.com/thetacut/thetacut/internal/frame"
+)
+
+// sink hides any Close of the writer from Arrow, and remembers a failure, which Arrow
+// drops in some places and turns into a panic in others.
+type sink struct {
+	w       io.Writer
+	written int64
+	err     error
+}
+
+func (s *sink) Write(p []byte) (int, error) {
+	if s.err == nil {
+		_, s.err = s.w.Write(p)
+		s.written += int64(len(p))
+	}
+	return len(p), nil
+}
+
+// Seek only tells the position, which is all that the IPC file writer asks.
+func (s *sink) Seek(offset int64, whence int) (int64, error) {
+	if offset != 0 || whence != io.SeekCurrent {
+		return 0, errors.New("cannot seek in the output")
+	}
+	return s.written, nil
+}
+
+func (s *sink) run(f func() error) error {
+	err := guarded(f)
+	if s.err != nil {
+		return s.err
+	}
+	return err
+}
+
+// Write starts a compressed Parquet file with the given columns. Each call of add writes a row group, and finish
+// writes the footer, leaving w open. Annotations name the columns that must not be read back as genes.
+func Write(w io.Writer, columns frame.Frame, annotations []string) (add func(frame.Frame) error, finish func() error) {
+	out := &sink{w: w}
+	var writer *file.Writer
+	err := out.run(func() error {
+		root, err := schema.NewGroupNode("schema", pq.Repetitions.Required, nodes(columns), -1)
+		if err != nil {
+			return err
+		}
+		// Measurements rarely repeat, so only text gains from a dictionary.
+		options := []pq.WriterProperty{pq.WithCompression(compress.Codecs.Snappy), pq.WithDictionaryDefault(false)}
+		for _, c := range columns {
+			if c.Kind == frame.KindText {
+				options = append(options, pq.WithDictionaryFor(c.Name, true))
+			}
+		}
+		meta := metadata.NewKeyValueMetadata()
+		if len(annotations) > 0 {
+			if err := meta.Append(annotationsKey, encodeNames(annotations)); err != nil {
+				return err
+			}
+		}
+		writer = file.NewParquetWriter(out, root, file.WithWriterProps(pq.NewWriterProperties(options...)), file.WithWriteMetadata(meta))
+		return nil
+	})
+	step := func(f func() error) error {
+		if err == nil {
+			err = out.run(f)
+		}
+		return err
+	}
+	add = func(f frame.Frame) error { return step(func() error { return writeGroup(writer, f) }) }
+	return add, func() error { return step(func() error { return writer.Close() }) }
+}
+
+func encodeNames(names []string) string {
+	// Strings always encode.
+	encoded, _ := json.Marshal(names)
+	return string(encoded)
+}
+
+func nodes(columns frame.Frame) schema.FieldList {
+	list := make(schema.FieldList, len(columns))
+	for i, c := range columns {
+		switch c.Kind {
+		case frame.KindFloat:
+			list[i] = schema.NewFloat64Node(c.Name, pq.Repetitions.Optional, -1)
+		case frame.KindInt:
+			list[i] = schema.NewInt64Node(c.Name, pq.Repetitions.Required, -1)
+		default:
+			list[i] = schema.MustPrimitive(schema.NewPrimitiveNodeLogical(c.Name, pq.Repetitions.Required,
+				schema.StringLogicalType{}, pq.Types.ByteArray, -1, -1))
+		}
+	}
+	return list
+}
+
+func writeGroup(writer *file.Writer, f frame.Frame) error {
+	group := writer.AppendRowGroup()
+	for _, c := range f {
+		column, err := group.NextColumn()
+		if err == nil {
+			err = errors.Join(writeColumn(column, c), column.Close())
+		}
+		if err != nil {
+			return fmt.Errorf("writing column %q: %w", c.Name, err)
+		}
+	}
+	return group.Close()
+}
+
+func writeColumn(column file.ColumnChunkWriter, c frame.Column) (err error) {
+	switch w := column.(type) {
+	case *file.Float64ColumnChunkWriter:
+		values, levels := make([]float64, 0, c.Len()), make([]int16, c.Len())
+		for i, v := range c.Floats {
+			if !math.IsNaN(v) {
+				values, levels[i] = append(values, v), 1
+			}
+		}
+		_, err = w.WriteBatch(values, levels, nil)
+	case *file.Int64ColumnChunkWriter:
+		values := make([]int64, c.Len())
+		for i, v := range c.Ints {
+			values[i] = int64(v)
+		}
+		_, err = w.WriteBatch(values, nil, nil)
+	case *file.ByteArrayColumnChunkWriter:
+		values := make([]pq.ByteArray, c.Len())
+		for i, v := range c.Texts {
+			values[i] = pq.ByteArray(v)
+		}
+		_, err = w.WriteBatch(values, nil, nil)
+	}
+	return err
+}
+
+// WriteArrow is Write for an Arrow IPC file or stream, with a record for each frame.
+func WriteArrow(w io.Writer, columns frame.Frame, annotations []string, stream bool) (add func(frame.Frame) error, finish func() error) {
+	types := map[frame.Kind]arrow.DataType{
+		frame.KindText: arrow.BinaryTypes.String, frame.KindFloat: arrow.PrimitiveTypes.Float64, frame.KindInt: arrow.PrimitiveTypes.Int64,
+	}
+	fields := make([]arrow.Field, len(columns))
+	for i, c := range columns {
+		fields[i] = arrow.Field{Name: c.Name, Type: types[c.Kind], Nullable: c.Kind == frame.KindFloat}
+	}
+	var meta arrow.Metadata
+	if len(annotations) > 0 {
+		meta = arrow.NewMetadata([]string{annotationsKey}, []string{encodeNames(annotations)})
+	}
+	shape := arrow.NewSchema(fields, &meta)
+	out := &sink{w: w}
+	var writer interface {
+		Write(arrow.Record) error
+		Close() error
+	}
+	var err error
+	if stream {
+		writer = ipc.NewWriter(out, ipc.WithSchema(shape))
+	} else {
+		writer, err = ipc.NewFileWriter(out, ipc.WithSchema(shape))
+	}
+	step := func(f func() error) error {
+		if err == nil {
+			err = out.run(f)
+		}
+		return err
+	}
+	add = func(f frame.Frame) error { return step(func() error { return writer.Write(toRecord(shape, f)) }) }
+	return add, func() error { return step(func() error { return writer.Close() }) }
+}
+
+func toRecord(shape *arrow.Schema, f frame.Frame) arrow.Record {
+	builder := array.NewRecordBuilder(memory.DefaultAllocator, shape)
+	for i, c := range f {
+		switch b := builder.Field(i).(type) {
+		case *array.Float64Builder:
+			valid := make([]bool, c.Len())
+			for row, v := range c.Floats {
+				valid[row] = !math.IsNaN(v)
+			}
+			b.AppendValues(c.Floats, valid)
+		case *array.Int64Builder:
+			for _, v := range c.Ints {
+				b.Append(int64(v))
+			}
+		case *array.StringBuilder:
+			b.AppendValues(c.Texts, nil)
+		}
+	}
+	return builder.NewRecord()
+}
