@@ -19,6 +19,7 @@ type chunk struct {
 	codec  compress.Compression
 	// next is the offset of the current page, end that of the chunk's end, and dictionary that of its dictionary or 0.
 	next, end, dictionary int64
+	dictionaryBytes       int
 	// left counts the rows from the start of the current page, of which used have been read.
 	left, used int
 	// held is the current page, if it was worth keeping, and after is the offset of the page after it.
@@ -60,7 +61,7 @@ func (c *chunk) read(d *decoder, out *grid.Column, n, width int) error {
 	}
 	// A page and a dictionary for each of many columns would make memory depend on the length of the file.
 	// So they are dropped and decoded again for the next batch, unless that would repeat the work too often.
-	const cellsToHold, mostRepeats = 1 << 20, 16
+	const bytesToHold, mostBytesPerRow = 8 << 20, 256
 	keep := false
 	for need := n; need > 0; {
 		page := c.held
@@ -74,7 +75,8 @@ func (c *chunk) read(d *decoder, out *grid.Column, n, width int) error {
 		take := min(need, size-c.used)
 		out.AddRange(page, c.used, c.used+take)
 		need, c.used = need-take, c.used+take
-		keep = max(size, c.left/8)*width <= cellsToHold || width <= 8 || size > mostRepeats*n
+		weight := max(8*size, c.dictionaryBytes)
+		keep = weight*width <= bytesToHold || weight > mostBytesPerRow*n
 		if c.used == size {
 			c.next, c.left, c.used, c.held = c.after, c.left-size, 0, nil
 		} else if keep && c.held == nil {
@@ -97,7 +99,7 @@ func (c *chunk) decodePage(d *decoder, kind grid.Kind) (*grid.Column, error) {
 		c.after = header.body + int64(header.compressed)
 		switch header.kind {
 		case dictionaryPage:
-			c.dictionary = c.next
+			c.dictionary, c.dictionaryBytes = c.next, header.size
 		case dataPageV1, dataPageV2:
 			if header.values > c.left {
 				return nil, fmt.Errorf("a page has %d values where %d remain", header.values, c.left)

@@ -53,6 +53,12 @@ func (f *parquetFile) readFooter() error {
 			return errors.New("a row group has an impossible size")
 		}
 		rows += group.NumRows
+		// With thousands of columns, the statistics outweigh the values.
+		for _, column := range group.Columns {
+			if info := column.MetaData; info != nil {
+				info.Statistics, info.EncodingStats, info.Encodings, info.PathInSchema = nil, nil, nil, nil
+			}
+		}
 	}
 	if rows != f.meta.NumRows {
 		return fmt.Errorf("it declares %d rows, but its row groups have %d", f.meta.NumRows, rows)
@@ -80,6 +86,7 @@ func (f *parquetFile) readFooter() error {
 	for i, position := range f.leaves {
 		f.leaves[i] = leaves[position]
 	}
+	f.meta.FileMetaData.KeyValueMetadata = nil
 	return nil
 }
 

@@ -1,6 +1,8 @@
 package table
 
 import (
+	"strings"
+
 	"github.com/thetacut/thetacut/internal/fault"
 	"github.com/thetacut/thetacut/internal/format/ids"
 )
@@ -19,18 +21,24 @@ type Column struct {
 	Cells []string
 }
 
-// Column returns the cells of the one column with exactly this name. The slice shares the sheet's memory.
+// Column returns the cells of the one column with this name or, if there is none, with this name in another case.
+// The slice shares the sheet's memory.
 func (s *Sheet) Column(name string) ([]string, error) {
 	if s == nil || len(s.Columns) == 0 {
 		return nil, fault.Data("there is no column %q: nothing describes the samples but their IDs", name)
 	}
 	var names []string
-	var found []Column
+	var found, alike []Column
 	for _, c := range s.Columns {
 		names = append(names, c.Name)
 		if c.Name == name {
 			found = append(found, c)
+		} else if strings.EqualFold(c.Name, name) {
+			alike = append(alike, c)
 		}
+	}
+	if len(found) == 0 && len(alike) == 1 {
+		found = alike
 	}
 	switch {
 	case len(found) == 0:

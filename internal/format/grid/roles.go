@@ -35,7 +35,7 @@ func init() {
 		GeneID: `gene genes geneid geneids genename genenames genesymbol symbol hgncsymbol hugosymbol mgisymbol
 			probe probes probeid probeset probesetid idref feature features featureid featurename
 			transcript transcriptid targetid trackingid ensembl ensemblid ensemblgene ensemblgeneid
-			mirna mirnaid protein proteinid`,
+			mirna mirnaid protein proteinid entrez entrezid entrezgene entrezgeneid ncbigeneid hgncid`,
 		Occasion: `day date time timestamp timepoint week month year observation obs patient patientid subject subjectid
 			specimen specimenid donor donorid individual barcode cell cellid cellline run library array`,
 		SomeID:  `id ids name names identifier index rowname rownames rowid rn`,
@@ -43,7 +43,7 @@ func init() {
 		GeneDetail: `description desc genedescription genetitle length genelength effectivelength efflength exonlength
 			transcriptlength width start end stop startposition endposition genestart geneend position
 			chr chrom chromosome chromosomename seqname seqnames strand gc gccontent percentagegenegccontent
-			entrez entrezid entrezgene entrezgeneid ncbigeneid hgncid biotype genebiotype genetype gweight basemean`,
+			biotype genebiotype genetype gweight basemean`,
 		SampleDetail: `class label batch group condition outcome response split sex eweight`,
 		Value: `value values expression expr count counts tpm fpkm rpkm cpm intensity abundance signal
 			expressionvalue normalizedcount rawcount readcount`,
@@ -59,12 +59,30 @@ func RoleOf(name string) Role {
 	if strings.TrimSpace(name) == "" || name == "...1" || name == "_c0" {
 		return Unnamed
 	}
-	return roles[strings.Map(func(r rune) rune {
+	// These are human genes.
+	if name == "IDS" || name == "CPM" {
+		return NoRole
+	}
+	role := roles[strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
 	}, name)]
+	if role == NoRole && endsInID(name) {
+		return SomeID
+	}
+	return role
+}
+
+// endsInID matches case_id and caseID, but not the gene BID.
+func endsInID(name string) bool {
+	n := len(name)
+	if n < 4 || !strings.EqualFold(name[n-2:], "id") {
+		return false
+	}
+	before := rune(name[n-3])
+	return strings.ContainsRune("_ .", before) || unicode.IsLower(before) && name[n-2] == 'I'
 }
 
 // NamesRows reports whether a first column of this role holds the names of the rows.

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 )
 
 // Rule says that a table's ID and a sheet's ID are the same when their keys are equal and not empty.
@@ -28,13 +30,14 @@ var Rules = []Rule{
 	{"the name of an alignment file", alignmentFolder, fold},
 }
 
+// fold also joins accents to their letters, which macOS stores apart.
 func fold(id string) string {
-	return strings.ToLower(strings.Join(strings.Fields(id), ""))
+	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(id), "")))
 }
 
 // mangle is R's make.names, in lower case.
 func mangle(id string) string {
-	id = strings.ToLower(strings.TrimSpace(id))
+	id = strings.ToLower(norm.NFC.String(strings.TrimSpace(id)))
 	if id == "" {
 		return ""
 	}

@@ -1,6 +1,7 @@
 package jsonfile
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -12,7 +13,8 @@ import (
 )
 
 // checkKeys walks the next value beside the type that will hold it, which is nil if that is not known.
-// It catches what encoding/json lets pass: a repeated key, a key in another case, and a list of the wrong length.
+// It catches what encoding/json lets pass: a repeated key, a key in another case, a list of the wrong length,
+// and a null in a list, which it would read as zero.
 func checkKeys(data []byte, tokens *json.Decoder, t reflect.Type) error {
 	for t != nil && t.Kind() == reflect.Pointer {
 		t = t.Elem()
@@ -27,6 +29,13 @@ func checkKeys(data []byte, tokens *json.Decoder, t reflect.Type) error {
 		err = checkList(data, tokens, t)
 	case token == json.Delim('{'):
 		err = checkObject(data, tokens, t)
+	default:
+		// Programs that have only real numbers write 3 as 3.0, which encoding/json refuses for an integer.
+		if number, ok := token.(json.Number); ok {
+			if _, zeros, found := strings.Cut(number.String(), "."); found && strings.Trim(zeros, "0") == "" {
+				copy(data[int(tokens.InputOffset())-len(zeros)-1:], strings.Repeat(" ", len(zeros)+1))
+			}
+		}
 	}
 	return err
 }
@@ -41,6 +50,9 @@ func checkList(data []byte, tokens *json.Decoder, t reflect.Type) error {
 	for ; tokens.More(); n++ {
 		if err := checkKeys(data, tokens, element); err != nil {
 			return err
+		}
+		if end := int(tokens.InputOffset()); bytes.HasSuffix(data[:end], []byte("null")) {
+			return fmt.Errorf("%s: a list cannot hold null; give a value, or remove it", place(data, end-len("null")))
 		}
 	}
 	if t != nil && t.Kind() == reflect.Array && n != t.Len() {

@@ -82,7 +82,7 @@ func (p *parsed) complain(g *grid.Grid, row int, gene, sample string) error {
 		return fmt.Errorf("%s: the value is missing; fill it in, or pass --missing drop-genes or --missing impute", where)
 	case class == grid.Numeric:
 		return fmt.Errorf("%s: %s is infinite, as the logarithm of zero is; correct it, or write NA", where, cell)
-	case class == grid.Garbled && strings.ContainsAny(cell, ",") || class == grid.Garbled && strings.Trim(cell, `"-0123456789.`) == "":
+	case class == grid.Garbled && strings.Trim(strings.TrimPrefix(p.Text(row), "-"), "0123456789.,") == "":
 		return fmt.Errorf("%s: %s is ambiguous, since its mark could be for decimals or for thousands; "+
 			"save all numbers with the same decimal mark and without grouping", where, cell)
 	}

@@ -2,6 +2,7 @@ package layout
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
@@ -42,7 +43,7 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 		case i == w.id || i == 0 && w.counter || role == grid.Unnamed && c.numbers+c.words == 0:
 		case c.Kind == grid.Opaque:
 			opaque = append(opaque, c.Name)
-		case !asked && (!w.numeric[i] || w.isAnnotation(c.Name) || role == grid.SampleID || isDerived(c.Name)):
+		case !asked && (!w.numeric[i] || w.isAnnotation(c.Name) || isDerived(c.Name)):
 			p.annotations = append(p.annotations, i)
 		default:
 			anyGene = true
@@ -61,6 +62,9 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	w.warnAboutText(r, p.annotations)
 	if w.id < 0 {
 		r.note("no column names the samples, so they are numbered from 1")
+		if len(p.genes) > 1 && p.genes[0] == 0 && risesInWholeSteps(w.columns[0].values) {
+			r.warn("the first column, %s, was read as a gene, but it looks like IDs; if it is, name it sample or gene", ids.Quote(header[0]))
+		}
 	}
 	if len(p.annotations) > 0 {
 		r.note("took columns for annotations of the samples: %s", ids.List(pick(header, p.annotations), 12))
@@ -73,8 +77,18 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 
 // isDerived recognises the identifiers and totals beside the genes.
 func isDerived(name string) bool {
-	return isSummary(name) || strings.HasPrefix(name, "__index_level_") ||
-		grid.RoleOf(name) == grid.Occasion && strings.HasSuffix(strings.ToLower(name), "id")
+	role := grid.RoleOf(name)
+	return isSummary(name) || strings.HasPrefix(name, "__index_level_") || role == grid.SampleID || role == grid.SomeID ||
+		role == grid.Occasion && strings.HasSuffix(strings.ToLower(name), "id")
+}
+
+func risesInWholeSteps(values []float64) bool {
+	for i, v := range values {
+		if v != math.Trunc(v) || i > 0 && v <= values[i-1] {
+			return false
+		}
+	}
+	return len(values) >= 8
 }
 
 // fill puts the samples of the current block into r.

@@ -44,12 +44,11 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 		return nil, nil
 	}
 	l.notation = grid.FindNotation(g.Columns, o.ExpectComma)
-	candidates := l.valueCandidates(g, roles)
-	if len(candidates) != 1 {
-		if len(candidates) == 0 || !hasRepeats(g.Columns[l.sample].Texts()) && !hasRepeats(g.Columns[l.gene].Texts()) ||
-			len(candidates) > 20 {
-			return nil, nil
-		}
+	candidates, numeric := l.valueCandidates(g, roles)
+	if l.isWide(g, numeric) {
+		return nil, nil
+	}
+	if len(candidates) > 1 {
 		return nil, fmt.Errorf("this looks like a long table of samples and genes, but the values could be any of %s; "+
 			"name the right column value", ids.List(pick(grid.Names(l.fields), candidates), 6))
 	}
@@ -62,24 +61,39 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 	return l, nil
 }
 
-// valueCandidates prefers a column called value, then those with a name like it, then any with numbers.
-func (l *long) valueCandidates(g *grid.Grid, roles []grid.Role) []int {
-	var named, numeric []int
+// valueCandidates returns the columns that could hold the values, and the best of them: one called value,
+// or else those with a name like it, or else all.
+func (l *long) valueCandidates(g *grid.Grid, roles []grid.Role) (best, all []int) {
+	var exact, named []int
 	for i, c := range g.Columns {
 		switch {
 		case i == l.sample || i == l.gene || slices.Contains(l.Annotations, c.Name):
 		case strings.EqualFold(c.Name, "value"):
-			return []int{i}
+			exact, all = append(exact, i), append(all, i)
 		case roles[i] == grid.Value:
-			named = append(named, i)
+			named, all = append(named, i), append(all, i)
 		case roles[i] == grid.NoRole && parse(c, l.notation).mostlyNumbers():
-			numeric = append(numeric, i)
+			all = append(all, i)
 		}
 	}
-	if len(named) > 0 {
-		return named
+	switch {
+	case len(exact) > 0:
+		return exact, all
+	case len(named) > 0:
+		return named, all
 	}
-	return numeric
+	return all, all
+}
+
+// isWide recognises a table with a row for each sample in which a gene, such as one knocked out, is an annotation.
+func (l *long) isWide(g *grid.Grid, numeric []int) bool {
+	const manyGenes = 20
+	if len(numeric) == 0 || l.Genes != nil && slices.ContainsFunc(pick(grid.Names(l.fields), numeric), l.wanted()) {
+		return true
+	}
+	hasValue := slices.ContainsFunc(numeric, func(i int) bool { return grid.RoleOf(l.fields[i].Name) == grid.Value })
+	return len(numeric) > 1 && !hasRepeats(g.Columns[l.sample].Texts()) &&
+		(!hasValue || len(numeric) > manyGenes || !hasRepeats(g.Columns[l.gene].Texts()))
 }
 
 func (l *long) readAll(g *grid.Grid) (*Result, error) {

@@ -66,7 +66,7 @@ func (a axes) byGenes(o Options) Orientation {
 		return Undecided
 	}
 	wanted := o.wanted()
-	return decide(count(a.rows, wanted) > 0, count(a.columns, wanted) > 0)
+	return decide(slices.ContainsFunc(distinct(a.rows), wanted), slices.ContainsFunc(distinct(a.columns), wanted))
 }
 
 func (a axes) bySheet(o Options) Orientation {

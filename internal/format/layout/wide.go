@@ -52,8 +52,9 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 	if w.genesIn, err = a.orient(o); err != nil {
 		return nil, err
 	}
-	// A first column of classes is not a column of sample IDs.
-	if w.genesIn == GenesInColumns && w.id >= 0 && hasRepeats(a.rows) && slices.Contains(o.Annotations, a.corner) {
+	// A column with repeats holds classes, not sample IDs, unless its name or a sheet calls for IDs.
+	mayBeLabels := slices.Contains(o.Annotations, a.corner) || grid.RoleOf(a.corner) == grid.NoRole && o.Sheet == nil
+	if w.genesIn == GenesInColumns && w.id >= 0 && mayBeLabels && hasRepeats(a.rows) {
 		w.id = -1
 	}
 	return w, nil

@@ -1,0 +1,184 @@
+package input
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/thetacut/thetacut/internal/frame"
+	"github.com/thetacut/thetacut/internal/output"
+	"github.com/thetacut/thetacut/table"
+)
+
+func encoded(format string, columns ...frame.Column) string {
+	var b bytes.Buffer
+	w := output.NewFrameWriter(&b, format)
+	must(0, errors.Join(w.Write(columns), w.Close()))
+	return b.String()
+}
+
+func TestScanStreams(t *testing.T) {
+	const n = 20_000
+	// The IDs are in no order, gene y of sample i is i, and gene x, which is not wanted, is never there.
+	id := func(i int) string { return fmt.Sprint("s", i*7919%n) }
+	var samples, doses []string
+	var y []float64
+	long := map[bool]*frame.Frame{}
+	for i := range n {
+		samples, doses, y = append(samples, id(i)), append(doses, fmt.Sprint(i%3)), append(y, float64(i))
+	}
+	for _, together := range []bool{true, false} {
+		f := frame.Frame{frame.Text("sample", nil), frame.Text("gene", nil), frame.Text("dose", nil), frame.Float("value", nil)}
+		for k := range 2 * n {
+			i, g := k/2, k%2
+			if !together {
+				i, g = k%n, k/n
+			}
+			f[0].Texts, f[1].Texts, f[2].Texts = append(f[0].Texts, id(i)), append(f[1].Texts, "xy"[g:g+1]), append(f[2].Texts, doses[i])
+			f[3].Floats = append(f[3].Floats, float64(i*g)/float64(g))
+		}
+		long[together] = &f
+	}
+	wide := frame.Frame{frame.Text("sample", samples), frame.Float("x", (*long[false])[3].Floats[:n]), frame.Text("dose", doses), frame.Float("y", y)}
+	arrows := filepath.Join(t.TempDir(), "t.arrows")
+	must(0, output.WriteTable(arrows, &table.Table{Samples: samples, Genes: []string{"y"}, Values: y},
+		&table.Sheet{IDs: samples, Columns: []table.Column{{Name: "dose", Cells: doses}}}))
+	for name, c := range map[string]struct {
+		path    string
+		batches int
+	}{
+		"wide Parquet":     {save(t, encoded("parquet", wide...)), 3},
+		"wide text":        {save(t, encoded("tsv", wide...)), 3},
+		"Arrow":            {arrows, 3},
+		"long Parquet":     {save(t, encoded("parquet", *long[true]...)), 3},
+		"long text":        {save(t, encoded("tsv", *long[true]...)), 3},
+		"long interleaved": {save(t, encoded("parquet", *long[false]...)), 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			var gotSamples, gotDoses []string
+			var gotY []float64
+			batches := 0
+			err := Scan(c.path, Options{Annotations: []string{"dose"}}, []string{"absent", "y"}, func(l *Loaded) error {
+				if batches++; !slices.Equal(l.Table.Genes, []string{"y"}) || batches > 1 && len(l.Notes) > 0 {
+					return fmt.Errorf("batch %d has the genes %q and the notes %q", batches, l.Table.Genes, l.Notes)
+				}
+				gotSamples, gotY = append(gotSamples, l.Table.Samples...), append(gotY, l.Table.Values...)
+				gotDoses = append(gotDoses, must(l.Sheet.Column("dose"))...)
+				return nil
+			})
+			if err != nil || batches != c.batches || !slices.Equal(gotSamples, samples) || !slices.Equal(gotY, y) || !slices.Equal(gotDoses, doses) {
+				t.Errorf("%d batches with %d samples, %v", batches, len(gotSamples), err)
+			}
+		})
+	}
+}
+
+func TestScanPicksGenes(t *testing.T) {
+	for text, want := range map[string]string{
+		",a,b\nx,1,2\ny,NA,oops\nx,3,4\nz,5,6\n": "[a b] [x.1] [3 4]",
+		",x,y,x\na,1,NA,3\nb,2,NA,4\n":           "[a b] [x.1] [3 4]",
+		"sample,q\na,1\n":                        "[a] [] []",
+	} {
+		got := ""
+		if err := Scan(save(t, text), Options{}, []string{"x.1"}, func(l *Loaded) error { got += show(l); return nil }); err != nil || got != want {
+			t.Errorf("%q: got %s, %v", text, got, err)
+		}
+	}
+	path := save(t, "sample,x\na,oops\nb,oops\n")
+	wantDataError(t, Scan(path, Options{}, []string{"x"}, func(*Loaded) error { return nil }), `"oops" is not a number`)
+	if err := Scan(save(t, cleanText), Options{}, nil, func(*Loaded) error { return os.ErrClosed }); err != os.ErrClosed { //nolint:errorlint // It must not be wrapped.
+		t.Errorf("got %v, want the visitor's own error", err)
+	}
+}
+
+func TestScanLeavesOtherColumnsUnread(t *testing.T) {
+	data := []byte(encoded("parquet", frame.Text("sample", []string{"a"}), frame.Float("x", []float64{1}),
+		frame.Float("y", []float64{1.2345}), frame.Float("z", []float64{3})))
+	// Zeros over the page of y, which ends with its value.
+	at := bytes.Index(data, []byte("\x8d\x97\x6e\x12\x83\xc0\xf3\x3f"))
+	clear(data[at-12 : at+60])
+	path := save(t, string(data))
+	wantDataError(t, second(ReadTable(path, Options{})), `column "y"`)
+	got := ""
+	if err := Scan(path, Options{}, []string{"z"}, func(l *Loaded) error { got = show(l); return nil }); err != nil || got != "[a] [z] [3]" {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+func TestFolderOfParts(t *testing.T) {
+	root := t.TempDir()
+	first := encoded("parquet", frame.Text("sample", []string{"a", "b"}), frame.Int("x", []int{1, 2}), frame.Float("y", []float64{3, 4}))
+	other := encoded("parquet", frame.Float("y", []float64{6}), frame.Float("x", []float64{5.5}), frame.Text("sample", []string{"c"}))
+	parts := []string{"lot=1%2F2/part-0.parquet", "lot=__HIVE_DEFAULT_PARTITION__/part-0.parquet"}
+	saveAs(t, filepath.Join(root, parts[0]), first)
+	saveAs(t, filepath.Join(root, parts[1]), other)
+	for _, ignored := range []string{"_SUCCESS", "lot=3/.part-0.crc", "_temporary/part-1.parquet"} {
+		saveAs(t, filepath.Join(root, ignored), "")
+	}
+	if got := must(Parts(root)); !slices.Equal(got, parts) {
+		t.Errorf("got the parts %q", got)
+	}
+	l := wantTable(t, root, Options{}, "[a b c] [x y] [1 2 5.5 3 4 6] [{lot [1/2 1/2 ]}]")
+	listing := fmt.Sprintf("%x  %s\n%x  %s\n", sha256.Sum256([]byte(first)), parts[0], sha256.Sum256([]byte(other)), parts[1])
+	if want := fmt.Sprintf("%x", sha256.Sum256([]byte(listing))); l.SHA256 != want || must(Checksum(root)) != want {
+		t.Errorf("got the checksum %s, want %s", l.SHA256, want)
+	}
+	saveAs(t, filepath.Join(root, "lot=4/p"), "sample,x,y\nd,1,\n")
+	wantDataError(t, second(ReadTable(root, Options{})), `lot=4/p, line 2, column "y"`)
+	saveAs(t, filepath.Join(root, "lot=4/p"), "sample,x\nd,1\n")
+	wantDataError(t, second(ReadTable(root, Options{})), `lot=4/p: it lacks the column "y"`)
+	wantDataError(t, second(ReadTable(t.TempDir(), Options{})), "no data files")
+}
+
+func TestLongPartsNamedBySample(t *testing.T) {
+	root := t.TempDir()
+	saveAs(t, filepath.Join(root, "sample=a/p"), "gene,count\nx,1\ny,2\n")
+	saveAs(t, filepath.Join(root, "sample=b/p"), "gene,count\ny,4\nx,3\n")
+	const want = "[a b] [x y] [1 3 2 4]"
+	wantTable(t, root, Options{}, want)
+	got := ""
+	if err := Scan(root, Options{}, nil, func(l *Loaded) error { got += show(l); return nil }); err != nil || got != want {
+		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+// BenchmarkReadTable reads a whole U133A study, with all 17 digits of each value.
+func BenchmarkReadTable(b *testing.B) {
+	const genes, samples = 22_283, 133
+	for _, format := range []string{"parquet", "tsv"} {
+		for _, rowsAre := range []string{"gene", "sample"} {
+			b.Run(format+"/"+rowsAre+"s-in-rows", func(b *testing.B) {
+				height, width := genes, samples
+				if rowsAre == "sample" {
+					height, width = samples, genes
+				}
+				random := rand.New(rand.NewPCG(1, 1))
+				f := frame.Frame{frame.Text(rowsAre, nil)}
+				for i := range height {
+					f[0].Texts = append(f[0].Texts, fmt.Sprint(strings.ToUpper(rowsAre[:1]), i))
+				}
+				for j := range width {
+					values := make([]float64, height)
+					for i := range values {
+						values[i] = 8 + random.NormFloat64()
+					}
+					f = append(f, frame.Float(fmt.Sprint("C", j), values))
+				}
+				path := save(b, encoded(format, f...))
+				b.ReportAllocs()
+				for b.Loop() {
+					if l := must(ReadTable(path, Options{})); len(l.Table.Genes) != genes {
+						b.Fatal("wrong shape")
+					}
+				}
+			})
+		}
+	}
+}
