@@ -3,7 +3,6 @@ package parquet
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 
@@ -26,6 +25,13 @@ func OpenArrow(data *io.SectionReader) (grid.Source, error) {
 	}
 	var source *recordSource
 	err := guarded(func() error {
+		check := checkStream
+		if isIPCFile(data) {
+			check = checkFile
+		}
+		if err := check(data); err != nil {
+			return err
+		}
 		if _, err := start(); err != nil {
 			return err
 		}
@@ -39,14 +45,14 @@ func OpenArrow(data *io.SectionReader) (grid.Source, error) {
 	return source, nil
 }
 
+func isIPCFile(data *io.SectionReader) bool {
+	return bytes.Equal(section(data, 0, int64(len(ipc.Magic))), ipc.Magic)
+}
+
 func startIPC(data *io.SectionReader) (*arrow.Schema, nextRecord, error) {
-	magic := make([]byte, len(ipc.Magic))
-	if _, err := data.ReadAt(magic, 0); err != nil {
-		return nil, nil, err
-	}
 	// Compression rarely does better than this, and damage often asks for more.
 	limit := ipc.WithAllocator(cappedAllocator{memory.DefaultAllocator, int(min(64<<20+4096*data.Size(), grid.MaxDecompressed))})
-	if bytes.Equal(magic, ipc.Magic) {
+	if isIPCFile(data) {
 		reader, err := ipc.NewFileReader(data, limit)
 		if err != nil {
 			return nil, nil, err
@@ -68,19 +74,8 @@ func startIPC(data *io.SectionReader) (*arrow.Schema, nextRecord, error) {
 		if reader.Next() {
 			return reader.Record(), nil
 		}
-		if reader.Err() == nil && !endsStream(data) {
-			return nil, errors.New("the stream lacks its end mark, so its writer may have died")
-		}
 		return nil, reader.Err()
 	}, nil
-}
-
-// endsStream looks for the end-of-stream mark. The format lets a writer leave it out, but then a pipe
-// that broke between two records would pass for a smaller table.
-func endsStream(data *io.SectionReader) bool {
-	var tail [8]byte
-	_, err := data.ReadAt(tail[:], data.Size()-8)
-	return err == nil && tail == [8]byte{0xff, 0xff, 0xff, 0xff}
 }
 
 // cappedAllocator turns a damaged length into a panic, which can be caught, where running out of memory cannot.

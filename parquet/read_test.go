@@ -138,6 +138,13 @@ func TestTruncationIsRefused(t *testing.T) {
 	}
 }
 
+func TestJoinedStreamsAreRefused(t *testing.T) {
+	data := must(os.ReadFile("testdata/same_polars.arrows"))
+	if _, err := readBytes(slices.Concat(data, data)); err == nil || !strings.Contains(err.Error(), "joined") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestChecksumIsChecked(t *testing.T) {
 	data := must(os.ReadFile("testdata/same_pages.parquet"))
 	data[100] ^= 1
@@ -249,7 +256,7 @@ func TestFromRecords(t *testing.T) {
 	if got, _, err := FromRecords(tall); err != nil || fmt.Sprint(*got) != "{[a] [x] [1]}" {
 		t.Errorf("got %v, %v", got, err)
 	}
-	for _, records := range [][]arrow.Record{nil, {nil}, {first, tall}, {first, first}} {
+	for _, records := range [][]arrow.Record{nil, {nil}, {first, tall}, {recordOf("sample", `[{"sample":"x"},{"sample":"x"}]`)}} {
 		if _, _, err := FromRecords(records...); !errors.Is(err, fault.ErrData) {
 			t.Errorf("got %v, want a data error", err)
 		}

@@ -17,10 +17,12 @@ import (
 // FromRecords copies Arrow records that share a schema into a table, and returns the sheet of any
 // columns that describe the samples, or nil. The caller still owns the records.
 //
-// Each row is a sample, named by a column called sample or else by the first column of text, and each numeric
-// column is a gene. Two other layouts are known by their names: a first column called gene makes each row a gene,
-// and columns called sample, gene and value make a long table. A null is a missing value.
-// Repeated gene names become A, A.1, A.2 and so on.
+// Each row is a sample, named by a column called sample or else by the first column of distinct text,
+// and each numeric column is a gene.
+// Two other layouts are known by their names: a first column called gene makes each row a gene,
+// and columns called sample, gene and value make a long table.
+//
+// A null is a missing value. Repeated gene names become A, A.1, A.2 and so on.
 func FromRecords(records ...arrow.Record) (*table.Table, *table.Sheet, error) {
 	if len(records) == 0 || slices.Contains(records, nil) {
 		return nil, nil, fault.Data("there are no Arrow records, or one is nil")

@@ -55,7 +55,7 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 	// A column with repeats holds classes, not sample IDs, unless its name or a sheet calls for IDs.
 	mayBeLabels := slices.Contains(o.Annotations, a.corner) || grid.RoleOf(a.corner) == grid.NoRole && o.Sheet == nil
 	if w.genesIn == GenesInColumns && w.id >= 0 && mayBeLabels && hasRepeats(a.rows) {
-		w.id = -1
+		w.id = slices.IndexFunc(w.columns, w.couldBeIDs)
 	}
 	return w, nil
 }
@@ -107,7 +107,12 @@ func (w *wide) findID() int {
 	if start == 1 || w.Sheet != nil && w.isSheetIDs(first) {
 		return 0
 	}
-	return slices.IndexFunc(w.columns, func(c *parsed) bool { return isNames(c) && c.words > c.numbers && !hasRepeats(c.Texts()) })
+	return slices.IndexFunc(w.columns, w.couldBeIDs)
+}
+
+func (w *wide) couldBeIDs(c *parsed) bool {
+	return c.words > c.numbers && c.words+c.numbers == c.Len() && !w.isAnnotation(c.Name) &&
+		grid.RoleOf(c.Name) != grid.GeneDetail && !hasRepeats(c.Texts())
 }
 
 // isSheetIDs recognises numeric sample IDs under a name of the user's own.

@@ -1,0 +1,146 @@
+package parquet
+
+import (
+	"encoding/binary"
+	"errors"
+	"io"
+
+	flatbuffers "github.com/google/flatbuffers/go"
+)
+
+// Arrow v15 allocates by the counts in IPC metadata without checking them, and running out of memory cannot be
+// caught. This file checks those counts first. Any other damage makes it panic, so it runs guarded.
+// The numbers are the fields' places in Schema.fbs, Message.fbs and File.fbs.
+
+var errCounts = errors.New("the metadata declare more than they hold")
+
+// flat is a FlatBuffers table.
+type flat struct{ flatbuffers.Table }
+
+func rootOf(data []byte) flat {
+	return flat{flatbuffers.Table{Bytes: data, Pos: flatbuffers.GetUOffsetT(data)}}
+}
+
+func slot(field int) flatbuffers.VOffsetT { return flatbuffers.VOffsetT(4 + 2*field) }
+
+func (f flat) at(offset flatbuffers.UOffsetT) flat {
+	return flat{flatbuffers.Table{Bytes: f.Bytes, Pos: f.Indirect(offset)}}
+}
+
+func (f flat) child(field int) flat {
+	return f.at(f.Pos + flatbuffers.UOffsetT(f.Offset(slot(field))))
+}
+
+// vector returns the position of each element, given their size.
+func (f flat) vector(field, size int) []flatbuffers.UOffsetT {
+	offset := flatbuffers.UOffsetT(f.Offset(slot(field)))
+	if offset == 0 {
+		return nil
+	}
+	start, n := f.Vector(offset), f.VectorLen(offset)
+	if int(start)+n*size > len(f.Bytes) {
+		panic(errCounts)
+	}
+	elements := make([]flatbuffers.UOffsetT, n)
+	for i := range elements {
+		elements[i] = start + flatbuffers.UOffsetT(i*size)
+	}
+	return elements
+}
+
+func checkSchema(schema flat) {
+	const schemaFields, schemaMetadata, fieldChildren, fieldMetadata, maxDepth = 1, 2, 5, 6, 64
+	// Damage can make a field its own child, so the total is bounded too.
+	budget := len(schema.Bytes)
+	var check func(parent flat, children, metadata, depth int)
+	check = func(parent flat, children, metadata, depth int) {
+		if budget -= 1 + len(parent.vector(metadata, 4)); budget < 0 || depth > maxDepth {
+			panic(errCounts)
+		}
+		for _, child := range parent.vector(children, 4) {
+			check(parent.at(child), fieldChildren, fieldMetadata, depth+1)
+		}
+	}
+	check(schema, schemaFields, schemaMetadata, 0)
+}
+
+func checkBatch(batch flat) {
+	const buffers, variadicCounts = 2, 4
+	most := uint64(len(batch.vector(buffers, 16)))
+	for _, count := range batch.vector(variadicCounts, 8) {
+		if batch.GetUint64(count) > most {
+			panic(errCounts)
+		}
+	}
+}
+
+func section(data *io.SectionReader, offset, n int64) []byte {
+	if offset < 0 || n < 0 || n > data.Size()-offset {
+		panic(io.ErrUnexpectedEOF)
+	}
+	b := make([]byte, n)
+	if _, err := data.ReadAt(b, offset); err != nil && n > 0 {
+		panic(err)
+	}
+	return b
+}
+
+// checkMessage returns the offset after the message, and whether it is the end-of-stream mark.
+func checkMessage(data *io.SectionReader, offset int64) (next int64, last bool) {
+	const headerType, header, bodyLength, dictionaryData = 1, 2, 3, 1
+	const isSchema, isDictionary, isBatch = 1, 2, 3
+	length := int64(binary.LittleEndian.Uint32(section(data, offset, 4)))
+	// Before version 0.15, no continuation mark came first.
+	if offset += 4; length == 0xffffffff {
+		length, offset = int64(binary.LittleEndian.Uint32(section(data, offset, 4))), offset+4
+	}
+	if length == 0 {
+		return offset, true
+	}
+	message := rootOf(section(data, offset, length))
+	switch message.GetByteSlot(slot(headerType), 0) {
+	case isSchema:
+		checkSchema(message.child(header))
+	case isDictionary:
+		checkBatch(message.child(header).child(dictionaryData))
+	case isBatch:
+		checkBatch(message.child(header))
+	}
+	body := message.GetInt64Slot(slot(bodyLength), 0)
+	if body < 0 || body > data.Size() {
+		panic(io.ErrUnexpectedEOF)
+	}
+	return offset + length + body, false
+}
+
+// checkStream also demands the end-of-stream mark. The format lets a writer leave it out, but then a pipe
+// that broke between two records would pass for a smaller table.
+func checkStream(data *io.SectionReader) error {
+	offset, last := int64(0), false
+	for !last {
+		if offset == data.Size() {
+			return errors.New("the stream lacks its end mark, so its writer may have died")
+		}
+		offset, last = checkMessage(data, offset)
+	}
+	if offset != data.Size() {
+		return errors.New("more follows the end of the stream; streams cannot be joined with cat")
+	}
+	return nil
+}
+
+func checkFile(data *io.SectionReader) error {
+	const schema, dictionaries, batches, blockSize = 1, 2, 3, 24
+	end := data.Size() - 10
+	tail := section(data, end, 10)
+	if string(tail[4:]) != "ARROW1" {
+		return errors.New("the file has no footer")
+	}
+	length := int64(binary.LittleEndian.Uint32(tail))
+	footer := rootOf(section(data, end-length, length))
+	checkSchema(footer.child(schema))
+	for _, block := range append(footer.vector(dictionaries, blockSize), footer.vector(batches, blockSize)...) {
+		checkMessage(data, footer.GetInt64(block))
+	}
+	return nil
+}
