@@ -1,0 +1,172 @@
+// Package lapack binds the few routines of OpenBLAS and LAPACKE that thetacut uses.
+//
+// It is not part of the supported API: its types are internal.
+//
+// Importing it sets OpenBLAS to one thread for the whole process. Goroutines supply the parallelism,
+// and concurrent callers of a threaded OpenBLAS slow each other down many times over.
+//
+// Matrices are stored by rows, so LAPACK's lower triangle is the upper one here.
+package lapack
+
+/*
+#cgo LDFLAGS: -lopenblas -lm
+#include <cblas.h>
+#include <lapacke.h>
+*/
+import "C"
+
+import (
+	"math"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// callers bounds the calls under way, since OpenBLAS has a fixed number of work buffers.
+var callers = make(chan struct{}, 48)
+
+func init() { C.openblas_set_num_threads(1) }
+
+func enter() { callers <- struct{}{} }
+func leave() { <-callers }
+
+// Version describes the OpenBLAS build and the kernels it chose.
+func Version() string { return strings.Join(strings.Fields(C.GoString(C.openblas_get_config())), " ") }
+
+// first returns the address of a slice that must hold count values.
+func first(values []float64, count int) *C.double {
+	if count <= 0 || len(values) < count {
+		panic("lapack: slice too short for its dimensions")
+	}
+	return (*C.double)(&values[0])
+}
+
+func square(a matrix.Dense) *C.double { return first(a.Data, a.N*a.N) }
+
+// Cholesky overwrites the upper triangle of a with U, where a = UᵀU, and returns log det a.
+// It reads only that triangle, and reports false if a is not positive definite.
+func Cholesky(a matrix.Dense) (logDet float64, ok bool) {
+	if a.N == 0 {
+		return 0, true
+	}
+	enter()
+	defer leave()
+	n := C.lapack_int(a.N)
+	if C.LAPACKE_dpotrf_work(C.LAPACK_COL_MAJOR, 'L', n, square(a), n) != 0 {
+		return 0, false
+	}
+	for i := range a.N {
+		logDet += 2 * math.Log(a.At(i, i))
+	}
+	return logDet, !math.IsNaN(logDet) && !math.IsInf(logDet, 0)
+}
+
+// LogDetBelow returns a number that rounding cannot have lifted above log det a, and reports
+// whether a is provably positive definite. It overwrites the upper triangle of a.
+//
+// The computed factor is the exact one of a + E, where E scaled to a's diagonal has entries of at most
+// (n+1)u and so a norm of at most n(n+1)u. Lowering the diagonal by more than that leaves UᵀU ⪯ a.
+func LogDetBelow(a matrix.Dense) (logDet float64, ok bool) {
+	const unit = 0x1p-53
+	shrink := 1 - 1.01*unit*float64((a.N+2)*(a.N+2))
+	magnitude := 0.0
+	for i := range a.N {
+		a.Data[i*a.N+i] *= shrink
+	}
+	if logDet, ok = Cholesky(a); !ok {
+		return 0, false
+	}
+	for i := range a.N {
+		magnitude += 2 * math.Abs(math.Log(a.At(i, i)))
+	}
+	return logDet - unit*float64(a.N+2)*magnitude, true
+}
+
+// Invert overwrites the symmetric matrix a with its inverse and returns the log det that a had.
+// It reports false, and spoils a, if a is not positive definite.
+func Invert(a matrix.Dense) (logDet float64, ok bool) {
+	if logDet, ok = Cholesky(a); !ok || a.N == 0 {
+		return logDet, ok
+	}
+	enter()
+	defer leave()
+	n := C.lapack_int(a.N)
+	if C.LAPACKE_dpotri_work(C.LAPACK_COL_MAJOR, 'L', n, square(a), n) != 0 {
+		return 0, false
+	}
+	a.MirrorUpper()
+	return logDet, true
+}
+
+// Solve overwrites b with the solution of a·x = b, given a's factor from Cholesky.
+func Solve(factor matrix.Dense, b []float64) {
+	if factor.N == 0 {
+		return
+	}
+	enter()
+	defer leave()
+	n := C.lapack_int(factor.N)
+	C.LAPACKE_dpotrs_work(C.LAPACK_COL_MAJOR, 'L', n, 1, square(factor), n, first(b, factor.N), n)
+}
+
+// Eigen overwrites the symmetric matrix a with its eigenvectors, one in each row,
+// and returns the eigenvalues in ascending order. It reports false if LAPACK did not converge.
+func Eigen(a matrix.Dense) (values []float64, ok bool) {
+	if a.N == 0 {
+		return nil, true
+	}
+	enter()
+	defer leave()
+	values = make([]float64, a.N)
+	n := C.lapack_int(a.N)
+	return values, C.LAPACKE_dsyevd(C.LAPACK_COL_MAJOR, 'V', 'L', n, square(a), n, first(values, a.N)) == 0
+}
+
+// RankOne adds alpha·x·xᵀ to both triangles of a.
+func RankOne(a matrix.Dense, alpha float64, x []float64) {
+	enter()
+	defer leave()
+	n, vector := C.blasint(a.N), first(x, a.N)
+	C.cblas_dger(C.CblasRowMajor, n, n, C.double(alpha), vector, 1, vector, 1, square(a), n)
+}
+
+// gramRows fills rows from..to-1 of the upper triangle of out with alpha·X·Xᵀ,
+// where x holds the out.N rows of X, each of the given length.
+func gramRows(out matrix.Dense, alpha float64, x []float64, length, from, to int) {
+	if from < 0 || from >= to || to > out.N {
+		panic("lapack: rows out of range")
+	}
+	enter()
+	defer leave()
+	rows, rest := to-from, out.N-to
+	k, stride, panel := C.blasint(length), C.blasint(out.N), first(x[from*length:], (out.N-from)*length)
+	corner := out.Data[from*out.N+from : to*out.N]
+	C.cblas_dsyrk(C.CblasRowMajor, C.CblasUpper, C.CblasNoTrans, C.blasint(rows), k,
+		C.double(alpha), panel, k, 0, first(corner, 1), stride)
+	if rest > 0 {
+		C.cblas_dgemm(C.CblasRowMajor, C.CblasNoTrans, C.CblasTrans, C.blasint(rows), C.blasint(rest), k,
+			C.double(alpha), panel, k, first(x[to*length:], rest*length), k, 0, first(corner[rows:], 1), stride)
+	}
+}
+
+// AddOuterProducts adds alpha·x·xᵀ to the symmetric matrix a, for each vector x of length a.N in vectors.
+func AddOuterProducts(a matrix.Dense, alpha float64, vectors []float64) {
+	if len(vectors) == 0 {
+		return
+	}
+	enter()
+	defer leave()
+	n := C.blasint(a.N)
+	C.cblas_dsyrk(C.CblasRowMajor, C.CblasUpper, C.CblasTrans, n, C.blasint(len(vectors)/a.N),
+		C.double(alpha), first(vectors, a.N), n, 1, square(a), n)
+	a.MirrorUpper()
+}
+
+// SolveUpper overwrites the a.N×columns matrix b with U⁻¹b, given the factor U from Cholesky.
+func SolveUpper(factor matrix.Dense, b []float64, columns int) {
+	enter()
+	defer leave()
+	n, m := C.blasint(factor.N), C.blasint(columns)
+	C.cblas_dtrsm(C.CblasRowMajor, C.CblasLeft, C.CblasUpper, C.CblasNoTrans, C.CblasNonUnit,
+		n, m, 1, square(factor), n, first(b, factor.N*columns), m)
+}

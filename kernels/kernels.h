@@ -1,0 +1,31 @@
+#ifndef THETACUT_KERNELS_H
+#define THETACUT_KERNELS_H
+
+#include <stdint.h>
+
+// The layout of matrix.Entry.
+typedef struct {
+	int64_t i, j;
+	double value;
+} entry;
+
+// One build of the loops in loops.h. The Go functions of the same names state their contracts.
+typedef struct {
+	void (*replace_rows)(double *w, int64_t n, int64_t from, int64_t to, int64_t count, const int64_t *rows,
+	                     const int64_t *starts, const int64_t *sources, const double *weights, const double *scale,
+	                     double *change);
+	void (*combine)(double *out, const double *w, int64_t n, int64_t count, const int64_t *sources,
+	                const double *weights);
+	void (*gains)(double *out, const double *w, int64_t n, const double *w_row, const double *s_row,
+	              const double *variances, int64_t count, const int64_t *sources, const double *whitener,
+	              double factor, double ridge);
+	int64_t (*exceeding)(entry *out, int64_t room, const double *w, const double *s, const double *weight,
+	                     const uint64_t *mask, int64_t n, int64_t *row, double threshold);
+	void (*best)(const double *values, int64_t n, int64_t count, int64_t *out);
+	void (*project)(double *basis, int64_t n, int64_t count, const int64_t *sources, const double *weights, double step,
+	                double *residuals, double *variances, const double *floors, double *gains);
+} kernel_set;
+
+extern const kernel_set portable_kernels, avx2_kernels, avx512_kernels;
+
+#endif
