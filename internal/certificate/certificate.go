@@ -1,0 +1,104 @@
+// Package certificate is the format of a proof and its verifier. It imports none of the solver.
+// docs/certificate-format.md describes the files.
+package certificate
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+// FormatVersion is the version of the files that this package writes, and the latest that it reads.
+const FormatVersion = 1
+
+// AbsoluteGap is the gap that counts as closed whatever the objective.
+const AbsoluteGap = 1e-9
+
+// The kinds of regularizer.
+const (
+	Ridge = "ridge"
+	BigM  = "big-m"
+	None  = "none"
+)
+
+// The states of a proof.
+const (
+	Optimal     = "optimal"
+	Limit       = "limit"
+	Uncertified = "uncertified"
+)
+
+// Regularizer is Ω. A big-M without a Value has a bound for each entry.
+type Regularizer struct {
+	Kind         string   `json:"kind"`
+	Value        *float64 `json:"value"`
+	FreeDiagonal bool     `json:"free_diagonal"`
+}
+
+// Certificate is a problem, an answer to it, and the proof of a lower bound.
+type Certificate struct {
+	FormatVersion int `json:"format_version"`
+
+	Names       []string    `json:"names,omitempty"`
+	P           int         `json:"p"`
+	N           int         `json:"n"`
+	K           int         `json:"k"`
+	Regularizer Regularizer `json:"regularizer"`
+	Rules       rules.Rules `json:"rules"`
+
+	Objective  float64  `json:"objective"`
+	LowerBound *float64 `json:"lower_bound"`
+	// Tolerance is the relative gap that was asked for.
+	Tolerance float64 `json:"tolerance"`
+	Status    string  `json:"status"`
+
+	Diagonal []float64 `json:"diagonal"`
+	Edges    []Edge    `json:"edges"`
+
+	// Files holds the SHA-256 of each other file.
+	Files map[string]string `json:"files"`
+
+	S      matrix.Dense `json:"-"`
+	Bounds matrix.Dense `json:"-"`
+	// Samples, if set, are the P rows of N centred values whose covariance is S, and are stored in its place.
+	Samples []float64 `json:"-"`
+	// Tree lists the nodes of the proof, each before its subtrees.
+	Tree []Node `json:"-"`
+}
+
+// Theta returns the answer.
+func (c *Certificate) Theta() matrix.Sparse {
+	return (&Point{Edges: c.Edges}).Unpack(c.Diagonal)
+}
+
+// Figures are what follows from an objective and a lower bound.
+type Figures struct {
+	Gap, RelativeGap, ProvenShare float64
+	Status                        string
+}
+
+// Figures derives the gaps and the status. Without a lower bound they are NaN and Uncertified.
+func (c *Certificate) Figures() Figures {
+	if c.LowerBound == nil {
+		return Figures{math.NaN(), math.NaN(), math.NaN(), Uncertified}
+	}
+	f := Figures{Gap: c.Objective - *c.LowerBound, ProvenShare: 1, Status: Limit}
+	f.RelativeGap = f.Gap / max(math.Abs(c.Objective), AbsoluteGap)
+	if f.Gap <= max(c.Tolerance*math.Abs(c.Objective), AbsoluteGap) {
+		f.Status = Optimal
+	}
+	if possible := c.emptyObjective() - *c.LowerBound; possible > 10*AbsoluteGap {
+		f.ProvenShare = max(0, 1-f.Gap/possible)
+	}
+	return f
+}
+
+// emptyObjective is f₀, the objective without edges.
+func (c *Certificate) emptyObjective() float64 {
+	sum := 0.0
+	for i, t := range c.alone() {
+		sum += c.S.At(i, i)*t - math.Log(t) + c.penalty(i, i, t)
+	}
+	return sum
+}

@@ -1,0 +1,164 @@
+package certificate
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+// walker reads the tree in order. Every graph of a node lies in one of its subtrees or among its discarded choices,
+// so the least bound over those covers them all, provided that no subtree is missing.
+type walker struct {
+	*Certificate
+	ctx    context.Context
+	limits *rules.Limits
+	report *Report
+	next   int
+}
+
+// region holds the graphs that have all the edges `in`, and otherwise only free pairs.
+type region struct {
+	in   []matrix.Pair
+	free matrix.PairSet
+}
+
+func (c *Certificate) walkTree(ctx context.Context, report *Report) (float64, error) {
+	w := &walker{Certificate: c, ctx: ctx, limits: c.Rules.Limits(c.P, c.K), report: report}
+	bound, err := w.walk(region{slices.Clone(w.limits.Required), w.limits.Free()}, math.Inf(-1))
+	if err == nil && w.next < len(c.Tree) {
+		err = faultf("the tree has %d nodes that no branch leads to", len(c.Tree)-w.next)
+	}
+	return bound, err
+}
+
+// walk returns the bound of the next subtree, whose graphs are already known to reach `inherited`.
+func (w *walker) walk(r region, inherited float64) (float64, error) {
+	if w.next == len(w.Tree) {
+		return 0, faultf("the tree ends before its leaves cover every graph")
+	}
+	node := &w.Tree[w.next]
+	w.next++
+	w.limits.Narrow(r.in, r.free)
+	p, err := w.price(node, r, inherited)
+	if err != nil {
+		return 0, err
+	}
+	discarded, err := w.fix(node, &r, p)
+	if err != nil {
+		return 0, err
+	}
+	bound := p.bound(p.ceiling.Weight)
+	switch {
+	case node.Branch != nil:
+		bound, err = w.branch(*node.Branch, r, p)
+	case node.Next:
+		bound, err = w.walk(r, bound)
+	case node.Master != nil:
+		bound, err = w.resolve(node.Master, r, bound)
+	default:
+		w.report.Leaves++
+	}
+	return min(bound, discarded), err
+}
+
+// priced is a node's dual point applied to its region.
+type priced struct {
+	*dual
+	ceiling   rules.Ceiling
+	inherited float64
+}
+
+func (p *priced) bound(weight float64) float64  { return max(p.inherited, p.less(weight)) }
+func (p *priced) with(e matrix.Pair) float64    { return p.bound(p.ceiling.With(p.weigh(e))) }
+func (p *priced) without(e matrix.Pair) float64 { return p.bound(p.ceiling.Without(p.weigh(e))) }
+
+func (w *walker) price(node *Node, r region, inherited float64) (*priced, error) {
+	p, err := &priced{inherited: inherited}, w.ctx.Err()
+	if node.Point != nil && err == nil {
+		w.report.Points++
+		p.dual, err = w.evaluate(node.Point)
+	}
+	if err != nil {
+		return nil, err
+	}
+	var prices rules.Prices
+	if node.Prices != nil {
+		if prices = *node.Prices; !prices.Valid(w.P) {
+			return nil, faultf("node %d has prices of the wrong sign or length", w.next)
+		}
+	}
+	in := make([]matrix.Entry, len(r.in))
+	for at, e := range r.in {
+		in[at] = p.weigh(e)
+	}
+	p.ceiling = w.limits.Ceiling(in, func(yield func(matrix.Entry) bool) {
+		if p.dual == nil && !w.limits.Structural() {
+			return
+		}
+		for e := range r.free.All() {
+			if !yield(p.weigh(e)) {
+				return
+			}
+		}
+	}, prices)
+	return p, nil
+}
+
+// take removes a pair that must be free.
+func (w *walker) take(listed [2]int, free matrix.PairSet) (matrix.Pair, error) {
+	e := matrix.Pair{I: listed[0], J: listed[1]}
+	if e.I < 0 || e.I >= e.J || e.J >= w.P || !free.Has(e) {
+		return e, faultf("node %d fixes the pair %v, which is not free", w.next, listed)
+	}
+	free.Remove(e)
+	return e, nil
+}
+
+// fix applies a node's fixings, and returns the least bound among the choices that they discard.
+func (w *walker) fix(node *Node, r *region, p *priced) (float64, error) {
+	discarded := math.Inf(1)
+	if node.Keep != nil {
+		dropped := r.free.Clone()
+		for _, listed := range *node.Keep {
+			if _, err := w.take(listed, dropped); err != nil {
+				return 0, err
+			}
+		}
+		for e := range dropped.All() {
+			r.free.Remove(e)
+			discarded = min(discarded, p.with(e))
+		}
+	}
+	for _, listed := range node.FixOut {
+		e, err := w.take(listed, r.free)
+		if err != nil {
+			return 0, err
+		}
+		discarded = min(discarded, p.with(e))
+	}
+	for _, listed := range node.FixIn {
+		e, err := w.take(listed, r.free)
+		if err != nil {
+			return 0, err
+		}
+		r.in, discarded = append(r.in, e), min(discarded, p.without(e))
+	}
+	return discarded, nil
+}
+
+func (w *walker) branch(listed [2]int, r region, p *priced) (float64, error) {
+	e, err := w.take(listed, r.free)
+	if err != nil {
+		return 0, err
+	}
+	with, without := p.with(e), p.without(e)
+	*p = priced{} // frees the dense matrices before the descent
+	if with, err = w.walk(region{append(slices.Clone(r.in), e), r.free.Clone()}, with); err != nil {
+		return 0, err
+	}
+	without, err = w.walk(r, without)
+	return min(with, without), err
+}

@@ -1,0 +1,152 @@
+package certificate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// ErrFault marks a result that does not stand up.
+var ErrFault = errors.New("the result does not verify")
+
+func faultf(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrFault, fmt.Sprintf(format, args...))
+}
+
+// Report says what the verifier recomputed.
+type Report struct {
+	Objective float64
+	// LowerBound is -Inf for an uncertified result.
+	LowerBound     float64
+	Points, Leaves int
+	// Masters counts the master problems that HiGHS solved again.
+	Masters int
+}
+
+// Slack is how far two computations of the same objective or bound may differ.
+func (c *Certificate) Slack() float64 { return 1e-10 * max(float64(c.P), math.Abs(c.Objective), 10) }
+
+// Verify recomputes the objective and the lower bound, and holds the certificate's claims against them.
+// An error that is the certificate's fault matches ErrFault.
+func (c *Certificate) Verify(ctx context.Context) (Report, error) {
+	report := Report{LowerBound: math.Inf(-1)}
+	if err := c.checkProblem(); err != nil {
+		return report, err
+	}
+	var rounding float64
+	var err error
+	if report.Objective, rounding, err = c.objective(); err != nil {
+		return report, err
+	}
+	if !(math.Abs(report.Objective-c.Objective) <= c.Slack()+rounding) {
+		return report, faultf("the edges give an objective of %.12g, not %.12g", report.Objective, c.Objective)
+	}
+	if status := c.Figures().Status; status != c.Status {
+		return report, faultf("the status is %q, but the gap makes it %q", c.Status, status)
+	}
+	if c.LowerBound == nil {
+		return report, nil
+	}
+	if err := c.prove(ctx, &report); err != nil {
+		return report, err
+	}
+	if claim := *c.LowerBound; !(claim <= report.LowerBound+c.Slack() && claim <= c.Objective) {
+		return report, faultf("the proof gives a lower bound of %.12g, not %.12g", min(report.LowerBound, c.Objective), claim)
+	}
+	return report, nil
+}
+
+func (c *Certificate) prove(ctx context.Context, report *Report) error {
+	if len(c.Tree) == 0 {
+		return faultf("there is a lower bound but no proof")
+	}
+	var err error
+	report.LowerBound, err = c.walkTree(ctx, report)
+	return err
+}
+
+func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
+
+func (c *Certificate) checkProblem() error {
+	r := c.Regularizer
+	switch {
+	case c.P < 1 || c.S.N != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:
+		return faultf("the sizes of the problem do not fit together")
+	case r.Kind != Ridge && r.Kind != BigM && r.Kind != None, r.Value != nil && !positive(*r.Value),
+		r.Value == nil && (r.Kind == Ridge || r.Kind == BigM && c.Bounds.N != c.P):
+		return faultf("the regularizer is not valid")
+	case !(c.Tolerance >= 0):
+		return faultf("the tolerance is not valid")
+	}
+	if err := c.Rules.Validate(c.P); err != nil {
+		return faultf("%v", err)
+	}
+	for i := range c.P {
+		for j := range i + 1 {
+			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) || i == j && !(v > 0) {
+				return faultf("entry (%d, %d) of the covariance is not valid", i, j)
+			}
+			if c.Bounds.N == c.P && (!positive(c.Bounds.At(i, j)) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
+				return faultf("entry (%d, %d) of the bounds is not valid", i, j)
+			}
+		}
+	}
+	return nil
+}
+
+// checkShape requires a positive diagonal, and edges that are in range and in order.
+func (c *Certificate) checkShape(theta matrix.Sparse) error {
+	if len(theta.Diagonal) != c.P {
+		return faultf("a diagonal has %d entries, not %d", len(theta.Diagonal), c.P)
+	}
+	for i, t := range theta.Diagonal {
+		if !positive(t) {
+			return faultf("diagonal entry %d is not positive", i)
+		}
+	}
+	for at, e := range theta.Edges {
+		if e.I < 0 || e.I >= e.J || e.J >= c.P || at > 0 && e.Compare(theta.Edges[at-1].Pair) <= 0 {
+			return faultf("the edge (%d, %d) is out of range or out of order", e.I, e.J)
+		}
+	}
+	return nil
+}
+
+// objective recomputes f from the edges, with a bound on the rounding in its largest terms.
+func (c *Certificate) objective() (value, rounding float64, err error) {
+	theta := c.Theta()
+	if err := c.checkShape(theta); err != nil {
+		return 0, 0, err
+	}
+	if !c.Rules.Limits(c.P, c.K).Admit(theta.Graph()) {
+		return 0, 0, faultf("the graph breaks the budget of %d edges or a structural rule", c.K)
+	}
+	value = theta.Dot(c.S)
+	for i, t := range theta.Diagonal {
+		value += c.penalty(i, i, t) - math.Log(t)
+		rounding += 64 * 0x1p-52 * t * c.S.At(i, i)
+	}
+	for _, e := range theta.Edges {
+		value += 2 * c.penalty(e.I, e.J, e.Value)
+	}
+	if math.IsInf(value, 1) {
+		return 0, 0, faultf("an entry of Θ exceeds its bound M")
+	}
+	var dense matrix.Dense
+	for _, b := range theta.Blocks() {
+		b.Expand(&dense)
+		logDet, ok := lapack.Cholesky(dense)
+		if !ok {
+			return 0, 0, faultf("Θ is not positive definite")
+		}
+		for _, t := range b.Diagonal {
+			logDet -= math.Log(t)
+		}
+		value -= logDet
+	}
+	return value, min(rounding, 1e-3), nil
+}

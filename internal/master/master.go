@@ -1,0 +1,100 @@
+// Package master states the cutting-plane method's master problem for HiGHS. The solver and the verifier share it.
+package master
+
+import (
+	"context"
+	"math"
+
+	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+// Safety is what is taken off HiGHS's bound, as a share of Ceiling − Floor: ten times its feasibility tolerance.
+const Safety = 1e-5
+
+// Line is the cut: objective ≥ Base − Σ Weights[c]·z[c], over the pairs of a Problem. A weight may be +Inf.
+type Line struct {
+	Base    float64
+	Weights []float64
+}
+
+// Problem minimizes the largest of the lines over the allowed graphs that have the edges In and otherwise only Pairs.
+type Problem struct {
+	Limits    *rules.Limits
+	In, Pairs []matrix.Pair
+	// Floor is a bound known for all those graphs. Graphs that the lines put above Ceiling are of no interest.
+	Floor, Ceiling float64
+	Lines          []Line
+	// Covers are sets of pairs, each marked in a slice, of which a graph must not be a subset.
+	Covers [][]bool
+}
+
+// Answer is what HiGHS found.
+type Answer struct {
+	// Bound holds for every graph outside the covers, if HiGHS is right to within Safety.
+	Bound float64
+	// Graphs are the improving solutions, in the order in which they were met.
+	Graphs [][]matrix.Pair
+	// Exhausted says that no graph lies below the cap.
+	Exhausted   bool
+	Nodes, Work int
+}
+
+// Solve looks for the lowest graph below limit, which is at most Ceiling.
+func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (Answer, error) {
+	scale := m.Ceiling - m.Floor
+	program := m.Limits.Program(m.In, m.Pairs, true)
+	top := (limit - m.Floor) / scale
+	eta := program.AddColumn(highs.Column{Cost: 1, Upper: top})
+	for _, line := range m.Lines {
+		if height, terms := m.scaled(line); height > 0 {
+			program.AddRow(height, math.Inf(1), append(terms, highs.Term{Column: eta, Value: 1})...)
+		}
+	}
+	for _, cover := range m.Covers {
+		var outside []highs.Term
+		for c, inside := range cover {
+			if !inside {
+				outside = append(outside, highs.Term{Column: c, Value: 1})
+			}
+		}
+		program.AddRow(1, math.Inf(1), outside...)
+	}
+	var answer Answer
+	o.Lean = true
+	o.Improved = func(values []float64) { answer.Graphs = append(answer.Graphs, program.Graph(values)) }
+	solution, err := highs.Solve(ctx, &program.Model, o)
+	if err != nil {
+		return answer, err
+	}
+	if solution.Values != nil {
+		answer.Graphs = append(answer.Graphs, program.Graph(solution.Values))
+	}
+	size := len(program.Columns) * (len(m.Lines) + len(m.Covers) + 4)
+	answer.Bound = m.Floor + scale*max(0, min(top, solution.Bound)-Safety)
+	answer.Exhausted, answer.Nodes = solution.Infeasible, solution.Nodes
+	answer.Work = 2e6 + size*3000 + solution.Iterations*(10_000+size/2)
+	return answer, nil
+}
+
+// scaled rewrites a line so that Floor is 0 and Ceiling is 1, only ever weakening it.
+func (m *Problem) scaled(line Line) (height float64, terms []highs.Term) {
+	const tallest = 1e4
+	scale := m.Ceiling - m.Floor
+	height = (line.Base - m.Floor) / scale
+	if !(height > 0) {
+		return 0, nil
+	}
+	// A line that dwarfs the scale would drown in HiGHS's tolerances, so it shrinks towards the floor.
+	shrink, largestDropped := min(1, tallest/height), 0.0
+	for c, weight := range line.Weights {
+		// An edge that reaches the floor does as much as a heavier one.
+		if weight = min(weight/scale, height) * shrink; weight >= highs.SmallestCoefficient {
+			terms = append(terms, highs.Term{Column: c, Value: weight})
+		} else {
+			largestDropped = max(largestDropped, weight)
+		}
+	}
+	return height*shrink - largestDropped*float64(m.Limits.MaxEdges), terms
+}
