@@ -1,0 +1,256 @@
+package precision_test
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strconv"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/precision"
+)
+
+var covarianceKinds = []string{"plain", "singular", "collinear", "scaled", "frustrated", "duplicate"}
+
+// awkwardCovariance draws a covariance of the given kind.
+func awkwardCovariance(t testing.TB, rng *rand.Rand, p int, kind string) *precision.Covariance {
+	n := p + 2 + rng.IntN(40)
+	if kind == "singular" {
+		n = 3 + rng.IntN(p-2)
+	}
+	x, mixing := mat.NewDense(p, n, nil), rng.Float64()*1.5
+	for i := range p {
+		parent, weight, noise := rng.IntN(max(i, 1)), mixing*rng.NormFloat64(), 1.0
+		if i == p-1 && kind == "collinear" {
+			weight, noise = 1, math.Pow(10, -1-2.5*rng.Float64())
+		} else if i == p-1 && kind == "duplicate" {
+			weight, noise = 1, 0
+		}
+		for s := range n {
+			x.Set(i, s, noise*rng.NormFloat64()+weight*x.At(parent, s))
+		}
+	}
+	if kind == "frustrated" { // the variables nearly add up to zero
+		pull := 0.7 + 0.29*rng.Float64()
+		for s := range n {
+			mean := mat.Sum(x.ColView(s)) / float64(p)
+			for i := range p {
+				x.Set(i, s, x.At(i, s)-pull*mean)
+			}
+		}
+	}
+	for i := range p {
+		row := mat.NewVecDense(n, x.RawRowView(i))
+		scale := math.Sqrt(float64(n)) / row.Norm(2)
+		if kind == "scaled" {
+			scale *= math.Pow(10, 6*rng.Float64()-3)
+		}
+		row.ScaleVec(scale, row)
+	}
+	c, err := precision.CovarianceOf(x, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func randomRegularizer(rng *rand.Rand, p int) precision.Regularizer {
+	r := precision.Regularizer{Kind: []precision.Kind{precision.Ridge, precision.BigM, precision.None}[rng.IntN(3)], FreeDiagonal: rng.IntN(2) == 0}
+	if r.Kind != precision.None {
+		r.Value = math.Pow(10, 3*rng.Float64()-1)
+	}
+	if r.Kind == precision.BigM && rng.IntN(3) == 0 {
+		bounds := mat.NewSymDense(p, nil)
+		for i := range p {
+			for j := range i + 1 {
+				bounds.SetSym(i, j, r.Value*(0.1+2*rng.Float64()))
+			}
+		}
+		r.Value, r.Bounds = 0, bounds
+	}
+	return r
+}
+
+func randomConstraints(rng *rand.Rand, p int) (c precision.Constraints) {
+	sometimes := func() bool { return rng.IntN(5) == 0 }
+	pair := func() [2]int { return [2]int(rng.Perm(p)) }
+	degrees := func(from, span int) (list []int) {
+		for range p {
+			list = append(list, from+rng.IntN(span))
+		}
+		return list
+	}
+	if sometimes() {
+		c.Require = [][2]int{pair()}
+	}
+	if sometimes() {
+		c.Forbid = [][2]int{pair(), pair()}
+	}
+	if !highs.Available {
+		return c
+	}
+	if sometimes() {
+		c.MaxDegree = degrees(1, 3)
+	}
+	if sometimes() {
+		c.MinDegree = degrees(0, 2)
+	}
+	if sometimes() {
+		c.MeanDegree = &[2]float64{0.5 + rng.Float64(), 0.3}
+	}
+	if sometimes() {
+		c.MaxMeanSquareDegree = new(1 + 3*rng.Float64())
+	}
+	if sometimes() {
+		c.Hubs = &precision.Hubs{Count: rng.IntN(3), Low: 1, High: 2 + rng.IntN(2)}
+	}
+	c.Tree = sometimes()
+	return c
+}
+
+// obeys restates the rules as the manual gives them.
+func obeys(c precision.Constraints, p int, graph [][2]int) bool {
+	has := func(e [2]int) bool { return slices.Contains(graph, [2]int{min(e[0], e[1]), max(e[0], e[1])}) }
+	degree, reached := make([]int, p), []int{0}
+	for _, e := range graph {
+		degree[e[0]]++
+		degree[e[1]]++
+	}
+	squares, hubs := 0, 0
+	for i, d := range degree {
+		if squares += d * d; c.MinDegree != nil && d < c.MinDegree[i] || c.MaxDegree != nil && d > c.MaxDegree[i] || c.Hubs != nil && d > c.Hubs.High {
+			return false
+		}
+		if c.Hubs != nil && d > c.Hubs.Low {
+			hubs++
+		}
+	}
+	for at := 0; at < len(reached); at++ {
+		for j := range p {
+			if has([2]int{reached[at], j}) && !slices.Contains(reached, j) {
+				reached = append(reached, j)
+			}
+		}
+	}
+	return !slices.ContainsFunc(c.Require, func(e [2]int) bool { return !has(e) }) && !slices.ContainsFunc(c.Forbid, has) &&
+		(c.Hubs == nil || hubs <= c.Hubs.Count) && (!c.Tree || len(graph) == p-1 && len(reached) == p) &&
+		(c.MeanDegree == nil || math.Abs(2*float64(len(graph))/float64(p)-c.MeanDegree[0]) <= c.MeanDegree[1]) &&
+		(c.MaxMeanSquareDegree == nil || float64(squares)/float64(p) <= *c.MaxMeanSquareDegree)
+}
+
+// objectiveOf evaluates an estimate with gonum alone.
+func objectiveOf(problem precision.Problem, e precision.Estimate) float64 {
+	theta, r := e.Dense(), problem.Regularizer
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(theta) {
+		return math.Inf(1)
+	}
+	value := -cholesky.LogDet()
+	for i := range e.Diagonal {
+		for j := range e.Diagonal {
+			v, bound := theta.At(i, j), r.Value
+			if value += v * problem.Covariance.At(i, j); i == j && r.FreeDiagonal {
+				continue
+			}
+			if r.Bounds != nil {
+				bound = r.Bounds.At(i, j)
+			}
+			if r.Kind == precision.Ridge {
+				value += v * v / (2 * r.Value)
+			} else if r.Kind == precision.BigM && math.Abs(v) > bound {
+				return math.Inf(1)
+			}
+		}
+	}
+	return value
+}
+
+// bruteForce fits every allowed graph. It returns +Inf if there is none, and -Inf if one has no estimate.
+func bruteForce(t *testing.T, problem precision.Problem) float64 {
+	p, best := problem.Covariance.Variables(), math.Inf(1)
+	var extend func(graph [][2]int, from int)
+	extend = func(graph [][2]int, from int) {
+		if obeys(problem.Constraints, p, graph) {
+			single := precision.Problem{Covariance: problem.Covariance, Regularizer: problem.Regularizer, Graph: graph}
+			if result, err := precision.Solve(t.Context(), single, precision.Settings{NoCertificate: true}); errors.Is(err, precision.ErrData) {
+				best = math.Inf(-1)
+			} else if err != nil {
+				t.Fatal(err)
+			} else {
+				best = min(best, objectiveOf(problem, result.Estimate))
+			}
+		}
+		for cell := from; cell < p*p && len(graph) < problem.Edges; cell++ {
+			if i, j := cell/p, cell%p; i < j {
+				extend(append(slices.Clone(graph), [2]int{i, j}), cell+1)
+			}
+		}
+	}
+	extend([][2]int{}, 0)
+	return best
+}
+
+func checkAgainstOptimum(t *testing.T, problem precision.Problem, settings precision.Settings, optimum float64) *precision.Result {
+	result, err := precision.Solve(t.Context(), problem, settings)
+	if math.IsInf(optimum, 0) && errors.Is(err, precision.ErrData) {
+		return nil
+	}
+	if err != nil || math.IsInf(optimum, 1) {
+		t.Fatalf("%+v: the optimum is %g, and the error is %v", settings, optimum, err)
+	}
+	noise := 1e-11 * (10 + math.Abs(optimum) + slices.Max(result.Diagonal)*1e-3)
+	if value := objectiveOf(problem, result.Estimate); !(math.Abs(value-result.Objective) < 1e-6) || !obeys(problem.Constraints, len(result.Diagonal), result.Graph()) {
+		t.Errorf("%+v: the objective is given as %.12g and is %.12g, on %v", settings, result.Objective, value, result.Graph())
+	}
+	if result.LowerBound > optimum+noise || math.IsInf(optimum, -1) && result.Status != precision.Uncertified {
+		t.Errorf("%+v: the bound %.12g (%s) exceeds the optimum %.12g", settings, result.LowerBound, result.BoundKind, optimum)
+	}
+	if err := result.Verify(t.Context()); err != nil {
+		t.Errorf("%+v: %v", settings, err)
+	}
+	return result
+}
+
+func TestBoundsNeverExceedBruteForce(t *testing.T) {
+	for seed := range uint64(trials(240)) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			rng := rand.New(rand.NewPCG(seed, 7))
+			p, kind := 4+rng.IntN(3), covarianceKinds[seed%uint64(len(covarianceKinds))]
+			problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 1 + rng.IntN(11-p), Regularizer: randomRegularizer(rng, p)}
+			if rng.IntN(2) == 0 {
+				problem.Constraints = randomConstraints(rng, p)
+			}
+			optimum := bruteForce(t, problem)
+			methods := []precision.Method{precision.Branch}
+			if highs.Available && rng.IntN(3) == 0 {
+				methods = append(methods, precision.CuttingPlane)
+			}
+			for _, method := range methods {
+				// A poor start makes the proof find the optimum by itself.
+				poor := precision.Settings{Method: method, Gap: 1e-7, Threads: 1, NoSearch: obeys(problem.Constraints, p, nil)}
+				result := checkAgainstOptimum(t, problem, poor, optimum)
+				if result != nil && method == precision.Branch && !math.IsInf(optimum, 0) && !(result.Gap < 1e-4) {
+					t.Errorf("%s, %+v: the gap is still %g: %s", kind, problem.Regularizer, result.Gap, result.Reason)
+				}
+				poor.NodeLimit, poor.Gap = 1+rng.IntN(12), math.Pow(10, -1-6*rng.Float64())
+				checkAgainstOptimum(t, problem, poor, optimum)
+				checkAgainstOptimum(t, problem, precision.Settings{Method: method, TimeLimit: 1 << rng.IntN(21)}, optimum)
+			}
+		})
+	}
+}
+
+// trials lets THETACUT_TRIALS ask for a longer run of the property tests.
+func trials(usual int) int {
+	if count, err := strconv.Atoi(os.Getenv("THETACUT_TRIALS")); err == nil {
+		return count
+	}
+	return usual
+}

@@ -1,0 +1,122 @@
+// Package baseline holds the estimators that the paper compares itself with.
+package baseline
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Family is an estimator with one penalty λ on the scale of a correlation, from 1 (no edges) down.
+// It takes a correlation matrix, and starts each fit from the last.
+type Family interface {
+	// At returns a positive definite estimate, accurate to about the tolerance.
+	At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error)
+}
+
+// Families makes each baseline, by name.
+var Families = map[string]func(s matrix.Dense, n, threads int) Family{
+	"glasso": func(s matrix.Dense, _, threads int) Family { return newLasso(s, threads) },
+	// The weights of Fan, Feng and Wu (2009), from the graphical lasso at the same λ.
+	"adaptive": reweighted(func(lambda, pilot float64) float64 { return lambda * math.Sqrt(lambda/pilot) }),
+	"scad": reweighted(func(lambda, pilot float64) float64 {
+		const a = 3.7
+		return min(lambda, max(0, a*lambda-pilot)/(a-1))
+	}),
+	"mb":     func(s matrix.Dense, _, threads int) Family { return newNeighbourhoods(s, threads, false) },
+	"mb-and": func(s matrix.Dense, _, threads int) Family { return newNeighbourhoods(s, threads, true) },
+	"clime":  newCLIME,
+}
+
+// lasso is the graphical lasso with a free diagonal, by the row-wise method on an active set.
+type lasso struct {
+	rows    *fit.Rows
+	idle    matrix.PairSet
+	entries []matrix.Entry
+}
+
+func newLasso(s matrix.Dense, threads int) *lasso {
+	// The bound acts only where a reweighted penalty vanishes on duplicate variables.
+	p := &model.Problem{S: s, Penalty: model.Penalty{M: 1e6, FreeDiagonal: true}}
+	return &lasso{rows: fit.NewRows(p, threads), idle: matrix.AllPairs(s.N)}
+}
+
+func (l *lasso) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {
+	return l.solve(ctx, lambda, tolerance, func(matrix.Pair) float64 { return lambda })
+}
+
+// solve takes a threshold for each pair, which is `usual` for all that are not yet active.
+func (l *lasso) solve(ctx context.Context, usual, tolerance float64, threshold func(matrix.Pair) float64) (matrix.Sparse, error) {
+	r := l.rows
+	query := kernels.ResidualQuery{W: r.W, S: r.Problem.S, Among: l.idle}
+	for round, settled := 0, false; round < 400; round++ {
+		l.entries = query.Largest(l.entries, r.W.N+r.Edges()/2, usual*(1+tolerance))
+		if settled && len(l.entries) == 0 {
+			break
+		}
+		matrix.SortByPair(l.entries)
+		l.activate(matrix.PairsOf(l.entries))
+		r.SetThresholds(threshold)
+		var err error
+		if settled, err = r.Refit(ctx, tolerance, 4); err != nil {
+			return matrix.Sparse{}, err
+		}
+		l.retireZeros(usual, threshold)
+	}
+	theta := r.Theta()
+	theta.Edges = slices.DeleteFunc(theta.Edges, func(e matrix.Entry) bool { return e.Value == 0 })
+	return fit.Definite(theta), nil
+}
+
+func (l *lasso) activate(pairs []matrix.Pair) {
+	for _, e := range pairs {
+		if l.idle.Has(e) {
+			l.idle.Remove(e)
+			l.rows.Add(matrix.Entry{Pair: e})
+		}
+	}
+}
+
+// retireZeros keeps the pairs with a threshold of their own, which the scan would not bring back in time.
+func (l *lasso) retireZeros(usual float64, threshold func(matrix.Pair) float64) {
+	r := l.rows
+	for _, e := range r.Theta().Edges {
+		if e.Value == 0 && threshold(e.Pair) == usual && math.Abs(r.W.At(e.I, e.J)-r.Problem.S.At(e.I, e.J)) < 0.8*usual {
+			r.Drop(e.Pair)
+			l.idle.Add(e.Pair)
+		}
+	}
+}
+
+// twoStep refits with a threshold for each pair that depends on its size in the graphical lasso.
+type twoStep struct {
+	pilot, final *lasso
+	threshold    func(lambda, pilot float64) float64
+}
+
+func reweighted(threshold func(lambda, pilot float64) float64) func(matrix.Dense, int, int) Family {
+	return func(s matrix.Dense, _, threads int) Family {
+		return &twoStep{newLasso(s, threads), newLasso(s, threads), threshold}
+	}
+}
+
+func (t *twoStep) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {
+	pilot, err := t.pilot.At(ctx, lambda, tolerance)
+	if err != nil {
+		return pilot, err
+	}
+	sizes := make(map[matrix.Pair]float64, len(pilot.Edges))
+	for _, e := range pilot.Edges {
+		sizes[e.Pair] = math.Abs(e.Value)
+	}
+	// A pair that the pilot left out has a threshold that no residual reaches, or λ.
+	usual := min(1e6, t.threshold(lambda, 0))
+	threshold := func(e matrix.Pair) float64 { return min(usual, t.threshold(lambda, sizes[e])) }
+	t.final.activate(pilot.Graph())
+	return t.final.solve(ctx, usual, tolerance, threshold)
+}

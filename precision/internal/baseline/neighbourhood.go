@@ -1,0 +1,81 @@
+package baseline
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// neighbourhoods is Meinshausen and Bühlmann's selection: a lasso for each variable on the others.
+// It yields only a graph, which is then fitted under a ridge so faint that it merely ensures an estimate.
+type neighbourhoods struct {
+	rows    *fit.Rows
+	threads int
+	both    bool // an edge needs both of its ends to choose it
+	chosen  [][]int
+	beta    [][]float64
+}
+
+func newNeighbourhoods(s matrix.Dense, threads int, both bool) Family {
+	p := &model.Problem{S: s, Penalty: model.Penalty{Gamma: 1e3, FreeDiagonal: true}}
+	return &neighbourhoods{fit.NewRows(p, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
+}
+
+func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {
+	team.Each(m.threads, len(m.chosen), func(_, i int) {
+		if ctx.Err() == nil {
+			m.regress(i, lambda, tolerance)
+		}
+	})
+	var graph []matrix.Pair
+	for i, chosen := range m.chosen {
+		for _, j := range chosen {
+			if !m.both || slices.Contains(m.chosen[j], i) {
+				graph = append(graph, matrix.NewPair(i, j))
+			}
+		}
+	}
+	m.rows.SetGraph(m.rows.Problem.Unfitted(matrix.SortPairs(graph)))
+	_, err := m.rows.Refit(ctx, tolerance, 500)
+	return fit.Definite(m.rows.Theta()), err
+}
+
+// regress minimizes βᵀSβ/2 − sᵀβ + λ‖β‖₁ by coordinate descent on an active set.
+func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
+	s, chosen, beta := m.rows.Problem.S, m.chosen[i], m.beta[i]
+	fitted := make([]float64, s.N)
+	for grown := true; grown; {
+		for pass, moved := 0, 1.0; pass < 2000 && moved > tolerance/10; pass++ {
+			moved = 0
+			for a, j := range chosen {
+				pull, row := s.At(i, j)+beta[a], s.Row(j)
+				for b, k := range chosen {
+					pull -= row[k] * beta[b]
+				}
+				next := math.Copysign(max(0, math.Abs(pull)-lambda), pull)
+				moved, beta[a] = max(moved, math.Abs(next-beta[a])), next
+			}
+		}
+		kernels.Combine(fitted, s, chosen, beta)
+		for j, v := range s.Row(i) {
+			fitted[j] = math.Abs(v-fitted[j]) - lambda
+		}
+		for _, j := range append(slices.Clip(chosen), i) {
+			fitted[j] = 0
+		}
+		entering := kernels.Best(fitted, make([]int, 4+len(chosen)/2))
+		chosen, beta, grown = append(chosen, entering...), append(beta, make([]float64, len(entering))...), len(entering) > 0
+	}
+	m.chosen[i], m.beta[i] = nil, nil
+	for a, j := range chosen {
+		if beta[a] != 0 {
+			m.chosen[i], m.beta[i] = append(m.chosen[i], j), append(m.beta[i], beta[a])
+		}
+	}
+}

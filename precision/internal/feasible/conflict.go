@@ -1,0 +1,49 @@
+package feasible
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+// Conflict names rules that no graph obeys together, none of which can be spared.
+// It lifts each rule in turn, and leaves it lifted if the rest still admit no graph.
+func Conflict(ctx context.Context, l *rules.Limits) []string {
+	type state struct {
+		rules.Rules
+		budget int
+	}
+	current := state{l.Rules, l.Budget}
+	var names []string
+	for _, rule := range []struct {
+		name    string
+		present bool
+		lift    func(*state)
+	}{
+		{fmt.Sprintf("the budget of %d edges", l.Budget), l.Budget < matrix.CountPairs(l.P), func(s *state) { s.budget = matrix.CountPairs(l.P) }},
+		{"require", l.Require != nil, func(s *state) { s.Require = nil }},
+		{"forbid", l.Forbid != nil, func(s *state) { s.Forbid = nil }},
+		{"the given graph", l.Only != nil, func(s *state) { s.Only = nil }},
+		{"min_degree", l.MinDegree != nil, func(s *state) { s.MinDegree = nil }},
+		{"max_degree", l.MaxDegree != nil, func(s *state) { s.MaxDegree = nil }},
+		{"mean_degree", l.MeanDegree != nil, func(s *state) { s.MeanDegree = nil }},
+		{"max_mean_square_degree", l.MaxMeanSquareDegree != nil, func(s *state) { s.MaxMeanSquareDegree = nil }},
+		{"hubs", l.Hubs != nil, func(s *state) { s.Hubs = nil }},
+		{"tree", l.Tree, func(s *state) { s.Tree = false }},
+	} {
+		if !rule.present {
+			continue
+		}
+		without := current
+		rule.lift(&without)
+		if _, err := Heaviest(ctx, without.Limits(l.P, without.budget), nil); errors.Is(err, ErrNone) {
+			current = without
+		} else {
+			names = append(names, rule.name)
+		}
+	}
+	return names
+}

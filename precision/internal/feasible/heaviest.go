@@ -1,0 +1,144 @@
+// Package feasible finds graphs that obey the structural rules, and prices for those rules, with HiGHS.
+package feasible
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+// ErrNone says that no graph obeys the rules.
+var ErrNone = errors.New("no graph obeys the rules")
+
+// ErrUndecided says that HiGHS neither found an allowed graph nor showed that there is none.
+var ErrUndecided = errors.New("no graph that obeys the rules was found, though one may exist: loosen the rules or use fewer genes")
+
+// Heaviest returns an allowed graph of nearly the greatest weight, sorted. Free pairs that are not listed weigh nothing.
+func Heaviest(ctx context.Context, l *rules.Limits, weights []matrix.Entry) ([]matrix.Pair, error) {
+	if plainlyImpossible(l) {
+		return nil, ErrNone
+	}
+	weights = slices.Clone(weights)
+	matrix.SortDescending(weights)
+	graph, ok := greedy(l, weights)
+	// Greed is exact for a bare tree, and the flow that keeps a tree connected makes HiGHS slow.
+	if ok && (l.Tree || !l.Structural() || len(weights) == 0 || len(weights) > 20_000) {
+		return graph, nil
+	}
+	found, err := solve(ctx, l, weights, 20)
+	switch {
+	case err == nil && (!ok || weigh(found, weights) > weigh(graph, weights)):
+		return found, nil
+	case ok:
+		return graph, nil
+	case errors.Is(err, ErrNone), errors.Is(err, ErrUndecided):
+		return solveOverAllPairs(ctx, l)
+	}
+	return nil, err
+}
+
+func plainlyImpossible(l *rules.Limits) bool {
+	allowed := l.Allowed()
+	if slices.ContainsFunc(l.Required, func(e matrix.Pair) bool { return !allowed.Has(e) }) {
+		return true
+	}
+	var in []matrix.Entry
+	for _, e := range l.Required {
+		in = append(in, matrix.Entry{Pair: e})
+	}
+	allowed.Remove(l.Required...)
+	free := func(yield func(matrix.Entry) bool) {
+		for e := range allowed.All() {
+			if !l.Structural() || !yield(matrix.Entry{Pair: e}) {
+				return
+			}
+		}
+	}
+	return l.Ceiling(in, free, rules.Prices{}).Weight < 0
+}
+
+// greedy serves the least degrees first, then takes the heaviest pairs that fit, then any that are still needed.
+func greedy(l *rules.Limits, sorted []matrix.Entry) ([]matrix.Pair, bool) {
+	graph, free := slices.Clone(l.Required), l.Free()
+	tally, _ := l.TallyOf(graph)
+	offer := func(e matrix.Pair, needed int) {
+		short := 0
+		for _, i := range [2]int{e.I, e.J} {
+			if tally.Degree[i] < l.Least[i] {
+				short++
+			}
+		}
+		if short >= needed && free.Has(e) && tally.TryAdd(e) {
+			graph = append(graph, e)
+			free.Remove(e)
+		}
+	}
+	for needed := 2; needed >= 0; needed-- {
+		if needed > 0 && l.MinDegree == nil {
+			continue
+		}
+		for _, e := range sorted {
+			offer(e.Pair, needed)
+		}
+		for e := range free.All() {
+			if tally.Edges == l.MaxEdges || needed == 0 && tally.Edges >= l.MinEdges {
+				break
+			}
+			offer(e, needed)
+		}
+	}
+	return matrix.SortPairs(graph), tally.Complete()
+}
+
+func weigh(graph []matrix.Pair, weights []matrix.Entry) float64 {
+	sum := 0.0
+	for _, e := range weights {
+		if _, found := slices.BinarySearchFunc(graph, e.Pair, matrix.Pair.Compare); found {
+			sum += e.Value
+		}
+	}
+	return sum
+}
+
+// solveOverAllPairs decides whether any graph is allowed.
+func solveOverAllPairs(ctx context.Context, l *rules.Limits) ([]matrix.Pair, error) {
+	const mostPairs = 600_000
+	free := l.Free()
+	if free.Len() > mostPairs {
+		return nil, ErrUndecided
+	}
+	var all []matrix.Entry
+	for e := range free.All() {
+		all = append(all, matrix.Entry{Pair: e})
+	}
+	return solve(ctx, l, all, 100+20_000_000/(len(all)+100))
+}
+
+// solve picks among the listed pairs, which are sorted from the heaviest down.
+func solve(ctx context.Context, l *rules.Limits, weights []matrix.Entry, nodes int) ([]matrix.Pair, error) {
+	if len(weights) == 0 {
+		return nil, ErrNone
+	}
+	program := l.Program(l.Required, matrix.PairsOf(weights), true)
+	for c, e := range weights {
+		if e.Value > 0 {
+			program.Columns[c].Cost = -e.Value / weights[0].Value
+		}
+	}
+	solution, err := highs.Solve(ctx, &program.Model, highs.Options{RelativeGap: 0.01, NodeLimit: nodes, Lean: len(weights) < 200})
+	switch {
+	case err != nil:
+		return nil, err
+	case solution.Infeasible:
+		return nil, ErrNone
+	case solution.Values != nil && l.Admit(program.Graph(solution.Values)):
+		return program.Graph(solution.Values), nil
+	case ctx.Err() != nil:
+		return nil, ctx.Err()
+	}
+	return nil, ErrUndecided
+}

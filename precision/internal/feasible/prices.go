@@ -1,0 +1,50 @@
+package feasible
+
+import (
+	"context"
+	"math"
+
+	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+// Prices returns multipliers for the rules from the linear relaxation of the heaviest allowed graph, and the work spent.
+// They need not be right, only useful: rules.Ceiling turns any prices into a true bound.
+//
+// A rule may be missed at a penalty, so that where no graph obeys them the prices push the bound up by about `aim`.
+func Prices(ctx context.Context, l *rules.Limits, in []matrix.Pair, weights []matrix.Entry, aim float64) (rules.Prices, int) {
+	scale := 0.0
+	for _, e := range weights {
+		scale = max(scale, e.Value)
+	}
+	if !(scale > 0 && scale < math.Inf(1)) {
+		return rules.Prices{}, 0
+	}
+	program := l.Program(in, matrix.PairsOf(weights), false)
+	for c, e := range weights {
+		program.Columns[c].Cost = -e.Value / scale
+	}
+	penalty := min(1e4, 4*(1+aim/scale))
+	for _, row := range append([]int{program.EdgeRow}, program.DegreeRows...) {
+		shortfall := program.AddColumn(highs.Column{Cost: penalty, Upper: math.Inf(1)})
+		program.Rows[row].Terms = append(program.Rows[row].Terms, highs.Term{Column: shortfall, Value: 1})
+	}
+	solution, err := highs.Solve(ctx, &program.Model, highs.Options{Lean: true})
+	work := 150_000 + (1000+30*solution.Iterations)*len(program.Columns)/2
+	if err != nil || solution.RowDuals == nil {
+		return rules.Prices{}, work
+	}
+	// HiGHS minimizes, so a row that holds the weight down has a negative dual.
+	prices := rules.Prices{Edge: scale * max(0, solution.RowDuals[program.EdgeRow])}
+	for _, row := range program.DegreeRows {
+		prices.Degree = append(prices.Degree, -scale*solution.RowDuals[row])
+	}
+	if program.SquareRow >= 0 {
+		prices.Square = scale * max(0, -solution.RowDuals[program.SquareRow])
+	}
+	if program.HubRow >= 0 {
+		prices.Hub = scale * max(0, -solution.RowDuals[program.HubRow])
+	}
+	return prices, work
+}

@@ -1,0 +1,159 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Method improves a positive definite start, on its graph, until the duality gap is at most gap or progress ends.
+// An error is ctx's or a *model.NoEstimate.
+type Method func(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error)
+
+// Methods are the ways to fit a graph, by name.
+var Methods = map[string]Method{
+	"auto":       fitAuto,
+	"rows":       fitRows,
+	"newton":     fitNewton,
+	"cd-primal":  fitPrimalCoordinates,
+	"cd-dual":    fitDualCoordinates,
+	"bcd-primal": fitPrimalBlocks,
+	"bcd-dual":   fitDualBlocks,
+	"lbfgs":      fitChordalLBFGS,
+}
+
+// Exact is the gap that asks for every digit that is to be had.
+const Exact = 1e-12
+
+// Graph fits the graph of start, each connected part on its own. The start need not be positive definite.
+func Graph(ctx context.Context, p *model.Problem, method Method, start matrix.Sparse, gap float64) (model.Estimate, error) {
+	var cholesky factor.Cholesky
+	theta, blocks := p.Unfitted(nil), start.Blocks()
+	for _, b := range blocks {
+		sub := p.Sub(b.Vertices)
+		if _, ok := cholesky.LogDet(b.Sparse); !ok {
+			b.Sparse = sub.Unfitted(b.Graph())
+		}
+		fitted, err := method(ctx, sub, b.Sparse, gap/float64(len(blocks)))
+		var dependent *model.NoEstimate
+		if errors.As(err, &dependent) {
+			for at, i := range dependent.Variables {
+				dependent.Variables[at] = b.Vertices[i]
+			}
+		}
+		if err != nil {
+			return model.Estimate{}, err
+		}
+		for at, i := range b.Vertices {
+			theta.Diagonal[i] = fitted.Diagonal[at]
+		}
+		for _, e := range fitted.Edges {
+			theta.Edges = append(theta.Edges, matrix.Entry{Pair: matrix.Pair{I: b.Vertices[e.I], J: b.Vertices[e.J]}, Value: e.Value})
+		}
+	}
+	matrix.SortByPair(theta.Edges)
+	return cholesky.Estimate(p, theta), nil
+}
+
+// newtonUpTo is the most entries for which Newton's Hessian is affordable.
+const newtonUpTo = 3000
+
+// fitAuto sweeps rows for as long as Newton's method would take to finish, and only then turns to it.
+func fitAuto(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+	r := NewRows(p, 1)
+	r.Restart(start)
+	return r.Finish(ctx, gap)
+}
+
+// Finish fits the current graph to about the given duality gap, and returns a positive definite Θ.
+func (r *Rows) Finish(ctx context.Context, gap float64) (matrix.Sparse, error) {
+	entries := r.W.N + r.edges
+	// The gap is of second order in the error of each entry.
+	tolerance := max(1e-12, math.Sqrt(gap/float64(entries))/30)
+	budget := r.Work + 3000*(r.W.N+2*r.edges)*(100+r.W.N/4)
+	if entries <= newtonUpTo {
+		budget = r.Work + 5*(2000+entries*entries*(entries+250)/80)
+	}
+	var cholesky factor.Cholesky
+	for settled := false; !settled && r.Work < budget; {
+		var err error
+		if settled, err = r.Refit(ctx, tolerance, 4); err != nil {
+			return matrix.Sparse{}, err
+		}
+		// Nearly collinear variables creep, which looks like having settled.
+		if settled && (entries > newtonUpTo || gap > 1e-7 && !r.Problem.None() || r.wellConditioned()) {
+			if theta := r.Theta(); !math.IsInf(cholesky.Loss(r.Problem.S, theta), 1) {
+				return theta, nil
+			}
+		}
+	}
+	theta := Definite(r.Theta())
+	if entries > newtonUpTo {
+		return theta, dependence(r.Problem, theta.Diagonal)
+	}
+	return fitNewton(ctx, r.Problem, theta, gap)
+}
+
+func (r *Rows) wellConditioned() bool {
+	for i, t := range r.Diagonal {
+		if t*r.W.At(i, i) > 100 {
+			return false
+		}
+	}
+	return true
+}
+
+// Definite shrinks the edges of Θ until it is positive definite, which loosely fitted rows do not ensure.
+func Definite(theta matrix.Sparse) matrix.Sparse {
+	var cholesky factor.Cholesky
+	shrunk := matrix.Sparse{Diagonal: theta.Diagonal, Edges: slices.Clone(theta.Edges)}
+	for shrink := 0x1p-20; shrink <= 1; shrink *= 4 {
+		if _, ok := cholesky.LogDet(shrunk); ok {
+			break
+		}
+		for at, e := range theta.Edges {
+			shrunk.Edges[at].Value = e.Value * (1 - shrink)
+		}
+	}
+	return shrunk
+}
+
+// converge calls round until the duality gap of its Θ is small enough, or has stopped falling.
+func converge(ctx context.Context, p *model.Problem, gap float64, round func() (matrix.Sparse, error)) (matrix.Sparse, error) {
+	const patience = 200
+	least := math.Inf(1)
+	for idle := 0; ; idle++ {
+		theta, err := round()
+		if err = errors.Join(err, ctx.Err()); err != nil {
+			return theta, err
+		}
+		now := DualityGap(p, theta)
+		if now <= gap || idle > patience {
+			return Definite(theta), nil
+		}
+		if now < 0.99*least {
+			least, idle = now, 0
+		}
+	}
+}
+
+func fitRows(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+	r := NewRows(p, 1)
+	r.Restart(start)
+	tolerance := math.Sqrt(gap/float64(p.S.N+len(start.Edges))) / 3
+	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
+		settled, err := r.Refit(ctx, tolerance, 50)
+		if settled {
+			tolerance /= 4
+		}
+		return r.Theta(), err
+	})
+}
+
+// ErrNoDualStart says that a dual method has no feasible point to start from.
+var ErrNoDualStart = errors.New("without a regularizer this method needs an invertible covariance: choose a regularizer, or the method auto")

@@ -1,0 +1,162 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// newton takes Newton steps on the graph's entries. It costs the cube of their number,
+// but unlike the other methods it does not slow down on nearly collinear variables.
+type newton struct {
+	problem        *model.Problem
+	theta          matrix.Sparse
+	variables      []variable
+	w, hessian     matrix.Dense
+	gradient, step []float64
+}
+
+func fitNewton(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+	n := &newton{problem: p, theta: start.Clone()}
+	n.variables = variablesOf(p, n.theta)
+	n.gradient, n.step = make([]float64, len(n.variables)), make([]float64, len(n.variables))
+	objective, previous := n.evaluate(), math.Inf(1)
+	for iteration := 0; iteration < 200 && ctx.Err() == nil; iteration++ {
+		decrement := n.direction()
+		// Past quadratic convergence only rounding is left.
+		if decrement <= gap*gap || decrement < 1e-8 && decrement > previous/2 {
+			break
+		}
+		var moved bool
+		if objective, moved = n.advance(objective, decrement); !moved {
+			break
+		}
+		previous = decrement
+		if err := dependence(p, n.theta.Diagonal); err != nil {
+			return n.theta, err
+		}
+	}
+	return n.theta, ctx.Err()
+}
+
+// evaluate sets W and returns the objective.
+func (n *newton) evaluate() float64 {
+	n.theta.Expand(&n.w)
+	logDet, ok := lapack.Invert(n.w)
+	if !ok {
+		return math.Inf(1)
+	}
+	return n.theta.Dot(n.problem.S) - logDet + n.problem.Of(n.theta)
+}
+
+// direction lowers the quadratic model within the bounds, fixing each variable that meets one,
+// and returns the fall of its linear part.
+func (n *newton) direction() float64 {
+	var free []int
+	for at, v := range n.variables {
+		if n.gradient[at], n.step[at] = v.gradient(n.problem.S, n.w), 0; !v.pinned(n.gradient[at]) {
+			free = append(free, at)
+		}
+	}
+	residual := slices.Clone(n.gradient)
+	for len(free) > 0 {
+		move := n.solve(free, residual)
+		length, blocker := 1.0, -1
+		for a, at := range free {
+			v := n.variables[at]
+			if room := max(0, v.bound-math.Copysign(1, move[a])*(*v.value+n.step[at])); room < length*math.Abs(move[a]) {
+				length, blocker = room/math.Abs(move[a]), a
+			}
+		}
+		for a, at := range free {
+			n.step[at] += length * move[a]
+			residual[at] *= 1 - length
+		}
+		if blocker < 0 {
+			break
+		}
+		free = slices.Delete(free, blocker, blocker+1)
+	}
+	return -dot(n.gradient, n.step)
+}
+
+// solve returns the Newton step in the free variables, damped as little as lets the Hessian factor.
+func (n *newton) solve(free []int, gradient []float64) []float64 {
+	move := make([]float64, len(free))
+	for damping := 1e-16; damping < 1; damping *= 10 {
+		n.hessian.Resize(len(free))
+		for a, at := range free {
+			v, row := n.variables[at], n.hessian.Row(a)
+			row[a] = v.curvature(n.w) * (1 + damping)
+			for b := a + 1; b < len(free); b++ {
+				row[b] = v.coupling(n.variables[free[b]], n.w)
+			}
+		}
+		if _, ok := lapack.Cholesky(n.hessian); ok {
+			for a, at := range free {
+				move[a] = -gradient[at]
+			}
+			lapack.Solve(n.hessian, move)
+			break
+		}
+	}
+	return move
+}
+
+// advance backtracks along the step.
+func (n *newton) advance(objective, decrement float64) (float64, bool) {
+	origin := valuesOf(n.variables)
+	for length := 1.0; length > 1e-9; length /= 2 {
+		for at, v := range n.variables {
+			*v.value = v.clip(origin[at] + length*n.step[at])
+		}
+		// Near the optimum the gain is lost in rounding, and self-concordance vouches for the full step.
+		if next := n.evaluate(); next <= objective-1e-4*length*decrement || decrement < 1e-6 && next < objective+1e-6 {
+			return next, true
+		}
+	}
+	for at, v := range n.variables {
+		*v.value = origin[at]
+	}
+	return objective, false
+}
+
+func valuesOf(variables []variable) []float64 {
+	values := make([]float64, len(variables))
+	for at, v := range variables {
+		values[at] = *v.value
+	}
+	return values
+}
+
+// dependence reports the variables whose precision has run away, if any.
+// Precision runs out long before the divergence shows, so a large precision also counts where S is singular.
+func dependence(p *model.Problem, diagonal []float64) error {
+	const suspect = 1e5
+	size := func(i int) float64 { return diagonal[i] * p.S.At(i, i) }
+	worst := 0.0
+	for i := range diagonal {
+		worst = max(worst, size(i))
+	}
+	if !p.None() || worst < suspect {
+		return nil
+	}
+	var variables []int
+	for i := range diagonal {
+		if size(i) > min(100, worst/1e4) {
+			variables = append(variables, i)
+		}
+	}
+	block := p.S.Sub(variables)
+	for a := range variables {
+		block.Set(a, a, block.At(a, a)*(1-1/model.Divergence))
+	}
+	if _, ok := lapack.Cholesky(block); ok && worst < model.Divergence {
+		return nil
+	}
+	return &model.NoEstimate{Variables: variables}
+}

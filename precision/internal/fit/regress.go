@@ -1,0 +1,275 @@
+package fit
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// rowSolver minimizes, over one row's entries θ and its diagonal t,
+//
+//	Sᵢᵢt + 2sᵀθ − log t + θᵀGθ/t + the penalties,
+//
+// where s and G are S and W at the row's neighbours.
+type rowSolver struct {
+	gram, factor, own, s, x, y []float64
+	scratch                    matrix.Dense
+	calm                       bool
+	expected                   float64
+}
+
+// heldBack is the staleness of a row whose diagonal was limited.
+const heldBack = 0.5
+
+type rowOutcome struct {
+	variance  float64 // the new Wᵢᵢ
+	unsettled float64 // how far the row still is from its optimum
+	work      int
+}
+
+// limit keeps t from leaping to `wanted` while W among the neighbours is still far from its limit,
+// which would leave W nearly singular and stall the sweeps. Wᵢᵢ stays above Sᵢᵢ for a while instead.
+// The row's own regression in S tells what t to expect; beyond that, t grows only once the neighbours are calm.
+func (z *rowSolver) limit(p *model.Problem, i int, links []Link, t, wanted float64) float64 {
+	if wanted <= 1.02*t {
+		return wanted
+	}
+	if z.expected == 0 {
+		z.expected = z.expectedDiagonal(p, i, links)
+	}
+	if z.calm {
+		return min(wanted, max(z.expected, 2*t))
+	}
+	return min(wanted, max(z.expected, 1.02*t))
+}
+
+func (z *rowSolver) expectedDiagonal(p *model.Problem, i int, links []Link) float64 {
+	d := len(links) + 1
+	z.own = matrix.Fit(z.own, d*d)
+	for a := range d {
+		row := p.S.Row(i)
+		if a < len(links) {
+			row = p.S.Row(links[a].To)
+			z.own[a*d+a] = row[links[a].To]
+		} else {
+			z.own[a*d+a] = row[i]
+		}
+		for b, m := range links[:a] {
+			z.own[a*d+b] = row[m.To]
+		}
+	}
+	if matrix.FactorSmall(z.own, z.own, d, 0) {
+		if t := z.own[d*d-1] * z.own[d*d-1]; t*p.S.At(i, i) < model.Divergence/2 {
+			return 1.5 * t
+		}
+	}
+	return math.SmallestNonzeroFloat64
+}
+
+// solve updates a row's links and its diagonal t. Staleness is how far its neighbours have moved since the last time.
+func (z *rowSolver) solve(p *model.Problem, w matrix.Dense, i int, links []Link, t *float64, staleness, tolerance float64) rowOutcome {
+	d := len(links)
+	z.calm, z.expected = staleness < heldBack+0.05, 0
+	if d == 0 {
+		*t = p.Isolated(i)
+		return rowOutcome{variance: 1 / *t, work: 20}
+	}
+	z.gram, z.factor = matrix.Fit(z.gram, d*d), matrix.Fit(z.factor, d*d)
+	z.s, z.x, z.y = matrix.Fit(z.s, d), matrix.Fit(z.x, d), matrix.Fit(z.y, d)
+	smooth, observed, boxed := true, p.S.Row(i), p.Boxed()
+	for a, l := range links {
+		row := w.Row(l.To)
+		for b, m := range links[:a+1] {
+			z.gram[a*d+b] = row[m.To]
+		}
+		z.s[a] = observed[l.To]
+		smooth = smooth && l.Threshold == 0 && (!boxed || math.Abs(l.Theta) < p.Bound(i, l.To))
+	}
+	if smooth {
+		if outcome, ok := z.direct(p, i, links, t); ok {
+			return outcome
+		}
+	}
+	return z.descend(p, i, links, t, tolerance)
+}
+
+// direct solves a row on which no bound or threshold acts, for β = −θ/t, by factoring G + (t/γ)I.
+func (z *rowSolver) direct(p *model.Problem, i int, links []Link, diagonal *float64) (rowOutcome, bool) {
+	d, t, beta := len(links), *diagonal, z.x
+	ridge := p.Ridge(i, links[0].To)
+	outcome := rowOutcome{}
+	for range 20 {
+		outcome.work += 80 + d*d*(d+20)/6
+		if !matrix.FactorSmall(z.factor, z.gram, d, t*ridge) {
+			return outcome, false
+		}
+		copy(beta, z.s)
+		matrix.SolveSmall(z.factor, beta)
+		// t solves Sᵢᵢ + t/γ − 1/t − βᵀGβ = 0. The last term is concave in t, so its tangent never overshoots.
+		explained, slope := dot(beta, z.s), 0.0
+		if ridge > 0 {
+			copy(z.y, beta)
+			matrix.SolveSmall(z.factor, z.y)
+			norm := dot(beta, beta)
+			explained -= t * ridge * norm
+			slope = max(0, 2*ridge*(norm-t*ridge*dot(beta, z.y)))
+		}
+		root := min(p.Bound(i, i), positiveRoot(p.Ridge(i, i)+slope, p.S.At(i, i)-explained-slope*t))
+		next := root
+		if ridge == 0 || root > 8**diagonal {
+			next = z.limit(p, i, links, *diagonal, root)
+		}
+		step := next - t
+		if t, outcome.unsettled = next, 0; next < root {
+			outcome.unsettled = heldBack
+		}
+		if ridge == 0 {
+			break
+		}
+		if relative := math.Abs(step) / t; relative < 0.1 {
+			for a := range beta {
+				beta[a] -= ridge * step * z.y[a]
+			}
+			outcome.unsettled += relative * relative
+			break
+		}
+	}
+	if p.Boxed() {
+		for a, l := range links {
+			if math.Abs(t*beta[a]) > p.Bound(i, l.To) {
+				return outcome, false
+			}
+		}
+	}
+	for a := range links {
+		links[a].Theta = -t * beta[a]
+	}
+	*diagonal, outcome.variance = t, 1/t+z.quadratic(beta)
+	return outcome, true
+}
+
+// descend solves any row by coordinate descent from its last solution.
+func (z *rowSolver) descend(p *model.Problem, i int, links []Link, diagonal *float64, tolerance float64) rowOutcome {
+	const passes = 12
+	d, t, theta, product := len(links), *diagonal, z.x, z.y
+	clear(product)
+	for a, l := range links {
+		theta[a] = l.Theta
+		for b := range a {
+			z.gram[b*d+a] = z.gram[a*d+b]
+		}
+	}
+	for a, v := range theta {
+		axpy(product, v, z.gram[a*d:])
+	}
+	highest := min(8*t, p.Bound(i, i))
+	outcome := rowOutcome{unsettled: math.Inf(1)}
+	for pass := 0; pass < passes && outcome.unsettled > tolerance/2; pass++ {
+		outcome.work += 60 + d*(d+16)/2
+		moved, inverse := 0.0, 1/t
+		for a, l := range links {
+			curvature := z.gram[a*d+a] * inverse
+			pull := curvature*theta[a] - z.s[a] - product[a]*inverse
+			size := 0.0
+			if excess := math.Abs(pull) - l.Threshold; excess > 0 {
+				if size = excess / curvature; p.Gamma == 0 {
+					size = min(size, p.Bound(i, l.To))
+				} else if size > p.Gamma*l.Threshold {
+					size = math.Abs(pull) / (curvature + 1/p.Gamma)
+				}
+			}
+			if next := math.Copysign(size, pull); next != theta[a] {
+				step := next - theta[a]
+				moved += step * step * curvature
+				theta[a] = next
+				axpy(product, step, z.gram[a*d:])
+			}
+		}
+		before := t
+		t = min(bestDiagonal(p.S.At(i, i), p.Ridge(i, i), max(0, dot(theta, product))), highest)
+		t *= z.stretch(p, i, links, t, highest)
+		outcome.unsettled = math.Sqrt(moved) + math.Abs(t-before)/t
+	}
+	for a := range links {
+		links[a].Theta = theta[a]
+	}
+	if t >= highest && highest < p.Bound(i, i) {
+		outcome.unsettled = heldBack
+	}
+	*diagonal, outcome.variance = t, (1+z.quadratic(theta)/t)/t
+	return outcome
+}
+
+// stretch scales θ by the factor that is best for θ and t together, and returns it.
+// Single coordinates crawl along that ray when the neighbours explain nearly everything.
+func (z *rowSolver) stretch(p *model.Problem, i int, links []Link, t, highest float64) float64 {
+	theta, product := z.x, z.y
+	linear, square, most := p.S.At(i, i)*t+2*dot(z.s, theta)+dot(theta, product)/t, p.Ridge(i, i)*t*t, highest/t
+	for a, l := range links {
+		size := math.Abs(theta[a])
+		if p.Gamma > 0 && size > p.Gamma*l.Threshold {
+			square += 2 * size * size / p.Gamma
+			continue
+		}
+		linear += 2 * l.Threshold * size
+		// Stop at a bound, and where the ridge takes over from the threshold.
+		limit := p.Bound(i, l.To)
+		if p.Gamma > 0 {
+			limit = p.Gamma * l.Threshold
+		}
+		if size*most > limit {
+			most = limit / size
+		}
+	}
+	ratio := min(positiveRoot(square, linear), max(1, most*(1-1e-15)))
+	for a := range theta {
+		theta[a] *= ratio
+		product[a] *= ratio
+	}
+	return ratio
+}
+
+// quadratic returns xᵀGx from G's lower triangle.
+func (z *rowSolver) quadratic(x []float64) float64 {
+	d, sum := len(x), 0.0
+	for a, v := range x {
+		sum += v * (2*dot(x[:a], z.gram[a*d:]) + v*z.gram[a*d+a])
+	}
+	return max(0, sum)
+}
+
+// positiveRoot solves a·t² + b·t = 1 for a ≥ 0, and returns +Inf if no positive t does.
+func positiveRoot(a, b float64) float64 {
+	if b > 0 {
+		return 2 / (b + math.Sqrt(b*b+4*a))
+	}
+	if a == 0 {
+		return math.Inf(1)
+	}
+	return (math.Sqrt(b*b+4*a) - b) / (2 * a)
+}
+
+// bestDiagonal solves ridge·t³ + s·t² − t − q = 0. Newton's method descends to it from the root without a ridge.
+func bestDiagonal(s, ridge, q float64) float64 {
+	t := (1 + math.Sqrt(1+4*s*q)) / (2 * s)
+	for step := t; ridge > 0 && step > 1e-9*t; t -= step {
+		step = (((ridge*t+s)*t-1)*t - q) / ((3*ridge*t+2*s)*t - 1)
+	}
+	return t
+}
+
+func dot(x, y []float64) float64 {
+	y, sum := y[:len(x)], 0.0
+	for at, v := range x {
+		sum += v * y[at]
+	}
+	return sum
+}
+
+func axpy(y []float64, a float64, x []float64) {
+	x = x[:len(y)]
+	for at, v := range x {
+		y[at] += a * v
+	}
+}

@@ -1,0 +1,135 @@
+package fit
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Refit sweeps until no row is staler than the tolerance, and reports whether that happened within the given sweeps.
+// The tolerance is on the scale of a partial correlation. An error is ctx's or a *model.NoEstimate.
+func (r *Rows) Refit(ctx context.Context, tolerance float64, sweeps int) (settled bool, err error) {
+	var crew *team.Crew
+	if r.threads > 1 {
+		crew = team.NewCrew(r.threads)
+		defer crew.Dismiss()
+	}
+	for range sweeps {
+		if !(slices.Max(r.stale) > tolerance) {
+			return true, nil
+		}
+		if err := r.sweep(ctx, tolerance, crew); err != nil {
+			return false, err
+		}
+	}
+	return !(slices.Max(r.stale) > tolerance), nil
+}
+
+func (r *Rows) sweep(ctx context.Context, tolerance float64, crew *team.Crew) error {
+	for i := 0; i < r.W.N; {
+		r.pending = r.pending[:0]
+		for ; i < r.W.N && len(r.pending) < kernels.BatchRows && !r.blocked[i]; i++ {
+			if r.stale[i] > tolerance {
+				r.pending = append(r.pending, i)
+				r.block(i, true)
+			}
+		}
+		for _, row := range r.pending {
+			r.block(row, false)
+		}
+		if len(r.pending) == 0 {
+			break
+		}
+		if err := r.update(tolerance, crew); err != nil {
+			return err
+		}
+		if r.W.N > threadsFrom && ctx.Err() != nil {
+			break
+		}
+	}
+	return ctx.Err()
+}
+
+// block keeps a pending row's neighbours out of its batch.
+func (r *Rows) block(i int, blocked bool) {
+	for _, l := range r.Links[i] {
+		r.blocked[l.To] = blocked
+	}
+}
+
+// update solves the pending rows, none of which are neighbours, and writes them into W.
+func (r *Rows) update(tolerance float64, crew *team.Crew) error {
+	if crew == nil {
+		r.solvePending(0, tolerance)
+	} else {
+		crew.Do(func(member int) { r.solvePending(member, tolerance) })
+	}
+	r.batch.Reset()
+	for at, i := range r.pending {
+		for _, l := range r.Links[i] {
+			if l.Theta != 0 {
+				r.batch.AddSource(l.To, -l.Theta/r.Diagonal[i])
+			}
+		}
+		r.batch.EndRow(i, r.fresh[at].variance)
+		r.scale[i] = math.Sqrt(r.Diagonal[i])
+		r.Work += r.fresh[at].work + r.W.N*(len(r.Links[i])+5)/8
+	}
+	r.batch.Begin(r.W, r.scale)
+	if crew == nil {
+		r.batch.Columns(r.W, 0, r.W.N, &r.changes[0])
+	} else {
+		crew.Do(r.writeShare)
+	}
+	change := &r.changes[0]
+	for _, other := range r.changes[1:] {
+		for at := range r.pending {
+			change[at] = max(change[at], other[at])
+		}
+	}
+	r.batch.Finish(r.W, change)
+	return r.spread(change)
+}
+
+func (r *Rows) solvePending(member int, tolerance float64) {
+	for at := member; at < len(r.pending); at += r.threads {
+		i := r.pending[at]
+		r.fresh[at] = r.solvers[member].solve(r.Problem, r.W, i, r.Links[i], &r.Diagonal[i], r.stale[i], tolerance)
+	}
+}
+
+func (r *Rows) writeShare(member int) {
+	edge := func(member int) int { return min(r.W.N, (r.W.N*member/r.threads+63)&^63) }
+	r.batch.Columns(r.W, edge(member), edge(member+1), &r.changes[member])
+}
+
+// spread passes each row's change on to its neighbours as staleness.
+func (r *Rows) spread(change *[kernels.BatchRows]float64) error {
+	var err error
+	for at, i := range r.pending {
+		r.stale[i] = r.fresh[at].unsettled
+		r.Drift[i] += change[at]
+		for _, l := range r.Links[i] {
+			r.stale[l.To] += change[at] * (0.1 + math.Abs(l.Theta)/(r.scale[i]*r.scale[l.To]))
+		}
+		if err == nil && r.Problem.None() && !(r.Diagonal[i]*r.Problem.S.At(i, i) < model.Divergence) {
+			err = r.dependence(i)
+		}
+	}
+	return err
+}
+
+func (r *Rows) dependence(i int) error {
+	variables := []int{i}
+	for _, l := range r.Links[i] {
+		if math.Abs(l.Theta)/r.Diagonal[i]*math.Sqrt(r.Problem.S.At(l.To, l.To)/r.Problem.S.At(i, i)) > 1e-4 {
+			variables = append(variables, l.To)
+		}
+	}
+	slices.Sort(variables)
+	return &model.NoEstimate{Variables: variables}
+}

@@ -1,0 +1,40 @@
+package model
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/certificate"
+)
+
+// Goal says when a proof may stop.
+type Goal struct {
+	// Gap is the relative gap that counts as closed.
+	Gap float64
+	// Nodes and Work are limits; 0 is none.
+	Nodes, Work int
+	Threads     int
+}
+
+// Cutoff is the bound at which a region can hold no graph that beats the objective by more than the gap.
+// It sits a hair inside the gap, so that rounding cannot reopen it.
+func (g Goal) Cutoff(objective float64) float64 {
+	return objective - 0.999*max(g.Gap*math.Abs(objective), certificate.AbsoluteGap)
+}
+
+// Milestone is the state of a proof after some nodes.
+type Milestone struct {
+	Nodes            int
+	Objective, Bound float64
+}
+
+// Outcome is where a proof ended.
+type Outcome struct {
+	Best Estimate
+	// Bound is -Inf if nothing was proven.
+	Bound       float64
+	Tree        []certificate.Node
+	Nodes, Cuts int
+	Trace       []Milestone
+	// Stopped names the limit that ended the proof, if one did.
+	Stopped string
+}

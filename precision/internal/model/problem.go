@@ -1,0 +1,147 @@
+// Package model holds the types that the solver's packages share.
+package model
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+// Penalty is the regularizer Ω. The zero value is none.
+type Penalty struct {
+	Gamma        float64      // of the ridge, or 0
+	M            float64      // the bound on every entry, or 0
+	Bounds       matrix.Dense // a bound for each entry, or empty
+	FreeDiagonal bool
+}
+
+// Boxed reports whether entries are bounded.
+func (o Penalty) Boxed() bool { return o.M > 0 || o.Bounds.Data != nil }
+
+// None reports whether there is no regularizer.
+func (o Penalty) None() bool { return o.Gamma == 0 && !o.Boxed() }
+
+// Free reports whether entry (i, j) is left alone.
+func (o Penalty) Free(i, j int) bool { return o.None() || i == j && o.FreeDiagonal }
+
+// Slack reports whether the regularizer has no hold on an entry of this size, which then has no residual.
+func (o Penalty) Slack(i, j int, theta float64) bool {
+	return o.Ridge(i, j) == 0 && math.Abs(theta) < certificate.Inside*o.Bound(i, j)
+}
+
+// Ridge returns 1/γ for entry (i, j), or 0.
+func (o Penalty) Ridge(i, j int) float64 {
+	if o.Gamma == 0 || i == j && o.FreeDiagonal {
+		return 0
+	}
+	return 1 / o.Gamma
+}
+
+// Bound returns the bound on entry (i, j), or +Inf.
+func (o Penalty) Bound(i, j int) float64 {
+	switch {
+	case i == j && o.FreeDiagonal:
+	case o.M > 0:
+		return o.M
+	case o.Bounds.Data != nil:
+		return o.Bounds.At(i, j)
+	}
+	return math.Inf(1)
+}
+
+// Conjugate returns c(r), what the dual pays for the residual r in entry (i, j). It is +Inf for r ≠ 0 in a free entry.
+func (o Penalty) Conjugate(i, j int, r float64) float64 {
+	switch {
+	case r == 0:
+		return 0
+	case o.Ridge(i, j) > 0:
+		return o.Gamma * r * r / 2
+	}
+	return o.Bound(i, j) * math.Abs(r)
+}
+
+// Of returns Ω(Θ) for a Θ within the bounds.
+func (o Penalty) Of(theta matrix.Sparse) float64 {
+	if o.Gamma == 0 {
+		return 0
+	}
+	sum := 0.0
+	for i, t := range theta.Diagonal {
+		sum += o.Ridge(i, i) * t * t / 2
+	}
+	for _, e := range theta.Edges {
+		sum += e.Value * e.Value / o.Gamma
+	}
+	return sum
+}
+
+// Problem is to minimize ⟨S,Θ⟩ − log det Θ + Ω(Θ) over the graphs that Limits allow.
+type Problem struct {
+	S matrix.Dense
+	Penalty
+	Limits *rules.Limits
+}
+
+// Isolated returns the best θᵢᵢ of a vertex without edges.
+func (p *Problem) Isolated(i int) float64 {
+	s := p.S.At(i, i)
+	return min(2/(s+math.Sqrt(s*s+4*p.Ridge(i, i))), p.Bound(i, i))
+}
+
+// Unfitted returns the best Θ without edges, listing the graph's entries as zeros.
+func (p *Problem) Unfitted(graph []matrix.Pair) matrix.Sparse {
+	theta := matrix.Sparse{Diagonal: make([]float64, p.S.N), Edges: make([]matrix.Entry, len(graph))}
+	for i := range theta.Diagonal {
+		theta.Diagonal[i] = p.Isolated(i)
+	}
+	for at, e := range graph {
+		theta.Edges[at].Pair = e
+	}
+	return theta
+}
+
+// Sub returns the problem on some of the vertices, without its limits.
+func (p *Problem) Sub(vertices []int) *Problem {
+	sub := &Problem{S: p.S, Penalty: p.Penalty}
+	if len(vertices) < p.S.N {
+		if sub.S = p.S.Sub(vertices); p.Bounds.Data != nil {
+			sub.Bounds = p.Bounds.Sub(vertices)
+		}
+	}
+	return sub
+}
+
+// Estimate is a positive definite Θ with its objective.
+type Estimate struct {
+	Theta     matrix.Sparse
+	Objective float64
+}
+
+// NoEstimate says that the likelihood has no maximum, because some variables determine each other.
+type NoEstimate struct{ Variables []int }
+
+func (e *NoEstimate) Error() string {
+	return fmt.Sprintf("no estimate exists: variables %v are linearly dependent", e.Variables)
+}
+
+// Divergence is the size of θᵢᵢ·Sᵢᵢ at which a variable counts as determined by its neighbours.
+const Divergence = 1e9
+
+// Correlation returns the correlation matrix of a covariance, and the factor by which each variable was multiplied.
+func Correlation(s matrix.Dense) (correlation matrix.Dense, scale []float64) {
+	correlation, scale = matrix.NewDense(s.N), make([]float64, s.N)
+	for i := range scale {
+		scale[i] = 1 / math.Sqrt(s.At(i, i))
+	}
+	for i := range scale {
+		row := correlation.Row(i)
+		for j, v := range s.Row(i) {
+			row[j] = v * (scale[i] * scale[j])
+		}
+		row[i] = 1
+	}
+	return correlation, scale
+}

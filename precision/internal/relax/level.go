@@ -1,0 +1,114 @@
+package relax
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// steepestFall is the least share of its value that the threshold keeps in one step.
+const steepestFall = 0.7
+
+// settle alternates sweeps with moves of the threshold and the active set, until none of them has more to do.
+func (s *Solver) settle(tolerance float64, rounds int) error {
+	for range rounds {
+		settled, err := s.rows.Refit(s.ctx, tolerance, 2)
+		if err != nil {
+			return err
+		}
+		s.gather()
+		moved := s.moveLevel()
+		if admitted := s.admit(tolerance); settled && !admitted && moved < 3*tolerance {
+			return nil
+		}
+		s.rows.SetThresholds(s.threshold)
+	}
+	_, err := s.rows.Refit(s.ctx, tolerance, 10)
+	return err
+}
+
+// gather lists the active free pairs, and the idle ones that are near the threshold.
+func (s *Solver) gather() {
+	r, p := s.rows, s.problem
+	s.offers = s.offers[:0]
+	offer := func(e matrix.Pair, theta float64, active bool) {
+		// give is about how far the residual moves for a unit of the entry.
+		give := 1 / (r.Diagonal[e.I]*r.Diagonal[e.J] + theta*theta)
+		pull := math.Abs(r.W.At(e.I, e.J) - p.S.At(e.I, e.J) + give*theta)
+		s.offers = append(s.offers, Offer{Pair: e, Pull: pull * s.weight(e), theta: theta, give: give, active: active})
+	}
+	for i, links := range r.Links {
+		for _, l := range links {
+			// The later row was solved last, so it is the one that agrees with W.
+			if e := (matrix.Pair{I: l.To, J: i}); l.To < i && s.region.Free.Has(e) {
+				offer(e, l.Theta, true)
+			}
+		}
+	}
+	query := kernels.ResidualQuery{W: r.W, S: p.S, Weight: p.Bounds, Among: s.idle}
+	// Admitting everything above the threshold at once would fill the active set with correlated rivals.
+	s.entries = query.Largest(s.entries, 8+s.budget()+len(s.offers)/2, steepestFall*s.level)
+	matrix.SortByPair(s.entries)
+	for _, e := range s.entries {
+		offer(e.Pair, 0, false)
+	}
+	r.Work += 500 + r.W.N*r.W.N/8 + 150*len(s.offers)
+}
+
+// share is the fractional edge that an offer would take at a threshold.
+func (s *Solver) share(o *Offer, level float64) float64 {
+	if o.Pull <= level {
+		return 0
+	}
+	p, whole := s.problem, s.problem.M // the size of an entry at which its edge is whole
+	if p.Gamma > 0 {
+		whole = p.Gamma * level
+	} else if whole == 0 {
+		whole = s.weight(o.Pair) * s.weight(o.Pair)
+	}
+	return min(1, (o.Pull-level)/(o.give*whole))
+}
+
+// moveLevel steps towards the threshold at which the shares fill the budget, and returns the relative distance to it.
+func (s *Solver) moveLevel() float64 {
+	excess := func(level float64) float64 {
+		sum := -float64(s.budget())
+		for at := range s.offers {
+			s.offers[at].Share = s.share(&s.offers[at], level)
+			sum += s.offers[at].Share
+		}
+		return sum
+	}
+	if excess(s.level) == 0 {
+		return 0
+	}
+	step := model.FallingRoot(excess, steepestFall*s.level, 1e-9) - s.level
+	if up := step > 0; up != s.lastUp {
+		s.damping, s.lastUp = max(0.1, s.damping*0.7), up
+	} else {
+		s.damping = min(1, s.damping*1.2)
+	}
+	distance := math.Abs(step) / s.level
+	s.level += s.damping * step
+	return distance
+}
+
+// admit activates the pairs above the threshold and retires the zeros well below it.
+// It reports whether a new pair matters at this tolerance.
+func (s *Solver) admit(tolerance float64) (admitted bool) {
+	r := s.rows
+	for _, o := range s.offers {
+		switch {
+		case !o.active && o.Pull > s.level:
+			r.Add(matrix.Entry{Pair: o.Pair})
+			s.idle.Remove(o.Pair)
+			admitted = admitted || (o.Pull-s.level)/s.weight(o.Pair) > tolerance*math.Sqrt(o.give)
+		case o.active && o.theta == 0 && o.Pull < 0.95*s.level && r.Link(o.I, o.J).Theta == 0:
+			r.Drop(o.Pair)
+			s.idle.Add(o.Pair)
+		}
+	}
+	return admitted
+}

@@ -1,0 +1,145 @@
+package search
+
+import (
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// SeedAbove adds the pairs that regression finds worth more than about `price`, with n samples behind S.
+func (s *Searcher) SeedAbove(price float64, n, most int) error {
+	if most <= s.Rows.Edges() {
+		return nil
+	}
+	ranked := s.rankByRegression(max(1, min(n/4, 60)), 0.6*price)
+	count := 0
+	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > 0.8*price {
+		count++
+	}
+	return s.adopt(ranked[:count])
+}
+
+// Reweigh changes the regularizer and keeps the graph.
+func (s *Searcher) Reweigh(penalty model.Penalty) {
+	changed := *s.problem
+	changed.Penalty = penalty
+	s.problem = &changed
+	s.Rows.SetProblem(s.problem)
+}
+
+// Point is one size of graph on a Path.
+type Point struct {
+	Edges     int
+	Score     float64
+	Estimates []model.Estimate // one for each searcher
+}
+
+// Path looks for the number of edges with the lowest score. Its searchers, one for each fold, move in step.
+type Path struct {
+	Searchers []*Searcher
+	Score     func(estimates []model.Estimate) float64
+	// Visit, if set, sees every point.
+	Visit       func(Point)
+	Least, Most int
+	Best        Point
+}
+
+// Walk swings above and below the best size in steps of an eighth of it, and then in ever smaller steps,
+// down to `finest` of it or a single edge. A graph reached from above is better than one reached from below.
+func (p *Path) Walk(finest float64) error {
+	if p.Best.Estimates == nil {
+		p.Best.Score = math.Inf(1)
+		if _, err := p.visit(p.Searchers[0].Rows.Edges()); err != nil {
+			return err
+		}
+	}
+	for share := 0.125; ; share /= 4 {
+		step := max(1, int(share*float64(p.Best.Edges)))
+		if err := p.swing(step); err != nil {
+			return err
+		}
+		if step == 1 || share <= finest {
+			return nil
+		}
+	}
+}
+
+func (p *Path) swing(step int) error {
+	patience := 2
+	if step == 1 {
+		patience = 4
+	}
+	p.Return()
+	at := p.Best
+	for misses, stride := 0, step; misses < patience && at.Edges < p.Most; {
+		next, err := p.visit(at.Edges + stride)
+		var dependent *model.NoEstimate
+		if errors.As(err, &dependent) {
+			// The samples support no more edges.
+			p.Most, at = at.Edges, p.Best
+			for fold, s := range p.Searchers {
+				s.Rows.Restart(at.Estimates[fold].Theta)
+			}
+			break
+		}
+		if err != nil {
+			return err
+		}
+		if next.Edges <= at.Edges {
+			break
+		}
+		if at, misses = next, misses+1; at.Score <= p.Best.Score {
+			misses, stride = 0, stride+(stride+1)/2
+		}
+	}
+	for stride := step; at.Edges > max(p.Least, p.Best.Edges-(patience-1)*step); {
+		next, err := p.visit(at.Edges - stride)
+		if err != nil || next.Edges >= at.Edges {
+			return err
+		}
+		at = next
+	}
+	return nil
+}
+
+// Return moves the searchers to the best point.
+func (p *Path) Return() {
+	for fold, s := range p.Searchers {
+		s.Rows.SetGraph(p.Best.Estimates[fold].Theta)
+	}
+}
+
+func (p *Path) visit(k int) (Point, error) {
+	return p.record(func(s *Searcher) (model.Estimate, error) { return s.resize(max(p.Least, min(p.Most, k))) })
+}
+
+// At searches at exactly k edges and scores the result.
+func (p *Path) At(k int) (Point, error) {
+	return p.record(func(s *Searcher) (model.Estimate, error) { return s.Best(k) })
+}
+
+func (p *Path) record(move func(*Searcher) (model.Estimate, error)) (Point, error) {
+	var point Point
+	for _, s := range p.Searchers {
+		found, err := move(s)
+		if err != nil {
+			return point, err
+		}
+		point.Estimates, point.Edges = append(point.Estimates, found), max(point.Edges, len(found.Theta.Edges))
+	}
+	if point.Score = p.Score(point.Estimates); p.Best.Estimates == nil || point.Score < p.Best.Score {
+		p.Best = point
+	}
+	if p.Visit != nil {
+		p.Visit(point)
+	}
+	return point, nil
+}
+
+// Difference counts the edges of a that b lacks and those of b that a lacks. Both are sorted.
+func Difference(a, b matrix.Sparse) int {
+	return 2*len(matrix.SortPairs(slices.Concat(a.Graph(), b.Graph()))) - len(a.Edges) - len(b.Edges)
+}

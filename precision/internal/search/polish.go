@@ -1,0 +1,210 @@
+package search
+
+import (
+	"errors"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// polisher tries one small change at a time and judges it by a real refit. It obeys every structural rule.
+type polisher struct {
+	*Searcher
+	best, current model.Estimate
+	deadline      int // in units of work
+}
+
+// polishTolerance makes the noise in an objective smaller than any difference between graphs that matters.
+const polishTolerance = 3e-4
+
+// Polish improves an allowed graph by single swaps and then, if `kicks` is set, by larger shakes,
+// until nothing helps or it has spent the given work.
+func (s *Searcher) Polish(start model.Estimate, work int, kicks bool) (model.Estimate, error) {
+	p := &polisher{Searcher: s, deadline: s.Rows.Work + work}
+	s.Rows.SetGraph(start.Theta)
+	var err error
+	if p.current, err = s.estimate(polishTolerance); err != nil {
+		return start, err
+	}
+	p.best = p.current
+	err = p.descend()
+	rng := rand.New(rand.NewPCG(1, 2))
+	for idle := 0; kicks && err == nil && p.active() && idle < 4*s.Rows.W.N; idle++ {
+		before := p.best.Objective
+		if err = p.kick(rng); p.best.Objective < before {
+			idle = 0
+		}
+	}
+	return p.best, err
+}
+
+func (p *polisher) active() bool { return p.Rows.Work < p.deadline }
+
+// descend swaps edges until no swap improves the current graph.
+func (p *polisher) descend() error {
+	for improved := true; improved && p.active(); {
+		before := p.current.Objective
+		if err := p.refitRoughly(); err != nil {
+			return err
+		}
+		entering := slices.Clone(p.scorer.candidates())
+		matrix.SortDescending(entering)
+		if !p.problem.Limits.Structural() {
+			entering = entering[:min(len(entering), 6+p.Rows.Edges()/2)]
+		}
+		leaving := p.cheapest(nil)
+		for at := 0; at < max(len(entering), len(leaving)) && p.active(); at++ {
+			if at < len(entering) && !p.has(entering[at].Pair) {
+				if err := p.attempt([]matrix.Pair{entering[at].Pair}, nil, false); err != nil {
+					return err
+				}
+			}
+			if at < len(leaving) && p.has(leaving[at]) {
+				if err := p.attempt(nil, leaving[at:at+1], false); err != nil {
+					return err
+				}
+			}
+		}
+		improved = p.current.Objective < before
+	}
+	return nil
+}
+
+// kick forces a small clique into the best graph and descends from there.
+// Edges that close short cycles can be worth much together and little alone.
+func (p *polisher) kick(rng *rand.Rand) error {
+	p.current = p.best
+	p.Rows.SetGraph(p.best.Theta)
+	n := p.Rows.W.N
+	clique := []int{rng.IntN(n)}
+	for size := min(n, 3+rng.IntN(2)); len(clique) < size; {
+		from, next, strongest := clique[rng.IntN(len(clique))], -1, -1.0
+		for j, s := range p.problem.S.Row(from) {
+			if strength := s * s / p.problem.S.At(j, j) * rng.Float64(); strength > strongest && !slices.Contains(clique, j) {
+				next, strongest = j, strength
+			}
+		}
+		clique = append(clique, next)
+	}
+	var entering []matrix.Pair
+	for a, i := range clique {
+		for _, j := range clique[:a] {
+			if e := matrix.NewPair(i, j); !p.has(e) && !slices.Contains(p.scorer.forbidden[i], j) {
+				entering = append(entering, e)
+			}
+		}
+	}
+	p.Rows.Work += 20 * n
+	if len(entering) == 0 {
+		return nil
+	}
+	if err := p.attempt(entering, nil, true); err != nil {
+		return err
+	}
+	return p.descend()
+}
+
+func (p *polisher) has(e matrix.Pair) bool { return p.Rows.Link(e.I, e.J) != nil }
+
+// attempt makes a change, mends the graph, and keeps the result if it is allowed and either better or forced.
+func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
+	found, ok, err := p.change(entering, leaving)
+	var dependent *model.NoEstimate
+	if errors.As(err, &dependent) {
+		p.Rows.Restart(p.current.Theta)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	const noise = 1e-7
+	if !ok || !force && found.Objective > p.current.Objective-noise {
+		p.Rows.SetGraph(p.current.Theta)
+		return nil
+	}
+	if p.current = found; found.Objective < p.best.Objective-noise && !slices.Equal(found.Theta.Graph(), p.best.Theta.Graph()) {
+		p.best = found
+	}
+	return nil
+}
+
+func (p *polisher) change(entering, leaving []matrix.Pair) (found model.Estimate, ok bool, err error) {
+	for _, e := range entering {
+		p.Rows.Add(matrix.Entry{Pair: e})
+	}
+	for _, e := range leaving {
+		p.Rows.Drop(e)
+	}
+	if ok, err = p.trim(entering); !ok || err != nil {
+		return found, false, err
+	}
+	if ok, err = p.fill(leaving); !ok || err != nil {
+		return found, false, err
+	}
+	found, err = p.estimate(polishTolerance)
+	return found, !slices.Equal(found.Theta.Graph(), p.current.Theta.Graph()), err
+}
+
+// cheapest lists the edges that may be dropped, from the cheapest up.
+func (p *polisher) cheapest(kept []matrix.Pair) []matrix.Pair {
+	costs := p.scorer.costs()
+	matrix.SortDescending(costs)
+	slices.Reverse(costs)
+	p.Rows.Work += 100 * len(costs)
+	return slices.DeleteFunc(matrix.PairsOf(costs), func(e matrix.Pair) bool { return slices.Contains(kept, e) })
+}
+
+// trim drops the cheapest edges that keep the graph from obeying the upper limits.
+func (p *polisher) trim(kept []matrix.Pair) (bool, error) {
+	limits := p.problem.Limits
+	if _, ok := limits.TallyOf(p.Rows.Theta().Graph()); ok {
+		return true, nil
+	}
+	if err := p.refitRoughly(); err != nil {
+		return false, err
+	}
+	tally, ok := limits.TallyOf(slices.Concat(limits.Required, kept))
+	if !ok {
+		return false, nil
+	}
+	// Edges are kept from the dearest down, but first those that a vertex needs for its least degree.
+	order := p.cheapest(kept)
+	slices.Reverse(order)
+	needed := func(e matrix.Pair) bool {
+		return !limits.Tree && (len(p.Rows.Links[e.I]) <= limits.Least[e.I] || len(p.Rows.Links[e.J]) <= limits.Least[e.J])
+	}
+	order = slices.DeleteFunc(order, func(e matrix.Pair) bool { return needed(e) && tally.TryAdd(e) })
+	for _, e := range order {
+		if !tally.TryAdd(e) {
+			p.Rows.Drop(e)
+		}
+	}
+	return true, nil
+}
+
+// fill adds the best edges that the rules allow, one at a time, and reports whether the graph is then complete.
+func (p *polisher) fill(barred []matrix.Pair) (bool, error) {
+	limits := p.problem.Limits
+	tally, _ := limits.TallyOf(p.Rows.Theta().Graph())
+	for added := 0; tally.Edges < limits.MaxEdges && added < 3; added++ {
+		if err := p.refitRoughly(); err != nil {
+			return false, err
+		}
+		var best matrix.Entry
+		bestNeed := -1
+		for _, e := range p.scorer.candidates() {
+			need := min(1, max(0, limits.Least[e.I]-tally.Degree[e.I])) + min(1, max(0, limits.Least[e.J]-tally.Degree[e.J]))
+			if (need > bestNeed || need == bestNeed && e.Value > best.Value) && tally.CanAdd(e.Pair) && !slices.Contains(barred, e.Pair) {
+				best, bestNeed = e, need
+			}
+		}
+		if bestNeed < 0 {
+			break
+		}
+		tally.TryAdd(best.Pair)
+		p.Rows.Add(matrix.Entry{Pair: best.Pair})
+	}
+	return tally.Complete(), nil
+}

@@ -1,0 +1,209 @@
+package search
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+)
+
+// rescanDrift is how far a row of W may move before its shortlist is drawn up again.
+const rescanDrift = 0.03
+
+// neighbourhood is what scoring needs to know about one vertex.
+type neighbourhood struct {
+	given     []int
+	whitener  []float64 // the inverse Cholesky factor of W at the neighbours
+	shortlist []int     // the vertices that it would most like to join
+	factored  float64   // the row's drift when the whitener was computed
+	ready     bool
+}
+
+// scorer estimates what adding or dropping an edge does to the objective.
+//
+// With Vᵢⱼ the variance of j given i and i's other neighbours, the objective has a curvature of about
+// VᵢⱼVⱼᵢ + 1/γ in entry (i, j) once the entries around it have adjusted.
+type scorer struct {
+	rows      *fit.Rows
+	hoods     []neighbourhood
+	forbidden [][]int
+	variances []float64
+	scratch   [][]float64 // for each thread
+	width     int         // of a shortlist
+	scores    []matrix.Entry
+}
+
+func newScorer(rows *fit.Rows, width int) *scorer {
+	n := rows.W.N
+	s := &scorer{rows: rows, hoods: make([]neighbourhood, n), forbidden: make([][]int, n), variances: make([]float64, n), width: width}
+	for range rows.Threads() {
+		s.scratch = append(s.scratch, make([]float64, n))
+	}
+	for _, e := range rows.Problem.Limits.Forbid {
+		s.forbidden[e[0]], s.forbidden[e[1]] = append(s.forbidden[e[0]], e[1]), append(s.forbidden[e[1]], e[0])
+	}
+	return s
+}
+
+// eachVertex visits the vertices in parallel chunks.
+func (s *scorer) eachVertex(visit func(worker, i int)) {
+	const chunk = 32
+	n := len(s.hoods)
+	team.Each(s.rows.Threads(), (n+chunk-1)/chunk, func(worker, item int) {
+		for i := item * chunk; i < min(n, (item+1)*chunk); i++ {
+			visit(worker, i)
+		}
+	})
+}
+
+// whiten brings vertex i's neighbourhood up to date.
+func (s *scorer) whiten(i int) {
+	r, h := s.rows, &s.hoods[i]
+	if h.ready && r.Drift[i] == h.factored && !math.IsInf(h.factored, 1) {
+		return
+	}
+	d := len(r.Links[i])
+	h.given, h.whitener, h.factored, h.ready = h.given[:0], matrix.Fit(h.whitener, d*d), r.Drift[i], true
+	for _, l := range r.Links[i] {
+		h.given = append(h.given, l.To)
+	}
+	for jitter := 0.0; ; jitter = max(1e-12, 100*jitter) {
+		for a, j := range h.given {
+			row := r.W.Row(j)
+			for b, m := range h.given[:a] {
+				h.whitener[a*d+b] = row[m]
+			}
+			h.whitener[a*d+a] = row[j]*(1+jitter) + r.Diagonal[i]*r.Problem.Ridge(i, j)
+		}
+		if matrix.FactorSmall(h.whitener, h.whitener, d, 0) || jitter > 1 {
+			break
+		}
+	}
+	matrix.InvertFactorSmall(h.whitener, d)
+}
+
+// rescan draws up vertex i's shortlist, from its own side of each pair.
+func (s *scorer) rescan(i int, gains []float64) {
+	r, h := s.rows, &s.hoods[i]
+	kernels.Gains(gains, &kernels.GainQuery{W: r.W, Variances: s.variances, Observed: r.Problem.S.Row(i), Fitted: r.W.Row(i),
+		Given: h.given, Whitener: h.whitener, Factor: math.Sqrt(s.variances[i] / r.Diagonal[i]), Ridge: r.Problem.Ridge(0, 1)})
+	gains[i] = 0
+	for _, excluded := range [2][]int{h.given, s.forbidden[i]} {
+		for _, j := range excluded {
+			gains[j] = 0
+		}
+	}
+	h.shortlist = kernels.Best(gains, matrix.Fit(h.shortlist, s.width))
+	r.Drift[i], h.factored = 0, 0
+}
+
+// candidates returns the shortlisted pairs with what each would gain. The slice lasts until the next call.
+func (s *scorer) candidates() []matrix.Entry {
+	r := s.rows
+	for i := range s.hoods {
+		s.variances[i] = r.W.At(i, i)
+		d := len(r.Links[i])
+		if r.Work += 40 * s.width; r.Drift[i] > rescanDrift {
+			r.Work += 100 + d*d*d/3 + r.W.N*(d*d+16)/32
+		}
+	}
+	s.eachVertex(func(worker, i int) {
+		if s.whiten(i); r.Drift[i] > rescanDrift {
+			s.rescan(i, s.scratch[worker])
+		}
+	})
+	s.scores = matrix.Fit(s.scores, len(s.hoods)*s.width)
+	clear(s.scores)
+	s.eachVertex(func(worker, i int) {
+		for at, j := range s.hoods[i].shortlist {
+			if j > i || !s.lists(j, i) {
+				e := matrix.NewPair(i, j)
+				s.scores[i*s.width+at] = matrix.Entry{Pair: e, Value: s.gain(e, s.scratch[worker])}
+			}
+		}
+	})
+	found := s.scores[:0]
+	for _, e := range s.scores {
+		if e.Value > negligibleGain {
+			found = append(found, e)
+		}
+	}
+	return found
+}
+
+// negligibleGain is what rounding alone can seem to gain.
+const negligibleGain = 1e-14
+
+func (s *scorer) lists(i, j int) bool {
+	for _, listed := range s.hoods[i].shortlist {
+		if listed == j {
+			return true
+		}
+	}
+	return false
+}
+
+// varianceGiven returns the variance of j given i's neighbours.
+func (s *scorer) varianceGiven(i, j int, scratch []float64) float64 {
+	h, row := &s.hoods[i], s.rows.W.Row(j)
+	d, left := len(h.given), row[j]
+	for a, m := range h.given {
+		scratch[a] = row[m]
+	}
+	for a := range d {
+		sum := 0.0
+		for b, v := range h.whitener[a*d : a*d+a+1] {
+			sum += v * scratch[b]
+		}
+		left -= sum * sum
+	}
+	// Given all the others it would be 1/θⱼⱼ, which is the least that it can be.
+	return max(left, 1/s.rows.Diagonal[j])
+}
+
+func (s *scorer) gain(e matrix.Pair, scratch []float64) float64 {
+	p := s.rows.Problem
+	residual := math.Abs(p.S.At(e.I, e.J) - s.rows.W.At(e.I, e.J))
+	curvature := s.varianceGiven(e.I, e.J, scratch)*s.varianceGiven(e.J, e.I, scratch) + p.Ridge(e.I, e.J)
+	step := min(residual/curvature, p.Bound(e.I, e.J))
+	return step * (2*residual - step*curvature)
+}
+
+// costs returns the edges that may be dropped, with what dropping each would cost.
+// The slice lasts until the next call of costs or candidates.
+func (s *scorer) costs() []matrix.Entry {
+	r, p := s.rows, s.rows.Problem
+	s.eachVertex(func(_, i int) { s.whiten(i) })
+	s.scores = s.scores[:0]
+	for i, links := range r.Links {
+		r.Work += len(links) * (len(links)*len(links)/3 + 30)
+		for _, l := range links {
+			e := matrix.Pair{I: i, J: l.To}
+			if l.To < i || p.Limits.IsRequired(e) {
+				continue
+			}
+			cost := l.Theta * l.Theta * (s.varianceWithout(i, l.To)*s.varianceWithout(l.To, i) + p.Ridge(i, l.To))
+			if math.Abs(l.Theta) >= p.Bound(i, l.To)*(1-1e-9) {
+				cost += 2 * math.Abs(l.Theta*(p.S.At(i, l.To)-r.W.At(i, l.To)))
+			}
+			s.scores = append(s.scores, matrix.Entry{Pair: e, Value: cost})
+		}
+	}
+	return s.scores
+}
+
+// varianceWithout returns the variance of i's neighbour j given i and the other neighbours.
+func (s *scorer) varianceWithout(i, j int) float64 {
+	h, at := &s.hoods[i], 0
+	for h.given[at] != j {
+		at++
+	}
+	d, theta := len(h.given), s.rows.Links[i][at].Theta
+	inverse := theta * theta / s.rows.Diagonal[i]
+	for a := at; a < d; a++ {
+		inverse += h.whitener[a*d+at] * h.whitener[a*d+at]
+	}
+	return 1 / inverse
+}

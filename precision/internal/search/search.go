@@ -1,0 +1,250 @@
+// Package search finds good graphs quickly. It proves nothing.
+package search
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Searcher moves through graphs by adding and dropping batches of edges, refitting loosely in between.
+type Searcher struct {
+	ctx      context.Context
+	problem  *model.Problem
+	Rows     *fit.Rows
+	scorer   *scorer
+	cholesky factor.Cholesky
+	busy     []bool
+}
+
+// A move needs only a rough fit to rank the next one. Comparing two graphs needs a fair one.
+const (
+	roughTolerance, roughSweeps = 1e-2, 4
+	fairTolerance, fairSweeps   = 2e-3, 40
+)
+
+// New starts from the required edges.
+func New(ctx context.Context, p *model.Problem, threads int) *Searcher {
+	rows := fit.NewRows(p, threads)
+	for _, e := range p.Limits.Required {
+		rows.Add(matrix.Entry{Pair: e})
+	}
+	width := 3
+	if p.Limits.Structural() || p.S.N <= 32 {
+		width = 12
+	}
+	return &Searcher{ctx: ctx, problem: p, Rows: rows, scorer: newScorer(rows, width), busy: make([]bool, p.S.N)}
+}
+
+func (s *Searcher) refitRoughly() error {
+	_, err := s.Rows.Refit(s.ctx, roughTolerance, roughSweeps)
+	return err
+}
+
+// estimate refits well enough to compare graphs. The error of its objective is of second order in the tolerance.
+func (s *Searcher) estimate(tolerance float64) (model.Estimate, error) {
+	for attempt := 0; ; attempt++ {
+		if _, err := s.Rows.Refit(s.ctx, tolerance, fairSweeps); err != nil {
+			return model.Estimate{}, err
+		}
+		s.Rows.Work += 100 * (s.Rows.W.N + 2*s.Rows.Edges())
+		e := s.cholesky.Estimate(s.problem, s.Rows.Theta())
+		if !math.IsInf(e.Objective, 1) {
+			return e, nil
+		}
+		if tolerance /= 10; attempt == 4 {
+			return s.cholesky.Estimate(s.problem, fit.Definite(e.Theta)), nil
+		}
+	}
+}
+
+// disjoint takes up to count of the best entries that share no vertex, since edges at one vertex
+// change each other's worth. It looks only a little below the first count.
+func (s *Searcher) disjoint(entries []matrix.Entry, count int) []matrix.Entry {
+	entries = matrix.Largest(entries, count+count/2)
+	matrix.SortDescending(entries)
+	taken := entries[:0]
+	clear(s.busy)
+	for _, e := range entries {
+		if len(taken) < count && !s.busy[e.I] && !s.busy[e.J] {
+			s.busy[e.I], s.busy[e.J] = true, true
+			taken = append(taken, e)
+		}
+	}
+	return taken
+}
+
+// add adds one batch of at most count edges, and returns how many.
+func (s *Searcher) add(count int) (int, error) {
+	if err := s.refitRoughly(); err != nil {
+		return 0, err
+	}
+	batch := s.disjoint(s.scorer.candidates(), min(count, s.Rows.W.N/2+1))
+	for _, e := range batch {
+		s.Rows.Add(matrix.Entry{Pair: e.Pair})
+	}
+	return len(batch), nil
+}
+
+// drop drops one batch of at most count edges, and returns how many.
+func (s *Searcher) drop(count int) (int, error) {
+	if err := s.refitRoughly(); err != nil {
+		return 0, err
+	}
+	costs := s.scorer.costs()
+	for at := range costs {
+		costs[at].Value *= -1
+	}
+	// Looking below the cheapest `count` would drop edges that belong.
+	batch := s.disjoint(matrix.Largest(costs, count), count)
+	for _, e := range batch {
+		s.Rows.Drop(e.Pair)
+	}
+	return len(batch), nil
+}
+
+// grow adds edges until there are about k, or none gains anything.
+func (s *Searcher) grow(k, slack int) error {
+	for s.Rows.Edges() < k-slack {
+		if added, err := s.add(k - s.Rows.Edges()); err != nil || added == 0 {
+			return err
+		}
+	}
+	return nil
+}
+
+// shrink drops edges until there are k, or only required ones.
+func (s *Searcher) shrink(k int) error {
+	for s.Rows.Edges() > k {
+		if dropped, err := s.drop(s.Rows.Edges() - k); err != nil || dropped == 0 {
+			return err
+		}
+	}
+	return nil
+}
+
+// Seed adds the pairs that regression ranks highest, somewhat more than k of them.
+func (s *Searcher) Seed(k int) error {
+	if k <= s.Rows.Edges() {
+		return nil
+	}
+	ranked := s.rankByRegression(regressionSteps(k, s.Rows.W.N), 0)
+	return s.adopt(ranked[:min(len(ranked), k+k/5-s.Rows.Edges())])
+}
+
+// Reseed forgets the graph and seeds it afresh.
+func (s *Searcher) Reseed(k int) error {
+	s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
+	return s.Seed(k)
+}
+
+// regressionSteps covers all but the largest degrees of a graph with k edges.
+func regressionSteps(k, vertices int) int { return min(k, 4*k/vertices) + 5 }
+
+func (s *Searcher) adopt(edges []matrix.Entry) error {
+	for _, e := range edges {
+		s.Rows.Add(matrix.Entry{Pair: e.Pair})
+	}
+	_, err := s.Rows.Refit(s.ctx, roughTolerance, 2*roughSweeps)
+	var dependent *model.NoEstimate
+	if errors.As(err, &dependent) {
+		// Growth will tell whether so many edges are needed.
+		s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
+		return nil
+	}
+	return err
+}
+
+// Best returns the best graph of at most k edges that it finds from the current one, fairly fitted.
+// When ctx ends it returns ctx's error with the best so far, which may be empty.
+func (s *Searcher) Best(k int) (model.Estimate, error) {
+	overshoots := []float64{0.3, 0.15, 0.08, 0.04, 0.02}
+	if n := s.Rows.W.N; n*(n+2*k) > 2e6 {
+		// On large problems the wide swings take most of the time and gain next to nothing.
+		overshoots = []float64{0.1, 0.04, 0.02}
+	}
+	best, previous := model.Estimate{Objective: math.Inf(1)}, -1
+	for _, overshoot := range overshoots {
+		extra := int(math.Ceil(overshoot * float64(k)))
+		if extra == previous {
+			continue
+		}
+		previous = extra
+		found, err := s.exchange(k, extra)
+		var dependent *model.NoEstimate
+		if errors.As(err, &dependent) && s.Rows.Edges() > k {
+			// Only the overshoot has too many edges for the samples.
+			return s.retreat(k, best)
+		}
+		if err != nil {
+			return s.salvage(k, best), err
+		}
+		if found.Objective < best.Objective {
+			best = found
+		}
+	}
+	return best, nil
+}
+
+// exchange overshoots k and drops back, which trades weak edges for stronger ones.
+func (s *Searcher) exchange(k, extra int) (model.Estimate, error) {
+	if err := s.grow(k+extra, extra/3); err != nil {
+		return model.Estimate{}, err
+	}
+	return s.resize(k)
+}
+
+// resize moves to k edges, or as near as it can.
+func (s *Searcher) resize(k int) (model.Estimate, error) {
+	if err := s.shrink(k); err != nil {
+		return model.Estimate{}, err
+	}
+	if err := s.grow(k, 0); err != nil {
+		return model.Estimate{}, err
+	}
+	return s.estimate(fairTolerance)
+}
+
+func (s *Searcher) retreat(k int, best model.Estimate) (model.Estimate, error) {
+	if best.Theta.Diagonal != nil {
+		s.Rows.Restart(best.Theta)
+		return best, nil
+	}
+	s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
+	return s.exchange(k, 0)
+}
+
+// salvage makes what it can of an interrupted search, without further sweeps.
+func (s *Searcher) salvage(k int, best model.Estimate) model.Estimate {
+	if best.Theta.Diagonal != nil || s.Rows.Edges() > k || s.ctx.Err() == nil {
+		return best
+	}
+	return s.cholesky.Estimate(s.problem, fit.Definite(s.Rows.Theta()))
+}
+
+// Begin adds the allowed edges of a graph.
+func (s *Searcher) Begin(graph []matrix.Pair) error {
+	var edges []matrix.Entry
+	for _, e := range graph {
+		if !s.problem.Limits.IsRequired(e) && !slices.Contains(s.scorer.forbidden[e.I], e.J) {
+			edges = append(edges, matrix.Entry{Pair: e})
+		}
+	}
+	return s.adopt(edges)
+}
+
+// Finish fits a graph near the current one to the given duality gap.
+func (s *Searcher) Finish(found model.Estimate, gap float64) (model.Estimate, error) {
+	s.Rows.SetGraph(found.Theta)
+	theta, err := s.Rows.Finish(s.ctx, gap)
+	if err != nil {
+		return found, err
+	}
+	return s.cholesky.Estimate(s.problem, theta), nil
+}

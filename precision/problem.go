@@ -1,0 +1,124 @@
+// Package precision estimates a sparse precision matrix with at most k edges, and proves how near optimal it is.
+//
+// It minimizes f(Θ) = ⟨S,Θ⟩ − log det Θ + Ω(Θ) over positive definite Θ with at most k nonzero pairs,
+// after Bertsimas, Lamperski and Pauphilet (2019). Variables are numbered from 0.
+package precision
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/rules"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Kind is a kind of regularizer.
+type Kind string
+
+// The kinds of regularizer.
+const (
+	// Ridge is Ω = Σᵢⱼ θᵢⱼ²/2γ.
+	Ridge Kind = certificate.Ridge
+	// BigM bounds every entry: |θᵢⱼ| ≤ Mᵢⱼ.
+	BigM Kind = certificate.BigM
+	// None is Ω = 0.
+	None Kind = certificate.None
+)
+
+// Regularizer is Ω. It covers each edge twice and the diagonal once. The zero value is None.
+type Regularizer struct {
+	Kind Kind
+	// Value is γ or M.
+	Value float64
+	// Bounds gives BigM a bound for each entry, in place of Value.
+	Bounds mat.Symmetric
+	// Auto has BigM derive bounds that the unregularized optimum obeys. It needs an invertible covariance.
+	Auto bool
+	// FreeDiagonal leaves the diagonal alone.
+	FreeDiagonal bool
+}
+
+// Constraints are structural rules on the graph. The zero value has none.
+// All but Require and Forbid need HiGHS. An edge counts towards degrees even if its entry is zero.
+type Constraints struct {
+	Require, Forbid [][2]int
+	// MinDegree and MaxDegree are nil, or hold a bound for every variable.
+	MinDegree, MaxDegree []int
+	// MeanDegree is a target and a tolerance.
+	MeanDegree          *[2]float64
+	MaxMeanSquareDegree *float64
+	Hubs                *Hubs
+	// Tree asks for a spanning tree.
+	Tree bool
+}
+
+// Hubs lets at most Count variables have a degree above Low, and none above High.
+type Hubs struct{ Count, Low, High int }
+
+// Problem is what to solve.
+type Problem struct {
+	Covariance *Covariance
+	// Edges is the budget k.
+	Edges       int
+	Regularizer Regularizer
+	Constraints Constraints
+	// Graph, if it is not nil, is the only graph allowed, and takes the place of Edges.
+	Graph [][2]int
+}
+
+func (r Regularizer) penalty(p int) (model.Penalty, error) {
+	penalty := model.Penalty{FreeDiagonal: r.FreeDiagonal}
+	usable := func(v float64) bool { return v >= 1e-150 && v <= 1e150 }
+	switch {
+	case r.Kind == None || r.Kind == "" && r.Value == 0 && r.Bounds == nil && !r.Auto || r.Kind == BigM && r.Auto:
+	case r.Kind == BigM && r.Bounds != nil:
+		if r.Bounds.SymmetricDim() == p {
+			penalty.Bounds = denseOf(r.Bounds)
+		}
+		if penalty.Bounds.Data == nil || slices.ContainsFunc(penalty.Bounds.Data, func(v float64) bool { return !usable(v) }) {
+			return penalty, fault.Usage("the bounds M must be a %d×%d matrix of positive, finite numbers", p, p)
+		}
+	case r.Kind != Ridge && r.Kind != BigM:
+		return penalty, fault.Usage("the regularizer is %q; choose ridge, big-m or none", r.Kind)
+	case !usable(r.Value):
+		return penalty, fault.Usage("the %s regularizer needs a positive, finite value, not %g", r.Kind, r.Value)
+	case r.Kind == Ridge:
+		penalty.Gamma = r.Value
+	default:
+		penalty.M = r.Value
+	}
+	return penalty, nil
+}
+
+func (p Problem) rules() rules.Rules {
+	c := p.Constraints
+	r := rules.Rules{Require: c.Require, Forbid: c.Forbid, MinDegree: c.MinDegree, MaxDegree: c.MaxDegree,
+		MeanDegree: c.MeanDegree, MaxMeanSquareDegree: c.MaxMeanSquareDegree, Hubs: (*rules.Hubs)(c.Hubs), Tree: c.Tree}
+	if p.Graph != nil {
+		r.Require, r.Only = slices.Concat(r.Require, p.Graph), &p.Graph
+	}
+	return r
+}
+
+// model checks the problem and restates it for the solver.
+func (p Problem) model() (*model.Problem, error) {
+	if p.Covariance == nil {
+		return nil, fault.Usage("the problem has no covariance")
+	}
+	size, r := p.Covariance.s.N, p.rules()
+	if p.Edges < 0 {
+		return nil, fault.Usage("the edge budget must be at least 0, not %d", p.Edges)
+	}
+	if err := r.Validate(size); err != nil {
+		return nil, fault.Data("constraints: %w", err)
+	}
+	if p.Graph != nil {
+		p.Edges = len(rules.Pairs(p.Graph))
+	}
+	penalty, err := p.Regularizer.penalty(size)
+	return &model.Problem{S: p.Covariance.s, Penalty: penalty, Limits: r.Limits(size, min(p.Edges, math.MaxInt32))}, err
+}

@@ -1,0 +1,136 @@
+package precision
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/cuts"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+)
+
+// Edge is an entry of Θ above the diagonal.
+type Edge struct {
+	I, J      int
+	Precision float64
+}
+
+// Estimate is a sparse precision matrix.
+type Estimate struct {
+	Diagonal []float64
+	// Edges are sorted, and have I < J.
+	Edges []Edge
+}
+
+func estimateOf(theta matrix.Sparse) Estimate {
+	e := Estimate{Diagonal: theta.Diagonal, Edges: make([]Edge, len(theta.Edges))}
+	for at, edge := range theta.Edges {
+		e.Edges[at] = Edge{edge.I, edge.J, edge.Value}
+	}
+	return e
+}
+
+func (e Estimate) sparse() matrix.Sparse {
+	theta := matrix.Sparse{Diagonal: e.Diagonal, Edges: make([]matrix.Entry, len(e.Edges))}
+	for at, edge := range e.Edges {
+		theta.Edges[at] = matrix.Entry{Pair: matrix.Pair{I: edge.I, J: edge.J}, Value: edge.Precision}
+	}
+	return theta
+}
+
+// Graph lists the edges' ends.
+func (e Estimate) Graph() [][2]int {
+	graph := make([][2]int, len(e.Edges))
+	for at, edge := range e.Edges {
+		graph[at] = [2]int{edge.I, edge.J}
+	}
+	return graph
+}
+
+// PartialCorrelation returns the correlation of an edge's ends given all other variables.
+func (e Estimate) PartialCorrelation(edge Edge) float64 {
+	return 0 - edge.Precision/math.Sqrt(e.Diagonal[edge.I]*e.Diagonal[edge.J])
+}
+
+// Dense returns Θ as a dense matrix.
+func (e Estimate) Dense() *mat.SymDense {
+	var d matrix.Dense
+	e.sparse().Expand(&d)
+	return mat.NewSymDense(d.N, d.Data)
+}
+
+// Times returns Θx.
+func (e Estimate) Times(x []float64) []float64 {
+	product := make([]float64, len(x))
+	for i, t := range e.Diagonal {
+		product[i] = t * x[i]
+	}
+	for _, edge := range e.Edges {
+		product[edge.I] += edge.Precision * x[edge.J]
+		product[edge.J] += edge.Precision * x[edge.I]
+	}
+	return product
+}
+
+// Loss returns ⟨S,Θ⟩ − log det Θ, which is twice the negative log-likelihood of a sample up to a constant.
+// It is +Inf if Θ is not positive definite.
+func (e Estimate) Loss(c *Covariance) float64 { return new(factor.Cholesky).Loss(c.s, e.sparse()) }
+
+// Status is the state of a proof.
+type Status string
+
+// The states of a proof.
+const (
+	// Optimal says that the gap closed.
+	Optimal Status = certificate.Optimal
+	// Limit says that the proof stopped early. Its bound holds all the same.
+	Limit Status = certificate.Limit
+	// Uncertified says that there is no bound.
+	Uncertified Status = certificate.Uncertified
+)
+
+// Milestone is the state of a proof after some nodes.
+type Milestone struct {
+	Nodes                 int
+	Objective, LowerBound float64
+}
+
+// Result is an estimate with what is proven about it.
+type Result struct {
+	Estimate
+	// Budget is the most edges that were allowed.
+	Budget    int
+	Objective float64
+	// LowerBound holds for every allowed graph. It and the three figures after it are NaN if Uncertified.
+	LowerBound, Gap, RelativeGap float64
+	// ProvenShare is the share of the best possible gain over the empty graph that this graph is proven to have.
+	ProvenShare float64
+	Status      Status
+	// Reason says why the status is not Optimal.
+	Reason string
+	// BoundKind names the argument behind the bound.
+	BoundKind string
+	// ActiveBounds counts the entries that sit at their bound M, on which the estimate then depends.
+	ActiveBounds int
+	Nodes, Cuts  int
+	Trace        []Milestone
+
+	certificate *certificate.Certificate
+	pool        *cuts.Pool
+}
+
+// Verify rechecks the objective and the lower bound with code that shares nothing with the search for them.
+func (r *Result) Verify(ctx context.Context) error {
+	_, err := r.certificate.Verify(ctx)
+	return err
+}
+
+// SaveCertificate writes the problem and the proof into a new folder. The variables' names may be nil.
+func (r *Result) SaveCertificate(dir string, names []string) error {
+	named := *r.certificate
+	named.Names = names
+	return named.Save(dir)
+}

@@ -1,0 +1,86 @@
+package precision
+
+import (
+	"cmp"
+	"maps"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Method is a way to prove a bound.
+type Method string
+
+// The methods.
+const (
+	// Branch is branch and bound on the continuous relaxation.
+	Branch Method = "branch"
+	// CuttingPlane is the paper's outer approximation. It needs HiGHS.
+	CuttingPlane Method = "cutting-plane"
+)
+
+// Settings say how to solve. The zero value is a good default.
+type Settings struct {
+	// Method defaults to Branch.
+	Method Method
+	// Gap is the relative gap at which a proof stops; 0 stands for 1e-4. An absolute gap of 1e-9 always stops it.
+	Gap float64
+	// NodeLimit and TimeLimit stop a proof early. Either one lifts the default limit on work,
+	// which is about three seconds' worth and the same on every run.
+	NodeLimit int
+	TimeLimit time.Duration
+	// Effort scales that default limit; 0 stands for 1.
+	Effort float64
+	// NoCertificate skips the lower bound.
+	NoCertificate bool
+	// Threads defaults to all processors. The result does not depend on it.
+	Threads int
+	// Start is a graph from which the search sets out. With NoSearch it is the proof's first graph as it is.
+	Start    [][2]int
+	NoSearch bool
+	// FitMethod names one of FitMethods for the final fit; the default is "auto".
+	FitMethod string
+	// Previous is a cutting-plane result for the same covariance and regularizer, whose cuts are used again.
+	Previous *Result
+}
+
+// FitMethods lists the ways to fit a given graph.
+func FitMethods() []string { return slices.Sorted(maps.Keys(fit.Methods)) }
+
+func threadsOrAll(threads int) int {
+	if threads > 0 {
+		return threads
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+// Validate reports settings that make no sense. The error matches ErrUsage.
+func (s Settings) Validate() error {
+	switch {
+	case s.Method != "" && s.Method != Branch && s.Method != CuttingPlane:
+		return fault.Usage("the method is %q; choose branch or cutting-plane", s.Method)
+	case !(s.Gap >= 0 && s.Gap < 1):
+		return fault.Usage("the gap must be at least 0 and below 1, not %g", s.Gap)
+	case s.NodeLimit < 0 || s.TimeLimit < 0 || s.Threads < 0 || !(s.Effort >= 0 && s.Effort <= 1e6):
+		return fault.Usage("limits and threads cannot be negative, and the effort is at most 1e6")
+	case fit.Methods[cmp.Or(s.FitMethod, "auto")] == nil:
+		return fault.Usage("the fitting method is %q; choose one of %v", s.FitMethod, FitMethods())
+	}
+	return nil
+}
+
+func (s Settings) goal() model.Goal {
+	const defaultWork = 3e9
+	goal := model.Goal{Gap: cmp.Or(s.Gap, 1e-4), Nodes: s.NodeLimit, Threads: threadsOrAll(s.Threads)}
+	if s.NodeLimit == 0 && s.TimeLimit == 0 {
+		goal.Work = max(1, int(defaultWork*cmp.Or(s.Effort, 1)))
+		if s.Method == CuttingPlane {
+			goal.Work *= 10 // it has no other way to a proof than many master problems
+		}
+	}
+	return goal
+}
