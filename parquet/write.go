@@ -64,6 +64,8 @@ func Write(w io.Writer, columns frame.Frame, annotations []string) (add func(fra
 		}
 		// Measurements rarely repeat, so only text gains from a dictionary.
 		options := []pq.WriterProperty{pq.WithCompression(compress.Codecs.Snappy), pq.WithDictionaryDefault(false)}
+		// Small pages suit a reader of batches. Statistics of many columns would outweigh the rest of the footer.
+		options = append(options, pq.WithDataPageSize(64<<10), pq.WithStats(len(columns) <= 100))
 		for _, c := range columns {
 			if c.Kind == frame.KindText {
 				options = append(options, pq.WithDictionaryFor(c.Name, true))

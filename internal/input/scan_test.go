@@ -5,11 +5,9 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/thetacut/thetacut/internal/frame"
@@ -149,36 +147,3 @@ func TestLongPartsNamedBySample(t *testing.T) {
 	}
 }
 
-// BenchmarkReadTable reads a whole U133A study, with all 17 digits of each value.
-func BenchmarkReadTable(b *testing.B) {
-	const genes, samples = 22_283, 133
-	for _, format := range []string{"parquet", "tsv"} {
-		for _, rowsAre := range []string{"gene", "sample"} {
-			b.Run(format+"/"+rowsAre+"s-in-rows", func(b *testing.B) {
-				height, width := genes, samples
-				if rowsAre == "sample" {
-					height, width = samples, genes
-				}
-				random := rand.New(rand.NewPCG(1, 1))
-				f := frame.Frame{frame.Text(rowsAre, nil)}
-				for i := range height {
-					f[0].Texts = append(f[0].Texts, fmt.Sprint(strings.ToUpper(rowsAre[:1]), i))
-				}
-				for j := range width {
-					values := make([]float64, height)
-					for i := range values {
-						values[i] = 8 + random.NormFloat64()
-					}
-					f = append(f, frame.Float(fmt.Sprint("C", j), values))
-				}
-				path := save(b, encoded(format, f...))
-				b.ReportAllocs()
-				for b.Loop() {
-					if l := must(ReadTable(path, Options{})); len(l.Table.Genes) != genes {
-						b.Fatal("wrong shape")
-					}
-				}
-			})
-		}
-	}
-}

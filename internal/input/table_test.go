@@ -5,8 +5,10 @@ import (
 	"compress/gzip"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -15,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/format/layout"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -107,19 +110,23 @@ func TestLayouts(t *testing.T) {
 		o             Options
 		want, warning string
 	}{
-		"no row names":   {"x,y\n1,2\n3,4\n", Options{}, "[1 2] [x y] [1 3 2 4]", ""},
-		"accessions":     {",a\n1_at,1\n2_s_at,2\n", Options{}, "[a] [1_at 2_s_at] [1 2]", ""},
-		"numeric IDs":    {"sample,10,20\n007,1,2\n1e3,3,4\n", Options{}, "[007 1e3] [10 20] [1 3 2 4]", ""},
-		"IDs by sheet":   {"nr,x\n7,1\n9,2\n", Options{Sheet: sheetWith("9", "7")}, "[7 9] [x] [1 2]", ""},
-		"genes like IDs": {"IDS,CPM,BID\n1,2,3\n", Options{}, "[1] [IDS CPM BID] [1 2 3]", ""},
-		"label columns":  {"id,site,dose,x\na,NA,01,1\nb,u,2,2\n", asked, "[a b] [x] [1 2] [{site [ u]} {dose [01 2]}]", ""},
-		"label first":    {"class,x\nu,1\nu,2\n", Options{}, "[1 2] [x] [1 2] [{class [u u]}]", ""},
-		"label rows":     {"gene,a,b\nsite,u,v\nx,1,2\ndose,5,6\ny,3,4\n", asked, "[a b] [x y] [1 2 3 4] [{site [u v]} {dose [5 6]}]", ""},
-		"knocked out":    {"sample,gene,x,y\na,k,1,2\nb,k,3,4\n", Options{}, "[a b] [x y] [1 3 2 4] [{gene [k k]}]", ""},
-		"missing":        {"gene,a,b\nx,NA,\ny,1,nan\n", Options{AllowMissing: true}, "[a b] [x y] [NaN NaN 1 NaN]", ""},
-		"repeats":        {"gene,a\nx,1\nx,2\nx.1,3\nx,4\n", Options{}, "[a] [x x.2 x.1 x.3] [1 2 3 4]", `"x.2", "x.3"`},
-		"dates":          {"sample,1-Mar,2-Sep,1-Mar\na,1,2,3\n", Options{}, "[a] [1-Mar 2-Sep 1-Mar.1] [1 2 3]", "dates"},
-		"numbers as text": {"\"sample\",\"lot\",\"x\"\n\"a\",\"1\",2\n\"b\",\"2\",3\n", Options{Annotations: []string{"lot"}},
+		"no row names":            {"x,y\n1,2\n3,4\n", Options{}, "[1 2] [x y] [1 3 2 4]", ""},
+		"accessions":              {",a\n1_at,1\n2_s_at,2\n", Options{}, "[a] [1_at 2_s_at] [1 2]", ""},
+		"numeric IDs":             {"sample,10,20\n007,1,2\n1e3,3,4\n", Options{}, "[007 1e3] [10 20] [1 3 2 4]", ""},
+		"IDs by sheet":            {"nr,x\n7,1\n9,2\n", Options{Sheet: sheetWith("9", "7")}, "[7 9] [x] [1 2]", ""},
+		"genes like IDs":          {"IDS,CPM,BID\n1,2,3\n", Options{}, "[1] [IDS CPM BID] [1 2 3]", ""},
+		"label columns":           {"id,site,dose,x\na,NA,01,1\nb,u,2,2\n", asked, "[a b] [x] [1 2] [{site [ u]} {dose [01 2]}]", ""},
+		"label first":             {"class,x\nu,1\nu,2\n", Options{}, "[1 2] [x] [1 2] [{class [u u]}]", ""},
+		"label rows":              {"gene,a,b\nsite,u,v\nx,1,2\ndose,5,6\ny,3,4\n", asked, "[a b] [x y] [1 2 3 4] [{site [u v]} {dose [5 6]}]", ""},
+		"knocked out":             {"sample,gene,x,y\na,k,1,2\nb,k,3,4\n", Options{}, "[a b] [x y] [1 3 2 4] [{gene [k k]}]", ""},
+		"missing":                 {"gene,a,b\nx,NA,\ny,1,nan\n", Options{AllowMissing: true}, "[a b] [x y] [NaN NaN 1 NaN]", ""},
+		"repeats":                 {"gene,a\nx,1\nx,2\nx.1,3\nx,4\n", Options{}, "[a] [x x.2 x.1 x.3] [1 2 3 4]", `"x.2", "x.3"`},
+		"dates":                   {"sample,1-Mar,2-Sep,1-Mar\na,1,2,3\n", Options{}, "[a] [1-Mar 2-Sep 1-Mar.1] [1 2 3]", "dates"},
+		"mostly words":            {"sample,x,y\na,1,ND\nb,2,ND\nc,3,0.5\n", Options{}, "[a b c] [x] [1 2 3] [{y [ND ND 0.5]}]", `more words than numbers`},
+		"label row, empty corner": {",a,b\nsite,u,v\nx,1,2\n", Options{GenesIn: GenesInRows}, "[a b] [x] [1 2] [{site [u v]}]", ""},
+		"rising integers": {"nr,x\n1,0\n2,0\n3,0\n4,0\n5,0\n6,0\n7,0\n9,0\n", Options{},
+			"[1 2 3 4 5 6 7 8] [nr x] [1 2 3 4 5 6 7 9 0 0 0 0 0 0 0 0]", "looks like IDs"},
+		"numeric label": {"\"sample\",\"lot\",\"x\"\n\"a\",\"1\",2\n\"b\",\"2\",3\n", Options{Annotations: []string{"lot"}},
 			"[a b] [x] [2 3] [{lot [1 2]}]", ""},
 		"long with gaps": {"sample,gene,value,dose,q\na,x,1,5,1\na,y,2,5,2\nb,y,3,6,3\n", Options{AllowMissing: true},
 			"[a b] [x y] [1 NaN 2 3] [{dose [5 6]}]", ""},
@@ -235,23 +242,28 @@ func FuzzDocument(f *testing.F) {
 	f.Add([]byte("2 2 1\n# a b\n0 1\n"))
 	f.Add([]byte("#1.3\n1\t2\t1\t1\nid\tn\ta\tb\ndose\t\t5\t6\nx\t9\t1\t2\n"))
 	f.Add([]byte(",a,b\na,1,0.5\nb,0.5,1\n"))
-	path := filepath.Join(f.TempDir(), "data")
 	f.Fuzz(func(t *testing.T, data []byte) {
-		saveAs(t, path, string(data))
-		o := Options{AllowMissing: true}
-		l, err := ReadTable(path, o)
-		if err == nil {
-			if err := l.Table.Validate(); err != nil {
-				t.Fatal(err)
+		d, err := recognise(&file{data: io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))}, "")
+		if err != nil || d.source == nil {
+			return
+		}
+		o := d.options(Options{AllowMissing: true})
+		if whole, err := layout.Read(d.source, o); err == nil {
+			must(0, whole.Table.Validate())
+			samples := 0
+			err := layout.Scan(d.source, o, func(r *layout.Result) error { samples += len(r.Table.Samples); return nil })
+			if err != nil || samples != len(whole.Table.Samples) {
+				t.Fatalf("a scan gives %d of the %d samples: %v", samples, len(whole.Table.Samples), err)
 			}
 		}
-		errs := []error{err, Scan(path, o, []string{"x"}, func(*Loaded) error { return nil }),
-			second(ReadSheet(path)), second(ReadEdges(path)), second(ReadNames(path)), second(ReadGeneMap(path)), second(ReadFrame(path))}
-		_, _, err = ReadCovariance(path)
-		for _, err := range append(errs, err) {
-			if err != nil && !errors.Is(err, fault.ErrData) {
-				t.Fatalf("%v is not a data error", err)
+		if g, err := d.readText(); err == nil {
+			if columns, rows, err := squareOf(g); err == nil && len(columns) != len(rows) {
+				t.Fatalf("a square matrix is %d × %d", len(rows), len(columns))
 			}
+			if sheet, err := sheetOf(g); err == nil && slices.Contains(sheet.IDs, "") {
+				t.Fatal("a sheet has an empty ID")
+			}
+			_, _ = readList(d, func([]string) bool { return false })
 		}
 	})
 }

@@ -122,7 +122,7 @@ func encode(w io.Writer, format string, f frame.Frame, labels []string) error {
 	switch format {
 	case ".parquet":
 		// Each row group adds a footer entry for every gene, so they are kept few.
-		batch = groupRows
+		batch = 1 << 17
 		add, finish = parquet.Write(w, f, labels)
 	case ".tsv":
 		add, finish = writeDelimited(w, f, labels, '\t')

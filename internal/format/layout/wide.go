@@ -3,6 +3,7 @@ package layout
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 
@@ -188,17 +189,24 @@ func (w *wide) isWordRow(row int, columns []int) bool {
 	return !w.Declared && words > 1 && 2*words > len(columns)
 }
 
-// warnAboutText reports a column that was left out of the values only because of its type.
+// warnAboutText reports the annotation columns that may be spoilt measurements.
 func (w *wide) warnAboutText(r *Result, columns []int) {
-	var names []string
+	var stored, mixed []string
 	for _, i := range columns {
-		if c := w.columns[i]; c.Kind == grid.Text && c.words == 0 && c.numbers > 0 && grid.RoleOf(c.Name) == grid.NoRole &&
-			!w.isAnnotation(c.Name) {
-			names = append(names, c.Name)
+		switch c := w.columns[i]; {
+		case c.Kind == grid.Label || c.numbers == 0 || grid.RoleOf(c.Name) != grid.NoRole || w.isAnnotation(c.Name):
+		case c.Kind == grid.Text && c.words == 0:
+			stored = append(stored, c.Name)
+		case c.words > 0 && slices.ContainsFunc(c.values, func(v float64) bool { return math.Abs(v-math.Round(v)) > 0 }):
+			mixed = append(mixed, c.Name)
 		}
 	}
-	if len(names) > 0 {
+	if len(stored) > 0 {
 		r.warn("columns of numbers stored as text were taken for annotations: %s; store them as numbers if they are measurements",
-			ids.List(names, 5))
+			ids.List(stored, 5))
+	}
+	if len(mixed) > 0 {
+		r.warn("columns with more words than numbers were taken for annotations: %s; write NA for the words if they are measurements",
+			ids.List(mixed, 5))
 	}
 }

@@ -72,7 +72,8 @@ func (o *opening) isTitle(i int) bool {
 	if row.Extent() < o.width-1 || 2*row.filled() < o.width {
 		return true
 	}
-	if row.filled() > 1 && hasKnownName(row) {
+	emptyCorner := row.cell(0) == "" && row.filled() == o.width-1 && next.cell(0) != ""
+	if row.filled() > 1 && hasKnownName(row) || emptyCorner {
 		return false
 	}
 	if row.filled() >= o.width && next.Line == row.Line+1 || row.filled() > 3 {
