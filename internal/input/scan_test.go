@@ -146,4 +146,3 @@ func TestLongPartsNamedBySample(t *testing.T) {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
-
