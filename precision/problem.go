@@ -57,7 +57,11 @@ type Constraints struct {
 }
 
 // Hubs lets at most Count variables have a degree above Low, and none above High.
-type Hubs struct{ Count, Low, High int }
+type Hubs struct {
+	Count int `json:"count"`
+	Low   int `json:"low"`
+	High  int `json:"high"`
+}
 
 // Problem is what to solve.
 type Problem struct {

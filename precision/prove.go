@@ -15,7 +15,7 @@ import (
 
 // prove bounds the optimum, and may find a better graph on the way.
 func (j *job) prove(best model.Estimate, covariance *Covariance) (*Result, error) {
-	result := &Result{Budget: j.problem.Limits.Budget}
+	result := &Result{Budget: j.problem.Limits.Budget, problem: j.problem}
 	outcome := model.Outcome{Best: best, Bound: math.Inf(-1), Stopped: "no certificate was asked for"}
 	if !j.settings.NoCertificate {
 		var err error

@@ -10,6 +10,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/cuts"
 	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
 // Edge is an entry of Θ above the diagonal.
@@ -120,6 +122,7 @@ type Result struct {
 
 	certificate *certificate.Certificate
 	pool        *cuts.Pool
+	problem     *model.Problem
 }
 
 // Verify rechecks the objective and the lower bound with code that shares nothing with the search for them.
@@ -133,4 +136,14 @@ func (r *Result) SaveCertificate(dir string, names []string) error {
 	named := *r.certificate
 	named.Names = names
 	return named.Save(dir)
+}
+
+// DropCosts returns, for each edge, by how much the objective rises when that edge alone is dropped.
+// It refits without each edge where that takes about a second or less, and otherwise estimates; exact says which.
+func (r *Result) DropCosts(ctx context.Context) (costs []float64, exact bool, err error) {
+	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > 1e8 {
+		return search.EstimateWithoutEach(r.problem, r.sparse()), false, nil
+	}
+	costs, err = search.RefitWithoutEach(ctx, r.problem, model.Estimate{Theta: r.sparse(), Objective: r.Objective})
+	return costs, true, explain(err)
 }

@@ -98,4 +98,6 @@ func (s *scorer) score(thetas []matrix.Sparse) float64 {
 }
 
 // mostEdges is where a search over the number of edges gives up.
-func (s *scorer) mostEdges() int { return min(matrix.CountPairs(s.covariance.s.N), 50*s.covariance.s.N) }
+func (s *scorer) mostEdges() int {
+	return min(matrix.CountPairs(s.covariance.s.N), 50*s.covariance.s.N)
+}

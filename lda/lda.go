@@ -1,0 +1,64 @@
+// Package lda is linear discriminant analysis with a given precision matrix, and the metrics of a classifier.
+// Classes are numbered from 0.
+package lda
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Rule scores class k by δₖ(x) = xᵀΘμₖ − μₖᵀΘμₖ/2 + log πₖ.
+type Rule struct {
+	Means  [][]float64 `json:"means"`
+	Priors []float64   `json:"priors"`
+	// Weights and Offsets are the two parts of each score, Θμₖ and the rest.
+	Weights [][]float64 `json:"weights"`
+	Offsets []float64   `json:"offsets"`
+}
+
+// NewRule builds the rule from the classes' means and priors, and a function that returns Θx.
+func NewRule(means [][]float64, priors []float64, timesPrecision func(x []float64) []float64) *Rule {
+	r := &Rule{Means: means, Priors: priors}
+	for k, mean := range means {
+		weights := timesPrecision(mean)
+		r.Weights, r.Offsets = append(r.Weights, weights), append(r.Offsets, math.Log(priors[k])-dot(weights, mean)/2)
+	}
+	return r
+}
+
+// dot adds in one fixed order, so that a sample's score does not depend on where in memory it lies.
+func dot(x, y []float64) float64 {
+	sum := 0.0
+	for i, v := range x {
+		sum += v * y[i]
+	}
+	return sum
+}
+
+// Scores returns δₖ(x) for each class.
+func (r *Rule) Scores(x []float64) []float64 {
+	scores := make([]float64, len(r.Weights))
+	for k, weights := range r.Weights {
+		scores[k] = dot(weights, x) + r.Offsets[k]
+	}
+	return scores
+}
+
+// Predict returns the class with the highest score.
+func Predict(scores []float64) int { return floats.MaxIdx(scores) }
+
+// Probabilities turns scores into posterior probabilities.
+func Probabilities(scores []float64) []float64 {
+	total, probabilities := floats.LogSumExp(scores), make([]float64, len(scores))
+	for k, score := range scores {
+		probabilities[k] = math.Exp(score - total)
+	}
+	return probabilities
+}
+
+// LogOdds returns the log odds of one class against all others, which still ranks samples where probabilities round to 1.
+func LogOdds(scores []float64, class int) float64 {
+	others := append(append(make([]float64, 0, len(scores)), scores[:class]...), scores[class+1:]...)
+	return scores[class] - floats.LogSumExp(others)
+}

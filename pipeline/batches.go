@@ -1,0 +1,116 @@
+package pipeline
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/screen"
+)
+
+// batchOf names a new sample's batch, and says whether it is to be standardized on itself.
+type batchOf struct {
+	name     string
+	recenter bool
+}
+
+const wholeTable = "the table"
+
+func (p *Predictor) batchesOf(covariates []screen.Covariate, samples []string) ([]batchOf, error) {
+	batches := make([]batchOf, len(samples))
+	for s := range batches {
+		var parts []string
+		for at, a := range p.model.Recipe.Adjustments {
+			if a.Levels == nil {
+				continue
+			}
+			level := covariates[at].Levels[s]
+			parts = append(parts, fmt.Sprintf("%s=%s", a.Name, level))
+			if _, seen := slices.BinarySearch(a.Levels, level); seen {
+				continue
+			}
+			if batches[s].recenter = true; !p.options.Recenter {
+				return nil, fault.Data("sample %q is in the batch %s=%s, which training did not see (it saw %s): use --recenter to standardize that batch on itself",
+					samples[s], a.Name, level, some(a.Levels))
+			}
+		}
+		if parts == nil {
+			batches[s] = batchOf{wholeTable, p.options.Recenter}
+		} else {
+			batches[s].name = "the batch " + strings.Join(parts, ", ")
+		}
+	}
+	return batches, nil
+}
+
+// spread keeps each gene's running mean and sum of squared deviations, by Welford's method.
+type spread struct {
+	count         float64
+	mean, squares []float64
+}
+
+func (s *spread) sd(gene int) float64 { return math.Sqrt(s.squares[gene] / s.count) }
+
+func (c *piece) addTo(spreads map[string]*spread) {
+	genes, _ := c.x.Dims()
+	for sample, batch := range c.batches {
+		s := spreads[batch.name]
+		if s == nil {
+			s = &spread{mean: make([]float64, genes), squares: make([]float64, genes)}
+			spreads[batch.name] = s
+		}
+		s.count++
+		for g := range genes {
+			v := c.x.At(g, sample)
+			step := v - s.mean[g]
+			s.mean[g] += step / s.count
+			s.squares[g] += step * (v - s.mean[g])
+		}
+	}
+}
+
+// recenter gives each gene of a new batch the mean and the spread that it had in training.
+func (p *Predictor) recenter(c *piece) error {
+	const fewest, few = 3, 10
+	for sample, batch := range c.batches {
+		if !batch.recenter {
+			continue
+		}
+		s := p.observed[batch.name]
+		if s == nil || s.count < fewest {
+			return fault.Data("%s has fewer than %d samples, too few for --recenter to standardize it on itself", batch.name, fewest)
+		}
+		if p.log.note("standardized %s on itself", batch.name); s.count < few {
+			p.log.warn("%s has only %.0f samples, so standardizing it on itself is unreliable", batch.name, s.count)
+		}
+		for g, gene := range p.model.Recipe.Genes {
+			standard := 0.0
+			if s.sd(g) > 0 {
+				standard = (c.x.At(g, sample) - s.mean[g]) / s.sd(g)
+			}
+			c.x.Set(g, sample, gene.Mean+gene.SD*standard)
+		}
+	}
+	return nil
+}
+
+// checkScale compares the typical gene of each batch with training. One class alone moves a screened gene
+// by less than two standard deviations, and a few samples add to that by chance.
+func (p *Predictor) checkScale() {
+	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+	for _, name := range slices.Sorted(maps.Keys(p.scored)) {
+		s := p.scored[name]
+		var shifts, ratios []float64
+		for g, gene := range p.model.Recipe.Genes {
+			shifts, ratios = append(shifts, math.Abs(s.mean[g]-gene.Mean)/gene.SD), append(ratios, s.sd(g)/gene.SD)
+		}
+		shift, ratio := median(shifts), median(ratios)
+		if shift > 1.6+2/math.Sqrt(s.count) || s.count >= 5 && (ratio > 3 || ratio < 0.2) {
+			p.log.warn("%s is far from the training data's scale: its typical gene is %.1f standard deviations off, with %.2g times the spread. "+
+				"Check its units and normalization, or use --recenter", name, shift, ratio)
+		}
+	}
+}

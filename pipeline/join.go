@@ -1,0 +1,171 @@
+package pipeline
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/table"
+)
+
+// joined is a table whose samples have been found in the sheet.
+type joined struct {
+	Data
+	rows []int // each sample's row of the sheet, or -1
+}
+
+func join(d Data, log *logger) (*joined, error) {
+	if d.Table == nil {
+		return nil, fault.Usage("there is no table")
+	}
+	if err := d.Table.Validate(); err != nil {
+		return nil, err
+	}
+	j := &joined{Data: d}
+	if d.Sheet == nil {
+		return j, nil
+	}
+	rows, notes, err := d.Sheet.Match(d.Table.Samples)
+	for _, note := range notes {
+		log.note("%s", note)
+	}
+	j.rows = rows
+	return j, err
+}
+
+// account counts the samples that only one side has. Where both sides have some, the IDs are likely misspelt.
+func (j *joined) account(log *logger) error {
+	if j.Sheet == nil {
+		return nil
+	}
+	var onlyTable, onlySheet []string
+	used := make([]bool, len(j.Sheet.IDs))
+	for s, row := range j.rows {
+		if row < 0 {
+			onlyTable = append(onlyTable, j.Table.Samples[s])
+		} else if row < len(used) {
+			used[row] = true
+		}
+	}
+	for row, id := range j.Sheet.IDs {
+		if !used[row] {
+			onlySheet = append(onlySheet, id)
+		}
+	}
+	switch {
+	case onlyTable != nil && onlySheet != nil:
+		return fault.Data("the sample IDs do not match: the table has %s, which the sheet lacks, and the sheet has %s, which the table lacks. "+
+			"Correct the spelling, or give the sheet a row with an empty label for each sample to leave out", some(onlyTable), some(onlySheet))
+	case onlyTable != nil:
+		log.warn("left out %d samples that are not in the sheet: %s", len(onlyTable), some(onlyTable))
+	case onlySheet != nil:
+		log.note("left out %d rows of the sheet that are not in the table: %s", len(onlySheet), some(onlySheet))
+	}
+	return nil
+}
+
+// column returns a cell for each sample, empty where it is missing.
+func (j *joined) column(name string) ([]string, error) {
+	err := fault.Data("there is no column %q: the table describes no samples, so give a sample sheet with --samples", name)
+	cells := make([]string, len(j.Table.Samples))
+	if j.Sheet != nil {
+		var found []string
+		if found, err = j.Sheet.Column(name); err == nil {
+			for s, row := range j.rows {
+				if row >= 0 && row < len(found) {
+					cells[s] = tidy(found[row])
+				}
+			}
+			return cells, nil
+		}
+	}
+	if j.Annotations != nil {
+		found, ownErr := j.Annotations.Column(name)
+		if ownErr == nil && len(found) == len(cells) {
+			for s, cell := range found {
+				cells[s] = tidy(cell)
+			}
+			return cells, nil
+		} else if j.Sheet == nil && ownErr != nil {
+			err = ownErr
+		}
+	}
+	return nil, err
+}
+
+func tidy(cell string) string {
+	switch cell = strings.TrimSpace(cell); cell {
+	case "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>":
+		return ""
+	}
+	return cell
+}
+
+// guessLabel returns the column that can only be the classes, or "".
+func (j *joined) guessLabel() string {
+	for _, sheet := range []*table.Sheet{j.Sheet, j.Annotations} {
+		if sheet == nil {
+			continue
+		}
+		for _, c := range sheet.Columns {
+			if name := strings.ToLower(c.Name); len(sheet.Columns) == 1 || name == "class" || name == "label" {
+				return c.Name
+			}
+		}
+	}
+	return ""
+}
+
+// where returns the samples that meet the conditions.
+func (j *joined) where(conditions []Condition) ([]int, error) {
+	samples := upTo(len(j.Table.Samples))
+	for _, c := range conditions {
+		cells, err := j.column(c.Column)
+		if err != nil {
+			return nil, err
+		}
+		samples = slices.DeleteFunc(samples, func(s int) bool { return !slices.Contains(conditions, Condition{c.Column, cells[s]}) })
+	}
+	return samples, nil
+}
+
+// explainEmpty says why the conditions left no sample.
+func (j *joined) explainEmpty(conditions []Condition) error {
+	for _, c := range conditions {
+		if cells, _ := j.column(c.Column); !slices.Contains(cells, c.Value) {
+			return fault.Data("no sample has %s=%s; that column holds %s", c.Column, c.Value, some(distinct(cells)))
+		}
+	}
+	return fault.Data("no sample meets all the conditions of --where")
+}
+
+// complete returns a column in which none of the listed samples may be empty.
+func (j *joined) complete(name string, samples []int) ([]string, error) {
+	cells, err := j.column(name)
+	if err != nil {
+		return nil, err
+	}
+	for _, s := range samples {
+		if cells[s] == "" {
+			return nil, fault.Data("sample %q has no value in the column %q: fill it in, or leave the sample out", j.Table.Samples[s], name)
+		}
+	}
+	return pick(cells, samples), nil
+}
+
+func distinct(cells []string) []string { return slices.Compact(slices.Sorted(slices.Values(cells))) }
+
+// subset returns the table with only the listed samples.
+func subset(t *table.Table, samples []int) *table.Table {
+	if len(samples) == len(t.Samples) {
+		return t
+	}
+	kept := &table.Table{Samples: pick(t.Samples, samples), Genes: t.Genes, Values: make([]float64, 0, len(samples)*len(t.Genes))}
+	for g := range t.Genes {
+		values := t.Gene(g)
+		for _, s := range samples {
+			kept.Values = append(kept.Values, values[s])
+		}
+	}
+	return kept
+}

@@ -1,0 +1,68 @@
+package pipeline
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// Log holds what a job has to say besides its result.
+type Log struct {
+	Notes    []string `json:"notes"`
+	Warnings []string `json:"warnings"`
+}
+
+// logger collects a Log, each message once. It serves one goroutine.
+type logger struct {
+	Log
+	listen func(message string, warning bool)
+}
+
+func newLogger(listen func(string, bool)) *logger {
+	return &logger{Log{Notes: []string{}, Warnings: []string{}}, listen}
+}
+
+func (l *logger) add(list *[]string, message string) {
+	if slices.Contains(*list, message) {
+		return
+	}
+	if *list = append(*list, message); l.listen != nil {
+		l.listen(message, list == &l.Warnings)
+	}
+}
+
+func (l *logger) note(format string, args ...any) { l.add(&l.Notes, fmt.Sprintf(format, args...)) }
+func (l *logger) warn(format string, args ...any) { l.add(&l.Warnings, fmt.Sprintf(format, args...)) }
+
+// some quotes the first few names.
+func some(names []string) string {
+	const shown = 5
+	var quoted []string
+	for _, name := range names[:min(shown, len(names))] {
+		quoted = append(quoted, fmt.Sprintf("%q", name))
+	}
+	if len(names) > shown {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-shown)
+	}
+	return strings.Join(quoted, ", ")
+}
+
+// pick returns the listed items.
+func pick[T any](items []T, indices []int) []T {
+	if items == nil {
+		return nil
+	}
+	picked := make([]T, len(indices))
+	for at, i := range indices {
+		picked[at] = items[i]
+	}
+	return picked
+}
+
+func upTo(count int) []int {
+	list := make([]int, count)
+	for i := range list {
+		list[i] = i
+	}
+	return list
+}

@@ -1,0 +1,245 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
+)
+
+// PredictOptions configure Predict. The zero value will do.
+type PredictOptions struct {
+	// Label is the column with the true classes. It defaults to the model's, if the data has it.
+	Label string
+	// Positive and Missing default to the model's.
+	Positive string
+	Missing  Missing
+	Where    []Condition
+	// GeneMap names the table's probes, for a model that knows its genes by symbol.
+	GeneMap map[string]string
+	// Recenter standardizes each batch that training did not see on itself or, for a model without batches, the whole table.
+	// That assumes the same mix of classes as in training.
+	Recenter bool
+	// OnLog, if set, receives each note and warning as it arises.
+	OnLog func(message string, warning bool)
+}
+
+// Predictions are the discriminant scores of some samples, one for each of the model's classes.
+// lda.Predict and lda.Probabilities interpret them.
+type Predictions struct {
+	Samples []string
+	Scores  [][]float64
+	// Classes are the true ones, with -1 where a sample has none. It is nil without labels.
+	Classes []int
+}
+
+// Verdict is what a Predictor has to say about all its samples.
+type Verdict struct {
+	Samples int `json:"samples"`
+	// Predicted counts the samples put into each class.
+	Predicted []int  `json:"predicted"`
+	Positive  string `json:"positive"`
+	// Labelled counts the samples behind Metrics, which is nil without any.
+	Labelled int `json:"labelled"`
+	*Metrics
+	Log
+}
+
+// Predict classifies the samples of a table, matching genes by name.
+func Predict(ctx context.Context, model *Model, data Data, options PredictOptions) (*Predictions, *Verdict, error) {
+	p, err := NewPredictor(model, options)
+	if err == nil && options.Recenter {
+		err = p.Observe(data)
+	}
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return nil, nil, err
+	}
+	predictions, err := p.Predict(data)
+	if err != nil {
+		return nil, nil, err
+	}
+	verdict, err := p.Finish()
+	return predictions, verdict, err
+}
+
+// Predictor classifies a table that arrives in pieces. It keeps nothing of a sample but the scores of a labelled one.
+// It serves one goroutine.
+type Predictor struct {
+	model   *Model
+	options PredictOptions
+	log     *logger
+	verdict Verdict
+
+	observed, scored map[string]*spread // by batch
+	labelled         Predictions
+	joinError        error
+	joined           bool
+}
+
+// NewPredictor checks the model and the options.
+func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
+	if err := cmp.Or(model.Validate(), Options{Missing: options.Missing}.Validate()); err != nil {
+		return nil, err
+	}
+	options.Missing, options.Positive = cmp.Or(options.Missing, model.Missing, MissingError), cmp.Or(options.Positive, model.Classes[model.Positive])
+	if !slices.Contains(model.Classes, options.Positive) {
+		return nil, fault.Data("--positive is %q, but the model's classes are %s", options.Positive, some(model.Classes))
+	}
+	return &Predictor{model: model, options: options, log: newLogger(options.OnLog), observed: map[string]*spread{}, scored: map[string]*spread{},
+		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive}}, nil
+}
+
+// Genes lists the names that the predictor may look for in a table, or nil if it needs every gene.
+func (p *Predictor) Genes() []string {
+	if p.model.Transform == screen.LogCPM || p.options.GeneMap != nil {
+		return nil
+	}
+	return distinct(slices.Concat(p.model.Sources, p.model.Genes))
+}
+
+// piece is some samples, cleaned but not yet standardized.
+type piece struct {
+	Predictions
+	x       *mat.Dense
+	batches []batchOf
+}
+
+func (p *Predictor) read(d Data) (*piece, error) {
+	j, err := join(d, p.log)
+	if j != nil && err != nil && len(p.model.Recipe.Adjustments)+len(p.options.Where) == 0 {
+		// Labels may cover only a later piece.
+		p.joinError, j.rows = err, slices.Repeat([]int{-1}, len(d.Table.Samples))
+	} else if p.joined = true; err != nil {
+		return nil, err
+	}
+	samples, err := j.where(p.options.Where)
+	if err != nil || len(samples) == 0 {
+		return &piece{}, err
+	}
+	t, err := p.modelGenes(subset(d.Table, samples))
+	if err != nil {
+		return nil, err
+	}
+	recipe := screen.Recipe{Adjustments: p.model.Recipe.Adjustments, Genes: slices.Clone(p.model.Recipe.Genes)}
+	for at := range recipe.Genes {
+		recipe.Genes[at].Column = at
+	}
+	var covariates []screen.Covariate
+	for _, a := range recipe.Adjustments {
+		covariate, err := j.covariate(a.Name, a.Levels != nil, samples)
+		if err != nil {
+			return nil, fmt.Errorf("the model adjusts for %q: %w", a.Name, err)
+		}
+		covariates = append(covariates, covariate)
+	}
+	out := &piece{Predictions: Predictions{Samples: t.Samples}, x: recipe.Clean(t, covariates, upTo(len(samples)))}
+	if out.batches, err = p.batchesOf(covariates, t.Samples); err != nil {
+		return nil, err
+	}
+	if labels, err := j.column(cmp.Or(p.options.Label, p.model.Label)); err == nil {
+		out.Classes, err = numberClasses(pick(labels, samples), p.model.Classes, t)
+		return out, err
+	} else if p.options.Label != "" {
+		return nil, err
+	}
+	return out, nil
+}
+
+// modelGenes returns the model's genes, in its order and transformed.
+func (p *Predictor) modelGenes(t *table.Table) (*table.Table, error) {
+	m, names, err := p.model, newGeneNames(t.Genes, p.options.GeneMap, p.log), error(nil)
+	if m.Transform == screen.LogCPM {
+		if len(t.Genes) != m.TableGenes {
+			p.log.warn("the table has %d genes and the training table had %d; log-cpm totals them all, so the scales may differ", len(t.Genes), m.TableGenes)
+		}
+		if t, err = m.Transform.Apply(t); err != nil {
+			return nil, err
+		}
+	}
+	chosen := &table.Table{Samples: t.Samples, Genes: m.Genes, Values: make([]float64, 0, len(m.Genes)*len(t.Samples))}
+	var absent []string
+	for at, source := range m.Sources {
+		if g, ok := names.index[source]; ok {
+			chosen.Values = append(chosen.Values, t.Gene(g)...)
+		} else if g, ok := names.index[m.Genes[at]]; ok {
+			chosen.Values = append(chosen.Values, t.Gene(g)...)
+		} else {
+			absent = append(absent, source)
+		}
+	}
+	if absent != nil {
+		return nil, p.lacks(absent)
+	}
+	if p.options.Missing == MissingError {
+		err = checkMissing(chosen, MissingError, p.log)
+	} else if slices.ContainsFunc(chosen.Values, math.IsNaN) {
+		p.log.warn("missing values got their gene's mean in the training samples")
+	}
+	if err != nil || m.Transform == screen.LogCPM {
+		return chosen, err
+	}
+	return m.Transform.Apply(chosen)
+}
+
+func (p *Predictor) lacks(absent []string) error {
+	return fault.Data("the table lacks %d of the model's %d genes: %s. Add them, name its probes with --gene-map, or check --genes-in",
+		len(absent), len(p.model.Genes), some(absent))
+}
+
+// Observe takes note of a piece for Recenter. All pieces must be observed before any is predicted.
+func (p *Predictor) Observe(d Data) error {
+	piece, err := p.read(d)
+	if err == nil && piece.x != nil {
+		piece.addTo(p.observed)
+	}
+	return err
+}
+
+// Predict classifies a piece.
+func (p *Predictor) Predict(d Data) (*Predictions, error) {
+	piece, err := p.read(d)
+	if err != nil {
+		return nil, err
+	} else if piece.x == nil {
+		return &Predictions{}, nil
+	}
+	if err := p.recenter(piece); err != nil {
+		return nil, err
+	}
+	piece.addTo(p.scored)
+	p.model.Recipe.Standardize(piece.x)
+	piece.Scores = scoreAll(&p.model.Rule, piece.x)
+	for s, scores := range piece.Scores {
+		p.verdict.Samples++
+		p.verdict.Predicted[lda.Predict(scores)]++
+		if piece.Classes != nil && piece.Classes[s] >= 0 {
+			p.labelled.Classes, p.labelled.Scores = append(p.labelled.Classes, piece.Classes[s]), append(p.labelled.Scores, scores)
+		}
+	}
+	return &piece.Predictions, checkScores(piece.Scores, piece.Samples)
+}
+
+// Finish warns about batches that are far from the training scale, and measures the labelled samples.
+func (p *Predictor) Finish() (*Verdict, error) {
+	if !p.joined && p.joinError != nil {
+		return nil, p.joinError
+	}
+	p.checkScale()
+	v := p.verdict
+	if v.Labelled = len(p.labelled.Classes); v.Labelled > 0 {
+		v.Metrics = new(measure(len(p.model.Classes), slices.Index(p.model.Classes, v.Positive), p.labelled.Classes, p.labelled.Scores))
+	}
+	if v.Labelled > 0 && v.Labelled < v.Samples {
+		p.log.note("%d of %d samples have no label and are not in the metrics", v.Samples-v.Labelled, v.Samples)
+	}
+	v.Log = p.log.Log
+	return &v, nil
+}

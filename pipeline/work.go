@@ -1,0 +1,100 @@
+package pipeline
+
+import (
+	"context"
+	"encoding/json"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/team"
+)
+
+// Number is a figure that may be undefined. NaN is null in JSON.
+type Number float64
+
+// Defined reports whether the figure is a finite number.
+func (n Number) Defined() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
+
+// MarshalJSON writes null for an undefined figure.
+func (n Number) MarshalJSON() ([]byte, error) {
+	if !n.Defined() {
+		return []byte("null"), nil
+	}
+	return json.Marshal(float64(n))
+}
+
+// UnmarshalJSON reads null as NaN.
+func (n *Number) UnmarshalJSON(data []byte) error {
+	*n = undefined
+	return json.Unmarshal(data, (*float64)(n))
+}
+
+var undefined = Number(math.NaN())
+
+// Unit is a finished piece of a job that can be divided: a split of Evaluate, or a subsample of Fit.
+type Unit struct {
+	// Number counts from 1.
+	Number    int        `json:"number"`
+	Split     *Split     `json:"split,omitempty"`
+	Subsample *Subsample `json:"subsample,omitempty"`
+}
+
+// Work divides, resumes and watches a job. The zero value runs all of it.
+type Work struct {
+	// Shard, counting from 1, takes every Shards-th unit.
+	Shard, Shards int
+	// Done holds units from an earlier run with the same data and options, which are not computed again.
+	Done []Unit
+	// OnUnit, if set, receives each new unit with how many are done of this run's total. Calls do not overlap.
+	OnUnit func(unit Unit, done, total int) error
+	// OnLog, if set, receives each note and warning as it arises.
+	OnLog func(message string, warning bool)
+}
+
+func (w Work) validate() error {
+	if (w.Shard != 0 || w.Shards != 0) && (w.Shard < 1 || w.Shard > w.Shards) {
+		return fault.Usage("--shard I/N needs 1 ≤ I ≤ N, not %d/%d", w.Shard, w.Shards)
+	}
+	return nil
+}
+
+// run computes this shard's units out of count, and returns those that are finished, in order, even after an error.
+func (w Work) run(ctx context.Context, threads, count int, compute func(number, threads int) (Unit, error)) ([]Unit, error) {
+	earlier := map[int]Unit{}
+	for _, unit := range w.Done {
+		earlier[unit.Number] = unit
+	}
+	var units []Unit
+	var pending []int
+	for number := max(1, w.Shard); number <= count; number += max(1, w.Shards) {
+		if unit, ok := earlier[number]; ok {
+			units = append(units, unit)
+		} else {
+			pending = append(pending, number)
+		}
+	}
+	total := len(units) + len(pending)
+	var lock sync.Mutex
+	err := team.Try(threads, len(pending), func(item int) error {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		unit, err := compute(pending[item], max(1, threads/len(pending)))
+		if ctx.Err() != nil { // the unit may have been cut short
+			return ctx.Err()
+		} else if err != nil {
+			return err
+		}
+		lock.Lock()
+		defer lock.Unlock()
+		unit.Number = pending[item]
+		if units = append(units, unit); w.OnUnit != nil {
+			return w.OnUnit(unit, len(units), total)
+		}
+		return nil
+	})
+	slices.SortFunc(units, func(a, b Unit) int { return a.Number - b.Number })
+	return units, err
+}

@@ -1,0 +1,48 @@
+package search
+
+import (
+	"context"
+	"math"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// RefitWithoutEach returns by how much the objective rises when each edge alone is dropped and the rest refitted.
+func RefitWithoutEach(ctx context.Context, p *model.Problem, best model.Estimate) ([]float64, error) {
+	s := &Searcher{ctx: ctx, problem: p, Rows: fit.NewRows(p, 1)}
+	s.Rows.Restart(best.Theta)
+	rises := make([]float64, len(best.Theta.Edges))
+	for at, e := range best.Theta.Edges {
+		s.Rows.Drop(e.Pair)
+		without, err := s.estimate(1e-4)
+		if err != nil {
+			return nil, err
+		}
+		rises[at] = max(0, without.Objective-best.Objective)
+		s.Rows.Add(e)
+	}
+	return rises, nil
+}
+
+// EstimateWithoutEach approximates those rises from each edge's two neighbourhoods in S, without a dense W.
+// It is exact for an unregularized forest.
+func EstimateWithoutEach(p *model.Problem, theta matrix.Sparse) []float64 {
+	rows := &fit.Rows{Problem: p, W: p.S, Links: make([][]fit.Link, p.S.N), Diagonal: theta.Diagonal, Drift: make([]float64, p.S.N)}
+	for _, e := range theta.Edges {
+		rows.Links[e.I] = append(rows.Links[e.I], fit.Link{To: e.J, Theta: e.Value})
+		rows.Links[e.J] = append(rows.Links[e.J], fit.Link{To: e.I, Theta: e.Value})
+	}
+	s := &scorer{rows: rows, hoods: make([]neighbourhood, p.S.N)}
+	for i := range s.hoods {
+		s.whiten(i)
+	}
+	rises := make([]float64, len(theta.Edges))
+	for at, e := range theta.Edges {
+		square := e.Value * e.Value
+		share := square * s.varianceWithout(e.I, e.J) * s.varianceWithout(e.J, e.I)
+		rises[at] = -math.Log1p(-min(share, 1-1e-9)) + square*p.Ridge(e.I, e.J)
+	}
+	return rises
+}

@@ -1,0 +1,206 @@
+package screen
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/table"
+)
+
+// Data is a table with what is known about its samples.
+type Data struct {
+	// Table has been through Transform.Apply. Raw is the table before that, and is needed only for MinCount.
+	Table, Raw *table.Table
+	Covariates []Covariate
+	// Classes numbers each sample's class from 0, or is nil.
+	Classes []int
+}
+
+// Options say which genes to keep and how to scale them.
+type Options struct {
+	// Genes is how many to keep: those with the smallest p-values or, without classes, the largest variances. 0 keeps all.
+	Genes int
+	// Keep lists genes that are kept besides, unless they are constant.
+	Keep []int
+	Test Test
+	// MinCount drops the genes that reach it in fewer than a tenth of the samples.
+	MinCount float64
+	// DropMissing drops the genes with a missing value. Otherwise their mean fills in.
+	DropMissing bool
+	// Rank applies the Rank transform to the genes that are kept.
+	Rank bool
+	// NoScale centres the genes but leaves their variances.
+	NoScale bool
+}
+
+// Dropped lists the genes that could not be used, by cause.
+type Dropped struct{ Constant, Missing, Faint []int }
+
+type learner struct {
+	Data
+	Options
+	samples, positions []int
+	// members lists each class by sample; places lists it by position among the samples.
+	members, places [][]int
+	terms, weights  [][]float64
+	buffer          []float64
+	groups          []moments
+}
+
+// Learn chooses and standardizes genes from the listed samples alone. Every class needs two of them.
+func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
+	l := &learner{Data: d, Options: o, samples: samples, positions: indices(len(samples)), buffer: make([]float64, len(samples))}
+	if err := l.group(); err != nil {
+		return nil, Dropped{}, err
+	}
+	recipe := &Recipe{}
+	for _, c := range d.Covariates {
+		recipe.Adjustments = append(recipe.Adjustments, learnAdjustment(c, samples))
+	}
+	l.terms = design(recipe.Adjustments, d.Covariates, samples)
+	var err error
+	if l.weights, err = leastSquares(l.terms); err != nil {
+		return nil, Dropped{}, err
+	}
+	chosen, dropped := l.choose()
+	if len(chosen) == 0 {
+		return nil, dropped, fault.Data("no gene is left: %d are constant, %d have missing values and %d are below --min-count",
+			len(dropped.Constant), len(dropped.Missing), len(dropped.Faint))
+	}
+	for _, g := range chosen {
+		gene := l.describe(g)
+		if !(gene.Scale > 0 && gene.SD < 1e150) {
+			return nil, dropped, fault.Data("gene %q has values too large or too small to square: rescale them", d.Table.Genes[g])
+		}
+		recipe.Genes = append(recipe.Genes, gene)
+	}
+	return recipe, dropped, nil
+}
+
+func (l *learner) group() error {
+	l.members, l.places = [][]int{l.samples}, [][]int{l.positions}
+	if l.Classes != nil {
+		count := slices.Max(l.Classes) + 1
+		l.members, l.places = make([][]int, count), make([][]int, count)
+		for at, s := range l.samples {
+			class := l.Classes[s]
+			l.members[class], l.places[class] = append(l.members[class], s), append(l.places[class], at)
+		}
+	}
+	l.groups = make([]moments, len(l.members))
+	if slices.ContainsFunc(l.members, func(m []int) bool { return len(m) < 2 }) {
+		return fault.Data("at least two samples of each class are needed to learn from")
+	}
+	return nil
+}
+
+// choose returns the genes to keep, in the table's order.
+func (l *learner) choose() (chosen []int, dropped Dropped) {
+	genes, kept := make([]ranked, 0, len(l.Table.Genes)), make([]bool, len(l.Table.Genes))
+	for _, g := range l.Keep {
+		kept[g] = true
+	}
+	for g := range l.Table.Genes {
+		if !kept[g] && l.isFaint(g) {
+			dropped.Faint = append(dropped.Faint, g)
+			continue
+		}
+		variance, complete := l.summarize(g)
+		switch {
+		case !complete && l.DropMissing && !kept[g]:
+			dropped.Missing = append(dropped.Missing, g)
+		case !(variance > 0):
+			dropped.Constant = append(dropped.Constant, g)
+		default:
+			entry := ranked{gene: g, statistic: variance}
+			if len(l.groups) > 1 {
+				entry.statistic, entry.freedom = l.Test.statistic(l.groups)
+			}
+			if math.IsNaN(entry.statistic) {
+				entry.statistic, entry.freedom = 0, 1
+			}
+			if genes = append(genes, entry); kept[g] {
+				chosen = append(chosen, g)
+			}
+		}
+	}
+	if classes := len(l.groups); l.Genes > 0 {
+		genes = mostSignificant(genes, l.Genes, classes*min(1, classes-1))
+	}
+	for _, g := range genes {
+		chosen = append(chosen, g.gene)
+	}
+	slices.Sort(chosen)
+	return slices.Compact(chosen), dropped
+}
+
+func (l *learner) isFaint(g int) bool {
+	if l.MinCount <= 0 {
+		return false
+	}
+	values, reached := l.Raw.Gene(g), 0
+	for _, s := range l.samples {
+		if values[s] >= l.MinCount {
+			reached++
+		}
+	}
+	return 10*reached < len(l.samples)
+}
+
+// summarize sets the classes' moments for a gene, and returns its variance and whether it has every value.
+func (l *learner) summarize(g int) (variance float64, complete bool) {
+	for k, members := range l.members {
+		l.groups[k] = momentsOf(l.Table.Gene(g), members)
+	}
+	raw, _ := pool(l.groups)
+	if complete = !math.IsNaN(raw.mean); complete && (l.terms == nil || raw.squares == 0) {
+		return raw.squares / raw.count, true
+	}
+	_, before := l.clean(g)
+	for k, places := range l.places {
+		l.groups[k] = momentsOf(l.buffer, places)
+	}
+	// What the covariates explain entirely leaves only rounding behind.
+	if after, _ := pool(l.groups); before > 0 && after.squares > 1e-20*before {
+		return after.squares / after.count, complete
+	}
+	return 0, complete
+}
+
+// clean leaves a gene's imputed and adjusted values in the buffer. It also returns its squares before adjustment.
+func (l *learner) clean(g int) (gene Gene, squares float64) {
+	values := l.Table.Gene(g)
+	present := slices.DeleteFunc(slices.Clone(l.samples), func(s int) bool { return math.IsNaN(values[s]) })
+	if gene.Column = g; len(present) > 0 {
+		m := momentsOf(values, present)
+		gene.Fill, squares = m.mean, m.squares
+	}
+	gene.clean(l.buffer, values, l.samples, nil)
+	for _, weights := range l.weights {
+		effect := 0.0
+		for s, w := range weights {
+			effect += w * (l.buffer[s] - gene.Fill)
+		}
+		gene.Effects = append(gene.Effects, effect)
+	}
+	if l.terms != nil {
+		gene.clean(l.buffer, values, l.samples, l.terms)
+	}
+	return gene, squares
+}
+
+func (l *learner) describe(g int) Gene {
+	gene, _ := l.clean(g)
+	m := momentsOf(l.buffer, l.positions)
+	gene.Mean, gene.SD = m.mean, math.Sqrt(m.squares/m.count)
+	if l.Rank {
+		gene.Sorted = slices.Sorted(slices.Values(l.buffer))
+		gene.rank(l.buffer)
+		m = momentsOf(l.buffer, l.positions)
+	}
+	if gene.Center, gene.Scale = m.mean, math.Sqrt(m.squares/m.count); l.NoScale {
+		gene.Scale = 1
+	}
+	return gene
+}

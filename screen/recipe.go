@@ -1,0 +1,79 @@
+package screen
+
+import (
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/thetacut/thetacut/table"
+)
+
+// Gene is what was learned about one gene, in the order in which it is applied.
+type Gene struct {
+	// Column is the gene's place in the table that the recipe is applied to.
+	Column int `json:"-"`
+	// Fill takes the place of a missing value.
+	Fill float64 `json:"fill"`
+	// Effects are the coefficients of the adjustments' terms.
+	Effects []float64 `json:"effects,omitempty"`
+	// Mean and SD describe the training samples after those two steps.
+	Mean float64 `json:"mean"`
+	SD   float64 `json:"sd"`
+	// Sorted holds their values, for the Rank transform.
+	Sorted []float64 `json:"sorted,omitempty"`
+	// Center is subtracted and Scale divides.
+	Center float64 `json:"center"`
+	Scale  float64 `json:"scale"`
+}
+
+// Recipe turns a table into the standardized values of the chosen genes.
+type Recipe struct {
+	Adjustments []Adjustment `json:"adjustments,omitempty"`
+	Genes       []Gene       `json:"genes"`
+}
+
+// Clean returns the listed samples after imputation and adjustment, with one gene in each row.
+// The covariates must be those of the adjustments, in order.
+func (r *Recipe) Clean(t *table.Table, covariates []Covariate, samples []int) *mat.Dense {
+	x, terms := mat.NewDense(len(r.Genes), len(samples), nil), design(r.Adjustments, covariates, samples)
+	for at, g := range r.Genes {
+		g.clean(x.RawRowView(at), t.Gene(g.Column), samples, terms)
+	}
+	return x
+}
+
+func (g *Gene) clean(out, values []float64, samples []int, terms [][]float64) {
+	for at, s := range samples {
+		if out[at] = values[s]; math.IsNaN(out[at]) {
+			out[at] = g.Fill
+		}
+	}
+	for t, effect := range g.Effects {
+		for at, v := range terms[t] {
+			out[at] -= effect * v
+		}
+	}
+}
+
+// Standardize completes what Clean began, in place.
+func (r *Recipe) Standardize(x *mat.Dense) {
+	for at, g := range r.Genes {
+		row := x.RawRowView(at)
+		g.rank(row)
+		for s, v := range row {
+			row[s] = (v - g.Center) / g.Scale
+		}
+	}
+}
+
+// rank replaces values by normal scores. Ties share their mean rank, and a new value lies between its neighbours.
+func (g *Gene) rank(values []float64) {
+	n := len(g.Sorted)
+	for s := 0; n > 0 && s < len(values); s++ {
+		below := sort.SearchFloat64s(g.Sorted, values[s])
+		through := below + sort.Search(n-below, func(i int) bool { return g.Sorted[below+i] > values[s] })
+		values[s] = distuv.UnitNormal.Quantile(float64(below+through+1) / 2 / float64(n+1))
+	}
+}

@@ -1,0 +1,173 @@
+package screen
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/mathext"
+
+	"github.com/thetacut/thetacut/internal/fault"
+)
+
+// Test compares a gene between classes. The zero value is Welch.
+type Test string
+
+// The tests. With more than two classes each is the matching one-way F-test.
+const (
+	Welch   Test = "welch"
+	Student Test = "student"
+)
+
+// Validate reports an unknown test.
+func (t Test) Validate() error {
+	if t != "" && t != Welch && t != Student {
+		return fault.Usage("the test is %q; choose welch or student", t)
+	}
+	return nil
+}
+
+// Compare returns the F statistic, which for two groups is t², and its p-value. Every group needs two values.
+func (t Test) Compare(groups ...[]float64) (statistic, pValue float64) {
+	summaries := make([]moments, len(groups))
+	for k, values := range groups {
+		summaries[k] = momentsOf(values, indices(len(values)))
+	}
+	f, freedom := t.statistic(summaries)
+	return f, tail(f, len(groups), freedom)
+}
+
+func indices(count int) []int {
+	list := make([]int, count)
+	for i := range list {
+		list[i] = i
+	}
+	return list
+}
+
+// moments are a group's size, mean and sum of squared deviations.
+type moments struct{ count, mean, squares float64 }
+
+// momentsOf takes one pass. Measuring from the first value keeps it accurate, and exactly zero for a constant.
+func momentsOf(values []float64, samples []int) moments {
+	origin := values[samples[0]]
+	var sum, squares, oddSum, oddSquares float64
+	rest := samples[len(samples)%2:]
+	for ; len(rest) >= 2; rest = rest[2:] {
+		even, odd := values[rest[0]]-origin, values[rest[1]]-origin
+		sum, squares, oddSum, oddSquares = sum+even, squares+even*even, oddSum+odd, oddSquares+odd*odd
+	}
+	count := float64(len(samples))
+	sum += oddSum
+	return moments{count, origin + sum/count, max(0, squares+oddSquares-sum*sum/count)}
+}
+
+// pool joins groups, and also returns the part of the squares that lies between them.
+func pool(groups []moments) (all moments, between float64) {
+	all = groups[0]
+	for _, g := range groups[1:] {
+		step, count := g.mean-all.mean, all.count+g.count
+		apart := step * step * all.count * g.count / count
+		all, between = moments{count, all.mean + step*g.count/count, all.squares + g.squares + apart}, between+apart
+	}
+	return all, between
+}
+
+// statistic returns F and the degrees of freedom of its denominator.
+func (t Test) statistic(groups []moments) (f, freedom float64) {
+	all, between := pool(groups)
+	k := float64(len(groups))
+	// A class without spread would divide by zero. It gets a sliver of the total.
+	least := all.squares * 1e-14
+	if t == Student {
+		return between / (k - 1) / (max(least, all.squares-between) / (all.count - k)), all.count - k
+	}
+	weight := func(g moments) float64 { return g.count * (g.count - 1) / max(g.squares, least*1e-6) }
+	total, centre := 0.0, 0.0
+	for _, g := range groups {
+		total, centre = total+weight(g), centre+weight(g)*(g.mean-all.mean)
+	}
+	spread, imbalance := 0.0, 0.0
+	for _, g := range groups {
+		offset, rest := g.mean-all.mean-centre/total, 1-weight(g)/total
+		spread, imbalance = spread+weight(g)*offset*offset, imbalance+rest*rest/(g.count-1)
+	}
+	return spread / (k - 1) / (1 + 2*(k-2)/(k*k-1)*imbalance), (k*k - 1) / (3 * imbalance)
+}
+
+// tail returns the chance that an F statistic for so many classes exceeds f.
+func tail(f float64, classes int, freedom float64) float64 {
+	if !(f > 0) {
+		return 1
+	}
+	numerator := float64(classes - 1)
+	return mathext.RegIncBeta(freedom/2, numerator/2, freedom/(freedom+numerator*f))
+}
+
+// ranked is a gene in the running. Without classes its statistic is its variance.
+type ranked struct {
+	gene               int
+	statistic, freedom float64
+	pValue             float64
+}
+
+func byPValue(a, b ranked) int {
+	return cmp.Or(cmp.Compare(a.pValue, b.pValue), cmp.Compare(b.statistic, a.statistic), cmp.Compare(a.gene, b.gene))
+}
+
+// mostSignificant returns the count genes with the smallest p-values.
+//
+// A p-value costs far more than its statistic, so it first finds a statistic below which no gene can qualify even
+// with the most degrees of freedom that any gene has. Far enough in the tail, more of those only lower the p-value.
+func mostSignificant(genes []ranked, count, classes int) []ranked {
+	if count >= len(genes) {
+		return genes
+	}
+	leaders := largestStatistics(genes, count)
+	if classes == 0 {
+		return leaders
+	}
+	worst, mostFreedom := 0.0, 0.0
+	for _, g := range leaders {
+		worst = max(worst, tail(g.statistic, classes, g.freedom))
+	}
+	for _, g := range genes {
+		mostFreedom = max(mostFreedom, g.freedom)
+	}
+	low, high := 0.0, leaders[count-1].statistic
+	for step := 0; step < 12 && (classes == 2 || worst < 0.05); step++ {
+		if middle := (low + high) / 2; tail(middle, classes, mostFreedom) > worst {
+			low = middle
+		} else {
+			high = middle
+		}
+	}
+	var finalists []ranked
+	for _, g := range genes {
+		if g.statistic >= low {
+			g.pValue = tail(g.statistic, classes, g.freedom)
+			finalists = append(finalists, g)
+		}
+	}
+	slices.SortFunc(finalists, byPValue)
+	return finalists[:count]
+}
+
+// largestStatistics returns the count genes with the largest statistics, in order.
+func largestStatistics(genes []ranked, count int) []ranked {
+	leaders, floor := make([]ranked, 0, 2*count), math.Inf(-1)
+	cut := func() {
+		slices.SortFunc(leaders, byPValue)
+		leaders = leaders[:count]
+		floor = leaders[count-1].statistic
+	}
+	for _, g := range genes {
+		if g.statistic > floor {
+			if leaders = append(leaders, g); len(leaders) == 2*count {
+				cut()
+			}
+		}
+	}
+	cut()
+	return leaders
+}
