@@ -2,11 +2,14 @@ DEPS := $(CURDIR)/.deps
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 LINTER := $(DEPS)/lint/bin/golangci-lint
 
-.PHONY: build test lint env clean distclean
+.PHONY: build demo test lint env clean distclean
 .DELETE_ON_ERROR:
 
 build:
 	go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/thetacut ./cmd/thetacut
+
+demo: build
+	scripts/demo.sh out
 
 test:
 	go test ./...
@@ -31,6 +34,8 @@ $(LINTER):
 $(DEPS)/libraries.mk:
 	@mkdir -p $(DEPS)
 	@scripts/find-libraries.sh $(DEPS) > $@
+
+include $(wildcard mk/*.mk)
 
 ifeq ($(filter clean distclean,$(MAKECMDGOALS)),)
 include $(DEPS)/libraries.mk

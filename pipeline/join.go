@@ -33,6 +33,15 @@ func join(d Data, log *logger) (*joined, error) {
 	return j, err
 }
 
+// Column returns a cell of the named column for each of the table's samples, empty where there is none.
+func (d Data) Column(name string) ([]string, error) {
+	j, err := join(d, newLogger(nil))
+	if err != nil {
+		return nil, err
+	}
+	return j.column(name)
+}
+
 // account counts the samples that only one side has. Where both sides have some, the IDs are likely misspelt.
 func (j *joined) account(log *logger) error {
 	if j.Sheet == nil {

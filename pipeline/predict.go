@@ -113,6 +113,9 @@ type piece struct {
 }
 
 func (p *Predictor) read(d Data) (*piece, error) {
+	if d.Table != nil && len(d.Table.Genes) == 0 {
+		return nil, p.lacks(p.model.Sources)
+	}
 	j, err := join(d, p.log)
 	if j != nil && err != nil && len(p.model.Recipe.Adjustments)+len(p.options.Where) == 0 {
 		// Labels may cover only a later piece.
@@ -242,4 +245,26 @@ func (p *Predictor) Finish() (*Verdict, error) {
 	}
 	v.Log = p.log.Log
 	return &v, nil
+}
+
+// Combine adds up a model's verdicts on separate tables. The AUC is undefined, since it needs the scores.
+func Combine(model *Model, verdicts []Verdict) *Verdict {
+	all, log := &Verdict{Predicted: make([]int, len(model.Classes)), Positive: model.Classes[model.Positive]}, newLogger(nil)
+	confusion := lda.NewConfusion(len(model.Classes), nil, nil)
+	for _, v := range verdicts {
+		all.Samples, all.Labelled, all.Positive = all.Samples+v.Samples, all.Labelled+v.Labelled, cmp.Or(v.Positive, all.Positive)
+		for a, count := range v.Predicted {
+			all.Predicted[a] += count
+			for b := 0; v.Metrics != nil && b < len(confusion); b++ {
+				confusion[a][b] += v.Confusion[a][b]
+			}
+		}
+		for _, warning := range v.Warnings {
+			log.warn("%s", warning)
+		}
+	}
+	if all.Log = log.Log; all.Labelled > 0 {
+		all.Metrics = new(metricsOf(confusion, slices.Index(model.Classes, all.Positive), func(int) float64 { return math.NaN() }))
+	}
+	return all
 }

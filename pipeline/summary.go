@@ -24,17 +24,18 @@ type Metrics struct {
 }
 
 func measure(classCount, positive int, classes []int, scores [][]float64) Metrics {
-	m := Metrics{Confusion: lda.NewConfusion(classCount, classes, scores)}
+	return metricsOf(lda.NewConfusion(classCount, classes, scores), positive, func(class int) float64 { return lda.AUC(classes, scores, class) })
+}
+
+func metricsOf(confusion lda.Confusion, positive int, aucOf func(class int) float64) Metrics {
 	var specificity, sensitivity, auc []Number
-	for class := range classCount {
-		if counts := m.Confusion.Against(class); classCount > 2 || class == positive {
+	for class := range confusion {
+		if counts := confusion.Against(class); len(confusion) > 2 || class == positive {
 			specificity, sensitivity = append(specificity, Number(counts.Specificity())), append(sensitivity, Number(counts.Sensitivity()))
-			auc = append(auc, Number(lda.AUC(classes, scores, class)))
+			auc = append(auc, Number(aucOf(class)))
 		}
 	}
-	m.Specificity, m.Sensitivity, m.AUC = figureOf(specificity, 0).Mean, figureOf(sensitivity, 0).Mean, figureOf(auc, 0).Mean
-	m.MCC = Number(m.Confusion.MCC())
-	return m
+	return Metrics{figureOf(specificity, 0).Mean, figureOf(sensitivity, 0).Mean, Number(confusion.MCC()), figureOf(auc, 0).Mean, confusion}
 }
 
 // Metrics returns the metrics of one estimator, by its index, on one split.

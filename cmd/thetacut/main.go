@@ -1,0 +1,102 @@
+// Command thetacut estimates sparse gene networks with a proof of how near optimal they are, and classifies with them.
+package main
+
+import (
+	"context"
+	"errors"
+	"os"
+	"os/signal"
+	"sync/atomic"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/fault"
+)
+
+// The exit codes, besides 0 and 128 plus a signal's number.
+const (
+	exitMachine  = 1
+	exitUnproven = 3
+	exitUsage    = 64
+	exitData     = 65
+)
+
+var errNotOptimal = errors.New("--require-optimal was not met")
+
+func main() { os.Exit(run(os.Args[1:])) }
+
+func run(args []string) int {
+	a := newApp(args)
+	ctx, signalled := a.watchSignals()
+	root := a.rootCommand()
+	root.SetArgs(args)
+	command, err := root.ExecuteContextC(ctx)
+	if code := signalled.Load(); code != 0 && err != nil {
+		a.log.failure(a.stoppedMessage())
+		return int(code)
+	}
+	if err == nil {
+		return 0
+	}
+	code := exitCode(err)
+	if !a.started && code == exitMachine { // cobra could not parse the command line
+		code = exitUsage
+		err = fault.Usage("%w; see `%s --help`", err, command.CommandPath())
+	}
+	a.log.failure(err.Error())
+	return code
+}
+
+func exitCode(err error) int {
+	switch {
+	case errors.Is(err, errNotOptimal), errors.Is(err, certificate.ErrFault):
+		return exitUnproven
+	case errors.Is(err, fault.ErrUsage):
+		return exitUsage
+	case errors.Is(err, fault.ErrData):
+		return exitData
+	}
+	return exitMachine
+}
+
+// watchSignals ends the context at SIGINT or SIGTERM. If the work cannot wind down in time, it ends the process:
+// the output path is safe at every moment.
+func (a *app) watchSignals() (context.Context, *atomic.Int32) {
+	const grace = 1700 * time.Millisecond
+	ctx, cancel := context.WithCancel(context.Background())
+	signals, code := make(chan os.Signal, 1), &atomic.Int32{}
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
+	go func() {
+		code.Store(128 + int32((<-signals).(syscall.Signal)))
+		cancel()
+		time.Sleep(grace)
+		a.log.failure(a.stoppedMessage())
+		os.Exit(int(code.Load()))
+	}()
+	return ctx, code
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "thetacut",
+		Short: "Sparse gene networks with a proof of how near optimal they are, and classifiers built on them",
+		Example: `  thetacut evaluate expression.parquet --samples samples.csv --label class -o out
+  thetacut fit expression.parquet --genes 500 -o network`,
+		Version:           versionText(),
+		SilenceUsage:      true,
+		SilenceErrors:     true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return a.start(command) },
+	}
+	root.SetVersionTemplate("thetacut {{.Version}}\n")
+	a.addCommonFlags(root)
+	cobra.EnableCommandSorting = false
+	root.AddCommand(a.evaluateCommand(), a.trainCommand(), a.predictCommand(), a.fitCommand(), a.verifyCommand(),
+		a.simulateCommand(), a.convertCommand(), a.mergeCommand(), a.versionCommand())
+	for _, command := range root.Commands() {
+		command.Flags().SortFlags = false
+	}
+	return root
+}

@@ -1,0 +1,38 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/thetacut/thetacut/internal/results"
+)
+
+func (a *app) verifyCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "verify DIR",
+		Short:   "Recheck a result of fit or train from its files, without the solver",
+		Example: "  thetacut verify network",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			paceCollector(2e9)
+			c, report, err := results.Verify(command.Context(), args[0], a.threads)
+			if err != nil {
+				return err
+			}
+			text := fmt.Sprintf("Verified %s: status %s.\nThe %d edges obey the budget and the rules, and give the objective %.10g.\n",
+				args[0], c.Status, len(c.Edges), report.Objective)
+			if c.LowerBound == nil {
+				text += "The result is uncertified, so there is no lower bound to check.\n"
+			} else {
+				text += fmt.Sprintf("The lower bound %.10g holds for every graph: recomputed %d dual points, and %d leaves that cover them all.\n",
+					*c.LowerBound, report.Points, report.Leaves)
+			}
+			if report.Masters > 0 {
+				text += "Part of it rests on HiGHS: the cuts were recomputed from their dual points, and HiGHS solved their master problem again.\n"
+			}
+			a.summarize(text + "result.json, edges and nodes agree with the certificate.\n")
+			return nil
+		},
+	}
+}

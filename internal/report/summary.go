@@ -1,0 +1,143 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
+)
+
+// Proof says in a sentence what was proven about a fit.
+func Proof(f pipeline.Fitted) string {
+	switch f.Status {
+	case precision.Optimal:
+		return fmt.Sprintf("Proven optimal: no allowed graph with at most %d edges is better by more than %.1g.", f.K, float64(f.Gap))
+	case precision.Limit:
+		// Rounding down keeps the claim true.
+		return fmt.Sprintf("This graph has at least %.1f%% of the best possible gain; %s.", math.Floor(1000*float64(f.ProvenShare))/10, f.Reason)
+	}
+	return "Uncertified: " + f.Reason + "."
+}
+
+func textRegularizer(f pipeline.Fitted) string {
+	r, text := f.Regularizer, "no regularizer"
+	switch {
+	case f.Penalty.Defined():
+		return fmt.Sprintf("penalty λ = %.4g", float64(f.Penalty))
+	case r.Kind == precision.None:
+		return text
+	case r.Kind == precision.Ridge:
+		text = fmt.Sprintf("ridge γ = %.4g", float64(r.Value))
+	case r.Value.Defined():
+		text = fmt.Sprintf("big-M with M = %.4g", float64(r.Value))
+	default:
+		text = "big-M with a bound for each entry"
+	}
+	if r.FreeDiagonal {
+		text += ", free diagonal"
+	}
+	return text
+}
+
+func textNumber(n pipeline.Number, format string) string {
+	if !n.Defined() {
+		return "n/a"
+	}
+	return fmt.Sprintf(format, float64(n))
+}
+
+func textFigure(f pipeline.Figure) string {
+	if !f.SE.Defined() {
+		return textNumber(f.Mean, "%.3f")
+	}
+	return fmt.Sprintf("%.3f ± %.3f", float64(f.Mean), float64(f.SE))
+}
+
+func textInterval(f pipeline.Figure) string {
+	if !f.Low.Defined() {
+		return "n/a"
+	}
+	return fmt.Sprintf("%.3f to %.3f", float64(f.Low), float64(f.High))
+}
+
+// textHeading repeats what was read, with the classes.
+func textHeading(out *strings.Builder, run Run, cohort pipeline.Cohort) {
+	if len(run.Read) == 0 {
+		return
+	}
+	if out.WriteString(run.Read[0]); cohort.ClassNames != nil {
+		out.WriteString("; " + cohort.DescribeClasses())
+	}
+	out.WriteString("\n")
+}
+
+// EvaluationText is the summary of evaluate.
+func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string {
+	var out strings.Builder
+	textHeading(&out, run, e.Cohort)
+	fmt.Fprintf(&out, "Splits: %d. Positive class: %s. Figures are means ± standard errors over the splits.\n\n", len(e.Units), e.ClassNames[e.Positive])
+	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(table, "estimator\tspecificity\tsensitivity\tMCC\tMCC, 95% interval\tAUC\tedges")
+	for _, p := range s.Estimators {
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", p.Name, textFigure(p.Specificity), textFigure(p.Sensitivity),
+			textFigure(p.MCC), textInterval(p.MCC), textFigure(p.AUC), textNumber(p.Edges.Mean, "%.0f"))
+	}
+	if first := s.Estimators[0]; len(first.Classes) > 2 {
+		fmt.Fprintf(table, "\n%s by class\tspecificity\tsensitivity\n", first.Name)
+		for _, c := range first.Classes {
+			fmt.Fprintf(table, "%s\t%s\t%s\n", c.Class, textFigure(c.Specificity), textFigure(c.Sensitivity))
+		}
+	}
+	table.Flush()
+	out.WriteString("\n")
+	for _, d := range s.Differences {
+		fmt.Fprintf(&out, "MCC of %s minus %s: %s (95%% interval: %s).\n", d.Name, d.Against, textNumber(d.MCC.Mean, "%+.3f"), textInterval(d.MCC))
+	}
+	out.WriteString("The intervals allow for the overlap between splits, which the standard errors do not.\n")
+	for _, p := range s.Estimators {
+		if p.ProvenShare.Mean.Defined() {
+			fmt.Fprintf(&out, "On average the graphs of %s are proven to have at least %.0f%% of the best possible gain.\n", p.Name, math.Floor(100*float64(p.ProvenShare.Mean)))
+		}
+	}
+	return out.String()
+}
+
+// NetworkText is the summary of fit and train.
+func NetworkText(run Run, n *pipeline.Network) string {
+	var out strings.Builder
+	f := n.Fitted
+	textHeading(&out, run, n.Cohort)
+	fmt.Fprintf(&out, "%d edges among %d genes by %s, %s.\n", f.EdgeCount, f.P, n.Estimator, textRegularizer(f))
+	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n", float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, Proof(f))
+	if shares, failed := n.Stability(); shares != nil {
+		stable := 0
+		for _, share := range shares {
+			if share >= 0.8 {
+				stable++
+			}
+		}
+		fmt.Fprintf(&out, "%d edges appear in at least 80%% of %d subsamples.\n", stable, len(n.Units)-failed)
+	}
+	if s := n.Scores; s != nil {
+		fmt.Fprintf(&out, "Accuracy %s, false detection rate %s, test negative log-likelihood %s.\n",
+			textNumber(s.Accuracy, "%.3f"), textNumber(s.FalseDetectionRate, "%.3f"), textNumber(s.TestLoss, "%.4f"))
+	}
+	return out.String()
+}
+
+// PredictionText is the summary of predict.
+func PredictionText(model *pipeline.Model, v *pipeline.Verdict) string {
+	var parts []string
+	for class, count := range v.Predicted {
+		parts = append(parts, fmt.Sprintf("%d %s", count, model.Classes[class]))
+	}
+	text := fmt.Sprintf("Classified %d samples: %s.\n", v.Samples, strings.Join(parts, ", "))
+	if m := v.Metrics; m != nil {
+		text += fmt.Sprintf("On %d labelled samples, with %s positive: specificity %s, sensitivity %s, MCC %s, AUC %s.\n", v.Labelled, v.Positive,
+			textNumber(m.Specificity, "%.3f"), textNumber(m.Sensitivity, "%.3f"), textNumber(m.MCC, "%.3f"), textNumber(m.AUC, "%.3f"))
+	}
+	return text
+}
