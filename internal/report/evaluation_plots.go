@@ -101,26 +101,22 @@ func rocCurve(odds []float64, hits []bool) (curve plot.Series) {
 func calibrationPanel(e *pipeline.Evaluation) *panel {
 	chart := plot.Chart{Title: "Calibration", X: plot.Axis{Label: "Predicted probability", High: 1}, Y: plot.Axis{Label: "Observed share", High: 1},
 		Series: eachCurve(e, calibrationCurve)}
-	return &panel{chart.Draw(), "calibration", "For " + curveSubject(e) + ", in five bins of probability. " +
+	return &panel{chart.Draw(), "calibration", "For " + curveSubject(e) + ", with the test samples in up to eight groups of equal size. " +
 		"A curve flatter than the dashed line is overconfident: read its probabilities as a ranking, not as risks."}
 }
 
+// calibrationCurve groups by rank, since LDA's probabilities crowd at 0 and 1 and would leave fixed bins almost empty.
 func calibrationCurve(odds []float64, hits []bool) plot.Series {
-	const bins = 5
-	var counts, predicted, observed [bins]float64
-	for at, odd := range odds {
-		probability := 1 / (1 + math.Exp(-odd))
-		bin := max(0, min(bins-1, int(probability*bins)))
-		counts[bin]++
-		if predicted[bin] += probability; hits[at] {
-			observed[bin]++
+	curve, groups := plot.Series{Radius: 3.5}, min(8, 1+len(odds)/10)
+	for group := range groups {
+		var mean plot.Point
+		from, to := group*len(odds)/groups, (group+1)*len(odds)/groups
+		for at := from; at < to; at++ {
+			if mean.X += 1 / (1 + math.Exp(-odds[at])); hits[at] {
+				mean.Y++
+			}
 		}
-	}
-	curve := plot.Series{Radius: 3.5}
-	for bin, count := range counts {
-		if count > 0 {
-			curve.Points = append(curve.Points, plot.Point{X: predicted[bin] / count, Y: observed[bin] / count})
-		}
+		curve.Points = append(curve.Points, plot.Point{X: mean.X / float64(to-from), Y: mean.Y / float64(to-from)})
 	}
 	return curve
 }

@@ -39,7 +39,7 @@ const multiQCFraction, multiQCWhole = "{:,.3f}", "{:,.0f}"
 func MultiQC(sample string, e *pipeline.Evaluation, s pipeline.Summary) File {
 	rows := map[string]multiQCRow{}
 	for _, p := range s.Estimators {
-		rows[sample+" / "+p.Name] = multiQCRow{"mcc": p.MCC.Mean, "auc": p.AUC.Mean, "sensitivity": p.Sensitivity.Mean,
+		rows[sample+" ("+p.Name+")"] = multiQCRow{"mcc": p.MCC.Mean, "auc": p.AUC.Mean, "sensitivity": p.Sensitivity.Mean,
 			"specificity": p.Specificity.Mean, "edges": p.Edges.Mean,
 			"samples": pipeline.Number(len(e.Samples)), "splits": pipeline.Number(len(e.Units))}
 	}

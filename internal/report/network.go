@@ -15,7 +15,7 @@ import (
 const listedEdges = 15
 
 type networkBody struct {
-	Network, Tuning, Separation, Bound *panel
+	Network, Tuning, Regularizer, Bound *panel
 	// Index is the JSON that the search box goes through.
 	Index                template.JS
 	Edges, Hubs, Weights listing
@@ -30,11 +30,16 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	f, ranked := n.Fitted, rankEdges(n)
 	p := page[networkBody]{Run: run, Kind: "Network", Log: n.Log, Methods: networkMethods(run, n, model != nil),
 		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"), Caveat: Proof(f), Cards: ranked.cards()}
-	p.Answer = fmt.Sprintf("The network links %s of %s by %s.", words.Whole(ranked.linkedGenes()), words.Count(f.P, "gene"), words.Count(len(ranked.edges), "edge"))
+	linked := "all"
+	if count := ranked.linkedGenes(); count < f.P {
+		linked = words.Whole(count) + " of"
+	}
+	p.Answer = fmt.Sprintf("The network links %s %s by %s.", linked, words.Count(f.P, "gene"), words.Count(len(ranked.edges), "edge"))
 	if len(ranked.edges) == 0 {
 		p.Answer = fmt.Sprintf("The network has no edges: it treats all %s as independent.", words.Count(f.P, "gene"))
 	}
-	body := networkBody{Tuning: tuningPanel(n), Separation: separationPanel(n), Bound: boundPanel(n), Certificate: certificateListing(n)}
+	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n)}
+	body.Tuning, body.Regularizer = tuningPanels(n)
 	body.Proven, body.NotProven = proofInWords(n)
 	if len(ranked.edges) > 0 {
 		groups := groupGenes(run.Nodes, n.Genes)
@@ -48,7 +53,7 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 		body.Weights, body.WeightsNote = weightsListing(model)
 	}
 	p.Body = body
-	return p.files("network", body.Network, body.Tuning, body.Separation, body.Bound)
+	return p.files("network", body.Network, body.Tuning, body.Regularizer, body.Bound)
 }
 
 // proofInWords says what the certificate covers, and what it does not.
@@ -70,6 +75,9 @@ func proofInWords(n *pipeline.Network) (proven, notProven string) {
 	} else {
 		proven += fmt.Sprintf("So this one has at least %s of the best possible gain over a graph with no edges.", words.AtLeast(f.ProvenShare))
 		notProven = "A better graph may exist: " + cmp.Or(f.Reason, "the proof stopped early") + ". "
+		if f.ProvenShare < 0.5 {
+			notProven += "A low share may mean a loose bound rather than a poor graph, and a stronger regularizer tightens the bound. "
+		}
 	}
 	notProven += "The proof says nothing about another budget or regularizer. Nor is the best-fitting graph the true one: " +
 		"other samples would give other edges, and an edge is an association, not a cause."

@@ -12,11 +12,15 @@ const (
 	clearance = 0.62
 	// margin surrounds a component, and leaves room for labels.
 	margin = 0.7
+	// fewNodes have no groups to bring out, and are easier to read when evenly spread.
+	fewNodes = 24
 )
 
 func (c *component) place() {
 	c.untangle()
-	c.cluster()
+	if len(c.nodes) > fewNodes {
+		c.cluster()
+	}
 	c.normalize()
 	c.separate()
 	low, high := c.places[0], c.places[0]
@@ -110,7 +114,7 @@ func (c *component) cluster() {
 	}
 }
 
-// normalize centres the nodes, lays their longest axis flat, and gives each about a unit of area.
+// normalize centres the nodes, lays their longest axis flat, and gives each about a unit of area, or more among many links.
 func (c *component) normalize() {
 	var centre r2.Vec
 	n := float64(len(c.places))
@@ -123,7 +127,7 @@ func (c *component) normalize() {
 		xx, xy, yy = xx+p.X*p.X/n, xy+p.X*p.Y/n, yy+p.Y*p.Y/n
 	}
 	turn := r2.NewRotation(-math.Atan2(2*xy, xx-yy)/2, r2.Vec{})
-	scale := math.Sqrt(0.24 * n / (xx + yy + 1e-12))
+	scale := math.Sqrt(0.24 * max(n, 0.75*float64(len(c.links))) / (xx + yy + 1e-12))
 	for at, p := range c.places {
 		c.places[at] = r2.Scale(scale, turn.Rotate(r2.Sub(p, centre)))
 	}

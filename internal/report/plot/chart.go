@@ -31,7 +31,7 @@ type Chart struct {
 	Height float64
 }
 
-const chartWidth, chartHeight = 420, 310
+const chartWidth, chartHeight = 400, 280
 
 // Draw draws the chart.
 func (c Chart) Draw() *Picture {
