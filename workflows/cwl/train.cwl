@@ -1,0 +1,61 @@
+cwlVersion: v1.2
+class: CommandLineTool
+doc: Trains a model on all samples.
+baseCommand: [thetacut, train]
+arguments:
+  - --threads=$(runtime.cores)
+  - --output=$(inputs.name)
+stdout: summary.txt
+temporaryFailCodes: [1, 130, 143]
+
+inputs:
+  table:
+    type: [File, Directory]
+    doc: The expression table, or a folder of its parts.
+    inputBinding: {position: 2}
+  samples:
+    type: File?
+    doc: The sample sheet.
+    inputBinding: {prefix: --samples=, separate: false}
+  label:
+    type: string?
+    doc: The column with the classes.
+    inputBinding: {prefix: --label=, separate: false}
+  positive:
+    type: string?
+    doc: The positive class. By default it is the rarer.
+    inputBinding: {prefix: --positive=, separate: false}
+  transform:
+    type: string?
+    doc: none, log2, log-cpm or rank.
+    inputBinding: {prefix: --transform=, separate: false}
+  genes:
+    type: int?
+    doc: How many genes screening keeps.
+    inputBinding: {prefix: --genes=, separate: false}
+  edges:
+    type: int?
+    doc: The edge budget. By default it is tuned.
+    inputBinding: {prefix: --edges=, separate: false}
+  seed:
+    type: int?
+    doc: The seed of splits, folds and subsamples.
+    inputBinding: {prefix: --seed=, separate: false}
+  format:
+    type: string?
+    doc: parquet or tsv.
+    inputBinding: {prefix: --format=, separate: false}
+  options:
+    type: string[]?
+    doc: Any other flags, such as --missing=impute.
+    inputBinding: {position: 0}
+  name:
+    type: string
+    doc: The name of the result folder.
+    default: train
+
+outputs:
+  result:
+    type: Directory
+    outputBinding: {glob: $(inputs.name)}
+  summary: stdout
