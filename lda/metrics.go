@@ -101,9 +101,11 @@ func Separation(classCount int, classes []int, scores [][]float64) float64 {
 	var separations []float64
 	for a := range classCount {
 		for b := range a {
-			margins := map[int][]float64{}
+			margins := make([][]float64, classCount)
 			for s, class := range classes {
-				margins[class] = append(margins[class], scores[s][a]-scores[s][b])
+				if class == a || class == b {
+					margins[class] = append(margins[class], scores[s][a]-scores[s][b])
+				}
 			}
 			meanA, varianceA := stat.PopMeanVariance(margins[a], nil)
 			meanB, varianceB := stat.PopMeanVariance(margins[b], nil)

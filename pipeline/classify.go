@@ -1,10 +1,12 @@
 package pipeline
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/internal/team"
 	"github.com/thetacut/thetacut/lda"
@@ -31,17 +33,17 @@ func (t *task) classifierGrid() []float64 {
 	case len(t.Values) > 0:
 		return slices.Compact(slices.Sorted(slices.Values(t.Values)))
 	case t.Regularizer.Kind == precision.BigM:
-		return []float64{0.5, 1, 2, 4, 8}
+		return []float64{1, 2, 4, 8}
 	}
-	return []float64{0.25, 1, 4, 16, 64}
+	return []float64{1, 4, 16, 64}
 }
 
-// crossValidateValue picks the γ or M whose held-out scores separate the classes best, screening again in each fold.
+// crossValidateValue picks γ or M by how well held-out scores separate the classes, screening again in each fold.
 // EBIC would pick the weakest, which fits the genes best and often classifies worst.
 func (t *task) crossValidateValue() (float64, []Trial, error) {
 	grid, folds := t.classifierGrid(), t.folds(t.rng(), t.samples)
 	if len(folds) < 2 {
-		return grid[len(grid)/2], nil, nil
+		return grid[(len(grid)-1)/2], nil, nil
 	}
 	scores, edges := make([][][][]float64, len(folds)), make([][]int, len(folds)) // by fold, then by value
 	err := team.Try(t.threads, len(folds), func(fold int) error {
@@ -62,16 +64,40 @@ func (t *task) crossValidateValue() (float64, []Trial, error) {
 	if err != nil {
 		return 0, nil, err
 	}
-	trials, separations := make([]Trial, len(grid)), make([]float64, len(grid))
-	for at, value := range grid {
-		var classes []int
-		var pooled [][]float64
-		total := 0
-		for fold, d := range folds {
-			classes, pooled, total = append(classes, pick(t.Classes, d.test)...), append(pooled, scores[fold][at]...), total+edges[fold][at]
-		}
-		separations[at] = lda.Separation(len(t.ClassNames), classes, pooled)
-		trials[at] = Trial{"separation", Number(value), total / len(folds), Number(-separations[at])}
+	var classes []int
+	for _, d := range folds {
+		classes = append(classes, pick(t.Classes, d.test)...)
 	}
-	return grid[floats.MaxIdx(separations)], trials, nil
+	trials, pooled := make([]Trial, len(grid)), make([][][]float64, len(grid))
+	for at, value := range grid {
+		total := 0
+		for fold := range folds {
+			pooled[at], total = append(pooled[at], scores[fold][at]...), total+edges[fold][at]
+		}
+		trials[at] = Trial{"separation", Number(value), total / len(folds), Number(-lda.Separation(len(t.ClassNames), classes, pooled[at]))}
+	}
+	return grid[firstAsGoodAsBest(len(t.ClassNames), classes, pooled)], trials, nil
+}
+
+// firstAsGoodAsBest returns the first set of scores whose separation is within one standard error of the best.
+// With so few samples the very best is often luck, and a stronger regularizer is the safer of two equals.
+// The error is that of the paired difference, by a jackknife over blocks of samples.
+func firstAsGoodAsBest(classCount int, classes []int, candidates [][][]float64) int {
+	blocks := min(20, len(classes))
+	whole, partial := make([]float64, len(candidates)), make([][]float64, len(candidates))
+	for at, scores := range candidates {
+		whole[at] = lda.Separation(classCount, classes, scores)
+		for block := range blocks {
+			kept := slices.DeleteFunc(upTo(len(classes)), func(s int) bool { return s%blocks == block })
+			partial[at] = append(partial[at], lda.Separation(classCount, pick(classes, kept), pick(scores, kept)))
+		}
+	}
+	best := floats.MaxIdx(whole)
+	for at := range best {
+		floats.Sub(partial[at], partial[best])
+		if whole[best]-whole[at] <= math.Sqrt(float64(blocks-1)*stat.PopVariance(partial[at], nil)) {
+			return at
+		}
+	}
+	return best
 }

@@ -58,7 +58,7 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 		s.Estimators = append(s.Estimators, "diagonal")
 	}
 	// The default limit on work is for the whole job, not for each split.
-	s.Solver.Effort = cmp.Or(s.Solver.Effort, 0.5/float64(s.Splits))
+	s.Solver.Effort = cmp.Or(s.Solver.Effort, 0.1/float64(s.Splits))
 	if err := cmp.Or(s.checkFits(min(s.Threads, s.Splits)), s.checkTuningIsApart()); err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package precision
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/thetacut/thetacut/internal/certificate"
@@ -76,7 +77,7 @@ func (j *job) improve(from model.Estimate, thorough bool) model.Estimate {
 	if j.problem.S.N <= largest {
 		work := 500_000
 		if thorough {
-			work = 60e6
+			work = min(60e6, cmp.Or(j.goal.Work/10, 60e6))
 		}
 		if polished, _ := search.New(j.ctx, j.problem, 1).Polish(from, work, thorough); polished.Objective < from.Objective {
 			best = polished

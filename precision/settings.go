@@ -74,12 +74,12 @@ func (s Settings) Validate() error {
 }
 
 func (s Settings) goal() model.Goal {
-	const defaultWork = 3e9
+	const defaultWork = 1.5e9
 	goal := model.Goal{Gap: cmp.Or(s.Gap, 1e-4), Nodes: s.NodeLimit, Threads: threadsOrAll(s.Threads)}
 	if s.NodeLimit == 0 && s.TimeLimit == 0 {
 		goal.Work = max(1, int(defaultWork*cmp.Or(s.Effort, 1)))
 		if s.Method == CuttingPlane {
-			goal.Work *= 10 // it has no other way to a proof than many master problems
+			goal.Work *= 30 // it has no other way to a proof than many master problems
 		}
 	}
 	return goal

@@ -171,7 +171,10 @@ func (j *job) anyGraph() ([]matrix.Pair, error) {
 
 // accuracy is the duality gap of the final fit.
 func (j *job) accuracy() float64 {
-	if size := j.problem.S.N + j.problem.Limits.MaxEdges; size > 150 {
+	switch size := j.problem.S.N + j.problem.Limits.MaxEdges; {
+	case size > 2000:
+		return min(1e-7, j.goal.Gap/1000) * float64(size)
+	case size > 150:
 		return min(1e-9, j.goal.Gap/1000) * float64(size)
 	}
 	return fit.Exact

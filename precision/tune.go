@@ -120,7 +120,7 @@ func (t *tuner) tryValues() error {
 		return nil
 	}
 	value, ratio := t.firstValue()
-	for rung, misses := 0, 0; rung < 14 && misses < 2; rung, value = rung+1, value*ratio {
+	for rung, misses := 0, 0; rung == 0 || value <= t.lastValue() && misses < 2; rung, value = rung+1, value*ratio {
 		if err := t.try(value); err != nil {
 			return err
 		}
@@ -158,6 +158,15 @@ func (t *tuner) firstValue() (value, ratio float64) {
 	return value, ratio
 }
 
+// lastValue keeps Θ below about n/2 times the inverse variance. More than that is chance where samples are few.
+func (t *tuner) lastValue() float64 {
+	largest := min(1e4, float64(t.training()[0].n)/2) / t.covariance.meanVariance()
+	if t.problem.Regularizer.Kind == BigM {
+		return largest
+	}
+	return largest * largest
+}
+
 // isIdle reports whether the regularizer hardly acts on a typical variable any more.
 func (t *tuner) isIdle(c Candidate) bool {
 	typical := slices.Sorted(slices.Values(c.Estimate.Diagonal))[len(c.Estimate.Diagonal)*9/10]
@@ -184,6 +193,7 @@ func (t *tuner) moveTo(value float64) error {
 			continue
 		}
 		t.path.Searchers = append(t.path.Searchers, search.New(t.ctx, p, t.threads))
+		t.path.Searchers[at].SetCoarse(t.Coarse)
 		if err := t.seed(t.path.Searchers[at], covariance.n); err != nil {
 			return err
 		}

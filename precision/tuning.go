@@ -97,7 +97,9 @@ func (s *scorer) score(thetas []matrix.Sparse) float64 {
 	return sum / float64(len(s.Folds))
 }
 
-// mostEdges is where a search over the number of edges gives up.
+// mostEdges is where a search over the number of edges gives up. Once degrees near the number of samples,
+// every gene is predicted perfectly and the likelihood means nothing.
 func (s *scorer) mostEdges() int {
-	return min(matrix.CountPairs(s.covariance.s.N), 50*s.covariance.s.N)
+	p := s.covariance.s.N
+	return min(matrix.CountPairs(p), p*min(200, s.training()[0].n)/4)
 }

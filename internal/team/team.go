@@ -2,9 +2,9 @@
 package team
 
 import (
-	"runtime"
 	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Each calls do for every item from 0 to count-1, on at most threads goroutines numbered from 0.
@@ -47,50 +47,59 @@ func Try(threads, count int, do func(item int) error) error {
 }
 
 // Crew keeps goroutines spinning between steps that are too short to wake a sleeping one for.
+// Whoever is free takes the next share of a step, so on a busy machine the caller does not wait for a member to be scheduled.
 type Crew struct {
-	size          int
-	step          func(member int)
-	started, done atomic.Int64
+	size                 int64
+	step                 func(share int)
+	offered, taken, done atomic.Int64
+	dismissed            atomic.Bool
 }
 
 // NewCrew starts a crew of the given size, the caller included. It must be dismissed.
 func NewCrew(size int) *Crew {
-	c := &Crew{size: size}
-	for member := 1; member < size; member++ {
-		go c.serve(member)
+	c := &Crew{size: int64(size)}
+	for range size - 1 {
+		go func() {
+			for idle := 0; !c.dismissed.Load(); idle++ {
+				if c.work() {
+					idle = 0
+				}
+				pause(idle)
+			}
+		}()
 	}
 	return c
 }
 
-func (c *Crew) serve(member int) {
-	for round := int64(1); ; round++ {
-		await(&c.started, round)
-		if c.step == nil {
-			return
-		}
-		c.step(member)
-		c.done.Add(1)
+// work does one share, if there is one to take.
+func (c *Crew) work() bool {
+	ticket := c.taken.Load()
+	if ticket >= c.offered.Load() || !c.taken.CompareAndSwap(ticket, ticket+1) {
+		return false
+	}
+	c.step(int(ticket % c.size))
+	c.done.Add(1)
+	return true
+}
+
+// pause gives the processor away once a wait has outlasted any ordinary step.
+func pause(spins int) {
+	if spins > 400_000 {
+		time.Sleep(50 * time.Microsecond)
 	}
 }
 
-func await(counter *atomic.Int64, value int64) {
-	for spins := 1; counter.Load() < value; spins++ {
-		if spins%4096 == 0 {
-			runtime.Gosched()
-		}
-	}
-}
-
-// Do calls step once for each member, and returns when all have finished.
-func (c *Crew) Do(step func(member int)) {
+// Do calls step once for each share, as many as the crew has members, and returns when all are done.
+func (c *Crew) Do(step func(share int)) {
 	c.step = step
-	round := c.started.Add(1)
-	step(0)
-	await(&c.done, round*int64(c.size-1))
+	all := c.offered.Add(c.size)
+	for spins := 0; c.done.Load() < all; spins++ {
+		if c.work() {
+			spins = 0
+		}
+		pause(spins)
+	}
 }
 
 // Dismiss ends the crew's goroutines.
-func (c *Crew) Dismiss() {
-	c.step = nil
-	c.started.Add(1)
-}
+func (c *Crew) Dismiss() { c.dismissed.Store(true) }

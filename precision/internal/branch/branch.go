@@ -68,7 +68,7 @@ func Prove(ctx context.Context, rows *fit.Rows, start model.Estimate, goal model
 }
 
 func (t *tree) newWorker(rows *fit.Rows) *worker {
-	return &worker{problem: t.problem, solver: relax.NewSolver(t.ctx, rows), free: matrix.NewPairSet(t.problem.S.N)}
+	return &worker{problem: t.problem, solver: relax.NewSolver(t.ctx, rows), free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.goal.RootSlack()}
 }
 
 func (t *tree) lowerBound() float64 {

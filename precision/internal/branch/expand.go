@@ -21,9 +21,10 @@ type expansion struct {
 }
 
 type worker struct {
-	problem *model.Problem
-	solver  *relax.Solver
-	free    matrix.PairSet
+	problem   *model.Problem
+	solver    *relax.Solver
+	free      matrix.PairSet
+	rootSlack float64
 }
 
 func (w *worker) expand(n *node, rootFree matrix.PairSet, cutoff float64) expansion {
@@ -54,7 +55,7 @@ func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
 	}
 	slack := 0.2
 	if n.parent == nil {
-		slack = 0.002
+		slack = w.rootSlack
 	}
 	relaxed := w.solver.Relax(region, n.start(), cutoff, slack)
 	x := expansion{level: relaxed.Level}

@@ -93,7 +93,7 @@ func (r *run) boundRoot() certificate.Node {
 	case r.problem.None():
 		b = r.solver.Evaluate(&certificate.Point{Zero: true}, r.region, r.cutoff())
 	default:
-		b = r.solver.Relax(r.region, relax.Start{}, r.cutoff(), 0.002).Bound
+		b = r.solver.Relax(r.region, relax.Start{}, r.cutoff(), r.goal.RootSlack()).Bound
 	}
 	step, discarded := b.Step(r.region, r.cutoff())
 	r.Bound, r.master.Floor, r.discarded = min(b.Value(), r.Best.Objective), b.Value(), discarded

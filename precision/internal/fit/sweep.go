@@ -66,7 +66,7 @@ func (r *Rows) update(tolerance float64, crew *team.Crew) error {
 	if crew == nil {
 		r.solvePending(0, tolerance)
 	} else {
-		crew.Do(func(member int) { r.solvePending(member, tolerance) })
+		crew.Do(func(share int) { r.solvePending(share, tolerance) })
 	}
 	r.batch.Reset()
 	for at, i := range r.pending {
@@ -95,16 +95,16 @@ func (r *Rows) update(tolerance float64, crew *team.Crew) error {
 	return r.spread(change)
 }
 
-func (r *Rows) solvePending(member int, tolerance float64) {
-	for at := member; at < len(r.pending); at += r.threads {
+func (r *Rows) solvePending(share int, tolerance float64) {
+	for at := share; at < len(r.pending); at += r.threads {
 		i := r.pending[at]
-		r.fresh[at] = r.solvers[member].solve(r.Problem, r.W, i, r.Links[i], &r.Diagonal[i], r.stale[i], tolerance)
+		r.fresh[at] = r.solvers[share].solve(r.Problem, r.W, i, r.Links[i], &r.Diagonal[i], r.stale[i], tolerance)
 	}
 }
 
-func (r *Rows) writeShare(member int) {
-	edge := func(member int) int { return min(r.W.N, (r.W.N*member/r.threads+63)&^63) }
-	r.batch.Columns(r.W, edge(member), edge(member+1), &r.changes[member])
+func (r *Rows) writeShare(share int) {
+	edge := func(share int) int { return min(r.W.N, (r.W.N*share/r.threads+63)&^63) }
+	r.batch.Columns(r.W, edge(share), edge(share+1), &r.changes[share])
 }
 
 // spread passes each row's change on to its neighbours as staleness.

@@ -21,6 +21,14 @@ func (g Goal) Cutoff(objective float64) float64 {
 	return objective - 0.999*max(g.Gap*math.Abs(objective), certificate.AbsoluteGap)
 }
 
+// RootSlack is the share of its gap that the root's bound may give away for speed.
+func (g Goal) RootSlack() float64 {
+	if g.Work > 0 && g.Work < 1e8 {
+		return 0.05
+	}
+	return 0.003
+}
+
 // Milestone is the state of a proof after some nodes.
 type Milestone struct {
 	Nodes            int

@@ -30,6 +30,9 @@ func (s *Searcher) Reweigh(penalty model.Penalty) {
 	s.Rows.SetProblem(s.problem)
 }
 
+// SetCoarse trades the accuracy of scores for speed, which suits a Path that takes only large steps.
+func (s *Searcher) SetCoarse(coarse bool) { s.coarse = coarse }
+
 // Point is one size of graph on a Path.
 type Point struct {
 	Edges     int
@@ -69,7 +72,9 @@ func (p *Path) Walk(finest float64) error {
 
 func (p *Path) swing(step int) error {
 	patience := 2
-	if step == 1 {
+	if first := p.Searchers[0]; first.coarse {
+		patience, step = 1, max(step, first.Rows.W.N/16)
+	} else if step == 1 {
 		patience = 4
 	}
 	p.Return()
@@ -95,7 +100,7 @@ func (p *Path) swing(step int) error {
 			misses, stride = 0, stride+(stride+1)/2
 		}
 	}
-	for stride := step; at.Edges > max(p.Least, p.Best.Edges-(patience-1)*step); {
+	for stride := step; at.Edges > max(p.Least, p.Best.Edges-max(1, patience-1)*step); {
 		next, err := p.visit(at.Edges - stride)
 		if err != nil || next.Edges >= at.Edges {
 			return err

@@ -21,6 +21,8 @@ type Searcher struct {
 	scorer   *scorer
 	cholesky factor.Cholesky
 	busy     []bool
+	// coarse makes do with rough fits for comparing graphs too.
+	coarse bool
 }
 
 // A move needs only a rough fit to rank the next one. Comparing two graphs needs a fair one.
@@ -43,7 +45,11 @@ func New(ctx context.Context, p *model.Problem, threads int) *Searcher {
 }
 
 func (s *Searcher) refitRoughly() error {
-	_, err := s.Rows.Refit(s.ctx, roughTolerance, roughSweeps)
+	tolerance := roughTolerance
+	if s.coarse {
+		tolerance *= 3
+	}
+	_, err := s.Rows.Refit(s.ctx, tolerance, roughSweeps)
 	return err
 }
 
@@ -207,6 +213,9 @@ func (s *Searcher) resize(k int) (model.Estimate, error) {
 	}
 	if err := s.grow(k, 0); err != nil {
 		return model.Estimate{}, err
+	}
+	if s.coarse {
+		return s.estimate(roughTolerance)
 	}
 	return s.estimate(fairTolerance)
 }
