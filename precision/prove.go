@@ -10,22 +10,70 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/cuts"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/model"
-	"github.com/thetacut/thetacut/precision/internal/relax"
 	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
-// prove bounds the optimum, and may find a better graph on the way.
+// proof is the best graph and the best bound so far.
+type proof struct {
+	model.Outcome
+	kind      string
+	statement *certificate.Certificate
+	pool      *cuts.Pool
+}
+
+func (j *job) closed(p *proof) bool { return p.Bound >= j.goal.Cutoff(p.Best.Objective) }
+
+// adopt takes a bound that beats the present one, and has `attach` write its grounds into an otherwise empty certificate.
+func (p *proof) adopt(bound float64, kind string, attach func(*certificate.Certificate)) {
+	if bound > p.Bound {
+		p.Bound, p.kind = bound, kind
+		p.statement.Tree, p.statement.Repairs, p.statement.Blocks = nil, nil, nil
+		attach(p.statement)
+	}
+}
+
+// prove bounds the optimum by whichever arguments suit the problem, and may find a better graph on the way.
 func (j *job) prove(best model.Estimate, covariance *Covariance) (*Result, error) {
-	result := &Result{Budget: j.problem.Limits.Budget, problem: j.problem}
-	outcome := model.Outcome{Best: best, Bound: math.Inf(-1), Stopped: "no certificate was asked for"}
-	if !j.settings.NoCertificate {
-		var err error
-		if outcome, err = j.runMethod(best, result); err != nil {
+	problem := j.problem
+	p := &proof{Outcome: model.Outcome{Best: best, Bound: math.Inf(-1)}, statement: &certificate.Certificate{
+		FormatVersion: certificate.FormatVersion, P: problem.S.N, N: covariance.n, K: problem.Limits.Budget, Regularizer: describe(problem.Penalty),
+		Rules: problem.Limits.Rules, S: problem.S, Bounds: problem.Bounds, Tolerance: j.goal.Gap}}
+	if problem.S.N > 2000 && covariance.n < problem.S.N {
+		p.statement.Samples = covariance.samples
+	}
+	for _, step := range j.plan(covariance) {
+		if err := step(p); err != nil {
 			return nil, err
 		}
+		if j.closed(p) {
+			break
+		}
 	}
-	j.record(result, outcome, covariance)
-	return result, nil
+	return j.record(p), nil
+}
+
+// plan lists the arguments to try, the one most likely to close the gap first.
+func (j *job) plan(covariance *Covariance) []func(*proof) error {
+	p, variance := j.problem, covariance.meanVariance()
+	type step = func(*proof) error
+	switch weak := p.Gamma*variance*variance >= 16 || p.M*variance >= 4 || p.Bounds.Data != nil; {
+	case j.settings.NoCertificate:
+		return nil
+	case len(p.Limits.Required) == p.Limits.MaxEdges, !p.None() && (!weak || j.settings.Method == CuttingPlane):
+		return []step{j.runMethod}
+	case p.None() && j.settings.Method == CuttingPlane && p.S.N <= 40:
+		return []step{j.runMethod, j.boundByRepairs}
+	case p.None() && p.S.N > 40:
+		return []step{j.boundByFullModel, j.boundByBlocks, j.boundByRepairs}
+	case p.Gamma*variance*variance >= 400 && p.S.N > 100 && j.goal.Work > 0:
+		// So weak a ridge makes the relaxation slow, and its bound the poorer one.
+		return []step{j.boundByBlocks, j.boundByRepairs, j.runMethodAsLastResort}
+	case j.settings.TimeLimit > 0 && p.S.N > 12: // the tree would use up all the time
+		return []step{j.boundByBlocks, j.boundByRepairs, j.runMethod}
+	case p.None():
+		return []step{j.boundByBlocks, j.runMethod, j.boundByRepairs}
+	}
+	return []step{j.runMethod, j.boundByBlocks, j.boundByRepairs}
 }
 
 // rows returns the search's dense matrix for the proof to use, or a new one.
@@ -39,35 +87,28 @@ func (j *job) rows() *fit.Rows {
 	return rows
 }
 
-func (j *job) runMethod(best model.Estimate, result *Result) (model.Outcome, error) {
-	rows := j.rows()
-	if j.problem.None() && !j.treeCanHelp() {
-		result.BoundKind = "full model"
-		return j.boundByFullModel(rows, best), nil
+func (j *job) runMethodAsLastResort(p *proof) error {
+	if p.Stopped = "the work limit"; p.Bound > math.Inf(-1) {
+		return nil
 	}
+	return j.runMethod(p)
+}
+
+func (j *job) runMethod(p *proof) (err error) {
+	var outcome model.Outcome
+	kind := "branch and bound"
 	if j.settings.Method == CuttingPlane {
-		result.BoundKind, result.pool = "cutting planes", &cuts.Pool{}
+		kind, p.pool = "cutting planes", &cuts.Pool{}
 		if previous := j.settings.Previous; previous != nil && previous.pool != nil && previous.certificate.P == j.problem.S.N {
-			*result.pool = *previous.pool
+			*p.pool = *previous.pool
 		}
-		return cuts.Prove(j.ctx, rows, best, j.goal, result.pool)
+		outcome, err = cuts.Prove(j.ctx, j.rows(), p.Best, j.goal, p.pool)
+	} else {
+		outcome = branch.Prove(j.ctx, j.rows(), p.Best, j.goal, j.improve)
 	}
-	result.BoundKind = "branch and bound"
-	return branch.Prove(j.ctx, rows, best, j.goal, j.improve), nil
-}
-
-// treeCanHelp reports whether an unregularized problem is small enough for nodes that fit nearly every pair.
-func (j *job) treeCanHelp() bool {
-	limits := j.problem.Limits
-	return limits.P <= 40 || len(limits.Required) == limits.MaxEdges
-}
-
-func (j *job) boundByFullModel(rows *fit.Rows, best model.Estimate) model.Outcome {
-	limits := j.problem.Limits
-	region := relax.Region{In: limits.Required, Free: limits.Free()}
-	b := relax.NewSolver(j.ctx, rows).Evaluate(&certificate.Point{Zero: true}, region, math.Inf(-1))
-	return model.Outcome{Best: best, Bound: min(b.Value(), best.Objective), Nodes: 1, Tree: []certificate.Node{{Point: b.Point}},
-		Stopped: "the size of the problem, which is too large to branch on without a regularizer"}
+	p.Best, p.Nodes, p.Cuts, p.Trace, p.Stopped = outcome.Best, outcome.Nodes, outcome.Cuts, outcome.Trace, outcome.Stopped
+	p.adopt(outcome.Bound, kind, func(c *certificate.Certificate) { c.Tree = outcome.Tree })
+	return err
 }
 
 // improve refines a graph that the proof came across.
@@ -89,32 +130,24 @@ func (j *job) improve(from model.Estimate, thorough bool) model.Estimate {
 	return best
 }
 
-func (j *job) record(r *Result, outcome model.Outcome, covariance *Covariance) {
-	p, theta := j.problem, outcome.Best.Theta
-	c := &certificate.Certificate{FormatVersion: certificate.FormatVersion, P: p.S.N, N: covariance.n, K: p.Limits.Budget,
-		Regularizer: describe(p.Penalty), Rules: p.Limits.Rules, S: p.S, Bounds: p.Bounds, Tolerance: j.goal.Gap,
-		Objective: outcome.Best.Objective, Diagonal: theta.Diagonal, Edges: certificate.NewPoint(theta).Edges}
-	if p.S.N > 2000 && covariance.n < p.S.N {
-		c.Samples = covariance.samples
-	}
-	r.LowerBound = math.NaN()
-	if !math.IsInf(outcome.Bound, -1) {
-		r.LowerBound, c.LowerBound, c.Tree = outcome.Bound, &outcome.Bound, outcome.Tree
+func (j *job) record(p *proof) *Result {
+	c, theta := p.statement, p.Best.Theta
+	c.Objective, c.Diagonal, c.Edges = p.Best.Objective, theta.Diagonal, certificate.NewPoint(theta).Edges
+	r := &Result{Estimate: estimateOf(theta.Clone()), Budget: c.K, Objective: c.Objective, LowerBound: math.NaN(), BoundKind: p.kind,
+		ActiveBounds: j.activeBounds(theta), Nodes: p.Nodes, Cuts: p.Cuts, certificate: c, pool: p.pool, problem: j.problem}
+	if !math.IsInf(p.Bound, -1) {
+		r.LowerBound = min(p.Bound, c.Objective)
+		c.LowerBound = new(r.LowerBound)
 	}
 	figures := c.Figures()
-	c.Status = figures.Status
-	r.certificate, r.Estimate, r.Objective, r.Status = c, estimateOf(theta.Clone()), c.Objective, Status(c.Status)
-	r.Gap, r.RelativeGap, r.ProvenShare = figures.Gap, figures.RelativeGap, figures.ProvenShare
-	r.Nodes, r.Cuts, r.ActiveBounds, r.Reason = outcome.Nodes, outcome.Cuts, j.activeBounds(theta), j.reason(r.Status, outcome)
-	if r.Status == Uncertified {
-		r.BoundKind = ""
-		return
-	}
-	for _, m := range append(outcome.Trace, model.Milestone{Nodes: r.Nodes, Objective: r.Objective, Bound: r.LowerBound}) {
-		if !math.IsInf(m.Bound, 0) {
+	c.Status, r.Status = figures.Status, Status(figures.Status)
+	r.Gap, r.RelativeGap, r.ProvenShare, r.Reason = figures.Gap, figures.RelativeGap, figures.ProvenShare, j.reason(r.Status, p.Outcome)
+	for _, m := range append(p.Trace, model.Milestone{Nodes: r.Nodes, Objective: r.Objective, Bound: r.LowerBound}) {
+		if m.Bound > math.Inf(-1) && m.Bound <= r.LowerBound {
 			r.Trace = append(r.Trace, Milestone{m.Nodes, m.Objective, m.Bound})
 		}
 	}
+	return r
 }
 
 func describe(penalty model.Penalty) certificate.Regularizer {
@@ -135,11 +168,13 @@ func (j *job) reason(status Status, outcome model.Outcome) string {
 	case status == Optimal:
 		return ""
 	case j.settings.NoCertificate:
-		return outcome.Stopped
+		return "no certificate was asked for"
 	case j.outer.Err() != nil:
 		return "the run was interrupted"
 	case status == Uncertified && j.problem.None() && j.ctx.Err() == nil:
-		return "without a regularizer the bound needs an invertible covariance, and this one is singular"
+		return "the covariance is singular, and with so many edges for so few samples no bound was found without a regularizer"
+	case j.ctx.Err() != nil:
+		return "the proof was stopped by the time limit"
 	case outcome.Stopped == "":
 		return "the proof was stopped by rounding: the variables are nearly collinear, or the gap asked for is too small"
 	}

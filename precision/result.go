@@ -125,7 +125,7 @@ type Result struct {
 	problem     *model.Problem
 }
 
-// Verify rechecks the objective and the lower bound with code that shares nothing with the search for them.
+// Verify rechecks the objective and the lower bound from the certificate alone.
 func (r *Result) Verify(ctx context.Context) error {
 	_, err := r.certificate.Verify(ctx)
 	return err

@@ -73,8 +73,10 @@ func (s Settings) Validate() error {
 	return nil
 }
 
+// defaultWork is the default limit on a proof, in the solver's units of about two nanoseconds.
+const defaultWork = 1.5e9
+
 func (s Settings) goal() model.Goal {
-	const defaultWork = 1.5e9
 	goal := model.Goal{Gap: cmp.Or(s.Gap, 1e-4), Nodes: s.NodeLimit, Threads: threadsOrAll(s.Threads)}
 	if s.NodeLimit == 0 && s.TimeLimit == 0 {
 		goal.Work = max(1, int(defaultWork*cmp.Or(s.Effort, 1)))

@@ -25,8 +25,16 @@ func (a *app) verifyCommand() *cobra.Command {
 			if c.LowerBound == nil {
 				text += "The result is uncertified, so there is no lower bound to check.\n"
 			} else {
-				text += fmt.Sprintf("The lower bound %.10g holds for every graph: recomputed %d dual points, and %d leaves that cover them all.\n",
-					*c.LowerBound, report.Points, report.Leaves)
+				text += fmt.Sprintf("The lower bound %.10g holds for every graph.\n", *c.LowerBound)
+			}
+			if report.Leaves > 0 {
+				text += fmt.Sprintf("Dual points recomputed: %d. Leaves, which cover every graph: %d.\n", report.Points, report.Leaves)
+			}
+			if report.Repairs > 0 {
+				text += fmt.Sprintf("Repair matrices rechecked: %d.\n", report.Repairs)
+			}
+			if report.Searched {
+				text += "It rests on an exhaustive search over 2-connected blocks, which was run again.\n"
 			}
 			if report.Masters > 0 {
 				text += "Part of it rests on HiGHS: the cuts were recomputed from their dual points, and HiGHS solved their master problem again.\n"

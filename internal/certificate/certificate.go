@@ -56,6 +56,11 @@ type Certificate struct {
 	Diagonal []float64 `json:"diagonal"`
 	Edges    []Edge    `json:"edges"`
 
+	// The lower bound is the best that Tree, Repairs and Blocks give.
+	Repairs []Repair `json:"repairs,omitempty"`
+	// Blocks is a gain that no graph exceeds, as a search over 2-connected blocks shows.
+	Blocks *float64 `json:"blocks,omitempty"`
+
 	// Files holds the SHA-256 of each other file.
 	Files map[string]string `json:"files"`
 
@@ -101,4 +106,22 @@ func (c *Certificate) emptyObjective() float64 {
 		sum += c.S.At(i, i)*t - math.Log(t) + c.penalty(i, i, t)
 	}
 	return sum
+}
+
+// DiagonalLoss is p + Σ log Sᵢᵢ, the unregularized objective without edges, from which gains are measured.
+func (c *Certificate) DiagonalLoss() float64 {
+	sum := 0.0
+	for i := range c.P {
+		sum += 1 + math.Log(c.S.At(i, i))
+	}
+	return sum
+}
+
+// BoundFromGain turns a bound on the gain into one on the objective, rounded down.
+func (c *Certificate) BoundFromGain(gain float64) float64 {
+	magnitude := gain
+	for i := range c.P {
+		magnitude += 1 + math.Abs(math.Log(c.S.At(i, i)))
+	}
+	return c.DiagonalLoss() - gain - magnitude*float64(c.P+8)*0x1p-52
 }

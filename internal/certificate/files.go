@@ -23,6 +23,7 @@ const (
 	covarianceFile = "covariance.npy"
 	samplesFile    = "samples.npy"
 	boundsFile     = "bounds.npy"
+	repairsFile    = "repairs.npy"
 	treeFile       = "tree.jsonl"
 )
 
@@ -42,6 +43,13 @@ func (c *Certificate) Save(dir string) error {
 	}
 	if len(c.Tree) > 0 {
 		parts[treeFile] = c.writeTree
+	}
+	if len(c.Repairs) > 0 {
+		var stacked []float64
+		for _, repair := range c.Repairs {
+			stacked = append(stacked, repair.W.Data...)
+		}
+		parts[repairsFile] = func(w io.Writer) error { return writeNPY(w, stacked, c.P) }
 	}
 	saved := *c
 	saved.Files = map[string]string{}
@@ -120,6 +128,14 @@ func (c *Certificate) reader(name string, threads int) func(io.Reader, int64) er
 		return func(r io.Reader, size int64) (err error) {
 			if c.Samples, err = readNPY(r, size, c.P, c.N); err == nil {
 				c.S = lapack.Gram(1/float64(c.N), c.Samples, c.N, threads)
+			}
+			return err
+		}
+	case repairsFile:
+		return func(r io.Reader, size int64) error {
+			stacked, err := readNPY(r, size, len(c.Repairs)*c.P, c.P)
+			for at := 0; err == nil && at < len(c.Repairs); at++ {
+				c.Repairs[at].W = matrix.Dense{N: c.P, Data: stacked[at*c.P*c.P : (at+1)*c.P*c.P]}
 			}
 			return err
 		}

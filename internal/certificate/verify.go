@@ -1,12 +1,14 @@
 package certificate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/blocks"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -25,6 +27,9 @@ type Report struct {
 	Points, Leaves int
 	// Masters counts the master problems that HiGHS solved again.
 	Masters int
+	Repairs int
+	// Searched says that the search over blocks was run again.
+	Searched bool
 }
 
 // Slack is how far two computations of the same objective or bound may differ.
@@ -61,12 +66,33 @@ func (c *Certificate) Verify(ctx context.Context) (Report, error) {
 }
 
 func (c *Certificate) prove(ctx context.Context, report *Report) error {
-	if len(c.Tree) == 0 {
-		return faultf("there is a lower bound but no proof")
+	if len(c.Tree) > 0 {
+		var err error
+		if report.LowerBound, err = c.walkTree(ctx, report); err != nil {
+			return err
+		}
 	}
-	var err error
-	report.LowerBound, err = c.walkTree(ctx, report)
-	return err
+	if c.Blocks != nil {
+		answer, ok := blocks.Search(ctx, c.S, c.Rules.Limits(c.P, c.K).MaxEdges, *c.Blocks, math.MaxInt/4)
+		if !ok {
+			return cmp.Or(ctx.Err(), faultf("the search over blocks cannot be completed for this problem"))
+		}
+		report.Searched, report.LowerBound = true, max(report.LowerBound, c.BoundFromGain(answer.Gain))
+	}
+	if len(c.Repairs) == 0 {
+		return nil
+	}
+	repairs := c.NewRepairs()
+	for _, repair := range c.Repairs {
+		assessment, err := repairs.Assess(repair)
+		if err = cmp.Or(ctx.Err(), err); err != nil {
+			return err
+		}
+		repairs.Add(assessment)
+	}
+	bound, _ := repairs.Bound()
+	report.Repairs, report.LowerBound = len(c.Repairs), max(report.LowerBound, bound)
+	return nil
 }
 
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }

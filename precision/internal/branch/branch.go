@@ -68,7 +68,9 @@ func Prove(ctx context.Context, rows *fit.Rows, start model.Estimate, goal model
 }
 
 func (t *tree) newWorker(rows *fit.Rows) *worker {
-	return &worker{problem: t.problem, solver: relax.NewSolver(t.ctx, rows), free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.goal.RootSlack()}
+	solver := relax.NewSolver(t.ctx, rows)
+	solver.Patience = t.goal.Patience(rows.W.N)
+	return &worker{problem: t.problem, solver: solver, free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.goal.RootSlack()}
 }
 
 func (t *tree) lowerBound() float64 {
@@ -140,7 +142,7 @@ func (t *tree) mark() {
 	}
 }
 
-const hopeless = "the work limit: branching was closing the gap too slowly"
+const hopeless = "the work limit, since branching was closing the gap too slowly"
 
 func (t *tree) limit() string {
 	switch {
@@ -161,6 +163,10 @@ func (t *tree) limit() string {
 // isHopeless extrapolates the bound, which grows with about the logarithm of the nodes, far past the work limit.
 func (t *tree) isHopeless() bool {
 	first, now := t.Trace[0].Bound, t.lowerBound()
+	// Dear nodes, as under a weak regularizer, leave the work limit room for too few to matter.
+	if t.Nodes == 1 && t.work > t.goal.Work/20 && t.problem.S.N > 12 {
+		return true
+	}
 	if t.Nodes < 12 || t.work < t.goal.Work/100 || t.problem.S.N <= 12 {
 		return false
 	}

@@ -49,6 +49,7 @@ func Prove(ctx context.Context, rows *fit.Rows, start model.Estimate, goal model
 	r := &run{ctx: ctx, problem: p, goal: goal, solver: relax.NewSolver(ctx, rows), visited: map[string]bool{},
 		region: relax.Region{In: slices.Clone(p.Limits.Required), Free: p.Limits.Free()}, covered: math.Inf(1),
 		Outcome: model.Outcome{Best: start, Nodes: 1}}
+	r.solver.Patience = goal.Patience(p.S.N)
 	root := r.boundRoot()
 	r.mark()
 	if r.Bound >= r.cutoff() || root.Point == nil || !r.buildMaster(&root) {

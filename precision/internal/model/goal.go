@@ -29,6 +29,15 @@ func (g Goal) RootSlack() float64 {
 	return 0.003
 }
 
+// Patience is the most work for one relaxation among p variables, or 0 for no limit.
+// However small the goal's limit, the root gets enough for a useful bound.
+func (g Goal) Patience(p int) int {
+	if g.Work == 0 {
+		return 0
+	}
+	return max(g.Work, 2e7, 200*p*p)
+}
+
 // Milestone is the state of a proof after some nodes.
 type Milestone struct {
 	Nodes            int

@@ -13,7 +13,7 @@ const steepestFall = 0.7
 
 // settle alternates sweeps with moves of the threshold and the active set, until none of them has more to do.
 func (s *Solver) settle(tolerance float64, rounds int) error {
-	for range rounds {
+	for round := 0; round < rounds && s.rows.Work < s.deadline; round++ {
 		settled, err := s.rows.Refit(s.ctx, tolerance, 2)
 		if err != nil {
 			return err

@@ -33,6 +33,8 @@ type Solver struct {
 	damping float64
 	lastUp  bool
 	offers  []Offer
+	// Patience, if positive, is the work after which Relax makes do with what it has.
+	Patience, deadline int
 }
 
 // Offer is a free pair that the relaxation uses or nearly uses.
@@ -74,6 +76,9 @@ type Relaxed struct {
 // or once what more it could gain is under `slack` times its distance from aim.
 func (s *Solver) Relax(region Region, start Start, aim, slack float64) Relaxed {
 	s.region, s.level, s.damping, s.lastUp = region, start.Level, 1, false
+	if s.deadline = math.MaxInt; s.Patience > 0 {
+		s.deadline = s.rows.Work + s.Patience
+	}
 	from := &certificate.Point{}
 	if start.Point != nil && !start.Point.Zero {
 		from = start.Point
@@ -95,7 +100,7 @@ func (s *Solver) Relax(region Region, start Start, aim, slack float64) Relaxed {
 		if best == nil || last.Value() > best.Value() {
 			best = last
 		}
-		if value := best.Value(); value >= aim || err != nil || best.Point != nil && math.Abs(promise-value) <= slack*(aim-value) ||
+		if value := best.Value(); value >= aim || err != nil || s.rows.Work > s.deadline || best.Point != nil && math.Abs(promise-value) <= slack*(aim-value) ||
 			best.Prices != nil && value > promise {
 			break
 		}
