@@ -45,8 +45,6 @@ func rankEdges(n *pipeline.Network) rankedNetwork {
 	return r
 }
 
-func (e rankedEdge) unstable() bool { return e.stability < 0.5 }
-
 func (r rankedNetwork) linkedGenes() (linked int) {
 	for _, degree := range r.degrees {
 		linked += min(degree, 1)
@@ -55,13 +53,13 @@ func (r rankedNetwork) linkedGenes() (linked int) {
 }
 
 func (r rankedNetwork) cards() []card {
-	negative, stable := 0, len(r.edges)
+	negative, stable := 0, 0
 	for _, edge := range r.edges {
 		if edge.correlation < 0 {
 			negative++
 		}
-		if edge.unstable() {
-			stable--
+		if edge.stability >= 0.8 {
+			stable++
 		}
 	}
 	cards := []card{{"Genes", words.Whole(r.Fitted.P), "in " + words.Count(r.Fitted.N, "sample")},
@@ -70,7 +68,7 @@ func (r rankedNetwork) cards() []card {
 		cards = append(cards, card{"Proven share", words.AtLeast(r.Fitted.ProvenShare), "of the best possible gain"})
 	}
 	if r.hasStability {
-		cards = append(cards, card{"Stable edges", words.Whole(stable), "in at least half of the subsamples"})
+		cards = append(cards, card{"Stable edges", words.Whole(stable), "in 80% of subsamples or more"})
 	}
 	return cards
 }

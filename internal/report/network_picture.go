@@ -41,7 +41,7 @@ func (r rankedNetwork) panel(drawn []rankedEdge, groups geneGroups) *panel {
 	}
 	confidence := lossRanks(drawn)
 	for at, edge := range drawn {
-		graph.Links = append(graph.Links, plot.Link{From: node(edge.from), To: node(edge.to), Weight: edge.correlation, Confidence: confidence[at], Dashed: edge.unstable()})
+		graph.Links = append(graph.Links, plot.Link{From: node(edge.from), To: node(edge.to), Weight: edge.correlation, Confidence: confidence[at], Dashed: edge.stability < 0.5})
 	}
 	caption := "A wider line is a stronger partial correlation, and a larger dot has more edges."
 	if r.hasLoss {

@@ -9,7 +9,7 @@ import (
 
 func TestNodesStayInTheBoxAndApart(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		n := rapid.IntRange(2, 60).Draw(t, "nodes")
+		n := rapid.IntRange(2, 2*fewNodes).Draw(t, "nodes")
 		var links []Link
 		for range rapid.IntRange(0, 3*n).Draw(t, "links") {
 			to := rapid.IntRange(1, n-1).Draw(t, "to")
@@ -30,7 +30,7 @@ func TestNodesStayInTheBoxAndApart(t *testing.T) {
 }
 
 func TestAGridUnfolds(t *testing.T) {
-	const side = 8
+	const side = 11
 	var links []Link
 	for node := range side * side {
 		if node%side > 0 {

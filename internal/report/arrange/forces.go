@@ -12,8 +12,8 @@ const (
 	clearance = 0.62
 	// margin surrounds a component, and leaves room for labels.
 	margin = 0.7
-	// fewNodes have no groups to bring out, and are easier to read when evenly spread.
-	fewNodes = 24
+	// fewNodes are easier to read when evenly spread than when grouped.
+	fewNodes = 100
 )
 
 func (c *component) place() {
@@ -36,7 +36,7 @@ func (c *component) place() {
 
 // untangle finds the overall shape: stochastic gradient descent brings distances close to the numbers of hops.
 func (c *component) untangle() {
-	const rounds, mostPivots = 24, 48
+	const rounds, mostPivots = 24, fewNodes/2
 	n, random := len(c.nodes), rand.New(rand.NewPCG(1, 1))
 	c.places = make([]r2.Vec, n)
 	for at := range c.places {

@@ -155,3 +155,4 @@ byId("zoom-in").addEventListener("click", () => zoomBy(1.6));
 byId("zoom-out").addEventListener("click", () => zoomBy(1 / 1.6));
 byId("controls").hidden = false;
 zoomBy(1);
+picture.scrollTo((picture.scrollWidth - picture.clientWidth) / 2, (picture.scrollHeight - picture.clientHeight) / 2);

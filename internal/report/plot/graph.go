@@ -50,7 +50,7 @@ func (g Graph) Draw() *Picture {
 	places, size, unit := g.place(mean)
 	radii := make([]float64, len(g.Nodes))
 	for at, degree := range degrees {
-		radii[at] = min(0.29*unit, min(unit, 50)*(0.11+0.035*math.Sqrt(float64(degree))))
+		radii[at] = min(0.32*unit, min(max(unit, 24), 50)*(0.11+0.035*math.Sqrt(float64(degree))))
 	}
 
 	var out strings.Builder
@@ -72,7 +72,7 @@ func (g Graph) Draw() *Picture {
 			node.ID, node.Class, places[at].X, places[at].Y, radii[at], escape(node.Label))
 	}
 	fmt.Fprintf(&out, `</g><g class="labels" font-size="%d">`, labelSize)
-	g.drawLabels(&out, places, radii)
+	g.drawLabels(&out, places, radii, size.X)
 	out.WriteString(`</g>`)
 	return &Picture{Title: g.Title, Width: size.X, Height: size.Y, Legend: g.Legend, body: out.String()}
 }
@@ -85,7 +85,7 @@ func (g Graph) place(meanWeight float64) (places []r2.Vec, size r2.Vec, unit flo
 	}
 	const border, leastWidth = 24, 440
 	places, size = arrange.Graph(len(g.Nodes), links)
-	unit = min(70, 980/size.X, 860/size.Y)
+	unit = min(70, 980/size.X, (520+0.7*float64(len(g.Nodes)))/size.Y)
 	corner := r2.Vec{X: max(border, (leastWidth-unit*size.X)/2), Y: border / 2}
 	for at, p := range places {
 		places[at] = r2.Add(corner, r2.Scale(unit, p))
@@ -94,7 +94,7 @@ func (g Graph) place(meanWeight float64) (places []r2.Vec, size r2.Vec, unit flo
 }
 
 // drawLabels puts each label above or below its node, the largest nodes first, and marks those that find no room.
-func (g Graph) drawLabels(out *strings.Builder, places []r2.Vec, radii []float64) {
+func (g Graph) drawLabels(out *strings.Builder, places []r2.Vec, radii []float64, width float64) {
 	order := make([]int, len(g.Nodes))
 	for at := range order {
 		order[at] = at
@@ -106,6 +106,7 @@ func (g Graph) drawLabels(out *strings.Builder, places []r2.Vec, radii []float64
 	for _, at := range order {
 		label, centre := words.Clip(g.Nodes[at].Label, longestLabel), places[at]
 		reach, class, baseline := textWidth(label, labelSize)/2+gap, "crowded", centre.Y-radii[at]-3
+		centre.X = max(reach-gap, min(centre.X, width-reach+gap))
 		for _, y := range []float64{baseline, centre.Y + radii[at] + labelSize} {
 			box := r2.NewBox(centre.X-reach, y-labelSize+1-gap, centre.X+reach, y+2+gap)
 			if !slices.ContainsFunc(taken, func(b r2.Box) bool { return overlap(b, box) }) {
