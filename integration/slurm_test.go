@@ -47,6 +47,9 @@ func TestSlurmRetriesAKilledJob(t *testing.T) {
 	if len(states) != 4 || states[0] == "COMPLETED" || !strings.Contains(log.String(), "Trying to restart job") {
 		t.Errorf("want a killed job, two shards and a merge, got %q\n%s", states, &log)
 	}
+	if runs := read(t, dir, "results/shards/first/1-of-2/run.json") + read(t, dir, "results/shards/first/2-of-2/run.json"); strings.Count(runs, "--resume=1") != 1 {
+		t.Errorf("want just the retry to resume:\n%s", runs)
+	}
 	thetacut(t, dir, "evaluate", "data/expression.parquet", "--samples=data/samples.csv", "--splits=60", "-o", "whole")
 	sameFiles(t, filepath.Join(dir, "results/cohorts/first"), filepath.Join(dir, "whole"), evaluationFiles...)
 }

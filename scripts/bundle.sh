@@ -23,7 +23,7 @@ needed_libraries() {
 	for flag in $CGO_LDFLAGS; do
 		if [[ $flag == -L* ]]; then search+=${search:+:}${flag#-L}; fi
 	done
-	LD_LIBRARY_PATH=$search ldd "$stage/bin/thetacut" | sed -nE 's/^\s*(\S+) => (.*)$/\1 \2/; T; s/ \(0x[0-9a-f]+\)$//; p' |
+	LD_LIBRARY_PATH=$search${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH} ldd "$stage/bin/thetacut" | sed -nE 's/^\s*(\S+) => (.*)$/\1 \2/; T; s/ \(0x[0-9a-f]+\)$//; p' |
 		grep -vE '^(/|ld-linux|lib(c|m|mvec|dl|rt|pthread|resolv)\.so)'
 }
 
@@ -58,11 +58,14 @@ library_licences() { # FILE
 }
 
 go_licences() {
-	local module folder
+	local module folder found
 	keep_licences go "$(go env GOROOT)"/LICENSE*
 	go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/thetacut | sort -u |
 		while read -r module folder; do
-			keep_licences "go/$module" "$folder"/{LICEN[CS]E,COPYING,NOTICE}*
+			found=("$folder"/{LICEN[CS]E,COPYING,NOTICE}*)
+			# A module without such a file has its licence in its README.
+			[ ${#found[@]} -gt 0 ] || found=("$folder"/README*)
+			keep_licences "go/$module" "${found[@]}"
 		done
 }
 
