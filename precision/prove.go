@@ -65,7 +65,7 @@ func (j *job) plan(covariance *Covariance) []func(*proof) error {
 		return []step{j.runMethod, j.boundByRepairs}
 	case p.None() && p.S.N > 40:
 		return []step{j.boundByFullModel, j.boundByBlocks, j.boundByRepairs}
-	case p.Gamma*variance*variance >= 400 && p.S.N > 100 && j.goal.Work > 0:
+	case p.Gamma*variance*variance*float64(p.S.N) >= 60_000 && p.S.N > 100 && j.goal.Work > 0:
 		// So weak a ridge makes the relaxation slow, and its bound the poorer one.
 		return []step{j.boundByBlocks, j.boundByRepairs, j.runMethodAsLastResort}
 	case j.settings.TimeLimit > 0 && p.S.N > 12: // the tree would use up all the time

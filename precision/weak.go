@@ -57,11 +57,15 @@ func (j *job) boundByBlocks(p *proof) error {
 func (j *job) boundByRepairs(p *proof) error {
 	const fewestSteps, mostVariables = 150, 1500
 	size, work := j.problem.S.N, j.sideWork(3)
+	if j.problem.Gamma > 0 && size > 200 && size <= 2*mostVariables && j.ctx.Err() == nil {
+		bound, repairs := repair.Shrink(j.problem, p.statement)
+		p.adopt(bound, "shrunk covariance", func(c *certificate.Certificate) { c.Repairs = repairs })
+	}
 	affordable := work >= fewestSteps*repair.StepWork(size) || math.IsInf(p.Bound, -1) && size <= 500
 	if !affordable || size > mostVariables || j.ctx.Err() != nil {
 		return nil
 	}
-	bound, repairs, byCycles := repair.Bound(j.ctx, j.problem, p.statement, p.Best.Theta, work, j.goal.Threads)
+	bound, repairs, byCycles := repair.Bound(j.ctx, j.problem, p.statement, p.Best.Theta, j.goal.Cutoff(p.Best.Objective), work, j.goal.Threads)
 	kind := "repaired matrix"
 	if byCycles {
 		kind = "cycle count"

@@ -62,7 +62,7 @@ func TestWeakBoundsAgainstBruteForce(t *testing.T) {
 				optimum = bruteForce(t, problem)
 			}
 			solver.Limits = statement.Rules.Limits(p, problem.Edges)
-			bound, _, _ := repair.Bound(t.Context(), solver, statement, solver.Unfitted(nil), 4e7, 1)
+			bound, _, _ := repair.Bound(t.Context(), solver, statement, solver.Unfitted(nil), math.Inf(1), 4e7, 1)
 			if bound > optimum+1e-10 || kind == "plain" && math.IsInf(bound, -1) {
 				t.Errorf("%s, %+v: the repairs give %.12g, and brute force %.12g", kind, problem.Regularizer, bound, optimum)
 			}

@@ -50,8 +50,8 @@ func (s *Study) Draw(prefix string, sizes []int) *table.Table {
 	for class, size := range sizes {
 		classes = append(classes, slices.Repeat([]int{class}, size)...)
 	}
-	s.rng.Shuffle(len(classes), func(a, b int) { classes[a], classes[b] = classes[b], classes[a] })
 	t := &table.Table{Samples: numbered(prefix, len(classes)), Genes: s.Genes, Values: s.Sample(len(classes))}
+	s.rng.Shuffle(len(classes), func(a, b int) { classes[a], classes[b] = classes[b], classes[a] })
 	for sample, class := range classes {
 		for g, shift := range s.shifts[class] {
 			t.Gene(g)[sample] += shift

@@ -70,7 +70,7 @@ func Prove(ctx context.Context, rows *fit.Rows, start model.Estimate, goal model
 func (t *tree) newWorker(rows *fit.Rows) *worker {
 	solver := relax.NewSolver(t.ctx, rows)
 	solver.Patience = t.goal.Patience(rows.W.N)
-	return &worker{problem: t.problem, solver: solver, free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.goal.RootSlack()}
+	return &worker{problem: t.problem, solver: solver, free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.goal.RootSlack(rows.W.N)}
 }
 
 func (t *tree) lowerBound() float64 {

@@ -94,7 +94,7 @@ func (r *run) boundRoot() certificate.Node {
 	case r.problem.None():
 		b = r.solver.Evaluate(&certificate.Point{Zero: true}, r.region, r.cutoff())
 	default:
-		b = r.solver.Relax(r.region, relax.Start{}, r.cutoff(), r.goal.RootSlack()).Bound
+		b = r.solver.Relax(r.region, relax.Start{}, r.cutoff(), r.goal.RootSlack(limits.P)).Bound
 	}
 	step, discarded := b.Step(r.region, r.cutoff())
 	r.Bound, r.master.Floor, r.discarded = min(b.Value(), r.Best.Objective), b.Value(), discarded

@@ -3,6 +3,8 @@ package fit
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
@@ -15,6 +17,7 @@ import (
 type rowSolver struct {
 	gram, factor, own, s, x, y []float64
 	scratch                    matrix.Dense
+	at                         []int
 	calm                       bool
 	expected                   float64
 }
@@ -78,17 +81,24 @@ func (z *rowSolver) solve(p *model.Problem, w matrix.Dense, i int, links []Link,
 	z.gram, z.factor = matrix.Fit(z.gram, d*d), matrix.Fit(z.factor, d*d)
 	z.s, z.x, z.y = matrix.Fit(z.s, d), matrix.Fit(z.x, d), matrix.Fit(z.y, d)
 	smooth, observed, boxed := true, p.S.Row(i), p.Boxed()
+	z.at = z.at[:0]
 	for a, l := range links {
-		row := w.Row(l.To)
-		for b, m := range links[:a+1] {
-			z.gram[a*d+b] = row[m.To]
-		}
-		z.s[a] = observed[l.To]
+		z.at, z.s[a] = append(z.at, l.To), observed[l.To]
 		smooth = smooth && l.Threshold == 0 && (!boxed || math.Abs(l.Theta) < p.Bound(i, l.To))
+	}
+	for a, j := range z.at {
+		row, width := w.Row(j), d
+		if smooth { // direct reads only the lower triangle
+			width = a + 1
+		}
+		gather(z.gram[a*d:a*d+width], row, z.at)
 	}
 	if smooth {
 		if outcome, ok := z.direct(p, i, links, t); ok {
 			return outcome
+		}
+		for a, j := range z.at {
+			gather(z.gram[a*d:(a+1)*d], w.Row(j), z.at)
 		}
 	}
 	return z.descend(p, i, links, t, tolerance)
@@ -151,17 +161,14 @@ func (z *rowSolver) direct(p *model.Problem, i int, links []Link, diagonal *floa
 
 // descend solves any row by coordinate descent from its last solution.
 func (z *rowSolver) descend(p *model.Problem, i int, links []Link, diagonal *float64, tolerance float64) rowOutcome {
-	const passes = 12
 	d, t, theta, product := len(links), *diagonal, z.x, z.y
+	// A long row gains more from its neighbours' next sweep than from further passes of its own.
+	passes := min(12, 5+100/d)
 	clear(product)
 	for a, l := range links {
-		theta[a] = l.Theta
-		for b := range a {
-			z.gram[b*d+a] = z.gram[a*d+b]
+		if theta[a] = l.Theta; l.Theta != 0 {
+			axpy(product, l.Theta, z.gram[a*d:])
 		}
-	}
-	for a, v := range theta {
-		axpy(product, v, z.gram[a*d:])
 	}
 	highest := min(8*t, p.Bound(i, i))
 	outcome := rowOutcome{unsettled: math.Inf(1)}
@@ -197,7 +204,7 @@ func (z *rowSolver) descend(p *model.Problem, i int, links []Link, diagonal *flo
 	if t >= highest && highest < p.Bound(i, i) {
 		outcome.unsettled = heldBack
 	}
-	*diagonal, outcome.variance = t, (1+z.quadratic(theta)/t)/t
+	*diagonal, outcome.variance = t, (1+max(0, dot(theta, product))/t)/t
 	return outcome
 }
 
@@ -268,8 +275,17 @@ func dot(x, y []float64) float64 {
 }
 
 func axpy(y []float64, a float64, x []float64) {
-	x = x[:len(y)]
+	if x = x[:len(y)]; len(y) > 12 {
+		floats.AddScaled(y, a, x)
+		return
+	}
 	for at, v := range x {
 		y[at] += a * v
+	}
+}
+
+func gather(out, row []float64, at []int) {
+	for a, j := range at[:len(out)] {
+		out[a] = row[j]
 	}
 }

@@ -114,7 +114,8 @@ func (r *Rows) spread(change *[kernels.BatchRows]float64) error {
 		r.stale[i] = r.fresh[at].unsettled
 		r.Drift[i] += change[at]
 		for _, l := range r.Links[i] {
-			r.stale[l.To] += change[at] * (0.1 + math.Abs(l.Theta)/(r.scale[i]*r.scale[l.To]))
+			// A neighbour feels a change through its own coefficient, and a little through each of its others.
+			r.stale[l.To] += change[at] * (min(0.1, 1/float64(len(r.Links[l.To]))) + math.Abs(l.Theta)/(r.scale[i]*r.scale[l.To]))
 		}
 		if err == nil && r.Problem.None() && !(r.Diagonal[i]*r.Problem.S.At(i, i) < model.Divergence) {
 			err = r.dependence(i)

@@ -22,8 +22,8 @@ func (g Goal) Cutoff(objective float64) float64 {
 }
 
 // RootSlack is the share of its gap that the root's bound may give away for speed.
-func (g Goal) RootSlack() float64 {
-	if g.Work > 0 && g.Work < 1e8 {
+func (g Goal) RootSlack(p int) float64 {
+	if g.Work > 0 && g.Work < 1e8 || p > 500 {
 		return 0.05
 	}
 	return 0.003

@@ -14,7 +14,7 @@ const steepestFall = 0.7
 // settle alternates sweeps with moves of the threshold and the active set, until none of them has more to do.
 func (s *Solver) settle(tolerance float64, rounds int) error {
 	for round := 0; round < rounds && s.rows.Work < s.deadline; round++ {
-		settled, err := s.rows.Refit(s.ctx, tolerance, 2)
+		settled, err := s.rows.Refit(s.ctx, tolerance, s.sweepsInRound())
 		if err != nil {
 			return err
 		}
@@ -22,11 +22,21 @@ func (s *Solver) settle(tolerance float64, rounds int) error {
 		moved := s.moveLevel()
 		if admitted := s.admit(tolerance); settled && !admitted && moved < 3*tolerance {
 			return nil
+		} else if moved < 3*tolerance && s.sweepsInRound() == 1 && round > 4 {
+			break
 		}
 		s.rows.SetThresholds(s.threshold)
 	}
-	_, err := s.rows.Refit(s.ctx, tolerance, 10)
+	_, err := s.rows.Refit(s.ctx, tolerance, 4*s.sweepsInRound())
 	return err
+}
+
+// sweepsInRound is one where sweeps are dear beside the scan that follows them.
+func (s *Solver) sweepsInRound() int {
+	if s.rows.Edges() > 8*s.rows.W.N {
+		return 1
+	}
+	return 2
 }
 
 // gather lists the active free pairs, and the idle ones that are near the threshold.

@@ -84,7 +84,7 @@ func (s *Solver) Relax(region Region, start Start, aim, slack float64) Relaxed {
 		from = start.Point
 	}
 	var best, last *Bound
-	for stage, tolerance := 0, min(1e-2, slack/10); stage < 9; stage, tolerance = stage+1, tolerance/8 {
+	for stage, tolerance := 0, min(1e-2, slack/10, 0.6/float64(s.rows.W.N)); stage < 9; stage, tolerance = stage+1, tolerance/8 {
 		s.restart(s.Unpack(from))
 		err := s.settle(tolerance, 25+20*stage)
 		if err != nil && (best != nil || s.rows.W.N > 3000) {

@@ -37,9 +37,9 @@ type searcher struct {
 	work       int
 }
 
-// Bound returns the best bound that it finds within the work, the repairs behind it, and whether it counts cycles.
+// Bound returns the best bound that it finds within the work or until it reaches aim, the repairs behind it, and whether it counts cycles.
 // The statement must describe the problem, and theta be its best known answer.
-func Bound(ctx context.Context, p *model.Problem, statement *certificate.Certificate, theta matrix.Sparse, work, threads int) (float64, []certificate.Repair, bool) {
+func Bound(ctx context.Context, p *model.Problem, statement *certificate.Certificate, theta matrix.Sparse, aim float64, work, threads int) (float64, []certificate.Repair, bool) {
 	s := &searcher{ctx: ctx, problem: p, threads: threads, bounds: statement.NewRepairs()}
 	logMean := 0.0
 	for i, t := range theta.Diagonal {
@@ -49,7 +49,7 @@ func Bound(ctx context.Context, p *model.Problem, statement *certificate.Certifi
 	for i := range s.precisions {
 		s.precisions[i] /= math.Exp(logMean)
 	}
-	s.search(math.Exp(-logMean), work)
+	s.search(math.Exp(-logMean), aim, work)
 	bound, byCycles := s.bounds.Bound()
 	var repairs []certificate.Repair
 	for _, at := range s.bounds.Needed() {
@@ -65,7 +65,7 @@ type goal struct {
 	turn   int
 }
 
-func (s *searcher) search(typical float64, work int) {
+func (s *searcher) search(typical, aim float64, work int) {
 	p, k := s.problem, float64(max(1, s.problem.Limits.MaxEdges))
 	// At the first reach even the densest graph can be mended. Sparser cores allow more.
 	safe, height := 0.85/math.Sqrt(2*k), 0.3*typical
@@ -94,7 +94,9 @@ func (s *searcher) search(typical float64, work int) {
 			return slices.Max(t.assessment.Cores[x])
 		}
 		g := single
-		if _, byCycles := s.bounds.Bound(); byCycles {
+		if bound, byCycles := s.bounds.Bound(); bound >= aim {
+			return
+		} else if byCycles {
 			g = cycles
 		}
 		// On a small problem both kinds get their turn before the leader takes all.

@@ -1,0 +1,51 @@
+// Command experiments runs the benchmarks and reproduces the paper. The Makefile's bench, bench-proofs and reproduce call it.
+package main
+
+import (
+	"flag"
+	"fmt"
+	"log"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+)
+
+var (
+	out         = flag.String("out", "out/experiments", "folder for tables and plots")
+	instances   = flag.Int("instances", 10, "instances behind each figure")
+	program     = flag.String("program", "bin/thetacut", "the thetacut to time as a whole process")
+	peers       = flag.String("peers", "", "conda prefix with R and Python for the peers")
+	cancerTable = flag.String("table", "", "the breast-cancer expression table")
+	sheet       = flag.String("samples", "", "its sample sheet, with a column class")
+	smallReal   = flag.String("small-table", "", "a small real table for the weak bounds")
+)
+
+var experiments = map[string]func(){
+	"peers": comparePeers, "scaling": measureScaling,
+	"run-times": runTimes, "root-gaps": rootGaps, "weak-bounds": weakBounds,
+	"fit-methods": fitMethods, "regularization": regularization, "selection": selection, "recovery": recovery, "cancer": cancer,
+}
+
+func main() {
+	log.SetFlags(0)
+	flag.Parse()
+	check(os.MkdirAll(*out, 0o777))
+	for _, name := range flag.Args() {
+		if experiments[name] == nil {
+			log.Fatalf("no experiment is named %q; choose among %s", name, strings.Join(slices.Sorted(maps.Keys(experiments)), ", "))
+		}
+		fmt.Printf("(%s took %.0f s)\n", name, seconds(experiments[name]))
+	}
+}
+
+func check(err error) {
+	if err != nil {
+		log.Fatal(err)
+	}
+}
+
+func must[T any](value T, err error) T {
+	check(err)
+	return value
+}

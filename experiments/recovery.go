@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+
+	"github.com/thetacut/thetacut/internal/input"
+	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
+)
+
+// contenders are the columns of the paper's synthetic tables.
+var contenders = []struct {
+	name, estimator string
+	kind            precision.Kind
+}{{"big-M", pipeline.L0, precision.BigM}, {"ridge", pipeline.L0, precision.Ridge}, {"MB", "mb", ""}, {"glasso", "glasso", ""}}
+
+type outcome struct{ edges, accuracy, falseRate, loss, times sample }
+
+// recoverGraphs tunes one contender on several instances, one thread each, without a certificate.
+func recoverGraphs(contender, count, p, n, k int, byEBIC bool) (o outcome) {
+	networks, times := make([]*pipeline.Network, count), make(sample, count)
+	team.Each(runtime.GOMAXPROCS(0), count, func(_, seed int) {
+		data, options := drawTables(seed, p, n, k)
+		options.Estimators, options.Regularizer.Kind = []string{contenders[contender].estimator}, contenders[contender].kind
+		if options.Threads, options.Solver.NoCertificate = 1, true; byEBIC {
+			options.TuningData = nil
+		}
+		times[seed] = seconds(func() { networks[seed] = must(pipeline.Fit(context.Background(), data, options)) })
+	})
+	for _, network := range networks {
+		o.edges.add(float64(network.Fitted.EdgeCount))
+		o.accuracy.add(float64(network.Scores.Accuracy))
+		o.falseRate.add(float64(network.Scores.FalseDetectionRate))
+		o.loss.add(float64(network.Scores.TestLoss))
+	}
+	o.times = times
+	return o
+}
+
+func selection() {
+	// Edges, accuracy, false detection rate, test loss and seconds, as the paper printed them.
+	paper := map[bool][][5]float64{
+		false: {{199, .9508, .0492, 141.39, 352.87}, {199, .9508, .0492, 141.37, 203.36}, {796, .9960, .6791, 157.11, 1.10}, {796, .9945, .7514, 162.05, 3.97}},
+		true:  {{194, .9317, .0444, 141.78, 349.5}, {194, .9317, .0444, 141.78, 225.2}, {276, .9890, .2634, 167.16, 0.90}, {542, .9814, .6329, 170.22, 2.77}},
+	}
+	r := newReport("selection", fmt.Sprintf("p = 200, n = 200, 199 true edges, %d instances: ours (standard error) / the paper's.", 2**instances),
+		"tuned by", "method", "edges", "accuracy", "false detection rate", "test −LL", "seconds")
+	for at, criterion := range []string{"validation", "EBIC"} {
+		for contender, c := range contenders {
+			o, theirs := recoverGraphs(contender, 2**instances, 200, 200, 199, at == 1), paper[at == 1][contender]
+			r.row("%s | %s | %.0f / %g | %s / %.3f | %s / %.3f | %s / %.1f | %.2f / %g", criterion, c.name, o.edges.mean(), theirs[0],
+				o.accuracy.withError(3), theirs[1], o.falseRate.withError(3), theirs[2], o.loss.withError(1), theirs[3], o.times.mean(), theirs[4])
+		}
+	}
+}
+
+func recovery() {
+	count := min(*instances, 4)
+	r := newReport("recovery", fmt.Sprintf("Recovery when tuned on a validation set, %d instances.", count),
+		"p", "n", "sparsity", "method", "accuracy", "false detection rate", "test −LL", "seconds")
+	var panels [][]*panel
+	sweep := func(name string, values []float64, design func(value float64) (p, n int, sparsity float64)) {
+		row := []*panel{{y: "accuracy"}, {y: "false detection rate"}, {y: "test loss per variable"}, {y: "seconds", logY: true}}
+		for _, value := range values {
+			p, n, sparsity := design(value)
+			for contender, c := range contenders {
+				o := recoverGraphs(contender, count, p, n, edgesAt(p, sparsity), false)
+				r.row("%d | %d | %g | %s | %.3f | %.3f | %.1f | %.2f", p, n, sparsity, c.name, o.accuracy.mean(), o.falseRate.mean(), o.loss.mean(), o.times.mean())
+				for at, y := range []float64{o.accuracy.mean(), o.falseRate.mean(), o.loss.mean() / float64(p), o.times.mean()} {
+					row[at].x, row[at].logX = name, true
+					row[at].add(c.name, value, y)
+				}
+			}
+		}
+		panels = append(panels, row)
+	}
+	sweep("n / p", []float64{0.25, 0.5, 1, 2, 4}, func(ratio float64) (int, int, float64) { return 200, int(200 * ratio), 0.01 })
+	sweep("sparsity", []float64{0.005, 0.01, 0.02, 0.05}, func(t float64) (int, int, float64) { return 200, 200, t })
+	sweep("p", []float64{100, 200, 400}, func(p float64) (int, int, float64) { return int(p), int(p), 0.01 })
+	savePanels("recovery", panels)
+}
+
+func cancer() {
+	if *cancerTable == "" {
+		fmt.Println("Skipped the breast-cancer table: name the data with TABLE= and SAMPLES=.")
+		return
+	}
+	labels := must(input.ReadSheet(*sheet))
+	data := pipeline.Data{Table: must(input.ReadTable(*cancerTable, input.Options{Sheet: labels})).Table, Sheet: labels}
+	r := newReport("cancer", fmt.Sprintf("Breast cancer, %d probes, %d splits: ours (standard error) / the paper's.", len(data.Table.Genes), 10**instances),
+		"method", "specificity", "sensitivity", "MCC", "nonzeros", "seconds")
+	for _, row := range []struct {
+		name, estimator string
+		kind            precision.Kind
+		how             pipeline.Selection
+		paper           [4]string
+	}{
+		{"graphical lasso", "glasso", "", pipeline.SelectEBIC, [4]string{".768", ".630", ".366", "3923"}},
+		{"adaptive lasso", "adaptive", "", pipeline.SelectEBIC, [4]string{".787", ".622", ".381", "1233"}},
+		{"SCAD", "scad", "", pipeline.SelectEBIC, [4]string{".794", ".634", ".402", "674"}},
+		{"CLIME", "clime", "", pipeline.SelectEBIC, [4]string{".749", ".806", ".506", "492"}},
+		{"big-M, EBIC", pipeline.L0, precision.BigM, pipeline.SelectEBIC, [4]string{".779", ".717", ".460", "436"}},
+		{"ridge, EBIC", pipeline.L0, precision.Ridge, pipeline.SelectEBIC, [4]string{".775", ".716", ".453", "427"}},
+		{"ridge, defaults", pipeline.L0, precision.Ridge, pipeline.SelectAuto, [4]string{"–", "–", "–", "–"}},
+		{"diagonal", "diagonal", "", pipeline.SelectEBIC, [4]string{"–", "–", "–", "–"}},
+	} {
+		var p pipeline.Performance
+		took := seconds(func() {
+			p = must(pipeline.Evaluate(context.Background(), data, pipeline.Options{Label: "class", Estimators: []string{row.estimator}, Select: row.how, Seed: 1,
+				Splits: 10 * *instances, Regularizer: precision.Regularizer{Kind: row.kind}, Solver: precision.Settings{NoCertificate: true}})).Summarize().Estimators[0]
+		})
+		figure := func(f pipeline.Figure) string { return fmt.Sprintf("%.3f (%.3f)", f.Mean, f.SE) }
+		r.row("%s | %s / %s | %s / %s | %s / %s | %.0f / %s | %.0f", row.name, figure(p.Specificity), row.paper[0],
+			figure(p.Sensitivity), row.paper[1], figure(p.MCC), row.paper[2], p.Nonzeros.Mean, row.paper[3], took)
+	}
+}

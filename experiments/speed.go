@@ -1,0 +1,123 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"syscall"
+
+	"github.com/thetacut/thetacut/internal/output"
+	"github.com/thetacut/thetacut/precision"
+)
+
+// runPeer returns a peer's seconds for the correlations and for one fit, and its graph.
+func runPeer(name string, values []float64, p, k, repeats int) (correlating, fitting float64, graph [][2]int, err error) {
+	path := filepath.Join(*out, "peer-input.bin")
+	check(os.WriteFile(path, must(binary.Append(nil, binary.NativeEndian, values)), 0o666))
+	defer os.Remove(path)
+	interpreter, script := filepath.Join(*peers, "bin", "Rscript"), "experiments/peers.R"
+	switch name {
+	case "scikit-learn":
+		interpreter, script = filepath.Join(*peers, "bin", "python"), "experiments/peers.py"
+	case "huge": // conda-forge has none, so it comes from the system's R
+		interpreter = "Rscript"
+	}
+	command := exec.Command(interpreter, script, name, path, fmt.Sprint(p), fmt.Sprint(len(values)/p), fmt.Sprint(k), fmt.Sprint(repeats))
+	command.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1")
+	printed, err := command.Output()
+	fields := strings.Fields(string(printed))
+	if err != nil || len(fields) < 2 {
+		return 0, 0, nil, fmt.Errorf("%s did not run: %w", name, err)
+	}
+	for at := 2; at+1 < len(fields); at += 2 {
+		graph = append(graph, [2]int{must(strconv.Atoi(fields[at])), must(strconv.Atoi(fields[at+1]))})
+	}
+	return must(strconv.ParseFloat(fields[0], 64)), must(strconv.ParseFloat(fields[1], 64)), graph, nil
+}
+
+// process runs thetacut, and returns its seconds and its peak memory in MB.
+func process(args ...string) (took, megabytes float64) {
+	command := exec.Command(*program, append(args, "--quiet", "-o", filepath.Join(*out, "result"))...)
+	command.Stderr = os.Stderr
+	took = seconds(func() { check(command.Run()) })
+	return took, float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1000
+}
+
+// writeDesign saves the table of draw(0, p, n, k), and returns its path and values.
+func writeDesign(p, n, k int) (string, []float64) {
+	path := filepath.Join(*out, "design.parquet")
+	data, _ := drawStudy(0, p, n, k)
+	check(output.WriteTable(path, data, nil))
+	return path, data.Values
+}
+
+func comparePeers() {
+	r := newReport("peers", "The paper's design with n = p and k known, one thread each, on the same matrix.",
+		"p", "work", "seconds", "times glassoFast", "true edges", "false edges")
+	bare := precision.Settings{NoCertificate: true, Threads: 1}
+	for _, p := range []int{200, 1000} {
+		k, unit := edgesAt(p, 0.01), 0.0
+		in := draw(0, p, p, k)
+		path, values := writeDesign(p, p, k)
+		line := func(name string, took float64, graph [][2]int) {
+			right, wrong := in.hits(graph)
+			r.row("%d | %s | %.4f | %.2f | %.0f | %.0f", p, name, took, took/unit, right, wrong)
+		}
+		for _, name := range []string{"glassoFast", "huge", "scikit-learn"} {
+			correlating, fitting, graph, err := runPeer(name, values, p, k, max(2, 4000/p))
+			if err != nil {
+				r.row("%d | %v | | | |", p, err)
+				continue
+			}
+			if p > 200 {
+				name, fitting = name+" with its correlations", fitting+correlating
+			}
+			unit = cmp.Or(unit, fitting)
+			line(name, fitting, graph)
+		}
+		var times sample
+		var result *precision.Result
+		for range max(3, 4000/p) {
+			took := 0.0
+			if result, took = in.solve(k, precision.Regularizer{}, bare); p > 200 {
+				took, _ = process("fit", path, "--edges", fmt.Sprint(k), "--regularizer", "none", "--no-certificate", "--threads", "1")
+			}
+			times.add(took)
+		}
+		line(map[bool]string{false: "thetacut, the solve", true: "thetacut, the whole process"}[p > 200], times.median(), result.Graph())
+		result, took := in.solve(k, ridge(16), precision.Settings{NodeLimit: 1, Effort: 1e-9, Threads: 1})
+		line("thetacut, γ = 16 with its root bound", took, result.Graph())
+	}
+	var found sample
+	above := 0
+	for seed := range 20 {
+		in := draw(seed, 200, 200, 199)
+		result, _ := in.solve(199, precision.Regularizer{}, bare)
+		right, _ := in.hits(result.Graph())
+		if found.add(right / 199); result.Objective > must(precision.Solve(context.Background(), precision.Problem{Covariance: in.covariance, Graph: in.truth}, bare)).Objective+1e-7 {
+			above++
+		}
+	}
+	r.add(fmt.Sprintf("\nOver 20 instances at p = 200, thetacut finds %s of the true edges, and its objective is above the true graph's in %d.\n", found.withError(4), above))
+}
+
+func measureScaling() {
+	r := newReport("scaling", "The whole process, from a Parquet file.", "work", "seconds", "peak MB")
+	run := func(name string, args ...string) {
+		took, megabytes := process(args...)
+		r.row("%s | %.1f | %.0f", name, took, megabytes)
+	}
+	path, _ := writeDesign(1000, 1000, 4995)
+	run("p = 1000, fit with all defaults", "fit", path)
+	path, _ = writeDesign(5000, 5000, 25_000)
+	for _, threads := range []string{"1", "2"} {
+		run("p = 5000, k = 25,000, threads: "+threads, "fit", path, "--edges", "25000", "--regularizer", "none", "--no-certificate", "--threads", threads)
+	}
+	check(os.Remove(path))
+}

@@ -1,0 +1,20 @@
+PEERS := $(DEPS)/peers
+EXPERIMENTS = bin/experiments -peers $(PEERS) -table '$(TABLE)' -samples '$(SAMPLES)' -small-table '$(SMALL_TABLE)'
+
+.PHONY: experiments bench bench-proofs reproduce
+
+experiments: build
+	go build -o bin/experiments ./experiments
+
+bench: experiments $(PEERS)/bin/Rscript
+	@Rscript -e 'library(huge)' >/dev/null 2>&1 || apt-get install -qq -y r-cran-huge || echo "Install R's huge to time it too."
+	$(EXPERIMENTS) peers scaling
+
+bench-proofs: experiments
+	$(EXPERIMENTS) run-times root-gaps weak-bounds
+
+reproduce: experiments
+	$(EXPERIMENTS) fit-methods regularization selection recovery run-times cancer
+
+$(PEERS)/bin/Rscript:
+	scripts/conda.sh $(PEERS) r-glassofast scikit-learn
