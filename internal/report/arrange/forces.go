@@ -36,7 +36,7 @@ func (c *component) place() {
 
 // untangle finds the overall shape: stochastic gradient descent brings distances close to the numbers of hops.
 func (c *component) untangle() {
-	const rounds, mostPivots = 24, fewNodes/2
+	const rounds, mostPivots = 24, fewNodes / 2
 	n, random := len(c.nodes), rand.New(rand.NewPCG(1, 1))
 	c.places = make([]r2.Vec, n)
 	for at := range c.places {
