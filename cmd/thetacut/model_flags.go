@@ -61,6 +61,8 @@ func (f *modelFlags) add(a *app, command *cobra.Command) {
 	flags.BoolVar(&o.Solver.NoCertificate, "no-certificate", false, "skip the lower bound")
 	flags.BoolVar(&f.requireOptimal, "require-optimal", false, "exit with 3 unless the gap closed")
 
+	flags.Lookup("gamma").DefValue, flags.Lookup("penalty").DefValue = "", "" // or the help would show "[]"
+
 	offer(command, "transform", "none", "log2", "log-cpm", "rank")
 	offer(command, "ttest", "welch", "student")
 	offer(command, "estimator", append(precision.Baselines(), pipeline.L0)...)

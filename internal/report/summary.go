@@ -14,7 +14,7 @@ import (
 func Proof(f pipeline.Fitted) string {
 	switch f.Status {
 	case precision.Optimal:
-		return fmt.Sprintf("Proven optimal: no allowed graph with at most %d edges is better by more than %.1g.", f.K, float64(f.Gap))
+		return fmt.Sprintf("Proven optimal: no allowed graph with at most %d edges is better by more than %.2g.", f.K, 1.05*float64(f.Gap)) // rounds up
 	case precision.Limit:
 		// Rounding down keeps the claim true.
 		return fmt.Sprintf("This graph has at least %.1f%% of the best possible gain; %s.", math.Floor(1000*float64(f.ProvenShare))/10, f.Reason)

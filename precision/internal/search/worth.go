@@ -27,7 +27,6 @@ func RefitWithoutEach(ctx context.Context, p *model.Problem, best model.Estimate
 }
 
 // EstimateWithoutEach approximates those rises from each edge's two neighbourhoods in S, without a dense W.
-// It is exact for an unregularized forest.
 func EstimateWithoutEach(p *model.Problem, theta matrix.Sparse) []float64 {
 	rows := &fit.Rows{Problem: p, W: p.S, Links: make([][]fit.Link, p.S.N), Diagonal: theta.Diagonal, Drift: make([]float64, p.S.N)}
 	for _, e := range theta.Edges {
