@@ -146,7 +146,7 @@ func (b *penaltyPath) descend() error {
 			return err
 		}
 		// The first few edges cost more than they bring while the lasso still shrinks them to almost nothing.
-		if misses++; trial.Score <= b.best.Score || trial.Edges < b.covariance.s.N/2 && lambda > 0.2 {
+		if misses++; trial.Score <= b.best.Score || lambda > 0.3 || trial.Edges < b.covariance.s.N/2 && lambda > 0.1 {
 			misses = 0
 		}
 		if lambda < lowest || trial.Edges >= b.mostEdges() && b.mostEdges() < matrix.CountPairs(b.covariance.s.N) {

@@ -27,7 +27,7 @@ func (j *job) closed(p *proof) bool { return p.Bound >= j.goal.Cutoff(p.Best.Obj
 func (p *proof) adopt(bound float64, kind string, attach func(*certificate.Certificate)) {
 	if bound > p.Bound {
 		p.Bound, p.kind = bound, kind
-		p.statement.Tree, p.statement.Repairs, p.statement.Blocks = nil, nil, nil
+		p.statement.Tree, p.statement.Repairs, p.statement.Blocks, p.statement.BlocksWork = nil, nil, nil, 0
 		attach(p.statement)
 	}
 }

@@ -131,7 +131,7 @@ func (t *tuner) tryValues() error {
 		if misses++; last.Score < before.Score {
 			misses = 0
 		}
-		if changed := search.Difference(last.point.Estimates[0].Theta, before.point.Estimates[0].Theta); t.isIdle(last) && changed <= last.Edges/20 {
+		if changed := search.Difference(last.point.Estimates[0].Theta, before.point.Estimates[0].Theta); t.isIdle(last, 1) && changed <= last.Edges/20 || t.isIdle(last, 6) {
 			break
 		}
 	}
@@ -167,9 +167,9 @@ func (t *tuner) lastValue() float64 {
 	return largest * largest
 }
 
-// isIdle reports whether the regularizer hardly acts on a typical variable any more.
-func (t *tuner) isIdle(c Candidate) bool {
-	typical := slices.Sorted(slices.Values(c.Estimate.Diagonal))[len(c.Estimate.Diagonal)*9/10]
+// isIdle reports whether the regularizer would hardly act on nine variables in ten, even were they `margin` times larger.
+func (t *tuner) isIdle(c Candidate, margin float64) bool {
+	typical := margin * slices.Sorted(slices.Values(c.Estimate.Diagonal))[len(c.Estimate.Diagonal)*9/10]
 	if t.problem.Regularizer.Kind == BigM {
 		return typical < c.Value/2
 	}

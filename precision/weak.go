@@ -32,11 +32,7 @@ func (j *job) boundByFullModel(p *proof) error {
 
 // boundByBlocks solves the unregularized problem exactly, if it has few edges.
 func (j *job) boundByBlocks(p *proof) error {
-	const mostVariables = 300
 	s, limits := j.problem.S, j.problem.Limits
-	if s.N > mostVariables || limits.MaxEdges > blocks.MostEdges {
-		return nil
-	}
 	known := p.statement.DiagonalLoss() - p.Best.Objective
 	answer, ok := blocks.Search(j.ctx, s, limits.MaxEdges, known, j.sideWork(1)/max(1, s.N/60))
 	if !ok {
@@ -49,7 +45,7 @@ func (j *job) boundByBlocks(p *proof) error {
 		}
 	}
 	// The verifier starts from the same gain, so that it takes the same steps.
-	p.adopt(p.statement.BoundFromGain(answer.Gain), "block search", func(c *certificate.Certificate) { c.Blocks = &known })
+	p.adopt(p.statement.BoundFromGain(answer.Gain), "block search", func(c *certificate.Certificate) { c.Blocks, c.BlocksWork = &known, answer.Work })
 	return nil
 }
 

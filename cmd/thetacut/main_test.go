@@ -180,6 +180,7 @@ func TestVerifyCatchesEveryAlteration(t *testing.T) {
 		`sed -i -E '2s/\t(-?)0\./\t\11./' edges.tsv`, "sed -i '$d' edges.tsv", `sed -i -E '2s/[0-9]+$/77/' nodes.tsv`, "rm nodes.tsv",
 		`sed -i -E 's/"lower_bound": /&1/' result.json`, `sed -i -E 's/"k": 6/"k": 7/' result.json`, `sed -i 's/"optimal"/"limit"/' result.json`,
 		"printf x | dd of=certificate/covariance.npy bs=1 seek=140 conv=notrunc", "sed -i '$d' certificate/tree.jsonl", "rm -r certificate",
+		`sed -i 's/"rules":{}/"rules":{"max_mean_square_degree":99}/' certificate/certificate.json`,
 		`sed -i -E '/"offsets"/{n;s/[0-9]\./7&/}' model.json`,
 	} {
 		s.ok("rm -rf bad && cp -r good bad && cd bad && " + change)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/thetacut/thetacut/internal/certificate"
 	"github.com/thetacut/thetacut/internal/results"
 )
 
@@ -25,7 +26,8 @@ func (a *app) verifyCommand() *cobra.Command {
 			if c.LowerBound == nil {
 				text += "The result is uncertified, so there is no lower bound to check.\n"
 			} else {
-				text += fmt.Sprintf("The lower bound %.10g holds for every graph.\n", *c.LowerBound)
+				text += fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.\n",
+					*c.LowerBound, scope(c), c.Figures().RelativeGap, c.Tolerance)
 			}
 			if report.Leaves > 0 {
 				text += fmt.Sprintf("Dual points recomputed: %d. Leaves, which cover every graph: %d.\n", report.Points, report.Leaves)
@@ -43,4 +45,14 @@ func (a *app) verifyCommand() *cobra.Command {
 			return nil
 		},
 	}
+}
+
+func scope(c *certificate.Certificate) string {
+	switch {
+	case c.Rules.Only != nil:
+		return "the given graph"
+	case c.Rules.Constrain():
+		return fmt.Sprintf("every graph of at most %d edges that obeys the certificate's rules", c.K)
+	}
+	return fmt.Sprintf("every graph of at most %d edges", c.K)
 }

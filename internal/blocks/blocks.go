@@ -10,8 +10,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// MostEdges is the largest budget that Search takes.
-const MostEdges = 14
+// The largest problem that Search takes.
+const MostEdges, mostVariables = 14, 300
 
 // block is a 2-connected graph with a cycle.
 type block struct {
@@ -48,12 +48,13 @@ type Answer struct {
 	Gain float64
 	// Graph comes within rounding of Gain, or is nil if nothing beat the known gain.
 	Graph []matrix.Pair
+	Work  int
 }
 
 // Search looks for graphs that gain more than `known`. It reports false if ctx ended, if it ran out of work,
 // or if some variables are so nearly collinear that rounding could matter.
 func Search(ctx context.Context, covariance matrix.Dense, k int, known float64, work int) (Answer, bool) {
-	if k > MostEdges {
+	if k > MostEdges || covariance.N > mostVariables {
 		return Answer{}, false
 	}
 	s := &search{ctx: ctx, k: k, limit: work, leastPivot: 1}
@@ -94,7 +95,7 @@ func Search(ctx context.Context, covariance matrix.Dense, k int, known float64, 
 	}
 	const smallestPivot = 1e-6
 	rounding := 0x1p-50 * float64(k*k+1) / s.leastPivot
-	return Answer{best + rounding, matrix.SortPairs(graph)}, !s.spent() && s.leastPivot > smallestPivot
+	return Answer{best + rounding, matrix.SortPairs(graph), s.work}, !s.spent() && s.leastPivot > smallestPivot
 }
 
 func (s *search) spent() bool { return s.work > s.limit || s.ctx.Err() != nil }

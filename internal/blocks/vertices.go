@@ -47,7 +47,7 @@ func (s *search) extend(first int, gain, spanned float64) {
 	here := &s.levels[depth]
 	for v := first; v < s.r.N && !s.spent(); v++ {
 		if s.leastPivot = min(s.leastPivot, here.variance[v]); !(here.variance[v] > 1e-9) {
-			s.work = math.MaxInt / 2
+			s.work, s.limit = 0, -1
 			return
 		}
 		nextGain, nextSpanned := gain-math.Log(here.variance[v]), spanned+here.attach[v]

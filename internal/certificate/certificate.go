@@ -58,8 +58,10 @@ type Certificate struct {
 
 	// The lower bound is the best that Tree, Repairs and Blocks give.
 	Repairs []Repair `json:"repairs,omitempty"`
-	// Blocks is a gain that no graph exceeds, as a search over 2-connected blocks shows.
+	// Blocks is the known gain from which a search over 2-connected blocks starts.
 	Blocks *float64 `json:"blocks,omitempty"`
+	// BlocksWork is what that search took. The verifier gives up not far beyond it.
+	BlocksWork int `json:"blocks_work,omitempty"`
 
 	// Files holds the SHA-256 of each other file.
 	Files map[string]string `json:"files"`

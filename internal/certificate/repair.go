@@ -149,14 +149,14 @@ func (r *Repairs) Add(a Assessment) {
 // Assess checks a repair and computes its bounds. It changes nothing, so calls may run at once.
 func (r *Repairs) Assess(repair Repair) (Assessment, error) {
 	c, w := r.c, repair.W
-	if w.N != c.P || len(repair.Floor) != c.P || !(repair.Reach >= 0) || slices.ContainsFunc(repair.Floor, func(l float64) bool { return !positive(l) }) {
+	if w.N != c.P || len(repair.Floor) != c.P || !(repair.Reach >= 0) || slices.ContainsFunc(repair.Floor, func(l float64) bool { return !moderate(l, 1e100) }) {
 		return Assessment{}, faultf("a repair has the wrong shape")
 	}
 	excess := w.Clone()
 	for i, l := range repair.Floor {
 		excess.Set(i, i, w.At(i, i)*(1-0x1p-51)-l*up)
 		for j := range i {
-			if w.At(i, j) != w.At(j, i) {
+			if w.At(i, j) != w.At(j, i) || !moderate(w.At(i, i), 1e100) {
 				return Assessment{}, faultf("a repair is not symmetric")
 			}
 		}
@@ -186,6 +186,9 @@ func pairs(p int, value func(i, j int) float64) []matrix.Entry {
 
 // topSums returns, for each count up to the given one, the sum of that many of the largest positive values, rounded up.
 func topSums(entries []matrix.Entry, count int) []float64 {
+	if slices.ContainsFunc(entries, func(e matrix.Entry) bool { return math.IsNaN(e.Value) }) {
+		return slices.Repeat([]float64{math.Inf(1)}, count+1)
+	}
 	entries = matrix.Largest(entries, count)
 	matrix.SortDescending(entries)
 	sums := make([]float64, count+1)

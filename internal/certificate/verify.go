@@ -39,7 +39,7 @@ func (c *Certificate) Slack() float64 { return 1e-10 * max(float64(c.P), math.Ab
 // An error that is the certificate's fault matches ErrFault.
 func (c *Certificate) Verify(ctx context.Context) (Report, error) {
 	report := Report{LowerBound: math.Inf(-1)}
-	if err := c.checkProblem(); err != nil {
+	if err := c.Validate(); err != nil {
 		return report, err
 	}
 	var rounding float64
@@ -73,7 +73,7 @@ func (c *Certificate) prove(ctx context.Context, report *Report) error {
 		}
 	}
 	if c.Blocks != nil {
-		answer, ok := blocks.Search(ctx, c.S, c.Rules.Limits(c.P, c.K).MaxEdges, *c.Blocks, math.MaxInt/4)
+		answer, ok := blocks.Search(ctx, c.S, c.Rules.Limits(c.P, c.K).MaxEdges, *c.Blocks, c.BlocksWork+c.BlocksWork/8+1e6)
 		if !ok {
 			return cmp.Or(ctx.Err(), faultf("the search over blocks cannot be completed for this problem"))
 		}
@@ -97,15 +97,19 @@ func (c *Certificate) prove(ctx context.Context, report *Report) error {
 
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 
-func (c *Certificate) checkProblem() error {
+// moderate reports whether v is positive and so far from overflow and underflow that products of two are exact enough.
+func moderate(v, limit float64) bool { return v >= 1/limit && v <= limit }
+
+// Validate checks that the problem is well formed. Verify does so too.
+func (c *Certificate) Validate() error {
 	r := c.Regularizer
 	switch {
 	case c.P < 1 || c.S.N != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:
 		return faultf("the sizes of the problem do not fit together")
-	case r.Kind != Ridge && r.Kind != BigM && r.Kind != None, r.Value != nil && !positive(*r.Value),
+	case r.Kind != Ridge && r.Kind != BigM && r.Kind != None, r.Value != nil && !moderate(*r.Value, 1e151),
 		r.Value == nil && (r.Kind == Ridge || r.Kind == BigM && c.Bounds.N != c.P):
 		return faultf("the regularizer is not valid")
-	case !(c.Tolerance >= 0):
+	case !(c.Tolerance >= 0 && c.Tolerance < 1):
 		return faultf("the tolerance is not valid")
 	}
 	if err := c.Rules.Validate(c.P); err != nil {
@@ -113,10 +117,10 @@ func (c *Certificate) checkProblem() error {
 	}
 	for i := range c.P {
 		for j := range i + 1 {
-			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) || i == j && !(v > 0) {
+			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) || i == j && !moderate(v, 1e61) {
 				return faultf("entry (%d, %d) of the covariance is not valid", i, j)
 			}
-			if c.Bounds.N == c.P && (!positive(c.Bounds.At(i, j)) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
+			if c.Bounds.N == c.P && (!moderate(c.Bounds.At(i, j), 1e151) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
 				return faultf("entry (%d, %d) of the bounds is not valid", i, j)
 			}
 		}

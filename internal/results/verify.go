@@ -90,6 +90,9 @@ func checkResult(dir string, c *certificate.Certificate) error {
 	if r := claimed.Regularizer; string(r.Kind) != c.Regularizer.Kind || r.FreeDiagonal != c.Regularizer.FreeDiagonal {
 		return mismatch(path, "names another regularizer than the certificate")
 	}
+	if c.Rules.Constrain() && !claimed.Protocol.Constrained || c.Rules.Only != nil && !claimed.Protocol.GivenGraph {
+		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
+	}
 	if string(claimed.Status) != c.Status {
 		return mismatch(path, "gives the status as %q, and the certificate %q", claimed.Status, c.Status)
 	}

@@ -3,6 +3,7 @@ package rules
 import (
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
 )
@@ -15,9 +16,11 @@ type Prices struct {
 	Edge   float64   `json:"edge,omitempty"`   // on falling short of the least number of edges
 }
 
-// Valid reports whether the prices have the right length and signs for p vertices.
+// Valid reports whether the prices have the right length, signs and size for p vertices.
 func (m Prices) Valid(p int) bool {
-	return (len(m.Degree) == 0 || len(m.Degree) == p) && m.Square >= 0 && m.Hub >= 0 && m.Edge >= 0
+	// A price that overflowed would make a region look empty.
+	moderate := !slices.ContainsFunc(append([]float64{m.Square, m.Hub, m.Edge}, m.Degree...), func(v float64) bool { return !(math.Abs(v) <= 1e100) })
+	return moderate && (len(m.Degree) == 0 || len(m.Degree) == p) && m.Square >= 0 && m.Hub >= 0 && m.Edge >= 0
 }
 
 // Net returns an edge's weight after the prices.
@@ -62,7 +65,10 @@ func (l *Limits) Ceiling(in []matrix.Entry, free iter.Seq[matrix.Entry], prices 
 		reach[e.I]++
 		reach[e.J]++
 		open++
-		if e.Value = prices.Net(e); e.Value > floor {
+		if e.Value = prices.Net(e); math.IsNaN(e.Value) {
+			e.Value = math.Inf(1) // or it would drop out of the ranking
+		}
+		if e.Value > floor {
 			heaviest = append(heaviest, e)
 		}
 		if !l.Tree && len(heaviest) > 2*budget+64 {

@@ -65,6 +65,11 @@ func (r Rules) Structural() bool {
 	return r.MinDegree != nil || r.MaxDegree != nil || r.MeanDegree != nil || r.MaxMeanSquareDegree != nil || r.Hubs != nil || r.Tree
 }
 
+// Constrain reports whether the rules say anything besides fixing one graph.
+func (r Rules) Constrain() bool {
+	return r.Structural() || len(r.Forbid) > 0 || r.Only == nil && len(r.Require) > 0
+}
+
 // Limits are valid Rules and a budget, reduced to whole numbers.
 type Limits struct {
 	Rules

@@ -150,7 +150,7 @@ func (s *Solver) price(b *Bound, region Region, in []matrix.Entry, aim float64) 
 	}
 	prices, work := feasible.Prices(s.ctx, limits, region.In, s.shortlist(b, region), aim-b.Value())
 	s.rows.Work += work
-	if priced := limits.Ceiling(in, b.weighAll(region.Free), prices); priced.Weight < b.Ceiling.Weight {
+	if priced := limits.Ceiling(in, b.weighAll(region.Free), prices); prices.Valid(limits.P) && priced.Weight < b.Ceiling.Weight {
 		b.Ceiling, b.Prices = priced, &prices
 	}
 }

@@ -1,0 +1,50 @@
+package certificate
+
+import (
+	"errors"
+	"math"
+	"testing"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+// Each forgery calls the empty graph optimal although one edge gains 1.66, by driving the arithmetic out of range.
+func TestForgeriesAreRefused(t *testing.T) {
+	for name, forge := range map[string]func(c *Certificate){
+		"no proof": func(*Certificate) {},
+		"overflowing prices": func(c *Certificate) {
+			huge := &rules.Prices{Degree: []float64{-1e308, -1e308, 0, 0}, Square: 1e308}
+			c.Tree = []Node{{Branch: &[2]int{0, 1}}, {Prices: huge}, {Point: &Point{}}}
+		},
+		"a floor that underflows": func(c *Certificate) {
+			c.Regularizer = Regularizer{Kind: Ridge, Value: new(100.0), FreeDiagonal: true}
+			w := c.S.Clone()
+			w.Set(0, 1, 0)
+			c.Repairs = []Repair{{W: w, Floor: []float64{1e-200, 1e-200, 0.5, 0.5}, Reach: 0.01}}
+		},
+		"variances that overflow": func(c *Certificate) {
+			for at := range c.S.Data {
+				c.S.Data[at] *= 1e160
+			}
+			c.Diagonal, c.Objective = c.alone(), 4+4*math.Log(1e160)
+			c.LowerBound, c.Blocks = new(c.Objective), new(0.0)
+		},
+		"a tolerance that admits anything": func(c *Certificate) {
+			c.Tolerance, c.LowerBound, c.Tree = 1e6, new(0.0), []Node{{Point: &Point{Zero: true}}}
+		},
+		"a pair that is not free": func(c *Certificate) { c.Tree = []Node{{Point: &Point{}, FixOut: [][2]int{{0, 9}}}} },
+		"an unpriced fixing":      func(c *Certificate) { c.Tree = []Node{{FixOut: [][2]int{{0, 1}}, Next: true}, {Point: &Point{}}} },
+	} {
+		c := &Certificate{P: 4, N: 10, K: 1, S: matrix.NewDense(4), Regularizer: Regularizer{Kind: None}, Tolerance: 1e-4,
+			Diagonal: []float64{1, 1, 1, 1}, Objective: 4, LowerBound: new(4.0), Status: Optimal}
+		for i := range 4 {
+			c.S.Set(i, i, 1)
+		}
+		c.S.Set(0, 1, 0.9)
+		forge(c)
+		if _, err := c.Verify(t.Context()); !errors.Is(err, ErrFault) {
+			t.Errorf("%s gives the error %v", name, err)
+		}
+	}
+}
