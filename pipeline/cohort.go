@@ -195,6 +195,10 @@ func (s *study) readValues(raw *table.Table) (err error) {
 	if err := checkMissing(raw, s.Missing, s.logger); err != nil {
 		return err
 	}
+	if at := slices.IndexFunc(raw.Values, func(v float64) bool { return math.Abs(v) > 1e100 }); at >= 0 {
+		return fault.Data("gene %q is %g in sample %q, which is too large to square: rescale the table",
+			raw.Genes[at/len(raw.Samples)], raw.Values[at], raw.Samples[at%len(raw.Samples)])
+	}
 	if s.Transform == screen.None {
 		warnIfRaw(raw, s.logger)
 	}

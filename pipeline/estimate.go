@@ -119,7 +119,9 @@ func (t *task) estimate(name string) (*estimation, error) {
 	if name == L0 {
 		return t.estimateL0(tuning)
 	}
-	tuning.Values = t.Penalties
+	if tuning.Values = t.Penalties; len(t.Penalties) > 0 {
+		tuning.Edges = nil // the budget is then for l0 alone
+	}
 	selection, err := precision.Baseline(t.ctx, name, t.covariance, tuning, t.threads)
 	if err != nil {
 		return nil, t.explain(err)
@@ -226,7 +228,7 @@ func (t *task) describe(s *precision.Selection, r precision.Regularizer, tuning 
 		Gap: Number(s.Gap), RelativeGap: Number(s.RelativeGap), ProvenShare: Number(s.ProvenShare), Status: s.Status,
 		Reason: s.Reason, BoundKind: s.BoundKind, ActiveBounds: s.ActiveBounds, Nodes: s.Nodes, Cuts: s.Cuts}}
 	if r.Kind != precision.None {
-		e.Fitted.Regularizer.Value = positiveOrUndefined(s.Value)
+		e.Regularizer.Value = positiveOrUndefined(s.Value)
 	}
 	criterion := string(SelectEBIC)
 	if tuning.Folds != nil && len(s.Path) > 1 {

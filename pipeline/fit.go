@@ -158,7 +158,7 @@ func (t *task) network(test *outsiders) (*Network, error) {
 		return nil, err
 	}
 	n := &Network{Cohort: t.Cohort, Protocol: t.protocol(), Estimator: t.Estimators[0], Fitted: e.Fitted,
-		Genes: pick(t.study.genes.names, t.columns), Estimate: e.Estimate, Path: e.path, Result: e.result}
+		Genes: pick(t.genes.names, t.columns), Estimate: e.Estimate, Path: e.path, Result: e.result}
 	for _, warning := range e.warnings {
 		t.warn("%s", warning)
 	}
@@ -188,7 +188,7 @@ func (t *task) score(e precision.Estimate, test *outsiders) (*Scores, error) {
 	scores := &Scores{undefined, undefined, undefined}
 	if t.Truth != nil {
 		// An edge between genes that screening dropped still counts as missed.
-		everything := variables{t.study.genes, upTo(len(t.study.genes.names))}
+		everything := variables{t.genes, upTo(len(t.genes.names))}
 		found, truth := len(shared(e.Graph(), t.pairs(t.Truth))), len(indexOfPairs(everything.pairs(t.Truth)))
 		scores.Accuracy = Number(float64(found) / float64(truth))
 		scores.FalseDetectionRate = Number(float64(len(e.Edges)-found) / float64(max(1, len(e.Edges))))
@@ -239,6 +239,9 @@ func (t *task) refitHalf(network *Network, number, threads int) ([][2]int, error
 		fixed.Regularizer.Value = float64(value)
 	} else if fixed.Regularizer.Auto {
 		fixed.Regularizer = precision.Regularizer{Kind: precision.None}
+	}
+	if network.Fitted.Penalty.Defined() {
+		fixed.Penalties = []float64{float64(network.Fitted.Penalty)}
 	}
 	half.covariance = fold.Train
 	e, err := (&task{study: &fixed, prepared: &half, ctx: t.ctx, threads: threads}).estimate(network.Estimator)

@@ -131,7 +131,10 @@ func (s *study) resolveNames() (keep []int, err error) {
 	if c.MeanDegree != nil && len(c.MeanDegree) != 2 {
 		return nil, fault.Data("constraints: mean_degree is a target and a tolerance, such as [2.0, 0.5]")
 	}
-	var bounded []string
+	var bounded, linked []string
+	if c.MinDegree != nil {
+		linked = slices.DeleteFunc(slices.Sorted(maps.Keys(c.MinDegree.ByGene)), func(gene string) bool { return c.MinDegree.ByGene[gene] <= 0 })
+	}
 	for _, degrees := range []*Degrees{c.MaxDegree, c.MinDegree} {
 		if degrees != nil {
 			bounded = slices.AppendSeq(bounded, maps.Keys(degrees.ByGene))
@@ -145,7 +148,7 @@ func (s *study) resolveNames() (keep []int, err error) {
 	}{
 		{"--keep-genes", s.KeepGenes, nil, true}, {`the constraint "require"`, nil, plain(c.Require), true}, {"--graph", nil, s.Graph, true},
 		{`the constraint "forbid"`, nil, plain(c.Forbid), false}, {"a degree constraint", slices.Sorted(slices.Values(bounded)), nil, false},
-		{"--start", nil, s.StartGraph, false}, {"--truth", nil, s.Truth, false},
+		{`the constraint "min_degree"`, linked, nil, true}, {"--start", nil, s.StartGraph, false}, {"--truth", nil, s.Truth, false},
 	} {
 		names := slices.Clone(list.names)
 		for _, pair := range list.pairs {

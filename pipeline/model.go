@@ -24,6 +24,8 @@ type Model struct {
 	// Genes are the names in the network, and Sources the names in the training table. They differ after a gene map.
 	Genes   []string `json:"genes"`
 	Sources []string `json:"sources"`
+	// Repeated lists the sources that shared a name in the training table.
+	Repeated []string `json:"repeated,omitempty"`
 	// TableGenes is the number of genes in the training table, all of which count towards log-cpm.
 	TableGenes int           `json:"table_genes"`
 	Recipe     screen.Recipe `json:"recipe"`
@@ -56,6 +58,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	model := &Model{FormatVersion: ModelVersion, Transform: s.Transform, Missing: s.Missing, Label: s.Cohort.Label, Classes: s.ClassNames,
 		Positive: s.Cohort.Positive, Genes: network.Genes, Sources: pick(s.genes.sources, t.columns), TableGenes: s.TableGenes,
 		Recipe: *t.recipe, Rule: *t.rule(network.Estimate)}
+	model.Repeated = slices.DeleteFunc(slices.Clone(data.Repeated), func(name string) bool { return !slices.Contains(model.Sources, name) })
 	own := &Predictions{Samples: s.Samples, Classes: s.Classes, Scores: scoreAll(&model.Rule, s.values(t.prepared, t.samples))}
 	return &Trained{model, network, own}, err
 }
@@ -66,7 +69,7 @@ func (m *Model) Validate() error {
 		return fault.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut", m.FormatVersion, ModelVersion)
 	}
 	genes, classes, terms := len(m.Genes), len(m.Classes), 0
-	whole := m.FormatVersion >= 1 && m.Transform.Validate() == nil && genes > 0 && classes > 1 && m.Positive >= 0 && m.Positive < classes &&
+	whole := m.FormatVersion >= 1 && m.Transform.Validate() == nil && genes > 0 && classes > 1 && slices.IsSorted(m.Classes) && m.Positive >= 0 && m.Positive < classes &&
 		len(m.Sources) == genes && len(m.Recipe.Genes) == genes && len(m.Rule.Weights) == classes && len(m.Rule.Offsets) == classes &&
 		!slices.ContainsFunc(m.Rule.Weights, func(w []float64) bool { return len(w) != genes })
 	for _, a := range m.Recipe.Adjustments {

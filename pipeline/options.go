@@ -30,6 +30,8 @@ type Data struct {
 	Sheet *table.Sheet
 	// Annotations has a row for each of the table's samples, in order, and serves for columns that Sheet lacks. It may be nil.
 	Annotations *table.Sheet
+	// Repeated lists the genes that shared a name in their file, and so were told apart only by their order.
+	Repeated []string
 }
 
 // Condition keeps the samples with a value in a column. Conditions on one column are alternatives.
@@ -206,6 +208,15 @@ func (o Options) validateEstimators() error {
 	}
 	if !slices.Contains(o.Estimators, L0) && (o.Graph != nil || !o.Constraints.isEmpty()) {
 		return fault.Usage("--graph and --constraints apply only to the estimator %s", L0)
+	}
+	hasBaseline := slices.ContainsFunc(o.Estimators, func(name string) bool { return name != "diagonal" && slices.Contains(precision.Baselines(), name) })
+	switch {
+	case !slices.Contains(o.Estimators, L0) && len(o.Values) > 0:
+		return fault.Usage("--gamma and --big-m apply only to the estimator %s; a baseline takes --penalty", L0)
+	case len(o.Penalties) > 0 && !hasBaseline:
+		return fault.Usage("--penalty applies only to a baseline such as glasso; %s takes --gamma or --big-m", L0)
+	case len(o.Penalties) > 0 && len(o.Edges) > 0 && !slices.Contains(o.Estimators, L0):
+		return fault.Usage("--penalty and --edges both set a baseline's sparsity: give one")
 	}
 	return nil
 }

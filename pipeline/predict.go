@@ -127,7 +127,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	if err != nil || len(samples) == 0 {
 		return &piece{}, err
 	}
-	t, err := p.modelGenes(subset(d.Table, samples))
+	t, err := p.modelGenes(subset(d.Table, samples), d.Repeated)
 	if err != nil {
 		return nil, err
 	}
@@ -157,7 +157,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 }
 
 // modelGenes returns the model's genes, in its order and transformed.
-func (p *Predictor) modelGenes(t *table.Table) (*table.Table, error) {
+func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table, error) {
 	m, names, err := p.model, newGeneNames(t.Genes, p.options.GeneMap, p.log), error(nil)
 	if m.Transform == screen.LogCPM {
 		if len(t.Genes) != m.TableGenes {
@@ -169,17 +169,23 @@ func (p *Predictor) modelGenes(t *table.Table) (*table.Table, error) {
 	}
 	chosen := &table.Table{Samples: t.Samples, Genes: m.Genes, Values: make([]float64, 0, len(m.Genes)*len(t.Samples))}
 	var absent []string
+	var columns []int
 	for at, source := range m.Sources {
-		if g, ok := names.index[source]; ok {
-			chosen.Values = append(chosen.Values, t.Gene(g)...)
-		} else if g, ok := names.index[m.Genes[at]]; ok {
-			chosen.Values = append(chosen.Values, t.Gene(g)...)
-		} else {
-			absent = append(absent, source)
+		g, ok := names.index[source]
+		if !ok {
+			g, ok = names.index[m.Genes[at]]
 		}
+		if !ok {
+			absent = append(absent, source)
+			continue
+		}
+		chosen.Values, columns = append(chosen.Values, t.Gene(g)...), append(columns, g)
 	}
 	if absent != nil {
 		return nil, p.lacks(absent)
+	}
+	if err := p.checkRepeats(pick(t.Genes, columns), repeated, slices.IsSorted(columns)); err != nil {
+		return nil, err
 	}
 	if p.options.Missing == MissingError {
 		err = checkMissing(chosen, MissingError, p.log)
@@ -190,6 +196,20 @@ func (p *Predictor) modelGenes(t *table.Table) (*table.Table, error) {
 		return chosen, err
 	}
 	return m.Transform.Apply(chosen)
+}
+
+// checkRepeats lets genes that share a name through only if the table is laid out as the training table was.
+func (p *Predictor) checkRepeats(matched, repeated []string, inTrainingOrder bool) error {
+	for at, name := range matched {
+		now, before := slices.Contains(repeated, name), slices.Contains(p.model.Repeated, p.model.Sources[at])
+		if now != before || now && !inTrainingOrder {
+			return fault.Data("several genes share the name of %q, here or in the training table, and nothing tells which is the model's: "+
+				"give them distinct names, or keep the training table's genes and their order", name)
+		} else if now {
+			p.log.warn("genes that share a name were matched by their order in the table")
+		}
+	}
+	return nil
 }
 
 func (p *Predictor) lacks(absent []string) error {

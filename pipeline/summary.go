@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -73,8 +74,9 @@ func figureOf(all []Number, overlap float64) Figure {
 	return f
 }
 
-func (f Figure) within(low, high Number) Figure {
-	f.Low, f.High = max(low, f.Low), min(high, f.High)
+// from cuts the interval to the metric's range, which ends at 1.
+func (f Figure) from(low Number) Figure {
+	f.Low, f.High = max(low, f.Low), min(1, f.High)
 	return f
 }
 
@@ -137,12 +139,17 @@ func (e *Evaluation) Summarize() Summary {
 			metrics[at] = append(metrics[at], e.Metrics(unit.Split, at))
 		}
 	}
+	repeats := e.splitsRepeat()
 	over := func(value func(split int) Number) Figure {
 		values := make([]Number, len(e.Units))
 		for split := range values {
 			values[split] = value(split)
 		}
-		return figureOf(values, overlap)
+		f := figureOf(values, overlap)
+		if repeats {
+			f.Low, f.High = undefined, undefined
+		}
+		return f
 	}
 	figures := func(of func(split int, metric func(Metrics) Number) Number) Figures {
 		one := func(metric func(Metrics) Number) Figure {
@@ -154,15 +161,15 @@ func (e *Evaluation) Summarize() Summary {
 	for at, name := range e.Estimators {
 		fitted := func(split int) *Fitted { return &e.Units[split].Split.Outcomes[at].Fitted }
 		f := figures(func(split int, metric func(Metrics) Number) Number { return metric(metrics[at][split]) })
-		p := Performance{Name: name, Figures: Figures{f.Specificity.within(0, 1), f.Sensitivity.within(0, 1), f.MCC.within(-1, 1), f.AUC.within(0, 1)},
+		p := Performance{Name: name, Figures: Figures{f.Specificity.from(0), f.Sensitivity.from(0), f.MCC.from(-1), f.AUC.from(0)},
 			Edges:       over(func(split int) Number { return Number(fitted(split).EdgeCount) }),
 			Nonzeros:    over(func(split int) Number { return Number(fitted(split).P + 2*fitted(split).EdgeCount) }),
-			ProvenShare: over(func(split int) Number { return fitted(split).ProvenShare }).within(0, 1)}
+			ProvenShare: over(func(split int) Number { return fitted(split).ProvenShare }).from(0)}
 		for class, className := range e.ClassNames {
 			counts := func(split int) lda.Counts { return metrics[at][split].Confusion.Against(class) }
 			p.Classes = append(p.Classes, ClassPerformance{className,
-				over(func(split int) Number { return Number(counts(split).Specificity()) }).within(0, 1),
-				over(func(split int) Number { return Number(counts(split).Sensitivity()) }).within(0, 1)})
+				over(func(split int) Number { return Number(counts(split).Specificity()) }).from(0),
+				over(func(split int) Number { return Number(counts(split).Sensitivity()) }).from(0)})
 		}
 		if summary.Estimators = append(summary.Estimators, p); at > 0 {
 			summary.Differences = append(summary.Differences, Difference{e.Estimators[0], name,
@@ -172,6 +179,15 @@ func (e *Evaluation) Summarize() Summary {
 		}
 	}
 	return summary
+}
+
+// splitsRepeat reports whether there are so few different splits that their spread says nothing about new samples.
+func (e *Evaluation) splitsRepeat() bool {
+	different := map[string]bool{}
+	for _, unit := range e.Units {
+		different[fmt.Sprint(unit.Split.Test)] = true
+	}
+	return len(different) < min(5, len(e.Units))
 }
 
 func (e *Evaluation) geneUse() []GeneUse {
@@ -207,6 +223,10 @@ func (e *Evaluation) fullLog() Log {
 	dropped(log.warn, "genes that are constant", func(s *Split) GeneCount { return s.Constant })
 	dropped(log.warn, "genes with missing values", func(s *Split) GeneCount { return s.Incomplete })
 	dropped(log.note, "genes below --min-count", func(s *Split) GeneCount { return s.Faint })
+	if e.splitsRepeat() {
+		log.warn("there are so few groups or samples that the splits repeat, the first testing %d of %d samples, so no intervals are given",
+			len(e.Units[0].Split.Test), len(e.Samples))
+	}
 	counts := map[string]int{}
 	for _, unit := range e.Units {
 		for _, warning := range distinct(unit.Split.Warnings) {

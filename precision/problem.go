@@ -5,6 +5,9 @@
 package precision
 
 import (
+	"encoding/json"
+	"errors"
+	"maps"
 	"math"
 	"slices"
 
@@ -61,6 +64,17 @@ type Hubs struct {
 	Count int `json:"count"`
 	Low   int `json:"low"`
 	High  int `json:"high"`
+}
+
+// UnmarshalJSON requires all three numbers, since a missing one would read as 0 and forbid edges.
+func (h *Hubs) UnmarshalJSON(data []byte) error {
+	var fields map[string]int
+	err := json.Unmarshal(data, &fields)
+	if err != nil || !slices.Equal(slices.Sorted(maps.Keys(fields)), []string{"count", "high", "low"}) {
+		return errors.New(`hubs needs three whole numbers, as in {"count": 3, "low": 2, "high": 20}`)
+	}
+	*h = Hubs{fields["count"], fields["low"], fields["high"]}
+	return nil
 }
 
 // Problem is what to solve.

@@ -107,6 +107,9 @@ func (j *job) runMethod(p *proof) (err error) {
 		outcome = branch.Prove(j.ctx, j.rows(), p.Best, j.goal, j.improve)
 	}
 	p.Best, p.Nodes, p.Cuts, p.Trace, p.Stopped = outcome.Best, outcome.Nodes, outcome.Cuts, outcome.Trace, outcome.Stopped
+	if j.problem.Limits.Only != nil {
+		kind = GivenGraph
+	}
 	p.adopt(outcome.Bound, kind, func(c *certificate.Certificate) { c.Tree = outcome.Tree })
 	return err
 }

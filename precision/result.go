@@ -94,6 +94,9 @@ const (
 	Uncertified Status = certificate.Uncertified
 )
 
+// GivenGraph is the BoundKind of a problem that allows only one graph, so that the proof is about its values alone.
+const GivenGraph = "given graph"
+
 // Milestone is the state of a proof after some nodes.
 type Milestone struct {
 	Nodes                 int

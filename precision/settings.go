@@ -81,7 +81,7 @@ func (s Settings) goal() model.Goal {
 	if s.NodeLimit == 0 && s.TimeLimit == 0 {
 		goal.Work = max(1, int(defaultWork*cmp.Or(s.Effort, 1)))
 		if s.Method == CuttingPlane {
-			goal.Work *= 30 // it has no other way to a proof than many master problems
+			goal.Work *= 8 // it has no other way to a proof than many master problems
 		}
 	}
 	return goal

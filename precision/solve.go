@@ -152,7 +152,7 @@ func (j *job) salvage(found model.Estimate) (model.Estimate, error) {
 	}
 	theta := j.problem.Unfitted(graph)
 	if j.outer.Err() != nil {
-		return new(factor.Cholesky).Estimate(j.problem, theta), nil
+		return new(factor.Cholesky).Estimate(j.problem, theta), nil //nolint:nilerr // Solve reports the interruption
 	}
 	return j.fitGraph(theta)
 }
@@ -187,7 +187,7 @@ func (j *job) finish(found model.Estimate) (model.Estimate, error) {
 		return j.fitGraph(found.Theta)
 	}
 	finished, err := j.searcher.Finish(found, j.accuracy())
-	if err != nil && j.ctx.Err() != nil {
+	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
 		return found, nil
 	}
 	return finished, err

@@ -21,6 +21,8 @@ func (j *job) sideWork(multiple float64) int {
 	return int(multiple * defaultWork * cmp.Or(j.settings.Effort, 1))
 }
 
+func (j *job) stopped() bool { return j.ctx.Err() != nil }
+
 // boundByFullModel uses that no graph does better than the complete one.
 func (j *job) boundByFullModel(p *proof) error {
 	limits := j.problem.Limits
@@ -53,12 +55,12 @@ func (j *job) boundByBlocks(p *proof) error {
 func (j *job) boundByRepairs(p *proof) error {
 	const fewestSteps, mostVariables = 150, 1500
 	size, work := j.problem.S.N, j.sideWork(3)
-	if j.problem.Gamma > 0 && size > 200 && size <= 2*mostVariables && j.ctx.Err() == nil {
+	if j.problem.Gamma > 0 && size > 200 && size <= 2*mostVariables && !j.stopped() {
 		bound, repairs := repair.Shrink(j.problem, p.statement)
 		p.adopt(bound, "shrunk covariance", func(c *certificate.Certificate) { c.Repairs = repairs })
 	}
 	affordable := work >= fewestSteps*repair.StepWork(size) || math.IsInf(p.Bound, -1) && size <= 500
-	if !affordable || size > mostVariables || j.ctx.Err() != nil {
+	if !affordable || size > mostVariables || j.stopped() {
 		return nil
 	}
 	bound, repairs, byCycles := repair.Bound(j.ctx, j.problem, p.statement, p.Best.Theta, j.goal.Cutoff(p.Best.Objective), work, j.goal.Threads)

@@ -2,9 +2,11 @@ package main
 
 import (
 	"cmp"
+	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/thetacut/thetacut/internal/fault"
 	"github.com/thetacut/thetacut/internal/output"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/table"
@@ -22,6 +24,11 @@ func (a *app) convertCommand() *cobra.Command {
 		RunE: func(_ *cobra.Command, args []string) error {
 			if err := cmp.Or(output.CheckPath(args[1]), pipeline.Options{Missing: pipeline.Missing(f.missing)}.Validate()); err != nil {
 				return err
+			}
+			if from, err := os.Stat(args[0]); err == nil {
+				if to, err := os.Stat(args[1]); err == nil && os.SameFile(from, to) {
+					return fault.Usage("%s would replace its own input: choose another name", args[1])
+				}
 			}
 			read, err := a.readOptions(&f)
 			if err != nil {

@@ -114,7 +114,7 @@ func (a *app) readTable(role, path string, o input.Options) (*pipeline.Data, err
 	}
 	a.recordInput(role, path, loaded.SHA256)
 	a.sayRead(path, loaded, len(loaded.Table.Samples))
-	return &pipeline.Data{Table: loaded.Table, Sheet: o.Sheet, Annotations: loaded.Sheet}, nil
+	return &pipeline.Data{Table: loaded.Table, Sheet: o.Sheet, Annotations: loaded.Sheet, Repeated: loaded.Repeated}, nil
 }
 
 func (a *app) sayRead(path string, loaded *input.Loaded, samples int) {

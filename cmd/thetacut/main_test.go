@@ -10,6 +10,8 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/thetacut/thetacut/cgo/highs"
 )
 
 // The test binary stands in for the program, so that the tests use real processes.
@@ -222,4 +224,32 @@ func TestConfigAndLogs(t *testing.T) {
 	s.write("typo.json", `{"egdes": 3}`)
 	s.exits(64, "thetacut fit d/expression.tsv --config typo.json -o out", "egdes")
 	s.ok("test $(thetacut --version | wc -l) = 1 && thetacut version --verbose && thetacut completion bash", "kernels: ", "openblas: ", "complete ")
+}
+
+func TestRepeatedGeneNamesAreNotMatchedByLuck(t *testing.T) {
+	s := withCohort(t)
+	const train = " --samples d/samples.csv --gamma 1 --edges 2 --no-certificate -o "
+	s.ok(`sed '1s/G02/G01/' d/expression.tsv > twice.tsv; sed '1s/G40/G01/' d/expression.tsv > late.tsv
+		awk -v OFS='\t' '{ t = $2; $2 = $41; $41 = t; print }' twice.tsv > moved.tsv`)
+	s.ok("thetacut train twice.tsv"+train+"m && thetacut predict m twice.tsv -o p", "matched by their order")
+	s.exits(65, "thetacut predict m moved.tsv -o p", "share the name")
+	s.exits(65, "thetacut train d/expression.tsv --genes 10"+train+"m && thetacut predict m late.tsv -o p", "share the name")
+}
+
+func TestNothingIsSilentlyIgnoredOrOverstated(t *testing.T) {
+	s := withCohort(t)
+	const fit = "thetacut fit d/expression.tsv --format tsv -o out "
+	for _, line := range []string{fit + "--penalty 0.3", fit + "--estimator glasso --gamma 1", fit + "--estimator glasso --penalty 0.3 --edges 3",
+		"thetacut convert d/expression.tsv d/expression.tsv", "mkdir parts; thetacut predict m parts --incremental -o parts/out"} {
+		s.exits(64, line)
+	}
+	s.write("hubs.json", `{"hubs": {"count": 1}}`)
+	s.exits(65, fit+"--constraints hubs.json", "three whole numbers")
+	s.ok(fit+"--graph d/truth.tsv --gamma 1; thetacut verify out", "No other graph was considered", "holds for the given graph")
+	s.ok(`awk -F, -v OFS=, '{ print $0, NR == 1 ? "site" : NR % 2 }' d/samples.csv > sites.csv
+		thetacut evaluate d/expression.tsv --samples sites.csv --label class --group site --splits 6 --estimator diagonal -o out`, "splits repeat", "n/a")
+	if highs.Available {
+		s.write("linked.json", `{"min_degree": {"G39": 1, "G40": 1}}`)
+		s.ok(fit + "--genes 3 --constraints linked.json --edges 2 --gamma 1; grep -c G39 out/edges.tsv; grep -c G40 out/edges.tsv")
+	}
 }

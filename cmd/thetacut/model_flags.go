@@ -91,6 +91,9 @@ func (f *modelFlags) check(a *app) (err error) {
 		o.StartFrom, f.start = f.start, ""
 		a.loaded = append(a.loaded, o.StartFrom)
 	}
+	if o.Solver.Method == precision.CuttingPlane && o.Solver.TimeLimit == 0 && o.Solver.NodeLimit == 0 {
+		a.log.message("the cutting-plane method may take a minute before it stops; --time-limit sets another limit", false)
+	}
 	// The options read a zero as "the default", which is not what it says on a command line.
 	for _, name := range []string{"genes", "folds", "splits", "test-fraction", "node-limit", "time-limit", "stability"} {
 		if flag := a.command.Flags().Lookup(name); flag != nil && flag.Changed && (flag.Value.String() == "0" || flag.Value.String() == "0s") {

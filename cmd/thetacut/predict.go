@@ -144,7 +144,7 @@ func (p *prediction) scan(ctx context.Context, path string, genes []string, part
 			if isPipe && at == 0 && len(passes) > 1 {
 				held = append(held, piece)
 			}
-			data := pipeline.Data{Table: piece.Table, Sheet: p.sheet, Annotations: annotate(piece, partition)}
+			data := pipeline.Data{Table: piece.Table, Sheet: p.sheet, Annotations: annotate(piece, partition), Repeated: piece.Repeated}
 			return cmp.Or(ctx.Err(), naming(pass(data), path, p.samples))
 		}
 		if held == nil {

@@ -46,6 +46,8 @@ type Loaded struct {
 	Format          string
 	GenesIn         Orientation
 	Notes, Warnings []string
+	// Repeated lists the genes whose name stands more than once in the file.
+	Repeated []string
 	// SHA256 is what Checksum gives for the file.
 	SHA256 string
 }
@@ -136,7 +138,7 @@ func (d *document) options(o Options) layout.Options {
 
 func (d *document) loaded(r *layout.Result) *Loaded {
 	l := &Loaded{
-		Table: r.Table, Sheet: r.Sheet, Format: d.format, GenesIn: r.GenesIn,
+		Table: r.Table, Sheet: r.Sheet, Format: d.format, GenesIn: r.GenesIn, Repeated: r.Repeated,
 		Notes: slices.Concat(d.notes, r.Notes), Warnings: slices.Concat(d.warnings, r.Warnings),
 	}
 	if r.Long {

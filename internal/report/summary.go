@@ -12,10 +12,12 @@ import (
 
 // Proof says in a sentence what was proven about a fit.
 func Proof(f pipeline.Fitted) string {
-	switch f.Status {
-	case precision.Optimal:
+	switch {
+	case f.Status == precision.Optimal && f.BoundKind == precision.GivenGraph:
+		return "These are proven to be the best values on the given graph. No other graph was considered."
+	case f.Status == precision.Optimal:
 		return fmt.Sprintf("Proven optimal: no allowed graph with at most %d edges is better by more than %.2g.", f.K, 1.05*float64(f.Gap)) // rounds up
-	case precision.Limit:
+	case f.Status == precision.Limit:
 		// Rounding down keeps the claim true.
 		return fmt.Sprintf("This graph has at least %.1f%% of the best possible gain; %s.", math.Floor(1000*float64(f.ProvenShare))/10, f.Reason)
 	}
@@ -78,7 +80,11 @@ func textHeading(out *strings.Builder, run Run, cohort pipeline.Cohort) {
 func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string {
 	var out strings.Builder
 	textHeading(&out, run, e.Cohort)
-	fmt.Fprintf(&out, "Splits: %d. Positive class: %s. Figures are means ± standard errors over the splits.\n\n", len(e.Units), e.ClassNames[e.Positive])
+	classes := "Positive class: " + e.ClassNames[e.Positive]
+	if len(e.ClassNames) > 2 {
+		classes = "Specificity, sensitivity and AUC are averaged over the classes"
+	}
+	fmt.Fprintf(&out, "Splits: %d. %s. Figures are means ± standard errors over the splits.\n\n", len(e.Units), classes)
 	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "estimator\tspecificity\tsensitivity\tMCC\tMCC, 95% interval\tAUC\tedges")
 	for _, p := range s.Estimators {

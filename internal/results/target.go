@@ -50,6 +50,8 @@ func Claim(ctx context.Context, dir string, inputs []string, waiting func()) (*T
 	for _, input := range inputs {
 		if path, err := resolve(input); err == nil && input != "-" && (within(path, dir) || within(path, t.Partial())) {
 			return nil, fault.Usage("%s lies in the output folder, which the result would replace: choose another -o", input)
+		} else if err == nil && input != "-" && within(dir, path) && !exists(filepath.Join(path, runFile)) {
+			return nil, fault.Usage("the output would lie in the input folder %s, and be read as a part next time: choose another -o", input)
 		}
 	}
 	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {

@@ -93,6 +93,9 @@ func checkResult(dir string, c *certificate.Certificate) error {
 	if c.Rules.Constrain() && !claimed.Protocol.Constrained || c.Rules.Only != nil && !claimed.Protocol.GivenGraph {
 		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
 	}
+	if claimed.Estimator != pipeline.L0 && c.LowerBound != nil {
+		return mismatch(path, "names the estimator %q, which has no proof", claimed.Estimator)
+	}
 	if string(claimed.Status) != c.Status {
 		return mismatch(path, "gives the status as %q, and the certificate %q", claimed.Status, c.Status)
 	}

@@ -59,6 +59,7 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	p.geneNames = pick(names, p.genes)
 	r.Table.Genes = p.geneNames
 	r.warnAboutGenes(pick(header, p.genes))
+	r.markRepeats(pick(header, p.genes), header)
 	w.warnAboutText(r, p.annotations)
 	if w.id < 0 {
 		r.note("no column names the samples, so they are numbered from 1")

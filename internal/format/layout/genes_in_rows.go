@@ -41,6 +41,7 @@ func (w *wide) genesFromRows() (*Result, error) {
 		}
 	}
 	r.warnAboutGenes(pick(names, rows))
+	r.markRepeats(pick(names, rows), names)
 	return r, nil
 }
 

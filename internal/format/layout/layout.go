@@ -56,6 +56,8 @@ type Result struct {
 	GenesIn         Orientation
 	Long            bool
 	Notes, Warnings []string
+	// Repeated lists the table's genes whose name stands more than once in the file.
+	Repeated []string
 }
 
 func (r *Result) note(format string, args ...any) {

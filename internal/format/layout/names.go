@@ -37,6 +37,19 @@ func distinct(names []string) []string {
 var dateName = regexp.MustCompile(`(?i)^(\d{1,2}[-. ]+(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|sept|oct|okt|nov|dec|dez)([-. ]\d{2,4})?` +
 	`|(feb|mar|apr|sep|oct|nov|dec)-\d\d|\d{4}-\d\d-\d\d([ T]00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}|\d{1,2}/\d{1,2}/\d\d|\d\.\d+E\+\d\d)$`)
 
+// markRepeats takes the file's own names for the table's genes, and all the names in the file.
+func (r *Result) markRepeats(original, all []string) {
+	uses := make(map[string]int, len(all))
+	for _, name := range all {
+		uses[name]++
+	}
+	for i, name := range original {
+		if uses[name] > 1 {
+			r.Repeated = append(r.Repeated, r.Table.Genes[i])
+		}
+	}
+}
+
 // warnAboutGenes reports the names that were changed to keep them apart, and those that look damaged.
 func (r *Result) warnAboutGenes(original []string) {
 	var renamed, dates, serials, hashes []string

@@ -24,7 +24,7 @@ func Conflict(ctx context.Context, l *rules.Limits) []string {
 		lift    func(*state)
 	}{
 		{fmt.Sprintf("the budget of %d edges", l.Budget), l.Budget < matrix.CountPairs(l.P), func(s *state) { s.budget = matrix.CountPairs(l.P) }},
-		{"require", l.Require != nil, func(s *state) { s.Require = nil }},
+		{map[bool]string{false: "require", true: "the edges of the given graph"}[l.Only != nil], l.Require != nil, func(s *state) { s.Require = nil }},
 		{"forbid", l.Forbid != nil, func(s *state) { s.Forbid = nil }},
 		{"the given graph", l.Only != nil, func(s *state) { s.Only = nil }},
 		{"min_degree", l.MinDegree != nil, func(s *state) { s.MinDegree = nil }},
