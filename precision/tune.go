@@ -50,6 +50,10 @@ func Tune(ctx context.Context, problem Problem, tuning Tuning, threads int) (*Tu
 	t := &tuner{scorer: s, ctx: ctx, problem: problem, threads: threadsOrAll(threads)}
 	t.path.Score = func(estimates []model.Estimate) float64 { return s.score(thetasOf(estimates)) }
 	t.path.Visit = func(p search.Point) { t.Path = append(t.Path, Trial{t.value, p.Edges, p.Score}) }
+	if len(s.Folds) > 0 {
+		// Under a ridge the held-out loss is nearly flat in the edges, and would lead the path on for thousands.
+		t.path.Worthwhile = s.edgePrice() / 25
+	}
 	if err := t.limitEdges(); err != nil {
 		return nil, err
 	}
@@ -149,7 +153,7 @@ func (t *tuner) firstValue() (value, ratio float64) {
 	if t.problem.Regularizer.Kind == BigM {
 		value, ratio, least = float64(s.N)/absolute, 2, 0.25/variance
 	}
-	if s.N > 500 {
+	if s.N > 500 || s.N > 100 && len(t.Folds) > 0 {
 		least *= ratio * ratio
 	}
 	for value < least {

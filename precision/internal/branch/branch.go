@@ -91,7 +91,11 @@ func (t *tree) round() {
 		batch = append(batch, heap.Pop(&t.open).(*node))
 	}
 	results := make([]expansion, len(batch))
-	team.Each(len(t.workers), len(batch), func(id, item int) {
+	workers := len(t.workers)
+	if t.work < 3e6 { // a proof this short is over before a second thread has woken
+		workers = 1
+	}
+	team.Each(workers, len(batch), func(id, item int) {
 		if t.ctx.Err() != nil && batch[item] != t.root {
 			return
 		}

@@ -47,7 +47,9 @@ type Path struct {
 	// Visit, if set, sees every point.
 	Visit       func(Point)
 	Least, Most int
-	Best        Point
+	// Worthwhile is what each added edge must take off the score for the path to keep growing.
+	Worthwhile float64
+	Best       Point
 }
 
 // Walk swings above and below the best size in steps of an eighth of it, and then in ever smaller steps,
@@ -96,7 +98,8 @@ func (p *Path) swing(step int) error {
 		if next.Edges <= at.Edges {
 			break
 		}
-		if at, misses = next, misses+1; at.Score <= p.Best.Score {
+		paid := at.Score-next.Score >= p.Worthwhile*float64(next.Edges-at.Edges)
+		if at, misses = next, misses+1; paid && at.Score <= p.Best.Score {
 			misses, stride = 0, stride+(stride+1)/2
 		}
 	}
