@@ -12,10 +12,13 @@ def main(path: str, p: int, n: int, k: int) -> None:
     warnings.simplefilter("ignore")
     start = time.perf_counter()
     s = np.corrcoef(np.fromfile(path).reshape(p, n))
-    correlating, low, high = time.perf_counter() - start, 0.05, 0.9
-    for _ in range(10):
+    correlating, low, high = time.perf_counter() - start, 0.25, 0.65
+    for _ in range(7):
         penalty, start = (low + high) / 2, time.perf_counter()
-        found = np.argwhere(np.triu(graphical_lasso(s, penalty, max_iter=20)[1], 1))
+        try:
+            found = np.argwhere(np.triu(graphical_lasso(s, penalty, max_iter=20)[1], 1))
+        except FloatingPointError:  # its default solver can lose definiteness
+            found = np.argwhere(np.triu(graphical_lasso(s, penalty, max_iter=20, enet_tol=1e-7)[1], 1))
         fitting = time.perf_counter() - start
         if abs(len(found) - k) <= k / 100:
             break
