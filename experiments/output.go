@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"image/color"
 	"math"
 	"os"
 	"path/filepath"
@@ -73,14 +74,17 @@ func (p *panel) add(name string, x, y float64) {
 	}
 }
 
+var colours = append(slices.Clone(plotutil.SoftColors), color.Black)
+
 func (p *panel) plot(legend bool) *plot.Plot {
 	g := plot.New()
 	g.Title.Text, g.X.Label.Text, g.Y.Label.Text, g.Legend.Top = p.title, p.x, p.y, true
+	g.Legend.Padding = 3
 	var ticks plot.ConstantTicks
 	for at, name := range p.names {
 		line, points, err := plotter.NewLinePoints(p.lines[name])
 		check(err)
-		line.Color, points.Color, points.Shape = plotutil.Color(at), plotutil.Color(at), plotutil.Shape(at)
+		line.Color, points.Color, points.Shape = colours[at], colours[at], plotutil.Shape(at)
 		if g.Add(line, points); legend {
 			g.Legend.Add(name, line, points)
 		}

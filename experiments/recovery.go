@@ -63,7 +63,7 @@ func recovery() {
 		"p", "n", "sparsity", "method", "accuracy", "false detection rate", "test −LL", "seconds")
 	var panels [][]*panel
 	sweep := func(name string, values []float64, design func(value float64) (p, n int, sparsity float64)) {
-		row := []*panel{{y: "accuracy"}, {y: "false detection rate"}, {y: "test loss per variable"}, {y: "seconds", logY: true}}
+		row := []*panel{{y: "accuracy"}, {y: "false detection rate"}, {y: "test loss per variable"}, {y: "seconds"}}
 		for _, value := range values {
 			p, n, sparsity := design(value)
 			for contender, c := range contenders {

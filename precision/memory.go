@@ -13,6 +13,9 @@ func MemoryNeeded(p, folds int, r Regularizer, s Settings) float64 {
 	if s.FitMethod != "" && s.FitMethod != "auto" {
 		matrices += 4
 	}
+	if s.TimeLimit > 0 && !s.NoCertificate && p <= 1500 {
+		matrices += 120 // the search for repairs keeps every matrix that it tries
+	}
 	// One block of Θ is factored beside them, until it is so large that this is done in place.
 	bytes := 8*square*matrices + 8*min(square, 4096*4096) + 4096*float64(p)
 	if !s.NoCertificate {
