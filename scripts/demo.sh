@@ -8,7 +8,7 @@ run() {
 	bin/thetacut "$@"
 }
 
-run simulate --genes 22283 --class-sizes 34,99 --design block --edges 40000 --validation-size 0 --test-size 0 -o "$out/cohort"
+run simulate --genes 22283 --class-sizes 34,99 --design block --edges 40000 --effect 0.6 --validation-size 0 --test-size 0 -o "$out/cohort"
 run evaluate "$out/cohort/expression.parquet" --samples "$out/cohort/samples.csv" --label class -o "$out/evaluation"
 
 method=cutting-plane

@@ -3,8 +3,6 @@ package main
 import (
 	"cmp"
 	"math"
-	"os"
-	"runtime/debug"
 	"slices"
 	"strconv"
 
@@ -182,14 +180,6 @@ func (f *modelFlags) readData(a *app, path string) (*pipeline.Data, input.Option
 	}
 	paceCollector(24*float64(len(data.Table.Values)) + 16*float64(genes)*float64(genes))
 	return data, read, nil
-}
-
-// paceCollector lets garbage grow by about 100 MB, or a twentieth of the live data.
-// Go's default of doubling collects a small job far too often, and would double a large job's memory.
-func paceCollector(liveBytes float64) {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(int(max(5, min(800, 100*100e6/liveBytes))))
-	}
 }
 
 func (f *modelFlags) naming(err error, path string) error {

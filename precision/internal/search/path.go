@@ -9,19 +9,6 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
-// SeedAbove adds the pairs that regression finds worth more than about `price`, with n samples behind S.
-func (s *Searcher) SeedAbove(price float64, n, most int) error {
-	if most <= s.Rows.Edges() {
-		return nil
-	}
-	ranked := s.rankByRegression(max(1, min(n/4, 60)), 0.6*price)
-	count := 0
-	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > 0.8*price {
-		count++
-	}
-	return s.adopt(ranked[:count])
-}
-
 // Reweigh changes the regularizer and keeps the graph.
 func (s *Searcher) Reweigh(penalty model.Penalty) {
 	changed := *s.problem

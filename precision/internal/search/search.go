@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
@@ -135,38 +134,6 @@ func (s *Searcher) shrink(k int) error {
 	return nil
 }
 
-// Seed adds the pairs that regression ranks highest, somewhat more than k of them.
-func (s *Searcher) Seed(k int) error {
-	if k <= s.Rows.Edges() {
-		return nil
-	}
-	ranked := s.rankByRegression(regressionSteps(k, s.Rows.W.N), 0)
-	return s.adopt(ranked[:min(len(ranked), k+k/5-s.Rows.Edges())])
-}
-
-// Reseed forgets the graph and seeds it afresh.
-func (s *Searcher) Reseed(k int) error {
-	s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
-	return s.Seed(k)
-}
-
-// regressionSteps covers all but the largest degrees of a graph with k edges.
-func regressionSteps(k, vertices int) int { return min(k, 4*k/vertices) + 5 }
-
-func (s *Searcher) adopt(edges []matrix.Entry) error {
-	for _, e := range edges {
-		s.Rows.Add(matrix.Entry{Pair: e.Pair})
-	}
-	_, err := s.Rows.Refit(s.ctx, roughTolerance, 2*roughSweeps)
-	var dependent *model.NoEstimate
-	if errors.As(err, &dependent) {
-		// Growth will tell whether so many edges are needed.
-		s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
-		return nil
-	}
-	return err
-}
-
 // Best returns the best graph of at most k edges that it finds from the current one, fairly fitted.
 // When ctx ends it returns ctx's error with the best so far, which may be empty.
 func (s *Searcher) Best(k int) (model.Estimate, error) {
@@ -235,17 +202,6 @@ func (s *Searcher) salvage(k int, best model.Estimate) model.Estimate {
 		return best
 	}
 	return s.cholesky.Estimate(s.problem, fit.Definite(s.Rows.Theta()))
-}
-
-// Begin adds the allowed edges of a graph.
-func (s *Searcher) Begin(graph []matrix.Pair) error {
-	var edges []matrix.Entry
-	for _, e := range graph {
-		if !s.problem.Limits.IsRequired(e) && !slices.Contains(s.scorer.forbidden[e.I], e.J) {
-			edges = append(edges, matrix.Entry{Pair: e})
-		}
-	}
-	return s.adopt(edges)
 }
 
 // Finish fits a graph near the current one to the given duality gap.

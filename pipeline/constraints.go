@@ -1,0 +1,68 @@
+package pipeline
+
+import (
+	"encoding/json"
+	"errors"
+
+	"github.com/thetacut/thetacut/precision"
+)
+
+// Constraints are structural rules in terms of gene names. Their JSON is the file that --constraints takes.
+type Constraints struct {
+	Require   []NamedPair `json:"require,omitempty"`
+	Forbid    []NamedPair `json:"forbid,omitempty"`
+	MaxDegree *Degrees    `json:"max_degree,omitempty"`
+	MinDegree *Degrees    `json:"min_degree,omitempty"`
+	// MeanDegree is a target and a tolerance.
+	MeanDegree          []float64       `json:"mean_degree,omitempty"`
+	MaxMeanSquareDegree *float64        `json:"max_mean_square_degree,omitempty"`
+	Hubs                *precision.Hubs `json:"hubs,omitempty"`
+	Tree                bool            `json:"tree,omitempty"`
+}
+
+// NamedPair is two genes.
+type NamedPair [2]string
+
+// UnmarshalJSON refuses any other number of genes, which an array would silently cut or pad.
+func (p *NamedPair) UnmarshalJSON(data []byte) error {
+	var names []string
+	if err := json.Unmarshal(data, &names); err != nil || len(names) != 2 {
+		return errors.New(`an edge is a list of two gene names, as in "require": [["ESR1", "GATA3"]]`)
+	}
+	*p = NamedPair(names)
+	return nil
+}
+
+// Degrees bounds the degree of every gene by All or, if ByGene is not nil, of just those genes.
+type Degrees struct {
+	All    int
+	ByGene map[string]int
+}
+
+// UnmarshalJSON takes a number, or an object from gene to number.
+func (d *Degrees) UnmarshalJSON(data []byte) error {
+	if json.Unmarshal(data, &d.All) != nil && json.Unmarshal(data, &d.ByGene) != nil {
+		return errors.New("a degree bound is a whole number, or an object from gene name to whole number")
+	}
+	return nil
+}
+
+// MarshalJSON writes what UnmarshalJSON reads.
+func (d Degrees) MarshalJSON() ([]byte, error) {
+	if d.ByGene != nil {
+		return json.Marshal(d.ByGene)
+	}
+	return json.Marshal(d.All)
+}
+
+func (c Constraints) isEmpty() bool {
+	return len(c.Require)+len(c.Forbid)+len(c.MeanDegree) == 0 && c.MaxDegree == nil && c.MinDegree == nil &&
+		c.MaxMeanSquareDegree == nil && c.Hubs == nil && !c.Tree
+}
+
+func plain(pairs []NamedPair) (list [][2]string) {
+	for _, p := range pairs {
+		list = append(list, p)
+	}
+	return list
+}

@@ -1,0 +1,65 @@
+package search
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Seed adds the pairs that regression ranks highest, somewhat more than k of them.
+func (s *Searcher) Seed(k int) error {
+	if k <= s.Rows.Edges() {
+		return nil
+	}
+	ranked := s.rankByRegression(regressionSteps(k, s.Rows.W.N), 0)
+	return s.adopt(ranked[:min(len(ranked), k+k/5-s.Rows.Edges())])
+}
+
+// Reseed forgets the graph and seeds it afresh.
+func (s *Searcher) Reseed(k int) error {
+	s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
+	return s.Seed(k)
+}
+
+// regressionSteps covers all but the largest degrees of a graph with k edges.
+func regressionSteps(k, vertices int) int { return min(k, 4*k/vertices) + 5 }
+
+func (s *Searcher) adopt(edges []matrix.Entry) error {
+	for _, e := range edges {
+		s.Rows.Add(matrix.Entry{Pair: e.Pair})
+	}
+	_, err := s.Rows.Refit(s.ctx, roughTolerance, 2*roughSweeps)
+	var dependent *model.NoEstimate
+	if errors.As(err, &dependent) {
+		// Growth will tell whether so many edges are needed.
+		s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
+		return nil
+	}
+	return err
+}
+
+// Begin adds the allowed edges of a graph.
+func (s *Searcher) Begin(graph []matrix.Pair) error {
+	var edges []matrix.Entry
+	for _, e := range graph {
+		if !s.problem.Limits.IsRequired(e) && !slices.Contains(s.scorer.forbidden[e.I], e.J) {
+			edges = append(edges, matrix.Entry{Pair: e})
+		}
+	}
+	return s.adopt(edges)
+}
+
+// SeedAbove adds the pairs that regression finds worth more than about `price`, with n samples behind S.
+func (s *Searcher) SeedAbove(price float64, n, most int) error {
+	if most <= s.Rows.Edges() {
+		return nil
+	}
+	ranked := s.rankByRegression(max(1, min(n/4, 60)), 0.6*price)
+	count := 0
+	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > 0.8*price {
+		count++
+	}
+	return s.adopt(ranked[:count])
+}
