@@ -79,8 +79,9 @@ func (t *task) crossValidateValue() (float64, []Trial, error) {
 	return grid[firstAsGoodAsBest(len(t.ClassNames), classes, pooled)], trials, nil
 }
 
-// firstAsGoodAsBest returns the first set of scores whose separation is within one standard error of the best.
+// firstAsGoodAsBest returns the first set of scores whose separation is within half a standard error of the best.
 // With so few samples the very best is often luck, and a stronger regularizer is the safer of two equals.
+// A whole standard error gives away too much where the network does help.
 // The error is that of the paired difference, by a jackknife over blocks of samples.
 func firstAsGoodAsBest(classCount int, classes []int, candidates [][][]float64) int {
 	blocks := min(20, len(classes))
@@ -95,7 +96,7 @@ func firstAsGoodAsBest(classCount int, classes []int, candidates [][][]float64) 
 	best := floats.MaxIdx(whole)
 	for at := range best {
 		floats.Sub(partial[at], partial[best])
-		if whole[best]-whole[at] <= math.Sqrt(float64(blocks-1)*stat.PopVariance(partial[at], nil)) {
+		if whole[best]-whole[at] <= math.Sqrt(float64(blocks-1)*stat.PopVariance(partial[at], nil))/2 {
 			return at
 		}
 	}
