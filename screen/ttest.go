@@ -75,6 +75,12 @@ func pool(groups []moments) (all moments, between float64) {
 
 // statistic returns F and the degrees of freedom of its denominator.
 func (t Test) statistic(groups []moments) (f, freedom float64) {
+	if a, b := groups[0], groups[1]; len(groups) == 2 && t != Student && a.squares+b.squares > 0 {
+		// The usual case, with a third of the divisions.
+		errorA, errorB := a.squares/(a.count*(a.count-1)), b.squares/(b.count*(b.count-1))
+		share := errorA / (errorA + errorB)
+		return (a.mean - b.mean) * (a.mean - b.mean) / (errorA + errorB), 1 / (share*share/(a.count-1) + (1-share)*(1-share)/(b.count-1))
+	}
 	all, between := pool(groups)
 	k := float64(len(groups))
 	// A class without spread would divide by zero. It gets a sliver of the total.

@@ -35,7 +35,7 @@ func (g Goal) Patience(p int) int {
 	if g.Work == 0 {
 		return 0
 	}
-	return max(g.Work, 2e7, 200*p*p)
+	return max(g.Work, 1e7, 200*p*p)
 }
 
 // Milestone is the state of a proof after some nodes.

@@ -54,8 +54,12 @@ func (s *Searcher) refitRoughly() error {
 
 // estimate refits well enough to compare graphs. The error of its objective is of second order in the tolerance.
 func (s *Searcher) estimate(tolerance float64) (model.Estimate, error) {
+	sweeps := fairSweeps
+	if s.coarse {
+		sweeps = 2 * roughSweeps
+	}
 	for attempt := 0; ; attempt++ {
-		if _, err := s.Rows.Refit(s.ctx, tolerance, fairSweeps); err != nil {
+		if _, err := s.Rows.Refit(s.ctx, tolerance, sweeps); err != nil {
 			return model.Estimate{}, err
 		}
 		s.Rows.Work += 100 * (s.Rows.W.N + 2*s.Rows.Edges())
