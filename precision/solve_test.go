@@ -171,7 +171,7 @@ func TestDropCostsOfATreeHaveTheirClosedForm(t *testing.T) {
 		result := solve(t, precision.Problem{Covariance: c, Graph: truth}, bare)
 		costs, exact, err := result.DropCosts(t.Context())
 		for at, e := range result.Edges {
-			if want := -math.Log1p(-c.At(e.I, e.J) * c.At(e.I, e.J)); err != nil || exact != (p == 20) || math.Abs(costs[at]-want) > 0.2*want+0.01 || exact && math.Abs(costs[at]-want) > 1e-5 {
+			if want := -math.Log1p(-c.At(e.I, e.J) * c.At(e.I, e.J)); err != nil || exact != (p == 20) || math.Abs(costs[at]-want) > 1e-4 {
 				t.Fatalf("p = %d: edge %d costs %g (%v), want %g", p, at, costs[at], err, want)
 			}
 		}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
@@ -26,9 +27,15 @@ func RefitWithoutEach(ctx context.Context, p *model.Problem, best model.Estimate
 	return rises, nil
 }
 
-// EstimateWithoutEach approximates those rises from each edge's two neighbourhoods in S, without a dense W.
+// EstimateWithoutEach approximates those rises from each edge's two neighbourhoods in W, which is exact for an
+// unregularized forest. Where W is too large to form, the noisier S stands in for it.
 func EstimateWithoutEach(p *model.Problem, theta matrix.Sparse) []float64 {
 	rows := &fit.Rows{Problem: p, W: p.S, Links: make([][]fit.Link, p.S.N), Diagonal: theta.Diagonal, Drift: make([]float64, p.S.N)}
+	const largestInverse = 3000
+	var w, scratch matrix.Dense
+	if p.S.N <= largestInverse && factor.Inverse(theta, &w, &scratch) {
+		rows.W = w
+	}
 	for _, e := range theta.Edges {
 		rows.Links[e.I] = append(rows.Links[e.I], fit.Link{To: e.J, Theta: e.Value})
 		rows.Links[e.J] = append(rows.Links[e.J], fit.Link{To: e.I, Theta: e.Value})
