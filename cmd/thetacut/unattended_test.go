@@ -37,8 +37,8 @@ func (s shell) journalHas(dir string, units int) func() bool {
 }
 
 var divisible = map[string]string{
-	"evaluate": "thetacut evaluate" + cohort + "--splits 90 ",
-	"fit":      "thetacut fit d/expression.tsv --edges 20 --gamma 2 --node-limit 3 --stability 150 ",
+	"evaluate": "thetacut evaluate" + cohort + "--splits 200 ",
+	"fit":      "thetacut fit d/expression.tsv --edges 20 --gamma 2 --node-limit 3 --stability 500 ",
 }
 
 func TestResumingGivesTheBytesOfAnUnbrokenRun(t *testing.T) {
@@ -67,7 +67,7 @@ func TestMergedShardsGiveTheBytesOfOneRun(t *testing.T) {
 	for name, job := range divisible {
 		t.Run(name, func(t *testing.T) {
 			s := withCohort(t)
-			job = strings.NewReplacer("90", "7", "150", "2").Replace(job) + "--format tsv "
+			job = strings.NewReplacer("200", "7", "500", "2").Replace(job) + "--format tsv "
 			s.ok(job + "-o whole; for i in 1 2 3; do " + job + "--shard $i/3 -o s$i; done; " + job + "--shard 3/3 --seed 2 -o other")
 			s.ok("thetacut merge s3 s1 s2 -o merged")
 			s.same("merged", "whole")
