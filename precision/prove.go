@@ -27,7 +27,7 @@ func (j *job) closed(p *proof) bool { return p.Bound >= j.goal.Cutoff(p.Best.Obj
 func (p *proof) adopt(bound float64, kind string, attach func(*certificate.Certificate)) {
 	if bound > p.Bound {
 		p.Bound, p.kind = bound, kind
-		p.statement.Tree, p.statement.Repairs, p.statement.Blocks, p.statement.BlocksWork = nil, nil, nil, 0
+		p.statement.Forget()
 		attach(p.statement)
 	}
 }
@@ -41,7 +41,7 @@ func (j *job) prove(best model.Estimate, covariance *Covariance) (*Result, error
 	if problem.S.N > 2000 && covariance.n < problem.S.N {
 		p.statement.Samples = covariance.samples
 	}
-	for _, step := range j.plan(covariance) {
+	for _, step := range j.plan(covariance, best.Theta) {
 		if err := step(p); err != nil {
 			return nil, err
 		}
@@ -53,13 +53,17 @@ func (j *job) prove(best model.Estimate, covariance *Covariance) (*Result, error
 }
 
 // plan lists the arguments to try, the one most likely to close the gap first.
-func (j *job) plan(covariance *Covariance) []func(*proof) error {
+func (j *job) plan(covariance *Covariance, best matrix.Sparse) []func(*proof) error {
 	p, variance := j.problem, covariance.meanVariance()
 	type step = func(*proof) error
 	switch weak := p.Gamma*variance*variance >= 16 || p.M*variance >= 4 || p.Bounds.Data != nil; {
 	case j.settings.NoCertificate:
 		return nil
-	case len(p.Limits.Required) == p.Limits.MaxEdges, !p.None() && (!weak || j.settings.Method == CuttingPlane):
+	case len(p.Limits.Required) == p.Limits.MaxEdges, !p.None() && j.settings.Method == CuttingPlane:
+		return []step{j.runMethod}
+	case !p.None() && !weak && j.bindsDiagonal(best):
+		return []step{j.boundByBlocks, j.runMethod}
+	case !p.None() && !weak:
 		return []step{j.runMethod}
 	case p.None() && j.settings.Method == CuttingPlane && p.S.N <= 40:
 		return []step{j.runMethod, j.boundByRepairs}
@@ -74,6 +78,16 @@ func (j *job) plan(covariance *Covariance) []func(*proof) error {
 		return []step{j.boundByBlocks, j.runMethod, j.boundByRepairs}
 	}
 	return []step{j.runMethod, j.boundByBlocks, j.boundByRepairs}
+}
+
+// bindsDiagonal reports whether M holds back a diagonal entry, which leaves the relaxation loose.
+func (j *job) bindsDiagonal(theta matrix.Sparse) bool {
+	for i, t := range theta.Diagonal {
+		if t >= certificate.Inside*j.problem.Bound(i, i) {
+			return true
+		}
+	}
+	return false
 }
 
 // rows returns the search's dense matrix for the proof to use, or a new one.

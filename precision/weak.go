@@ -2,10 +2,12 @@ package precision
 
 import (
 	"cmp"
+	"context"
 	"math"
+	"slices"
 
-	"github.com/thetacut/thetacut/internal/blocks"
 	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/relax"
 	"github.com/thetacut/thetacut/precision/internal/repair"
@@ -32,44 +34,59 @@ func (j *job) boundByFullModel(p *proof) error {
 	return nil
 }
 
-// boundByBlocks solves the unregularized problem exactly, if it has few edges.
-func (j *job) boundByBlocks(p *proof) error {
-	s, limits := j.problem.S, j.problem.Limits
-	known := p.statement.DiagonalLoss() - p.Best.Objective
-	answer, ok := blocks.Search(j.ctx, s, limits.MaxEdges, known, j.sideWork(1)/max(1, s.N/60))
-	if !ok {
-		return nil
-	}
-	if answer.Graph != nil && limits.Admit(answer.Graph) {
-		found, err := fit.Graph(j.ctx, j.problem, fit.Methods["auto"], j.problem.Unfitted(answer.Graph), fit.Exact)
-		if err == nil && found.Objective < p.Best.Objective {
-			p.Best = found
-		}
-	}
-	// The verifier starts from the same gain, so that it takes the same steps.
-	p.adopt(p.statement.BoundFromGain(answer.Gain), "block search", func(c *certificate.Certificate) { c.Blocks, c.BlocksWork = &known, answer.Work })
-	return nil
-}
-
 // boundByRepairs needs an eigendecomposition for each step, so the work must allow for a few dozen.
 func (j *job) boundByRepairs(p *proof) error {
 	const fewestSteps, mostVariables = 150, 1500
 	size, work := j.problem.S.N, j.sideWork(3)
 	if j.problem.Gamma > 0 && size > 200 && size <= 2*mostVariables && !j.stopped() {
-		bound, repairs := repair.Shrink(j.problem, p.statement)
-		p.adopt(bound, "shrunk covariance", func(c *certificate.Certificate) { c.Repairs = repairs })
+		j.adoptBest(p, repair.Shrink(j.problem))
 	}
 	affordable := work >= fewestSteps*repair.StepWork(size) || math.IsInf(p.Bound, -1) && size <= 500
 	if !affordable || size > mostVariables || j.stopped() {
 		return nil
 	}
-	bound, repairs, byCycles := repair.Bound(j.ctx, j.problem, p.statement, p.Best.Theta, j.goal.Cutoff(p.Best.Objective), work, j.goal.Threads)
-	kind := "repaired matrix"
-	if byCycles {
-		kind = "cycle count"
-	}
-	if len(repairs) > 0 {
-		p.adopt(bound, kind, func(c *certificate.Certificate) { c.Repairs = repairs })
-	}
+	solver := relax.NewSolver(j.ctx, j.rows())
+	goal := repair.Goal{Aim: j.goal.Cutoff(p.Best.Objective), Work: work, Threads: j.goal.Threads,
+		Settle: func(graph []matrix.Pair) (*certificate.Point, float64, float64) {
+			point, bound := j.settle(p, solver, graph)
+			return point, bound, j.goal.Cutoff(p.Best.Objective)
+		}}
+	j.adoptBest(p, repair.Prove(j.ctx, j.problem, p.Best.Theta, goal))
 	return nil
+}
+
+// settle fits a graph that a proof came across, keeps it if it is the best so far, and returns its dual point and bound.
+func (j *job) settle(p *proof, solver *relax.Solver, graph []matrix.Pair) (*certificate.Point, float64) {
+	if !j.problem.Limits.Admit(graph) {
+		return nil, math.Inf(1)
+	}
+	found, err := fit.Graph(j.ctx, j.problem, fit.Methods["auto"], j.problem.Unfitted(graph), fit.Exact)
+	if err != nil {
+		return nil, math.Inf(-1)
+	}
+	if found.Objective < p.Best.Objective {
+		p.Best = found
+	}
+	b := solver.Evaluate(certificate.FittedPoint(found.Theta), relax.Region{In: graph, Free: matrix.NewPairSet(j.problem.S.N)}, math.Inf(-1))
+	return b.Point, b.Value()
+}
+
+func (j *job) adoptBest(p *proof, proofs []repair.Proof) {
+	slices.SortStableFunc(proofs, func(a, b repair.Proof) int { return cmp.Compare(b.Bound, a.Bound) })
+	for _, found := range proofs {
+		j.adoptChecked(p, found.Bound, found.Kind, func(c *certificate.Certificate) { c.Repairs, c.Tree = found.Repairs, found.Tree })
+	}
+}
+
+// adoptChecked claims no more of a proof than both the solver and the verifier make of it.
+func (j *job) adoptChecked(p *proof, bound float64, kind string, attach func(*certificate.Certificate)) {
+	if bound <= p.Bound {
+		return
+	}
+	trial := *p.statement
+	trial.Forget()
+	attach(&trial)
+	if checked, err := trial.Proven(context.WithoutCancel(j.ctx)); err == nil {
+		p.adopt(min(bound, checked), kind, attach)
+	}
 }

@@ -58,10 +58,16 @@ type Certificate struct {
 
 	// The lower bound is the best that Tree, Repairs and Blocks give.
 	Repairs []Repair `json:"repairs,omitempty"`
-	// Blocks is the known gain from which a search over 2-connected blocks starts.
+	// Blocks is the gain above which a search over 2-connected blocks lists every graph.
 	Blocks *float64 `json:"blocks,omitempty"`
-	// BlocksWork is what that search took. The verifier gives up not far beyond it.
+	// BlocksPrice is the price of an edge in that search. It sets only the speed.
+	BlocksPrice float64 `json:"blocks_price,omitempty"`
+	// BlocksWork is what that search took. The verifier gives up far beyond it.
 	BlocksWork int `json:"blocks_work,omitempty"`
+	// Shift lists the entries that are added to S for that search, on the diagonal too. The regularizer pays for them.
+	Shift []Edge `json:"shift,omitempty"`
+	// Rivals are dual points for graphs that the search lists, each for the graph of its own edges.
+	Rivals []*Point `json:"rivals,omitempty"`
 
 	// Files holds the SHA-256 of each other file.
 	Files map[string]string `json:"files"`
@@ -72,6 +78,11 @@ type Certificate struct {
 	Samples []float64 `json:"-"`
 	// Tree lists the nodes of the proof, each before its subtrees.
 	Tree []Node `json:"-"`
+}
+
+// Forget drops the grounds of the lower bound.
+func (c *Certificate) Forget() {
+	c.Tree, c.Repairs, c.Blocks, c.BlocksPrice, c.BlocksWork, c.Shift, c.Rivals = nil, nil, nil, 0, 0, nil, nil
 }
 
 // Theta returns the answer.

@@ -7,27 +7,31 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// dual is an evaluated Point: every graph has an objective of at least base less the weights of its edges.
+// dual says that every graph has an objective of at least base less the weights of its edges.
 type dual struct {
-	certificate *Certificate
-	base        float64
-	// S + R is diagonal outside its blocks, and each block keeps its entries in its lower triangle.
-	zero            bool
+	base   float64
+	weight func(matrix.Pair) float64
+}
+
+// residual is a Point's S + R, which is diagonal outside its blocks. Each block keeps its entries in its lower triangle.
+type residual struct {
+	dual
+	certificate     *Certificate
 	blocks          []matrix.Dense
 	block, position []int
 }
 
 // evaluate computes p + log det(S+R) − Σ c(Rᵢᵢ), rounded down.
 func (c *Certificate) evaluate(point *Point) (*dual, error) {
-	d := &dual{certificate: c, zero: point.Zero, base: float64(c.P), block: make([]int, c.P), position: make([]int, c.P)}
 	if point.Zero {
 		logDet, ok := lapack.LogDetBelow(c.S.Clone())
 		if !ok {
 			return nil, faultf("the covariance is not positive definite, so R = 0 proves nothing")
 		}
-		d.base += logDet - float64(c.P)*0x1p-52
-		return d, nil
+		return &dual{float64(c.P) + logDet - float64(c.P)*0x1p-52, func(matrix.Pair) float64 { return 0 }}, nil
 	}
+	d := &residual{certificate: c, block: make([]int, c.P), position: make([]int, c.P)}
+	d.dual = dual{float64(c.P), d.charge}
 	for _, v := range point.Diagonal {
 		if v.I < 0 || v.I >= c.P {
 			return nil, faultf("a dual point names variable %d of %d", v.I, c.P)
@@ -58,10 +62,10 @@ func (c *Certificate) evaluate(point *Point) (*dual, error) {
 		}
 	}
 	d.base -= magnitude * float64(c.P+8) * 0x1p-52
-	return d, nil
+	return &d.dual, nil
 }
 
-func (d *dual) addBlock(b matrix.Block, fitted bool, pay func(i int, w float64) float64) error {
+func (d *residual) addBlock(b matrix.Block, fitted bool, pay func(i int, w float64) float64) error {
 	c := d.certificate
 	var w matrix.Dense
 	b.Expand(&w)
@@ -86,16 +90,21 @@ func (d *dual) addBlock(b matrix.Block, fitted bool, pay func(i int, w float64) 
 	return nil
 }
 
-// weigh returns 2c(Rᵢⱼ). Without a point, which d stands for when it is nil, every pair weighs nothing.
-func (d *dual) weigh(e matrix.Pair) matrix.Entry {
-	if d == nil || d.zero {
-		return matrix.Entry{Pair: e}
-	}
+// charge returns 2c(Rᵢⱼ).
+func (d *residual) charge(e matrix.Pair) float64 {
 	w := 0.0
 	if b := d.block[e.I]; b > 0 && b == d.block[e.J] {
 		w = d.blocks[b-1].At(d.position[e.J], d.position[e.I])
 	}
-	return matrix.Entry{Pair: e, Value: 2 * d.certificate.conjugate(e.I, e.J, w-d.certificate.S.At(e.I, e.J))}
+	return 2 * d.certificate.conjugate(e.I, e.J, w-d.certificate.S.At(e.I, e.J))
+}
+
+// weigh gives a pair its weight. A nil dual proves nothing, and under it every pair weighs nothing.
+func (d *dual) weigh(e matrix.Pair) matrix.Entry {
+	if d == nil {
+		return matrix.Entry{Pair: e}
+	}
+	return matrix.Entry{Pair: e, Value: d.weight(e)}
 }
 
 // less returns the bound on graphs that weigh at most `weight`, which is -Inf if there are none.

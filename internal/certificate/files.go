@@ -25,6 +25,8 @@ const (
 	boundsFile     = "bounds.npy"
 	repairsFile    = "repairs.npy"
 	treeFile       = "tree.jsonl"
+	// This name sorts after treeFile, so that its nodes are read before their matrices.
+	treeRepairsFile = "tree.npy"
 )
 
 // Save writes the certificate into a new folder.
@@ -44,12 +46,14 @@ func (c *Certificate) Save(dir string) error {
 	if len(c.Tree) > 0 {
 		parts[treeFile] = c.writeTree
 	}
-	if len(c.Repairs) > 0 {
+	for _, name := range []string{repairsFile, treeRepairsFile} {
 		var stacked []float64
-		for _, repair := range c.Repairs {
+		for _, repair := range c.repairsIn(name) {
 			stacked = append(stacked, repair.W.Data...)
 		}
-		parts[repairsFile] = func(w io.Writer) error { return writeNPY(w, stacked, c.P) }
+		if stacked != nil {
+			parts[name] = func(w io.Writer) error { return writeNPY(w, stacked, c.P) }
+		}
 	}
 	saved := *c
 	saved.Files = map[string]string{}
@@ -61,6 +65,22 @@ func (c *Certificate) Save(dir string) error {
 	}
 	_, err := writeFile(filepath.Join(dir, mainFile), func(w io.Writer) error { return json.NewEncoder(w).Encode(saved) })
 	return err
+}
+
+// repairsIn lists the repairs whose matrices a file holds, one below the other.
+func (c *Certificate) repairsIn(file string) (repairs []*Repair) {
+	if file == repairsFile {
+		for at := range c.Repairs {
+			repairs = append(repairs, &c.Repairs[at])
+		}
+		return repairs
+	}
+	for _, node := range c.Tree {
+		if node.Repair != nil {
+			repairs = append(repairs, node.Repair)
+		}
+	}
+	return repairs
 }
 
 func (c *Certificate) writeTree(w io.Writer) error {
@@ -131,11 +151,12 @@ func (c *Certificate) reader(name string, threads int) func(io.Reader, int64) er
 			}
 			return err
 		}
-	case repairsFile:
+	case repairsFile, treeRepairsFile:
 		return func(r io.Reader, size int64) error {
-			stacked, err := readNPY(r, size, len(c.Repairs)*c.P, c.P)
-			for at := 0; err == nil && at < len(c.Repairs); at++ {
-				c.Repairs[at].W = matrix.Dense{N: c.P, Data: stacked[at*c.P*c.P : (at+1)*c.P*c.P]}
+			repairs := c.repairsIn(name)
+			stacked, err := readNPY(r, size, len(repairs)*c.P, c.P)
+			for at := 0; err == nil && at < len(repairs); at++ {
+				repairs[at].W = matrix.Dense{N: c.P, Data: stacked[at*c.P*c.P : (at+1)*c.P*c.P]}
 			}
 			return err
 		}

@@ -36,8 +36,9 @@ type Edge matrix.Entry
 // Node is one step of a proof. It covers the graphs that have all the edges fixed in on the way to it,
 // and none of those fixed out.
 type Node struct {
-	// Point, with Prices, bounds all those graphs. Without one the node keeps the bound that its parent gave it.
+	// Point or Repair, with Prices, bounds all those graphs. Without one the node keeps the bound that its parent gave it.
 	Point  *Point        `json:"point,omitempty"`
+	Repair *Repair       `json:"repair,omitempty"`
 	Prices *rules.Prices `json:"prices,omitempty"`
 
 	// FixIn and FixOut are pairs whose opposite choice the point bounds separately.

@@ -50,7 +50,7 @@ func (w *walker) walk(r region, inherited float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	bound := p.bound(p.ceiling.Weight)
+	bound := p.whole()
 	switch {
 	case node.Branch != nil:
 		bound, err = w.branch(*node.Branch, r, p)
@@ -72,39 +72,58 @@ type priced struct {
 }
 
 func (p *priced) bound(weight float64) float64  { return max(p.inherited, p.less(weight)) }
+func (p *priced) whole() float64                { return p.bound(p.ceiling.Weight) }
 func (p *priced) with(e matrix.Pair) float64    { return p.bound(p.ceiling.With(p.weigh(e))) }
 func (p *priced) without(e matrix.Pair) float64 { return p.bound(p.ceiling.Without(p.weigh(e))) }
 
+func newPriced(d *dual, r region, limits *rules.Limits, prices rules.Prices, inherited float64) *priced {
+	in := make([]matrix.Entry, len(r.in))
+	for at, e := range r.in {
+		in[at] = d.weigh(e)
+	}
+	free := func(yield func(matrix.Entry) bool) {
+		if d == nil && !limits.Structural() {
+			return
+		}
+		for e := range r.free.All() {
+			if !yield(d.weigh(e)) {
+				return
+			}
+		}
+	}
+	return &priced{d, limits.Ceiling(in, free, prices), inherited}
+}
+
 func (w *walker) price(node *Node, r region, inherited float64) (*priced, error) {
-	p, err := &priced{inherited: inherited}, w.ctx.Err()
-	if node.Point != nil && err == nil {
-		w.report.Points++
-		p.dual, err = w.evaluate(node.Point)
-	}
-	if err != nil {
-		return nil, err
-	}
 	var prices rules.Prices
 	if node.Prices != nil {
 		if prices = *node.Prices; !prices.Valid(w.P) {
 			return nil, faultf("node %d has prices of the wrong sign or length", w.next)
 		}
 	}
-	in := make([]matrix.Entry, len(r.in))
-	for at, e := range r.in {
-		in[at] = p.weigh(e)
+	d, err := w.dualOf(node, r)
+	if err != nil {
+		return nil, err
 	}
-	p.ceiling = w.limits.Ceiling(in, func(yield func(matrix.Entry) bool) {
-		if p.dual == nil && !w.limits.Structural() {
-			return
+	return newPriced(d, r, w.limits, prices, inherited), nil
+}
+
+func (w *walker) dualOf(node *Node, r region) (*dual, error) {
+	switch {
+	case w.ctx.Err() != nil:
+		return nil, w.ctx.Err()
+	case node.Point != nil:
+		w.report.Points++
+		return w.evaluate(node.Point)
+	case node.Repair != nil:
+		w.report.Repairs++
+		m, err := w.checkRepair(*node.Repair)
+		if err != nil {
+			return nil, err
 		}
-		for e := range r.free.All() {
-			if !yield(p.weigh(e)) {
-				return
-			}
-		}
-	}, prices)
-	return p, nil
+		return m.dual(r, w.limits), nil
+	}
+	return nil, nil
 }
 
 // take removes a pair that must be free.

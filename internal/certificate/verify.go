@@ -1,14 +1,12 @@
 package certificate
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
-	"github.com/thetacut/thetacut/internal/blocks"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -28,7 +26,7 @@ type Report struct {
 	// Masters counts the master problems that HiGHS solved again.
 	Masters int
 	Repairs int
-	// Searched says that the search over blocks was run again.
+	// Searched says that the verifier searched over blocks.
 	Searched bool
 }
 
@@ -39,7 +37,7 @@ func (c *Certificate) Slack() float64 { return 1e-10 * max(float64(c.P), math.Ab
 // An error that is the certificate's fault matches ErrFault.
 func (c *Certificate) Verify(ctx context.Context) (Report, error) {
 	report := Report{LowerBound: math.Inf(-1)}
-	if err := c.Validate(); err != nil {
+	if err := c.validate(); err != nil {
 		return report, err
 	}
 	var rounding float64
@@ -73,26 +71,25 @@ func (c *Certificate) prove(ctx context.Context, report *Report) error {
 		}
 	}
 	if c.Blocks != nil {
-		answer, ok := blocks.Search(ctx, c.S, c.Rules.Limits(c.P, c.K).MaxEdges, *c.Blocks, c.BlocksWork+c.BlocksWork/8+1e6)
-		if !ok {
-			return cmp.Or(ctx.Err(), faultf("the search over blocks cannot be completed for this problem"))
+		bound, err := c.boundByBlocks(ctx, report)
+		if err != nil {
+			return err
 		}
-		report.Searched, report.LowerBound = true, max(report.LowerBound, c.BoundFromGain(answer.Gain))
+		report.Searched, report.LowerBound = true, max(report.LowerBound, bound)
 	}
 	if len(c.Repairs) == 0 {
 		return nil
 	}
-	repairs := c.NewRepairs()
-	for _, repair := range c.Repairs {
-		assessment, err := repairs.Assess(repair)
-		if err = cmp.Or(ctx.Err(), err); err != nil {
-			return err
-		}
-		repairs.Add(assessment)
-	}
-	bound, _ := repairs.Bound()
-	report.Repairs, report.LowerBound = len(c.Repairs), max(report.LowerBound, bound)
-	return nil
+	bound, err := c.boundByRepairs(ctx)
+	report.Repairs, report.LowerBound = report.Repairs+len(c.Repairs), max(report.LowerBound, bound)
+	return err
+}
+
+// Proven returns the lower bound that the proof gives, whatever the certificate claims.
+func (c *Certificate) Proven(ctx context.Context) (float64, error) {
+	report := Report{LowerBound: math.Inf(-1)}
+	err := c.prove(ctx, &report)
+	return report.LowerBound, err
 }
 
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
@@ -100,8 +97,8 @@ func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 // moderate reports whether v is positive and so far from overflow and underflow that products of two are exact enough.
 func moderate(v, limit float64) bool { return v >= 1/limit && v <= limit }
 
-// Validate checks that the problem is well formed. Verify does so too.
-func (c *Certificate) Validate() error {
+// validate checks that the problem is well formed.
+func (c *Certificate) validate() error {
 	r := c.Regularizer
 	switch {
 	case c.P < 1 || c.S.N != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:

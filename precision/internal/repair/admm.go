@@ -3,6 +3,7 @@ package repair
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/certificate"
@@ -10,100 +11,147 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
-// shape says what matrix to look for.
-type shape struct {
-	// height is the floor of a typical variable, as a share of its variance.
-	// The floor falls with a variable's precision to the power `tilt`.
-	height, tilt float64
-	// reach is how far an entry may lie from S in units of the floor, and `paid` how much further the ridge lets it.
-	reach, paid float64
+// task says which graphs a matrix must serve: those with the edges `in`, and up to `budget` of the free pairs.
+type task struct {
+	in     []matrix.Pair
+	free   matrix.PairSet
+	budget int
+	// radius bounds the spectral radius of what is mended, in units of its largest entry.
+	radius float64
 }
 
-// iterate is the state of ADMM, in the units of S, from which a nearby shape converges quickly.
-type iterate struct{ w, dual matrix.Dense }
+// iterate is the state of ADMM, in the units of S, from which a nearby task converges quickly.
+type iterate struct {
+	w, dual matrix.Dense
+	floor   []float64
+	// tau is the spectral radius aimed for, and price what the dearest edges cost.
+	tau, price float64
+}
 
 // The step size and the over-relaxation of ADMM.
 const rho, overRelaxation = 0.3, 1.6
 
-// solve maximizes log det W over the matrices that lie above the floor and within reach of S.
-// The result stays within reach however few steps were taken, and its floor is lowered until it holds.
-func solve(ctx context.Context, p *model.Problem, precisions []float64, s *shape, from iterate, steps int) (certificate.Repair, iterate, bool) {
+// StepWork is the work of one step for p variables.
+func StepWork(p int) int { return 10_000 + p*p*(p+150)/4 }
+
+// coldStart takes the floor from the best known Θ.
+func coldStart(p *model.Problem, theta matrix.Sparse, t task) iterate {
+	start := iterate{w: p.S, dual: matrix.NewDense(p.S.N), tau: 0.8, price: 3 / (t.radius * t.radius)}
+	for i, precision := range theta.Diagonal {
+		start.floor = append(start.floor, 0.3*min(p.S.At(i, i), 1/precision))
+	}
+	return start
+}
+
+// admm maximizes log det W less the cost of the dearest edges, over the matrices that lie above the floor.
+// Its matrices are in units of the floor, and it keeps only their upper triangles up to date.
+type admm struct {
+	*model.Problem
+	task
+	iterate
+	unit              []float64
+	x, inverse, spare matrix.Dense
+	// pressure is how hard the floor holds each variable up, and relief what a higher floor would save in mending.
+	pressure, relief []float64
+	entries          []entry
+	work             int
+}
+
+// solve tunes the floor and the reach for some steps, and then lets W settle. The result stays within reach
+// however few steps were taken, and its floor is lowered until it holds. It is nil if none does.
+func solve(ctx context.Context, p *model.Problem, t task, from iterate, steps int) (repair *certificate.Repair, next iterate, work int) {
 	n := p.S.N
-	unit := make([]float64, n)
-	for i := range unit {
-		unit[i] = math.Sqrt(p.S.At(i, i) * min(0.9, s.height*math.Pow(precisions[i], -s.tilt)))
-	}
-	target, z, u := rescale(p.S, unit, -1), rescale(from.w, unit, -1), rescale(from.dual, unit, 1)
-	x, lifted := matrix.NewDense(n), []float64(nil)
-	for step := 0; step < steps && ctx.Err() == nil; step++ {
-		for at := range x.Data {
-			x.Data[at] = z.Data[at] - u.Data[at]
+	a := &admm{Problem: p, task: t, iterate: from, unit: make([]float64, n), x: matrix.NewDense(n), inverse: matrix.NewDense(n),
+		spare: matrix.NewDense(n), pressure: make([]float64, n), relief: make([]float64, n)}
+	a.w, a.dual, a.floor = from.w.Clone(), from.dual.Clone(), slices.Clone(from.floor)
+	const settling, patience = 6, 5
+	height := 0.0
+	for step := 1; step <= steps+patience*settling; step++ {
+		if ctx.Err() != nil || !a.lift() {
+			return nil, from, a.work
 		}
-		values, ok := lapack.Eigen(x)
-		if !ok {
-			return certificate.Repair{}, from, false
-		}
-		lifted = append(lifted[:0], x.Data...)
-		for e, d := range values {
-			root := math.Sqrt(max(1, (d+math.Sqrt(d*d+4/rho))/2))
-			for at := e * n; at < (e+1)*n; at++ {
-				lifted[at] *= root
+		reachTrend := a.project()
+		if step > 2 && step <= steps {
+			a.tune(reachTrend)
+		} else if step > steps && (step-steps)%settling == 0 {
+			if height = a.height(); 1-height < 0.06*(1-a.tau) {
+				break
 			}
 		}
-		clear(x.Data)
-		lapack.AddOuterProducts(x, 1, lifted)
-		project(p, *s, unit, target, x, z, u)
 	}
-	values, ok := lapack.Eigen(z.Clone())
-	next := iterate{rescale(z, unit, 1), rescale(u, unit, -1)}
-	repair := certificate.Repair{W: next.w}
-	for i := range unit {
-		if repair.Floor = append(repair.Floor, unit[i]*unit[i]*values[0]*(1-1e-6)); s.paid == 0 || p.Ridge(i, i) == 0 {
-			repair.W.Set(i, i, p.S.At(i, i))
-		}
+	if height < 1e-3 {
+		return nil, a.iterate, a.work
 	}
-	if !ok || values[0] < 1e-3 {
-		return repair, next, false
+	repair = &certificate.Repair{W: a.w}
+	for _, l := range a.floor {
+		repair.Floor = append(repair.Floor, l*height*(1-1e-6))
 	}
-	if values[0] > 1 { // the floor was not in the way, so the same matrix has a shape that says more
-		s.height, s.reach = s.height*values[0], s.reach/values[0]
+	if p.Gamma > 0 {
+		repair.Reach, repair.Curvature = a.reach(), curvature(a.tau)
 	}
-	if s.paid > 0 {
-		repair.Reach = s.reach
-	} else {
-		repair.Order = lapack.PredictableFirst(repair.W)
-	}
-	return repair, next, true
+	return repair, a.iterate, a.work
 }
 
-// project moves z to the point within reach that is nearest to x + u, and updates u.
-func project(p *model.Problem, s shape, unit []float64, target, x, z, u matrix.Dense) {
-	for i := range unit {
-		for j, centre := range target.Row(i) {
-			at := i*x.N + j
-			wanted := overRelaxation*x.Data[at] + (1-overRelaxation)*z.Data[at] + u.Data[at]
-			room := s.reach + s.paid/(unit[i]*unit[j])
-			if z.Data[at] = max(centre-room, min(centre+room, wanted)); i == j {
-				if z.Data[at] = centre; s.paid > 0 && p.Ridge(i, i) > 0 {
-					z.Data[at] += (wanted - centre) * rho / (rho + p.Gamma*math.Pow(unit[i], 4))
-				}
-			}
-			u.Data[at] = wanted - z.Data[at]
+func (a *admm) reach() float64 { return a.tau / a.radius }
+
+// lift sets x to the matrix above the floor that best trades its determinant against its distance from W.
+func (a *admm) lift() bool {
+	n := a.S.N
+	a.work += StepWork(n)
+	for i, l := range a.floor {
+		a.unit[i] = math.Sqrt(l)
+	}
+	for i := range n {
+		row, w, dual := a.spare.Row(i), a.w.Row(i), a.dual.Row(i)
+		for j := i; j < n; j++ {
+			unit := a.unit[i] * a.unit[j]
+			row[j] = w[j]/unit - dual[j]*unit
 		}
 	}
+	values, ok := lapack.Eigen(a.spare)
+	if !ok {
+		return false
+	}
+	clear(a.pressure)
+	for e, d := range values {
+		values[e] = max(1, (d+math.Sqrt(d*d+4/rho))/2)
+		push, root := rho*(values[e]-d)-1/values[e], math.Sqrt(values[e])
+		for i, v := range a.spare.Row(e) {
+			a.pressure[i] += push * v * v
+			a.spare.Data[e*n+i] = v * root
+		}
+	}
+	clear(a.x.Data)
+	lapack.AddOuterProducts(a.x, 1, a.spare.Data)
+	for e, value := range values {
+		for i, row := 0, a.spare.Row(e); i < n; i++ {
+			row[i] /= value
+		}
+	}
+	clear(a.inverse.Data)
+	lapack.AddOuterProducts(a.inverse, 1, a.spare.Data)
+	return true
 }
 
-// rescale returns a with entry (i, j) times (unitᵢ·unitⱼ) to the power of 1 or -1.
-func rescale(a matrix.Dense, unit []float64, power int) matrix.Dense {
-	scaled := a.Clone()
-	for i := range unit {
-		for j, row := 0, scaled.Row(i); j < a.N; j++ {
-			if power > 0 {
-				row[j] *= unit[i] * unit[j]
-			} else {
-				row[j] /= unit[i] * unit[j]
-			}
-		}
+// tune moves each floor, and the reach, the way that lowers the bound's slack.
+func (a *admm) tune(reachTrend float64) {
+	for i, l := range a.floor {
+		trend := (a.relief[i] - a.pressure[i]) / (a.relief[i] + a.pressure[i] + 0.05)
+		a.floor[i] = max(1e-7*a.S.At(i, i), min(0.99*a.w.At(i, i), l*math.Exp(0.3*trend)))
 	}
-	return scaled
+	odds := a.tau / (1 - a.tau) * math.Exp(0.2*reachTrend)
+	a.tau = max(0.02, min(0.97, odds/(1+odds)))
+}
+
+// height is the least eigenvalue of W in units of the floor.
+func (a *admm) height() float64 {
+	a.work += StepWork(a.S.N)
+	a.w.MirrorUpper()
+	for at, v := range a.w.Data {
+		a.spare.Data[at] = v / (a.unit[at/a.S.N] * a.unit[at%a.S.N])
+	}
+	if values, ok := lapack.Eigen(a.spare); ok {
+		return values[0]
+	}
+	return 0
 }

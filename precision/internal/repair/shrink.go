@@ -12,12 +12,12 @@ import (
 
 // Shrink bounds a ridge problem with one eigendecomposition, by the best W = (1−t)·S + (t+r)·diag(S).
 // It mends nothing: the ridge pays for all that W differs from S.
-func Shrink(p *model.Problem, statement *certificate.Certificate) (float64, []certificate.Repair) {
+func Shrink(p *model.Problem) []Proof {
 	n := p.S.N
 	w, _ := model.Correlation(p.S)
 	values, ok := lapack.Eigen(w)
 	if !ok {
-		return math.Inf(-1), nil
+		return nil
 	}
 	clear(w.Data)
 	edges, variances := 0.0, 0.0
@@ -47,12 +47,6 @@ func Shrink(p *model.Problem, statement *certificate.Certificate) (float64, []ce
 		w.Set(i, i, p.S.At(i, i)*(1+bestR))
 		repair.Floor = append(repair.Floor, p.S.At(i, i)*(bestT+bestR)/2)
 	}
-	bounds := statement.NewRepairs()
-	assessment, err := bounds.Assess(repair)
-	if err != nil {
-		return math.Inf(-1), nil
-	}
-	bounds.Add(assessment)
-	bound, _ := bounds.Bound()
-	return bound, []certificate.Repair{repair}
+	// The verifier works out what this proves. The estimate above holds only for standardized variables.
+	return []Proof{{Bound: math.Inf(1), Kind: Shrunk, Repairs: []certificate.Repair{repair}}}
 }

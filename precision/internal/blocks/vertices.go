@@ -2,18 +2,20 @@ package blocks
 
 import (
 	"math"
-	"math/bits"
 )
 
 // level is what the search knows about the later variables once some vertices are chosen.
 type level struct {
-	column, variance, attach []float64
+	column, variance, attach, shared []float64
 }
 
 type scratch struct {
 	levels   []level
 	vertices []int
+	// beyondHead counts those that are not among the first k variables.
+	beyondHead int
 	shapes
+	regression regression
 }
 
 // enumerate reports every block whose excess is above what `least` asks of its size.
@@ -21,7 +23,7 @@ func (s *search) enumerate() {
 	p := s.r.N
 	s.levels = make([]level, s.k+2)
 	for at := range s.levels {
-		s.levels[at] = level{make([]float64, p), make([]float64, p), make([]float64, p)}
+		s.levels[at] = level{make([]float64, p), make([]float64, p), make([]float64, p), make([]float64, p)}
 	}
 	for v := range p {
 		s.levels[0].variance[v] = 1
@@ -43,7 +45,7 @@ func (s *search) needed(vertices int) float64 {
 // extend adds each variable from `first` on to the chosen vertices, whose complete graph gains `gain`
 // and whose spanning tree under bridge weighs `spanned`.
 func (s *search) extend(first int, gain, spanned float64) {
-	depth := len(s.vertices)
+	depth, beyondHead := len(s.vertices), s.beyondHead
 	here := &s.levels[depth]
 	for v := first; v < s.r.N && !s.spent(); v++ {
 		if s.leastPivot = min(s.leastPivot, here.variance[v]); !(here.variance[v] > 1e-9) {
@@ -52,43 +54,52 @@ func (s *search) extend(first int, gain, spanned float64) {
 		}
 		nextGain, nextSpanned := gain-math.Log(here.variance[v]), spanned+here.attach[v]
 		value := nextGain - nextSpanned - s.price*float64(depth+1)
-		s.vertices, s.stamp = append(s.vertices, v), s.stamp+1
-		s.chosenAt[depth+1] = s.stamp
-		if s.work += 60; depth >= 2 && value > s.needed(depth+1) {
-			s.shapeAll(nextSpanned)
+		if s.vertices = append(s.vertices, v); v >= s.k {
+			s.beyondHead++
 		}
-		if depth+2 < len(s.least) && s.canGrow(v, value) {
+		if s.work += 60; depth >= 2 && value > s.needed(depth+1) {
+			s.shapeAll(nextGain, nextSpanned)
+		}
+		if depth+2 < len(s.least) && s.mayGrow(v+1, value) && s.canGrow(v, value) {
 			s.condition(v)
 			s.extend(v+1, nextGain, nextSpanned)
 		}
-		s.vertices = s.vertices[:depth]
+		s.vertices, s.beyondHead = s.vertices[:depth], beyondHead
 	}
 }
 
-// canGrow reports whether later variables could lift the value enough. Each adds at most what all before it explain.
+// mayGrow reports whether variables from `first` on could lift the value enough, going by the table alone.
+func (s *search) mayGrow(first int, value float64) bool {
+	depth := len(s.vertices)
+	for more := 1; depth+more < len(s.least); more++ {
+		if value+s.ceilings.ahead[first][s.beyondHead][more] > s.needed(depth+more) {
+			return true
+		}
+	}
+	return false
+}
+
+// canGrow asks the same of the variables after v, and also charges each for its place in the spanning tree.
 func (s *search) canGrow(v int, value float64) bool {
 	depth := len(s.vertices)
 	before, next, bridges := s.levels[depth-1].attach, s.levels[depth].attach, s.bridge.Row(v)
-	var top [MostEdges]float64
-	best := top[:min(len(s.least)-1-depth, s.r.N-1-v)]
-	for at := range best {
-		best[at] = math.Inf(-1)
+	sharedBefore, shared, shares := s.levels[depth-1].shared, s.levels[depth].shared, s.ceilings.shares.Row(v)
+	var top [MostEdges + 1]float64
+	best := top[:1+min(len(s.least)-1-depth, s.r.N-1-v)]
+	for more := 1; more < len(best); more++ {
+		best[more] = math.Inf(-1)
 	}
-	s.work += 20 + 4*(s.r.N-v)
+	s.work += 20 + (2+2*len(best))*(s.r.N-v)
 	for w := v + 1; w < s.r.N; w++ {
-		next[w] = max(before[w], bridges[w])
-		at, rise := len(best), s.explained[w]-next[w]-s.price
-		for ; at > 0 && best[at-1] < rise; at-- {
-			if at < len(best) {
-				best[at] = best[at-1]
+		next[w], shared[w] = max(before[w], bridges[w]), sharedBefore[w]+shares[w]
+		for more := min(len(best)-1, w-v); more > 0; more-- {
+			if rise := best[more-1] + s.ceilings.gain(w, shared[w], more-1) - next[w] - s.price; rise > best[more] {
+				best[more] = rise
 			}
 		}
-		if at < len(best) {
-			best[at] = rise
-		}
 	}
-	for more, rise := range best {
-		if value += rise; value > s.needed(depth+more+1) {
+	for more := 1; more < len(best); more++ {
+		if value+best[more] > s.needed(depth+more) {
 			return true
 		}
 	}
@@ -112,44 +123,4 @@ func (s *search) condition(v int) {
 		next.variance[v+1+w] = before.variance[v+1+w] - column[w]*column[w]
 	}
 	s.work += (depth + 2) * len(column)
-}
-
-// subsetGain returns −log det of the correlations among a subset of the chosen vertices.
-func (s *search) subsetGain(subset uint) float64 {
-	// A gain stays good until the subset's last vertex is replaced.
-	if stamp := s.chosenAt[bits.Len(subset)]; s.stamps[subset] != stamp {
-		var members [MostEdges]int
-		size := 0
-		for left := subset; left != 0; left, size = left&(left-1), size+1 {
-			members[size] = s.vertices[bits.TrailingZeros(left)]
-		}
-		for a, v := range members[:size] {
-			for b, w := range members[:a+1] {
-				s.small[a*size+b] = s.r.At(v, w)
-			}
-		}
-		s.stamps[subset], s.gains[subset] = stamp, s.smallGain(s.small[:], size)
-	}
-	return s.gains[subset]
-}
-
-// smallGain returns −log det of a small matrix, or +Inf if it is not positive definite.
-func (s *search) smallGain(a []float64, size int) float64 {
-	s.work += 20 + size*size*size/6
-	determinant, rest := 1.0, s.factor[:size*size]
-	copy(rest, a)
-	for last := size - 1; last >= 0; last-- {
-		row := rest[last*size : last*size+last+1]
-		if determinant *= row[last]; !(row[last] > 0) {
-			return math.Inf(1)
-		}
-		inverse := 1 / row[last]
-		for i, v := range row[:last] {
-			ratio, target := v*inverse, rest[i*size:i*size+i+1]
-			for j := range target {
-				target[j] -= ratio * row[j]
-			}
-		}
-	}
-	return -math.Log(determinant)
 }

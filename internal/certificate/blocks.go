@@ -1,0 +1,86 @@
+package certificate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/thetacut/thetacut/internal/certificate/census"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// boundByBlocks lists the graphs that gain more than the stated threshold under the shifted covariance,
+// and bounds each by its gain or by its own dual point.
+func (c *Certificate) boundByBlocks(ctx context.Context, report *Report) (float64, error) {
+	shifted, ceiling, err := c.shifted()
+	if err != nil {
+		return 0, err
+	}
+	rivals := map[string]*Point{}
+	for _, point := range c.Rivals {
+		if point != nil {
+			rivals[fmt.Sprint((&Point{Edges: point.Edges}).Unpack(nil).Graph())] = point
+		}
+	}
+	limits, slack := c.Rules.Limits(c.P, c.K), census.Slack*(1+math.Abs(*c.Blocks))
+	least := ceiling - *c.Blocks
+	found := func(graph []matrix.Pair, gain float64) error {
+		if !limits.Admit(graph) {
+			return nil
+		}
+		bound := ceiling - gain
+		if point := rivals[fmt.Sprint(graph)]; point != nil {
+			d, err := c.evaluate(point)
+			if report.Points++; err != nil {
+				return err
+			}
+			weight := 0.0
+			for _, e := range graph {
+				weight += d.weight(e) * up
+			}
+			bound = max(bound, d.less(weight))
+		}
+		least = min(least, bound)
+		return nil
+	}
+	const patience = 40 // times the solver's work
+	err = census.Run(ctx, census.Query{Covariance: shifted, Edges: limits.MaxEdges, Threshold: *c.Blocks, Price: c.price(shifted, limits.MaxEdges),
+		Work: 2e9 + patience*min(max(0, c.BlocksWork), 1e15), Found: found})
+	if errors.Is(err, census.ErrUnfinished) {
+		err = faultf("%v", err)
+	}
+	return least - slack, err
+}
+
+// price is the stated one, or if that is less, what the last edge of the best forest gains.
+func (c *Certificate) price(shifted matrix.Dense, k int) float64 {
+	tree := matrix.HeaviestTree(c.P, func(i, j int) float64 { return pairGain(shifted, i, j, shifted.At(i, j)) })
+	if matrix.SortDescending(tree); k == 0 || k > len(tree) {
+		return c.BlocksPrice
+	}
+	return max(c.BlocksPrice, tree[k-1].Value)
+}
+
+// shifted returns T = S + Shift and the ceiling: no graph has an objective below the ceiling less its gain under T.
+func (c *Certificate) shifted() (t matrix.Dense, ceiling float64, err error) {
+	t = c.S.Clone()
+	paid, magnitude := 0.0, 0.0
+	for _, e := range c.Shift {
+		if e.I < 0 || e.I > e.J || e.J >= c.P || t.At(e.I, e.J) != c.S.At(e.I, e.J) {
+			return t, 0, faultf("the shift of entry (%d, %d) is out of range or repeated", e.I, e.J)
+		}
+		t.Set(e.I, e.J, c.S.At(e.I, e.J)+e.Value)
+		charge := c.conjugate(e.I, e.J, t.At(e.I, e.J)-c.S.At(e.I, e.J))
+		if paid += charge; e.I != e.J {
+			paid += charge
+		}
+	}
+	for i := range c.P {
+		if !moderate(t.At(i, i), 1e100) {
+			return t, 0, faultf("the shift leaves variable %d no valid variance", i)
+		}
+		ceiling, magnitude = ceiling+1+math.Log(t.At(i, i)), magnitude+1+math.Abs(math.Log(t.At(i, i)))
+	}
+	return t, ceiling - paid - (magnitude+paid)*float64(c.P+len(c.Shift)+8)*0x1p-52, nil
+}

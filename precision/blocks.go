@@ -1,0 +1,103 @@
+package precision
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/certificate/census"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/blocks"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/relax"
+)
+
+// boundByBlocks solves a problem of few edges exactly. Shifting S by the best graph's residuals turns it into an
+// unregularized problem that bounds it, and the few graphs that might win there are fitted one by one.
+func (j *job) boundByBlocks(p *proof) error {
+	size, k := j.problem.S.N, j.problem.Limits.MaxEdges
+	if k > blocks.MostEdges || size > census.MostVariables {
+		return nil
+	}
+	shifted, shift, ceiling := j.shiftBy(p.Best.Theta)
+	work := j.sideWork(1)
+	if j.problem.None() { // a large problem that is not solved quickly is better left to the repairs
+		work /= max(1, size/30)
+	}
+	solver, judged := relax.NewSolver(j.ctx, j.rows()), map[string]bool{}
+	var rivals []*certificate.Point
+	weakest, mostJudged := math.Inf(1), min(5000, 10+work/(100_000+2*size*size))
+	problem := blocks.Problem{Covariance: shifted, Edges: k, Threshold: ceiling - p.Best.Objective, Price: j.lastEdgeGain(p.Best)}
+	answer, ok := blocks.Search(j.ctx, problem, work, func(graph []matrix.Pair, gain float64) float64 {
+		key := fmt.Sprint(graph)
+		if !judged[key] && len(judged) >= mostJudged {
+			return gain
+		} else if !judged[key] {
+			judged[key] = true
+			point, bound := j.settle(p, solver, graph)
+			if bound < ceiling-gain+1e-10 {
+				bound = ceiling - gain
+			} else if point != nil {
+				rivals = append(rivals, point)
+			}
+			weakest = min(weakest, bound)
+		}
+		return ceiling - p.Best.Objective
+	})
+	if !ok {
+		return nil
+	}
+	threshold := answer.Threshold + answer.Rounding
+	bound := min(ceiling-threshold, weakest-answer.Rounding) - float64(size+8)*0x1p-50*(float64(size)+math.Abs(ceiling))
+	attach := func(c *certificate.Certificate) {
+		c.Blocks, c.BlocksPrice, c.BlocksWork, c.Shift, c.Rivals = &threshold, problem.Price, answer.Work, shift, rivals
+	}
+	// Among nearly collinear variables, the verifier's allowance for rounding may be the larger one.
+	if answer.Rounding > 1e-10 {
+		j.adoptChecked(p, bound, "block search", attach)
+	} else {
+		p.adopt(bound, "block search", attach)
+	}
+	return nil
+}
+
+// lastEdgeGain is the least that the objective loses with any one edge, or 0 if the budget is not used up.
+func (j *job) lastEdgeGain(best model.Estimate) float64 {
+	graph, least := best.Theta.Graph(), math.Inf(1)
+	for at := range graph {
+		without := j.problem.Unfitted(slices.Delete(slices.Clone(graph), at, at+1))
+		if found, err := fit.Graph(j.ctx, j.problem, fit.Methods["auto"], without, 1e-4); err == nil {
+			least = min(least, found.Objective-best.Objective)
+		}
+	}
+	if len(graph) < j.problem.Limits.MaxEdges || math.IsInf(least, 1) {
+		return 0
+	}
+	return max(0, least)
+}
+
+// shiftBy returns S + R for Θ's residuals R on its diagonal and its edges, the entries of R, and the ceiling:
+// no graph has an objective below the ceiling less its gain under S + R.
+func (j *job) shiftBy(theta matrix.Sparse) (shifted matrix.Dense, shift []certificate.Edge, ceiling float64) {
+	problem, w := j.problem, matrix.NewDense(j.problem.S.N)
+	shifted = problem.S.Clone()
+	inverted := factor.Inverse(theta, &w, &matrix.Dense{})
+	move := func(a, b int, value, times float64) {
+		if residual := w.At(b, a) - problem.S.At(a, b); inverted && !problem.Slack(a, b, value) {
+			shifted.Set(a, b, problem.S.At(a, b)+residual)
+			shift = append(shift, certificate.Edge{Pair: matrix.Pair{I: a, J: b}, Value: residual})
+			ceiling -= times * problem.Conjugate(a, b, residual)
+		}
+	}
+	for i, t := range theta.Diagonal {
+		move(i, i, t, 1)
+		ceiling += 1 + math.Log(shifted.At(i, i))
+	}
+	for _, e := range theta.Edges {
+		move(e.I, e.J, e.Value, 2)
+	}
+	return shifted, shift, ceiling
+}

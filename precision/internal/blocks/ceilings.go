@@ -1,0 +1,79 @@
+package blocks
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// ceilings bound what a variable gains from earlier ones. The first k variables, the head, are always counted among those.
+type ceilings struct {
+	// fromAll is what each gains from all before it, and fromHead what it gains from the head.
+	fromAll, fromHead []float64
+	// shares[j][v] bounds the share of v's variance, given the head, that the earlier j can add to any other predictors.
+	// largest[v][m] is the sum of v's m largest shares.
+	shares  matrix.Dense
+	largest [][MostEdges]float64
+	// ahead[v][m][more] bounds what `more` variables from v on add to a set with m beyond the head, less the price of each.
+	ahead [][MostEdges + 1][MostEdges + 1]float64
+}
+
+// gain bounds what v gains from the head, from variables whose shares add up to `known`, and from any m more.
+func (c *ceilings) gain(v int, known float64, m int) float64 {
+	if share := known + c.largest[v][m]; share < 1 {
+		if gain := c.fromHead[v] + share/(1-share); gain < c.fromAll[v] {
+			return gain
+		}
+	}
+	return c.fromAll[v]
+}
+
+func newCeilings(r matrix.Dense, head int, price float64) *ceilings {
+	p, factor := r.N, r.Clone()
+	c := &ceilings{fromAll: slices.Repeat([]float64{math.Inf(1)}, p), fromHead: make([]float64, p), shares: matrix.NewDense(p),
+		largest: make([][MostEdges]float64, p), ahead: make([][MostEdges + 1][MostEdges + 1]float64, p+1)}
+	_, definite := lapack.LogDetBelow(factor)
+	for v := range p {
+		if definite {
+			c.fromAll[v] = 1e-12 - 2*math.Log(factor.At(v, v))
+		}
+		for m := range MostEdges {
+			c.largest[v][m] = 1 // until the shares are known, the variance may be used up
+		}
+	}
+	if values, ok := lapack.Eigen(r.Clone()); ok && values[0] > 0.01 {
+		c.share(r.Clone(), head, values[0]-1e-9)
+	}
+	for v := p; v >= 0; v-- {
+		for m := range MostEdges {
+			for more := 1; m+more <= MostEdges; more++ {
+				if c.ahead[v][m][more] = math.Inf(-1); v+more <= p {
+					c.ahead[v][m][more] = max(c.ahead[v+1][m][more], c.gain(v, 0, m)-price+c.ahead[v+1][m+1][more-1])
+				}
+			}
+		}
+	}
+	return c
+}
+
+// share uses that predictors explain at most their squared covariances over the least eigenvalue.
+func (c *ceilings) share(given matrix.Dense, head int, leastEigenvalue float64) {
+	for v := range min(head, given.N) {
+		lapack.RankOne(given, -1/given.At(v, v), slices.Clone(given.Row(v)))
+	}
+	for v := head; v < given.N; v++ {
+		c.fromHead[v] = 1e-9 - math.Log(given.At(v, v))
+		sorted := make([]float64, v+MostEdges)
+		for j := head; j < v; j++ {
+			sorted[j] = given.At(v, j) * given.At(v, j) / (given.At(v, v) * leastEigenvalue)
+			c.shares.Set(j, v, sorted[j])
+		}
+		slices.Sort(sorted)
+		c.largest[v][0] = 0
+		for m := 1; m < MostEdges; m++ {
+			c.largest[v][m] = c.largest[v][m-1] + sorted[len(sorted)-m]
+		}
+	}
+}

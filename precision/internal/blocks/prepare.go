@@ -1,0 +1,45 @@
+package blocks
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+func (s *search) pairGain(i, j int) float64 {
+	left := max(0, 1-s.r.At(i, j)*s.r.At(i, j))
+	s.leastPivot = min(s.leastPivot, left)
+	return -math.Log(max(left, 1e-300))
+}
+
+func (s *search) prepare(covariance matrix.Dense) {
+	p := covariance.N
+	correlation, _ := model.Correlation(covariance)
+	s.order = lapack.PredictableFirst(correlation)
+	s.r = correlation.Sub(s.order)
+	s.tree = matrix.HeaviestTree(p, s.pairGain)
+	matrix.SortDescending(s.tree)
+	if s.k > 0 && s.k <= len(s.tree) {
+		s.price = max(s.price, s.tree[s.k-1].Value)
+	}
+	s.base = s.price * float64(s.k)
+	for _, e := range s.tree {
+		s.base += max(0, e.Value-s.price)
+	}
+	s.ceilings = newCeilings(s.r, s.k, s.price)
+	// Joining the tree's edges from the heaviest down makes each the weakest on the paths that it opens.
+	s.bridge = matrix.NewDense(p)
+	forest := matrix.NewForest(p)
+	for _, e := range s.tree {
+		for i := 0; e.Value > s.price && i < p; i++ {
+			for j := 0; forest.Root(i) == forest.Root(e.I) && j < p; j++ {
+				if forest.Root(j) == forest.Root(e.J) {
+					s.bridge.Set(i, j, e.Value-s.price)
+				}
+			}
+		}
+		forest.Join(e.Pair)
+	}
+}
