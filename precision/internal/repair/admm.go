@@ -57,13 +57,18 @@ type admm struct {
 	work             int
 }
 
-// solve tunes the floor and the reach for some steps, and then lets W settle. The result stays within reach
-// however few steps were taken, and its floor is lowered until it holds. It is nil if none does.
-func solve(ctx context.Context, p *model.Problem, t task, from iterate, steps int) (repair *certificate.Repair, next iterate, work int) {
+func newADMM(p *model.Problem, t task, from iterate) *admm {
 	n := p.S.N
 	a := &admm{Problem: p, task: t, iterate: from, unit: make([]float64, n), x: matrix.NewDense(n), inverse: matrix.NewDense(n),
 		spare: matrix.NewDense(n), pressure: make([]float64, n), relief: make([]float64, n)}
 	a.w, a.dual, a.floor = from.w.Clone(), from.dual.Clone(), slices.Clone(from.floor)
+	return a
+}
+
+// solve tunes the floor and the reach for some steps, and then lets W settle. The result stays within reach
+// however few steps were taken, and its floor is lowered until it holds. It is nil if none does.
+func solve(ctx context.Context, p *model.Problem, t task, from iterate, steps int) (repair *certificate.Repair, next iterate, work int) {
+	a := newADMM(p, t, from)
 	const settling, patience = 6, 5
 	height := 0.0
 	for step := 1; step <= steps+patience*settling; step++ {
@@ -82,20 +87,25 @@ func solve(ctx context.Context, p *model.Problem, t task, from iterate, steps in
 	if height < 1e-3 {
 		return nil, a.iterate, a.work
 	}
-	repair = &certificate.Repair{W: a.w}
+	return a.repairAt(height), a.iterate, a.work
+}
+
+// repairAt returns W with its floor brought to the height that holds.
+func (a *admm) repairAt(height float64) *certificate.Repair {
+	repair := &certificate.Repair{W: a.w}
 	for _, l := range a.floor {
 		repair.Floor = append(repair.Floor, l*height*(1-1e-6))
 	}
-	if p.Gamma > 0 {
+	if a.Gamma > 0 {
 		repair.Reach, repair.Curvature = a.reach(), curvature(a.tau)
 	}
-	return repair, a.iterate, a.work
+	return repair
 }
 
 func (a *admm) reach() float64 { return a.tau / a.radius }
 
-// lift sets x to the matrix above the floor that best trades its determinant against its distance from W.
-func (a *admm) lift() bool {
+// decompose returns the eigenvalues of W less the dual matrix, and leaves the eigenvectors in spare.
+func (a *admm) decompose() ([]float64, bool) {
 	n := a.S.N
 	a.work += StepWork(n)
 	for i, l := range a.floor {
@@ -108,7 +118,13 @@ func (a *admm) lift() bool {
 			row[j] = w[j]/unit - dual[j]*unit
 		}
 	}
-	values, ok := lapack.Eigen(a.spare)
+	return lapack.Eigen(a.spare)
+}
+
+// lift sets x to the matrix above the floor that best trades its determinant against its distance from W.
+func (a *admm) lift() bool {
+	n := a.S.N
+	values, ok := a.decompose()
 	if !ok {
 		return false
 	}

@@ -63,27 +63,51 @@ func (p *pool) taskFor(x int) task {
 	return t
 }
 
+// open makes the first repairs, and reports whether they cover the densest case. The first member is made for that.
+func (p *pool) open() bool {
+	densest := len(p.cores) - 1
+	p.try(slices.Compact([]int{densest, densest / 3}), coldSteps)
+	if math.IsInf(p.cores[densest], -1) {
+		m, work := &member{excess: densest}, 0
+		m.repair, m.iterate, work = rescue(p.ctx, p.Problem, p.taskFor(densest), p.members[0].floor)
+		p.assess(m)
+		p.members = slices.Insert(p.members, 0, m)
+		p.count(m, work)
+	}
+	return !math.IsInf(p.cores[densest], -1)
+}
+
 // try makes a repair for each of the cases side by side, starting from the nearest member.
 func (p *pool) try(cases []int, steps int) {
 	made, work := make([]*member, len(cases)), make([]int, len(cases))
 	team.Each(p.Threads, len(cases), func(_, item int) {
-		m, t := &member{excess: cases[item], forests: math.Inf(-1)}, p.taskFor(cases[item])
+		m, t := &member{excess: cases[item]}, p.taskFor(cases[item])
 		m.repair, m.iterate, work[item] = solve(p.ctx, p.Problem, t, p.startFor(m.excess, t), steps)
-		if made[item] = m; m.repair == nil {
-			return
-		}
-		m.repair.Order = lapack.PredictableFirst(m.repair.W)
-		if a, ok := appraise(p.Problem, *m.repair, p.Limits.Allowed()); ok {
-			m.cores, m.forests = a.mendCores(len(p.cores))
-		}
+		p.assess(m)
+		made[item] = m
 	})
 	for item, m := range made {
-		p.spent += work[item] + 4*StepWork(p.S.N)
-		p.members, p.forests = append(p.members, m), max(p.forests, m.forests)
-		p.tries[m.excess]++
-		for x, bound := range m.cores {
-			p.cores[x] = max(p.cores[x], bound)
-		}
+		p.members = append(p.members, m)
+		p.count(m, work[item])
+	}
+}
+
+func (p *pool) assess(m *member) {
+	if m.forests = math.Inf(-1); m.repair == nil {
+		return
+	}
+	m.repair.Order = lapack.PredictableFirst(m.repair.W)
+	if a, ok := appraise(p.Problem, *m.repair, p.Limits.Allowed()); ok {
+		m.cores, m.forests = a.mendCores(len(p.cores))
+	}
+}
+
+// count takes in what a member proves, and what it cost.
+func (p *pool) count(m *member, work int) {
+	p.spent, p.forests = p.spent+work+4*StepWork(p.S.N), max(p.forests, m.forests)
+	p.tries[m.excess]++
+	for x, bound := range m.cores {
+		p.cores[x] = max(p.cores[x], bound)
 	}
 }
 

@@ -52,19 +52,18 @@ type searcher struct {
 // Prove returns each proof that it finds within the work. theta is the best known answer.
 func Prove(ctx context.Context, p *model.Problem, theta matrix.Sparse, goal Goal) (proofs []Proof) {
 	s := &searcher{Problem: p, Goal: goal, ctx: ctx, theta: theta}
-	s.root = s.newTask(p.Limits.Required, p.Limits.Free())
+	s.root = newTask(s.Problem, p.Limits.Required, p.Limits.Free())
 	s.root.free = p.Limits.Free() // outside the tree, the verifier does not narrow them
 	cases := s.newPool()
-	if len(cases.cores) > 0 {
-		densest := len(cases.cores) - 1
-		cases.try(slices.Compact([]int{densest, densest / 3}), coldSteps)
-		cases.refine(goal.Work / 4)
-		proofs = s.mendEverything(cases.members[0], cases.bound())
+	if len(cases.cores) == 0 || !cases.open() {
+		return nil
 	}
+	cases.refine(goal.Work / 4)
+	proofs = s.mendEverything(cases.members[0], cases.bound())
 	if len(proofs) == 0 || proofs[len(proofs)-1].Bound < cases.bound()+0.2*(s.Aim-cases.bound()) {
 		cases.refine(goal.Work)
 	}
-	if bound := cases.bound(); len(cases.members) > 0 && !math.IsInf(bound, -1) {
+	if bound := cases.bound(); !math.IsInf(bound, -1) {
 		proofs = append(proofs, Proof{Bound: bound, Kind: Cycles, Repairs: cases.needed()})
 	}
 	return proofs
@@ -77,7 +76,7 @@ func (s *searcher) mendEverything(densest *member, rival float64) (proofs []Proo
 	if rival >= s.Aim || math.IsInf(first, -1) || s.Aim-first > hopeless*(s.Aim-rival) {
 		return nil
 	}
-	root := &node{task: s.newTask(s.Limits.Required, s.Limits.Free()), iterate: densest.iterate, repair: densest.repair, bound: first}
+	root := &node{task: newTask(s.Problem, s.Limits.Required, s.Limits.Free()), iterate: densest.iterate, repair: densest.repair, bound: first}
 	repair, settled, work := solve(s.ctx, s.Problem, s.root, densest.iterate, warmSteps)
 	if bound := boundAlone(s.Problem, repair, s.root); bound > first {
 		root.repair, root.iterate, root.bound = repair, settled, bound
@@ -91,9 +90,9 @@ func (s *searcher) mendEverything(densest *member, rival float64) (proofs []Proo
 }
 
 // newTask drops the free pairs that the rules bar, as the verifier does at each node.
-func (s *searcher) newTask(in []matrix.Pair, free matrix.PairSet) task {
-	s.Limits.Narrow(in, free)
-	budget, degree := s.Limits.MaxEdges-len(in), slices.Max(s.Limits.Most)
+func newTask(p *model.Problem, in []matrix.Pair, free matrix.PairSet) task {
+	p.Limits.Narrow(in, free)
+	budget, degree := p.Limits.MaxEdges-len(in), slices.Max(p.Limits.Most)
 	radius := min(float64(degree), math.Sqrt(float64(budget))*cliqueRadius(budget, degree))
 	return task{in, free, budget, max(1, radius)}
 }

@@ -64,7 +64,7 @@ func (s *searcher) split(parents []*node) (children []*node) {
 		for _, in := range [][]matrix.Pair{append(slices.Clip(parent.in), parent.branch), parent.in} {
 			free := parent.free.Clone()
 			free.Remove(parent.branch)
-			parent.children = append(parent.children, &node{task: s.newTask(in, free)})
+			parent.children = append(parent.children, &node{task: newTask(s.Problem, in, free)})
 		}
 		children = append(children, parent.children...)
 	}
