@@ -50,7 +50,7 @@ func Baseline(ctx context.Context, name string, c *Covariance, tuning Tuning, th
 	if err != nil {
 		return nil, err
 	}
-	if b.Result, err = j.prove(s.cholesky.Estimate(j.problem, theta), c); err != nil {
+	if b.Result, err = j.prove(s.cholesky.Estimate(j.problem, theta)); err != nil {
 		return nil, err
 	}
 	b.Reason = "the estimator " + name + " has no certificate"

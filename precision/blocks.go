@@ -9,7 +9,6 @@ import (
 	"github.com/thetacut/thetacut/internal/certificate/census"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/blocks"
-	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/model"
 	"github.com/thetacut/thetacut/precision/internal/relax"
@@ -77,27 +76,4 @@ func (j *job) lastEdgeGain(best model.Estimate) float64 {
 		return 0
 	}
 	return max(0, least)
-}
-
-// shiftBy returns S + R for Θ's residuals R on its diagonal and its edges, the entries of R, and the ceiling:
-// no graph has an objective below the ceiling less its gain under S + R.
-func (j *job) shiftBy(theta matrix.Sparse) (shifted matrix.Dense, shift []certificate.Edge, ceiling float64) {
-	problem, w := j.problem, matrix.NewDense(j.problem.S.N)
-	shifted = problem.S.Clone()
-	inverted := factor.Inverse(theta, &w, &matrix.Dense{})
-	move := func(a, b int, value, times float64) {
-		if residual := w.At(b, a) - problem.S.At(a, b); inverted && !problem.Slack(a, b, value) {
-			shifted.Set(a, b, problem.S.At(a, b)+residual)
-			shift = append(shift, certificate.Edge{Pair: matrix.Pair{I: a, J: b}, Value: residual})
-			ceiling -= times * problem.Conjugate(a, b, residual)
-		}
-	}
-	for i, t := range theta.Diagonal {
-		move(i, i, t, 1)
-		ceiling += 1 + math.Log(shifted.At(i, i))
-	}
-	for _, e := range theta.Edges {
-		move(e.I, e.J, e.Value, 2)
-	}
-	return shifted, shift, ceiling
 }

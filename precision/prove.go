@@ -2,6 +2,7 @@ package precision
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 
 	"github.com/thetacut/thetacut/internal/certificate"
@@ -33,15 +34,15 @@ func (p *proof) adopt(bound float64, kind string, attach func(*certificate.Certi
 }
 
 // prove bounds the optimum by whichever arguments suit the problem, and may find a better graph on the way.
-func (j *job) prove(best model.Estimate, covariance *Covariance) (*Result, error) {
-	problem := j.problem
+func (j *job) prove(best model.Estimate) (*Result, error) {
+	problem, covariance := j.problem, j.covariance
 	p := &proof{Outcome: model.Outcome{Best: best, Bound: math.Inf(-1)}, statement: &certificate.Certificate{
 		FormatVersion: certificate.FormatVersion, P: problem.S.N, N: covariance.n, K: problem.Limits.Budget, Regularizer: describe(problem.Penalty),
 		Rules: problem.Limits.Rules, S: problem.S, Bounds: problem.Bounds, Tolerance: j.goal.Gap}}
 	if problem.S.N > 2000 && covariance.n < problem.S.N {
 		p.statement.Samples = covariance.samples
 	}
-	for _, step := range j.plan(covariance, best.Theta) {
+	for _, step := range j.plan(best.Theta) {
 		if err := step(p); err != nil {
 			return nil, err
 		}
@@ -53,8 +54,8 @@ func (j *job) prove(best model.Estimate, covariance *Covariance) (*Result, error
 }
 
 // plan lists the arguments to try, the one most likely to close the gap first.
-func (j *job) plan(covariance *Covariance, best matrix.Sparse) []func(*proof) error {
-	p, variance := j.problem, covariance.meanVariance()
+func (j *job) plan(best matrix.Sparse) []func(*proof) error {
+	p, variance := j.problem, j.covariance.meanVariance()
 	type step = func(*proof) error
 	switch weak := p.Gamma*variance*variance >= 16 || p.M*variance >= 4 || p.Bounds.Data != nil; {
 	case j.settings.NoCertificate:
@@ -67,17 +68,19 @@ func (j *job) plan(covariance *Covariance, best matrix.Sparse) []func(*proof) er
 		return []step{j.runMethod}
 	case p.None() && j.settings.Method == CuttingPlane && p.S.N <= 40:
 		return []step{j.runMethod, j.boundByRepairs}
+	case p.None() && p.Limits.Acyclic() && p.S.N > 40:
+		return []step{j.boundByForests, j.boundByFullModel, j.boundByBlocks}
 	case p.None() && p.S.N > 40:
 		return []step{j.boundByFullModel, j.boundByBlocks, j.boundByRepairs}
 	case p.Gamma*variance*variance*float64(p.S.N) >= 60_000 && p.S.N > 100 && j.goal.Work > 0:
 		// So weak a ridge makes the relaxation slow, and its bound the poorer one.
-		return []step{j.boundByBlocks, j.boundByRepairs, j.runMethodAsLastResort}
+		return []step{j.boundByForests, j.boundByBlocks, j.boundByRepairs, j.runMethodAsLastResort}
 	case j.settings.TimeLimit > 0 && p.S.N > 12: // the tree would use up all the time
-		return []step{j.boundByBlocks, j.boundByRepairs, j.runMethod}
+		return []step{j.boundByForests, j.boundByBlocks, j.boundByRepairs, j.runMethod}
 	case p.None():
-		return []step{j.boundByBlocks, j.runMethod, j.boundByRepairs}
+		return []step{j.boundByForests, j.boundByBlocks, j.runMethod, j.boundByRepairs}
 	}
-	return []step{j.runMethod, j.boundByBlocks, j.boundByRepairs}
+	return []step{j.runMethod, j.boundByForests, j.boundByBlocks, j.boundByRepairs}
 }
 
 // bindsDiagonal reports whether M holds back a diagonal entry, which leaves the relaxation loose.
@@ -188,6 +191,8 @@ func (j *job) reason(status Status, outcome model.Outcome) string {
 		return "no certificate was asked for"
 	case j.outer.Err() != nil:
 		return "the run was interrupted"
+	case status == Uncertified && j.problem.None() && j.ctx.Err() == nil && j.problem.S.N > mostRepaired:
+		return fmt.Sprintf("the covariance is singular, and above %d variables a bound then needs a regularizer", mostRepaired)
 	case status == Uncertified && j.problem.None() && j.ctx.Err() == nil:
 		return "the covariance is singular, and with so many edges for so few samples no bound was found without a regularizer"
 	case j.ctx.Err() != nil:

@@ -23,6 +23,7 @@ type job struct {
 	// ctx also ends at the time limit; outer is the caller's.
 	ctx, outer context.Context
 	problem    *model.Problem
+	covariance *Covariance
 	settings   Settings
 	goal       model.Goal
 	searcher   *search.Searcher
@@ -51,7 +52,7 @@ func Solve(ctx context.Context, problem Problem, settings Settings) (*Result, er
 			return nil, err
 		}
 	}
-	result, err := j.prove(best, problem.Covariance)
+	result, err := j.prove(best)
 	if err != nil {
 		return nil, explain(err)
 	}
@@ -72,7 +73,7 @@ func newJob(ctx context.Context, problem Problem, settings Settings) (*job, erro
 	if !highs.Available && (p.Limits.Structural() || settings.Method == CuttingPlane && !settings.NoCertificate) {
 		return nil, fault.Usage("the cutting-plane method and structural rules need HiGHS, and %w", highs.ErrMissing)
 	}
-	return &job{ctx: ctx, outer: ctx, problem: p, settings: settings, goal: settings.goal()}, nil
+	return &job{ctx: ctx, outer: ctx, problem: p, covariance: problem.Covariance, settings: settings, goal: settings.goal()}, nil
 }
 
 // find returns a good allowed graph, fitted.

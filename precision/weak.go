@@ -15,6 +15,9 @@ import (
 
 // The bounds here need no regularizer. Since Ω ≥ 0 they hold under any.
 
+// mostRepaired is the most variables for which repairs are sought.
+const mostRepaired = 1500
+
 // sideWork is the work that each of them may spend: a multiple of the default limit, or a part of the time limit.
 func (j *job) sideWork(multiple float64) int {
 	if j.settings.TimeLimit > 0 {
@@ -36,13 +39,19 @@ func (j *job) boundByFullModel(p *proof) error {
 
 // boundByRepairs needs an eigendecomposition for each step, so the work must allow for a few dozen.
 func (j *job) boundByRepairs(p *proof) error {
-	const fewestSteps, mostVariables = 150, 1500
+	const fewestSteps = 150
 	size, work := j.problem.S.N, j.sideWork(3)
-	if j.problem.Gamma > 0 && size > 200 && size <= 2*mostVariables && !j.stopped() {
+	if p.kind == bestForest { // there are no cycles to mend
+		return nil
+	}
+	if j.problem.Gamma > 0 && size > 200 && size <= 2*mostRepaired && !j.stopped() {
 		j.adoptBest(p, repair.Shrink(j.problem))
 	}
-	affordable := work >= fewestSteps*repair.StepWork(size) || math.IsInf(p.Bound, -1) && size <= 500
-	if !affordable || size > mostVariables || j.stopped() {
+	worthwhile := work >= fewestSteps*repair.StepWork(size)
+	if math.IsInf(p.Bound, -1) && size <= mostRepaired { // any bound is worth more than the usual work
+		worthwhile = size <= 500 && !j.problem.None() || j.problem.None() && repair.Hopeful(j.problem, j.covariance.n-1)
+	}
+	if !worthwhile || size > mostRepaired || j.stopped() {
 		return nil
 	}
 	solver := relax.NewSolver(j.ctx, j.rows())

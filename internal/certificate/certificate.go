@@ -56,15 +56,17 @@ type Certificate struct {
 	Diagonal []float64 `json:"diagonal"`
 	Edges    []Edge    `json:"edges"`
 
-	// The lower bound is the best that Tree, Repairs and Blocks give.
+	// The lower bound is the best that Tree, Repairs, Forests and Blocks give.
 	Repairs []Repair `json:"repairs,omitempty"`
+	// Forests says that no allowed graph has a cycle, so that gains add over edges.
+	Forests bool `json:"forests,omitempty"`
 	// Blocks is the gain above which a search over 2-connected blocks lists every graph.
 	Blocks *float64 `json:"blocks,omitempty"`
 	// BlocksPrice is the price of an edge in that search. It sets only the speed.
 	BlocksPrice float64 `json:"blocks_price,omitempty"`
 	// BlocksWork is what that search took. The verifier gives up far beyond it.
 	BlocksWork int `json:"blocks_work,omitempty"`
-	// Shift lists the entries that are added to S for that search, on the diagonal too. The regularizer pays for them.
+	// Shift lists the entries that are added to S for Forests and Blocks, on the diagonal too. The regularizer pays for them.
 	Shift []Edge `json:"shift,omitempty"`
 	// Rivals are dual points for graphs that the search lists, each for the graph of its own edges.
 	Rivals []*Point `json:"rivals,omitempty"`
@@ -82,7 +84,8 @@ type Certificate struct {
 
 // Forget drops the grounds of the lower bound.
 func (c *Certificate) Forget() {
-	c.Tree, c.Repairs, c.Blocks, c.BlocksPrice, c.BlocksWork, c.Shift, c.Rivals = nil, nil, nil, 0, 0, nil, nil
+	c.Tree, c.Repairs, c.Forests, c.Shift = nil, nil, false, nil
+	c.Blocks, c.BlocksPrice, c.BlocksWork, c.Rivals = nil, 0, 0, nil
 }
 
 // Theta returns the answer.

@@ -70,6 +70,13 @@ func (c *Certificate) prove(ctx context.Context, report *Report) error {
 			return err
 		}
 	}
+	if c.Forests {
+		bound, err := c.boundByForests()
+		if err != nil {
+			return err
+		}
+		report.LowerBound = max(report.LowerBound, bound)
+	}
 	if c.Blocks != nil {
 		bound, err := c.boundByBlocks(ctx, report)
 		if err != nil {

@@ -180,6 +180,9 @@ func (l *Limits) Admit(graph []matrix.Pair) bool {
 	return required == len(l.Required)
 }
 
+// Acyclic reports whether the budget or the rule of a tree leaves no room for a cycle.
+func (l *Limits) Acyclic() bool { return l.Tree || l.MaxEdges < 3 }
+
 // IsRequired reports whether every graph must have the edge.
 func (l *Limits) IsRequired(e matrix.Pair) bool {
 	_, found := slices.BinarySearchFunc(l.Required, e, matrix.Pair.Compare)

@@ -1,0 +1,38 @@
+package precision
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/rules"
+)
+
+const bestForest = "best forest"
+
+// boundByForests adds up the edges' own gains, where no allowed graph has a cycle.
+func (j *job) boundByForests(p *proof) error {
+	const mostShifted = 3000 // a shift takes two more dense matrices
+	limits := j.problem.Limits
+	if !limits.Acyclic() || limits.P > mostShifted && !j.problem.None() || j.stopped() {
+		return nil
+	}
+	t, shift, ceiling := j.shiftBy(p.Best.Theta)
+	weigh := func(e matrix.Pair) matrix.Entry {
+		return matrix.Entry{Pair: e, Value: -math.Log1p(-min(1, t.At(e.I, e.J)*t.At(e.I, e.J)/(t.At(e.I, e.I)*t.At(e.J, e.J))))}
+	}
+	var required []matrix.Entry
+	for _, e := range limits.Required {
+		required = append(required, weigh(e))
+	}
+	free := func(yield func(matrix.Entry) bool) {
+		for e := range limits.Free().All() {
+			if !yield(weigh(e)) {
+				return
+			}
+		}
+	}
+	bound := ceiling - limits.Ceiling(required, free, rules.Prices{}).Weight
+	j.adoptChecked(p, bound, bestForest, func(c *certificate.Certificate) { c.Forests, c.Shift = true, shift })
+	return nil
+}
