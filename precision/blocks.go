@@ -18,11 +18,11 @@ import (
 // unregularized problem that bounds it, and the few graphs that might win there are fitted one by one.
 func (j *job) boundByBlocks(p *proof) error {
 	size, k := j.problem.S.N, j.problem.Limits.MaxEdges
-	if k > blocks.MostEdges || size > census.MostVariables {
+	if k > blocks.MostEdges || size > census.MostVariables || j.stopped() {
 		return nil
 	}
 	shifted, shift, ceiling := j.shiftBy(p.Best.Theta)
-	work := j.sideWork(1)
+	work := j.sideWork(1, j.strong() && !j.bindsDiagonal(p.Best.Theta))
 	if j.problem.None() { // a large problem that is not solved quickly is better left to the repairs
 		work /= max(1, size/30)
 	}

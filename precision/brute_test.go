@@ -5,55 +5,18 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
-	"strconv"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/trial"
 	"github.com/thetacut/thetacut/precision"
 )
 
-var covarianceKinds = []string{"plain", "singular", "collinear", "scaled", "frustrated", "duplicate"}
-
-// awkwardCovariance draws a covariance of the given kind.
 func awkwardCovariance(t testing.TB, rng *rand.Rand, p int, kind string) *precision.Covariance {
-	n := p + 2 + rng.IntN(40)
-	if kind == "singular" {
-		n = 3 + rng.IntN(p-2)
-	}
-	x, mixing := mat.NewDense(p, n, nil), rng.Float64()*1.5
-	for i := range p {
-		parent, weight, noise := rng.IntN(max(i, 1)), mixing*rng.NormFloat64(), 1.0
-		if i == p-1 && kind == "collinear" {
-			weight, noise = 1, math.Pow(10, -1-2.5*rng.Float64())
-		} else if i == p-1 && kind == "duplicate" {
-			weight, noise = 1, 0
-		}
-		for s := range n {
-			x.Set(i, s, noise*rng.NormFloat64()+weight*x.At(parent, s))
-		}
-	}
-	if kind == "frustrated" { // the variables nearly add up to zero
-		pull := 0.7 + 0.29*rng.Float64()
-		for s := range n {
-			mean := mat.Sum(x.ColView(s)) / float64(p)
-			for i := range p {
-				x.Set(i, s, x.At(i, s)-pull*mean)
-			}
-		}
-	}
-	for i := range p {
-		row := mat.NewVecDense(n, x.RawRowView(i))
-		scale := math.Sqrt(float64(n)) / row.Norm(2)
-		if kind == "scaled" {
-			scale *= math.Pow(10, 6*rng.Float64()-3)
-		}
-		row.ScaleVec(scale, row)
-	}
-	c, err := precision.CovarianceOf(x, 1)
+	c, err := precision.CovarianceOf(trial.Samples(rng, p, kind), 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -171,19 +134,19 @@ func objectiveOf(problem precision.Problem, e precision.Estimate) float64 {
 	return value
 }
 
-// bruteForce fits every allowed graph. It returns +Inf if there is none, and -Inf if one has no estimate.
-func bruteForce(t *testing.T, problem precision.Problem) float64 {
-	p, best := problem.Covariance.Variables(), math.Inf(1)
+// fitEveryGraph gives the objective of each allowed graph, which is -Inf if it has no estimate.
+func fitEveryGraph(t *testing.T, problem precision.Problem, each func(graph [][2]int, objective float64)) {
+	p := problem.Covariance.Variables()
 	var extend func(graph [][2]int, from int)
 	extend = func(graph [][2]int, from int) {
 		if obeys(problem.Constraints, p, graph) {
 			single := precision.Problem{Covariance: problem.Covariance, Regularizer: problem.Regularizer, Graph: graph}
 			if result, err := precision.Solve(t.Context(), single, precision.Settings{NoCertificate: true}); errors.Is(err, precision.ErrData) {
-				best = math.Inf(-1)
+				each(graph, math.Inf(-1))
 			} else if err != nil {
 				t.Fatal(err)
 			} else {
-				best = min(best, objectiveOf(problem, result.Estimate))
+				each(graph, objectiveOf(problem, result.Estimate))
 			}
 		}
 		for cell := from; cell < p*p && len(graph) < problem.Edges; cell++ {
@@ -193,6 +156,12 @@ func bruteForce(t *testing.T, problem precision.Problem) float64 {
 		}
 	}
 	extend([][2]int{}, 0)
+}
+
+// bruteForce returns the optimum, +Inf if no graph is allowed, and -Inf if one has no estimate.
+func bruteForce(t *testing.T, problem precision.Problem) float64 {
+	best := math.Inf(1)
+	fitEveryGraph(t, problem, func(_ [][2]int, objective float64) { best = min(best, objective) })
 	return best
 }
 
@@ -218,11 +187,11 @@ func checkAgainstOptimum(t *testing.T, problem precision.Problem, settings preci
 }
 
 func TestBoundsNeverExceedBruteForce(t *testing.T) {
-	for seed := range uint64(trials(240)) {
+	for seed := range trial.Count(240) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			rng := rand.New(rand.NewPCG(seed, 7))
-			p, kind := 4+rng.IntN(3), covarianceKinds[seed%uint64(len(covarianceKinds))]
+			p, kind := 4+rng.IntN(3), trial.Kinds[seed%uint64(len(trial.Kinds))]
 			problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 1 + rng.IntN(11-p), Regularizer: randomRegularizer(rng, p)}
 			if rng.IntN(2) == 0 {
 				problem.Constraints = randomConstraints(rng, p)
@@ -245,12 +214,4 @@ func TestBoundsNeverExceedBruteForce(t *testing.T) {
 			}
 		})
 	}
-}
-
-// trials lets THETACUT_TRIALS ask for a longer run of the property tests.
-func trials(usual int) int {
-	if count, err := strconv.Atoi(os.Getenv("THETACUT_TRIALS")); err == nil {
-		return count
-	}
-	return usual
 }

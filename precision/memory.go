@@ -13,8 +13,12 @@ func MemoryNeeded(p, folds int, r Regularizer, s Settings) float64 {
 	if s.FitMethod != "" && s.FitMethod != "auto" {
 		matrices += 4
 	}
-	if s.TimeLimit > 0 && !s.NoCertificate && p <= 1500 {
+	switch {
+	case s.NoCertificate || p > mostRepaired:
+	case s.TimeLimit > 0:
 		matrices += 120 // the search for repairs keeps every matrix that it tries
+	case r.Kind == None || r.Kind == "":
+		matrices += 45 // it makes the first few whatever the work, if there is no other bound
 	}
 	// One block of Θ is factored beside them, until it is so large that this is done in place.
 	bytes := 8*square*matrices + 8*min(square, 4096*4096) + 4096*float64(p)

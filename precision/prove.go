@@ -33,8 +33,7 @@ func (p *proof) adopt(bound float64, kind string, attach func(*certificate.Certi
 	}
 }
 
-// prove bounds the optimum by whichever arguments suit the problem, and may find a better graph on the way.
-func (j *job) prove(best model.Estimate) (*Result, error) {
+func (j *job) newProof(best model.Estimate) *proof {
 	problem, covariance := j.problem, j.covariance
 	p := &proof{Outcome: model.Outcome{Best: best, Bound: math.Inf(-1)}, statement: &certificate.Certificate{
 		FormatVersion: certificate.FormatVersion, P: problem.S.N, N: covariance.n, K: problem.Limits.Budget, Regularizer: describe(problem.Penalty),
@@ -42,6 +41,12 @@ func (j *job) prove(best model.Estimate) (*Result, error) {
 	if problem.S.N > 2000 && covariance.n < problem.S.N {
 		p.statement.Samples = covariance.samples
 	}
+	return p
+}
+
+// prove bounds the optimum by whichever arguments suit the problem, and may find a better graph on the way.
+func (j *job) prove(best model.Estimate) (*Result, error) {
+	p := j.newProof(best)
 	for _, step := range j.plan(best.Theta) {
 		if err := step(p); err != nil {
 			return nil, err
@@ -51,46 +56,6 @@ func (j *job) prove(best model.Estimate) (*Result, error) {
 		}
 	}
 	return j.record(p), nil
-}
-
-// plan lists the arguments to try, the one most likely to close the gap first.
-func (j *job) plan(best matrix.Sparse) []func(*proof) error {
-	p, variance := j.problem, j.covariance.meanVariance()
-	type step = func(*proof) error
-	switch weak := p.Gamma*variance*variance >= 16 || p.M*variance >= 4 || p.Bounds.Data != nil; {
-	case j.settings.NoCertificate:
-		return nil
-	case len(p.Limits.Required) == p.Limits.MaxEdges, !p.None() && j.settings.Method == CuttingPlane:
-		return []step{j.runMethod}
-	case !p.None() && !weak && j.bindsDiagonal(best):
-		return []step{j.boundByBlocks, j.runMethod}
-	case !p.None() && !weak:
-		return []step{j.runMethod}
-	case p.None() && j.settings.Method == CuttingPlane && p.S.N <= 40:
-		return []step{j.runMethod, j.boundByRepairs}
-	case p.None() && p.Limits.Acyclic() && p.S.N > 40:
-		return []step{j.boundByForests, j.boundByFullModel, j.boundByBlocks}
-	case p.None() && p.S.N > 40:
-		return []step{j.boundByFullModel, j.boundByBlocks, j.boundByRepairs}
-	case p.Gamma*variance*variance*float64(p.S.N) >= 60_000 && p.S.N > 100 && j.goal.Work > 0:
-		// So weak a ridge makes the relaxation slow, and its bound the poorer one.
-		return []step{j.boundByForests, j.boundByBlocks, j.boundByRepairs, j.runMethodAsLastResort}
-	case j.settings.TimeLimit > 0 && p.S.N > 12: // the tree would use up all the time
-		return []step{j.boundByForests, j.boundByBlocks, j.boundByRepairs, j.runMethod}
-	case p.None():
-		return []step{j.boundByForests, j.boundByBlocks, j.runMethod, j.boundByRepairs}
-	}
-	return []step{j.runMethod, j.boundByForests, j.boundByBlocks, j.boundByRepairs}
-}
-
-// bindsDiagonal reports whether M holds back a diagonal entry, which leaves the relaxation loose.
-func (j *job) bindsDiagonal(theta matrix.Sparse) bool {
-	for i, t := range theta.Diagonal {
-		if t >= certificate.Inside*j.problem.Bound(i, i) {
-			return true
-		}
-	}
-	return false
 }
 
 // rows returns the search's dense matrix for the proof to use, or a new one.
@@ -104,6 +69,13 @@ func (j *job) rows() *fit.Rows {
 	return rows
 }
 
+// runMethodBriefly lets the tree close an easy gap, and leaves most of a time limit to the other bounds.
+func (j *job) runMethodBriefly(p *proof) error {
+	brief := *j
+	brief.goal.Work, j.searcher = max(1, min(defaultWork, int(j.settings.TimeLimit.Nanoseconds()/20))), nil
+	return brief.runMethod(p)
+}
+
 func (j *job) runMethodAsLastResort(p *proof) error {
 	if p.Stopped = "the work limit"; p.Bound > math.Inf(-1) {
 		return nil
@@ -112,6 +84,9 @@ func (j *job) runMethodAsLastResort(p *proof) error {
 }
 
 func (j *job) runMethod(p *proof) (err error) {
+	if j.stopped() && p.Bound > math.Inf(-1) {
+		return nil
+	}
 	var outcome model.Outcome
 	kind := "branch and bound"
 	if j.settings.Method == CuttingPlane {

@@ -18,14 +18,6 @@ import (
 // mostRepaired is the most variables for which repairs are sought.
 const mostRepaired = 1500
 
-// sideWork is the work that each of them may spend: a multiple of the default limit, or a part of the time limit.
-func (j *job) sideWork(multiple float64) int {
-	if j.settings.TimeLimit > 0 {
-		return int(0.4 * float64(j.settings.TimeLimit.Nanoseconds()))
-	}
-	return int(multiple * defaultWork * cmp.Or(j.settings.Effort, 1))
-}
-
 func (j *job) stopped() bool { return j.ctx.Err() != nil }
 
 // boundByFullModel uses that no graph does better than the complete one.
@@ -40,11 +32,11 @@ func (j *job) boundByFullModel(p *proof) error {
 // boundByRepairs needs an eigendecomposition for each step, so the work must allow for a few dozen.
 func (j *job) boundByRepairs(p *proof) error {
 	const fewestSteps = 150
-	size, work := j.problem.S.N, j.sideWork(3)
+	size, work := j.problem.S.N, j.sideWork(3, j.strong())
 	if p.kind == bestForest { // there are no cycles to mend
 		return nil
 	}
-	if j.problem.Gamma > 0 && size > 200 && size <= 2*mostRepaired && !j.stopped() {
+	if j.problem.Gamma > 0 && !j.strong() && size > 200 && size <= 2*mostRepaired && !j.stopped() {
 		j.adoptBest(p, repair.Shrink(j.problem))
 	}
 	worthwhile := work >= fewestSteps*repair.StepWork(size)
@@ -54,14 +46,18 @@ func (j *job) boundByRepairs(p *proof) error {
 	if !worthwhile || size > mostRepaired || j.stopped() {
 		return nil
 	}
+	j.adoptBest(p, j.findRepairs(p, work))
+	return nil
+}
+
+func (j *job) findRepairs(p *proof, work int) []repair.Proof {
 	solver := relax.NewSolver(j.ctx, j.rows())
 	goal := repair.Goal{Aim: j.goal.Cutoff(p.Best.Objective), Work: work, Threads: j.goal.Threads,
 		Settle: func(graph []matrix.Pair) (*certificate.Point, float64, float64) {
 			point, bound := j.settle(p, solver, graph)
 			return point, bound, j.goal.Cutoff(p.Best.Objective)
 		}}
-	j.adoptBest(p, repair.Prove(j.ctx, j.problem, p.Best.Theta, goal))
-	return nil
+	return repair.Prove(j.ctx, j.problem, p.Best.Theta, goal)
 }
 
 // settle fits a graph that a proof came across, keeps it if it is the best so far, and returns its dual point and bound.
