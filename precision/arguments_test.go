@@ -70,8 +70,9 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 			} else if err != nil {
 				t.Fatal(err)
 			}
-			if err := result.Verify(t.Context()); err != nil || result.LowerBound > highest {
-				t.Errorf("%s, %s: the bound is %.12g, the optimum %.12g, and the verdict %v", kind, argument, result.LowerBound, optimum, err)
+			checked, _ := result.Proven(t.Context())
+			if err := result.Verify(t.Context()); err != nil || result.LowerBound > highest || checked > highest {
+				t.Errorf("%s, %s: the solver makes it %.12g, the verifier %.12g (%v), and the optimum is %.12g", kind, argument, result.LowerBound, checked, err, optimum)
 			}
 			if result.Status != precision.Uncertified {
 				saw(argument)
@@ -111,14 +112,14 @@ func correlationOf(c *precision.Covariance) matrix.Dense {
 // A list is nil if its search gave up.
 func listBothWays(t *testing.T, c *precision.Covariance, k int, threshold, price float64) map[string]map[string]float64 {
 	solver, verifier := map[string]float64{}, map[string]float64{}
-	if _, ok := blocks.Search(t.Context(), blocks.Problem{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Price: price}, 2e8,
+	if _, ok := blocks.Search(t.Context(), blocks.Problem{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Price: price}, 5e7,
 		func(graph []matrix.Pair, gain float64) float64 {
 			solver[fmt.Sprint(rules.Listed(graph))] = gain
 			return threshold
 		}); !ok {
 		solver = nil
 	}
-	if census.Run(t.Context(), census.Query{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Price: price, Work: 1e9,
+	if census.Run(t.Context(), census.Query{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Price: price, Work: 3e8,
 		Found: func(graph []matrix.Pair, gain float64) error {
 			verifier[fmt.Sprint(rules.Listed(graph))] = gain
 			return nil

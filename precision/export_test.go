@@ -38,3 +38,6 @@ func RepairProofs(ctx context.Context, problem Problem, settings Settings, work 
 	}
 	return proofs, p.statement, nil
 }
+
+// Proven returns all that the verifier makes of a result's proof, which may be more than the result claims.
+func (r *Result) Proven(ctx context.Context) (float64, error) { return r.certificate.Proven(ctx) }

@@ -92,12 +92,24 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 	needHiGHS(t)
 	c, _ := design(t, 3, "random", 9, 30, 6)
 	ridge := precision.Regularizer{Kind: precision.Ridge, Value: 1}
-	for kind, result := range map[string]*precision.Result{
-		"tree":    solve(t, precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge}, precision.Settings{NodeLimit: 9, Gap: 1e-9}),
-		"cuts":    solve(t, precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge}, precision.Settings{Method: precision.CuttingPlane, Gap: 1e-9}),
-		"blocks":  solve(t, precision.Problem{Covariance: c, Edges: 5}, precision.Settings{}),
-		"repairs": solve(t, precision.Problem{Covariance: c, Edges: 16}, precision.Settings{NodeLimit: 1}),
+	singular, _ := design(t, 3, "random", 45, 40, 30)
+	for _, example := range []struct {
+		kind     string
+		problem  precision.Problem
+		settings precision.Settings
+	}{
+		{"branch and bound", precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge}, precision.Settings{NodeLimit: 9, Gap: 1e-9}},
+		{"cutting planes", precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge}, precision.Settings{Method: precision.CuttingPlane, Gap: 1e-9}},
+		{"block search", precision.Problem{Covariance: c, Edges: 5}, precision.Settings{}},
+		{"block search", precision.Problem{Covariance: c, Edges: 5, Regularizer: precision.Regularizer{Kind: precision.BigM, Value: 0.5}}, precision.Settings{}},
+		{"repair tree", precision.Problem{Covariance: c, Edges: 16}, precision.Settings{NodeLimit: 1, Effort: 0.02}},
+		{"cycle count", precision.Problem{Covariance: singular, Edges: 20}, precision.Settings{}},
+		{"best forest", precision.Problem{Covariance: singular, Edges: 2}, precision.Settings{}},
 	} {
+		kind, result := example.kind, solve(t, example.problem, example.settings)
+		if result.BoundKind != kind {
+			t.Errorf("the example of %s is proven by %s", kind, result.BoundKind)
+		}
 		dir := filepath.Join(t.TempDir(), "certificate")
 		if err := result.SaveCertificate(dir, nil); err != nil {
 			t.Fatal(err)
@@ -109,7 +121,7 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 			"the bound":    func(c *certificate.Certificate) { *c.LowerBound += 1e-5 },
 			"the budget":   func(c *certificate.Certificate) { c.K++ },
 			"the proof": func(c *certificate.Certificate) {
-				if c.Blocks, c.Repairs = nil, nil; len(c.Tree) > 0 {
+				if c.Blocks, c.Repairs, c.Forests = nil, nil, false; len(c.Tree) > 0 {
 					c.Tree = c.Tree[:len(c.Tree)-1]
 				}
 			},
@@ -120,7 +132,7 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 			}
 			alter(loaded)
 			if _, err := loaded.Verify(t.Context()); errors.Is(err, certificate.ErrFault) == (name == "nothing") {
-				t.Errorf("%s (%s) with %s altered: %v", kind, result.BoundKind, name, err)
+				t.Errorf("%s with %s altered: %v", kind, name, err)
 			}
 		}
 	}

@@ -44,6 +44,47 @@ func TestSearchAloneReachesTheProvenOptimumOnRealData(t *testing.T) {
 	}
 }
 
+// The last two lie near the limit that the rank sets, where ADMM alone finds no repair.
+func TestFewerSamplesThanGenesStillGiveABound(t *testing.T) {
+	for _, size := range [][3]int{{400, 30, 2}, {80, 40, 12}, {60, 40, 28}, {100, 50, 22}} {
+		c, _ := design(t, 1, "random", size[0], size[1], size[0]/3)
+		if result := solve(t, precision.Problem{Covariance: c, Edges: size[2]}, precision.Settings{Effort: 0.1}); !(result.ProvenShare > 0.5) || result.Verify(t.Context()) != nil {
+			t.Errorf("p, n, k = %v: a share of %.2f: %s, %v", size, result.ProvenShare, result.Reason, result.Verify(t.Context()))
+		}
+	}
+}
+
+func TestASpanningTreeIsProvenWhateverTheRank(t *testing.T) {
+	needHiGHS(t)
+	c, _ := design(t, 1, "random", 60, 10, 60)
+	if result := solve(t, precision.Problem{Covariance: c, Edges: 59, Constraints: precision.Constraints{Tree: true}}, precision.Settings{}); result.Status != precision.Optimal {
+		t.Errorf("%s: %s", result.Status, result.Reason)
+	}
+}
+
+func TestGapsCloseWhereTheRelaxationIsLoose(t *testing.T) {
+	for _, example := range []struct {
+		p, n, k     int
+		regularizer precision.Regularizer
+	}{{50, 200, 10, precision.Regularizer{}}, {16, 300, 16, precision.Regularizer{}}, {80, 200, 10, precision.Regularizer{Kind: precision.BigM, Value: 0.5}}} {
+		c, _ := design(t, 11, "random", example.p, example.n, example.k)
+		if result := solve(t, precision.Problem{Covariance: c, Edges: example.k, Regularizer: example.regularizer}, precision.Settings{}); result.Status != precision.Optimal || result.Verify(t.Context()) != nil {
+			t.Errorf("%+v: %s by %s, %v", example, result.Status, result.BoundKind, result.Verify(t.Context()))
+		}
+	}
+}
+
+func TestRepairsDoNotDependOnThreads(t *testing.T) {
+	for _, size := range [][3]int{{45, 40, 20}, {20, 200, 25}} {
+		c, _ := design(t, 2, "random", size[0], size[1], size[2])
+		problem := precision.Problem{Covariance: c, Edges: size[2]}
+		one, five := solve(t, problem, precision.Settings{Effort: 0.03, Threads: 1}), solve(t, problem, precision.Settings{Effort: 0.03, Threads: 5})
+		if one.LowerBound != five.LowerBound || one.BoundKind == "branch and bound" {
+			t.Errorf("%s: one thread gives %v, and five %v", one.BoundKind, one.LowerBound, five.LowerBound)
+		}
+	}
+}
+
 func BenchmarkBlockSearch(b *testing.B) {
 	problem := precision.Problem{Covariance: simone(b), Edges: 10}
 	for b.Loop() {
