@@ -51,9 +51,9 @@ func runTimes() {
 			var branch, cutting, bounded proofs
 			for seed := range *instances {
 				in := draw(1000*row+100*at+seed, design.p, n, design.k)
-				if branch.try(in, design.k, free, capped); seed == 0 {
+				branch.try(in, design.k, free, capped)
+				if bounded.try(in, design.k, precision.Regularizer{Kind: precision.BigM, Value: 0.5}, capped); seed == 0 {
 					cutting.try(in, design.k, free, precision.Settings{Method: precision.CuttingPlane, TimeLimit: capped.TimeLimit})
-					bounded.try(in, design.k, precision.Regularizer{Kind: precision.BigM, Value: 0.5}, capped)
 				}
 			}
 			r.row("%d | %d | %d | %g | %v | %.0f | %v | %v", design.p, design.k, n, paper, &branch, paper/branch.times.mean(), &cutting, &bounded)
@@ -97,7 +97,7 @@ func weakBounds() {
 		r.row("%s | %.1f%% | %d/%d | %.2f | %s", name, 100*shares.mean(), tally.proven, count, tally.times.mean(), strings.Join(slices.Compact(slices.Sorted(slices.Values(kinds))), ", "))
 	}
 	simulated := func(p, n, k int, suffix string, options pipeline.Options) {
-		measure(fmt.Sprintf("p = %d, n = %d, k = %d%s", p, n, k, suffix), min(*instances, 4), func(seed int) pipeline.Data {
+		measure(fmt.Sprintf("p = %d, n = %d, k = %d%s", p, n, k, suffix), *instances, func(seed int) pipeline.Data {
 			data, _ := drawTables(seed, p, n, k)
 			return data
 		}, options)
@@ -111,6 +111,8 @@ func weakBounds() {
 	simulated(50, 200, 10, "", bare(10))
 	simulated(200, 200, 10, "", bare(10))
 	simulated(30, 300, 30, "", bare(30))
+	simulated(200, 100, 40, "", bare(40))
+	simulated(200, 200, 199, ", γ = 8", pipeline.Options{Edges: []int{199}, Regularizer: ridge(8)})
 	if *smallReal == "" {
 		fmt.Println("Skipped the real table: name one with SMALL_TABLE=.")
 		return

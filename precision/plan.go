@@ -23,6 +23,8 @@ func (j *job) plan(best matrix.Sparse) []step {
 		return j.planStrong(best)
 	case p.None() && j.settings.Method == CuttingPlane && p.S.N <= 40:
 		return []step{j.runMethod, j.boundByForests, j.boundByRepairs}
+	case p.None() && p.S.N > 40 && j.covariance.n < 2*p.S.N: // the block search prunes poorly with so few samples
+		return []step{j.boundByForests, j.boundByFullModel, j.boundByRepairs, j.boundByBlocks}
 	case p.None() && p.S.N > 40:
 		return []step{j.boundByForests, j.boundByFullModel, j.boundByBlocks, j.boundByRepairs}
 	case p.Gamma*variance*variance*float64(p.S.N) >= 60_000 && p.S.N > 100 && j.goal.Work > 0:

@@ -35,8 +35,11 @@ func (a *app) verifyCommand() *cobra.Command {
 			if report.Repairs > 0 {
 				text += fmt.Sprintf("Repair matrices rechecked: %d.\n", report.Repairs)
 			}
+			if c.Forests {
+				text += "No allowed graph has a cycle, so the gains of single edges add up. They were recomputed.\n"
+			}
 			if report.Searched {
-				text += "It rests on an exhaustive search over 2-connected blocks, which was run again.\n"
+				text += fmt.Sprintf("The verifier's own search over 2-connected blocks listed every graph that could be better. Dual points recomputed for them: %d.\n", report.Points)
 			}
 			if report.Masters > 0 {
 				text += "Part of it rests on HiGHS: the cuts were recomputed from their dual points, and HiGHS solved their master problem again.\n"

@@ -1,10 +1,11 @@
 package blocks
 
 import (
-	"github.com/thetacut/thetacut/internal/matrix"
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
 )
 
 // adjacency holds each vertex's neighbours as bits.

@@ -153,6 +153,14 @@ func (p *pool) weakest() (cases []int) {
 	return cases
 }
 
+// proofs returns the pool's proof, if it covers every case.
+func (p *pool) proofs() []Proof {
+	if math.IsInf(p.bound(), -1) {
+		return nil
+	}
+	return []Proof{{Bound: p.bound(), Kind: Cycles, Repairs: p.needed()}}
+}
+
 // needed returns a few repairs that together prove the pool's bound.
 func (p *pool) needed() (repairs []certificate.Repair) {
 	bound, covered := p.bound(), make([]bool, len(p.cores))

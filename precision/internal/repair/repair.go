@@ -55,18 +55,24 @@ func Prove(ctx context.Context, p *model.Problem, theta matrix.Sparse, goal Goal
 	s.root = newTask(s.Problem, p.Limits.Required, p.Limits.Free())
 	s.root.free = p.Limits.Free() // outside the tree, the verifier does not narrow them
 	cases := s.newPool()
-	if len(cases.cores) == 0 || !cases.open() {
+	if len(cases.cores) == 0 {
 		return nil
 	}
+	if quick := s.newPool(); len(quick.cores) < 8 { // few cycles often need little tuning
+		quick.try([]int{len(quick.cores) - 1}, warmSteps)
+		if proofs = quick.proofs(); quick.bound() >= s.Aim || proofs != nil && s.spent >= goal.Work {
+			return proofs
+		}
+	}
+	if !cases.open() {
+		return proofs
+	}
 	cases.refine(goal.Work / 4)
-	proofs = s.mendEverything(cases.members[0], cases.bound())
-	if len(proofs) == 0 || proofs[len(proofs)-1].Bound < cases.bound()+0.2*(s.Aim-cases.bound()) {
+	mended := s.mendEverything(cases.members[0], cases.bound())
+	if len(mended) == 0 || mended[len(mended)-1].Bound < cases.bound()+0.2*(s.Aim-cases.bound()) {
 		cases.refine(goal.Work)
 	}
-	if bound := cases.bound(); !math.IsInf(bound, -1) {
-		proofs = append(proofs, Proof{Bound: bound, Kind: Cycles, Repairs: cases.needed()})
-	}
-	return proofs
+	return slices.Concat(proofs, mended, cases.proofs())
 }
 
 // mendEverything starts from the repair for the densest graphs, and branches if that may overtake the rival bound.
