@@ -29,8 +29,8 @@ type Settings struct {
 	Method Method
 	// Gap is the relative gap at which a proof stops; 0 stands for 1e-4. An absolute gap of 1e-9 always stops it.
 	Gap float64
-	// NodeLimit and TimeLimit stop a proof early. Either one lifts the default limit on work,
-	// which is about three seconds' worth and the same on every run.
+	// NodeLimit and TimeLimit stop a proof early. Either one lifts the default limit on the work of branching,
+	// which is about three seconds' worth and the same on every run. TimeLimit also covers the other bounds.
 	NodeLimit int
 	TimeLimit time.Duration
 	// Effort scales that default limit; 0 stands for 1.

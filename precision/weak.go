@@ -13,8 +13,6 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/repair"
 )
 
-// The bounds here need no regularizer. Since Ω ≥ 0 they hold under any.
-
 // mostRepaired is the most variables for which repairs are sought.
 const mostRepaired = 1500
 
