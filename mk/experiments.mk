@@ -1,4 +1,5 @@
 PEERS := $(DEPS)/peers
+SMALL_TABLE ?= $(wildcard ../shared/data/hess-simone26/expression.csv.gz)
 EXPERIMENTS = bin/experiments -peers $(PEERS) -table '$(TABLE)' -samples '$(SAMPLES)' -small-table '$(SMALL_TABLE)'
 
 .PHONY: experiments bench bench-proofs reproduce

@@ -98,7 +98,7 @@ func (j *job) runMethod(p *proof) (err error) {
 	} else {
 		outcome = branch.Prove(j.ctx, j.rows(), p.Best, j.goal, j.improve)
 	}
-	p.Best, p.Nodes, p.Cuts, p.Trace, p.Stopped = outcome.Best, outcome.Nodes, outcome.Cuts, outcome.Trace, outcome.Stopped
+	p.Best, p.Nodes, p.Cuts, p.Trace, p.Stopped = outcome.Best, max(p.Nodes, outcome.Nodes), outcome.Cuts, outcome.Trace, outcome.Stopped
 	if j.problem.Limits.Only != nil {
 		kind = GivenGraph
 	}

@@ -102,7 +102,7 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 		{"cutting planes", precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge}, precision.Settings{Method: precision.CuttingPlane, Gap: 1e-9}},
 		{"block search", precision.Problem{Covariance: c, Edges: 5}, precision.Settings{}},
 		{"block search", precision.Problem{Covariance: c, Edges: 5, Regularizer: precision.Regularizer{Kind: precision.BigM, Value: 0.5}}, precision.Settings{}},
-		{"repair tree", precision.Problem{Covariance: c, Edges: 16}, precision.Settings{NodeLimit: 1, Effort: 0.02}},
+		{"repair tree", precision.Problem{Covariance: c, Edges: 16}, precision.Settings{NodeLimit: 15}},
 		{"cycle count", precision.Problem{Covariance: singular, Edges: 20}, precision.Settings{}},
 		{"best forest", precision.Problem{Covariance: singular, Edges: 2}, precision.Settings{}},
 	} {

@@ -44,13 +44,15 @@ func (j *job) boundByRepairs(p *proof) error {
 	if !worthwhile || size > mostRepaired || j.stopped() {
 		return nil
 	}
-	j.adoptBest(p, j.findRepairs(p, work))
+	if j.adoptBest(p, j.findRepairs(p, work)); p.kind == repair.Branched {
+		p.Nodes = max(p.Nodes, len(p.statement.Tree))
+	}
 	return nil
 }
 
 func (j *job) findRepairs(p *proof, work int) []repair.Proof {
 	solver := relax.NewSolver(j.ctx, j.rows())
-	goal := repair.Goal{Aim: j.goal.Cutoff(p.Best.Objective), Work: work, Threads: j.goal.Threads,
+	goal := repair.Goal{Aim: j.goal.Cutoff(p.Best.Objective), Work: work, Threads: j.goal.Threads, Nodes: j.goal.Nodes,
 		Settle: func(graph []matrix.Pair) (*certificate.Point, float64, float64) {
 			point, bound := j.settle(p, solver, graph)
 			return point, bound, j.goal.Cutoff(p.Best.Objective)

@@ -74,6 +74,15 @@ func TestGapsCloseWhereTheRelaxationIsLoose(t *testing.T) {
 	}
 }
 
+func TestARepairTreeObeysTheNodeLimit(t *testing.T) {
+	c, _ := design(t, 2, "random", 20, 200, 25)
+	for limit, kind := range map[int]string{1: "repaired matrix", 40: "repair tree"} {
+		if result := solve(t, precision.Problem{Covariance: c, Edges: 25}, precision.Settings{NodeLimit: limit}); result.Nodes > limit || result.BoundKind != kind {
+			t.Errorf("a limit of %d gives %d nodes of a %s", limit, result.Nodes, result.BoundKind)
+		}
+	}
+}
+
 func TestRepairsDoNotDependOnThreads(t *testing.T) {
 	for _, size := range [][3]int{{45, 40, 20}, {20, 200, 25}} {
 		c, _ := design(t, 2, "random", size[0], size[1], size[2])

@@ -138,7 +138,7 @@ func TestStoredVersionOneOpens(t *testing.T) {
 	if err := os.CopyFS(s.dir, os.DirFS("testdata/v1")); err != nil {
 		t.Fatal(err)
 	}
-	s.ok("for result in model blocks repairs; do thetacut verify $result; done")
+	s.ok("for result in model blocks shifted forests repairs cycles repair-tree; do thetacut verify $result; done")
 	if highs.Available {
 		s.ok("thetacut verify cuts", "HiGHS")
 	}

@@ -29,17 +29,20 @@ func (a *app) verifyCommand() *cobra.Command {
 				text += fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.\n",
 					*c.LowerBound, scope(c), c.Figures().RelativeGap, c.Tolerance)
 			}
-			if report.Leaves > 0 {
-				text += fmt.Sprintf("Dual points recomputed: %d. Leaves, which cover every graph: %d.\n", report.Points, report.Leaves)
+			if report.Points > 0 {
+				text += fmt.Sprintf("Dual points recomputed: %d.\n", report.Points)
 			}
 			if report.Repairs > 0 {
 				text += fmt.Sprintf("Repair matrices rechecked: %d.\n", report.Repairs)
+			}
+			if report.Leaves > 0 {
+				text += fmt.Sprintf("Leaves, which cover every graph: %d.\n", report.Leaves)
 			}
 			if c.Forests {
 				text += "No allowed graph has a cycle, so the gains of single edges add up. They were recomputed.\n"
 			}
 			if report.Searched {
-				text += fmt.Sprintf("The verifier's own search over 2-connected blocks listed every graph that could be better. Dual points recomputed for them: %d.\n", report.Points)
+				text += "The verifier's own search over 2-connected blocks listed every graph that could be better.\n"
 			}
 			if report.Masters > 0 {
 				text += "Part of it rests on HiGHS: the cuts were recomputed from their dual points, and HiGHS solved their master problem again.\n"

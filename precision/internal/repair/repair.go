@@ -36,6 +36,8 @@ type Goal struct {
 	// Aim is the bound that is enough.
 	Aim           float64
 	Work, Threads int
+	// Nodes limits the tree; 0 is no limit.
+	Nodes int
 	// Settle fits one graph, which may beat the best known one. It returns the graph's dual point and bound, and the new aim.
 	Settle func([]matrix.Pair) (point *certificate.Point, bound, aim float64)
 }

@@ -30,7 +30,11 @@ type node struct {
 func (s *searcher) grow(root *node, rival float64) float64 {
 	leaves := []*node{root}
 	checked, boundThen := 8, root.bound
-	for s.spent < s.Work && s.ctx.Err() == nil && 8*len(root.repair.W.Data)*len(leaves) < mostTreeBytes {
+	most := 1 + mostTreeBytes/(8*len(root.repair.W.Data))
+	if s.Nodes > 0 {
+		most = min(most, 1+(s.Nodes-1)/2)
+	}
+	for s.spent < s.Work && s.ctx.Err() == nil && len(leaves) < most {
 		weakest := leaves[0]
 		if weakest.bound >= s.Aim || weakest.free.Len() == 0 {
 			break
@@ -48,7 +52,7 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 			checked, boundThen = len(leaves), weakest.bound
 		}
 		width := 1
-		for width < min(8, len(leaves)/8) && leaves[width].bound < s.Aim && leaves[width].free.Len() > 0 {
+		for width < min(8, len(leaves)/8, most-len(leaves)) && leaves[width].bound < s.Aim && leaves[width].free.Len() > 0 {
 			width++
 		}
 		leaves = append(s.split(leaves[:width]), leaves[width:]...)
