@@ -74,6 +74,34 @@ func TestGapsCloseWhereTheRelaxationIsLoose(t *testing.T) {
 	}
 }
 
+// Where many graphs tie, the verifier's rounding must not make it list them all.
+func TestProofsAmongTiesVerify(t *testing.T) {
+	for name, correlation := range map[string]func(i, j int) float64{
+		"independent":  func(int, int) float64 { return 0 },
+		"one triangle": func(i, _ int) float64 { return 0.5 * float64(1-min(1, i/3)) },
+		"triangles":    func(i, j int) float64 { return -0.3 * float64(1-min(1, i/3-j/3)) },
+		"a chain":      func(i, j int) float64 { return math.Pow(0.7, float64(i-j)) },
+	} {
+		s := mat.NewSymDense(39, nil)
+		for i := range 39 {
+			s.SetSym(i, i, 1)
+			for j := range i {
+				s.SetSym(i, j, correlation(i, j))
+			}
+		}
+		c, err := precision.NewCovariance(s, 100)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, r := range []precision.Regularizer{{}, {Kind: precision.BigM, Value: 0.5}, {Kind: precision.Ridge, Value: 100}} {
+			result, err := precision.ProveBy(t.Context(), "blocks", precision.Problem{Covariance: c, Edges: 7, Regularizer: r}, precision.Settings{Effort: 0.05})
+			if err != nil || result.Verify(t.Context()) != nil || r.Kind == "" && name != "independent" && result.Status != precision.Optimal {
+				t.Errorf("%s, %+v: %s, %v, %v", name, r, result.Status, err, result.Verify(t.Context()))
+			}
+		}
+	}
+}
+
 func TestARepairTreeObeysTheNodeLimit(t *testing.T) {
 	c, _ := design(t, 2, "random", 20, 200, 25)
 	for limit, kind := range map[int]string{1: "repaired matrix", 40: "repair tree"} {

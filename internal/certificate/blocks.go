@@ -45,19 +45,10 @@ func (c *Certificate) boundByBlocks(ctx context.Context, report *Report) (float6
 		return nil
 	}
 	const patience = 40 // times the solver's work
-	err = census.Run(ctx, census.Query{Covariance: shifted, Edges: limits.MaxEdges, Threshold: *c.Blocks, Price: c.price(shifted, limits.MaxEdges),
+	err = census.Run(ctx, census.Query{Covariance: shifted, Edges: limits.MaxEdges, Threshold: *c.Blocks, Price: c.BlocksPrice,
 		Work: 2e9 + patience*min(max(0, c.BlocksWork), 1e15), Found: found})
 	if errors.Is(err, census.ErrUnfinished) {
 		err = faultf("%v", err)
 	}
 	return least - slack, err
-}
-
-// price is the stated one, or if that is less, what the last edge of the best forest gains.
-func (c *Certificate) price(shifted matrix.Dense, k int) float64 {
-	tree := matrix.HeaviestTree(c.P, func(i, j int) float64 { return pairGain(shifted, i, j, shifted.At(i, j)) })
-	if matrix.SortDescending(tree); k == 0 || k > len(tree) {
-		return c.BlocksPrice
-	}
-	return max(c.BlocksPrice, tree[k-1].Value)
 }

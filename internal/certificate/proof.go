@@ -42,7 +42,7 @@ type Node struct {
 	Prices *rules.Prices `json:"prices,omitempty"`
 
 	// FixIn and FixOut are pairs whose opposite choice the point bounds separately.
-	// Keep, if present, fixes out every free pair that is in neither it nor FixIn.
+	// Keep, if present, fixes out every free pair that it does not list.
 	FixIn  [][2]int  `json:"fix_in,omitempty"`
 	FixOut [][2]int  `json:"fix_out,omitempty"`
 	Keep   *[][2]int `json:"keep,omitempty"`

@@ -57,7 +57,7 @@ func (c *Certificate) Verify(ctx context.Context) (Report, error) {
 	if err := c.prove(ctx, &report); err != nil {
 		return report, err
 	}
-	if claim := *c.LowerBound; !(claim <= report.LowerBound+c.Slack() && claim <= c.Objective) {
+	if claim := *c.LowerBound; !(claim <= report.LowerBound+max(c.Slack(), 1e-10*math.Abs(claim)) && claim <= c.Objective) {
 		return report, faultf("the proof gives a lower bound of %.12g, not %.12g", min(report.LowerBound, c.Objective), claim)
 	}
 	return report, nil

@@ -80,3 +80,14 @@ func TestForestsDoNotCoverACycle(t *testing.T) {
 		t.Errorf("two edges have the bound %g, and the error %v", bound, err)
 	}
 }
+
+func TestAHugeBoundMayDifferInItsLastDigits(t *testing.T) {
+	c := &Certificate{P: 2, K: 1, S: matrix.Dense{N: 2, Data: []float64{1, 0.5, 0.5, 1}}, Diagonal: []float64{1, 1}, Objective: 2, Status: Limit,
+		Regularizer: Regularizer{Kind: Ridge, Value: new(1e16), FreeDiagonal: true}, Tree: []Node{{Point: &Point{}}}}
+	for claim, stands := range map[float64]bool{-0.25e16 * (1 - 1e-14): true, -0.25e16 * (1 - 1e-8): false} {
+		c.LowerBound = &claim
+		if _, err := c.Verify(t.Context()); (err == nil) != stands {
+			t.Errorf("the claim %.16g gives %v", claim, err)
+		}
+	}
+}

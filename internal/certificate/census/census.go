@@ -31,7 +31,7 @@ type Query struct {
 	Covariance matrix.Dense
 	Edges      int
 	Threshold  float64
-	// Price is λ. Any that is not negative gives the same graphs.
+	// Price is λ. Any that is not negative gives the same graphs. It is raised to what the best forest's last edge gains.
 	Price float64
 	// Work limits the search, in units of about a nanosecond.
 	Work int
@@ -73,6 +73,7 @@ func Run(ctx context.Context, q Query) error {
 	if !c.correlate() {
 		return ErrUnfinished
 	}
+	c.raisePrice()
 	c.span()
 	c.predictors = newPredictors(c.r, min(c.Edges, c.r.N))
 	c.findSpare()
@@ -123,6 +124,18 @@ func (c *census) correlate() bool {
 	}
 	matrix.SortDescending(c.pairs)
 	return true
+}
+
+// raisePrice goes by the rounded gains. Otherwise, among ties, their rounding would add up over the whole spanning tree.
+func (c *census) raisePrice() {
+	forest, edges := matrix.NewForest(c.r.N), 0
+	for _, e := range c.pairs {
+		if forest.Join(e.Pair) {
+			if edges++; edges == c.Edges {
+				c.Price = max(c.Price, e.Value)
+			}
+		}
+	}
 }
 
 // span merges groups of variables along the pairs that gain more than the price, from the heaviest down.

@@ -82,7 +82,7 @@ func (p *pool) try(cases []int, steps int) {
 	made, work := make([]*member, len(cases)), make([]int, len(cases))
 	team.Each(p.Threads, len(cases), func(_, item int) {
 		m, t := &member{excess: cases[item]}, p.taskFor(cases[item])
-		m.repair, m.iterate, work[item] = solve(p.ctx, p.Problem, t, p.startFor(m.excess, t), steps)
+		m.repair, m.iterate, work[item] = solve(p.ctx, p.Problem, t, p.startFor(t), steps)
 		p.assess(m)
 		made[item] = m
 	})
@@ -111,7 +111,7 @@ func (p *pool) count(m *member, work int) {
 	}
 }
 
-func (p *pool) startFor(x int, t task) iterate {
+func (p *pool) startFor(t task) iterate {
 	if len(p.members) == 0 {
 		return coldStart(p.Problem, p.theta, t)
 	}
