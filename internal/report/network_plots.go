@@ -74,6 +74,13 @@ func boundPanel(n *pipeline.Network) *panel {
 	if len(n.Trace) == 0 || !n.Fitted.LowerBound.Defined() {
 		return nil
 	}
+	if n.Trace[0].Nodes == n.Trace[len(n.Trace)-1].Nodes { // without branching there is no progress to draw
+		chart := plot.Chart{Title: "The objective and its bound", X: plot.Axis{Label: "Objective"}, Y: plot.Axis{Names: []string{"this graph", "lower bound"}}}
+		for row, value := range []float64{float64(n.Fitted.Objective), float64(n.Fitted.LowerBound)} {
+			chart.Series = append(chart.Series, plot.Series{Class: plot.Colour(row), Radius: 5, Points: []plot.Point{{X: value, Y: float64(row)}}})
+		}
+		return &panel{chart.Draw(), "bound", "The best possible objective lies between the two dots."}
+	}
 	objective := plot.Series{Name: "best graph found", Class: plot.Colour(0), Line: true, Radius: 2.5}
 	bound := plot.Series{Name: "lower bound", Class: plot.Colour(1), Line: true, Radius: 2.5}
 	for at, m := range n.Trace {

@@ -122,6 +122,7 @@ func TestNetworkPage(t *testing.T) {
 		phrases []string
 	}{
 		"proven":    {pipeline.Options{Edges: []int{3}, Regularizer: ridge}, []string{"by 3 edges", "γ = 0.5", "with at most 3 edges has an objective below", "The bound closing"}},
+		"no tree":   {pipeline.Options{Edges: []int{3}, Regularizer: precision.Regularizer{Kind: precision.None}}, []string{"block search", "The objective and its bound"}},
 		"tuned":     {pipeline.Options{Stability: 4, Solver: precision.Settings{NoCertificate: true}}, append([]string{"Nothing: ", "Stability", "Choosing the regularizer", "Choosing the number of edges"}, awkwardNames...)},
 		"no edges":  {pipeline.Options{Edges: []int{0}, Regularizer: ridge}, []string{"The network has no edges"}},
 		"baseline":  {pipeline.Options{Estimators: []string{"glasso"}}, []string{"by the graphical lasso", "Penalty λ"}},
