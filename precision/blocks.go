@@ -9,9 +9,9 @@ import (
 	"github.com/thetacut/thetacut/internal/certificate/census"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/blocks"
-	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/model"
 	"github.com/thetacut/thetacut/precision/internal/relax"
+	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
 // boundByBlocks solves a problem of few edges exactly. Shifting S by the best graph's residuals turns it into an
@@ -65,15 +65,12 @@ func (j *job) boundByBlocks(p *proof) error {
 
 // lastEdgeGain is the least that the objective loses with any one edge, or 0 if the budget is not used up.
 func (j *job) lastEdgeGain(best model.Estimate) float64 {
-	graph, least := best.Theta.Graph(), math.Inf(1)
-	for at := range graph {
-		without := j.problem.Unfitted(slices.Delete(slices.Clone(graph), at, at+1))
-		if found, err := fit.Graph(j.ctx, j.problem, fit.Methods["auto"], without, 1e-4); err == nil {
-			least = min(least, found.Objective-best.Objective)
-		}
-	}
-	if len(graph) < j.problem.Limits.MaxEdges || math.IsInf(least, 1) {
+	if len(best.Theta.Edges) < max(1, j.problem.Limits.MaxEdges) {
 		return 0
 	}
-	return max(0, least)
+	rises, err := search.RefitWithoutEach(j.ctx, j.problem, best)
+	if err != nil {
+		return 0
+	}
+	return slices.Min(rises)
 }

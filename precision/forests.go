@@ -1,11 +1,10 @@
 package precision
 
 import (
-	"math"
-
 	"github.com/thetacut/thetacut/internal/certificate"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/rules"
+	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
 const bestForest = "best forest"
@@ -18,9 +17,7 @@ func (j *job) boundByForests(p *proof) error {
 		return nil
 	}
 	t, shift, ceiling := j.shiftBy(p.Best.Theta)
-	weigh := func(e matrix.Pair) matrix.Entry {
-		return matrix.Entry{Pair: e, Value: -math.Log1p(-min(1, t.At(e.I, e.J)*t.At(e.I, e.J)/(t.At(e.I, e.I)*t.At(e.J, e.J))))}
-	}
+	weigh := func(e matrix.Pair) matrix.Entry { return matrix.Entry{Pair: e, Value: model.PairGain(t, e.I, e.J)} }
 	var required []matrix.Entry
 	for _, e := range limits.Required {
 		required = append(required, weigh(e))

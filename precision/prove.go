@@ -51,7 +51,7 @@ func (j *job) prove(best model.Estimate) (*Result, error) {
 		if err := step(p); err != nil {
 			return nil, err
 		}
-		if j.closed(p) {
+		if j.closed(p) || j.stopped() && p.Bound > math.Inf(-1) {
 			break
 		}
 	}
@@ -84,9 +84,6 @@ func (j *job) runMethodAsLastResort(p *proof) error {
 }
 
 func (j *job) runMethod(p *proof) (err error) {
-	if j.stopped() && p.Bound > math.Inf(-1) {
-		return nil
-	}
 	var outcome model.Outcome
 	kind := "branch and bound"
 	if j.settings.Method == CuttingPlane {

@@ -124,20 +124,12 @@ func (c *Certificate) emptyObjective() float64 {
 	return sum
 }
 
-// DiagonalLoss is p + Σ log Sᵢᵢ, the unregularized objective without edges, from which gains are measured.
-func (c *Certificate) DiagonalLoss() float64 {
-	sum := 0.0
+// boundFromGain turns a bound on the gain into one on the objective, rounded down.
+func (c *Certificate) boundFromGain(gain float64) float64 {
+	loss, magnitude := 0.0, gain
 	for i := range c.P {
-		sum += 1 + math.Log(c.S.At(i, i))
-	}
-	return sum
-}
-
-// BoundFromGain turns a bound on the gain into one on the objective, rounded down.
-func (c *Certificate) BoundFromGain(gain float64) float64 {
-	magnitude := gain
-	for i := range c.P {
+		loss += 1 + math.Log(c.S.At(i, i))
 		magnitude += 1 + math.Abs(math.Log(c.S.At(i, i)))
 	}
-	return c.DiagonalLoss() - gain - magnitude*float64(c.P+8)*0x1p-52
+	return loss - gain - magnitude*float64(c.P+8)*0x1p-52
 }

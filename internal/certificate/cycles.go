@@ -22,7 +22,7 @@ func (c *Certificate) newCycleCases(limits *rules.Limits) *cycleCases {
 	cases := &cycleCases{pairs: limits.Free(), edges: limits.MaxEdges, degree: slices.Max(limits.Most)}
 	cases.pairs.Add(limits.Required...)
 	tree := matrix.HeaviestTree(c.P, func(i, j int) float64 { return pairGain(c.S, i, j, c.S.At(i, j)) })
-	cases.forests = c.BoundFromGain(topSums(tree, min(c.P, cases.edges))[min(c.P, cases.edges)])
+	cases.forests = c.boundFromGain(topSums(tree, min(c.P, cases.edges))[min(c.P, cases.edges)])
 	excesses := 0
 	for vertices := 3; vertices <= c.P; vertices++ {
 		excesses = max(excesses, min(cases.edges, matrix.CountPairs(vertices))-vertices+1)

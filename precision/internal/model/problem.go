@@ -130,6 +130,11 @@ func (e *NoEstimate) Error() string {
 // Divergence is the size of θᵢᵢ·Sᵢᵢ at which a variable counts as determined by its neighbours.
 const Divergence = 1e9
 
+// PairGain is −log(1 − ρ²), what an edge on no cycle gains without a regularizer. It is +Inf if |ρ| reaches 1.
+func PairGain(s matrix.Dense, i, j int) float64 {
+	return -math.Log1p(-min(1, s.At(i, j)*s.At(i, j)/(s.At(i, i)*s.At(j, j))))
+}
+
 // Correlation returns the correlation matrix of a covariance, and the factor by which each variable was multiplied.
 func Correlation(s matrix.Dense) (correlation matrix.Dense, scale []float64) {
 	correlation, scale = matrix.NewDense(s.N), make([]float64, s.N)

@@ -8,6 +8,7 @@ import (
 	"github.com/thetacut/thetacut/internal/certificate"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
 // member is a repair of the pool, with what it proves of each case.
@@ -45,9 +46,7 @@ func (s *searcher) newPool() *pool {
 	}
 	cases := max(0, min(k, matrix.CountPairs(densest))-densest+1, (k-densest)*min(1, n-densest))
 	p := &pool{searcher: s, cores: slices.Repeat([]float64{math.Inf(-1)}, cases), tries: make([]int, cases)}
-	tree := matrix.HeaviestTree(n, func(i, j int) float64 {
-		return -math.Log(max(0, 1-square(s.S.At(i, j))/(s.S.At(i, i)*s.S.At(j, j))))
-	})
+	tree := matrix.HeaviestTree(n, func(i, j int) float64 { return model.PairGain(s.S, i, j) })
 	for i := range n {
 		p.forests += 1 + math.Log(s.S.At(i, i))
 	}

@@ -60,7 +60,8 @@ func Prove(ctx context.Context, p *model.Problem, theta matrix.Sparse, goal Goal
 	if len(cases.cores) == 0 {
 		return nil
 	}
-	if quick := s.newPool(); len(quick.cores) < 8 { // few cycles often need little tuning
+	if len(cases.cores) < 8 { // few cycles often need little tuning
+		quick := s.newPool()
 		quick.try([]int{len(quick.cores) - 1}, warmSteps)
 		if proofs = quick.proofs(); quick.bound() >= s.Aim || proofs != nil && s.spent >= goal.Work {
 			return proofs

@@ -3,7 +3,6 @@ package repair
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/certificate"
@@ -77,7 +76,7 @@ func (a *admm) clip() {
 // reshape raises the floor of the variables that lack reach, and lowers that of the others. W and the dual matrix
 // keep their values in units of the floor.
 func (a *admm) reshape() {
-	n, trends, mean := a.S.N, slices.Clone(a.relief), 0.0
+	n, trends, mean := a.S.N, make([]float64, a.S.N), 0.0
 	for i := range n {
 		trends[i] = (a.relief[i] - a.pressure[i]) / (a.relief[i] + a.pressure[i] + 1e-9)
 		mean += trends[i] / float64(n)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/certificate"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/team"
@@ -64,7 +65,7 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 // split branches on each parent's strongest free pair, and returns the children.
 func (s *searcher) split(parents []*node) (children []*node) {
 	for _, parent := range parents {
-		parent.branch = s.strongest(parent)
+		parent.branch = parent.strongest()
 		for _, in := range [][]matrix.Pair{append(slices.Clip(parent.in), parent.branch), parent.in} {
 			free := parent.free.Clone()
 			free.Remove(parent.branch)
@@ -104,13 +105,13 @@ func (s *searcher) bound(child, parent *node) (work int) {
 }
 
 // strongest returns the free pair whose loss W would feel most.
-func (s *searcher) strongest(n *node) (best matrix.Pair) {
-	most := -1.0
-	a, ok := appraise(s.Problem, certificate.Repair{W: n.w, Floor: n.floor}, matrix.NewPairSet(s.S.N))
+func (n *node) strongest() (best matrix.Pair) {
+	most, inverse := -1.0, n.w.Clone()
+	_, ok := lapack.Invert(inverse)
 	for e := range n.free.All() {
 		strength := 0.0
 		if ok {
-			strength = square(a.inverse.At(e.I, e.J)) / (a.inverse.At(e.I, e.I) * a.inverse.At(e.J, e.J))
+			strength = square(inverse.At(e.I, e.J)) / (inverse.At(e.I, e.I) * inverse.At(e.J, e.J))
 		}
 		if !(strength <= most) {
 			best, most = e, strength

@@ -46,7 +46,7 @@ func (s *Searcher) Ruled() (model.Estimate, error) {
 func (s *Searcher) gainsAlone() []matrix.Entry {
 	limits, cov := s.problem.Limits, s.problem.S
 	gain := func(i, j int) float64 {
-		return -math.Log1p(-min(1-1e-12, cov.At(i, j)*cov.At(i, j)/(cov.At(i, i)*cov.At(j, j))))
+		return min(model.PairGain(cov, i, j), -math.Log1p(-(1 - 1e-12)))
 	}
 	free, listed := limits.Free(), []matrix.Entry(nil)
 	list := func(i, j int) {
