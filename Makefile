@@ -2,7 +2,7 @@ DEPS := $(CURDIR)/.deps
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 LINTER := $(DEPS)/lint/bin/golangci-lint
 
-.PHONY: build demo test lint env clean distclean
+.PHONY: build demo test lint compare env clean distclean
 .DELETE_ON_ERROR:
 
 build:
@@ -17,6 +17,11 @@ test:
 lint: $(LINTER)
 	go vet ./...
 	$(LINTER) run --build-tags 'integration $(TAGS)' ./...
+
+# For a change that must not alter any result: make compare BASE=main
+BASE ?= HEAD
+compare:
+	scripts/compare.sh '$(BASE)' out/compare
 
 # Lets go commands run outside make: eval "$(make -s env)"
 env:

@@ -6,7 +6,7 @@ INTEGRATION = go test -count=1 -tags='integration $(TAGS)' ./integration -run
 BROWSER_TOOLS := chromium
 WORKFLOW_TOOLS := snakemake cwltool multiqc python3-igraph python3-networkx
 
-.PHONY: install uninstall dist test-tools test-browser test-workflows test-slurm test-install
+.PHONY: install uninstall dist test-api test-tools test-browser test-workflows test-slurm test-install
 
 install:
 	scripts/bundle.sh '$(DESTDIR)$(PREFIX)' '$(VERSION)'
@@ -19,6 +19,9 @@ dist:
 	scripts/bundle.sh 'dist/$(ARCHIVE)' '$(VERSION)'
 	tar --create --gzip --sort=name --owner=0 --group=0 --directory dist --file 'dist/$(ARCHIVE).tar.gz' '$(ARCHIVE)'
 	rm -rf 'dist/$(ARCHIVE)'
+
+test-api:
+	$(INTEGRATION) '^TestAPI'
 
 # Installs in one go what test-browser and test-workflows would, so that it can run beside other work.
 test-tools:
