@@ -6,11 +6,11 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
-	"github.com/thetacut/thetacut/internal/simulate"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/simulate"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -24,7 +24,7 @@ type instance struct {
 func draw(seed, p, n, k int) instance {
 	model := must(simulate.NewModel(uint64(seed+1), "random", p, k, 0))
 	s := model.Correlation(n)
-	return instance{s, must(precision.NewCovariance(mat.NewSymDense(p, s.Data), n)), rules.Listed(model.Theta.Graph())}
+	return instance{s, must(precision.NewCovariance(mat.NewSymDense(p, s.Data), n)), constraints.Listed(model.Theta.Graph())}
 }
 
 func (in instance) solve(k int, r precision.Regularizer, s precision.Settings) (result *precision.Result, took float64) {
@@ -37,8 +37,8 @@ func (in instance) solve(k int, r precision.Regularizer, s precision.Settings) (
 // hits counts the true and the false edges of a graph.
 func (in instance) hits(graph [][2]int) (right, wrong float64) {
 	truth := matrix.NewPairSet(in.s.N)
-	truth.Add(rules.Pairs(in.truth)...)
-	for _, e := range rules.Pairs(graph) {
+	truth.Add(constraints.Pairs(in.truth)...)
+	for _, e := range constraints.Pairs(graph) {
 		if truth.Has(e) {
 			right++
 		}

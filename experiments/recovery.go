@@ -6,7 +6,7 @@ import (
 	"runtime"
 
 	"github.com/thetacut/thetacut/internal/input"
-	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 )
@@ -22,7 +22,7 @@ type outcome struct{ edges, accuracy, falseRate, loss, times sample }
 // recoverGraphs tunes one contender on several instances, one thread each, without a certificate.
 func recoverGraphs(contender, count, p, n, k int, byEBIC bool) (o outcome) {
 	networks, times := make([]*pipeline.Network, count), make(sample, count)
-	team.Each(runtime.GOMAXPROCS(0), count, func(_, seed int) {
+	parallel.Each(runtime.GOMAXPROCS(0), count, func(_, seed int) {
 		data, options := drawTables(seed, p, n, k)
 		options.Estimators, options.Regularizer.Kind = []string{contenders[contender].estimator}, contenders[contender].kind
 		if options.Threads, options.Solver.NoCertificate = 1, true; byEBIC {

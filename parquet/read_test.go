@@ -17,7 +17,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/memory"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/grid"
 )
 
@@ -257,7 +257,7 @@ func TestFromRecords(t *testing.T) {
 		t.Errorf("got %v, %v", got, err)
 	}
 	for _, records := range [][]arrow.Record{nil, {nil}, {first, tall}, {recordOf("sample", `[{"sample":"x"},{"sample":"x"}]`)}} {
-		if _, _, err := FromRecords(records...); !errors.Is(err, fault.ErrData) {
+		if _, _, err := FromRecords(records...); !errors.Is(err, errs.ErrData) {
 			t.Errorf("got %v, want a data error", err)
 		}
 	}

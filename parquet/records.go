@@ -8,7 +8,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/array"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/layout"
 	"github.com/thetacut/thetacut/table"
@@ -25,7 +25,7 @@ import (
 // A null is a missing value. Repeated gene names become A, A.1, A.2 and so on.
 func FromRecords(records ...arrow.Record) (*table.Table, *table.Sheet, error) {
 	if len(records) == 0 || slices.Contains(records, nil) {
-		return nil, nil, fault.Data("there are no Arrow records, or one is nil")
+		return nil, nil, errs.Data("there are no Arrow records, or one is nil")
 	}
 	source := newRecordSource(records[0].Schema(), func() (nextRecord, error) {
 		rest := records
@@ -41,7 +41,7 @@ func FromRecords(records ...arrow.Record) (*table.Table, *table.Sheet, error) {
 	})
 	r, err := layout.Read(source, layout.Options{Presumed: layout.GenesInColumns, AllowMissing: true})
 	if err != nil {
-		return nil, nil, fault.Data("Arrow records: %w", err)
+		return nil, nil, errs.Data("Arrow records: %w", err)
 	}
 	return r.Table, r.Sheet, nil
 }

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/screen"
 )
 
@@ -33,7 +33,7 @@ func (p *Predictor) batchesOf(covariates []screen.Covariate, samples []string) (
 				continue
 			}
 			if batches[s].recenter = true; !p.options.Recenter {
-				return nil, fault.Data("sample %q is in the batch %s=%s, which training did not see (it saw %s): use --recenter to standardize that batch on itself",
+				return nil, errs.Data("sample %q is in the batch %s=%s, which training did not see (it saw %s): use --recenter to standardize that batch on itself",
 					samples[s], a.Name, level, some(a.Levels))
 			}
 		}
@@ -81,7 +81,7 @@ func (p *Predictor) recenter(c *piece) error {
 		}
 		s := p.observed[batch.name]
 		if s == nil || s.count < fewest {
-			return fault.Data("%s has fewer than %d samples, too few for --recenter to standardize it on itself", batch.name, fewest)
+			return errs.Data("%s has fewer than %d samples, too few for --recenter to standardize it on itself", batch.name, fewest)
 		}
 		if p.log.note("standardized %s on itself", batch.name); s.count < few {
 			p.log.warn("%s has only %.0f samples, so standardizing it on itself is unreliable", batch.name, s.count)

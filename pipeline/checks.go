@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/thetacut/thetacut/internal/machine"
+	"github.com/thetacut/thetacut/pipeline/internal/memlimit"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -111,5 +111,5 @@ func (s *study) checkFits(copies int) error {
 		genes = min(genes, s.Genes+len(s.keep))
 	}
 	held := 8 * float64(len(s.Samples)) * float64(2*s.TableGenes+2*genes*copies)
-	return s.checkMemory(genes, copies, held, machine.Memory())
+	return s.checkMemory(genes, copies, held, memlimit.Memory())
 }

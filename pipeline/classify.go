@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/precision"
 )
@@ -46,7 +46,7 @@ func (t *task) crossValidateValue() (float64, []Trial, error) {
 		return grid[(len(grid)-1)/2], nil, nil
 	}
 	scores, edges := make([][][][]float64, len(folds)), make([][]int, len(folds)) // by fold, then by value
-	err := team.Try(t.threads, len(folds), func(fold int) error {
+	err := parallel.Try(t.threads, len(folds), func(fold int) error {
 		inner, err := t.prepare(folds[fold].train, 1)
 		if err != nil {
 			return err

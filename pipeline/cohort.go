@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
 )
@@ -67,7 +67,7 @@ func newStudy(d Data, o Options, needLabels bool) (*study, error) {
 	}
 	if s.Cohort.Label = o.Label; needLabels && o.Label == "" {
 		if s.Cohort.Label = j.guessLabel(); s.Cohort.Label == "" {
-			return nil, fault.Usage("the classes are needed: name their column with --label, in the table or in a sheet given with --samples")
+			return nil, errs.Usage("the classes are needed: name their column with --label, in the table or in a sheet given with --samples")
 		}
 		s.note("took the classes from the column %q", s.Cohort.Label)
 	}
@@ -128,13 +128,13 @@ func (s *study) readClasses(labels []string) error {
 	names, column := distinct(labels), s.Cohort.Label
 	switch {
 	case len(names) < 2:
-		return fault.Data("the column %q has only %d class (%s), and at least two are needed: check --label and --where", column, len(names), some(names))
+		return errs.Data("the column %q has only %d class (%s), and at least two are needed: check --label and --where", column, len(names), some(names))
 	case len(names) > mostClasses:
-		return fault.Data("the column %q has %d different values, and at most %d classes are allowed: check --label", column, len(names), mostClasses)
+		return errs.Data("the column %q has %d different values, and at most %d classes are allowed: check --label", column, len(names), mostClasses)
 	}
 	for a, name := range names {
 		if b := slices.IndexFunc(names[:a], func(other string) bool { return strings.EqualFold(name, other) }); b >= 0 {
-			return fault.Data("the column %q has both %q and %q: spell one class one way", column, names[b], name)
+			return errs.Data("the column %q has both %q and %q: spell one class one way", column, names[b], name)
 		}
 	}
 	s.ClassNames = names
@@ -144,7 +144,7 @@ func (s *study) readClasses(labels []string) error {
 	sizes := s.ClassSizes()
 	for class, size := range sizes {
 		if size < 2 {
-			return fault.Data("the class %q has only one sample, which is too few: leave it out with --where, or correct its label", names[class])
+			return errs.Data("the class %q has only one sample, which is too few: leave it out with --where, or correct its label", names[class])
 		}
 		if size <= sizes[s.Cohort.Positive] {
 			s.Cohort.Positive = class
@@ -154,7 +154,7 @@ func (s *study) readClasses(labels []string) error {
 	if s.Options.Positive == "" {
 		s.note("the positive class is %q, the rarer; --positive changes it", names[s.Cohort.Positive])
 	} else if s.Cohort.Positive = slices.Index(names, s.Options.Positive); s.Cohort.Positive < 0 {
-		return fault.Data("--positive is %q, but the classes are %s", s.Options.Positive, some(names))
+		return errs.Data("--positive is %q, but the classes are %s", s.Options.Positive, some(names))
 	}
 	return nil
 }
@@ -163,7 +163,7 @@ func (s *study) readColumns(j *joined, samples []int) (err error) {
 	s.data.Classes = s.Classes
 	for _, name := range s.Adjust {
 		if strings.EqualFold(name, s.Cohort.Label) {
-			return fault.Usage("--adjust names the label %q, which would hand the classes to the test samples", name)
+			return errs.Usage("--adjust names the label %q, which would hand the classes to the test samples", name)
 		}
 		cells, err := j.complete(name, samples)
 		if err != nil {
@@ -190,13 +190,13 @@ func (s *study) readColumns(j *joined, samples []int) (err error) {
 func (s *study) readValues(raw *table.Table) (err error) {
 	s.Samples, s.TableGenes, s.data.Raw = raw.Samples, len(raw.Genes), raw
 	if len(raw.Samples) < 2 {
-		return fault.Data("there are %d samples, and at least two are needed: check that the table is the right way round (--genes-in)", len(raw.Samples))
+		return errs.Data("there are %d samples, and at least two are needed: check that the table is the right way round (--genes-in)", len(raw.Samples))
 	}
 	if err := checkMissing(raw, s.Missing, s.logger); err != nil {
 		return err
 	}
 	if at := slices.IndexFunc(raw.Values, func(v float64) bool { return math.Abs(v) > 1e100 }); at >= 0 {
-		return fault.Data("gene %q is %g in sample %q, which is too large to square: rescale the table",
+		return errs.Data("gene %q is %g in sample %q, which is too large to square: rescale the table",
 			raw.Genes[at/len(raw.Samples)], raw.Values[at], raw.Samples[at%len(raw.Samples)])
 	}
 	if s.Transform == screen.None {
@@ -213,7 +213,7 @@ func checkMissing(t *table.Table, policy Missing, log *logger) error {
 			continue
 		}
 		if count++; policy == MissingError {
-			return fault.Data("gene %q has no value in sample %q: fill it in, or use --missing drop-genes or --missing impute",
+			return errs.Data("gene %q has no value in sample %q: fill it in, or use --missing drop-genes or --missing impute",
 				t.Genes[at/len(t.Samples)], t.Samples[at%len(t.Samples)])
 		}
 	}

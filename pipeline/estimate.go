@@ -8,7 +8,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
 )
 
@@ -88,7 +88,7 @@ func (t *task) tuning() (precision.Tuning, error) {
 		}
 	case t.Select == SelectCV:
 		if divisions = t.folds(t.rng(), t.samples); divisions == nil {
-			return tuning, fault.Data("there are too few samples or groups for cross-validation: use --select ebic")
+			return tuning, errs.Data("there are too few samples or groups for cross-validation: use --select ebic")
 		}
 	}
 	for _, d := range divisions {
@@ -197,7 +197,7 @@ func (t *task) estimateCustom(custom Estimator) (*estimation, error) {
 	p := t.covariance.Variables()
 	if len(estimate.Diagonal) != p || slices.ContainsFunc(estimate.Edges, func(e precision.Edge) bool { return e.I < 0 || e.I >= e.J || e.J >= p }) ||
 		len(indexOfPairs(estimate.Graph())) != len(estimate.Edges) || !Number(estimate.Loss(t.covariance)).Defined() {
-		return nil, fault.Usage("estimator %q must return a positive definite matrix of %d variables, with each edge once and I < J", custom.Name(), p)
+		return nil, errs.Usage("estimator %q must return a positive definite matrix of %d variables, with each edge once and I < J", custom.Name(), p)
 	}
 	result := &precision.Result{Estimate: estimate, Budget: len(estimate.Edges), Objective: estimate.Loss(t.covariance), Status: precision.Uncertified,
 		LowerBound: math.NaN(), Gap: math.NaN(), RelativeGap: math.NaN(), ProvenShare: math.NaN(), Reason: "a custom estimator has no certificate"}

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 // Evaluation is the outcome of every split. Summarize turns it into metrics.
@@ -84,7 +84,7 @@ func (s *study) checkTuningIsApart() error {
 	own := indexOf(s.Samples)
 	for _, sample := range s.tuning.Table.Samples {
 		if _, shared := own[sample]; shared {
-			return fault.Data("sample %q is in the tuning table too, so it would be tuned on and then tested: remove it from one", sample)
+			return errs.Data("sample %q is in the tuning table too, so it would be tuned on and then tested: remove it from one", sample)
 		}
 	}
 	return nil
@@ -128,7 +128,7 @@ func (s *study) evaluateSplit(ctx context.Context, number, threads int) (*Split,
 func checkScores(scores [][]float64, samples []string) error {
 	for s, row := range scores {
 		if slices.ContainsFunc(row, func(v float64) bool { return !Number(v).Defined() }) {
-			return fault.Data("sample %q has values so far from the training samples' that it cannot be scored: check them", samples[s])
+			return errs.Data("sample %q has values so far from the training samples' that it cannot be scored: check them", samples[s])
 		}
 	}
 	return nil

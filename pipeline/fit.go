@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/fault"
-	"github.com/thetacut/thetacut/internal/machine"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/pipeline/internal/memlimit"
 	"github.com/thetacut/thetacut/precision"
 )
 
@@ -80,12 +80,12 @@ func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric
 	s.NoStandardize, s.genes = true, newGeneNames(genes, options.GeneMap, s.logger)
 	switch {
 	case len(genes) != covariance.SymmetricDim() || len(indexOf(genes)) != len(genes):
-		return nil, fault.Usage("the covariance needs a distinct name for each variable")
+		return nil, errs.Usage("the covariance needs a distinct name for each variable")
 	case s.Select == SelectHoldout || s.Select == SelectCV || s.Stability > 0 || s.TestData != nil:
-		return nil, fault.Usage("hold-out, cross-validation, --stability and --test need samples, which a covariance does not have")
+		return nil, errs.Usage("hold-out, cross-validation, --stability and --test need samples, which a covariance does not have")
 	}
 	_, err := s.resolveNames()
-	if err = cmp.Or(err, s.checkMemory(len(genes), 1, 8*float64(len(genes)*len(genes)), machine.Memory())); err != nil {
+	if err = cmp.Or(err, s.checkMemory(len(genes), 1, 8*float64(len(genes)*len(genes)), memlimit.Memory())); err != nil {
 		return nil, err
 	}
 	p := &prepared{variables: variables{s.genes, upTo(len(genes))}}
@@ -113,7 +113,7 @@ func (s *study) wholeTask(ctx context.Context, classifier bool) (*task, error) {
 	s.reportDropped(p.dropped)
 	for _, pair := range slices.Concat(s.Graph, plain(s.Constraints.Require)) {
 		if len(p.pairs([][2]string{pair})) == 0 {
-			return nil, fault.Data("the edge from %q to %q is required, but one of them is constant: remove that edge", pair[0], pair[1])
+			return nil, errs.Data("the edge from %q to %q is required, but one of them is constant: remove that edge", pair[0], pair[1])
 		}
 	}
 	return &task{study: s, prepared: p, ctx: ctx, threads: s.Threads, classifier: classifier}, nil
@@ -121,7 +121,7 @@ func (s *study) wholeTask(ctx context.Context, classifier bool) (*task, error) {
 
 func (t *task) network(test *outsiders) (*Network, error) {
 	if len(t.Estimators) > 1 {
-		return nil, fault.Usage("only evaluate takes several estimators")
+		return nil, errs.Usage("only evaluate takes several estimators")
 	}
 	e, err := t.estimate(t.Estimators[0])
 	if e == nil {

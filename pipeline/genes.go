@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
 )
 
@@ -59,16 +59,16 @@ func (g *geneNames) find(name, where string) (int, error) {
 		}
 	}
 	if similar != nil {
-		return 0, fault.Data("%s names the gene %q, which is not in the table; it has %s", where, name, some(similar))
+		return 0, errs.Data("%s names the gene %q, which is not in the table; it has %s", where, name, some(similar))
 	}
-	return 0, fault.Data("%s names the gene %q, which is not in the table: correct it or remove it", where, name)
+	return 0, errs.Data("%s names the gene %q, which is not in the table: correct it or remove it", where, name)
 }
 
 // resolveNames checks every gene that the options name, and returns those that must survive screening.
 func (s *study) resolveNames() (keep []int, err error) {
 	c := s.Constraints
 	if c.MeanDegree != nil && len(c.MeanDegree) != 2 {
-		return nil, fault.Data("constraints: mean_degree is a target and a tolerance, such as [2.0, 0.5]")
+		return nil, errs.Data("constraints: mean_degree is a target and a tolerance, such as [2.0, 0.5]")
 	}
 	var bounded, linked []string
 	if c.MinDegree != nil {
@@ -92,7 +92,7 @@ func (s *study) resolveNames() (keep []int, err error) {
 		names := slices.Clone(list.names)
 		for _, pair := range list.pairs {
 			if names = append(names, pair[:]...); pair[0] == pair[1] {
-				return nil, fault.Data("%s joins the gene %q to itself: remove that edge", list.where, pair[0])
+				return nil, errs.Data("%s joins the gene %q to itself: remove that edge", list.where, pair[0])
 			}
 		}
 		for _, name := range names {
@@ -163,7 +163,7 @@ func (v variables) constraints(c Constraints) precision.Constraints {
 func (v variables) explain(err error) error {
 	var about *precision.VariableError
 	if errors.As(err, &about) {
-		return fault.Data("gene %s", about.Describe(func(i int) string { return `"` + v.name(i) + `"` }))
+		return errs.Data("gene %s", about.Describe(func(i int) string { return `"` + v.name(i) + `"` }))
 	}
 	return err
 }

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -16,7 +16,7 @@ type joined struct {
 
 func join(d Data, log *logger) (*joined, error) {
 	if d.Table == nil {
-		return nil, fault.Usage("there is no table")
+		return nil, errs.Usage("there is no table")
 	}
 	if err := d.Table.Validate(); err != nil {
 		return nil, err
@@ -63,7 +63,7 @@ func (j *joined) account(log *logger) error {
 	}
 	switch {
 	case onlyTable != nil && onlySheet != nil:
-		return fault.Data("the sample IDs do not match: the table has %s, which the sheet lacks, and the sheet has %s, which the table lacks. "+
+		return errs.Data("the sample IDs do not match: the table has %s, which the sheet lacks, and the sheet has %s, which the table lacks. "+
 			"Correct the spelling, or give the sheet a row with an empty label for each sample to leave out", some(onlyTable), some(onlySheet))
 	case onlyTable != nil:
 		log.warn("left out %d samples that are not in the sheet: %s", len(onlyTable), some(onlyTable))
@@ -75,7 +75,7 @@ func (j *joined) account(log *logger) error {
 
 // column returns a cell for each sample, empty where it is missing.
 func (j *joined) column(name string) ([]string, error) {
-	err := fault.Data("there is no column %q: the table describes no samples, so give a sample sheet with --samples", name)
+	err := errs.Data("there is no column %q: the table describes no samples, so give a sample sheet with --samples", name)
 	cells := make([]string, len(j.Table.Samples))
 	if j.Sheet != nil {
 		var found []string
@@ -142,10 +142,10 @@ func (j *joined) where(conditions []Condition) ([]int, error) {
 func (j *joined) explainEmpty(conditions []Condition) error {
 	for _, c := range conditions {
 		if cells, _ := j.column(c.Column); !slices.Contains(cells, c.Value) {
-			return fault.Data("no sample has %s=%s; that column holds %s", c.Column, c.Value, some(distinct(cells)))
+			return errs.Data("no sample has %s=%s; that column holds %s", c.Column, c.Value, some(distinct(cells)))
 		}
 	}
-	return fault.Data("no sample meets all the conditions of --where")
+	return errs.Data("no sample meets all the conditions of --where")
 }
 
 // complete returns a column in which none of the listed samples may be empty.
@@ -156,7 +156,7 @@ func (j *joined) complete(name string, samples []int) ([]string, error) {
 	}
 	for _, s := range samples {
 		if cells[s] == "" {
-			return nil, fault.Data("sample %q has no value in the column %q: fill it in, or leave the sample out", j.Table.Samples[s], name)
+			return nil, errs.Data("sample %q has no value in the column %q: fill it in, or leave the sample out", j.Table.Samples[s], name)
 		}
 	}
 	return pick(cells, samples), nil

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/screen"
 )
@@ -66,7 +66,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 // Validate reports a model from a later format version, or one whose parts do not fit together. The error matches ErrData.
 func (m *Model) Validate() error {
 	if m.FormatVersion > ModelVersion {
-		return fault.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut", m.FormatVersion, ModelVersion)
+		return errs.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut", m.FormatVersion, ModelVersion)
 	}
 	genes, classes, terms := len(m.Genes), len(m.Classes), 0
 	whole := m.FormatVersion >= 1 && m.Transform.Validate() == nil && genes > 0 && classes > 1 && slices.IsSorted(m.Classes) && m.Positive >= 0 && m.Positive < classes &&
@@ -80,7 +80,7 @@ func (m *Model) Validate() error {
 		whole = whole && len(g.Effects) == terms && g.Scale > 0 && g.SD > 0 && slices.IsSorted(g.Sorted) && (m.Transform == screen.Rank) == (len(g.Sorted) > 0)
 	}
 	if !whole {
-		return fault.Data("the model is damaged, since its parts do not fit together: train it again")
+		return errs.Data("the model is damaged, since its parts do not fit together: train it again")
 	}
 	return nil
 }

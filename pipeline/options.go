@@ -10,7 +10,7 @@ import (
 	"runtime"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -18,9 +18,9 @@ import (
 
 var (
 	// ErrData is matched by errors in the data, which a retry will not cure.
-	ErrData = fault.ErrData
+	ErrData = errs.ErrData
 	// ErrUsage is matched by errors in the options.
-	ErrUsage = fault.ErrUsage
+	ErrUsage = errs.ErrUsage
 )
 
 // Data is an expression table with what is known about its samples. The jobs do not change it.
@@ -172,27 +172,27 @@ func (o Options) Validate() error {
 	o = o.withDefaults()
 	switch {
 	case o.Missing != MissingError && o.Missing != MissingDropGenes && o.Missing != MissingImpute:
-		return fault.Usage("--missing is %q; choose error, drop-genes or impute", o.Missing)
+		return errs.Usage("--missing is %q; choose error, drop-genes or impute", o.Missing)
 	case o.Select != SelectAuto && o.Select != SelectEBIC && o.Select != SelectHoldout && o.Select != SelectCV:
-		return fault.Usage("--select is %q; choose auto, ebic, holdout or cv", o.Select)
+		return errs.Usage("--select is %q; choose auto, ebic, holdout or cv", o.Select)
 	case o.Regularizer.Kind != precision.Ridge && o.Regularizer.Kind != precision.BigM && o.Regularizer.Kind != precision.None:
-		return fault.Usage("--regularizer is %q; choose ridge, big-m or none", o.Regularizer.Kind)
+		return errs.Usage("--regularizer is %q; choose ridge, big-m or none", o.Regularizer.Kind)
 	case o.TuningData != nil && o.Select != SelectHoldout:
-		return fault.Usage("--tuning-table serves --select holdout, not %s", o.Select)
+		return errs.Usage("--tuning-table serves --select holdout, not %s", o.Select)
 	case o.Splits < 1 || o.Splits > mostRepeats || o.Stability < 0 || o.Stability > mostRepeats:
-		return fault.Usage("--splits and --stability must lie between 1 and %d", mostRepeats)
+		return errs.Usage("--splits and --stability must lie between 1 and %d", mostRepeats)
 	case !(o.TestFraction > 0 && o.TestFraction < 1):
-		return fault.Usage("--test-fraction must lie between 0 and 1, not %g", o.TestFraction)
+		return errs.Usage("--test-fraction must lie between 0 and 1, not %g", o.TestFraction)
 	case o.Genes < 0 || o.Threads < 0 || !(o.MinCount >= 0) || slices.ContainsFunc(o.Edges, func(k int) bool { return k < 0 }):
-		return fault.Usage("--genes, --threads, --min-count and --edges cannot be negative")
+		return errs.Usage("--genes, --threads, --min-count and --edges cannot be negative")
 	case slices.ContainsFunc(slices.Concat(o.Values, o.Penalties), func(v float64) bool { return !(v >= 1e-150 && v <= 1e150) }):
-		return fault.Usage("--gamma, --big-m and --penalty must be positive and finite")
+		return errs.Usage("--gamma, --big-m and --penalty must be positive and finite")
 	case o.Folds < 2 || o.Folds > 100:
-		return fault.Usage("--folds must lie between 2 and 100, not %d", o.Folds)
+		return errs.Usage("--folds must lie between 2 and 100, not %d", o.Folds)
 	case o.Graph != nil && len(o.Edges) > 0:
-		return fault.Usage("--graph fixes the edges, so leave out --edges")
+		return errs.Usage("--graph fixes the edges, so leave out --edges")
 	case o.StartFrom != "" && !slices.Contains(precision.Baselines(), o.StartFrom):
-		return fault.Usage("no baseline is named %q; choose one of %v", o.StartFrom, precision.Baselines())
+		return errs.Usage("no baseline is named %q; choose one of %v", o.StartFrom, precision.Baselines())
 	}
 	return cmp.Or(o.Transform.Validate(), o.Test.Validate(), o.Solver.Validate(), o.Work.validate(), o.validateEstimators())
 }
@@ -200,23 +200,23 @@ func (o Options) Validate() error {
 func (o Options) validateEstimators() error {
 	for at, name := range o.Estimators {
 		if slices.Contains(o.Estimators[:at], name) {
-			return fault.Usage("--estimator names %q twice", name)
+			return errs.Usage("--estimator names %q twice", name)
 		}
 		if name != L0 && !slices.Contains(precision.Baselines(), name) && o.custom(name) == nil {
-			return fault.Usage("--estimator is %q; choose %s or one of %v", name, L0, precision.Baselines())
+			return errs.Usage("--estimator is %q; choose %s or one of %v", name, L0, precision.Baselines())
 		}
 	}
 	if !slices.Contains(o.Estimators, L0) && (o.Graph != nil || !o.Constraints.isEmpty()) {
-		return fault.Usage("--graph and --constraints apply only to the estimator %s", L0)
+		return errs.Usage("--graph and --constraints apply only to the estimator %s", L0)
 	}
 	hasBaseline := slices.ContainsFunc(o.Estimators, func(name string) bool { return name != "diagonal" && slices.Contains(precision.Baselines(), name) })
 	switch {
 	case !slices.Contains(o.Estimators, L0) && len(o.Values) > 0:
-		return fault.Usage("--gamma and --big-m apply only to the estimator %s; a baseline takes --penalty", L0)
+		return errs.Usage("--gamma and --big-m apply only to the estimator %s; a baseline takes --penalty", L0)
 	case len(o.Penalties) > 0 && !hasBaseline:
-		return fault.Usage("--penalty applies only to a baseline such as glasso; %s takes --gamma or --big-m", L0)
+		return errs.Usage("--penalty applies only to a baseline such as glasso; %s takes --gamma or --big-m", L0)
 	case len(o.Penalties) > 0 && len(o.Edges) > 0 && !slices.Contains(o.Estimators, L0):
-		return fault.Usage("--penalty and --edges both set a baseline's sparsity: give one")
+		return errs.Usage("--penalty and --edges both set a baseline's sparsity: give one")
 	}
 	return nil
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -71,7 +71,7 @@ func numberClasses(labels, names []string, t *table.Table) ([]int, error) {
 	classes := make([]int, len(labels))
 	for s, label := range labels {
 		if classes[s] = slices.Index(names, label); classes[s] < 0 && label != "" {
-			return nil, fault.Data("sample %q has the class %q, but the classes are %s: correct it, or leave it empty", t.Samples[s], label, some(names))
+			return nil, errs.Data("sample %q has the class %q, but the classes are %s: correct it, or leave it empty", t.Samples[s], label, some(names))
 		}
 	}
 	return classes, nil
@@ -86,7 +86,7 @@ func (j *joined) covariate(name string, batches bool, samples []int) (screen.Cov
 	c := screen.Covariate{Name: name, Numbers: make([]float64, len(cells))}
 	for at, cell := range cells {
 		if c.Numbers[at], err = strconv.ParseFloat(cell, 64); err != nil || !Number(c.Numbers[at]).Defined() {
-			return c, fault.Data("sample %q has %q in the column %q, which held numbers in training", j.Table.Samples[samples[at]], cell, name)
+			return c, errs.Data("sample %q has %q in the column %q, which held numbers in training", j.Table.Samples[samples[at]], cell, name)
 		}
 	}
 	return c, nil
@@ -98,7 +98,7 @@ func (o *outsiders) covariance(p *prepared, threads int) (*precision.Covariance,
 	for at := range recipe.Genes {
 		source, found := p.genes.sources[recipe.Genes[at].Column], false
 		if recipe.Genes[at].Column, found = o.index[source]; !found {
-			return nil, fault.Data("%s lacks the gene %q: it needs the genes of the main table", o.name, source)
+			return nil, errs.Data("%s lacks the gene %q: it needs the genes of the main table", o.name, source)
 		}
 	}
 	x := recipe.Clean(o.Table, o.Covariates, upTo(len(o.Table.Samples)))

@@ -11,10 +11,10 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/thetacut/thetacut/internal/simulate"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/simulate"
 	"github.com/thetacut/thetacut/table"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -79,7 +79,7 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 	}
 	options.Missing, options.Positive = cmp.Or(options.Missing, model.Missing, MissingError), cmp.Or(options.Positive, model.Classes[model.Positive])
 	if !slices.Contains(model.Classes, options.Positive) {
-		return nil, fault.Data("--positive is %q, but the model's classes are %s", options.Positive, some(model.Classes))
+		return nil, errs.Data("--positive is %q, but the model's classes are %s", options.Positive, some(model.Classes))
 	}
 	return &Predictor{model: model, options: options, log: newLogger(options.OnLog), observed: map[string]*spread{}, scored: map[string]*spread{},
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive}}, nil
@@ -191,7 +191,7 @@ func (p *Predictor) checkRepeats(matched, repeated []string, inTrainingOrder boo
 	for at, name := range matched {
 		now, before := slices.Contains(repeated, name), slices.Contains(p.model.Repeated, p.model.Sources[at])
 		if now != before || now && !inTrainingOrder {
-			return fault.Data("several genes share the name of %q, here or in the training table, and nothing tells which is the model's: "+
+			return errs.Data("several genes share the name of %q, here or in the training table, and nothing tells which is the model's: "+
 				"give them distinct names, or keep the training table's genes and their order", name)
 		} else if now {
 			p.log.warn("genes that share a name were matched by their order in the table")
@@ -201,7 +201,7 @@ func (p *Predictor) checkRepeats(matched, repeated []string, inTrainingOrder boo
 }
 
 func (p *Predictor) lacks(absent []string) error {
-	return fault.Data("the table lacks %d of the model's %d genes: %s. Add them, name its probes with --gene-map, or check --genes-in",
+	return errs.Data("the table lacks %d of the model's %d genes: %s. Add them, name its probes with --gene-map, or check --genes-in",
 		len(absent), len(p.model.Genes), some(absent))
 }
 

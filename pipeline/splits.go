@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 // Each use of randomness has a stream of its own for each unit, so that no unit depends on another.
@@ -62,7 +62,7 @@ func (s *study) holdOut(rng *rand.Rand, samples []int, fraction float64) (divisi
 	quota := make([]int, len(sizes))
 	for class, size := range sizes {
 		if quota[class] = min(size-2, max(1, int(math.Round(fraction*float64(size))))); size < 3 {
-			return division{}, fault.Data("%s has %d samples, too few to split: at least 3 are needed, so add some or leave it out with --where", s.nameClass(class), size)
+			return division{}, errs.Data("%s has %d samples, too few to split: at least 3 are needed, so add some or leave it out with --where", s.nameClass(class), size)
 		}
 	}
 	for range 50 {
@@ -90,7 +90,7 @@ func (s *study) holdOut(rng *rand.Rand, samples []int, fraction float64) (divisi
 			return d, nil
 		}
 	}
-	return division{}, fault.Data("the groups of %q cannot be split so that every class is on both sides: each class needs at least two groups", s.Group)
+	return division{}, errs.Data("the groups of %q cannot be split so that every class is on both sides: each class needs at least two groups", s.Group)
 }
 
 func (s *study) nameClass(class int) string {
@@ -160,12 +160,12 @@ func (s *study) split(number int) (division, error) {
 			continue
 		}
 		if before, seen := side[s.groups[sample]]; seen && before != trains {
-			return d, fault.Data("the group %q has samples on both sides of %q: move them to one side", s.groups[sample], s.SplitColumn)
+			return d, errs.Data("the group %q has samples on both sides of %q: move them to one side", s.groups[sample], s.SplitColumn)
 		}
 		side[s.groups[sample]] = trains
 	}
 	if len(d.test) == 0 || slices.Min(s.count(d.train)) < 2 {
-		return d, fault.Data(`the column %q must say "train" for at least two samples of each class, and something else for the test samples; it holds %s`,
+		return d, errs.Data(`the column %q must say "train" for at least two samples of each class, and something else for the test samples; it holds %s`,
 			s.SplitColumn, some(distinct(s.fixed)))
 	}
 	return d, nil

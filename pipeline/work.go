@@ -7,8 +7,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/thetacut/thetacut/internal/fault"
-	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/parallel"
 )
 
 // Number is a figure that may be undefined. NaN is null in JSON.
@@ -55,7 +55,7 @@ type Work struct {
 
 func (w Work) validate() error {
 	if (w.Shard != 0 || w.Shards != 0) && (w.Shard < 1 || w.Shard > w.Shards) {
-		return fault.Usage("--shard I/N needs 1 ≤ I ≤ N, not %d/%d", w.Shard, w.Shards)
+		return errs.Usage("--shard I/N needs 1 ≤ I ≤ N, not %d/%d", w.Shard, w.Shards)
 	}
 	return nil
 }
@@ -77,7 +77,7 @@ func (w Work) run(ctx context.Context, threads, count int, compute func(number, 
 	}
 	total := len(units) + len(pending)
 	var lock sync.Mutex
-	err := team.Try(threads, len(pending), func(item int) error {
+	err := parallel.Try(threads, len(pending), func(item int) error {
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}

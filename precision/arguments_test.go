@@ -9,13 +9,14 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/thetacut/thetacut/internal/certificate/census"
+	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/certificate/certtest"
+	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
-	"github.com/thetacut/thetacut/internal/trial"
+	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/precision"
-	"github.com/thetacut/thetacut/precision/internal/blocks"
-	"github.com/thetacut/thetacut/precision/internal/repair"
+	"github.com/thetacut/thetacut/precision/internal/bound/blocks"
+	"github.com/thetacut/thetacut/precision/internal/bound/completion"
 )
 
 // These tests take each argument alone, since in Solve the tree closes any problem that brute force can.
@@ -32,11 +33,11 @@ func eachTrial(t *testing.T, usual int, wanted []string, run func(t *testing.T, 
 			}
 		}
 	})
-	for seed := range trial.Count(usual) {
+	for seed := range testcov.Count(usual) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			started++
 			t.Parallel()
-			run(t, rand.New(rand.NewPCG(seed, 8)), trial.Kinds[int(seed)%len(trial.Kinds)], func(event string) {
+			run(t, rand.New(rand.NewPCG(seed, 8)), testcov.Kinds[int(seed)%len(testcov.Kinds)], func(event string) {
 				lock.Lock()
 				defer lock.Unlock()
 				seen[event]++
@@ -46,7 +47,7 @@ func eachTrial(t *testing.T, usual int, wanted []string, run func(t *testing.T, 
 }
 
 func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
-	wanted := []string{repair.Shrunk, repair.Single, repair.Cycles, repair.Branched, "forests", "blocks"}
+	wanted := []string{completion.Shrunk, completion.Single, completion.Cycles, completion.Branched, "forests", "blocks"}
 	eachTrial(t, 150, wanted, func(t *testing.T, rng *rand.Rand, kind string, saw func(string)) {
 		p := 4 + rng.IntN(3)
 		problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 2 + rng.IntN(15-2*p), Regularizer: randomRegularizer(rng, p)}
@@ -88,11 +89,11 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 		}
 		for _, proof := range proofs {
 			c.Repairs, c.Tree = proof.Repairs, proof.Tree
-			checked, err := c.Proven(t.Context())
-			if checked > highest || proof.Kind != repair.Shrunk && proof.Bound > highest+1e-6 { // the solver ignores rounding
+			checked, err := certificate.Proven(t.Context(), c)
+			if checked > highest || proof.Kind != completion.Shrunk && proof.Bound > highest+1e-6 { // the solver ignores rounding
 				t.Errorf("%s, %s: the solver makes it %.12g and the verifier %.12g, above the optimum %.12g", kind, proof.Kind, proof.Bound, checked, optimum)
 			}
-			if proof.Kind != repair.Shrunk && (err != nil || checked < min(proof.Bound, optimum)-1e-3) {
+			if proof.Kind != completion.Shrunk && (err != nil || checked < min(proof.Bound, optimum)-1e-3) {
 				t.Errorf("%s, %s: the solver makes it %.12g, and the verifier only %.12g (%v)", kind, proof.Kind, proof.Bound, checked, err)
 			}
 			saw(proof.Kind)
@@ -115,16 +116,14 @@ func listBothWays(t *testing.T, c *precision.Covariance, k int, threshold, price
 	solver, verifier := map[string]float64{}, map[string]float64{}
 	if _, ok := blocks.Search(t.Context(), blocks.Problem{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Price: price}, 5e7,
 		func(graph []matrix.Pair, gain float64) float64 {
-			solver[fmt.Sprint(rules.Listed(graph))] = gain
+			solver[fmt.Sprint(constraints.Listed(graph))] = gain
 			return threshold
 		}); !ok {
 		solver = nil
 	}
-	if census.Run(t.Context(), census.Query{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Price: price, Work: 3e8,
-		Found: func(graph []matrix.Pair, gain float64) error {
-			verifier[fmt.Sprint(rules.Listed(graph))] = gain
-			return nil
-		}}) != nil {
+	if certtest.ListGraphs(t.Context(), correlationOf(c), k, threshold, price, 3e8, func(graph []matrix.Pair, gain float64) {
+		verifier[fmt.Sprint(constraints.Listed(graph))] = gain
+	}) != nil {
 		verifier = nil
 	}
 	return map[string]map[string]float64{"solver": solver, "verifier": verifier}

@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/cgo/highs"
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/baseline"
 	"github.com/thetacut/thetacut/precision/internal/model"
@@ -33,14 +33,14 @@ func Baseline(ctx context.Context, name string, c *Covariance, tuning Tuning, th
 	theta := (&model.Problem{S: c.s}).Unfitted(nil)
 	switch {
 	case name == "clime" && !highs.Available:
-		return nil, fault.Usage("CLIME needs HiGHS, and %w", highs.ErrMissing)
+		return nil, errs.Usage("CLIME needs HiGHS, and %w", highs.ErrMissing)
 	case slices.ContainsFunc(s.Values, func(v float64) bool { return !(v > 0 && v < math.Inf(1)) }):
-		return nil, fault.Usage("a penalty must be positive and finite")
+		return nil, errs.Usage("a penalty must be positive and finite")
 	case name == "diagonal":
 		s.Folds = nil
 		b.Path = []Trial{{Score: s.score([]matrix.Sparse{theta})}}
 	case b.make == nil:
-		return nil, fault.Usage("the estimator is %q; choose one of %v", name, Baselines())
+		return nil, errs.Usage("the estimator is %q; choose one of %v", name, Baselines())
 	default:
 		if theta, err = b.choose(); err != nil {
 			return nil, err

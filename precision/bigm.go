@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
@@ -17,7 +17,7 @@ func (j *job) deriveBounds(best model.Estimate) error {
 		ok = inverse.At(i, i)*p.S.At(i, i) < 1e10
 	}
 	if !ok {
-		return fault.Data("automatic bounds M need an invertible covariance, so more samples than variables and no duplicates: " +
+		return errs.Data("automatic bounds M need an invertible covariance, so more samples than variables and no duplicates: " +
 			"give M a value, or use the ridge")
 	}
 	// Any larger excess gives valid bounds too, so a margin covers rounding.

@@ -5,20 +5,19 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/certificate"
-	"github.com/thetacut/thetacut/internal/certificate/census"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/blocks"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/blocks"
+	"github.com/thetacut/thetacut/precision/internal/bound/relax"
 	"github.com/thetacut/thetacut/precision/internal/model"
-	"github.com/thetacut/thetacut/precision/internal/relax"
 	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
 // boundByBlocks solves a problem of few edges exactly. Shifting S by the best graph's residuals turns it into an
 // unregularized problem that bounds it, and the few graphs that might win there are fitted one by one.
-func (j *job) boundByBlocks(p *proof) error {
+func (j *job) boundByBlocks(p *progress) error {
 	size, k := j.problem.S.N, j.problem.Limits.MaxEdges
-	if k > blocks.MostEdges || size > census.MostVariables || j.stopped() {
+	if k > blocks.MostEdges || size > proof.MostBlockVariables || j.stopped() {
 		return nil
 	}
 	shifted, shift, ceiling := j.shiftBy(p.Best.Theta)
@@ -27,7 +26,7 @@ func (j *job) boundByBlocks(p *proof) error {
 		work /= max(1, size/30)
 	}
 	solver, judged := relax.NewSolver(j.ctx, j.rows()), map[string]bool{}
-	var rivals []*certificate.Point
+	var rivals []*proof.Point
 	weakest, mostJudged := math.Inf(1), min(5000, 10+work/(100_000+2*size*size))
 	problem := blocks.Problem{Covariance: shifted, Edges: k, Threshold: ceiling - p.Best.Objective, Price: j.lastEdgeGain(p.Best)}
 	answer, ok := blocks.Search(j.ctx, problem, work, func(graph []matrix.Pair, gain float64) float64 {
@@ -51,7 +50,7 @@ func (j *job) boundByBlocks(p *proof) error {
 	}
 	threshold := answer.Threshold + answer.Rounding
 	bound := min(ceiling-threshold, weakest-answer.Rounding) - float64(size+8)*0x1p-50*(float64(size)+math.Abs(ceiling))
-	attach := func(c *certificate.Certificate) {
+	attach := func(c *proof.Certificate) {
 		c.Blocks, c.BlocksPrice, c.BlocksWork, c.Shift, c.Rivals = &threshold, problem.Price, answer.Work, shift, rivals
 	}
 	// Among nearly collinear variables, the verifier's allowance for rounding may be the larger one.

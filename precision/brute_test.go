@@ -11,12 +11,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/cgo/highs"
-	"github.com/thetacut/thetacut/internal/trial"
+	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/precision"
 )
 
 func awkwardCovariance(t testing.TB, rng *rand.Rand, p int, kind string) *precision.Covariance {
-	c, err := precision.CovarianceOf(trial.Samples(rng, p, kind), 1)
+	c, err := precision.CovarianceOf(testcov.Samples(rng, p, kind), 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -187,11 +187,11 @@ func checkAgainstOptimum(t *testing.T, problem precision.Problem, settings preci
 }
 
 func TestBoundsNeverExceedBruteForce(t *testing.T) {
-	for seed := range trial.Count(240) {
+	for seed := range testcov.Count(240) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			rng := rand.New(rand.NewPCG(seed, 7))
-			p, kind := 4+rng.IntN(3), trial.Kinds[seed%uint64(len(trial.Kinds))]
+			p, kind := 4+rng.IntN(3), testcov.Kinds[seed%uint64(len(testcov.Kinds))]
 			problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 1 + rng.IntN(11-p), Regularizer: randomRegularizer(rng, p)}
 			if rng.IntN(2) == 0 {
 				problem.Constraints = randomConstraints(rng, p)

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -23,7 +23,7 @@ type Covariance struct {
 func NewCovariance(s mat.Symmetric, n int) (*Covariance, error) {
 	p := s.SymmetricDim()
 	if p < 1 || n < 1 {
-		return nil, fault.Usage("a covariance needs at least one variable and one sample")
+		return nil, errs.Usage("a covariance needs at least one variable and one sample")
 	}
 	c := &Covariance{s: denseOf(s), n: n}
 	if err := c.checkEntries(); err != nil {
@@ -36,7 +36,7 @@ func NewCovariance(s mat.Symmetric, n int) (*Covariance, error) {
 		c.s.Set(i, i, variances[i]*(1+1e-6*math.Sqrt(float64(p))))
 	}
 	if _, ok := lapack.Cholesky(c.s); !ok {
-		return nil, fault.Data("the covariance is not positive semidefinite: compute it from complete samples, " +
+		return nil, errs.Data("the covariance is not positive semidefinite: compute it from complete samples, " +
 			"not pair by pair, and save it with more digits")
 	}
 	for i, v := range variances {
@@ -52,7 +52,7 @@ func NewCovariance(s mat.Symmetric, n int) (*Covariance, error) {
 // It may keep x, which must not change afterwards.
 func CovarianceOf(x *mat.Dense, threads int) (*Covariance, error) {
 	if x.IsEmpty() {
-		return nil, fault.Usage("a covariance needs at least one variable and one sample")
+		return nil, errs.Usage("a covariance needs at least one variable and one sample")
 	}
 	if raw := x.RawMatrix(); raw.Stride != raw.Cols {
 		x = mat.DenseCopyOf(x)

@@ -6,15 +6,15 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
 var (
 	// ErrData is matched by errors in the data, and by constraints that no graph meets.
-	ErrData = fault.ErrData
+	ErrData = errs.ErrData
 	// ErrUsage is matched by errors in the settings.
-	ErrUsage = fault.ErrUsage
+	ErrUsage = errs.ErrUsage
 )
 
 // VariableError is a fault in the data that lies with certain variables. It matches ErrData.

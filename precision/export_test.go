@@ -3,11 +3,12 @@ package precision
 import (
 	"context"
 
-	"github.com/thetacut/thetacut/internal/certificate"
-	"github.com/thetacut/thetacut/precision/internal/repair"
+	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/completion"
 )
 
-func begin(ctx context.Context, problem Problem, settings Settings) (*job, *proof, error) {
+func begin(ctx context.Context, problem Problem, settings Settings) (*job, *progress, error) {
 	j, err := newJob(ctx, problem, settings)
 	if err != nil {
 		return nil, nil, err
@@ -27,17 +28,19 @@ func ProveBy(ctx context.Context, argument string, problem Problem, settings Set
 }
 
 // RepairProofs returns every proof by repairs as the solver reckons it, and the problem as the verifier takes it.
-func RepairProofs(ctx context.Context, problem Problem, settings Settings, work int) ([]repair.Proof, *certificate.Certificate, error) {
+func RepairProofs(ctx context.Context, problem Problem, settings Settings, work int) ([]completion.Proof, *proof.Certificate, error) {
 	j, p, err := begin(ctx, problem, settings)
 	if err != nil {
 		return nil, nil, err
 	}
 	proofs := j.findRepairs(p, work)
 	if j.problem.Gamma > 0 {
-		proofs = append(proofs, repair.Shrink(j.problem)...)
+		proofs = append(proofs, completion.Shrink(j.problem)...)
 	}
 	return proofs, p.statement, nil
 }
 
 // Proven returns all that the verifier makes of a result's proof, which may be more than the result claims.
-func (r *Result) Proven(ctx context.Context) (float64, error) { return r.certificate.Proven(ctx) }
+func (r *Result) Proven(ctx context.Context) (float64, error) {
+	return certificate.Proven(ctx, r.certificate)
+}

@@ -1,16 +1,16 @@
 package precision
 
 import (
-	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
 const bestForest = "best forest"
 
 // boundByForests adds up the edges' own gains, where no allowed graph has a cycle.
-func (j *job) boundByForests(p *proof) error {
+func (j *job) boundByForests(p *progress) error {
 	const mostShifted = 3000 // a shift takes two more dense matrices
 	limits := j.problem.Limits
 	if !limits.Acyclic() || limits.P > mostShifted && !j.problem.None() || j.stopped() {
@@ -29,7 +29,7 @@ func (j *job) boundByForests(p *proof) error {
 			}
 		}
 	}
-	bound := ceiling - limits.Ceiling(required, free, rules.Prices{}).Weight
-	j.adoptChecked(p, bound, bestForest, func(c *certificate.Certificate) { c.Forests, c.Shift = true, shift })
+	bound := ceiling - limits.Ceiling(required, free, constraints.Prices{}).Weight
+	j.adoptChecked(p, bound, bestForest, func(c *proof.Certificate) { c.Forests, c.Shift = true, shift })
 	return nil
 }

@@ -1,6 +1,6 @@
 package precision
 
-import "github.com/thetacut/thetacut/precision/internal/branch"
+import "github.com/thetacut/thetacut/precision/internal/bound/branch"
 
 // MemoryNeeded estimates the bytes that fitting p variables takes at its peak, the covariance included.
 // folds is the number of tuning folds.

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/certificate"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
 )
 
 // step tries one argument, and keeps its bound if that is the best so far.
-type step func(*proof) error
+type step func(*progress) error
 
 // plan lists the arguments to try, the one most likely to close the gap first.
 func (j *job) plan(best matrix.Sparse) []step {
@@ -61,7 +61,7 @@ func (j *job) planStrong(best matrix.Sparse) []step {
 // bindsDiagonal reports whether M holds back a diagonal entry, which leaves the relaxation loose.
 func (j *job) bindsDiagonal(theta matrix.Sparse) bool {
 	for i, t := range theta.Diagonal {
-		if t >= certificate.Inside*j.problem.Bound(i, i) {
+		if t >= proof.Inside*j.problem.Bound(i, i) {
 			return true
 		}
 	}

@@ -13,9 +13,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/certificate"
-	"github.com/thetacut/thetacut/internal/fault"
-	"github.com/thetacut/thetacut/internal/rules"
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
@@ -25,11 +25,11 @@ type Kind string
 // The kinds of regularizer.
 const (
 	// Ridge is Ω = Σᵢⱼ θᵢⱼ²/2γ.
-	Ridge Kind = certificate.Ridge
+	Ridge Kind = proof.Ridge
 	// BigM bounds every entry: |θᵢⱼ| ≤ Mᵢⱼ.
-	BigM Kind = certificate.BigM
+	BigM Kind = proof.BigM
 	// None is Ω = 0.
-	None Kind = certificate.None
+	None Kind = proof.None
 )
 
 // Regularizer is Ω. It covers each edge twice and the diagonal once. The zero value is None.
@@ -98,12 +98,12 @@ func (r Regularizer) penalty(p int) (model.Penalty, error) {
 			penalty.Bounds = denseOf(r.Bounds)
 		}
 		if penalty.Bounds.Data == nil || slices.ContainsFunc(penalty.Bounds.Data, func(v float64) bool { return !usable(v) }) {
-			return penalty, fault.Usage("the bounds M must be a %d×%d matrix of positive, finite numbers", p, p)
+			return penalty, errs.Usage("the bounds M must be a %d×%d matrix of positive, finite numbers", p, p)
 		}
 	case r.Kind != Ridge && r.Kind != BigM:
-		return penalty, fault.Usage("the regularizer is %q; choose ridge, big-m or none", r.Kind)
+		return penalty, errs.Usage("the regularizer is %q; choose ridge, big-m or none", r.Kind)
 	case !usable(r.Value):
-		return penalty, fault.Usage("the %s regularizer needs a positive, finite value, not %g", r.Kind, r.Value)
+		return penalty, errs.Usage("the %s regularizer needs a positive, finite value, not %g", r.Kind, r.Value)
 	case r.Kind == Ridge:
 		penalty.Gamma = r.Value
 	default:
@@ -112,10 +112,10 @@ func (r Regularizer) penalty(p int) (model.Penalty, error) {
 	return penalty, nil
 }
 
-func (p Problem) rules() rules.Rules {
+func (p Problem) rules() constraints.Rules {
 	c := p.Constraints
-	r := rules.Rules{Require: c.Require, Forbid: c.Forbid, MinDegree: c.MinDegree, MaxDegree: c.MaxDegree,
-		MeanDegree: c.MeanDegree, MaxMeanSquareDegree: c.MaxMeanSquareDegree, Hubs: (*rules.Hubs)(c.Hubs), Tree: c.Tree}
+	r := constraints.Rules{Require: c.Require, Forbid: c.Forbid, MinDegree: c.MinDegree, MaxDegree: c.MaxDegree,
+		MeanDegree: c.MeanDegree, MaxMeanSquareDegree: c.MaxMeanSquareDegree, Hubs: (*constraints.Hubs)(c.Hubs), Tree: c.Tree}
 	if p.Graph != nil {
 		r.Require, r.Only = slices.Concat(r.Require, p.Graph), &p.Graph
 	}
@@ -125,17 +125,17 @@ func (p Problem) rules() rules.Rules {
 // model checks the problem and restates it for the solver.
 func (p Problem) model() (*model.Problem, error) {
 	if p.Covariance == nil {
-		return nil, fault.Usage("the problem has no covariance")
+		return nil, errs.Usage("the problem has no covariance")
 	}
 	size, r := p.Covariance.s.N, p.rules()
 	if p.Edges < 0 {
-		return nil, fault.Usage("the edge budget must be at least 0, not %d", p.Edges)
+		return nil, errs.Usage("the edge budget must be at least 0, not %d", p.Edges)
 	}
 	if err := r.Validate(size); err != nil {
-		return nil, fault.Data("constraints: %w", err)
+		return nil, errs.Data("constraints: %w", err)
 	}
 	if p.Graph != nil {
-		p.Edges = len(rules.Pairs(p.Graph))
+		p.Edges = len(constraints.Pairs(p.Graph))
 	}
 	penalty, err := p.Regularizer.penalty(size)
 	return &model.Problem{S: p.Covariance.s, Penalty: penalty, Limits: r.Limits(size, min(p.Edges, math.MaxInt32))}, err

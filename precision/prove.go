@@ -5,38 +5,39 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/branch"
-	"github.com/thetacut/thetacut/precision/internal/cuts"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/branch"
+	"github.com/thetacut/thetacut/precision/internal/bound/cuts"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/model"
 	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
-// proof is the best graph and the best bound so far.
-type proof struct {
+// progress is the best graph and the best bound so far.
+type progress struct {
 	model.Outcome
 	kind      string
-	statement *certificate.Certificate
+	statement *proof.Certificate
 	pool      *cuts.Pool
 }
 
-func (j *job) closed(p *proof) bool { return p.Bound >= j.goal.Cutoff(p.Best.Objective) }
+func (j *job) closed(p *progress) bool { return p.Bound >= j.goal.Cutoff(p.Best.Objective) }
 
 // adopt takes a bound that beats the present one, and has `attach` write its grounds into an otherwise empty certificate.
-func (p *proof) adopt(bound float64, kind string, attach func(*certificate.Certificate)) {
+func (p *progress) adopt(bound float64, kind string, attach func(*proof.Certificate)) {
 	if bound > p.Bound {
 		p.Bound, p.kind = bound, kind
-		p.statement.Forget()
+		p.statement.Evidence = proof.Evidence{}
 		attach(p.statement)
 	}
 }
 
-func (j *job) newProof(best model.Estimate) *proof {
+func (j *job) newProof(best model.Estimate) *progress {
 	problem, covariance := j.problem, j.covariance
-	p := &proof{Outcome: model.Outcome{Best: best, Bound: math.Inf(-1)}, statement: &certificate.Certificate{
-		FormatVersion: certificate.FormatVersion, P: problem.S.N, N: covariance.n, K: problem.Limits.Budget, Regularizer: describe(problem.Penalty),
+	p := &progress{Outcome: model.Outcome{Best: best, Bound: math.Inf(-1)}, statement: &proof.Certificate{
+		FormatVersion: proof.FormatVersion, P: problem.S.N, N: covariance.n, K: problem.Limits.Budget, Regularizer: describe(problem.Penalty),
 		Rules: problem.Limits.Rules, S: problem.S, Bounds: problem.Bounds, Tolerance: j.goal.Gap}}
 	if problem.S.N > 2000 && covariance.n < problem.S.N {
 		p.statement.Samples = covariance.samples
@@ -70,20 +71,20 @@ func (j *job) rows() *fit.Rows {
 }
 
 // runMethodBriefly lets the tree close an easy gap, and leaves most of a time limit to the other bounds.
-func (j *job) runMethodBriefly(p *proof) error {
+func (j *job) runMethodBriefly(p *progress) error {
 	brief := *j
 	brief.goal.Work, j.searcher = max(1, min(defaultWork, int(j.settings.TimeLimit.Nanoseconds()/20))), nil
 	return brief.runMethod(p)
 }
 
-func (j *job) runMethodAsLastResort(p *proof) error {
+func (j *job) runMethodAsLastResort(p *progress) error {
 	if p.Stopped = "the work limit"; p.Bound > math.Inf(-1) {
 		return nil
 	}
 	return j.runMethod(p)
 }
 
-func (j *job) runMethod(p *proof) (err error) {
+func (j *job) runMethod(p *progress) (err error) {
 	var outcome model.Outcome
 	kind := "branch and bound"
 	if j.settings.Method == CuttingPlane {
@@ -99,7 +100,7 @@ func (j *job) runMethod(p *proof) (err error) {
 	if j.problem.Limits.Only != nil {
 		kind = GivenGraph
 	}
-	p.adopt(outcome.Bound, kind, func(c *certificate.Certificate) { c.Tree = outcome.Tree })
+	p.adopt(outcome.Bound, kind, func(c *proof.Certificate) { c.Tree = outcome.Tree })
 	return err
 }
 
@@ -122,16 +123,16 @@ func (j *job) improve(from model.Estimate, thorough bool) model.Estimate {
 	return best
 }
 
-func (j *job) record(p *proof) *Result {
+func (j *job) record(p *progress) *Result {
 	c, theta := p.statement, p.Best.Theta
-	c.Objective, c.Diagonal, c.Edges = p.Best.Objective, theta.Diagonal, certificate.NewPoint(theta).Edges
+	c.Objective, c.Diagonal, c.Edges = p.Best.Objective, theta.Diagonal, proof.NewPoint(theta).Edges
 	r := &Result{Estimate: estimateOf(theta.Clone()), Budget: c.K, Objective: c.Objective, LowerBound: math.NaN(), BoundKind: p.kind,
 		ActiveBounds: j.activeBounds(theta), Nodes: p.Nodes, Cuts: p.Cuts, certificate: c, pool: p.pool, problem: j.problem}
 	if !math.IsInf(p.Bound, -1) {
 		r.LowerBound = min(p.Bound, c.Objective)
 		c.LowerBound = new(r.LowerBound)
 	}
-	figures := c.Figures()
+	figures := certificate.FiguresOf(c)
 	c.Status, r.Status = figures.Status, Status(figures.Status)
 	r.Gap, r.RelativeGap, r.ProvenShare, r.Reason = figures.Gap, figures.RelativeGap, figures.ProvenShare, j.reason(r.Status, p.Outcome)
 	for _, m := range append(p.Trace, model.Milestone{Nodes: r.Nodes, Objective: r.Objective, Bound: r.LowerBound}) {
@@ -142,15 +143,15 @@ func (j *job) record(p *proof) *Result {
 	return r
 }
 
-func describe(penalty model.Penalty) certificate.Regularizer {
-	r := certificate.Regularizer{Kind: certificate.None, FreeDiagonal: penalty.FreeDiagonal}
+func describe(penalty model.Penalty) proof.Regularizer {
+	r := proof.Regularizer{Kind: proof.None, FreeDiagonal: penalty.FreeDiagonal}
 	switch {
 	case penalty.Gamma > 0:
-		r.Kind, r.Value = certificate.Ridge, &penalty.Gamma
+		r.Kind, r.Value = proof.Ridge, &penalty.Gamma
 	case penalty.M > 0:
-		r.Kind, r.Value = certificate.BigM, &penalty.M
+		r.Kind, r.Value = proof.BigM, &penalty.M
 	case penalty.Boxed():
-		r.Kind = certificate.BigM
+		r.Kind = proof.BigM
 	}
 	return r
 }

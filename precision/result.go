@@ -6,9 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/cuts"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/cuts"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/model"
 	"github.com/thetacut/thetacut/precision/internal/search"
@@ -87,11 +88,11 @@ type Status string
 // The states of a proof.
 const (
 	// Optimal says that the gap closed.
-	Optimal Status = certificate.Optimal
+	Optimal Status = proof.Optimal
 	// Limit says that the proof stopped early. Its bound holds all the same.
-	Limit Status = certificate.Limit
+	Limit Status = proof.Limit
 	// Uncertified says that there is no bound.
-	Uncertified Status = certificate.Uncertified
+	Uncertified Status = proof.Uncertified
 )
 
 // GivenGraph is the BoundKind of a problem that allows only one graph, so that the proof is about its values alone.
@@ -123,14 +124,14 @@ type Result struct {
 	Nodes, Cuts  int
 	Trace        []Milestone
 
-	certificate *certificate.Certificate
+	certificate *proof.Certificate
 	pool        *cuts.Pool
 	problem     *model.Problem
 }
 
 // Verify rechecks the objective and the lower bound from the certificate alone.
 func (r *Result) Verify(ctx context.Context) error {
-	_, err := r.certificate.Verify(ctx)
+	_, err := certificate.Check(ctx, r.certificate)
 	return err
 }
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
 )
 
 // Selection is a tuned model, solved.
@@ -43,7 +43,7 @@ func Select(ctx context.Context, problem Problem, tuning Tuning, settings Settin
 	selection.Value, selection.Path, selection.Warnings = r.Value, tuned.Path, tuned.Warnings
 	if settings.Method == CuttingPlane && !settings.NoCertificate && len(s.Edges) > 1 && len(s.training()) == 1 && s.fitsAll() &&
 		problem.Graph == nil && !problem.rules().Structural() {
-		s.Edges = slices.DeleteFunc(s.Edges, func(k int) bool { return k < len(rules.Pairs(problem.Constraints.Require)) && k != problem.Edges })
+		s.Edges = slices.DeleteFunc(s.Edges, func(k int) bool { return k < len(constraints.Pairs(problem.Constraints.Require)) && k != problem.Edges })
 		return selection.solveEach(ctx, problem, s, settings)
 	}
 	if settings.Start == nil && s.fitsAll() && len(s.Edges) != 1 {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
@@ -62,13 +62,13 @@ func threadsOrAll(threads int) int {
 func (s Settings) Validate() error {
 	switch {
 	case s.Method != "" && s.Method != Branch && s.Method != CuttingPlane:
-		return fault.Usage("the method is %q; choose branch or cutting-plane", s.Method)
+		return errs.Usage("the method is %q; choose branch or cutting-plane", s.Method)
 	case !(s.Gap >= 0 && s.Gap < 1):
-		return fault.Usage("the gap must be at least 0 and below 1, not %g", s.Gap)
+		return errs.Usage("the gap must be at least 0 and below 1, not %g", s.Gap)
 	case s.NodeLimit < 0 || s.TimeLimit < 0 || s.Threads < 0 || !(s.Effort >= 0 && s.Effort <= 1e6):
-		return fault.Usage("limits and threads cannot be negative, and the effort is at most 1e6")
+		return errs.Usage("limits and threads cannot be negative, and the effort is at most 1e6")
 	case fit.Methods[cmp.Or(s.FitMethod, "auto")] == nil:
-		return fault.Usage("the fitting method is %q; choose one of %v", s.FitMethod, FitMethods())
+		return errs.Usage("the fitting method is %q; choose one of %v", s.FitMethod, FitMethods())
 	}
 	return nil
 }

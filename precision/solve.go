@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/cgo/highs"
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/feasible"
 	"github.com/thetacut/thetacut/precision/internal/fit"
@@ -67,11 +67,11 @@ func newJob(ctx context.Context, problem Problem, settings Settings) (*job, erro
 	if err != nil {
 		return nil, err
 	}
-	if err := (rules.Rules{Require: settings.Start}).Validate(p.S.N); err != nil {
-		return nil, fault.Data("the starting graph: %w", err)
+	if err := (constraints.Rules{Require: settings.Start}).Validate(p.S.N); err != nil {
+		return nil, errs.Data("the starting graph: %w", err)
 	}
 	if !highs.Available && (p.Limits.Structural() || settings.Method == CuttingPlane && !settings.NoCertificate) {
-		return nil, fault.Usage("the cutting-plane method and structural rules need HiGHS, and %w", highs.ErrMissing)
+		return nil, errs.Usage("the cutting-plane method and structural rules need HiGHS, and %w", highs.ErrMissing)
 	}
 	return &job{ctx: ctx, outer: ctx, problem: p, covariance: problem.Covariance, settings: settings, goal: settings.goal()}, nil
 }
@@ -87,10 +87,10 @@ func (j *job) find() (model.Estimate, error) {
 			return j.fitGraph(p.Unfitted(limits.Required))
 		}
 	}
-	if start := rules.Pairs(j.settings.Start); j.settings.NoSearch && limits.Admit(start) {
+	if start := constraints.Pairs(j.settings.Start); j.settings.NoSearch && limits.Admit(start) {
 		return j.fitGraph(p.Unfitted(start))
 	} else if j.settings.NoSearch {
-		return model.Estimate{}, fault.Data("the starting graph has %d edges and breaks the budget of %d or a constraint", len(start), limits.Budget)
+		return model.Estimate{}, errs.Data("the starting graph has %d edges and breaks the budget of %d or a constraint", len(start), limits.Budget)
 	}
 	j.searcher = search.New(j.ctx, p, j.goal.Threads)
 	found, err := j.search()
@@ -98,7 +98,7 @@ func (j *job) find() (model.Estimate, error) {
 	case errors.Is(err, feasible.ErrNone):
 		return found, j.conflict()
 	case errors.Is(err, feasible.ErrUndecided):
-		return found, fault.Data("%w", err)
+		return found, errs.Data("%w", err)
 	case err != nil && j.ctx.Err() == nil:
 		return found, err
 	case err != nil:
@@ -116,7 +116,7 @@ func (j *job) search() (found model.Estimate, err error) {
 		found, err = s.Ruled()
 		polishing = func() int { return int(1e9 * min(1, cmp.Or(j.settings.Effort, 1))) }
 	case j.settings.Start != nil:
-		if err = s.Begin(rules.Pairs(j.settings.Start)); err == nil {
+		if err = s.Begin(constraints.Pairs(j.settings.Start)); err == nil {
 			found, err = s.Best(limits.MaxEdges)
 		}
 	default:
@@ -137,9 +137,9 @@ func (j *job) search() (found model.Estimate, err error) {
 func (j *job) conflict() error {
 	names := feasible.Conflict(j.outer, j.problem.Limits)
 	if len(names) == 1 {
-		return fault.Data("no graph on %d variables meets %s: loosen it", j.problem.S.N, names[0])
+		return errs.Data("no graph on %d variables meets %s: loosen it", j.problem.S.N, names[0])
 	}
-	return fault.Data("no graph on %d variables meets these rules together: %s. Loosen one of them", j.problem.S.N, strings.Join(names, ", "))
+	return errs.Data("no graph on %d variables meets these rules together: %s. Loosen one of them", j.problem.S.N, strings.Join(names, ", "))
 }
 
 // salvage returns an allowed graph after the search was cut short.
@@ -165,7 +165,7 @@ func (j *job) anyGraph() ([]matrix.Pair, error) {
 	case errors.Is(err, feasible.ErrNone):
 		return nil, j.conflict()
 	case errors.Is(err, feasible.ErrUndecided):
-		return nil, fault.Data("%w", err)
+		return nil, errs.Data("%w", err)
 	}
 	return graph, err
 }
@@ -197,7 +197,7 @@ func (j *job) finish(found model.Estimate) (model.Estimate, error) {
 func (j *job) fitGraph(start matrix.Sparse) (model.Estimate, error) {
 	found, err := fit.Graph(j.outer, j.problem, fit.Methods[cmp.Or(j.settings.FitMethod, "auto")], start, j.accuracy())
 	if errors.Is(err, fit.ErrNoDualStart) {
-		err = fault.Data("%w", err)
+		err = errs.Data("%w", err)
 	}
 	return found, err
 }

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 )
@@ -46,15 +46,15 @@ type scorer struct {
 func newScorer(c *Covariance, t Tuning) (*scorer, error) {
 	switch {
 	case c == nil:
-		return nil, fault.Usage("the problem has no covariance")
+		return nil, errs.Usage("the problem has no covariance")
 	case slices.ContainsFunc(t.Edges, func(k int) bool { return k < 0 }):
-		return nil, fault.Usage("an edge budget cannot be negative")
+		return nil, errs.Usage("an edge budget cannot be negative")
 	case t.EBICWeight != nil && !(*t.EBICWeight >= 0 && *t.EBICWeight <= 100):
-		return nil, fault.Usage("the EBIC weight must lie between 0 and 100")
+		return nil, errs.Usage("the EBIC weight must lie between 0 and 100")
 	case slices.ContainsFunc(t.Folds, func(f Fold) bool {
 		return f.Train == nil || f.Test == nil || f.Train.s.N != c.s.N || f.Test.s.N != c.s.N
 	}):
-		return nil, fault.Usage("every fold needs two covariances of %d variables", c.s.N)
+		return nil, errs.Usage("every fold needs two covariances of %d variables", c.s.N)
 	}
 	t.Edges = slices.Compact(slices.Sorted(slices.Values(t.Edges)))
 	t.Values = slices.Compact(slices.Sorted(slices.Values(t.Values)))

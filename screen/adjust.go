@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 // Covariate is something known about each sample that is to be regressed out.
@@ -102,11 +102,11 @@ func leastSquares(terms [][]float64) ([][]float64, error) {
 	}
 	var svd mat.SVD
 	if !svd.Factorize(scaled, mat.SVDThin) {
-		return nil, fault.Data("the covariates cannot be regressed out: check their values")
+		return nil, errs.Data("the covariates cannot be regressed out: check their values")
 	}
 	rank := svd.Rank(1e-10)
 	if rank > n-3 {
-		return nil, fault.Data("the covariates have %d terms for %d samples, which leaves nothing to learn from: adjust for fewer", rank, n)
+		return nil, errs.Data("the covariates have %d terms for %d samples, which leaves nothing to learn from: adjust for fewer", rank, n)
 	}
 	var u, v mat.Dense
 	svd.UTo(&u)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -65,13 +65,13 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	}
 	chosen, dropped := l.choose()
 	if len(chosen) == 0 {
-		return nil, dropped, fault.Data("no gene is left: %d are constant, %d have missing values and %d are below --min-count",
+		return nil, dropped, errs.Data("no gene is left: %d are constant, %d have missing values and %d are below --min-count",
 			len(dropped.Constant), len(dropped.Missing), len(dropped.Faint))
 	}
 	for _, g := range chosen {
 		gene := l.describe(g)
 		if !(gene.Scale > 0 && gene.SD < 1e150) {
-			return nil, dropped, fault.Data("gene %q has values too large or too small to square: rescale them", d.Table.Genes[g])
+			return nil, dropped, errs.Data("gene %q has values too large or too small to square: rescale them", d.Table.Genes[g])
 		}
 		recipe.Genes = append(recipe.Genes, gene)
 	}
@@ -90,7 +90,7 @@ func (l *learner) group() error {
 	}
 	l.groups = make([]moments, len(l.members))
 	if slices.ContainsFunc(l.members, func(m []int) bool { return len(m) < 2 }) {
-		return fault.Data("at least two samples of each class are needed to learn from")
+		return errs.Data("at least two samples of each class are needed to learn from")
 	}
 	return nil
 }

@@ -7,7 +7,7 @@ package screen
 import (
 	"math"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -28,7 +28,7 @@ const (
 // Validate reports an unknown transform.
 func (t Transform) Validate() error {
 	if t != "" && t != None && t != Log2 && t != LogCPM && t != Rank {
-		return fault.Usage("the transform is %q; choose none, log2, log-cpm or rank", t)
+		return errs.Usage("the transform is %q; choose none, log2, log-cpm or rank", t)
 	}
 	return nil
 }
@@ -47,7 +47,7 @@ func (t Transform) Apply(in *table.Table) (*table.Table, error) {
 		logs := out.Gene(g)
 		for s, v := range in.Gene(g) {
 			if v <= -1 || v < 0 && t == LogCPM {
-				return nil, fault.Data("gene %q is %g in sample %q, and the transform %s needs values that are not negative: "+
+				return nil, errs.Data("gene %q is %g in sample %q, and the transform %s needs values that are not negative: "+
 					"leave it out if the values are logarithms already, or use --transform rank", in.Genes[g], v, in.Samples[s], t)
 			}
 			logs[s] = math.Log2(v*factors[s] + 1)
@@ -70,7 +70,7 @@ func (t Transform) factors(in *table.Table) ([]float64, error) {
 			continue
 		}
 		if total == 0 {
-			return nil, fault.Data("sample %q has no counts, so it has no counts per million: leave it out", in.Samples[s])
+			return nil, errs.Data("sample %q has no counts, so it has no counts per million: leave it out", in.Samples[s])
 		}
 		factors[s] = 1e6 / total
 	}

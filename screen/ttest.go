@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 // Test compares a gene between classes. The zero value is Welch.
@@ -22,7 +22,7 @@ const (
 // Validate reports an unknown test.
 func (t Test) Validate() error {
 	if t != "" && t != Welch && t != Student {
-		return fault.Usage("the test is %q; choose welch or student", t)
+		return errs.Usage("the test is %q; choose welch or student", t)
 	}
 	return nil
 }

@@ -3,7 +3,7 @@ package table
 import (
 	"fmt"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/ids"
 )
 
@@ -14,7 +14,7 @@ import (
 // if nothing matches, or if the sheet repeats an ID. A sheet without IDs matches by position.
 func (s *Sheet) Match(samples []string) (rows []int, notes []string, err error) {
 	if s == nil {
-		return nil, nil, fault.Data("there is no sample sheet")
+		return nil, nil, errs.Data("there is no sample sheet")
 	}
 	if s.IDs == nil {
 		return s.matchByPosition(len(samples))
@@ -22,7 +22,7 @@ func (s *Sheet) Match(samples []string) (rows []int, notes []string, err error) 
 	rowOf := make(map[string]int, len(s.IDs))
 	for row, id := range s.IDs {
 		if earlier, ok := rowOf[id]; ok {
-			return nil, nil, fault.Data("the sheet has the ID %q twice, as entries %d and %d; keep one", id, earlier+1, row+1)
+			return nil, nil, errs.Data("the sheet has the ID %q twice, as entries %d and %d; keep one", id, earlier+1, row+1)
 		}
 		rowOf[id] = row
 	}
@@ -42,7 +42,7 @@ func (s *Sheet) Match(samples []string) (rows []int, notes []string, err error) 
 		}
 	}
 	if j.matched == 0 {
-		return nil, nil, fault.Data("no sample of the table is in the sheet: the table has %s, and the sheet has %s",
+		return nil, nil, errs.Data("no sample of the table is in the sheet: the table has %s, and the sheet has %s",
 			ids.List(samples, 3), ids.List(s.IDs, 3))
 	}
 	return j.rows, j.notes, nil
@@ -50,7 +50,7 @@ func (s *Sheet) Match(samples []string) (rows []int, notes []string, err error) 
 
 func (s *Sheet) matchByPosition(n int) (rows []int, notes []string, err error) {
 	if s.rows() != n {
-		return nil, nil, fault.Data("the sheet has no IDs, so it needs one label for each sample, in order; "+
+		return nil, nil, errs.Data("the sheet has no IDs, so it needs one label for each sample, in order; "+
 			"it has %d labels for %d samples", s.rows(), n)
 	}
 	rows = make([]int, n)
@@ -96,11 +96,11 @@ func (j *join) apply(rule ids.Rule) error {
 		}
 		id := j.ids[rows[0]]
 		if len(rows) > 1 {
-			return fault.Data("the table's sample %q could be the sheet's %q or %q; spell it the same in both",
+			return errs.Data("the table's sample %q could be the sheet's %q or %q; spell it the same in both",
 				sample, id, j.ids[rows[1]])
 		}
 		if rival, ok := claimant[rows[0]]; ok {
-			return fault.Data("the sheet's ID %q could be the table's %q or %q; spell it the same in both", id, rival, sample)
+			return errs.Data("the sheet's ID %q could be the table's %q or %q; spell it the same in both", id, rival, sample)
 		}
 		claimant[rows[0]] = sample
 		j.pair(i, rows[0])

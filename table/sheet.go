@@ -3,7 +3,7 @@ package table
 import (
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/ids"
 )
 
@@ -25,7 +25,7 @@ type Column struct {
 // The slice shares the sheet's memory.
 func (s *Sheet) Column(name string) ([]string, error) {
 	if s == nil || len(s.Columns) == 0 {
-		return nil, fault.Data("there is no column %q: nothing describes the samples but their IDs", name)
+		return nil, errs.Data("there is no column %q: nothing describes the samples but their IDs", name)
 	}
 	var names []string
 	var found, alike []Column
@@ -42,11 +42,11 @@ func (s *Sheet) Column(name string) ([]string, error) {
 	}
 	switch {
 	case len(found) == 0:
-		return nil, fault.Data("the sheet has no column %q; it has %s", name, ids.List(names, 40))
+		return nil, errs.Data("the sheet has no column %q; it has %s", name, ids.List(names, 40))
 	case len(found) > 1:
-		return nil, fault.Data("the sheet has %d columns named %q; rename all but one", len(found), name)
+		return nil, errs.Data("the sheet has %d columns named %q; rename all but one", len(found), name)
 	case len(found[0].Cells) != s.rows():
-		return nil, fault.Data("the sheet has %d rows, but its column %q has %d", s.rows(), name, len(found[0].Cells))
+		return nil, errs.Data("the sheet has %d rows, but its column %q has %d", s.rows(), name, len(found[0].Cells))
 	}
 	return found[0].Cells, nil
 }

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/ids"
 )
 
@@ -22,11 +22,11 @@ type Table struct {
 // New copies the names and m, which has a row for each sample and a column for each gene, into a valid table.
 func New(samples, genes []string, m mat.Matrix) (*Table, error) {
 	if m == nil {
-		return nil, fault.Data("the matrix is nil")
+		return nil, errs.Data("the matrix is nil")
 	}
 	n, p := m.Dims()
 	if n != len(samples) || p != len(genes) {
-		return nil, fault.Data("the matrix is %d × %d, but there are %d samples and %d genes; samples go in rows",
+		return nil, errs.Data("the matrix is %d × %d, but there are %d samples and %d genes; samples go in rows",
 			n, p, len(samples), len(genes))
 	}
 	t := &Table{Samples: slices.Clone(samples), Genes: slices.Clone(genes), Values: make([]float64, n*p)}
@@ -49,24 +49,24 @@ func (t *Table) Gene(g int) []float64 {
 // that no name is repeated and that no value is infinite. Missing values are valid.
 func (t *Table) Validate() error {
 	if t == nil {
-		return fault.Data("the table is nil")
+		return errs.Data("the table is nil")
 	}
 	n, p := len(t.Samples), len(t.Genes)
 	if n == 0 || p == 0 {
-		return fault.Data("the table is empty: it has %d samples and %d genes", n, p)
+		return errs.Data("the table is empty: it has %d samples and %d genes", n, p)
 	}
 	if len(t.Values) != n*p {
-		return fault.Data("the table has %d values, but %d samples × %d genes need %d", len(t.Values), n, p, n*p)
+		return errs.Data("the table has %d values, but %d samples × %d genes need %d", len(t.Values), n, p, n*p)
 	}
 	if i, j, found := ids.FirstRepeat(t.Samples); found {
-		return fault.Data("samples %d and %d are both named %q; give each its own name", i+1, j+1, t.Samples[i])
+		return errs.Data("samples %d and %d are both named %q; give each its own name", i+1, j+1, t.Samples[i])
 	}
 	if i, j, found := ids.FirstRepeat(t.Genes); found {
-		return fault.Data("genes %d and %d are both named %q; give each its own name", i+1, j+1, t.Genes[i])
+		return errs.Data("genes %d and %d are both named %q; give each its own name", i+1, j+1, t.Genes[i])
 	}
 	for i, v := range t.Values {
 		if math.IsInf(v, 0) {
-			return fault.Data("gene %q is infinite in sample %q; use NaN for a missing value", t.Genes[i/n], t.Samples[i%n])
+			return errs.Data("gene %q is infinite in sample %q; use NaN for a missing value", t.Genes[i/n], t.Samples[i%n])
 		}
 	}
 	return nil

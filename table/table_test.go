@@ -9,13 +9,13 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/table"
 )
 
 func wantDataError(t *testing.T, err error, parts ...string) {
 	t.Helper()
-	if !errors.Is(err, fault.ErrData) {
+	if !errors.Is(err, errs.ErrData) {
 		t.Fatalf("got %v, want a data error", err)
 	}
 	for _, part := range parts {

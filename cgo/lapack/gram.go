@@ -2,7 +2,7 @@ package lapack
 
 import (
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/internal/parallel"
 )
 
 // Gram returns alpha·X·Xᵀ, where x holds the rows of X, each of the given length.
@@ -10,7 +10,7 @@ import (
 func Gram(alpha float64, x []float64, length, threads int) matrix.Dense {
 	const panel = 256
 	out := matrix.NewDense(len(x) / length)
-	team.Each(threads, (out.N+panel-1)/panel, func(_, item int) {
+	parallel.Each(threads, (out.N+panel-1)/panel, func(_, item int) {
 		gramRows(out, alpha, x, length, item*panel, min(out.N, (item+1)*panel))
 	})
 	out.MirrorUpper()

@@ -15,7 +15,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/report"
 	"github.com/thetacut/thetacut/internal/results"
 	"github.com/thetacut/thetacut/kernels"
@@ -91,15 +91,15 @@ func (a *app) start(command *cobra.Command) error {
 	_, kernelErr := kernels.Name()
 	switch {
 	case a.format != "parquet" && a.format != "tsv":
-		return fault.Usage("--format is %q; choose parquet or tsv", a.format)
+		return errs.Usage("--format is %q; choose parquet or tsv", a.format)
 	case a.logFormat != "text" && a.logFormat != "json":
-		return fault.Usage("--log-format is %q; choose text or json", a.logFormat)
+		return errs.Usage("--log-format is %q; choose text or json", a.logFormat)
 	case a.threads < 0 || a.threads > 4096:
-		return fault.Usage("--threads must lie between 1 and 4096, not %d", a.threads)
+		return errs.Usage("--threads must lie between 1 and 4096, not %d", a.threads)
 	case command.Flags().Lookup("output") != nil && a.output == "":
-		return fault.Usage("%s needs a result folder: give it with -o", command.Name())
+		return errs.Usage("%s needs a result folder: give it with -o", command.Name())
 	case kernelErr != nil:
-		return fault.Usage("%w", kernelErr)
+		return errs.Usage("%w", kernelErr)
 	}
 	// More threads than processors would only wait for each other.
 	a.threads = min(cmp.Or(a.threads, runtime.GOMAXPROCS(0)), runtime.GOMAXPROCS(0))

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/output"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/table"
@@ -27,7 +27,7 @@ func (a *app) convertCommand() *cobra.Command {
 			}
 			if from, err := os.Stat(args[0]); err == nil {
 				if to, err := os.Stat(args[1]); err == nil && os.SameFile(from, to) {
-					return fault.Usage("%s would replace its own input: choose another name", args[1])
+					return errs.Usage("%s would replace its own input: choose another name", args[1])
 				}
 			}
 			read, err := a.readOptions(&f)

@@ -9,7 +9,7 @@ import (
 	"github.com/spf13/cobra"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/internal/report"
 	"github.com/thetacut/thetacut/internal/results"
@@ -51,15 +51,15 @@ func (a *app) fitCommand() *cobra.Command {
 func (f *fitFlags) check(a *app) error {
 	switch {
 	case f.covariance && f.n < 1:
-		return fault.Usage("--covariance needs the number of samples: give it with --n")
+		return errs.Usage("--covariance needs the number of samples: give it with --n")
 	case !f.covariance && a.changed("n"):
-		return fault.Usage("--n goes with --covariance")
+		return errs.Usage("--n goes with --covariance")
 	case f.work.shard != "" && f.Stability == 0:
-		return fault.Usage("--shard divides the subsamples of --stability, so give that too")
+		return errs.Usage("--shard divides the subsamples of --stability, so give that too")
 	}
 	for _, name := range []string{"samples", "label", "where", "min-count", "transform", "adjust", "genes", "group", "tuning-table", "test", "stability"} {
 		if f.covariance && a.changed(name) {
-			return fault.Usage("--%s needs samples, and --covariance has none", name)
+			return errs.Usage("--%s needs samples, and --covariance has none", name)
 		}
 	}
 	return cmp.Or(f.work.check(a, &f.Work), f.modelFlags.check(a))

@@ -8,7 +8,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/internal/results"
 	"github.com/thetacut/thetacut/pipeline"
@@ -17,7 +17,7 @@ import (
 // runIncrementally gives each part of a folder an output of its own, and carries over those whose key has not changed.
 func (p *prediction) runIncrementally(ctx context.Context, dir string) error {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
-		return fault.Usage("--incremental needs a folder of parts, and %s is a file", dir)
+		return errs.Usage("--incremental needs a folder of parts, and %s is a file", dir)
 	}
 	names, err := input.Parts(dir)
 	if err != nil {

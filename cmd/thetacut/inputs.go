@@ -13,7 +13,7 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/internal/results"
 	"github.com/thetacut/thetacut/pipeline"
@@ -54,7 +54,7 @@ func (f *tableFlags) conditions() (conditions []pipeline.Condition, columns []st
 	for _, text := range f.where {
 		column, value, ok := strings.Cut(text, "=")
 		if !ok || column == "" {
-			return nil, nil, fault.Usage("--where takes COLUMN=VALUE, not %q", text)
+			return nil, nil, errs.Usage("--where takes COLUMN=VALUE, not %q", text)
 		}
 		conditions, columns = append(conditions, pipeline.Condition{Column: column, Value: value}), append(columns, column)
 	}
@@ -72,7 +72,7 @@ func (a *app) readOptions(f *tableFlags, annotations ...string) (o input.Options
 	case "columns":
 		o.GenesIn = input.GenesInColumns
 	default:
-		return o, fault.Usage("--genes-in is %q; choose rows or columns", f.genesIn)
+		return o, errs.Usage("--genes-in is %q; choose rows or columns", f.genesIn)
 	}
 	f.sheet, err = load(a, "samples", f.samples, input.ReadSheet)
 	o.Sheet = f.sheet

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/certificate"
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 // The exit codes, besides 0 and 128 plus a signal's number.
@@ -44,7 +44,7 @@ func run(args []string) int {
 	code := exitCode(err)
 	if !a.started && code == exitMachine { // cobra could not parse the command line
 		code = exitUsage
-		err = fault.Usage("%w; see `%s --help`", err, command.CommandPath())
+		err = errs.Usage("%w; see `%s --help`", err, command.CommandPath())
 	}
 	a.log.failure(err.Error())
 	return code
@@ -54,9 +54,9 @@ func exitCode(err error) int {
 	switch {
 	case errors.Is(err, errNotOptimal), errors.Is(err, certificate.ErrFault):
 		return exitUnproven
-	case errors.Is(err, fault.ErrUsage):
+	case errors.Is(err, errs.ErrUsage):
 		return exitUsage
-	case errors.Is(err, fault.ErrData):
+	case errors.Is(err, errs.ErrData):
 		return exitData
 	}
 	return exitMachine

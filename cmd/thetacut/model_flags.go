@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
@@ -95,18 +95,18 @@ func (f *modelFlags) check(a *app) (err error) {
 	// The options read a zero as "the default", which is not what it says on a command line.
 	for _, name := range []string{"genes", "folds", "splits", "test-fraction", "node-limit", "time-limit", "stability"} {
 		if flag := a.command.Flags().Lookup(name); flag != nil && flag.Changed && (flag.Value.String() == "0" || flag.Value.String() == "0s") {
-			return fault.Usage("--%s must be above 0", name)
+			return errs.Usage("--%s must be above 0", name)
 		}
 	}
 	switch {
 	case f.requireOptimal && (o.Solver.NoCertificate || !slices.Contains(o.Estimators, pipeline.L0)):
-		return fault.Usage("--require-optimal needs a certificate, so the estimator l0 and no --no-certificate")
+		return errs.Usage("--require-optimal needs a certificate, so the estimator l0 and no --no-certificate")
 	case len(o.Estimators) > 1 && a.command.Name() != "evaluate":
-		return fault.Usage("only evaluate takes several estimators")
+		return errs.Usage("only evaluate takes several estimators")
 	case f.graph != "" && len(o.Edges) > 0:
-		return fault.Usage("--graph fixes the edges, so leave out --edges")
+		return errs.Usage("--graph fixes the edges, so leave out --edges")
 	case !(f.ebicWeight >= 0 && f.ebicWeight <= 100):
-		return fault.Usage("--ebic-weight must lie between 0 and 100")
+		return errs.Usage("--ebic-weight must lie between 0 and 100")
 	}
 	return cmp.Or(f.readRegularizer(a), o.Validate())
 }
@@ -118,9 +118,9 @@ func (f *modelFlags) readRegularizer(a *app) error {
 	case f.Values == nil && f.bigM == nil:
 		return nil
 	case f.Values != nil && f.bigM != nil:
-		return fault.Usage("--gamma and --big-m belong to different regularizers: give one")
+		return errs.Usage("--gamma and --big-m belong to different regularizers: give one")
 	case a.changed("regularizer") && r.Kind != implied:
-		return fault.Usage("--gamma implies the ridge and --big-m implies big-m, but --regularizer is %s", r.Kind)
+		return errs.Usage("--gamma implies the ridge and --big-m implies big-m, but --regularizer is %s", r.Kind)
 	}
 	if r.Kind, r.Auto = implied, slices.Equal(f.bigM, []string{"auto"}); r.Auto {
 		return nil
@@ -128,7 +128,7 @@ func (f *modelFlags) readRegularizer(a *app) error {
 	for _, text := range f.bigM {
 		value, err := strconv.ParseFloat(text, 64)
 		if err != nil {
-			return fault.Usage("--big-m takes numbers, or the one word auto, not %q", text)
+			return errs.Usage("--big-m takes numbers, or the one word auto, not %q", text)
 		}
 		f.Values = append(f.Values, value)
 	}

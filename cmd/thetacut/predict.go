@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/frame"
 	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/internal/report"
@@ -122,7 +122,7 @@ func (p *prediction) score(ctx context.Context, folder *results.Folder, name, pa
 		if verdict, err = predictor.Finish(); err != nil || written {
 			return naming(err, path, p.samples)
 		} else if !p.incremental {
-			return fault.Data("%s: no sample meets the conditions of --where", path)
+			return errs.Data("%s: no sample meets the conditions of --where", path)
 		}
 		return add(results.PredictionFrame(p.model.Classes, &pipeline.Predictions{}))
 	})

@@ -11,12 +11,12 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/frame"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/output"
 	"github.com/thetacut/thetacut/internal/results"
-	"github.com/thetacut/thetacut/internal/simulate"
+	"github.com/thetacut/thetacut/simulate"
 )
 
 type simulateFlags struct {
@@ -61,7 +61,7 @@ func (f *simulateFlags) complete(a *app) error {
 		f.classes = len(f.sizes)
 	}
 	if f.classes < 1 || f.classes > 26 || f.sizes != nil && len(f.sizes) != f.classes {
-		return fault.Usage("--classes must lie between 1 and 26, and --class-sizes needs a size for each")
+		return errs.Usage("--classes must lie between 1 and 26, and --class-sizes needs a size for each")
 	}
 	if f.sizes == nil {
 		f.sizes = apportion(f.n, slices.Repeat([]int{1}, f.classes))
@@ -83,9 +83,9 @@ func (f *simulateFlags) complete(a *app) error {
 	}
 	switch {
 	case slices.Min(f.sizes) < 1 || min(f.validation, f.test, f.informative) < 0 || !(math.Abs(f.effect) < 1e6):
-		return fault.Usage("every class needs a sample, sizes cannot be negative, and --effect must be a number")
+		return errs.Usage("every class needs a sample, sizes cannot be negative, and --effect must be a number")
 	case float64(f.genes)*float64(max(f.n, f.validation, f.test, 100)) > mostCells || f.edges > mostEdges:
-		return fault.Usage("a simulated table may have at most %.0f values and %.0f edges: lower --genes, --n, --test-size or --edges", mostCells, mostEdges)
+		return errs.Usage("a simulated table may have at most %.0f values and %.0f edges: lower --genes, --n, --test-size or --edges", mostCells, mostEdges)
 	}
 	return nil
 }

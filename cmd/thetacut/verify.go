@@ -5,7 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/internal/results"
 )
 
@@ -27,7 +28,7 @@ func (a *app) verifyCommand() *cobra.Command {
 				text += "The result is uncertified, so there is no lower bound to check.\n"
 			} else {
 				text += fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.\n",
-					*c.LowerBound, scope(c), c.Figures().RelativeGap, c.Tolerance)
+					*c.LowerBound, scope(c), certificate.FiguresOf(c).RelativeGap, c.Tolerance)
 			}
 			if report.Points > 0 {
 				text += fmt.Sprintf("Dual points recomputed: %d.\n", report.Points)
@@ -53,7 +54,7 @@ func (a *app) verifyCommand() *cobra.Command {
 	}
 }
 
-func scope(c *certificate.Certificate) string {
+func scope(c *proof.Certificate) string {
 	switch {
 	case c.Rules.Only != nil:
 		return "the given graph"

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/results"
 	"github.com/thetacut/thetacut/pipeline"
 )
@@ -31,7 +31,7 @@ func (f *workFlags) check(a *app, work *pipeline.Work) error {
 	work.Shard, _ = strconv.Atoi(index)
 	work.Shards, _ = strconv.Atoi(count)
 	if a.page.Shard = f.shard; work.Shard < 1 || work.Shard > work.Shards || work.Shards > 1e6 {
-		return fault.Usage("--shard takes I/N with 1 ≤ I ≤ N, such as 2/8, not %q", f.shard)
+		return errs.Usage("--shard takes I/N with 1 ≤ I ≤ N, such as 2/8, not %q", f.shard)
 	}
 	return nil
 }

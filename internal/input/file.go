@@ -11,7 +11,7 @@ import (
 	"os"
 	"syscall"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 // machineError marks a failure that is not the data's fault.
@@ -30,7 +30,7 @@ func blame(path string, err error) error {
 	case errors.As(err, new(machineError)):
 		return fmt.Errorf("%s: %w", path, err)
 	}
-	return fault.Data("%s: %w", path, err)
+	return errs.Data("%s: %w", path, err)
 }
 
 // systemError sorts an error of the operating system.

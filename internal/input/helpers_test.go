@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -65,7 +65,7 @@ func wantTable(t *testing.T, path string, o Options, want string) *Loaded {
 
 func wantDataError(t *testing.T, err error, parts ...string) {
 	t.Helper()
-	if !errors.Is(err, fault.ErrData) {
+	if !errors.Is(err, errs.ErrData) {
 		t.Errorf("got %v, want a data error with %q", err, parts)
 		return
 	}

@@ -16,7 +16,7 @@ import (
 	"github.com/xuri/excelize/v2"
 	"golang.org/x/text/encoding/unicode"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/layout"
 	"github.com/thetacut/thetacut/table"
 )
@@ -187,7 +187,7 @@ func TestWhoseFault(t *testing.T) {
 	// A link to itself fails for every user, which a denied permission does not.
 	loop := filepath.Join(t.TempDir(), "loop")
 	must(0, os.Symlink(loop, loop))
-	if _, err := ReadTable(loop, Options{}); err == nil || errors.Is(err, fault.ErrData) {
+	if _, err := ReadTable(loop, Options{}); err == nil || errors.Is(err, errs.ErrData) {
 		t.Errorf("got %v, want a plain error", err)
 	}
 }

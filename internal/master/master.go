@@ -6,8 +6,8 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
 )
 
 // Safety is what is taken off HiGHS's bound, as a share of Ceiling − Floor: ten times its feasibility tolerance.
@@ -21,7 +21,7 @@ type Line struct {
 
 // Problem minimizes the largest of the lines over the allowed graphs that have the edges In and otherwise only Pairs.
 type Problem struct {
-	Limits    *rules.Limits
+	Limits    *constraints.Limits
 	In, Pairs []matrix.Pair
 	// Floor is a bound known for all those graphs. Graphs that the lines put above Ceiling are of no interest.
 	Floor, Ceiling float64

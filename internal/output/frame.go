@@ -7,7 +7,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/frame"
 	"github.com/thetacut/thetacut/parquet"
 )
@@ -30,7 +30,7 @@ type FrameWriter struct {
 func NewFrameWriter(w io.Writer, format string) *FrameWriter {
 	fw := &FrameWriter{w: w, format: format}
 	if format != "parquet" && format != "tsv" {
-		fw.err = fault.Usage("unknown format %q; use parquet or tsv", format)
+		fw.err = errs.Usage("unknown format %q; use parquet or tsv", format)
 	}
 	return fw
 }

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/frame"
 	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/internal/output"
@@ -74,7 +74,7 @@ func TestTableOnStandardOutput(t *testing.T) {
 
 func TestUnknownSuffix(t *testing.T) {
 	for _, name := range []string{"t.xlsx", "t", "t.gz", "t.parquet.gz"} {
-		if err := output.WriteTable(filepath.Join(t.TempDir(), name), nil, nil); !errors.Is(err, fault.ErrUsage) {
+		if err := output.WriteTable(filepath.Join(t.TempDir(), name), nil, nil); !errors.Is(err, errs.ErrUsage) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

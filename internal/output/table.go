@@ -13,7 +13,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/frame"
 	"github.com/thetacut/thetacut/parquet"
@@ -71,7 +71,7 @@ func formatOf(path string) (format, compression string, err error) {
 			return format, "", nil
 		}
 	}
-	return "", "", fault.Usage("cannot tell the format from the name %q; end it in .parquet, .arrow, .feather, .arrows, "+
+	return "", "", errs.Usage("cannot tell the format from the name %q; end it in .parquet, .arrow, .feather, .arrows, "+
 		".tsv or .csv, the last two with .gz or .zst if you like", path)
 }
 
@@ -85,7 +85,7 @@ func frameOf(t *table.Table, annotations *table.Sheet) (f frame.Frame, labels []
 		taken[gene] = true
 	}
 	if taken["sample"] {
-		return nil, nil, fault.Data(`a gene is named "sample", like the column of IDs; rename it, or check --genes-in`)
+		return nil, nil, errs.Data(`a gene is named "sample", like the column of IDs; rename it, or check --genes-in`)
 	}
 	taken["sample"] = true
 	f = frame.Frame{frame.Text("sample", t.Samples)}
@@ -161,7 +161,7 @@ func compressed(w io.Writer, compression string, write func(io.Writer) error) (e
 // so that a reader of the folder's parts never sees it.
 func replace(path string, write func(io.Writer) error) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return fault.Usage("it exists and is not a regular file; choose another name, or - for a stream")
+		return errs.Usage("it exists and is not a regular file; choose another name, or - for a stream")
 	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err

@@ -17,9 +17,9 @@ import (
 	"testing"
 
 	"github.com/thetacut/thetacut/internal/report/plot"
-	"github.com/thetacut/thetacut/internal/simulate"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/simulate"
 	"github.com/thetacut/thetacut/table"
 )
 

@@ -11,7 +11,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/frame"
 	"github.com/thetacut/thetacut/internal/output"
 	"github.com/thetacut/thetacut/internal/report"
@@ -145,7 +145,7 @@ func ReadRun(dir string) (run Run, err error) {
 func readJSON[T any](path string, into *T) error {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
-		return fault.Data("%s does not exist: name a folder that thetacut wrote", path)
+		return errs.Data("%s does not exist: name a folder that thetacut wrote", path)
 	} else if err != nil {
 		return err
 	}
@@ -153,10 +153,10 @@ func readJSON[T any](path string, into *T) error {
 		FormatVersion int `json:"format_version"`
 	}
 	if json.Unmarshal(data, &header) == nil && header.FormatVersion > FormatVersion {
-		return fault.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut", path, header.FormatVersion, FormatVersion)
+		return errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut", path, header.FormatVersion, FormatVersion)
 	}
 	if err := json.Unmarshal(data, into); err != nil {
-		return fault.Data("%s is damaged, so write it again: %w", path, err)
+		return errs.Data("%s is damaged, so write it again: %w", path, err)
 	}
 	return nil
 }

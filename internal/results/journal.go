@@ -8,7 +8,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/pipeline"
 )
 
@@ -42,7 +42,7 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 	}
 	var header journalHeader
 	if json.Unmarshal(first, &header) != nil || header != j.header {
-		return nil, fault.Data("%s is from a run with other input, flags or version of thetacut: restore those, or leave out --resume to start again", t.Partial())
+		return nil, errs.Data("%s is from a run with other input, flags or version of thetacut: restore those, or leave out --resume to start again", t.Partial())
 	}
 	j.whole = len(first) + 1
 	for line := range bytes.Lines(rest) {

@@ -7,7 +7,7 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/report"
 	"github.com/thetacut/thetacut/pipeline"
 )
@@ -45,12 +45,12 @@ func (s *Shard) units() (units *[]pipeline.Unit, total int) {
 func readShard(dir string) (*Shard, error) {
 	s := &Shard{Dir: dir}
 	if !exists(filepath.Join(dir, successFile)) || !exists(filepath.Join(dir, shardFile)) {
-		return nil, fault.Data("%s is not the finished result of a run with --shard", dir)
+		return nil, errs.Data("%s is not the finished result of a run with --shard", dir)
 	}
 	if err := readJSON(filepath.Join(dir, shardFile), s); err != nil {
 		return nil, err
 	}
-	damaged := fault.Data("%s is damaged: run that shard again", filepath.Join(dir, shardFile))
+	damaged := errs.Data("%s is damaged: run that shard again", filepath.Join(dir, shardFile))
 	if (s.Evaluation == nil) == (s.Network == nil) || s.Index < 1 || s.Index > s.Count {
 		return nil, damaged
 	}
@@ -82,18 +82,18 @@ func Merge(dirs []string) (*Shard, error) {
 		}
 		switch other := byIndex[s.Index]; {
 		case s.Fingerprint != first.Fingerprint || s.Count != first.Count || (s.Network == nil) != (first.Network == nil):
-			return nil, fault.Data("%s and %s are shards of different runs: their input, flags, number of shards or version of thetacut differ", first.Dir, dir)
+			return nil, errs.Data("%s and %s are shards of different runs: their input, flags, number of shards or version of thetacut differ", first.Dir, dir)
 		case other != nil:
-			return nil, fault.Data("%s and %s are both shard %d/%d: name each shard once", other.Dir, dir, s.Index, s.Count)
+			return nil, errs.Data("%s and %s are both shard %d/%d: name each shard once", other.Dir, dir, s.Index, s.Count)
 		case s.Network != nil && !reflect.DeepEqual(s.Network.Estimate.Graph(), first.Network.Estimate.Graph()):
-			return nil, fault.Data("%s and %s found different networks: run the shards on one kind of processor, and without --time-limit", first.Dir, dir)
+			return nil, errs.Data("%s and %s found different networks: run the shards on one kind of processor, and without --time-limit", first.Dir, dir)
 		}
 		byIndex[s.Index] = s
 	}
 	var all []pipeline.Unit
 	for index := 1; index <= first.Count; index++ {
 		if byIndex[index] == nil {
-			return nil, fault.Data("shard %d/%d is missing, and %d were given: run it, and name its folder too", index, first.Count, len(dirs))
+			return nil, errs.Data("shard %d/%d is missing, and %d were given: run it, and name its folder too", index, first.Count, len(dirs))
 		}
 		units, _ := byIndex[index].units()
 		all = append(all, *units...)

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 const (
@@ -49,9 +49,9 @@ func Claim(ctx context.Context, dir string, inputs []string, waiting func()) (*T
 	t := &Target{Dir: dir}
 	for _, input := range inputs {
 		if path, err := resolve(input); err == nil && input != "-" && (within(path, dir) || within(path, t.Partial())) {
-			return nil, fault.Usage("%s lies in the output folder, which the result would replace: choose another -o", input)
+			return nil, errs.Usage("%s lies in the output folder, which the result would replace: choose another -o", input)
 		} else if err == nil && input != "-" && within(dir, path) && !exists(filepath.Join(path, runFile)) {
-			return nil, fault.Usage("the output would lie in the input folder %s, and be read as a part next time: choose another -o", input)
+			return nil, errs.Usage("the output would lie in the input folder %s, and be read as a part next time: choose another -o", input)
 		}
 	}
 	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
@@ -107,7 +107,7 @@ func (t *Target) checkReplaceable() error {
 	} else if err != nil {
 		return err
 	} else if !info.IsDir() {
-		return fault.Usage("%s is a file, and the output is a folder: choose another -o", t.Dir)
+		return errs.Usage("%s is a file, and the output is a folder: choose another -o", t.Dir)
 	}
 	entries, err := os.ReadDir(t.Dir)
 	if err != nil {
@@ -119,9 +119,9 @@ func (t *Target) checkReplaceable() error {
 		switch name := entry.Name(); {
 		case name == ".snakemake_timestamp" || name == ".DS_Store":
 		case !isResult:
-			return fault.Usage("%s holds files that are not a thetacut result, such as %s, so it is left alone: choose a new or empty folder", t.Dir, name)
+			return errs.Usage("%s holds files that are not a thetacut result, such as %s, so it is left alone: choose a new or empty folder", t.Dir, name)
 		case name != successFile && name != runFile && !slices.Contains(run.Files, name):
-			return fault.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, or choose another -o", t.Dir, name)
+			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, or choose another -o", t.Dir, name)
 		}
 	}
 	return nil
@@ -132,7 +132,7 @@ func (t *Target) checkPartial() error {
 	if errors.Is(err, fs.ErrNotExist) || err == nil && (len(entries) == 0 || exists(filepath.Join(t.Partial(), partialMark))) {
 		return nil
 	}
-	return fault.Usage("%s is where unfinished work goes, and it is not thetacut's: move it, or choose another -o", t.Partial())
+	return errs.Usage("%s is where unfinished work goes, and it is not thetacut's: move it, or choose another -o", t.Partial())
 }
 
 // ClearPartial removes unfinished work. The mark goes last, so that an interrupted removal is finished by the next run.

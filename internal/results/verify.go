@@ -13,10 +13,11 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/floats/scalar"
 
-	"github.com/thetacut/thetacut/internal/certificate"
-	"github.com/thetacut/thetacut/internal/fault"
+	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/frame"
 	"github.com/thetacut/thetacut/internal/input"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
@@ -28,17 +29,17 @@ func mismatch(path, format string, args ...any) error {
 
 // Verify rechecks a folder's certificate, and holds the folder's other files against it.
 // An error that is the result's fault matches certificate.ErrFault.
-func Verify(ctx context.Context, dir string, threads int) (*certificate.Certificate, certificate.Report, error) {
+func Verify(ctx context.Context, dir string, threads int) (*proof.Certificate, certificate.Report, error) {
 	var none certificate.Report
 	if run, _ := ReadRun(dir); !exists(filepath.Join(dir, certificateFolder)) && !exists(filepath.Join(dir, "network.graphml")) &&
 		run.Job != "fit" && run.Job != "train" {
-		return nil, none, fault.Data("%s holds no certificate: name a folder that fit or train wrote", dir)
+		return nil, none, errs.Data("%s holds no certificate: name a folder that fit or train wrote", dir)
 	}
-	c, err := certificate.Load(filepath.Join(dir, certificateFolder), threads)
+	c, err := proof.Load(filepath.Join(dir, certificateFolder), threads)
 	if err != nil {
 		return nil, none, err
 	}
-	report, err := c.Verify(ctx)
+	report, err := certificate.Check(ctx, c)
 	if err != nil {
 		return nil, none, err
 	}
@@ -65,12 +66,12 @@ func orNaN(v *float64) float64 {
 	return *v
 }
 
-func checkResult(dir string, c *certificate.Certificate) error {
+func checkResult(dir string, c *proof.Certificate) error {
 	path, claimed := filepath.Join(dir, resultFile), networkResult{}
 	if err := readJSON(path, &claimed); err != nil {
 		return mismatch(path, "cannot be read: %v", err)
 	}
-	figures := c.Figures()
+	figures := certificate.FiguresOf(c)
 	for _, field := range []struct {
 		name string
 		got  pipeline.Number

@@ -9,7 +9,7 @@ import (
 	"github.com/thetacut/thetacut/cgo/highs"
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/kernels"
 )
 
@@ -38,7 +38,7 @@ func newCLIME(s matrix.Dense, n, threads int) Family {
 func (c *clime) At(ctx context.Context, lambda, _ float64) (matrix.Sparse, error) {
 	// At λ = 1 the answer is zero, and from one half up it is diagonal.
 	lambda = min(lambda, 1) / 2
-	if err := team.Try(c.threads, c.s.N, func(i int) error { return c.column(ctx, i, lambda) }); err != nil {
+	if err := parallel.Try(c.threads, c.s.N, func(i int) error { return c.column(ctx, i, lambda) }); err != nil {
 		return matrix.Sparse{}, err
 	}
 	theta := matrix.Sparse{Diagonal: make([]float64, c.s.N)}

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/model"
@@ -28,7 +28,7 @@ func newNeighbourhoods(s matrix.Dense, threads int, both bool) Family {
 }
 
 func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {
-	team.Each(m.threads, len(m.chosen), func(_, i int) {
+	parallel.Each(m.threads, len(m.chosen), func(_, i int) {
 		if ctx.Err() == nil {
 			m.regress(i, lambda, tolerance)
 		}

@@ -5,15 +5,15 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
 )
 
 // Conflict names rules that no graph obeys together, none of which can be spared.
 // It lifts each rule in turn, and leaves it lifted if the rest still admit no graph.
-func Conflict(ctx context.Context, l *rules.Limits) []string {
+func Conflict(ctx context.Context, l *constraints.Limits) []string {
 	type state struct {
-		rules.Rules
+		constraints.Rules
 		budget int
 	}
 	current := state{l.Rules, l.Budget}

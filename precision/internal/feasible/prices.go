@@ -5,21 +5,21 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
 )
 
 // Prices returns multipliers for the rules from the linear relaxation of the heaviest allowed graph, and the work spent.
-// They need not be right, only useful: rules.Ceiling turns any prices into a true bound.
+// They need not be right, only useful: constraints.Ceiling turns any prices into a true bound.
 //
 // A rule may be missed at a penalty, so that where no graph obeys them the prices push the bound up by about `aim`.
-func Prices(ctx context.Context, l *rules.Limits, in []matrix.Pair, weights []matrix.Entry, aim float64) (rules.Prices, int) {
+func Prices(ctx context.Context, l *constraints.Limits, in []matrix.Pair, weights []matrix.Entry, aim float64) (constraints.Prices, int) {
 	scale := 0.0
 	for _, e := range weights {
 		scale = max(scale, e.Value)
 	}
 	if !(scale > 0 && scale < math.Inf(1)) {
-		return rules.Prices{}, 0
+		return constraints.Prices{}, 0
 	}
 	program := l.Program(in, matrix.PairsOf(weights), false)
 	for c, e := range weights {
@@ -33,10 +33,10 @@ func Prices(ctx context.Context, l *rules.Limits, in []matrix.Pair, weights []ma
 	solution, err := highs.Solve(ctx, &program.Model, highs.Options{Lean: true})
 	work := 150_000 + (1000+30*solution.Iterations)*len(program.Columns)/2
 	if err != nil || solution.RowDuals == nil {
-		return rules.Prices{}, work
+		return constraints.Prices{}, work
 	}
 	// HiGHS minimizes, so a row that holds the weight down has a negative dual.
-	prices := rules.Prices{Edge: scale * max(0, solution.RowDuals[program.EdgeRow])}
+	prices := constraints.Prices{Edge: scale * max(0, solution.RowDuals[program.EdgeRow])}
 	for _, row := range program.DegreeRows {
 		prices.Degree = append(prices.Degree, -scale*solution.RowDuals[row])
 	}

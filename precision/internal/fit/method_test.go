@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/simulate"
 	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/simulate"
 )
 
 func simulated(t testing.TB, p, n, k int, condition float64, penalty model.Penalty) (*model.Problem, []matrix.Pair) {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/model"
 )
@@ -13,9 +13,9 @@ import (
 // Refit sweeps until no row is staler than the tolerance, and reports whether that happened within the given sweeps.
 // The tolerance is on the scale of a partial correlation. An error is ctx's or a *model.NoEstimate.
 func (r *Rows) Refit(ctx context.Context, tolerance float64, sweeps int) (settled bool, err error) {
-	var crew *team.Crew
+	var crew *parallel.Crew
 	if r.threads > 1 {
-		crew = team.NewCrew(r.threads)
+		crew = parallel.NewCrew(r.threads)
 		defer crew.Dismiss()
 	}
 	for range sweeps {
@@ -29,7 +29,7 @@ func (r *Rows) Refit(ctx context.Context, tolerance float64, sweeps int) (settle
 	return !(slices.Max(r.stale) > tolerance), nil
 }
 
-func (r *Rows) sweep(ctx context.Context, tolerance float64, crew *team.Crew) error {
+func (r *Rows) sweep(ctx context.Context, tolerance float64, crew *parallel.Crew) error {
 	for i := 0; i < r.W.N; {
 		r.pending = r.pending[:0]
 		for ; i < r.W.N && len(r.pending) < kernels.BatchRows && !r.blocked[i]; i++ {
@@ -62,7 +62,7 @@ func (r *Rows) block(i int, blocked bool) {
 }
 
 // update solves the pending rows, none of which are neighbours, and writes them into W.
-func (r *Rows) update(tolerance float64, crew *team.Crew) error {
+func (r *Rows) update(tolerance float64, crew *parallel.Crew) error {
 	if crew == nil {
 		r.solvePending(0, tolerance)
 	} else {

@@ -3,7 +3,7 @@ package model
 import (
 	"math"
 
-	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/proof"
 )
 
 // Goal says when a proof may stop.
@@ -18,7 +18,7 @@ type Goal struct {
 // Cutoff is the bound at which a region can hold no graph that beats the objective by more than the gap.
 // It sits a hair inside the gap, so that rounding cannot reopen it.
 func (g Goal) Cutoff(objective float64) float64 {
-	return objective - 0.999*max(g.Gap*math.Abs(objective), certificate.AbsoluteGap)
+	return objective - 0.999*max(g.Gap*math.Abs(objective), proof.AbsoluteGap)
 }
 
 // RootSlack is the share of its gap that the root's bound may give away for speed.
@@ -49,7 +49,7 @@ type Outcome struct {
 	Best Estimate
 	// Bound is -Inf if nothing was proven.
 	Bound       float64
-	Tree        []certificate.Node
+	Tree        []proof.Node
 	Nodes, Cuts int
 	Trace       []Milestone
 	// Stopped names the limit that ended the proof, if one did.

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/thetacut/thetacut/internal/certificate"
+	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/rules"
+	"github.com/thetacut/thetacut/internal/proof"
 )
 
 // Penalty is the regularizer Ω. The zero value is none.
@@ -29,7 +29,7 @@ func (o Penalty) Free(i, j int) bool { return o.None() || i == j && o.FreeDiagon
 
 // Slack reports whether the regularizer has no hold on an entry of this size, which then has no residual.
 func (o Penalty) Slack(i, j int, theta float64) bool {
-	return o.Ridge(i, j) == 0 && math.Abs(theta) < certificate.Inside*o.Bound(i, j)
+	return o.Ridge(i, j) == 0 && math.Abs(theta) < proof.Inside*o.Bound(i, j)
 }
 
 // Ridge returns 1/γ for entry (i, j), or 0.
@@ -82,7 +82,7 @@ func (o Penalty) Of(theta matrix.Sparse) float64 {
 type Problem struct {
 	S matrix.Dense
 	Penalty
-	Limits *rules.Limits
+	Limits *constraints.Limits
 }
 
 // Isolated returns the best θᵢᵢ of a vertex without edges.

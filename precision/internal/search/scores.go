@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/team"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 )
@@ -51,7 +51,7 @@ func newScorer(rows *fit.Rows, width int) *scorer {
 func (s *scorer) eachVertex(visit func(worker, i int)) {
 	const chunk = 32
 	n := len(s.hoods)
-	team.Each(s.rows.Threads(), (n+chunk-1)/chunk, func(worker, item int) {
+	parallel.Each(s.rows.Threads(), (n+chunk-1)/chunk, func(worker, item int) {
 		for i := item * chunk; i < min(n, (item+1)*chunk); i++ {
 			visit(worker, i)
 		}

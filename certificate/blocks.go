@@ -1,0 +1,56 @@
+package certificate
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"github.com/thetacut/thetacut/certificate/internal/blockenum"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// boundByBlocks lists the graphs that gain more than the stated threshold under the shifted covariance,
+// and bounds each by its gain or by its own dual point.
+func (c *verifier) boundByBlocks(ctx context.Context, report *Report) (float64, error) {
+	shifted, ceiling, err := c.shifted()
+	if err != nil {
+		return 0, err
+	}
+	rivals := map[string]*proof.Point{}
+	for _, point := range c.Rivals {
+		if point != nil {
+			rivals[fmt.Sprint((&proof.Point{Edges: point.Edges}).Unpack(nil).Graph())] = point
+		}
+	}
+	limits, slack := c.Rules.Limits(c.P, c.K), blockenum.Slack*(1+math.Abs(*c.Blocks))
+	least := ceiling - *c.Blocks
+	found := func(graph []matrix.Pair, gain float64) error {
+		if !limits.Admit(graph) {
+			return nil
+		}
+		bound := ceiling - gain
+		if point := rivals[fmt.Sprint(graph)]; point != nil {
+			d, err := c.evaluate(point)
+			if report.Points++; err != nil {
+				return err
+			}
+			weight := 0.0
+			for _, e := range graph {
+				weight += d.weight(e) * up
+			}
+			bound = max(bound, d.less(weight))
+		}
+		least = min(least, bound)
+		return nil
+	}
+	const patience = 40 // times the solver's work
+	err = blockenum.Run(ctx, blockenum.Query{Covariance: shifted, Edges: limits.MaxEdges, Threshold: *c.Blocks, Price: c.BlocksPrice,
+		Work: 2e9 + patience*min(max(0, c.BlocksWork), 1e15), Found: found})
+	if errors.Is(err, blockenum.ErrUnfinished) {
+		err = errs.Unverified("%v", err)
+	}
+	return least - slack, err
+}

@@ -1,0 +1,140 @@
+package certificate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// cycleCases bounds the objective case by case. Each case keeps the best that any repair gave it.
+type cycleCases struct {
+	pairs         matrix.PairSet // those that a graph may have
+	edges, degree int
+	forests       float64
+	// cores[x] is for the graphs whose 2-core has x more edges than vertices.
+	cores []float64
+}
+
+func (c *verifier) newCycleCases(limits *constraints.Limits) *cycleCases {
+	cases := &cycleCases{pairs: limits.Free(), edges: limits.MaxEdges, degree: slices.Max(limits.Most)}
+	cases.pairs.Add(limits.Required...)
+	tree := matrix.HeaviestTree(c.P, func(i, j int) float64 { return pairGain(c.S, i, j, c.S.At(i, j)) })
+	cases.forests = c.boundFromGain(topSums(tree, min(c.P, cases.edges))[min(c.P, cases.edges)])
+	excesses := 0
+	for vertices := 3; vertices <= c.P; vertices++ {
+		excesses = max(excesses, min(cases.edges, matrix.CountPairs(vertices))-vertices+1)
+	}
+	cases.cores = slices.Repeat([]float64{math.Inf(-1)}, excesses)
+	return cases
+}
+
+// pairGain is −log(1 − ρ²), what an edge on no cycle gains at this covariance between two variables, rounded up.
+func pairGain(variances matrix.Dense, i, j int, covariance float64) float64 {
+	return -math.Log1p(-min(1, square(covariance)/(variances.At(i, i)*variances.At(j, j))*(1+0x1p-50))) * up
+}
+
+func (cases *cycleCases) bound() float64 {
+	return slices.Min(append([]float64{cases.forests}, cases.cores...))
+}
+
+// add mends W on the core alone, since an edge on no cycle has an exact gain.
+func (cases *cycleCases) add(m *mending) error {
+	k := cases.edges
+	explained, crossed, err := m.regressions()
+	if err != nil {
+		return err
+	}
+	squares := topSums(listValues(cases.pairs, func(e matrix.Pair) float64 { return square(m.stitch(e).part) }), k)
+	rowSum := m.largestRowSum(cases.pairs, cases.degree, k)
+	allGenes := cases.costCurve(m, func(_ matrix.Pair, s stitch) float64 { return s.slope })
+	someGenes := cases.costCurve(m, func(e matrix.Pair, s stitch) float64 { return s.slope/2 + m.blur + crossed.At(e.I, e.J)*s.unit })
+	unexplained := m.ground
+	for i := range m.c.P {
+		unexplained += math.Log(m.W.At(i, i))
+	}
+	for x := range cases.cores {
+		root := math.Sqrt(2*float64(x) + 2.25)
+		bend := curvature(min(rowSum, (0.5+root)*math.Sqrt(squares[1]), spread(squares[k], min(cases.degree+1, int(1.5+root+1e-9)))))
+		if math.IsInf(bend, 1) {
+			break
+		}
+		whole := m.ground + m.logDet - allGenes(bend)
+		for _, bound := range []float64{whole, unexplained - explained[min(m.c.P, k-x-1)] - someGenes(bend)} {
+			if bound > cases.cores[x] {
+				cases.cores[x] = bound
+			}
+		}
+		if whole > cases.forests { // a forest has an empty core
+			cases.forests = whole
+		}
+	}
+	return nil
+}
+
+// regressions regresses each variable on those before it in the order. It returns the sums of the largest gains yᵢ,
+// and |B|ᵀ|B| for the standardized coefficients B, with BᵀB = W⁻¹.
+func (m *mending) regressions() (explained []float64, crossed matrix.Dense, err error) {
+	p := m.c.P
+	position, sorted := make([]int, p), slices.Sorted(slices.Values(m.Order))
+	for i := range p {
+		if len(sorted) != p || sorted[i] != i {
+			return nil, crossed, errs.Unverified("a repair's order must list each variable once")
+		}
+	}
+	// The factor is that of a matrix below W, so its conditional variances are no larger than W's.
+	factor := m.W.Sub(m.Order)
+	if _, ok := lapack.LogDetBelow(factor); !ok {
+		return nil, crossed, errs.Unverified("a repair is not positive definite")
+	}
+	gains, coefficients := make([]matrix.Entry, p), matrix.NewDense(p)
+	for at, i := range m.Order {
+		gains[at] = matrix.Entry{Pair: matrix.Pair{J: at}, Value: 1e-15 - math.Log(square(factor.At(at, at))/m.W.At(i, i))}
+		position[i] = at
+		coefficients.Set(at, at, 1)
+	}
+	lapack.SolveUpper(factor, coefficients.Data, p)
+	for at, v := range coefficients.Data {
+		coefficients.Data[at] = math.Abs(v)
+	}
+	return topSums(gains, p), lapack.Gram(1, coefficients.Data, p, 1).Sub(position), nil
+}
+
+// costCurve bounds the cost of the dearest edges, in the core or out of it, as a function of the curvature.
+// That function is convex, so it lies below the chords between a few knots.
+func (cases *cycleCases) costCurve(m *mending, slope func(matrix.Pair, stitch) float64) func(bend float64) float64 {
+	knots := map[float64]float64{}
+	at := func(bend float64) float64 {
+		if _, known := knots[bend]; !known {
+			knots[bend] = topSums(listValues(cases.pairs, func(e matrix.Pair) float64 {
+				s := m.stitch(e)
+				s.slope = slope(e, s)
+				return max(s.cost(bend), m.bridgeCost(e, s))
+			}), cases.edges)[cases.edges]
+		}
+		return knots[bend]
+	}
+	return func(bend float64) float64 {
+		const ratio = 1.5
+		low := 0.5
+		for low*ratio < bend {
+			low *= ratio
+		}
+		share := (bend - low) / (low*ratio - low)
+		return ((1-share)*at(low) + share*at(low*ratio)) * up
+	}
+}
+
+// bridgeCost is what an edge on no cycle gains beyond its gain under W, plus what the regularizer charges.
+func (m *mending) bridgeCost(e matrix.Pair, s stitch) float64 {
+	w, target := m.W.At(e.I, e.J), m.c.S.At(e.I, e.J)
+	mended := target
+	if s.paid > 0 {
+		mended = w + math.Copysign(s.part*s.unit, s.gap)
+	}
+	underW := -math.Log1p(-square(w)/(m.W.At(e.I, e.I)*m.W.At(e.J, e.J))*(1-0x1p-50)) / up
+	return pairGain(m.W, e.I, e.J, mended) - underW + 2*m.c.conjugate(e.I, e.J, target-mended)*up
+}

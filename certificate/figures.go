@@ -1,0 +1,49 @@
+package certificate
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// Figures are what follows from an objective and a lower bound.
+type Figures struct {
+	Gap, RelativeGap, ProvenShare float64
+	Status                        string
+}
+
+// FiguresOf derives the gaps and the status. Without a lower bound they are NaN and Uncertified.
+func FiguresOf(claimed *proof.Certificate) Figures {
+	c := &verifier{claimed}
+	if c.LowerBound == nil {
+		return Figures{math.NaN(), math.NaN(), math.NaN(), proof.Uncertified}
+	}
+	f := Figures{Gap: c.Objective - *c.LowerBound, ProvenShare: 1, Status: proof.Limit}
+	f.RelativeGap = f.Gap / max(math.Abs(c.Objective), proof.AbsoluteGap)
+	if f.Gap <= max(c.Tolerance*math.Abs(c.Objective), proof.AbsoluteGap) {
+		f.Status = proof.Optimal
+	}
+	if possible := c.emptyObjective() - *c.LowerBound; possible > 10*proof.AbsoluteGap {
+		f.ProvenShare = max(0, 1-f.Gap/possible)
+	}
+	return f
+}
+
+// emptyObjective is f₀, the objective without edges.
+func (c *verifier) emptyObjective() float64 {
+	sum := 0.0
+	for i, t := range c.alone() {
+		sum += c.S.At(i, i)*t - math.Log(t) + c.penalty(i, i, t)
+	}
+	return sum
+}
+
+// boundFromGain turns a bound on the gain into one on the objective, rounded down.
+func (c *verifier) boundFromGain(gain float64) float64 {
+	loss, magnitude := 0.0, gain
+	for i := range c.P {
+		loss += 1 + math.Log(c.S.At(i, i))
+		magnitude += 1 + math.Abs(math.Log(c.S.At(i, i)))
+	}
+	return loss - gain - magnitude*float64(c.P+8)*0x1p-52
+}

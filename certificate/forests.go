@@ -1,0 +1,23 @@
+package certificate
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// boundByForests uses that the gain of a graph without cycles is the sum of its edges' gains.
+func (c *verifier) boundByForests() (float64, error) {
+	limits := c.Rules.Limits(c.P, c.K)
+	if !limits.Acyclic() {
+		return 0, errs.Unverified("the proof covers only forests, but the rules allow cycles")
+	}
+	shifted, ceiling, err := c.shifted()
+	if err != nil {
+		return 0, err
+	}
+	d := &dual{ceiling, func(e matrix.Pair) float64 { return pairGain(shifted, e.I, e.J, shifted.At(e.I, e.J)) }}
+	return newPriced(d, region{limits.Required, limits.Free()}, limits, constraints.Prices{}, math.Inf(-1)).whole(), nil
+}

@@ -1,0 +1,181 @@
+// Package blockenum is the verifier's search over 2-connected blocks. It lists every graph of few edges whose gain may
+// exceed a threshold. It follows the proof in docs/bounds.md, and shares no code with the solver's search.
+package blockenum
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// The largest problem that the search takes.
+const MostEdges, MostVariables = proof.MostBlockEdges, proof.MostBlockVariables
+
+// lowered stands for 1 on the diagonal. It is lower by more than the rounding in the correlations and in the Cholesky
+// factor of any block, so no computed gain is below the true one.
+const lowered = 1 - 0x1p-44
+
+// Slack times (1 + threshold) exceeds the rounding in any sum of gains that is compared with the threshold.
+const Slack = 1e-13
+
+// ErrUnfinished says that the search could not be completed.
+var ErrUnfinished = errors.New("the search over blocks is too long, or some variables are collinear")
+
+// Query asks for the graphs of at most Edges edges that may gain more than Threshold.
+type Query struct {
+	Covariance matrix.Dense
+	Edges      int
+	Threshold  float64
+	// Price is λ. Any that is not negative gives the same graphs. It is raised to what the best forest's last edge gains.
+	Price float64
+	// Work limits the search, in units of about a nanosecond.
+	Work int
+	// Found is given each graph, sorted, with a bound on its gain, perhaps more than once. An error ends the search.
+	Found func(graph []matrix.Pair, gain float64) error
+}
+
+type block struct {
+	vertices     []int
+	edges        []matrix.Pair
+	gain, excess float64
+}
+
+type census struct {
+	Query
+	ctx   context.Context
+	err   error
+	order []int
+	r     matrix.Dense   // the correlations in that order
+	pairs []matrix.Entry // with their gains w, from the largest down
+	// bottleneck is b, and base is λk + Φ.
+	bottleneck matrix.Dense
+	base       float64
+	// spare[e] is the most excess that blocks of e edges in all can have.
+	spare []float64
+	predictors
+	shaper shaper
+	// A block of e edges is passed to `keep` if its excess is above needs[e].
+	needs []float64
+	keep  func(block)
+}
+
+// Run answers the query.
+func Run(ctx context.Context, q Query) error {
+	if q.Edges > MostEdges || q.Covariance.N > MostVariables || !(q.Price >= 0 && q.Price < 100) || !(math.Abs(q.Threshold) < 1e4) {
+		return ErrUnfinished
+	}
+	c := &census{Query: q, ctx: ctx}
+	if !c.correlate() {
+		return ErrUnfinished
+	}
+	c.raisePrice()
+	c.span()
+	c.predictors = newPredictors(c.r, min(c.Edges, c.r.N))
+	c.findSpare()
+	var blocks []block
+	c.needs, c.keep = make([]float64, c.Edges+1), func(b block) { blocks = append(blocks, b) }
+	for e := range c.needs {
+		c.needs[e] = c.Threshold - c.base - c.spare[c.Edges-e]
+	}
+	c.listBlocks()
+	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(len(a.edges), len(b.edges)) })
+	c.combine(nil, 0, 0, blocks)
+	return c.err
+}
+
+// spend reports whether the search may go on.
+func (c *census) spend(work int) bool {
+	before := c.Work
+	if c.Work -= work; c.err == nil && c.Work < 0 {
+		c.err = ErrUnfinished
+	} else if c.err == nil && before>>20 != c.Work>>20 {
+		c.err = c.ctx.Err()
+	}
+	return c.err == nil
+}
+
+// lost is −log of a variance that is left, or +Inf if none is.
+func lost(variance float64) float64 {
+	if variance > 0 {
+		return -math.Log(variance)
+	}
+	return math.Inf(1)
+}
+
+func (c *census) correlate() bool {
+	s, r := c.Covariance, matrix.NewDense(c.Covariance.N)
+	for e := range matrix.AllPairs(s.N).All() {
+		if r.Set(e.I, e.J, s.At(e.I, e.J)/math.Sqrt(s.At(e.I, e.I)*s.At(e.J, e.J))); !(math.Abs(r.At(e.I, e.J)) < lowered) {
+			return false
+		}
+	}
+	for i := range s.N {
+		r.Set(i, i, lowered)
+	}
+	c.order = lapack.PredictableFirst(r)
+	c.r = r.Sub(c.order)
+	for e := range matrix.AllPairs(s.N).All() {
+		c.pairs = append(c.pairs, matrix.Entry{Pair: e, Value: lost(lowered*lowered - c.r.At(e.I, e.J)*c.r.At(e.I, e.J))})
+	}
+	matrix.SortDescending(c.pairs)
+	return true
+}
+
+// raisePrice goes by the rounded gains. Otherwise, among ties, their rounding would add up over the whole spanning tree.
+func (c *census) raisePrice() {
+	forest, edges := matrix.NewForest(c.r.N), 0
+	for _, e := range c.pairs {
+		if forest.Join(e.Pair) {
+			if edges++; edges == c.Edges {
+				c.Price = max(c.Price, e.Value)
+			}
+		}
+	}
+}
+
+// span merges groups of variables along the pairs that gain more than the price, from the heaviest down.
+func (c *census) span() {
+	groups := make([][]int, c.r.N)
+	for i := range groups {
+		groups[i] = []int{i}
+	}
+	c.bottleneck, c.base = matrix.NewDense(c.r.N), c.Price*float64(c.Edges)
+	for _, e := range c.pairs {
+		left, right := groups[e.I], groups[e.J]
+		if e.Value <= c.Price || left[0] == right[0] {
+			continue
+		}
+		c.base += e.Value - c.Price
+		merged := slices.Concat(left, right)
+		for _, i := range merged {
+			groups[i] = merged
+		}
+		for _, i := range left {
+			for _, j := range right {
+				c.bottleneck.Set(i, j, e.Value-c.Price)
+			}
+		}
+	}
+}
+
+// findSpare needs only the blocks that leave three edges for another.
+func (c *census) findSpare() {
+	c.spare, c.needs = make([]float64, c.Edges+1), make([]float64, max(0, c.Edges-2))
+	c.keep = func(b block) {
+		for e := len(b.edges); e < len(c.needs); e++ {
+			c.needs[e] = max(c.needs[e], b.excess)
+		}
+	}
+	c.listBlocks()
+	for size := 3; size < len(c.needs); size++ {
+		for total := size; total <= c.Edges; total++ {
+			c.spare[total] = max(c.spare[total], c.spare[total-size]+c.needs[size])
+		}
+	}
+}

@@ -1,0 +1,162 @@
+package blockenum
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// predictors bounds what a variable gains from earlier ones.
+type predictors struct {
+	// whole is its gain from all of them.
+	whole []float64
+	// left is its variance given the head. One more predictor j takes at most takes[j][v] of that,
+	// and m of them at most most[v][m]. left is 0 where that argument fails.
+	left  []float64
+	takes matrix.Dense
+	most  [][]float64
+}
+
+func newPredictors(r matrix.Dense, head int) predictors {
+	p := r.N
+	b := predictors{slices.Repeat([]float64{math.Inf(1)}, p), make([]float64, p), matrix.NewDense(p), make([][]float64, p)}
+	factor := r.Clone()
+	if _, definite := lapack.LogDetBelow(factor); !definite {
+		return b
+	}
+	floor := eigenvalueFloor(r)
+	given := func(i, j int) float64 {
+		covariance := r.At(i, j)
+		for h := range head {
+			covariance -= factor.At(h, i) * factor.At(h, j)
+		}
+		return covariance
+	}
+	for v := range p {
+		if b.whole[v] = lost(factor.At(v, v) * factor.At(v, v)); v < head || floor == 0 {
+			continue
+		}
+		// These two margins outweigh the rounding in `given`.
+		b.left[v] = given(v, v) - 1e-8
+		taken := make([]float64, MostEdges)
+		for j := head; j < v; j++ {
+			b.takes.Set(j, v, 1.001*given(j, v)*given(j, v)/floor)
+			taken = append(taken, b.takes.At(j, v))
+		}
+		slices.Sort(taken)
+		b.most[v] = []float64{0}
+		for m := range MostEdges {
+			b.most[v] = append(b.most[v], b.most[v][m]+taken[len(taken)-1-m])
+		}
+	}
+	return b
+}
+
+// eigenvalueFloor returns a number below every eigenvalue, as a factorization confirms, or 0 if it would be small.
+func eigenvalueFloor(r matrix.Dense) float64 {
+	values, ok := lapack.Eigen(r.Clone())
+	if !ok || values[0] < 0.01 {
+		return 0
+	}
+	excess := r.Clone()
+	for i := range r.N {
+		excess.Set(i, i, r.At(i, i)-0.9999*values[0])
+	}
+	if _, ok := lapack.LogDetBelow(excess); !ok {
+		return 0
+	}
+	return 0.9998 * values[0]
+}
+
+// gain bounds what v gains from the head, from predictors that take `taken`, and from m more.
+func (b *predictors) gain(v int, taken float64, m int) float64 {
+	if b.left[v] == 0 {
+		return b.whole[v]
+	}
+	return min(b.whole[v], lost(b.left[v]-taken-b.most[v][m]))
+}
+
+// outlook is what a set of vertices means for each later variable.
+type outlook struct {
+	// loading is the newest row of the Cholesky factor, and attach the heaviest bottleneck to the set.
+	loading, variance, attach, taken []float64
+}
+
+// listBlocks passes on every block that has the excess needed for its size.
+func (c *census) listBlocks() {
+	outlooks := make([]outlook, len(c.needs)+1)
+	for at := range outlooks {
+		outlooks[at] = outlook{make([]float64, c.r.N), slices.Repeat([]float64{lowered}, c.r.N), make([]float64, c.r.N), make([]float64, c.r.N)}
+	}
+	if len(c.needs) > 3 {
+		c.grow(outlooks, make([]int, 0, MostEdges), 0, 0)
+	}
+}
+
+// grow adds each later variable to a set whose complete graph has this gain, and whose spanning tree under b this weight.
+func (c *census) grow(outlooks []outlook, set []int, gain, spanned float64) {
+	size, first, room := len(set), 0, len(c.needs)-1-len(set)
+	if size > 0 {
+		first = set[size-1] + 1
+	}
+	// wanted[more] is what `more` further vertices must add, after each has paid the price of one edge.
+	var wanted [MostEdges + 2]float64
+	wanted[room+1] = math.Inf(1)
+	for more := room; more > 0; more-- {
+		if wanted[more] = wanted[more+1] + c.Price; size+more >= 3 {
+			wanted[more] = min(wanted[more], c.needs[size+more]+c.Price*float64(size)+spanned-gain)
+		}
+	}
+	// best[m][more] bounds what `more` of the variables passed so far add, after m others have joined the set.
+	var best [MostEdges + 1][MostEdges + 1]float64
+	for m := 1; m <= room; m++ {
+		for more := 1; m+more <= room; more++ {
+			best[m][more] = math.Inf(-1)
+		}
+	}
+	here := &outlooks[size]
+	for v := c.r.N - 1; v >= first && c.spend(30+room*(12+room/2)); v-- {
+		own := lost(here.variance[v])
+		if math.IsInf(own, 1) {
+			c.err = ErrUnfinished
+			return
+		}
+		larger, rise, promising := append(set, v), own-here.attach[v]-c.Price, false
+		if size >= 2 && rise > wanted[1] {
+			c.listShapes(larger, spanned+here.attach[v])
+		}
+		for more := 1; more < room; more++ {
+			promising = promising || rise+best[1][more] > wanted[1+more]
+		}
+		if promising {
+			c.condition(outlooks[:size+2], v)
+			c.grow(outlooks, larger, gain+own, spanned+here.attach[v])
+		}
+		for m := 1; m < room; m++ {
+			most := c.gain(v, here.taken[v], m) - here.attach[v] - c.Price
+			for more := 1; m+more <= room && !math.IsInf(best[m+1][more-1], -1); more++ {
+				best[m][more] = max(best[m][more], most+best[m+1][more-1])
+			}
+		}
+	}
+}
+
+// condition fills the last outlook, for the set with v added.
+func (c *census) condition(outlooks []outlook, v int) {
+	last := len(outlooks) - 1
+	before, after := &outlooks[last-1], &outlooks[last]
+	deviation := math.Sqrt(before.variance[v])
+	c.spend((c.r.N - v) * (8 + 2*last))
+	for w := v + 1; w < c.r.N; w++ {
+		covariance := c.r.At(v, w)
+		for at := 1; at < last; at++ {
+			covariance -= outlooks[at].loading[v] * outlooks[at].loading[w]
+		}
+		after.loading[w] = covariance / deviation
+		after.variance[w] = before.variance[w] - after.loading[w]*after.loading[w]
+		after.attach[w] = max(before.attach[w], c.bottleneck.At(v, w))
+		after.taken[w] = before.taken[w] + c.takes.At(v, w)
+	}
+}

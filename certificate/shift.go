@@ -1,0 +1,33 @@
+package certificate
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// shifted returns T = S + Shift and the ceiling: no graph has an objective below the ceiling less its gain under T.
+func (c *verifier) shifted() (t matrix.Dense, ceiling float64, err error) {
+	if t = c.S; len(c.Shift) > 0 {
+		t = t.Clone()
+	}
+	paid, magnitude := 0.0, 0.0
+	for _, e := range c.Shift {
+		if e.I < 0 || e.I > e.J || e.J >= c.P || t.At(e.I, e.J) != c.S.At(e.I, e.J) {
+			return t, 0, errs.Unverified("the shift of entry (%d, %d) is out of range or repeated", e.I, e.J)
+		}
+		t.Set(e.I, e.J, c.S.At(e.I, e.J)+e.Value)
+		charge := c.conjugate(e.I, e.J, t.At(e.I, e.J)-c.S.At(e.I, e.J))
+		if paid += charge; e.I != e.J {
+			paid += charge
+		}
+	}
+	for i := range c.P {
+		if !moderate(t.At(i, i), 1e100) {
+			return t, 0, errs.Unverified("the shift leaves variable %d no valid variance", i)
+		}
+		ceiling, magnitude = ceiling+1+math.Log(t.At(i, i)), magnitude+1+math.Abs(math.Log(t.At(i, i)))
+	}
+	return t, ceiling - paid - (magnitude+paid)*float64(c.P+len(c.Shift)+8)*0x1p-52, nil
+}

@@ -1,0 +1,185 @@
+package certificate
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// walker reads the tree in order. Every graph of a node lies in one of its subtrees or among its discarded choices,
+// so the least bound over those covers them all, provided that no subtree is missing.
+type walker struct {
+	*verifier
+	ctx    context.Context
+	limits *constraints.Limits
+	report *Report
+	next   int
+}
+
+// region holds the graphs that have all the edges `in`, and otherwise only free pairs.
+type region struct {
+	in   []matrix.Pair
+	free matrix.PairSet
+}
+
+func (c *verifier) walkTree(ctx context.Context, report *Report) (float64, error) {
+	w := &walker{verifier: c, ctx: ctx, limits: c.Rules.Limits(c.P, c.K), report: report}
+	bound, err := w.walk(region{slices.Clone(w.limits.Required), w.limits.Free()}, math.Inf(-1))
+	if err == nil && w.next < len(c.Tree) {
+		err = errs.Unverified("the tree has %d nodes that no branch leads to", len(c.Tree)-w.next)
+	}
+	return bound, err
+}
+
+// walk returns the bound of the next subtree, whose graphs are already known to reach `inherited`.
+func (w *walker) walk(r region, inherited float64) (float64, error) {
+	if w.next == len(w.Tree) {
+		return 0, errs.Unverified("the tree ends before its leaves cover every graph")
+	}
+	node := &w.Tree[w.next]
+	w.next++
+	w.limits.Narrow(r.in, r.free)
+	p, err := w.price(node, r, inherited)
+	if err != nil {
+		return 0, err
+	}
+	discarded, err := w.fix(node, &r, p)
+	if err != nil {
+		return 0, err
+	}
+	bound := p.whole()
+	switch {
+	case node.Branch != nil:
+		bound, err = w.branch(*node.Branch, r, p)
+	case node.Next:
+		bound, err = w.walk(r, bound)
+	case node.Master != nil:
+		bound, err = w.resolve(node.Master, r, bound)
+	default:
+		w.report.Leaves++
+	}
+	return min(bound, discarded), err
+}
+
+// priced is a node's dual point applied to its region.
+type priced struct {
+	*dual
+	ceiling   constraints.Ceiling
+	inherited float64
+}
+
+func (p *priced) bound(weight float64) float64  { return max(p.inherited, p.less(weight)) }
+func (p *priced) whole() float64                { return p.bound(p.ceiling.Weight) }
+func (p *priced) with(e matrix.Pair) float64    { return p.bound(p.ceiling.With(p.weigh(e))) }
+func (p *priced) without(e matrix.Pair) float64 { return p.bound(p.ceiling.Without(p.weigh(e))) }
+
+func newPriced(d *dual, r region, limits *constraints.Limits, prices constraints.Prices, inherited float64) *priced {
+	in := make([]matrix.Entry, len(r.in))
+	for at, e := range r.in {
+		in[at] = d.weigh(e)
+	}
+	free := func(yield func(matrix.Entry) bool) {
+		if d == nil && !limits.Structural() {
+			return
+		}
+		for e := range r.free.All() {
+			if !yield(d.weigh(e)) {
+				return
+			}
+		}
+	}
+	return &priced{d, limits.Ceiling(in, free, prices), inherited}
+}
+
+func (w *walker) price(node *proof.Node, r region, inherited float64) (*priced, error) {
+	var prices constraints.Prices
+	if node.Prices != nil {
+		if prices = *node.Prices; !prices.Valid(w.P) {
+			return nil, errs.Unverified("node %d has prices of the wrong sign or length", w.next)
+		}
+	}
+	d, err := w.dualOf(node, r)
+	if err != nil {
+		return nil, err
+	}
+	return newPriced(d, r, w.limits, prices, inherited), nil
+}
+
+func (w *walker) dualOf(node *proof.Node, r region) (*dual, error) {
+	switch {
+	case w.ctx.Err() != nil:
+		return nil, w.ctx.Err()
+	case node.Point != nil:
+		w.report.Points++
+		return w.evaluate(node.Point)
+	case node.Repair != nil:
+		w.report.Repairs++
+		m, err := w.checkRepair(*node.Repair)
+		if err != nil {
+			return nil, err
+		}
+		return m.dual(r, w.limits), nil
+	}
+	return nil, nil
+}
+
+// take removes a pair that must be free.
+func (w *walker) take(listed [2]int, free matrix.PairSet) (matrix.Pair, error) {
+	e := matrix.Pair{I: listed[0], J: listed[1]}
+	if e.I < 0 || e.I >= e.J || e.J >= w.P || !free.Has(e) {
+		return e, errs.Unverified("node %d fixes the pair %v, which is not free", w.next, listed)
+	}
+	free.Remove(e)
+	return e, nil
+}
+
+// fix applies a node's fixings, and returns the least bound among the choices that they discard.
+func (w *walker) fix(node *proof.Node, r *region, p *priced) (float64, error) {
+	discarded := math.Inf(1)
+	if node.Keep != nil {
+		dropped := r.free.Clone()
+		for _, listed := range *node.Keep {
+			if _, err := w.take(listed, dropped); err != nil {
+				return 0, err
+			}
+		}
+		for e := range dropped.All() {
+			r.free.Remove(e)
+			discarded = min(discarded, p.with(e))
+		}
+	}
+	for _, listed := range node.FixOut {
+		e, err := w.take(listed, r.free)
+		if err != nil {
+			return 0, err
+		}
+		discarded = min(discarded, p.with(e))
+	}
+	for _, listed := range node.FixIn {
+		e, err := w.take(listed, r.free)
+		if err != nil {
+			return 0, err
+		}
+		r.in, discarded = append(r.in, e), min(discarded, p.without(e))
+	}
+	return discarded, nil
+}
+
+func (w *walker) branch(listed [2]int, r region, p *priced) (float64, error) {
+	e, err := w.take(listed, r.free)
+	if err != nil {
+		return 0, err
+	}
+	with, without := p.with(e), p.without(e)
+	*p = priced{} // frees the dense matrices before the descent
+	if with, err = w.walk(region{append(slices.Clone(r.in), e), r.free.Clone()}, with); err != nil {
+		return 0, err
+	}
+	without, err = w.walk(r, without)
+	return min(with, without), err
+}

@@ -1,0 +1,96 @@
+package certificate
+
+import (
+	"errors"
+	"math"
+	"testing"
+
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// Each forgery calls the empty graph optimal although one edge gains 1.66, by a gap in the argument or by arithmetic out of range.
+func TestForgeriesAreRefused(t *testing.T) {
+	for name, forge := range map[string]func(c *proof.Certificate){
+		"no proof": func(*proof.Certificate) {},
+		"overflowing prices": func(c *proof.Certificate) {
+			huge := &constraints.Prices{Degree: []float64{-1e308, -1e308, 0, 0}, Square: 1e308}
+			c.Tree = []proof.Node{{Branch: &[2]int{0, 1}}, {Prices: huge}, {Point: &proof.Point{}}}
+		},
+		"a floor that underflows": func(c *proof.Certificate) {
+			c.Regularizer = proof.Regularizer{Kind: proof.Ridge, Value: new(100.0), FreeDiagonal: true}
+			w := c.S.Clone()
+			w.Set(0, 1, 0)
+			c.Repairs = []proof.Repair{{W: w, Floor: []float64{1e-200, 1e-200, 0.5, 0.5}, Reach: 0.01}}
+		},
+		"variances that overflow": func(c *proof.Certificate) {
+			for at := range c.S.Data {
+				c.S.Data[at] *= 1e160
+			}
+			c.Diagonal, c.Objective = (&verifier{c}).alone(), 4+4*math.Log(1e160)
+			c.LowerBound, c.Blocks = new(c.Objective), new(0.0)
+		},
+		"a tolerance that admits anything": func(c *proof.Certificate) {
+			c.Tolerance, c.LowerBound, c.Tree = 1e6, new(0.0), []proof.Node{{Point: &proof.Point{Zero: true}}}
+		},
+		"a shift that nothing pays for": func(c *proof.Certificate) {
+			c.Forests, c.Shift = true, []proof.Edge{{Pair: matrix.Pair{J: 1}, Value: -0.9}}
+		},
+		"a shift in two payments": func(c *proof.Certificate) {
+			c.Regularizer = proof.Regularizer{Kind: proof.BigM, Value: new(9.0)}
+			c.Blocks, c.Shift = new(0.0), []proof.Edge{{Pair: matrix.Pair{J: 1}, Value: -0.9}, {Pair: matrix.Pair{I: 1}, Value: 0.9}}
+		},
+		"a rival's point for another graph": func(c *proof.Certificate) { c.Blocks, c.Rivals = new(0.0), []*proof.Point{{}, nil} },
+		"a rival's point that is not fitted": func(c *proof.Certificate) {
+			c.Blocks, c.Rivals = new(0.0), []*proof.Point{{Edges: []proof.Edge{{Pair: matrix.Pair{J: 1}, Value: 1e-9}}}}
+		},
+		"a threshold that hides the edge": func(c *proof.Certificate) { c.Blocks = new(2.0) },
+		"a negative price":                func(c *proof.Certificate) { c.K, c.Blocks, c.BlocksPrice = 6, new(0.0), -5 },
+		"a repair that leaves S on a fixed edge": func(c *proof.Certificate) {
+			w := c.S.Clone()
+			w.Set(0, 1, 0)
+			repair := &proof.Repair{W: w, Floor: []float64{0.9, 0.9, 0.9, 0.9}}
+			c.Tree = []proof.Node{{Branch: &[2]int{0, 1}}, {Repair: repair}, {Repair: repair}}
+		},
+		"a pair that is not free": func(c *proof.Certificate) { c.Tree = []proof.Node{{Point: &proof.Point{}, FixOut: [][2]int{{0, 9}}}} },
+		"an unpriced fixing": func(c *proof.Certificate) {
+			c.Tree = []proof.Node{{FixOut: [][2]int{{0, 1}}, Next: true}, {Point: &proof.Point{}}}
+		},
+	} {
+		c := &proof.Certificate{P: 4, N: 10, K: 1, S: matrix.NewDense(4), Regularizer: proof.Regularizer{Kind: proof.None}, Tolerance: 1e-4,
+			Diagonal: []float64{1, 1, 1, 1}, Objective: 4, LowerBound: new(4.0), Status: proof.Optimal}
+		for i := range 4 {
+			c.S.Set(i, i, 1)
+		}
+		c.S.Set(0, 1, 0.9)
+		forge(c)
+		if _, err := Check(t.Context(), c); !errors.Is(err, ErrFault) {
+			t.Errorf("%s gives the error %v", name, err)
+		}
+	}
+}
+
+// A triangle with correlations −0.45 gains 1.56, and its edges alone 0.68.
+func TestForestsDoNotCoverACycle(t *testing.T) {
+	c := &proof.Certificate{P: 3, K: 3, S: matrix.Dense{N: 3, Data: []float64{1, -0.45, -0.45, -0.45, 1, -0.45, -0.45, -0.45, 1}},
+		Regularizer: proof.Regularizer{Kind: proof.None}, Evidence: proof.Evidence{Forests: true}}
+	if bound, err := Proven(t.Context(), c); !errors.Is(err, ErrFault) {
+		t.Errorf("the bound is %g, and the error %v", bound, err)
+	}
+	c.K = 2
+	if bound, err := Proven(t.Context(), c); err != nil || math.Abs(bound-3-2*math.Log(1-0.45*0.45)) > 1e-10 {
+		t.Errorf("two edges have the bound %g, and the error %v", bound, err)
+	}
+}
+
+func TestAHugeBoundMayDifferInItsLastDigits(t *testing.T) {
+	c := &proof.Certificate{P: 2, K: 1, S: matrix.Dense{N: 2, Data: []float64{1, 0.5, 0.5, 1}}, Diagonal: []float64{1, 1}, Objective: 2, Status: proof.Limit,
+		Regularizer: proof.Regularizer{Kind: proof.Ridge, Value: new(1e16), FreeDiagonal: true}, Evidence: proof.Evidence{Tree: []proof.Node{{Point: &proof.Point{}}}}}
+	for claim, stands := range map[float64]bool{-0.25e16 * (1 - 1e-14): true, -0.25e16 * (1 - 1e-8): false} {
+		c.LowerBound = &claim
+		if _, err := Check(t.Context(), c); (err == nil) != stands {
+			t.Errorf("the claim %.16g gives %v", claim, err)
+		}
+	}
+}

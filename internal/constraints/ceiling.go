@@ -1,0 +1,189 @@
+package constraints
+
+import (
+	"iter"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// Prices are Lagrange multipliers on the rules. Any valid prices give a true Ceiling; good ones give a low one.
+type Prices struct {
+	Degree []float64 `json:"degree,omitempty"` // for each vertex, of either sign
+	Square float64   `json:"square,omitempty"` // on the sum of squared degrees
+	Hub    float64   `json:"hub,omitempty"`    // on the number of hubs
+	Edge   float64   `json:"edge,omitempty"`   // on falling short of the least number of edges
+}
+
+// Valid reports whether the prices have the right length, signs and size for p vertices.
+func (m Prices) Valid(p int) bool {
+	// A price that overflowed would make a region look empty.
+	moderate := !slices.ContainsFunc(append([]float64{m.Square, m.Hub, m.Edge}, m.Degree...), func(v float64) bool { return !(math.Abs(v) <= 1e100) })
+	return moderate && (len(m.Degree) == 0 || len(m.Degree) == p) && m.Square >= 0 && m.Hub >= 0 && m.Edge >= 0
+}
+
+// Net returns an edge's weight after the prices.
+func (m Prices) Net(e matrix.Entry) float64 {
+	if len(m.Degree) == 0 {
+		return e.Value + m.Edge
+	}
+	return e.Value + m.Edge - m.Degree[e.I] - m.Degree[e.J]
+}
+
+// Ceiling bounds the weight of every allowed graph that has all of some edges and otherwise only free pairs.
+// It is -Inf if there is no such graph.
+type Ceiling struct {
+	Weight float64
+	// Chosen are the free pairs that the bound counts, with their net weights.
+	Chosen []matrix.Entry
+
+	prices            Prices
+	tally             *Tally
+	counted           float64 // the bound from counting edges, which a tree can improve on
+	lastIn, firstLeft float64
+}
+
+// Ceiling computes the bound. Without structural rules, free need only yield its MaxEdges+1 heaviest pairs.
+//
+// For a graph z with degrees d, Σ weight·z = Σ (weight − μᵢ − μⱼ)·z + Σ μᵢdᵢ. The two sums are maximized apart,
+// the first over edges and the second over degrees, each with its own rules charged at their prices.
+func (l *Limits) Ceiling(in []matrix.Entry, free iter.Seq[matrix.Entry], prices Prices) Ceiling {
+	none := Ceiling{Weight: math.Inf(-1), counted: math.Inf(-1)}
+	tally, ok := l.TallyOf(matrix.PairsOf(in))
+	if !ok || l.MinEdges > l.MaxEdges {
+		return none
+	}
+	budget := l.MaxEdges - len(in)
+	reach, open := make([]int, l.P), 0
+	var heaviest []matrix.Entry
+	floor := math.Inf(-1)
+	for e := range free {
+		if !tally.CanAdd(e.Pair) {
+			continue
+		}
+		reach[e.I]++
+		reach[e.J]++
+		open++
+		if e.Value = prices.Net(e); math.IsNaN(e.Value) {
+			e.Value = math.Inf(1) // or it would drop out of the ranking
+		}
+		if e.Value > floor {
+			heaviest = append(heaviest, e)
+		}
+		if !l.Tree && len(heaviest) > 2*budget+64 {
+			heaviest = matrix.Largest(heaviest, budget+1)
+			floor = heaviest[budget].Value
+		}
+	}
+	fixed, ok := l.degreeSide(tally.Degree, reach, budget, prices)
+	if !ok || len(in)+open < l.MinEdges {
+		return none
+	}
+	for _, e := range in {
+		fixed.add(prices.Net(e))
+	}
+	c := Ceiling{prices: prices, tally: tally}
+	matrix.SortDescending(heaviest)
+	c.count(fixed, heaviest, budget)
+	if l.Tree {
+		c.span(fixed, heaviest, matrix.PairsOf(in), l.P)
+	}
+	return c
+}
+
+// sum adds numbers and keeps what is needed to round the total upwards.
+type sum struct {
+	total, magnitude float64
+	terms            int
+}
+
+func (s *sum) add(v float64) {
+	s.total, s.magnitude, s.terms = s.total+v, s.magnitude+math.Abs(v), s.terms+1
+}
+func (s sum) above() float64 { return s.total + s.magnitude*float64(s.terms+8)*0x1p-52 }
+
+func (l *Limits) degreeSide(degree, reach []int, budget int, prices Prices) (sum, bool) {
+	var s sum
+	s.add(prices.Square * float64(l.SquareSum))
+	s.add(prices.Hub * float64(l.HubCount))
+	s.add(-prices.Edge * float64(l.MinEdges))
+	if !l.Structural() && len(prices.Degree) == 0 {
+		return s, true
+	}
+	missing := 0
+	for i, have := range degree {
+		price, best := 0.0, math.Inf(-1)
+		if len(prices.Degree) > 0 {
+			price = prices.Degree[i]
+		}
+		for d := max(have, l.Least[i]); d <= min(l.Most[i], have+min(reach[i], budget)); d++ {
+			value := price*float64(d) - prices.Square*float64(d*d)
+			if d > l.HubAbove {
+				value -= prices.Hub
+			}
+			best = max(best, value)
+		}
+		if math.IsInf(best, -1) {
+			return s, false
+		}
+		missing += max(0, l.Least[i]-have)
+		s.add(best)
+		s.magnitude += math.Abs(price) * float64(l.Most[i])
+	}
+	return s, missing <= 2*budget
+}
+
+// count fills the budget with the heaviest pairs, which are sorted.
+func (c *Ceiling) count(s sum, heaviest []matrix.Entry, budget int) {
+	taken := 0
+	for ; taken < min(budget, len(heaviest)) && heaviest[taken].Value > 0; taken++ {
+		s.add(heaviest[taken].Value)
+	}
+	if taken == budget && taken > 0 {
+		c.lastIn = heaviest[taken-1].Value
+	}
+	if taken < len(heaviest) {
+		c.firstLeft = max(0, heaviest[taken].Value)
+	}
+	c.Chosen, c.counted = heaviest[:taken], s.above()
+	c.Weight = c.counted
+}
+
+// span completes the heaviest spanning tree instead, by Kruskal's rule.
+func (c *Ceiling) span(s sum, heaviest []matrix.Entry, in []matrix.Pair, p int) {
+	forest := matrix.NewForest(p)
+	for _, e := range in {
+		forest.Join(e)
+	}
+	c.Chosen = nil
+	for _, e := range heaviest {
+		if forest.Join(e.Pair) {
+			c.Chosen = append(c.Chosen, e)
+			s.add(e.Value)
+		}
+	}
+	if c.Weight = min(c.Weight, s.above()); len(in)+len(c.Chosen) < p-1 {
+		c.Weight = math.Inf(-1)
+	}
+}
+
+// With bounds the graphs that have the free pair e.
+func (c *Ceiling) With(e matrix.Entry) float64 {
+	if math.IsInf(c.Weight, -1) || !c.tally.CanAdd(e.Pair) {
+		return math.Inf(-1)
+	}
+	return min(c.Weight, c.counted-max(0, c.lastIn-c.prices.Net(e)))
+}
+
+// Without bounds the graphs that lack the free pair e.
+func (c *Ceiling) Without(e matrix.Entry) float64 {
+	if math.IsInf(c.Weight, -1) || !c.tally.CanAdd(e.Pair) {
+		return c.Weight
+	}
+	return min(c.Weight, c.counted-max(0, c.prices.Net(e)-c.firstLeft))
+}
+
+// Spread returns the most by which having one free pair of non-negative net weight lowers the bound,
+// if the rules do not bar that pair outright.
+func (c *Ceiling) Spread() float64 { return c.lastIn }

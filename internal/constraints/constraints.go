@@ -1,0 +1,190 @@
+// Package constraints says which graphs are allowed: the edge budget and the paper's structural rules.
+// It states the problem and holds none of the solver, so the verifier shares it.
+package constraints
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// Rules are structural rules on vertices numbered from 0. The zero value allows every graph.
+type Rules struct {
+	Require             [][2]int    `json:"require,omitempty"`
+	Forbid              [][2]int    `json:"forbid,omitempty"`
+	MinDegree           []int       `json:"min_degree,omitempty"` // for each vertex
+	MaxDegree           []int       `json:"max_degree,omitempty"`
+	MeanDegree          *[2]float64 `json:"mean_degree,omitempty"` // target and tolerance
+	MaxMeanSquareDegree *float64    `json:"max_mean_square_degree,omitempty"`
+	Hubs                *Hubs       `json:"hubs,omitempty"`
+	Tree                bool        `json:"tree,omitempty"`
+	// Only, if it is not nil, forbids every pair that it does not list.
+	Only *[][2]int `json:"only,omitempty"`
+}
+
+// Hubs lets at most Count vertices have a degree above Low, and none above High.
+type Hubs struct {
+	Count int `json:"count"`
+	Low   int `json:"low"`
+	High  int `json:"high"`
+}
+
+// Validate reports rules that make no sense for p vertices.
+func (r Rules) Validate(p int) error {
+	pairs := slices.Concat(r.Require, r.Forbid)
+	if r.Only != nil {
+		pairs = append(pairs, *r.Only...)
+	}
+	for _, e := range pairs {
+		if e[0] == e[1] || min(e[0], e[1]) < 0 || max(e[0], e[1]) >= p {
+			return fmt.Errorf("the pair %v does not join two of the %d variables", e, p)
+		}
+	}
+	for _, degrees := range [][]int{r.MinDegree, r.MaxDegree} {
+		if degrees != nil && (len(degrees) != p || slices.Min(degrees) < 0) {
+			return errors.New("min_degree and max_degree need a bound of at least 0 for every variable")
+		}
+	}
+	sensible := func(v float64) bool { return v >= 0 && !math.IsInf(v, 0) }
+	switch {
+	case r.MeanDegree != nil && (!sensible(r.MeanDegree[0]) || !sensible(r.MeanDegree[1])):
+		return errors.New("mean_degree needs a target and a tolerance of at least 0")
+	case r.MaxMeanSquareDegree != nil && !sensible(*r.MaxMeanSquareDegree):
+		return errors.New("max_mean_square_degree must be at least 0")
+	case r.Hubs != nil && (r.Hubs.Count < 0 || r.Hubs.Low < 0 || r.Hubs.High < r.Hubs.Low):
+		return errors.New("hubs needs count ≥ 0 and 0 ≤ low ≤ high")
+	}
+	return nil
+}
+
+// Structural reports whether the rules do more than require and forbid edges.
+func (r Rules) Structural() bool {
+	return r.MinDegree != nil || r.MaxDegree != nil || r.MeanDegree != nil || r.MaxMeanSquareDegree != nil || r.Hubs != nil || r.Tree
+}
+
+// Constrain reports whether the rules say anything besides fixing one graph.
+func (r Rules) Constrain() bool {
+	return r.Structural() || len(r.Forbid) > 0 || r.Only == nil && len(r.Require) > 0
+}
+
+// Limits are valid Rules and a budget, reduced to whole numbers.
+type Limits struct {
+	Rules
+	P, Budget          int
+	Required           []matrix.Pair // sorted
+	MinEdges, MaxEdges int
+	Least, Most        []int // degrees
+	SquareSum          int   // the most that the squared degrees may add up to
+	HubCount, HubAbove int
+}
+
+// Limits applies the rules to p vertices and a budget of k edges.
+func (r Rules) Limits(p, k int) *Limits {
+	// A decimal such as 0.7 + 0.2 is meant exactly.
+	const slack = 1e-9
+	l := &Limits{Rules: r, P: p, Budget: k, Required: Pairs(r.Require), MaxEdges: min(k, matrix.CountPairs(p)),
+		Least: make([]int, p), Most: make([]int, p), SquareSum: p * p * p, HubCount: p, HubAbove: p}
+	high := p - 1
+	if r.Hubs != nil {
+		l.HubCount, l.HubAbove, high = min(p, r.Hubs.Count), min(p, r.Hubs.Low), min(high, r.Hubs.High)
+	}
+	if r.MaxMeanSquareDegree != nil {
+		l.SquareSum = int(min(float64(l.SquareSum), *r.MaxMeanSquareDegree*float64(p)+slack))
+		high = min(high, int(math.Sqrt(float64(l.SquareSum))+slack))
+		l.MaxEdges = min(l.MaxEdges, int(math.Sqrt(float64(p)*float64(l.SquareSum))/2+slack))
+	}
+	if r.MeanDegree != nil {
+		half, all := float64(p)/2, float64(p*p)
+		l.MinEdges = int(min(all, max(0, math.Ceil((r.MeanDegree[0]-r.MeanDegree[1])*half-slack))))
+		l.MaxEdges = min(l.MaxEdges, int(min(all, (r.MeanDegree[0]+r.MeanDegree[1])*half+slack)))
+	}
+	if r.Tree {
+		l.MinEdges, l.MaxEdges = max(l.MinEdges, p-1), min(l.MaxEdges, p-1)
+	}
+	leastSum, mostSum := 0, 0
+	for i := range p {
+		if l.Most[i] = high; r.MaxDegree != nil {
+			l.Most[i] = min(high, r.MaxDegree[i])
+		}
+		if r.MinDegree != nil {
+			l.Least[i] = min(p, r.MinDegree[i])
+		}
+		if r.Tree && p > 1 {
+			l.Least[i] = max(l.Least[i], 1)
+		}
+		leastSum, mostSum = leastSum+l.Least[i], mostSum+l.Most[i]
+	}
+	if r.Hubs != nil {
+		mostSum = min(mostSum, p*min(high, l.HubAbove)+l.HubCount*max(0, high-l.HubAbove))
+	}
+	l.MinEdges, l.MaxEdges = max(l.MinEdges, (leastSum+1)/2), min(l.MaxEdges, mostSum/2)
+	return l
+}
+
+// Pairs sorts a list of pairs, without repeats.
+func Pairs(list [][2]int) []matrix.Pair {
+	pairs := make([]matrix.Pair, len(list))
+	for at, e := range list {
+		pairs[at] = matrix.NewPair(e[0], e[1])
+	}
+	return matrix.SortPairs(pairs)
+}
+
+// Listed turns pairs into the form that Rules holds.
+func Listed(pairs []matrix.Pair) [][2]int {
+	list := make([][2]int, len(pairs))
+	for at, e := range pairs {
+		list[at] = [2]int{e.I, e.J}
+	}
+	return list
+}
+
+// Allowed returns the pairs that are not forbidden.
+func (l *Limits) Allowed() matrix.PairSet {
+	var allowed matrix.PairSet
+	if l.Only == nil {
+		allowed = matrix.AllPairs(l.P)
+	} else {
+		allowed = matrix.NewPairSet(l.P)
+		allowed.Add(Pairs(*l.Only)...)
+	}
+	allowed.Remove(Pairs(l.Forbid)...)
+	return allowed
+}
+
+// Free returns the pairs that are neither required nor forbidden.
+func (l *Limits) Free() matrix.PairSet {
+	free := l.Allowed()
+	free.Remove(l.Required...)
+	return free
+}
+
+// Admit reports whether a graph, which lists no pair twice, obeys every rule.
+func (l *Limits) Admit(graph []matrix.Pair) bool {
+	tally, ok := l.TallyOf(graph)
+	if !ok || !tally.Complete() {
+		return false
+	}
+	allowed, required := l.Allowed(), 0
+	for _, e := range graph {
+		if !allowed.Has(e) {
+			return false
+		}
+		if l.IsRequired(e) {
+			required++
+		}
+	}
+	return required == len(l.Required)
+}
+
+// Acyclic reports whether the budget or the rule of a tree leaves no room for a cycle.
+func (l *Limits) Acyclic() bool { return l.Tree || l.MaxEdges < 3 }
+
+// IsRequired reports whether every graph must have the edge.
+func (l *Limits) IsRequired(e matrix.Pair) bool {
+	_, found := slices.BinarySearchFunc(l.Required, e, matrix.Pair.Compare)
+	return found
+}

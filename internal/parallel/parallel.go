@@ -1,0 +1,105 @@
+// Package parallel runs work on several goroutines in ways whose results do not depend on how many there are.
+package parallel
+
+import (
+	"sync"
+	"sync/atomic"
+	"time"
+)
+
+// Each calls do for every item from 0 to count-1, on at most threads goroutines numbered from 0.
+// Items are started in order.
+func Each(threads, count int, do func(worker, item int)) {
+	var next atomic.Int64
+	work := func(worker int) {
+		for item := int(next.Add(1)) - 1; item < count; item = int(next.Add(1)) - 1 {
+			do(worker, item)
+		}
+	}
+	var group sync.WaitGroup
+	for worker := 1; worker < min(threads, count); worker++ {
+		group.Go(func() { work(worker) })
+	}
+	work(0)
+	group.Wait()
+}
+
+// Try is Each for work that can fail. It starts nothing new after a failure,
+// and returns the error of the first item that failed.
+func Try(threads, count int, do func(item int) error) error {
+	errs := make([]error, count)
+	var firstFailure atomic.Int64
+	firstFailure.Store(int64(count))
+	Each(threads, count, func(_, item int) {
+		if int64(item) > firstFailure.Load() {
+			return
+		}
+		if errs[item] = do(item); errs[item] != nil {
+			firstFailure.Store(int64(item))
+		}
+	})
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Crew keeps goroutines spinning between steps that are too short to wake a sleeping one for.
+// Whoever is free takes the next share of a step, so on a busy machine the caller does not wait for a member to be scheduled.
+type Crew struct {
+	size                 int64
+	step                 func(share int)
+	offered, taken, done atomic.Int64
+	dismissed            atomic.Bool
+}
+
+// NewCrew starts a crew of the given size, the caller included. It must be dismissed.
+func NewCrew(size int) *Crew {
+	c := &Crew{size: int64(size)}
+	for range size - 1 {
+		go func() {
+			for idle := 0; !c.dismissed.Load(); idle++ {
+				if c.work() {
+					idle = 0
+				}
+				pause(idle)
+			}
+		}()
+	}
+	return c
+}
+
+// work does one share, if there is one to take.
+func (c *Crew) work() bool {
+	ticket := c.taken.Load()
+	if ticket >= c.offered.Load() || !c.taken.CompareAndSwap(ticket, ticket+1) {
+		return false
+	}
+	c.step(int(ticket % c.size))
+	c.done.Add(1)
+	return true
+}
+
+// pause gives the processor away once a wait has outlasted any ordinary step.
+func pause(spins int) {
+	if spins > 400_000 {
+		time.Sleep(50 * time.Microsecond)
+	}
+}
+
+// Do calls step once for each share, as many as the crew has members, and returns when all are done.
+func (c *Crew) Do(step func(share int)) {
+	c.step = step
+	all := c.offered.Add(c.size)
+	for spins := 0; c.done.Load() < all; spins++ {
+		if c.work() {
+			spins = 0
+		}
+		pause(spins)
+	}
+}
+
+// Dismiss ends the crew's goroutines.
+func (c *Crew) Dismiss() { c.dismissed.Store(true) }

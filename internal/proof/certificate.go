@@ -1,0 +1,71 @@
+// Package proof holds the data types of a certificate, and its files. The solver writes them and the verifier reads them.
+// docs/certificate-format.md describes the files.
+package proof
+
+import (
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// FormatVersion is the version of the files that this package writes, and the latest that it reads.
+const FormatVersion = 1
+
+// AbsoluteGap is the gap that counts as closed whatever the objective.
+const AbsoluteGap = 1e-9
+
+// The kinds of regularizer.
+const (
+	Ridge = "ridge"
+	BigM  = "big-m"
+	None  = "none"
+)
+
+// The states of a proof.
+const (
+	Optimal     = "optimal"
+	Limit       = "limit"
+	Uncertified = "uncertified"
+)
+
+// Regularizer is Ω. A big-M without a Value has a bound for each entry.
+type Regularizer struct {
+	Kind         string   `json:"kind"`
+	Value        *float64 `json:"value"`
+	FreeDiagonal bool     `json:"free_diagonal"`
+}
+
+// Certificate is a problem, an answer to it, and the proof of a lower bound.
+type Certificate struct {
+	FormatVersion int `json:"format_version"`
+
+	Names       []string          `json:"names,omitempty"`
+	P           int               `json:"p"`
+	N           int               `json:"n"`
+	K           int               `json:"k"`
+	Regularizer Regularizer       `json:"regularizer"`
+	Rules       constraints.Rules `json:"rules"`
+
+	Objective  float64  `json:"objective"`
+	LowerBound *float64 `json:"lower_bound"`
+	// Tolerance is the relative gap that was asked for.
+	Tolerance float64 `json:"tolerance"`
+	Status    string  `json:"status"`
+
+	Diagonal []float64 `json:"diagonal"`
+	Edges    []Edge    `json:"edges"`
+
+	Evidence
+
+	// Files holds the SHA-256 of each other file.
+	Files map[string]string `json:"files"`
+
+	S      matrix.Dense `json:"-"`
+	Bounds matrix.Dense `json:"-"`
+	// Samples, if set, are the P rows of N centred values whose covariance is S, and are stored in its place.
+	Samples []float64 `json:"-"`
+}
+
+// Theta returns the answer.
+func (c *Certificate) Theta() matrix.Sparse {
+	return (&Point{Edges: c.Edges}).Unpack(c.Diagonal)
+}

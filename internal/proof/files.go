@@ -1,0 +1,204 @@
+package proof
+
+import (
+	"bufio"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+const (
+	mainFile       = "certificate.json"
+	covarianceFile = "covariance.npy"
+	samplesFile    = "samples.npy"
+	boundsFile     = "bounds.npy"
+	repairsFile    = "repairs.npy"
+	treeFile       = "tree.jsonl"
+	// This name sorts after treeFile, so that its nodes are read before their matrices.
+	treeRepairsFile = "tree.npy"
+)
+
+// Save writes the certificate into a new folder.
+func (c *Certificate) Save(dir string) error {
+	if err := os.Mkdir(dir, 0o777); err != nil {
+		return err
+	}
+	parts := map[string]func(io.Writer) error{}
+	if c.Samples != nil {
+		parts[samplesFile] = func(w io.Writer) error { return writeNPY(w, c.Samples, c.N) }
+	} else {
+		parts[covarianceFile] = func(w io.Writer) error { return writeNPY(w, c.S.Data, c.P) }
+	}
+	if c.Bounds.Data != nil {
+		parts[boundsFile] = func(w io.Writer) error { return writeNPY(w, c.Bounds.Data, c.P) }
+	}
+	if len(c.Tree) > 0 {
+		parts[treeFile] = c.writeTree
+	}
+	for _, name := range []string{repairsFile, treeRepairsFile} {
+		var stacked []float64
+		for _, repair := range c.repairsIn(name) {
+			stacked = append(stacked, repair.W.Data...)
+		}
+		if stacked != nil {
+			parts[name] = func(w io.Writer) error { return writeNPY(w, stacked, c.P) }
+		}
+	}
+	saved := *c
+	saved.Files = map[string]string{}
+	for name, write := range parts {
+		var err error
+		if saved.Files[name], err = writeFile(filepath.Join(dir, name), write); err != nil {
+			return err
+		}
+	}
+	_, err := writeFile(filepath.Join(dir, mainFile), func(w io.Writer) error { return json.NewEncoder(w).Encode(saved) })
+	return err
+}
+
+// repairsIn lists the repairs whose matrices a file holds, one below the other.
+func (c *Certificate) repairsIn(file string) (repairs []*Repair) {
+	if file == repairsFile {
+		for at := range c.Repairs {
+			repairs = append(repairs, &c.Repairs[at])
+		}
+		return repairs
+	}
+	for _, node := range c.Tree {
+		if node.Repair != nil {
+			repairs = append(repairs, node.Repair)
+		}
+	}
+	return repairs
+}
+
+func (c *Certificate) writeTree(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	for at := range c.Tree {
+		if err := encoder.Encode(&c.Tree[at]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeFile(path string, write func(io.Writer) error) (checksum string, err error) {
+	file, err := os.Create(path)
+	if err != nil {
+		return "", err
+	}
+	hash := sha256.New()
+	buffered := bufio.NewWriterSize(io.MultiWriter(file, hash), 1<<18)
+	err = errors.Join(write(buffered), buffered.Flush(), file.Close())
+	return hex.EncodeToString(hash.Sum(nil)), err
+}
+
+// Load reads a saved certificate. A missing, altered or malformed file is an ErrFault.
+func Load(dir string, threads int) (*Certificate, error) {
+	c := &Certificate{}
+	err := readFile(filepath.Join(dir, mainFile), nil, func(r io.Reader, _ int64) error { return json.NewDecoder(r).Decode(c) })
+	if c.FormatVersion > FormatVersion {
+		return nil, errs.Data("%s has certificate format version %d, and this thetacut reads up to version %d: upgrade thetacut",
+			dir, c.FormatVersion, FormatVersion)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if c.FormatVersion < 1 {
+		return nil, errs.Unverified("%s has no format version", mainFile)
+	}
+	for _, name := range slices.Sorted(maps.Keys(c.Files)) {
+		checksum := c.Files[name]
+		read := c.reader(name, threads)
+		if read == nil {
+			return nil, errs.Unverified("%s lists the unknown file %q", mainFile, name)
+		}
+		if err := readFile(filepath.Join(dir, name), &checksum, read); err != nil {
+			return nil, err
+		}
+	}
+	return c, nil
+}
+
+func (c *Certificate) reader(name string, threads int) func(io.Reader, int64) error {
+	square := func(into *matrix.Dense) func(io.Reader, int64) error {
+		return func(r io.Reader, size int64) (err error) {
+			into.N = c.P
+			into.Data, err = readNPY(r, size, c.P, c.P)
+			return err
+		}
+	}
+	switch name {
+	case covarianceFile:
+		return square(&c.S)
+	case boundsFile:
+		return square(&c.Bounds)
+	case samplesFile:
+		return func(r io.Reader, size int64) (err error) {
+			if c.Samples, err = readNPY(r, size, c.P, c.N); err == nil {
+				c.S = lapack.Gram(1/float64(c.N), c.Samples, c.N, threads)
+			}
+			return err
+		}
+	case repairsFile, treeRepairsFile:
+		return func(r io.Reader, size int64) error {
+			repairs := c.repairsIn(name)
+			stacked, err := readNPY(r, size, len(repairs)*c.P, c.P)
+			for at := 0; err == nil && at < len(repairs); at++ {
+				repairs[at].W = matrix.Dense{N: c.P, Data: stacked[at*c.P*c.P : (at+1)*c.P*c.P]}
+			}
+			return err
+		}
+	case treeFile:
+		return c.readTree
+	}
+	return nil
+}
+
+func (c *Certificate) readTree(r io.Reader, _ int64) error {
+	for decoder := json.NewDecoder(r); decoder.More(); {
+		var node Node
+		if err := decoder.Decode(&node); err != nil {
+			return err
+		}
+		c.Tree = append(c.Tree, node)
+	}
+	return nil
+}
+
+func readFile(path string, checksum *string, read func(r io.Reader, size int64) error) error {
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return errs.Unverified("%s is missing", path)
+	} else if err != nil {
+		return err
+	}
+	defer file.Close()
+	info, err := file.Stat()
+	if err != nil {
+		return err
+	}
+	hash := sha256.New()
+	r := bufio.NewReaderSize(io.TeeReader(file, hash), 1<<18)
+	if err := read(r, info.Size()); err != nil {
+		return errs.Unverified("%s cannot be read: %v", path, err)
+	}
+	if _, err := io.Copy(io.Discard, r); err != nil {
+		return err
+	}
+	if checksum != nil && hex.EncodeToString(hash.Sum(nil)) != *checksum {
+		return errs.Unverified("%s has changed since it was written", path)
+	}
+	return nil
+}

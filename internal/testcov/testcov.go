@@ -1,0 +1,60 @@
+// Package testcov draws the awkward inputs of the property tests.
+package testcov
+
+import (
+	"math"
+	"math/rand/v2"
+	"os"
+	"strconv"
+
+	"gonum.org/v1/gonum/mat"
+)
+
+// Kinds lists the ways in which Samples can be awkward.
+var Kinds = []string{"plain", "singular", "collinear", "scaled", "frustrated", "duplicate"}
+
+// Count lets THETACUT_TRIALS ask for a longer run than the usual one.
+func Count(usual int) uint64 {
+	if count, err := strconv.ParseUint(os.Getenv("THETACUT_TRIALS"), 10, 32); err == nil {
+		return count
+	}
+	return uint64(usual)
+}
+
+// Samples draws p variables, one in each row, of the given kind.
+func Samples(rng *rand.Rand, p int, kind string) *mat.Dense {
+	n := p + 2 + rng.IntN(40)
+	if kind == "singular" {
+		n = 3 + rng.IntN(p-2)
+	}
+	x, mixing := mat.NewDense(p, n, nil), rng.Float64()*1.5
+	for i := range p {
+		parent, weight, noise := rng.IntN(max(i, 1)), mixing*rng.NormFloat64(), 1.0
+		if i == p-1 && kind == "collinear" {
+			weight, noise = 1, math.Pow(10, -1-2.5*rng.Float64())
+		} else if i == p-1 && kind == "duplicate" {
+			weight, noise = 1, 0
+		}
+		for s := range n {
+			x.Set(i, s, noise*rng.NormFloat64()+weight*x.At(parent, s))
+		}
+	}
+	if kind == "frustrated" { // the variables nearly add up to zero
+		pull := 0.7 + 0.29*rng.Float64()
+		for s := range n {
+			mean := mat.Sum(x.ColView(s)) / float64(p)
+			for i := range p {
+				x.Set(i, s, x.At(i, s)-pull*mean)
+			}
+		}
+	}
+	for i := range p {
+		row := mat.NewVecDense(n, x.RawRowView(i))
+		scale := math.Sqrt(float64(n)) / row.Norm(2)
+		if kind == "scaled" {
+			scale *= math.Pow(10, 6*rng.Float64()-3)
+		}
+		row.ScaleVec(scale, row)
+	}
+	return x
+}

@@ -1,0 +1,143 @@
+package branch
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/relax"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// expansion is what a worker found out about a node. It depends only on the node and the cutoff.
+type expansion struct {
+	step     proof.Node
+	level    float64
+	children []float64 // their bounds
+	closed   float64   // the least bound of the graphs that the node itself disposes of
+	found    model.Estimate
+	work     int
+}
+
+type worker struct {
+	problem   *model.Problem
+	solver    *relax.Solver
+	free      matrix.PairSet
+	rootSlack float64
+}
+
+func (w *worker) expand(n *node, rootFree matrix.PairSet, cutoff float64) expansion {
+	before := w.solver.Work()
+	copy(w.free.Bits, rootFree.Bits)
+	region := n.region(w.problem.Limits, w.free)
+	x := w.bound(n, region, cutoff)
+	x.closed = max(x.closed, n.bound)
+	for at := range x.children {
+		x.children[at] = max(x.children[at], n.bound)
+	}
+	x.work = 3000 + w.solver.Work() - before
+	return x
+}
+
+func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
+	limits := w.problem.Limits
+	if !limits.Narrow(region.In, region.Free) || limits.Structural() && w.solver.Evaluate(nil, region, cutoff).Value() >= cutoff {
+		return expansion{closed: math.Inf(1)}
+	}
+	free := region.Free.Len()
+	switch {
+	case free == 0 || !limits.Structural() && len(region.In)+free <= limits.MaxEdges:
+		b, found, _ := w.solver.Whole(region, n.start().Point, cutoff, true)
+		return expansion{step: proof.Node{Point: b.Point, Prices: b.Prices}, closed: b.Value(), found: found}
+	case w.problem.None():
+		return w.boundUnregularized(n, region, cutoff)
+	}
+	slack := 0.2
+	if n.parent == nil {
+		slack = w.rootSlack
+	}
+	relaxed := w.solver.Relax(region, n.start(), cutoff, slack)
+	x := expansion{level: relaxed.Level}
+	if x.step, x.closed = relaxed.Step(region, cutoff); relaxed.Value() >= cutoff {
+		x.closed = relaxed.Value()
+		return x
+	}
+	region.Fix(&x.step)
+	if e, ok := chooseBranch(relaxed.Offers, region); ok && len(region.In) < limits.MaxEdges {
+		x.step.Branch, x.children = &[2]int{e.I, e.J}, []float64{relaxed.With(e), relaxed.Without(e)}
+	} else {
+		x.step.Next, x.children = true, []float64{relaxed.Value()}
+	}
+	if n.parent != nil && (n.number < 32 || n.number%8 == 0) {
+		x.found = w.round(relaxed.Offers, region, x.step.Point)
+	}
+	return x
+}
+
+// chooseBranch takes the fractional pair that pulls hardest, or failing that any free pair.
+func chooseBranch(offers []relax.Offer, region relax.Region) (matrix.Pair, bool) {
+	var best *relax.Offer
+	fractional := func(o *relax.Offer) bool { return o.Share > 1e-3 && o.Share < 1-1e-3 }
+	for at := range offers {
+		o := &offers[at]
+		if region.Free.Has(o.Pair) && (best == nil || fractional(o) && !fractional(best) || fractional(o) == fractional(best) && o.Pull > best.Pull) {
+			best = o
+		}
+	}
+	if best != nil {
+		return best.Pair, true
+	}
+	for e := range region.Free.All() {
+		return e, true
+	}
+	return matrix.Pair{}, false
+}
+
+// round fits the graph of the pairs that pull hardest.
+func (w *worker) round(offers []relax.Offer, region relax.Region, near *proof.Point) model.Estimate {
+	var pulls []matrix.Entry
+	for _, o := range offers {
+		if region.Free.Has(o.Pair) {
+			pulls = append(pulls, matrix.Entry{Pair: o.Pair, Value: o.Pull})
+		}
+	}
+	matrix.SortDescending(pulls)
+	graph := slices.Clone(region.In)
+	tally, ok := w.problem.Limits.TallyOf(graph)
+	for _, e := range pulls {
+		if tally.TryAdd(e.Pair) {
+			graph = append(graph, e.Pair)
+		}
+	}
+	if !ok || !tally.Complete() {
+		return model.Estimate{}
+	}
+	found, _ := w.solver.Fit(graph, near, 1e-5)
+	return found
+}
+
+// boundUnregularized uses the fit on all pairs that are not fixed out, and branches on its strongest free edge.
+func (w *worker) boundUnregularized(n *node, region relax.Region, cutoff float64) expansion {
+	x, point, value := expansion{closed: math.Inf(1)}, n.start().Point, n.bound
+	// Fixing an edge in leaves that fit as it is.
+	if point == nil || len(point.Edges) != len(region.In)+region.Free.Len() {
+		b, _, _ := w.solver.Whole(region, point, cutoff, false)
+		x.step.Point, point, value = b.Point, b.Point, b.Value()
+	}
+	if value >= cutoff {
+		x.closed = value
+		return x
+	}
+	e, _ := chooseBranch(nil, region)
+	if point != nil {
+		theta, strongest := w.solver.Unpack(point), -1.0
+		for _, f := range theta.Edges {
+			if strength := f.Value * f.Value / (theta.Diagonal[f.I] * theta.Diagonal[f.J]); strength > strongest && region.Free.Has(f.Pair) {
+				e, strongest = f.Pair, strength
+			}
+		}
+	}
+	x.step.Branch, x.children = &[2]int{e.I, e.J}, []float64{value, value}
+	return x
+}

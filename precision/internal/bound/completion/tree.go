@@ -1,0 +1,133 @@
+package completion
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// mostTreeBytes bounds the matrices of the leaves, and with them the certificate.
+const mostTreeBytes = 16 << 20
+
+// node is a set of graphs with the best repair for it. Fixing an edge in shrinks the budget that must be mended,
+// and fixing a strong edge out frees W to leave S there.
+type node struct {
+	task
+	iterate
+	repair   *proof.Repair
+	point    *proof.Point // in its place if there is only one graph
+	bound    float64
+	branch   matrix.Pair
+	children []*node
+}
+
+// grow splits the weakest leaves until the aim, the work or the size is reached, or splitting has stopped paying.
+// It returns the leaves' least bound.
+func (s *searcher) grow(root *node, rival float64) float64 {
+	leaves := []*node{root}
+	checked, boundThen := 8, root.bound
+	most := 1 + mostTreeBytes/(8*len(root.repair.W.Data))
+	if s.Nodes > 0 {
+		most = min(most, 1+(s.Nodes-1)/2)
+	}
+	for s.spent < s.Work && s.ctx.Err() == nil && len(leaves) < most {
+		weakest := leaves[0]
+		if weakest.bound >= s.Aim || weakest.free.Len() == 0 {
+			break
+		}
+		if len(leaves) >= 2*checked {
+			// The bound grows with about the logarithm of the leaves.
+			rise := weakest.bound - boundThen
+			worthwhile := 0.015
+			if s.spent > s.Work/8 {
+				worthwhile = 0.05
+			}
+			if rise < worthwhile*(s.Aim-weakest.bound) || weakest.bound+6*rise < rival {
+				break
+			}
+			checked, boundThen = len(leaves), weakest.bound
+		}
+		width := 1
+		for width < min(8, len(leaves)/8, most-len(leaves)) && leaves[width].bound < s.Aim && leaves[width].free.Len() > 0 {
+			width++
+		}
+		leaves = append(s.split(leaves[:width]), leaves[width:]...)
+		slices.SortStableFunc(leaves, func(a, b *node) int { return cmp.Compare(a.bound, b.bound) })
+	}
+	return leaves[0].bound
+}
+
+// split branches on each parent's strongest free pair, and returns the children.
+func (s *searcher) split(parents []*node) (children []*node) {
+	for _, parent := range parents {
+		parent.branch = parent.strongest()
+		for _, in := range [][]matrix.Pair{append(slices.Clip(parent.in), parent.branch), parent.in} {
+			free := parent.free.Clone()
+			free.Remove(parent.branch)
+			parent.children = append(parent.children, &node{task: newTask(s.Problem, in, free)})
+		}
+		children = append(children, parent.children...)
+	}
+	work := make([]int, len(children))
+	parallel.Each(s.Threads, len(children), func(_, item int) { work[item] = s.bound(children[item], parents[item/2]) })
+	for item, child := range children {
+		s.spent += work[item]
+		if child.free.Len() == 0 {
+			var bound float64
+			child.point, bound, s.Aim = s.Settle(matrix.SortPairs(slices.Clone(child.in)))
+			child.bound = max(child.bound, bound)
+		}
+	}
+	for _, parent := range parents {
+		parent.iterate = iterate{}
+	}
+	return children
+}
+
+// bound gives a child its own repair. If that is no better than its parent's, it keeps the parent's bound.
+func (s *searcher) bound(child, parent *node) (work int) {
+	if child.free.Len() == 0 {
+		child.bound = parent.bound
+		return 10 * StepWork(s.S.N)
+	}
+	start := parent.iterate
+	start.tau = max(0.02, start.tau*math.Sqrt(child.radius/parent.radius))
+	child.repair, child.iterate, work = solve(s.ctx, s.Problem, child.task, start, nodeSteps)
+	if child.bound = boundAlone(s.Problem, child.repair, child.task); !(child.bound > parent.bound) {
+		child.repair, child.bound = nil, parent.bound
+	}
+	return work + StepWork(s.S.N)
+}
+
+// strongest returns the free pair whose loss W would feel most.
+func (n *node) strongest() (best matrix.Pair) {
+	most, inverse := -1.0, n.w.Clone()
+	_, ok := lapack.Invert(inverse)
+	for e := range n.free.All() {
+		strength := 0.0
+		if ok {
+			strength = square(inverse.At(e.I, e.J)) / (inverse.At(e.I, e.I) * inverse.At(e.J, e.J))
+		}
+		if !(strength <= most) {
+			best, most = e, strength
+		}
+	}
+	return best
+}
+
+// flatten lists a subtree in the certificate's order, as far as it is needed to prove the bound.
+func (n *node) flatten(steps []proof.Node, bound float64) []proof.Node {
+	if n.bound >= bound {
+		return append(steps, proof.Node{Point: n.point, Repair: n.repair})
+	}
+	steps = append(steps, proof.Node{Branch: &[2]int{n.branch.I, n.branch.J}})
+	for _, child := range n.children {
+		steps = child.flatten(steps, bound)
+	}
+	return steps
+}

@@ -1,0 +1,156 @@
+package cuts
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/master"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/relax"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+)
+
+// smallMaster is the number of pairs up to which extra cuts are cheaper than the master solves that they save.
+const smallMaster = 400
+
+// explore cuts off a graph and then, in a small master, those one swap away that the cuts still let through.
+func (r *run) explore(graph []matrix.Pair) {
+	pending := [][]matrix.Pair{graph}
+	for visits := 0; len(pending) > 0 && visits < 40 && r.ctx.Err() == nil; pending = pending[1:] {
+		if graph = pending[0]; r.isCutOff(graph) || !r.visit(graph) || len(r.master.Pairs) > smallMaster {
+			continue
+		}
+		visits++
+		for at, leaving := range graph {
+			if _, free := r.column[leaving]; !free {
+				continue
+			}
+			for _, entering := range r.master.Pairs {
+				next := slices.Clone(graph)
+				if next[at] = entering; len(pending) < 2000 && !slices.Contains(graph, entering) {
+					pending = append(pending, matrix.SortPairs(next))
+				}
+			}
+		}
+	}
+}
+
+func (r *run) columnsOf(graph []matrix.Pair) (columns []int) {
+	for _, e := range graph {
+		if c, free := r.column[e]; free {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
+func height(line master.Line, columns []int) float64 {
+	value := line.Base
+	for _, c := range columns {
+		value -= line.Weights[c]
+	}
+	return value
+}
+
+// clearly is a level so far above the ceiling that HiGHS cannot mistake it for less.
+func (r *run) clearly() float64 { return r.master.Ceiling + 1e-2*(r.master.Ceiling-r.master.Floor) }
+
+func (r *run) isCutOff(graph []matrix.Pair) bool {
+	columns := r.columnsOf(graph)
+	r.work += 4 * len(r.cuts) * len(columns)
+	return slices.ContainsFunc(r.master.Covers, func(cover []bool) bool {
+		return !slices.ContainsFunc(columns, func(c int) bool { return !cover[c] })
+	}) || slices.ContainsFunc(r.master.Lines, func(line master.Line) bool { return height(line, columns) > r.clearly() })
+}
+
+// visit fits a new, allowed graph and adds its cut. It reports whether it did.
+func (r *run) visit(graph []matrix.Pair) bool {
+	key := fmt.Sprint(graph)
+	if r.visited[key] || !r.problem.Limits.Admit(graph) {
+		return false
+	}
+	r.visited[key] = true
+	found, err := r.solver.Fit(graph, nil, fit.Exact)
+	if err != nil {
+		return false
+	}
+	if found.Objective < r.Best.Objective {
+		r.Best = found
+		r.lowerCeiling()
+	}
+	point := proof.FittedPoint(found.Theta)
+	// A graph that ties with the best is settled by its own bound, so the master never has to tell the two apart.
+	r.addCut(point, found.Objective <= r.clearly())
+	if found.Objective > r.clearly() && len(r.master.Pairs) <= smallMaster {
+		r.lift(graph, point)
+	}
+	return true
+}
+
+// settle covers a graph that slipped past its own cut within HiGHS's tolerances.
+func (r *run) settle(graph []matrix.Pair) {
+	if found, err := r.solver.Fit(graph, nil, fit.Exact); err == nil {
+		r.addCut(proof.FittedPoint(found.Theta), true)
+	}
+}
+
+// lineOf evaluates a point, and reports whether it proves anything.
+func (r *run) lineOf(point *proof.Point) (master.Line, bool) {
+	b := r.solver.Evaluate(point, relax.Region{Free: r.region.Free}, math.Inf(-1))
+	line := master.Line{Base: b.Base, Weights: make([]float64, len(r.master.Pairs))}
+	for _, e := range r.master.In {
+		line.Base -= b.Weigh(e).Value
+	}
+	for c, e := range r.master.Pairs {
+		line.Weights[c] = b.Weigh(e).Value
+	}
+	return line, b.Point != nil
+}
+
+func (r *run) addCut(point *proof.Point, cover bool) {
+	line, ok := r.lineOf(point)
+	if !ok {
+		return
+	}
+	r.cuts = append(r.cuts, proof.Cut{Point: *point, Linear: true, Cover: cover})
+	if r.master.Lines = append(r.master.Lines, line); cover {
+		r.addCover(point, line)
+	}
+}
+
+func (r *run) addCover(point *proof.Point, line master.Line) {
+	columns, cover := r.columnsOf(r.solver.Unpack(point).Graph()), make([]bool, len(r.master.Pairs))
+	for _, c := range columns {
+		cover[c] = true
+	}
+	r.master.Covers, r.covered = append(r.master.Covers, cover), min(r.covered, height(line, columns))
+}
+
+// lift grows a graph that is too poor, weakest pairs first, for as long as it stays too poor, and covers the result.
+// Under a weak regularizer a graph's own cut rules out little but that graph; the larger one rules out all its subgraphs.
+func (r *run) lift(graph []matrix.Pair, point *proof.Point) {
+	size, theta := len(graph), r.solver.Unpack(point)
+	rest := r.solver.Weakest(theta, slices.DeleteFunc(slices.Clone(r.master.Pairs), func(e matrix.Pair) bool { return slices.Contains(graph, e) }))
+	for fits, stride := 0, (len(rest)+1)/2; len(rest) > 0 && fits < 24; fits++ {
+		stride = min(stride, len(rest))
+		larger := slices.Concat(graph, rest[:stride])
+		found, err := r.solver.Fit(larger, point, 1e-7)
+		switch {
+		case err == nil && found.Objective > r.clearly():
+			graph, point, rest = larger, proof.FittedPoint(found.Theta), rest[stride:]
+		case stride == 1:
+			rest = rest[1:]
+		default:
+			stride /= 2
+		}
+	}
+	if len(graph) == size {
+		return
+	}
+	if line, ok := r.lineOf(point); ok && height(line, r.columnsOf(graph)) >= r.cutoff() {
+		r.cuts = append(r.cuts, proof.Cut{Point: *point, Cover: true})
+		r.addCover(point, line)
+	}
+}

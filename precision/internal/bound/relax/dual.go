@@ -1,0 +1,176 @@
+package relax
+
+import (
+	"iter"
+	"math"
+
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/feasible"
+)
+
+// Region is a set of graphs: those with all the edges In, and otherwise only Free pairs.
+type Region struct {
+	In   []matrix.Pair
+	Free matrix.PairSet
+}
+
+// Bound is what a dual point proves about a region. Its methods work until the solver is next used.
+type Bound struct {
+	Point  *proof.Point // nil if it proves nothing
+	Prices *constraints.Prices
+	// Base is the bound before any edge is paid for: p + log det(S+R) − Σ c(Rᵢᵢ).
+	Base    float64
+	Ceiling constraints.Ceiling
+	solver  *Solver
+}
+
+func (b *Bound) less(weight float64) float64 {
+	if math.IsInf(weight, -1) {
+		return math.Inf(1)
+	}
+	if value := b.Base - weight; !math.IsNaN(value) {
+		return value
+	}
+	return math.Inf(-1)
+}
+
+// Value bounds every graph of the region. It is +Inf if the region holds no allowed graph.
+func (b *Bound) Value() float64 { return b.less(b.Ceiling.Weight) }
+
+// With bounds the graphs that have a free pair.
+func (b *Bound) With(e matrix.Pair) float64 { return b.less(b.Ceiling.With(b.Weigh(e))) }
+
+// Without bounds the graphs that lack a free pair.
+func (b *Bound) Without(e matrix.Pair) float64 { return b.less(b.Ceiling.Without(b.Weigh(e))) }
+
+// Weigh returns 2c(Rᵢⱼ), by which an edge lowers the bound.
+func (b *Bound) Weigh(e matrix.Pair) matrix.Entry {
+	if b.Point == nil || b.Point.Zero {
+		return matrix.Entry{Pair: e}
+	}
+	// A factorization may have overwritten the upper triangle of W.
+	p := b.solver.problem
+	return matrix.Entry{Pair: e, Value: 2 * p.Conjugate(e.I, e.J, b.solver.rows.W.At(e.J, e.I)-p.S.At(e.J, e.I))}
+}
+
+// Evaluate computes the bound of a point from scratch, as the verifier will. A nil point tests only the rules.
+// The aim is the bound that would end the region.
+func (s *Solver) Evaluate(point *proof.Point, region Region, aim float64) *Bound {
+	b := &Bound{Point: point, Base: math.Inf(-1), solver: s}
+	var heaviest []matrix.Pair
+	if point != nil {
+		var ok bool
+		if heaviest, ok = s.load(b, region); !ok {
+			b.Point, b.Base = nil, math.Inf(-1)
+		}
+	}
+	limits := s.problem.Limits
+	in := make([]matrix.Entry, len(region.In))
+	for at, e := range region.In {
+		in[at] = b.Weigh(e)
+	}
+	free := func(yield func(matrix.Entry) bool) {
+		for _, e := range heaviest {
+			yield(b.Weigh(e))
+		}
+	}
+	if limits.Structural() {
+		free = b.weighAll(region.Free)
+		s.rows.Work += 40 * region.Free.Len()
+	}
+	b.Ceiling = limits.Ceiling(in, free, constraints.Prices{})
+	if limits.Structural() && b.Value() < aim && !math.IsInf(b.Value(), -1) {
+		s.price(b, region, in, aim)
+	}
+	return b
+}
+
+func (b *Bound) weighAll(pairs matrix.PairSet) iter.Seq[matrix.Entry] {
+	return func(yield func(matrix.Entry) bool) {
+		for e := range pairs.All() {
+			if !yield(b.Weigh(e)) {
+				return
+			}
+		}
+	}
+}
+
+// load sets W = S + R and the base, and returns the free pairs that can count towards the ceiling.
+func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool) {
+	p, w, n := s.problem, &s.rows.W, s.problem.S.N
+	coupled, theta := s.coupled[:0], s.Unpack(b.Point)
+	if b.Point.Zero {
+		copy(w.Data, p.S.Data)
+		for i := range n {
+			coupled = append(coupled, i)
+		}
+	} else {
+		if !factor.Inverse(theta, w, &s.scratch) {
+			return nil, false
+		}
+		for _, v := range b.Point.Diagonal {
+			coupled = append(coupled, v.I)
+		}
+		for _, e := range b.Point.Edges {
+			if b.Point.Fitted && p.Slack(e.I, e.J, e.Value) {
+				w.Set(e.I, e.J, p.S.At(e.I, e.J))
+			}
+		}
+	}
+	paid, magnitude := 0.0, 0.0
+	for i := range n {
+		if p.Slack(i, i, theta.Diagonal[i]) {
+			w.Set(i, i, p.S.At(i, i))
+		}
+		paid += p.Conjugate(i, i, w.At(i, i)-p.S.At(i, i))
+		magnitude += 1 + math.Abs(math.Log(w.At(i, i)))
+	}
+	if !p.Limits.Structural() {
+		query := kernels.ResidualQuery{W: *w, S: p.S, Weight: p.Bounds, Among: region.Free}
+		s.entries = query.Largest(s.entries, p.Limits.MaxEdges-len(region.In)+1, 0)
+		heaviest = matrix.PairsOf(s.entries)
+	}
+	logDet, ok := factor.LogDetBelow(*w, coupled, &s.scratch)
+	m := len(coupled)
+	s.coupled, s.rows.Work = coupled, s.rows.Work+3000+n*n/2+m*m*(m+200)/16
+	b.Base = float64(n) + logDet - paid - (magnitude+paid)*float64(n+8)*0x1p-52
+	return heaviest, ok
+}
+
+// price tightens the ceiling with multipliers, unless the heaviest graph obeys the rules as it is.
+func (s *Solver) price(b *Bound, region Region, in []matrix.Entry, aim float64) {
+	limits := s.problem.Limits
+	tally, ok := limits.TallyOf(append(matrix.PairsOf(b.Ceiling.Chosen), region.In...))
+	if ok && tally.Complete() || s.problem.None() {
+		return
+	}
+	prices, work := feasible.Prices(s.ctx, limits, region.In, s.shortlist(b, region), aim-b.Value())
+	s.rows.Work += work
+	if priced := limits.Ceiling(in, b.weighAll(region.Free), prices); prices.Valid(limits.P) && priced.Weight < b.Ceiling.Weight {
+		b.Ceiling, b.Prices = priced, &prices
+	}
+}
+
+// shortlist keeps the linear program small: the heaviest pairs overall, and a few more at each vertex.
+func (s *Solver) shortlist(b *Bound, region Region) []matrix.Entry {
+	limits := s.problem.Limits
+	var all []matrix.Entry
+	for e := range b.weighAll(region.Free) {
+		all = append(all, e)
+	}
+	all = matrix.Largest(all, 50*(limits.P+limits.MaxEdges))
+	matrix.SortDescending(all)
+	listed, seen := all[:0], make([]int, limits.P)
+	for at, e := range all {
+		if at < 3*limits.MaxEdges+20 || seen[e.I] < 4+2*limits.Least[e.I] || seen[e.J] < 4+2*limits.Least[e.J] {
+			listed = append(listed, e)
+			seen[e.I]++
+			seen[e.J]++
+		}
+	}
+	return listed
+}

@@ -1,0 +1,67 @@
+package relax
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// Fix applies a step's fixings to the region.
+func (r *Region) Fix(step *proof.Node) {
+	if step.Keep != nil {
+		clear(r.Free.Bits)
+		for _, e := range *step.Keep {
+			r.Free.Add(matrix.Pair{I: e[0], J: e[1]})
+		}
+	}
+	for _, e := range step.FixOut {
+		r.Free.Remove(matrix.Pair{I: e[0], J: e[1]})
+	}
+	for _, e := range step.FixIn {
+		r.Free.Remove(matrix.Pair{I: e[0], J: e[1]})
+		r.In = append(r.In, matrix.Pair{I: e[0], J: e[1]})
+	}
+}
+
+// Step writes the bound as a step of a proof, fixing each pair whose opposite choice would lift the bound to the cutoff.
+// It returns the least bound among the choices so discarded.
+func (b *Bound) Step(region Region, cutoff float64) (step proof.Node, discarded float64) {
+	step, discarded = proof.Node{Point: b.Point, Prices: b.Prices}, math.Inf(1)
+	if b.Point == nil || b.Value() >= cutoff {
+		return step, discarded
+	}
+	var in, out, kept []matrix.Pair
+	for _, e := range b.Ceiling.Chosen {
+		if without := b.Without(e.Pair); without >= cutoff {
+			in, discarded = append(in, e.Pair), min(discarded, without)
+		}
+	}
+	if in = matrix.SortPairs(in); len(in) > 0 {
+		step.FixIn = constraints.Listed(in)
+	}
+	if b.Prices == nil && b.Value()+b.Ceiling.Spread() < cutoff {
+		return step, discarded
+	}
+	free := region.Free.Len()
+	b.solver.rows.Work += 20 * free
+	for e := range region.Free.All() {
+		if with := b.With(e); with >= cutoff && !slices.Contains(in, e) {
+			// Only the shorter of the two lists is written.
+			if discarded = min(discarded, with); len(out) <= free/2 {
+				out = append(out, e)
+			}
+		} else if len(kept) <= free/2 {
+			kept = append(kept, e)
+		}
+	}
+	if len(out) > free/2 {
+		keep := constraints.Listed(kept)
+		step.Keep = &keep
+	} else if len(out) > 0 {
+		step.FixOut = constraints.Listed(out)
+	}
+	return step, discarded
+}

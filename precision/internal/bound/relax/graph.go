@@ -1,0 +1,61 @@
+package relax
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Fit fits a graph to the given gap, starting from a point that may be nil.
+func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (model.Estimate, error) {
+	theta := s.problem.Unfitted(matrix.SortPairs(slices.Clone(graph)))
+	entries := len(graph) + min(2*len(graph), s.rows.W.N)
+	s.rows.Work += 5000 + entries*(2000+entries*min(entries, 200)/8)
+	if near == nil || near.Zero || 4*len(graph) < len(near.Edges) || len(graph) < s.rows.W.N/2 {
+		return fit.Graph(s.ctx, s.problem, fit.Methods["auto"], theta, gap)
+	}
+	s.rows.Restart(s.Unpack(near))
+	s.rows.SetGraph(theta)
+	fitted, err := s.rows.Finish(s.ctx, gap)
+	if err != nil {
+		return model.Estimate{}, err
+	}
+	return s.cholesky.Estimate(s.problem, fitted), nil
+}
+
+// Whole bounds a region by the fit on all its pairs at once, which is exact if they are within the budget.
+// It fits loosely first, and exactly only if the last digits could decide whether the bound reaches aim.
+func (s *Solver) Whole(region Region, near *proof.Point, aim float64, exact bool) (*Bound, model.Estimate, error) {
+	graph := slices.AppendSeq(slices.Clone(region.In), region.Free.All())
+	found, err := s.Fit(graph, near, 1e-5)
+	if err != nil {
+		return s.Evaluate(nil, region, aim), found, err
+	}
+	b := s.Evaluate(proof.FittedPoint(found.Theta), region, aim)
+	if b.Value() >= aim || !exact && found.Objective < aim && !math.IsInf(b.Value(), -1) {
+		return b, found, nil
+	}
+	better, err := fit.Graph(s.ctx, s.problem, fit.Methods["auto"], found.Theta, fit.Exact)
+	if err != nil {
+		return b, found, err
+	}
+	return s.Evaluate(proof.FittedPoint(better.Theta), region, aim), better, nil
+}
+
+// Weakest orders pairs by how little each would add to Θ.
+func (s *Solver) Weakest(theta matrix.Sparse, pairs []matrix.Pair) []matrix.Pair {
+	w := &s.rows.W
+	factor.Inverse(theta, w, &s.scratch)
+	gains := make([]matrix.Entry, len(pairs))
+	for at, e := range pairs {
+		residual := w.At(e.I, e.J) - s.problem.S.At(e.I, e.J)
+		gains[at] = matrix.Entry{Pair: e, Value: -residual * residual * theta.Diagonal[e.I] * theta.Diagonal[e.J]}
+	}
+	matrix.SortDescending(gains)
+	return matrix.PairsOf(gains)
+}

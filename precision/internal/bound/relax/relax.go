@@ -1,0 +1,215 @@
+// Package relax bounds the optimum from below by the continuous relaxation of the choice of edges.
+//
+// A threshold on the free pairs turns the budget into an entrywise penalty, which the row-wise method solves on an
+// active set. The threshold moves until the fractional edges add up to the budget. No bound rests on that having
+// converged: each is computed from the resulting Θ by Evaluate.
+package relax
+
+import (
+	"context"
+	"math"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/model"
+)
+
+// Solver bounds regions of one problem. What it returns does not depend on what it solved before.
+type Solver struct {
+	ctx      context.Context
+	problem  *model.Problem
+	rows     *fit.Rows
+	cholesky factor.Cholesky
+	scratch  matrix.Dense
+	coupled  []int
+	entries  []matrix.Entry
+
+	region  Region
+	idle    matrix.PairSet // the free pairs outside the active set
+	level   float64        // the threshold, times M where each entry has its own
+	damping float64
+	lastUp  bool
+	offers  []Offer
+	// Patience, if positive, is the work after which Relax makes do with what it has.
+	Patience, deadline int
+}
+
+// Offer is a free pair that the relaxation uses or nearly uses.
+type Offer struct {
+	matrix.Pair
+	// Pull is the residual that the pair would have without its entry; Share is its fractional edge.
+	Pull, Share float64
+	theta, give float64
+	active      bool
+}
+
+// NewSolver takes over rows, whose memory it uses.
+func NewSolver(ctx context.Context, rows *fit.Rows) *Solver {
+	return &Solver{ctx: ctx, problem: rows.Problem, rows: rows, idle: matrix.NewPairSet(rows.W.N)}
+}
+
+// Work returns the work done so far.
+func (s *Solver) Work() int { return s.rows.Work }
+
+// Unpack returns a point's Θ.
+func (s *Solver) Unpack(point *proof.Point) matrix.Sparse {
+	return point.Unpack(s.problem.Unfitted(nil).Diagonal)
+}
+
+// Start is where a relaxation begins. The zero value starts without edges.
+type Start struct {
+	Point *proof.Point
+	Level float64
+}
+
+// Relaxed is a solved relaxation.
+type Relaxed struct {
+	*Bound
+	Level  float64
+	Offers []Offer // last until the solver is next used
+}
+
+// Relax bounds a region of a regularized problem. It stops once the bound reaches aim,
+// or once what more it could gain is under `slack` times its distance from aim.
+func (s *Solver) Relax(region Region, start Start, aim, slack float64) Relaxed {
+	s.region, s.level, s.damping, s.lastUp = region, start.Level, 1, false
+	if s.deadline = math.MaxInt; s.Patience > 0 {
+		s.deadline = s.rows.Work + s.Patience
+	}
+	from := &proof.Point{}
+	if start.Point != nil && !start.Point.Zero {
+		from = start.Point
+	}
+	var best, last *Bound
+	for stage, tolerance := 0, min(1e-2, slack/10, 0.6/float64(s.rows.W.N)); stage < 9; stage, tolerance = stage+1, tolerance/8 {
+		s.restart(s.Unpack(from))
+		err := s.settle(tolerance, 25+20*stage)
+		if err != nil && (best != nil || s.rows.W.N > 3000) {
+			break
+		}
+		theta := s.theta()
+		promise := s.lagrangian(theta)
+		from = proof.NewPoint(theta)
+		last = s.Evaluate(from, region, aim)
+		if best != nil && stage > 2 && last.Value() < best.Value()+slack*(aim-best.Value())/4 && best.Point != nil {
+			break
+		}
+		if best == nil || last.Value() > best.Value() {
+			best = last
+		}
+		if value := best.Value(); value >= aim || err != nil || s.rows.Work > s.deadline || best.Point != nil && math.Abs(promise-value) <= slack*(aim-value) ||
+			best.Prices != nil && value > promise {
+			break
+		}
+	}
+	switch {
+	case best == nil || best.Point == nil:
+		best = s.Evaluate(&proof.Point{}, region, aim)
+	case best != last || s.ctx.Err() != nil:
+		best = s.Evaluate(best.Point, region, aim)
+	}
+	return Relaxed{best, s.level, s.offers}
+}
+
+func (s *Solver) budget() int { return s.problem.Limits.MaxEdges - len(s.region.In) }
+
+// restart makes the active set that of Θ, within the region.
+func (s *Solver) restart(theta matrix.Sparse) {
+	r := s.rows
+	r.Restart(theta)
+	copy(s.idle.Bits, s.region.Free.Bits)
+	s.idle.Add(s.region.In...)
+	for _, e := range theta.Edges {
+		if !s.idle.Has(e.Pair) {
+			r.Drop(e.Pair)
+		}
+	}
+	for _, e := range s.region.In {
+		if r.Link(e.I, e.J) == nil {
+			r.Add(matrix.Entry{Pair: e})
+		}
+	}
+	s.idle.Remove(s.region.In...)
+	s.idle.Remove(theta.Graph()...)
+	if s.level == 0 {
+		s.level = s.firstLevel()
+	}
+	r.SetThresholds(s.threshold)
+	r.Work += len(theta.Edges) * 400
+}
+
+// firstLevel is the size of the first pair that the budget would leave out.
+func (s *Solver) firstLevel() float64 {
+	query := kernels.ResidualQuery{W: s.rows.W, S: s.problem.S, Weight: s.problem.Bounds, Among: s.region.Free}
+	s.entries = query.Largest(s.entries, s.budget()+1, 0)
+	level := math.Inf(1)
+	for _, e := range s.entries {
+		level = min(level, e.Value)
+	}
+	if len(s.entries) == 0 {
+		return 1e-9
+	}
+	return level
+}
+
+func (s *Solver) weight(e matrix.Pair) float64 {
+	if s.problem.Bounds.Data == nil {
+		return 1
+	}
+	return s.problem.Bounds.At(e.I, e.J)
+}
+
+func (s *Solver) threshold(e matrix.Pair) float64 {
+	if !s.region.Free.Has(e) {
+		return 0
+	}
+	return s.level / s.weight(e)
+}
+
+// theta returns the current Θ without the active pairs that are zero.
+func (s *Solver) theta() matrix.Sparse {
+	theta := s.rows.Theta()
+	kept := theta.Edges[:0]
+	linked := make([]bool, len(theta.Diagonal))
+	for _, e := range theta.Edges {
+		if e.Value != 0 {
+			kept, linked[e.I], linked[e.J] = append(kept, e), true, true
+		}
+	}
+	for i := range linked {
+		if !linked[i] {
+			theta.Diagonal[i] = s.problem.Isolated(i)
+		}
+	}
+	theta.Edges = kept
+	return fit.Definite(theta)
+}
+
+// lagrangian estimates the relaxation's optimum from the primal side.
+func (s *Solver) lagrangian(theta matrix.Sparse) float64 {
+	p := s.problem
+	value := s.cholesky.Estimate(p, theta).Objective
+	price := 2 * s.level
+	switch {
+	case p.Gamma > 0:
+		price = p.Gamma * s.level * s.level
+	case p.M > 0:
+		price *= p.M
+	}
+	for _, e := range theta.Edges {
+		size, threshold := math.Abs(e.Value), s.threshold(e.Pair)
+		switch {
+		case threshold == 0:
+		case p.Gamma == 0:
+			value += 2 * threshold * size
+		case size < p.Gamma*threshold:
+			value += 2*threshold*size - size*size/p.Gamma
+		default:
+			value += price
+		}
+	}
+	return value - price*float64(s.budget())
+}

@@ -1,0 +1,135 @@
+// Package simulate draws Gaussian data from a known sparse precision matrix, by the paper's recipe:
+// Θ = δI + Z/2 for a graph Z, with δ set by the condition number.
+package simulate
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// largestComponent limits the dense factor that sampling needs to 0.8 GB.
+const largestComponent = 10_000
+
+// Model is a true precision matrix and a source of samples from it.
+type Model struct {
+	Theta   matrix.Sparse
+	rng     *rand.Rand
+	blocks  []matrix.Block
+	factors []matrix.Dense
+}
+
+// NewModel draws a graph of k edges among p genes. A condition number of 0 stands for the paper's, which is p.
+func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, error) {
+	if p < 2 || k < 0 || k > matrix.CountPairs(p) {
+		return nil, errs.Usage("%d genes cannot have %d edges; give at least 2 genes and at most one edge for each pair", p, k)
+	}
+	if condition == 0 {
+		condition = float64(p)
+	}
+	if !(condition > 1 && condition <= 1e9) {
+		return nil, errs.Usage("the condition number must lie above 1 and at most at 1e9, not %g", condition)
+	}
+	m := &Model{rng: rand.New(rand.NewPCG(seed, 0x5eed))}
+	graph, err := drawGraph(m.rng, design, p, k)
+	if err != nil {
+		return nil, err
+	}
+	m.Theta.Diagonal = make([]float64, p)
+	for _, e := range graph {
+		m.Theta.Edges = append(m.Theta.Edges, matrix.Entry{Pair: e, Value: 0.5})
+	}
+	low, high := 0.0, 0.0
+	for _, b := range m.Theta.Blocks() {
+		if len(b.Vertices) > largestComponent {
+			return nil, errs.Usage("the graph connects %d genes, and at most %d can be sampled together; use --design block",
+				len(b.Vertices), largestComponent)
+		}
+		least, most := extremeEigenvalues(m.rng, b.Sparse)
+		low, high = min(low, least), max(high, most)
+	}
+	delta := 1.0
+	if k > 0 {
+		delta = (high - condition*low) / (condition - 1)
+	}
+	floats.AddConst(delta, m.Theta.Diagonal)
+	return m, m.factorize()
+}
+
+func (m *Model) factorize() error {
+	m.blocks = m.Theta.Blocks()
+	m.factors = make([]matrix.Dense, len(m.blocks))
+	for at, b := range m.blocks {
+		b.Expand(&m.factors[at])
+		if _, ok := lapack.Cholesky(m.factors[at]); !ok {
+			return errs.Usage("this graph is singular at that condition number; lower --condition")
+		}
+	}
+	return nil
+}
+
+// extremeEigenvalues runs Lanczos's method on a matrix with a zero diagonal. It is exact up to 400 vertices.
+func extremeEigenvalues(rng *rand.Rand, a matrix.Sparse) (least, most float64) {
+	n := len(a.Diagonal)
+	projected, basis, next := matrix.NewDense(min(n, 400)), [][]float64{}, make([]float64, n)
+	for i := range next {
+		next[i] = rng.NormFloat64()
+	}
+	for step := range projected.N {
+		norm := floats.Norm(next, 2)
+		if norm < 1e-9 {
+			break
+		}
+		floats.Scale(1/norm, next)
+		current := next
+		basis, next = append(basis, current), make([]float64, n)
+		for _, e := range a.Edges {
+			next[e.I] += e.Value * current[e.J]
+			next[e.J] += e.Value * current[e.I]
+		}
+		for range 2 {
+			for at, earlier := range basis {
+				overlap := floats.Dot(earlier, next)
+				floats.AddScaled(next, -overlap, earlier)
+				projected.Set(at, step, projected.At(at, step)+overlap)
+			}
+		}
+	}
+	values, _ := lapack.Eigen(projected)
+	return values[0], values[len(values)-1]
+}
+
+// Sample draws n samples and returns them gene by gene.
+func (m *Model) Sample(n int) []float64 {
+	values := make([]float64, len(m.Theta.Diagonal)*n)
+	for at := range values {
+		values[at] = m.rng.NormFloat64() / math.Sqrt(m.Theta.Diagonal[0])
+	}
+	for at, b := range m.blocks {
+		noise := make([]float64, len(b.Vertices)*n)
+		for a, i := range b.Vertices {
+			floats.ScaleTo(noise[a*n:(a+1)*n], math.Sqrt(m.Theta.Diagonal[0]), values[i*n:(i+1)*n])
+		}
+		lapack.SolveUpper(m.factors[at], noise, n)
+		for a, i := range b.Vertices {
+			copy(values[i*n:(i+1)*n], noise[a*n:])
+		}
+	}
+	return values
+}
+
+// Correlation draws n samples and returns their correlation matrix.
+func (m *Model) Correlation(n int) matrix.Dense {
+	values := m.Sample(n)
+	for g := range m.Theta.Diagonal {
+		gene := values[g*n : (g+1)*n]
+		floats.AddConst(-floats.Sum(gene)/float64(n), gene)
+		floats.Scale(1/floats.Norm(gene, 2), gene)
+	}
+	return lapack.Gram(1, values, n, 1)
+}
