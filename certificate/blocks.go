@@ -14,7 +14,8 @@ import (
 
 // boundByBlocks lists the graphs that gain more than the stated threshold under the shifted covariance,
 // and bounds each by its gain or by its own dual point.
-func (c *verifier) boundByBlocks(ctx context.Context, report *Report) (float64, error) {
+func (c *verifier) boundByBlocks(ctx context.Context) (float64, error) {
+	c.report.Blocks = true
 	shifted, ceiling, err := c.shifted()
 	if err != nil {
 		return 0, err
@@ -34,9 +35,10 @@ func (c *verifier) boundByBlocks(ctx context.Context, report *Report) (float64, 
 		bound := ceiling - gain
 		if point := rivals[fmt.Sprint(graph)]; point != nil {
 			d, err := c.evaluate(point)
-			if report.Points++; err != nil {
+			if err != nil {
 				return err
 			}
+			c.report.Points++
 			weight := 0.0
 			for _, e := range graph {
 				weight += d.weight(e) * up

@@ -4,7 +4,7 @@ import "github.com/thetacut/thetacut/internal/proof"
 
 // Cases returns what a repair proves by counting cycles: of forests, and for each excess of a core.
 func Cases(claimed *proof.Certificate, repair proof.Repair) (forests float64, cores []float64, err error) {
-	c := &verifier{claimed}
+	c := &verifier{Certificate: claimed}
 	m, err := c.checkRepair(repair)
 	if err != nil {
 		return 0, nil, err

@@ -14,7 +14,7 @@ type Figures struct {
 
 // FiguresOf derives the gaps and the status. Without a lower bound they are NaN and Uncertified.
 func FiguresOf(claimed *proof.Certificate) Figures {
-	c := &verifier{claimed}
+	c := &verifier{Certificate: claimed}
 	if c.LowerBound == nil {
 		return Figures{math.NaN(), math.NaN(), math.NaN(), proof.Uncertified}
 	}

@@ -1,6 +1,7 @@
 package certificate
 
 import (
+	"context"
 	"math"
 
 	"github.com/thetacut/thetacut/internal/constraints"
@@ -9,7 +10,8 @@ import (
 )
 
 // boundByForests uses that the gain of a graph without cycles is the sum of its edges' gains.
-func (c *verifier) boundByForests() (float64, error) {
+func (c *verifier) boundByForests(context.Context) (float64, error) {
+	c.report.Forests = true
 	limits := c.Rules.Limits(c.P, c.K)
 	if !limits.Acyclic() {
 		return 0, errs.Unverified("the proof covers only forests, but the rules allow cycles")

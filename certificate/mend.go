@@ -12,6 +12,7 @@ import (
 // boundByRepairs returns the best bound that the certificate's repairs give, each alone or all together by counting cycles.
 func (c *verifier) boundByRepairs(ctx context.Context) (float64, error) {
 	limits := c.Rules.Limits(c.P, c.K)
+	c.report.BaseMatrices += len(c.Repairs)
 	root := region{limits.Required, limits.Free()}
 	best, cycles := math.Inf(-1), c.newCycleCases(limits)
 	for _, repair := range c.Repairs {

@@ -17,7 +17,6 @@ type walker struct {
 	*verifier
 	ctx    context.Context
 	limits *constraints.Limits
-	report *Report
 	next   int
 }
 
@@ -27,8 +26,8 @@ type region struct {
 	free matrix.PairSet
 }
 
-func (c *verifier) walkTree(ctx context.Context, report *Report) (float64, error) {
-	w := &walker{verifier: c, ctx: ctx, limits: c.Rules.Limits(c.P, c.K), report: report}
+func (c *verifier) boundByTree(ctx context.Context) (float64, error) {
+	w := &walker{verifier: c, ctx: ctx, limits: c.Rules.Limits(c.P, c.K)}
 	bound, err := w.walk(region{slices.Clone(w.limits.Required), w.limits.Free()}, math.Inf(-1))
 	if err == nil && w.next < len(c.Tree) {
 		err = errs.Unverified("the tree has %d nodes that no branch leads to", len(c.Tree)-w.next)
@@ -118,7 +117,7 @@ func (w *walker) dualOf(node *proof.Node, r region) (*dual, error) {
 		w.report.Points++
 		return w.evaluate(node.Point)
 	case node.Repair != nil:
-		w.report.Repairs++
+		w.report.BaseMatrices++
 		m, err := w.checkRepair(*node.Repair)
 		if err != nil {
 			return nil, err

@@ -4,6 +4,7 @@ package certificate
 import (
 	"context"
 	"math"
+	"runtime"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/errs"
@@ -15,90 +16,92 @@ import (
 var ErrFault = errs.ErrUnverified
 
 // verifier rechecks one certificate.
-type verifier struct{ *proof.Certificate }
-
-// Report says what the verifier recomputed.
-type Report struct {
-	Objective float64
-	// LowerBound is -Inf for an uncertified result.
-	LowerBound     float64
-	Points, Leaves int
-	// Masters counts the master problems that HiGHS solved again.
-	Masters int
-	Repairs int
-	// Searched says that the verifier searched over blocks.
-	Searched bool
+type verifier struct {
+	*proof.Certificate
+	report Report
 }
 
-// Slack is how far two computations of the same objective or bound may differ.
-func (c *verifier) Slack() float64 { return 1e-10 * max(float64(c.P), math.Abs(c.Objective), 10) }
+// relativeAllowance is how far two processors may differ in a figure, as a share of its size.
+const relativeAllowance = 1e-10
 
-// Check recomputes the objective and the lower bound, and holds the certificate's claims against them.
-// An error that is the certificate's fault matches ErrFault.
+// allowance is how far two computations of the same objective or bound may differ. Each is a sum of some p terms.
+func (c *verifier) allowance() float64 {
+	return relativeAllowance * max(float64(c.P), math.Abs(c.Objective), 10)
+}
+
+// Verify rechecks the certificate in a folder, such as one that precision.Result.SaveCertificate wrote.
+// An error that is the certificate's fault matches ErrFault. store.Verify also holds a result's other files against it.
+func Verify(ctx context.Context, dir string) (Report, error) {
+	claimed, err := proof.Load(dir, runtime.GOMAXPROCS(0))
+	if err != nil {
+		return Report{}, err
+	}
+	return Check(ctx, claimed)
+}
+
+// Check is Verify for a certificate in memory. It serves thetacut's own packages.
 func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
-	c := &verifier{claimed}
-	report := Report{LowerBound: math.Inf(-1)}
+	c := &verifier{Certificate: claimed}
 	if err := c.validate(); err != nil {
-		return report, err
+		return Report{}, err
 	}
-	var rounding float64
-	var err error
-	if report.Objective, rounding, err = c.objective(); err != nil {
-		return report, err
+	objective, rounding, err := c.objective()
+	if err != nil {
+		return Report{}, err
 	}
-	if !(math.Abs(report.Objective-c.Objective) <= c.Slack()+rounding) {
-		return report, errs.Unverified("the edges give an objective of %.12g, not %.12g", report.Objective, c.Objective)
+	if !(math.Abs(objective-c.Objective) <= c.allowance()+rounding) {
+		return Report{}, errs.Unverified("the edges give an objective of %.12g, not %.12g", objective, c.Objective)
 	}
-	if status := FiguresOf(claimed).Status; status != c.Status {
-		return report, errs.Unverified("the status is %q, but the gap makes it %q", c.Status, status)
+	figures := FiguresOf(claimed)
+	if figures.Status != c.Status {
+		return Report{}, errs.Unverified("the status is %q, but the gap makes it %q", c.Status, figures.Status)
 	}
+	c.report = Report{Status: c.Status, Edges: len(c.Edges), Objective: objective, LowerBound: math.NaN(),
+		RelativeGap: figures.RelativeGap, Tolerance: c.Tolerance, Scope: c.scope()}
 	if c.LowerBound == nil {
-		return report, nil
+		return c.report, nil
 	}
-	if err := c.prove(ctx, &report); err != nil {
-		return report, err
+	proven, err := c.lowerBound(ctx)
+	if err != nil {
+		return Report{}, err
 	}
-	if claim := *c.LowerBound; !(claim <= report.LowerBound+max(c.Slack(), 1e-10*math.Abs(claim)) && claim <= c.Objective) {
-		return report, errs.Unverified("the proof gives a lower bound of %.12g, not %.12g", min(report.LowerBound, c.Objective), claim)
+	claim := *c.LowerBound
+	if !(claim <= proven+max(c.allowance(), relativeAllowance*math.Abs(claim)) && claim <= c.Objective) {
+		return Report{}, errs.Unverified("the proof gives a lower bound of %.12g, not %.12g", min(proven, c.Objective), claim)
 	}
-	return report, nil
+	c.report.LowerBound = claim
+	return c.report, nil
 }
 
-func (c *verifier) prove(ctx context.Context, report *Report) error {
-	if len(c.Tree) > 0 {
-		var err error
-		if report.LowerBound, err = c.walkTree(ctx, report); err != nil {
-			return err
-		}
-	}
-	if c.Forests {
-		bound, err := c.boundByForests()
-		if err != nil {
-			return err
-		}
-		report.LowerBound = max(report.LowerBound, bound)
-	}
-	if c.Blocks != nil {
-		bound, err := c.boundByBlocks(ctx, report)
-		if err != nil {
-			return err
-		}
-		report.Searched, report.LowerBound = true, max(report.LowerBound, bound)
-	}
-	if len(c.Repairs) == 0 {
-		return nil
-	}
-	bound, err := c.boundByRepairs(ctx)
-	report.Repairs, report.LowerBound = report.Repairs+len(c.Repairs), max(report.LowerBound, bound)
-	return err
-}
-
-// Proven returns the lower bound that the proof gives, whatever the certificate claims.
+// Proven returns the lower bound that the evidence gives, whatever the certificate claims.
+// It serves thetacut's own packages.
 func Proven(ctx context.Context, claimed *proof.Certificate) (float64, error) {
-	c := &verifier{claimed}
-	report := Report{LowerBound: math.Inf(-1)}
-	err := c.prove(ctx, &report)
-	return report.LowerBound, err
+	return (&verifier{Certificate: claimed}).lowerBound(ctx)
+}
+
+// lowerBound returns the best bound among the kinds of evidence that the certificate has, or -Inf.
+func (c *verifier) lowerBound(ctx context.Context) (float64, error) {
+	kinds := []struct {
+		present bool
+		bound   func(context.Context) (float64, error)
+	}{
+		{len(c.Tree) > 0, c.boundByTree},
+		{c.Forests, c.boundByForests},
+		{c.Blocks != nil, c.boundByBlocks},
+		{len(c.Repairs) > 0, c.boundByRepairs},
+	}
+	best := math.Inf(-1)
+	for _, kind := range kinds {
+		if !kind.present {
+			continue
+		}
+		bound, err := kind.bound(ctx)
+		if err != nil {
+			return math.Inf(-1), err
+		}
+		best = max(best, bound)
+	}
+	return best, nil
 }
 
 func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }

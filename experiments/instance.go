@@ -24,7 +24,7 @@ type instance struct {
 func draw(seed, p, n, k int) instance {
 	model := must(simulate.NewModel(uint64(seed+1), "random", p, k, 0))
 	s := model.Correlation(n)
-	return instance{s, must(precision.NewCovariance(mat.NewSymDense(p, s.Data), n)), constraints.Listed(model.Theta.Graph())}
+	return instance{matrix.Dense{N: p, Data: s.RawSymmetric().Data}, must(precision.NewCovariance(s, n)), model.Precision().Graph()}
 }
 
 func (in instance) solve(k int, r precision.Regularizer, s precision.Settings) (result *precision.Result, took float64) {
@@ -57,7 +57,7 @@ func drawTables(seed, p, n, k int) (pipeline.Data, pipeline.Options) {
 	first, study := drawStudy(seed, p, n, k)
 	data := pipeline.Data{Table: first}
 	options := pipeline.Options{TuningData: &pipeline.Data{Table: study.Draw("V", []int{n / 2})}, TestData: &pipeline.Data{Table: study.Draw("T", []int{5 * n})}}
-	for _, e := range study.Theta.Edges {
+	for _, e := range study.Precision().Edges {
 		options.Truth = append(options.Truth, [2]string{study.Genes[e.I], study.Genes[e.J]})
 	}
 	return data, options

@@ -7,9 +7,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store"
+	"github.com/thetacut/thetacut/table"
 )
 
 // paperTimes are the mean seconds to a proof in the paper's run-time table, for its three sample sizes.
@@ -117,7 +118,7 @@ func weakBounds() {
 		fmt.Println("Skipped the real table: name one with SMALL_TABLE=.")
 		return
 	}
-	data := pipeline.Data{Table: must(input.ReadTable(*smallReal, input.Options{})).Table}
+	data := pipeline.Data{Table: must(store.ReadTable(*smallReal, table.ReadOptions{})).Table}
 	for _, k := range []int{10, 30} {
 		measure(fmt.Sprintf("real, p = %d, k = %d", len(data.Table.Genes), k), 1, func(int) pipeline.Data { return data }, bare(k))
 	}

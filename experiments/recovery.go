@@ -5,10 +5,11 @@ import (
 	"fmt"
 	"runtime"
 
-	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store"
+	"github.com/thetacut/thetacut/table"
 )
 
 // contenders are the columns of the paper's synthetic tables.
@@ -88,8 +89,8 @@ func cancer() {
 		fmt.Println("Skipped the breast-cancer table: name the data with TABLE= and SAMPLES=.")
 		return
 	}
-	labels := must(input.ReadSheet(*sheet))
-	data := pipeline.Data{Table: must(input.ReadTable(*cancerTable, input.Options{Sheet: labels})).Table, Sheet: labels}
+	labels := must(store.ReadSheet(*sheet))
+	data := pipeline.Data{Table: must(store.ReadTable(*cancerTable, table.ReadOptions{Sheet: labels})).Table, Sheet: labels}
 	r := newReport("cancer", fmt.Sprintf("Breast cancer, %d probes, %d splits: ours (standard error) / the paper's.", len(data.Table.Genes), 10**instances),
 		"method", "specificity", "sensitivity", "MCC", "nonzeros", "seconds")
 	for _, row := range []struct {

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/thetacut/thetacut/internal/output"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store"
 )
 
 // runPeer returns a peer's seconds for the correlations and for one fit, and its graph.
@@ -53,7 +53,7 @@ func process(args ...string) (took, megabytes float64) {
 func writeDesign(p, n, k int) (string, []float64) {
 	path := filepath.Join(*out, "design.parquet")
 	data, _ := drawStudy(0, p, n, k)
-	check(output.WriteTable(path, data, nil))
+	check(store.WriteTable(path, data, nil))
 	return path, data.Values
 }
 

@@ -39,7 +39,7 @@ func FromRecords(records ...arrow.Record) (*table.Table, *table.Sheet, error) {
 			return record, nil
 		}, nil
 	})
-	r, err := layout.Read(source, layout.Options{Presumed: layout.GenesInColumns, AllowMissing: true})
+	r, err := layout.Read(source, layout.Options{Presumed: table.GenesInColumns, AllowMissing: true})
 	if err != nil {
 		return nil, nil, errs.Data("Arrow records: %w", err)
 	}

@@ -17,7 +17,7 @@ import (
 	"github.com/apache/arrow/go/v15/parquet/metadata"
 	"github.com/apache/arrow/go/v15/parquet/schema"
 
-	"github.com/thetacut/thetacut/internal/frame"
+	"github.com/thetacut/thetacut/table"
 )
 
 // sink hides any Close of the writer from Arrow, and remembers a failure, which Arrow
@@ -54,7 +54,7 @@ func (s *sink) run(f func() error) error {
 
 // Write starts a compressed Parquet file with the given columns. Each call of add writes a row group, and finish
 // writes the footer, leaving w open. Annotations name the columns that must not be read back as genes.
-func Write(w io.Writer, columns frame.Frame, annotations []string) (add func(frame.Frame) error, finish func() error) {
+func Write(w io.Writer, columns table.Frame, annotations []string) (add func(table.Frame) error, finish func() error) {
 	out := &sink{w: w}
 	var writer *file.Writer
 	err := out.run(func() error {
@@ -67,7 +67,7 @@ func Write(w io.Writer, columns frame.Frame, annotations []string) (add func(fra
 		// Small pages suit a reader of batches. Statistics of many columns would outweigh the rest of the footer.
 		options = append(options, pq.WithDataPageSize(64<<10), pq.WithStats(len(columns) <= 100))
 		for _, c := range columns {
-			if c.Kind == frame.KindText {
+			if c.Kind == table.KindText {
 				options = append(options, pq.WithDictionaryFor(c.Name, true))
 			}
 		}
@@ -86,7 +86,7 @@ func Write(w io.Writer, columns frame.Frame, annotations []string) (add func(fra
 		}
 		return err
 	}
-	add = func(f frame.Frame) error { return step(func() error { return writeGroup(writer, f) }) }
+	add = func(f table.Frame) error { return step(func() error { return writeGroup(writer, f) }) }
 	return add, func() error { return step(func() error { return writer.Close() }) }
 }
 
@@ -96,13 +96,13 @@ func encodeNames(names []string) string {
 	return string(encoded)
 }
 
-func nodes(columns frame.Frame) schema.FieldList {
+func nodes(columns table.Frame) schema.FieldList {
 	list := make(schema.FieldList, len(columns))
 	for i, c := range columns {
 		switch c.Kind {
-		case frame.KindFloat:
+		case table.KindFloat:
 			list[i] = schema.NewFloat64Node(c.Name, pq.Repetitions.Optional, -1)
-		case frame.KindInt:
+		case table.KindInt:
 			list[i] = schema.NewInt64Node(c.Name, pq.Repetitions.Required, -1)
 		default:
 			list[i] = schema.MustPrimitive(schema.NewPrimitiveNodeLogical(c.Name, pq.Repetitions.Required,
@@ -112,7 +112,7 @@ func nodes(columns frame.Frame) schema.FieldList {
 	return list
 }
 
-func writeGroup(writer *file.Writer, f frame.Frame) error {
+func writeGroup(writer *file.Writer, f table.Frame) error {
 	group := writer.AppendRowGroup()
 	for _, c := range f {
 		column, err := group.NextColumn()
@@ -126,7 +126,7 @@ func writeGroup(writer *file.Writer, f frame.Frame) error {
 	return group.Close()
 }
 
-func writeColumn(column file.ColumnChunkWriter, c frame.Column) (err error) {
+func writeColumn(column file.ColumnChunkWriter, c table.Series) (err error) {
 	switch w := column.(type) {
 	case *file.Float64ColumnChunkWriter:
 		values, levels := make([]float64, 0, c.Len()), make([]int16, c.Len())
@@ -153,13 +153,13 @@ func writeColumn(column file.ColumnChunkWriter, c frame.Column) (err error) {
 }
 
 // WriteArrow is Write for an Arrow IPC file or stream, with a record for each frame.
-func WriteArrow(w io.Writer, columns frame.Frame, annotations []string, stream bool) (add func(frame.Frame) error, finish func() error) {
-	types := map[frame.Kind]arrow.DataType{
-		frame.KindText: arrow.BinaryTypes.String, frame.KindFloat: arrow.PrimitiveTypes.Float64, frame.KindInt: arrow.PrimitiveTypes.Int64,
+func WriteArrow(w io.Writer, columns table.Frame, annotations []string, stream bool) (add func(table.Frame) error, finish func() error) {
+	types := map[table.Kind]arrow.DataType{
+		table.KindText: arrow.BinaryTypes.String, table.KindFloat: arrow.PrimitiveTypes.Float64, table.KindInt: arrow.PrimitiveTypes.Int64,
 	}
 	fields := make([]arrow.Field, len(columns))
 	for i, c := range columns {
-		fields[i] = arrow.Field{Name: c.Name, Type: types[c.Kind], Nullable: c.Kind == frame.KindFloat}
+		fields[i] = arrow.Field{Name: c.Name, Type: types[c.Kind], Nullable: c.Kind == table.KindFloat}
 	}
 	var meta arrow.Metadata
 	if len(annotations) > 0 {
@@ -183,11 +183,11 @@ func WriteArrow(w io.Writer, columns frame.Frame, annotations []string, stream b
 		}
 		return err
 	}
-	add = func(f frame.Frame) error { return step(func() error { return writer.Write(toRecord(shape, f)) }) }
+	add = func(f table.Frame) error { return step(func() error { return writer.Write(toRecord(shape, f)) }) }
 	return add, func() error { return step(func() error { return writer.Close() }) }
 }
 
-func toRecord(shape *arrow.Schema, f frame.Frame) arrow.Record {
+func toRecord(shape *arrow.Schema, f table.Frame) arrow.Record {
 	builder := array.NewRecordBuilder(memory.DefaultAllocator, shape)
 	for i, c := range f {
 		switch b := builder.Field(i).(type) {

@@ -35,6 +35,9 @@ type Network struct {
 	Result *precision.Result `json:"-"`
 }
 
+// Certified returns the result whose certificate belongs to the network.
+func (n *Network) Certified() *precision.Result { return n.Result }
+
 // Scores hold a network against the true graph and against test samples.
 type Scores struct {
 	// Accuracy is the share of the true edges that were found, and FalseDetectionRate the share of found edges that are false.

@@ -58,7 +58,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	model := &Model{FormatVersion: ModelVersion, Transform: s.Transform, Missing: s.Missing, Label: s.Cohort.Label, Classes: s.ClassNames,
 		Positive: s.Cohort.Positive, Genes: network.Genes, Sources: pick(s.genes.sources, t.columns), TableGenes: s.TableGenes,
 		Recipe: *t.recipe, Rule: *t.rule(network.Estimate)}
-	model.Repeated = slices.DeleteFunc(slices.Clone(data.Repeated), func(name string) bool { return !slices.Contains(model.Sources, name) })
+	model.Repeated = slices.DeleteFunc(data.repeatedGenes(), func(name string) bool { return !slices.Contains(model.Sources, name) })
 	own := &Predictions{Samples: s.Samples, Classes: s.Classes, Scores: scoreAll(&model.Rule, s.values(t.prepared, t.samples))}
 	return &Trained{model, network, own}, err
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
-	"github.com/thetacut/thetacut/table"
 )
 
 var (
@@ -22,20 +21,6 @@ var (
 	// ErrUsage is matched by errors in the options.
 	ErrUsage = errs.ErrUsage
 )
-
-// Data is an expression table with what is known about its samples. The jobs do not change it.
-type Data struct {
-	Table *table.Table
-	// Sheet is joined to the table by ID. It may be nil.
-	Sheet *table.Sheet
-	// Annotations has a row for each of the table's samples, in order, and serves for columns that Sheet lacks. It may be nil.
-	Annotations *table.Sheet
-	// Repeated lists the genes that shared a name in their file, and so were told apart only by their order.
-	Repeated []string
-}
-
-// Condition keeps the samples with a value in a column. Conditions on one column are alternatives.
-type Condition struct{ Column, Value string }
 
 // Missing says what to do about missing values. The zero value is MissingError.
 type Missing string
@@ -137,6 +122,18 @@ type Options struct {
 	Threads int
 	Work    Work
 }
+
+// The defaults, which are those of the paper's breast-cancer study (section 5.2) where it has one.
+const (
+	// DefaultGenes is how many genes screening keeps when there are labels.
+	DefaultGenes        = 113
+	DefaultSplits       = 100
+	DefaultTestFraction = 0.16
+	DefaultFolds        = 5
+)
+
+// Estimators lists the names of the built-in estimators.
+func Estimators() []string { return append([]string{L0}, precision.Baselines()...) }
 
 // Limits of size, far above what an analysis needs.
 const (

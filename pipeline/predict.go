@@ -115,7 +115,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	if err != nil || len(samples) == 0 {
 		return &piece{}, err
 	}
-	t, err := p.modelGenes(subset(d.Table, samples), d.Repeated)
+	t, err := p.modelGenes(subset(d.Table, samples), d.repeatedGenes())
 	if err != nil {
 		return nil, err
 	}

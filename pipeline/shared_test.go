@@ -7,9 +7,10 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/store"
+	"github.com/thetacut/thetacut/table"
 )
 
 func sharedData(t testing.TB, name string) pipeline.Data {
@@ -17,11 +18,11 @@ func sharedData(t testing.TB, name string) pipeline.Data {
 	if _, err := os.Stat(dir); err != nil {
 		t.Skipf("the shared data set %s is not here", name)
 	}
-	sheet, err := input.ReadSheet(filepath.Join(dir, "samples.csv"))
+	sheet, err := store.ReadSheet(filepath.Join(dir, "samples.csv"))
 	if err != nil {
 		t.Fatal(err)
 	}
-	loaded, err := input.ReadTable(filepath.Join(dir, "expression.csv.gz"), input.Options{Sheet: sheet})
+	loaded, err := store.ReadTable(filepath.Join(dir, "expression.csv.gz"), table.ReadOptions{Sheet: sheet})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -48,6 +48,12 @@ type Settings struct {
 	Previous *Result
 }
 
+// DefaultGap is the relative gap at which a proof stops. It is the paper's (appendix C).
+const DefaultGap = 1e-4
+
+// DefaultEBICWeight gives the paper's criterion BIC½ (section 3.4).
+const DefaultEBICWeight = 0.5
+
 // FitMethods lists the ways to fit a given graph.
 func FitMethods() []string { return slices.Sorted(maps.Keys(fit.Methods)) }
 

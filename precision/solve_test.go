@@ -14,7 +14,6 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/certificate"
-	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/simulate"
@@ -25,11 +24,11 @@ func design(t testing.TB, seed uint64, kind string, p, n, k int) (*precision.Cov
 	if err != nil {
 		t.Fatal(err)
 	}
-	c, err := precision.NewCovariance(mat.NewSymDense(p, model.Correlation(n).Data), n)
+	c, err := precision.NewCovariance(model.Correlation(n), n)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return c, constraints.Listed(model.Theta.Graph())
+	return c, model.Precision().Graph()
 }
 
 func solve(t testing.TB, problem precision.Problem, settings precision.Settings) *precision.Result {

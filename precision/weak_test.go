@@ -8,8 +8,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store"
+	"github.com/thetacut/thetacut/table"
 )
 
 func simone(t testing.TB) *precision.Covariance {
@@ -17,7 +18,7 @@ func simone(t testing.TB) *precision.Covariance {
 	if _, err := os.Stat(path); err != nil {
 		t.Skip("the shared data set hess-simone26 is not here")
 	}
-	loaded, err := input.ReadTable(path, input.Options{})
+	loaded, err := store.ReadTable(path, table.ReadOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -7,7 +7,7 @@ commit=$(git rev-parse --verify "$1^{commit}")
 mkdir -p "$2"
 out=$(realpath "$2")
 readonly runs=$PWD/scripts/recorded-runs.sh
-readonly base=$out/$commit-$(sha256sum <"$runs" | cut -c1-8)
+readonly base=$out/$commit-$(cat "$0" "$runs" | sha256sum | cut -c1-8)
 
 # record SOURCE FOLDER builds a program, and leaves what it wrote in FOLDER/results.
 record() {
@@ -16,6 +16,8 @@ record() {
 	go build -C "$1" -trimpath -ldflags '-X main.version=compared' -o "$2/bin/thetacut" ./cmd/thetacut
 	(cd "$2/results" && PATH=$2/bin:$PATH "$runs")
 	find "$2/results" -name run.json -exec sed -i -E '/^  "(started|seconds)":/d' {} +
+	# These hashes are meant to differ between versions, and change with every new flag.
+	find "$2/results" \( -name shard.json -o -name parts.json \) -exec sed -i -E 's/("(fingerprint|key)": ?)"[0-9a-f]{64}"/\1""/' {} +
 	touch "$2/complete"
 }
 

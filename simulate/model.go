@@ -1,16 +1,19 @@
-// Package simulate draws Gaussian data from a known sparse precision matrix, by the paper's recipe:
+// Package simulate draws Gaussian data from a known sparse precision matrix, by the recipe of the paper's section 5.1:
 // Θ = δI + Z/2 for a graph Z, with δ set by the condition number.
 package simulate
 
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision"
 )
 
 // largestComponent limits the dense factor that sampling needs to 0.8 GB.
@@ -18,7 +21,7 @@ const largestComponent = 10_000
 
 // Model is a true precision matrix and a source of samples from it.
 type Model struct {
-	Theta   matrix.Sparse
+	theta   matrix.Sparse
 	rng     *rand.Rand
 	blocks  []matrix.Block
 	factors []matrix.Dense
@@ -40,12 +43,12 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 	if err != nil {
 		return nil, err
 	}
-	m.Theta.Diagonal = make([]float64, p)
+	m.theta.Diagonal = make([]float64, p)
 	for _, e := range graph {
-		m.Theta.Edges = append(m.Theta.Edges, matrix.Entry{Pair: e, Value: 0.5})
+		m.theta.Edges = append(m.theta.Edges, matrix.Entry{Pair: e, Value: 0.5})
 	}
 	low, high := 0.0, 0.0
-	for _, b := range m.Theta.Blocks() {
+	for _, b := range m.theta.Blocks() {
 		if len(b.Vertices) > largestComponent {
 			return nil, errs.Usage("the graph connects %d genes, and at most %d can be sampled together; use --design block",
 				len(b.Vertices), largestComponent)
@@ -57,12 +60,12 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 	if k > 0 {
 		delta = (high - condition*low) / (condition - 1)
 	}
-	floats.AddConst(delta, m.Theta.Diagonal)
+	floats.AddConst(delta, m.theta.Diagonal)
 	return m, m.factorize()
 }
 
 func (m *Model) factorize() error {
-	m.blocks = m.Theta.Blocks()
+	m.blocks = m.theta.Blocks()
 	m.factors = make([]matrix.Dense, len(m.blocks))
 	for at, b := range m.blocks {
 		b.Expand(&m.factors[at])
@@ -106,14 +109,14 @@ func extremeEigenvalues(rng *rand.Rand, a matrix.Sparse) (least, most float64) {
 
 // Sample draws n samples and returns them gene by gene.
 func (m *Model) Sample(n int) []float64 {
-	values := make([]float64, len(m.Theta.Diagonal)*n)
+	values := make([]float64, len(m.theta.Diagonal)*n)
 	for at := range values {
-		values[at] = m.rng.NormFloat64() / math.Sqrt(m.Theta.Diagonal[0])
+		values[at] = m.rng.NormFloat64() / math.Sqrt(m.theta.Diagonal[0])
 	}
 	for at, b := range m.blocks {
 		noise := make([]float64, len(b.Vertices)*n)
 		for a, i := range b.Vertices {
-			floats.ScaleTo(noise[a*n:(a+1)*n], math.Sqrt(m.Theta.Diagonal[0]), values[i*n:(i+1)*n])
+			floats.ScaleTo(noise[a*n:(a+1)*n], math.Sqrt(m.theta.Diagonal[0]), values[i*n:(i+1)*n])
 		}
 		lapack.SolveUpper(m.factors[at], noise, n)
 		for a, i := range b.Vertices {
@@ -123,13 +126,23 @@ func (m *Model) Sample(n int) []float64 {
 	return values
 }
 
+// Precision returns the true precision matrix.
+func (m *Model) Precision() precision.Estimate {
+	truth := precision.Estimate{Diagonal: slices.Clone(m.theta.Diagonal)}
+	for _, e := range m.theta.Edges {
+		truth.Edges = append(truth.Edges, precision.Edge{I: e.I, J: e.J, Precision: e.Value})
+	}
+	return truth
+}
+
 // Correlation draws n samples and returns their correlation matrix.
-func (m *Model) Correlation(n int) matrix.Dense {
+func (m *Model) Correlation(n int) *mat.SymDense {
 	values := m.Sample(n)
-	for g := range m.Theta.Diagonal {
+	for g := range m.theta.Diagonal {
 		gene := values[g*n : (g+1)*n]
 		floats.AddConst(-floats.Sum(gene)/float64(n), gene)
 		floats.Scale(1/floats.Norm(gene, 2), gene)
 	}
-	return lapack.Gram(1, values, n, 1)
+	correlation := lapack.Gram(1, values, n, 1)
+	return mat.NewSymDense(correlation.N, correlation.Data)
 }

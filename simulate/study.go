@@ -10,6 +10,9 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
+// pilotSize is the number of samples from which a gene's standard deviation is estimated, to scale its effect.
+const pilotSize = 100
+
 // Study draws named tables from a model, in classes whose means differ.
 type Study struct {
 	*Model
@@ -21,12 +24,11 @@ type Study struct {
 
 // NewStudy moves the first `informative` genes of each class but the first by `effect` standard deviations, up or down.
 func NewStudy(m *Model, classes, informative int, effect float64) *Study {
-	p := len(m.Theta.Diagonal)
+	p := len(m.theta.Diagonal)
 	s := &Study{Model: m, Genes: numbered("G", p), shifts: make([][]float64, classes), Sheet: table.Sheet{Columns: []table.Column{{Name: "class"}}}}
 	if classes < 2 {
 		return s
 	}
-	const pilotSize = 100
 	pilot := m.Sample(pilotSize)
 	for class := 1; class < classes; class++ {
 		for g := range min(p, informative) {

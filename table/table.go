@@ -1,4 +1,4 @@
-// Package table holds an expression matrix with its names, and a sample sheet.
+// Package table holds an expression matrix with its names, a sample sheet, and the frame of a result table.
 package table
 
 import (
@@ -17,6 +17,9 @@ type Table struct {
 	Samples, Genes []string
 	// Values holds one gene after another, each with a value for every sample. NaN is a missing value.
 	Values []float64
+	// Repeated lists the genes that shared a name in their source, and so are told apart only by their order: A, A.1.
+	// The readers set it, and prediction refuses to match such genes by luck.
+	Repeated []string
 }
 
 // New copies the names and m, which has a row for each sample and a column for each gene, into a valid table.

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"os"
 	"regexp"
@@ -11,39 +10,40 @@ import (
 	"slices"
 	"strings"
 	"sync/atomic"
-	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/report"
-	"github.com/thetacut/thetacut/internal/results"
-	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/store"
 )
+
+// mostThreads is far above the processors of any machine.
+const mostThreads = 4096
 
 // app is one run of the program.
 type app struct {
-	format, logFormat, config, output string
-	threads                           int
-	seed                              uint64
-	quiet, noReport                   bool
+	format                        store.Format
+	logFormat, config, outputPath string
+	threads                       int
+	seed                          uint64
+	quiet, noReport               bool
 
+	// common are the flags of every command, and own those of each.
+	common *flagSet
+	own    []*flagSet
+	// command is nil until the command line is parsed.
 	command *cobra.Command
-	started bool
 	log     *logger
-	record  results.Run
-	page    report.Run
-	// loaded holds a digest of each input, for fingerprint.
-	loaded  []string
-	target  *results.Target
-	partial atomic.Pointer[string] // where unfinished work lies, once some does
+	run     *store.Run
+	output  atomic.Pointer[store.Output]
 }
 
 func newApp(args []string) *app {
 	command := quoteCommand(append([]string{"thetacut"}, args...))
-	return &app{log: newLogger(os.Stderr, slices.Contains(args, "--log-format=json") || strings.Contains(command, " --log-format json")),
-		page:   report.Run{Command: command, Version: versionText()},
-		record: results.Run{Command: command, Version: versionText(), Started: time.Now().UTC()}}
+	// An error in parsing the flags is to be logged in the right format too.
+	asJSON := slices.Contains(args, "--log-format=json") || strings.Contains(command, " --log-format json")
+	a := &app{log: newLogger(os.Stderr, asJSON)}
+	a.run = &store.Run{Command: command, Version: versionText(), OnLog: a.log.message, Reword: a.reword}
+	return a
 }
 
 var plainWord = regexp.MustCompile(`^[\w@%+=:,./-]+$`)
@@ -59,106 +59,100 @@ func quoteCommand(words []string) string {
 	return strings.Join(words, " ")
 }
 
-func (a *app) addCommonFlags(root *cobra.Command) {
-	flags := root.PersistentFlags()
-	flags.StringVar(&a.format, "format", "parquet", "format of result tables: parquet or tsv")
-	flags.IntVar(&a.threads, "threads", 0, "threads to use (default: the CPUs that the process may use)")
-	flags.Uint64Var(&a.seed, "seed", 1, "seed of the splits, folds and simulations")
-	flags.BoolVar(&a.quiet, "quiet", false, "log only warnings and errors")
-	flags.BoolVar(&a.noReport, "no-report", false, "skip report.html and the plots")
-	flags.StringVar(&a.logFormat, "log-format", "text", "format of the log on standard error: text or json")
-	flags.StringVar(&a.config, "config", "", "JSON `file` from flag names to values; the command line overrides it")
-	offer(root, "format", "parquet", "tsv")
-	offer(root, "log-format", "text", "json")
+func (a *app) declareCommonFlags(root *cobra.Command) {
+	s := &flagSet{command: root, flags: root.PersistentFlags()}
+	a.common = s
+	choice(s, &a.format, "format", store.Parquet, "format of result tables: CHOICES", store.Formats()...).sets("Options.Format").isCosmetic()
+	s.count(&a.threads, "threads", 0, "threads to use (default: the CPUs that the process may use)").sets("Options.Threads").isCosmetic()
+	s.seed(&a.seed, "seed", 1, "seed of the splits, folds and simulations")
+	s.boolean(&a.quiet, "quiet", "log only warnings and errors").isCosmetic()
+	s.boolean(&a.noReport, "no-report", "skip report.html and the plots").isCosmetic()
+	choice(s, &a.logFormat, "log-format", "text", "format of the log on standard error: CHOICES", "text", "json").isCosmetic()
+	config := s.text(&a.config, "config", "", "JSON `file` from flag names to values; the command line overrides it")
+	config.path = config.Value.String
 }
 
-// offer lists a flag's values for shell completion.
-func offer(command *cobra.Command, flag string, values ...string) {
-	_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // fails only for an unknown flag
+// flagsOf starts the declaration of a command's own flags.
+func (a *app) flagsOf(command *cobra.Command) *flagSet {
+	s := &flagSet{command: command, flags: command.Flags()}
+	s.flags.SortFlags = false
+	a.own = append(a.own, s)
+	return s
 }
 
-func (a *app) addOutputFlag(command *cobra.Command) {
-	command.Flags().StringVarP(&a.output, "output", "o", "", "the result `folder` (required)")
+func (a *app) declareOutput(s *flagSet) {
+	s.flags.StringVarP(&a.outputPath, "output", "o", "", "the result `folder` (required)")
+	s.declare("output").isCosmetic()
 }
 
-// start runs once the command line is parsed.
-func (a *app) start(command *cobra.Command) error {
-	a.command, a.started = command, true
-	if err := a.applyConfig(); err != nil {
-		return err
+// flags returns those of the command that is running.
+func (a *app) flags() flagList {
+	for _, s := range a.own {
+		if s.command == a.command {
+			return slices.Concat(s.declared, a.common.declared)
+		}
 	}
-	a.log.configure(a.quiet, a.logFormat == "json")
-	_, kernelErr := kernels.Name()
-	switch {
-	case a.format != "parquet" && a.format != "tsv":
-		return errs.Usage("--format is %q; choose parquet or tsv", a.format)
-	case a.logFormat != "text" && a.logFormat != "json":
-		return errs.Usage("--log-format is %q; choose text or json", a.logFormat)
-	case a.threads < 0 || a.threads > 4096:
-		return errs.Usage("--threads must lie between 1 and 4096, not %d", a.threads)
-	case command.Flags().Lookup("output") != nil && a.output == "":
-		return errs.Usage("%s needs a result folder: give it with -o", command.Name())
-	case kernelErr != nil:
-		return errs.Usage("%w", kernelErr)
+	return a.common.declared
+}
+
+// reword turns the options in a message into flags. It may name another command's, as predict does of a model's.
+func (a *app) reword(message string) string {
+	lists := []flagList{a.flags()}
+	for _, s := range a.own {
+		lists = append(lists, s.declared)
 	}
-	// More threads than processors would only wait for each other.
-	a.threads = min(cmp.Or(a.threads, runtime.GOMAXPROCS(0)), runtime.GOMAXPROCS(0))
-	runtime.GOMAXPROCS(a.threads)
-	a.record.Job, a.record.Threads, a.record.Libraries = command.Name(), a.threads, libraries()
-	return nil
+	return reword(message, lists...)
 }
 
 func (a *app) changed(flag string) bool { return a.command.Flags().Changed(flag) }
 
-// claim takes the output path for this run. The caller closes a.target.
-func (a *app) claim(ctx context.Context, inputs ...string) (err error) {
-	for _, name := range fileFlags {
-		if flag := a.command.Flags().Lookup(name); flag != nil && flag.Changed {
-			inputs = append(inputs, flag.Value.String())
-		}
-	}
-	a.target, err = results.Claim(ctx, a.output, inputs, func() { a.log.message("waiting for another run that is writing "+a.output, true) })
-	return err
-}
-
-// publish writes a result. After an interruption, which jobErr tells of, it goes to the partial folder instead.
-func (a *app) publish(jobErr error, fill func(folder *results.Folder)) error {
-	interrupted := errors.Is(jobErr, context.Canceled)
-	if jobErr != nil && !interrupted {
-		return jobErr
-	}
-	open := a.target.Stage
-	if a.page.Interrupted = interrupted; interrupted {
-		open = a.target.OpenPartial
-	}
-	folder, err := open(a.format)
-	if err != nil {
+// start runs once the command line is parsed.
+func (a *app) start(command *cobra.Command) error {
+	a.command = command
+	if err := a.applyConfig(); err != nil {
 		return err
 	}
-	if interrupted {
-		a.notePartial()
+	a.log.configure(a.quiet, a.logFormat == "json")
+	_, kernelErr := store.Libraries()
+	switch {
+	case !slices.Contains(store.Formats(), a.format):
+		return usagef("--format is %q; choose one of %v", a.format, store.Formats())
+	case a.logFormat != "text" && a.logFormat != "json":
+		return usagef("--log-format is %q; choose text or json", a.logFormat)
+	case a.threads < 0 || a.threads > mostThreads:
+		return usagef("--threads must lie between 1 and %d, not %d", mostThreads, a.threads)
+	case command.Flags().Lookup("output") != nil && a.outputPath == "":
+		return usagef("%s needs a result folder: give it with -o", command.Name())
+	case kernelErr != nil:
+		return usagef("%w", kernelErr)
 	}
-	fill(folder)
-	a.record.Notes, a.record.Warnings = a.log.history()
-	if err := folder.Finish(a.record); err != nil || interrupted {
-		return cmp.Or(err, jobErr)
-	}
-	if err := a.target.Commit(); err != nil {
-		return err
-	}
-	a.partial.Store(nil)
-	a.log.message("wrote "+a.output, false)
-	return nil
+	// More threads than processors would only wait for each other.
+	a.threads = min(cmp.Or(a.threads, runtime.GOMAXPROCS(0)), runtime.GOMAXPROCS(0))
+	runtime.GOMAXPROCS(a.threads)
+	a.run.Job = command.Name()
+	a.run.Threads = a.threads
+	a.run.Settings = a.flags().settings()
+	return a.flags().checkPositive()
 }
 
-func (a *app) notePartial() { a.partial.Store(new(a.target.Partial())) }
+// claim takes the output path for this run, which reads the given paths and those that its flags name.
+// The caller closes the output.
+func (a *app) claim(ctx context.Context, inputs ...string) (*store.Output, error) {
+	options := store.Options{NoReport: a.noReport, Inputs: append(inputs, a.flags().paths()...), Run: a.run, Summary: os.Stdout}
+	if a.changed("format") {
+		options.Format = a.format
+	}
+	output, err := store.Claim(ctx, a.outputPath, options)
+	a.output.Store(output)
+	return output, err
+}
 
 func (a *app) stoppedMessage() string {
-	if partial := a.partial.Load(); partial != nil {
-		return "stopped by a signal; the best result so far is in " + *partial
+	if output := a.output.Load(); output != nil && output.Partial() != "" {
+		return "stopped by a signal; the best result so far is in " + output.Partial()
 	}
 	return "stopped by a signal before there was a result; nothing was changed"
 }
 
-// summarize prints to standard output. The result is in place by now, so a closed pipe is no failure.
-func (a *app) summarize(text string) { _, _ = fmt.Fprint(os.Stdout, text) }
+// say prints to standard output. The work is done by now, so a closed pipe is no failure.
+func say(text string) { _, _ = fmt.Fprint(os.Stdout, text) }

@@ -8,8 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/input"
+	"github.com/thetacut/thetacut/store"
 )
 
 // applyConfig sets the flags that the config file has and the command line does not.
@@ -18,16 +17,16 @@ func (a *app) applyConfig() error {
 	if a.config == "" {
 		return nil
 	}
-	var settings map[string]json.RawMessage
-	if err := input.ReadJSON(a.config, &settings); err != nil {
-		return errs.Usage("--config: %v", err)
+	settings, err := store.ReadSettings(a.config)
+	if err != nil {
+		return usagef("--config: %v", err)
 	}
 	flags := a.command.Flags()
 	for _, key := range slices.Sorted(maps.Keys(settings)) {
 		name := strings.ReplaceAll(strings.TrimPrefix(key, "--"), "_", "-")
 		elsewhere := slices.ContainsFunc(a.command.Root().Commands(), func(c *cobra.Command) bool { return c.Flags().Lookup(name) != nil })
 		if flags.Lookup(name) == nil && !elsewhere || name == "config" {
-			return errs.Usage("%s: there is no flag named %q; see `%s --help`", a.config, key, a.command.CommandPath())
+			return usagef("%s: there is no flag named %q; see `%s --help`", a.config, key, a.command.CommandPath())
 		}
 		if flags.Lookup(name) == nil || flags.Changed(name) {
 			continue
@@ -40,7 +39,7 @@ func (a *app) applyConfig() error {
 			text := string(raw)
 			_ = json.Unmarshal(raw, &text) // numbers and booleans are their own text
 			if err := flags.Set(name, text); err != nil {
-				return errs.Usage("%s: %w", a.config, err)
+				return usagef("%s: %w", a.config, err)
 			}
 		}
 	}

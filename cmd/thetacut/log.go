@@ -5,24 +5,22 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
-	"slices"
 	"strings"
 	"sync"
 
 	"golang.org/x/term"
 )
 
-// logger writes notes, warnings and progress to standard error, and remembers the first two.
+// logger writes notes, warnings and progress to standard error.
 type logger struct {
 	lock            sync.Mutex
 	out             *os.File
 	json            *slog.Logger
 	quiet, barShown bool
-	notes, warnings []string
 }
 
 func newLogger(out *os.File, asJSON bool) *logger {
-	l := &logger{out: out, notes: []string{}, warnings: []string{}}
+	l := &logger{out: out}
 	l.configure(false, asJSON)
 	return l
 }
@@ -49,26 +47,14 @@ func (l *logger) write(level slog.Level, text string, attributes ...slog.Attr) {
 	}
 }
 
-// message logs a note or a warning, unless it has done so already.
+// message logs a note or a warning.
 func (l *logger) message(text string, warning bool) {
 	l.lock.Lock()
 	defer l.lock.Unlock()
-	list, level := &l.notes, slog.LevelInfo
 	if warning {
-		list, level = &l.warnings, slog.LevelWarn
-	}
-	if !slices.Contains(*list, text) {
-		*list = append(*list, text)
-		l.write(level, text)
-	}
-}
-
-func (l *logger) all(notes, warnings []string) {
-	for _, note := range notes {
-		l.message(note, false)
-	}
-	for _, warning := range warnings {
-		l.message(warning, true)
+		l.write(slog.LevelWarn, text)
+	} else {
+		l.write(slog.LevelInfo, text)
 	}
 }
 
@@ -76,12 +62,6 @@ func (l *logger) failure(text string) {
 	l.lock.Lock()
 	defer l.lock.Unlock()
 	l.write(slog.LevelError, text)
-}
-
-func (l *logger) history() (notes, warnings []string) {
-	l.lock.Lock()
-	defer l.lock.Unlock()
-	return slices.Clone(l.notes), slices.Clone(l.warnings)
 }
 
 // progress draws a bar on a terminal, and elsewhere logs a line for each tenth.

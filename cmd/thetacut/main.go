@@ -4,6 +4,7 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"os"
 	"os/signal"
 	"sync/atomic"
@@ -13,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/thetacut/thetacut/certificate"
-	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/pipeline"
 )
 
 // The exit codes, besides 0 and 128 plus a signal's number.
@@ -25,6 +26,13 @@ const (
 )
 
 var errNotOptimal = errors.New("--require-optimal was not met")
+
+// usageError is a wrong use of the flags.
+type usageError struct{ error }
+
+func (e usageError) Unwrap() []error { return []error{e.error, pipeline.ErrUsage} }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
 func main() { os.Exit(run(os.Args[1:])) }
 
@@ -42,11 +50,11 @@ func run(args []string) int {
 		return 0
 	}
 	code := exitCode(err)
-	if !a.started && code == exitMachine { // cobra could not parse the command line
+	if a.command == nil && code == exitMachine { // cobra could not parse the command line
 		code = exitUsage
-		err = errs.Usage("%w; see `%s --help`", err, command.CommandPath())
+		err = usagef("%w; see `%s --help`", err, command.CommandPath())
 	}
-	a.log.failure(err.Error())
+	a.log.failure(a.reword(err.Error()))
 	return code
 }
 
@@ -54,9 +62,9 @@ func exitCode(err error) int {
 	switch {
 	case errors.Is(err, errNotOptimal), errors.Is(err, certificate.ErrFault):
 		return exitUnproven
-	case errors.Is(err, errs.ErrUsage):
+	case errors.Is(err, pipeline.ErrUsage):
 		return exitUsage
-	case errors.Is(err, errs.ErrData):
+	case errors.Is(err, pipeline.ErrData):
 		return exitData
 	}
 	return exitMachine
@@ -91,12 +99,9 @@ func (a *app) rootCommand() *cobra.Command {
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return a.start(command) },
 	}
 	root.SetVersionTemplate("thetacut {{.Version}}\n")
-	a.addCommonFlags(root)
+	a.declareCommonFlags(root)
 	cobra.EnableCommandSorting = false
-	root.AddCommand(a.evaluateCommand(), a.trainCommand(), a.predictCommand(), a.fitCommand(), a.verifyCommand(),
+	root.AddCommand(a.evaluateCommand(), a.trainCommand(), a.predictCommand(), a.fitCommand(), verifyCommand(),
 		a.simulateCommand(), a.convertCommand(), a.mergeCommand(), a.versionCommand())
-	for _, command := range root.Commands() {
-		command.Flags().SortFlags = false
-	}
 	return root
 }

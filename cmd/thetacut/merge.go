@@ -1,13 +1,7 @@
 package main
 
 import (
-	"cmp"
-	"path/filepath"
-
 	"github.com/spf13/cobra"
-
-	"github.com/thetacut/thetacut/internal/results"
-	"github.com/thetacut/thetacut/pipeline"
 )
 
 func (a *app) mergeCommand() *cobra.Command {
@@ -17,26 +11,14 @@ func (a *app) mergeCommand() *cobra.Command {
 		Example: "  thetacut merge shard-1 shard-2 -o out",
 		Args:    cobra.MinimumNArgs(1),
 		RunE: func(c *cobra.Command, dirs []string) error {
-			if err := a.claim(c.Context(), dirs...); err != nil {
-				return err
-			}
-			defer a.target.Close()
-			whole, err := results.Merge(dirs)
+			output, err := a.claim(c.Context(), dirs...)
 			if err != nil {
 				return err
 			}
-			for _, dir := range dirs {
-				a.recordInput("shard", filepath.Clean(dir), "")
-			}
-			if a.page, a.page.Shard = whole.Run, ""; !a.changed("format") {
-				a.format = cmp.Or(whole.Format, a.format)
-			}
-			if whole.Evaluation != nil {
-				return a.publishEvaluation(whole.Evaluation, nil, pipeline.Work{})
-			}
-			return a.publishNetwork(whole.Network, nil, nil, func(folder *results.Folder) { folder.Network(whole.Network, whole.Dir) })
+			defer output.Close()
+			return output.Merge(dirs...)
 		},
 	}
-	a.addOutputFlag(command)
+	a.declareOutput(a.flagsOf(command))
 	return command
 }

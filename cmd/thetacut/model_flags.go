@@ -2,186 +2,198 @@ package main
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"math"
 	"slices"
 	"strconv"
 
-	"github.com/spf13/cobra"
-
-	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/input"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/store"
+	"github.com/thetacut/thetacut/table"
 )
 
 // modelFlags are those that evaluate, train and fit share.
 type modelFlags struct {
 	tableFlags
 	pipeline.Options
-	keepGenes, constraints, graph, start, tuningTable, nodes string
-	bigM                                                     []string
-	ebicWeight                                               float64
-	requireOptimal                                           bool
+	bigM            []string
+	start           *flag
+	requireOptimal  bool
+	geneAnnotations *table.Sheet
 }
 
-func (f *modelFlags) add(a *app, command *cobra.Command) {
-	a.addOutputFlag(command)
-	f.tableFlags.add(command)
-	flags, o := command.Flags(), &f.Options
-	flags.Float64Var(&o.MinCount, "min-count", 0, "drop the genes that reach `N` in fewer than a tenth of the samples")
-	flags.StringVar((*string)(&o.Transform), "transform", "none", "none, log2, log-cpm or rank")
-	flags.StringSliceVar(&o.Adjust, "adjust", nil, "`columns` with covariates or batches to regress out")
-	flags.IntVar(&o.Genes, "genes", 0, "keep `N` genes: by p-value with labels (default 113), else by variance (default all)")
-	flags.StringVar(&f.keepGenes, "keep-genes", "", "`file` of genes that survive screening")
-	flags.StringVar((*string)(&o.Test), "ttest", "welch", "welch or student")
-	flags.StringVar(&o.Group, "group", "", "`column` whose samples stay together in splits, folds and subsamples")
-
-	flags.StringSliceVar(&o.Estimators, "estimator", []string{pipeline.L0}, "`names`: l0, diagonal, glasso, mb, mb-and, adaptive, scad or clime")
-	flags.IntSliceVar(&o.Edges, "edges", nil, "the edge budget `K`, or a grid K,K,... (default: tuned)")
-	flags.StringVar((*string)(&o.Regularizer.Kind), "regularizer", "ridge", "ridge, big-m or none")
-	flags.Float64SliceVar(&o.Values, "gamma", nil, "the ridge's `G`, or a grid; larger is weaker (default: tuned)")
-	flags.StringSliceVar(&f.bigM, "big-m", nil, "the bound `M` on every entry, a grid, or auto (default: tuned)")
-	flags.BoolVar(&o.Regularizer.FreeDiagonal, "free-diagonal", false, "leave the diagonal unregularized")
-	flags.Float64SliceVar(&o.Penalties, "penalty", nil, "a baseline's `lambda`, or a grid (default: tuned)")
-	flags.StringVar((*string)(&o.Select), "select", "auto", "how to tune: auto, ebic, holdout or cv")
-	flags.StringVar(&f.tuningTable, "tuning-table", "", "`table` of other samples to tune on")
-	flags.IntVar(&o.Folds, "folds", 5, "folds of cross-validation")
-	flags.Float64Var(&f.ebicWeight, "ebic-weight", 0.5, "weight of EBIC's term in log p; 0 is the ordinary BIC")
-	flags.StringVar(&f.constraints, "constraints", "", "JSON `file` of structural rules")
-	flags.StringVar(&f.graph, "graph", "", "fit exactly the edges in this `file`")
-
-	flags.StringVar((*string)(&o.Solver.Method), "method", "branch", "how to prove: branch or cutting-plane")
-	flags.StringVar(&f.start, "start", "", "the proof's first graph, in place of the search's: an edge `file`, glasso or mb")
-	flags.StringVar(&o.Solver.FitMethod, "fit-method", "auto", "how to fit the final graph: auto, rows, newton, cd-primal, cd-dual, bcd-primal, bcd-dual or lbfgs")
-	flags.Float64Var(&o.Solver.Gap, "gap", 1e-4, "stop at this relative gap")
-	flags.IntVar(&o.Solver.NodeLimit, "node-limit", 0, "stop the proof after `N` nodes (default: a modest limit on work)")
-	flags.DurationVar(&o.Solver.TimeLimit, "time-limit", 0, "stop each proof after this long, such as 30s; lifts the limit on work")
-	flags.BoolVar(&o.Solver.NoCertificate, "no-certificate", false, "skip the lower bound")
-	flags.BoolVar(&f.requireOptimal, "require-optimal", false, "exit with 3 unless the gap closed")
-
-	flags.Lookup("gamma").DefValue, flags.Lookup("penalty").DefValue = "", "" // or the help would show "[]"
-
-	offer(command, "transform", "none", "log2", "log-cpm", "rank")
-	offer(command, "ttest", "welch", "student")
-	offer(command, "estimator", append(precision.Baselines(), pipeline.L0)...)
-	offer(command, "regularizer", "ridge", "big-m", "none")
-	offer(command, "select", "auto", "ebic", "holdout", "cv")
-	offer(command, "method", "branch", "cutting-plane")
-	offer(command, "fit-method", precision.FitMethods()...)
+func (f *modelFlags) declare(s *flagSet) {
+	f.tableFlags.declare(s)
+	f.declarePreparation(s)
+	f.declareEstimator(s)
+	f.declareProof(s)
 }
 
-func (f *modelFlags) addNodesFlag(command *cobra.Command) {
-	command.Flags().StringVar(&f.nodes, "nodes", "", "`table` of gene annotations by which the report colours the network")
+func (f *modelFlags) declarePreparation(s *flagSet) {
+	s.number(&f.MinCount, "min-count", 0, "drop the genes that reach `N` in fewer than a tenth of the samples").
+		sets("Options.MinCount").needsSamples()
+	choice(s, &f.Transform, "transform", screen.None, "CHOICES", screen.None, screen.Log2, screen.LogCPM, screen.Rank).
+		sets("Options.Transform").needsSamples()
+	s.texts(&f.Adjust, "adjust", nil, "`columns` with covariates or batches to regress out").sets("Options.Adjust").needsSamples()
+	s.count(&f.Genes, "genes", 0, fmt.Sprintf("keep `N` genes: by p-value with labels (default %d), else by variance (default all)", pipeline.DefaultGenes)).
+		sets("Options.Genes").needsSamples().aboveZero()
+	file(s, &f.KeepGenes, "keep-genes", store.ReadGenes, "`file` of genes that survive screening").sets("Options.KeepGenes")
+	choice(s, &f.Test, "ttest", screen.Welch, "CHOICES", screen.Welch, screen.Student)
+	s.text(&f.Group, "group", "", "`column` whose samples stay together in splits, folds and subsamples").needsSamples()
 }
 
-// check completes the options from the flags alone, so that a wrong flag is reported before anything is read.
-func (f *modelFlags) check(a *app) (err error) {
-	o := &f.Options
-	o.Label, o.Positive, o.Missing, o.EBICWeight = f.label, f.positive, pipeline.Missing(f.missing), &f.ebicWeight
-	o.Seed, o.Threads, o.Work.OnLog = a.seed, a.threads, a.log.message
-	if o.Where, _, err = f.conditions(); err != nil {
+func (f *modelFlags) declareEstimator(s *flagSet) {
+	s.texts(&f.Estimators, "estimator", []string{pipeline.L0}, "").offering("`names`: CHOICES", pipeline.Estimators()).sets("Options.Estimators")
+	s.counts(&f.Edges, "edges", "the edge budget `K`, or a grid K,K,... (default: tuned)").sets("Options.Edges")
+	choice(s, &f.Regularizer.Kind, "regularizer", precision.Ridge, "CHOICES", precision.Ridge, precision.BigM, precision.None).
+		sets("Options.Regularizer")
+	s.numbers(&f.Values, "gamma", "the ridge's `G`, or a grid; larger is weaker (default: tuned)").sets("Options.Values")
+	s.texts(&f.bigM, "big-m", nil, "the bound `M` on every entry, a grid, or auto (default: tuned)").sets("Options.Values")
+	s.boolean(&f.Regularizer.FreeDiagonal, "free-diagonal", "leave the diagonal unregularized")
+	s.numbers(&f.Penalties, "penalty", "a baseline's `lambda`, or a grid (default: tuned)").sets("Options.Penalties")
+	choice(s, &f.Select, "select", pipeline.SelectAuto, "how to tune: CHOICES",
+		pipeline.SelectAuto, pipeline.SelectEBIC, pipeline.SelectHoldout, pipeline.SelectCV).sets("Options.Select")
+	s.secondTable(&f.TuningData, "tuning-table", "`table` of other samples to tune on").sets("Options.TuningData").needsSamples()
+	s.count(&f.Folds, "folds", pipeline.DefaultFolds, "folds of cross-validation").sets("Options.Folds").aboveZero()
+	f.EBICWeight = new(float64)
+	s.number(f.EBICWeight, "ebic-weight", precision.DefaultEBICWeight, "weight of EBIC's term in log p; 0 is the ordinary BIC").
+		sets("Options.EBICWeight")
+	file(s, &f.Constraints, "constraints", store.ReadConstraints, "JSON `file` of structural rules").sets("Options.Constraints")
+	file(s, &f.Graph, "graph", store.ReadEdges, "fit exactly the edges in this `file`").sets("Options.Graph")
+}
+
+func (f *modelFlags) declareProof(s *flagSet) {
+	solver := &f.Solver
+	choice(s, &solver.Method, "method", precision.Branch, "how to prove: CHOICES", precision.Branch, precision.CuttingPlane)
+	f.start = file(s, &f.StartGraph, "start", store.ReadEdges, "the proof's first graph, in place of the search's: an edge `file`, glasso or mb").
+		sets("Options.StartGraph")
+	f.start.path = func() string {
+		if f.startsFromBaseline() {
+			return ""
+		}
+		return f.start.Value.String()
+	}
+	choice(s, &solver.FitMethod, "fit-method", "auto", "how to fit the final graph: CHOICES", precision.FitMethods()...)
+	s.number(&solver.Gap, "gap", precision.DefaultGap, "stop at this relative gap")
+	s.count(&solver.NodeLimit, "node-limit", 0, "stop the proof after `N` nodes (default: a modest limit on work)").aboveZero()
+	s.duration(&solver.TimeLimit, "time-limit", "stop each proof after this long, such as 30s; lifts the limit on work").
+		sets("Options.Solver.TimeLimit").aboveZero()
+	s.boolean(&solver.NoCertificate, "no-certificate", "skip the lower bound")
+	s.boolean(&f.requireOptimal, "require-optimal", "exit with 3 unless the gap closed").isCosmetic()
+}
+
+func (f *modelFlags) declareNodes(s *flagSet) {
+	file(s, &f.geneAnnotations, "nodes", store.ReadSheet, "`table` of gene annotations by which the report colours the network")
+}
+
+func (f *modelFlags) startsFromBaseline() bool {
+	return slices.Contains(precision.Baselines(), f.start.Value.String())
+}
+
+// parse completes the options from the flags alone, so that a wrong flag is reported before anything is read.
+func (f *modelFlags) parse(a *app) (err error) {
+	f.Where, err = f.tableFlags.parse()
+	if err != nil {
 		return err
 	}
-	if o.Solver.Gap == 0 {
-		o.Solver.Gap = math.SmallestNonzeroFloat64 // 0 would ask for the default
+	f.Label = f.label
+	f.Positive = f.positive
+	f.Missing = f.missing
+	f.Seed = a.seed
+	f.Threads = a.threads
+	f.Work.OnLog = a.run.Log
+	if f.Solver.Gap == 0 {
+		f.Solver.Gap = math.SmallestNonzeroFloat64 // 0 would ask for the default
 	}
-	if slices.Contains(precision.Baselines(), f.start) {
-		o.StartFrom, f.start = f.start, ""
-		a.loaded = append(a.loaded, o.StartFrom)
+	if f.startsFromBaseline() {
+		f.StartFrom = f.start.Value.String()
 	}
-	if o.Solver.Method == precision.CuttingPlane && o.Solver.TimeLimit == 0 && o.Solver.NodeLimit == 0 {
-		a.log.message("the cutting-plane method may take a minute before it stops; --time-limit sets another limit", false)
-	}
-	// The options read a zero as "the default", which is not what it says on a command line.
-	for _, name := range []string{"genes", "folds", "splits", "test-fraction", "node-limit", "time-limit", "stability"} {
-		if flag := a.command.Flags().Lookup(name); flag != nil && flag.Changed && (flag.Value.String() == "0" || flag.Value.String() == "0s") {
-			return errs.Usage("--%s must be above 0", name)
-		}
+	if f.Solver.Method == precision.CuttingPlane && f.Solver.TimeLimit == 0 && f.Solver.NodeLimit == 0 {
+		a.run.Log("the cutting-plane method may take a minute before it stops; --time-limit sets another limit", false)
 	}
 	switch {
-	case f.requireOptimal && (o.Solver.NoCertificate || !slices.Contains(o.Estimators, pipeline.L0)):
-		return errs.Usage("--require-optimal needs a certificate, so the estimator l0 and no --no-certificate")
-	case len(o.Estimators) > 1 && a.command.Name() != "evaluate":
-		return errs.Usage("only evaluate takes several estimators")
-	case f.graph != "" && len(o.Edges) > 0:
-		return errs.Usage("--graph fixes the edges, so leave out --edges")
-	case !(f.ebicWeight >= 0 && f.ebicWeight <= 100):
-		return errs.Usage("--ebic-weight must lie between 0 and 100")
+	case f.requireOptimal && (f.Solver.NoCertificate || !slices.Contains(f.Estimators, pipeline.L0)):
+		return usagef("--require-optimal needs a certificate, so the estimator l0 and no --no-certificate")
+	case len(f.Estimators) > 1 && a.command.Name() != "evaluate":
+		return usagef("only evaluate takes several estimators")
 	}
-	return cmp.Or(f.readRegularizer(a), o.Validate())
+	if err := f.parseRegularizer(a.changed("regularizer")); err != nil {
+		return err
+	}
+	unread := f.Options
+	if a.flags().namesFile("graph") {
+		unread.Graph = [][2]string{}
+	}
+	return unread.Validate()
 }
 
-func (f *modelFlags) readRegularizer(a *app) error {
-	r := &f.Regularizer
-	implied := map[bool]precision.Kind{false: precision.Ridge, true: precision.BigM}[f.bigM != nil]
+func (f *modelFlags) parseRegularizer(kindIsGiven bool) error {
+	implied := precision.Ridge
+	if f.bigM != nil {
+		implied = precision.BigM
+	}
 	switch {
 	case f.Values == nil && f.bigM == nil:
 		return nil
 	case f.Values != nil && f.bigM != nil:
-		return errs.Usage("--gamma and --big-m belong to different regularizers: give one")
-	case a.changed("regularizer") && r.Kind != implied:
-		return errs.Usage("--gamma implies the ridge and --big-m implies big-m, but --regularizer is %s", r.Kind)
+		return usagef("--gamma and --big-m belong to different regularizers: give one")
+	case kindIsGiven && f.Regularizer.Kind != implied:
+		return usagef("--gamma implies the ridge and --big-m implies big-m, but --regularizer is %s", f.Regularizer.Kind)
 	}
-	if r.Kind, r.Auto = implied, slices.Equal(f.bigM, []string{"auto"}); r.Auto {
+	f.Regularizer.Kind = implied
+	f.Regularizer.Auto = slices.Equal(f.bigM, []string{"auto"})
+	if f.Regularizer.Auto {
 		return nil
 	}
 	for _, text := range f.bigM {
 		value, err := strconv.ParseFloat(text, 64)
 		if err != nil {
-			return errs.Usage("--big-m takes numbers, or the one word auto, not %q", text)
+			return usagef("--big-m takes numbers, or the one word auto, not %q", text)
 		}
 		f.Values = append(f.Values, value)
 	}
 	return nil
 }
 
-// readFiles reads every input but the main table, and returns how to read that.
-func (f *modelFlags) readFiles(a *app) (read input.Options, err error) {
-	o := &f.Options
-	_, columns, _ := f.conditions()
-	if read, err = a.readOptions(&f.tableFlags, slices.Concat(columns, o.Adjust, []string{o.Group, o.SplitColumn})...); err != nil {
-		return read, err
+// begin checks the flags, takes the output path and reads the files that the flags name. The caller closes the output.
+func (f *modelFlags) begin(ctx context.Context, a *app, tablePath string) (*store.Output, error) {
+	if err := f.parse(a); err != nil {
+		return nil, err
 	}
-	var errs [6]error
-	o.GeneMap, errs[0] = load(a, "gene-map", f.geneMap, input.ReadGeneMap)
-	o.KeepGenes, errs[1] = load(a, "keep-genes", f.keepGenes, input.ReadNames)
-	o.Graph, errs[2] = load(a, "graph", f.graph, readEdges)
-	o.StartGraph, errs[3] = load(a, "start", f.start, readEdges)
-	o.Constraints, errs[4] = load(a, "constraints", f.constraints, func(path string) (c pipeline.Constraints, err error) {
-		err = input.ReadJSON(path, &c)
-		return c, err
-	})
-	a.page.Nodes, errs[5] = load(a, "nodes", f.nodes, input.ReadSheet)
-	return read, cmp.Or(errs[:]...)
+	output, err := a.claim(ctx, tablePath)
+	if err != nil {
+		return nil, err
+	}
+	if err := a.flags().readFiles(a.run); err != nil {
+		output.Close()
+		return nil, err
+	}
+	f.GeneMap = f.geneMap
+	output.GeneAnnotations = f.geneAnnotations
+	return output, nil
 }
 
-// readEdges tells an empty list, which is a graph, from no list.
-func readEdges(path string) ([][2]string, error) {
-	edges, err := input.ReadEdges(path)
-	return append([][2]string{}, edges...), err
-}
-
-// readData reads every input.
-func (f *modelFlags) readData(a *app, path string) (*pipeline.Data, input.Options, error) {
-	read, err := f.readFiles(a)
+// readTables reads the main table, and any for tuning or testing.
+func (f *modelFlags) readTables(a *app, path string) (pipeline.Data, error) {
+	options := f.readOptions(f.Options)
+	data, err := a.run.ReadTable(store.RoleTable, path, options)
 	if err != nil {
-		return nil, read, err
-	}
-	data, err := a.readTable("table", path, read)
-	if err == nil {
-		f.TuningData, err = a.readTable("tuning-table", f.tuningTable, read)
-	}
-	if err != nil {
-		return nil, read, err
+		return data, err
 	}
 	genes := len(data.Table.Genes)
 	if f.Genes > 0 || f.label != "" || a.command.Name() != "fit" {
-		genes = min(genes, cmp.Or(f.Genes, 113))
+		genes = min(genes, cmp.Or(f.Genes, pipeline.DefaultGenes))
 	}
-	paceCollector(24*float64(len(data.Table.Values)) + 16*float64(genes)*float64(genes))
-	return data, read, nil
+	paceCollector(liveBytes(len(data.Table.Values), genes))
+	return data, a.flags().readTables(a.run, options)
 }
 
-func (f *modelFlags) naming(err error, path string) error {
-	return naming(err, path, f.samples, f.constraints, f.graph, f.keepGenes, f.start)
+func (f *modelFlags) checkOptimal(fitted pipeline.Fitted, where string) error {
+	if f.requireOptimal && fitted.Status != precision.Optimal {
+		return fmt.Errorf("%w%s: %s", errNotOptimal, where, fitted.Reason)
+	}
+	return nil
 }

@@ -1,12 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/internal/results"
 	"github.com/thetacut/thetacut/pipeline"
 )
 
@@ -19,30 +17,26 @@ func (a *app) trainCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 		RunE:    func(c *cobra.Command, args []string) error { return a.train(c.Context(), args[0], &f) },
 	}
-	f.add(a, command)
-	f.addNodesFlag(command)
+	s := a.flagsOf(command)
+	a.declareOutput(s)
+	f.declare(s)
+	f.declareNodes(s)
 	return command
 }
 
 func (a *app) train(ctx context.Context, path string, f *modelFlags) error {
-	if err := f.check(a); err != nil {
-		return err
-	}
-	if err := a.claim(ctx, path); err != nil {
-		return err
-	}
-	defer a.target.Close()
-	data, _, err := f.readData(a, path)
+	output, err := f.begin(ctx, a, path)
 	if err != nil {
 		return err
 	}
-	if err := a.target.ClearPartial(); err != nil {
+	defer output.Close()
+	data, err := f.readTables(a, path)
+	if err != nil {
 		return err
 	}
-	trained, err := pipeline.Train(ctx, *data, f.Options)
-	if err = f.naming(err, path); trained == nil {
+	trained, jobErr := pipeline.Train(ctx, data, f.Options)
+	if err := output.SaveModel(trained, jobErr); err != nil {
 		return err
 	}
-	return cmp.Or(a.publishNetwork(trained.Network, trained.Model, err, func(folder *results.Folder) { folder.Trained(trained) }),
-		f.checkOptimal(trained.Network))
+	return f.checkOptimal(trained.Network.Fitted, "")
 }

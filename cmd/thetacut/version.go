@@ -4,15 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"runtime"
 	"runtime/debug"
 	"slices"
 
 	"github.com/spf13/cobra"
 
-	"github.com/thetacut/thetacut/cgo/highs"
-	"github.com/thetacut/thetacut/cgo/lapack"
-	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/store"
 )
 
 // version is set by the Makefile.
@@ -25,12 +22,6 @@ func versionText() string {
 	return cmp.Or(version, "unknown")
 }
 
-func libraries() map[string]string {
-	name, _ := kernels.Name()
-	return map[string]string{"kernels": name, "openblas": lapack.Version(), "highs": highs.Version(),
-		"go": fmt.Sprintf("%s %s/%s", runtime.Version(), runtime.GOOS, runtime.GOARCH)}
-}
-
 func (a *app) versionCommand() *cobra.Command {
 	var verbose bool
 	command := &cobra.Command{
@@ -39,15 +30,16 @@ func (a *app) versionCommand() *cobra.Command {
 		Example: "  thetacut version --verbose",
 		Args:    cobra.NoArgs,
 		Run: func(*cobra.Command, []string) {
-			text := "thetacut " + versionText() + "\n"
-			for _, name := range slices.Sorted(maps.Keys(a.record.Libraries)) {
-				if verbose {
-					text += fmt.Sprintf("%s: %s\n", name, a.record.Libraries[name])
-				}
+			say("thetacut " + versionText() + "\n")
+			if !verbose {
+				return
 			}
-			a.summarize(text)
+			libraries, _ := store.Libraries() // start has reported any error
+			for _, name := range slices.Sorted(maps.Keys(libraries)) {
+				say(fmt.Sprintf("%s: %s\n", name, libraries[name]))
+			}
 		},
 	}
-	command.Flags().BoolVar(&verbose, "verbose", false, "also name the kernels and libraries in use")
+	a.flagsOf(command).boolean(&verbose, "verbose", "also name the kernels and libraries in use")
 	return command
 }

@@ -16,6 +16,7 @@ type columnPlan struct {
 	*wide
 	genes, annotations []int
 	geneNames          []string
+	repeated           []string
 	// samples counts those in earlier blocks.
 	samples int
 }
@@ -60,6 +61,7 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	r.Table.Genes = p.geneNames
 	r.warnAboutGenes(pick(header, p.genes))
 	r.markRepeats(pick(header, p.genes), header)
+	p.repeated = r.Table.Repeated
 	w.warnAboutText(r, p.annotations)
 	if w.id < 0 {
 		r.note("no column names the samples, so they are numbered from 1")
@@ -99,7 +101,7 @@ func (p *columnPlan) fill(r *Result) error {
 		return err
 	}
 	n := len(rows)
-	t := &table.Table{Samples: samples, Genes: p.geneNames, Values: make([]float64, n*len(p.genes))}
+	t := &table.Table{Samples: samples, Genes: p.geneNames, Values: make([]float64, n*len(p.genes)), Repeated: p.repeated}
 	// The first bad cell is the one that a reader of the file meets first.
 	badSample, badGene := n, 0
 	for g, i := range p.genes {
@@ -114,7 +116,7 @@ func (p *columnPlan) fill(r *Result) error {
 	if badSample < n {
 		return p.columns[p.genes[badGene]].complain(p.grid, rows[badSample], t.Genes[badGene], samples[badSample])
 	}
-	r.Table, r.GenesIn = t, GenesInColumns
+	r.Table, r.GenesIn = t, table.GenesInColumns
 	for _, i := range p.annotations {
 		r.annotate(p.columns[i].Name, Labels(p.columns[i].Column, rows))
 	}

@@ -12,7 +12,7 @@ import (
 
 // genesFromRows makes the table of a grid whose columns are samples.
 func (w *wide) genesFromRows() (*Result, error) {
-	r := &Result{Table: &table.Table{}, GenesIn: GenesInRows}
+	r := &Result{Table: &table.Table{}, GenesIn: table.GenesInRows}
 	samples, err := w.sampleColumns(r)
 	if err != nil {
 		return nil, err

@@ -10,31 +10,11 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// Orientation tells which way a table lies.
-type Orientation int
-
-// The orientations. A long table counts as having genes in rows.
-const (
-	Undecided Orientation = iota
-	GenesInRows
-	GenesInColumns
-)
-
-func (o Orientation) String() string {
-	switch o {
-	case GenesInRows:
-		return "genes in rows"
-	case GenesInColumns:
-		return "genes in columns"
-	}
-	return "undecided"
-}
-
 // Options hold what the user and the format say about a grid.
 type Options struct {
-	GenesIn Orientation
+	GenesIn table.Orientation
 	// Presumed is the orientation when nothing decides it.
-	Presumed Orientation
+	Presumed table.Orientation
 	// Sheet's IDs help to decide the orientation.
 	Sheet *table.Sheet
 	// Annotations name columns or rows that describe samples, even if they hold numbers.
@@ -48,16 +28,27 @@ type Options struct {
 	ExpectComma bool
 }
 
+// OptionsFrom takes over what the user knows.
+func OptionsFrom(o table.ReadOptions) Options {
+	return Options{GenesIn: o.GenesIn, Sheet: o.Sheet, Annotations: o.Annotations, AllowMissing: o.AllowMissing}
+}
+
 // Result is a table with what else its grid held.
 type Result struct {
 	Table *table.Table
 	// Sheet holds the annotations of the table's samples, or is nil.
 	Sheet           *table.Sheet
-	GenesIn         Orientation
+	GenesIn         table.Orientation
 	Long            bool
 	Notes, Warnings []string
-	// Repeated lists the table's genes whose name stands more than once in the file.
-	Repeated []string
+}
+
+// Loaded returns the result as a reader hands it on.
+func (r *Result) Loaded(format string) *table.Loaded {
+	if r.Long {
+		format += ", long"
+	}
+	return &table.Loaded{Table: r.Table, Annotations: r.Sheet, Format: format, GenesIn: r.GenesIn, Notes: r.Notes, Warnings: r.Warnings}
 }
 
 func (r *Result) note(format string, args ...any) {
@@ -95,7 +86,7 @@ func Read(source grid.Source, o Options) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if w.genesIn == GenesInRows {
+	if w.genesIn == table.GenesInRows {
 		return w.genesFromRows()
 	}
 	return w.genesFromColumns(distinct(grid.Names(g.Fields())), grid.Sequence(len(g.Columns)))

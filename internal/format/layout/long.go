@@ -209,7 +209,7 @@ func (p *pivot) finish() (*Result, error) {
 		}
 		t.Values[g*n+s] = v
 	}
-	r := &Result{Table: t, GenesIn: GenesInRows, Long: true}
+	r := &Result{Table: t, GenesIn: table.GenesInRows, Long: true}
 	r.note("read a long table, with samples in %q, genes in %q and values in %q",
 		p.fields[p.sample].Name, p.fields[p.gene].Name, p.fields[p.value].Name)
 	r.warnAboutGenes(t.Genes)

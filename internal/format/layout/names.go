@@ -45,7 +45,7 @@ func (r *Result) markRepeats(original, all []string) {
 	}
 	for i, name := range original {
 		if uses[name] > 1 {
-			r.Repeated = append(r.Repeated, r.Table.Genes[i])
+			r.Table.Repeated = append(r.Table.Repeated, r.Table.Genes[i])
 		}
 	}
 }

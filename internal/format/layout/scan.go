@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table"
 )
 
 // Scan passes the samples of a source to visit in batches with the same genes. Only the first has notes.
@@ -29,7 +30,7 @@ func Scan(source grid.Source, o Options, visit func(*Result) error) error {
 			}
 			// The first block may be too little to go by, so only the whole table can be refused.
 			w, err := newWide(g, o)
-			if whole = err != nil || w.genesIn != GenesInColumns; whole {
+			if whole = err != nil || w.genesIn != table.GenesInColumns; whole {
 				return grid.ErrStop
 			}
 			if plan, r, err = w.planColumns(pick(names, columns)); err != nil {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/table"
 )
 
 // wide is a grid with samples along one side and genes along the other.
@@ -23,7 +24,7 @@ type wide struct {
 	counter bool
 	// numeric tells which columns hold values, to judge by their cells.
 	numeric []bool
-	genesIn Orientation
+	genesIn table.Orientation
 }
 
 func newWide(g *grid.Grid, o Options) (*wide, error) {
@@ -55,7 +56,7 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 	}
 	// A column with repeats holds classes, not sample IDs, unless its name or a sheet calls for IDs.
 	mayBeLabels := slices.Contains(o.Annotations, a.corner) || grid.RoleOf(a.corner) == grid.NoRole && o.Sheet == nil
-	if w.genesIn == GenesInColumns && w.id >= 0 && mayBeLabels && hasRepeats(a.rows) {
+	if w.genesIn == table.GenesInColumns && w.id >= 0 && mayBeLabels && hasRepeats(a.rows) {
 		w.id = slices.IndexFunc(w.columns, w.couldBeIDs)
 	}
 	return w, nil

@@ -1,0 +1,62 @@
+package certificate
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// Report says what a certificate claims, and what the verifier recomputed to confirm it.
+type Report struct {
+	// Status is "optimal", "limit" or "uncertified".
+	Status string
+	// Edges is the number of edges, and Objective their objective as recomputed.
+	Edges     int
+	Objective float64
+	// LowerBound is the bound that is claimed and holds. It and RelativeGap are NaN for an uncertified result.
+	LowerBound, RelativeGap float64
+	// Tolerance is the relative gap that counts as optimal.
+	Tolerance float64
+	// Scope says which graphs the bound covers.
+	Scope string
+
+	// Points, BaseMatrices and Leaves count the dual points, the matrices of dual completions and a tree's leaves.
+	Points, BaseMatrices, Leaves int
+	// Masters counts the master problems that HiGHS solved again.
+	Masters int
+	// Forests and Blocks say that the bound by forests was recomputed, or the search over blocks repeated.
+	Forests, Blocks bool
+}
+
+func (c *verifier) scope() string {
+	switch {
+	case c.Rules.Only != nil:
+		return "the given graph"
+	case c.Rules.Constrain():
+		return fmt.Sprintf("every graph of at most %d edges that obeys the certificate's rules", c.K)
+	}
+	return fmt.Sprintf("every graph of at most %d edges", c.K)
+}
+
+// String tells what was checked, a sentence or two to a line.
+func (r Report) String() string {
+	var text strings.Builder
+	line := func(applies bool, sentence string) {
+		if applies {
+			text.WriteString(sentence + "\n")
+		}
+	}
+	certified := r.Status != proof.Uncertified
+	line(true, fmt.Sprintf("The %d edges obey the budget and the rules, and give the objective %.10g.", r.Edges, r.Objective))
+	line(!certified, "The result is uncertified, so there is no lower bound to check.")
+	line(certified, fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.",
+		r.LowerBound, r.Scope, r.RelativeGap, r.Tolerance))
+	line(r.Points > 0, fmt.Sprintf("Dual points recomputed: %d.", r.Points))
+	line(r.BaseMatrices > 0, fmt.Sprintf("Repair matrices rechecked: %d.", r.BaseMatrices))
+	line(r.Leaves > 0, fmt.Sprintf("Leaves, which cover every graph: %d.", r.Leaves))
+	line(r.Forests, "No allowed graph has a cycle, so the gains of single edges add up. They were recomputed.")
+	line(r.Blocks, "The verifier's own search over 2-connected blocks listed every graph that could be better.")
+	line(r.Masters > 0, "Part of it rests on HiGHS: the cuts were recomputed from their dual points, and HiGHS solved their master problem again.")
+	return text.String()
+}

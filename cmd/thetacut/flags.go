@@ -1,0 +1,272 @@
+package main
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store"
+	"github.com/thetacut/thetacut/table"
+)
+
+// flag is everything that the program knows about one flag. Each is declared once, by a method of flagSet
+// followed by the methods here. The checks, the inputs, the fingerprint and the wording of errors all go by it.
+type flag struct {
+	*pflag.Flag
+	command *cobra.Command
+	// options are what the library's messages call it.
+	options []string
+	// cosmetic says that it does not shape the result.
+	cosmetic bool
+	// positive says that 0 is wrong, where the library would take it for the default.
+	positive    bool
+	needSamples bool
+	// path returns the input file that it names, or "". It is nil for a flag that names none.
+	path func() string
+	// read, or readTable for an expression table, puts that file's content in place.
+	read      func(*store.Run) error
+	readTable func(*store.Run, table.ReadOptions) error
+}
+
+// flagSet declares the flags of one command.
+type flagSet struct {
+	command  *cobra.Command
+	flags    *pflag.FlagSet
+	declared []*flag
+}
+
+func (s *flagSet) declare(name string) *flag {
+	f := &flag{Flag: s.flags.Lookup(name), command: s.command}
+	s.declared = append(s.declared, f)
+	return f
+}
+
+func (s *flagSet) text(into *string, name, fallback, help string) *flag {
+	s.flags.StringVar(into, name, fallback, help)
+	return s.declare(name)
+}
+
+func (s *flagSet) boolean(into *bool, name, help string) *flag {
+	s.flags.BoolVar(into, name, false, help)
+	return s.declare(name)
+}
+
+func (s *flagSet) count(into *int, name string, fallback int, help string) *flag {
+	s.flags.IntVar(into, name, fallback, help)
+	return s.declare(name)
+}
+
+func (s *flagSet) seed(into *uint64, name string, fallback uint64, help string) *flag {
+	s.flags.Uint64Var(into, name, fallback, help)
+	return s.declare(name)
+}
+
+func (s *flagSet) number(into *float64, name string, fallback float64, help string) *flag {
+	s.flags.Float64Var(into, name, fallback, help)
+	return s.declare(name)
+}
+
+func (s *flagSet) duration(into *time.Duration, name, help string) *flag {
+	s.flags.DurationVar(into, name, 0, help)
+	return s.declare(name)
+}
+
+// texts takes a list with commas.
+func (s *flagSet) texts(into *[]string, name string, fallback []string, help string) *flag {
+	s.flags.StringSliceVar(into, name, fallback, help)
+	return s.declare(name)
+}
+
+// repeated takes one value each time that it is given, commas and all.
+func (s *flagSet) repeated(into *[]string, name, help string) *flag {
+	s.flags.StringArrayVar(into, name, nil, help)
+	return s.declare(name)
+}
+
+func (s *flagSet) counts(into *[]int, name, help string) *flag {
+	s.flags.IntSliceVar(into, name, nil, help)
+	return s.declare(name)
+}
+
+func (s *flagSet) numbers(into *[]float64, name, help string) *flag {
+	s.flags.Float64SliceVar(into, name, nil, help)
+	f := s.declare(name)
+	f.DefValue = "" // or the help would show "[]"
+	return f
+}
+
+// choice takes one of some words, which the shell can complete. The help gets the list in the place of CHOICES.
+func choice[Word ~string](s *flagSet, into *Word, name string, fallback Word, help string, words ...Word) *flag {
+	*into = fallback
+	s.flags.Var(wordValue[Word]{into}, name, "")
+	var list []string
+	for _, word := range words {
+		list = append(list, string(word))
+	}
+	return s.declare(name).offering(help, list)
+}
+
+// wordValue lets pflag set a string of a named type.
+type wordValue[Word ~string] struct{ word *Word }
+
+func (v wordValue[Word]) String() string { return string(*v.word) }
+func (v wordValue[Word]) Type() string   { return "string" }
+
+func (v wordValue[Word]) Set(text string) error {
+	*v.word = Word(text)
+	return nil
+}
+
+func (f *flag) offering(help string, words []string) *flag {
+	last := len(words) - 1
+	f.Usage = strings.Replace(help, "CHOICES", strings.Join(words[:last], ", ")+" or "+words[last], 1)
+	// This fails only for an unknown flag.
+	_ = f.command.RegisterFlagCompletionFunc(f.Name, cobra.FixedCompletions(words, cobra.ShellCompDirectiveNoFileComp))
+	return f
+}
+
+// file takes a path, and reads that file into place before the job.
+func file[Content any](s *flagSet, into *Content, name string, read func(path string) (Content, error), help string) *flag {
+	f := s.text(new(string), name, "", help)
+	f.path = f.Value.String
+	f.read = func(run *store.Run) (err error) {
+		*into, err = store.Read(run, name, f.path(), read)
+		return err
+	}
+	return f
+}
+
+// secondTable takes the path of a table that is read like the main one.
+func (s *flagSet) secondTable(into **pipeline.Data, name, help string) *flag {
+	f := s.text(new(string), name, "", help)
+	f.path = f.Value.String
+	f.readTable = func(run *store.Run, o table.ReadOptions) error {
+		data, err := run.ReadTable(name, f.path(), o)
+		*into = &data
+		return err
+	}
+	return f
+}
+
+// sets names the fields that the flag sets, as the library's messages write them.
+func (f *flag) sets(options ...string) *flag {
+	f.options = options
+	return f
+}
+
+func (f *flag) isCosmetic() *flag {
+	f.cosmetic = true
+	return f
+}
+
+func (f *flag) aboveZero() *flag {
+	f.positive = true
+	return f
+}
+
+func (f *flag) needsSamples() *flag {
+	f.needSamples = true
+	return f
+}
+
+func (f *flag) namesFile() bool { return f.path != nil && f.path() != "" }
+
+// flagList is the flags of a command, with those that all commands have.
+type flagList []*flag
+
+func (l flagList) checkPositive() error {
+	for _, f := range l {
+		if value := f.Value.String(); f.positive && f.Changed && (value == "0" || value == "0s") {
+			return usagef("--%s must be above 0", f.Name)
+		}
+	}
+	return nil
+}
+
+func (l flagList) namesFile(name string) bool {
+	return slices.ContainsFunc(l, func(f *flag) bool { return f.Name == name && f.namesFile() })
+}
+
+// paths lists the input files that the flags name.
+func (l flagList) paths() (paths []string) {
+	for _, f := range l {
+		if f.namesFile() {
+			paths = append(paths, f.path())
+		}
+	}
+	return paths
+}
+
+// readFiles reads every such file but the expression tables.
+func (l flagList) readFiles(run *store.Run) error {
+	for _, f := range l {
+		if f.read == nil || !f.namesFile() {
+			continue
+		}
+		if err := f.read(run); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (l flagList) readTables(run *store.Run, o table.ReadOptions) error {
+	for _, f := range l {
+		if f.readTable == nil || !f.namesFile() {
+			continue
+		}
+		if err := f.readTable(run, o); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// settings lists the values that shape the result. A file counts by its content, which the run records, and not by its path.
+func (l flagList) settings() (settings []string) {
+	for _, f := range l {
+		if !f.cosmetic && (f.path == nil || f.path() != f.Value.String()) {
+			settings = append(settings, f.Name+"="+f.Value.String())
+		}
+	}
+	return settings
+}
+
+// optionOrQuote matches an option in a message of the library, or a quoted name of the user's, which must stay as it is.
+var optionOrQuote = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|\b(?:Options|Data)(?:\.[A-Z][A-Za-z]*)+`)
+
+// spell returns the flags that set an option: those that were given if any were, and "" if none does.
+func (l flagList) spell(option string) string {
+	var all, given []string
+	for _, f := range l {
+		name := "--" + f.Name
+		if !slices.Contains(f.options, option) || slices.Contains(all, name) {
+			continue
+		}
+		all = append(all, name)
+		if f.Changed {
+			given = append(given, name)
+		}
+	}
+	if given != nil {
+		all = given
+	}
+	return strings.Join(all, " or ")
+}
+
+// reword puts flags in the place of the options that a message names. The lists are tried in order.
+func reword(message string, lists ...flagList) string {
+	return optionOrQuote.ReplaceAllStringFunc(message, func(match string) string {
+		for _, l := range lists {
+			if flags := l.spell(match); flags != "" {
+				return flags
+			}
+		}
+		return match
+	})
+}

@@ -1,0 +1,59 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store"
+	"github.com/thetacut/thetacut/table"
+)
+
+// tableFlags say how to read an expression table, and which of its samples to take.
+type tableFlags struct {
+	sheet                               *table.Sheet
+	label, positive, genesIn, worksheet string
+	missing                             pipeline.Missing
+	where                               []string
+	geneMap                             map[string]string
+}
+
+var orientations = map[string]table.Orientation{"": table.Undecided, "rows": table.GenesInRows, "columns": table.GenesInColumns}
+
+func (f *tableFlags) declareLayout(s *flagSet) {
+	file(s, &f.sheet, "samples", store.ReadSheet, "sample `sheet`, joined to the table by ID").sets("Data.Sheet").needsSamples()
+	s.text(&f.label, "label", "", "`column` with the classes, in the sheet or else in the table").sets("Options.Label").needsSamples()
+	choice(s, &f.genesIn, "genes-in", "", "CHOICES; needed only when nothing else decides it", "rows", "columns").sets("Options.GenesIn")
+	s.text(&f.worksheet, "sheet", "", "`worksheet` of an Excel workbook").sets("Options.Worksheet")
+	choice(s, &f.missing, "missing", "", "missing values: CHOICES (default: error)",
+		pipeline.MissingError, pipeline.MissingDropGenes, pipeline.MissingImpute).sets("Options.Missing")
+}
+
+func (f *tableFlags) declare(s *flagSet) {
+	f.declareLayout(s)
+	s.text(&f.positive, "positive", "", "the positive `class` (default: the rarer)").sets("Options.Positive")
+	s.repeated(&f.where, "where", "keep the samples with `COLUMN=VALUE`; may be repeated").sets("Options.Where").needsSamples()
+	file(s, &f.geneMap, "gene-map", store.ReadGeneMap, "`file` that names probes by symbol").sets("Options.GeneMap")
+}
+
+// parse checks these flags, and returns the conditions of --where.
+func (f *tableFlags) parse() (conditions []pipeline.Condition, err error) {
+	if _, known := orientations[f.genesIn]; !known {
+		return nil, usagef("--genes-in is %q; choose rows or columns", f.genesIn)
+	}
+	for _, text := range f.where {
+		column, value, ok := strings.Cut(text, "=")
+		if !ok || column == "" {
+			return nil, usagef("--where takes COLUMN=VALUE, not %q", text)
+		}
+		conditions = append(conditions, pipeline.Condition{Column: column, Value: value})
+	}
+	return conditions, nil
+}
+
+// readOptions says how to read a table for a job. The sheet must have been read.
+func (f *tableFlags) readOptions(job pipeline.Options) table.ReadOptions {
+	o := job.ReadOptions(f.sheet)
+	o.GenesIn = orientations[f.genesIn]
+	o.Worksheet = f.worksheet
+	return o
+}

@@ -1,0 +1,54 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store"
+)
+
+// mostShards is ten times the most splits.
+const mostShards = 1e6
+
+// workFlags divide and resume the splits of evaluate and the subsamples of fit.
+type workFlags struct {
+	units  string
+	shard  string
+	resume bool
+}
+
+func (f *workFlags) declare(s *flagSet, units string) {
+	f.units = units
+	s.text(&f.shard, "shard", "", "compute only part `I/N` of the "+units+", for merge").sets("Options.Work.Shard").isCosmetic()
+	s.boolean(&f.resume, "resume", "carry on with the "+units+" that an interrupted run left").isCosmetic()
+}
+
+func (f *workFlags) parse(work *pipeline.Work) error {
+	if f.shard == "" {
+		return nil
+	}
+	index, count, _ := strings.Cut(f.shard, "/")
+	work.Shard, _ = strconv.Atoi(index)
+	work.Shards, _ = strconv.Atoi(count)
+	if work.Shard < 1 || work.Shard > work.Shards || work.Shards > mostShards {
+		return usagef("--shard takes I/N with 1 ≤ I ≤ N, such as 2/8, not %q", f.shard)
+	}
+	return nil
+}
+
+// divide has each finished unit recorded and counted. The inputs must have been read.
+func (f *workFlags) divide(a *app, output *store.Output, work *pipeline.Work) error {
+	work.OnUnit = func(_ pipeline.Unit, done, total int) error {
+		a.log.progress(f.units, done, total)
+		return nil
+	}
+	if err := output.Divide(work, f.resume); err != nil {
+		return err
+	}
+	if len(work.Done) > 0 {
+		a.run.Log(fmt.Sprintf("resuming after %d %s", len(work.Done), f.units), false)
+	}
+	return nil
+}

@@ -1,0 +1,154 @@
+package folder
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"syscall"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/store/internal/output"
+	"github.com/thetacut/thetacut/table"
+)
+
+// FormatVersion is the version of the result folders that this package writes, and the latest that it reads.
+const FormatVersion = 1
+
+const (
+	// Program is how run.json names what wrote it.
+	Program = "thetacut"
+	// RunFile records the run, and lists the folder's other entries.
+	RunFile = "run.json"
+)
+
+// Folder is a result being written. After a failure it writes nothing more, and Err tells.
+type Folder struct {
+	Dir    string
+	format string
+	err    error
+}
+
+// Err returns the first failure.
+func (f *Folder) Err() error { return f.err }
+
+// Do runs a step that writes at a path in the folder, whose parents it makes.
+func (f *Folder) Do(name string, step func(path string) error) {
+	path := filepath.Join(f.Dir, name)
+	if f.err == nil {
+		f.err = os.MkdirAll(filepath.Dir(path), 0o777)
+	}
+	if f.err == nil {
+		f.err = step(path)
+	}
+}
+
+// Fail records an error, unless it is nil or there was one before.
+func (f *Folder) Fail(err error) {
+	if f.err == nil {
+		f.err = err
+	}
+}
+
+// Write has fill write a file.
+func (f *Folder) Write(name string, fill func(io.Writer) error) {
+	f.Do(name, func(path string) error {
+		file, err := os.Create(path)
+		if err != nil {
+			return err
+		}
+		buffered := bufio.NewWriterSize(file, 1<<16)
+		if err = fill(buffered); err == nil {
+			err = buffered.Flush()
+		}
+		return errors.Join(err, file.Close())
+	})
+}
+
+// WriteJSON writes a value as an indented file.
+func WriteJSON[T any](f *Folder, name string, value T) {
+	f.Write(name, func(w io.Writer) error {
+		encoder := json.NewEncoder(w)
+		encoder.SetIndent("", "  ")
+		encoder.SetEscapeHTML(false)
+		return encoder.Encode(value)
+	})
+}
+
+// TableName adds the suffix of the folder's format.
+func (f *Folder) TableName(name string) string { return name + "." + f.format }
+
+// Table writes a table in the folder's format.
+func (f *Folder) Table(name string, frame table.Frame) {
+	f.Stream(name, func(add func(table.Frame) error) error { return add(frame) })
+}
+
+// Stream writes a table in pieces, of which there must be at least one.
+func (f *Folder) Stream(name string, fill func(add func(table.Frame) error) error) {
+	f.Write(f.TableName(name), func(w io.Writer) error {
+		writer := output.NewFrameWriter(w, f.format)
+		if err := fill(writer.Write); err != nil {
+			return err
+		}
+		return writer.Close()
+	})
+}
+
+// Bytes writes a finished file.
+func (f *Folder) Bytes(name string, data []byte) {
+	f.Do(name, func(path string) error { return os.WriteFile(path, data, 0o666) })
+}
+
+// Carry takes a file of the earlier result over unchanged, by a hard link where the file system has them.
+func (f *Folder) Carry(t *Target, name string) {
+	f.Do(name, func(path string) error {
+		earlier := filepath.Join(t.Dir, name)
+		if os.Link(earlier, path) == nil {
+			return nil
+		}
+		data, err := os.ReadFile(earlier)
+		if err != nil {
+			return err
+		}
+		return os.WriteFile(path, data, 0o666)
+	})
+}
+
+// Entries lists what the folder holds so far.
+func (f *Folder) Entries() (names []string) {
+	entries, err := os.ReadDir(f.Dir)
+	f.Fail(err)
+	for _, entry := range entries {
+		names = append(names, entry.Name())
+	}
+	return names
+}
+
+// ownership is the part of run.json that tells whose a folder's entries are.
+type ownership struct {
+	Program string   `json:"program"`
+	Files   []string `json:"files"`
+}
+
+// ReadJSON reads one of our own files, and refuses one from a later format version.
+func ReadJSON[T any](path string, into *T) error {
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
+		return errs.Data("%s does not exist: name a folder that thetacut wrote", path)
+	} else if err != nil {
+		return err
+	}
+	var header struct {
+		FormatVersion int `json:"format_version"`
+	}
+	if json.Unmarshal(data, &header) == nil && header.FormatVersion > FormatVersion {
+		return errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut", path, header.FormatVersion, FormatVersion)
+	}
+	if err := json.Unmarshal(data, into); err != nil {
+		return errs.Data("%s is damaged, so write it again: %w", path, err)
+	}
+	return nil
+}

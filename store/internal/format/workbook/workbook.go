@@ -1,0 +1,198 @@
+// Package workbook reads the rows of an Excel worksheet.
+package workbook
+
+import (
+	"archive/zip"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/store/internal/format/rows"
+)
+
+// maxUnpacked bounds the XML of a workbook, all of which is held in memory.
+const maxUnpacked = 2 << 30
+
+// Worksheet is the rows of one worksheet.
+type Worksheet struct {
+	Name string
+	// Others name the workbook's other visible worksheets that have cells.
+	Others []string
+	rows   []rows.Row
+}
+
+// Read reads the named worksheet or, for no name, the first visible one that has a table.
+func Read(data *io.SectionReader, name string) (sheet *Worksheet, err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			sheet, err = nil, damaged(fmt.Errorf("%v", cause))
+		}
+	}()
+	if err := checkArchive(data); err != nil {
+		return nil, err
+	}
+	// Stored values are used, because the displayed ones are rounded.
+	book, err := excelize.OpenReader(io.NewSectionReader(data, 0, data.Size()),
+		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
+	if err != nil {
+		return nil, damaged(err)
+	}
+	defer book.Close()
+	if sheet, err = choose(book, name); err != nil {
+		return nil, err
+	}
+	if sheet.rows, err = readRows(book, sheet.Name, excelize.TotalRows, true); err != nil {
+		return nil, err
+	}
+	return sheet, restoreDates(book, sheet)
+}
+
+func damaged(err error) error {
+	return fmt.Errorf("the workbook is truncated or damaged; save it again (%w)", err)
+}
+
+func checkArchive(data *io.SectionReader) error {
+	archive, err := zip.NewReader(data, data.Size())
+	if err != nil {
+		return damaged(err)
+	}
+	var size uint64
+	found := false
+	for _, f := range archive.File {
+		size += min(f.UncompressedSize64, maxUnpacked+1)
+		found = found || strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml")
+	}
+	if !found {
+		return errors.New("this is a zip archive, but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
+	}
+	if size > maxUnpacked {
+		return fmt.Errorf("the workbook unpacks to more than %d GiB, which is the limit; save it as CSV or Parquet", maxUnpacked>>30)
+	}
+	return nil
+}
+
+func choose(book *excelize.File, name string) (*Worksheet, error) {
+	all := book.GetSheetList()
+	if name != "" {
+		at := slices.IndexFunc(all, func(s string) bool { return strings.EqualFold(s, name) })
+		if at < 0 {
+			return nil, fmt.Errorf("the workbook has no worksheet %q; --sheet can be %s", name, ids.List(all, 20))
+		}
+		return &Worksheet{Name: all[at]}, nil
+	}
+	var tables, lists []string
+	for _, name := range all {
+		if visible, _ := book.GetSheetVisible(name); !visible {
+			continue
+		}
+		top, err := readRows(book, name, 50, true)
+		if err != nil {
+			return nil, err
+		}
+		// A cover page has one column.
+		wide := 0
+		for _, row := range top {
+			if len(slices.DeleteFunc(row.Cells, func(c string) bool { return c == "" })) > 1 {
+				wide++
+			}
+		}
+		if wide > 1 {
+			tables = append(tables, name)
+		} else if len(top) > 0 {
+			lists = append(lists, name)
+		}
+	}
+	if len(tables) == 0 {
+		tables = lists
+	}
+	if len(tables) == 0 {
+		return nil, errors.New("the workbook is empty")
+	}
+	return &Worksheet{Name: tables[0], Others: tables[1:]}, nil
+}
+
+// readRows returns up to most rows that are not blank.
+func readRows(book *excelize.File, name string, most int, raw bool) ([]rows.Row, error) {
+	iterator, err := book.Rows(name)
+	if err != nil {
+		return nil, damaged(err)
+	}
+	defer iterator.Close()
+	var all []rows.Row
+	unquoted := make([]bool, excelize.MaxColumns)
+	for line := 1; len(all) < most && iterator.Next(); line++ {
+		cells, err := iterator.Columns(excelize.Options{RawCellValue: raw})
+		if err != nil {
+			return nil, damaged(err)
+		}
+		if err := grid.CheckSize(len(all)+1, len(cells)); err != nil {
+			return nil, err
+		}
+		for i, cell := range cells {
+			cells[i] = strings.TrimSpace(cell)
+		}
+		if row := (rows.Row{Cells: cells, Quoted: unquoted[:len(cells)], Line: line}); row.Extent() > 0 {
+			all = append(all, row)
+		}
+	}
+	if err := iterator.Error(); err != nil {
+		return nil, damaged(err)
+	}
+	return all, nil
+}
+
+// shownAsLabel matches the display of a date, a boolean, or an ID padded with zeros.
+var shownAsLabel = regexp.MustCompile(`^(\d+[-/]\d+[-/]\d+.*|\d+\.\d+\.\d{4}|\d+[- ][A-Z][a-z]{2}.*|[A-Z][a-z]{2,}[- ]\d.*|TRUE|FALSE|0\d+)$`)
+
+// restoreDates puts back the displayed text of cells whose stored number means something else,
+// so that a date among the values is refused and one among the genes is recognised.
+func restoreDates(book *excelize.File, sheet *Worksheet) error {
+	shown, err := readRows(book, sheet.Name, excelize.TotalRows, false)
+	if err != nil {
+		return err
+	}
+	at := 0
+	for _, row := range sheet.rows {
+		for at < len(shown) && shown[at].Line < row.Line {
+			at++
+		}
+		if at == len(shown) || shown[at].Line != row.Line {
+			continue
+		}
+		for i, text := range shown[at].Cells[:min(len(row.Cells), len(shown[at].Cells))] {
+			if text == row.Cells[i] || !shownAsLabel.MatchString(text) {
+				continue
+			}
+			// A format such as 000 may also have rounded the value.
+			padded, err := strconv.Atoi(text)
+			if err != nil || strconv.Itoa(padded) == row.Cells[i] {
+				row.Cells[i] = text
+			}
+		}
+	}
+	return nil
+}
+
+// Open returns a reader of the rows from their start.
+func (w *Worksheet) Open() rows.Reader { return &reader{w.rows} }
+
+type reader struct{ rest []rows.Row }
+
+func (r *reader) Err() error { return nil }
+
+func (r *reader) Next() *rows.Row {
+	if len(r.rest) == 0 {
+		return nil
+	}
+	row := &r.rest[0]
+	r.rest = r.rest[1:]
+	return row
+}

@@ -1,0 +1,112 @@
+// Package input recognises a file by its content and hands it to its format.
+//
+// The path "-" is standard input. An error about the data, or a file that is not there, matches fault.ErrData
+// and names the file. A failure of the machine, such as a denied permission, does not.
+package input
+
+import (
+	"errors"
+	"io"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/format/layout"
+	"github.com/thetacut/thetacut/store/internal/format/geo"
+	"github.com/thetacut/thetacut/store/internal/format/jsonfile"
+	"github.com/thetacut/thetacut/table"
+)
+
+// ReadTable reads an expression table from a file or a folder of parts.
+func ReadTable(path string, o table.ReadOptions) (loaded *table.Loaded, err error) {
+	err = withDocument(path, o.Worksheet, func(d *document) error {
+		if err := d.checkIsTable(); err != nil {
+			return err
+		}
+		result, err := layout.Read(d.source, d.options(o))
+		if err != nil {
+			return err
+		}
+		loaded = d.loaded(result)
+		loaded.SHA256, err = d.checksum()
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	return loaded, nil
+}
+
+// Scan passes a table's samples to visit in batches, in the file's order, and returns visit's error as it is.
+//
+// Every batch holds the same genes: those of genes that the file has, in the file's order, or all for nil.
+// Notes and warnings come once. SHA256 is set only for a pipe, which Checksum could not read again.
+// A repeated sample is refused only within a batch.
+func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Loaded) error) error {
+	var stopped error
+	err := withDocument(path, o.Worksheet, func(d *document) (err error) {
+		if err := d.checkIsTable(); err != nil {
+			return err
+		}
+		sum := ""
+		if d.piped {
+			if sum, err = d.checksum(); err != nil {
+				return err
+			}
+		}
+		options := d.options(o)
+		options.Genes = genes
+		return layout.Scan(d.source, options, func(result *layout.Result) error {
+			loaded := d.loaded(result)
+			loaded.SHA256 = sum
+			d.notes, d.warnings = nil, nil
+			stopped = visit(loaded)
+			return stopped
+		})
+	})
+	if stopped != nil {
+		return stopped
+	}
+	return err
+}
+
+// ReadJSON reads a file of settings in any text encoding, and refuses unknown and repeated keys.
+func ReadJSON[T any](path string, into *T) error {
+	f, err := openFile(path)
+	if err != nil {
+		return blame(path, err)
+	}
+	defer f.close()
+	return blame(path, f.explain(jsonfile.Decode(io.NewSectionReader(f.data, 0, f.data.Size()), into)))
+}
+
+func (d *document) checkIsTable() error {
+	switch {
+	case d.source != nil:
+		return nil
+	case d.format == formatGEO:
+		return geo.ErrEmpty
+	}
+	return errors.New("the file holds no numeric table: it is a CLS file of labels, which goes with --samples")
+}
+
+func (d *document) options(o table.ReadOptions) layout.Options {
+	options := layout.OptionsFrom(o)
+	options.Declared = d.declared
+	options.ExpectComma = d.expectComma
+	if d.declared && o.GenesIn == table.Undecided {
+		options.GenesIn = table.GenesInRows
+	}
+	return options
+}
+
+func (d *document) loaded(r *layout.Result) *table.Loaded {
+	l := r.Loaded(d.format)
+	l.Notes = slices.Concat(d.notes, r.Notes)
+	l.Warnings = slices.Concat(d.warnings, r.Warnings)
+	if d.sheet != nil && len(d.sheet.Columns) > 0 && slices.Equal(d.sheet.IDs, r.Table.Samples) {
+		l.Annotations = &table.Sheet{IDs: r.Table.Samples, Columns: d.sheet.Columns}
+		if r.Sheet != nil {
+			l.Annotations.Columns = slices.Concat(d.sheet.Columns, r.Sheet.Columns)
+		}
+	}
+	return l
+}

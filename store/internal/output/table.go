@@ -1,0 +1,182 @@
+package output
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/parquet"
+	"github.com/thetacut/thetacut/table"
+)
+
+// WriteTable writes a table with samples in rows: a column named sample, any annotations as text, and the genes.
+// The suffix of the path chooses the format, and "-" is an Arrow stream on standard output.
+// The file appears whole or not at all.
+func WriteTable(path string, t *table.Table, annotations *table.Sheet) error {
+	format, compression, err := formatOf(path)
+	if err != nil {
+		return err
+	}
+	f, labels, err := frameOf(t, annotations)
+	if err != nil {
+		return err
+	}
+	write := func(w io.Writer) error {
+		buffered := bufio.NewWriterSize(w, 256<<10)
+		err := compressed(buffered, compression, func(w io.Writer) error { return encode(w, format, f, labels) })
+		if err != nil {
+			return err
+		}
+		return buffered.Flush()
+	}
+	if path == "-" {
+		return write(os.Stdout)
+	}
+	if err := replace(path, write); err != nil {
+		return fmt.Errorf("writing %s: %w", path, err)
+	}
+	return nil
+}
+
+// CheckPath returns the error that WriteTable would give for the path's suffix, before any work is done.
+func CheckPath(path string) error {
+	_, _, err := formatOf(path)
+	return err
+}
+
+func formatOf(path string) (format, compression string, err error) {
+	if path == "-" {
+		return ".arrows", "", nil
+	}
+	name := strings.ToLower(path)
+	if format = filepath.Ext(name); format == ".gz" || format == ".zst" {
+		compression, format = format, filepath.Ext(strings.TrimSuffix(name, format))
+	}
+	switch format {
+	case ".tsv", ".csv":
+		return format, compression, nil
+	case ".parquet", ".arrow", ".feather", ".arrows":
+		if compression == "" {
+			return format, "", nil
+		}
+	}
+	return "", "", errs.Usage("cannot tell the format from the name %q; end it in .parquet, .arrow, .feather, .arrows, "+
+		".tsv or .csv, the last two with .gz or .zst if you like", path)
+}
+
+// frameOf lays out the columns, and returns the names of the annotations among them.
+func frameOf(t *table.Table, annotations *table.Sheet) (f table.Frame, labels []string, err error) {
+	if err := t.Validate(); err != nil {
+		return nil, nil, err
+	}
+	taken := make(map[string]bool, len(t.Genes))
+	for _, gene := range t.Genes {
+		taken[gene] = true
+	}
+	if taken["sample"] {
+		return nil, nil, errs.Data(`a gene is named "sample", like the column of IDs; rename it, or check --genes-in`)
+	}
+	taken["sample"] = true
+	f = table.Frame{table.TextSeries("sample", t.Samples)}
+	if annotations != nil && len(annotations.Columns) > 0 {
+		rows, _, err := annotations.Match(t.Samples)
+		if err != nil {
+			return nil, nil, err
+		}
+		for _, c := range annotations.Columns {
+			cells := make([]string, len(rows))
+			for i, row := range rows {
+				if row >= 0 && row < len(c.Cells) {
+					cells[i] = c.Cells[row]
+				}
+			}
+			name := c.Name
+			for n := 1; taken[name] || name == ""; n++ {
+				name = fmt.Sprintf("%s.%d", c.Name, n)
+			}
+			taken[name] = true
+			f, labels = append(f, table.TextSeries(name, cells)), append(labels, name)
+		}
+	}
+	for g, gene := range t.Genes {
+		f = append(f, table.FloatSeries(gene, t.Gene(g)))
+	}
+	return f, labels, nil
+}
+
+func encode(w io.Writer, format string, f table.Frame, labels []string) error {
+	var add func(table.Frame) error
+	var finish func() error
+	batch := grid.BatchRows(len(f))
+	switch format {
+	case ".parquet":
+		// Each row group adds a footer entry for every gene, so they are kept few.
+		batch = 1 << 17
+		add, finish = parquet.Write(w, f, labels)
+	case ".tsv":
+		add, finish = writeDelimited(w, f, labels, '\t')
+	case ".csv":
+		add, finish = writeDelimited(w, f, labels, ',')
+	default:
+		add, finish = parquet.WriteArrow(w, f, labels, format == ".arrows")
+	}
+	for from := 0; from < f.Rows(); from += batch {
+		if err := add(slice(f, from, min(from+batch, f.Rows()))); err != nil {
+			return err
+		}
+	}
+	return finish()
+}
+
+func compressed(w io.Writer, compression string, write func(io.Writer) error) (err error) {
+	var packer io.WriteCloser
+	switch compression {
+	case ".gz":
+		packer = gzip.NewWriter(w)
+	case ".zst":
+		if packer, err = zstd.NewWriter(w, zstd.WithEncoderConcurrency(1)); err != nil {
+			return err
+		}
+	default:
+		return write(w)
+	}
+	if err := write(packer); err != nil {
+		return err
+	}
+	return packer.Close()
+}
+
+// replace writes beside the path and then renames. The temporary name starts with a dot,
+// so that a reader of the folder's parts never sees it.
+func replace(path string, write func(io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return errs.Usage("it exists and is not a regular file; choose another name, or - for a stream")
+	}
+	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+		return err
+	}
+	name := filepath.Join(filepath.Dir(path), ".thetacut-"+rand.Text()+".tmp")
+	// Unlike os.CreateTemp, this leaves the permissions to the umask.
+	temp, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	defer os.Remove(name)
+	if err = write(temp); err == nil {
+		err = temp.Sync()
+	}
+	if err := errors.Join(err, temp.Close()); err != nil {
+		return err
+	}
+	return os.Rename(name, path)
+}

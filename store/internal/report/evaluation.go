@@ -1,0 +1,156 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store/internal/report/words"
+)
+
+const listedGenes, listedSamples = 15, 15
+
+type evaluationBody struct {
+	Splits               int
+	Estimator            string
+	Metrics, Differences listing
+	Confusion            *confusionTable
+	Genes, Mistakes      listing
+	GenesNote            string
+
+	MCC, AUC, ROC, Calibration *panel
+}
+
+// Evaluation returns report.html and the plots of an evaluation, which may have only some of its splits, or none.
+func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, error) {
+	p := page[evaluationBody]{Run: run, Kind: "Evaluation", Log: s.Log, Methods: evaluationMethods(run, e),
+		Partial: run.partial(len(e.Units), e.Protocol.Splits, "split")}
+	if len(e.Units) == 0 || len(s.Estimators) == 0 {
+		p.Answer = "No split was finished, so there is nothing to measure."
+		return p.files("evaluation")
+	}
+	first := s.Estimators[0]
+	p.Answer = fmt.Sprintf("On held-out samples, %s tells %s with an MCC of %s%s.", estimatorTitle(first.Name),
+		classTask(e.ClassNames, e.Positive), words.Fixed(first.MCC.Mean, 2), bracketedInterval(first.MCC))
+	p.Caveat = againstDiagonal(s.Differences)
+	sensitivity, specificity := rateMeanings(e.ClassNames, e.ClassNames[e.Positive])
+	p.Cards = []card{{"MCC", words.Fixed(first.MCC.Mean, 2), "0 is chance, 1 is perfect"}, {"AUC", words.Fixed(first.AUC.Mean, 2), "0.5 is chance, 1 is perfect"},
+		{"Sensitivity", words.Percent(first.Sensitivity.Mean), sensitivity}, {"Specificity", words.Percent(first.Specificity.Mean), specificity}}
+
+	classes, scores := heldOut(e, 0)
+	p.Body = evaluationBody{Splits: len(e.Units), Estimator: estimatorTitle(first.Name),
+		Metrics: metricsListing(s.Estimators), Differences: differencesListing(s.Differences),
+		Confusion: newConfusionTable(e.ClassNames, lda.NewConfusion(len(e.ClassNames), classes, scores)),
+		Mistakes:  mistakesListing(e), ROC: rocPanel(e), Calibration: calibrationPanel(e)}
+	p.Body.Genes, p.Body.GenesNote = keptGenesListing(s.Genes, len(e.Units))
+	p.Body.MCC, p.Body.AUC = spreadPanels(e, s)
+	return p.files("evaluation", p.Body.MCC, p.Body.AUC, p.Body.ROC, p.Body.Calibration)
+}
+
+// heldOut pools one estimator's test samples over the splits.
+func heldOut(e *pipeline.Evaluation, estimator int) (classes []int, scores [][]float64) {
+	for _, unit := range e.Units {
+		for _, sample := range unit.Split.Test {
+			classes = append(classes, e.Classes[sample])
+		}
+		scores = append(scores, unit.Split.Outcomes[estimator].Scores...)
+	}
+	return classes, scores
+}
+
+func intervalText(f pipeline.Figure) string {
+	if !f.Low.Defined() {
+		return ""
+	}
+	return words.Fixed(f.Low, 2) + " to " + words.Fixed(f.High, 2)
+}
+
+func bracketedInterval(f pipeline.Figure) string {
+	if !f.Low.Defined() {
+		return ""
+	}
+	return " (95% interval " + intervalText(f) + ")"
+}
+
+// againstDiagonal says whether the network was worth having.
+func againstDiagonal(differences []pipeline.Difference) string {
+	at := slices.IndexFunc(differences, func(d pipeline.Difference) bool { return d.Against == "diagonal" })
+	if at < 0 {
+		return ""
+	}
+	mcc, verdict := differences[at].MCC, "It did not clearly beat"
+	switch {
+	case !mcc.Low.Defined():
+		verdict = "One split cannot show whether it beats"
+	case mcc.Low > 0:
+		verdict = "It beat"
+	case mcc.High < 0:
+		verdict = "It did worse than"
+	}
+	return fmt.Sprintf("%s diagonal LDA, which ignores the links between genes: the difference in MCC is %s%s.", verdict, words.Signed(mcc.Mean, 2), bracketedInterval(mcc))
+}
+
+func figureCells(f pipeline.Figures, format func(pipeline.Number, int) string) (cells []listingCell) {
+	for _, figure := range []pipeline.Figure{f.MCC, f.AUC, f.Sensitivity, f.Specificity} {
+		cells = append(cells, listingCell{format(figure.Mean, 3), intervalText(figure)})
+	}
+	return cells
+}
+
+func metricsListing(estimators []pipeline.Performance) listing {
+	l := listing{Head: []string{"Estimator", "MCC", "AUC", "Sensitivity", "Specificity", "Edges"}}
+	for _, p := range estimators {
+		edges := listingCell{Text: words.Fixed(p.Edges.Mean, 0)}
+		if p.ProvenShare.Mean.Defined() {
+			edges.Detail = words.AtLeast(p.ProvenShare.Mean) + " of the gain proven"
+		}
+		l.Rows = append(l.Rows, listingRow{Name: p.Name, Cells: append(figureCells(p.Figures, words.Fixed), edges)})
+	}
+	return l
+}
+
+func differencesListing(differences []pipeline.Difference) listing {
+	l := listing{Head: []string{"Difference, split by split", "MCC", "AUC", "Sensitivity", "Specificity"}}
+	for _, d := range differences {
+		l.Rows = append(l.Rows, listingRow{Name: d.Name + " − " + d.Against, Cells: figureCells(d.Figures, words.Signed)})
+	}
+	return l
+}
+
+func keptGenesListing(genes []pipeline.GeneUse, splits int) (l listing, note string) {
+	l.Head = []string{"Gene", "Splits"}
+	always := 0
+	for at, use := range genes {
+		if at < listedGenes {
+			l.add(use.Gene, float64(use.Splits)/float64(splits), fmt.Sprintf("%d of %d", use.Splits, splits))
+		}
+		if use.Splits == splits {
+			always++
+		}
+	}
+	return l, fmt.Sprintf("Screening kept %s in every split, and %s in at least one. The genes table lists them all.", words.Count(always, "gene"), words.Whole(len(genes)))
+}
+
+func mistakesListing(e *pipeline.Evaluation) listing {
+	tested, wrong := make([]int, len(e.Samples)), make([]int, len(e.Samples))
+	var missed []int
+	for _, unit := range e.Units {
+		for at, sample := range unit.Split.Test {
+			if tested[sample]++; lda.Predict(unit.Split.Outcomes[0].Scores[at]) == e.Classes[sample] {
+				continue
+			}
+			if wrong[sample]++; wrong[sample] == 1 {
+				missed = append(missed, sample)
+			}
+		}
+	}
+	rate := func(sample int) float64 { return float64(wrong[sample]) / float64(tested[sample]) }
+	slices.SortFunc(missed, func(a, b int) int { return cmp.Or(cmp.Compare(rate(b), rate(a)), wrong[b]-wrong[a], a-b) })
+	l := listing{Head: []string{"Sample", "Class", "Wrong"}}
+	for _, sample := range missed[:min(len(missed), listedSamples)] {
+		l.add(e.Samples[sample], rate(sample), e.ClassNames[e.Classes[sample]], fmt.Sprintf("%d of %d", wrong[sample], tested[sample]))
+	}
+	return l
+}

@@ -1,0 +1,131 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"html/template"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store/internal/report/words"
+)
+
+const listedEdges = 15
+
+type networkBody struct {
+	Network, Tuning, Regularizer, Bound *panel
+	// Index is the JSON that the search box goes through.
+	Index                template.JS
+	Edges, Hubs, Weights listing
+	EdgesNote            string
+	Proven, NotProven    string
+	Certificate          listing
+	WeightsNote          string
+}
+
+// Network returns report.html and the plots of a network. The model is nil for a fit.
+func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error) {
+	f, ranked := n.Fitted, rankEdges(n)
+	p := page[networkBody]{Run: run, Kind: "Network", Log: n.Log, Methods: networkMethods(run, n, model != nil),
+		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"), Caveat: Proof(f), Cards: ranked.cards()}
+	linked := "all"
+	if count := ranked.linkedGenes(); count < f.P {
+		linked = words.Whole(count) + " of"
+	}
+	p.Answer = fmt.Sprintf("The network links %s %s by %s.", linked, words.Count(f.P, "gene"), words.Count(len(ranked.edges), "edge"))
+	if len(ranked.edges) == 0 {
+		p.Answer = fmt.Sprintf("The network has no edges: it treats all %s as independent.", words.Count(f.P, "gene"))
+	}
+	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n)}
+	body.Tuning, body.Regularizer = tuningPanels(n)
+	body.Proven, body.NotProven = proofInWords(n)
+	if len(ranked.edges) > 0 {
+		groups := groupGenes(run.Nodes, n.Genes)
+		drawn := ranked.drawable()
+		body.Network, body.Index = ranked.panel(drawn, groups), ranked.index(drawn, groups)
+		body.Edges, body.EdgesNote, body.Hubs = ranked.strongestListing(), ranked.explanation(), ranked.hubsListing()
+	}
+	if model != nil {
+		p.Kind, p.Answer = "Model", fmt.Sprintf("The model tells %s with a network of %s among %s.",
+			classTask(model.Classes, model.Positive), words.Count(len(ranked.edges), "edge"), words.Count(f.P, "gene"))
+		body.Weights, body.WeightsNote = weightsListing(model)
+	}
+	p.Body = body
+	return p.files("network", body.Network, body.Tuning, body.Regularizer, body.Bound)
+}
+
+// proofInWords says what the certificate covers, and what it does not.
+func proofInWords(n *pipeline.Network) (proven, notProven string) {
+	f := n.Fitted
+	if !f.LowerBound.Defined() {
+		return "Nothing: " + cmp.Or(f.Reason, "no lower bound was computed") + ".",
+			"Another graph of this size may fit the samples better, and a graph that fits well need not be the true one."
+	}
+	rivals := "with at most " + words.Count(f.K, "edge")
+	if n.Protocol.GivenGraph {
+		rivals = "on the given graph"
+	} else if n.Protocol.Constrained {
+		rivals += " that meets the constraints"
+	}
+	proven = fmt.Sprintf("For these samples and %s, no precision matrix %s has an objective below the lower bound. ", regularizerText(f.Regularizer), rivals)
+	if f.Status == precision.Optimal {
+		proven += "This one reaches the bound, to within the tolerance, so none fits better."
+	} else {
+		proven += fmt.Sprintf("So this one has at least %s of the best possible gain over a graph with no edges.", words.AtLeast(f.ProvenShare))
+		notProven = "A better graph may exist: " + cmp.Or(f.Reason, "the proof stopped early") + ". "
+		if f.ProvenShare < 0.5 {
+			notProven += "A low share may mean a loose bound rather than a poor graph, and a stronger regularizer tightens the bound. "
+		}
+	}
+	notProven += "The proof says nothing about another budget or regularizer. Nor is the best-fitting graph the true one: " +
+		"other samples would give other edges, and an edge is an association, not a cause."
+	if f.ActiveBounds > 0 {
+		notProven += fmt.Sprintf(" The result depends on M, which %s of its entries reach.", words.Whole(f.ActiveBounds))
+	}
+	return proven, notProven
+}
+
+func certificateListing(n *pipeline.Network) (l listing) {
+	f := n.Fitted
+	l.add("Status", 0, string(f.Status))
+	for _, figure := range []struct {
+		name   string
+		value  pipeline.Number
+		digits int
+	}{{"Penalty λ", f.Penalty, 4}, {"Objective", f.Objective, 8}, {"Lower bound", f.LowerBound, 8}, {"Gap", f.Gap, 3}} {
+		if figure.value.Defined() {
+			l.add(figure.name, 0, words.Digits(figure.value, figure.digits))
+		}
+	}
+	if f.BoundKind != "" {
+		l.add("Bound from", 0, f.BoundKind)
+	}
+	if s := n.Scores; s != nil && s.Accuracy.Defined() {
+		l.add("True edges found", 0, words.Percent(s.Accuracy))
+		l.add("Found edges that are false", 0, words.Percent(s.FalseDetectionRate))
+	}
+	return l
+}
+
+// weightsListing lists the genes that move the positive class's score most against the others'.
+func weightsListing(model *pipeline.Model) (l listing, note string) {
+	weights, order := make([]float64, len(model.Genes)), make([]int, len(model.Genes))
+	for class, ofClass := range model.Rule.Weights {
+		share := -1 / float64(len(model.Classes)-1)
+		if class == model.Positive {
+			share = 1
+		}
+		for gene, weight := range ofClass {
+			weights[gene], order[gene] = weights[gene]+share*weight, gene
+		}
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(weights[b]), math.Abs(weights[a])) })
+	l.Head = []string{"Gene", "Weight"}
+	for _, gene := range order[:min(len(order), listedGenes)] {
+		l.add(model.Genes[gene], math.Abs(weights[gene]/weights[order[0]]), words.Signed(weights[gene], 2))
+	}
+	return l, fmt.Sprintf("A positive weight means that higher expression speaks for %s, with the other genes held fixed. "+
+		"Training does not measure how well the model classifies new samples: thetacut evaluate does.", model.Classes[model.Positive])
+}

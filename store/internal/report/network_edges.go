@@ -1,0 +1,126 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store/internal/report/words"
+)
+
+// rankedEdge has NaN for a figure that was not measured.
+type rankedEdge struct {
+	from, to                     int
+	correlation, loss, stability float64
+}
+
+// rankedNetwork has a network's edges from the strongest.
+type rankedNetwork struct {
+	*pipeline.Network
+	edges                 []rankedEdge
+	degrees               []int
+	hasLoss, hasStability bool
+}
+
+func rankEdges(n *pipeline.Network) rankedNetwork {
+	stability, failed := n.Stability()
+	r := rankedNetwork{Network: n, edges: make([]rankedEdge, len(n.Estimate.Edges)), degrees: make([]int, len(n.Genes)),
+		hasLoss: len(n.LikelihoodLoss) == len(n.Estimate.Edges), hasStability: stability != nil && len(n.Units) > failed}
+	for at, edge := range n.Estimate.Edges {
+		r.edges[at] = rankedEdge{edge.I, edge.J, n.Estimate.PartialCorrelation(edge), math.NaN(), math.NaN()}
+		if r.hasLoss {
+			r.edges[at].loss = n.LikelihoodLoss[at]
+		}
+		if r.hasStability {
+			r.edges[at].stability = stability[at]
+		}
+		r.degrees[edge.I]++
+		r.degrees[edge.J]++
+	}
+	slices.SortFunc(r.edges, func(a, b rankedEdge) int {
+		return cmp.Or(cmp.Compare(math.Abs(b.correlation), math.Abs(a.correlation)), a.from-b.from, a.to-b.to)
+	})
+	return r
+}
+
+func (r rankedNetwork) linkedGenes() (linked int) {
+	for _, degree := range r.degrees {
+		linked += min(degree, 1)
+	}
+	return linked
+}
+
+func (r rankedNetwork) cards() []card {
+	negative, stable := 0, 0
+	for _, edge := range r.edges {
+		if edge.correlation < 0 {
+			negative++
+		}
+		if edge.stability >= 0.8 {
+			stable++
+		}
+	}
+	cards := []card{{"Genes", words.Whole(r.Fitted.P), "in " + words.Count(r.Fitted.N, "sample")},
+		{"Edges", words.Whole(len(r.edges)), words.Whole(len(r.edges)-negative) + " positive, " + words.Whole(negative) + " negative"}}
+	if r.Fitted.ProvenShare.Defined() {
+		cards = append(cards, card{"Proven share", words.AtLeast(r.Fitted.ProvenShare), "of the best possible gain"})
+	}
+	if r.hasStability {
+		cards = append(cards, card{"Stable edges", words.Whole(stable), "in 80% of subsamples or more"})
+	}
+	return cards
+}
+
+func (r rankedNetwork) strongestListing() listing {
+	l := listing{Head: []string{"Edge", "Partial correlation"}}
+	if r.hasLoss {
+		l.Head = append(l.Head, "Likelihood loss")
+	}
+	if r.hasStability {
+		l.Head = append(l.Head, "Stability")
+	}
+	for _, edge := range r.edges[:min(len(r.edges), listedEdges)] {
+		cells := []string{words.Signed(edge.correlation, 3)}
+		if r.hasLoss {
+			cells = append(cells, words.Fixed(edge.loss, 1))
+		}
+		if r.hasStability {
+			cells = append(cells, words.Percent(edge.stability))
+		}
+		l.add(r.Genes[edge.from]+" – "+r.Genes[edge.to], 0, cells...)
+	}
+	return l
+}
+
+func (r rankedNetwork) explanation() string {
+	text := "A partial correlation is that of two genes with all others held fixed."
+	if r.hasLoss {
+		text += " The likelihood loss is the log-likelihood lost by dropping that edge alone"
+		if !r.ExactLoss {
+			text += ", approximated without a refit"
+		}
+		text += "."
+	}
+	if !r.hasStability {
+		return text + " To learn which edges other samples would give too, run thetacut fit with --stability."
+	}
+	_, failed := r.Stability()
+	return text + fmt.Sprintf(" Stability is the share of %s that have the edge too.", words.Count(len(r.Units)-failed, "half-sized subsample"))
+}
+
+func (r rankedNetwork) hubsListing() listing {
+	var genes []int
+	for gene, degree := range r.degrees {
+		if degree > 0 {
+			genes = append(genes, gene)
+		}
+	}
+	slices.SortFunc(genes, func(a, b int) int { return cmp.Or(r.degrees[b]-r.degrees[a], a-b) })
+	l := listing{Head: []string{"Gene", "Edges"}}
+	for _, gene := range genes[:min(len(genes), listedGenes)] {
+		l.add(r.Genes[gene], float64(r.degrees[gene])/float64(r.degrees[genes[0]]), words.Whole(r.degrees[gene]))
+	}
+	return l
+}

@@ -1,0 +1,95 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store/internal/report/plot"
+	"github.com/thetacut/thetacut/store/internal/report/words"
+)
+
+// separationCriterion marks the trials that chose a classifier's regularizer. Their score is the negated separation.
+const separationCriterion = "separation"
+
+func valueSymbol(n *pipeline.Network) string {
+	return cmp.Or(map[precision.Kind]string{precision.Ridge: "γ", precision.BigM: "M"}[n.Fitted.Regularizer.Kind], "λ")
+}
+
+// tuningPanels draws the score against the edges at the best value of the regularizer, and the best score at each value.
+func tuningPanels(n *pipeline.Network) (budget, regularizer *panel) {
+	var trials, inner []pipeline.Trial
+	for _, trial := range n.Path {
+		if trial.Criterion == separationCriterion {
+			inner = append(inner, trial)
+		} else if trial.Score.Defined() {
+			trials = append(trials, trial)
+		}
+	}
+	const lowest = "Lower is better, and the ring marks the lowest."
+	values := plot.Axis{Label: valueSymbol(n), Log: true}
+	value := func(t pipeline.Trial) float64 { return float64(t.Value) }
+	if len(trials) > 0 {
+		best, score := slices.MinFunc(trials, byScore), "Held-out loss"
+		if best.Criterion == string(pipeline.SelectEBIC) {
+			score = "EBIC"
+		}
+		caption := lowest
+		// A baseline's λ only decides its edges, so one curve says it all.
+		if n.Estimator == pipeline.L0 && best.Value.Defined() {
+			regularizer = scorePanel("regularizer", "Choosing the regularizer", values, score, 1, trials, value, "The best model at each value. "+lowest)
+			trials = slices.DeleteFunc(trials, func(t pipeline.Trial) bool { return t.Value != best.Value })
+			caption = "The models tried at " + values.Label + " = " + words.Digits(best.Value, 4) + ". " + lowest
+		}
+		budget = scorePanel("tuning", "Choosing the number of edges", plot.Axis{Label: "Edges", Whole: true}, score, 1, trials,
+			func(t pipeline.Trial) float64 { return float64(t.Edges) }, caption)
+	}
+	if len(inner) > 0 {
+		regularizer = scorePanel("regularizer", "Choosing the regularizer", values, "Separation of the classes", -1, inner, value,
+			"How far apart the classes are in cross-validation, in standard deviations. The ring marks the choice.")
+	}
+	return budget, regularizer
+}
+
+func byScore(a, b pipeline.Trial) int { return cmp.Compare(a.Score, b.Score) }
+
+// scorePanel draws the best score at each x, times sign. It is nil if there was nothing to choose between.
+func scorePanel(name, title string, axis plot.Axis, score string, sign float64, trials []pipeline.Trial, x func(pipeline.Trial) float64, caption string) *panel {
+	var points []plot.Point
+	for _, trial := range slices.SortedFunc(slices.Values(trials), byScore) {
+		points = append(points, plot.Point{X: x(trial), Y: sign * float64(trial.Score)})
+	}
+	ring := plot.Series{Points: []plot.Point{points[0]}, Radius: 7, Ring: true}
+	slices.SortStableFunc(points, func(a, b plot.Point) int { return cmp.Compare(a.X, b.X) })
+	if points = slices.CompactFunc(points, func(a, b plot.Point) bool { return a.X == b.X }); len(points) < 2 {
+		return nil
+	}
+	chart := plot.Chart{Title: title, X: axis, Y: plot.Axis{Label: score}, Series: []plot.Series{{Class: plot.Colour(0), Line: true, Radius: 2.5, Points: points}, ring}}
+	return &panel{chart.Draw(), name, caption}
+}
+
+// boundPanel draws the proof's progress.
+func boundPanel(n *pipeline.Network) *panel {
+	if len(n.Trace) == 0 || !n.Fitted.LowerBound.Defined() {
+		return nil
+	}
+	if n.Trace[0].Nodes == n.Trace[len(n.Trace)-1].Nodes { // without branching there is no progress to draw
+		chart := plot.Chart{Title: "The objective and its bound", X: plot.Axis{Label: "Objective"}, Y: plot.Axis{Names: []string{"this graph", "lower bound"}}}
+		for row, value := range []float64{float64(n.Fitted.Objective), float64(n.Fitted.LowerBound)} {
+			chart.Series = append(chart.Series, plot.Series{Class: plot.Colour(row), Radius: 5, Points: []plot.Point{{X: value, Y: float64(row)}}})
+		}
+		return &panel{chart.Draw(), "bound", "The best possible objective lies between the two dots."}
+	}
+	objective := plot.Series{Name: "best graph found", Class: plot.Colour(0), Line: true, Radius: 2.5}
+	bound := plot.Series{Name: "lower bound", Class: plot.Colour(1), Line: true, Radius: 2.5}
+	for at, m := range n.Trace {
+		if at%(1+len(n.Trace)/mostCurvePoints) == 0 || at == len(n.Trace)-1 {
+			objective.Points = append(objective.Points, plot.Point{X: float64(m.Nodes), Y: m.Objective})
+			bound.Points = append(bound.Points, plot.Point{X: float64(m.Nodes), Y: m.LowerBound})
+		}
+	}
+	chart := plot.Chart{Title: "The bound closing on the objective", X: plot.Axis{Label: "Nodes explored", Whole: true}, Y: plot.Axis{Label: "Objective"},
+		Series: []plot.Series{objective, bound}}
+	return &panel{chart.Draw(), "bound", "The best possible objective lies between the two lines."}
+}

@@ -1,0 +1,193 @@
+package store
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store/internal/folder"
+	"github.com/thetacut/thetacut/store/internal/input"
+	"github.com/thetacut/thetacut/table"
+)
+
+// The entries of a result folder, besides its tables and its report.
+const (
+	resultFile        = "result.json"
+	modelFile         = "model.json"
+	graphFile         = "network.graphml"
+	certificateFolder = "certificate"
+)
+
+// The jobs, as run.json names them.
+const (
+	jobEvaluate = "evaluate"
+	jobFit      = "fit"
+	jobTrain    = "train"
+	jobPredict  = "predict"
+	jobSimulate = "simulate"
+	jobMerge    = "merge"
+)
+
+// Result is a saved result. One of Evaluation, Network and Prediction is set, except in a simulation.
+type Result struct {
+	Dir        string
+	Record     Record
+	Evaluation *EvaluationResult
+	Network    *NetworkResult
+	Prediction *PredictionResult
+	// Model is set beside Network in a result of train.
+	Model *pipeline.Model
+}
+
+// Load reads a result folder of this or any earlier release. It does not check the proof, which Verify does.
+func Load(dir string) (*Result, error) {
+	r := &Result{Dir: dir}
+	if err := folder.ReadJSON(filepath.Join(dir, folder.RunFile), &r.Record); err != nil {
+		return nil, err
+	}
+	path := filepath.Join(dir, resultFile)
+	var err error
+	switch {
+	case r.Record.Job == jobSimulate:
+	case slices.Contains(r.Record.Files, graphFile):
+		err = folder.ReadJSON(path, &r.Network)
+	case findTable(dir, "splits") != nil:
+		err = folder.ReadJSON(path, &r.Evaluation)
+	default:
+		err = folder.ReadJSON(path, &r.Prediction)
+	}
+	if err == nil && slices.Contains(r.Record.Files, modelFile) {
+		r.Model, err = LoadModel(dir)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// modelPath returns the model's file, given either that or the folder that train wrote.
+func modelPath(path string) string {
+	if info, err := os.Stat(path); err == nil && info.IsDir() {
+		return filepath.Join(path, modelFile)
+	}
+	return path
+}
+
+// LoadModel reads and checks a model, given its folder or its model.json.
+func LoadModel(path string) (*pipeline.Model, error) {
+	path = modelPath(path)
+	model := &pipeline.Model{}
+	if err := folder.ReadJSON(path, model); err != nil {
+		return nil, err
+	}
+	if err := model.Validate(); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return model, nil
+}
+
+// findTable returns the table's file in each format that the folder has it in.
+func findTable(dir, name string) (paths []string) {
+	for _, format := range Formats() {
+		if path := filepath.Join(dir, name+"."+string(format)); folder.Exists(path) {
+			paths = append(paths, path)
+		}
+	}
+	return paths
+}
+
+// Table reads one of the result's tables, such as "edges", "nodes", "splits" or "predictions", with the same types from
+// either format. In an incremental result, each part has its own: "predictions/day=1/part-0".
+func (r *Result) Table(name string) (table.Frame, error) {
+	paths := findTable(r.Dir, name)
+	if paths == nil {
+		return nil, errs.Data("%s has no table %s; it holds %v", r.Dir, name, r.Record.Files)
+	}
+	return readFrame(paths[0])
+}
+
+// columnKinds gives the type of every column of a result that is not real numbers, since TSV keeps no types.
+var columnKinds = map[table.Kind][]string{
+	table.KindText: {"class", "criterion", "estimator", "from", "gene", "name", "predicted", "regularizer", "sample", "status", "to"},
+	table.KindInt:  {"degree", "edges", "fn", "fp", "genes", "k", "kept", "split", "tn", "tp"},
+}
+
+func readFrame(path string) (table.Frame, error) {
+	frame, err := input.ReadFrame(path)
+	if err != nil {
+		return nil, err
+	}
+	for at, series := range frame {
+		if series.Kind != table.KindText || slices.Contains(columnKinds[table.KindText], series.Name) {
+			continue
+		}
+		frame[at], err = parseSeries(series)
+		if err != nil {
+			return nil, errs.Data("%s is damaged, so write it again: %w", path, err)
+		}
+	}
+	return frame, nil
+}
+
+func parseSeries(text table.Series) (table.Series, error) {
+	whole := slices.Contains(columnKinds[table.KindInt], text.Name)
+	var ints []int
+	var floats []float64
+	for row, cell := range text.Texts {
+		value, err := strconv.ParseFloat(cell, 64)
+		if cell == "" && !whole {
+			value, err = math.NaN(), nil
+		}
+		if err != nil || whole && value != math.Trunc(value) {
+			return text, fmt.Errorf("row %d has %q in the column %s", row+1, cell, text.Name)
+		}
+		ints = append(ints, int(value))
+		floats = append(floats, value)
+	}
+	if whole {
+		return table.IntSeries(text.Name, ints), nil
+	}
+	return table.FloatSeries(text.Name, floats), nil
+}
+
+// Estimate returns the precision matrix of a network, and the genes that its indices stand for.
+func (r *Result) Estimate() (estimate precision.Estimate, genes []string, err error) {
+	nodes, err := r.Table("nodes")
+	if err != nil {
+		return estimate, nil, err
+	}
+	edges, err := r.Table("edges")
+	if err != nil {
+		return estimate, nil, err
+	}
+	names, _ := nodes.Series("name")
+	diagonal, _ := nodes.Series("precision")
+	from, _ := edges.Series("from")
+	to, _ := edges.Series("to")
+	values, _ := edges.Series("precision")
+	damaged := errs.Data("the edges and nodes of %s do not fit together, so write it again", r.Dir)
+	if len(names.Texts) == 0 || len(diagonal.Floats) != len(names.Texts) ||
+		len(from.Texts) != edges.Rows() || len(to.Texts) != edges.Rows() || len(values.Floats) != edges.Rows() {
+		return estimate, nil, damaged
+	}
+	index := make(map[string]int, len(names.Texts))
+	for i, name := range names.Texts {
+		index[name] = i
+	}
+	estimate = precision.Estimate{Diagonal: diagonal.Floats, Edges: make([]precision.Edge, edges.Rows())}
+	for at, value := range values.Floats {
+		i, hasFirst := index[from.Texts[at]]
+		j, hasSecond := index[to.Texts[at]]
+		if !hasFirst || !hasSecond || i >= j {
+			return precision.Estimate{}, nil, damaged
+		}
+		estimate.Edges[at] = precision.Edge{I: i, J: j, Precision: value}
+	}
+	return estimate, names.Texts, nil
+}

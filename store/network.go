@@ -1,0 +1,108 @@
+package store
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store/internal/folder"
+	"github.com/thetacut/thetacut/store/internal/format/graphml"
+	"github.com/thetacut/thetacut/store/internal/report"
+	"github.com/thetacut/thetacut/table"
+)
+
+// NetworkResult is the result.json of fit and train.
+type NetworkResult struct {
+	FormatVersion int    `json:"format_version"`
+	Estimator     string `json:"estimator"`
+	pipeline.Fitted
+	*pipeline.Scores
+	ExactLoss bool              `json:"likelihood_loss_is_exact"`
+	Stability *StabilityResult  `json:"stability,omitempty"`
+	Protocol  pipeline.Protocol `json:"protocol"`
+}
+
+// StabilityResult counts the subsamples behind the column stability, and those that could not be fitted.
+type StabilityResult struct {
+	Subsamples int `json:"subsamples"`
+	Failed     int `json:"failed"`
+}
+
+// SaveNetwork saves what pipeline.Fit or pipeline.FitCovariance returned.
+func (o *Output) SaveNetwork(n *pipeline.Network, jobErr error) error {
+	if n == nil || jobErr != nil && !isInterruption(jobErr) {
+		return o.failure(jobErr)
+	}
+	if err := o.checkWhole(len(n.Units), n.Protocol.Stability, jobErr); err != nil {
+		return err
+	}
+	return o.saveNetwork(jobFit, n, nil, jobErr, func(f *folder.Folder) {
+		addCertificate(f, n)
+		o.addShard(f, shard{Run: o.runInfo(jobErr != nil), Network: n})
+	})
+}
+
+// SaveModel saves what pipeline.Train returned.
+func (o *Output) SaveModel(t *pipeline.Trained, jobErr error) error {
+	if t == nil || jobErr != nil && !isInterruption(jobErr) {
+		return o.failure(jobErr)
+	}
+	return o.saveNetwork(jobTrain, t.Network, t.Model, jobErr, func(f *folder.Folder) {
+		addCertificate(f, t.Network)
+		folder.WriteJSON(f, modelFile, t.Model)
+		f.Table("predictions", t.Predictions.Frame(t.Model))
+	})
+}
+
+func addCertificate(f *folder.Folder, n *pipeline.Network) {
+	result := n.Certified()
+	if result == nil {
+		f.Fail(errs.Usage("the network has no certificate: save one that package pipeline returned"))
+		return
+	}
+	f.Do(certificateFolder, func(path string) error { return result.SaveCertificate(path, n.Genes) })
+}
+
+// saveNetwork writes the files that every network has, and has addOthers write the rest. The model may be nil.
+func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Model, interruption error, addOthers func(*folder.Folder)) error {
+	shown := *n
+	shown.Log = o.run.logAll(n.Log)
+	result := NetworkResult{FormatVersion: FormatVersion, Estimator: n.Estimator, Fitted: n.Fitted, Scores: n.Scores,
+		ExactLoss: n.ExactLoss, Protocol: n.Protocol}
+	shares, failed := n.Stability()
+	if shares != nil {
+		result.Stability = &StabilityResult{len(n.Units), failed}
+	}
+	if failed > 0 {
+		o.run.Log(fmt.Sprintf("%d of %d subsamples could not be fitted, and are left out of the stability", failed, len(n.Units)), true)
+	}
+	info := o.runInfo(interruption != nil)
+	err := o.publish(job, interruption, func(f *folder.Folder) {
+		folder.WriteJSON(f, resultFile, result)
+		addNetworkTables(f, n)
+		addOthers(f)
+		addMultiQC(f, info, report.NetworkMultiQC(o.name(), n))
+		o.addReport(f, func() ([]report.File, error) { return report.Network(info, &shown, model) })
+	})
+	if err == nil {
+		o.summarize(report.NetworkText(info, &shown))
+	}
+	return err
+}
+
+func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
+	nodes, edges := n.NodeFrame(), n.EdgeFrame()
+	f.Table("edges", edges)
+	f.Table("nodes", nodes)
+	f.Table("path", n.PathFrame())
+	// Layouts and community finders need weights that are not negative.
+	weights := make([]float64, len(n.Estimate.Edges))
+	for at, e := range n.Estimate.Edges {
+		weights[at] = math.Abs(n.Estimate.PartialCorrelation(e))
+	}
+	weighted := append(slices.Clip(edges), table.FloatSeries("weight", weights))
+	f.Write(graphFile, func(w io.Writer) error { return graphml.Write(w, nodes, weighted) })
+}

@@ -1,0 +1,218 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"path/filepath"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store/internal/folder"
+	"github.com/thetacut/thetacut/store/internal/report"
+	"github.com/thetacut/thetacut/table"
+)
+
+// FormatVersion is the version of the result folders that this package writes, and the latest that it reads.
+const FormatVersion = folder.FormatVersion
+
+// Format is the format of a result's tables.
+type Format string
+
+// The formats.
+const (
+	Parquet Format = "parquet"
+	TSV     Format = "tsv"
+)
+
+// Formats lists the formats, the default first.
+func Formats() []Format { return []Format{Parquet, TSV} }
+
+// Validate reports an unknown format. The error matches pipeline.ErrUsage.
+func (f Format) Validate() error {
+	if f != "" && !slices.Contains(Formats(), f) {
+		return errs.Usage("Options.Format is %q; choose parquet or tsv", f)
+	}
+	return nil
+}
+
+// Options say how a result is saved. The zero value writes Parquet tables and a report.
+type Options struct {
+	// Format defaults to Parquet or, in Merge, to that of the shards.
+	Format Format
+	// NoReport leaves out report.html and the plots.
+	NoReport bool
+	// Inputs are paths that the job is going to read. Claim refuses an output that would replace or join one of them.
+	Inputs []string
+	// Run, if set, is the account that the result carries.
+	Run *Run
+	// Summary, if set, receives the result in a few lines of text, once it is in place.
+	Summary io.Writer
+}
+
+// Output is a result folder that this process alone may write until it is closed.
+// A result appears there whole or not at all, and replaces only an earlier result.
+//
+// Its Save methods take a job's two return values. After an interruption they put what there is into the folder
+// PATH.partial, and return the job's error. After any other error they write nothing.
+type Output struct {
+	// GeneAnnotations, if set, let the report colour a network. Its IDs are genes.
+	GeneAnnotations *table.Sheet
+
+	options Options
+	run     *Run
+	path    string
+	target  *folder.Target
+	started time.Time
+	// division is nil unless Divide was called.
+	division *division
+	// merged is the report's account of the run whose shards are being merged.
+	merged     *report.Run
+	hasPartial atomic.Bool
+}
+
+// Claim takes a path for a result, so that a wrong one is known before the job starts.
+// It waits for any other run on that path. The caller closes the output.
+func Claim(ctx context.Context, path string, options Options) (*Output, error) {
+	if path == "" {
+		return nil, errs.Usage("a result needs a folder")
+	}
+	if err := options.Format.Validate(); err != nil {
+		return nil, err
+	}
+	o := &Output{options: options, run: cmp.Or(options.Run, &Run{}), path: path, started: time.Now()}
+	waiting := func() { o.run.Log("waiting for another run that is writing "+path, true) }
+	var err error
+	o.target, err = folder.Claim(ctx, path, options.Inputs, waiting)
+	if err != nil {
+		return nil, err
+	}
+	return o, nil
+}
+
+// Close lets other runs write the path. It may be called again.
+func (o *Output) Close() {
+	if o.division != nil {
+		o.division.journal.Close()
+	}
+	o.target.Close()
+}
+
+// Partial returns the folder that holds this run's unfinished work, or "" if there is none.
+// It may be called from any goroutine.
+func (o *Output) Partial() string {
+	if !o.hasPartial.Load() {
+		return ""
+	}
+	return o.target.Partial()
+}
+
+func (o *Output) format() string { return string(cmp.Or(o.options.Format, Parquet)) }
+
+// name is what MultiQC calls the result.
+func (o *Output) name() string { return filepath.Base(o.target.Dir) }
+
+func isInterruption(err error) bool {
+	return errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded)
+}
+
+// runInfo is what a report says about the run.
+func (o *Output) runInfo(interrupted bool) report.Run {
+	if o.merged != nil {
+		return *o.merged
+	}
+	return report.Run{Command: o.run.Command, Version: o.run.Version, Read: o.run.shapes, Warnings: o.run.readerWarnings,
+		Nodes: o.GeneAnnotations, Interrupted: interrupted, Shard: o.division.shardText()}
+}
+
+// publish has fill write a result, and puts it in place. The interruption is nil, or the error of a job that was cut short.
+func (o *Output) publish(job string, interruption error, fill func(*folder.Folder)) error {
+	open := o.target.Stage
+	if interruption != nil {
+		open = o.target.OpenPartial
+	}
+	f, err := open(o.format())
+	if err != nil {
+		return err
+	}
+	if interruption != nil {
+		o.hasPartial.Store(true)
+	}
+	fill(f)
+	o.writeRecord(f, job)
+	switch {
+	case f.Err() != nil:
+		return f.Err()
+	case interruption != nil:
+		return interruption
+	}
+	if err := o.target.Commit(); err != nil {
+		return err
+	}
+	o.hasPartial.Store(false)
+	o.run.Log("wrote "+o.path, false)
+	return nil
+}
+
+// addReport writes the page and its plots, unless they are not wanted.
+func (o *Output) addReport(f *folder.Folder, draw func() ([]report.File, error)) {
+	if o.options.NoReport || f.Err() != nil {
+		return
+	}
+	files, err := draw()
+	f.Fail(err)
+	for _, file := range files {
+		f.Bytes(file.Name, file.Data)
+	}
+}
+
+// addMultiQC leaves out an unfinished result, which MultiQC would show as a whole one.
+func addMultiQC(f *folder.Folder, info report.Run, file report.File) {
+	if info.Shard == "" && !info.Interrupted {
+		f.Bytes(file.Name, file.Data)
+	}
+}
+
+// summarize ignores a failure: the result is in place by now, so a closed pipe loses nothing.
+func (o *Output) summarize(text string) {
+	if o.options.Summary != nil {
+		_, _ = io.WriteString(o.options.Summary, text)
+	}
+}
+
+// Record is run.json: everything that varies between runs with the same result.
+type Record struct {
+	Program   string            `json:"program"`
+	Version   string            `json:"version"`
+	Job       string            `json:"job"`
+	Command   string            `json:"command"`
+	Started   time.Time         `json:"started"`
+	Seconds   float64           `json:"seconds"`
+	Threads   int               `json:"threads"`
+	Libraries map[string]string `json:"libraries"`
+	Inputs    []Input           `json:"inputs"`
+	pipeline.Log
+	// Files are the folder's other entries. A later run replaces the folder only if it holds nothing else.
+	Files []string `json:"files"`
+}
+
+func (o *Output) writeRecord(f *folder.Folder, job string) {
+	libraries, _ := Libraries()
+	folder.WriteJSON(f, folder.RunFile, Record{
+		Program:   folder.Program,
+		Version:   o.run.Version,
+		Job:       cmp.Or(o.run.Job, job),
+		Command:   o.run.Command,
+		Started:   o.started.UTC(),
+		Seconds:   time.Since(o.started).Seconds(),
+		Threads:   o.run.Threads,
+		Libraries: libraries,
+		Inputs:    o.run.inputs,
+		Log:       o.run.history(),
+		Files:     f.Entries(),
+	})
+}

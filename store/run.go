@@ -1,0 +1,226 @@
+package store
+
+import (
+	"crypto/sha256"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store/internal/input"
+	"github.com/thetacut/thetacut/store/internal/report/words"
+	"github.com/thetacut/thetacut/table"
+)
+
+// Run keeps the account of one job: what it read, and what it had to say. A saved result carries that in run.json
+// and in its report. The zero value is ready. Log may be called from several goroutines, and the rest from one.
+type Run struct {
+	// Command and Version tell a reader of the result what made it.
+	Command, Version string
+	// Job defaults to the name of the command that writes such a result.
+	Job string
+	// Threads is only recorded.
+	Threads int
+	// Settings describe all that shapes the result besides the inputs read through this Run. Work is resumed, merged
+	// or carried over only among runs with the same Version, inputs and Settings.
+	Settings []string
+	// OnLog, if set, receives each note and warning once.
+	OnLog func(message string, warning bool)
+	// Reword, if set, rewrites each note and warning first. The command line puts flags in the place of options.
+	Reword func(message string) string
+
+	inputs []Input
+	// contents holds the role and a digest of each input.
+	contents []string
+	// shapes and readerWarnings are what the report says of the inputs.
+	shapes, readerWarnings []string
+
+	lock sync.Mutex
+	log  pipeline.Log
+}
+
+// Input is a file that a run read.
+type Input struct {
+	Role   string `json:"role"`
+	Path   string `json:"path"`
+	SHA256 string `json:"sha256,omitempty"`
+}
+
+// The roles that store itself gives, or treats apart.
+const (
+	// RoleTable is the role of a job's main table.
+	RoleTable      = "table"
+	roleCovariance = "covariance"
+	roleModel      = "model"
+	rolePart       = "part"
+	roleShard      = "shard"
+)
+
+func (r *Run) reword(messages ...string) []string {
+	if r.Reword == nil {
+		return messages
+	}
+	reworded := slices.Clone(messages)
+	for at, message := range messages {
+		reworded[at] = r.Reword(message)
+	}
+	return reworded
+}
+
+// Log takes a note or a warning, unless it has it already. It suits pipeline.Work.OnLog.
+func (r *Run) Log(message string, warning bool) {
+	message = r.reword(message)[0]
+	r.lock.Lock()
+	defer r.lock.Unlock()
+	list := &r.log.Notes
+	if warning {
+		list = &r.log.Warnings
+	}
+	if slices.Contains(*list, message) {
+		return
+	}
+	*list = append(*list, message)
+	if r.OnLog != nil {
+		r.OnLog(message, warning)
+	}
+}
+
+// logAll takes every message of a result, and returns them as its report should word them.
+func (r *Run) logAll(log pipeline.Log) pipeline.Log {
+	for _, note := range log.Notes {
+		r.Log(note, false)
+	}
+	for _, warning := range log.Warnings {
+		r.Log(warning, true)
+	}
+	return pipeline.Log{Notes: r.reword(log.Notes...), Warnings: r.reword(log.Warnings...)}
+}
+
+func (r *Run) history() pipeline.Log {
+	r.lock.Lock()
+	defer r.lock.Unlock()
+	return pipeline.Log{Notes: append([]string{}, r.log.Notes...), Warnings: append([]string{}, r.log.Warnings...)}
+}
+
+// Read reads a file with one of this package's readers, and enters it in the run's account under the role.
+// An empty path gives the zero value.
+func Read[Content any](r *Run, role, path string, read func(path string) (Content, error)) (Content, error) {
+	if path == "" {
+		return *new(Content), nil
+	}
+	content, err := read(path)
+	if err != nil {
+		return content, err
+	}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		checksum, err := input.Checksum(path)
+		r.addInput(role, path, checksum)
+		return content, err
+	}
+	// A pipe cannot be read twice, so it is known by what it held.
+	encoded, err := json.Marshal(content)
+	r.addInput(role, path, "")
+	r.contents = append(r.contents, digest(string(encoded)))
+	return content, err
+}
+
+// ReadTable is the function ReadTable, with the table and its reader's messages entered in the account.
+// The data has o.Sheet as its sheet.
+func (r *Run) ReadTable(role, path string, o table.ReadOptions) (pipeline.Data, error) {
+	loaded, err := ReadTable(path, o)
+	if err != nil {
+		return pipeline.Data{}, err
+	}
+	r.addInput(role, path, loaded.SHA256)
+	r.describeTable(path, loaded, len(loaded.Table.Samples))
+	return pipeline.NewData(loaded, o.Sheet), nil
+}
+
+// ReadCovariance is the function ReadCovariance, for a covariance of so many samples, entered in the account.
+func (r *Run) ReadCovariance(path string, samples int) (Covariance, error) {
+	if path == "" {
+		return ReadCovariance(path)
+	}
+	covariance, err := Read(r, roleCovariance, path, ReadCovariance)
+	if err != nil {
+		return covariance, err
+	}
+	shape := fmt.Sprintf("a covariance of %d genes, from %d samples", len(covariance.Genes), samples)
+	r.shapes = append(r.shapes, shape)
+	r.Log(fmt.Sprintf("read %s: %s", path, shape), false)
+	return covariance, nil
+}
+
+// LoadModel is the function LoadModel, entered in the account.
+func (r *Run) LoadModel(path string) (*pipeline.Model, error) {
+	if path == "" {
+		return LoadModel(path)
+	}
+	return Read(r, roleModel, modelPath(path), LoadModel)
+}
+
+func (r *Run) addInput(role, path, checksum string) {
+	r.inputs = append(r.inputs, Input{Role: role, Path: path, SHA256: checksum})
+	r.contents = append(r.contents, role, checksum)
+}
+
+func (r *Run) describeTable(path string, loaded *table.Loaded, samples int) {
+	shape := fmt.Sprintf("%s samples × %s genes, %v", words.Whole(samples), words.Whole(len(loaded.Table.Genes)), loaded.GenesIn)
+	r.Log(fmt.Sprintf("read %s (%s): %s", path, loaded.Format, shape), false)
+	log := r.logAll(pipeline.Log{Notes: loaded.Notes, Warnings: loaded.Warnings})
+	r.shapes = slices.Concat(r.shapes, []string{shape}, log.Notes)
+	r.readerWarnings = append(r.readerWarnings, log.Warnings...)
+}
+
+// Blame puts the names of the files read so far before an error in the data, since package pipeline knows of no files.
+// It returns any other error as it is.
+func (r *Run) Blame(err error) error { return r.blame(err, nil) }
+
+// blame also names tables that are still being read.
+func (r *Run) blame(err error, tables []string) error {
+	var others []string
+	for _, in := range r.inputs {
+		switch in.Role {
+		case RoleTable, roleCovariance:
+			tables = append(tables, in.Path)
+		case roleModel, rolePart:
+		default:
+			others = append(others, in.Path)
+		}
+	}
+	paths := slices.Concat(tables, others)
+	if !errors.Is(err, errs.ErrData) || len(paths) == 0 {
+		return err
+	}
+	return fmt.Errorf("%s: %w", strings.Join(paths, ", "), err)
+}
+
+func digest(parts ...string) string {
+	return fmt.Sprintf("%x", sha256.Sum256(fmt.Appendf(nil, "%q", parts)))
+}
+
+// fingerprint identifies the build, the inputs read so far and the settings.
+func (r *Run) fingerprint() string {
+	return digest(slices.Concat([]string{r.Version, r.Job}, r.contents, r.Settings)...)
+}
+
+// Libraries names the kernels, the libraries and the Go in use, as run.json records them.
+// The error says that THETACUT_KERNELS asks for kernels that this processor cannot run; the names hold all the same.
+func Libraries() (map[string]string, error) {
+	name, err := kernels.Name()
+	return map[string]string{
+		"kernels":  name,
+		"openblas": lapack.Version(),
+		"highs":    highs.Version(),
+		"go":       fmt.Sprintf("%s %s/%s", runtime.Version(), runtime.GOOS, runtime.GOARCH),
+	}, err
+}

@@ -1,0 +1,139 @@
+package store
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+	"os"
+	"path/filepath"
+	"reflect"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store/internal/folder"
+	"github.com/thetacut/thetacut/store/internal/report"
+)
+
+const shardFile = "shard.json"
+
+// shard is one part of a divided run, with all that merging it needs.
+type shard struct {
+	FormatVersion int    `json:"format_version"`
+	Fingerprint   string `json:"fingerprint"`
+	Index         int    `json:"index"`
+	Count         int    `json:"count"`
+	// Format is that of the shard's tables.
+	Format     string               `json:"format"`
+	Run        report.Run           `json:"run"`
+	Evaluation *pipeline.Evaluation `json:"evaluation,omitempty"`
+	Network    *pipeline.Network    `json:"network,omitempty"`
+
+	Dir string `json:"-"`
+}
+
+// addShard writes what merging needs, if this run is a shard.
+func (o *Output) addShard(f *folder.Folder, s shard) {
+	if !o.division.isShard() {
+		return
+	}
+	s.FormatVersion = FormatVersion
+	s.Fingerprint = o.run.fingerprint()
+	s.Index, s.Count = o.division.shard, o.division.shards
+	s.Format = o.format()
+	f.Write(shardFile, func(w io.Writer) error { return json.NewEncoder(w).Encode(s) })
+}
+
+// Merge joins the results of every shard of one job, and saves the result that a single run would have given.
+func (o *Output) Merge(dirs ...string) error {
+	if len(dirs) == 0 {
+		return errs.Usage("there are no shards to merge")
+	}
+	whole, err := joinShards(dirs)
+	if err != nil {
+		return err
+	}
+	for _, dir := range dirs {
+		o.run.addInput(roleShard, filepath.Clean(dir), "")
+	}
+	o.run.Job = cmp.Or(o.run.Job, jobMerge)
+	o.options.Format = cmp.Or(o.options.Format, Format(whole.Format))
+	whole.Run.Shard = ""
+	o.merged = &whole.Run
+	if whole.Evaluation != nil {
+		return o.SaveEvaluation(whole.Evaluation, nil)
+	}
+	certificate := os.DirFS(filepath.Join(whole.Dir, certificateFolder))
+	return o.saveNetwork(jobMerge, whole.Network, nil, nil, func(f *folder.Folder) {
+		f.Do(certificateFolder, func(path string) error { return os.CopyFS(path, certificate) })
+	})
+}
+
+func (s *shard) units() (units *[]pipeline.Unit, total int) {
+	if s.Evaluation != nil {
+		return &s.Evaluation.Units, s.Evaluation.Protocol.Splits
+	}
+	return &s.Network.Units, s.Network.Protocol.Stability
+}
+
+func readShard(dir string) (*shard, error) {
+	s := &shard{Dir: dir}
+	if !folder.IsComplete(dir) || !folder.Exists(filepath.Join(dir, shardFile)) {
+		return nil, errs.Data("%s is not the finished result of a shard", dir)
+	}
+	if err := folder.ReadJSON(filepath.Join(dir, shardFile), s); err != nil {
+		return nil, err
+	}
+	damaged := errs.Data("%s is damaged: run that shard again", filepath.Join(dir, shardFile))
+	if (s.Evaluation == nil) == (s.Network == nil) || s.Index < 1 || s.Index > s.Count {
+		return nil, damaged
+	}
+	units, total := s.units()
+	next := s.Index
+	for _, unit := range *units {
+		if unit.Number != next || (unit.Split == nil) != (s.Evaluation == nil) || (unit.Subsample == nil) != (s.Network == nil) {
+			return nil, damaged
+		}
+		next += s.Count
+	}
+	if next <= total {
+		return nil, damaged
+	}
+	return s, nil
+}
+
+// joinShards reads every shard of one run, and returns the first with the units of all.
+func joinShards(dirs []string) (*shard, error) {
+	byIndex := map[int]*shard{}
+	var first *shard
+	for _, dir := range dirs {
+		s, err := readShard(dir)
+		if err != nil {
+			return nil, err
+		}
+		if first == nil {
+			first = s
+		}
+		switch other := byIndex[s.Index]; {
+		case s.Fingerprint != first.Fingerprint || s.Count != first.Count || (s.Network == nil) != (first.Network == nil):
+			return nil, errs.Data("%s and %s are shards of different runs: their input, options, number of shards or version of thetacut differ", first.Dir, dir)
+		case other != nil:
+			return nil, errs.Data("%s and %s are both shard %d/%d: name each shard once", other.Dir, dir, s.Index, s.Count)
+		case s.Network != nil && !reflect.DeepEqual(s.Network.Estimate.Graph(), first.Network.Estimate.Graph()):
+			return nil, errs.Data("%s and %s found different networks: run the shards on one kind of processor, and without Options.Solver.TimeLimit", first.Dir, dir)
+		}
+		byIndex[s.Index] = s
+	}
+	var all []pipeline.Unit
+	for index := 1; index <= first.Count; index++ {
+		if byIndex[index] == nil {
+			return nil, errs.Data("shard %d/%d is missing, and %d were given: run it, and name its folder too", index, first.Count, len(dirs))
+		}
+		units, _ := byIndex[index].units()
+		all = append(all, *units...)
+	}
+	slices.SortFunc(all, func(a, b pipeline.Unit) int { return a.Number - b.Number })
+	units, _ := byIndex[1].units()
+	*units = all
+	return byIndex[1], nil
+}

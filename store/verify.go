@@ -1,0 +1,199 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strconv"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/floats/scalar"
+
+	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store/internal/folder"
+	"github.com/thetacut/thetacut/store/internal/input"
+	"github.com/thetacut/thetacut/table"
+)
+
+func mismatch(path, format string, args ...any) error {
+	return errs.Unverified("%s %s", path, fmt.Sprintf(format, args...))
+}
+
+// Verify rechecks the certificate of a saved network or model, and holds the folder's other files against it.
+// An error that is the result's fault matches certificate.ErrFault.
+func Verify(ctx context.Context, dir string) (certificate.Report, error) {
+	if !isNetwork(dir) {
+		return certificate.Report{}, errs.Data("%s holds no certificate: name a folder that fit or train wrote", dir)
+	}
+	c, err := proof.Load(filepath.Join(dir, certificateFolder), runtime.GOMAXPROCS(0))
+	if err != nil {
+		return certificate.Report{}, err
+	}
+	report, err := certificate.Check(ctx, c)
+	if err != nil {
+		return certificate.Report{}, err
+	}
+	if err := checkFiles(dir, c); err != nil {
+		return certificate.Report{}, err
+	}
+	return report, nil
+}
+
+// isNetwork goes by any of three signs, so that a result without its certificate counts as damaged.
+func isNetwork(dir string) bool {
+	var record Record
+	_ = folder.ReadJSON(filepath.Join(dir, folder.RunFile), &record) // without it, the other two signs decide
+	return record.Job == jobFit || record.Job == jobTrain ||
+		folder.Exists(filepath.Join(dir, certificateFolder)) || folder.Exists(filepath.Join(dir, graphFile))
+}
+
+// checkFiles requires that the folder's other files say what the certificate does.
+func checkFiles(dir string, c *proof.Certificate) error {
+	if len(c.Names) != c.P {
+		return mismatch(certificateFolder, "does not name the genes")
+	}
+	certified := &pipeline.Network{Genes: c.Names, Estimate: precision.Estimate{Diagonal: c.Diagonal}}
+	for _, e := range c.Edges {
+		certified.Estimate.Edges = append(certified.Estimate.Edges, precision.Edge{I: e.I, J: e.J, Precision: e.Value})
+	}
+	if err := checkResult(dir, c); err != nil {
+		return err
+	}
+	if err := checkTable(dir, "edges", certified.EdgeFrame()); err != nil {
+		return err
+	}
+	if err := checkTable(dir, "nodes", certified.NodeFrame()); err != nil {
+		return err
+	}
+	return checkModel(dir, c.Names, certified.Estimate)
+}
+
+// agree allows for the last digits of a figure that another processor derived.
+func agree(a, b float64) bool {
+	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) <= 1e-12*max(math.Abs(a), math.Abs(b))
+}
+
+func orNaN(v *float64) float64 {
+	if v == nil {
+		return math.NaN()
+	}
+	return *v
+}
+
+func checkResult(dir string, c *proof.Certificate) error {
+	path, claimed := filepath.Join(dir, resultFile), NetworkResult{}
+	if err := folder.ReadJSON(path, &claimed); err != nil {
+		return mismatch(path, "cannot be read: %v", err)
+	}
+	figures := certificate.FiguresOf(c)
+	for _, field := range []struct {
+		name string
+		got  pipeline.Number
+		want float64
+	}{
+		{"p", pipeline.Number(claimed.P), float64(c.P)}, {"n", pipeline.Number(claimed.N), float64(c.N)},
+		{"k", pipeline.Number(claimed.K), float64(c.K)}, {"edges", pipeline.Number(claimed.EdgeCount), float64(len(c.Edges))},
+		{"the regularizer's value", claimed.Regularizer.Value, orNaN(c.Regularizer.Value)},
+		{"objective", claimed.Objective, c.Objective}, {"lower_bound", claimed.LowerBound, orNaN(c.LowerBound)},
+		{"gap", claimed.Gap, figures.Gap}, {"relative_gap", claimed.RelativeGap, figures.RelativeGap},
+		{"proven_share", claimed.ProvenShare, figures.ProvenShare},
+	} {
+		if got := float64(field.got); !agree(got, field.want) && (field.name != "proven_share" || !(math.Abs(got-field.want) < 1e-9)) {
+			return mismatch(path, "gives %s as %v, and the certificate %v", field.name, got, field.want)
+		}
+	}
+	if r := claimed.Regularizer; string(r.Kind) != c.Regularizer.Kind || r.FreeDiagonal != c.Regularizer.FreeDiagonal {
+		return mismatch(path, "names another regularizer than the certificate")
+	}
+	if c.Rules.Constrain() && !claimed.Protocol.Constrained || c.Rules.Only != nil && !claimed.Protocol.GivenGraph {
+		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
+	}
+	if claimed.Estimator != pipeline.L0 && c.LowerBound != nil {
+		return mismatch(path, "names the estimator %q, which has no proof", claimed.Estimator)
+	}
+	if string(claimed.Status) != c.Status {
+		return mismatch(path, "gives the status as %q, and the certificate %q", claimed.Status, c.Status)
+	}
+	return nil
+}
+
+func checkTable(dir, name string, want table.Frame) error {
+	paths := findTable(dir, name)
+	if paths == nil {
+		return mismatch(dir, "has no table %s", name)
+	}
+	for _, path := range paths {
+		if err := compareTable(path, want); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func compareTable(path string, want table.Frame) error {
+	got, err := input.ReadFrame(path)
+	if err != nil {
+		return mismatch(path, "cannot be read: %v", err)
+	}
+	if got.Rows() != want.Rows() {
+		return mismatch(path, "has %d rows, and the certificate %d", got.Rows(), want.Rows())
+	}
+	for _, column := range want {
+		stored, ok := got.Series(column.Name)
+		if !ok {
+			return mismatch(path, "has no column %s", column.Name)
+		}
+		for row := range want.Rows() {
+			have, should := cell(stored, row), cell(column, row)
+			a, errA := strconv.ParseFloat(have, 64)
+			b, errB := strconv.ParseFloat(should, 64)
+			if have != should && (column.Kind == table.KindText || errA != nil || errB != nil || !agree(a, b)) {
+				return mismatch(path, "gives %s in row %d as %s, and the certificate %s", column.Name, row+1, have, should)
+			}
+		}
+	}
+	return nil
+}
+
+func cell(c table.Series, row int) string {
+	switch c.Kind {
+	case table.KindFloat:
+		return strconv.FormatFloat(c.Floats[row], 'g', -1, 64)
+	case table.KindInt:
+		return strconv.Itoa(c.Ints[row])
+	}
+	return c.Texts[row]
+}
+
+// checkModel requires that a model, if there is one, classifies with the certified Θ.
+func checkModel(dir string, genes []string, estimate precision.Estimate) error {
+	path := filepath.Join(dir, modelFile)
+	if _, err := os.Stat(path); os.IsNotExist(err) {
+		return nil
+	}
+	model, err := LoadModel(path)
+	if err != nil {
+		return mismatch(path, "cannot be read: %v", err)
+	}
+	rule := model.Rule
+	if !slices.Equal(model.Genes, genes) || len(rule.Means) != len(model.Classes) || len(rule.Priors) != len(model.Classes) ||
+		slices.ContainsFunc(rule.Means, func(mean []float64) bool { return len(mean) != len(genes) }) {
+		return mismatch(path, "has other genes than the certificate")
+	}
+	want := lda.NewRule(rule.Means, rule.Priors, estimate.Times)
+	for class := range rule.Weights {
+		if !floats.EqualApprox(rule.Weights[class], want.Weights[class], 1e-9) || !scalar.EqualWithinAbsOrRel(rule.Offsets[class], want.Offsets[class], 1e-9, 1e-9) {
+			return mismatch(path, "has weights that do not follow from the certified network")
+		}
+	}
+	return nil
+}
