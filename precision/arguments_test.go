@@ -13,10 +13,12 @@ import (
 	"github.com/thetacut/thetacut/certificate/certtest"
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/blocks"
-	"github.com/thetacut/thetacut/precision/internal/bound/completion"
+	"github.com/thetacut/thetacut/precision/internal/bound/forest"
 )
 
 // These tests take each argument alone, since in Solve the tree closes any problem that brute force can.
@@ -47,7 +49,7 @@ func eachTrial(t *testing.T, usual int, wanted []string, run func(t *testing.T, 
 }
 
 func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
-	wanted := []string{completion.Shrunk, completion.Single, completion.Cycles, completion.Branched, "forests", "blocks"}
+	wanted := []string{"shrunk covariance", "repaired matrix", "cycle count", "repair tree", "forests", "blocks"}
 	eachTrial(t, 150, wanted, func(t *testing.T, rng *rand.Rand, kind string, saw func(string)) {
 		p := 4 + rng.IntN(3)
 		problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 2 + rng.IntN(15-2*p), Regularizer: randomRegularizer(rng, p)}
@@ -65,8 +67,8 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 		if math.IsInf(optimum, -1) {
 			highest = optimum
 		}
-		for _, argument := range []string{"forests", "blocks"} {
-			result, err := precision.ProveBy(t.Context(), argument, problem, settings)
+		for argument, b := range map[string]bound.Bound{"forests": forest.Bound{}, "blocks": blocks.Bound{}} {
+			result, err := precision.ProveBy(t.Context(), b, problem, settings, 1.5e8)
 			if errors.Is(err, precision.ErrData) && math.IsInf(optimum, -1) {
 				return
 			} else if err != nil {
@@ -83,20 +85,21 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 				t.Errorf("the block search leaves a gap of %g", result.Gap)
 			}
 		}
-		proofs, c, err := precision.RepairProofs(t.Context(), problem, settings, 2e7)
+		claims, c, err := precision.BaseMatrixClaims(t.Context(), problem, settings, 2e7)
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, proof := range proofs {
-			c.Repairs, c.Tree = proof.Repairs, proof.Tree
+		for _, claim := range claims {
+			c.Evidence = claim.Evidence
 			checked, err := certificate.Proven(t.Context(), c)
-			if checked > highest || proof.Kind != completion.Shrunk && proof.Bound > highest+1e-6 { // the solver ignores rounding
-				t.Errorf("%s, %s: the solver makes it %.12g and the verifier %.12g, above the optimum %.12g", kind, proof.Kind, proof.Bound, checked, optimum)
+			reckoned := claim.Kind != proof.ShrunkCovariance
+			if checked > highest || reckoned && claim.LowerBound > highest+1e-6 { // the solver ignores rounding
+				t.Errorf("%s, %s: the solver makes it %.12g and the verifier %.12g, above the optimum %.12g", kind, claim.Kind, claim.LowerBound, checked, optimum)
 			}
-			if proof.Kind != completion.Shrunk && (err != nil || checked < min(proof.Bound, optimum)-1e-3) {
-				t.Errorf("%s, %s: the solver makes it %.12g, and the verifier only %.12g (%v)", kind, proof.Kind, proof.Bound, checked, err)
+			if err != nil || reckoned && checked < min(claim.LowerBound, optimum)-1e-3 {
+				t.Errorf("%s, %s: the solver makes it %.12g, and the verifier only %.12g (%v)", kind, claim.Kind, claim.LowerBound, checked, err)
 			}
-			saw(proof.Kind)
+			saw(string(claim.Kind))
 		}
 	})
 }

@@ -6,72 +6,83 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Covariance is a checked sample covariance S, which divides by the number of samples.
+// Covariance is a checked sample covariance S, the paper's Σ̄, which divides by the number of samples.
 // It does not change, so several solves may share it.
-type Covariance struct {
-	s       matrix.Dense
-	n       int
-	samples []float64
-}
+type Covariance struct{ checked *problem.Covariance }
+
+const (
+	// Between these variances, no product of four entries overflows or underflows.
+	leastVariance, mostVariance = 1e-60, 1e60
+	// A matrix that was saved with six digits has each correlation off by up to savedError, and so its least eigenvalue by
+	// about √p times that. A correlation of 1 may be off by correlationSlack, since three entries make it.
+	savedError, correlationSlack = 1e-6, 1e-5
+)
+
+var errEmptyCovariance = errs.Usage("a covariance needs at least one variable and one sample")
 
 // NewCovariance copies the covariance of n samples. It must be positive semidefinite with a positive diagonal,
 // up to the rounding of a matrix that was saved with six digits.
-func NewCovariance(s mat.Symmetric, n int) (*Covariance, error) {
-	p := s.SymmetricDim()
-	if p < 1 || n < 1 {
-		return nil, errs.Usage("a covariance needs at least one variable and one sample")
+func NewCovariance(given mat.Symmetric, n int) (*Covariance, error) {
+	if given.SymmetricDim() < 1 || n < 1 {
+		return nil, errEmptyCovariance
 	}
-	c := &Covariance{s: denseOf(s), n: n}
-	if err := c.checkEntries(); err != nil {
+	s := denseOf(given)
+	if err := checkEntries(s); err != nil {
 		return nil, err
 	}
-	// The factor overwrites only the upper triangle, which the lower one then restores.
-	variances := make([]float64, p)
-	for i := range variances {
-		variances[i] = c.s.At(i, i)
-		c.s.Set(i, i, variances[i]*(1+1e-6*math.Sqrt(float64(p))))
-	}
-	if _, ok := lapack.Cholesky(c.s); !ok {
+	if !isSemidefinite(s) {
 		return nil, errs.Data("the covariance is not positive semidefinite: compute it from complete samples, " +
 			"not pair by pair, and save it with more digits")
 	}
+	return &Covariance{problem.NewCovariance(covariance.Dense{S: s}, n, 1)}, nil
+}
+
+// isSemidefinite needs no second matrix: the factor overwrites only the upper triangle, which the lower one then restores.
+func isSemidefinite(s matrix.Dense) bool {
+	variances := covariance.Dense{S: s}.Variances()
+	for i, v := range variances {
+		s.Set(i, i, v*(1+savedError*math.Sqrt(float64(s.N))))
+	}
+	_, ok := lapack.Cholesky(s)
 	for i, v := range variances {
 		for j := range i {
-			c.s.Set(i, j, c.s.At(i, j))
+			s.Set(i, j, s.At(i, j))
 		}
-		c.s.Set(i, i, v)
+		s.Set(i, i, v)
 	}
-	return c, nil
+	return ok
 }
 
 // CovarianceOf returns X·Xᵀ/n for centred data X with one variable in each row and n samples.
 // It may keep x, which must not change afterwards.
 func CovarianceOf(x *mat.Dense, threads int) (*Covariance, error) {
 	if x.IsEmpty() {
-		return nil, errs.Usage("a covariance needs at least one variable and one sample")
+		return nil, errEmptyCovariance
 	}
 	if raw := x.RawMatrix(); raw.Stride != raw.Cols {
 		x = mat.DenseCopyOf(x)
 	}
 	p, n := x.Dims()
-	c := &Covariance{n: n, samples: x.RawMatrix().Data[:p*n]}
-	c.s = lapack.Gram(1/float64(n), c.samples, n, threadsOrAll(threads))
-	for i := range p {
-		if err := c.checkVariance(i); err != nil {
+	samples := covariance.Samples{X: x.RawMatrix().Data[:p*n], N: n}
+	for i, variance := range samples.Variances() {
+		if err := checkVariance(i, variance); err != nil {
 			return nil, err
 		}
 	}
-	return c, nil
+	return &Covariance{problem.NewCovariance(samples, n, threadsOrAll(threads))}, nil
 }
 
 func denseOf(s mat.Symmetric) matrix.Dense {
 	d := matrix.NewDense(s.SymmetricDim())
 	for i := range d.N {
-		for j, row := i, d.Row(i); j < d.N; j++ {
+		row := d.Row(i)
+		for j := i; j < d.N; j++ {
 			row[j] = s.At(i, j)
 		}
 	}
@@ -79,21 +90,20 @@ func denseOf(s mat.Symmetric) matrix.Dense {
 	return d
 }
 
-func (c *Covariance) checkVariance(i int) error {
-	// Products of four entries must not overflow.
-	if v := c.s.At(i, i); !(v >= 1e-60 && v <= 1e60) {
+func checkVariance(i int, variance float64) error {
+	if !(variance >= leastVariance && variance <= mostVariance) {
 		return &VariableError{[]int{i}, "has a variance that is not between 1e-60 and 1e60: leave it out or rescale it"}
 	}
 	return nil
 }
 
-func (c *Covariance) checkEntries() error {
-	for i := range c.s.N {
-		if err := c.checkVariance(i); err != nil {
+func checkEntries(s matrix.Dense) error {
+	for i := range s.N {
+		if err := checkVariance(i, s.At(i, i)); err != nil {
 			return err
 		}
 		for j := range i {
-			if !(math.Abs(c.s.At(i, j)) <= (1+1e-5)*math.Sqrt(c.s.At(i, i)*c.s.At(j, j))) {
+			if !(math.Abs(s.At(i, j)) <= (1+correlationSlack)*math.Sqrt(s.At(i, i)*s.At(j, j))) {
 				return &VariableError{[]int{j, i}, "have a correlation outside -1 to 1, so the covariance is not positive semidefinite: check that entry"}
 			}
 		}
@@ -101,19 +111,19 @@ func (c *Covariance) checkEntries() error {
 	return nil
 }
 
+// check refuses a nil covariance, and one that neither constructor made.
+func (c *Covariance) check() error {
+	if c == nil || c.checked == nil {
+		return errs.Usage("the problem has no covariance")
+	}
+	return nil
+}
+
 // Variables returns the number of variables, p.
-func (c *Covariance) Variables() int { return c.s.N }
+func (c *Covariance) Variables() int { return c.checked.Dim() }
 
 // Samples returns the number of samples, n.
-func (c *Covariance) Samples() int { return c.n }
+func (c *Covariance) Samples() int { return c.checked.N }
 
-// At returns entry (i, j).
-func (c *Covariance) At(i, j int) float64 { return c.s.At(i, j) }
-
-func (c *Covariance) meanVariance() float64 {
-	sum := 0.0
-	for i := range c.s.N {
-		sum += c.s.At(i, i)
-	}
-	return sum / float64(c.s.N)
-}
+// At returns entry (i, j). For a covariance from CovarianceOf, the first call forms the p×p matrix.
+func (c *Covariance) At(i, j int) float64 { return c.checked.Dense().At(i, j) }

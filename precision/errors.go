@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 var (
@@ -44,7 +44,7 @@ func (e *VariableError) Describe(name func(variable int) string) string {
 
 // explain turns the solver's errors into the caller's.
 func explain(err error) error {
-	var dependent *model.NoEstimate
+	var dependent *problem.NoEstimate
 	if errors.As(err, &dependent) {
 		return &VariableError{dependent.Variables, "determine each other (duplicates, or too few samples for so many edges), " +
 			"so no estimate exists without a regularizer: use one, or fewer edges, or drop one of them"}

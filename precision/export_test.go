@@ -5,39 +5,48 @@ import (
 
 	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/completion"
+	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
+	"github.com/thetacut/thetacut/precision/internal/bound/shrunk"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-func begin(ctx context.Context, problem Problem, settings Settings) (*job, *progress, error) {
-	j, err := newJob(ctx, problem, settings)
+func begin(ctx context.Context, given Problem, settings Settings) (*problem.Problem, *schedule.Proof, error) {
+	p, err := prepare(given, settings)
 	if err != nil {
 		return nil, nil, err
 	}
-	best, err := j.find()
-	return j, j.newProof(best), explain(err)
+	best, err := newFinder(ctx, ctx, p, settings).find()
+	return p, schedule.NewProof(p, best, nil, settings.limits()), explain(err)
 }
 
-// ProveBy is Solve with one argument alone: "forests" or "blocks".
-func ProveBy(ctx context.Context, argument string, problem Problem, settings Settings) (*Result, error) {
-	j, p, err := begin(ctx, problem, settings)
+// ProveBy is Solve with one argument alone.
+func ProveBy(ctx context.Context, argument bound.Bound, given Problem, settings Settings, work int) (*Result, error) {
+	p, state, err := begin(ctx, given, settings)
+	if err == nil && argument.Applies(bound.ShapeOf(p)) {
+		err = state.Try(ctx, argument, bound.Budget{Gap: settings.Gap, Work: work, Threads: 1})
+	}
 	if err != nil {
 		return nil, err
 	}
-	err = map[string]step{"forests": j.boundByForests, "blocks": j.boundByBlocks}[argument](p)
-	return j.record(p), err
+	return newResult(p, state), nil
 }
 
-// RepairProofs returns every proof by repairs as the solver reckons it, and the problem as the verifier takes it.
-func RepairProofs(ctx context.Context, problem Problem, settings Settings, work int) ([]completion.Proof, *proof.Certificate, error) {
-	j, p, err := begin(ctx, problem, settings)
+// BaseMatrixClaims returns every claim that rests on base matrices as the solver reckons it, and the problem as the
+// verifier takes it.
+func BaseMatrixClaims(ctx context.Context, given Problem, settings Settings, work int) ([]bound.Claim, *proof.Certificate, error) {
+	p, state, err := begin(ctx, given, settings)
 	if err != nil {
 		return nil, nil, err
 	}
-	proofs := j.findRepairs(p, work)
-	if j.problem.Gamma > 0 {
-		proofs = append(proofs, completion.Shrink(j.problem)...)
+	budget := bound.Budget{Gap: settings.Gap, Work: work, Threads: 1}
+	claims := completion.Search(ctx, p, state.Incumbent, budget).Claims
+	if p.Gamma == 0 {
+		return claims, state.Certificate, nil
 	}
-	return proofs, p.statement, nil
+	outcome, err := shrunk.Bound{}.Prove(ctx, p, state.Incumbent, budget)
+	return append(claims, outcome.Claims...), state.Certificate, err
 }
 
 // Proven returns all that the verifier makes of a result's proof, which may be more than the result claims.

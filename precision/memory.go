@@ -1,29 +1,43 @@
 package precision
 
-import "github.com/thetacut/thetacut/precision/internal/bound/branch"
+import (
+	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+)
+
+// What the search holds, in p×p matrices.
+const (
+	// baseMatrices is S, W and a few sets of pairs.
+	baseMatrices = 2.05
+	// foldMatrices is a fold's two covariances and its W.
+	foldMatrices = 3
+	// boundMatrices is the bounds M and, while they are derived, S⁻¹.
+	boundMatrices = 2
+	// methodMatrices is the most that one of the paper's ways to fit a graph keeps.
+	methodMatrices = 4
+	// bytesPerVariable covers the graph, the neighbourhoods and the sparse factor.
+	bytesPerVariable = 4096
+)
 
 // MemoryNeeded estimates the bytes that fitting p variables takes at its peak, the covariance included.
-// folds is the number of tuning folds.
+// folds is the number of tuning folds. It adds up the search and the arguments that the proof will try.
 func MemoryNeeded(p, folds int, r Regularizer, s Settings) float64 {
-	square := float64(p) * float64(p)
-	matrices := 2.05 + 3*float64(folds) // S, W and some sets of pairs
+	// The budget may not be known yet. About one edge for each variable is what tuning finds.
+	shape := bound.Shape{Variables: p, Edges: p, Unregularized: r.Kind == None || r.Kind == "", Ridge: r.Kind == Ridge}
+	matrices := baseMatrices + foldMatrices*float64(folds)
 	if r.Auto || r.Bounds != nil {
-		matrices += 2
+		matrices += boundMatrices
 	}
-	if s.FitMethod != "" && s.FitMethod != "auto" {
-		matrices += 4
+	if s.FitMethod != "" && s.FitMethod != fit.AutoName {
+		matrices += methodMatrices
 	}
-	switch {
-	case s.NoCertificate || p > mostRepaired:
-	case s.TimeLimit > 0:
-		matrices += 120 // the search for repairs keeps every matrix that it tries
-	case r.Kind == None || r.Kind == "":
-		matrices += 45 // it makes the first few whatever the work, if there is no other bound
-	}
-	// One block of Θ is factored beside them, until it is so large that this is done in place.
-	bytes := 8*square*matrices + 8*min(square, 4096*4096) + 4096*float64(p)
+	// One component of Θ is factored beside them, until it is so large that this is done in place.
+	component := bound.Shape{Variables: min(p, factor.InPlaceFrom)}
+	bytes := shape.Matrices(matrices) + component.Matrices(1) + bytesPerVariable*float64(p)
 	if !s.NoCertificate {
-		bytes += min(branch.WorkerBytes, 16*square*float64(threadsOrAll(s.Threads)-1))
+		bytes += schedule.Memory(shape, s.limits())
 	}
 	return bytes
 }

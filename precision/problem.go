@@ -13,16 +13,17 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/thetacut/thetacut/cgo/highs"
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Kind is a kind of regularizer.
 type Kind string
 
-// The kinds of regularizer.
+// The kinds of regularizer (the paper's section 3.2).
 const (
 	// Ridge is Ω = Σᵢⱼ θᵢⱼ²/2γ.
 	Ridge Kind = proof.Ridge
@@ -45,7 +46,7 @@ type Regularizer struct {
 	FreeDiagonal bool
 }
 
-// Constraints are structural rules on the graph. The zero value has none.
+// Constraints are structural rules on the graph (the paper's section 6). The zero value has none.
 // All but Require and Forbid need HiGHS. An edge counts towards degrees even if its entry is zero.
 type Constraints struct {
 	Require, Forbid [][2]int
@@ -88,9 +89,16 @@ type Problem struct {
 	Graph [][2]int
 }
 
-func (r Regularizer) penalty(p int) (model.Penalty, error) {
-	penalty := model.Penalty{FreeDiagonal: r.FreeDiagonal}
-	usable := func(v float64) bool { return v >= 1e-150 && v <= 1e150 }
+// lacksValue reports whether the regularizer needs a γ or an M, and has none.
+func (r Regularizer) lacksValue() bool {
+	return (r.Kind == Ridge || r.Kind == BigM) && r.Value == 0 && !r.Auto && r.Bounds == nil
+}
+
+func (r Regularizer) penalty(p int) (problem.Penalty, error) {
+	penalty := problem.Penalty{FreeDiagonal: r.FreeDiagonal}
+	// Within these limits a value's square and its reciprocal's are finite.
+	const least, most = 1e-150, 1e150
+	usable := func(v float64) bool { return v >= least && v <= most }
 	switch {
 	case r.Kind == None || r.Kind == "" && r.Value == 0 && r.Bounds == nil && !r.Auto || r.Kind == BigM && r.Auto:
 	case r.Kind == BigM && r.Bounds != nil:
@@ -122,21 +130,23 @@ func (p Problem) rules() constraints.Rules {
 	return r
 }
 
-// model checks the problem and restates it for the solver.
-func (p Problem) model() (*model.Problem, error) {
-	if p.Covariance == nil {
-		return nil, errs.Usage("the problem has no covariance")
+// allowedGraphs checks the budget and the constraints, and returns the graphs that they allow: the paper's set 𝒮ₚᵏ.
+func (p Problem) allowedGraphs() (*constraints.Limits, error) {
+	if err := p.Covariance.check(); err != nil {
+		return nil, err
 	}
-	size, r := p.Covariance.s.N, p.rules()
 	if p.Edges < 0 {
 		return nil, errs.Usage("the edge budget must be at least 0, not %d", p.Edges)
 	}
-	if err := r.Validate(size); err != nil {
+	size, rules := p.Covariance.Variables(), p.rules()
+	if err := rules.Validate(size); err != nil {
 		return nil, errs.Data("constraints: %w", err)
+	}
+	if !highs.Available && rules.Structural() {
+		return nil, errs.Usage("structural rules need HiGHS, and %w", highs.ErrMissing)
 	}
 	if p.Graph != nil {
 		p.Edges = len(constraints.Pairs(p.Graph))
 	}
-	penalty, err := p.Regularizer.penalty(size)
-	return &model.Problem{S: p.Covariance.s, Penalty: penalty, Limits: r.Limits(size, min(p.Edges, math.MaxInt32))}, err
+	return rules.Limits(size, min(p.Edges, math.MaxInt32)), nil
 }

@@ -9,9 +9,10 @@ import (
 	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/precision/internal/bound/cuts"
+	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
 	"github.com/thetacut/thetacut/precision/internal/factor"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
@@ -80,7 +81,9 @@ func (e Estimate) Times(x []float64) []float64 {
 
 // Loss returns ⟨S,Θ⟩ − log det Θ, which is twice the negative log-likelihood of a sample up to a constant.
 // It is +Inf if Θ is not positive definite.
-func (e Estimate) Loss(c *Covariance) float64 { return new(factor.Cholesky).Loss(c.s, e.sparse()) }
+func (e Estimate) Loss(c *Covariance) float64 {
+	return new(factor.Cholesky).Loss(c.checked.Dense(), e.sparse())
+}
 
 // Status is the state of a proof.
 type Status string
@@ -96,7 +99,7 @@ const (
 )
 
 // GivenGraph is the BoundKind of a problem that allows only one graph, so that the proof is about its values alone.
-const GivenGraph = "given graph"
+const GivenGraph = "given graph" // proof.GivenGraph, as an untyped constant
 
 // Milestone is the state of a proof after some nodes.
 type Milestone struct {
@@ -115,7 +118,8 @@ type Result struct {
 	// ProvenShare is the share of the best possible gain over the empty graph that this graph is proven to have.
 	ProvenShare float64
 	Status      Status
-	// Reason says why the status is not Optimal.
+	// Stop is why the status is not Optimal, and Reason says it in words.
+	Stop   Stop
 	Reason string
 	// BoundKind names the argument behind the bound.
 	BoundKind string
@@ -125,8 +129,62 @@ type Result struct {
 	Trace        []Milestone
 
 	certificate *proof.Certificate
-	pool        *cuts.Pool
-	problem     *model.Problem
+	cutPoints   []*proof.Point
+	problem     *problem.Problem
+}
+
+// newResult completes the proof's certificate with its best graph, and derives the figures.
+func newResult(p *problem.Problem, state *schedule.Proof) *Result {
+	c, theta := state.Certificate, state.Best.Theta
+	c.Objective = state.Best.Objective
+	c.Diagonal = theta.Diagonal
+	c.Edges = proof.NewPoint(theta).Edges
+	lowerBound := math.NaN()
+	if !math.IsInf(state.LowerBound, -1) {
+		lowerBound = min(state.LowerBound, c.Objective)
+		c.LowerBound = new(lowerBound)
+	}
+	figures := certificate.FiguresOf(c)
+	c.Status = figures.Status
+	r := &Result{
+		Estimate:     estimateOf(theta.Clone()),
+		Budget:       c.K,
+		Objective:    c.Objective,
+		LowerBound:   lowerBound,
+		Gap:          figures.Gap,
+		RelativeGap:  figures.RelativeGap,
+		ProvenShare:  figures.ProvenShare,
+		Status:       Status(figures.Status),
+		BoundKind:    string(state.Kind),
+		ActiveBounds: countActiveBounds(p, theta),
+		Nodes:        state.Nodes,
+		Cuts:         state.Cuts,
+		certificate:  c,
+		cutPoints:    state.Points,
+		problem:      p,
+	}
+	for _, point := range append(state.Trace, bound.TracePoint{Nodes: r.Nodes, Objective: r.Objective, LowerBound: lowerBound}) {
+		if point.LowerBound > math.Inf(-1) && point.LowerBound <= lowerBound {
+			r.Trace = append(r.Trace, Milestone(point))
+		}
+	}
+	return r
+}
+
+func countActiveBounds(p *problem.Problem, theta matrix.Sparse) (count int) {
+	// A fit stops about this near to a bound that holds it.
+	const atBound = 1 - 1e-6
+	for i, t := range theta.Diagonal {
+		if t >= p.Bound(i, i)*atBound {
+			count++
+		}
+	}
+	for _, e := range theta.Edges {
+		if math.Abs(e.Value) >= p.Bound(e.I, e.J)*atBound {
+			count++
+		}
+	}
+	return count
 }
 
 // Verify rechecks the objective and the lower bound from the certificate alone.
@@ -145,9 +203,11 @@ func (r *Result) SaveCertificate(dir string, names []string) error {
 // DropCosts returns, for each edge, by how much the objective rises when that edge alone is dropped.
 // It refits without each edge where that takes about a second or less, and otherwise estimates; exact says which.
 func (r *Result) DropCosts(ctx context.Context) (costs []float64, exact bool, err error) {
-	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > 1e8 {
+	// Each of the k refits sweeps W a few times, at p·(p + 2k) a sweep.
+	const mostRefitWork = 1e8
+	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork {
 		return search.EstimateWithoutEach(r.problem, r.sparse()), false, nil
 	}
-	costs, err = search.RefitWithoutEach(ctx, r.problem, model.Estimate{Theta: r.sparse(), Objective: r.Objective})
+	costs, err = search.RefitWithoutEach(ctx, r.problem, problem.Estimate{Theta: r.sparse(), Objective: r.Objective})
 	return costs, true, explain(err)
 }

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/constraints"
-	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/tune"
 )
 
 // Selection is a tuned model, solved.
@@ -17,68 +17,75 @@ type Selection struct {
 	Warnings []string
 }
 
-// Select tunes a problem and then solves it. It ignores problem.Edges. Like Solve, it may return a result with ctx's error.
-func Select(ctx context.Context, problem Problem, tuning Tuning, settings Settings) (*Selection, error) {
-	s, err := newScorer(problem.Covariance, tuning)
+// Select tunes a problem and then solves it. It ignores the problem's Edges. Like Solve, it may return a result with ctx's error.
+func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Selection, error) {
+	scorer, err := tuning.scorer(p.Covariance)
 	if err != nil {
 		return nil, err
 	}
 	if err := settings.Validate(); err != nil {
 		return nil, err
 	}
-	r := &problem.Regularizer
-	if r.Value == 0 && len(s.Values) == 1 {
-		r.Value = s.Values[0]
+	grid := tuning.grid()
+	if p.Regularizer.Value == 0 && len(grid.Values) == 1 {
+		p.Regularizer.Value = grid.Values[0]
 	}
-	selection := &Selection{Value: r.Value}
-	valueIsSet := r.Kind != Ridge && r.Kind != BigM || r.Value != 0 || r.Auto || r.Bounds != nil
-	if valueIsSet && (len(s.Edges) == 1 || problem.Graph != nil) {
-		return selection.solveEach(ctx, problem, s, settings)
+	selection := &Selection{Value: p.Regularizer.Value}
+	if !p.Regularizer.lacksValue() && (len(grid.Edges) == 1 || p.Graph != nil) {
+		return selection.solveEach(ctx, p, scorer, grid.Edges, settings)
 	}
-	tuned, err := Tune(ctx, problem, tuning, settings.Threads)
+
+	tuned, err := Tune(ctx, p, tuning, settings.Threads)
 	if err != nil {
 		return nil, err
 	}
-	r.Value, problem.Edges = tuned.Best.Value, tuned.Best.Edges
-	selection.Value, selection.Path, selection.Warnings = r.Value, tuned.Path, tuned.Warnings
-	if settings.Method == CuttingPlane && !settings.NoCertificate && len(s.Edges) > 1 && len(s.training()) == 1 && s.fitsAll() &&
-		problem.Graph == nil && !problem.rules().Structural() {
-		s.Edges = slices.DeleteFunc(s.Edges, func(k int) bool { return k < len(constraints.Pairs(problem.Constraints.Require)) && k != problem.Edges })
-		return selection.solveEach(ctx, problem, s, settings)
+	p.Regularizer.Value = tuned.Best.Value
+	p.Edges = tuned.Best.Edges
+	selection = &Selection{Value: tuned.Best.Value, Path: tuned.Path, Warnings: tuned.Warnings}
+
+	provesGrid := settings.Method == CuttingPlane && !settings.NoCertificate && len(grid.Edges) > 1
+	if provesGrid && len(scorer.Training()) == 1 && scorer.FitsWhole() && p.Graph == nil && !p.rules().Structural() {
+		required := len(constraints.Pairs(p.Constraints.Require))
+		budgets := slices.DeleteFunc(grid.Edges, func(k int) bool { return k < required && k != p.Edges })
+		return selection.solveEach(ctx, p, scorer, budgets, settings)
 	}
-	if settings.Start == nil && s.fitsAll() && len(s.Edges) != 1 {
+	if settings.Start == nil && scorer.FitsWhole() && len(grid.Edges) != 1 {
 		settings.Start = tuned.Best.Estimate.Graph()
 	}
-	if selection.Result, err = Solve(ctx, problem, settings); selection.Result == nil {
+	selection.Result, err = Solve(ctx, p, settings)
+	if selection.Result == nil {
 		return nil, err
 	}
 	return selection, err
 }
 
-// solveEach solves every budget of the grid, from the largest down so that each inherits the cuts of the last.
-func (selection *Selection) solveEach(ctx context.Context, problem Problem, s *scorer, settings Settings) (*Selection, error) {
-	if problem.Graph != nil {
-		s.Edges = []int{len(problem.Graph)}
+// solveEach solves every budget, from the largest down so that each inherits the cuts of the last (the paper's section 3.4).
+func (s *Selection) solveEach(ctx context.Context, p Problem, scorer *tune.Scorer, budgets []int, settings Settings) (*Selection, error) {
+	if p.Graph != nil {
+		budgets = []int{len(p.Graph)}
 	}
-	if len(s.Edges) == 1 {
-		s.Folds = nil // there is nothing to choose, so the one row of the path shows EBIC
+	if len(budgets) == 1 {
+		scorer.Folds = nil // there is nothing to choose, so the one row of the path shows EBIC
 	}
-	best := 0.0
-	for _, problem.Edges = range slices.Backward(s.Edges) {
-		result, err := Solve(ctx, problem, settings)
+	bestScore := 0.0
+	for _, k := range slices.Backward(budgets) {
+		p.Edges = k
+		result, err := Solve(ctx, p, settings)
 		if result != nil {
-			score := s.score([]matrix.Sparse{result.sparse()})
-			selection.Path = append(selection.Path, Trial{selection.Value, len(result.Edges), score})
-			if selection.Result == nil || score <= best {
-				selection.Result, best = result, score
+			score := scorer.Score(result.sparse())
+			s.Path = append(s.Path, Trial{s.Value, len(result.Edges), score})
+			if s.Result == nil || score <= bestScore {
+				s.Result, bestScore = result, score
 			}
 		}
-		if err != nil && (ctx.Err() == nil || selection.Result == nil) {
+		switch {
+		case err == nil:
+			settings.Previous = result
+		case ctx.Err() != nil && s.Result != nil:
+			return s, err
+		default:
 			return nil, err
-		} else if err != nil {
-			return selection, err
 		}
-		settings.Previous = result
 	}
-	return selection, nil
+	return s, nil
 }

@@ -2,14 +2,15 @@ package precision
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"runtime"
 	"slices"
 	"time"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
 	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
 )
 
 // Method is a way to prove a bound.
@@ -19,7 +20,7 @@ type Method string
 const (
 	// Branch is branch and bound on the continuous relaxation.
 	Branch Method = "branch"
-	// CuttingPlane is the paper's outer approximation. It needs HiGHS.
+	// CuttingPlane is the paper's outer approximation, Algorithm 1. It needs HiGHS.
 	CuttingPlane Method = "cutting-plane"
 )
 
@@ -51,9 +52,6 @@ type Settings struct {
 // DefaultGap is the relative gap at which a proof stops. It is the paper's (appendix C).
 const DefaultGap = 1e-4
 
-// DefaultEBICWeight gives the paper's criterion BIC½ (section 3.4).
-const DefaultEBICWeight = 0.5
-
 // FitMethods lists the ways to fit a given graph.
 func FitMethods() []string { return slices.Sorted(maps.Keys(fit.Methods)) }
 
@@ -71,24 +69,31 @@ func (s Settings) Validate() error {
 		return errs.Usage("the method is %q; choose branch or cutting-plane", s.Method)
 	case !(s.Gap >= 0 && s.Gap < 1):
 		return errs.Usage("the gap must be at least 0 and below 1, not %g", s.Gap)
-	case s.NodeLimit < 0 || s.TimeLimit < 0 || s.Threads < 0 || !(s.Effort >= 0 && s.Effort <= 1e6):
+	case s.NodeLimit < 0 || s.TimeLimit < 0 || s.Threads < 0 || !(s.Effort >= 0 && s.Effort <= mostEffort):
 		return errs.Usage("limits and threads cannot be negative, and the effort is at most 1e6")
-	case fit.Methods[cmp.Or(s.FitMethod, "auto")] == nil:
+	case fit.Methods[cmp.Or(s.FitMethod, fit.AutoName)] == nil:
 		return errs.Usage("the fitting method is %q; choose one of %v", s.FitMethod, FitMethods())
 	}
 	return nil
 }
 
-// defaultWork is the default limit on a proof, in the solver's units of about two nanoseconds.
-const defaultWork = 1.5e9
+// mostEffort keeps the count of work far from overflow.
+const mostEffort = 1e6
 
-func (s Settings) goal() model.Goal {
-	goal := model.Goal{Gap: cmp.Or(s.Gap, 1e-4), Nodes: s.NodeLimit, Threads: threadsOrAll(s.Threads)}
-	if s.NodeLimit == 0 && s.TimeLimit == 0 {
-		goal.Work = max(1, int(defaultWork*cmp.Or(s.Effort, 1)))
-		if s.Method == CuttingPlane {
-			goal.Work *= 8 // it has no other way to a proof than many master problems
-		}
+func (s Settings) limits() schedule.Limits {
+	return schedule.Limits{
+		CuttingPlanes: s.Method == CuttingPlane,
+		Gap:           cmp.Or(s.Gap, DefaultGap),
+		Nodes:         s.NodeLimit,
+		Time:          s.TimeLimit,
+		Effort:        cmp.Or(s.Effort, 1),
+		Threads:       threadsOrAll(s.Threads),
 	}
-	return goal
+}
+
+func (s Settings) withTimeLimit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if s.TimeLimit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, s.TimeLimit)
 }

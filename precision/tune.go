@@ -3,22 +3,54 @@ package precision
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
-	"github.com/thetacut/thetacut/precision/internal/search"
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/precision/internal/feasible"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+	"github.com/thetacut/thetacut/precision/internal/tune"
 )
+
+// Fold is a covariance to fit on and one, of other samples, to score on.
+type Fold struct{ Train, Test *Covariance }
+
+// Tuning says what to try and how to score it, as in the paper's section 3.4. The zero value tunes everything by EBIC.
+type Tuning struct {
+	// Edges lists the budgets to try. Without any, the number of edges is searched down to the single edge.
+	Edges []int
+	// Values lists the γ or M to try, unless the problem's regularizer has its value. Without any, they climb from
+	// the paper's γ₀ or M₀ until the graph stops changing.
+	Values []float64
+	// Folds score a model by its mean Loss on held-out samples. Without any, the score is EBIC:
+	// n·Loss + edges·(log n + 4·EBICWeight·log p).
+	Folds []Fold
+	// EBICWeight defaults to DefaultEBICWeight; 0 gives the ordinary BIC.
+	EBICWeight *float64
+	// Coarse settles for a number of edges within about an eighth of the best, which is several times faster.
+	Coarse bool
+}
+
+// DefaultEBICWeight gives the paper's criterion BIC½.
+const DefaultEBICWeight = 0.5
+
+// mostEBICWeight is far above any that leaves an edge.
+const mostEBICWeight = 100
+
+// Trial is one model tried in tuning.
+type Trial struct {
+	// Value is γ, M, a baseline's penalty, or 0.
+	Value float64
+	Edges int
+	Score float64
+}
 
 // Candidate is the best model for one value of the regularizer.
 type Candidate struct {
 	Trial
 	// Estimate is loosely fitted, on the first fold if there are folds, and ignores structural rules.
 	Estimate Estimate
-	point    search.Point
 }
 
 // Tuned is the outcome of tuning.
@@ -31,206 +63,106 @@ type Tuned struct {
 	Warnings []string
 }
 
-type tuner struct {
-	*scorer
-	ctx     context.Context
-	problem Problem
-	threads int
-	path    search.Path
-	value   float64
-	Tuned
+// Validate reports what makes no sense whatever the covariance. The error matches ErrUsage.
+func (t Tuning) Validate() error {
+	switch {
+	case slices.ContainsFunc(t.Edges, func(k int) bool { return k < 0 }):
+		return errs.Usage("an edge budget cannot be negative")
+	case t.EBICWeight != nil && !(*t.EBICWeight >= 0 && *t.EBICWeight <= mostEBICWeight):
+		return errs.Usage("the EBIC weight must lie between 0 and %d", mostEBICWeight)
+	}
+	return nil
 }
 
-// Tune chooses the number of edges and the regularizer's value, by search alone. It ignores problem.Edges.
-func Tune(ctx context.Context, problem Problem, tuning Tuning, threads int) (*Tuned, error) {
-	s, err := newScorer(problem.Covariance, tuning)
+func (t Tuning) scorer(c *Covariance) (*tune.Scorer, error) {
+	if err := c.check(); err != nil {
+		return nil, err
+	}
+	if err := t.Validate(); err != nil {
+		return nil, err
+	}
+	scorer := &tune.Scorer{Whole: c.checked, EBICWeight: *cmp.Or(t.EBICWeight, new(DefaultEBICWeight))}
+	for _, f := range t.Folds {
+		if f.Train.check() != nil || f.Test.check() != nil || f.Train.Variables() != c.Variables() || f.Test.Variables() != c.Variables() {
+			return nil, errs.Usage("every fold needs two covariances of %d variables", c.Variables())
+		}
+		scorer.Folds = append(scorer.Folds, tune.Fold{Train: f.Train.checked, Test: f.Test.checked})
+	}
+	return scorer, nil
+}
+
+func (t Tuning) grid() tune.Grid {
+	return tune.Grid{
+		Edges:  slices.Compact(slices.Sorted(slices.Values(t.Edges))),
+		Values: slices.Compact(slices.Sorted(slices.Values(t.Values))),
+	}
+}
+
+// Tune chooses the number of edges and the regularizer's value, by search alone. It ignores the problem's Edges.
+func Tune(ctx context.Context, p Problem, tuning Tuning, threads int) (*Tuned, error) {
+	scorer, err := tuning.scorer(p.Covariance)
 	if err != nil {
 		return nil, err
 	}
-	t := &tuner{scorer: s, ctx: ctx, problem: problem, threads: threadsOrAll(threads)}
-	t.path.Score = func(estimates []model.Estimate) float64 { return s.score(thetasOf(estimates)) }
-	t.path.Visit = func(p search.Point) { t.Path = append(t.Path, Trial{t.value, p.Edges, p.Score}) }
-	if len(s.Folds) > 0 {
-		// Under a ridge the held-out loss is nearly flat in the edges, and would lead the path on for thousands.
-		t.path.Worthwhile = s.edgePrice() / 25
-	}
-	if err := t.limitEdges(); err != nil {
+	request, err := p.tuningRequest(ctx, tuning.grid())
+	if err != nil {
 		return nil, err
 	}
-	if err := t.tryValues(); err != nil {
+	request.Coarse = tuning.Coarse
+	request.Threads = threadsOrAll(threads)
+	outcome, err := tune.L0(ctx, scorer, request)
+	if err != nil {
 		return nil, explain(err)
 	}
-	slices.SortStableFunc(t.Candidates, func(a, b Candidate) int { return cmp.Compare(a.Value, b.Value) })
-	best := &t.Candidates[0]
-	for at := range t.Candidates {
-		if t.Candidates[at].Score < best.Score {
-			best = &t.Candidates[at]
-		}
+	tuned := &Tuned{Best: candidateOf(outcome.Best), Path: trialsOf(outcome.Path), Warnings: outcome.Warnings}
+	for _, c := range outcome.Candidates {
+		tuned.Candidates = append(tuned.Candidates, candidateOf(c))
 	}
-	if !t.Coarse && len(t.Edges) == 0 {
-		if err := t.refine(best); err != nil {
-			return nil, explain(err)
-		}
-	}
-	t.Best = *best
-	t.warn()
-	return &t.Tuned, nil
+	return tuned, nil
 }
 
-func thetasOf(estimates []model.Estimate) []matrix.Sparse {
-	thetas := make([]matrix.Sparse, len(estimates))
-	for at, e := range estimates {
-		thetas[at] = e.Theta
-	}
-	return thetas
-}
-
-// limitEdges finds the range of sizes that the constraints allow, and cuts the grid to it.
-func (t *tuner) limitEdges() error {
-	unlimited := t.problem
-	unlimited.Edges, unlimited.Regularizer = math.MaxInt32, Regularizer{}
-	j, err := newJob(t.ctx, unlimited, Settings{})
+// tuningRequest finds the range of sizes that the constraints allow, and cuts the grid to it.
+func (p Problem) tuningRequest(ctx context.Context, grid tune.Grid) (tune.Request, error) {
+	unlimited := p
+	unlimited.Edges = math.MaxInt32
+	allowed, err := unlimited.allowedGraphs()
 	if err != nil {
-		return err
+		return tune.Request{}, err
 	}
-	smallest, err := j.anyGraph()
+	smallest, err := feasible.Smallest(ctx, allowed)
 	if err != nil {
-		return err
+		return tune.Request{}, err
 	}
-	t.path.Least = len(smallest)
-	t.path.Most = max(len(smallest), min(j.problem.Limits.MaxEdges, t.mostEdges()))
-	if t.problem.Graph != nil {
-		t.Edges = nil
+	if p.Graph != nil {
+		grid.Edges = nil
 	}
 	// If no budget is large enough, Solve will say which rule is in the way.
-	for len(t.Edges) > 1 && t.Edges[0] < max(j.problem.Limits.MinEdges, len(j.problem.Limits.Required)) {
-		t.Edges = t.Edges[1:]
+	for len(grid.Edges) > 1 && grid.Edges[0] < max(allowed.MinEdges, len(allowed.Required)) {
+		grid.Edges = grid.Edges[1:]
 	}
-	return nil
+	if !p.Regularizer.lacksValue() {
+		grid.Values = []float64{p.Regularizer.Value}
+	}
+	return tune.Request{
+		Grid: grid,
+		Penalty: func(value float64) (problem.Penalty, error) {
+			r := p.Regularizer
+			r.Value = value
+			return r.penalty(allowed.P)
+		},
+		BigM:        p.Regularizer.Kind == BigM,
+		Pairs:       constraints.Rules{Require: allowed.Require, Forbid: allowed.Forbid},
+		FewestEdges: len(smallest),
+		MostEdges:   allowed.MaxEdges,
+		GivenGraph:  p.Graph != nil,
+	}, nil
 }
 
-func (t *tuner) tryValues() error {
-	r := t.problem.Regularizer
-	if r.Kind != Ridge && r.Kind != BigM || r.Value != 0 || r.Auto || r.Bounds != nil {
-		t.Values = []float64{r.Value}
-	}
-	// A graph found under a weak regularizer is a good start for a strong one.
-	for _, value := range slices.Backward(t.Values) {
-		if err := t.try(value); err != nil {
-			return err
-		}
-	}
-	if len(t.Values) > 0 {
-		return nil
-	}
-	return t.climb()
-}
+func candidateOf(c tune.Candidate) Candidate { return Candidate{Trial(c.Trial), estimateOf(c.Theta())} }
 
-// moveTo sets the searchers to a value, making and seeding them if there are none.
-func (t *tuner) moveTo(value float64) error {
-	t.value, t.path.Best = value, search.Point{}
-	fresh := t.path.Searchers == nil
-	for at, covariance := range t.training() {
-		loose := Problem{Covariance: covariance, Edges: math.MaxInt32, Regularizer: t.problem.Regularizer,
-			Constraints: Constraints{Require: slices.Concat(t.problem.Constraints.Require, t.problem.Graph), Forbid: t.problem.Constraints.Forbid}}
-		loose.Regularizer.Value = value
-		p, err := loose.model()
-		if err != nil {
-			return err
-		}
-		if !fresh {
-			t.path.Searchers[at].Reweigh(p.Penalty)
-			continue
-		}
-		t.path.Searchers = append(t.path.Searchers, search.New(t.ctx, p, t.threads))
-		t.path.Searchers[at].SetCoarse(t.Coarse)
-		if err := t.seed(t.path.Searchers[at], covariance.n); err != nil {
-			return err
-		}
+func trialsOf(path []tune.Trial) (trials []Trial) {
+	for _, trial := range path {
+		trials = append(trials, Trial(trial))
 	}
-	return nil
-}
-
-func (t *tuner) seed(s *search.Searcher, n int) error {
-	if len(t.Edges) > 0 {
-		return s.Seed(min(slices.Max(t.Edges), matrix.CountPairs(t.covariance.s.N)))
-	}
-	return s.SeedAbove(t.edgePrice(), n, t.path.Most)
-}
-
-func (t *tuner) try(value float64) error {
-	if err := t.moveTo(value); err != nil {
-		return err
-	}
-	if len(t.Edges) == 0 {
-		if err := t.path.Walk(0.125); err != nil {
-			return err
-		}
-		t.Candidates = append(t.Candidates, t.candidate())
-		return nil
-	}
-	budget := 0
-	for at, k := range slices.Backward(t.Edges) {
-		point, err := t.path.At(min(k, matrix.CountPairs(t.covariance.s.N)))
-		var dependent *model.NoEstimate
-		if errors.As(err, &dependent) && at > 0 {
-			// This budget is too large for the samples, but a smaller one may do.
-			t.Edges, t.path.Searchers = t.Edges[:at], nil
-			return t.try(value)
-		} else if err != nil {
-			return err
-		}
-		if point.Score <= t.path.Best.Score {
-			budget = k
-		}
-	}
-	c := t.candidate()
-	c.Edges = budget
-	t.Candidates = append(t.Candidates, c)
-	return nil
-}
-
-func (t *tuner) candidate() Candidate {
-	p := t.path.Best
-	return Candidate{Trial{t.value, p.Edges, p.Score}, estimateOf(p.Estimates[0].Theta), p}
-}
-
-// refine searches the best value's number of edges down to the single edge.
-func (t *tuner) refine(best *Candidate) error {
-	if err := t.moveTo(best.Value); err != nil {
-		return err
-	}
-	t.path.Best = best.point
-	if len(t.Candidates) > 1 {
-		// The graph was inherited from other values, so a fresh start may beat it.
-		for _, s := range t.path.Searchers {
-			if err := s.Reseed(best.Edges); err != nil {
-				return err
-			}
-		}
-	}
-	for range 2 {
-		if _, err := t.path.At(t.path.Best.Edges); err != nil {
-			return err
-		}
-		if err := t.path.Walk(0); err != nil {
-			return err
-		}
-		t.path.Return()
-	}
-	*best = t.candidate()
-	return nil
-}
-
-func (t *tuner) warn() {
-	pairs, k := matrix.CountPairs(t.covariance.s.N), t.Best.Edges
-	if last := len(t.Edges) - 1; last > 0 && (k == t.Edges[0] && k > t.path.Least || k == t.Edges[last] && k < pairs) {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("the best budget, %d edges, lies at the end of its grid: extend the grid, or leave it out", k))
-	}
-	if len(t.Edges) == 0 && k >= t.mostEdges() && k < pairs && t.problem.Graph == nil {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("tuning stopped at its limit of %d edges: give a larger budget if you want more", k))
-	}
-	if last := len(t.Values) - 1; last > 0 && (t.Best.Value == t.Values[0] || t.Best.Value == t.Values[last]) {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("the best value of the regularizer, %g, lies at the end of its grid: extend the grid, or leave it out", t.Best.Value))
-	}
+	return trials
 }

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/precision/internal/bound/blocks"
 	"github.com/thetacut/thetacut/store"
 	"github.com/thetacut/thetacut/table"
 )
@@ -95,7 +96,7 @@ func TestProofsAmongTiesVerify(t *testing.T) {
 			t.Fatal(err)
 		}
 		for _, r := range []precision.Regularizer{{}, {Kind: precision.BigM, Value: 0.5}, {Kind: precision.Ridge, Value: 100}} {
-			result, err := precision.ProveBy(t.Context(), "blocks", precision.Problem{Covariance: c, Edges: 7, Regularizer: r}, precision.Settings{Effort: 0.05})
+			result, err := precision.ProveBy(t.Context(), blocks.Bound{}, precision.Problem{Covariance: c, Edges: 7, Regularizer: r}, precision.Settings{Gap: precision.DefaultGap}, 75e6)
 			if err != nil || result.Verify(t.Context()) != nil || r.Kind == "" && name != "independent" && result.Status != precision.Optimal {
 				t.Errorf("%s, %+v: %s, %v, %v", name, r, result.Status, err, result.Verify(t.Context()))
 			}

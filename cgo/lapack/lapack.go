@@ -149,6 +149,19 @@ func gramRows(out matrix.Dense, alpha float64, x []float64, length, from, to int
 	}
 }
 
+// Products writes alpha·A·Bᵀ into out, row by row, where a and b hold the rows of A and B, each of the given length.
+func Products(alpha float64, a, b []float64, length int, out []float64) {
+	rows, columns := len(a)/length, len(b)/length
+	if rows == 0 || columns == 0 {
+		return
+	}
+	enter()
+	defer leave()
+	k := C.blasint(length)
+	C.cblas_dgemm(C.CblasRowMajor, C.CblasNoTrans, C.CblasTrans, C.blasint(rows), C.blasint(columns), k,
+		C.double(alpha), first(a, rows*length), k, first(b, columns*length), k, 0, first(out, rows*columns), C.blasint(columns))
+}
+
 // AddOuterProducts adds alpha·x·xᵀ to the symmetric matrix a, for each vector x of length a.N in vectors.
 func AddOuterProducts(a matrix.Dense, alpha float64, vectors []float64) {
 	if len(vectors) == 0 {

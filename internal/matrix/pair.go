@@ -82,6 +82,17 @@ func (s PairSet) Len() int {
 // Clone returns a copy.
 func (s PairSet) Clone() PairSet { return PairSet{s.N, s.Words, slices.Clone(s.Bits)} }
 
+// Weighed yields the pairs in order, each with its weight.
+func (s PairSet) Weighed(weigh func(Pair) Entry) iter.Seq[Entry] {
+	return func(yield func(Entry) bool) {
+		for e := range s.All() {
+			if !yield(weigh(e)) {
+				return
+			}
+		}
+	}
+}
+
 // All yields the pairs in order. The pair just yielded may be removed.
 func (s PairSet) All() iter.Seq[Pair] {
 	return func(yield func(Pair) bool) {

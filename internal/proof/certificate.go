@@ -4,6 +4,7 @@ package proof
 
 import (
 	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -61,8 +62,8 @@ type Certificate struct {
 
 	S      matrix.Dense `json:"-"`
 	Bounds matrix.Dense `json:"-"`
-	// Samples, if set, are the P rows of N centred values whose covariance is S, and are stored in its place.
-	Samples []float64 `json:"-"`
+	// Samples, if set, have the covariance S, and are stored in its place.
+	Samples *covariance.Samples `json:"-"`
 }
 
 // Theta returns the answer.

@@ -13,7 +13,7 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
@@ -36,7 +36,7 @@ func (c *Certificate) Save(dir string) error {
 	}
 	parts := map[string]func(io.Writer) error{}
 	if c.Samples != nil {
-		parts[samplesFile] = func(w io.Writer) error { return writeNPY(w, c.Samples, c.N) }
+		parts[samplesFile] = func(w io.Writer) error { return writeNPY(w, c.Samples.X, c.N) }
 	} else {
 		parts[covarianceFile] = func(w io.Writer) error { return writeNPY(w, c.S.Data, c.P) }
 	}
@@ -145,11 +145,14 @@ func (c *Certificate) reader(name string, threads int) func(io.Reader, int64) er
 	case boundsFile:
 		return square(&c.Bounds)
 	case samplesFile:
-		return func(r io.Reader, size int64) (err error) {
-			if c.Samples, err = readNPY(r, size, c.P, c.N); err == nil {
-				c.S = lapack.Gram(1/float64(c.N), c.Samples, c.N, threads)
+		return func(r io.Reader, size int64) error {
+			values, err := readNPY(r, size, c.P, c.N)
+			if err != nil {
+				return err
 			}
-			return err
+			c.Samples = &covariance.Samples{X: values, N: c.N}
+			c.S = c.Samples.Expand(threads)
+			return nil
 		}
 	case repairsFile, treeRepairsFile:
 		return func(r io.Reader, size int64) error {

@@ -9,7 +9,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Family is an estimator with one penalty λ on the scale of a correlation, from 1 (no edges) down.
@@ -19,8 +19,14 @@ type Family interface {
 	At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error)
 }
 
+// Maker starts a family on the correlations of n samples.
+type Maker func(s matrix.Dense, n, threads int) Family
+
+// CLIME is the name of the one baseline that needs HiGHS.
+const CLIME = "clime"
+
 // Families makes each baseline, by name.
-var Families = map[string]func(s matrix.Dense, n, threads int) Family{
+var Families = map[string]Maker{
 	"glasso": func(s matrix.Dense, _, threads int) Family { return newLasso(s, threads) },
 	// The weights of Fan, Feng and Wu (2009), from the graphical lasso at the same λ.
 	"adaptive": reweighted(func(lambda, pilot float64) float64 { return lambda * math.Sqrt(lambda/pilot) }),
@@ -30,7 +36,7 @@ var Families = map[string]func(s matrix.Dense, n, threads int) Family{
 	}),
 	"mb":     func(s matrix.Dense, _, threads int) Family { return newNeighbourhoods(s, threads, false) },
 	"mb-and": func(s matrix.Dense, _, threads int) Family { return newNeighbourhoods(s, threads, true) },
-	"clime":  newCLIME,
+	CLIME:    newCLIME,
 }
 
 // lasso is the graphical lasso with a free diagonal, by the row-wise method on an active set.
@@ -42,7 +48,7 @@ type lasso struct {
 
 func newLasso(s matrix.Dense, threads int) *lasso {
 	// The bound acts only where a reweighted penalty vanishes on duplicate variables.
-	p := &model.Problem{S: s, Penalty: model.Penalty{M: 1e6, FreeDiagonal: true}}
+	p := &problem.Problem{S: s, Penalty: problem.Penalty{M: 1e6, FreeDiagonal: true}}
 	return &lasso{rows: fit.NewRows(p, threads), idle: matrix.AllPairs(s.N)}
 }
 
@@ -99,7 +105,7 @@ type twoStep struct {
 	threshold    func(lambda, pilot float64) float64
 }
 
-func reweighted(threshold func(lambda, pilot float64) float64) func(matrix.Dense, int, int) Family {
+func reweighted(threshold func(lambda, pilot float64) float64) Maker {
 	return func(s matrix.Dense, _, threads int) Family {
 		return &twoStep{newLasso(s, threads), newLasso(s, threads), threshold}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // neighbourhoods is Meinshausen and Bühlmann's selection: a lasso for each variable on the others.
@@ -23,7 +23,7 @@ type neighbourhoods struct {
 }
 
 func newNeighbourhoods(s matrix.Dense, threads int, both bool) Family {
-	p := &model.Problem{S: s, Penalty: model.Penalty{Gamma: 1e3, FreeDiagonal: true}}
+	p := &problem.Problem{S: s, Penalty: problem.Penalty{Gamma: 1e3, FreeDiagonal: true}}
 	return &neighbourhoods{fit.NewRows(p, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
 }
 

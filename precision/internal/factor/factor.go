@@ -6,7 +6,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 type cell struct {
@@ -56,8 +56,8 @@ func (c *Cholesky) Loss(s matrix.Dense, theta matrix.Sparse) float64 {
 }
 
 // Estimate pairs Θ with its objective, which is +Inf if Θ is not positive definite.
-func (c *Cholesky) Estimate(p *model.Problem, theta matrix.Sparse) model.Estimate {
-	return model.Estimate{Theta: theta, Objective: c.Loss(p.S, theta) + p.Of(theta)}
+func (c *Cholesky) Estimate(p *problem.Problem, theta matrix.Sparse) problem.Estimate {
+	return problem.Estimate{Theta: theta, Objective: c.Loss(p.S, theta) + p.Of(theta)}
 }
 
 // ChordalInverse sets the entries of Θ⁻¹ that lie on a chordal embedding of Θ's graph, and leaves the others alone.

@@ -7,14 +7,14 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// inPlaceFrom is the size of block from which a second dense matrix costs too much memory.
-const inPlaceFrom = 4096
+// InPlaceFrom is the size of block from which a second dense matrix costs too much memory.
+const InPlaceFrom = 4096
 
 // Inverse writes all of Θ⁻¹ into w, block by block, and reports whether Θ is positive definite.
 func Inverse(theta matrix.Sparse, w, scratch *matrix.Dense) bool {
 	blocks := theta.Blocks()
 	for _, b := range blocks {
-		if len(b.Vertices) >= inPlaceFrom || len(b.Vertices) == len(theta.Diagonal) {
+		if len(b.Vertices) >= InPlaceFrom || len(b.Vertices) == len(theta.Diagonal) {
 			theta.Expand(w)
 			_, ok := lapack.Invert(*w)
 			return ok
@@ -44,7 +44,7 @@ func Inverse(theta matrix.Sparse, w, scratch *matrix.Dense) bool {
 
 // LogDetBelow bounds log det w from below, for a w that is diagonal outside the listed vertices. It may spoil w.
 func LogDetBelow(w matrix.Dense, coupled []int, scratch *matrix.Dense) (float64, bool) {
-	if len(coupled) >= inPlaceFrom || len(coupled) == w.N {
+	if len(coupled) >= InPlaceFrom || len(coupled) == w.N {
 		return lapack.LogDetBelow(w)
 	}
 	scratch.Resize(len(coupled))

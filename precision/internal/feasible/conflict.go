@@ -4,14 +4,37 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Conflict names rules that no graph obeys together, none of which can be spared.
+// Smallest returns an allowed graph with few edges. If there is none, the error names the rules that conflict.
+func Smallest(ctx context.Context, l *constraints.Limits) ([]matrix.Pair, error) {
+	graph, err := Heaviest(ctx, l, nil)
+	return graph, Explain(ctx, l, err)
+}
+
+// Explain turns ErrNone and ErrUndecided into errors for the user, and returns any other as it is.
+func Explain(ctx context.Context, l *constraints.Limits, err error) error {
+	if errors.Is(err, ErrUndecided) {
+		return errs.Data("%w", err)
+	}
+	if !errors.Is(err, ErrNone) {
+		return err
+	}
+	names := conflict(ctx, l)
+	if len(names) == 1 {
+		return errs.Data("no graph on %d variables meets %s: loosen it", l.P, names[0])
+	}
+	return errs.Data("no graph on %d variables meets these rules together: %s. Loosen one of them", l.P, strings.Join(names, ", "))
+}
+
+// conflict names rules that no graph obeys together, none of which can be spared.
 // It lifts each rule in turn, and leaves it lifted if the rest still admit no graph.
-func Conflict(ctx context.Context, l *constraints.Limits) []string {
+func conflict(ctx context.Context, l *constraints.Limits) []string {
 	type state struct {
 		constraints.Rules
 		budget int

@@ -6,7 +6,7 @@ import (
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/kernels"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // replaceInInverse updates the inverse of a matrix whose row and column i were replaced, by two Sherman–Morrison steps.
@@ -22,7 +22,7 @@ func replaceInInverse(inverse matrix.Dense, i int, row []float64, between func()
 }
 
 // fitPrimalBlocks is the paper's block coordinate descent on Θ: one row at a time, with the others fixed.
-func fitPrimalBlocks(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitPrimalBlocks(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	theta, row := start.Clone(), make([]float64, p.S.N)
 	blocks := make([]primalBlock, p.S.N)
 	for at, e := range theta.Edges {
@@ -59,7 +59,7 @@ type primalBlock struct {
 
 // solve updates row i given U, the inverse of Θ without it, and returns the new Wᵢᵢ.
 // For a given Wᵢᵢ = ω the entries solve a small quadratic program and θᵢᵢ = 1/ω + θᵀUθ, which falls with ω.
-func (b *primalBlock) solve(p *model.Problem, u matrix.Dense, i int, diagonal *float64) float64 {
+func (b *primalBlock) solve(p *problem.Problem, u matrix.Dense, i int, diagonal *float64) float64 {
 	gram := u.Sub(b.neighbours)
 	b.values = b.values[:0]
 	for _, entry := range b.entries {
@@ -73,7 +73,7 @@ func (b *primalBlock) solve(p *model.Problem, u matrix.Dense, i int, diagonal *f
 		}
 		return p.S.At(i, i) + p.Ridge(i, i)**diagonal - omega
 	}
-	omega := model.FallingRoot(excess, p.S.At(i, i), 1e-14)
+	omega := problem.FallingRoot(excess, p.S.At(i, i), 1e-14)
 	*diagonal = min(*diagonal, p.Bound(i, i))
 	for a, entry := range b.entries {
 		*entry = b.values[a]
@@ -82,7 +82,7 @@ func (b *primalBlock) solve(p *model.Problem, u matrix.Dense, i int, diagonal *f
 }
 
 // descend minimizes ω·θᵀUθ + 2sᵀθ and the penalty by coordinate descent, and returns θᵀUθ.
-func (b *primalBlock) descend(p *model.Problem, gram matrix.Dense, i int, omega float64) float64 {
+func (b *primalBlock) descend(p *problem.Problem, gram matrix.Dense, i int, omega float64) float64 {
 	for pass, moved := 0, 1.0; pass < 500 && moved > 1e-26; pass++ {
 		moved = 0
 		for a, j := range b.neighbours {
@@ -102,7 +102,7 @@ func (b *primalBlock) descend(p *model.Problem, gram matrix.Dense, i int, omega 
 
 // fitDualBlocks is the paper's block coordinate descent on W, which keeps W⁻¹ current after every row.
 // The row-wise method takes the same steps and skips that upkeep.
-func fitDualBlocks(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitDualBlocks(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	r := NewRows(p, 1)
 	r.Restart(start)
 	d := &dual{problem: p, w: r.W, theta: start.Clone(), scratch: make([]float64, p.S.N)}

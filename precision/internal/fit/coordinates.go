@@ -7,7 +7,7 @@ import (
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/kernels"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // line is −log det(A + t·E) as a function of t, where E is one in entry (i, j) and its mirror image.
@@ -39,7 +39,7 @@ func (l line) minimize(slope, curvature float64) float64 {
 
 // fitPrimalCoordinates is the paper's greedy coordinate descent on Θ, with Sherman–Morrison updates of W.
 // Entries are ranked by the gain of a Newton step, and the winner takes its exact step.
-func fitPrimalCoordinates(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	theta, scratch := start.Clone(), make([]float64, p.S.N)
 	variables := variablesOf(p, theta)
 	var w matrix.Dense
@@ -67,7 +67,7 @@ func fitPrimalCoordinates(ctx context.Context, p *model.Problem, start matrix.Sp
 
 // dual holds W = S + R and its inverse, for the methods that climb the dual.
 type dual struct {
-	problem    *model.Problem
+	problem    *problem.Problem
 	w, inverse matrix.Dense
 	graph      matrix.PairSet
 	theta      matrix.Sparse
@@ -75,7 +75,7 @@ type dual struct {
 }
 
 // newDual starts from a feasible point: the inverse of the best diagonal Θ or, without a regularizer, S itself.
-func newDual(p *model.Problem, start matrix.Sparse) (*dual, bool) {
+func newDual(p *problem.Problem, start matrix.Sparse) (*dual, bool) {
 	d := &dual{problem: p, w: p.S.Clone(), graph: matrix.NewPairSet(p.S.N), theta: start.Clone(), scratch: make([]float64, p.S.N)}
 	d.graph.Add(start.Graph()...)
 	if !p.None() {
@@ -134,7 +134,7 @@ func (d *dual) step(i, j int, minimize func(l line, slope, curvature float64) fl
 }
 
 // fitDualCoordinates is the paper's greedy coordinate descent on R, with Sherman–Morrison updates of Θ.
-func fitDualCoordinates(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitDualCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	d, ok := newDual(p, start)
 	if !ok {
 		return start, ErrNoDualStart

@@ -7,13 +7,13 @@ import (
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // quasiNewton is projected L-BFGS on the graph's entries. Its gradient needs Θ⁻¹ only on the graph,
 // which a chordal embedding gives without the dense inverse.
 type quasiNewton struct {
-	problem   *model.Problem
+	problem   *problem.Problem
 	theta     matrix.Sparse
 	variables []variable
 	cholesky  factor.Cholesky
@@ -25,7 +25,7 @@ type quasiNewton struct {
 
 type secant struct{ step, change []float64 }
 
-func fitChordalLBFGS(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitChordalLBFGS(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	q := &quasiNewton{problem: p, theta: start.Clone(), w: matrix.NewDense(p.S.N)}
 	q.variables = variablesOf(p, q.theta)
 	q.objective, q.gradient = q.evaluate()

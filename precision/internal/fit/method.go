@@ -8,16 +8,16 @@ import (
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Method improves a positive definite start, on its graph, until the duality gap is at most gap or progress ends.
-// An error is ctx's or a *model.NoEstimate.
-type Method func(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error)
+// An error is ctx's or a *problem.NoEstimate.
+type Method func(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error)
 
 // Methods are the ways to fit a graph, by name.
 var Methods = map[string]Method{
-	"auto":       fitAuto,
+	AutoName:     Auto,
 	"rows":       fitRows,
 	"newton":     fitNewton,
 	"cd-primal":  fitPrimalCoordinates,
@@ -27,11 +27,34 @@ var Methods = map[string]Method{
 	"lbfgs":      fitChordalLBFGS,
 }
 
+// AutoName is the name of the default method.
+const AutoName = "auto"
+
 // Exact is the gap that asks for every digit that is to be had.
 const Exact = 1e-12
 
+// MostExactEntries is the most entries of Θ, diagonal and edges, for which every digit costs next to nothing.
+const MostExactEntries = 150
+
+// FinalGap is the duality gap to which a result's graph is fitted, if its proof is to close a relative gap of proofGap.
+func FinalGap(p *problem.Problem, proofGap float64) float64 {
+	const (
+		// The error of the fit must be a negligible part of the proof's gap.
+		gapDivisor = 1000
+		// Beyond manyEntries each further digit takes several sweeps of a large W.
+		manyEntries, gapPerEntry, gapPerEntryOfMany = 2000, 1e-9, 1e-7
+	)
+	switch entries := p.Limits.P + p.Limits.MaxEdges; {
+	case entries > manyEntries:
+		return min(gapPerEntryOfMany, proofGap/gapDivisor) * float64(entries)
+	case entries > MostExactEntries:
+		return min(gapPerEntry, proofGap/gapDivisor) * float64(entries)
+	}
+	return Exact
+}
+
 // Graph fits the graph of start, each connected part on its own. The start need not be positive definite.
-func Graph(ctx context.Context, p *model.Problem, method Method, start matrix.Sparse, gap float64) (model.Estimate, error) {
+func Graph(ctx context.Context, p *problem.Problem, method Method, start matrix.Sparse, gap float64) (problem.Estimate, error) {
 	var cholesky factor.Cholesky
 	theta, blocks := p.Unfitted(nil), start.Blocks()
 	for _, b := range blocks {
@@ -40,14 +63,14 @@ func Graph(ctx context.Context, p *model.Problem, method Method, start matrix.Sp
 			b.Sparse = sub.Unfitted(b.Graph())
 		}
 		fitted, err := method(ctx, sub, b.Sparse, gap/float64(len(blocks)))
-		var dependent *model.NoEstimate
+		var dependent *problem.NoEstimate
 		if errors.As(err, &dependent) {
 			for at, i := range dependent.Variables {
 				dependent.Variables[at] = b.Vertices[i]
 			}
 		}
 		if err != nil {
-			return model.Estimate{}, err
+			return problem.Estimate{}, err
 		}
 		for at, i := range b.Vertices {
 			theta.Diagonal[i] = fitted.Diagonal[at]
@@ -63,8 +86,8 @@ func Graph(ctx context.Context, p *model.Problem, method Method, start matrix.Sp
 // newtonUpTo is the most entries for which Newton's Hessian is affordable.
 const newtonUpTo = 3000
 
-// fitAuto sweeps rows for as long as Newton's method would take to finish, and only then turns to it.
-func fitAuto(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+// Auto sweeps rows for as long as Newton's method would take to finish, and only then turns to it.
+func Auto(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	r := NewRows(p, 1)
 	r.Restart(start)
 	return r.Finish(ctx, gap)
@@ -124,7 +147,7 @@ func Definite(theta matrix.Sparse) matrix.Sparse {
 }
 
 // converge calls round until the duality gap of its Θ is small enough, or has stopped falling.
-func converge(ctx context.Context, p *model.Problem, gap float64, round func() (matrix.Sparse, error)) (matrix.Sparse, error) {
+func converge(ctx context.Context, p *problem.Problem, gap float64, round func() (matrix.Sparse, error)) (matrix.Sparse, error) {
 	const patience = 200
 	least := math.Inf(1)
 	for idle := 0; ; idle++ {
@@ -142,7 +165,7 @@ func converge(ctx context.Context, p *model.Problem, gap float64, round func() (
 	}
 }
 
-func fitRows(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitRows(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	r := NewRows(p, 1)
 	r.Restart(start)
 	tolerance := math.Sqrt(gap/float64(p.S.N+len(start.Edges))) / 3

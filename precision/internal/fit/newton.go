@@ -7,20 +7,20 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // newton takes Newton steps on the graph's entries. It costs the cube of their number,
 // but unlike the other methods it does not slow down on nearly collinear variables.
 type newton struct {
-	problem        *model.Problem
+	problem        *problem.Problem
 	theta          matrix.Sparse
 	variables      []variable
 	w, hessian     matrix.Dense
 	gradient, step []float64
 }
 
-func fitNewton(ctx context.Context, p *model.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitNewton(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	n := &newton{problem: p, theta: start.Clone()}
 	n.variables = variablesOf(p, n.theta)
 	n.gradient, n.step = make([]float64, len(n.variables)), make([]float64, len(n.variables))
@@ -135,7 +135,7 @@ func valuesOf(variables []variable) []float64 {
 
 // dependence reports the variables whose precision has run away, if any.
 // Precision runs out long before the divergence shows, so a large precision also counts where S is singular.
-func dependence(p *model.Problem, diagonal []float64) error {
+func dependence(p *problem.Problem, diagonal []float64) error {
 	const suspect = 1e5
 	size := func(i int) float64 { return diagonal[i] * p.S.At(i, i) }
 	worst := 0.0
@@ -153,10 +153,10 @@ func dependence(p *model.Problem, diagonal []float64) error {
 	}
 	block := p.S.Sub(variables)
 	for a := range variables {
-		block.Set(a, a, block.At(a, a)*(1-1/model.Divergence))
+		block.Set(a, a, block.At(a, a)*(1-1/problem.Divergence))
 	}
-	if _, ok := lapack.Cholesky(block); ok && worst < model.Divergence {
+	if _, ok := lapack.Cholesky(block); ok && worst < problem.Divergence {
 		return nil
 	}
-	return &model.NoEstimate{Variables: variables}
+	return &problem.NoEstimate{Variables: variables}
 }

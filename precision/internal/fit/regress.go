@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // rowSolver minimizes, over one row's entries θ and its diagonal t,
@@ -34,7 +34,7 @@ type rowOutcome struct {
 // limit keeps t from leaping to `wanted` while W among the neighbours is still far from its limit,
 // which would leave W nearly singular and stall the sweeps. Wᵢᵢ stays above Sᵢᵢ for a while instead.
 // The row's own regression in S tells what t to expect; beyond that, t grows only once the neighbours are calm.
-func (z *rowSolver) limit(p *model.Problem, i int, links []Link, t, wanted float64) float64 {
+func (z *rowSolver) limit(p *problem.Problem, i int, links []Link, t, wanted float64) float64 {
 	if wanted <= 1.02*t {
 		return wanted
 	}
@@ -47,7 +47,7 @@ func (z *rowSolver) limit(p *model.Problem, i int, links []Link, t, wanted float
 	return min(wanted, max(z.expected, 1.02*t))
 }
 
-func (z *rowSolver) expectedDiagonal(p *model.Problem, i int, links []Link) float64 {
+func (z *rowSolver) expectedDiagonal(p *problem.Problem, i int, links []Link) float64 {
 	d := len(links) + 1
 	z.own = matrix.Fit(z.own, d*d)
 	for a := range d {
@@ -63,7 +63,7 @@ func (z *rowSolver) expectedDiagonal(p *model.Problem, i int, links []Link) floa
 		}
 	}
 	if matrix.FactorSmall(z.own, z.own, d, 0) {
-		if t := z.own[d*d-1] * z.own[d*d-1]; t*p.S.At(i, i) < model.Divergence/2 {
+		if t := z.own[d*d-1] * z.own[d*d-1]; t*p.S.At(i, i) < problem.Divergence/2 {
 			return 1.5 * t
 		}
 	}
@@ -71,7 +71,7 @@ func (z *rowSolver) expectedDiagonal(p *model.Problem, i int, links []Link) floa
 }
 
 // solve updates a row's links and its diagonal t. Staleness is how far its neighbours have moved since the last time.
-func (z *rowSolver) solve(p *model.Problem, w matrix.Dense, i int, links []Link, t *float64, staleness, tolerance float64) rowOutcome {
+func (z *rowSolver) solve(p *problem.Problem, w matrix.Dense, i int, links []Link, t *float64, staleness, tolerance float64) rowOutcome {
 	d := len(links)
 	z.calm, z.expected = staleness < heldBack+0.05, 0
 	if d == 0 {
@@ -105,7 +105,7 @@ func (z *rowSolver) solve(p *model.Problem, w matrix.Dense, i int, links []Link,
 }
 
 // direct solves a row on which no bound or threshold acts, for β = −θ/t, by factoring G + (t/γ)I.
-func (z *rowSolver) direct(p *model.Problem, i int, links []Link, diagonal *float64) (rowOutcome, bool) {
+func (z *rowSolver) direct(p *problem.Problem, i int, links []Link, diagonal *float64) (rowOutcome, bool) {
 	d, t, beta := len(links), *diagonal, z.x
 	ridge := p.Ridge(i, links[0].To)
 	outcome := rowOutcome{}
@@ -160,7 +160,7 @@ func (z *rowSolver) direct(p *model.Problem, i int, links []Link, diagonal *floa
 }
 
 // descend solves any row by coordinate descent from its last solution.
-func (z *rowSolver) descend(p *model.Problem, i int, links []Link, diagonal *float64, tolerance float64) rowOutcome {
+func (z *rowSolver) descend(p *problem.Problem, i int, links []Link, diagonal *float64, tolerance float64) rowOutcome {
 	d, t, theta, product := len(links), *diagonal, z.x, z.y
 	// A long row gains more from its neighbours' next sweep than from further passes of its own.
 	passes := min(12, 5+100/d)
@@ -210,7 +210,7 @@ func (z *rowSolver) descend(p *model.Problem, i int, links []Link, diagonal *flo
 
 // stretch scales θ by the factor that is best for θ and t together, and returns it.
 // Single coordinates crawl along that ray when the neighbours explain nearly everything.
-func (z *rowSolver) stretch(p *model.Problem, i int, links []Link, t, highest float64) float64 {
+func (z *rowSolver) stretch(p *problem.Problem, i int, links []Link, t, highest float64) float64 {
 	theta, product := z.x, z.y
 	linear, square, most := p.S.At(i, i)*t+2*dot(z.s, theta)+dot(theta, product)/t, p.Ridge(i, i)*t*t, highest/t
 	for a, l := range links {

@@ -8,7 +8,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/factor"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Link is one row's view of an edge.
@@ -25,7 +25,7 @@ type Link struct {
 // Θ's zeros, and W stays positive definite however inexact a row is. A row goes stale only when a neighbour's
 // row of W changes, so a small change of graph costs a small refit.
 type Rows struct {
-	Problem *model.Problem
+	Problem *problem.Problem
 	W       matrix.Dense
 	Links   [][]Link
 	// Diagonal is that of Θ.
@@ -49,7 +49,7 @@ type Rows struct {
 const threadsFrom = 700
 
 // NewRows starts from the graph without edges.
-func NewRows(p *model.Problem, threads int) *Rows {
+func NewRows(p *problem.Problem, threads int) *Rows {
 	n := p.S.N
 	threads = max(1, min(threads, 2*n/threadsFrom))
 	r := &Rows{Problem: p, Links: make([][]Link, n), Diagonal: make([]float64, n), Drift: make([]float64, n), threads: threads,
@@ -83,7 +83,7 @@ func (r *Rows) Restart(theta matrix.Sparse) {
 }
 
 // SetProblem changes the regularizer, keeping W and the graph as a warm start.
-func (r *Rows) SetProblem(p *model.Problem) {
+func (r *Rows) SetProblem(p *problem.Problem) {
 	r.Problem = p
 	for i := range r.stale {
 		r.stale[i], r.Drift[i] = math.Inf(1), math.Inf(1)

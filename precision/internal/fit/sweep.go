@@ -7,11 +7,11 @@ import (
 
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/kernels"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Refit sweeps until no row is staler than the tolerance, and reports whether that happened within the given sweeps.
-// The tolerance is on the scale of a partial correlation. An error is ctx's or a *model.NoEstimate.
+// The tolerance is on the scale of a partial correlation. An error is ctx's or a *problem.NoEstimate.
 func (r *Rows) Refit(ctx context.Context, tolerance float64, sweeps int) (settled bool, err error) {
 	var crew *parallel.Crew
 	if r.threads > 1 {
@@ -117,7 +117,7 @@ func (r *Rows) spread(change *[kernels.BatchRows]float64) error {
 			// A neighbour feels a change through its own coefficient, and a little through each of its others.
 			r.stale[l.To] += change[at] * (min(0.1, 1/float64(len(r.Links[l.To]))) + math.Abs(l.Theta)/(r.scale[i]*r.scale[l.To]))
 		}
-		if err == nil && r.Problem.None() && !(r.Diagonal[i]*r.Problem.S.At(i, i) < model.Divergence) {
+		if err == nil && r.Problem.None() && !(r.Diagonal[i]*r.Problem.S.At(i, i) < problem.Divergence) {
 			err = r.dependence(i)
 		}
 	}
@@ -132,5 +132,5 @@ func (r *Rows) dependence(i int) error {
 		}
 	}
 	slices.Sort(variables)
-	return &model.NoEstimate{Variables: variables}
+	return &problem.NoEstimate{Variables: variables}
 }

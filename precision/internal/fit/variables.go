@@ -5,7 +5,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // variable is an entry of Θ that a primal method may change: a diagonal entry, with I = J, or an edge.
@@ -16,7 +16,7 @@ type variable struct {
 	ridge, bound float64
 }
 
-func variablesOf(p *model.Problem, theta matrix.Sparse) []variable {
+func variablesOf(p *problem.Problem, theta matrix.Sparse) []variable {
 	list := make([]variable, 0, len(theta.Diagonal)+len(theta.Edges))
 	for i := range theta.Diagonal {
 		list = append(list, variable{i, i, &theta.Diagonal[i], 1, p.Ridge(i, i), p.Bound(i, i)})
@@ -46,7 +46,7 @@ func (v variable) pinned(gradient float64) bool {
 func (v variable) clip(x float64) float64 { return max(-v.bound, min(v.bound, x)) }
 
 // DualityGap returns how far Θ's objective can lie above the best on its graph, or +Inf if Θ proves nothing.
-func DualityGap(p *model.Problem, theta matrix.Sparse) float64 {
+func DualityGap(p *problem.Problem, theta matrix.Sparse) float64 {
 	var w matrix.Dense
 	theta.Expand(&w)
 	logDet, ok := lapack.Invert(w)

@@ -6,11 +6,11 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Reweigh changes the regularizer and keeps the graph.
-func (s *Searcher) Reweigh(penalty model.Penalty) {
+func (s *Searcher) Reweigh(penalty problem.Penalty) {
 	changed := *s.problem
 	changed.Penalty = penalty
 	s.problem = &changed
@@ -24,13 +24,13 @@ func (s *Searcher) SetCoarse(coarse bool) { s.coarse = coarse }
 type Point struct {
 	Edges     int
 	Score     float64
-	Estimates []model.Estimate // one for each searcher
+	Estimates []problem.Estimate // one for each searcher
 }
 
 // Path looks for the number of edges with the lowest score. Its searchers, one for each fold, move in step.
 type Path struct {
 	Searchers []*Searcher
-	Score     func(estimates []model.Estimate) float64
+	Score     func(estimates []problem.Estimate) float64
 	// Visit, if set, sees every point.
 	Visit       func(Point)
 	Least, Most int
@@ -38,6 +38,9 @@ type Path struct {
 	Worthwhile float64
 	Best       Point
 }
+
+// WidestStep is a walk's first step, as a share of the edges. The score is nearly flat within it.
+const WidestStep = 0.125
 
 // Walk swings above and below the best size in steps of an eighth of it, and then in ever smaller steps,
 // down to `finest` of it or a single edge. A graph reached from above is better than one reached from below.
@@ -48,7 +51,7 @@ func (p *Path) Walk(finest float64) error {
 			return err
 		}
 	}
-	for share := 0.125; ; share /= 4 {
+	for share := WidestStep; ; share /= 4 {
 		step := max(1, int(share*float64(p.Best.Edges)))
 		if err := p.swing(step); err != nil {
 			return err
@@ -70,7 +73,7 @@ func (p *Path) swing(step int) error {
 	at := p.Best
 	for misses, stride := 0, step; misses < patience && at.Edges < p.Most; {
 		next, err := p.visit(at.Edges + stride)
-		var dependent *model.NoEstimate
+		var dependent *problem.NoEstimate
 		if errors.As(err, &dependent) {
 			// The samples support no more edges.
 			p.Most, at = at.Edges, p.Best
@@ -108,15 +111,15 @@ func (p *Path) Return() {
 }
 
 func (p *Path) visit(k int) (Point, error) {
-	return p.record(func(s *Searcher) (model.Estimate, error) { return s.resize(max(p.Least, min(p.Most, k))) })
+	return p.record(func(s *Searcher) (problem.Estimate, error) { return s.resize(max(p.Least, min(p.Most, k))) })
 }
 
 // At searches at exactly k edges and scores the result.
 func (p *Path) At(k int) (Point, error) {
-	return p.record(func(s *Searcher) (model.Estimate, error) { return s.Best(k) })
+	return p.record(func(s *Searcher) (problem.Estimate, error) { return s.Best(k) })
 }
 
-func (p *Path) record(move func(*Searcher) (model.Estimate, error)) (Point, error) {
+func (p *Path) record(move func(*Searcher) (problem.Estimate, error)) (Point, error) {
 	var point Point
 	for _, s := range p.Searchers {
 		found, err := move(s)

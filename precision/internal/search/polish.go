@@ -6,13 +6,13 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // polisher tries one small change at a time and judges it by a real refit. It obeys every structural rule.
 type polisher struct {
 	*Searcher
-	best, current model.Estimate
+	best, current problem.Estimate
 	deadline      int // in units of work
 }
 
@@ -21,7 +21,7 @@ const polishTolerance = 3e-4
 
 // Polish improves an allowed graph by single swaps and then, if `kicks` is set, by larger shakes,
 // until nothing helps or it has spent the given work.
-func (s *Searcher) Polish(start model.Estimate, work int, kicks bool) (model.Estimate, error) {
+func (s *Searcher) Polish(start problem.Estimate, work int, kicks bool) (problem.Estimate, error) {
 	p := &polisher{Searcher: s, deadline: s.Rows.Work + work}
 	s.Rows.SetGraph(start.Theta)
 	var err error
@@ -111,7 +111,7 @@ func (p *polisher) has(e matrix.Pair) bool { return p.Rows.Link(e.I, e.J) != nil
 // attempt makes a change, mends the graph, and keeps the result if it is allowed and either better or forced.
 func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
 	found, ok, err := p.change(entering, leaving)
-	var dependent *model.NoEstimate
+	var dependent *problem.NoEstimate
 	if errors.As(err, &dependent) {
 		p.Rows.Restart(p.current.Theta)
 		return nil
@@ -130,7 +130,7 @@ func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
 	return nil
 }
 
-func (p *polisher) change(entering, leaving []matrix.Pair) (found model.Estimate, ok bool, err error) {
+func (p *polisher) change(entering, leaving []matrix.Pair) (found problem.Estimate, ok bool, err error) {
 	for _, e := range entering {
 		p.Rows.Add(matrix.Entry{Pair: e})
 	}

@@ -6,14 +6,14 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/feasible"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Ruled returns a good graph that obeys structural rules, or feasible.ErrNone if none does.
 //
 // It takes the heaviest allowed graph under two weightings, and keeps the better. What a pair gains alone is exact
 // for trees; what it is worth in a regression is better for graphs with cycles.
-func (s *Searcher) Ruled() (model.Estimate, error) {
+func (s *Searcher) Ruled() (problem.Estimate, error) {
 	limits, alone := s.problem.Limits, s.gainsAlone()
 	together := s.rankByRegression(regressionSteps(limits.MaxEdges, limits.P), 0)
 	ranked := matrix.NewPairSet(limits.P)
@@ -23,7 +23,7 @@ func (s *Searcher) Ruled() (model.Estimate, error) {
 			together = append(together, matrix.Entry{Pair: e.Pair, Value: e.Value / 1000})
 		}
 	}
-	var best model.Estimate
+	var best problem.Estimate
 	for _, weights := range [][]matrix.Entry{alone, together} {
 		graph, err := feasible.Heaviest(s.ctx, limits, weights)
 		if err != nil {
@@ -46,7 +46,7 @@ func (s *Searcher) Ruled() (model.Estimate, error) {
 func (s *Searcher) gainsAlone() []matrix.Entry {
 	limits, cov := s.problem.Limits, s.problem.S
 	gain := func(i, j int) float64 {
-		return min(model.PairGain(cov, i, j), -math.Log1p(-(1 - 1e-12)))
+		return min(problem.PairGain(cov, i, j), -math.Log1p(-(1 - 1e-12)))
 	}
 	free, listed := limits.Free(), []matrix.Entry(nil)
 	list := func(i, j int) {

@@ -9,13 +9,13 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Searcher moves through graphs by adding and dropping batches of edges, refitting loosely in between.
 type Searcher struct {
 	ctx      context.Context
-	problem  *model.Problem
+	problem  *problem.Problem
 	Rows     *fit.Rows
 	scorer   *scorer
 	cholesky factor.Cholesky
@@ -31,7 +31,7 @@ const (
 )
 
 // New starts from the required edges.
-func New(ctx context.Context, p *model.Problem, threads int) *Searcher {
+func New(ctx context.Context, p *problem.Problem, threads int) *Searcher {
 	rows := fit.NewRows(p, threads)
 	for _, e := range p.Limits.Required {
 		rows.Add(matrix.Entry{Pair: e})
@@ -53,14 +53,14 @@ func (s *Searcher) refitRoughly() error {
 }
 
 // estimate refits well enough to compare graphs. The error of its objective is of second order in the tolerance.
-func (s *Searcher) estimate(tolerance float64) (model.Estimate, error) {
+func (s *Searcher) estimate(tolerance float64) (problem.Estimate, error) {
 	sweeps := fairSweeps
 	if s.coarse {
 		sweeps = 2 * roughSweeps
 	}
 	for attempt := 0; ; attempt++ {
 		if _, err := s.Rows.Refit(s.ctx, tolerance, sweeps); err != nil {
-			return model.Estimate{}, err
+			return problem.Estimate{}, err
 		}
 		s.Rows.Work += 100 * (s.Rows.W.N + 2*s.Rows.Edges())
 		e := s.cholesky.Estimate(s.problem, s.Rows.Theta())
@@ -140,13 +140,13 @@ func (s *Searcher) shrink(k int) error {
 
 // Best returns the best graph of at most k edges that it finds from the current one, fairly fitted.
 // When ctx ends it returns ctx's error with the best so far, which may be empty.
-func (s *Searcher) Best(k int) (model.Estimate, error) {
+func (s *Searcher) Best(k int) (problem.Estimate, error) {
 	overshoots := []float64{0.3, 0.15, 0.08, 0.04, 0.02}
 	if n := s.Rows.W.N; n*(n+2*k) > 2e6 {
 		// On large problems the wide swings take most of the time and gain next to nothing.
 		overshoots = []float64{0.1, 0.04, 0.02}
 	}
-	best, previous := model.Estimate{Objective: math.Inf(1)}, -1
+	best, previous := problem.Estimate{Objective: math.Inf(1)}, -1
 	for _, overshoot := range overshoots {
 		extra := int(math.Ceil(overshoot * float64(k)))
 		if extra == previous {
@@ -154,7 +154,7 @@ func (s *Searcher) Best(k int) (model.Estimate, error) {
 		}
 		previous = extra
 		found, err := s.exchange(k, extra)
-		var dependent *model.NoEstimate
+		var dependent *problem.NoEstimate
 		if errors.As(err, &dependent) && s.Rows.Edges() > k {
 			// Only the overshoot has too many edges for the samples.
 			return s.retreat(k, best)
@@ -170,20 +170,20 @@ func (s *Searcher) Best(k int) (model.Estimate, error) {
 }
 
 // exchange overshoots k and drops back, which trades weak edges for stronger ones.
-func (s *Searcher) exchange(k, extra int) (model.Estimate, error) {
+func (s *Searcher) exchange(k, extra int) (problem.Estimate, error) {
 	if err := s.grow(k+extra, extra/3); err != nil {
-		return model.Estimate{}, err
+		return problem.Estimate{}, err
 	}
 	return s.resize(k)
 }
 
 // resize moves to k edges, or as near as it can.
-func (s *Searcher) resize(k int) (model.Estimate, error) {
+func (s *Searcher) resize(k int) (problem.Estimate, error) {
 	if err := s.shrink(k); err != nil {
-		return model.Estimate{}, err
+		return problem.Estimate{}, err
 	}
 	if err := s.grow(k, 0); err != nil {
-		return model.Estimate{}, err
+		return problem.Estimate{}, err
 	}
 	if s.coarse {
 		return s.estimate(roughTolerance)
@@ -191,7 +191,7 @@ func (s *Searcher) resize(k int) (model.Estimate, error) {
 	return s.estimate(fairTolerance)
 }
 
-func (s *Searcher) retreat(k int, best model.Estimate) (model.Estimate, error) {
+func (s *Searcher) retreat(k int, best problem.Estimate) (problem.Estimate, error) {
 	if best.Theta.Diagonal != nil {
 		s.Rows.Restart(best.Theta)
 		return best, nil
@@ -201,7 +201,7 @@ func (s *Searcher) retreat(k int, best model.Estimate) (model.Estimate, error) {
 }
 
 // salvage makes what it can of an interrupted search, without further sweeps.
-func (s *Searcher) salvage(k int, best model.Estimate) model.Estimate {
+func (s *Searcher) salvage(k int, best problem.Estimate) problem.Estimate {
 	if best.Theta.Diagonal != nil || s.Rows.Edges() > k || s.ctx.Err() == nil {
 		return best
 	}
@@ -209,7 +209,7 @@ func (s *Searcher) salvage(k int, best model.Estimate) model.Estimate {
 }
 
 // Finish fits a graph near the current one to the given duality gap.
-func (s *Searcher) Finish(found model.Estimate, gap float64) (model.Estimate, error) {
+func (s *Searcher) Finish(found problem.Estimate, gap float64) (problem.Estimate, error) {
 	s.Rows.SetGraph(found.Theta)
 	theta, err := s.Rows.Finish(s.ctx, gap)
 	if err != nil {

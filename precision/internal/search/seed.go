@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Seed adds the pairs that regression ranks highest, somewhat more than k of them.
@@ -31,7 +31,7 @@ func (s *Searcher) adopt(edges []matrix.Entry) error {
 		s.Rows.Add(matrix.Entry{Pair: e.Pair})
 	}
 	_, err := s.Rows.Refit(s.ctx, roughTolerance, 2*roughSweeps)
-	var dependent *model.NoEstimate
+	var dependent *problem.NoEstimate
 	if errors.As(err, &dependent) {
 		// Growth will tell whether so many edges are needed.
 		s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))

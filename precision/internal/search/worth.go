@@ -7,11 +7,11 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // RefitWithoutEach returns by how much the objective rises when each edge alone is dropped and the rest refitted.
-func RefitWithoutEach(ctx context.Context, p *model.Problem, best model.Estimate) ([]float64, error) {
+func RefitWithoutEach(ctx context.Context, p *problem.Problem, best problem.Estimate) ([]float64, error) {
 	s := &Searcher{ctx: ctx, problem: p, Rows: fit.NewRows(p, 1)}
 	s.Rows.Restart(best.Theta)
 	rises := make([]float64, len(best.Theta.Edges))
@@ -29,7 +29,7 @@ func RefitWithoutEach(ctx context.Context, p *model.Problem, best model.Estimate
 
 // EstimateWithoutEach approximates those rises from each edge's two neighbourhoods in W, which is exact for an
 // unregularized forest. Where W is too large to form, the noisier S stands in for it.
-func EstimateWithoutEach(p *model.Problem, theta matrix.Sparse) []float64 {
+func EstimateWithoutEach(p *problem.Problem, theta matrix.Sparse) []float64 {
 	rows := &fit.Rows{Problem: p, W: p.S, Links: make([][]fit.Link, p.S.N), Diagonal: theta.Diagonal, Drift: make([]float64, p.S.N)}
 	const largestInverse = 3000
 	var w, scratch matrix.Dense

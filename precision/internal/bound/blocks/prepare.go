@@ -5,7 +5,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 func (s *search) pairGain(i, j int) float64 {
@@ -16,7 +16,7 @@ func (s *search) pairGain(i, j int) float64 {
 
 func (s *search) prepare(covariance matrix.Dense) {
 	p := covariance.N
-	correlation, _ := model.Correlation(covariance)
+	correlation, _ := problem.Correlation(covariance)
 	s.order = lapack.PredictableFirst(correlation)
 	s.r = correlation.Sub(s.order)
 	s.tree = matrix.HeaviestTree(p, s.pairGain)

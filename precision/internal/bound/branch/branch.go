@@ -1,4 +1,5 @@
-// Package branch proves a graph optimal, or bounds how far from it the graph is, by branch and bound.
+// Package branch proves a graph optimal, or bounds how far from it the graph is, by branch and bound on the paper's
+// problem min h̃(Z) (section 3.3). Each node's bound is a dual point of Theorem 3.
 package branch
 
 import (
@@ -9,82 +10,92 @@ import (
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/relax"
 	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 const (
-	// TreeBytes bounds the memory of the tree, and with it the size of the certificate.
-	TreeBytes = 256 << 20
-	// WorkerBytes bounds the dense matrices of all workers but the first.
-	WorkerBytes = 512 << 20
-	// widestRound is the most nodes expanded at once. Rounds do not depend on the threads, so neither does the answer.
-	widestRound = 64
+	// treeBytes bounds the memory of the tree, and with it the size of the certificate.
+	treeBytes = 256 << 20
+	// workerBytes bounds the dense matrices of all workers but the first. Each has a W and a scratch matrix.
+	workerBytes, matricesPerWorker = 512 << 20, 2
+	// A round expands narrowestRound nodes, and one more for every nodesPerWidth so far, since a young tree has few that
+	// are worth it. Rounds do not depend on the threads, so neither does the answer.
+	narrowestRound, widestRound, nodesPerWidth = 2, 64, 8
+	// parallelWork is the work before which a proof would be over by the time that a second thread had woken.
+	parallelWork = 3e6
+	// quickProofWork is the work after which a proof is not quick, and a better graph is worth a longer search.
+	quickProofWork = 20e6
 )
-
-// Improver returns an estimate that is at least as good as the given one, and exactly fitted.
-type Improver func(from model.Estimate, thorough bool) model.Estimate
 
 type tree struct {
 	ctx     context.Context
-	problem *model.Problem
-	goal    model.Goal
-	improve Improver
+	problem *problem.Problem
+	budget  bound.Budget
 	workers []*worker
 	free    matrix.PairSet
 
-	root                 *node
-	open                 queue
-	closed               float64
+	root *node
+	open queue
+	// closedBound is the least bound among the graphs that are in no open node.
+	closedBound          float64
 	created, work, bytes int
-	searched             bool
-	model.Outcome
+	searchedHarder       bool
+	bound.Outcome
 }
 
-// Prove starts from a fitted graph and the rows whose memory it may use.
-// Whenever it stops, the outcome holds the best graph and a valid bound.
-func Prove(ctx context.Context, rows *fit.Rows, start model.Estimate, goal model.Goal, improve Improver) model.Outcome {
+func newTree(ctx context.Context, rows *fit.Rows, start problem.Estimate, budget bound.Budget) *tree {
 	p := rows.Problem
-	t := &tree{ctx: ctx, problem: p, goal: goal, improve: improve, free: p.Limits.Free(),
-		root: &node{bound: math.Inf(-1)}, closed: math.Inf(1), Outcome: model.Outcome{Best: start}}
-	t.workers = make([]*worker, max(1, min(goal.Threads, widestRound, 1+WorkerBytes/(16*p.S.N*p.S.N))))
+	t := &tree{ctx: ctx, problem: p, budget: budget, free: p.Limits.Free(),
+		root: &node{bound: math.Inf(-1)}, closedBound: math.Inf(1), Outcome: bound.Outcome{Best: start}}
+	affordable := 1 + workerBytes/(matricesPerWorker*8*p.S.N*p.S.N)
+	t.workers = make([]*worker, max(1, min(budget.Threads, widestRound, affordable)))
 	t.workers[0] = t.newWorker(rows)
 	t.open = queue{t.root}
-	for t.Stopped == "" && len(t.open) > 0 && t.open[0].bound < goal.Cutoff(t.Best.Objective) {
+	return t
+}
+
+// run expands nodes until the gap closes or a limit is reached, and returns the lower bound.
+func (t *tree) run() float64 {
+	for t.Stop == bound.NotStopped && len(t.open) > 0 && t.open[0].bound < t.cutoff() {
 		t.round()
 		t.searchHarder()
-		t.mark()
-		t.Stopped = t.limit()
+		t.trace()
+		t.Stop = t.limit()
 	}
-	t.Bound = t.lowerBound()
-	if t.Bound >= goal.Cutoff(t.Best.Objective) {
-		t.Stopped = ""
-	} else if t.Stopped == hopeless {
-		t.keepOnlyRoot()
+	lowerBound := t.lowerBound()
+	switch {
+	case lowerBound >= t.cutoff():
+		t.Stop = bound.NotStopped
+	case t.Stop == bound.SlowProgress && !t.branchingPaid():
+		return t.keepOnlyRoot()
 	}
-	t.Tree = t.root.flatten(nil)
-	return t.Outcome
+	return lowerBound
 }
+
+func (t *tree) cutoff() float64 { return t.budget.Cutoff(t.Best.Objective) }
 
 func (t *tree) newWorker(rows *fit.Rows) *worker {
 	solver := relax.NewSolver(t.ctx, rows)
-	solver.Patience = t.goal.Patience(rows.W.N)
-	return &worker{problem: t.problem, solver: solver, free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.goal.RootSlack(rows.W.N)}
+	solver.Patience = t.budget.RelaxationWork(rows.W.N)
+	return &worker{problem: t.problem, solver: solver, free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.budget.RootSlack(rows.W.N)}
 }
 
 func (t *tree) lowerBound() float64 {
 	if len(t.open) > 0 {
-		return min(t.closed, t.open[0].bound, t.Best.Objective)
+		return min(t.closedBound, t.open[0].bound, t.Best.Objective)
 	}
-	return min(t.closed, t.Best.Objective)
+	return min(t.closedBound, t.Best.Objective)
 }
 
 // round expands the open nodes of lowest bound side by side, and takes in the results in a fixed order.
 func (t *tree) round() {
-	cutoff, width := t.goal.Cutoff(t.Best.Objective), min(widestRound, 2+t.Nodes/8)
-	if t.goal.Nodes > 0 {
-		width = min(width, t.goal.Nodes-t.Nodes)
+	cutoff := t.cutoff()
+	width := min(widestRound, narrowestRound+t.Nodes/nodesPerWidth)
+	if t.budget.Nodes > 0 {
+		width = min(width, t.budget.Nodes-t.Nodes)
 	}
 	var batch []*node
 	for len(batch) < width && len(t.open) > 0 && t.open[0].bound < cutoff {
@@ -92,7 +103,7 @@ func (t *tree) round() {
 	}
 	results := make([]expansion, len(batch))
 	workers := len(t.workers)
-	if t.work < 3e6 { // a proof this short is over before a second thread has woken
+	if t.work < parallelWork {
 		workers = 1
 	}
 	parallel.Each(workers, len(batch), func(id, item int) {
@@ -115,78 +126,99 @@ func (t *tree) round() {
 }
 
 func (t *tree) accept(n *node, x expansion) {
-	n.step, n.level = x.step, x.level
-	t.Nodes, t.work, t.bytes, t.closed = t.Nodes+1, t.work+x.work, t.bytes+n.bytes(), min(t.closed, x.closed)
-	for at, bound := range x.children {
+	n.step = x.step
+	n.level = x.level
+	t.Nodes++
+	t.work += x.work
+	t.bytes += n.bytes()
+	t.closedBound = min(t.closedBound, x.closed)
+	for at, childBound := range x.children {
 		t.created++
-		child := &node{parent: n, hasEdge: at == 0, number: t.created, bound: bound}
+		child := &node{parent: n, hasEdge: at == 0, number: t.created, bound: childBound}
 		n.children = append(n.children, child)
 		heap.Push(&t.open, child)
 	}
-	if found := x.found; found.Theta.Diagonal != nil && found.Objective < t.Best.Objective &&
-		!slices.Equal(found.Theta.Graph(), t.Best.Theta.Graph()) && t.problem.Limits.Admit(found.Theta.Graph()) {
-		t.Best = t.improve(found, false)
-	} else if found.Theta.Diagonal != nil && found.Objective < t.Best.Objective && t.problem.Limits.Admit(found.Theta.Graph()) {
-		t.Best = found
+	t.consider(x.found)
+}
+
+// consider takes a graph that an expansion fitted, if there is one and it is better.
+func (t *tree) consider(found problem.Estimate) {
+	if found.Theta.Diagonal == nil || !(found.Objective < t.Best.Objective) || !t.problem.Limits.Admit(found.Theta.Graph()) {
+		return
 	}
+	if !slices.Equal(found.Theta.Graph(), t.Best.Theta.Graph()) {
+		found = t.improve(found, false)
+	}
+	t.Best = found
 }
 
 // searchHarder spends more on the graph itself, once, when the proof turns out not to be quick.
 func (t *tree) searchHarder() {
-	const patience = 20e6
-	if !t.searched && t.work > patience && t.Nodes > 1 && t.ctx.Err() == nil {
-		t.searched, t.Best = true, t.improve(t.Best, true)
+	if !t.searchedHarder && t.work > quickProofWork && t.Nodes > 1 && t.ctx.Err() == nil {
+		t.searchedHarder = true
+		t.Best = t.improve(t.Best, true)
 	}
 }
 
-// mark extends the trace each time the nodes have doubled.
-func (t *tree) mark() {
+// trace extends the trace each time the nodes have doubled.
+func (t *tree) trace() {
 	if last := len(t.Trace) - 1; last < 0 || t.Nodes >= 2*t.Trace[last].Nodes {
-		t.Trace = append(t.Trace, model.Milestone{Nodes: t.Nodes, Objective: t.Best.Objective, Bound: t.lowerBound()})
+		t.Trace = append(t.Trace, bound.TracePoint{Nodes: t.Nodes, Objective: t.Best.Objective, LowerBound: t.lowerBound()})
 	}
 }
 
-const hopeless = "the work limit, since branching was closing the gap too slowly"
-
-func (t *tree) limit() string {
+func (t *tree) limit() bound.Stop {
 	switch {
 	case t.ctx.Err() != nil:
-		return "the time limit"
-	case t.goal.Nodes > 0 && t.Nodes >= t.goal.Nodes:
-		return "the node limit"
-	case t.bytes > TreeBytes:
-		return "the limit on the certificate's size"
-	case t.goal.Work > 0 && t.isHopeless():
-		return hopeless
-	case t.goal.Work > 0 && t.work >= t.goal.Work:
-		return "the work limit"
+		return bound.TimeLimit
+	case t.budget.Nodes > 0 && t.Nodes >= t.budget.Nodes:
+		return bound.NodeLimit
+	case t.bytes > treeBytes:
+		return bound.CertificateSize
+	case t.budget.Work > 0 && t.isTooSlow():
+		return bound.SlowProgress
+	case t.budget.Work > 0 && t.work >= t.budget.Work:
+		return bound.WorkLimit
 	}
-	return ""
+	return bound.NotStopped
 }
 
-// isHopeless extrapolates the bound, which grows with about the logarithm of the nodes, far past the work limit.
-func (t *tree) isHopeless() bool {
-	first, now := t.Trace[0].Bound, t.lowerBound()
-	// Dear nodes, as under a weak regularizer, leave the work limit room for too few to matter.
-	if t.Nodes == 1 && t.work > t.goal.Work/20 && t.problem.S.N > 12 {
+// isTooSlow reports whether the gap would stay open even far past the work limit.
+func (t *tree) isTooSlow() bool {
+	const (
+		// A problem this small has few enough graphs to be closed by branching alone.
+		tinyProblem = 12
+		// A root that takes more than this part of the work, as under a weak regularizer, leaves room for too few nodes.
+		costlyRootDivisor = 20
+		// The trend is judged after so many nodes, and this part of the work.
+		fewestNodes, leastWorkDivisor = 12, 100
+		// The bound grows with about the logarithm of the nodes, so this many times its rise so far is generous.
+		optimism = 12
+	)
+	switch {
+	case t.problem.S.N <= tinyProblem:
+		return false
+	case t.Nodes == 1 && t.work > t.budget.Work/costlyRootDivisor:
 		return true
-	}
-	if t.Nodes < 12 || t.work < t.goal.Work/100 || t.problem.S.N <= 12 {
+	case t.Nodes < fewestNodes || t.work < t.budget.Work/leastWorkDivisor:
 		return false
 	}
-	const optimism = 12 // times the gain so far
-	return !(now+optimism*(now-first) >= t.goal.Cutoff(t.Best.Objective))
+	atRoot, now := t.Trace[0].LowerBound, t.lowerBound()
+	return !(now+optimism*(now-atRoot) >= t.cutoff())
 }
 
-// keepOnlyRoot drops a tree that would swell the certificate for next to no gain.
-func (t *tree) keepOnlyRoot() {
-	first := t.Trace[0]
-	if gain := t.Bound - first.Bound; gain > 0.02*(t.Best.Objective-first.Bound) {
-		return
-	}
-	t.Bound = min(first.Bound, t.Best.Objective)
+// branchingPaid reports whether the tree closed enough of the root's gap to be worth its room in the certificate.
+func (t *tree) branchingPaid() bool {
+	const leastShare = 0.02
+	atRoot := t.Trace[0].LowerBound
+	return t.lowerBound()-atRoot > leastShare*(t.Best.Objective-atRoot)
+}
+
+// keepOnlyRoot drops the rest of the tree, and returns the root's bound.
+func (t *tree) keepOnlyRoot() float64 {
 	for _, child := range t.root.children {
 		*child = node{}
 	}
 	t.Trace = t.Trace[:1]
+	return min(t.Trace[0].LowerBound, t.Best.Objective)
 }

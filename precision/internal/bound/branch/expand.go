@@ -7,7 +7,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/bound/relax"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // expansion is what a worker found out about a node. It depends only on the node and the cutoff.
@@ -16,12 +16,12 @@ type expansion struct {
 	level    float64
 	children []float64 // their bounds
 	closed   float64   // the least bound of the graphs that the node itself disposes of
-	found    model.Estimate
+	found    problem.Estimate
 	work     int
 }
 
 type worker struct {
-	problem   *model.Problem
+	problem   *problem.Problem
 	solver    *relax.Solver
 	free      matrix.PairSet
 	rootSlack float64
@@ -95,7 +95,7 @@ func chooseBranch(offers []relax.Offer, region relax.Region) (matrix.Pair, bool)
 }
 
 // round fits the graph of the pairs that pull hardest.
-func (w *worker) round(offers []relax.Offer, region relax.Region, near *proof.Point) model.Estimate {
+func (w *worker) round(offers []relax.Offer, region relax.Region, near *proof.Point) problem.Estimate {
 	var pulls []matrix.Entry
 	for _, o := range offers {
 		if region.Free.Has(o.Pair) {
@@ -111,7 +111,7 @@ func (w *worker) round(offers []relax.Offer, region relax.Region, near *proof.Po
 		}
 	}
 	if !ok || !tally.Complete() {
-		return model.Estimate{}
+		return problem.Estimate{}
 	}
 	found, _ := w.solver.Fit(graph, near, 1e-5)
 	return found

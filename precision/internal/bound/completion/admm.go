@@ -8,7 +8,7 @@ import (
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // task says which graphs a matrix must serve: those with the edges `in`, and up to `budget` of the free pairs.
@@ -35,7 +35,7 @@ const rho, overRelaxation = 0.3, 1.6
 func StepWork(p int) int { return 10_000 + p*p*(p+150)/4 }
 
 // coldStart takes the floor from the best known Θ.
-func coldStart(p *model.Problem, theta matrix.Sparse, t task) iterate {
+func coldStart(p *problem.Problem, theta matrix.Sparse, t task) iterate {
 	start := iterate{w: p.S, dual: matrix.NewDense(p.S.N), tau: 0.8, price: 3 / (t.radius * t.radius)}
 	for i, precision := range theta.Diagonal {
 		start.floor = append(start.floor, 0.3*min(p.S.At(i, i), 1/precision))
@@ -46,7 +46,7 @@ func coldStart(p *model.Problem, theta matrix.Sparse, t task) iterate {
 // admm maximizes log det W less the cost of the dearest edges, over the matrices that lie above the floor.
 // Its matrices are in units of the floor, and it keeps only their upper triangles up to date.
 type admm struct {
-	*model.Problem
+	*problem.Problem
 	task
 	iterate
 	unit              []float64
@@ -57,7 +57,7 @@ type admm struct {
 	work             int
 }
 
-func newADMM(p *model.Problem, t task, from iterate) *admm {
+func newADMM(p *problem.Problem, t task, from iterate) *admm {
 	n := p.S.N
 	a := &admm{Problem: p, task: t, iterate: from, unit: make([]float64, n), x: matrix.NewDense(n), inverse: matrix.NewDense(n),
 		spare: matrix.NewDense(n), pressure: make([]float64, n), relief: make([]float64, n)}
@@ -67,7 +67,7 @@ func newADMM(p *model.Problem, t task, from iterate) *admm {
 
 // solve tunes the floor and the reach for some steps, and then lets W settle. The result stays within reach
 // however few steps were taken, and its floor is lowered until it holds. It is nil if none does.
-func solve(ctx context.Context, p *model.Problem, t task, from iterate, steps int) (repair *proof.Repair, next iterate, work int) {
+func solve(ctx context.Context, p *problem.Problem, t task, from iterate, steps int) (repair *proof.Repair, next iterate, work int) {
 	a := newADMM(p, t, from)
 	const settling, patience = 6, 5
 	height := 0.0

@@ -7,7 +7,7 @@ import (
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // This file is the solver's own reckoning of what a repair proves. It ignores rounding, and shares no code with
@@ -54,7 +54,7 @@ type seam struct {
 
 // appraisal is a repair taken apart for the pairs that a task may mend.
 type appraisal struct {
-	*model.Problem
+	*problem.Problem
 	proof.Repair
 	inverse matrix.Dense
 	seams   []seam
@@ -63,7 +63,7 @@ type appraisal struct {
 	ground, logDet, rowSum float64
 }
 
-func appraise(p *model.Problem, repair proof.Repair, pairs matrix.PairSet) (*appraisal, bool) {
+func appraise(p *problem.Problem, repair proof.Repair, pairs matrix.PairSet) (*appraisal, bool) {
 	n, w := p.S.N, repair.W
 	a := &appraisal{Problem: p, Repair: repair, inverse: w.Clone(), ground: float64(n), rowSum: math.Inf(1)}
 	var ok bool
@@ -128,7 +128,7 @@ func (a *appraisal) mendAll(in []matrix.Pair, budget int) float64 {
 }
 
 // boundAlone is what a repair proves of a task by mending every edge.
-func boundAlone(p *model.Problem, repair *proof.Repair, t task) float64 {
+func boundAlone(p *problem.Problem, repair *proof.Repair, t task) float64 {
 	if repair != nil {
 		if a, ok := appraise(p, *repair, t.free); ok {
 			return a.mendAll(t.in, t.budget)

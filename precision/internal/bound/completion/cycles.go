@@ -8,7 +8,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // member is a repair of the pool, with what it proves of each case.
@@ -46,7 +47,7 @@ func (s *searcher) newPool() *pool {
 	}
 	cases := max(0, min(k, matrix.CountPairs(densest))-densest+1, (k-densest)*min(1, n-densest))
 	p := &pool{searcher: s, cores: slices.Repeat([]float64{math.Inf(-1)}, cases), tries: make([]int, cases)}
-	tree := matrix.HeaviestTree(n, func(i, j int) float64 { return model.PairGain(s.S, i, j) })
+	tree := matrix.HeaviestTree(n, func(i, j int) float64 { return problem.PairGain(s.S, i, j) })
 	for i := range n {
 		p.forests += 1 + math.Log(s.S.At(i, i))
 	}
@@ -140,7 +141,7 @@ func (p *pool) weakest() (cases []int) {
 		worst := -1
 		for x, bound := range p.cores {
 			near := len(cases) > 0 && math.Abs(math.Log(coreRadius(x)/coreRadius(cases[0]))) < 0.05
-			if !near && bound < min(p.Aim, p.forests) && (worst < 0 || bound <= p.cores[worst]) {
+			if !near && bound < min(p.aim(), p.forests) && (worst < 0 || bound <= p.cores[worst]) {
 				worst = x
 			}
 		}
@@ -153,11 +154,11 @@ func (p *pool) weakest() (cases []int) {
 }
 
 // proofs returns the pool's proof, if it covers every case.
-func (p *pool) proofs() []Proof {
+func (p *pool) proofs() []bound.Claim {
 	if math.IsInf(p.bound(), -1) {
 		return nil
 	}
-	return []Proof{{Bound: p.bound(), Kind: Cycles, Repairs: p.needed()}}
+	return []bound.Claim{newClaim(proof.CycleCount, p.bound(), proof.Evidence{Repairs: p.needed()})}
 }
 
 // needed returns a few repairs that together prove the pool's bound.

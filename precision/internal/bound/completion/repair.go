@@ -9,80 +9,78 @@ import (
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // The steps of ADMM from scratch, from a solution for another case, and from a parent in the tree.
 const coldSteps, warmSteps, nodeSteps = 40, 14, 8
 
-// The arguments that a Proof can rest on.
-const (
-	Shrunk   = "shrunk covariance"
-	Single   = "repaired matrix"
-	Cycles   = "cycle count"
-	Branched = "repair tree"
-)
-
-// Proof is a lower bound, with its grounds in Repairs or in Tree.
-type Proof struct {
-	Bound   float64
-	Kind    string
-	Repairs []proof.Repair
-	Tree    []proof.Node
-}
-
-// Goal says how far to go.
-type Goal struct {
-	// Aim is the bound that is enough.
-	Aim           float64
-	Work, Threads int
-	// Nodes limits the tree; 0 is no limit.
-	Nodes int
-	// Settle fits one graph, which may beat the best known one. It returns the graph's dual point and bound, and the new aim.
-	Settle func([]matrix.Pair) (point *proof.Point, bound, aim float64)
-}
-
+// searcher looks for base matrices within a budget.
 type searcher struct {
-	*model.Problem
-	Goal
-	ctx   context.Context
+	*problem.Problem
+	bound.Budget
+	ctx    context.Context
+	fitter *bound.Fitter
+	// theta is the graph that the search began with, which sets the scale of the first lower bound on W.
 	theta matrix.Sparse
 	root  task
 	spent int
 }
 
-// Prove returns each proof that it finds within the work. theta is the best known answer.
-func Prove(ctx context.Context, p *model.Problem, theta matrix.Sparse, goal Goal) (proofs []Proof) {
-	s := &searcher{Problem: p, Goal: goal, ctx: ctx, theta: theta}
-	s.root = newTask(s.Problem, p.Limits.Required, p.Limits.Free())
+// aim is the bound that is enough.
+func (s *searcher) aim() float64 { return s.Cutoff(s.fitter.Best.Objective) }
+
+// Search is Bound.Prove without the test of whether it is worthwhile.
+func Search(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) bound.Outcome {
+	s := &searcher{Problem: p, Budget: budget, ctx: ctx, fitter: bound.NewFitter(ctx, p, incumbent), theta: incumbent.Best.Theta}
+	s.root = newTask(p, p.Limits.Required, p.Limits.Free())
 	s.root.free = p.Limits.Free() // outside the tree, the verifier does not narrow them
+	claims := s.search()
+	return bound.Outcome{Best: s.fitter.Best, Claims: claims}
+}
+
+func (s *searcher) search() (claims []bound.Claim) {
+	const (
+		// With fewer cases of the cycle count than this, one short run of ADMM often settles all of them.
+		fewCases = 8
+		// The cycle count first gets this part of the work. It gets the rest unless the other forms have closed
+		// leadShare of the gap that it left.
+		firstWorkDivisor, leadShare = 4, 0.2
+	)
 	cases := s.newPool()
 	if len(cases.cores) == 0 {
 		return nil
 	}
-	if len(cases.cores) < 8 { // few cycles often need little tuning
+	if len(cases.cores) < fewCases {
 		quick := s.newPool()
 		quick.try([]int{len(quick.cores) - 1}, warmSteps)
-		if proofs = quick.proofs(); quick.bound() >= s.Aim || proofs != nil && s.spent >= goal.Work {
-			return proofs
+		claims = quick.proofs()
+		if quick.bound() >= s.aim() || claims != nil && s.spent >= s.Work {
+			return claims
 		}
 	}
 	if !cases.open() {
-		return proofs
+		return claims
 	}
-	cases.refine(goal.Work / 4)
-	mended := s.mendEverything(cases.members[0], cases.bound())
-	if len(mended) == 0 || mended[len(mended)-1].Bound < cases.bound()+0.2*(s.Aim-cases.bound()) {
-		cases.refine(goal.Work)
+	cases.refine(s.Work / firstWorkDivisor)
+	others := s.mendEverything(cases.members[0], cases.bound())
+	if len(others) == 0 || others[len(others)-1].LowerBound < cases.bound()+leadShare*(s.aim()-cases.bound()) {
+		cases.refine(s.Work)
 	}
-	return slices.Concat(proofs, mended, cases.proofs())
+	return slices.Concat(claims, others, cases.proofs())
+}
+
+func newClaim(kind proof.Kind, lowerBound float64, evidence proof.Evidence) bound.Claim {
+	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: evidence, Unrounded: true, Nodes: len(evidence.Tree)}
 }
 
 // mendEverything starts from the repair for the densest graphs, and branches if that may overtake the rival bound.
-func (s *searcher) mendEverything(densest *member, rival float64) (proofs []Proof) {
-	const hopeless = 1.6 // times the rival's gap
+func (s *searcher) mendEverything(densest *member, rival float64) (claims []bound.Claim) {
+	// A tree does not make up for a root whose gap is more than this many times the rival's.
+	const hopeless = 1.6
 	first := boundAlone(s.Problem, densest.repair, s.root)
-	if rival >= s.Aim || math.IsInf(first, -1) || s.Aim-first > hopeless*(s.Aim-rival) {
+	if rival >= s.aim() || math.IsInf(first, -1) || s.aim()-first > hopeless*(s.aim()-rival) {
 		return nil
 	}
 	root := &node{task: newTask(s.Problem, s.Limits.Required, s.Limits.Free()), iterate: densest.iterate, repair: densest.repair, bound: first}
@@ -91,15 +89,16 @@ func (s *searcher) mendEverything(densest *member, rival float64) (proofs []Proo
 		root.repair, root.iterate, root.bound = repair, settled, bound
 	}
 	s.spent += work
-	proofs = append(proofs, Proof{Bound: root.bound, Kind: Single, Repairs: []proof.Repair{*root.repair}})
-	if bound := s.grow(root, rival); bound > root.bound {
-		proofs = append(proofs, Proof{Bound: bound, Kind: Branched, Tree: root.flatten(nil, min(bound, s.Aim))})
+	claims = append(claims, newClaim(proof.SingleCompletion, root.bound, proof.Evidence{Repairs: []proof.Repair{*root.repair}}))
+	if lowerBound := s.grow(root, rival); lowerBound > root.bound {
+		tree := root.flatten(nil, min(lowerBound, s.aim()))
+		claims = append(claims, newClaim(proof.CompletionTree, lowerBound, proof.Evidence{Tree: tree}))
 	}
-	return proofs
+	return claims
 }
 
 // newTask drops the free pairs that the rules bar, as the verifier does at each node.
-func newTask(p *model.Problem, in []matrix.Pair, free matrix.PairSet) task {
+func newTask(p *problem.Problem, in []matrix.Pair, free matrix.PairSet) task {
 	p.Limits.Narrow(in, free)
 	budget, degree := p.Limits.MaxEdges-len(in), slices.Max(p.Limits.Most)
 	radius := min(float64(degree), math.Sqrt(float64(budget))*cliqueRadius(budget, degree))

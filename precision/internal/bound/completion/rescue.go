@@ -7,18 +7,18 @@ import (
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Hopeful reports whether a covariance of so low a rank can have an unregularized repair at all, by Welch's bound.
-func Hopeful(p *model.Problem, rank int) bool {
+func Hopeful(p *problem.Problem, rank int) bool {
 	n, t := p.S.N, newTask(p, nil, p.Limits.Allowed())
 	return len(p.Limits.Forbid) > 0 || square(t.radius)*float64(n-rank) < 0.9*float64(rank*(n-1))
 }
 
 // rescue looks for any matrix above a floor and within reach of S, whatever it proves, by Douglas–Rachford splitting.
 // Where S is singular and the reach barely enough, ADMM would take hundreds of steps to get there.
-func rescue(ctx context.Context, p *model.Problem, t task, floor []float64) (repair *proof.Repair, next iterate, work int) {
+func rescue(ctx context.Context, p *problem.Problem, t task, floor []float64) (repair *proof.Repair, next iterate, work int) {
 	const tau, lowering, mostSteps, between = 0.95, 0.2, 120, 6
 	a := newADMM(p, t, iterate{w: p.S, dual: matrix.NewDense(p.S.N), floor: floor, tau: tau, price: 3 / square(t.radius)})
 	for i := range a.floor {

@@ -37,7 +37,7 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 	}
 	for s.spent < s.Work && s.ctx.Err() == nil && len(leaves) < most {
 		weakest := leaves[0]
-		if weakest.bound >= s.Aim || weakest.free.Len() == 0 {
+		if weakest.bound >= s.aim() || weakest.free.Len() == 0 {
 			break
 		}
 		if len(leaves) >= 2*checked {
@@ -47,13 +47,13 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 			if s.spent > s.Work/8 {
 				worthwhile = 0.05
 			}
-			if rise < worthwhile*(s.Aim-weakest.bound) || weakest.bound+6*rise < rival {
+			if rise < worthwhile*(s.aim()-weakest.bound) || weakest.bound+6*rise < rival {
 				break
 			}
 			checked, boundThen = len(leaves), weakest.bound
 		}
 		width := 1
-		for width < min(8, len(leaves)/8, most-len(leaves)) && leaves[width].bound < s.Aim && leaves[width].free.Len() > 0 {
+		for width < min(8, len(leaves)/8, most-len(leaves)) && leaves[width].bound < s.aim() && leaves[width].free.Len() > 0 {
 			width++
 		}
 		leaves = append(s.split(leaves[:width]), leaves[width:]...)
@@ -79,7 +79,7 @@ func (s *searcher) split(parents []*node) (children []*node) {
 		s.spent += work[item]
 		if child.free.Len() == 0 {
 			var bound float64
-			child.point, bound, s.Aim = s.Settle(matrix.SortPairs(slices.Clone(child.in)))
+			child.point, bound = s.fitter.FitAndBound(matrix.SortPairs(slices.Clone(child.in)))
 			child.bound = max(child.bound, bound)
 		}
 	}

@@ -1,4 +1,5 @@
-// Package cuts is the paper's outer approximation, with its master problem in HiGHS.
+// Package cuts is the paper's cutting-plane method (Algorithm 1, section 3.3), with its master problem in HiGHS.
+// docs/method.md says where it departs from the paper.
 package cuts
 
 import (
@@ -10,25 +11,41 @@ import (
 	"github.com/thetacut/thetacut/internal/master"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/relax"
-	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 const (
 	// mostPairs is the widest master that is worth building.
 	mostPairs = 100_000
-	// mostCoefficients bounds the master's memory.
-	mostCoefficients = 20_000_000
+	// mostCoefficients bounds the master's memory. Each is held as a weight, as a term and by HiGHS.
+	mostCoefficients, coefficientBytes = 20_000_000, 36
+	// usualCuts is about the most that a run reaches within its limits.
+	usualCuts = 2000
+	// masterGap is the share of its scale within which a master counts as solved. Only the last one needs its optimum,
+	// and that one has no solution below the cutoff at all.
+	masterGap = 0.2
+	// A node of HiGHS's costs about nodeWork, and coefficientWork for each coefficient.
+	nodeWork, coefficientWork = 100_000, 200
 )
 
-// Pool carries dual points from one budget to the next, since a cut holds for every k.
-type Pool struct{ points []*proof.Point }
+// Bound implements bound.Bound.
+type Bound struct{}
+
+// Applies always. The caller has checked that the build has HiGHS.
+func (Bound) Applies(bound.Shape) bool { return true }
+
+// Memory is that of the master.
+func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 {
+	pairs := min(mostPairs, matrix.CountPairs(s.Variables))
+	return coefficientBytes * float64(min(mostCoefficients, usualCuts*pairs))
+}
 
 type run struct {
 	ctx     context.Context
-	problem *model.Problem
-	goal    model.Goal
+	problem *problem.Problem
+	budget  bound.Budget
 	solver  *relax.Solver
 	region  relax.Region
 	master  master.Problem
@@ -36,51 +53,65 @@ type run struct {
 	cuts    []proof.Cut
 	visited map[string]bool
 
-	discarded, covered float64 // the least bounds of the graphs ruled out by pricing and by covers
-	proven             *proof.Master
-	work               int
-	model.Outcome
+	lowerBound float64
+	// discarded and covered are the least bounds of the graphs that are ruled out by the root's fixings and by covers.
+	discarded, covered float64
+	// proven is the master behind lowerBound.
+	proven *proof.Master
+	work   int
+	bound.Outcome
 }
 
-// Prove starts from a fitted graph and the rows whose memory it may use. The pool may be nil.
-// Whenever it stops, the outcome holds the best graph and a valid bound.
-func Prove(ctx context.Context, rows *fit.Rows, start model.Estimate, goal model.Goal, pool *Pool) (model.Outcome, error) {
-	p := rows.Problem
-	r := &run{ctx: ctx, problem: p, goal: goal, solver: relax.NewSolver(ctx, rows), visited: map[string]bool{},
-		region: relax.Region{In: slices.Clone(p.Limits.Required), Free: p.Limits.Free()}, covered: math.Inf(1),
-		Outcome: model.Outcome{Best: start, Nodes: 1}}
-	r.solver.Patience = goal.Patience(p.S.N)
+// Prove returns the best graph and a valid bound whenever it stops. A cut holds for every k (section 3.4),
+// so it starts from the incumbent's points, and leaves its own for the next budget.
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+	r := &run{
+		ctx:     ctx,
+		problem: p,
+		budget:  budget,
+		solver:  relax.NewSolver(ctx, incumbent.Rows()),
+		region:  relax.Region{In: slices.Clone(p.Limits.Required), Free: p.Limits.Free()},
+		visited: map[string]bool{},
+		covered: math.Inf(1),
+		Outcome: bound.Outcome{Best: incumbent.Best, Nodes: 1, Points: incumbent.Points},
+	}
+	r.solver.Patience = budget.RelaxationWork(p.S.N)
+	tree, err := r.prove()
+	r.Claims = []bound.Claim{bound.TreeClaim(p, proof.CuttingPlanes, r.lowerBound, tree)}
+	return r.Outcome, err
+}
+
+// prove is the loop of Algorithm 1. It returns the certificate's tree: the root, and then the last master.
+func (r *run) prove() ([]proof.Node, error) {
 	root := r.boundRoot()
-	r.mark()
-	if r.Bound >= r.cutoff() || root.Point == nil || !r.buildMaster(&root) {
-		r.Tree = []proof.Node{{Point: root.Point, Prices: root.Prices}}
-		return r.Outcome, nil
+	r.trace()
+	if r.lowerBound >= r.cutoff() || root.Point == nil || !r.buildMaster(&root) {
+		return []proof.Node{{Point: root.Point, Prices: root.Prices}}, nil
 	}
 	r.addCut(root.Point, false)
-	if pool != nil {
-		for _, point := range pool.points {
-			r.addCut(point, false)
-		}
-		defer r.refill(pool)
+	for _, point := range r.Points {
+		r.addCut(point, false)
 	}
-	r.visit(start.Theta.Graph())
-	for r.Bound < r.cutoff() && r.Stopped == "" {
+	r.visit(r.Best.Theta.Graph())
+	for r.lowerBound < r.cutoff() && r.Stop == bound.NotStopped {
 		if err := r.iterate(); err != nil {
-			return r.Outcome, err
+			return nil, err
 		}
 	}
-	if r.Bound >= r.cutoff() {
-		r.Stopped = ""
+	if r.lowerBound >= r.cutoff() {
+		r.Stop = bound.NotStopped
 	}
+	r.lowerBound = min(r.lowerBound, r.Best.Objective)
+	r.Cuts = len(r.cuts)
+	r.Points = r.linearPoints()
 	root.Next = true
-	r.Tree, r.Cuts, r.Bound = []proof.Node{root, {Master: r.proven}}, len(r.cuts), min(r.Bound, r.Best.Objective)
-	return r.Outcome, nil
+	return []proof.Node{root, {Master: r.proven}}, nil
 }
 
-func (r *run) cutoff() float64 { return r.goal.Cutoff(r.Best.Objective) }
+func (r *run) cutoff() float64 { return r.budget.Cutoff(r.Best.Objective) }
 
-func (r *run) mark() {
-	r.Trace = append(r.Trace, model.Milestone{Nodes: r.Nodes, Objective: r.Best.Objective, Bound: min(r.Bound, r.Best.Objective)})
+func (r *run) trace() {
+	r.Trace = append(r.Trace, bound.TracePoint{Nodes: r.Nodes, Objective: r.Best.Objective, LowerBound: min(r.lowerBound, r.Best.Objective)})
 }
 
 // boundRoot solves the relaxation, which gives the first cut and rules pairs out.
@@ -94,10 +125,12 @@ func (r *run) boundRoot() proof.Node {
 	case r.problem.None():
 		b = r.solver.Evaluate(&proof.Point{Zero: true}, r.region, r.cutoff())
 	default:
-		b = r.solver.Relax(r.region, relax.Start{}, r.cutoff(), r.goal.RootSlack(limits.P)).Bound
+		b = r.solver.Relax(r.region, relax.Start{}, r.cutoff(), r.budget.RootSlack(limits.P)).Bound
 	}
 	step, discarded := b.Step(r.region, r.cutoff())
-	r.Bound, r.master.Floor, r.discarded = min(b.Value(), r.Best.Objective), b.Value(), discarded
+	r.lowerBound = min(b.Value(), r.Best.Objective)
+	r.master.Floor = b.Value()
+	r.discarded = discarded
 	return step
 }
 
@@ -105,34 +138,38 @@ func (r *run) buildMaster(root *proof.Node) bool {
 	r.region.Fix(root)
 	r.problem.Limits.Narrow(r.region.In, r.region.Free)
 	if r.region.Free.Len() > mostPairs {
-		r.Stopped = "the size of the master problem: too many pairs are left"
+		r.Stop = bound.MasterWidth
 		return false
 	}
 	m := &r.master
-	m.Limits, m.In, m.Pairs = r.problem.Limits, r.region.In, slices.Collect(r.region.Free.All())
+	m.Limits = r.problem.Limits
+	m.In = r.region.In
+	m.Pairs = slices.Collect(r.region.Free.All())
 	r.column = make(map[matrix.Pair]int, len(m.Pairs))
 	for c, e := range m.Pairs {
 		r.column[e] = c
 	}
-	r.lowerCeiling()
+	r.lowerCutoff()
 	return true
 }
 
-// lowerCeiling keeps the ceiling far enough above the best objective that HiGHS's tolerances cannot hold the gap open.
-func (r *run) lowerCeiling() {
-	r.master.Ceiling = r.Best.Objective + 10*master.Safety*(r.Best.Objective-r.master.Floor)
+// lowerCutoff keeps the master's cutoff so far above the best objective that HiGHS's tolerances cannot hold the gap open.
+func (r *run) lowerCutoff() {
+	const margin = 10 * master.Safety
+	r.master.Ceiling = r.Best.Objective + margin*(r.Best.Objective-r.master.Floor)
 }
 
 // iterate solves the master once, and cuts off every improving solution that HiGHS met.
 func (r *run) iterate() error {
-	options := highs.Options{AbsoluteGap: 0.2, NodeLimit: r.nodesLeft()}
-	answer, err := r.master.Solve(r.ctx, r.master.Ceiling, options)
+	answer, err := r.master.Solve(r.ctx, r.master.Ceiling, highs.Options{AbsoluteGap: masterGap, NodeLimit: r.nodesLeft()})
 	if err != nil {
 		return err
 	}
-	r.Nodes, r.work = r.Nodes+max(1, answer.Nodes), r.work+answer.Work
-	if bound := min(answer.Bound, r.covered, r.discarded); bound > r.Bound {
-		r.Bound, r.proven = bound, &proof.Master{Cuts: slices.Clone(r.cuts), Bound: answer.Bound, Ceiling: r.master.Ceiling}
+	r.Nodes += max(1, answer.Nodes)
+	r.work += answer.Work
+	if lowerBound := min(answer.Bound, r.covered, r.discarded); lowerBound > r.lowerBound {
+		r.lowerBound = lowerBound
+		r.proven = &proof.Master{Cuts: slices.Clone(r.cuts), Bound: answer.Bound, Ceiling: r.master.Ceiling}
 	}
 	before := len(r.cuts)
 	for _, graph := range slices.Backward(answer.Graphs) {
@@ -141,41 +178,46 @@ func (r *run) iterate() error {
 	if len(r.cuts) == before && len(answer.Graphs) > 0 {
 		r.settle(answer.Graphs[len(answer.Graphs)-1])
 	}
-	r.mark()
+	r.trace()
+	r.Stop = r.limit(len(r.cuts) > before, answer.Exhausted)
+	return nil
+}
+
+func (r *run) limit(addedCuts, masterExhausted bool) bound.Stop {
 	switch {
 	case r.ctx.Err() != nil:
-		r.Stopped = "the time limit"
-	case r.goal.Nodes > 0 && r.Nodes >= r.goal.Nodes:
-		r.Stopped = "the node limit"
-	case r.goal.Work > 0 && r.spent() >= r.goal.Work:
-		r.Stopped = "the work limit"
+		return bound.TimeLimit
+	case r.budget.Nodes > 0 && r.Nodes >= r.budget.Nodes:
+		return bound.NodeLimit
+	case r.budget.Work > 0 && r.spent() >= r.budget.Work:
+		return bound.WorkLimit
 	case len(r.cuts)*len(r.master.Pairs) > mostCoefficients:
-		r.Stopped = "the size of the master problem"
-	case len(r.cuts) == before && answer.Exhausted:
-		r.Stopped = "rounding"
-	case len(r.cuts) == before:
-		r.Stopped = "the work limit"
+		return bound.MasterSize
+	case addedCuts:
+		return bound.NotStopped
+	case masterExhausted:
+		return bound.Rounding
 	}
-	return nil
+	return bound.WorkLimit
 }
 
 func (r *run) spent() int { return r.work + r.solver.Work() }
 
 func (r *run) nodesLeft() int {
 	switch {
-	case r.goal.Nodes > 0:
-		return max(1, r.goal.Nodes-r.Nodes)
-	case r.goal.Work > 0:
-		return max(1, (r.goal.Work-r.spent())/(100_000+200*len(r.cuts)*len(r.master.Pairs)))
+	case r.budget.Nodes > 0:
+		return max(1, r.budget.Nodes-r.Nodes)
+	case r.budget.Work > 0:
+		return max(1, (r.budget.Work-r.spent())/(nodeWork+coefficientWork*len(r.cuts)*len(r.master.Pairs)))
 	}
 	return 0
 }
 
-func (r *run) refill(pool *Pool) {
-	pool.points = nil
+func (r *run) linearPoints() (points []*proof.Point) {
 	for at := range r.cuts {
 		if r.cuts[at].Linear {
-			pool.points = append(pool.points, &r.cuts[at].Point)
+			points = append(points, &r.cuts[at].Point)
 		}
 	}
+	return points
 }

@@ -78,7 +78,7 @@ func (r *run) visit(graph []matrix.Pair) bool {
 	}
 	if found.Objective < r.Best.Objective {
 		r.Best = found
-		r.lowerCeiling()
+		r.lowerCutoff()
 	}
 	point := proof.FittedPoint(found.Theta)
 	// A graph that ties with the best is settled by its own bound, so the master never has to tell the two apart.

@@ -1,7 +1,6 @@
 package relax
 
 import (
-	"iter"
 	"math"
 
 	"github.com/thetacut/thetacut/internal/constraints"
@@ -79,7 +78,7 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, aim float64) *Bound
 		}
 	}
 	if limits.Structural() {
-		free = b.weighAll(region.Free)
+		free = region.Free.Weighed(b.Weigh)
 		s.rows.Work += 40 * region.Free.Len()
 	}
 	b.Ceiling = limits.Ceiling(in, free, constraints.Prices{})
@@ -87,16 +86,6 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, aim float64) *Bound
 		s.price(b, region, in, aim)
 	}
 	return b
-}
-
-func (b *Bound) weighAll(pairs matrix.PairSet) iter.Seq[matrix.Entry] {
-	return func(yield func(matrix.Entry) bool) {
-		for e := range pairs.All() {
-			if !yield(b.Weigh(e)) {
-				return
-			}
-		}
-	}
 }
 
 // load sets W = S + R and the base, and returns the free pairs that can count towards the ceiling.
@@ -150,7 +139,7 @@ func (s *Solver) price(b *Bound, region Region, in []matrix.Entry, aim float64) 
 	}
 	prices, work := feasible.Prices(s.ctx, limits, region.In, s.shortlist(b, region), aim-b.Value())
 	s.rows.Work += work
-	if priced := limits.Ceiling(in, b.weighAll(region.Free), prices); prices.Valid(limits.P) && priced.Weight < b.Ceiling.Weight {
+	if priced := limits.Ceiling(in, region.Free.Weighed(b.Weigh), prices); prices.Valid(limits.P) && priced.Weight < b.Ceiling.Weight {
 		b.Ceiling, b.Prices = priced, &prices
 	}
 }
@@ -159,7 +148,7 @@ func (s *Solver) price(b *Bound, region Region, in []matrix.Entry, aim float64) 
 func (s *Solver) shortlist(b *Bound, region Region) []matrix.Entry {
 	limits := s.problem.Limits
 	var all []matrix.Entry
-	for e := range b.weighAll(region.Free) {
+	for e := range region.Free.Weighed(b.Weigh) {
 		all = append(all, e)
 	}
 	all = matrix.Largest(all, 50*(limits.P+limits.MaxEdges))

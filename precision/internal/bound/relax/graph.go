@@ -8,29 +8,29 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Fit fits a graph to the given gap, starting from a point that may be nil.
-func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (model.Estimate, error) {
+func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (problem.Estimate, error) {
 	theta := s.problem.Unfitted(matrix.SortPairs(slices.Clone(graph)))
 	entries := len(graph) + min(2*len(graph), s.rows.W.N)
 	s.rows.Work += 5000 + entries*(2000+entries*min(entries, 200)/8)
 	if near == nil || near.Zero || 4*len(graph) < len(near.Edges) || len(graph) < s.rows.W.N/2 {
-		return fit.Graph(s.ctx, s.problem, fit.Methods["auto"], theta, gap)
+		return fit.Graph(s.ctx, s.problem, fit.Auto, theta, gap)
 	}
 	s.rows.Restart(s.Unpack(near))
 	s.rows.SetGraph(theta)
 	fitted, err := s.rows.Finish(s.ctx, gap)
 	if err != nil {
-		return model.Estimate{}, err
+		return problem.Estimate{}, err
 	}
 	return s.cholesky.Estimate(s.problem, fitted), nil
 }
 
 // Whole bounds a region by the fit on all its pairs at once, which is exact if they are within the budget.
 // It fits loosely first, and exactly only if the last digits could decide whether the bound reaches aim.
-func (s *Solver) Whole(region Region, near *proof.Point, aim float64, exact bool) (*Bound, model.Estimate, error) {
+func (s *Solver) Whole(region Region, near *proof.Point, aim float64, exact bool) (*Bound, problem.Estimate, error) {
 	graph := slices.AppendSeq(slices.Clone(region.In), region.Free.All())
 	found, err := s.Fit(graph, near, 1e-5)
 	if err != nil {
@@ -40,7 +40,7 @@ func (s *Solver) Whole(region Region, near *proof.Point, aim float64, exact bool
 	if b.Value() >= aim || !exact && found.Objective < aim && !math.IsInf(b.Value(), -1) {
 		return b, found, nil
 	}
-	better, err := fit.Graph(s.ctx, s.problem, fit.Methods["auto"], found.Theta, fit.Exact)
+	better, err := fit.Graph(s.ctx, s.problem, fit.Auto, found.Theta, fit.Exact)
 	if err != nil {
 		return b, found, err
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/kernels"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // steepestFall is the least share of its value that the threshold keeps in one step.
@@ -94,7 +94,7 @@ func (s *Solver) moveLevel() float64 {
 	if excess(s.level) == 0 {
 		return 0
 	}
-	step := model.FallingRoot(excess, steepestFall*s.level, 1e-9) - s.level
+	step := problem.FallingRoot(excess, steepestFall*s.level, 1e-9) - s.level
 	if up := step > 0; up != s.lastUp {
 		s.damping, s.lastUp = max(0.1, s.damping*0.7), up
 	} else {

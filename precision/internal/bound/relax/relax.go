@@ -14,13 +14,13 @@ import (
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/model"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Solver bounds regions of one problem. What it returns does not depend on what it solved before.
 type Solver struct {
 	ctx      context.Context
-	problem  *model.Problem
+	problem  *problem.Problem
 	rows     *fit.Rows
 	cholesky factor.Cholesky
 	scratch  matrix.Dense

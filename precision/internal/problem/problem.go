@@ -1,5 +1,5 @@
-// Package model holds the types that the solver's packages share.
-package model
+// Package problem states what the solver's packages work on: a covariance, a regularizer and the allowed graphs.
+package problem
 
 import (
 	"fmt"
@@ -78,11 +78,18 @@ func (o Penalty) Of(theta matrix.Sparse) float64 {
 	return sum
 }
 
-// Problem is to minimize ⟨S,Θ⟩ − log det Θ + Ω(Θ) over the graphs that Limits allow.
+// Problem is to minimize ⟨S,Θ⟩ − log det Θ + Ω(Θ) over the allowed graphs: the paper's min h̃(Z) of section 3.3.
 type Problem struct {
+	Covariance *Covariance
+	// S is the covariance held whole.
 	S matrix.Dense
 	Penalty
 	Limits *constraints.Limits
+}
+
+// New states a problem. Fitting a given graph needs no constraints, which may then be nil.
+func New(c *Covariance, penalty Penalty, allowed *constraints.Limits) *Problem {
+	return &Problem{Covariance: c, S: c.Dense(), Penalty: penalty, Limits: allowed}
 }
 
 // Isolated returns the best θᵢᵢ of a vertex without edges.

@@ -1,0 +1,106 @@
+// Package covariance hides whether a covariance matrix is held whole, or only as the samples behind it.
+// Code that reads it by panels needs no p×p matrix. The solver and the verifier share it.
+package covariance
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// Range is the variables From to To-1.
+type Range struct{ From, To int }
+
+// Len returns the number of variables.
+func (r Range) Len() int { return r.To - r.From }
+
+// Matrix is a covariance S. It is read a panel at a time, since one entry of Samples costs a dot product.
+type Matrix interface {
+	// Dim returns the number of variables, p.
+	Dim() int
+	// Panel writes S at the rows and columns into dst, row by row.
+	Panel(rows, columns Range, dst []float64)
+	// Variances returns the diagonal.
+	Variances() []float64
+	// Expand returns all of S, which the caller must not change. The result does not depend on the threads.
+	Expand(threads int) matrix.Dense
+}
+
+// Dense is a covariance that is held whole.
+type Dense struct{ S matrix.Dense }
+
+// Dim implements Matrix.
+func (d Dense) Dim() int { return d.S.N }
+
+// Panel implements Matrix.
+func (d Dense) Panel(rows, columns Range, dst []float64) {
+	for at := range rows.Len() {
+		copy(dst[at*columns.Len():], d.S.Row(rows.From + at)[columns.From:columns.To])
+	}
+}
+
+// Variances implements Matrix.
+func (d Dense) Variances() []float64 {
+	variances := make([]float64, d.S.N)
+	for i := range variances {
+		variances[i] = d.S.At(i, i)
+	}
+	return variances
+}
+
+// Expand implements Matrix.
+func (d Dense) Expand(int) matrix.Dense { return d.S }
+
+// Samples is the covariance X·Xᵀ/N. An entry may differ in its last digits between one way of reading it and another.
+type Samples struct {
+	// X holds one variable after another, each with N centred values.
+	X []float64
+	N int
+}
+
+// Dim implements Matrix.
+func (s Samples) Dim() int { return len(s.X) / s.N }
+
+// Values returns the samples of some variables.
+func (s Samples) Values(variables Range) []float64 { return s.X[variables.From*s.N : variables.To*s.N] }
+
+// Panel implements Matrix.
+func (s Samples) Panel(rows, columns Range, dst []float64) {
+	lapack.Products(1/float64(s.N), s.Values(rows), s.Values(columns), s.N, dst)
+}
+
+// Variances implements Matrix.
+func (s Samples) Variances() []float64 {
+	variances := make([]float64, s.Dim())
+	for i := range variances {
+		for _, v := range s.Values(Range{i, i + 1}) {
+			variances[i] += v * v
+		}
+		variances[i] /= float64(s.N)
+	}
+	return variances
+}
+
+// Expand implements Matrix.
+func (s Samples) Expand(threads int) matrix.Dense {
+	return lapack.Gram(1/float64(s.N), s.X, s.N, threads)
+}
+
+// panelRows is enough rows for a matrix product to run at full speed.
+const panelRows = 64
+
+// Norms returns the sums of |Sᵢⱼ| and of Sᵢⱼ² over all entries.
+func Norms(s Matrix) (absolute, square float64) {
+	p := s.Dim()
+	panel := make([]float64, min(p, panelRows)*p)
+	for from := 0; from < p; from += panelRows {
+		rows := Range{from, min(p, from+panelRows)}
+		s.Panel(rows, Range{0, p}, panel)
+		for _, v := range panel[:rows.Len()*p] {
+			absolute += math.Abs(v)
+			square += v * v
+		}
+	}
+	return absolute, square
+}

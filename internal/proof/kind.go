@@ -1,0 +1,20 @@
+package proof
+
+// Kind names the argument behind a lower bound, as the field bound_kind of a result does.
+type Kind string
+
+// The kinds. docs/bounds.md proves each.
+const (
+	BranchAndBound   Kind = "branch and bound"
+	CuttingPlanes    Kind = "cutting planes"
+	GivenGraph       Kind = "given graph"
+	FullModel        Kind = "full model"
+	BestForest       Kind = "best forest"
+	BlockSearch      Kind = "block search"
+	ShrunkCovariance Kind = "shrunk covariance"
+	// The three forms of dual completion: from one base matrix, from one for each count of cycles, and from one at each
+	// leaf of a tree.
+	SingleCompletion Kind = "repaired matrix"
+	CycleCount       Kind = "cycle count"
+	CompletionTree   Kind = "repair tree"
+)

@@ -1,0 +1,167 @@
+package precision
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/factor"
+	"github.com/thetacut/thetacut/precision/internal/feasible"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+	"github.com/thetacut/thetacut/precision/internal/search"
+)
+
+// finder finds the graph that a proof starts from. It takes the place of the paper's warm start by the graphical lasso
+// (section 3.3).
+type finder struct {
+	// The search ends with timed. The final fit ends only with ctx, since a result needs it.
+	ctx, timed context.Context
+	problem    *problem.Problem
+	// start is nil unless a graph was given. keepStart says that it is not to be searched from.
+	start     []matrix.Pair
+	keepStart bool
+	// unproven says that no proof will follow.
+	unproven bool
+	effort   float64
+	threads  int
+	// method is the way to fit the final graph, to the duality gap finalGap.
+	method   string
+	finalGap float64
+	searcher *search.Searcher
+}
+
+func newFinder(ctx, timed context.Context, p *problem.Problem, s Settings) *finder {
+	limits := s.limits()
+	f := &finder{ctx: ctx, timed: timed, problem: p, keepStart: s.NoSearch, unproven: s.NoCertificate, effort: min(1, limits.Effort),
+		threads: limits.Threads, method: cmp.Or(s.FitMethod, fit.AutoName), finalGap: fit.FinalGap(p, limits.Gap)}
+	if s.Start != nil {
+		f.start = constraints.Pairs(s.Start)
+	}
+	return f
+}
+
+// rows returns the search's dense W for the proof to use, or nil if there was no search.
+func (f *finder) rows() *fit.Rows {
+	if f.searcher == nil {
+		return nil
+	}
+	return f.searcher.Rows
+}
+
+// find returns a good allowed graph, fitted.
+func (f *finder) find() (problem.Estimate, error) {
+	p, allowed := f.problem, f.problem.Limits
+	if !allowed.Structural() || allowed.Only != nil {
+		if !allowed.Admit(allowed.Required) {
+			return problem.Estimate{}, feasible.Explain(f.ctx, allowed, feasible.ErrNone)
+		}
+		if len(allowed.Required) == allowed.MaxEdges || allowed.Only != nil {
+			return f.fitGraph(p.Unfitted(allowed.Required))
+		}
+	}
+	if f.keepStart {
+		if !allowed.Admit(f.start) {
+			return problem.Estimate{}, errs.Data("the starting graph has %d edges and breaks the budget of %d or a constraint", len(f.start), allowed.Budget)
+		}
+		return f.fitGraph(p.Unfitted(f.start))
+	}
+	f.searcher = search.New(f.timed, p, f.threads)
+	found, err := f.search()
+	switch {
+	case err == nil:
+		return f.finish(found)
+	case f.timed.Err() == nil || errors.Is(err, feasible.ErrNone) || errors.Is(err, feasible.ErrUndecided):
+		return found, feasible.Explain(f.ctx, allowed, err)
+	}
+	return f.salvage(found)
+}
+
+const (
+	// Above mostSwapped variables a single swap changes too little to be worth a refit.
+	mostSwapped = 400
+	// Swaps get leastSwapWork, and a part of the work that the search took, up to mostSwapWork: a few milliseconds.
+	leastSwapWork, swapWorkDivisor, mostSwapWork = 300_000, 8, 2e6
+	// Under structural rules the swaps are the only search, and get about two seconds.
+	ruledSwapWork = 1e9
+	// Up to mostShaken variables a proof would find what the swaps miss. Without one, forced cliques get shakeWork.
+	mostShaken, shakeWork = 60, 30e6
+)
+
+func (f *finder) search() (problem.Estimate, error) {
+	s, allowed := f.searcher, f.problem.Limits
+	found, err := f.firstSearch()
+	if err != nil || !allowed.Structural() && allowed.P > mostSwapped {
+		return found, err
+	}
+	work := leastSwapWork + min(s.Rows.Work/swapWorkDivisor, mostSwapWork)
+	if allowed.Structural() {
+		work = int(ruledSwapWork * f.effort)
+	}
+	shake := f.unproven && allowed.P <= mostShaken
+	if shake {
+		work += int(shakeWork * f.effort)
+	}
+	return s.Polish(found, work, shake)
+}
+
+func (f *finder) firstSearch() (problem.Estimate, error) {
+	s, allowed := f.searcher, f.problem.Limits
+	var err error
+	switch {
+	case allowed.Structural():
+		return s.Ruled()
+	case f.start != nil:
+		err = s.Begin(f.start)
+	default:
+		err = s.Seed(allowed.MaxEdges)
+	}
+	if err != nil {
+		return problem.Estimate{}, err
+	}
+	return s.Best(allowed.MaxEdges)
+}
+
+// salvage returns an allowed graph after the search was cut short.
+func (f *finder) salvage(found problem.Estimate) (problem.Estimate, error) {
+	if found.Theta.Diagonal != nil && !math.IsInf(found.Objective, 0) {
+		return found, nil
+	}
+	graph, err := feasible.Smallest(f.ctx, f.problem.Limits)
+	if err != nil {
+		return found, err
+	}
+	theta := f.problem.Unfitted(graph)
+	if f.ctx.Err() != nil {
+		return new(factor.Cholesky).Estimate(f.problem, theta), nil //nolint:nilerr // Solve reports the interruption
+	}
+	return f.fitGraph(theta)
+}
+
+// finish fits the search's graph to the last digits.
+func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
+	// A graph with fewer edges than half its vertices falls into small parts, which are fitted fastest one by one.
+	// From mostCopied variables, though, one large part would take too much memory beside the search's W.
+	const mostCopied = 4000
+	p, edges := f.problem.Limits.P, len(found.Theta.Edges)
+	if p+edges <= fit.MostExactEntries || 2*edges < p && p < mostCopied || f.method != fit.AutoName {
+		return f.fitGraph(found.Theta)
+	}
+	finished, err := f.searcher.Finish(found, f.finalGap)
+	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+		return found, nil
+	}
+	return finished, err
+}
+
+func (f *finder) fitGraph(start matrix.Sparse) (problem.Estimate, error) {
+	found, err := fit.Graph(f.ctx, f.problem, fit.Methods[f.method], start, f.finalGap)
+	if errors.Is(err, fit.ErrNoDualStart) {
+		err = errs.Data("%w", err)
+	}
+	return found, err
+}

@@ -1,0 +1,65 @@
+package completion
+
+import (
+	"context"
+	"math"
+
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+)
+
+const (
+	// MostVariables is where one step of ADMM, an eigendecomposition, takes about a second.
+	MostVariables = 1500
+	// fewestSteps is about what the first base matrices and a round of refinement take. With less work they prove little.
+	fewestSteps = 150
+	// mostForAnyBound is the most variables of a regularized problem at which any bound is worth more than the usual work.
+	mostForAnyBound = 500
+
+	// The search holds about firstMatrices for its first base matrices, whatever the work.
+	// Given a time limit it goes on, and keeps every one that it tries.
+	firstMatrices, timedMatrices = 45, 120
+)
+
+// Bound implements bound.Bound.
+type Bound struct{}
+
+// Applies to any regularizer or none.
+func (Bound) Applies(s bound.Shape) bool { return s.Variables <= MostVariables }
+
+func isAffordable(variables int, budget bound.Budget) bool {
+	return budget.Work >= fewestSteps*StepWork(variables)
+}
+
+// Memory is none where Prove would not start.
+func (Bound) Memory(s bound.Shape, budget bound.Budget) float64 {
+	affordable := isAffordable(s.Variables, budget)
+	switch {
+	case affordable && budget.Timed:
+		return s.Matrices(timedMatrices) + mostTreeBytes
+	case affordable || s.Unregularized || s.Variables <= mostForAnyBound:
+		return s.Matrices(firstMatrices) + min(mostTreeBytes, s.Matrices(float64(budget.Work/StepWork(s.Variables))))
+	}
+	return 0
+}
+
+func isWorthwhile(p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) bool {
+	switch {
+	case incumbent.Kind == proof.BestForest: // there are no cycles to correct for
+		return false
+	case !math.IsInf(incumbent.LowerBound, -1):
+		return isAffordable(p.S.N, budget)
+	case p.None():
+		return Hopeful(p, p.Covariance.N-1)
+	}
+	return p.S.N <= mostForAnyBound
+}
+
+// Prove makes a claim for each form of the argument that it finds.
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+	if !isWorthwhile(p, incumbent, budget) || ctx.Err() != nil {
+		return bound.Outcome{Best: incumbent.Best}, nil //nolint:nilerr // the caller reports an interruption
+	}
+	return Search(ctx, p, incumbent, budget), nil
+}

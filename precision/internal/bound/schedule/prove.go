@@ -1,0 +1,148 @@
+package schedule
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+)
+
+// Proof is the best graph and the best bound so far.
+type Proof struct {
+	bound.Incumbent
+	// Certificate states the problem, and holds the evidence for the lower bound.
+	Certificate *proof.Certificate
+	Nodes, Cuts int
+	Trace       []bound.TracePoint
+	Stop        bound.Stop
+
+	problem *problem.Problem
+	limits  Limits
+	rows    *fit.Rows
+}
+
+// NewProof starts from a fitted graph and no bound. It takes over the memory of rows, which may be nil.
+func NewProof(p *problem.Problem, best problem.Estimate, rows *fit.Rows, limits Limits) *Proof {
+	r := &Proof{Certificate: p.Statement(limits.Gap), problem: p, limits: limits, rows: rows}
+	r.Incumbent = bound.Incumbent{Best: best, LowerBound: math.Inf(-1), Rows: r.lendRows}
+	return r
+}
+
+func (r *Proof) lendRows() *fit.Rows {
+	if r.rows == nil {
+		r.rows = fit.NewRows(r.problem, r.limits.Threads)
+	}
+	r.rows.SetProblem(r.problem)
+	r.rows.Work = 0
+	return r.rows
+}
+
+// Run tries the arguments that suit the problem until the gap closes. Once ctx has ended, any bound will do.
+func (r *Proof) Run(ctx context.Context) error {
+	for _, step := range r.situation().steps() {
+		if step.lastResort && r.hasBound() {
+			r.Stop = bound.WorkLimit
+			continue
+		}
+		budget := r.limits.budget(step)
+		if err := r.Try(ctx, step.Bound, budget); err != nil {
+			return err
+		}
+		if r.LowerBound >= budget.Cutoff(r.Best.Objective) || ctx.Err() != nil && r.hasBound() {
+			break
+		}
+	}
+	return nil
+}
+
+func (r *Proof) hasBound() bool { return r.LowerBound > math.Inf(-1) }
+
+// Try runs one argument, and keeps its graph and its bound if they are the best so far.
+func (r *Proof) Try(ctx context.Context, argument bound.Bound, budget bound.Budget) error {
+	outcome, err := argument.Prove(ctx, r.problem, r.Incumbent, budget)
+	if err != nil {
+		return err
+	}
+	r.Best = outcome.Best
+	if outcome.Trace != nil {
+		r.Nodes = max(r.Nodes, outcome.Nodes)
+		r.Cuts = outcome.Cuts
+		r.Points = outcome.Points
+		r.Trace = outcome.Trace
+	}
+	if outcome.Trace != nil || outcome.Stop != bound.NotStopped {
+		r.Stop = outcome.Stop
+	}
+	slices.SortStableFunc(outcome.Claims, func(a, b bound.Claim) int { return cmp.Compare(b.LowerBound, a.LowerBound) })
+	nodes := 0
+	for _, claim := range outcome.Claims {
+		if r.adopt(ctx, claim) {
+			nodes = claim.Nodes
+		}
+	}
+	r.Nodes = max(r.Nodes, nodes)
+	return nil
+}
+
+// adopt takes a claim that beats the present bound, and reports whether it did.
+// Of one that ignores rounding, it takes no more than the verifier makes of it.
+func (r *Proof) adopt(ctx context.Context, claim bound.Claim) bool {
+	if claim.Unrounded && claim.LowerBound > r.LowerBound {
+		trial := *r.Certificate
+		trial.Evidence = claim.Evidence
+		proven, err := certificate.Proven(context.WithoutCancel(ctx), &trial)
+		if err != nil {
+			return false
+		}
+		claim.LowerBound = min(claim.LowerBound, proven)
+	}
+	if !(claim.LowerBound > r.LowerBound) {
+		return false
+	}
+	r.LowerBound = claim.LowerBound
+	r.Kind = claim.Kind
+	r.Certificate.Evidence = claim.Evidence
+	return true
+}
+
+func (r *Proof) situation() situation {
+	p := r.problem
+	return situation{
+		Shape:         bound.ShapeOf(p),
+		Limits:        r.limits,
+		samples:       p.Covariance.N,
+		oneGraph:      len(p.Limits.Required) == p.Limits.MaxEdges,
+		strength:      strengthOf(p),
+		boundDiagonal: bindsDiagonal(p, r.Best.Theta),
+	}
+}
+
+func strengthOf(p *problem.Problem) strength {
+	variance := p.Covariance.MeanVariance()
+	gamma := p.Gamma * variance * variance
+	switch {
+	case p.None() || p.Bounds.Data != nil:
+		return weak
+	case gamma < strongGamma && p.M*variance < strongM:
+		return strong
+	case gamma*float64(p.Limits.P) >= veryWeakGammaP && p.Limits.P > veryWeakVariables:
+		return veryWeak
+	}
+	return weak
+}
+
+func bindsDiagonal(p *problem.Problem, theta matrix.Sparse) bool {
+	for i, t := range theta.Diagonal {
+		if t >= proof.Inside*p.Bound(i, i) {
+			return true
+		}
+	}
+	return false
+}

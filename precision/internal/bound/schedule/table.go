@@ -1,0 +1,177 @@
+// Package schedule says which arguments for a lower bound are tried on which problems, in what order and for how long.
+// It runs them, keeps the best claim, and estimates their memory.
+package schedule
+
+import (
+	"time"
+
+	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/bound/blocks"
+	"github.com/thetacut/thetacut/precision/internal/bound/branch"
+	"github.com/thetacut/thetacut/precision/internal/bound/completion"
+	"github.com/thetacut/thetacut/precision/internal/bound/cuts"
+	"github.com/thetacut/thetacut/precision/internal/bound/forest"
+	"github.com/thetacut/thetacut/precision/internal/bound/full"
+	"github.com/thetacut/thetacut/precision/internal/bound/shrunk"
+)
+
+// Limits are the caller's settings for a proof.
+type Limits struct {
+	CuttingPlanes bool
+	// Gap is the relative gap that counts as closed.
+	Gap float64
+	// Nodes and Time, unless they are 0, take the place of the default limit on work. Effort scales that.
+	Nodes   int
+	Time    time.Duration
+	Effort  float64
+	Threads int
+}
+
+// situation is all that the choice of a schedule goes by.
+type situation struct {
+	bound.Shape
+	Limits
+	samples int
+	// oneGraph says that the required edges use up the budget.
+	oneGraph bool
+	strength strength
+	// boundDiagonal says that M holds back a diagonal entry, which leaves the relaxation loose.
+	boundDiagonal bool
+}
+
+// strength grades a regularizer by how tight it makes the continuous relaxation.
+type strength int
+
+const (
+	weak strength = iota
+	// Under a strong regularizer, branch and bound has the best chance.
+	strong
+	// A very weak ridge makes the relaxation slow, and its bound the poorer one.
+	veryWeak
+)
+
+// These thresholds are for variables of unit variance, and were measured on the paper's synthetic design.
+const (
+	// At strongGamma the gap at the root is about a tenth of the gain; strongM is its like for big-M.
+	strongGamma, strongM = 16, 4
+	// A ridge is very weak from this γ·p, among more than veryWeakVariables.
+	veryWeakGammaP, veryWeakVariables = 60_000, 100
+	// Above treeVariables, a tree without a regularizer gets nowhere, since each node fits nearly all pairs.
+	treeVariables = 40
+	// Up to tinyVariables, a tree closes the gap well within any time limit.
+	tinyVariables = 12
+	// With fewer samples than this for each variable, the block search prunes poorly.
+	samplesPerVariable = 2
+)
+
+// step is one argument with its share of the work.
+type step struct {
+	bound.Bound
+	work func(Limits) int
+	// lastResort says that it runs only if there is no bound yet.
+	lastResort bool
+}
+
+var (
+	byForest    = step{Bound: forest.Bound{}, work: noWork}
+	byFullModel = step{Bound: full.Bound{}, work: noWork}
+	byShrinking = step{Bound: shrunk.Bound{}, work: noWork}
+	byCuts      = step{Bound: cuts.Bound{}, work: cuttingWork}
+
+	byBranching      = step{Bound: branch.Bound{}, work: treeWork}
+	byBriefBranching = step{Bound: branch.Bound{}, work: briefTreeWork}
+	byBranchingAtAll = step{Bound: branch.Bound{}, work: treeWork, lastResort: true}
+
+	byBlocks     = step{Bound: blocks.Bound{}, work: mainWork(1)}
+	byCompletion = step{Bound: completion.Bound{}, work: mainWork(3)} // its bound keeps rising with the work
+
+	// These follow a tree that was the likelier way.
+	byBlocksAside     = step{Bound: blocks.Bound{}, work: sideWork}
+	byCompletionAside = step{Bound: completion.Bound{}, work: sideWork}
+)
+
+// schedules is the one table that orders the arguments. The first row that fits a problem is taken.
+// Within a row, the argument that is most likely to close the gap comes first.
+var schedules = []struct {
+	fits  func(situation) bool
+	steps []step
+}{
+	{ // The paper's method, as asked for.
+		func(s situation) bool { return s.CuttingPlanes && (s.oneGraph || !s.Unregularized) },
+		[]step{byCuts},
+	},
+	{ // There is nothing to choose, the user counts the nodes, or nothing else is affordable.
+		func(s situation) bool {
+			return s.oneGraph || s.strength == strong && (s.Nodes > 0 || s.Variables > completion.MostVariables)
+		},
+		[]step{byBranching},
+	},
+
+	// A strong regularizer. Under a time limit the tree first gets a little, and at last all that is left.
+	{
+		func(s situation) bool { return s.strength == strong && s.boundDiagonal && s.Time > 0 },
+		[]step{byForest, byBlocks, byBriefBranching, byCompletionAside, byBranching},
+	},
+	{
+		func(s situation) bool { return s.strength == strong && s.boundDiagonal },
+		[]step{byForest, byBlocks, byBranching, byCompletionAside},
+	},
+	{
+		func(s situation) bool { return s.strength == strong && s.Time > 0 },
+		[]step{byBriefBranching, byForest, byBlocksAside, byCompletionAside, byBranching},
+	},
+	{
+		func(s situation) bool { return s.strength == strong },
+		[]step{byBranching, byForest, byBlocksAside, byCompletionAside},
+	},
+
+	// No regularizer.
+	{
+		func(s situation) bool { return s.Unregularized && s.Variables <= treeVariables && s.CuttingPlanes },
+		[]step{byCuts, byForest, byCompletion},
+	},
+	{
+		func(s situation) bool {
+			return s.Unregularized && s.Variables > treeVariables && s.samples < samplesPerVariable*s.Variables
+		},
+		[]step{byForest, byFullModel, byCompletion, byBlocks},
+	},
+	{
+		func(s situation) bool { return s.Unregularized && s.Variables > treeVariables },
+		[]step{byForest, byFullModel, byBlocks, byCompletion},
+	},
+
+	// A weak regularizer, or a small problem without one.
+	{
+		func(s situation) bool { return s.strength == veryWeak && s.Nodes == 0 && s.Time == 0 },
+		[]step{byForest, byBlocks, byShrinking, byCompletion, byBranchingAtAll},
+	},
+	{ // The tree would use up all the time.
+		func(s situation) bool { return s.Time > 0 && s.Variables > tinyVariables },
+		[]step{byForest, byBlocks, byShrinking, byCompletion, byBranching},
+	},
+	{
+		func(s situation) bool { return s.Unregularized },
+		[]step{byForest, byBlocks, byBranching, byCompletion},
+	},
+	{
+		func(situation) bool { return true },
+		[]step{byBranching, byForest, byBlocks, byShrinking, byCompletion},
+	},
+}
+
+// steps returns those of the situation's row that apply.
+func (s situation) steps() (steps []step) {
+	for _, row := range schedules {
+		if !row.fits(s) {
+			continue
+		}
+		for _, step := range row.steps {
+			if step.Applies(s.Shape) {
+				steps = append(steps, step)
+			}
+		}
+		break
+	}
+	return steps
+}

@@ -1,0 +1,42 @@
+package problem
+
+import (
+	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// mostStoredWhole is the most variables whose covariance a certificate stores even if the samples are fewer.
+// Up to there the file is at most 32 MB, and a check needs no matrix product.
+const mostStoredWhole = 2000
+
+// Statement returns the problem as a certificate states it, without an answer or a proof.
+func (p *Problem) Statement(tolerance float64) *proof.Certificate {
+	c := &proof.Certificate{
+		FormatVersion: proof.FormatVersion,
+		P:             p.Limits.P,
+		N:             p.Covariance.N,
+		K:             p.Limits.Budget,
+		Regularizer:   p.Penalty.statement(),
+		Rules:         p.Limits.Rules,
+		Tolerance:     tolerance,
+		S:             p.S,
+		Bounds:        p.Bounds,
+	}
+	if samples, ok := p.Covariance.Matrix.(covariance.Samples); ok && c.P > mostStoredWhole && c.N < c.P {
+		c.Samples = &samples
+	}
+	return c
+}
+
+func (o Penalty) statement() proof.Regularizer {
+	r := proof.Regularizer{Kind: proof.None, FreeDiagonal: o.FreeDiagonal}
+	switch {
+	case o.Gamma > 0:
+		r.Kind, r.Value = proof.Ridge, &o.Gamma
+	case o.M > 0:
+		r.Kind, r.Value = proof.BigM, &o.M
+	case o.Boxed():
+		r.Kind = proof.BigM
+	}
+	return r
+}

@@ -1,0 +1,90 @@
+package tune
+
+import (
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/precision/internal/search"
+)
+
+// The default grid of γ or M is geometric, from the paper's γ₀ or M₀ up (section 3.4).
+// Its thresholds are for variables of unit variance.
+const (
+	// Θ's entries scale with M and with √γ, so both grids double them.
+	ratioOfM, ratioOfGamma = 2, 4
+	// Below leastValue a regularizer only flattens Θ.
+	leastValue = 0.25
+	// Where a point of the grid is costly, the first two, which never win there, are skipped too.
+	costlyVariables, costlyVariablesWithFolds = 500, 100
+	// The grid ends when the score has not improved so many times in a row.
+	mostMisses = 2
+	// It also ends when the regularizer is idle and at most one edge in changedDivisor has changed,
+	// or when it would be idle even on entries farMargin times as large.
+	changedDivisor, farMargin = 20, 6
+)
+
+// searchGrid tries ever weaker regularizers, until the graph stops changing or the score worsens.
+func (t *tuner) searchGrid() error {
+	value, ratio := t.firstValue()
+	if err := t.try(value); err != nil {
+		return err
+	}
+	for misses := 0; value*ratio <= t.lastValue() && misses < mostMisses; {
+		value *= ratio
+		if err := t.try(value); err != nil {
+			return err
+		}
+		last, before := t.Candidates[len(t.Candidates)-1], t.Candidates[len(t.Candidates)-2]
+		misses++
+		if last.Score < before.Score {
+			misses = 0
+		}
+		settled := search.Difference(last.Theta(), before.Theta()) <= last.Edges/changedDivisor
+		if settled && t.isIdle(last, 1) || t.isIdle(last, farMargin) {
+			break
+		}
+	}
+	return nil
+}
+
+// firstValue returns the first useful point of the grid from γ₀ = 4p/‖S‖₂² or M₀ = p/‖S‖₁, and the grid's ratio.
+func (t *tuner) firstValue() (value, ratio float64) {
+	p, variance := t.Whole.Dim(), t.Whole.MeanVariance()
+	absolute, square := covariance.Norms(covariance.Dense{S: t.Whole.Dense()})
+	value, ratio = 4*float64(p)/square, ratioOfGamma
+	least := leastValue / (variance * variance)
+	if t.BigM {
+		value, ratio = float64(p)/absolute, ratioOfM
+		least = leastValue / variance
+	}
+	if p > costlyVariables || p > costlyVariablesWithFolds && len(t.Folds) > 0 {
+		least *= ratio * ratio
+	}
+	for value < least {
+		value *= ratio
+	}
+	return value, ratio
+}
+
+// lastValue keeps Θ below about n/2 times the inverse variance. More than that is chance where samples are few.
+func (t *tuner) lastValue() float64 {
+	// However many the samples, a gene that is predicted this well is a duplicate.
+	const largestEntry = 1e4
+	largest := min(largestEntry, float64(t.Training()[0].N)/2) / t.Whole.MeanVariance()
+	if t.BigM {
+		return largest
+	}
+	return largest * largest
+}
+
+// isIdle reports whether the regularizer would hardly act on nine variables in ten, even were they `margin` times larger.
+func (t *tuner) isIdle(c Candidate, margin float64) bool {
+	// The ridge adds the share θ²/γ to a residual variance, and M acts only on an entry that reaches it.
+	const idleRidgeShare, idleShareOfM = 0.05, 0.5
+	diagonal := slices.Sorted(slices.Values(c.Theta().Diagonal))
+	typical := margin * diagonal[len(diagonal)*9/10]
+	if t.BigM {
+		return typical < idleShareOfM*c.Value
+	}
+	return typical*typical < idleRidgeShare*c.Value
+}
