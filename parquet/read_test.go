@@ -249,11 +249,11 @@ func recordOf(key, rows string) arrow.Record {
 func TestFromRecords(t *testing.T) {
 	first, second := recordOf("who", `[{"who":"x","a":1},{"who":"y","a":2}]`), recordOf("who", `[{"who":"z"}]`)
 	got, sheet, err := FromRecords(first.NewSlice(1, 2), second)
-	if err != nil || sheet != nil || fmt.Sprint(*got) != "{[y z] [a] [2 NaN]}" {
+	if err != nil || sheet != nil || fmt.Sprint(got.Samples, got.Genes, got.Values) != "[y z] [a] [2 NaN]" {
 		t.Errorf("got %v, %v, %v", got, sheet, err)
 	}
 	tall := recordOf("gene", `[{"gene":"x","a":1}]`)
-	if got, _, err := FromRecords(tall); err != nil || fmt.Sprint(*got) != "{[a] [x] [1]}" {
+	if got, _, err := FromRecords(tall); err != nil || fmt.Sprint(got.Samples, got.Genes, got.Values) != "[a] [x] [1]" {
 		t.Errorf("got %v, %v", got, err)
 	}
 	for _, records := range [][]arrow.Record{nil, {nil}, {first, tall}, {recordOf("sample", `[{"sample":"x"},{"sample":"x"}]`)}} {

@@ -32,8 +32,9 @@ func (p *Predictor) batchesOf(covariates []screen.Covariate, samples []string) (
 			if _, seen := slices.BinarySearch(a.Levels, level); seen {
 				continue
 			}
-			if batches[s].recenter = true; !p.options.Recenter {
-				return nil, errs.Data("sample %q is in the batch %s=%s, which training did not see (it saw %s): use --recenter to standardize that batch on itself",
+			batches[s].recenter = true
+			if !p.options.Recenter {
+				return nil, errs.Data("sample %q is in the batch %s=%s, which training did not see (it saw %s): use Options.Recenter to standardize that batch on itself",
 					samples[s], a.Name, level, some(a.Levels))
 			}
 		}
@@ -74,6 +75,7 @@ func (c *piece) addTo(spreads map[string]*spread) {
 
 // recenter gives each gene of a new batch the mean and the spread that it had in training.
 func (p *Predictor) recenter(c *piece) error {
+	// Two samples would always lie one standard deviation from their mean, and below ten the spread is off by a quarter or more.
 	const fewest, few = 3, 10
 	for sample, batch := range c.batches {
 		if !batch.recenter {
@@ -81,7 +83,7 @@ func (p *Predictor) recenter(c *piece) error {
 		}
 		s := p.observed[batch.name]
 		if s == nil || s.count < fewest {
-			return errs.Data("%s has fewer than %d samples, too few for --recenter to standardize it on itself", batch.name, fewest)
+			return errs.Data("%s has fewer than %d samples, too few for Options.Recenter to standardize it on itself", batch.name, fewest)
 		}
 		if p.log.note("standardized %s on itself", batch.name); s.count < few {
 			p.log.warn("%s has only %.0f samples, so standardizing it on itself is unreliable", batch.name, s.count)
@@ -97,9 +99,15 @@ func (p *Predictor) recenter(c *piece) error {
 	return nil
 }
 
-// checkScale compares the typical gene of each batch with training. One class alone moves a screened gene
-// by less than two standard deviations, and a few samples add to that by chance.
+// checkScale compares the typical gene of each batch with training.
 func (p *Predictor) checkScale() {
+	const (
+		// One class alone moves a screened gene by less than classShift standard deviations,
+		// and chance adds up to chanceErrors standard errors to that.
+		classShift, chanceErrors = 1.6, 2
+		// From leastForSpread samples, chance and a single class keep the ratio of spreads within these limits.
+		leastForSpread, leastRatio, mostRatio = 5, 0.2, 3
+	)
 	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
 	for _, name := range slices.Sorted(maps.Keys(p.scored)) {
 		s := p.scored[name]
@@ -108,9 +116,11 @@ func (p *Predictor) checkScale() {
 			shifts, ratios = append(shifts, math.Abs(s.mean[g]-gene.Mean)/gene.SD), append(ratios, s.sd(g)/gene.SD)
 		}
 		shift, ratio := median(shifts), median(ratios)
-		if shift > 1.6+2/math.Sqrt(s.count) || s.count >= 5 && (ratio > 3 || ratio < 0.2) {
+		shifted := shift > classShift+chanceErrors/math.Sqrt(s.count)
+		rescaled := s.count >= leastForSpread && (ratio > mostRatio || ratio < leastRatio)
+		if shifted || rescaled {
 			p.log.warn("%s is far from the training data's scale: its typical gene is %.1f standard deviations off, with %.2g times the spread. "+
-				"Check its units and normalization, or use --recenter", name, shift, ratio)
+				"Check its units and normalization, or use Options.Recenter", name, shift, ratio)
 		}
 	}
 }

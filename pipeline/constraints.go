@@ -3,11 +3,14 @@ package pipeline
 import (
 	"encoding/json"
 	"errors"
+	"maps"
+	"slices"
 
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
 )
 
-// Constraints are structural rules in terms of gene names. Their JSON is the file that --constraints takes.
+// Constraints are structural rules in terms of gene names. Their JSON is the file of constraints that the command line takes.
 type Constraints struct {
 	Require   []NamedPair `json:"require,omitempty"`
 	Forbid    []NamedPair `json:"forbid,omitempty"`
@@ -53,6 +56,21 @@ func (d Degrees) MarshalJSON() ([]byte, error) {
 		return json.Marshal(d.ByGene)
 	}
 	return json.Marshal(d.All)
+}
+
+// genes lists those that have a bound of their own, in order.
+func (d *Degrees) genes() []string {
+	if d == nil {
+		return nil
+	}
+	return slices.Sorted(maps.Keys(d.ByGene))
+}
+
+func (c Constraints) check() error {
+	if c.MeanDegree != nil && len(c.MeanDegree) != 2 {
+		return errs.Data("constraints: mean_degree is a target and a tolerance, such as [2.0, 0.5]")
+	}
+	return nil
 }
 
 func (c Constraints) isEmpty() bool {

@@ -7,6 +7,9 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/pipeline/internal/memlimit"
+	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/screen"
 )
 
 // Evaluation is the outcome of every split. Summarize turns it into metrics.
@@ -50,79 +53,98 @@ type Outcome struct {
 // Evaluate screens, estimates and classifies inside each stratified split.
 // After an error, ctx's included, it may also return the splits that were finished.
 func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, error) {
-	s, err := newStudy(data, options, true)
+	if err := options.Validate(); err != nil {
+		return nil, err
+	}
+	o := options.withDefaults()
+	if !slices.Contains(o.Estimators, precision.Diagonal) {
+		o.Estimators = append(o.Estimators, precision.Diagonal)
+	}
+	// The proofs are a side result here, so all splits together get a tenth of the work of one fit.
+	const jobEffort = 0.1
+	o.Solver.Effort = cmp.Or(o.Solver.Effort, jobEffort/float64(o.Splits))
+
+	s, err := newStudy(data, o, true)
 	if err != nil {
 		return nil, err
 	}
-	if !slices.Contains(s.Estimators, "diagonal") {
-		s.Estimators = append(s.Estimators, "diagonal")
-	}
-	// The default limit on work is for the whole job, not for each split.
-	s.Solver.Effort = cmp.Or(s.Solver.Effort, 0.1/float64(s.Splits))
-	if err := cmp.Or(s.checkFits(min(s.Threads, s.Splits)), s.checkTuningIsApart()); err != nil {
+	if err := s.checkMemory(o.footprint(min(o.Threads, o.Splits)), memlimit.Memory()); err != nil {
 		return nil, err
 	}
-	if _, err := s.split(1); err != nil {
+	if err := s.tuner.table.checkApartFrom(s.Samples); err != nil {
 		return nil, err
 	}
-	e := &Evaluation{Cohort: s.Cohort, Protocol: s.protocol(), Estimators: s.Estimators}
-	e.Units, err = s.Work.run(ctx, s.Threads, s.Splits, func(number, threads int) (Unit, error) {
-		split, err := s.evaluateSplit(ctx, number, threads)
+	// A table that cannot be split is at fault whichever split is first, so its error gets no number.
+	if _, err := s.sampler.split(1); err != nil {
+		return nil, err
+	}
+	registry := o.registry()
+	var estimators []estimator
+	for _, name := range o.Estimators {
+		estimators = append(estimators, registry[name])
+	}
+	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators}
+	e.Units, err = o.Work.run(ctx, o.Threads, o.Splits, func(ctx context.Context, number, threads int) (Unit, error) {
+		split, err := s.evaluateSplit(ctx, estimators, number, threads)
 		if err != nil {
-			err = fmt.Errorf("split %d: %w", number, err)
+			return Unit{}, fmt.Errorf("split %d: %w", number, err)
 		}
-		return Unit{Split: split}, err
+		return Unit{Split: split}, nil
 	})
-	e.Log = s.Log
 	return e, err
 }
 
-func (s *study) checkTuningIsApart() error {
-	if s.tuning == nil {
-		return nil
-	}
-	own := indexOf(s.Samples)
-	for _, sample := range s.tuning.Table.Samples {
-		if _, shared := own[sample]; shared {
-			return errs.Data("sample %q is in the tuning table too, so it would be tuned on and then tested: remove it from one", sample)
-		}
-	}
-	return nil
-}
-
-func (s *study) evaluateSplit(ctx context.Context, number, threads int) (*Split, error) {
-	d, err := s.split(number)
+func (s *study) evaluateSplit(ctx context.Context, estimators []estimator, number, threads int) (*Split, error) {
+	part, err := s.sampler.split(number)
 	if err != nil {
 		return nil, err
 	}
-	p, err := s.prepare(d.train, threads)
+	set, err := s.preparer.prepare(part.train, threads)
 	if err != nil {
 		return nil, err
 	}
-	count := func(genes []int) GeneCount {
-		return GeneCount{len(genes), append([]string(nil), pick(s.genes.names, genes[:min(3, len(genes))])...)}
+	split := &Split{
+		Test:       part.test,
+		Genes:      set.names(),
+		Constant:   set.genes.count(set.dropped.Constant),
+		Incomplete: set.genes.count(set.dropped.Missing),
+		Faint:      set.genes.count(set.dropped.Faint),
+		Warnings:   warnOfUnseenBatches(set.recipe.Adjustments, s.preparer.data.Covariates, part.test),
 	}
-	split := &Split{Test: d.test, Genes: pick(s.genes.names, p.columns),
-		Constant: count(p.dropped.Constant), Incomplete: count(p.dropped.Missing), Faint: count(p.dropped.Faint)}
-	held := s.values(p, d.test)
-	for at, a := range p.recipe.Adjustments {
-		if a.Levels != nil && slices.ContainsFunc(d.test, func(sample int) bool { return !slices.Contains(a.Levels, s.data.Covariates[at].Levels[sample]) }) {
-			split.Warnings = append(split.Warnings, fmt.Sprintf("a batch of %q had no training sample, so its test samples were not adjusted for it", a.Name))
-		}
-	}
-	t := &task{study: s, prepared: p, ctx: ctx, number: number, threads: threads, classifier: true}
-	for _, name := range s.Estimators {
-		e, err := t.estimate(name)
+	held := s.preparer.values(set, part.test)
+	for _, estimator := range estimators {
+		e, err := estimator.fit(ctx, training{trainingSet: set, tuner: s.tuner, unit: number, threads: threads, classifies: true})
 		if err != nil {
 			return nil, err
 		}
-		scores := scoreAll(p.rule(e.Estimate), held)
-		if err := checkScores(scores, pick(s.Samples, d.test)); err != nil {
+		scores := scoreAll(set.rule(e.Estimate), held)
+		if err := checkScores(scores, pick(s.Samples, part.test)); err != nil {
 			return nil, err
 		}
-		split.Outcomes, split.Warnings = append(split.Outcomes, Outcome{e.Fitted, scores}), append(split.Warnings, e.warnings...)
+		split.Outcomes = append(split.Outcomes, Outcome{Fitted: e.Fitted, Scores: scores})
+		split.Warnings = append(split.Warnings, e.warnings...)
 	}
 	return split, nil
+}
+
+func (g *geneNames) count(genes []int) GeneCount {
+	// Each split keeps only enough names for an example in the warning.
+	const named = 3
+	count := GeneCount{Count: len(genes)}
+	for _, gene := range genes[:min(named, len(genes))] {
+		count.First = append(count.First, g.names[gene])
+	}
+	return count
+}
+
+func warnOfUnseenBatches(adjustments []screen.Adjustment, covariates []screen.Covariate, test []int) (warnings []string) {
+	for at, a := range adjustments {
+		unseen := func(sample int) bool { return !slices.Contains(a.Levels, covariates[at].Levels[sample]) }
+		if a.Levels != nil && slices.ContainsFunc(test, unseen) {
+			warnings = append(warnings, fmt.Sprintf("a batch of %q had no training sample, so its test samples were not adjusted for it", a.Name))
+		}
+	}
+	return warnings
 }
 
 func checkScores(scores [][]float64, samples []string) error {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/errs"
@@ -33,10 +34,13 @@ type Network struct {
 	Units []Unit `json:"units"`
 	// Result holds the certificate. It is nil for a custom estimator.
 	Result *precision.Result `json:"-"`
+	// assessed stands in for the Result of a custom estimator.
+	assessed *precision.Result
 }
 
-// Certified returns the result whose certificate belongs to the network.
-func (n *Network) Certified() *precision.Result { return n.Result }
+// Certified returns the result whose certificate belongs to the network. That of a baseline or a custom estimator
+// states the objective and no bound. It is nil for a network that was decoded from JSON.
+func (n *Network) Certified() *precision.Result { return cmp.Or(n.Result, n.assessed) }
 
 // Scores hold a network against the true graph and against test samples.
 type Scores struct {
@@ -50,27 +54,40 @@ type Scores struct {
 // Fit estimates the network of a table. With labels it screens by them and pools the covariance within classes.
 // If ctx ends it returns ctx's error together with the best network so far, if there is one.
 func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
-	s, err := newStudy(data, options, false)
+	if err := options.Validate(); err != nil {
+		return nil, err
+	}
+	o := options.withDefaults()
+	s, err := newStudy(data, o, false)
 	if err != nil {
 		return nil, err
 	}
-	var test *outsiders
-	if s.TestData != nil {
-		if test, err = s.admitOutsiders(*s.TestData, "the test table"); err != nil {
-			return nil, err
-		}
-	}
-	t, err := s.wholeTask(ctx, false)
+	test, err := s.external.read(o.TestData, "the test table")
 	if err != nil {
 		return nil, err
 	}
-	network, err := t.network(test)
-	if err == nil && s.Stability > 0 {
-		network.Units, err = s.Work.run(ctx, s.Threads, s.Stability, func(number, threads int) (Unit, error) {
-			subsample, err := t.subsample(network, number, threads)
-			return Unit{Subsample: subsample}, err
-		})
+	if err := s.checkMemory(o.footprint(1+min(o.Threads, o.Stability)), memlimit.Memory()); err != nil {
+		return nil, err
 	}
+	set, err := s.prepareAll(o.requiredEdges(), o.Threads)
+	if err != nil {
+		return nil, err
+	}
+	name, estimator, err := o.onlyEstimator()
+	if err != nil {
+		return nil, err
+	}
+	whole := training{trainingSet: set, tuner: s.tuner, threads: o.Threads}
+	network, err := s.network(ctx, name, estimator, whole)
+	if err != nil {
+		return network, err
+	}
+	network.Scores, err = set.score(network.Estimate, o.Truth, test, o.Threads)
+	if err != nil || o.Stability == 0 {
+		return network, err
+	}
+	halves := subsampler{whole: whole, graph: network.Estimate.Graph(), estimator: estimator.fixedAt(network.Fitted)}
+	network.Units, err = o.Work.run(ctx, o.Threads, o.Stability, halves.unit)
 	return network, err
 }
 
@@ -79,110 +96,107 @@ func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
-	s := &study{Options: options.withDefaults(), logger: newLogger(options.Work.OnLog), Cohort: Cohort{TableGenes: len(genes)}}
-	s.NoStandardize, s.genes = true, newGeneNames(genes, options.GeneMap, s.logger)
+	o := options.withDefaults()
+	o.NoStandardize = true
+	s := &study{Cohort: Cohort{TableGenes: len(genes)}, protocol: o.protocol(), log: newLogger(o.Work.OnLog)}
+	set := &trainingSet{variables: newGeneNames(genes, o.GeneMap, s.log).all()}
 	switch {
 	case len(genes) != covariance.SymmetricDim() || len(indexOf(genes)) != len(genes):
 		return nil, errs.Usage("the covariance needs a distinct name for each variable")
-	case s.Select == SelectHoldout || s.Select == SelectCV || s.Stability > 0 || s.TestData != nil:
-		return nil, errs.Usage("hold-out, cross-validation, --stability and --test need samples, which a covariance does not have")
+	case o.Select == SelectHoldout || o.Select == SelectCV || o.Stability > 0 || o.TestData != nil:
+		return nil, errs.Usage("hold-out, cross-validation, Options.Stability and Options.TestData need samples, which a covariance does not have")
 	}
-	_, err := s.resolveNames()
-	if err = cmp.Or(err, s.checkMemory(len(genes), 1, 8*float64(len(genes)*len(genes)), memlimit.Memory())); err != nil {
+	if err := o.Constraints.check(); err != nil {
 		return nil, err
 	}
-	p := &prepared{variables: variables{s.genes, upTo(len(genes))}}
-	if p.covariance, err = precision.NewCovariance(covariance, n); err != nil {
-		return nil, p.explain(err)
-	}
-	return (&task{study: s, prepared: p, ctx: ctx, threads: s.Threads}).network(nil)
-}
-
-// wholeTask prepares all samples as one training set.
-func (s *study) wholeTask(ctx context.Context, classifier bool) (*task, error) {
-	copies := 1
-	if s.Stability > 0 && !classifier {
-		copies += min(s.Threads, s.Stability)
-	} else if classifier {
-		copies += min(s.Threads, s.Folds)
-	}
-	if err := s.checkFits(copies); err != nil {
+	if _, err := set.genes.resolve(o.geneLists()); err != nil {
 		return nil, err
 	}
-	p, err := s.prepare(upTo(len(s.Samples)), s.Threads)
+	footprint := o.footprint(1)
+	footprint.dataBytes = 8 * float64(len(genes)*len(genes))
+	if err := footprint.check(len(genes), memlimit.Memory()); err != nil {
+		return nil, err
+	}
+	name, estimator, err := o.onlyEstimator()
 	if err != nil {
 		return nil, err
 	}
-	s.reportDropped(p.dropped)
-	for _, pair := range slices.Concat(s.Graph, plain(s.Constraints.Require)) {
-		if len(p.pairs([][2]string{pair})) == 0 {
-			return nil, errs.Data("the edge from %q to %q is required, but one of them is constant: remove that edge", pair[0], pair[1])
-		}
+	set.covariance, err = precision.NewCovariance(covariance, n)
+	if err != nil {
+		return nil, set.explain(err)
 	}
-	return &task{study: s, prepared: p, ctx: ctx, threads: s.Threads, classifier: classifier}, nil
+	whole := training{trainingSet: set, tuner: tuner{selection: o.Select, ebicWeight: o.EBICWeight}, threads: o.Threads}
+	network, err := s.network(ctx, name, estimator, whole)
+	if err != nil {
+		return network, err
+	}
+	network.Scores, err = set.score(network.Estimate, o.Truth, nil, o.Threads)
+	return network, err
 }
 
-func (t *task) network(test *outsiders) (*Network, error) {
-	if len(t.Estimators) > 1 {
-		return nil, errs.Usage("only evaluate takes several estimators")
+func (o Options) onlyEstimator() (string, estimator, error) {
+	if len(o.Estimators) > 1 {
+		return "", nil, errs.Usage("only evaluate takes several estimators")
 	}
-	e, err := t.estimate(t.Estimators[0])
+	name := o.Estimators[0]
+	return name, o.registry()[name], nil
+}
+
+func (o Options) requiredEdges() [][2]string {
+	return slices.Concat(o.Graph, plain(o.Constraints.Require))
+}
+
+// network runs the named estimator. It may return a network together with ctx's error.
+func (s *study) network(ctx context.Context, name string, estimator estimator, t training) (*Network, error) {
+	e, err := estimator.fit(ctx, t)
 	if e == nil {
 		return nil, err
 	}
-	n := &Network{Cohort: t.Cohort, Protocol: t.protocol(), Estimator: t.Estimators[0], Fitted: e.Fitted,
-		Genes: pick(t.genes.names, t.columns), Estimate: e.Estimate, Path: e.path, Result: e.result}
 	for _, warning := range e.warnings {
-		t.warn("%s", warning)
+		s.log.warn("%s", warning)
 	}
 	if e.ActiveBounds > 0 {
-		t.warn("%d entries sit at their bound M, so the result depends on M", e.ActiveBounds)
+		s.log.warn("%d entries sit at their bound M, so the result depends on M", e.ActiveBounds)
 	}
-	if n.Log = t.Log; err != nil {
+	n := &Network{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimator: name, Fitted: e.Fitted,
+		Genes: t.names(), Estimate: e.Estimate, Path: e.path}
+	if e.custom {
+		n.assessed = e.result
+	} else {
+		n.Result = e.result
+	}
+	if err != nil || !e.searched {
 		return n, err
 	}
-	if n.Estimator == L0 {
-		if n.LikelihoodLoss, n.ExactLoss, err = e.result.DropCosts(t.ctx); err != nil {
-			return n, err
-		}
-		for at := range n.LikelihoodLoss {
-			n.LikelihoodLoss[at] *= float64(e.N) / 2
-		}
-		n.Trace = e.result.Trace
+	n.LikelihoodLoss, n.ExactLoss, err = e.result.DropCosts(ctx)
+	if err != nil {
+		return n, err
 	}
-	n.Scores, err = t.score(e.Estimate, test)
-	return n, err
+	// The objective is −2/n times the log-likelihood.
+	floats.Scale(float64(e.N)/2, n.LikelihoodLoss)
+	n.Trace = e.result.Trace
+	return n, nil
 }
 
-func (t *task) score(e precision.Estimate, test *outsiders) (*Scores, error) {
-	if t.Truth == nil && test == nil {
+// score returns nil if there is neither a true graph nor test samples. The measures are the paper's (section 5.1).
+func (set *trainingSet) score(e precision.Estimate, truth [][2]string, test *externalData, threads int) (*Scores, error) {
+	if truth == nil && test == nil {
 		return nil, nil
 	}
 	scores := &Scores{undefined, undefined, undefined}
-	if t.Truth != nil {
+	if truth != nil {
+		found := len(sharedEdges(e.Graph(), set.pairs(truth)))
 		// An edge between genes that screening dropped still counts as missed.
-		everything := variables{t.genes, upTo(len(t.genes.names))}
-		found, truth := len(shared(e.Graph(), t.pairs(t.Truth))), len(indexOfPairs(everything.pairs(t.Truth)))
-		scores.Accuracy = Number(float64(found) / float64(truth))
+		trueEdges := len(indexOf(set.genes.all().pairs(truth)))
+		scores.Accuracy = Number(float64(found) / float64(trueEdges))
 		scores.FalseDetectionRate = Number(float64(len(e.Edges)-found) / float64(max(1, len(e.Edges))))
 	}
 	if test != nil {
-		covariance, err := test.covariance(t.prepared, t.threads)
+		covariance, err := test.covariance(set, threads)
 		if err != nil {
 			return nil, err
 		}
 		scores.TestLoss = Number(e.Loss(covariance))
 	}
 	return scores, nil
-}
-
-// shared returns the indices of the graph's edges that the other has too.
-func shared(graph, other [][2]int) []int {
-	index, found := indexOfPairs(other), []int{}
-	for at, edge := range graph {
-		if _, ok := index[edge]; ok {
-			found = append(found, at)
-		}
-	}
-	return found
 }

@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"errors"
-	"maps"
 	"slices"
 	"strings"
 
@@ -64,49 +63,58 @@ func (g *geneNames) find(name, where string) (int, error) {
 	return 0, errs.Data("%s names the gene %q, which is not in the table: correct it or remove it", where, name)
 }
 
-// resolveNames checks every gene that the options name, and returns those that must survive screening.
-func (s *study) resolveNames() (keep []int, err error) {
-	c := s.Constraints
-	if c.MeanDegree != nil && len(c.MeanDegree) != 2 {
-		return nil, errs.Data("constraints: mean_degree is a target and a tolerance, such as [2.0, 0.5]")
+// geneList is some genes or pairs that the options name.
+type geneList struct {
+	// where is what an error calls the list.
+	where string
+	genes []string
+	pairs [][2]string
+	// kept says that its genes must survive screening.
+	kept bool
+}
+
+func (o Options) geneLists() []geneList {
+	c := o.Constraints
+	bounded := distinct(slices.Concat(c.MaxDegree.genes(), c.MinDegree.genes()))
+	linked := slices.DeleteFunc(c.MinDegree.genes(), func(gene string) bool { return c.MinDegree.ByGene[gene] <= 0 })
+	return []geneList{
+		{where: "Options.KeepGenes", genes: o.KeepGenes, kept: true},
+		{where: `the constraint "require"`, pairs: plain(c.Require), kept: true},
+		{where: "Options.Graph", pairs: o.Graph, kept: true},
+		{where: `the constraint "forbid"`, pairs: plain(c.Forbid)},
+		{where: "a degree constraint", genes: bounded},
+		{where: `the constraint "min_degree"`, genes: linked, kept: true},
+		{where: "Options.StartGraph", pairs: o.StartGraph},
+		{where: "Options.Truth", pairs: o.Truth},
 	}
-	var bounded, linked []string
-	if c.MinDegree != nil {
-		linked = slices.DeleteFunc(slices.Sorted(maps.Keys(c.MinDegree.ByGene)), func(gene string) bool { return c.MinDegree.ByGene[gene] <= 0 })
-	}
-	for _, degrees := range []*Degrees{c.MaxDegree, c.MinDegree} {
-		if degrees != nil {
-			bounded = slices.AppendSeq(bounded, maps.Keys(degrees.ByGene))
-		}
-	}
-	for _, list := range []struct {
-		where    string
-		names    []string
-		pairs    [][2]string
-		survives bool
-	}{
-		{"--keep-genes", s.KeepGenes, nil, true}, {`the constraint "require"`, nil, plain(c.Require), true}, {"--graph", nil, s.Graph, true},
-		{`the constraint "forbid"`, nil, plain(c.Forbid), false}, {"a degree constraint", slices.Sorted(slices.Values(bounded)), nil, false},
-		{`the constraint "min_degree"`, linked, nil, true}, {"--start", nil, s.StartGraph, false}, {"--truth", nil, s.Truth, false},
-	} {
-		names := slices.Clone(list.names)
+}
+
+// resolve checks every gene in the lists, and returns those that must survive screening.
+func (g *geneNames) resolve(lists []geneList) (kept []int, err error) {
+	for _, list := range lists {
+		names := slices.Clone(list.genes)
 		for _, pair := range list.pairs {
-			if names = append(names, pair[:]...); pair[0] == pair[1] {
+			if pair[0] == pair[1] {
 				return nil, errs.Data("%s joins the gene %q to itself: remove that edge", list.where, pair[0])
 			}
+			names = append(names, pair[:]...)
 		}
 		for _, name := range names {
-			at, err := s.genes.find(name, list.where)
+			at, err := g.find(name, list.where)
 			if err != nil {
 				return nil, err
-			} else if list.survives {
-				keep = append(keep, at)
+			}
+			if list.kept {
+				kept = append(kept, at)
 			}
 		}
 	}
-	slices.Sort(keep)
-	return slices.Compact(keep), nil
+	slices.Sort(kept)
+	return slices.Compact(kept), nil
 }
+
+// all numbers every gene.
+func (g *geneNames) all() variables { return variables{genes: g, columns: upTo(len(g.names))} }
 
 // variables numbers the genes that screening kept.
 type variables struct {
@@ -117,6 +125,9 @@ type variables struct {
 func (v variables) find(name string) (int, bool) {
 	return slices.BinarySearch(v.columns, v.genes.index[name])
 }
+
+func (v variables) names() []string { return pick(v.genes.names, v.columns) }
+
 func (v variables) name(i int) string { return v.genes.names[v.columns[i]] }
 
 // pairs leaves out the pairs with a gene that was not kept. Nil stays nil.
@@ -127,7 +138,8 @@ func (v variables) pairs(named [][2]string) [][2]int {
 	pairs := [][2]int{}
 	for _, pair := range named {
 		i, hasFirst := v.find(pair[0])
-		if j, hasSecond := v.find(pair[1]); hasFirst && hasSecond {
+		j, hasSecond := v.find(pair[1])
+		if hasFirst && hasSecond {
 			pairs = append(pairs, [2]int{min(i, j), max(i, j)})
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -75,11 +76,11 @@ func (j *joined) account(log *logger) error {
 
 // column returns a cell for each sample, empty where it is missing.
 func (j *joined) column(name string) ([]string, error) {
-	err := errs.Data("there is no column %q: the table describes no samples, so give a sample sheet with --samples", name)
+	noColumn := errs.Data("there is no column %q: the table describes no samples, so give a sample sheet with Data.Sheet", name)
 	cells := make([]string, len(j.Table.Samples))
 	if j.Sheet != nil {
-		var found []string
-		if found, err = j.Sheet.Column(name); err == nil {
+		found, err := j.Sheet.Column(name)
+		if err == nil {
 			for s, row := range j.rows {
 				if row >= 0 && row < len(found) {
 					cells[s] = tidy(found[row])
@@ -87,24 +88,23 @@ func (j *joined) column(name string) ([]string, error) {
 			}
 			return cells, nil
 		}
+		noColumn = err
 	}
 	if j.Annotations != nil {
-		found, ownErr := j.Annotations.Column(name)
-		if ownErr == nil && len(found) == len(cells) {
-			for s, cell := range found {
-				cells[s] = tidy(cell)
-			}
-			return cells, nil
-		} else if j.Sheet == nil && ownErr != nil {
-			err = ownErr
+		found, err := j.Annotations.Column(name)
+		if err == nil && len(found) == len(cells) {
+			return cellsOf(found, tidy), nil
+		}
+		if err != nil && j.Sheet == nil {
+			noColumn = err
 		}
 	}
-	return nil, err
+	return nil, noColumn
 }
 
 func tidy(cell string) string {
-	switch cell = strings.TrimSpace(cell); cell {
-	case "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>":
+	cell = strings.TrimSpace(cell)
+	if grid.IsMissingLabel(cell) {
 		return ""
 	}
 	return cell
@@ -145,7 +145,7 @@ func (j *joined) explainEmpty(conditions []Condition) error {
 			return errs.Data("no sample has %s=%s; that column holds %s", c.Column, c.Value, some(distinct(cells)))
 		}
 	}
-	return errs.Data("no sample meets all the conditions of --where")
+	return errs.Data("no sample meets all the conditions of Options.Where")
 }
 
 // complete returns a column in which none of the listed samples may be empty.
@@ -161,8 +161,6 @@ func (j *joined) complete(name string, samples []int) ([]string, error) {
 	}
 	return pick(cells, samples), nil
 }
-
-func distinct(cells []string) []string { return slices.Compact(slices.Sorted(slices.Values(cells))) }
 
 // subset returns the table with only the listed samples.
 func subset(t *table.Table, samples []int) *table.Table {

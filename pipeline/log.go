@@ -26,7 +26,8 @@ func (l *logger) add(list *[]string, message string) {
 	if slices.Contains(*list, message) {
 		return
 	}
-	if *list = append(*list, message); l.listen != nil {
+	*list = append(*list, message)
+	if l.listen != nil {
 		l.listen(message, list == &l.Warnings)
 	}
 }
@@ -34,35 +35,17 @@ func (l *logger) add(list *[]string, message string) {
 func (l *logger) note(format string, args ...any) { l.add(&l.Notes, fmt.Sprintf(format, args...)) }
 func (l *logger) warn(format string, args ...any) { l.add(&l.Warnings, fmt.Sprintf(format, args...)) }
 
+// shownNames is how many names a message lists.
+const shownNames = 5
+
 // some quotes the first few names.
 func some(names []string) string {
-	const shown = 5
 	var quoted []string
-	for _, name := range names[:min(shown, len(names))] {
+	for _, name := range names[:min(shownNames, len(names))] {
 		quoted = append(quoted, fmt.Sprintf("%q", name))
 	}
-	if len(names) > shown {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-shown)
+	if len(names) > shownNames {
+		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-shownNames)
 	}
 	return strings.Join(quoted, ", ")
-}
-
-// pick returns the listed items.
-func pick[T any](items []T, indices []int) []T {
-	if items == nil {
-		return nil
-	}
-	picked := make([]T, len(indices))
-	for at, i := range indices {
-		picked[at] = items[i]
-	}
-	return picked
-}
-
-func upTo(count int) []int {
-	list := make([]int, count)
-	for i := range list {
-		list[i] = i
-	}
-	return list
 }

@@ -7,13 +7,13 @@ import (
 )
 
 func TestJobsTooLargeAreRefusedWithASizeThatFits(t *testing.T) {
-	o := Options{}.withDefaults()
-	err := o.checkMemory(22283, 1, 0, 2e9)
+	job := Options{}.withDefaults().footprint(1)
+	err := job.check(22283, 2e9)
 	if err == nil {
 		t.Fatal("22,283 genes fit into 2 GB")
 	}
 	var fits int
-	if _, scanErr := fmt.Sscanf(err.Error()[strings.Index(err.Error(), "--genes"):], "--genes %d", &fits); scanErr != nil || fits < 5000 || o.checkMemory(fits, 1, 0, 2e9) != nil {
+	if _, scanErr := fmt.Sscanf(err.Error()[strings.Index(err.Error(), "Options.Genes"):], "Options.Genes %d", &fits); scanErr != nil || fits < 5000 || job.check(fits, 2e9) != nil {
 		t.Errorf("the advice is no good: %v", err)
 	}
 }

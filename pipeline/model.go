@@ -6,6 +6,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/pipeline/internal/memlimit"
 	"github.com/thetacut/thetacut/screen"
 )
 
@@ -43,24 +44,48 @@ type Trained struct {
 // If ctx ends it returns ctx's error together with the best model so far, if there is one.
 func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	options.Stability = 0
-	s, err := newStudy(data, options, true)
+	if err := options.Validate(); err != nil {
+		return nil, err
+	}
+	o := options.withDefaults()
+	s, err := newStudy(data, o, true)
 	if err != nil {
 		return nil, err
 	}
-	t, err := s.wholeTask(ctx, true)
+	if err := s.checkMemory(o.footprint(1+min(o.Threads, o.Folds)), memlimit.Memory()); err != nil {
+		return nil, err
+	}
+	set, err := s.prepareAll(o.requiredEdges(), o.Threads)
 	if err != nil {
 		return nil, err
 	}
-	network, err := t.network(nil)
+	name, estimator, err := o.onlyEstimator()
+	if err != nil {
+		return nil, err
+	}
+	network, err := s.network(ctx, name, estimator, training{trainingSet: set, tuner: s.tuner, threads: o.Threads, classifies: true})
 	if network == nil {
 		return nil, err
 	}
-	model := &Model{FormatVersion: ModelVersion, Transform: s.Transform, Missing: s.Missing, Label: s.Cohort.Label, Classes: s.ClassNames,
-		Positive: s.Cohort.Positive, Genes: network.Genes, Sources: pick(s.genes.sources, t.columns), TableGenes: s.TableGenes,
-		Recipe: *t.recipe, Rule: *t.rule(network.Estimate)}
+	if err == nil {
+		network.Scores, err = set.score(network.Estimate, o.Truth, nil, o.Threads)
+	}
+	model := &Model{
+		FormatVersion: ModelVersion,
+		Transform:     o.Transform,
+		Missing:       o.Missing,
+		Label:         s.Label,
+		Classes:       s.ClassNames,
+		Positive:      s.Positive,
+		Genes:         network.Genes,
+		Sources:       pick(set.genes.sources, set.columns),
+		TableGenes:    s.TableGenes,
+		Recipe:        *set.recipe,
+		Rule:          *set.rule(network.Estimate),
+	}
 	model.Repeated = slices.DeleteFunc(data.repeatedGenes(), func(name string) bool { return !slices.Contains(model.Sources, name) })
-	own := &Predictions{Samples: s.Samples, Classes: s.Classes, Scores: scoreAll(&model.Rule, s.values(t.prepared, t.samples))}
-	return &Trained{model, network, own}, err
+	own := &Predictions{Samples: s.Samples, Classes: s.Classes, Scores: scoreAll(&model.Rule, s.preparer.values(set, set.samples))}
+	return &Trained{Model: model, Network: network, Predictions: own}, err
 }
 
 // Validate reports a model from a later format version, or one whose parts do not fit together. The error matches ErrData.
@@ -68,19 +93,42 @@ func (m *Model) Validate() error {
 	if m.FormatVersion > ModelVersion {
 		return errs.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut", m.FormatVersion, ModelVersion)
 	}
-	genes, classes, terms := len(m.Genes), len(m.Classes), 0
-	whole := m.FormatVersion >= 1 && m.Transform.Validate() == nil && genes > 0 && classes > 1 && slices.IsSorted(m.Classes) && m.Positive >= 0 && m.Positive < classes &&
-		len(m.Sources) == genes && len(m.Recipe.Genes) == genes && len(m.Rule.Weights) == classes && len(m.Rule.Offsets) == classes &&
-		!slices.ContainsFunc(m.Rule.Weights, func(w []float64) bool { return len(w) != genes })
-	for _, a := range m.Recipe.Adjustments {
-		terms += len(a.Means)
-		whole = whole && len(a.Means) == max(1, len(a.Levels)) && (a.Levels == nil || len(a.Levels) > 0) && slices.IsSorted(a.Levels)
-	}
-	for _, g := range m.Recipe.Genes {
-		whole = whole && len(g.Effects) == terms && g.Scale > 0 && g.SD > 0 && slices.IsSorted(g.Sorted) && (m.Transform == screen.Rank) == (len(g.Sorted) > 0)
-	}
-	if !whole {
+	if m.FormatVersion < 1 || !m.hasClasses() || !m.hasRule() || !m.hasRecipe() {
 		return errs.Data("the model is damaged, since its parts do not fit together: train it again")
 	}
 	return nil
+}
+
+func (m *Model) hasClasses() bool {
+	return len(m.Classes) > 1 && slices.IsSorted(m.Classes) && m.Positive >= 0 && m.Positive < len(m.Classes)
+}
+
+func (m *Model) hasRule() bool {
+	if len(m.Rule.Weights) != len(m.Classes) || len(m.Rule.Offsets) != len(m.Classes) {
+		return false
+	}
+	return !slices.ContainsFunc(m.Rule.Weights, func(weights []float64) bool { return len(weights) != len(m.Genes) })
+}
+
+func (m *Model) hasRecipe() bool {
+	genes := len(m.Genes)
+	if genes == 0 || len(m.Sources) != genes || len(m.Recipe.Genes) != genes || m.Transform.Validate() != nil {
+		return false
+	}
+	terms := 0
+	for _, a := range m.Recipe.Adjustments {
+		isNumber := a.Levels == nil && len(a.Means) == 1
+		isBatch := len(a.Levels) > 0 && len(a.Means) == len(a.Levels) && slices.IsSorted(a.Levels)
+		if !isNumber && !isBatch {
+			return false
+		}
+		terms += len(a.Means)
+	}
+	for _, g := range m.Recipe.Genes {
+		hasRanks := len(g.Sorted) > 0
+		if len(g.Effects) != terms || !(g.Scale > 0 && g.SD > 0) || !slices.IsSorted(g.Sorted) || hasRanks != (m.Transform == screen.Rank) {
+			return false
+		}
+	}
+	return true
 }

@@ -1,12 +1,12 @@
 // Package pipeline runs thetacut's jobs on tables in memory: Evaluate, Train, Predict and Fit.
 //
 // Each takes a context and returns typed results, touches no files, and may run in several goroutines at once.
+// Messages name an option as Options.Folds, and the sample sheet as Data.Sheet. Package store reads and saves files.
 // The one thing that is process-wide is OpenBLAS's thread count, which importing this package sets to one.
 package pipeline
 
 import (
 	"cmp"
-	"context"
 	"runtime"
 	"slices"
 
@@ -46,16 +46,7 @@ const (
 	SelectCV Selection = "cv"
 )
 
-// L0 is the name of thetacut's own estimator.
-const L0 = "l0"
-
-// Estimator is a caller's own estimator. It is called from several goroutines at once.
-type Estimator interface {
-	Name() string
-	Estimate(ctx context.Context, covariance *precision.Covariance) (precision.Estimate, error)
-}
-
-// Options configure a job. The zero value gives the command line's defaults.
+// Options configure a job. The zero value gives the command line's defaults, but for Seed.
 type Options struct {
 	// Label is the column with the classes. Evaluate and Train default to the only column, or one named class or label.
 	Label string
@@ -132,19 +123,15 @@ const (
 	DefaultFolds        = 5
 )
 
-// Estimators lists the names of the built-in estimators.
-func Estimators() []string { return append([]string{L0}, precision.Baselines()...) }
-
-// Limits of size, far above what an analysis needs.
-const (
-	mostRepeats = 100_000
-	mostClasses = 100
-)
-
 func (o Options) withDefaults() Options {
-	o.Missing, o.Select, o.Test = cmp.Or(o.Missing, MissingError), cmp.Or(o.Select, SelectAuto), cmp.Or(o.Test, screen.Welch)
-	o.Splits, o.TestFraction, o.Folds = cmp.Or(o.Splits, 100), cmp.Or(o.TestFraction, 0.16), cmp.Or(o.Folds, 5)
-	o.Threads, o.Transform = cmp.Or(o.Threads, runtime.GOMAXPROCS(0)), cmp.Or(o.Transform, screen.None)
+	o.Transform = cmp.Or(o.Transform, screen.None)
+	o.Missing = cmp.Or(o.Missing, MissingError)
+	o.Test = cmp.Or(o.Test, screen.Welch)
+	o.Splits = cmp.Or(o.Splits, DefaultSplits)
+	o.TestFraction = cmp.Or(o.TestFraction, DefaultTestFraction)
+	o.Select = cmp.Or(o.Select, SelectAuto)
+	o.Folds = cmp.Or(o.Folds, DefaultFolds)
+	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	o.Regularizer.Kind = cmp.Or(o.Regularizer.Kind, precision.Ridge)
 	if o.TuningData != nil && o.Select == SelectAuto {
 		o.Select = SelectHoldout
@@ -162,67 +149,4 @@ func (o Options) withDefaults() Options {
 		o.Estimators = []string{L0}
 	}
 	return o
-}
-
-// Validate reports options that make no sense whatever the data. The error matches ErrUsage.
-func (o Options) Validate() error {
-	o = o.withDefaults()
-	switch {
-	case o.Missing != MissingError && o.Missing != MissingDropGenes && o.Missing != MissingImpute:
-		return errs.Usage("--missing is %q; choose error, drop-genes or impute", o.Missing)
-	case o.Select != SelectAuto && o.Select != SelectEBIC && o.Select != SelectHoldout && o.Select != SelectCV:
-		return errs.Usage("--select is %q; choose auto, ebic, holdout or cv", o.Select)
-	case o.Regularizer.Kind != precision.Ridge && o.Regularizer.Kind != precision.BigM && o.Regularizer.Kind != precision.None:
-		return errs.Usage("--regularizer is %q; choose ridge, big-m or none", o.Regularizer.Kind)
-	case o.TuningData != nil && o.Select != SelectHoldout:
-		return errs.Usage("--tuning-table serves --select holdout, not %s", o.Select)
-	case o.Splits < 1 || o.Splits > mostRepeats || o.Stability < 0 || o.Stability > mostRepeats:
-		return errs.Usage("--splits and --stability must lie between 1 and %d", mostRepeats)
-	case !(o.TestFraction > 0 && o.TestFraction < 1):
-		return errs.Usage("--test-fraction must lie between 0 and 1, not %g", o.TestFraction)
-	case o.Genes < 0 || o.Threads < 0 || !(o.MinCount >= 0) || slices.ContainsFunc(o.Edges, func(k int) bool { return k < 0 }):
-		return errs.Usage("--genes, --threads, --min-count and --edges cannot be negative")
-	case slices.ContainsFunc(slices.Concat(o.Values, o.Penalties), func(v float64) bool { return !(v >= 1e-150 && v <= 1e150) }):
-		return errs.Usage("--gamma, --big-m and --penalty must be positive and finite")
-	case o.Folds < 2 || o.Folds > 100:
-		return errs.Usage("--folds must lie between 2 and 100, not %d", o.Folds)
-	case o.Graph != nil && len(o.Edges) > 0:
-		return errs.Usage("--graph fixes the edges, so leave out --edges")
-	case o.StartFrom != "" && !slices.Contains(precision.Baselines(), o.StartFrom):
-		return errs.Usage("no baseline is named %q; choose one of %v", o.StartFrom, precision.Baselines())
-	}
-	return cmp.Or(o.Transform.Validate(), o.Test.Validate(), o.Solver.Validate(), o.Work.validate(), o.validateEstimators())
-}
-
-func (o Options) validateEstimators() error {
-	for at, name := range o.Estimators {
-		if slices.Contains(o.Estimators[:at], name) {
-			return errs.Usage("--estimator names %q twice", name)
-		}
-		if name != L0 && !slices.Contains(precision.Baselines(), name) && o.custom(name) == nil {
-			return errs.Usage("--estimator is %q; choose %s or one of %v", name, L0, precision.Baselines())
-		}
-	}
-	if !slices.Contains(o.Estimators, L0) && (o.Graph != nil || !o.Constraints.isEmpty()) {
-		return errs.Usage("--graph and --constraints apply only to the estimator %s", L0)
-	}
-	hasBaseline := slices.ContainsFunc(o.Estimators, func(name string) bool { return name != "diagonal" && slices.Contains(precision.Baselines(), name) })
-	switch {
-	case !slices.Contains(o.Estimators, L0) && len(o.Values) > 0:
-		return errs.Usage("--gamma and --big-m apply only to the estimator %s; a baseline takes --penalty", L0)
-	case len(o.Penalties) > 0 && !hasBaseline:
-		return errs.Usage("--penalty applies only to a baseline such as glasso; %s takes --gamma or --big-m", L0)
-	case len(o.Penalties) > 0 && len(o.Edges) > 0 && !slices.Contains(o.Estimators, L0):
-		return errs.Usage("--penalty and --edges both set a baseline's sparsity: give one")
-	}
-	return nil
-}
-
-func (o Options) custom(name string) Estimator {
-	for _, e := range o.Custom {
-		if e.Name() == name {
-			return e
-		}
-	}
-	return nil
 }

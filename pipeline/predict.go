@@ -44,10 +44,15 @@ type Predictions struct {
 // Predict classifies the samples of a table, matching genes by name.
 func Predict(ctx context.Context, model *Model, data Data, options PredictOptions) (*Predictions, *Verdict, error) {
 	p, err := NewPredictor(model, options)
-	if err == nil && options.Recenter {
-		err = p.Observe(data)
+	if err != nil {
+		return nil, nil, err
 	}
-	if err = cmp.Or(err, ctx.Err()); err != nil {
+	if options.Recenter {
+		if err := p.Observe(data); err != nil {
+			return nil, nil, err
+		}
+	}
+	if err := ctx.Err(); err != nil {
 		return nil, nil, err
 	}
 	predictions, err := p.Predict(data)
@@ -74,12 +79,15 @@ type Predictor struct {
 
 // NewPredictor checks the model and the options.
 func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
-	if err := cmp.Or(model.Validate(), Options{Missing: options.Missing}.Validate()); err != nil {
+	if err := model.Validate(); err != nil {
+		return nil, err
+	}
+	if err := options.Missing.validate(); err != nil {
 		return nil, err
 	}
 	options.Missing, options.Positive = cmp.Or(options.Missing, model.Missing, MissingError), cmp.Or(options.Positive, model.Classes[model.Positive])
 	if !slices.Contains(model.Classes, options.Positive) {
-		return nil, errs.Data("--positive is %q, but the model's classes are %s", options.Positive, some(model.Classes))
+		return nil, errs.Data("Options.Positive is %q, but the model's classes are %s", options.Positive, some(model.Classes))
 	}
 	return &Predictor{model: model, options: options, log: newLogger(options.OnLog), observed: map[string]*spread{}, scored: map[string]*spread{},
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive}}, nil
@@ -105,11 +113,15 @@ func (p *Predictor) read(d Data) (*piece, error) {
 		return nil, p.lacks(p.model.Sources)
 	}
 	j, err := join(d, p.log)
-	if j != nil && err != nil && len(p.model.Recipe.Adjustments)+len(p.options.Where) == 0 {
-		// Labels may cover only a later piece.
-		p.joinError, j.rows = err, slices.Repeat([]int{-1}, len(d.Table.Samples))
-	} else if p.joined = true; err != nil {
+	needsSheet := len(p.model.Recipe.Adjustments)+len(p.options.Where) > 0
+	switch {
+	case err == nil:
+		p.joined = true
+	case j == nil || needsSheet:
 		return nil, err
+	default: // labels may cover only a later piece
+		p.joinError = err
+		j.rows = slices.Repeat([]int{-1}, len(d.Table.Samples))
 	}
 	samples, err := j.where(p.options.Where)
 	if err != nil || len(samples) == 0 {
@@ -135,10 +147,12 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	if out.batches, err = p.batchesOf(covariates, t.Samples); err != nil {
 		return nil, err
 	}
-	if labels, err := j.column(cmp.Or(p.options.Label, p.model.Label)); err == nil {
+	labels, err := j.column(cmp.Or(p.options.Label, p.model.Label))
+	switch {
+	case err == nil:
 		out.Classes, err = numberClasses(pick(labels, samples), p.model.Classes, t)
 		return out, err
-	} else if p.options.Label != "" {
+	case p.options.Label != "":
 		return nil, err
 	}
 	return out, nil
@@ -146,7 +160,9 @@ func (p *Predictor) read(d Data) (*piece, error) {
 
 // modelGenes returns the model's genes, in its order and transformed.
 func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table, error) {
-	m, names, err := p.model, newGeneNames(t.Genes, p.options.GeneMap, p.log), error(nil)
+	m := p.model
+	names := newGeneNames(t.Genes, p.options.GeneMap, p.log)
+	var err error
 	if m.Transform == screen.LogCPM {
 		if len(t.Genes) != m.TableGenes {
 			p.log.warn("the table has %d genes and the training table had %d; log-cpm totals them all, so the scales may differ", len(t.Genes), m.TableGenes)
@@ -201,7 +217,7 @@ func (p *Predictor) checkRepeats(matched, repeated []string, inTrainingOrder boo
 }
 
 func (p *Predictor) lacks(absent []string) error {
-	return errs.Data("the table lacks %d of the model's %d genes: %s. Add them, name its probes with --gene-map, or check --genes-in",
+	return errs.Data("the table lacks %d of the model's %d genes: %s. Add them, name its probes with Options.GeneMap, or check Options.GenesIn",
 		len(absent), len(p.model.Genes), some(absent))
 }
 

@@ -3,12 +3,21 @@ package pipeline
 import (
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 )
 
-// prepared is everything learned from one training set before the estimator.
-type prepared struct {
+// preparer is the stage between a split and an estimator: it screens, standardizes and pools.
+type preparer struct {
+	data       screen.Data
+	screening  screen.Options
+	genes      *geneNames
+	classCount int
+}
+
+// trainingSet is everything learned from some samples before the estimator.
+type trainingSet struct {
 	variables
 	samples    []int
 	recipe     *screen.Recipe
@@ -18,60 +27,82 @@ type prepared struct {
 	covariance *precision.Covariance
 }
 
-func (s *study) prepare(samples []int, threads int) (*prepared, error) {
-	p := &prepared{variables: variables{genes: s.genes}, samples: samples}
-	var err error
-	p.recipe, p.dropped, err = screen.Learn(s.data, samples, screen.Options{Genes: s.Genes, Keep: s.keep, Test: s.Test, MinCount: s.MinCount,
-		DropMissing: s.Missing == MissingDropGenes, Rank: s.Transform == screen.Rank, NoScale: s.NoStandardize})
+// prepare learns from the listed samples, and from no others.
+func (p *preparer) prepare(samples []int, threads int) (*trainingSet, error) {
+	recipe, dropped, err := screen.Learn(p.data, samples, p.screening)
 	if err != nil {
 		return nil, err
 	}
-	for _, g := range p.recipe.Genes {
-		p.columns = append(p.columns, g.Column)
+	set := &trainingSet{variables: variables{genes: p.genes}, samples: samples, recipe: recipe, dropped: dropped}
+	for _, g := range recipe.Genes {
+		set.columns = append(set.columns, g.Column)
 	}
-	x, classes := s.values(p, samples), pick(s.Classes, samples)
-	p.means, p.priors = screen.ClassMeans(x, classes, len(s.ClassNames))
-	p.covariance, err = p.pool(x, classes, p.means, threads)
-	return p, err
+	x := p.values(set, samples)
+	classes := pick(p.data.Classes, samples)
+	set.means, set.priors = screen.ClassMeans(x, classes, p.classCount)
+	set.covariance, err = set.pool(x, classes, set.means, threads)
+	return set, err
 }
 
-// values returns the listed samples, standardized, with one gene in each row.
-func (s *study) values(p *prepared, samples []int) *mat.Dense {
-	x := p.recipe.Clean(s.data.Table, s.data.Covariates, samples)
-	p.recipe.Standardize(x)
+// values returns the listed samples, standardized as the training set was, with one gene in each row.
+func (p *preparer) values(set *trainingSet, samples []int) *mat.Dense {
+	x := set.recipe.Clean(p.data.Table, p.data.Covariates, samples)
+	set.recipe.Standardize(x)
 	return x
 }
 
-func (p *prepared) pool(x *mat.Dense, classes []int, means [][]float64, threads int) (*precision.Covariance, error) {
-	scales := make([]float64, len(p.recipe.Genes))
-	for at, g := range p.recipe.Genes {
-		if scales[at] = g.SD / g.Scale; g.Sorted != nil {
-			scales[at] = 1
-		}
+// fold returns the covariances of a partition of the training set. Both are taken about the means of its training side.
+func (p *preparer) fold(set *trainingSet, part partition, threads int) (fold precision.Fold, err error) {
+	x := p.values(set, part.train)
+	classes := pick(p.data.Classes, part.train)
+	means, _ := screen.ClassMeans(x, classes, p.classCount)
+	fold.Train, err = set.pool(x, classes, means, threads)
+	if err != nil || part.test == nil {
+		return fold, err
 	}
-	covariance, err := screen.PooledCovariance(x, classes, means, scales, threads)
-	return covariance, p.explain(err)
+	fold.Test, err = set.pool(p.values(set, part.test), pick(p.data.Classes, part.test), means, threads)
+	return fold, err
 }
 
-// fold returns the covariances of a division of the training set. Both are taken about the means of its training side.
-func (s *study) fold(p *prepared, d division, threads int) (f precision.Fold, err error) {
-	x, classes := s.values(p, d.train), pick(s.Classes, d.train)
-	means, _ := screen.ClassMeans(x, classes, len(s.ClassNames))
-	if f.Train, err = p.pool(x, classes, means, threads); err == nil && d.test != nil {
-		f.Test, err = p.pool(s.values(p, d.test), pick(s.Classes, d.test), means, threads)
+// pool returns the covariance of standardized values within their classes.
+func (set *trainingSet) pool(x *mat.Dense, classes []int, means [][]float64, threads int) (*precision.Covariance, error) {
+	spreads := make([]float64, len(set.recipe.Genes))
+	for at, g := range set.recipe.Genes {
+		spreads[at] = g.SD / g.Scale
+		if g.Sorted != nil { // normal scores
+			spreads[at] = 1
+		}
 	}
-	return f, err
+	covariance, err := screen.PooledCovariance(x, classes, means, spreads, threads)
+	return covariance, set.explain(err)
+}
+
+// rule returns the discriminant rule with the given precision matrix (the paper's section 5.2).
+func (set *trainingSet) rule(e precision.Estimate) *lda.Rule {
+	return lda.NewRule(set.means, set.priors, e.Times)
+}
+
+// scoreAll scores each column of x.
+func scoreAll(rule *lda.Rule, x *mat.Dense) [][]float64 {
+	genes, n := x.Dims()
+	scores := make([][]float64, n)
+	sample := make([]float64, genes)
+	for s := range scores {
+		scores[s] = rule.Scores(mat.Col(sample, s, x))
+	}
+	return scores
 }
 
 // reportDropped logs the genes that a training set of all samples could not use.
-func (s *study) reportDropped(d screen.Dropped) {
+func (set *trainingSet) reportDropped(log *logger) {
+	d := set.dropped
 	if d.Constant != nil {
-		s.warn("dropped %d constant genes: %s", len(d.Constant), some(pick(s.genes.names, d.Constant)))
+		log.warn("dropped %d constant genes: %s", len(d.Constant), some(pick(set.genes.names, d.Constant)))
 	}
 	if d.Missing != nil {
-		s.warn("dropped %d genes with missing values: %s", len(d.Missing), some(pick(s.genes.names, d.Missing)))
+		log.warn("dropped %d genes with missing values: %s", len(d.Missing), some(pick(set.genes.names, d.Missing)))
 	}
 	if d.Faint != nil {
-		s.note("dropped %d genes below --min-count", len(d.Faint))
+		log.note("dropped %d genes below Options.MinCount", len(d.Faint))
 	}
 }

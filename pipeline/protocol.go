@@ -29,10 +29,28 @@ type Protocol struct {
 	Seed         uint64           `json:"seed"`
 }
 
-func (s *study) protocol() Protocol {
-	return Protocol{Transform: s.Transform, Missing: s.Missing, MinCount: s.MinCount, Adjust: s.Adjust, Test: s.Test, Genes: s.Genes,
-		Standardized: !s.NoStandardize, Splits: s.Splits, TestFraction: s.TestFraction, SplitColumn: s.SplitColumn, Group: s.Group,
-		Regularizer: s.Regularizer.Kind, Select: s.Select, Folds: s.Folds, TunedEdges: len(s.Edges) != 1 && s.Graph == nil,
-		TunedValue: hasValueToTune(s.Regularizer, s.Values), GivenGraph: s.Graph != nil, Constrained: !s.Constraints.isEmpty(),
-		Stability: s.Stability, Seed: s.Seed}
+// protocol needs the options with their defaults.
+func (o Options) protocol() Protocol {
+	return Protocol{
+		Transform:    o.Transform,
+		Missing:      o.Missing,
+		MinCount:     o.MinCount,
+		Adjust:       o.Adjust,
+		Test:         o.Test,
+		Genes:        o.Genes,
+		Standardized: !o.NoStandardize,
+		Splits:       o.Splits,
+		TestFraction: o.TestFraction,
+		SplitColumn:  o.SplitColumn,
+		Group:        o.Group,
+		Regularizer:  o.Regularizer.Kind,
+		Select:       o.Select,
+		Folds:        o.Folds,
+		TunedEdges:   len(o.Edges) != 1 && o.Graph == nil,
+		TunedValue:   hasValueToTune(o.Regularizer, o.Values),
+		GivenGraph:   o.Graph != nil,
+		Constrained:  !o.Constraints.isEmpty(),
+		Stability:    o.Stability,
+		Seed:         o.Seed,
+	}
 }

@@ -16,30 +16,79 @@ const (
 	subsampleStream
 )
 
-func (s *study) random(stream, number int) *rand.Rand {
-	return rand.New(rand.NewPCG(s.Seed, uint64(stream)<<32|uint64(number)))
+// leastToTrain is the fewest samples of a class that give a variance.
+const leastToTrain = 2
+
+// partition is a training set and the samples held out from it, both ascending.
+type partition struct{ train, test []int }
+
+// sampling is the options that a sampler goes by.
+type sampling struct {
+	seed                     uint64
+	testFraction             float64
+	foldCount                int
+	groupColumn, splitColumn string
 }
 
-// division is a training set and the samples held out from it, both ascending.
-type division struct{ train, test []int }
+func (o Options) sampling() sampling {
+	return sampling{seed: o.Seed, testFraction: o.TestFraction, foldCount: o.Folds, groupColumn: o.Group, splitColumn: o.SplitColumn}
+}
 
-func (s *study) classOf(sample int) int {
-	if s.Classes == nil {
+// sampler draws splits, folds and subsamples, stratified by class and with each group on one side.
+type sampler struct {
+	sampling
+	cohort Cohort
+	// groups and sides are nil, or hold each sample's cell of the group column and of the split column.
+	groups, sides []string
+}
+
+// newSampler serves a cohort, which is the listed samples of the table.
+func newSampler(j *joined, samples []int, cohort Cohort, sampling sampling) (s *sampler, err error) {
+	s = &sampler{sampling: sampling, cohort: cohort}
+	if s.groupColumn != "" {
+		s.groups, err = j.complete(s.groupColumn, samples)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if s.splitColumn != "" {
+		s.sides, err = j.complete(s.splitColumn, samples)
+	}
+	return s, err
+}
+
+func (s *sampler) random(stream, unit int) *rand.Rand {
+	return rand.New(rand.NewPCG(s.seed, uint64(stream)<<32|uint64(unit)))
+}
+
+func (s *sampler) classOf(sample int) int {
+	if s.cohort.Classes == nil {
 		return 0
 	}
-	return s.Classes[sample]
+	return s.cohort.Classes[sample]
 }
 
-func (s *study) count(samples []int) []int {
-	counts := make([]int, max(1, len(s.ClassNames)))
+func (s *sampler) classSizes(samples []int) []int {
+	sizes := make([]int, max(1, len(s.cohort.ClassNames)))
 	for _, sample := range samples {
-		counts[s.classOf(sample)]++
+		sizes[s.classOf(sample)]++
 	}
-	return counts
+	return sizes
+}
+
+func (s *sampler) nameClass(class int) string {
+	if s.cohort.ClassNames == nil {
+		return "the table"
+	}
+	return `the class "` + s.cohort.ClassNames[class] + `"`
+}
+
+func (s *sampler) isUsable(part partition) bool {
+	return len(part.test) > 0 && slices.Min(s.classSizes(part.train)) >= leastToTrain
 }
 
 // shuffledGroups lists the sets of samples that must stay together, in random order.
-func (s *study) shuffledGroups(rng *rand.Rand, samples []int) [][]int {
+func (s *sampler) shuffledGroups(rng *rand.Rand, samples []int) [][]int {
 	var groups [][]int
 	index := map[string]int{}
 	for _, sample := range samples {
@@ -56,64 +105,93 @@ func (s *study) shuffledGroups(rng *rand.Rand, samples []int) [][]int {
 	return groups
 }
 
-// holdOut draws about the given fraction of each class, at least one, and leaves each class at least two for training.
-func (s *study) holdOut(rng *rand.Rand, samples []int, fraction float64) (division, error) {
-	sizes := s.count(samples)
-	quota := make([]int, len(sizes))
+// holdOut draws about the given fraction of each class, at least one, and leaves each class enough to train on.
+func (s *sampler) holdOut(rng *rand.Rand, samples []int, fraction float64) (partition, error) {
+	// Only groups that mix classes can make a draw fail, and then so many orders find a way if there is one.
+	const mostDraws = 50
+	sizes := s.classSizes(samples)
+	quotas := make([]int, len(sizes))
 	for class, size := range sizes {
-		if quota[class] = min(size-2, max(1, int(math.Round(fraction*float64(size))))); size < 3 {
-			return division{}, errs.Data("%s has %d samples, too few to split: at least 3 are needed, so add some or leave it out with --where", s.nameClass(class), size)
+		if size <= leastToTrain {
+			return partition{}, errs.Data("%s has %d samples, too few to split: at least 3 are needed, so add some or leave it out with Options.Where",
+				s.nameClass(class), size)
+		}
+		share := int(math.Round(fraction * float64(size)))
+		quotas[class] = min(size-leastToTrain, max(1, share))
+	}
+	for range mostDraws {
+		part := s.fillQuotas(s.shuffledGroups(rng, samples), sizes, quotas)
+		if slices.Min(s.classSizes(part.test)) > 0 {
+			return part, nil
 		}
 	}
-	for range 50 {
-		var d division
-		taken := make([]int, len(sizes))
-		for _, group := range s.shuffledGroups(rng, samples) {
-			closer, needed, leavesTwo := 0, false, true
-			for class, more := range s.count(group) {
-				before, after := quota[class]-taken[class], quota[class]-taken[class]-more
-				closer += max(before, -before) - max(after, -after)
-				needed, leavesTwo = needed || more > 0 && taken[class] == 0, leavesTwo && sizes[class]-taken[class]-more >= 2
-			}
-			if !leavesTwo || closer <= 0 && !needed {
-				d.train = append(d.train, group...)
-				continue
-			}
-			d.test = append(d.test, group...)
-			for _, sample := range group {
-				taken[s.classOf(sample)]++
-			}
-		}
-		if slices.Min(taken) > 0 {
-			slices.Sort(d.train)
-			slices.Sort(d.test)
-			return d, nil
-		}
-	}
-	return division{}, errs.Data("the groups of %q cannot be split so that every class is on both sides: each class needs at least two groups", s.Group)
+	return partition{}, errs.Data("the groups of %q cannot be split so that every class is on both sides: each class needs at least two groups", s.groupColumn)
 }
 
-func (s *study) nameClass(class int) string {
-	if s.ClassNames == nil {
-		return "the table"
+// fillQuotas holds out each group in turn that brings the classes nearer to their quotas, or brings a class's first sample.
+func (s *sampler) fillQuotas(groups [][]int, sizes, quotas []int) (part partition) {
+	distance := func(a, b int) int { return max(a-b, b-a) }
+	taken := make([]int, len(sizes))
+	for _, group := range groups {
+		nearer := 0
+		bringsFirst := false
+		leavesEnough := true
+		for class, more := range s.classSizes(group) {
+			nearer += distance(quotas[class], taken[class]) - distance(quotas[class], taken[class]+more)
+			bringsFirst = bringsFirst || more > 0 && taken[class] == 0
+			leavesEnough = leavesEnough && sizes[class]-taken[class]-more >= leastToTrain
+		}
+		if !leavesEnough || nearer <= 0 && !bringsFirst {
+			part.train = append(part.train, group...)
+			continue
+		}
+		part.test = append(part.test, group...)
+		for _, sample := range group {
+			taken[s.classOf(sample)]++
+		}
 	}
-	return `the class "` + s.ClassNames[class] + `"`
+	slices.Sort(part.train)
+	slices.Sort(part.test)
+	return part
 }
 
-// folds deals the samples into stratified folds, and returns those that leave every class two samples to train on.
-func (s *study) folds(rng *rand.Rand, samples []int) []division {
-	sizes, held, total := s.count(samples), make([][]int, s.Folds), make([]int, s.Folds)
+// folds deals a unit's training samples into stratified folds, and returns those that leave every class enough to train on.
+func (s *sampler) folds(unit int, samples []int) []partition {
+	foldOf := s.deal(s.shuffledGroups(s.random(foldStream, unit), samples), s.classSizes(samples))
+	var usable []partition
+	for fold := range s.foldCount {
+		var part partition
+		for _, sample := range samples {
+			if foldOf[sample] == fold {
+				part.test = append(part.test, sample)
+			} else {
+				part.train = append(part.train, sample)
+			}
+		}
+		if s.isUsable(part) {
+			usable = append(usable, part)
+		}
+	}
+	return usable
+}
+
+// deal puts each group into the fold where its classes are scarcest, and returns each sample's fold.
+func (s *sampler) deal(groups [][]int, sizes []int) map[int]int {
+	// A fold's size counts only among equals.
+	const sizeWeight = 1e-9
+	held := make([][]int, s.foldCount)
 	for fold := range held {
 		held[fold] = make([]int, len(sizes))
 	}
+	foldSizes := make([]int, s.foldCount)
 	foldOf := map[int]int{}
-	for _, group := range s.shuffledGroups(rng, samples) {
-		// The group goes where its classes are scarcest, and among equals to the smallest fold.
+	for _, group := range groups {
 		best, least := 0, math.Inf(1)
 		for fold := range held {
-			crowding := 1e-9 * float64(total[fold])
+			crowding := sizeWeight * float64(foldSizes[fold])
 			for _, sample := range group {
-				crowding += float64(held[fold][s.classOf(sample)]) / float64(sizes[s.classOf(sample)])
+				class := s.classOf(sample)
+				crowding += float64(held[fold][class]) / float64(sizes[class])
 			}
 			if crowding < least {
 				best, least = fold, crowding
@@ -122,51 +200,41 @@ func (s *study) folds(rng *rand.Rand, samples []int) []division {
 		for _, sample := range group {
 			foldOf[sample] = best
 			held[best][s.classOf(sample)]++
-			total[best]++
+			foldSizes[best]++
 		}
 	}
-	var usable []division
-	for fold := range held {
-		var d division
-		for _, sample := range samples {
-			if foldOf[sample] == fold {
-				d.test = append(d.test, sample)
-			} else {
-				d.train = append(d.train, sample)
-			}
-		}
-		if len(d.test) > 0 && slices.Min(s.count(d.train)) >= 2 {
-			usable = append(usable, d)
-		}
-	}
-	return usable
+	return foldOf
 }
 
 // split returns the numbered split of Evaluate.
-func (s *study) split(number int) (division, error) {
-	if s.fixed == nil {
-		return s.holdOut(s.random(splitStream, number), upTo(len(s.Samples)), s.TestFraction)
+func (s *sampler) split(number int) (partition, error) {
+	if s.sides != nil {
+		return s.givenSplit()
 	}
-	var d division
-	side := map[string]bool{}
-	for sample, cell := range s.fixed {
+	return s.holdOut(s.random(splitStream, number), upTo(len(s.cohort.Samples)), s.testFraction)
+}
+
+func (s *sampler) givenSplit() (part partition, err error) {
+	groupTrains := map[string]bool{}
+	for sample, cell := range s.sides {
 		trains := strings.EqualFold(cell, "train")
 		if trains {
-			d.train = append(d.train, sample)
+			part.train = append(part.train, sample)
 		} else {
-			d.test = append(d.test, sample)
+			part.test = append(part.test, sample)
 		}
 		if s.groups == nil {
 			continue
 		}
-		if before, seen := side[s.groups[sample]]; seen && before != trains {
-			return d, errs.Data("the group %q has samples on both sides of %q: move them to one side", s.groups[sample], s.SplitColumn)
+		group := s.groups[sample]
+		if before, seen := groupTrains[group]; seen && before != trains {
+			return part, errs.Data("the group %q has samples on both sides of %q: move them to one side", group, s.splitColumn)
 		}
-		side[s.groups[sample]] = trains
+		groupTrains[group] = trains
 	}
-	if len(d.test) == 0 || slices.Min(s.count(d.train)) < 2 {
-		return d, errs.Data(`the column %q must say "train" for at least two samples of each class, and something else for the test samples; it holds %s`,
-			s.SplitColumn, some(distinct(s.fixed)))
+	if !s.isUsable(part) {
+		return part, errs.Data(`the column %q must say "train" for at least two samples of each class, and something else for the test samples; it holds %s`,
+			s.splitColumn, some(distinct(s.sides)))
 	}
-	return d, nil
+	return part, nil
 }

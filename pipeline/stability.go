@@ -1,9 +1,8 @@
 package pipeline
 
 import (
+	"context"
 	"errors"
-
-	"github.com/thetacut/thetacut/precision"
 )
 
 // Subsample is the graph found on half of the samples.
@@ -35,37 +34,34 @@ func (n *Network) Stability() (shares []float64, failed int) {
 	return shares, failed
 }
 
-// subsample refits half of each class, with the genes, the budget and the regularizer of the whole network.
-func (t *task) subsample(network *Network, number, threads int) (*Subsample, error) {
-	graph, err := t.refitHalf(network, number, threads)
-	if errors.Is(err, ErrData) {
-		return &Subsample{Failure: err.Error()}, nil
-	}
-	return &Subsample{Found: shared(network.Estimate.Graph(), graph)}, err
+// subsampler refits half of each class, with the genes, the budget and the regularizer of the whole network.
+type subsampler struct {
+	whole     training
+	graph     [][2]int
+	estimator estimator
 }
 
-func (t *task) refitHalf(network *Network, number, threads int) ([][2]int, error) {
-	d, err := t.holdOut(t.random(subsampleStream, number), t.samples, 0.5)
+func (s subsampler) unit(ctx context.Context, number, threads int) (Unit, error) {
+	graph, err := s.refit(ctx, number, threads)
+	if errors.Is(err, ErrData) {
+		return Unit{Subsample: &Subsample{Failure: err.Error()}}, nil
+	}
+	return Unit{Subsample: &Subsample{Found: sharedEdges(s.graph, graph)}}, err
+}
+
+func (s subsampler) refit(ctx context.Context, number, threads int) ([][2]int, error) {
+	sampler := s.whole.tuner.sampler
+	part, err := sampler.holdOut(sampler.random(subsampleStream, number), s.whole.samples, 0.5)
 	if err != nil {
 		return nil, err
 	}
-	fold, err := t.fold(t.prepared, division{train: d.train}, threads)
+	fold, err := s.whole.tuner.preparer.fold(s.whole.trainingSet, partition{train: part.train}, threads)
 	if err != nil {
 		return nil, err
 	}
-	fixed, half := *t.study, *t.prepared
-	fixed.Edges, fixed.Values, fixed.Select, fixed.tuning = []int{network.Fitted.K}, nil, SelectEBIC, nil
-	fixed.Solver, fixed.StartGraph, fixed.StartFrom = precision.Settings{NoCertificate: true, Effort: 0.05}, nil, ""
-	if value := network.Fitted.Regularizer.Value; value.Defined() {
-		fixed.Regularizer.Value = float64(value)
-	} else if fixed.Regularizer.Auto {
-		fixed.Regularizer = precision.Regularizer{Kind: precision.None}
-	}
-	if network.Fitted.Penalty.Defined() {
-		fixed.Penalties = []float64{float64(network.Fitted.Penalty)}
-	}
+	half := *s.whole.trainingSet
 	half.covariance = fold.Train
-	e, err := (&task{study: &fixed, prepared: &half, ctx: t.ctx, threads: threads}).estimate(network.Estimator)
+	e, err := s.estimator.fit(ctx, training{trainingSet: &half, tuner: tuner{selection: SelectEBIC, ebicWeight: s.whole.tuner.ebicWeight}, threads: threads})
 	if err != nil {
 		return nil, err
 	}

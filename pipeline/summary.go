@@ -31,7 +31,8 @@ func measure(classCount, positive int, classes []int, scores [][]float64) Metric
 func metricsOf(confusion lda.Confusion, positive int, aucOf func(class int) float64) Metrics {
 	var specificity, sensitivity, auc []Number
 	for class := range confusion {
-		if counts := confusion.Against(class); len(confusion) > 2 || class == positive {
+		if len(confusion) > 2 || class == positive {
+			counts := confusion.Against(class)
 			specificity, sensitivity = append(specificity, Number(counts.Specificity())), append(sensitivity, Number(counts.Sensitivity()))
 			auc = append(auc, Number(aucOf(class)))
 		}
@@ -187,7 +188,9 @@ func (e *Evaluation) splitsRepeat() bool {
 	for _, unit := range e.Units {
 		different[fmt.Sprint(unit.Split.Test)] = true
 	}
-	return len(different) < min(5, len(e.Units))
+	// A spread of fewer values is itself off by a third or more.
+	const leastDifferent = 5
+	return len(different) < min(leastDifferent, len(e.Units))
 }
 
 func (e *Evaluation) geneUse() []GeneUse {
@@ -217,12 +220,12 @@ func (e *Evaluation) fullLog() Log {
 			}
 		}
 		if names = distinct(names); splits > 0 {
-			say("dropped %s in the training samples of %d of %d splits, at most %d in one, such as %s", what, splits, len(e.Units), most, some(names[:min(5, len(names))]))
+			say("dropped %s in the training samples of %d of %d splits, at most %d in one, such as %s", what, splits, len(e.Units), most, some(names[:min(shownNames, len(names))]))
 		}
 	}
 	dropped(log.warn, "genes that are constant", func(s *Split) GeneCount { return s.Constant })
 	dropped(log.warn, "genes with missing values", func(s *Split) GeneCount { return s.Incomplete })
-	dropped(log.note, "genes below --min-count", func(s *Split) GeneCount { return s.Faint })
+	dropped(log.note, "genes below Options.MinCount", func(s *Split) GeneCount { return s.Faint })
 	if e.splitsRepeat() {
 		log.warn("there are so few groups or samples that the splits repeat, the first testing %d of %d samples, so no intervals are given",
 			len(e.Units[0].Split.Test), len(e.Samples))

@@ -55,13 +55,13 @@ type Work struct {
 
 func (w Work) validate() error {
 	if (w.Shard != 0 || w.Shards != 0) && (w.Shard < 1 || w.Shard > w.Shards) {
-		return errs.Usage("--shard I/N needs 1 ≤ I ≤ N, not %d/%d", w.Shard, w.Shards)
+		return errs.Usage("Options.Work.Shard must lie between 1 and the number of shards, not %d/%d", w.Shard, w.Shards)
 	}
 	return nil
 }
 
 // run computes this shard's units out of count, and returns those that are finished, in order, even after an error.
-func (w Work) run(ctx context.Context, threads, count int, compute func(number, threads int) (Unit, error)) ([]Unit, error) {
+func (w Work) run(ctx context.Context, threads, count int, compute func(ctx context.Context, number, threads int) (Unit, error)) ([]Unit, error) {
 	earlier := map[int]Unit{}
 	for _, unit := range w.Done {
 		earlier[unit.Number] = unit
@@ -81,7 +81,7 @@ func (w Work) run(ctx context.Context, threads, count int, compute func(number, 
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		unit, err := compute(pending[item], max(1, threads/len(pending)))
+		unit, err := compute(ctx, pending[item], max(1, threads/len(pending)))
 		if ctx.Err() != nil { // the unit may have been cut short
 			return ctx.Err()
 		} else if err != nil {

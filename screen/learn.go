@@ -65,7 +65,7 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	}
 	chosen, dropped := l.choose()
 	if len(chosen) == 0 {
-		return nil, dropped, errs.Data("no gene is left: %d are constant, %d have missing values and %d are below --min-count",
+		return nil, dropped, errs.Data("no gene is left: %d are constant, %d have missing values and %d are below Options.MinCount",
 			len(dropped.Constant), len(dropped.Missing), len(dropped.Faint))
 	}
 	for _, g := range chosen {

@@ -48,7 +48,7 @@ func (t Transform) Apply(in *table.Table) (*table.Table, error) {
 		for s, v := range in.Gene(g) {
 			if v <= -1 || v < 0 && t == LogCPM {
 				return nil, errs.Data("gene %q is %g in sample %q, and the transform %s needs values that are not negative: "+
-					"leave it out if the values are logarithms already, or use --transform rank", in.Genes[g], v, in.Samples[s], t)
+					"leave it out if the values are logarithms already, or use Options.Transform rank", in.Genes[g], v, in.Samples[s], t)
 			}
 			logs[s] = math.Log2(v*factors[s] + 1)
 		}

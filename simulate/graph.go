@@ -35,14 +35,14 @@ func drawGraph(rng *rand.Rand, design string, p, k int) ([]matrix.Pair, error) {
 		}
 	case "block":
 		if room := p/groupSize*matrix.CountPairs(groupSize) + matrix.CountPairs(p%groupSize); k > room {
-			return nil, errs.Usage("blocks of %d genes hold at most %d edges; lower --edges", groupSize, room)
+			return nil, errs.Usage("blocks of %d genes hold at most %d edges; lower Options.Edges", groupSize, room)
 		}
 		g.fill(func() (int, int) {
 			i := rng.IntN(p)
 			return i, min(p-1, i-i%groupSize+rng.IntN(groupSize))
 		})
 	default:
-		return nil, errs.Usage("--design is %q; choose one of %v", design, Designs)
+		return nil, errs.Usage("Options.Design is %q; choose one of %v", design, Designs)
 	}
 	return matrix.SortPairs(g.list), nil
 }

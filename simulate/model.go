@@ -50,7 +50,7 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 	low, high := 0.0, 0.0
 	for _, b := range m.theta.Blocks() {
 		if len(b.Vertices) > largestComponent {
-			return nil, errs.Usage("the graph connects %d genes, and at most %d can be sampled together; use --design block",
+			return nil, errs.Usage("the graph connects %d genes, and at most %d can be sampled together; use Options.Design block",
 				len(b.Vertices), largestComponent)
 		}
 		least, most := extremeEigenvalues(m.rng, b.Sparse)
@@ -70,7 +70,7 @@ func (m *Model) factorize() error {
 	for at, b := range m.blocks {
 		b.Expand(&m.factors[at])
 		if _, ok := lapack.Cholesky(m.factors[at]); !ok {
-			return errs.Usage("this graph is singular at that condition number; lower --condition")
+			return errs.Usage("this graph is singular at that condition number; lower Options.Condition")
 		}
 	}
 	return nil

@@ -26,14 +26,14 @@ func (d *division) shardText() string {
 // Divide prepares a job of many units, the splits of Evaluate or the subsamples of Fit. Call it once the inputs are read,
 // and then run the job with this work.
 //
-// Each finished unit goes into a journal in the partial folder. With resume, the units of an interrupted run are taken up
+// Each finished unit goes into a journal in the partial folder. With Options.Resume, the units of an interrupted run are taken up
 // as work.Done. If work names a shard, the saved result is one for Merge. Both need Run.Settings.
-func (o *Output) Divide(work *pipeline.Work, resume bool) error {
-	if (resume || work.Shards > 0) && len(o.run.Settings) == 0 {
+func (o *Output) Divide(work *pipeline.Work) error {
+	if (o.options.Resume || work.Shards > 0) && len(o.run.Settings) == 0 {
 		return errs.Usage("shards and resumed work need Run.Settings, to tell this job from another")
 	}
 	d := &division{shard: work.Shard, shards: work.Shards}
-	journal, err := o.target.OpenJournal(digest(o.run.fingerprint(), d.shardText()), resume)
+	journal, err := o.target.OpenJournal(digest(o.run.fingerprint(), d.shardText()), o.options.Resume)
 	if err != nil {
 		return err
 	}

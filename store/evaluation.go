@@ -30,6 +30,8 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 	}
 	summary := e.Summarize()
 	summary.Log = o.run.logAll(summary.Log)
+	shown := *e
+	shown.Log = o.run.rewordLog(e.Log)
 	info := o.runInfo(jobErr != nil)
 	err := o.publish(jobEvaluate, jobErr, func(f *folder.Folder) {
 		folder.WriteJSON(f, resultFile, EvaluationResult{
@@ -46,7 +48,7 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 		f.Table("splits", e.SplitFrame())
 		f.Table("predictions", e.PredictionFrame())
 		f.Table("genes", e.GeneFrame())
-		o.addShard(f, shard{Run: info, Evaluation: e})
+		o.addShard(f, shard{Run: info, Evaluation: &shown})
 		addMultiQC(f, info, report.MultiQC(o.name(), e, summary))
 		o.addReport(f, func() ([]report.File, error) { return report.Evaluation(info, e, summary) })
 	})

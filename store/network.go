@@ -41,7 +41,9 @@ func (o *Output) SaveNetwork(n *pipeline.Network, jobErr error) error {
 	}
 	return o.saveNetwork(jobFit, n, nil, jobErr, func(f *folder.Folder) {
 		addCertificate(f, n)
-		o.addShard(f, shard{Run: o.runInfo(jobErr != nil), Network: n})
+		shown := *n
+		shown.Log = o.run.rewordLog(n.Log)
+		o.addShard(f, shard{Run: o.runInfo(jobErr != nil), Network: &shown})
 	})
 }
 

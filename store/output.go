@@ -46,6 +46,8 @@ type Options struct {
 	Format Format
 	// NoReport leaves out report.html and the plots.
 	NoReport bool
+	// Resume has Divide take up the work that an interrupted run left.
+	Resume bool
 	// Inputs are paths that the job is going to read. Claim refuses an output that would replace or join one of them.
 	Inputs []string
 	// Run, if set, is the account that the result carries.

@@ -73,7 +73,7 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 		folder.WriteJSON(f, resultFile, PredictionResult{FormatVersion: FormatVersion, Samples: verdict.Samples, Classes: p.model.Classes,
 			Predicted: verdict.Predicted, Positive: verdict.Positive, Labelled: verdict.Labelled, Metrics: verdict.Metrics})
 		shown = *verdict
-		shown.Log = pipeline.Log{Notes: p.run.reword(verdict.Notes...), Warnings: p.run.reword(verdict.Warnings...)}
+		shown.Log = p.run.rewordLog(verdict.Log)
 		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), p.model, &shown) })
 	})
 	if err != nil {

@@ -102,6 +102,10 @@ func (r *Run) logAll(log pipeline.Log) pipeline.Log {
 	for _, warning := range log.Warnings {
 		r.Log(warning, true)
 	}
+	return r.rewordLog(log)
+}
+
+func (r *Run) rewordLog(log pipeline.Log) pipeline.Log {
 	return pipeline.Log{Notes: r.reword(log.Notes...), Warnings: r.reword(log.Warnings...)}
 }
 

@@ -79,7 +79,7 @@ func (s *shard) units() (units *[]pipeline.Unit, total int) {
 func readShard(dir string) (*shard, error) {
 	s := &shard{Dir: dir}
 	if !folder.IsComplete(dir) || !folder.Exists(filepath.Join(dir, shardFile)) {
-		return nil, errs.Data("%s is not the finished result of a shard", dir)
+		return nil, errs.Data("%s is not the finished result of a run with Options.Work.Shard", dir)
 	}
 	if err := folder.ReadJSON(filepath.Join(dir, shardFile), s); err != nil {
 		return nil, err

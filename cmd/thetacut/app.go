@@ -25,7 +25,7 @@ type app struct {
 	logFormat, config, outputPath string
 	threads                       int
 	seed                          uint64
-	quiet, noReport               bool
+	quiet, noReport, resume       bool
 
 	// common are the flags of every command, and own those of each.
 	common *flagSet
@@ -138,7 +138,7 @@ func (a *app) start(command *cobra.Command) error {
 // claim takes the output path for this run, which reads the given paths and those that its flags name.
 // The caller closes the output.
 func (a *app) claim(ctx context.Context, inputs ...string) (*store.Output, error) {
-	options := store.Options{NoReport: a.noReport, Inputs: append(inputs, a.flags().paths()...), Run: a.run, Summary: os.Stdout}
+	options := store.Options{NoReport: a.noReport, Resume: a.resume, Inputs: append(inputs, a.flags().paths()...), Run: a.run, Summary: os.Stdout}
 	if a.changed("format") {
 		options.Format = a.format
 	}

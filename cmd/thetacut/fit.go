@@ -37,7 +37,7 @@ func (a *app) fitCommand() *cobra.Command {
 	s.secondTable(&f.TestData, "test", "`table` of test samples, for their likelihood").sets("Options.TestData").needsSamples()
 	f.declare(s)
 	f.declareNodes(s)
-	f.work.declare(s, "subsamples")
+	f.work.declare(a, s, "subsamples")
 	return command
 }
 

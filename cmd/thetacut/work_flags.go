@@ -14,15 +14,14 @@ const mostShards = 1e6
 
 // workFlags divide and resume the splits of evaluate and the subsamples of fit.
 type workFlags struct {
-	units  string
-	shard  string
-	resume bool
+	units string
+	shard string
 }
 
-func (f *workFlags) declare(s *flagSet, units string) {
+func (f *workFlags) declare(a *app, s *flagSet, units string) {
 	f.units = units
 	s.text(&f.shard, "shard", "", "compute only part `I/N` of the "+units+", for merge").sets("Options.Work.Shard").isCosmetic()
-	s.boolean(&f.resume, "resume", "carry on with the "+units+" that an interrupted run left").isCosmetic()
+	s.boolean(&a.resume, "resume", "carry on with the "+units+" that an interrupted run left").sets("Options.Resume").isCosmetic()
 }
 
 func (f *workFlags) parse(work *pipeline.Work) error {
@@ -44,7 +43,7 @@ func (f *workFlags) divide(a *app, output *store.Output, work *pipeline.Work) er
 		a.log.progress(f.units, done, total)
 		return nil
 	}
-	if err := output.Divide(work, f.resume); err != nil {
+	if err := output.Divide(work); err != nil {
 		return err
 	}
 	if len(work.Done) > 0 {

@@ -204,7 +204,7 @@ func (p *pivot) finish() (*Result, error) {
 		if !p.seen[at] {
 			if v = math.NaN(); !p.AllowMissing {
 				return nil, fmt.Errorf("no row has gene %s in sample %s, so its value is missing; add it, "+
-					"or pass --missing drop-genes or --missing impute", ids.Quote(t.Genes[g]), ids.Quote(t.Samples[s]))
+					"or pass Options.Missing drop-genes or Options.Missing impute", ids.Quote(t.Genes[g]), ids.Quote(t.Samples[s]))
 			}
 		}
 		t.Values[g*n+s] = v

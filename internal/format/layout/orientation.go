@@ -38,7 +38,7 @@ func (a axes) orient(o Options) (table.Orientation, error) {
 		return table.GenesInColumns, nil
 	}
 	return table.Undecided, fmt.Errorf("nothing tells whether the genes are the %d rows (%s) or the %d columns (%s); "+
-		"pass --genes-in rows or --genes-in columns, or name the first column gene or sample",
+		"pass Options.GenesIn rows or Options.GenesIn columns, or name the first column gene or sample",
 		len(a.rows), ids.List(a.rows, 3), len(a.columns), ids.List(a.columns, 3))
 }
 

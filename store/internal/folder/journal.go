@@ -43,7 +43,7 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 	}
 	var header journalHeader
 	if json.Unmarshal(first, &header) != nil || header != j.header {
-		return nil, errs.Data("%s is from a run with other input, options or version of thetacut: restore those, or start again without resuming", t.Partial())
+		return nil, errs.Data("%s is from a run with other input, options or version of thetacut: restore those, or start again without Options.Resume", t.Partial())
 	}
 	j.whole = len(first) + 1
 	for line := range bytes.Lines(rest) {

@@ -127,7 +127,7 @@ func symmetric(g *grid.Grid, columns []*grid.Column, rows []int, notation grid.N
 		for j := range i {
 			lower, upper := values[i*p+j], values[j*p+i]
 			if math.Abs(lower-upper) > tolerance*math.Sqrt(math.Abs(values[i*p+i]))*math.Sqrt(math.Abs(values[j*p+j])) {
-				return nil, fmt.Errorf("the matrix is not symmetric: %s has %g, but %s has %g; correct one, or drop --covariance if this is a table of samples",
+				return nil, fmt.Errorf("the matrix is not symmetric: %s has %g, but %s has %g; correct one, or read it as a table if it holds samples",
 					where(j, i), upper, where(i, j), lower)
 			}
 			mean := upper + (lower-upper)/2

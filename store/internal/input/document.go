@@ -106,7 +106,7 @@ func recognise(f *file, worksheet string) (*document, error) {
 		err = d.openText(open)
 	}
 	if worksheet != "" && !isWorkbook {
-		d.warnings = append(d.warnings, "--sheet has no effect, since the table is not a workbook")
+		d.warnings = append(d.warnings, "Options.Worksheet has no effect, since the table is not a workbook")
 	}
 	return d, err
 }
@@ -155,7 +155,7 @@ func (d *document) openWorkbook(data *io.SectionReader, name string) error {
 	}
 	d.format = "Excel workbook"
 	if len(sheet.Others) > 0 {
-		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; --sheet chooses another", sheet.Name, ids.List(sheet.Others, 10)))
+		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; Options.Worksheet chooses another", sheet.Name, ids.List(sheet.Others, 10)))
 	}
 	if err := d.findRows(sheet.Open); err != nil {
 		return fmt.Errorf("worksheet %q: %w", sheet.Name, err)

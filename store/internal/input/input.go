@@ -85,7 +85,7 @@ func (d *document) checkIsTable() error {
 	case d.format == formatGEO:
 		return geo.ErrEmpty
 	}
-	return errors.New("the file holds no numeric table: it is a CLS file of labels, which goes with --samples")
+	return errors.New("the file holds no numeric table: it is a CLS file of labels, which goes with Data.Sheet")
 }
 
 func (d *document) options(o table.ReadOptions) layout.Options {

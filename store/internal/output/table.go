@@ -84,7 +84,7 @@ func frameOf(t *table.Table, annotations *table.Sheet) (f table.Frame, labels []
 		taken[gene] = true
 	}
 	if taken["sample"] {
-		return nil, nil, errs.Data(`a gene is named "sample", like the column of IDs; rename it, or check --genes-in`)
+		return nil, nil, errs.Data(`a gene is named "sample", like the column of IDs; rename it, or check Options.GenesIn`)
 	}
 	taken["sample"] = true
 	f = table.Frame{table.TextSeries("sample", t.Samples)}

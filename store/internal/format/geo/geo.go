@@ -56,7 +56,7 @@ func Open(open func() rows.Reader) (*rows.Source, *table.Sheet, error) {
 
 // ErrEmpty explains a series whose table has no rows.
 var ErrEmpty = errors.New("the table of this GEO series matrix is empty, as it is for most sequencing studies; " +
-	"take the counts from the series' supplementary files, and pass this file as --samples")
+	"take the counts from the series' supplementary files, and pass this file as Data.Sheet")
 
 func is(row *rows.Row, mark string) bool {
 	return len(row.Cells) > 0 && strings.EqualFold(row.Cells[0], mark)

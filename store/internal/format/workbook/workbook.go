@@ -84,7 +84,7 @@ func choose(book *excelize.File, name string) (*Worksheet, error) {
 	if name != "" {
 		at := slices.IndexFunc(all, func(s string) bool { return strings.EqualFold(s, name) })
 		if at < 0 {
-			return nil, fmt.Errorf("the workbook has no worksheet %q; --sheet can be %s", name, ids.List(all, 20))
+			return nil, fmt.Errorf("the workbook has no worksheet %q; Options.Worksheet can be %s", name, ids.List(all, 20))
 		}
 		return &Worksheet{Name: all[at]}, nil
 	}

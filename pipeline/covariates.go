@@ -1,0 +1,114 @@
+package pipeline
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
+)
+
+// covariates reads the columns to adjust for, each as numbers or as batches by what it holds.
+func (j *joined) covariates(names []string, label string, samples []int, log *logger) ([]screen.Covariate, error) {
+	var covariates []screen.Covariate
+	for _, name := range names {
+		if strings.EqualFold(name, label) {
+			return nil, errs.Usage("Options.Adjust names the label %q, which would hand the classes to the test samples", name)
+		}
+		cells, err := j.complete(name, samples)
+		if err != nil {
+			return nil, err
+		}
+		covariate := screen.NewCovariate(name, cells)
+		covariates = append(covariates, covariate)
+		if covariate.Levels == nil {
+			log.note("adjusting for %q as a number", name)
+		} else {
+			log.note("adjusting for %q as %d batches", name, len(distinct(cells)))
+		}
+	}
+	return covariates, nil
+}
+
+// covariate reads a column as the kind of covariate that it was in training.
+func (j *joined) covariate(name string, batches bool, samples []int) (screen.Covariate, error) {
+	cells, err := j.complete(name, samples)
+	if err != nil || batches {
+		return screen.Covariate{Name: name, Levels: cells}, err
+	}
+	c := screen.Covariate{Name: name, Numbers: make([]float64, len(cells))}
+	for at, cell := range cells {
+		c.Numbers[at], err = strconv.ParseFloat(cell, 64)
+		if err != nil || !Number(c.Numbers[at]).Defined() {
+			return c, errs.Data("sample %q has %q in the column %q, which held numbers in training", j.Table.Samples[samples[at]], cell, name)
+		}
+	}
+	return c, nil
+}
+
+// batchColumns returns the columns that are named like a batch.
+func (j *joined) batchColumns(label string, samples []int) (batches []screen.Covariate) {
+	for _, sheet := range []*table.Sheet{j.Sheet, j.Annotations} {
+		if sheet == nil {
+			continue
+		}
+		for _, column := range sheet.Columns {
+			if column.Name == label || !strings.Contains(strings.ToLower(column.Name), "batch") {
+				continue
+			}
+			if cells, err := j.column(column.Name); err == nil {
+				batches = append(batches, screen.Covariate{Name: column.Name, Levels: pick(cells, samples)})
+			}
+		}
+	}
+	return batches
+}
+
+// warnIfConfounded tests each batch against the classes.
+func warnIfConfounded(batches []screen.Covariate, cohort Cohort, log *logger) {
+	// By the usual reading of Cramér's V, this lies between a medium and a large association.
+	const strong = 0.4
+	if cohort.Classes == nil {
+		return
+	}
+	for _, batch := range batches {
+		if v := cramersV(batch.Levels, cohort.Classes, cohort.ClassSizes()); v > strong {
+			log.warn("%q is confounded with the class (Cramér's V = %.2f): left in, it can pass for the class, "+
+				"and adjusting for it removes some of the class too", batch.Name, v)
+		}
+	}
+}
+
+// cramersV returns 0 if the χ² test does not find the association.
+func cramersV(levels []string, classes, classSizes []int) float64 {
+	// Strict, because small batches give a large V by chance.
+	const testLevel = 0.01
+	names := distinct(levels)
+	rows, columns := len(names), len(classSizes)
+	if rows < 2 {
+		return 0
+	}
+	counts := make([]float64, rows*columns)
+	rowTotals := make([]float64, rows)
+	for sample, level := range levels {
+		row, _ := slices.BinarySearch(names, level)
+		counts[row*columns+classes[sample]]++
+		rowTotals[row]++
+	}
+	n := float64(len(levels))
+	chiSquared := 0.0
+	for cell, count := range counts {
+		expected := rowTotals[cell/columns] * float64(classSizes[cell%columns]) / n
+		chiSquared += (count - expected) * (count - expected) / expected
+	}
+	null := distuv.ChiSquared{K: float64((rows - 1) * (columns - 1))}
+	if null.Survival(chiSquared) > testLevel {
+		return 0
+	}
+	return math.Sqrt(chiSquared / n / float64(min(rows, columns)-1))
+}

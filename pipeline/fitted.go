@@ -1,0 +1,99 @@
+package pipeline
+
+import (
+	"github.com/thetacut/thetacut/precision"
+)
+
+// Regularizer is the one that a fit used. Value is γ or M, and is undefined for none and for automatic bounds.
+type Regularizer struct {
+	Kind         precision.Kind `json:"kind"`
+	Value        Number         `json:"value"`
+	FreeDiagonal bool           `json:"free_diagonal"`
+}
+
+// Fitted is what was tuned and proven for one precision matrix.
+type Fitted struct {
+	P int `json:"p"`
+	N int `json:"n"`
+	// K is the budget, and EdgeCount the edges used.
+	K           int         `json:"k"`
+	EdgeCount   int         `json:"edges"`
+	Regularizer Regularizer `json:"regularizer"`
+	// Penalty is a baseline's λ.
+	Penalty     Number           `json:"penalty"`
+	Objective   Number           `json:"objective"`
+	LowerBound  Number           `json:"lower_bound"`
+	Gap         Number           `json:"gap"`
+	RelativeGap Number           `json:"relative_gap"`
+	ProvenShare Number           `json:"proven_share"`
+	Status      precision.Status `json:"status"`
+	// Reason says why the status is not optimal.
+	Reason    string `json:"reason,omitempty"`
+	BoundKind string `json:"bound_kind,omitempty"`
+	// ActiveBounds counts the entries that sit at their bound M.
+	ActiveBounds int `json:"active_bounds"`
+	Nodes        int `json:"nodes"`
+	Cuts         int `json:"cuts"`
+}
+
+// Trial is one model tried in tuning. A lower score is better.
+type Trial struct {
+	Criterion string `json:"criterion"`
+	Value     Number `json:"value"`
+	Edges     int    `json:"edges"`
+	Score     Number `json:"score"`
+}
+
+// estimation is one estimator's answer for one training set.
+type estimation struct {
+	Fitted
+	precision.Estimate
+	result   *precision.Result
+	path     []Trial
+	warnings []string
+	// searched says that the graph was chosen by the objective, so that each edge has a cost of dropping it.
+	searched bool
+	// custom says that the estimate is a caller's.
+	custom bool
+}
+
+func positiveOrUndefined(v float64) Number {
+	if v > 0 {
+		return Number(v)
+	}
+	return undefined
+}
+
+func (t training) describe(s *precision.Selection, r precision.Regularizer, tuning precision.Tuning) *estimation {
+	e := &estimation{Estimate: s.Estimate, result: s.Result, warnings: s.Warnings}
+	e.Fitted = Fitted{
+		P:            t.covariance.Variables(),
+		N:            t.covariance.Samples(),
+		K:            s.Budget,
+		EdgeCount:    len(s.Edges),
+		Regularizer:  Regularizer{Kind: r.Kind, Value: undefined, FreeDiagonal: r.FreeDiagonal},
+		Penalty:      undefined,
+		Objective:    Number(s.Objective),
+		LowerBound:   Number(s.LowerBound),
+		Gap:          Number(s.Gap),
+		RelativeGap:  Number(s.RelativeGap),
+		ProvenShare:  Number(s.ProvenShare),
+		Status:       s.Status,
+		Reason:       s.Reason,
+		BoundKind:    s.BoundKind,
+		ActiveBounds: s.ActiveBounds,
+		Nodes:        s.Nodes,
+		Cuts:         s.Cuts,
+	}
+	if r.Kind != precision.None {
+		e.Regularizer.Value = positiveOrUndefined(s.Value)
+	}
+	criterion := SelectEBIC
+	if tuning.Folds != nil && len(s.Path) > 1 {
+		criterion = t.tuner.selection
+	}
+	for _, trial := range s.Path {
+		e.path = append(e.path, Trial{Criterion: string(criterion), Value: positiveOrUndefined(trial.Value), Edges: trial.Edges, Score: Number(trial.Score)})
+	}
+	return e
+}

@@ -1,0 +1,126 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/precision"
+)
+
+// l0Estimator is the paper's: at most k edges, with a proof. Its fields are those of Options.
+type l0Estimator struct {
+	regularizer precision.Regularizer
+	values      []float64
+	edges       []int
+	constraints Constraints
+	graph       [][2]string
+	startGraph  [][2]string
+	startFrom   string
+	solver      precision.Settings
+}
+
+func (o Options) l0() l0Estimator {
+	return l0Estimator{regularizer: o.Regularizer, values: o.Values, edges: o.Edges, constraints: o.Constraints, graph: o.Graph,
+		startGraph: o.StartGraph, startFrom: o.StartFrom, solver: o.Solver}
+}
+
+func (l l0Estimator) problem(set *trainingSet) precision.Problem {
+	return precision.Problem{Covariance: set.covariance, Regularizer: l.regularizer, Constraints: set.constraints(l.constraints), Graph: set.pairs(l.graph)}
+}
+
+func (l l0Estimator) fit(ctx context.Context, t training) (*estimation, error) {
+	tuning, err := t.tuning()
+	if err != nil {
+		return nil, err
+	}
+	tuning.Edges = l.edges
+	tuning.Values = l.values
+	problem := l.problem(t.trainingSet)
+
+	// EBIC would pick the weakest regularizer, which fits the genes best and often classifies worst.
+	var innerTrials []Trial
+	if t.classifies && t.tuner.selection == SelectAuto && hasValueToTune(problem.Regularizer, tuning.Values) {
+		problem.Regularizer.Value, innerTrials, err = l.crossValidateValue(ctx, t)
+		if err != nil {
+			return nil, err
+		}
+		tuning.Values = nil
+	}
+
+	// A starting graph must fit the budget, so with one the tuning comes first.
+	var tuned *precision.Tuned
+	hasStart := l.startGraph != nil || l.startFrom != ""
+	if hasStart && (len(tuning.Edges) != 1 || hasValueToTune(problem.Regularizer, tuning.Values)) {
+		tuned, err = precision.Tune(ctx, problem, tuning, t.threads)
+		if err != nil {
+			return nil, t.explain(err)
+		}
+		problem.Regularizer.Value = tuned.Best.Value
+		tuning.Edges = []int{tuned.Best.Edges}
+		tuning.Values = nil
+	}
+	settings, err := l.settings(ctx, t, tuning.Edges)
+	if err != nil {
+		return nil, t.explain(err)
+	}
+
+	selection, err := precision.Select(ctx, problem, tuning, settings)
+	if selection == nil {
+		return nil, t.explain(err)
+	}
+	if tuned != nil {
+		selection.Path = tuned.Path
+		selection.Warnings = tuned.Warnings
+	}
+	e := t.describe(selection, problem.Regularizer, tuning)
+	e.path = append(innerTrials, e.path...)
+	e.searched = true
+	return e, err
+}
+
+func hasValueToTune(r precision.Regularizer, values []float64) bool {
+	return r.Kind != precision.None && r.Value == 0 && !r.Auto && r.Bounds == nil && len(values) != 1
+}
+
+// settings gives the solver its starting graph, if there is one. There is then exactly one budget.
+func (l l0Estimator) settings(ctx context.Context, t training, budgets []int) (precision.Settings, error) {
+	settings := l.solver
+	settings.Threads = t.threads
+	settings.Start = t.pairs(l.startGraph)
+	settings.NoSearch = l.startGraph != nil
+	if l.startFrom == "" {
+		return settings, nil
+	}
+	start, err := precision.Baseline(ctx, l.startFrom, t.covariance, precision.Tuning{Edges: budgets}, t.threads)
+	if err != nil {
+		return settings, err
+	}
+	settings.Start = strongestEdges(start.Estimate, budgets[0])
+	// A baseline knows nothing of constraints, so under them its graph can only set the search going.
+	settings.NoSearch = l.constraints.isEmpty()
+	return settings, nil
+}
+
+// strongestEdges returns at most k edges, by their partial correlation.
+func strongestEdges(e precision.Estimate, k int) [][2]int {
+	edges := slices.SortedStableFunc(slices.Values(e.Edges), func(a, b precision.Edge) int {
+		return cmp.Compare(math.Abs(e.PartialCorrelation(b)), math.Abs(e.PartialCorrelation(a)))
+	})
+	return precision.Estimate{Edges: edges[:min(k, len(edges))]}.Graph()
+}
+
+func (l l0Estimator) fixedAt(f Fitted) estimator {
+	// Without a proof, the effort is spent only on swaps, and there are many refits.
+	const refitEffort = 0.05
+	fixed := l0Estimator{regularizer: l.regularizer, edges: []int{f.K}, constraints: l.constraints, graph: l.graph,
+		solver: precision.Settings{NoCertificate: true, Effort: refitEffort}}
+	switch {
+	case f.Regularizer.Value.Defined():
+		fixed.regularizer.Value = float64(f.Regularizer.Value)
+	case l.regularizer.Auto: // those bounds serve only the proof
+		fixed.regularizer = precision.Regularizer{Kind: precision.None}
+	}
+	return fixed
+}

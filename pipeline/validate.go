@@ -1,0 +1,110 @@
+package pipeline
+
+import (
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/precision"
+)
+
+// Limits of size, far above what an analysis needs.
+const (
+	mostRepeats = 100_000
+	mostFolds   = 100
+	mostClasses = 100
+	// Between these, the square of a γ, an M or a λ and of its reciprocal is finite.
+	leastValue, mostValue = 1e-150, 1e150
+)
+
+// Validate reports options that make no sense whatever the data. The error matches ErrUsage.
+func (o Options) Validate() error {
+	o = o.withDefaults()
+	checks := []func() error{o.Missing.validate, o.validateChoices, o.validateNumbers, o.Transform.Validate, o.Test.Validate,
+		o.Solver.Validate, o.Work.validate, o.validateEstimators}
+	for _, check := range checks {
+		if err := check(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m Missing) validate() error {
+	if !slices.Contains([]Missing{"", MissingError, MissingDropGenes, MissingImpute}, m) {
+		return errs.Usage("Options.Missing is %q; choose error, drop-genes or impute", m)
+	}
+	return nil
+}
+
+func (o Options) validateChoices() error {
+	switch {
+	case !slices.Contains([]Selection{SelectAuto, SelectEBIC, SelectHoldout, SelectCV}, o.Select):
+		return errs.Usage("Options.Select is %q; choose auto, ebic, holdout or cv", o.Select)
+	case !slices.Contains([]precision.Kind{precision.Ridge, precision.BigM, precision.None}, o.Regularizer.Kind):
+		return errs.Usage("Options.Regularizer is %q; choose ridge, big-m or none", o.Regularizer.Kind)
+	case o.TuningData != nil && o.Select != SelectHoldout:
+		return errs.Usage("Options.TuningData serves Options.Select holdout, not %s", o.Select)
+	case o.Graph != nil && len(o.Edges) > 0:
+		return errs.Usage("Options.Graph fixes the edges, so leave out Options.Edges")
+	case o.StartFrom != "" && !slices.Contains(precision.Baselines(), o.StartFrom):
+		return errs.Usage("no baseline is named %q; choose one of %v", o.StartFrom, precision.Baselines())
+	}
+	return nil
+}
+
+func (o Options) validateNumbers() error {
+	unusable := func(v float64) bool { return !(v >= leastValue && v <= mostValue) }
+	switch {
+	case o.Splits < 1 || o.Splits > mostRepeats:
+		return errs.Usage("Options.Splits must lie between 1 and %d", mostRepeats)
+	case o.Stability < 0 || o.Stability > mostRepeats:
+		return errs.Usage("Options.Stability must lie between 1 and %d", mostRepeats)
+	case !(o.TestFraction > 0 && o.TestFraction < 1):
+		return errs.Usage("Options.TestFraction must lie between 0 and 1, not %g", o.TestFraction)
+	case o.Genes < 0:
+		return errs.Usage("Options.Genes cannot be negative")
+	case o.Threads < 0:
+		return errs.Usage("Options.Threads cannot be negative")
+	case !(o.MinCount >= 0):
+		return errs.Usage("Options.MinCount cannot be negative")
+	case slices.ContainsFunc(o.Edges, func(k int) bool { return k < 0 }):
+		return errs.Usage("Options.Edges cannot be negative")
+	case slices.ContainsFunc(o.Values, unusable):
+		return errs.Usage("Options.Values must be positive and finite")
+	case slices.ContainsFunc(o.Penalties, unusable):
+		return errs.Usage("Options.Penalties must be positive and finite")
+	case o.Folds < 2 || o.Folds > mostFolds:
+		return errs.Usage("Options.Folds must lie between 2 and %d, not %d", mostFolds, o.Folds)
+	}
+	if err := (precision.Tuning{EBICWeight: o.EBICWeight}).Validate(); err != nil {
+		return errs.Usage("Options.EBICWeight: %w", err)
+	}
+	return nil
+}
+
+func (o Options) validateEstimators() error {
+	registry := o.registry()
+	for at, name := range o.Estimators {
+		if slices.Contains(o.Estimators[:at], name) {
+			return errs.Usage("Options.Estimators names %q twice", name)
+		}
+		if registry[name] == nil {
+			return errs.Usage("Options.Estimators is %q; choose %s or one of %v", name, L0, precision.Baselines())
+		}
+	}
+	hasL0 := slices.Contains(o.Estimators, L0)
+	hasPenalized := slices.ContainsFunc(o.Estimators, func(name string) bool {
+		return name != precision.Diagonal && slices.Contains(precision.Baselines(), name)
+	})
+	switch {
+	case !hasL0 && (o.Graph != nil || !o.Constraints.isEmpty()):
+		return errs.Usage("Options.Graph and Options.Constraints apply only to the estimator %s", L0)
+	case !hasL0 && len(o.Values) > 0:
+		return errs.Usage("Options.Values applies only to the estimator %s; a baseline takes Options.Penalties", L0)
+	case !hasPenalized && len(o.Penalties) > 0:
+		return errs.Usage("Options.Penalties applies only to a baseline such as glasso; %s takes Options.Values", L0)
+	case !hasL0 && len(o.Penalties) > 0 && len(o.Edges) > 0:
+		return errs.Usage("Options.Penalties and Options.Edges both set a baseline's sparsity: give one")
+	}
+	return nil
+}

@@ -1,0 +1,87 @@
+package pipeline
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
+)
+
+// largestValue has a square that can still be summed and multiplied.
+const largestValue = 1e100
+
+// checkAndTransform checks the values of a job's main table, and applies the part of the transform that learns nothing.
+func checkAndTransform(raw *table.Table, missing Missing, transform screen.Transform, log *logger) (*table.Table, error) {
+	n := len(raw.Samples)
+	if n < 2 {
+		return nil, errs.Data("there are %d samples, and at least two are needed: check that the table is the right way round (Options.GenesIn)", n)
+	}
+	if err := checkMissing(raw, missing, log); err != nil {
+		return nil, err
+	}
+	if at := slices.IndexFunc(raw.Values, func(v float64) bool { return math.Abs(v) > largestValue }); at >= 0 {
+		return nil, errs.Data("gene %q is %g in sample %q, which is too large to square: rescale the table",
+			raw.Genes[at/n], raw.Values[at], raw.Samples[at%n])
+	}
+	if transform == screen.None {
+		warnIfRaw(raw, log)
+	}
+	return transform.Apply(raw)
+}
+
+func checkMissing(t *table.Table, policy Missing, log *logger) error {
+	count := 0
+	for at, v := range t.Values {
+		if !math.IsNaN(v) {
+			continue
+		}
+		if policy == MissingError {
+			return errs.Data("gene %q has no value in sample %q: fill it in, or use Options.Missing drop-genes or Options.Missing impute",
+				t.Genes[at/len(t.Samples)], t.Samples[at%len(t.Samples)])
+		}
+		count++
+	}
+	if count > 0 && policy == MissingImpute {
+		log.note("%d missing values get their gene's mean in the training samples", count)
+	}
+	return nil
+}
+
+// warnIfRaw looks for the long right tail that a logarithm would have removed.
+func warnIfRaw(t *table.Table, log *logger) {
+	const (
+		// About mostValues evenly spaced values give the percentiles well enough, and fewer than leastValues say nothing.
+		mostValues, leastValues = 20_011, 20
+		// No logarithm of an expression value is as large as largestLog.
+		largestLog = 50
+		// On a log scale the two tails are of a like length.
+		longTail = 3
+	)
+	var values []float64
+	counts := true
+	for at := 0; at < len(t.Values); at += 1 + len(t.Values)/mostValues {
+		if v := t.Values[at]; !math.IsNaN(v) {
+			values = append(values, v)
+			counts = counts && v >= 0 && v == math.Trunc(v)
+		}
+	}
+	if len(values) < leastValues {
+		return
+	}
+	slices.Sort(values)
+	percent := len(values) / 100
+	low := values[percent]
+	median := values[len(values)/2]
+	high := values[len(values)-1-percent]
+	switch {
+	case high < largestLog || high-median < longTail*(median-low):
+	case counts:
+		log.warn("the values look like raw counts, and no transform was given: consider Options.Transform log-cpm")
+	case values[0] > -1:
+		log.warn("the values look like raw intensities, and no transform was given: consider Options.Transform log2")
+	default:
+		log.warn("the values look like raw intensities, some of them negative, and no transform was given: consider Options.Transform rank")
+	}
+}
