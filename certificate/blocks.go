@@ -16,7 +16,7 @@ import (
 // and bounds each by its gain or by its own dual point.
 func (c *verifier) boundByBlocks(ctx context.Context) (float64, error) {
 	c.report.Blocks = true
-	shifted, ceiling, err := c.shifted()
+	shifted, emptyGraphBound, err := c.shifted()
 	if err != nil {
 		return 0, err
 	}
@@ -26,13 +26,13 @@ func (c *verifier) boundByBlocks(ctx context.Context) (float64, error) {
 			rivals[fmt.Sprint((&proof.Point{Edges: point.Edges}).Unpack(nil).Graph())] = point
 		}
 	}
-	limits, slack := c.Rules.Limits(c.P, c.K), blockenum.Slack*(1+math.Abs(*c.Blocks))
-	least := ceiling - *c.Blocks
+	allowed, slack := c.Constraints.Resolve(c.P, c.K), blockenum.Slack*(1+math.Abs(*c.Blocks))
+	least := emptyGraphBound - *c.Blocks
 	found := func(graph []matrix.Pair, gain float64) error {
-		if !limits.Admit(graph) {
+		if !allowed.Admits(graph) {
 			return nil
 		}
-		bound := ceiling - gain
+		bound := emptyGraphBound - gain
 		if point := rivals[fmt.Sprint(graph)]; point != nil {
 			d, err := c.evaluate(point)
 			if err != nil {
@@ -41,15 +41,15 @@ func (c *verifier) boundByBlocks(ctx context.Context) (float64, error) {
 			c.report.Points++
 			weight := 0.0
 			for _, e := range graph {
-				weight += d.weight(e) * up
+				weight += d.weight(e) * roundUp
 			}
-			bound = max(bound, d.less(weight))
+			bound = max(bound, d.minus(weight))
 		}
 		least = min(least, bound)
 		return nil
 	}
 	const patience = 40 // times the solver's work
-	err = blockenum.Run(ctx, blockenum.Query{Covariance: shifted, Edges: limits.MaxEdges, Threshold: *c.Blocks, Price: c.BlocksPrice,
+	err = blockenum.Run(ctx, blockenum.Query{Covariance: shifted, Edges: allowed.MaxEdges, Threshold: *c.Blocks, Lambda: c.BlocksLambda,
 		Work: 2e9 + patience*min(max(0, c.BlocksWork), 1e15), Found: found})
 	if errors.Is(err, blockenum.ErrUnfinished) {
 		err = errs.Unverified("%v", err)

@@ -12,14 +12,14 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 )
 
-// resolve recomputes each cut from its dual point, and has HiGHS show again that the cuts leave no graph below the claim.
-func (w *walker) resolve(m *proof.Master, r region, floor float64) (float64, error) {
+// solveMaster recomputes each cut from its dual point, and has HiGHS show again that the cuts leave no graph below the claim.
+func (w *walker) solveMaster(m *proof.Master, r region, known float64) (float64, error) {
 	w.report.Leaves++
-	problem := master.Problem{Limits: w.limits, In: r.in, Pairs: slices.Collect(r.free.All()), Floor: floor, Ceiling: m.Ceiling}
-	if m.Bound <= floor {
-		return floor, nil
+	problem := master.Problem{Constraints: w.allowed, In: r.in, Pairs: slices.Collect(r.free.All()), LowerBound: known, Cutoff: m.Cutoff}
+	if m.Bound <= known {
+		return known, nil
 	}
-	if math.IsInf(floor, 0) || !(m.Bound < m.Ceiling) {
+	if math.IsInf(known, 0) || !(m.Bound < m.Cutoff) {
 		return 0, errs.Unverified("the master problem has no valid scale")
 	}
 	bound := m.Bound
@@ -30,14 +30,14 @@ func (w *walker) resolve(m *proof.Master, r region, floor float64) (float64, err
 		}
 		bound = min(bound, covered)
 	}
-	answer, err := problem.Solve(w.ctx, m.Bound+master.Safety/2*(m.Ceiling-floor), highs.Options{AbsoluteGap: 1})
+	answer, err := problem.Solve(w.ctx, m.Bound+master.Safety/2*(m.Cutoff-known), highs.Options{AbsoluteGap: 1})
 	if w.report.Masters++; err != nil || w.ctx.Err() != nil {
 		return 0, errors.Join(err, w.ctx.Err())
 	}
 	if !answer.Exhausted {
 		return 0, errs.Unverified("the cuts let a graph lie below the bound of %.12g", m.Bound)
 	}
-	return max(floor, bound), nil
+	return max(known, bound), nil
 }
 
 // addCut returns the bound of the graphs that the cut takes out of the master.

@@ -19,9 +19,9 @@ type cycleCases struct {
 	cores []float64
 }
 
-func (c *verifier) newCycleCases(limits *constraints.Limits) *cycleCases {
-	cases := &cycleCases{pairs: limits.Free(), edges: limits.MaxEdges, degree: slices.Max(limits.Most)}
-	cases.pairs.Add(limits.Required...)
+func (c *verifier) newCycleCases(allowed *constraints.Set) *cycleCases {
+	cases := &cycleCases{pairs: allowed.Free(), edges: allowed.MaxEdges, degree: slices.Max(allowed.MostDegree)}
+	cases.pairs.Add(allowed.Required...)
 	tree := matrix.HeaviestTree(c.P, func(i, j int) float64 { return pairGain(c.S, i, j, c.S.At(i, j)) })
 	cases.forests = c.boundFromGain(topSums(tree, min(c.P, cases.edges))[min(c.P, cases.edges)])
 	excesses := 0
@@ -34,7 +34,7 @@ func (c *verifier) newCycleCases(limits *constraints.Limits) *cycleCases {
 
 // pairGain is −log(1 − ρ²), what an edge on no cycle gains at this covariance between two variables, rounded up.
 func pairGain(variances matrix.Dense, i, j int, covariance float64) float64 {
-	return -math.Log1p(-min(1, square(covariance)/(variances.At(i, i)*variances.At(j, j))*(1+0x1p-50))) * up
+	return -math.Log1p(-min(1, square(covariance)/(variances.At(i, i)*variances.At(j, j))*(1+0x1p-50))) * roundUp
 }
 
 func (cases *cycleCases) bound() float64 {
@@ -42,28 +42,30 @@ func (cases *cycleCases) bound() float64 {
 }
 
 // add mends W on the core alone, since an edge on no cycle has an exact gain.
-func (cases *cycleCases) add(m *mending) error {
+func (cases *cycleCases) add(m *completion) error {
 	k := cases.edges
 	explained, crossed, err := m.regressions()
 	if err != nil {
 		return err
 	}
-	squares := topSums(listValues(cases.pairs, func(e matrix.Pair) float64 { return square(m.stitch(e).part) }), k)
+	squares := topSums(listValues(cases.pairs, func(e matrix.Pair) float64 { return square(m.correct(e).size) }), k)
 	rowSum := m.largestRowSum(cases.pairs, cases.degree, k)
-	allGenes := cases.costCurve(m, func(_ matrix.Pair, s stitch) float64 { return s.slope })
-	someGenes := cases.costCurve(m, func(e matrix.Pair, s stitch) float64 { return s.slope/2 + m.blur + crossed.At(e.I, e.J)*s.unit })
-	unexplained := m.ground
+	allGenes := cases.costCurve(m, func(_ matrix.Pair, s edgeCorrection) float64 { return s.slope })
+	someGenes := cases.costCurve(m, func(e matrix.Pair, s edgeCorrection) float64 {
+		return s.slope/2 + m.inverseError + crossed.At(e.I, e.J)*s.unit
+	})
+	unexplained := m.baseBound
 	for i := range m.c.P {
 		unexplained += math.Log(m.W.At(i, i))
 	}
 	for x := range cases.cores {
 		root := math.Sqrt(2*float64(x) + 2.25)
-		bend := curvature(min(rowSum, (0.5+root)*math.Sqrt(squares[1]), spread(squares[k], min(cases.degree+1, int(1.5+root+1e-9)))))
-		if math.IsInf(bend, 1) {
+		kappa := kappaAt(min(rowSum, (0.5+root)*math.Sqrt(squares[1]), cliqueRadius(squares[k], min(cases.degree+1, int(1.5+root+1e-9)))))
+		if math.IsInf(kappa, 1) {
 			break
 		}
-		whole := m.ground + m.logDet - allGenes(bend)
-		for _, bound := range []float64{whole, unexplained - explained[min(m.c.P, k-x-1)] - someGenes(bend)} {
+		whole := m.baseBound + m.logDet - allGenes(kappa)
+		for _, bound := range []float64{whole, unexplained - explained[min(m.c.P, k-x-1)] - someGenes(kappa)} {
 			if bound > cases.cores[x] {
 				cases.cores[x] = bound
 			}
@@ -77,7 +79,7 @@ func (cases *cycleCases) add(m *mending) error {
 
 // regressions regresses each variable on those before it in the order. It returns the sums of the largest gains yᵢ,
 // and |B|ᵀ|B| for the standardized coefficients B, with BᵀB = W⁻¹.
-func (m *mending) regressions() (explained []float64, crossed matrix.Dense, err error) {
+func (m *completion) regressions() (explained []float64, crossed matrix.Dense, err error) {
 	p := m.c.P
 	position, sorted := make([]int, p), slices.Sorted(slices.Values(m.Order))
 	for i := range p {
@@ -105,36 +107,36 @@ func (m *mending) regressions() (explained []float64, crossed matrix.Dense, err 
 
 // costCurve bounds the cost of the dearest edges, in the core or out of it, as a function of the curvature.
 // That function is convex, so it lies below the chords between a few knots.
-func (cases *cycleCases) costCurve(m *mending, slope func(matrix.Pair, stitch) float64) func(bend float64) float64 {
+func (cases *cycleCases) costCurve(m *completion, slope func(matrix.Pair, edgeCorrection) float64) func(kappa float64) float64 {
 	knots := map[float64]float64{}
-	at := func(bend float64) float64 {
-		if _, known := knots[bend]; !known {
-			knots[bend] = topSums(listValues(cases.pairs, func(e matrix.Pair) float64 {
-				s := m.stitch(e)
+	at := func(kappa float64) float64 {
+		if _, known := knots[kappa]; !known {
+			knots[kappa] = topSums(listValues(cases.pairs, func(e matrix.Pair) float64 {
+				s := m.correct(e)
 				s.slope = slope(e, s)
-				return max(s.cost(bend), m.bridgeCost(e, s))
+				return max(s.cost(kappa), m.bridgeCost(e, s))
 			}), cases.edges)[cases.edges]
 		}
-		return knots[bend]
+		return knots[kappa]
 	}
-	return func(bend float64) float64 {
+	return func(kappa float64) float64 {
 		const ratio = 1.5
 		low := 0.5
-		for low*ratio < bend {
+		for low*ratio < kappa {
 			low *= ratio
 		}
-		share := (bend - low) / (low*ratio - low)
-		return ((1-share)*at(low) + share*at(low*ratio)) * up
+		share := (kappa - low) / (low*ratio - low)
+		return ((1-share)*at(low) + share*at(low*ratio)) * roundUp
 	}
 }
 
 // bridgeCost is what an edge on no cycle gains beyond its gain under W, plus what the regularizer charges.
-func (m *mending) bridgeCost(e matrix.Pair, s stitch) float64 {
+func (m *completion) bridgeCost(e matrix.Pair, s edgeCorrection) float64 {
 	w, target := m.W.At(e.I, e.J), m.c.S.At(e.I, e.J)
 	mended := target
-	if s.paid > 0 {
-		mended = w + math.Copysign(s.part*s.unit, s.gap)
+	if s.penalty > 0 {
+		mended = w + math.Copysign(s.size*s.unit, s.residual)
 	}
-	underW := -math.Log1p(-square(w)/(m.W.At(e.I, e.I)*m.W.At(e.J, e.J))*(1-0x1p-50)) / up
-	return pairGain(m.W, e.I, e.J, mended) - underW + 2*m.c.conjugate(e.I, e.J, target-mended)*up
+	underW := -math.Log1p(-square(w)/(m.W.At(e.I, e.I)*m.W.At(e.J, e.J))*(1-0x1p-50)) / roundUp
+	return pairGain(m.W, e.I, e.J, mended) - underW + 2*m.c.conjugate(e.I, e.J, target-mended)*roundUp
 }

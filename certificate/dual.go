@@ -18,9 +18,9 @@ type dual struct {
 // residual is a Point's S + R, which is diagonal outside its blocks. Each block keeps its entries in its lower triangle.
 type residual struct {
 	dual
-	certificate     *verifier
-	blocks          []matrix.Dense
-	block, position []int
+	certificate         *verifier
+	components          []matrix.Dense
+	component, position []int
 }
 
 // evaluate computes p + log det(S+R) − Σ c(Rᵢᵢ), rounded down.
@@ -32,33 +32,33 @@ func (c *verifier) evaluate(point *proof.Point) (*dual, error) {
 		}
 		return &dual{float64(c.P) + logDet - float64(c.P)*0x1p-52, func(matrix.Pair) float64 { return 0 }}, nil
 	}
-	d := &residual{certificate: c, block: make([]int, c.P), position: make([]int, c.P)}
+	d := &residual{certificate: c, component: make([]int, c.P), position: make([]int, c.P)}
 	d.dual = dual{float64(c.P), d.charge}
 	for _, v := range point.Diagonal {
 		if v.I < 0 || v.I >= c.P {
 			return nil, errs.Unverified("a dual point names variable %d of %d", v.I, c.P)
 		}
 	}
-	theta := point.Unpack(c.alone())
+	theta := point.Unpack(c.isolatedDiagonal())
 	if err := c.checkShape(theta); err != nil {
 		return nil, err
 	}
 	magnitude := float64(c.P)
 	pay := func(i int, w float64) float64 {
-		if c.slack(i, i, theta.Diagonal[i]) {
+		if c.isSlack(i, i, theta.Diagonal[i]) {
 			w = c.S.At(i, i)
 		}
 		paid := c.conjugate(i, i, w-c.S.At(i, i))
 		d.base, magnitude = d.base-paid, magnitude+paid+math.Abs(math.Log(w))
 		return w
 	}
-	for _, b := range theta.Blocks() {
-		if err := d.addBlock(b, point.Fitted, pay); err != nil {
+	for _, b := range theta.Components() {
+		if err := d.addComponent(b, point.Fitted, pay); err != nil {
 			return nil, err
 		}
 	}
 	for i, t := range theta.Diagonal {
-		if d.block[i] == 0 {
+		if d.component[i] == 0 {
 			logDet := math.Log(pay(i, 1/t)) // pay changes the base too
 			d.base += logDet
 		}
@@ -67,7 +67,7 @@ func (c *verifier) evaluate(point *proof.Point) (*dual, error) {
 	return &d.dual, nil
 }
 
-func (d *residual) addBlock(b matrix.Block, fitted bool, pay func(i int, w float64) float64) error {
+func (d *residual) addComponent(b matrix.Component, fitted bool, pay func(i int, w float64) float64) error {
 	c := d.certificate
 	var w matrix.Dense
 	b.Expand(&w)
@@ -75,13 +75,13 @@ func (d *residual) addBlock(b matrix.Block, fitted bool, pay func(i int, w float
 		return errs.Unverified("a dual point's Θ is not positive definite")
 	}
 	for _, e := range b.Edges {
-		if i, j := b.Vertices[e.I], b.Vertices[e.J]; fitted && c.slack(i, j, e.Value) {
+		if i, j := b.Vertices[e.I], b.Vertices[e.J]; fitted && c.isSlack(i, j, e.Value) {
 			w.Set(e.I, e.J, c.S.At(i, j))
 		}
 	}
-	d.blocks = append(d.blocks, w)
+	d.components = append(d.components, w)
 	for a, i := range b.Vertices {
-		d.block[i], d.position[i] = len(d.blocks), a
+		d.component[i], d.position[i] = len(d.components), a
 		w.Set(a, a, pay(i, w.At(a, a)))
 	}
 	logDet, ok := lapack.LogDetBelow(w)
@@ -95,8 +95,8 @@ func (d *residual) addBlock(b matrix.Block, fitted bool, pay func(i int, w float
 // charge returns 2c(Rᵢⱼ).
 func (d *residual) charge(e matrix.Pair) float64 {
 	w := 0.0
-	if b := d.block[e.I]; b > 0 && b == d.block[e.J] {
-		w = d.blocks[b-1].At(d.position[e.J], d.position[e.I])
+	if b := d.component[e.I]; b > 0 && b == d.component[e.J] {
+		w = d.components[b-1].At(d.position[e.J], d.position[e.I])
 	}
 	return 2 * d.certificate.conjugate(e.I, e.J, w-d.certificate.S.At(e.I, e.J))
 }
@@ -109,8 +109,8 @@ func (d *dual) weigh(e matrix.Pair) matrix.Entry {
 	return matrix.Entry{Pair: e, Value: d.weight(e)}
 }
 
-// less returns the bound on graphs that weigh at most `weight`, which is -Inf if there are none.
-func (d *dual) less(weight float64) float64 {
+// minus returns the bound on graphs that weigh at most `weight`, which is -Inf if there are none.
+func (d *dual) minus(weight float64) float64 {
 	switch {
 	case math.IsInf(weight, -1):
 		return math.Inf(1)

@@ -3,13 +3,13 @@ package certificate
 import "github.com/thetacut/thetacut/internal/proof"
 
 // Cases returns what a repair proves by counting cycles: of forests, and for each excess of a core.
-func Cases(claimed *proof.Certificate, repair proof.Repair) (forests float64, cores []float64, err error) {
+func Cases(claimed *proof.Certificate, base proof.BaseMatrix) (forests float64, cores []float64, err error) {
 	c := &verifier{Certificate: claimed}
-	m, err := c.checkRepair(repair)
+	m, err := c.checkBaseMatrix(base)
 	if err != nil {
 		return 0, nil, err
 	}
-	cases := c.newCycleCases(c.Rules.Limits(c.P, c.K))
+	cases := c.newCycleCases(c.Constraints.Resolve(c.P, c.K))
 	err = cases.add(m)
 	return cases.forests, cases.cores, err
 }

@@ -32,7 +32,7 @@ func FiguresOf(claimed *proof.Certificate) Figures {
 // emptyObjective is f₀, the objective without edges.
 func (c *verifier) emptyObjective() float64 {
 	sum := 0.0
-	for i, t := range c.alone() {
+	for i, t := range c.isolatedDiagonal() {
 		sum += c.S.At(i, i)*t - math.Log(t) + c.penalty(i, i, t)
 	}
 	return sum

@@ -12,14 +12,14 @@ import (
 // boundByForests uses that the gain of a graph without cycles is the sum of its edges' gains.
 func (c *verifier) boundByForests(context.Context) (float64, error) {
 	c.report.Forests = true
-	limits := c.Rules.Limits(c.P, c.K)
-	if !limits.Acyclic() {
+	allowed := c.Constraints.Resolve(c.P, c.K)
+	if !allowed.Acyclic() {
 		return 0, errs.Unverified("the proof covers only forests, but the rules allow cycles")
 	}
-	shifted, ceiling, err := c.shifted()
+	shifted, emptyGraphBound, err := c.shifted()
 	if err != nil {
 		return 0, err
 	}
-	d := &dual{ceiling, func(e matrix.Pair) float64 { return pairGain(shifted, e.I, e.J, shifted.At(e.I, e.J)) }}
-	return newPriced(d, region{limits.Required, limits.Free()}, limits, constraints.Prices{}, math.Inf(-1)).whole(), nil
+	d := &dual{emptyGraphBound, func(e matrix.Pair) float64 { return pairGain(shifted, e.I, e.J, shifted.At(e.I, e.J)) }}
+	return newRegionBound(d, region{allowed.Required, allowed.Free()}, allowed, constraints.Multipliers{}, math.Inf(-1)).whole(), nil
 }

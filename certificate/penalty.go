@@ -6,14 +6,14 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 )
 
-// free reports whether the regularizer leaves entry (i, j) alone.
-func (c *verifier) free(i, j int) bool {
+// isFree reports whether the regularizer leaves entry (i, j) alone.
+func (c *verifier) isFree(i, j int) bool {
 	return c.Regularizer.Kind == proof.None || i == j && c.Regularizer.FreeDiagonal
 }
 
-// slack reports whether the regularizer has no hold on an entry of this size.
-func (c *verifier) slack(i, j int, theta float64) bool {
-	return c.free(i, j) || c.Regularizer.Kind == proof.BigM && math.Abs(theta) < proof.Inside*c.strength(i, j)
+// isSlack reports whether the regularizer has no hold on an entry of this size.
+func (c *verifier) isSlack(i, j int, theta float64) bool {
+	return c.isFree(i, j) || c.Regularizer.Kind == proof.BigM && math.Abs(theta) < proof.Inside*c.strength(i, j)
 }
 
 // strength returns γ or the entry's M.
@@ -27,7 +27,7 @@ func (c *verifier) strength(i, j int) float64 {
 // penalty is Ω for one entry.
 func (c *verifier) penalty(i, j int, theta float64) float64 {
 	switch {
-	case c.free(i, j):
+	case c.isFree(i, j):
 		return 0
 	case c.Regularizer.Kind == proof.Ridge:
 		return theta * theta / (2 * c.strength(i, j))
@@ -42,7 +42,7 @@ func (c *verifier) conjugate(i, j int, r float64) float64 {
 	switch {
 	case r == 0:
 		return 0
-	case c.free(i, j):
+	case c.isFree(i, j):
 		return math.Inf(1)
 	case c.Regularizer.Kind == proof.Ridge:
 		return c.strength(i, j) * r * r / 2
@@ -50,12 +50,12 @@ func (c *verifier) conjugate(i, j int, r float64) float64 {
 	return c.strength(i, j) * math.Abs(r)
 }
 
-// alone returns the best diagonal without edges.
-func (c *verifier) alone() []float64 {
+// isolatedDiagonal returns the best diagonal without edges.
+func (c *verifier) isolatedDiagonal() []float64 {
 	diagonal := make([]float64, c.P)
 	for i := range diagonal {
 		switch s := c.S.At(i, i); {
-		case c.free(i, i):
+		case c.isFree(i, i):
 			diagonal[i] = 1 / s
 		case c.Regularizer.Kind == proof.Ridge:
 			diagonal[i] = 2 / (s + math.Sqrt(s*s+4/c.strength(i, i)))

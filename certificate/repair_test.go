@@ -46,26 +46,26 @@ func coreExcess(graph [][2]int) int {
 }
 
 // randomRepair draws W between an awkward covariance and its diagonal, with a floor that nearly touches it.
-func randomRepair(rng *rand.Rand, p int, kind string) proof.Repair {
+func randomRepair(rng *rand.Rand, p int, kind string) proof.BaseMatrix {
 	var s, scaled mat.SymDense
 	x := testcov.Samples(rng, p, kind)
 	s.SymOuterK(1/float64(x.RawMatrix().Cols), x)
-	repair := proof.Repair{W: matrix.NewDense(p), Order: rng.Perm(p)}
+	repair := proof.BaseMatrix{W: matrix.NewDense(p), Order: rng.Perm(p)}
 	kept, tilt := []float64{0, rng.Float64(), 1 - math.Pow(10, -4*rng.Float64())}[rng.IntN(3)], float64(rng.IntN(2))
 	scaled.ReuseAsSym(p)
 	for i := range p {
-		repair.Floor = append(repair.Floor, s.At(i, i)*math.Exp(tilt*rng.NormFloat64()))
+		repair.DiagLower = append(repair.DiagLower, s.At(i, i)*math.Exp(tilt*rng.NormFloat64()))
 		for j := range i + 1 {
 			if repair.W.Set(i, j, s.At(i, j)); j < i {
 				repair.W.Set(i, j, kept*s.At(i, j))
 			}
-			scaled.SetSym(i, j, repair.W.At(i, j)/math.Sqrt(repair.Floor[i]*repair.Floor[j]))
+			scaled.SetSym(i, j, repair.W.At(i, j)/math.Sqrt(repair.DiagLower[i]*repair.DiagLower[j]))
 		}
 	}
 	var eigen mat.EigenSym
 	eigen.Factorize(&scaled, false)
 	for i := range p {
-		repair.Floor[i] *= 0.9999 * eigen.Values(nil)[0]
+		repair.DiagLower[i] *= 0.9999 * eigen.Values(nil)[0]
 	}
 	return repair
 }
@@ -79,11 +79,11 @@ func TestARepairBoundsTheOneGraphAllowed(t *testing.T) {
 		p := 3 + rng.IntN(6)
 		repair, graph := randomRepair(rng, p, testcov.Kinds[int(seed)%len(testcov.Kinds)]), randomGraph(rng, p)
 		c := &proof.Certificate{P: p, K: len(graph), S: repair.W.Clone(), Regularizer: proof.Regularizer{Kind: proof.None}}
-		c.Rules.Only = &graph
+		c.Constraints.Only = &graph
 		size, negative, uneven := rng.Float64()/math.Pow(float64(len(graph)), 0.6*rng.Float64()), []float64{0, 0.5, 1, 1}[rng.IntN(4)], float64(rng.IntN(2))
 		degrees := make([]int, p)
 		for _, e := range graph {
-			gap := size * math.Copysign(1-uneven*rng.Float64(), rng.Float64()-negative) * math.Sqrt(repair.Floor[e[0]]*repair.Floor[e[1]])
+			gap := size * math.Copysign(1-uneven*rng.Float64(), rng.Float64()-negative) * math.Sqrt(repair.DiagLower[e[0]]*repair.DiagLower[e[1]])
 			c.S.Set(e[0], e[1], c.S.At(e[0], e[1])+gap)
 			degrees[e[0]]++
 			degrees[e[1]]++
@@ -92,15 +92,15 @@ func TestARepairBoundsTheOneGraphAllowed(t *testing.T) {
 			c.S.Set(first[0], first[1], repair.W.At(first[0], first[1]))
 		}
 		if rng.IntN(2) == 0 {
-			c.Rules.MaxDegree = degrees
+			c.Constraints.MaxDegree = degrees
 		}
 		regularizer := precision.Regularizer{Kind: []precision.Kind{precision.None, precision.None, precision.Ridge, precision.BigM}[rng.IntN(4)]}
 		if regularizer.Kind != precision.None {
 			regularizer.Value, regularizer.FreeDiagonal = math.Pow(10, 3*rng.Float64()-1), rng.IntN(2) == 0
 			c.Regularizer = proof.Regularizer{Kind: string(regularizer.Kind), Value: &regularizer.Value, FreeDiagonal: regularizer.FreeDiagonal}
-			repair.Reach, repair.Curvature = float64(rng.IntN(2))*size*rng.Float64(), float64(rng.IntN(2))*(0.5+rng.Float64())
+			repair.MaxCorrection, repair.Kappa = float64(rng.IntN(2))*size*rng.Float64(), float64(rng.IntN(2))*(0.5+rng.Float64())
 			for i := 0; i < p && !regularizer.FreeDiagonal; i++ {
-				c.S.Set(i, i, c.S.At(i, i)-0.3*rng.Float64()*repair.Floor[i])
+				c.S.Set(i, i, c.S.At(i, i)-0.3*rng.Float64()*repair.DiagLower[i])
 			}
 		}
 		forests, cores, err := certificate.Cases(c, repair)
@@ -109,9 +109,9 @@ func TestARepairBoundsTheOneGraphAllowed(t *testing.T) {
 		}
 		bounds := map[string]float64{"cycles": append([]float64{forests}, cores...)[1+coreExcess(graph)]}
 		repair.Order = nil
-		c.Repairs = []proof.Repair{repair}
+		c.BaseMatrices = []proof.BaseMatrix{repair}
 		bounds["alone"], _ = certificate.Proven(t.Context(), c)
-		c.Repairs, c.Tree, c.Rules.Require = nil, []proof.Node{{Repair: &repair}}, graph[:1]
+		c.BaseMatrices, c.Tree, c.Constraints.Require = nil, []proof.Node{{BaseMatrix: &repair}}, graph[:1]
 		bounds["with an edge fixed"], _ = certificate.Proven(t.Context(), c)
 		covariance, err := precision.NewCovariance(mat.NewSymDense(p, c.S.Data), 100)
 		if err != nil {

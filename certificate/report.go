@@ -31,9 +31,9 @@ type Report struct {
 
 func (c *verifier) scope() string {
 	switch {
-	case c.Rules.Only != nil:
+	case c.Constraints.Only != nil:
 		return "the given graph"
-	case c.Rules.Constrain():
+	case c.Constraints.Constrains():
 		return fmt.Sprintf("every graph of at most %d edges that obeys the certificate's rules", c.K)
 	}
 	return fmt.Sprintf("every graph of at most %d edges", c.K)

@@ -8,7 +8,7 @@ import (
 )
 
 // shifted returns T = S + Shift and the ceiling: no graph has an objective below the ceiling less its gain under T.
-func (c *verifier) shifted() (t matrix.Dense, ceiling float64, err error) {
+func (c *verifier) shifted() (t matrix.Dense, emptyGraphBound float64, err error) {
 	if t = c.S; len(c.Shift) > 0 {
 		t = t.Clone()
 	}
@@ -24,10 +24,10 @@ func (c *verifier) shifted() (t matrix.Dense, ceiling float64, err error) {
 		}
 	}
 	for i := range c.P {
-		if !moderate(t.At(i, i), 1e100) {
+		if !isModerate(t.At(i, i), 1e100) {
 			return t, 0, errs.Unverified("the shift leaves variable %d no valid variance", i)
 		}
-		ceiling, magnitude = ceiling+1+math.Log(t.At(i, i)), magnitude+1+math.Abs(math.Log(t.At(i, i)))
+		emptyGraphBound, magnitude = emptyGraphBound+1+math.Log(t.At(i, i)), magnitude+1+math.Abs(math.Log(t.At(i, i)))
 	}
-	return t, ceiling - paid - (magnitude+paid)*float64(c.P+len(c.Shift)+8)*0x1p-52, nil
+	return t, emptyGraphBound - paid - (magnitude+paid)*float64(c.P+len(c.Shift)+8)*0x1p-52, nil
 }

@@ -15,9 +15,9 @@ import (
 // so the least bound over those covers them all, provided that no subtree is missing.
 type walker struct {
 	*verifier
-	ctx    context.Context
-	limits *constraints.Limits
-	next   int
+	ctx     context.Context
+	allowed *constraints.Set
+	next    int
 }
 
 // region holds the graphs that have all the edges `in`, and otherwise only free pairs.
@@ -27,8 +27,8 @@ type region struct {
 }
 
 func (c *verifier) boundByTree(ctx context.Context) (float64, error) {
-	w := &walker{verifier: c, ctx: ctx, limits: c.Rules.Limits(c.P, c.K)}
-	bound, err := w.walk(region{slices.Clone(w.limits.Required), w.limits.Free()}, math.Inf(-1))
+	w := &walker{verifier: c, ctx: ctx, allowed: c.Constraints.Resolve(c.P, c.K)}
+	bound, err := w.walk(region{slices.Clone(w.allowed.Required), w.allowed.Free()}, math.Inf(-1))
 	if err == nil && w.next < len(c.Tree) {
 		err = errs.Unverified("the tree has %d nodes that no branch leads to", len(c.Tree)-w.next)
 	}
@@ -42,8 +42,8 @@ func (w *walker) walk(r region, inherited float64) (float64, error) {
 	}
 	node := &w.Tree[w.next]
 	w.next++
-	w.limits.Narrow(r.in, r.free)
-	p, err := w.price(node, r, inherited)
+	w.allowed.Narrow(r.in, r.free)
+	p, err := w.boundRegion(node, r, inherited)
 	if err != nil {
 		return 0, err
 	}
@@ -58,32 +58,34 @@ func (w *walker) walk(r region, inherited float64) (float64, error) {
 	case node.Next:
 		bound, err = w.walk(r, bound)
 	case node.Master != nil:
-		bound, err = w.resolve(node.Master, r, bound)
+		bound, err = w.solveMaster(node.Master, r, bound)
 	default:
 		w.report.Leaves++
 	}
 	return min(bound, discarded), err
 }
 
-// priced is a node's dual point applied to its region.
-type priced struct {
+// regionBound is a node's dual point applied to its region.
+type regionBound struct {
 	*dual
-	ceiling   constraints.Ceiling
-	inherited float64
+	emptyGraphBound constraints.MaxWeight
+	inherited       float64
 }
 
-func (p *priced) bound(weight float64) float64  { return max(p.inherited, p.less(weight)) }
-func (p *priced) whole() float64                { return p.bound(p.ceiling.Weight) }
-func (p *priced) with(e matrix.Pair) float64    { return p.bound(p.ceiling.With(p.weigh(e))) }
-func (p *priced) without(e matrix.Pair) float64 { return p.bound(p.ceiling.Without(p.weigh(e))) }
+func (p *regionBound) bound(weight float64) float64 { return max(p.inherited, p.minus(weight)) }
+func (p *regionBound) whole() float64               { return p.bound(p.emptyGraphBound.Weight) }
+func (p *regionBound) with(e matrix.Pair) float64   { return p.bound(p.emptyGraphBound.With(p.weigh(e))) }
+func (p *regionBound) without(e matrix.Pair) float64 {
+	return p.bound(p.emptyGraphBound.Without(p.weigh(e)))
+}
 
-func newPriced(d *dual, r region, limits *constraints.Limits, prices constraints.Prices, inherited float64) *priced {
+func newRegionBound(d *dual, r region, allowed *constraints.Set, multipliers constraints.Multipliers, inherited float64) *regionBound {
 	in := make([]matrix.Entry, len(r.in))
 	for at, e := range r.in {
 		in[at] = d.weigh(e)
 	}
 	free := func(yield func(matrix.Entry) bool) {
-		if d == nil && !limits.Structural() {
+		if d == nil && !allowed.Structural() {
 			return
 		}
 		for e := range r.free.All() {
@@ -92,13 +94,13 @@ func newPriced(d *dual, r region, limits *constraints.Limits, prices constraints
 			}
 		}
 	}
-	return &priced{d, limits.Ceiling(in, free, prices), inherited}
+	return &regionBound{d, allowed.MaxWeight(in, free, multipliers), inherited}
 }
 
-func (w *walker) price(node *proof.Node, r region, inherited float64) (*priced, error) {
-	var prices constraints.Prices
-	if node.Prices != nil {
-		if prices = *node.Prices; !prices.Valid(w.P) {
+func (w *walker) boundRegion(node *proof.Node, r region, inherited float64) (*regionBound, error) {
+	var multipliers constraints.Multipliers
+	if node.Multipliers != nil {
+		if multipliers = *node.Multipliers; !multipliers.Valid(w.P) {
 			return nil, errs.Unverified("node %d has prices of the wrong sign or length", w.next)
 		}
 	}
@@ -106,7 +108,7 @@ func (w *walker) price(node *proof.Node, r region, inherited float64) (*priced, 
 	if err != nil {
 		return nil, err
 	}
-	return newPriced(d, r, w.limits, prices, inherited), nil
+	return newRegionBound(d, r, w.allowed, multipliers, inherited), nil
 }
 
 func (w *walker) dualOf(node *proof.Node, r region) (*dual, error) {
@@ -116,13 +118,13 @@ func (w *walker) dualOf(node *proof.Node, r region) (*dual, error) {
 	case node.Point != nil:
 		w.report.Points++
 		return w.evaluate(node.Point)
-	case node.Repair != nil:
+	case node.BaseMatrix != nil:
 		w.report.BaseMatrices++
-		m, err := w.checkRepair(*node.Repair)
+		m, err := w.checkBaseMatrix(*node.BaseMatrix)
 		if err != nil {
 			return nil, err
 		}
-		return m.dual(r, w.limits), nil
+		return m.dual(r, w.allowed), nil
 	}
 	return nil, nil
 }
@@ -138,7 +140,7 @@ func (w *walker) take(listed [2]int, free matrix.PairSet) (matrix.Pair, error) {
 }
 
 // fix applies a node's fixings, and returns the least bound among the choices that they discard.
-func (w *walker) fix(node *proof.Node, r *region, p *priced) (float64, error) {
+func (w *walker) fix(node *proof.Node, r *region, p *regionBound) (float64, error) {
 	discarded := math.Inf(1)
 	if node.Keep != nil {
 		dropped := r.free.Clone()
@@ -169,13 +171,13 @@ func (w *walker) fix(node *proof.Node, r *region, p *priced) (float64, error) {
 	return discarded, nil
 }
 
-func (w *walker) branch(listed [2]int, r region, p *priced) (float64, error) {
+func (w *walker) branch(listed [2]int, r region, p *regionBound) (float64, error) {
 	e, err := w.take(listed, r.free)
 	if err != nil {
 		return 0, err
 	}
 	with, without := p.with(e), p.without(e)
-	*p = priced{} // frees the dense matrices before the descent
+	*p = regionBound{} // frees the dense matrices before the descent
 	if with, err = w.walk(region{append(slices.Clone(r.in), e), r.free.Clone()}, with); err != nil {
 		return 0, err
 	}

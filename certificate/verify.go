@@ -88,7 +88,7 @@ func (c *verifier) lowerBound(ctx context.Context) (float64, error) {
 		{len(c.Tree) > 0, c.boundByTree},
 		{c.Forests, c.boundByForests},
 		{c.Blocks != nil, c.boundByBlocks},
-		{len(c.Repairs) > 0, c.boundByRepairs},
+		{len(c.BaseMatrices) > 0, c.boundByCompletion},
 	}
 	best := math.Inf(-1)
 	for _, kind := range kinds {
@@ -104,10 +104,10 @@ func (c *verifier) lowerBound(ctx context.Context) (float64, error) {
 	return best, nil
 }
 
-func positive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
+func isPositive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 
-// moderate reports whether v is positive and so far from overflow and underflow that products of two are exact enough.
-func moderate(v, limit float64) bool { return v >= 1/limit && v <= limit }
+// isModerate reports whether v is positive and so far from overflow and underflow that products of two are exact enough.
+func isModerate(v, limit float64) bool { return v >= 1/limit && v <= limit }
 
 // validate checks that the problem is well formed.
 func (c *verifier) validate() error {
@@ -115,21 +115,21 @@ func (c *verifier) validate() error {
 	switch {
 	case c.P < 1 || c.S.N != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:
 		return errs.Unverified("the sizes of the problem do not fit together")
-	case r.Kind != proof.Ridge && r.Kind != proof.BigM && r.Kind != proof.None, r.Value != nil && !moderate(*r.Value, 1e151),
+	case r.Kind != proof.Ridge && r.Kind != proof.BigM && r.Kind != proof.None, r.Value != nil && !isModerate(*r.Value, 1e151),
 		r.Value == nil && (r.Kind == proof.Ridge || r.Kind == proof.BigM && c.Bounds.N != c.P):
 		return errs.Unverified("the regularizer is not valid")
 	case !(c.Tolerance >= 0 && c.Tolerance < 1):
 		return errs.Unverified("the tolerance is not valid")
 	}
-	if err := c.Rules.Validate(c.P); err != nil {
+	if err := c.Constraints.Validate(c.P); err != nil {
 		return errs.Unverified("%v", err)
 	}
 	for i := range c.P {
 		for j := range i + 1 {
-			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) || i == j && !moderate(v, 1e61) {
+			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) || i == j && !isModerate(v, 1e61) {
 				return errs.Unverified("entry (%d, %d) of the covariance is not valid", i, j)
 			}
-			if c.Bounds.N == c.P && (!moderate(c.Bounds.At(i, j), 1e151) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
+			if c.Bounds.N == c.P && (!isModerate(c.Bounds.At(i, j), 1e151) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
 				return errs.Unverified("entry (%d, %d) of the bounds is not valid", i, j)
 			}
 		}
@@ -143,7 +143,7 @@ func (c *verifier) checkShape(theta matrix.Sparse) error {
 		return errs.Unverified("a diagonal has %d entries, not %d", len(theta.Diagonal), c.P)
 	}
 	for i, t := range theta.Diagonal {
-		if !positive(t) {
+		if !isPositive(t) {
 			return errs.Unverified("diagonal entry %d is not positive", i)
 		}
 	}
@@ -161,7 +161,7 @@ func (c *verifier) objective() (value, rounding float64, err error) {
 	if err := c.checkShape(theta); err != nil {
 		return 0, 0, err
 	}
-	if !c.Rules.Limits(c.P, c.K).Admit(theta.Graph()) {
+	if !c.Constraints.Resolve(c.P, c.K).Admits(theta.Graph()) {
 		return 0, 0, errs.Unverified("the graph breaks the budget of %d edges or a structural rule", c.K)
 	}
 	value = theta.Dot(c.S)
@@ -176,7 +176,7 @@ func (c *verifier) objective() (value, rounding float64, err error) {
 		return 0, 0, errs.Unverified("an entry of Θ exceeds its bound M")
 	}
 	var dense matrix.Dense
-	for _, b := range theta.Blocks() {
+	for _, b := range theta.Components() {
 		b.Expand(&dense)
 		logDet, ok := lapack.Cholesky(dense)
 		if !ok {

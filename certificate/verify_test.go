@@ -15,20 +15,20 @@ func TestForgeriesAreRefused(t *testing.T) {
 	for name, forge := range map[string]func(c *proof.Certificate){
 		"no proof": func(*proof.Certificate) {},
 		"overflowing prices": func(c *proof.Certificate) {
-			huge := &constraints.Prices{Degree: []float64{-1e308, -1e308, 0, 0}, Square: 1e308}
-			c.Tree = []proof.Node{{Branch: &[2]int{0, 1}}, {Prices: huge}, {Point: &proof.Point{}}}
+			huge := &constraints.Multipliers{Degree: []float64{-1e308, -1e308, 0, 0}, Square: 1e308}
+			c.Tree = []proof.Node{{Branch: &[2]int{0, 1}}, {Multipliers: huge}, {Point: &proof.Point{}}}
 		},
 		"a floor that underflows": func(c *proof.Certificate) {
 			c.Regularizer = proof.Regularizer{Kind: proof.Ridge, Value: new(100.0), FreeDiagonal: true}
 			w := c.S.Clone()
 			w.Set(0, 1, 0)
-			c.Repairs = []proof.Repair{{W: w, Floor: []float64{1e-200, 1e-200, 0.5, 0.5}, Reach: 0.01}}
+			c.BaseMatrices = []proof.BaseMatrix{{W: w, DiagLower: []float64{1e-200, 1e-200, 0.5, 0.5}, MaxCorrection: 0.01}}
 		},
 		"variances that overflow": func(c *proof.Certificate) {
 			for at := range c.S.Data {
 				c.S.Data[at] *= 1e160
 			}
-			c.Diagonal, c.Objective = (&verifier{Certificate: c}).alone(), 4+4*math.Log(1e160)
+			c.Diagonal, c.Objective = (&verifier{Certificate: c}).isolatedDiagonal(), 4+4*math.Log(1e160)
 			c.LowerBound, c.Blocks = new(c.Objective), new(0.0)
 		},
 		"a tolerance that admits anything": func(c *proof.Certificate) {
@@ -46,12 +46,12 @@ func TestForgeriesAreRefused(t *testing.T) {
 			c.Blocks, c.Rivals = new(0.0), []*proof.Point{{Edges: []proof.Edge{{Pair: matrix.Pair{J: 1}, Value: 1e-9}}}}
 		},
 		"a threshold that hides the edge": func(c *proof.Certificate) { c.Blocks = new(2.0) },
-		"a negative price":                func(c *proof.Certificate) { c.K, c.Blocks, c.BlocksPrice = 6, new(0.0), -5 },
+		"a negative price":                func(c *proof.Certificate) { c.K, c.Blocks, c.BlocksLambda = 6, new(0.0), -5 },
 		"a repair that leaves S on a fixed edge": func(c *proof.Certificate) {
 			w := c.S.Clone()
 			w.Set(0, 1, 0)
-			repair := &proof.Repair{W: w, Floor: []float64{0.9, 0.9, 0.9, 0.9}}
-			c.Tree = []proof.Node{{Branch: &[2]int{0, 1}}, {Repair: repair}, {Repair: repair}}
+			base := &proof.BaseMatrix{W: w, DiagLower: []float64{0.9, 0.9, 0.9, 0.9}}
+			c.Tree = []proof.Node{{Branch: &[2]int{0, 1}}, {BaseMatrix: base}, {BaseMatrix: base}}
 		},
 		"a pair that is not free": func(c *proof.Certificate) { c.Tree = []proof.Node{{Point: &proof.Point{}, FixOut: [][2]int{{0, 9}}}} },
 		"an unpriced fixing": func(c *proof.Certificate) {

@@ -23,7 +23,7 @@ type outcome struct{ edges, accuracy, falseRate, loss, times sample }
 // recoverGraphs tunes one contender on several instances, one thread each, without a certificate.
 func recoverGraphs(contender, count, p, n, k int, byEBIC bool) (o outcome) {
 	networks, times := make([]*pipeline.Network, count), make(sample, count)
-	parallel.Each(runtime.GOMAXPROCS(0), count, func(_, seed int) {
+	parallel.For(runtime.GOMAXPROCS(0), count, func(_, seed int) {
 		data, options := drawTables(seed, p, n, k)
 		options.Estimators, options.Regularizer.Kind = []string{contenders[contender].estimator}, contenders[contender].kind
 		if options.Threads, options.Solver.NoCertificate = 1, true; byEBIC {

@@ -57,7 +57,7 @@ func (q *ResidualQuery) Largest(buffer []matrix.Entry, count int, floor float64)
 	require(len(q.W.Data) == n*n && len(q.S.Data) == n*n && q.Among.N == n && len(q.Among.Bits) == n*((n+63)/64))
 	require(q.Weight.Data == nil || len(q.Weight.Data) == n*n)
 	count = min(count, matrix.CountPairs(n))
-	buffer = matrix.Fit(buffer, 2*count+2*n)
+	buffer = matrix.Resize(buffer, 2*count+2*n)
 	held := 0
 	for row := 0; row < n && count > 0; {
 		var found int

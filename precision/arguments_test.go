@@ -117,7 +117,7 @@ func correlationOf(c *precision.Covariance) matrix.Dense {
 // A list is nil if its search gave up.
 func listBothWays(t *testing.T, c *precision.Covariance, k int, threshold, price float64) map[string]map[string]float64 {
 	solver, verifier := map[string]float64{}, map[string]float64{}
-	if _, ok := blocks.Search(t.Context(), blocks.Problem{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Price: price}, 5e7,
+	if _, ok := blocks.Search(t.Context(), blocks.Problem{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Lambda: price}, 5e7,
 		func(graph []matrix.Pair, gain float64) float64 {
 			solver[fmt.Sprint(constraints.Listed(graph))] = gain
 			return threshold

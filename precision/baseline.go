@@ -78,7 +78,7 @@ func Assess(c *Covariance, e Estimate) (*Result, error) {
 }
 
 func uncertified(c *Covariance, theta matrix.Sparse) *Result {
-	p := problem.New(c.checked, problem.Penalty{}, constraints.Rules{}.Limits(c.Variables(), len(theta.Edges)))
+	p := problem.New(c.checked, problem.Penalty{}, constraints.Spec{}.Resolve(c.Variables(), len(theta.Edges)))
 	best := new(factor.Cholesky).Estimate(p, theta)
 	result := newResult(p, schedule.NewProof(p, best, nil, Settings{}.limits()))
 	result.explainGap(StopNotAsked)

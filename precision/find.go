@@ -46,7 +46,7 @@ func newFinder(ctx, timed context.Context, p *problem.Problem, s Settings) *find
 }
 
 // rows returns the search's dense W for the proof to use, or nil if there was no search.
-func (f *finder) rows() *fit.Rows {
+func (f *finder) rows() *fit.RowSolver {
 	if f.searcher == nil {
 		return nil
 	}
@@ -55,9 +55,9 @@ func (f *finder) rows() *fit.Rows {
 
 // find returns a good allowed graph, fitted.
 func (f *finder) find() (problem.Estimate, error) {
-	p, allowed := f.problem, f.problem.Limits
+	p, allowed := f.problem, f.problem.Constraints
 	if !allowed.Structural() || allowed.Only != nil {
-		if !allowed.Admit(allowed.Required) {
+		if !allowed.Admits(allowed.Required) {
 			return problem.Estimate{}, feasible.Explain(f.ctx, allowed, feasible.ErrNone)
 		}
 		if len(allowed.Required) == allowed.MaxEdges || allowed.Only != nil {
@@ -65,7 +65,7 @@ func (f *finder) find() (problem.Estimate, error) {
 		}
 	}
 	if f.keepStart {
-		if !allowed.Admit(f.start) {
+		if !allowed.Admits(f.start) {
 			return problem.Estimate{}, errs.Data("the starting graph has %d edges and breaks the budget of %d or a constraint", len(f.start), allowed.Budget)
 		}
 		return f.fitGraph(p.Unfitted(f.start))
@@ -87,34 +87,34 @@ const (
 	// Swaps get leastSwapWork, and a part of the work that the search took, up to mostSwapWork: a few milliseconds.
 	leastSwapWork, swapWorkDivisor, mostSwapWork = 300_000, 8, 2e6
 	// Under structural rules the swaps are the only search, and get about two seconds.
-	ruledSwapWork = 1e9
+	constrainedSwapWork = 1e9
 	// Up to mostShaken variables a proof would find what the swaps miss. Without one, forced cliques get shakeWork.
-	mostShaken, shakeWork = 60, 30e6
+	mostPerturbed, perturbWork = 60, 30e6
 )
 
 func (f *finder) search() (problem.Estimate, error) {
-	s, allowed := f.searcher, f.problem.Limits
+	s, allowed := f.searcher, f.problem.Constraints
 	found, err := f.firstSearch()
 	if err != nil || !allowed.Structural() && allowed.P > mostSwapped {
 		return found, err
 	}
 	work := leastSwapWork + min(s.Rows.Work/swapWorkDivisor, mostSwapWork)
 	if allowed.Structural() {
-		work = int(ruledSwapWork * f.effort)
+		work = int(constrainedSwapWork * f.effort)
 	}
-	shake := f.unproven && allowed.P <= mostShaken
-	if shake {
-		work += int(shakeWork * f.effort)
+	perturb := f.unproven && allowed.P <= mostPerturbed
+	if perturb {
+		work += int(perturbWork * f.effort)
 	}
-	return s.Polish(found, work, shake)
+	return s.Polish(found, work, perturb)
 }
 
 func (f *finder) firstSearch() (problem.Estimate, error) {
-	s, allowed := f.searcher, f.problem.Limits
+	s, allowed := f.searcher, f.problem.Constraints
 	var err error
 	switch {
 	case allowed.Structural():
-		return s.Ruled()
+		return s.Constrained()
 	case f.start != nil:
 		err = s.Begin(f.start)
 	default:
@@ -131,7 +131,7 @@ func (f *finder) salvage(found problem.Estimate) (problem.Estimate, error) {
 	if found.Theta.Diagonal != nil && !math.IsInf(found.Objective, 0) {
 		return found, nil
 	}
-	graph, err := feasible.Smallest(f.ctx, f.problem.Limits)
+	graph, err := feasible.Smallest(f.ctx, f.problem.Constraints)
 	if err != nil {
 		return found, err
 	}
@@ -147,7 +147,7 @@ func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
 	// A graph with fewer edges than half its vertices falls into small parts, which are fitted fastest one by one.
 	// From mostCopied variables, though, one large part would take too much memory beside the search's W.
 	const mostCopied = 4000
-	p, edges := f.problem.Limits.P, len(found.Theta.Edges)
+	p, edges := f.problem.Constraints.P, len(found.Theta.Edges)
 	if p+edges <= fit.MostExactEntries || 2*edges < p && p < mostCopied || f.method != fit.AutoName {
 		return f.fitGraph(found.Theta)
 	}

@@ -120,9 +120,9 @@ func (r Regularizer) penalty(p int) (problem.Penalty, error) {
 	return penalty, nil
 }
 
-func (p Problem) rules() constraints.Rules {
+func (p Problem) constraintSpec() constraints.Spec {
 	c := p.Constraints
-	r := constraints.Rules{Require: c.Require, Forbid: c.Forbid, MinDegree: c.MinDegree, MaxDegree: c.MaxDegree,
+	r := constraints.Spec{Require: c.Require, Forbid: c.Forbid, MinDegree: c.MinDegree, MaxDegree: c.MaxDegree,
 		MeanDegree: c.MeanDegree, MaxMeanSquareDegree: c.MaxMeanSquareDegree, Hubs: (*constraints.Hubs)(c.Hubs), Tree: c.Tree}
 	if p.Graph != nil {
 		r.Require, r.Only = slices.Concat(r.Require, p.Graph), &p.Graph
@@ -131,22 +131,22 @@ func (p Problem) rules() constraints.Rules {
 }
 
 // allowedGraphs checks the budget and the constraints, and returns the graphs that they allow: the paper's set 𝒮ₚᵏ.
-func (p Problem) allowedGraphs() (*constraints.Limits, error) {
+func (p Problem) allowedGraphs() (*constraints.Set, error) {
 	if err := p.Covariance.check(); err != nil {
 		return nil, err
 	}
 	if p.Edges < 0 {
 		return nil, errs.Usage("the edge budget must be at least 0, not %d", p.Edges)
 	}
-	size, rules := p.Covariance.Variables(), p.rules()
-	if err := rules.Validate(size); err != nil {
+	size, constraintSpec := p.Covariance.Variables(), p.constraintSpec()
+	if err := constraintSpec.Validate(size); err != nil {
 		return nil, errs.Data("constraints: %w", err)
 	}
-	if !highs.Available && rules.Structural() {
+	if !highs.Available && constraintSpec.Structural() {
 		return nil, errs.Usage("structural rules need HiGHS, and %w", highs.ErrMissing)
 	}
 	if p.Graph != nil {
 		p.Edges = len(constraints.Pairs(p.Graph))
 	}
-	return rules.Limits(size, min(p.Edges, math.MaxInt32)), nil
+	return constraintSpec.Resolve(size, min(p.Edges, math.MaxInt32)), nil
 }

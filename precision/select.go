@@ -44,7 +44,7 @@ func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*
 	selection = &Selection{Value: tuned.Best.Value, Path: tuned.Path, Warnings: tuned.Warnings}
 
 	provesGrid := settings.Method == CuttingPlane && !settings.NoCertificate && len(grid.Edges) > 1
-	if provesGrid && len(scorer.Training()) == 1 && scorer.FitsWhole() && p.Graph == nil && !p.rules().Structural() {
+	if provesGrid && len(scorer.Training()) == 1 && scorer.FitsWhole() && p.Graph == nil && !p.constraintSpec().Structural() {
 		required := len(constraints.Pairs(p.Constraints.Require))
 		budgets := slices.DeleteFunc(grid.Edges, func(k int) bool { return k < required && k != p.Edges })
 		return selection.solveEach(ctx, p, scorer, budgets, settings)

@@ -36,7 +36,7 @@ func Solve(ctx context.Context, given Problem, settings Settings) (*Result, erro
 	}
 
 	proof := schedule.NewProof(p, best, finder.rows(), settings.limits())
-	if previous := settings.Previous; previous != nil && len(previous.Diagonal) == p.Limits.P {
+	if previous := settings.Previous; previous != nil && len(previous.Diagonal) == p.Constraints.P {
 		proof.Points = previous.cutPoints
 	}
 	if !settings.NoCertificate {
@@ -75,7 +75,7 @@ func prepare(given Problem, settings Settings) (*problem.Problem, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := (constraints.Rules{Require: settings.Start}).Validate(allowed.P); err != nil {
+	if err := (constraints.Spec{Require: settings.Start}).Validate(allowed.P); err != nil {
 		return nil, errs.Data("the starting graph: %w", err)
 	}
 	if !highs.Available && settings.Method == CuttingPlane && !settings.NoCertificate {

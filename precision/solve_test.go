@@ -120,7 +120,7 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 			"the bound":    func(c *proof.Certificate) { *c.LowerBound += 1e-5 },
 			"the budget":   func(c *proof.Certificate) { c.K++ },
 			"the proof": func(c *proof.Certificate) {
-				if c.Blocks, c.Repairs, c.Forests = nil, nil, false; len(c.Tree) > 0 {
+				if c.Blocks, c.BaseMatrices, c.Forests = nil, nil, false; len(c.Tree) > 0 {
 					c.Tree = c.Tree[:len(c.Tree)-1]
 				}
 			},

@@ -23,7 +23,7 @@ const largestComponent = 10_000
 type Model struct {
 	theta   matrix.Sparse
 	rng     *rand.Rand
-	blocks  []matrix.Block
+	blocks  []matrix.Component
 	factors []matrix.Dense
 }
 
@@ -48,7 +48,7 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 		m.theta.Edges = append(m.theta.Edges, matrix.Entry{Pair: e, Value: 0.5})
 	}
 	low, high := 0.0, 0.0
-	for _, b := range m.theta.Blocks() {
+	for _, b := range m.theta.Components() {
 		if len(b.Vertices) > largestComponent {
 			return nil, errs.Usage("the graph connects %d genes, and at most %d can be sampled together; use Options.Design block",
 				len(b.Vertices), largestComponent)
@@ -65,7 +65,7 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 }
 
 func (m *Model) factorize() error {
-	m.blocks = m.theta.Blocks()
+	m.blocks = m.theta.Components()
 	m.factors = make([]matrix.Dense, len(m.blocks))
 	for at, b := range m.blocks {
 		b.Expand(&m.factors[at])

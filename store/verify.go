@@ -114,7 +114,7 @@ func checkResult(dir string, c *proof.Certificate) error {
 	if r := claimed.Regularizer; string(r.Kind) != c.Regularizer.Kind || r.FreeDiagonal != c.Regularizer.FreeDiagonal {
 		return mismatch(path, "names another regularizer than the certificate")
 	}
-	if c.Rules.Constrain() && !claimed.Protocol.Constrained || c.Rules.Only != nil && !claimed.Protocol.GivenGraph {
+	if c.Constraints.Constrains() && !claimed.Protocol.Constrained || c.Constraints.Only != nil && !claimed.Protocol.GivenGraph {
 		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
 	}
 	if claimed.Estimator != pipeline.L0 && c.LowerBound != nil {

@@ -10,7 +10,7 @@ import (
 func Gram(alpha float64, x []float64, length, threads int) matrix.Dense {
 	const panel = 256
 	out := matrix.NewDense(len(x) / length)
-	parallel.Each(threads, (out.N+panel-1)/panel, func(_, item int) {
+	parallel.For(threads, (out.N+panel-1)/panel, func(_, item int) {
 		gramRows(out, alpha, x, length, item*panel, min(out.N, (item+1)*panel))
 	})
 	out.MirrorUpper()

@@ -11,8 +11,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Rules are structural rules on vertices numbered from 0. The zero value allows every graph.
-type Rules struct {
+// Spec are structural rules on vertices numbered from 0. The zero value allows every graph.
+type Spec struct {
 	Require             [][2]int    `json:"require,omitempty"`
 	Forbid              [][2]int    `json:"forbid,omitempty"`
 	MinDegree           []int       `json:"min_degree,omitempty"` // for each vertex
@@ -33,7 +33,7 @@ type Hubs struct {
 }
 
 // Validate reports rules that make no sense for p vertices.
-func (r Rules) Validate(p int) error {
+func (r Spec) Validate(p int) error {
 	pairs := slices.Concat(r.Require, r.Forbid)
 	if r.Only != nil {
 		pairs = append(pairs, *r.Only...)
@@ -61,32 +61,32 @@ func (r Rules) Validate(p int) error {
 }
 
 // Structural reports whether the rules do more than require and forbid edges.
-func (r Rules) Structural() bool {
+func (r Spec) Structural() bool {
 	return r.MinDegree != nil || r.MaxDegree != nil || r.MeanDegree != nil || r.MaxMeanSquareDegree != nil || r.Hubs != nil || r.Tree
 }
 
-// Constrain reports whether the rules say anything besides fixing one graph.
-func (r Rules) Constrain() bool {
+// Constrains reports whether the rules say anything besides fixing one graph.
+func (r Spec) Constrains() bool {
 	return r.Structural() || len(r.Forbid) > 0 || r.Only == nil && len(r.Require) > 0
 }
 
-// Limits are valid Rules and a budget, reduced to whole numbers.
-type Limits struct {
-	Rules
-	P, Budget          int
-	Required           []matrix.Pair // sorted
-	MinEdges, MaxEdges int
-	Least, Most        []int // degrees
-	SquareSum          int   // the most that the squared degrees may add up to
-	HubCount, HubAbove int
+// Set are valid Rules and a budget, reduced to whole numbers.
+type Set struct {
+	Spec
+	P, Budget               int
+	Required                []matrix.Pair // sorted
+	MinEdges, MaxEdges      int
+	LeastDegree, MostDegree []int // degrees
+	SquareSum               int   // the most that the squared degrees may add up to
+	HubCount, HubAbove      int
 }
 
-// Limits applies the rules to p vertices and a budget of k edges.
-func (r Rules) Limits(p, k int) *Limits {
+// Resolve applies the rules to p vertices and a budget of k edges.
+func (r Spec) Resolve(p, k int) *Set {
 	// A decimal such as 0.7 + 0.2 is meant exactly.
 	const slack = 1e-9
-	l := &Limits{Rules: r, P: p, Budget: k, Required: Pairs(r.Require), MaxEdges: min(k, matrix.CountPairs(p)),
-		Least: make([]int, p), Most: make([]int, p), SquareSum: p * p * p, HubCount: p, HubAbove: p}
+	l := &Set{Spec: r, P: p, Budget: k, Required: Pairs(r.Require), MaxEdges: min(k, matrix.CountPairs(p)),
+		LeastDegree: make([]int, p), MostDegree: make([]int, p), SquareSum: p * p * p, HubCount: p, HubAbove: p}
 	high := p - 1
 	if r.Hubs != nil {
 		l.HubCount, l.HubAbove, high = min(p, r.Hubs.Count), min(p, r.Hubs.Low), min(high, r.Hubs.High)
@@ -106,16 +106,16 @@ func (r Rules) Limits(p, k int) *Limits {
 	}
 	leastSum, mostSum := 0, 0
 	for i := range p {
-		if l.Most[i] = high; r.MaxDegree != nil {
-			l.Most[i] = min(high, r.MaxDegree[i])
+		if l.MostDegree[i] = high; r.MaxDegree != nil {
+			l.MostDegree[i] = min(high, r.MaxDegree[i])
 		}
 		if r.MinDegree != nil {
-			l.Least[i] = min(p, r.MinDegree[i])
+			l.LeastDegree[i] = min(p, r.MinDegree[i])
 		}
 		if r.Tree && p > 1 {
-			l.Least[i] = max(l.Least[i], 1)
+			l.LeastDegree[i] = max(l.LeastDegree[i], 1)
 		}
-		leastSum, mostSum = leastSum+l.Least[i], mostSum+l.Most[i]
+		leastSum, mostSum = leastSum+l.LeastDegree[i], mostSum+l.MostDegree[i]
 	}
 	if r.Hubs != nil {
 		mostSum = min(mostSum, p*min(high, l.HubAbove)+l.HubCount*max(0, high-l.HubAbove))
@@ -143,7 +143,7 @@ func Listed(pairs []matrix.Pair) [][2]int {
 }
 
 // Allowed returns the pairs that are not forbidden.
-func (l *Limits) Allowed() matrix.PairSet {
+func (l *Set) Allowed() matrix.PairSet {
 	var allowed matrix.PairSet
 	if l.Only == nil {
 		allowed = matrix.AllPairs(l.P)
@@ -156,14 +156,14 @@ func (l *Limits) Allowed() matrix.PairSet {
 }
 
 // Free returns the pairs that are neither required nor forbidden.
-func (l *Limits) Free() matrix.PairSet {
+func (l *Set) Free() matrix.PairSet {
 	free := l.Allowed()
 	free.Remove(l.Required...)
 	return free
 }
 
-// Admit reports whether a graph, which lists no pair twice, obeys every rule.
-func (l *Limits) Admit(graph []matrix.Pair) bool {
+// Admits reports whether a graph, which lists no pair twice, obeys every rule.
+func (l *Set) Admits(graph []matrix.Pair) bool {
 	tally, ok := l.TallyOf(graph)
 	if !ok || !tally.Complete() {
 		return false
@@ -181,10 +181,10 @@ func (l *Limits) Admit(graph []matrix.Pair) bool {
 }
 
 // Acyclic reports whether the budget or the rule of a tree leaves no room for a cycle.
-func (l *Limits) Acyclic() bool { return l.Tree || l.MaxEdges < 3 }
+func (l *Set) Acyclic() bool { return l.Tree || l.MaxEdges < 3 }
 
 // IsRequired reports whether every graph must have the edge.
-func (l *Limits) IsRequired(e matrix.Pair) bool {
+func (l *Set) IsRequired(e matrix.Pair) bool {
 	_, found := slices.BinarySearchFunc(l.Required, e, matrix.Pair.Compare)
 	return found
 }

@@ -20,7 +20,7 @@ type Program struct {
 
 // Program describes the allowed graphs that have the edges `in` and otherwise only `pairs`.
 // Unless integer is set it is their linear relaxation, less the rule that a tree be connected.
-func (l *Limits) Program(in, pairs []matrix.Pair, integer bool) *Program {
+func (l *Set) Program(in, pairs []matrix.Pair, integer bool) *Program {
 	g := &Program{In: in, Pairs: pairs, SquareRow: -1, HubRow: -1}
 	all := make([]highs.Term, len(pairs))
 	for c := range pairs {
@@ -43,7 +43,7 @@ func (l *Limits) Program(in, pairs []matrix.Pair, integer bool) *Program {
 	return g
 }
 
-func (g *Program) addDegrees(l *Limits) (columns []int) {
+func (g *Program) addDegrees(l *Set) (columns []int) {
 	terms, fixed := make([][]highs.Term, l.P), make([]float64, l.P)
 	for c, e := range g.Pairs {
 		terms[e.I] = append(terms[e.I], highs.Term{Column: c, Value: 1})
@@ -54,8 +54,8 @@ func (g *Program) addDegrees(l *Limits) (columns []int) {
 		fixed[e.J]++
 	}
 	for i := range l.P {
-		most := max(float64(l.Least[i]), min(float64(l.Most[i]), fixed[i]+float64(len(terms[i]))))
-		degree := g.AddColumn(highs.Column{Lower: float64(l.Least[i]), Upper: most})
+		most := max(float64(l.LeastDegree[i]), min(float64(l.MostDegree[i]), fixed[i]+float64(len(terms[i]))))
+		degree := g.AddColumn(highs.Column{Lower: float64(l.LeastDegree[i]), Upper: most})
 		columns = append(columns, degree)
 		g.DegreeRows = append(g.DegreeRows, g.AddRow(-fixed[i], -fixed[i], append(terms[i], highs.Term{Column: degree, Value: -1})...))
 	}
@@ -63,7 +63,7 @@ func (g *Program) addDegrees(l *Limits) (columns []int) {
 }
 
 // addSquares writes d² as 1 + 3 + 5 + …. The cheap steps fill first, so they need not be integers.
-func (g *Program) addSquares(l *Limits, degrees []int) {
+func (g *Program) addSquares(l *Set, degrees []int) {
 	var squares []highs.Term
 	for _, degree := range degrees {
 		steps := []highs.Term{{Column: degree, Value: -1}}
@@ -77,7 +77,7 @@ func (g *Program) addSquares(l *Limits, degrees []int) {
 	g.SquareRow = g.AddRow(math.Inf(-1), float64(l.SquareSum), squares...)
 }
 
-func (g *Program) addHubs(l *Limits, degrees []int, integer bool) {
+func (g *Program) addHubs(l *Set, degrees []int, integer bool) {
 	var hubs []highs.Term
 	for _, degree := range degrees {
 		if extra := g.Columns[degree].Upper - float64(l.HubAbove); extra > 0 {
@@ -90,7 +90,7 @@ func (g *Program) addHubs(l *Limits, degrees []int, integer bool) {
 }
 
 // addFlow makes the graph connected: vertex 0 sends one unit to every other, along edges only.
-func (g *Program) addFlow(l *Limits) {
+func (g *Program) addFlow(l *Set) {
 	capacity := float64(l.P - 1)
 	inflow := make([][]highs.Term, l.P)
 	for c, e := range slices.Concat(g.Pairs, g.In) {

@@ -5,15 +5,15 @@ import "github.com/thetacut/thetacut/internal/matrix"
 // Tally follows a growing graph against the rules that more edges can only break:
 // the budget, the upper bounds on degrees and the absence of cycles.
 type Tally struct {
-	limits               *Limits
+	set                  *Set
 	Degree               []int
 	Edges, squares, hubs int
 	forest               matrix.Forest
 }
 
 // TallyOf counts a graph, and reports false if it already breaks one of those rules.
-func (l *Limits) TallyOf(graph []matrix.Pair) (*Tally, bool) {
-	t := &Tally{limits: l, Degree: make([]int, l.P)}
+func (l *Set) TallyOf(graph []matrix.Pair) (*Tally, bool) {
+	t := &Tally{set: l, Degree: make([]int, l.P)}
 	if l.Tree {
 		t.forest = matrix.NewForest(l.P)
 	}
@@ -29,7 +29,7 @@ func (l *Limits) TallyOf(graph []matrix.Pair) (*Tally, bool) {
 func (t *Tally) growth(e matrix.Pair) (squares, hubs int) {
 	for _, i := range [2]int{e.I, e.J} {
 		squares += 2*t.Degree[i] + 1
-		if t.Degree[i] == t.limits.HubAbove {
+		if t.Degree[i] == t.set.HubAbove {
 			hubs++
 		}
 	}
@@ -38,9 +38,9 @@ func (t *Tally) growth(e matrix.Pair) (squares, hubs int) {
 
 // CanAdd reports whether the graph, with this new edge, still keeps those rules.
 func (t *Tally) CanAdd(e matrix.Pair) bool {
-	l := t.limits
+	l := t.set
 	squares, hubs := t.growth(e)
-	return t.Edges < l.MaxEdges && t.Degree[e.I] < l.Most[e.I] && t.Degree[e.J] < l.Most[e.J] &&
+	return t.Edges < l.MaxEdges && t.Degree[e.I] < l.MostDegree[e.I] && t.Degree[e.J] < l.MostDegree[e.J] &&
 		t.squares+squares <= l.SquareSum && t.hubs+hubs <= l.HubCount &&
 		(!l.Tree || t.forest.Root(e.I) != t.forest.Root(e.J))
 }
@@ -54,7 +54,7 @@ func (t *Tally) TryAdd(e matrix.Pair) bool {
 	t.Edges, t.squares, t.hubs = t.Edges+1, t.squares+squares, t.hubs+hubs
 	t.Degree[e.I]++
 	t.Degree[e.J]++
-	if t.limits.Tree {
+	if t.set.Tree {
 		t.forest.Join(e)
 	}
 	return true
@@ -63,16 +63,16 @@ func (t *Tally) TryAdd(e matrix.Pair) bool {
 // Complete reports whether the graph has as many edges as the rules ask for, in all and at each vertex.
 func (t *Tally) Complete() bool {
 	for i, d := range t.Degree {
-		if d < t.limits.Least[i] {
+		if d < t.set.LeastDegree[i] {
 			return false
 		}
 	}
-	return t.Edges >= t.limits.MinEdges
+	return t.Edges >= t.set.MinEdges
 }
 
 // Narrow removes from free the pairs that no allowed graph can add to the edges `in`.
 // It reports false if those edges break a rule already.
-func (l *Limits) Narrow(in []matrix.Pair, free matrix.PairSet) bool {
+func (l *Set) Narrow(in []matrix.Pair, free matrix.PairSet) bool {
 	tally, ok := l.TallyOf(in)
 	switch {
 	case !ok || tally.Edges == l.MaxEdges:

@@ -21,11 +21,11 @@ type Line struct {
 
 // Problem minimizes the largest of the lines over the allowed graphs that have the edges In and otherwise only Pairs.
 type Problem struct {
-	Limits    *constraints.Limits
-	In, Pairs []matrix.Pair
-	// Floor is a bound known for all those graphs. Graphs that the lines put above Ceiling are of no interest.
-	Floor, Ceiling float64
-	Lines          []Line
+	Constraints *constraints.Set
+	In, Pairs   []matrix.Pair
+	// LowerBound is a bound known for all those graphs. Graphs that the lines put above Ceiling are of no interest.
+	LowerBound, Cutoff float64
+	Lines              []Line
 	// Covers are sets of pairs, each marked in a slice, of which a graph must not be a subset.
 	Covers [][]bool
 }
@@ -43,9 +43,9 @@ type Answer struct {
 
 // Solve looks for the lowest graph below limit, which is at most Ceiling.
 func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (Answer, error) {
-	scale := m.Ceiling - m.Floor
-	program := m.Limits.Program(m.In, m.Pairs, true)
-	top := (limit - m.Floor) / scale
+	scale := m.Cutoff - m.LowerBound
+	program := m.Constraints.Program(m.In, m.Pairs, true)
+	top := (limit - m.LowerBound) / scale
 	eta := program.AddColumn(highs.Column{Cost: 1, Upper: top})
 	for _, line := range m.Lines {
 		if height, terms := m.scaled(line); height > 0 {
@@ -72,7 +72,7 @@ func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (An
 		answer.Graphs = append(answer.Graphs, program.Graph(solution.Values))
 	}
 	size := len(program.Columns) * (len(m.Lines) + len(m.Covers) + 4)
-	answer.Bound = m.Floor + scale*max(0, min(top, solution.Bound)-Safety)
+	answer.Bound = m.LowerBound + scale*max(0, min(top, solution.Bound)-Safety)
 	answer.Exhausted, answer.Nodes = solution.Infeasible, solution.Nodes
 	answer.Work = 2e6 + size*3000 + solution.Iterations*(10_000+size/2)
 	return answer, nil
@@ -81,8 +81,8 @@ func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (An
 // scaled rewrites a line so that Floor is 0 and Ceiling is 1, only ever weakening it.
 func (m *Problem) scaled(line Line) (height float64, terms []highs.Term) {
 	const tallest = 1e4
-	scale := m.Ceiling - m.Floor
-	height = (line.Base - m.Floor) / scale
+	scale := m.Cutoff - m.LowerBound
+	height = (line.Base - m.LowerBound) / scale
 	if !(height > 0) {
 		return 0, nil
 	}
@@ -96,5 +96,5 @@ func (m *Problem) scaled(line Line) (height float64, terms []highs.Term) {
 			largestDropped = max(largestDropped, weight)
 		}
 	}
-	return height*shrink - largestDropped*float64(m.Limits.MaxEdges), terms
+	return height*shrink - largestDropped*float64(m.Constraints.MaxEdges), terms
 }

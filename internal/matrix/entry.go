@@ -56,8 +56,8 @@ func Largest(entries []Entry, count int) []Entry {
 		return entries[:0]
 	}
 	low, high := 0, len(entries)-1
-	for patience := 4 * bits.Len(uint(len(entries))); low < high; patience-- {
-		if patience == 0 {
+	for partitionsLeft := 4 * bits.Len(uint(len(entries))); low < high; partitionsLeft-- {
+		if partitionsLeft == 0 {
 			SortDescending(entries[low : high+1])
 			break
 		}

@@ -60,8 +60,8 @@ func InvertFactorSmall(l []float64, n int) {
 	}
 }
 
-// Fit returns a slice of length n, reusing buffer's memory if it can. The contents are arbitrary.
-func Fit[T any](buffer []T, n int) []T {
+// Resize returns a slice of length n, reusing buffer's memory if it can. The contents are arbitrary.
+func Resize[T any](buffer []T, n int) []T {
 	if cap(buffer) < n {
 		return make([]T, n, n+n/2)
 	}

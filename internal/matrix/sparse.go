@@ -37,37 +37,37 @@ func (s Sparse) Dot(d Dense) float64 {
 	return sum
 }
 
-// Block is a connected part of a Sparse matrix, with its vertices renumbered from 0.
-type Block struct {
+// Component is a connected part of a Sparse matrix, with its vertices renumbered from 0.
+type Component struct {
 	Vertices []int // ascending
 	Sparse
 }
 
-// Blocks splits s into its connected parts, leaving out the vertices that have no edge.
-func (s Sparse) Blocks() []Block {
+// Components splits s into its connected parts, leaving out the vertices that have no edge.
+func (s Sparse) Components() []Component {
 	n := len(s.Diagonal)
 	forest := NewForest(n)
 	for _, e := range s.Edges {
 		forest.Join(e.Pair)
 	}
-	var blocks []Block
-	blockOf, position := make([]int, n), make([]int, n) // blockOf counts from 1
+	var components []Component
+	componentOf, position := make([]int, n), make([]int, n) // blockOf counts from 1
 	for i := range n {
 		root := forest.Root(i)
 		if forest.size[root] == 1 {
 			continue
 		}
-		if blockOf[root] == 0 {
-			blocks = append(blocks, Block{})
-			blockOf[root] = len(blocks)
+		if componentOf[root] == 0 {
+			components = append(components, Component{})
+			componentOf[root] = len(components)
 		}
-		b := &blocks[blockOf[root]-1]
+		b := &components[componentOf[root]-1]
 		position[i] = len(b.Vertices)
 		b.Vertices, b.Diagonal = append(b.Vertices, i), append(b.Diagonal, s.Diagonal[i])
 	}
 	for _, e := range s.Edges {
-		b := &blocks[blockOf[forest.Root(e.I)]-1]
+		b := &components[componentOf[forest.Root(e.I)]-1]
 		b.Edges = append(b.Edges, Entry{Pair{position[e.I], position[e.J]}, e.Value})
 	}
-	return blocks
+	return components
 }

@@ -7,9 +7,9 @@ import (
 	"time"
 )
 
-// Each calls do for every item from 0 to count-1, on at most threads goroutines numbered from 0.
+// For calls do for every item from 0 to count-1, on at most threads goroutines numbered from 0.
 // Items are started in order.
-func Each(threads, count int, do func(worker, item int)) {
+func For(threads, count int, do func(worker, item int)) {
 	var next atomic.Int64
 	work := func(worker int) {
 		for item := int(next.Add(1)) - 1; item < count; item = int(next.Add(1)) - 1 {
@@ -30,7 +30,7 @@ func Try(threads, count int, do func(item int) error) error {
 	errs := make([]error, count)
 	var firstFailure atomic.Int64
 	firstFailure.Store(int64(count))
-	Each(threads, count, func(_, item int) {
+	For(threads, count, func(_, item int) {
 		if int64(item) > firstFailure.Load() {
 			return
 		}
@@ -46,21 +46,21 @@ func Try(threads, count int, do func(item int) error) error {
 	return nil
 }
 
-// Crew keeps goroutines spinning between steps that are too short to wake a sleeping one for.
+// SpinPool keeps goroutines spinning between steps that are too short to wake a sleeping one for.
 // Whoever is free takes the next share of a step, so on a busy machine the caller does not wait for a member to be scheduled.
-type Crew struct {
+type SpinPool struct {
 	size                 int64
 	step                 func(share int)
 	offered, taken, done atomic.Int64
-	dismissed            atomic.Bool
+	closed               atomic.Bool
 }
 
-// NewCrew starts a crew of the given size, the caller included. It must be dismissed.
-func NewCrew(size int) *Crew {
-	c := &Crew{size: int64(size)}
+// NewSpinPool starts a crew of the given size, the caller included. It must be dismissed.
+func NewSpinPool(size int) *SpinPool {
+	c := &SpinPool{size: int64(size)}
 	for range size - 1 {
 		go func() {
-			for idle := 0; !c.dismissed.Load(); idle++ {
+			for idle := 0; !c.closed.Load(); idle++ {
 				if c.work() {
 					idle = 0
 				}
@@ -72,7 +72,7 @@ func NewCrew(size int) *Crew {
 }
 
 // work does one share, if there is one to take.
-func (c *Crew) work() bool {
+func (c *SpinPool) work() bool {
 	ticket := c.taken.Load()
 	if ticket >= c.offered.Load() || !c.taken.CompareAndSwap(ticket, ticket+1) {
 		return false
@@ -90,7 +90,7 @@ func pause(spins int) {
 }
 
 // Do calls step once for each share, as many as the crew has members, and returns when all are done.
-func (c *Crew) Do(step func(share int)) {
+func (c *SpinPool) Do(step func(share int)) {
 	c.step = step
 	all := c.offered.Add(c.size)
 	for spins := 0; c.done.Load() < all; spins++ {
@@ -101,5 +101,5 @@ func (c *Crew) Do(step func(share int)) {
 	}
 }
 
-// Dismiss ends the crew's goroutines.
-func (c *Crew) Dismiss() { c.dismissed.Store(true) }
+// Close ends the crew's goroutines.
+func (c *SpinPool) Close() { c.closed.Store(true) }

@@ -39,12 +39,12 @@ type Regularizer struct {
 type Certificate struct {
 	FormatVersion int `json:"format_version"`
 
-	Names       []string          `json:"names,omitempty"`
-	P           int               `json:"p"`
-	N           int               `json:"n"`
-	K           int               `json:"k"`
-	Regularizer Regularizer       `json:"regularizer"`
-	Rules       constraints.Rules `json:"rules"`
+	Names       []string         `json:"names,omitempty"`
+	P           int              `json:"p"`
+	N           int              `json:"n"`
+	K           int              `json:"k"`
+	Regularizer Regularizer      `json:"regularizer"`
+	Constraints constraints.Spec `json:"rules"`
 
 	Objective  float64  `json:"objective"`
 	LowerBound *float64 `json:"lower_bound"`

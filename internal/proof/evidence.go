@@ -5,14 +5,14 @@ import "github.com/thetacut/thetacut/internal/matrix"
 // Evidence is the grounds of a lower bound, which is the best that Tree, Repairs, Forests and Blocks give.
 type Evidence struct {
 	// Tree lists the nodes of the proof, each before its subtrees.
-	Tree    []Node   `json:"-"`
-	Repairs []Repair `json:"repairs,omitempty"`
+	Tree         []Node       `json:"-"`
+	BaseMatrices []BaseMatrix `json:"repairs,omitempty"`
 	// Forests says that no allowed graph has a cycle, so that gains add over edges.
 	Forests bool `json:"forests,omitempty"`
 	// Blocks is the gain above which a search over 2-connected blocks lists every graph.
 	Blocks *float64 `json:"blocks,omitempty"`
-	// BlocksPrice is the price of an edge in that search. It sets only the speed.
-	BlocksPrice float64 `json:"blocks_price,omitempty"`
+	// BlocksLambda is the price of an edge in that search. It sets only the speed.
+	BlocksLambda float64 `json:"blocks_price,omitempty"`
 	// BlocksWork is what that search took. The verifier gives up far beyond it.
 	BlocksWork int `json:"blocks_work,omitempty"`
 	// Shift lists the entries that are added to S for Forests and Blocks, on the diagonal too. The regularizer pays for them.
@@ -27,14 +27,14 @@ const (
 	MostBlockVariables = 300
 )
 
-// Repair is a matrix W near S with W ⪰ diag(Floor) ≻ 0. Mending it on a graph's edges gives that graph a dual point,
+// BaseMatrix is a matrix W near S with W ⪰ diag(Floor) ≻ 0. Mending it on a graph's edges gives that graph a dual point,
 // at a cost that can be bounded for all graphs at once. docs/bounds.md has the proofs.
-type Repair struct {
-	Floor []float64 `json:"floor"`
+type BaseMatrix struct {
+	DiagLower []float64 `json:"floor"`
 	// Under a regularizer only a part of each entry is mended, and the regularizer pays for the rest.
 	// The part is at most Reach, in units of √(Floorᵢ·Floorⱼ), and is the cheapest one at this Curvature. 0 lifts either limit.
-	Reach     float64 `json:"reach,omitempty"`
-	Curvature float64 `json:"curvature,omitempty"`
+	MaxCorrection float64 `json:"reach,omitempty"`
+	Kappa         float64 `json:"curvature,omitempty"`
 	// Order, if present, is a permutation of the variables, and makes the matrix count towards the bound by cycles.
 	Order []int `json:"order,omitempty"`
 

@@ -19,14 +19,14 @@ import (
 )
 
 const (
-	mainFile       = "certificate.json"
-	covarianceFile = "covariance.npy"
-	samplesFile    = "samples.npy"
-	boundsFile     = "bounds.npy"
-	repairsFile    = "repairs.npy"
-	treeFile       = "tree.jsonl"
+	mainFile         = "certificate.json"
+	covarianceFile   = "covariance.npy"
+	samplesFile      = "samples.npy"
+	boundsFile       = "bounds.npy"
+	baseMatricesFile = "repairs.npy"
+	treeFile         = "tree.jsonl"
 	// This name sorts after treeFile, so that its nodes are read before their matrices.
-	treeRepairsFile = "tree.npy"
+	treeMatricesFile = "tree.npy"
 )
 
 // Save writes the certificate into a new folder.
@@ -46,10 +46,10 @@ func (c *Certificate) Save(dir string) error {
 	if len(c.Tree) > 0 {
 		parts[treeFile] = c.writeTree
 	}
-	for _, name := range []string{repairsFile, treeRepairsFile} {
+	for _, name := range []string{baseMatricesFile, treeMatricesFile} {
 		var stacked []float64
-		for _, repair := range c.repairsIn(name) {
-			stacked = append(stacked, repair.W.Data...)
+		for _, base := range c.baseMatricesIn(name) {
+			stacked = append(stacked, base.W.Data...)
 		}
 		if stacked != nil {
 			parts[name] = func(w io.Writer) error { return writeNPY(w, stacked, c.P) }
@@ -67,20 +67,20 @@ func (c *Certificate) Save(dir string) error {
 	return err
 }
 
-// repairsIn lists the repairs whose matrices a file holds, one below the other.
-func (c *Certificate) repairsIn(file string) (repairs []*Repair) {
-	if file == repairsFile {
-		for at := range c.Repairs {
-			repairs = append(repairs, &c.Repairs[at])
+// baseMatricesIn lists the repairs whose matrices a file holds, one below the other.
+func (c *Certificate) baseMatricesIn(file string) (matrices []*BaseMatrix) {
+	if file == baseMatricesFile {
+		for at := range c.BaseMatrices {
+			matrices = append(matrices, &c.BaseMatrices[at])
 		}
-		return repairs
+		return matrices
 	}
 	for _, node := range c.Tree {
-		if node.Repair != nil {
-			repairs = append(repairs, node.Repair)
+		if node.BaseMatrix != nil {
+			matrices = append(matrices, node.BaseMatrix)
 		}
 	}
-	return repairs
+	return matrices
 }
 
 func (c *Certificate) writeTree(w io.Writer) error {
@@ -154,12 +154,12 @@ func (c *Certificate) reader(name string, threads int) func(io.Reader, int64) er
 			c.S = c.Samples.Expand(threads)
 			return nil
 		}
-	case repairsFile, treeRepairsFile:
+	case baseMatricesFile, treeMatricesFile:
 		return func(r io.Reader, size int64) error {
-			repairs := c.repairsIn(name)
-			stacked, err := readNPY(r, size, len(repairs)*c.P, c.P)
-			for at := 0; err == nil && at < len(repairs); at++ {
-				repairs[at].W = matrix.Dense{N: c.P, Data: stacked[at*c.P*c.P : (at+1)*c.P*c.P]}
+			matrices := c.baseMatricesIn(name)
+			stacked, err := readNPY(r, size, len(matrices)*c.P, c.P)
+			for at := 0; err == nil && at < len(matrices); at++ {
+				matrices[at].W = matrix.Dense{N: c.P, Data: stacked[at*c.P*c.P : (at+1)*c.P*c.P]}
 			}
 			return err
 		}

@@ -37,9 +37,9 @@ type Edge matrix.Entry
 // and none of those fixed out.
 type Node struct {
 	// Point or Repair, with Prices, bounds all those graphs. Without one the node keeps the bound that its parent gave it.
-	Point  *Point              `json:"point,omitempty"`
-	Repair *Repair             `json:"repair,omitempty"`
-	Prices *constraints.Prices `json:"prices,omitempty"`
+	Point       *Point                   `json:"point,omitempty"`
+	BaseMatrix  *BaseMatrix              `json:"repair,omitempty"`
+	Multipliers *constraints.Multipliers `json:"prices,omitempty"`
 
 	// FixIn and FixOut are pairs whose opposite choice the point bounds separately.
 	// Keep, if present, fixes out every free pair that it does not list.
@@ -57,8 +57,8 @@ type Node struct {
 type Master struct {
 	Cuts []Cut `json:"cuts"`
 	// Bound is claimed for every graph that no cover settles. Ceiling, which lies above it, sets the problem's scale.
-	Bound   float64 `json:"bound"`
-	Ceiling float64 `json:"ceiling"`
+	Bound  float64 `json:"bound"`
+	Cutoff float64 `json:"ceiling"`
 }
 
 // Cut is a dual point of a Master.

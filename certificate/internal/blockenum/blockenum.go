@@ -32,8 +32,8 @@ type Query struct {
 	Covariance matrix.Dense
 	Edges      int
 	Threshold  float64
-	// Price is λ. Any that is not negative gives the same graphs. It is raised to what the best forest's last edge gains.
-	Price float64
+	// Lambda is λ. Any that is not negative gives the same graphs. It is raised to what the best forest's last edge gains.
+	Lambda float64
 	// Work limits the search, in units of about a nanosecond.
 	Work int
 	// Found is given each graph, sorted, with a bound on its gain, perhaps more than once. An error ends the search.
@@ -46,7 +46,7 @@ type block struct {
 	gain, excess float64
 }
 
-type census struct {
+type enumeration struct {
 	Query
 	ctx   context.Context
 	err   error
@@ -67,14 +67,14 @@ type census struct {
 
 // Run answers the query.
 func Run(ctx context.Context, q Query) error {
-	if q.Edges > MostEdges || q.Covariance.N > MostVariables || !(q.Price >= 0 && q.Price < 100) || !(math.Abs(q.Threshold) < 1e4) {
+	if q.Edges > MostEdges || q.Covariance.N > MostVariables || !(q.Lambda >= 0 && q.Lambda < 100) || !(math.Abs(q.Threshold) < 1e4) {
 		return ErrUnfinished
 	}
-	c := &census{Query: q, ctx: ctx}
+	c := &enumeration{Query: q, ctx: ctx}
 	if !c.correlate() {
 		return ErrUnfinished
 	}
-	c.raisePrice()
+	c.raiseLambda()
 	c.span()
 	c.predictors = newPredictors(c.r, min(c.Edges, c.r.N))
 	c.findSpare()
@@ -90,7 +90,7 @@ func Run(ctx context.Context, q Query) error {
 }
 
 // spend reports whether the search may go on.
-func (c *census) spend(work int) bool {
+func (c *enumeration) spend(work int) bool {
 	before := c.Work
 	if c.Work -= work; c.err == nil && c.Work < 0 {
 		c.err = ErrUnfinished
@@ -100,15 +100,15 @@ func (c *census) spend(work int) bool {
 	return c.err == nil
 }
 
-// lost is −log of a variance that is left, or +Inf if none is.
-func lost(variance float64) float64 {
+// gainOf is −log of a variance that is left, or +Inf if none is.
+func gainOf(variance float64) float64 {
 	if variance > 0 {
 		return -math.Log(variance)
 	}
 	return math.Inf(1)
 }
 
-func (c *census) correlate() bool {
+func (c *enumeration) correlate() bool {
 	s, r := c.Covariance, matrix.NewDense(c.Covariance.N)
 	for e := range matrix.AllPairs(s.N).All() {
 		if r.Set(e.I, e.J, s.At(e.I, e.J)/math.Sqrt(s.At(e.I, e.I)*s.At(e.J, e.J))); !(math.Abs(r.At(e.I, e.J)) < lowered) {
@@ -121,51 +121,51 @@ func (c *census) correlate() bool {
 	c.order = lapack.PredictableFirst(r)
 	c.r = r.Sub(c.order)
 	for e := range matrix.AllPairs(s.N).All() {
-		c.pairs = append(c.pairs, matrix.Entry{Pair: e, Value: lost(lowered*lowered - c.r.At(e.I, e.J)*c.r.At(e.I, e.J))})
+		c.pairs = append(c.pairs, matrix.Entry{Pair: e, Value: gainOf(lowered*lowered - c.r.At(e.I, e.J)*c.r.At(e.I, e.J))})
 	}
 	matrix.SortDescending(c.pairs)
 	return true
 }
 
-// raisePrice goes by the rounded gains. Otherwise, among ties, their rounding would add up over the whole spanning tree.
-func (c *census) raisePrice() {
+// raiseLambda goes by the rounded gains. Otherwise, among ties, their rounding would add up over the whole spanning tree.
+func (c *enumeration) raiseLambda() {
 	forest, edges := matrix.NewForest(c.r.N), 0
 	for _, e := range c.pairs {
 		if forest.Join(e.Pair) {
 			if edges++; edges == c.Edges {
-				c.Price = max(c.Price, e.Value)
+				c.Lambda = max(c.Lambda, e.Value)
 			}
 		}
 	}
 }
 
 // span merges groups of variables along the pairs that gain more than the price, from the heaviest down.
-func (c *census) span() {
+func (c *enumeration) span() {
 	groups := make([][]int, c.r.N)
 	for i := range groups {
 		groups[i] = []int{i}
 	}
-	c.bottleneck, c.base = matrix.NewDense(c.r.N), c.Price*float64(c.Edges)
+	c.bottleneck, c.base = matrix.NewDense(c.r.N), c.Lambda*float64(c.Edges)
 	for _, e := range c.pairs {
 		left, right := groups[e.I], groups[e.J]
-		if e.Value <= c.Price || left[0] == right[0] {
+		if e.Value <= c.Lambda || left[0] == right[0] {
 			continue
 		}
-		c.base += e.Value - c.Price
+		c.base += e.Value - c.Lambda
 		merged := slices.Concat(left, right)
 		for _, i := range merged {
 			groups[i] = merged
 		}
 		for _, i := range left {
 			for _, j := range right {
-				c.bottleneck.Set(i, j, e.Value-c.Price)
+				c.bottleneck.Set(i, j, e.Value-c.Lambda)
 			}
 		}
 	}
 }
 
 // findSpare needs only the blocks that leave three edges for another.
-func (c *census) findSpare() {
+func (c *enumeration) findSpare() {
 	c.spare, c.needs = make([]float64, c.Edges+1), make([]float64, max(0, c.Edges-2))
 	c.keep = func(b block) {
 		for e := len(b.edges); e < len(c.needs); e++ {

@@ -6,7 +6,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-func (c *census) connect(graph []matrix.Pair) matrix.Forest {
+func (c *enumeration) connect(graph []matrix.Pair) matrix.Forest {
 	c.spend(100 + 4*c.r.N)
 	forest := matrix.NewForest(c.r.N)
 	for _, e := range graph {
@@ -16,7 +16,7 @@ func (c *census) connect(graph []matrix.Pair) matrix.Forest {
 }
 
 // combine fills up a graph of blocks with bridges, and then adds each later block to it. Those are sorted by size.
-func (c *census) combine(graph []matrix.Pair, gain, excess float64, later []block) {
+func (c *enumeration) combine(graph []matrix.Pair, gain, excess float64, later []block) {
 	c.fill(graph, gain, c.pairs)
 	for at, b := range later {
 		room := c.Edges - len(graph) - len(b.edges)
@@ -30,13 +30,13 @@ func (c *census) combine(graph []matrix.Pair, gain, excess float64, later []bloc
 }
 
 // staysApart reports whether a block would close no cycle through the graph.
-func (c *census) staysApart(graph []matrix.Pair, b block) bool {
+func (c *enumeration) staysApart(graph []matrix.Pair, b block) bool {
 	forest := c.connect(graph)
 	return !slices.ContainsFunc(b.vertices[1:], func(v int) bool { return !forest.Join(matrix.NewPair(b.vertices[0], v)) })
 }
 
 // fill decides on each candidate in turn, as long as the greedy choice, which is the best, passes the threshold.
-func (c *census) fill(graph []matrix.Pair, gain float64, candidates []matrix.Entry) {
+func (c *enumeration) fill(graph []matrix.Pair, gain float64, candidates []matrix.Entry) {
 	for c.err == nil {
 		forest, best, first := c.connect(graph), gain, -1
 		for at, size := 0, len(graph); at < len(candidates) && size < c.Edges && c.spend(5); at++ {
@@ -50,7 +50,7 @@ func (c *census) fill(graph []matrix.Pair, gain float64, candidates []matrix.Ent
 			return
 		}
 		if first < 0 {
-			c.hand(graph, gain)
+			c.report(graph, gain)
 			return
 		}
 		c.fill(append(slices.Clip(graph), candidates[first].Pair), gain+candidates[first].Value, candidates[first+1:])
@@ -58,7 +58,7 @@ func (c *census) fill(graph []matrix.Pair, gain float64, candidates []matrix.Ent
 	}
 }
 
-func (c *census) hand(graph []matrix.Pair, gain float64) {
+func (c *enumeration) report(graph []matrix.Pair, gain float64) {
 	var original []matrix.Pair
 	for _, e := range graph {
 		original = append(original, matrix.NewPair(c.order[e.I], c.order[e.J]))

@@ -26,7 +26,7 @@ func newPredictors(r matrix.Dense, head int) predictors {
 	if _, definite := lapack.LogDetBelow(factor); !definite {
 		return b
 	}
-	floor := eigenvalueFloor(r)
+	leastEigenvalue := eigenvalueBelow(r)
 	given := func(i, j int) float64 {
 		covariance := r.At(i, j)
 		for h := range head {
@@ -35,14 +35,14 @@ func newPredictors(r matrix.Dense, head int) predictors {
 		return covariance
 	}
 	for v := range p {
-		if b.whole[v] = lost(factor.At(v, v) * factor.At(v, v)); v < head || floor == 0 {
+		if b.whole[v] = gainOf(factor.At(v, v) * factor.At(v, v)); v < head || leastEigenvalue == 0 {
 			continue
 		}
 		// These two margins outweigh the rounding in `given`.
 		b.left[v] = given(v, v) - 1e-8
 		taken := make([]float64, MostEdges)
 		for j := head; j < v; j++ {
-			b.takes.Set(j, v, 1.001*given(j, v)*given(j, v)/floor)
+			b.takes.Set(j, v, 1.001*given(j, v)*given(j, v)/leastEigenvalue)
 			taken = append(taken, b.takes.At(j, v))
 		}
 		slices.Sort(taken)
@@ -54,8 +54,8 @@ func newPredictors(r matrix.Dense, head int) predictors {
 	return b
 }
 
-// eigenvalueFloor returns a number below every eigenvalue, as a factorization confirms, or 0 if it would be small.
-func eigenvalueFloor(r matrix.Dense) float64 {
+// eigenvalueBelow returns a number below every eigenvalue, as a factorization confirms, or 0 if it would be small.
+func eigenvalueBelow(r matrix.Dense) float64 {
 	values, ok := lapack.Eigen(r.Clone())
 	if !ok || values[0] < 0.01 {
 		return 0
@@ -75,28 +75,28 @@ func (b *predictors) gain(v int, taken float64, m int) float64 {
 	if b.left[v] == 0 {
 		return b.whole[v]
 	}
-	return min(b.whole[v], lost(b.left[v]-taken-b.most[v][m]))
+	return min(b.whole[v], gainOf(b.left[v]-taken-b.most[v][m]))
 }
 
-// outlook is what a set of vertices means for each later variable.
-type outlook struct {
+// conditioned is what a set of vertices means for each later variable.
+type conditioned struct {
 	// loading is the newest row of the Cholesky factor, and attach the heaviest bottleneck to the set.
 	loading, variance, attach, taken []float64
 }
 
 // listBlocks passes on every block that has the excess needed for its size.
-func (c *census) listBlocks() {
-	outlooks := make([]outlook, len(c.needs)+1)
-	for at := range outlooks {
-		outlooks[at] = outlook{make([]float64, c.r.N), slices.Repeat([]float64{lowered}, c.r.N), make([]float64, c.r.N), make([]float64, c.r.N)}
+func (c *enumeration) listBlocks() {
+	levels := make([]conditioned, len(c.needs)+1)
+	for at := range levels {
+		levels[at] = conditioned{make([]float64, c.r.N), slices.Repeat([]float64{lowered}, c.r.N), make([]float64, c.r.N), make([]float64, c.r.N)}
 	}
 	if len(c.needs) > 3 {
-		c.grow(outlooks, make([]int, 0, MostEdges), 0, 0)
+		c.grow(levels, make([]int, 0, MostEdges), 0, 0)
 	}
 }
 
 // grow adds each later variable to a set whose complete graph has this gain, and whose spanning tree under b this weight.
-func (c *census) grow(outlooks []outlook, set []int, gain, spanned float64) {
+func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float64) {
 	size, first, room := len(set), 0, len(c.needs)-1-len(set)
 	if size > 0 {
 		first = set[size-1] + 1
@@ -105,8 +105,8 @@ func (c *census) grow(outlooks []outlook, set []int, gain, spanned float64) {
 	var wanted [MostEdges + 2]float64
 	wanted[room+1] = math.Inf(1)
 	for more := room; more > 0; more-- {
-		if wanted[more] = wanted[more+1] + c.Price; size+more >= 3 {
-			wanted[more] = min(wanted[more], c.needs[size+more]+c.Price*float64(size)+spanned-gain)
+		if wanted[more] = wanted[more+1] + c.Lambda; size+more >= 3 {
+			wanted[more] = min(wanted[more], c.needs[size+more]+c.Lambda*float64(size)+spanned-gain)
 		}
 	}
 	// best[m][more] bounds what `more` of the variables passed so far add, after m others have joined the set.
@@ -116,14 +116,14 @@ func (c *census) grow(outlooks []outlook, set []int, gain, spanned float64) {
 			best[m][more] = math.Inf(-1)
 		}
 	}
-	here := &outlooks[size]
+	here := &levels[size]
 	for v := c.r.N - 1; v >= first && c.spend(30+room*(12+room/2)); v-- {
-		own := lost(here.variance[v])
+		own := gainOf(here.variance[v])
 		if math.IsInf(own, 1) {
 			c.err = ErrUnfinished
 			return
 		}
-		larger, rise, promising := append(set, v), own-here.attach[v]-c.Price, false
+		larger, rise, promising := append(set, v), own-here.attach[v]-c.Lambda, false
 		if size >= 2 && rise > wanted[1] {
 			c.listShapes(larger, spanned+here.attach[v])
 		}
@@ -131,11 +131,11 @@ func (c *census) grow(outlooks []outlook, set []int, gain, spanned float64) {
 			promising = promising || rise+best[1][more] > wanted[1+more]
 		}
 		if promising {
-			c.condition(outlooks[:size+2], v)
-			c.grow(outlooks, larger, gain+own, spanned+here.attach[v])
+			c.condition(levels[:size+2], v)
+			c.grow(levels, larger, gain+own, spanned+here.attach[v])
 		}
 		for m := 1; m < room; m++ {
-			most := c.gain(v, here.taken[v], m) - here.attach[v] - c.Price
+			most := c.gain(v, here.taken[v], m) - here.attach[v] - c.Lambda
 			for more := 1; m+more <= room && !math.IsInf(best[m+1][more-1], -1); more++ {
 				best[m][more] = max(best[m][more], most+best[m+1][more-1])
 			}
@@ -144,15 +144,15 @@ func (c *census) grow(outlooks []outlook, set []int, gain, spanned float64) {
 }
 
 // condition fills the last outlook, for the set with v added.
-func (c *census) condition(outlooks []outlook, v int) {
-	last := len(outlooks) - 1
-	before, after := &outlooks[last-1], &outlooks[last]
+func (c *enumeration) condition(levels []conditioned, v int) {
+	last := len(levels) - 1
+	before, after := &levels[last-1], &levels[last]
 	deviation := math.Sqrt(before.variance[v])
 	c.spend((c.r.N - v) * (8 + 2*last))
 	for w := v + 1; w < c.r.N; w++ {
 		covariance := c.r.At(v, w)
 		for at := 1; at < last; at++ {
-			covariance -= outlooks[at].loading[v] * outlooks[at].loading[w]
+			covariance -= levels[at].loading[v] * levels[at].loading[w]
 		}
 		after.loading[w] = covariance / deviation
 		after.variance[w] = before.variance[w] - after.loading[w]*after.loading[w]

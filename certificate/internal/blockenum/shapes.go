@@ -8,9 +8,9 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// draft is a graph on a set of vertices, in which the edges of the first few are decided and all others may exist.
+// partialGraph is a graph on a set of vertices, in which the edges of the first few are decided and all others may exist.
 // Its matrix equals the correlations on all those edges, so its −log det bounds the gain of every graph that can follow.
-type draft struct {
+type partialGraph struct {
 	size, edges int
 	neighbours  [MostEdges]uint
 	z           [MostEdges][MostEdges]float64
@@ -18,19 +18,19 @@ type draft struct {
 
 // shaper lists the blocks on one set of vertices.
 type shaper struct {
-	*census
-	set     []int
-	spanned float64
-	drafts  []draft
-	factor  [MostEdges * MostEdges]float64
-	members [MostEdges]int
+	*enumeration
+	set      []int
+	spanned  float64
+	partials []partialGraph
+	factor   [MostEdges * MostEdges]float64
+	members  [MostEdges]int
 }
 
-func (c *census) listShapes(set []int, spanned float64) {
+func (c *enumeration) listShapes(set []int, spanned float64) {
 	s := &c.shaper
-	s.census, s.set, s.spanned, s.drafts = c, set, spanned, matrix.Fit(s.drafts, len(set)+1)
-	d := &s.drafts[0]
-	*d = draft{size: len(set)}
+	s.enumeration, s.set, s.spanned, s.partials = c, set, spanned, matrix.Resize(s.partials, len(set)+1)
+	d := &s.partials[0]
+	*d = partialGraph{size: len(set)}
 	for a, i := range set {
 		for b, j := range set {
 			d.z[a][b] = c.r.At(i, j)
@@ -42,7 +42,7 @@ func (c *census) listShapes(set []int, spanned float64) {
 // passes reports whether a block of at least so many edges, and at most this gain, could have the excess needed.
 func (s *shaper) passes(edges int, gain float64) bool {
 	for e := max(edges, len(s.set)); e < len(s.needs); e++ {
-		if gain-s.Price*float64(e)-s.spanned > s.needs[e] {
+		if gain-s.Lambda*float64(e)-s.spanned > s.needs[e] {
 			return true
 		}
 	}
@@ -50,7 +50,7 @@ func (s *shaper) passes(edges int, gain float64) bool {
 }
 
 // factorize returns −log det of the draft among some vertices, and −log of the variance that they leave of v.
-func (s *shaper) factorize(d *draft, among uint, v int) (theirs, own float64) {
+func (s *shaper) factorize(d *partialGraph, among uint, v int) (theirs, own float64) {
 	n := 0
 	for ; among != 0; among, n = among&(among-1), n+1 {
 		s.members[n] = bits.TrailingZeros(among)
@@ -71,8 +71,8 @@ func (s *shaper) factorize(d *draft, among uint, v int) (theirs, own float64) {
 	return 2 * math.Log(product), 2 * math.Log(s.factor[n*n-1])
 }
 
-// detach makes each of the first `count` vertices, from the last down, independent of the rest given its neighbours.
-func (s *shaper) detach(d *draft, count int) {
+// complete makes each of the first `count` vertices, from the last down, independent of the rest given its neighbours.
+func (s *shaper) complete(d *partialGraph, count int) {
 	for v := count - 1; v >= 0; v-- {
 		if _, own := s.factorize(d, d.neighbours[v], v); math.IsInf(own, 1) {
 			continue
@@ -100,7 +100,7 @@ func (s *shaper) detach(d *draft, count int) {
 
 // decide tries every set of edges from v to the later vertices.
 func (s *shaper) decide(v int) {
-	d := &s.drafts[v]
+	d := &s.partials[v]
 	all := uint(1)<<d.size - 1
 	if v == d.size-1 {
 		s.conclude(d)
@@ -126,20 +126,20 @@ func (s *shaper) decide(v int) {
 			continue
 		}
 		if _, kept := s.factorize(d, d.neighbours[v]|chosen, v); s.passes(fewest, others+kept) {
-			next := &s.drafts[v+1]
+			next := &s.partials[v+1]
 			*next = *d
 			next.edges, next.neighbours[v] = edges, d.neighbours[v]|chosen
 			for w := v + 1; w < d.size; w++ {
 				next.neighbours[w] |= chosen >> w & 1 << v
 			}
-			s.detach(next, v+1)
+			s.complete(next, v+1)
 			s.decide(v + 1)
 		}
 	}
 }
 
 // exits returns the vertices that v reaches by paths through earlier ones.
-func (d *draft) exits(v int) uint {
+func (d *partialGraph) exits(v int) uint {
 	reached, visited := d.neighbours[v], uint(0)
 	for open := reached; open != 0; open = reached & (1<<v - 1) &^ visited {
 		w := bits.TrailingZeros(open)
@@ -149,13 +149,13 @@ func (d *draft) exits(v int) uint {
 }
 
 // conclude tightens a whole graph's bound until it fails or stops falling.
-func (s *shaper) conclude(d *draft) {
+func (s *shaper) conclude(d *partialGraph) {
 	last, gain := d.size-1, math.Inf(1)
 	if bits.OnesCount(d.neighbours[last]) < 2 {
 		return
 	}
 	for sweep := 0; sweep < 20_000 && s.err == nil; sweep++ {
-		s.detach(d, d.size)
+		s.complete(d, d.size)
 		others, own := s.factorize(d, 1<<last-1, last)
 		fell := gain - (others + own)
 		if gain = min(gain, others+own); !s.passes(d.edges, gain) {
@@ -164,7 +164,7 @@ func (s *shaper) conclude(d *draft) {
 			break
 		}
 	}
-	b := block{vertices: slices.Clone(s.set), gain: gain, excess: gain - s.Price*float64(d.edges) - s.spanned}
+	b := block{vertices: slices.Clone(s.set), gain: gain, excess: gain - s.Lambda*float64(d.edges) - s.spanned}
 	for a, i := range s.set {
 		for at, j := range s.set[:a] {
 			if d.neighbours[a]>>at&1 == 1 {

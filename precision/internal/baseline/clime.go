@@ -78,7 +78,7 @@ func liftSpectrum(theta matrix.Sparse) matrix.Sparse {
 // column solves one program on a working set, which grows until no other row is violated and no other column pays.
 func (c *clime) column(ctx context.Context, i int, lambda float64) error {
 	const tolerance = 1e-7
-	fitted, priced := make([]float64, c.s.N), make([]float64, c.s.N)
+	fitted, dualFit := make([]float64, c.s.N), make([]float64, c.s.N)
 	for {
 		working := c.working[i]
 		solution, err := highs.Solve(ctx, c.program(working, lambda), highs.Options{Lean: true})
@@ -93,9 +93,9 @@ func (c *clime) column(ctx context.Context, i int, lambda float64) error {
 			c.beta[i][a] = solution.Values[2*a] - solution.Values[2*a+1]
 		}
 		kernels.Combine(fitted, c.s, working, c.beta[i])
-		kernels.Combine(priced, c.s, working, solution.RowDuals)
+		kernels.Combine(dualFit, c.s, working, solution.RowDuals)
 		for j := range fitted {
-			fitted[j] = max(math.Abs(fitted[j])/lambda, math.Abs(priced[j])) - 1 - tolerance
+			fitted[j] = max(math.Abs(fitted[j])/lambda, math.Abs(dualFit[j])) - 1 - tolerance
 		}
 		for _, j := range working {
 			fitted[j] = 0

@@ -41,7 +41,7 @@ var Families = map[string]Maker{
 
 // lasso is the graphical lasso with a free diagonal, by the row-wise method on an active set.
 type lasso struct {
-	rows    *fit.Rows
+	rows    *fit.RowSolver
 	idle    matrix.PairSet
 	entries []matrix.Entry
 }
@@ -49,7 +49,7 @@ type lasso struct {
 func newLasso(s matrix.Dense, threads int) *lasso {
 	// The bound acts only where a reweighted penalty vanishes on duplicate variables.
 	p := &problem.Problem{S: s, Penalty: problem.Penalty{M: 1e6, FreeDiagonal: true}}
-	return &lasso{rows: fit.NewRows(p, threads), idle: matrix.AllPairs(s.N)}
+	return &lasso{rows: fit.NewRowSolver(p, threads), idle: matrix.AllPairs(s.N)}
 }
 
 func (l *lasso) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {

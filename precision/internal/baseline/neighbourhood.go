@@ -15,7 +15,7 @@ import (
 // neighbourhoods is Meinshausen and Bühlmann's selection: a lasso for each variable on the others.
 // It yields only a graph, which is then fitted under a ridge so faint that it merely ensures an estimate.
 type neighbourhoods struct {
-	rows    *fit.Rows
+	rows    *fit.RowSolver
 	threads int
 	both    bool // an edge needs both of its ends to choose it
 	chosen  [][]int
@@ -24,11 +24,11 @@ type neighbourhoods struct {
 
 func newNeighbourhoods(s matrix.Dense, threads int, both bool) Family {
 	p := &problem.Problem{S: s, Penalty: problem.Penalty{Gamma: 1e3, FreeDiagonal: true}}
-	return &neighbourhoods{fit.NewRows(p, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
+	return &neighbourhoods{fit.NewRowSolver(p, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
 }
 
 func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {
-	parallel.Each(m.threads, len(m.chosen), func(_, i int) {
+	parallel.For(m.threads, len(m.chosen), func(_, i int) {
 		if ctx.Err() == nil {
 			m.regress(i, lambda, tolerance)
 		}
@@ -54,11 +54,11 @@ func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
 		for pass, moved := 0, 1.0; pass < 2000 && moved > tolerance/10; pass++ {
 			moved = 0
 			for a, j := range chosen {
-				pull, row := s.At(i, j)+beta[a], s.Row(j)
+				slope, row := s.At(i, j)+beta[a], s.Row(j)
 				for b, k := range chosen {
-					pull -= row[k] * beta[b]
+					slope -= row[k] * beta[b]
 				}
-				next := math.Copysign(max(0, math.Abs(pull)-lambda), pull)
+				next := math.Copysign(max(0, math.Abs(slope)-lambda), slope)
 				moved, beta[a] = max(moved, math.Abs(next-beta[a])), next
 			}
 		}

@@ -32,7 +32,7 @@ type Shape struct {
 
 // ShapeOf returns a problem's shape.
 func ShapeOf(p *problem.Problem) Shape {
-	return Shape{Variables: p.Limits.P, Edges: p.Limits.MaxEdges, Acyclic: p.Limits.Acyclic(), Unregularized: p.None(), Ridge: p.Gamma > 0}
+	return Shape{Variables: p.Constraints.P, Edges: p.Constraints.MaxEdges, Acyclic: p.Constraints.Acyclic(), Unregularized: p.None(), Ridge: p.Gamma > 0}
 }
 
 // Matrices returns the bytes of so many p×p matrices.
@@ -50,7 +50,7 @@ type Incumbent struct {
 	// Points are dual points from a solve with another budget k, for which they hold too.
 	Points []*proof.Point
 	// Rows lends the one dense W that the arguments take turns with.
-	Rows func() *fit.Rows
+	Rows func() *fit.RowSolver
 }
 
 // Budget says when an argument may stop.
@@ -127,7 +127,7 @@ type Outcome struct {
 
 // TreeClaim is the claim of a tree of dual points.
 func TreeClaim(p *problem.Problem, kind proof.Kind, lowerBound float64, tree []proof.Node) Claim {
-	if p.Limits.Only != nil {
+	if p.Constraints.Only != nil {
 		kind = proof.GivenGraph
 	}
 	return Claim{LowerBound: lowerBound, Kind: kind, Evidence: proof.Evidence{Tree: tree}}

@@ -29,7 +29,7 @@ func NewFitter(ctx context.Context, p *problem.Problem, incumbent Incumbent) *Fi
 // The bound is +Inf if the graph is not allowed, and -Inf if it cannot be fitted.
 func (f *Fitter) FitAndBound(graph []matrix.Pair) (*proof.Point, float64) {
 	p := f.problem
-	if !p.Limits.Admit(graph) {
+	if !p.Constraints.Admits(graph) {
 		return nil, math.Inf(1)
 	}
 	found, err := fit.Graph(f.ctx, p, fit.Auto, p.Unfitted(graph), fit.Exact)

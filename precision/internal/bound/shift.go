@@ -30,7 +30,7 @@ func Shift(p *problem.Problem, theta matrix.Sparse) Shifted {
 	}
 	// An edge stands twice in Θ, and pays twice.
 	move := func(i, j int, value, times float64) {
-		if !inverted || p.Slack(i, j, value) {
+		if !inverted || p.IsSlack(i, j, value) {
 			return
 		}
 		residual := w.At(j, i) - p.S.At(i, j)

@@ -12,7 +12,7 @@ const InPlaceFrom = 4096
 
 // Inverse writes all of Θ⁻¹ into w, block by block, and reports whether Θ is positive definite.
 func Inverse(theta matrix.Sparse, w, scratch *matrix.Dense) bool {
-	blocks := theta.Blocks()
+	blocks := theta.Components()
 	for _, b := range blocks {
 		if len(b.Vertices) >= InPlaceFrom || len(b.Vertices) == len(theta.Diagonal) {
 			theta.Expand(w)

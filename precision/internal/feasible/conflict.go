@@ -12,13 +12,13 @@ import (
 )
 
 // Smallest returns an allowed graph with few edges. If there is none, the error names the rules that conflict.
-func Smallest(ctx context.Context, l *constraints.Limits) ([]matrix.Pair, error) {
+func Smallest(ctx context.Context, l *constraints.Set) ([]matrix.Pair, error) {
 	graph, err := Heaviest(ctx, l, nil)
 	return graph, Explain(ctx, l, err)
 }
 
 // Explain turns ErrNone and ErrUndecided into errors for the user, and returns any other as it is.
-func Explain(ctx context.Context, l *constraints.Limits, err error) error {
+func Explain(ctx context.Context, l *constraints.Set, err error) error {
 	if errors.Is(err, ErrUndecided) {
 		return errs.Data("%w", err)
 	}
@@ -34,12 +34,12 @@ func Explain(ctx context.Context, l *constraints.Limits, err error) error {
 
 // conflict names rules that no graph obeys together, none of which can be spared.
 // It lifts each rule in turn, and leaves it lifted if the rest still admit no graph.
-func conflict(ctx context.Context, l *constraints.Limits) []string {
+func conflict(ctx context.Context, l *constraints.Set) []string {
 	type state struct {
-		constraints.Rules
+		constraints.Spec
 		budget int
 	}
-	current := state{l.Rules, l.Budget}
+	current := state{l.Spec, l.Budget}
 	var names []string
 	for _, rule := range []struct {
 		name    string
@@ -62,7 +62,7 @@ func conflict(ctx context.Context, l *constraints.Limits) []string {
 		}
 		without := current
 		rule.lift(&without)
-		if _, err := Heaviest(ctx, without.Limits(l.P, without.budget), nil); errors.Is(err, ErrNone) {
+		if _, err := Heaviest(ctx, without.Resolve(l.P, without.budget), nil); errors.Is(err, ErrNone) {
 			current = without
 		} else {
 			names = append(names, rule.name)

@@ -18,7 +18,7 @@ var ErrNone = errors.New("no graph obeys the rules")
 var ErrUndecided = errors.New("no graph that obeys the rules was found, though one may exist: loosen the rules or use fewer genes")
 
 // Heaviest returns an allowed graph of nearly the greatest weight, sorted. Free pairs that are not listed weigh nothing.
-func Heaviest(ctx context.Context, l *constraints.Limits, weights []matrix.Entry) ([]matrix.Pair, error) {
+func Heaviest(ctx context.Context, l *constraints.Set, weights []matrix.Entry) ([]matrix.Pair, error) {
 	if plainlyImpossible(l) {
 		return nil, ErrNone
 	}
@@ -41,7 +41,7 @@ func Heaviest(ctx context.Context, l *constraints.Limits, weights []matrix.Entry
 	return nil, err
 }
 
-func plainlyImpossible(l *constraints.Limits) bool {
+func plainlyImpossible(l *constraints.Set) bool {
 	allowed := l.Allowed()
 	if slices.ContainsFunc(l.Required, func(e matrix.Pair) bool { return !allowed.Has(e) }) {
 		return true
@@ -58,17 +58,17 @@ func plainlyImpossible(l *constraints.Limits) bool {
 			}
 		}
 	}
-	return l.Ceiling(in, free, constraints.Prices{}).Weight < 0
+	return l.MaxWeight(in, free, constraints.Multipliers{}).Weight < 0
 }
 
 // greedy serves the least degrees first, then takes the heaviest pairs that fit, then any that are still needed.
-func greedy(l *constraints.Limits, sorted []matrix.Entry) ([]matrix.Pair, bool) {
+func greedy(l *constraints.Set, sorted []matrix.Entry) ([]matrix.Pair, bool) {
 	graph, free := slices.Clone(l.Required), l.Free()
 	tally, _ := l.TallyOf(graph)
 	offer := func(e matrix.Pair, needed int) {
 		short := 0
 		for _, i := range [2]int{e.I, e.J} {
-			if tally.Degree[i] < l.Least[i] {
+			if tally.Degree[i] < l.LeastDegree[i] {
 				short++
 			}
 		}
@@ -105,7 +105,7 @@ func weigh(graph []matrix.Pair, weights []matrix.Entry) float64 {
 }
 
 // solveOverAllPairs decides whether any graph is allowed.
-func solveOverAllPairs(ctx context.Context, l *constraints.Limits) ([]matrix.Pair, error) {
+func solveOverAllPairs(ctx context.Context, l *constraints.Set) ([]matrix.Pair, error) {
 	const mostPairs = 600_000
 	free := l.Free()
 	if free.Len() > mostPairs {
@@ -119,7 +119,7 @@ func solveOverAllPairs(ctx context.Context, l *constraints.Limits) ([]matrix.Pai
 }
 
 // solve picks among the listed pairs, which are sorted from the heaviest down.
-func solve(ctx context.Context, l *constraints.Limits, weights []matrix.Entry, nodes int) ([]matrix.Pair, error) {
+func solve(ctx context.Context, l *constraints.Set, weights []matrix.Entry, nodes int) ([]matrix.Pair, error) {
 	if len(weights) == 0 {
 		return nil, ErrNone
 	}
@@ -135,7 +135,7 @@ func solve(ctx context.Context, l *constraints.Limits, weights []matrix.Entry, n
 		return nil, err
 	case solution.Infeasible:
 		return nil, ErrNone
-	case solution.Values != nil && l.Admit(program.Graph(solution.Values)):
+	case solution.Values != nil && l.Admits(program.Graph(solution.Values)):
 		return program.Graph(solution.Values), nil
 	case ctx.Err() != nil:
 		return nil, ctx.Err()

@@ -118,7 +118,7 @@ func (d *dual) step(i, j int, minimize func(l line, slope, curvature float64) fl
 	}
 	residual := d.w.At(i, j) - p.S.At(i, j)
 	switch {
-	case p.Free(i, j):
+	case p.IsFree(i, j):
 		return 0
 	case p.Gamma > 0:
 		return minimize(l, count*p.Gamma*residual, count*p.Gamma)

@@ -44,7 +44,7 @@ func FinalGap(p *problem.Problem, proofGap float64) float64 {
 		// Beyond manyEntries each further digit takes several sweeps of a large W.
 		manyEntries, gapPerEntry, gapPerEntryOfMany = 2000, 1e-9, 1e-7
 	)
-	switch entries := p.Limits.P + p.Limits.MaxEdges; {
+	switch entries := p.Constraints.P + p.Constraints.MaxEdges; {
 	case entries > manyEntries:
 		return min(gapPerEntryOfMany, proofGap/gapDivisor) * float64(entries)
 	case entries > MostExactEntries:
@@ -56,7 +56,7 @@ func FinalGap(p *problem.Problem, proofGap float64) float64 {
 // Graph fits the graph of start, each connected part on its own. The start need not be positive definite.
 func Graph(ctx context.Context, p *problem.Problem, method Method, start matrix.Sparse, gap float64) (problem.Estimate, error) {
 	var cholesky factor.Cholesky
-	theta, blocks := p.Unfitted(nil), start.Blocks()
+	theta, blocks := p.Unfitted(nil), start.Components()
 	for _, b := range blocks {
 		sub := p.Sub(b.Vertices)
 		if _, ok := cholesky.LogDet(b.Sparse); !ok {
@@ -88,13 +88,13 @@ const newtonUpTo = 3000
 
 // Auto sweeps rows for as long as Newton's method would take to finish, and only then turns to it.
 func Auto(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
-	r := NewRows(p, 1)
+	r := NewRowSolver(p, 1)
 	r.Restart(start)
 	return r.Finish(ctx, gap)
 }
 
 // Finish fits the current graph to about the given duality gap, and returns a positive definite Θ.
-func (r *Rows) Finish(ctx context.Context, gap float64) (matrix.Sparse, error) {
+func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, error) {
 	entries := r.W.N + r.edges
 	// The gap is of second order in the error of each entry.
 	tolerance := max(1e-12, math.Sqrt(gap/float64(entries))/30)
@@ -103,13 +103,13 @@ func (r *Rows) Finish(ctx context.Context, gap float64) (matrix.Sparse, error) {
 		budget = r.Work + 5*(2000+entries*entries*(entries+250)/80)
 	}
 	var cholesky factor.Cholesky
-	for settled := false; !settled && r.Work < budget; {
+	for converged := false; !converged && r.Work < budget; {
 		var err error
-		if settled, err = r.Refit(ctx, tolerance, 4); err != nil {
+		if converged, err = r.Refit(ctx, tolerance, 4); err != nil {
 			return matrix.Sparse{}, err
 		}
 		// Nearly collinear variables creep, which looks like having settled.
-		if settled && (entries > newtonUpTo || gap > 1e-7 && !r.Problem.None() || r.wellConditioned()) {
+		if converged && (entries > newtonUpTo || gap > 1e-7 && !r.Problem.None() || r.wellConditioned()) {
 			if theta := r.Theta(); !math.IsInf(cholesky.Loss(r.Problem.S, theta), 1) {
 				return theta, nil
 			}
@@ -122,7 +122,7 @@ func (r *Rows) Finish(ctx context.Context, gap float64) (matrix.Sparse, error) {
 	return fitNewton(ctx, r.Problem, theta, gap)
 }
 
-func (r *Rows) wellConditioned() bool {
+func (r *RowSolver) wellConditioned() bool {
 	for i, t := range r.Diagonal {
 		if t*r.W.At(i, i) > 100 {
 			return false
@@ -166,12 +166,12 @@ func converge(ctx context.Context, p *problem.Problem, gap float64, round func()
 }
 
 func fitRows(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
-	r := NewRows(p, 1)
+	r := NewRowSolver(p, 1)
 	r.Restart(start)
 	tolerance := math.Sqrt(gap/float64(p.S.N+len(start.Edges))) / 3
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
-		settled, err := r.Refit(ctx, tolerance, 50)
-		if settled {
+		converged, err := r.Refit(ctx, tolerance, 50)
+		if converged {
 			tolerance /= 4
 		}
 		return r.Theta(), err

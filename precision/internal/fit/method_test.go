@@ -70,7 +70,7 @@ func TestThreadsGiveTheSameBits(t *testing.T) {
 	given, graph := simulated(t, 801, 300, 1500, 50, problem.Penalty{Gamma: 8})
 	var results []string
 	for _, threads := range []int{1, 2} {
-		r := fit.NewRows(given, threads)
+		r := fit.NewRowSolver(given, threads)
 		r.SetGraph(given.Unfitted(graph))
 		if _, err := r.Refit(t.Context(), 1e-3, 5); err != nil || r.Threads() != threads {
 			t.Fatal(err, r.Threads())

@@ -65,21 +65,21 @@ func (n *newton) direction() float64 {
 	residual := slices.Clone(n.gradient)
 	for len(free) > 0 {
 		move := n.solve(free, residual)
-		length, blocker := 1.0, -1
+		length, firstAtBound := 1.0, -1
 		for a, at := range free {
 			v := n.variables[at]
 			if room := max(0, v.bound-math.Copysign(1, move[a])*(*v.value+n.step[at])); room < length*math.Abs(move[a]) {
-				length, blocker = room/math.Abs(move[a]), a
+				length, firstAtBound = room/math.Abs(move[a]), a
 			}
 		}
 		for a, at := range free {
 			n.step[at] += length * move[a]
 			residual[at] *= 1 - length
 		}
-		if blocker < 0 {
+		if firstAtBound < 0 {
 			break
 		}
-		free = slices.Delete(free, blocker, blocker+1)
+		free = slices.Delete(free, firstAtBound, firstAtBound+1)
 	}
 	return -dot(n.gradient, n.step)
 }

@@ -12,28 +12,28 @@ import (
 
 // Refit sweeps until no row is staler than the tolerance, and reports whether that happened within the given sweeps.
 // The tolerance is on the scale of a partial correlation. An error is ctx's or a *problem.NoEstimate.
-func (r *Rows) Refit(ctx context.Context, tolerance float64, sweeps int) (settled bool, err error) {
-	var crew *parallel.Crew
+func (r *RowSolver) Refit(ctx context.Context, tolerance float64, sweeps int) (converged bool, err error) {
+	var pool *parallel.SpinPool
 	if r.threads > 1 {
-		crew = parallel.NewCrew(r.threads)
-		defer crew.Dismiss()
+		pool = parallel.NewSpinPool(r.threads)
+		defer pool.Close()
 	}
 	for range sweeps {
-		if !(slices.Max(r.stale) > tolerance) {
+		if !(slices.Max(r.residual) > tolerance) {
 			return true, nil
 		}
-		if err := r.sweep(ctx, tolerance, crew); err != nil {
+		if err := r.sweep(ctx, tolerance, pool); err != nil {
 			return false, err
 		}
 	}
-	return !(slices.Max(r.stale) > tolerance), nil
+	return !(slices.Max(r.residual) > tolerance), nil
 }
 
-func (r *Rows) sweep(ctx context.Context, tolerance float64, crew *parallel.Crew) error {
+func (r *RowSolver) sweep(ctx context.Context, tolerance float64, pool *parallel.SpinPool) error {
 	for i := 0; i < r.W.N; {
 		r.pending = r.pending[:0]
 		for ; i < r.W.N && len(r.pending) < kernels.BatchRows && !r.blocked[i]; i++ {
-			if r.stale[i] > tolerance {
+			if r.residual[i] > tolerance {
 				r.pending = append(r.pending, i)
 				r.block(i, true)
 			}
@@ -44,7 +44,7 @@ func (r *Rows) sweep(ctx context.Context, tolerance float64, crew *parallel.Crew
 		if len(r.pending) == 0 {
 			break
 		}
-		if err := r.update(tolerance, crew); err != nil {
+		if err := r.update(tolerance, pool); err != nil {
 			return err
 		}
 		if r.W.N > threadsFrom && ctx.Err() != nil {
@@ -55,35 +55,35 @@ func (r *Rows) sweep(ctx context.Context, tolerance float64, crew *parallel.Crew
 }
 
 // block keeps a pending row's neighbours out of its batch.
-func (r *Rows) block(i int, blocked bool) {
-	for _, l := range r.Links[i] {
+func (r *RowSolver) block(i int, blocked bool) {
+	for _, l := range r.Neighbours[i] {
 		r.blocked[l.To] = blocked
 	}
 }
 
 // update solves the pending rows, none of which are neighbours, and writes them into W.
-func (r *Rows) update(tolerance float64, crew *parallel.Crew) error {
-	if crew == nil {
+func (r *RowSolver) update(tolerance float64, pool *parallel.SpinPool) error {
+	if pool == nil {
 		r.solvePending(0, tolerance)
 	} else {
-		crew.Do(func(share int) { r.solvePending(share, tolerance) })
+		pool.Do(func(share int) { r.solvePending(share, tolerance) })
 	}
 	r.batch.Reset()
 	for at, i := range r.pending {
-		for _, l := range r.Links[i] {
+		for _, l := range r.Neighbours[i] {
 			if l.Theta != 0 {
 				r.batch.AddSource(l.To, -l.Theta/r.Diagonal[i])
 			}
 		}
-		r.batch.EndRow(i, r.fresh[at].variance)
+		r.batch.EndRow(i, r.outcomes[at].variance)
 		r.scale[i] = math.Sqrt(r.Diagonal[i])
-		r.Work += r.fresh[at].work + r.W.N*(len(r.Links[i])+5)/8
+		r.Work += r.outcomes[at].work + r.W.N*(len(r.Neighbours[i])+5)/8
 	}
 	r.batch.Begin(r.W, r.scale)
-	if crew == nil {
+	if pool == nil {
 		r.batch.Columns(r.W, 0, r.W.N, &r.changes[0])
 	} else {
-		crew.Do(r.writeShare)
+		pool.Do(r.writeShare)
 	}
 	change := &r.changes[0]
 	for _, other := range r.changes[1:] {
@@ -95,27 +95,27 @@ func (r *Rows) update(tolerance float64, crew *parallel.Crew) error {
 	return r.spread(change)
 }
 
-func (r *Rows) solvePending(share int, tolerance float64) {
+func (r *RowSolver) solvePending(share int, tolerance float64) {
 	for at := share; at < len(r.pending); at += r.threads {
 		i := r.pending[at]
-		r.fresh[at] = r.solvers[share].solve(r.Problem, r.W, i, r.Links[i], &r.Diagonal[i], r.stale[i], tolerance)
+		r.outcomes[at] = r.rowProblems[share].solve(r.Problem, r.W, i, r.Neighbours[i], &r.Diagonal[i], r.residual[i], tolerance)
 	}
 }
 
-func (r *Rows) writeShare(share int) {
+func (r *RowSolver) writeShare(share int) {
 	edge := func(share int) int { return min(r.W.N, (r.W.N*share/r.threads+63)&^63) }
 	r.batch.Columns(r.W, edge(share), edge(share+1), &r.changes[share])
 }
 
 // spread passes each row's change on to its neighbours as staleness.
-func (r *Rows) spread(change *[kernels.BatchRows]float64) error {
+func (r *RowSolver) spread(change *[kernels.BatchRows]float64) error {
 	var err error
 	for at, i := range r.pending {
-		r.stale[i] = r.fresh[at].unsettled
+		r.residual[i] = r.outcomes[at].residual
 		r.Drift[i] += change[at]
-		for _, l := range r.Links[i] {
+		for _, l := range r.Neighbours[i] {
 			// A neighbour feels a change through its own coefficient, and a little through each of its others.
-			r.stale[l.To] += change[at] * (min(0.1, 1/float64(len(r.Links[l.To]))) + math.Abs(l.Theta)/(r.scale[i]*r.scale[l.To]))
+			r.residual[l.To] += change[at] * (min(0.1, 1/float64(len(r.Neighbours[l.To]))) + math.Abs(l.Theta)/(r.scale[i]*r.scale[l.To]))
 		}
 		if err == nil && r.Problem.None() && !(r.Diagonal[i]*r.Problem.S.At(i, i) < problem.Divergence) {
 			err = r.dependence(i)
@@ -124,9 +124,9 @@ func (r *Rows) spread(change *[kernels.BatchRows]float64) error {
 	return err
 }
 
-func (r *Rows) dependence(i int) error {
+func (r *RowSolver) dependence(i int) error {
 	variables := []int{i}
-	for _, l := range r.Links[i] {
+	for _, l := range r.Neighbours[i] {
 		if math.Abs(l.Theta)/r.Diagonal[i]*math.Sqrt(r.Problem.S.At(l.To, l.To)/r.Problem.S.At(i, i)) > 1e-4 {
 			variables = append(variables, l.To)
 		}

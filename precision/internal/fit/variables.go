@@ -55,7 +55,7 @@ func DualityGap(p *problem.Problem, theta matrix.Sparse) float64 {
 	}
 	gap := theta.Dot(p.S) - logDet + p.Of(theta) - float64(w.N)
 	for _, v := range variablesOf(p, theta) {
-		if p.Slack(v.i, v.j, *v.value) {
+		if p.IsSlack(v.i, v.j, *v.value) {
 			w.Set(v.i, v.j, p.S.At(v.i, v.j))
 		}
 		gap += v.count * p.Conjugate(v.i, v.j, w.At(v.i, v.j)-p.S.At(v.i, v.j))

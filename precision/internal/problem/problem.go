@@ -24,11 +24,11 @@ func (o Penalty) Boxed() bool { return o.M > 0 || o.Bounds.Data != nil }
 // None reports whether there is no regularizer.
 func (o Penalty) None() bool { return o.Gamma == 0 && !o.Boxed() }
 
-// Free reports whether entry (i, j) is left alone.
-func (o Penalty) Free(i, j int) bool { return o.None() || i == j && o.FreeDiagonal }
+// IsFree reports whether entry (i, j) is left alone.
+func (o Penalty) IsFree(i, j int) bool { return o.None() || i == j && o.FreeDiagonal }
 
-// Slack reports whether the regularizer has no hold on an entry of this size, which then has no residual.
-func (o Penalty) Slack(i, j int, theta float64) bool {
+// IsSlack reports whether the regularizer has no hold on an entry of this size, which then has no residual.
+func (o Penalty) IsSlack(i, j int, theta float64) bool {
 	return o.Ridge(i, j) == 0 && math.Abs(theta) < proof.Inside*o.Bound(i, j)
 }
 
@@ -84,12 +84,12 @@ type Problem struct {
 	// S is the covariance held whole.
 	S matrix.Dense
 	Penalty
-	Limits *constraints.Limits
+	Constraints *constraints.Set
 }
 
 // New states a problem. Fitting a given graph needs no constraints, which may then be nil.
-func New(c *Covariance, penalty Penalty, allowed *constraints.Limits) *Problem {
-	return &Problem{Covariance: c, S: c.Dense(), Penalty: penalty, Limits: allowed}
+func New(c *Covariance, penalty Penalty, allowed *constraints.Set) *Problem {
+	return &Problem{Covariance: c, S: c.Dense(), Penalty: penalty, Constraints: allowed}
 }
 
 // Isolated returns the best θᵢᵢ of a vertex without edges.

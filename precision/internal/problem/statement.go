@@ -13,11 +13,11 @@ const mostStoredWhole = 2000
 func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 	c := &proof.Certificate{
 		FormatVersion: proof.FormatVersion,
-		P:             p.Limits.P,
+		P:             p.Constraints.P,
 		N:             p.Covariance.N,
-		K:             p.Limits.Budget,
+		K:             p.Constraints.Budget,
 		Regularizer:   p.Penalty.statement(),
-		Rules:         p.Limits.Rules,
+		Constraints:   p.Constraints.Spec,
 		Tolerance:     tolerance,
 		S:             p.S,
 		Bounds:        p.Bounds,

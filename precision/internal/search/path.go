@@ -9,8 +9,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Reweigh changes the regularizer and keeps the graph.
-func (s *Searcher) Reweigh(penalty problem.Penalty) {
+// SetPenalty changes the regularizer and keeps the graph.
+func (s *Searcher) SetPenalty(penalty problem.Penalty) {
 	changed := *s.problem
 	changed.Penalty = penalty
 	s.problem = &changed
@@ -34,9 +34,9 @@ type Path struct {
 	// Visit, if set, sees every point.
 	Visit       func(Point)
 	Least, Most int
-	// Worthwhile is what each added edge must take off the score for the path to keep growing.
-	Worthwhile float64
-	Best       Point
+	// MinGainPerEdge is what each added edge must take off the score for the path to keep growing.
+	MinGainPerEdge float64
+	Best           Point
 }
 
 // WidestStep is a walk's first step, as a share of the edges. The score is nearly flat within it.
@@ -63,15 +63,15 @@ func (p *Path) Walk(finest float64) error {
 }
 
 func (p *Path) swing(step int) error {
-	patience := 2
+	mostMisses := 2
 	if first := p.Searchers[0]; first.coarse {
-		patience, step = 1, max(step, first.Rows.W.N/16)
+		mostMisses, step = 1, max(step, first.Rows.W.N/16)
 	} else if step == 1 {
-		patience = 4
+		mostMisses = 4
 	}
 	p.Return()
 	at := p.Best
-	for misses, stride := 0, step; misses < patience && at.Edges < p.Most; {
+	for misses, stride := 0, step; misses < mostMisses && at.Edges < p.Most; {
 		next, err := p.visit(at.Edges + stride)
 		var dependent *problem.NoEstimate
 		if errors.As(err, &dependent) {
@@ -88,12 +88,12 @@ func (p *Path) swing(step int) error {
 		if next.Edges <= at.Edges {
 			break
 		}
-		paid := at.Score-next.Score >= p.Worthwhile*float64(next.Edges-at.Edges)
+		paid := at.Score-next.Score >= p.MinGainPerEdge*float64(next.Edges-at.Edges)
 		if at, misses = next, misses+1; paid && at.Score <= p.Best.Score {
 			misses, stride = 0, stride+(stride+1)/2
 		}
 	}
-	for stride := step; at.Edges > max(p.Least, p.Best.Edges-max(1, patience-1)*step); {
+	for stride := step; at.Edges > max(p.Least, p.Best.Edges-max(1, mostMisses-1)*step); {
 		next, err := p.visit(at.Edges - stride)
 		if err != nil || next.Edges >= at.Edges {
 			return err

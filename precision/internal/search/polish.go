@@ -21,7 +21,7 @@ const polishTolerance = 3e-4
 
 // Polish improves an allowed graph by single swaps and then, if `kicks` is set, by larger shakes,
 // until nothing helps or it has spent the given work.
-func (s *Searcher) Polish(start problem.Estimate, work int, kicks bool) (problem.Estimate, error) {
+func (s *Searcher) Polish(start problem.Estimate, work int, perturb bool) (problem.Estimate, error) {
 	p := &polisher{Searcher: s, deadline: s.Rows.Work + work}
 	s.Rows.SetGraph(start.Theta)
 	var err error
@@ -31,9 +31,9 @@ func (s *Searcher) Polish(start problem.Estimate, work int, kicks bool) (problem
 	p.best = p.current
 	err = p.descend()
 	rng := rand.New(rand.NewPCG(1, 2))
-	for idle := 0; kicks && err == nil && p.active() && idle < 4*s.Rows.W.N; idle++ {
+	for idle := 0; perturb && err == nil && p.active() && idle < 4*s.Rows.W.N; idle++ {
 		before := p.best.Objective
-		if err = p.kick(rng); p.best.Objective < before {
+		if err = p.forceClique(rng); p.best.Objective < before {
 			idle = 0
 		}
 	}
@@ -51,10 +51,10 @@ func (p *polisher) descend() error {
 		}
 		entering := slices.Clone(p.scorer.candidates())
 		matrix.SortDescending(entering)
-		if !p.problem.Limits.Structural() {
+		if !p.problem.Constraints.Structural() {
 			entering = entering[:min(len(entering), 6+p.Rows.Edges()/2)]
 		}
-		leaving := p.cheapest(nil)
+		leaving := p.byDropCost(nil)
 		for at := 0; at < max(len(entering), len(leaving)) && p.active(); at++ {
 			if at < len(entering) && !p.has(entering[at].Pair) {
 				if err := p.attempt([]matrix.Pair{entering[at].Pair}, nil, false); err != nil {
@@ -72,9 +72,9 @@ func (p *polisher) descend() error {
 	return nil
 }
 
-// kick forces a small clique into the best graph and descends from there.
+// forceClique forces a small clique into the best graph and descends from there.
 // Edges that close short cycles can be worth much together and little alone.
-func (p *polisher) kick(rng *rand.Rand) error {
+func (p *polisher) forceClique(rng *rand.Rand) error {
 	p.current = p.best
 	p.Rows.SetGraph(p.best.Theta)
 	n := p.Rows.W.N
@@ -106,7 +106,7 @@ func (p *polisher) kick(rng *rand.Rand) error {
 	return p.descend()
 }
 
-func (p *polisher) has(e matrix.Pair) bool { return p.Rows.Link(e.I, e.J) != nil }
+func (p *polisher) has(e matrix.Pair) bool { return p.Rows.Neighbour(e.I, e.J) != nil }
 
 // attempt makes a change, mends the graph, and keeps the result if it is allowed and either better or forced.
 func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
@@ -147,8 +147,8 @@ func (p *polisher) change(entering, leaving []matrix.Pair) (found problem.Estima
 	return found, !slices.Equal(found.Theta.Graph(), p.current.Theta.Graph()), err
 }
 
-// cheapest lists the edges that may be dropped, from the cheapest up.
-func (p *polisher) cheapest(kept []matrix.Pair) []matrix.Pair {
+// byDropCost lists the edges that may be dropped, from the cheapest up.
+func (p *polisher) byDropCost(kept []matrix.Pair) []matrix.Pair {
 	costs := p.scorer.costs()
 	matrix.SortDescending(costs)
 	slices.Reverse(costs)
@@ -158,22 +158,22 @@ func (p *polisher) cheapest(kept []matrix.Pair) []matrix.Pair {
 
 // trim drops the cheapest edges that keep the graph from obeying the upper limits.
 func (p *polisher) trim(kept []matrix.Pair) (bool, error) {
-	limits := p.problem.Limits
-	if _, ok := limits.TallyOf(p.Rows.Theta().Graph()); ok {
+	allowed := p.problem.Constraints
+	if _, ok := allowed.TallyOf(p.Rows.Theta().Graph()); ok {
 		return true, nil
 	}
 	if err := p.refitRoughly(); err != nil {
 		return false, err
 	}
-	tally, ok := limits.TallyOf(slices.Concat(limits.Required, kept))
+	tally, ok := allowed.TallyOf(slices.Concat(allowed.Required, kept))
 	if !ok {
 		return false, nil
 	}
 	// Edges are kept from the dearest down, but first those that a vertex needs for its least degree.
-	order := p.cheapest(kept)
+	order := p.byDropCost(kept)
 	slices.Reverse(order)
 	needed := func(e matrix.Pair) bool {
-		return !limits.Tree && (len(p.Rows.Links[e.I]) <= limits.Least[e.I] || len(p.Rows.Links[e.J]) <= limits.Least[e.J])
+		return !allowed.Tree && (len(p.Rows.Neighbours[e.I]) <= allowed.LeastDegree[e.I] || len(p.Rows.Neighbours[e.J]) <= allowed.LeastDegree[e.J])
 	}
 	order = slices.DeleteFunc(order, func(e matrix.Pair) bool { return needed(e) && tally.TryAdd(e) })
 	for _, e := range order {
@@ -186,16 +186,16 @@ func (p *polisher) trim(kept []matrix.Pair) (bool, error) {
 
 // fill adds the best edges that the rules allow, one at a time, and reports whether the graph is then complete.
 func (p *polisher) fill(barred []matrix.Pair) (bool, error) {
-	limits := p.problem.Limits
-	tally, _ := limits.TallyOf(p.Rows.Theta().Graph())
-	for added := 0; tally.Edges < limits.MaxEdges && added < 3; added++ {
+	allowed := p.problem.Constraints
+	tally, _ := allowed.TallyOf(p.Rows.Theta().Graph())
+	for added := 0; tally.Edges < allowed.MaxEdges && added < 3; added++ {
 		if err := p.refitRoughly(); err != nil {
 			return false, err
 		}
 		var best matrix.Entry
 		bestNeed := -1
 		for _, e := range p.scorer.candidates() {
-			need := min(1, max(0, limits.Least[e.I]-tally.Degree[e.I])) + min(1, max(0, limits.Least[e.J]-tally.Degree[e.J]))
+			need := min(1, max(0, allowed.LeastDegree[e.I]-tally.Degree[e.I])) + min(1, max(0, allowed.LeastDegree[e.J]-tally.Degree[e.J]))
 			if (need > bestNeed || need == bestNeed && e.Value > best.Value) && tally.CanAdd(e.Pair) && !slices.Contains(barred, e.Pair) {
 				best, bestNeed = e, need
 			}

@@ -13,7 +13,7 @@ import (
 //
 // Each regression chooses up to `steps` variables, stopping once two in a row gain less than `floor`,
 // and then drops them one by one. A pair's worth is the mean over its two ends of the loss when it was dropped.
-func (s *Searcher) rankByRegression(steps int, floor float64) []matrix.Entry {
+func (s *Searcher) rankByRegression(steps int, leastGain float64) []matrix.Entry {
 	p, n := s.problem, s.problem.S.N
 	regressors := make([]regressor, s.Rows.Threads())
 	for at := range regressors {
@@ -22,7 +22,7 @@ func (s *Searcher) rankByRegression(steps int, floor float64) []matrix.Entry {
 	sides := make([][]matrix.Entry, n)
 	s.scorer.eachVertex(func(worker, i int) {
 		if s.ctx.Err() == nil {
-			regressors[worker].choose(i, s.scorer.forbidden[i], steps, floor)
+			regressors[worker].choose(i, s.scorer.forbidden[i], steps, leastGain)
 			sides[i] = regressors[worker].eliminate(i)
 		}
 	})
@@ -36,7 +36,7 @@ func (s *Searcher) rankByRegression(steps int, floor float64) []matrix.Entry {
 					continue
 				}
 			}
-			if !p.Limits.IsRequired(e.Pair) {
+			if !p.Constraints.IsRequired(e.Pair) {
 				ranked = append(ranked, matrix.Entry{Pair: e.Pair, Value: (e.Value + other) / 2})
 			}
 		}
@@ -52,14 +52,14 @@ type regressor struct {
 	factor, inverse, beta []float64
 }
 
-func (r *regressor) choose(i int, excluded []int, steps int, floor float64) {
+func (r *regressor) choose(i int, excluded []int, steps int, leastGain float64) {
 	f := r.forward
 	f.Start(i, excluded)
 	for weak := 0; len(f.Chosen) < steps && weak < 2 && f.Unexplained > 1e-6*r.s.At(i, i); {
 		switch share := f.Step(); {
 		case share == 0:
 			return
-		case share < floor:
+		case share < leastGain:
 			weak++
 		default:
 			weak = 0
@@ -74,7 +74,7 @@ func (r *regressor) eliminate(i int) []matrix.Entry {
 	if !r.invert(i, chosen) {
 		return nil
 	}
-	side, unexplained, worth := make([]matrix.Entry, 0, d), max(r.forward.Unexplained, 1e-12*r.s.At(i, i)), 0.0
+	side, unexplained, dropCost := make([]matrix.Entry, 0, d), max(r.forward.Unexplained, 1e-12*r.s.At(i, i)), 0.0
 	left := make([]int, d)
 	for a := range left {
 		left[a] = a
@@ -88,8 +88,8 @@ func (r *regressor) eliminate(i int) []matrix.Entry {
 		}
 		out := left[weakest]
 		left = slices.Delete(left, weakest, weakest+1)
-		worth = max(worth, math.Log1p(least/unexplained))
-		side, unexplained = append(side, matrix.Entry{Pair: matrix.NewPair(i, chosen[out]), Value: worth}), unexplained+least
+		dropCost = max(dropCost, math.Log1p(least/unexplained))
+		side, unexplained = append(side, matrix.Entry{Pair: matrix.NewPair(i, chosen[out]), Value: dropCost}), unexplained+least
 		pivot := r.inverse[out*d : (out+1)*d]
 		for _, a := range left {
 			ratio, row := pivot[a]/pivot[out], r.inverse[a*d:(a+1)*d]
@@ -105,7 +105,7 @@ func (r *regressor) eliminate(i int) []matrix.Entry {
 // invert sets the coefficients and the inverse of the chosen variables' covariance.
 func (r *regressor) invert(i int, chosen []int) bool {
 	d := len(chosen)
-	r.factor, r.inverse, r.beta = matrix.Fit(r.factor, d*d), matrix.Fit(r.inverse, d*d), matrix.Fit(r.beta, d)
+	r.factor, r.inverse, r.beta = matrix.Resize(r.factor, d*d), matrix.Resize(r.inverse, d*d), matrix.Resize(r.beta, d)
 	for a, j := range chosen {
 		row := r.s.Row(j)
 		for b, m := range chosen[:a+1] {

@@ -26,22 +26,22 @@ type neighbourhood struct {
 // With Vᵢⱼ the variance of j given i and i's other neighbours, the objective has a curvature of about
 // VᵢⱼVⱼᵢ + 1/γ in entry (i, j) once the entries around it have adjusted.
 type scorer struct {
-	rows      *fit.Rows
-	hoods     []neighbourhood
-	forbidden [][]int
-	variances []float64
-	scratch   [][]float64 // for each thread
-	width     int         // of a shortlist
-	scores    []matrix.Entry
+	rows           *fit.RowSolver
+	neighbourhoods []neighbourhood
+	forbidden      [][]int
+	variances      []float64
+	scratch        [][]float64 // for each thread
+	width          int         // of a shortlist
+	scores         []matrix.Entry
 }
 
-func newScorer(rows *fit.Rows, width int) *scorer {
+func newScorer(rows *fit.RowSolver, width int) *scorer {
 	n := rows.W.N
-	s := &scorer{rows: rows, hoods: make([]neighbourhood, n), forbidden: make([][]int, n), variances: make([]float64, n), width: width}
+	s := &scorer{rows: rows, neighbourhoods: make([]neighbourhood, n), forbidden: make([][]int, n), variances: make([]float64, n), width: width}
 	for range rows.Threads() {
 		s.scratch = append(s.scratch, make([]float64, n))
 	}
-	for _, e := range rows.Problem.Limits.Forbid {
+	for _, e := range rows.Problem.Constraints.Forbid {
 		s.forbidden[e[0]], s.forbidden[e[1]] = append(s.forbidden[e[0]], e[1]), append(s.forbidden[e[1]], e[0])
 	}
 	return s
@@ -50,8 +50,8 @@ func newScorer(rows *fit.Rows, width int) *scorer {
 // eachVertex visits the vertices in parallel chunks.
 func (s *scorer) eachVertex(visit func(worker, i int)) {
 	const chunk = 32
-	n := len(s.hoods)
-	parallel.Each(s.rows.Threads(), (n+chunk-1)/chunk, func(worker, item int) {
+	n := len(s.neighbourhoods)
+	parallel.For(s.rows.Threads(), (n+chunk-1)/chunk, func(worker, item int) {
 		for i := item * chunk; i < min(n, (item+1)*chunk); i++ {
 			visit(worker, i)
 		}
@@ -60,13 +60,13 @@ func (s *scorer) eachVertex(visit func(worker, i int)) {
 
 // whiten brings vertex i's neighbourhood up to date.
 func (s *scorer) whiten(i int) {
-	r, h := s.rows, &s.hoods[i]
+	r, h := s.rows, &s.neighbourhoods[i]
 	if h.ready && r.Drift[i] == h.factored && !math.IsInf(h.factored, 1) {
 		return
 	}
-	d := len(r.Links[i])
-	h.given, h.whitener, h.factored, h.ready = h.given[:0], matrix.Fit(h.whitener, d*d), r.Drift[i], true
-	for _, l := range r.Links[i] {
+	d := len(r.Neighbours[i])
+	h.given, h.whitener, h.factored, h.ready = h.given[:0], matrix.Resize(h.whitener, d*d), r.Drift[i], true
+	for _, l := range r.Neighbours[i] {
 		h.given = append(h.given, l.To)
 	}
 	for jitter := 0.0; ; jitter = max(1e-12, 100*jitter) {
@@ -86,7 +86,7 @@ func (s *scorer) whiten(i int) {
 
 // rescan draws up vertex i's shortlist, from its own side of each pair.
 func (s *scorer) rescan(i int, gains []float64) {
-	r, h := s.rows, &s.hoods[i]
+	r, h := s.rows, &s.neighbourhoods[i]
 	kernels.Gains(gains, &kernels.GainQuery{W: r.W, Variances: s.variances, Observed: r.Problem.S.Row(i), Fitted: r.W.Row(i),
 		Given: h.given, Whitener: h.whitener, Factor: math.Sqrt(s.variances[i] / r.Diagonal[i]), Ridge: r.Problem.Ridge(0, 1)})
 	gains[i] = 0
@@ -95,16 +95,16 @@ func (s *scorer) rescan(i int, gains []float64) {
 			gains[j] = 0
 		}
 	}
-	h.shortlist = kernels.Best(gains, matrix.Fit(h.shortlist, s.width))
+	h.shortlist = kernels.Best(gains, matrix.Resize(h.shortlist, s.width))
 	r.Drift[i], h.factored = 0, 0
 }
 
 // candidates returns the shortlisted pairs with what each would gain. The slice lasts until the next call.
 func (s *scorer) candidates() []matrix.Entry {
 	r := s.rows
-	for i := range s.hoods {
+	for i := range s.neighbourhoods {
 		s.variances[i] = r.W.At(i, i)
-		d := len(r.Links[i])
+		d := len(r.Neighbours[i])
 		if r.Work += 40 * s.width; r.Drift[i] > rescanDrift {
 			r.Work += 100 + d*d*d/3 + r.W.N*(d*d+16)/32
 		}
@@ -114,10 +114,10 @@ func (s *scorer) candidates() []matrix.Entry {
 			s.rescan(i, s.scratch[worker])
 		}
 	})
-	s.scores = matrix.Fit(s.scores, len(s.hoods)*s.width)
+	s.scores = matrix.Resize(s.scores, len(s.neighbourhoods)*s.width)
 	clear(s.scores)
 	s.eachVertex(func(worker, i int) {
-		for at, j := range s.hoods[i].shortlist {
+		for at, j := range s.neighbourhoods[i].shortlist {
 			if j > i || !s.lists(j, i) {
 				e := matrix.NewPair(i, j)
 				s.scores[i*s.width+at] = matrix.Entry{Pair: e, Value: s.gain(e, s.scratch[worker])}
@@ -137,7 +137,7 @@ func (s *scorer) candidates() []matrix.Entry {
 const negligibleGain = 1e-14
 
 func (s *scorer) lists(i, j int) bool {
-	for _, listed := range s.hoods[i].shortlist {
+	for _, listed := range s.neighbourhoods[i].shortlist {
 		if listed == j {
 			return true
 		}
@@ -147,7 +147,7 @@ func (s *scorer) lists(i, j int) bool {
 
 // varianceGiven returns the variance of j given i's neighbours.
 func (s *scorer) varianceGiven(i, j int, scratch []float64) float64 {
-	h, row := &s.hoods[i], s.rows.W.Row(j)
+	h, row := &s.neighbourhoods[i], s.rows.W.Row(j)
 	d, left := len(h.given), row[j]
 	for a, m := range h.given {
 		scratch[a] = row[m]
@@ -177,11 +177,11 @@ func (s *scorer) costs() []matrix.Entry {
 	r, p := s.rows, s.rows.Problem
 	s.eachVertex(func(_, i int) { s.whiten(i) })
 	s.scores = s.scores[:0]
-	for i, links := range r.Links {
+	for i, links := range r.Neighbours {
 		r.Work += len(links) * (len(links)*len(links)/3 + 30)
 		for _, l := range links {
 			e := matrix.Pair{I: i, J: l.To}
-			if l.To < i || p.Limits.IsRequired(e) {
+			if l.To < i || p.Constraints.IsRequired(e) {
 				continue
 			}
 			cost := l.Theta * l.Theta * (s.varianceWithout(i, l.To)*s.varianceWithout(l.To, i) + p.Ridge(i, l.To))
@@ -196,11 +196,11 @@ func (s *scorer) costs() []matrix.Entry {
 
 // varianceWithout returns the variance of i's neighbour j given i and the other neighbours.
 func (s *scorer) varianceWithout(i, j int) float64 {
-	h, at := &s.hoods[i], 0
+	h, at := &s.neighbourhoods[i], 0
 	for h.given[at] != j {
 		at++
 	}
-	d, theta := len(h.given), s.rows.Links[i][at].Theta
+	d, theta := len(h.given), s.rows.Neighbours[i][at].Theta
 	inverse := theta * theta / s.rows.Diagonal[i]
 	for a := at; a < d; a++ {
 		inverse += h.whitener[a*d+at] * h.whitener[a*d+at]

@@ -16,7 +16,7 @@ import (
 type Searcher struct {
 	ctx      context.Context
 	problem  *problem.Problem
-	Rows     *fit.Rows
+	Rows     *fit.RowSolver
 	scorer   *scorer
 	cholesky factor.Cholesky
 	busy     []bool
@@ -32,12 +32,12 @@ const (
 
 // New starts from the required edges.
 func New(ctx context.Context, p *problem.Problem, threads int) *Searcher {
-	rows := fit.NewRows(p, threads)
-	for _, e := range p.Limits.Required {
+	rows := fit.NewRowSolver(p, threads)
+	for _, e := range p.Constraints.Required {
 		rows.Add(matrix.Entry{Pair: e})
 	}
 	width := 3
-	if p.Limits.Structural() || p.S.N <= 32 {
+	if p.Constraints.Structural() || p.S.N <= 32 {
 		width = 12
 	}
 	return &Searcher{ctx: ctx, problem: p, Rows: rows, scorer: newScorer(rows, width), busy: make([]bool, p.S.N)}
@@ -196,7 +196,7 @@ func (s *Searcher) retreat(k int, best problem.Estimate) (problem.Estimate, erro
 		s.Rows.Restart(best.Theta)
 		return best, nil
 	}
-	s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
+	s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
 	return s.exchange(k, 0)
 }
 

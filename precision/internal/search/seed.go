@@ -19,7 +19,7 @@ func (s *Searcher) Seed(k int) error {
 
 // Reseed forgets the graph and seeds it afresh.
 func (s *Searcher) Reseed(k int) error {
-	s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
+	s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
 	return s.Seed(k)
 }
 
@@ -34,7 +34,7 @@ func (s *Searcher) adopt(edges []matrix.Entry) error {
 	var dependent *problem.NoEstimate
 	if errors.As(err, &dependent) {
 		// Growth will tell whether so many edges are needed.
-		s.Rows.Restart(s.problem.Unfitted(s.problem.Limits.Required))
+		s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
 		return nil
 	}
 	return err
@@ -44,7 +44,7 @@ func (s *Searcher) adopt(edges []matrix.Entry) error {
 func (s *Searcher) Begin(graph []matrix.Pair) error {
 	var edges []matrix.Entry
 	for _, e := range graph {
-		if !s.problem.Limits.IsRequired(e) && !slices.Contains(s.scorer.forbidden[e.I], e.J) {
+		if !s.problem.Constraints.IsRequired(e) && !slices.Contains(s.scorer.forbidden[e.I], e.J) {
 			edges = append(edges, matrix.Entry{Pair: e})
 		}
 	}
@@ -52,13 +52,13 @@ func (s *Searcher) Begin(graph []matrix.Pair) error {
 }
 
 // SeedAbove adds the pairs that regression finds worth more than about `price`, with n samples behind S.
-func (s *Searcher) SeedAbove(price float64, n, most int) error {
+func (s *Searcher) SeedAbove(leastGain float64, n, most int) error {
 	if most <= s.Rows.Edges() {
 		return nil
 	}
-	ranked := s.rankByRegression(max(1, min(n/4, 60)), 0.6*price)
+	ranked := s.rankByRegression(max(1, min(n/4, 60)), 0.6*leastGain)
 	count := 0
-	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > 0.8*price {
+	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > 0.8*leastGain {
 		count++
 	}
 	return s.adopt(ranked[:count])

@@ -21,7 +21,7 @@ type Request struct {
 	Penalty func(value float64) (problem.Penalty, error)
 	BigM    bool
 	// Pairs holds the required and the forbidden edges. Tuning ignores the structural rules, but for the range of sizes.
-	Pairs constraints.Rules
+	Pairs constraints.Spec
 	// An allowed graph has from FewestEdges to MostEdges. GivenGraph says that there is only one.
 	FewestEdges, MostEdges int
 	GivenGraph             bool
@@ -58,9 +58,9 @@ type tuner struct {
 	value float64
 }
 
-// heldOutPriceDivisor sets what an edge must take off a held-out loss, as a part of EBIC's price. Under a ridge that loss
+// heldOutPenaltyDivisor sets what an edge must take off a held-out loss, as a part of EBIC's price. Under a ridge that loss
 // is nearly flat in the edges, and would lead the path on for thousands.
-const heldOutPriceDivisor = 25
+const heldOutPenaltyDivisor = 25
 
 // L0 tunes thetacut's own estimator.
 func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) {
@@ -72,7 +72,7 @@ func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) 
 		Most:  max(t.FewestEdges, min(t.MostEdges, t.mostEdges())),
 	}
 	if len(t.Folds) > 0 {
-		t.path.Worthwhile = t.edgePrice() / heldOutPriceDivisor
+		t.path.MinGainPerEdge = t.edgePenalty() / heldOutPenaltyDivisor
 	}
 	if err := t.tryValues(); err != nil {
 		return nil, err
@@ -127,12 +127,12 @@ func (t *tuner) moveTo(value float64) error {
 	t.path.Best = search.Point{}
 	if t.path.Searchers != nil {
 		for _, s := range t.path.Searchers {
-			s.Reweigh(penalty)
+			s.SetPenalty(penalty)
 		}
 		return nil
 	}
 	for _, training := range t.Training() {
-		p := problem.New(training, penalty, t.Pairs.Limits(training.Dim(), math.MaxInt32))
+		p := problem.New(training, penalty, t.Pairs.Resolve(training.Dim(), math.MaxInt32))
 		s := search.New(t.ctx, p, t.Threads)
 		s.SetCoarse(t.Coarse)
 		t.path.Searchers = append(t.path.Searchers, s)
@@ -147,7 +147,7 @@ func (t *tuner) seed(s *search.Searcher, samples int) error {
 	if len(t.Edges) > 0 {
 		return s.Seed(min(slices.Max(t.Edges), t.pairs()))
 	}
-	return s.SeedAbove(t.edgePrice(), samples, t.path.Most)
+	return s.SeedAbove(t.edgePenalty(), samples, t.path.Most)
 }
 
 // try adds the candidate for one value.

@@ -51,8 +51,8 @@ func (s *Scorer) Training() []*problem.Covariance {
 // FitsWhole reports whether the first fit of a trial is one on all samples.
 func (s *Scorer) FitsWhole() bool { return s.Training()[0] == s.Whole }
 
-// edgePrice is EBIC's penalty for one edge, (log n + 4·weight·log p)/n, in the units of the loss.
-func (s *Scorer) edgePrice() float64 {
+// edgePenalty is EBIC's penalty for one edge, (log n + 4·weight·log p)/n, in the units of the loss.
+func (s *Scorer) edgePenalty() float64 {
 	train := s.Training()[0]
 	n, p := float64(train.N), float64(train.Dim())
 	return (math.Log(n) + 4*s.EBICWeight*math.Log(p)) / n
@@ -62,7 +62,7 @@ func (s *Scorer) edgePrice() float64 {
 func (s *Scorer) Score(thetas ...matrix.Sparse) float64 {
 	if len(s.Folds) == 0 {
 		loss := s.cholesky.Loss(s.Whole.Dense(), thetas[0])
-		return float64(s.Whole.N) * (loss + s.edgePrice()*float64(len(thetas[0].Edges)))
+		return float64(s.Whole.N) * (loss + s.edgePenalty()*float64(len(thetas[0].Edges)))
 	}
 	sum := 0.0
 	for at, f := range s.Folds {

@@ -30,11 +30,11 @@ type search struct {
 	r     matrix.Dense // correlations, with the variables in that order
 	// tree is the heaviest spanning tree, and pairs lists all pairs once they are needed. Both are sorted.
 	tree, pairs []matrix.Entry
-	// price is λ, and base is λk + Φ.
-	price, base float64
-	// bridge holds, for each pair, the most that a path between them gains above the price on its weakest edge.
-	bridge   matrix.Dense
-	ceilings *ceilings
+	// lambda is λ, and base is λk + Φ.
+	lambda, base float64
+	// bottleneck holds, for each pair, the most that a path between them gains above the price on its weakest edge.
+	bottleneck matrix.Dense
+	gainBounds *gainBounds
 
 	threshold float64
 	judge     Judge
@@ -61,15 +61,15 @@ type Problem struct {
 	Covariance matrix.Dense
 	Edges      int
 	Threshold  float64
-	// Price is λ. Any that is not negative gives the same answer, and what the best graph's last edge gains is fastest.
-	Price float64
+	// Lambda is λ. Any that is not negative gives the same answer, and what the best graph's last edge gains is fastest.
+	Lambda float64
 }
 
 // Search judges those graphs. It reports false if ctx ended,
 // if it ran out of work, or if some variables are so nearly collinear that rounding could matter.
 func Search(ctx context.Context, problem Problem, work int, judge Judge) (Answer, bool) {
 	k := problem.Edges
-	s := &search{ctx: ctx, k: k, threshold: problem.Threshold, price: problem.Price, judge: judge, limit: work, leastPivot: 1}
+	s := &search{ctx: ctx, k: k, threshold: problem.Threshold, lambda: problem.Lambda, judge: judge, limit: work, leastPivot: 1}
 	s.prepare(problem.Covariance)
 	s.findSpare()
 	s.least = make([]float64, k+1)

@@ -55,7 +55,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 		most:            min(mostFitted, fewestFitted+work/(fitWork+2*size*size)),
 		leastBound:      math.Inf(1),
 	}
-	query := Problem{Covariance: shifted.T, Edges: p.Limits.MaxEdges, Threshold: r.gainToBeat(), Price: lastEdgeGain(ctx, p, incumbent.Best)}
+	query := Problem{Covariance: shifted.T, Edges: p.Constraints.MaxEdges, Threshold: r.gainToBeat(), Lambda: lastEdgeGain(ctx, p, incumbent.Best)}
 	answer, complete := Search(ctx, query, work, r.judge)
 	if !complete {
 		return bound.Outcome{Best: r.Best}, nil
@@ -65,7 +65,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	claim := bound.Claim{
 		LowerBound: min(shifted.EmptyGraphBound-threshold, r.leastBound-answer.Rounding) - rounding,
 		Kind:       proof.BlockSearch,
-		Evidence:   proof.Evidence{Blocks: &threshold, BlocksPrice: query.Price, BlocksWork: answer.Work, Shift: shifted.Entries, Rivals: r.points},
+		Evidence:   proof.Evidence{Blocks: &threshold, BlocksLambda: query.Lambda, BlocksWork: answer.Work, Shift: shifted.Entries, Rivals: r.points},
 		// Among nearly collinear variables, the verifier's allowance for rounding may be the larger one.
 		Unrounded: answer.Rounding > negligible,
 	}
@@ -106,7 +106,7 @@ func (r *rivals) judge(graph []matrix.Pair, gain float64) float64 {
 
 // lastEdgeGain is the least that the objective loses with any one edge, or 0 if the budget is not used up.
 func lastEdgeGain(ctx context.Context, p *problem.Problem, best problem.Estimate) float64 {
-	if len(best.Theta.Edges) < max(1, p.Limits.MaxEdges) {
+	if len(best.Theta.Edges) < max(1, p.Constraints.MaxEdges) {
 		return 0
 	}
 	costs, err := graphsearch.RefitWithoutEach(ctx, p, best)

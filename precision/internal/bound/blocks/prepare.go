@@ -22,21 +22,21 @@ func (s *search) prepare(covariance matrix.Dense) {
 	s.tree = matrix.HeaviestTree(p, s.pairGain)
 	matrix.SortDescending(s.tree)
 	if s.k > 0 && s.k <= len(s.tree) {
-		s.price = max(s.price, s.tree[s.k-1].Value)
+		s.lambda = max(s.lambda, s.tree[s.k-1].Value)
 	}
-	s.base = s.price * float64(s.k)
+	s.base = s.lambda * float64(s.k)
 	for _, e := range s.tree {
-		s.base += max(0, e.Value-s.price)
+		s.base += max(0, e.Value-s.lambda)
 	}
-	s.ceilings = newCeilings(s.r, s.k, s.price)
+	s.gainBounds = newGainBounds(s.r, s.k, s.lambda)
 	// Joining the tree's edges from the heaviest down makes each the weakest on the paths that it opens.
-	s.bridge = matrix.NewDense(p)
+	s.bottleneck = matrix.NewDense(p)
 	forest := matrix.NewForest(p)
 	for _, e := range s.tree {
-		for i := 0; e.Value > s.price && i < p; i++ {
+		for i := 0; e.Value > s.lambda && i < p; i++ {
 			for j := 0; forest.Root(i) == forest.Root(e.I) && j < p; j++ {
 				if forest.Root(j) == forest.Root(e.J) {
-					s.bridge.Set(i, j, e.Value-s.price)
+					s.bottleneck.Set(i, j, e.Value-s.lambda)
 				}
 			}
 		}

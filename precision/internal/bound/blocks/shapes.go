@@ -30,7 +30,7 @@ func (s *search) shapeAll(gain, spanned float64) {
 	s.spanned, s.mostEdges, s.members = spanned, 0, append(s.members[:0], s.vertices...)
 	slices.Reverse(s.members) // deciding the most predictable variables first prunes soonest
 	for e := m; e < len(s.least) && e <= matrix.CountPairs(m); e++ {
-		if gain-spanned-s.price*float64(e) > s.least[e] {
+		if gain-spanned-s.lambda*float64(e) > s.least[e] {
 			s.mostEdges = e
 		}
 	}
@@ -46,7 +46,7 @@ func (s *search) shapeAll(gain, spanned float64) {
 func (s *search) enough(edges int) float64 {
 	least := math.Inf(1)
 	for e := max(edges, len(s.members)); e <= s.mostEdges; e++ {
-		least = min(least, s.least[e]+s.spanned+s.price*float64(e))
+		least = min(least, s.least[e]+s.spanned+s.lambda*float64(e))
 	}
 	return least
 }
@@ -105,7 +105,7 @@ func (s *search) finish(w *completion, graph adjacency, edges int) {
 	if edges < len(s.members) || bits.OnesCount16(graph[0]) < 2 {
 		return
 	}
-	least := s.least[edges] + s.spanned + s.price*float64(edges)
+	least := s.least[edges] + s.spanned + s.lambda*float64(edges)
 	gain, _ := s.gains(w, 0)
 	for sweeps, before := 0, math.Inf(1); gain > least && before-gain > 1e-14 && sweeps < 5000; sweeps++ {
 		s.sweep(w, graph, 0)
@@ -115,7 +115,7 @@ func (s *search) finish(w *completion, graph adjacency, edges int) {
 	if gain <= least {
 		return
 	}
-	b := block{vertices: slices.Clone(s.members), gain: gain, excess: gain - s.spanned - s.price*float64(edges)}
+	b := block{vertices: slices.Clone(s.members), gain: gain, excess: gain - s.spanned - s.lambda*float64(edges)}
 	for v := range s.members {
 		for u := range v {
 			if graph[v]>>u&1 == 1 {

@@ -37,7 +37,7 @@ func (s *search) enumerate() {
 func (s *search) needed(vertices int) float64 {
 	least := math.Inf(1)
 	for e := max(3, vertices); e < len(s.least); e++ {
-		least = min(least, s.least[e]+s.price*float64(e-vertices))
+		least = min(least, s.least[e]+s.lambda*float64(e-vertices))
 	}
 	return least
 }
@@ -53,7 +53,7 @@ func (s *search) extend(first int, gain, spanned float64) {
 			return
 		}
 		nextGain, nextSpanned := gain-math.Log(here.variance[v]), spanned+here.attach[v]
-		value := nextGain - nextSpanned - s.price*float64(depth+1)
+		value := nextGain - nextSpanned - s.lambda*float64(depth+1)
 		if s.vertices = append(s.vertices, v); v >= s.k {
 			s.beyondHead++
 		}
@@ -72,7 +72,7 @@ func (s *search) extend(first int, gain, spanned float64) {
 func (s *search) mayGrow(first int, value float64) bool {
 	depth := len(s.vertices)
 	for more := 1; depth+more < len(s.least); more++ {
-		if value+s.ceilings.ahead[first][s.beyondHead][more] > s.needed(depth+more) {
+		if value+s.gainBounds.ahead[first][s.beyondHead][more] > s.needed(depth+more) {
 			return true
 		}
 	}
@@ -82,8 +82,8 @@ func (s *search) mayGrow(first int, value float64) bool {
 // canGrow asks the same of the variables after v, and also charges each for its place in the spanning tree.
 func (s *search) canGrow(v int, value float64) bool {
 	depth := len(s.vertices)
-	before, next, bridges := s.levels[depth-1].attach, s.levels[depth].attach, s.bridge.Row(v)
-	sharedBefore, shared, shares := s.levels[depth-1].shared, s.levels[depth].shared, s.ceilings.shares.Row(v)
+	before, next, bottlenecks := s.levels[depth-1].attach, s.levels[depth].attach, s.bottleneck.Row(v)
+	sharedBefore, shared, shares := s.levels[depth-1].shared, s.levels[depth].shared, s.gainBounds.shares.Row(v)
 	var top [MostEdges + 1]float64
 	best := top[:1+min(len(s.least)-1-depth, s.r.N-1-v)]
 	for more := 1; more < len(best); more++ {
@@ -91,9 +91,9 @@ func (s *search) canGrow(v int, value float64) bool {
 	}
 	s.work += 20 + (2+2*len(best))*(s.r.N-v)
 	for w := v + 1; w < s.r.N; w++ {
-		next[w], shared[w] = max(before[w], bridges[w]), sharedBefore[w]+shares[w]
+		next[w], shared[w] = max(before[w], bottlenecks[w]), sharedBefore[w]+shares[w]
 		for more := min(len(best)-1, w-v); more > 0; more-- {
-			if rise := best[more-1] + s.ceilings.gain(w, shared[w], more-1) - next[w] - s.price; rise > best[more] {
+			if rise := best[more-1] + s.gainBounds.gain(w, shared[w], more-1) - next[w] - s.lambda; rise > best[more] {
 				best[more] = rise
 			}
 		}

@@ -46,9 +46,9 @@ type tree struct {
 	bound.Outcome
 }
 
-func newTree(ctx context.Context, rows *fit.Rows, start problem.Estimate, budget bound.Budget) *tree {
+func newTree(ctx context.Context, rows *fit.RowSolver, start problem.Estimate, budget bound.Budget) *tree {
 	p := rows.Problem
-	t := &tree{ctx: ctx, problem: p, budget: budget, free: p.Limits.Free(),
+	t := &tree{ctx: ctx, problem: p, budget: budget, free: p.Constraints.Free(),
 		root: &node{bound: math.Inf(-1)}, closedBound: math.Inf(1), Outcome: bound.Outcome{Best: start}}
 	affordable := 1 + workerBytes/(matricesPerWorker*8*p.S.N*p.S.N)
 	t.workers = make([]*worker, max(1, min(budget.Threads, widestRound, affordable)))
@@ -77,9 +77,9 @@ func (t *tree) run() float64 {
 
 func (t *tree) cutoff() float64 { return t.budget.Cutoff(t.Best.Objective) }
 
-func (t *tree) newWorker(rows *fit.Rows) *worker {
+func (t *tree) newWorker(rows *fit.RowSolver) *worker {
 	solver := relax.NewSolver(t.ctx, rows)
-	solver.Patience = t.budget.RelaxationWork(rows.W.N)
+	solver.MaxWork = t.budget.RelaxationWork(rows.W.N)
 	return &worker{problem: t.problem, solver: solver, free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.budget.RootSlack(rows.W.N)}
 }
 
@@ -106,12 +106,12 @@ func (t *tree) round() {
 	if t.work < parallelWork {
 		workers = 1
 	}
-	parallel.Each(workers, len(batch), func(id, item int) {
+	parallel.For(workers, len(batch), func(id, item int) {
 		if t.ctx.Err() != nil && batch[item] != t.root {
 			return
 		}
 		if t.workers[id] == nil {
-			t.workers[id] = t.newWorker(fit.NewRows(t.problem, 1))
+			t.workers[id] = t.newWorker(fit.NewRowSolver(t.problem, 1))
 		}
 		results[item] = t.workers[id].expand(batch[item], t.free, cutoff)
 	})
@@ -127,7 +127,7 @@ func (t *tree) round() {
 
 func (t *tree) accept(n *node, x expansion) {
 	n.step = x.step
-	n.level = x.level
+	n.threshold = x.threshold
 	t.Nodes++
 	t.work += x.work
 	t.bytes += n.bytes()
@@ -143,7 +143,7 @@ func (t *tree) accept(n *node, x expansion) {
 
 // consider takes a graph that an expansion fitted, if there is one and it is better.
 func (t *tree) consider(found problem.Estimate) {
-	if found.Theta.Diagonal == nil || !(found.Objective < t.Best.Objective) || !t.problem.Limits.Admit(found.Theta.Graph()) {
+	if found.Theta.Diagonal == nil || !(found.Objective < t.Best.Objective) || !t.problem.Constraints.Admits(found.Theta.Graph()) {
 		return
 	}
 	if !slices.Equal(found.Theta.Graph(), t.Best.Theta.Graph()) {

@@ -12,12 +12,12 @@ import (
 
 // expansion is what a worker found out about a node. It depends only on the node and the cutoff.
 type expansion struct {
-	step     proof.Node
-	level    float64
-	children []float64 // their bounds
-	closed   float64   // the least bound of the graphs that the node itself disposes of
-	found    problem.Estimate
-	work     int
+	step      proof.Node
+	threshold float64
+	children  []float64 // their bounds
+	closed    float64   // the least bound of the graphs that the node itself disposes of
+	found     problem.Estimate
+	work      int
 }
 
 type worker struct {
@@ -30,7 +30,7 @@ type worker struct {
 func (w *worker) expand(n *node, rootFree matrix.PairSet, cutoff float64) expansion {
 	before := w.solver.Work()
 	copy(w.free.Bits, rootFree.Bits)
-	region := n.region(w.problem.Limits, w.free)
+	region := n.region(w.problem.Constraints, w.free)
 	x := w.bound(n, region, cutoff)
 	x.closed = max(x.closed, n.bound)
 	for at := range x.children {
@@ -41,15 +41,15 @@ func (w *worker) expand(n *node, rootFree matrix.PairSet, cutoff float64) expans
 }
 
 func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
-	limits := w.problem.Limits
-	if !limits.Narrow(region.In, region.Free) || limits.Structural() && w.solver.Evaluate(nil, region, cutoff).Value() >= cutoff {
+	allowed := w.problem.Constraints
+	if !allowed.Narrow(region.In, region.Free) || allowed.Structural() && w.solver.Evaluate(nil, region, cutoff).Value() >= cutoff {
 		return expansion{closed: math.Inf(1)}
 	}
 	free := region.Free.Len()
 	switch {
-	case free == 0 || !limits.Structural() && len(region.In)+free <= limits.MaxEdges:
-		b, found, _ := w.solver.Whole(region, n.start().Point, cutoff, true)
-		return expansion{step: proof.Node{Point: b.Point, Prices: b.Prices}, closed: b.Value(), found: found}
+	case free == 0 || !allowed.Structural() && len(region.In)+free <= allowed.MaxEdges:
+		b, found, _ := w.solver.FitAllPairs(region, n.start().Point, cutoff, true)
+		return expansion{step: proof.Node{Point: b.Point, Multipliers: b.Multipliers}, closed: b.Value(), found: found}
 	case w.problem.None():
 		return w.boundUnregularized(n, region, cutoff)
 	}
@@ -58,30 +58,30 @@ func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
 		slack = w.rootSlack
 	}
 	relaxed := w.solver.Relax(region, n.start(), cutoff, slack)
-	x := expansion{level: relaxed.Level}
+	x := expansion{threshold: relaxed.Threshold}
 	if x.step, x.closed = relaxed.Step(region, cutoff); relaxed.Value() >= cutoff {
 		x.closed = relaxed.Value()
 		return x
 	}
 	region.Fix(&x.step)
-	if e, ok := chooseBranch(relaxed.Offers, region); ok && len(region.In) < limits.MaxEdges {
+	if e, ok := chooseBranch(relaxed.Candidates, region); ok && len(region.In) < allowed.MaxEdges {
 		x.step.Branch, x.children = &[2]int{e.I, e.J}, []float64{relaxed.With(e), relaxed.Without(e)}
 	} else {
 		x.step.Next, x.children = true, []float64{relaxed.Value()}
 	}
 	if n.parent != nil && (n.number < 32 || n.number%8 == 0) {
-		x.found = w.round(relaxed.Offers, region, x.step.Point)
+		x.found = w.round(relaxed.Candidates, region, x.step.Point)
 	}
 	return x
 }
 
 // chooseBranch takes the fractional pair that pulls hardest, or failing that any free pair.
-func chooseBranch(offers []relax.Offer, region relax.Region) (matrix.Pair, bool) {
-	var best *relax.Offer
-	fractional := func(o *relax.Offer) bool { return o.Share > 1e-3 && o.Share < 1-1e-3 }
-	for at := range offers {
-		o := &offers[at]
-		if region.Free.Has(o.Pair) && (best == nil || fractional(o) && !fractional(best) || fractional(o) == fractional(best) && o.Pull > best.Pull) {
+func chooseBranch(candidates []relax.Candidate, region relax.Region) (matrix.Pair, bool) {
+	var best *relax.Candidate
+	fractional := func(o *relax.Candidate) bool { return o.Z > 1e-3 && o.Z < 1-1e-3 }
+	for at := range candidates {
+		o := &candidates[at]
+		if region.Free.Has(o.Pair) && (best == nil || fractional(o) && !fractional(best) || fractional(o) == fractional(best) && o.Residual > best.Residual) {
 			best = o
 		}
 	}
@@ -95,17 +95,17 @@ func chooseBranch(offers []relax.Offer, region relax.Region) (matrix.Pair, bool)
 }
 
 // round fits the graph of the pairs that pull hardest.
-func (w *worker) round(offers []relax.Offer, region relax.Region, near *proof.Point) problem.Estimate {
-	var pulls []matrix.Entry
-	for _, o := range offers {
+func (w *worker) round(candidates []relax.Candidate, region relax.Region, near *proof.Point) problem.Estimate {
+	var residuals []matrix.Entry
+	for _, o := range candidates {
 		if region.Free.Has(o.Pair) {
-			pulls = append(pulls, matrix.Entry{Pair: o.Pair, Value: o.Pull})
+			residuals = append(residuals, matrix.Entry{Pair: o.Pair, Value: o.Residual})
 		}
 	}
-	matrix.SortDescending(pulls)
+	matrix.SortDescending(residuals)
 	graph := slices.Clone(region.In)
-	tally, ok := w.problem.Limits.TallyOf(graph)
-	for _, e := range pulls {
+	tally, ok := w.problem.Constraints.TallyOf(graph)
+	for _, e := range residuals {
 		if tally.TryAdd(e.Pair) {
 			graph = append(graph, e.Pair)
 		}
@@ -122,7 +122,7 @@ func (w *worker) boundUnregularized(n *node, region relax.Region, cutoff float64
 	x, point, value := expansion{closed: math.Inf(1)}, n.start().Point, n.bound
 	// Fixing an edge in leaves that fit as it is.
 	if point == nil || len(point.Edges) != len(region.In)+region.Free.Len() {
-		b, _, _ := w.solver.Whole(region, point, cutoff, false)
+		b, _, _ := w.solver.FitAllPairs(region, point, cutoff, false)
 		x.step.Point, point, value = b.Point, b.Point, b.Value()
 	}
 	if value >= cutoff {

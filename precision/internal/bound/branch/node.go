@@ -12,21 +12,21 @@ import (
 // node is a step of the certificate with its place in the tree. It stores only what it changes,
 // so the tree takes no more memory than its certificate.
 type node struct {
-	step     proof.Node
-	parent   *node
-	children []*node
-	hasEdge  bool // of the parent's branch
-	number   int
-	bound    float64
-	level    float64
+	step      proof.Node
+	parent    *node
+	children  []*node
+	hasEdge   bool // of the parent's branch
+	number    int
+	bound     float64
+	threshold float64
 }
 
 // region replays the path from the root.
-func (n *node) region(limits *constraints.Limits, free matrix.PairSet) relax.Region {
+func (n *node) region(allowed *constraints.Set, free matrix.PairSet) relax.Region {
 	if n.parent == nil {
-		return relax.Region{In: slices.Clone(limits.Required), Free: free}
+		return relax.Region{In: slices.Clone(allowed.Required), Free: free}
 	}
-	region := n.parent.region(limits, free)
+	region := n.parent.region(allowed, free)
 	region.Fix(&n.parent.step)
 	if branch := n.parent.step.Branch; branch != nil {
 		e := matrix.Pair{I: branch[0], J: branch[1]}
@@ -41,7 +41,7 @@ func (n *node) region(limits *constraints.Limits, free matrix.PairSet) relax.Reg
 func (n *node) start() relax.Start {
 	for a := n.parent; a != nil; a = a.parent {
 		if a.step.Point != nil {
-			return relax.Start{Point: a.step.Point, Level: a.level}
+			return relax.Start{Point: a.step.Point, Threshold: a.threshold}
 		}
 	}
 	return relax.Start{}
@@ -57,8 +57,8 @@ func (n *node) bytes() int {
 	if s.Point != nil {
 		size += 16*len(s.Point.Diagonal) + 24*len(s.Point.Edges)
 	}
-	if s.Prices != nil {
-		size += 8 * len(s.Prices.Degree)
+	if s.Multipliers != nil {
+		size += 8 * len(s.Multipliers.Degree)
 	}
 	return size
 }

@@ -51,7 +51,7 @@ func isWorthwhile(p *problem.Problem, incumbent bound.Incumbent, budget bound.Bu
 	case !math.IsInf(incumbent.LowerBound, -1):
 		return isAffordable(p.S.N, budget)
 	case p.None():
-		return Hopeful(p, p.Covariance.N-1)
+		return rankAllows(p, p.Covariance.N-1)
 	}
 	return p.S.N <= mostForAnyBound
 }

@@ -12,17 +12,17 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// member is a repair of the pool, with what it proves of each case.
-type member struct {
+// candidate is a repair of the pool, with what it proves of each case.
+type candidate struct {
 	iterate
-	repair *proof.Repair
+	base *proof.BaseMatrix
 	// excess is the case that it was made for.
 	excess  int
 	cores   []float64
 	forests float64
 }
 
-func (m *member) bound(x int) float64 {
+func (m *candidate) bound(x int) float64 {
 	if x < len(m.cores) {
 		return m.cores[x]
 	}
@@ -32,7 +32,7 @@ func (m *member) bound(x int) float64 {
 // pool tells graphs apart by the excess of edges over vertices in their 2-core, and keeps repairs for each case.
 type pool struct {
 	*searcher
-	members []*member
+	candidates []*candidate
 	// cores[x] is the best bound for the excess x, and tries[x] counts the repairs made for it.
 	cores   []float64
 	tries   []int
@@ -40,7 +40,7 @@ type pool struct {
 }
 
 func (s *searcher) newPool() *pool {
-	n, k := s.S.N, s.Limits.MaxEdges
+	n, k := s.S.N, s.Constraints.MaxEdges
 	densest := 3
 	for densest < n && matrix.CountPairs(densest+1) <= k {
 		densest++
@@ -57,7 +57,7 @@ func (s *searcher) newPool() *pool {
 
 func (p *pool) bound() float64 { return slices.Min(append([]float64{p.forests}, p.cores...)) }
 
-func (p *pool) taskFor(x int) task {
+func (p *pool) regionFor(x int) region {
 	t := p.root
 	t.radius = min(t.radius, coreRadius(x))
 	return t
@@ -68,10 +68,10 @@ func (p *pool) open() bool {
 	densest := len(p.cores) - 1
 	p.try(slices.Compact([]int{densest, densest / 3}), coldSteps)
 	if math.IsInf(p.cores[densest], -1) {
-		m, work := &member{excess: densest}, 0
-		m.repair, m.iterate, work = rescue(p.ctx, p.Problem, p.taskFor(densest), p.members[0].floor)
+		m, work := &candidate{excess: densest}, 0
+		m.base, m.iterate, work = douglasRachford(p.ctx, p.Problem, p.regionFor(densest), p.candidates[0].diagLower)
 		p.assess(m)
-		p.members = slices.Insert(p.members, 0, m)
+		p.candidates = slices.Insert(p.candidates, 0, m)
 		p.count(m, work)
 	}
 	return !math.IsInf(p.cores[densest], -1)
@@ -79,31 +79,31 @@ func (p *pool) open() bool {
 
 // try makes a repair for each of the cases side by side, starting from the nearest member.
 func (p *pool) try(cases []int, steps int) {
-	made, work := make([]*member, len(cases)), make([]int, len(cases))
-	parallel.Each(p.Threads, len(cases), func(_, item int) {
-		m, t := &member{excess: cases[item]}, p.taskFor(cases[item])
-		m.repair, m.iterate, work[item] = solve(p.ctx, p.Problem, t, p.startFor(t), steps)
+	made, work := make([]*candidate, len(cases)), make([]int, len(cases))
+	parallel.For(p.Threads, len(cases), func(_, item int) {
+		m, t := &candidate{excess: cases[item]}, p.regionFor(cases[item])
+		m.base, m.iterate, work[item] = solve(p.ctx, p.Problem, t, p.startFor(t), steps)
 		p.assess(m)
 		made[item] = m
 	})
 	for item, m := range made {
-		p.members = append(p.members, m)
+		p.candidates = append(p.candidates, m)
 		p.count(m, work[item])
 	}
 }
 
-func (p *pool) assess(m *member) {
-	if m.forests = math.Inf(-1); m.repair == nil {
+func (p *pool) assess(m *candidate) {
+	if m.forests = math.Inf(-1); m.base == nil {
 		return
 	}
-	m.repair.Order = lapack.PredictableFirst(m.repair.W)
-	if a, ok := appraise(p.Problem, *m.repair, p.Limits.Allowed()); ok {
-		m.cores, m.forests = a.mendCores(len(p.cores))
+	m.base.Order = lapack.PredictableFirst(m.base.W)
+	if a, ok := evaluate(p.Problem, *m.base, p.Constraints.Allowed()); ok {
+		m.cores, m.forests = a.correctCores(len(p.cores))
 	}
 }
 
 // count takes in what a member proves, and what it cost.
-func (p *pool) count(m *member, work int) {
+func (p *pool) count(m *candidate, work int) {
 	p.spent, p.forests = p.spent+work+4*StepWork(p.S.N), max(p.forests, m.forests)
 	p.tries[m.excess]++
 	for x, bound := range m.cores {
@@ -111,19 +111,19 @@ func (p *pool) count(m *member, work int) {
 	}
 }
 
-func (p *pool) startFor(t task) iterate {
-	if len(p.members) == 0 {
+func (p *pool) startFor(t region) iterate {
+	if len(p.candidates) == 0 {
 		return coldStart(p.Problem, p.theta, t)
 	}
-	var nearest *member
-	distance := func(m *member) float64 { return math.Abs(math.Log(p.taskFor(m.excess).radius / t.radius)) }
-	for _, m := range p.members {
+	var nearest *candidate
+	distance := func(m *candidate) float64 { return math.Abs(math.Log(p.regionFor(m.excess).radius / t.radius)) }
+	for _, m := range p.candidates {
 		if nearest == nil || distance(m) <= distance(nearest) {
 			nearest = m
 		}
 	}
 	start := nearest.iterate
-	start.price *= p.taskFor(nearest.excess).radius / t.radius
+	start.multiplier *= p.regionFor(nearest.excess).radius / t.radius
 	return start
 }
 
@@ -141,7 +141,7 @@ func (p *pool) weakest() (cases []int) {
 		worst := -1
 		for x, bound := range p.cores {
 			near := len(cases) > 0 && math.Abs(math.Log(coreRadius(x)/coreRadius(cases[0]))) < 0.05
-			if !near && bound < min(p.aim(), p.forests) && (worst < 0 || bound <= p.cores[worst]) {
+			if !near && bound < min(p.cutoff(), p.forests) && (worst < 0 || bound <= p.cores[worst]) {
 				worst = x
 			}
 		}
@@ -153,26 +153,26 @@ func (p *pool) weakest() (cases []int) {
 	return cases
 }
 
-// proofs returns the pool's proof, if it covers every case.
-func (p *pool) proofs() []bound.Claim {
+// claims returns the pool's proof, if it covers every case.
+func (p *pool) claims() []bound.Claim {
 	if math.IsInf(p.bound(), -1) {
 		return nil
 	}
-	return []bound.Claim{newClaim(proof.CycleCount, p.bound(), proof.Evidence{Repairs: p.needed()})}
+	return []bound.Claim{newClaim(proof.CycleCount, p.bound(), proof.Evidence{BaseMatrices: p.needed()})}
 }
 
 // needed returns a few repairs that together prove the pool's bound.
-func (p *pool) needed() (repairs []proof.Repair) {
+func (p *pool) needed() (bases []proof.BaseMatrix) {
 	bound, covered := p.bound(), make([]bool, len(p.cores))
-	var kept []*member
+	var kept []*candidate
 	for x := len(covered) - 1; x >= 0; x-- {
 		if covered[x] {
 			continue
 		}
 		// Of the members that settle this case, the one that settles most below it.
-		var best *member
+		var best *candidate
 		lowest := x + 1
-		for _, m := range p.members {
+		for _, m := range p.candidates {
 			from := x + 1
 			for from > 0 && m.bound(from-1) >= bound {
 				from--
@@ -185,10 +185,10 @@ func (p *pool) needed() (repairs []proof.Repair) {
 			covered[lowest] = true
 		}
 	}
-	for _, m := range p.members {
+	for _, m := range p.candidates {
 		if slices.Contains(kept, m) || m.forests == p.forests {
-			repairs = append(repairs, *m.repair)
+			bases = append(bases, *m.base)
 		}
 	}
-	return repairs
+	return bases
 }

@@ -17,9 +17,9 @@ const mostTreeBytes = 16 << 20
 // node is a set of graphs with the best repair for it. Fixing an edge in shrinks the budget that must be mended,
 // and fixing a strong edge out frees W to leave S there.
 type node struct {
-	task
+	region
 	iterate
-	repair   *proof.Repair
+	base     *proof.BaseMatrix
 	point    *proof.Point // in its place if there is only one graph
 	bound    float64
 	branch   matrix.Pair
@@ -31,13 +31,13 @@ type node struct {
 func (s *searcher) grow(root *node, rival float64) float64 {
 	leaves := []*node{root}
 	checked, boundThen := 8, root.bound
-	most := 1 + mostTreeBytes/(8*len(root.repair.W.Data))
+	most := 1 + mostTreeBytes/(8*len(root.base.W.Data))
 	if s.Nodes > 0 {
 		most = min(most, 1+(s.Nodes-1)/2)
 	}
 	for s.spent < s.Work && s.ctx.Err() == nil && len(leaves) < most {
 		weakest := leaves[0]
-		if weakest.bound >= s.aim() || weakest.free.Len() == 0 {
+		if weakest.bound >= s.cutoff() || weakest.free.Len() == 0 {
 			break
 		}
 		if len(leaves) >= 2*checked {
@@ -47,13 +47,13 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 			if s.spent > s.Work/8 {
 				worthwhile = 0.05
 			}
-			if rise < worthwhile*(s.aim()-weakest.bound) || weakest.bound+6*rise < rival {
+			if rise < worthwhile*(s.cutoff()-weakest.bound) || weakest.bound+6*rise < rival {
 				break
 			}
 			checked, boundThen = len(leaves), weakest.bound
 		}
 		width := 1
-		for width < min(8, len(leaves)/8, most-len(leaves)) && leaves[width].bound < s.aim() && leaves[width].free.Len() > 0 {
+		for width < min(8, len(leaves)/8, most-len(leaves)) && leaves[width].bound < s.cutoff() && leaves[width].free.Len() > 0 {
 			width++
 		}
 		leaves = append(s.split(leaves[:width]), leaves[width:]...)
@@ -69,12 +69,12 @@ func (s *searcher) split(parents []*node) (children []*node) {
 		for _, in := range [][]matrix.Pair{append(slices.Clip(parent.in), parent.branch), parent.in} {
 			free := parent.free.Clone()
 			free.Remove(parent.branch)
-			parent.children = append(parent.children, &node{task: newTask(s.Problem, in, free)})
+			parent.children = append(parent.children, &node{region: newRegion(s.Problem, in, free)})
 		}
 		children = append(children, parent.children...)
 	}
 	work := make([]int, len(children))
-	parallel.Each(s.Threads, len(children), func(_, item int) { work[item] = s.bound(children[item], parents[item/2]) })
+	parallel.For(s.Threads, len(children), func(_, item int) { work[item] = s.bound(children[item], parents[item/2]) })
 	for item, child := range children {
 		s.spent += work[item]
 		if child.free.Len() == 0 {
@@ -97,9 +97,9 @@ func (s *searcher) bound(child, parent *node) (work int) {
 	}
 	start := parent.iterate
 	start.tau = max(0.02, start.tau*math.Sqrt(child.radius/parent.radius))
-	child.repair, child.iterate, work = solve(s.ctx, s.Problem, child.task, start, nodeSteps)
-	if child.bound = boundAlone(s.Problem, child.repair, child.task); !(child.bound > parent.bound) {
-		child.repair, child.bound = nil, parent.bound
+	child.base, child.iterate, work = solve(s.ctx, s.Problem, child.region, start, nodeSteps)
+	if child.bound = boundAlone(s.Problem, child.base, child.region); !(child.bound > parent.bound) {
+		child.base, child.bound = nil, parent.bound
 	}
 	return work + StepWork(s.S.N)
 }
@@ -123,7 +123,7 @@ func (n *node) strongest() (best matrix.Pair) {
 // flatten lists a subtree in the certificate's order, as far as it is needed to prove the bound.
 func (n *node) flatten(steps []proof.Node, bound float64) []proof.Node {
 	if n.bound >= bound {
-		return append(steps, proof.Node{Point: n.point, Repair: n.repair})
+		return append(steps, proof.Node{Point: n.point, BaseMatrix: n.base})
 	}
 	steps = append(steps, proof.Node{Branch: &[2]int{n.branch.I, n.branch.J}})
 	for _, child := range n.children {

@@ -70,12 +70,12 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 		problem: p,
 		budget:  budget,
 		solver:  relax.NewSolver(ctx, incumbent.Rows()),
-		region:  relax.Region{In: slices.Clone(p.Limits.Required), Free: p.Limits.Free()},
+		region:  relax.Region{In: slices.Clone(p.Constraints.Required), Free: p.Constraints.Free()},
 		visited: map[string]bool{},
 		covered: math.Inf(1),
 		Outcome: bound.Outcome{Best: incumbent.Best, Nodes: 1, Points: incumbent.Points},
 	}
-	r.solver.Patience = budget.RelaxationWork(p.S.N)
+	r.solver.MaxWork = budget.RelaxationWork(p.S.N)
 	tree, err := r.prove()
 	r.Claims = []bound.Claim{bound.TreeClaim(p, proof.CuttingPlanes, r.lowerBound, tree)}
 	return r.Outcome, err
@@ -86,7 +86,7 @@ func (r *run) prove() ([]proof.Node, error) {
 	root := r.boundRoot()
 	r.trace()
 	if r.lowerBound >= r.cutoff() || root.Point == nil || !r.buildMaster(&root) {
-		return []proof.Node{{Point: root.Point, Prices: root.Prices}}, nil
+		return []proof.Node{{Point: root.Point, Multipliers: root.Multipliers}}, nil
 	}
 	r.addCut(root.Point, false)
 	for _, point := range r.Points {
@@ -117,32 +117,32 @@ func (r *run) trace() {
 // boundRoot solves the relaxation, which gives the first cut and rules pairs out.
 func (r *run) boundRoot() proof.Node {
 	var b *relax.Bound
-	limits := r.problem.Limits
-	limits.Narrow(r.region.In, r.region.Free)
+	allowed := r.problem.Constraints
+	allowed.Narrow(r.region.In, r.region.Free)
 	switch free := r.region.Free.Len(); {
-	case free == 0 || !limits.Structural() && len(r.region.In)+free <= limits.MaxEdges:
-		b, _, _ = r.solver.Whole(r.region, nil, r.cutoff(), true)
+	case free == 0 || !allowed.Structural() && len(r.region.In)+free <= allowed.MaxEdges:
+		b, _, _ = r.solver.FitAllPairs(r.region, nil, r.cutoff(), true)
 	case r.problem.None():
 		b = r.solver.Evaluate(&proof.Point{Zero: true}, r.region, r.cutoff())
 	default:
-		b = r.solver.Relax(r.region, relax.Start{}, r.cutoff(), r.budget.RootSlack(limits.P)).Bound
+		b = r.solver.Relax(r.region, relax.Start{}, r.cutoff(), r.budget.RootSlack(allowed.P)).Bound
 	}
 	step, discarded := b.Step(r.region, r.cutoff())
 	r.lowerBound = min(b.Value(), r.Best.Objective)
-	r.master.Floor = b.Value()
+	r.master.LowerBound = b.Value()
 	r.discarded = discarded
 	return step
 }
 
 func (r *run) buildMaster(root *proof.Node) bool {
 	r.region.Fix(root)
-	r.problem.Limits.Narrow(r.region.In, r.region.Free)
+	r.problem.Constraints.Narrow(r.region.In, r.region.Free)
 	if r.region.Free.Len() > mostPairs {
 		r.Stop = bound.MasterWidth
 		return false
 	}
 	m := &r.master
-	m.Limits = r.problem.Limits
+	m.Constraints = r.problem.Constraints
 	m.In = r.region.In
 	m.Pairs = slices.Collect(r.region.Free.All())
 	r.column = make(map[matrix.Pair]int, len(m.Pairs))
@@ -156,12 +156,12 @@ func (r *run) buildMaster(root *proof.Node) bool {
 // lowerCutoff keeps the master's cutoff so far above the best objective that HiGHS's tolerances cannot hold the gap open.
 func (r *run) lowerCutoff() {
 	const margin = 10 * master.Safety
-	r.master.Ceiling = r.Best.Objective + margin*(r.Best.Objective-r.master.Floor)
+	r.master.Cutoff = r.Best.Objective + margin*(r.Best.Objective-r.master.LowerBound)
 }
 
 // iterate solves the master once, and cuts off every improving solution that HiGHS met.
 func (r *run) iterate() error {
-	answer, err := r.master.Solve(r.ctx, r.master.Ceiling, highs.Options{AbsoluteGap: masterGap, NodeLimit: r.nodesLeft()})
+	answer, err := r.master.Solve(r.ctx, r.master.Cutoff, highs.Options{AbsoluteGap: masterGap, NodeLimit: r.nodesLeft()})
 	if err != nil {
 		return err
 	}
@@ -169,14 +169,14 @@ func (r *run) iterate() error {
 	r.work += answer.Work
 	if lowerBound := min(answer.Bound, r.covered, r.discarded); lowerBound > r.lowerBound {
 		r.lowerBound = lowerBound
-		r.proven = &proof.Master{Cuts: slices.Clone(r.cuts), Bound: answer.Bound, Ceiling: r.master.Ceiling}
+		r.proven = &proof.Master{Cuts: slices.Clone(r.cuts), Bound: answer.Bound, Cutoff: r.master.Cutoff}
 	}
 	before := len(r.cuts)
 	for _, graph := range slices.Backward(answer.Graphs) {
 		r.explore(graph)
 	}
 	if len(r.cuts) == before && len(answer.Graphs) > 0 {
-		r.settle(answer.Graphs[len(answer.Graphs)-1])
+		r.addNoGoodCut(answer.Graphs[len(answer.Graphs)-1])
 	}
 	r.trace()
 	r.Stop = r.limit(len(r.cuts) > before, answer.Exhausted)

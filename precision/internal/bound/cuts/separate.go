@@ -46,7 +46,7 @@ func (r *run) columnsOf(graph []matrix.Pair) (columns []int) {
 	return columns
 }
 
-func height(line master.Line, columns []int) float64 {
+func valueAt(line master.Line, columns []int) float64 {
 	value := line.Base
 	for _, c := range columns {
 		value -= line.Weights[c]
@@ -54,21 +54,23 @@ func height(line master.Line, columns []int) float64 {
 	return value
 }
 
-// clearly is a level so far above the ceiling that HiGHS cannot mistake it for less.
-func (r *run) clearly() float64 { return r.master.Ceiling + 1e-2*(r.master.Ceiling-r.master.Floor) }
+// safelyAboveCutoff is a level so far above the ceiling that HiGHS cannot mistake it for less.
+func (r *run) safelyAboveCutoff() float64 {
+	return r.master.Cutoff + 1e-2*(r.master.Cutoff-r.master.LowerBound)
+}
 
 func (r *run) isCutOff(graph []matrix.Pair) bool {
 	columns := r.columnsOf(graph)
 	r.work += 4 * len(r.cuts) * len(columns)
 	return slices.ContainsFunc(r.master.Covers, func(cover []bool) bool {
 		return !slices.ContainsFunc(columns, func(c int) bool { return !cover[c] })
-	}) || slices.ContainsFunc(r.master.Lines, func(line master.Line) bool { return height(line, columns) > r.clearly() })
+	}) || slices.ContainsFunc(r.master.Lines, func(line master.Line) bool { return valueAt(line, columns) > r.safelyAboveCutoff() })
 }
 
 // visit fits a new, allowed graph and adds its cut. It reports whether it did.
 func (r *run) visit(graph []matrix.Pair) bool {
 	key := fmt.Sprint(graph)
-	if r.visited[key] || !r.problem.Limits.Admit(graph) {
+	if r.visited[key] || !r.problem.Constraints.Admits(graph) {
 		return false
 	}
 	r.visited[key] = true
@@ -82,15 +84,15 @@ func (r *run) visit(graph []matrix.Pair) bool {
 	}
 	point := proof.FittedPoint(found.Theta)
 	// A graph that ties with the best is settled by its own bound, so the master never has to tell the two apart.
-	r.addCut(point, found.Objective <= r.clearly())
-	if found.Objective > r.clearly() && len(r.master.Pairs) <= smallMaster {
+	r.addCut(point, found.Objective <= r.safelyAboveCutoff())
+	if found.Objective > r.safelyAboveCutoff() && len(r.master.Pairs) <= smallMaster {
 		r.lift(graph, point)
 	}
 	return true
 }
 
-// settle covers a graph that slipped past its own cut within HiGHS's tolerances.
-func (r *run) settle(graph []matrix.Pair) {
+// addNoGoodCut covers a graph that slipped past its own cut within HiGHS's tolerances.
+func (r *run) addNoGoodCut(graph []matrix.Pair) {
 	if found, err := r.solver.Fit(graph, nil, fit.Exact); err == nil {
 		r.addCut(proof.FittedPoint(found.Theta), true)
 	}
@@ -125,7 +127,7 @@ func (r *run) addCover(point *proof.Point, line master.Line) {
 	for _, c := range columns {
 		cover[c] = true
 	}
-	r.master.Covers, r.covered = append(r.master.Covers, cover), min(r.covered, height(line, columns))
+	r.master.Covers, r.covered = append(r.master.Covers, cover), min(r.covered, valueAt(line, columns))
 }
 
 // lift grows a graph that is too poor, weakest pairs first, for as long as it stays too poor, and covers the result.
@@ -138,7 +140,7 @@ func (r *run) lift(graph []matrix.Pair, point *proof.Point) {
 		larger := slices.Concat(graph, rest[:stride])
 		found, err := r.solver.Fit(larger, point, 1e-7)
 		switch {
-		case err == nil && found.Objective > r.clearly():
+		case err == nil && found.Objective > r.safelyAboveCutoff():
 			graph, point, rest = larger, proof.FittedPoint(found.Theta), rest[stride:]
 		case stride == 1:
 			rest = rest[1:]
@@ -149,7 +151,7 @@ func (r *run) lift(graph []matrix.Pair, point *proof.Point) {
 	if len(graph) == size {
 		return
 	}
-	if line, ok := r.lineOf(point); ok && height(line, r.columnsOf(graph)) >= r.cutoff() {
+	if line, ok := r.lineOf(point); ok && valueAt(line, r.columnsOf(graph)) >= r.cutoff() {
 		r.cuts = append(r.cuts, proof.Cut{Point: *point, Cover: true})
 		r.addCover(point, line)
 	}

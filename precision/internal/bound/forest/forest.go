@@ -46,10 +46,10 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 		return matrix.Entry{Pair: e, Value: problem.PairGain(shifted.T, e.I, e.J)}
 	}
 	var required []matrix.Entry
-	for _, e := range p.Limits.Required {
+	for _, e := range p.Constraints.Required {
 		required = append(required, weigh(e))
 	}
-	mostGain := p.Limits.Ceiling(required, p.Limits.Free().Weighed(weigh), constraints.Prices{}).Weight
+	mostGain := p.Constraints.MaxWeight(required, p.Constraints.Free().Weighed(weigh), constraints.Multipliers{}).Weight
 	outcome.Claims = []bound.Claim{{
 		LowerBound: shifted.EmptyGraphBound - mostGain,
 		Kind:       proof.BestForest,

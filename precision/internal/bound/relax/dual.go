@@ -19,15 +19,15 @@ type Region struct {
 
 // Bound is what a dual point proves about a region. Its methods work until the solver is next used.
 type Bound struct {
-	Point  *proof.Point // nil if it proves nothing
-	Prices *constraints.Prices
+	Point       *proof.Point // nil if it proves nothing
+	Multipliers *constraints.Multipliers
 	// Base is the bound before any edge is paid for: p + log det(S+R) − Σ c(Rᵢᵢ).
-	Base    float64
-	Ceiling constraints.Ceiling
-	solver  *Solver
+	Base      float64
+	MaxWeight constraints.MaxWeight
+	solver    *Solver
 }
 
-func (b *Bound) less(weight float64) float64 {
+func (b *Bound) minus(weight float64) float64 {
 	if math.IsInf(weight, -1) {
 		return math.Inf(1)
 	}
@@ -38,13 +38,13 @@ func (b *Bound) less(weight float64) float64 {
 }
 
 // Value bounds every graph of the region. It is +Inf if the region holds no allowed graph.
-func (b *Bound) Value() float64 { return b.less(b.Ceiling.Weight) }
+func (b *Bound) Value() float64 { return b.minus(b.MaxWeight.Weight) }
 
 // With bounds the graphs that have a free pair.
-func (b *Bound) With(e matrix.Pair) float64 { return b.less(b.Ceiling.With(b.Weigh(e))) }
+func (b *Bound) With(e matrix.Pair) float64 { return b.minus(b.MaxWeight.With(b.Weigh(e))) }
 
 // Without bounds the graphs that lack a free pair.
-func (b *Bound) Without(e matrix.Pair) float64 { return b.less(b.Ceiling.Without(b.Weigh(e))) }
+func (b *Bound) Without(e matrix.Pair) float64 { return b.minus(b.MaxWeight.Without(b.Weigh(e))) }
 
 // Weigh returns 2c(Rᵢⱼ), by which an edge lowers the bound.
 func (b *Bound) Weigh(e matrix.Pair) matrix.Entry {
@@ -58,7 +58,7 @@ func (b *Bound) Weigh(e matrix.Pair) matrix.Entry {
 
 // Evaluate computes the bound of a point from scratch, as the verifier will. A nil point tests only the rules.
 // The aim is the bound that would end the region.
-func (s *Solver) Evaluate(point *proof.Point, region Region, aim float64) *Bound {
+func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bound {
 	b := &Bound{Point: point, Base: math.Inf(-1), solver: s}
 	var heaviest []matrix.Pair
 	if point != nil {
@@ -67,7 +67,7 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, aim float64) *Bound
 			b.Point, b.Base = nil, math.Inf(-1)
 		}
 	}
-	limits := s.problem.Limits
+	allowed := s.problem.Constraints
 	in := make([]matrix.Entry, len(region.In))
 	for at, e := range region.In {
 		in[at] = b.Weigh(e)
@@ -77,13 +77,13 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, aim float64) *Bound
 			yield(b.Weigh(e))
 		}
 	}
-	if limits.Structural() {
+	if allowed.Structural() {
 		free = region.Free.Weighed(b.Weigh)
 		s.rows.Work += 40 * region.Free.Len()
 	}
-	b.Ceiling = limits.Ceiling(in, free, constraints.Prices{})
-	if limits.Structural() && b.Value() < aim && !math.IsInf(b.Value(), -1) {
-		s.price(b, region, in, aim)
+	b.MaxWeight = allowed.MaxWeight(in, free, constraints.Multipliers{})
+	if allowed.Structural() && b.Value() < cutoff && !math.IsInf(b.Value(), -1) {
+		s.lambda(b, region, in, cutoff)
 	}
 	return b
 }
@@ -105,22 +105,22 @@ func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool)
 			coupled = append(coupled, v.I)
 		}
 		for _, e := range b.Point.Edges {
-			if b.Point.Fitted && p.Slack(e.I, e.J, e.Value) {
+			if b.Point.Fitted && p.IsSlack(e.I, e.J, e.Value) {
 				w.Set(e.I, e.J, p.S.At(e.I, e.J))
 			}
 		}
 	}
 	paid, magnitude := 0.0, 0.0
 	for i := range n {
-		if p.Slack(i, i, theta.Diagonal[i]) {
+		if p.IsSlack(i, i, theta.Diagonal[i]) {
 			w.Set(i, i, p.S.At(i, i))
 		}
 		paid += p.Conjugate(i, i, w.At(i, i)-p.S.At(i, i))
 		magnitude += 1 + math.Abs(math.Log(w.At(i, i)))
 	}
-	if !p.Limits.Structural() {
+	if !p.Constraints.Structural() {
 		query := kernels.ResidualQuery{W: *w, S: p.S, Weight: p.Bounds, Among: region.Free}
-		s.entries = query.Largest(s.entries, p.Limits.MaxEdges-len(region.In)+1, 0)
+		s.entries = query.Largest(s.entries, p.Constraints.MaxEdges-len(region.In)+1, 0)
 		heaviest = matrix.PairsOf(s.entries)
 	}
 	logDet, ok := factor.LogDetBelow(*w, coupled, &s.scratch)
@@ -130,32 +130,32 @@ func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool)
 	return heaviest, ok
 }
 
-// price tightens the ceiling with multipliers, unless the heaviest graph obeys the rules as it is.
-func (s *Solver) price(b *Bound, region Region, in []matrix.Entry, aim float64) {
-	limits := s.problem.Limits
-	tally, ok := limits.TallyOf(append(matrix.PairsOf(b.Ceiling.Chosen), region.In...))
+// lambda tightens the ceiling with multipliers, unless the heaviest graph obeys the rules as it is.
+func (s *Solver) lambda(b *Bound, region Region, in []matrix.Entry, cutoff float64) {
+	allowed := s.problem.Constraints
+	tally, ok := allowed.TallyOf(append(matrix.PairsOf(b.MaxWeight.Chosen), region.In...))
 	if ok && tally.Complete() || s.problem.None() {
 		return
 	}
-	prices, work := feasible.Prices(s.ctx, limits, region.In, s.shortlist(b, region), aim-b.Value())
+	multipliers, work := feasible.Multipliers(s.ctx, allowed, region.In, s.shortlist(b, region), cutoff-b.Value())
 	s.rows.Work += work
-	if priced := limits.Ceiling(in, region.Free.Weighed(b.Weigh), prices); prices.Valid(limits.P) && priced.Weight < b.Ceiling.Weight {
-		b.Ceiling, b.Prices = priced, &prices
+	if tightened := allowed.MaxWeight(in, region.Free.Weighed(b.Weigh), multipliers); multipliers.Valid(allowed.P) && tightened.Weight < b.MaxWeight.Weight {
+		b.MaxWeight, b.Multipliers = tightened, &multipliers
 	}
 }
 
 // shortlist keeps the linear program small: the heaviest pairs overall, and a few more at each vertex.
 func (s *Solver) shortlist(b *Bound, region Region) []matrix.Entry {
-	limits := s.problem.Limits
+	allowed := s.problem.Constraints
 	var all []matrix.Entry
 	for e := range region.Free.Weighed(b.Weigh) {
 		all = append(all, e)
 	}
-	all = matrix.Largest(all, 50*(limits.P+limits.MaxEdges))
+	all = matrix.Largest(all, 50*(allowed.P+allowed.MaxEdges))
 	matrix.SortDescending(all)
-	listed, seen := all[:0], make([]int, limits.P)
+	listed, seen := all[:0], make([]int, allowed.P)
 	for at, e := range all {
-		if at < 3*limits.MaxEdges+20 || seen[e.I] < 4+2*limits.Least[e.I] || seen[e.J] < 4+2*limits.Least[e.J] {
+		if at < 3*allowed.MaxEdges+20 || seen[e.I] < 4+2*allowed.LeastDegree[e.I] || seen[e.J] < 4+2*allowed.LeastDegree[e.J] {
 			listed = append(listed, e)
 			seen[e.I]++
 			seen[e.J]++

@@ -29,12 +29,12 @@ func (r *Region) Fix(step *proof.Node) {
 // Step writes the bound as a step of a proof, fixing each pair whose opposite choice would lift the bound to the cutoff.
 // It returns the least bound among the choices so discarded.
 func (b *Bound) Step(region Region, cutoff float64) (step proof.Node, discarded float64) {
-	step, discarded = proof.Node{Point: b.Point, Prices: b.Prices}, math.Inf(1)
+	step, discarded = proof.Node{Point: b.Point, Multipliers: b.Multipliers}, math.Inf(1)
 	if b.Point == nil || b.Value() >= cutoff {
 		return step, discarded
 	}
 	var in, out, kept []matrix.Pair
-	for _, e := range b.Ceiling.Chosen {
+	for _, e := range b.MaxWeight.Chosen {
 		if without := b.Without(e.Pair); without >= cutoff {
 			in, discarded = append(in, e.Pair), min(discarded, without)
 		}
@@ -42,7 +42,7 @@ func (b *Bound) Step(region Region, cutoff float64) (step proof.Node, discarded 
 	if in = matrix.SortPairs(in); len(in) > 0 {
 		step.FixIn = constraints.Listed(in)
 	}
-	if b.Prices == nil && b.Value()+b.Ceiling.Spread() < cutoff {
+	if b.Multipliers == nil && b.Value()+b.MaxWeight.Spread() < cutoff {
 		return step, discarded
 	}
 	free := region.Free.Len()

@@ -28,23 +28,23 @@ func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (probl
 	return s.cholesky.Estimate(s.problem, fitted), nil
 }
 
-// Whole bounds a region by the fit on all its pairs at once, which is exact if they are within the budget.
+// FitAllPairs bounds a region by the fit on all its pairs at once, which is exact if they are within the budget.
 // It fits loosely first, and exactly only if the last digits could decide whether the bound reaches aim.
-func (s *Solver) Whole(region Region, near *proof.Point, aim float64, exact bool) (*Bound, problem.Estimate, error) {
+func (s *Solver) FitAllPairs(region Region, near *proof.Point, cutoff float64, exact bool) (*Bound, problem.Estimate, error) {
 	graph := slices.AppendSeq(slices.Clone(region.In), region.Free.All())
 	found, err := s.Fit(graph, near, 1e-5)
 	if err != nil {
-		return s.Evaluate(nil, region, aim), found, err
+		return s.Evaluate(nil, region, cutoff), found, err
 	}
-	b := s.Evaluate(proof.FittedPoint(found.Theta), region, aim)
-	if b.Value() >= aim || !exact && found.Objective < aim && !math.IsInf(b.Value(), -1) {
+	b := s.Evaluate(proof.FittedPoint(found.Theta), region, cutoff)
+	if b.Value() >= cutoff || !exact && found.Objective < cutoff && !math.IsInf(b.Value(), -1) {
 		return b, found, nil
 	}
 	better, err := fit.Graph(s.ctx, s.problem, fit.Auto, found.Theta, fit.Exact)
 	if err != nil {
 		return b, found, err
 	}
-	return s.Evaluate(proof.FittedPoint(better.Theta), region, aim), better, nil
+	return s.Evaluate(proof.FittedPoint(better.Theta), region, cutoff), better, nil
 }
 
 // Weakest orders pairs by how little each would add to Θ.

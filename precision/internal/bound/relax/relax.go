@@ -21,34 +21,34 @@ import (
 type Solver struct {
 	ctx      context.Context
 	problem  *problem.Problem
-	rows     *fit.Rows
+	rows     *fit.RowSolver
 	cholesky factor.Cholesky
 	scratch  matrix.Dense
 	coupled  []int
 	entries  []matrix.Entry
 
-	region  Region
-	idle    matrix.PairSet // the free pairs outside the active set
-	level   float64        // the threshold, times M where each entry has its own
-	damping float64
-	lastUp  bool
-	offers  []Offer
-	// Patience, if positive, is the work after which Relax makes do with what it has.
-	Patience, deadline int
+	region     Region
+	inactive   matrix.PairSet // the free pairs outside the active set
+	threshold  float64        // the threshold, times M where each entry has its own
+	damping    float64
+	lastUp     bool
+	candidates []Candidate
+	// MaxWork, if positive, is the work after which Relax makes do with what it has.
+	MaxWork, deadline int
 }
 
-// Offer is a free pair that the relaxation uses or nearly uses.
-type Offer struct {
+// Candidate is a free pair that the relaxation uses or nearly uses.
+type Candidate struct {
 	matrix.Pair
-	// Pull is the residual that the pair would have without its entry; Share is its fractional edge.
-	Pull, Share float64
-	theta, give float64
-	active      bool
+	// Residual is the residual that the pair would have without its entry; Share is its fractional edge.
+	Residual, Z       float64
+	theta, compliance float64
+	active            bool
 }
 
 // NewSolver takes over rows, whose memory it uses.
-func NewSolver(ctx context.Context, rows *fit.Rows) *Solver {
-	return &Solver{ctx: ctx, problem: rows.Problem, rows: rows, idle: matrix.NewPairSet(rows.W.N)}
+func NewSolver(ctx context.Context, rows *fit.RowSolver) *Solver {
+	return &Solver{ctx: ctx, problem: rows.Problem, rows: rows, inactive: matrix.NewPairSet(rows.W.N)}
 }
 
 // Work returns the work done so far.
@@ -61,23 +61,23 @@ func (s *Solver) Unpack(point *proof.Point) matrix.Sparse {
 
 // Start is where a relaxation begins. The zero value starts without edges.
 type Start struct {
-	Point *proof.Point
-	Level float64
+	Point     *proof.Point
+	Threshold float64
 }
 
 // Relaxed is a solved relaxation.
 type Relaxed struct {
 	*Bound
-	Level  float64
-	Offers []Offer // last until the solver is next used
+	Threshold  float64
+	Candidates []Candidate // last until the solver is next used
 }
 
 // Relax bounds a region of a regularized problem. It stops once the bound reaches aim,
 // or once what more it could gain is under `slack` times its distance from aim.
-func (s *Solver) Relax(region Region, start Start, aim, slack float64) Relaxed {
-	s.region, s.level, s.damping, s.lastUp = region, start.Level, 1, false
-	if s.deadline = math.MaxInt; s.Patience > 0 {
-		s.deadline = s.rows.Work + s.Patience
+func (s *Solver) Relax(region Region, start Start, cutoff, slack float64) Relaxed {
+	s.region, s.threshold, s.damping, s.lastUp = region, start.Threshold, 1, false
+	if s.deadline = math.MaxInt; s.MaxWork > 0 {
+		s.deadline = s.rows.Work + s.MaxWork
 	}
 	from := &proof.Point{}
 	if start.Point != nil && !start.Point.Zero {
@@ -86,73 +86,73 @@ func (s *Solver) Relax(region Region, start Start, aim, slack float64) Relaxed {
 	var best, last *Bound
 	for stage, tolerance := 0, min(1e-2, slack/10, 0.6/float64(s.rows.W.N)); stage < 9; stage, tolerance = stage+1, tolerance/8 {
 		s.restart(s.Unpack(from))
-		err := s.settle(tolerance, 25+20*stage)
+		err := s.iterate(tolerance, 25+20*stage)
 		if err != nil && (best != nil || s.rows.W.N > 3000) {
 			break
 		}
 		theta := s.theta()
-		promise := s.lagrangian(theta)
+		primal := s.lagrangian(theta)
 		from = proof.NewPoint(theta)
-		last = s.Evaluate(from, region, aim)
-		if best != nil && stage > 2 && last.Value() < best.Value()+slack*(aim-best.Value())/4 && best.Point != nil {
+		last = s.Evaluate(from, region, cutoff)
+		if best != nil && stage > 2 && last.Value() < best.Value()+slack*(cutoff-best.Value())/4 && best.Point != nil {
 			break
 		}
 		if best == nil || last.Value() > best.Value() {
 			best = last
 		}
-		if value := best.Value(); value >= aim || err != nil || s.rows.Work > s.deadline || best.Point != nil && math.Abs(promise-value) <= slack*(aim-value) ||
-			best.Prices != nil && value > promise {
+		if value := best.Value(); value >= cutoff || err != nil || s.rows.Work > s.deadline || best.Point != nil && math.Abs(primal-value) <= slack*(cutoff-value) ||
+			best.Multipliers != nil && value > primal {
 			break
 		}
 	}
 	switch {
 	case best == nil || best.Point == nil:
-		best = s.Evaluate(&proof.Point{}, region, aim)
+		best = s.Evaluate(&proof.Point{}, region, cutoff)
 	case best != last || s.ctx.Err() != nil:
-		best = s.Evaluate(best.Point, region, aim)
+		best = s.Evaluate(best.Point, region, cutoff)
 	}
-	return Relaxed{best, s.level, s.offers}
+	return Relaxed{best, s.threshold, s.candidates}
 }
 
-func (s *Solver) budget() int { return s.problem.Limits.MaxEdges - len(s.region.In) }
+func (s *Solver) budget() int { return s.problem.Constraints.MaxEdges - len(s.region.In) }
 
 // restart makes the active set that of Θ, within the region.
 func (s *Solver) restart(theta matrix.Sparse) {
 	r := s.rows
 	r.Restart(theta)
-	copy(s.idle.Bits, s.region.Free.Bits)
-	s.idle.Add(s.region.In...)
+	copy(s.inactive.Bits, s.region.Free.Bits)
+	s.inactive.Add(s.region.In...)
 	for _, e := range theta.Edges {
-		if !s.idle.Has(e.Pair) {
+		if !s.inactive.Has(e.Pair) {
 			r.Drop(e.Pair)
 		}
 	}
 	for _, e := range s.region.In {
-		if r.Link(e.I, e.J) == nil {
+		if r.Neighbour(e.I, e.J) == nil {
 			r.Add(matrix.Entry{Pair: e})
 		}
 	}
-	s.idle.Remove(s.region.In...)
-	s.idle.Remove(theta.Graph()...)
-	if s.level == 0 {
-		s.level = s.firstLevel()
+	s.inactive.Remove(s.region.In...)
+	s.inactive.Remove(theta.Graph()...)
+	if s.threshold == 0 {
+		s.threshold = s.firstThreshold()
 	}
-	r.SetThresholds(s.threshold)
+	r.SetThresholds(s.thresholdOf)
 	r.Work += len(theta.Edges) * 400
 }
 
-// firstLevel is the size of the first pair that the budget would leave out.
-func (s *Solver) firstLevel() float64 {
+// firstThreshold is the size of the first pair that the budget would leave out.
+func (s *Solver) firstThreshold() float64 {
 	query := kernels.ResidualQuery{W: s.rows.W, S: s.problem.S, Weight: s.problem.Bounds, Among: s.region.Free}
 	s.entries = query.Largest(s.entries, s.budget()+1, 0)
-	level := math.Inf(1)
+	threshold := math.Inf(1)
 	for _, e := range s.entries {
-		level = min(level, e.Value)
+		threshold = min(threshold, e.Value)
 	}
 	if len(s.entries) == 0 {
 		return 1e-9
 	}
-	return level
+	return threshold
 }
 
 func (s *Solver) weight(e matrix.Pair) float64 {
@@ -162,11 +162,11 @@ func (s *Solver) weight(e matrix.Pair) float64 {
 	return s.problem.Bounds.At(e.I, e.J)
 }
 
-func (s *Solver) threshold(e matrix.Pair) float64 {
+func (s *Solver) thresholdOf(e matrix.Pair) float64 {
 	if !s.region.Free.Has(e) {
 		return 0
 	}
-	return s.level / s.weight(e)
+	return s.threshold / s.weight(e)
 }
 
 // theta returns the current Θ without the active pairs that are zero.
@@ -192,15 +192,15 @@ func (s *Solver) theta() matrix.Sparse {
 func (s *Solver) lagrangian(theta matrix.Sparse) float64 {
 	p := s.problem
 	value := s.cholesky.Estimate(p, theta).Objective
-	price := 2 * s.level
+	lambda := 2 * s.threshold
 	switch {
 	case p.Gamma > 0:
-		price = p.Gamma * s.level * s.level
+		lambda = p.Gamma * s.threshold * s.threshold
 	case p.M > 0:
-		price *= p.M
+		lambda *= p.M
 	}
 	for _, e := range theta.Edges {
-		size, threshold := math.Abs(e.Value), s.threshold(e.Pair)
+		size, threshold := math.Abs(e.Value), s.thresholdOf(e.Pair)
 		switch {
 		case threshold == 0:
 		case p.Gamma == 0:
@@ -208,8 +208,8 @@ func (s *Solver) lagrangian(theta matrix.Sparse) float64 {
 		case size < p.Gamma*threshold:
 			value += 2*threshold*size - size*size/p.Gamma
 		default:
-			value += price
+			value += lambda
 		}
 	}
-	return value - price*float64(s.budget())
+	return value - lambda*float64(s.budget())
 }

@@ -25,19 +25,19 @@ type Proof struct {
 
 	problem *problem.Problem
 	limits  Limits
-	rows    *fit.Rows
+	rows    *fit.RowSolver
 }
 
 // NewProof starts from a fitted graph and no bound. It takes over the memory of rows, which may be nil.
-func NewProof(p *problem.Problem, best problem.Estimate, rows *fit.Rows, limits Limits) *Proof {
+func NewProof(p *problem.Problem, best problem.Estimate, rows *fit.RowSolver, limits Limits) *Proof {
 	r := &Proof{Certificate: p.Statement(limits.Gap), problem: p, limits: limits, rows: rows}
 	r.Incumbent = bound.Incumbent{Best: best, LowerBound: math.Inf(-1), Rows: r.lendRows}
 	return r
 }
 
-func (r *Proof) lendRows() *fit.Rows {
+func (r *Proof) lendRows() *fit.RowSolver {
 	if r.rows == nil {
-		r.rows = fit.NewRows(r.problem, r.limits.Threads)
+		r.rows = fit.NewRowSolver(r.problem, r.limits.Threads)
 	}
 	r.rows.SetProblem(r.problem)
 	r.rows.Work = 0
@@ -118,7 +118,7 @@ func (r *Proof) situation() situation {
 		Shape:         bound.ShapeOf(p),
 		Limits:        r.limits,
 		samples:       p.Covariance.N,
-		oneGraph:      len(p.Limits.Required) == p.Limits.MaxEdges,
+		oneGraph:      len(p.Constraints.Required) == p.Constraints.MaxEdges,
 		strength:      strengthOf(p),
 		boundDiagonal: bindsDiagonal(p, r.Best.Theta),
 	}
@@ -132,7 +132,7 @@ func strengthOf(p *problem.Problem) strength {
 		return weak
 	case gamma < strongGamma && p.M*variance < strongM:
 		return strong
-	case gamma*float64(p.Limits.P) >= veryWeakGammaP && p.Limits.P > veryWeakVariables:
+	case gamma*float64(p.Constraints.P) >= veryWeakGammaP && p.Constraints.P > veryWeakVariables:
 		return veryWeak
 	}
 	return weak

@@ -54,16 +54,16 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	}
 	clear(w.Data)
 	t, r := bestShrinkage(p, eigenvalues, w)
-	base := proof.Repair{W: w, Reach: noCorrection}
+	base := proof.BaseMatrix{W: w, MaxCorrection: noCorrection}
 	for at, v := range p.S.Data {
 		w.Data[at] = (1 - t) * v
 	}
 	for i := range w.N {
 		w.Set(i, i, p.S.At(i, i)*(1+r))
-		base.Floor = append(base.Floor, p.S.At(i, i)*(t+r)/2)
+		base.DiagLower = append(base.DiagLower, p.S.At(i, i)*(t+r)/2)
 	}
 	outcome.Claims = []bound.Claim{{LowerBound: math.Inf(1), Kind: proof.ShrunkCovariance,
-		Evidence: proof.Evidence{Repairs: []proof.Repair{base}}, Unrounded: true}}
+		Evidence: proof.Evidence{BaseMatrices: []proof.BaseMatrix{base}}, Unrounded: true}}
 	return outcome, nil
 }
 
@@ -72,7 +72,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 func bestShrinkage(p *problem.Problem, eigenvalues []float64, zero matrix.Dense) (bestT, bestR float64) {
 	edgeCharge, diagonalCharge := 0.0, 0.0
 	covariances := kernels.ResidualQuery{W: zero, S: p.S, Among: matrix.AllPairs(p.S.N)}
-	for _, e := range covariances.Largest(nil, p.Limits.MaxEdges, 0) {
+	for _, e := range covariances.Largest(nil, p.Constraints.MaxEdges, 0) {
 		edgeCharge += p.Gamma * e.Value * e.Value
 	}
 	for i := range p.S.N {

@@ -9,14 +9,14 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Ruled returns a good graph that obeys structural rules, or feasible.ErrNone if none does.
+// Constrained returns a good graph that obeys structural rules, or feasible.ErrNone if none does.
 //
 // It takes the heaviest allowed graph under two weightings, and keeps the better. What a pair gains alone is exact
 // for trees; what it is worth in a regression is better for graphs with cycles.
-func (s *Searcher) Ruled() (problem.Estimate, error) {
-	limits, alone := s.problem.Limits, s.gainsAlone()
-	together := s.rankByRegression(regressionSteps(limits.MaxEdges, limits.P), 0)
-	ranked := matrix.NewPairSet(limits.P)
+func (s *Searcher) Constrained() (problem.Estimate, error) {
+	allowed, alone := s.problem.Constraints, s.gainsAlone()
+	together := s.rankByRegression(regressionSteps(allowed.MaxEdges, allowed.P), 0)
+	ranked := matrix.NewPairSet(allowed.P)
 	ranked.Add(matrix.PairsOf(together)...)
 	for _, e := range alone {
 		if !ranked.Has(e.Pair) {
@@ -25,7 +25,7 @@ func (s *Searcher) Ruled() (problem.Estimate, error) {
 	}
 	var best problem.Estimate
 	for _, weights := range [][]matrix.Entry{alone, together} {
-		graph, err := feasible.Heaviest(s.ctx, limits, weights)
+		graph, err := feasible.Heaviest(s.ctx, allowed, weights)
 		if err != nil {
 			return best, err
 		}
@@ -44,11 +44,11 @@ func (s *Searcher) Ruled() (problem.Estimate, error) {
 // gainsAlone lists each vertex's most correlated free pairs, and a heaviest spanning tree,
 // with what each would gain as the only edge.
 func (s *Searcher) gainsAlone() []matrix.Entry {
-	limits, cov := s.problem.Limits, s.problem.S
+	allowed, cov := s.problem.Constraints, s.problem.S
 	gain := func(i, j int) float64 {
 		return min(problem.PairGain(cov, i, j), -math.Log1p(-(1 - 1e-12)))
 	}
-	free, listed := limits.Free(), []matrix.Entry(nil)
+	free, listed := allowed.Free(), []matrix.Entry(nil)
 	list := func(i, j int) {
 		if e := matrix.NewPair(i, j); free.Has(e) {
 			free.Remove(e)
@@ -61,7 +61,7 @@ func (s *Searcher) gainsAlone() []matrix.Entry {
 			row[j] = v*v/cov.At(j, j) + math.SmallestNonzeroFloat64
 		}
 		row[i] = 0
-		for _, j := range kernels.Best(row, make([]int, 10+2*limits.Least[i]+2*limits.MaxEdges/cov.N)) {
+		for _, j := range kernels.Best(row, make([]int, 10+2*allowed.LeastDegree[i]+2*allowed.MaxEdges/cov.N)) {
 			list(i, j)
 		}
 	}

@@ -8,8 +8,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Prices are Lagrange multipliers on the rules. Any valid prices give a true Ceiling; good ones give a low one.
-type Prices struct {
+// Multipliers are Lagrange multipliers on the rules. Any valid prices give a true Ceiling; good ones give a low one.
+type Multipliers struct {
 	Degree []float64 `json:"degree,omitempty"` // for each vertex, of either sign
 	Square float64   `json:"square,omitempty"` // on the sum of squared degrees
 	Hub    float64   `json:"hub,omitempty"`    // on the number of hubs
@@ -17,73 +17,73 @@ type Prices struct {
 }
 
 // Valid reports whether the prices have the right length, signs and size for p vertices.
-func (m Prices) Valid(p int) bool {
+func (m Multipliers) Valid(p int) bool {
 	// A price that overflowed would make a region look empty.
 	moderate := !slices.ContainsFunc(append([]float64{m.Square, m.Hub, m.Edge}, m.Degree...), func(v float64) bool { return !(math.Abs(v) <= 1e100) })
 	return moderate && (len(m.Degree) == 0 || len(m.Degree) == p) && m.Square >= 0 && m.Hub >= 0 && m.Edge >= 0
 }
 
 // Net returns an edge's weight after the prices.
-func (m Prices) Net(e matrix.Entry) float64 {
+func (m Multipliers) Net(e matrix.Entry) float64 {
 	if len(m.Degree) == 0 {
 		return e.Value + m.Edge
 	}
 	return e.Value + m.Edge - m.Degree[e.I] - m.Degree[e.J]
 }
 
-// Ceiling bounds the weight of every allowed graph that has all of some edges and otherwise only free pairs.
+// MaxWeight bounds the weight of every allowed graph that has all of some edges and otherwise only free pairs.
 // It is -Inf if there is no such graph.
-type Ceiling struct {
+type MaxWeight struct {
 	Weight float64
 	// Chosen are the free pairs that the bound counts, with their net weights.
 	Chosen []matrix.Entry
 
-	prices            Prices
+	multipliers       Multipliers
 	tally             *Tally
 	counted           float64 // the bound from counting edges, which a tree can improve on
 	lastIn, firstLeft float64
 }
 
-// Ceiling computes the bound. Without structural rules, free need only yield its MaxEdges+1 heaviest pairs.
+// MaxWeight computes the bound. Without structural rules, free need only yield its MaxEdges+1 heaviest pairs.
 //
 // For a graph z with degrees d, Σ weight·z = Σ (weight − μᵢ − μⱼ)·z + Σ μᵢdᵢ. The two sums are maximized apart,
 // the first over edges and the second over degrees, each with its own rules charged at their prices.
-func (l *Limits) Ceiling(in []matrix.Entry, free iter.Seq[matrix.Entry], prices Prices) Ceiling {
-	none := Ceiling{Weight: math.Inf(-1), counted: math.Inf(-1)}
+func (l *Set) MaxWeight(in []matrix.Entry, free iter.Seq[matrix.Entry], multipliers Multipliers) MaxWeight {
+	none := MaxWeight{Weight: math.Inf(-1), counted: math.Inf(-1)}
 	tally, ok := l.TallyOf(matrix.PairsOf(in))
 	if !ok || l.MinEdges > l.MaxEdges {
 		return none
 	}
 	budget := l.MaxEdges - len(in)
-	reach, open := make([]int, l.P), 0
+	openAt, open := make([]int, l.P), 0
 	var heaviest []matrix.Entry
-	floor := math.Inf(-1)
+	lightestKept := math.Inf(-1)
 	for e := range free {
 		if !tally.CanAdd(e.Pair) {
 			continue
 		}
-		reach[e.I]++
-		reach[e.J]++
+		openAt[e.I]++
+		openAt[e.J]++
 		open++
-		if e.Value = prices.Net(e); math.IsNaN(e.Value) {
+		if e.Value = multipliers.Net(e); math.IsNaN(e.Value) {
 			e.Value = math.Inf(1) // or it would drop out of the ranking
 		}
-		if e.Value > floor {
+		if e.Value > lightestKept {
 			heaviest = append(heaviest, e)
 		}
 		if !l.Tree && len(heaviest) > 2*budget+64 {
 			heaviest = matrix.Largest(heaviest, budget+1)
-			floor = heaviest[budget].Value
+			lightestKept = heaviest[budget].Value
 		}
 	}
-	fixed, ok := l.degreeSide(tally.Degree, reach, budget, prices)
+	fixed, ok := l.degreeSide(tally.Degree, openAt, budget, multipliers)
 	if !ok || len(in)+open < l.MinEdges {
 		return none
 	}
 	for _, e := range in {
-		fixed.add(prices.Net(e))
+		fixed.add(multipliers.Net(e))
 	}
-	c := Ceiling{prices: prices, tally: tally}
+	c := MaxWeight{multipliers: multipliers, tally: tally}
 	matrix.SortDescending(heaviest)
 	c.count(fixed, heaviest, budget)
 	if l.Tree {
@@ -103,39 +103,39 @@ func (s *sum) add(v float64) {
 }
 func (s sum) above() float64 { return s.total + s.magnitude*float64(s.terms+8)*0x1p-52 }
 
-func (l *Limits) degreeSide(degree, reach []int, budget int, prices Prices) (sum, bool) {
+func (l *Set) degreeSide(degree, openAt []int, budget int, multipliers Multipliers) (sum, bool) {
 	var s sum
-	s.add(prices.Square * float64(l.SquareSum))
-	s.add(prices.Hub * float64(l.HubCount))
-	s.add(-prices.Edge * float64(l.MinEdges))
-	if !l.Structural() && len(prices.Degree) == 0 {
+	s.add(multipliers.Square * float64(l.SquareSum))
+	s.add(multipliers.Hub * float64(l.HubCount))
+	s.add(-multipliers.Edge * float64(l.MinEdges))
+	if !l.Structural() && len(multipliers.Degree) == 0 {
 		return s, true
 	}
 	missing := 0
 	for i, have := range degree {
-		price, best := 0.0, math.Inf(-1)
-		if len(prices.Degree) > 0 {
-			price = prices.Degree[i]
+		mu, best := 0.0, math.Inf(-1)
+		if len(multipliers.Degree) > 0 {
+			mu = multipliers.Degree[i]
 		}
-		for d := max(have, l.Least[i]); d <= min(l.Most[i], have+min(reach[i], budget)); d++ {
-			value := price*float64(d) - prices.Square*float64(d*d)
+		for d := max(have, l.LeastDegree[i]); d <= min(l.MostDegree[i], have+min(openAt[i], budget)); d++ {
+			value := mu*float64(d) - multipliers.Square*float64(d*d)
 			if d > l.HubAbove {
-				value -= prices.Hub
+				value -= multipliers.Hub
 			}
 			best = max(best, value)
 		}
 		if math.IsInf(best, -1) {
 			return s, false
 		}
-		missing += max(0, l.Least[i]-have)
+		missing += max(0, l.LeastDegree[i]-have)
 		s.add(best)
-		s.magnitude += math.Abs(price) * float64(l.Most[i])
+		s.magnitude += math.Abs(mu) * float64(l.MostDegree[i])
 	}
 	return s, missing <= 2*budget
 }
 
 // count fills the budget with the heaviest pairs, which are sorted.
-func (c *Ceiling) count(s sum, heaviest []matrix.Entry, budget int) {
+func (c *MaxWeight) count(s sum, heaviest []matrix.Entry, budget int) {
 	taken := 0
 	for ; taken < min(budget, len(heaviest)) && heaviest[taken].Value > 0; taken++ {
 		s.add(heaviest[taken].Value)
@@ -151,7 +151,7 @@ func (c *Ceiling) count(s sum, heaviest []matrix.Entry, budget int) {
 }
 
 // span completes the heaviest spanning tree instead, by Kruskal's rule.
-func (c *Ceiling) span(s sum, heaviest []matrix.Entry, in []matrix.Pair, p int) {
+func (c *MaxWeight) span(s sum, heaviest []matrix.Entry, in []matrix.Pair, p int) {
 	forest := matrix.NewForest(p)
 	for _, e := range in {
 		forest.Join(e)
@@ -169,21 +169,21 @@ func (c *Ceiling) span(s sum, heaviest []matrix.Entry, in []matrix.Pair, p int) 
 }
 
 // With bounds the graphs that have the free pair e.
-func (c *Ceiling) With(e matrix.Entry) float64 {
+func (c *MaxWeight) With(e matrix.Entry) float64 {
 	if math.IsInf(c.Weight, -1) || !c.tally.CanAdd(e.Pair) {
 		return math.Inf(-1)
 	}
-	return min(c.Weight, c.counted-max(0, c.lastIn-c.prices.Net(e)))
+	return min(c.Weight, c.counted-max(0, c.lastIn-c.multipliers.Net(e)))
 }
 
 // Without bounds the graphs that lack the free pair e.
-func (c *Ceiling) Without(e matrix.Entry) float64 {
+func (c *MaxWeight) Without(e matrix.Entry) float64 {
 	if math.IsInf(c.Weight, -1) || !c.tally.CanAdd(e.Pair) {
 		return c.Weight
 	}
-	return min(c.Weight, c.counted-max(0, c.prices.Net(e)-c.firstLeft))
+	return min(c.Weight, c.counted-max(0, c.multipliers.Net(e)-c.firstLeft))
 }
 
 // Spread returns the most by which having one free pair of non-negative net weight lowers the bound,
 // if the rules do not bar that pair outright.
-func (c *Ceiling) Spread() float64 { return c.lastIn }
+func (c *MaxWeight) Spread() float64 { return c.lastIn }

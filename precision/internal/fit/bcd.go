@@ -103,7 +103,7 @@ func (b *primalBlock) descend(p *problem.Problem, gram matrix.Dense, i int, omeg
 // fitDualBlocks is the paper's block coordinate descent on W, which keeps W⁻¹ current after every row.
 // The row-wise method takes the same steps and skips that upkeep.
 func fitDualBlocks(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
-	r := NewRows(p, 1)
+	r := NewRowSolver(p, 1)
 	r.Restart(start)
 	d := &dual{problem: p, w: r.W, theta: start.Clone(), scratch: make([]float64, p.S.N)}
 	d.refresh()
@@ -117,7 +117,7 @@ func fitDualBlocks(ctx context.Context, p *problem.Problem, start matrix.Sparse,
 			replaceInInverse(d.inverse, i, d.scratch, func() {
 				clear(d.scratch)
 				d.scratch[i] = r.Diagonal[i]
-				for _, l := range r.Links[i] {
+				for _, l := range r.Neighbours[i] {
 					d.scratch[l.To] = l.Theta
 				}
 			})

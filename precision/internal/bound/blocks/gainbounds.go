@@ -8,8 +8,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// ceilings bound what a variable gains from earlier ones. The first k variables, the head, are always counted among those.
-type ceilings struct {
+// gainBounds bound what a variable gains from earlier ones. The first k variables, the head, are always counted among those.
+type gainBounds struct {
 	// fromAll is what each gains from all before it, and fromHead what it gains from the head.
 	fromAll, fromHead []float64
 	// shares[j][v] bounds the share of v's variance, given the head, that the earlier j can add to any other predictors.
@@ -21,7 +21,7 @@ type ceilings struct {
 }
 
 // gain bounds what v gains from the head, from variables whose shares add up to `known`, and from any m more.
-func (c *ceilings) gain(v int, known float64, m int) float64 {
+func (c *gainBounds) gain(v int, known float64, m int) float64 {
 	if share := known + c.largest[v][m]; share < 1 {
 		if gain := c.fromHead[v] + share/(1-share); gain < c.fromAll[v] {
 			return gain
@@ -30,9 +30,9 @@ func (c *ceilings) gain(v int, known float64, m int) float64 {
 	return c.fromAll[v]
 }
 
-func newCeilings(r matrix.Dense, head int, price float64) *ceilings {
+func newGainBounds(r matrix.Dense, head int, lambda float64) *gainBounds {
 	p, factor := r.N, r.Clone()
-	c := &ceilings{fromAll: slices.Repeat([]float64{math.Inf(1)}, p), fromHead: make([]float64, p), shares: matrix.NewDense(p),
+	c := &gainBounds{fromAll: slices.Repeat([]float64{math.Inf(1)}, p), fromHead: make([]float64, p), shares: matrix.NewDense(p),
 		largest: make([][MostEdges]float64, p), ahead: make([][MostEdges + 1][MostEdges + 1]float64, p+1)}
 	_, definite := lapack.LogDetBelow(factor)
 	for v := range p {
@@ -50,7 +50,7 @@ func newCeilings(r matrix.Dense, head int, price float64) *ceilings {
 		for m := range MostEdges {
 			for more := 1; m+more <= MostEdges; more++ {
 				if c.ahead[v][m][more] = math.Inf(-1); v+more <= p {
-					c.ahead[v][m][more] = max(c.ahead[v+1][m][more], c.gain(v, 0, m)-price+c.ahead[v+1][m+1][more-1])
+					c.ahead[v][m][more] = max(c.ahead[v+1][m][more], c.gain(v, 0, m)-lambda+c.ahead[v+1][m+1][more-1])
 				}
 			}
 		}
@@ -59,7 +59,7 @@ func newCeilings(r matrix.Dense, head int, price float64) *ceilings {
 }
 
 // share uses that predictors explain at most their squared covariances over the least eigenvalue.
-func (c *ceilings) share(given matrix.Dense, head int, leastEigenvalue float64) {
+func (c *gainBounds) share(given matrix.Dense, head int, leastEigenvalue float64) {
 	for v := range min(head, given.N) {
 		lapack.RankOne(given, -1/given.At(v, v), slices.Clone(given.Row(v)))
 	}

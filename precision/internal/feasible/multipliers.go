@@ -9,17 +9,17 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Prices returns multipliers for the rules from the linear relaxation of the heaviest allowed graph, and the work spent.
+// Multipliers returns multipliers for the rules from the linear relaxation of the heaviest allowed graph, and the work spent.
 // They need not be right, only useful: constraints.Ceiling turns any prices into a true bound.
 //
 // A rule may be missed at a penalty, so that where no graph obeys them the prices push the bound up by about `aim`.
-func Prices(ctx context.Context, l *constraints.Limits, in []matrix.Pair, weights []matrix.Entry, aim float64) (constraints.Prices, int) {
+func Multipliers(ctx context.Context, l *constraints.Set, in []matrix.Pair, weights []matrix.Entry, aim float64) (constraints.Multipliers, int) {
 	scale := 0.0
 	for _, e := range weights {
 		scale = max(scale, e.Value)
 	}
 	if !(scale > 0 && scale < math.Inf(1)) {
-		return constraints.Prices{}, 0
+		return constraints.Multipliers{}, 0
 	}
 	program := l.Program(in, matrix.PairsOf(weights), false)
 	for c, e := range weights {
@@ -33,18 +33,18 @@ func Prices(ctx context.Context, l *constraints.Limits, in []matrix.Pair, weight
 	solution, err := highs.Solve(ctx, &program.Model, highs.Options{Lean: true})
 	work := 150_000 + (1000+30*solution.Iterations)*len(program.Columns)/2
 	if err != nil || solution.RowDuals == nil {
-		return constraints.Prices{}, work
+		return constraints.Multipliers{}, work
 	}
 	// HiGHS minimizes, so a row that holds the weight down has a negative dual.
-	prices := constraints.Prices{Edge: scale * max(0, solution.RowDuals[program.EdgeRow])}
+	multipliers := constraints.Multipliers{Edge: scale * max(0, solution.RowDuals[program.EdgeRow])}
 	for _, row := range program.DegreeRows {
-		prices.Degree = append(prices.Degree, -scale*solution.RowDuals[row])
+		multipliers.Degree = append(multipliers.Degree, -scale*solution.RowDuals[row])
 	}
 	if program.SquareRow >= 0 {
-		prices.Square = scale * max(0, -solution.RowDuals[program.SquareRow])
+		multipliers.Square = scale * max(0, -solution.RowDuals[program.SquareRow])
 	}
 	if program.HubRow >= 0 {
-		prices.Hub = scale * max(0, -solution.RowDuals[program.HubRow])
+		multipliers.Hub = scale * max(0, -solution.RowDuals[program.HubRow])
 	}
-	return prices, work
+	return multipliers, work
 }

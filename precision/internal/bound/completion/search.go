@@ -24,18 +24,18 @@ type searcher struct {
 	fitter *bound.Fitter
 	// theta is the graph that the search began with, which sets the scale of the first lower bound on W.
 	theta matrix.Sparse
-	root  task
+	root  region
 	spent int
 }
 
-// aim is the bound that is enough.
-func (s *searcher) aim() float64 { return s.Cutoff(s.fitter.Best.Objective) }
+// cutoff is the bound that is enough.
+func (s *searcher) cutoff() float64 { return s.Cutoff(s.fitter.Best.Objective) }
 
 // Search is Bound.Prove without the test of whether it is worthwhile.
 func Search(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) bound.Outcome {
 	s := &searcher{Problem: p, Budget: budget, ctx: ctx, fitter: bound.NewFitter(ctx, p, incumbent), theta: incumbent.Best.Theta}
-	s.root = newTask(p, p.Limits.Required, p.Limits.Free())
-	s.root.free = p.Limits.Free() // outside the tree, the verifier does not narrow them
+	s.root = newRegion(p, p.Constraints.Required, p.Constraints.Free())
+	s.root.free = p.Constraints.Free() // outside the tree, the verifier does not narrow them
 	claims := s.search()
 	return bound.Outcome{Best: s.fitter.Best, Claims: claims}
 }
@@ -55,8 +55,8 @@ func (s *searcher) search() (claims []bound.Claim) {
 	if len(cases.cores) < fewCases {
 		quick := s.newPool()
 		quick.try([]int{len(quick.cores) - 1}, warmSteps)
-		claims = quick.proofs()
-		if quick.bound() >= s.aim() || claims != nil && s.spent >= s.Work {
+		claims = quick.claims()
+		if quick.bound() >= s.cutoff() || claims != nil && s.spent >= s.Work {
 			return claims
 		}
 	}
@@ -64,43 +64,43 @@ func (s *searcher) search() (claims []bound.Claim) {
 		return claims
 	}
 	cases.refine(s.Work / firstWorkDivisor)
-	others := s.mendEverything(cases.members[0], cases.bound())
-	if len(others) == 0 || others[len(others)-1].LowerBound < cases.bound()+leadShare*(s.aim()-cases.bound()) {
+	others := s.correctEveryEdge(cases.candidates[0], cases.bound())
+	if len(others) == 0 || others[len(others)-1].LowerBound < cases.bound()+leadShare*(s.cutoff()-cases.bound()) {
 		cases.refine(s.Work)
 	}
-	return slices.Concat(claims, others, cases.proofs())
+	return slices.Concat(claims, others, cases.claims())
 }
 
 func newClaim(kind proof.Kind, lowerBound float64, evidence proof.Evidence) bound.Claim {
 	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: evidence, Unrounded: true, Nodes: len(evidence.Tree)}
 }
 
-// mendEverything starts from the repair for the densest graphs, and branches if that may overtake the rival bound.
-func (s *searcher) mendEverything(densest *member, rival float64) (claims []bound.Claim) {
+// correctEveryEdge starts from the repair for the densest graphs, and branches if that may overtake the rival bound.
+func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims []bound.Claim) {
 	// A tree does not make up for a root whose gap is more than this many times the rival's.
 	const hopeless = 1.6
-	first := boundAlone(s.Problem, densest.repair, s.root)
-	if rival >= s.aim() || math.IsInf(first, -1) || s.aim()-first > hopeless*(s.aim()-rival) {
+	first := boundAlone(s.Problem, densest.base, s.root)
+	if rival >= s.cutoff() || math.IsInf(first, -1) || s.cutoff()-first > hopeless*(s.cutoff()-rival) {
 		return nil
 	}
-	root := &node{task: newTask(s.Problem, s.Limits.Required, s.Limits.Free()), iterate: densest.iterate, repair: densest.repair, bound: first}
-	repair, settled, work := solve(s.ctx, s.Problem, s.root, densest.iterate, warmSteps)
-	if bound := boundAlone(s.Problem, repair, s.root); bound > first {
-		root.repair, root.iterate, root.bound = repair, settled, bound
+	root := &node{region: newRegion(s.Problem, s.Constraints.Required, s.Constraints.Free()), iterate: densest.iterate, base: densest.base, bound: first}
+	base, converged, work := solve(s.ctx, s.Problem, s.root, densest.iterate, warmSteps)
+	if bound := boundAlone(s.Problem, base, s.root); bound > first {
+		root.base, root.iterate, root.bound = base, converged, bound
 	}
 	s.spent += work
-	claims = append(claims, newClaim(proof.SingleCompletion, root.bound, proof.Evidence{Repairs: []proof.Repair{*root.repair}}))
+	claims = append(claims, newClaim(proof.SingleCompletion, root.bound, proof.Evidence{BaseMatrices: []proof.BaseMatrix{*root.base}}))
 	if lowerBound := s.grow(root, rival); lowerBound > root.bound {
-		tree := root.flatten(nil, min(lowerBound, s.aim()))
+		tree := root.flatten(nil, min(lowerBound, s.cutoff()))
 		claims = append(claims, newClaim(proof.CompletionTree, lowerBound, proof.Evidence{Tree: tree}))
 	}
 	return claims
 }
 
-// newTask drops the free pairs that the rules bar, as the verifier does at each node.
-func newTask(p *problem.Problem, in []matrix.Pair, free matrix.PairSet) task {
-	p.Limits.Narrow(in, free)
-	budget, degree := p.Limits.MaxEdges-len(in), slices.Max(p.Limits.Most)
+// newRegion drops the free pairs that the rules bar, as the verifier does at each node.
+func newRegion(p *problem.Problem, in []matrix.Pair, free matrix.PairSet) region {
+	p.Constraints.Narrow(in, free)
+	budget, degree := p.Constraints.MaxEdges-len(in), slices.Max(p.Constraints.MostDegree)
 	radius := min(float64(degree), math.Sqrt(float64(budget))*cliqueRadius(budget, degree))
-	return task{in, free, budget, max(1, radius)}
+	return region{in, free, budget, max(1, radius)}
 }

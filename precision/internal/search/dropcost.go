@@ -12,7 +12,7 @@ import (
 
 // RefitWithoutEach returns by how much the objective rises when each edge alone is dropped and the rest refitted.
 func RefitWithoutEach(ctx context.Context, p *problem.Problem, best problem.Estimate) ([]float64, error) {
-	s := &Searcher{ctx: ctx, problem: p, Rows: fit.NewRows(p, 1)}
+	s := &Searcher{ctx: ctx, problem: p, Rows: fit.NewRowSolver(p, 1)}
 	s.Rows.Restart(best.Theta)
 	rises := make([]float64, len(best.Theta.Edges))
 	for at, e := range best.Theta.Edges {
@@ -30,18 +30,18 @@ func RefitWithoutEach(ctx context.Context, p *problem.Problem, best problem.Esti
 // EstimateWithoutEach approximates those rises from each edge's two neighbourhoods in W, which is exact for an
 // unregularized forest. Where W is too large to form, the noisier S stands in for it.
 func EstimateWithoutEach(p *problem.Problem, theta matrix.Sparse) []float64 {
-	rows := &fit.Rows{Problem: p, W: p.S, Links: make([][]fit.Link, p.S.N), Diagonal: theta.Diagonal, Drift: make([]float64, p.S.N)}
+	rows := &fit.RowSolver{Problem: p, W: p.S, Neighbours: make([][]fit.Neighbour, p.S.N), Diagonal: theta.Diagonal, Drift: make([]float64, p.S.N)}
 	const largestInverse = 3000
 	var w, scratch matrix.Dense
 	if p.S.N <= largestInverse && factor.Inverse(theta, &w, &scratch) {
 		rows.W = w
 	}
 	for _, e := range theta.Edges {
-		rows.Links[e.I] = append(rows.Links[e.I], fit.Link{To: e.J, Theta: e.Value})
-		rows.Links[e.J] = append(rows.Links[e.J], fit.Link{To: e.I, Theta: e.Value})
+		rows.Neighbours[e.I] = append(rows.Neighbours[e.I], fit.Neighbour{To: e.J, Theta: e.Value})
+		rows.Neighbours[e.J] = append(rows.Neighbours[e.J], fit.Neighbour{To: e.I, Theta: e.Value})
 	}
-	s := &scorer{rows: rows, hoods: make([]neighbourhood, p.S.N)}
-	for i := range s.hoods {
+	s := &scorer{rows: rows, neighbourhoods: make([]neighbourhood, p.S.N)}
+	for i := range s.neighbourhoods {
 		s.whiten(i)
 	}
 	rises := make([]float64, len(theta.Edges))

@@ -11,23 +11,23 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Link is one row's view of an edge.
-type Link struct {
+// Neighbour is one row's view of an edge.
+type Neighbour struct {
 	To    int
 	Theta float64
 	// Threshold is the size that the residual must pass before the entry leaves zero, as in the lasso.
 	Threshold float64
 }
 
-// Rows is the row-wise method on a graph that may change between sweeps.
+// RowSolver is the row-wise method on a graph that may change between sweeps.
 //
 // It keeps W, which tends to Θ⁻¹, and regresses one variable at a time on its neighbours. It never touches
 // Θ's zeros, and W stays positive definite however inexact a row is. A row goes stale only when a neighbour's
 // row of W changes, so a small change of graph costs a small refit.
-type Rows struct {
-	Problem *problem.Problem
-	W       matrix.Dense
-	Links   [][]Link
+type RowSolver struct {
+	Problem    *problem.Problem
+	W          matrix.Dense
+	Neighbours [][]Neighbour
 	// Diagonal is that of Θ.
 	Diagonal []float64
 	// Drift adds up how far each row of W has moved. Its user resets it.
@@ -35,44 +35,44 @@ type Rows struct {
 	// Work estimates the nanoseconds spent, in a way that is the same on every run.
 	Work int
 
-	threads, edges int
-	stale, scale   []float64
-	solvers        []rowSolver
-	batch          kernels.Batch
-	pending        []int
-	fresh          [kernels.BatchRows]rowOutcome
-	changes        [][kernels.BatchRows]float64
-	blocked        []bool
+	threads, edges  int
+	residual, scale []float64
+	rowProblems     []rowProblem
+	batch           kernels.Batch
+	pending         []int
+	outcomes        [kernels.BatchRows]rowOutcome
+	changes         [][kernels.BatchRows]float64
+	blocked         []bool
 }
 
 // threadsFrom is the number of variables from which threads repay their coordination.
 const threadsFrom = 700
 
-// NewRows starts from the graph without edges.
-func NewRows(p *problem.Problem, threads int) *Rows {
+// NewRowSolver starts from the graph without edges.
+func NewRowSolver(p *problem.Problem, threads int) *RowSolver {
 	n := p.S.N
 	threads = max(1, min(threads, 2*n/threadsFrom))
-	r := &Rows{Problem: p, Links: make([][]Link, n), Diagonal: make([]float64, n), Drift: make([]float64, n), threads: threads,
-		stale: make([]float64, n), scale: make([]float64, n), blocked: make([]bool, n),
-		solvers: make([]rowSolver, threads), changes: make([][kernels.BatchRows]float64, threads)}
+	r := &RowSolver{Problem: p, Neighbours: make([][]Neighbour, n), Diagonal: make([]float64, n), Drift: make([]float64, n), threads: threads,
+		residual: make([]float64, n), scale: make([]float64, n), blocked: make([]bool, n),
+		rowProblems: make([]rowProblem, threads), changes: make([][kernels.BatchRows]float64, threads)}
 	r.Restart(p.Unfitted(nil))
 	return r
 }
 
 // Threads returns the number of threads that this problem's size repays.
-func (r *Rows) Threads() int { return r.threads }
+func (r *RowSolver) Threads() int { return r.threads }
 
 // Restart forgets everything and starts from Θ, or from its graph if Θ is not positive definite.
-func (r *Rows) Restart(theta matrix.Sparse) {
-	if !factor.Inverse(theta, &r.W, &r.solvers[0].scratch) {
+func (r *RowSolver) Restart(theta matrix.Sparse) {
+	if !factor.Inverse(theta, &r.W, &r.rowProblems[0].scratch) {
 		r.Restart(r.Problem.Unfitted(theta.Graph()))
 		return
 	}
-	for i := range r.Links {
-		r.Links[i], r.Diagonal[i], r.scale[i] = r.Links[i][:0], theta.Diagonal[i], math.Sqrt(theta.Diagonal[i])
-		r.stale[i], r.Drift[i] = 0, math.Inf(1)
+	for i := range r.Neighbours {
+		r.Neighbours[i], r.Diagonal[i], r.scale[i] = r.Neighbours[i][:0], theta.Diagonal[i], math.Sqrt(theta.Diagonal[i])
+		r.residual[i], r.Drift[i] = 0, math.Inf(1)
 		if theta.Diagonal[i] != r.Problem.Isolated(i) {
-			r.stale[i] = math.Inf(1)
+			r.residual[i] = math.Inf(1)
 		}
 	}
 	r.edges = 0
@@ -83,38 +83,38 @@ func (r *Rows) Restart(theta matrix.Sparse) {
 }
 
 // SetProblem changes the regularizer, keeping W and the graph as a warm start.
-func (r *Rows) SetProblem(p *problem.Problem) {
+func (r *RowSolver) SetProblem(p *problem.Problem) {
 	r.Problem = p
-	for i := range r.stale {
-		r.stale[i], r.Drift[i] = math.Inf(1), math.Inf(1)
+	for i := range r.residual {
+		r.residual[i], r.Drift[i] = math.Inf(1), math.Inf(1)
 	}
 }
 
 // Edges returns the number of edges.
-func (r *Rows) Edges() int { return r.edges }
+func (r *RowSolver) Edges() int { return r.edges }
 
-// Link returns row i's view of its edge to j, or nil.
-func (r *Rows) Link(i, j int) *Link {
-	for at := range r.Links[i] {
-		if r.Links[i][at].To == j {
-			return &r.Links[i][at]
+// Neighbour returns row i's view of its edge to j, or nil.
+func (r *RowSolver) Neighbour(i, j int) *Neighbour {
+	for at := range r.Neighbours[i] {
+		if r.Neighbours[i][at].To == j {
+			return &r.Neighbours[i][at]
 		}
 	}
 	return nil
 }
 
 // Add adds a new edge, with a first guess at its entry.
-func (r *Rows) Add(e matrix.Entry) {
-	r.Links[e.I] = append(r.Links[e.I], Link{To: e.J, Theta: e.Value})
-	r.Links[e.J] = append(r.Links[e.J], Link{To: e.I, Theta: e.Value})
+func (r *RowSolver) Add(e matrix.Entry) {
+	r.Neighbours[e.I] = append(r.Neighbours[e.I], Neighbour{To: e.J, Theta: e.Value})
+	r.Neighbours[e.J] = append(r.Neighbours[e.J], Neighbour{To: e.I, Theta: e.Value})
 	r.edges++
 	r.touch(e.Pair, math.Inf(1))
 }
 
 // Drop removes an edge.
-func (r *Rows) Drop(e matrix.Pair) {
+func (r *RowSolver) Drop(e matrix.Pair) {
 	for _, ends := range [2][2]int{{e.I, e.J}, {e.J, e.I}} {
-		r.Links[ends[0]] = slices.DeleteFunc(r.Links[ends[0]], func(l Link) bool {
+		r.Neighbours[ends[0]] = slices.DeleteFunc(r.Neighbours[ends[0]], func(l Neighbour) bool {
 			if l.To == ends[1] && l.Theta != 0 {
 				r.touch(e, math.Inf(1))
 			}
@@ -125,15 +125,15 @@ func (r *Rows) Drop(e matrix.Pair) {
 	r.edges--
 }
 
-func (r *Rows) touch(e matrix.Pair, amount float64) {
-	r.stale[e.I] += amount
-	r.stale[e.J] += amount
+func (r *RowSolver) touch(e matrix.Pair, amount float64) {
+	r.residual[e.I] += amount
+	r.residual[e.J] += amount
 	r.Drift[e.I] += amount
 	r.Drift[e.J] += amount
 }
 
 // SetGraph changes the graph to Θ's, keeping W as a warm start. Θ's edges must be sorted.
-func (r *Rows) SetGraph(theta matrix.Sparse) {
+func (r *RowSolver) SetGraph(theta matrix.Sparse) {
 	next := theta.Edges
 	for _, have := range r.Theta().Edges {
 		for len(next) > 0 && next[0].Compare(have.Pair) < 0 {
@@ -152,34 +152,34 @@ func (r *Rows) SetGraph(theta matrix.Sparse) {
 }
 
 // SetThresholds gives every edge a threshold.
-func (r *Rows) SetThresholds(threshold func(matrix.Pair) float64) {
-	for i, links := range r.Links {
-		for at := range links {
-			l := &links[at]
+func (r *RowSolver) SetThresholds(threshold func(matrix.Pair) float64) {
+	for i, neighbours := range r.Neighbours {
+		for at := range neighbours {
+			l := &neighbours[at]
 			next := threshold(matrix.NewPair(i, l.To))
-			r.stale[i] += math.Abs(next-l.Threshold) * r.scale[i] * r.scale[l.To]
+			r.residual[i] += math.Abs(next-l.Threshold) * r.scale[i] * r.scale[l.To]
 			l.Threshold = next
 		}
 	}
 }
 
 // Theta returns Θ with its edges sorted. The two rows of an edge agree only in the limit, so it takes their mean.
-func (r *Rows) Theta() matrix.Sparse {
+func (r *RowSolver) Theta() matrix.Sparse {
 	theta := matrix.Sparse{Diagonal: slices.Clone(r.Diagonal), Edges: make([]matrix.Entry, r.edges)}
 	// Visiting j in order and appending to the run of each smaller neighbour i sorts by counting.
-	next := make([]int, len(r.Links)+1)
-	for i, links := range r.Links {
+	next := make([]int, len(r.Neighbours)+1)
+	for i, neighbours := range r.Neighbours {
 		next[i+1] = next[i]
-		for _, l := range links {
+		for _, l := range neighbours {
 			if l.To > i {
 				next[i+1]++
 			}
 		}
 	}
-	for j, links := range r.Links {
-		for _, l := range links {
+	for j, neighbours := range r.Neighbours {
+		for _, l := range neighbours {
 			if i := l.To; i < j {
-				theta.Edges[next[i]] = matrix.Entry{Pair: matrix.Pair{I: i, J: j}, Value: (l.Theta + r.Link(i, j).Theta) / 2}
+				theta.Edges[next[i]] = matrix.Entry{Pair: matrix.Pair{I: i, J: j}, Value: (l.Theta + r.Neighbour(i, j).Theta) / 2}
 				next[i]++
 			}
 		}

@@ -9,16 +9,16 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// rowSolver minimizes, over one row's entries θ and its diagonal t,
+// rowProblem minimizes, over one row's entries θ and its diagonal t,
 //
 //	Sᵢᵢt + 2sᵀθ − log t + θᵀGθ/t + the penalties,
 //
 // where s and G are S and W at the row's neighbours.
-type rowSolver struct {
+type rowProblem struct {
 	gram, factor, own, s, x, y []float64
 	scratch                    matrix.Dense
 	at                         []int
-	calm                       bool
+	neighboursConverged        bool
 	expected                   float64
 }
 
@@ -26,39 +26,39 @@ type rowSolver struct {
 const heldBack = 0.5
 
 type rowOutcome struct {
-	variance  float64 // the new Wᵢᵢ
-	unsettled float64 // how far the row still is from its optimum
-	work      int
+	variance float64 // the new Wᵢᵢ
+	residual float64 // how far the row still is from its optimum
+	work     int
 }
 
 // limit keeps t from leaping to `wanted` while W among the neighbours is still far from its limit,
 // which would leave W nearly singular and stall the sweeps. Wᵢᵢ stays above Sᵢᵢ for a while instead.
 // The row's own regression in S tells what t to expect; beyond that, t grows only once the neighbours are calm.
-func (z *rowSolver) limit(p *problem.Problem, i int, links []Link, t, wanted float64) float64 {
+func (z *rowProblem) limit(p *problem.Problem, i int, neighbours []Neighbour, t, wanted float64) float64 {
 	if wanted <= 1.02*t {
 		return wanted
 	}
 	if z.expected == 0 {
-		z.expected = z.expectedDiagonal(p, i, links)
+		z.expected = z.expectedDiagonal(p, i, neighbours)
 	}
-	if z.calm {
+	if z.neighboursConverged {
 		return min(wanted, max(z.expected, 2*t))
 	}
 	return min(wanted, max(z.expected, 1.02*t))
 }
 
-func (z *rowSolver) expectedDiagonal(p *problem.Problem, i int, links []Link) float64 {
-	d := len(links) + 1
-	z.own = matrix.Fit(z.own, d*d)
+func (z *rowProblem) expectedDiagonal(p *problem.Problem, i int, neighbours []Neighbour) float64 {
+	d := len(neighbours) + 1
+	z.own = matrix.Resize(z.own, d*d)
 	for a := range d {
 		row := p.S.Row(i)
-		if a < len(links) {
-			row = p.S.Row(links[a].To)
-			z.own[a*d+a] = row[links[a].To]
+		if a < len(neighbours) {
+			row = p.S.Row(neighbours[a].To)
+			z.own[a*d+a] = row[neighbours[a].To]
 		} else {
 			z.own[a*d+a] = row[i]
 		}
-		for b, m := range links[:a] {
+		for b, m := range neighbours[:a] {
 			z.own[a*d+b] = row[m.To]
 		}
 	}
@@ -71,18 +71,18 @@ func (z *rowSolver) expectedDiagonal(p *problem.Problem, i int, links []Link) fl
 }
 
 // solve updates a row's links and its diagonal t. Staleness is how far its neighbours have moved since the last time.
-func (z *rowSolver) solve(p *problem.Problem, w matrix.Dense, i int, links []Link, t *float64, staleness, tolerance float64) rowOutcome {
-	d := len(links)
-	z.calm, z.expected = staleness < heldBack+0.05, 0
+func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours []Neighbour, t *float64, residual, tolerance float64) rowOutcome {
+	d := len(neighbours)
+	z.neighboursConverged, z.expected = residual < heldBack+0.05, 0
 	if d == 0 {
 		*t = p.Isolated(i)
 		return rowOutcome{variance: 1 / *t, work: 20}
 	}
-	z.gram, z.factor = matrix.Fit(z.gram, d*d), matrix.Fit(z.factor, d*d)
-	z.s, z.x, z.y = matrix.Fit(z.s, d), matrix.Fit(z.x, d), matrix.Fit(z.y, d)
+	z.gram, z.factor = matrix.Resize(z.gram, d*d), matrix.Resize(z.factor, d*d)
+	z.s, z.x, z.y = matrix.Resize(z.s, d), matrix.Resize(z.x, d), matrix.Resize(z.y, d)
 	smooth, observed, boxed := true, p.S.Row(i), p.Boxed()
 	z.at = z.at[:0]
-	for a, l := range links {
+	for a, l := range neighbours {
 		z.at, z.s[a] = append(z.at, l.To), observed[l.To]
 		smooth = smooth && l.Threshold == 0 && (!boxed || math.Abs(l.Theta) < p.Bound(i, l.To))
 	}
@@ -94,20 +94,20 @@ func (z *rowSolver) solve(p *problem.Problem, w matrix.Dense, i int, links []Lin
 		gather(z.gram[a*d:a*d+width], row, z.at)
 	}
 	if smooth {
-		if outcome, ok := z.direct(p, i, links, t); ok {
+		if outcome, ok := z.direct(p, i, neighbours, t); ok {
 			return outcome
 		}
 		for a, j := range z.at {
 			gather(z.gram[a*d:(a+1)*d], w.Row(j), z.at)
 		}
 	}
-	return z.descend(p, i, links, t, tolerance)
+	return z.descend(p, i, neighbours, t, tolerance)
 }
 
 // direct solves a row on which no bound or threshold acts, for β = −θ/t, by factoring G + (t/γ)I.
-func (z *rowSolver) direct(p *problem.Problem, i int, links []Link, diagonal *float64) (rowOutcome, bool) {
-	d, t, beta := len(links), *diagonal, z.x
-	ridge := p.Ridge(i, links[0].To)
+func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64) (rowOutcome, bool) {
+	d, t, beta := len(neighbours), *diagonal, z.x
+	ridge := p.Ridge(i, neighbours[0].To)
 	outcome := rowOutcome{}
 	for range 20 {
 		outcome.work += 80 + d*d*(d+20)/6
@@ -128,11 +128,11 @@ func (z *rowSolver) direct(p *problem.Problem, i int, links []Link, diagonal *fl
 		root := min(p.Bound(i, i), positiveRoot(p.Ridge(i, i)+slope, p.S.At(i, i)-explained-slope*t))
 		next := root
 		if ridge == 0 || root > 8**diagonal {
-			next = z.limit(p, i, links, *diagonal, root)
+			next = z.limit(p, i, neighbours, *diagonal, root)
 		}
 		step := next - t
-		if t, outcome.unsettled = next, 0; next < root {
-			outcome.unsettled = heldBack
+		if t, outcome.residual = next, 0; next < root {
+			outcome.residual = heldBack
 		}
 		if ridge == 0 {
 			break
@@ -141,52 +141,52 @@ func (z *rowSolver) direct(p *problem.Problem, i int, links []Link, diagonal *fl
 			for a := range beta {
 				beta[a] -= ridge * step * z.y[a]
 			}
-			outcome.unsettled += relative * relative
+			outcome.residual += relative * relative
 			break
 		}
 	}
 	if p.Boxed() {
-		for a, l := range links {
+		for a, l := range neighbours {
 			if math.Abs(t*beta[a]) > p.Bound(i, l.To) {
 				return outcome, false
 			}
 		}
 	}
-	for a := range links {
-		links[a].Theta = -t * beta[a]
+	for a := range neighbours {
+		neighbours[a].Theta = -t * beta[a]
 	}
 	*diagonal, outcome.variance = t, 1/t+z.quadratic(beta)
 	return outcome, true
 }
 
 // descend solves any row by coordinate descent from its last solution.
-func (z *rowSolver) descend(p *problem.Problem, i int, links []Link, diagonal *float64, tolerance float64) rowOutcome {
-	d, t, theta, product := len(links), *diagonal, z.x, z.y
+func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64, tolerance float64) rowOutcome {
+	d, t, theta, product := len(neighbours), *diagonal, z.x, z.y
 	// A long row gains more from its neighbours' next sweep than from further passes of its own.
 	passes := min(12, 5+100/d)
 	clear(product)
-	for a, l := range links {
+	for a, l := range neighbours {
 		if theta[a] = l.Theta; l.Theta != 0 {
 			axpy(product, l.Theta, z.gram[a*d:])
 		}
 	}
 	highest := min(8*t, p.Bound(i, i))
-	outcome := rowOutcome{unsettled: math.Inf(1)}
-	for pass := 0; pass < passes && outcome.unsettled > tolerance/2; pass++ {
+	outcome := rowOutcome{residual: math.Inf(1)}
+	for pass := 0; pass < passes && outcome.residual > tolerance/2; pass++ {
 		outcome.work += 60 + d*(d+16)/2
 		moved, inverse := 0.0, 1/t
-		for a, l := range links {
+		for a, l := range neighbours {
 			curvature := z.gram[a*d+a] * inverse
-			pull := curvature*theta[a] - z.s[a] - product[a]*inverse
+			slope := curvature*theta[a] - z.s[a] - product[a]*inverse
 			size := 0.0
-			if excess := math.Abs(pull) - l.Threshold; excess > 0 {
+			if excess := math.Abs(slope) - l.Threshold; excess > 0 {
 				if size = excess / curvature; p.Gamma == 0 {
 					size = min(size, p.Bound(i, l.To))
 				} else if size > p.Gamma*l.Threshold {
-					size = math.Abs(pull) / (curvature + 1/p.Gamma)
+					size = math.Abs(slope) / (curvature + 1/p.Gamma)
 				}
 			}
-			if next := math.Copysign(size, pull); next != theta[a] {
+			if next := math.Copysign(size, slope); next != theta[a] {
 				step := next - theta[a]
 				moved += step * step * curvature
 				theta[a] = next
@@ -195,25 +195,25 @@ func (z *rowSolver) descend(p *problem.Problem, i int, links []Link, diagonal *f
 		}
 		before := t
 		t = min(bestDiagonal(p.S.At(i, i), p.Ridge(i, i), max(0, dot(theta, product))), highest)
-		t *= z.stretch(p, i, links, t, highest)
-		outcome.unsettled = math.Sqrt(moved) + math.Abs(t-before)/t
+		t *= z.rescale(p, i, neighbours, t, highest)
+		outcome.residual = math.Sqrt(moved) + math.Abs(t-before)/t
 	}
-	for a := range links {
-		links[a].Theta = theta[a]
+	for a := range neighbours {
+		neighbours[a].Theta = theta[a]
 	}
 	if t >= highest && highest < p.Bound(i, i) {
-		outcome.unsettled = heldBack
+		outcome.residual = heldBack
 	}
 	*diagonal, outcome.variance = t, (1+max(0, dot(theta, product))/t)/t
 	return outcome
 }
 
-// stretch scales θ by the factor that is best for θ and t together, and returns it.
+// rescale scales θ by the factor that is best for θ and t together, and returns it.
 // Single coordinates crawl along that ray when the neighbours explain nearly everything.
-func (z *rowSolver) stretch(p *problem.Problem, i int, links []Link, t, highest float64) float64 {
+func (z *rowProblem) rescale(p *problem.Problem, i int, neighbours []Neighbour, t, highest float64) float64 {
 	theta, product := z.x, z.y
 	linear, square, most := p.S.At(i, i)*t+2*dot(z.s, theta)+dot(theta, product)/t, p.Ridge(i, i)*t*t, highest/t
-	for a, l := range links {
+	for a, l := range neighbours {
 		size := math.Abs(theta[a])
 		if p.Gamma > 0 && size > p.Gamma*l.Threshold {
 			square += 2 * size * size / p.Gamma
@@ -238,7 +238,7 @@ func (z *rowSolver) stretch(p *problem.Problem, i int, links []Link, t, highest 
 }
 
 // quadratic returns xᵀGx from G's lower triangle.
-func (z *rowSolver) quadratic(x []float64) float64 {
+func (z *rowProblem) quadratic(x []float64) float64 {
 	d, sum := len(x), 0.0
 	for a, v := range x {
 		sum += v * (2*dot(x[:a], z.gram[a*d:]) + v*z.gram[a*d+a])

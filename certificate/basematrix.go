@@ -1,0 +1,128 @@
+package certificate
+
+import (
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+)
+
+// roundUp is a factor that outweighs the rounding of any one formula here.
+const roundUp = 1 + 1e-12
+
+// completion is a repair that has been checked.
+type completion struct {
+	proof.BaseMatrix
+	c       *verifier
+	inverse matrix.Dense
+	// logDet is that of W, and ground is p less what the regularizer charges for W's diagonal. Both are rounded down.
+	logDet, baseBound float64
+	// inverseError exceeds the rounding in an entry of W⁻¹, in units of the floor.
+	inverseError float64
+}
+
+func (c *verifier) checkBaseMatrix(base proof.BaseMatrix) (*completion, error) {
+	w := base.W
+	if w.N != c.P || len(base.DiagLower) != c.P || !(base.MaxCorrection >= 0) || base.Kappa != 0 && !isModerate(base.Kappa, 1e6) ||
+		slices.ContainsFunc(base.DiagLower, func(l float64) bool { return !isModerate(l, 1e100) }) {
+		return nil, errs.Unverified("a repair has the wrong shape")
+	}
+	m := &completion{BaseMatrix: base, c: c, inverse: w.Clone(), baseBound: float64(c.P)}
+	excess, magnitude := w.Clone(), float64(c.P)
+	for i, l := range base.DiagLower {
+		for j := range i + 1 {
+			if w.At(i, j) != w.At(j, i) || !isModerate(w.At(i, i), 1e100) {
+				return nil, errs.Unverified("a repair is not symmetric")
+			}
+		}
+		excess.Set(i, i, w.At(i, i)*(1-0x1p-51)-l*roundUp)
+		paid := c.conjugate(i, i, w.At(i, i)-c.S.At(i, i))
+		m.baseBound, magnitude = m.baseBound-paid, magnitude+paid+math.Abs(math.Log(w.At(i, i)))
+		m.inverseError = max(m.inverseError, 0x1p-48*float64(c.P*c.P)*w.At(i, i)/l)
+	}
+	m.baseBound -= magnitude * float64(c.P+8) * 0x1p-52
+	_, above := lapack.LogDetBelow(excess)
+	_, inverted := lapack.Invert(m.inverse)
+	var definite bool
+	if m.logDet, definite = lapack.LogDetBelow(w.Clone()); !above || !inverted || !definite {
+		return nil, errs.Unverified("a repair does not lie above its floor")
+	}
+	return m, nil
+}
+
+// edgeCorrection says how one entry of W is brought to S.
+type edgeCorrection struct {
+	// size is what is mended, in units of the floor, and slope the first-order cost of each such unit.
+	size, slope float64
+	// penalty is what the regularizer charges for the rest.
+	penalty float64
+	// residual is Sᵢⱼ − Wᵢⱼ, and unit is √(Floorᵢ·Floorⱼ).
+	residual, unit float64
+}
+
+func (m *completion) correct(e matrix.Pair) edgeCorrection {
+	c := m.c
+	s := edgeCorrection{residual: c.S.At(e.I, e.J) - m.W.At(e.I, e.J), unit: math.Sqrt(m.DiagLower[e.I] * m.DiagLower[e.J])}
+	whole := math.Abs(s.residual) / s.unit
+	s.size, s.slope = whole, 2*(m.inverseError-math.Copysign(1, s.residual)*m.inverse.At(e.I, e.J)*s.unit)
+	if c.isFree(e.I, e.J) {
+		return s
+	}
+	if m.MaxCorrection > 0 {
+		s.size = min(s.size, m.MaxCorrection)
+	}
+	switch strength := c.strength(e.I, e.J); {
+	case m.Kappa == 0:
+	case c.Regularizer.Kind == proof.Ridge:
+		ridgeWeight := strength * s.unit * s.unit
+		s.size = min(s.size, max(0, (2*ridgeWeight*whole-s.slope)/(4*m.Kappa+2*ridgeWeight)))
+	default:
+		s.size = min(s.size, max(0, (2*strength*s.unit-s.slope)/(4*m.Kappa)))
+	}
+	if s.size != whole {
+		s.penalty = 2 * c.conjugate(e.I, e.J, (whole*roundUp-s.size)*s.unit)
+	}
+	return s
+}
+
+// cost is the most by which the edge lowers the bound, if no eigenvalue bends the logarithm more than `bend`.
+func (s edgeCorrection) cost(kappa float64) float64 {
+	return s.slope*s.size + (2*kappa*s.size*s.size+s.penalty)*roundUp
+}
+
+// kappaAt is the least c with −log(1+μ) ≤ −μ + cμ² for all μ ≥ −τ, or +Inf unless τ < 1.
+func kappaAt(tau float64) float64 {
+	if tau = max(tau*roundUp, 0.01); !(tau < 1-1e-6) {
+		return math.Inf(1)
+	}
+	return (-tau - math.Log1p(-tau)) / (tau * tau) * (1 + 1e-9)
+}
+
+// listValues gives each of the pairs a value. One that is not a number counts as +Inf.
+func listValues(pairs matrix.PairSet, value func(matrix.Pair) float64) []matrix.Entry {
+	list := make([]matrix.Entry, 0, pairs.Len())
+	for e := range pairs.All() {
+		v := value(e)
+		if math.IsNaN(v) {
+			v = math.Inf(1)
+		}
+		list = append(list, matrix.Entry{Pair: e, Value: v})
+	}
+	return list
+}
+
+// topSums returns, for each count up to the given one, the sum of that many of the largest positive values, rounded up.
+func topSums(entries []matrix.Entry, count int) []float64 {
+	entries = matrix.Largest(entries, count)
+	matrix.SortDescending(entries)
+	sums := make([]float64, count+1)
+	for at := range count {
+		if sums[at+1] = sums[at]; at < len(entries) && !(entries[at].Value <= 0) {
+			sums[at+1] = (sums[at] + entries[at].Value*roundUp) * (1 + 0x1p-51)
+		}
+	}
+	return sums
+}
