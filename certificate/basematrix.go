@@ -31,7 +31,8 @@ func (c *verifier) checkBaseMatrix(base proof.BaseMatrix) (*completion, error) {
 		return nil, errs.Unverified("a repair has the wrong shape")
 	}
 	m := &completion{BaseMatrix: base, c: c, inverse: w.Clone(), baseBound: float64(c.P)}
-	excess, magnitude := w.Clone(), float64(c.P)
+	excess := w.Clone()
+	magnitude := float64(c.P)
 	for i, l := range base.DiagLower {
 		for j := range i + 1 {
 			if w.At(i, j) != w.At(j, i) || !isModerate(w.At(i, i), 1e100) {
@@ -40,14 +41,16 @@ func (c *verifier) checkBaseMatrix(base proof.BaseMatrix) (*completion, error) {
 		}
 		excess.Set(i, i, w.At(i, i)*(1-0x1p-51)-l*roundUp)
 		paid := c.conjugate(i, i, w.At(i, i)-c.S.At(i, i))
-		m.baseBound, magnitude = m.baseBound-paid, magnitude+paid+math.Abs(math.Log(w.At(i, i)))
+		m.baseBound = m.baseBound - paid
+		magnitude = magnitude + paid + math.Abs(math.Log(w.At(i, i)))
 		m.inverseError = max(m.inverseError, 0x1p-48*float64(c.P*c.P)*w.At(i, i)/l)
 	}
 	m.baseBound -= magnitude * float64(c.P+8) * 0x1p-52
 	_, above := lapack.LogDetBelow(excess)
 	_, inverted := lapack.Invert(m.inverse)
 	var definite bool
-	if m.logDet, definite = lapack.LogDetBelow(w.Clone()); !above || !inverted || !definite {
+	m.logDet, definite = lapack.LogDetBelow(w.Clone())
+	if !above || !inverted || !definite {
 		return nil, errs.Unverified("a repair does not lie above its floor")
 	}
 	return m, nil
@@ -67,7 +70,8 @@ func (m *completion) correct(e matrix.Pair) edgeCorrection {
 	c := m.c
 	s := edgeCorrection{residual: c.S.At(e.I, e.J) - m.W.At(e.I, e.J), unit: math.Sqrt(m.DiagLower[e.I] * m.DiagLower[e.J])}
 	whole := math.Abs(s.residual) / s.unit
-	s.size, s.slope = whole, 2*(m.inverseError-math.Copysign(1, s.residual)*m.inverse.At(e.I, e.J)*s.unit)
+	s.size = whole
+	s.slope = 2 * (m.inverseError - math.Copysign(1, s.residual)*m.inverse.At(e.I, e.J)*s.unit)
 	if c.isFree(e.I, e.J) {
 		return s
 	}
@@ -95,7 +99,8 @@ func (s edgeCorrection) cost(kappa float64) float64 {
 
 // kappaAt is the least c with −log(1+μ) ≤ −μ + cμ² for all μ ≥ −τ, or +Inf unless τ < 1.
 func kappaAt(tau float64) float64 {
-	if tau = max(tau*roundUp, 0.01); !(tau < 1-1e-6) {
+	tau = max(tau*roundUp, 0.01)
+	if !(tau < 1-1e-6) {
 		return math.Inf(1)
 	}
 	return (-tau - math.Log1p(-tau)) / (tau * tau) * (1 + 1e-9)
@@ -120,7 +125,8 @@ func topSums(entries []matrix.Entry, count int) []float64 {
 	matrix.SortDescending(entries)
 	sums := make([]float64, count+1)
 	for at := range count {
-		if sums[at+1] = sums[at]; at < len(entries) && !(entries[at].Value <= 0) {
+		sums[at+1] = sums[at]
+		if at < len(entries) && !(entries[at].Value <= 0) {
 			sums[at+1] = (sums[at] + entries[at].Value*roundUp) * (1 + 0x1p-51)
 		}
 	}

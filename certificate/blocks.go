@@ -26,7 +26,8 @@ func (c *verifier) boundByBlocks(ctx context.Context) (float64, error) {
 			rivals[fmt.Sprint((&proof.Point{Edges: point.Edges}).Unpack(nil).Graph())] = point
 		}
 	}
-	allowed, slack := c.Constraints.Resolve(c.P, c.K), blockenum.Slack*(1+math.Abs(*c.Blocks))
+	allowed := c.Constraints.Resolve(c.P, c.K)
+	slack := blockenum.Slack * (1 + math.Abs(*c.Blocks))
 	least := emptyGraphBound - *c.Blocks
 	found := func(graph []matrix.Pair, gain float64) error {
 		if !allowed.Admits(graph) {

@@ -14,7 +14,8 @@ func (c *verifier) boundByCompletion(ctx context.Context) (float64, error) {
 	allowed := c.Constraints.Resolve(c.P, c.K)
 	c.report.BaseMatrices += len(c.BaseMatrices)
 	root := region{allowed.Required, allowed.Free()}
-	best, cycles := math.Inf(-1), c.newCycleCases(allowed)
+	best := math.Inf(-1)
+	cycles := c.newCycleCases(allowed)
 	for _, base := range c.BaseMatrices {
 		if err := ctx.Err(); err != nil {
 			return 0, err
@@ -36,7 +37,8 @@ func (c *verifier) boundByCompletion(ctx context.Context) (float64, error) {
 // dual bounds a region by mending W on all the free edges of a graph, whichever they are. The edges fixed in are
 // not mended: there W equals S, or the regularizer pays. It returns nil if mending could spoil definiteness.
 func (m *completion) dual(r region, allowed *constraints.Set) *dual {
-	budget, degree := max(0, allowed.MaxEdges-len(r.in)), slices.Max(allowed.MostDegree)
+	budget := max(0, allowed.MaxEdges-len(r.in))
+	degree := slices.Max(allowed.MostDegree)
 	squares := topSums(listValues(r.free, func(e matrix.Pair) float64 { return square(m.correct(e).size) }), budget)[budget]
 	clique := min(degree+1, int((1+math.Sqrt(float64(1+8*budget)))/2+1e-9))
 	kappa := kappaAt(min(cliqueRadius(squares, clique), m.largestRowSum(r.free, degree, budget)))

@@ -31,7 +31,8 @@ func (w *walker) solveMaster(m *proof.Master, r region, known float64) (float64,
 		bound = min(bound, covered)
 	}
 	answer, err := problem.Solve(w.ctx, m.Bound+master.Safety/2*(m.Cutoff-known), highs.Options{AbsoluteGap: 1})
-	if w.report.Masters++; err != nil || w.ctx.Err() != nil {
+	w.report.Masters++
+	if err != nil || w.ctx.Err() != nil {
 		return 0, errors.Join(err, w.ctx.Err())
 	}
 	if !answer.Exhausted {
@@ -51,7 +52,8 @@ func (w *walker) addCut(problem *master.Problem, cut *proof.Cut) (float64, error
 	for _, e := range problem.In {
 		line.Base -= d.weigh(e).Value
 	}
-	covered, cover := line.Base, make([]bool, len(problem.Pairs))
+	covered := line.Base
+	cover := make([]bool, len(problem.Pairs))
 	for c, e := range problem.Pairs {
 		line.Weights = append(line.Weights, d.weigh(e).Value)
 		_, cover[c] = slices.BinarySearchFunc(cut.Edges, e, func(edge proof.Edge, e matrix.Pair) int { return edge.Compare(e) })

@@ -81,7 +81,8 @@ func (cases *cycleCases) add(m *completion) error {
 // and |B|ᵀ|B| for the standardized coefficients B, with BᵀB = W⁻¹.
 func (m *completion) regressions() (explained []float64, crossed matrix.Dense, err error) {
 	p := m.c.P
-	position, sorted := make([]int, p), slices.Sorted(slices.Values(m.Order))
+	position := make([]int, p)
+	sorted := slices.Sorted(slices.Values(m.Order))
 	for i := range p {
 		if len(sorted) != p || sorted[i] != i {
 			return nil, crossed, errs.Unverified("a repair's order must list each variable once")
@@ -92,7 +93,8 @@ func (m *completion) regressions() (explained []float64, crossed matrix.Dense, e
 	if _, ok := lapack.LogDetBelow(factor); !ok {
 		return nil, crossed, errs.Unverified("a repair is not positive definite")
 	}
-	gains, coefficients := make([]matrix.Entry, p), matrix.NewDense(p)
+	gains := make([]matrix.Entry, p)
+	coefficients := matrix.NewDense(p)
 	for at, i := range m.Order {
 		gains[at] = matrix.Entry{Pair: matrix.Pair{J: at}, Value: 1e-15 - math.Log(square(factor.At(at, at))/m.W.At(i, i))}
 		position[i] = at
@@ -132,7 +134,8 @@ func (cases *cycleCases) costCurve(m *completion, slope func(matrix.Pair, edgeCo
 
 // bridgeCost is what an edge on no cycle gains beyond its gain under W, plus what the regularizer charges.
 func (m *completion) bridgeCost(e matrix.Pair, s edgeCorrection) float64 {
-	w, target := m.W.At(e.I, e.J), m.c.S.At(e.I, e.J)
+	w := m.W.At(e.I, e.J)
+	target := m.c.S.At(e.I, e.J)
 	mended := target
 	if s.penalty > 0 {
 		mended = w + math.Copysign(s.size*s.unit, s.residual)

@@ -49,7 +49,8 @@ func (c *verifier) evaluate(point *proof.Point) (*dual, error) {
 			w = c.S.At(i, i)
 		}
 		paid := c.conjugate(i, i, w-c.S.At(i, i))
-		d.base, magnitude = d.base-paid, magnitude+paid+math.Abs(math.Log(w))
+		d.base = d.base - paid
+		magnitude = magnitude + paid + math.Abs(math.Log(w))
 		return w
 	}
 	for _, b := range theta.Components() {

@@ -56,7 +56,8 @@ func randomRepair(rng *rand.Rand, p int, kind string) proof.BaseMatrix {
 	for i := range p {
 		repair.DiagLower = append(repair.DiagLower, s.At(i, i)*math.Exp(tilt*rng.NormFloat64()))
 		for j := range i + 1 {
-			if repair.W.Set(i, j, s.At(i, j)); j < i {
+			repair.W.Set(i, j, s.At(i, j))
+			if j < i {
 				repair.W.Set(i, j, kept*s.At(i, j))
 			}
 			scaled.SetSym(i, j, repair.W.At(i, j)/math.Sqrt(repair.DiagLower[i]*repair.DiagLower[j]))
@@ -129,7 +130,8 @@ func TestARepairBoundsTheOneGraphAllowed(t *testing.T) {
 			}
 		}
 	}
-	if t.Log(tight); min(tight["cycles"], tight["alone"], tight["with an edge fixed"]) < int(testcov.Count(400)) {
+	t.Log(tight)
+	if min(tight["cycles"], tight["alone"], tight["with an edge fixed"]) < int(testcov.Count(400)) {
 		t.Errorf("too few bounds were nearly tight: %v", tight)
 	}
 }

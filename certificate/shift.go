@@ -9,7 +9,8 @@ import (
 
 // shifted returns T = S + Shift and the ceiling: no graph has an objective below the ceiling less its gain under T.
 func (c *verifier) shifted() (t matrix.Dense, emptyGraphBound float64, err error) {
-	if t = c.S; len(c.Shift) > 0 {
+	t = c.S
+	if len(c.Shift) > 0 {
 		t = t.Clone()
 	}
 	paid, magnitude := 0.0, 0.0
@@ -19,7 +20,8 @@ func (c *verifier) shifted() (t matrix.Dense, emptyGraphBound float64, err error
 		}
 		t.Set(e.I, e.J, c.S.At(e.I, e.J)+e.Value)
 		charge := c.conjugate(e.I, e.J, t.At(e.I, e.J)-c.S.At(e.I, e.J))
-		if paid += charge; e.I != e.J {
+		paid += charge
+		if e.I != e.J {
 			paid += charge
 		}
 	}
@@ -27,7 +29,8 @@ func (c *verifier) shifted() (t matrix.Dense, emptyGraphBound float64, err error
 		if !isModerate(t.At(i, i), 1e100) {
 			return t, 0, errs.Unverified("the shift leaves variable %d no valid variance", i)
 		}
-		emptyGraphBound, magnitude = emptyGraphBound+1+math.Log(t.At(i, i)), magnitude+1+math.Abs(math.Log(t.At(i, i)))
+		emptyGraphBound = emptyGraphBound + 1 + math.Log(t.At(i, i))
+		magnitude = magnitude + 1 + math.Abs(math.Log(t.At(i, i)))
 	}
 	return t, emptyGraphBound - paid - (magnitude+paid)*float64(c.P+len(c.Shift)+8)*0x1p-52, nil
 }

@@ -100,7 +100,8 @@ func newRegionBound(d *dual, r region, allowed *constraints.Set, multipliers con
 func (w *walker) boundRegion(node *proof.Node, r region, inherited float64) (*regionBound, error) {
 	var multipliers constraints.Multipliers
 	if node.Multipliers != nil {
-		if multipliers = *node.Multipliers; !multipliers.Valid(w.P) {
+		multipliers = *node.Multipliers
+		if !multipliers.Valid(w.P) {
 			return nil, errs.Unverified("node %d has prices of the wrong sign or length", w.next)
 		}
 	}
@@ -166,7 +167,8 @@ func (w *walker) fix(node *proof.Node, r *region, p *regionBound) (float64, erro
 		if err != nil {
 			return 0, err
 		}
-		r.in, discarded = append(r.in, e), min(discarded, p.without(e))
+		r.in = append(r.in, e)
+		discarded = min(discarded, p.without(e))
 	}
 	return discarded, nil
 }
@@ -176,9 +178,11 @@ func (w *walker) branch(listed [2]int, r region, p *regionBound) (float64, error
 	if err != nil {
 		return 0, err
 	}
-	with, without := p.with(e), p.without(e)
+	with := p.with(e)
+	without := p.without(e)
 	*p = regionBound{} // frees the dense matrices before the descent
-	if with, err = w.walk(region{append(slices.Clone(r.in), e), r.free.Clone()}, with); err != nil {
+	with, err = w.walk(region{append(slices.Clone(r.in), e), r.free.Clone()}, with)
+	if err != nil {
 		return 0, err
 	}
 	without, err = w.walk(r, without)

@@ -78,25 +78,33 @@ var colours = append(slices.Clone(plotutil.SoftColors), color.Black)
 
 func (p *panel) plot(legend bool) *plot.Plot {
 	g := plot.New()
-	g.Title.Text, g.X.Label.Text, g.Y.Label.Text, g.Legend.Top = p.title, p.x, p.y, true
+	g.Title.Text = p.title
+	g.X.Label.Text = p.x
+	g.Y.Label.Text = p.y
+	g.Legend.Top = true
 	g.Legend.Padding = 3
 	var ticks plot.ConstantTicks
 	for at, name := range p.names {
 		line, points, err := plotter.NewLinePoints(p.lines[name])
 		check(err)
-		line.Color, points.Color, points.Shape = colours[at], colours[at], plotutil.Shape(at)
-		if g.Add(line, points); legend {
+		line.Color = colours[at]
+		points.Color = colours[at]
+		points.Shape = plotutil.Shape(at)
+		g.Add(line, points)
+		if legend {
 			g.Legend.Add(name, line, points)
 		}
 		for _, point := range p.lines[name] {
 			ticks = append(ticks, plot.Tick{Value: point.X, Label: fmt.Sprint(point.X)})
 		}
 	}
-	if g.X.Tick.Marker = ticks; p.logX {
+	g.X.Tick.Marker = ticks
+	if p.logX {
 		g.X.Scale = plot.LogScale{}
 	}
 	if p.logY {
-		g.Y.Scale, g.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+		g.Y.Scale = plot.LogScale{}
+		g.Y.Tick.Marker = plot.LogTicks{Prec: -1}
 	}
 	if legend { // leaves it room beside the lines
 		g.X.Max = map[bool]float64{true: g.X.Max * math.Pow(g.X.Max/g.X.Min, 0.55), false: g.X.Max + 0.55*(g.X.Max-g.X.Min)}[p.logX]

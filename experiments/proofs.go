@@ -33,7 +33,8 @@ type proofs struct {
 
 func (p *proofs) try(in instance, k int, r precision.Regularizer, s precision.Settings) {
 	result, took := in.solve(k, r, s)
-	if p.times.add(took); result.Status == precision.Optimal {
+	p.times.add(took)
+	if result.Status == precision.Optimal {
 		p.proven++
 	}
 }
@@ -45,7 +46,8 @@ func (p *proofs) String() string {
 func runTimes() {
 	r := newReport("run-times", "The paper's run-time table: M = 0.5, gap 1e-4, mean seconds, each solve capped at 10 s.",
 		"p", "k", "n", "paper", "branch: proven", "seconds", "times faster", "cutting planes: proven", "seconds", "diagonal bounded: proven", "seconds")
-	free, capped := precision.Regularizer{Kind: precision.BigM, Value: 0.5, FreeDiagonal: true}, precision.Settings{TimeLimit: 10 * time.Second}
+	free := precision.Regularizer{Kind: precision.BigM, Value: 0.5, FreeDiagonal: true}
+	capped := precision.Settings{TimeLimit: 10 * time.Second}
 	for row, design := range paperTimes {
 		for at, paper := range design.seconds {
 			n := 100 + 20*design.k - 50*at
@@ -53,7 +55,8 @@ func runTimes() {
 			for seed := range *instances {
 				in := draw(1000*row+100*at+seed, design.p, n, design.k)
 				branch.try(in, design.k, free, capped)
-				if bounded.try(in, design.k, precision.Regularizer{Kind: precision.BigM, Value: 0.5}, capped); seed == 0 {
+				bounded.try(in, design.k, precision.Regularizer{Kind: precision.BigM, Value: 0.5}, capped)
+				if seed == 0 {
 					cutting.try(in, design.k, free, precision.Settings{Method: precision.CuttingPlane, TimeLimit: capped.TimeLimit})
 				}
 			}
@@ -89,7 +92,8 @@ func weakBounds() {
 			drawn := data(seed)
 			tally.times.add(seconds(func() {
 				f := must(pipeline.Fit(context.Background(), drawn, options)).Fitted
-				if shares.add(float64(f.ProvenShare)); f.Status == precision.Optimal {
+				shares.add(float64(f.ProvenShare))
+				if f.Status == precision.Optimal {
 					tally.proven++
 				}
 				kinds = append(kinds, f.BoundKind)

@@ -22,11 +22,14 @@ type outcome struct{ edges, accuracy, falseRate, loss, times sample }
 
 // recoverGraphs tunes one contender on several instances, one thread each, without a certificate.
 func recoverGraphs(contender, count, p, n, k int, byEBIC bool) (o outcome) {
-	networks, times := make([]*pipeline.Network, count), make(sample, count)
+	networks := make([]*pipeline.Network, count)
+	times := make(sample, count)
 	parallel.For(runtime.GOMAXPROCS(0), count, func(_, seed int) {
 		data, options := drawTables(seed, p, n, k)
-		options.Estimators, options.Regularizer.Kind = []string{contenders[contender].estimator}, contenders[contender].kind
-		if options.Threads, options.Solver.NoCertificate = 1, true; byEBIC {
+		options.Estimators = []string{contenders[contender].estimator}
+		options.Regularizer.Kind = contenders[contender].kind
+		options.Threads, options.Solver.NoCertificate = 1, true
+		if byEBIC {
 			options.TuningData = nil
 		}
 		times[seed] = seconds(func() { networks[seed] = must(pipeline.Fit(context.Background(), data, options)) })
@@ -51,7 +54,8 @@ func selection() {
 		"tuned by", "method", "edges", "accuracy", "false detection rate", "test −LL", "seconds")
 	for at, criterion := range []string{"validation", "EBIC"} {
 		for contender, c := range contenders {
-			o, theirs := recoverGraphs(contender, 2**instances, 200, 200, 199, at == 1), paper[at == 1][contender]
+			o := recoverGraphs(contender, 2**instances, 200, 200, 199, at == 1)
+			theirs := paper[at == 1][contender]
 			r.row("%s | %s | %.0f / %g | %s / %.3f | %s / %.3f | %s / %.1f | %.2f / %g", criterion, c.name, o.edges.mean(), theirs[0],
 				o.accuracy.withError(3), theirs[1], o.falseRate.withError(3), theirs[2], o.loss.withError(1), theirs[3], o.times.mean(), theirs[4])
 		}

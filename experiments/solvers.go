@@ -15,7 +15,8 @@ import (
 
 // denseDesign draws the paper's test for covariance selection: n = p samples from Θ = I + eeᵀ, and a random graph.
 func denseDesign(p int, sparsity float64) (matrix.Dense, precision.Problem) {
-	rng, x := rand.New(rand.NewPCG(1, uint64(p))), mat.NewDense(p, p, nil)
+	rng := rand.New(rand.NewPCG(1, uint64(p)))
+	x := mat.NewDense(p, p, nil)
 	x.Apply(func(int, int, float64) float64 { return rng.NormFloat64() }, x)
 	// Θ^(-1/2) shrinks only the mean of a sample.
 	shrink := (1 - 1/math.Sqrt(float64(p+1))) / float64(p)
@@ -25,10 +26,12 @@ func denseDesign(p int, sparsity float64) (matrix.Dense, precision.Problem) {
 			x.Set(i, s, x.At(i, s)-shrink*sum)
 		}
 	}
-	problem, s := precision.Problem{Covariance: must(precision.CovarianceOf(x, 1))}, matrix.NewDense(p)
+	problem := precision.Problem{Covariance: must(precision.CovarianceOf(x, 1))}
+	s := matrix.NewDense(p)
 	for _, cell := range rng.Perm(p * p) {
 		i, j := cell/p, cell%p
-		if s.Data[cell] = problem.Covariance.At(i, j); i < j && len(problem.Graph) < edgesAt(p, sparsity) {
+		s.Data[cell] = problem.Covariance.At(i, j)
+		if i < j && len(problem.Graph) < edgesAt(p, sparsity) {
 			problem.Graph = append(problem.Graph, [2]int{i, j})
 		}
 	}
@@ -58,15 +61,18 @@ func fitMethods() {
 					}
 					stop()
 				}
-				if into.add(method, x, took); math.IsNaN(took) {
-					slow[method], cells = true, cells+" | –"
+				into.add(method, x, took)
+				if math.IsNaN(took) {
+					slow[method] = true
+					cells = cells + " | –"
 				} else {
 					cells += fmt.Sprintf(" | %.1f", 1000*took)
 				}
 			}
 			r.row("%s | %d | %g%s", name, p, sparsity, cells)
 		}
-		slowByP, slowBySparsity := map[string]bool{}, map[string]bool{}
+		slowByP := map[string]bool{}
+		slowBySparsity := map[string]bool{}
 		for _, p := range []int{100, 200, 500, 1000} {
 			measure(byP, float64(p), p, 0.01, slowByP)
 		}

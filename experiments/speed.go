@@ -21,10 +21,12 @@ func runPeer(name string, values []float64, p, k, repeats int) (correlating, fit
 	path := filepath.Join(*out, "peer-input.bin")
 	check(os.WriteFile(path, must(binary.Append(nil, binary.NativeEndian, values)), 0o666))
 	defer os.Remove(path)
-	interpreter, script := filepath.Join(*peers, "bin", "Rscript"), "experiments/peers.R"
+	interpreter := filepath.Join(*peers, "bin", "Rscript")
+	script := "experiments/peers.R"
 	switch name {
 	case "scikit-learn":
-		interpreter, script = filepath.Join(*peers, "bin", "python"), "experiments/peers.py"
+		interpreter = filepath.Join(*peers, "bin", "python")
+		script = "experiments/peers.py"
 	case "huge": // conda-forge has none, so it comes from the system's R
 		interpreter = "Rscript"
 	}
@@ -62,7 +64,8 @@ func comparePeers() {
 		"p", "work", "seconds", "times glassoFast", "true edges", "false edges")
 	bare := precision.Settings{NoCertificate: true, Threads: 1}
 	for _, p := range []int{200, 1000} {
-		k, unit := edgesAt(p, 0.01), 0.0
+		k := edgesAt(p, 0.01)
+		unit := 0.0
 		in := draw(0, p, p, k)
 		path, values := writeDesign(p, p, k)
 		line := func(name string, took float64, graph [][2]int) {
@@ -76,7 +79,8 @@ func comparePeers() {
 				continue
 			}
 			if p > 200 {
-				name, fitting = name+" with its correlations", fitting+correlating
+				name = name + " with its correlations"
+				fitting = fitting + correlating
 			}
 			unit = cmp.Or(unit, fitting)
 			line(name, fitting, graph)
@@ -85,7 +89,8 @@ func comparePeers() {
 		var result *precision.Result
 		for range max(3, 4000/p) {
 			took := 0.0
-			if result, took = in.solve(k, precision.Regularizer{}, bare); p > 200 {
+			result, took = in.solve(k, precision.Regularizer{}, bare)
+			if p > 200 {
 				took, _ = process("fit", path, "--edges", fmt.Sprint(k), "--regularizer", "none", "--no-certificate", "--threads", "1")
 			}
 			times.add(took)
@@ -100,7 +105,8 @@ func comparePeers() {
 		in := draw(seed, 200, 200, 199)
 		result, _ := in.solve(199, precision.Regularizer{}, bare)
 		right, _ := in.hits(result.Graph())
-		if found.add(right / 199); result.Objective > must(precision.Solve(context.Background(), precision.Problem{Covariance: in.covariance, Graph: in.truth}, bare)).Objective+1e-7 {
+		found.add(right / 199)
+		if result.Objective > must(precision.Solve(context.Background(), precision.Problem{Covariance: in.covariance, Graph: in.truth}, bare)).Objective+1e-7 {
 			above++
 		}
 	}

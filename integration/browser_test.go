@@ -57,7 +57,8 @@ func (b tab) visit(folder string, use func()) {
 	use()
 	evaluate[bool](b, `console.log("end"), true`)
 	for message, err := range messages {
-		if check(b.T, err); message.Text == "end" {
+		check(b.T, err)
+		if message.Text == "end" {
 			return
 		}
 		b.Errorf("%s: the console says %s", folder, message)
@@ -99,7 +100,8 @@ func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
 		if got := b.texts("#gene h3"); !slices.Equal(got, []string{neighbour}) {
 			t.Errorf("a click on %q shows %q", neighbour, got)
 		}
-		if b.search("no such gene"); len(b.texts("#gene")) > 0 || b.texts("#matches")[0] == "" {
+		b.search("no such gene")
+		if len(b.texts("#gene")) > 0 || b.texts("#matches")[0] == "" {
 			t.Error("a search that finds nothing does not say so")
 		}
 		if got := b.texts("main b, main i"); len(got) > 0 {

@@ -29,14 +29,16 @@ func NewForward(s matrix.Dense, ridge float64) *Forward {
 	f := &Forward{s: s, total: vector(), usable: vector(), residuals: vector(), variances: vector(), floors: vector(), gains: vector()}
 	for j := range s.N {
 		// What is left of a variable below this is rounding.
-		f.total[j], f.usable[j] = s.At(j, j)+ridge, s.At(j, j)*1e-9
+		f.total[j] = s.At(j, j) + ridge
+		f.usable[j] = s.At(j, j) * 1e-9
 	}
 	return f
 }
 
 // Start begins the regression of variable i, which may not use the excluded variables.
 func (f *Forward) Start(i int, excluded []int) {
-	f.Chosen, f.Unexplained = f.Chosen[:0], f.s.At(i, i)
+	f.Chosen = f.Chosen[:0]
+	f.Unexplained = f.s.At(i, i)
 	copy(f.residuals, f.s.Row(i))
 	copy(f.variances, f.total)
 	copy(f.floors, f.usable)
@@ -56,16 +58,23 @@ func (f *Forward) Step() float64 {
 	if len(Best(f.gains, top[:])) == 0 {
 		return 0
 	}
-	j, n, count := top[0], f.s.N, len(f.Chosen)
-	share, scale := f.gains[j]/f.Unexplained, 1/math.Sqrt(f.variances[j])
+	j := top[0]
+	n := f.s.N
+	count := len(f.Chosen)
+	share := f.gains[j] / f.Unexplained
+	scale := 1 / math.Sqrt(f.variances[j])
 	f.Unexplained -= f.gains[j]
 	f.basis = slices.Grow(f.basis[:count*n], n)[:(count+1)*n]
 	copy(f.basis[count*n:], f.s.Row(j))
-	f.rows, f.weights, f.floors[j] = f.rows[:0], f.weights[:0], math.Inf(1)
+	f.rows = f.rows[:0]
+	f.weights = f.weights[:0]
+	f.floors[j] = math.Inf(1)
 	for a := range count {
-		f.rows, f.weights = append(f.rows, a), append(f.weights, -scale*f.basis[a*n+j])
+		f.rows = append(f.rows, a)
+		f.weights = append(f.weights, -scale*f.basis[a*n+j])
 	}
-	f.rows, f.weights = append(f.rows, count), append(f.weights, scale)
+	f.rows = append(f.rows, count)
+	f.weights = append(f.weights, scale)
 	active.project(f, f.residuals[j]*scale)
 	f.Chosen = append(f.Chosen, j)
 	return share

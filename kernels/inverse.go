@@ -19,7 +19,8 @@ func ShiftEntry(inverse matrix.Dense, i, j int, step float64, scratch []float64)
 	// and a balances the two scales so that nothing cancels.
 	a := math.Sqrt(math.Sqrt(inverse.At(j, j) / inverse.At(i, i)))
 	for _, sign := range [2]float64{1, -1} {
-		b, weight := sign*math.Copysign(1/a, step), sign*math.Abs(step)/2
+		b := sign * math.Copysign(1/a, step)
+		weight := sign * math.Abs(step) / 2
 		Combine(scratch, inverse, []int{i, j}, []float64{a, b})
 		lapack.RankOne(inverse, -weight/(1+weight*(a*scratch[i]+b*scratch[j])), scratch)
 	}

@@ -130,7 +130,8 @@ func TestShiftEntryEqualsInvertingAgain(t *testing.T) {
 		a.Set(entry[0], entry[1], a.At(entry[0], entry[1])+step)
 		ShiftEntry(inverse, entry[0], entry[1], step, make([]float64, 9))
 		want := a.Clone()
-		if lapack.Invert(want); !floats.EqualApprox(inverse.Data, want.Data, 1e-12) {
+		lapack.Invert(want)
+		if !floats.EqualApprox(inverse.Data, want.Data, 1e-12) {
 			t.Errorf("the update of %v is wrong", entry)
 		}
 	}

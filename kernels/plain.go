@@ -90,7 +90,8 @@ func (plain) project(f *Forward, step float64) {
 		f.basis[count*n+c] = q
 		f.residuals[c] -= step * q
 		f.variances[c] -= q * q
-		if f.gains[c] = 0; f.variances[c] > f.floors[c] {
+		f.gains[c] = 0
+		if f.variances[c] > f.floors[c] {
 			f.gains[c] = f.residuals[c] * f.residuals[c] / f.variances[c]
 		}
 	}

@@ -23,18 +23,23 @@ type Batch struct {
 
 // Reset empties the batch.
 func (b *Batch) Reset() {
-	b.rows, b.starts, b.sources = b.rows[:0], append(b.starts[:0], 0), b.sources[:0]
+	b.rows = b.rows[:0]
+	b.starts = append(b.starts[:0], 0)
+	b.sources = b.sources[:0]
 	b.weights, b.diagonal = b.weights[:0], b.diagonal[:0]
 }
 
 // AddSource adds a term to the row that the next EndRow names.
 func (b *Batch) AddSource(source int, weight float64) {
-	b.sources, b.weights = append(b.sources, source), append(b.weights, weight)
+	b.sources = append(b.sources, source)
+	b.weights = append(b.weights, weight)
 }
 
 // EndRow completes a row, whose diagonal entry is given outright.
 func (b *Batch) EndRow(row int, diagonal float64) {
-	b.rows, b.starts, b.diagonal = append(b.rows, row), append(b.starts, len(b.sources)), append(b.diagonal, diagonal)
+	b.rows = append(b.rows, row)
+	b.starts = append(b.starts, len(b.sources))
+	b.diagonal = append(b.diagonal, diagonal)
 }
 
 // Begin starts the replacement. The change of entry (i, j) is measured in units of 1/(scale[i]·scale[j]).
@@ -66,7 +71,8 @@ func (b *Batch) Finish(w matrix.Dense, change *[BatchRows]float64) {
 		sources := b.sources[b.starts[r]:b.starts[r+1]]
 		weights := b.weights[b.starts[r]:b.starts[r+1]]
 		for q, j := range b.rows[:r] {
-			earlier, sum := w.Row(j), 0.0
+			earlier := w.Row(j)
+			sum := 0.0
 			for m, source := range sources {
 				sum += weights[m] * earlier[source]
 			}

@@ -62,7 +62,8 @@ func (q *ResidualQuery) Largest(buffer []matrix.Entry, count int, floor float64)
 	for row := 0; row < n && count > 0; {
 		var found int
 		found, row = active.exceeding(buffer[held:], q, row, floor)
-		if held += found; held > count {
+		held += found
+		if held > count {
 			held = len(matrix.Largest(buffer[:held], count))
 			floor = buffer[held-1].Value
 		}

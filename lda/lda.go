@@ -22,7 +22,8 @@ func NewRule(means [][]float64, priors []float64, timesPrecision func(x []float6
 	r := &Rule{Means: means, Priors: priors}
 	for k, mean := range means {
 		weights := timesPrecision(mean)
-		r.Weights, r.Offsets = append(r.Weights, weights), append(r.Offsets, math.Log(priors[k])-dot(weights, mean)/2)
+		r.Weights = append(r.Weights, weights)
+		r.Offsets = append(r.Offsets, math.Log(priors[k])-dot(weights, mean)/2)
 	}
 	return r
 }
@@ -50,7 +51,8 @@ func Predict(scores []float64) int { return floats.MaxIdx(scores) }
 
 // Probabilities turns scores into posterior probabilities.
 func Probabilities(scores []float64) []float64 {
-	total, probabilities := floats.LogSumExp(scores), make([]float64, len(scores))
+	total := floats.LogSumExp(scores)
+	probabilities := make([]float64, len(scores))
 	for k, score := range scores {
 		probabilities[k] = math.Exp(score - total)
 	}

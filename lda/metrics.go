@@ -56,9 +56,13 @@ func (c Confusion) MCC() float64 {
 	var total, correct, chance, actualSquares, predictedSquares float64
 	for k := range c {
 		n := c.Against(k)
-		actual, predicted := float64(n.TP+n.FN), float64(n.TP+n.FP)
-		total, correct, chance = total+actual, correct+float64(n.TP), chance+actual*predicted
-		actualSquares, predictedSquares = actualSquares+actual*actual, predictedSquares+predicted*predicted
+		actual := float64(n.TP + n.FN)
+		predicted := float64(n.TP + n.FP)
+		total = total + actual
+		correct = correct + float64(n.TP)
+		chance = chance + actual*predicted
+		actualSquares = actualSquares + actual*actual
+		predictedSquares = predictedSquares + predicted*predicted
 	}
 	spread := (total*total - actualSquares) * (total*total - predictedSquares)
 	if spread == 0 {
@@ -90,7 +94,8 @@ func AUC(classes []int, scores [][]float64, positive int) float64 {
 			}
 		}
 		wins += tiedPositives * (negatives + tiedNegatives/2)
-		positives, negatives = positives+tiedPositives, negatives+tiedNegatives
+		positives = positives + tiedPositives
+		negatives = negatives + tiedNegatives
 	}
 	return wins / (positives * negatives)
 }

@@ -43,11 +43,14 @@ func (c *chunk) open(meta *metadata.FileMetaData, group, leaf int) error {
 	if stored.GetFilePath() != "" {
 		return errors.New("the column is stored in another file")
 	}
-	c.column, c.codec, c.next = meta.Schema.Column(leaf), compress.Compression(info.Codec), info.DataPageOffset
+	c.column = meta.Schema.Column(leaf)
+	c.codec = compress.Compression(info.Codec)
+	c.next = info.DataPageOffset
 	if offset := info.GetDictionaryPageOffset(); offset > 0 && offset < c.next {
 		c.next = offset
 	}
-	c.end, c.left = c.next+info.TotalCompressedSize, int(meta.RowGroups[group].NumRows)
+	c.end = c.next + info.TotalCompressedSize
+	c.left = int(meta.RowGroups[group].NumRows)
 	if info.NumValues != int64(c.left) {
 		return fmt.Errorf("it has %d values for %d rows", info.NumValues, c.left)
 	}
@@ -67,20 +70,26 @@ func (c *chunk) read(d *decoder, out *grid.Column, n, width int) error {
 		page := c.held
 		if page == nil {
 			var err error
-			if page, err = c.decodePage(d, out.Kind); err != nil {
+			page, err = c.decodePage(d, out.Kind)
+			if err != nil {
 				return err
 			}
 		}
 		size := page.Len()
 		take := min(need, size-c.used)
 		out.AddRange(page, c.used, c.used+take)
-		need, c.used = need-take, c.used+take
+		need = need - take
+		c.used = c.used + take
 		weight := max(8*size, c.dictionaryBytes)
 		keep = weight*width <= bytesToHold || weight > mostBytesPerRow*n
 		if c.used == size {
-			c.next, c.left, c.used, c.held = c.after, c.left-size, 0, nil
+			c.next = c.after
+			c.left = c.left - size
+			c.used = 0
+			c.held = nil
 		} else if keep && c.held == nil {
-			c.held, d.cells = page, &grid.Column{}
+			c.held = page
+			d.cells = &grid.Column{}
 		}
 	}
 	if !keep || c.left == 0 {

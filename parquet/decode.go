@@ -60,7 +60,8 @@ func newColumnReader(c *schema.Column) *columnReader {
 
 // decode appends the cells of a data page to d.cells.
 func (d *decoder) decode(c *chunk, h pageHeader) (err error) {
-	if d.body, err = d.readBody(h, c.codec, d.body); err != nil {
+	d.body, err = d.readBody(h, c.codec, d.body)
+	if err != nil {
 		return err
 	}
 	data, count, err := d.readLevels(c.column, h)
@@ -87,7 +88,8 @@ func (d *decoder) decode(c *chunk, h pageHeader) (err error) {
 		return err
 	}
 	if reader == nil {
-		reader, c.indexed = newColumnReader(c.column), nil
+		reader = newColumnReader(c.column)
+		c.indexed = nil
 	}
 	reader.pages.waiting = append(reader.pages.waiting, file.NewDataPageV1(memory.NewBufferBytes(data), int32(count),
 		h.encoding, pq.Encodings.RLE, pq.Encodings.RLE, int32(len(data))))
@@ -121,7 +123,8 @@ func (d *decoder) loadDictionary(c *chunk) error {
 // readLevels sets d.present, and returns the rest of the page with the number of values in it.
 // Arrow's own loop never ends if the levels are cut short.
 func (d *decoder) readLevels(c *schema.Column, h pageHeader) (data []byte, count int, err error) {
-	levels, data := d.body[h.repetitionBytes:h.levelBytes], d.body[h.levelBytes:]
+	levels := d.body[h.repetitionBytes:h.levelBytes]
+	data = d.body[h.levelBytes:]
 	d.present = d.present[:0]
 	if c.MaxDefinitionLevel() == 0 {
 		return data, h.values, nil
@@ -139,10 +142,12 @@ func (d *decoder) readLevels(c *schema.Column, h pageHeader) (data []byte, count
 	}
 	for len(d.present) < h.values {
 		run, n := binary.Uvarint(levels)
-		packed, length := run&1 == 1, int(min(run>>1, maxPageValues))
+		packed := run&1 == 1
+		length := int(min(run>>1, maxPageValues))
 		size := 1
 		if packed {
-			size, length = length, 8*length
+			size = length
+			length = 8 * length
 		}
 		if n <= 0 || n+size > len(levels) {
 			return nil, 0, damaged
@@ -180,9 +185,12 @@ func checkDeltaHeader(data []byte, count int) error {
 	var header [3]uint64
 	for i := range header {
 		v, n := binary.Uvarint(data)
-		header[i], data = v, data[max(n, 0):]
+		header[i] = v
+		data = data[max(n, 0):]
 	}
-	block, miniblocks, values := header[0], header[1], header[2]
+	block := header[0]
+	miniblocks := header[1]
+	values := header[2]
 	if block > 1<<20 || miniblocks == 0 || miniblocks > block || values != uint64(count) {
 		return errors.New("the header of a delta-encoded page is damaged")
 	}

@@ -56,7 +56,10 @@ func (f *parquetFile) readFooter() error {
 		// With thousands of columns, the statistics outweigh the values.
 		for _, column := range group.Columns {
 			if info := column.MetaData; info != nil {
-				info.Statistics, info.EncodingStats, info.Encodings, info.PathInSchema = nil, nil, nil, nil
+				info.Statistics = nil
+				info.EncodingStats = nil
+				info.Encodings = nil
+				info.PathInSchema = nil
 			}
 		}
 	}
@@ -65,7 +68,8 @@ func (f *parquetFile) readFooter() error {
 	}
 	var fields []grid.Field
 	var leaves []int
-	root, leaf := f.meta.Schema.Root(), 0
+	root := f.meta.Schema.Root()
+	leaf := 0
 	for i := range root.NumFields() {
 		node := root.Field(i)
 		field := grid.Field{Name: node.Name(), Kind: grid.Opaque}
@@ -74,7 +78,8 @@ func (f *parquetFile) readFooter() error {
 			field.Kind = kindOfColumn(column)
 			field.Whole = column.PhysicalType() == pq.Types.Int32 || column.PhysicalType() == pq.Types.Int64
 		}
-		fields, leaves = append(fields, field), append(leaves, leaf)
+		fields = append(fields, field)
+		leaves = append(leaves, leaf)
 		leaf += countLeaves(node)
 	}
 	f.fields, f.leaves = arrange(fields, func(key string) string {
@@ -136,7 +141,8 @@ func (f *parquetFile) Read(columns []int, batch int, visit func(*grid.Grid) erro
 			if err := visit(block); err != nil {
 				return err
 			}
-			left, done = left-n, done+n
+			left = left - n
+			done = done + n
 		}
 	}
 	return nil

@@ -37,7 +37,8 @@ func (f flat) vector(field, size int) []flatbuffers.UOffsetT {
 	if offset == 0 {
 		return nil
 	}
-	start, n := f.Vector(offset), f.VectorLen(offset)
+	start := f.Vector(offset)
+	n := f.VectorLen(offset)
 	if int(start)+n*size > len(f.Bytes) {
 		panic(errCounts)
 	}
@@ -54,7 +55,8 @@ func checkSchema(schema flat) {
 	budget := len(schema.Bytes)
 	var check func(parent flat, children, metadata, depth int)
 	check = func(parent flat, children, metadata, depth int) {
-		if budget -= 1 + len(parent.vector(metadata, 4)); budget < 0 || depth > maxDepth {
+		budget -= 1 + len(parent.vector(metadata, 4))
+		if budget < 0 || depth > maxDepth {
 			panic(errCounts)
 		}
 		for _, child := range parent.vector(children, 4) {
@@ -91,8 +93,10 @@ func checkMessage(data *io.SectionReader, offset int64) (next int64, last bool) 
 	const isSchema, isDictionary, isBatch = 1, 2, 3
 	length := int64(binary.LittleEndian.Uint32(section(data, offset, 4)))
 	// Before version 0.15, no continuation mark came first.
-	if offset += 4; length == 0xffffffff {
-		length, offset = int64(binary.LittleEndian.Uint32(section(data, offset, 4))), offset+4
+	offset += 4
+	if length == 0xffffffff {
+		length = int64(binary.LittleEndian.Uint32(section(data, offset, 4)))
+		offset = offset + 4
 	}
 	if length == 0 {
 		return offset, true

@@ -50,7 +50,8 @@ func (d *decoder) bytesAt(offset int64, n int) ([]byte, error) {
 	}
 	if offset < d.windowStart || offset+int64(n) > d.windowStart+int64(len(d.window)) {
 		size := int(min(int64(max(n, 8<<10)), d.file.Size()-offset))
-		d.window, d.windowStart = resize(d.window, size), offset
+		d.window = resize(d.window, size)
+		d.windowStart = offset
 		if _, err := d.file.ReadAt(d.window, offset); err != nil {
 			return nil, err
 		}
@@ -122,7 +123,8 @@ func (h *pageHeader) parse(in *thrift.TCompactProtocol, parent int16) error {
 			case [2]int16{v2, 5}:
 				h.levelBytes += int(v)
 			case [2]int16{v2, 6}:
-				h.levelBytes, h.repetitionBytes = h.levelBytes+int(v), int(v)
+				h.levelBytes = h.levelBytes + int(v)
+				h.repetitionBytes = int(v)
 			}
 		default:
 			err = thrift.SkipDefaultDepth(ctx, in, kind)
@@ -157,7 +159,8 @@ func (d *decoder) readBody(h pageHeader, codec compress.Compression, buffer []by
 	case codec == compress.Codecs.Snappy && !declaresLength(src, len(dst)):
 	default:
 		var c compress.Codec
-		if c, err = compress.GetCodec(codec); err == nil {
+		c, err = compress.GetCodec(codec)
+		if err == nil {
 			n = len(c.Decode(dst[:len(dst):len(dst)], src))
 		}
 	}
@@ -177,8 +180,10 @@ func declaresLength(src []byte, want int) bool {
 // for one bare block, so failure is not an error.
 func unframeHadoop(dst, src []byte) bool {
 	for len(src) >= 8 {
-		size, compressed := int(binary.BigEndian.Uint32(src)), int(binary.BigEndian.Uint32(src[4:]))
-		if src = src[8:]; size > len(dst) || compressed > len(src) {
+		size := int(binary.BigEndian.Uint32(src))
+		compressed := int(binary.BigEndian.Uint32(src[4:]))
+		src = src[8:]
+		if size > len(dst) || compressed > len(src) {
 			return false
 		}
 		if n, err := lz4.UncompressBlock(src[:compressed], dst[:size]); err != nil || n != size {

@@ -33,7 +33,8 @@ func FromRecords(records ...arrow.Record) (*table.Table, *table.Sheet, error) {
 			if len(rest) == 0 {
 				return nil, nil
 			}
-			if record, rest = rest[0], rest[1:]; !record.Schema().Equal(records[0].Schema()) {
+			record, rest = rest[0], rest[1:]
+			if !record.Schema().Equal(records[0].Schema()) {
 				return nil, errors.New("the records differ in their schemas")
 			}
 			return record, nil
@@ -86,7 +87,8 @@ func (s *recordSource) Read(columns []int, batch int, visit func(*grid.Grid) err
 			for block.Rows() < batch {
 				if record == nil || used == int(record.NumRows()) {
 					used = 0
-					if record, err = next(); record == nil || err != nil {
+					record, err = next()
+					if record == nil || err != nil {
 						ended = true
 						return err
 					}
@@ -108,7 +110,8 @@ func (s *recordSource) Read(columns []int, batch int, visit func(*grid.Grid) err
 		if err != nil {
 			return s.explain(err)
 		}
-		if done += block.Rows(); block.Rows() > 0 {
+		done += block.Rows()
+		if block.Rows() > 0 {
 			if err := visit(block); err != nil {
 				return err
 			}

@@ -161,7 +161,8 @@ func addDecimal(out *grid.Column, unscaled *big.Int, scale int32) {
 
 // halfToFloat decodes IEEE 754 binary16. Arrow v15's conversion is wrong for subnormal numbers.
 func halfToFloat(bits uint16) float64 {
-	exponent, fraction := int(bits>>10&0x1f), float64(bits&0x3ff)
+	exponent := int(bits >> 10 & 0x1f)
+	fraction := float64(bits & 0x3ff)
 	var v float64
 	switch {
 	case exponent == 0:

@@ -129,10 +129,12 @@ func writeGroup(writer *file.Writer, f table.Frame) error {
 func writeColumn(column file.ColumnChunkWriter, c table.Series) (err error) {
 	switch w := column.(type) {
 	case *file.Float64ColumnChunkWriter:
-		values, levels := make([]float64, 0, c.Len()), make([]int16, c.Len())
+		values := make([]float64, 0, c.Len())
+		levels := make([]int16, c.Len())
 		for i, v := range c.Floats {
 			if !math.IsNaN(v) {
-				values, levels[i] = append(values, v), 1
+				values = append(values, v)
+				levels[i] = 1
 			}
 		}
 		_, err = w.WriteBatch(values, levels, nil)

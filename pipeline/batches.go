@@ -85,7 +85,8 @@ func (p *Predictor) recenter(c *piece) error {
 		if s == nil || s.count < fewest {
 			return errs.Data("%s has fewer than %d samples, too few for Options.Recenter to standardize it on itself", batch.name, fewest)
 		}
-		if p.log.note("standardized %s on itself", batch.name); s.count < few {
+		p.log.note("standardized %s on itself", batch.name)
+		if s.count < few {
 			p.log.warn("%s has only %.0f samples, so standardizing it on itself is unreliable", batch.name, s.count)
 		}
 		for g, gene := range p.model.Recipe.Genes {
@@ -113,9 +114,11 @@ func (p *Predictor) checkScale() {
 		s := p.scored[name]
 		var shifts, ratios []float64
 		for g, gene := range p.model.Recipe.Genes {
-			shifts, ratios = append(shifts, math.Abs(s.mean[g]-gene.Mean)/gene.SD), append(ratios, s.sd(g)/gene.SD)
+			shifts = append(shifts, math.Abs(s.mean[g]-gene.Mean)/gene.SD)
+			ratios = append(ratios, s.sd(g)/gene.SD)
 		}
-		shift, ratio := median(shifts), median(ratios)
+		shift := median(shifts)
+		ratio := median(ratios)
 		shifted := shift > classShift+chanceErrors/math.Sqrt(s.count)
 		rescaled := s.count >= leastForSpread && (ratio > mostRatio || ratio < leastRatio)
 		if shifted || rescaled {

@@ -24,7 +24,8 @@ func newGeneNames(sources []string, symbols map[string]string, log *logger) *gen
 	if symbols == nil {
 		return g
 	}
-	uses, named := map[string]int{}, 0
+	uses := map[string]int{}
+	named := 0
 	for _, source := range sources {
 		uses[symbols[source]]++
 	}
@@ -37,7 +38,9 @@ func newGeneNames(sources []string, symbols map[string]string, log *logger) *gen
 		if other, taken := g.index[symbol]; uses[symbol] > 1 || taken && other != at {
 			symbol += "|" + source
 		}
-		g.names[at], g.index[symbol], named = symbol, at, named+1
+		g.names[at] = symbol
+		g.index[symbol] = at
+		named = named + 1
 	}
 	if named == 0 {
 		log.warn("the gene map names none of the table's genes, such as %s", some(sources))
@@ -149,7 +152,8 @@ func (v variables) pairs(named [][2]string) [][2]int {
 func (v variables) degrees(d *Degrees, otherwise int) []int {
 	if d == nil {
 		return nil
-	} else if d.ByGene == nil {
+	}
+	if d.ByGene == nil {
 		otherwise = d.All
 	}
 	bounds := slices.Repeat([]int{otherwise}, len(v.columns))

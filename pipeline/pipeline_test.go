@@ -87,7 +87,8 @@ func TestNothingOfATestSampleReachesTraining(t *testing.T) {
 			for at, s := range before.Test[1:] {
 				d.Sheet.Columns[0].Cells[s], d.Sheet.Columns[2].Cells[s] = string(rune('A'+at%2)), "99.5"
 				for g := range d.Table.Genes {
-					if d.Table.Gene(g)[s] = float64(1 + (g*31+s)%50); o.Missing != "" && g%7 == 0 {
+					d.Table.Gene(g)[s] = float64(1 + (g*31+s)%50)
+					if o.Missing != "" && g%7 == 0 {
 						d.Table.Gene(g)[s] = math.NaN()
 					}
 				}

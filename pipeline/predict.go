@@ -85,7 +85,8 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 	if err := options.Missing.validate(); err != nil {
 		return nil, err
 	}
-	options.Missing, options.Positive = cmp.Or(options.Missing, model.Missing, MissingError), cmp.Or(options.Positive, model.Classes[model.Positive])
+	options.Missing = cmp.Or(options.Missing, model.Missing, MissingError)
+	options.Positive = cmp.Or(options.Positive, model.Classes[model.Positive])
 	if !slices.Contains(model.Classes, options.Positive) {
 		return nil, errs.Data("Options.Positive is %q, but the model's classes are %s", options.Positive, some(model.Classes))
 	}
@@ -144,7 +145,8 @@ func (p *Predictor) read(d Data) (*piece, error) {
 		covariates = append(covariates, covariate)
 	}
 	out := &piece{Predictions: Predictions{Samples: t.Samples}, x: recipe.Clean(t, covariates, upTo(len(samples)))}
-	if out.batches, err = p.batchesOf(covariates, t.Samples); err != nil {
+	out.batches, err = p.batchesOf(covariates, t.Samples)
+	if err != nil {
 		return nil, err
 	}
 	labels, err := j.column(cmp.Or(p.options.Label, p.model.Label))
@@ -167,7 +169,8 @@ func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table,
 		if len(t.Genes) != m.TableGenes {
 			p.log.warn("the table has %d genes and the training table had %d; log-cpm totals them all, so the scales may differ", len(t.Genes), m.TableGenes)
 		}
-		if t, err = m.Transform.Apply(t); err != nil {
+		t, err = m.Transform.Apply(t)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -183,7 +186,8 @@ func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table,
 			absent = append(absent, source)
 			continue
 		}
-		chosen.Values, columns = append(chosen.Values, t.Gene(g)...), append(columns, g)
+		chosen.Values = append(chosen.Values, t.Gene(g)...)
+		columns = append(columns, g)
 	}
 	if absent != nil {
 		return nil, p.lacks(absent)
@@ -205,11 +209,13 @@ func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table,
 // checkRepeats lets genes that share a name through only if the table is laid out as the training table was.
 func (p *Predictor) checkRepeats(matched, repeated []string, inTrainingOrder bool) error {
 	for at, name := range matched {
-		now, before := slices.Contains(repeated, name), slices.Contains(p.model.Repeated, p.model.Sources[at])
+		now := slices.Contains(repeated, name)
+		before := slices.Contains(p.model.Repeated, p.model.Sources[at])
 		if now != before || now && !inTrainingOrder {
 			return errs.Data("several genes share the name of %q, here or in the training table, and nothing tells which is the model's: "+
 				"give them distinct names, or keep the training table's genes and their order", name)
-		} else if now {
+		}
+		if now {
 			p.log.warn("genes that share a name were matched by their order in the table")
 		}
 	}
@@ -235,7 +241,8 @@ func (p *Predictor) Predict(d Data) (*Predictions, error) {
 	piece, err := p.read(d)
 	if err != nil {
 		return nil, err
-	} else if piece.x == nil {
+	}
+	if piece.x == nil {
 		return &Predictions{}, nil
 	}
 	if err := p.recenter(piece); err != nil {
@@ -248,7 +255,8 @@ func (p *Predictor) Predict(d Data) (*Predictions, error) {
 		p.verdict.Samples++
 		p.verdict.Predicted[lda.Predict(scores)]++
 		if piece.Classes != nil && piece.Classes[s] >= 0 {
-			p.labelled.Classes, p.labelled.Scores = append(p.labelled.Classes, piece.Classes[s]), append(p.labelled.Scores, scores)
+			p.labelled.Classes = append(p.labelled.Classes, piece.Classes[s])
+			p.labelled.Scores = append(p.labelled.Scores, scores)
 		}
 	}
 	return &piece.Predictions, checkScores(piece.Scores, piece.Samples)
@@ -261,7 +269,8 @@ func (p *Predictor) Finish() (*Verdict, error) {
 	}
 	p.checkScale()
 	v := p.verdict
-	if v.Labelled = len(p.labelled.Classes); v.Labelled > 0 {
+	v.Labelled = len(p.labelled.Classes)
+	if v.Labelled > 0 {
 		v.Metrics = new(measure(len(p.model.Classes), slices.Index(p.model.Classes, v.Positive), p.labelled.Classes, p.labelled.Scores))
 	}
 	if v.Labelled > 0 && v.Labelled < v.Samples {

@@ -42,7 +42,8 @@ func TestShuffledLabelsGiveNoSkillOnAWholeArray(t *testing.T) {
 		}
 		mean += float64(e.Summarize().Estimators[0].MCC.Mean) / shuffles
 	}
-	if t.Logf("mean MCC %.3f", mean); math.Abs(mean) > 0.12 {
+	t.Logf("mean MCC %.3f", mean)
+	if math.Abs(mean) > 0.12 {
 		t.Errorf("mean MCC with shuffled labels is %.3f", mean)
 	}
 }

@@ -33,7 +33,8 @@ func metricsOf(confusion lda.Confusion, positive int, aucOf func(class int) floa
 	for class := range confusion {
 		if len(confusion) > 2 || class == positive {
 			counts := confusion.Against(class)
-			specificity, sensitivity = append(specificity, Number(counts.Specificity())), append(sensitivity, Number(counts.Sensitivity()))
+			specificity = append(specificity, Number(counts.Specificity()))
+			sensitivity = append(sensitivity, Number(counts.Sensitivity()))
 			auc = append(auc, Number(aucOf(class)))
 		}
 	}
@@ -63,21 +64,25 @@ func figureOf(all []Number, overlap float64) Figure {
 			values = append(values, float64(v))
 		}
 	}
-	f, n := Figure{undefined, undefined, undefined, undefined}, float64(len(values))
+	f := Figure{undefined, undefined, undefined, undefined}
+	n := float64(len(values))
 	if n > 0 {
 		f.Mean = Number(stat.Mean(values, nil))
 	}
 	if n > 1 {
 		sd := stat.StdDev(values, nil)
 		reach := Number(distuv.StudentsT{Sigma: 1, Nu: n - 1}.Quantile(0.975) * sd * math.Sqrt(1/n+overlap))
-		f.SE, f.Low, f.High = Number(sd/math.Sqrt(n)), f.Mean-reach, f.Mean+reach
+		f.SE = Number(sd / math.Sqrt(n))
+		f.Low = f.Mean - reach
+		f.High = f.Mean + reach
 	}
 	return f
 }
 
 // from cuts the interval to the metric's range, which ends at 1.
 func (f Figure) from(low Number) Figure {
-	f.Low, f.High = max(low, f.Low), min(1, f.High)
+	f.Low = max(low, f.Low)
+	f.High = min(1, f.High)
 	return f
 }
 
@@ -132,7 +137,8 @@ type Summary struct {
 
 // Summarize computes the metrics for each split and averages them.
 func (e *Evaluation) Summarize() Summary {
-	summary, overlap := Summary{Differences: []Difference{}, Genes: e.geneUse(), Log: e.fullLog()}, 0.0
+	summary := Summary{Differences: []Difference{}, Genes: e.geneUse(), Log: e.fullLog()}
+	overlap := 0.0
 	metrics := make([][]Metrics, len(e.Estimators))
 	for _, unit := range e.Units {
 		overlap += float64(len(unit.Split.Test)) / float64(len(e.Samples)-len(unit.Split.Test)) / float64(len(e.Units))
@@ -172,7 +178,8 @@ func (e *Evaluation) Summarize() Summary {
 				over(func(split int) Number { return Number(counts(split).Specificity()) }).from(0),
 				over(func(split int) Number { return Number(counts(split).Sensitivity()) }).from(0)})
 		}
-		if summary.Estimators = append(summary.Estimators, p); at > 0 {
+		summary.Estimators = append(summary.Estimators, p)
+		if at > 0 {
 			summary.Differences = append(summary.Differences, Difference{e.Estimators[0], name,
 				figures(func(split int, metric func(Metrics) Number) Number {
 					return metric(metrics[0][split]) - metric(metrics[at][split])
@@ -216,10 +223,13 @@ func (e *Evaluation) fullLog() Log {
 		most, splits := 0, 0
 		for _, unit := range e.Units {
 			if genes := of(unit.Split); genes.Count > 0 {
-				names, most, splits = append(names, genes.First...), max(most, genes.Count), splits+1
+				names = append(names, genes.First...)
+				most = max(most, genes.Count)
+				splits = splits + 1
 			}
 		}
-		if names = distinct(names); splits > 0 {
+		names = distinct(names)
+		if splits > 0 {
 			say("dropped %s in the training samples of %d of %d splits, at most %d in one, such as %s", what, splits, len(e.Units), most, some(names[:min(shownNames, len(names))]))
 		}
 	}

@@ -22,10 +22,13 @@ type Verdict struct {
 
 // Combine adds up a model's verdicts on separate tables. The AUC is undefined, since it needs the scores.
 func Combine(model *Model, verdicts []Verdict) *Verdict {
-	all, log := &Verdict{Predicted: make([]int, len(model.Classes)), Positive: model.Classes[model.Positive]}, newLogger(nil)
+	all := &Verdict{Predicted: make([]int, len(model.Classes)), Positive: model.Classes[model.Positive]}
+	log := newLogger(nil)
 	confusion := lda.NewConfusion(len(model.Classes), nil, nil)
 	for _, v := range verdicts {
-		all.Samples, all.Labelled, all.Positive = all.Samples+v.Samples, all.Labelled+v.Labelled, cmp.Or(v.Positive, all.Positive)
+		all.Samples = all.Samples + v.Samples
+		all.Labelled = all.Labelled + v.Labelled
+		all.Positive = cmp.Or(v.Positive, all.Positive)
 		for a, count := range v.Predicted {
 			all.Predicted[a] += count
 			for b := 0; v.Metrics != nil && b < len(confusion); b++ {
@@ -36,7 +39,8 @@ func Combine(model *Model, verdicts []Verdict) *Verdict {
 			log.warn("%s", warning)
 		}
 	}
-	if all.Log = log.Log; all.Labelled > 0 {
+	all.Log = log.Log
+	if all.Labelled > 0 {
 		all.Metrics = new(metricsOf(confusion, slices.Index(model.Classes, all.Positive), func(int) float64 { return math.NaN() }))
 	}
 	return all

@@ -84,13 +84,15 @@ func (w Work) run(ctx context.Context, threads, count int, compute func(ctx cont
 		unit, err := compute(ctx, pending[item], max(1, threads/len(pending)))
 		if ctx.Err() != nil { // the unit may have been cut short
 			return ctx.Err()
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		lock.Lock()
 		defer lock.Unlock()
 		unit.Number = pending[item]
-		if units = append(units, unit); w.OnUnit != nil {
+		units = append(units, unit)
+		if w.OnUnit != nil {
 			return w.OnUnit(unit, len(units), total)
 		}
 		return nil

@@ -71,7 +71,8 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 			result, err := precision.ProveBy(t.Context(), b, problem, settings, 1.5e8)
 			if errors.Is(err, precision.ErrData) && math.IsInf(optimum, -1) {
 				return
-			} else if err != nil {
+			}
+			if err != nil {
 				t.Fatal(err)
 			}
 			checked, _ := result.Proven(t.Context())

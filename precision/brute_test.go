@@ -87,7 +87,8 @@ func obeys(c precision.Constraints, p int, graph [][2]int) bool {
 	}
 	squares, hubs := 0, 0
 	for i, d := range degree {
-		if squares += d * d; c.MinDegree != nil && d < c.MinDegree[i] || c.MaxDegree != nil && d > c.MaxDegree[i] || c.Hubs != nil && d > c.Hubs.High {
+		squares += d * d
+		if c.MinDegree != nil && d < c.MinDegree[i] || c.MaxDegree != nil && d > c.MaxDegree[i] || c.Hubs != nil && d > c.Hubs.High {
 			return false
 		}
 		if c.Hubs != nil && d > c.Hubs.Low {
@@ -118,7 +119,8 @@ func objectiveOf(problem precision.Problem, e precision.Estimate) float64 {
 	for i := range e.Diagonal {
 		for j := range e.Diagonal {
 			v, bound := theta.At(i, j), r.Value
-			if value += v * problem.Covariance.At(i, j); i == j && r.FreeDiagonal {
+			value += v * problem.Covariance.At(i, j)
+			if i == j && r.FreeDiagonal {
 				continue
 			}
 			if r.Bounds != nil {

@@ -147,7 +147,8 @@ func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
 	// A graph with fewer edges than half its vertices falls into small parts, which are fitted fastest one by one.
 	// From mostCopied variables, though, one large part would take too much memory beside the search's W.
 	const mostCopied = 4000
-	p, edges := f.problem.Constraints.P, len(found.Theta.Edges)
+	p := f.problem.Constraints.P
+	edges := len(found.Theta.Edges)
 	if p+edges <= fit.MostExactEntries || 2*edges < p && p < mostCopied || f.method != fit.AutoName {
 		return f.fitGraph(found.Theta)
 	}

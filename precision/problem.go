@@ -125,7 +125,8 @@ func (p Problem) constraintSpec() constraints.Spec {
 	r := constraints.Spec{Require: c.Require, Forbid: c.Forbid, MinDegree: c.MinDegree, MaxDegree: c.MaxDegree,
 		MeanDegree: c.MeanDegree, MaxMeanSquareDegree: c.MaxMeanSquareDegree, Hubs: (*constraints.Hubs)(c.Hubs), Tree: c.Tree}
 	if p.Graph != nil {
-		r.Require, r.Only = slices.Concat(r.Require, p.Graph), &p.Graph
+		r.Require = slices.Concat(r.Require, p.Graph)
+		r.Only = &p.Graph
 	}
 	return r
 }
@@ -138,7 +139,8 @@ func (p Problem) allowedGraphs() (*constraints.Set, error) {
 	if p.Edges < 0 {
 		return nil, errs.Usage("the edge budget must be at least 0, not %d", p.Edges)
 	}
-	size, constraintSpec := p.Covariance.Variables(), p.constraintSpec()
+	size := p.Covariance.Variables()
+	constraintSpec := p.constraintSpec()
 	if err := constraintSpec.Validate(size); err != nil {
 		return nil, errs.Data("constraints: %w", err)
 	}

@@ -53,7 +53,8 @@ func TestSearchFindsTheTrueGraph(t *testing.T) {
 				t.Errorf("%s %d: the objective %.6f is above the true graph's %.6f", kind, seed, result.Objective, want)
 			}
 		}
-		if t.Logf("%s: %.4f", kind, found); found < 0.96 {
+		t.Logf("%s: %.4f", kind, found)
+		if found < 0.96 {
 			t.Errorf("%s: found %.3f of the true edges", kind, found)
 		}
 	}
@@ -120,7 +121,8 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 			"the bound":    func(c *proof.Certificate) { *c.LowerBound += 1e-5 },
 			"the budget":   func(c *proof.Certificate) { c.K++ },
 			"the proof": func(c *proof.Certificate) {
-				if c.Blocks, c.BaseMatrices, c.Forests = nil, nil, false; len(c.Tree) > 0 {
+				c.Blocks, c.BaseMatrices, c.Forests = nil, nil, false
+				if len(c.Tree) > 0 {
 					c.Tree = c.Tree[:len(c.Tree)-1]
 				}
 			},
@@ -203,11 +205,13 @@ func TestTheDualPointIsTheWorstPerturbation(t *testing.T) {
 		for cell := range p * p {
 			i, j := cell/p, cell%p
 			r, v := w.At(i, j)-c.At(i, j), theta.At(i, j)
-			switch attack += r * v; {
+			attack += r * v
+			switch {
 			case name == "ridge" && v != 0:
 				attack, worst = attack-gamma*r*r/2, worst+v*v/(2*gamma)
 			case name == "lasso" && i != j:
-				if worst += lambda * math.Abs(v); math.Abs(r) > lambda+1e-5 {
+				worst += lambda * math.Abs(v)
+				if math.Abs(r) > lambda+1e-5 {
 					t.Errorf("R(%d, %d) = %g lies outside the uncertainty set", i, j, r)
 				}
 			}

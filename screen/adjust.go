@@ -21,13 +21,15 @@ type Covariate struct {
 
 // NewCovariate reads a column as numbers, unless it holds text or at most ten distinct whole numbers, which name batches.
 func NewCovariate(name string, cells []string) Covariate {
-	c, whole := Covariate{Name: name}, true
+	c := Covariate{Name: name}
+	whole := true
 	for _, cell := range cells {
 		v, err := strconv.ParseFloat(cell, 64)
 		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
 			return Covariate{Name: name, Levels: cells}
 		}
-		c.Numbers, whole = append(c.Numbers, v), whole && v == math.Trunc(v)
+		c.Numbers = append(c.Numbers, v)
+		whole = whole && v == math.Trunc(v)
 	}
 	if whole && len(slices.Compact(slices.Sorted(slices.Values(cells)))) <= 10 {
 		return Covariate{Name: name, Levels: cells}
@@ -52,7 +54,8 @@ func learnAdjustment(c Covariate, samples []int) Adjustment {
 	}
 	counts := map[string]float64{}
 	for _, s := range samples {
-		if counts[c.Levels[s]]++; counts[c.Levels[s]] == 1 {
+		counts[c.Levels[s]]++
+		if counts[c.Levels[s]] == 1 {
 			a.Levels = append(a.Levels, c.Levels[s])
 		}
 	}
@@ -91,9 +94,11 @@ func leastSquares(terms [][]float64) ([][]float64, error) {
 		return nil, nil
 	}
 	n := len(terms[0])
-	scaled, scales := mat.NewDense(n, len(terms), nil), make([]float64, len(terms))
+	scaled := mat.NewDense(n, len(terms), nil)
+	scales := make([]float64, len(terms))
 	for t, term := range terms {
-		if scales[t] = stat.PopStdDev(term, nil); scales[t] == 0 {
+		scales[t] = stat.PopStdDev(term, nil)
+		if scales[t] == 0 {
 			scales[t] = 1
 		}
 		for s, v := range term {
@@ -111,7 +116,8 @@ func leastSquares(terms [][]float64) ([][]float64, error) {
 	var u, v mat.Dense
 	svd.UTo(&u)
 	svd.VTo(&v)
-	weights, singular := make([][]float64, len(terms)), svd.Values(nil)
+	weights := make([][]float64, len(terms))
+	singular := svd.Values(nil)
 	for t := range weights {
 		weights[t] = make([]float64, n)
 		for r := range rank {

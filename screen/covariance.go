@@ -12,9 +12,11 @@ import (
 func ClassMeans(x *mat.Dense, classes []int, classCount int) (means [][]float64, shares []float64) {
 	genes, n := x.Dims()
 	if classes == nil {
-		classes, classCount = make([]int, n), 1
+		classes = make([]int, n)
+		classCount = 1
 	}
-	means, shares = make([][]float64, classCount), make([]float64, classCount)
+	means = make([][]float64, classCount)
+	shares = make([]float64, classCount)
 	for _, class := range classes {
 		shares[class]++
 	}
@@ -39,7 +41,8 @@ func ClassMeans(x *mat.Dense, classes []int, classCount int) (means [][]float64,
 // so that one which separates the classes perfectly can still be used.
 func PooledCovariance(x *mat.Dense, classes []int, means [][]float64, scales []float64, threads int) (*precision.Covariance, error) {
 	genes, n := x.Dims()
-	residuals, flat := mat.DenseCopyOf(x), []int(nil)
+	residuals := mat.DenseCopyOf(x)
+	flat := []int(nil)
 	for g := range genes {
 		row := residuals.RawRowView(g)
 		for s := range row {

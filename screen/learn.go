@@ -60,7 +60,8 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	}
 	l.terms = design(recipe.Adjustments, d.Covariates, samples)
 	var err error
-	if l.weights, err = leastSquares(l.terms); err != nil {
+	l.weights, err = leastSquares(l.terms)
+	if err != nil {
 		return nil, Dropped{}, err
 	}
 	chosen, dropped := l.choose()
@@ -79,13 +80,16 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 }
 
 func (l *learner) group() error {
-	l.members, l.places = [][]int{l.samples}, [][]int{l.positions}
+	l.members = [][]int{l.samples}
+	l.places = [][]int{l.positions}
 	if l.Classes != nil {
 		count := slices.Max(l.Classes) + 1
-		l.members, l.places = make([][]int, count), make([][]int, count)
+		l.members = make([][]int, count)
+		l.places = make([][]int, count)
 		for at, s := range l.samples {
 			class := l.Classes[s]
-			l.members[class], l.places[class] = append(l.members[class], s), append(l.places[class], at)
+			l.members[class] = append(l.members[class], s)
+			l.places[class] = append(l.places[class], at)
 		}
 	}
 	l.groups = make([]moments, len(l.members))
@@ -97,7 +101,8 @@ func (l *learner) group() error {
 
 // choose returns the genes to keep, in the table's order.
 func (l *learner) choose() (chosen []int, dropped Dropped) {
-	genes, kept := make([]ranked, 0, len(l.Table.Genes)), make([]bool, len(l.Table.Genes))
+	genes := make([]ranked, 0, len(l.Table.Genes))
+	kept := make([]bool, len(l.Table.Genes))
 	for _, g := range l.Keep {
 		kept[g] = true
 	}
@@ -120,12 +125,14 @@ func (l *learner) choose() (chosen []int, dropped Dropped) {
 			if math.IsNaN(entry.statistic) {
 				entry.statistic, entry.freedom = 0, 1
 			}
-			if genes = append(genes, entry); kept[g] {
+			genes = append(genes, entry)
+			if kept[g] {
 				chosen = append(chosen, g)
 			}
 		}
 	}
-	if classes := len(l.groups); l.Genes > 0 {
+	classes := len(l.groups)
+	if l.Genes > 0 {
 		genes = mostSignificant(genes, l.Genes, classes*min(1, classes-1))
 	}
 	for _, g := range genes {
@@ -139,7 +146,8 @@ func (l *learner) isFaint(g int) bool {
 	if l.MinCount <= 0 {
 		return false
 	}
-	values, reached := l.Raw.Gene(g), 0
+	values := l.Raw.Gene(g)
+	reached := 0
 	for _, s := range l.samples {
 		if values[s] >= l.MinCount {
 			reached++
@@ -154,7 +162,8 @@ func (l *learner) summarize(g int) (variance float64, complete bool) {
 		l.groups[k] = momentsOf(l.Table.Gene(g), members)
 	}
 	raw, _ := pool(l.groups)
-	if complete = !math.IsNaN(raw.mean); complete && (l.terms == nil || raw.squares == 0) {
+	complete = !math.IsNaN(raw.mean)
+	if complete && (l.terms == nil || raw.squares == 0) {
 		return raw.squares / raw.count, true
 	}
 	_, before := l.clean(g)
@@ -172,7 +181,8 @@ func (l *learner) summarize(g int) (variance float64, complete bool) {
 func (l *learner) clean(g int) (gene Gene, squares float64) {
 	values := l.Table.Gene(g)
 	present := slices.DeleteFunc(slices.Clone(l.samples), func(s int) bool { return math.IsNaN(values[s]) })
-	if gene.Column = g; len(present) > 0 {
+	gene.Column = g
+	if len(present) > 0 {
 		m := momentsOf(values, present)
 		gene.Fill, squares = m.mean, m.squares
 	}
@@ -193,13 +203,16 @@ func (l *learner) clean(g int) (gene Gene, squares float64) {
 func (l *learner) describe(g int) Gene {
 	gene, _ := l.clean(g)
 	m := momentsOf(l.buffer, l.positions)
-	gene.Mean, gene.SD = m.mean, math.Sqrt(m.squares/m.count)
+	gene.Mean = m.mean
+	gene.SD = math.Sqrt(m.squares / m.count)
 	if l.Rank {
 		gene.Sorted = slices.Sorted(slices.Values(l.buffer))
 		gene.rank(l.buffer)
 		m = momentsOf(l.buffer, l.positions)
 	}
-	if gene.Center, gene.Scale = m.mean, math.Sqrt(m.squares/m.count); l.NoScale {
+	gene.Center = m.mean
+	gene.Scale = math.Sqrt(m.squares / m.count)
+	if l.NoScale {
 		gene.Scale = 1
 	}
 	return gene

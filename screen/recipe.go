@@ -37,7 +37,8 @@ type Recipe struct {
 // Clean returns the listed samples after imputation and adjustment, with one gene in each row.
 // The covariates must be those of the adjustments, in order.
 func (r *Recipe) Clean(t *table.Table, covariates []Covariate, samples []int) *mat.Dense {
-	x, terms := mat.NewDense(len(r.Genes), len(samples), nil), design(r.Adjustments, covariates, samples)
+	x := mat.NewDense(len(r.Genes), len(samples), nil)
+	terms := design(r.Adjustments, covariates, samples)
 	for at, g := range r.Genes {
 		g.clean(x.RawRowView(at), t.Gene(g.Column), samples, terms)
 	}
@@ -46,7 +47,8 @@ func (r *Recipe) Clean(t *table.Table, covariates []Covariate, samples []int) *m
 
 func (g *Gene) clean(out, values []float64, samples []int, terms [][]float64) {
 	for at, s := range samples {
-		if out[at] = values[s]; math.IsNaN(out[at]) {
+		out[at] = values[s]
+		if math.IsNaN(out[at]) {
 			out[at] = g.Fill
 		}
 	}

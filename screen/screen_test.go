@@ -74,7 +74,8 @@ func TestPreparationInClosedForm(t *testing.T) {
 			t.Fatal(err)
 		}
 		x := recipe.Clean(d.Table, d.Covariates, samples)
-		if recipe.Standardize(x); !floats.EqualApprox(x.RawRowView(0), c.want, 1e-6) {
+		recipe.Standardize(x)
+		if !floats.EqualApprox(x.RawRowView(0), c.want, 1e-6) {
 			t.Errorf("%s: got %v, want %v", name, x.RawRowView(0), c.want)
 		}
 	}

@@ -66,7 +66,8 @@ func (t Transform) factors(in *table.Table) ([]float64, error) {
 		}
 	}
 	for s, total := range factors {
-		if factors[s] = 1; t != LogCPM {
+		factors[s] = 1
+		if t != LogCPM {
 			continue
 		}
 		if total == 0 {

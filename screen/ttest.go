@@ -54,8 +54,12 @@ func momentsOf(values []float64, samples []int) moments {
 	var sum, squares, oddSum, oddSquares float64
 	rest := samples[len(samples)%2:]
 	for ; len(rest) >= 2; rest = rest[2:] {
-		even, odd := values[rest[0]]-origin, values[rest[1]]-origin
-		sum, squares, oddSum, oddSquares = sum+even, squares+even*even, oddSum+odd, oddSquares+odd*odd
+		even := values[rest[0]] - origin
+		odd := values[rest[1]] - origin
+		sum = sum + even
+		squares = squares + even*even
+		oddSum = oddSum + odd
+		oddSquares = oddSquares + odd*odd
 	}
 	count := float64(len(samples))
 	sum += oddSum
@@ -66,9 +70,11 @@ func momentsOf(values []float64, samples []int) moments {
 func pool(groups []moments) (all moments, between float64) {
 	all = groups[0]
 	for _, g := range groups[1:] {
-		step, count := g.mean-all.mean, all.count+g.count
+		step := g.mean - all.mean
+		count := all.count + g.count
 		apart := step * step * all.count * g.count / count
-		all, between = moments{count, all.mean + step*g.count/count, all.squares + g.squares + apart}, between+apart
+		all = moments{count, all.mean + step*g.count/count, all.squares + g.squares + apart}
+		between = between + apart
 	}
 	return all, between
 }
@@ -77,7 +83,8 @@ func pool(groups []moments) (all moments, between float64) {
 func (t Test) statistic(groups []moments) (f, freedom float64) {
 	if a, b := groups[0], groups[1]; len(groups) == 2 && t != Student && a.squares+b.squares > 0 {
 		// The usual case, with a third of the divisions.
-		errorA, errorB := a.squares/(a.count*(a.count-1)), b.squares/(b.count*(b.count-1))
+		errorA := a.squares / (a.count * (a.count - 1))
+		errorB := b.squares / (b.count * (b.count - 1))
 		share := errorA / (errorA + errorB)
 		return (a.mean - b.mean) * (a.mean - b.mean) / (errorA + errorB), 1 / (share*share/(a.count-1) + (1-share)*(1-share)/(b.count-1))
 	}
@@ -91,12 +98,15 @@ func (t Test) statistic(groups []moments) (f, freedom float64) {
 	weight := func(g moments) float64 { return g.count * (g.count - 1) / max(g.squares, least*1e-6) }
 	total, centre := 0.0, 0.0
 	for _, g := range groups {
-		total, centre = total+weight(g), centre+weight(g)*(g.mean-all.mean)
+		total = total + weight(g)
+		centre = centre + weight(g)*(g.mean-all.mean)
 	}
 	spread, imbalance := 0.0, 0.0
 	for _, g := range groups {
-		offset, rest := g.mean-all.mean-centre/total, 1-weight(g)/total
-		spread, imbalance = spread+weight(g)*offset*offset, imbalance+rest*rest/(g.count-1)
+		offset := g.mean - all.mean - centre/total
+		rest := 1 - weight(g)/total
+		spread = spread + weight(g)*offset*offset
+		imbalance = imbalance + rest*rest/(g.count-1)
 	}
 	return spread / (k - 1) / (1 + 2*(k-2)/(k*k-1)*imbalance), (k*k - 1) / (3 * imbalance)
 }
@@ -140,7 +150,8 @@ func mostSignificant(genes []ranked, count, classes int) []ranked {
 	for _, g := range genes {
 		mostFreedom = max(mostFreedom, g.freedom)
 	}
-	low, high := 0.0, leaders[count-1].statistic
+	low := 0.0
+	high := leaders[count-1].statistic
 	for step := 0; step < 12 && (classes == 2 || worst < 0.05); step++ {
 		if middle := (low + high) / 2; tail(middle, classes, mostFreedom) > worst {
 			low = middle
@@ -161,7 +172,8 @@ func mostSignificant(genes []ranked, count, classes int) []ranked {
 
 // largestStatistics returns the count genes with the largest statistics, in order.
 func largestStatistics(genes []ranked, count int) []ranked {
-	leaders, floor := make([]ranked, 0, 2*count), math.Inf(-1)
+	leaders := make([]ranked, 0, 2*count)
+	floor := math.Inf(-1)
 	cut := func() {
 		slices.SortFunc(leaders, byPValue)
 		leaders = leaders[:count]
@@ -169,7 +181,8 @@ func largestStatistics(genes []ranked, count int) []ranked {
 	}
 	for _, g := range genes {
 		if g.statistic > floor {
-			if leaders = append(leaders, g); len(leaders) == 2*count {
+			leaders = append(leaders, g)
+			if len(leaders) == 2*count {
 				cut()
 			}
 		}

@@ -56,7 +56,8 @@ type edgeSet struct {
 
 func (g *edgeSet) add(i, j int) {
 	if e := matrix.NewPair(i, j); i != j && !g.has[e] && len(g.list) < g.want {
-		g.has[e], g.list = true, append(g.list, e)
+		g.has[e] = true
+		g.list = append(g.list, e)
 	}
 }
 

@@ -54,7 +54,8 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 				len(b.Vertices), largestComponent)
 		}
 		least, most := extremeEigenvalues(m.rng, b.Sparse)
-		low, high = min(low, least), max(high, most)
+		low = min(low, least)
+		high = max(high, most)
 	}
 	delta := 1.0
 	if k > 0 {
@@ -79,7 +80,9 @@ func (m *Model) factorize() error {
 // extremeEigenvalues runs Lanczos's method on a matrix with a zero diagonal. It is exact up to 400 vertices.
 func extremeEigenvalues(rng *rand.Rand, a matrix.Sparse) (least, most float64) {
 	n := len(a.Diagonal)
-	projected, basis, next := matrix.NewDense(min(n, 400)), [][]float64{}, make([]float64, n)
+	projected := matrix.NewDense(min(n, 400))
+	basis := [][]float64{}
+	next := make([]float64, n)
 	for i := range next {
 		next[i] = rng.NormFloat64()
 	}
@@ -90,7 +93,8 @@ func extremeEigenvalues(rng *rand.Rand, a matrix.Sparse) (least, most float64) {
 		}
 		floats.Scale(1/norm, next)
 		current := next
-		basis, next = append(basis, current), make([]float64, n)
+		basis = append(basis, current)
+		next = make([]float64, n)
 		for _, e := range a.Edges {
 			next[e.I] += e.Value * current[e.J]
 			next[e.J] += e.Value * current[e.I]

@@ -39,7 +39,8 @@ func NewStudy(m *Model, classes, informative int, effect float64) *Study {
 }
 
 func numbered(prefix string, count int) []string {
-	names, width := make([]string, count), len(fmt.Sprint(count))
+	names := make([]string, count)
+	width := len(fmt.Sprint(count))
 	for at := range names {
 		names[at] = fmt.Sprintf("%s%0*d", prefix, width, at+1)
 	}

@@ -142,7 +142,8 @@ func parseSeries(text table.Series) (table.Series, error) {
 	for row, cell := range text.Texts {
 		value, err := strconv.ParseFloat(cell, 64)
 		if cell == "" && !whole {
-			value, err = math.NaN(), nil
+			value = math.NaN()
+			err = nil
 		}
 		if err != nil || whole && value != math.Trunc(value) {
 			return text, fmt.Errorf("row %d has %q in the column %s", row+1, cell, text.Name)

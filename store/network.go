@@ -96,7 +96,8 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 }
 
 func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
-	nodes, edges := n.NodeFrame(), n.EdgeFrame()
+	nodes := n.NodeFrame()
+	edges := n.EdgeFrame()
 	f.Table("edges", edges)
 	f.Table("nodes", nodes)
 	f.Table("path", n.PathFrame())

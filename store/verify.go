@@ -90,7 +90,8 @@ func orNaN(v *float64) float64 {
 }
 
 func checkResult(dir string, c *proof.Certificate) error {
-	path, claimed := filepath.Join(dir, resultFile), NetworkResult{}
+	path := filepath.Join(dir, resultFile)
+	claimed := NetworkResult{}
 	if err := folder.ReadJSON(path, &claimed); err != nil {
 		return mismatch(path, "cannot be read: %v", err)
 	}
@@ -153,7 +154,8 @@ func compareTable(path string, want table.Frame) error {
 			return mismatch(path, "has no column %s", column.Name)
 		}
 		for row := range want.Rows() {
-			have, should := cell(stored, row), cell(column, row)
+			have := cell(stored, row)
+			should := cell(column, row)
 			a, errA := strconv.ParseFloat(have, 64)
 			b, errB := strconv.ParseFloat(should, 64)
 			if have != should && (column.Kind == table.KindText || errA != nil || errB != nil || !agree(a, b)) {

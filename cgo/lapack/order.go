@@ -10,7 +10,8 @@ import (
 // PredictableFirst orders the variables of a covariance: last comes the one that the others predict least, and so on
 // among the rest. That evens out how much of each the earlier ones explain.
 func PredictableFirst(w matrix.Dense) []int {
-	inverse, row := w.Clone(), make([]float64, w.N)
+	inverse := w.Clone()
+	row := make([]float64, w.N)
 	for i := range w.N {
 		inverse.Set(i, i, w.At(i, i)*(1+1e-4)) // a singular covariance has an order too
 	}
@@ -22,7 +23,8 @@ func PredictableFirst(w matrix.Dense) []int {
 	for count := w.N; count > 1; count-- {
 		last := slices.MinFunc(left[:count], func(i, j int) int { return cmp.Compare(inverse.At(i, i)*w.At(i, i), inverse.At(j, j)*w.At(j, j)) })
 		at := slices.Index(left, last)
-		left[at], left[count-1] = left[count-1], last
+		left[at] = left[count-1]
+		left[count-1] = last
 		copy(row, inverse.Row(last))
 		RankOne(inverse, -1/row[last], row)
 	}

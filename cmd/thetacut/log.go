@@ -28,7 +28,8 @@ func newLogger(out *os.File, asJSON bool) *logger {
 func (l *logger) configure(quiet, asJSON bool) {
 	l.lock.Lock()
 	defer l.lock.Unlock()
-	if l.quiet, l.json = quiet, nil; asJSON {
+	l.quiet, l.json = quiet, nil
+	if asJSON {
 		l.json = slog.New(slog.NewJSONHandler(l.out, nil))
 	}
 }

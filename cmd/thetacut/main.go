@@ -75,7 +75,8 @@ func exitCode(err error) int {
 func (a *app) watchSignals() (context.Context, *atomic.Int32) {
 	const grace = 1700 * time.Millisecond
 	ctx, cancel := context.WithCancel(context.Background())
-	signals, code := make(chan os.Signal, 1), &atomic.Int32{}
+	signals := make(chan os.Signal, 1)
+	code := &atomic.Int32{}
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
 	go func() {
 		code.Store(128 + int32((<-signals).(syscall.Signal)))

@@ -23,7 +23,8 @@ func TestTheManualsCommandsRun(t *testing.T) {
 			t.Fatal(err)
 		}
 		commands := blocks.FindAllStringSubmatch(string(text), -1)
-		if found += len(commands); commands != nil {
+		found += len(commands)
+		if commands != nil {
 			t.Run(filepath.Base(page), func(t *testing.T) {
 				s := newShell(t)
 				for _, block := range commands {

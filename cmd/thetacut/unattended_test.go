@@ -56,7 +56,8 @@ func TestResumingGivesTheBytesOfAnUnbrokenRun(t *testing.T) {
 			s.stop(job+"--threads 1 --resume -o out", syscall.SIGKILL, s.journalHas("out", 25))
 			s.ok(`printf '{"number": 7' >> out.partial/progress.jsonl`)
 			s.ok(job+"--resume -o out", "resuming after")
-			if s.same("out", "whole"); s.has("out.partial") {
+			s.same("out", "whole")
+			if s.has("out.partial") {
 				t.Error("the partial folder was left behind")
 			}
 		})
@@ -126,7 +127,8 @@ func TestIncrementalPrediction(t *testing.T) {
 	s.ok(predict, "up to date")
 	inode := s.ok("stat -c %i out/predictions/day=1/a.tsv")
 	s.ok("thetacut convert d/test.tsv new/day=2/a.parquet; "+predict, "1 are new", "300 samples")
-	if s.ok("rm -r new/day=2; "+predict, "50 samples"); s.has("out/predictions/day=2") || s.ok("stat -c %i out/predictions/day=1/a.tsv") != inode {
+	s.ok("rm -r new/day=2; "+predict, "50 samples")
+	if s.has("out/predictions/day=2") || s.ok("stat -c %i out/predictions/day=1/a.tsv") != inode {
 		t.Error("a deleted part kept its output, or an unchanged one was scored again")
 	}
 	s.ok("thetacut train"+cohort+"--gamma 2 --edges 3 -o model; "+predict, "1 are new")

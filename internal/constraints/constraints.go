@@ -89,7 +89,9 @@ func (r Spec) Resolve(p, k int) *Set {
 		LeastDegree: make([]int, p), MostDegree: make([]int, p), SquareSum: p * p * p, HubCount: p, HubAbove: p}
 	high := p - 1
 	if r.Hubs != nil {
-		l.HubCount, l.HubAbove, high = min(p, r.Hubs.Count), min(p, r.Hubs.Low), min(high, r.Hubs.High)
+		l.HubCount = min(p, r.Hubs.Count)
+		l.HubAbove = min(p, r.Hubs.Low)
+		high = min(high, r.Hubs.High)
 	}
 	if r.MaxMeanSquareDegree != nil {
 		l.SquareSum = int(min(float64(l.SquareSum), *r.MaxMeanSquareDegree*float64(p)+slack))
@@ -97,16 +99,19 @@ func (r Spec) Resolve(p, k int) *Set {
 		l.MaxEdges = min(l.MaxEdges, int(math.Sqrt(float64(p)*float64(l.SquareSum))/2+slack))
 	}
 	if r.MeanDegree != nil {
-		half, all := float64(p)/2, float64(p*p)
+		half := float64(p) / 2
+		all := float64(p * p)
 		l.MinEdges = int(min(all, max(0, math.Ceil((r.MeanDegree[0]-r.MeanDegree[1])*half-slack))))
 		l.MaxEdges = min(l.MaxEdges, int(min(all, (r.MeanDegree[0]+r.MeanDegree[1])*half+slack)))
 	}
 	if r.Tree {
-		l.MinEdges, l.MaxEdges = max(l.MinEdges, p-1), min(l.MaxEdges, p-1)
+		l.MinEdges = max(l.MinEdges, p-1)
+		l.MaxEdges = min(l.MaxEdges, p-1)
 	}
 	leastSum, mostSum := 0, 0
 	for i := range p {
-		if l.MostDegree[i] = high; r.MaxDegree != nil {
+		l.MostDegree[i] = high
+		if r.MaxDegree != nil {
 			l.MostDegree[i] = min(high, r.MaxDegree[i])
 		}
 		if r.MinDegree != nil {
@@ -115,12 +120,14 @@ func (r Spec) Resolve(p, k int) *Set {
 		if r.Tree && p > 1 {
 			l.LeastDegree[i] = max(l.LeastDegree[i], 1)
 		}
-		leastSum, mostSum = leastSum+l.LeastDegree[i], mostSum+l.MostDegree[i]
+		leastSum = leastSum + l.LeastDegree[i]
+		mostSum = mostSum + l.MostDegree[i]
 	}
 	if r.Hubs != nil {
 		mostSum = min(mostSum, p*min(high, l.HubAbove)+l.HubCount*max(0, high-l.HubAbove))
 	}
-	l.MinEdges, l.MaxEdges = max(l.MinEdges, (leastSum+1)/2), min(l.MaxEdges, mostSum/2)
+	l.MinEdges = max(l.MinEdges, (leastSum+1)/2)
+	l.MaxEdges = min(l.MaxEdges, mostSum/2)
 	return l
 }
 
@@ -168,7 +175,8 @@ func (l *Set) Admits(graph []matrix.Pair) bool {
 	if !ok || !tally.Complete() {
 		return false
 	}
-	allowed, required := l.Allowed(), 0
+	allowed := l.Allowed()
+	required := 0
 	for _, e := range graph {
 		if !allowed.Has(e) {
 			return false

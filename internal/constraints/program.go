@@ -44,7 +44,8 @@ func (l *Set) Program(in, pairs []matrix.Pair, integer bool) *Program {
 }
 
 func (g *Program) addDegrees(l *Set) (columns []int) {
-	terms, fixed := make([][]highs.Term, l.P), make([]float64, l.P)
+	terms := make([][]highs.Term, l.P)
+	fixed := make([]float64, l.P)
 	for c, e := range g.Pairs {
 		terms[e.I] = append(terms[e.I], highs.Term{Column: c, Value: 1})
 		terms[e.J] = append(terms[e.J], highs.Term{Column: c, Value: 1})

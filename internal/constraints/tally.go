@@ -51,7 +51,9 @@ func (t *Tally) TryAdd(e matrix.Pair) bool {
 		return false
 	}
 	squares, hubs := t.growth(e)
-	t.Edges, t.squares, t.hubs = t.Edges+1, t.squares+squares, t.hubs+hubs
+	t.Edges = t.Edges + 1
+	t.squares = t.squares + squares
+	t.hubs = t.hubs + hubs
 	t.Degree[e.I]++
 	t.Degree[e.J]++
 	if t.set.Tree {

@@ -55,7 +55,8 @@ func (l *Set) MaxWeight(in []matrix.Entry, free iter.Seq[matrix.Entry], multipli
 		return none
 	}
 	budget := l.MaxEdges - len(in)
-	openAt, open := make([]int, l.P), 0
+	openAt := make([]int, l.P)
+	open := 0
 	var heaviest []matrix.Entry
 	lightestKept := math.Inf(-1)
 	for e := range free {
@@ -65,7 +66,8 @@ func (l *Set) MaxWeight(in []matrix.Entry, free iter.Seq[matrix.Entry], multipli
 		openAt[e.I]++
 		openAt[e.J]++
 		open++
-		if e.Value = multipliers.Net(e); math.IsNaN(e.Value) {
+		e.Value = multipliers.Net(e)
+		if math.IsNaN(e.Value) {
 			e.Value = math.Inf(1) // or it would drop out of the ranking
 		}
 		if e.Value > lightestKept {
@@ -99,7 +101,9 @@ type sum struct {
 }
 
 func (s *sum) add(v float64) {
-	s.total, s.magnitude, s.terms = s.total+v, s.magnitude+math.Abs(v), s.terms+1
+	s.total = s.total + v
+	s.magnitude = s.magnitude + math.Abs(v)
+	s.terms = s.terms + 1
 }
 func (s sum) above() float64 { return s.total + s.magnitude*float64(s.terms+8)*0x1p-52 }
 
@@ -146,7 +150,8 @@ func (c *MaxWeight) count(s sum, heaviest []matrix.Entry, budget int) {
 	if taken < len(heaviest) {
 		c.firstLeft = max(0, heaviest[taken].Value)
 	}
-	c.Chosen, c.counted = heaviest[:taken], s.above()
+	c.Chosen = heaviest[:taken]
+	c.counted = s.above()
 	c.Weight = c.counted
 }
 
@@ -163,7 +168,8 @@ func (c *MaxWeight) span(s sum, heaviest []matrix.Entry, in []matrix.Pair, p int
 			s.add(e.Value)
 		}
 	}
-	if c.Weight = min(c.Weight, s.above()); len(in)+len(c.Chosen) < p-1 {
+	c.Weight = min(c.Weight, s.above())
+	if len(in)+len(c.Chosen) < p-1 {
 		c.Weight = math.Inf(-1)
 	}
 }

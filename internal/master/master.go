@@ -73,7 +73,8 @@ func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (An
 	}
 	size := len(program.Columns) * (len(m.Lines) + len(m.Covers) + 4)
 	answer.Bound = m.LowerBound + scale*max(0, min(top, solution.Bound)-Safety)
-	answer.Exhausted, answer.Nodes = solution.Infeasible, solution.Nodes
+	answer.Exhausted = solution.Infeasible
+	answer.Nodes = solution.Nodes
 	answer.Work = 2e6 + size*3000 + solution.Iterations*(10_000+size/2)
 	return answer, nil
 }
@@ -87,10 +88,12 @@ func (m *Problem) scaled(line Line) (height float64, terms []highs.Term) {
 		return 0, nil
 	}
 	// A line that dwarfs the scale would drown in HiGHS's tolerances, so it shrinks towards the floor.
-	shrink, largestDropped := min(1, tallest/height), 0.0
+	shrink := min(1, tallest/height)
+	largestDropped := 0.0
 	for c, weight := range line.Weights {
 		// An edge that reaches the floor does as much as a heavier one.
-		if weight = min(weight/scale, height) * shrink; weight >= highs.SmallestCoefficient {
+		weight = min(weight/scale, height) * shrink
+		if weight >= highs.SmallestCoefficient {
 			terms = append(terms, highs.Term{Column: c, Value: weight})
 		} else {
 			largestDropped = max(largestDropped, weight)

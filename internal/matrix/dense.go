@@ -20,7 +20,8 @@ func (d *Dense) Resize(n int) {
 		*d = NewDense(n)
 		return
 	}
-	d.N, d.Data = n, d.Data[:n*n]
+	d.N = n
+	d.Data = d.Data[:n*n]
 	clear(d.Data)
 }
 
@@ -44,7 +45,8 @@ func (d Dense) Clone() Dense {
 func (d Dense) Sub(indices []int) Dense {
 	sub := NewDense(len(indices))
 	for a, i := range indices {
-		from, to := d.Row(i), sub.Row(a)
+		from := d.Row(i)
+		to := sub.Row(a)
 		for b, j := range indices {
 			to[b] = from[j]
 		}

@@ -55,13 +55,16 @@ func Largest(entries []Entry, count int) []Entry {
 	if count <= 0 {
 		return entries[:0]
 	}
-	low, high := 0, len(entries)-1
+	low := 0
+	high := len(entries) - 1
 	for partitionsLeft := 4 * bits.Len(uint(len(entries))); low < high; partitionsLeft-- {
 		if partitionsLeft == 0 {
 			SortDescending(entries[low : high+1])
 			break
 		}
-		pivot, i, j := entries[(low+high)/2], low, high
+		pivot := entries[(low+high)/2]
+		i := low
+		j := high
 		for i <= j {
 			for entries[i].before(pivot) {
 				i++

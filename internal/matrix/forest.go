@@ -23,7 +23,8 @@ func (f Forest) Root(i int) int {
 
 // Join connects the ends of p, and reports whether they were apart.
 func (f Forest) Join(p Pair) bool {
-	a, b := f.Root(p.I), f.Root(p.J)
+	a := f.Root(p.I)
+	b := f.Root(p.J)
 	if a == b {
 		return false
 	}
@@ -38,9 +39,11 @@ func (f Forest) Join(p Pair) bool {
 // HeaviestTree returns a maximum spanning tree of the complete graph on n vertices, by Prim's rule.
 func HeaviestTree(n int, weight func(i, j int) float64) []Entry {
 	var tree []Entry
-	outside, nearest := make([]int, 0, n), make([]Entry, n)
+	outside := make([]int, 0, n)
+	nearest := make([]Entry, n)
 	for j := 1; j < n; j++ {
-		outside, nearest[j] = append(outside, j), Entry{Pair{0, j}, weight(0, j)}
+		outside = append(outside, j)
+		nearest[j] = Entry{Pair{0, j}, weight(0, j)}
 	}
 	for len(outside) > 0 {
 		best := 0
@@ -50,7 +53,8 @@ func HeaviestTree(n int, weight func(i, j int) float64) []Entry {
 			}
 		}
 		i := outside[best]
-		tree, outside = append(tree, nearest[i]), append(outside[:best], outside[best+1:]...)
+		tree = append(tree, nearest[i])
+		outside = append(outside[:best], outside[best+1:]...)
 		for _, j := range outside {
 			if w := weight(i, j); w > nearest[j].Value {
 				nearest[j] = Entry{NewPair(i, j), w}

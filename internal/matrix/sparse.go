@@ -51,7 +51,8 @@ func (s Sparse) Components() []Component {
 		forest.Join(e.Pair)
 	}
 	var components []Component
-	componentOf, position := make([]int, n), make([]int, n) // blockOf counts from 1
+	componentOf := make([]int, n)
+	position := make([]int, n) // blockOf counts from 1
 	for i := range n {
 		root := forest.Root(i)
 		if forest.size[root] == 1 {
@@ -63,7 +64,8 @@ func (s Sparse) Components() []Component {
 		}
 		b := &components[componentOf[root]-1]
 		position[i] = len(b.Vertices)
-		b.Vertices, b.Diagonal = append(b.Vertices, i), append(b.Diagonal, s.Diagonal[i])
+		b.Vertices = append(b.Vertices, i)
+		b.Diagonal = append(b.Diagonal, s.Diagonal[i])
 	}
 	for _, e := range s.Edges {
 		b := &components[componentOf[forest.Root(e.I)]-1]

@@ -34,7 +34,8 @@ func Try(threads, count int, do func(item int) error) error {
 		if int64(item) > firstFailure.Load() {
 			return
 		}
-		if errs[item] = do(item); errs[item] != nil {
+		errs[item] = do(item)
+		if errs[item] != nil {
 			firstFailure.Store(int64(item))
 		}
 	})

@@ -59,7 +59,8 @@ func (c *Certificate) Save(dir string) error {
 	saved.Files = map[string]string{}
 	for name, write := range parts {
 		var err error
-		if saved.Files[name], err = writeFile(filepath.Join(dir, name), write); err != nil {
+		saved.Files[name], err = writeFile(filepath.Join(dir, name), write)
+		if err != nil {
 			return err
 		}
 	}
@@ -184,7 +185,8 @@ func readFile(path string, checksum *string, read func(r io.Reader, size int64) 
 	file, err := os.Open(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return errs.Unverified("%s is missing", path)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	defer file.Close()

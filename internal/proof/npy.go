@@ -42,7 +42,8 @@ func readNPY(r io.Reader, size int64, rows, columns int) ([]float64, error) {
 	if err != nil || string(header) != want || rows < 1 || columns < 1 || float64(size) != float64(len(want))+8*float64(rows)*float64(columns) {
 		return nil, errors.New("it is not an array of the stated shape")
 	}
-	values, row := make([]float64, 0, rows*columns), make([]byte, 8*columns)
+	values := make([]float64, 0, rows*columns)
+	row := make([]byte, 8*columns)
 	for range rows {
 		if _, err := io.ReadFull(r, row); err != nil {
 			return nil, err

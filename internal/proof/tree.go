@@ -75,7 +75,9 @@ func NewPoint(theta matrix.Sparse) *Point {
 	point := &Point{Edges: make([]Edge, len(theta.Edges))}
 	linked := make([]bool, len(theta.Diagonal))
 	for at, e := range theta.Edges {
-		point.Edges[at], linked[e.I], linked[e.J] = Edge(e), true, true
+		point.Edges[at] = Edge(e)
+		linked[e.I] = true
+		linked[e.J] = true
 	}
 	for i, t := range theta.Diagonal {
 		if linked[i] {

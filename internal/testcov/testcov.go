@@ -27,11 +27,15 @@ func Samples(rng *rand.Rand, p int, kind string) *mat.Dense {
 	if kind == "singular" {
 		n = 3 + rng.IntN(p-2)
 	}
-	x, mixing := mat.NewDense(p, n, nil), rng.Float64()*1.5
+	x := mat.NewDense(p, n, nil)
+	mixing := rng.Float64() * 1.5
 	for i := range p {
-		parent, weight, noise := rng.IntN(max(i, 1)), mixing*rng.NormFloat64(), 1.0
+		parent := rng.IntN(max(i, 1))
+		weight := mixing * rng.NormFloat64()
+		noise := 1.0
 		if i == p-1 && kind == "collinear" {
-			weight, noise = 1, math.Pow(10, -1-2.5*rng.Float64())
+			weight = 1
+			noise = math.Pow(10, -1-2.5*rng.Float64())
 		} else if i == p-1 && kind == "duplicate" {
 			weight, noise = 1, 0
 		}

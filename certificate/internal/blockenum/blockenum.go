@@ -79,7 +79,8 @@ func Run(ctx context.Context, q Query) error {
 	c.predictors = newPredictors(c.r, min(c.Edges, c.r.N))
 	c.findSpare()
 	var blocks []block
-	c.needs, c.keep = make([]float64, c.Edges+1), func(b block) { blocks = append(blocks, b) }
+	c.needs = make([]float64, c.Edges+1)
+	c.keep = func(b block) { blocks = append(blocks, b) }
 	for e := range c.needs {
 		c.needs[e] = c.Threshold - c.base - c.spare[c.Edges-e]
 	}
@@ -92,7 +93,8 @@ func Run(ctx context.Context, q Query) error {
 // spend reports whether the search may go on.
 func (c *enumeration) spend(work int) bool {
 	before := c.Work
-	if c.Work -= work; c.err == nil && c.Work < 0 {
+	c.Work -= work
+	if c.err == nil && c.Work < 0 {
 		c.err = ErrUnfinished
 	} else if c.err == nil && before>>20 != c.Work>>20 {
 		c.err = c.ctx.Err()
@@ -109,9 +111,11 @@ func gainOf(variance float64) float64 {
 }
 
 func (c *enumeration) correlate() bool {
-	s, r := c.Covariance, matrix.NewDense(c.Covariance.N)
+	s := c.Covariance
+	r := matrix.NewDense(c.Covariance.N)
 	for e := range matrix.AllPairs(s.N).All() {
-		if r.Set(e.I, e.J, s.At(e.I, e.J)/math.Sqrt(s.At(e.I, e.I)*s.At(e.J, e.J))); !(math.Abs(r.At(e.I, e.J)) < lowered) {
+		r.Set(e.I, e.J, s.At(e.I, e.J)/math.Sqrt(s.At(e.I, e.I)*s.At(e.J, e.J)))
+		if !(math.Abs(r.At(e.I, e.J)) < lowered) {
 			return false
 		}
 	}
@@ -129,10 +133,12 @@ func (c *enumeration) correlate() bool {
 
 // raiseLambda goes by the rounded gains. Otherwise, among ties, their rounding would add up over the whole spanning tree.
 func (c *enumeration) raiseLambda() {
-	forest, edges := matrix.NewForest(c.r.N), 0
+	forest := matrix.NewForest(c.r.N)
+	edges := 0
 	for _, e := range c.pairs {
 		if forest.Join(e.Pair) {
-			if edges++; edges == c.Edges {
+			edges++
+			if edges == c.Edges {
 				c.Lambda = max(c.Lambda, e.Value)
 			}
 		}
@@ -145,7 +151,8 @@ func (c *enumeration) span() {
 	for i := range groups {
 		groups[i] = []int{i}
 	}
-	c.bottleneck, c.base = matrix.NewDense(c.r.N), c.Lambda*float64(c.Edges)
+	c.bottleneck = matrix.NewDense(c.r.N)
+	c.base = c.Lambda * float64(c.Edges)
 	for _, e := range c.pairs {
 		left, right := groups[e.I], groups[e.J]
 		if e.Value <= c.Lambda || left[0] == right[0] {
@@ -166,7 +173,8 @@ func (c *enumeration) span() {
 
 // findSpare needs only the blocks that leave three edges for another.
 func (c *enumeration) findSpare() {
-	c.spare, c.needs = make([]float64, c.Edges+1), make([]float64, max(0, c.Edges-2))
+	c.spare = make([]float64, c.Edges+1)
+	c.needs = make([]float64, max(0, c.Edges-2))
 	c.keep = func(b block) {
 		for e := len(b.edges); e < len(c.needs); e++ {
 			c.needs[e] = max(c.needs[e], b.excess)

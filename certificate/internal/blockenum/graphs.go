@@ -38,10 +38,14 @@ func (c *enumeration) staysApart(graph []matrix.Pair, b block) bool {
 // fill decides on each candidate in turn, as long as the greedy choice, which is the best, passes the threshold.
 func (c *enumeration) fill(graph []matrix.Pair, gain float64, candidates []matrix.Entry) {
 	for c.err == nil {
-		forest, best, first := c.connect(graph), gain, -1
+		forest := c.connect(graph)
+		best := gain
+		first := -1
 		for at, size := 0, len(graph); at < len(candidates) && size < c.Edges && c.spend(5); at++ {
 			if forest.Join(candidates[at].Pair) {
-				if best, size = best+candidates[at].Value, size+1; first < 0 {
+				best = best + candidates[at].Value
+				size = size + 1
+				if first < 0 {
 					first = at
 				}
 			}

@@ -35,7 +35,8 @@ func newPredictors(r matrix.Dense, head int) predictors {
 		return covariance
 	}
 	for v := range p {
-		if b.whole[v] = gainOf(factor.At(v, v) * factor.At(v, v)); v < head || leastEigenvalue == 0 {
+		b.whole[v] = gainOf(factor.At(v, v) * factor.At(v, v))
+		if v < head || leastEigenvalue == 0 {
 			continue
 		}
 		// These two margins outweigh the rounding in `given`.
@@ -97,7 +98,9 @@ func (c *enumeration) listBlocks() {
 
 // grow adds each later variable to a set whose complete graph has this gain, and whose spanning tree under b this weight.
 func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float64) {
-	size, first, room := len(set), 0, len(c.needs)-1-len(set)
+	size := len(set)
+	first := 0
+	room := len(c.needs) - 1 - len(set)
 	if size > 0 {
 		first = set[size-1] + 1
 	}
@@ -105,7 +108,8 @@ func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float6
 	var wanted [MostEdges + 2]float64
 	wanted[room+1] = math.Inf(1)
 	for more := room; more > 0; more-- {
-		if wanted[more] = wanted[more+1] + c.Lambda; size+more >= 3 {
+		wanted[more] = wanted[more+1] + c.Lambda
+		if size+more >= 3 {
 			wanted[more] = min(wanted[more], c.needs[size+more]+c.Lambda*float64(size)+spanned-gain)
 		}
 	}
@@ -123,7 +127,9 @@ func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float6
 			c.err = ErrUnfinished
 			return
 		}
-		larger, rise, promising := append(set, v), own-here.attach[v]-c.Lambda, false
+		larger := append(set, v)
+		rise := own - here.attach[v] - c.Lambda
+		promising := false
 		if size >= 2 && rise > wanted[1] {
 			c.listShapes(larger, spanned+here.attach[v])
 		}
@@ -146,7 +152,8 @@ func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float6
 // condition fills the last outlook, for the set with v added.
 func (c *enumeration) condition(levels []conditioned, v int) {
 	last := len(levels) - 1
-	before, after := &levels[last-1], &levels[last]
+	before := &levels[last-1]
+	after := &levels[last]
 	deviation := math.Sqrt(before.variance[v])
 	c.spend((c.r.N - v) * (8 + 2*last))
 	for w := v + 1; w < c.r.N; w++ {

@@ -36,7 +36,8 @@ func TestNoRegressionGainsMoreThanItsBound(t *testing.T) {
 				if subset>>j&1 == 0 {
 					continue
 				}
-				if set = append(set, j); rng.IntN(2) == 0 {
+				set = append(set, j)
+				if rng.IntN(2) == 0 {
 					taken += b.takes.At(j, v)
 				} else if j >= head {
 					unknown++

@@ -28,7 +28,10 @@ type shaper struct {
 
 func (c *enumeration) listShapes(set []int, spanned float64) {
 	s := &c.shaper
-	s.enumeration, s.set, s.spanned, s.partials = c, set, spanned, matrix.Resize(s.partials, len(set)+1)
+	s.enumeration = c
+	s.set = set
+	s.spanned = spanned
+	s.partials = matrix.Resize(s.partials, len(set)+1)
 	d := &s.partials[0]
 	*d = partialGraph{size: len(set)}
 	for a, i := range set {
@@ -61,7 +64,8 @@ func (s *shaper) factorize(d *partialGraph, among uint, v int) (theirs, own floa
 			s.factor[a*n+b] = d.z[i][j]
 		}
 	}
-	if s.spend(40 + n*n*(n+12)/6); !matrix.FactorSmall(s.factor[:], s.factor[:], n, 0) {
+	s.spend(40 + n*n*(n+12)/6)
+	if !matrix.FactorSmall(s.factor[:], s.factor[:], n, 0) {
 		return math.Inf(1), math.Inf(1)
 	}
 	product := 1.0
@@ -107,10 +111,13 @@ func (s *shaper) decide(v int) {
 		return
 	}
 	others, own := s.factorize(d, all&^(1<<v), v)
-	later, lacking, short := all>>(v+1)<<(v+1), 0, uint(0)
+	later := all >> (v + 1) << (v + 1)
+	lacking := 0
+	short := uint(0)
 	for w := v + 1; w < d.size; w++ {
 		if degree := bits.OnesCount(d.neighbours[w]); degree < 2 {
-			lacking, short = lacking+2-degree, short|1<<w
+			lacking = lacking + 2 - degree
+			short = short | 1<<w
 		}
 	}
 	if !s.passes(d.edges+(lacking+1)/2, others+own) {
@@ -128,7 +135,8 @@ func (s *shaper) decide(v int) {
 		if _, kept := s.factorize(d, d.neighbours[v]|chosen, v); s.passes(fewest, others+kept) {
 			next := &s.partials[v+1]
 			*next = *d
-			next.edges, next.neighbours[v] = edges, d.neighbours[v]|chosen
+			next.edges = edges
+			next.neighbours[v] = d.neighbours[v] | chosen
 			for w := v + 1; w < d.size; w++ {
 				next.neighbours[w] |= chosen >> w & 1 << v
 			}
@@ -143,14 +151,16 @@ func (d *partialGraph) exits(v int) uint {
 	reached, visited := d.neighbours[v], uint(0)
 	for open := reached; open != 0; open = reached & (1<<v - 1) &^ visited {
 		w := bits.TrailingZeros(open)
-		reached, visited = reached|d.neighbours[w], visited|1<<w
+		reached = reached | d.neighbours[w]
+		visited = visited | 1<<w
 	}
 	return reached
 }
 
 // conclude tightens a whole graph's bound until it fails or stops falling.
 func (s *shaper) conclude(d *partialGraph) {
-	last, gain := d.size-1, math.Inf(1)
+	last := d.size - 1
+	gain := math.Inf(1)
 	if bits.OnesCount(d.neighbours[last]) < 2 {
 		return
 	}
@@ -158,9 +168,11 @@ func (s *shaper) conclude(d *partialGraph) {
 		s.complete(d, d.size)
 		others, own := s.factorize(d, 1<<last-1, last)
 		fell := gain - (others + own)
-		if gain = min(gain, others+own); !s.passes(d.edges, gain) {
+		gain = min(gain, others+own)
+		if !s.passes(d.edges, gain) {
 			return
-		} else if !(fell > 1e-15) {
+		}
+		if !(fell > 1e-15) {
 			break
 		}
 	}

@@ -128,7 +128,9 @@ func (c *Column) addLarge(v float64, digits string) {
 func (c *Column) AddRange(other *Column, from, to int) {
 	if c.Kind == Number && other.Kind != Number {
 		cells := c.Texts()
-		c.Kind, c.Numbers, c.exact = other.Kind, nil, nil
+		c.Kind = other.Kind
+		c.Numbers = nil
+		c.exact = nil
 		for _, cell := range cells {
 			c.AddText(cell)
 		}
@@ -150,7 +152,9 @@ func (c *Column) AddRange(other *Column, from, to int) {
 // Reset empties the column, and keeps what memory it can for the next cells.
 func (c *Column) Reset() {
 	c.text.Reset()
-	c.Numbers, c.ends, c.exact = c.Numbers[:0], c.ends[:0], nil
+	c.Numbers = c.Numbers[:0]
+	c.ends = c.ends[:0]
+	c.exact = nil
 }
 
 // FormatNumber returns the shortest text that reads back as v, and nothing for NaN.

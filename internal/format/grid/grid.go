@@ -98,7 +98,8 @@ func ReadAll(s Source) (*Grid, error) {
 	var starts []int
 	var places []func(int) string
 	err := s.Read(columns, math.MaxInt, func(block *Grid) error {
-		starts, places = append(starts, whole.Rows()), append(places, block.Place)
+		starts = append(starts, whole.Rows())
+		places = append(places, block.Place)
 		if len(starts) == 1 {
 			whole.Columns = block.Columns
 			return nil

@@ -58,7 +58,8 @@ var alignmentSuffix = regexp.MustCompile(
 	`([._]?aligned(\.sortedbycoord|\.totranscriptome)?\.out)?([._](sorted|sort|markdup|dedup))*\.(bam|sam|cram)$`)
 
 func alignmentFile(id string) string {
-	switch id = fold(id); path.Ext(id) {
+	id = fold(id)
+	switch path.Ext(id) {
 	case ".bam", ".sam", ".cram":
 		return path.Base(id)
 	}
@@ -66,7 +67,8 @@ func alignmentFile(id string) string {
 }
 
 func alignmentStem(id string) string {
-	if id = alignmentFile(id); id == "" {
+	id = alignmentFile(id)
+	if id == "" {
 		return ""
 	}
 	return alignmentSuffix.ReplaceAllString(id, "")

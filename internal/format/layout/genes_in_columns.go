@@ -105,9 +105,11 @@ func (p *columnPlan) fill(r *Result) error {
 	// The first bad cell is the one that a reader of the file meets first.
 	badSample, badGene := n, 0
 	for g, i := range p.genes {
-		c, values := p.columns[i], t.Gene(g)
+		c := p.columns[i]
+		values := t.Gene(g)
 		for s, row := range rows[:badSample] {
-			if values[s] = c.values[row]; !c.usable(row, p.AllowMissing) {
+			values[s] = c.values[row]
+			if !c.usable(row, p.AllowMissing) {
 				badSample, badGene = s, g
 				break
 			}
@@ -140,7 +142,8 @@ func (p *columnPlan) sampleRows(r *Result) (rows []int, names []string, err erro
 			return nil, nil, fmt.Errorf("%s has no sample ID in column %s; fill it in, or remove the row",
 				p.grid.Place(row), ids.Quote(p.columns[p.id].Name))
 		default:
-			rows, names = append(rows, row), append(names, name)
+			rows = append(rows, row)
+			names = append(names, name)
 		}
 	}
 	if len(rows) == 0 && p.samples == 0 {

@@ -27,10 +27,12 @@ func (w *wide) genesFromRows() (*Result, error) {
 	if len(rows) == 0 {
 		return nil, w.errNoNumbers()
 	}
-	unique, wanted := distinct(names), w.wanted()
+	unique := distinct(names)
+	wanted := w.wanted()
 	rows = slices.DeleteFunc(rows, func(row int) bool { return !wanted(unique[row]) })
 	t := r.Table
-	t.Genes, t.Values = pick(unique, rows), make([]float64, 0, len(rows)*len(samples))
+	t.Genes = pick(unique, rows)
+	t.Values = make([]float64, 0, len(rows)*len(samples))
 	for _, row := range rows {
 		for _, i := range samples {
 			c := w.columns[i]

@@ -28,12 +28,14 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 	for i, f := range l.fields {
 		roles[i] = grid.RoleOf(f.Name)
 	}
-	l.sample, l.gene = slices.Index(roles, grid.SampleID), slices.Index(roles, grid.GeneID)
+	l.sample = slices.Index(roles, grid.SampleID)
+	l.gene = slices.Index(roles, grid.GeneID)
 	if slices.Contains(roles, grid.Value) {
 		// These are the names that melt and pivot_longer give by default.
 		spare := slices.IndexFunc(l.fields, func(f grid.Field) bool { return f.Name == "variable" || f.Name == "name" })
 		if l.sample < 0 && l.gene >= 0 {
-			if l.sample = slices.Index(roles, grid.Occasion); l.sample < 0 {
+			l.sample = slices.Index(roles, grid.Occasion)
+			if l.sample < 0 {
 				l.sample = spare
 			}
 		} else if l.gene < 0 {
@@ -69,9 +71,11 @@ func (l *long) valueCandidates(g *grid.Grid, roles []grid.Role) (best, all []int
 		switch {
 		case i == l.sample || i == l.gene || slices.Contains(l.Annotations, c.Name):
 		case strings.EqualFold(c.Name, "value"):
-			exact, all = append(exact, i), append(all, i)
+			exact = append(exact, i)
+			all = append(all, i)
 		case roles[i] == grid.Value:
-			named, all = append(named, i), append(all, i)
+			named = append(named, i)
+			all = append(all, i)
 		case roles[i] == grid.NoRole && parse(c, l.notation).mostlyNumbers():
 			all = append(all, i)
 		}
@@ -157,7 +161,8 @@ func (l *long) newPivot(genes *index) *pivot {
 }
 
 func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
-	sample, gene := g.Columns[p.sample].Text(row), g.Columns[p.gene].Text(row)
+	sample := g.Columns[p.sample].Text(row)
+	gene := g.Columns[p.gene].Text(row)
 	width := len(p.genes.names)
 	at, wanted := p.genes.at[gene]
 	if sample == "" || gene == "" && wanted {
@@ -168,14 +173,16 @@ func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
 		if err := grid.CheckSize(s+1, width); err != nil {
 			return err
 		}
-		p.values, p.seen = append(p.values, make([]float64, width)...), append(p.seen, make([]bool, width)...)
+		p.values = append(p.values, make([]float64, width)...)
+		p.seen = append(p.seen, make([]bool, width)...)
 	}
 	for i, other := range p.others {
 		c := g.Columns[other]
 		if added {
 			p.labels[i] = append(p.labels[i], label(c, row))
 		} else if !p.varies[i] && c.Text(row) != p.labels[i][s] && label(c, row) != p.labels[i][s] {
-			if p.varies[i] = true; slices.Contains(p.Annotations, c.Name) {
+			p.varies[i] = true
+			if slices.Contains(p.Annotations, c.Name) {
 				return fmt.Errorf("%s, column %s: sample %s has %s here and %s earlier; give it one value",
 					g.Place(row), ids.Quote(c.Name), ids.Quote(sample), ids.Quote(c.Text(row)), ids.Quote(p.labels[i][s]))
 			}
@@ -184,7 +191,8 @@ func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
 	if !wanted {
 		return nil
 	}
-	if at += s * width; p.seen[at] {
+	at += s * width
+	if p.seen[at] {
 		return fmt.Errorf("%s has a second value for gene %s in sample %s; keep one, or give the genes distinct names",
 			g.Place(row), ids.Quote(gene), ids.Quote(sample))
 	}
@@ -202,7 +210,8 @@ func (p *pivot) finish() (*Result, error) {
 	for at, v := range p.values {
 		s, g := at/width, at%width
 		if !p.seen[at] {
-			if v = math.NaN(); !p.AllowMissing {
+			v = math.NaN()
+			if !p.AllowMissing {
 				return nil, fmt.Errorf("no row has gene %s in sample %s, so its value is missing; add it, "+
 					"or pass Options.Missing drop-genes or Options.Missing impute", ids.Quote(t.Genes[g]), ids.Quote(t.Samples[s]))
 			}
@@ -225,6 +234,8 @@ func (p *pivot) finish() (*Result, error) {
 	if len(varying) > 0 {
 		r.note("left out columns that vary within a sample: %s", ids.List(varying, 12))
 	}
-	p.samples, p.values, p.seen = index{}, p.values[:0], p.seen[:0]
+	p.samples = index{}
+	p.values = p.values[:0]
+	p.seen = p.seen[:0]
 	return r, nil
 }

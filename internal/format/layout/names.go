@@ -24,11 +24,13 @@ func distinct(names []string) []string {
 		unique[i] = name
 		n := next[name]
 		for ; n > 0; n++ {
-			if unique[i] = name + "." + strconv.Itoa(n); !taken[unique[i]] {
+			unique[i] = name + "." + strconv.Itoa(n)
+			if !taken[unique[i]] {
 				break
 			}
 		}
-		taken[unique[i]], next[name] = true, n+1
+		taken[unique[i]] = true
+		next[name] = n + 1
 	}
 	return unique
 }

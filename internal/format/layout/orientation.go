@@ -74,7 +74,8 @@ func (a axes) bySheet(o Options) table.Orientation {
 	if o.Sheet == nil || o.Sheet.IDs == nil {
 		return table.Undecided
 	}
-	inColumns, inRows := ids.Overlap(a.columns, o.Sheet.IDs), ids.Overlap(a.rows, o.Sheet.IDs)
+	inColumns := ids.Overlap(a.columns, o.Sheet.IDs)
+	inRows := ids.Overlap(a.rows, o.Sheet.IDs)
 	// Samples and genes may both be numbered, so only most of an axis can overrule the corner.
 	switch corner := a.byCorner(o); {
 	case corner == table.GenesInRows && 2*inRows <= len(a.rows), corner == table.GenesInColumns && 2*inColumns <= len(a.columns):

@@ -23,17 +23,21 @@ func Scan(source grid.Source, o Options, visit func(*Result) error) error {
 		if plan != nil {
 			plan.load(g)
 		} else {
-			if pairs, err = findLong(g, o); err != nil {
+			pairs, err = findLong(g, o)
+			if err != nil {
 				return err
-			} else if pairs != nil {
+			}
+			if pairs != nil {
 				return grid.ErrStop
 			}
 			// The first block may be too little to go by, so only the whole table can be refused.
 			w, err := newWide(g, o)
-			if whole = err != nil || w.genesIn != table.GenesInColumns; whole {
+			whole = err != nil || w.genesIn != table.GenesInColumns
+			if whole {
 				return grid.ErrStop
 			}
-			if plan, r, err = w.planColumns(pick(names, columns)); err != nil {
+			plan, r, err = w.planColumns(pick(names, columns))
+			if err != nil {
 				return err
 			}
 		}
@@ -161,11 +165,13 @@ func runsAreDistinct(source grid.Source, column int) (bool, error) {
 	err := source.Read([]int{column}, grid.BatchRows(1), func(g *grid.Grid) error {
 		for row := range g.Rows() {
 			if id := g.Columns[0].Text(row); id != last {
-				hashes, last = append(hashes, maphash.String(seed, id)), id
+				hashes = append(hashes, maphash.String(seed, id))
+				last = id
 			}
 		}
 		if len(hashes) >= nextCheck {
-			if nextCheck = 2 * len(hashes); repeats() {
+			nextCheck = 2 * len(hashes)
+			if repeats() {
 				return grid.ErrStop
 			}
 		}

@@ -37,7 +37,8 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 	for i, c := range w.columns {
 		switch {
 		case i == w.id:
-			a.corner, a.rows = c.Name, c.Texts()
+			a.corner = c.Name
+			a.rows = c.Texts()
 		case w.numeric[i]:
 			a.columns = append(a.columns, c.Name)
 		default:
@@ -51,7 +52,8 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 		return nil, err
 	}
 	var err error
-	if w.genesIn, err = a.orient(o); err != nil {
+	w.genesIn, err = a.orient(o)
+	if err != nil {
 		return nil, err
 	}
 	// A column with repeats holds classes, not sample IDs, unless its name or a sheet calls for IDs.
@@ -63,7 +65,8 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 }
 
 func (w *wide) load(g *grid.Grid) {
-	w.grid, w.columns = g, make([]*parsed, len(g.Columns))
+	w.grid = g
+	w.columns = make([]*parsed, len(g.Columns))
 	for i, c := range g.Columns {
 		w.columns[i] = parse(c, w.notation)
 	}

@@ -44,12 +44,15 @@ func limitIn(root fs.FS) float64 {
 		mount, file := "sys/fs/cgroup", "memory.max"
 		if len(fields) < 3 || fields[1] != "" && !strings.Contains(fields[1], "memory") {
 			continue
-		} else if fields[1] != "" {
-			mount, file = "sys/fs/cgroup/memory", "memory.limit_in_bytes"
+		}
+		if fields[1] != "" {
+			mount = "sys/fs/cgroup/memory"
+			file = "memory.limit_in_bytes"
 		}
 		// A scheduler sets the limit on the job, some levels above the process.
 		for group := path.Join("/", fields[2]); ; group = path.Dir(group) {
-			if lower(read(path.Join(mount, group, file)), 1); group == "/" {
+			lower(read(path.Join(mount, group, file)), 1)
+			if group == "/" {
 				break
 			}
 		}

@@ -78,11 +78,13 @@ func liftSpectrum(theta matrix.Sparse) matrix.Sparse {
 // column solves one program on a working set, which grows until no other row is violated and no other column pays.
 func (c *clime) column(ctx context.Context, i int, lambda float64) error {
 	const tolerance = 1e-7
-	fitted, dualFit := make([]float64, c.s.N), make([]float64, c.s.N)
+	fitted := make([]float64, c.s.N)
+	dualFit := make([]float64, c.s.N)
 	for {
 		working := c.working[i]
 		solution, err := highs.Solve(ctx, c.program(working, lambda), highs.Options{Lean: true})
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		err = errors.Join(err, ctx.Err())
+		if err != nil {
 			return err
 		}
 		if solution.RowDuals == nil {

@@ -69,7 +69,8 @@ func (l *lasso) solve(ctx context.Context, usual, tolerance float64, threshold f
 		l.activate(matrix.PairsOf(l.entries))
 		r.SetThresholds(threshold)
 		var err error
-		if settled, err = r.Refit(ctx, tolerance, 4); err != nil {
+		settled, err = r.Refit(ctx, tolerance, 4)
+		if err != nil {
 			return matrix.Sparse{}, err
 		}
 		l.retireZeros(usual, threshold)

@@ -48,18 +48,22 @@ func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (mat
 
 // regress minimizes βᵀSβ/2 − sᵀβ + λ‖β‖₁ by coordinate descent on an active set.
 func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
-	s, chosen, beta := m.rows.Problem.S, m.chosen[i], m.beta[i]
+	s := m.rows.Problem.S
+	chosen := m.chosen[i]
+	beta := m.beta[i]
 	fitted := make([]float64, s.N)
 	for grown := true; grown; {
 		for pass, moved := 0, 1.0; pass < 2000 && moved > tolerance/10; pass++ {
 			moved = 0
 			for a, j := range chosen {
-				slope, row := s.At(i, j)+beta[a], s.Row(j)
+				slope := s.At(i, j) + beta[a]
+				row := s.Row(j)
 				for b, k := range chosen {
 					slope -= row[k] * beta[b]
 				}
 				next := math.Copysign(max(0, math.Abs(slope)-lambda), slope)
-				moved, beta[a] = max(moved, math.Abs(next-beta[a])), next
+				moved = max(moved, math.Abs(next-beta[a]))
+				beta[a] = next
 			}
 		}
 		kernels.Combine(fitted, s, chosen, beta)
@@ -70,12 +74,15 @@ func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
 			fitted[j] = 0
 		}
 		entering := kernels.Best(fitted, make([]int, 4+len(chosen)/2))
-		chosen, beta, grown = append(chosen, entering...), append(beta, make([]float64, len(entering))...), len(entering) > 0
+		chosen = append(chosen, entering...)
+		beta = append(beta, make([]float64, len(entering))...)
+		grown = len(entering) > 0
 	}
 	m.chosen[i], m.beta[i] = nil, nil
 	for a, j := range chosen {
 		if beta[a] != 0 {
-			m.chosen[i], m.beta[i] = append(m.chosen[i], j), append(m.beta[i], beta[a])
+			m.chosen[i] = append(m.chosen[i], j)
+			m.beta[i] = append(m.beta[i], beta[a])
 		}
 	}
 }

@@ -72,7 +72,8 @@ func (c *Cholesky) ChordalInverse(theta matrix.Sparse, w matrix.Dense) (float64,
 		inverse := 1 / c.pivots[i]
 		diagonal := inverse
 		for _, a := range c.rows[i] {
-			row, sum := w.Row(a.at), 0.0
+			row := w.Row(a.at)
+			sum := 0.0
 			for _, b := range c.rows[i] {
 				sum -= b.value * row[b.at]
 			}
@@ -87,11 +88,16 @@ func (c *Cholesky) ChordalInverse(theta matrix.Sparse, w matrix.Dense) (float64,
 func (c *Cholesky) load(theta matrix.Sparse) {
 	n := len(theta.Diagonal)
 	if len(c.rows) != n {
-		c.rows, c.position = make([][]cell, n), make([]int, n)
+		c.rows = make([][]cell, n)
+		c.position = make([]int, n)
 	}
-	c.pivots, c.order, c.left = append(c.pivots[:0], theta.Diagonal...), c.order[:0], c.left[:0]
+	c.pivots = append(c.pivots[:0], theta.Diagonal...)
+	c.order = c.order[:0]
+	c.left = c.left[:0]
 	for i := range n {
-		c.rows[i], c.position[i], c.left = c.rows[i][:0], -1, append(c.left, i)
+		c.rows[i] = c.rows[i][:0]
+		c.position[i] = -1
+		c.left = append(c.left, i)
 	}
 	for _, e := range theta.Edges {
 		c.rows[e.I] = append(c.rows[e.I], cell{e.J, e.Value})
@@ -128,7 +134,8 @@ func (c *Cholesky) remove(i int) {
 	c.order = append(c.order, i)
 	column := c.rows[i]
 	for _, a := range column {
-		row, ratio := c.rows[a.at], a.value/c.pivots[i]
+		row := c.rows[a.at]
+		ratio := a.value / c.pivots[i]
 		c.pivots[a.at] -= ratio * a.value
 		for at, e := range row {
 			c.position[e.at] = at

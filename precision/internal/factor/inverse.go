@@ -49,7 +49,8 @@ func LogDetBelow(w matrix.Dense, coupled []int, scratch *matrix.Dense) (float64,
 	}
 	scratch.Resize(len(coupled))
 	for a, i := range coupled {
-		from, to := w.Row(i), scratch.Row(a)
+		from := w.Row(i)
+		to := scratch.Row(a)
 		for c, j := range coupled[a:] {
 			to[a+c] = from[j]
 		}

@@ -63,7 +63,8 @@ func plainlyImpossible(l *constraints.Set) bool {
 
 // greedy serves the least degrees first, then takes the heaviest pairs that fit, then any that are still needed.
 func greedy(l *constraints.Set, sorted []matrix.Entry) ([]matrix.Pair, bool) {
-	graph, free := slices.Clone(l.Required), l.Free()
+	graph := slices.Clone(l.Required)
+	free := l.Free()
 	tally, _ := l.TallyOf(graph)
 	offer := func(e matrix.Pair, needed int) {
 		short := 0

@@ -23,12 +23,14 @@ func replaceInInverse(inverse matrix.Dense, i int, row []float64, between func()
 
 // fitPrimalBlocks is the paper's block coordinate descent on Θ: one row at a time, with the others fixed.
 func fitPrimalBlocks(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
-	theta, row := start.Clone(), make([]float64, p.S.N)
+	theta := start.Clone()
+	row := make([]float64, p.S.N)
 	blocks := make([]primalBlock, p.S.N)
 	for at, e := range theta.Edges {
 		for _, ends := range [2][2]int{{e.I, e.J}, {e.J, e.I}} {
 			b := &blocks[ends[0]]
-			b.neighbours, b.entries = append(b.neighbours, ends[1]), append(b.entries, &theta.Edges[at].Value)
+			b.neighbours = append(b.neighbours, ends[1])
+			b.entries = append(b.entries, &theta.Edges[at].Value)
 		}
 	}
 	var w matrix.Dense

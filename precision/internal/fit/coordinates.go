@@ -27,10 +27,13 @@ func lineThrough(inverse matrix.Dense, i, j int) line {
 func (l line) minimize(slope, curvature float64) float64 {
 	t := 0.0
 	for range 60 {
-		up, down := l.up/(1+l.up*t), l.down/(1+l.down*t)
-		first, second := slope+curvature*t-up-down, curvature+up*up+down*down
+		up := l.up / (1 + l.up*t)
+		down := l.down / (1 + l.down*t)
+		first := slope + curvature*t - up - down
+		second := curvature + up*up + down*down
 		decrement := math.Abs(first) / math.Sqrt(second)
-		if t -= first / second / (1 + decrement); decrement < 1e-8 {
+		t -= first / second / (1 + decrement)
+		if decrement < 1e-8 {
 			break
 		}
 	}
@@ -40,7 +43,8 @@ func (l line) minimize(slope, curvature float64) float64 {
 // fitPrimalCoordinates is the paper's greedy coordinate descent on Θ, with Sherman–Morrison updates of W.
 // Entries are ranked by the gain of a Newton step, and the winner takes its exact step.
 func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
-	theta, scratch := start.Clone(), make([]float64, p.S.N)
+	theta := start.Clone()
+	scratch := make([]float64, p.S.N)
 	variables := variablesOf(p, theta)
 	var w matrix.Dense
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
@@ -50,7 +54,8 @@ func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.
 		for step := 0; step < len(variables) && ctx.Err() == nil; step++ {
 			best, most := variables[0], 0.0
 			for _, v := range variables {
-				gradient, curvature := v.gradient(p.S, w), v.curvature(w)
+				gradient := v.gradient(p.S, w)
+				curvature := v.curvature(w)
 				t := v.clip(*v.value-gradient/curvature) - *v.value
 				if gain := -t * (gradient + curvature*t/2); gain > most {
 					best, most = v, gain
@@ -110,7 +115,9 @@ func (d *dual) primal() matrix.Sparse {
 
 // step returns the best change of entry (i, j) of W, as minimize finds it along the line.
 func (d *dual) step(i, j int, minimize func(l line, slope, curvature float64) float64) float64 {
-	p, l, count := d.problem, lineThrough(d.inverse, i, j), 2.0
+	p := d.problem
+	l := lineThrough(d.inverse, i, j)
+	count := 2.0
 	if i == j {
 		count = 1
 	} else if !d.graph.Has(matrix.Pair{I: i, J: j}) {
@@ -145,12 +152,16 @@ func fitDualCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sp
 	n := p.S.N
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
 		for step := 0; step < n*(n+8)/8 && ctx.Err() == nil; step++ {
-			bestI, bestJ, most := 0, 0, 0.0
+			bestI := 0
+			bestJ := 0
+			most := 0.0
 			for i := range n {
 				for j := i; j < n; j++ {
 					t := d.step(i, j, newtonStep)
 					if size := t * t * d.inverse.At(i, i) * d.inverse.At(j, j); size > most {
-						bestI, bestJ, most = i, j, size
+						bestI = i
+						bestJ = j
+						most = size
 					}
 				}
 			}

@@ -64,11 +64,13 @@ func (q *quasiNewton) direction() []float64 {
 	}
 	var usable []secant
 	for _, s := range q.history {
-		if s = (secant{masked(s.step), masked(s.change)}); dot(s.step, s.change) > 0 {
+		s = (secant{masked(s.step), masked(s.change)})
+		if dot(s.step, s.change) > 0 {
 			usable = append(usable, s)
 		}
 	}
-	d, weights := masked(q.gradient), make([]float64, len(usable))
+	d := masked(q.gradient)
+	weights := make([]float64, len(usable))
 	for at, s := range slices.Backward(usable) {
 		weights[at] = dot(s.step, d) / dot(s.step, s.change)
 		axpy(d, -weights[at], s.change)
@@ -85,7 +87,8 @@ func (q *quasiNewton) direction() []float64 {
 // advance backtracks along the projection of −d, and reports whether it found a better point.
 func (q *quasiNewton) advance(d []float64) bool {
 	const memory = 20
-	origin, step := valuesOf(q.variables), make([]float64, len(d))
+	origin := valuesOf(q.variables)
+	step := make([]float64, len(d))
 	for length := 1.0; length > 1e-8; length /= 2 {
 		for at, v := range q.variables {
 			*v.value = v.clip(origin[at] - length*d[at])

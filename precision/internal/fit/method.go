@@ -56,7 +56,8 @@ func FinalGap(p *problem.Problem, proofGap float64) float64 {
 // Graph fits the graph of start, each connected part on its own. The start need not be positive definite.
 func Graph(ctx context.Context, p *problem.Problem, method Method, start matrix.Sparse, gap float64) (problem.Estimate, error) {
 	var cholesky factor.Cholesky
-	theta, blocks := p.Unfitted(nil), start.Components()
+	theta := p.Unfitted(nil)
+	blocks := start.Components()
 	for _, b := range blocks {
 		sub := p.Sub(b.Vertices)
 		if _, ok := cholesky.LogDet(b.Sparse); !ok {
@@ -105,7 +106,8 @@ func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, err
 	var cholesky factor.Cholesky
 	for converged := false; !converged && r.Work < budget; {
 		var err error
-		if converged, err = r.Refit(ctx, tolerance, 4); err != nil {
+		converged, err = r.Refit(ctx, tolerance, 4)
+		if err != nil {
 			return matrix.Sparse{}, err
 		}
 		// Nearly collinear variables creep, which looks like having settled.
@@ -152,7 +154,8 @@ func converge(ctx context.Context, p *problem.Problem, gap float64, round func()
 	least := math.Inf(1)
 	for idle := 0; ; idle++ {
 		theta, err := round()
-		if err = errors.Join(err, ctx.Err()); err != nil {
+		err = errors.Join(err, ctx.Err())
+		if err != nil {
 			return theta, err
 		}
 		now := DualityGap(p, theta)

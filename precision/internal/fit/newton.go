@@ -23,8 +23,10 @@ type newton struct {
 func fitNewton(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	n := &newton{problem: p, theta: start.Clone()}
 	n.variables = variablesOf(p, n.theta)
-	n.gradient, n.step = make([]float64, len(n.variables)), make([]float64, len(n.variables))
-	objective, previous := n.evaluate(), math.Inf(1)
+	n.gradient = make([]float64, len(n.variables))
+	n.step = make([]float64, len(n.variables))
+	objective := n.evaluate()
+	previous := math.Inf(1)
 	for iteration := 0; iteration < 200 && ctx.Err() == nil; iteration++ {
 		decrement := n.direction()
 		// Past quadratic convergence only rounding is left.
@@ -32,7 +34,8 @@ func fitNewton(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap
 			break
 		}
 		var moved bool
-		if objective, moved = n.advance(objective, decrement); !moved {
+		objective, moved = n.advance(objective, decrement)
+		if !moved {
 			break
 		}
 		previous = decrement
@@ -58,7 +61,9 @@ func (n *newton) evaluate() float64 {
 func (n *newton) direction() float64 {
 	var free []int
 	for at, v := range n.variables {
-		if n.gradient[at], n.step[at] = v.gradient(n.problem.S, n.w), 0; !v.pinned(n.gradient[at]) {
+		n.gradient[at] = v.gradient(n.problem.S, n.w)
+		n.step[at] = 0
+		if !v.pinned(n.gradient[at]) {
 			free = append(free, at)
 		}
 	}
@@ -69,7 +74,8 @@ func (n *newton) direction() float64 {
 		for a, at := range free {
 			v := n.variables[at]
 			if room := max(0, v.bound-math.Copysign(1, move[a])*(*v.value+n.step[at])); room < length*math.Abs(move[a]) {
-				length, firstAtBound = room/math.Abs(move[a]), a
+				length = room / math.Abs(move[a])
+				firstAtBound = a
 			}
 		}
 		for a, at := range free {
@@ -90,7 +96,8 @@ func (n *newton) solve(free []int, gradient []float64) []float64 {
 	for damping := 1e-16; damping < 1; damping *= 10 {
 		n.hessian.Resize(len(free))
 		for a, at := range free {
-			v, row := n.variables[at], n.hessian.Row(a)
+			v := n.variables[at]
+			row := n.hessian.Row(a)
 			row[a] = v.curvature(n.w) * (1 + damping)
 			for b := a + 1; b < len(free); b++ {
 				row[b] = v.coupling(n.variables[free[b]], n.w)

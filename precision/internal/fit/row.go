@@ -73,17 +73,24 @@ func (z *rowProblem) expectedDiagonal(p *problem.Problem, i int, neighbours []Ne
 // solve updates a row's links and its diagonal t. Staleness is how far its neighbours have moved since the last time.
 func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours []Neighbour, t *float64, residual, tolerance float64) rowOutcome {
 	d := len(neighbours)
-	z.neighboursConverged, z.expected = residual < heldBack+0.05, 0
+	z.neighboursConverged = residual < heldBack+0.05
+	z.expected = 0
 	if d == 0 {
 		*t = p.Isolated(i)
 		return rowOutcome{variance: 1 / *t, work: 20}
 	}
-	z.gram, z.factor = matrix.Resize(z.gram, d*d), matrix.Resize(z.factor, d*d)
-	z.s, z.x, z.y = matrix.Resize(z.s, d), matrix.Resize(z.x, d), matrix.Resize(z.y, d)
-	smooth, observed, boxed := true, p.S.Row(i), p.Boxed()
+	z.gram = matrix.Resize(z.gram, d*d)
+	z.factor = matrix.Resize(z.factor, d*d)
+	z.s = matrix.Resize(z.s, d)
+	z.x = matrix.Resize(z.x, d)
+	z.y = matrix.Resize(z.y, d)
+	smooth := true
+	observed := p.S.Row(i)
+	boxed := p.Boxed()
 	z.at = z.at[:0]
 	for a, l := range neighbours {
-		z.at, z.s[a] = append(z.at, l.To), observed[l.To]
+		z.at = append(z.at, l.To)
+		z.s[a] = observed[l.To]
 		smooth = smooth && l.Threshold == 0 && (!boxed || math.Abs(l.Theta) < p.Bound(i, l.To))
 	}
 	for a, j := range z.at {
@@ -106,7 +113,9 @@ func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours
 
 // direct solves a row on which no bound or threshold acts, for β = −θ/t, by factoring G + (t/γ)I.
 func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64) (rowOutcome, bool) {
-	d, t, beta := len(neighbours), *diagonal, z.x
+	d := len(neighbours)
+	t := *diagonal
+	beta := z.x
 	ridge := p.Ridge(i, neighbours[0].To)
 	outcome := rowOutcome{}
 	for range 20 {
@@ -117,7 +126,8 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 		copy(beta, z.s)
 		matrix.SolveSmall(z.factor, beta)
 		// t solves Sᵢᵢ + t/γ − 1/t − βᵀGβ = 0. The last term is concave in t, so its tangent never overshoots.
-		explained, slope := dot(beta, z.s), 0.0
+		explained := dot(beta, z.s)
+		slope := 0.0
 		if ridge > 0 {
 			copy(z.y, beta)
 			matrix.SolveSmall(z.factor, z.y)
@@ -131,7 +141,8 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 			next = z.limit(p, i, neighbours, *diagonal, root)
 		}
 		step := next - t
-		if t, outcome.residual = next, 0; next < root {
+		t, outcome.residual = next, 0
+		if next < root {
 			outcome.residual = heldBack
 		}
 		if ridge == 0 {
@@ -155,18 +166,23 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 	for a := range neighbours {
 		neighbours[a].Theta = -t * beta[a]
 	}
-	*diagonal, outcome.variance = t, 1/t+z.quadratic(beta)
+	*diagonal = t
+	outcome.variance = 1/t + z.quadratic(beta)
 	return outcome, true
 }
 
 // descend solves any row by coordinate descent from its last solution.
 func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64, tolerance float64) rowOutcome {
-	d, t, theta, product := len(neighbours), *diagonal, z.x, z.y
+	d := len(neighbours)
+	t := *diagonal
+	theta := z.x
+	product := z.y
 	// A long row gains more from its neighbours' next sweep than from further passes of its own.
 	passes := min(12, 5+100/d)
 	clear(product)
 	for a, l := range neighbours {
-		if theta[a] = l.Theta; l.Theta != 0 {
+		theta[a] = l.Theta
+		if l.Theta != 0 {
 			axpy(product, l.Theta, z.gram[a*d:])
 		}
 	}
@@ -180,7 +196,8 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 			slope := curvature*theta[a] - z.s[a] - product[a]*inverse
 			size := 0.0
 			if excess := math.Abs(slope) - l.Threshold; excess > 0 {
-				if size = excess / curvature; p.Gamma == 0 {
+				size = excess / curvature
+				if p.Gamma == 0 {
 					size = min(size, p.Bound(i, l.To))
 				} else if size > p.Gamma*l.Threshold {
 					size = math.Abs(slope) / (curvature + 1/p.Gamma)
@@ -204,7 +221,8 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 	if t >= highest && highest < p.Bound(i, i) {
 		outcome.residual = heldBack
 	}
-	*diagonal, outcome.variance = t, (1+max(0, dot(theta, product))/t)/t
+	*diagonal = t
+	outcome.variance = (1 + max(0, dot(theta, product))/t) / t
 	return outcome
 }
 
@@ -212,7 +230,9 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 // Single coordinates crawl along that ray when the neighbours explain nearly everything.
 func (z *rowProblem) rescale(p *problem.Problem, i int, neighbours []Neighbour, t, highest float64) float64 {
 	theta, product := z.x, z.y
-	linear, square, most := p.S.At(i, i)*t+2*dot(z.s, theta)+dot(theta, product)/t, p.Ridge(i, i)*t*t, highest/t
+	linear := p.S.At(i, i)*t + 2*dot(z.s, theta) + dot(theta, product)/t
+	square := p.Ridge(i, i) * t * t
+	most := highest / t
 	for a, l := range neighbours {
 		size := math.Abs(theta[a])
 		if p.Gamma > 0 && size > p.Gamma*l.Threshold {
@@ -275,7 +295,8 @@ func dot(x, y []float64) float64 {
 }
 
 func axpy(y []float64, a float64, x []float64) {
-	if x = x[:len(y)]; len(y) > 12 {
+	x = x[:len(y)]
+	if len(y) > 12 {
 		floats.AddScaled(y, a, x)
 		return
 	}

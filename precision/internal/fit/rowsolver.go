@@ -69,7 +69,9 @@ func (r *RowSolver) Restart(theta matrix.Sparse) {
 		return
 	}
 	for i := range r.Neighbours {
-		r.Neighbours[i], r.Diagonal[i], r.scale[i] = r.Neighbours[i][:0], theta.Diagonal[i], math.Sqrt(theta.Diagonal[i])
+		r.Neighbours[i] = r.Neighbours[i][:0]
+		r.Diagonal[i] = theta.Diagonal[i]
+		r.scale[i] = math.Sqrt(theta.Diagonal[i])
 		r.residual[i], r.Drift[i] = 0, math.Inf(1)
 		if theta.Diagonal[i] != r.Problem.Isolated(i) {
 			r.residual[i] = math.Inf(1)

@@ -60,7 +60,8 @@ func DualityGap(p *problem.Problem, theta matrix.Sparse) float64 {
 		}
 		gap += v.count * p.Conjugate(v.i, v.j, w.At(v.i, v.j)-p.S.At(v.i, v.j))
 	}
-	if logDet, ok = lapack.Cholesky(w); !ok {
+	logDet, ok = lapack.Cholesky(w)
+	if !ok {
 		return math.Inf(1)
 	}
 	return gap - logDet

@@ -114,7 +114,8 @@ func (p *Problem) Unfitted(graph []matrix.Pair) matrix.Sparse {
 func (p *Problem) Sub(vertices []int) *Problem {
 	sub := &Problem{S: p.S, Penalty: p.Penalty}
 	if len(vertices) < p.S.N {
-		if sub.S = p.S.Sub(vertices); p.Bounds.Data != nil {
+		sub.S = p.S.Sub(vertices)
+		if p.Bounds.Data != nil {
 			sub.Bounds = p.Bounds.Sub(vertices)
 		}
 	}
@@ -144,7 +145,8 @@ func PairGain(s matrix.Dense, i, j int) float64 {
 
 // Correlation returns the correlation matrix of a covariance, and the factor by which each variable was multiplied.
 func Correlation(s matrix.Dense) (correlation matrix.Dense, scale []float64) {
-	correlation, scale = matrix.NewDense(s.N), make([]float64, s.N)
+	correlation = matrix.NewDense(s.N)
+	scale = make([]float64, s.N)
 	for i := range scale {
 		scale[i] = 1 / math.Sqrt(s.At(i, i))
 	}

@@ -11,7 +11,9 @@ func FallingRoot(f func(float64) float64, low, tolerance float64) float64 {
 	}
 	x, atX := 2*low, f(2*low)
 	for atX > 0 {
-		low, atLow, x = x, atX, 2*x
+		low = x
+		atLow = atX
+		x = 2 * x
 		atX = f(x)
 	}
 	// The Illinois variant of false position, between low and x.

@@ -14,7 +14,8 @@ import (
 // It takes the heaviest allowed graph under two weightings, and keeps the better. What a pair gains alone is exact
 // for trees; what it is worth in a regression is better for graphs with cycles.
 func (s *Searcher) Constrained() (problem.Estimate, error) {
-	allowed, alone := s.problem.Constraints, s.gainsAlone()
+	allowed := s.problem.Constraints
+	alone := s.gainsAlone()
 	together := s.rankByRegression(regressionSteps(allowed.MaxEdges, allowed.P), 0)
 	ranked := matrix.NewPairSet(allowed.P)
 	ranked.Add(matrix.PairsOf(together)...)
@@ -48,7 +49,8 @@ func (s *Searcher) gainsAlone() []matrix.Entry {
 	gain := func(i, j int) float64 {
 		return min(problem.PairGain(cov, i, j), -math.Log1p(-(1 - 1e-12)))
 	}
-	free, listed := allowed.Free(), []matrix.Entry(nil)
+	free := allowed.Free()
+	listed := []matrix.Entry(nil)
 	list := func(i, j int) {
 		if e := matrix.NewPair(i, j); free.Has(e) {
 			free.Remove(e)

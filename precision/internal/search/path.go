@@ -65,7 +65,8 @@ func (p *Path) Walk(finest float64) error {
 func (p *Path) swing(step int) error {
 	mostMisses := 2
 	if first := p.Searchers[0]; first.coarse {
-		mostMisses, step = 1, max(step, first.Rows.W.N/16)
+		mostMisses = 1
+		step = max(step, first.Rows.W.N/16)
 	} else if step == 1 {
 		mostMisses = 4
 	}
@@ -89,8 +90,11 @@ func (p *Path) swing(step int) error {
 			break
 		}
 		paid := at.Score-next.Score >= p.MinGainPerEdge*float64(next.Edges-at.Edges)
-		if at, misses = next, misses+1; paid && at.Score <= p.Best.Score {
-			misses, stride = 0, stride+(stride+1)/2
+		at = next
+		misses = misses + 1
+		if paid && at.Score <= p.Best.Score {
+			misses = 0
+			stride = stride + (stride+1)/2
 		}
 	}
 	for stride := step; at.Edges > max(p.Least, p.Best.Edges-max(1, mostMisses-1)*step); {
@@ -126,9 +130,11 @@ func (p *Path) record(move func(*Searcher) (problem.Estimate, error)) (Point, er
 		if err != nil {
 			return point, err
 		}
-		point.Estimates, point.Edges = append(point.Estimates, found), max(point.Edges, len(found.Theta.Edges))
+		point.Estimates = append(point.Estimates, found)
+		point.Edges = max(point.Edges, len(found.Theta.Edges))
 	}
-	if point.Score = p.Score(point.Estimates); p.Best.Estimates == nil || point.Score < p.Best.Score {
+	point.Score = p.Score(point.Estimates)
+	if p.Best.Estimates == nil || point.Score < p.Best.Score {
 		p.Best = point
 	}
 	if p.Visit != nil {

@@ -25,7 +25,8 @@ func (s *Searcher) Polish(start problem.Estimate, work int, perturb bool) (probl
 	p := &polisher{Searcher: s, deadline: s.Rows.Work + work}
 	s.Rows.SetGraph(start.Theta)
 	var err error
-	if p.current, err = s.estimate(polishTolerance); err != nil {
+	p.current, err = s.estimate(polishTolerance)
+	if err != nil {
 		return start, err
 	}
 	p.best = p.current
@@ -33,7 +34,8 @@ func (s *Searcher) Polish(start problem.Estimate, work int, perturb bool) (probl
 	rng := rand.New(rand.NewPCG(1, 2))
 	for idle := 0; perturb && err == nil && p.active() && idle < 4*s.Rows.W.N; idle++ {
 		before := p.best.Objective
-		if err = p.forceClique(rng); p.best.Objective < before {
+		err = p.forceClique(rng)
+		if p.best.Objective < before {
 			idle = 0
 		}
 	}
@@ -80,7 +82,9 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 	n := p.Rows.W.N
 	clique := []int{rng.IntN(n)}
 	for size := min(n, 3+rng.IntN(2)); len(clique) < size; {
-		from, next, strongest := clique[rng.IntN(len(clique))], -1, -1.0
+		from := clique[rng.IntN(len(clique))]
+		next := -1
+		strongest := -1.0
 		for j, s := range p.problem.S.Row(from) {
 			if strength := s * s / p.problem.S.At(j, j) * rng.Float64(); strength > strongest && !slices.Contains(clique, j) {
 				next, strongest = j, strength
@@ -124,7 +128,8 @@ func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
 		p.Rows.SetGraph(p.current.Theta)
 		return nil
 	}
-	if p.current = found; found.Objective < p.best.Objective-noise && !slices.Equal(found.Theta.Graph(), p.best.Theta.Graph()) {
+	p.current = found
+	if found.Objective < p.best.Objective-noise && !slices.Equal(found.Theta.Graph(), p.best.Theta.Graph()) {
 		p.best = found
 	}
 	return nil
@@ -137,10 +142,12 @@ func (p *polisher) change(entering, leaving []matrix.Pair) (found problem.Estima
 	for _, e := range leaving {
 		p.Rows.Drop(e)
 	}
-	if ok, err = p.trim(entering); !ok || err != nil {
+	ok, err = p.trim(entering)
+	if !ok || err != nil {
 		return found, false, err
 	}
-	if ok, err = p.fill(leaving); !ok || err != nil {
+	ok, err = p.fill(leaving)
+	if !ok || err != nil {
 		return found, false, err
 	}
 	found, err = p.estimate(polishTolerance)

@@ -32,7 +32,8 @@ func (s *Searcher) rankByRegression(steps int, leastGain float64) []matrix.Entry
 		for _, e := range side {
 			j, other := e.I+e.J-i, 0.0
 			if at := slices.IndexFunc(sides[j], func(f matrix.Entry) bool { return f.Pair == e.Pair }); at >= 0 {
-				if other = sides[j][at].Value; j < i {
+				other = sides[j][at].Value
+				if j < i {
 					continue
 				}
 			}
@@ -74,7 +75,9 @@ func (r *regressor) eliminate(i int) []matrix.Entry {
 	if !r.invert(i, chosen) {
 		return nil
 	}
-	side, unexplained, dropCost := make([]matrix.Entry, 0, d), max(r.forward.Unexplained, 1e-12*r.s.At(i, i)), 0.0
+	side := make([]matrix.Entry, 0, d)
+	unexplained := max(r.forward.Unexplained, 1e-12*r.s.At(i, i))
+	dropCost := 0.0
 	left := make([]int, d)
 	for a := range left {
 		left[a] = a
@@ -89,10 +92,12 @@ func (r *regressor) eliminate(i int) []matrix.Entry {
 		out := left[weakest]
 		left = slices.Delete(left, weakest, weakest+1)
 		dropCost = max(dropCost, math.Log1p(least/unexplained))
-		side, unexplained = append(side, matrix.Entry{Pair: matrix.NewPair(i, chosen[out]), Value: dropCost}), unexplained+least
+		side = append(side, matrix.Entry{Pair: matrix.NewPair(i, chosen[out]), Value: dropCost})
+		unexplained = unexplained + least
 		pivot := r.inverse[out*d : (out+1)*d]
 		for _, a := range left {
-			ratio, row := pivot[a]/pivot[out], r.inverse[a*d:(a+1)*d]
+			ratio := pivot[a] / pivot[out]
+			row := r.inverse[a*d : (a+1)*d]
 			r.beta[a] -= ratio * r.beta[out]
 			for _, b := range left {
 				row[b] -= ratio * pivot[b]
@@ -105,7 +110,9 @@ func (r *regressor) eliminate(i int) []matrix.Entry {
 // invert sets the coefficients and the inverse of the chosen variables' covariance.
 func (r *regressor) invert(i int, chosen []int) bool {
 	d := len(chosen)
-	r.factor, r.inverse, r.beta = matrix.Resize(r.factor, d*d), matrix.Resize(r.inverse, d*d), matrix.Resize(r.beta, d)
+	r.factor = matrix.Resize(r.factor, d*d)
+	r.inverse = matrix.Resize(r.inverse, d*d)
+	r.beta = matrix.Resize(r.beta, d)
 	for a, j := range chosen {
 		row := r.s.Row(j)
 		for b, m := range chosen[:a+1] {

@@ -42,7 +42,8 @@ func newScorer(rows *fit.RowSolver, width int) *scorer {
 		s.scratch = append(s.scratch, make([]float64, n))
 	}
 	for _, e := range rows.Problem.Constraints.Forbid {
-		s.forbidden[e[0]], s.forbidden[e[1]] = append(s.forbidden[e[0]], e[1]), append(s.forbidden[e[1]], e[0])
+		s.forbidden[e[0]] = append(s.forbidden[e[0]], e[1])
+		s.forbidden[e[1]] = append(s.forbidden[e[1]], e[0])
 	}
 	return s
 }
@@ -65,7 +66,10 @@ func (s *scorer) whiten(i int) {
 		return
 	}
 	d := len(r.Neighbours[i])
-	h.given, h.whitener, h.factored, h.ready = h.given[:0], matrix.Resize(h.whitener, d*d), r.Drift[i], true
+	h.given = h.given[:0]
+	h.whitener = matrix.Resize(h.whitener, d*d)
+	h.factored = r.Drift[i]
+	h.ready = true
 	for _, l := range r.Neighbours[i] {
 		h.given = append(h.given, l.To)
 	}
@@ -105,12 +109,14 @@ func (s *scorer) candidates() []matrix.Entry {
 	for i := range s.neighbourhoods {
 		s.variances[i] = r.W.At(i, i)
 		d := len(r.Neighbours[i])
-		if r.Work += 40 * s.width; r.Drift[i] > rescanDrift {
+		r.Work += 40 * s.width
+		if r.Drift[i] > rescanDrift {
 			r.Work += 100 + d*d*d/3 + r.W.N*(d*d+16)/32
 		}
 	}
 	s.eachVertex(func(worker, i int) {
-		if s.whiten(i); r.Drift[i] > rescanDrift {
+		s.whiten(i)
+		if r.Drift[i] > rescanDrift {
 			s.rescan(i, s.scratch[worker])
 		}
 	})
@@ -147,7 +153,8 @@ func (s *scorer) lists(i, j int) bool {
 
 // varianceGiven returns the variance of j given i's neighbours.
 func (s *scorer) varianceGiven(i, j int, scratch []float64) float64 {
-	h, row := &s.neighbourhoods[i], s.rows.W.Row(j)
+	h := &s.neighbourhoods[i]
+	row := s.rows.W.Row(j)
 	d, left := len(h.given), row[j]
 	for a, m := range h.given {
 		scratch[a] = row[m]

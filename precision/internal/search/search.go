@@ -67,7 +67,8 @@ func (s *Searcher) estimate(tolerance float64) (problem.Estimate, error) {
 		if !math.IsInf(e.Objective, 1) {
 			return e, nil
 		}
-		if tolerance /= 10; attempt == 4 {
+		tolerance /= 10
+		if attempt == 4 {
 			return s.cholesky.Estimate(s.problem, fit.Definite(e.Theta)), nil
 		}
 	}
@@ -146,7 +147,8 @@ func (s *Searcher) Best(k int) (problem.Estimate, error) {
 		// On large problems the wide swings take most of the time and gain next to nothing.
 		overshoots = []float64{0.1, 0.04, 0.02}
 	}
-	best, previous := problem.Estimate{Objective: math.Inf(1)}, -1
+	best := problem.Estimate{Objective: math.Inf(1)}
+	previous := -1
 	for _, overshoot := range overshoots {
 		extra := int(math.Ceil(overshoot * float64(k)))
 		if extra == previous {

@@ -34,7 +34,8 @@ func (t *tuner) searchGrid() error {
 		if err := t.try(value); err != nil {
 			return err
 		}
-		last, before := t.Candidates[len(t.Candidates)-1], t.Candidates[len(t.Candidates)-2]
+		last := t.Candidates[len(t.Candidates)-1]
+		before := t.Candidates[len(t.Candidates)-2]
 		misses++
 		if last.Score < before.Score {
 			misses = 0
@@ -49,12 +50,15 @@ func (t *tuner) searchGrid() error {
 
 // firstValue returns the first useful point of the grid from γ₀ = 4p/‖S‖₂² or M₀ = p/‖S‖₁, and the grid's ratio.
 func (t *tuner) firstValue() (value, ratio float64) {
-	p, variance := t.Whole.Dim(), t.Whole.MeanVariance()
+	p := t.Whole.Dim()
+	variance := t.Whole.MeanVariance()
 	absolute, square := covariance.Norms(covariance.Dense{S: t.Whole.Dense()})
-	value, ratio = 4*float64(p)/square, ratioOfGamma
+	value = 4 * float64(p) / square
+	ratio = ratioOfGamma
 	least := leastValue / (variance * variance)
 	if t.BigM {
-		value, ratio = float64(p)/absolute, ratioOfM
+		value = float64(p) / absolute
+		ratio = ratioOfM
 		least = leastValue / variance
 	}
 	if p > costlyVariables || p > costlyVariablesWithFolds && len(t.Folds) > 0 {

@@ -54,7 +54,8 @@ func (s *Scorer) FitsWhole() bool { return s.Training()[0] == s.Whole }
 // edgePenalty is EBIC's penalty for one edge, (log n + 4·weight·log p)/n, in the units of the loss.
 func (s *Scorer) edgePenalty() float64 {
 	train := s.Training()[0]
-	n, p := float64(train.N), float64(train.Dim())
+	n := float64(train.N)
+	p := float64(train.Dim())
 	return (math.Log(n) + 4*s.EBICWeight*math.Log(p)) / n
 }
 

@@ -61,7 +61,8 @@ func (f *Folder) Write(name string, fill func(io.Writer) error) {
 			return err
 		}
 		buffered := bufio.NewWriterSize(file, 1<<16)
-		if err = fill(buffered); err == nil {
+		err = fill(buffered)
+		if err == nil {
 			err = buffered.Flush()
 		}
 		return errors.Join(err, file.Close())
@@ -138,7 +139,8 @@ func ReadJSON[T any](path string, into *T) error {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return errs.Data("%s does not exist: name a folder that thetacut wrote", path)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	var header struct {

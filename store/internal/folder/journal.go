@@ -38,7 +38,8 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 	first, rest, complete := bytes.Cut(data, []byte("\n"))
 	if !resume || errors.Is(err, fs.ErrNotExist) || err == nil && !complete {
 		return j, nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return nil, err
 	}
 	var header journalHeader
@@ -52,7 +53,8 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 		if !bytes.HasSuffix(line, []byte("\n")) || json.Unmarshal(line, &unit) != nil || unit.Split == nil && unit.Subsample == nil {
 			break
 		}
-		j.Done, j.whole = append(j.Done, unit), j.whole+len(line)
+		j.Done = append(j.Done, unit)
+		j.whole = j.whole + len(line)
 	}
 	t.resumed = true
 	return j, nil
@@ -74,7 +76,8 @@ func (j *Journal) start() (err error) {
 	if _, err := j.target.OpenPartial(""); err != nil {
 		return err
 	}
-	if j.file, err = os.OpenFile(j.path(), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666); err != nil {
+	j.file, err = os.OpenFile(j.path(), os.O_WRONLY|os.O_CREATE|os.O_APPEND, 0o666)
+	if err != nil {
 		return err
 	}
 	if err := j.file.Truncate(int64(j.whole)); err != nil || j.whole > 0 {

@@ -17,13 +17,15 @@ func lock(ctx context.Context, path string, waiting func()) (unlock func(), err 
 		if err != nil {
 			return nil, err
 		}
-		if err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB); !errors.Is(err, unix.EWOULDBLOCK) && isAt(file, path) {
+		err = unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB)
+		if !errors.Is(err, unix.EWOULDBLOCK) && isAt(file, path) {
 			return func() {
 				_ = os.Remove(path) // a lock file that stays does no harm
 				file.Close()
 			}, nil
 		}
-		if file.Close(); !told {
+		file.Close()
+		if !told {
 			waiting()
 			told = true
 		}

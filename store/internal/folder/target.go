@@ -57,7 +57,8 @@ func Claim(ctx context.Context, dir string, inputs []string, waiting func()) (*T
 	if err := os.MkdirAll(filepath.Dir(dir), 0o777); err != nil {
 		return nil, err
 	}
-	if t.unlock, err = lock(ctx, t.sibling("lock"), waiting); err != nil {
+	t.unlock, err = lock(ctx, t.sibling("lock"), waiting)
+	if err != nil {
 		return nil, err
 	}
 	for _, step := range []func() error{t.recover, t.checkReplaceable, t.checkPartial} {
@@ -130,9 +131,11 @@ func (t *Target) checkReplaceable() error {
 	info, err := os.Stat(t.Dir)
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
-	} else if !info.IsDir() {
+	}
+	if !info.IsDir() {
 		return errs.Usage("%s is a file, and the output is a folder: choose another output", t.Dir)
 	}
 	entries, err := os.ReadDir(t.Dir)
@@ -167,7 +170,8 @@ func (t *Target) clearPartial(keepJournal bool) error {
 	entries, err := os.ReadDir(t.Partial())
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	for _, entry := range entries {

@@ -14,7 +14,8 @@ func stageResult(t *testing.T, dir, job string) *Target {
 	}
 	folder, err := target.Stage("tsv")
 	WriteJSON(folder, RunFile, map[string]string{"program": Program, "job": job})
-	if err = errors.Join(err, folder.Err(), os.WriteFile(filepath.Join(folder.Dir, successFile), nil, 0o666)); err != nil {
+	err = errors.Join(err, folder.Err(), os.WriteFile(filepath.Join(folder.Dir, successFile), nil, 0o666))
+	if err != nil {
 		t.Fatal(err)
 	}
 	return target

@@ -74,7 +74,8 @@ type cappedReader struct {
 
 func (c *cappedReader) Read(p []byte) (int, error) {
 	n, err := c.reader.Read(p)
-	if c.left -= int64(n); c.left < 0 {
+	c.left -= int64(n)
+	if c.left < 0 {
 		return 0, fmt.Errorf("the stream is longer than %d GiB, which is the limit; use Parquet files", grid.MaxDecompressed>>30)
 	}
 	return n, err

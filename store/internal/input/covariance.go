@@ -125,7 +125,8 @@ func symmetric(g *grid.Grid, columns []*grid.Column, rows []int, notation grid.N
 	const tolerance = 1e-5
 	for i := range p {
 		for j := range i {
-			lower, upper := values[i*p+j], values[j*p+i]
+			lower := values[i*p+j]
+			upper := values[j*p+i]
 			if math.Abs(lower-upper) > tolerance*math.Sqrt(math.Abs(values[i*p+i]))*math.Sqrt(math.Abs(values[j*p+j])) {
 				return nil, fmt.Errorf("the matrix is not symmetric: %s has %g, but %s has %g; correct one, or read it as a table if it holds samples",
 					where(j, i), upper, where(i, j), lower)

@@ -78,7 +78,8 @@ func recognise(f *file, worksheet string) (*document, error) {
 	}
 	compression := compressionOf(magic)
 	open := func() io.Reader { return decompress(f.data, compression) }
-	if magic, err = magicOf(open()); err != nil {
+	magic, err = magicOf(open())
+	if err != nil {
 		return nil, err
 	}
 	if err := refuseForeign(magic); err != nil {
@@ -88,7 +89,8 @@ func recognise(f *file, worksheet string) (*document, error) {
 	isWorkbook := strings.HasPrefix(magic, "PK\x03\x04")
 	data := f.data
 	if compression != "" && (isParquet(magic) || isArrow || isWorkbook) {
-		if data, err = f.spool(open()); err != nil {
+		data, err = f.spool(open())
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -160,7 +162,8 @@ func (d *document) openWorkbook(data *io.SectionReader, name string) error {
 	if err := d.findRows(sheet.Open); err != nil {
 		return fmt.Errorf("worksheet %q: %w", sheet.Name, err)
 	}
-	d.rows.Unit, d.rows.Ragged = fmt.Sprintf("worksheet %q, row", sheet.Name), true
+	d.rows.Unit = fmt.Sprintf("worksheet %q, row", sheet.Name)
+	d.rows.Ragged = true
 	return nil
 }
 
@@ -175,18 +178,22 @@ func (d *document) openText(open func() io.Reader) error {
 	case geo.Is(head):
 		d.format, d.declared = formatGEO, true
 		var source *rows.Source
-		if source, d.sheet, err = geo.Open(openRows); source != nil {
+		source, d.sheet, err = geo.Open(openRows)
+		if source != nil {
 			d.source = source
 		}
 	case gct.Is(head):
-		d.format, d.declared, delimiter = "GCT", true, text.FindDelimiter(head[min(2, len(head)):])
+		d.format = "GCT"
+		d.declared = true
+		delimiter = text.FindDelimiter(head[min(2, len(head)):])
 		d.source, d.sheet, err = gct.Open(openRows)
 	case gct.IsCLS(head):
 		d.format = "CLS"
 		d.sheet, err = gct.ReadCLS(text.NewLines(open()))
 	default:
 		delimiter = text.FindDelimiter(head)
-		if d.format = map[byte]string{'\t': "TSV", ',': "CSV", ';': "CSV", ' ': formatSpaced}[delimiter]; d.format == "" {
+		d.format = map[byte]string{'\t': "TSV", ',': "CSV", ';': "CSV", ' ': formatSpaced}[delimiter]
+		if d.format == "" {
 			d.format = "delimited text"
 		}
 		err = d.findRows(openRows)
@@ -198,10 +205,12 @@ func (d *document) openText(open func() io.Reader) error {
 var featureCountsHeader = []string{"Geneid", "Chr", "Start", "End", "Strand", "Length"}
 
 func (d *document) findRows(open func() rows.Reader) (err error) {
-	if d.rows, err = rows.Find(open); err != nil {
+	d.rows, err = rows.Find(open)
+	if err != nil {
 		return err
 	}
-	d.source, d.notes = d.rows, append(d.notes, d.rows.Notes...)
+	d.source = d.rows
+	d.notes = append(d.notes, d.rows.Notes...)
 	if fields, n := d.rows.Fields(), len(featureCountsHeader); len(fields) > n && slices.Equal(grid.Names(fields[:n]), featureCountsHeader) {
 		d.format = "featureCounts"
 	}

@@ -55,7 +55,8 @@ func openFile(path string) (*file, error) {
 	handle := os.Stdin
 	if path != "-" {
 		var err error
-		if handle, err = os.Open(path); err != nil {
+		handle, err = os.Open(path)
+		if err != nil {
 			return nil, systemError(err)
 		}
 		f.closers = append(f.closers, handle)

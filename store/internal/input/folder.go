@@ -111,7 +111,8 @@ func partition(part string) (keys, values []string) {
 			if value == "__HIVE_DEFAULT_PARTITION__" {
 				value = ""
 			}
-			keys, values = append(keys, unescape(key)), append(values, unescape(value))
+			keys = append(keys, unescape(key))
+			values = append(values, unescape(value))
 		}
 	}
 	return keys, values
@@ -135,7 +136,9 @@ func openFolder(root string) (*document, error) {
 	f := &folder{root: root, parts: parts}
 	whole := &document{source: f, checksum: func() (string, error) { return folderChecksum(root) }}
 	err = f.withPart(parts[0], func(d *document, fields []grid.Field, _ []string) error {
-		f.fields, whole.format, whole.expectComma = fields, "folder of "+d.format+" parts", d.expectComma
+		f.fields = fields
+		whole.format = "folder of " + d.format + " parts"
+		whole.expectComma = d.expectComma
 		return nil
 	})
 	return whole, err
@@ -152,7 +155,8 @@ func (f *folder) withPart(part string, use func(d *document, fields []grid.Field
 		keys, values := partition(part)
 		for i, key := range keys {
 			if !slices.ContainsFunc(fields, func(f grid.Field) bool { return f.Name == key }) {
-				fields, extra = append(fields, grid.Field{Name: key, Kind: grid.Label}), append(extra, values[i])
+				fields = append(fields, grid.Field{Name: key, Kind: grid.Label})
+				extra = append(extra, values[i])
 			}
 		}
 		return use(d, fields, extra)
@@ -188,7 +192,8 @@ func (f *folder) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 				block := &grid.Grid{Place: func(row int) string { return part + ", " + place(row) }}
 				for _, c := range columns {
 					if at := positions[c]; at < stored {
-						block.Columns, rest = append(block.Columns, rest[0]), rest[1:]
+						block.Columns = append(block.Columns, rest[0])
+						rest = rest[1:]
 					} else {
 						block.Columns = append(block.Columns, constant(fields[at], extra[at-stored], g.Rows()))
 					}

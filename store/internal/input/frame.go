@@ -55,7 +55,8 @@ func wholeNumbers(c *grid.Column) table.Series {
 	ints := make([]int, c.Len())
 	for row := range ints {
 		var err error
-		if ints[row], err = strconv.Atoi(c.Text(row)); err != nil {
+		ints[row], err = strconv.Atoi(c.Text(row))
+		if err != nil {
 			return table.FloatSeries(c.Name, c.Numbers)
 		}
 	}

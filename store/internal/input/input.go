@@ -48,7 +48,8 @@ func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Lo
 		}
 		sum := ""
 		if d.piped {
-			if sum, err = d.checksum(); err != nil {
+			sum, err = d.checksum()
+			if err != nil {
 				return err
 			}
 		}

@@ -54,7 +54,8 @@ func ReadEdges(path string) (edges [][2]string, err error) {
 		}
 		edges = make([][2]string, g.Rows())
 		for row := range edges {
-			if edges[row] = [2]string{g.Columns[from].Text(row), g.Columns[to].Text(row)}; slices.Contains(edges[row][:], "") {
+			edges[row] = [2]string{g.Columns[from].Text(row), g.Columns[to].Text(row)}
+			if slices.Contains(edges[row][:], "") {
 				return fmt.Errorf("%s lacks one end of its edge; fill it in, or remove the row", g.Place(row))
 			}
 		}
@@ -90,7 +91,8 @@ func ReadNames(path string) (names []string, err error) {
 		for _, c := range columns {
 			for _, name := range c.Texts() {
 				if !seen[name] {
-					names, seen[name] = append(names, name), true
+					names = append(names, name)
+					seen[name] = true
 				}
 			}
 		}
@@ -122,14 +124,16 @@ func ReadGeneMap(path string) (symbols map[string]string, err error) {
 		symbols = map[string]string{}
 		seen := map[[2]string]bool{}
 		for row := range g.Rows() {
-			from, to := g.Columns[probe].Text(row), g.Columns[symbol].Text(row)
+			from := g.Columns[probe].Text(row)
+			to := g.Columns[symbol].Text(row)
 			// Affymetrix writes --- for no symbol.
 			if from == "" || grid.IsMissingLabel(to) || to == "---" || seen[[2]string{from, to}] {
 				continue
 			}
 			seen[[2]string{from, to}] = true
 			if earlier, ok := symbols[from]; ok {
-				if to = earlier + " /// " + to; len(to) > 1<<16 {
+				to = earlier + " /// " + to
+				if len(to) > 1<<16 {
 					return fmt.Errorf("%s: %s has thousands of symbols; the first column must hold the probes", g.Place(row), ids.Quote(from))
 				}
 			}

@@ -63,7 +63,8 @@ func TestScanStreams(t *testing.T) {
 			var gotY []float64
 			batches := 0
 			err := Scan(c.path, table.ReadOptions{Annotations: []string{"dose"}}, []string{"absent", "y"}, func(l *table.Loaded) error {
-				if batches++; !slices.Equal(l.Table.Genes, []string{"y"}) || batches > 1 && len(l.Notes) > 0 {
+				batches++
+				if !slices.Equal(l.Table.Genes, []string{"y"}) || batches > 1 && len(l.Notes) > 0 {
 					return fmt.Errorf("batch %d has the genes %q and the notes %q", batches, l.Table.Genes, l.Notes)
 				}
 				gotSamples, gotY = append(gotSamples, l.Table.Samples...), append(gotY, l.Table.Values...)

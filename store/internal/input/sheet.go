@@ -17,7 +17,8 @@ import (
 // Of a GEO series matrix or a GCT 1.3 file, it reads the annotations of the samples.
 func ReadSheet(path string) (sheet *table.Sheet, err error) {
 	err = withDocument(path, "", func(d *document) error {
-		if sheet = d.sheet; sheet != nil {
+		sheet = d.sheet
+		if sheet != nil {
 			return nil
 		}
 		g, err := d.readText()
@@ -54,7 +55,8 @@ func sheetOf(g *grid.Grid) (*table.Sheet, error) {
 	var rows []int
 	for row, name := range g.Columns[id].Texts() {
 		if name != "" {
-			sheet.IDs, rows = append(sheet.IDs, name), append(rows, row)
+			sheet.IDs = append(sheet.IDs, name)
+			rows = append(rows, row)
 			continue
 		}
 		if slices.ContainsFunc(g.Columns, func(c *grid.Column) bool { return c.Text(row) != "" && grid.RoleOf(c.Name) != grid.Unnamed }) {

@@ -69,9 +69,12 @@ func (fw *FrameWriter) write(f table.Frame) error {
 		to := min(f.Rows(), from+groupRows-fw.pending.Rows())
 		for i, c := range slice(f, from, to) {
 			p := &fw.pending[i]
-			p.Texts, p.Floats, p.Ints = append(p.Texts, c.Texts...), append(p.Floats, c.Floats...), append(p.Ints, c.Ints...)
+			p.Texts = append(p.Texts, c.Texts...)
+			p.Floats = append(p.Floats, c.Floats...)
+			p.Ints = append(p.Ints, c.Ints...)
 		}
-		if from = to; fw.pending.Rows() == groupRows {
+		from = to
+		if fw.pending.Rows() == groupRows {
 			if err := fw.flush(); err != nil {
 				return err
 			}
@@ -101,7 +104,8 @@ func (fw *FrameWriter) Close() error {
 	case fw.pending == nil:
 		return errors.New("a result table was closed before it had columns")
 	}
-	if fw.err = fw.flush(); fw.err == nil {
+	fw.err = fw.flush()
+	if fw.err == nil {
 		fw.err = fw.finish()
 	}
 	if fw.err != nil {

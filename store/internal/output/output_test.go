@@ -66,7 +66,8 @@ func TestTableOnStandardOutput(t *testing.T) {
 	want := &table.Table{Samples: []string{"a"}, Genes: []string{"x"}, Values: []float64{1}}
 	check(t, output.WriteTable("-", want, nil))
 	got, err := input.ReadTable(f.Name(), table.ReadOptions{})
-	if check(t, err); got.Format != "Arrow" || !reflect.DeepEqual(got.Table, want) {
+	check(t, err)
+	if got.Format != "Arrow" || !reflect.DeepEqual(got.Table, want) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -146,7 +147,8 @@ var errFull = errors.New("disk full")
 type fullAfter struct{ room int }
 
 func (w *fullAfter) Write(p []byte) (int, error) {
-	if w.room -= len(p); w.room < 0 {
+	w.room -= len(p)
+	if w.room < 0 {
 		return 0, errFull
 	}
 	return len(p), nil

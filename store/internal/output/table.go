@@ -59,8 +59,10 @@ func formatOf(path string) (format, compression string, err error) {
 		return ".arrows", "", nil
 	}
 	name := strings.ToLower(path)
-	if format = filepath.Ext(name); format == ".gz" || format == ".zst" {
-		compression, format = format, filepath.Ext(strings.TrimSuffix(name, format))
+	format = filepath.Ext(name)
+	if format == ".gz" || format == ".zst" {
+		compression = format
+		format = filepath.Ext(strings.TrimSuffix(name, format))
 	}
 	switch format {
 	case ".tsv", ".csv":
@@ -105,7 +107,8 @@ func frameOf(t *table.Table, annotations *table.Sheet) (f table.Frame, labels []
 				name = fmt.Sprintf("%s.%d", c.Name, n)
 			}
 			taken[name] = true
-			f, labels = append(f, table.TextSeries(name, cells)), append(labels, name)
+			f = append(f, table.TextSeries(name, cells))
+			labels = append(labels, name)
 		}
 	}
 	for g, gene := range t.Genes {
@@ -144,7 +147,8 @@ func compressed(w io.Writer, compression string, write func(io.Writer) error) (e
 	case ".gz":
 		packer = gzip.NewWriter(w)
 	case ".zst":
-		if packer, err = zstd.NewWriter(w, zstd.WithEncoderConcurrency(1)); err != nil {
+		packer, err = zstd.NewWriter(w, zstd.WithEncoderConcurrency(1))
+		if err != nil {
 			return err
 		}
 	default:
@@ -172,7 +176,8 @@ func replace(path string, write func(io.Writer) error) error {
 		return err
 	}
 	defer os.Remove(name)
-	if err = write(temp); err == nil {
+	err = write(temp)
+	if err == nil {
 		err = temp.Sync()
 	}
 	if err := errors.Join(err, temp.Close()); err != nil {

@@ -80,7 +80,8 @@ func againstDiagonal(differences []pipeline.Difference) string {
 	if at < 0 {
 		return ""
 	}
-	mcc, verdict := differences[at].MCC, "It did not clearly beat"
+	mcc := differences[at].MCC
+	verdict := "It did not clearly beat"
 	switch {
 	case !mcc.Low.Defined():
 		verdict = "One split cannot show whether it beats"
@@ -134,14 +135,17 @@ func keptGenesListing(genes []pipeline.GeneUse, splits int) (l listing, note str
 }
 
 func mistakesListing(e *pipeline.Evaluation) listing {
-	tested, wrong := make([]int, len(e.Samples)), make([]int, len(e.Samples))
+	tested := make([]int, len(e.Samples))
+	wrong := make([]int, len(e.Samples))
 	var missed []int
 	for _, unit := range e.Units {
 		for at, sample := range unit.Split.Test {
-			if tested[sample]++; lda.Predict(unit.Split.Outcomes[0].Scores[at]) == e.Classes[sample] {
+			tested[sample]++
+			if lda.Predict(unit.Split.Outcomes[0].Scores[at]) == e.Classes[sample] {
 				continue
 			}
-			if wrong[sample]++; wrong[sample] == 1 {
+			wrong[sample]++
+			if wrong[sample] == 1 {
 				missed = append(missed, sample)
 			}
 		}

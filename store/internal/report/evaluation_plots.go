@@ -21,12 +21,14 @@ func spreadPanels(e *pipeline.Evaluation, s pipeline.Summary) (mcc, auc *panel) 
 	newChart := func(metric string) plot.Chart {
 		return plot.Chart{Title: metric + " in each split", X: plot.Axis{Label: metric}, Y: plot.Axis{Names: e.Estimators}, Height: 56 + 52*float64(len(e.Estimators))}
 	}
-	mccChart, aucChart := newChart("MCC"), newChart("AUC")
+	mccChart := newChart("MCC")
+	aucChart := newChart("AUC")
 	for at, performance := range s.Estimators {
 		var mccs, aucs []pipeline.Number
 		for _, unit := range e.Units[:min(len(e.Units), mostSplitDots)] {
 			m := e.Metrics(unit.Split, at)
-			mccs, aucs = append(mccs, m.MCC), append(aucs, m.AUC)
+			mccs = append(mccs, m.MCC)
+			aucs = append(aucs, m.AUC)
 		}
 		mccChart.Series = append(mccChart.Series, spreadSeries(at, mccs, performance.MCC)...)
 		aucChart.Series = append(aucChart.Series, spreadSeries(at, aucs, performance.AUC)...)
@@ -36,7 +38,8 @@ func spreadPanels(e *pipeline.Evaluation, s pipeline.Summary) (mcc, auc *panel) 
 }
 
 func spreadSeries(row int, values []pipeline.Number, figure pipeline.Figure) []plot.Series {
-	colour, y := plot.Colour(row), float64(row)+0.26
+	colour := plot.Colour(row)
+	y := float64(row) + 0.26
 	dots := plot.Series{Class: colour + " faint", Radius: 2.5}
 	for at, value := range values {
 		// Multiples of the golden ratio scatter the dots evenly.
@@ -50,7 +53,8 @@ func spreadSeries(row int, values []pipeline.Number, figure pipeline.Figure) []p
 
 // eachCurve calls draw for each estimator with the positive class or, with more classes than two, for each class with the first estimator.
 func eachCurve(e *pipeline.Evaluation, draw func(odds []float64, hits []bool) plot.Series) []plot.Series {
-	all, names := []plot.Series{identityLine}, e.Estimators
+	all := []plot.Series{identityLine}
+	names := e.Estimators
 	if len(e.ClassNames) > 2 {
 		names = e.ClassNames
 	}
@@ -60,13 +64,17 @@ func eachCurve(e *pipeline.Evaluation, draw func(odds []float64, hits []bool) pl
 			estimator, class = 0, at
 		}
 		classes, scores := heldOut(e, estimator)
-		odds, hits := make([]float64, len(classes)), make([]bool, len(classes))
+		odds := make([]float64, len(classes))
+		hits := make([]bool, len(classes))
 		for sample := range classes {
-			odds[sample], hits[sample] = lda.LogOdds(scores[sample], class), classes[sample] == class
+			odds[sample] = lda.LogOdds(scores[sample], class)
+			hits[sample] = classes[sample] == class
 		}
 		stat.SortWeightedLabeled(odds, hits, nil)
 		series := draw(odds, hits)
-		series.Name, series.Class, series.Line = name, plot.Colour(at), true
+		series.Name = name
+		series.Class = plot.Colour(at)
+		series.Line = true
 		all = append(all, series)
 	}
 	return all
@@ -107,12 +115,15 @@ func calibrationPanel(e *pipeline.Evaluation) *panel {
 
 // calibrationCurve groups by rank, since LDA's probabilities crowd at 0 and 1 and would leave fixed bins almost empty.
 func calibrationCurve(odds []float64, hits []bool) plot.Series {
-	curve, groups := plot.Series{Radius: 3.5}, min(8, 1+len(odds)/10)
+	curve := plot.Series{Radius: 3.5}
+	groups := min(8, 1+len(odds)/10)
 	for group := range groups {
 		var mean plot.Point
-		from, to := group*len(odds)/groups, (group+1)*len(odds)/groups
+		from := group * len(odds) / groups
+		to := (group + 1) * len(odds) / groups
 		for at := from; at < to; at++ {
-			if mean.X += 1 / (1 + math.Exp(-odds[at])); hits[at] {
+			mean.X += 1 / (1 + math.Exp(-odds[at]))
+			if hits[at] {
 				mean.Y++
 			}
 		}

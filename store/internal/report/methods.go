@@ -60,7 +60,8 @@ func networkMethods(run Run, n *pipeline.Network, classifier bool) string {
 	} else {
 		p.preparation(n.Protocol, n.Cohort, n.Fitted.P)
 	}
-	if f := n.Fitted; n.Estimator == pipeline.L0 {
+	f := n.Fitted
+	if n.Estimator == pipeline.L0 {
 		p.estimation(n.Protocol, classifier)
 		p.add(fmt.Sprintf("The final model has %s (k = %d) and %s.", words.Count(f.EdgeCount, "edge"), f.K, regularizerText(f.Regularizer)))
 		if f.Status == precision.Optimal {

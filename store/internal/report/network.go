@@ -27,7 +27,8 @@ type networkBody struct {
 
 // Network returns report.html and the plots of a network. The model is nil for a fit.
 func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error) {
-	f, ranked := n.Fitted, rankEdges(n)
+	f := n.Fitted
+	ranked := rankEdges(n)
 	p := page[networkBody]{Run: run, Kind: "Network", Log: n.Log, Methods: networkMethods(run, n, model != nil),
 		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"), Caveat: Proof(f), Cards: ranked.cards()}
 	linked := "all"
@@ -44,11 +45,15 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	if len(ranked.edges) > 0 {
 		groups := groupGenes(run.Nodes, n.Genes)
 		drawn := ranked.drawable()
-		body.Network, body.Index = ranked.panel(drawn, groups), ranked.index(drawn, groups)
-		body.Edges, body.EdgesNote, body.Hubs = ranked.strongestListing(), ranked.explanation(), ranked.hubsListing()
+		body.Network = ranked.panel(drawn, groups)
+		body.Index = ranked.index(drawn, groups)
+		body.Edges = ranked.strongestListing()
+		body.EdgesNote = ranked.explanation()
+		body.Hubs = ranked.hubsListing()
 	}
 	if model != nil {
-		p.Kind, p.Answer = "Model", fmt.Sprintf("The model tells %s with a network of %s among %s.",
+		p.Kind = "Model"
+		p.Answer = fmt.Sprintf("The model tells %s with a network of %s among %s.",
 			classTask(model.Classes, model.Positive), words.Count(len(ranked.edges), "edge"), words.Count(f.P, "gene"))
 		body.Weights, body.WeightsNote = weightsListing(model)
 	}
@@ -111,14 +116,16 @@ func certificateListing(n *pipeline.Network) (l listing) {
 
 // weightsListing lists the genes that move the positive class's score most against the others'.
 func weightsListing(model *pipeline.Model) (l listing, note string) {
-	weights, order := make([]float64, len(model.Genes)), make([]int, len(model.Genes))
+	weights := make([]float64, len(model.Genes))
+	order := make([]int, len(model.Genes))
 	for class, ofClass := range model.Rule.Weights {
 		share := -1 / float64(len(model.Classes)-1)
 		if class == model.Positive {
 			share = 1
 		}
 		for gene, weight := range ofClass {
-			weights[gene], order[gene] = weights[gene]+share*weight, gene
+			weights[gene] = weights[gene] + share*weight
+			order[gene] = gene
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(weights[b]), math.Abs(weights[a])) })

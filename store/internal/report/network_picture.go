@@ -23,7 +23,8 @@ const mostDrawnEdges, mostDrawnGenes, mostIndexedEdges = 1200, 500, 40_000
 func (r rankedNetwork) drawable() []rankedEdge {
 	genes := map[int]bool{}
 	for at, edge := range r.edges {
-		if genes[edge.from], genes[edge.to] = true, true; at == mostDrawnEdges || len(genes) > mostDrawnGenes {
+		genes[edge.from], genes[edge.to] = true, true
+		if at == mostDrawnEdges || len(genes) > mostDrawnGenes {
 			return r.edges[:at]
 		}
 	}
@@ -35,7 +36,8 @@ func (r rankedNetwork) panel(drawn []rankedEdge, groups geneGroups) *panel {
 	nodes := map[int]int{}
 	node := func(gene int) int {
 		if _, ok := nodes[gene]; !ok {
-			nodes[gene], graph.Nodes = len(nodes), append(graph.Nodes, plot.Node{ID: gene, Label: r.Genes[gene], Class: groups.class(gene)})
+			nodes[gene] = len(nodes)
+			graph.Nodes = append(graph.Nodes, plot.Node{ID: gene, Label: r.Genes[gene], Class: groups.class(gene)})
 		}
 		return nodes[gene]
 	}
@@ -51,7 +53,8 @@ func (r rankedNetwork) panel(drawn []rankedEdge, groups geneGroups) *panel {
 		graph.Legend = append(graph.Legend, plot.Key{Label: "in under half of the subsamples", Class: "positive dashed"})
 	}
 	if groups.column != "" {
-		graph.Legend, caption = append(graph.Legend, groups.legend()...), caption+" Colours show "+groups.column+"."
+		graph.Legend = append(graph.Legend, groups.legend()...)
+		caption = caption + " Colours show " + groups.column + "."
 	}
 	if len(drawn) < len(r.edges) {
 		graph.Title = fmt.Sprintf("The strongest %s of %s", words.Whole(len(drawn)), words.Count(len(r.edges), "edge"))
@@ -64,14 +67,16 @@ func (r rankedNetwork) panel(drawn []rankedEdge, groups geneGroups) *panel {
 
 // lossRanks places each edge's likelihood loss among the others', from 0 to 1.
 func lossRanks(edges []rankedEdge) []float64 {
-	losses, ranks := make([]float64, len(edges)), make([]float64, len(edges))
+	losses := make([]float64, len(edges))
+	ranks := make([]float64, len(edges))
 	for at, edge := range edges {
 		losses[at] = -edge.loss
 	}
 	slices.Sort(losses)
 	for at, edge := range edges {
 		larger, _ := slices.BinarySearch(losses, -edge.loss)
-		if ranks[at] = 1 - float64(larger)/float64(len(edges)); math.IsNaN(edge.loss) {
+		ranks[at] = 1 - float64(larger)/float64(len(edges))
+		if math.IsNaN(edge.loss) {
 			ranks[at] = 0.6
 		}
 	}
@@ -102,8 +107,10 @@ func (r rankedNetwork) index(drawn []rankedEdge, groups geneGroups) template.JS 
 	}
 	index := searchIndex{Genes: r.Genes, Groups: groups.names, Group: groups.of, Degree: r.degrees, Drawn: len(drawn)}
 	for _, edge := range r.edges[:min(len(r.edges), mostIndexedEdges)] {
-		index.From, index.To = append(index.From, edge.from), append(index.To, edge.to)
-		if index.Correlations = append(index.Correlations, rounded(edge.correlation, 1000)); r.hasLoss {
+		index.From = append(index.From, edge.from)
+		index.To = append(index.To, edge.to)
+		index.Correlations = append(index.Correlations, rounded(edge.correlation, 1000))
+		if r.hasLoss {
 			index.Losses = append(index.Losses, rounded(max(0, edge.loss), 10))
 		}
 		if r.hasStability {
@@ -132,7 +139,9 @@ func groupGenes(sheet *table.Sheet, genes []string) geneGroups {
 		rows[id] = row
 	}
 	for _, column := range sheet.Columns {
-		values, sizes, annotated := make([]string, len(genes)), map[string]int{}, 0
+		values := make([]string, len(genes))
+		sizes := map[string]int{}
+		annotated := 0
 		for at, gene := range genes {
 			if row, ok := rows[gene]; ok && row < len(column.Cells) && column.Cells[row] != "" {
 				values[at] = column.Cells[row]

@@ -31,7 +31,8 @@ func tuningPanels(n *pipeline.Network) (budget, regularizer *panel) {
 	values := plot.Axis{Label: valueSymbol(n), Log: true}
 	value := func(t pipeline.Trial) float64 { return float64(t.Value) }
 	if len(trials) > 0 {
-		best, score := slices.MinFunc(trials, byScore), "Held-out loss"
+		best := slices.MinFunc(trials, byScore)
+		score := "Held-out loss"
 		if best.Criterion == string(pipeline.SelectEBIC) {
 			score = "EBIC"
 		}
@@ -62,7 +63,8 @@ func scorePanel(name, title string, axis plot.Axis, score string, sign float64, 
 	}
 	ring := plot.Series{Points: []plot.Point{points[0]}, Radius: 7, Ring: true}
 	slices.SortStableFunc(points, func(a, b plot.Point) int { return cmp.Compare(a.X, b.X) })
-	if points = slices.CompactFunc(points, func(a, b plot.Point) bool { return a.X == b.X }); len(points) < 2 {
+	points = slices.CompactFunc(points, func(a, b plot.Point) bool { return a.X == b.X })
+	if len(points) < 2 {
 		return nil
 	}
 	chart := plot.Chart{Title: title, X: axis, Y: plot.Axis{Label: score}, Series: []plot.Series{{Class: plot.Colour(0), Line: true, Radius: 2.5, Points: points}, ring}}

@@ -70,7 +70,8 @@ func textHeading(out *strings.Builder, run Run, cohort pipeline.Cohort) {
 	if len(run.Read) == 0 {
 		return
 	}
-	if out.WriteString(run.Read[0]); cohort.ClassNames != nil {
+	out.WriteString(run.Read[0])
+	if cohort.ClassNames != nil {
 		out.WriteString("; " + cohort.DescribeClasses())
 	}
 	out.WriteString("\n")

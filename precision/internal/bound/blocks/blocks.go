@@ -77,7 +77,8 @@ func Search(ctx context.Context, problem Problem, work int, judge Judge) (Answer
 	s.assemble(nil)
 	var listed []block
 	s.report = func(b block) {
-		if s.assemble([]block{b}); len(b.edges) <= k-3 {
+		s.assemble([]block{b})
+		if len(b.edges) <= k-3 {
 			listed = append(listed, b)
 		}
 	}
@@ -99,7 +100,8 @@ func (s *search) raise(threshold float64) {
 
 // findSpare finds the best excess for each size of block that leaves room for another, and combines them.
 func (s *search) findSpare() {
-	s.spare, s.least = make([]float64, s.k+1), make([]float64, max(0, s.k-2))
+	s.spare = make([]float64, s.k+1)
+	s.least = make([]float64, max(0, s.k-2))
 	s.report = func(b block) {
 		for e := len(b.edges); e < len(s.least); e++ {
 			s.least[e] = max(s.least[e], b.excess)

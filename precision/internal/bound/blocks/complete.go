@@ -16,16 +16,22 @@ type regression struct {
 
 // regress returns the variance that vertex a keeps given its neighbours, and leaves the coefficients in s.regression.
 func (s *search) regress(w *completion, a int, neighbours uint16) float64 {
-	m, r, d := len(s.members), &s.regression, 0
+	m := len(s.members)
+	r := &s.regression
+	d := 0
 	for left := neighbours; left != 0; left, d = left&(left-1), d+1 {
 		r.neighbours[d] = bits.TrailingZeros16(left)
 	}
-	r.degree, s.work = d, s.work+10+3*d*d
+	r.degree = d
+	s.work = s.work + 10 + 3*d*d
 	if d == 2 { // by far the most common
 		b, c := r.neighbours[0], r.neighbours[1]
-		ab, ac, bc := w[a*m+b], w[a*m+c], w[b*m+c]
+		ab := w[a*m+b]
+		ac := w[a*m+c]
+		bc := w[b*m+c]
 		scale := 1 / (1 - bc*bc)
-		r.beta[0], r.beta[1] = (ab-ac*bc)*scale, (ac-ab*bc)*scale
+		r.beta[0] = (ab - ac*bc) * scale
+		r.beta[1] = (ac - ab*bc) * scale
 		return max(0, 1-r.beta[0]*ab-r.beta[1]*ac)
 	}
 	for x, b := range r.neighbours[:d] {
@@ -53,7 +59,8 @@ func (s *search) sweep(w *completion, graph adjacency, first int) {
 		s.regress(w, a, graph[a])
 		s.work += m * (2 + r.degree)
 		for others := (uint16(1)<<m - 1) &^ graph[a] &^ (1 << a); others != 0; others &= others - 1 {
-			c, sum := bits.TrailingZeros16(others), 0.0
+			c := bits.TrailingZeros16(others)
+			sum := 0.0
 			for x, b := range r.neighbours[:r.degree] {
 				sum += r.beta[x] * w[b*m+c]
 			}
@@ -66,7 +73,8 @@ func (s *search) sweep(w *completion, graph adjacency, first int) {
 func (s *search) gains(w *completion, v int) (with, without float64) {
 	m := len(s.members)
 	s.work += 40 + m*m*m/5
-	rest, determinant := s.factor[:m*m], 1.0
+	rest := s.factor[:m*m]
+	determinant := 1.0
 	copy(rest, w[:])
 	// Vertex v changes places with vertex 0, which is eliminated last.
 	for c := range m {
@@ -77,12 +85,14 @@ func (s *search) gains(w *completion, v int) (with, without float64) {
 	}
 	for last := m - 1; last > 0; last-- {
 		row := rest[last*m : last*m+last+1]
-		if determinant *= row[last]; !(row[last] > 0) {
+		determinant *= row[last]
+		if !(row[last] > 0) {
 			return math.Inf(1), math.Inf(1)
 		}
 		inverse := 1 / row[last]
 		for i, entry := range row[:last] {
-			ratio, target := entry*inverse, rest[i*m:i*m+i+1]
+			ratio := entry * inverse
+			target := rest[i*m : i*m+i+1]
 			for j := range target {
 				target[j] -= ratio * row[j]
 			}

@@ -31,7 +31,8 @@ func (c *gainBounds) gain(v int, known float64, m int) float64 {
 }
 
 func newGainBounds(r matrix.Dense, head int, lambda float64) *gainBounds {
-	p, factor := r.N, r.Clone()
+	p := r.N
+	factor := r.Clone()
 	c := &gainBounds{fromAll: slices.Repeat([]float64{math.Inf(1)}, p), fromHead: make([]float64, p), shares: matrix.NewDense(p),
 		largest: make([][MostEdges]float64, p), ahead: make([][MostEdges + 1][MostEdges + 1]float64, p+1)}
 	_, definite := lapack.LogDetBelow(factor)
@@ -49,7 +50,8 @@ func newGainBounds(r matrix.Dense, head int, lambda float64) *gainBounds {
 	for v := p; v >= 0; v-- {
 		for m := range MostEdges {
 			for more := 1; m+more <= MostEdges; more++ {
-				if c.ahead[v][m][more] = math.Inf(-1); v+more <= p {
+				c.ahead[v][m][more] = math.Inf(-1)
+				if v+more <= p {
 					c.ahead[v][m][more] = max(c.ahead[v+1][m][more], c.gain(v, 0, m)-lambda+c.ahead[v+1][m+1][more-1])
 				}
 			}

@@ -10,7 +10,8 @@ import (
 func (s *search) pack(listed, chosen []block, room int, excess float64) {
 	for at, b := range listed {
 		left := room - len(b.edges)
-		if s.work += 5; left < 0 || s.base+excess+b.excess+s.spare[left] <= s.threshold || s.spent() {
+		s.work += 5
+		if left < 0 || s.base+excess+b.excess+s.spare[left] <= s.threshold || s.spent() {
 			continue
 		}
 		next := append(slices.Clip(chosen), b)
@@ -26,14 +27,16 @@ func (s *search) pack(listed, chosen []block, room int, excess float64) {
 // assemble judges the graphs above the threshold whose blocks with cycles are the chosen ones, unless those would merge.
 func (s *search) assemble(chosen []block) {
 	var graph []matrix.Pair
-	gain, forest := 0.0, matrix.NewForest(s.r.N)
+	gain := 0.0
+	forest := matrix.NewForest(s.r.N)
 	for _, b := range chosen {
 		for _, v := range b.vertices[1:] {
 			if !forest.Join(matrix.NewPair(b.vertices[0], v)) {
 				return
 			}
 		}
-		gain, graph = gain+b.gain, append(graph, b.edges...)
+		gain = gain + b.gain
+		graph = append(graph, b.edges...)
 	}
 	if gain+s.bestBridges(graph, s.tree) <= s.threshold {
 		return
@@ -58,10 +61,13 @@ func (s *search) forestOf(graph []matrix.Pair) matrix.Forest {
 
 // bestBridges is the most that the rest of the budget gains on those candidates that close no cycle. They are sorted.
 func (s *search) bestBridges(graph []matrix.Pair, candidates []matrix.Entry) (gain float64) {
-	forest, room := s.forestOf(graph), s.k-len(graph)
+	forest := s.forestOf(graph)
+	room := s.k - len(graph)
 	for at := 0; room > 0 && at < len(candidates); at++ {
-		if s.work += 5; forest.Join(candidates[at].Pair) {
-			gain, room = gain+candidates[at].Value, room-1
+		s.work += 5
+		if forest.Join(candidates[at].Pair) {
+			gain = gain + candidates[at].Value
+			room = room - 1
 		}
 	}
 	return gain

@@ -27,7 +27,9 @@ type shapes struct {
 // shapeAll reports the blocks on exactly the chosen vertices, whose complete graph has this gain.
 func (s *search) shapeAll(gain, spanned float64) {
 	m := len(s.vertices)
-	s.spanned, s.mostEdges, s.members = spanned, 0, append(s.members[:0], s.vertices...)
+	s.spanned = spanned
+	s.mostEdges = 0
+	s.members = append(s.members[:0], s.vertices...)
 	slices.Reverse(s.members) // deciding the most predictable variables first prunes soonest
 	for e := m; e < len(s.least) && e <= matrix.CountPairs(m); e++ {
 		if gain-spanned-s.lambda*float64(e) > s.least[e] {
@@ -59,11 +61,13 @@ func (s *search) shape(v int, graph, linked adjacency, edges int) {
 		s.finish(w, graph, edges)
 		return
 	}
-	earlier, missing := uint16(1)<<v-1, 0
+	earlier := uint16(1)<<v - 1
+	missing := 0
 	var short uint16 // the earlier vertices that still need an edge
 	for u := range v {
 		if degree := bits.OnesCount16(graph[u]); degree < 2 {
-			missing, short = missing+2-degree, short|1<<u
+			missing = missing + 2 - degree
+			short = short | 1<<u
 		}
 	}
 	gain, withoutV := s.gains(w, v)

@@ -48,23 +48,28 @@ func (s *search) extend(first int, gain, spanned float64) {
 	depth, beyondHead := len(s.vertices), s.beyondHead
 	here := &s.levels[depth]
 	for v := first; v < s.r.N && !s.spent(); v++ {
-		if s.leastPivot = min(s.leastPivot, here.variance[v]); !(here.variance[v] > 1e-9) {
+		s.leastPivot = min(s.leastPivot, here.variance[v])
+		if !(here.variance[v] > 1e-9) {
 			s.work, s.limit = 0, -1
 			return
 		}
-		nextGain, nextSpanned := gain-math.Log(here.variance[v]), spanned+here.attach[v]
+		nextGain := gain - math.Log(here.variance[v])
+		nextSpanned := spanned + here.attach[v]
 		value := nextGain - nextSpanned - s.lambda*float64(depth+1)
-		if s.vertices = append(s.vertices, v); v >= s.k {
+		s.vertices = append(s.vertices, v)
+		if v >= s.k {
 			s.beyondHead++
 		}
-		if s.work += 60; depth >= 2 && value > s.needed(depth+1) {
+		s.work += 60
+		if depth >= 2 && value > s.needed(depth+1) {
 			s.shapeAll(nextGain, nextSpanned)
 		}
 		if depth+2 < len(s.least) && s.mayGrow(v+1, value) && s.canGrow(v, value) {
 			s.condition(v)
 			s.extend(v+1, nextGain, nextSpanned)
 		}
-		s.vertices, s.beyondHead = s.vertices[:depth], beyondHead
+		s.vertices = s.vertices[:depth]
+		s.beyondHead = beyondHead
 	}
 }
 
@@ -82,8 +87,12 @@ func (s *search) mayGrow(first int, value float64) bool {
 // canGrow asks the same of the variables after v, and also charges each for its place in the spanning tree.
 func (s *search) canGrow(v int, value float64) bool {
 	depth := len(s.vertices)
-	before, next, bottlenecks := s.levels[depth-1].attach, s.levels[depth].attach, s.bottleneck.Row(v)
-	sharedBefore, shared, shares := s.levels[depth-1].shared, s.levels[depth].shared, s.gainBounds.shares.Row(v)
+	before := s.levels[depth-1].attach
+	next := s.levels[depth].attach
+	bottlenecks := s.bottleneck.Row(v)
+	sharedBefore := s.levels[depth-1].shared
+	shared := s.levels[depth].shared
+	shares := s.gainBounds.shares.Row(v)
 	var top [MostEdges + 1]float64
 	best := top[:1+min(len(s.least)-1-depth, s.r.N-1-v)]
 	for more := 1; more < len(best); more++ {
@@ -91,7 +100,8 @@ func (s *search) canGrow(v int, value float64) bool {
 	}
 	s.work += 20 + (2+2*len(best))*(s.r.N-v)
 	for w := v + 1; w < s.r.N; w++ {
-		next[w], shared[w] = max(before[w], bottlenecks[w]), sharedBefore[w]+shares[w]
+		next[w] = max(before[w], bottlenecks[w])
+		shared[w] = sharedBefore[w] + shares[w]
 		for more := min(len(best)-1, w-v); more > 0; more-- {
 			if rise := best[more-1] + s.gainBounds.gain(w, shared[w], more-1) - next[w] - s.lambda; rise > best[more] {
 				best[more] = rise
@@ -109,7 +119,8 @@ func (s *search) canGrow(v int, value float64) bool {
 // condition extends the Cholesky factor by the newest vertex, for all later variables.
 func (s *search) condition(v int) {
 	depth := len(s.vertices)
-	before, next := &s.levels[depth-1], &s.levels[depth]
+	before := &s.levels[depth-1]
+	next := &s.levels[depth]
 	column := next.column[v+1:]
 	copy(column, s.r.Row(v)[v+1:])
 	for _, earlier := range s.levels[1:depth] {

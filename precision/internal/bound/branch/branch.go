@@ -203,7 +203,8 @@ func (t *tree) isTooSlow() bool {
 	case t.Nodes < fewestNodes || t.work < t.budget.Work/leastWorkDivisor:
 		return false
 	}
-	atRoot, now := t.Trace[0].LowerBound, t.lowerBound()
+	atRoot := t.Trace[0].LowerBound
+	now := t.lowerBound()
 	return !(now+optimism*(now-atRoot) >= t.cutoff())
 }
 

@@ -59,15 +59,18 @@ func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
 	}
 	relaxed := w.solver.Relax(region, n.start(), cutoff, slack)
 	x := expansion{threshold: relaxed.Threshold}
-	if x.step, x.closed = relaxed.Step(region, cutoff); relaxed.Value() >= cutoff {
+	x.step, x.closed = relaxed.Step(region, cutoff)
+	if relaxed.Value() >= cutoff {
 		x.closed = relaxed.Value()
 		return x
 	}
 	region.Fix(&x.step)
 	if e, ok := chooseBranch(relaxed.Candidates, region); ok && len(region.In) < allowed.MaxEdges {
-		x.step.Branch, x.children = &[2]int{e.I, e.J}, []float64{relaxed.With(e), relaxed.Without(e)}
+		x.step.Branch = &[2]int{e.I, e.J}
+		x.children = []float64{relaxed.With(e), relaxed.Without(e)}
 	} else {
-		x.step.Next, x.children = true, []float64{relaxed.Value()}
+		x.step.Next = true
+		x.children = []float64{relaxed.Value()}
 	}
 	if n.parent != nil && (n.number < 32 || n.number%8 == 0) {
 		x.found = w.round(relaxed.Candidates, region, x.step.Point)
@@ -119,11 +122,15 @@ func (w *worker) round(candidates []relax.Candidate, region relax.Region, near *
 
 // boundUnregularized uses the fit on all pairs that are not fixed out, and branches on its strongest free edge.
 func (w *worker) boundUnregularized(n *node, region relax.Region, cutoff float64) expansion {
-	x, point, value := expansion{closed: math.Inf(1)}, n.start().Point, n.bound
+	x := expansion{closed: math.Inf(1)}
+	point := n.start().Point
+	value := n.bound
 	// Fixing an edge in leaves that fit as it is.
 	if point == nil || len(point.Edges) != len(region.In)+region.Free.Len() {
 		b, _, _ := w.solver.FitAllPairs(region, point, cutoff, false)
-		x.step.Point, point, value = b.Point, b.Point, b.Value()
+		x.step.Point = b.Point
+		point = b.Point
+		value = b.Value()
 	}
 	if value >= cutoff {
 		x.closed = value
@@ -131,13 +138,15 @@ func (w *worker) boundUnregularized(n *node, region relax.Region, cutoff float64
 	}
 	e, _ := chooseBranch(nil, region)
 	if point != nil {
-		theta, strongest := w.solver.Unpack(point), -1.0
+		theta := w.solver.Unpack(point)
+		strongest := -1.0
 		for _, f := range theta.Edges {
 			if strength := f.Value * f.Value / (theta.Diagonal[f.I] * theta.Diagonal[f.J]); strength > strongest && region.Free.Has(f.Pair) {
 				e, strongest = f.Pair, strength
 			}
 		}
 	}
-	x.step.Branch, x.children = &[2]int{e.I, e.J}, []float64{value, value}
+	x.step.Branch = &[2]int{e.I, e.J}
+	x.children = []float64{value, value}
 	return x
 }

@@ -30,7 +30,8 @@ func (n *node) region(allowed *constraints.Set, free matrix.PairSet) relax.Regio
 	region.Fix(&n.parent.step)
 	if branch := n.parent.step.Branch; branch != nil {
 		e := matrix.Pair{I: branch[0], J: branch[1]}
-		if region.Free.Remove(e); n.hasEdge {
+		region.Free.Remove(e)
+		if n.hasEdge {
 			region.In = append(region.In, e)
 		}
 	}

@@ -61,7 +61,9 @@ func newADMM(p *problem.Problem, t region, from iterate) *admm {
 	n := p.S.N
 	a := &admm{Problem: p, region: t, iterate: from, scale: make([]float64, n), x: matrix.NewDense(n), inverse: matrix.NewDense(n),
 		scratch: matrix.NewDense(n), lowerGradient: make([]float64, n), costGradient: make([]float64, n)}
-	a.w, a.dual, a.diagLower = from.w.Clone(), from.dual.Clone(), slices.Clone(from.diagLower)
+	a.w = from.w.Clone()
+	a.dual = from.dual.Clone()
+	a.diagLower = slices.Clone(from.diagLower)
 	return a
 }
 
@@ -79,7 +81,8 @@ func solve(ctx context.Context, p *problem.Problem, t region, from iterate, step
 		if step > 2 && step <= steps {
 			a.tune(tauTrend)
 		} else if step > steps && (step-steps)%settling == 0 {
-			if leastEigenvalue = a.leastEigenvalue(); 1-leastEigenvalue < 0.06*(1-a.tau) {
+			leastEigenvalue = a.leastEigenvalue()
+			if 1-leastEigenvalue < 0.06*(1-a.tau) {
 				break
 			}
 		}
@@ -97,7 +100,8 @@ func (a *admm) baseMatrixAt(leastEigenvalue float64) *proof.BaseMatrix {
 		base.DiagLower = append(base.DiagLower, l*leastEigenvalue*(1-1e-6))
 	}
 	if a.Gamma > 0 {
-		base.MaxCorrection, base.Kappa = a.maxCorrection(), kappaAt(a.tau)
+		base.MaxCorrection = a.maxCorrection()
+		base.Kappa = kappaAt(a.tau)
 	}
 	return base
 }
@@ -112,7 +116,9 @@ func (a *admm) decompose() ([]float64, bool) {
 		a.scale[i] = math.Sqrt(l)
 	}
 	for i := range n {
-		row, w, dual := a.scratch.Row(i), a.w.Row(i), a.dual.Row(i)
+		row := a.scratch.Row(i)
+		w := a.w.Row(i)
+		dual := a.dual.Row(i)
 		for j := i; j < n; j++ {
 			unit := a.scale[i] * a.scale[j]
 			row[j] = w[j]/unit - dual[j]*unit
@@ -131,7 +137,8 @@ func (a *admm) updateX() bool {
 	clear(a.lowerGradient)
 	for e, d := range values {
 		values[e] = max(1, (d+math.Sqrt(d*d+4/rho))/2)
-		push, root := rho*(values[e]-d)-1/values[e], math.Sqrt(values[e])
+		push := rho*(values[e]-d) - 1/values[e]
+		root := math.Sqrt(values[e])
 		for i, v := range a.scratch.Row(e) {
 			a.lowerGradient[i] += push * v * v
 			a.scratch.Data[e*n+i] = v * root

@@ -68,7 +68,8 @@ func (p *pool) open() bool {
 	densest := len(p.cores) - 1
 	p.try(slices.Compact([]int{densest, densest / 3}), coldSteps)
 	if math.IsInf(p.cores[densest], -1) {
-		m, work := &candidate{excess: densest}, 0
+		m := &candidate{excess: densest}
+		work := 0
 		m.base, m.iterate, work = douglasRachford(p.ctx, p.Problem, p.regionFor(densest), p.candidates[0].diagLower)
 		p.assess(m)
 		p.candidates = slices.Insert(p.candidates, 0, m)
@@ -79,9 +80,11 @@ func (p *pool) open() bool {
 
 // try makes a repair for each of the cases side by side, starting from the nearest member.
 func (p *pool) try(cases []int, steps int) {
-	made, work := make([]*candidate, len(cases)), make([]int, len(cases))
+	made := make([]*candidate, len(cases))
+	work := make([]int, len(cases))
 	parallel.For(p.Threads, len(cases), func(_, item int) {
-		m, t := &candidate{excess: cases[item]}, p.regionFor(cases[item])
+		m := &candidate{excess: cases[item]}
+		t := p.regionFor(cases[item])
 		m.base, m.iterate, work[item] = solve(p.ctx, p.Problem, t, p.startFor(t), steps)
 		p.assess(m)
 		made[item] = m
@@ -93,7 +96,8 @@ func (p *pool) try(cases []int, steps int) {
 }
 
 func (p *pool) assess(m *candidate) {
-	if m.forests = math.Inf(-1); m.base == nil {
+	m.forests = math.Inf(-1)
+	if m.base == nil {
 		return
 	}
 	m.base.Order = lapack.PredictableFirst(m.base.W)
@@ -104,7 +108,8 @@ func (p *pool) assess(m *candidate) {
 
 // count takes in what a member proves, and what it cost.
 func (p *pool) count(m *candidate, work int) {
-	p.spent, p.forests = p.spent+work+4*StepWork(p.S.N), max(p.forests, m.forests)
+	p.spent = p.spent + work + 4*StepWork(p.S.N)
+	p.forests = max(p.forests, m.forests)
 	p.tries[m.excess]++
 	for x, bound := range m.cores {
 		p.cores[x] = max(p.cores[x], bound)
@@ -163,7 +168,8 @@ func (p *pool) claims() []bound.Claim {
 
 // needed returns a few repairs that together prove the pool's bound.
 func (p *pool) needed() (bases []proof.BaseMatrix) {
-	bound, covered := p.bound(), make([]bool, len(p.cores))
+	bound := p.bound()
+	covered := make([]bool, len(p.cores))
 	var kept []*candidate
 	for x := len(covered) - 1; x >= 0; x-- {
 		if covered[x] {

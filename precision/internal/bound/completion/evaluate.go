@@ -67,15 +67,18 @@ func evaluate(p *problem.Problem, base proof.BaseMatrix, pairs matrix.PairSet) (
 	n, w := p.S.N, base.W
 	a := &evaluation{Problem: p, BaseMatrix: base, inverse: w.Clone(), baseBound: float64(n), rowSum: math.Inf(1)}
 	var ok bool
-	if a.logDet, ok = lapack.Invert(a.inverse); !ok {
+	a.logDet, ok = lapack.Invert(a.inverse)
+	if !ok {
 		return nil, false
 	}
 	for i := range n {
 		a.baseBound -= p.Conjugate(i, i, w.At(i, i)-p.S.At(i, i))
 	}
 	for e := range pairs.All() {
-		gap, unit := p.S.At(e.I, e.J)-w.At(e.I, e.J), math.Sqrt(base.DiagLower[e.I]*base.DiagLower[e.J])
-		theta, shift := a.inverse.At(e.I, e.J), gap
+		gap := p.S.At(e.I, e.J) - w.At(e.I, e.J)
+		unit := math.Sqrt(base.DiagLower[e.I] * base.DiagLower[e.J])
+		theta := a.inverse.At(e.I, e.J)
+		shift := gap
 		if base.MaxCorrection > 0 {
 			best := (p.Gamma*gap + theta) / (p.Gamma + 2*base.Kappa/square(unit))
 			limit := math.Copysign(min(math.Abs(gap), base.MaxCorrection*unit), gap)
@@ -93,7 +96,8 @@ func (a *evaluation) limitByRows(degree int) {
 	rows := make([][]matrix.Entry, a.S.N)
 	for _, s := range a.corrections {
 		e := matrix.Entry{Pair: s.Pair, Value: s.size}
-		rows[s.I], rows[s.J] = append(rows[s.I], e), append(rows[s.J], e)
+		rows[s.I] = append(rows[s.I], e)
+		rows[s.J] = append(rows[s.J], e)
 	}
 	a.rowSum = 0
 	for _, row := range rows {
@@ -140,11 +144,13 @@ func boundAlone(p *problem.Problem, base *proof.BaseMatrix, t region) float64 {
 // correctCores bounds the graphs whose 2-core has x more edges than vertices, for x from 0 until the repair fails,
 // and also the forests. The seams must be all allowed pairs.
 func (a *evaluation) correctCores(cases int) (cores []float64, forests float64) {
-	k, degree := a.Constraints.MaxEdges, slices.Max(a.Constraints.MostDegree)
+	k := a.Constraints.MaxEdges
+	degree := slices.Max(a.Constraints.MostDegree)
 	explained, crossed, logVariances := a.regress()
 	bridges := make([]float64, len(a.corrections))
 	for at, s := range a.corrections {
-		w, scale := a.W.At(s.I, s.J), a.W.At(s.I, s.I)*a.W.At(s.J, s.J)
+		w := a.W.At(s.I, s.J)
+		scale := a.W.At(s.I, s.I) * a.W.At(s.J, s.J)
 		bridges[at] = math.Log((scale-square(w))/max(1e-300, scale-square(w+s.shift))) + s.penalty
 	}
 	// The two costs, with all genes and with only some, at the curvatures 0.5·1.5ⁱ. Between those they are convex.
@@ -167,7 +173,9 @@ func (a *evaluation) correctCores(cases int) (cores []float64, forests float64) 
 		}
 		return between
 	}
-	largest, norm, forests := a.norm(1), a.norm(k), math.Inf(-1)
+	largest := a.norm(1)
+	norm := a.norm(k)
+	forests = math.Inf(-1)
 	for x := range cases {
 		clique := float64(min(degree+1, int(1+coreRadius(x))))
 		kappa := kappaAt(min(a.rowSum, largest*coreRadius(x), norm*math.Sqrt(2-2/max(2, clique))))
@@ -185,7 +193,9 @@ func (a *evaluation) correctCores(cases int) (cores []float64, forests float64) 
 // regress returns the sums of the largest yᵢ, |B|ᵀ|B| and Σ log Wᵢᵢ, in the terms of docs/bounds.md.
 func (a *evaluation) regress() (explained []float64, crossed matrix.Dense, logVariances float64) {
 	n := a.S.N
-	factor, columns, sizes := a.W.Sub(a.Order), matrix.NewDense(n), matrix.NewDense(n)
+	factor := a.W.Sub(a.Order)
+	columns := matrix.NewDense(n)
+	sizes := matrix.NewDense(n)
 	lapack.Cholesky(factor)
 	explained = make([]float64, n+1)
 	for at, i := range a.Order {

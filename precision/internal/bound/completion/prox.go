@@ -38,7 +38,8 @@ func (t correctionCost) fullMarginal(e *entry) float64 {
 
 // prox returns where an entry ends if only its cost above the price counts, and its share among the dearest edges.
 func (t correctionCost) prox(e *entry, multiplier float64) (distance, size, share float64) {
-	beyond, marginal := multiplier-t.maxCorrection*(e.slope+2*t.kappa*t.maxCorrection), 0.0
+	beyond := multiplier - t.maxCorrection*(e.slope+2*t.kappa*t.maxCorrection)
+	marginal := 0.0
 	switch {
 	case beyond >= 0 && e.ridgeCompliance == 0:
 		return min(e.target, t.maxCorrection), min(e.target, t.maxCorrection), 0
@@ -51,7 +52,8 @@ func (t correctionCost) prox(e *entry, multiplier float64) (distance, size, shar
 	}
 	marginal = max(marginal, e.most)
 	size = t.size(e, marginal)
-	if distance = size + e.ridgeCompliance*marginal; distance >= e.target {
+	distance = size + e.ridgeCompliance*marginal
+	if distance >= e.target {
 		return e.target, 0, 0
 	}
 	return distance, size, 2 * rho * (e.target - distance) / marginal
@@ -71,8 +73,10 @@ func (a *admm) updateW() (tauTrend float64) {
 		a.place(e.I, e.J, e.sign*e.target, e.sign*distance)
 		pull := 2 * rho * (e.target - distance)
 		relief := size * (pull - share*e.slope) / 2
-		a.costGradient[e.I], a.costGradient[e.J] = a.costGradient[e.I]+relief, a.costGradient[e.J]+relief
-		if squares += share * size * size; size == t.maxCorrection {
+		a.costGradient[e.I] = a.costGradient[e.I] + relief
+		a.costGradient[e.J] = a.costGradient[e.J] + relief
+		squares += share * size * size
+		if size == t.maxCorrection {
 			saved += size * max(0, pull-share*(e.slope+4*t.kappa*size))
 		}
 	}
@@ -88,7 +92,9 @@ func (a *admm) gather(t correctionCost) {
 	a.entries = a.entries[:0]
 	for i := range n {
 		for j := i; j < n; j++ {
-			at, unit, pair := i*n+j, a.scale[i]*a.scale[j], matrix.Pair{I: i, J: j}
+			at := i*n + j
+			unit := a.scale[i] * a.scale[j]
+			pair := matrix.Pair{I: i, J: j}
 			gap := (a.S.Data[at]-(1-overRelaxation)*a.w.Data[at])/unit - overRelaxation*a.x.Data[at] - a.dual.Data[at]*unit
 			ridgeCompliance := a.Ridge(i, j) / (2 * unit * unit)
 			switch {
@@ -110,8 +116,10 @@ func (a *admm) gather(t correctionCost) {
 
 // place sets S − W to `gap` in one entry, and the dual matrix to how far that is from what the step wanted.
 func (a *admm) place(i, j int, target, gap float64) {
-	at, unit := i*a.S.N+j, a.scale[i]*a.scale[j]
-	a.w.Data[at], a.dual.Data[at] = a.S.Data[at]-gap*unit, (gap-target)/unit
+	at := i*a.S.N + j
+	unit := a.scale[i] * a.scale[j]
+	a.w.Data[at] = a.S.Data[at] - gap*unit
+	a.dual.Data[at] = (gap - target) / unit
 }
 
 // updateMultiplier moves the price towards that at which the shares add up to the budget.

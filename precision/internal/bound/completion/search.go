@@ -86,7 +86,9 @@ func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims [
 	root := &node{region: newRegion(s.Problem, s.Constraints.Required, s.Constraints.Free()), iterate: densest.iterate, base: densest.base, bound: first}
 	base, converged, work := solve(s.ctx, s.Problem, s.root, densest.iterate, warmSteps)
 	if bound := boundAlone(s.Problem, base, s.root); bound > first {
-		root.base, root.iterate, root.bound = base, converged, bound
+		root.base = base
+		root.iterate = converged
+		root.bound = bound
 	}
 	s.spent += work
 	claims = append(claims, newClaim(proof.SingleCompletion, root.bound, proof.Evidence{BaseMatrices: []proof.BaseMatrix{*root.base}}))
@@ -100,7 +102,8 @@ func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims [
 // newRegion drops the free pairs that the rules bar, as the verifier does at each node.
 func newRegion(p *problem.Problem, in []matrix.Pair, free matrix.PairSet) region {
 	p.Constraints.Narrow(in, free)
-	budget, degree := p.Constraints.MaxEdges-len(in), slices.Max(p.Constraints.MostDegree)
+	budget := p.Constraints.MaxEdges - len(in)
+	degree := slices.Max(p.Constraints.MostDegree)
 	radius := min(float64(degree), math.Sqrt(float64(budget))*cliqueRadius(budget, degree))
 	return region{in, free, budget, max(1, radius)}
 }

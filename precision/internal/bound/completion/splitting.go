@@ -12,7 +12,8 @@ import (
 
 // rankAllows reports whether a covariance of so low a rank can have an unregularized repair at all, by Welch's bound.
 func rankAllows(p *problem.Problem, rank int) bool {
-	n, t := p.S.N, newRegion(p, nil, p.Constraints.Allowed())
+	n := p.S.N
+	t := newRegion(p, nil, p.Constraints.Allowed())
 	return len(p.Constraints.Forbid) > 0 || square(t.radius)*float64(n-rank) < 0.9*float64(rank*(n-1))
 }
 
@@ -26,7 +27,8 @@ func douglasRachford(ctx context.Context, p *problem.Problem, t region, diagLowe
 	}
 	before := 0.0
 	for step := 1; step <= mostSteps && ctx.Err() == nil && a.projectX(); step++ {
-		if a.projectW(); step%between != 0 {
+		a.projectW()
+		if step%between != 0 {
 			a.rebalance()
 			continue
 		}
@@ -69,14 +71,17 @@ func (a *admm) projectW() {
 	for _, e := range a.entries {
 		size := min(e.target, t.maxCorrection)
 		a.place(e.I, e.J, e.sign*e.target, e.sign*size)
-		a.costGradient[e.I], a.costGradient[e.J] = a.costGradient[e.I]+size*(e.target-size), a.costGradient[e.J]+size*(e.target-size)
+		a.costGradient[e.I] = a.costGradient[e.I] + size*(e.target-size)
+		a.costGradient[e.J] = a.costGradient[e.J] + size*(e.target-size)
 	}
 }
 
 // rebalance raises the floor of the variables that lack reach, and lowers that of the others. W and the dual matrix
 // keep their values in units of the floor.
 func (a *admm) rebalance() {
-	n, trends, mean := a.S.N, make([]float64, a.S.N), 0.0
+	n := a.S.N
+	trends := make([]float64, a.S.N)
+	mean := 0.0
 	for i := range n {
 		trends[i] = (a.costGradient[i] - a.lowerGradient[i]) / (a.costGradient[i] + a.lowerGradient[i] + 1e-9)
 		mean += trends[i] / float64(n)
@@ -88,6 +93,7 @@ func (a *admm) rebalance() {
 	}
 	for at, s := range a.S.Data {
 		factor := factors[at/n] * factors[at%n]
-		a.w.Data[at], a.dual.Data[at] = s+factor*(a.w.Data[at]-s), a.dual.Data[at]/factor
+		a.w.Data[at] = s + factor*(a.w.Data[at]-s)
+		a.dual.Data[at] = a.dual.Data[at] / factor
 	}
 }

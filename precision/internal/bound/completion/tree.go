@@ -98,7 +98,8 @@ func (s *searcher) bound(child, parent *node) (work int) {
 	start := parent.iterate
 	start.tau = max(0.02, start.tau*math.Sqrt(child.radius/parent.radius))
 	child.base, child.iterate, work = solve(s.ctx, s.Problem, child.region, start, nodeSteps)
-	if child.bound = boundAlone(s.Problem, child.base, child.region); !(child.bound > parent.bound) {
+	child.bound = boundAlone(s.Problem, child.base, child.region)
+	if !(child.bound > parent.bound) {
 		child.base, child.bound = nil, parent.bound
 	}
 	return work + StepWork(s.S.N)
@@ -106,7 +107,8 @@ func (s *searcher) bound(child, parent *node) (work int) {
 
 // strongest returns the free pair whose loss W would feel most.
 func (n *node) strongest() (best matrix.Pair) {
-	most, inverse := -1.0, n.w.Clone()
+	most := -1.0
+	inverse := n.w.Clone()
 	_, ok := lapack.Invert(inverse)
 	for e := range n.free.All() {
 		strength := 0.0

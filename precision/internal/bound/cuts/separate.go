@@ -19,7 +19,8 @@ const smallMaster = 400
 func (r *run) explore(graph []matrix.Pair) {
 	pending := [][]matrix.Pair{graph}
 	for visits := 0; len(pending) > 0 && visits < 40 && r.ctx.Err() == nil; pending = pending[1:] {
-		if graph = pending[0]; r.isCutOff(graph) || !r.visit(graph) || len(r.master.Pairs) > smallMaster {
+		graph = pending[0]
+		if r.isCutOff(graph) || !r.visit(graph) || len(r.master.Pairs) > smallMaster {
 			continue
 		}
 		visits++
@@ -29,7 +30,8 @@ func (r *run) explore(graph []matrix.Pair) {
 			}
 			for _, entering := range r.master.Pairs {
 				next := slices.Clone(graph)
-				if next[at] = entering; len(pending) < 2000 && !slices.Contains(graph, entering) {
+				next[at] = entering
+				if len(pending) < 2000 && !slices.Contains(graph, entering) {
 					pending = append(pending, matrix.SortPairs(next))
 				}
 			}
@@ -117,23 +119,27 @@ func (r *run) addCut(point *proof.Point, cover bool) {
 		return
 	}
 	r.cuts = append(r.cuts, proof.Cut{Point: *point, Linear: true, Cover: cover})
-	if r.master.Lines = append(r.master.Lines, line); cover {
+	r.master.Lines = append(r.master.Lines, line)
+	if cover {
 		r.addCover(point, line)
 	}
 }
 
 func (r *run) addCover(point *proof.Point, line master.Line) {
-	columns, cover := r.columnsOf(r.solver.Unpack(point).Graph()), make([]bool, len(r.master.Pairs))
+	columns := r.columnsOf(r.solver.Unpack(point).Graph())
+	cover := make([]bool, len(r.master.Pairs))
 	for _, c := range columns {
 		cover[c] = true
 	}
-	r.master.Covers, r.covered = append(r.master.Covers, cover), min(r.covered, valueAt(line, columns))
+	r.master.Covers = append(r.master.Covers, cover)
+	r.covered = min(r.covered, valueAt(line, columns))
 }
 
 // lift grows a graph that is too poor, weakest pairs first, for as long as it stays too poor, and covers the result.
 // Under a weak regularizer a graph's own cut rules out little but that graph; the larger one rules out all its subgraphs.
 func (r *run) lift(graph []matrix.Pair, point *proof.Point) {
-	size, theta := len(graph), r.solver.Unpack(point)
+	size := len(graph)
+	theta := r.solver.Unpack(point)
 	rest := r.solver.Weakest(theta, slices.DeleteFunc(slices.Clone(r.master.Pairs), func(e matrix.Pair) bool { return slices.Contains(graph, e) }))
 	for fits, stride := 0, (len(rest)+1)/2; len(rest) > 0 && fits < 24; fits++ {
 		stride = min(stride, len(rest))
@@ -141,7 +147,9 @@ func (r *run) lift(graph []matrix.Pair, point *proof.Point) {
 		found, err := r.solver.Fit(larger, point, 1e-7)
 		switch {
 		case err == nil && found.Objective > r.safelyAboveCutoff():
-			graph, point, rest = larger, proof.FittedPoint(found.Theta), rest[stride:]
+			graph = larger
+			point = proof.FittedPoint(found.Theta)
+			rest = rest[stride:]
 		case stride == 1:
 			rest = rest[1:]
 		default:

@@ -63,7 +63,8 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bo
 	var heaviest []matrix.Pair
 	if point != nil {
 		var ok bool
-		if heaviest, ok = s.load(b, region); !ok {
+		heaviest, ok = s.load(b, region)
+		if !ok {
 			b.Point, b.Base = nil, math.Inf(-1)
 		}
 	}
@@ -90,8 +91,11 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bo
 
 // load sets W = S + R and the base, and returns the free pairs that can count towards the ceiling.
 func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool) {
-	p, w, n := s.problem, &s.rows.W, s.problem.S.N
-	coupled, theta := s.coupled[:0], s.Unpack(b.Point)
+	p := s.problem
+	w := &s.rows.W
+	n := s.problem.S.N
+	coupled := s.coupled[:0]
+	theta := s.Unpack(b.Point)
 	if b.Point.Zero {
 		copy(w.Data, p.S.Data)
 		for i := range n {
@@ -125,7 +129,8 @@ func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool)
 	}
 	logDet, ok := factor.LogDetBelow(*w, coupled, &s.scratch)
 	m := len(coupled)
-	s.coupled, s.rows.Work = coupled, s.rows.Work+3000+n*n/2+m*m*(m+200)/16
+	s.coupled = coupled
+	s.rows.Work = s.rows.Work + 3000 + n*n/2 + m*m*(m+200)/16
 	b.Base = float64(n) + logDet - paid - (magnitude+paid)*float64(n+8)*0x1p-52
 	return heaviest, ok
 }
@@ -153,7 +158,8 @@ func (s *Solver) shortlist(b *Bound, region Region) []matrix.Entry {
 	}
 	all = matrix.Largest(all, 50*(allowed.P+allowed.MaxEdges))
 	matrix.SortDescending(all)
-	listed, seen := all[:0], make([]int, allowed.P)
+	listed := all[:0]
+	seen := make([]int, allowed.P)
 	for at, e := range all {
 		if at < 3*allowed.MaxEdges+20 || seen[e.I] < 4+2*allowed.LeastDegree[e.I] || seen[e.J] < 4+2*allowed.LeastDegree[e.J] {
 			listed = append(listed, e)

@@ -29,17 +29,20 @@ func (r *Region) Fix(step *proof.Node) {
 // Step writes the bound as a step of a proof, fixing each pair whose opposite choice would lift the bound to the cutoff.
 // It returns the least bound among the choices so discarded.
 func (b *Bound) Step(region Region, cutoff float64) (step proof.Node, discarded float64) {
-	step, discarded = proof.Node{Point: b.Point, Multipliers: b.Multipliers}, math.Inf(1)
+	step = proof.Node{Point: b.Point, Multipliers: b.Multipliers}
+	discarded = math.Inf(1)
 	if b.Point == nil || b.Value() >= cutoff {
 		return step, discarded
 	}
 	var in, out, kept []matrix.Pair
 	for _, e := range b.MaxWeight.Chosen {
 		if without := b.Without(e.Pair); without >= cutoff {
-			in, discarded = append(in, e.Pair), min(discarded, without)
+			in = append(in, e.Pair)
+			discarded = min(discarded, without)
 		}
 	}
-	if in = matrix.SortPairs(in); len(in) > 0 {
+	in = matrix.SortPairs(in)
+	if len(in) > 0 {
 		step.FixIn = constraints.Listed(in)
 	}
 	if b.Multipliers == nil && b.Value()+b.MaxWeight.Spread() < cutoff {
@@ -50,7 +53,8 @@ func (b *Bound) Step(region Region, cutoff float64) (step proof.Node, discarded 
 	for e := range region.Free.All() {
 		if with := b.With(e); with >= cutoff && !slices.Contains(in, e) {
 			// Only the shorter of the two lists is written.
-			if discarded = min(discarded, with); len(out) <= free/2 {
+			discarded = min(discarded, with)
+			if len(out) <= free/2 {
 				out = append(out, e)
 			}
 		} else if len(kept) <= free/2 {

@@ -75,8 +75,12 @@ type Relaxed struct {
 // Relax bounds a region of a regularized problem. It stops once the bound reaches aim,
 // or once what more it could gain is under `slack` times its distance from aim.
 func (s *Solver) Relax(region Region, start Start, cutoff, slack float64) Relaxed {
-	s.region, s.threshold, s.damping, s.lastUp = region, start.Threshold, 1, false
-	if s.deadline = math.MaxInt; s.MaxWork > 0 {
+	s.region = region
+	s.threshold = start.Threshold
+	s.damping = 1
+	s.lastUp = false
+	s.deadline = math.MaxInt
+	if s.MaxWork > 0 {
 		s.deadline = s.rows.Work + s.MaxWork
 	}
 	from := &proof.Point{}
@@ -176,7 +180,9 @@ func (s *Solver) theta() matrix.Sparse {
 	linked := make([]bool, len(theta.Diagonal))
 	for _, e := range theta.Edges {
 		if e.Value != 0 {
-			kept, linked[e.I], linked[e.J] = append(kept, e), true, true
+			kept = append(kept, e)
+			linked[e.I] = true
+			linked[e.J] = true
 		}
 	}
 	for i := range linked {
@@ -200,7 +206,8 @@ func (s *Solver) lagrangian(theta matrix.Sparse) float64 {
 		lambda *= p.M
 	}
 	for _, e := range theta.Edges {
-		size, threshold := math.Abs(e.Value), s.thresholdOf(e.Pair)
+		size := math.Abs(e.Value)
+		threshold := s.thresholdOf(e.Pair)
 		switch {
 		case threshold == 0:
 		case p.Gamma == 0:

@@ -22,7 +22,8 @@ func (s *Solver) iterate(tolerance float64, rounds int) error {
 		moved := s.moveThreshold()
 		if admitted := s.admit(tolerance); converged && !admitted && moved < 3*tolerance {
 			return nil
-		} else if moved < 3*tolerance && s.sweepsInRound() == 1 && round > 4 {
+		}
+		if moved < 3*tolerance && s.sweepsInRound() == 1 && round > 4 {
 			break
 		}
 		s.rows.SetThresholds(s.thresholdOf)
@@ -96,7 +97,8 @@ func (s *Solver) moveThreshold() float64 {
 	}
 	step := problem.FallingRoot(excess, steepestFall*s.threshold, 1e-9) - s.threshold
 	if up := step > 0; up != s.lastUp {
-		s.damping, s.lastUp = max(0.1, s.damping*0.7), up
+		s.damping = max(0.1, s.damping*0.7)
+		s.lastUp = up
 	} else {
 		s.damping = min(1, s.damping*1.2)
 	}

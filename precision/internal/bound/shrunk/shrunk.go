@@ -86,7 +86,9 @@ func bestShrinkage(p *problem.Problem, eigenvalues []float64, zero matrix.Dense)
 				value += math.Log((1-t)*max(v, 0) + t + r)
 			}
 			if value > best {
-				best, bestT, bestR = value, t, r
+				best = value
+				bestT = t
+				bestR = r
 			}
 		}
 	}

@@ -27,7 +27,8 @@ func ReadCLS(lines *text.Lines) (*table.Sheet, error) {
 		switch line := strings.TrimSpace(lines.Text); {
 		case line == "":
 		case counts == nil:
-			if counts = clsCounts.FindStringSubmatch(line); counts == nil {
+			counts = clsCounts.FindStringSubmatch(line)
+			if counts == nil {
 				return nil, errors.New("this CLS file does not start with its counts of samples and classes; continuous labels cannot be used")
 			}
 		case names == nil:
@@ -55,7 +56,9 @@ func ReadCLS(lines *text.Lines) (*table.Sheet, error) {
 
 // nameClasses reads labels as the names themselves, as numbers from 0, or else as symbols in the order of the names.
 func nameClasses(labels, names []string) ([]string, error) {
-	same, numbered, inOrder := map[string]string{}, map[string]string{}, map[string]string{}
+	same := map[string]string{}
+	numbered := map[string]string{}
+	inOrder := map[string]string{}
 	for i, name := range names {
 		same[name], numbered[strconv.Itoa(i)] = name, name
 	}

@@ -42,7 +42,8 @@ func Open(open func() rows.Reader) (grid.Source, *table.Sheet, error) {
 	var top [3]*rows.Row
 	for i := range top {
 		var err error
-		if top[i], err = next(); err != nil {
+		top[i], err = next()
+		if err != nil {
 			return nil, nil, err
 		}
 	}
@@ -50,7 +51,8 @@ func Open(open func() rows.Reader) (grid.Source, *table.Sheet, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	header, first := top[2], 1+s.geneDetails
+	header := top[2]
+	first := 1 + s.geneDetails
 	if header.Extent() != first+s.samples {
 		return nil, nil, fmt.Errorf("line %d declares %d samples, but line %d names %d; correct the count",
 			top[1].Line, s.samples, header.Line, header.Extent()-first)
@@ -97,7 +99,8 @@ func parseShape(version string, row *rows.Row) (shape, error) {
 	}
 	for i := 0; ok && i < len(words); i++ {
 		n, err := strconv.ParseUint(words[i], 10, 31)
-		counts[i], ok = int(n), err == nil
+		counts[i] = int(n)
+		ok = err == nil
 	}
 	if !ok {
 		return shape{}, fmt.Errorf("line %d of a GCT file must count its rows and samples and, in version 1.3, their annotations", row.Line)

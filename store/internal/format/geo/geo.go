@@ -85,7 +85,8 @@ type untilEnd struct {
 
 func (u *untilEnd) Next() *rows.Row {
 	row := u.Reader.Next()
-	if u.ended = u.ended || row != nil && is(row, tableEnd); u.ended {
+	u.ended = u.ended || row != nil && is(row, tableEnd)
+	if u.ended {
 		return nil
 	}
 	return row
@@ -106,12 +107,15 @@ func sampleSheet(samples []string, described []*rows.Row) (*table.Sheet, error) 
 	set := func(name string, sample int, value string) {
 		at, ok := position[name]
 		if !ok {
-			at, position[name] = len(sheet.Columns), len(sheet.Columns)
+			at = len(sheet.Columns)
+			position[name] = len(sheet.Columns)
 			sheet.Columns = append(sheet.Columns, table.Column{Name: name, Cells: make([]string, len(samples))})
 		}
-		if cell := &sheet.Columns[at].Cells[sample]; grid.IsMissingLabel(value) {
+		cell := &sheet.Columns[at].Cells[sample]
+		if grid.IsMissingLabel(value) {
 			return
-		} else if *cell == "" {
+		}
+		if *cell == "" {
 			*cell = value
 		} else {
 			*cell += "; " + value
@@ -132,7 +136,8 @@ func sampleSheet(samples []string, described []*rows.Row) (*table.Sheet, error) 
 		if strings.HasSuffix(name, "_ch2") {
 			channel = "_ch2"
 		}
-		if seen[name]++; seen[name] > 1 {
+		seen[name]++
+		if seen[name] > 1 {
 			name = fmt.Sprintf("%s.%d", name, seen[name]-1)
 		}
 		for sample, at := range order {
@@ -167,7 +172,8 @@ func columnOrder(samples []string, described []*rows.Row) ([]int, error) {
 		position[accession] = i
 	}
 	for i, sample := range samples {
-		if order[i] = position[sample]; order[i] == 0 {
+		order[i] = position[sample]
+		if order[i] == 0 {
 			return nil, fmt.Errorf("the table's sample %q is not among the accessions on line %d; restore its name", sample, described[at].Line)
 		}
 	}

@@ -62,7 +62,8 @@ func startsWithText(f table.Frame, columns int) bool {
 
 // identifiers maps names to escaped IDs, which stay distinct where escaping loses a character.
 func identifiers(names []string) map[string]string {
-	ids, taken := make(map[string]string, len(names)), map[string]bool{"": true}
+	ids := make(map[string]string, len(names))
+	taken := map[string]bool{"": true}
 	for _, name := range names {
 		id := escape(name)
 		for taken[id] {

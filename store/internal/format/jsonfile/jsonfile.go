@@ -23,7 +23,8 @@ func Decode[T any](r io.Reader, into *T) error {
 	var data []byte
 	lines := text.NewLines(r)
 	for lines.Next() {
-		if data = append(append(data, lines.Text...), '\n'); len(data) > maxBytes {
+		data = append(append(data, lines.Text...), '\n')
+		if len(data) > maxBytes {
 			return fmt.Errorf("the JSON is longer than %d MiB, which is the limit", maxBytes>>20)
 		}
 	}
@@ -68,7 +69,8 @@ func blankExtras(data []byte) {
 		case rest[0] == '#' || bytes.HasPrefix(rest, []byte("//")):
 			end = bytes.IndexByte(rest, '\n')
 		case bytes.HasPrefix(rest, []byte("/*")):
-			if end = bytes.Index(rest[2:], []byte("*/")) + 4; end < 4 {
+			end = bytes.Index(rest[2:], []byte("*/")) + 4
+			if end < 4 {
 				return
 			}
 		case rest[0] == '"':
@@ -88,7 +90,8 @@ func blankExtras(data []byte) {
 		if end > 0 || i >= len(data) {
 			continue
 		}
-		if comma = -1; data[i] == ',' && previous != '[' && previous != '{' {
+		comma = -1
+		if data[i] == ',' && previous != '[' && previous != '{' {
 			comma = i
 		}
 		previous = data[i]

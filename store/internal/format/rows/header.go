@@ -37,7 +37,8 @@ func readOpening(r Reader) (*opening, error) {
 			o.rows = append(o.rows, row.Clone())
 			cells += len(row.Cells)
 			// Weighing by extent keeps a few lines of title from outvoting a short table.
-			if count[extent] += min(extent, 4); count[extent] >= count[o.width] {
+			count[extent] += min(extent, 4)
+			if count[extent] >= count[o.width] {
 				o.width = extent
 			}
 		}
@@ -68,7 +69,8 @@ func (o *opening) header() (header *Row, data, titles []*Row) {
 }
 
 func (o *opening) isTitle(i int) bool {
-	row, next := o.rows[i], o.rows[i+1]
+	row := o.rows[i]
+	next := o.rows[i+1]
 	if row.Extent() < o.width-1 || 2*row.filled() < o.width {
 		return true
 	}

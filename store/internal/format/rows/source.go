@@ -104,7 +104,8 @@ func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 		if err := grid.CheckSize(len(b.lines)+1, len(columns)); err != nil {
 			return err
 		}
-		if b.add(row); len(b.lines) == batch {
+		b.add(row)
+		if len(b.lines) == batch {
 			if err := visit(b.finish()); err != nil {
 				return err
 			}
@@ -120,7 +121,8 @@ func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 // isFiller reports whether a row is blank, a comment, or the header again. A row that starts with # and
 // fills the columns is data, since names can start so.
 func (s *Source) isFiller(row *Row) bool {
-	extent, width := row.Extent(), s.margin+len(s.fields)
+	extent := row.Extent()
+	width := s.margin + len(s.fields)
 	if extent == 0 {
 		return true
 	}

@@ -53,10 +53,13 @@ func (r *Reader) Next() *rows.Row {
 			if end < 0 {
 				end = len(line)
 			}
-			cell, line = strings.TrimSpace(line[:end]), line[end:]
+			cell = strings.TrimSpace(line[:end])
+			line = line[end:]
 		}
-		r.row.Cells, r.row.Quoted = append(r.row.Cells, cell), append(r.row.Quoted, quoted)
-		if more = line != ""; more {
+		r.row.Cells = append(r.row.Cells, cell)
+		r.row.Quoted = append(r.row.Quoted, quoted)
+		more = line != ""
+		if more {
 			line = line[1:]
 		}
 	}
@@ -100,7 +103,8 @@ func (r *Reader) unquote(line string) (cell, rest string, ok bool) {
 		}
 		break
 	}
-	if r.err = r.lines.Err(); r.err == nil {
+	r.err = r.lines.Err()
+	if r.err == nil {
 		r.err = fmt.Errorf("line %d, column %d: a quote opens and is not closed; close it or remove it", first, len(r.row.Cells)+1)
 	}
 	return "", "", false

@@ -54,7 +54,8 @@ func agreement(head []string, delimiter byte) int {
 		widths = append(widths, width)
 		if width > 1 {
 			split++
-			if count[width]++; count[width] >= count[commonest] {
+			count[width]++
+			if count[width] >= count[commonest] {
 				commonest = width
 			}
 		}

@@ -106,7 +106,8 @@ func (l *Lines) Next() bool {
 		return false
 	}
 	if !l.scanner.Scan() || l.source.err != nil {
-		if l.err = l.source.err; errors.Is(l.scanner.Err(), bufio.ErrTooLong) {
+		l.err = l.source.err
+		if errors.Is(l.scanner.Err(), bufio.ErrTooLong) {
 			l.err = fmt.Errorf("line %d is longer than %d MiB, which is the limit", l.Number+1, grid.MaxLineBytes>>20)
 		}
 		return false

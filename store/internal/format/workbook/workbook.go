@@ -33,7 +33,8 @@ type Worksheet struct {
 func Read(data *io.SectionReader, name string) (sheet *Worksheet, err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			sheet, err = nil, damaged(fmt.Errorf("%v", cause))
+			sheet = nil
+			err = damaged(fmt.Errorf("%v", cause))
 		}
 	}()
 	if err := checkArchive(data); err != nil {
@@ -46,10 +47,12 @@ func Read(data *io.SectionReader, name string) (sheet *Worksheet, err error) {
 		return nil, damaged(err)
 	}
 	defer book.Close()
-	if sheet, err = choose(book, name); err != nil {
+	sheet, err = choose(book, name)
+	if err != nil {
 		return nil, err
 	}
-	if sheet.rows, err = readRows(book, sheet.Name, excelize.TotalRows, true); err != nil {
+	sheet.rows, err = readRows(book, sheet.Name, excelize.TotalRows, true)
+	if err != nil {
 		return nil, err
 	}
 	return sheet, restoreDates(book, sheet)

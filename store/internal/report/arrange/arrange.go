@@ -21,10 +21,13 @@ const aspect = 1.5
 
 // Graph places nodes about a unit apart, in a box from the origin to size.
 func Graph(nodes int, links []Link) (places []r2.Vec, size r2.Vec) {
-	parts, area, width := components(nodes, links), 0.0, 0.0
+	parts := components(nodes, links)
+	area := 0.0
+	width := 0.0
 	for _, part := range parts {
 		part.place()
-		area, width = area+part.size.X*part.size.Y, max(width, part.size.X)
+		area = area + part.size.X*part.size.Y
+		width = max(width, part.size.X)
 	}
 	places = make([]r2.Vec, nodes)
 	shelves := skyline{width: max(width, math.Sqrt(1.15*area*aspect)), steps: []r2.Vec{{}}}
@@ -49,17 +52,22 @@ type component struct {
 // components returns the connected parts, from the largest.
 func components(nodes int, links []Link) []*component {
 	var parts []*component
-	neighbours, owner, index := neighboursOf(nodes, links), make([]*component, nodes), make([]int, nodes)
+	neighbours := neighboursOf(nodes, links)
+	owner := make([]*component, nodes)
+	index := make([]int, nodes)
 	for start := range nodes {
 		if owner[start] != nil {
 			continue
 		}
 		part := &component{nodes: []int{start}}
-		parts, owner[start] = append(parts, part), part
+		parts = append(parts, part)
+		owner[start] = part
 		for at := 0; at < len(part.nodes); at++ {
 			for _, next := range neighbours[part.nodes[at]] {
 				if owner[next] == nil {
-					owner[next], index[next], part.nodes = part, len(part.nodes), append(part.nodes, next)
+					owner[next] = part
+					index[next] = len(part.nodes)
+					part.nodes = append(part.nodes, next)
 				}
 			}
 		}
@@ -75,7 +83,8 @@ func components(nodes int, links []Link) []*component {
 func neighboursOf(nodes int, links []Link) [][]int {
 	neighbours := make([][]int, nodes)
 	for _, link := range links {
-		neighbours[link.From], neighbours[link.To] = append(neighbours[link.From], link.To), append(neighbours[link.To], link.From)
+		neighbours[link.From] = append(neighbours[link.From], link.To)
+		neighbours[link.To] = append(neighbours[link.To], link.From)
 	}
 	return neighbours
 }
@@ -88,7 +97,9 @@ type skyline struct {
 
 // add returns the corner of the lowest place where a box fits, and fills it.
 func (s *skyline) add(size r2.Vec) r2.Vec {
-	best, first, last := r2.Vec{Y: math.Inf(1)}, 0, 0
+	best := r2.Vec{Y: math.Inf(1)}
+	first := 0
+	last := 0
 	for from, step := range s.steps {
 		if from > 0 && step.X+size.X > s.width {
 			break
@@ -98,7 +109,9 @@ func (s *skyline) add(size r2.Vec) r2.Vec {
 			step.Y = max(step.Y, s.steps[to+1].Y)
 		}
 		if step.Y < best.Y {
-			best, first, last = step, from, to
+			best = step
+			first = from
+			last = to
 		}
 	}
 	s.steps = slices.Replace(s.steps, first, last+1, r2.Vec{X: best.X, Y: best.Y + size.Y}, r2.Vec{X: best.X + size.X, Y: s.steps[last].Y})

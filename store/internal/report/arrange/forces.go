@@ -25,7 +25,8 @@ func (c *component) place() {
 	c.separate()
 	low, high := c.places[0], c.places[0]
 	for _, p := range c.places {
-		low, high = r2.Vec{X: min(low.X, p.X), Y: min(low.Y, p.Y)}, r2.Vec{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
+		low = r2.Vec{X: min(low.X, p.X), Y: min(low.Y, p.Y)}
+		high = r2.Vec{X: max(high.X, p.X), Y: max(high.Y, p.Y)}
 	}
 	low = r2.Sub(low, r2.Vec{X: margin, Y: margin})
 	for at, p := range c.places {
@@ -37,7 +38,8 @@ func (c *component) place() {
 // untangle finds the overall shape: stochastic gradient descent brings distances close to the numbers of hops.
 func (c *component) untangle() {
 	const rounds, mostPivots = 24, fewNodes / 2
-	n, random := len(c.nodes), rand.New(rand.NewPCG(1, 1))
+	n := len(c.nodes)
+	random := rand.New(rand.NewPCG(1, 1))
 	c.places = make([]r2.Vec, n)
 	for at := range c.places {
 		c.places[at] = r2.Vec{X: random.Float64(), Y: random.Float64()}
@@ -47,11 +49,13 @@ func (c *component) untangle() {
 		hops float64
 	}
 	var terms []term
-	neighbours, longest := neighboursOf(n, c.links), 1.0
+	neighbours := neighboursOf(n, c.links)
+	longest := 1.0
 	for _, pivot := range random.Perm(n)[:min(n, mostPivots)] {
 		for node, hops := range hopsFrom(pivot, neighbours) {
 			if hops > 1 {
-				terms, longest = append(terms, term{pivot, node, hops}), max(longest, hops)
+				terms = append(terms, term{pivot, node, hops})
+				longest = max(longest, hops)
 			}
 		}
 	}
@@ -64,17 +68,20 @@ func (c *component) untangle() {
 		for _, t := range terms {
 			between := r2.Sub(c.places[t.a], c.places[t.b])
 			move := r2.Scale(min(1, rate/(t.hops*t.hops))*(1-t.hops/length(between))/2, between)
-			c.places[t.a], c.places[t.b] = r2.Sub(c.places[t.a], move), r2.Add(c.places[t.b], move)
+			c.places[t.a] = r2.Sub(c.places[t.a], move)
+			c.places[t.b] = r2.Add(c.places[t.b], move)
 		}
 	}
 }
 
 func hopsFrom(start int, neighbours [][]int) []float64 {
-	hops, queue := make([]float64, len(neighbours)), append(make([]int, 0, len(neighbours)), start)
+	hops := make([]float64, len(neighbours))
+	queue := append(make([]int, 0, len(neighbours)), start)
 	for at := 0; at < len(queue); at++ {
 		for _, next := range neighbours[queue[at]] {
 			if hops[next] == 0 && next != start {
-				hops[next], queue = hops[queue[at]]+1, append(queue, next)
+				hops[next] = hops[queue[at]] + 1
+				queue = append(queue, next)
 			}
 		}
 	}
@@ -87,9 +94,12 @@ func (c *component) cluster() {
 	n := len(c.places)
 	rounds := min(200, 6_000_000/(n*n/2+1)+10)
 	c.normalize()
-	force, speed, stiffness := make([]r2.Vec, n), make([]r2.Vec, n), make([]float64, n)
+	force := make([]r2.Vec, n)
+	speed := make([]r2.Vec, n)
+	stiffness := make([]float64, n)
 	for _, link := range c.links {
-		stiffness[link.From], stiffness[link.To] = stiffness[link.From]+link.Pull, stiffness[link.To]+link.Pull
+		stiffness[link.From] = stiffness[link.From] + link.Pull
+		stiffness[link.To] = stiffness[link.To] + link.Pull
 	}
 	for round := range rounds {
 		for a, p := range c.places {
@@ -97,14 +107,16 @@ func (c *component) cluster() {
 			for b, q := range c.places[:a] {
 				dx, dy := p.X-q.X, p.Y-q.Y
 				strength := repulsion / (dx*dx + dy*dy + 0.05)
-				dx, dy = dx*strength, dy*strength
+				dx = dx * strength
+				dy = dy * strength
 				push.X, push.Y, force[b].X, force[b].Y = push.X+dx, push.Y+dy, force[b].X-dx, force[b].Y-dy
 			}
 			force[a] = r2.Sub(push, r2.Vec{X: gravity * p.X, Y: gravity * aspect * p.Y})
 		}
 		for _, link := range c.links {
 			pull := r2.Scale(link.Pull, r2.Sub(c.places[link.To], c.places[link.From]))
-			force[link.From], force[link.To] = r2.Add(force[link.From], pull), r2.Sub(force[link.To], pull)
+			force[link.From] = r2.Add(force[link.From], pull)
+			force[link.To] = r2.Sub(force[link.To], pull)
 		}
 		momentum := 0.9 * math.Sqrt(1-float64(round)/float64(rounds))
 		for a := range c.places {
@@ -124,7 +136,9 @@ func (c *component) normalize() {
 	var xx, xy, yy float64
 	for _, p := range c.places {
 		p = r2.Sub(p, centre)
-		xx, xy, yy = xx+p.X*p.X/n, xy+p.X*p.Y/n, yy+p.Y*p.Y/n
+		xx = xx + p.X*p.X/n
+		xy = xy + p.X*p.Y/n
+		yy = yy + p.Y*p.Y/n
 	}
 	turn := r2.NewRotation(-math.Atan2(2*xy, xx-yy)/2, r2.Vec{})
 	scale := math.Sqrt(0.24 * max(n, 0.75*float64(len(c.links))) / (xx + yy + 1e-12))
@@ -140,7 +154,8 @@ func (c *component) separate() {
 			for b := range a {
 				if between := r2.Sub(c.places[a], c.places[b]); r2.Norm2(between) < clearance*clearance {
 					move := r2.Scale(0.6*(clearance/length(between)-1), between)
-					c.places[a], c.places[b] = r2.Add(c.places[a], move), r2.Sub(c.places[b], move)
+					c.places[a] = r2.Add(c.places[a], move)
+					c.places[b] = r2.Sub(c.places[b], move)
 				}
 			}
 		}

@@ -40,13 +40,15 @@ func (a Axis) warp(v float64) float64 {
 func (a Axis) around(values []float64) Axis {
 	switch {
 	case len(a.Names) > 0:
-		a.Low, a.High = float64(len(a.Names))-0.5, -0.5
+		a.Low = float64(len(a.Names)) - 0.5
+		a.High = -0.5
 	case a.Low != a.High:
 		a.Low, a.High = a.warp(a.Low), a.warp(a.High)
 	default:
 		low, high := math.Inf(1), math.Inf(-1)
 		for _, v := range values {
-			low, high = min(low, a.warp(v)), max(high, a.warp(v))
+			low = min(low, a.warp(v))
+			high = max(high, a.warp(v))
 		}
 		pad := 0.05 * (high - low)
 		if len(values) == 0 {
@@ -54,7 +56,8 @@ func (a Axis) around(values []float64) Axis {
 		} else if pad <= 1e-9*math.Abs(high) {
 			pad = max(0.01*math.Abs(high), 1)
 		}
-		a.Low, a.High = low-pad, high+pad
+		a.Low = low - pad
+		a.High = high + pad
 	}
 	return a
 }
@@ -85,7 +88,8 @@ func (a Axis) ticks() (ticks []tick) {
 }
 
 func (a Axis) logTicks() (ticks []tick) {
-	multiples, stride := []float64{1}, math.Ceil((a.High-a.Low)/6)
+	multiples := []float64{1}
+	stride := math.Ceil((a.High - a.Low) / 6)
 	if a.High-a.Low < 3 {
 		multiples = []float64{1, 2, 5}
 	}

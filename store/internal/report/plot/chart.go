@@ -42,7 +42,8 @@ func (c Chart) Draw() *Picture {
 	var xs, ys []float64
 	for _, series := range c.Series {
 		for _, p := range c.drawable(series) {
-			xs, ys = append(xs, p.X), append(ys, p.Y)
+			xs = append(xs, p.X)
+			ys = append(ys, p.Y)
 		}
 	}
 	x := scale{c.X.around(xs), 0, picture.Width - 16}

@@ -43,7 +43,8 @@ func (g Graph) Draw() *Picture {
 	var heaviest, mean float64
 	degrees := make([]int, len(g.Nodes))
 	for _, link := range g.Links {
-		heaviest, mean = max(heaviest, math.Abs(link.Weight)), mean+math.Abs(link.Weight)/float64(len(g.Links))
+		heaviest = max(heaviest, math.Abs(link.Weight))
+		mean = mean + math.Abs(link.Weight)/float64(len(g.Links))
 		degrees[link.From]++
 		degrees[link.To]++
 	}
@@ -56,7 +57,9 @@ func (g Graph) Draw() *Picture {
 	var out strings.Builder
 	out.WriteString(`<g class="links">`)
 	for _, link := range g.Links {
-		class, from, to := "positive", places[link.From], places[link.To]
+		class := "positive"
+		from := places[link.From]
+		to := places[link.To]
 		if link.Weight < 0 {
 			class = "negative"
 		}
@@ -104,13 +107,18 @@ func (g Graph) drawLabels(out *strings.Builder, places []r2.Vec, radii []float64
 	var taken []r2.Box
 	gap := min(14, float64(len(g.Nodes))/30)
 	for _, at := range order {
-		label, centre := words.Clip(g.Nodes[at].Label, longestLabel), places[at]
-		reach, class, baseline := textWidth(label, labelSize)/2+gap, "crowded", centre.Y-radii[at]-3
+		label := words.Clip(g.Nodes[at].Label, longestLabel)
+		centre := places[at]
+		reach := textWidth(label, labelSize)/2 + gap
+		class := "crowded"
+		baseline := centre.Y - radii[at] - 3
 		centre.X = max(reach-gap, min(centre.X, width-reach+gap))
 		for _, y := range []float64{baseline, centre.Y + radii[at] + labelSize} {
 			box := r2.NewBox(centre.X-reach, y-labelSize+1-gap, centre.X+reach, y+2+gap)
 			if !slices.ContainsFunc(taken, func(b r2.Box) bool { return overlap(b, box) }) {
-				taken, class, baseline = append(taken, box), "clear", y
+				taken = append(taken, box)
+				class = "clear"
+				baseline = y
 				break
 			}
 		}
