@@ -49,9 +49,12 @@ func (c *verifier) boundByBlocks(ctx context.Context) (float64, error) {
 		least = min(least, bound)
 		return nil
 	}
-	const patience = 40 // times the solver's work
+	// The verifier's search is plainer than the solver's, and may take many times its work, or a few seconds in any case.
+	// mostStatedWork keeps that product from overflowing.
+	const slowdown, leastWork, mostStatedWork = 40, 2e9, 1e15
+	work := leastWork + slowdown*min(max(0, c.BlocksWork), mostStatedWork)
 	err = blockenum.Run(ctx, blockenum.Query{Covariance: shifted, Edges: allowed.MaxEdges, Threshold: *c.Blocks, Lambda: c.BlocksLambda,
-		Work: 2e9 + patience*min(max(0, c.BlocksWork), 1e15), Found: found})
+		Work: work, Found: found})
 	if errors.Is(err, blockenum.ErrUnfinished) {
 		err = errs.Unverified("%v", err)
 	}

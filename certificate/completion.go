@@ -9,7 +9,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// boundByCompletion returns the best bound that the certificate's repairs give, each alone or all together by counting cycles.
+// boundByCompletion returns the best bound that the certificate's base matrices give, each alone or all together by counting cycles.
 func (c *verifier) boundByCompletion(ctx context.Context) (float64, error) {
 	allowed := c.Constraints.Resolve(c.P, c.K)
 	c.report.BaseMatrices += len(c.BaseMatrices)
@@ -34,13 +34,14 @@ func (c *verifier) boundByCompletion(ctx context.Context) (float64, error) {
 	return max(best, cycles.bound()), nil
 }
 
-// dual bounds a region by mending W on all the free edges of a graph, whichever they are. The edges fixed in are
-// not mended: there W equals S, or the regularizer pays. It returns nil if mending could spoil definiteness.
+// dual bounds a region by correcting W on all the free edges of a graph, whichever they are. The edges fixed in are
+// not corrected: there W equals S, or the regularizer pays. It returns nil if correcting could spoil definiteness.
 func (m *completion) dual(r region, allowed *constraints.Set) *dual {
 	budget := max(0, allowed.MaxEdges-len(r.in))
 	degree := slices.Max(allowed.MostDegree)
-	squares := topSums(listValues(r.free, func(e matrix.Pair) float64 { return square(m.correct(e).size) }), budget)[budget]
-	clique := min(degree+1, int((1+math.Sqrt(float64(1+8*budget)))/2+1e-9))
+	squares := m.largestSquares(r.free, budget)[budget]
+	// The largest ω with ω(ω−1)/2 ≤ budget.
+	clique := min(degree+1, int((1+math.Sqrt(float64(1+8*budget)))/2+wholeNumberSlack))
 	kappa := kappaAt(min(cliqueRadius(squares, clique), m.largestRowSum(r.free, degree, budget)))
 	if math.IsInf(kappa, 1) {
 		return nil
@@ -57,7 +58,13 @@ func (m *completion) dual(r region, allowed *constraints.Set) *dual {
 
 func square(v float64) float64 { return v * v }
 
-// cliqueRadius bounds the spectral radius of a graph by the sum of its squared weights and its largest clique.
+// largestSquares returns, for each count up to the given one, the most that so many squared corrections add up to.
+func (m *completion) largestSquares(pairs matrix.PairSet, count int) []float64 {
+	return topSums(listValues(pairs, func(e matrix.Pair) float64 { return square(m.correct(e).size) }), count)
+}
+
+// cliqueRadius bounds the spectral radius of a graph by the sum of its squared weights and its largest clique,
+// by the theorem of Motzkin and Straus.
 func cliqueRadius(squares float64, clique int) float64 {
 	return math.Sqrt(2 * squares * (1 - 1/float64(max(2, clique))))
 }

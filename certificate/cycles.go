@@ -10,7 +10,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// cycleCases bounds the objective case by case. Each case keeps the best that any repair gave it.
+// cycleCases bounds the objective case by case. Each case keeps the best that any base matrix gave it.
 type cycleCases struct {
 	pairs         matrix.PairSet // those that a graph may have
 	edges, degree int
@@ -34,22 +34,24 @@ func (c *verifier) newCycleCases(allowed *constraints.Set) *cycleCases {
 
 // pairGain is −log(1 − ρ²), what an edge on no cycle gains at this covariance between two variables, rounded up.
 func pairGain(variances matrix.Dense, i, j int, covariance float64) float64 {
-	return -math.Log1p(-min(1, square(covariance)/(variances.At(i, i)*variances.At(j, j))*(1+0x1p-50))) * roundUp
+	squared := square(covariance) / (variances.At(i, i) * variances.At(j, j))
+	return -math.Log1p(-min(1, squared*(1+correlationError))) * roundUp
 }
 
 func (cases *cycleCases) bound() float64 {
 	return slices.Min(append([]float64{cases.forests}, cases.cores...))
 }
 
-// add mends W on the core alone, since an edge on no cycle has an exact gain.
+// add corrects W on the core alone, since an edge on no cycle has an exact gain.
 func (cases *cycleCases) add(m *completion) error {
 	k := cases.edges
 	explained, crossed, err := m.regressions()
 	if err != nil {
 		return err
 	}
-	squares := topSums(listValues(cases.pairs, func(e matrix.Pair) float64 { return square(m.correct(e).size) }), k)
+	squares := m.largestSquares(cases.pairs, k)
 	rowSum := m.largestRowSum(cases.pairs, cases.degree, k)
+	// These are the costs of the first and the second bound on the gain in docs/bounds.md.
 	allGenes := cases.costCurve(m, func(_ matrix.Pair, s edgeCorrection) float64 { return s.slope })
 	someGenes := cases.costCurve(m, func(e matrix.Pair, s edgeCorrection) float64 {
 		return s.slope/2 + m.inverseError + crossed.At(e.I, e.J)*s.unit
@@ -59,14 +61,16 @@ func (cases *cycleCases) add(m *completion) error {
 		unexplained += math.Log(m.W.At(i, i))
 	}
 	for x := range cases.cores {
-		root := math.Sqrt(2*float64(x) + 2.25)
-		kappa := kappaAt(min(rowSum, (0.5+root)*math.Sqrt(squares[1]), cliqueRadius(squares[k], min(cases.degree+1, int(1.5+root+1e-9)))))
+		radius := 0.5 + math.Sqrt(2*float64(x)+9.0/4)
+		clique := min(cases.degree+1, int(radius+1+wholeNumberSlack))
+		kappa := kappaAt(min(rowSum, radius*math.Sqrt(squares[1]), cliqueRadius(squares[k], clique)))
 		if math.IsInf(kappa, 1) {
 			break
 		}
 		whole := m.baseBound + m.logDet - allGenes(kappa)
-		for _, bound := range []float64{whole, unexplained - explained[min(m.c.P, k-x-1)] - someGenes(kappa)} {
-			if bound > cases.cores[x] {
+		part := unexplained - explained[min(m.c.P, k-x-1)] - someGenes(kappa)
+		for _, bound := range []float64{whole, part} {
+			if bound > cases.cores[x] { // unlike max, this passes over NaN
 				cases.cores[x] = bound
 			}
 		}
@@ -85,18 +89,18 @@ func (m *completion) regressions() (explained []float64, crossed matrix.Dense, e
 	sorted := slices.Sorted(slices.Values(m.Order))
 	for i := range p {
 		if len(sorted) != p || sorted[i] != i {
-			return nil, crossed, errs.Unverified("a repair's order must list each variable once")
+			return nil, crossed, errs.Unverified("a base matrix's order must list each variable once")
 		}
 	}
 	// The factor is that of a matrix below W, so its conditional variances are no larger than W's.
 	factor := m.W.Sub(m.Order)
 	if _, ok := lapack.LogDetBelow(factor); !ok {
-		return nil, crossed, errs.Unverified("a repair is not positive definite")
+		return nil, crossed, errs.Unverified("a base matrix is not positive definite")
 	}
 	gains := make([]matrix.Entry, p)
 	coefficients := matrix.NewDense(p)
 	for at, i := range m.Order {
-		gains[at] = matrix.Entry{Pair: matrix.Pair{J: at}, Value: 1e-15 - math.Log(square(factor.At(at, at))/m.W.At(i, i))}
+		gains[at] = matrix.Entry{Pair: matrix.Pair{J: at}, Value: logError - math.Log(square(factor.At(at, at))/m.W.At(i, i))}
 		position[i] = at
 		coefficients.Set(at, at, 1)
 	}
@@ -107,7 +111,7 @@ func (m *completion) regressions() (explained []float64, crossed matrix.Dense, e
 	return topSums(gains, p), lapack.Gram(1, coefficients.Data, p, 1).Sub(position), nil
 }
 
-// costCurve bounds the cost of the dearest edges, in the core or out of it, as a function of the curvature.
+// costCurve bounds the cost of the costliest edges, in the core or out of it, as a function of κ.
 // That function is convex, so it lies below the chords between a few knots.
 func (cases *cycleCases) costCurve(m *completion, slope func(matrix.Pair, edgeCorrection) float64) func(kappa float64) float64 {
 	knots := map[float64]float64{}
@@ -122,8 +126,9 @@ func (cases *cycleCases) costCurve(m *completion, slope func(matrix.Pair, edgeCo
 		return knots[kappa]
 	}
 	return func(kappa float64) float64 {
-		const ratio = 1.5
-		low := 0.5
+		// κ(τ) is never below ½. Closer knots would gain little, and each takes a pass over all pairs.
+		const leastKappa, ratio = 0.5, 1.5
+		low := leastKappa
 		for low*ratio < kappa {
 			low *= ratio
 		}
@@ -136,10 +141,10 @@ func (cases *cycleCases) costCurve(m *completion, slope func(matrix.Pair, edgeCo
 func (m *completion) bridgeCost(e matrix.Pair, s edgeCorrection) float64 {
 	w := m.W.At(e.I, e.J)
 	target := m.c.S.At(e.I, e.J)
-	mended := target
+	corrected := target
 	if s.penalty > 0 {
-		mended = w + math.Copysign(s.size*s.unit, s.residual)
+		corrected = w + math.Copysign(s.size*s.unit, s.residual)
 	}
-	underW := -math.Log1p(-square(w)/(m.W.At(e.I, e.I)*m.W.At(e.J, e.J))*(1-0x1p-50)) / roundUp
-	return pairGain(m.W, e.I, e.J, mended) - underW + 2*m.c.conjugate(e.I, e.J, target-mended)*roundUp
+	underW := -math.Log1p(-square(w)/(m.W.At(e.I, e.I)*m.W.At(e.J, e.J))*(1-correlationError)) / roundUp
+	return pairGain(m.W, e.I, e.J, corrected) - underW + 2*m.c.conjugate(e.I, e.J, target-corrected)*roundUp
 }

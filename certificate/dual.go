@@ -7,6 +7,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/internal/roundoff"
 )
 
 // dual says that every graph has an objective of at least base less the weights of its edges.
@@ -15,25 +16,23 @@ type dual struct {
 	weight func(matrix.Pair) float64
 }
 
-// residual is a Point's S + R, which is diagonal outside its blocks. Each block keeps its entries in its lower triangle.
+// residual is a Point's W = S + R, which is diagonal outside the components of Θ's graph.
 type residual struct {
-	dual
-	certificate         *verifier
-	components          []matrix.Dense
+	certificate *verifier
+	theta       matrix.Sparse
+	// components hold their part of W in their lower triangles.
+	components []matrix.Dense
+	// component counts from 1, and is 0 for a variable without edges. position is its row there.
 	component, position []int
+	// base is the sum so far, and magnitude the sum of its terms' sizes.
+	base, magnitude float64
 }
 
-// evaluate computes p + log det(S+R) − Σ c(Rᵢᵢ), rounded down.
+// evaluate is the paper's Theorem 3 at one point. Its base is p + log det(S+R) − Σ c(Rᵢᵢ), rounded down.
 func (c *verifier) evaluate(point *proof.Point) (*dual, error) {
 	if point.Zero {
-		logDet, ok := lapack.LogDetBelow(c.S.Clone())
-		if !ok {
-			return nil, errs.Unverified("the covariance is not positive definite, so R = 0 proves nothing")
-		}
-		return &dual{float64(c.P) + logDet - float64(c.P)*0x1p-52, func(matrix.Pair) float64 { return 0 }}, nil
+		return c.evaluateZero()
 	}
-	d := &residual{certificate: c, component: make([]int, c.P), position: make([]int, c.P)}
-	d.dual = dual{float64(c.P), d.charge}
 	for _, v := range point.Diagonal {
 		if v.I < 0 || v.I >= c.P {
 			return nil, errs.Unverified("a dual point names variable %d of %d", v.I, c.P)
@@ -43,47 +42,63 @@ func (c *verifier) evaluate(point *proof.Point) (*dual, error) {
 	if err := c.checkShape(theta); err != nil {
 		return nil, err
 	}
-	magnitude := float64(c.P)
-	pay := func(i int, w float64) float64 {
-		if c.isSlack(i, i, theta.Diagonal[i]) {
-			w = c.S.At(i, i)
-		}
-		paid := c.conjugate(i, i, w-c.S.At(i, i))
-		d.base = d.base - paid
-		magnitude = magnitude + paid + math.Abs(math.Log(w))
-		return w
-	}
-	for _, b := range theta.Components() {
-		if err := d.addComponent(b, point.Fitted, pay); err != nil {
+	d := &residual{certificate: c, theta: theta, component: make([]int, c.P), position: make([]int, c.P),
+		base: float64(c.P), magnitude: float64(c.P)}
+	for _, component := range theta.Components() {
+		if err := d.addComponent(component, point.Fitted); err != nil {
 			return nil, err
 		}
 	}
 	for i, t := range theta.Diagonal {
 		if d.component[i] == 0 {
-			logDet := math.Log(pay(i, 1/t)) // pay changes the base too
-			d.base += logDet
+			w := d.chargeDiagonal(i, 1/t)
+			d.base += math.Log(w)
 		}
 	}
-	d.base -= magnitude * float64(c.P+8) * 0x1p-52
-	return &d.dual, nil
+	return &dual{base: d.base - roundoff.OfSum(d.magnitude, c.P), weight: d.charge}, nil
 }
 
-func (d *residual) addComponent(b matrix.Component, fitted bool, pay func(i int, w float64) float64) error {
+// evaluateZero is for R = 0, under which no edge pays.
+func (c *verifier) evaluateZero() (*dual, error) {
+	logDet, ok := lapack.LogDetBelow(c.S.Clone())
+	if !ok {
+		return nil, errs.Unverified("the covariance is not positive definite, so R = 0 proves nothing")
+	}
+	p := float64(c.P)
+	return &dual{base: p + logDet - p*roundoff.Epsilon, weight: func(matrix.Pair) float64 { return 0 }}, nil
+}
+
+// chargeDiagonal takes c(Rᵢᵢ) off the base, and returns Wᵢᵢ. That is the given entry of Θ⁻¹, or Sᵢᵢ where Rᵢᵢ must be zero.
+func (d *residual) chargeDiagonal(i int, w float64) float64 {
+	c := d.certificate
+	if c.isSlack(i, i, d.theta.Diagonal[i]) {
+		w = c.S.At(i, i)
+	}
+	paid := c.conjugate(i, i, w-c.S.At(i, i))
+	d.base -= paid
+	d.magnitude = d.magnitude + paid + math.Abs(math.Log(w))
+	return w
+}
+
+// addComponent adds one component's log det W to the base. The inverse need not be exact: any W gives a true bound.
+func (d *residual) addComponent(component matrix.Component, fitted bool) error {
 	c := d.certificate
 	var w matrix.Dense
-	b.Expand(&w)
+	component.Expand(&w)
 	if _, ok := lapack.Invert(w); !ok {
 		return errs.Unverified("a dual point's Θ is not positive definite")
 	}
-	for _, e := range b.Edges {
-		if i, j := b.Vertices[e.I], b.Vertices[e.J]; fitted && c.isSlack(i, j, e.Value) {
+	for _, e := range component.Edges {
+		i, j := component.Vertices[e.I], component.Vertices[e.J]
+		if fitted && c.isSlack(i, j, e.Value) {
 			w.Set(e.I, e.J, c.S.At(i, j))
 		}
 	}
 	d.components = append(d.components, w)
-	for a, i := range b.Vertices {
-		d.component[i], d.position[i] = len(d.components), a
-		w.Set(a, a, pay(i, w.At(a, a)))
+	for a, i := range component.Vertices {
+		d.component[i] = len(d.components)
+		d.position[i] = a
+		w.Set(a, a, d.chargeDiagonal(i, w.At(a, a)))
 	}
 	logDet, ok := lapack.LogDetBelow(w)
 	if !ok {

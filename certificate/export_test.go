@@ -2,7 +2,7 @@ package certificate
 
 import "github.com/thetacut/thetacut/internal/proof"
 
-// Cases returns what a repair proves by counting cycles: of forests, and for each excess of a core.
+// Cases returns what a base matrix proves by counting cycles: of forests, and for each excess of a core.
 func Cases(claimed *proof.Certificate, base proof.BaseMatrix) (forests float64, cores []float64, err error) {
 	c := &verifier{Certificate: claimed}
 	m, err := c.checkBaseMatrix(base)

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/internal/roundoff"
 )
 
 // Figures are what follows from an objective and a lower bound.
@@ -23,7 +24,9 @@ func FiguresOf(claimed *proof.Certificate) Figures {
 	if f.Gap <= max(c.Tolerance*math.Abs(c.Objective), proof.AbsoluteGap) {
 		f.Status = proof.Optimal
 	}
-	if possible := c.emptyObjective() - *c.LowerBound; possible > 10*proof.AbsoluteGap {
+	// A smaller gain is within a few closed gaps of none, and has no meaningful share.
+	const leastGain = 10 * proof.AbsoluteGap
+	if possible := c.emptyObjective() - *c.LowerBound; possible > leastGain {
 		f.ProvenShare = max(0, 1-f.Gap/possible)
 	}
 	return f
@@ -45,5 +48,5 @@ func (c *verifier) boundFromGain(gain float64) float64 {
 		loss += 1 + math.Log(c.S.At(i, i))
 		magnitude += 1 + math.Abs(math.Log(c.S.At(i, i)))
 	}
-	return loss - gain - magnitude*float64(c.P+8)*0x1p-52
+	return loss - gain - roundoff.OfSum(magnitude, c.P)
 }

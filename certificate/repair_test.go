@@ -89,7 +89,7 @@ func TestARepairBoundsTheOneGraphAllowed(t *testing.T) {
 			degrees[e[0]]++
 			degrees[e[1]]++
 		}
-		if first := graph[0]; rng.IntN(3) == 0 { // an edge that is fixed in is not mended
+		if first := graph[0]; rng.IntN(3) == 0 { // an edge that is fixed in is not corrected
 			c.S.Set(first[0], first[1], repair.W.At(first[0], first[1]))
 		}
 		if rng.IntN(2) == 0 {

@@ -5,9 +5,10 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/roundoff"
 )
 
-// shifted returns T = S + Shift and the ceiling: no graph has an objective below the ceiling less its gain under T.
+// shifted returns T = S + Shift and a bound for the graph without edges. No graph has an objective below that bound less its gain under T.
 func (c *verifier) shifted() (t matrix.Dense, emptyGraphBound float64, err error) {
 	t = c.S
 	if len(c.Shift) > 0 {
@@ -26,11 +27,11 @@ func (c *verifier) shifted() (t matrix.Dense, emptyGraphBound float64, err error
 		}
 	}
 	for i := range c.P {
-		if !isModerate(t.At(i, i), 1e100) {
+		if !isModerate(t.At(i, i), mostEntry) {
 			return t, 0, errs.Unverified("the shift leaves variable %d no valid variance", i)
 		}
 		emptyGraphBound = emptyGraphBound + 1 + math.Log(t.At(i, i))
 		magnitude = magnitude + 1 + math.Abs(math.Log(t.At(i, i)))
 	}
-	return t, emptyGraphBound - paid - (magnitude+paid)*float64(c.P+len(c.Shift)+8)*0x1p-52, nil
+	return t, emptyGraphBound - paid - roundoff.OfSum(magnitude+paid, c.P+len(c.Shift)), nil
 }

@@ -102,7 +102,7 @@ func (w *walker) boundRegion(node *proof.Node, r region, inherited float64) (*re
 	if node.Multipliers != nil {
 		multipliers = *node.Multipliers
 		if !multipliers.Valid(w.P) {
-			return nil, errs.Unverified("node %d has prices of the wrong sign or length", w.next)
+			return nil, errs.Unverified("node %d has multipliers of the wrong sign or length", w.next)
 		}
 	}
 	d, err := w.dualOf(node, r)

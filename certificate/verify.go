@@ -1,4 +1,3 @@
-// Package certificate rechecks the proof of a result. It imports none of the solver.
 package certificate
 
 import (
@@ -6,9 +5,7 @@ import (
 	"math"
 	"runtime"
 
-	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 )
 
@@ -26,7 +23,8 @@ const relativeAllowance = 1e-10
 
 // allowance is how far two computations of the same objective or bound may differ. Each is a sum of some p terms.
 func (c *verifier) allowance() float64 {
-	return relativeAllowance * max(float64(c.P), math.Abs(c.Objective), 10)
+	const leastSize = 10 // gives the absolute gap of 1e-9
+	return relativeAllowance * max(float64(c.P), math.Abs(c.Objective), leastSize)
 }
 
 // Verify rechecks the certificate in a folder, such as one that precision.Result.SaveCertificate wrote.
@@ -102,90 +100,4 @@ func (c *verifier) lowerBound(ctx context.Context) (float64, error) {
 		best = max(best, bound)
 	}
 	return best, nil
-}
-
-func isPositive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
-
-// isModerate reports whether v is positive and so far from overflow and underflow that products of two are exact enough.
-func isModerate(v, limit float64) bool { return v >= 1/limit && v <= limit }
-
-// validate checks that the problem is well formed.
-func (c *verifier) validate() error {
-	r := c.Regularizer
-	switch {
-	case c.P < 1 || c.S.N != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:
-		return errs.Unverified("the sizes of the problem do not fit together")
-	case r.Kind != proof.Ridge && r.Kind != proof.BigM && r.Kind != proof.None, r.Value != nil && !isModerate(*r.Value, 1e151),
-		r.Value == nil && (r.Kind == proof.Ridge || r.Kind == proof.BigM && c.Bounds.N != c.P):
-		return errs.Unverified("the regularizer is not valid")
-	case !(c.Tolerance >= 0 && c.Tolerance < 1):
-		return errs.Unverified("the tolerance is not valid")
-	}
-	if err := c.Constraints.Validate(c.P); err != nil {
-		return errs.Unverified("%v", err)
-	}
-	for i := range c.P {
-		for j := range i + 1 {
-			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) || i == j && !isModerate(v, 1e61) {
-				return errs.Unverified("entry (%d, %d) of the covariance is not valid", i, j)
-			}
-			if c.Bounds.N == c.P && (!isModerate(c.Bounds.At(i, j), 1e151) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
-				return errs.Unverified("entry (%d, %d) of the bounds is not valid", i, j)
-			}
-		}
-	}
-	return nil
-}
-
-// checkShape requires a positive diagonal, and edges that are in range and in order.
-func (c *verifier) checkShape(theta matrix.Sparse) error {
-	if len(theta.Diagonal) != c.P {
-		return errs.Unverified("a diagonal has %d entries, not %d", len(theta.Diagonal), c.P)
-	}
-	for i, t := range theta.Diagonal {
-		if !isPositive(t) {
-			return errs.Unverified("diagonal entry %d is not positive", i)
-		}
-	}
-	for at, e := range theta.Edges {
-		if e.I < 0 || e.I >= e.J || e.J >= c.P || at > 0 && e.Compare(theta.Edges[at-1].Pair) <= 0 {
-			return errs.Unverified("the edge (%d, %d) is out of range or out of order", e.I, e.J)
-		}
-	}
-	return nil
-}
-
-// objective recomputes f from the edges, with a bound on the rounding in its largest terms.
-func (c *verifier) objective() (value, rounding float64, err error) {
-	theta := c.Theta()
-	if err := c.checkShape(theta); err != nil {
-		return 0, 0, err
-	}
-	if !c.Constraints.Resolve(c.P, c.K).Admits(theta.Graph()) {
-		return 0, 0, errs.Unverified("the graph breaks the budget of %d edges or a structural rule", c.K)
-	}
-	value = theta.Dot(c.S)
-	for i, t := range theta.Diagonal {
-		value += c.penalty(i, i, t) - math.Log(t)
-		rounding += 64 * 0x1p-52 * t * c.S.At(i, i)
-	}
-	for _, e := range theta.Edges {
-		value += 2 * c.penalty(e.I, e.J, e.Value)
-	}
-	if math.IsInf(value, 1) {
-		return 0, 0, errs.Unverified("an entry of Θ exceeds its bound M")
-	}
-	var dense matrix.Dense
-	for _, b := range theta.Components() {
-		b.Expand(&dense)
-		logDet, ok := lapack.Cholesky(dense)
-		if !ok {
-			return 0, 0, errs.Unverified("Θ is not positive definite")
-		}
-		for _, t := range b.Diagonal {
-			logDet -= math.Log(t)
-		}
-		value -= logDet
-	}
-	return value, min(rounding, 1e-3), nil
 }

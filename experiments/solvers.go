@@ -64,7 +64,7 @@ func fitMethods() {
 				into.add(method, x, took)
 				if math.IsNaN(took) {
 					slow[method] = true
-					cells = cells + " | –"
+					cells += " | –"
 				} else {
 					cells += fmt.Sprintf(" | %.1f", 1000*took)
 				}

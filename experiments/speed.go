@@ -79,8 +79,8 @@ func comparePeers() {
 				continue
 			}
 			if p > 200 {
-				name = name + " with its correlations"
-				fitting = fitting + correlating
+				name += " with its correlations"
+				fitting += correlating
 			}
 			unit = cmp.Or(unit, fitting)
 			line(name, fitting, graph)

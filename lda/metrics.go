@@ -58,11 +58,11 @@ func (c Confusion) MCC() float64 {
 		n := c.Against(k)
 		actual := float64(n.TP + n.FN)
 		predicted := float64(n.TP + n.FP)
-		total = total + actual
-		correct = correct + float64(n.TP)
-		chance = chance + actual*predicted
-		actualSquares = actualSquares + actual*actual
-		predictedSquares = predictedSquares + predicted*predicted
+		total += actual
+		correct += float64(n.TP)
+		chance += actual * predicted
+		actualSquares += actual * actual
+		predictedSquares += predicted * predicted
 	}
 	spread := (total*total - actualSquares) * (total*total - predictedSquares)
 	if spread == 0 {
@@ -94,8 +94,8 @@ func AUC(classes []int, scores [][]float64, positive int) float64 {
 			}
 		}
 		wins += tiedPositives * (negatives + tiedNegatives/2)
-		positives = positives + tiedPositives
-		negatives = negatives + tiedNegatives
+		positives += tiedPositives
+		negatives += tiedNegatives
 	}
 	return wins / (positives * negatives)
 }

@@ -78,13 +78,13 @@ func (c *chunk) read(d *decoder, out *grid.Column, n, width int) error {
 		size := page.Len()
 		take := min(need, size-c.used)
 		out.AddRange(page, c.used, c.used+take)
-		need = need - take
-		c.used = c.used + take
+		need -= take
+		c.used += take
 		weight := max(8*size, c.dictionaryBytes)
 		keep = weight*width <= bytesToHold || weight > mostBytesPerRow*n
 		if c.used == size {
 			c.next = c.after
-			c.left = c.left - size
+			c.left -= size
 			c.used = 0
 			c.held = nil
 		} else if keep && c.held == nil {

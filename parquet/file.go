@@ -141,8 +141,8 @@ func (f *parquetFile) Read(columns []int, batch int, visit func(*grid.Grid) erro
 			if err := visit(block); err != nil {
 				return err
 			}
-			left = left - n
-			done = done + n
+			left -= n
+			done += n
 		}
 	}
 	return nil

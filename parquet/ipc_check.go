@@ -96,7 +96,7 @@ func checkMessage(data *io.SectionReader, offset int64) (next int64, last bool) 
 	offset += 4
 	if length == 0xffffffff {
 		length = int64(binary.LittleEndian.Uint32(section(data, offset, 4)))
-		offset = offset + 4
+		offset += 4
 	}
 	if length == 0 {
 		return offset, true

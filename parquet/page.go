@@ -123,7 +123,7 @@ func (h *pageHeader) parse(in *thrift.TCompactProtocol, parent int16) error {
 			case [2]int16{v2, 5}:
 				h.levelBytes += int(v)
 			case [2]int16{v2, 6}:
-				h.levelBytes = h.levelBytes + int(v)
+				h.levelBytes += int(v)
 				h.repetitionBytes = int(v)
 			}
 		default:

@@ -40,7 +40,7 @@ func newGeneNames(sources []string, symbols map[string]string, log *logger) *gen
 		}
 		g.names[at] = symbol
 		g.index[symbol] = at
-		named = named + 1
+		named++
 	}
 	if named == 0 {
 		log.warn("the gene map names none of the table's genes, such as %s", some(sources))

@@ -225,7 +225,7 @@ func (e *Evaluation) fullLog() Log {
 			if genes := of(unit.Split); genes.Count > 0 {
 				names = append(names, genes.First...)
 				most = max(most, genes.Count)
-				splits = splits + 1
+				splits++
 			}
 		}
 		names = distinct(names)

@@ -26,8 +26,8 @@ func Combine(model *Model, verdicts []Verdict) *Verdict {
 	log := newLogger(nil)
 	confusion := lda.NewConfusion(len(model.Classes), nil, nil)
 	for _, v := range verdicts {
-		all.Samples = all.Samples + v.Samples
-		all.Labelled = all.Labelled + v.Labelled
+		all.Samples += v.Samples
+		all.Labelled += v.Labelled
 		all.Positive = cmp.Or(v.Positive, all.Positive)
 		for a, count := range v.Predicted {
 			all.Predicted[a] += count

@@ -77,7 +77,7 @@ func randomConstraints(rng *rand.Rand, p int) (c precision.Constraints) {
 	return c
 }
 
-// obeys restates the rules as the manual gives them.
+// obeys restates the constraints as the manual gives them.
 func obeys(c precision.Constraints, p int, graph [][2]int) bool {
 	has := func(e [2]int) bool { return slices.Contains(graph, [2]int{min(e[0], e[1]), max(e[0], e[1])}) }
 	degree, reached := make([]int, p), []int{0}

@@ -86,7 +86,7 @@ const (
 	mostSwapped = 400
 	// Swaps get leastSwapWork, and a part of the work that the search took, up to mostSwapWork: a few milliseconds.
 	leastSwapWork, swapWorkDivisor, mostSwapWork = 300_000, 8, 2e6
-	// Under structural rules the swaps are the only search, and get about two seconds.
+	// Under structural constraints the swaps are the only search, and get about two seconds.
 	constrainedSwapWork = 1e9
 	// Up to mostShaken variables a proof would find what the swaps miss. Without one, forced cliques get shakeWork.
 	mostPerturbed, perturbWork = 60, 30e6

@@ -46,7 +46,7 @@ type Regularizer struct {
 	FreeDiagonal bool
 }
 
-// Constraints are structural rules on the graph (the paper's section 6). The zero value has none.
+// Constraints are structural constraints on the graph (the paper's section 6). The zero value has none.
 // All but Require and Forbid need HiGHS. An edge counts towards degrees even if its entry is zero.
 type Constraints struct {
 	Require, Forbid [][2]int

@@ -49,7 +49,7 @@ type Trial struct {
 // Candidate is the best model for one value of the regularizer.
 type Candidate struct {
 	Trial
-	// Estimate is loosely fitted, on the first fold if there are folds, and ignores structural rules.
+	// Estimate is loosely fitted, on the first fold if there are folds, and ignores structural constraints.
 	Estimate Estimate
 }
 
@@ -136,7 +136,7 @@ func (p Problem) tuningRequest(ctx context.Context, grid tune.Grid) (tune.Reques
 	if p.Graph != nil {
 		grid.Edges = nil
 	}
-	// If no budget is large enough, Solve will say which rule is in the way.
+	// If no budget is large enough, Solve will say which constraint is in the way.
 	for len(grid.Edges) > 1 && grid.Edges[0] < max(allowed.MinEdges, len(allowed.Required)) {
 		grid.Edges = grid.Edges[1:]
 	}

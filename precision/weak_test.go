@@ -46,7 +46,7 @@ func TestSearchAloneReachesTheProvenOptimumOnRealData(t *testing.T) {
 	}
 }
 
-// The last two lie near the limit that the rank sets, where ADMM alone finds no repair.
+// The last two lie near the limit that the rank sets, where ADMM alone finds no base matrix.
 func TestFewerSamplesThanGenesStillGiveABound(t *testing.T) {
 	for _, size := range [][3]int{{400, 30, 2}, {80, 40, 12}, {60, 40, 28}, {100, 50, 22}} {
 		c, _ := design(t, 1, "random", size[0], size[1], size[0]/3)

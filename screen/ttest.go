@@ -56,10 +56,10 @@ func momentsOf(values []float64, samples []int) moments {
 	for ; len(rest) >= 2; rest = rest[2:] {
 		even := values[rest[0]] - origin
 		odd := values[rest[1]] - origin
-		sum = sum + even
-		squares = squares + even*even
-		oddSum = oddSum + odd
-		oddSquares = oddSquares + odd*odd
+		sum += even
+		squares += even * even
+		oddSum += odd
+		oddSquares += odd * odd
 	}
 	count := float64(len(samples))
 	sum += oddSum
@@ -74,7 +74,7 @@ func pool(groups []moments) (all moments, between float64) {
 		count := all.count + g.count
 		apart := step * step * all.count * g.count / count
 		all = moments{count, all.mean + step*g.count/count, all.squares + g.squares + apart}
-		between = between + apart
+		between += apart
 	}
 	return all, between
 }
@@ -98,15 +98,15 @@ func (t Test) statistic(groups []moments) (f, freedom float64) {
 	weight := func(g moments) float64 { return g.count * (g.count - 1) / max(g.squares, least*1e-6) }
 	total, centre := 0.0, 0.0
 	for _, g := range groups {
-		total = total + weight(g)
-		centre = centre + weight(g)*(g.mean-all.mean)
+		total += weight(g)
+		centre += weight(g) * (g.mean - all.mean)
 	}
 	spread, imbalance := 0.0, 0.0
 	for _, g := range groups {
 		offset := g.mean - all.mean - centre/total
 		rest := 1 - weight(g)/total
-		spread = spread + weight(g)*offset*offset
-		imbalance = imbalance + rest*rest/(g.count-1)
+		spread += weight(g) * offset * offset
+		imbalance += rest * rest / (g.count - 1)
 	}
 	return spread / (k - 1) / (1 + 2*(k-2)/(k*k-1)*imbalance), (k*k - 1) / (3 * imbalance)
 }

@@ -1,4 +1,4 @@
-// Package constraints says which graphs are allowed: the edge budget and the paper's structural rules.
+// Package constraints says which graphs are allowed: the edge budget and the structural constraints of the paper's section 6.
 // It states the problem and holds none of the solver, so the verifier shares it.
 package constraints
 
@@ -11,7 +11,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Spec are structural rules on vertices numbered from 0. The zero value allows every graph.
+// Spec is structural constraints on vertices numbered from 0. The zero value allows every graph.
 type Spec struct {
 	Require             [][2]int    `json:"require,omitempty"`
 	Forbid              [][2]int    `json:"forbid,omitempty"`
@@ -32,7 +32,7 @@ type Hubs struct {
 	High  int `json:"high"`
 }
 
-// Validate reports rules that make no sense for p vertices.
+// Validate reports constraints that make no sense for p vertices.
 func (r Spec) Validate(p int) error {
 	pairs := slices.Concat(r.Require, r.Forbid)
 	if r.Only != nil {
@@ -60,17 +60,17 @@ func (r Spec) Validate(p int) error {
 	return nil
 }
 
-// Structural reports whether the rules do more than require and forbid edges.
+// Structural reports whether the constraints do more than require and forbid edges.
 func (r Spec) Structural() bool {
 	return r.MinDegree != nil || r.MaxDegree != nil || r.MeanDegree != nil || r.MaxMeanSquareDegree != nil || r.Hubs != nil || r.Tree
 }
 
-// Constrains reports whether the rules say anything besides fixing one graph.
+// Constrains reports whether the constraints say anything besides fixing one graph.
 func (r Spec) Constrains() bool {
 	return r.Structural() || len(r.Forbid) > 0 || r.Only == nil && len(r.Require) > 0
 }
 
-// Set are valid Rules and a budget, reduced to whole numbers.
+// Set is the allowed graphs, the paper's 𝒮ₚᵏ with its constraints: a valid Spec and a budget, reduced to whole numbers.
 type Set struct {
 	Spec
 	P, Budget               int
@@ -81,7 +81,7 @@ type Set struct {
 	HubCount, HubAbove      int
 }
 
-// Resolve applies the rules to p vertices and a budget of k edges.
+// Resolve applies the constraints to p vertices and a budget of k edges.
 func (r Spec) Resolve(p, k int) *Set {
 	// A decimal such as 0.7 + 0.2 is meant exactly.
 	const slack = 1e-9
@@ -120,8 +120,8 @@ func (r Spec) Resolve(p, k int) *Set {
 		if r.Tree && p > 1 {
 			l.LeastDegree[i] = max(l.LeastDegree[i], 1)
 		}
-		leastSum = leastSum + l.LeastDegree[i]
-		mostSum = mostSum + l.MostDegree[i]
+		leastSum += l.LeastDegree[i]
+		mostSum += l.MostDegree[i]
 	}
 	if r.Hubs != nil {
 		mostSum = min(mostSum, p*min(high, l.HubAbove)+l.HubCount*max(0, high-l.HubAbove))
@@ -140,7 +140,7 @@ func Pairs(list [][2]int) []matrix.Pair {
 	return matrix.SortPairs(pairs)
 }
 
-// Listed turns pairs into the form that Rules holds.
+// Listed turns pairs into the form that a Spec holds.
 func Listed(pairs []matrix.Pair) [][2]int {
 	list := make([][2]int, len(pairs))
 	for at, e := range pairs {
@@ -169,7 +169,7 @@ func (l *Set) Free() matrix.PairSet {
 	return free
 }
 
-// Admits reports whether a graph, which lists no pair twice, obeys every rule.
+// Admits reports whether a graph, which lists no pair twice, obeys every constraint.
 func (l *Set) Admits(graph []matrix.Pair) bool {
 	tally, ok := l.TallyOf(graph)
 	if !ok || !tally.Complete() {
@@ -188,7 +188,7 @@ func (l *Set) Admits(graph []matrix.Pair) bool {
 	return required == len(l.Required)
 }
 
-// Acyclic reports whether the budget or the rule of a tree leaves no room for a cycle.
+// Acyclic reports whether the budget or the constraint of a tree leaves no room for a cycle.
 func (l *Set) Acyclic() bool { return l.Tree || l.MaxEdges < 3 }
 
 // IsRequired reports whether every graph must have the edge.

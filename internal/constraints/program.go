@@ -8,18 +8,18 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Program states the rules as linear constraints for HiGHS. Column c, for c < len(Pairs), says whether Pairs[c] is an edge.
+// Program states the constraints as linear constraints for HiGHS. Column c, for c < len(Pairs), says whether Pairs[c] is an edge.
 type Program struct {
 	highs.Model
 	In, Pairs []matrix.Pair
 
-	// Rows whose duals are prices, or -1.
+	// Rows whose duals are multipliers, or -1.
 	EdgeRow, SquareRow, HubRow int
 	DegreeRows                 []int
 }
 
 // Program describes the allowed graphs that have the edges `in` and otherwise only `pairs`.
-// Unless integer is set it is their linear relaxation, less the rule that a tree be connected.
+// Unless integer is set it is their linear relaxation, less the constraint that a tree be connected.
 func (l *Set) Program(in, pairs []matrix.Pair, integer bool) *Program {
 	g := &Program{In: in, Pairs: pairs, SquareRow: -1, HubRow: -1}
 	all := make([]highs.Term, len(pairs))

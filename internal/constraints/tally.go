@@ -2,7 +2,7 @@ package constraints
 
 import "github.com/thetacut/thetacut/internal/matrix"
 
-// Tally follows a growing graph against the rules that more edges can only break:
+// Tally follows a growing graph against the constraints that more edges can only break:
 // the budget, the upper bounds on degrees and the absence of cycles.
 type Tally struct {
 	set                  *Set
@@ -11,7 +11,7 @@ type Tally struct {
 	forest               matrix.Forest
 }
 
-// TallyOf counts a graph, and reports false if it already breaks one of those rules.
+// TallyOf counts a graph, and reports false if it already breaks one of those constraints.
 func (l *Set) TallyOf(graph []matrix.Pair) (*Tally, bool) {
 	t := &Tally{set: l, Degree: make([]int, l.P)}
 	if l.Tree {
@@ -36,7 +36,7 @@ func (t *Tally) growth(e matrix.Pair) (squares, hubs int) {
 	return squares, hubs
 }
 
-// CanAdd reports whether the graph, with this new edge, still keeps those rules.
+// CanAdd reports whether the graph, with this new edge, still keeps those constraints.
 func (t *Tally) CanAdd(e matrix.Pair) bool {
 	l := t.set
 	squares, hubs := t.growth(e)
@@ -51,9 +51,9 @@ func (t *Tally) TryAdd(e matrix.Pair) bool {
 		return false
 	}
 	squares, hubs := t.growth(e)
-	t.Edges = t.Edges + 1
-	t.squares = t.squares + squares
-	t.hubs = t.hubs + hubs
+	t.Edges++
+	t.squares += squares
+	t.hubs += hubs
 	t.Degree[e.I]++
 	t.Degree[e.J]++
 	if t.set.Tree {
@@ -62,7 +62,7 @@ func (t *Tally) TryAdd(e matrix.Pair) bool {
 	return true
 }
 
-// Complete reports whether the graph has as many edges as the rules ask for, in all and at each vertex.
+// Complete reports whether the graph has as many edges as the constraints ask for, in all and at each vertex.
 func (t *Tally) Complete() bool {
 	for i, d := range t.Degree {
 		if d < t.set.LeastDegree[i] {
@@ -73,7 +73,7 @@ func (t *Tally) Complete() bool {
 }
 
 // Narrow removes from free the pairs that no allowed graph can add to the edges `in`.
-// It reports false if those edges break a rule already.
+// It reports false if those edges break a constraint already.
 func (l *Set) Narrow(in []matrix.Pair, free matrix.PairSet) bool {
 	tally, ok := l.TallyOf(in)
 	switch {

@@ -6,9 +6,10 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/roundoff"
 )
 
-// Multipliers are Lagrange multipliers on the rules. Any valid prices give a true Ceiling; good ones give a low one.
+// Multipliers are Lagrange multipliers on the constraints. Any valid multipliers give a true MaxWeight; good ones give a low one.
 type Multipliers struct {
 	Degree []float64 `json:"degree,omitempty"` // for each vertex, of either sign
 	Square float64   `json:"square,omitempty"` // on the sum of squared degrees
@@ -16,14 +17,15 @@ type Multipliers struct {
 	Edge   float64   `json:"edge,omitempty"`   // on falling short of the least number of edges
 }
 
-// Valid reports whether the prices have the right length, signs and size for p vertices.
+// Valid reports whether the multipliers have the right length, signs and size for p vertices.
 func (m Multipliers) Valid(p int) bool {
-	// A price that overflowed would make a region look empty.
-	moderate := !slices.ContainsFunc(append([]float64{m.Square, m.Hub, m.Edge}, m.Degree...), func(v float64) bool { return !(math.Abs(v) <= 1e100) })
+	// A multiplier that overflowed would make a region look empty.
+	const most = 1e100
+	moderate := !slices.ContainsFunc(append([]float64{m.Square, m.Hub, m.Edge}, m.Degree...), func(v float64) bool { return !(math.Abs(v) <= most) })
 	return moderate && (len(m.Degree) == 0 || len(m.Degree) == p) && m.Square >= 0 && m.Hub >= 0 && m.Edge >= 0
 }
 
-// Net returns an edge's weight after the prices.
+// Net returns an edge's weight after the multipliers.
 func (m Multipliers) Net(e matrix.Entry) float64 {
 	if len(m.Degree) == 0 {
 		return e.Value + m.Edge
@@ -44,10 +46,10 @@ type MaxWeight struct {
 	lastIn, firstLeft float64
 }
 
-// MaxWeight computes the bound. Without structural rules, free need only yield its MaxEdges+1 heaviest pairs.
+// MaxWeight computes the bound. Without structural constraints, free need only yield its MaxEdges+1 heaviest pairs.
 //
 // For a graph z with degrees d, Σ weight·z = Σ (weight − μᵢ − μⱼ)·z + Σ μᵢdᵢ. The two sums are maximized apart,
-// the first over edges and the second over degrees, each with its own rules charged at their prices.
+// the first over edges and the second over degrees, each with its own constraints charged at their multipliers.
 func (l *Set) MaxWeight(in []matrix.Entry, free iter.Seq[matrix.Entry], multipliers Multipliers) MaxWeight {
 	none := MaxWeight{Weight: math.Inf(-1), counted: math.Inf(-1)}
 	tally, ok := l.TallyOf(matrix.PairsOf(in))
@@ -73,7 +75,9 @@ func (l *Set) MaxWeight(in []matrix.Entry, free iter.Seq[matrix.Entry], multipli
 		if e.Value > lightestKept {
 			heaviest = append(heaviest, e)
 		}
-		if !l.Tree && len(heaviest) > 2*budget+64 {
+		// Cutting the list back whenever it has doubled keeps the time linear. A short one is not worth it.
+		const shortList = 64
+		if !l.Tree && len(heaviest) > 2*budget+shortList {
 			heaviest = matrix.Largest(heaviest, budget+1)
 			lightestKept = heaviest[budget].Value
 		}
@@ -101,11 +105,11 @@ type sum struct {
 }
 
 func (s *sum) add(v float64) {
-	s.total = s.total + v
-	s.magnitude = s.magnitude + math.Abs(v)
-	s.terms = s.terms + 1
+	s.total += v
+	s.magnitude += math.Abs(v)
+	s.terms++
 }
-func (s sum) above() float64 { return s.total + s.magnitude*float64(s.terms+8)*0x1p-52 }
+func (s sum) above() float64 { return s.total + roundoff.OfSum(s.magnitude, s.terms) }
 
 func (l *Set) degreeSide(degree, openAt []int, budget int, multipliers Multipliers) (sum, bool) {
 	var s sum
@@ -191,5 +195,5 @@ func (c *MaxWeight) Without(e matrix.Entry) float64 {
 }
 
 // Spread returns the most by which having one free pair of non-negative net weight lowers the bound,
-// if the rules do not bar that pair outright.
+// if the constraints do not bar that pair outright.
 func (c *MaxWeight) Spread() float64 { return c.lastIn }

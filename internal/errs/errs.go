@@ -8,7 +8,7 @@ import (
 )
 
 var (
-	// ErrData marks bad or missing data, and rules that no graph meets.
+	// ErrData marks bad or missing data, and constraints that no graph meets.
 	ErrData = errors.New("bad data")
 	// ErrUsage marks wrong flags or settings.
 	ErrUsage = errors.New("wrong settings")

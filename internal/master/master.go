@@ -1,4 +1,4 @@
-// Package master states the cutting-plane method's master problem for HiGHS. The solver and the verifier share it.
+// Package master states the master problem of the paper's Algorithm 1 for HiGHS. The solver and the verifier share it.
 package master
 
 import (
@@ -10,7 +10,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Safety is what is taken off HiGHS's bound, as a share of Ceiling − Floor: ten times its feasibility tolerance.
+// Safety is what is taken off HiGHS's bound, as a share of Cutoff − LowerBound: ten times its feasibility tolerance.
 const Safety = 1e-5
 
 // Line is the cut: objective ≥ Base − Σ Weights[c]·z[c], over the pairs of a Problem. A weight may be +Inf.
@@ -23,7 +23,7 @@ type Line struct {
 type Problem struct {
 	Constraints *constraints.Set
 	In, Pairs   []matrix.Pair
-	// LowerBound is a bound known for all those graphs. Graphs that the lines put above Ceiling are of no interest.
+	// LowerBound is a bound known for all those graphs. Graphs that the lines put above Cutoff are of no interest.
 	LowerBound, Cutoff float64
 	Lines              []Line
 	// Covers are sets of pairs, each marked in a slice, of which a graph must not be a subset.
@@ -41,7 +41,7 @@ type Answer struct {
 	Nodes, Work int
 }
 
-// Solve looks for the lowest graph below limit, which is at most Ceiling.
+// Solve looks for the lowest graph below limit, which is at most Cutoff.
 func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (Answer, error) {
 	scale := m.Cutoff - m.LowerBound
 	program := m.Constraints.Program(m.In, m.Pairs, true)
@@ -71,27 +71,31 @@ func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (An
 	if solution.Values != nil {
 		answer.Graphs = append(answer.Graphs, program.Graph(solution.Values))
 	}
-	size := len(program.Columns) * (len(m.Lines) + len(m.Covers) + 4)
+	const otherRows = 4 // in which a column stands: the budget, two degrees and its own bounds
+	size := len(program.Columns) * (len(m.Lines) + len(m.Covers) + otherRows)
 	answer.Bound = m.LowerBound + scale*max(0, min(top, solution.Bound)-Safety)
 	answer.Exhausted = solution.Infeasible
 	answer.Nodes = solution.Nodes
-	answer.Work = 2e6 + size*3000 + solution.Iterations*(10_000+size/2)
+	answer.Work = solveWork(size, solution.Iterations)
 	return answer, nil
 }
 
-// scaled rewrites a line so that Floor is 0 and Ceiling is 1, only ever weakening it.
+// solveWork is a call of HiGHS with so many coefficients, in units of work. Its own coefficients are rounded from timings.
+func solveWork(size, iterations int) int { return 2e6 + size*3000 + iterations*(10_000+size/2) }
+
+// scaled rewrites a line so that LowerBound is 0 and Cutoff is 1, only ever weakening it.
 func (m *Problem) scaled(line Line) (height float64, terms []highs.Term) {
-	const tallest = 1e4
+	const tallest = 1e4 // times the scale
 	scale := m.Cutoff - m.LowerBound
 	height = (line.Base - m.LowerBound) / scale
 	if !(height > 0) {
 		return 0, nil
 	}
-	// A line that dwarfs the scale would drown in HiGHS's tolerances, so it shrinks towards the floor.
+	// A line that dwarfs the scale would drown in HiGHS's tolerances, so it shrinks towards the lower bound.
 	shrink := min(1, tallest/height)
 	largestDropped := 0.0
 	for c, weight := range line.Weights {
-		// An edge that reaches the floor does as much as a heavier one.
+		// An edge that reaches the lower bound does as much as a heavier one.
 		weight = min(weight/scale, height) * shrink
 		if weight >= highs.SmallestCoefficient {
 			terms = append(terms, highs.Term{Column: c, Value: weight})

@@ -24,7 +24,7 @@ func For(threads, count int, do func(worker, item int)) {
 	group.Wait()
 }
 
-// Try is Each for work that can fail. It starts nothing new after a failure,
+// Try is For for work that can fail. It starts nothing new after a failure,
 // and returns the error of the first item that failed.
 func Try(threads, count int, do func(item int) error) error {
 	errs := make([]error, count)
@@ -56,7 +56,7 @@ type SpinPool struct {
 	closed               atomic.Bool
 }
 
-// NewSpinPool starts a crew of the given size, the caller included. It must be dismissed.
+// NewSpinPool starts a pool of the given size, the caller included. It must be closed.
 func NewSpinPool(size int) *SpinPool {
 	c := &SpinPool{size: int64(size)}
 	for range size - 1 {
@@ -85,12 +85,14 @@ func (c *SpinPool) work() bool {
 
 // pause gives the processor away once a wait has outlasted any ordinary step.
 func pause(spins int) {
-	if spins > 400_000 {
-		time.Sleep(50 * time.Microsecond)
+	// mostSpins take about a millisecond.
+	const mostSpins, nap = 400_000, 50 * time.Microsecond
+	if spins > mostSpins {
+		time.Sleep(nap)
 	}
 }
 
-// Do calls step once for each share, as many as the crew has members, and returns when all are done.
+// Do calls step once for each share, as many as the pool has members, and returns when all are done.
 func (c *SpinPool) Do(step func(share int)) {
 	c.step = step
 	all := c.offered.Add(c.size)
@@ -102,5 +104,5 @@ func (c *SpinPool) Do(step func(share int)) {
 	}
 }
 
-// Close ends the crew's goroutines.
+// Close ends the pool's goroutines.
 func (c *SpinPool) Close() { c.closed.Store(true) }

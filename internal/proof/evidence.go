@@ -2,7 +2,7 @@ package proof
 
 import "github.com/thetacut/thetacut/internal/matrix"
 
-// Evidence is the grounds of a lower bound, which is the best that Tree, Repairs, Forests and Blocks give.
+// Evidence is the grounds of a lower bound, which is the best that Tree, BaseMatrices, Forests and Blocks give.
 type Evidence struct {
 	// Tree lists the nodes of the proof, each before its subtrees.
 	Tree         []Node       `json:"-"`
@@ -11,7 +11,7 @@ type Evidence struct {
 	Forests bool `json:"forests,omitempty"`
 	// Blocks is the gain above which a search over 2-connected blocks lists every graph.
 	Blocks *float64 `json:"blocks,omitempty"`
-	// BlocksLambda is the price of an edge in that search. It sets only the speed.
+	// BlocksLambda is that search's λ. It sets only the speed.
 	BlocksLambda float64 `json:"blocks_price,omitempty"`
 	// BlocksWork is what that search took. The verifier gives up far beyond it.
 	BlocksWork int `json:"blocks_work,omitempty"`
@@ -27,12 +27,12 @@ const (
 	MostBlockVariables = 300
 )
 
-// BaseMatrix is a matrix W near S with W ⪰ diag(Floor) ≻ 0. Mending it on a graph's edges gives that graph a dual point,
+// BaseMatrix is a matrix W near S with W ⪰ diag(l) ≻ 0, where l is DiagLower. Correcting it on a graph's edges gives that graph a dual point,
 // at a cost that can be bounded for all graphs at once. docs/bounds.md has the proofs.
 type BaseMatrix struct {
 	DiagLower []float64 `json:"floor"`
-	// Under a regularizer only a part of each entry is mended, and the regularizer pays for the rest.
-	// The part is at most Reach, in units of √(Floorᵢ·Floorⱼ), and is the cheapest one at this Curvature. 0 lifts either limit.
+	// Under a regularizer only a part of each entry is corrected, and the regularizer pays for the rest.
+	// The part is at most MaxCorrection, in units of √(lᵢlⱼ), and is the cheapest one at this Kappa. 0 lifts either limit.
 	MaxCorrection float64 `json:"reach,omitempty"`
 	Kappa         float64 `json:"curvature,omitempty"`
 	// Order, if present, is a permutation of the variables, and makes the matrix count towards the bound by cycles.

@@ -68,7 +68,7 @@ func (c *Certificate) Save(dir string) error {
 	return err
 }
 
-// baseMatricesIn lists the repairs whose matrices a file holds, one below the other.
+// baseMatricesIn lists the base matrices whose matrices a file holds, one below the other.
 func (c *Certificate) baseMatricesIn(file string) (matrices []*BaseMatrix) {
 	if file == baseMatricesFile {
 		for at := range c.BaseMatrices {

@@ -36,7 +36,7 @@ type Edge matrix.Entry
 // Node is one step of a proof. It covers the graphs that have all the edges fixed in on the way to it,
 // and none of those fixed out.
 type Node struct {
-	// Point or Repair, with Prices, bounds all those graphs. Without one the node keeps the bound that its parent gave it.
+	// Point or BaseMatrix, with Multipliers, bounds all those graphs. Without one the node keeps the bound that its parent gave it.
 	Point       *Point                   `json:"point,omitempty"`
 	BaseMatrix  *BaseMatrix              `json:"repair,omitempty"`
 	Multipliers *constraints.Multipliers `json:"prices,omitempty"`
@@ -56,7 +56,7 @@ type Node struct {
 // Master is the cutting-plane method's last master problem.
 type Master struct {
 	Cuts []Cut `json:"cuts"`
-	// Bound is claimed for every graph that no cover settles. Ceiling, which lies above it, sets the problem's scale.
+	// Bound is claimed for every graph that no cover settles. Cutoff, which lies above it, sets the problem's scale.
 	Bound  float64 `json:"bound"`
 	Cutoff float64 `json:"ceiling"`
 }

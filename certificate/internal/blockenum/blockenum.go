@@ -24,6 +24,12 @@ const lowered = 1 - 0x1p-44
 // Slack times (1 + threshold) exceeds the rounding in any sum of gains that is compared with the threshold.
 const Slack = 1e-13
 
+// Real gains are far below these limits on λ and on the threshold, within which Slack covers the rounding.
+const mostLambda, mostThreshold = 100, 1e4
+
+// triangle is the number of edges, and of vertices, in the smallest block with a cycle.
+const triangle = 3
+
 // ErrUnfinished says that the search could not be completed.
 var ErrUnfinished = errors.New("the search over blocks is too long, or some variables are collinear")
 
@@ -34,7 +40,7 @@ type Query struct {
 	Threshold  float64
 	// Lambda is λ. Any that is not negative gives the same graphs. It is raised to what the best forest's last edge gains.
 	Lambda float64
-	// Work limits the search, in units of about a nanosecond.
+	// Work limits the search, in the units of work of docs/architecture.md.
 	Work int
 	// Found is given each graph, sorted, with a bound on its gain, perhaps more than once. An error ends the search.
 	Found func(graph []matrix.Pair, gain float64) error
@@ -67,7 +73,7 @@ type enumeration struct {
 
 // Run answers the query.
 func Run(ctx context.Context, q Query) error {
-	if q.Edges > MostEdges || q.Covariance.N > MostVariables || !(q.Lambda >= 0 && q.Lambda < 100) || !(math.Abs(q.Threshold) < 1e4) {
+	if q.Edges > MostEdges || q.Covariance.N > MostVariables || !(q.Lambda >= 0 && q.Lambda < mostLambda) || !(math.Abs(q.Threshold) < mostThreshold) {
 		return ErrUnfinished
 	}
 	c := &enumeration{Query: q, ctx: ctx}
@@ -92,11 +98,12 @@ func Run(ctx context.Context, q Query) error {
 
 // spend reports whether the search may go on.
 func (c *enumeration) spend(work int) bool {
+	const workPerCheck = 1 << 20 // of the context: about a millisecond
 	before := c.Work
 	c.Work -= work
 	if c.err == nil && c.Work < 0 {
 		c.err = ErrUnfinished
-	} else if c.err == nil && before>>20 != c.Work>>20 {
+	} else if c.err == nil && before/workPerCheck != c.Work/workPerCheck {
 		c.err = c.ctx.Err()
 	}
 	return c.err == nil
@@ -145,7 +152,7 @@ func (c *enumeration) raiseLambda() {
 	}
 }
 
-// span merges groups of variables along the pairs that gain more than the price, from the heaviest down.
+// span merges groups of variables along the pairs that gain more than λ, from the heaviest down.
 func (c *enumeration) span() {
 	groups := make([][]int, c.r.N)
 	for i := range groups {
@@ -181,7 +188,7 @@ func (c *enumeration) findSpare() {
 		}
 	}
 	c.listBlocks()
-	for size := 3; size < len(c.needs); size++ {
+	for size := triangle; size < len(c.needs); size++ {
 		for total := size; total <= c.Edges; total++ {
 			c.spare[total] = max(c.spare[total], c.spare[total-size]+c.needs[size])
 		}

@@ -7,7 +7,7 @@ import (
 )
 
 func (c *enumeration) connect(graph []matrix.Pair) matrix.Forest {
-	c.spend(100 + 4*c.r.N)
+	c.spend(forestWork(c.r.N))
 	forest := matrix.NewForest(c.r.N)
 	for _, e := range graph {
 		forest.Join(e)
@@ -20,7 +20,7 @@ func (c *enumeration) combine(graph []matrix.Pair, gain, excess float64, later [
 	c.fill(graph, gain, c.pairs)
 	for at, b := range later {
 		room := c.Edges - len(graph) - len(b.edges)
-		if room < 0 || !c.spend(5) {
+		if room < 0 || !c.spend(itemWork) {
 			return
 		}
 		if c.base+excess+b.excess+c.spare[room] > c.Threshold && c.staysApart(graph, b) {
@@ -41,10 +41,10 @@ func (c *enumeration) fill(graph []matrix.Pair, gain float64, candidates []matri
 		forest := c.connect(graph)
 		best := gain
 		first := -1
-		for at, size := 0, len(graph); at < len(candidates) && size < c.Edges && c.spend(5); at++ {
+		for at, size := 0, len(graph); at < len(candidates) && size < c.Edges && c.spend(itemWork); at++ {
 			if forest.Join(candidates[at].Pair) {
-				best = best + candidates[at].Value
-				size = size + 1
+				best += candidates[at].Value
+				size++
 				if first < 0 {
 					first = at
 				}
@@ -67,7 +67,7 @@ func (c *enumeration) report(graph []matrix.Pair, gain float64) {
 	for _, e := range graph {
 		original = append(original, matrix.NewPair(c.order[e.I], c.order[e.J]))
 	}
-	if c.spend(10_000) {
+	if c.spend(graphWork) {
 		c.err = c.Found(matrix.SortPairs(original), gain)
 	}
 }

@@ -40,10 +40,11 @@ func newPredictors(r matrix.Dense, head int) predictors {
 			continue
 		}
 		// These two margins outweigh the rounding in `given`.
-		b.left[v] = given(v, v) - 1e-8
+		const varianceMargin, roundUp = 1e-8, 1.001
+		b.left[v] = given(v, v) - varianceMargin
 		taken := make([]float64, MostEdges)
 		for j := head; j < v; j++ {
-			b.takes.Set(j, v, 1.001*given(j, v)*given(j, v)/leastEigenvalue)
+			b.takes.Set(j, v, roundUp*given(j, v)*given(j, v)/leastEigenvalue)
 			taken = append(taken, b.takes.At(j, v))
 		}
 		slices.Sort(taken)
@@ -57,18 +58,20 @@ func newPredictors(r matrix.Dense, head int) predictors {
 
 // eigenvalueBelow returns a number below every eigenvalue, as a factorization confirms, or 0 if it would be small.
 func eigenvalueBelow(r matrix.Dense) float64 {
+	// Below `useful` the bound prunes nothing. The value returned is below the one confirmed, for the rounding in the subtraction.
+	const useful, confirmed, returned = 0.01, 0.9999, 0.9998
 	values, ok := lapack.Eigen(r.Clone())
-	if !ok || values[0] < 0.01 {
+	if !ok || values[0] < useful {
 		return 0
 	}
 	excess := r.Clone()
 	for i := range r.N {
-		excess.Set(i, i, r.At(i, i)-0.9999*values[0])
+		excess.Set(i, i, r.At(i, i)-confirmed*values[0])
 	}
 	if _, ok := lapack.LogDetBelow(excess); !ok {
 		return 0
 	}
-	return 0.9998 * values[0]
+	return returned * values[0]
 }
 
 // gain bounds what v gains from the head, from predictors that take `taken`, and from m more.
@@ -91,7 +94,7 @@ func (c *enumeration) listBlocks() {
 	for at := range levels {
 		levels[at] = conditioned{make([]float64, c.r.N), slices.Repeat([]float64{lowered}, c.r.N), make([]float64, c.r.N), make([]float64, c.r.N)}
 	}
-	if len(c.needs) > 3 {
+	if len(c.needs) > triangle {
 		c.grow(levels, make([]int, 0, MostEdges), 0, 0)
 	}
 }
@@ -104,12 +107,12 @@ func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float6
 	if size > 0 {
 		first = set[size-1] + 1
 	}
-	// wanted[more] is what `more` further vertices must add, after each has paid the price of one edge.
+	// wanted[more] is what `more` further vertices must add, after each has paid λ of one edge.
 	var wanted [MostEdges + 2]float64
 	wanted[room+1] = math.Inf(1)
 	for more := room; more > 0; more-- {
 		wanted[more] = wanted[more+1] + c.Lambda
-		if size+more >= 3 {
+		if size+more >= triangle {
 			wanted[more] = min(wanted[more], c.needs[size+more]+c.Lambda*float64(size)+spanned-gain)
 		}
 	}
@@ -121,7 +124,7 @@ func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float6
 		}
 	}
 	here := &levels[size]
-	for v := c.r.N - 1; v >= first && c.spend(30+room*(12+room/2)); v-- {
+	for v := c.r.N - 1; v >= first && c.spend(vertexWork(room)); v-- {
 		own := gainOf(here.variance[v])
 		if math.IsInf(own, 1) {
 			c.err = ErrUnfinished
@@ -149,13 +152,13 @@ func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float6
 	}
 }
 
-// condition fills the last outlook, for the set with v added.
+// condition fills the last level, for the set with v added.
 func (c *enumeration) condition(levels []conditioned, v int) {
 	last := len(levels) - 1
 	before := &levels[last-1]
 	after := &levels[last]
 	deviation := math.Sqrt(before.variance[v])
-	c.spend((c.r.N - v) * (8 + 2*last))
+	c.spend(conditionWork(c.r.N-v, last))
 	for w := v + 1; w < c.r.N; w++ {
 		covariance := c.r.At(v, w)
 		for at := 1; at < last; at++ {

@@ -52,7 +52,7 @@ func (s *shaper) passes(edges int, gain float64) bool {
 	return false
 }
 
-// factorize returns −log det of the draft among some vertices, and −log of the variance that they leave of v.
+// factorize returns −log det of the partial graph among some vertices, and −log of the variance that they leave of v.
 func (s *shaper) factorize(d *partialGraph, among uint, v int) (theirs, own float64) {
 	n := 0
 	for ; among != 0; among, n = among&(among-1), n+1 {
@@ -64,7 +64,7 @@ func (s *shaper) factorize(d *partialGraph, among uint, v int) (theirs, own floa
 			s.factor[a*n+b] = d.z[i][j]
 		}
 	}
-	s.spend(40 + n*n*(n+12)/6)
+	s.spend(factorWork(n))
 	if !matrix.FactorSmall(s.factor[:], s.factor[:], n, 0) {
 		return math.Inf(1), math.Inf(1)
 	}
@@ -124,7 +124,7 @@ func (s *shaper) decide(v int) {
 		return
 	}
 	exits := d.exits(v) & later
-	s.spend(3 << (d.size - v))
+	s.spend(subsetWork << (d.size - v))
 	for chosen := uint(0); chosen <= later && s.err == nil; chosen += 1 << (v + 1) {
 		edges := d.edges + bits.OnesCount(chosen)
 		fewest := edges + (lacking-bits.OnesCount(chosen&short)+1)/2
@@ -164,7 +164,9 @@ func (s *shaper) conclude(d *partialGraph) {
 	if bits.OnesCount(d.neighbours[last]) < 2 {
 		return
 	}
-	for sweep := 0; sweep < 20_000 && s.err == nil; sweep++ {
+	// The gain is an upper bound after any sweep, so stopping early only lists a block too many.
+	const rounding, mostSweeps = 1e-15, 20_000
+	for sweep := 0; sweep < mostSweeps && s.err == nil; sweep++ {
 		s.complete(d, d.size)
 		others, own := s.factorize(d, 1<<last-1, last)
 		fell := gain - (others + own)
@@ -172,7 +174,7 @@ func (s *shaper) conclude(d *partialGraph) {
 		if !s.passes(d.edges, gain) {
 			return
 		}
-		if !(fell > 1e-15) {
+		if !(fell > rounding) {
 			break
 		}
 	}
@@ -184,7 +186,7 @@ func (s *shaper) conclude(d *partialGraph) {
 			}
 		}
 	}
-	if s.spend(5000) {
+	if s.spend(blockWork) {
 		s.keep(b)
 	}
 }

@@ -36,6 +36,7 @@ func newCLIME(s matrix.Dense, n, threads int) Family {
 }
 
 func (c *clime) At(ctx context.Context, lambda, _ float64) (matrix.Sparse, error) {
+	const rounding = 1e-9 // of the simplex method
 	// At λ = 1 the answer is zero, and from one half up it is diagonal.
 	lambda = min(lambda, 1) / 2
 	if err := parallel.Try(c.threads, c.s.N, func(i int) error { return c.column(ctx, i, lambda) }); err != nil {
@@ -53,7 +54,7 @@ func (c *clime) At(ctx context.Context, lambda, _ float64) (matrix.Sparse, error
 			if math.Abs(c.beta[j][b]) < math.Abs(value) {
 				value = c.beta[j][b]
 			}
-			if math.Abs(value) > 1e-9 {
+			if math.Abs(value) > rounding {
 				theta.Edges = append(theta.Edges, matrix.Entry{Pair: matrix.Pair{I: i, J: j}, Value: value})
 			}
 		}
@@ -64,7 +65,7 @@ func (c *clime) At(ctx context.Context, lambda, _ float64) (matrix.Sparse, error
 
 // liftSpectrum raises the diagonal of an estimate that is not safely positive definite, which CLIME does not ensure.
 func liftSpectrum(theta matrix.Sparse) matrix.Sparse {
-	const least = 1e-2
+	const least = 1e-2 // on the scale of correlations; a smaller eigenvalue would dominate the likelihood
 	var dense matrix.Dense
 	theta.Expand(&dense)
 	if values, _ := lapack.Eigen(dense); values[0] < least {
@@ -77,7 +78,8 @@ func liftSpectrum(theta matrix.Sparse) matrix.Sparse {
 
 // column solves one program on a working set, which grows until no other row is violated and no other column pays.
 func (c *clime) column(ctx context.Context, i int, lambda float64) error {
-	const tolerance = 1e-7
+	// The tolerance is HiGHS's own. The working set grows by half, and by at least leastGrowth.
+	const tolerance, leastGrowth = 1e-7, 8
 	fitted := make([]float64, c.s.N)
 	dualFit := make([]float64, c.s.N)
 	for {
@@ -102,7 +104,7 @@ func (c *clime) column(ctx context.Context, i int, lambda float64) error {
 		for _, j := range working {
 			fitted[j] = 0
 		}
-		entering := kernels.Best(fitted, make([]int, 8+len(working)/2))
+		entering := kernels.Best(fitted, make([]int, leastGrowth+len(working)/2))
 		if len(entering) == 0 {
 			return nil
 		}

@@ -1,4 +1,4 @@
-// Package baseline holds the estimators that the paper compares itself with.
+// Package baseline holds the estimators that the paper compares itself with (section 5).
 package baseline
 
 import (
@@ -31,7 +31,7 @@ var Families = map[string]Maker{
 	// The weights of Fan, Feng and Wu (2009), from the graphical lasso at the same λ.
 	"adaptive": reweighted(func(lambda, pilot float64) float64 { return lambda * math.Sqrt(lambda/pilot) }),
 	"scad": reweighted(func(lambda, pilot float64) float64 {
-		const a = 3.7
+		const a = 3.7 // Fan and Li's
 		return min(lambda, max(0, a*lambda-pilot)/(a-1))
 	}),
 	"mb":     func(s matrix.Dense, _, threads int) Family { return newNeighbourhoods(s, threads, false) },
@@ -48,7 +48,8 @@ type lasso struct {
 
 func newLasso(s matrix.Dense, threads int) *lasso {
 	// The bound acts only where a reweighted penalty vanishes on duplicate variables.
-	p := &problem.Problem{S: s, Penalty: problem.Penalty{M: 1e6, FreeDiagonal: true}}
+	const farBound = 1e6
+	p := &problem.Problem{S: s, Penalty: problem.Penalty{M: farBound, FreeDiagonal: true}}
 	return &lasso{rows: fit.NewRowSolver(p, threads), idle: matrix.AllPairs(s.N)}
 }
 
@@ -58,9 +59,11 @@ func (l *lasso) At(ctx context.Context, lambda, tolerance float64) (matrix.Spars
 
 // solve takes a threshold for each pair, which is `usual` for all that are not yet active.
 func (l *lasso) solve(ctx context.Context, usual, tolerance float64, threshold func(matrix.Pair) float64) (matrix.Sparse, error) {
+	// A few sweeps between scans keep the active set in step. Only duplicate variables reach mostRounds.
+	const sweepsPerRound, mostRounds = 4, 400
 	r := l.rows
 	query := kernels.ResidualQuery{W: r.W, S: r.Problem.S, Among: l.idle}
-	for round, settled := 0, false; round < 400; round++ {
+	for round, settled := 0, false; round < mostRounds; round++ {
 		l.entries = query.Largest(l.entries, r.W.N+r.Edges()/2, usual*(1+tolerance))
 		if settled && len(l.entries) == 0 {
 			break
@@ -69,7 +72,7 @@ func (l *lasso) solve(ctx context.Context, usual, tolerance float64, threshold f
 		l.activate(matrix.PairsOf(l.entries))
 		r.SetThresholds(threshold)
 		var err error
-		settled, err = r.Refit(ctx, tolerance, 4)
+		settled, err = r.Refit(ctx, tolerance, sweepsPerRound)
 		if err != nil {
 			return matrix.Sparse{}, err
 		}
@@ -91,9 +94,11 @@ func (l *lasso) activate(pairs []matrix.Pair) {
 
 // retireZeros keeps the pairs with a threshold of their own, which the scan would not bring back in time.
 func (l *lasso) retireZeros(usual float64, threshold func(matrix.Pair) float64) {
+	// A pair nearer to its threshold would soon be back.
+	const wellBelow = 0.8
 	r := l.rows
 	for _, e := range r.Theta().Edges {
-		if e.Value == 0 && threshold(e.Pair) == usual && math.Abs(r.W.At(e.I, e.J)-r.Problem.S.At(e.I, e.J)) < 0.8*usual {
+		if e.Value == 0 && threshold(e.Pair) == usual && math.Abs(r.W.At(e.I, e.J)-r.Problem.S.At(e.I, e.J)) < wellBelow*usual {
 			r.Drop(e.Pair)
 			l.idle.Add(e.Pair)
 		}
@@ -122,7 +127,8 @@ func (t *twoStep) At(ctx context.Context, lambda, tolerance float64) (matrix.Spa
 		sizes[e.Pair] = math.Abs(e.Value)
 	}
 	// A pair that the pilot left out has a threshold that no residual reaches, or λ.
-	usual := min(1e6, t.threshold(lambda, 0))
+	const unreachable = 1e6
+	usual := min(unreachable, t.threshold(lambda, 0))
 	threshold := func(e matrix.Pair) float64 { return min(usual, t.threshold(lambda, sizes[e])) }
 	t.final.activate(pilot.Graph())
 	return t.final.solve(ctx, usual, tolerance, threshold)

@@ -23,7 +23,8 @@ type neighbourhoods struct {
 }
 
 func newNeighbourhoods(s matrix.Dense, threads int, both bool) Family {
-	p := &problem.Problem{S: s, Penalty: problem.Penalty{Gamma: 1e3, FreeDiagonal: true}}
+	const faintRidge = 1e3
+	p := &problem.Problem{S: s, Penalty: problem.Penalty{Gamma: faintRidge, FreeDiagonal: true}}
 	return &neighbourhoods{fit.NewRowSolver(p, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
 }
 
@@ -42,18 +43,25 @@ func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (mat
 		}
 	}
 	m.rows.SetGraph(m.rows.Problem.Unfitted(matrix.SortPairs(graph)))
-	_, err := m.rows.Refit(ctx, tolerance, 500)
+	const mostSweeps = 500 // reached only by collinear variables
+	_, err := m.rows.Refit(ctx, tolerance, mostSweeps)
 	return fit.Definite(m.rows.Theta()), err
 }
 
 // regress minimizes βᵀSβ/2 − sᵀβ + λ‖β‖₁ by coordinate descent on an active set.
 func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
+	const (
+		// The last step of coordinate descent understates its error. Only collinear variables reach mostPasses.
+		safety, mostPasses = 10, 2000
+		// The active set grows by half, and by at least this.
+		leastGrowth = 4
+	)
 	s := m.rows.Problem.S
 	chosen := m.chosen[i]
 	beta := m.beta[i]
 	fitted := make([]float64, s.N)
 	for grown := true; grown; {
-		for pass, moved := 0, 1.0; pass < 2000 && moved > tolerance/10; pass++ {
+		for pass, moved := 0, 1.0; pass < mostPasses && moved > tolerance/safety; pass++ {
 			moved = 0
 			for a, j := range chosen {
 				slope := s.At(i, j) + beta[a]
@@ -73,7 +81,7 @@ func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
 		for _, j := range append(slices.Clip(chosen), i) {
 			fitted[j] = 0
 		}
-		entering := kernels.Best(fitted, make([]int, 4+len(chosen)/2))
+		entering := kernels.Best(fitted, make([]int, leastGrowth+len(chosen)/2))
 		chosen = append(chosen, entering...)
 		beta = append(beta, make([]float64, len(entering))...)
 		grown = len(entering) > 0

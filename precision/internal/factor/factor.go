@@ -61,7 +61,7 @@ func (c *Cholesky) Estimate(p *problem.Problem, theta matrix.Sparse) problem.Est
 }
 
 // ChordalInverse sets the entries of Θ⁻¹ that lie on a chordal embedding of Θ's graph, and leaves the others alone.
-// It returns log det Θ.
+// It returns log det Θ. This is the gradient of the paper's section 4.2.
 func (c *Cholesky) ChordalInverse(theta matrix.Sparse, w matrix.Dense) (float64, bool) {
 	logDet, ok := c.eliminate(theta, true)
 	if !ok {
@@ -107,8 +107,14 @@ func (c *Cholesky) load(theta matrix.Sparse) {
 
 // eliminate takes vertices until none is left or, unless `all` is set, until dense arithmetic is faster for the rest.
 func (c *Cholesky) eliminate(theta matrix.Sparse, all bool) (logDet float64, ok bool) {
+	const (
+		// Dense arithmetic wins once the least degree passes alwaysSparse plus one in denseDivisor of the vertices that are left.
+		alwaysSparse, denseDivisor = 4, 24
+		// Each pass takes the vertices up to a degree. That limit grows, by a little, after a pass that took few of them.
+		fewDivisor, growthDivisor = 8, 6
+	)
 	c.load(theta)
-	for limit := 1; len(c.left) > 0 && (all || limit <= 4+len(c.left)/24); {
+	for limit := 1; len(c.left) > 0 && (all || limit <= alwaysSparse+len(c.left)/denseDivisor); {
 		kept := c.left[:0]
 		for _, i := range c.left {
 			if len(c.rows[i]) > limit {
@@ -121,8 +127,8 @@ func (c *Cholesky) eliminate(theta matrix.Sparse, all bool) (logDet float64, ok 
 			logDet += math.Log(c.pivots[i])
 			c.remove(i)
 		}
-		if 8*len(kept) >= 7*len(c.left) {
-			limit += 1 + limit/6
+		if taken := len(c.left) - len(kept); fewDivisor*taken <= len(c.left) {
+			limit += 1 + limit/growthDivisor
 		}
 		c.left = kept
 	}

@@ -7,10 +7,10 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// InPlaceFrom is the size of block from which a second dense matrix costs too much memory.
+// InPlaceFrom is the size of component from which a second dense matrix costs too much memory.
 const InPlaceFrom = 4096
 
-// Inverse writes all of Θ⁻¹ into w, block by block, and reports whether Θ is positive definite.
+// Inverse writes all of Θ⁻¹ into w, component by component, and reports whether Θ is positive definite.
 func Inverse(theta matrix.Sparse, w, scratch *matrix.Dense) bool {
 	blocks := theta.Components()
 	for _, b := range blocks {

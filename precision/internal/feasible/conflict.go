@@ -11,7 +11,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Smallest returns an allowed graph with few edges. If there is none, the error names the rules that conflict.
+// Smallest returns an allowed graph with few edges. If there is none, the error names the constraints that conflict.
 func Smallest(ctx context.Context, l *constraints.Set) ([]matrix.Pair, error) {
 	graph, err := Heaviest(ctx, l, nil)
 	return graph, Explain(ctx, l, err)
@@ -32,8 +32,8 @@ func Explain(ctx context.Context, l *constraints.Set, err error) error {
 	return errs.Data("no graph on %d variables meets these rules together: %s. Loosen one of them", l.P, strings.Join(names, ", "))
 }
 
-// conflict names rules that no graph obeys together, none of which can be spared.
-// It lifts each rule in turn, and leaves it lifted if the rest still admit no graph.
+// conflict names constraints that no graph obeys together, none of which can be spared.
+// It lifts each constraint in turn, and leaves it lifted if the rest still admit no graph.
 func conflict(ctx context.Context, l *constraints.Set) []string {
 	type state struct {
 		constraints.Spec

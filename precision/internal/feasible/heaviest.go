@@ -1,4 +1,5 @@
-// Package feasible finds graphs that obey the structural rules, and prices for those rules, with HiGHS.
+// Package feasible finds graphs that obey the structural constraints (the paper's section 6), and Lagrange multipliers for
+// those constraints, with HiGHS.
 package feasible
 
 import (
@@ -11,7 +12,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// ErrNone says that no graph obeys the rules.
+// ErrNone says that no graph obeys the constraints.
 var ErrNone = errors.New("no graph obeys the rules")
 
 // ErrUndecided says that HiGHS neither found an allowed graph nor showed that there is none.
@@ -19,6 +20,8 @@ var ErrUndecided = errors.New("no graph that obeys the rules was found, though o
 
 // Heaviest returns an allowed graph of nearly the greatest weight, sorted. Free pairs that are not listed weigh nothing.
 func Heaviest(ctx context.Context, l *constraints.Set, weights []matrix.Entry) ([]matrix.Pair, error) {
+	// The graph only starts a search, so HiGHS gets a few nodes, and only where its first linear program is quick.
+	const mostWeights, fewNodes = 20_000, 20
 	if plainlyImpossible(l) {
 		return nil, ErrNone
 	}
@@ -26,10 +29,10 @@ func Heaviest(ctx context.Context, l *constraints.Set, weights []matrix.Entry) (
 	matrix.SortDescending(weights)
 	graph, ok := greedy(l, weights)
 	// Greed is exact for a bare tree, and the flow that keeps a tree connected makes HiGHS slow.
-	if ok && (l.Tree || !l.Structural() || len(weights) == 0 || len(weights) > 20_000) {
+	if ok && (l.Tree || !l.Structural() || len(weights) == 0 || len(weights) > mostWeights) {
 		return graph, nil
 	}
-	found, err := solve(ctx, l, weights, 20)
+	found, err := solve(ctx, l, weights, fewNodes)
 	switch {
 	case err == nil && (!ok || weigh(found, weights) > weigh(graph, weights)):
 		return found, nil
@@ -107,7 +110,8 @@ func weigh(graph []matrix.Pair, weights []matrix.Entry) float64 {
 
 // solveOverAllPairs decides whether any graph is allowed.
 func solveOverAllPairs(ctx context.Context, l *constraints.Set) ([]matrix.Pair, error) {
-	const mostPairs = 600_000
+	// mostPairs is about 1,100 variables. A node costs about as much as it has pairs, and all nodes together get nodePairs.
+	const mostPairs, nodePairs, fewestNodes, pairsPerEmptyNode = 600_000, 20_000_000, 100, 100
 	free := l.Free()
 	if free.Len() > mostPairs {
 		return nil, ErrUndecided
@@ -116,7 +120,7 @@ func solveOverAllPairs(ctx context.Context, l *constraints.Set) ([]matrix.Pair, 
 	for e := range free.All() {
 		all = append(all, matrix.Entry{Pair: e})
 	}
-	return solve(ctx, l, all, 100+20_000_000/(len(all)+100))
+	return solve(ctx, l, all, fewestNodes+nodePairs/(len(all)+pairsPerEmptyNode))
 }
 
 // solve picks among the listed pairs, which are sorted from the heaviest down.
@@ -130,7 +134,9 @@ func solve(ctx context.Context, l *constraints.Set, weights []matrix.Entry, node
 			program.Columns[c].Cost = -e.Value / weights[0].Value
 		}
 	}
-	solution, err := highs.Solve(ctx, &program.Model, highs.Options{RelativeGap: 0.01, NodeLimit: nodes, Lean: len(weights) < 200})
+	// The weights are themselves rougher than this gap. Below fewPairs, HiGHS's presolve and heuristics cost more than they save.
+	const gap, fewPairs = 0.01, 200
+	solution, err := highs.Solve(ctx, &program.Model, highs.Options{RelativeGap: gap, NodeLimit: nodes, Lean: len(weights) < fewPairs})
 	switch {
 	case err != nil:
 		return nil, err

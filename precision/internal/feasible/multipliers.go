@@ -9,10 +9,10 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Multipliers returns multipliers for the rules from the linear relaxation of the heaviest allowed graph, and the work spent.
-// They need not be right, only useful: constraints.Ceiling turns any prices into a true bound.
+// Multipliers returns multipliers for the constraints from the linear relaxation of the heaviest allowed graph, and the work spent.
+// They need not be right, only useful: MaxWeight turns any multipliers into a true bound.
 //
-// A rule may be missed at a penalty, so that where no graph obeys them the prices push the bound up by about `aim`.
+// A constraint may be missed at a penalty, so that where no graph obeys them the multipliers push the bound up by about `aim`.
 func Multipliers(ctx context.Context, l *constraints.Set, in []matrix.Pair, weights []matrix.Entry, aim float64) (constraints.Multipliers, int) {
 	scale := 0.0
 	for _, e := range weights {
@@ -25,13 +25,15 @@ func Multipliers(ctx context.Context, l *constraints.Set, in []matrix.Pair, weig
 	for c, e := range weights {
 		program.Columns[c].Cost = -e.Value / scale
 	}
-	penalty := min(1e4, 4*(1+aim/scale))
+	// The penalty outweighs the cutoff even for a fraction of an edge, and stays within what HiGHS's tolerances resolve.
+	const penaltyFactor, mostPenalty = 4, 1e4
+	penalty := min(mostPenalty, penaltyFactor*(1+aim/scale))
 	for _, row := range append([]int{program.EdgeRow}, program.DegreeRows...) {
 		shortfall := program.AddColumn(highs.Column{Cost: penalty, Upper: math.Inf(1)})
 		program.Rows[row].Terms = append(program.Rows[row].Terms, highs.Term{Column: shortfall, Value: 1})
 	}
 	solution, err := highs.Solve(ctx, &program.Model, highs.Options{Lean: true})
-	work := 150_000 + (1000+30*solution.Iterations)*len(program.Columns)/2
+	work := simplexWork(len(program.Columns), solution.Iterations)
 	if err != nil || solution.RowDuals == nil {
 		return constraints.Multipliers{}, work
 	}
@@ -48,3 +50,6 @@ func Multipliers(ctx context.Context, l *constraints.Set, in []matrix.Pair, weig
 	}
 	return multipliers, work
 }
+
+// simplexWork is a call of HiGHS, in units of work. The coefficients are rounded from timings.
+func simplexWork(columns, iterations int) int { return 150_000 + (1000+30*iterations)*columns/2 }

@@ -21,7 +21,10 @@ func replaceInInverse(inverse matrix.Dense, i int, row []float64, between func()
 	lapack.RankOne(inverse, 1/row[i], row)
 }
 
-// fitPrimalBlocks is the paper's block coordinate descent on Θ: one row at a time, with the others fixed.
+// sweepsPerRound spreads the cost of the inversion that checks the duality gap.
+const sweepsPerRound = 2
+
+// fitPrimalBlocks is the paper's block coordinate descent on Θ (section 4.3): one row at a time, with the others fixed.
 func fitPrimalBlocks(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	theta := start.Clone()
 	row := make([]float64, p.S.N)
@@ -37,7 +40,7 @@ func fitPrimalBlocks(ctx context.Context, p *problem.Problem, start matrix.Spars
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
 		theta.Expand(&w)
 		lapack.Invert(w)
-		for sweep := 0; sweep < 2*len(blocks) && ctx.Err() == nil; sweep++ {
+		for sweep := 0; sweep < sweepsPerRound*len(blocks) && ctx.Err() == nil; sweep++ {
 			i := sweep % len(blocks)
 			replaceInInverse(w, i, row, func() {
 				b := &blocks[i]
@@ -75,7 +78,8 @@ func (b *primalBlock) solve(p *problem.Problem, u matrix.Dense, i int, diagonal 
 		}
 		return p.S.At(i, i) + p.Ridge(i, i)**diagonal - omega
 	}
-	omega := problem.FallingRoot(excess, p.S.At(i, i), 1e-14)
+	const allDigits = 1e-14
+	omega := problem.FallingRoot(excess, p.S.At(i, i), allDigits)
 	*diagonal = min(*diagonal, p.Bound(i, i))
 	for a, entry := range b.entries {
 		*entry = b.values[a]
@@ -85,7 +89,9 @@ func (b *primalBlock) solve(p *problem.Problem, u matrix.Dense, i int, diagonal 
 
 // descend minimizes ω·θᵀUθ + 2sᵀθ and the penalty by coordinate descent, and returns θᵀUθ.
 func (b *primalBlock) descend(p *problem.Problem, gram matrix.Dense, i int, omega float64) float64 {
-	for pass, moved := 0, 1.0; pass < 500 && moved > 1e-26; pass++ {
+	// The root finder needs a smooth function of ω, so this goes on until the squared steps are down to rounding.
+	const mostPasses, rounding = 500, 1e-26
+	for pass, moved := 0, 1.0; pass < mostPasses && moved > rounding; pass++ {
 		moved = 0
 		for a, j := range b.neighbours {
 			curvature := omega*gram.At(a, a) + p.Ridge(i, j)
@@ -102,18 +108,20 @@ func (b *primalBlock) descend(p *problem.Problem, gram matrix.Dense, i int, omeg
 	return quadratic
 }
 
-// fitDualBlocks is the paper's block coordinate descent on W, which keeps W⁻¹ current after every row.
+// fitDualBlocks is the paper's block coordinate descent on W (section 4.3), which keeps W⁻¹ current after every row.
 // The row-wise method takes the same steps and skips that upkeep.
 func fitDualBlocks(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+	// A row is solved so far beyond the gap that the update of the inverse may take it as exact.
+	const toleranceDivisor = 100
 	r := NewRowSolver(p, 1)
 	r.Restart(start)
 	d := &dual{problem: p, w: r.W, theta: start.Clone(), scratch: make([]float64, p.S.N)}
 	d.refresh()
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
-		for sweep := 0; sweep < 2*p.S.N && ctx.Err() == nil; sweep++ {
+		for sweep := 0; sweep < sweepsPerRound*p.S.N && ctx.Err() == nil; sweep++ {
 			i := sweep % p.S.N
 			r.pending = append(r.pending[:0], i)
-			if err := r.update(gap/100, nil); err != nil {
+			if err := r.update(gap/toleranceDivisor, nil); err != nil {
 				return d.theta, err
 			}
 			replaceInInverse(d.inverse, i, d.scratch, func() {

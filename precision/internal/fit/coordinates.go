@@ -25,22 +25,24 @@ func lineThrough(inverse matrix.Dense, i, j int) line {
 // minimize returns the t that minimizes the line plus slope·t + curvature·t²/2, by damped Newton steps,
 // which keep the matrix positive definite. The answer is huge if there is no minimum.
 func (l line) minimize(slope, curvature float64) float64 {
+	// Below lastDecrement the next step would be rounding. Only a line without a minimum takes mostSteps.
+	const mostSteps, lastDecrement = 60, 1e-8
 	t := 0.0
-	for range 60 {
+	for range mostSteps {
 		up := l.up / (1 + l.up*t)
 		down := l.down / (1 + l.down*t)
 		first := slope + curvature*t - up - down
 		second := curvature + up*up + down*down
 		decrement := math.Abs(first) / math.Sqrt(second)
 		t -= first / second / (1 + decrement)
-		if decrement < 1e-8 {
+		if decrement < lastDecrement {
 			break
 		}
 	}
 	return t
 }
 
-// fitPrimalCoordinates is the paper's greedy coordinate descent on Θ, with Sherman–Morrison updates of W.
+// fitPrimalCoordinates is the paper's greedy coordinate descent on Θ (Algorithm 2), with Sherman–Morrison updates of W.
 // Entries are ranked by the gain of a Newton step, and the winner takes its exact step.
 func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	theta := start.Clone()
@@ -101,11 +103,13 @@ func (d *dual) refresh() bool {
 
 // primal reads Θ off the inverse.
 func (d *dual) primal() matrix.Sparse {
+	// An entry this near to its bound is put on it, if its residual points that way by more than rounding.
+	const nearBound, rounding = 1 - 1e-3, 1e-9
 	for _, v := range variablesOf(d.problem, d.theta) {
 		*v.value = v.clip(d.inverse.At(v.i, v.j))
 		// The residual's sign says which bound holds, long before the inverse reaches it.
 		residual := d.w.At(v.i, v.j) - d.problem.S.At(v.i, v.j)
-		if math.Abs(*v.value) > v.bound*(1-1e-3) && residual**v.value > 1e-9 {
+		if math.Abs(*v.value) > v.bound*nearBound && residual*(*v.value) > rounding {
 			*v.value = math.Copysign(v.bound, residual)
 		}
 	}
@@ -140,7 +144,7 @@ func (d *dual) step(i, j int, minimize func(l line, slope, curvature float64) fl
 	return -residual
 }
 
-// fitDualCoordinates is the paper's greedy coordinate descent on R, with Sherman–Morrison updates of Θ.
+// fitDualCoordinates is the paper's greedy coordinate descent on R (section 4.3), with Sherman–Morrison updates of Θ.
 func fitDualCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	d, ok := newDual(p, start)
 	if !ok {
@@ -150,8 +154,10 @@ func fitDualCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sp
 		return (l.up + l.down - slope) / (curvature + l.up*l.up + l.down*l.down)
 	}
 	n := p.S.N
+	// The duality gap is checked after a step for each variable and for a quarter of the pairs.
+	stepsPerRound := n * (n + 8) / 8
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
-		for step := 0; step < n*(n+8)/8 && ctx.Err() == nil; step++ {
+		for step := 0; step < stepsPerRound && ctx.Err() == nil; step++ {
 			bestI := 0
 			bestJ := 0
 			most := 0.0

@@ -10,7 +10,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// quasiNewton is projected L-BFGS on the graph's entries. Its gradient needs Θ⁻¹ only on the graph,
+// quasiNewton is projected L-BFGS on the graph's entries (the paper's section 4.2). Its gradient needs Θ⁻¹ only on the graph,
 // which a chordal embedding gives without the dense inverse.
 type quasiNewton struct {
 	problem   *problem.Problem
@@ -26,11 +26,13 @@ type quasiNewton struct {
 type secant struct{ step, change []float64 }
 
 func fitChordalLBFGS(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+	// Checking the duality gap takes the dense inverse, which the steps avoid.
+	const stepsPerRound = 10
 	q := &quasiNewton{problem: p, theta: start.Clone(), w: matrix.NewDense(p.S.N)}
 	q.variables = variablesOf(p, q.theta)
 	q.objective, q.gradient = q.evaluate()
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
-		for step := 0; step < 10 && ctx.Err() == nil; step++ {
+		for step := 0; step < stepsPerRound && ctx.Err() == nil; step++ {
 			if !q.advance(q.direction()) {
 				q.history = nil
 			}
@@ -86,17 +88,21 @@ func (q *quasiNewton) direction() []float64 {
 
 // advance backtracks along the projection of −d, and reports whether it found a better point.
 func (q *quasiNewton) advance(d []float64) bool {
+	// The usual length of L-BFGS's history, at the upper end since a step costs far more than the recursion.
 	const memory = 20
+	// A direction that gains nothing at this length is spoilt, and the history is dropped.
+	const shortest = 1e-8
 	origin := valuesOf(q.variables)
 	step := make([]float64, len(d))
-	for length := 1.0; length > 1e-8; length /= 2 {
+	for length := 1.0; length > shortest; length /= 2 {
 		for at, v := range q.variables {
 			*v.value = v.clip(origin[at] - length*d[at])
 			step[at] = *v.value - origin[at]
 		}
 		objective, gradient := q.evaluate()
 		// By convexity a step that still points downhill at its end has gained, even if rounding hides it.
-		if slope := dot(q.gradient, step); gradient != nil && slope < 0 && (objective < q.objective+1e-4*slope || dot(gradient, step) < 0) {
+		slope := dot(q.gradient, step)
+		if gradient != nil && slope < 0 && (objective < q.objective+armijo*slope || dot(gradient, step) < 0) {
 			change := slices.Clone(gradient)
 			axpy(change, -1, q.gradient)
 			q.history = append(q.history[max(0, len(q.history)+1-memory):], secant{step, change})

@@ -96,22 +96,29 @@ func Auto(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap floa
 
 // Finish fits the current graph to about the given duality gap, and returns a positive definite Θ.
 func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, error) {
+	const (
+		// The gap is of second order in the error of each entry, and the residuals understate that error by up to `safety`.
+		safety, leastTolerance = 30, 1e-12
+		// Under a regularizer, sweeps that have converged can be trusted down to this gap however collinear the variables.
+		trustedGap = 1e-7
+		// The work is checked after so many sweeps.
+		sweepsPerCheck = 4
+	)
 	entries := r.W.N + r.edges
-	// The gap is of second order in the error of each entry.
-	tolerance := max(1e-12, math.Sqrt(gap/float64(entries))/30)
-	budget := r.Work + 3000*(r.W.N+2*r.edges)*(100+r.W.N/4)
+	tolerance := max(leastTolerance, math.Sqrt(gap/float64(entries))/safety)
+	budget := r.Work + mostSweepWork(r.W.N, r.edges)
 	if entries <= newtonUpTo {
-		budget = r.Work + 5*(2000+entries*entries*(entries+250)/80)
+		budget = r.Work + newtonWork(entries)
 	}
 	var cholesky factor.Cholesky
 	for converged := false; !converged && r.Work < budget; {
 		var err error
-		converged, err = r.Refit(ctx, tolerance, 4)
+		converged, err = r.Refit(ctx, tolerance, sweepsPerCheck)
 		if err != nil {
 			return matrix.Sparse{}, err
 		}
-		// Nearly collinear variables creep, which looks like having settled.
-		if converged && (entries > newtonUpTo || gap > 1e-7 && !r.Problem.None() || r.wellConditioned()) {
+		// Nearly collinear variables creep, which looks like having converged.
+		if converged && (entries > newtonUpTo || gap > trustedGap && !r.Problem.None() || r.wellConditioned()) {
 			if theta := r.Theta(); !math.IsInf(cholesky.Loss(r.Problem.S, theta), 1) {
 				return theta, nil
 			}
@@ -124,9 +131,12 @@ func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, err
 	return fitNewton(ctx, r.Problem, theta, gap)
 }
 
+// collinear is the variance inflation factor θᵢᵢ·Sᵢᵢ above which sweeps creep.
+const collinear = 100
+
 func (r *RowSolver) wellConditioned() bool {
 	for i, t := range r.Diagonal {
-		if t*r.W.At(i, i) > 100 {
+		if t*r.W.At(i, i) > collinear {
 			return false
 		}
 	}
@@ -135,9 +145,11 @@ func (r *RowSolver) wellConditioned() bool {
 
 // Definite shrinks the edges of Θ until it is positive definite, which loosely fitted rows do not ensure.
 func Definite(theta matrix.Sparse) matrix.Sparse {
+	// The first try changes nothing that matters, and the eleventh leaves the diagonal alone.
+	const leastShrink, ratio = 0x1p-20, 4
 	var cholesky factor.Cholesky
 	shrunk := matrix.Sparse{Diagonal: theta.Diagonal, Edges: slices.Clone(theta.Edges)}
-	for shrink := 0x1p-20; shrink <= 1; shrink *= 4 {
+	for shrink := leastShrink; shrink <= 1; shrink *= ratio {
 		if _, ok := cholesky.LogDet(shrunk); ok {
 			break
 		}
@@ -150,7 +162,8 @@ func Definite(theta matrix.Sparse) matrix.Sparse {
 
 // converge calls round until the duality gap of its Θ is small enough, or has stopped falling.
 func converge(ctx context.Context, p *problem.Problem, gap float64, round func() (matrix.Sparse, error)) (matrix.Sparse, error) {
-	const patience = 200
+	// The gap has stopped falling if it has not lost a hundredth in so many rounds.
+	const mostIdle, progress = 200, 0.99
 	least := math.Inf(1)
 	for idle := 0; ; idle++ {
 		theta, err := round()
@@ -159,10 +172,10 @@ func converge(ctx context.Context, p *problem.Problem, gap float64, round func()
 			return theta, err
 		}
 		now := DualityGap(p, theta)
-		if now <= gap || idle > patience {
+		if now <= gap || idle > mostIdle {
 			return Definite(theta), nil
 		}
-		if now < 0.99*least {
+		if now < progress*least {
 			least, idle = now, 0
 		}
 	}
@@ -171,11 +184,13 @@ func converge(ctx context.Context, p *problem.Problem, gap float64, round func()
 func fitRows(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	r := NewRowSolver(p, 1)
 	r.Restart(start)
-	tolerance := math.Sqrt(gap/float64(p.S.N+len(start.Edges))) / 3
+	// The gap itself is checked here, so the tolerance starts boldly, and tightens each time that it was not enough.
+	const firstSafety, tightening, sweepsPerCheck = 3, 4, 50
+	tolerance := math.Sqrt(gap/float64(p.S.N+len(start.Edges))) / firstSafety
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
-		converged, err := r.Refit(ctx, tolerance, 50)
+		converged, err := r.Refit(ctx, tolerance, sweepsPerCheck)
 		if converged {
-			tolerance /= 4
+			tolerance /= tightening
 		}
 		return r.Theta(), err
 	})

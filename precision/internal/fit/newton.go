@@ -20,17 +20,22 @@ type newton struct {
 	gradient, step []float64
 }
 
+// armijo is the share of the predicted fall that a step must reach: the textbook value for backtracking.
+const armijo = 1e-4
+
 func fitNewton(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+	// Below quadraticFrom each step squares the decrement. Only a problem without a maximum takes mostIterations.
+	const mostIterations, quadraticFrom = 200, 1e-8
 	n := &newton{problem: p, theta: start.Clone()}
 	n.variables = variablesOf(p, n.theta)
 	n.gradient = make([]float64, len(n.variables))
 	n.step = make([]float64, len(n.variables))
 	objective := n.evaluate()
 	previous := math.Inf(1)
-	for iteration := 0; iteration < 200 && ctx.Err() == nil; iteration++ {
+	for iteration := 0; iteration < mostIterations && ctx.Err() == nil; iteration++ {
 		decrement := n.direction()
 		// Past quadratic convergence only rounding is left.
-		if decrement <= gap*gap || decrement < 1e-8 && decrement > previous/2 {
+		if decrement <= gap*gap || decrement < quadraticFrom && decrement > previous/2 {
 			break
 		}
 		var moved bool
@@ -92,8 +97,9 @@ func (n *newton) direction() float64 {
 
 // solve returns the Newton step in the free variables, damped as little as lets the Hessian factor.
 func (n *newton) solve(free []int, gradient []float64) []float64 {
+	const leastDamping, dampingRatio = 1e-16, 10
 	move := make([]float64, len(free))
-	for damping := 1e-16; damping < 1; damping *= 10 {
+	for damping := leastDamping; damping < 1; damping *= dampingRatio {
 		n.hessian.Resize(len(free))
 		for a, at := range free {
 			v := n.variables[at]
@@ -116,13 +122,16 @@ func (n *newton) solve(free []int, gradient []float64) []float64 {
 
 // advance backtracks along the step.
 func (n *newton) advance(objective, decrement float64) (float64, bool) {
+	// A gain below `rounding` may not show in the objective, and a step below `shortest` is no progress.
+	const rounding, shortest = 1e-6, 1e-9
 	origin := valuesOf(n.variables)
-	for length := 1.0; length > 1e-9; length /= 2 {
+	for length := 1.0; length > shortest; length /= 2 {
 		for at, v := range n.variables {
 			*v.value = v.clip(origin[at] + length*n.step[at])
 		}
 		// Near the optimum the gain is lost in rounding, and self-concordance vouches for the full step.
-		if next := n.evaluate(); next <= objective-1e-4*length*decrement || decrement < 1e-6 && next < objective+1e-6 {
+		next := n.evaluate()
+		if next <= objective-armijo*length*decrement || decrement < rounding && next < objective+rounding {
 			return next, true
 		}
 	}
@@ -143,7 +152,9 @@ func valuesOf(variables []variable) []float64 {
 // dependence reports the variables whose precision has run away, if any.
 // Precision runs out long before the divergence shows, so a large precision also counts where S is singular.
 func dependence(p *problem.Problem, diagonal []float64) error {
-	const suspect = 1e5
+	// These are variance inflation factors. From `suspect` the covariance is looked at. A variable takes part
+	// if its own factor is collinear, or within `spread` of the worst.
+	const suspect, spread = 1e5, 1e4
 	size := func(i int) float64 { return diagonal[i] * p.S.At(i, i) }
 	worst := 0.0
 	for i := range diagonal {
@@ -154,7 +165,7 @@ func dependence(p *problem.Problem, diagonal []float64) error {
 	}
 	var variables []int
 	for i := range diagonal {
-		if size(i) > min(100, worst/1e4) {
+		if size(i) > min(collinear, worst/spread) {
 			variables = append(variables, i)
 		}
 	}

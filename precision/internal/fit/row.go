@@ -3,8 +3,6 @@ package fit
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
@@ -22,8 +20,15 @@ type rowProblem struct {
 	expected                   float64
 }
 
-// heldBack is the staleness of a row whose diagonal was limited.
-const heldBack = 0.5
+const (
+	// heldBack is the residual of a row whose diagonal was limited, so large that the row is solved again.
+	heldBack = 0.5
+	// The neighbours count as converged if they have added less than this to a residual, even to that of such a row.
+	convergedMove = 0.05
+	// A diagonal may grow by these factors at one visit: in any case, once the neighbours have converged, and at the very most.
+	// Each trades a few more sweeps against a W that is nearly singular.
+	freeGrowth, convergedGrowth, mostGrowth = 1.02, 2, 8
+)
 
 type rowOutcome struct {
 	variance float64 // the new Wᵢᵢ
@@ -33,21 +38,24 @@ type rowOutcome struct {
 
 // limit keeps t from leaping to `wanted` while W among the neighbours is still far from its limit,
 // which would leave W nearly singular and stall the sweeps. Wᵢᵢ stays above Sᵢᵢ for a while instead.
-// The row's own regression in S tells what t to expect; beyond that, t grows only once the neighbours are calm.
+// The row's own regression in S tells what t to expect; beyond that, t grows only once the neighbours have converged.
 func (z *rowProblem) limit(p *problem.Problem, i int, neighbours []Neighbour, t, wanted float64) float64 {
-	if wanted <= 1.02*t {
+	if wanted <= freeGrowth*t {
 		return wanted
 	}
 	if z.expected == 0 {
 		z.expected = z.expectedDiagonal(p, i, neighbours)
 	}
 	if z.neighboursConverged {
-		return min(wanted, max(z.expected, 2*t))
+		return min(wanted, max(z.expected, convergedGrowth*t))
 	}
-	return min(wanted, max(z.expected, 1.02*t))
+	return min(wanted, max(z.expected, freeGrowth*t))
 }
 
+// expectedDiagonal is a little more than the inverse residual variance of i's regression on its neighbours in S.
 func (z *rowProblem) expectedDiagonal(p *problem.Problem, i int, neighbours []Neighbour) float64 {
+	// The fit regresses in W, where the neighbours may explain more.
+	const margin = 1.5
 	d := len(neighbours) + 1
 	z.own = matrix.Resize(z.own, d*d)
 	for a := range d {
@@ -64,20 +72,20 @@ func (z *rowProblem) expectedDiagonal(p *problem.Problem, i int, neighbours []Ne
 	}
 	if matrix.FactorSmall(z.own, z.own, d, 0) {
 		if t := z.own[d*d-1] * z.own[d*d-1]; t*p.S.At(i, i) < problem.Divergence/2 {
-			return 1.5 * t
+			return margin * t
 		}
 	}
 	return math.SmallestNonzeroFloat64
 }
 
-// solve updates a row's links and its diagonal t. Staleness is how far its neighbours have moved since the last time.
+// solve updates a row's entries and its diagonal t. The residual says how far its neighbours have moved since the last time.
 func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours []Neighbour, t *float64, residual, tolerance float64) rowOutcome {
 	d := len(neighbours)
-	z.neighboursConverged = residual < heldBack+0.05
+	z.neighboursConverged = residual < heldBack+convergedMove
 	z.expected = 0
 	if d == 0 {
 		*t = p.Isolated(i)
-		return rowOutcome{variance: 1 / *t, work: 20}
+		return rowOutcome{variance: 1 / *t, work: isolatedRowWork}
 	}
 	z.gram = matrix.Resize(z.gram, d*d)
 	z.factor = matrix.Resize(z.factor, d*d)
@@ -113,13 +121,15 @@ func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours
 
 // direct solves a row on which no bound or threshold acts, for β = −θ/t, by factoring G + (t/γ)I.
 func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64) (rowOutcome, bool) {
+	// Under a ridge, β and t are found in turn. After a step of t below smallStep, a first-order update of β is good enough.
+	const mostRounds, smallStep = 20, 0.1
 	d := len(neighbours)
 	t := *diagonal
 	beta := z.x
 	ridge := p.Ridge(i, neighbours[0].To)
 	outcome := rowOutcome{}
-	for range 20 {
-		outcome.work += 80 + d*d*(d+20)/6
+	for range mostRounds {
+		outcome.work += factorWork(d)
 		if !matrix.FactorSmall(z.factor, z.gram, d, t*ridge) {
 			return outcome, false
 		}
@@ -137,7 +147,7 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 		}
 		root := min(p.Bound(i, i), positiveRoot(p.Ridge(i, i)+slope, p.S.At(i, i)-explained-slope*t))
 		next := root
-		if ridge == 0 || root > 8**diagonal {
+		if ridge == 0 || root > mostGrowth*(*diagonal) {
 			next = z.limit(p, i, neighbours, *diagonal, root)
 		}
 		step := next - t
@@ -148,7 +158,7 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 		if ridge == 0 {
 			break
 		}
-		if relative := math.Abs(step) / t; relative < 0.1 {
+		if relative := math.Abs(step) / t; relative < smallStep {
 			for a := range beta {
 				beta[a] -= ridge * step * z.y[a]
 			}
@@ -178,7 +188,8 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 	theta := z.x
 	product := z.y
 	// A long row gains more from its neighbours' next sweep than from further passes of its own.
-	passes := min(12, 5+100/d)
+	const fewestPasses, mostPasses, spareUpdates = 5, 12, 100
+	passes := min(mostPasses, fewestPasses+spareUpdates/d)
 	clear(product)
 	for a, l := range neighbours {
 		theta[a] = l.Theta
@@ -186,10 +197,10 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 			axpy(product, l.Theta, z.gram[a*d:])
 		}
 	}
-	highest := min(8*t, p.Bound(i, i))
+	highest := min(mostGrowth*t, p.Bound(i, i))
 	outcome := rowOutcome{residual: math.Inf(1)}
 	for pass := 0; pass < passes && outcome.residual > tolerance/2; pass++ {
-		outcome.work += 60 + d*(d+16)/2
+		outcome.work += passWork(d)
 		moved, inverse := 0.0, 1/t
 		for a, l := range neighbours {
 			curvature := z.gram[a*d+a] * inverse
@@ -249,7 +260,8 @@ func (z *rowProblem) rescale(p *problem.Problem, i int, neighbours []Neighbour, 
 			most = limit / size
 		}
 	}
-	ratio := min(positiveRoot(square, linear), max(1, most*(1-1e-15)))
+	const roundDown = 1 - 1e-15
+	ratio := min(positiveRoot(square, linear), max(1, most*roundDown))
 	for a := range theta {
 		theta[a] *= ratio
 		product[a] *= ratio
@@ -279,34 +291,11 @@ func positiveRoot(a, b float64) float64 {
 
 // bestDiagonal solves ridge·t³ + s·t² − t − q = 0. Newton's method descends to it from the root without a ridge.
 func bestDiagonal(s, ridge, q float64) float64 {
+	// Convergence is quadratic, so after a relative step this small no digit is left to gain.
+	const lastStep = 1e-9
 	t := (1 + math.Sqrt(1+4*s*q)) / (2 * s)
-	for step := t; ridge > 0 && step > 1e-9*t; t -= step {
+	for step := t; ridge > 0 && step > lastStep*t; t -= step {
 		step = (((ridge*t+s)*t-1)*t - q) / ((3*ridge*t+2*s)*t - 1)
 	}
 	return t
-}
-
-func dot(x, y []float64) float64 {
-	y, sum := y[:len(x)], 0.0
-	for at, v := range x {
-		sum += v * y[at]
-	}
-	return sum
-}
-
-func axpy(y []float64, a float64, x []float64) {
-	x = x[:len(y)]
-	if len(y) > 12 {
-		floats.AddScaled(y, a, x)
-		return
-	}
-	for at, v := range x {
-		y[at] += a * v
-	}
-}
-
-func gather(out, row []float64, at []int) {
-	for a, j := range at[:len(out)] {
-		out[a] = row[j]
-	}
 }

@@ -1,4 +1,7 @@
-// Package fit solves covariance selection: the best Θ on a given graph.
+// Package fit solves covariance selection: the best Θ on a given graph, which is the paper's h̃(Z) (section 4).
+//
+// It has the five methods that the paper compares in section 4.4, Newton's method, and the row-wise method,
+// on which the search and the relaxation are built.
 package fit
 
 import (
@@ -19,11 +22,12 @@ type Neighbour struct {
 	Threshold float64
 }
 
-// RowSolver is the row-wise method on a graph that may change between sweeps.
+// RowSolver is the row-wise method on a graph that may change between sweeps. It is the regression algorithm for a known
+// graph of Hastie, Tibshirani and Friedman, extended to the regularizers.
 //
 // It keeps W, which tends to Θ⁻¹, and regresses one variable at a time on its neighbours. It never touches
-// Θ's zeros, and W stays positive definite however inexact a row is. A row goes stale only when a neighbour's
-// row of W changes, so a small change of graph costs a small refit.
+// Θ's zeros, and W stays positive definite however inexact a row is. A row is solved again only when a neighbour's
+// row of W has changed, so a small change of graph costs a small refit.
 type RowSolver struct {
 	Problem    *problem.Problem
 	W          matrix.Dense
@@ -32,10 +36,11 @@ type RowSolver struct {
 	Diagonal []float64
 	// Drift adds up how far each row of W has moved. Its user resets it.
 	Drift []float64
-	// Work estimates the nanoseconds spent, in a way that is the same on every run.
+	// Work counts the units of work spent, which are the same on every run.
 	Work int
 
-	threads, edges  int
+	threads, edges int
+	// residual estimates how far each row is from its optimum, and scale is √θᵢᵢ.
 	residual, scale []float64
 	rowProblems     []rowProblem
 	batch           kernels.Batch
@@ -81,7 +86,7 @@ func (r *RowSolver) Restart(theta matrix.Sparse) {
 	for _, e := range theta.Edges {
 		r.Add(e)
 	}
-	r.Work += r.W.N * r.W.N / 4
+	r.Work += restartWork(r.W.N)
 }
 
 // SetProblem changes the regularizer, keeping W and the graph as a warm start.

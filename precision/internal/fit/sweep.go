@@ -10,7 +10,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Refit sweeps until no row is staler than the tolerance, and reports whether that happened within the given sweeps.
+// Refit sweeps until no row's residual is above the tolerance, and reports whether that happened within the given sweeps.
 // The tolerance is on the scale of a partial correlation. An error is ctx's or a *problem.NoEstimate.
 func (r *RowSolver) Refit(ctx context.Context, tolerance float64, sweeps int) (converged bool, err error) {
 	var pool *parallel.SpinPool
@@ -77,7 +77,7 @@ func (r *RowSolver) update(tolerance float64, pool *parallel.SpinPool) error {
 		}
 		r.batch.EndRow(i, r.outcomes[at].variance)
 		r.scale[i] = math.Sqrt(r.Diagonal[i])
-		r.Work += r.outcomes[at].work + r.W.N*(len(r.Neighbours[i])+5)/8
+		r.Work += r.outcomes[at].work + writeWork(r.W.N, len(r.Neighbours[i]))
 	}
 	r.batch.Begin(r.W, r.scale)
 	if pool == nil {
@@ -103,19 +103,24 @@ func (r *RowSolver) solvePending(share int, tolerance float64) {
 }
 
 func (r *RowSolver) writeShare(share int) {
-	edge := func(share int) int { return min(r.W.N, (r.W.N*share/r.threads+63)&^63) }
+	// Shares begin at multiples of this many columns, so that two threads seldom write to one cache line.
+	const alignment = 64
+	edge := func(share int) int { return min(r.W.N, (r.W.N*share/r.threads+alignment-1)/alignment*alignment) }
 	r.batch.Columns(r.W, edge(share), edge(share+1), &r.changes[share])
 }
 
-// spread passes each row's change on to its neighbours as staleness.
+// spread passes each row's change on to its neighbours' residuals.
 func (r *RowSolver) spread(change *[kernels.BatchRows]float64) error {
+	const mostIndirect = 0.1
 	var err error
 	for at, i := range r.pending {
 		r.residual[i] = r.outcomes[at].residual
 		r.Drift[i] += change[at]
 		for _, l := range r.Neighbours[i] {
 			// A neighbour feels a change through its own coefficient, and a little through each of its others.
-			r.residual[l.To] += change[at] * (min(0.1, 1/float64(len(r.Neighbours[l.To]))) + math.Abs(l.Theta)/(r.scale[i]*r.scale[l.To]))
+			direct := math.Abs(l.Theta) / (r.scale[i] * r.scale[l.To])
+			indirect := min(mostIndirect, 1/float64(len(r.Neighbours[l.To])))
+			r.residual[l.To] += change[at] * (indirect + direct)
 		}
 		if err == nil && r.Problem.None() && !(r.Diagonal[i]*r.Problem.S.At(i, i) < problem.Divergence) {
 			err = r.dependence(i)
@@ -124,10 +129,13 @@ func (r *RowSolver) spread(change *[kernels.BatchRows]float64) error {
 	return err
 }
 
+// dependence names a variable that has diverged, and the neighbours that determine it.
 func (r *RowSolver) dependence(i int) error {
+	// A smaller standardized coefficient is what is left of the sweeps, and no part of the dependence.
+	const leastCoefficient = 1e-4
 	variables := []int{i}
 	for _, l := range r.Neighbours[i] {
-		if math.Abs(l.Theta)/r.Diagonal[i]*math.Sqrt(r.Problem.S.At(l.To, l.To)/r.Problem.S.At(i, i)) > 1e-4 {
+		if math.Abs(l.Theta)/r.Diagonal[i]*math.Sqrt(r.Problem.S.At(l.To, l.To)/r.Problem.S.At(i, i)) > leastCoefficient {
 			variables = append(variables, l.To)
 		}
 	}

@@ -28,7 +28,7 @@ func variablesOf(p *problem.Problem, theta matrix.Sparse) []variable {
 }
 
 func (v variable) gradient(s, w matrix.Dense) float64 {
-	return v.count * (s.At(v.i, v.j) - w.At(v.i, v.j) + v.ridge**v.value)
+	return v.count * (s.At(v.i, v.j) - w.At(v.i, v.j) + v.ridge*(*v.value))
 }
 
 // coupling returns the second derivative of −log det Θ in v and u.
@@ -40,12 +40,14 @@ func (v variable) curvature(w matrix.Dense) float64 { return v.coupling(v, w) + 
 
 // pinned reports whether the variable is at its bound and the gradient pushes it further.
 func (v variable) pinned(gradient float64) bool {
-	return math.Abs(*v.value) >= v.bound*(1-1e-14) && *v.value*gradient <= 0
+	const roundDown = 1 - 1e-14
+	return math.Abs(*v.value) >= v.bound*roundDown && *v.value*gradient <= 0
 }
 
 func (v variable) clip(x float64) float64 { return max(-v.bound, min(v.bound, x)) }
 
-// DualityGap returns how far Θ's objective can lie above the best on its graph, or +Inf if Θ proves nothing.
+// DualityGap applies the paper's Theorem 3 at R = Θ⁻¹ − S.
+// It returns how far Θ's objective can lie above the best on its graph, or +Inf if Θ proves nothing.
 func DualityGap(p *problem.Problem, theta matrix.Sparse) float64 {
 	var w matrix.Dense
 	theta.Expand(&w)

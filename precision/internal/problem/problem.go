@@ -110,7 +110,7 @@ func (p *Problem) Unfitted(graph []matrix.Pair) matrix.Sparse {
 	return theta
 }
 
-// Sub returns the problem on some of the vertices, without its limits.
+// Sub returns the problem on some of the vertices, without its constraints.
 func (p *Problem) Sub(vertices []int) *Problem {
 	sub := &Problem{S: p.S, Penalty: p.Penalty}
 	if len(vertices) < p.S.N {

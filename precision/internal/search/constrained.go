@@ -9,11 +9,13 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Constrained returns a good graph that obeys structural rules, or feasible.ErrNone if none does.
+// Constrained returns a good graph that obeys structural constraints, or feasible.ErrNone if none does.
 //
 // It takes the heaviest allowed graph under two weightings, and keeps the better. What a pair gains alone is exact
-// for trees; what it is worth in a regression is better for graphs with cycles.
+// for trees; what it gains in a regression is better for graphs with cycles.
 func (s *Searcher) Constrained() (problem.Estimate, error) {
+	// A pair that no regression chose ranks below all that one did, but may be needed to meet a constraint.
+	const unchosenDivisor = 1000
 	allowed := s.problem.Constraints
 	alone := s.gainsAlone()
 	together := s.rankByRegression(regressionSteps(allowed.MaxEdges, allowed.P), 0)
@@ -21,7 +23,7 @@ func (s *Searcher) Constrained() (problem.Estimate, error) {
 	ranked.Add(matrix.PairsOf(together)...)
 	for _, e := range alone {
 		if !ranked.Has(e.Pair) {
-			together = append(together, matrix.Entry{Pair: e.Pair, Value: e.Value / 1000})
+			together = append(together, matrix.Entry{Pair: e.Pair, Value: e.Value / unchosenDivisor})
 		}
 	}
 	var best problem.Estimate
@@ -45,9 +47,13 @@ func (s *Searcher) Constrained() (problem.Estimate, error) {
 // gainsAlone lists each vertex's most correlated free pairs, and a heaviest spanning tree,
 // with what each would gain as the only edge.
 func (s *Searcher) gainsAlone() []matrix.Entry {
+	// HiGHS needs finite weights, even for duplicates.
+	const mostExplained = 1 - 1e-12
+	// A vertex lists so many pairs beyond what its degree is likely to need.
+	const spare = 10
 	allowed, cov := s.problem.Constraints, s.problem.S
 	gain := func(i, j int) float64 {
-		return min(problem.PairGain(cov, i, j), -math.Log1p(-(1 - 1e-12)))
+		return min(problem.PairGain(cov, i, j), -math.Log1p(-mostExplained))
 	}
 	free := allowed.Free()
 	listed := []matrix.Entry(nil)
@@ -63,7 +69,7 @@ func (s *Searcher) gainsAlone() []matrix.Entry {
 			row[j] = v*v/cov.At(j, j) + math.SmallestNonzeroFloat64
 		}
 		row[i] = 0
-		for _, j := range kernels.Best(row, make([]int, 10+2*allowed.LeastDegree[i]+2*allowed.MaxEdges/cov.N)) {
+		for _, j := range kernels.Best(row, make([]int, spare+2*allowed.LeastDegree[i]+2*allowed.MaxEdges/cov.N)) {
 			list(i, j)
 		}
 	}

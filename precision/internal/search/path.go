@@ -51,7 +51,8 @@ func (p *Path) Walk(finest float64) error {
 			return err
 		}
 	}
-	for share := WidestStep; ; share /= 4 {
+	const narrowing = 4
+	for share := WidestStep; ; share /= narrowing {
 		step := max(1, int(share*float64(p.Best.Edges)))
 		if err := p.swing(step); err != nil {
 			return err
@@ -63,12 +64,18 @@ func (p *Path) Walk(finest float64) error {
 }
 
 func (p *Path) swing(step int) error {
-	mostMisses := 2
+	const (
+		// A swing turns back after so many steps without gain. Single edges are the noisiest, and a coarse search is in a hurry.
+		usualMisses, coarseMisses, singleEdgeMisses = 2, 1, 4
+		// A coarse step is at least one edge for so many variables.
+		variablesPerCoarseEdge = 16
+	)
+	mostMisses := usualMisses
 	if first := p.Searchers[0]; first.coarse {
-		mostMisses = 1
-		step = max(step, first.Rows.W.N/16)
+		mostMisses = coarseMisses
+		step = max(step, first.Rows.W.N/variablesPerCoarseEdge)
 	} else if step == 1 {
-		mostMisses = 4
+		mostMisses = singleEdgeMisses
 	}
 	p.Return()
 	at := p.Best
@@ -91,10 +98,10 @@ func (p *Path) swing(step int) error {
 		}
 		paid := at.Score-next.Score >= p.MinGainPerEdge*float64(next.Edges-at.Edges)
 		at = next
-		misses = misses + 1
+		misses++
 		if paid && at.Score <= p.Best.Score {
 			misses = 0
-			stride = stride + (stride+1)/2
+			stride += (stride + 1) / 2
 		}
 	}
 	for stride := step; at.Edges > max(p.Least, p.Best.Edges-max(1, mostMisses-1)*step); {

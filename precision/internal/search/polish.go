@@ -9,7 +9,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// polisher tries one small change at a time and judges it by a real refit. It obeys every structural rule.
+// polisher tries one small change at a time and judges it by a real refit. It obeys every structural constraint.
 type polisher struct {
 	*Searcher
 	best, current problem.Estimate
@@ -19,7 +19,7 @@ type polisher struct {
 // polishTolerance makes the noise in an objective smaller than any difference between graphs that matters.
 const polishTolerance = 3e-4
 
-// Polish improves an allowed graph by single swaps and then, if `kicks` is set, by larger shakes,
+// Polish improves an allowed graph by single swaps and then, if perturb is set, by forcing cliques in,
 // until nothing helps or it has spent the given work.
 func (s *Searcher) Polish(start problem.Estimate, work int, perturb bool) (problem.Estimate, error) {
 	p := &polisher{Searcher: s, deadline: s.Rows.Work + work}
@@ -31,8 +31,10 @@ func (s *Searcher) Polish(start problem.Estimate, work int, perturb bool) (probl
 	}
 	p.best = p.current
 	err = p.descend()
+	// Perturbing ends once each variable has had about so many turns in vain. The seed is fixed, so a result does not vary.
+	const idleTurns = 4
 	rng := rand.New(rand.NewPCG(1, 2))
-	for idle := 0; perturb && err == nil && p.active() && idle < 4*s.Rows.W.N; idle++ {
+	for idle := 0; perturb && err == nil && p.active() && idle < idleTurns*s.Rows.W.N; idle++ {
 		before := p.best.Objective
 		err = p.forceClique(rng)
 		if p.best.Objective < before {
@@ -54,7 +56,9 @@ func (p *polisher) descend() error {
 		entering := slices.Clone(p.scorer.candidates())
 		matrix.SortDescending(entering)
 		if !p.problem.Constraints.Structural() {
-			entering = entering[:min(len(entering), 6+p.Rows.Edges()/2)]
+			// With nothing to bar the best, a pair far down the list does not get in.
+			const fewestTried = 6
+			entering = entering[:min(len(entering), fewestTried+p.Rows.Edges()/2)]
 		}
 		leaving := p.byDropCost(nil)
 		for at := 0; at < max(len(entering), len(leaving)) && p.active(); at++ {
@@ -81,7 +85,8 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 	p.Rows.SetGraph(p.best.Theta)
 	n := p.Rows.W.N
 	clique := []int{rng.IntN(n)}
-	for size := min(n, 3+rng.IntN(2)); len(clique) < size; {
+	triangleOrSquare := 3 + rng.IntN(2)
+	for size := min(n, triangleOrSquare); len(clique) < size; {
 		from := clique[rng.IntN(len(clique))]
 		next := -1
 		strongest := -1.0
@@ -100,7 +105,7 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 			}
 		}
 	}
-	p.Rows.Work += 20 * n
+	p.Rows.Work += cliqueWork * n
 	if len(entering) == 0 {
 		return nil
 	}
@@ -112,7 +117,7 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 
 func (p *polisher) has(e matrix.Pair) bool { return p.Rows.Neighbour(e.I, e.J) != nil }
 
-// attempt makes a change, mends the graph, and keeps the result if it is allowed and either better or forced.
+// attempt makes a change, makes the graph feasible again, and keeps the result if it is allowed and either better or forced.
 func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
 	found, ok, err := p.change(entering, leaving)
 	var dependent *problem.NoEstimate
@@ -123,7 +128,7 @@ func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
 	if err != nil {
 		return err
 	}
-	const noise = 1e-7
+	const noise = 1e-7 // about the square of polishTolerance
 	if !ok || !force && found.Objective > p.current.Objective-noise {
 		p.Rows.SetGraph(p.current.Theta)
 		return nil
@@ -159,7 +164,7 @@ func (p *polisher) byDropCost(kept []matrix.Pair) []matrix.Pair {
 	costs := p.scorer.costs()
 	matrix.SortDescending(costs)
 	slices.Reverse(costs)
-	p.Rows.Work += 100 * len(costs)
+	p.Rows.Work += sortWork * len(costs)
 	return slices.DeleteFunc(matrix.PairsOf(costs), func(e matrix.Pair) bool { return slices.Contains(kept, e) })
 }
 
@@ -176,7 +181,7 @@ func (p *polisher) trim(kept []matrix.Pair) (bool, error) {
 	if !ok {
 		return false, nil
 	}
-	// Edges are kept from the dearest down, but first those that a vertex needs for its least degree.
+	// Edges are kept from the largest drop cost down, but first those that a vertex needs for its least degree.
 	order := p.byDropCost(kept)
 	slices.Reverse(order)
 	needed := func(e matrix.Pair) bool {
@@ -191,11 +196,13 @@ func (p *polisher) trim(kept []matrix.Pair) (bool, error) {
 	return true, nil
 }
 
-// fill adds the best edges that the rules allow, one at a time, and reports whether the graph is then complete.
+// fill adds the best edges that the constraints allow, one at a time, and reports whether the graph is then complete.
 func (p *polisher) fill(barred []matrix.Pair) (bool, error) {
+	// One swap frees a place at each end of an edge, and one in the budget.
+	const mostAdded = 3
 	allowed := p.problem.Constraints
 	tally, _ := allowed.TallyOf(p.Rows.Theta().Graph())
-	for added := 0; tally.Edges < allowed.MaxEdges && added < 3; added++ {
+	for added := 0; tally.Edges < allowed.MaxEdges && added < mostAdded; added++ {
 		if err := p.refitRoughly(); err != nil {
 			return false, err
 		}

@@ -8,11 +8,11 @@ import (
 	"github.com/thetacut/thetacut/kernels"
 )
 
-// rankByRegression ranks pairs, best first, by what they are worth when each variable is regressed on the others.
+// rankByRegression ranks pairs, best first, by what they gain when each variable is regressed on the others.
 // That needs no W, so it is far cheaper than growing a graph, and a hub does not slow it down.
 //
-// Each regression chooses up to `steps` variables, stopping once two in a row gain less than `floor`,
-// and then drops them one by one. A pair's worth is the mean over its two ends of the loss when it was dropped.
+// Each regression chooses up to `steps` variables, stopping once two in a row gain less than leastGain,
+// and then drops them one by one. A pair's gain is the mean over its two ends of the loss when it was dropped.
 func (s *Searcher) rankByRegression(steps int, leastGain float64) []matrix.Entry {
 	p, n := s.problem, s.problem.S.N
 	regressors := make([]regressor, s.Rows.Threads())
@@ -28,7 +28,7 @@ func (s *Searcher) rankByRegression(steps int, leastGain float64) []matrix.Entry
 	})
 	var ranked []matrix.Entry
 	for i, side := range sides {
-		s.Rows.Work += len(side) * (len(side)*len(side) + n*(len(side)+24)/16)
+		s.Rows.Work += regressionWork(n, len(side))
 		for _, e := range side {
 			j, other := e.I+e.J-i, 0.0
 			if at := slices.IndexFunc(sides[j], func(f matrix.Entry) bool { return f.Pair == e.Pair }); at >= 0 {
@@ -54,9 +54,11 @@ type regressor struct {
 }
 
 func (r *regressor) choose(i int, excluded []int, steps int, leastGain float64) {
+	// One weak step may open the way for a strong one. A variable with less than `determined` of its variance left is a duplicate.
+	const mostWeak, determined = 2, 1e-6
 	f := r.forward
 	f.Start(i, excluded)
-	for weak := 0; len(f.Chosen) < steps && weak < 2 && f.Unexplained > 1e-6*r.s.At(i, i); {
+	for weak := 0; len(f.Chosen) < steps && weak < mostWeak && f.Unexplained > determined*r.s.At(i, i); {
 		switch share := f.Step(); {
 		case share == 0:
 			return
@@ -68,15 +70,16 @@ func (r *regressor) choose(i int, excluded []int, steps int, leastGain float64) 
 	}
 }
 
-// eliminate drops the chosen variables, the least useful first. None is worth less than one dropped before it.
+// eliminate drops the chosen variables, the least useful first. None costs less than one dropped before it.
 func (r *regressor) eliminate(i int) []matrix.Entry {
+	const leastUnexplained = 1e-12 // keeps the logarithm finite for a duplicate
 	chosen := r.forward.Chosen
 	d := len(chosen)
 	if !r.invert(i, chosen) {
 		return nil
 	}
 	side := make([]matrix.Entry, 0, d)
-	unexplained := max(r.forward.Unexplained, 1e-12*r.s.At(i, i))
+	unexplained := max(r.forward.Unexplained, leastUnexplained*r.s.At(i, i))
 	dropCost := 0.0
 	left := make([]int, d)
 	for a := range left {
@@ -93,7 +96,7 @@ func (r *regressor) eliminate(i int) []matrix.Entry {
 		left = slices.Delete(left, weakest, weakest+1)
 		dropCost = max(dropCost, math.Log1p(least/unexplained))
 		side = append(side, matrix.Entry{Pair: matrix.NewPair(i, chosen[out]), Value: dropCost})
-		unexplained = unexplained + least
+		unexplained += least
 		pivot := r.inverse[out*d : (out+1)*d]
 		for _, a := range left {
 			ratio := pivot[a] / pivot[out]

@@ -2,9 +2,11 @@ package search
 
 import (
 	"math"
+	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 )
@@ -50,7 +52,7 @@ func newScorer(rows *fit.RowSolver, width int) *scorer {
 
 // eachVertex visits the vertices in parallel chunks.
 func (s *scorer) eachVertex(visit func(worker, i int)) {
-	const chunk = 32
+	const chunk = 32 // vertices, so that taking one costs little beside its work
 	n := len(s.neighbourhoods)
 	parallel.For(s.rows.Threads(), (n+chunk-1)/chunk, func(worker, item int) {
 		for i := item * chunk; i < min(n, (item+1)*chunk); i++ {
@@ -73,7 +75,9 @@ func (s *scorer) whiten(i int) {
 	for _, l := range r.Neighbours[i] {
 		h.given = append(h.given, l.To)
 	}
-	for jitter := 0.0; ; jitter = max(1e-12, 100*jitter) {
+	// Collinear neighbours get as little on their diagonal as lets them factor.
+	const leastJitter, jitterRatio = 1e-12, 100
+	for jitter := 0.0; ; jitter = max(leastJitter, jitterRatio*jitter) {
 		for a, j := range h.given {
 			row := r.W.Row(j)
 			for b, m := range h.given[:a] {
@@ -109,9 +113,9 @@ func (s *scorer) candidates() []matrix.Entry {
 	for i := range s.neighbourhoods {
 		s.variances[i] = r.W.At(i, i)
 		d := len(r.Neighbours[i])
-		r.Work += 40 * s.width
+		r.Work += scoreWork * s.width
 		if r.Drift[i] > rescanDrift {
-			r.Work += 100 + d*d*d/3 + r.W.N*(d*d+16)/32
+			r.Work += rescanWork(r.W.N, d)
 		}
 	}
 	s.eachVertex(func(worker, i int) {
@@ -142,14 +146,7 @@ func (s *scorer) candidates() []matrix.Entry {
 // negligibleGain is what rounding alone can seem to gain.
 const negligibleGain = 1e-14
 
-func (s *scorer) lists(i, j int) bool {
-	for _, listed := range s.neighbourhoods[i].shortlist {
-		if listed == j {
-			return true
-		}
-	}
-	return false
-}
+func (s *scorer) lists(i, j int) bool { return slices.Contains(s.neighbourhoods[i].shortlist, j) }
 
 // varianceGiven returns the variance of j given i's neighbours.
 func (s *scorer) varianceGiven(i, j int, scratch []float64) float64 {
@@ -185,14 +182,14 @@ func (s *scorer) costs() []matrix.Entry {
 	s.eachVertex(func(_, i int) { s.whiten(i) })
 	s.scores = s.scores[:0]
 	for i, links := range r.Neighbours {
-		r.Work += len(links) * (len(links)*len(links)/3 + 30)
+		r.Work += dropCostWork(len(links))
 		for _, l := range links {
 			e := matrix.Pair{I: i, J: l.To}
 			if l.To < i || p.Constraints.IsRequired(e) {
 				continue
 			}
 			cost := l.Theta * l.Theta * (s.varianceWithout(i, l.To)*s.varianceWithout(l.To, i) + p.Ridge(i, l.To))
-			if math.Abs(l.Theta) >= p.Bound(i, l.To)*(1-1e-9) {
+			if math.Abs(l.Theta) >= p.Bound(i, l.To)*proof.Inside {
 				cost += 2 * math.Abs(l.Theta*(p.S.At(i, l.To)-r.W.At(i, l.To)))
 			}
 			s.scores = append(s.scores, matrix.Entry{Pair: e, Value: cost})

@@ -1,4 +1,4 @@
-// Package search finds good graphs quickly. It proves nothing.
+// Package search finds good graphs quickly. It proves nothing, and has no counterpart in the paper; docs/method.md describes it.
 package search
 
 import (
@@ -28,7 +28,12 @@ type Searcher struct {
 const (
 	roughTolerance, roughSweeps = 1e-2, 4
 	fairTolerance, fairSweeps   = 2e-3, 40
+	// A coarse search is content with a tolerance so many times the rough one.
+	coarseFactor = 3
 )
+
+// A vertex shortlists a few partners. It needs more where constraints may bar the best, and can afford more among few variables.
+const narrowShortlist, wideShortlist, fewVariables = 3, 12, 32
 
 // New starts from the required edges.
 func New(ctx context.Context, p *problem.Problem, threads int) *Searcher {
@@ -36,9 +41,9 @@ func New(ctx context.Context, p *problem.Problem, threads int) *Searcher {
 	for _, e := range p.Constraints.Required {
 		rows.Add(matrix.Entry{Pair: e})
 	}
-	width := 3
-	if p.Constraints.Structural() || p.S.N <= 32 {
-		width = 12
+	width := narrowShortlist
+	if p.Constraints.Structural() || p.S.N <= fewVariables {
+		width = wideShortlist
 	}
 	return &Searcher{ctx: ctx, problem: p, Rows: rows, scorer: newScorer(rows, width), busy: make([]bool, p.S.N)}
 }
@@ -46,7 +51,7 @@ func New(ctx context.Context, p *problem.Problem, threads int) *Searcher {
 func (s *Searcher) refitRoughly() error {
 	tolerance := roughTolerance
 	if s.coarse {
-		tolerance *= 3
+		tolerance *= coarseFactor
 	}
 	_, err := s.Rows.Refit(s.ctx, tolerance, roughSweeps)
 	return err
@@ -54,6 +59,8 @@ func (s *Searcher) refitRoughly() error {
 
 // estimate refits well enough to compare graphs. The error of its objective is of second order in the tolerance.
 func (s *Searcher) estimate(tolerance float64) (problem.Estimate, error) {
+	// A Θ that is not yet positive definite gets tighter fits, and at last is shrunk.
+	const mostRetries, tightening = 4, 10
 	sweeps := fairSweeps
 	if s.coarse {
 		sweeps = 2 * roughSweeps
@@ -62,20 +69,20 @@ func (s *Searcher) estimate(tolerance float64) (problem.Estimate, error) {
 		if _, err := s.Rows.Refit(s.ctx, tolerance, sweeps); err != nil {
 			return problem.Estimate{}, err
 		}
-		s.Rows.Work += 100 * (s.Rows.W.N + 2*s.Rows.Edges())
+		s.Rows.Work += objectiveWork(s.Rows.W.N, s.Rows.Edges())
 		e := s.cholesky.Estimate(s.problem, s.Rows.Theta())
 		if !math.IsInf(e.Objective, 1) {
 			return e, nil
 		}
-		tolerance /= 10
-		if attempt == 4 {
+		tolerance /= tightening
+		if attempt == mostRetries {
 			return s.cholesky.Estimate(s.problem, fit.Definite(e.Theta)), nil
 		}
 	}
 }
 
 // disjoint takes up to count of the best entries that share no vertex, since edges at one vertex
-// change each other's worth. It looks only a little below the first count.
+// change each other's gain. It looks only a little below the first count.
 func (s *Searcher) disjoint(entries []matrix.Entry, count int) []matrix.Entry {
 	entries = matrix.Largest(entries, count+count/2)
 	matrix.SortDescending(entries)
@@ -139,13 +146,21 @@ func (s *Searcher) shrink(k int) error {
 	return nil
 }
 
+// Each exchange adds this share of k edges and drops as many. The shares halve, as a temperature falls in annealing.
+// Where a sweep touches more than largeSweep entries, the wide ones take most of the time and gain next to nothing.
+var (
+	wideOvershoots   = []float64{0.3, 0.15, 0.08, 0.04, 0.02}
+	narrowOvershoots = []float64{0.1, 0.04, 0.02}
+)
+
+const largeSweep = 2e6
+
 // Best returns the best graph of at most k edges that it finds from the current one, fairly fitted.
 // When ctx ends it returns ctx's error with the best so far, which may be empty.
 func (s *Searcher) Best(k int) (problem.Estimate, error) {
-	overshoots := []float64{0.3, 0.15, 0.08, 0.04, 0.02}
-	if n := s.Rows.W.N; n*(n+2*k) > 2e6 {
-		// On large problems the wide swings take most of the time and gain next to nothing.
-		overshoots = []float64{0.1, 0.04, 0.02}
+	overshoots := wideOvershoots
+	if n := s.Rows.W.N; n*(n+2*k) > largeSweep {
+		overshoots = narrowOvershoots
 	}
 	best := problem.Estimate{Objective: math.Inf(1)}
 	previous := -1
@@ -173,7 +188,9 @@ func (s *Searcher) Best(k int) (problem.Estimate, error) {
 
 // exchange overshoots k and drops back, which trades weak edges for stronger ones.
 func (s *Searcher) exchange(k, extra int) (problem.Estimate, error) {
-	if err := s.grow(k+extra, extra/3); err != nil {
+	// The last batches of an overshoot are small, and not worth a refit each.
+	const slackDivisor = 3
+	if err := s.grow(k+extra, extra/slackDivisor); err != nil {
 		return problem.Estimate{}, err
 	}
 	return s.resize(k)

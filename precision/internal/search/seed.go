@@ -13,8 +13,10 @@ func (s *Searcher) Seed(k int) error {
 	if k <= s.Rows.Edges() {
 		return nil
 	}
+	// It is easier to drop a wrong edge than to find a missing one.
+	const surplusDivisor = 5
 	ranked := s.rankByRegression(regressionSteps(k, s.Rows.W.N), 0)
-	return s.adopt(ranked[:min(len(ranked), k+k/5-s.Rows.Edges())])
+	return s.adopt(ranked[:min(len(ranked), k+k/surplusDivisor-s.Rows.Edges())])
 }
 
 // Reseed forgets the graph and seeds it afresh.
@@ -24,7 +26,11 @@ func (s *Searcher) Reseed(k int) error {
 }
 
 // regressionSteps covers all but the largest degrees of a graph with k edges.
-func regressionSteps(k, vertices int) int { return min(k, 4*k/vertices) + 5 }
+func regressionSteps(k, vertices int) int {
+	const spare = 5
+	twiceMeanDegree := 4 * k / vertices
+	return min(k, twiceMeanDegree) + spare
+}
 
 func (s *Searcher) adopt(edges []matrix.Entry) error {
 	for _, e := range edges {
@@ -51,14 +57,20 @@ func (s *Searcher) Begin(graph []matrix.Pair) error {
 	return s.adopt(edges)
 }
 
-// SeedAbove adds the pairs that regression finds worth more than about `price`, with n samples behind S.
+// SeedAbove adds the pairs that regression finds to gain more than about leastGain, with n samples behind S.
 func (s *Searcher) SeedAbove(leastGain float64, n, most int) error {
 	if most <= s.Rows.Edges() {
 		return nil
 	}
-	ranked := s.rankByRegression(max(1, min(n/4, 60)), 0.6*leastGain)
+	const (
+		// A regression with fewer samples for each predictor fits noise, and hardly a gene has more neighbours.
+		samplesPerStep, mostSteps = 4, 60
+		// One end sees only part of a pair's gain, so both limits lie below leastGain: where a regression stops, and what is added.
+		stopShare, addShare = 0.6, 0.8
+	)
+	ranked := s.rankByRegression(max(1, min(n/samplesPerStep, mostSteps)), stopShare*leastGain)
 	count := 0
-	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > 0.8*leastGain {
+	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > addShare*leastGain {
 		count++
 	}
 	return s.adopt(ranked[:count])

@@ -54,7 +54,7 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 			break
 		}
 		j.Done = append(j.Done, unit)
-		j.whole = j.whole + len(line)
+		j.whole += len(line)
 	}
 	t.resumed = true
 	return j, nil

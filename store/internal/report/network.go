@@ -124,7 +124,7 @@ func weightsListing(model *pipeline.Model) (l listing, note string) {
 			share = 1
 		}
 		for gene, weight := range ofClass {
-			weights[gene] = weights[gene] + share*weight
+			weights[gene] += share * weight
 			order[gene] = gene
 		}
 	}

@@ -12,6 +12,9 @@ import (
 // MostEdges is the largest budget that Search takes, and that the verifier can follow.
 const MostEdges = proof.MostBlockEdges
 
+// triangle is the number of edges, and of vertices, in the smallest block with a cycle.
+const triangle = 3
+
 // Judge is told of a graph above the threshold, perhaps more than once. It returns a threshold, which counts if it is higher.
 type Judge func(graph []matrix.Pair, gain float64) float64
 
@@ -32,7 +35,7 @@ type search struct {
 	tree, pairs []matrix.Entry
 	// lambda is λ, and base is λk + Φ.
 	lambda, base float64
-	// bottleneck holds, for each pair, the most that a path between them gains above the price on its weakest edge.
+	// bottleneck holds, for each pair, the most that a path between them gains above λ on its weakest edge.
 	bottleneck matrix.Dense
 	gainBounds *gainBounds
 
@@ -78,14 +81,15 @@ func Search(ctx context.Context, problem Problem, work int, judge Judge) (Answer
 	var listed []block
 	s.report = func(b block) {
 		s.assemble([]block{b})
-		if len(b.edges) <= k-3 {
+		if len(b.edges) <= k-triangle {
 			listed = append(listed, b)
 		}
 	}
 	s.enumerate()
 	s.pack(listed, nil, k, 0)
-	const smallestPivot = 1e-6
-	return Answer{s.threshold, 0x1p-42 * float64(k+1) / s.leastPivot, s.work}, !s.spent() && s.leastPivot > smallestPivot
+	// The error of one block's gain is below errorOverPivot divided by the least pivot. With a smaller pivot it would matter.
+	const smallestPivot, errorOverPivot = 1e-6, 0x1p-42
+	return Answer{s.threshold, errorOverPivot * float64(k+1) / s.leastPivot, s.work}, !s.spent() && s.leastPivot > smallestPivot
 }
 
 func (s *search) spent() bool { return s.work > s.limit || s.ctx.Err() != nil }
@@ -109,7 +113,7 @@ func (s *search) findSpare() {
 	}
 	s.enumerate()
 	for e := range s.spare {
-		for size := 3; size <= min(e, len(s.least)-1); size++ {
+		for size := triangle; size <= min(e, len(s.least)-1); size++ {
 			s.spare[e] = max(s.spare[e], s.least[size]+s.spare[e-size])
 		}
 	}

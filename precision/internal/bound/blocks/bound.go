@@ -8,6 +8,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/internal/roundoff"
 	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	graphsearch "github.com/thetacut/thetacut/precision/internal/search"
@@ -24,6 +25,8 @@ const (
 	fewestFitted, mostFitted = 10, 5000
 	// negligible is a difference of bounds that is not worth a stored point or a second opinion.
 	negligible = 1e-10
+	// The verifier rounds down by the sizes of the terms, which may be a few times that of their sum.
+	verifiersMargin = 4
 )
 
 // Bound implements bound.Bound. It solves a problem of few edges exactly. Shifting S by the best graph's residuals
@@ -61,7 +64,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 		return bound.Outcome{Best: r.Best}, nil
 	}
 	threshold := answer.Threshold + answer.Rounding
-	rounding := float64(size+8) * 0x1p-50 * (float64(size) + math.Abs(shifted.EmptyGraphBound))
+	rounding := verifiersMargin * roundoff.OfSum(float64(size)+math.Abs(shifted.EmptyGraphBound), size)
 	claim := bound.Claim{
 		LowerBound: min(shifted.EmptyGraphBound-threshold, r.leastBound-answer.Rounding) - rounding,
 		Kind:       proof.BlockSearch,

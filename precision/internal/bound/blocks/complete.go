@@ -23,7 +23,7 @@ func (s *search) regress(w *completion, a int, neighbours uint16) float64 {
 		r.neighbours[d] = bits.TrailingZeros16(left)
 	}
 	r.degree = d
-	s.work = s.work + 10 + 3*d*d
+	s.work += regressionWork(d)
 	if d == 2 { // by far the most common
 		b, c := r.neighbours[0], r.neighbours[1]
 		ab := w[a*m+b]
@@ -57,7 +57,7 @@ func (s *search) sweep(w *completion, graph adjacency, first int) {
 	m, r := len(s.members), &s.regression
 	for a := first; a < m; a++ {
 		s.regress(w, a, graph[a])
-		s.work += m * (2 + r.degree)
+		s.work += rowWork(m, r.degree)
 		for others := (uint16(1)<<m - 1) &^ graph[a] &^ (1 << a); others != 0; others &= others - 1 {
 			c := bits.TrailingZeros16(others)
 			sum := 0.0
@@ -72,7 +72,7 @@ func (s *search) sweep(w *completion, graph adjacency, first int) {
 // gains returns −log det of a completion, with and without vertex v, or +Inf if it is not positive definite.
 func (s *search) gains(w *completion, v int) (with, without float64) {
 	m := len(s.members)
-	s.work += 40 + m*m*m/5
+	s.work += determinantWork(m)
 	rest := s.factor[:m*m]
 	determinant := 1.0
 	copy(rest, w[:])

@@ -16,7 +16,7 @@ type gainBounds struct {
 	// largest[v][m] is the sum of v's m largest shares.
 	shares  matrix.Dense
 	largest [][MostEdges]float64
-	// ahead[v][m][more] bounds what `more` variables from v on add to a set with m beyond the head, less the price of each.
+	// ahead[v][m][more] bounds what `more` variables from v on add to a set with m beyond the head, less λ of each.
 	ahead [][MostEdges + 1][MostEdges + 1]float64
 }
 
@@ -35,17 +35,19 @@ func newGainBounds(r matrix.Dense, head int, lambda float64) *gainBounds {
 	factor := r.Clone()
 	c := &gainBounds{fromAll: slices.Repeat([]float64{math.Inf(1)}, p), fromHead: make([]float64, p), shares: matrix.NewDense(p),
 		largest: make([][MostEdges]float64, p), ahead: make([][MostEdges + 1][MostEdges + 1]float64, p+1)}
+	// Below usefulEigenvalue the shares are too large to prune. The margins outweigh the rounding in a gain and in an eigenvalue.
+	const usefulEigenvalue, gainMargin, eigenvalueMargin = 0.01, 1e-12, 1e-9
 	_, definite := lapack.LogDetBelow(factor)
 	for v := range p {
 		if definite {
-			c.fromAll[v] = 1e-12 - 2*math.Log(factor.At(v, v))
+			c.fromAll[v] = gainMargin - 2*math.Log(factor.At(v, v))
 		}
 		for m := range MostEdges {
 			c.largest[v][m] = 1 // until the shares are known, the variance may be used up
 		}
 	}
-	if values, ok := lapack.Eigen(r.Clone()); ok && values[0] > 0.01 {
-		c.share(r.Clone(), head, values[0]-1e-9)
+	if values, ok := lapack.Eigen(r.Clone()); ok && values[0] > usefulEigenvalue {
+		c.share(r.Clone(), head, values[0]-eigenvalueMargin)
 	}
 	for v := p; v >= 0; v-- {
 		for m := range MostEdges {
@@ -62,11 +64,12 @@ func newGainBounds(r matrix.Dense, head int, lambda float64) *gainBounds {
 
 // share uses that predictors explain at most their squared covariances over the least eigenvalue.
 func (c *gainBounds) share(given matrix.Dense, head int, leastEigenvalue float64) {
+	const margin = 1e-9 // for the rounding in the updates
 	for v := range min(head, given.N) {
 		lapack.RankOne(given, -1/given.At(v, v), slices.Clone(given.Row(v)))
 	}
 	for v := head; v < given.N; v++ {
-		c.fromHead[v] = 1e-9 - math.Log(given.At(v, v))
+		c.fromHead[v] = margin - math.Log(given.At(v, v))
 		sorted := make([]float64, v+MostEdges)
 		for j := head; j < v; j++ {
 			sorted[j] = given.At(v, j) * given.At(v, j) / (given.At(v, v) * leastEigenvalue)

@@ -10,7 +10,7 @@ import (
 func (s *search) pack(listed, chosen []block, room int, excess float64) {
 	for at, b := range listed {
 		left := room - len(b.edges)
-		s.work += 5
+		s.work += itemWork
 		if left < 0 || s.base+excess+b.excess+s.spare[left] <= s.threshold || s.spent() {
 			continue
 		}
@@ -18,7 +18,7 @@ func (s *search) pack(listed, chosen []block, room int, excess float64) {
 		if len(next) > 1 {
 			s.assemble(next)
 		}
-		if left >= 3 {
+		if left >= triangle {
 			s.pack(listed[at+1:], next, left, excess+b.excess)
 		}
 	}
@@ -35,7 +35,7 @@ func (s *search) assemble(chosen []block) {
 				return
 			}
 		}
-		gain = gain + b.gain
+		gain += b.gain
 		graph = append(graph, b.edges...)
 	}
 	if gain+s.bestBridges(graph, s.tree) <= s.threshold {
@@ -51,7 +51,7 @@ func (s *search) assemble(chosen []block) {
 }
 
 func (s *search) forestOf(graph []matrix.Pair) matrix.Forest {
-	s.work += 200 + 4*s.r.N
+	s.work += forestWork(s.r.N)
 	forest := matrix.NewForest(s.r.N)
 	for _, e := range graph {
 		forest.Join(e)
@@ -64,10 +64,10 @@ func (s *search) bestBridges(graph []matrix.Pair, candidates []matrix.Entry) (ga
 	forest := s.forestOf(graph)
 	room := s.k - len(graph)
 	for at := 0; room > 0 && at < len(candidates); at++ {
-		s.work += 5
+		s.work += itemWork
 		if forest.Join(candidates[at].Pair) {
-			gain = gain + candidates[at].Value
-			room = room - 1
+			gain += candidates[at].Value
+			room--
 		}
 	}
 	return gain

@@ -11,7 +11,8 @@ import (
 func (s *search) pairGain(i, j int) float64 {
 	left := max(0, 1-s.r.At(i, j)*s.r.At(i, j))
 	s.leastPivot = min(s.leastPivot, left)
-	return -math.Log(max(left, 1e-300))
+	const tiny = 1e-300 // keeps it finite; such a pivot ends the search
+	return -math.Log(max(left, tiny))
 }
 
 func (s *search) prepare(covariance matrix.Dense) {

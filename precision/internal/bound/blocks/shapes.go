@@ -73,7 +73,7 @@ func (s *search) shape(v int, graph, linked adjacency, edges int) {
 	gain, withoutV := s.gains(w, v)
 	for count := max(0, 2-bits.OnesCount16(graph[v])); count <= v && gain > s.enough(edges+count+max(0, missing-count+1)/2) && !s.spent(); count++ {
 		for own := uint16(1)<<count - 1; own <= earlier; own = nextSubset(own) {
-			s.work += 12
+			s.work += subsetWork
 			reached := own | linked[v]
 			atLeast := edges + count + (missing-bits.OnesCount16(own&short)+1)/2
 			// If v reached no earlier vertex, it would be cut off from them. If just one, that would be a cut vertex.
@@ -111,7 +111,9 @@ func (s *search) finish(w *completion, graph adjacency, edges int) {
 	}
 	least := s.least[edges] + s.spanned + s.lambda*float64(edges)
 	gain, _ := s.gains(w, 0)
-	for sweeps, before := 0, math.Inf(1); gain > least && before-gain > 1e-14 && sweeps < 5000; sweeps++ {
+	// The gain is an upper bound after any sweep, so stopping early only lists a block too many.
+	const rounding, mostSweeps = 1e-14, 5000
+	for sweeps, before := 0, math.Inf(1); gain > least && before-gain > rounding && sweeps < mostSweeps; sweeps++ {
 		s.sweep(w, graph, 0)
 		before = gain
 		gain, _ = s.gains(w, 0)

@@ -28,7 +28,7 @@ func (s *search) enumerate() {
 	for v := range p {
 		s.levels[0].variance[v] = 1
 	}
-	if len(s.least) > 3 {
+	if len(s.least) > triangle {
 		s.extend(0, 0, 0)
 	}
 }
@@ -36,20 +36,21 @@ func (s *search) enumerate() {
 // needed is the least value of gain − M − λ·vertices with which a block on so many vertices can be reported.
 func (s *search) needed(vertices int) float64 {
 	least := math.Inf(1)
-	for e := max(3, vertices); e < len(s.least); e++ {
+	for e := max(triangle, vertices); e < len(s.least); e++ {
 		least = min(least, s.least[e]+s.lambda*float64(e-vertices))
 	}
 	return least
 }
 
 // extend adds each variable from `first` on to the chosen vertices, whose complete graph gains `gain`
-// and whose spanning tree under bridge weighs `spanned`.
+// and whose spanning tree under b weighs `spanned`.
 func (s *search) extend(first int, gain, spanned float64) {
+	const collinear = 1e-9 // a variance left that ends the search at once
 	depth, beyondHead := len(s.vertices), s.beyondHead
 	here := &s.levels[depth]
 	for v := first; v < s.r.N && !s.spent(); v++ {
 		s.leastPivot = min(s.leastPivot, here.variance[v])
-		if !(here.variance[v] > 1e-9) {
+		if !(here.variance[v] > collinear) {
 			s.work, s.limit = 0, -1
 			return
 		}
@@ -60,7 +61,7 @@ func (s *search) extend(first int, gain, spanned float64) {
 		if v >= s.k {
 			s.beyondHead++
 		}
-		s.work += 60
+		s.work += vertexWork
 		if depth >= 2 && value > s.needed(depth+1) {
 			s.shapeAll(nextGain, nextSpanned)
 		}
@@ -98,7 +99,7 @@ func (s *search) canGrow(v int, value float64) bool {
 	for more := 1; more < len(best); more++ {
 		best[more] = math.Inf(-1)
 	}
-	s.work += 20 + (2+2*len(best))*(s.r.N-v)
+	s.work += lookaheadWork(s.r.N-v, len(best))
 	for w := v + 1; w < s.r.N; w++ {
 		next[w] = max(before[w], bottlenecks[w])
 		shared[w] = sharedBefore[w] + shares[w]

@@ -20,6 +20,15 @@ type expansion struct {
 	work      int
 }
 
+const (
+	// nodeWork is what a node costs beside its relaxation, in units of work.
+	nodeWork = 3000
+	// nodeSlack is the share of its gap that a node's relaxation may give away. Branching gains more than its last digits would.
+	nodeSlack = 0.2
+	// Rounding finds better graphs mostly near the root, so after the first nodes it is tried on one in a few.
+	alwaysRounded, roundedEvery = 32, 8
+)
+
 type worker struct {
 	problem   *problem.Problem
 	solver    *relax.Solver
@@ -36,7 +45,7 @@ func (w *worker) expand(n *node, rootFree matrix.PairSet, cutoff float64) expans
 	for at := range x.children {
 		x.children[at] = max(x.children[at], n.bound)
 	}
-	x.work = 3000 + w.solver.Work() - before
+	x.work = nodeWork + w.solver.Work() - before
 	return x
 }
 
@@ -53,7 +62,7 @@ func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
 	case w.problem.None():
 		return w.boundUnregularized(n, region, cutoff)
 	}
-	slack := 0.2
+	slack := nodeSlack
 	if n.parent == nil {
 		slack = w.rootSlack
 	}
@@ -72,16 +81,18 @@ func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
 		x.step.Next = true
 		x.children = []float64{relaxed.Value()}
 	}
-	if n.parent != nil && (n.number < 32 || n.number%8 == 0) {
+	if n.parent != nil && (n.number < alwaysRounded || n.number%roundedEvery == 0) {
 		x.found = w.round(relaxed.Candidates, region, x.step.Point)
 	}
 	return x
 }
 
-// chooseBranch takes the fractional pair that pulls hardest, or failing that any free pair.
+// chooseBranch takes the fractional pair with the largest residual, or failing that any free pair.
 func chooseBranch(candidates []relax.Candidate, region relax.Region) (matrix.Pair, bool) {
 	var best *relax.Candidate
-	fractional := func(o *relax.Candidate) bool { return o.Z > 1e-3 && o.Z < 1-1e-3 }
+	// A relaxation is not solved more exactly than this.
+	const integral = 1e-3
+	fractional := func(o *relax.Candidate) bool { return o.Z > integral && o.Z < 1-integral }
 	for at := range candidates {
 		o := &candidates[at]
 		if region.Free.Has(o.Pair) && (best == nil || fractional(o) && !fractional(best) || fractional(o) == fractional(best) && o.Residual > best.Residual) {
@@ -97,7 +108,7 @@ func chooseBranch(candidates []relax.Candidate, region relax.Region) (matrix.Pai
 	return matrix.Pair{}, false
 }
 
-// round fits the graph of the pairs that pull hardest.
+// round fits the graph of the pairs with the largest residuals.
 func (w *worker) round(candidates []relax.Candidate, region relax.Region, near *proof.Point) problem.Estimate {
 	var residuals []matrix.Entry
 	for _, o := range candidates {
@@ -116,7 +127,7 @@ func (w *worker) round(candidates []relax.Candidate, region relax.Region, near *
 	if !ok || !tally.Complete() {
 		return problem.Estimate{}
 	}
-	found, _ := w.solver.Fit(graph, near, 1e-5)
+	found, _ := w.solver.Fit(graph, near, relax.LooseGap)
 	return found
 }
 

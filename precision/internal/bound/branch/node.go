@@ -50,16 +50,17 @@ func (n *node) start() relax.Start {
 
 // bytes estimates the memory that the node holds.
 func (n *node) bytes() int {
+	const nodeBytes, pairBytes, vertexBytes, edgeBytes, floatBytes = 300, 16, 16, 24, 8
 	s := &n.step
-	size := 300 + 16*(len(s.FixIn)+len(s.FixOut))
+	size := nodeBytes + pairBytes*(len(s.FixIn)+len(s.FixOut))
 	if s.Keep != nil {
-		size += 16 * len(*s.Keep)
+		size += pairBytes * len(*s.Keep)
 	}
 	if s.Point != nil {
-		size += 16*len(s.Point.Diagonal) + 24*len(s.Point.Edges)
+		size += vertexBytes*len(s.Point.Diagonal) + edgeBytes*len(s.Point.Edges)
 	}
 	if s.Multipliers != nil {
-		size += 8 * len(s.Multipliers.Degree)
+		size += floatBytes * len(s.Multipliers.Degree)
 	}
 	return size
 }

@@ -16,50 +16,66 @@ type region struct {
 	in     []matrix.Pair
 	free   matrix.PairSet
 	budget int
-	// radius bounds the spectral radius of what is mended, in units of its largest entry.
+	// radius bounds the spectral radius of what is corrected, in units of its largest entry.
 	radius float64
 }
 
-// iterate is the state of ADMM, in the units of S, from which a nearby task converges quickly.
+// iterate is the state of ADMM, in the units of S, from which a nearby region converges quickly.
 type iterate struct {
-	w, dual   matrix.Dense
+	w, dual matrix.Dense
+	// diagLower is l.
 	diagLower []float64
-	// tau is the spectral radius aimed for, and price what the dearest edges cost.
+	// tau is the spectral radius τ that is aimed for. The multiplier is the budget's: what the k-th costliest edge costs.
 	tau, multiplier float64
 }
 
-// The step size and the over-relaxation of ADMM.
-const rho, overRelaxation = 0.3, 1.6
+const (
+	// The step size of ADMM, in units of l, and its over-relaxation, which is the usual one.
+	rho, overRelaxation = 0.3, 1.6
+	// τ stays between these. κ(τ) hardly falls below the first, and climbs steeply above the second.
+	leastTau, mostTau = 0.02, 0.97
+	// An lᵢ stays above this share of its variance, so that the scaling by it costs at most half the digits.
+	leastLower = 1e-7
+	// lowerStep is the most by which log lᵢ moves in one step.
+	lowerStep = 0.3
+)
 
-// StepWork is the work of one step for p variables.
+// StepWork is the work of one step for p variables: an eigendecomposition and two products.
 func StepWork(p int) int { return 10_000 + p*p*(p+150)/4 }
 
-// coldStart takes the floor from the best known Θ.
-func coldStart(p *problem.Problem, theta matrix.Sparse, t region) iterate {
-	start := iterate{w: p.S, dual: matrix.NewDense(p.S.N), tau: 0.8, multiplier: 3 / (t.radius * t.radius)}
+// firstMultiplier is of the order of 2κ·a², the cost of an edge with the largest correction a = τ/radius.
+func firstMultiplier(r region) float64 {
+	const cost = 3
+	return cost / square(r.radius)
+}
+
+// coldStart takes l from the residual variances of the best known Θ. Both l and τ are tuned from there.
+func coldStart(p *problem.Problem, theta matrix.Sparse, r region) iterate {
+	const firstTau, shareOfResidual = 0.8, 0.3
+	start := iterate{w: p.S, dual: matrix.NewDense(p.S.N), tau: firstTau, multiplier: firstMultiplier(r)}
 	for i, precision := range theta.Diagonal {
-		start.diagLower = append(start.diagLower, 0.3*min(p.S.At(i, i), 1/precision))
+		start.diagLower = append(start.diagLower, shareOfResidual*min(p.S.At(i, i), 1/precision))
 	}
 	return start
 }
 
-// admm maximizes log det W less the cost of the dearest edges, over the matrices that lie above the floor.
-// Its matrices are in units of the floor, and it keeps only their upper triangles up to date.
+// admm maximizes log det W less the cost of the costliest edges, over the matrices that lie above diag(l).
+// Its matrices are in units of l, and it keeps only their upper triangles up to date.
 type admm struct {
 	*problem.Problem
 	region
 	iterate
 	scale               []float64
 	x, inverse, scratch matrix.Dense
-	// lowerGradient is how hard the floor holds each variable up, and relief what a higher floor would save in mending.
+	// A higher lᵢ loses lowerGradient in log det W, and saves costGradient in the cost of the corrections.
 	lowerGradient, costGradient []float64
 	entries                     []entry
 	work                        int
 }
 
-func newADMM(p *problem.Problem, t region, from iterate) *admm {
+func newADMM(p *problem.Problem, r region, from iterate) *admm {
 	n := p.S.N
-	a := &admm{Problem: p, region: t, iterate: from, scale: make([]float64, n), x: matrix.NewDense(n), inverse: matrix.NewDense(n),
+	a := &admm{Problem: p, region: r, iterate: from, scale: make([]float64, n), x: matrix.NewDense(n), inverse: matrix.NewDense(n),
 		scratch: matrix.NewDense(n), lowerGradient: make([]float64, n), costGradient: make([]float64, n)}
 	a.w = from.w.Clone()
 	a.dual = from.dual.Clone()
@@ -67,37 +83,48 @@ func newADMM(p *problem.Problem, t region, from iterate) *admm {
 	return a
 }
 
-// solve tunes the floor and the reach for some steps, and then lets W settle. The result stays within reach
-// however few steps were taken, and its floor is lowered until it holds. It is nil if none does.
-func solve(ctx context.Context, p *problem.Problem, t region, from iterate, steps int) (base *proof.BaseMatrix, next iterate, work int) {
-	a := newADMM(p, t, from)
-	const settling, patience = 6, 5
+// solve tunes l and τ for some steps, and then lets W converge. However few steps were taken, no correction exceeds its
+// limit, and l is lowered until W lies above it. The result is nil if no l will do.
+func solve(ctx context.Context, p *problem.Problem, r region, from iterate, steps int) (base *proof.BaseMatrix, next iterate, work int) {
+	const (
+		// The gradients of the first steps are not yet those of the solution.
+		untunedSteps = 2
+		// A check of W costs as much as a step, so it comes after a few.
+		stepsPerCheck, mostChecks = 6, 5
+		// W has converged when lowering l would take no more than this share of the room between τ and 1.
+		roomShare = 0.06
+		// A W that is so far below l proves nothing.
+		leastUseful = 1e-3
+	)
+	a := newADMM(p, r, from)
 	leastEigenvalue := 0.0
-	for step := 1; step <= steps+patience*settling; step++ {
+	for step := 1; step <= steps+mostChecks*stepsPerCheck; step++ {
 		if ctx.Err() != nil || !a.updateX() {
 			return nil, from, a.work
 		}
 		tauTrend := a.updateW()
-		if step > 2 && step <= steps {
+		if step > untunedSteps && step <= steps {
 			a.tune(tauTrend)
-		} else if step > steps && (step-steps)%settling == 0 {
+		}
+		if step > steps && (step-steps)%stepsPerCheck == 0 {
 			leastEigenvalue = a.leastEigenvalue()
-			if 1-leastEigenvalue < 0.06*(1-a.tau) {
+			if 1-leastEigenvalue < roomShare*(1-a.tau) {
 				break
 			}
 		}
 	}
-	if leastEigenvalue < 1e-3 {
+	if leastEigenvalue < leastUseful {
 		return nil, a.iterate, a.work
 	}
 	return a.baseMatrixAt(leastEigenvalue), a.iterate, a.work
 }
 
-// baseMatrixAt returns W with its floor brought to the height that holds.
+// baseMatrixAt returns W with l scaled so that W ⪰ diag(l) holds.
 func (a *admm) baseMatrixAt(leastEigenvalue float64) *proof.BaseMatrix {
+	const roundDown = 1 - 1e-6 // so that the verifier's factorization confirms it
 	base := &proof.BaseMatrix{W: a.w}
 	for _, l := range a.diagLower {
-		base.DiagLower = append(base.DiagLower, l*leastEigenvalue*(1-1e-6))
+		base.DiagLower = append(base.DiagLower, l*leastEigenvalue*roundDown)
 	}
 	if a.Gamma > 0 {
 		base.MaxCorrection = a.maxCorrection()
@@ -108,7 +135,7 @@ func (a *admm) baseMatrixAt(leastEigenvalue float64) *proof.BaseMatrix {
 
 func (a *admm) maxCorrection() float64 { return a.tau / a.radius }
 
-// decompose returns the eigenvalues of W less the dual matrix, and leaves the eigenvectors in spare.
+// decompose returns the eigenvalues of W less the dual matrix, and leaves the eigenvectors in scratch.
 func (a *admm) decompose() ([]float64, bool) {
 	n := a.S.N
 	a.work += StepWork(n)
@@ -127,7 +154,7 @@ func (a *admm) decompose() ([]float64, bool) {
 	return lapack.Eigen(a.scratch)
 }
 
-// updateX sets x to the matrix above the floor that best trades its determinant against its distance from W.
+// updateX sets x to the matrix above diag(l) that best trades its determinant against its distance from W.
 func (a *admm) updateX() bool {
 	n := a.S.N
 	values, ok := a.decompose()
@@ -156,17 +183,25 @@ func (a *admm) updateX() bool {
 	return true
 }
 
-// tune moves each floor, and the reach, the way that lowers the bound's slack.
+// tune moves each lᵢ, and τ, the way that raises the bound.
 func (a *admm) tune(tauTrend float64) {
+	const (
+		// Gradients well below `quiet` are noise, and move nothing.
+		quiet = 0.05
+		// No W lies above its own diagonal.
+		mostOfDiagonal = 0.99
+		// tauStep is the most by which the log odds of τ move in one step.
+		tauStep = 0.2
+	)
 	for i, l := range a.diagLower {
-		trend := (a.costGradient[i] - a.lowerGradient[i]) / (a.costGradient[i] + a.lowerGradient[i] + 0.05)
-		a.diagLower[i] = max(1e-7*a.S.At(i, i), min(0.99*a.w.At(i, i), l*math.Exp(0.3*trend)))
+		trend := (a.costGradient[i] - a.lowerGradient[i]) / (a.costGradient[i] + a.lowerGradient[i] + quiet)
+		a.diagLower[i] = max(leastLower*a.S.At(i, i), min(mostOfDiagonal*a.w.At(i, i), l*math.Exp(lowerStep*trend)))
 	}
-	odds := a.tau / (1 - a.tau) * math.Exp(0.2*tauTrend)
-	a.tau = max(0.02, min(0.97, odds/(1+odds)))
+	odds := a.tau / (1 - a.tau) * math.Exp(tauStep*tauTrend)
+	a.tau = max(leastTau, min(mostTau, odds/(1+odds)))
 }
 
-// leastEigenvalue is the least eigenvalue of W in units of the floor.
+// leastEigenvalue is the least eigenvalue of W in units of l.
 func (a *admm) leastEigenvalue() float64 {
 	a.work += StepWork(a.S.N)
 	a.w.MirrorUpper()

@@ -12,7 +12,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// candidate is a repair of the pool, with what it proves of each case.
+// candidate is a base matrix of the pool, with what it proves of each case.
 type candidate struct {
 	iterate
 	base *proof.BaseMatrix
@@ -22,18 +22,18 @@ type candidate struct {
 	forests float64
 }
 
-func (m *candidate) bound(x int) float64 {
-	if x < len(m.cores) {
-		return m.cores[x]
+func (c *candidate) bound(x int) float64 {
+	if x < len(c.cores) {
+		return c.cores[x]
 	}
 	return math.Inf(-1)
 }
 
-// pool tells graphs apart by the excess of edges over vertices in their 2-core, and keeps repairs for each case.
+// pool tells graphs apart by the excess of edges over vertices in their 2-core, and keeps base matrices for each case.
 type pool struct {
 	*searcher
 	candidates []*candidate
-	// cores[x] is the best bound for the excess x, and tries[x] counts the repairs made for it.
+	// cores[x] is the best bound for the excess x, and tries[x] counts the base matrices made for it.
 	cores   []float64
 	tries   []int
 	forests float64
@@ -58,81 +58,84 @@ func (s *searcher) newPool() *pool {
 func (p *pool) bound() float64 { return slices.Min(append([]float64{p.forests}, p.cores...)) }
 
 func (p *pool) regionFor(x int) region {
-	t := p.root
-	t.radius = min(t.radius, coreRadius(x))
-	return t
+	r := p.root
+	r.radius = min(r.radius, coreRadius(x))
+	return r
 }
 
-// open makes the first repairs, and reports whether they cover the densest case. The first member is made for that.
+// open makes the first base matrices, and reports whether they cover the densest case. The first candidate is made for that.
 func (p *pool) open() bool {
+	// The second serves the sparser cases: a third of the excess has a radius about 0.6 times as large.
+	const sparserDivisor = 3
 	densest := len(p.cores) - 1
-	p.try(slices.Compact([]int{densest, densest / 3}), coldSteps)
+	p.try(slices.Compact([]int{densest, densest / sparserDivisor}), coldSteps)
 	if math.IsInf(p.cores[densest], -1) {
-		m := &candidate{excess: densest}
+		c := &candidate{excess: densest}
 		work := 0
-		m.base, m.iterate, work = douglasRachford(p.ctx, p.Problem, p.regionFor(densest), p.candidates[0].diagLower)
-		p.assess(m)
-		p.candidates = slices.Insert(p.candidates, 0, m)
-		p.count(m, work)
+		c.base, c.iterate, work = douglasRachford(p.ctx, p.Problem, p.regionFor(densest), p.candidates[0].diagLower)
+		p.assess(c)
+		p.candidates = slices.Insert(p.candidates, 0, c)
+		p.count(c, work)
 	}
 	return !math.IsInf(p.cores[densest], -1)
 }
 
-// try makes a repair for each of the cases side by side, starting from the nearest member.
+// try makes a base matrix for each of the cases side by side, starting from the nearest candidate.
 func (p *pool) try(cases []int, steps int) {
 	made := make([]*candidate, len(cases))
 	work := make([]int, len(cases))
 	parallel.For(p.Threads, len(cases), func(_, item int) {
-		m := &candidate{excess: cases[item]}
-		t := p.regionFor(cases[item])
-		m.base, m.iterate, work[item] = solve(p.ctx, p.Problem, t, p.startFor(t), steps)
-		p.assess(m)
-		made[item] = m
+		c := &candidate{excess: cases[item]}
+		r := p.regionFor(cases[item])
+		c.base, c.iterate, work[item] = solve(p.ctx, p.Problem, r, p.startFor(r), steps)
+		p.assess(c)
+		made[item] = c
 	})
-	for item, m := range made {
-		p.candidates = append(p.candidates, m)
-		p.count(m, work[item])
+	for item, c := range made {
+		p.candidates = append(p.candidates, c)
+		p.count(c, work[item])
 	}
 }
 
-func (p *pool) assess(m *candidate) {
-	m.forests = math.Inf(-1)
-	if m.base == nil {
+func (p *pool) assess(c *candidate) {
+	c.forests = math.Inf(-1)
+	if c.base == nil {
 		return
 	}
-	m.base.Order = lapack.PredictableFirst(m.base.W)
-	if a, ok := evaluate(p.Problem, *m.base, p.Constraints.Allowed()); ok {
-		m.cores, m.forests = a.correctCores(len(p.cores))
+	c.base.Order = lapack.PredictableFirst(c.base.W)
+	if a, ok := evaluate(p.Problem, *c.base, p.Constraints.Allowed()); ok {
+		c.cores, c.forests = a.correctCores(len(p.cores))
 	}
 }
 
-// count takes in what a member proves, and what it cost.
-func (p *pool) count(m *candidate, work int) {
-	p.spent = p.spent + work + 4*StepWork(p.S.N)
-	p.forests = max(p.forests, m.forests)
-	p.tries[m.excess]++
-	for x, bound := range m.cores {
+// count takes in what a candidate proves, and what it cost.
+func (p *pool) count(c *candidate, work int) {
+	const stepsToAssess = 4
+	p.spent += work + stepsToAssess*StepWork(p.S.N)
+	p.forests = max(p.forests, c.forests)
+	p.tries[c.excess]++
+	for x, bound := range c.cores {
 		p.cores[x] = max(p.cores[x], bound)
 	}
 }
 
-func (p *pool) startFor(t region) iterate {
+func (p *pool) startFor(r region) iterate {
 	if len(p.candidates) == 0 {
-		return coldStart(p.Problem, p.theta, t)
+		return coldStart(p.Problem, p.theta, r)
 	}
 	var nearest *candidate
-	distance := func(m *candidate) float64 { return math.Abs(math.Log(p.regionFor(m.excess).radius / t.radius)) }
-	for _, m := range p.candidates {
-		if nearest == nil || distance(m) <= distance(nearest) {
-			nearest = m
+	distance := func(c *candidate) float64 { return math.Abs(math.Log(p.regionFor(c.excess).radius / r.radius)) }
+	for _, c := range p.candidates {
+		if nearest == nil || distance(c) <= distance(nearest) {
+			nearest = c
 		}
 	}
 	start := nearest.iterate
-	start.multiplier *= p.regionFor(nearest.excess).radius / t.radius
+	start.multiplier *= p.regionFor(nearest.excess).radius / r.radius
 	return start
 }
 
-// refine makes repairs for the weakest cases until so much work has been spent in all.
+// refine makes base matrices for the weakest cases until so much work has been spent in all.
 func (p *pool) refine(work int) {
 	for next := p.weakest(); len(next) > 0 && p.spent < work && p.ctx.Err() == nil; next = p.weakest() {
 		p.try(next, warmSteps)
@@ -141,11 +144,12 @@ func (p *pool) refine(work int) {
 
 // weakest returns up to two cases, well apart, that hold the bound back. It returns none once more tries are of no use.
 func (p *pool) weakest() (cases []int) {
-	const mostTries = 3
+	// After mostTries a case has converged. Cases whose radii differ by less than the share `apart` get the same matrix.
+	const mostTries, apart = 3, 0.05
 	for len(cases) < 2 {
 		worst := -1
 		for x, bound := range p.cores {
-			near := len(cases) > 0 && math.Abs(math.Log(coreRadius(x)/coreRadius(cases[0]))) < 0.05
+			near := len(cases) > 0 && math.Abs(math.Log(coreRadius(x)/coreRadius(cases[0]))) < apart
 			if !near && bound < min(p.cutoff(), p.forests) && (worst < 0 || bound <= p.cores[worst]) {
 				worst = x
 			}
@@ -166,7 +170,7 @@ func (p *pool) claims() []bound.Claim {
 	return []bound.Claim{newClaim(proof.CycleCount, p.bound(), proof.Evidence{BaseMatrices: p.needed()})}
 }
 
-// needed returns a few repairs that together prove the pool's bound.
+// needed returns a few base matrices that together prove the pool's bound.
 func (p *pool) needed() (bases []proof.BaseMatrix) {
 	bound := p.bound()
 	covered := make([]bool, len(p.cores))
@@ -175,25 +179,26 @@ func (p *pool) needed() (bases []proof.BaseMatrix) {
 		if covered[x] {
 			continue
 		}
-		// Of the members that settle this case, the one that settles most below it.
+		// Of the candidates that settle this case, the one that settles most below it.
 		var best *candidate
 		lowest := x + 1
-		for _, m := range p.candidates {
+		for _, c := range p.candidates {
 			from := x + 1
-			for from > 0 && m.bound(from-1) >= bound {
+			for from > 0 && c.bound(from-1) >= bound {
 				from--
 			}
 			if from < lowest {
-				best, lowest = m, from
+				best, lowest = c, from
 			}
 		}
-		for kept = append(kept, best); lowest <= x; lowest++ {
+		kept = append(kept, best)
+		for ; lowest <= x; lowest++ {
 			covered[lowest] = true
 		}
 	}
-	for _, m := range p.candidates {
-		if slices.Contains(kept, m) || m.forests == p.forests {
-			bases = append(bases, *m.base)
+	for _, c := range p.candidates {
+		if slices.Contains(kept, c) || c.forests == p.forests {
+			bases = append(bases, *c.base)
 		}
 	}
 	return bases

@@ -10,17 +10,19 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// This file is the solver's own reckoning of what a repair proves. It ignores rounding, and shares no code with
+// This file is the solver's own reckoning of what a base matrix proves. It ignores rounding, and shares no code with
 // the verifier's. A result claims the lesser of the two.
 
 func square(v float64) float64 { return v * v }
 
-// kappaAt is c(τ) of docs/bounds.md.
+// kappaAt is κ(τ), or +Inf.
 func kappaAt(tau float64) float64 {
-	if tau >= 0.9999 {
+	// Nearer to 0 the formula cancels, and nearer to 1 the verifier's rounding could decide.
+	const least, most = 0.01, 0.9999
+	if tau >= most {
 		return math.Inf(1)
 	}
-	tau = max(tau, 0.01)
+	tau = max(tau, least)
 	return -(tau + math.Log(1-tau)) / square(tau)
 }
 
@@ -44,15 +46,15 @@ func sumOfLargest(entries []matrix.Entry, count int) (sum float64) {
 	return sum
 }
 
-// edgeCorrection is the mending of one pair: the part mended in units of the floor, its first-order cost, and the ridge's charge for the rest.
+// edgeCorrection is that of one pair: its size a in units of l, its first-order cost, and the ridge's charge for the rest.
 type edgeCorrection struct {
 	matrix.Pair
 	size, linearCost, penalty float64
-	// shift is the part as a signed change to W.
+	// shift is E, the correction as a signed change to W.
 	shift float64
 }
 
-// evaluation is a repair taken apart for the pairs that a task may mend.
+// evaluation is a base matrix taken apart for the pairs that a region may correct.
 type evaluation struct {
 	*problem.Problem
 	proof.BaseMatrix
@@ -105,7 +107,7 @@ func (a *evaluation) limitByRows(degree int) {
 	}
 }
 
-// top adds up the count largest positive values of the seams.
+// top adds up the count largest positive values of the corrections.
 func (a *evaluation) top(count int, value func(at int, s *edgeCorrection) float64) float64 {
 	a.scratch = matrix.Resize(a.scratch, len(a.corrections))
 	for at := range a.corrections {
@@ -118,7 +120,7 @@ func (a *evaluation) norm(count int) float64 {
 	return math.Sqrt(a.top(count, func(_ int, s *edgeCorrection) float64 { return square(s.size) }))
 }
 
-// correctAll bounds the graphs that have the edges `in`, and up to `budget` of the seams.
+// correctAll bounds the graphs that have the edges `in`, and up to `budget` of the corrections.
 func (a *evaluation) correctAll(in []matrix.Pair, budget int) float64 {
 	kappa := kappaAt(min(a.rowSum, a.norm(budget)*cliqueRadius(budget, slices.Max(a.Constraints.MostDegree))))
 	if math.IsInf(kappa, 1) {
@@ -131,48 +133,23 @@ func (a *evaluation) correctAll(in []matrix.Pair, budget int) float64 {
 	return bound
 }
 
-// boundAlone is what a repair proves of a task by mending every edge.
-func boundAlone(p *problem.Problem, base *proof.BaseMatrix, t region) float64 {
+// boundAlone is what a base matrix proves of a region by correcting every edge.
+func boundAlone(p *problem.Problem, base *proof.BaseMatrix, r region) float64 {
 	if base != nil {
-		if a, ok := evaluate(p, *base, t.free); ok {
-			return a.correctAll(t.in, t.budget)
+		if a, ok := evaluate(p, *base, r.free); ok {
+			return a.correctAll(r.in, r.budget)
 		}
 	}
 	return math.Inf(-1)
 }
 
-// correctCores bounds the graphs whose 2-core has x more edges than vertices, for x from 0 until the repair fails,
-// and also the forests. The seams must be all allowed pairs.
+// correctCores bounds the graphs whose 2-core has x more edges than vertices, for x from 0 until the base matrix fails,
+// and also the forests. The corrections must be all allowed pairs.
 func (a *evaluation) correctCores(cases int) (cores []float64, forests float64) {
 	k := a.Constraints.MaxEdges
 	degree := slices.Max(a.Constraints.MostDegree)
 	explained, crossed, logVariances := a.regress()
-	bridges := make([]float64, len(a.corrections))
-	for at, s := range a.corrections {
-		w := a.W.At(s.I, s.J)
-		scale := a.W.At(s.I, s.I) * a.W.At(s.J, s.J)
-		bridges[at] = math.Log((scale-square(w))/max(1e-300, scale-square(w+s.shift))) + s.penalty
-	}
-	// The two costs, with all genes and with only some, at the curvatures 0.5·1.5ⁱ. Between those they are convex.
-	var knots [][2]float64
-	costs := func(kappa float64) (between [2]float64) {
-		low := int(math.Log(2*kappa) / math.Log(1.5))
-		for len(knots) < low+2 {
-			twice := math.Pow(1.5, float64(len(knots)))
-			knots = append(knots, [2]float64{
-				a.top(k, func(at int, s *edgeCorrection) float64 {
-					return max(bridges[at], s.linearCost+twice*square(s.size)+s.penalty)
-				}),
-				a.top(k, func(at int, s *edgeCorrection) float64 {
-					return max(bridges[at], s.linearCost/2+math.Abs(s.shift)*crossed.At(s.I, s.J)+twice*square(s.size)+s.penalty)
-				})})
-		}
-		share := 2 * (2*kappa/math.Pow(1.5, float64(low)) - 1)
-		for kind := range between {
-			between[kind] = knots[low][kind] + share*(knots[low+1][kind]-knots[low][kind])
-		}
-		return between
-	}
+	costs := a.costCurves(crossed)
 	largest := a.norm(1)
 	norm := a.norm(k)
 	forests = math.Inf(-1)
@@ -183,11 +160,47 @@ func (a *evaluation) correctCores(cases int) (cores []float64, forests float64) 
 			break
 		}
 		cost := costs(kappa)
-		whole := a.baseBound + a.logDet - cost[0]
-		cores = append(cores, max(whole, a.baseBound+logVariances-explained[min(a.S.N, k-x-1)]-cost[1]))
+		whole := a.baseBound + a.logDet - cost.allGenes
+		cores = append(cores, max(whole, a.baseBound+logVariances-explained[min(a.S.N, k-x-1)]-cost.someGenes))
 		forests = max(forests, whole)
 	}
 	return cores, forests
+}
+
+// coreCosts are the sums of the k largest costs in the two bounds of "Cycle count" in docs/bounds.md.
+type coreCosts struct{ allGenes, someGenes float64 }
+
+// costCurves bounds those sums as functions of κ. They are convex, so they lie below their chords.
+func (a *evaluation) costCurves(crossed matrix.Dense) func(kappa float64) coreCosts {
+	const tiny = 1e-300 // for a correlation of 1
+	// An edge on no cycle has its exact gain.
+	bridges := make([]float64, len(a.corrections))
+	for at, s := range a.corrections {
+		w := a.W.At(s.I, s.J)
+		scale := a.W.At(s.I, s.I) * a.W.At(s.J, s.J)
+		bridges[at] = math.Log((scale-square(w))/max(tiny, scale-square(w+s.shift))) + s.penalty
+	}
+	costsAt := func(twiceKappa float64) coreCosts {
+		allGenes := func(at int, s *edgeCorrection) float64 {
+			return max(bridges[at], s.linearCost+twiceKappa*square(s.size)+s.penalty)
+		}
+		someGenes := func(at int, s *edgeCorrection) float64 {
+			return max(bridges[at], s.linearCost/2+math.Abs(s.shift)*crossed.At(s.I, s.J)+twiceKappa*square(s.size)+s.penalty)
+		}
+		return coreCosts{a.top(a.Constraints.MaxEdges, allGenes), a.top(a.Constraints.MaxEdges, someGenes)}
+	}
+	// The knots are the verifier's: 2κ = 1, ratio, ratio², and so on.
+	const ratio = 1.5
+	var knots []coreCosts
+	return func(kappa float64) coreCosts {
+		below := int(math.Log(2*kappa) / math.Log(ratio))
+		for len(knots) < below+2 {
+			knots = append(knots, costsAt(math.Pow(ratio, float64(len(knots)))))
+		}
+		low, high := knots[below], knots[below+1]
+		share := (2*kappa/math.Pow(ratio, float64(below)) - 1) / (ratio - 1)
+		return coreCosts{low.allGenes + share*(high.allGenes-low.allGenes), low.someGenes + share*(high.someGenes-low.someGenes)}
+	}
 }
 
 // regress returns the sums of the largest yᵢ, |B|ᵀ|B| and Σ log Wᵢᵢ, in the terms of docs/bounds.md.

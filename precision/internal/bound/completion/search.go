@@ -1,5 +1,8 @@
-// Package completion searches for matrices near S that bound the objective under a weak regularizer or none.
-// docs/bounds.md has the proofs.
+// Package completion bounds the objective under a weak regularizer or none, by dual completion.
+//
+// A base matrix W near S, with W ⪰ diag(l), becomes a dual point of the paper's Theorem 3 for any one graph once it is
+// corrected to S on that graph's edges. What that costs can be bounded for all graphs at once. This package searches for
+// good base matrices, by ADMM. "Dual completion" in docs/bounds.md has the proofs, and the symbols W, l, τ and κ.
 package completion
 
 import (
@@ -75,7 +78,7 @@ func newClaim(kind proof.Kind, lowerBound float64, evidence proof.Evidence) boun
 	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: evidence, Unrounded: true, Nodes: len(evidence.Tree)}
 }
 
-// correctEveryEdge starts from the repair for the densest graphs, and branches if that may overtake the rival bound.
+// correctEveryEdge starts from the base matrix for the densest graphs, and branches if that may overtake the rival bound.
 func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims []bound.Claim) {
 	// A tree does not make up for a root whose gap is more than this many times the rival's.
 	const hopeless = 1.6
@@ -99,7 +102,7 @@ func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims [
 	return claims
 }
 
-// newRegion drops the free pairs that the rules bar, as the verifier does at each node.
+// newRegion drops the free pairs that the constraints bar, as the verifier does at each node.
 func newRegion(p *problem.Problem, in []matrix.Pair, free matrix.PairSet) region {
 	p.Constraints.Narrow(in, free)
 	budget := p.Constraints.MaxEdges - len(in)

@@ -10,34 +10,42 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// rankAllows reports whether a covariance of so low a rank can have an unregularized repair at all, by Welch's bound.
+// rankAllows reports whether a covariance of so low a rank can have an unregularized base matrix at all, by Welch's bound.
 func rankAllows(p *problem.Problem, rank int) bool {
+	const margin = 0.9 // nothing is ever found this near to the bound
 	n := p.S.N
-	t := newRegion(p, nil, p.Constraints.Allowed())
-	return len(p.Constraints.Forbid) > 0 || square(t.radius)*float64(n-rank) < 0.9*float64(rank*(n-1))
+	r := newRegion(p, nil, p.Constraints.Allowed())
+	return len(p.Constraints.Forbid) > 0 || square(r.radius)*float64(n-rank) < margin*float64(rank*(n-1))
 }
 
-// douglasRachford looks for any matrix above a floor and within reach of S, whatever it proves, by Douglas–Rachford splitting.
-// Where S is singular and the reach barely enough, ADMM would take hundreds of steps to get there.
-func douglasRachford(ctx context.Context, p *problem.Problem, t region, diagLower []float64) (base *proof.BaseMatrix, next iterate, work int) {
-	const tau, lowering, mostSteps, between = 0.95, 0.2, 120, 6
-	a := newADMM(p, t, iterate{w: p.S, dual: matrix.NewDense(p.S.N), diagLower: diagLower, tau: tau, multiplier: 3 / square(t.radius)})
+// douglasRachford looks for any W above diag(l) whose corrections are within their limit, whatever it proves.
+// Where S is singular and that limit barely enough, ADMM would take hundreds of steps to get there.
+func douglasRachford(ctx context.Context, p *problem.Problem, r region, diagLower []float64) (base *proof.BaseMatrix, next iterate, work int) {
+	const (
+		// Any bound will do, so τ is nearly as large as it can be, and l starts well below ADMM's.
+		tau, lowering = 0.95, 0.2
+		// Once l has been scaled to W, τ must still be below this.
+		finalTau = 0.99
+		// A check of W costs as much as a step. After the first few, the search ends unless their trend reaches τ soon.
+		mostSteps, stepsPerCheck, fewestChecks, checksAhead = 120, 6, 4, 10
+	)
+	a := newADMM(p, r, iterate{w: p.S, dual: matrix.NewDense(p.S.N), diagLower: diagLower, tau: tau, multiplier: firstMultiplier(r)})
 	for i := range a.diagLower {
 		a.diagLower[i] *= lowering
 	}
 	before := 0.0
 	for step := 1; step <= mostSteps && ctx.Err() == nil && a.projectX(); step++ {
 		a.projectW()
-		if step%between != 0 {
+		if step%stepsPerCheck != 0 {
 			a.rebalance()
 			continue
 		}
 		leastEigenvalue := a.leastEigenvalue()
-		if leastEigenvalue > tau/0.99 {
+		if leastEigenvalue > tau/finalTau {
 			clear(a.dual.Data)
 			return a.baseMatrixAt(leastEigenvalue), a.iterate, a.work
 		}
-		if step > 4*between && leastEigenvalue+10*(leastEigenvalue-before) < tau {
+		if step > fewestChecks*stepsPerCheck && leastEigenvalue+checksAhead*(leastEigenvalue-before) < tau {
 			break
 		}
 		before = leastEigenvalue
@@ -45,7 +53,7 @@ func douglasRachford(ctx context.Context, p *problem.Problem, t region, diagLowe
 	return nil, a.iterate, a.work
 }
 
-// projectX sets x to the nearest matrix above the floor.
+// projectX sets x to the nearest matrix above diag(l).
 func (a *admm) projectX() bool {
 	values, ok := a.decompose()
 	if !ok {
@@ -63,37 +71,38 @@ func (a *admm) projectX() bool {
 	return true
 }
 
-// projectW moves W towards x as far as the reach allows.
+// projectW moves W towards x as far as the limit on corrections allows.
 func (a *admm) projectW() {
-	t := correctionCost{kappa: 1, maxCorrection: a.maxCorrection()}
-	a.gather(t)
+	cost := correctionCost{kappa: 1, maxCorrection: a.maxCorrection()}
+	a.gather(cost)
 	clear(a.costGradient)
 	for _, e := range a.entries {
-		size := min(e.target, t.maxCorrection)
+		size := min(e.target, cost.maxCorrection)
 		a.place(e.I, e.J, e.sign*e.target, e.sign*size)
-		a.costGradient[e.I] = a.costGradient[e.I] + size*(e.target-size)
-		a.costGradient[e.J] = a.costGradient[e.J] + size*(e.target-size)
+		a.costGradient[e.I] += size * (e.target - size)
+		a.costGradient[e.J] += size * (e.target - size)
 	}
 }
 
-// rebalance raises the floor of the variables that lack reach, and lowers that of the others. W and the dual matrix
-// keep their values in units of the floor.
+// rebalance raises l for the variables whose corrections are at their limit, and lowers that of the others. W and the dual matrix
+// keep their values in units of l.
 func (a *admm) rebalance() {
+	const tiny = 1e-9 // where both gradients are zero
 	n := a.S.N
 	trends := make([]float64, a.S.N)
 	mean := 0.0
 	for i := range n {
-		trends[i] = (a.costGradient[i] - a.lowerGradient[i]) / (a.costGradient[i] + a.lowerGradient[i] + 1e-9)
+		trends[i] = (a.costGradient[i] - a.lowerGradient[i]) / (a.costGradient[i] + a.lowerGradient[i] + tiny)
 		mean += trends[i] / float64(n)
 	}
 	factors := make([]float64, n)
 	for i, l := range a.diagLower {
-		a.diagLower[i] = max(1e-7*a.S.At(i, i), l*math.Exp(0.3*(trends[i]-mean)))
+		a.diagLower[i] = max(leastLower*a.S.At(i, i), l*math.Exp(lowerStep*(trends[i]-mean)))
 		factors[i] = math.Sqrt(a.diagLower[i] / l)
 	}
 	for at, s := range a.S.Data {
 		factor := factors[at/n] * factors[at%n]
 		a.w.Data[at] = s + factor*(a.w.Data[at]-s)
-		a.dual.Data[at] = a.dual.Data[at] / factor
+		a.dual.Data[at] /= factor
 	}
 }

@@ -14,7 +14,7 @@ import (
 // mostTreeBytes bounds the matrices of the leaves, and with them the certificate.
 const mostTreeBytes = 16 << 20
 
-// node is a set of graphs with the best repair for it. Fixing an edge in shrinks the budget that must be mended,
+// node is a set of graphs with the best base matrix for it. Fixing an edge in shrinks the budget that must be corrected,
 // and fixing a strong edge out frees W to leave S there.
 type node struct {
 	region
@@ -26,11 +26,17 @@ type node struct {
 	children []*node
 }
 
-// grow splits the weakest leaves until the aim, the work or the size is reached, or splitting has stopped paying.
+// grow splits the weakest leaves until the cutoff, the work or the size is reached, or splitting has stopped paying.
 // It returns the leaves' least bound.
 func (s *searcher) grow(root *node, rival float64) float64 {
+	const (
+		// Progress is judged each time that the leaves have doubled from firstCheck.
+		firstCheck = 8
+		// A round splits one leaf in so many, and at most widestRound, whatever the threads.
+		leavesPerSplit, widestRound = 8, 8
+	)
 	leaves := []*node{root}
-	checked, boundThen := 8, root.bound
+	checked, boundThen := firstCheck, root.bound
 	most := 1 + mostTreeBytes/(8*len(root.base.W.Data))
 	if s.Nodes > 0 {
 		most = min(most, 1+(s.Nodes-1)/2)
@@ -41,25 +47,34 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 			break
 		}
 		if len(leaves) >= 2*checked {
-			// The bound grows with about the logarithm of the leaves.
-			rise := weakest.bound - boundThen
-			worthwhile := 0.015
-			if s.spent > s.Work/8 {
-				worthwhile = 0.05
-			}
-			if rise < worthwhile*(s.cutoff()-weakest.bound) || weakest.bound+6*rise < rival {
+			if !s.splittingPays(weakest.bound, weakest.bound-boundThen, rival) {
 				break
 			}
 			checked, boundThen = len(leaves), weakest.bound
 		}
 		width := 1
-		for width < min(8, len(leaves)/8, most-len(leaves)) && leaves[width].bound < s.cutoff() && leaves[width].free.Len() > 0 {
+		for width < min(widestRound, len(leaves)/leavesPerSplit, most-len(leaves)) && leaves[width].bound < s.cutoff() && leaves[width].free.Len() > 0 {
 			width++
 		}
 		leaves = append(s.split(leaves[:width]), leaves[width:]...)
 		slices.SortStableFunc(leaves, func(a, b *node) int { return cmp.Compare(a.bound, b.bound) })
 	}
 	return leaves[0].bound
+}
+
+// splittingPays judges the rise of the bound over the last doubling of the leaves. The next will bring about as much.
+func (s *searcher) splittingPays(bound, rise, rival float64) bool {
+	const (
+		// A doubling must close this share of the gap: more, once the tree has taken a noticeable part of the work.
+		earlyShare, lateShare, earlyWorkDivisor = 0.015, 0.05, 8
+		// The limit on the tree's size leaves room for about so many more doublings, which must overtake the rival bound.
+		doublingsLeft = 6
+	)
+	share := earlyShare
+	if s.spent > s.Work/earlyWorkDivisor {
+		share = lateShare
+	}
+	return !(rise < share*(s.cutoff()-bound) || bound+doublingsLeft*rise < rival)
 }
 
 // split branches on each parent's strongest free pair, and returns the children.
@@ -89,14 +104,15 @@ func (s *searcher) split(parents []*node) (children []*node) {
 	return children
 }
 
-// bound gives a child its own repair. If that is no better than its parent's, it keeps the parent's bound.
+// bound gives a child its own base matrix. If that is no better than its parent's, it keeps the parent's bound.
 func (s *searcher) bound(child, parent *node) (work int) {
 	if child.free.Len() == 0 {
 		child.bound = parent.bound
-		return 10 * StepWork(s.S.N)
+		const stepsToFit = 10
+		return stepsToFit * StepWork(s.S.N)
 	}
 	start := parent.iterate
-	start.tau = max(0.02, start.tau*math.Sqrt(child.radius/parent.radius))
+	start.tau = max(leastTau, start.tau*math.Sqrt(child.radius/parent.radius))
 	child.base, child.iterate, work = solve(s.ctx, s.Problem, child.region, start, nodeSteps)
 	child.bound = boundAlone(s.Problem, child.base, child.region)
 	if !(child.bound > parent.bound) {

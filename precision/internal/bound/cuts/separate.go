@@ -17,8 +17,10 @@ const smallMaster = 400
 
 // explore cuts off a graph and then, in a small master, those one swap away that the cuts still let through.
 func (r *run) explore(graph []matrix.Pair) {
+	// So many cuts cost about as much as one more solve of the master. The queue holds the swaps of the first few.
+	const mostVisits, mostPending = 40, 2000
 	pending := [][]matrix.Pair{graph}
-	for visits := 0; len(pending) > 0 && visits < 40 && r.ctx.Err() == nil; pending = pending[1:] {
+	for visits := 0; len(pending) > 0 && visits < mostVisits && r.ctx.Err() == nil; pending = pending[1:] {
 		graph = pending[0]
 		if r.isCutOff(graph) || !r.visit(graph) || len(r.master.Pairs) > smallMaster {
 			continue
@@ -31,7 +33,7 @@ func (r *run) explore(graph []matrix.Pair) {
 			for _, entering := range r.master.Pairs {
 				next := slices.Clone(graph)
 				next[at] = entering
-				if len(pending) < 2000 && !slices.Contains(graph, entering) {
+				if len(pending) < mostPending && !slices.Contains(graph, entering) {
 					pending = append(pending, matrix.SortPairs(next))
 				}
 			}
@@ -56,20 +58,22 @@ func valueAt(line master.Line, columns []int) float64 {
 	return value
 }
 
-// safelyAboveCutoff is a level so far above the ceiling that HiGHS cannot mistake it for less.
+// safelyAboveCutoff is a level that HiGHS cannot mistake for one below the master's cutoff.
 func (r *run) safelyAboveCutoff() float64 {
-	return r.master.Cutoff + 1e-2*(r.master.Cutoff-r.master.LowerBound)
+	const margin = 1e-2 // of the master's scale, and far above its tolerances
+	return r.master.Cutoff + margin*(r.master.Cutoff-r.master.LowerBound)
 }
 
 func (r *run) isCutOff(graph []matrix.Pair) bool {
 	columns := r.columnsOf(graph)
-	r.work += 4 * len(r.cuts) * len(columns)
-	return slices.ContainsFunc(r.master.Covers, func(cover []bool) bool {
-		return !slices.ContainsFunc(columns, func(c int) bool { return !cover[c] })
-	}) || slices.ContainsFunc(r.master.Lines, func(line master.Line) bool { return valueAt(line, columns) > r.safelyAboveCutoff() })
+	const termWork = 4
+	r.work += termWork * len(r.cuts) * len(columns)
+	covers := func(cover []bool) bool { return !slices.ContainsFunc(columns, func(c int) bool { return !cover[c] }) }
+	cutsOff := func(line master.Line) bool { return valueAt(line, columns) > r.safelyAboveCutoff() }
+	return slices.ContainsFunc(r.master.Covers, covers) || slices.ContainsFunc(r.master.Lines, cutsOff)
 }
 
-// visit fits a new, allowed graph and adds its cut. It reports whether it did.
+// visit fits a new, allowed graph and adds its cut, as in the loop of Algorithm 1. It reports whether it did.
 func (r *run) visit(graph []matrix.Pair) bool {
 	key := fmt.Sprint(graph)
 	if r.visited[key] || !r.problem.Constraints.Admits(graph) {
@@ -138,13 +142,15 @@ func (r *run) addCover(point *proof.Point, line master.Line) {
 // lift grows a graph that is too poor, weakest pairs first, for as long as it stays too poor, and covers the result.
 // Under a weak regularizer a graph's own cut rules out little but that graph; the larger one rules out all its subgraphs.
 func (r *run) lift(graph []matrix.Pair, point *proof.Point) {
+	// Halving the stride finds most of the pairs within mostFits. A fit has only to be compared with the cutoff.
+	const mostFits, gap = 24, 1e-7
 	size := len(graph)
 	theta := r.solver.Unpack(point)
 	rest := r.solver.Weakest(theta, slices.DeleteFunc(slices.Clone(r.master.Pairs), func(e matrix.Pair) bool { return slices.Contains(graph, e) }))
-	for fits, stride := 0, (len(rest)+1)/2; len(rest) > 0 && fits < 24; fits++ {
+	for fits, stride := 0, (len(rest)+1)/2; len(rest) > 0 && fits < mostFits; fits++ {
 		stride = min(stride, len(rest))
 		larger := slices.Concat(graph, rest[:stride])
-		found, err := r.solver.Fit(larger, point, 1e-7)
+		found, err := r.solver.Fit(larger, point, gap)
 		switch {
 		case err == nil && found.Objective > r.safelyAboveCutoff():
 			graph = larger

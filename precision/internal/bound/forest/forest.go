@@ -22,7 +22,7 @@ const (
 // Bound implements bound.Bound.
 type Bound struct{}
 
-// Applies to k < 3 and to the rule of a tree.
+// Applies to k < 3 and to the constraint of a tree.
 func (Bound) Applies(s bound.Shape) bool {
 	return s.Acyclic && (s.Unregularized || s.Variables <= mostShifted)
 }

@@ -6,6 +6,7 @@ import (
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/internal/roundoff"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/feasible"
@@ -21,7 +22,7 @@ type Region struct {
 type Bound struct {
 	Point       *proof.Point // nil if it proves nothing
 	Multipliers *constraints.Multipliers
-	// Base is the bound before any edge is paid for: p + log det(S+R) − Σ c(Rᵢᵢ).
+	// Base is the bound of the paper's Theorem 3 before any edge is paid for: p + log det(S+R) − Σ c(Rᵢᵢ).
 	Base      float64
 	MaxWeight constraints.MaxWeight
 	solver    *Solver
@@ -56,8 +57,8 @@ func (b *Bound) Weigh(e matrix.Pair) matrix.Entry {
 	return matrix.Entry{Pair: e, Value: 2 * p.Conjugate(e.I, e.J, b.solver.rows.W.At(e.J, e.I)-p.S.At(e.J, e.I))}
 }
 
-// Evaluate computes the bound of a point from scratch, as the verifier will. A nil point tests only the rules.
-// The aim is the bound that would end the region.
+// Evaluate computes the bound of a point from scratch, as the verifier will. A nil point tests only the constraints.
+// The cutoff is the bound that would end the region.
 func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bound {
 	b := &Bound{Point: point, Base: math.Inf(-1), solver: s}
 	var heaviest []matrix.Pair
@@ -80,7 +81,7 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bo
 	}
 	if allowed.Structural() {
 		free = region.Free.Weighed(b.Weigh)
-		s.rows.Work += 40 * region.Free.Len()
+		s.rows.Work += weighWork * region.Free.Len()
 	}
 	b.MaxWeight = allowed.MaxWeight(in, free, constraints.Multipliers{})
 	if allowed.Structural() && b.Value() < cutoff && !math.IsInf(b.Value(), -1) {
@@ -89,7 +90,7 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bo
 	return b
 }
 
-// load sets W = S + R and the base, and returns the free pairs that can count towards the ceiling.
+// load sets W = S + R and the base, and returns the free pairs that can count towards the greatest weight.
 func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool) {
 	p := s.problem
 	w := &s.rows.W
@@ -128,14 +129,14 @@ func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool)
 		heaviest = matrix.PairsOf(s.entries)
 	}
 	logDet, ok := factor.LogDetBelow(*w, coupled, &s.scratch)
-	m := len(coupled)
+
 	s.coupled = coupled
-	s.rows.Work = s.rows.Work + 3000 + n*n/2 + m*m*(m+200)/16
-	b.Base = float64(n) + logDet - paid - (magnitude+paid)*float64(n+8)*0x1p-52
+	s.rows.Work += evaluateWork(n, len(coupled))
+	b.Base = float64(n) + logDet - paid - roundoff.OfSum(magnitude+paid, n)
 	return heaviest, ok
 }
 
-// lambda tightens the ceiling with multipliers, unless the heaviest graph obeys the rules as it is.
+// lambda lowers the greatest weight with multipliers, unless the heaviest graph obeys the constraints as it is.
 func (s *Solver) lambda(b *Bound, region Region, in []matrix.Entry, cutoff float64) {
 	allowed := s.problem.Constraints
 	tally, ok := allowed.TallyOf(append(matrix.PairsOf(b.MaxWeight.Chosen), region.In...))
@@ -144,24 +145,32 @@ func (s *Solver) lambda(b *Bound, region Region, in []matrix.Entry, cutoff float
 	}
 	multipliers, work := feasible.Multipliers(s.ctx, allowed, region.In, s.shortlist(b, region), cutoff-b.Value())
 	s.rows.Work += work
-	if tightened := allowed.MaxWeight(in, region.Free.Weighed(b.Weigh), multipliers); multipliers.Valid(allowed.P) && tightened.Weight < b.MaxWeight.Weight {
+	tightened := allowed.MaxWeight(in, region.Free.Weighed(b.Weigh), multipliers)
+	if multipliers.Valid(allowed.P) && tightened.Weight < b.MaxWeight.Weight {
 		b.MaxWeight, b.Multipliers = tightened, &multipliers
 	}
 }
 
 // shortlist keeps the linear program small: the heaviest pairs overall, and a few more at each vertex.
 func (s *Solver) shortlist(b *Bound, region Region) []matrix.Entry {
+	const (
+		// So many pairs for each entry of Θ are sorted.
+		sortedPerEntry = 50
+		// Listed are a few times the budget, and at each vertex a few more than twice its least degree.
+		listedPerEdge, spareListed, spareAtVertex = 3, 20, 4
+	)
 	allowed := s.problem.Constraints
 	var all []matrix.Entry
 	for e := range region.Free.Weighed(b.Weigh) {
 		all = append(all, e)
 	}
-	all = matrix.Largest(all, 50*(allowed.P+allowed.MaxEdges))
+	all = matrix.Largest(all, sortedPerEntry*(allowed.P+allowed.MaxEdges))
 	matrix.SortDescending(all)
 	listed := all[:0]
 	seen := make([]int, allowed.P)
+	isShort := func(i int) bool { return seen[i] < spareAtVertex+2*allowed.LeastDegree[i] }
 	for at, e := range all {
-		if at < 3*allowed.MaxEdges+20 || seen[e.I] < 4+2*allowed.LeastDegree[e.I] || seen[e.J] < 4+2*allowed.LeastDegree[e.J] {
+		if at < listedPerEdge*allowed.MaxEdges+spareListed || isShort(e.I) || isShort(e.J) {
 			listed = append(listed, e)
 			seen[e.I]++
 			seen[e.J]++

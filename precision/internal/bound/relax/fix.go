@@ -49,7 +49,7 @@ func (b *Bound) Step(region Region, cutoff float64) (step proof.Node, discarded 
 		return step, discarded
 	}
 	free := region.Free.Len()
-	b.solver.rows.Work += 20 * free
+	b.solver.rows.Work += fixWork * free
 	for e := range region.Free.All() {
 		if with := b.With(e); with >= cutoff && !slices.Contains(in, e) {
 			// Only the shorter of the two lists is written.

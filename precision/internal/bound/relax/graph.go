@@ -14,9 +14,10 @@ import (
 // Fit fits a graph to the given gap, starting from a point that may be nil.
 func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (problem.Estimate, error) {
 	theta := s.problem.Unfitted(matrix.SortPairs(slices.Clone(graph)))
-	entries := len(graph) + min(2*len(graph), s.rows.W.N)
-	s.rows.Work += 5000 + entries*(2000+entries*min(entries, 200)/8)
-	if near == nil || near.Zero || 4*len(graph) < len(near.Edges) || len(graph) < s.rows.W.N/2 {
+	s.rows.Work += fitWork(s.rows.W.N, len(graph))
+	// A point with many times the edges is a poor start, and a graph that falls into small parts needs none.
+	const farDenser = 4
+	if near == nil || near.Zero || farDenser*len(graph) < len(near.Edges) || len(graph) < s.rows.W.N/2 {
 		return fit.Graph(s.ctx, s.problem, fit.Auto, theta, gap)
 	}
 	s.rows.Restart(s.Unpack(near))
@@ -28,11 +29,14 @@ func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (probl
 	return s.cholesky.Estimate(s.problem, fitted), nil
 }
 
+// LooseGap is the duality gap of a fit that only has to be compared with a cutoff: a tenth of the default gap on an objective of 1.
+const LooseGap = 1e-5
+
 // FitAllPairs bounds a region by the fit on all its pairs at once, which is exact if they are within the budget.
-// It fits loosely first, and exactly only if the last digits could decide whether the bound reaches aim.
+// It fits loosely first, and exactly only if the last digits could decide whether the bound reaches the cutoff.
 func (s *Solver) FitAllPairs(region Region, near *proof.Point, cutoff float64, exact bool) (*Bound, problem.Estimate, error) {
 	graph := slices.AppendSeq(slices.Clone(region.In), region.Free.All())
-	found, err := s.Fit(graph, near, 1e-5)
+	found, err := s.Fit(graph, near, LooseGap)
 	if err != nil {
 		return s.Evaluate(nil, region, cutoff), found, err
 	}

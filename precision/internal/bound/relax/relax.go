@@ -1,4 +1,5 @@
-// Package relax bounds the optimum from below by the continuous relaxation of the choice of edges.
+// Package relax bounds the optimum from below by the continuous relaxation of the choice of edges:
+// the paper's min h̃(Z) (section 3.3) with each Zᵢⱼ between 0 and 1.
 //
 // A threshold on the free pairs turns the budget into an entrywise penalty, which the row-wise method solves on an
 // active set. The threshold moves until the fractional edges add up to the budget. No bound rests on that having
@@ -29,7 +30,7 @@ type Solver struct {
 
 	region     Region
 	inactive   matrix.PairSet // the free pairs outside the active set
-	threshold  float64        // the threshold, times M where each entry has its own
+	threshold  float64        // times M where each entry has its own
 	damping    float64
 	lastUp     bool
 	candidates []Candidate
@@ -40,7 +41,7 @@ type Solver struct {
 // Candidate is a free pair that the relaxation uses or nearly uses.
 type Candidate struct {
 	matrix.Pair
-	// Residual is the residual that the pair would have without its entry; Share is its fractional edge.
+	// Residual is |Rᵢⱼ| as it would be without the pair's entry, and Z is its fractional edge.
 	Residual, Z       float64
 	theta, compliance float64
 	active            bool
@@ -72,9 +73,20 @@ type Relaxed struct {
 	Candidates []Candidate // last until the solver is next used
 }
 
-// Relax bounds a region of a regularized problem. It stops once the bound reaches aim,
-// or once what more it could gain is under `slack` times its distance from aim.
+// Relax bounds a region of a regularized problem. It stops once the bound reaches the cutoff,
+// or once what more it could gain is under `slack` times its distance from the cutoff.
 func (s *Solver) Relax(region Region, start Start, cutoff, slack float64) Relaxed {
+	const (
+		// Each stage fits more tightly and for more rounds than the last. The ninth is down to rounding.
+		mostStages, tightening  = 9, 8
+		firstRounds, moreRounds = 25, 20
+		// The first tolerance is loose, but an error in each of p rows must not use up the slack.
+		loosest, slackDivisor, errorOfAllRows = 1e-2, 10, 0.6
+		// After the first few stages, one that gains less than this part of the slack is the last.
+		fewestStages, stallDivisor = 2, 4
+		// Above so many variables, evaluating an interrupted fit would overrun a time limit by seconds.
+		mostAfterInterruption = 3000
+	)
 	s.region = region
 	s.threshold = start.Threshold
 	s.damping = 1
@@ -88,24 +100,29 @@ func (s *Solver) Relax(region Region, start Start, cutoff, slack float64) Relaxe
 		from = start.Point
 	}
 	var best, last *Bound
-	for stage, tolerance := 0, min(1e-2, slack/10, 0.6/float64(s.rows.W.N)); stage < 9; stage, tolerance = stage+1, tolerance/8 {
+	tolerance := min(loosest, slack/slackDivisor, errorOfAllRows/float64(s.rows.W.N))
+	for stage := range mostStages {
 		s.restart(s.Unpack(from))
-		err := s.iterate(tolerance, 25+20*stage)
-		if err != nil && (best != nil || s.rows.W.N > 3000) {
+		err := s.iterate(tolerance, firstRounds+moreRounds*stage)
+		tolerance /= tightening
+		if err != nil && (best != nil || s.rows.W.N > mostAfterInterruption) {
 			break
 		}
 		theta := s.theta()
 		primal := s.lagrangian(theta)
 		from = proof.NewPoint(theta)
 		last = s.Evaluate(from, region, cutoff)
-		if best != nil && stage > 2 && last.Value() < best.Value()+slack*(cutoff-best.Value())/4 && best.Point != nil {
+		if best != nil && stage > fewestStages && last.Value() < best.Value()+slack*(cutoff-best.Value())/stallDivisor && best.Point != nil {
 			break
 		}
 		if best == nil || last.Value() > best.Value() {
 			best = last
 		}
-		if value := best.Value(); value >= cutoff || err != nil || s.rows.Work > s.deadline || best.Point != nil && math.Abs(primal-value) <= slack*(cutoff-value) ||
-			best.Multipliers != nil && value > primal {
+		value := best.Value()
+		nearEnough := best.Point != nil && math.Abs(primal-value) <= slack*(cutoff-value)
+		// Multipliers can lift the bound past the relaxation, which knows only the budget.
+		pastPrimal := best.Multipliers != nil && value > primal
+		if value >= cutoff || nearEnough || pastPrimal || err != nil || s.rows.Work > s.deadline {
 			break
 		}
 	}
@@ -142,7 +159,7 @@ func (s *Solver) restart(theta matrix.Sparse) {
 		s.threshold = s.firstThreshold()
 	}
 	r.SetThresholds(s.thresholdOf)
-	r.Work += len(theta.Edges) * 400
+	r.Work += len(theta.Edges) * restartWork
 }
 
 // firstThreshold is the size of the first pair that the budget would leave out.
@@ -154,7 +171,8 @@ func (s *Solver) firstThreshold() float64 {
 		threshold = min(threshold, e.Value)
 	}
 	if len(s.entries) == 0 {
-		return 1e-9
+		const nextToNothing = 1e-9 // a threshold must be positive to move
+		return nextToNothing
 	}
 	return threshold
 }

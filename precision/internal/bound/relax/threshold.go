@@ -13,39 +13,49 @@ const steepestFall = 0.7
 
 // iterate alternates sweeps with moves of the threshold and the active set, until none of them has more to do.
 func (s *Solver) iterate(tolerance float64, rounds int) error {
+	const (
+		// The threshold is at rest if it moves by less than this many times the tolerance of the sweeps.
+		restFactor = 3
+		// Where sweeps are costly, a threshold at rest after so many rounds ends them, whatever pairs still come and go.
+		fewestRounds = 4
+		// The last fit gets the sweeps of so many rounds.
+		lastRounds = 4
+	)
 	for round := 0; round < rounds && s.rows.Work < s.deadline; round++ {
 		converged, err := s.rows.Refit(s.ctx, tolerance, s.sweepsInRound())
 		if err != nil {
 			return err
 		}
 		s.gather()
-		moved := s.moveThreshold()
-		if admitted := s.admit(tolerance); converged && !admitted && moved < 3*tolerance {
+		atRest := s.moveThreshold() < restFactor*tolerance
+		admitted := s.admit(tolerance)
+		if converged && atRest && !admitted {
 			return nil
 		}
-		if moved < 3*tolerance && s.sweepsInRound() == 1 && round > 4 {
+		if atRest && s.sweepsInRound() == 1 && round > fewestRounds {
 			break
 		}
 		s.rows.SetThresholds(s.thresholdOf)
 	}
-	_, err := s.rows.Refit(s.ctx, tolerance, 4*s.sweepsInRound())
+	_, err := s.rows.Refit(s.ctx, tolerance, lastRounds*s.sweepsInRound())
 	return err
 }
 
-// sweepsInRound is one where sweeps are dear beside the scan that follows them.
+// sweepsInRound is one where sweeps are costly beside the scan that follows them.
 func (s *Solver) sweepsInRound() int {
-	if s.rows.Edges() > 8*s.rows.W.N {
+	const manyEdgesPerVariable = 8
+	if s.rows.Edges() > manyEdgesPerVariable*s.rows.W.N {
 		return 1
 	}
 	return 2
 }
 
-// gather lists the active free pairs, and the idle ones that are near the threshold.
+// gather lists the active free pairs, and the inactive ones that are near the threshold.
 func (s *Solver) gather() {
 	r, p := s.rows, s.problem
 	s.candidates = s.candidates[:0]
 	addCandidate := func(e matrix.Pair, theta float64, active bool) {
-		// give is about how far the residual moves for a unit of the entry.
+		// The compliance is about how far the residual moves for a unit of the entry.
 		compliance := 1 / (r.Diagonal[e.I]*r.Diagonal[e.J] + theta*theta)
 		residual := math.Abs(r.W.At(e.I, e.J) - p.S.At(e.I, e.J) + compliance*theta)
 		s.candidates = append(s.candidates, Candidate{Pair: e, Residual: residual * s.weight(e), theta: theta, compliance: compliance, active: active})
@@ -59,16 +69,17 @@ func (s *Solver) gather() {
 		}
 	}
 	query := kernels.ResidualQuery{W: r.W, S: p.S, Weight: p.Bounds, Among: s.inactive}
-	// Admitting everything above the threshold at once would fill the active set with correlated rivals.
-	s.entries = query.Largest(s.entries, 8+s.budget()+len(s.candidates)/2, steepestFall*s.threshold)
+	// Admitting everything above the threshold at once would fill the active set with pairs that stand in for each other.
+	const fewestAdmitted = 8
+	s.entries = query.Largest(s.entries, fewestAdmitted+s.budget()+len(s.candidates)/2, steepestFall*s.threshold)
 	matrix.SortByPair(s.entries)
 	for _, e := range s.entries {
 		addCandidate(e.Pair, 0, false)
 	}
-	r.Work += 500 + r.W.N*r.W.N/8 + 150*len(s.candidates)
+	r.Work += scanWork(r.W.N, len(s.candidates))
 }
 
-// z is the fractional edge that an offer would take at a threshold.
+// z is the fractional edge that a candidate would take at a threshold.
 func (s *Solver) z(o *Candidate, threshold float64) float64 {
 	if o.Residual <= threshold {
 		return 0
@@ -82,8 +93,13 @@ func (s *Solver) z(o *Candidate, threshold float64) float64 {
 	return min(1, (o.Residual-threshold)/(o.compliance*whole))
 }
 
-// moveThreshold steps towards the threshold at which the shares fill the budget, and returns the relative distance to it.
+// moveThreshold steps towards the threshold at which the fractional edges fill the budget, and returns the relative distance to it.
 func (s *Solver) moveThreshold() float64 {
+	const (
+		// The step is damped more each time that it turns round, and less while it does not.
+		slowing, quickening, leastDamping = 0.7, 1.2, 0.1
+		rootTolerance                     = 1e-9
+	)
 	excess := func(threshold float64) float64 {
 		sum := -float64(s.budget())
 		for at := range s.candidates {
@@ -95,12 +111,12 @@ func (s *Solver) moveThreshold() float64 {
 	if excess(s.threshold) == 0 {
 		return 0
 	}
-	step := problem.FallingRoot(excess, steepestFall*s.threshold, 1e-9) - s.threshold
+	step := problem.FallingRoot(excess, steepestFall*s.threshold, rootTolerance) - s.threshold
 	if up := step > 0; up != s.lastUp {
-		s.damping = max(0.1, s.damping*0.7)
+		s.damping = max(leastDamping, s.damping*slowing)
 		s.lastUp = up
 	} else {
-		s.damping = min(1, s.damping*1.2)
+		s.damping = min(1, s.damping*quickening)
 	}
 	distance := math.Abs(step) / s.threshold
 	s.threshold += s.damping * step
@@ -110,6 +126,8 @@ func (s *Solver) moveThreshold() float64 {
 // admit activates the pairs above the threshold and retires the zeros well below it.
 // It reports whether a new pair matters at this tolerance.
 func (s *Solver) admit(tolerance float64) (admitted bool) {
+	// A pair nearer to the threshold would soon be back.
+	const wellBelow = 0.95
 	r := s.rows
 	for _, o := range s.candidates {
 		switch {
@@ -117,7 +135,7 @@ func (s *Solver) admit(tolerance float64) (admitted bool) {
 			r.Add(matrix.Entry{Pair: o.Pair})
 			s.inactive.Remove(o.Pair)
 			admitted = admitted || (o.Residual-s.threshold)/s.weight(o.Pair) > tolerance*math.Sqrt(o.compliance)
-		case o.active && o.theta == 0 && o.Residual < 0.95*s.threshold && r.Neighbour(o.I, o.J).Theta == 0:
+		case o.active && o.theta == 0 && o.Residual < wellBelow*s.threshold && r.Neighbour(o.I, o.J).Theta == 0:
 			r.Drop(o.Pair)
 			s.inactive.Add(o.Pair)
 		}

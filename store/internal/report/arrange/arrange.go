@@ -26,7 +26,7 @@ func Graph(nodes int, links []Link) (places []r2.Vec, size r2.Vec) {
 	width := 0.0
 	for _, part := range parts {
 		part.place()
-		area = area + part.size.X*part.size.Y
+		area += part.size.X * part.size.Y
 		width = max(width, part.size.X)
 	}
 	places = make([]r2.Vec, nodes)

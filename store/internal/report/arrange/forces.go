@@ -98,8 +98,8 @@ func (c *component) cluster() {
 	speed := make([]r2.Vec, n)
 	stiffness := make([]float64, n)
 	for _, link := range c.links {
-		stiffness[link.From] = stiffness[link.From] + link.Pull
-		stiffness[link.To] = stiffness[link.To] + link.Pull
+		stiffness[link.From] += link.Pull
+		stiffness[link.To] += link.Pull
 	}
 	for round := range rounds {
 		for a, p := range c.places {
@@ -107,8 +107,8 @@ func (c *component) cluster() {
 			for b, q := range c.places[:a] {
 				dx, dy := p.X-q.X, p.Y-q.Y
 				strength := repulsion / (dx*dx + dy*dy + 0.05)
-				dx = dx * strength
-				dy = dy * strength
+				dx *= strength
+				dy *= strength
 				push.X, push.Y, force[b].X, force[b].Y = push.X+dx, push.Y+dy, force[b].X-dx, force[b].Y-dy
 			}
 			force[a] = r2.Sub(push, r2.Vec{X: gravity * p.X, Y: gravity * aspect * p.Y})
@@ -136,9 +136,9 @@ func (c *component) normalize() {
 	var xx, xy, yy float64
 	for _, p := range c.places {
 		p = r2.Sub(p, centre)
-		xx = xx + p.X*p.X/n
-		xy = xy + p.X*p.Y/n
-		yy = yy + p.Y*p.Y/n
+		xx += p.X * p.X / n
+		xy += p.X * p.Y / n
+		yy += p.Y * p.Y / n
 	}
 	turn := r2.NewRotation(-math.Atan2(2*xy, xx-yy)/2, r2.Vec{})
 	scale := math.Sqrt(0.24 * max(n, 0.75*float64(len(c.links))) / (xx + yy + 1e-12))

@@ -44,7 +44,7 @@ func (g Graph) Draw() *Picture {
 	degrees := make([]int, len(g.Nodes))
 	for _, link := range g.Links {
 		heaviest = max(heaviest, math.Abs(link.Weight))
-		mean = mean + math.Abs(link.Weight)/float64(len(g.Links))
+		mean += math.Abs(link.Weight) / float64(len(g.Links))
 		degrees[link.From]++
 		degrees[link.To]++
 	}

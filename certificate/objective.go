@@ -1,0 +1,106 @@
+package certificate
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/internal/roundoff"
+)
+
+func isPositive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
+
+// validate checks that the problem is well formed.
+func (c *verifier) validate() error {
+
+	switch {
+	case c.P < 1 || c.S.N != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:
+		return errs.Unverified("the sizes of the problem do not fit together")
+	case !c.hasValidRegularizer():
+		return errs.Unverified("the regularizer is not valid")
+	case !(c.Tolerance >= 0 && c.Tolerance < 1):
+		return errs.Unverified("the tolerance is not valid")
+	}
+	if err := c.Constraints.Validate(c.P); err != nil {
+		return errs.Unverified("%v", err)
+	}
+	for i := range c.P {
+		for j := range i + 1 {
+			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) || i == j && !isModerate(v, mostVariance) {
+				return errs.Unverified("entry (%d, %d) of the covariance is not valid", i, j)
+			}
+			if c.Bounds.N == c.P && (!isModerate(c.Bounds.At(i, j), mostStrength) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
+				return errs.Unverified("entry (%d, %d) of the bounds is not valid", i, j)
+			}
+		}
+	}
+	return nil
+}
+
+func (c *verifier) hasValidRegularizer() bool {
+	r := c.Regularizer
+	switch {
+	case r.Kind != proof.Ridge && r.Kind != proof.BigM && r.Kind != proof.None:
+		return false
+	case r.Value != nil:
+		return isModerate(*r.Value, mostStrength)
+	}
+	return r.Kind == proof.None || r.Kind == proof.BigM && c.Bounds.N == c.P
+}
+
+// checkShape requires a positive diagonal, and edges that are in range and in order.
+func (c *verifier) checkShape(theta matrix.Sparse) error {
+	if len(theta.Diagonal) != c.P {
+		return errs.Unverified("a diagonal has %d entries, not %d", len(theta.Diagonal), c.P)
+	}
+	for i, t := range theta.Diagonal {
+		if !isPositive(t) {
+			return errs.Unverified("diagonal entry %d is not positive", i)
+		}
+	}
+	for at, e := range theta.Edges {
+		if e.I < 0 || e.I >= e.J || e.J >= c.P || at > 0 && e.Compare(theta.Edges[at-1].Pair) <= 0 {
+			return errs.Unverified("the edge (%d, %d) is out of range or out of order", e.I, e.J)
+		}
+	}
+	return nil
+}
+
+// objective recomputes f from the edges, with a bound on the rounding in its largest terms.
+func (c *verifier) objective() (value, rounding float64, err error) {
+	// Among collinear variables the terms Sᵢᵢθᵢᵢ are huge and cancel. No more than mostRounding is ever put down to that.
+	const errorOfATerm, mostRounding = 64 * roundoff.Epsilon, 1e-3
+	theta := c.Theta()
+	if err := c.checkShape(theta); err != nil {
+		return 0, 0, err
+	}
+	if !c.Constraints.Resolve(c.P, c.K).Admits(theta.Graph()) {
+		return 0, 0, errs.Unverified("the graph breaks the budget of %d edges or a structural rule", c.K)
+	}
+	value = theta.Dot(c.S)
+	for i, t := range theta.Diagonal {
+		value += c.penalty(i, i, t) - math.Log(t)
+		rounding += errorOfATerm * t * c.S.At(i, i)
+	}
+	for _, e := range theta.Edges {
+		value += 2 * c.penalty(e.I, e.J, e.Value)
+	}
+	if math.IsInf(value, 1) {
+		return 0, 0, errs.Unverified("an entry of Θ exceeds its bound M")
+	}
+	var dense matrix.Dense
+	for _, b := range theta.Components() {
+		b.Expand(&dense)
+		logDet, ok := lapack.Cholesky(dense)
+		if !ok {
+			return 0, 0, errs.Unverified("Θ is not positive definite")
+		}
+		for _, t := range b.Diagonal {
+			logDet -= math.Log(t)
+		}
+		value -= logDet
+	}
+	return value, min(rounding, mostRounding), nil
+}

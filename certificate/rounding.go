@@ -1,0 +1,33 @@
+package certificate
+
+import "github.com/thetacut/thetacut/internal/roundoff"
+
+// Every computed figure is moved against the claim by more than its rounding. Sums use roundoff.OfSum,
+// log-determinants and tests of definiteness use lapack.LogDetBelow, and all else uses the margins here.
+const (
+	// roundUp outweighs the rounding of any one formula that does not cancel.
+	roundUp = 1 + 1e-12
+	// oneOperation exceeds the relative error of an addition or a product.
+	oneOperation = 2 * roundoff.Epsilon
+	// correlationError exceeds the relative error of a squared correlation, which takes three operations.
+	correlationError = 4 * roundoff.Epsilon
+	// logError exceeds the absolute error of the logarithm of such a ratio near 1.
+	logError = 1e-15
+	// inverseErrorFactor times p² times the condition Wᵢᵢ/lᵢ exceeds the error of an entry of W⁻¹, in units of l.
+	inverseErrorFactor = 16 * roundoff.Epsilon
+	// wholeNumberSlack keeps a square root that is exactly whole from being truncated to the number below.
+	wholeNumberSlack = 1e-9
+)
+
+// Stated numbers must lie between these limits and their reciprocals, so that no product of them overflows or underflows.
+// The first two are a little wider than what the solver accepts.
+const (
+	mostVariance = 1e61
+	mostStrength = 1e151
+	// mostEntry is for the diagonal of a base matrix or of a shifted covariance.
+	mostEntry = 1e100
+	mostKappa = 1e6
+)
+
+// isModerate reports whether v lies between 1/limit and limit.
+func isModerate(v, limit float64) bool { return v >= 1/limit && v <= limit }
