@@ -47,7 +47,7 @@ func (plain) gains(out []float64, q *GainQuery) {
 			left -= sum * sum
 		}
 		residual := q.Observed[c] - q.Fitted[c]
-		out[c] = residual * residual / (max(left, q.Variances[c]*1e-12)*q.Factor + q.Ridge)
+		out[c] = residual * residual / (max(left, q.Variances[c]*leastVarianceLeft)*q.Factor + q.Ridge)
 	}
 }
 
@@ -96,3 +96,6 @@ func (plain) project(f *Forward, step float64) {
 		}
 	}
 }
+
+// leastVarianceLeft is a share that keeps the gain of a duplicate variable finite. loops.h has the same.
+const leastVarianceLeft = 1e-12

@@ -63,7 +63,8 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
 func (d *decoder) readHeader(offset, end int64) (h pageHeader, err error) {
 	// The length of a header is only known once it is parsed, and statistics can make it long.
-	for size := int64(256); size <= 16<<20; size *= 16 {
+	const usual, longest, growth = 256, 16 << 20, 16
+	for size := int64(usual); size <= longest; size *= growth {
 		data, err := d.bytesAt(offset, int(min(size, d.file.Size()-offset)))
 		if err != nil || offset >= end {
 			return h, errors.Join(err, errors.New("the column ends early"))

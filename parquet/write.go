@@ -65,7 +65,8 @@ func Write(w io.Writer, columns table.Frame, annotations []string) (add func(tab
 		// Measurements rarely repeat, so only text gains from a dictionary.
 		options := []pq.WriterProperty{pq.WithCompression(compress.Codecs.Snappy), pq.WithDictionaryDefault(false)}
 		// Small pages suit a reader of batches. Statistics of many columns would outweigh the rest of the footer.
-		options = append(options, pq.WithDataPageSize(64<<10), pq.WithStats(len(columns) <= 100))
+		const pageBytes, manyColumns = 64 << 10, 100
+		options = append(options, pq.WithDataPageSize(pageBytes), pq.WithStats(len(columns) <= manyColumns))
 		for _, c := range columns {
 			if c.Kind == table.KindText {
 				options = append(options, pq.WithDictionaryFor(c.Name, true))

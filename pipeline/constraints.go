@@ -10,7 +10,7 @@ import (
 	"github.com/thetacut/thetacut/precision"
 )
 
-// Constraints are structural rules in terms of gene names. Their JSON is the file of constraints that the command line takes.
+// Constraints are structural constraints in terms of gene names. Their JSON is the file of constraints that the command line takes.
 type Constraints struct {
 	Require   []NamedPair `json:"require,omitempty"`
 	Forbid    []NamedPair `json:"forbid,omitempty"`

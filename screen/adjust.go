@@ -31,7 +31,9 @@ func NewCovariate(name string, cells []string) Covariate {
 		c.Numbers = append(c.Numbers, v)
 		whole = whole && v == math.Trunc(v)
 	}
-	if whole && len(slices.Compact(slices.Sorted(slices.Values(cells)))) <= 10 {
+	// A few whole numbers are the numbers of batches, and many are a measurement such as age.
+	const mostBatches = 10
+	if whole && len(slices.Compact(slices.Sorted(slices.Values(cells)))) <= mostBatches {
 		return Covariate{Name: name, Levels: cells}
 	}
 	return c
@@ -109,7 +111,9 @@ func leastSquares(terms [][]float64) ([][]float64, error) {
 	if !svd.Factorize(scaled, mat.SVDThin) {
 		return nil, errs.Data("the covariates cannot be regressed out: check their values")
 	}
-	rank := svd.Rank(1e-10)
+	// The indicators of a covariate's batches add up to one, so some singular values are rounding.
+	const rounding = 1e-10
+	rank := svd.Rank(rounding)
 	if rank > n-3 {
 		return nil, errs.Data("the covariates have %d terms for %d samples, which leaves nothing to learn from: adjust for fewer", rank, n)
 	}

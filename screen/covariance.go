@@ -40,6 +40,8 @@ func ClassMeans(x *mat.Dense, classes []int, classCount int) (means [][]float64,
 // A gene with no spread within classes keeps a ten-thousandth of its variance in `scales` squared,
 // so that one which separates the classes perfectly can still be used.
 func PooledCovariance(x *mat.Dense, classes []int, means [][]float64, scales []float64, threads int) (*precision.Covariance, error) {
+	// As shares of a gene's variance: what rounding leaves of none, and what such a gene is given.
+	const flatShare, keptShare = 1e-12, 1e-4
 	genes, n := x.Dims()
 	residuals := mat.DenseCopyOf(x)
 	flat := []int(nil)
@@ -52,7 +54,7 @@ func PooledCovariance(x *mat.Dense, classes []int, means [][]float64, scales []f
 				row[s] -= means[classes[s]][g]
 			}
 		}
-		if floats.Dot(row, row) < 1e-12*float64(n)*scales[g]*scales[g] {
+		if floats.Dot(row, row) < flatShare*float64(n)*scales[g]*scales[g] {
 			flat = append(flat, g)
 		}
 	}
@@ -62,7 +64,7 @@ func PooledCovariance(x *mat.Dense, classes []int, means [][]float64, scales []f
 	var s mat.SymDense
 	s.SymOuterK(1/float64(n), residuals)
 	for _, g := range flat {
-		s.SetSym(g, g, 1e-4*scales[g]*scales[g])
+		s.SetSym(g, g, keptShare*scales[g]*scales[g])
 	}
 	return precision.NewCovariance(&s, n)
 }

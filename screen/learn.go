@@ -37,6 +37,15 @@ type Options struct {
 // Dropped lists the genes that could not be used, by cause.
 type Dropped struct{ Constant, Missing, Faint []int }
 
+const (
+	// mostSD has a square that is finite.
+	mostSD = 1e150
+	// A gene must reach MinCount in one sample of so many, which lets a small class have genes of its own.
+	samplesPerExpressed = 10
+	// roundingShare is what is left of a sum of squares when each value has kept only its last six digits.
+	roundingShare = 1e-20
+)
+
 type learner struct {
 	Data
 	Options
@@ -71,7 +80,7 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	}
 	for _, g := range chosen {
 		gene := l.describe(g)
-		if !(gene.Scale > 0 && gene.SD < 1e150) {
+		if !(gene.Scale > 0 && gene.SD < mostSD) {
 			return nil, dropped, errs.Data("gene %q has values too large or too small to square: rescale them", d.Table.Genes[g])
 		}
 		recipe.Genes = append(recipe.Genes, gene)
@@ -153,7 +162,7 @@ func (l *learner) isFaint(g int) bool {
 			reached++
 		}
 	}
-	return 10*reached < len(l.samples)
+	return samplesPerExpressed*reached < len(l.samples)
 }
 
 // summarize sets the classes' moments for a gene, and returns its variance and whether it has every value.
@@ -171,7 +180,7 @@ func (l *learner) summarize(g int) (variance float64, complete bool) {
 		l.groups[k] = momentsOf(l.buffer, places)
 	}
 	// What the covariates explain entirely leaves only rounding behind.
-	if after, _ := pool(l.groups); before > 0 && after.squares > 1e-20*before {
+	if after, _ := pool(l.groups); before > 0 && after.squares > roundingShare*before {
 		return after.squares / after.count, complete
 	}
 	return 0, complete

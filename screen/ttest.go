@@ -91,11 +91,13 @@ func (t Test) statistic(groups []moments) (f, freedom float64) {
 	all, between := pool(groups)
 	k := float64(len(groups))
 	// A class without spread would divide by zero. It gets a sliver of the total.
-	least := all.squares * 1e-14
+	// Its weight in Welch's test is a further million times that of any class with spread.
+	const sliver, sliverOfWeight = 1e-14, 1e-6
+	least := all.squares * sliver
 	if t == Student {
 		return between / (k - 1) / (max(least, all.squares-between) / (all.count - k)), all.count - k
 	}
-	weight := func(g moments) float64 { return g.count * (g.count - 1) / max(g.squares, least*1e-6) }
+	weight := func(g moments) float64 { return g.count * (g.count - 1) / max(g.squares, least*sliverOfWeight) }
 	total, centre := 0.0, 0.0
 	for _, g := range groups {
 		total += weight(g)
@@ -152,7 +154,9 @@ func mostSignificant(genes []ranked, count, classes int) []ranked {
 	}
 	low := 0.0
 	high := leaders[count-1].statistic
-	for step := 0; step < 12 && (classes == 2 || worst < 0.05); step++ {
+	// The cut need not be tight, since it only saves p-values. F's tail falls with its degrees of freedom only this far out.
+	const bisections, farTail = 12, 0.05
+	for step := 0; step < bisections && (classes == 2 || worst < farTail); step++ {
 		if middle := (low + high) / 2; tail(middle, classes, mostFreedom) > worst {
 			low = middle
 		} else {

@@ -73,7 +73,8 @@ func (g *edgeSet) attachPreferentially(p int) {
 	next := 1
 	g.fill(func() (int, int) {
 		next++
-		if next > 20*g.want { // a nearly complete graph
+		const drawsPerEdge = 20 // more are needed only in a nearly complete graph
+		if next > drawsPerEdge*g.want {
 			return g.rng.IntN(p), g.rng.IntN(p)
 		}
 		e := g.list[g.rng.IntN(len(g.list))]

@@ -35,7 +35,8 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 	if condition == 0 {
 		condition = float64(p)
 	}
-	if !(condition > 1 && condition <= 1e9) {
+	const mostCondition = 1e9 // beyond it the samples would be mostly rounding
+	if !(condition > 1 && condition <= mostCondition) {
 		return nil, errs.Usage("the condition number must lie above 1 and at most at 1e9, not %g", condition)
 	}
 	m := &Model{rng: rand.New(rand.NewPCG(seed, 0x5eed))}
@@ -80,7 +81,9 @@ func (m *Model) factorize() error {
 // extremeEigenvalues runs Lanczos's method on a matrix with a zero diagonal. It is exact up to 400 vertices.
 func extremeEigenvalues(rng *rand.Rand, a matrix.Sparse) (least, most float64) {
 	n := len(a.Diagonal)
-	projected := matrix.NewDense(min(n, 400))
+	// The extreme eigenvalues converge long before mostSteps. A vector below `exhausted` lies in the space so far.
+	const mostSteps, exhausted = 400, 1e-9
+	projected := matrix.NewDense(min(n, mostSteps))
 	basis := [][]float64{}
 	next := make([]float64, n)
 	for i := range next {
@@ -88,7 +91,7 @@ func extremeEigenvalues(rng *rand.Rand, a matrix.Sparse) (least, most float64) {
 	}
 	for step := range projected.N {
 		norm := floats.Norm(next, 2)
-		if norm < 1e-9 {
+		if norm < exhausted {
 			break
 		}
 		floats.Scale(1/norm, next)

@@ -77,9 +77,10 @@ func New(o Options) (*Simulation, error) {
 		validation: *cmp.Or(o.ValidationSize, new(n/2)),
 		test:       *cmp.Or(o.TestSize, new(testPerSample*n)),
 	}
+	const mostEffect = 1e6 // standard deviations; it keeps the values finite
 	edges := o.edges()
 	switch {
-	case slices.Min(sizes) < 1 || min(s.validation, s.test, o.Informative) < 0 || !(math.Abs(o.Effect) < 1e6):
+	case slices.Min(sizes) < 1 || min(s.validation, s.test, o.Informative) < 0 || !(math.Abs(o.Effect) < mostEffect):
 		return nil, errs.Usage("every class needs a sample, sizes cannot be negative, and Options.Effect must be a number")
 	case float64(o.Genes)*float64(max(n, s.validation, s.test, pilotSize)) > mostCells || edges > mostEdges:
 		return nil, errs.Usage("a simulated table may have at most %.0f values and %.0f edges: "+
@@ -106,7 +107,8 @@ func (o Options) classSizes() ([]int, error) {
 
 func (o Options) edges() int {
 	// The margin keeps a product that should be whole from rounding down.
-	atShare := func(share float64) int { return int(share*float64(matrix.CountPairs(o.Genes)) + 1e-9) }
+	const margin = 1e-9
+	atShare := func(share float64) int { return int(share*float64(matrix.CountPairs(o.Genes)) + margin) }
 	switch {
 	case o.Edges != nil:
 		return *o.Edges

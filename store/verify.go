@@ -77,9 +77,12 @@ func checkFiles(dir string, c *proof.Certificate) error {
 	return checkModel(dir, c.Names, certified.Estimate)
 }
 
+// How far a figure may differ on another processor: one formula's, as a share of its size, and one that sums many terms.
+const formulaTolerance, sumTolerance = 1e-12, 1e-9
+
 // agree allows for the last digits of a figure that another processor derived.
 func agree(a, b float64) bool {
-	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) <= 1e-12*max(math.Abs(a), math.Abs(b))
+	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) <= formulaTolerance*max(math.Abs(a), math.Abs(b))
 }
 
 func orNaN(v *float64) float64 {
@@ -108,7 +111,7 @@ func checkResult(dir string, c *proof.Certificate) error {
 		{"gap", claimed.Gap, figures.Gap}, {"relative_gap", claimed.RelativeGap, figures.RelativeGap},
 		{"proven_share", claimed.ProvenShare, figures.ProvenShare},
 	} {
-		if got := float64(field.got); !agree(got, field.want) && (field.name != "proven_share" || !(math.Abs(got-field.want) < 1e-9)) {
+		if got := float64(field.got); !agree(got, field.want) && (field.name != "proven_share" || !(math.Abs(got-field.want) < sumTolerance)) {
 			return mismatch(path, "gives %s as %v, and the certificate %v", field.name, got, field.want)
 		}
 	}
@@ -193,7 +196,9 @@ func checkModel(dir string, genes []string, estimate precision.Estimate) error {
 	}
 	want := lda.NewRule(rule.Means, rule.Priors, estimate.Times)
 	for class := range rule.Weights {
-		if !floats.EqualApprox(rule.Weights[class], want.Weights[class], 1e-9) || !scalar.EqualWithinAbsOrRel(rule.Offsets[class], want.Offsets[class], 1e-9, 1e-9) {
+		sameWeights := floats.EqualApprox(rule.Weights[class], want.Weights[class], sumTolerance)
+		sameOffset := scalar.EqualWithinAbsOrRel(rule.Offsets[class], want.Offsets[class], sumTolerance, sumTolerance)
+		if !sameWeights || !sameOffset {
 			return mismatch(path, "has weights that do not follow from the certified network")
 		}
 	}

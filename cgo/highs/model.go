@@ -67,7 +67,7 @@ func (m *Model) check() error {
 		}
 		for _, t := range r.Terms {
 			size := math.Abs(t.Value)
-			if t.Column < 0 || t.Column >= len(m.Columns) || !(size >= SmallestCoefficient && size < 1e15) {
+			if t.Column < 0 || t.Column >= len(m.Columns) || !(size >= SmallestCoefficient && size < largestCoefficient) {
 				return fmt.Errorf("highs: row %d has the unusable term %v", at, t)
 			}
 		}
@@ -102,3 +102,6 @@ type Solution struct {
 	// Nodes and Iterations measure the work done.
 	Nodes, Iterations int
 }
+
+// largestCoefficient is HiGHS's large_matrix_value, from which it refuses a model.
+const largestCoefficient = 1e15

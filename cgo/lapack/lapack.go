@@ -22,8 +22,10 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// callers bounds the calls under way, since OpenBLAS has a fixed number of work buffers.
-var callers = make(chan struct{}, 48)
+// mostCallers bounds the calls under way, since OpenBLAS has a fixed number of work buffers.
+const mostCallers = 48
+
+var callers = make(chan struct{}, mostCallers)
 
 func init() { C.openblas_set_num_threads(1) }
 
@@ -67,13 +69,15 @@ func Cholesky(a matrix.Dense) (logDet float64, ok bool) {
 // The computed factor is the exact one of a + E, where E scaled to a's diagonal has entries of at most
 // (n+1)u and so a norm of at most n(n+1)u. Lowering the diagonal by more than that leaves UᵀU ⪯ a.
 func LogDetBelow(a matrix.Dense) (logDet float64, ok bool) {
-	const unit = 0x1p-53
-	shrink := 1 - 1.01*unit*float64((a.N+2)*(a.N+2))
+	// The margin covers the terms of second order in u.
+	const unit, margin = 0x1p-53, 1.01
+	shrink := 1 - margin*unit*float64((a.N+2)*(a.N+2))
 	magnitude := 0.0
 	for i := range a.N {
 		a.Data[i*a.N+i] *= shrink
 	}
-	if logDet, ok = Cholesky(a); !ok {
+	logDet, ok = Cholesky(a)
+	if !ok {
 		return 0, false
 	}
 	for i := range a.N {
@@ -85,7 +89,8 @@ func LogDetBelow(a matrix.Dense) (logDet float64, ok bool) {
 // Invert overwrites the symmetric matrix a with its inverse and returns the log det that a had.
 // It reports false, and spoils a, if a is not positive definite.
 func Invert(a matrix.Dense) (logDet float64, ok bool) {
-	if logDet, ok = Cholesky(a); !ok || a.N == 0 {
+	logDet, ok = Cholesky(a)
+	if !ok || a.N == 0 {
 		return logDet, ok
 	}
 	enter()

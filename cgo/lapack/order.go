@@ -10,10 +10,11 @@ import (
 // PredictableFirst orders the variables of a covariance: last comes the one that the others predict least, and so on
 // among the rest. That evens out how much of each the earlier ones explain.
 func PredictableFirst(w matrix.Dense) []int {
+	const ridge = 1e-4 // gives a singular covariance an order too
 	inverse := w.Clone()
 	row := make([]float64, w.N)
 	for i := range w.N {
-		inverse.Set(i, i, w.At(i, i)*(1+1e-4)) // a singular covariance has an order too
+		inverse.Set(i, i, w.At(i, i)*(1+ridge))
 	}
 	Invert(inverse)
 	left := make([]int, w.N)

@@ -124,6 +124,7 @@ var ErrStop = errors.New("stopped reading")
 
 // BatchRows is how many rows of this width to hold at once when streaming.
 func BatchRows(columns int) int {
-	const cells = 4 << 20
-	return min(max(cells/max(columns, 1), 64), 8192)
+	// A batch has some tens of megabytes. Fewer rows would not repay a visit to every column, and more gain nothing.
+	const cells, fewestRows, mostRows = 4 << 20, 64, 8192
+	return min(max(cells/max(columns, 1), fewestRows), mostRows)
 }

@@ -63,7 +63,8 @@ func (r *Result) warnAboutGenes(original []string) {
 		if n, err := strconv.Atoi(name); err == nil {
 			numeric++
 			// Spreadsheets count days from 1900, so these are the years 2000 to 2040.
-			if n >= 36526 && n <= 51500 {
+			const firstSerial, lastSerial = 36526, 51500
+			if n >= firstSerial && n <= lastSerial {
 				serials = append(serials, name)
 			}
 		} else if dateName.MatchString(name) {
@@ -72,7 +73,9 @@ func (r *Result) warnAboutGenes(original []string) {
 			hashes = append(hashes, name)
 		}
 	}
-	if 10*numeric <= len(original) {
+	// Where many names are numbers they are IDs, such as Entrez's, and no dates.
+	const rareDivisor = 10
+	if rareDivisor*numeric <= len(original) {
 		dates = append(dates, serials...)
 	}
 	if len(renamed) > 0 {

@@ -161,7 +161,8 @@ func runsAreDistinct(source grid.Source, column int) (bool, error) {
 		slices.Sort(hashes)
 		return len(slices.Compact(hashes)) < len(hashes)
 	}
-	last, nextCheck := "", 1024
+	const firstCheck = 1024 // rows; fewer are sorted at the end in no time
+	last, nextCheck := "", firstCheck
 	err := source.Read([]int{column}, grid.BatchRows(1), func(g *grid.Grid) error {
 		for row := range g.Rows() {
 			if id := g.Columns[0].Text(row); id != last {

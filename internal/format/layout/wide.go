@@ -158,7 +158,8 @@ func (w *wide) findNumeric() {
 		return c.mostlyNumbers() && (c.Kind != grid.Text || c.words > 0 || !typed)
 	})
 	// In a short table, rows of annotations can outnumber the rows of values.
-	if !found && w.grid.Rows() < 50 {
+	const shortTable = 50
+	if !found && w.grid.Rows() < shortTable {
 		mark(func(c *parsed) bool { return c.Kind == grid.Raw && c.numbers > 0 })
 	}
 }

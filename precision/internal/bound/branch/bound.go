@@ -24,7 +24,8 @@ func (Bound) Memory(s bound.Shape, budget bound.Budget) float64 {
 		bytes += s.Matrices(1)
 	}
 	// A node stores a Θ of about p + 3k entries. The usual work limit leaves too few nodes to matter.
-	nodeBytes := 24 * (float64(s.Variables) + 3*float64(s.Edges))
+	const entryBytes, entriesPerEdge = 24, 3
+	nodeBytes := entryBytes * (float64(s.Variables) + entriesPerEdge*float64(s.Edges))
 	switch {
 	case budget.Nodes > 0:
 		bytes += min(treeBytes, float64(budget.Nodes)*nodeBytes)

@@ -82,7 +82,8 @@ func (o *opening) isTitle(i int) bool {
 		return false
 	}
 	// Above a narrow table, a title is as wide as a header, or as one of R's that is a cell short.
-	for j := i + 1; j < len(o.rows) && j <= i+5; j++ {
+	const longestTitle = 5 // rows
+	for j := i + 1; j < len(o.rows) && j <= i+longestTitle; j++ {
 		if o.rows[j].Extent() >= o.width && o.looksLikeHeader(j) {
 			return true
 		}
