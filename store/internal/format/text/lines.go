@@ -8,12 +8,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/charmap"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 )
@@ -43,38 +37,13 @@ func (w *watched) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// NewLines reads UTF-8, UTF-16 or UTF-32. A line that is none of them is read as Windows-1252, which includes Latin-1.
+// NewLines reads UTF-8, UTF-16, UTF-32 or Windows-1252, which includes Latin-1.
 func NewLines(r io.Reader) *Lines {
-	buffered := bufio.NewReader(r)
-	r = buffered
-	// A failure here comes back with the first read.
-	head, _ := buffered.Peek(64)
-	if wide := wideEncoding(head); wide != nil {
-		r = wide.NewDecoder().Reader(r)
-	}
-	l := &Lines{source: &watched{Reader: r}}
+	l := &Lines{source: &watched{Reader: narrowed(r)}}
 	l.scanner = bufio.NewScanner(l.source)
 	l.scanner.Buffer(make([]byte, 64<<10), grid.MaxLineBytes)
 	l.scanner.Split(lineSplitter())
 	return l
-}
-
-func wideEncoding(head []byte) encoding.Encoding {
-	var zeros [2]int
-	for i, b := range head {
-		if b == 0 {
-			zeros[i%2]++
-		}
-	}
-	switch start := string(head); {
-	case strings.HasPrefix(start, "\xff\xfe\x00\x00"), strings.HasPrefix(start, "\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
-	case strings.HasPrefix(start, "\xff\xfe"), zeros[0] == 0 && zeros[1] > len(head)/4:
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
-	case strings.HasPrefix(start, "\xfe\xff"), zeros[1] == 0 && zeros[0] > len(head)/4:
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
-	}
-	return nil
 }
 
 // lineSplitter returns lines with their ends. It remembers how far it has looked, so that a long line
@@ -120,8 +89,10 @@ func (l *Lines) Next() bool {
 	}
 	// Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
 	line = strings.TrimSuffix(strings.TrimLeft(line, "\ufeff"), "\x1a")
-	if !utf8.ValidString(line) {
-		line, l.err = charmap.Windows1252.NewDecoder().String(line)
+	line, ok := decode(line)
+	if !ok {
+		l.err = fmt.Errorf("line %d mixes UTF-8 with another encoding, so its accents and Greek letters cannot all be right: "+
+			"correct them, and save the file as UTF-8", l.Number)
 	}
 	l.Text = strings.TrimRight(line, "\r\n")
 	l.End = line[len(l.Text):]

@@ -9,6 +9,10 @@ import (
 	"testing/iotest"
 	"unicode/utf8"
 
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
 	"github.com/thetacut/thetacut/internal/format/grid"
 )
 
@@ -34,6 +38,48 @@ func TestCells(t *testing.T) {
 		got, err := split(iotest.OneByteReader(strings.NewReader(text)))
 		if err != nil || !slices.EqualFunc(got, want, slices.Equal) {
 			t.Errorf("%q: got %q, %v; want %q", text, got, err, want)
+		}
+	}
+}
+
+func TestEncodings(t *testing.T) {
+	const text = "sample,café\nA,IL-1β"
+	padding := strings.Repeat("x", 5000)
+	encoded := func(e encoding.Encoding) string {
+		bytes, err := e.NewEncoder().String(text)
+		if err != nil {
+			t.Fatal(err)
+		}
+		return bytes
+	}
+	for name, example := range map[string][2]string{
+		"UTF-8 that ends in a letter":  {text, text},
+		"UTF-8 with a mark":            {"\ufeff" + text, text},
+		"UTF-16":                       {encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)), text},
+		"UTF-16, big end first":        {encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)), text},
+		"UTF-16 without a mark":        {encoded(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)), text},
+		"UTF-32":                       {encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), text},
+		"UTF-8 after much ASCII":       {padding + ",β", padding + ",β"},
+		"Latin-1 after much ASCII":     {padding + ",caf\xe9", padding + ",café"},
+		"German quotes that look wide": {"\x84gro\xdf\x93", "„groß“"},
+		"two files joined":             {"sample,caf\xe9\nA,IL-1β", text},
+	} {
+		rows, err := split(strings.NewReader(example[0]))
+		var lines []string
+		for _, row := range rows {
+			lines = append(lines, strings.Join(row, ","))
+		}
+		if got := strings.Join(lines, "\n"); err != nil || got != example[1] {
+			t.Errorf("%s: got %.60q, %v", name, got, err)
+		}
+	}
+}
+
+func TestALineInTwoEncodingsIsRefused(t *testing.T) {
+	far := strings.Repeat("x", 5000)
+	for _, line := range []string{"IL-1β,TNF-α,caf\xe9", "caf\xe9,IL-1β", "IL-1β," + far + ",caf\xe9", "caf\xe9," + far + ",IL-1β"} {
+		if rows, err := split(strings.NewReader("a\n" + line)); err == nil || !strings.Contains(err.Error(), "line 2 mixes UTF-8") {
+			t.Errorf("%.30q: got %.30q, %v", line, rows, err)
 		}
 	}
 }

@@ -5,6 +5,9 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/language"
+	"golang.org/x/text/message"
 )
 
 // Undefined stands for a figure that is NaN or infinite.
@@ -59,13 +62,7 @@ func AtLeast[F ~float64](share F) string {
 }
 
 // Whole writes a number with commas between the thousands.
-func Whole(n int) string {
-	text := strconv.Itoa(n)
-	for at := len(text) - 3; at > 0 && text[at-1] != '-'; at -= 3 {
-		text = text[:at] + "," + text[at:]
-	}
-	return text
-}
+func Whole(n int) string { return message.NewPrinter(language.English).Sprintf("%d", n) }
 
 // Count writes "1 gene" or "1,400 genes".
 func Count(n int, noun string) string {
