@@ -1,6 +1,7 @@
-// Package parquet turns Arrow records into tables, and reads and writes Parquet and Arrow files.
+// Package parquet turns Arrow records into tables and results into records, and reads and writes Parquet and Arrow files.
 //
-// FromRecords is for Go programs. The other exports serve the thetacut command, and take its internal types.
+// ReadRecords, ScanRecords and FromRecords take records in; ToRecord and ToRecords give them out.
+// For files use package store, which Open, OpenArrow, Write and WriteArrow serve.
 package parquet
 
 import (

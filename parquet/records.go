@@ -2,7 +2,8 @@ package parquet
 
 import (
 	"errors"
-	"fmt"
+	"io"
+	"iter"
 	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
@@ -14,6 +15,13 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
+// RecordReader is Arrow's stream of records.
+type RecordReader = array.RecordReader
+
+const recordsFormat = "Arrow records"
+
+var errSchemasDiffer = errors.New("the records differ in their schemas")
+
 // FromRecords copies Arrow records that share a schema into a table, and returns the sheet of any
 // columns that describe the samples, or nil. The caller still owns the records.
 //
@@ -22,183 +30,139 @@ import (
 // Two other layouts are known by their names: a first column called gene makes each row a gene,
 // and columns called sample, gene and value make a long table.
 //
-// A null is a missing value. Repeated gene names become A, A.1, A.2 and so on.
+// A null is a missing value. Repeated gene names become A, A.1, A.2 and so on, and are listed in the table's Repeated.
+// ReadRecords also takes options, and returns the warnings.
 func FromRecords(records ...arrow.Record) (*table.Table, *table.Sheet, error) {
 	if len(records) == 0 || slices.Contains(records, nil) {
 		return nil, nil, errs.Data("there are no Arrow records, or one is nil")
 	}
-	source := newRecordSource(records[0].Schema(), func() (nextRecord, error) {
-		rest := records
-		return func() (record arrow.Record, err error) {
-			if len(rest) == 0 {
-				return nil, nil
-			}
-			record, rest = rest[0], rest[1:]
-			if !record.Schema().Equal(records[0].Schema()) {
-				return nil, errors.New("the records differ in their schemas")
-			}
-			return record, nil
-		}, nil
-	})
-	r, err := layout.Read(source, layout.Options{Presumed: table.GenesInColumns, AllowMissing: true})
+	reader, err := array.NewRecordReader(records[0].Schema(), records)
 	if err != nil {
-		return nil, nil, errs.Data("Arrow records: %w", err)
+		return nil, nil, errs.Data("%s: %w", recordsFormat, errSchemasDiffer)
 	}
-	return r.Table, r.Sheet, nil
+	defer reader.Release()
+	loaded, err := ReadRecords(reader, table.ReadOptions{AllowMissing: true})
+	if err != nil {
+		return nil, nil, err
+	}
+	return loaded.Table, loaded.Annotations, nil
 }
 
-// nextRecord returns a record that is valid until the next call, or nil at the end.
-type nextRecord func() (arrow.Record, error)
-
-// recordSource is a sequence of records as a grid.Source.
-type recordSource struct {
-	start     func() (nextRecord, error)
-	fields    []grid.Field
-	positions []int
-	// explain words a failure of Arrow's.
-	explain func(error) error
+// ReadRecords copies all of a reader's records into a table, in the layouts of FromRecords, with the notes and warnings
+// that a file would give. The caller still owns the reader. A failure of the reader is returned as it is.
+func ReadRecords(reader RecordReader, o table.ReadOptions) (*table.Loaded, error) {
+	s := &stream{reader: reader}
+	result, err := s.read(func(source *recordSource) (*layout.Result, error) { return layout.Read(source, layoutOptions(o)) })
+	if err != nil {
+		return nil, err
+	}
+	return result.Loaded(recordsFormat), nil
 }
 
-func newRecordSource(schema *arrow.Schema, start func() (nextRecord, error)) *recordSource {
-	fields := make([]grid.Field, schema.NumFields())
-	for i := range fields {
-		fields[i] = grid.Field{Name: schema.Field(i).Name, Kind: kindOfType(schema.Field(i).Type)}
-	}
-	s := &recordSource{start: start, explain: func(err error) error { return err }}
-	s.fields, s.positions = arrange(fields, func(key string) string {
-		value, _ := schema.Metadata().GetValue(key)
-		return value
-	})
-	return s
-}
-
-func (s *recordSource) Fields() []grid.Field { return s.fields }
-
-func (s *recordSource) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
-	var next nextRecord
-	if err := guarded(func() (err error) { next, err = s.start(); return err }); err != nil {
-		return s.explain(err)
-	}
-	var record arrow.Record
-	used, done := 0, 0
-	for ended := len(columns) == 0; !ended; {
-		block := grid.New(s.fields, columns, done)
-		err := guarded(func() (err error) {
-			for block.Rows() < batch {
-				if record == nil || used == int(record.NumRows()) {
-					used = 0
-					record, err = next()
-					if record == nil || err != nil {
-						ended = true
-						return err
-					}
+// ScanRecords yields a reader's samples in batches, with those of the listed genes that it has, or all for nil.
+// Only the first batch has notes and warnings. An error is the last thing yielded.
+//
+// With a sample in each row, a record is yielded before the next is asked for, and memory does not grow.
+// The other layouts are held until the reader ends.
+func ScanRecords(reader RecordReader, o table.ReadOptions, genes []string) iter.Seq2[*table.Loaded, error] {
+	return func(yield func(*table.Loaded, error) bool) {
+		options := layoutOptions(o)
+		options.Genes = genes
+		s := &stream{reader: reader, holds: true}
+		defer s.release()
+		stopped := false
+		_, err := s.read(func(source *recordSource) (*layout.Result, error) {
+			source.byRecord = true
+			return nil, layout.Scan(source, options, func(batch *layout.Result) error {
+				if s.passes == 1 { // the layout needs no second pass
+					s.holds = false
 				}
-				n := min(int(record.NumRows())-used, batch-block.Rows())
-				if n < 0 {
-					return errors.New("a record has a negative length")
+				stopped = !yield(batch.Loaded(recordsFormat), nil)
+				if stopped {
+					return grid.ErrStop
 				}
-				if err := grid.CheckSize(max(n, block.Rows()+n), len(columns)); err != nil {
-					return err
-				}
-				for i, c := range block.Columns {
-					addCells(c, record.Column(s.positions[columns[i]]), used, used+n)
-				}
-				used += n
-			}
-			return nil
+				return nil
+			})
 		})
-		if err != nil {
-			return s.explain(err)
-		}
-		done += block.Rows()
-		if block.Rows() > 0 {
-			if err := visit(block); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func kindOfType(t arrow.DataType) grid.Kind {
-	switch id := t.ID(); {
-	case arrow.IsInteger(id), arrow.IsFloating(id), id == arrow.FLOAT16, arrow.IsDecimal(id), id == arrow.NULL:
-		return grid.Number
-	case arrow.IsBaseBinary(id), id == arrow.STRING_VIEW, id == arrow.BINARY_VIEW:
-		return grid.Text
-	case arrow.IsNested(id), id == arrow.RUN_END_ENCODED:
-		return grid.Opaque
-	}
-	return grid.Label
-}
-
-func addCells(out *grid.Column, cells arrow.Array, from, to int) {
-	if out.Kind == grid.Opaque || cells.DataType().ID() == arrow.NULL {
-		addNulls(out, to-from)
-		return
-	}
-	add := cellAdder(out, cells)
-	for i := from; i < to; i++ {
-		if cells.IsNull(i) {
-			out.AddNull()
-		} else {
-			add(i)
+		isEmpty := s.rows == 0 && s.failure == nil
+		if err != nil && !stopped && !isEmpty {
+			yield(nil, err)
 		}
 	}
 }
 
-type valued[T any] interface{ Value(int) T }
-
-func cellAdder(out *grid.Column, cells arrow.Array) func(int) {
-	switch a := cells.(type) {
-	case valued[float64]:
-		return func(i int) { out.AddNumber(a.Value(i)) }
-	case valued[float32]:
-		return func(i int) { out.AddNumber(float64(a.Value(i))) }
-	case *array.Float16:
-		return func(i int) { out.AddNumber(halfToFloat(a.Value(i).Uint16())) }
-	case valued[int8]:
-		return signed(out, a)
-	case valued[int16]:
-		return signed(out, a)
-	case valued[int32]:
-		return signed(out, a)
-	case valued[int64]:
-		return signed(out, a)
-	case valued[uint8]:
-		return signed(out, a)
-	case valued[uint16]:
-		return signed(out, a)
-	case valued[uint32]:
-		return signed(out, a)
-	case valued[uint64]:
-		return func(i int) { out.AddUint(a.Value(i)) }
-	case *array.Decimal128:
-		return func(i int) { addDecimal(out, a.Value(i).BigInt(), a.DataType().(arrow.DecimalType).GetScale()) }
-	case *array.Decimal256:
-		return func(i int) { addDecimal(out, a.Value(i).BigInt(), a.DataType().(arrow.DecimalType).GetScale()) }
-	case valued[string]:
-		return func(i int) { out.AddText(a.Value(i)) }
-	case valued[[]byte]:
-		return func(i int) { out.AddText(string(a.Value(i))) }
-	case *array.Timestamp:
-		return func(i int) { out.AddText(formatTime(a.Value(i).ToTime(a.DataType().(*arrow.TimestampType).Unit))) }
-	case *array.Dictionary:
-		add := cellAdder(out, a.Dictionary())
-		return func(i int) {
-			if at := a.GetValueIndex(i); a.Dictionary().IsNull(at) {
-				out.AddNull()
-			} else {
-				add(at)
-			}
-		}
-	}
-	if out.Kind == grid.Number {
-		panic(fmt.Sprintf("cannot read %s as numbers", cells.DataType()))
-	}
-	return func(i int) { out.AddText(cells.ValueStr(i)) }
+func layoutOptions(o table.ReadOptions) layout.Options {
+	options := layout.OptionsFrom(o)
+	options.Presumed = table.GenesInColumns
+	return options
 }
 
-func signed[T int8 | int16 | int32 | int64 | uint8 | uint16 | uint32](out *grid.Column, a valued[T]) func(int) {
-	return func(i int) { out.AddInt(int64(a.Value(i))) }
+// stream gives a reader, which can be read only once, the further passes that some layouts need.
+type stream struct {
+	reader RecordReader
+	// While holds is set, records are retained in held.
+	holds        bool
+	held         []arrow.Record
+	passes, rows int
+	failure      error
+}
+
+// read marks an error as the data's, unless the reader failed.
+func (s *stream) read(parse func(*recordSource) (*layout.Result, error)) (*layout.Result, error) {
+	if s.reader == nil {
+		s.failure = errs.Usage("the reader of Arrow records is nil")
+		return nil, s.failure
+	}
+	result, err := parse(newRecordSource(s.reader.Schema(), s.start))
+	switch {
+	case s.failure != nil:
+		return nil, s.failure
+	case err != nil:
+		return nil, errs.Data("%s: %w", recordsFormat, err)
+	}
+	return result, nil
+}
+
+// start begins a pass, with the records that are held.
+func (s *stream) start() (nextRecord, error) {
+	s.passes++
+	again := s.held
+	return func() (arrow.Record, error) {
+		if len(again) == 0 {
+			return s.next()
+		}
+		record := again[0]
+		again = again[1:]
+		return record, nil
+	}, nil
+}
+
+func (s *stream) next() (arrow.Record, error) {
+	if !s.holds {
+		s.release()
+	}
+	if !s.reader.Next() {
+		// Some of Arrow's readers report their end as an error.
+		if err := s.reader.Err(); err != io.EOF { //nolint:errorlint // A wrapped EOF is a truncated record, not the end.
+			s.failure = err
+		}
+		return nil, s.failure
+	}
+	record := s.reader.Record()
+	if !record.Schema().Equal(s.reader.Schema()) {
+		return nil, errSchemasDiffer
+	}
+	s.rows += int(record.NumRows())
+	if s.holds {
+		record.Retain()
+		s.held = append(s.held, record)
+	}
+	return record, nil
+}
+
+func (s *stream) release() {
+	for _, record := range s.held {
+		record.Release()
+	}
+	s.held = nil
 }

@@ -8,9 +8,7 @@ import (
 	"math"
 
 	"github.com/apache/arrow/go/v15/arrow"
-	"github.com/apache/arrow/go/v15/arrow/array"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
-	"github.com/apache/arrow/go/v15/arrow/memory"
 	pq "github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/compress"
 	"github.com/apache/arrow/go/v15/parquet/file"
@@ -157,18 +155,7 @@ func writeColumn(column file.ColumnChunkWriter, c table.Series) (err error) {
 
 // WriteArrow is Write for an Arrow IPC file or stream, with a record for each frame.
 func WriteArrow(w io.Writer, columns table.Frame, annotations []string, stream bool) (add func(table.Frame) error, finish func() error) {
-	types := map[table.Kind]arrow.DataType{
-		table.KindText: arrow.BinaryTypes.String, table.KindFloat: arrow.PrimitiveTypes.Float64, table.KindInt: arrow.PrimitiveTypes.Int64,
-	}
-	fields := make([]arrow.Field, len(columns))
-	for i, c := range columns {
-		fields[i] = arrow.Field{Name: c.Name, Type: types[c.Kind], Nullable: c.Kind == table.KindFloat}
-	}
-	var meta arrow.Metadata
-	if len(annotations) > 0 {
-		meta = arrow.NewMetadata([]string{annotationsKey}, []string{encodeNames(annotations)})
-	}
-	shape := arrow.NewSchema(fields, &meta)
+	shape := schemaOf(columns, annotations)
 	out := &sink{w: w}
 	var writer interface {
 		Write(arrow.Record) error
@@ -188,25 +175,4 @@ func WriteArrow(w io.Writer, columns table.Frame, annotations []string, stream b
 	}
 	add = func(f table.Frame) error { return step(func() error { return writer.Write(toRecord(shape, f)) }) }
 	return add, func() error { return step(func() error { return writer.Close() }) }
-}
-
-func toRecord(shape *arrow.Schema, f table.Frame) arrow.Record {
-	builder := array.NewRecordBuilder(memory.DefaultAllocator, shape)
-	for i, c := range f {
-		switch b := builder.Field(i).(type) {
-		case *array.Float64Builder:
-			valid := make([]bool, c.Len())
-			for row, v := range c.Floats {
-				valid[row] = !math.IsNaN(v)
-			}
-			b.AppendValues(c.Floats, valid)
-		case *array.Int64Builder:
-			for _, v := range c.Ints {
-				b.Append(int64(v))
-			}
-		case *array.StringBuilder:
-			b.AppendValues(c.Texts, nil)
-		}
-	}
-	return builder.NewRecord()
 }

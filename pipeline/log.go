@@ -35,6 +35,15 @@ func (l *logger) add(list *[]string, message string) {
 func (l *logger) note(format string, args ...any) { l.add(&l.Notes, fmt.Sprintf(format, args...)) }
 func (l *logger) warn(format string, args ...any) { l.add(&l.Warnings, fmt.Sprintf(format, args...)) }
 
+func (l *logger) addAll(log Log) {
+	for _, note := range log.Notes {
+		l.add(&l.Notes, note)
+	}
+	for _, warning := range log.Warnings {
+		l.add(&l.Warnings, warning)
+	}
+}
+
 // shownNames is how many names a message lists.
 const shownNames = 5
 

@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"context"
+	"encoding/json"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
@@ -31,6 +32,20 @@ type Model struct {
 	TableGenes int           `json:"table_genes"`
 	Recipe     screen.Recipe `json:"recipe"`
 	Rule       lda.Rule      `json:"rule"`
+}
+
+// UnmarshalJSON lets the recipe of a model that was stored without its columns find the genes by name.
+func (m *Model) UnmarshalJSON(data []byte) error {
+	type fields Model
+	if err := json.Unmarshal(data, (*fields)(m)); err != nil {
+		return err
+	}
+	for at := range min(len(m.Recipe.Genes), len(m.Sources)) {
+		if gene := &m.Recipe.Genes[at]; gene.Column == screen.UnknownColumn {
+			gene.Name = m.Sources[at]
+		}
+	}
+	return nil
 }
 
 // Trained is a model, its network, and its scores for the samples that it was trained on.

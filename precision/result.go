@@ -17,16 +17,18 @@ import (
 )
 
 // Edge is an entry of Θ above the diagonal.
+// Its JSON keys, like those of Estimate and Milestone, are stored in shards and must not change.
 type Edge struct {
-	I, J      int
-	Precision float64
+	I         int     `json:"I"`
+	J         int     `json:"J"`
+	Precision float64 `json:"Precision"`
 }
 
 // Estimate is a sparse precision matrix.
 type Estimate struct {
-	Diagonal []float64
+	Diagonal []float64 `json:"Diagonal"`
 	// Edges are sorted, and have I < J.
-	Edges []Edge
+	Edges []Edge `json:"Edges"`
 }
 
 func estimateOf(theta matrix.Sparse) Estimate {
@@ -103,8 +105,9 @@ const GivenGraph = "given graph" // proof.GivenGraph, as an untyped constant
 
 // Milestone is the state of a proof after some nodes.
 type Milestone struct {
-	Nodes                 int
-	Objective, LowerBound float64
+	Nodes      int     `json:"Nodes"`
+	Objective  float64 `json:"Objective"`
+	LowerBound float64 `json:"LowerBound"`
 }
 
 // Result is an estimate with what is proven about it.

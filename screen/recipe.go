@@ -1,19 +1,27 @@
 package screen
 
 import (
+	"encoding/json"
 	"math"
+	"slices"
 	"sort"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/thetacut/thetacut/table"
 )
 
+// UnknownColumn is the Column of a gene whose JSON has none, as that of release 1 does not.
+const UnknownColumn = -1
+
 // Gene is what was learned about one gene, in the order in which it is applied.
 type Gene struct {
 	// Column is the gene's place in the table that the recipe is applied to.
-	Column int `json:"-"`
+	Column int `json:"column"`
+	// Name finds the gene instead if its Column is unknown.
+	Name string `json:"-"`
 	// Fill takes the place of a missing value.
 	Fill float64 `json:"fill"`
 	// Effects are the coefficients of the adjustments' terms.
@@ -28,6 +36,13 @@ type Gene struct {
 	Scale  float64 `json:"scale"`
 }
 
+// UnmarshalJSON keeps a missing column from reading as column 0.
+func (g *Gene) UnmarshalJSON(data []byte) error {
+	type fields Gene
+	g.Column = UnknownColumn
+	return json.Unmarshal(data, (*fields)(g))
+}
+
 // Recipe turns a table into the standardized values of the chosen genes.
 type Recipe struct {
 	Adjustments []Adjustment `json:"adjustments,omitempty"`
@@ -35,12 +50,20 @@ type Recipe struct {
 }
 
 // Clean returns the listed samples after imputation and adjustment, with one gene in each row.
-// The covariates must be those of the adjustments, in order.
+// The covariates must be those of the adjustments, in order. The row of a gene that the table lacks is NaN.
 func (r *Recipe) Clean(t *table.Table, covariates []Covariate, samples []int) *mat.Dense {
 	x := mat.NewDense(len(r.Genes), len(samples), nil)
 	terms := design(r.Adjustments, covariates, samples)
 	for at, g := range r.Genes {
-		g.clean(x.RawRowView(at), t.Gene(g.Column), samples, terms)
+		column := g.Column
+		if column == UnknownColumn && g.Name != "" {
+			column = slices.Index(t.Genes, g.Name)
+		}
+		if column < 0 || column >= len(t.Genes) {
+			floats.AddConst(math.NaN(), x.RawRowView(at))
+			continue
+		}
+		g.clean(x.RawRowView(at), t.Gene(column), samples, terms)
 	}
 	return x
 }

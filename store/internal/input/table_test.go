@@ -99,7 +99,7 @@ func TestOrientation(t *testing.T) {
 	}
 	for _, corner := range []string{"", ",", "id,", "thing,"} {
 		_, err := ReadTable(save(t, corner+body), table.ReadOptions{})
-		wantDataError(t, err, "--genes-in", `3 rows ("x"`, `2 columns ("a"`)
+		wantDataError(t, err, "Options.GenesIn", `3 rows ("x"`, `2 columns ("a"`)
 	}
 }
 
@@ -147,7 +147,7 @@ func TestLayouts(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	long := gzipped(strings.Repeat(cleanText, 500))
 	for text, want := range map[string]string{
-		edited("-3", "NA", "6", ""):                `line 3, column "A" (gene "y", sample "A"): the value is missing; fill it in, or pass --missing`,
+		edited("-3", "NA", "6", ""):                `line 3, column "A" (gene "y", sample "A"): the value is missing; fill it in, or pass Options.Missing`,
 		"sample,x,y\na,1,\nb,,2\n":                 `line 2, column "y"`,
 		edited("4.25", "oops"):                     `line 3, column "Bé" (gene "y", sample "Bé"): "oops" is not a number`,
 		"sample,x,y\na,1,low\nb,2,3\n":             `line 2, column "y" (gene "y", sample "a"): "low" is not a number`,

@@ -1,0 +1,65 @@
+package pipeline
+
+import (
+	"context"
+	"errors"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/parquet"
+	"github.com/thetacut/thetacut/table"
+)
+
+// PredictionStream is a reader of Arrow records with the columns of Predictions.Frame. It serves one goroutine.
+// Check Err once Next has returned false, and call Release.
+type PredictionStream struct {
+	parquet.RecordReader
+	verdict *Verdict
+}
+
+// Verdict returns the counts, the warnings and any metrics of all samples. It is nil until the stream has ended without an error.
+func (s *PredictionStream) Verdict() *Verdict { return s.verdict }
+
+// PredictRecords is Predict as a stage between two streams. With a sample in each row, it scores each record before it asks
+// for the next. Columns beside the genes give the labels and the covariates. The caller still owns the input.
+func PredictRecords(ctx context.Context, model *Model, records parquet.RecordReader, options PredictOptions) (*PredictionStream, error) {
+	if options.Recenter {
+		return nil, errs.Usage("Options.Recenter needs all samples before it can score one: use parquet.ReadRecords and Predict")
+	}
+	predictor, err := NewPredictor(model, options)
+	if err != nil {
+		return nil, err
+	}
+	stream := &PredictionStream{}
+	frames := func(yield func(table.Frame, error) bool) {
+		verdict, err := predictor.predictEach(ctx, records, func(p *Predictions) bool { return yield(p.Frame(model), nil) })
+		if err != nil && !errors.Is(err, errUnwanted) {
+			yield(nil, err)
+		}
+		stream.verdict = verdict
+	}
+	stream.RecordReader = parquet.ToRecords(frames, new(Predictions).Frame(model))
+	return stream, nil
+}
+
+var errUnwanted = errors.New("the stream was released before its end")
+
+// predictEach passes on the predictions of each batch for as long as they are wanted.
+func (p *Predictor) predictEach(ctx context.Context, records parquet.RecordReader, pass func(*Predictions) (wanted bool)) (*Verdict, error) {
+	for batch, err := range parquet.ScanRecords(records, p.options.ReadOptions(p.model, nil), p.Genes()) {
+		if err != nil {
+			return nil, err
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		p.log.addAll(Log{Notes: batch.Notes, Warnings: batch.Warnings})
+		predictions, err := p.Predict(NewData(batch, nil))
+		if err != nil {
+			return nil, err
+		}
+		if len(predictions.Samples) > 0 && !pass(predictions) {
+			return nil, errUnwanted
+		}
+	}
+	return p.Finish()
+}
