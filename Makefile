@@ -2,7 +2,7 @@ DEPS := $(CURDIR)/.deps
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 LINTER := $(DEPS)/lint/bin/golangci-lint
 
-.PHONY: build demo test lint compare env clean distclean
+.PHONY: build demo test test-short lint compare env clean distclean
 .DELETE_ON_ERROR:
 
 build:
@@ -13,6 +13,9 @@ demo: build
 
 test:
 	go test ./...
+
+test-short:
+	go test -short ./...
 
 lint: $(LINTER)
 	go vet ./...

@@ -6,8 +6,11 @@ import (
 	"log"
 	"math/rand/v2"
 
+	"github.com/apache/arrow/go/v15/arrow"
+	"github.com/apache/arrow/go/v15/arrow/array"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/thetacut/thetacut/parquet"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/table"
@@ -64,17 +67,82 @@ func (identity) Estimate(_ context.Context, c *precision.Covariance) (precision.
 	return e, nil
 }
 
+// The objective of Θ = I is the trace of S. Gene a's variance lies mostly between the classes, so little of it is left in S.
 func ExampleEstimator() {
-	evaluation, err := pipeline.Evaluate(context.Background(), chain(),
-		pipeline.Options{Estimators: []string{pipeline.L0}, Custom: []pipeline.Estimator{identity{}}, Splits: 5})
+	for _, name := range []string{"identity", "diagonal"} {
+		options := pipeline.Options{Label: "class", Estimators: []string{name}}
+		if name == "identity" {
+			options.Custom = []pipeline.Estimator{identity{}}
+		}
+		network, err := pipeline.Fit(context.Background(), chain(), options)
+		if err != nil {
+			log.Fatal(err)
+		}
+		fmt.Printf("%s: the precision of gene a is %.0f, and the objective %.1f\n", name, network.Estimate.Diagonal[0], network.Fitted.Objective)
+	}
+	// Output:
+	// identity: the precision of gene a is 1, and the objective 3.0
+	// diagonal: the precision of gene a is 16, and the objective 1.2
+}
+
+func ExampleEvaluate() {
+	evaluation, err := pipeline.Evaluate(context.Background(), chain(), pipeline.Options{Edges: []int{3}, Splits: 5})
 	if err != nil {
 		log.Fatal(err)
 	}
 	for _, e := range evaluation.Summarize().Estimators {
-		fmt.Printf("%s: AUC %.1f\n", e.Name, e.AUC.Mean)
+		fmt.Printf("%s: %.0f edges, MCC %.1f\n", e.Name, e.Edges.Mean, e.MCC.Mean)
 	}
+	splits, err := parquet.ToRecord(evaluation.SplitFrame())
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer splits.Release()
+	fmt.Println(splits.NumRows(), "rows, from the columns", splits.ColumnName(0), "and", splits.ColumnName(1), "on")
 	// Output:
-	// l0: AUC 1.0
-	// identity: AUC 1.0
-	// diagonal: AUC 1.0
+	// l0: 3 edges, MCC 1.0
+	// diagonal: 0 edges, MCC 1.0
+	// 10 rows, from the columns estimator and split on
+}
+
+func ExamplePredictRecords() {
+	ctx := context.Background()
+	trained, err := pipeline.Train(ctx, chain(), pipeline.Options{Edges: []int{3}})
+	if err != nil {
+		log.Fatal(err)
+	}
+
+	// Any array.RecordReader will do, such as Arrow's IPC reader or a Flight stream.
+	record, err := parquet.ToRecord(table.Frame{
+		table.TextSeries("sample", []string{"new1", "new2"}),
+		table.FloatSeries("a", []float64{0, 8}),
+		table.FloatSeries("b", []float64{0.5, -0.5}),
+		table.FloatSeries("c", []float64{0.2, 0.1}),
+		table.FloatSeries("d", []float64{-1, 1}),
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer record.Release()
+	samples, err := array.NewRecordReader(record.Schema(), []arrow.Record{record})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer samples.Release()
+
+	predictions, err := pipeline.PredictRecords(ctx, trained.Model, samples, pipeline.PredictOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer predictions.Release()
+	for predictions.Next() {
+		fmt.Println(predictions.Record().Column(0), predictions.Record().Column(1))
+	}
+	if err := predictions.Err(); err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(predictions.Verdict().Samples, "samples")
+	// Output:
+	// ["new1" "new2"] ["control" "case"]
+	// 2 samples
 }

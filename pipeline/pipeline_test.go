@@ -11,6 +11,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
@@ -155,7 +156,7 @@ func TestNewBatches(t *testing.T) {
 		t.Errorf("a shifted cohort gives the error %v and no warning", err)
 	}
 	d.Sheet.Columns[1].Cells = slices.Repeat([]string{"new"}, 60)
-	if _, _, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{}); !errors.Is(err, pipeline.ErrData) || !strings.Contains(err.Error(), "--recenter") {
+	if _, _, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{}); !errors.Is(err, pipeline.ErrData) || !strings.Contains(err.Error(), "Options.Recenter") {
 		t.Errorf("an unseen batch gives the error %v", err)
 	}
 	if _, v, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{Recenter: true}); err != nil || v.MCC < 0.7 || len(v.Warnings) > 0 {
@@ -221,6 +222,7 @@ func TestAwkwardGenes(t *testing.T) {
 }
 
 func TestFarMoreGenesThanSamples(t *testing.T) {
+	testcov.Slow(t)
 	for _, shape := range [][2]int{{120, 10}, {2000, 50}} {
 		d := cohort(t, shape[0], shape[1])
 		for g := 1; g < shape[0]; g++ { // nearly copies of the first gene

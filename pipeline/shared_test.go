@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"testing"
 
+	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/store"
@@ -31,6 +32,7 @@ func sharedData(t testing.TB, name string) pipeline.Data {
 
 // Screening 22,283 genes with the test labels in sight would give an MCC far above zero.
 func TestShuffledLabelsGiveNoSkillOnAWholeArray(t *testing.T) {
+	testcov.Slow(t)
 	data, rng, mean := sharedData(t, "chowdary-u133a"), rand.New(rand.NewPCG(1, 1)), 0.0
 	const shuffles = 12
 	for shuffle := range shuffles {

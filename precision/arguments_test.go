@@ -170,7 +170,7 @@ func TestBothBlockSearchesAgreeOnLargerProblems(t *testing.T) {
 		}
 		found, err := precision.Solve(t.Context(), precision.Problem{Covariance: c, Edges: k}, bare)
 		if err != nil {
-			t.Skip(err)
+			t.Fatal(err)
 		}
 		best := solve(t, precision.Problem{Covariance: c}, bare).Objective - found.Objective
 		threshold := best - 0.15*rng.Float64()*min(1, best/float64(k))

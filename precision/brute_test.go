@@ -136,6 +136,41 @@ func objectiveOf(problem precision.Problem, e precision.Estimate) float64 {
 	return value
 }
 
+// stationarity is the largest gradient that the graph's entries are free to follow, on the scale of a partial correlation.
+// It uses gonum alone. The problem is convex, so a small one shows that a fit is the optimum, whoever made it.
+func stationarity(problem precision.Problem, e precision.Estimate) float64 {
+	theta, r := e.Dense(), problem.Regularizer
+	var cholesky mat.Cholesky
+	var w mat.SymDense
+	if !cholesky.Factorize(theta) {
+		return math.Inf(1)
+	}
+	_ = cholesky.InverseTo(&w) // an error only warns of the condition number
+	entries := e.Graph()
+	for i := range e.Diagonal {
+		entries = append(entries, [2]int{i, i})
+	}
+	largest := 0.0
+	for _, entry := range entries {
+		i, j := entry[0], entry[1]
+		v, gradient, bound := theta.At(i, j), problem.Covariance.At(i, j)-w.At(i, j), r.Value
+		if r.Bounds != nil {
+			bound = r.Bounds.At(i, j)
+		}
+		curvature := w.At(i, i) * w.At(j, j)
+		switch {
+		case i == j && r.FreeDiagonal:
+		case r.Kind == precision.Ridge:
+			gradient += v / r.Value
+			curvature += 1 / r.Value
+		case r.Kind == precision.BigM && math.Abs(v) > bound*(1-1e-8) && v*gradient < 0:
+			gradient = 0
+		}
+		largest = max(largest, math.Abs(gradient)/math.Sqrt(curvature))
+	}
+	return largest
+}
+
 // fitEveryGraph gives the objective of each allowed graph, which is -Inf if it has no estimate.
 func fitEveryGraph(t *testing.T, problem precision.Problem, each func(graph [][2]int, objective float64)) {
 	p := problem.Covariance.Variables()
@@ -147,6 +182,8 @@ func fitEveryGraph(t *testing.T, problem precision.Problem, each func(graph [][2
 				each(graph, math.Inf(-1))
 			} else if err != nil {
 				t.Fatal(err)
+			} else if left := stationarity(single, result.Estimate); !(left < 1e-6) {
+				t.Fatalf("the fit of %v is no optimum: a gradient of %g is left", graph, left)
 			} else {
 				each(graph, objectiveOf(problem, result.Estimate))
 			}

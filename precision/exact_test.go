@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/precision"
 )
 
@@ -108,6 +109,7 @@ func TestBranchProvesExactCases(t *testing.T) {
 }
 
 func TestCuttingPlanesProveExactCases(t *testing.T) {
+	testcov.Slow(t)
 	needHiGHS(t)
 	for _, c := range exactCases(t) {
 		if c.Regularizer != precision.None {

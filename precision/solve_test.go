@@ -15,6 +15,7 @@ import (
 
 	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/simulate"
 )
@@ -89,6 +90,8 @@ func TestTheTreeDoesNotDependOnThreads(t *testing.T) {
 
 // These alterations get past the checksums, so only the arithmetic can catch them.
 func TestTheVerifierRefusesFalseProofs(t *testing.T) {
+	testcov.Slow(t)
+	t.Parallel()
 	needHiGHS(t)
 	c, _ := design(t, 3, "random", 9, 30, 6)
 	ridge := precision.Regularizer{Kind: precision.Ridge, Value: 1}
@@ -139,7 +142,8 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 	}
 }
 
-func TestRulesOnALargeProblem(t *testing.T) {
+func TestConstraintsOnALargeProblem(t *testing.T) {
+	testcov.Slow(t)
 	needHiGHS(t)
 	c, _ := design(t, 1, "random", 120, 200, 120)
 	each := func(bound int) []int { return slices.Repeat([]int{bound}, 120) }

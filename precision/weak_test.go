@@ -104,7 +104,7 @@ func TestProofsAmongTiesVerify(t *testing.T) {
 	}
 }
 
-func TestARepairTreeObeysTheNodeLimit(t *testing.T) {
+func TestACompletionTreeObeysTheNodeLimit(t *testing.T) {
 	c, _ := design(t, 2, "random", 20, 200, 25)
 	for limit, kind := range map[int]string{1: "repaired matrix", 40: "repair tree"} {
 		if result := solve(t, precision.Problem{Covariance: c, Edges: 25}, precision.Settings{NodeLimit: limit}); result.Nodes > limit || result.BoundKind != kind {
@@ -113,7 +113,7 @@ func TestARepairTreeObeysTheNodeLimit(t *testing.T) {
 	}
 }
 
-func TestRepairsDoNotDependOnThreads(t *testing.T) {
+func TestCompletionsDoNotDependOnThreads(t *testing.T) {
 	for _, size := range [][3]int{{45, 40, 20}, {20, 200, 25}} {
 		c, _ := design(t, 2, "random", size[0], size[1], size[2])
 		problem := precision.Problem{Covariance: c, Edges: size[2]}

@@ -8,10 +8,12 @@ import (
 	"testing"
 
 	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/testcov"
 )
 
 // A page's commands are those in its blocks marked bash. They run in order, in one folder.
 func TestTheManualsCommandsRun(t *testing.T) {
+	testcov.Slow(t)
 	if !highs.Available {
 		t.Skip("some of the manual's commands need HiGHS")
 	}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/testcov"
 )
 
 // stop starts a line, sends the signal once `ready` holds, and returns the exit code and what was printed.
@@ -42,6 +43,7 @@ var divisible = map[string]string{
 }
 
 func TestResumingGivesTheBytesOfAnUnbrokenRun(t *testing.T) {
+	testcov.Slow(t)
 	for name, job := range divisible {
 		t.Run(name, func(t *testing.T) {
 			s := withCohort(t)
@@ -150,4 +152,23 @@ func TestStoredVersionOneOpens(t *testing.T) {
 	s.ok(`sed -i -E 's/"format_version": ?1/"format_version": 2/' model/model.json model/certificate/certificate.json`)
 	s.exits(65, "thetacut predict model expression.tsv -o out", "format version 2")
 	s.exits(65, "thetacut verify model", "format version 2")
+}
+
+func TestAMistypedCommandKeepsResumableWork(t *testing.T) {
+	s := withCohort(t)
+	job := divisible["evaluate"]
+	s.stop(job+"--threads 1 -o out", syscall.SIGTERM, s.journalHas("out", 2))
+	journal := s.read("out.partial/progress.jsonl")
+	s.ok("thetacut train" + cohort + "--edges 3 --gamma 1 --no-report -o model")
+	for _, mistake := range []string{
+		"predict nomodel d/test.tsv", "predict model absent.tsv", "predict model d/samples.csv", "predict model d/test.tsv --incremental",
+		"train absent.tsv", "train" + cohort + "--positive Z", "fit absent.tsv", "evaluate" + cohort + "--where class=A", "merge absent", "simulate --condition 0.5",
+	} {
+		if s.command("thetacut "+mistake+" -o out").Run() == nil {
+			t.Fatalf("%s succeeded", mistake)
+		}
+		if !s.has("out.partial/progress.jsonl") || s.read("out.partial/progress.jsonl") != journal {
+			t.Fatalf("%s lost the journal", mistake)
+		}
+	}
 }

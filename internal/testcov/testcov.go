@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"strconv"
+	"testing"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -13,10 +14,13 @@ import (
 // Kinds lists the ways in which Samples can be awkward.
 var Kinds = []string{"plain", "singular", "collinear", "scaled", "frustrated", "duplicate"}
 
-// Count lets THETACUT_TRIALS ask for a longer run than the usual one.
+// Count lets THETACUT_TRIALS ask for a longer run than the usual one, and -short for a quarter of it.
 func Count(usual int) uint64 {
 	if count, err := strconv.ParseUint(os.Getenv("THETACUT_TRIALS"), 10, 32); err == nil {
 		return count
+	}
+	if testing.Short() {
+		return uint64(usual) / 4
 	}
 	return uint64(usual)
 }
@@ -61,4 +65,12 @@ func Samples(rng *rand.Rand, p int, kind string) *mat.Dense {
 		row.ScaleVec(scale, row)
 	}
 	return x
+}
+
+// Slow marks a test that -short leaves out.
+func Slow(t testing.TB) {
+	t.Helper()
+	if testing.Short() {
+		t.Skip("this test is slow")
+	}
 }
