@@ -77,7 +77,7 @@ func (c *verifier) objective() (value, rounding float64, err error) {
 		return 0, 0, err
 	}
 	if !c.Constraints.Resolve(c.P, c.K).Admits(theta.Graph()) {
-		return 0, 0, errs.Unverified("the graph breaks the budget of %d edges or a structural rule", c.K)
+		return 0, 0, errs.Unverified("the graph breaks the budget of %d edges or a structural constraint", c.K)
 	}
 	value = theta.Dot(c.S)
 	for i, t := range theta.Diagonal {

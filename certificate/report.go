@@ -53,7 +53,7 @@ func (r Report) String() string {
 	line(certified, fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.",
 		r.LowerBound, r.Scope, r.RelativeGap, r.Tolerance))
 	line(r.Points > 0, fmt.Sprintf("Dual points recomputed: %d.", r.Points))
-	line(r.BaseMatrices > 0, fmt.Sprintf("Repair matrices rechecked: %d.", r.BaseMatrices))
+	line(r.BaseMatrices > 0, fmt.Sprintf("Base matrices rechecked: %d.", r.BaseMatrices))
 	line(r.Leaves > 0, fmt.Sprintf("Leaves, which cover every graph: %d.", r.Leaves))
 	line(r.Forests, "No allowed graph has a cycle, so the gains of single edges add up. They were recomputed.")
 	line(r.Blocks, "The verifier's own search over 2-connected blocks listed every graph that could be better.")

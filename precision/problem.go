@@ -145,7 +145,7 @@ func (p Problem) allowedGraphs() (*constraints.Set, error) {
 		return nil, errs.Data("constraints: %w", err)
 	}
 	if !highs.Available && constraintSpec.Structural() {
-		return nil, errs.Usage("structural rules need HiGHS, and %w", highs.ErrMissing)
+		return nil, errs.Usage("structural constraints need HiGHS, and %w", highs.ErrMissing)
 	}
 	if p.Graph != nil {
 		p.Edges = len(constraints.Pairs(p.Graph))

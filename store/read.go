@@ -56,7 +56,7 @@ func ReadGenes(path string) ([]string, error) { return input.ReadNames(path) }
 // ReadGeneMap reads the symbol of each probe.
 func ReadGeneMap(path string) (map[string]string, error) { return input.ReadGeneMap(path) }
 
-// ReadConstraints reads structural rules from JSON.
+// ReadConstraints reads structural constraints from JSON.
 func ReadConstraints(path string) (pipeline.Constraints, error) {
 	var constraints pipeline.Constraints
 	err := input.ReadJSON(path, &constraints)

@@ -68,7 +68,7 @@ func (a *app) declareCommonFlags(root *cobra.Command) {
 	s.boolean(&a.quiet, "quiet", "log only warnings and errors").isCosmetic()
 	s.boolean(&a.noReport, "no-report", "skip report.html and the plots").isCosmetic()
 	choice(s, &a.logFormat, "log-format", "text", "format of the log on standard error: CHOICES", "text", "json").isCosmetic()
-	config := s.text(&a.config, "config", "", "JSON `file` from flag names to values; the command line overrides it")
+	config := s.text(&a.config, "config", "JSON `file` from flag names to values; the command line overrides it")
 	config.path = config.Value.String
 }
 

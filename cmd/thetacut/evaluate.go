@@ -32,7 +32,7 @@ func (a *app) evaluateCommand() *cobra.Command {
 	s.count(&f.Splits, "splits", pipeline.DefaultSplits, "number of splits").sets("Options.Splits").aboveZero()
 	s.number(&f.TestFraction, "test-fraction", pipeline.DefaultTestFraction, "share of each class to hold out").
 		sets("Options.TestFraction").aboveZero()
-	s.text(&f.SplitColumn, "split-column", "", "`column` that fixes one split: train against all other values")
+	s.text(&f.SplitColumn, "split-column", "`column` that fixes one split: train against all other values")
 	f.work.declare(a, s, "splits")
 	return command
 }

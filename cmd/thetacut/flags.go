@@ -46,8 +46,8 @@ func (s *flagSet) declare(name string) *flag {
 	return f
 }
 
-func (s *flagSet) text(into *string, name, fallback, help string) *flag {
-	s.flags.StringVar(into, name, fallback, help)
+func (s *flagSet) text(into *string, name, help string) *flag {
+	s.flags.StringVar(into, name, "", help)
 	return s.declare(name)
 }
 
@@ -132,7 +132,7 @@ func (f *flag) offering(help string, words []string) *flag {
 
 // file takes a path, and reads that file into place before the job.
 func file[Content any](s *flagSet, into *Content, name string, read func(path string) (Content, error), help string) *flag {
-	f := s.text(new(string), name, "", help)
+	f := s.text(new(string), name, help)
 	f.path = f.Value.String
 	f.read = func(run *store.Run) (err error) {
 		*into, err = store.Read(run, name, f.path(), read)
@@ -143,7 +143,7 @@ func file[Content any](s *flagSet, into *Content, name string, read func(path st
 
 // secondTable takes the path of a table that is read like the main one.
 func (s *flagSet) secondTable(into **pipeline.Data, name, help string) *flag {
-	f := s.text(new(string), name, "", help)
+	f := s.text(new(string), name, help)
 	f.path = f.Value.String
 	f.readTable = func(run *store.Run, o table.ReadOptions) error {
 		data, err := run.ReadTable(name, f.path(), o)
@@ -159,15 +159,9 @@ func (f *flag) sets(options ...string) *flag {
 	return f
 }
 
-func (f *flag) isCosmetic() *flag {
-	f.cosmetic = true
-	return f
-}
+func (f *flag) isCosmetic() { f.cosmetic = true }
 
-func (f *flag) aboveZero() *flag {
-	f.positive = true
-	return f
-}
+func (f *flag) aboveZero() { f.positive = true }
 
 func (f *flag) needsSamples() *flag {
 	f.needSamples = true

@@ -42,7 +42,7 @@ func (f *modelFlags) declarePreparation(s *flagSet) {
 		sets("Options.Genes").needsSamples().aboveZero()
 	file(s, &f.KeepGenes, "keep-genes", store.ReadGenes, "`file` of genes that survive screening").sets("Options.KeepGenes")
 	choice(s, &f.Test, "ttest", screen.Welch, "CHOICES", screen.Welch, screen.Student)
-	s.text(&f.Group, "group", "", "`column` whose samples stay together in splits, folds and subsamples").needsSamples()
+	s.text(&f.Group, "group", "`column` whose samples stay together in splits, folds and subsamples").needsSamples()
 }
 
 func (f *modelFlags) declareEstimator(s *flagSet) {
@@ -61,7 +61,7 @@ func (f *modelFlags) declareEstimator(s *flagSet) {
 	f.EBICWeight = new(float64)
 	s.number(f.EBICWeight, "ebic-weight", precision.DefaultEBICWeight, "weight of EBIC's term in log p; 0 is the ordinary BIC").
 		sets("Options.EBICWeight")
-	file(s, &f.Constraints, "constraints", store.ReadConstraints, "JSON `file` of structural rules").sets("Options.Constraints")
+	file(s, &f.Constraints, "constraints", store.ReadConstraints, "JSON `file` of structural constraints").sets("Options.Constraints")
 	file(s, &f.Graph, "graph", store.ReadEdges, "fit exactly the edges in this `file`").sets("Options.Graph")
 }
 

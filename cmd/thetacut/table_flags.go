@@ -21,16 +21,16 @@ var orientations = map[string]table.Orientation{"": table.Undecided, "rows": tab
 
 func (f *tableFlags) declareLayout(s *flagSet) {
 	file(s, &f.sheet, "samples", store.ReadSheet, "sample `sheet`, joined to the table by ID").sets("Data.Sheet").needsSamples()
-	s.text(&f.label, "label", "", "`column` with the classes, in the sheet or else in the table").sets("Options.Label").needsSamples()
+	s.text(&f.label, "label", "`column` with the classes, in the sheet or else in the table").sets("Options.Label").needsSamples()
 	choice(s, &f.genesIn, "genes-in", "", "CHOICES; needed only when nothing else decides it", "rows", "columns").sets("Options.GenesIn")
-	s.text(&f.worksheet, "sheet", "", "`worksheet` of an Excel workbook").sets("Options.Worksheet")
+	s.text(&f.worksheet, "sheet", "`worksheet` of an Excel workbook").sets("Options.Worksheet")
 	choice(s, &f.missing, "missing", "", "missing values: CHOICES (default: error)",
 		pipeline.MissingError, pipeline.MissingDropGenes, pipeline.MissingImpute).sets("Options.Missing")
 }
 
 func (f *tableFlags) declare(s *flagSet) {
 	f.declareLayout(s)
-	s.text(&f.positive, "positive", "", "the positive `class` (default: the rarer)").sets("Options.Positive")
+	s.text(&f.positive, "positive", "the positive `class` (default: the rarer)").sets("Options.Positive")
 	s.repeated(&f.where, "where", "keep the samples with `COLUMN=VALUE`; may be repeated").sets("Options.Where").needsSamples()
 	file(s, &f.geneMap, "gene-map", store.ReadGeneMap, "`file` that names probes by symbol").sets("Options.GeneMap")
 }

@@ -20,7 +20,7 @@ type workFlags struct {
 
 func (f *workFlags) declare(a *app, s *flagSet, units string) {
 	f.units = units
-	s.text(&f.shard, "shard", "", "compute only part `I/N` of the "+units+", for merge").sets("Options.Work.Shard").isCosmetic()
+	s.text(&f.shard, "shard", "compute only part `I/N` of the "+units+", for merge").sets("Options.Work.Shard").isCosmetic()
 	s.boolean(&a.resume, "resume", "carry on with the "+units+" that an interrupted run left").sets("Options.Resume").isCosmetic()
 }
 

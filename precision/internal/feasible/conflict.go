@@ -29,7 +29,7 @@ func Explain(ctx context.Context, l *constraints.Set, err error) error {
 	if len(names) == 1 {
 		return errs.Data("no graph on %d variables meets %s: loosen it", l.P, names[0])
 	}
-	return errs.Data("no graph on %d variables meets these rules together: %s. Loosen one of them", l.P, strings.Join(names, ", "))
+	return errs.Data("no graph on %d variables meets these constraints together: %s. Loosen one of them", l.P, strings.Join(names, ", "))
 }
 
 // conflict names constraints that no graph obeys together, none of which can be spared.

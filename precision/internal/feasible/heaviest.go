@@ -13,10 +13,10 @@ import (
 )
 
 // ErrNone says that no graph obeys the constraints.
-var ErrNone = errors.New("no graph obeys the rules")
+var ErrNone = errors.New("no graph obeys the constraints")
 
 // ErrUndecided says that HiGHS neither found an allowed graph nor showed that there is none.
-var ErrUndecided = errors.New("no graph that obeys the rules was found, though one may exist: loosen the rules or use fewer genes")
+var ErrUndecided = errors.New("no graph that obeys the constraints was found, though one may exist: loosen them or use fewer genes")
 
 // Heaviest returns an allowed graph of nearly the greatest weight, sorted. Free pairs that are not listed weigh nothing.
 func Heaviest(ctx context.Context, l *constraints.Set, weights []matrix.Entry) ([]matrix.Pair, error) {

@@ -16,7 +16,7 @@ func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 		P:             p.Constraints.P,
 		N:             p.Covariance.N,
 		K:             p.Constraints.Budget,
-		Regularizer:   p.Penalty.statement(),
+		Regularizer:   p.regularizer(),
 		Constraints:   p.Constraints.Spec,
 		Tolerance:     tolerance,
 		S:             p.S,
@@ -28,7 +28,7 @@ func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 	return c
 }
 
-func (o Penalty) statement() proof.Regularizer {
+func (o Penalty) regularizer() proof.Regularizer {
 	r := proof.Regularizer{Kind: proof.None, FreeDiagonal: o.FreeDiagonal}
 	switch {
 	case o.Gamma > 0:
