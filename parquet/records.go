@@ -62,8 +62,9 @@ func ReadRecords(reader RecordReader, o table.ReadOptions) (*table.Loaded, error
 // ScanRecords yields a reader's samples in batches, with those of the listed genes that it has, or all for nil.
 // Only the first batch has notes and warnings. An error is the last thing yielded.
 //
-// With a sample in each row, a record is yielded before the next is asked for, and memory does not grow.
-// The other layouts are held until the reader ends.
+// With a sample in each row and a column named sample, a record is yielded before the next is asked for. Without that
+// column, rows are collected into batches large enough to tell which column has the IDs. The other layouts are held
+// until the reader ends.
 func ScanRecords(reader RecordReader, o table.ReadOptions, genes []string) iter.Seq2[*table.Loaded, error] {
 	return func(yield func(*table.Loaded, error) bool) {
 		options := layoutOptions(o)
@@ -72,7 +73,7 @@ func ScanRecords(reader RecordReader, o table.ReadOptions, genes []string) iter.
 		defer s.release()
 		stopped := false
 		_, err := s.read(func(source *recordSource) (*layout.Result, error) {
-			source.byRecord = true
+			source.byRecord = slices.ContainsFunc(source.fields, func(f grid.Field) bool { return grid.RoleOf(f.Name) == grid.SampleID })
 			return nil, layout.Scan(source, options, func(batch *layout.Result) error {
 				if s.passes == 1 { // the layout needs no second pass
 					s.holds = false

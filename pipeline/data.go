@@ -20,6 +20,9 @@ type Data struct {
 
 // NewData takes a table from one of the readers, and a sample sheet that may be nil.
 func NewData(loaded *table.Loaded, sheet *table.Sheet) Data {
+	if loaded == nil { // the job will say that there is no table
+		return Data{Sheet: sheet}
+	}
 	return Data{Table: loaded.Table, Sheet: sheet, Annotations: loaded.Annotations}
 }
 

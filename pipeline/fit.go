@@ -101,6 +101,8 @@ func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric
 	s := &study{Cohort: Cohort{TableGenes: len(genes)}, protocol: o.protocol(), log: newLogger(o.Work.OnLog)}
 	set := &trainingSet{variables: newGeneNames(genes, o.GeneMap, s.log).all()}
 	switch {
+	case covariance == nil:
+		return nil, errs.Usage("there is no covariance")
 	case len(genes) != covariance.SymmetricDim() || len(indexOf(genes)) != len(genes):
 		return nil, errs.Usage("the covariance needs a distinct name for each variable")
 	case o.Select == SelectHoldout || o.Select == SelectCV || o.Stability > 0 || o.TestData != nil:

@@ -105,6 +105,9 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 
 // Validate reports a model from a later format version, or one whose parts do not fit together. The error matches ErrData.
 func (m *Model) Validate() error {
+	if m == nil {
+		return errs.Usage("there is no model")
+	}
 	if m.FormatVersion > ModelVersion {
 		return errs.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut", m.FormatVersion, ModelVersion)
 	}

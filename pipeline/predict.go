@@ -59,6 +59,7 @@ func Predict(ctx context.Context, model *Model, data Data, options PredictOption
 	if err != nil {
 		return nil, nil, err
 	}
+	p.warnIfNoneChosen()
 	verdict, err := p.Finish()
 	return predictions, verdict, err
 }
@@ -260,6 +261,13 @@ func (p *Predictor) Predict(d Data) (*Predictions, error) {
 		}
 	}
 	return &piece.Predictions, checkScores(piece.Scores, piece.Samples)
+}
+
+// warnIfNoneChosen is for a whole table. One part of a folder may well have no sample that meets the conditions.
+func (p *Predictor) warnIfNoneChosen() {
+	if p.verdict.Samples == 0 && len(p.options.Where) > 0 {
+		p.log.warn("no sample meets the conditions of Options.Where")
+	}
 }
 
 // Finish warns about batches that are far from the training scale, and measures the labelled samples.

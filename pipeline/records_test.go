@@ -131,6 +131,41 @@ func TestAStreamMayHaveAnyLayout(t *testing.T) {
 	}
 }
 
+func TestTheNamesOfAStreamDoNotDependOnItsRecords(t *testing.T) {
+	d := cohort(t, 12, 10, 10)
+	model := must(pipeline.Train(t.Context(), d, pipeline.Options{Edges: []int{4}})).Model
+	frame := wide(d)
+	frame[0], frame[2] = table.TextSeries("tissue", frame[2].Texts), table.TextSeries("tube", d.Table.Samples)
+	stream := must(pipeline.PredictRecords(t.Context(), model, inPieces(frame, 1), pipeline.PredictOptions{}))
+	defer stream.Release()
+	if !stream.Next() || stream.Record().Column(0).ValueStr(0) != d.Table.Samples[0] {
+		t.Errorf("got %v, %v", stream.Record(), stream.Err())
+	}
+}
+
+func TestMistakesOfACallerAreErrors(t *testing.T) {
+	ctx, d := t.Context(), cohort(t, 6, 10, 10)
+	model := must(pipeline.Train(ctx, d, pipeline.Options{Edges: []int{1}})).Model
+	errs := make([]error, 5)
+	_, _, errs[0] = pipeline.Predict(ctx, nil, d, pipeline.PredictOptions{})
+	_, errs[1] = pipeline.PredictRecords(ctx, model, nil, pipeline.PredictOptions{})
+	_, errs[2] = pipeline.FitCovariance(ctx, nil, nil, 5, pipeline.Options{})
+	_, errs[3] = pipeline.Fit(ctx, pipeline.NewData(nil, nil), pipeline.Options{})
+	_, errs[4] = pipeline.Fit(ctx, d, pipeline.Options{Custom: []pipeline.Estimator{nil}})
+	for at, err := range errs {
+		if !errors.Is(err, pipeline.ErrUsage) {
+			t.Errorf("mistake %d gives %v", at, err)
+		}
+	}
+	if _, err := parquet.ReadRecords(inPieces(wide(d), 9), table.ReadOptions{GenesIn: 7}); err == nil {
+		t.Error("the orientation 7 was accepted")
+	}
+	_, verdict, err := pipeline.Predict(ctx, model, d, pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "class", Value: "a"}}})
+	if err != nil || !strings.Contains(fmt.Sprint(verdict.Warnings), "no sample meets") {
+		t.Errorf("a condition that nothing meets gives %v, %v", verdict, err)
+	}
+}
+
 func TestHowAStreamEnds(t *testing.T) {
 	d := cohort(t, 12, 10, 10)
 	model := must(pipeline.Train(t.Context(), d, pipeline.Options{Edges: []int{4}})).Model
@@ -150,7 +185,6 @@ func TestHowAStreamEnds(t *testing.T) {
 		"a missing value":  {t.Context(), inPieces(holed, 8), 2, pipeline.ErrData},
 		"a missing gene":   {t.Context(), inPieces(wide(d)[:9], 8), 0, pipeline.ErrData},
 		"an interruption":  {cancelled, inPieces(wide(d), 8), 0, context.Canceled},
-		"no reader":        {t.Context(), nil, 0, pipeline.ErrUsage},
 	} {
 		stream, records := must(pipeline.PredictRecords(example.ctx, model, example.input, pipeline.PredictOptions{})), 0
 		for stream.Next() {

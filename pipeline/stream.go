@@ -19,9 +19,13 @@ type PredictionStream struct {
 // Verdict returns the counts, the warnings and any metrics of all samples. It is nil until the stream has ended without an error.
 func (s *PredictionStream) Verdict() *Verdict { return s.verdict }
 
-// PredictRecords is Predict as a stage between two streams. With a sample in each row, it scores each record before it asks
-// for the next. Columns beside the genes give the labels and the covariates. The caller still owns the input.
+// PredictRecords is Predict as a stage between two streams. With a sample in each row and a column named sample,
+// it scores each record before it asks for the next.
+// Columns beside the genes give the labels and the covariates. The caller still owns the input.
 func PredictRecords(ctx context.Context, model *Model, records parquet.RecordReader, options PredictOptions) (*PredictionStream, error) {
+	if records == nil {
+		return nil, errs.Usage("the reader of Arrow records is nil")
+	}
 	if options.Recenter {
 		return nil, errs.Usage("Options.Recenter needs all samples before it can score one: use parquet.ReadRecords and Predict")
 	}
@@ -31,7 +35,7 @@ func PredictRecords(ctx context.Context, model *Model, records parquet.RecordRea
 	}
 	stream := &PredictionStream{}
 	frames := func(yield func(table.Frame, error) bool) {
-		verdict, err := predictor.predictEach(ctx, records, func(p *Predictions) bool { return yield(p.Frame(model), nil) })
+		verdict, err := predictor.predictEach(interruptible{records, ctx}, func(p *Predictions) bool { return yield(p.Frame(model), nil) })
 		if err != nil && !errors.Is(err, errUnwanted) {
 			yield(nil, err)
 		}
@@ -44,12 +48,9 @@ func PredictRecords(ctx context.Context, model *Model, records parquet.RecordRea
 var errUnwanted = errors.New("the stream was released before its end")
 
 // predictEach passes on the predictions of each batch for as long as they are wanted.
-func (p *Predictor) predictEach(ctx context.Context, records parquet.RecordReader, pass func(*Predictions) (wanted bool)) (*Verdict, error) {
+func (p *Predictor) predictEach(records parquet.RecordReader, pass func(*Predictions) (wanted bool)) (*Verdict, error) {
 	for batch, err := range parquet.ScanRecords(records, p.options.ReadOptions(p.model, nil), p.Genes()) {
 		if err != nil {
-			return nil, err
-		}
-		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		p.log.addAll(Log{Notes: batch.Notes, Warnings: batch.Warnings})
@@ -61,5 +62,21 @@ func (p *Predictor) predictEach(ctx context.Context, records parquet.RecordReade
 			return nil, errUnwanted
 		}
 	}
+	p.warnIfNoneChosen()
 	return p.Finish()
+}
+
+// interruptible ends a reader with a context, even while its records are only being collected.
+type interruptible struct {
+	parquet.RecordReader
+	ctx context.Context
+}
+
+func (r interruptible) Next() bool { return r.ctx.Err() == nil && r.RecordReader.Next() }
+
+func (r interruptible) Err() error {
+	if err := r.ctx.Err(); err != nil {
+		return err
+	}
+	return r.RecordReader.Err()
 }

@@ -18,6 +18,9 @@ const (
 
 // Validate reports options that make no sense whatever the data. The error matches ErrUsage.
 func (o Options) Validate() error {
+	if slices.Contains(o.Custom, nil) {
+		return errs.Usage("a custom estimator is nil")
+	}
 	o = o.withDefaults()
 	checks := []func() error{o.Missing.validate, o.validateChoices, o.validateNumbers, o.Transform.Validate, o.Test.Validate,
 		o.Solver.Validate, o.Work.validate, o.validateEstimators}

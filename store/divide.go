@@ -1,7 +1,14 @@
 package store
 
 import (
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"encoding/json"
 	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/pipeline"
@@ -11,7 +18,9 @@ import (
 // division is the part of a job that this run takes, and its journal.
 type division struct {
 	shard, shards int
-	journal       *folder.Journal
+	// fingerprint identifies the job that is divided.
+	fingerprint string
+	journal     *folder.Journal
 }
 
 func (d *division) isShard() bool { return d != nil && d.shards > 0 }
@@ -23,17 +32,23 @@ func (d *division) shardText() string {
 	return fmt.Sprintf("%d/%d", d.shard, d.shards)
 }
 
-// Divide prepares a job of many units, the splits of Evaluate or the subsamples of Fit. Call it once the inputs are read,
-// and then run the job with this work.
+// Divide prepares a job of many units, the splits of Evaluate or the subsamples of Fit. Call it once the options are
+// complete, their shard included, and then run the job on these data with these options.
 //
-// Each finished unit goes into a journal in the partial folder. With Options.Resume, the units of an interrupted run are taken up
-// as work.Done. If work names a shard, the saved result is one for Merge. Both need Run.Settings.
-func (o *Output) Divide(work *pipeline.Work) error {
-	if (o.options.Resume || work.Shards > 0) && len(o.run.Settings) == 0 {
-		return errs.Usage("shards and resumed work need Run.Settings, to tell this job from another")
+// Each finished unit goes into a journal in the partial folder. With Options.Resume, the units of an interrupted run are
+// taken up as Work.Done. If Work names a shard, the saved result is one for Merge.
+// Work is resumed or merged only among runs with the same data, options and Run.
+func (o *Output) Divide(data pipeline.Data, options *pipeline.Options) error {
+	if options == nil {
+		return errs.Usage("there are no options to divide the job by")
 	}
-	d := &division{shard: work.Shard, shards: work.Shards}
-	journal, err := o.target.OpenJournal(digest(o.run.fingerprint(), d.shardText()), o.options.Resume)
+	job, err := digestJob(data, *options)
+	if err != nil {
+		return err
+	}
+	work := &options.Work
+	d := &division{shard: work.Shard, shards: work.Shards, fingerprint: digest(o.run.fingerprint(), job)}
+	journal, err := o.target.OpenJournal(digest(d.fingerprint, d.shardText()), o.options.Resume)
 	if err != nil {
 		return err
 	}
@@ -53,10 +68,51 @@ func (o *Output) Divide(work *pipeline.Work) error {
 	return nil
 }
 
+// digestJob covers all that shapes a job's result. A custom estimator counts by its name.
+func digestJob(data pipeline.Data, options pipeline.Options) (string, error) {
+	if err := options.Validate(); err != nil {
+		return "", err
+	}
+	hash := sha256.New()
+	for _, d := range []*pipeline.Data{&data, options.TuningData, options.TestData} {
+		if d == nil || d.Table == nil {
+			fmt.Fprintln(hash, "none")
+			continue
+		}
+		fmt.Fprintf(hash, "%q %q %#v %#v\n", d.Table.Samples, d.Table.Genes, d.Sheet, d.Annotations)
+		const chunk = 1 << 16 // values; binary.Write copies all that it is given
+		for values := range slices.Chunk(d.Table.Values, chunk) {
+			if err := binary.Write(hash, binary.LittleEndian, values); err != nil {
+				return "", err
+			}
+		}
+	}
+	for _, custom := range options.Custom {
+		fmt.Fprintf(hash, "%q\n", custom.Name())
+	}
+	if bounds := options.Regularizer.Bounds; bounds != nil {
+		fmt.Fprintln(hash, mat.Formatted(bounds))
+	}
+	// Those have been covered, and the rest do not shape the result.
+	options.TuningData = nil
+	options.TestData = nil
+	options.Custom = nil
+	options.Regularizer.Bounds = nil
+	options.Threads = 0
+	options.Solver.Threads = 0
+	options.Solver.Previous = nil
+	// JSON cannot hold Work's functions, so a field of the same name hides it.
+	err := json.NewEncoder(hash).Encode(struct {
+		pipeline.Options
+		Work bool
+	}{Options: options})
+	return hex.EncodeToString(hash.Sum(nil)), err
+}
+
 // checkWhole refuses to save some of a job's units as if they were all.
 func (o *Output) checkWhole(units, total int, interruption error) error {
 	if units < total && interruption == nil && !o.division.isShard() {
-		return errs.Usage("the result has %d of its %d splits or subsamples: to save a shard, call Divide before the job", units, total)
+		return errs.Usage("the result has %d of its %d splits or subsamples: to save a shard, set it in the options and then call Divide, before the job", units, total)
 	}
 	return nil
 }

@@ -49,6 +49,7 @@ type Options struct {
 	// Resume has Divide take up the work that an interrupted run left.
 	Resume bool
 	// Inputs are paths that the job is going to read. Claim refuses an output that would replace or join one of them.
+	// What the Run has read is checked too, but only when the result is saved.
 	Inputs []string
 	// Run, if set, is the account that the result carries.
 	Run *Run
@@ -133,6 +134,11 @@ func (o *Output) runInfo(interrupted bool) report.Run {
 
 // publish has fill write a result, and puts it in place. The interruption is nil, or the error of a job that was cut short.
 func (o *Output) publish(job string, interruption error, fill func(*folder.Folder)) error {
+	for _, input := range o.run.inputs {
+		if err := o.target.CheckApart(input.Path); err != nil {
+			return err
+		}
+	}
 	open := o.target.Stage
 	if interruption != nil {
 		open = o.target.OpenPartial

@@ -44,6 +44,9 @@ type prediction struct {
 
 // Predict streams the table at a path through a model and saves the scores, in memory that does not grow with the samples.
 func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string, options PredictOptions) (*pipeline.Verdict, error) {
+	if err := o.target.CheckApart(path); err != nil {
+		return nil, err
+	}
 	onLog := options.OnLog
 	options.OnLog = func(message string, warning bool) {
 		o.run.Log(message, warning)

@@ -30,8 +30,8 @@ type Run struct {
 	Job string
 	// Threads is only recorded.
 	Threads int
-	// Settings describe all that shapes the result besides the inputs read through this Run. Work is resumed, merged
-	// or carried over only among runs with the same Version, inputs and Settings.
+	// Settings describe anything else that shapes the result, such as the parameters of a custom estimator. Work is resumed,
+	// merged or carried over only among runs with the same Version, inputs and Settings.
 	Settings []string
 	// OnLog, if set, receives each note and warning once.
 	OnLog func(message string, warning bool)
@@ -135,6 +135,11 @@ func Read[Content any](r *Run, role, path string, read func(path string) (Conten
 	r.addInput(role, path, "")
 	r.contents = append(r.contents, digest(string(encoded)))
 	return content, err
+}
+
+// ReadSheet is the function ReadSheet, entered in the account.
+func (r *Run) ReadSheet(path string) (*table.Sheet, error) {
+	return Read(r, "samples", path, ReadSheet)
 }
 
 // ReadTable is the function ReadTable, with the table and its reader's messages entered in the account.

@@ -38,7 +38,7 @@ func (o *Output) addShard(f *folder.Folder, s shard) {
 		return
 	}
 	s.FormatVersion = FormatVersion
-	s.Fingerprint = o.run.fingerprint()
+	s.Fingerprint = o.division.fingerprint
 	s.Index, s.Count = o.division.shard, o.division.shards
 	s.Format = o.format()
 	f.Write(shardFile, func(w io.Writer) error { return json.NewEncoder(w).Encode(s) })

@@ -13,6 +13,9 @@ import (
 
 // SaveSimulation draws a simulation's tables one at a time, and saves them with the true edges and the classes.
 func (o *Output) SaveSimulation(ctx context.Context, s *simulate.Simulation) error {
+	if s == nil {
+		return o.failure(nil)
+	}
 	err := o.publish(jobSimulate, nil, func(f *folder.Folder) {
 		for name, t := range s.Tables() {
 			f.Do(f.TableName(name), func(path string) error { return output.WriteTable(path, t, nil) })

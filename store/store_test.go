@@ -115,16 +115,54 @@ func TestAModelOfReleaseOnePredictsItsOwnNumbers(t *testing.T) {
 	}
 }
 
-func TestShardsMadeInGoMergeIntoTheWholeResult(t *testing.T) {
-	run := func(shard, shards int) string {
-		options := pipeline.Options{Genes: 6, Edges: []int{3}, Splits: 5, Work: pipeline.Work{Shard: shard, Shards: shards}}
-		return save(t, store.Options{NoReport: true, Run: &store.Run{Settings: []string{"six genes"}}}, func(o *store.Output) error {
-			if err := o.Divide(&options.Work); err != nil {
-				return err
-			}
-			return o.SaveEvaluation(pipeline.Evaluate(t.Context(), data(), options))
-		})
+func evaluateShard(t *testing.T, d pipeline.Data, seed uint64, shard, shards int) string {
+	options := pipeline.Options{Genes: 6, Edges: []int{3}, Splits: 5, Seed: seed, Threads: 1 + shard, Work: pipeline.Work{Shard: shard, Shards: shards}}
+	return save(t, store.Options{NoReport: true}, func(o *store.Output) error {
+		if err := o.Divide(d, &options); err != nil {
+			return err
+		}
+		return o.SaveEvaluation(pipeline.Evaluate(t.Context(), d, options))
+	})
+}
+
+func TestShardsOfOtherDataOrOptionsDoNotMerge(t *testing.T) {
+	otherValue, otherLabel := data(), data()
+	otherValue.Table.Values[7]++
+	otherLabel.Sheet.Columns[0].Cells[0] = "A"
+	first, output := evaluateShard(t, data(), 0, 1, 2), must(store.Claim(t.Context(), filepath.Join(t.TempDir(), "merged"), store.Options{}))
+	defer output.Close()
+	for at, second := range []string{evaluateShard(t, otherValue, 0, 2, 2), evaluateShard(t, otherLabel, 0, 2, 2), evaluateShard(t, data(), 1, 2, 2)} {
+		if err := output.Merge(first, second); !errors.Is(err, pipeline.ErrData) {
+			t.Errorf("shard %d merges with %v", at, err)
+		}
 	}
+}
+
+func TestAnOutputSparesItsInputsAndWritesNothingOnceClosed(t *testing.T) {
+	trained := must(pipeline.Train(t.Context(), data(), pipeline.Options{Genes: 6, Edges: []int{2}}))
+	dir, run := save(t, store.Options{}, func(o *store.Output) error { return o.SaveModel(trained, nil) }), &store.Run{}
+	model, output := must(run.LoadModel(dir)), must(store.Claim(t.Context(), dir, store.Options{Run: run}))
+	if _, err := output.Predict(t.Context(), model, released+"expression.tsv", store.PredictOptions{}); !errors.Is(err, pipeline.ErrUsage) {
+		t.Errorf("predicting into the model's folder gives %v", err)
+	}
+	output.Close()
+
+	first := evaluateShard(t, data(), 0, 1, 2)
+	output = must(store.Claim(t.Context(), first, store.Options{}))
+	if err := output.Merge(first, evaluateShard(t, data(), 0, 2, 2)); !errors.Is(err, pipeline.ErrUsage) {
+		t.Errorf("merging into a shard gives %v", err)
+	}
+	output.Close()
+
+	output = must(store.Claim(t.Context(), dir, store.Options{}))
+	output.Close()
+	if err := output.SaveNetwork(trained.Network, nil); !errors.Is(err, pipeline.ErrUsage) || must(store.Load(dir)).Model == nil {
+		t.Errorf("saving after Close gives %v", err)
+	}
+}
+
+func TestShardsMadeInGoMergeIntoTheWholeResult(t *testing.T) {
+	run := func(shard, shards int) string { return evaluateShard(t, data(), 0, shard, shards) }
 	whole, merged := run(0, 0), save(t, store.Options{}, func(o *store.Output) error { return o.Merge(run(2, 2), run(1, 2)) })
 	for _, name := range []string{"result.json", "splits.parquet", "predictions.parquet"} {
 		if !bytes.Equal(must(os.ReadFile(filepath.Join(whole, name))), must(os.ReadFile(filepath.Join(merged, name)))) {

@@ -50,7 +50,7 @@ func (a *app) evaluate(ctx context.Context, path string, f *evaluateFlags) error
 	if err != nil {
 		return err
 	}
-	if err := f.work.divide(a, output, &f.Work); err != nil {
+	if err := f.work.divide(a, output, data, &f.Options); err != nil {
 		return err
 	}
 	evaluation, jobErr := pipeline.Evaluate(ctx, data, f.Options)

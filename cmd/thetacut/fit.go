@@ -67,11 +67,11 @@ func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {
 		return err
 	}
 	defer output.Close()
-	job, err := f.readJob(ctx, a, path)
+	data, job, err := f.readJob(ctx, a, path)
 	if err != nil {
 		return err
 	}
-	if err := f.work.divide(a, output, &f.Work); err != nil {
+	if err := f.work.divide(a, output, data, &f.Options); err != nil {
 		return err
 	}
 	network, jobErr := job()
@@ -81,15 +81,16 @@ func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {
 	return f.checkOptimal(network.Fitted, "")
 }
 
-// readJob reads the table or the covariance, and returns the job to run on it.
-func (f *fitFlags) readJob(ctx context.Context, a *app, path string) (func() (*pipeline.Network, error), error) {
+// readJob reads the table or the covariance, and returns the job to run on it. For a covariance the data are empty.
+func (f *fitFlags) readJob(ctx context.Context, a *app, path string) (data pipeline.Data, job func() (*pipeline.Network, error), err error) {
 	if !f.covariance {
-		data, err := f.readTables(a, path)
-		return func() (*pipeline.Network, error) { return pipeline.Fit(ctx, data, f.Options) }, err
+		data, err = f.readTables(a, path)
+		return data, func() (*pipeline.Network, error) { return pipeline.Fit(ctx, data, f.Options) }, err
 	}
 	s, err := a.run.ReadCovariance(path, f.n)
 	paceCollector(liveBytes(len(s.Genes)*len(s.Genes), 0))
-	return func() (*pipeline.Network, error) {
+	job = func() (*pipeline.Network, error) {
 		return pipeline.FitCovariance(ctx, s.Genes, s.Matrix, f.n, f.Options)
-	}, err
+	}
+	return data, job, err
 }

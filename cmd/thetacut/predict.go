@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -27,6 +28,11 @@ func (a *app) predictCommand() *cobra.Command {
 	s := a.flagsOf(command)
 	a.declareOutput(s)
 	f.declare(s)
+	for _, name := range []string{"missing", "positive"} {
+		flag := s.flags.Lookup(name)
+		help, _, _ := strings.Cut(flag.Usage, "(default: ")
+		flag.Usage = help + "(default: the model's)"
+	}
 	s.boolean(&f.Recenter, "recenter", "standardize each batch that training did not see, or the whole table, on itself").sets("Options.Recenter")
 	s.boolean(&f.Incremental, "incremental", "score only the new or changed parts of a partitioned folder").sets("Options.Incremental")
 	return command

@@ -38,12 +38,13 @@ func (f *workFlags) parse(work *pipeline.Work) error {
 }
 
 // divide has each finished unit recorded and counted. The inputs must have been read.
-func (f *workFlags) divide(a *app, output *store.Output, work *pipeline.Work) error {
+func (f *workFlags) divide(a *app, output *store.Output, data pipeline.Data, options *pipeline.Options) error {
+	work := &options.Work
 	work.OnUnit = func(_ pipeline.Unit, done, total int) error {
 		a.log.progress(f.units, done, total)
 		return nil
 	}
-	if err := output.Divide(work); err != nil {
+	if err := output.Divide(data, options); err != nil {
 		return err
 	}
 	if len(work.Done) > 0 {

@@ -156,8 +156,12 @@ func (p *columnPlan) sampleRows(r *Result) (rows []int, names []string, err erro
 		return rows, numbered(p.samples, len(rows)), nil
 	}
 	if i, j, found := ids.FirstRepeat(names); found {
-		return nil, nil, fmt.Errorf("%s and %s are both the sample %s in column %s; rename or remove one, "+
-			"or put the IDs in a column named sample", p.grid.Place(rows[i]), p.grid.Place(rows[j]), ids.Quote(names[i]), ids.Quote(p.columns[p.id].Name))
+		column, cure := p.columns[p.id].Name, "rename or remove one"
+		if grid.RoleOf(column) != grid.SampleID {
+			cure += ", or put the IDs in a column named sample"
+		}
+		return nil, nil, fmt.Errorf("%s and %s are both the sample %s in column %s; %s",
+			p.grid.Place(rows[i]), p.grid.Place(rows[j]), ids.Quote(names[i]), ids.Quote(column), cure)
 	}
 	return rows, names, nil
 }

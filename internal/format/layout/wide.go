@@ -28,6 +28,9 @@ type wide struct {
 }
 
 func newWide(g *grid.Grid, o Options) (*wide, error) {
+	if o.GenesIn < table.Undecided || o.GenesIn > table.GenesInColumns {
+		return nil, fmt.Errorf("there is no orientation %d; set Options.GenesIn to one of package table's", o.GenesIn)
+	}
 	w := &wide{Options: o, notation: grid.FindNotation(g.Columns, o.ExpectComma)}
 	w.load(g)
 	w.id = w.findID()

@@ -21,12 +21,15 @@ const (
 	partialMark = "_PARTIAL"
 )
 
+var errClosed = errs.Usage("the output has been closed, and another run may be writing it: claim it again")
+
 // Target is an output path that this process alone may write until it is closed.
 //
 // A result is built in a hidden folder beside the path and then exchanged with what is there.
 type Target struct {
 	Dir    string
 	unlock func()
+	closed bool
 	staged string
 	// partialIsOurs says that the partial folder has been cleared of an earlier run's work, and resumed that
 	// the journal there is not to be cleared.
@@ -50,7 +53,7 @@ func Claim(ctx context.Context, dir string, inputs []string, waiting func()) (*T
 	}
 	t := &Target{Dir: dir}
 	for _, input := range inputs {
-		if err := t.checkApart(input); err != nil {
+		if err := t.CheckApart(input); err != nil {
 			return nil, err
 		}
 	}
@@ -70,8 +73,8 @@ func Claim(ctx context.Context, dir string, inputs []string, waiting func()) (*T
 	return t, nil
 }
 
-// checkApart refuses an input that the result would replace, or a folder of parts that it would join.
-func (t *Target) checkApart(input string) error {
+// CheckApart refuses an input that the result would replace, or a folder of parts that it would join.
+func (t *Target) CheckApart(input string) error {
 	if input == "" || input == "-" { // no file, and standard input
 		return nil
 	}
@@ -191,6 +194,9 @@ func (t *Target) clearPartial(keepJournal bool) error {
 // OpenPartial returns the folder for unfinished work. An earlier run's is cleared only now that there is newer work
 // to take its place, so a run that fails before that loses nothing.
 func (t *Target) OpenPartial(format string) (*Folder, error) {
+	if t.closed {
+		return nil, errClosed
+	}
 	if !t.partialIsOurs {
 		if err := t.clearPartial(t.resumed); err != nil {
 			return nil, err
@@ -205,6 +211,9 @@ func (t *Target) OpenPartial(format string) (*Folder, error) {
 
 // Stage returns a new folder in which to build the result.
 func (t *Target) Stage(format string) (*Folder, error) {
+	if t.closed {
+		return nil, errClosed
+	}
 	t.removeStaged()
 	host, _ := os.Hostname()
 	t.staged = t.sibling(fmt.Sprintf("new-%s-%d", host, os.Getpid()))
@@ -261,9 +270,12 @@ func (t *Target) removeStaged() {
 
 // Close lets other runs in. It may be called again.
 func (t *Target) Close() {
+	if t.closed {
+		return
+	}
+	t.closed = true
 	t.removeStaged()
 	t.unlock()
-	t.unlock = func() {}
 }
 
 func syncTree(dir string) error {

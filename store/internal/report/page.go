@@ -108,7 +108,8 @@ func (r Run) partial(done, total int, noun string) string {
 
 func estimatorTitle(name string) string {
 	titles := map[string]string{pipeline.L0: "the ℓ₀ network", "diagonal": "diagonal LDA", "glasso": "the graphical lasso",
-		"mb": "neighbourhood selection", "adaptive": "the adaptive lasso", "scad": "SCAD", "clime": "CLIME"}
+		"mb": "neighbourhood selection", "mb-and": "neighbourhood selection by both ends",
+		"adaptive": "the adaptive lasso", "scad": "SCAD", "clime": "CLIME"}
 	if title, ok := titles[name]; ok {
 		return title
 	}
