@@ -6,7 +6,7 @@ LINTER := $(DEPS)/lint/bin/golangci-lint
 .DELETE_ON_ERROR:
 
 build:
-	go build -trimpath -ldflags '-X main.version=$(VERSION)' -o bin/thetacut ./cmd/thetacut
+	go build -ldflags '-X main.version=$(VERSION)' -o bin/thetacut ./cmd/thetacut
 
 demo: build
 	scripts/demo.sh out
@@ -52,4 +52,5 @@ endif
 export CGO_ENABLED := 1
 export CGO_CFLAGS := -O2 -g $(LIBRARY_CFLAGS)
 export CGO_LDFLAGS := $(LIBRARY_LDFLAGS)
-export GOFLAGS := $(shell go env GOFLAGS) $(if $(TAGS),-tags=$(TAGS))
+# With -trimpath everywhere, the program and the tests share their compiled packages.
+export GOFLAGS := $(shell go env GOFLAGS) -trimpath $(if $(TAGS),-tags=$(TAGS))

@@ -15,7 +15,9 @@
 //	basematrix.go  "Dual completion": the checks of a base matrix, and the cost of one edge
 //	completion.go  "Dual completion" and "Completion tree": the bound on all graphs of a region
 //	cycles.go      "Cycle count"
+//	lowrank.go     "Low rank", which needs the samples and no p×p matrix
 //
-// It shares with the solver only internal/constraints, internal/master, internal/matrix, internal/roundoff and the
-// bindings in cgo. Those belong to an audit too.
+// It shares with the solver only internal/constraints, internal/covariance, internal/master, internal/matrix,
+// internal/roundoff, the bindings in cgo and, for the objective of a matrix-free result, internal/sparse.
+// Those belong to an audit too.
 package certificate

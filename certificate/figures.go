@@ -15,7 +15,7 @@ type Figures struct {
 
 // FiguresOf derives the gaps and the status. Without a lower bound they are NaN and Uncertified.
 func FiguresOf(claimed *proof.Certificate) Figures {
-	c := &verifier{Certificate: claimed}
+	c := newVerifier(claimed)
 	if c.LowerBound == nil {
 		return Figures{math.NaN(), math.NaN(), math.NaN(), proof.Uncertified}
 	}
@@ -36,7 +36,7 @@ func FiguresOf(claimed *proof.Certificate) Figures {
 func (c *verifier) emptyObjective() float64 {
 	sum := 0.0
 	for i, t := range c.isolatedDiagonal() {
-		sum += c.S.At(i, i)*t - math.Log(t) + c.penalty(i, i, t)
+		sum += c.variances[i]*t - math.Log(t) + c.penalty(i, i, t)
 	}
 	return sum
 }

@@ -2,12 +2,16 @@ package certificate
 
 import (
 	"math"
+	"runtime"
+	"slices"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/internal/roundoff"
+	"github.com/thetacut/thetacut/internal/sparse"
 )
 
 func isPositive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
@@ -16,7 +20,7 @@ func isPositive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 func (c *verifier) validate() error {
 
 	switch {
-	case c.P < 1 || c.S.N != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:
+	case c.P < 1 || c.entries.Dim() != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:
 		return errs.Unverified("the sizes of the problem do not fit together")
 	case !c.hasValidRegularizer():
 		return errs.Unverified("the regularizer is not valid")
@@ -26,9 +30,12 @@ func (c *verifier) validate() error {
 	if err := c.Constraints.Validate(c.P); err != nil {
 		return errs.Unverified("%v", err)
 	}
-	for i := range c.P {
+	if at := slices.IndexFunc(c.variances, func(v float64) bool { return !isModerate(v, mostVariance) }); at >= 0 {
+		return errs.Unverified("entry (%d, %d) of the covariance is not valid", at, at)
+	}
+	for i := range c.S.N {
 		for j := range i + 1 {
-			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) || i == j && !isModerate(v, mostVariance) {
+			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) {
 				return errs.Unverified("entry (%d, %d) of the covariance is not valid", i, j)
 			}
 			if c.Bounds.N == c.P && (!isModerate(c.Bounds.At(i, j), mostStrength) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
@@ -79,10 +86,10 @@ func (c *verifier) objective() (value, rounding float64, err error) {
 	if !c.Constraints.Resolve(c.P, c.K).Admits(theta.Graph()) {
 		return 0, 0, errs.Unverified("the graph breaks the budget of %d edges or a structural constraint", c.K)
 	}
-	value = theta.Dot(c.S)
+	value = covariance.Dot(c.entries, theta)
 	for i, t := range theta.Diagonal {
-		value += c.penalty(i, i, t) - math.Log(t)
-		rounding += errorOfATerm * t * c.S.At(i, i)
+		value += c.penalty(i, i, t)
+		rounding += errorOfATerm * t * c.variances[i]
 	}
 	for _, e := range theta.Edges {
 		value += 2 * c.penalty(e.I, e.J, e.Value)
@@ -90,17 +97,33 @@ func (c *verifier) objective() (value, rounding float64, err error) {
 	if math.IsInf(value, 1) {
 		return 0, 0, errs.Unverified("an entry of Θ exceeds its bound M")
 	}
+	logDet, ok := c.logDet(theta)
+	if !ok {
+		return 0, 0, errs.Unverified("Θ is not positive definite")
+	}
+	return value - logDet, min(rounding, mostRounding), nil
+}
+
+// logDet factors each component of Θ whole, unless the result did without p×p matrices.
+func (c *verifier) logDet(theta matrix.Sparse) (sum float64, ok bool) {
+	if c.IsMatrixFree() {
+		factor := sparse.Factor{Threads: runtime.GOMAXPROCS(0)}
+		return factor.LogDet(theta)
+	}
+	for _, t := range theta.Diagonal {
+		sum += math.Log(t)
+	}
 	var dense matrix.Dense
 	for _, b := range theta.Components() {
 		b.Expand(&dense)
 		logDet, ok := lapack.Cholesky(dense)
 		if !ok {
-			return 0, 0, errs.Unverified("Θ is not positive definite")
+			return 0, false
 		}
 		for _, t := range b.Diagonal {
 			logDet -= math.Log(t)
 		}
-		value -= logDet
+		sum += logDet
 	}
-	return value, min(rounding, mostRounding), nil
+	return sum, true
 }

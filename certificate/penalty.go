@@ -54,7 +54,7 @@ func (c *verifier) conjugate(i, j int, r float64) float64 {
 func (c *verifier) isolatedDiagonal() []float64 {
 	diagonal := make([]float64, c.P)
 	for i := range diagonal {
-		switch s := c.S.At(i, i); {
+		switch s := c.variances[i]; {
 		case c.isFree(i, i):
 			diagonal[i] = 1 / s
 		case c.Regularizer.Kind == proof.Ridge:

@@ -27,6 +27,8 @@ type Report struct {
 	Masters int
 	// Forests and Blocks say that the bound by forests was recomputed, or the search over blocks repeated.
 	Forests, Blocks bool
+	// LowRank says that a dual point of low rank was held against every pair.
+	LowRank bool
 }
 
 func (c *verifier) scope() string {
@@ -55,6 +57,7 @@ func (r Report) String() string {
 	line(r.Points > 0, fmt.Sprintf("Dual points recomputed: %d.", r.Points))
 	line(r.BaseMatrices > 0, fmt.Sprintf("Base matrices rechecked: %d.", r.BaseMatrices))
 	line(r.Leaves > 0, fmt.Sprintf("Leaves, which cover every graph: %d.", r.Leaves))
+	line(r.LowRank, "The dual point, a diagonal plus a matrix of low rank, was recomputed at every pair from the samples.")
 	line(r.Forests, "No allowed graph has a cycle, so the gains of single edges add up. They were recomputed.")
 	line(r.Blocks, "The verifier's own search over 2-connected blocks listed every graph that could be better.")
 	line(r.Masters > 0, "Part of it rests on HiGHS: the cuts were recomputed from their dual points, and HiGHS solved their master problem again.")

@@ -27,6 +27,8 @@ const (
 	// mostEntry is for the diagonal of a base matrix or of a shifted covariance.
 	mostEntry = 1e100
 	mostKappa = 1e6
+	// mostBasisSquare is for the sum of the squares in a basis of low rank. That of S itself is 1.
+	mostBasisSquare = 1e6
 )
 
 // isModerate reports whether v lies between 1/limit and limit.

@@ -5,8 +5,10 @@ import (
 	"math"
 	"runtime"
 
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // ErrFault marks a result that does not stand up.
@@ -15,7 +17,19 @@ var ErrFault = errs.ErrUnverified
 // verifier rechecks one certificate.
 type verifier struct {
 	*proof.Certificate
-	report Report
+	// entries is S, whole or as its samples, and variances is its diagonal.
+	entries   covariance.Matrix
+	variances []float64
+	report    Report
+}
+
+func newVerifier(claimed *proof.Certificate) *verifier {
+	c := &verifier{Certificate: claimed, entries: covariance.Dense{S: claimed.S}}
+	if claimed.IsMatrixFree() {
+		c.entries = *claimed.Samples
+	}
+	c.variances = c.entries.Variances()
+	return c
 }
 
 // relativeAllowance is how far two processors may differ in a figure, as a share of its size.
@@ -39,7 +53,9 @@ func Verify(ctx context.Context, dir string) (Report, error) {
 
 // Check is Verify for a certificate in memory. It serves thetacut's own packages.
 func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
-	c := &verifier{Certificate: claimed}
+	c := newVerifier(claimed)
+	tracker := progress.Of(ctx)
+	tracker.Begin("checking the objective")
 	if err := c.validate(); err != nil {
 		return Report{}, err
 	}
@@ -59,6 +75,8 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 	if c.LowerBound == nil {
 		return c.report, nil
 	}
+	tracker.SetObjective(objective)
+	tracker.Begin("checking the bound")
 	proven, err := c.lowerBound(ctx)
 	if err != nil {
 		return Report{}, err
@@ -74,7 +92,7 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 // Proven returns the lower bound that the evidence gives, whatever the certificate claims.
 // It serves thetacut's own packages.
 func Proven(ctx context.Context, claimed *proof.Certificate) (float64, error) {
-	return (&verifier{Certificate: claimed}).lowerBound(ctx)
+	return newVerifier(claimed).lowerBound(ctx)
 }
 
 // lowerBound returns the best bound among the kinds of evidence that the certificate has, or -Inf.
@@ -87,6 +105,7 @@ func (c *verifier) lowerBound(ctx context.Context) (float64, error) {
 		{c.Forests, c.boundByForests},
 		{c.Blocks != nil, c.boundByBlocks},
 		{len(c.BaseMatrices) > 0, c.boundByCompletion},
+		{c.LowRank != nil, c.boundByLowRank},
 	}
 	best := math.Inf(-1)
 	for _, kind := range kinds {

@@ -28,7 +28,7 @@ func TestForgeriesAreRefused(t *testing.T) {
 			for at := range c.S.Data {
 				c.S.Data[at] *= 1e160
 			}
-			c.Diagonal, c.Objective = (&verifier{Certificate: c}).isolatedDiagonal(), 4+4*math.Log(1e160)
+			c.Diagonal, c.Objective = newVerifier(c).isolatedDiagonal(), 4+4*math.Log(1e160)
 			c.LowerBound, c.Blocks = new(c.Objective), new(0.0)
 		},
 		"a tolerance that admits anything": func(c *proof.Certificate) {

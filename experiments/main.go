@@ -18,11 +18,12 @@ var (
 	peers       = flag.String("peers", "", "conda prefix with R and Python for the peers")
 	cancerTable = flag.String("table", "", "the breast-cancer expression table")
 	sheet       = flag.String("samples", "", "its sample sheet, with a column class")
+	realPaths   = flag.String("real", "", "real tables to time, each as PATH or PATH:TRANSFORM")
 	smallReal   = flag.String("small-table", "", "a small real table for the weak bounds")
 )
 
 var experiments = map[string]func(){
-	"peers": comparePeers, "scaling": measureScaling,
+	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables,
 	"run-times": runTimes, "root-gaps": rootGaps, "weak-bounds": weakBounds,
 	"fit-methods": fitMethods, "regularization": regularization, "selection": selection, "recovery": recovery, "cancer": cancer,
 }

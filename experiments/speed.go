@@ -43,9 +43,14 @@ func runPeer(name string, values []float64, p, k, repeats int) (correlating, fit
 	return must(strconv.ParseFloat(fields[0], 64)), must(strconv.ParseFloat(fields[1], 64)), graph, nil
 }
 
-// process runs thetacut, and returns its seconds and its peak memory in MB.
+// process is timed for a command that writes a result.
 func process(args ...string) (took, megabytes float64) {
-	command := exec.Command(*program, append(args, "--quiet", "-o", filepath.Join(*out, "result"))...)
+	return timed(append(args, "-o", filepath.Join(*out, "result"))...)
+}
+
+// timed runs thetacut, and returns its seconds and its peak memory in MB.
+func timed(args ...string) (took, megabytes float64) {
+	command := exec.Command(*program, append(args, "--quiet")...)
 	command.Stderr = os.Stderr
 	took = seconds(func() { check(command.Run()) })
 	return took, float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1000

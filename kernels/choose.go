@@ -22,6 +22,11 @@ type loops interface {
 	exceeding(out []matrix.Entry, q *ResidualQuery, row int, threshold float64) (found, nextRow int)
 	best(values []float64, out []int)
 	project(f *Forward, step float64)
+	dots(v Vectors, rows, columns []int, symmetric bool, out []float64)
+	mix(v Vectors, members []int, weights []float32)
+	randomize(out []float32, key uint64)
+	pairGains(q *PairQuery)
+	reaching(values []float32, floor float32, floors []float32, out []int32) int
 }
 
 type choice struct {

@@ -24,6 +24,13 @@ typedef struct {
 	void (*best)(const double *values, int64_t n, int64_t count, int64_t *out);
 	void (*project)(double *basis, int64_t n, int64_t count, const int64_t *sources, const double *weights, double step,
 	                double *residuals, double *variances, const double *floors, double *gains);
+	void (*dots)(const float *vectors, int64_t length, const int64_t *rows, int64_t row_count, const int64_t *columns,
+	             int64_t column_count, int symmetric, double *out);
+	void (*mix)(float *vectors, int64_t length, const int64_t *members, const float *weights, int64_t count);
+	void (*randomize)(float *out, int64_t length, uint64_t key);
+	void (*pair_gains)(float *observed, const float *fitted, int64_t count, int64_t row, int64_t first,
+	                   const float *variance, const float *residual, const float *reach, const float *ridge);
+	int64_t (*reaching)(const float *values, int64_t count, float floor, const float *floors, int32_t *out);
 } kernel_set;
 
 extern const kernel_set portable_kernels, avx2_kernels, avx512_kernels;

@@ -74,8 +74,11 @@ func (c Constraints) check() error {
 }
 
 func (c Constraints) isEmpty() bool {
-	return len(c.Require)+len(c.Forbid)+len(c.MeanDegree) == 0 && c.MaxDegree == nil && c.MinDegree == nil &&
-		c.MaxMeanSquareDegree == nil && c.Hubs == nil && !c.Tree
+	return len(c.Require)+len(c.Forbid) == 0 && !c.isStructural()
+}
+
+func (c Constraints) isStructural() bool {
+	return len(c.MeanDegree) > 0 || c.MaxDegree != nil || c.MinDegree != nil || c.MaxMeanSquareDegree != nil || c.Hubs != nil || c.Tree
 }
 
 func plain(pairs []NamedPair) (list [][2]string) {

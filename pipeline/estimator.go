@@ -7,6 +7,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // L0 is the name of thetacut's own estimator.
@@ -75,6 +76,7 @@ func (b baselineEstimator) fit(ctx context.Context, t training) (*estimation, er
 		tuning.Values = b.penalties
 		tuning.Edges = nil // the budget is then for l0 alone
 	}
+	progress.Of(ctx).Begin("fitting " + b.name)
 	selection, err := precision.Baseline(ctx, b.name, t.covariance, tuning, t.threads)
 	if err != nil {
 		return nil, t.explain(err)

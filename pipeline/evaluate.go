@@ -155,3 +155,12 @@ func checkScores(scores [][]float64, samples []string) error {
 	}
 	return nil
 }
+
+// Matrices returns the path on which l0 solved the first split, or nothing if it did not run.
+func (e *Evaluation) Matrices() precision.Matrices {
+	at := slices.Index(e.Estimators, L0)
+	if at < 0 || len(e.Units) == 0 {
+		return ""
+	}
+	return e.Units[0].Split.Outcomes[at].Matrices
+}

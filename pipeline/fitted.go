@@ -34,6 +34,8 @@ type Fitted struct {
 	ActiveBounds int `json:"active_bounds"`
 	Nodes        int `json:"nodes"`
 	Cuts         int `json:"cuts"`
+	// Matrices is the path that solved it, and is empty for any estimator but l0.
+	Matrices precision.Matrices `json:"matrices,omitempty"`
 }
 
 // Trial is one model tried in tuning. A lower score is better.
@@ -84,6 +86,7 @@ func (t training) describe(s *precision.Selection, r precision.Regularizer, tuni
 		ActiveBounds: s.ActiveBounds,
 		Nodes:        s.Nodes,
 		Cuts:         s.Cuts,
+		Matrices:     s.Matrices,
 	}
 	if r.Kind != precision.None {
 		e.Regularizer.Value = positiveOrUndefined(s.Value)

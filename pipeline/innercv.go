@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -11,6 +12,7 @@ import (
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // classifierGrid returns the values of the regularizer to try, from strong to weak. For genes of unit variance the default
@@ -32,15 +34,20 @@ type heldOut struct {
 }
 
 // crossValidateValue picks γ or M by how well held-out scores separate the classes, screening again in each fold.
+// It takes no notice of a time limit, since a value that only some folds have tried cannot be judged.
 func (l l0Estimator) crossValidateValue(ctx context.Context, t training) (float64, []Trial, error) {
 	grid := l.classifierGrid()
 	folds := t.tuner.sampler.folds(t.unit, t.samples)
 	if len(folds) < 2 {
 		return grid[(len(grid)-1)/2], nil, nil
 	}
+	tracker := progress.Of(ctx)
+	tracker.Begin("cross-validating")
+	var done atomic.Int64
 	byFold := make([][]heldOut, len(folds))
 	err := parallel.Try(t.threads, len(folds), func(fold int) (err error) {
-		byFold[fold], err = l.scoreFold(ctx, t.tuner, folds[fold], grid)
+		byFold[fold], err = l.scoreFold(progress.Untracked(ctx), t.tuner, folds[fold], grid)
+		tracker.SetShare(float64(done.Add(1)) / float64(len(folds)))
 		return err
 	})
 	if err != nil {
@@ -72,7 +79,8 @@ func (l l0Estimator) scoreFold(ctx context.Context, t tuner, fold partition, gri
 	if err != nil {
 		return nil, err
 	}
-	tuned, err := precision.Tune(ctx, l.problem(inner), precision.Tuning{Edges: l.edges, Values: grid, EBICWeight: t.ebicWeight, Coarse: true}, 1)
+	tuning := precision.Tuning{Edges: l.edges, Values: grid, EBICWeight: t.ebicWeight, Coarse: true}
+	tuned, err := precision.TuneWith(ctx, l.problem(inner), tuning, precision.Settings{Matrices: l.solver.Matrices, Threads: 1})
 	if err != nil {
 		return nil, inner.explain(err)
 	}

@@ -5,8 +5,10 @@ import (
 	"context"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // l0Estimator is the paper's: at most k edges, with a proof. Its fields are those of Options.
@@ -31,6 +33,8 @@ func (l l0Estimator) problem(set *trainingSet) precision.Problem {
 }
 
 func (l l0Estimator) fit(ctx context.Context, t training) (*estimation, error) {
+	started := time.Now()
+	l.solver.Threads = t.threads
 	tuning, err := t.tuning()
 	if err != nil {
 		return nil, err
@@ -53,7 +57,7 @@ func (l l0Estimator) fit(ctx context.Context, t training) (*estimation, error) {
 	var tuned *precision.Tuned
 	hasStart := l.startGraph != nil || l.startFrom != ""
 	if hasStart && (len(tuning.Edges) != 1 || hasValueToTune(problem.Regularizer, tuning.Values)) {
-		tuned, err = precision.Tune(ctx, problem, tuning, t.threads)
+		tuned, err = precision.TuneWith(ctx, problem, tuning, l.solver.Since(started).ForTuning())
 		if err != nil {
 			return nil, t.explain(err)
 		}
@@ -66,6 +70,9 @@ func (l l0Estimator) fit(ctx context.Context, t training) (*estimation, error) {
 		return nil, t.explain(err)
 	}
 
+	if innerTrials != nil || hasStart {
+		settings = settings.Since(started)
+	}
 	selection, err := precision.Select(ctx, problem, tuning, settings)
 	if selection == nil {
 		return nil, t.explain(err)
@@ -87,13 +94,12 @@ func hasValueToTune(r precision.Regularizer, values []float64) bool {
 // settings gives the solver its starting graph, if there is one. There is then exactly one budget.
 func (l l0Estimator) settings(ctx context.Context, t training, budgets []int) (precision.Settings, error) {
 	settings := l.solver
-	settings.Threads = t.threads
 	settings.Start = t.pairs(l.startGraph)
 	settings.NoSearch = l.startGraph != nil
 	if l.startFrom == "" {
 		return settings, nil
 	}
-	start, err := precision.Baseline(ctx, l.startFrom, t.covariance, precision.Tuning{Edges: budgets}, t.threads)
+	start, err := precision.Baseline(progress.Untracked(ctx), l.startFrom, t.covariance, precision.Tuning{Edges: budgets}, t.threads)
 	if err != nil {
 		return settings, err
 	}
@@ -112,10 +118,10 @@ func strongestEdges(e precision.Estimate, k int) [][2]int {
 }
 
 func (l l0Estimator) fixedAt(f Fitted) estimator {
-	// Without a proof, the effort is spent only on swaps, and there are many refits.
+	// There are many refits, so each gets a short search.
 	const refitEffort = 0.05
 	fixed := l0Estimator{regularizer: l.regularizer, edges: []int{f.K}, constraints: l.constraints, graph: l.graph,
-		solver: precision.Settings{NoCertificate: true, Effort: refitEffort}}
+		solver: precision.Settings{NoCertificate: true, Effort: refitEffort, Matrices: l.solver.Matrices}}
 	switch {
 	case f.Regularizer.Value.Defined():
 		fixed.regularizer.Value = float64(f.Regularizer.Value)

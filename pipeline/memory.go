@@ -9,34 +9,38 @@ import (
 
 // footprint is what decides the memory that a job needs.
 type footprint struct {
-	// fits run at once, each with so many folds' worth of matrices.
-	fits, folds int
-	regularizer precision.Regularizer
-	solver      precision.Settings
+	// fits of this outline run at once. Its variables are filled in later.
+	fits    int
+	outline precision.Outline
 	// dataBytes are held beside the fits.
 	dataBytes float64
 }
 
 // footprint is that of so many fits at once.
 func (o Options) footprint(fits int) footprint {
-	f := footprint{fits: fits, regularizer: o.Regularizer, solver: o.Solver}
-	f.solver.Threads = max(1, o.Threads/fits)
+	outline := precision.Outline{Edges: o.Edges, Regularizer: o.Regularizer, Settings: o.Solver,
+		Structural: o.Constraints.isStructural(), GivenGraph: o.Graph != nil || o.StartGraph != nil || o.StartFrom != ""}
+	outline.Settings.Threads = max(1, o.Threads/fits)
+	if len(o.Values) == 1 && o.Regularizer.Value == 0 {
+		outline.Regularizer.Value = o.Values[0]
+	}
 	switch o.Select {
 	case SelectHoldout:
-		f.folds = 1
+		outline.Folds = 1
 	case SelectCV:
-		f.folds = o.Folds
+		outline.Folds = o.Folds
 	}
 	if slices.ContainsFunc(o.Estimators, func(name string) bool { return name != L0 && name != precision.Diagonal }) {
-		f.folds = 2*f.folds + 1 // a baseline also holds the correlations and a pilot fit
+		outline.Folds = 2*outline.Folds + 1 // a baseline also holds the correlations and a pilot fit
 	}
-	return f
+	return footprint{fits: fits, outline: outline}
 }
 
 func (f footprint) bytes(genes int) float64 {
 	// The program, its libraries and the Go runtime.
 	const programBytes = 60e6
-	return programBytes + f.dataBytes + float64(f.fits)*precision.MemoryNeeded(genes, f.folds, f.regularizer, f.solver)
+	f.outline.Variables = genes
+	return programBytes + f.dataBytes + float64(f.fits)*f.outline.Memory()
 }
 
 // check refuses a job that cannot fit, before it starts.
@@ -46,12 +50,31 @@ func (f footprint) check(genes int, available float64) error {
 	}
 	// The advice leaves some room, since the need is only an estimate.
 	const advisedShare = 0.9
-	advised := genes
-	for advised > 1 && f.bytes(advised) > advisedShare*available {
-		advised -= 1 + advised/100
+	f.outline.Variables = genes
+	if path, _ := f.outline.Path(); path == precision.MatrixFree && len(f.outline.Edges) > 0 {
+		fewer := f
+		edges := slices.Max(f.outline.Edges)
+		for ; edges > genes && fewer.bytes(genes) > advisedShare*available; fewer.outline.Edges = []int{edges} {
+			edges -= 1 + edges/100
+		}
+		if fewer.bytes(genes) <= advisedShare*available {
+			return fmt.Errorf("%d edges among %d genes need about %.1f GB of memory, since their sparse factor fills in, and this process "+
+				"may use %.1f GB: Options.Edges %d would fit", slices.Max(f.outline.Edges), genes, f.bytes(genes)/1e9, available/1e9, edges)
+		}
+		// Fewer genes would make the same edges fill in more.
+		f.outline.Edges = nil
+		need := fmt.Sprintf("%d genes need more than the %.1f GB of memory that this process may use", genes, available/1e9)
+		return fmt.Errorf("%s: Options.Genes %d would fit, with about two edges for each", need, f.mostGenes(genes, advisedShare*available))
 	}
 	return fmt.Errorf("%d genes need about %.1f GB of memory, and this process may use %.1f GB: Options.Genes %d would fit",
-		genes, f.bytes(genes)/1e9, available/1e9, advised)
+		genes, f.bytes(genes)/1e9, available/1e9, f.mostGenes(genes, advisedShare*available))
+}
+
+func (f footprint) mostGenes(genes int, available float64) int {
+	for genes > 1 && f.bytes(genes) > available {
+		genes -= 1 + genes/100
+	}
+	return genes
 }
 
 // checkMemory counts the table twice, raw and transformed, and each fit's genes twice, standardized and as residuals.
@@ -60,6 +83,7 @@ func (s *study) checkMemory(f footprint, available float64) error {
 	if screening := s.preparer.screening; screening.Genes > 0 {
 		genes = min(genes, screening.Genes+len(screening.Keep))
 	}
+	f.outline.Samples = len(s.Samples)
 	f.dataBytes = 8 * float64(len(s.Samples)) * float64(2*s.TableGenes+2*genes*f.fits)
 	return f.check(genes, available)
 }

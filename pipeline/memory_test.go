@@ -24,6 +24,23 @@ func TestJobsTooLargeAreRefusedWithASizeThatFits(t *testing.T) {
 	}
 }
 
+func TestAFactorThatWouldFillInIsRefusedWithABudgetThatFits(t *testing.T) {
+	sized := func(edges int) footprint {
+		job := Options{Edges: []int{edges}, Values: []float64{4}}.withDefaults().footprint(1)
+		job.outline.Samples = 100
+		return job
+	}
+	if err := sized(135_000).check(100_000, 2e9); err != nil {
+		t.Errorf("a job that takes 1.5 GB is refused: %v", err)
+	}
+	message := fmt.Sprint(sized(400_000).check(100_000, 4e9))
+	var fits int
+	_, advice, _ := strings.Cut(message, "Options.Edges")
+	if _, err := fmt.Sscan(advice, &fits); err != nil || fits < 135_000 || sized(fits).check(100_000, 4e9) != nil {
+		t.Errorf("the advice is no good: %s", message)
+	}
+}
+
 // TestTheEstimateCoversTheRealPeak runs each job in a process of its own, whose peak the system reports.
 func TestTheEstimateCoversTheRealPeak(t *testing.T) {
 	testcov.Slow(t)

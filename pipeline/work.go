@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // Number is a figure that may be undefined. NaN is null in JSON.
@@ -76,12 +77,14 @@ func (w Work) run(ctx context.Context, threads, count int, compute func(ctx cont
 		}
 	}
 	total := len(units) + len(pending)
+	// The units run side by side, and report through OnUnit.
+	progress.Of(ctx).Begin("")
 	var lock sync.Mutex
 	err := parallel.Try(threads, len(pending), func(item int) error {
 		if ctx.Err() != nil {
 			return ctx.Err()
 		}
-		unit, err := compute(ctx, pending[item], max(1, threads/len(pending)))
+		unit, err := compute(progress.Untracked(ctx), pending[item], max(1, threads/len(pending)))
 		if ctx.Err() != nil { // the unit may have been cut short
 			return ctx.Err()
 		}

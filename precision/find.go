@@ -5,15 +5,20 @@ import (
 	"context"
 	"errors"
 	"math"
+	"slices"
+	"time"
 
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/sparse"
+	"github.com/thetacut/thetacut/precision/internal/anneal"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/feasible"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // finder finds the graph that a proof starts from. It takes the place of the paper's warm start by the graphical lasso
@@ -25,10 +30,15 @@ type finder struct {
 	// start is nil unless a graph was given. keepStart says that it is not to be searched from.
 	start     []matrix.Pair
 	keepStart bool
+	// searched is nil unless tuning has searched the start already.
+	searched *Estimate
 	// unproven says that no proof will follow.
 	unproven bool
-	effort   float64
-	threads  int
+	// effort scales the swaps, and annealing the search before them.
+	effort    float64
+	annealing anneal.Effort
+	started   time.Time
+	threads   int
 	// method is the way to fit the final graph, to the duality gap finalGap.
 	method   string
 	finalGap float64
@@ -37,8 +47,8 @@ type finder struct {
 
 func newFinder(ctx, timed context.Context, p *problem.Problem, s Settings) *finder {
 	limits := s.limits()
-	f := &finder{ctx: ctx, timed: timed, problem: p, keepStart: s.NoSearch, unproven: s.NoCertificate, effort: min(1, limits.Effort),
-		threads: limits.Threads, method: cmp.Or(s.FitMethod, fit.AutoName), finalGap: fit.FinalGap(p, limits.Gap)}
+	f := &finder{ctx: ctx, timed: timed, problem: p, keepStart: s.NoSearch, searched: s.searched, unproven: s.NoCertificate, effort: min(1, limits.Effort),
+		annealing: s.annealing(), started: time.Now(), threads: limits.Threads, method: cmp.Or(s.FitMethod, fit.AutoName), finalGap: fit.FinalGap(p, limits.Gap)}
 	if s.Start != nil {
 		f.start = constraints.Pairs(s.Start)
 	}
@@ -53,12 +63,29 @@ func (f *finder) rows() *fit.RowSolver {
 	return f.searcher.Rows
 }
 
+// leaves returns the settings with the time that the search has left. Only annealing takes a share of it that matters.
+func (f *finder) leaves(s Settings) Settings {
+	if f.isRugged() {
+		return s.Since(f.started)
+	}
+	return s
+}
+
+func (f *finder) isRugged() bool { return f.searcher != nil && f.searcher.Rugged() }
+
 // find returns a good allowed graph, fitted.
 func (f *finder) find() (problem.Estimate, error) {
 	p, allowed := f.problem, f.problem.Constraints
+	progress.Of(f.ctx).Begin("searching")
 	if !allowed.Structural() || allowed.Only != nil {
 		if !allowed.Admits(allowed.Required) {
 			return problem.Estimate{}, feasible.Explain(f.ctx, allowed, feasible.ErrNone)
+		}
+		if p.IsMatrixFree() {
+			return f.findMatrixFree(), nil
+		}
+		if f.searched != nil {
+			return f.finishRugged(f.searched.sparse(), f.fitGraph)
 		}
 		if len(allowed.Required) == allowed.MaxEdges || allowed.Only != nil {
 			return f.fitGraph(p.Unfitted(allowed.Required))
@@ -123,13 +150,20 @@ func (f *finder) firstSearch() (problem.Estimate, error) {
 	if err != nil {
 		return problem.Estimate{}, err
 	}
-	return s.Best(allowed.MaxEdges)
+	return s.Best(anneal.Budget(allowed.MaxEdges), f.annealing)
 }
 
 // salvage returns an allowed graph after the search was cut short.
 func (f *finder) salvage(found problem.Estimate) (problem.Estimate, error) {
 	if found.Theta.Diagonal != nil && !math.IsInf(found.Objective, 0) {
 		return found, nil
+	}
+	if !f.problem.Constraints.Structural() {
+		theta := fit.Definite(f.withinBudget(f.searcher.Rows.Theta()))
+		unfinished := func(theta matrix.Sparse) (problem.Estimate, error) {
+			return new(factor.Cholesky).Estimate(f.problem, theta), nil
+		}
+		return f.finishRugged(theta, unfinished)
 	}
 	graph, err := feasible.Smallest(f.ctx, f.problem.Constraints)
 	if err != nil {
@@ -142,6 +176,31 @@ func (f *finder) salvage(found problem.Estimate) (problem.Estimate, error) {
 	return f.fitGraph(theta)
 }
 
+// withinBudget drops the weakest edges that a search which was cut short has too many.
+func (f *finder) withinBudget(theta matrix.Sparse) matrix.Sparse {
+	allowed := f.problem.Constraints
+	strength := func(e matrix.Entry) float64 {
+		if allowed.IsRequired(e.Pair) {
+			return math.Inf(1)
+		}
+		return e.Value * e.Value / (theta.Diagonal[e.I] * theta.Diagonal[e.J])
+	}
+	if len(theta.Edges) > allowed.MaxEdges {
+		slices.SortStableFunc(theta.Edges, func(a, b matrix.Entry) int { return cmp.Compare(strength(b), strength(a)) })
+		theta.Edges = theta.Edges[:allowed.MaxEdges]
+		matrix.SortByPair(theta.Edges)
+	}
+	return theta
+}
+
+// fitSelected fits a graph from its sparse factor within some work, and reports whether that converged.
+func (f *finder) fitSelected(theta matrix.Sparse, work float64) (problem.Estimate, bool) {
+	progress.Of(f.ctx).Begin("fitting")
+	factor := sparse.Factor{Threads: f.threads}
+	factor.Analyse(theta)
+	return fit.BySelectedInverse(f.ctx, f.problem, &factor, theta, f.finalGap, work)
+}
+
 // finish fits the search's graph to the last digits.
 func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
 	// A graph with fewer edges than half its vertices falls into small parts, which are fitted fastest one by one.
@@ -152,11 +211,32 @@ func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
 	if p+edges <= fit.MostExactEntries || 2*edges < p && p < mostCopied || f.method != fit.AutoName {
 		return f.fitGraph(found.Theta)
 	}
-	finished, err := f.searcher.Finish(found, f.finalGap)
-	if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
-		return found, nil
+	bySweeps := func(matrix.Sparse) (problem.Estimate, error) {
+		finished, err := f.searcher.Finish(found, f.finalGap)
+		if errors.Is(err, context.Canceled) || errors.Is(err, context.DeadlineExceeded) {
+			return found, nil
+		}
+		return finished, err
 	}
-	return finished, err
+	if f.isRugged() {
+		return f.finishRugged(found.Theta, bySweeps)
+	}
+	return bySweeps(found.Theta)
+}
+
+// finishRugged fits the graph of a real table, on which sweeps creep, from its sparse factor if it can.
+func (f *finder) finishRugged(theta matrix.Sparse, otherwise func(matrix.Sparse) (problem.Estimate, error)) (problem.Estimate, error) {
+	// That takes some tens of steps. It gets about a second, and the work of a few hundred sweeps.
+	const leastWork, workPerEntry = 1e9, 50
+	if f.problem.Gamma == 0 || f.method != fit.AutoName {
+		return otherwise(theta)
+	}
+	p := len(theta.Diagonal)
+	fitted, converged := f.fitSelected(theta, leastWork+workPerEntry*float64(p)*float64(p+2*len(theta.Edges)))
+	if converged || f.ctx.Err() != nil {
+		return fitted, nil
+	}
+	return otherwise(fitted.Theta)
 }
 
 func (f *finder) fitGraph(start matrix.Sparse) (problem.Estimate, error) {

@@ -1,10 +1,13 @@
 package precision
 
 import (
+	"math"
+
 	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/sketch"
 )
 
 // What the search holds, in p×p matrices.
@@ -21,12 +24,51 @@ const (
 	bytesPerVariable = 4096
 )
 
-// MemoryNeeded estimates the bytes that fitting p variables takes at its peak, the covariance included.
-// folds is the number of tuning folds. It adds up the search and the arguments that the proof will try.
+// MemoryNeeded is the Memory of the dense path for p variables and so many tuning folds.
 func MemoryNeeded(p, folds int, r Regularizer, s Settings) float64 {
+	return Outline{Variables: p, Folds: folds, Regularizer: r, Settings: s}.denseMemory()
+}
+
+// Memory estimates the bytes that a solve takes at its peak, the covariance included.
+// It adds up the search and the arguments that the proof will try.
+func (o Outline) Memory() float64 {
+	if path, _ := o.Path(); path == MatrixFree {
+		return o.matrixFreeMemory()
+	}
+	return o.denseMemory()
+}
+
+// matrixFreeMemory is mostly the sketch and the dense core of Θ's factor. Only tuning holds both at once.
+func (o Outline) matrixFreeMemory() float64 {
+	// What the annealer and the sparse part of the factor keep for each variable and each edge.
+	const bytesPerSearched, bytesPerEdge = 1500, 700
+	p := float64(o.Variables)
+	graph := p * (bytesPerSearched + bytesPerEdge*o.edgesPerVariable())
+	sketched := 4 * p * float64(sketch.Length+o.Samples)
+	core := bound.Shape{Variables: int(p * coreShare(o.edgesPerVariable()))}.Matrices(1)
+	held := max(sketched, core)
+	if len(o.Edges) != 1 || o.Regularizer.lacksValue() {
+		held = sketched + core
+	}
+	if !o.Settings.NoCertificate {
+		shape := bound.Shape{Variables: o.Variables, Samples: o.Samples, Ridge: true, MatrixFree: true}
+		held = max(held, schedule.Memory(shape, o.Settings.limits()))
+	}
+	return graph + held
+}
+
+// coreShare is the share of the variables that end up joined to each other in Θ's factor. It is fitted to real tables,
+// where it is 0.11 at 1.35 edges a variable, 0.23 at two and 0.36 at three.
+func coreShare(edgesPerVariable float64) float64 {
+	const slope, least = 0.33, 0.02
+	return min(1, least+slope*math.Log(max(1, edgesPerVariable)))
+}
+
+func (o Outline) denseMemory() float64 {
+	p, r, s := o.Variables, o.Regularizer, o.Settings
 	// The budget may not be known yet. About one edge for each variable is what tuning finds.
 	shape := bound.Shape{Variables: p, Edges: p, Unregularized: r.Kind == None || r.Kind == "", Ridge: r.Kind == Ridge}
-	matrices := baseMatrices + foldMatrices*float64(folds)
+	matrices := baseMatrices + foldMatrices*float64(o.Folds)
 	if r.Auto || r.Bounds != nil {
 		matrices += boundMatrices
 	}

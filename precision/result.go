@@ -84,7 +84,7 @@ func (e Estimate) Times(x []float64) []float64 {
 // Loss returns ⟨S,Θ⟩ − log det Θ, which is twice the negative log-likelihood of a sample up to a constant.
 // It is +Inf if Θ is not positive definite.
 func (e Estimate) Loss(c *Covariance) float64 {
-	return new(factor.Cholesky).Loss(c.checked.Dense(), e.sparse())
+	return new(factor.Cholesky).Loss(c.checked.Matrix, e.sparse())
 }
 
 // Status is the state of a proof.
@@ -124,6 +124,8 @@ type Result struct {
 	// Stop is why the status is not Optimal, and Reason says it in words.
 	Stop   Stop
 	Reason string
+	// Matrices is the path that ran, Dense or MatrixFree. It is empty for a baseline.
+	Matrices Matrices
 	// BoundKind names the argument behind the bound.
 	BoundKind string
 	// ActiveBounds counts the entries that sit at their bound M, on which the estimate then depends.
@@ -208,7 +210,7 @@ func (r *Result) SaveCertificate(dir string, names []string) error {
 func (r *Result) DropCosts(ctx context.Context) (costs []float64, exact bool, err error) {
 	// Each of the k refits sweeps W a few times, at p·(p + 2k) a sweep.
 	const mostRefitWork = 1e8
-	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork {
+	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork || r.problem.IsMatrixFree() {
 		return search.EstimateWithoutEach(r.problem, r.sparse()), false, nil
 	}
 	costs, err = search.RefitWithoutEach(ctx, r.problem, problem.Estimate{Theta: r.sparse(), Objective: r.Objective})

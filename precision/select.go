@@ -3,6 +3,7 @@ package precision
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/precision/internal/tune"
@@ -19,11 +20,13 @@ type Selection struct {
 
 // Select tunes a problem and then solves it. It ignores the problem's Edges. Like Solve, it may return a result with ctx's error.
 func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Selection, error) {
-	scorer, err := tuning.scorer(p.Covariance)
+	started := time.Now()
+	p, settings, err := p.onPath(tuning.Edges, len(tuning.Folds), settings)
 	if err != nil {
 		return nil, err
 	}
-	if err := settings.Validate(); err != nil {
+	scorer, err := tuning.scorer(p.Covariance)
+	if err != nil {
 		return nil, err
 	}
 	grid := tuning.grid()
@@ -35,7 +38,7 @@ func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*
 		return selection.solveEach(ctx, p, scorer, grid.Edges, settings)
 	}
 
-	tuned, err := Tune(ctx, p, tuning, settings.Threads)
+	tuned, err := TuneWith(ctx, p, tuning, settings.ForTuning())
 	if err != nil {
 		return nil, err
 	}
@@ -49,8 +52,12 @@ func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*
 		budgets := slices.DeleteFunc(grid.Edges, func(k int) bool { return k < required && k != p.Edges })
 		return selection.solveEach(ctx, p, scorer, budgets, settings)
 	}
+	settings = settings.Since(started)
 	if settings.Start == nil && scorer.FitsWhole() && len(grid.Edges) != 1 {
 		settings.Start = tuned.Best.Estimate.Graph()
+		if tuned.searched && !p.constraintSpec().Structural() {
+			settings.searched = &tuned.Best.Estimate
+		}
 	}
 	selection.Result, err = Solve(ctx, p, settings)
 	if selection.Result == nil {
@@ -72,7 +79,7 @@ func (s *Selection) solveEach(ctx context.Context, p Problem, scorer *tune.Score
 		p.Edges = k
 		result, err := Solve(ctx, p, settings)
 		if result != nil {
-			score := scorer.Score(result.sparse())
+			score := result.score(scorer)
 			s.Path = append(s.Path, Trial{s.Value, len(result.Edges), score})
 			if s.Result == nil || score <= bestScore {
 				s.Result, bestScore = result, score
@@ -88,4 +95,12 @@ func (s *Selection) solveEach(ctx context.Context, p Problem, scorer *tune.Score
 		}
 	}
 	return s, nil
+}
+
+// score needs no second factorization for EBIC, since the objective is the loss plus the regularizer.
+func (r *Result) score(scorer *tune.Scorer) float64 {
+	if len(scorer.Folds) > 0 {
+		return scorer.Score(r.sparse())
+	}
+	return scorer.EBIC(r.Objective-r.problem.Of(r.sparse()), len(r.Edges))
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/precision/internal/anneal"
 	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 )
@@ -31,13 +32,16 @@ type Settings struct {
 	// Gap is the relative gap at which a proof stops; 0 stands for 1e-4. An absolute gap of 1e-9 always stops it.
 	Gap float64
 	// NodeLimit and TimeLimit stop a proof early. Either one lifts the default limit on the work of branching,
-	// which is about three seconds' worth and the same on every run. TimeLimit also covers the other bounds.
+	// which is about three seconds' worth and the same on every run. TimeLimit also covers the other bounds, the search,
+	// which it lengthens, and in Select the tuning.
 	NodeLimit int
 	TimeLimit time.Duration
-	// Effort scales that default limit; 0 stands for 1.
+	// Effort scales that default limit, and the length of the search; 0 stands for 1.
 	Effort float64
 	// NoCertificate skips the lower bound.
 	NoCertificate bool
+	// Matrices defaults to AutoMatrices.
+	Matrices Matrices
 	// Threads defaults to all processors. The result does not depend on it.
 	Threads int
 	// Start is a graph from which the search sets out. With NoSearch it is the proof's first graph as it is.
@@ -47,6 +51,9 @@ type Settings struct {
 	FitMethod string
 	// Previous is a cutting-plane result for the same covariance and regularizer, whose cuts are used again.
 	Previous *Result
+
+	// searched is the estimate on Start, if tuning has searched it already.
+	searched *Estimate
 }
 
 // DefaultGap is the relative gap at which a proof stops. It is the paper's (appendix C).
@@ -67,6 +74,8 @@ func (s Settings) Validate() error {
 	switch {
 	case s.Method != "" && s.Method != Branch && s.Method != CuttingPlane:
 		return errs.Usage("the method is %q; choose branch or cutting-plane", s.Method)
+	case s.Matrices != "" && s.Matrices != AutoMatrices && s.Matrices != Dense && s.Matrices != MatrixFree:
+		return errs.Usage("the choice of matrices is %q; choose auto, dense or free", s.Matrices)
 	case !(s.Gap >= 0 && s.Gap < 1):
 		return errs.Usage("the gap must be at least 0 and below 1, not %g", s.Gap)
 	case s.NodeLimit < 0 || s.TimeLimit < 0 || s.Threads < 0 || !(s.Effort >= 0 && s.Effort <= mostEffort):
@@ -89,6 +98,53 @@ func (s Settings) limits() schedule.Limits {
 		Effort:        cmp.Or(s.Effort, 1),
 		Threads:       threadsOrAll(s.Threads),
 	}
+}
+
+// deadline is when a share of the time limit will have passed, or zero without one.
+func (s Settings) deadline(share float64) time.Time {
+	if s.TimeLimit == 0 {
+		return time.Time{}
+	}
+	return time.Now().Add(time.Duration(share * float64(s.TimeLimit)))
+}
+
+// Since returns the settings with what is left of their time limit after an earlier step, such as TuneWith.
+func (s Settings) Since(started time.Time) Settings {
+	// However long that step took, the next one needs some time to be of any use.
+	const leastDivisor = 4
+	if s.TimeLimit > 0 {
+		s.TimeLimit = max(s.TimeLimit-time.Since(started), s.TimeLimit/leastDivisor, 1)
+	}
+	return s
+}
+
+// ForTuning returns the settings with the part of their time limit that tuning may take before a solve.
+func (s Settings) ForTuning() Settings {
+	// Tuning may include the search. What is left is for the final fit, and for the proof if there is one.
+	const restWithProof, restWithoutProof = 0.5, 0.1
+	rest := restWithProof
+	if s.NoCertificate {
+		rest = restWithoutProof
+	}
+	s.TimeLimit -= time.Duration(rest * float64(s.TimeLimit))
+	return s
+}
+
+// annealing says how long the search may take.
+func (s Settings) annealing() anneal.Effort {
+	const (
+		// Under a time limit it gets this share, which leaves time for the final fit and perhaps a proof.
+		shareWithProof, shareWithoutProof = 0.4, 0.8
+		// Beyond so many times its default length it gains next to nothing.
+		longest = 30
+	)
+	switch {
+	case s.TimeLimit == 0:
+		return anneal.Effort{Multiple: min(longest, cmp.Or(s.Effort, 1))}
+	case s.NoCertificate:
+		return anneal.Effort{Multiple: longest, Deadline: s.deadline(shareWithoutProof)}
+	}
+	return anneal.Effort{Multiple: longest, Deadline: s.deadline(shareWithProof)}
 }
 
 func (s Settings) withTimeLimit(ctx context.Context) (context.Context, context.CancelFunc) {

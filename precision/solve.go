@@ -9,6 +9,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
 	"github.com/thetacut/thetacut/precision/internal/problem"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // Solve finds a good graph, fits it, and bounds how much better any other could be.
@@ -28,6 +29,7 @@ func Solve(ctx context.Context, given Problem, settings Settings) (*Result, erro
 	if err != nil {
 		return nil, explain(err)
 	}
+	progress.Of(ctx).SetObjective(best.Objective)
 	if given.Regularizer.Kind == BigM && given.Regularizer.Auto {
 		p, err = withAutomaticBounds(p, best)
 		if err != nil {
@@ -35,7 +37,7 @@ func Solve(ctx context.Context, given Problem, settings Settings) (*Result, erro
 		}
 	}
 
-	proof := schedule.NewProof(p, best, finder.rows(), settings.limits())
+	proof := schedule.NewProof(p, best, finder.rows(), finder.leaves(settings).limits())
 	if previous := settings.Previous; previous != nil && len(previous.Diagonal) == p.Constraints.P {
 		proof.Points = previous.cutPoints
 	}
@@ -46,6 +48,10 @@ func Solve(ctx context.Context, given Problem, settings Settings) (*Result, erro
 	}
 
 	result := newResult(p, proof)
+	result.Matrices = Dense
+	if p.IsMatrixFree() {
+		result.Matrices = MatrixFree
+	}
 	switch {
 	case result.Status == Optimal:
 	case settings.NoCertificate:
@@ -64,7 +70,8 @@ func Solve(ctx context.Context, given Problem, settings Settings) (*Result, erro
 
 // prepare checks a problem and its settings, and restates the problem for the solver.
 func prepare(given Problem, settings Settings) (*problem.Problem, error) {
-	if err := settings.Validate(); err != nil {
+	given, _, err := given.onPath([]int{given.Edges}, 0, settings)
+	if err != nil {
 		return nil, err
 	}
 	allowed, err := given.allowedGraphs()

@@ -61,6 +61,9 @@ type Tuned struct {
 	Path       []Trial
 	// Warnings say where a grid may have cut the search short.
 	Warnings []string
+
+	// searched says that the best graph has had all the search that it is to get.
+	searched bool
 }
 
 // Validate reports what makes no sense whatever the covariance. The error matches ErrUsage.
@@ -100,6 +103,15 @@ func (t Tuning) grid() tune.Grid {
 
 // Tune chooses the number of edges and the regularizer's value, by search alone. It ignores the problem's Edges.
 func Tune(ctx context.Context, p Problem, tuning Tuning, threads int) (*Tuned, error) {
+	return TuneWith(ctx, p, tuning, Settings{Threads: max(0, threads)})
+}
+
+// TuneWith is Tune on the path that Select would take under these settings, and within their time limit.
+func TuneWith(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Tuned, error) {
+	p, settings, err := p.onPath(tuning.Edges, len(tuning.Folds), settings)
+	if err != nil {
+		return nil, err
+	}
 	scorer, err := tuning.scorer(p.Covariance)
 	if err != nil {
 		return nil, err
@@ -109,12 +121,14 @@ func Tune(ctx context.Context, p Problem, tuning Tuning, threads int) (*Tuned, e
 		return nil, err
 	}
 	request.Coarse = tuning.Coarse
-	request.Threads = threadsOrAll(threads)
+	request.Threads = threadsOrAll(settings.Threads)
+	request.Effort = settings.annealing().Multiple
+	request.Deadline = settings.deadline(1)
 	outcome, err := tune.L0(ctx, scorer, request)
 	if err != nil {
 		return nil, explain(err)
 	}
-	tuned := &Tuned{Best: candidateOf(outcome.Best), Path: trialsOf(outcome.Path), Warnings: outcome.Warnings}
+	tuned := &Tuned{Best: candidateOf(outcome.Best), Path: trialsOf(outcome.Path), Warnings: outcome.Warnings, searched: outcome.Searched}
 	for _, c := range outcome.Candidates {
 		tuned.Candidates = append(tuned.Candidates, candidateOf(c))
 	}

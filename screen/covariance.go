@@ -1,6 +1,9 @@
 package screen
 
 import (
+	"math"
+	"math/rand/v2"
+
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
@@ -42,6 +45,8 @@ func ClassMeans(x *mat.Dense, classes []int, classCount int) (means [][]float64,
 func PooledCovariance(x *mat.Dense, classes []int, means [][]float64, scales []float64, threads int) (*precision.Covariance, error) {
 	// As shares of a gene's variance: what rounding leaves of none, and what such a gene is given.
 	const flatShare, keptShare = 1e-12, 1e-4
+	// Above so many genes no p×p matrix is formed.
+	const mostFormed = 10_000
 	genes, n := x.Dims()
 	residuals := mat.DenseCopyOf(x)
 	flat := []int(nil)
@@ -59,6 +64,16 @@ func PooledCovariance(x *mat.Dense, classes []int, means [][]float64, scales []f
 		}
 	}
 	if flat == nil {
+		return precision.CovarianceOf(residuals, threads)
+	}
+	if genes > mostFormed {
+		// Random residuals of that variance are nearly as uncorrelated with the others' as none.
+		for _, g := range flat {
+			row, random := residuals.RawRowView(g), rand.New(rand.NewPCG(0, uint64(g)))
+			for s := range row {
+				row[s] = math.Copysign(math.Sqrt(keptShare)*scales[g], random.NormFloat64())
+			}
+		}
 		return precision.CovarianceOf(residuals, threads)
 	}
 	var s mat.SymDense

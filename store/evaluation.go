@@ -30,6 +30,7 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 	}
 	summary := e.Summarize()
 	summary.Log = o.run.logAll(summary.Log)
+	o.run.notePath(e.Matrices())
 	shown := *e
 	shown.Log = o.run.rewordLog(e.Log)
 	info := o.runInfo(jobErr != nil)

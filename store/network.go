@@ -72,6 +72,7 @@ func addCertificate(f *folder.Folder, n *pipeline.Network) {
 func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Model, interruption error, addOthers func(*folder.Folder)) error {
 	shown := *n
 	shown.Log = o.run.logAll(n.Log)
+	o.run.notePath(n.Fitted.Matrices)
 	result := NetworkResult{FormatVersion: FormatVersion, Estimator: n.Estimator, Fitted: n.Fitted, Scores: n.Scores,
 		ExactLoss: n.ExactLoss, Protocol: n.Protocol}
 	shares, failed := n.Stability()

@@ -12,6 +12,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/store/internal/report"
 	"github.com/thetacut/thetacut/table"
@@ -194,15 +195,17 @@ func (o *Output) summarize(text string) {
 
 // Record is run.json: everything that varies between runs with the same result.
 type Record struct {
-	Program   string            `json:"program"`
-	Version   string            `json:"version"`
-	Job       string            `json:"job"`
-	Command   string            `json:"command"`
-	Started   time.Time         `json:"started"`
-	Seconds   float64           `json:"seconds"`
-	Threads   int               `json:"threads"`
-	Libraries map[string]string `json:"libraries"`
-	Inputs    []Input           `json:"inputs"`
+	Program string    `json:"program"`
+	Version string    `json:"version"`
+	Job     string    `json:"job"`
+	Command string    `json:"command"`
+	Started time.Time `json:"started"`
+	Seconds float64   `json:"seconds"`
+	Threads int       `json:"threads"`
+	// Matrices is the path that the solver took, if it ran.
+	Matrices  precision.Matrices `json:"matrices,omitempty"`
+	Libraries map[string]string  `json:"libraries"`
+	Inputs    []Input            `json:"inputs"`
 	pipeline.Log
 	// Files are the folder's other entries. A later run replaces the folder only if it holds nothing else.
 	Files []string `json:"files"`
@@ -218,6 +221,7 @@ func (o *Output) writeRecord(f *folder.Folder, job string) {
 		Started:   o.started.UTC(),
 		Seconds:   time.Since(o.started).Seconds(),
 		Threads:   o.run.Threads,
+		Matrices:  o.run.matrices,
 		Libraries: libraries,
 		Inputs:    o.run.inputs,
 		Log:       o.run.history(),

@@ -16,6 +16,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store/internal/input"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 	"github.com/thetacut/thetacut/table"
@@ -43,6 +44,8 @@ type Run struct {
 	contents []string
 	// shapes and readerWarnings are what the report says of the inputs.
 	shapes, readerWarnings []string
+
+	matrices precision.Matrices
 
 	lock sync.Mutex
 	log  pipeline.Log
@@ -103,6 +106,17 @@ func (r *Run) logAll(log pipeline.Log) pipeline.Log {
 		r.Log(warning, true)
 	}
 	return r.rewordLog(log)
+}
+
+// notePath records the path that the solver took, unless it did not run.
+func (r *Run) notePath(path precision.Matrices) {
+	if path != "" {
+		r.matrices = path
+		r.Log(map[precision.Matrices]string{
+			precision.Dense:      "solved with dense matrices",
+			precision.MatrixFree: "solved without dense matrices, from the samples",
+		}[path], false)
+	}
 }
 
 func (r *Run) rewordLog(log pipeline.Log) pipeline.Log {

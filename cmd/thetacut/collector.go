@@ -20,6 +20,7 @@ func paceCollector(liveBytes float64) {
 }
 
 // liveBytes is about what a job holds: its input in three forms, and the matrices S and W of the genes that it keeps.
+// On the matrix-free path that is too much, and only makes the collector as thrifty as such a large job wants.
 func liveBytes(inputValues, genes int) float64 {
 	return 8 * (3*float64(inputValues) + 2*float64(genes)*float64(genes))
 }

@@ -67,14 +67,16 @@ func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {
 		return err
 	}
 	defer output.Close()
-	data, job, err := f.readJob(ctx, a, path)
+	data, job, err := f.readJob(a, path)
 	if err != nil {
 		return err
 	}
 	if err := f.work.divide(a, output, data, &f.Options); err != nil {
 		return err
 	}
-	network, jobErr := job()
+	watched, stop := a.log.watch(ctx)
+	network, jobErr := job(watched)
+	stop()
 	if err := output.SaveNetwork(network, jobErr); err != nil {
 		return err
 	}
@@ -82,14 +84,14 @@ func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {
 }
 
 // readJob reads the table or the covariance, and returns the job to run on it. For a covariance the data are empty.
-func (f *fitFlags) readJob(ctx context.Context, a *app, path string) (data pipeline.Data, job func() (*pipeline.Network, error), err error) {
+func (f *fitFlags) readJob(a *app, path string) (data pipeline.Data, job func(context.Context) (*pipeline.Network, error), err error) {
 	if !f.covariance {
 		data, err = f.readTables(a, path)
-		return data, func() (*pipeline.Network, error) { return pipeline.Fit(ctx, data, f.Options) }, err
+		return data, func(ctx context.Context) (*pipeline.Network, error) { return pipeline.Fit(ctx, data, f.Options) }, err
 	}
 	s, err := a.run.ReadCovariance(path, f.n)
 	paceCollector(liveBytes(len(s.Genes)*len(s.Genes), 0))
-	job = func() (*pipeline.Network, error) {
+	job = func(ctx context.Context) (*pipeline.Network, error) {
 		return pipeline.FitCovariance(ctx, s.Genes, s.Matrix, f.n, f.Options)
 	}
 	return data, job, err

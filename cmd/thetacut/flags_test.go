@@ -146,6 +146,12 @@ func TestSolverFlags(t *testing.T) {
 		t.Errorf("--fit-method gives the objective %v for %v, or was not used", b, a)
 	}
 
+	s.ok("thetacut fit"+cohort+"--edges 4 --gamma 1 --matrices free --no-report -o free && thetacut verify free", "without dense matrices", "low rank")
+	if free, auto := s.load("free").Record.Matrices, s.load("auto").Record.Matrices; free != "free" || auto != "dense" {
+		t.Errorf("run.json has the paths %q and %q", free, auto)
+	}
+	s.exits(64, "thetacut fit"+cohort+"--big-m 1 --matrices free -o free", "other than the ridge")
+
 	genes := s.genes("auto")
 	s.write("start.tsv", "from\tto\n"+genes[0]+"\t"+genes[11]+"\n")
 	s.ok(quickFit + "--start start.tsv -o given")

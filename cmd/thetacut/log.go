@@ -35,10 +35,7 @@ func (l *logger) configure(quiet, asJSON bool) {
 }
 
 func (l *logger) write(level slog.Level, text string, attributes ...slog.Attr) {
-	if l.barShown {
-		fmt.Fprint(l.out, "\r\x1b[K")
-		l.barShown = false
-	}
+	l.eraseBar()
 	switch {
 	case level == slog.LevelInfo && l.quiet:
 	case l.json != nil:
@@ -65,15 +62,39 @@ func (l *logger) failure(text string) {
 	l.write(slog.LevelError, text)
 }
 
+func (l *logger) drawsBars() bool {
+	return term.IsTerminal(int(l.out.Fd())) && !l.quiet && l.json == nil
+}
+
+// drawBar leaves the bar empty for a share that is NaN.
+func (l *logger) drawBar(share float64, text string) {
+	const width = 20
+	filled := 0
+	if share > 0 {
+		filled = int(width * share)
+	}
+	line := fmt.Sprintf("[%s%s] %s", strings.Repeat("#", filled), strings.Repeat("-", width-filled), text)
+	// A line that wraps cannot be drawn over.
+	if columns, _, err := term.GetSize(int(l.out.Fd())); err == nil && columns > 0 {
+		line = line[:min(len(line), columns-1)]
+	}
+	fmt.Fprint(l.out, "\r\x1b[K"+line)
+	l.barShown = true
+}
+
+func (l *logger) eraseBar() {
+	if l.barShown {
+		fmt.Fprint(l.out, "\r\x1b[K")
+		l.barShown = false
+	}
+}
+
 // progress draws a bar on a terminal, and elsewhere logs a line for each tenth.
 func (l *logger) progress(what string, done, total int) {
-	const width = 30
 	l.lock.Lock()
 	defer l.lock.Unlock()
-	if onTerminal := term.IsTerminal(int(l.out.Fd())); onTerminal && !l.quiet && l.json == nil && done < total {
-		filled := width * done / total
-		fmt.Fprintf(l.out, "\r[%s%s] %d/%d %s", strings.Repeat("#", filled), strings.Repeat("-", width-filled), done, total, what)
-		l.barShown = true
+	if l.drawsBars() && done < total {
+		l.drawBar(float64(done)/float64(total), fmt.Sprintf("%d/%d %s", done, total, what))
 	} else if 10*done/total != 10*(done-1)/total {
 		l.write(slog.LevelInfo, fmt.Sprintf("%d/%d %s done", done, total, what), slog.Int("done", done), slog.Int("total", total))
 	}

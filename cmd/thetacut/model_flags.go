@@ -77,9 +77,11 @@ func (f *modelFlags) declareProof(s *flagSet) {
 		return f.start.Value.String()
 	}
 	choice(s, &solver.FitMethod, "fit-method", "auto", "how to fit the final graph: CHOICES", precision.FitMethods()...)
+	choice(s, &solver.Matrices, "matrices", precision.AutoMatrices, "hold p×p matrices, or work from the samples: CHOICES",
+		precision.AutoMatrices, precision.Dense, precision.MatrixFree).sets("Options.Solver.Matrices")
 	s.number(&solver.Gap, "gap", precision.DefaultGap, "stop at this relative gap")
 	s.count(&solver.NodeLimit, "node-limit", 0, "stop the proof after `N` nodes (default: a modest limit on work)").aboveZero()
-	s.duration(&solver.TimeLimit, "time-limit", "stop each proof after this long, such as 30s; lifts the limit on work").
+	s.duration(&solver.TimeLimit, "time-limit", "spend this long on each fit, such as 30s: tuning, a longer search and the proof").
 		sets("Options.Solver.TimeLimit").aboveZero()
 	s.boolean(&solver.NoCertificate, "no-certificate", "skip the lower bound")
 	s.boolean(&f.requireOptimal, "require-optimal", "exit with 3 unless the gap closed").isCosmetic()

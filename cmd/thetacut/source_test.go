@@ -50,7 +50,7 @@ func within(name string, folders ...string) bool {
 
 func TestImportsPointDown(t *testing.T) {
 	layers := [][]string{{"cmd", "experiments"}, {"store"}, {"pipeline"}, {"screen", "lda", "simulate"}, {"precision"}, {"parquet"},
-		{"certificate"}, {"table", "kernels"}, {"internal"}, {"cgo"}}
+		{"certificate"}, {"table", "kernels", "progress"}, {"internal"}, {"cgo"}}
 	layer := func(name string) int {
 		return slices.IndexFunc(layers, func(folders []string) bool { return within(name, folders...) })
 	}

@@ -34,7 +34,9 @@ func (a *app) train(ctx context.Context, path string, f *modelFlags) error {
 	if err != nil {
 		return err
 	}
-	trained, jobErr := pipeline.Train(ctx, data, f.Options)
+	watched, stop := a.log.watch(ctx)
+	trained, jobErr := pipeline.Train(watched, data, f.Options)
+	stop()
 	if err := output.SaveModel(trained, jobErr); err != nil {
 		return err
 	}

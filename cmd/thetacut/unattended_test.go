@@ -149,9 +149,18 @@ func TestStoredVersionOneOpens(t *testing.T) {
 	s.ok("thetacut predict model expression.tsv --samples samples.csv --format tsv -o out", "MCC")
 	s.ok(`paste model/predictions.tsv out/predictions.tsv | awk 'NR > 1 && ($3 != $8 || ($4 - $9)^2 > 1e-20) { exit 1 } END { if (NR != 31) exit 1 }'`)
 	s.exits(65, "cut -f1-3 expression.tsv > few.tsv; thetacut predict model few.tsv --samples samples.csv -o out", "lacks", "G3")
-	s.ok(`sed -i -E 's/"format_version": ?1/"format_version": 2/' model/model.json model/certificate/certificate.json`)
-	s.exits(65, "thetacut predict model expression.tsv -o out", "format version 2")
-	s.exits(65, "thetacut verify model", "format version 2")
+	s.ok(`sed -i -E 's/"format_version": ?1/"format_version": 99/' model/model.json model/certificate/certificate.json`)
+	s.exits(65, "thetacut predict model expression.tsv -o out", "format version 99")
+	s.exits(65, "thetacut verify model", "format version 99")
+}
+
+// testdata/v2 must never be written again either.
+func TestStoredVersionTwoOpens(t *testing.T) {
+	s := newShell(t)
+	if err := os.CopyFS(s.dir, os.DirFS("testdata/v2")); err != nil {
+		t.Fatal(err)
+	}
+	s.ok("thetacut verify low-rank", "low rank")
 }
 
 func TestAMistypedCommandKeepsResumableWork(t *testing.T) {

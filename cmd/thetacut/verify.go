@@ -11,7 +11,7 @@ import (
 // largeCertificateBytes stands for the size of a certificate, which is not known before it is read.
 const largeCertificateBytes = 2e9
 
-func verifyCommand() *cobra.Command {
+func (a *app) verifyCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "verify DIR",
 		Short:   "Recheck a result of fit or train from its files, without the solver",
@@ -19,7 +19,9 @@ func verifyCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
 			paceCollector(largeCertificateBytes)
-			report, err := store.Verify(command.Context(), args[0])
+			watched, stop := a.log.watch(command.Context())
+			report, err := store.Verify(watched, args[0])
+			stop()
 			if err != nil {
 				return err
 			}

@@ -79,6 +79,8 @@ type Set struct {
 	LeastDegree, MostDegree []int // degrees
 	SquareSum               int   // the most that the squared degrees may add up to
 	HubCount, HubAbove      int
+
+	forbidden, only []matrix.Pair // sorted
 }
 
 // Resolve applies the constraints to p vertices and a budget of k edges.
@@ -87,6 +89,10 @@ func (r Spec) Resolve(p, k int) *Set {
 	const slack = 1e-9
 	l := &Set{Spec: r, P: p, Budget: k, Required: Pairs(r.Require), MaxEdges: min(k, matrix.CountPairs(p)),
 		LeastDegree: make([]int, p), MostDegree: make([]int, p), SquareSum: p * p * p, HubCount: p, HubAbove: p}
+	l.forbidden = Pairs(r.Forbid)
+	if r.Only != nil {
+		l.only = Pairs(*r.Only)
+	}
 	high := p - 1
 	if r.Hubs != nil {
 		l.HubCount = min(p, r.Hubs.Count)
@@ -156,9 +162,9 @@ func (l *Set) Allowed() matrix.PairSet {
 		allowed = matrix.AllPairs(l.P)
 	} else {
 		allowed = matrix.NewPairSet(l.P)
-		allowed.Add(Pairs(*l.Only)...)
+		allowed.Add(l.only...)
 	}
-	allowed.Remove(Pairs(l.Forbid)...)
+	allowed.Remove(l.forbidden...)
 	return allowed
 }
 
@@ -175,10 +181,9 @@ func (l *Set) Admits(graph []matrix.Pair) bool {
 	if !ok || !tally.Complete() {
 		return false
 	}
-	allowed := l.Allowed()
 	required := 0
 	for _, e := range graph {
-		if !allowed.Has(e) {
+		if !l.IsAllowed(e) {
 			return false
 		}
 		if l.IsRequired(e) {
@@ -192,7 +197,14 @@ func (l *Set) Admits(graph []matrix.Pair) bool {
 func (l *Set) Acyclic() bool { return l.Tree || l.MaxEdges < 3 }
 
 // IsRequired reports whether every graph must have the edge.
-func (l *Set) IsRequired(e matrix.Pair) bool {
-	_, found := slices.BinarySearchFunc(l.Required, e, matrix.Pair.Compare)
+func (l *Set) IsRequired(e matrix.Pair) bool { return lists(l.Required, e) }
+
+// IsAllowed reports whether a pair is not forbidden.
+func (l *Set) IsAllowed(e matrix.Pair) bool {
+	return !lists(l.forbidden, e) && (l.Only == nil || lists(l.only, e))
+}
+
+func lists(sorted []matrix.Pair, e matrix.Pair) bool {
+	_, found := slices.BinarySearchFunc(sorted, e, matrix.Pair.Compare)
 	return found
 }

@@ -5,6 +5,8 @@ package covariance
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
@@ -21,6 +23,8 @@ type Matrix interface {
 	Dim() int
 	// Panel writes S at the rows and columns into dst, row by row.
 	Panel(rows, columns Range, dst []float64)
+	// At returns one entry. It is for the few pairs of a graph, never for a scan.
+	At(i, j int) float64
 	// Variances returns the diagonal.
 	Variances() []float64
 	// Expand returns all of S, which the caller must not change. The result does not depend on the threads.
@@ -39,6 +43,9 @@ func (d Dense) Panel(rows, columns Range, dst []float64) {
 		copy(dst[at*columns.Len():], d.S.Row(rows.From + at)[columns.From:columns.To])
 	}
 }
+
+// At implements Matrix.
+func (d Dense) At(i, j int) float64 { return d.S.At(i, j) }
 
 // Variances implements Matrix.
 func (d Dense) Variances() []float64 {
@@ -70,14 +77,21 @@ func (s Samples) Panel(rows, columns Range, dst []float64) {
 	lapack.Products(1/float64(s.N), s.Values(rows), s.Values(columns), s.N, dst)
 }
 
+// At implements Matrix. It adds in one fixed order, so an entry does not depend on where the samples lie in memory.
+func (s Samples) At(i, j int) float64 {
+	other := s.Values(Range{j, j + 1})
+	sum := 0.0
+	for at, v := range s.Values(Range{i, i + 1}) {
+		sum += v * other[at]
+	}
+	return sum / float64(s.N)
+}
+
 // Variances implements Matrix.
 func (s Samples) Variances() []float64 {
 	variances := make([]float64, s.Dim())
 	for i := range variances {
-		for _, v := range s.Values(Range{i, i + 1}) {
-			variances[i] += v * v
-		}
-		variances[i] /= float64(s.N)
+		variances[i] = s.At(i, i)
 	}
 	return variances
 }
@@ -85,6 +99,28 @@ func (s Samples) Variances() []float64 {
 // Expand implements Matrix.
 func (s Samples) Expand(threads int) matrix.Dense {
 	return lapack.Gram(1/float64(s.N), s.X, s.N, threads)
+}
+
+// SquaredNorm returns the sum of Sᵢⱼ² over all entries, from the products of the samples with each other.
+func (s Samples) SquaredNorm() float64 {
+	products := matrix.NewDense(s.N)
+	lapack.AddOuterProducts(products, 1/float64(s.N), s.X)
+	return floats.Dot(products.Data, products.Data)
+}
+
+// Dot returns ⟨S,Θ⟩.
+func Dot(s Matrix, theta matrix.Sparse) float64 {
+	if dense, ok := s.(Dense); ok {
+		return theta.Dot(dense.S)
+	}
+	sum := 0.0
+	for i, t := range theta.Diagonal {
+		sum += t * s.At(i, i)
+	}
+	for _, e := range theta.Edges {
+		sum += 2 * e.Value * s.At(e.I, e.J)
+	}
+	return sum
 }
 
 // panelRows is enough rows for a matrix product to run at full speed.

@@ -8,8 +8,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// FormatVersion is the version of the files that this package writes, and the latest that it reads.
-const FormatVersion = 1
+// FormatVersion is the latest version of the files. A certificate is saved in the earliest version that can state it.
+const FormatVersion = 2
 
 // AbsoluteGap is the gap that counts as closed whatever the objective.
 const AbsoluteGap = 1e-9
@@ -62,8 +62,18 @@ type Certificate struct {
 
 	S      matrix.Dense `json:"-"`
 	Bounds matrix.Dense `json:"-"`
-	// Samples, if set, have the covariance S, and are stored in its place.
+	// Samples, if set, have the covariance S, and are stored in its place. S is then empty unless the evidence needs it.
 	Samples *covariance.Samples `json:"-"`
+}
+
+// IsMatrixFree reports whether S is held only as its samples.
+func (c *Certificate) IsMatrixFree() bool { return c.S.Data == nil && c.Samples != nil }
+
+func (c *Certificate) earliestVersion() int {
+	if c.LowRank != nil {
+		return 2
+	}
+	return 1
 }
 
 // Theta returns the answer.

@@ -2,7 +2,7 @@ package proof
 
 import "github.com/thetacut/thetacut/internal/matrix"
 
-// Evidence is the grounds of a lower bound, which is the best that Tree, BaseMatrices, Forests and Blocks give.
+// Evidence is the grounds of a lower bound, which is the best that Tree, BaseMatrices, Forests, Blocks and LowRank give.
 type Evidence struct {
 	// Tree lists the nodes of the proof, each before its subtrees.
 	Tree         []Node       `json:"-"`
@@ -19,6 +19,19 @@ type Evidence struct {
 	Shift []Edge `json:"shift,omitempty"`
 	// Rivals are dual points for graphs that the search lists, each for the graph of its own edges.
 	Rivals []*Point `json:"rivals,omitempty"`
+
+	LowRank *LowRank `json:"low_rank,omitempty"`
+}
+
+// needsDense reports whether any of the evidence is checked on S as a p×p matrix.
+func (e *Evidence) needsDense() bool {
+	return len(e.Tree) > 0 || len(e.BaseMatrices) > 0 || e.Forests || e.Blocks != nil
+}
+
+// LowRank is the dual point W = L·Lᵀ + diag(Diagonal). Each column of L is the samples times one vector of the Basis.
+type LowRank struct {
+	Basis    [][]float64 `json:"basis"`
+	Diagonal []float64   `json:"diagonal"`
 }
 
 // The largest problem that a search over blocks may state, so that the verifier can follow it.

@@ -56,6 +56,7 @@ func (c *Certificate) Save(dir string) error {
 		}
 	}
 	saved := *c
+	saved.FormatVersion = c.earliestVersion()
 	saved.Files = map[string]string{}
 	for name, write := range parts {
 		var err error
@@ -121,7 +122,7 @@ func Load(dir string, threads int) (*Certificate, error) {
 	}
 	for _, name := range slices.Sorted(maps.Keys(c.Files)) {
 		checksum := c.Files[name]
-		read := c.reader(name, threads)
+		read := c.reader(name)
 		if read == nil {
 			return nil, errs.Unverified("%s lists the unknown file %q", mainFile, name)
 		}
@@ -129,10 +130,16 @@ func Load(dir string, threads int) (*Certificate, error) {
 			return nil, err
 		}
 	}
+	if c.Samples != nil {
+		c.S = matrix.Dense{} // there must be only one S
+		if c.needsDense() || c.Bounds.Data != nil {
+			c.S = c.Samples.Expand(threads)
+		}
+	}
 	return c, nil
 }
 
-func (c *Certificate) reader(name string, threads int) func(io.Reader, int64) error {
+func (c *Certificate) reader(name string) func(io.Reader, int64) error {
 	square := func(into *matrix.Dense) func(io.Reader, int64) error {
 		return func(r io.Reader, size int64) (err error) {
 			into.N = c.P
@@ -152,7 +159,6 @@ func (c *Certificate) reader(name string, threads int) func(io.Reader, int64) er
 				return err
 			}
 			c.Samples = &covariance.Samples{X: values, N: c.N}
-			c.S = c.Samples.Expand(threads)
 			return nil
 		}
 	case baseMatricesFile, treeMatricesFile:

@@ -12,6 +12,7 @@ const (
 	BestForest       Kind = "best forest"
 	BlockSearch      Kind = "block search"
 	ShrunkCovariance Kind = "shrunk covariance"
+	LowRankPoint     Kind = "low rank"
 	// The three forms of dual completion: from one base matrix, from one for each count of cycles, and from one at each
 	// leaf of a tree.
 	SingleCompletion Kind = "repaired matrix"

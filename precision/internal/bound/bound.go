@@ -23,7 +23,9 @@ type Bound interface {
 
 // Shape is what can be known of a problem before its data are read.
 type Shape struct {
-	Variables, Edges int
+	Variables, Samples, Edges int
+	// MatrixFree says that no p×p matrix may be formed.
+	MatrixFree bool
 	// Acyclic says that no allowed graph has a cycle.
 	Acyclic bool
 	// Unregularized and Ridge are both false under big-M.
@@ -32,7 +34,8 @@ type Shape struct {
 
 // ShapeOf returns a problem's shape.
 func ShapeOf(p *problem.Problem) Shape {
-	return Shape{Variables: p.Constraints.P, Edges: p.Constraints.MaxEdges, Acyclic: p.Constraints.Acyclic(), Unregularized: p.None(), Ridge: p.Gamma > 0}
+	return Shape{Variables: p.Constraints.P, Samples: p.Covariance.N, Edges: p.Constraints.MaxEdges, MatrixFree: p.IsMatrixFree(),
+		Acyclic: p.Constraints.Acyclic(), Unregularized: p.None(), Ridge: p.Gamma > 0}
 }
 
 // Matrices returns the bytes of so many p×p matrices.

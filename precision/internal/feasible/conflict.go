@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/constraints"
@@ -13,6 +14,9 @@ import (
 
 // Smallest returns an allowed graph with few edges. If there is none, the error names the constraints that conflict.
 func Smallest(ctx context.Context, l *constraints.Set) ([]matrix.Pair, error) {
+	if !l.Structural() && l.Admits(l.Required) {
+		return slices.Clone(l.Required), nil
+	}
 	graph, err := Heaviest(ctx, l, nil)
 	return graph, Explain(ctx, l, err)
 }

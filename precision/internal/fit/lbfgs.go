@@ -30,6 +30,7 @@ func fitChordalLBFGS(ctx context.Context, p *problem.Problem, start matrix.Spars
 	const stepsPerRound = 10
 	q := &quasiNewton{problem: p, theta: start.Clone(), w: matrix.NewDense(p.S.N)}
 	q.variables = variablesOf(p, q.theta)
+	q.cholesky.Analyse(q.theta)
 	q.objective, q.gradient = q.evaluate()
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
 		for step := 0; step < stepsPerRound && ctx.Err() == nil; step++ {
@@ -42,9 +43,13 @@ func fitChordalLBFGS(ctx context.Context, p *problem.Problem, start matrix.Spars
 }
 
 func (q *quasiNewton) evaluate() (objective float64, gradient []float64) {
-	logDet, ok := q.cholesky.ChordalInverse(q.theta, q.w)
+	logDet, ok := q.cholesky.Factorize(q.theta)
 	if !ok {
 		return math.Inf(1), nil
+	}
+	q.cholesky.Invert()
+	for _, v := range q.variables {
+		q.w.Set(v.i, v.j, q.cholesky.At(v.i, v.j))
 	}
 	gradient = make([]float64, len(q.variables))
 	for at, v := range q.variables {

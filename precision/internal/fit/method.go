@@ -119,7 +119,7 @@ func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, err
 		}
 		// Nearly collinear variables creep, which looks like having converged.
 		if converged && (entries > newtonUpTo || gap > trustedGap && !r.Problem.None() || r.wellConditioned()) {
-			if theta := r.Theta(); !math.IsInf(cholesky.Loss(r.Problem.S, theta), 1) {
+			if theta := r.Theta(); !math.IsInf(cholesky.Loss(r.Problem.Entries(), theta), 1) {
 				return theta, nil
 			}
 		}

@@ -13,11 +13,13 @@ import (
 //
 // where s and G are S and W at the row's neighbours.
 type rowProblem struct {
-	gram, factor, own, s, x, y []float64
-	scratch                    matrix.Dense
-	at                         []int
-	neighboursConverged        bool
-	expected                   float64
+	// Coordinate descent keeps θ and Gθ in the regression's two vectors.
+	Regression
+	own                 []float64
+	scratch             matrix.Dense
+	at                  []int
+	neighboursConverged bool
+	expected            float64
 }
 
 const (
@@ -87,18 +89,14 @@ func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours
 		*t = p.Isolated(i)
 		return rowOutcome{variance: 1 / *t, work: isolatedRowWork}
 	}
-	z.gram = matrix.Resize(z.gram, d*d)
-	z.factor = matrix.Resize(z.factor, d*d)
-	z.s = matrix.Resize(z.s, d)
-	z.x = matrix.Resize(z.x, d)
-	z.y = matrix.Resize(z.y, d)
+	z.Resize(d)
 	smooth := true
 	observed := p.S.Row(i)
 	boxed := p.Boxed()
 	z.at = z.at[:0]
 	for a, l := range neighbours {
 		z.at = append(z.at, l.To)
-		z.s[a] = observed[l.To]
+		z.Observed[a] = observed[l.To]
 		smooth = smooth && l.Threshold == 0 && (!boxed || math.Abs(l.Theta) < p.Bound(i, l.To))
 	}
 	for a, j := range z.at {
@@ -106,14 +104,14 @@ func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours
 		if smooth { // direct reads only the lower triangle
 			width = a + 1
 		}
-		gather(z.gram[a*d:a*d+width], row, z.at)
+		gather(z.Gram[a*d:a*d+width], row, z.at)
 	}
 	if smooth {
 		if outcome, ok := z.direct(p, i, neighbours, t); ok {
 			return outcome
 		}
 		for a, j := range z.at {
-			gather(z.gram[a*d:(a+1)*d], w.Row(j), z.at)
+			gather(z.Gram[a*d:(a+1)*d], w.Row(j), z.at)
 		}
 	}
 	return z.descend(p, i, neighbours, t, tolerance)
@@ -121,31 +119,18 @@ func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours
 
 // direct solves a row on which no bound or threshold acts, for β = −θ/t, by factoring G + (t/γ)I.
 func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64) (rowOutcome, bool) {
-	// Under a ridge, β and t are found in turn. After a step of t below smallStep, a first-order update of β is good enough.
-	const mostRounds, smallStep = 20, 0.1
 	d := len(neighbours)
 	t := *diagonal
-	beta := z.x
+	beta := z.Beta
 	ridge := p.Ridge(i, neighbours[0].To)
 	outcome := rowOutcome{}
 	for range mostRounds {
 		outcome.work += factorWork(d)
-		if !matrix.FactorSmall(z.factor, z.gram, d, t*ridge) {
+		root, ok := z.round(t, p.S.At(i, i), ridge, p.Ridge(i, i))
+		if !ok {
 			return outcome, false
 		}
-		copy(beta, z.s)
-		matrix.SolveSmall(z.factor, beta)
-		// t solves Sᵢᵢ + t/γ − 1/t − βᵀGβ = 0. The last term is concave in t, so its tangent never overshoots.
-		explained := dot(beta, z.s)
-		slope := 0.0
-		if ridge > 0 {
-			copy(z.y, beta)
-			matrix.SolveSmall(z.factor, z.y)
-			norm := dot(beta, beta)
-			explained -= t * ridge * norm
-			slope = max(0, 2*ridge*(norm-t*ridge*dot(beta, z.y)))
-		}
-		root := min(p.Bound(i, i), positiveRoot(p.Ridge(i, i)+slope, p.S.At(i, i)-explained-slope*t))
+		root = min(root, p.Bound(i, i))
 		next := root
 		if ridge == 0 || root > mostGrowth*(*diagonal) {
 			next = z.limit(p, i, neighbours, *diagonal, root)
@@ -159,9 +144,7 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 			break
 		}
 		if relative := math.Abs(step) / t; relative < smallStep {
-			for a := range beta {
-				beta[a] -= ridge * step * z.y[a]
-			}
+			z.follow(step, ridge)
 			outcome.residual += relative * relative
 			break
 		}
@@ -185,8 +168,8 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64, tolerance float64) rowOutcome {
 	d := len(neighbours)
 	t := *diagonal
-	theta := z.x
-	product := z.y
+	theta := z.Beta
+	product := z.damped
 	// A long row gains more from its neighbours' next sweep than from further passes of its own.
 	const fewestPasses, mostPasses, spareUpdates = 5, 12, 100
 	passes := min(mostPasses, fewestPasses+spareUpdates/d)
@@ -194,7 +177,7 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 	for a, l := range neighbours {
 		theta[a] = l.Theta
 		if l.Theta != 0 {
-			axpy(product, l.Theta, z.gram[a*d:])
+			axpy(product, l.Theta, z.Gram[a*d:])
 		}
 	}
 	highest := min(mostGrowth*t, p.Bound(i, i))
@@ -203,8 +186,8 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 		outcome.work += passWork(d)
 		moved, inverse := 0.0, 1/t
 		for a, l := range neighbours {
-			curvature := z.gram[a*d+a] * inverse
-			slope := curvature*theta[a] - z.s[a] - product[a]*inverse
+			curvature := z.Gram[a*d+a] * inverse
+			slope := curvature*theta[a] - z.Observed[a] - product[a]*inverse
 			size := 0.0
 			if excess := math.Abs(slope) - l.Threshold; excess > 0 {
 				size = excess / curvature
@@ -218,7 +201,7 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 				step := next - theta[a]
 				moved += step * step * curvature
 				theta[a] = next
-				axpy(product, step, z.gram[a*d:])
+				axpy(product, step, z.Gram[a*d:])
 			}
 		}
 		before := t
@@ -240,8 +223,8 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 // rescale scales θ by the factor that is best for θ and t together, and returns it.
 // Single coordinates crawl along that ray when the neighbours explain nearly everything.
 func (z *rowProblem) rescale(p *problem.Problem, i int, neighbours []Neighbour, t, highest float64) float64 {
-	theta, product := z.x, z.y
-	linear := p.S.At(i, i)*t + 2*dot(z.s, theta) + dot(theta, product)/t
+	theta, product := z.Beta, z.damped
+	linear := p.S.At(i, i)*t + 2*dot(z.Observed, theta) + dot(theta, product)/t
 	square := p.Ridge(i, i) * t * t
 	most := highest / t
 	for a, l := range neighbours {
@@ -273,7 +256,7 @@ func (z *rowProblem) rescale(p *problem.Problem, i int, neighbours []Neighbour, 
 func (z *rowProblem) quadratic(x []float64) float64 {
 	d, sum := len(x), 0.0
 	for a, v := range x {
-		sum += v * (2*dot(x[:a], z.gram[a*d:]) + v*z.gram[a*d+a])
+		sum += v * (2*dot(x[:a], z.Gram[a*d:]) + v*z.Gram[a*d+a])
 	}
 	return max(0, sum)
 }

@@ -6,21 +6,12 @@ package fit
 
 import (
 	"math"
-	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
-
-// Neighbour is one row's view of an edge.
-type Neighbour struct {
-	To    int
-	Theta float64
-	// Threshold is the size that the residual must pass before the entry leaves zero, as in the lasso.
-	Threshold float64
-}
 
 // RowSolver is the row-wise method on a graph that may change between sweeps. It is the regression algorithm for a known
 // graph of Hastie, Tibshirani and Friedman, extended to the regularizers.
@@ -29,17 +20,15 @@ type Neighbour struct {
 // Θ's zeros, and W stays positive definite however inexact a row is. A row is solved again only when a neighbour's
 // row of W has changed, so a small change of graph costs a small refit.
 type RowSolver struct {
-	Problem    *problem.Problem
-	W          matrix.Dense
-	Neighbours [][]Neighbour
-	// Diagonal is that of Θ.
-	Diagonal []float64
+	Adjacency
+	Problem *problem.Problem
+	W       matrix.Dense
 	// Drift adds up how far each row of W has moved. Its user resets it.
 	Drift []float64
 	// Work counts the units of work spent, which are the same on every run.
 	Work int
 
-	threads, edges int
+	threads int
 	// residual estimates how far each row is from its optimum, and scale is √θᵢᵢ.
 	residual, scale []float64
 	rowProblems     []rowProblem
@@ -57,9 +46,10 @@ const threadsFrom = 700
 func NewRowSolver(p *problem.Problem, threads int) *RowSolver {
 	n := p.S.N
 	threads = max(1, min(threads, 2*n/threadsFrom))
-	r := &RowSolver{Problem: p, Neighbours: make([][]Neighbour, n), Diagonal: make([]float64, n), Drift: make([]float64, n), threads: threads,
+	r := &RowSolver{Problem: p, Drift: make([]float64, n), threads: threads,
 		residual: make([]float64, n), scale: make([]float64, n), blocked: make([]bool, n),
 		rowProblems: make([]rowProblem, threads), changes: make([][kernels.BatchRows]float64, threads)}
+	r.Adjacency = Adjacency{Neighbours: make([][]Neighbour, n), Diagonal: make([]float64, n)}
 	r.Restart(p.Unfitted(nil))
 	return r
 }
@@ -97,39 +87,19 @@ func (r *RowSolver) SetProblem(p *problem.Problem) {
 	}
 }
 
-// Edges returns the number of edges.
-func (r *RowSolver) Edges() int { return r.edges }
-
-// Neighbour returns row i's view of its edge to j, or nil.
-func (r *RowSolver) Neighbour(i, j int) *Neighbour {
-	for at := range r.Neighbours[i] {
-		if r.Neighbours[i][at].To == j {
-			return &r.Neighbours[i][at]
-		}
-	}
-	return nil
-}
-
 // Add adds a new edge, with a first guess at its entry.
 func (r *RowSolver) Add(e matrix.Entry) {
-	r.Neighbours[e.I] = append(r.Neighbours[e.I], Neighbour{To: e.J, Theta: e.Value})
-	r.Neighbours[e.J] = append(r.Neighbours[e.J], Neighbour{To: e.I, Theta: e.Value})
-	r.edges++
+	r.Adjacency.Add(e)
 	r.touch(e.Pair, math.Inf(1))
 }
 
 // Drop removes an edge.
 func (r *RowSolver) Drop(e matrix.Pair) {
-	for _, ends := range [2][2]int{{e.I, e.J}, {e.J, e.I}} {
-		r.Neighbours[ends[0]] = slices.DeleteFunc(r.Neighbours[ends[0]], func(l Neighbour) bool {
-			if l.To == ends[1] && l.Theta != 0 {
-				r.touch(e, math.Inf(1))
-			}
-			return l.To == ends[1]
-		})
+	if r.Neighbour(e.I, e.J).Theta != 0 || r.Neighbour(e.J, e.I).Theta != 0 {
+		r.touch(e, math.Inf(1))
 	}
+	r.Adjacency.Drop(e)
 	r.Drift[e.I], r.Drift[e.J] = math.Inf(1), math.Inf(1)
-	r.edges--
 }
 
 func (r *RowSolver) touch(e matrix.Pair, amount float64) {
@@ -141,21 +111,7 @@ func (r *RowSolver) touch(e matrix.Pair, amount float64) {
 
 // SetGraph changes the graph to Θ's, keeping W as a warm start. Θ's edges must be sorted.
 func (r *RowSolver) SetGraph(theta matrix.Sparse) {
-	next := theta.Edges
-	for _, have := range r.Theta().Edges {
-		for len(next) > 0 && next[0].Compare(have.Pair) < 0 {
-			r.Add(next[0])
-			next = next[1:]
-		}
-		if len(next) > 0 && next[0].Pair == have.Pair {
-			next = next[1:]
-		} else {
-			r.Drop(have.Pair)
-		}
-	}
-	for _, e := range next {
-		r.Add(e)
-	}
+	ChangeGraph(r.Theta().Edges, theta.Edges, r.Add, r.Drop)
 }
 
 // SetThresholds gives every edge a threshold.
@@ -168,28 +124,4 @@ func (r *RowSolver) SetThresholds(threshold func(matrix.Pair) float64) {
 			l.Threshold = next
 		}
 	}
-}
-
-// Theta returns Θ with its edges sorted. The two rows of an edge agree only in the limit, so it takes their mean.
-func (r *RowSolver) Theta() matrix.Sparse {
-	theta := matrix.Sparse{Diagonal: slices.Clone(r.Diagonal), Edges: make([]matrix.Entry, r.edges)}
-	// Visiting j in order and appending to the run of each smaller neighbour i sorts by counting.
-	next := make([]int, len(r.Neighbours)+1)
-	for i, neighbours := range r.Neighbours {
-		next[i+1] = next[i]
-		for _, l := range neighbours {
-			if l.To > i {
-				next[i+1]++
-			}
-		}
-	}
-	for j, neighbours := range r.Neighbours {
-		for _, l := range neighbours {
-			if i := l.To; i < j {
-				theta.Edges[next[i]] = matrix.Entry{Pair: matrix.Pair{I: i, J: j}, Value: (l.Theta + r.Neighbour(i, j).Theta) / 2}
-				next[i]++
-			}
-		}
-	}
-	return theta
 }

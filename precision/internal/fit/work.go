@@ -1,5 +1,10 @@
 package fit
 
+import (
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/sparse"
+)
+
 // What each step of the row-wise method costs, in the units of work of docs/architecture.md.
 // The terms follow the step's operations, and the coefficients are rounded from timings.
 
@@ -23,3 +28,9 @@ func newtonWork(entries int) int { return 5 * (2000 + entries*entries*(entries+2
 
 // mostSweepWork is some thousands of sweeps, after which a fit that Newton's method cannot take over has stalled.
 func mostSweepWork(p, edges int) int { return 3000 * (p + 2*edges) * (100 + p/4) }
+
+// SelectedWork is one step of BySelectedInverse: a third to factor, and two thirds to invert.
+func SelectedWork(factor *sparse.Factor, theta matrix.Sparse) float64 {
+	core := float64(factor.CoreSize())
+	return core*core*(core+500)/60 + 600*float64(len(theta.Diagonal)+len(theta.Edges))
+}

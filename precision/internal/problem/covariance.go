@@ -12,8 +12,10 @@ type Covariance struct {
 	covariance.Matrix
 	// N is the number of samples.
 	N int
-	// Dense returns all of S, which it forms at the first call.
+	// Dense returns all of S, which it forms at the first call. It is nil on the matrix-free path.
 	Dense func() matrix.Dense
+	// variances is the diagonal, on that path.
+	variances []float64
 }
 
 // NewCovariance wraps a matrix that is to be expanded, if need be, on so many threads.
@@ -21,11 +23,33 @@ func NewCovariance(s covariance.Matrix, n, threads int) *Covariance {
 	return &Covariance{Matrix: s, N: n, Dense: sync.OnceValue(func() matrix.Dense { return s.Expand(threads) })}
 }
 
+// Samples returns the samples behind S, if it has them.
+func (c *Covariance) Samples() (covariance.Samples, bool) {
+	samples, ok := c.Matrix.(covariance.Samples)
+	return samples, ok
+}
+
+// MatrixFree returns the covariance as one that is never expanded. It must have its samples.
+func (c *Covariance) MatrixFree() *Covariance {
+	return &Covariance{Matrix: c.Matrix, N: c.N, variances: c.Variances()}
+}
+
+// IsMatrixFree reports whether S is never expanded.
+func (c *Covariance) IsMatrixFree() bool { return c.Dense == nil }
+
+// Entries returns S in the form that its path reads single entries from.
+func (c *Covariance) Entries() covariance.Matrix {
+	if c.IsMatrixFree() {
+		return c.Matrix
+	}
+	return covariance.Dense{S: c.Dense()}
+}
+
 // MeanVariance is the unit in which the strength of a regularizer is judged. It is 1 for standardized variables.
 func (c *Covariance) MeanVariance() float64 {
-	s, sum := c.Dense(), 0.0
-	for i := range s.N {
-		sum += s.At(i, i)
+	sum := 0.0
+	for _, v := range c.Entries().Variances() {
+		sum += v
 	}
-	return sum / float64(s.N)
+	return sum / float64(c.Dim())
 }

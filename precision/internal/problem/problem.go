@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 )
@@ -81,7 +82,7 @@ func (o Penalty) Of(theta matrix.Sparse) float64 {
 // Problem is to minimize ⟨S,Θ⟩ − log det Θ + Ω(Θ) over the allowed graphs: the paper's min h̃(Z) of section 3.3.
 type Problem struct {
 	Covariance *Covariance
-	// S is the covariance held whole.
+	// S is the covariance held whole. It is empty on the matrix-free path.
 	S matrix.Dense
 	Penalty
 	Constraints *constraints.Set
@@ -89,18 +90,41 @@ type Problem struct {
 
 // New states a problem. Fitting a given graph needs no constraints, which may then be nil.
 func New(c *Covariance, penalty Penalty, allowed *constraints.Set) *Problem {
-	return &Problem{Covariance: c, S: c.Dense(), Penalty: penalty, Constraints: allowed}
+	p := &Problem{Covariance: c, Penalty: penalty, Constraints: allowed}
+	if !c.IsMatrixFree() {
+		p.S = c.Dense()
+	}
+	return p
+}
+
+// IsMatrixFree reports whether the problem is to be solved without any p×p matrix.
+func (p *Problem) IsMatrixFree() bool { return p.S.Data == nil }
+
+// Entries returns S on either path.
+func (p *Problem) Entries() covariance.Matrix {
+	if p.IsMatrixFree() {
+		return p.Covariance.Matrix
+	}
+	return covariance.Dense{S: p.S}
+}
+
+// Variance returns Sᵢᵢ on either path.
+func (p *Problem) Variance(i int) float64 {
+	if p.IsMatrixFree() {
+		return p.Covariance.variances[i]
+	}
+	return p.S.At(i, i)
 }
 
 // Isolated returns the best θᵢᵢ of a vertex without edges.
 func (p *Problem) Isolated(i int) float64 {
-	s := p.S.At(i, i)
+	s := p.Variance(i)
 	return min(2/(s+math.Sqrt(s*s+4*p.Ridge(i, i))), p.Bound(i, i))
 }
 
 // Unfitted returns the best Θ without edges, listing the graph's entries as zeros.
 func (p *Problem) Unfitted(graph []matrix.Pair) matrix.Sparse {
-	theta := matrix.Sparse{Diagonal: make([]float64, p.S.N), Edges: make([]matrix.Entry, len(graph))}
+	theta := matrix.Sparse{Diagonal: make([]float64, p.Entries().Dim()), Edges: make([]matrix.Entry, len(graph))}
 	for i := range theta.Diagonal {
 		theta.Diagonal[i] = p.Isolated(i)
 	}

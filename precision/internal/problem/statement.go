@@ -12,17 +12,16 @@ const mostStoredWhole = 2000
 // Statement returns the problem as a certificate states it, without an answer or a proof.
 func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 	c := &proof.Certificate{
-		FormatVersion: proof.FormatVersion,
-		P:             p.Constraints.P,
-		N:             p.Covariance.N,
-		K:             p.Constraints.Budget,
-		Regularizer:   p.regularizer(),
-		Constraints:   p.Constraints.Spec,
-		Tolerance:     tolerance,
-		S:             p.S,
-		Bounds:        p.Bounds,
+		P:           p.Constraints.P,
+		N:           p.Covariance.N,
+		K:           p.Constraints.Budget,
+		Regularizer: p.regularizer(),
+		Constraints: p.Constraints.Spec,
+		Tolerance:   tolerance,
+		S:           p.S,
+		Bounds:      p.Bounds,
 	}
-	if samples, ok := p.Covariance.Matrix.(covariance.Samples); ok && c.P > mostStoredWhole && c.N < c.P {
+	if samples, ok := p.Covariance.Matrix.(covariance.Samples); p.IsMatrixFree() || ok && c.P > mostStoredWhole && c.N < c.P {
 		c.Samples = &samples
 	}
 	return c

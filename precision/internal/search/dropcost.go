@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
@@ -32,25 +33,26 @@ func RefitWithoutEach(ctx context.Context, p *problem.Problem, best problem.Esti
 // EstimateWithoutEach approximates those rises from each edge's two neighbourhoods in W, which is exact for an
 // unregularized forest. Where W is too large to form, the noisier S stands in for it.
 func EstimateWithoutEach(p *problem.Problem, theta matrix.Sparse) []float64 {
-	rows := &fit.RowSolver{Problem: p, W: p.S, Neighbours: make([][]fit.Neighbour, p.S.N), Diagonal: theta.Diagonal, Drift: make([]float64, p.S.N)}
 	// Up to largestInverse variables W takes about a second. mostExplained keeps the cost of a duplicate finite.
 	const largestInverse, mostExplained = 3000, 1 - 1e-9
+	fitted := p.Entries()
 	var w, scratch matrix.Dense
-	if p.S.N <= largestInverse && factor.Inverse(theta, &w, &scratch) {
-		rows.W = w
+	if len(theta.Diagonal) <= largestInverse && factor.Inverse(theta, &w, &scratch) {
+		fitted = covariance.Dense{S: w}
 	}
+	graph := fit.Adjacency{Neighbours: make([][]fit.Neighbour, len(theta.Diagonal))}
 	for _, e := range theta.Edges {
-		rows.Neighbours[e.I] = append(rows.Neighbours[e.I], fit.Neighbour{To: e.J, Theta: e.Value})
-		rows.Neighbours[e.J] = append(rows.Neighbours[e.J], fit.Neighbour{To: e.I, Theta: e.Value})
+		graph.Add(e)
 	}
-	s := &scorer{rows: rows, neighbourhoods: make([]neighbourhood, p.S.N)}
-	for i := range s.neighbourhoods {
-		s.whiten(i)
+	neighbourhoods := make([]neighbourhood, len(theta.Diagonal))
+	for i, t := range theta.Diagonal {
+		neighbourhoods[i].whiten(fitted.At, graph.Neighbours[i], t*p.Ridge(0, 1))
 	}
 	rises := make([]float64, len(theta.Edges))
 	for at, e := range theta.Edges {
 		square := e.Value * e.Value
-		share := square * s.varianceWithout(e.I, e.J) * s.varianceWithout(e.J, e.I)
+		share := square * neighbourhoods[e.I].varianceWithout(e.J, square/theta.Diagonal[e.I]) *
+			neighbourhoods[e.J].varianceWithout(e.I, square/theta.Diagonal[e.J])
 		rises[at] = -math.Log1p(-min(share, mostExplained)) + square*p.Ridge(e.I, e.J)
 	}
 	return rises

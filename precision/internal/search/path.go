@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/anneal"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
@@ -15,6 +16,9 @@ func (s *Searcher) SetPenalty(penalty problem.Penalty) {
 	changed.Penalty = penalty
 	s.problem = &changed
 	s.Rows.SetProblem(s.problem)
+	if s.annealer != nil {
+		s.annealer.SetProblem(s.problem)
+	}
 }
 
 // SetCoarse trades the accuracy of scores for speed, which suits a Path that takes only large steps.
@@ -32,7 +36,9 @@ type Path struct {
 	Searchers []*Searcher
 	Score     func(estimates []problem.Estimate) float64
 	// Visit, if set, sees every point.
-	Visit       func(Point)
+	Visit func(Point)
+	// OutOfTime ends a walk at its best point so far.
+	OutOfTime   func() bool
 	Least, Most int
 	// MinGainPerEdge is what each added edge must take off the score for the path to keep growing.
 	MinGainPerEdge float64
@@ -57,7 +63,7 @@ func (p *Path) Walk(finest float64) error {
 		if err := p.swing(step); err != nil {
 			return err
 		}
-		if step == 1 || share <= finest {
+		if step == 1 || share <= finest || p.OutOfTime() {
 			return nil
 		}
 	}
@@ -79,7 +85,7 @@ func (p *Path) swing(step int) error {
 	}
 	p.Return()
 	at := p.Best
-	for misses, stride := 0, step; misses < mostMisses && at.Edges < p.Most; {
+	for misses, stride := 0, step; misses < mostMisses && at.Edges < p.Most && !p.OutOfTime(); {
 		next, err := p.visit(at.Edges + stride)
 		var dependent *problem.NoEstimate
 		if errors.As(err, &dependent) {
@@ -104,7 +110,7 @@ func (p *Path) swing(step int) error {
 			stride += (stride + 1) / 2
 		}
 	}
-	for stride := step; at.Edges > max(p.Least, p.Best.Edges-max(1, mostMisses-1)*step); {
+	for stride := step; at.Edges > max(p.Least, p.Best.Edges-max(1, mostMisses-1)*step) && !p.OutOfTime(); {
 		next, err := p.visit(at.Edges - stride)
 		if err != nil || next.Edges >= at.Edges {
 			return err
@@ -127,7 +133,7 @@ func (p *Path) visit(k int) (Point, error) {
 
 // At searches at exactly k edges and scores the result.
 func (p *Path) At(k int) (Point, error) {
-	return p.record(func(s *Searcher) (problem.Estimate, error) { return s.Best(k) })
+	return p.record(func(s *Searcher) (problem.Estimate, error) { return s.Best(anneal.Budget(k), anneal.Effort{}) })
 }
 
 func (p *Path) record(move func(*Searcher) (problem.Estimate, error)) (Point, error) {

@@ -67,23 +67,27 @@ func (s *scorer) whiten(i int) {
 	if h.ready && r.Drift[i] == h.factored && !math.IsInf(h.factored, 1) {
 		return
 	}
-	d := len(r.Neighbours[i])
-	h.given = h.given[:0]
-	h.whitener = matrix.Resize(h.whitener, d*d)
 	h.factored = r.Drift[i]
 	h.ready = true
-	for _, l := range r.Neighbours[i] {
+	h.whiten(r.W.At, r.Neighbours[i], r.Diagonal[i]*r.Problem.Ridge(0, 1))
+}
+
+// whiten factors W among some neighbours, with a shift on its diagonal.
+func (h *neighbourhood) whiten(w func(i, j int) float64, neighbours []fit.Neighbour, shift float64) {
+	d := len(neighbours)
+	h.given = h.given[:0]
+	h.whitener = matrix.Resize(h.whitener, d*d)
+	for _, l := range neighbours {
 		h.given = append(h.given, l.To)
 	}
 	// Collinear neighbours get as little on their diagonal as lets them factor.
 	const leastJitter, jitterRatio = 1e-12, 100
 	for jitter := 0.0; ; jitter = max(leastJitter, jitterRatio*jitter) {
 		for a, j := range h.given {
-			row := r.W.Row(j)
 			for b, m := range h.given[:a] {
-				h.whitener[a*d+b] = row[m]
+				h.whitener[a*d+b] = w(j, m)
 			}
-			h.whitener[a*d+a] = row[j]*(1+jitter) + r.Diagonal[i]*r.Problem.Ridge(i, j)
+			h.whitener[a*d+a] = w(j, j)*(1+jitter) + shift
 		}
 		if matrix.FactorSmall(h.whitener, h.whitener, d, 0) || jitter > 1 {
 			break
@@ -92,8 +96,15 @@ func (s *scorer) whiten(i int) {
 	matrix.InvertFactorSmall(h.whitener, d)
 }
 
-// rescan draws up vertex i's shortlist, from its own side of each pair.
-func (s *scorer) rescan(i int, gains []float64) {
+// rescan draws up vertex i's shortlist.
+func (s *scorer) rescan(i int, scratch []float64) {
+	h := &s.neighbourhoods[i]
+	h.shortlist = kernels.Best(s.gains(i, scratch), matrix.Resize(h.shortlist, s.width))
+	s.rows.Drift[i], h.factored = 0, 0
+}
+
+// gains fills in what vertex i would gain from each other, from its own side of the pair. It needs the whitener.
+func (s *scorer) gains(i int, gains []float64) []float64 {
 	r, h := s.rows, &s.neighbourhoods[i]
 	kernels.Gains(gains, &kernels.GainQuery{W: r.W, Variances: s.variances, Observed: r.Problem.S.Row(i), Fitted: r.W.Row(i),
 		Given: h.given, Whitener: h.whitener, Factor: math.Sqrt(s.variances[i] / r.Diagonal[i]), Ridge: r.Problem.Ridge(0, 1)})
@@ -103,8 +114,7 @@ func (s *scorer) rescan(i int, gains []float64) {
 			gains[j] = 0
 		}
 	}
-	h.shortlist = kernels.Best(gains, matrix.Resize(h.shortlist, s.width))
-	r.Drift[i], h.factored = 0, 0
+	return gains
 }
 
 // candidates returns the shortlisted pairs with what each would gain. The slice lasts until the next call.
@@ -200,12 +210,14 @@ func (s *scorer) costs() []matrix.Entry {
 
 // varianceWithout returns the variance of i's neighbour j given i and the other neighbours.
 func (s *scorer) varianceWithout(i, j int) float64 {
-	h, at := &s.neighbourhoods[i], 0
-	for h.given[at] != j {
-		at++
-	}
-	d, theta := len(h.given), s.rows.Neighbours[i][at].Theta
-	inverse := theta * theta / s.rows.Diagonal[i]
+	theta := s.rows.Neighbour(i, j).Theta
+	return s.neighbourhoods[i].varianceWithout(j, theta*theta/s.rows.Diagonal[i])
+}
+
+// varianceWithout is the scorer's, given what the vertex itself adds to the inverse of that variance: θᵢⱼ²/θᵢᵢ.
+func (h *neighbourhood) varianceWithout(j int, own float64) float64 {
+	d, at := len(h.given), slices.Index(h.given, j)
+	inverse := own
 	for a := at; a < d; a++ {
 		inverse += h.whitener[a*d+at] * h.whitener[a*d+at]
 	}

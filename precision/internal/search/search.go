@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/anneal"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/problem"
@@ -20,6 +21,8 @@ type Searcher struct {
 	scorer   *scorer
 	cholesky factor.Cholesky
 	busy     []bool
+	threads  int
+	annealer *anneal.Annealer
 	// coarse makes do with rough fits for comparing graphs too.
 	coarse bool
 }
@@ -28,8 +31,11 @@ type Searcher struct {
 const (
 	roughTolerance, roughSweeps = 1e-2, 4
 	fairTolerance, fairSweeps   = 2e-3, 40
+	fairSteps                   = 25
 	// A coarse search is content with a tolerance so many times the rough one.
 	coarseFactor = 3
+	// Among more real genes than this, sweeps only creep towards the fair tolerance.
+	manyVariables = 150
 )
 
 // A vertex shortlists a few partners. It needs more where constraints may bar the best, and can afford more among few variables.
@@ -45,7 +51,7 @@ func New(ctx context.Context, p *problem.Problem, threads int) *Searcher {
 	if p.Constraints.Structural() || p.S.N <= fewVariables {
 		width = wideShortlist
 	}
-	return &Searcher{ctx: ctx, problem: p, Rows: rows, scorer: newScorer(rows, width), busy: make([]bool, p.S.N)}
+	return &Searcher{ctx: ctx, problem: p, Rows: rows, scorer: newScorer(rows, width), busy: make([]bool, p.S.N), threads: threads}
 }
 
 func (s *Searcher) refitRoughly() error {
@@ -146,56 +152,6 @@ func (s *Searcher) shrink(k int) error {
 	return nil
 }
 
-// Each exchange adds this share of k edges and drops as many. The shares halve, as a temperature falls in annealing.
-// Where a sweep touches more than largeSweep entries, the wide ones take most of the time and gain next to nothing.
-var (
-	wideOvershoots   = []float64{0.3, 0.15, 0.08, 0.04, 0.02}
-	narrowOvershoots = []float64{0.1, 0.04, 0.02}
-)
-
-const largeSweep = 2e6
-
-// Best returns the best graph of at most k edges that it finds from the current one, fairly fitted.
-// When ctx ends it returns ctx's error with the best so far, which may be empty.
-func (s *Searcher) Best(k int) (problem.Estimate, error) {
-	overshoots := wideOvershoots
-	if n := s.Rows.W.N; n*(n+2*k) > largeSweep {
-		overshoots = narrowOvershoots
-	}
-	best := problem.Estimate{Objective: math.Inf(1)}
-	previous := -1
-	for _, overshoot := range overshoots {
-		extra := int(math.Ceil(overshoot * float64(k)))
-		if extra == previous {
-			continue
-		}
-		previous = extra
-		found, err := s.exchange(k, extra)
-		var dependent *problem.NoEstimate
-		if errors.As(err, &dependent) && s.Rows.Edges() > k {
-			// Only the overshoot has too many edges for the samples.
-			return s.retreat(k, best)
-		}
-		if err != nil {
-			return s.salvage(k, best), err
-		}
-		if found.Objective < best.Objective {
-			best = found
-		}
-	}
-	return best, nil
-}
-
-// exchange overshoots k and drops back, which trades weak edges for stronger ones.
-func (s *Searcher) exchange(k, extra int) (problem.Estimate, error) {
-	// The last batches of an overshoot are small, and not worth a refit each.
-	const slackDivisor = 3
-	if err := s.grow(k+extra, extra/slackDivisor); err != nil {
-		return problem.Estimate{}, err
-	}
-	return s.resize(k)
-}
-
 // resize moves to k edges, or as near as it can.
 func (s *Searcher) resize(k int) (problem.Estimate, error) {
 	if err := s.shrink(k); err != nil {
@@ -204,27 +160,53 @@ func (s *Searcher) resize(k int) (problem.Estimate, error) {
 	if err := s.grow(k, 0); err != nil {
 		return problem.Estimate{}, err
 	}
-	if s.coarse {
+	return s.Estimate(fairSteps)
+}
+
+// Estimate fits the current graph well enough to compare it with another.
+// On a large real table that takes at most so many steps from the sparse factor.
+func (s *Searcher) Estimate(steps int) (problem.Estimate, error) {
+	switch {
+	case s.coarse:
 		return s.estimate(roughTolerance)
+	case s.Rugged() && s.problem.Gamma > 0 && s.Rows.W.N > manyVariables:
+		return s.estimateByFactor(steps)
 	}
 	return s.estimate(fairTolerance)
 }
 
-func (s *Searcher) retreat(k int, best problem.Estimate) (problem.Estimate, error) {
-	if best.Theta.Diagonal != nil {
-		s.Rows.Restart(best.Theta)
-		return best, nil
+// estimateByFactor leaves W rough, and fits Θ from its sparse factor.
+func (s *Searcher) estimateByFactor(steps int) (problem.Estimate, error) {
+	// The loss alone, which tuning scores, has an error of first order. This gap keeps it below about an edge's price.
+	const gapPerVariable = 2e-5
+	if _, err := s.Rows.Refit(s.ctx, roughTolerance, 2); err != nil {
+		return problem.Estimate{}, err
 	}
-	s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
-	return s.exchange(k, 0)
+	theta, factor := s.Rows.Theta(), &s.cholesky.Factor
+	factor.Analyse(theta)
+	found, _ := fit.BySelectedInverse(s.ctx, s.problem, factor, theta, gapPerVariable*float64(s.Rows.W.N), float64(steps)*fit.SelectedWork(factor, theta))
+	return found, s.ctx.Err()
 }
 
-// salvage makes what it can of an interrupted search, without further sweeps.
-func (s *Searcher) salvage(k int, best problem.Estimate) problem.Estimate {
-	if best.Theta.Diagonal != nil || s.Rows.Edges() > k || s.ctx.Err() == nil {
-		return best
+// SetGraph changes to Θ's graph.
+func (s *Searcher) SetGraph(theta matrix.Sparse) error {
+	s.Rows.SetGraph(theta)
+	return s.refitRoughly()
+}
+
+// Best returns the best graph for the goal that it finds from the current one, fairly fitted.
+func (s *Searcher) Best(goal anneal.Goal, effort anneal.Effort) (problem.Estimate, error) {
+	err := s.Annealer().Search(goal, effort)
+	var dependent *problem.NoEstimate
+	if errors.As(err, &dependent) && s.Rows.Edges() > goal.Most {
+		// Perhaps only the start's surplus was too much for the samples.
+		s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
+		err = s.Annealer().Search(goal, anneal.Effort{})
 	}
-	return s.cholesky.Estimate(s.problem, fit.Definite(s.Rows.Theta()))
+	if err != nil {
+		return problem.Estimate{}, err
+	}
+	return s.Estimate(fairSteps)
 }
 
 // Finish fits a graph near the current one to the given duality gap.

@@ -2,7 +2,6 @@ package search
 
 import (
 	"errors"
-	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/problem"
@@ -50,15 +49,15 @@ func (s *Searcher) adopt(edges []matrix.Entry) error {
 func (s *Searcher) Begin(graph []matrix.Pair) error {
 	var edges []matrix.Entry
 	for _, e := range graph {
-		if !s.problem.Constraints.IsRequired(e) && !slices.Contains(s.scorer.forbidden[e.I], e.J) {
+		if !s.problem.Constraints.IsRequired(e) && s.problem.Constraints.IsAllowed(e) {
 			edges = append(edges, matrix.Entry{Pair: e})
 		}
 	}
 	return s.adopt(edges)
 }
 
-// SeedAbove adds the pairs that regression finds to gain more than about leastGain, with n samples behind S.
-func (s *Searcher) SeedAbove(leastGain float64, n, most int) error {
+// SeedAbove adds the pairs that regression finds to gain more than about leastGain, up to `most` edges in all.
+func (s *Searcher) SeedAbove(leastGain float64, most int) error {
 	if most <= s.Rows.Edges() {
 		return nil
 	}
@@ -68,7 +67,7 @@ func (s *Searcher) SeedAbove(leastGain float64, n, most int) error {
 		// One end sees only part of a pair's gain, so both limits lie below leastGain: where a regression stops, and what is added.
 		stopShare, addShare = 0.6, 0.8
 	)
-	ranked := s.rankByRegression(max(1, min(n/samplesPerStep, mostSteps)), stopShare*leastGain)
+	ranked := s.rankByRegression(max(1, min(s.problem.Covariance.N/samplesPerStep, mostSteps)), stopShare*leastGain)
 	count := 0
 	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > addShare*leastGain {
 		count++

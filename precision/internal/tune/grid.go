@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"math"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/covariance"
@@ -16,6 +17,8 @@ const (
 	leastValue = 0.25
 	// Where a point of the grid is costly, the first two, which never win there, are skipped too.
 	costlyVariables, costlyVariablesWithFolds = 500, 100
+	// The matrix-free path tunes by EBIC, which favours a weak ridge, so it tries only the last two.
+	matrixFreeValues = 2
 	// The grid ends when the score has not improved so many times in a row.
 	mostMisses = 2
 	// It also ends when the regularizer is idle and at most one edge in changedDivisor has changed,
@@ -31,6 +34,9 @@ func (t *tuner) searchGrid() error {
 	}
 	for misses := 0; value*ratio <= t.lastValue() && misses < mostMisses; {
 		value *= ratio
+		if t.outOfTime() {
+			return t.tryLast(value, ratio)
+		}
 		if err := t.try(value); err != nil {
 			return err
 		}
@@ -48,11 +54,22 @@ func (t *tuner) searchGrid() error {
 	return nil
 }
 
+// tryLast is for a grid that has run out of time. EBIC nearly always prefers its last value to those tried so far.
+func (t *tuner) tryLast(value, ratio float64) error {
+	if len(t.Folds) > 0 {
+		return nil
+	}
+	for value*ratio <= t.lastValue() {
+		value *= ratio
+	}
+	return t.try(value)
+}
+
 // firstValue returns the first useful point of the grid from γ₀ = 4p/‖S‖₂² or M₀ = p/‖S‖₁, and the grid's ratio.
 func (t *tuner) firstValue() (value, ratio float64) {
 	p := t.Whole.Dim()
 	variance := t.Whole.MeanVariance()
-	absolute, square := covariance.Norms(covariance.Dense{S: t.Whole.Dense()})
+	absolute, square := t.norms()
 	value = 4 * float64(p) / square
 	ratio = ratioOfGamma
 	least := leastValue / (variance * variance)
@@ -64,10 +81,21 @@ func (t *tuner) firstValue() (value, ratio float64) {
 	if p > costlyVariables || p > costlyVariablesWithFolds && len(t.Folds) > 0 {
 		least *= ratio * ratio
 	}
+	if t.Whole.IsMatrixFree() {
+		least = max(least, t.lastValue()/math.Pow(ratio, matrixFreeValues))
+	}
 	for value < least {
 		value *= ratio
 	}
 	return value, ratio
+}
+
+// norms returns the sums of |Sᵢⱼ| and of Sᵢⱼ². The matrix-free path has no big-M, and needs only the second.
+func (t *tuner) norms() (absolute, square float64) {
+	if samples, _ := t.Whole.Samples(); t.Whole.IsMatrixFree() {
+		return math.NaN(), samples.SquaredNorm()
+	}
+	return covariance.Norms(t.Whole.Entries())
 }
 
 // lastValue keeps Θ below about n/2 times the inverse variance. More than that is chance where samples are few.

@@ -5,13 +5,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+	"time"
 
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // Request is a problem whose budget, and perhaps whose regularizer's value, are to be chosen.
@@ -26,8 +27,12 @@ type Request struct {
 	FewestEdges, MostEdges int
 	GivenGraph             bool
 	// Coarse settles for a number of edges within about an eighth of the best.
-	Coarse  bool
-	Threads int
+	Coarse bool
+	// Effort scales the length of any annealing.
+	Effort float64
+	// Deadline, unless it is zero, is when tuning settles for the best model so far. It always tries one.
+	Deadline time.Time
+	Threads  int
 }
 
 // Candidate is the best model for one value of the regularizer.
@@ -45,6 +50,8 @@ type Outcome struct {
 	Candidates []Candidate
 	Best       Candidate
 	Path       []Trial
+	// Searched says that the best graph has been annealed, or that there was no time for it.
+	Searched bool
 	// Warnings say where a grid may have cut the search short.
 	Warnings []string
 }
@@ -53,27 +60,42 @@ type tuner struct {
 	*Scorer
 	Request
 	Outcome
-	ctx   context.Context
-	path  search.Path
+	ctx      context.Context
+	explorer explorer
+	// value is the regularizer's that is being tried, and most the largest number of edges.
 	value float64
+	most  int
+	// hurried says that the deadline has cut something short.
+	hurried bool
 }
 
-// heldOutPenaltyDivisor sets what an edge must take off a held-out loss, as a part of EBIC's price. Under a ridge that loss
-// is nearly flat in the edges, and would lead the path on for thousands.
-const heldOutPenaltyDivisor = 25
+// explorer finds the best number of edges at a value of the regularizer.
+type explorer interface {
+	try(value float64) (Candidate, error)
+	// refine takes more care over the candidate that has won.
+	refine(Candidate) (Candidate, error)
+}
 
 // L0 tunes thetacut's own estimator.
 func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) {
 	t := &tuner{Scorer: scorer, Request: request, ctx: ctx}
-	t.path = search.Path{
-		Score: func(estimates []problem.Estimate) float64 { return t.Score(thetasOf(estimates)...) },
-		Visit: func(p search.Point) { t.Path = append(t.Path, Trial{t.value, p.Edges, p.Score}) },
-		Least: t.FewestEdges,
-		Most:  max(t.FewestEdges, min(t.MostEdges, t.mostEdges())),
+	t.most = max(t.FewestEdges, min(t.MostEdges, t.mostEdges()))
+	t.explorer = t.walkerOf()
+	if !t.isPriced() {
+		return t.run()
 	}
-	if len(t.Folds) > 0 {
-		t.path.MinGainPerEdge = t.edgePenalty() / heldOutPenaltyDivisor
+	t.explorer = &pricer{tuner: t}
+	outcome, err := t.run()
+	var dependent *problem.NoEstimate
+	if errors.As(err, &dependent) {
+		// Without a regularizer any price is too low for variables that determine each other, but a walk stops short of them.
+		t.Outcome, t.explorer = Outcome{}, t.walkerOf()
+		return t.run()
 	}
+	return outcome, err
+}
+
+func (t *tuner) run() (*Outcome, error) {
 	if err := t.tryValues(); err != nil {
 		return nil, err
 	}
@@ -84,22 +106,27 @@ func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) 
 			best = &t.Candidates[at]
 		}
 	}
-	if !t.Coarse && len(t.Edges) == 0 {
-		if err := t.refine(best); err != nil {
+	if !t.Coarse && len(t.Edges) == 0 && !t.outOfTime() {
+		progress.Of(t.ctx).Begin("tuning the number of edges")
+		refined, err := t.explorer.refine(*best)
+		if err != nil {
 			return nil, err
 		}
+		*best = refined
 	}
 	t.Best = *best
 	t.warn()
+	t.Searched = t.Searched || t.hurried && t.isPriced()
 	return &t.Outcome, nil
 }
 
-func thetasOf(estimates []problem.Estimate) []matrix.Sparse {
-	thetas := make([]matrix.Sparse, len(estimates))
-	for at, e := range estimates {
-		thetas[at] = e.Theta
-	}
-	return thetas
+func (t *tuner) outOfTime() bool {
+	t.hurried = t.hurried || !t.Deadline.IsZero() && time.Now().After(t.Deadline)
+	return t.hurried
+}
+
+func (t *tuner) visit(p search.Point) {
+	t.Path = append(t.Path, Trial{t.value, p.Edges, p.Score})
 }
 
 func (t *tuner) pairs() int { return matrix.CountPairs(t.Whole.Dim()) }
@@ -110,6 +137,9 @@ func (t *tuner) tryValues() error {
 	}
 	// A graph found under a weak regularizer is a good start for a strong one.
 	for _, value := range slices.Backward(t.Values) {
+		if t.Candidates != nil && t.outOfTime() {
+			break
+		}
 		if err := t.try(value); err != nil {
 			return err
 		}
@@ -117,114 +147,26 @@ func (t *tuner) tryValues() error {
 	return nil
 }
 
-// moveTo sets the searchers to a value, making and seeding them if there are none.
-func (t *tuner) moveTo(value float64) error {
-	penalty, err := t.Penalty(value)
-	if err != nil {
-		return err
-	}
-	t.value = value
-	t.path.Best = search.Point{}
-	if t.path.Searchers != nil {
-		for _, s := range t.path.Searchers {
-			s.SetPenalty(penalty)
-		}
-		return nil
-	}
-	for _, training := range t.Training() {
-		p := problem.New(training, penalty, t.Pairs.Resolve(training.Dim(), math.MaxInt32))
-		s := search.New(t.ctx, p, t.Threads)
-		s.SetCoarse(t.Coarse)
-		t.path.Searchers = append(t.path.Searchers, s)
-		if err := t.seed(s, training.N); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (t *tuner) seed(s *search.Searcher, samples int) error {
-	if len(t.Edges) > 0 {
-		return s.Seed(min(slices.Max(t.Edges), t.pairs()))
-	}
-	return s.SeedAbove(t.edgePenalty(), samples, t.path.Most)
-}
-
 // try adds the candidate for one value.
 func (t *tuner) try(value float64) error {
-	if err := t.moveTo(value); err != nil {
-		return err
+	phase := "tuning"
+	if value > 0 {
+		phase = fmt.Sprintf("tuning, with the regularizer at %.3g", value)
 	}
-	if len(t.Edges) > 0 {
-		return t.tryBudgets()
-	}
-	if err := t.path.Walk(search.WidestStep); err != nil {
-		return err
-	}
-	t.Candidates = append(t.Candidates, t.candidate())
-	return nil
-}
-
-// tryBudgets goes through the grid from the largest budget down, as the paper does.
-func (t *tuner) tryBudgets() error {
-	bestBudget := 0
-	for at, k := range slices.Backward(t.Edges) {
-		point, err := t.path.At(min(k, t.pairs()))
-		var dependent *problem.NoEstimate
-		if errors.As(err, &dependent) && at > 0 {
-			// This budget is too large for the samples, but a smaller one may do.
-			t.Edges = t.Edges[:at]
-			t.path.Searchers = nil
-			return t.try(t.value)
-		}
-		if err != nil {
-			return err
-		}
-		if point.Score <= t.path.Best.Score {
-			bestBudget = k
-		}
-	}
-	c := t.candidate()
-	c.Edges = bestBudget
+	progress.Of(t.ctx).Begin(phase)
+	c, err := t.explorer.try(value)
 	t.Candidates = append(t.Candidates, c)
-	return nil
+	return err
 }
 
-func (t *tuner) candidate() Candidate {
-	p := t.path.Best
+func (t *tuner) candidate(p search.Point) Candidate {
 	return Candidate{Trial{t.value, p.Edges, p.Score}, p}
 }
 
-// refine searches the best value's number of edges down to the single edge.
-func (t *tuner) refine(best *Candidate) error {
-	// The second walk starts from a graph that has been searched at its own size. A third changes next to nothing.
-	const walks = 2
-	if err := t.moveTo(best.Value); err != nil {
-		return err
-	}
-	t.path.Best = best.point
-	if len(t.Candidates) > 1 {
-		// The graph was inherited from other values, so a fresh start may beat it.
-		for _, s := range t.path.Searchers {
-			if err := s.Reseed(best.Edges); err != nil {
-				return err
-			}
-		}
-	}
-	for range walks {
-		if _, err := t.path.At(t.path.Best.Edges); err != nil {
-			return err
-		}
-		if err := t.path.Walk(0); err != nil {
-			return err
-		}
-		t.path.Return()
-	}
-	*best = t.candidate()
-	return nil
-}
-
 func (t *tuner) warn() {
+	if t.hurried && !t.Searched {
+		t.Warnings = append(t.Warnings, "the time limit cut the tuning short: a longer one may find a better model")
+	}
 	k, value := t.Best.Edges, t.Best.Value
 	if last := len(t.Edges) - 1; last > 0 && (k == t.Edges[0] && k > t.FewestEdges || k == t.Edges[last] && k < t.pairs()) {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("the best budget, %d edges, lies at the end of its grid: extend the grid, or leave it out", k))

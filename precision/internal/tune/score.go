@@ -59,15 +59,19 @@ func (s *Scorer) edgePenalty() float64 {
 	return (math.Log(n) + 4*s.EBICWeight*math.Log(p)) / n
 }
 
+// EBIC is the score without folds, of a model with this loss.
+func (s *Scorer) EBIC(loss float64, edges int) float64 {
+	return float64(s.Whole.N) * (loss + s.edgePenalty()*float64(edges))
+}
+
 // Score takes one Θ for each training covariance.
 func (s *Scorer) Score(thetas ...matrix.Sparse) float64 {
 	if len(s.Folds) == 0 {
-		loss := s.cholesky.Loss(s.Whole.Dense(), thetas[0])
-		return float64(s.Whole.N) * (loss + s.edgePenalty()*float64(len(thetas[0].Edges)))
+		return s.EBIC(s.cholesky.Loss(s.Whole.Entries(), thetas[0]), len(thetas[0].Edges))
 	}
 	sum := 0.0
 	for at, f := range s.Folds {
-		sum += s.cholesky.Loss(f.Test.Dense(), thetas[at])
+		sum += s.cholesky.Loss(f.Test.Entries(), thetas[at])
 	}
 	return sum / float64(len(s.Folds))
 }

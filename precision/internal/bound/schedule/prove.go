@@ -12,6 +12,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/problem"
+	"github.com/thetacut/thetacut/progress"
 )
 
 // Proof is the best graph and the best bound so far.
@@ -46,6 +47,8 @@ func (r *Proof) lendRows() *fit.RowSolver {
 
 // Run tries the arguments that suit the problem until the gap closes. Once ctx has ended, any bound will do.
 func (r *Proof) Run(ctx context.Context) error {
+	tracker := progress.Of(ctx)
+	tracker.Begin("proving")
 	for _, step := range r.situation().steps() {
 		if step.lastResort && r.hasBound() {
 			r.Stop = bound.WorkLimit
@@ -55,6 +58,8 @@ func (r *Proof) Run(ctx context.Context) error {
 		if err := r.Try(ctx, step.Bound, budget); err != nil {
 			return err
 		}
+		tracker.SetObjective(r.Best.Objective)
+		tracker.SetLowerBound(r.LowerBound)
 		if r.LowerBound >= budget.Cutoff(r.Best.Objective) || ctx.Err() != nil && r.hasBound() {
 			break
 		}
@@ -117,7 +122,6 @@ func (r *Proof) situation() situation {
 	return situation{
 		Shape:         bound.ShapeOf(p),
 		Limits:        r.limits,
-		samples:       p.Covariance.N,
 		oneGraph:      len(p.Constraints.Required) == p.Constraints.MaxEdges,
 		strength:      strengthOf(p),
 		boundDiagonal: bindsDiagonal(p, r.Best.Theta),

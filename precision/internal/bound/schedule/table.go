@@ -12,6 +12,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound/cuts"
 	"github.com/thetacut/thetacut/precision/internal/bound/forest"
 	"github.com/thetacut/thetacut/precision/internal/bound/full"
+	"github.com/thetacut/thetacut/precision/internal/bound/lowrank"
 	"github.com/thetacut/thetacut/precision/internal/bound/shrunk"
 )
 
@@ -31,7 +32,6 @@ type Limits struct {
 type situation struct {
 	bound.Shape
 	Limits
-	samples int
 	// oneGraph says that the required edges use up the budget.
 	oneGraph bool
 	strength strength
@@ -76,6 +76,7 @@ var (
 	byForest    = step{Bound: forest.Bound{}, work: noWork}
 	byFullModel = step{Bound: full.Bound{}, work: noWork}
 	byShrinking = step{Bound: shrunk.Bound{}, work: noWork}
+	byLowRank   = step{Bound: lowrank.Bound{}, work: noWork}
 	byCuts      = step{Bound: cuts.Bound{}, work: cuttingWork}
 
 	byBranching      = step{Bound: branch.Bound{}, work: treeWork}
@@ -96,6 +97,10 @@ var schedules = []struct {
 	fits  func(situation) bool
 	steps []step
 }{
+	{ // All the others need S whole.
+		func(s situation) bool { return s.MatrixFree },
+		[]step{byLowRank},
+	},
 	{ // The paper's method, as asked for.
 		func(s situation) bool { return s.CuttingPlanes && (s.oneGraph || !s.Unregularized) },
 		[]step{byCuts},
@@ -132,7 +137,7 @@ var schedules = []struct {
 	},
 	{
 		func(s situation) bool {
-			return s.Unregularized && s.Variables > treeVariables && s.samples < samplesPerVariable*s.Variables
+			return s.Unregularized && s.Variables > treeVariables && s.Samples < samplesPerVariable*s.Variables
 		},
 		[]step{byForest, byFullModel, byCompletion, byBlocks},
 	},

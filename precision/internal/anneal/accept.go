@@ -1,0 +1,182 @@
+package anneal
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+const (
+	// A move is fitted only if its estimate falls short of being accepted by less than this share of the price.
+	estimateError = 0.3
+
+	// An exchange ties if it loses less than this share of the price.
+	tieShare = 0.1
+	// negligibleGain is what rounding alone can seem to gain.
+	negligibleGain = 1e-12
+)
+
+// judge replaces the estimates of variable i's promising moves by what a fit gives.
+func (w *worker) judge(i int, c climate) {
+	p := &w.proposals[i]
+	margin := -estimateError * w.price
+	if p.exchange.value() > margin {
+		w.block.judge(w.Annealer, &p.exchange)
+	} else {
+		p.exchange.gain = math.Inf(-1)
+	}
+	if !c.exact {
+		return
+	}
+	if p.add.value()-w.price > margin {
+		w.block.judge(w.Annealer, &p.add)
+	}
+	if p.drop.value()+w.price > margin {
+		w.block.judge(w.Annealer, &p.drop)
+	}
+}
+
+// queue is some moves of one kind, the best first.
+type queue []*move
+
+func (q queue) sort() {
+	slices.SortFunc(q, func(a, b *move) int { return cmp.Or(cmp.Compare(b.value(), a.value()), a.variable-b.variable) })
+}
+
+// next returns the best move whose variables are all free, or nil. It stays in the queue until it has been made.
+func (a *Annealer) next(q *queue) *move {
+	for ; len(*q) > 0; *q = (*q)[1:] {
+		m := (*q)[0]
+		if !a.busy[m.variable] && (m.dropped == none || !a.busy[m.dropped]) && (m.added == none || !a.busy[m.added]) {
+			return m
+		}
+	}
+	return nil
+}
+
+func (a *Annealer) reserve(m *move, busy bool) {
+	for _, i := range [3]int{m.variable, m.dropped, m.added} {
+		if i != none {
+			a.busy[i] = busy
+		}
+	}
+}
+
+// make changes the graph. The edges at one variable change each other's gain, so its other moves wait for the next pass.
+func (a *Annealer) make(m *move) {
+	a.reserve(m, true)
+	if m.dropped != none {
+		a.model.Drop(matrix.NewPair(m.variable, m.dropped))
+		a.partners[m.variable] = append(a.partners[m.variable], m.dropped)
+	}
+	if m.added != none {
+		a.model.Add(matrix.Entry{Pair: matrix.NewPair(m.variable, m.added)})
+	}
+	for at, i := range [3]int{m.variable, m.dropped, m.added} {
+		if i != none && m.diagonal[at] > 0 {
+			a.graph.Diagonal[i] = m.diagonal[at]
+		}
+	}
+}
+
+// accept makes the moves of one pass: first those that the goal's size calls for, then exchanges, then trades.
+func (a *Annealer) accept(goal Goal) (t tally) {
+	var adds, drops, exchanges queue
+	for i := range a.proposals {
+		p := &a.proposals[i]
+		if p.add.gain > negligibleGain {
+			adds = append(adds, &p.add)
+		}
+		if p.drop.exists() {
+			drops = append(drops, &p.drop)
+		}
+		if p.exchange.value() > negligibleGain {
+			exchanges = append(exchanges, &p.exchange)
+		}
+		if p.exchange.gain > -tieShare*a.price {
+			t.ties++
+		}
+	}
+	for _, q := range []queue{adds, drops, exchanges} {
+		q.sort()
+	}
+	clear(a.busy)
+
+	t.landed = a.resize(goal, &adds, &drops, &t)
+	for m := a.next(&exchanges); m != nil; m = a.next(&exchanges) {
+		a.make(m)
+		t.gain += m.gain
+	}
+	a.trade(&adds, &drops, &t)
+	return t
+}
+
+// resize adds and drops single edges, and reports whether that was all that the goal wants.
+func (a *Annealer) resize(goal Goal, adds, drops *queue, t *tally) (landed bool) {
+	// Beyond the best of them, a pass's additions are worse than those that the next pass will find.
+	// A pass that changes the size by less than one edge in settledDivisor has arrived at its price.
+	const variablesPerAddition, settledDivisor = 4, 100
+	before := a.graph.Edges()
+	most := min(goal.Most, before+1+len(a.proposals)/variablesPerAddition)
+	for m := a.next(adds); m != nil && a.graph.Edges() < most; m = a.next(adds) {
+		if m.value() <= goal.Price && a.graph.Edges() >= goal.Least {
+			break
+		}
+		a.make(m)
+		a.price = max(goal.Price, m.gain)
+		t.gain += m.gain - goal.Price
+	}
+	for m := a.next(drops); m != nil && a.graph.Edges() > goal.Least; m = a.next(drops) {
+		pays := goal.Price > 0 && -m.value() < goal.Price
+		if !pays && a.graph.Edges() <= goal.Most {
+			break
+		}
+		a.make(m)
+		a.price = max(goal.Price, -m.gain)
+		t.gain += math.Abs(m.gain + goal.Price)
+	}
+	after := a.graph.Edges()
+	if after == before || after == goal.Most {
+		return true
+	}
+	return goal.Price > 0 && after >= goal.Least && after < goal.Most && settledDivisor*max(after-before, before-after) <= after
+}
+
+// trade swaps the best addition for the cheapest drop while that gains. Where they meet is the price of an edge.
+func (a *Annealer) trade(adds, drops *queue, t *tally) {
+	for add := a.next(adds); add != nil; add = a.next(adds) {
+		a.reserve(add, true)
+		drop := a.next(drops)
+		if drop == nil {
+			return
+		}
+		// Both are the best that are left of many draws, so their luck says little about the price.
+		a.price = max(0, (add.value()-drop.value())/2)
+		if add.value()+drop.value() <= negligibleGain {
+			return
+		}
+		a.make(add)
+		a.make(drop)
+		t.gain += add.gain + drop.gain
+	}
+}
+
+// measureLossRatio compares the objective's change with the loss's, over the additions and drops that were fitted.
+func (a *Annealer) measureLossRatio() {
+	// No ridge halves the gain, so a ratio outside these limits comes from too few moves.
+	const least, most = 0.5, 1
+	objective, loss := 0.0, 0.0
+	for i := range a.proposals {
+		for _, m := range [2]*move{&a.proposals[i].add, &a.proposals[i].drop} {
+			if m.exists() && m.penalty != 0 {
+				objective += math.Abs(m.gain)
+				loss += math.Abs(m.gain + m.penalty)
+			}
+		}
+	}
+	if loss > 0 {
+		a.lossRatio = max(least, min(most, objective/loss))
+	}
+}

@@ -1,0 +1,160 @@
+// Package anneal searches for the best graph by adding, dropping and exchanging edges, at a falling temperature.
+//
+// Real tables have many genes that can stand in for each other, so a graph that no single addition or drop improves is
+// still far from the best. In each pass every gene proposes moves, the exchanges among them are judged by a small exact
+// fit, and all accepted moves that share no gene are made at once. A pass gives the same graph on any number of threads.
+package anneal
+
+import (
+	"context"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+)
+
+// Model is a graph with a rough fit, whose W is a dense matrix or a sketch of one.
+// Among, Fitted and Observed may be called from several goroutines at once.
+type Model interface {
+	// Graph is changed only through Add and Drop, but for first guesses at its diagonal.
+	Graph() *fit.Adjacency
+	Add(matrix.Entry)
+	Drop(matrix.Pair)
+	// Sweep solves each row once more. An error is ctx's or a *problem.NoEstimate.
+	Sweep(context.Context) error
+	// Among writes W among some variables into out, row by row.
+	Among(members []int, out []float64)
+	// Fitted writes W at some rows and columns, and Observed S.
+	Fitted(rows, columns []int, out []float64)
+	Observed(rows, columns []int, out []float64)
+	// Similar lists, for each variable, those that are most correlated with it.
+	Similar(context.Context) [][]int
+	// Scan looks through some of the pairs, and offers each variable the partners that would gain most, if that is not far
+	// below the price. Successive passes cover all pairs. Offers for one variable do not overlap in time.
+	Scan(ctx context.Context, pass int, price float64, offer func(i, partner int))
+	// Noisy reports whether W has sampling noise, which the best of many estimates would mistake for gain.
+	Noisy() bool
+}
+
+// SimilarCount is how many of a variable's most correlated others are drawn from as stand-ins for it.
+const SimilarCount = 10
+
+// Goal says how many edges are wanted.
+type Goal struct {
+	// The graph has from Least to Most edges. Between those, it has the edges that take more than Price off the loss,
+	// which is the objective without the regularizer. Without a price it has as many as gain anything.
+	Least, Most int
+	Price       float64
+}
+
+// Budget is the goal of at most k edges.
+func Budget(k int) Goal { return Goal{Most: k} }
+
+// Annealer improves the graph of a model. It obeys required and forbidden edges, and no other constraints.
+type Annealer struct {
+	ctx     context.Context
+	problem *problem.Problem
+	model   Model
+	graph   *fit.Adjacency
+
+	neighbourhoods []neighbourhood
+	// partners holds each variable's most promising partners, which it tries again in the next pass.
+	partners, similar, forbidden [][]int
+	proposals                    []proposals
+	workers                      []worker
+	busy                         []bool
+
+	// price is what the last edge within the budget gains. It is the unit of the temperature.
+	price float64
+	// lossRatio is what such an edge takes off the objective, over what it takes off the loss.
+	lossRatio float64
+	passes    int
+	rugged    bool
+}
+
+// New takes over a model, which has the required edges and perhaps a first graph.
+func New(ctx context.Context, p *problem.Problem, model Model, threads int) *Annealer {
+	n := p.Constraints.P
+	// With fewer variables for each thread, a pass is over before a thread has woken.
+	const variablesPerThread = 150
+	a := &Annealer{ctx: ctx, problem: p, model: model, graph: model.Graph(), similar: model.Similar(ctx), lossRatio: 1,
+		neighbourhoods: make([]neighbourhood, n), partners: make([][]int, n), forbidden: make([][]int, n),
+		proposals: make([]proposals, n), busy: make([]bool, n), workers: make([]worker, max(1, min(threads, n/variablesPerThread)))}
+	for at := range a.workers {
+		a.workers[at].Annealer = a
+	}
+	for _, e := range p.Constraints.Forbid {
+		a.forbidden[e[0]] = append(a.forbidden[e[0]], e[1])
+		a.forbidden[e[1]] = append(a.forbidden[e[1]], e[0])
+	}
+	for i, similar := range a.similar {
+		a.partners[i] = append(a.partners[i], similar[:min(keptPartners, len(similar))]...)
+	}
+	return a
+}
+
+// SetProblem changes the regularizer. The caller changes the model's.
+func (a *Annealer) SetProblem(p *problem.Problem) { a.problem = p }
+
+// eachVariable visits the variables in parallel chunks, until ctx ends.
+func (a *Annealer) eachVariable(visit func(w *worker, i int)) {
+	const chunk = 32 // variables, so that taking one costs little beside its work
+	n := len(a.proposals)
+	parallel.For(len(a.workers), (n+chunk-1)/chunk, func(id, item int) {
+		if a.ctx.Err() != nil {
+			return
+		}
+		for i := item * chunk; i < min(n, (item+1)*chunk); i++ {
+			visit(&a.workers[id], i)
+		}
+	})
+}
+
+// climate is how one pass decides.
+type climate struct {
+	// temperature is a share of the price.
+	temperature float64
+	// exact has additions and drops judged by a fit too, and not by their estimates.
+	exact bool
+}
+
+// tally is what one pass did.
+type tally struct {
+	// gain is about what the moves took off the objective, apart from the price of any more edges.
+	gain float64
+	// ties counts the variables with an exchange that changes the objective by little beside the price.
+	ties int
+	// landed says that the number of edges is what the goal wants, or cannot come nearer to it.
+	landed bool
+}
+
+// pass lets every variable propose moves, judges them, and makes the good ones.
+func (a *Annealer) pass(goal Goal, c climate) (tally, error) {
+	c.exact = c.exact || a.model.Noisy()
+	if goal.Price > 0 {
+		goal.Price *= a.lossRatio
+		a.price = goal.Price
+	}
+	a.passes++
+	if err := a.model.Sweep(a.ctx); err != nil {
+		return tally{}, err
+	}
+	a.model.Scan(a.ctx, a.passes, a.price, func(i, partner int) { a.partners[i] = append(a.partners[i], partner) })
+	a.eachVariable((*worker).regress)
+	a.eachVariable(func(w *worker, i int) { w.propose(i, c) })
+	// Judging on a fresh W keeps the noise of the first from being taken for gain.
+	if a.model.Noisy() {
+		if err := a.model.Sweep(a.ctx); err != nil {
+			return tally{}, err
+		}
+	}
+	a.eachVariable(func(w *worker, i int) { w.judge(i, c) })
+	if err := a.ctx.Err(); err != nil {
+		return tally{}, err
+	}
+	if c.exact {
+		a.measureLossRatio()
+	}
+	return a.accept(goal), nil
+}

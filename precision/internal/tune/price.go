@@ -1,0 +1,188 @@
+package tune
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/anneal"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+	"github.com/thetacut/thetacut/precision/internal/search"
+	"github.com/thetacut/thetacut/precision/internal/sketch"
+)
+
+// engine is a graph under search, on the dense path or the matrix-free one.
+type engine interface {
+	Annealer() *anneal.Annealer
+	SetPenalty(problem.Penalty)
+	SetGraph(matrix.Sparse) error
+	Seed(k int) error
+	SeedAbove(leastGain float64, most int) error
+	// Estimate fits the graph well enough to score it, within so many steps if it works from the sparse factor.
+	Estimate(steps int) (problem.Estimate, error)
+}
+
+// pricer tunes by EBIC without a path: EBIC has a price for an edge, so the search keeps the edges that are worth it.
+type pricer struct {
+	*tuner
+	engine  engine
+	penalty problem.Penalty
+	// best is the best point at the present value.
+	best search.Point
+}
+
+// isPriced reports whether a pricer is faster than a walker. On the matrix-free path there is no other.
+func (t *tuner) isPriced() bool {
+	// Among fewer variables a walk takes a fraction of a second, and finds the best size to the single edge.
+	const fewVariables = 150
+	return t.Whole.IsMatrixFree() || len(t.Folds) == 0 && len(t.Edges) == 0 && t.Whole.Dim() > fewVariables
+}
+
+// moveTo sets the engine to a value, making and seeding it if there is none.
+func (r *pricer) moveTo(value float64) error {
+	penalty, err := r.Penalty(value)
+	if err != nil {
+		return err
+	}
+	r.value, r.penalty = value, penalty
+	r.best = search.Point{}
+	if r.engine != nil {
+		r.engine.SetPenalty(penalty)
+		return nil
+	}
+	p := problem.New(r.Whole, penalty, r.Pairs.Resolve(r.Whole.Dim(), math.MaxInt32))
+	if p.IsMatrixFree() {
+		r.engine = sketch.New(r.ctx, p, r.Threads)
+	} else {
+		r.engine = search.New(r.ctx, p, r.Threads)
+	}
+	if len(r.Edges) > 0 {
+		return r.engine.Seed(r.Edges[len(r.Edges)-1])
+	}
+	return r.engine.SeedAbove(r.edgePenalty(), r.most)
+}
+
+func (r *pricer) try(value float64) (Candidate, error) {
+	if err := r.moveTo(value); err != nil {
+		return Candidate{}, err
+	}
+	if len(r.Edges) == 0 {
+		_, err := r.descend(r.priced(firstPrice), roughSteps)
+		return r.candidate(r.best), err
+	}
+	bestBudget := 0
+	for at, k := range slices.Backward(r.Edges) {
+		point, err := r.descend(anneal.Budget(k), fairSteps)
+		if err != nil {
+			return Candidate{}, err
+		}
+		if point.Score <= r.best.Score {
+			bestBudget = k
+		}
+		if at > 0 && r.outOfTime() {
+			break
+		}
+	}
+	c := r.candidate(r.best)
+	c.Edges = bestBudget
+	return c, nil
+}
+
+// priced is the goal at a multiple of EBIC's price.
+func (r *pricer) priced(multiple float64) anneal.Goal {
+	return anneal.Goal{Least: r.FewestEdges, Most: r.most, Price: multiple * r.edgePenalty()}
+}
+
+func (r *pricer) descend(goal anneal.Goal, steps int) (search.Point, error) {
+	if err := r.engine.Annealer().Descend(goal); err != nil {
+		return search.Point{}, err
+	}
+	return r.record(steps)
+}
+
+// record scores the graph, which may be the best at this value.
+func (r *pricer) record(steps int) (search.Point, error) {
+	found, err := r.engine.Estimate(steps)
+	if err != nil {
+		return search.Point{}, err
+	}
+	edges := len(found.Theta.Edges)
+	point := search.Point{Edges: edges, Score: r.EBIC(found.Objective-r.penalty.Of(found.Theta), edges), Estimates: []problem.Estimate{found}}
+	r.visit(point)
+	if r.best.Estimates == nil || point.Score <= r.best.Score {
+		r.best = point
+	}
+	return point, nil
+}
+
+const (
+	// The search runs at this share of EBIC's price. An edge is worth more once its neighbours have been rearranged around it
+	// than the fit of one move can see.
+	firstPrice = 0.92
+	// A price that is so many times higher takes a few edges in a hundred from an annealed graph.
+	priceRatio = 1.2
+	// A fit from the sparse factor takes these many steps to rank the values, and to rank the sizes at the best one.
+	roughSteps, fairSteps = 5, 25
+)
+
+// refine anneals at the price, and then raises it. The steps also show in the path how flat the score is.
+func (r *pricer) refine(best Candidate) (Candidate, error) {
+	// Where the higher price takes fewer than this share of the edges, they pay only together, and no single addition shows
+	// it. A search at a lower price then finds more of them.
+	const stuckShare, lowering, mostSearches = 0.012, 0.75, 3
+	if searcher, dense := r.engine.(*search.Searcher); dense && !searcher.Rugged() {
+		return r.walkerOf(searcher).refine(best)
+	}
+	last := r.value
+	if err := r.moveTo(best.Value); err != nil {
+		return best, err
+	}
+	r.best = best.point
+	if last != best.Value {
+		if err := r.engine.SetGraph(best.Theta()); err != nil {
+			return best, err
+		}
+	}
+	r.Searched = true
+	price := firstPrice
+	for search := 0; search < mostSearches && !r.outOfTime(); search++ {
+		before := r.best.Score
+		annealed, pruned, err := r.anneal(price)
+		if err != nil {
+			return best, err
+		}
+		if r.best.Score >= before || float64(annealed.Edges-pruned.Edges) >= stuckShare*float64(annealed.Edges) {
+			break
+		}
+		price *= lowering
+	}
+	// Each step of a sketch takes seconds.
+	if !r.Whole.IsMatrixFree() && !r.outOfTime() {
+		if _, err := r.descend(r.priced(price*priceRatio*priceRatio), fairSteps); err != nil {
+			return best, err
+		}
+	}
+	return r.candidate(r.best), nil
+}
+
+// anneal searches at a multiple of EBIC's price, and descends at the next higher one.
+func (r *pricer) anneal(multiple float64) (annealed, pruned search.Point, err error) {
+	// The values that were tried before have done some of the search's work.
+	const shareOfSearch = 0.75
+	// The cooling leaves this share of the time for the steps after it.
+	const spareDivisor = 4
+	effort := anneal.Effort{Multiple: shareOfSearch * r.Effort}
+	if !r.Deadline.IsZero() {
+		effort.Deadline = r.Deadline.Add(-time.Until(r.Deadline) / spareDivisor)
+	}
+	if err := r.engine.Annealer().Search(r.priced(multiple), effort); err != nil {
+		return annealed, pruned, err
+	}
+	annealed, err = r.record(fairSteps)
+	if err != nil || r.outOfTime() {
+		return annealed, annealed, err
+	}
+	pruned, err = r.descend(r.priced(multiple*priceRatio), fairSteps)
+	return annealed, pruned, err
+}
