@@ -145,7 +145,7 @@ func (f *finder) firstSearch() (problem.Estimate, error) {
 	case f.start != nil:
 		err = s.Begin(f.start)
 	default:
-		err = s.Seed(allowed.MaxEdges)
+		err = s.SeedExactly(allowed.MaxEdges)
 	}
 	if err != nil {
 		return problem.Estimate{}, err

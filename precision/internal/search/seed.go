@@ -18,6 +18,35 @@ func (s *Searcher) Seed(k int) error {
 	return s.adopt(ranked[:min(len(ranked), k+k/surplusDivisor-s.Rows.Edges())])
 }
 
+// SeedExactly seeds the graph and brings it down to k edges. The annealer could drop the surplus too, but it takes only
+// one edge from a variable in a pass, and so also takes edges that belong.
+func (s *Searcher) SeedExactly(k int) error {
+	if err := s.Seed(k); err != nil {
+		return err
+	}
+	err := s.trim(k)
+	var dependent *problem.NoEstimate
+	if errors.As(err, &dependent) {
+		s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
+		return nil
+	}
+	return err
+}
+
+// trim shrinks to k edges, and then overshoots once for the few that regression has missed.
+func (s *Searcher) trim(k int) error {
+	// On the paper's design a wider swing finds no more.
+	const overshootDivisor = 25
+	extra := k / overshootDivisor
+	if err := s.shrink(k); err != nil {
+		return err
+	}
+	if err := s.grow(k+extra, extra/3); err != nil {
+		return err
+	}
+	return s.shrink(k)
+}
+
 // Reseed forgets the graph and seeds it afresh.
 func (s *Searcher) Reseed(k int) error {
 	s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))

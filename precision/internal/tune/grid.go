@@ -47,7 +47,7 @@ func (t *tuner) searchGrid() error {
 			misses = 0
 		}
 		settled := search.Difference(last.Theta(), before.Theta()) <= last.Edges/changedDivisor
-		if settled && t.isIdle(last, 1) || t.isIdle(last, farMargin) {
+		if settled && t.isIdle(last, 1) && !t.isHeldByM(last) || t.isIdle(last, farMargin) {
 			break
 		}
 	}
@@ -119,4 +119,10 @@ func (t *tuner) isIdle(c Candidate, margin float64) bool {
 		return typical < idleShareOfM*c.Value
 	}
 	return typical*typical < idleRidgeShare*c.Value
+}
+
+// isHeldByM reports whether a diagonal entry has reached M. False edges then make up for what the entry may not do.
+func (t *tuner) isHeldByM(c Candidate) bool {
+	const reached = 0.999 // of M, for a rough fit
+	return t.BigM && slices.Max(c.Theta().Diagonal) > reached*c.Value
 }
