@@ -145,7 +145,7 @@ func (f *finder) firstSearch() (problem.Estimate, error) {
 	case f.start != nil:
 		err = s.Begin(f.start)
 	default:
-		err = s.SeedExactly(allowed.MaxEdges)
+		err = s.SeedWithin(allowed.MaxEdges)
 	}
 	if err != nil {
 		return problem.Estimate{}, err
@@ -234,7 +234,7 @@ func (f *finder) finishRugged(theta matrix.Sparse, otherwise func(matrix.Sparse)
 	p := len(theta.Diagonal)
 	fitted, converged := f.fitSelected(theta, leastWork+workPerEntry*float64(p)*float64(p+2*len(theta.Edges)))
 	if converged || f.ctx.Err() != nil {
-		return fitted, nil
+		return fitted, nil //nolint:nilerr // Solve reports the interruption
 	}
 	return otherwise(fitted.Theta)
 }

@@ -45,7 +45,7 @@ func CholeskyByPanels(a matrix.Dense, threads int) (logDet float64, ok bool) {
 		rows := C.blasint(min(panelRows, a.N-top))
 		next := top + int(rows)
 		enter()
-		failed := C.LAPACKE_dpotrf_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top), C.lapack_int(n)) != 0
+		failed := C.LAPACKE_dpotrf_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top), C.lapack_int(n)) != 0 //nolint:unconvert // the two headers may differ
 		leave()
 		if failed {
 			return 0, false
@@ -78,7 +78,7 @@ func InvertFactor(a matrix.Dense, threads int) {
 		enter()
 		defer leave()
 		// This fails only for a zero pivot, which a factor does not have.
-		C.LAPACKE_dpotri_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top), C.lapack_int(n))
+		C.LAPACKE_dpotri_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top), C.lapack_int(n)) //nolint:unconvert // the two headers may differ
 	}
 	if a.N < fewestForPanels {
 		if a.N > 0 {

@@ -60,9 +60,9 @@ func (a *Annealer) Descend(goal Goal) error {
 		// Annealing does better with further passes than descent would.
 		// One will do where a pass is costly, or where a price is only one of several that are tried.
 		mostPasses, fewPasses = 4, 1
-		// On the paper's design, where descent finds the best graph, there is at most one tie for every sixty edges.
-		// On real tables there is one for every five or ten, until about half of the variables have one.
-		tiesPerEdge, tiesPerVariable = 0.04, 0.25
+		// On the paper's design, where descent finds the best graph, hardly a variable has an exchange that ties.
+		// On real tables a tenth or more have.
+		ruggedShare = 0.03
 	)
 	passes := mostPasses
 	if a.model.Noisy() || goal.Price > 0 {
@@ -70,7 +70,7 @@ func (a *Annealer) Descend(goal Goal) error {
 	}
 	// A price on the loss needs the fits, which tell the loss from the regularizer.
 	last, err := a.quench(goal, climate{exact: goal.Price > 0}, passes)
-	a.rugged = float64(last.ties) > min(tiesPerEdge*float64(a.graph.Edges()), tiesPerVariable*float64(len(a.proposals)))
+	a.rugged = float64(last.ties) > ruggedShare*float64(min(len(a.proposals), 2*a.graph.Edges()))
 	return err
 }
 

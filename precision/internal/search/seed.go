@@ -18,10 +18,10 @@ func (s *Searcher) Seed(k int) error {
 	return s.adopt(ranked[:min(len(ranked), k+k/surplusDivisor-s.Rows.Edges())])
 }
 
-// SeedExactly seeds the graph and brings it down to k edges. The annealer could drop the surplus too, but it takes only
-// one edge from a variable in a pass, and so also takes edges that belong.
-func (s *Searcher) SeedExactly(k int) error {
-	if err := s.Seed(k); err != nil {
+// SeedWithin seeds the graph with no more surplus than one pass of the annealer can drop. A pass takes at most one edge
+// from a variable, so several in a row would also take edges that belong.
+func (s *Searcher) SeedWithin(k int) error {
+	if err := s.Seed(k); err != nil || s.Rows.Edges()-k <= s.Rows.W.N/2 {
 		return err
 	}
 	err := s.trim(k)

@@ -163,6 +163,10 @@ func (r *pricer) refine(best Candidate) (Candidate, error) {
 			return best, err
 		}
 	}
+	// Beside the annealed graphs, the rough one that chose this value would read as a bump in the path.
+	if r.best.Score < best.Score {
+		r.Path = slices.DeleteFunc(r.Path, func(t Trial) bool { return t == best.Trial })
+	}
 	return r.candidate(r.best), nil
 }
 
