@@ -49,6 +49,11 @@ func takesInternalTypes(p *types.Package, message string) bool {
 	return ok && strings.Contains(function.Signature().Params().String(), module+"/internal/")
 }
 
+// raisesModelVersion is no break, since the constant is documented as the latest version and not as a number.
+func raisesModelVersion(message string) bool {
+	return strings.HasPrefix(message, "ModelVersion: value changed")
+}
+
 func breakingChanges(before, after map[string]*types.Package) []string {
 	var breaks []string
 	for path, old := range before {
@@ -57,7 +62,7 @@ func breakingChanges(before, after map[string]*types.Package) []string {
 			continue
 		}
 		for _, change := range apidiff.Changes(old, after[path]).Changes {
-			if !change.Compatible && !takesInternalTypes(old, change.Message) {
+			if !change.Compatible && !takesInternalTypes(old, change.Message) && !raisesModelVersion(change.Message) {
 				breaks = append(breaks, path+": "+change.Message)
 			}
 		}

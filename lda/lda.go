@@ -15,6 +15,10 @@ type Rule struct {
 	// Weights and Offsets are the two parts of each score, Θμₖ and the rest.
 	Weights [][]float64 `json:"weights"`
 	Offsets []float64   `json:"offsets"`
+	// Mixture is nil for that plain rule. Otherwise it says how the weights and offsets were made.
+	Mixture *Mixture `json:"mixture,omitempty"`
+	// Decision turns the scores into a class.
+	Decision Decision `json:"decision,omitzero"`
 }
 
 // NewRule builds the rule from the classes' means and priors, and a function that returns Θx.
@@ -46,7 +50,7 @@ func (r *Rule) Scores(x []float64) []float64 {
 	return scores
 }
 
-// Predict returns the class with the highest score.
+// Predict returns the likeliest class. A rule's own call is that of its Decision.
 func Predict(scores []float64) int { return floats.MaxIdx(scores) }
 
 // Probabilities turns scores into posterior probabilities.

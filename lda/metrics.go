@@ -5,20 +5,26 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
 // Confusion counts samples: entry [a][b] are those of class a that were predicted as b.
 type Confusion [][]int
 
-// NewConfusion counts samples from their classes and scores.
+// NewConfusion counts samples from their classes and scores, each called as its likeliest class.
 func NewConfusion(classCount int, classes []int, scores [][]float64) Confusion {
+	return CountCalls(classCount, classes, Decision{}.CallAll(scores))
+}
+
+// CountCalls counts samples from their true and their called classes.
+func CountCalls(classCount int, classes, called []int) Confusion {
 	c := make(Confusion, classCount)
 	for k := range c {
 		c[k] = make([]int, classCount)
 	}
 	for s, class := range classes {
-		c[class][Predict(scores[s])]++
+		c[class][called[s]]++
 	}
 	return c
 }
@@ -50,6 +56,25 @@ func (n Counts) Sensitivity() float64 { return float64(n.TP) / float64(n.TP+n.FN
 
 // Specificity is TN/(TN+FP), or NaN without negatives.
 func (n Counts) Specificity() float64 { return float64(n.TN) / float64(n.TN+n.FP) }
+
+// PPV is the positive predictive value TP/(TP+FP), or NaN without positive calls.
+func (n Counts) PPV() float64 { return float64(n.TP) / float64(n.TP+n.FP) }
+
+// NPV is the negative predictive value TN/(TN+FN), or NaN without negative calls.
+func (n Counts) NPV() float64 { return float64(n.TN) / float64(n.TN+n.FN) }
+
+// LogLoss is −log of the probability that a sample's scores give its class. As is usual, none counts as less than 10⁻¹⁵.
+func LogLoss(scores []float64, class int) float64 {
+	const leastProbability = 1e-15
+	return min(floats.LogSumExp(scores)-scores[class], -math.Log(leastProbability))
+}
+
+// Brier is half the sum of the squared errors of a sample's probabilities. For two classes that is the square of either's.
+func Brier(scores []float64, class int) float64 {
+	residuals := Probabilities(scores)
+	residuals[class]--
+	return dot(residuals, residuals) / 2
+}
 
 // MCC is Matthews' correlation coefficient, in Gorodkin's form for any number of classes. An undefined one is 0.
 func (c Confusion) MCC() float64 {

@@ -89,7 +89,7 @@ func (p *Predictor) recenter(c *piece) error {
 		if s.count < few {
 			p.log.warn("%s has only %.0f samples, so standardizing it on itself is unreliable", batch.name, s.count)
 		}
-		for g, gene := range p.model.Recipe.Genes {
+		for g, gene := range p.model.Recipe.Genes[:p.geneCount] {
 			standard := 0.0
 			if s.sd(g) > 0 {
 				standard = (c.x.At(g, sample) - s.mean[g]) / s.sd(g)
@@ -110,10 +110,13 @@ func (p *Predictor) checkScale() {
 		leastForSpread, leastRatio, mostRatio = 5, 0.2, 3
 	)
 	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+	if p.geneCount == 0 {
+		return
+	}
 	for _, name := range slices.Sorted(maps.Keys(p.scored)) {
 		s := p.scored[name]
 		var shifts, ratios []float64
-		for g, gene := range p.model.Recipe.Genes {
+		for g, gene := range p.model.Recipe.Genes[:p.geneCount] {
 			shifts = append(shifts, math.Abs(s.mean[g]-gene.Mean)/gene.SD)
 			ratios = append(ratios, s.sd(g)/gene.SD)
 		}

@@ -42,12 +42,15 @@ type Condition struct{ Column, Value string }
 // ReadOptions returns what a reader should know of a table for this job: which columns are no genes,
 // and whether values may be missing. The sheet may be nil.
 func (o Options) ReadOptions(sheet *table.Sheet) table.ReadOptions {
-	return readOptions(sheet, o.Missing, o.Where, slices.Concat(o.Adjust, []string{o.Group, o.SplitColumn, o.Label}))
+	return readOptions(sheet, o.Missing, o.Where, slices.Concat(o.Adjust, o.Covariates, []string{o.Group, o.SplitColumn, o.Label, o.Compare}))
 }
 
 // ReadOptions returns what a reader should know of a table that the model is to classify. The sheet may be nil.
 func (o PredictOptions) ReadOptions(model *Model, sheet *table.Sheet) table.ReadOptions {
-	columns := []string{model.Label, o.Label}
+	columns := []string{model.Label, o.Label, o.Compare}
+	for _, covariate := range model.Covariates {
+		columns = append(columns, covariate.Column)
+	}
 	for _, adjustment := range model.Recipe.Adjustments {
 		columns = append(columns, adjustment.Name)
 	}

@@ -4,10 +4,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
-	"github.com/thetacut/thetacut/progress"
 )
 
 // L0 is the name of thetacut's own estimator.
@@ -29,6 +29,23 @@ type estimator interface {
 	fit(context.Context, training) (*estimation, error)
 	// fixedAt returns the estimator with what one of its fits tuned, for quick refits that need no proof.
 	fixedAt(Fitted) estimator
+
+	// classifierGrid lists the values of the regularizer for a classifier's inner folds, from strong to weak.
+	// It is nil if the estimator has its value, or tunes it another way.
+	classifierGrid(training) []float64
+	// fitQuickly returns an estimate for each value of that grid, or a single one for nil. It proves nothing.
+	fitQuickly(ctx context.Context, t training, grid []float64) ([]precision.Estimate, error)
+	// at returns the estimator with one value of the grid, whose choice began at the given time.
+	at(value float64, started time.Time) estimator
+}
+
+// soleEstimate is the fitQuickly of an estimator without a grid.
+func soleEstimate(ctx context.Context, e estimator, t training) ([]precision.Estimate, error) {
+	fitted, err := e.fit(ctx, t)
+	if err != nil {
+		return nil, err
+	}
+	return []precision.Estimate{fitted.Estimate}, nil
 }
 
 // training is what an estimator is given.
@@ -38,60 +55,19 @@ type training struct {
 	// unit is the number of the split, or 0. It picks the random stream of the inner folds.
 	unit    int
 	threads int
-	// classifies says that the estimate is for a discriminant rule.
-	classifies bool
 }
 
 // registry returns every estimator that a job may name, configured.
 func (o Options) registry() map[string]estimator {
 	registry := map[string]estimator{L0: o.l0()}
 	for _, name := range precision.Baselines() {
-		registry[name] = baselineEstimator{name: name, edges: o.Edges, penalties: o.Penalties}
+		registry[name] = o.baseline(name)
 	}
 	// Backwards, so that the first of a name wins.
 	for _, custom := range slices.Backward(o.Custom) {
 		registry[custom.Name()] = customEstimator{custom}
 	}
 	return registry
-}
-
-// baselineEstimator is one of those that the paper compares.
-type baselineEstimator struct {
-	name      string
-	edges     []int
-	penalties []float64
-}
-
-func (b baselineEstimator) fit(ctx context.Context, t training) (*estimation, error) {
-	var tuning precision.Tuning
-	if b.name != precision.Diagonal {
-		var err error
-		tuning, err = t.tuning()
-		if err != nil {
-			return nil, err
-		}
-		tuning.Edges = b.edges
-	}
-	if len(b.penalties) > 0 {
-		tuning.Values = b.penalties
-		tuning.Edges = nil // the budget is then for l0 alone
-	}
-	progress.Of(ctx).Begin("fitting " + b.name)
-	selection, err := precision.Baseline(ctx, b.name, t.covariance, tuning, t.threads)
-	if err != nil {
-		return nil, t.explain(err)
-	}
-	e := t.describe(selection, precision.Regularizer{Kind: precision.None}, tuning)
-	e.Penalty = positiveOrUndefined(selection.Value)
-	return e, nil
-}
-
-func (b baselineEstimator) fixedAt(f Fitted) estimator {
-	b.edges = []int{f.K}
-	if f.Penalty.Defined() {
-		b.penalties = []float64{float64(f.Penalty)}
-	}
-	return b
 }
 
 // customEstimator checks what a caller's estimator returns.
@@ -113,4 +89,10 @@ func (c customEstimator) fit(ctx context.Context, t training) (*estimation, erro
 	return e, nil
 }
 
-func (c customEstimator) fixedAt(Fitted) estimator { return c }
+func (c customEstimator) fixedAt(Fitted) estimator          { return c }
+func (c customEstimator) classifierGrid(training) []float64 { return nil }
+func (c customEstimator) at(float64, time.Time) estimator   { return c }
+
+func (c customEstimator) fitQuickly(ctx context.Context, t training, _ []float64) ([]precision.Estimate, error) {
+	return soleEstimate(ctx, c, t)
+}

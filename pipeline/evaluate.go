@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline/internal/memlimit"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
@@ -21,13 +22,29 @@ type Evaluation struct {
 	Estimators []string `json:"estimators"`
 	// Units holds the splits that were computed, out of Protocol.Splits.
 	Units []Unit `json:"units"`
+	// Permutations holds those that were computed, out of Protocol.Permutations.
+	Permutations []Unit `json:"permutations,omitempty"`
+	// Rival is nil unless a column was compared.
+	Rival *Rival `json:"rival,omitempty"`
+}
+
+// SetUnits puts splits and permutations, which are in order, into their places.
+func (e *Evaluation) SetUnits(units []Unit) {
+	e.Units, e.Permutations = nil, nil
+	for _, unit := range units {
+		if unit.Permutation == nil {
+			e.Units = append(e.Units, unit)
+		} else {
+			e.Permutations = append(e.Permutations, unit)
+		}
+	}
 }
 
 // Split is one division of the samples, with what each estimator made of it.
 type Split struct {
 	// Test lists the held-out samples, as indices into Cohort.Samples.
 	Test []int `json:"test"`
-	// Genes were kept by screening. Constant and Incomplete genes could not be used.
+	// Genes were kept by screening for the first estimator. Constant and Incomplete genes could not be used.
 	Genes      []string  `json:"genes"`
 	Constant   GeneCount `json:"constant"`
 	Incomplete GeneCount `json:"incomplete"`
@@ -48,6 +65,8 @@ type Outcome struct {
 	Fitted
 	// Scores holds each test sample's discriminant score for each class.
 	Scores [][]float64 `json:"scores"`
+	// Decision turns them into classes.
+	Decision lda.Decision `json:"decision,omitzero"`
 }
 
 // Evaluate screens, estimates and classifies inside each stratified split.
@@ -68,7 +87,7 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	if err != nil {
 		return nil, err
 	}
-	if err := s.checkMemory(o.footprint(min(o.Threads, o.Splits)), memlimit.Memory()); err != nil {
+	if err := s.checkMemory(o.footprint(min(o.Threads, o.Splits+o.Permutations)), memlimit.Memory()); err != nil {
 		return nil, err
 	}
 	if err := s.tuner.table.checkApartFrom(s.Samples); err != nil {
@@ -78,20 +97,29 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	if _, err := s.sampler.split(1); err != nil {
 		return nil, err
 	}
-	registry := o.registry()
-	var estimators []estimator
-	for _, name := range o.Estimators {
-		estimators = append(estimators, registry[name])
-	}
-	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators}
-	e.Units, err = o.Work.run(ctx, o.Threads, o.Splits, func(ctx context.Context, number, threads int) (Unit, error) {
+	estimators := o.estimators()
+	o.Solver.NoCertificate = true
+	unproven := o.estimators()
+	s.protocol.Permutations = o.Permutations
+	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators, Rival: s.rival}
+	units, err := o.Work.run(ctx, o.Threads, o.Splits+o.Permutations, func(ctx context.Context, number, threads int) (Unit, error) {
+		if number > o.Splits {
+			permutation, err := s.permutation(ctx, unproven, number-o.Splits, threads)
+			return Unit{Permutation: permutation}, err
+		}
 		split, err := s.evaluateSplit(ctx, estimators, number, threads)
 		if err != nil {
 			return Unit{}, fmt.Errorf("split %d: %w", number, err)
 		}
 		return Unit{Split: split}, nil
 	})
+	e.SetUnits(units)
 	return e, err
+}
+
+func (o Options) estimators() []estimator {
+	registry := o.registry()
+	return cellsOf(o.Estimators, func(name string) estimator { return registry[name] })
 }
 
 func (s *study) evaluateSplit(ctx context.Context, estimators []estimator, number, threads int) (*Split, error) {
@@ -99,29 +127,39 @@ func (s *study) evaluateSplit(ctx context.Context, estimators []estimator, numbe
 	if err != nil {
 		return nil, err
 	}
-	set, err := s.preparer.prepare(part.train, threads)
+	trainer, err := s.newTrainer(part.train, number, threads)
 	if err != nil {
 		return nil, err
 	}
+	set := trainer.sets[0]
 	split := &Split{
 		Test:       part.test,
-		Genes:      set.names(),
 		Constant:   set.genes.count(set.dropped.Constant),
 		Incomplete: set.genes.count(set.dropped.Missing),
 		Faint:      set.genes.count(set.dropped.Faint),
-		Warnings:   warnOfUnseenBatches(set.recipe.Adjustments, s.preparer.data.Covariates, part.test),
+		Warnings:   slices.Concat(trainer.warnings, warnOfUnseenBatches(set.recipe.Adjustments, s.preparer.data.Covariates, part.test)),
 	}
-	held := s.preparer.values(set, part.test)
-	for _, estimator := range estimators {
-		e, err := estimator.fit(ctx, training{trainingSet: set, tuner: s.tuner, unit: number, threads: threads, classifies: true})
+	for at, estimator := range estimators {
+		chosen, err := trainer.choose(ctx, estimator)
 		if err != nil {
 			return nil, err
 		}
-		scores := scoreAll(set.rule(e.Estimate), held)
+		e, err := chosen.estimator.fit(ctx, chosen.training)
+		if err != nil {
+			return nil, err
+		}
+		rule, err := trainer.rule(chosen.trainingSet, e.Estimate, chosen.heldOut)
+		if err != nil {
+			return nil, err
+		}
+		scores := scoreAll(rule, s.preparer.values(chosen.trainingSet, part.test))
 		if err := checkScores(scores, pick(s.Samples, part.test)); err != nil {
 			return nil, err
 		}
-		split.Outcomes = append(split.Outcomes, Outcome{Fitted: e.Fitted, Scores: scores})
+		if at == 0 {
+			split.Genes = chosen.names()[:len(chosen.columns)-chosen.covariates]
+		}
+		split.Outcomes = append(split.Outcomes, Outcome{Fitted: e.Fitted, Scores: scores, Decision: rule.Decision})
 		split.Warnings = append(split.Warnings, e.warnings...)
 	}
 	return split, nil

@@ -30,6 +30,8 @@ type Network struct {
 	Path           []Trial               `json:"path"`
 	Trace          []precision.Milestone `json:"trace"`
 	Scores         *Scores               `json:"scores,omitempty"`
+	// Tests has every gene of the table. It is nil without labels.
+	Tests []GeneTest `json:"tests,omitempty"`
 	// Units holds the subsamples that were computed, out of Protocol.Stability.
 	Units []Unit `json:"units"`
 	// Result holds the certificate. It is nil for a custom estimator.
@@ -54,7 +56,8 @@ type Scores struct {
 // Fit estimates the network of a table. With labels it screens by them and pools the covariance within classes.
 // If ctx ends it returns ctx's error together with the best network so far, if there is one.
 func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
-	if err := options.Validate(); err != nil {
+	options.Compare = ""
+	if err := options.validateNetwork(); err != nil {
 		return nil, err
 	}
 	o := options.withDefaults()
@@ -69,8 +72,11 @@ func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
 	if err := s.checkMemory(o.footprint(1+min(o.Threads, o.Stability)), memlimit.Memory()); err != nil {
 		return nil, err
 	}
-	set, err := s.prepareAll(o.requiredEdges(), o.Threads)
+	set, err := s.preparer.prepare(upTo(len(s.Samples)), o.Threads)
 	if err != nil {
+		return nil, err
+	}
+	if err := s.checkAll(set, o.requiredEdges()); err != nil {
 		return nil, err
 	}
 	name, estimator, err := o.onlyEstimator()
@@ -93,7 +99,7 @@ func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
 
 // FitCovariance estimates the network of a covariance of n samples, which it uses exactly as given.
 func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric, n int, options Options) (*Network, error) {
-	if err := options.Validate(); err != nil {
+	if err := options.validateNetwork(); err != nil {
 		return nil, err
 	}
 	o := options.withDefaults()
@@ -105,6 +111,8 @@ func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric
 		return nil, errs.Usage("there is no covariance")
 	case len(genes) != covariance.SymmetricDim() || len(indexOf(genes)) != len(genes):
 		return nil, errs.Usage("the covariance needs a distinct name for each variable")
+	case o.OnlyGenes != nil:
+		return nil, errs.Usage("a covariance is used exactly as given, so leave out Options.OnlyGenes")
 	case o.Select == SelectHoldout || o.Select == SelectCV || o.Stability > 0 || o.TestData != nil:
 		return nil, errs.Usage("hold-out, cross-validation, Options.Stability and Options.TestData need samples, which a covariance does not have")
 	}
@@ -150,6 +158,10 @@ func (o Options) requiredEdges() [][2]string {
 
 // network runs the named estimator. It may return a network together with ctx's error.
 func (s *study) network(ctx context.Context, name string, estimator estimator, t training) (*Network, error) {
+	tests, err := s.testGenes()
+	if err != nil {
+		return nil, err
+	}
 	e, err := estimator.fit(ctx, t)
 	if e == nil {
 		return nil, err
@@ -161,7 +173,7 @@ func (s *study) network(ctx context.Context, name string, estimator estimator, t
 		s.log.warn("%d entries sit at their bound M, so the result depends on M", e.ActiveBounds)
 	}
 	n := &Network{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimator: name, Fitted: e.Fitted,
-		Genes: t.names(), Estimate: e.Estimate, Path: e.path}
+		Genes: t.names(), Estimate: e.Estimate, Path: e.path, Tests: tests}
 	if e.custom {
 		n.assessed = e.result
 	} else {

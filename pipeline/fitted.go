@@ -44,6 +44,8 @@ type Trial struct {
 	Value     Number `json:"value"`
 	Edges     int    `json:"edges"`
 	Score     Number `json:"score"`
+	// Genes is set only for a trial of the inner folds.
+	Genes int `json:"genes,omitempty"`
 }
 
 // estimation is one estimator's answer for one training set.

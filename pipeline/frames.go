@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"cmp"
+
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/table"
@@ -67,6 +69,7 @@ func (n *Network) PathFrame() table.Frame {
 		numbers("value", n.Path, func(t Trial) Number { return t.Value }),
 		counts("edges", n.Path, func(t Trial) int { return t.Edges }),
 		numbers("score", n.Path, func(t Trial) Number { return t.Score }),
+		counts("genes", n.Path, func(t Trial) int { return cmp.Or(t.Genes, n.Fitted.P) }),
 	}
 }
 
@@ -77,13 +80,13 @@ func (e *Evaluation) SplitFrame() table.Frame {
 		split     int
 		lda.Counts
 		metrics Metrics
-		*Fitted
+		*Outcome
 	}
 	var rows []row
 	for at, name := range e.Estimators {
 		for _, unit := range e.Units {
 			m := e.Metrics(unit.Split, at)
-			rows = append(rows, row{name, unit.Number, m.Confusion.Against(e.Positive), m, &unit.Split.Outcomes[at].Fitted})
+			rows = append(rows, row{name, unit.Number, m.Confusion.Against(e.Positive), m, &unit.Split.Outcomes[at]})
 		}
 	}
 	return table.Frame{
@@ -107,13 +110,18 @@ func (e *Evaluation) SplitFrame() table.Frame {
 		numbers("lower_bound", rows, func(r row) Number { return r.LowerBound }),
 		numbers("proven_share", rows, func(r row) Number { return r.ProvenShare }),
 		texts("status", rows, func(r row) string { return string(r.Status) }),
+		numbers("ppv", rows, func(r row) Number { return r.metrics.PPV }),
+		numbers("npv", rows, func(r row) Number { return r.metrics.NPV }),
+		numbers("log_loss", rows, func(r row) Number { return r.metrics.LogLoss }),
+		numbers("brier", rows, func(r row) Number { return r.metrics.Brier }),
+		numbers("threshold", rows, func(r row) float64 { return r.Decision.Threshold(e.Positive, len(e.ClassNames)) }),
 	}
 }
 
 // PredictionFrame has a row for each estimator, split and held-out sample.
 func (e *Evaluation) PredictionFrame() table.Frame {
 	var estimators []string
-	var splits, samples []int
+	var splits, samples, called []int
 	var scores [][]float64
 	for at, name := range e.Estimators {
 		for _, unit := range e.Units {
@@ -122,7 +130,9 @@ func (e *Evaluation) PredictionFrame() table.Frame {
 				splits = append(splits, unit.Number)
 				samples = append(samples, sample)
 			}
-			scores = append(scores, unit.Split.Outcomes[at].Scores...)
+			outcome := unit.Split.Outcomes[at]
+			scores = append(scores, outcome.Scores...)
+			called = append(called, outcome.Decision.CallAll(outcome.Scores)...)
 		}
 	}
 	frame := table.Frame{
@@ -130,13 +140,13 @@ func (e *Evaluation) PredictionFrame() table.Frame {
 		table.IntSeries("split", splits),
 		texts("sample", samples, func(s int) string { return e.Samples[s] }),
 		texts("class", samples, func(s int) string { return e.ClassNames[e.Classes[s]] }),
-		predictedSeries(e.ClassNames, scores),
+		table.TextSeries("predicted", pick(e.ClassNames, called)),
 		numbers("probability", scores, func(s []float64) float64 { return lda.Probabilities(s)[e.Positive] }),
 	}
 	if len(e.ClassNames) > 2 {
 		frame = append(frame, probabilitySeries(e.ClassNames, scores)...)
 	}
-	return frame
+	return append(frame, numbers("log_odds", scores, func(s []float64) float64 { return lda.LogOdds(s, e.Positive) }))
 }
 
 // GeneFrame has a row for each gene that screening kept in some split, from the most often kept.
@@ -151,6 +161,10 @@ func (e *Evaluation) GeneFrame() table.Frame {
 
 // Frame has a row for each sample. The model is the one that scored them.
 func (p *Predictions) Frame(model *Model) table.Frame {
+	if p.Called == nil { // they were put together by hand
+		p = &Predictions{Samples: p.Samples, Scores: p.Scores, Classes: p.Classes}
+		p.decide(model)
+	}
 	frame := table.Frame{table.TextSeries("sample", p.Samples)}
 	if p.Classes != nil {
 		frame = append(frame, texts("class", p.Classes, func(class int) string {
@@ -160,12 +174,9 @@ func (p *Predictions) Frame(model *Model) table.Frame {
 			return model.Classes[class]
 		}))
 	}
-	frame = append(frame, predictedSeries(model.Classes, p.Scores))
-	return append(frame, probabilitySeries(model.Classes, p.Scores)...)
-}
-
-func predictedSeries(classNames []string, scores [][]float64) table.Series {
-	return texts("predicted", scores, func(s []float64) string { return classNames[lda.Predict(s)] })
+	frame = append(frame, table.TextSeries("predicted", pick(model.Classes, p.Called)))
+	frame = append(frame, probabilitySeries(model.Classes, p.Scores)...)
+	return append(frame, table.FloatSeries("log_odds", p.LogOdds))
 }
 
 func probabilitySeries(classNames []string, scores [][]float64) (frame table.Frame) {

@@ -82,6 +82,7 @@ func (o Options) geneLists() []geneList {
 	linked := slices.DeleteFunc(c.MinDegree.genes(), func(gene string) bool { return c.MinDegree.ByGene[gene] <= 0 })
 	return []geneList{
 		{where: "Options.KeepGenes", genes: o.KeepGenes, kept: true},
+		{where: "Options.OnlyGenes", genes: o.OnlyGenes, kept: true},
 		{where: `the constraint "require"`, pairs: plain(c.Require), kept: true},
 		{where: "Options.Graph", pairs: o.Graph, kept: true},
 		{where: `the constraint "forbid"`, pairs: plain(c.Forbid)},
@@ -114,6 +115,22 @@ func (g *geneNames) resolve(lists []geneList) (kept []int, err error) {
 	}
 	slices.Sort(kept)
 	return slices.Compact(kept), nil
+}
+
+// resolveKept resolves the options' lists. Where only some genes are wanted, no rule may bring in another.
+// The last names are so many predictors.
+func (g *geneNames) resolveKept(o Options, predictors int) ([]int, error) {
+	kept, err := g.resolve(o.geneLists())
+	if err != nil || o.OnlyGenes == nil {
+		return kept, err
+	}
+	wanted := indexOf(cellsOf(o.OnlyGenes, func(name string) int { return g.index[name] }))
+	for _, gene := range kept {
+		if _, isWanted := wanted[gene]; !isWanted && gene < len(g.names)-predictors {
+			return nil, errs.Data("the graph or a constraint needs the gene %q, which Options.OnlyGenes leaves out: add it there", g.names[gene])
+		}
+	}
+	return kept, nil
 }
 
 // all numbers every gene.

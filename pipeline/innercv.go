@@ -2,11 +2,14 @@ package pipeline
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"sync/atomic"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/internal/parallel"
@@ -15,108 +18,194 @@ import (
 	"github.com/thetacut/thetacut/progress"
 )
 
-// classifierGrid returns the values of the regularizer to try, from strong to weak. For genes of unit variance the default
-// runs from nearly diagonal LDA to nearly no shrinkage; M acts like √γ.
-func (l l0Estimator) classifierGrid() []float64 {
-	switch {
-	case len(l.values) > 0:
-		return slices.Compact(slices.Sorted(slices.Values(l.values)))
-	case l.regularizer.Kind == precision.BigM:
-		return []float64{1, 2, 4, 8}
-	}
-	return []float64{1, 4, 16, 64}
+// LogLossCriterion marks the trials of the inner folds. Their score is the mean log loss after calibration.
+const LogLossCriterion = "log_loss"
+
+// trainer makes classifiers from one set of samples. Its estimators share the screening and the inner folds.
+// It serves one goroutine.
+type trainer struct {
+	classifier
+	tuner         tuner
+	unit, threads int
+	// sets has one for each number of genes.
+	sets []*trainingSet
+	// folds is nil if the samples are too few for them.
+	folds    []innerFold
+	warnings []string
 }
 
-// heldOut is how one value of the regularizer did on held-out samples.
-type heldOut struct {
-	scores [][]float64
+// innerFold is screened anew for each number of genes, once it is needed.
+type innerFold struct {
+	partition
+	sets []*trainingSet
+	held []*mat.Dense
+}
+
+// newTrainer learns from the listed samples, and from no others.
+func (s *study) newTrainer(samples []int, unit, threads int) (*trainer, error) {
+	// With fewer samples the scale would say more about the draw of the folds than about the rule.
+	const leastToCalibrate = 10
+	t := &trainer{classifier: s.classifier, tuner: s.tuner, unit: unit, threads: threads}
+	for _, count := range t.geneCounts {
+		set, err := s.preparer.keeping(count).prepare(samples, threads)
+		if err != nil {
+			return nil, err
+		}
+		t.sets = append(t.sets, set)
+	}
+	folds := s.sampler.folds(unit, samples)
+	var held []int
+	for _, fold := range folds {
+		held = append(held, fold.test...)
+	}
+	if len(folds) > 1 && len(held) >= leastToCalibrate && slices.Min(s.sampler.classSizes(held)) > 0 {
+		t.folds = cellsOf(folds, func(fold partition) innerFold { return innerFold{partition: fold} })
+	} else if t.calibrate {
+		t.calibrate = false
+		t.warnings = append(t.warnings, fmt.Sprintf("the training samples are too few to calibrate, which takes %d, and %d of each class, "+
+			"so read the probabilities only as a ranking", leastToCalibrate, leastToTrain+1))
+	}
+	return t, nil
+}
+
+func (t *trainer) training(set *trainingSet, threads int) training {
+	return training{trainingSet: set, tuner: t.tuner, unit: t.unit, threads: threads}
+}
+
+// choice is what the inner folds have settled for an estimator.
+type choice struct {
+	training
+	// estimator has its regularizer, if that was chosen here.
+	estimator estimator
+	heldOut
+	trials []Trial
+}
+
+// choose picks the number of genes, the regularizer and the mixture by the log loss of held-out samples.
+// It takes no notice of a time limit, since a value that only some folds have tried cannot be judged.
+func (t *trainer) choose(ctx context.Context, e estimator) (choice, error) {
+	started := time.Now()
+	var choices []choice
+	var trials []Trial
+	var values []float64
+	for at, set := range t.sets {
+		whole := t.training(set, t.threads)
+		grid := e.classifierGrid(whole)
+		terms := t.terms(set)
+		isOpen := t.calibrate || t.threshold.isLearned() || len(grid) > 1 || len(t.sets) > 1 || len(terms) > 1
+		if !isOpen || t.folds == nil {
+			return t.middleChoice(e), nil
+		}
+		mixtures, edges, err := t.crossValidate(ctx, e, at, grid, terms)
+		if err != nil {
+			return choice{}, err
+		}
+		for place, h := range mixtures {
+			value := math.NaN()
+			if grid != nil {
+				value = grid[place]
+			}
+			values = append(values, value)
+			choices = append(choices, choice{training: whole, estimator: e, heldOut: h})
+			trials = append(trials, Trial{Criterion: LogLossCriterion, Value: Number(value), Edges: edges[place],
+				Score: Number(h.Loss / float64(len(h.classes))), Genes: len(set.columns)})
+		}
+	}
+	best := firstAsGoodAsBest(cellsOf(choices, func(c choice) lda.Calibration { return c.Calibration }))
+	chosen := choices[best]
+	if !math.IsNaN(values[best]) {
+		chosen.estimator = e.at(values[best], started)
+	}
+	if len(trials) > 1 {
+		chosen.trials = trials
+	}
+	return chosen, nil
+}
+
+// middleChoice is for a rule with nothing to choose, or with no folds to choose by.
+func (t *trainer) middleChoice(e estimator) choice {
+	whole := t.training(t.sets[(len(t.sets)-1)/2], t.threads)
+	if grid := e.classifierGrid(whole); grid != nil {
+		e = e.at(grid[(len(grid)-1)/2], time.Now())
+	}
+	return choice{training: whole, estimator: e, heldOut: heldOut{terms: t.soleTerm()}}
+}
+
+// foldScores is what one estimate made of the held-out side of one fold.
+type foldScores struct {
+	byTerm [][][]float64
 	edges  int
 }
 
-// crossValidateValue picks γ or M by how well held-out scores separate the classes, screening again in each fold.
-// It takes no notice of a time limit, since a value that only some folds have tried cannot be judged.
-func (l l0Estimator) crossValidateValue(ctx context.Context, t training) (float64, []Trial, error) {
-	grid := l.classifierGrid()
-	folds := t.tuner.sampler.folds(t.unit, t.samples)
-	if len(folds) < 2 {
-		return grid[(len(grid)-1)/2], nil, nil
-	}
+// crossValidate returns, for one of the sets, the mixture and the mean number of edges at each value of the grid.
+// Without a grid it returns one.
+func (t *trainer) crossValidate(ctx context.Context, e estimator, set int, grid []float64, terms []lda.Term) (mixtures []heldOut, edges []int, err error) {
 	tracker := progress.Of(ctx)
 	tracker.Begin("cross-validating")
 	var done atomic.Int64
-	byFold := make([][]heldOut, len(folds))
-	err := parallel.Try(t.threads, len(folds), func(fold int) (err error) {
-		byFold[fold], err = l.scoreFold(progress.Untracked(ctx), t.tuner, folds[fold], grid)
-		tracker.SetShare(float64(done.Add(1)) / float64(len(folds)))
+	byFold := make([][]foldScores, len(t.folds))
+	err = parallel.Try(t.threads, len(t.folds), func(fold int) (err error) {
+		byFold[fold], err = t.scoreFold(progress.Untracked(ctx), e, &t.folds[fold], set, grid, terms)
+		tracker.SetShare(float64(done.Add(1)) / float64(len(t.folds)))
 		return err
 	})
 	if err != nil {
-		return 0, nil, err
+		return nil, nil, err
 	}
-
-	classCount := t.tuner.preparer.classCount
 	var classes []int
-	for _, fold := range folds {
+	for _, fold := range t.folds {
 		classes = append(classes, pick(t.tuner.preparer.data.Classes, fold.test)...)
 	}
-	trials := make([]Trial, len(grid))
-	pooled := make([][][]float64, len(grid))
-	for at, value := range grid {
-		edges := 0
+	for place := range byFold[0] {
+		pooled := make([][][]float64, len(terms))
+		edgeCount := 0
 		for _, byValue := range byFold {
-			pooled[at] = append(pooled[at], byValue[at].scores...)
-			edges += byValue[at].edges
+			edgeCount += byValue[place].edges
+			for term, scores := range byValue[place].byTerm {
+				pooled[term] = append(pooled[term], scores...)
+			}
 		}
-		separation := lda.Separation(classCount, classes, pooled[at])
-		trials[at] = Trial{Criterion: "separation", Value: Number(value), Edges: edges / len(folds), Score: Number(-separation)}
+		mixtures = append(mixtures, mix(terms, classes, pooled, t.sets[set].priors))
+		edges = append(edges, edgeCount/len(t.folds))
 	}
-	return grid[firstAsGoodAsBest(classCount, classes, pooled)], trials, nil
+	return mixtures, edges, nil
 }
 
-// scoreFold trains on one side of a fold with each value of the grid, and scores the other side.
-func (l l0Estimator) scoreFold(ctx context.Context, t tuner, fold partition, grid []float64) ([]heldOut, error) {
-	inner, err := t.preparer.prepare(fold.train, 1)
+// scoreFold trains on one side of a fold, and scores the other side. The sets are taken in their order.
+func (t *trainer) scoreFold(ctx context.Context, e estimator, fold *innerFold, set int, grid []float64, terms []lda.Term) ([]foldScores, error) {
+	if set == len(fold.sets) {
+		inner, err := t.tuner.preparer.keeping(t.geneCounts[set]).prepare(fold.train, 1)
+		if err != nil {
+			return nil, err
+		}
+		fold.sets = append(fold.sets, inner)
+		fold.held = append(fold.held, t.tuner.preparer.values(inner, fold.test))
+	}
+	inner := fold.sets[set]
+	estimates, err := e.fitQuickly(ctx, t.training(inner, 1), grid)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("in an inner fold: %w", err)
 	}
-	tuning := precision.Tuning{Edges: l.edges, Values: grid, EBICWeight: t.ebicWeight, Coarse: true}
-	tuned, err := precision.TuneWith(ctx, l.problem(inner), tuning, precision.Settings{Matrices: l.solver.Matrices, Threads: 1})
-	if err != nil {
-		return nil, inner.explain(err)
-	}
-	held := t.preparer.values(inner, fold.test)
-	var byValue []heldOut
-	for _, c := range tuned.Candidates {
-		byValue = append(byValue, heldOut{scores: scoreAll(inner.rule(c.Estimate), held), edges: c.Edges})
-	}
-	return byValue, nil
+	return cellsOf(estimates, func(estimate precision.Estimate) foldScores {
+		builder := inner.builder(estimate)
+		return foldScores{edges: len(estimate.Edges), byTerm: cellsOf(terms, func(term lda.Term) [][]float64 {
+			rule, _ := builder.Term(term)
+			return scoreAll(rule, fold.held[set])
+		})}
+	}), nil
 }
 
-// firstAsGoodAsBest returns the first set of scores whose separation is within half a standard error of the best.
-// The error is that of the paired difference, by a jackknife over blocks of samples.
-func firstAsGoodAsBest(classCount int, classes []int, candidates [][][]float64) int {
-	const (
-		// With so few samples the very best is often luck, and a stronger regularizer is the safer of two equals.
-		// A whole standard error gives away too much where the network does help.
-		standardErrors = 0.5
-		// So many blocks give the standard error to about a sixth.
-		mostBlocks = 20
-	)
-	blocks := min(mostBlocks, len(classes))
-	whole := make([]float64, len(candidates))
-	leftOut := make([][]float64, len(candidates))
-	for at, scores := range candidates {
-		whole[at] = lda.Separation(classCount, classes, scores)
-		for block := range blocks {
-			kept := slices.DeleteFunc(upTo(len(classes)), func(s int) bool { return s%blocks == block })
-			leftOut[at] = append(leftOut[at], lda.Separation(classCount, pick(classes, kept), pick(scores, kept)))
-		}
-	}
-	best := floats.MaxIdx(whole)
-	for at := range best {
-		floats.Sub(leftOut[at], leftOut[best])
-		standardError := math.Sqrt(float64(blocks-1) * stat.PopVariance(leftOut[at], nil))
-		if whole[best]-whole[at] <= standardErrors*standardError {
+// firstAsGoodAsBest returns the first candidate whose loss is within half a standard error of the best.
+// The error is that of the paired difference.
+func firstAsGoodAsBest(candidates []lda.Calibration) int {
+	// With so few samples the very best is often luck, and fewer genes or a stronger regularizer is the safer of two equals.
+	// A whole standard error gives away too much where the network does help.
+	const standardErrors = 0.5
+	best := floats.MinIdx(cellsOf(candidates, func(c lda.Calibration) float64 { return c.Loss }))
+	for at, candidate := range candidates[:best] {
+		differences := floats.SubTo(make([]float64, len(candidate.Losses)), candidate.Losses, candidates[best].Losses)
+		standardError := stat.StdDev(differences, nil) * math.Sqrt(float64(len(differences)))
+		if candidate.Loss-candidates[best].Loss <= standardErrors*standardError {
 			return at
 		}
 	}

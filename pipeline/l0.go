@@ -15,6 +15,7 @@ import (
 type l0Estimator struct {
 	regularizer precision.Regularizer
 	values      []float64
+	gridTop     float64
 	edges       []int
 	constraints Constraints
 	graph       [][2]string
@@ -24,7 +25,7 @@ type l0Estimator struct {
 }
 
 func (o Options) l0() l0Estimator {
-	return l0Estimator{regularizer: o.Regularizer, values: o.Values, edges: o.Edges, constraints: o.Constraints, graph: o.Graph,
+	return l0Estimator{regularizer: o.Regularizer, values: o.Values, gridTop: o.GridTop, edges: o.Edges, constraints: o.Constraints, graph: o.Graph,
 		startGraph: o.StartGraph, startFrom: o.StartFrom, solver: o.Solver}
 }
 
@@ -40,18 +41,8 @@ func (l l0Estimator) fit(ctx context.Context, t training) (*estimation, error) {
 		return nil, err
 	}
 	tuning.Edges = l.edges
-	tuning.Values = l.values
+	tuning.Values = l.valuesFor(t)
 	problem := l.problem(t.trainingSet)
-
-	// EBIC would pick the weakest regularizer, which fits the genes best and often classifies worst.
-	var innerTrials []Trial
-	if t.classifies && t.tuner.selection == SelectAuto && hasValueToTune(problem.Regularizer, tuning.Values) {
-		problem.Regularizer.Value, innerTrials, err = l.crossValidateValue(ctx, t)
-		if err != nil {
-			return nil, err
-		}
-		tuning.Values = nil
-	}
 
 	// A starting graph must fit the budget, so with one the tuning comes first.
 	var tuned *precision.Tuned
@@ -70,7 +61,7 @@ func (l l0Estimator) fit(ctx context.Context, t training) (*estimation, error) {
 		return nil, t.explain(err)
 	}
 
-	if innerTrials != nil || hasStart {
+	if hasStart {
 		settings = settings.Since(started)
 	}
 	selection, err := precision.Select(ctx, problem, tuning, settings)
@@ -82,9 +73,50 @@ func (l l0Estimator) fit(ctx context.Context, t training) (*estimation, error) {
 		selection.Warnings = tuned.Warnings
 	}
 	e := t.describe(selection, problem.Regularizer, tuning)
-	e.path = append(innerTrials, e.path...)
 	e.searched = true
 	return e, err
+}
+
+// valuesFor returns the values of the regularizer that the options set, if any.
+func (l l0Estimator) valuesFor(t training) []float64 {
+	if l.gridTop > 0 {
+		return precision.PaperGrid(t.covariance, l.regularizer.Kind, l.gridTop)
+	}
+	return l.values
+}
+
+// classifierGrid takes the choice from EBIC, which would pick the weakest regularizer: that fits the genes best, and often
+// classifies worst. For genes of unit variance the default runs from nearly diagonal LDA to nearly no shrinkage; M acts like √γ.
+func (l l0Estimator) classifierGrid(t training) []float64 {
+	values := l.valuesFor(t)
+	switch {
+	case t.tuner.selection != SelectAuto || !hasValueToTune(l.regularizer, values):
+		return nil
+	case len(values) > 0:
+		return slices.Compact(slices.Sorted(slices.Values(values)))
+	case l.regularizer.Kind == precision.BigM:
+		return []float64{1, 2, 4, 8}
+	}
+	return []float64{1, 4, 16, 64}
+}
+
+func (l l0Estimator) fitQuickly(ctx context.Context, t training, grid []float64) ([]precision.Estimate, error) {
+	if grid == nil {
+		return soleEstimate(ctx, l.quick(), t)
+	}
+	tuning := precision.Tuning{Edges: l.edges, Values: grid, EBICWeight: t.tuner.ebicWeight, Coarse: true}
+	tuned, err := precision.TuneWith(ctx, l.problem(t.trainingSet), tuning, precision.Settings{Matrices: l.solver.Matrices, Threads: t.threads})
+	if err != nil {
+		return nil, t.explain(err)
+	}
+	return cellsOf(tuned.Candidates, func(c precision.Candidate) precision.Estimate { return c.Estimate }), nil
+}
+
+func (l l0Estimator) at(value float64, started time.Time) estimator {
+	l.regularizer.Value = value
+	l.values, l.gridTop = nil, 0
+	l.solver = l.solver.Since(started)
+	return l
 }
 
 func hasValueToTune(r precision.Regularizer, values []float64) bool {
@@ -117,16 +149,23 @@ func strongestEdges(e precision.Estimate, k int) [][2]int {
 	return precision.Estimate{Edges: edges[:min(k, len(edges))]}.Graph()
 }
 
-func (l l0Estimator) fixedAt(f Fitted) estimator {
-	// There are many refits, so each gets a short search.
+// quick returns the estimator for one of many refits, each of which gets a short search and no proof.
+func (l l0Estimator) quick() l0Estimator {
 	const refitEffort = 0.05
-	fixed := l0Estimator{regularizer: l.regularizer, edges: []int{f.K}, constraints: l.constraints, graph: l.graph,
-		solver: precision.Settings{NoCertificate: true, Effort: refitEffort, Matrices: l.solver.Matrices}}
-	switch {
-	case f.Regularizer.Value.Defined():
+	l.solver = precision.Settings{NoCertificate: true, Effort: refitEffort, Matrices: l.solver.Matrices}
+	l.startGraph, l.startFrom = nil, ""
+	if l.regularizer.Auto { // those bounds serve only the proof
+		l.regularizer = precision.Regularizer{Kind: precision.None}
+	}
+	return l
+}
+
+func (l l0Estimator) fixedAt(f Fitted) estimator {
+	fixed := l.quick()
+	fixed.edges = []int{f.K}
+	fixed.values, fixed.gridTop = nil, 0
+	if f.Regularizer.Value.Defined() {
 		fixed.regularizer.Value = float64(f.Regularizer.Value)
-	case l.regularizer.Auto: // those bounds serve only the proof
-		fixed.regularizer = precision.Regularizer{Kind: precision.None}
 	}
 	return fixed
 }

@@ -80,9 +80,10 @@ func (f footprint) mostGenes(genes int, available float64) int {
 // checkMemory counts the table twice, raw and transformed, and each fit's genes twice, standardized and as residuals.
 func (s *study) checkMemory(f footprint, available float64) error {
 	genes := s.TableGenes
-	if screening := s.preparer.screening; screening.Genes > 0 {
+	if screening := s.preparer.screening; screening.Genes > 0 || screening.OnlyKept {
 		genes = min(genes, screening.Genes+len(screening.Keep))
 	}
+	genes += s.preparer.screening.Predictors
 	f.outline.Samples = len(s.Samples)
 	f.dataBytes = 8 * float64(len(s.Samples)) * float64(2*s.TableGenes+2*genes*f.fits)
 	return f.check(genes, available)

@@ -11,8 +11,9 @@ import (
 	"github.com/thetacut/thetacut/screen"
 )
 
-// ModelVersion is the format version of the models that Train makes, and the latest that Predict takes.
-const ModelVersion = 1
+// ModelVersion is the latest format version that Train makes and Predict takes.
+// A model gets the earliest version that can state it, so that an older thetacut refuses only what it would misapply.
+const ModelVersion = 2
 
 // Model is everything that Predict needs. Its JSON is a model folder's model.json.
 type Model struct {
@@ -32,7 +33,29 @@ type Model struct {
 	TableGenes int           `json:"table_genes"`
 	Recipe     screen.Recipe `json:"recipe"`
 	Rule       lda.Rule      `json:"rule"`
+	// Covariates give the last of Genes.
+	Covariates []Covariate `json:"covariates,omitempty"`
+	// Aimed is the threshold that training was asked for.
+	Aimed Threshold `json:"aimed,omitzero"`
 }
+
+func (m *Model) earliestVersion() int {
+	if m.Rule.Mixture != nil || m.Rule.Decision.Cut != nil || m.Covariates != nil {
+		return 2
+	}
+	return 1
+}
+
+// covariateVariables names the last of Genes, which are no genes.
+func (m *Model) covariateVariables() (names []string) {
+	for _, c := range m.Covariates {
+		names = append(names, c.variables()...)
+	}
+	return names
+}
+
+// geneCount leaves out the covariates.
+func (m *Model) geneCount() int { return len(m.Genes) - len(m.covariateVariables()) }
 
 // UnmarshalJSON lets the recipe of a model that was stored without its columns find the genes by name.
 func (m *Model) UnmarshalJSON(data []byte) error {
@@ -59,6 +82,7 @@ type Trained struct {
 // If ctx ends it returns ctx's error together with the best model so far, if there is one.
 func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	options.Stability = 0
+	options.Compare = ""
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}
@@ -70,37 +94,57 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	if err := s.checkMemory(o.footprint(1+min(o.Threads, o.Folds)), memlimit.Memory()); err != nil {
 		return nil, err
 	}
-	set, err := s.prepareAll(o.requiredEdges(), o.Threads)
-	if err != nil {
-		return nil, err
-	}
 	name, estimator, err := o.onlyEstimator()
 	if err != nil {
 		return nil, err
 	}
-	network, err := s.network(ctx, name, estimator, training{trainingSet: set, tuner: s.tuner, threads: o.Threads, classifies: true})
-	if network == nil {
+	trainer, err := s.newTrainer(upTo(len(s.Samples)), 0, o.Threads)
+	if err != nil {
 		return nil, err
 	}
-	if err == nil {
-		network.Scores, err = set.score(network.Estimate, o.Truth, nil, o.Threads)
+	if err := s.checkAll(trainer.sets[0], o.requiredEdges()); err != nil {
+		return nil, err
+	}
+	s.log.addAll(Log{Warnings: trainer.warnings})
+	chosen, err := trainer.choose(ctx, estimator)
+	if err != nil {
+		return nil, err
+	}
+	set := chosen.trainingSet
+	network, jobErr := s.network(ctx, name, chosen.estimator, chosen.training)
+	if network == nil {
+		return nil, jobErr
+	}
+	network.Path = append(chosen.trials, network.Path...)
+	if jobErr == nil {
+		network.Scores, jobErr = set.score(network.Estimate, o.Truth, nil, o.Threads)
+	}
+	rule, err := trainer.rule(set, network.Estimate, chosen.heldOut)
+	if err != nil {
+		return nil, err
 	}
 	model := &Model{
-		FormatVersion: ModelVersion,
-		Transform:     o.Transform,
-		Missing:       o.Missing,
-		Label:         s.Label,
-		Classes:       s.ClassNames,
-		Positive:      s.Positive,
-		Genes:         network.Genes,
-		Sources:       pick(set.genes.sources, set.columns),
-		TableGenes:    s.TableGenes,
-		Recipe:        *set.recipe,
-		Rule:          *set.rule(network.Estimate),
+		Transform:  o.Transform,
+		Missing:    o.Missing,
+		Label:      s.Label,
+		Classes:    s.ClassNames,
+		Positive:   s.Positive,
+		Genes:      network.Genes,
+		Sources:    pick(set.genes.sources, set.columns),
+		TableGenes: s.TableGenes,
+		Recipe:     *set.recipe,
+		Rule:       *rule,
+		Covariates: s.covariates,
+		Aimed:      o.Threshold,
+	}
+	model.FormatVersion = model.earliestVersion()
+	if set.covariates < len(model.covariateVariables()) {
+		return nil, errs.Data("one of the covariates %s is constant: leave it out", some(o.Covariates))
 	}
 	model.Repeated = slices.DeleteFunc(data.repeatedGenes(), func(name string) bool { return !slices.Contains(model.Sources, name) })
 	own := &Predictions{Samples: s.Samples, Classes: s.Classes, Scores: scoreAll(&model.Rule, s.preparer.values(set, set.samples))}
-	return &Trained{Model: model, Network: network, Predictions: own}, err
+	own.decide(model)
+	return &Trained{Model: model, Network: network, Predictions: own}, jobErr
 }
 
 // Validate reports a model from a later format version, or one whose parts do not fit together. The error matches ErrData.
@@ -111,7 +155,7 @@ func (m *Model) Validate() error {
 	if m.FormatVersion > ModelVersion {
 		return errs.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut", m.FormatVersion, ModelVersion)
 	}
-	if m.FormatVersion < 1 || !m.hasClasses() || !m.hasRule() || !m.hasRecipe() {
+	if m.FormatVersion < m.earliestVersion() || !m.hasClasses() || !m.hasRule() || !m.hasDecision() || !m.hasRecipe() {
 		return errs.Data("the model is damaged, since its parts do not fit together: train it again")
 	}
 	return nil
@@ -128,8 +172,19 @@ func (m *Model) hasRule() bool {
 	return !slices.ContainsFunc(m.Rule.Weights, func(weights []float64) bool { return len(weights) != len(m.Genes) })
 }
 
+func (m *Model) hasDecision() bool {
+	d := m.Rule.Decision
+	if d.Priors != nil && (len(d.Priors) != len(m.Classes) || slices.Min(d.Priors) <= 0) {
+		return false
+	}
+	return d.Cut == nil || d.Cut.Class >= 0 && d.Cut.Class < len(m.Classes)
+}
+
 func (m *Model) hasRecipe() bool {
 	genes := len(m.Genes)
+	if m.geneCount() < 0 || !slices.Equal(m.Genes[m.geneCount():], m.covariateVariables()) {
+		return false
+	}
 	if genes == 0 || len(m.Sources) != genes || len(m.Recipe.Genes) != genes || m.Transform.Validate() != nil {
 		return false
 	}
@@ -142,9 +197,10 @@ func (m *Model) hasRecipe() bool {
 		}
 		terms += len(a.Means)
 	}
-	for _, g := range m.Recipe.Genes {
+	geneCount := m.geneCount()
+	for at, g := range m.Recipe.Genes {
 		hasRanks := len(g.Sorted) > 0
-		if len(g.Effects) != terms || !(g.Scale > 0 && g.SD > 0) || !slices.IsSorted(g.Sorted) || hasRanks != (m.Transform == screen.Rank) {
+		if len(g.Effects) != terms || !(g.Scale > 0 && g.SD > 0) || !slices.IsSorted(g.Sorted) || hasRanks != (m.Transform == screen.Rank && at < geneCount) {
 			return false
 		}
 	}

@@ -46,6 +46,18 @@ const (
 	SelectCV Selection = "cv"
 )
 
+// Switch turns a step on or off, or leaves that to the job. The zero value is Auto.
+type Switch string
+
+// The positions of a Switch.
+const (
+	Auto Switch = "auto"
+	On   Switch = "on"
+	Off  Switch = "off"
+)
+
+func (s Switch) or(auto bool) bool { return s == On || s != Off && auto }
+
 // Options configure a job. The zero value gives the command line's defaults, but for Seed.
 type Options struct {
 	// Label is the column with the classes. Evaluate and Train default to the only column, or one named class or label.
@@ -62,11 +74,31 @@ type Options struct {
 	Adjust []string
 
 	// Genes is how many genes screening keeps: by default 113 with labels, and all without.
-	Genes     int
-	KeepGenes []string
-	Test      screen.Test
+	Genes int
+	// GeneGrid lists numbers of genes for a classifier to choose among in the inner folds, in place of Genes.
+	GeneGrid []int
+	// KeepGenes survive screening. OnlyGenes take its place.
+	KeepGenes, OnlyGenes []string
+	Test                 screen.Test
 	// NoStandardize leaves the genes their variances.
 	NoStandardize bool
+
+	// Calibration scales a classifier's scores in the inner folds. Auto is on if the regularizer is tuned there.
+	Calibration Switch
+	// Blend is the weight of the sample covariance in the discriminant rule.
+	// Nil is a mixture of weights if the regularizer is tuned in the inner folds, and otherwise 0.
+	Blend *float64
+	// Shrinkage mixes in rules that rest on few genes. Auto is on if the regularizer is tuned and the scores are calibrated.
+	Shrinkage Switch
+	Threshold Threshold
+	// Priors default to the shares of the classes in training.
+	Priors Priors
+	// Covariates lists columns that predict beside the genes.
+	Covariates []string
+	// Permutations is how often Evaluate runs again with shuffled labels, for a p-value.
+	Permutations int
+	// Compare is a column with another classifier's score or call, which Evaluate judges on the same samples.
+	Compare string
 
 	// Splits defaults to 100, and TestFraction to 0.16.
 	Splits       int
@@ -82,6 +114,8 @@ type Options struct {
 	// Regularizer defaults to the ridge. Its value is tuned among Values, or freely, unless it has one.
 	Regularizer precision.Regularizer
 	Values      []float64
+	// GridTop, if it is not 0, has the values double from the paper's γ₀ or M₀, and end at so many times that.
+	GridTop float64
 	// Penalties are the λ to try for a baseline.
 	Penalties []float64
 	// Edges is the budget or its grid. Without it, it is tuned.
@@ -130,6 +164,8 @@ func (o Options) withDefaults() Options {
 	o.Splits = cmp.Or(o.Splits, DefaultSplits)
 	o.TestFraction = cmp.Or(o.TestFraction, DefaultTestFraction)
 	o.Select = cmp.Or(o.Select, SelectAuto)
+	o.Calibration = cmp.Or(o.Calibration, Auto)
+	o.Shrinkage = cmp.Or(o.Shrinkage, Auto)
 	o.Folds = cmp.Or(o.Folds, DefaultFolds)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))
 	o.Regularizer.Kind = cmp.Or(o.Regularizer.Kind, precision.Ridge)
@@ -149,4 +185,23 @@ func (o Options) withDefaults() Options {
 		o.Estimators = []string{L0}
 	}
 	return o
+}
+
+// geneCounts lists the numbers of genes to try, ascending. 0 keeps all.
+func (o Options) geneCounts() []int {
+	if len(o.GeneGrid) == 0 {
+		return []int{o.Genes}
+	}
+	return slices.Compact(slices.Sorted(slices.Values(o.GeneGrid)))
+}
+
+func (o Options) hasValueToTune() bool {
+	return hasValueToTune(o.Regularizer, o.Values) && o.GridTop != 1
+}
+
+// hasPenalized reports whether one of the estimators is a baseline with a penalty.
+func (o Options) hasPenalized() bool {
+	return slices.ContainsFunc(o.Estimators, func(name string) bool {
+		return name != precision.Diagonal && slices.Contains(precision.Baselines(), name)
+	})
 }

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -28,17 +29,31 @@ type PredictOptions struct {
 	// Recenter standardizes each batch that training did not see on itself or, for a model without batches, the whole table.
 	// That assumes the same mix of classes as in training.
 	Recenter bool
+	// Threshold, which can only be a probability, and Priors take the place of the model's.
+	Threshold Threshold
+	Priors    Priors
+	// Compare is a column with another classifier's score or call, to be judged on the same labelled samples.
+	Compare string
 	// OnLog, if set, receives each note and warning as it arises.
 	OnLog func(message string, warning bool)
 }
 
 // Predictions are the discriminant scores of some samples, one for each of the model's classes.
-// lda.Predict and lda.Probabilities interpret them.
+// lda.Probabilities interprets them.
 type Predictions struct {
 	Samples []string
 	Scores  [][]float64
 	// Classes are the true ones, with -1 where a sample has none. It is nil without labels.
 	Classes []int
+	// Called are the model's calls. With a threshold other than one half, a call need not be the likeliest class.
+	Called []int
+	// LogOdds are those of the positive class.
+	LogOdds []float64
+}
+
+func (p *Predictions) decide(model *Model) {
+	p.Called = model.Rule.Decision.CallAll(p.Scores)
+	p.LogOdds = cellsOf(p.Scores, func(scores []float64) float64 { return lda.LogOdds(scores, model.Positive) })
 }
 
 // Predict classifies the samples of a table, matching genes by name.
@@ -67,15 +82,19 @@ func Predict(ctx context.Context, model *Model, data Data, options PredictOption
 // Predictor classifies a table that arrives in pieces. It keeps nothing of a sample but the scores of a labelled one.
 // It serves one goroutine.
 type Predictor struct {
-	model   *Model
-	options PredictOptions
-	log     *logger
-	verdict Verdict
+	// model has the options' positive class, threshold and priors.
+	model     *Model
+	geneCount int
+	options   PredictOptions
+	log       *logger
+	verdict   Verdict
 
 	observed, scored map[string]*spread // by batch
 	labelled         Predictions
-	joinError        error
-	joined           bool
+	// rivalCells holds each labelled sample's cell of the column to compare.
+	rivalCells []string
+	joinError  error
+	joined     bool
 }
 
 // NewPredictor checks the model and the options.
@@ -83,7 +102,7 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 	if err := model.Validate(); err != nil {
 		return nil, err
 	}
-	if err := options.Missing.validate(); err != nil {
+	if err := errors.Join(options.Missing.validate(), options.Threshold.validate(), options.Priors.validate()); err != nil {
 		return nil, err
 	}
 	options.Missing = cmp.Or(options.Missing, model.Missing, MissingError)
@@ -91,8 +110,13 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 	if !slices.Contains(model.Classes, options.Positive) {
 		return nil, errs.Data("Options.Positive is %q, but the model's classes are %s", options.Positive, some(model.Classes))
 	}
-	return &Predictor{model: model, options: options, log: newLogger(options.OnLog), observed: map[string]*spread{}, scored: map[string]*spread{},
-		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive}}, nil
+	model, err := model.operatedAt(slices.Index(model.Classes, options.Positive), options.Priors, options.Threshold)
+	if err != nil {
+		return nil, err
+	}
+	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: newLogger(options.OnLog),
+		observed: map[string]*spread{}, scored: map[string]*spread{},
+		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive, Threshold: model.Threshold()}}, nil
 }
 
 // Genes lists the names that the predictor may look for in a table, or nil if it needs every gene.
@@ -100,7 +124,7 @@ func (p *Predictor) Genes() []string {
 	if p.model.Transform == screen.LogCPM || p.options.GeneMap != nil {
 		return nil
 	}
-	return distinct(slices.Concat(p.model.Sources, p.model.Genes))
+	return distinct(slices.Concat(p.model.Sources[:p.geneCount], p.model.Genes[:p.geneCount]))
 }
 
 // piece is some samples, cleaned but not yet standardized.
@@ -108,14 +132,16 @@ type piece struct {
 	Predictions
 	x       *mat.Dense
 	batches []batchOf
+	// rivalCells is nil unless there is a column to compare.
+	rivalCells []string
 }
 
 func (p *Predictor) read(d Data) (*piece, error) {
 	if d.Table != nil && len(d.Table.Genes) == 0 {
-		return nil, p.lacks(p.model.Sources)
+		return nil, p.lacks(p.model.Sources[:p.geneCount])
 	}
 	j, err := join(d, p.log)
-	needsSheet := len(p.model.Recipe.Adjustments)+len(p.options.Where) > 0
+	needsSheet := len(p.model.Recipe.Adjustments)+len(p.model.Covariates)+len(p.options.Where) > 0
 	switch {
 	case err == nil:
 		p.joined = true
@@ -130,6 +156,14 @@ func (p *Predictor) read(d Data) (*piece, error) {
 		return &piece{}, err
 	}
 	t, err := p.modelGenes(subset(d.Table, samples), d.repeatedGenes())
+	if err != nil {
+		return nil, err
+	}
+	beside, err := j.predictorTable(p.model.Covariates, samples, p.options.Missing)
+	if err != nil {
+		return nil, fmt.Errorf("the model has covariates: %w", err)
+	}
+	t, err = withPredictors(t, beside)
 	if err != nil {
 		return nil, err
 	}
@@ -149,6 +183,13 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	out.batches, err = p.batchesOf(covariates, t.Samples)
 	if err != nil {
 		return nil, err
+	}
+	if p.options.Compare != "" {
+		cells, err := j.column(p.options.Compare)
+		if err != nil {
+			return nil, err
+		}
+		out.rivalCells = pick(cells, samples)
 	}
 	labels, err := j.column(cmp.Or(p.options.Label, p.model.Label))
 	switch {
@@ -175,10 +216,10 @@ func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table,
 			return nil, err
 		}
 	}
-	chosen := &table.Table{Samples: t.Samples, Genes: m.Genes, Values: make([]float64, 0, len(m.Genes)*len(t.Samples))}
+	chosen := &table.Table{Samples: t.Samples, Genes: m.Genes[:p.geneCount], Values: make([]float64, 0, len(m.Genes)*len(t.Samples))}
 	var absent []string
 	var columns []int
-	for at, source := range m.Sources {
+	for at, source := range m.Sources[:p.geneCount] {
 		g, ok := names.index[source]
 		if !ok {
 			g, ok = names.index[m.Genes[at]]
@@ -225,7 +266,7 @@ func (p *Predictor) checkRepeats(matched, repeated []string, inTrainingOrder boo
 
 func (p *Predictor) lacks(absent []string) error {
 	return errs.Data("the table lacks %d of the model's %d genes: %s. Add them, name its probes with Options.GeneMap, or check Options.GenesIn",
-		len(absent), len(p.model.Genes), some(absent))
+		len(absent), p.geneCount, some(absent))
 }
 
 // Observe takes note of a piece for Recenter. All pieces must be observed before any is predicted.
@@ -252,12 +293,19 @@ func (p *Predictor) Predict(d Data) (*Predictions, error) {
 	piece.addTo(p.scored)
 	p.model.Recipe.Standardize(piece.x)
 	piece.Scores = scoreAll(&p.model.Rule, piece.x)
-	for s, scores := range piece.Scores {
+	piece.decide(p.model)
+	for s, called := range piece.Called {
 		p.verdict.Samples++
-		p.verdict.Predicted[lda.Predict(scores)]++
-		if piece.Classes != nil && piece.Classes[s] >= 0 {
-			p.labelled.Classes = append(p.labelled.Classes, piece.Classes[s])
-			p.labelled.Scores = append(p.labelled.Scores, scores)
+		p.verdict.Predicted[called]++
+		if piece.Classes == nil || piece.Classes[s] < 0 {
+			continue
+		}
+		p.labelled.Classes = append(p.labelled.Classes, piece.Classes[s])
+		p.labelled.Scores = append(p.labelled.Scores, piece.Scores[s])
+		p.labelled.Called = append(p.labelled.Called, called)
+		if piece.rivalCells != nil {
+			p.labelled.Samples = append(p.labelled.Samples, piece.Samples[s])
+			p.rivalCells = append(p.rivalCells, piece.rivalCells[s])
 		}
 	}
 	return &piece.Predictions, checkScores(piece.Scores, piece.Samples)
@@ -278,8 +326,17 @@ func (p *Predictor) Finish() (*Verdict, error) {
 	p.checkScale()
 	v := p.verdict
 	v.Labelled = len(p.labelled.Classes)
+	ours := judged{len(p.model.Classes), p.model.Positive, p.labelled.Classes, p.labelled.Called, p.labelled.Scores}
 	if v.Labelled > 0 {
-		v.Metrics = new(measure(len(p.model.Classes), slices.Index(p.model.Classes, v.Positive), p.labelled.Classes, p.labelled.Scores))
+		v.Metrics = new(ours.metrics())
+		v.Intervals = ours.intervals().byKey()
+	}
+	if p.options.Compare != "" {
+		var err error
+		v.Comparison, err = p.compare(ours)
+		if err != nil {
+			return nil, err
+		}
 	}
 	if v.Labelled > 0 && v.Labelled < v.Samples {
 		p.log.note("%d of %d samples have no label and are not in the metrics", v.Samples-v.Labelled, v.Samples)

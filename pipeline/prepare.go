@@ -25,6 +25,17 @@ type trainingSet struct {
 	means      [][]float64
 	priors     []float64
 	covariance *precision.Covariance
+	// covariates counts the last variables, which are no genes.
+	covariates int
+	// root is the covariance's, once a rule has needed it.
+	root [][]float64
+}
+
+// keeping returns the preparer for another number of genes.
+func (p *preparer) keeping(genes int) *preparer {
+	other := *p
+	other.screening.Genes = genes
+	return &other
 }
 
 // prepare learns from the listed samples, and from no others.
@@ -36,6 +47,9 @@ func (p *preparer) prepare(samples []int, threads int) (*trainingSet, error) {
 	set := &trainingSet{variables: variables{genes: p.genes}, samples: samples, recipe: recipe, dropped: dropped}
 	for _, g := range recipe.Genes {
 		set.columns = append(set.columns, g.Column)
+		if g.Column >= len(p.genes.names)-p.screening.Predictors {
+			set.covariates++
+		}
 	}
 	x := p.values(set, samples)
 	classes := pick(p.data.Classes, samples)
@@ -77,9 +91,12 @@ func (set *trainingSet) pool(x *mat.Dense, classes []int, means [][]float64, thr
 	return covariance, set.explain(err)
 }
 
-// rule returns the discriminant rule with the given precision matrix (the paper's section 5.2).
-func (set *trainingSet) rule(e precision.Estimate) *lda.Rule {
-	return lda.NewRule(set.means, set.priors, e.Times)
+// builder makes discriminant rules with the given precision matrix.
+func (set *trainingSet) builder(e precision.Estimate) *lda.Builder {
+	if set.root == nil {
+		set.root = set.covariance.Root()
+	}
+	return lda.NewBuilder(lda.Training{Means: set.means, Shares: set.priors, Covariates: set.covariates, Root: set.root, TimesPrecision: e.Times})
 }
 
 // scoreAll scores each column of x.

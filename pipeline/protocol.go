@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"slices"
+
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 )
@@ -27,6 +29,23 @@ type Protocol struct {
 	Constrained  bool             `json:"constrained"`
 	Stability    int              `json:"stability"`
 	Seed         uint64           `json:"seed"`
+
+	GeneGrid  []int   `json:"gene_grid,omitempty"`
+	OnlyGenes bool    `json:"only_genes,omitempty"`
+	GridTop   float64 `json:"grid_top,omitempty"`
+	// Classifier is nil for a network alone, and in a result of release 1.
+	Classifier   *ClassifierProtocol `json:"classifier,omitempty"`
+	Permutations int                 `json:"permutations,omitempty"`
+}
+
+// ClassifierProtocol records how the discriminant rule was asked to be made.
+type ClassifierProtocol struct {
+	Calibration bool      `json:"calibration"`
+	Blends      []float64 `json:"blends"`
+	Shrinkage   bool      `json:"shrinkage"`
+	Threshold   Threshold `json:"threshold,omitzero"`
+	Priors      Priors    `json:"priors,omitempty"`
+	Covariates  []string  `json:"covariates,omitempty"`
 }
 
 // protocol needs the options with their defaults.
@@ -47,10 +66,18 @@ func (o Options) protocol() Protocol {
 		Select:       o.Select,
 		Folds:        o.Folds,
 		TunedEdges:   len(o.Edges) != 1 && o.Graph == nil,
-		TunedValue:   hasValueToTune(o.Regularizer, o.Values),
+		TunedValue:   o.hasValueToTune(),
 		GivenGraph:   o.Graph != nil,
 		Constrained:  !o.Constraints.isEmpty(),
 		Stability:    o.Stability,
 		Seed:         o.Seed,
+		GeneGrid:     o.GeneGrid,
+		OnlyGenes:    o.OnlyGenes != nil,
+		GridTop:      o.GridTop,
 	}
+}
+
+func (o Options) classifierProtocol() *ClassifierProtocol {
+	return &ClassifierProtocol{Calibration: o.calibrates(), Blends: slices.Clone(o.blends()), Shrinkage: o.shrinks(), Threshold: o.Threshold,
+		Priors: o.Priors, Covariates: o.Covariates}
 }

@@ -14,6 +14,7 @@ const (
 	splitStream = iota + 1
 	foldStream
 	subsampleStream
+	permutationStream
 )
 
 // leastToTrain is the fewest samples of a class that give a variance.
@@ -214,10 +215,12 @@ func (s *sampler) split(number int) (partition, error) {
 	return s.holdOut(s.random(splitStream, number), upTo(len(s.cohort.Samples)), s.testFraction)
 }
 
+func (s *sampler) isFixedToTrain(sample int) bool { return strings.EqualFold(s.sides[sample], "train") }
+
 func (s *sampler) givenSplit() (part partition, err error) {
 	groupTrains := map[string]bool{}
-	for sample, cell := range s.sides {
-		trains := strings.EqualFold(cell, "train")
+	for sample := range s.sides {
+		trains := s.isFixedToTrain(sample)
 		if trains {
 			part.train = append(part.train, sample)
 		} else {

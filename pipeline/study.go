@@ -17,19 +17,24 @@ type study struct {
 	tuner tuner
 	// external reads further tables the way this one was read.
 	external externalReader
+	// classifier and covariates are empty for a network alone.
+	classifier classifier
+	covariates []Covariate
+	// rival is nil unless there is a column to compare.
+	rival    *Rival
 	protocol Protocol
 	log      *logger
 }
 
 // newStudy joins the table to its sheet, chooses the samples and checks the values. The options have their defaults.
-func newStudy(d Data, o Options, needLabels bool) (*study, error) {
+func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	log := newLogger(o.Work.OnLog)
 	j, err := join(d, log)
 	if err != nil {
 		return nil, err
 	}
 	label := o.Label
-	if needLabels && label == "" {
+	if classifies && label == "" {
 		label = j.guessLabel()
 		if label == "" {
 			return nil, errs.Usage("the classes are needed: name their column with Options.Label, in the table or in a sheet given with Data.Sheet")
@@ -54,23 +59,53 @@ func newStudy(d Data, o Options, needLabels bool) (*study, error) {
 		return nil, err
 	}
 
-	if err := o.Constraints.check(); err != nil {
-		return nil, err
-	}
-	genes := newGeneNames(d.Table.Genes, o.GeneMap, log)
-	kept, err := genes.resolve(o.geneLists())
+	predictors, err := j.predictors(o.Covariates, label, samples, log)
 	if err != nil {
 		return nil, err
 	}
-	if o.Genes == 0 && cohort.Classes != nil {
+	beside, err := j.predictorTable(predictors, samples, o.Missing)
+	if err != nil {
+		return nil, err
+	}
+	transformed, err = withPredictors(transformed, beside)
+	if err != nil {
+		return nil, err
+	}
+
+	if err := o.Constraints.check(); err != nil {
+		return nil, err
+	}
+	genes := newGeneNames(transformed.Genes, o.GeneMap, log)
+	kept, err := genes.resolveKept(o, len(beside.Genes))
+	if err != nil {
+		return nil, err
+	}
+	if o.Genes == 0 && len(o.GeneGrid) == 0 && o.OnlyGenes == nil && cohort.Classes != nil {
 		o.Genes = DefaultGenes
 	}
 	warnIfConfounded(slices.Concat(covariates, j.batchColumns(label, samples)), cohort, log)
 
-	s := &study{Cohort: cohort, sampler: sampler, protocol: o.protocol(), log: log}
+	s := &study{Cohort: cohort, sampler: sampler, covariates: predictors, protocol: o.protocol(), log: log}
+	if classifies {
+		s.protocol.Classifier = o.classifierProtocol()
+		s.classifier, err = o.classifier(cohort, log)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if o.Compare != "" {
+		cells, err := j.column(o.Compare)
+		if err != nil {
+			return nil, err
+		}
+		s.rival, err = newRival(o.Compare, pick(cells, samples), cohort.Samples, cohort.ClassNames, log)
+		if err != nil {
+			return nil, err
+		}
+	}
 	s.preparer = &preparer{
 		data:       screen.Data{Table: transformed, Raw: raw, Covariates: covariates, Classes: cohort.Classes},
-		screening:  o.screening(kept),
+		screening:  o.screening(kept, len(beside.Genes)),
 		genes:      genes,
 		classCount: len(cohort.ClassNames),
 	}
@@ -82,10 +117,12 @@ func newStudy(d Data, o Options, needLabels bool) (*study, error) {
 }
 
 // screening is what package screen needs to know. The genes in `kept` survive it.
-func (o Options) screening(kept []int) screen.Options {
+func (o Options) screening(kept []int, predictors int) screen.Options {
 	return screen.Options{
-		Genes:       o.Genes,
+		Genes:       slices.Max(o.geneCounts()),
 		Keep:        kept,
+		OnlyKept:    o.OnlyGenes != nil,
+		Predictors:  predictors,
 		Test:        o.Test,
 		MinCount:    o.MinCount,
 		DropMissing: o.Missing == MissingDropGenes,
@@ -94,17 +131,13 @@ func (o Options) screening(kept []int) screen.Options {
 	}
 }
 
-// prepareAll takes all samples as one training set, in which the required edges must be possible.
-func (s *study) prepareAll(required [][2]string, threads int) (*trainingSet, error) {
-	set, err := s.preparer.prepare(upTo(len(s.Samples)), threads)
-	if err != nil {
-		return nil, err
-	}
+// checkAll is for the training set of all samples. It logs the dropped genes, and requires that the edges are possible.
+func (s *study) checkAll(set *trainingSet, required [][2]string) error {
 	set.reportDropped(s.log)
 	for _, pair := range required {
 		if len(set.pairs([][2]string{pair})) == 0 {
-			return nil, errs.Data("the edge from %q to %q is required, but one of them is constant: remove that edge", pair[0], pair[1])
+			return errs.Data("the edge from %q to %q is required, but one of them is constant: remove that edge", pair[0], pair[1])
 		}
 	}
-	return set, nil
+	return nil
 }

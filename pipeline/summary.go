@@ -13,37 +13,14 @@ import (
 	"github.com/thetacut/thetacut/lda"
 )
 
-// Metrics judge a classifier on one set of samples.
-// With more than two classes, specificity, sensitivity and AUC are means over the classes, each set against the rest.
-type Metrics struct {
-	Specificity Number `json:"specificity"`
-	Sensitivity Number `json:"sensitivity"`
-	MCC         Number `json:"mcc"`
-	AUC         Number `json:"auc"`
-	// Confusion has a row for each true class and a column for each predicted one.
-	Confusion lda.Confusion `json:"confusion"`
-}
-
-func measure(classCount, positive int, classes []int, scores [][]float64) Metrics {
-	return metricsOf(lda.NewConfusion(classCount, classes, scores), positive, func(class int) float64 { return lda.AUC(classes, scores, class) })
-}
-
-func metricsOf(confusion lda.Confusion, positive int, aucOf func(class int) float64) Metrics {
-	var specificity, sensitivity, auc []Number
-	for class := range confusion {
-		if len(confusion) > 2 || class == positive {
-			counts := confusion.Against(class)
-			specificity = append(specificity, Number(counts.Specificity()))
-			sensitivity = append(sensitivity, Number(counts.Sensitivity()))
-			auc = append(auc, Number(aucOf(class)))
-		}
-	}
-	return Metrics{figureOf(specificity, 0).Mean, figureOf(sensitivity, 0).Mean, Number(confusion.MCC()), figureOf(auc, 0).Mean, confusion}
-}
-
 // Metrics returns the metrics of one estimator, by its index, on one split.
 func (e *Evaluation) Metrics(split *Split, estimator int) Metrics {
-	return measure(len(e.ClassNames), e.Positive, pick(e.Classes, split.Test), split.Outcomes[estimator].Scores)
+	return e.judged(split, estimator).metrics()
+}
+
+func (e *Evaluation) judged(split *Split, estimator int) judged {
+	outcome := &split.Outcomes[estimator]
+	return judged{len(e.ClassNames), e.Positive, pick(e.Classes, split.Test), outcome.Decision.CallAll(outcome.Scores), outcome.Scores}
 }
 
 // Figure is a mean over splits.
@@ -52,18 +29,14 @@ type Figure struct {
 	// SE is sd/√splits. It describes the choice of splits, and understates the uncertainty about new samples.
 	SE Number `json:"se"`
 	// Low and High are a 95% interval that allows for the overlap between splits (Nadeau and Bengio, 2003).
+	// For a single split they are the interval of its test samples.
 	Low  Number `json:"low"`
 	High Number `json:"high"`
 }
 
 // figureOf summarizes the defined values. overlap is the ratio of test to training samples.
 func figureOf(all []Number, overlap float64) Figure {
-	var values []float64
-	for _, v := range all {
-		if v.Defined() {
-			values = append(values, float64(v))
-		}
-	}
+	values := defined(all)
 	f := Figure{undefined, undefined, undefined, undefined}
 	n := float64(len(values))
 	if n > 0 {
@@ -79,19 +52,11 @@ func figureOf(all []Number, overlap float64) Figure {
 	return f
 }
 
-// from cuts the interval to the metric's range, which ends at 1.
-func (f Figure) from(low Number) Figure {
-	f.Low = max(low, f.Low)
-	f.High = min(1, f.High)
+// within cuts the interval to a metric's range.
+func (f Figure) within(which metric) Figure {
+	f.Low = max(metricKinds[which].least, f.Low)
+	f.High = min(metricKinds[which].most, f.High)
 	return f
-}
-
-// Figures are the four metrics over splits.
-type Figures struct {
-	Specificity Figure `json:"specificity"`
-	Sensitivity Figure `json:"sensitivity"`
-	MCC         Figure `json:"mcc"`
-	AUC         Figure `json:"auc"`
 }
 
 // Performance is one estimator's over all splits.
@@ -103,6 +68,10 @@ type Performance struct {
 	Nonzeros    Figure             `json:"nonzeros"`
 	ProvenShare Figure             `json:"proven_share"`
 	Classes     []ClassPerformance `json:"classes"`
+	// Threshold is the probability from which the positive class was called, as in Model.Threshold.
+	Threshold Figure `json:"threshold"`
+	// PermutationP is the share of label permutations with as high an MCC. It is nil without any.
+	PermutationP *Number `json:"permutation_p,omitempty"`
 }
 
 // ClassPerformance sets one class against the rest.
@@ -127,6 +96,7 @@ type GeneUse struct {
 
 // Summary is an Evaluation in figures.
 type Summary struct {
+	// Estimators are the evaluation's, in its order, and then the column that was compared, if any.
 	Estimators  []Performance `json:"estimators"`
 	Differences []Difference  `json:"differences"`
 	// Genes are sorted from the most often kept.
@@ -137,56 +107,105 @@ type Summary struct {
 
 // Summarize computes the metrics for each split and averages them.
 func (e *Evaluation) Summarize() Summary {
-	summary := Summary{Differences: []Difference{}, Genes: e.geneUse(), Log: e.fullLog()}
-	overlap := 0.0
-	metrics := make([][]Metrics, len(e.Estimators))
-	for _, unit := range e.Units {
-		overlap += float64(len(unit.Split.Test)) / float64(len(e.Samples)-len(unit.Split.Test)) / float64(len(e.Units))
-		for at := range metrics {
-			metrics[at] = append(metrics[at], e.Metrics(unit.Split, at))
-		}
-	}
-	repeats := e.splitsRepeat()
-	over := func(value func(split int) Number) Figure {
-		values := make([]Number, len(e.Units))
-		for split := range values {
-			values[split] = value(split)
-		}
-		f := figureOf(values, overlap)
-		if repeats {
-			f.Low, f.High = undefined, undefined
-		}
-		return f
-	}
-	figures := func(of func(split int, metric func(Metrics) Number) Number) Figures {
-		one := func(metric func(Metrics) Number) Figure {
-			return over(func(split int) Number { return of(split, metric) })
-		}
-		return Figures{one(func(m Metrics) Number { return m.Specificity }), one(func(m Metrics) Number { return m.Sensitivity }),
-			one(func(m Metrics) Number { return m.MCC }), one(func(m Metrics) Number { return m.AUC })}
-	}
+	summary := Summary{Differences: []Difference{}, Genes: e.geneUse()}
+	log := e.fullLog()
+	mean := e.averager()
+	var first []judged
 	for at, name := range e.Estimators {
-		fitted := func(split int) *Fitted { return &e.Units[split].Split.Outcomes[at].Fitted }
-		f := figures(func(split int, metric func(Metrics) Number) Number { return metric(metrics[at][split]) })
-		p := Performance{Name: name, Figures: Figures{f.Specificity.from(0), f.Sensitivity.from(0), f.MCC.from(-1), f.AUC.from(0)},
-			Edges:       over(func(split int) Number { return Number(fitted(split).EdgeCount) }),
-			Nonzeros:    over(func(split int) Number { return Number(fitted(split).P + 2*fitted(split).EdgeCount) }),
-			ProvenShare: over(func(split int) Number { return fitted(split).ProvenShare }).from(0)}
-		for class, className := range e.ClassNames {
-			counts := func(split int) lda.Counts { return metrics[at][split].Confusion.Against(class) }
-			p.Classes = append(p.Classes, ClassPerformance{className,
-				over(func(split int) Number { return Number(counts(split).Specificity()) }).from(0),
-				over(func(split int) Number { return Number(counts(split).Sensitivity()) }).from(0)})
-		}
+		splits := cellsOf(e.Units, func(unit Unit) judged { return e.judged(unit.Split, at) })
+		outcomes := cellsOf(e.Units, func(unit Unit) *Outcome { return &unit.Split.Outcomes[at] })
+		p := mean.performance(name, splits, outcomes)
+		p.PermutationP = e.permutationP(at, p.MCC.Mean)
 		summary.Estimators = append(summary.Estimators, p)
-		if at > 0 {
-			summary.Differences = append(summary.Differences, Difference{e.Estimators[0], name,
-				figures(func(split int, metric func(Metrics) Number) Number {
-					return metric(metrics[0][split]) - metric(metrics[at][split])
-				})})
+		if at == 0 {
+			first = splits
+		} else {
+			summary.Differences = append(summary.Differences, Difference{e.Estimators[0], name, mean.difference(first, splits)})
 		}
 	}
+	if e.Rival != nil {
+		theirs := make([]judged, len(first))
+		for at, unit := range e.Units {
+			first[at], theirs[at] = e.Rival.beside(first[at], unit.Split.Test)
+		}
+		p := mean.performance(e.Rival.Name, theirs, nil)
+		warnIfReversed(p.Name, p.AUC.Mean, e.ClassNames[e.Positive], log)
+		summary.Estimators = append(summary.Estimators, p)
+		summary.Differences = append(summary.Differences, Difference{e.Estimators[0], p.Name, mean.difference(first, theirs)})
+	}
+	summary.Log = log.Log
 	return summary
+}
+
+// averager takes means over the splits of an evaluation.
+type averager struct {
+	Cohort
+	// overlap is the ratio of test to training samples. repeats says that the splits give no interval.
+	overlap float64
+	repeats bool
+}
+
+func (e *Evaluation) averager() averager {
+	a := averager{Cohort: e.Cohort, repeats: e.splitsRepeat()}
+	for _, unit := range e.Units {
+		a.overlap += float64(len(unit.Split.Test)) / float64(len(e.Samples)-len(unit.Split.Test)) / float64(len(e.Units))
+	}
+	return a
+}
+
+func over[Row any](a averager, splits []Row, value func(Row) Number) Figure {
+	f := figureOf(cellsOf(splits, value), a.overlap)
+	if a.repeats {
+		f.Low, f.High = undefined, undefined
+	}
+	return f
+}
+
+// performance takes no outcomes for a classifier that was not fitted here.
+func (a averager) performance(name string, splits []judged, outcomes []*Outcome) Performance {
+	const share = sensitivity // any metric from 0 to 1
+	metrics := cellsOf(splits, judged.metrics)
+	p := Performance{Name: name, Classes: []ClassPerformance{},
+		Edges:       over(a, outcomes, func(o *Outcome) Number { return Number(o.EdgeCount) }),
+		Nonzeros:    over(a, outcomes, func(o *Outcome) Number { return Number(o.P + 2*o.EdgeCount) }),
+		ProvenShare: over(a, outcomes, func(o *Outcome) Number { return o.ProvenShare }).within(share),
+		Threshold:   over(a, outcomes, func(o *Outcome) Number { return Number(o.Decision.Threshold(a.Positive, len(a.ClassNames))) }).within(share)}
+	for which := range metricCount {
+		*p.at(which) = over(a, metrics, func(m Metrics) Number { return *m.at(which) }).within(which)
+	}
+	if len(splits) == 1 {
+		p.Figures = splits[0].figures()
+	}
+	for class, className := range a.ClassNames {
+		counts := cellsOf(metrics, func(m Metrics) lda.Counts { return m.Confusion.Against(class) })
+		p.Classes = append(p.Classes, ClassPerformance{className,
+			a.proportion(counts, func(n lda.Counts) (int, int) { return n.TN, n.TN + n.FP }),
+			a.proportion(counts, func(n lda.Counts) (int, int) { return n.TP, n.TP + n.FN })})
+	}
+	return p
+}
+
+func (a averager) proportion(splits []lda.Counts, of func(lda.Counts) (successes, trials int)) Figure {
+	f := over(a, splits, func(n lda.Counts) Number {
+		successes, trials := of(n)
+		return Number(successes) / Number(trials)
+	})
+	if len(splits) == 1 {
+		interval := intervalOf(lda.WilsonInterval(of(splits[0])))
+		f.Low, f.High = interval.Low, interval.High
+	}
+	return f.within(sensitivity)
+}
+
+func (a averager) difference(ours, theirs []judged) (f Figures) {
+	if len(ours) == 1 {
+		return pairedDifference(ours[0], theirs[0])
+	}
+	differences := cellsOf(upTo(len(ours)), func(split int) Metrics { return subtract(ours[split].metrics(), theirs[split].metrics()) })
+	for which := range metricCount {
+		*f.at(which) = over(a, differences, func(m Metrics) Number { return *m.at(which) })
+	}
+	return f
 }
 
 // splitsRepeat reports whether there are so few different splits that their spread says nothing about new samples.
@@ -216,7 +235,7 @@ func (e *Evaluation) geneUse() []GeneUse {
 }
 
 // fullLog says once what any number of splits had to say.
-func (e *Evaluation) fullLog() Log {
+func (e *Evaluation) fullLog() *logger {
 	log := &logger{Log: Log{slices.Clone(e.Notes), slices.Clone(e.Warnings)}}
 	dropped := func(say func(string, ...any), what string, of func(*Split) GeneCount) {
 		var names []string
@@ -249,5 +268,8 @@ func (e *Evaluation) fullLog() Log {
 	for _, warning := range slices.Sorted(maps.Keys(counts)) {
 		log.warn("in %d of %d splits, %s", counts[warning], len(e.Units), warning)
 	}
-	return log.Log
+	if failed := slices.DeleteFunc(slices.Clone(e.Permutations), func(u Unit) bool { return u.Permutation.MCC[0].Defined() }); len(failed) > 0 {
+		log.warn("%d of %d permutations left too few samples of a class, and count against the classifier", len(failed), len(e.Permutations))
+	}
+	return log
 }

@@ -12,6 +12,7 @@ const (
 	mostRepeats = 100_000
 	mostFolds   = 100
 	mostClasses = 100
+	mostGridTop = 1e9
 	// Between these, the square of a γ, an M or a λ and of its reciprocal is finite.
 	leastValue, mostValue = 1e-150, 1e150
 )
@@ -23,7 +24,7 @@ func (o Options) Validate() error {
 	}
 	o = o.withDefaults()
 	checks := []func() error{o.Missing.validate, o.validateChoices, o.validateNumbers, o.Transform.Validate, o.Test.Validate,
-		o.Solver.Validate, o.Work.validate, o.validateEstimators}
+		o.Solver.Validate, o.Work.validate, o.validateEstimators, o.validateGenes, o.validateClassifier, o.Threshold.validate, o.Priors.validate}
 	for _, check := range checks {
 		if err := check(); err != nil {
 			return err
@@ -64,6 +65,10 @@ func (o Options) validateNumbers() error {
 		return errs.Usage("Options.Stability must lie between 1 and %d", mostRepeats)
 	case !(o.TestFraction > 0 && o.TestFraction < 1):
 		return errs.Usage("Options.TestFraction must lie between 0 and 1, not %g", o.TestFraction)
+	case o.Permutations < 0 || o.Permutations > mostRepeats:
+		return errs.Usage("Options.Permutations must lie between 1 and %d", mostRepeats)
+	case o.GridTop != 0 && !(o.GridTop >= 1 && o.GridTop <= mostGridTop):
+		return errs.Usage("Options.GridTop must lie between 1 and %g", mostGridTop)
 	case o.Genes < 0:
 		return errs.Usage("Options.Genes cannot be negative")
 	case o.Threads < 0:
@@ -96,18 +101,56 @@ func (o Options) validateEstimators() error {
 		}
 	}
 	hasL0 := slices.Contains(o.Estimators, L0)
-	hasPenalized := slices.ContainsFunc(o.Estimators, func(name string) bool {
-		return name != precision.Diagonal && slices.Contains(precision.Baselines(), name)
-	})
 	switch {
 	case !hasL0 && (o.Graph != nil || !o.Constraints.isEmpty()):
 		return errs.Usage("Options.Graph and Options.Constraints apply only to the estimator %s", L0)
+	case o.GridTop != 0 && (!hasL0 || !hasValueToTune(o.Regularizer, nil) || len(o.Values) > 0):
+		return errs.Usage("Options.GridTop sets the grid of γ or M for the estimator %s, so it needs a regularizer whose value is not given", L0)
 	case !hasL0 && len(o.Values) > 0:
 		return errs.Usage("Options.Values applies only to the estimator %s; a baseline takes Options.Penalties", L0)
-	case !hasPenalized && len(o.Penalties) > 0:
+	case !o.hasPenalized() && len(o.Penalties) > 0:
 		return errs.Usage("Options.Penalties applies only to a baseline such as glasso; %s takes Options.Values", L0)
 	case !hasL0 && len(o.Penalties) > 0 && len(o.Edges) > 0:
 		return errs.Usage("Options.Penalties and Options.Edges both set a baseline's sparsity: give one")
 	}
 	return nil
+}
+
+func (o Options) validateGenes() error {
+	switch {
+	case slices.ContainsFunc(o.GeneGrid, func(count int) bool { return count < 1 }):
+		return errs.Usage("every number of Options.GeneGrid must be above 0")
+	case len(o.GeneGrid) > 0 && o.Genes > 0:
+		return errs.Usage("Options.GeneGrid takes the place of Options.Genes: give one")
+	case o.OnlyGenes != nil && len(o.OnlyGenes) == 0:
+		return errs.Usage("Options.OnlyGenes lists no gene")
+	case o.OnlyGenes != nil && (o.Genes > 0 || len(o.GeneGrid) > 0 || len(o.KeepGenes) > 0):
+		return errs.Usage("Options.OnlyGenes takes the place of screening, so leave out Options.Genes and Options.KeepGenes")
+	}
+	return nil
+}
+
+func (o Options) validateClassifier() error {
+	positions := []Switch{Auto, On, Off}
+	switch {
+	case !slices.Contains(positions, o.Calibration):
+		return errs.Usage("Options.Calibration is %q; choose auto, on or off", o.Calibration)
+	case !slices.Contains(positions, o.Shrinkage):
+		return errs.Usage("Options.Shrinkage is %q; choose auto, on or off", o.Shrinkage)
+	case o.Blend != nil && !(*o.Blend >= 0 && *o.Blend < 1):
+		return errs.Usage("Options.Blend must be at least 0 and below 1, not %g", *o.Blend)
+	case len(o.Covariates) > 0 && o.TuningData != nil:
+		return errs.Usage("Options.Covariates cannot be tuned on Options.TuningData: leave one out")
+	case o.Compare != "" && (o.Compare == precision.Diagonal || slices.Contains(o.Estimators, o.Compare)):
+		return errs.Usage("Options.Compare names a column %q, which is also an estimator: rename the column", o.Compare)
+	}
+	return nil
+}
+
+// validateNetwork is Validate for a job that makes no classifier.
+func (o Options) validateNetwork() error {
+	if len(o.GeneGrid) > 0 || len(o.Covariates) > 0 {
+		return errs.Usage("Options.GeneGrid and Options.Covariates are for a classifier, not for a network alone")
+	}
+	return o.Validate()
 }

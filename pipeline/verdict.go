@@ -2,9 +2,9 @@ package pipeline
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/lda"
 )
 
@@ -14,21 +14,58 @@ type Verdict struct {
 	// Predicted counts the samples put into each class.
 	Predicted []int  `json:"predicted"`
 	Positive  string `json:"positive"`
+	// Threshold is the probability from which the positive class was called, as in Model.Threshold.
+	Threshold Number `json:"threshold"`
 	// Labelled counts the samples behind Metrics, which is nil without any.
 	Labelled int `json:"labelled"`
 	*Metrics
+	// Intervals has one for each of the metrics, by its key in JSON.
+	Intervals map[string]Interval `json:"intervals,omitempty"`
+	// Comparison is nil unless a column was compared.
+	Comparison *Comparison `json:"comparison,omitempty"`
 	Log
 }
 
-// Combine adds up a model's verdicts on separate tables. The AUC is undefined, since it needs the scores.
+// Comparison holds a model against another classifier, on the labelled samples that both have judged.
+type Comparison struct {
+	Name    string `json:"name"`
+	Samples int    `json:"samples"`
+	// Figures are the other classifier's, and Difference the model's less those.
+	Figures
+	Difference Figures `json:"difference"`
+}
+
+func (p *Predictor) compare(all judged) (*Comparison, error) {
+	name := p.options.Compare
+	if len(all.classes) == 0 {
+		return nil, errs.Data("no sample has a label, so nothing can be compared with %q: name the classes' column with Options.Label", name)
+	}
+	rival, err := newRival(name, p.rivalCells, p.labelled.Samples, p.model.Classes, p.log)
+	if err != nil {
+		return nil, err
+	}
+	ours, theirs := rival.beside(all, upTo(len(all.classes)))
+	c := &Comparison{Name: name, Samples: len(ours.classes), Figures: theirs.figures(), Difference: pairedDifference(ours, theirs)}
+	warnIfReversed(name, c.AUC.Mean, p.options.Positive, p.log)
+	return c, nil
+}
+
+// Combine adds up a model's verdicts on separate tables. The AUC and the intervals of the two losses are undefined,
+// since they need the scores, and there is no comparison.
 func Combine(model *Model, verdicts []Verdict) *Verdict {
-	all := &Verdict{Predicted: make([]int, len(model.Classes)), Positive: model.Classes[model.Positive]}
+	all := &Verdict{Predicted: make([]int, len(model.Classes)), Positive: model.Classes[model.Positive], Threshold: model.Threshold()}
+	var logLosses, briers Number
 	log := newLogger(nil)
 	confusion := lda.NewConfusion(len(model.Classes), nil, nil)
 	for _, v := range verdicts {
 		all.Samples += v.Samples
 		all.Labelled += v.Labelled
 		all.Positive = cmp.Or(v.Positive, all.Positive)
+		all.Threshold = v.Threshold
+		if v.Metrics != nil {
+			logLosses += Number(v.Labelled) * v.LogLoss
+			briers += Number(v.Labelled) * v.Brier
+		}
 		for a, count := range v.Predicted {
 			all.Predicted[a] += count
 			for b := 0; v.Metrics != nil && b < len(confusion); b++ {
@@ -41,7 +78,11 @@ func Combine(model *Model, verdicts []Verdict) *Verdict {
 	}
 	all.Log = log.Log
 	if all.Labelled > 0 {
-		all.Metrics = new(metricsOf(confusion, slices.Index(model.Classes, all.Positive), func(int) float64 { return math.NaN() }))
+		positive := slices.Index(model.Classes, all.Positive)
+		all.Metrics = new(metricsOfCalls(confusion, positive))
+		all.Intervals = intervalsOfCalls(*all.Metrics, positive).byKey()
+		all.LogLoss = logLosses / Number(all.Labelled)
+		all.Brier = briers / Number(all.Labelled)
 	}
 	return all
 }

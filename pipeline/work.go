@@ -34,12 +34,13 @@ func (n *Number) UnmarshalJSON(data []byte) error {
 
 var undefined = Number(math.NaN())
 
-// Unit is a finished piece of a job that can be divided: a split of Evaluate, or a subsample of Fit.
+// Unit is a finished piece of a job that can be divided: a split or a permutation of Evaluate, or a subsample of Fit.
 type Unit struct {
-	// Number counts from 1.
-	Number    int        `json:"number"`
-	Split     *Split     `json:"split,omitempty"`
-	Subsample *Subsample `json:"subsample,omitempty"`
+	// Number counts from 1. The permutations come after the splits.
+	Number      int          `json:"number"`
+	Split       *Split       `json:"split,omitempty"`
+	Subsample   *Subsample   `json:"subsample,omitempty"`
+	Permutation *Permutation `json:"permutation,omitempty"`
 }
 
 // Work divides, resumes and watches a job. The zero value runs all of it.

@@ -31,27 +31,62 @@ func Baseline(ctx context.Context, name string, c *Covariance, tuning Tuning, th
 	if err != nil {
 		return nil, err
 	}
+	family, err := familyOf(name, tuning.Values)
+	if err != nil {
+		return nil, err
+	}
 	var outcome *tune.PenaltyOutcome
-	switch family := baseline.Families[name]; {
-	case name == baseline.CLIME && !highs.Available:
-		return nil, errs.Usage("CLIME needs HiGHS, and %w", highs.ErrMissing)
-	case slices.ContainsFunc(tuning.Values, func(v float64) bool { return !(v > 0 && v < math.Inf(1)) }):
-		return nil, errs.Usage("a penalty must be positive and finite")
+	switch {
 	case name == Diagonal:
 		scorer.Folds = nil
 		theta := problem.New(c.checked, problem.Penalty{}, nil).Unfitted(nil)
 		outcome = &tune.PenaltyOutcome{Theta: theta, Path: []tune.Trial{{Score: scorer.Score(theta)}}}
-	case family == nil:
-		return nil, errs.Usage("the estimator is %q; choose one of %v", name, Baselines())
+	case tuning.Refit && len(tuning.Edges) != 1 && len(tuning.Values) != 1:
+		outcome, err = tune.PenaltyByRefits(ctx, scorer, family, tuning.grid(), threadsOrAll(threads))
 	default:
 		outcome, err = tune.Penalty(ctx, scorer, family, tuning.grid(), threadsOrAll(threads))
-		if err != nil {
-			return nil, err
-		}
+	}
+	if err != nil {
+		return nil, err
 	}
 	result := uncertified(c, outcome.Theta)
 	result.Reason = "the estimator " + name + " has no certificate"
 	return &Selection{Result: result, Value: outcome.Value, Path: trialsOf(outcome.Path), Warnings: outcome.Warnings}, nil
+}
+
+// BaselinePath fits a baseline other than Diagonal roughly at each penalty. Each fit starts from the last, so falling
+// penalties are fastest.
+func BaselinePath(ctx context.Context, name string, c *Covariance, penalties []float64, threads int) ([]Estimate, error) {
+	if err := c.check(); err != nil {
+		return nil, err
+	}
+	family, err := familyOf(name, penalties)
+	if err != nil {
+		return nil, err
+	}
+	if family == nil {
+		return nil, errs.Usage("the estimator %s has no penalty", name)
+	}
+	thetas, err := tune.PenaltyPath(ctx, c.checked, family, penalties, threadsOrAll(threads))
+	var estimates []Estimate
+	for _, theta := range thetas {
+		estimates = append(estimates, estimateOf(theta))
+	}
+	return estimates, err
+}
+
+// familyOf returns nil for Diagonal.
+func familyOf(name string, penalties []float64) (baseline.Maker, error) {
+	family := baseline.Families[name]
+	switch {
+	case name == baseline.CLIME && !highs.Available:
+		return nil, errs.Usage("CLIME needs HiGHS, and %w", highs.ErrMissing)
+	case slices.ContainsFunc(penalties, func(v float64) bool { return !(v > 0 && v < math.Inf(1)) }):
+		return nil, errs.Usage("a penalty must be positive and finite")
+	case family == nil && name != Diagonal:
+		return nil, errs.Usage("the estimator is %q; choose one of %v", name, Baselines())
+	}
+	return family, nil
 }
 
 // Assess gives an estimate from elsewhere its unregularized objective, as an Uncertified result that can be saved and

@@ -127,3 +127,6 @@ func (c *Covariance) Samples() int { return c.checked.N }
 
 // At returns entry (i, j). For a covariance from CovarianceOf, the first call forms the p×p matrix.
 func (c *Covariance) At(i, j int) float64 { return c.checked.Dense().At(i, j) }
+
+// Root returns vectors whose outer products add up to S. They are no more than its samples, and no more than its variables.
+func (c *Covariance) Root() [][]float64 { return covariance.Root(c.checked.Matrix) }

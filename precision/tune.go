@@ -30,6 +30,18 @@ type Tuning struct {
 	EBICWeight *float64
 	// Coarse settles for a number of edges within about an eighth of the best, which is several times faster.
 	Coarse bool
+	// Refit scores each graph of a baseline by its maximum-likelihood estimate, and not by the baseline's shrunken one.
+	Refit bool
+}
+
+// PaperGrid returns the paper's γ₀ or M₀ and its doublings (section 3.4), and ends at top times it. Top is at least 1.
+func PaperGrid(c *Covariance, kind Kind, top float64) []float64 {
+	first := tune.PaperValue(c.checked, kind == BigM)
+	var grid []float64
+	for multiple := 1.0; multiple < top; multiple *= 2 {
+		grid = append(grid, multiple*first)
+	}
+	return append(grid, top*first)
 }
 
 // DefaultEBICWeight gives the paper's criterion BIC½.

@@ -23,7 +23,12 @@ type Options struct {
 	Genes int
 	// Keep lists genes that are kept besides, unless they are constant.
 	Keep []int
-	Test Test
+	// OnlyKept leaves out all genes but those.
+	OnlyKept bool
+	// Predictors counts the last columns of the table, which are covariates that predict beside the genes.
+	// They are kept besides, and neither adjusted nor ranked.
+	Predictors int
+	Test       Test
 	// MinCount drops the genes that reach it in fewer than a tenth of the samples.
 	MinCount float64
 	// DropMissing drops the genes with a missing value. Otherwise their mean fills in.
@@ -55,21 +60,13 @@ type learner struct {
 	terms, weights  [][]float64
 	buffer          []float64
 	groups          []moments
+	// kept marks the genes that need not pass screening.
+	kept []bool
 }
 
 // Learn chooses and standardizes genes from the listed samples alone. Every class needs two of them.
 func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
-	l := &learner{Data: d, Options: o, samples: samples, positions: indices(len(samples)), buffer: make([]float64, len(samples))}
-	if err := l.group(); err != nil {
-		return nil, Dropped{}, err
-	}
-	recipe := &Recipe{}
-	for _, c := range d.Covariates {
-		recipe.Adjustments = append(recipe.Adjustments, learnAdjustment(c, samples))
-	}
-	l.terms = design(recipe.Adjustments, d.Covariates, samples)
-	var err error
-	l.weights, err = leastSquares(l.terms)
+	l, recipe, err := newLearner(d, samples, o)
 	if err != nil {
 		return nil, Dropped{}, err
 	}
@@ -87,6 +84,31 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	}
 	return recipe, dropped, nil
 }
+
+// newLearner also returns the recipe so far, which has its adjustments.
+func newLearner(d Data, samples []int, o Options) (*learner, *Recipe, error) {
+	l := &learner{Data: d, Options: o, samples: samples, positions: indices(len(samples)), buffer: make([]float64, len(samples))}
+	if err := l.group(); err != nil {
+		return nil, nil, err
+	}
+	l.kept = make([]bool, len(d.Table.Genes))
+	for _, g := range o.Keep {
+		l.kept[g] = true
+	}
+	for g := len(l.kept) - o.Predictors; g < len(l.kept); g++ {
+		l.kept[g] = true
+	}
+	recipe := &Recipe{}
+	for _, c := range d.Covariates {
+		recipe.Adjustments = append(recipe.Adjustments, learnAdjustment(c, samples))
+	}
+	l.terms = design(recipe.Adjustments, d.Covariates, samples)
+	var err error
+	l.weights, err = leastSquares(l.terms)
+	return l, recipe, err
+}
+
+func (l *learner) isPredictor(g int) bool { return g >= len(l.Table.Genes)-l.Predictors }
 
 func (l *learner) group() error {
 	l.members = [][]int{l.samples}
@@ -111,33 +133,16 @@ func (l *learner) group() error {
 // choose returns the genes to keep, in the table's order.
 func (l *learner) choose() (chosen []int, dropped Dropped) {
 	genes := make([]ranked, 0, len(l.Table.Genes))
-	kept := make([]bool, len(l.Table.Genes))
-	for _, g := range l.Keep {
-		kept[g] = true
-	}
-	for g := range l.Table.Genes {
-		if !kept[g] && l.isFaint(g) {
-			dropped.Faint = append(dropped.Faint, g)
+	for g, kept := range l.kept {
+		if l.OnlyKept && !kept {
 			continue
 		}
-		variance, complete := l.summarize(g)
-		switch {
-		case !complete && l.DropMissing && !kept[g]:
-			dropped.Missing = append(dropped.Missing, g)
-		case !(variance > 0):
-			dropped.Constant = append(dropped.Constant, g)
-		default:
-			entry := ranked{gene: g, statistic: variance}
-			if len(l.groups) > 1 {
-				entry.statistic, entry.freedom = l.Test.statistic(l.groups)
-			}
-			if math.IsNaN(entry.statistic) {
-				entry.statistic, entry.freedom = 0, 1
-			}
+		entry, usable := l.rank(g, &dropped)
+		if usable && kept {
+			chosen = append(chosen, g)
+		}
+		if usable && !l.isPredictor(g) {
 			genes = append(genes, entry)
-			if kept[g] {
-				chosen = append(chosen, g)
-			}
 		}
 	}
 	classes := len(l.groups)
@@ -149,6 +154,31 @@ func (l *learner) choose() (chosen []int, dropped Dropped) {
 	}
 	slices.Sort(chosen)
 	return slices.Compact(chosen), dropped
+}
+
+// rank returns a gene's statistic, and leaves the classes' moments in l.groups. A gene that is not usable joins the dropped.
+func (l *learner) rank(g int, dropped *Dropped) (entry ranked, usable bool) {
+	if !l.kept[g] && l.isFaint(g) {
+		dropped.Faint = append(dropped.Faint, g)
+		return entry, false
+	}
+	variance, complete := l.summarize(g)
+	switch {
+	case !complete && l.DropMissing && !l.kept[g]:
+		dropped.Missing = append(dropped.Missing, g)
+		return entry, false
+	case !(variance > 0):
+		dropped.Constant = append(dropped.Constant, g)
+		return entry, false
+	}
+	entry = ranked{gene: g, statistic: variance}
+	if len(l.groups) > 1 {
+		entry.statistic, entry.freedom = l.Test.statistic(l.groups)
+	}
+	if math.IsNaN(entry.statistic) {
+		entry.statistic, entry.freedom = 0, 1
+	}
+	return entry, true
 }
 
 func (l *learner) isFaint(g int) bool {
@@ -196,6 +226,10 @@ func (l *learner) clean(g int) (gene Gene, squares float64) {
 		gene.Fill, squares = m.mean, m.squares
 	}
 	gene.clean(l.buffer, values, l.samples, nil)
+	if l.isPredictor(g) && l.terms != nil {
+		gene.Effects = make([]float64, len(l.terms))
+		return gene, squares
+	}
 	for _, weights := range l.weights {
 		effect := 0.0
 		for s, w := range weights {
@@ -214,7 +248,7 @@ func (l *learner) describe(g int) Gene {
 	m := momentsOf(l.buffer, l.positions)
 	gene.Mean = m.mean
 	gene.SD = math.Sqrt(m.squares / m.count)
-	if l.Rank {
+	if l.Rank && !l.isPredictor(g) {
 		gene.Sorted = slices.Sorted(slices.Values(l.buffer))
 		gene.rank(l.buffer)
 		m = momentsOf(l.buffer, l.positions)

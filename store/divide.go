@@ -112,7 +112,7 @@ func digestJob(data pipeline.Data, options pipeline.Options) (string, error) {
 // checkWhole refuses to save some of a job's units as if they were all.
 func (o *Output) checkWhole(units, total int, interruption error) error {
 	if units < total && interruption == nil && !o.division.isShard() {
-		return errs.Usage("the result has %d of its %d splits or subsamples: to save a shard, set it in the options and then call Divide, before the job", units, total)
+		return errs.Usage("the result has %d of its %d splits, permutations or subsamples: to save a shard, set it in the options and then call Divide, before the job", units, total)
 	}
 	return nil
 }

@@ -18,14 +18,17 @@ type EvaluationResult struct {
 	Estimators    []pipeline.Performance `json:"estimators"`
 	Differences   []pipeline.Difference  `json:"differences"`
 	Protocol      pipeline.Protocol      `json:"protocol"`
+	// Threshold and PermutationP are those of the first estimator.
+	Threshold    pipeline.Number  `json:"threshold"`
+	PermutationP *pipeline.Number `json:"permutation_p,omitempty"`
 }
 
 // SaveEvaluation saves what pipeline.Evaluate returned.
 func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
-	if e == nil || jobErr != nil && (len(e.Units) == 0 || !isInterruption(jobErr)) {
+	if e == nil || len(e.Estimators) == 0 || jobErr != nil && (len(e.Units)+len(e.Permutations) == 0 || !isInterruption(jobErr)) {
 		return o.failure(jobErr)
 	}
-	if err := o.checkWhole(len(e.Units), e.Protocol.Splits, jobErr); err != nil {
+	if err := o.checkWhole(len(e.Units)+len(e.Permutations), e.Protocol.Splits+e.Protocol.Permutations, jobErr); err != nil {
 		return err
 	}
 	summary := e.Summarize()
@@ -45,10 +48,15 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 			Estimators:    summary.Estimators,
 			Differences:   summary.Differences,
 			Protocol:      e.Protocol,
+			Threshold:     summary.Estimators[0].Threshold.Mean,
+			PermutationP:  summary.Estimators[0].PermutationP,
 		})
 		f.Table("splits", e.SplitFrame())
 		f.Table("predictions", e.PredictionFrame())
 		f.Table("genes", e.GeneFrame())
+		if e.Protocol.Permutations > 0 {
+			f.Table("permutations", e.PermutationFrame())
+		}
 		o.addShard(f, shard{Run: info, Evaluation: &shown})
 		addMultiQC(f, info, report.MultiQC(o.name(), e, summary))
 		o.addReport(f, func() ([]report.File, error) { return report.Evaluation(info, e, summary) })

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"os"
@@ -62,6 +63,9 @@ func Load(dir string) (*Result, error) {
 	default:
 		err = folder.ReadJSON(path, &r.Prediction)
 	}
+	if err == nil && r.Record.Job != jobSimulate {
+		err = r.migrate(path)
+	}
 	if err == nil && slices.Contains(r.Record.Files, modelFile) {
 		r.Model, err = LoadModel(dir)
 	}
@@ -69,6 +73,34 @@ func Load(dir string) (*Result, error) {
 		return nil, err
 	}
 	return r, nil
+}
+
+// migrate makes the figures that release 1 did not store undefined, where they would read as 0.
+func (r *Result) migrate(path string) error {
+	var keys map[string]json.RawMessage
+	if err := folder.ReadJSON(path, &keys); err != nil || keys["threshold"] != nil {
+		return err
+	}
+	null := pipeline.Number(math.NaN())
+	nothing := pipeline.Figure{Mean: null, SE: null, Low: null, High: null}
+	undefine := func(f *pipeline.Figures) { f.PPV, f.NPV, f.LogLoss, f.Brier = nothing, nothing, nothing, nothing }
+	if e := r.Evaluation; e != nil {
+		e.Threshold = null
+		for at := range e.Estimators {
+			undefine(&e.Estimators[at].Figures)
+			e.Estimators[at].Threshold = nothing
+		}
+		for at := range e.Differences {
+			undefine(&e.Differences[at].Figures)
+		}
+	}
+	if p := r.Prediction; p != nil {
+		p.Threshold = null
+		if p.Metrics != nil {
+			p.PPV, p.NPV, p.LogLoss, p.Brier = null, null, null, null
+		}
+	}
+	return nil
 }
 
 // modelPath returns the model's file, given either that or the folder that train wrote.
@@ -83,7 +115,7 @@ func modelPath(path string) string {
 func LoadModel(path string) (*pipeline.Model, error) {
 	path = modelPath(path)
 	model := &pipeline.Model{}
-	if err := folder.ReadJSON(path, model); err != nil {
+	if err := folder.ReadJSONUpTo(pipeline.ModelVersion, path, model); err != nil {
 		return nil, err
 	}
 	if err := model.Validate(); err != nil {
@@ -115,7 +147,7 @@ func (r *Result) Table(name string) (table.Frame, error) {
 // columnKinds gives the type of every column of a result that is not real numbers, since TSV keeps no types.
 var columnKinds = map[table.Kind][]string{
 	table.KindText: {"class", "criterion", "estimator", "from", "gene", "name", "predicted", "regularizer", "sample", "status", "to"},
-	table.KindInt:  {"degree", "edges", "fn", "fp", "genes", "k", "kept", "split", "tn", "tp"},
+	table.KindInt:  {"degree", "edges", "fn", "fp", "genes", "k", "kept", "permutation", "split", "tn", "tp"},
 }
 
 func readFrame(path string) (table.Frame, error) {

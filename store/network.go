@@ -23,6 +23,8 @@ type NetworkResult struct {
 	ExactLoss bool              `json:"likelihood_loss_is_exact"`
 	Stability *StabilityResult  `json:"stability,omitempty"`
 	Protocol  pipeline.Protocol `json:"protocol"`
+	// Threshold is a model's, and nil for a network alone.
+	Threshold *pipeline.Number `json:"threshold,omitempty"`
 }
 
 // StabilityResult counts the subsamples behind the column stability, and those that could not be fitted.
@@ -75,6 +77,9 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 	o.run.notePath(n.Fitted.Matrices)
 	result := NetworkResult{FormatVersion: FormatVersion, Estimator: n.Estimator, Fitted: n.Fitted, Scores: n.Scores,
 		ExactLoss: n.ExactLoss, Protocol: n.Protocol}
+	if model != nil {
+		result.Threshold = new(model.Threshold())
+	}
 	shares, failed := n.Stability()
 	if shares != nil {
 		result.Stability = &StabilityResult{len(n.Units), failed}
@@ -86,12 +91,15 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 	err := o.publish(job, interruption, func(f *folder.Folder) {
 		folder.WriteJSON(f, resultFile, result)
 		addNetworkTables(f, n)
+		if n.Tests != nil {
+			f.Table("genes", n.GeneFrame(model))
+		}
 		addOthers(f)
 		addMultiQC(f, info, report.NetworkMultiQC(o.name(), n))
 		o.addReport(f, func() ([]report.File, error) { return report.Network(info, &shown, model) })
 	})
 	if err == nil {
-		o.summarize(report.NetworkText(info, &shown))
+		o.summarize(report.NetworkText(info, &shown) + report.ModelText(model))
 	}
 	return err
 }

@@ -22,6 +22,10 @@ type PredictionResult struct {
 	Positive      string   `json:"positive"`
 	Labelled      int      `json:"labelled"`
 	*pipeline.Metrics
+	// These are as in pipeline.Verdict.
+	Threshold  pipeline.Number              `json:"threshold"`
+	Intervals  map[string]pipeline.Interval `json:"intervals,omitempty"`
+	Comparison *pipeline.Comparison         `json:"comparison,omitempty"`
 }
 
 // PredictOptions configure Output.Predict. The zero value will do.
@@ -58,6 +62,9 @@ func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string
 		return nil, err
 	}
 	p := &prediction{o, model, options}
+	if options.Incremental && options.Compare != "" {
+		return nil, errs.Usage("Options.Compare needs the scores of all samples, which Options.Incremental does not keep: leave one out")
+	}
 	if options.Incremental {
 		return p.scoreParts(ctx, path)
 	}
@@ -74,7 +81,8 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 			return
 		}
 		folder.WriteJSON(f, resultFile, PredictionResult{FormatVersion: FormatVersion, Samples: verdict.Samples, Classes: p.model.Classes,
-			Predicted: verdict.Predicted, Positive: verdict.Positive, Labelled: verdict.Labelled, Metrics: verdict.Metrics})
+			Predicted: verdict.Predicted, Positive: verdict.Positive, Labelled: verdict.Labelled, Metrics: verdict.Metrics,
+			Threshold: verdict.Threshold, Intervals: verdict.Intervals, Comparison: verdict.Comparison})
 		shown = *verdict
 		shown.Log = p.run.rewordLog(verdict.Log)
 		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), p.model, &shown) })

@@ -69,11 +69,31 @@ func (o *Output) Merge(dirs ...string) error {
 	})
 }
 
-func (s *shard) units() (units *[]pipeline.Unit, total int) {
-	if s.Evaluation != nil {
-		return &s.Evaluation.Units, s.Evaluation.Protocol.Splits
+func (s *shard) units() (units []pipeline.Unit, total int) {
+	if e := s.Evaluation; e != nil {
+		return slices.Concat(e.Units, e.Permutations), e.Protocol.Splits + e.Protocol.Permutations
 	}
-	return &s.Network.Units, s.Network.Protocol.Stability
+	return s.Network.Units, s.Network.Protocol.Stability
+}
+
+func (s *shard) setUnits(units []pipeline.Unit) {
+	if s.Evaluation != nil {
+		s.Evaluation.SetUnits(units)
+	} else {
+		s.Network.Units = units
+	}
+}
+
+// holds reports whether a unit is of the kind that its number calls for.
+func (s *shard) holds(unit pipeline.Unit) bool {
+	switch e := s.Evaluation; {
+	case e == nil:
+		return unit.Subsample != nil
+	case unit.Number <= e.Protocol.Splits:
+		return unit.Split != nil && unit.Permutation == nil
+	default:
+		return unit.Permutation != nil && len(unit.Permutation.MCC) == len(e.Estimators)
+	}
 }
 
 func readShard(dir string) (*shard, error) {
@@ -90,8 +110,8 @@ func readShard(dir string) (*shard, error) {
 	}
 	units, total := s.units()
 	next := s.Index
-	for _, unit := range *units {
-		if unit.Number != next || (unit.Split == nil) != (s.Evaluation == nil) || (unit.Subsample == nil) != (s.Network == nil) {
+	for _, unit := range units {
+		if unit.Number != next || !s.holds(unit) {
 			return nil, damaged
 		}
 		next += s.Count
@@ -130,10 +150,9 @@ func joinShards(dirs []string) (*shard, error) {
 			return nil, errs.Data("shard %d/%d is missing, and %d were given: run it, and name its folder too", index, first.Count, len(dirs))
 		}
 		units, _ := byIndex[index].units()
-		all = append(all, *units...)
+		all = append(all, units...)
 	}
 	slices.SortFunc(all, func(a, b pipeline.Unit) int { return a.Number - b.Number })
-	units, _ := byIndex[1].units()
-	*units = all
+	byIndex[1].setUnits(all)
 	return byIndex[1], nil
 }

@@ -4,19 +4,13 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 	"runtime"
-	"slices"
 	"strconv"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store/internal/folder"
@@ -74,7 +68,7 @@ func checkFiles(dir string, c *proof.Certificate) error {
 	if err := checkTable(dir, "nodes", certified.NodeFrame()); err != nil {
 		return err
 	}
-	return checkModel(dir, c.Names, certified.Estimate)
+	return checkModel(dir, c, certified.Estimate)
 }
 
 // How far a figure may differ on another processor: one formula's, as a share of its size, and one that sums many terms.
@@ -177,30 +171,4 @@ func cell(c table.Series, row int) string {
 		return strconv.Itoa(c.Ints[row])
 	}
 	return c.Texts[row]
-}
-
-// checkModel requires that a model, if there is one, classifies with the certified Θ.
-func checkModel(dir string, genes []string, estimate precision.Estimate) error {
-	path := filepath.Join(dir, modelFile)
-	if _, err := os.Stat(path); os.IsNotExist(err) {
-		return nil
-	}
-	model, err := LoadModel(path)
-	if err != nil {
-		return mismatch(path, "cannot be read: %v", err)
-	}
-	rule := model.Rule
-	if !slices.Equal(model.Genes, genes) || len(rule.Means) != len(model.Classes) || len(rule.Priors) != len(model.Classes) ||
-		slices.ContainsFunc(rule.Means, func(mean []float64) bool { return len(mean) != len(genes) }) {
-		return mismatch(path, "has other genes than the certificate")
-	}
-	want := lda.NewRule(rule.Means, rule.Priors, estimate.Times)
-	for class := range rule.Weights {
-		sameWeights := floats.EqualApprox(rule.Weights[class], want.Weights[class], sumTolerance)
-		sameOffset := scalar.EqualWithinAbsOrRel(rule.Offsets[class], want.Offsets[class], sumTolerance, sumTolerance)
-		if !sameWeights || !sameOffset {
-			return mismatch(path, "has weights that do not follow from the certified network")
-		}
-	}
-	return nil
 }

@@ -11,7 +11,7 @@ import (
 )
 
 type evaluateFlags struct {
-	modelFlags
+	classifierFlags
 	work workFlags
 }
 
@@ -33,6 +33,9 @@ func (a *app) evaluateCommand() *cobra.Command {
 	s.number(&f.TestFraction, "test-fraction", pipeline.DefaultTestFraction, "share of each class to hold out").
 		sets("Options.TestFraction").aboveZero()
 	s.text(&f.SplitColumn, "split-column", "`column` that fixes one split: train against all other values")
+	s.count(&f.Permutations, "permutations", 0, "run all splits again with `B` shuffles of the labels, for a p-value").
+		sets("Options.Permutations").aboveZero()
+	declareCompare(s, &f.Compare)
 	f.work.declare(a, s, "splits")
 	return command
 }
@@ -40,6 +43,12 @@ func (a *app) evaluateCommand() *cobra.Command {
 func (a *app) evaluate(ctx context.Context, path string, f *evaluateFlags) error {
 	if err := f.work.parse(&f.Work); err != nil {
 		return err
+	}
+	if err := f.parseClassifier(); err != nil {
+		return err
+	}
+	if f.Permutations > 0 {
+		f.work.units = "splits and permutations"
 	}
 	output, err := f.begin(ctx, a, path)
 	if err != nil {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -19,6 +18,7 @@ import (
 type modelFlags struct {
 	tableFlags
 	pipeline.Options
+	geneCounts      []int
 	bigM            []string
 	start           *flag
 	requireOptimal  bool
@@ -38,8 +38,9 @@ func (f *modelFlags) declarePreparation(s *flagSet) {
 	choice(s, &f.Transform, "transform", screen.None, "CHOICES", screen.None, screen.Log2, screen.LogCPM, screen.Rank).
 		sets("Options.Transform").needsSamples()
 	s.texts(&f.Adjust, "adjust", nil, "`columns` with covariates or batches to regress out").sets("Options.Adjust").needsSamples()
-	s.count(&f.Genes, "genes", 0, fmt.Sprintf("keep `N` genes: by p-value with labels (default %d), else by variance (default all)", pipeline.DefaultGenes)).
-		sets("Options.Genes").needsSamples().aboveZero()
+	s.counts(&f.geneCounts, "genes", fmt.Sprintf("keep `N` genes: by p-value with labels (default %d), else by variance (default all); "+
+		"a classifier may choose among N,N,...", pipeline.DefaultGenes)).sets("Options.Genes", "Options.GeneGrid").needsSamples()
+	file(s, &f.OnlyGenes, "only-genes", store.ReadGenes, "`file` of the only genes to use, without screening").sets("Options.OnlyGenes").needsSamples()
 	file(s, &f.KeepGenes, "keep-genes", store.ReadGenes, "`file` of genes that survive screening").sets("Options.KeepGenes")
 	choice(s, &f.Test, "ttest", screen.Welch, "CHOICES", screen.Welch, screen.Student)
 	s.text(&f.Group, "group", "`column` whose samples stay together in splits, folds and subsamples").needsSamples()
@@ -52,6 +53,8 @@ func (f *modelFlags) declareEstimator(s *flagSet) {
 		sets("Options.Regularizer")
 	s.numbers(&f.Values, "gamma", "the ridge's `G`, or a grid; larger is weaker (default: tuned)").sets("Options.Values")
 	s.texts(&f.bigM, "big-m", nil, "the bound `M` on every entry, a grid, or auto (default: tuned)").sets("Options.Values")
+	s.number(&f.GridTop, "grid-top", 0, "tune gamma or M among doublings of the paper's first value, up to `F` times that").
+		sets("Options.GridTop").aboveZero()
 	s.boolean(&f.Regularizer.FreeDiagonal, "free-diagonal", "leave the diagonal unregularized")
 	s.numbers(&f.Penalties, "penalty", "a baseline's `lambda`, or a grid (default: tuned)").sets("Options.Penalties")
 	choice(s, &f.Select, "select", pipeline.SelectAuto, "how to tune: CHOICES",
@@ -122,6 +125,9 @@ func (f *modelFlags) parse(a *app) (err error) {
 	case len(f.Estimators) > 1 && a.command.Name() != "evaluate":
 		return usagef("only evaluate takes several estimators")
 	}
+	if err := f.parseGenes(a.command.Name()); err != nil {
+		return err
+	}
 	if err := f.parseRegularizer(a.changed("regularizer")); err != nil {
 		return err
 	}
@@ -130,6 +136,20 @@ func (f *modelFlags) parse(a *app) (err error) {
 		unread.Graph = [][2]string{}
 	}
 	return unread.Validate()
+}
+
+func (f *modelFlags) parseGenes(command string) error {
+	switch {
+	case slices.ContainsFunc(f.geneCounts, func(count int) bool { return count < 1 }):
+		return usagef("--genes must be above 0")
+	case len(f.geneCounts) == 1:
+		f.Genes = f.geneCounts[0]
+	case len(f.geneCounts) > 1 && command == "fit":
+		return usagef("fit takes one number for --genes, since only a classifier can choose among several")
+	default:
+		f.GeneGrid = f.geneCounts
+	}
+	return nil
 }
 
 func (f *modelFlags) parseRegularizer(kindIsGiven bool) error {
@@ -186,8 +206,13 @@ func (f *modelFlags) readTables(a *app, path string) (pipeline.Data, error) {
 		return data, err
 	}
 	genes := len(data.Table.Genes)
-	if f.Genes > 0 || f.label != "" || a.command.Name() != "fit" {
-		genes = min(genes, cmp.Or(f.Genes, pipeline.DefaultGenes))
+	switch {
+	case f.OnlyGenes != nil:
+		genes = min(genes, len(f.OnlyGenes))
+	case len(f.geneCounts) > 0:
+		genes = min(genes, slices.Max(f.geneCounts))
+	case f.label != "" || a.command.Name() != "fit":
+		genes = min(genes, pipeline.DefaultGenes)
 	}
 	paceCollector(liveBytes(len(data.Table.Values), genes))
 	return data, a.flags().readTables(a.run, options)

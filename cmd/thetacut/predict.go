@@ -12,6 +12,7 @@ import (
 type predictFlags struct {
 	tableFlags
 	store.PredictOptions
+	operating operatingFlags
 }
 
 func (a *app) predictCommand() *cobra.Command {
@@ -33,6 +34,8 @@ func (a *app) predictCommand() *cobra.Command {
 		help, _, _ := strings.Cut(flag.Usage, "(default: ")
 		flag.Usage = help + "(default: the model's)"
 	}
+	f.operating.declare(s, "call the positive class from the probability `P` (default: the model's)")
+	declareCompare(s, &f.Compare)
 	s.boolean(&f.Recenter, "recenter", "standardize each batch that training did not see, or the whole table, on itself").sets("Options.Recenter")
 	s.boolean(&f.Incremental, "incremental", "score only the new or changed parts of a partitioned folder").sets("Options.Incremental")
 	return command
@@ -40,6 +43,10 @@ func (a *app) predictCommand() *cobra.Command {
 
 func (a *app) predict(ctx context.Context, modelPath, path string, f *predictFlags) (err error) {
 	f.Where, err = f.parse()
+	if err != nil {
+		return err
+	}
+	f.Threshold, f.Priors, err = f.operating.parse()
 	if err != nil {
 		return err
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 func (a *app) trainCommand() *cobra.Command {
-	var f modelFlags
+	var f classifierFlags
 	command := &cobra.Command{
 		Use:     "train TABLE -o MODEL",
 		Short:   "Train a classifier on all samples, and save it",
@@ -24,7 +24,10 @@ func (a *app) trainCommand() *cobra.Command {
 	return command
 }
 
-func (a *app) train(ctx context.Context, path string, f *modelFlags) error {
+func (a *app) train(ctx context.Context, path string, f *classifierFlags) error {
+	if err := f.parseClassifier(); err != nil {
+		return err
+	}
 	output, err := f.begin(ctx, a, path)
 	if err != nil {
 		return err

@@ -8,24 +8,21 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/kernels"
-	"github.com/thetacut/thetacut/precision/internal/fit"
-	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // neighbourhoods is Meinshausen and Bühlmann's selection: a lasso for each variable on the others.
-// It yields only a graph, which is then fitted under a ridge so faint that it merely ensures an estimate.
+// It yields only a graph, which is then refitted.
 type neighbourhoods struct {
-	rows    *fit.RowSolver
-	threads int
-	both    bool // an edge needs both of its ends to choose it
-	chosen  [][]int
-	beta    [][]float64
+	s        matrix.Dense
+	refitter Refitter
+	threads  int
+	both     bool // an edge needs both of its ends to choose it
+	chosen   [][]int
+	beta     [][]float64
 }
 
 func newNeighbourhoods(s matrix.Dense, threads int, both bool) Family {
-	const faintRidge = 1e3
-	p := &problem.Problem{S: s, Penalty: problem.Penalty{Gamma: faintRidge, FreeDiagonal: true}}
-	return &neighbourhoods{fit.NewRowSolver(p, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
+	return &neighbourhoods{s, NewRefitter(s, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
 }
 
 func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {
@@ -42,10 +39,7 @@ func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (mat
 			}
 		}
 	}
-	m.rows.SetGraph(m.rows.Problem.Unfitted(matrix.SortPairs(graph)))
-	const mostSweeps = 500 // reached only by collinear variables
-	_, err := m.rows.Refit(ctx, tolerance, mostSweeps)
-	return fit.Definite(m.rows.Theta()), err
+	return m.refitter.Fit(ctx, matrix.SortPairs(graph), tolerance)
 }
 
 // regress minimizes βᵀSβ/2 − sᵀβ + λ‖β‖₁ by coordinate descent on an active set.
@@ -56,7 +50,7 @@ func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
 		// The active set grows by half, and by at least this.
 		leastGrowth = 4
 	)
-	s := m.rows.Problem.S
+	s := m.s
 	chosen := m.chosen[i]
 	beta := m.beta[i]
 	fitted := make([]float64, s.N)

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
@@ -65,16 +66,27 @@ func (t *tuner) tryLast(value, ratio float64) error {
 	return t.try(value)
 }
 
-// firstValue returns the first useful point of the grid from γ₀ = 4p/‖S‖₂² or M₀ = p/‖S‖₁, and the grid's ratio.
+// PaperValue returns γ₀ = 4p/‖S‖₂² or M₀ = p/‖S‖₁, with the norms taken over all entries.
+func PaperValue(c *problem.Covariance, bigM bool) float64 {
+	p := float64(c.Dim())
+	if samples, ok := c.Samples(); ok && !bigM && samples.N < c.Dim() {
+		return 4 * p / samples.SquaredNorm()
+	}
+	absolute, square := covariance.Norms(c.Entries())
+	if bigM {
+		return p / absolute
+	}
+	return 4 * p / square
+}
+
+// firstValue returns the first useful point of the grid, and the grid's ratio.
 func (t *tuner) firstValue() (value, ratio float64) {
 	p := t.Whole.Dim()
 	variance := t.Whole.MeanVariance()
-	absolute, square := t.norms()
-	value = 4 * float64(p) / square
+	value = PaperValue(t.Whole, t.BigM)
 	ratio = ratioOfGamma
 	least := leastValue / (variance * variance)
 	if t.BigM {
-		value = float64(p) / absolute
 		ratio = ratioOfM
 		least = leastValue / variance
 	}
@@ -88,14 +100,6 @@ func (t *tuner) firstValue() (value, ratio float64) {
 		value *= ratio
 	}
 	return value, ratio
-}
-
-// norms returns the sums of |Sᵢⱼ| and of Sᵢⱼ². The matrix-free path has no big-M, and needs only the second.
-func (t *tuner) norms() (absolute, square float64) {
-	if samples, _ := t.Whole.Samples(); t.Whole.IsMatrixFree() {
-		return math.NaN(), samples.SquaredNorm()
-	}
-	return covariance.Norms(t.Whole.Entries())
 }
 
 // lastValue keeps Θ below about n/2 times the inverse variance. More than that is chance where samples are few.

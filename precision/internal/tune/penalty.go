@@ -29,6 +29,25 @@ type scaledFamily struct {
 	scale []float64
 }
 
+func newScaledFamily(c *problem.Covariance, newFamily baseline.Maker, threads int) scaledFamily {
+	correlation, scale := problem.Correlation(c.Dense())
+	return scaledFamily{newFamily(correlation, c.N, threads), scale}
+}
+
+// PenaltyPath fits a baseline roughly at each penalty in turn.
+func PenaltyPath(ctx context.Context, c *problem.Covariance, newFamily baseline.Maker, penalties []float64, threads int) ([]matrix.Sparse, error) {
+	family := newScaledFamily(c, newFamily, threads)
+	var thetas []matrix.Sparse
+	for _, lambda := range penalties {
+		theta, err := family.at(ctx, lambda, pathTolerance)
+		if err != nil {
+			return nil, err
+		}
+		thetas = append(thetas, theta)
+	}
+	return thetas, nil
+}
+
 func (f scaledFamily) at(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {
 	theta, err := f.At(ctx, lambda, tolerance)
 	for i := range theta.Diagonal {
@@ -56,10 +75,7 @@ func Penalty(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid
 	if len(grid.Edges) == 1 || len(grid.Edges) == 0 && len(grid.Values) == 1 {
 		b.Folds = nil // there is nothing to choose
 	}
-	familyOf := func(c *problem.Covariance) scaledFamily {
-		correlation, scale := problem.Correlation(c.Dense())
-		return scaledFamily{newFamily(correlation, c.N, threads), scale}
-	}
+	familyOf := func(c *problem.Covariance) scaledFamily { return newScaledFamily(c, newFamily, threads) }
 	for _, c := range b.Training() {
 		b.families = append(b.families, familyOf(c))
 	}
@@ -82,6 +98,21 @@ func Penalty(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid
 	var err error
 	b.Theta, err = whole.at(ctx, b.Value, finalTolerance)
 	return &b.PenaltyOutcome, err
+}
+
+// PenaltyByRefits is Penalty with each graph scored by its maximum-likelihood estimate, as EBIC is defined (Foygel and
+// Drton, 2010). On the shrunken estimates themselves, the edges of strongly correlated genes may never pay their price.
+func PenaltyByRefits(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid Grid, threads int) (*PenaltyOutcome, error) {
+	outcome, err := Penalty(ctx, scorer, baseline.Refitted(newFamily), grid, threads)
+	if err != nil {
+		return nil, err
+	}
+	shrunken, err := Penalty(ctx, scorer, newFamily, Grid{Values: []float64{outcome.Value}}, threads)
+	if err != nil {
+		return nil, err
+	}
+	outcome.Theta = shrunken.Theta
+	return outcome, nil
 }
 
 // tryAll goes from the sparsest fit down, or searches freely if there are no values.

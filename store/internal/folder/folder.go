@@ -135,7 +135,10 @@ type ownership struct {
 }
 
 // ReadJSON reads one of our own files, and refuses one from a later format version.
-func ReadJSON[T any](path string, into *T) error {
+func ReadJSON[T any](path string, into *T) error { return ReadJSONUpTo(FormatVersion, path, into) }
+
+// ReadJSONUpTo is ReadJSON for a file with format versions of its own.
+func ReadJSONUpTo[T any](latest int, path string, into *T) error {
 	data, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return errs.Data("%s does not exist: name a folder that thetacut wrote", path)
@@ -146,8 +149,8 @@ func ReadJSON[T any](path string, into *T) error {
 	var header struct {
 		FormatVersion int `json:"format_version"`
 	}
-	if json.Unmarshal(data, &header) == nil && header.FormatVersion > FormatVersion {
-		return errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut", path, header.FormatVersion, FormatVersion)
+	if json.Unmarshal(data, &header) == nil && header.FormatVersion > latest {
+		return errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut", path, header.FormatVersion, latest)
 	}
 	if err := json.Unmarshal(data, into); err != nil {
 		return errs.Data("%s is damaged, so write it again: %w", path, err)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline"
@@ -16,6 +17,8 @@ type evaluationBody struct {
 	Splits               int
 	Estimator            string
 	Metrics, Differences listing
+	Probabilities        listing
+	Threshold            string
 	Confusion            *confusionTable
 	Genes, Mistakes      listing
 	GenesNote            string
@@ -27,6 +30,9 @@ type evaluationBody struct {
 func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, error) {
 	p := page[evaluationBody]{Run: run, Kind: "Evaluation", Log: s.Log, Methods: evaluationMethods(run, e),
 		Partial: run.partial(len(e.Units), e.Protocol.Splits, "split")}
+	if len(e.Units) == e.Protocol.Splits && e.Protocol.Permutations > 0 {
+		p.Partial = run.partial(len(e.Permutations), e.Protocol.Permutations, "permutation")
+	}
 	if len(e.Units) == 0 || len(s.Estimators) == 0 {
 		p.Answer = "No split was finished, so there is nothing to measure."
 		return p.files("evaluation")
@@ -34,15 +40,20 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 	first := s.Estimators[0]
 	p.Answer = fmt.Sprintf("On held-out samples, %s tells %s with an MCC of %s%s.", estimatorTitle(first.Name),
 		classTask(e.ClassNames, e.Positive), words.Fixed(first.MCC.Mean, 2), bracketedInterval(first.MCC))
-	p.Caveat = againstDiagonal(s.Differences)
+	p.Caveat = strings.TrimSpace(permutationSentence(e, first) + " " + againstDiagonal(s.Differences))
 	sensitivity, specificity := rateMeanings(e.ClassNames, e.ClassNames[e.Positive])
 	p.Cards = []card{{"MCC", words.Fixed(first.MCC.Mean, 2), "0 is chance, 1 is perfect"}, {"AUC", words.Fixed(first.AUC.Mean, 2), "0.5 is chance, 1 is perfect"},
 		{"Sensitivity", words.Percent(first.Sensitivity.Mean), sensitivity}, {"Specificity", words.Percent(first.Specificity.Mean), specificity}}
 
-	classes, scores := heldOut(e, 0)
+	classes, _ := heldOut(e, 0)
+	var called []int
+	for _, unit := range e.Units {
+		called = append(called, firstCalls(unit)...)
+	}
 	p.Body = evaluationBody{Splits: len(e.Units), Estimator: estimatorTitle(first.Name),
 		Metrics: metricsListing(s.Estimators), Differences: differencesListing(s.Differences),
-		Confusion: newConfusionTable(e.ClassNames, lda.NewConfusion(len(e.ClassNames), classes, scores)),
+		Probabilities: probabilitiesListing(s.Estimators), Threshold: thresholdSentence(first.Threshold.Mean, e.ClassNames[e.Positive]),
+		Confusion: newConfusionTable(e.ClassNames, lda.CountCalls(len(e.ClassNames), classes, called)),
 		Mistakes:  mistakesListing(e), ROC: rocPanel(e), Calibration: calibrationPanel(e)}
 	p.Body.Genes, p.Body.GenesNote = keptGenesListing(s.Genes, len(e.Units))
 	p.Body.MCC, p.Body.AUC = spreadPanels(e, s)
@@ -58,6 +69,12 @@ func heldOut(e *pipeline.Evaluation, estimator int) (classes []int, scores [][]f
 		scores = append(scores, unit.Split.Outcomes[estimator].Scores...)
 	}
 	return classes, scores
+}
+
+// firstCalls returns the first estimator's calls for the test samples of a split.
+func firstCalls(unit pipeline.Unit) []int {
+	outcome := unit.Split.Outcomes[0]
+	return outcome.Decision.CallAll(outcome.Scores)
 }
 
 func intervalText(f pipeline.Figure) string {
@@ -84,7 +101,7 @@ func againstDiagonal(differences []pipeline.Difference) string {
 	verdict := "It did not clearly beat"
 	switch {
 	case !mcc.Low.Defined():
-		verdict = "One split cannot show whether it beats"
+		verdict = "These splits cannot show whether it beats"
 	case mcc.Low > 0:
 		verdict = "It beat"
 	case mcc.High < 0:
@@ -108,6 +125,21 @@ func metricsListing(estimators []pipeline.Performance) listing {
 			edges.Detail = words.AtLeast(p.ProvenShare.Mean) + " of the gain proven"
 		}
 		l.Rows = append(l.Rows, listingRow{Name: p.Name, Cells: append(figureCells(p.Figures, words.Fixed), edges)})
+	}
+	return l
+}
+
+func probabilitiesListing(estimators []pipeline.Performance) listing {
+	l := listing{Head: []string{"Calls and probabilities", "PPV", "NPV", "Log loss", "Brier score"}}
+	for _, p := range estimators {
+		if !p.PPV.Mean.Defined() && !p.NPV.Mean.Defined() { // a score that only ranks
+			continue
+		}
+		row := listingRow{Name: p.Name}
+		for _, figure := range []pipeline.Figure{p.PPV, p.NPV, p.LogLoss, p.Brier} {
+			row.Cells = append(row.Cells, listingCell{words.Fixed(figure.Mean, 3), intervalText(figure)})
+		}
+		l.Rows = append(l.Rows, row)
 	}
 	return l
 }
@@ -139,9 +171,10 @@ func mistakesListing(e *pipeline.Evaluation) listing {
 	wrong := make([]int, len(e.Samples))
 	var missed []int
 	for _, unit := range e.Units {
+		called := firstCalls(unit)
 		for at, sample := range unit.Split.Test {
 			tested[sample]++
-			if lda.Predict(unit.Split.Outcomes[0].Scores[at]) == e.Classes[sample] {
+			if called[at] == e.Classes[sample] {
 				continue
 			}
 			wrong[sample]++

@@ -23,7 +23,7 @@ func spreadPanels(e *pipeline.Evaluation, s pipeline.Summary) (mcc, auc *panel) 
 	}
 	mccChart := newChart("MCC")
 	aucChart := newChart("AUC")
-	for at, performance := range s.Estimators {
+	for at, performance := range s.Estimators[:len(e.Estimators)] {
 		var mccs, aucs []pipeline.Number
 		for _, unit := range e.Units[:min(len(e.Units), mostSplitDots)] {
 			m := e.Metrics(unit.Split, at)

@@ -45,6 +45,10 @@ func evaluationMethods(run Run, e *pipeline.Evaluation) string {
 	} else {
 		p.add("Test samples were classified by linear discriminant analysis (LDA), using " + words.List(others) + ".")
 	}
+	p.rule(e.Protocol.Classifier, e.Protocol.Folds, e.Cohort)
+	if len(e.Permutations) > 0 {
+		p.add(fmt.Sprintf("For a p-value, the whole procedure was repeated with %s of the labels.", words.Count(len(e.Permutations), "permutation")))
+	}
 	if len(e.Units) > 1 {
 		p.add("Specificity, sensitivity, the Matthews correlation coefficient (MCC) and the area under the ROC curve (AUC) were averaged over the splits, " +
 			"with 95% intervals corrected for the overlap between splits (Nadeau and Bengio, 2003).")
@@ -78,6 +82,7 @@ func networkMethods(run Run, n *pipeline.Network, classifier bool) string {
 	}
 	if classifier {
 		p.add("The classifier is linear discriminant analysis with this matrix.")
+		p.rule(n.Protocol.Classifier, n.Protocol.Folds, n.Cohort)
 	}
 	return p.String()
 }
@@ -125,7 +130,13 @@ func (p *paragraph) preparation(protocol pipeline.Protocol, c pipeline.Cohort, k
 	if len(protocol.Adjust) > 0 {
 		p.add("The effects of " + words.List(protocol.Adjust) + " were regressed out.")
 	}
-	if protocol.Genes > 0 && protocol.Genes < c.TableGenes {
+	switch {
+	case protocol.OnlyGenes:
+		p.add("We used a given list of genes, without screening.")
+	case len(protocol.GeneGrid) > 0:
+		p.add(fmt.Sprintf("Genes were ranked by %s, and their number was chosen between %d and %d by the log loss in an inner %d-fold cross-validation.",
+			screeningCriterion(protocol.Test, len(c.ClassNames)), slices.Min(protocol.GeneGrid), slices.Max(protocol.GeneGrid), protocol.Folds))
+	case protocol.Genes > 0 && protocol.Genes < c.TableGenes:
 		p.add(fmt.Sprintf("We kept %s, ranked by %s.", words.Count(kept, "gene"), screeningCriterion(protocol.Test, len(c.ClassNames))))
 	}
 	if protocol.Standardized {
@@ -167,7 +178,7 @@ func (p *paragraph) estimation(protocol pipeline.Protocol, classifier bool) {
 		p.add("The number of edges was chosen by " + criterion + ".")
 	}
 	if classifier && cmp.Or(protocol.Select, pipeline.SelectAuto) == pipeline.SelectAuto {
-		criterion = fmt.Sprintf("the separation of the classes in an inner %d-fold cross-validation", protocol.Folds)
+		criterion = fmt.Sprintf("the log loss in an inner %d-fold cross-validation", protocol.Folds)
 	}
 	if protocol.TunedValue {
 		p.add("The regularizer's strength was chosen by " + criterion + ".")

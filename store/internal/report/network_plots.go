@@ -10,9 +10,6 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
-// separationCriterion marks the trials that chose a classifier's regularizer. Their score is the negated separation.
-const separationCriterion = "separation"
-
 func valueSymbol(n *pipeline.Network) string {
 	return cmp.Or(map[precision.Kind]string{precision.Ridge: "γ", precision.BigM: "M"}[n.Fitted.Regularizer.Kind], "λ")
 }
@@ -21,10 +18,11 @@ func valueSymbol(n *pipeline.Network) string {
 func tuningPanels(n *pipeline.Network) (budget, regularizer *panel) {
 	var trials, inner []pipeline.Trial
 	for _, trial := range n.Path {
-		if trial.Criterion == separationCriterion {
-			inner = append(inner, trial)
-		} else if trial.Score.Defined() {
+		switch {
+		case trial.Criterion != pipeline.LogLossCriterion && trial.Score.Defined():
 			trials = append(trials, trial)
+		case trial.Genes == n.Fitted.P && trial.Value.Defined():
+			inner = append(inner, trial)
 		}
 	}
 	const lowest = "Lower is better, and the ring marks the lowest."
@@ -39,29 +37,32 @@ func tuningPanels(n *pipeline.Network) (budget, regularizer *panel) {
 		caption := lowest
 		// A baseline's λ only decides its edges, so one curve says it all.
 		if n.Estimator == pipeline.L0 && best.Value.Defined() {
-			regularizer = scorePanel("regularizer", "Choosing the regularizer", values, score, 1, trials, value, "The best model at each value. "+lowest)
+			regularizer = scorePanel("regularizer", "Choosing the regularizer", values, score, trials, best, value, "The best model at each value. "+lowest)
 			trials = slices.DeleteFunc(trials, func(t pipeline.Trial) bool { return t.Value != best.Value })
 			caption = "The models tried at " + values.Label + " = " + words.Digits(best.Value, 4) + ". " + lowest
 		}
-		budget = scorePanel("tuning", "Choosing the number of edges", plot.Axis{Label: "Edges", Whole: true}, score, 1, trials,
+		budget = scorePanel("tuning", "Choosing the number of edges", plot.Axis{Label: "Edges", Whole: true}, score, trials, best,
 			func(t pipeline.Trial) float64 { return float64(t.Edges) }, caption)
 	}
-	if len(inner) > 0 {
-		regularizer = scorePanel("regularizer", "Choosing the regularizer", values, "Separation of the classes", -1, inner, value,
-			"How far apart the classes are in cross-validation, in standard deviations. The ring marks the choice.")
+	isChosen := func(t pipeline.Trial) bool {
+		return t.Value == n.Fitted.Regularizer.Value || t.Value == n.Fitted.Penalty
+	}
+	if chosen := slices.IndexFunc(inner, isChosen); chosen >= 0 {
+		regularizer = scorePanel("regularizer", "Choosing the regularizer", values, "Log loss in the inner folds", inner, inner[chosen], value,
+			"Lower is better. The ring marks the choice: the strongest regularizer within half a standard error of the best.")
 	}
 	return budget, regularizer
 }
 
 func byScore(a, b pipeline.Trial) int { return cmp.Compare(a.Score, b.Score) }
 
-// scorePanel draws the best score at each x, times sign. It is nil if there was nothing to choose between.
-func scorePanel(name, title string, axis plot.Axis, score string, sign float64, trials []pipeline.Trial, x func(pipeline.Trial) float64, caption string) *panel {
+// scorePanel draws the best score at each x, with a ring round one trial. It is nil if there was nothing to choose between.
+func scorePanel(name, title string, axis plot.Axis, score string, trials []pipeline.Trial, ringed pipeline.Trial, x func(pipeline.Trial) float64, caption string) *panel {
 	var points []plot.Point
 	for _, trial := range slices.SortedFunc(slices.Values(trials), byScore) {
-		points = append(points, plot.Point{X: x(trial), Y: sign * float64(trial.Score)})
+		points = append(points, plot.Point{X: x(trial), Y: float64(trial.Score)})
 	}
-	ring := plot.Series{Points: []plot.Point{points[0]}, Radius: 7, Ring: true}
+	ring := plot.Series{Points: []plot.Point{{X: x(ringed), Y: float64(ringed.Score)}}, Radius: 7, Ring: true}
 	slices.SortStableFunc(points, func(a, b plot.Point) int { return cmp.Compare(a.X, b.X) })
 	points = slices.CompactFunc(points, func(a, b plot.Point) bool { return a.X == b.X })
 	if len(points) < 2 {

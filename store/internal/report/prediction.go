@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/report/words"
@@ -10,6 +11,35 @@ import (
 type predictionBody struct {
 	Predicted listing
 	Confusion *confusionTable
+	// Metrics and Probabilities have no rows without labels.
+	Metrics, Probabilities listing
+	Threshold              string
+}
+
+// verdictFigures joins the metrics of labelled samples to their intervals.
+func verdictFigures(v *pipeline.Verdict) pipeline.Figures {
+	null := pipeline.Number(math.NaN())
+	figure := func(key string, mean pipeline.Number) pipeline.Figure {
+		interval, ok := v.Intervals[key]
+		if !ok {
+			interval = pipeline.Interval{Low: null, High: null}
+		}
+		return pipeline.Figure{Mean: mean, SE: null, Low: interval.Low, High: interval.High}
+	}
+	return pipeline.Figures{Specificity: figure("specificity", v.Specificity), Sensitivity: figure("sensitivity", v.Sensitivity),
+		MCC: figure("mcc", v.MCC), AUC: figure("auc", v.AUC), PPV: figure("ppv", v.PPV), NPV: figure("npv", v.NPV),
+		LogLoss: figure("log_loss", v.LogLoss), Brier: figure("brier", v.Brier)}
+}
+
+func (b *predictionBody) measure(v *pipeline.Verdict) {
+	figures := verdictFigures(v)
+	b.Metrics.Head = []string{"Classifier", "MCC", "AUC", "Sensitivity", "Specificity"}
+	b.Metrics.Rows = []listingRow{{Name: "this model", Cells: figureCells(figures, words.Fixed)}}
+	if c := v.Comparison; c != nil {
+		b.Metrics.Rows = append(b.Metrics.Rows, listingRow{Name: c.Name, Cells: figureCells(c.Figures, words.Fixed)},
+			listingRow{Name: "this model − " + c.Name, Cells: figureCells(c.Difference, words.Signed)})
+	}
+	b.Probabilities = probabilitiesListing([]pipeline.Performance{{Name: "this model", Figures: figures}})
 }
 
 // Prediction returns report.html for a prediction.
@@ -24,9 +54,14 @@ func Prediction(run Run, model *pipeline.Model, v *pipeline.Verdict) ([]File, er
 	}
 	p.Answer = fmt.Sprintf("The model classified %s: %s.", words.Count(v.Samples, "sample"), words.List(counts))
 	p.Caveat = "The samples have no labels, so this run cannot tell how often the model is right."
+	p.Body.Threshold = thresholdSentence(v.Threshold, v.Positive)
 	if v.Metrics != nil {
-		p.Caveat = fmt.Sprintf("On the %s it has an MCC of %s. That measures the model only if they were not used to train it.",
-			words.Count(v.Labelled, "labelled sample"), words.Fixed(v.MCC, 2))
+		p.Caveat = fmt.Sprintf("On the %s it has an MCC of %s%s. That measures the model only if they were not used to train it.",
+			words.Count(v.Labelled, "labelled sample"), words.Fixed(v.MCC, 2), bracketedInterval(verdictFigures(v).MCC))
+		if !v.MCC.Defined() {
+			p.Caveat = "All labelled samples are of one class, so there is no MCC and no AUC."
+		}
+		p.Body.measure(v)
 		sensitivity, specificity := rateMeanings(model.Classes, v.Positive)
 		p.Cards = []card{{"MCC", words.Fixed(v.MCC, 2), "0 is chance, 1 is perfect"}, {"AUC", words.Fixed(v.AUC, 2), "0.5 is chance, 1 is perfect"},
 			{"Sensitivity", words.Percent(v.Sensitivity), sensitivity}, {"Specificity", words.Percent(v.Specificity), specificity}}

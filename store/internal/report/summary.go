@@ -85,12 +85,16 @@ func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string 
 	if len(e.ClassNames) > 2 {
 		classes = "Specificity, sensitivity and AUC are averaged over the classes"
 	}
-	fmt.Fprintf(&out, "Splits: %d. %s. Figures are means ± standard errors over the splits.\n\n", len(e.Units), classes)
+	fmt.Fprintf(&out, "Splits: %d. %s.", len(e.Units), classes)
+	if len(e.Units) > 1 {
+		out.WriteString(" Figures are means ± standard errors over the splits.")
+	}
+	out.WriteString("\n\n")
 	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "estimator\tspecificity\tsensitivity\tMCC\tMCC, 95% interval\tAUC\tedges")
+	fmt.Fprintln(table, "estimator\tspecificity\tsensitivity\tMCC\tMCC, 95% interval\tAUC\tlog loss\tedges")
 	for _, p := range s.Estimators {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\n", p.Name, textFigure(p.Specificity), textFigure(p.Sensitivity),
-			textFigure(p.MCC), textInterval(p.MCC), textFigure(p.AUC), textNumber(p.Edges.Mean, "%.0f"))
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", p.Name, textFigure(p.Specificity), textFigure(p.Sensitivity),
+			textFigure(p.MCC), textInterval(p.MCC), textFigure(p.AUC), textFigure(p.LogLoss), textNumber(p.Edges.Mean, "%.0f"))
 	}
 	if first := s.Estimators[0]; len(first.Classes) > 2 {
 		fmt.Fprintf(table, "\n%s by class\tspecificity\tsensitivity\n", first.Name)
@@ -100,14 +104,34 @@ func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string 
 	}
 	table.Flush()
 	out.WriteString("\n")
+	writeLine(&out, thresholdSentence(s.Estimators[0].Threshold.Mean, e.ClassNames[e.Positive]))
 	for _, d := range s.Differences {
-		fmt.Fprintf(&out, "MCC of %s minus %s: %s (95%% interval: %s).\n", d.Name, d.Against, textNumber(d.MCC.Mean, "%+.3f"), textInterval(d.MCC))
+		writeLine(&out, comparisonSentence(d.Name, d.Against, d.Figures))
 	}
-	out.WriteString("The intervals allow for the overlap between splits, which the standard errors do not.\n")
+	if len(e.Units) > 1 {
+		out.WriteString("The intervals allow for the overlap between splits, which the standard errors do not.\n")
+	}
+	writeLine(&out, permutationSentence(e, s.Estimators[0]))
 	for _, p := range s.Estimators {
 		if p.ProvenShare.Mean.Defined() {
 			fmt.Fprintf(&out, "On average the graphs of %s are proven to have at least %.0f%% of the best possible gain.\n", p.Name, math.Floor(100*float64(p.ProvenShare.Mean)))
 		}
+	}
+	return out.String()
+}
+
+// writeLine skips an empty one.
+func writeLine(out *strings.Builder, line string) {
+	if line != "" {
+		out.WriteString(line + "\n")
+	}
+}
+
+// ModelText is what the summary of train adds to the network's. It is empty for a nil model.
+func ModelText(model *pipeline.Model) string {
+	var out strings.Builder
+	if model != nil {
+		writeLine(&out, thresholdSentence(model.Threshold(), model.Classes[model.Positive]))
 	}
 	return out.String()
 }
@@ -141,10 +165,18 @@ func PredictionText(model *pipeline.Model, v *pipeline.Verdict) string {
 	for class, count := range v.Predicted {
 		parts = append(parts, fmt.Sprintf("%d %s", count, model.Classes[class]))
 	}
-	text := fmt.Sprintf("Classified %d samples: %s.\n", v.Samples, strings.Join(parts, ", "))
+	var out strings.Builder
+	fmt.Fprintf(&out, "Classified %d samples: %s.\n", v.Samples, strings.Join(parts, ", "))
+	writeLine(&out, thresholdSentence(v.Threshold, v.Positive))
 	if m := v.Metrics; m != nil {
-		text += fmt.Sprintf("On %d labelled samples, with %s positive: specificity %s, sensitivity %s, MCC %s, AUC %s.\n", v.Labelled, v.Positive,
+		fmt.Fprintf(&out, "On %d labelled samples, with %s positive: specificity %s, sensitivity %s, MCC %s, AUC %s.\n", v.Labelled, v.Positive,
 			textNumber(m.Specificity, "%.3f"), textNumber(m.Sensitivity, "%.3f"), textNumber(m.MCC, "%.3f"), textNumber(m.AUC, "%.3f"))
+		f := verdictFigures(v)
+		fmt.Fprintf(&out, "95%% intervals: MCC %s, AUC %s. PPV %s, NPV %s, log loss %s, Brier score %s.\n", textInterval(f.MCC), textInterval(f.AUC),
+			textNumber(m.PPV, "%.3f"), textNumber(m.NPV, "%.3f"), textNumber(m.LogLoss, "%.3f"), textNumber(m.Brier, "%.3f"))
 	}
-	return text
+	if c := v.Comparison; c != nil {
+		writeLine(&out, comparisonSentence("the model", c.Name, c.Difference))
+	}
+	return out.String()
 }

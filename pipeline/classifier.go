@@ -1,0 +1,166 @@
+package pipeline
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/precision"
+)
+
+// classifier is how a job turns an estimate into a rule. It is the same for every estimator.
+type classifier struct {
+	calibrate, shrink bool
+	blends            []float64
+	threshold         Threshold
+	// priors is nil for the shares in training.
+	priors   []float64
+	positive int
+	// geneCounts is ascending, and has at least one.
+	geneCounts []int
+}
+
+var (
+	// defaultBlends run from the network alone, which suits a sparse graph, to half of S, which suits strong hidden factors.
+	defaultBlends = []float64{0, 0.2, 0.5}
+	// keptCounts are the numbers of genes that a shrunken term leaves a difference. Each is about 0.4 of the last.
+	keptCounts = []int{40, 16, 6, 2}
+)
+
+const (
+	// soleBlend serves where no folds can weigh several. Measured alone, it is the best on real tables.
+	soleBlend = 0.2
+	// A shrunken term must win by so much log-likelihood to count as much as a full one.
+	// Without that, chance gives it weight on tables where many genes carry the signal.
+	shrinkageCharge = 2
+)
+
+// tunesInFolds reports whether a classifier's regularizer is chosen in the inner folds. The options have their defaults.
+func (o Options) tunesInFolds() bool {
+	switch {
+	case o.Select != SelectAuto:
+		return false
+	case slices.Contains(o.Estimators, L0) || !o.hasPenalized():
+		return o.hasValueToTune()
+	}
+	return o.baseline("").hasPenaltyToTune()
+}
+
+func (o Options) calibrates() bool { return o.Calibration.or(o.tunesInFolds()) }
+
+func (o Options) shrinks() bool { return o.Shrinkage.or(o.tunesInFolds() && o.calibrates()) }
+
+func (o Options) blends() []float64 {
+	switch {
+	case o.Blend != nil:
+		return []float64{*o.Blend}
+	case o.tunesInFolds():
+		return defaultBlends
+	}
+	return []float64{0}
+}
+
+func (o Options) classifier(cohort Cohort, log *logger) (classifier, error) {
+	c := classifier{calibrate: o.calibrates(), shrink: o.shrinks(), blends: o.blends(), threshold: o.Threshold,
+		positive: cohort.Positive, geneCounts: o.geneCounts()}
+	if !c.calibrate && o.Calibration == Auto {
+		log.note("the probabilities are not calibrated, since nothing is tuned in inner folds; Options.Calibration on calibrates them")
+	}
+	var err error
+	c.priors, err = o.Priors.inOrder(cohort.ClassNames)
+	return c, err
+}
+
+// terms lists the discriminants that a rule on this set mixes, without their weights.
+func (c classifier) terms(set *trainingSet) (terms []lda.Term) {
+	counts := []int{lda.AllGenes}
+	if c.shrink {
+		genes := len(set.columns) - set.covariates
+		counts = append(counts, slices.DeleteFunc(slices.Clone(keptCounts), func(count int) bool { return count >= genes })...)
+		if set.covariates > 0 {
+			counts = append(counts, 0)
+		}
+	}
+	for _, blend := range c.blends {
+		for _, kept := range counts {
+			terms = append(terms, lda.Term{Blend: blend, Kept: kept})
+		}
+	}
+	return terms
+}
+
+// soleTerm is the rule where the folds have had no say.
+func (c classifier) soleTerm() []lda.Term {
+	blend := soleBlend
+	if len(c.blends) == 1 {
+		blend = c.blends[0]
+	}
+	return []lda.Term{{Blend: blend, Kept: lda.AllGenes, Weight: 1}}
+}
+
+// heldOut is a mixture of terms, and how it scored the samples of the inner folds.
+type heldOut struct {
+	terms   []lda.Term
+	classes []int
+	scores  [][]float64
+	lda.Calibration
+}
+
+// mix weighs each term by the likelihood of the held-out classes under its calibrated scores.
+// On a hundred samples that is steadier than taking the best term.
+func mix(terms []lda.Term, classes []int, scoresByTerm [][][]float64, shares []float64) heldOut {
+	evidence := make([]float64, len(terms))
+	for at, term := range terms {
+		evidence[at] = -lda.Calibrate(classes, scoresByTerm[at], shares).Loss
+		if term.Kept != lda.AllGenes {
+			evidence[at] -= shrinkageCharge
+		}
+	}
+	h := heldOut{terms: slices.Clone(terms), classes: classes}
+	for range classes {
+		h.scores = append(h.scores, make([]float64, len(shares)))
+	}
+	for at, weight := range lda.Probabilities(evidence) {
+		h.terms[at].Weight = weight
+		for s, scores := range scoresByTerm[at] {
+			floats.AddScaled(h.scores[s], weight, scores)
+		}
+	}
+	h.Calibration = lda.Calibrate(classes, h.scores, shares)
+	return h
+}
+
+// scaled returns the held-out scores as a rule with this scale and these priors would give them.
+func (h heldOut) scaled(scale float64, priors []float64) [][]float64 {
+	return cellsOf(h.scores, func(scores []float64) []float64 {
+		return floats.AddScaledTo(make([]float64, len(scores)), cellsOf(priors, math.Log), scale, scores)
+	})
+}
+
+// rule returns the discriminant rule with the given precision matrix. Its plain form is the paper's (section 5.2).
+func (c classifier) rule(set *trainingSet, e precision.Estimate, h heldOut) (*lda.Rule, error) {
+	priors := set.priors
+	if c.priors != nil {
+		priors = c.priors
+	}
+	builder := set.builder(e)
+	scale := h.Scale
+	if !c.calibrate {
+		scale = builder.NaturalScale(h.terms)
+	}
+	var rule *lda.Rule
+	if !c.calibrate && len(h.terms) == 1 && h.terms[0].Blend == 0 {
+		rule = lda.NewRule(set.means, priors, e.Times)
+	} else {
+		rule = builder.Rule(h.terms, scale, priors)
+	}
+	// Calibrated probabilities of a rare class seldom pass one half, so that cut would hardly ever call it.
+	if c.calibrate {
+		rule.Decision.Priors = priors
+	}
+	var err error
+	rule.Decision.Cut, err = c.threshold.cut(c.positive, h.classes, h.scaled(scale, priors))
+	return rule, err
+}

@@ -1,0 +1,49 @@
+package baseline
+
+import (
+	"context"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+)
+
+// Refitter fits graphs of one correlation matrix without shrinkage, each from the last.
+// Its ridge is so faint that it merely ensures an estimate.
+type Refitter struct{ rows *fit.RowSolver }
+
+// NewRefitter keeps s.
+func NewRefitter(s matrix.Dense, threads int) Refitter {
+	const faintRidge = 1e3
+	p := &problem.Problem{S: s, Penalty: problem.Penalty{Gamma: faintRidge, FreeDiagonal: true}}
+	return Refitter{fit.NewRowSolver(p, threads)}
+}
+
+// Fit takes a sorted graph, and returns a positive definite estimate.
+func (r Refitter) Fit(ctx context.Context, graph []matrix.Pair, tolerance float64) (matrix.Sparse, error) {
+	const mostSweeps = 500 // reached only by collinear variables
+	r.rows.SetGraph(r.rows.Problem.Unfitted(graph))
+	_, err := r.rows.Refit(ctx, tolerance, mostSweeps)
+	return fit.Definite(r.rows.Theta()), err
+}
+
+// refitted is a family's graphs without its shrinkage.
+type refitted struct {
+	Family
+	refitter Refitter
+}
+
+// Refitted gives the graphs of a family, each with its maximum-likelihood estimate.
+func Refitted(family Maker) Maker {
+	return func(s matrix.Dense, n, threads int) Family {
+		return refitted{family(s, n, threads), NewRefitter(s, threads)}
+	}
+}
+
+func (r refitted) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {
+	theta, err := r.Family.At(ctx, lambda, tolerance)
+	if err != nil {
+		return theta, err
+	}
+	return r.refitter.Fit(ctx, matrix.SortPairs(theta.Graph()), tolerance)
+}

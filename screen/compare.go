@@ -1,0 +1,53 @@
+package screen
+
+import (
+	"cmp"
+	"math"
+	"slices"
+)
+
+// Comparison is how one gene differs between the classes. All its figures are NaN for a gene that cannot be used.
+type Comparison struct {
+	// Statistic is t for two classes, with the sign of Difference, and otherwise F.
+	Statistic, PValue float64
+	// FDR is the p-value adjusted by Benjamini and Hochberg (1995), among all usable genes. A covariate has none.
+	FDR float64
+	// Difference is the mean of one class less that of all other samples, after imputation and adjustment.
+	Difference float64
+}
+
+// CompareAll tests every gene of the table as Learn does, and takes the differences for the given class.
+func CompareAll(d Data, samples []int, o Options, class int) ([]Comparison, error) {
+	l, _, err := newLearner(d, samples, o)
+	if err != nil {
+		return nil, err
+	}
+	nan := math.NaN()
+	comparisons := slices.Repeat([]Comparison{{nan, nan, nan, nan}}, len(d.Table.Genes))
+	var tested []int
+	var dropped Dropped
+	for g := range comparisons {
+		entry, usable := l.rank(g, &dropped)
+		if !usable {
+			continue
+		}
+		rest, _ := pool(slices.Delete(slices.Clone(l.groups), class, class+1))
+		c := &comparisons[g]
+		c.Difference = l.groups[class].mean - rest.mean
+		c.Statistic = entry.statistic
+		c.PValue = tail(entry.statistic, len(l.groups), entry.freedom)
+		if len(l.groups) == 2 {
+			c.Statistic = math.Copysign(math.Sqrt(c.Statistic), c.Difference)
+		}
+		if !l.isPredictor(g) {
+			tested = append(tested, g)
+		}
+	}
+	slices.SortFunc(tested, func(a, b int) int { return cmp.Compare(comparisons[a].PValue, comparisons[b].PValue) })
+	least := 1.0
+	for place, g := range slices.Backward(tested) {
+		least = min(least, comparisons[g].PValue*float64(len(tested))/float64(place+1))
+		comparisons[g].FDR = least
+	}
+	return comparisons, nil
+}
