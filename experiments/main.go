@@ -19,11 +19,12 @@ var (
 	cancerTable = flag.String("table", "", "the breast-cancer expression table")
 	sheet       = flag.String("samples", "", "its sample sheet, with a column class")
 	realPaths   = flag.String("real", "", "real tables to time, each as PATH or PATH:TRANSFORM")
+	cohortPaths = flag.String("cohorts", "", "real tables to classify, as for -real, each with a samples.csv beside it that has a column class")
 	smallReal   = flag.String("small-table", "", "a small real table for the weak bounds")
 )
 
 var experiments = map[string]func(){
-	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables,
+	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables, "classifiers": compareClassifiers,
 	"run-times": runTimes, "root-gaps": rootGaps, "weak-bounds": weakBounds,
 	"fit-methods": fitMethods, "regularization": regularization, "selection": selection, "recovery": recovery, "cancer": cancer,
 }

@@ -23,8 +23,9 @@ type classifier struct {
 }
 
 var (
-	// defaultBlends run from the network alone, which suits a sparse graph, to half of S, which suits strong hidden factors.
-	defaultBlends = []float64{0, 0.2, 0.5}
+	// defaultBlends are mostly the network, which suits a sparse graph, and mostly S, which suits strong hidden factors.
+	// A third blend gains nothing measurable.
+	defaultBlends = []float64{0.1, 0.6}
 	// keptCounts are the numbers of genes that a shrunken term leaves a difference. Each is about 0.4 of the last.
 	keptCounts = []int{40, 16, 6, 2}
 )
@@ -34,7 +35,7 @@ const (
 	soleBlend = 0.2
 	// A shrunken term must win by so much log-likelihood to count as much as a full one.
 	// Without that, chance gives it weight on tables where many genes carry the signal.
-	shrinkageCharge = 2
+	shrinkageCharge = 3
 )
 
 // tunesInFolds reports whether a classifier's regularizer is chosen in the inner folds. The options have their defaults.
