@@ -33,7 +33,7 @@ func tabulateClassifiers(name string, cohorts []cohort) {
 			e = must(pipeline.Evaluate(context.Background(), c.Data, pipeline.Options{Label: "class", Splits: c.splits, TestFraction: c.testFraction, Seed: 1}))
 		})
 		fmt.Printf("(evaluate took %.1f s for %d splits of %s)\n", took, c.splits, c.name)
-		if *peers != "" {
+		if *classifiers != "" {
 			addPeerClassifiers(e, c)
 		}
 		columns = append(columns, c.name)
@@ -73,7 +73,7 @@ func addPeerClassifiers(e *pipeline.Evaluation, c cohort) {
 	if len(e.Samples) != len(c.Table.Samples) {
 		check(fmt.Errorf("some samples of %s have no class", c.name))
 	}
-	command := exec.Command(filepath.Join(*peers, "bin", "Rscript"), "experiments/classifiers.R",
+	command := exec.Command(filepath.Join(*classifiers, "bin", "Rscript"), "experiments/classifiers.R",
 		save("data.bin", must(binary.Append(nil, binary.NativeEndian, c.Table.Values))), save("classes.txt", line(e.Classes)), save("tests.txt", tests))
 	command.Stderr = os.Stderr
 	lines := slices.Collect(strings.Lines(string(must(command.Output()))))

@@ -16,6 +16,7 @@ var (
 	instances   = flag.Int("instances", 10, "instances behind each figure")
 	program     = flag.String("program", "bin/thetacut", "the thetacut to time as a whole process")
 	peers       = flag.String("peers", "", "conda prefix with R and Python for the peers")
+	classifiers = flag.String("classifiers", "", "the conda environment with R's sda, glmnet and e1071")
 	cancerTable = flag.String("table", "", "the breast-cancer expression table")
 	sheet       = flag.String("samples", "", "its sample sheet, with a column class")
 	realPaths   = flag.String("real", "", "real tables to time, each as PATH or PATH:TRANSFORM")

@@ -1,17 +1,19 @@
 PEERS := $(DEPS)/peers
+# conda-forge builds sda and glassoFast for different versions of R, so they cannot share a folder.
+CLASSIFIERS := $(DEPS)/classifiers
 SMALL_TABLE ?= $(wildcard ../shared/data/hess-simone26/expression.csv.gz)
-EXPERIMENTS = bin/experiments -peers $(PEERS) -table '$(TABLE)' -samples '$(SAMPLES)' -small-table '$(SMALL_TABLE)' -real '$(REAL)' -cohorts '$(COHORTS)'
+EXPERIMENTS = bin/experiments -peers $(PEERS) -classifiers $(CLASSIFIERS) -table '$(TABLE)' -samples '$(SAMPLES)' -small-table '$(SMALL_TABLE)' -real '$(REAL)' -cohorts '$(COHORTS)'
 
 .PHONY: experiments bench bench-classifiers bench-proofs reproduce
 
 experiments: build
 	go build -o bin/experiments ./experiments
 
-bench: experiments $(PEERS)/lib/R/library/sda
+bench: experiments $(PEERS)/bin/Rscript $(CLASSIFIERS)/bin/Rscript
 	@Rscript -e 'library(huge)' >/dev/null 2>&1 || apt-get install -qq -y r-cran-huge || echo "Install R's huge to time it too."
 	$(EXPERIMENTS) peers scaling real large classifiers
 
-bench-classifiers: experiments $(PEERS)/lib/R/library/sda
+bench-classifiers: experiments $(CLASSIFIERS)/bin/Rscript
 	$(EXPERIMENTS) classifiers
 
 bench-proofs: experiments
@@ -20,5 +22,8 @@ bench-proofs: experiments
 reproduce: experiments
 	$(EXPERIMENTS) fit-methods regularization selection recovery run-times cancer
 
-$(PEERS)/lib/R/library/sda:
-	scripts/conda.sh $(PEERS) r-glassofast r-glmnet r-e1071 r-sda scikit-learn
+$(PEERS)/bin/Rscript:
+	scripts/conda.sh $(PEERS) r-glassofast scikit-learn
+
+$(CLASSIFIERS)/bin/Rscript:
+	scripts/conda.sh $(CLASSIFIERS) r-glmnet r-e1071 r-sda
