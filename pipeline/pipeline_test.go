@@ -70,6 +70,8 @@ var preparations = map[string]pipeline.Options{
 	"log-cpm":  {Transform: screen.LogCPM, Missing: pipeline.MissingDropGenes, Select: pipeline.SelectCV},
 	"rank":     {Transform: screen.Rank, Missing: pipeline.MissingImpute},
 	"adjusted": {Adjust: []string{"batch", "age"}, Missing: pipeline.MissingImpute, Test: screen.Student},
+	"clinical": {Covariates: []string{"batch", "age"}, Missing: pipeline.MissingImpute, GeneGrid: []int{5, 15},
+		Threshold: pipeline.Threshold{Aim: pipeline.AimSensitivity, Value: 0.8}},
 }
 
 func withHoles(d pipeline.Data, o pipeline.Options) pipeline.Data {
@@ -82,7 +84,10 @@ func withHoles(d pipeline.Data, o pipeline.Options) pipeline.Data {
 func TestNothingOfATestSampleReachesTraining(t *testing.T) {
 	for name, o := range preparations {
 		t.Run(name, func(t *testing.T) {
-			o.SplitColumn, o.Genes, o.Estimators = "set", 15, []string{"l0", "glasso"}
+			o.SplitColumn, o.Estimators = "set", []string{"l0", "glasso"}
+			if o.GeneGrid == nil {
+				o.Genes = 15
+			}
 			d := withHoles(cohort(t, 60, 24, 32), o)
 			before := evaluate(t, d, o).Units[0].Split
 			for at, s := range before.Test[1:] {
@@ -100,6 +105,9 @@ func TestNothingOfATestSampleReachesTraining(t *testing.T) {
 				if encode(t, outcome.Fitted) != encode(t, changed.Fitted) || !slices.Equal(outcome.Scores[0], changed.Scores[0]) || !slices.Equal(before.Genes, after.Genes) {
 					t.Errorf("estimator %d changed with the other test samples: %v, then %v", at, outcome.Scores[0], changed.Scores[0])
 				}
+				if !reflect.DeepEqual(outcome.Decision, changed.Decision) {
+					t.Errorf("the threshold of estimator %d changed with the test samples", at)
+				}
 				if slices.Equal(outcome.Scores[1], changed.Scores[1]) {
 					t.Error("the changed samples were not scored anew")
 				}
@@ -111,7 +119,9 @@ func TestNothingOfATestSampleReachesTraining(t *testing.T) {
 func TestPredictReproducesTrainAfterSavingAndReordering(t *testing.T) {
 	for name, o := range preparations {
 		t.Run(name, func(t *testing.T) {
-			o.Genes = 12
+			if o.GeneGrid == nil {
+				o.Genes = 12
+			}
 			d := withHoles(cohort(t, 40, 15, 20, 18), o)
 			trained, err := pipeline.Train(t.Context(), d, o)
 			if err != nil {

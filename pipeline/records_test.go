@@ -261,7 +261,8 @@ func (r renamed) Name() string { return r.name }
 func TestACustomEstimatorMayTakeAnyName(t *testing.T) {
 	d := cohort(t, 6, 10, 10)
 	for _, name := range append(pipeline.Estimators(), "mine") {
-		o := pipeline.Options{Label: "class", Custom: []pipeline.Estimator{renamed{name: name}}, Splits: 2, Stability: 2}
+		o := pipeline.Options{Label: "class", Custom: []pipeline.Estimator{renamed{name: name}}, Splits: 2, Stability: 2,
+			Blend: new(0.0), Calibration: pipeline.Off}
 		network := must(pipeline.Fit(t.Context(), d, o))
 		if slices.Max(network.Estimate.Diagonal) != 1 || network.Result != nil || network.Fitted.Status != precision.Uncertified || network.Certified().Verify(t.Context()) != nil {
 			t.Errorf("%s: the network is %+v", name, network.Fitted)

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 	"pgregory.net/rapid"
 
 	"github.com/thetacut/thetacut/screen"
@@ -82,5 +83,30 @@ func TestPreparationInClosedForm(t *testing.T) {
 	cpm, err := screen.LogCPM.Apply(&table.Table{Samples: []string{"s"}, Genes: []string{"a", "b"}, Values: []float64{3, 999_997}})
 	if err != nil || math.Abs(cpm.Values[0]-2) > 1e-12 {
 		t.Errorf("log-cpm gives %v and %v, want 2 first", cpm, err)
+	}
+}
+
+func TestComparisonsInClosedForm(t *testing.T) {
+	// Both classes have the variance 1 in each gene but the constant last, so t is the difference over √(2/3).
+	samples, names := numbered(6)
+	data := &table.Table{Samples: names, Genes: []string{"far", "near", "nearer", "flat"},
+		Values: []float64{1, 2, 3, 6, 7, 8, 3, 4, 5, 1, 2, 3, 1, 2, 3, 2.9, 3.9, 4.9, 1, 1, 1, 1, 1, 1}}
+	got, err := screen.CompareAll(screen.Data{Table: data, Classes: []int{0, 0, 0, 1, 1, 1}}, samples, screen.Options{Test: screen.Welch}, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	pValue := func(difference float64) float64 {
+		return 2 * distuv.StudentsT{Sigma: 1, Nu: 4}.CDF(-math.Abs(difference)/math.Sqrt(2.0/3))
+	}
+	// The second gene's own adjusted p-value is above the third's, so it takes that.
+	for g, want := range []struct{ difference, fdr float64 }{{5, 3 * pValue(5)}, {-2, pValue(1.9)}, {1.9, pValue(1.9)}} {
+		c := got[g]
+		if !floats.EqualApprox([]float64{c.Difference, c.Statistic, c.PValue, c.FDR},
+			[]float64{want.difference, want.difference / math.Sqrt(2.0/3), pValue(want.difference), want.fdr}, 1e-10) {
+			t.Errorf("gene %d has %+v, want %+v", g, c, want)
+		}
+	}
+	if !math.IsNaN(got[3].PValue) {
+		t.Errorf("a constant gene has %+v", got[3])
 	}
 }

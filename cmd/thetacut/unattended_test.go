@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/highs"
 	"github.com/thetacut/thetacut/internal/testcov"
+	"gonum.org/v1/gonum/floats"
 )
 
 // stop starts a line, sends the signal once `ready` holds, and returns the exit code and what was printed.
@@ -38,8 +40,9 @@ func (s shell) journalHas(dir string, units int) func() bool {
 }
 
 var divisible = map[string]string{
-	"evaluate": "thetacut evaluate" + cohort + "--splits 200 ",
-	"fit":      "thetacut fit d/expression.tsv --edges 20 --gamma 2 --node-limit 3 --stability 500 ",
+	"evaluate":     "thetacut evaluate" + cohort + "--splits 200 ",
+	"permutations": "thetacut evaluate" + cohort + "--splits 2 --permutations 200 --estimator glasso --compare class ",
+	"fit":          "thetacut fit d/expression.tsv --edges 20 --gamma 2 --node-limit 3 --stability 500 ",
 }
 
 func TestResumingGivesTheBytesOfAnUnbrokenRun(t *testing.T) {
@@ -161,6 +164,14 @@ func TestStoredVersionTwoOpens(t *testing.T) {
 		t.Fatal(err)
 	}
 	s.ok("thetacut verify low-rank", "low rank")
+	s.ok("thetacut verify model && thetacut predict model expression.tsv --samples samples.csv --format tsv -o out")
+	stored, predicted := s.series("model", "predictions", "log_odds").Floats, s.series("out", "predictions", "log_odds").Floats
+	if len(stored) != 30 || !floats.EqualApprox(stored, predicted, 1e-10) {
+		t.Errorf("the model now gives the log odds %v, and stored %v", predicted, stored)
+	}
+	if !slices.Equal(s.series("model", "predictions", "predicted").Texts, s.series("out", "predictions", "predicted").Texts) {
+		t.Error("the model now makes other calls")
+	}
 }
 
 func TestAMistypedCommandKeepsResumableWork(t *testing.T) {

@@ -86,7 +86,7 @@ func TestEvaluationPage(t *testing.T) {
 
 		e.Units = e.Units[:1]
 		text, _ = pageOf(t, must(Evaluation(Run{Shard: "1/4"}, e, e.Summarize()))(t))
-		wantPhrases(t, text, "This is shard 1/4. It has 1 of the 4 splits.", "One split cannot show")
+		wantPhrases(t, text, "This is shard 1/4. It has 1 of the 4 splits.", "the difference in MCC is")
 
 		e.Units = nil
 		text, _ = pageOf(t, must(Evaluation(Run{Interrupted: true}, e, e.Summarize()))(t))
@@ -141,7 +141,7 @@ func TestModelAndPredictionPages(t *testing.T) {
 	data := simulatedData(t, 30, 50)
 	trained := must(pipeline.Train(t.Context(), data, pipeline.Options{Solver: precision.Settings{NoCertificate: true}}))(t)
 	text, _ := pageOf(t, must(Network(Run{}, trained.Network, trained.Model))(t))
-	wantPhrases(t, text, "The model tells", "The genes that decide the class", "Separation of the classes")
+	wantPhrases(t, text, "The model tells", "The genes that decide the class", "Log loss in the inner folds")
 	for phrase, data := range map[string]pipeline.Data{"On the 80 labelled samples": data, "no labels": {Table: data.Table}} {
 		_, verdict, err := pipeline.Predict(t.Context(), trained.Model, data, pipeline.PredictOptions{})
 		text, _ = pageOf(t, must(Prediction(Run{}, trained.Model, must(verdict, err)(t)))(t))
