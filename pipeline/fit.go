@@ -186,8 +186,8 @@ func (s *study) network(ctx context.Context, name string, estimator estimator, t
 	if err != nil {
 		return n, err
 	}
-	// The objective is −2/n times the log-likelihood.
-	floats.Scale(float64(e.N)/2, n.LikelihoodLoss)
+	// The objective is −2/n times the log-likelihood, for n samples about their own mean.
+	floats.Scale(float64(e.DegreesOfFreedom+1)/2, n.LikelihoodLoss)
 	n.Trace = e.result.Trace
 	return n, nil
 }

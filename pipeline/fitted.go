@@ -15,6 +15,8 @@ type Regularizer struct {
 type Fitted struct {
 	P int `json:"p"`
 	N int `json:"n"`
+	// DegreesOfFreedom is N less what the means and the adjustments have used up. It is 0 in a result of release 1.
+	DegreesOfFreedom int `json:"degrees_of_freedom"`
 	// K is the budget, and EdgeCount the edges used.
 	K           int         `json:"k"`
 	EdgeCount   int         `json:"edges"`
@@ -71,24 +73,25 @@ func positiveOrUndefined(v float64) Number {
 func (t training) describe(s *precision.Selection, r precision.Regularizer, tuning precision.Tuning) *estimation {
 	e := &estimation{Estimate: s.Estimate, result: s.Result, warnings: s.Warnings}
 	e.Fitted = Fitted{
-		P:            t.covariance.Variables(),
-		N:            t.covariance.Samples(),
-		K:            s.Budget,
-		EdgeCount:    len(s.Edges),
-		Regularizer:  Regularizer{Kind: r.Kind, Value: undefined, FreeDiagonal: r.FreeDiagonal},
-		Penalty:      undefined,
-		Objective:    Number(s.Objective),
-		LowerBound:   Number(s.LowerBound),
-		Gap:          Number(s.Gap),
-		RelativeGap:  Number(s.RelativeGap),
-		ProvenShare:  Number(s.ProvenShare),
-		Status:       s.Status,
-		Reason:       s.Reason,
-		BoundKind:    s.BoundKind,
-		ActiveBounds: s.ActiveBounds,
-		Nodes:        s.Nodes,
-		Cuts:         s.Cuts,
-		Matrices:     s.Matrices,
+		P:                t.covariance.Variables(),
+		N:                t.covariance.Samples(),
+		DegreesOfFreedom: t.covariance.DegreesOfFreedom(),
+		K:                s.Budget,
+		EdgeCount:        len(s.Edges),
+		Regularizer:      Regularizer{Kind: r.Kind, Value: undefined, FreeDiagonal: r.FreeDiagonal},
+		Penalty:          undefined,
+		Objective:        Number(s.Objective),
+		LowerBound:       Number(s.LowerBound),
+		Gap:              Number(s.Gap),
+		RelativeGap:      Number(s.RelativeGap),
+		ProvenShare:      Number(s.ProvenShare),
+		Status:           s.Status,
+		Reason:           s.Reason,
+		BoundKind:        s.BoundKind,
+		ActiveBounds:     s.ActiveBounds,
+		Nodes:            s.Nodes,
+		Cuts:             s.Cuts,
+		Matrices:         s.Matrices,
 	}
 	if r.Kind != precision.None {
 		e.Regularizer.Value = positiveOrUndefined(s.Value)

@@ -55,7 +55,11 @@ func (p *preparer) prepare(samples []int, threads int) (*trainingSet, error) {
 	classes := pick(p.data.Classes, samples)
 	set.means, set.priors = screen.ClassMeans(x, classes, p.classCount)
 	set.covariance, err = set.pool(x, classes, set.means, threads)
-	return set, err
+	if err != nil {
+		return nil, err
+	}
+	set.covariance = set.covariance.WithDegreesOfFreedom(p.degreesOfFreedom(samples))
+	return set, nil
 }
 
 // values returns the listed samples, standardized as the training set was, with one gene in each row.
@@ -63,19 +67,6 @@ func (p *preparer) values(set *trainingSet, samples []int) *mat.Dense {
 	x := set.recipe.Clean(p.data.Table, p.data.Covariates, samples)
 	set.recipe.Standardize(x)
 	return x
-}
-
-// fold returns the covariances of a partition of the training set. Both are taken about the means of its training side.
-func (p *preparer) fold(set *trainingSet, part partition, threads int) (fold precision.Fold, err error) {
-	x := p.values(set, part.train)
-	classes := pick(p.data.Classes, part.train)
-	means, _ := screen.ClassMeans(x, classes, p.classCount)
-	fold.Train, err = set.pool(x, classes, means, threads)
-	if err != nil || part.test == nil {
-		return fold, err
-	}
-	fold.Test, err = set.pool(p.values(set, part.test), pick(p.data.Classes, part.test), means, threads)
-	return fold, err
 }
 
 // pool returns the covariance of standardized values within their classes.

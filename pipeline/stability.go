@@ -49,13 +49,28 @@ func (s subsampler) unit(ctx context.Context, number, threads int) (Unit, error)
 	return Unit{Subsample: &Subsample{Found: sharedEdges(s.graph, graph)}}, err
 }
 
+// draw returns half of the samples or, where adjustment would leave those too little, enough for half of the degrees of freedom.
+func (s subsampler) draw(number int) ([]int, error) {
+	const half, step = 0.5, 0.02
+	sampler, preparer := s.whole.tuner.sampler, s.whole.tuner.preparer
+	for leftOut := half; ; leftOut -= step {
+		part, err := sampler.holdOut(sampler.random(subsampleStream, number), s.whole.samples, leftOut)
+		if err != nil || len(preparer.data.Covariates) == 0 || leftOut < step {
+			return part.train, err
+		}
+		// A plain half pays for its own mean, too.
+		if 2*(preparer.degreesOfFreedom(part.train)+1) >= preparer.degreesOfFreedom(s.whole.samples) {
+			return part.train, nil
+		}
+	}
+}
+
 func (s subsampler) refit(ctx context.Context, number, threads int) ([][2]int, error) {
-	sampler := s.whole.tuner.sampler
-	part, err := sampler.holdOut(sampler.random(subsampleStream, number), s.whole.samples, 0.5)
+	samples, err := s.draw(number)
 	if err != nil {
 		return nil, err
 	}
-	fold, err := s.whole.tuner.preparer.fold(s.whole.trainingSet, partition{train: part.train}, threads)
+	fold, err := s.whole.tuner.preparer.fold(s.whole.trainingSet, partition{train: samples}, threads)
 	if err != nil {
 		return nil, err
 	}

@@ -125,6 +125,17 @@ func (c *Covariance) Variables() int { return c.checked.Dim() }
 // Samples returns the number of samples, n.
 func (c *Covariance) Samples() int { return c.checked.N }
 
+// DegreesOfFreedom returns what the means have left of the samples: n − 1, unless WithDegreesOfFreedom gave another number.
+func (c *Covariance) DegreesOfFreedom() int { return c.checked.Effective - 1 }
+
+// WithDegreesOfFreedom returns the same matrix as that of residuals, which tuning trusts less than as many samples.
+// The number is kept between 0 and n − 1.
+func (c *Covariance) WithDegreesOfFreedom(degrees int) *Covariance {
+	counted := *c.checked
+	counted.Effective = max(1, min(counted.N, degrees+1))
+	return &Covariance{&counted}
+}
+
 // At returns entry (i, j). For a covariance from CovarianceOf, the first call forms the p×p matrix.
 func (c *Covariance) At(i, j int) float64 { return c.checked.Dense().At(i, j) }
 

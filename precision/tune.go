@@ -24,7 +24,7 @@ type Tuning struct {
 	// the paper's γ₀ or M₀ until the graph stops changing.
 	Values []float64
 	// Folds score a model by its mean Loss on held-out samples. Without any, the score is EBIC:
-	// n·Loss + edges·(log n + 4·EBICWeight·log p).
+	// (ν + 1)·Loss + edges·(log n + 4·EBICWeight·log p), for n samples with ν degrees of freedom.
 	Folds []Fold
 	// EBICWeight defaults to DefaultEBICWeight; 0 gives the ordinary BIC.
 	EBICWeight *float64

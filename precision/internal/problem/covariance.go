@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/thetacut/thetacut/internal/covariance"
@@ -12,6 +13,8 @@ type Covariance struct {
 	covariance.Matrix
 	// N is the number of samples.
 	N int
+	// Effective is how many samples about their own mean would say as much. Class means and adjustments make it less than N.
+	Effective int
 	// Dense returns all of S, which it forms at the first call. It is nil on the matrix-free path.
 	Dense func() matrix.Dense
 	// variances is the diagonal, on that path.
@@ -20,7 +23,7 @@ type Covariance struct {
 
 // NewCovariance wraps a matrix that is to be expanded, if need be, on so many threads.
 func NewCovariance(s covariance.Matrix, n, threads int) *Covariance {
-	return &Covariance{Matrix: s, N: n, Dense: sync.OnceValue(func() matrix.Dense { return s.Expand(threads) })}
+	return &Covariance{Matrix: s, N: n, Effective: n, Dense: sync.OnceValue(func() matrix.Dense { return s.Expand(threads) })}
 }
 
 // Samples returns the samples behind S, if it has them.
@@ -31,7 +34,9 @@ func (c *Covariance) Samples() (covariance.Samples, bool) {
 
 // MatrixFree returns the covariance as one that is never expanded. It must have its samples.
 func (c *Covariance) MatrixFree() *Covariance {
-	return &Covariance{Matrix: c.Matrix, N: c.N, variances: c.Variances()}
+	free := *c
+	free.Dense, free.variances = nil, c.Variances()
+	return &free
 }
 
 // IsMatrixFree reports whether S is never expanded.
@@ -45,11 +50,20 @@ func (c *Covariance) Entries() covariance.Matrix {
 	return covariance.Dense{S: c.Dense()}
 }
 
-// MeanVariance is the unit in which the strength of a regularizer is judged. It is 1 for standardized variables.
+// MeanVariance is 1 for standardized variables.
 func (c *Covariance) MeanVariance() float64 {
 	sum := 0.0
 	for _, v := range c.Entries().Variances() {
 		sum += v
 	}
 	return sum / float64(c.Dim())
+}
+
+// Unit is the variance against which a regularizer's strength is judged. That is the mean, unless many variables have far
+// less: their entries of Θ are the largest, so they feel a regularizer first.
+func (c *Covariance) Unit() float64 {
+	// Pooling standardized genes within classes hardly ever takes a tenth of them this far below the mean.
+	const lowDivisor, margin = 10, 4
+	variances := slices.Sorted(slices.Values(c.Entries().Variances()))
+	return min(c.MeanVariance(), margin*variances[len(variances)/lowDivisor])
 }

@@ -82,7 +82,7 @@ func PaperValue(c *problem.Covariance, bigM bool) float64 {
 // firstValue returns the first useful point of the grid, and the grid's ratio.
 func (t *tuner) firstValue() (value, ratio float64) {
 	p := t.Whole.Dim()
-	variance := t.Whole.MeanVariance()
+	variance := t.Whole.Unit()
 	value = PaperValue(t.Whole, t.BigM)
 	ratio = ratioOfGamma
 	least := leastValue / (variance * variance)
@@ -106,7 +106,7 @@ func (t *tuner) firstValue() (value, ratio float64) {
 func (t *tuner) lastValue() float64 {
 	// However many the samples, a gene that is predicted this well is a duplicate.
 	const largestEntry = 1e4
-	largest := min(largestEntry, float64(t.Training()[0].N)/2) / t.Whole.MeanVariance()
+	largest := min(largestEntry, float64(t.Training()[0].Effective)/2) / t.Whole.Unit()
 	if t.BigM {
 		return largest
 	}

@@ -51,17 +51,17 @@ func (s *Scorer) Training() []*problem.Covariance {
 // FitsWhole reports whether the first fit of a trial is one on all samples.
 func (s *Scorer) FitsWhole() bool { return s.Training()[0] == s.Whole }
 
-// edgePenalty is EBIC's penalty for one edge, (log n + 4·weight·log p)/n, in the units of the loss.
+// edgePenalty is EBIC's penalty for one edge, log n + 4·weight·log p, in the units of the loss.
 func (s *Scorer) edgePenalty() float64 {
 	train := s.Training()[0]
 	n := float64(train.N)
 	p := float64(train.Dim())
-	return (math.Log(n) + 4*s.EBICWeight*math.Log(p)) / n
+	return (math.Log(n) + 4*s.EBICWeight*math.Log(p)) / float64(train.Effective)
 }
 
 // EBIC is the score without folds, of a model with this loss.
 func (s *Scorer) EBIC(loss float64, edges int) float64 {
-	return float64(s.Whole.N) * (loss + s.edgePenalty()*float64(edges))
+	return float64(s.Whole.Effective) * (loss + s.edgePenalty()*float64(edges))
 }
 
 // Score takes one Θ for each training covariance.
@@ -81,5 +81,5 @@ func (s *Scorer) Score(thetas ...matrix.Sparse) float64 {
 func (s *Scorer) mostEdges() int {
 	const mostSamplesCounted = 200
 	p := s.Whole.Dim()
-	return min(matrix.CountPairs(p), p*min(mostSamplesCounted, s.Training()[0].N)/4)
+	return min(matrix.CountPairs(p), p*min(mostSamplesCounted, s.Training()[0].Effective)/4)
 }
