@@ -11,6 +11,7 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
+	"github.com/thetacut/thetacut/precision/internal/dropcost"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
@@ -136,6 +137,7 @@ type Result struct {
 	certificate *proof.Certificate
 	cutPoints   []*proof.Point
 	problem     *problem.Problem
+	threads     int
 }
 
 // newResult completes the proof's certificate with its best graph, and derives the figures.
@@ -206,12 +208,14 @@ func (r *Result) SaveCertificate(dir string, names []string) error {
 }
 
 // DropCosts returns, for each edge, by how much the objective rises when that edge alone is dropped.
-// It refits without each edge where that takes about a second or less, and otherwise estimates; exact says which.
+// It refits without each edge where that takes about a second or less, and otherwise only the edge's surroundings;
+// exact says which.
 func (r *Result) DropCosts(ctx context.Context) (costs []float64, exact bool, err error) {
 	// Each of the k refits sweeps W a few times, at p·(p + 2k) a sweep.
 	const mostRefitWork = 1e8
 	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork || r.problem.IsMatrixFree() {
-		return search.EstimateWithoutEach(r.problem, r.sparse()), false, nil
+		costs, err = dropcost.Locally(ctx, r.problem, r.sparse(), r.threads)
+		return costs, false, err
 	}
 	costs, err = search.RefitWithoutEach(ctx, r.problem, problem.Estimate{Theta: r.sparse(), Objective: r.Objective})
 	return costs, true, explain(err)

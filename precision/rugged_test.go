@@ -214,3 +214,28 @@ func TestThePathFollowsTheSizeAndWhatItCanServe(t *testing.T) {
 		t.Errorf("asking for a path that cannot serve gives %v", err)
 	}
 }
+
+func TestLocalDropCostsAreNearThoseOfARefit(t *testing.T) {
+	for name, c := range map[string]struct {
+		regularizer precision.Regularizer
+		matrices    precision.Matrices
+	}{
+		"ridge":       {precision.Regularizer{Kind: precision.Ridge, Value: 256}, precision.Dense},
+		"matrix-free": {precision.Regularizer{Kind: precision.Ridge, Value: 64}, precision.MatrixFree},
+		"big-M":       {precision.Regularizer{Kind: precision.BigM, Value: 4}, precision.Dense},
+	} {
+		problem := withFactors(t, 250, 60, 450, 1)
+		problem.Regularizer = c.regularizer
+		result := solve(t, problem, precision.Settings{NoCertificate: true, Effort: 0.05, Matrices: c.matrices})
+		costs, exact, err := result.DropCosts(t.Context())
+		if err != nil || exact {
+			t.Fatalf("%s: exact is %v, and the error %v", name, exact, err)
+		}
+		for _, at := range []int{slices.Index(costs, slices.Max(costs)), 0, 100, 200, 300, 400} {
+			problem.Graph = slices.Delete(result.Graph(), at, at+1)
+			if want := solve(t, problem, bare).Objective - result.Objective; math.Abs(costs[at]/want-1) > 0.25 {
+				t.Errorf("%s: edge %d costs %g, and by a refit %g", name, at, costs[at], want)
+			}
+		}
+	}
+}

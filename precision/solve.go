@@ -48,6 +48,7 @@ func Solve(ctx context.Context, given Problem, settings Settings) (*Result, erro
 	}
 
 	result := newResult(p, proof)
+	result.threads = threadsOrAll(settings.Threads)
 	result.Matrices = Dense
 	if p.IsMatrixFree() {
 		result.Matrices = MatrixFree

@@ -10,6 +10,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"gonum.org/v1/gonum/floats"
 )
 
 // Factor is the factorization L·D·Lᵀ. The zero value is ready, and keeps its memory between calls.
@@ -112,6 +113,32 @@ func (f *Factor) eliminate(c int32) {
 			target[at] -= ratio * values[y]
 		}
 	}
+}
+
+// Draw returns samples of N(0, Θ⁻¹) after Factorize: `count` for each vertex, one vertex after another.
+// Noise fills a slice with independent numbers of mean 0 and variance 1.
+func (f *Factor) Draw(count int, noise func([]float64)) []float64 {
+	samples := make([]float64, len(f.order)*count)
+	of := func(position int32) []float64 { return samples[int(f.order[position])*count:][:count] }
+	first := int32(f.sparseColumns())
+	if f.core.N > 0 {
+		core := make([]float64, f.core.N*count)
+		noise(core)
+		lapack.SolveUpper(f.core, core, count)
+		for at := range int32(f.core.N) {
+			copy(of(first+at), core[int(at)*count:])
+		}
+	}
+	for c := first - 1; c >= 0; c-- {
+		own := of(c)
+		noise(own)
+		floats.Scale(1/math.Sqrt(f.pivots[c]), own)
+		rows, values := f.column(c)
+		for x, a := range rows {
+			floats.AddScaled(own, -values[x]/f.pivots[c], of(a))
+		}
+	}
+	return samples
 }
 
 // Invert replaces the factor by the entries of Θ⁻¹ in the same places, by Takahashi's recurrence.

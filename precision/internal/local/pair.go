@@ -1,4 +1,4 @@
-package anneal
+package local
 
 import "math"
 
@@ -9,9 +9,9 @@ type pairProblem struct {
 	edgeRidge, diagonalRidge float64
 }
 
-func (b *block) pairProblem(e *blockEdge, k symmetric) pairProblem {
+func (b *Block) pairProblem(e *Edge, k symmetric) pairProblem {
 	s, _, theta := b.at(e)
-	p, i, j := b.problem, b.members[e.u], b.members[e.v]
+	p, i, j := b.Problem, b.Members[e.U], b.Members[e.V]
 	return pairProblem{s: s, k: k, offset: theta.plus(-1, k), bound: symmetric{p.Bound(i, i), p.Bound(i, j), p.Bound(j, j)},
 		edgeRidge: p.Ridge(i, j), diagonalRidge: p.Ridge(i, i)}
 }

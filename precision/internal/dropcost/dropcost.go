@@ -1,0 +1,130 @@
+// Package dropcost says by how much the objective rises without an edge, for graphs too large to refit once for each.
+package dropcost
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/local"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+)
+
+// A refit starts with fewestMembers, and doubles them at least once. On real tables that puts 99 edges in 100 within
+// a quarter of their true cost.
+const fewestMembers, mostMembers = 12, 48
+
+// Locally drops each edge of a fitted Θ in turn, and refits only the variables that are most strongly tied to it.
+// A cost that could not be computed is NaN.
+func Locally(ctx context.Context, p *problem.Problem, theta matrix.Sparse, threads int) ([]float64, error) {
+	costs := make([]float64, len(theta.Edges))
+	if len(costs) == 0 {
+		return costs, nil
+	}
+	graph := &fit.Adjacency{Neighbours: make([][]fit.Neighbour, len(theta.Diagonal)), Diagonal: theta.Diagonal}
+	for _, e := range theta.Edges {
+		graph.Add(e)
+	}
+	inverses := invert(p, theta, graph, threads)
+	if inverses == nil {
+		return slices.Repeat([]float64{math.NaN()}, len(costs)), nil
+	}
+	var workers []*refitter
+	for _, w := range inverses {
+		workers = append(workers, &refitter{problem: p, around: newSurroundings(graph), w: w})
+	}
+	parallel.For(threads, len(costs), func(worker, at int) {
+		if ctx.Err() == nil {
+			costs[at] = workers[worker].cost(theta.Edges[at].Pair)
+		}
+	})
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	return costs, nil
+}
+
+// refitter serves one goroutine.
+type refitter struct {
+	problem *problem.Problem
+	w       inverse
+	around  surroundings
+	block   local.Block
+	// edges are those of the surroundings, as the refit changes them.
+	edges []local.Edge
+}
+
+func (r *refitter) cost(e matrix.Pair) float64 {
+	// A block is large enough once doubling it lowers the cost by less than this factor.
+	const smallFall = 1.1
+	r.around.begin(e)
+	cost := r.costAmong(fewestMembers)
+	for size := 2 * fewestMembers; !r.around.isWholeComponent(); size *= 2 {
+		smaller := cost
+		cost = r.costAmong(size)
+		if !r.around.isWholeComponent() && (smaller < smallFall*cost || size == mostMembers) {
+			// The excess over a full refit about halves with each doubling, so as much is left as the last one took off.
+			return extrapolate(smaller, cost)
+		}
+	}
+	return cost
+}
+
+func extrapolate(smaller, larger float64) float64 {
+	if larger >= smaller {
+		return larger
+	}
+	return larger * larger / smaller
+}
+
+// costAmong refits a block of at most so many variables. A full refit could only do better.
+func (r *refitter) costAmong(size int) float64 {
+	// As shares of the cost: what a step must promise, and what a sweep must gain for another to follow.
+	const worthAStep, worthASweep = 0.001, 0.02
+	const mostSweeps = 10
+	r.around.grow(size)
+	r.load()
+	cost := 0.0
+	for range mostSweeps {
+		r.block.Drop(&r.edges[0])
+		before, _ := r.block.Change()
+		for at := 1; at < len(r.edges); at++ {
+			if r.block.Promise(&r.edges[at]) > worthAStep*before {
+				r.block.Fit(&r.edges[at])
+			}
+		}
+		cost, _ = r.block.Change()
+		if !(before-cost > worthASweep*cost) {
+			break
+		}
+	}
+	return max(0, cost)
+}
+
+func (r *refitter) load() {
+	r.edges = append(r.edges[:0], r.around.edges...)
+	b := &r.block
+	b.Members = r.around.members
+	b.Begin(r.problem)
+	r.w.Gram(b.Members, b.W)
+	for at, i := range b.Members {
+		b.Diagonal[at] = r.around.graph.Diagonal[i]
+		b.Variances[at] = r.observed(at, at, b.Diagonal[at])
+	}
+	for at, e := range r.edges {
+		r.edges[at].Observed = r.observed(e.U, e.V, e.Theta)
+	}
+}
+
+// observed returns the entry of S for which Θ is exactly optimal, given the block of W. With the true S, whatever the fit
+// or W has left undone would count as gained by dropping the edge. Only at a bound M does Θ not tell it.
+func (r *refitter) observed(u, v int, theta float64) float64 {
+	members := r.block.Members
+	if r.problem.Boxed() {
+		return r.problem.S.At(members[u], members[v])
+	}
+	return r.block.W[u*len(members)+v] - theta*r.problem.Ridge(members[u], members[v])
+}
