@@ -71,7 +71,7 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 		return Report{}, errs.Unverified("the status is %q, but the gap makes it %q", c.Status, figures.Status)
 	}
 	c.report = Report{Status: c.Status, Edges: len(c.Edges), Objective: objective, LowerBound: math.NaN(),
-		RelativeGap: figures.RelativeGap, Tolerance: c.Tolerance, Scope: c.scope()}
+		RelativeGap: figures.RelativeGap, Tolerance: c.Tolerance, Factors: c.Factors, Scope: c.scope()}
 	if c.LowerBound == nil {
 		return c.report, nil
 	}

@@ -26,6 +26,7 @@ var (
 
 var experiments = map[string]func(){
 	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables, "classifiers": compareClassifiers,
+	"factor-recovery": recoverUnderFactors, "held-out": heldOutLikelihood, "halves": compareHalves, "adjusted-noise": adjustedNoise,
 	"run-times": runTimes, "root-gaps": rootGaps, "weak-bounds": weakBounds,
 	"fit-methods": fitMethods, "regularization": regularization, "selection": selection, "recovery": recovery, "cancer": cancer,
 }

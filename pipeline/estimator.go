@@ -60,6 +60,9 @@ type training struct {
 // registry returns every estimator that a job may name, configured.
 func (o Options) registry() map[string]estimator {
 	registry := map[string]estimator{L0: o.l0()}
+	if o.Factors != 0 {
+		registry[L0] = factorEstimator{l0Estimator: o.l0(), count: o.Factors}
+	}
 	for _, name := range precision.Baselines() {
 		registry[name] = o.baseline(name)
 	}

@@ -72,7 +72,7 @@ type Outcome struct {
 // Evaluate screens, estimates and classifies inside each stratified split.
 // After an error, ctx's included, it may also return the splits that were finished.
 func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, error) {
-	if err := options.Validate(); err != nil {
+	if err := options.validateClassifying(); err != nil {
 		return nil, err
 	}
 	o := options.withDefaults()

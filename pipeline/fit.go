@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -30,6 +31,13 @@ type Network struct {
 	Path           []Trial               `json:"path"`
 	Trace          []precision.Milestone `json:"trace"`
 	Scores         *Scores               `json:"scores,omitempty"`
+	// Correlations has each edge's plain correlation, with any hidden factors left in.
+	Correlations []float64 `json:"correlations"`
+	// Modules has each gene's module, numbered from 1 by size, or 0 for a gene without edges.
+	Modules []int `json:"modules"`
+	// Hidden is nil unless factors were asked for. SuspectsFactors says that they should have been.
+	Hidden          *Hidden `json:"hidden,omitempty"`
+	SuspectsFactors bool    `json:"suspects_factors,omitempty"`
 	// Tests has every gene of the table. It is nil without labels.
 	Tests []GeneTest `json:"tests,omitempty"`
 	// Units holds the subsamples that were computed, out of Protocol.Stability.
@@ -38,6 +46,8 @@ type Network struct {
 	Result *precision.Result `json:"-"`
 	// assessed stands in for the Result of a custom estimator.
 	assessed *precision.Result
+	// factors is what Hidden describes.
+	factors *precision.Factors
 }
 
 // Certified returns the result whose certificate belongs to the network. That of a baseline or a custom estimator
@@ -50,6 +60,7 @@ type Scores struct {
 	Accuracy           Number `json:"accuracy"`
 	FalseDetectionRate Number `json:"false_detection_rate"`
 	// TestLoss is ⟨S,Θ⟩ − log det Θ for the test samples' S: the paper's negative log-likelihood.
+	// With hidden factors, Θ is that of the whole model, blend included.
 	TestLoss Number `json:"test_negative_log_likelihood"`
 }
 
@@ -88,7 +99,7 @@ func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
 	if err != nil {
 		return network, err
 	}
-	network.Scores, err = set.score(network.Estimate, o.Truth, test, o.Threads)
+	network.Scores, err = set.score(network, o.Truth, test, o.Threads)
 	if err != nil || o.Stability == 0 {
 		return network, err
 	}
@@ -140,7 +151,7 @@ func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric
 	if err != nil {
 		return network, err
 	}
-	network.Scores, err = set.score(network.Estimate, o.Truth, nil, o.Threads)
+	network.Scores, err = set.score(network, o.Truth, nil, o.Threads)
 	return network, err
 }
 
@@ -172,8 +183,19 @@ func (s *study) network(ctx context.Context, name string, estimator estimator, t
 	if e.ActiveBounds > 0 {
 		s.log.warn("%d entries sit at their bound M, so the result depends on M", e.ActiveBounds)
 	}
-	n := &Network{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimator: name, Fitted: e.Fitted,
-		Genes: t.names(), Estimate: e.Estimate, Path: e.path, Tests: tests}
+	if !s.protocol.Standardized {
+		t.warnOfSmallVariances(e.Regularizer, s.log)
+	}
+	n := &Network{Cohort: s.Cohort, Protocol: s.protocol, Estimator: name, Fitted: e.Fitted, Genes: t.names(), Estimate: e.Estimate,
+		Path: e.path, Tests: tests, Correlations: t.covariance.Correlations(e.Graph()), Modules: modulesOf(e.Estimate, s.protocol.Seed)}
+	switch {
+	case e.factors != nil:
+		n.factors, n.Hidden = e.factors, s.describeFactors(e.factors, t.trainingSet)
+	case err == nil && s.protocol.Classifier == nil && e.result.SuspectsFactors():
+		n.SuspectsFactors = true
+		s.log.note("strong hidden factors seem to act on these genes, and would give false edges: Options.Factors auto estimates them beside the network")
+	}
+	n.Log = s.log.Log
 	if e.custom {
 		n.assessed = e.result
 	} else {
@@ -192,8 +214,27 @@ func (s *study) network(ctx context.Context, name string, estimator estimator, t
 	return n, nil
 }
 
+// warnOfSmallVariances names the genes that a regularizer flattens only because of their units.
+func (set *trainingSet) warnOfSmallVariances(r Regularizer, log *logger) {
+	// From this ratio on, one value of the regularizer cannot suit all genes.
+	const wideRatio = 100
+	// A gene without edges has θ = 1/variance, which the regularizer holds down from M or √γ on.
+	largestEntry := float64(r.Value)
+	if r.Kind == precision.Ridge {
+		largestEntry = math.Sqrt(largestEntry)
+	}
+	variances := set.covariance.Variances()
+	least, most := slices.Min(variances), slices.Max(variances)
+	held := slices.DeleteFunc(upTo(len(variances)), func(g int) bool { return !(variances[g]*largestEntry < 1 && wideRatio*variances[g] < most) })
+	if len(held) > 0 {
+		log.warn("the variances run from %.3g to %.3g, and the regularizer keeps edges from the %d genes with the smallest, %s: "+
+			"give a correlation matrix, or leave out Options.NoStandardize", least, most, len(held), some(pick(set.names(), held)))
+	}
+}
+
 // score returns nil if there is neither a true graph nor test samples. The measures are the paper's (section 5.1).
-func (set *trainingSet) score(e precision.Estimate, truth [][2]string, test *externalData, threads int) (*Scores, error) {
+func (set *trainingSet) score(n *Network, truth [][2]string, test *externalData, threads int) (*Scores, error) {
+	e := n.Estimate
 	if truth == nil && test == nil {
 		return nil, nil
 	}
@@ -210,7 +251,11 @@ func (set *trainingSet) score(e precision.Estimate, truth [][2]string, test *ext
 		if err != nil {
 			return nil, err
 		}
-		scores.TestLoss = Number(e.Loss(covariance))
+		if n.factors != nil {
+			scores.TestLoss = Number(n.factors.Loss(e, covariance))
+		} else {
+			scores.TestLoss = Number(e.Loss(covariance))
+		}
 	}
 	return scores, nil
 }

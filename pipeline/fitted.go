@@ -15,7 +15,9 @@ type Regularizer struct {
 type Fitted struct {
 	P int `json:"p"`
 	N int `json:"n"`
-	// DegreesOfFreedom is N less what the means and the adjustments have used up. It is 0 in a result of release 1.
+	// Factors counts the hidden factors. With any, the figures below are those of the network given their loadings.
+	Factors int `json:"factors"`
+	// DegreesOfFreedom is N less what the means, the adjustments and the factors have used up. It is 0 in a result of release 1.
 	DegreesOfFreedom int `json:"degrees_of_freedom"`
 	// K is the budget, and EdgeCount the edges used.
 	K           int         `json:"k"`
@@ -59,6 +61,8 @@ type estimation struct {
 	warnings []string
 	// searched says that the graph was chosen by the objective, so that each edge has a cost of dropping it.
 	searched bool
+	// factors is nil unless they were asked for.
+	factors *precision.Factors
 	// custom says that the estimate is a caller's.
 	custom bool
 }

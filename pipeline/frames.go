@@ -2,6 +2,7 @@ package pipeline
 
 import (
 	"cmp"
+	"math"
 
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/precision"
@@ -33,15 +34,22 @@ func numbers[Row any, Cell ~float64](name string, rows []Row, cell func(Row) Cel
 // NodeFrame has a row for each gene.
 func (n *Network) NodeFrame() table.Frame {
 	degrees := make([]int, len(n.Genes))
+	strengths := make([]float64, len(n.Genes))
 	for _, edge := range n.Estimate.Edges {
-		degrees[edge.I]++
-		degrees[edge.J]++
+		for _, end := range []int{edge.I, edge.J} {
+			degrees[end]++
+			strengths[end] += math.Abs(n.Estimate.PartialCorrelation(edge))
+		}
 	}
-	return table.Frame{
+	frame := table.Frame{
 		table.TextSeries("name", n.Genes),
 		table.FloatSeries("precision", n.Estimate.Diagonal),
 		table.IntSeries("degree", degrees),
 	}
+	if n.Modules != nil {
+		frame = append(frame, table.IntSeries("module", n.Modules))
+	}
+	return append(frame, table.FloatSeries("strength", strengths))
 }
 
 // EdgeFrame has a row for each edge.
@@ -58,6 +66,9 @@ func (n *Network) EdgeFrame() table.Frame {
 	}
 	if shares, _ := n.Stability(); shares != nil {
 		frame = append(frame, table.FloatSeries("stability", shares))
+	}
+	if n.Correlations != nil {
+		frame = append(frame, table.FloatSeries("correlation", n.Correlations))
 	}
 	return frame
 }

@@ -160,7 +160,9 @@ func (l l0Estimator) quick() l0Estimator {
 	return l
 }
 
-func (l l0Estimator) fixedAt(f Fitted) estimator {
+func (l l0Estimator) fixedAt(f Fitted) estimator { return l.quickAt(f) }
+
+func (l l0Estimator) quickAt(f Fitted) l0Estimator {
 	fixed := l.quick()
 	fixed.edges = []int{f.K}
 	fixed.values, fixed.gridTop = nil, 0

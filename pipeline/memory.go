@@ -30,6 +30,11 @@ func (o Options) footprint(fits int) footprint {
 	case SelectCV:
 		outline.Folds = o.Folds
 	}
+	if o.Factors != 0 {
+		// Their folds are fitted like whole problems, one on each thread.
+		fits = max(fits, min(o.Threads, outline.Folds))
+		outline.Folds = 0
+	}
 	if slices.ContainsFunc(o.Estimators, func(name string) bool { return name != L0 && name != precision.Diagonal }) {
 		outline.Folds = 2*outline.Folds + 1 // a baseline also holds the correlations and a pilot fit
 	}

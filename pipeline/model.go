@@ -83,7 +83,7 @@ type Trained struct {
 func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	options.Stability = 0
 	options.Compare = ""
-	if err := options.Validate(); err != nil {
+	if err := options.validateClassifying(); err != nil {
 		return nil, err
 	}
 	o := options.withDefaults()
@@ -117,7 +117,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	}
 	network.Path = append(chosen.trials, network.Path...)
 	if jobErr == nil {
-		network.Scores, jobErr = set.score(network.Estimate, o.Truth, nil, o.Threads)
+		network.Scores, jobErr = set.score(network, o.Truth, nil, o.Threads)
 	}
 	rule, err := trainer.rule(set, network.Estimate, chosen.heldOut)
 	if err != nil {

@@ -135,6 +135,8 @@ type Options struct {
 	// Solver's Threads, Start and NoSearch are set by the job.
 	Solver precision.Settings
 
+	// Factors is how many hidden factors Fit estimates beside the network, or AutoFactors.
+	Factors int
 	// Stability is the number of half-sized subsamples on which Fit refits.
 	Stability int
 	// Truth and TestData let Fit score itself.

@@ -33,6 +33,8 @@ type Protocol struct {
 	GeneGrid  []int   `json:"gene_grid,omitempty"`
 	OnlyGenes bool    `json:"only_genes,omitempty"`
 	GridTop   float64 `json:"grid_top,omitempty"`
+	// Factors is the number that was asked for, or AutoFactors.
+	Factors int `json:"factors,omitempty"`
 	// Classifier is nil for a network alone, and in a result of release 1.
 	Classifier   *ClassifierProtocol `json:"classifier,omitempty"`
 	Permutations int                 `json:"permutations,omitempty"`
@@ -74,6 +76,7 @@ func (o Options) protocol() Protocol {
 		GeneGrid:     o.GeneGrid,
 		OnlyGenes:    o.OnlyGenes != nil,
 		GridTop:      o.GridTop,
+		Factors:      o.Factors,
 	}
 }
 

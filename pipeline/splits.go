@@ -15,6 +15,7 @@ const (
 	foldStream
 	subsampleStream
 	permutationStream
+	moduleStream
 )
 
 // leastToTrain is the fewest samples of a class that give a variance.

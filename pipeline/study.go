@@ -5,6 +5,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
 )
 
 // study is a job's samples after everything that does not depend on a split. It hands each stage its own part.
@@ -20,6 +21,8 @@ type study struct {
 	// classifier and covariates are empty for a network alone.
 	classifier classifier
 	covariates []Covariate
+	// columns describe the samples, and are read only to explain hidden factors.
+	columns []table.Column
 	// rival is nil unless there is a column to compare.
 	rival    *Rival
 	protocol Protocol
@@ -86,6 +89,9 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	warnIfConfounded(slices.Concat(covariates, j.batchColumns(label, samples)), cohort, log)
 
 	s := &study{Cohort: cohort, sampler: sampler, covariates: predictors, protocol: o.protocol(), log: log}
+	if o.Factors != 0 {
+		s.columns = j.describing(label, samples)
+	}
 	if classifies {
 		s.protocol.Classifier = o.classifierProtocol()
 		s.classifier, err = o.classifier(cohort, log)

@@ -69,6 +69,8 @@ func (o Options) validateNumbers() error {
 		return errs.Usage("Options.Permutations must lie between 1 and %d", mostRepeats)
 	case o.GridTop != 0 && !(o.GridTop >= 1 && o.GridTop <= mostGridTop):
 		return errs.Usage("Options.GridTop must lie between 1 and %g", mostGridTop)
+	case o.Factors < AutoFactors:
+		return errs.Usage("Options.Factors cannot be negative")
 	case o.Genes < 0:
 		return errs.Usage("Options.Genes cannot be negative")
 	case o.Threads < 0:
@@ -104,6 +106,8 @@ func (o Options) validateEstimators() error {
 	switch {
 	case !hasL0 && (o.Graph != nil || !o.Constraints.isEmpty()):
 		return errs.Usage("Options.Graph and Options.Constraints apply only to the estimator %s", L0)
+	case o.Factors != 0 && (!hasL0 || len(o.Custom) > 0):
+		return errs.Usage("Options.Factors applies only to the estimator %s", L0)
 	case o.GridTop != 0 && (!hasL0 || !hasValueToTune(o.Regularizer, nil) || len(o.Values) > 0):
 		return errs.Usage("Options.GridTop sets the grid of γ or M for the estimator %s, so it needs a regularizer whose value is not given", L0)
 	case !hasL0 && len(o.Values) > 0:
@@ -145,6 +149,14 @@ func (o Options) validateClassifier() error {
 		return errs.Usage("Options.Compare names a column %q, which is also an estimator: rename the column", o.Compare)
 	}
 	return nil
+}
+
+// validateClassifying is Validate for a job that makes a classifier.
+func (o Options) validateClassifying() error {
+	if o.Factors != 0 {
+		return errs.Usage("Options.Factors is for a network alone; a classifier allows for hidden factors by Options.Blend")
+	}
+	return o.Validate()
 }
 
 // validateNetwork is Validate for a job that makes no classifier.

@@ -139,5 +139,18 @@ func (c *Covariance) WithDegreesOfFreedom(degrees int) *Covariance {
 // At returns entry (i, j). For a covariance from CovarianceOf, the first call forms the p×p matrix.
 func (c *Covariance) At(i, j int) float64 { return c.checked.Dense().At(i, j) }
 
+// Variances returns the diagonal.
+func (c *Covariance) Variances() []float64 { return c.checked.Variances() }
+
+// Correlations returns the plain correlation of each pair, without forming the matrix.
+func (c *Covariance) Correlations(pairs [][2]int) []float64 {
+	return covariance.Correlations(c.checked.Matrix, c.checked.Loadings, pairs)
+}
+
+// unexpanded returns the same covariance without the p×p matrix that it may have formed.
+func (c *Covariance) unexpanded(threads int) *Covariance {
+	return (&Covariance{problem.NewCovariance(c.checked.Matrix, c.Samples(), threads)}).WithDegreesOfFreedom(c.DegreesOfFreedom())
+}
+
 // Root returns vectors whose outer products add up to S. They are no more than its samples, and no more than its variables.
 func (c *Covariance) Root() [][]float64 { return covariance.Root(c.checked.Matrix) }

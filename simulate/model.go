@@ -21,10 +21,12 @@ const largestComponent = 10_000
 
 // Model is a true precision matrix and a source of samples from it.
 type Model struct {
-	theta   matrix.Sparse
-	rng     *rand.Rand
-	blocks  []matrix.Component
-	factors []matrix.Dense
+	theta  matrix.Sparse
+	rng    *rand.Rand
+	blocks []matrix.Component
+	// roots holds each block's Cholesky factor, and loadings each hidden factor's effect on the genes.
+	roots    []matrix.Dense
+	loadings [][]float64
 }
 
 // NewModel draws a graph of k edges among p genes. A condition number of 0 stands for the paper's, which is p.
@@ -68,10 +70,10 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 
 func (m *Model) factorize() error {
 	m.blocks = m.theta.Components()
-	m.factors = make([]matrix.Dense, len(m.blocks))
+	m.roots = make([]matrix.Dense, len(m.blocks))
 	for at, b := range m.blocks {
-		b.Expand(&m.factors[at])
-		if _, ok := lapack.Cholesky(m.factors[at]); !ok {
+		b.Expand(&m.roots[at])
+		if _, ok := lapack.Cholesky(m.roots[at]); !ok {
 			return errs.Usage("this graph is singular at that condition number; lower Options.Condition")
 		}
 	}
@@ -125,11 +127,12 @@ func (m *Model) Sample(n int) []float64 {
 		for a, i := range b.Vertices {
 			floats.ScaleTo(noise[a*n:(a+1)*n], math.Sqrt(m.theta.Diagonal[0]), values[i*n:(i+1)*n])
 		}
-		lapack.SolveUpper(m.factors[at], noise, n)
+		lapack.SolveUpper(m.roots[at], noise, n)
 		for a, i := range b.Vertices {
 			copy(values[i*n:(i+1)*n], noise[a*n:])
 		}
 	}
+	m.addFactorsTo(values, n)
 	return values
 }
 

@@ -23,6 +23,9 @@ type Options struct {
 	Sparsity *float64
 	// Condition is the condition number of the precision matrix; 0 stands for the number of genes.
 	Condition float64
+	// Factors is the number of hidden factors, and FactorShare their share of the variance. 0 stands for DefaultFactorShare.
+	Factors     int
+	FactorShare float64
 
 	// Samples are divided evenly among Classes, unless ClassSizes says otherwise. Classes defaults to 1.
 	Samples, Classes int
@@ -49,6 +52,7 @@ const (
 const (
 	mostCells   = 5e8
 	mostEdges   = 1e7
+	mostFactors = 100
 	mostClasses = 26 // they are named A to Z
 )
 
@@ -82,6 +86,8 @@ func New(o Options) (*Simulation, error) {
 	switch {
 	case slices.Min(sizes) < 1 || min(s.validation, s.test, o.Informative) < 0 || !(math.Abs(o.Effect) < mostEffect):
 		return nil, errs.Usage("every class needs a sample, sizes cannot be negative, and Options.Effect must be a number")
+	case o.Factors < 0 || o.Factors > mostFactors || !(o.FactorShare >= 0 && o.FactorShare < 1):
+		return nil, errs.Usage("Options.Factors must lie between 0 and %d, and Options.FactorShare above 0 and below 1", mostFactors)
 	case float64(o.Genes)*float64(max(n, s.validation, s.test, pilotSize)) > mostCells || edges > mostEdges:
 		return nil, errs.Usage("a simulated table may have at most %.0f values and %.0f edges: "+
 			"lower Options.Genes, Options.Samples, Options.TestSize or Options.Edges", mostCells, mostEdges)
@@ -89,6 +95,9 @@ func New(o Options) (*Simulation, error) {
 	model, err := NewModel(o.Seed, s.design, o.Genes, edges, o.Condition)
 	if err != nil {
 		return nil, err
+	}
+	if o.Factors > 0 {
+		model.AddFactors(o.Factors, cmp.Or(o.FactorShare, DefaultFactorShare))
 	}
 	s.Study = NewStudy(model, len(sizes), o.Informative, o.Effect)
 	return s, nil
@@ -166,5 +175,9 @@ func (s *Study) TruthFrame() table.Frame {
 
 // String describes the main table and the graph.
 func (s *Simulation) String() string {
-	return fmt.Sprintf("%d samples of %d genes, from a %s graph with %d edges", total(s.ClassSizes), len(s.Genes), s.design, len(s.theta.Edges))
+	text := fmt.Sprintf("%d samples of %d genes, from a %s graph with %d edges", total(s.ClassSizes), len(s.Genes), s.design, len(s.theta.Edges))
+	if len(s.loadings) > 0 {
+		text += fmt.Sprintf(" and %d hidden factors", len(s.loadings))
+	}
+	return text
 }

@@ -25,6 +25,27 @@ type NetworkResult struct {
 	Protocol  pipeline.Protocol `json:"protocol"`
 	// Threshold is a model's, and nil for a network alone.
 	Threshold *pipeline.Number `json:"threshold,omitempty"`
+	// HiddenFactors describes each of the Factors, and CertificateScope then says what the proof covers.
+	HiddenFactors    []pipeline.FactorSummary `json:"hidden_factors,omitempty"`
+	CertificateScope string                   `json:"certificate_scope,omitempty"`
+	// Blend is that of pipeline.Hidden, and nil unless factors were asked for.
+	Blend *float64 `json:"blend,omitempty"`
+}
+
+// versionOf returns the earliest format version that can state a result. Its network may be nil.
+func versionOf(n *pipeline.Network) int {
+	if n != nil && n.Fitted.Factors > 0 {
+		return folder.FactorsVersion
+	}
+	return FormatVersion
+}
+
+// scopeOf is empty without hidden factors.
+func scopeOf(factors int) string {
+	if factors == 0 {
+		return ""
+	}
+	return "the network given the loadings of its hidden factors"
 }
 
 // StabilityResult counts the subsamples behind the column stability, and those that could not be fitted.
@@ -75,8 +96,11 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 	shown := *n
 	shown.Log = o.run.logAll(n.Log)
 	o.run.notePath(n.Fitted.Matrices)
-	result := NetworkResult{FormatVersion: FormatVersion, Estimator: n.Estimator, Fitted: n.Fitted, Scores: n.Scores,
-		ExactLoss: n.ExactLoss, Protocol: n.Protocol}
+	result := NetworkResult{FormatVersion: versionOf(n), Estimator: n.Estimator, Fitted: n.Fitted, Scores: n.Scores,
+		ExactLoss: n.ExactLoss, Protocol: n.Protocol, HiddenFactors: n.Hidden.Summaries(), CertificateScope: scopeOf(n.Fitted.Factors)}
+	if n.Hidden != nil {
+		result.Blend = &n.Hidden.Blend
+	}
 	if model != nil {
 		result.Threshold = new(model.Threshold())
 	}
@@ -110,11 +134,22 @@ func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
 	f.Table("edges", edges)
 	f.Table("nodes", nodes)
 	f.Table("path", n.PathFrame())
+	if n.Hidden != nil {
+		f.Table("loadings", n.LoadingFrame())
+		f.Table("factor_path", n.FactorPathFrame())
+		if len(n.Samples) > 0 {
+			f.Table("factor_scores", n.FactorScoreFrame())
+		}
+	}
 	// Layouts and community finders need weights that are not negative.
 	weights := make([]float64, len(n.Estimate.Edges))
 	for at, e := range n.Estimate.Edges {
 		weights[at] = math.Abs(n.Estimate.PartialCorrelation(e))
 	}
 	weighted := append(slices.Clip(edges), table.FloatSeries("weight", weights))
-	f.Write(graphFile, func(w io.Writer) error { return graphml.Write(w, nodes, weighted) })
+	var whole table.Frame
+	if factors := n.Fitted.Factors; factors > 0 {
+		whole = table.Frame{table.IntSeries("factors", []int{factors}), table.TextSeries("certificate_scope", []string{scopeOf(factors)})}
+	}
+	f.Write(graphFile, func(w io.Writer) error { return graphml.Write(w, whole, nodes, weighted) })
 }

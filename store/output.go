@@ -18,7 +18,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// FormatVersion is the version of the result folders that this package writes, and the latest that it reads.
+// FormatVersion is the version of the result folders that this package writes.
+// Only a network with hidden factors has version 2, since release 1 would take it for the whole model.
 const FormatVersion = folder.FormatVersion
 
 // Format is the format of a result's tables.

@@ -37,7 +37,7 @@ func (o *Output) addShard(f *folder.Folder, s shard) {
 	if !o.division.isShard() {
 		return
 	}
-	s.FormatVersion = FormatVersion
+	s.FormatVersion = versionOf(s.Network)
 	s.Fingerprint = o.division.fingerprint
 	s.Index, s.Count = o.division.shard, o.division.shards
 	s.Format = o.format()

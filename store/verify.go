@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/pipeline"
@@ -59,6 +60,7 @@ func checkFiles(dir string, c *proof.Certificate) error {
 	for _, e := range c.Edges {
 		certified.Estimate.Edges = append(certified.Estimate.Edges, precision.Edge{I: e.I, J: e.J, Precision: e.Value})
 	}
+	certified.Correlations = covariance.Correlations(covarianceOf(c), c.Loadings, certified.Estimate.Graph())
 	if err := checkResult(dir, c); err != nil {
 		return err
 	}
@@ -68,7 +70,24 @@ func checkFiles(dir string, c *proof.Certificate) error {
 	if err := checkTable(dir, "nodes", certified.NodeFrame()); err != nil {
 		return err
 	}
+	if c.Factors > 0 {
+		certified.Hidden = &pipeline.Hidden{Factors: make([]pipeline.Factor, c.Factors)}
+		for at, loadings := range c.Loadings {
+			certified.Hidden.Factors[at].Name = pipeline.FactorName(at)
+			certified.Hidden.Factors[at].Loadings = loadings
+		}
+		if err := checkTable(dir, "loadings", certified.LoadingFrame()); err != nil {
+			return err
+		}
+	}
 	return checkModel(dir, c, certified.Estimate)
+}
+
+func covarianceOf(c *proof.Certificate) covariance.Matrix {
+	if c.Samples != nil {
+		return *c.Samples
+	}
+	return covariance.Dense{S: c.S}
 }
 
 // How far a figure may differ on another processor: one formula's, as a share of its size, and one that sums many terms.
@@ -100,6 +119,7 @@ func checkResult(dir string, c *proof.Certificate) error {
 	}{
 		{"p", pipeline.Number(claimed.P), float64(c.P)}, {"n", pipeline.Number(claimed.N), float64(c.N)},
 		{"k", pipeline.Number(claimed.K), float64(c.K)}, {"edges", pipeline.Number(claimed.EdgeCount), float64(len(c.Edges))},
+		{"factors", pipeline.Number(claimed.Factors), float64(c.Factors)},
 		{"the regularizer's value", claimed.Regularizer.Value, orNaN(c.Regularizer.Value)},
 		{"objective", claimed.Objective, c.Objective}, {"lower_bound", claimed.LowerBound, orNaN(c.LowerBound)},
 		{"gap", claimed.Gap, figures.Gap}, {"relative_gap", claimed.RelativeGap, figures.RelativeGap},
@@ -114,6 +134,9 @@ func checkResult(dir string, c *proof.Certificate) error {
 	}
 	if c.Constraints.Constrains() && !claimed.Protocol.Constrained || c.Constraints.Only != nil && !claimed.Protocol.GivenGraph {
 		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
+	}
+	if claimed.CertificateScope != scopeOf(c.Factors) {
+		return mismatch(path, "gives another certificate_scope than the certificate")
 	}
 	if claimed.Estimator != pipeline.L0 && c.LowerBound != nil {
 		return mismatch(path, "names the estimator %q, which has no proof", claimed.Estimator)
@@ -147,6 +170,11 @@ func compareTable(path string, want table.Frame) error {
 	}
 	for _, column := range want {
 		stored, ok := got.Series(column.Name)
+		// Release 1 had neither of these. Both are sums of terms up to 1, whose rounding does not shrink with the sum.
+		isSum := column.Name == "correlation" || column.Name == "strength"
+		if !ok && isSum {
+			continue
+		}
 		if !ok {
 			return mismatch(path, "has no column %s", column.Name)
 		}
@@ -155,7 +183,8 @@ func compareTable(path string, want table.Frame) error {
 			should := cell(column, row)
 			a, errA := strconv.ParseFloat(have, 64)
 			b, errB := strconv.ParseFloat(should, 64)
-			if have != should && (column.Kind == table.KindText || errA != nil || errB != nil || !agree(a, b)) {
+			isNear := agree(a, b) || isSum && math.Abs(a-b) <= sumTolerance
+			if have != should && (column.Kind == table.KindText || errA != nil || errB != nil || !isNear) {
 				return mismatch(path, "gives %s in row %d as %s, and the certificate %s", column.Name, row+1, have, should)
 			}
 		}

@@ -35,7 +35,7 @@ func checkModel(dir string, c *proof.Certificate, estimate precision.Estimate) e
 		if !isMixture(model) {
 			return mismatch(path, "has a mixture whose terms or scale make no sense")
 		}
-		training := lda.Training{Means: rule.Means, Shares: m.Shares, Covariates: m.Covariates, Root: rootOf(c), TimesPrecision: estimate.Times}
+		training := lda.Training{Means: rule.Means, Shares: m.Shares, Covariates: m.Covariates, Root: covariance.Root(covarianceOf(c)), TimesPrecision: estimate.Times}
 		want = lda.NewBuilder(training).Rule(m.Terms, m.Scale, rule.Priors)
 	}
 	if !sameRule(&rule, want) {
@@ -45,13 +45,6 @@ func checkModel(dir string, c *proof.Certificate, estimate precision.Estimate) e
 		return mismatch(path, "decides by other priors than it scores with")
 	}
 	return nil
-}
-
-func rootOf(c *proof.Certificate) [][]float64 {
-	if c.Samples != nil {
-		return covariance.Root(*c.Samples)
-	}
-	return covariance.Root(covariance.Dense{S: c.S})
 }
 
 func isMixture(model *pipeline.Model) bool {

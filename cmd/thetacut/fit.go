@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
@@ -14,6 +16,7 @@ type fitFlags struct {
 	work       workFlags
 	covariance bool
 	n          int
+	factors    string
 }
 
 func (a *app) fitCommand() *cobra.Command {
@@ -30,7 +33,8 @@ func (a *app) fitCommand() *cobra.Command {
 	a.declareOutput(s)
 	s.boolean(&f.covariance, "covariance", "TABLE is a named square covariance matrix, used exactly as given")
 	s.count(&f.n, "n", 0, "number of samples behind --covariance")
-	s.boolean(&f.NoStandardize, "no-standardize", "do not scale the genes to unit variance")
+	s.boolean(&f.NoStandardize, "no-standardize", "do not scale the genes to unit variance").sets("Options.NoStandardize")
+	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: 0)").sets("Options.Factors")
 	s.count(&f.Stability, "stability", 0, "refit on `B` subsamples, and report how often each edge appears").
 		sets("Options.Stability").needsSamples().aboveZero()
 	file(s, &f.Truth, "truth", store.ReadEdges, "`file` of the true edges, for accuracy and false detection rate").sets("Options.Truth")
@@ -55,7 +59,23 @@ func (f *fitFlags) check(a *app) error {
 			return usagef("--%s needs samples, and --covariance has none", flag.Name)
 		}
 	}
+	if err := f.parseFactors(); err != nil {
+		return err
+	}
 	return f.work.parse(&f.Work)
+}
+
+func (f *fitFlags) parseFactors() error {
+	if f.factors == "auto" {
+		f.Factors = pipeline.AutoFactors
+		return nil
+	}
+	count, err := strconv.Atoi(cmp.Or(f.factors, "0"))
+	if err != nil || count < 0 {
+		return usagef("--factors takes a number of factors or the word auto, not %q", f.factors)
+	}
+	f.Factors = count
+	return nil
 }
 
 func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {

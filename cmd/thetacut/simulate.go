@@ -27,6 +27,8 @@ func (a *app) simulateCommand() *cobra.Command {
 	s.number(o.Sparsity, "sparsity", simulate.DefaultSparsity, "share of all pairs that are edges")
 	choice(s, &o.Design, "design", simulate.Designs[0], "the graph: CHOICES", simulate.Designs...).sets("Options.Design")
 	s.number(&o.Condition, "condition", 0, "condition number of the precision matrix (default: the number of genes)").sets("Options.Condition")
+	s.count(&o.Factors, "factors", 0, "number of hidden factors that act on all genes").sets("Options.Factors")
+	s.number(&o.FactorShare, "factor-share", simulate.DefaultFactorShare, "their share of the variance").sets("Options.FactorShare").aboveZero()
 	s.count(&o.Classes, "classes", 0, "number of classes (default: 1, or as many as --class-sizes has)").sets("Options.Classes").aboveZero()
 	s.counts(&o.ClassSizes, "class-sizes", "samples in each class, in place of --n").sets("Options.ClassSizes")
 	s.count(&o.Informative, "informative", 100, "number of genes whose means differ between classes")

@@ -123,6 +123,23 @@ func Dot(s Matrix, theta matrix.Sparse) float64 {
 	return sum
 }
 
+// Correlations returns that of each pair in S + LLᵀ, given the columns of L.
+func Correlations(s Matrix, loadings [][]float64, pairs [][2]int) []float64 {
+	at := func(i, j int) float64 {
+		sum := s.At(i, j)
+		for _, column := range loadings {
+			sum += column[i] * column[j]
+		}
+		return sum
+	}
+	correlations := make([]float64, len(pairs))
+	for place, pair := range pairs {
+		i, j := pair[0], pair[1]
+		correlations[place] = at(i, j) / math.Sqrt(at(i, i)*at(j, j))
+	}
+	return correlations
+}
+
 // panelRows is enough rows for a matrix product to run at full speed.
 const panelRows = 64
 

@@ -45,6 +45,8 @@ type Certificate struct {
 	K           int              `json:"k"`
 	Regularizer Regularizer      `json:"regularizer"`
 	Constraints constraints.Spec `json:"rules"`
+	// Factors counts the hidden factors that were taken off S beforehand. The proof then holds for their loadings only.
+	Factors int `json:"factors,omitempty"`
 
 	Objective  float64  `json:"objective"`
 	LowerBound *float64 `json:"lower_bound"`
@@ -62,6 +64,8 @@ type Certificate struct {
 
 	S      matrix.Dense `json:"-"`
 	Bounds matrix.Dense `json:"-"`
+	// Loadings holds the columns of L, such that the covariance before the factors was S + LLᵀ.
+	Loadings [][]float64 `json:"-"`
 	// Samples, if set, have the covariance S, and are stored in its place. S is then empty unless the evidence needs it.
 	Samples *covariance.Samples `json:"-"`
 }
@@ -70,7 +74,7 @@ type Certificate struct {
 func (c *Certificate) IsMatrixFree() bool { return c.S.Data == nil && c.Samples != nil }
 
 func (c *Certificate) earliestVersion() int {
-	if c.LowRank != nil {
+	if c.LowRank != nil || c.Factors > 0 {
 		return 2
 	}
 	return 1

@@ -23,6 +23,7 @@ const (
 	covarianceFile   = "covariance.npy"
 	samplesFile      = "samples.npy"
 	boundsFile       = "bounds.npy"
+	loadingsFile     = "loadings.npy"
 	baseMatricesFile = "repairs.npy"
 	treeFile         = "tree.jsonl"
 	// This name sorts after treeFile, so that its nodes are read before their matrices.
@@ -42,6 +43,9 @@ func (c *Certificate) Save(dir string) error {
 	}
 	if c.Bounds.Data != nil {
 		parts[boundsFile] = func(w io.Writer) error { return writeNPY(w, c.Bounds.Data, c.P) }
+	}
+	if c.Factors > 0 {
+		parts[loadingsFile] = func(w io.Writer) error { return writeNPY(w, slices.Concat(c.Loadings...), c.P) }
 	}
 	if len(c.Tree) > 0 {
 		parts[treeFile] = c.writeTree
@@ -130,6 +134,9 @@ func Load(dir string, threads int) (*Certificate, error) {
 			return nil, err
 		}
 	}
+	if len(c.Loadings) != c.Factors {
+		return nil, errs.Unverified("%s names %d factors, and lists no %s", mainFile, c.Factors, loadingsFile)
+	}
 	if c.Samples != nil {
 		c.S = matrix.Dense{} // there must be only one S
 		if c.needsDense() || c.Bounds.Data != nil {
@@ -160,6 +167,14 @@ func (c *Certificate) reader(name string) func(io.Reader, int64) error {
 			}
 			c.Samples = &covariance.Samples{X: values, N: c.N}
 			return nil
+		}
+	case loadingsFile:
+		return func(r io.Reader, size int64) error {
+			values, err := readNPY(r, size, c.Factors, c.P)
+			if err == nil {
+				c.Loadings = slices.Collect(slices.Chunk(values, c.P))
+			}
+			return err
 		}
 	case baseMatricesFile, treeMatricesFile:
 		return func(r io.Reader, size int64) error {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"gonum.org/v1/gonum/stat"
 )
 
 // Covariance is a checked sample covariance S with its number of samples. Several solves may share it.
@@ -15,6 +16,8 @@ type Covariance struct {
 	N int
 	// Effective is how many samples about their own mean would say as much. Class means and adjustments make it less than N.
 	Effective int
+	// Loadings holds the columns of L, if S is the residual of a covariance S + LLᵀ after hidden factors.
+	Loadings [][]float64
 	// Dense returns all of S, which it forms at the first call. It is nil on the matrix-free path.
 	Dense func() matrix.Dense
 	// variances is the diagonal, on that path.
@@ -64,6 +67,6 @@ func (c *Covariance) MeanVariance() float64 {
 func (c *Covariance) Unit() float64 {
 	// Pooling standardized genes within classes hardly ever takes a tenth of them this far below the mean.
 	const lowDivisor, margin = 10, 4
-	variances := slices.Sorted(slices.Values(c.Entries().Variances()))
-	return min(c.MeanVariance(), margin*variances[len(variances)/lowDivisor])
+	variances := slices.Sorted(slices.Values(c.Variances()))
+	return min(stat.Mean(variances, nil), margin*variances[len(variances)/lowDivisor])
 }

@@ -134,8 +134,11 @@ type ownership struct {
 	Files   []string `json:"files"`
 }
 
+// FactorsVersion is the format version of a result with hidden factors, and the latest that is read.
+const FactorsVersion = 2
+
 // ReadJSON reads one of our own files, and refuses one from a later format version.
-func ReadJSON[T any](path string, into *T) error { return ReadJSONUpTo(FormatVersion, path, into) }
+func ReadJSON[T any](path string, into *T) error { return ReadJSONUpTo(FactorsVersion, path, into) }
 
 // ReadJSONUpTo is ReadJSON for a file with format versions of its own.
 func ReadJSONUpTo[T any](latest int, path string, into *T) error {

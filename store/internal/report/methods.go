@@ -66,7 +66,8 @@ func networkMethods(run Run, n *pipeline.Network, classifier bool) string {
 	}
 	f := n.Fitted
 	if n.Estimator == pipeline.L0 {
-		p.estimation(n.Protocol, classifier)
+		p.factors(n)
+		p.estimation(afterFactors(n.Protocol), classifier)
 		p.add(fmt.Sprintf("The final model has %s (k = %d) and %s.", words.Count(f.EdgeCount, "edge"), f.K, regularizerText(f.Regularizer)))
 		if f.Status == precision.Optimal {
 			p.add("A lower bound on the objective proved it optimal to within the solver's tolerance.")
@@ -170,10 +171,7 @@ func (p *paragraph) estimation(protocol pipeline.Protocol, classifier bool) {
 	}
 	regularizer := map[precision.Kind]string{precision.Ridge: ", under a ridge penalty", precision.BigM: ", under bounds on its entries"}[protocol.Regularizer]
 	p.add(fmt.Sprintf("The precision matrix was estimated by Gaussian maximum likelihood %s%s (Bertsimas, Lamperski and Pauphilet, 2019).", limit, regularizer))
-	criterion := cmp.Or(map[pipeline.Selection]string{
-		pipeline.SelectHoldout: "the likelihood of held-out samples",
-		pipeline.SelectCV:      fmt.Sprintf("the likelihood in %d-fold cross-validation", protocol.Folds),
-	}[protocol.Select], "the extended Bayesian information criterion")
+	criterion := cmp.Or(heldOutCriterion(protocol), "the extended Bayesian information criterion")
 	if protocol.TunedEdges {
 		p.add("The number of edges was chosen by " + criterion + ".")
 	}
@@ -183,6 +181,14 @@ func (p *paragraph) estimation(protocol pipeline.Protocol, classifier bool) {
 	if protocol.TunedValue {
 		p.add("The regularizer's strength was chosen by " + criterion + ".")
 	}
+}
+
+// heldOutCriterion is empty unless held-out samples do the tuning.
+func heldOutCriterion(protocol pipeline.Protocol) string {
+	return map[pipeline.Selection]string{
+		pipeline.SelectHoldout: "the likelihood of held-out samples",
+		pipeline.SelectCV:      fmt.Sprintf("the likelihood in %d-fold cross-validation", protocol.Folds),
+	}[protocol.Select]
 }
 
 func regularizerText(r pipeline.Regularizer) string {

@@ -23,6 +23,7 @@ type networkBody struct {
 	Proven, NotProven    string
 	Certificate          listing
 	WeightsNote          string
+	Factors              listing
 }
 
 // Network returns report.html and the plots of a network. The model is nil for a fit.
@@ -39,7 +40,10 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	if len(ranked.edges) == 0 {
 		p.Answer = fmt.Sprintf("The network has no edges: it treats all %s as independent.", words.Count(f.P, "gene"))
 	}
-	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n)}
+	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n), Factors: factorsListing(n)}
+	if n.SuspectsFactors {
+		p.Caveat += " Strong hidden factors seem to act on these genes, so many edges may be false: fit --factors auto allows for them."
+	}
 	body.Tuning, body.Regularizer = tuningPanels(n)
 	body.Proven, body.NotProven = proofInWords(n)
 	if len(ranked.edges) > 0 {
@@ -74,7 +78,11 @@ func proofInWords(n *pipeline.Network) (proven, notProven string) {
 	} else if n.Protocol.Constrained {
 		rivals += " that meets the constraints"
 	}
-	proven = fmt.Sprintf("For these samples and %s, no precision matrix %s has an objective below the lower bound. ", regularizerText(f.Regularizer), rivals)
+	given, others := "these samples", "another budget or regularizer"
+	if f.Factors > 0 {
+		given, others = "these samples, the hidden factors' loadings", "other loadings, or another budget or regularizer"
+	}
+	proven = fmt.Sprintf("For %s and %s, no precision matrix %s has an objective below the lower bound. ", given, regularizerText(f.Regularizer), rivals)
 	if f.Status == precision.Optimal {
 		proven += "This one reaches the bound, to within the tolerance, so none fits better."
 	} else {
@@ -84,7 +92,7 @@ func proofInWords(n *pipeline.Network) (proven, notProven string) {
 			notProven += "A low share may mean a loose bound rather than a poor graph, and a stronger regularizer tightens the bound. "
 		}
 	}
-	notProven += "The proof says nothing about another budget or regularizer. Nor is the best-fitting graph the true one: " +
+	notProven += "The proof says nothing about " + others + ". Nor is the best-fitting graph the true one: " +
 		"other samples would give other edges, and an edge is an association, not a cause."
 	if f.ActiveBounds > 0 {
 		notProven += fmt.Sprintf(" The result depends on M, which %s of its entries reach.", words.Whole(f.ActiveBounds))

@@ -12,8 +12,9 @@ import (
 
 // rankedEdge has NaN for a figure that was not measured.
 type rankedEdge struct {
-	from, to                     int
-	correlation, loss, stability float64
+	from, to int
+	// correlation is the partial one.
+	correlation, plain, loss, stability float64
 }
 
 // rankedNetwork has a network's edges from the strongest.
@@ -29,7 +30,10 @@ func rankEdges(n *pipeline.Network) rankedNetwork {
 	r := rankedNetwork{Network: n, edges: make([]rankedEdge, len(n.Estimate.Edges)), degrees: make([]int, len(n.Genes)),
 		hasLoss: len(n.LikelihoodLoss) == len(n.Estimate.Edges), hasStability: stability != nil && len(n.Units) > failed}
 	for at, edge := range n.Estimate.Edges {
-		r.edges[at] = rankedEdge{edge.I, edge.J, n.Estimate.PartialCorrelation(edge), math.NaN(), math.NaN()}
+		r.edges[at] = rankedEdge{edge.I, edge.J, n.Estimate.PartialCorrelation(edge), math.NaN(), math.NaN(), math.NaN()}
+		if n.Correlations != nil {
+			r.edges[at].plain = n.Correlations[at]
+		}
 		if r.hasLoss {
 			r.edges[at].loss = n.LikelihoodLoss[at]
 		}
@@ -75,6 +79,9 @@ func (r rankedNetwork) cards() []card {
 
 func (r rankedNetwork) strongestListing() listing {
 	l := listing{Head: []string{"Edge", "Partial correlation"}}
+	if r.Correlations != nil {
+		l.Head = append(l.Head, "Plain correlation")
+	}
 	if r.hasLoss {
 		l.Head = append(l.Head, "Likelihood loss")
 	}
@@ -83,6 +90,9 @@ func (r rankedNetwork) strongestListing() listing {
 	}
 	for _, edge := range r.edges[:min(len(r.edges), listedEdges)] {
 		cells := []string{words.Signed(edge.correlation, 3)}
+		if r.Correlations != nil {
+			cells = append(cells, words.Signed(edge.plain, 3))
+		}
 		if r.hasLoss {
 			cells = append(cells, words.Fixed(edge.loss, 1))
 		}
@@ -96,10 +106,13 @@ func (r rankedNetwork) strongestListing() listing {
 
 func (r rankedNetwork) explanation() string {
 	text := "A partial correlation is that of two genes with all others held fixed."
+	if r.Fitted.Regularizer.Value.Defined() || r.Fitted.Penalty.Defined() {
+		text += " The regularizer shrinks it, so even a pair with no other edges shows less than its plain correlation."
+	}
 	if r.hasLoss {
 		text += " The likelihood loss is the log-likelihood lost by dropping that edge alone"
 		if !r.ExactLoss {
-			text += ", approximated without a refit"
+			text += ", from a refit of the genes around it"
 		}
 		text += "."
 	}

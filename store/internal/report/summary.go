@@ -11,7 +11,9 @@ import (
 )
 
 // Proof says in a sentence what was proven about a fit.
-func Proof(f pipeline.Fitted) string {
+func Proof(f pipeline.Fitted) string { return proofOfNetwork(f) + givenLoadings(f) }
+
+func proofOfNetwork(f pipeline.Fitted) string {
 	switch {
 	case f.Status == precision.Optimal && f.BoundKind == precision.GivenGraph:
 		return "These are proven to be the best values on the given graph. No other graph was considered."
@@ -143,6 +145,7 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	textHeading(&out, run, n.Cohort)
 	fmt.Fprintf(&out, "%d edges among %d genes by %s, %s.\n", f.EdgeCount, f.P, n.Estimator, textRegularizer(f))
 	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n", float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, Proof(f))
+	out.WriteString(factorsText(n.Hidden))
 	if shares, failed := n.Stability(); shares != nil {
 		stable := 0
 		for _, share := range shares {

@@ -15,11 +15,11 @@ import (
 )
 
 // Write writes a graph. The first column of nodes holds their names, and the first two of edges the names of their ends.
-// The other columns become attributes, and a NaN is left out.
+// The other columns become attributes, and a NaN is left out. The graph's own attributes are the one row of `whole`, if it has any.
 //
 // A name is both a node's ID, which NetworkX goes by, and an attribute, which igraph and Cytoscape go by.
 // Control characters that XML cannot hold become U+FFFD.
-func Write(w io.Writer, nodes, edges table.Frame) error {
+func Write(w io.Writer, whole, nodes, edges table.Frame) error {
 	if !startsWithText(nodes, 1) || !startsWithText(edges, 2) {
 		return errors.New("GraphML needs columns of equal length that start with the names of the nodes")
 	}
@@ -30,9 +30,11 @@ func Write(w io.Writer, nodes, edges table.Frame) error {
 	// A bufio.Writer keeps its first error for Flush.
 	out := bufio.NewWriterSize(w, 64<<10)
 	fmt.Fprint(out, xml.Header, `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`, "\n")
+	writeKeys(out, "graph", whole)
 	writeKeys(out, "node", nodes)
 	writeKeys(out, "edge", edges[2:])
 	fmt.Fprintln(out, `<graph edgedefault="undirected">`)
+	writeData(out, "graph", whole, 0)
 	for row, name := range nodes[0].Texts {
 		fmt.Fprintf(out, `<node id="%s">`, ids[name])
 		writeData(out, "node", nodes, row)

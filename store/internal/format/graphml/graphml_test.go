@@ -23,7 +23,7 @@ func TestNamesAndNumbersSurvive(t *testing.T) {
 	edges := table.Frame{table.TextSeries("from", []string{names[0], names[5]}), table.TextSeries("to", []string{names[4], names[6]}),
 		table.FloatSeries("weight", []float64{1.0 / 3, math.NaN()}), table.IntSeries("rank", []int{1, 2})}
 	var out bytes.Buffer
-	if err := Write(&out, table.Frame{table.TextSeries("name", names)}, edges); err != nil {
+	if err := Write(&out, nil, table.Frame{table.TextSeries("name", names)}, edges); err != nil {
 		t.Fatal(err)
 	}
 	var graph struct {
@@ -54,7 +54,7 @@ func TestBrokenGraphsAreRefused(t *testing.T) {
 		"unknown end":   {{text("a")}, {text("a"), text("b")}},
 		"ragged":        {{text("a", "b")}, {text("a"), text()}},
 	} {
-		if Write(io.Discard, graph[0], graph[1]) == nil {
+		if Write(io.Discard, nil, graph[0], graph[1]) == nil {
 			t.Errorf("%s: no error", name)
 		}
 	}

@@ -1,0 +1,77 @@
+package pipeline
+
+import (
+	"cmp"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
+)
+
+// Association is how a factor's scores go with a column of the sheet.
+type Association struct {
+	Column string `json:"column"`
+	// RSquared is the share of the scores' variance that the column explains, adjusted for its number of levels.
+	RSquared float64 `json:"r_squared"`
+	// PValue is the F-test's, before any correction.
+	PValue float64 `json:"p_value"`
+}
+
+// describing returns the listed samples' cells in every column but the label.
+func (j *joined) describing(label string, samples []int) (columns []table.Column) {
+	seen := map[string]bool{label: true}
+	for _, sheet := range []*table.Sheet{j.Sheet, j.Annotations} {
+		for at := 0; sheet != nil && at < len(sheet.Columns); at++ {
+			name := sheet.Columns[at].Name
+			if cells, err := j.column(name); err == nil && !seen[name] {
+				columns = append(columns, table.Column{Name: name, Cells: pick(cells, samples)})
+			}
+			seen[name] = true
+		}
+	}
+	return columns
+}
+
+// associations returns the columns that go with the scores of one of several factors, from the closest.
+func associations(scores []float64, columns []table.Column, factorCount int) []Association {
+	// The chance of any false association in a result, by Bonferroni's correction.
+	const level = 0.05
+	found := []Association{}
+	for _, column := range columns {
+		if a, ok := associate(scores, column); ok && a.PValue*float64(len(columns)*factorCount) <= level {
+			found = append(found, a)
+		}
+	}
+	slices.SortStableFunc(found, func(a, b Association) int { return cmp.Compare(b.RSquared, a.RSquared) })
+	return found
+}
+
+// associate reads a column as Options.Adjust would, and leaves out its empty cells. One that is constant, or that names
+// nearly every sample, says nothing.
+func associate(scores []float64, column table.Column) (a Association, ok bool) {
+	const leastResidualDegrees = 3
+	filled := slices.DeleteFunc(upTo(len(scores)), func(s int) bool { return column.Cells[s] == "" })
+	n := len(filled)
+	covariate := screen.NewCovariate(column.Name, pick(column.Cells, filled))
+	if n <= leastResidualDegrees || n-len(distinct(covariate.Levels)) < leastResidualDegrees {
+		return a, false
+	}
+	fit := screen.NewNuisance(screen.Data{Covariates: []screen.Covariate{covariate}}, upTo(n))
+	residuals := pick(scores, filled)
+	before := stat.Variance(residuals, nil) * float64(n-1)
+	fit.Remove(mat.NewDense(1, n, residuals))
+	after := floats.Dot(residuals, residuals)
+	left := float64(fit.DegreesOfFreedom())
+	used := float64(n-1) - left
+	if used == 0 || left < leastResidualDegrees || !(after < before) {
+		return a, false
+	}
+	// Without an association, the share that is left has this distribution.
+	null := distuv.Beta{Alpha: left / 2, Beta: used / 2}
+	return Association{Column: column.Name, RSquared: 1 - (after/left)/(before/float64(n-1)), PValue: null.CDF(after / before)}, true
+}

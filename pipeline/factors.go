@@ -1,0 +1,171 @@
+package pipeline
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/table"
+)
+
+// AutoFactors, as Options.Factors, has their number chosen.
+const AutoFactors = precision.AutoFactors
+
+// Hidden is the factors L of the model Σ = Θ⁻¹ + LLᵀ. The network's certificate holds given their loadings,
+// and does not say that no other loadings are better.
+type Hidden struct {
+	// Factors are from the strongest. There may be none, if their number was chosen.
+	Factors []Factor `json:"factors"`
+	// Blend is the weight of the sample covariance in the likelihood of test samples. It is 0 unless folds chose it.
+	Blend float64       `json:"blend"`
+	Path  []FactorTrial `json:"path"`
+}
+
+// Factor is one hidden factor.
+type Factor struct {
+	FactorSummary
+	// Loadings has a value for each of the network's genes, and Scores for each sample. A covariance has no scores.
+	Loadings []float64 `json:"loadings"`
+	Scores   []float64 `json:"scores"`
+}
+
+// FactorName names the factor at an index: "factor_1" for the first.
+func FactorName(index int) string { return fmt.Sprint("factor_", index+1) }
+
+// FactorSummary says how much a factor matters, and what it may be.
+type FactorSummary struct {
+	Name string `json:"name"`
+	// VarianceShare is its share of the variance of the network's genes.
+	VarianceShare float64 `json:"variance_share"`
+	// Columns are those that it goes with, from the closest.
+	Columns []Association `json:"columns"`
+}
+
+// FactorTrial is one model tried in the search for factors. A lower score is better.
+type FactorTrial struct {
+	Trial
+	Factors int     `json:"factors"`
+	Blend   float64 `json:"blend"`
+}
+
+// factorEstimator finds hidden factors, and then has l0 fit what they leave.
+type factorEstimator struct {
+	l0Estimator
+	count int
+	// mayLower lets a subsample have fewer factors, if it cannot bear so many.
+	mayLower bool
+}
+
+func (f factorEstimator) fit(ctx context.Context, t training) (*estimation, error) {
+	started := time.Now()
+	tuning, err := t.tuning()
+	if err != nil {
+		return nil, err
+	}
+	tuning.Edges, tuning.Values = f.edges, f.valuesFor(t)
+	if f.mayLower {
+		f.count = min(f.count, t.covariance.MostFactors())
+	}
+	f.solver.Threads = t.threads
+	factors, err := precision.FindFactors(ctx, f.problem(t.trainingSet), f.count, tuning, f.solver)
+	if err != nil {
+		return nil, t.explain(err)
+	}
+
+	network := f.l0Estimator
+	network.solver = network.solver.Since(started)
+	if factors.Value > 0 {
+		network.regularizer.Value, network.values, network.gridTop = factors.Value, nil, 0
+	}
+	residual := *t.trainingSet
+	residual.covariance = factors.Residual
+	// The folds have had their say, and would not know of the factors.
+	e, err := network.fit(ctx, training{trainingSet: &residual, tuner: tuner{selection: SelectEBIC, ebicWeight: t.tuner.ebicWeight}, threads: t.threads})
+	if e == nil {
+		return nil, err
+	}
+	e.factors, e.Factors = factors, len(factors.Loadings)
+	e.warnings = slices.Concat(factors.Warnings, e.warnings)
+	return e, err
+}
+
+func (f factorEstimator) fixedAt(fitted Fitted) estimator {
+	if fitted.Factors == 0 {
+		return f.l0Estimator.fixedAt(fitted)
+	}
+	return factorEstimator{l0Estimator: f.quickAt(fitted), count: fitted.Factors, mayLower: true}
+}
+
+// describeFactors names the factors of a training set, and looks for them among the sheet's columns.
+func (s *study) describeFactors(found *precision.Factors, set *trainingSet) *Hidden {
+	hidden := &Hidden{Factors: make([]Factor, len(found.Loadings)), Blend: found.Blend}
+	total := floats.Sum(set.covariance.Variances())
+	for at, loadings := range found.Loadings {
+		factor := &hidden.Factors[at]
+		factor.Name = FactorName(at)
+		factor.VarianceShare = floats.Dot(loadings, loadings) / total
+		factor.Loadings = loadings
+		factor.Columns = []Association{}
+		if found.Scores != nil {
+			factor.Scores = found.Scores[at]
+			factor.Columns = associations(factor.Scores, s.columns, len(found.Loadings))
+		}
+	}
+	criterion := "bic"
+	if s.tuner.selection == SelectCV || s.tuner.selection == SelectHoldout {
+		criterion = string(s.tuner.selection)
+	}
+	for _, t := range found.Path {
+		trial := Trial{Criterion: criterion, Value: positiveOrUndefined(t.Value), Edges: t.Edges, Score: Number(t.Score)}
+		hidden.Path = append(hidden.Path, FactorTrial{trial, t.Factors, t.Blend})
+	}
+	return hidden
+}
+
+// Summaries returns that of each factor, and nothing for nil.
+func (h *Hidden) Summaries() []FactorSummary {
+	if h == nil {
+		return nil
+	}
+	return cellsOf(h.Factors, func(f Factor) FactorSummary { return f.FactorSummary })
+}
+
+// LoadingFrame has a row for each gene, and a column for each hidden factor.
+func (n *Network) LoadingFrame() table.Frame {
+	return n.Hidden.frame(table.TextSeries("gene", n.Genes), func(f Factor) []float64 { return f.Loadings })
+}
+
+// FactorScoreFrame has a row for each sample, and a column for each hidden factor that has scores.
+func (n *Network) FactorScoreFrame() table.Frame {
+	return n.Hidden.frame(table.TextSeries("sample", n.Samples), func(f Factor) []float64 { return f.Scores })
+}
+
+func (h *Hidden) frame(names table.Series, values func(Factor) []float64) table.Frame {
+	frame := table.Frame{names}
+	for at := 0; h != nil && at < len(h.Factors); at++ {
+		if f := h.Factors[at]; values(f) != nil {
+			frame = append(frame, table.FloatSeries(f.Name, values(f)))
+		}
+	}
+	return frame
+}
+
+// FactorPathFrame has a row for each model that the search for factors tried.
+func (n *Network) FactorPathFrame() table.Frame {
+	var path []FactorTrial
+	if n.Hidden != nil {
+		path = n.Hidden.Path
+	}
+	return table.Frame{
+		texts("criterion", path, func(t FactorTrial) string { return t.Criterion }),
+		counts("factors", path, func(t FactorTrial) int { return t.Factors }),
+		numbers("value", path, func(t FactorTrial) Number { return t.Value }),
+		numbers("blend", path, func(t FactorTrial) float64 { return t.Blend }),
+		counts("edges", path, func(t FactorTrial) int { return t.Edges }),
+		numbers("score", path, func(t FactorTrial) Number { return t.Score }),
+	}
+}

@@ -1,0 +1,87 @@
+package precision
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/precision/internal/latent"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+)
+
+// Factors are hidden variables that act on many of the observed ones, so that the covariance is Θ⁻¹ + LLᵀ.
+type Factors struct {
+	// Loadings holds the columns of L, from the strongest. Scores holds each factor's expected value in each sample,
+	// and is nil for a covariance without its samples.
+	Loadings, Scores [][]float64
+	// Residual is S − LLᵀ, on which the network is to be solved. The certificate of that holds for these loadings only.
+	Residual *Covariance
+	// Value and Blend are 0 unless folds have chosen them: the regularizer's value, and the weight of S in Loss.
+	Value, Blend float64
+	Path         []FactorTrial
+	Warnings     []string
+
+	// root is that of S.
+	root [][]float64
+}
+
+// FactorTrial is one model that FindFactors tried.
+type FactorTrial struct {
+	Trial
+	Factors int
+	Blend   float64
+}
+
+// newFactors takes the loadings off a covariance, whose root is given.
+func newFactors(c *Covariance, root [][]float64, found latent.Factors, threads int) *Factors {
+	f := &Factors{Loadings: found.Loadings, Residual: c, root: root}
+	if len(found.Loadings) == 0 {
+		return f
+	}
+	if samples, ok := c.checked.Samples(); ok {
+		f.Scores = found.Scores(samples)
+	}
+	residual := problem.NewCovariance(found.Residual(c.checked.Matrix), c.Samples(), threads)
+	residual.Loadings = found.Loadings
+	// The scores of each factor take one direction from the samples, as a covariate would.
+	f.Residual = (&Covariance{residual}).WithDegreesOfFreedom(c.DegreesOfFreedom() - len(found.Loadings))
+	return f
+}
+
+// Loss is Estimate.Loss for the whole model, whose covariance is (1 − Blend)·(Θ⁻¹ + LLᵀ) + Blend·S.
+func (f *Factors) Loss(e Estimate, test *Covariance) float64 {
+	return f.losses(e, test, []float64{f.Blend})[0]
+}
+
+// losses returns the Loss under each blend. A blend is the same kind of model, with S's root as further loadings.
+func (f *Factors) losses(e Estimate, test *Covariance, blends []float64) (losses []float64) {
+	entries := test.checked.Matrix
+	trace := covariance.Dot(entries, e.sparse())
+	logDet := trace - e.Loss(test)
+	testRoot := test.Root()
+	for _, blend := range blends {
+		loadings := scaled(math.Sqrt(1-blend), f.Loadings)
+		if blend > 0 {
+			loadings = slices.Concat(loadings, scaled(math.Sqrt(blend), f.root))
+		}
+		times := func(x []float64) []float64 { return scaled(1/(1-blend), [][]float64{e.Times(x)})[0] }
+		network := trace/(1-blend) - logDet + float64(len(e.Diagonal))*math.Log(1-blend)
+		losses = append(losses, network-latent.Gain(testRoot, times, loadings))
+	}
+	return losses
+}
+
+func scaled(factor float64, vectors [][]float64) (products [][]float64) {
+	for _, v := range vectors {
+		products = append(products, floats.ScaleTo(make([]float64, len(v)), factor, v))
+	}
+	return products
+}
+
+// SuspectsFactors reports whether the covariance that was solved shows strong hidden factors, which give false edges.
+// It does not depend on the graph, and takes a small part of a search's time.
+func (r *Result) SuspectsFactors() bool {
+	return latent.Suspect(r.problem.Entries(), r.problem.Covariance.Effective)
+}

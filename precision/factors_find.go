@@ -1,0 +1,130 @@
+package precision
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"time"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/precision/internal/tune"
+	"github.com/thetacut/thetacut/progress"
+)
+
+// AutoFactors has FindFactors choose their number.
+const AutoFactors = -1
+
+// mostChosenFactors is the most that AutoFactors tries. A hundred samples seldom support more.
+const mostChosenFactors = 12
+
+// MostFactors is how many factors a covariance allows: they may take half of its degrees of freedom, and of its variables.
+func (c *Covariance) MostFactors() int { return min(c.DegreesOfFreedom(), c.Variables()-1) / 2 }
+
+// FindFactors estimates so many hidden factors together with a rough network. Select then gives the network itself,
+// on their Residual. Without folds the factors serve the edges, and their number is chosen by BIC. With folds they serve
+// the likelihood of new samples, and the folds also choose the regularizer's value and a blend.
+func FindFactors(ctx context.Context, p Problem, count int, tuning Tuning, settings Settings) (*Factors, error) {
+	scorer, err := tuning.scorer(p.Covariance)
+	if err != nil {
+		return nil, err
+	}
+	c := p.Covariance
+	switch {
+	case count < AutoFactors:
+		return nil, errs.Usage("the number of factors cannot be negative")
+	case count > c.MostFactors():
+		return nil, errs.Data("%d variables in %d samples, with %d degrees of freedom, allow at most %d hidden factors, not %d: ask for fewer",
+			c.Variables(), c.Samples(), c.DegreesOfFreedom(), c.MostFactors(), count)
+	}
+	// The network and its proof get the rest of a time limit.
+	const shareOfTime = 0.5
+	s := &factorSearch{ctx: ctx, problem: p, count: count, scorer: scorer, deadline: settings.deadline(shareOfTime),
+		tuning:   Tuning{Edges: tuning.Edges, EBICWeight: tuning.EBICWeight, Coarse: true},
+		settings: Settings{Matrices: settings.Matrices, Threads: threadsOrAll(settings.Threads)}}
+	find := s.descend
+	if len(tuning.Folds) > 0 {
+		find = func() (*Factors, error) { return s.crossValidate(tuning.Folds, tuning.grid().Values) }
+	}
+	found, err := find()
+	if err != nil {
+		return nil, err
+	}
+	found.Path = s.path
+	if s.hurried {
+		found.Warnings = append(found.Warnings, "the time limit cut the search for factors short: a longer one may find a better model")
+	} else if chosen := len(found.Loadings); count == AutoFactors && chosen == mostChosenFactors && chosen < c.MostFactors() {
+		found.Warnings = append(found.Warnings, fmt.Sprintf("%d factors are the most that are tried unasked: give a larger number if you want more", chosen))
+	}
+	return found, nil
+}
+
+type factorSearch struct {
+	ctx     context.Context
+	problem Problem
+	count   int
+	scorer  *tune.Scorer
+	// tuning and settings are those of the rough networks.
+	tuning   Tuning
+	settings Settings
+	deadline time.Time
+	hurried  bool
+	path     []FactorTrial
+}
+
+func (s *factorSearch) outOfTime() bool {
+	s.hurried = s.hurried || !s.deadline.IsZero() && time.Now().After(s.deadline)
+	return s.hurried
+}
+
+// mostTried keeps the factors to a quarter of the samples, beyond which they fit noise.
+func mostTried(c *Covariance) int {
+	return min(mostChosenFactors, c.MostFactors(), (c.DegreesOfFreedom()+1)/4)
+}
+
+// descend goes down through the numbers of factors, and carries the network along. From the right number, the first network
+// would explain part of each factor by false edges and keep them. A surplus of factors only hides some true ones for a while.
+func (s *factorSearch) descend() (*Factors, error) {
+	c, regularizer := s.problem.Covariance, s.problem.Regularizer
+	if regularizer.Value == 0 {
+		regularizer = Regularizer{Kind: Ridge, Value: weakRidge(c)}
+	}
+	a := s.alternationOf(c, regularizer)
+	ladder := s.ladder()
+	progress.Of(s.ctx).Begin("looking for hidden factors")
+	model, err := a.start(ladder[0])
+	if err != nil {
+		return nil, err
+	}
+	// The score falls to its least and then rises, but for the noise of a rough search.
+	const mostMisses = 2
+	var best factorModel
+	bestScore, misses := math.Inf(1), 0
+	for step := 0; step < len(ladder) && misses < mostMisses; step++ {
+		progress.Of(s.ctx).SetShare(float64(step) / float64(len(ladder)))
+		var score float64
+		model, score, err = a.settle(a.withFactors(model.network, ladder[step]))
+		if err != nil {
+			return nil, err
+		}
+		s.path = append(s.path, FactorTrial{Trial: Trial{regularizer.Value, len(model.network.Edges), score}, Factors: ladder[step]})
+		misses++
+		if score <= bestScore || s.count != AutoFactors {
+			best, bestScore, misses = model, score, 0
+		}
+	}
+	return a.result(best.factors), nil
+}
+
+// ladder lists the numbers of factors to go through, descending. It starts well above a given number,
+// and from ten on it takes steps of a fifth.
+func (s *factorSearch) ladder() (counts []int) {
+	c := s.problem.Covariance
+	top := max(mostTried(c), min(c.MostFactors(), s.count+s.count/2))
+	for count := top; count > s.count; count -= max(1, count/5) {
+		counts = append(counts, count)
+	}
+	if s.count != AutoFactors {
+		counts = append(counts, s.count)
+	}
+	return counts
+}

@@ -1,0 +1,94 @@
+package precision
+
+import (
+	"math"
+
+	"github.com/thetacut/thetacut/precision/internal/latent"
+	"github.com/thetacut/thetacut/progress"
+)
+
+// factorModel is a rough network, and the best factors for it.
+type factorModel struct {
+	network Estimate
+	factors latent.Factors
+}
+
+// alternation fits the factors and the network of one covariance in turn.
+type alternation struct {
+	*factorSearch
+	covariance  *Covariance
+	root        [][]float64
+	regularizer Regularizer
+}
+
+func (s *factorSearch) alternationOf(c *Covariance, r Regularizer) alternation {
+	return alternation{s, c, c.Root(), r}
+}
+
+// weakRidge is the γ under which the factors are fitted, unless the problem has a value. It lets Θ reach √n.
+func weakRidge(c *Covariance) float64 {
+	unit := c.checked.Unit()
+	return float64(c.Samples()) / (unit * unit)
+}
+
+// start makes the first round from factors that were fitted without a network.
+func (a alternation) start(count int) (factorModel, error) {
+	gamma := weakRidge(a.covariance)
+	if a.regularizer.Kind == Ridge {
+		gamma = a.regularizer.Value
+	}
+	return a.round(latent.Start(a.root, a.covariance.Variances(), gamma, count))
+}
+
+// round searches for the network that some factors leave, and then fits as many factors to it.
+func (a alternation) round(given latent.Factors) (factorModel, error) {
+	p := a.problem
+	p.Covariance, p.Regularizer = a.result(given).Residual, a.regularizer
+	tuned, err := TuneWith(progress.Untracked(a.ctx), p, a.tuning, a.settings)
+	if err != nil {
+		return factorModel{}, err
+	}
+	return a.withFactors(tuned.Best.Estimate, len(given.Loadings)), nil
+}
+
+func (a alternation) withFactors(network Estimate, count int) factorModel {
+	return factorModel{network, latent.Fit(a.root, network.Times, count)}
+}
+
+func (a alternation) result(found latent.Factors) *Factors {
+	return newFactors(a.covariance, a.root, found, a.settings.Threads)
+}
+
+// settle makes rounds while they gain, and returns the model with its BIC.
+func (a alternation) settle(model factorModel) (factorModel, float64, error) {
+	// Two rounds are usual. Many are needed where a factor had taken over the network's own strongest direction.
+	const mostRounds = 12
+	// A round that gains less than this share of a factor's price is the last.
+	const negligible = 0.02
+	score := a.bic(model)
+	for round := 0; round < mostRounds && !a.outOfTime(); round++ {
+		next, err := a.round(model.factors)
+		if err != nil {
+			return model, score, err
+		}
+		gain := score - a.bic(next)
+		if gain > 0 {
+			model, score = next, score-gain
+		}
+		if gain < negligible*a.factorPrice() {
+			break
+		}
+	}
+	return model, score, nil
+}
+
+// bic is the whole model's EBIC, and the price of its factors.
+func (a alternation) bic(m factorModel) float64 {
+	loss := m.network.Loss(a.covariance) - latent.Gain(a.root, m.network.Times, m.factors.Loadings)
+	return a.scorer.EBIC(loss, len(m.network.Edges)) + float64(len(m.factors.Loadings))*a.factorPrice()
+}
+
+// factorPrice is log n for each loading.
+func (a alternation) factorPrice() float64 {
+	return float64(a.covariance.Variables()) * math.Log(float64(a.covariance.Samples()))
+}

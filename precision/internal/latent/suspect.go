@@ -1,0 +1,196 @@
+package latent
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/covariance"
+)
+
+// components is how many principal components stand in for the factors.
+const components = 3
+
+// Suspect reports whether strong hidden factors seem to act on a covariance of n samples.
+//
+// A large eigenvalue alone proves nothing, since a sparse Θ that is nearly singular has one too. But there a variable's
+// neighbours say all about it. So this asks whether the leading components still predict beside the best neighbours.
+func Suspect(s covariance.Matrix, n int) bool {
+	const (
+		// Among fewer variables a component is itself just a few neighbours. Fewer samples show nothing.
+		fewestVariables, fewestSamples = 20, 12
+		// So many variables are asked. The components must predict a quarter of them better than the neighbours alone.
+		probes = 64
+		// They must also hold this share of the variance beyond chance, or else lead by so much EBIC.
+		// The paper's design stays below both, up to five times its density.
+		strongShare, clearLead = 0.2, 10
+	)
+	p := s.Dim()
+	if p < fewestVariables || n < fewestSamples {
+		return false
+	}
+	c := newCorrelations(s)
+	var leads []float64
+	for probe := range min(p, probes) {
+		i := probe * p / min(p, probes)
+		leads = append(leads, c.regress(i, n, false)-c.regress(i, n, true))
+	}
+	slices.Sort(leads)
+	lead := leads[3*len(leads)/4]
+	return lead > clearLead || lead > 0 && c.shareBeyondChance(n) > strongShare
+}
+
+// shareBeyondChance takes off each component the Marchenko–Pastur edge, the most that one of independent variables has.
+func (c *correlations) shareBeyondChance(n int) (share float64) {
+	p := float64(len(c.scale))
+	edge := math.Pow(1+math.Sqrt(p/float64(n)), 2)
+	for a, direction := range c.directions {
+		share += (floats.Dot(direction, c.images[a]) - edge) / p
+	}
+	return share
+}
+
+// correlations reads a covariance on the scale of correlations, and has their leading components.
+type correlations struct {
+	s     covariance.Matrix
+	scale []float64
+	// directions are orthonormal, and images are their products with the correlations.
+	directions, images [][]float64
+}
+
+func newCorrelations(s covariance.Matrix) *correlations {
+	// Subspace iteration finds a component that stands out in a few steps, and no other matters.
+	const steps = 6
+	c := &correlations{s: s, scale: s.Variances()}
+	for i, v := range c.scale {
+		c.scale[i] = 1 / math.Sqrt(v)
+	}
+	random := rand.New(rand.NewPCG(0, 0))
+	for range components {
+		image := make([]float64, s.Dim())
+		for i := range image {
+			image[i] = random.NormFloat64()
+		}
+		c.images = append(c.images, image)
+	}
+	for range steps {
+		c.directions = orthonormal(c.images)
+		c.images = each(c.directions, c.times)
+	}
+	return c
+}
+
+// orthonormal overwrites the vectors. One that the earlier ones span becomes zero, or rounding.
+func orthonormal(vectors [][]float64) [][]float64 {
+	for at, v := range vectors {
+		for _, earlier := range vectors[:at] {
+			floats.AddScaled(v, -floats.Dot(v, earlier), earlier)
+		}
+		if length := floats.Norm(v, 2); length > 0 {
+			floats.Scale(1/length, v)
+		}
+	}
+	return vectors
+}
+
+func (c *correlations) times(x []float64) []float64 {
+	p := len(x)
+	scaled, product := floats.MulTo(make([]float64, p), x, c.scale), make([]float64, p)
+	if samples, ok := c.s.(covariance.Samples); ok {
+		combined := make([]float64, samples.N)
+		for i, weight := range scaled {
+			floats.AddScaled(combined, weight, samples.Values(covariance.Range{From: i, To: i + 1}))
+		}
+		lapack.Products(1/float64(samples.N), samples.X, combined, samples.N, product)
+	} else {
+		lapack.Products(1, c.s.Expand(1).Data, scaled, p, product)
+	}
+	floats.Mul(product, c.scale)
+	return product
+}
+
+func (c *correlations) row(i int) []float64 {
+	row := make([]float64, len(c.scale))
+	c.s.Panel(covariance.Range{From: i, To: i + 1}, covariance.Range{From: 0, To: len(row)}, row)
+	floats.Mul(row, c.scale)
+	floats.Scale(c.scale[i], row)
+	return row
+}
+
+// regression is a forward selection for one variable, by steps of a pivoted Cholesky factorization.
+type regression struct {
+	target int
+	// covariances with the target, and variances, are given what has been chosen. factor has a row for each choice.
+	covariances, variances []float64
+	factor                 [][]float64
+}
+
+// leastVariance is where a variable counts as determined by those chosen.
+const leastVariance = 1e-8
+
+// regress returns the EBIC of a variable's regression on its best neighbours, perhaps after the components.
+func (c *correlations) regress(i, n int, withComponents bool) float64 {
+	// A regression with fewer samples for each predictor fits noise, and hardly a gene has more neighbours.
+	const samplesPerStep, mostSteps = 4, 40
+	p, samples := len(c.scale), float64(n)
+	r := regression{target: i, covariances: c.row(i), variances: slices.Repeat([]float64{1}, p)}
+	penalty := 0.0
+	if withComponents {
+		r.takeComponents(c)
+		penalty = components * math.Log(samples)
+	}
+	price := math.Log(samples) + 2*math.Log(float64(p))
+	for range min(n/samplesPerStep, mostSteps) {
+		best, explained := r.bestNeighbour()
+		if r.variances[i] <= leastVariance || -samples*math.Log1p(-min(1, explained/r.variances[i])) <= price {
+			break
+		}
+		row := c.row(best)
+		for _, earlier := range r.factor {
+			floats.AddScaled(row, -earlier[best], earlier)
+		}
+		floats.Scale(1/math.Sqrt(r.variances[best]), row)
+		r.take(row)
+		penalty += price
+	}
+	return samples*math.Log(max(leastVariance, r.variances[i])) + penalty
+}
+
+// takeComponents leaves the target's own part out of them, since that would predict it for nothing.
+func (r *regression) takeComponents(c *correlations) {
+	own := slices.Clone(r.covariances)
+	for a, direction := range c.directions {
+		weights := slices.Clone(direction)
+		weights[r.target] = 0
+		row := floats.AddScaledTo(make([]float64, len(own)), c.images[a], -direction[r.target], own)
+		for _, earlier := range r.factor {
+			floats.AddScaled(row, -floats.Dot(earlier, weights), earlier)
+		}
+		if variance := floats.Dot(row, weights); variance > leastVariance {
+			floats.Scale(1/math.Sqrt(variance), row)
+			r.take(row)
+		}
+	}
+}
+
+// take conditions on a predictor of unit variance that is uncorrelated with the earlier ones, given its covariances.
+func (r *regression) take(row []float64) {
+	floats.AddScaled(r.covariances, -row[r.target], row)
+	for j, v := range row {
+		r.variances[j] -= v * v
+	}
+	r.factor = append(r.factor, row)
+}
+
+// bestNeighbour returns the variable that would explain most of the target's variance, and how much.
+func (r *regression) bestNeighbour() (best int, explained float64) {
+	for j, v := range r.covariances {
+		if j != r.target && r.variances[j] > leastVariance && v*v > explained*r.variances[j] {
+			best, explained = j, v*v/r.variances[j]
+		}
+	}
+	return best, explained
+}
