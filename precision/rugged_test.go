@@ -239,3 +239,19 @@ func TestLocalDropCostsAreNearThoseOfARefit(t *testing.T) {
 		}
 	}
 }
+
+// In this problem one edge is worth just its price, so that each pass would add it or drop it.
+func TestADescentEndsWhereAnEdgeComesAndGoes(t *testing.T) {
+	problem := precision.Problem{Covariance: must(precision.CovarianceOf(testcov.WithFactors(60, 160, 40), 1)),
+		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 1}}
+	if best := must(precision.Tune(t.Context(), problem, precision.Tuning{Coarse: true}, 1)).Best; best.Edges == 0 {
+		t.Errorf("the best model is %+v", best.Trial)
+	}
+}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}

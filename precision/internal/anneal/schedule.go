@@ -1,6 +1,7 @@
 package anneal
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -89,8 +90,20 @@ func (a *Annealer) settle(goal Goal) error {
 func (a *Annealer) quench(goal Goal, c climate, mostPasses int) (last tally, err error) {
 	// A pass that gains less than this share of the price of all edges is the last. That is about 10⁻⁵ of their gain.
 	const negligible = 5e-5
+	// An edge that is worth just its price can come and go for ever. A size that has turned round so often has arrived.
+	const mostTurns = 8
+	lastChange, turns := 0, 0
 	for passes := 0; passes < mostPasses || !last.landed; {
+		before := a.graph.Edges()
 		last, err = a.pass(goal, c)
+		change := a.graph.Edges() - before
+		if change*lastChange < 0 {
+			turns++
+		}
+		lastChange = cmp.Or(change, lastChange)
+		if turns == 2000 && !last.landed {
+		}
+		last.landed = last.landed || turns >= mostTurns
 		if err != nil || last.landed && last.gain <= negligible*a.price*float64(a.graph.Edges()) {
 			break
 		}
