@@ -19,7 +19,11 @@ func givenLoadings(f pipeline.Fitted) string {
 	if f.Factors == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" The certificate is for the network given the loadings of %s, not for the two together.", words.Count(f.Factors, "hidden factor"))
+	subject := "certificate"
+	if !f.LowerBound.Defined() {
+		subject = "objective"
+	}
+	return fmt.Sprintf(" The %s is for the network given the loadings of %s, not for the two together.", subject, words.Count(f.Factors, "hidden factor"))
 }
 
 func columnsText(f pipeline.Factor) string {
