@@ -56,7 +56,7 @@ func (r Report) String() string {
 	line(!certified, "The result is uncertified, so there is no lower bound to check.")
 	line(certified, fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.",
 		r.LowerBound, r.Scope, r.RelativeGap, r.Tolerance))
-	line(r.Factors > 0, fmt.Sprintf("That is for the network given the loadings of %d hidden factors. Nothing is proven about the loadings.", r.Factors))
+	line(r.Factors > 0, "That is for the network given the loadings of its hidden factors. Nothing is proven about the loadings.")
 	line(r.Points > 0, fmt.Sprintf("Dual points recomputed: %d.", r.Points))
 	line(r.BaseMatrices > 0, fmt.Sprintf("Base matrices rechecked: %d.", r.BaseMatrices))
 	line(r.Leaves > 0, fmt.Sprintf("Leaves, which cover every graph: %d.", r.Leaves))

@@ -48,6 +48,10 @@ func runFit(path string, flags string, values ...any) fitted {
 	f.NetworkResult = result.Network
 	estimate, _, err := result.Estimate()
 	check(err)
+	if f.Factors > 0 { // the figures below take each variance to be 1
+		f.gain, f.ebic = math.NaN(), math.NaN()
+		return f
+	}
 	p, n, gamma := float64(f.P), float64(f.N), float64(f.Regularizer.Value)
 	isolated := 2 / (1 + math.Sqrt(1+4/gamma))
 	f.gain = p*(isolated-math.Log(isolated)+isolated*isolated/2/gamma) - float64(f.Objective)
@@ -97,6 +101,7 @@ func measureRealTables() {
 			case 500:
 				line("given k and γ, --time-limit 20s", given+"--time-limit 20s", k, gamma)
 			case 1000:
+				line("--factors auto", "--factors auto")
 				line("given k and γ, one thread", given+"--threads 1", k, gamma)
 				line("the same, --time-limit 1s", given+"--threads 1 --time-limit 1s --no-report", k, gamma)
 				if _, fitting, graph, err := runPeer("glassoFast", t.mostVarying(genes), genes, k, 5); err == nil {
@@ -133,6 +138,7 @@ func measureLargeTables() {
 		}
 		verify(t)
 		line(t, "all defaults", "")
+		line(t, "--factors auto", "--factors auto")
 		break
 	}
 	simulated := realTable{name: "simulated with factors", path: filepath.Join(*out, "factors.parquet")}

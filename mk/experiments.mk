@@ -4,7 +4,7 @@ CLASSIFIERS := $(DEPS)/classifiers
 SMALL_TABLE ?= $(wildcard ../shared/data/hess-simone26/expression.csv.gz)
 EXPERIMENTS = bin/experiments -peers $(PEERS) -classifiers $(CLASSIFIERS) -table '$(TABLE)' -samples '$(SAMPLES)' -small-table '$(SMALL_TABLE)' -real '$(REAL)' -cohorts '$(COHORTS)'
 
-.PHONY: experiments bench bench-classifiers bench-proofs reproduce
+.PHONY: experiments bench bench-classifiers bench-factors bench-proofs reproduce
 
 experiments: build
 	go build -o bin/experiments ./experiments
@@ -15,6 +15,9 @@ bench: experiments $(PEERS)/bin/Rscript $(CLASSIFIERS)/bin/Rscript
 
 bench-classifiers: experiments $(CLASSIFIERS)/bin/Rscript
 	$(EXPERIMENTS) classifiers
+
+bench-factors: experiments
+	$(EXPERIMENTS) factor-recovery adjusted-noise held-out halves
 
 bench-proofs: experiments
 	$(EXPERIMENTS) run-times root-gaps weak-bounds

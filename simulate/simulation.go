@@ -177,7 +177,7 @@ func (s *Study) TruthFrame() table.Frame {
 func (s *Simulation) String() string {
 	text := fmt.Sprintf("%d samples of %d genes, from a %s graph with %d edges", total(s.ClassSizes), len(s.Genes), s.design, len(s.theta.Edges))
 	if len(s.loadings) > 0 {
-		text += fmt.Sprintf(" and %d hidden factors", len(s.loadings))
+		text += fmt.Sprintf(", and hidden factors: %d", len(s.loadings))
 	}
 	return text
 }

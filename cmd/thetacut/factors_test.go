@@ -9,7 +9,7 @@ const factorFit = "thetacut fit d/expression.tsv --node-limit 1 --format tsv "
 
 func withFactors(t *testing.T) shell {
 	s := newShell(t)
-	s.ok("thetacut simulate --genes 40 --edges 20 --n 100 --factors 2 --factor-share 0.5 --format tsv -o d", "2 hidden factors")
+	s.ok("thetacut simulate --genes 40 --edges 20 --n 100 --factors 2 --factor-share 0.5 --format tsv -o d", "hidden factors: 2")
 	return s
 }
 

@@ -164,6 +164,10 @@ func TestStoredVersionTwoOpens(t *testing.T) {
 		t.Fatal(err)
 	}
 	s.ok("thetacut verify low-rank", "low rank")
+	s.ok("thetacut verify factors", "given the loadings")
+	if got := s.load("factors").Network; got.Factors != 2 || len(got.HiddenFactors) != 2 || s.series("factors", "loadings", "factor_2").Len() != 9 {
+		t.Errorf("the factor model opens as %+v", got)
+	}
 	s.ok("thetacut verify model && thetacut predict model expression.tsv --samples samples.csv --format tsv -o out")
 	stored, predicted := s.series("model", "predictions", "log_odds").Floats, s.series("out", "predictions", "log_odds").Floats
 	if len(stored) != 30 || !floats.EqualApprox(stored, predicted, 1e-10) {
