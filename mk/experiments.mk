@@ -17,7 +17,7 @@ bench-classifiers: experiments $(CLASSIFIERS)/bin/Rscript
 	$(EXPERIMENTS) classifiers
 
 bench-factors: experiments
-	$(EXPERIMENTS) factor-recovery adjusted-noise held-out halves
+	$(EXPERIMENTS) factor-recovery adjusted-noise held-out halves likelihood-loss
 
 bench-proofs: experiments
 	$(EXPERIMENTS) run-times root-gaps weak-bounds

@@ -101,8 +101,6 @@ func (a *Annealer) quench(goal Goal, c climate, mostPasses int) (last tally, err
 			turns++
 		}
 		lastChange = cmp.Or(change, lastChange)
-		if turns == 2000 && !last.landed {
-		}
 		last.landed = last.landed || turns >= mostTurns
 		if err != nil || last.landed && last.gain <= negligible*a.price*float64(a.graph.Edges()) {
 			break
