@@ -83,5 +83,5 @@ func scaled(factor float64, vectors [][]float64) (products [][]float64) {
 // SuspectsFactors reports whether the covariance that was solved shows strong hidden factors, which give false edges.
 // It does not depend on the graph, and takes a small part of a search's time.
 func (r *Result) SuspectsFactors() bool {
-	return latent.Suspect(r.problem.Entries(), r.problem.Covariance.Effective)
+	return latent.Suspect(r.problem.Entries(), r.problem.Covariance.Effective, r.threads)
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/internal/parallel"
 )
 
 // components is how many principal components stand in for the factors.
@@ -18,7 +19,7 @@ const components = 3
 //
 // A large eigenvalue alone proves nothing, since a sparse Θ that is nearly singular has one too. But there a variable's
 // neighbours say all about it. So this asks whether the leading components still predict beside the best neighbours.
-func Suspect(s covariance.Matrix, n int) bool {
+func Suspect(s covariance.Matrix, n, threads int) bool {
 	const (
 		// Among fewer variables a component is itself just a few neighbours. Fewer samples show nothing.
 		fewestVariables, fewestSamples = 20, 12
@@ -33,11 +34,11 @@ func Suspect(s covariance.Matrix, n int) bool {
 		return false
 	}
 	c := newCorrelations(s)
-	var leads []float64
-	for probe := range min(p, probes) {
-		i := probe * p / min(p, probes)
-		leads = append(leads, c.regress(i, n, false)-c.regress(i, n, true))
-	}
+	leads := make([]float64, min(p, probes))
+	parallel.For(threads, len(leads), func(_, probe int) {
+		i := probe * p / len(leads)
+		leads[probe] = c.regress(i, n, false) - c.regress(i, n, true)
+	})
 	slices.Sort(leads)
 	lead := leads[3*len(leads)/4]
 	return lead > clearLead || lead > 0 && c.shareBeyondChance(n) > strongShare
