@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/matrix"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 )
 
 // AllGenes is the Kept of a term that shrinks nothing.
@@ -49,15 +49,15 @@ type Builder struct {
 	Training
 	// With R the rows of Root, weightedRoot is RΘ, gram is RΘRᵀ, and factors holds that of each blend's system.
 	weightedRoot [][]float64
-	gram         *mat.SymDense
-	factors      map[float64]*mat.Cholesky
+	gram         matrix.Dense
+	factors      map[float64][]float64
 	// strengths holds each gene's distance between the classes, in standard deviations, and ranked the same, descending.
 	strengths, ranked []float64
 }
 
 // NewBuilder does not copy the training set.
 func NewBuilder(t Training) *Builder {
-	b := &Builder{Training: t, factors: map[float64]*mat.Cholesky{}}
+	b := &Builder{Training: t, factors: map[float64][]float64{}}
 	for g := range len(t.Means[0]) - t.Covariates {
 		between, within := 0.0, 0.0
 		for class, mean := range t.Means {
@@ -148,42 +148,44 @@ func (b *Builder) solve(blend float64, x []float64) []float64 {
 		return solution
 	}
 	factor := b.factor(blend)
-	right := mat.NewVecDense(len(b.Root), nil)
+	right := make([]float64, len(b.Root))
 	for at, row := range b.weightedRoot {
-		right.SetVec(at, floats.Dot(row, x))
+		right[at] = floats.Dot(row, x)
 	}
-	// The error is only a remark on the condition, and callers check that their scores are finite.
-	_ = factor.SolveVecTo(right, right)
+	matrix.SolveSmall(factor, right)
 	for at, row := range b.weightedRoot {
-		floats.AddScaled(solution, -right.AtVec(at), row)
+		floats.AddScaled(solution, -right[at], row)
 	}
 	floats.Scale(1/(1-blend), solution)
 	return solution
 }
 
-func (b *Builder) factor(blend float64) *mat.Cholesky {
+// factor returns the Cholesky factor of a blend's system. gonum's takes several times as long to solve for one vector.
+func (b *Builder) factor(blend float64) []float64 {
 	if b.factors[blend] != nil {
 		return b.factors[blend]
 	}
 	rank := len(b.Root)
-	if b.gram == nil {
-		b.gram = mat.NewSymDense(rank, nil)
+	if b.weightedRoot == nil {
+		b.gram = matrix.NewDense(rank)
 		for i, row := range b.Root {
 			b.weightedRoot = append(b.weightedRoot, b.TimesPrecision(row))
 			for j, weighted := range b.weightedRoot {
-				b.gram.SetSym(j, i, floats.Dot(row, weighted))
+				b.gram.Row(i)[j] = floats.Dot(row, weighted)
 			}
 		}
 	}
 	// RΘRᵀ is singular, so the shift must outweigh its rounding. That binds only for a blend within 10⁻⁸ or so of 1.
 	const rounding = 1e-12
-	shift := max((1-blend)/blend, rounding*b.gram.Trace())
-	system := mat.NewSymDense(rank, nil)
-	system.CopySym(b.gram)
+	trace := 0.0
 	for i := range rank {
-		system.SetSym(i, i, b.gram.At(i, i)+shift)
+		trace += b.gram.At(i, i)
 	}
-	b.factors[blend] = &mat.Cholesky{}
-	b.factors[blend].Factorize(system)
-	return b.factors[blend]
+	factor := make([]float64, rank*rank)
+	if !matrix.FactorSmall(factor, b.gram.Data, rank, max((1-blend)/blend, rounding*trace)) {
+		// Only values that overflow get here, and callers check that their scores are finite.
+		floats.AddConst(math.NaN(), factor)
+	}
+	b.factors[blend] = factor
+	return factor
 }
