@@ -4,8 +4,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/matrix"
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/thetacut/thetacut/internal/matrix"
 )
 
 // AllGenes is the Kept of a term that shrinks nothing.

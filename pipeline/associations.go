@@ -22,21 +22,6 @@ type Association struct {
 	PValue float64 `json:"p_value"`
 }
 
-// describing returns the listed samples' cells in every column but the label.
-func (j *joined) describing(label string, samples []int) (columns []table.Column) {
-	seen := map[string]bool{label: true}
-	for _, sheet := range []*table.Sheet{j.Sheet, j.Annotations} {
-		for at := 0; sheet != nil && at < len(sheet.Columns); at++ {
-			name := sheet.Columns[at].Name
-			if cells, err := j.column(name); err == nil && !seen[name] {
-				columns = append(columns, table.Column{Name: name, Cells: pick(cells, samples)})
-			}
-			seen[name] = true
-		}
-	}
-	return columns
-}
-
 // associations returns the columns that go with the scores of one of several factors, from the closest.
 func associations(scores []float64, columns []table.Column, factorCount int) []Association {
 	// The chance of any false association in a result, by Bonferroni's correction.

@@ -52,21 +52,10 @@ func (j *joined) covariate(name string, batches bool, samples []int) (screen.Cov
 }
 
 // batchColumns returns the columns that are named like a batch.
-func (j *joined) batchColumns(label string, samples []int) (batches []screen.Covariate) {
-	for _, sheet := range []*table.Sheet{j.Sheet, j.Annotations} {
-		if sheet == nil {
-			continue
-		}
-		for _, column := range sheet.Columns {
-			if column.Name == label || !strings.Contains(strings.ToLower(column.Name), "batch") {
-				continue
-			}
-			if cells, err := j.column(column.Name); err == nil {
-				batches = append(batches, screen.Covariate{Name: column.Name, Levels: pick(cells, samples)})
-			}
-		}
-	}
-	return batches
+func (j *joined) batchColumns(label string, samples []int) []screen.Covariate {
+	return cellsOf(j.describing("batch", label, samples), func(c table.Column) screen.Covariate {
+		return screen.Covariate{Name: c.Name, Levels: c.Cells}
+	})
 }
 
 // warnIfConfounded tests each batch against the classes.

@@ -57,6 +57,13 @@ type training struct {
 	threads int
 }
 
+// on returns the training of the same genes on another covariance, which has no folds and so is tuned by EBIC.
+func (t training) on(covariance *precision.Covariance, threads int) training {
+	set := *t.trainingSet
+	set.covariance = covariance
+	return training{trainingSet: &set, tuner: tuner{selection: SelectEBIC, ebicWeight: t.tuner.ebicWeight}, threads: threads}
+}
+
 // registry returns every estimator that a job may name, configured.
 func (o Options) registry() map[string]estimator {
 	registry := map[string]estimator{L0: o.l0()}

@@ -81,10 +81,8 @@ func (f factorEstimator) fit(ctx context.Context, t training) (*estimation, erro
 	if factors.Value > 0 {
 		network.regularizer.Value, network.values, network.gridTop = factors.Value, nil, 0
 	}
-	residual := *t.trainingSet
-	residual.covariance = factors.Residual
 	// The folds have had their say, and would not know of the factors.
-	e, err := network.fit(ctx, training{trainingSet: &residual, tuner: tuner{selection: SelectEBIC, ebicWeight: t.tuner.ebicWeight}, threads: t.threads})
+	e, err := network.fit(ctx, t.on(factors.Residual, t.threads))
 	if e == nil {
 		return nil, err
 	}

@@ -125,6 +125,26 @@ func (j *joined) guessLabel() string {
 	return ""
 }
 
+// describing returns the listed samples' cells in every column but the label whose name holds a word, in any case.
+func (j *joined) describing(word, label string, samples []int) (columns []table.Column) {
+	seen := map[string]bool{label: true}
+	for _, sheet := range []*table.Sheet{j.Sheet, j.Annotations} {
+		if sheet == nil {
+			continue
+		}
+		for _, column := range sheet.Columns {
+			if seen[column.Name] || !strings.Contains(strings.ToLower(column.Name), word) {
+				continue
+			}
+			seen[column.Name] = true
+			if cells, err := j.column(column.Name); err == nil {
+				columns = append(columns, table.Column{Name: column.Name, Cells: pick(cells, samples)})
+			}
+		}
+	}
+	return columns
+}
+
 // where returns the samples that meet the conditions.
 func (j *joined) where(conditions []Condition) ([]int, error) {
 	samples := upTo(len(j.Table.Samples))

@@ -59,7 +59,7 @@ func (s subsampler) draw(number int) ([]int, error) {
 			return part.train, err
 		}
 		// A plain half pays for its own mean, too.
-		if 2*(preparer.degreesOfFreedom(part.train)+1) >= preparer.degreesOfFreedom(s.whole.samples) {
+		if 2*(preparer.degreesOfFreedom(part.train)+1) >= s.whole.covariance.DegreesOfFreedom() {
 			return part.train, nil
 		}
 	}
@@ -74,9 +74,7 @@ func (s subsampler) refit(ctx context.Context, number, threads int) ([][2]int, e
 	if err != nil {
 		return nil, err
 	}
-	half := *s.whole.trainingSet
-	half.covariance = fold.Train
-	e, err := s.estimator.fit(ctx, training{trainingSet: &half, tuner: tuner{selection: SelectEBIC, ebicWeight: s.whole.tuner.ebicWeight}, threads: threads})
+	e, err := s.estimator.fit(ctx, s.whole.on(fold.Train, threads))
 	if err != nil {
 		return nil, err
 	}

@@ -90,7 +90,7 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 
 	s := &study{Cohort: cohort, sampler: sampler, covariates: predictors, protocol: o.protocol(), log: log}
 	if o.Factors != 0 {
-		s.columns = j.describing(label, samples)
+		s.columns = j.describing("", label, samples)
 	}
 	if classifies {
 		s.protocol.Classifier = o.classifierProtocol()

@@ -34,37 +34,32 @@ type FactorTrial struct {
 	Blend   float64
 }
 
-// newFactors takes the loadings off a covariance, whose root is given.
-func newFactors(c *Covariance, root [][]float64, found latent.Factors, threads int) *Factors {
-	f := &Factors{Loadings: found.Loadings, Residual: c, root: root}
+// less returns the covariance that its factors leave.
+func (c *Covariance) less(found latent.Factors, threads int) *Covariance {
 	if len(found.Loadings) == 0 {
-		return f
-	}
-	if samples, ok := c.checked.Samples(); ok {
-		f.Scores = found.Scores(samples)
+		return c
 	}
 	residual := problem.NewCovariance(found.Residual(c.checked.Matrix), c.Samples(), threads)
 	residual.Loadings = found.Loadings
 	// The scores of each factor take one direction from the samples, as a covariate would.
-	f.Residual = (&Covariance{residual}).WithDegreesOfFreedom(c.DegreesOfFreedom() - len(found.Loadings))
-	return f
+	return (&Covariance{residual}).WithDegreesOfFreedom(c.DegreesOfFreedom() - len(found.Loadings))
 }
 
 // Loss is Estimate.Loss for the whole model, whose covariance is (1 − Blend)·(Θ⁻¹ + LLᵀ) + Blend·S.
 func (f *Factors) Loss(e Estimate, test *Covariance) float64 {
-	return f.losses(e, test, []float64{f.Blend})[0]
+	return blendedLosses(e, f.Loadings, f.root, test, []float64{f.Blend})[0]
 }
 
-// losses returns the Loss under each blend. A blend is the same kind of model, with S's root as further loadings.
-func (f *Factors) losses(e Estimate, test *Covariance, blends []float64) (losses []float64) {
+// blendedLosses returns Factors.Loss under each blend. A blend is the same kind of model, with S's root as further loadings.
+func blendedLosses(e Estimate, factors, root [][]float64, test *Covariance, blends []float64) (losses []float64) {
 	entries := test.checked.Matrix
 	trace := covariance.Dot(entries, e.sparse())
 	logDet := trace - e.Loss(test)
 	testRoot := test.Root()
 	for _, blend := range blends {
-		loadings := scaled(math.Sqrt(1-blend), f.Loadings)
+		loadings := scaled(math.Sqrt(1-blend), factors)
 		if blend > 0 {
-			loadings = slices.Concat(loadings, scaled(math.Sqrt(blend), f.root))
+			loadings = slices.Concat(loadings, scaled(math.Sqrt(blend), root))
 		}
 		times := func(x []float64) []float64 { return scaled(1/(1-blend), [][]float64{e.Times(x)})[0] }
 		network := trace/(1-blend) - logDet + float64(len(e.Diagonal))*math.Log(1-blend)

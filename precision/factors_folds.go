@@ -18,7 +18,7 @@ var (
 )
 
 // crossValidate chooses the number of factors, the regularizer's value and the blend together, by the held-out loss.
-// Each model gets one round from the start, which predicts as well as a descent.
+// Each model gets one round from the start, since a descent in every fold would take ten times the searches.
 func (s *factorSearch) crossValidate(folds []Fold, givenValues []float64) (*Factors, error) {
 	counts, values := s.foldCounts(folds), s.foldValues(givenValues)
 	progress.Of(s.ctx).Begin("looking for hidden factors")
@@ -54,7 +54,7 @@ func (s *factorSearch) scoreFolds(folds []Fold, count int, value float64) error 
 		if err != nil {
 			return err
 		}
-		losses[at] = a.result(model.factors).losses(model.network, folds[at].Test, foldBlends)
+		losses[at] = blendedLosses(model.network, model.factors.Loadings, a.root, folds[at].Test, foldBlends)
 		edges[at] = len(model.network.Edges)
 		return nil
 	})

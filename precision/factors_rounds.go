@@ -43,7 +43,7 @@ func (a alternation) start(count int) (factorModel, error) {
 // round searches for the network that some factors leave, and then fits as many factors to it.
 func (a alternation) round(given latent.Factors) (factorModel, error) {
 	p := a.problem
-	p.Covariance, p.Regularizer = a.result(given).Residual, a.regularizer
+	p.Covariance, p.Regularizer = a.covariance.less(given, a.settings.Threads), a.regularizer
 	tuned, err := TuneWith(progress.Untracked(a.ctx), p, a.tuning, a.settings)
 	if err != nil {
 		return factorModel{}, err
@@ -56,7 +56,11 @@ func (a alternation) withFactors(network Estimate, count int) factorModel {
 }
 
 func (a alternation) result(found latent.Factors) *Factors {
-	return newFactors(a.covariance, a.root, found, a.settings.Threads)
+	f := &Factors{Loadings: found.Loadings, Residual: a.covariance.less(found, a.settings.Threads), root: a.root}
+	if samples, ok := a.covariance.checked.Samples(); ok && len(found.Loadings) > 0 {
+		f.Scores = found.Scores(samples)
+	}
+	return f
 }
 
 // settle makes rounds while they gain, and returns the model with its BIC.

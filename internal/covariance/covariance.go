@@ -101,6 +101,15 @@ func (s Samples) Expand(threads int) matrix.Dense {
 	return lapack.Gram(1/float64(s.N), s.X, s.N, threads)
 }
 
+// Combine returns, for each sample, the weighted sum of its variables.
+func (s Samples) Combine(weights []float64) []float64 {
+	sums := make([]float64, s.N)
+	for i, weight := range weights {
+		floats.AddScaled(sums, weight, s.Values(Range{i, i + 1}))
+	}
+	return sums
+}
+
 // SquaredNorm returns the sum of Sᵢⱼ² over all entries, from the products of the samples with each other.
 func (s Samples) SquaredNorm() float64 {
 	products := matrix.NewDense(s.N)

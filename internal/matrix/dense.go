@@ -44,13 +44,7 @@ func (d Dense) Clone() Dense {
 // Sub returns a copy of the rows and columns that are listed.
 func (d Dense) Sub(indices []int) Dense {
 	sub := NewDense(len(indices))
-	for a, i := range indices {
-		from := d.Row(i)
-		to := sub.Row(a)
-		for b, j := range indices {
-			to[b] = from[j]
-		}
-	}
+	d.Gather(indices, indices, sub.Data)
 	return sub
 }
 
@@ -63,6 +57,17 @@ func (d Dense) MirrorUpper() {
 			for j := top; j < min(top+tile, i); j++ {
 				row[j] = d.Data[j*d.N+i]
 			}
+		}
+	}
+}
+
+// Gather writes the entries at some rows and columns into out, row by row.
+func (d Dense) Gather(rows, columns []int, out []float64) {
+	for a, i := range rows {
+		row := d.Row(i)
+		target := out[a*len(columns):][:len(columns)]
+		for b, j := range columns {
+			target[b] = row[j]
 		}
 	}
 }

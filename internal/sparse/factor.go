@@ -8,9 +8,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"gonum.org/v1/gonum/floats"
 )
 
 // Factor is the factorization L·D·Lᵀ. The zero value is ready, and keeps its memory between calls.

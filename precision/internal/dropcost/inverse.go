@@ -36,14 +36,7 @@ func invert(p *problem.Problem, theta matrix.Sparse, graph *fit.Adjacency, threa
 
 type whole struct{ matrix.Dense }
 
-func (w whole) Gram(members []int, out []float64) {
-	for a, i := range members {
-		row := w.Row(i)
-		for b, j := range members {
-			out[a*len(members)+b] = row[j]
-		}
-	}
-}
+func (w whole) Gram(members []int, out []float64) { w.Gather(members, members, out) }
 
 // drawn has W from samples of the fitted model. Given the other variables a block is known exactly, so the samples
 // supply only what those others add. With A the inverse of Θ's block, and yᵢ = Σ θᵢₒxₒ over the others,

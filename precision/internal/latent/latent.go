@@ -27,6 +27,9 @@ type Factors struct {
 // Fit returns the factors that maximize the likelihood for a given Θ. The outer products of root add up to S.
 // A factor that would add nothing has loadings of zero.
 func Fit(root [][]float64, theta Times, count int) Factors {
+	if count == 0 {
+		return Factors{}
+	}
 	p := len(root[0])
 	vectors := products(root, each(root, theta))
 	values, _ := lapack.Eigen(vectors) // it converges for any finite matrix that occurs in practice
@@ -52,7 +55,7 @@ func Fit(root [][]float64, theta Times, count int) Factors {
 
 // Start returns the factors of ordinary factor analysis, in which Θ is diagonal, under a ridge of γ.
 func Start(root [][]float64, variances []float64, gamma float64, count int) (f Factors) {
-	// It is only a start, and later rounds hardly move it.
+	// It is only a start, so it need not converge.
 	const rounds = 6
 	diagonal := make([]float64, len(variances))
 	for range rounds {
@@ -69,13 +72,7 @@ func Start(root [][]float64, variances []float64, gamma float64, count int) (f F
 
 // Scores returns each factor's expected value in each sample.
 func (f Factors) Scores(samples covariance.Samples) [][]float64 {
-	return each(f.weights, func(weights []float64) []float64 {
-		scores := make([]float64, samples.N)
-		for i, weight := range weights {
-			floats.AddScaled(scores, weight, samples.Values(covariance.Range{From: i, To: i + 1}))
-		}
-		return scores
-	})
+	return each(f.weights, samples.Combine)
 }
 
 // Residual returns S − LLᵀ for the S that the factors were fitted to. If that was held as samples, so is this.

@@ -101,11 +101,7 @@ func (c *correlations) times(x []float64) []float64 {
 	p := len(x)
 	scaled, product := floats.MulTo(make([]float64, p), x, c.scale), make([]float64, p)
 	if samples, ok := c.s.(covariance.Samples); ok {
-		combined := make([]float64, samples.N)
-		for i, weight := range scaled {
-			floats.AddScaled(combined, weight, samples.Values(covariance.Range{From: i, To: i + 1}))
-		}
-		lapack.Products(1/float64(samples.N), samples.X, combined, samples.N, product)
+		lapack.Products(1/float64(samples.N), samples.X, samples.Combine(scaled), samples.N, product)
 	} else {
 		lapack.Products(1, c.s.Expand(1).Data, scaled, p, product)
 	}

@@ -4,9 +4,10 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Covariance is a checked sample covariance S with its number of samples. Several solves may share it.

@@ -33,22 +33,12 @@ func (m denseModel) Sweep(ctx context.Context) error {
 	return err
 }
 
-func (m denseModel) Among(members []int, out []float64) { gather(m.Rows.W, members, members, out) }
+func (m denseModel) Among(members []int, out []float64) { m.Rows.W.Gather(members, members, out) }
 
-func (m denseModel) Fitted(rows, columns []int, out []float64) { gather(m.Rows.W, rows, columns, out) }
+func (m denseModel) Fitted(rows, columns []int, out []float64) { m.Rows.W.Gather(rows, columns, out) }
 
 func (m denseModel) Observed(rows, columns []int, out []float64) {
-	gather(m.problem.S, rows, columns, out)
-}
-
-func gather(from matrix.Dense, rows, columns []int, out []float64) {
-	for a, i := range rows {
-		row := from.Row(i)
-		target := out[a*len(columns):][:len(columns)]
-		for b, j := range columns {
-			target[b] = row[j]
-		}
-	}
+	m.problem.S.Gather(rows, columns, out)
 }
 
 func (m denseModel) Similar(context.Context) [][]int {

@@ -69,11 +69,11 @@ func (s *scorer) whiten(i int) {
 	}
 	h.factored = r.Drift[i]
 	h.ready = true
-	h.whiten(r.W.At, r.Neighbours[i], r.Diagonal[i]*r.Problem.Ridge(0, 1))
+	h.whiten(r.W, r.Neighbours[i], r.Diagonal[i]*r.Problem.Ridge(0, 1))
 }
 
 // whiten factors W among some neighbours, with a shift on its diagonal.
-func (h *neighbourhood) whiten(w func(i, j int) float64, neighbours []fit.Neighbour, shift float64) {
+func (h *neighbourhood) whiten(w matrix.Dense, neighbours []fit.Neighbour, shift float64) {
 	d := len(neighbours)
 	h.given = h.given[:0]
 	h.whitener = matrix.Resize(h.whitener, d*d)
@@ -85,9 +85,9 @@ func (h *neighbourhood) whiten(w func(i, j int) float64, neighbours []fit.Neighb
 	for jitter := 0.0; ; jitter = max(leastJitter, jitterRatio*jitter) {
 		for a, j := range h.given {
 			for b, m := range h.given[:a] {
-				h.whitener[a*d+b] = w(j, m)
+				h.whitener[a*d+b] = w.At(j, m)
 			}
-			h.whitener[a*d+a] = w(j, j)*(1+jitter) + shift
+			h.whitener[a*d+a] = w.At(j, j)*(1+jitter) + shift
 		}
 		if matrix.FactorSmall(h.whitener, h.whitener, d, 0) || jitter > 1 {
 			break
@@ -211,13 +211,10 @@ func (s *scorer) costs() []matrix.Entry {
 // varianceWithout returns the variance of i's neighbour j given i and the other neighbours.
 func (s *scorer) varianceWithout(i, j int) float64 {
 	theta := s.rows.Neighbour(i, j).Theta
-	return s.neighbourhoods[i].varianceWithout(j, theta*theta/s.rows.Diagonal[i])
-}
-
-// varianceWithout is the scorer's, given what the vertex itself adds to the inverse of that variance: θᵢⱼ²/θᵢᵢ.
-func (h *neighbourhood) varianceWithout(j int, own float64) float64 {
+	h := &s.neighbourhoods[i]
 	d, at := len(h.given), slices.Index(h.given, j)
-	inverse := own
+	// The vertex itself adds this to the inverse of that variance.
+	inverse := theta * theta / s.rows.Diagonal[i]
 	for a := at; a < d; a++ {
 		inverse += h.whitener[a*d+at] * h.whitener[a*d+at]
 	}

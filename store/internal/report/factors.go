@@ -3,8 +3,6 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
-	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/pipeline"
@@ -62,13 +60,8 @@ func factorsListing(n *pipeline.Network) (l listing) {
 	}
 	l.Head = []string{"Factor", "Variance", "Goes with", "Genes with the largest loadings"}
 	for _, f := range n.Hidden.Factors {
-		genes := make([]int, len(f.Loadings))
-		for g := range genes {
-			genes[g] = g
-		}
-		slices.SortStableFunc(genes, func(a, b int) int { return cmp.Compare(math.Abs(f.Loadings[b]), math.Abs(f.Loadings[a])) })
 		var names []string
-		for _, g := range genes[:min(len(genes), listedLoadings)] {
+		for _, g := range largest(f.Loadings, listedLoadings) {
 			names = append(names, n.Genes[g])
 		}
 		l.add(f.Name, 0, words.Percent(f.VarianceShare), cmp.Or(columnsText(f), "no column"), strings.Join(names, ", "))

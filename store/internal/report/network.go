@@ -125,7 +125,6 @@ func certificateListing(n *pipeline.Network) (l listing) {
 // weightsListing lists the genes that move the positive class's score most against the others'.
 func weightsListing(model *pipeline.Model) (l listing, note string) {
 	weights := make([]float64, len(model.Genes))
-	order := make([]int, len(model.Genes))
 	for class, ofClass := range model.Rule.Weights {
 		share := -1 / float64(len(model.Classes)-1)
 		if class == model.Positive {
@@ -133,14 +132,23 @@ func weightsListing(model *pipeline.Model) (l listing, note string) {
 		}
 		for gene, weight := range ofClass {
 			weights[gene] += share * weight
-			order[gene] = gene
 		}
 	}
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(weights[b]), math.Abs(weights[a])) })
+	order := largest(weights, listedGenes)
 	l.Head = []string{"Gene", "Weight"}
-	for _, gene := range order[:min(len(order), listedGenes)] {
+	for _, gene := range order {
 		l.add(model.Genes[gene], math.Abs(weights[gene]/weights[order[0]]), words.Signed(weights[gene], 2))
 	}
 	return l, fmt.Sprintf("A positive weight means that higher expression speaks for %s, with the other genes held fixed. "+
 		"Training does not measure how well the model classifies new samples: thetacut evaluate does.", model.Classes[model.Positive])
+}
+
+// largest returns the places of up to count values, from the largest in size.
+func largest(values []float64, count int) []int {
+	places := make([]int, len(values))
+	for at := range places {
+		places[at] = at
+	}
+	slices.SortStableFunc(places, func(a, b int) int { return cmp.Compare(math.Abs(values[b]), math.Abs(values[a])) })
+	return places[:min(len(places), count)]
 }
