@@ -12,6 +12,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lanczos"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision"
 )
@@ -82,38 +83,17 @@ func (m *Model) factorize() error {
 
 // extremeEigenvalues runs Lanczos's method on a matrix with a zero diagonal. It is exact up to 400 vertices.
 func extremeEigenvalues(rng *rand.Rand, a matrix.Sparse) (least, most float64) {
-	n := len(a.Diagonal)
-	// The extreme eigenvalues converge long before mostSteps. A vector below `exhausted` lies in the space so far.
-	const mostSteps, exhausted = 400, 1e-9
-	projected := matrix.NewDense(min(n, mostSteps))
-	basis := [][]float64{}
-	next := make([]float64, n)
-	for i := range next {
-		next[i] = rng.NormFloat64()
+	const mostSteps = 400 // the extreme eigenvalues converge long before
+	start := make([]float64, len(a.Diagonal))
+	for i := range start {
+		start[i] = rng.NormFloat64()
 	}
-	for step := range projected.N {
-		norm := floats.Norm(next, 2)
-		if norm < exhausted {
-			break
-		}
-		floats.Scale(1/norm, next)
-		current := next
-		basis = append(basis, current)
-		next = make([]float64, n)
+	return lanczos.Extremes(start, mostSteps, func(product, x []float64) {
 		for _, e := range a.Edges {
-			next[e.I] += e.Value * current[e.J]
-			next[e.J] += e.Value * current[e.I]
+			product[e.I] += e.Value * x[e.J]
+			product[e.J] += e.Value * x[e.I]
 		}
-		for range 2 {
-			for at, earlier := range basis {
-				overlap := floats.Dot(earlier, next)
-				floats.AddScaled(next, -overlap, earlier)
-				projected.Set(at, step, projected.At(at, step)+overlap)
-			}
-		}
-	}
-	values, _ := lapack.Eigen(projected)
-	return values[0], values[len(values)-1]
+	})
 }
 
 // Sample draws n samples and returns them gene by gene.

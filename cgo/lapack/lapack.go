@@ -116,7 +116,12 @@ func Solve(factor matrix.Dense, b []float64) {
 
 // Eigen overwrites the symmetric matrix a with its eigenvectors, one in each row,
 // and returns the eigenvalues in ascending order. It reports false if LAPACK did not converge.
-func Eigen(a matrix.Dense) (values []float64, ok bool) {
+func Eigen(a matrix.Dense) (values []float64, ok bool) { return eigen(a, 'V') }
+
+// Eigenvalues is Eigen without the vectors, and a few times faster. It spoils a.
+func Eigenvalues(a matrix.Dense) (values []float64, ok bool) { return eigen(a, 'N') }
+
+func eigen(a matrix.Dense, job C.char) (values []float64, ok bool) {
 	if a.N == 0 {
 		return nil, true
 	}
@@ -124,7 +129,7 @@ func Eigen(a matrix.Dense) (values []float64, ok bool) {
 	defer leave()
 	values = make([]float64, a.N)
 	n := C.lapack_int(a.N)
-	return values, C.LAPACKE_dsyevd(C.LAPACK_COL_MAJOR, 'V', 'L', n, square(a), n, first(values, a.N)) == 0
+	return values, C.LAPACKE_dsyevd(C.LAPACK_COL_MAJOR, job, 'L', n, square(a), n, first(values, a.N)) == 0
 }
 
 // RankOne adds alpha·x·xᵀ to both triangles of a.

@@ -86,6 +86,9 @@ func TestFactorizationsAgreeWithGonum(t *testing.T) {
 		if !ok || !slices.IsSorted(values) {
 			t.Fatalf("n = %d: the eigenvalues are %v", n, values)
 		}
+		if alone, ok := lapack.Eigenvalues(a.Clone()); !ok || !floats.EqualApprox(alone, values, 1e-9) {
+			t.Errorf("n = %d: without vectors the eigenvalues are %v, not %v", n, alone, values)
+		}
 		product.Reset()
 		product.Product(view(vectors).T(), mat.NewDiagDense(n, values), view(vectors))
 		near(t, "the eigendecomposition", n, &product, view(a))
