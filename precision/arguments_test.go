@@ -13,11 +13,11 @@ import (
 	"github.com/thetacut/thetacut/certificate/certtest"
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
-	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/blocks"
+	"github.com/thetacut/thetacut/precision/internal/bound/dense"
 	"github.com/thetacut/thetacut/precision/internal/bound/forest"
 )
 
@@ -49,7 +49,7 @@ func eachTrial(t *testing.T, usual int, wanted []string, run func(t *testing.T, 
 }
 
 func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
-	wanted := []string{"shrunk covariance", "repaired matrix", "cycle count", "repair tree", "forests", "blocks"}
+	wanted := []string{"repaired matrix", "cycle count", "repair tree", "forests", "blocks", "dense"}
 	eachTrial(t, 150, wanted, func(t *testing.T, rng *rand.Rand, kind string, saw func(string)) {
 		p := 4 + rng.IntN(3)
 		problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 2 + rng.IntN(15-2*p), Regularizer: randomRegularizer(rng, p)}
@@ -67,7 +67,7 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 		if math.IsInf(optimum, -1) {
 			highest = optimum
 		}
-		for argument, b := range map[string]bound.Bound{"forests": forest.Bound{}, "blocks": blocks.Bound{}} {
+		for argument, b := range map[string]bound.Bound{"forests": forest.Bound{}, "blocks": blocks.Bound{}, "dense": dense.Bound{}} {
 			result, err := precision.ProveBy(t.Context(), b, problem, settings, 1.5e8)
 			if errors.Is(err, precision.ErrData) && math.IsInf(optimum, -1) {
 				return
@@ -93,7 +93,7 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 		for _, claim := range claims {
 			c.Evidence = claim.Evidence
 			checked, err := certificate.Proven(t.Context(), c)
-			reckoned := claim.Kind != proof.ShrunkCovariance
+			reckoned := !math.IsInf(claim.LowerBound, 1)
 			if checked > highest || reckoned && claim.LowerBound > highest+1e-6 { // the solver ignores rounding
 				t.Errorf("%s, %s: the solver makes it %.12g and the verifier %.12g, above the optimum %.12g", kind, claim.Kind, claim.LowerBound, checked, optimum)
 			}

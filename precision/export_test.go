@@ -7,8 +7,8 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/completion"
+	"github.com/thetacut/thetacut/precision/internal/bound/dense"
 	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
-	"github.com/thetacut/thetacut/precision/internal/bound/shrunk"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
@@ -45,7 +45,7 @@ func BaseMatrixClaims(ctx context.Context, given Problem, settings Settings, wor
 	if p.Gamma == 0 {
 		return claims, state.Certificate, nil
 	}
-	outcome, err := shrunk.Bound{}.Prove(ctx, p, state.Incumbent, budget)
+	outcome, err := dense.Bound{}.Prove(ctx, p, state.Incumbent, budget)
 	return append(claims, outcome.Claims...), state.Certificate, err
 }
 

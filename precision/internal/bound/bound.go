@@ -21,6 +21,14 @@ type Bound interface {
 	Prove(context.Context, *problem.Problem, Incumbent, Budget) (Outcome, error)
 }
 
+const (
+	// Up to FewEdges, branching often closes the gap.
+	FewEdges = 40
+	// With more, each edge has about the same part in the gap, and a tree settles no more than SettledEdges of them.
+	// With k in the hundreds, trees closed one to four edges' worth.
+	SettledEdges = 12
+)
+
 // Shape is what can be known of a problem before its data are read.
 type Shape struct {
 	Variables, Samples, Edges int
@@ -72,6 +80,15 @@ func (b Budget) Cutoff(objective float64) float64 {
 	// A hair inside the gap, so that rounding cannot reopen it.
 	const inside = 0.999
 	return objective - inside*max(b.Gap*math.Abs(objective), proof.AbsoluteGap)
+}
+
+// IsOutOfReach reports whether a tree would leave the gap open, going by the rise of its bound over the last doubling
+// of its nodes, and the doublings that the work still allows.
+func (b Budget) IsOutOfReach(gap, rise float64, spent int) bool {
+	// The first doublings say little, and late ones have raised the bound by up to twice as much.
+	const leastWorkDivisor, optimism = 32, 2
+	doublings := math.Log2(float64(b.Work) / float64(spent))
+	return spent >= b.Work/leastWorkDivisor && rise > 0 && optimism*doublings*rise < gap
 }
 
 // RootSlack is the share of its gap that the root's relaxation may give away for speed.

@@ -17,6 +17,8 @@ type Penalty struct {
 	M            float64      // the bound on every entry, or 0
 	Bounds       matrix.Dense // a bound for each entry, or empty
 	FreeDiagonal bool
+	// Auto says that the Bounds cut off no Θ that is as good as the best one known.
+	Auto bool
 }
 
 // Boxed reports whether entries are bounded.
@@ -120,6 +122,16 @@ func (p *Problem) Variance(i int) float64 {
 func (p *Problem) Isolated(i int) float64 {
 	s := p.Variance(i)
 	return min(2/(s+math.Sqrt(s*s+4*p.Ridge(i, i))), p.Bound(i, i))
+}
+
+// EmptyObjective is f₀, the objective without edges.
+func (p *Problem) EmptyObjective() float64 {
+	theta := p.Unfitted(nil)
+	objective := p.Of(theta)
+	for i, t := range theta.Diagonal {
+		objective += t*p.Variance(i) - math.Log(t)
+	}
+	return objective
 }
 
 // Unfitted returns the best Θ without edges, listing the graph's entries as zeros.

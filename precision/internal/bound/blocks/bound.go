@@ -54,6 +54,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	r := &rivals{
 		Fitter:          bound.NewFitter(ctx, p, incumbent),
 		emptyGraphBound: shifted.EmptyGraphBound,
+		earlierBound:    incumbent.LowerBound,
 		fitted:          map[string]bool{},
 		most:            min(mostFitted, fewestFitted+work/(fitWork+2*size*size)),
 		leastBound:      math.Inf(1),
@@ -79,6 +80,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 type rivals struct {
 	*bound.Fitter
 	emptyGraphBound float64
+	earlierBound    float64
 	fitted          map[string]bool
 	most            int
 	points          []*proof.Point
@@ -93,8 +95,12 @@ func (r *rivals) judge(graph []matrix.Pair, gain float64) float64 {
 	if r.fitted[key] {
 		return r.gainToBeat()
 	}
-	if len(r.fitted) >= r.most {
+	switch {
+	case len(r.fitted) < r.most:
+	case r.emptyGraphBound-gain > r.earlierBound:
 		return gain
+	default: // the search can no longer win, and a threshold that nothing passes ends it
+		return math.MaxFloat64
 	}
 	r.fitted[key] = true
 	point, lowerBound := r.FitAndBound(graph)

@@ -186,7 +186,7 @@ func (t *tree) limit() bound.Stop {
 // isTooSlow reports whether the gap would stay open even far past the work limit.
 func (t *tree) isTooSlow() bool {
 	const (
-		// A problem this small has few enough graphs to be closed by branching alone.
+		// In a problem this small the bound may stand still at first, and close by branching alone all the same.
 		tinyProblem = 12
 		// A root that takes more than this part of the work, as under a weak regularizer, leaves room for too few nodes.
 		costlyRootDivisor = 20
@@ -197,7 +197,9 @@ func (t *tree) isTooSlow() bool {
 	)
 	switch {
 	case t.problem.S.N <= tinyProblem:
-		return false
+		last := len(t.Trace) - 1
+		justDoubled := last > 0 && t.Trace[last].Nodes == t.Nodes
+		return justDoubled && t.budget.IsOutOfReach(t.cutoff()-t.lowerBound(), t.lowerBound()-t.Trace[last-1].LowerBound, t.work)
 	case t.Nodes == 1 && t.work > t.budget.Work/costlyRootDivisor:
 		return true
 	case t.Nodes < fewestNodes || t.work < t.budget.Work/leastWorkDivisor:

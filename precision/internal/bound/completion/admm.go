@@ -8,6 +8,7 @@ import (
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/correction"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
@@ -128,7 +129,7 @@ func (a *admm) baseMatrixAt(leastEigenvalue float64) *proof.BaseMatrix {
 	}
 	if a.Gamma > 0 {
 		base.MaxCorrection = a.maxCorrection()
-		base.Kappa = kappaAt(a.tau)
+		base.Kappa = correction.KappaAt(a.tau)
 	}
 	return base
 }
@@ -208,7 +209,7 @@ func (a *admm) leastEigenvalue() float64 {
 	for at, v := range a.w.Data {
 		a.scratch.Data[at] = v / (a.scale[at/a.S.N] * a.scale[at%a.S.N])
 	}
-	if values, ok := lapack.Eigen(a.scratch); ok {
+	if values, ok := lapack.Eigenvalues(a.scratch); ok {
 		return values[0]
 	}
 	return 0

@@ -14,6 +14,8 @@ const (
 	MostVariables = 1500
 	// fewestSteps is about what the first base matrices and a round of refinement take. With less work they prove little.
 	fewestSteps = 150
+	// With more edges than variables, the first base matrices are no better than those that package dense mends.
+	stepsToBeatMending = 300
 	// mostForAnyBound is the most variables of a regularized problem at which any bound is worth more than the usual work.
 	mostForAnyBound = 500
 
@@ -28,13 +30,17 @@ type Bound struct{}
 // Applies to any regularizer or none.
 func (Bound) Applies(s bound.Shape) bool { return s.Variables <= MostVariables }
 
-func isAffordable(variables int, budget bound.Budget) bool {
-	return budget.Work >= fewestSteps*StepWork(variables)
+func isAffordable(s bound.Shape, budget bound.Budget) bool {
+	steps := fewestSteps
+	if s.Ridge && s.Edges > s.Variables {
+		steps = stepsToBeatMending
+	}
+	return budget.Work >= steps*StepWork(s.Variables)
 }
 
 // Memory is none where Prove would not start.
 func (Bound) Memory(s bound.Shape, budget bound.Budget) float64 {
-	affordable := isAffordable(s.Variables, budget)
+	affordable := isAffordable(s, budget)
 	switch {
 	case affordable && budget.Timed:
 		return s.Matrices(timedMatrices) + mostTreeBytes
@@ -49,7 +55,7 @@ func isWorthwhile(p *problem.Problem, incumbent bound.Incumbent, budget bound.Bu
 	case incumbent.Kind == proof.BestForest: // there are no cycles to correct for
 		return false
 	case !math.IsInf(incumbent.LowerBound, -1):
-		return isAffordable(p.S.N, budget)
+		return isAffordable(bound.ShapeOf(p), budget)
 	case p.None():
 		return rankAllows(p, p.Covariance.N-1)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/bound/correction"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
@@ -59,7 +60,7 @@ func (p *pool) bound() float64 { return slices.Min(append([]float64{p.forests}, 
 
 func (p *pool) regionFor(x int) region {
 	r := p.root
-	r.radius = min(r.radius, coreRadius(x))
+	r.radius = min(r.radius, correction.CoreRadius(x))
 	return r
 }
 
@@ -149,7 +150,7 @@ func (p *pool) weakest() (cases []int) {
 	for len(cases) < 2 {
 		worst := -1
 		for x, bound := range p.cores {
-			near := len(cases) > 0 && math.Abs(math.Log(coreRadius(x)/coreRadius(cases[0]))) < apart
+			near := len(cases) > 0 && math.Abs(math.Log(correction.CoreRadius(x)/correction.CoreRadius(cases[0]))) < apart
 			if !near && bound < min(p.cutoff(), p.forests) && (worst < 0 || bound <= p.cores[worst]) {
 				worst = x
 			}

@@ -7,6 +7,7 @@ import (
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/correction"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
@@ -14,29 +15,6 @@ import (
 // the verifier's. A result claims the lesser of the two.
 
 func square(v float64) float64 { return v * v }
-
-// kappaAt is κ(τ), or +Inf.
-func kappaAt(tau float64) float64 {
-	// Nearer to 0 the formula cancels, and nearer to 1 the verifier's rounding could decide.
-	const least, most = 0.01, 0.9999
-	if tau >= most {
-		return math.Inf(1)
-	}
-	tau = max(tau, least)
-	return -(tau + math.Log(1-tau)) / square(tau)
-}
-
-// cliqueRadius bounds the spectral radius of a graph whose squared weights add up to 1.
-func cliqueRadius(edges, degree int) float64 {
-	clique := 2
-	for clique <= degree && matrix.CountPairs(clique+1) <= edges {
-		clique++
-	}
-	return math.Sqrt(2 - 2/float64(clique))
-}
-
-// coreRadius bounds the spectral radius of a 2-core with x more edges than vertices.
-func coreRadius(x int) float64 { return (1 + math.Sqrt(float64(8*x+9))) / 2 }
 
 // sumOfLargest adds up the count largest values that are positive. It reorders the entries.
 func sumOfLargest(entries []matrix.Entry, count int) (sum float64) {
@@ -122,7 +100,7 @@ func (a *evaluation) norm(count int) float64 {
 
 // correctAll bounds the graphs that have the edges `in`, and up to `budget` of the corrections.
 func (a *evaluation) correctAll(in []matrix.Pair, budget int) float64 {
-	kappa := kappaAt(min(a.rowSum, a.norm(budget)*cliqueRadius(budget, slices.Max(a.Constraints.MostDegree))))
+	kappa := correction.KappaAt(min(a.rowSum, a.norm(budget)*correction.CliqueRadius(budget, slices.Max(a.Constraints.MostDegree))))
 	if math.IsInf(kappa, 1) {
 		return math.Inf(-1)
 	}
@@ -154,8 +132,8 @@ func (a *evaluation) correctCores(cases int) (cores []float64, forests float64) 
 	norm := a.norm(k)
 	forests = math.Inf(-1)
 	for x := range cases {
-		clique := float64(min(degree+1, int(1+coreRadius(x))))
-		kappa := kappaAt(min(a.rowSum, largest*coreRadius(x), norm*math.Sqrt(2-2/max(2, clique))))
+		clique := float64(min(degree+1, int(1+correction.CoreRadius(x))))
+		kappa := correction.KappaAt(min(a.rowSum, largest*correction.CoreRadius(x), norm*math.Sqrt(2-2/max(2, clique))))
 		if math.IsInf(kappa, 1) {
 			break
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/bound/correction"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
@@ -29,6 +30,8 @@ type searcher struct {
 	theta matrix.Sparse
 	root  region
 	spent int
+	// rival is the bound of the earlier arguments, or -Inf.
+	rival float64
 }
 
 // cutoff is the bound that is enough.
@@ -36,7 +39,11 @@ func (s *searcher) cutoff() float64 { return s.Cutoff(s.fitter.Best.Objective) }
 
 // Search is Bound.Prove without the test of whether it is worthwhile.
 func Search(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) bound.Outcome {
-	s := &searcher{Problem: p, Budget: budget, ctx: ctx, fitter: bound.NewFitter(ctx, p, incumbent), theta: incumbent.Best.Theta}
+	s := &searcher{Problem: p, Budget: budget, ctx: ctx, fitter: bound.NewFitter(ctx, p, incumbent), theta: incumbent.Best.Theta,
+		rival: math.Inf(-1)}
+	if p.Constraints.MaxEdges > bound.FewEdges { // with fewer, a tree can come from far behind
+		s.rival = incumbent.LowerBound
+	}
 	s.root = newRegion(p, p.Constraints.Required, p.Constraints.Free())
 	s.root.free = p.Constraints.Free() // outside the tree, the verifier does not narrow them
 	claims := s.search()
@@ -63,11 +70,11 @@ func (s *searcher) search() (claims []bound.Claim) {
 			return claims
 		}
 	}
-	if !cases.open() {
+	if !cases.open() || s.isFarBehind(cases.bound(), s.rival) {
 		return claims
 	}
 	cases.refine(s.Work / firstWorkDivisor)
-	others := s.correctEveryEdge(cases.candidates[0], cases.bound())
+	others := s.correctEveryEdge(cases.candidates[0], max(s.rival, cases.bound()))
 	if len(others) == 0 || others[len(others)-1].LowerBound < cases.bound()+leadShare*(s.cutoff()-cases.bound()) {
 		cases.refine(s.Work)
 	}
@@ -78,12 +85,21 @@ func newClaim(kind proof.Kind, lowerBound float64, evidence proof.Evidence) boun
 	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: evidence, Unrounded: true, Nodes: len(evidence.Tree)}
 }
 
+// isFarBehind reports whether a bound leaves so much more of the gap than its rival that no refinement makes up for it.
+func (s *searcher) isFarBehind(bound, rival float64) bool {
+	const hopeless = 1.6
+	return s.cutoff()-bound > hopeless*(s.cutoff()-rival)
+}
+
+// treeMayOvertake reports whether branching could lift a root's bound above the rival.
+func (s *searcher) treeMayOvertake(root, rival float64) bool {
+	return root+(s.cutoff()-root)*bound.SettledEdges/float64(s.root.budget) > rival
+}
+
 // correctEveryEdge starts from the base matrix for the densest graphs, and branches if that may overtake the rival bound.
 func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims []bound.Claim) {
-	// A tree does not make up for a root whose gap is more than this many times the rival's.
-	const hopeless = 1.6
 	first := boundAlone(s.Problem, densest.base, s.root)
-	if rival >= s.cutoff() || math.IsInf(first, -1) || s.cutoff()-first > hopeless*(s.cutoff()-rival) {
+	if rival >= s.cutoff() || math.IsInf(first, -1) || s.isFarBehind(first, rival) {
 		return nil
 	}
 	root := &node{region: newRegion(s.Problem, s.Constraints.Required, s.Constraints.Free()), iterate: densest.iterate, base: densest.base, bound: first}
@@ -95,6 +111,9 @@ func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims [
 	}
 	s.spent += work
 	claims = append(claims, newClaim(proof.SingleCompletion, root.bound, proof.Evidence{BaseMatrices: []proof.BaseMatrix{*root.base}}))
+	if !s.treeMayOvertake(root.bound, rival) {
+		return claims
+	}
 	if lowerBound := s.grow(root, rival); lowerBound > root.bound {
 		tree := root.flatten(nil, min(lowerBound, s.cutoff()))
 		claims = append(claims, newClaim(proof.CompletionTree, lowerBound, proof.Evidence{Tree: tree}))
@@ -106,7 +125,5 @@ func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims [
 func newRegion(p *problem.Problem, in []matrix.Pair, free matrix.PairSet) region {
 	p.Constraints.Narrow(in, free)
 	budget := p.Constraints.MaxEdges - len(in)
-	degree := slices.Max(p.Constraints.MostDegree)
-	radius := min(float64(degree), math.Sqrt(float64(budget))*cliqueRadius(budget, degree))
-	return region{in, free, budget, max(1, radius)}
+	return region{in, free, budget, correction.Radius(budget, slices.Max(p.Constraints.MostDegree))}
 }

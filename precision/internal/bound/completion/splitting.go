@@ -73,14 +73,13 @@ func (a *admm) projectX() bool {
 
 // projectW moves W towards x as far as the limit on corrections allows.
 func (a *admm) projectW() {
-	cost := correctionCost{kappa: 1, maxCorrection: a.maxCorrection()}
-	a.gather(cost)
+	a.gather()
 	clear(a.costGradient)
 	for _, e := range a.entries {
-		size := min(e.target, cost.maxCorrection)
-		a.place(e.I, e.J, e.sign*e.target, e.sign*size)
-		a.costGradient[e.I] += size * (e.target - size)
-		a.costGradient[e.J] += size * (e.target - size)
+		size := min(e.Target, a.maxCorrection())
+		a.place(e.i, e.j, e.sign*e.Target, e.sign*size)
+		a.costGradient[e.i] += size * (e.Target - size)
+		a.costGradient[e.j] += size * (e.Target - size)
 	}
 }
 

@@ -69,12 +69,18 @@ func (s *searcher) splittingPays(bound, rise, rival float64) bool {
 		earlyShare, lateShare, earlyWorkDivisor = 0.015, 0.05, 8
 		// The limit on the tree's size leaves room for about so many more doublings, which must overtake the rival bound.
 		doublingsLeft = 6
+		// Unless the gap may close, a doubling must add this much to the proven share. Among ties it adds less.
+		leastOfGain = 0.0015
 	)
+	gap := s.cutoff() - bound
+	if !s.Timed && s.IsOutOfReach(gap, rise, s.spent) && rise < leastOfGain*(s.EmptyObjective()-bound) {
+		return false
+	}
 	share := earlyShare
 	if s.spent > s.Work/earlyWorkDivisor {
 		share = lateShare
 	}
-	return !(rise < share*(s.cutoff()-bound) || bound+doublingsLeft*rise < rival)
+	return !(rise < share*gap || bound+doublingsLeft*rise < rival)
 }
 
 // split branches on each parent's strongest free pair, and returns the children.

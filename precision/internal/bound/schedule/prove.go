@@ -50,7 +50,7 @@ func (r *Proof) Run(ctx context.Context) error {
 	tracker := progress.Of(ctx)
 	tracker.Begin("proving")
 	for _, step := range r.situation().steps() {
-		if step.lastResort && r.hasBound() {
+		if r.hasBound() && (step.lastResort || step.ifClose && !r.isClose()) {
 			r.Stop = bound.WorkLimit
 			continue
 		}
@@ -68,6 +68,12 @@ func (r *Proof) Run(ctx context.Context) error {
 }
 
 func (r *Proof) hasBound() bool { return r.LowerBound > math.Inf(-1) }
+
+// isClose reports whether the gap is within the gain of a few average edges, which is all that a tree can settle.
+func (r *Proof) isClose() bool {
+	averageGain := (r.problem.EmptyObjective() - r.Best.Objective) / float64(r.problem.Constraints.MaxEdges)
+	return r.Best.Objective-r.LowerBound <= bound.SettledEdges*averageGain
+}
 
 // Try runs one argument, and keeps its graph and its bound if they are the best so far.
 func (r *Proof) Try(ctx context.Context, argument bound.Bound, budget bound.Budget) error {

@@ -10,10 +10,10 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound/branch"
 	"github.com/thetacut/thetacut/precision/internal/bound/completion"
 	"github.com/thetacut/thetacut/precision/internal/bound/cuts"
+	"github.com/thetacut/thetacut/precision/internal/bound/dense"
 	"github.com/thetacut/thetacut/precision/internal/bound/forest"
 	"github.com/thetacut/thetacut/precision/internal/bound/full"
 	"github.com/thetacut/thetacut/precision/internal/bound/lowrank"
-	"github.com/thetacut/thetacut/precision/internal/bound/shrunk"
 )
 
 // Limits are the caller's settings for a proof.
@@ -60,6 +60,8 @@ const (
 	treeVariables = 40
 	// Up to tinyVariables, a tree closes the gap well within any time limit.
 	tinyVariables = 12
+	// Up to cheapVariables, the first base matrices of dual completion take under a second.
+	cheapVariables = 200
 	// With fewer samples than this for each variable, the block search prunes poorly.
 	samplesPerVariable = 2
 )
@@ -70,18 +72,21 @@ type step struct {
 	work func(Limits) int
 	// lastResort says that it runs only if there is no bound yet.
 	lastResort bool
+	// ifClose says that it runs only if the gap so far is a few edges' worth.
+	ifClose bool
 }
 
 var (
 	byForest    = step{Bound: forest.Bound{}, work: noWork}
 	byFullModel = step{Bound: full.Bound{}, work: noWork}
-	byShrinking = step{Bound: shrunk.Bound{}, work: noWork}
+	byDense     = step{Bound: dense.Bound{}, work: mainWork(6)} // two threads share its steps
 	byLowRank   = step{Bound: lowrank.Bound{}, work: noWork}
 	byCuts      = step{Bound: cuts.Bound{}, work: cuttingWork}
 
-	byBranching      = step{Bound: branch.Bound{}, work: treeWork}
-	byBriefBranching = step{Bound: branch.Bound{}, work: briefTreeWork}
-	byBranchingAtAll = step{Bound: branch.Bound{}, work: treeWork, lastResort: true}
+	byBranching        = step{Bound: branch.Bound{}, work: treeWork}
+	byBriefBranching   = step{Bound: branch.Bound{}, work: briefTreeWork}
+	byBranchingAtAll   = step{Bound: branch.Bound{}, work: treeWork, lastResort: true}
+	byBranchingIfClose = step{Bound: branch.Bound{}, work: treeWork, ifClose: true}
 
 	byBlocks     = step{Bound: blocks.Bound{}, work: mainWork(1)}
 	byCompletion = step{Bound: completion.Bound{}, work: mainWork(3)} // its bound keeps rising with the work
@@ -107,9 +112,19 @@ var schedules = []struct {
 	},
 	{ // There is nothing to choose, the user counts the nodes, or nothing else is affordable.
 		func(s situation) bool {
-			return s.oneGraph || s.strength == strong && (s.Nodes > 0 || s.Variables > completion.MostVariables)
+			return s.oneGraph || s.strength == strong && (s.Nodes > 0 || !s.Ridge && s.Variables > completion.MostVariables)
 		},
 		[]step{byBranching},
+	},
+
+	// A ridge with many edges, as on real tables. The dense bound beats the tree's root, and takes less time.
+	{
+		func(s situation) bool { return s.hasManyEdgesUnderRidge() && s.strength == strong },
+		[]step{byForest, byDense, byBranchingIfClose, byCompletionAside},
+	},
+	{
+		func(s situation) bool { return s.hasManyEdgesUnderRidge() && s.strength == weak },
+		[]step{byForest, byDense, byBranchingIfClose, byCompletion},
 	},
 
 	// A strong regularizer. Under a time limit the tree first gets a little, and at last all that is left.
@@ -123,11 +138,11 @@ var schedules = []struct {
 	},
 	{
 		func(s situation) bool { return s.strength == strong && s.Time > 0 },
-		[]step{byBriefBranching, byForest, byBlocksAside, byCompletionAside, byBranching},
+		[]step{byDense, byBriefBranching, byForest, byBlocksAside, byCompletionAside, byBranching},
 	},
 	{
 		func(s situation) bool { return s.strength == strong },
-		[]step{byBranching, byForest, byBlocksAside, byCompletionAside},
+		[]step{byBranching, byForest, byBlocksAside, byDense, byCompletionAside},
 	},
 
 	// No regularizer.
@@ -147,13 +162,19 @@ var schedules = []struct {
 	},
 
 	// A weak regularizer, or a small problem without one.
+	{ // Dual completion is far the better here. Going first, it runs however little the work.
+		func(s situation) bool {
+			return s.strength == veryWeak && s.limitedByWork() && s.Variables <= cheapVariables
+		},
+		[]step{byForest, byBlocks, byCompletion, byDense, byBranchingAtAll},
+	},
 	{
-		func(s situation) bool { return s.strength == veryWeak && s.Nodes == 0 && s.Time == 0 },
-		[]step{byForest, byBlocks, byShrinking, byCompletion, byBranchingAtAll},
+		func(s situation) bool { return s.strength == veryWeak && s.limitedByWork() },
+		[]step{byForest, byBlocks, byDense, byCompletion, byBranchingAtAll},
 	},
 	{ // The tree would use up all the time.
 		func(s situation) bool { return s.Time > 0 && s.Variables > tinyVariables },
-		[]step{byForest, byBlocks, byShrinking, byCompletion, byBranching},
+		[]step{byForest, byDense, byBlocks, byCompletion, byBranching},
 	},
 	{
 		func(s situation) bool { return s.Unregularized },
@@ -161,8 +182,14 @@ var schedules = []struct {
 	},
 	{
 		func(situation) bool { return true },
-		[]step{byBranching, byForest, byBlocks, byShrinking, byCompletion},
+		[]step{byBranching, byForest, byBlocks, byDense, byCompletion},
 	},
+}
+
+func (s situation) limitedByWork() bool { return s.Nodes == 0 && s.Time == 0 }
+
+func (s situation) hasManyEdgesUnderRidge() bool {
+	return s.Ridge && s.Edges > bound.FewEdges && s.limitedByWork()
 }
 
 // steps returns those of the situation's row that apply.

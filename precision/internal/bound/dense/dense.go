@@ -1,0 +1,90 @@
+// Package dense bounds a ridge problem by one dense dual point. It starts at the shrunk covariance, solves the continuous
+// relaxation by gradient steps on all entries of W at once, and then mends W into a base matrix for dual completion.
+// A step takes one Cholesky factor and one inverse. See "The dense relaxation" in docs/bounds.md.
+package dense
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound"
+	"github.com/thetacut/thetacut/precision/internal/bound/correction"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+)
+
+const (
+	// At mostVariables a step takes about a second.
+	mostVariables = 3000
+	// heldMatrices is the ascent's, and the verifier's inverse, two factors and list of pairs.
+	heldMatrices = 7
+
+	// However little the work, the relaxation gets the steps that bring most of its gain. After mostSteps it has converged.
+	fewestSteps, mostSteps = 8, 60
+	// Mending gets one step for so many of the relaxation's, and at least fewestMendingSteps.
+	stepsPerMendingStep, fewestMendingSteps = 12, 2
+
+	// A second base matrix, for the sparser graphs, doubles the certificate. It is tried if the work would
+	// pay for stepsForCycles steps, and kept if it closes leastRise of the gap.
+	stepsForCycles, leastRise = 250, 0.002
+)
+
+// stepWork is the work of one step: the factor and the inverse, and a few passes over the pairs.
+func stepWork(p int) int { return 10_000 + p*p*(p+900)/30 }
+
+// Bound implements bound.Bound.
+type Bound struct{}
+
+// Applies to a ridge, which pays for all that W differs from S.
+func (Bound) Applies(s bound.Shape) bool { return s.Ridge && s.Variables <= mostVariables }
+
+// Memory is that of a few matrices.
+func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 { return s.Matrices(heldMatrices) }
+
+// Prove claims at least what the shrunk covariance proves, even if the time is up. Only an interruption stops it sooner.
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+	outcome := bound.Outcome{Best: incumbent.Best}
+	if errors.Is(ctx.Err(), context.Canceled) {
+		return outcome, nil
+	}
+	affordable := budget.Work / stepWork(p.S.N)
+	steps := max(fewestSteps, min(mostSteps, affordable))
+	a := newAscent(p, budget.Threads)
+	a.startShrunk()
+	cutoff := budget.Cutoff(incumbent.Best.Objective)
+	if !a.relax(ctx, steps, cutoff) {
+		return outcome, nil
+	}
+	mendingSteps := max(fewestMendingSteps, steps/stepsPerMendingStep)
+	radius := correction.Radius(a.budget, slices.Max(p.Constraints.MostDegree))
+	base, lowerBound := a.mend(ctx, mendingSteps, radius)
+	outcome.Claims = []bound.Claim{claimOf(proof.SingleCompletion, lowerBound, base)}
+
+	if sparserRadius(p) >= radius || affordable < stepsForCycles || lowerBound >= cutoff || ctx.Err() != nil {
+		return outcome, nil
+	}
+	second, ifSparse := a.mend(ctx, mendingSteps, sparserRadius(p))
+	if ifSparse > max(incumbent.LowerBound, lowerBound+leastRise*(cutoff-lowerBound)) {
+		base.Order = lapack.PredictableFirst(base.W)
+		second.Order = base.Order
+		// The verifier alone works out whether the first matrix does as well on the denser graphs.
+		outcome.Claims = []bound.Claim{claimOf(proof.CycleCount, math.Inf(1), base, second)}
+	}
+	return outcome, nil
+}
+
+func claimOf(kind proof.Kind, lowerBound float64, bases ...proof.BaseMatrix) bound.Claim {
+	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: proof.Evidence{BaseMatrices: bases}, Unrounded: true}
+}
+
+// sparserRadius is for the graphs that can still join all variables. One with more cycles leaves variables out,
+// and the cycle count credits that.
+func sparserRadius(p *problem.Problem) float64 {
+	// Where k is near p or below, the credit catches up at an excess of about this share of k.
+	const leastShare = 0.3
+	k := p.Constraints.MaxEdges
+	return correction.CoreRadius(max(k-p.S.N, int(leastShare*float64(k))))
+}

@@ -1,0 +1,123 @@
+package dense
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/lanczos"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/precision/internal/bound/correction"
+)
+
+// mend takes further steps in which a part of each edge is corrected. It returns the best base matrix, and its bound
+// on the graphs whose spectral radius is within the given one.
+func (a *ascent) mend(ctx context.Context, steps int, radius float64) (proof.BaseMatrix, float64) {
+	// The steps move the floor too, which they do not foresee, so they are shorter than the relaxation's.
+	const firstLength, shortening = 0.6, 0.5
+	best := newTriangle(a.S.N)
+	var base proof.BaseMatrix
+	bestValue := math.Inf(-1)
+	length := firstLength
+	for step := 0; ; step++ {
+		share := a.floorShare()
+		a.setUnits(share, length)
+		if step == 0 {
+			a.cost = a.cheapestLimits(radius)
+			base.Kappa = a.cost.Kappa
+			base.MaxCorrection = a.cost.MaxCorrection
+		}
+		value := a.mendedValue()
+		if value > bestValue || step == 0 {
+			bestValue = value
+			best.copyFrom(a.residual)
+			base.DiagLower = floats.MulTo(make([]float64, a.S.N), a.scale, a.scale)
+		} else {
+			length *= shortening
+		}
+		if step == steps || ctx.Err() != nil || a.budget == 0 {
+			break
+		}
+		a.setUnits(share, length)
+		a.propose(0)
+		a.expand(a.trial)
+		if logDet, ok := lapack.CholeskyByPanels(a.scratch, a.threads); ok {
+			a.accept(logDet)
+		}
+	}
+	a.lowerUntilBelow(base.DiagLower, best)
+	a.expand(best)
+	base.W = a.scratch.Clone()
+	base.W.MirrorUpper()
+	return base, bestValue
+}
+
+// cheapestLimits chooses τ. A larger one lets more of an edge be corrected, at a steeper price, and pays under a weak ridge.
+func (a *ascent) cheapestLimits(radius float64) (best correction.Cost) {
+	least := math.Inf(1)
+	for _, tau := range []float64{0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.92, 0.96} {
+		cost := correction.Cost{Kappa: correction.KappaAt(tau), MaxCorrection: tau / radius}
+		total := 0.0
+		for _, e := range a.largest {
+			pair, _ := a.pair(e.I, e.J, 0, 0)
+			total += cost.Of(pair)
+		}
+		if !(total >= least) {
+			best, least = cost, total
+		}
+	}
+	return best
+}
+
+// mendedValue is the bound of the present point, whose floor is the present units.
+func (a *ascent) mendedValue() float64 {
+	costs := a.free.Weighed(func(e matrix.Pair) matrix.Entry {
+		pair, _ := a.pair(e.I, e.J, 0, 0)
+		return matrix.Entry{Pair: e, Value: a.cost.Of(pair)}
+	})
+	unconstrained := constraints.Spec{}.Resolve(a.S.N, a.budget)
+	return a.value(a.residual, a.logDet, unconstrained.MaxWeight(nil, costs, constraints.Multipliers{}).Weight)
+}
+
+// floorShare estimates the largest c for which lᵢ = c/(W⁻¹)ᵢᵢ lies below W. That is the reciprocal of the top eigenvalue
+// of W⁻¹ scaled to a unit diagonal.
+func (a *ascent) floorShare() float64 {
+	// Lanczos's method comes from below, and is nearly always within the margin after so many steps.
+	const steps, margin = 24, 0.99
+	a.setUnits(1, 1)
+	start, scaled := make([]float64, a.S.N), make([]float64, a.S.N)
+	rng := rand.New(rand.NewPCG(1, 1))
+	for i := range start {
+		start[i] = rng.NormFloat64()
+	}
+	_, top := lanczos.Extremes(start, steps, func(product, x []float64) {
+		floats.MulTo(scaled, x, a.scale)
+		for i, row := range a.inverse {
+			product[i] += floats.Dot(row, scaled[i:])
+			floats.AddScaled(product[i+1:], scaled[i], row[1:])
+		}
+		floats.Mul(product, a.scale)
+	})
+	return margin / top
+}
+
+// lowerUntilBelow confirms an estimated floor of S + R by a factorization, and lowers it if need be.
+func (a *ascent) lowerUntilBelow(floor []float64, r triangle) {
+	// The floor is tested with room for the verifier's rounding.
+	const mostTries, lowering, room = 20, 0.9, 1.001
+	for range mostTries {
+		a.expand(r)
+		for i, l := range floor {
+			a.scratch.Row(i)[i] -= room * l
+		}
+		if _, above := lapack.CholeskyByPanels(a.scratch, a.threads); above {
+			return
+		}
+		floats.Scale(lowering, floor)
+	}
+}

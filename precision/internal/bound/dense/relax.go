@@ -1,0 +1,71 @@
+package dense
+
+import (
+	"context"
+	"slices"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/kernels"
+	"github.com/thetacut/thetacut/precision/internal/bound/correction"
+)
+
+// relax maximizes the bound of Theorem 3 by the heavy-ball method, from the trial, and never ends below that.
+// It reports false if the trial is no dual point.
+func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
+	const (
+		// The momentum builds up to mostMomentum within a few steps. More overshoots on a few hundred genes.
+		mostMomentum, rampSteps = 0.8, 0.5
+		// Momentum makes the values zigzag, so a step need only beat the least of the last few.
+		remembered = 4
+		// A step that fails loses its momentum and is shortened, by more if it had none. Each success lengthens the next.
+		slightly, sharply, lengthening = 0.8, 0.5, 1.3
+		// It has converged when the remembered steps closed less than this share of the gap.
+		leastProgress = 5e-4
+	)
+	a.cost = correction.Cost{Kappa: 1} // nothing is corrected, so κ does not matter
+	value, logDet, ok := a.judgeTrial()
+	if !ok {
+		return false
+	}
+	a.accept(logDet)
+	recent := []float64{value}
+	length, successes := 1.0, 0.0
+	for step := 0; step < steps && ctx.Err() == nil && a.budget > 0; step++ {
+		a.setUnits(1, length)
+		a.propose(min(mostMomentum, successes/(successes+rampSteps)))
+		value, logDet, ok = a.judgeTrial()
+		switch {
+		case ok && value > slices.Min(recent):
+			a.accept(logDet)
+			recent = append(recent[max(0, len(recent)+1-remembered):], value)
+			successes++
+			length = min(1, length*lengthening)
+		case successes > 0:
+			successes = 0
+			length *= slightly
+		default:
+			length *= sharply
+		}
+		highest := slices.Max(recent)
+		if highest >= cutoff || len(recent) == remembered && highest-slices.Min(recent) < leastProgress*(cutoff-highest) {
+			break
+		}
+	}
+	return true
+}
+
+// judgeTrial factors the trial, and returns its bound without corrections.
+func (a *ascent) judgeTrial() (value, logDet float64, ok bool) {
+	a.expand(a.trial)
+	residuals := kernels.ResidualQuery{W: a.scratch, S: a.S, Among: a.free}
+	a.largest = residuals.Largest(a.largest, a.budget, 0)
+	freeCost := 0.0
+	for _, e := range a.largest {
+		freeCost += a.Gamma * e.Value * e.Value
+	}
+	if a.multiplier == 0 {
+		a.multiplier = max(leastMultiplier, freeCost/float64(max(1, a.budget)))
+	}
+	logDet, ok = lapack.CholeskyByPanels(a.scratch, a.threads)
+	return a.value(a.trial, logDet, freeCost), logDet, ok
+}
