@@ -2,7 +2,7 @@ DEPS := $(CURDIR)/.deps
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 LINTER := $(DEPS)/lint/bin/golangci-lint
 
-.PHONY: build demo test test-short lint compare env clean distclean
+.PHONY: build demo test test-short test-long lint compare env clean distclean
 .DELETE_ON_ERROR:
 
 build:
@@ -16,6 +16,11 @@ test:
 
 test-short:
 	go test -short ./...
+
+# Holds the solver and the verifier against brute force on so many random problems. docs/bounds.md says how long it takes.
+TRIALS ?= 100000
+test-long:
+	THETACUT_TRIALS=$(TRIALS) go test -count 1 -timeout 0 -run 'BoundsNeverExceedBruteForce|EachArgumentAloneAgainstBruteForce' ./precision
 
 lint: $(LINTER)
 	go vet ./...

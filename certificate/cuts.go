@@ -19,7 +19,7 @@ func (w *walker) solveMaster(m *proof.Master, r region, known float64) (float64,
 	if m.Bound <= known {
 		return known, nil
 	}
-	if math.IsInf(known, 0) || !(m.Bound < m.Cutoff) {
+	if !(m.Bound < m.Cutoff) || !isModerate(m.Cutoff-known, mostScale) {
 		return 0, errs.Unverified("the master problem has no valid scale")
 	}
 	bound := m.Bound
@@ -32,10 +32,12 @@ func (w *walker) solveMaster(m *proof.Master, r region, known float64) (float64,
 	}
 	answer, err := problem.Solve(w.ctx, m.Bound+master.Safety/2*(m.Cutoff-known), highs.Options{AbsoluteGap: 1})
 	w.report.Masters++
-	if err != nil || w.ctx.Err() != nil {
+	switch {
+	case w.ctx.Err() != nil || errors.Is(err, highs.ErrMissing):
 		return 0, errors.Join(err, w.ctx.Err())
-	}
-	if !answer.Exhausted {
+	case err != nil:
+		return 0, errs.Unverified("the master problem cannot be solved again: %v", err)
+	case !answer.Exhausted:
 		return 0, errs.Unverified("the cuts let a graph lie below the bound of %.12g", m.Bound)
 	}
 	return max(known, bound), nil

@@ -3,6 +3,7 @@
 // To audit it, read these files with docs/bounds.md open. Each kind of bound has one, under the heading of its proof.
 //
 //	verify.go      what is checked, in order
+//	kinds.go       that the evidence is of the kind that the result names
 //	objective.go   that the problem is well formed, and that the edges give the objective
 //	penalty.go     the regularizer Ω and its conjugate c
 //	rounding.go    every margin for floating point
@@ -16,6 +17,7 @@
 //	completion.go  "Dual completion" and "Completion tree": the bound on all graphs of a region
 //	cycles.go      "Cycle count"
 //	lowrank.go     "Low rank", which needs the samples and no p×p matrix
+//	bigm.go        "Automatic big-M": that the bounds M cut off no better graph
 //
 // It shares with the solver only internal/constraints, internal/covariance, internal/master, internal/matrix,
 // internal/roundoff, the bindings in cgo and, for the objective of a matrix-free result, internal/sparse.

@@ -18,7 +18,6 @@ func isPositive(v float64) bool { return v > 0 && !math.IsInf(v, 0) }
 
 // validate checks that the problem is well formed.
 func (c *verifier) validate() error {
-
 	switch {
 	case c.P < 1 || c.entries.Dim() != c.P || c.K < 0 || len(c.Names) != 0 && len(c.Names) != c.P:
 		return errs.Unverified("the sizes of the problem do not fit together")
@@ -51,10 +50,17 @@ func (c *verifier) hasValidRegularizer() bool {
 	switch {
 	case r.Kind != proof.Ridge && r.Kind != proof.BigM && r.Kind != proof.None:
 		return false
+	case r.Auto && !c.hasEntryBounds():
+		return false
 	case r.Value != nil:
 		return isModerate(*r.Value, mostStrength)
 	}
-	return r.Kind == proof.None || r.Kind == proof.BigM && c.Bounds.N == c.P
+	return r.Kind == proof.None || c.hasEntryBounds()
+}
+
+// hasEntryBounds reports whether each entry has an M of its own.
+func (c *verifier) hasEntryBounds() bool {
+	return c.Regularizer.Kind == proof.BigM && c.Regularizer.Value == nil && c.Bounds.N == c.P
 }
 
 // checkShape requires a positive diagonal, and edges that are in range and in order.
@@ -77,8 +83,8 @@ func (c *verifier) checkShape(theta matrix.Sparse) error {
 
 // objective recomputes f from the edges, with a bound on the rounding in its largest terms.
 func (c *verifier) objective() (value, rounding float64, err error) {
-	// Among collinear variables the terms Sᵢᵢθᵢᵢ are huge and cancel. No more than mostRounding is ever put down to that.
-	const errorOfATerm, mostRounding = 64 * roundoff.Epsilon, 1e-3
+	// Among collinear variables the terms Sᵢᵢθᵢᵢ are huge and cancel.
+	const errorOfATerm = 64 * roundoff.Epsilon
 	theta := c.Theta()
 	if err := c.checkShape(theta); err != nil {
 		return 0, 0, err

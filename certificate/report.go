@@ -31,6 +31,8 @@ type Report struct {
 	Forests, Blocks bool
 	// LowRank says that a dual point of low rank was held against every pair.
 	LowRank bool
+	// RecheckedM says that automatic bounds M cut off no better graph. GivenM says that a bound on each entry was taken as given.
+	RecheckedM, GivenM bool
 }
 
 func (c *verifier) scope() string {
@@ -57,6 +59,8 @@ func (r Report) String() string {
 	line(certified, fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.",
 		r.LowerBound, r.Scope, r.RelativeGap, r.Tolerance))
 	line(r.Factors > 0, "That is for the network given the loadings of its hidden factors. Nothing is proven about the loadings.")
+	line(r.RecheckedM, "The bounds M were rechecked. They cut off no better graph, so the lower bound holds without them too.")
+	line(r.GivenM, "M is taken as given: the lower bound holds within the bounds in bounds.npy, and nothing shows that they cut off no better graph.")
 	line(r.Points > 0, fmt.Sprintf("Dual points recomputed: %d.", r.Points))
 	line(r.BaseMatrices > 0, fmt.Sprintf("Base matrices rechecked: %d.", r.BaseMatrices))
 	line(r.Leaves > 0, fmt.Sprintf("Leaves, which cover every graph: %d.", r.Leaves))

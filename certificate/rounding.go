@@ -15,6 +15,8 @@ const (
 	logError = 1e-15
 	// inverseErrorFactor times p² times the condition Wᵢᵢ/lᵢ exceeds the error of an entry of W⁻¹, in units of l.
 	inverseErrorFactor = 16 * roundoff.Epsilon
+	// mostRounding is the most in an objective that is ever put down to collinear variables.
+	mostRounding = 1e-3
 	// wholeNumberSlack keeps a square root that is exactly whole from being truncated to the number below.
 	wholeNumberSlack = 1e-9
 )
@@ -27,6 +29,8 @@ const (
 	// mostEntry is for the diagonal of a base matrix or of a shifted covariance.
 	mostEntry = 1e100
 	mostKappa = 1e6
+	// mostScale is for the range of objectives in a master problem.
+	mostScale = 1e100
 	// mostBasisSquare is for the sum of the squares in a basis of low rank. That of S itself is 1.
 	mostBasisSquare = 1e6
 )

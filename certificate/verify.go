@@ -73,11 +73,21 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 	c.report = Report{Status: c.Status, Edges: len(c.Edges), Objective: objective, LowerBound: math.NaN(),
 		RelativeGap: figures.RelativeGap, Tolerance: c.Tolerance, Factors: c.Factors, Scope: c.scope()}
 	if c.LowerBound == nil {
+		if c.Kind != "" {
+			return Report{}, errs.Unverified("bound_kind is %q, and there is no lower bound", c.Kind)
+		}
 		return c.report, nil
 	}
+	if c.Regularizer.Auto {
+		if err := c.checkAutomaticBounds(); err != nil {
+			return Report{}, err
+		}
+	}
+	c.report.RecheckedM = c.Regularizer.Auto
+	c.report.GivenM = c.hasEntryBounds() && !c.Regularizer.Auto
 	tracker.SetObjective(objective)
 	tracker.Begin("checking the bound")
-	proven, err := c.lowerBound(ctx)
+	proven, err := c.lowerBound(ctx, c.Kind)
 	if err != nil {
 		return Report{}, err
 	}
@@ -92,31 +102,5 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 // Proven returns the lower bound that the evidence gives, whatever the certificate claims.
 // It serves thetacut's own packages.
 func Proven(ctx context.Context, claimed *proof.Certificate) (float64, error) {
-	return newVerifier(claimed).lowerBound(ctx)
-}
-
-// lowerBound returns the best bound among the kinds of evidence that the certificate has, or -Inf.
-func (c *verifier) lowerBound(ctx context.Context) (float64, error) {
-	kinds := []struct {
-		present bool
-		bound   func(context.Context) (float64, error)
-	}{
-		{len(c.Tree) > 0, c.boundByTree},
-		{c.Forests, c.boundByForests},
-		{c.Blocks != nil, c.boundByBlocks},
-		{len(c.BaseMatrices) > 0, c.boundByCompletion},
-		{c.LowRank != nil, c.boundByLowRank},
-	}
-	best := math.Inf(-1)
-	for _, kind := range kinds {
-		if !kind.present {
-			continue
-		}
-		bound, err := kind.bound(ctx)
-		if err != nil {
-			return math.Inf(-1), err
-		}
-		best = max(best, bound)
-	}
-	return best, nil
+	return newVerifier(claimed).lowerBound(ctx, "")
 }

@@ -53,6 +53,10 @@ func TestForgeriesAreRefused(t *testing.T) {
 			base := &proof.BaseMatrix{W: w, DiagLower: []float64{0.9, 0.9, 0.9, 0.9}}
 			c.Tree = []proof.Node{{Branch: &[2]int{0, 1}}, {BaseMatrix: base}, {BaseMatrix: base}}
 		},
+		"a master whose scale overflows": func(c *proof.Certificate) {
+			master := &proof.Master{Bound: 1.6e308, Cutoff: 1.7e308, Cuts: []proof.Cut{{Linear: true}}}
+			c.Tree = []proof.Node{{Point: &proof.Point{Zero: true}, Master: master}}
+		},
 		"a pair that is not free": func(c *proof.Certificate) { c.Tree = []proof.Node{{Point: &proof.Point{}, FixOut: [][2]int{{0, 9}}}} },
 		"an unpriced fixing": func(c *proof.Certificate) {
 			c.Tree = []proof.Node{{FixOut: [][2]int{{0, 1}}, Next: true}, {Point: &proof.Point{}}}

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/memlimit"
 	"github.com/thetacut/thetacut/lda"
-	"github.com/thetacut/thetacut/pipeline/internal/memlimit"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 )

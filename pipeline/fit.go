@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/pipeline/internal/memlimit"
+	"github.com/thetacut/thetacut/internal/memlimit"
 	"github.com/thetacut/thetacut/precision"
 )
 

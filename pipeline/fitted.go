@@ -9,6 +9,8 @@ type Regularizer struct {
 	Kind         precision.Kind `json:"kind"`
 	Value        Number         `json:"value"`
 	FreeDiagonal bool           `json:"free_diagonal"`
+	// Auto says that the bounds M were found automatically. Release 1 did not state it.
+	Auto bool `json:"auto,omitempty"`
 }
 
 // Fitted is what was tuned and proven for one precision matrix.
@@ -31,6 +33,8 @@ type Fitted struct {
 	RelativeGap Number           `json:"relative_gap"`
 	ProvenShare Number           `json:"proven_share"`
 	Status      precision.Status `json:"status"`
+	// GapTolerance is the relative gap up to which the status is optimal. It is undefined in a result of release 1.
+	GapTolerance Number `json:"gap_tolerance"`
 	// Reason says why the status is not optimal.
 	Reason    string `json:"reason,omitempty"`
 	BoundKind string `json:"bound_kind,omitempty"`
@@ -82,7 +86,7 @@ func (t training) describe(s *precision.Selection, r precision.Regularizer, tuni
 		DegreesOfFreedom: t.covariance.DegreesOfFreedom(),
 		K:                s.Budget,
 		EdgeCount:        len(s.Edges),
-		Regularizer:      Regularizer{Kind: r.Kind, Value: undefined, FreeDiagonal: r.FreeDiagonal},
+		Regularizer:      Regularizer{Kind: r.Kind, Value: undefined, FreeDiagonal: r.FreeDiagonal, Auto: r.Kind == precision.BigM && r.Auto},
 		Penalty:          undefined,
 		Objective:        Number(s.Objective),
 		LowerBound:       Number(s.LowerBound),
@@ -90,6 +94,7 @@ func (t training) describe(s *precision.Selection, r precision.Regularizer, tuni
 		RelativeGap:      Number(s.RelativeGap),
 		ProvenShare:      Number(s.ProvenShare),
 		Status:           s.Status,
+		GapTolerance:     Number(s.GapTolerance),
 		Reason:           s.Reason,
 		BoundKind:        s.BoundKind,
 		ActiveBounds:     s.ActiveBounds,

@@ -39,6 +39,7 @@ func withAutomaticBounds(p *problem.Problem, best problem.Estimate) (*problem.Pr
 	}
 	bounded := *p
 	bounded.Bounds = bounds
+	bounded.Auto = true
 	return &bounded, nil
 }
 

@@ -122,6 +122,8 @@ type Result struct {
 	// ProvenShare is the share of the best possible gain over the empty graph that this graph is proven to have.
 	ProvenShare float64
 	Status      Status
+	// GapTolerance is the relative gap up to which the status is Optimal.
+	GapTolerance float64
 	// Stop is why the status is not Optimal, and Reason says it in words.
 	Stop   Stop
 	Reason string
@@ -144,6 +146,7 @@ type Result struct {
 func newResult(p *problem.Problem, state *schedule.Proof) *Result {
 	c, theta := state.Certificate, state.Best.Theta
 	c.Objective = state.Best.Objective
+	c.Kind = state.Kind
 	c.Diagonal = theta.Diagonal
 	c.Edges = proof.NewPoint(theta).Edges
 	lowerBound := math.NaN()
@@ -162,6 +165,7 @@ func newResult(p *problem.Problem, state *schedule.Proof) *Result {
 		RelativeGap:  figures.RelativeGap,
 		ProvenShare:  figures.ProvenShare,
 		Status:       Status(figures.Status),
+		GapTolerance: c.Tolerance,
 		BoundKind:    string(state.Kind),
 		ActiveBounds: countActiveBounds(p, theta),
 		Nodes:        state.Nodes,

@@ -78,10 +78,16 @@ func Load(dir string) (*Result, error) {
 // migrate makes the figures that release 1 did not store undefined, where they would read as 0.
 func (r *Result) migrate(path string) error {
 	var keys map[string]json.RawMessage
-	if err := folder.ReadJSON(path, &keys); err != nil || keys["threshold"] != nil {
+	if err := folder.ReadJSON(path, &keys); err != nil {
 		return err
 	}
 	null := pipeline.Number(math.NaN())
+	if r.Network != nil && keys["gap_tolerance"] == nil {
+		r.Network.GapTolerance = null
+	}
+	if keys["threshold"] != nil {
+		return nil
+	}
 	nothing := pipeline.Figure{Mean: null, SE: null, Low: null, High: null}
 	undefine := func(f *pipeline.Figures) { f.PPV, f.NPV, f.LogLoss, f.Brier = nothing, nothing, nothing, nothing }
 	if e := r.Evaluation; e != nil {

@@ -1,11 +1,13 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strconv"
 
 	"github.com/thetacut/thetacut/certificate"
@@ -33,11 +35,17 @@ func Verify(ctx context.Context, dir string) (certificate.Report, error) {
 	if err != nil {
 		return certificate.Report{}, err
 	}
+	claimed, err := readClaims(dir)
+	if err != nil {
+		return certificate.Report{}, err
+	}
+	// Release 1 named the kind of bound in result.json alone.
+	c.Kind = cmp.Or(c.Kind, proof.Kind(claimed.BoundKind))
 	report, err := certificate.Check(ctx, c)
 	if err != nil {
 		return certificate.Report{}, err
 	}
-	if err := checkFiles(dir, c); err != nil {
+	if err := checkFiles(dir, claimed, c); err != nil {
 		return certificate.Report{}, err
 	}
 	return report, nil
@@ -52,7 +60,7 @@ func isNetwork(dir string) bool {
 }
 
 // checkFiles requires that the folder's other files say what the certificate does.
-func checkFiles(dir string, c *proof.Certificate) error {
+func checkFiles(dir string, claimed *NetworkResult, c *proof.Certificate) error {
 	if len(c.Names) != c.P {
 		return mismatch(certificateFolder, "does not name the genes")
 	}
@@ -61,13 +69,18 @@ func checkFiles(dir string, c *proof.Certificate) error {
 		certified.Estimate.Edges = append(certified.Estimate.Edges, precision.Edge{I: e.I, J: e.J, Precision: e.Value})
 	}
 	certified.Correlations = covariance.Correlations(covarianceOf(c), c.Loadings, certified.Estimate.Graph())
-	if err := checkResult(dir, c); err != nil {
+	if err := checkResult(filepath.Join(dir, resultFile), claimed, c); err != nil {
 		return err
 	}
-	if err := checkTable(dir, "edges", certified.EdgeFrame()); err != nil {
+	edges, nodes := certified.EdgeFrame(), certified.NodeFrame()
+	if claimed.predatesGapTolerance() {
+		edges = slices.DeleteFunc(edges, isSum)
+		nodes = slices.DeleteFunc(nodes, isSum)
+	}
+	if err := checkTable(dir, "edges", edges); err != nil {
 		return err
 	}
-	if err := checkTable(dir, "nodes", certified.NodeFrame()); err != nil {
+	if err := checkTable(dir, "nodes", nodes); err != nil {
 		return err
 	}
 	if c.Factors > 0 {
@@ -95,56 +108,13 @@ const formulaTolerance, sumTolerance = 1e-12, 1e-9
 
 // agree allows for the last digits of a figure that another processor derived.
 func agree(a, b float64) bool {
-	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) <= formulaTolerance*max(math.Abs(a), math.Abs(b))
+	// Against the larger size, anything would agree with infinity.
+	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) <= formulaTolerance*min(math.Abs(a), math.Abs(b))
 }
 
-func orNaN(v *float64) float64 {
-	if v == nil {
-		return math.NaN()
-	}
-	return *v
-}
-
-func checkResult(dir string, c *proof.Certificate) error {
-	path := filepath.Join(dir, resultFile)
-	claimed := NetworkResult{}
-	if err := folder.ReadJSON(path, &claimed); err != nil {
-		return mismatch(path, "cannot be read: %v", err)
-	}
-	figures := certificate.FiguresOf(c)
-	for _, field := range []struct {
-		name string
-		got  pipeline.Number
-		want float64
-	}{
-		{"p", pipeline.Number(claimed.P), float64(c.P)}, {"n", pipeline.Number(claimed.N), float64(c.N)},
-		{"k", pipeline.Number(claimed.K), float64(c.K)}, {"edges", pipeline.Number(claimed.EdgeCount), float64(len(c.Edges))},
-		{"factors", pipeline.Number(claimed.Factors), float64(c.Factors)},
-		{"the regularizer's value", claimed.Regularizer.Value, orNaN(c.Regularizer.Value)},
-		{"objective", claimed.Objective, c.Objective}, {"lower_bound", claimed.LowerBound, orNaN(c.LowerBound)},
-		{"gap", claimed.Gap, figures.Gap}, {"relative_gap", claimed.RelativeGap, figures.RelativeGap},
-		{"proven_share", claimed.ProvenShare, figures.ProvenShare},
-	} {
-		if got := float64(field.got); !agree(got, field.want) && (field.name != "proven_share" || !(math.Abs(got-field.want) < sumTolerance)) {
-			return mismatch(path, "gives %s as %v, and the certificate %v", field.name, got, field.want)
-		}
-	}
-	if r := claimed.Regularizer; string(r.Kind) != c.Regularizer.Kind || r.FreeDiagonal != c.Regularizer.FreeDiagonal {
-		return mismatch(path, "names another regularizer than the certificate")
-	}
-	if c.Constraints.Constrains() && !claimed.Protocol.Constrained || c.Constraints.Only != nil && !claimed.Protocol.GivenGraph {
-		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
-	}
-	if claimed.CertificateScope != scopeOf(c.Factors) {
-		return mismatch(path, "gives another certificate_scope than the certificate")
-	}
-	if claimed.Estimator != pipeline.L0 && c.LowerBound != nil {
-		return mismatch(path, "names the estimator %q, which has no proof", claimed.Estimator)
-	}
-	if string(claimed.Status) != c.Status {
-		return mismatch(path, "gives the status as %q, and the certificate %q", claimed.Status, c.Status)
-	}
-	return nil
+// isSum names the columns that are sums of terms up to 1, whose rounding does not shrink with the sum. Release 1 had neither.
+func isSum(column table.Series) bool {
+	return column.Name == "correlation" || column.Name == "strength"
 }
 
 func checkTable(dir, name string, want table.Frame) error {
@@ -170,11 +140,6 @@ func compareTable(path string, want table.Frame) error {
 	}
 	for _, column := range want {
 		stored, ok := got.Series(column.Name)
-		// Release 1 had neither of these. Both are sums of terms up to 1, whose rounding does not shrink with the sum.
-		isSum := column.Name == "correlation" || column.Name == "strength"
-		if !ok && isSum {
-			continue
-		}
 		if !ok {
 			return mismatch(path, "has no column %s", column.Name)
 		}
@@ -183,7 +148,7 @@ func compareTable(path string, want table.Frame) error {
 			should := cell(column, row)
 			a, errA := strconv.ParseFloat(have, 64)
 			b, errB := strconv.ParseFloat(should, 64)
-			isNear := agree(a, b) || isSum && math.Abs(a-b) <= sumTolerance
+			isNear := agree(a, b) || isSum(column) && math.Abs(a-b) <= sumTolerance
 			if have != should && (column.Kind == table.KindText || errA != nil || errB != nil || !isNear) {
 				return mismatch(path, "gives %s in row %d as %s, and the certificate %s", column.Name, row+1, have, should)
 			}

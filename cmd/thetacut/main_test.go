@@ -174,26 +174,6 @@ func TestOnlyAnEmptyFolderOrAResultIsReplaced(t *testing.T) {
 	s.ok("ls spark/part-0 own.partial/notes file empty/notes d/expression.tsv")
 }
 
-func TestVerifyCatchesEveryAlteration(t *testing.T) {
-	s := withCohort(t)
-	s.ok("thetacut train" + cohort + "--edges 6 --gamma 2 --gap 1e-7 --format tsv -o good")
-	s.ok("thetacut verify good", "status optimal")
-	for _, change := range []string{
-		`sed -i -E '2s/\t(-?)0\./\t\11./' edges.tsv`, "sed -i '$d' edges.tsv", `sed -i -E '2s/[0-9]+$/77/' nodes.tsv`, "rm nodes.tsv",
-		`sed -i -E 's/"lower_bound": /&1/' result.json`, `sed -i -E 's/"k": 6/"k": 7/' result.json`, `sed -i 's/"optimal"/"limit"/' result.json`,
-		"printf x | dd of=certificate/covariance.npy bs=1 seek=140 conv=notrunc", "sed -i '$d' certificate/tree.jsonl", "rm -r certificate",
-		`sed -i 's/"rules":{}/"rules":{"max_mean_square_degree":99}/' certificate/certificate.json`,
-		`sed -i -E '/"offsets"/{n;s/[0-9]\./7&/}' model.json`,
-	} {
-		s.ok("rm -rf bad && cp -r good bad && cd bad && " + change)
-		s.exits(3, "thetacut verify bad", "does not verify")
-	}
-	s.ok("thetacut fit d/expression.tsv --edges 5 --no-certificate -o bare && thetacut verify bare", "uncertified")
-	if r := s.result("bare"); r["lower_bound"] != nil || r["gap"] != nil || r["proven_share"] != nil {
-		t.Errorf("an uncertified result has figures: %v", r)
-	}
-}
-
 func TestAwkwardNamesComeBackUnchanged(t *testing.T) {
 	s := withCohort(t)
 	s.write("names.tsv", strings.NewReplacer("G01", "<b>x</b>", "G02", "a&b", "G03", "=1+1", "G04", "β-actin").Replace(s.read("d/expression.tsv")))

@@ -33,6 +33,8 @@ type Regularizer struct {
 	Kind         string   `json:"kind"`
 	Value        *float64 `json:"value"`
 	FreeDiagonal bool     `json:"free_diagonal"`
+	// Auto claims that those bounds cut off no Θ that is better than the answer.
+	Auto bool `json:"auto,omitempty"`
 }
 
 // Certificate is a problem, an answer to it, and the proof of a lower bound.
@@ -53,6 +55,8 @@ type Certificate struct {
 	// Tolerance is the relative gap that was asked for.
 	Tolerance float64 `json:"tolerance"`
 	Status    string  `json:"status"`
+	// Kind names the evidence. Release 1 stated it in result.json alone.
+	Kind Kind `json:"bound_kind,omitempty"`
 
 	Diagonal []float64 `json:"diagonal"`
 	Edges    []Edge    `json:"edges"`
@@ -72,6 +76,11 @@ type Certificate struct {
 
 // IsMatrixFree reports whether S is held only as its samples.
 func (c *Certificate) IsMatrixFree() bool { return c.S.Data == nil && c.Samples != nil }
+
+// needsDense reports whether anything is checked on S as a p×p matrix.
+func (c *Certificate) needsDense() bool {
+	return len(c.Tree) > 0 || len(c.BaseMatrices) > 0 || c.Forests || c.Blocks != nil || c.Bounds.Data != nil
+}
 
 func (c *Certificate) earliestVersion() int {
 	if c.LowRank != nil || c.Factors > 0 {

@@ -23,11 +23,6 @@ type Evidence struct {
 	LowRank *LowRank `json:"low_rank,omitempty"`
 }
 
-// needsDense reports whether any of the evidence is checked on S as a p×p matrix.
-func (e *Evidence) needsDense() bool {
-	return len(e.Tree) > 0 || len(e.BaseMatrices) > 0 || e.Forests || e.Blocks != nil
-}
-
 // LowRank is the dual point W = L·Lᵀ + diag(Diagonal). Each column of L is the samples times one vector of the Basis.
 type LowRank struct {
 	Basis    [][]float64 `json:"basis"`

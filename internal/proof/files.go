@@ -15,7 +15,9 @@ import (
 
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/jsonkeys"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/memlimit"
 )
 
 const (
@@ -113,7 +115,7 @@ func writeFile(path string, write func(io.Writer) error) (checksum string, err e
 // Load reads a saved certificate. A missing, altered or malformed file is an ErrFault.
 func Load(dir string, threads int) (*Certificate, error) {
 	c := &Certificate{}
-	err := readFile(filepath.Join(dir, mainFile), nil, func(r io.Reader, _ int64) error { return json.NewDecoder(r).Decode(c) })
+	err := readFile(filepath.Join(dir, mainFile), nil, c.readMain)
 	if c.FormatVersion > FormatVersion {
 		return nil, errs.Data("%s has certificate format version %d, and this thetacut reads up to version %d: upgrade thetacut",
 			dir, c.FormatVersion, FormatVersion)
@@ -139,11 +141,38 @@ func Load(dir string, threads int) (*Certificate, error) {
 	}
 	if c.Samples != nil {
 		c.S = matrix.Dense{} // there must be only one S
-		if c.needsDense() || c.Bounds.Data != nil {
-			c.S = c.Samples.Expand(threads)
-		}
+	}
+	if err := c.checkSize(memlimit.Memory()); err != nil {
+		return nil, err
+	}
+	if c.Samples != nil && c.needsDense() {
+		c.S = c.Samples.Expand(threads)
 	}
 	return c, nil
+}
+
+// checkSize refuses a problem whose check would not fit into so many bytes. Small files can state a huge one.
+func (c *Certificate) checkSize(available float64) error {
+	// A check on dense matrices holds S, a dual point and its factor. Any other keeps the k largest residuals, twice over.
+	const denseMatrices, floatsPerEdge = 3, 4
+	entries := float64(c.P) * float64(c.P)
+	needed := 8 * floatsPerEdge * min(float64(c.K), entries/2)
+	if c.needsDense() {
+		needed = 8 * denseMatrices * entries
+	}
+	if needed > available {
+		return errs.Unverified("%s states %d variables and %d edges, and checking that would take %.0f GB of memory where this process may use %.1f GB",
+			mainFile, c.P, c.K, needed/1e9, available/1e9)
+	}
+	return nil
+}
+
+func (c *Certificate) readMain(r io.Reader, _ int64) error {
+	data, err := io.ReadAll(r)
+	if err != nil {
+		return err
+	}
+	return jsonkeys.Unmarshal(data, c)
 }
 
 func (c *Certificate) reader(name string) func(io.Reader, int64) error {
@@ -193,8 +222,12 @@ func (c *Certificate) reader(name string) func(io.Reader, int64) error {
 
 func (c *Certificate) readTree(r io.Reader, _ int64) error {
 	for decoder := json.NewDecoder(r); decoder.More(); {
+		var line json.RawMessage
+		if err := decoder.Decode(&line); err != nil {
+			return err
+		}
 		var node Node
-		if err := decoder.Decode(&node); err != nil {
+		if err := jsonkeys.Unmarshal(line, &node); err != nil {
 			return err
 		}
 		c.Tree = append(c.Tree, node)

@@ -5,14 +5,15 @@ type Kind string
 
 // The kinds. docs/bounds.md proves each.
 const (
-	BranchAndBound   Kind = "branch and bound"
-	CuttingPlanes    Kind = "cutting planes"
-	GivenGraph       Kind = "given graph"
-	FullModel        Kind = "full model"
-	BestForest       Kind = "best forest"
-	BlockSearch      Kind = "block search"
+	BranchAndBound Kind = "branch and bound"
+	CuttingPlanes  Kind = "cutting planes"
+	GivenGraph     Kind = "given graph"
+	FullModel      Kind = "full model"
+	BestForest     Kind = "best forest"
+	BlockSearch    Kind = "block search"
+	LowRankPoint   Kind = "low rank"
+	// ShrunkCovariance is found in stored results only.
 	ShrunkCovariance Kind = "shrunk covariance"
-	LowRankPoint     Kind = "low rank"
 	// The three forms of dual completion: from one base matrix, from one for each count of cycles, and from one at each
 	// leaf of a tree.
 	SingleCompletion Kind = "repaired matrix"

@@ -30,7 +30,7 @@ func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 }
 
 func (o Penalty) regularizer() proof.Regularizer {
-	r := proof.Regularizer{Kind: proof.None, FreeDiagonal: o.FreeDiagonal}
+	r := proof.Regularizer{Kind: proof.None, FreeDiagonal: o.FreeDiagonal, Auto: o.Auto}
 	switch {
 	case o.Gamma > 0:
 		r.Kind, r.Value = proof.Ridge, &o.Gamma

@@ -11,6 +11,7 @@ import (
 	"syscall"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/jsonkeys"
 	"github.com/thetacut/thetacut/store/internal/output"
 	"github.com/thetacut/thetacut/table"
 )
@@ -155,7 +156,7 @@ func ReadJSONUpTo[T any](latest int, path string, into *T) error {
 	if json.Unmarshal(data, &header) == nil && header.FormatVersion > latest {
 		return errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut", path, header.FormatVersion, latest)
 	}
-	if err := json.Unmarshal(data, into); err != nil {
+	if err := jsonkeys.Unmarshal(data, into); err != nil {
 		return errs.Data("%s is damaged, so write it again: %w", path, err)
 	}
 	return nil

@@ -26,7 +26,9 @@ func TestFileSystemsThatCannotExchange(t *testing.T) {
 	expect := func(job string) {
 		t.Helper()
 		entries, _ := os.ReadDir(filepath.Dir(dir))
-		var run struct{ Job string }
+		var run struct {
+			Job string `json:"job"`
+		}
 		if err := ReadJSON(filepath.Join(dir, RunFile), &run); err != nil || run.Job != job || len(entries) != 1 {
 			t.Fatalf("the folder holds %q (%v) beside %v, want %q alone", run.Job, err, entries, job)
 		}

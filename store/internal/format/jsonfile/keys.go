@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/internal/jsonkeys"
 )
 
 // checkKeys walks the next value beside the type that will hold it, which is nil if that is not known.
@@ -65,7 +66,7 @@ func checkList(data []byte, tokens *json.Decoder, t reflect.Type) error {
 func checkObject(data []byte, tokens *json.Decoder, t reflect.Type) error {
 	var known map[string]reflect.Type
 	if t != nil && t.Kind() == reflect.Struct {
-		known = keysOf(t)
+		known = jsonkeys.Of(t)
 	}
 	seen := map[string]bool{}
 	for tokens.More() {
@@ -93,19 +94,4 @@ func checkObject(data []byte, tokens *json.Decoder, t reflect.Type) error {
 	}
 	_, err := tokens.Token()
 	return err
-}
-
-func keysOf(t reflect.Type) map[string]reflect.Type {
-	keys := map[string]reflect.Type{}
-	for _, field := range reflect.VisibleFields(t) {
-		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		if !field.IsExported() || name == "-" || field.Anonymous && name == "" {
-			continue
-		}
-		if name == "" {
-			name = field.Name
-		}
-		keys[name] = field.Type
-	}
-	return keys
 }
