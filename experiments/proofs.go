@@ -127,3 +127,20 @@ func weakBounds() {
 		measure(fmt.Sprintf("real, p = %d, k = %d", len(data.Table.Genes), k), 1, func(int) pipeline.Data { return data }, bare(k))
 	}
 }
+
+func realProofs() {
+	tables := realTables()
+	if tables == nil {
+		fmt.Println("No real tables were given: make bench-proofs REAL='table.csv:log2 other.parquet'")
+		return
+	}
+	r := newReport("real-proofs", "The genes of largest variance, with k tuned. Seconds are of the whole process.",
+		"table", "genes", "k", "γ", "proven share", "seconds", "without a certificate", "kind of bound")
+	for _, t := range tables {
+		for _, flags := range []string{"--genes 100", "--genes 200", "--genes 500", "--genes 500 --gamma 64", "--genes 500 --gamma 4", "--genes 2000"} {
+			bare := runFit(t.path, "%s --no-certificate", flags)
+			f := runFit(t.path, "%s", flags)
+			r.row("%s | %d | %d | %.4g | %.1f%% | %.1f | %.1f | %s", t.name, f.P, f.K, f.Regularizer.Value, 100*f.ProvenShare, f.took, bare.took, f.BoundKind)
+		}
+	}
+}

@@ -20,7 +20,7 @@ bench-factors: experiments
 	$(EXPERIMENTS) factor-recovery adjusted-noise held-out halves likelihood-loss
 
 bench-proofs: experiments
-	$(EXPERIMENTS) run-times root-gaps weak-bounds
+	$(EXPERIMENTS) real-proofs run-times root-gaps weak-bounds
 
 reproduce: experiments
 	$(EXPERIMENTS) fit-methods regularization selection recovery run-times cancer

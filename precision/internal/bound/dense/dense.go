@@ -24,6 +24,8 @@ const (
 
 	// However little the work, the relaxation gets the steps that bring most of its gain. After mostSteps it has converged.
 	fewestSteps, mostSteps = 8, 60
+	// Either kind of step has converged when it closes less than this share of the gap.
+	leastProgress = 4e-4
 	// Mending gets one step for so many of the relaxation's, and at least fewestMendingSteps.
 	stepsPerMendingStep, fewestMendingSteps = 12, 2
 
@@ -60,13 +62,13 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	}
 	mendingSteps := max(fewestMendingSteps, steps/stepsPerMendingStep)
 	radius := correction.Radius(a.budget, slices.Max(p.Constraints.MostDegree))
-	base, lowerBound := a.mend(ctx, mendingSteps, radius)
+	base, lowerBound := a.mend(ctx, mendingSteps, radius, cutoff)
 	outcome.Claims = []bound.Claim{claimOf(proof.SingleCompletion, lowerBound, base)}
 
 	if sparserRadius(p) >= radius || affordable < stepsForCycles || lowerBound >= cutoff || ctx.Err() != nil {
 		return outcome, nil
 	}
-	second, ifSparse := a.mend(ctx, mendingSteps, sparserRadius(p))
+	second, ifSparse := a.mend(ctx, mendingSteps, sparserRadius(p), cutoff)
 	if ifSparse > max(incumbent.LowerBound, lowerBound+leastRise*(cutoff-lowerBound)) {
 		base.Order = lapack.PredictableFirst(base.W)
 		second.Order = base.Order

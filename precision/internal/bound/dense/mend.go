@@ -17,7 +17,7 @@ import (
 
 // mend takes further steps in which a part of each edge is corrected. It returns the best base matrix, and its bound
 // on the graphs whose spectral radius is within the given one.
-func (a *ascent) mend(ctx context.Context, steps int, radius float64) (proof.BaseMatrix, float64) {
+func (a *ascent) mend(ctx context.Context, steps int, radius, cutoff float64) (proof.BaseMatrix, float64) {
 	// The steps move the floor too, which they do not foresee, so they are shorter than the relaxation's.
 	const firstLength, shortening = 0.6, 0.5
 	best := newTriangle(a.S.N)
@@ -33,6 +33,7 @@ func (a *ascent) mend(ctx context.Context, steps int, radius float64) (proof.Bas
 			base.MaxCorrection = a.cost.MaxCorrection
 		}
 		value := a.mendedValue()
+		converged := value >= cutoff || value > bestValue && value-bestValue < leastProgress*(cutoff-value)
 		if value > bestValue || step == 0 {
 			bestValue = value
 			best.copyFrom(a.residual)
@@ -40,7 +41,7 @@ func (a *ascent) mend(ctx context.Context, steps int, radius float64) (proof.Bas
 		} else {
 			length *= shortening
 		}
-		if step == steps || ctx.Err() != nil || a.budget == 0 {
+		if step == steps || converged || ctx.Err() != nil || a.budget == 0 {
 			break
 		}
 		a.setUnits(share, length)

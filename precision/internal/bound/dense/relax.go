@@ -19,8 +19,6 @@ func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
 		remembered = 4
 		// A step that fails loses its momentum and is shortened, by more if it had none. Each success lengthens the next.
 		slightly, sharply, lengthening = 0.8, 0.5, 1.3
-		// It has converged when the remembered steps closed less than this share of the gap.
-		leastProgress = 5e-4
 	)
 	a.cost = correction.Cost{Kappa: 1} // nothing is corrected, so κ does not matter
 	value, logDet, ok := a.judgeTrial()
@@ -47,7 +45,7 @@ func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
 			length *= sharply
 		}
 		highest := slices.Max(recent)
-		if highest >= cutoff || len(recent) == remembered && highest-slices.Min(recent) < leastProgress*(cutoff-highest) {
+		if highest >= cutoff || len(recent) == remembered && highest-slices.Min(recent) < (remembered-1)*leastProgress*(cutoff-highest) {
 			break
 		}
 	}

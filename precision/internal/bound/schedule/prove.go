@@ -52,6 +52,9 @@ func (r *Proof) Run(ctx context.Context) error {
 	for _, step := range r.situation().steps() {
 		if r.hasBound() && (step.lastResort || step.ifClose && !r.isClose()) {
 			r.Stop = bound.WorkLimit
+			if r.limits.Nodes > 0 {
+				r.Stop = bound.NodeLimit
+			}
 			continue
 		}
 		budget := r.limits.budget(step)

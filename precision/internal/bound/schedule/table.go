@@ -123,7 +123,7 @@ var schedules = []struct {
 		[]step{byForest, byDense, byBranchingIfClose, byCompletionAside},
 	},
 	{
-		func(s situation) bool { return s.hasManyEdgesUnderRidge() && s.strength == weak },
+		func(s situation) bool { return s.hasManyEdgesUnderRidge() && (s.strength == weak || s.Nodes > 0) },
 		[]step{byForest, byDense, byBranchingIfClose, byCompletion},
 	},
 
@@ -189,7 +189,7 @@ var schedules = []struct {
 func (s situation) limitedByWork() bool { return s.Nodes == 0 && s.Time == 0 }
 
 func (s situation) hasManyEdgesUnderRidge() bool {
-	return s.Ridge && s.Edges > bound.FewEdges && s.limitedByWork()
+	return s.Ridge && s.Edges > bound.FewEdges && s.Time == 0
 }
 
 // steps returns those of the situation's row that apply.
