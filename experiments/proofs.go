@@ -71,7 +71,7 @@ func rootGaps() {
 		var gaps, found, times sample
 		for seed := range min(*instances, 5) {
 			in := draw(seed, 200, 200, 199)
-			// So little effort leaves the other bounds out.
+			// So little effort leaves dual completion out.
 			result, took := in.solve(199, ridge(gamma), precision.Settings{NodeLimit: 1, Effort: 1e-9})
 			right, _ := in.hits(result.Graph())
 			gaps.add(result.RelativeGap)

@@ -102,7 +102,7 @@ func comparePeers() {
 		}
 		line(map[bool]string{false: "thetacut, the solve", true: "thetacut, the whole process"}[p > 200], times.median(), result.Graph())
 		result, took := in.solve(k, ridge(16), precision.Settings{NodeLimit: 1, Effort: 1e-9, Threads: 1})
-		line("thetacut, γ = 16 with its root bound", took, result.Graph())
+		line("thetacut, γ = 16 with a brief proof", took, result.Graph())
 	}
 	var found sample
 	above := 0

@@ -14,22 +14,31 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-func simone(t testing.TB) *precision.Covariance {
-	const path = "../../shared/data/hess-simone26/expression.csv.gz"
+// sharedCorrelations returns those of the first genes of a shared table.
+func sharedCorrelations(t testing.TB, name string, genes int) *precision.Covariance {
+	path := "../../shared/data/" + name + "/expression.csv.gz"
 	if _, err := os.Stat(path); err != nil {
-		t.Skip("the shared data set hess-simone26 is not here")
+		t.Skipf("the shared data set %s is not here", name)
 	}
 	loaded, err := store.ReadTable(path, table.ReadOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
+	n := len(loaded.Table.Samples)
 	var s mat.SymDense
-	stat.CorrelationMatrix(&s, mat.NewDense(26, 133, loaded.Table.Values).T(), nil)
-	c, err := precision.NewCovariance(&s, 133)
-	if err != nil {
-		t.Fatal(err)
+	stat.CorrelationMatrix(&s, mat.NewDense(genes, n, loaded.Table.Values[:genes*n]).T(), nil)
+	return must(precision.NewCovariance(&s, n))
+}
+
+func simone(t testing.TB) *precision.Covariance { return sharedCorrelations(t, "hess-simone26", 26) }
+
+func TestTheDenseBoundClosesAQuarterOfTheShrunkCovariancesGapOnRealData(t *testing.T) {
+	problem := precision.Problem{Covariance: sharedCorrelations(t, "hess-mda133", 400), Edges: 800,
+		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 1000}}
+	result := solve(t, problem, precision.Settings{})
+	if shrunkGap := result.Objective - shrunkBound(problem); result.Gap > 0.75*shrunkGap || result.Verify(t.Context()) != nil {
+		t.Errorf("%s leaves a gap of %g, and the shrunk covariance %g (%v)", result.BoundKind, result.Gap, shrunkGap, result.Verify(t.Context()))
 	}
-	return c
 }
 
 func TestSearchAloneReachesTheProvenOptimumOnRealData(t *testing.T) {

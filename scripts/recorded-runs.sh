@@ -34,7 +34,8 @@ networks() {
 	run uncertified fit few/expression.parquet --genes 50 --edges 150 --regularizer none
 	run full-model fit deep/expression.parquet --genes 42 --edges 850 --regularizer none
 	run many-samples fit deep/expression.parquet --genes 120 --edges 100 --regularizer none
-	run shrunk fit wide/expression.parquet --genes 750 --edges 700 --gamma 200
+	run mended-cycles fit wide/expression.parquet --genes 400 --edges 600 --gamma 200
+	run mended fit wide/expression.parquet --genes 900 --edges 700 --gamma 200
 	run stored-samples fit wide/expression.parquet --edges 60 --gamma 0.5 --node-limit 1 --no-report
 	run given-graph fit $medium --graph medium/truth.parquet --gamma 4 --truth medium/truth.parquet --test medium/test.parquet
 	for method in rows newton cd-primal cd-dual bcd-primal bcd-dual lbfgs; do
