@@ -19,7 +19,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound/dense"
 )
 
-func underFactors(t *testing.T, genes, samples, edges int, gamma float64) precision.Problem {
+func underFactors(genes, samples, edges int, gamma float64) precision.Problem {
 	return precision.Problem{Covariance: must(precision.CovarianceOf(testcov.WithFactors(1, genes, samples), 1)), Edges: edges,
 		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: gamma}}
 }
@@ -47,7 +47,7 @@ func shrunkBound(problem precision.Problem) float64 {
 func TestNoRidgeResultIsWeakerThanTheShrunkCovariance(t *testing.T) {
 	for _, gamma := range []float64{0.5, 4, 64, 1000} {
 		for _, edges := range []int{20, 300} {
-			problem := underFactors(t, 210, 50, edges, gamma)
+			problem := underFactors(210, 50, edges, gamma)
 			least := shrunkBound(problem)
 			for _, settings := range []precision.Settings{{Effort: 1e-3}, {TimeLimit: time.Nanosecond}} {
 				if result := solve(t, problem, settings); !(result.LowerBound >= least) || result.Verify(t.Context()) != nil {
@@ -61,7 +61,7 @@ func TestNoRidgeResultIsWeakerThanTheShrunkCovariance(t *testing.T) {
 // The tree's root solves the same relaxation by other means.
 func TestTheDenseBoundBeatsTheRootOfTheTree(t *testing.T) {
 	for _, gamma := range []float64{0.25, 2, 12} {
-		problem := underFactors(t, 60, 40, 90, gamma)
+		problem := underFactors(60, 40, 90, gamma)
 		root := solve(t, problem, precision.Settings{NodeLimit: 1})
 		mended := must(precision.ProveBy(t.Context(), dense.Bound{}, problem, precision.Settings{}, 1e9))
 		if root.BoundKind != "branch and bound" || !(mended.LowerBound > root.LowerBound) {
@@ -72,7 +72,7 @@ func TestTheDenseBoundBeatsTheRootOfTheTree(t *testing.T) {
 
 func TestTheDenseBoundDoesNotDependOnThreads(t *testing.T) {
 	testcov.Slow(t)
-	problem := underFactors(t, 800, 40, 900, 100)
+	problem := underFactors(800, 40, 900, 100)
 	one, three := solve(t, problem, precision.Settings{Effort: 0.01, Threads: 1}), solve(t, problem, precision.Settings{Effort: 0.01, Threads: 3})
 	if one.LowerBound != three.LowerBound || one.BoundKind != "repaired matrix" {
 		t.Errorf("%s: one thread gives %v, and three %v", one.BoundKind, one.LowerBound, three.LowerBound)
