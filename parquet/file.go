@@ -23,6 +23,8 @@ type parquetFile struct {
 	fields []grid.Field
 	// leaves gives each field's place among the stored columns, of which a nested field has several.
 	leaves []int
+	// pandas is that program's metadata, until Open has used it.
+	pandas string
 }
 
 // Open reads the footer of a Parquet file.
@@ -30,7 +32,12 @@ func Open(data *io.SectionReader) (grid.Source, error) {
 	f := &parquetFile{data: data}
 	switch err := guarded(f.readFooter); {
 	case err == nil:
-		return f, grid.CheckSize(1, len(f.fields))
+		if err := grid.CheckSize(1, len(f.fields)); err != nil {
+			return nil, err
+		}
+		pandas := f.pandas
+		f.pandas = ""
+		return withRangeIndex(f, pandas)
 	case strings.Contains(err.Error(), "invalid logical type"):
 		return nil, errors.New("a column of this Parquet file has a type that is too new to read, " +
 			"such as variant or geometry; write the file without it")
@@ -82,12 +89,14 @@ func (f *parquetFile) readFooter() error {
 		leaves = append(leaves, leaf)
 		leaf += countLeaves(node)
 	}
-	f.fields, f.leaves = arrange(fields, func(key string) string {
+	lookUp := func(key string) string {
 		if value := f.meta.KeyValueMetadata().FindValue(key); value != nil {
 			return *value
 		}
 		return ""
-	})
+	}
+	f.fields, f.leaves = arrange(fields, lookUp)
+	f.pandas = lookUp("pandas")
 	for i, position := range f.leaves {
 		f.leaves[i] = leaves[position]
 	}

@@ -3,6 +3,7 @@ package parquet
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 
@@ -39,10 +40,14 @@ func OpenArrow(data *io.SectionReader) (grid.Source, error) {
 		source.explain = explain
 		return grid.CheckSize(1, len(source.fields))
 	})
-	if err != nil {
+	switch {
+	case errors.As(err, new(unreadTypeError)):
+		return nil, err
+	case err != nil:
 		return nil, explain(err)
 	}
-	return source, nil
+	pandas, _ := schema.Metadata().GetValue("pandas")
+	return withRangeIndex(source, pandas)
 }
 
 func isIPCFile(data *io.SectionReader) bool {

@@ -1,8 +1,10 @@
 package parquet
 
 import (
+	"encoding/base64"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 
 	flatbuffers "github.com/google/flatbuffers/go"
@@ -49,8 +51,58 @@ func (f flat) vector(field, size int) []flatbuffers.UOffsetT {
 	return elements
 }
 
+// The places in Schema.fbs of a schema's fields, and of a field's name, kind of type and type.
+const schemaFields, fieldName, fieldTypeKind, fieldType = 1, 0, 2, 3
+
+func (f flat) name() string {
+	if offset := flatbuffers.UOffsetT(f.Offset(slot(fieldName))); offset != 0 {
+		return string(f.ByteVector(f.Pos + offset))
+	}
+	return ""
+}
+
+// unreadTypeError names a column whose type came after Arrow v15.
+type unreadTypeError struct{ column, kind string }
+
+func (e unreadTypeError) Error() string {
+	return fmt.Sprintf("column %q has %s, which is too new to read; cast it to float64 or string, or write the table as Parquet", e.column, e.kind)
+}
+
+func checkType(field flat) {
+	const isDecimal, lastKnown, bitWidth, usualWidth = 7, 26, 2, 128
+	switch kind := field.GetByteSlot(slot(fieldTypeKind), 0); {
+	case kind > lastKnown:
+		panic(unreadTypeError{field.name(), fmt.Sprint("Arrow's type number ", kind)})
+	case kind == isDecimal:
+		decimal := field.child(fieldType)
+		if width := decimal.GetInt32Slot(slot(bitWidth), usualWidth); width == 32 || width == 64 {
+			panic(unreadTypeError{field.name(), fmt.Sprint("the Arrow type decimal", width)})
+		}
+	}
+}
+
+// storedDurations names the durations in the Arrow schema that a Parquet file may carry. Parquet stores them as plain integers.
+func storedDurations(encoded string) (names []string) {
+	const prefix, header, isDuration = 8, 2, 18
+	message, _ := base64.StdEncoding.DecodeString(encoded)
+	if len(message) < prefix {
+		return nil
+	}
+	// Metadata are hints: a file is readable without them.
+	_ = guarded(func() error {
+		schema := rootOf(message[prefix:]).child(header)
+		for _, at := range schema.vector(schemaFields, 4) {
+			if field := schema.at(at); field.GetByteSlot(slot(fieldTypeKind), 0) == isDuration {
+				names = append(names, field.name())
+			}
+		}
+		return nil
+	})
+	return names
+}
+
 func checkSchema(schema flat) {
-	const schemaFields, schemaMetadata, fieldChildren, fieldMetadata, maxDepth = 1, 2, 5, 6, 64
+	const schemaMetadata, fieldChildren, fieldMetadata, maxDepth = 2, 5, 6, 64
 	// Damage can make a field its own child, so the total is bounded too.
 	budget := len(schema.Bytes)
 	var check func(parent flat, children, metadata, depth int)
@@ -60,6 +112,7 @@ func checkSchema(schema flat) {
 			panic(errCounts)
 		}
 		for _, child := range parent.vector(children, 4) {
+			checkType(parent.at(child))
 			check(parent.at(child), fieldChildren, fieldMetadata, depth+1)
 		}
 	}

@@ -21,6 +21,9 @@ func guarded(f func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
+			if unread, ok := cause.(unreadTypeError); ok {
+				err = unread
+			}
 		}
 	}()
 	return f()
@@ -43,6 +46,9 @@ func arrange(fields []grid.Field, metadata func(key string) string) (arranged []
 	_ = json.Unmarshal([]byte(metadata(annotationsKey)), &annotations)
 	labels := map[string]bool{}
 	for _, name := range annotations {
+		labels[name] = true
+	}
+	for _, name := range storedDurations(metadata("ARROW:schema")) {
 		labels[name] = true
 	}
 	for _, c := range pandas.Columns {

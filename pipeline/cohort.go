@@ -2,10 +2,13 @@ package pipeline
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table"
 )
 
 // Cohort describes the samples that a job used.
@@ -78,13 +81,41 @@ func (j *joined) choose(where []Condition, log *logger) ([]int, error) {
 	case len(where) > 0:
 		log.note("Options.Where kept %d of %d samples", len(samples), len(j.Table.Samples))
 	}
-	return slices.DeleteFunc(samples, func(sample int) bool { return j.rows != nil && j.rows[sample] < 0 }), nil
+	samples = slices.DeleteFunc(samples, func(sample int) bool { return j.rows != nil && j.rows[sample] < 0 })
+	return withValues(j.Table, samples, log), nil
+}
+
+// withValues leaves out the samples that failed altogether. To impute one would make a sample of the genes' means.
+func withValues(t *table.Table, samples []int, log *logger) []int {
+	var failed []string
+	samples = slices.DeleteFunc(samples, func(s int) bool {
+		for g := range t.Genes {
+			if !math.IsNaN(t.Gene(g)[s]) {
+				return false
+			}
+		}
+		failed = append(failed, t.Samples[s])
+		return true
+	})
+	if failed != nil {
+		log.warn("left out %d samples without any value: %s", len(failed), some(failed))
+	}
+	return samples
 }
 
 func withLabels(samples []int, labels, ids []string, log *logger) (labelled []int) {
 	var unlabelled []string
+	spellings := slices.DeleteFunc(distinct(pick(labels, samples)), func(label string) bool { return label == "" })
+	placeholders := slices.DeleteFunc(slices.Clone(spellings), func(label string) bool { return !grid.IsPlaceholder(label) })
+	// Beside a single other class, "unknown" is what is to be told apart.
+	if len(spellings)-len(placeholders) < 2 {
+		placeholders = nil
+	}
+	if len(placeholders) > 0 {
+		log.warn("took %s for a missing label; rename it if it is a class", some(placeholders))
+	}
 	for _, sample := range samples {
-		if labels[sample] == "" {
+		if labels[sample] == "" || slices.Contains(placeholders, labels[sample]) {
 			unlabelled = append(unlabelled, ids[sample])
 		} else {
 			labelled = append(labelled, sample)
@@ -126,7 +157,7 @@ func (c *Cohort) setClasses(labels []string) error {
 // setPositive takes the named class or, without a name, the last of the rarest.
 func (c *Cohort) setPositive(name string, log *logger) error {
 	if name != "" {
-		c.Positive = slices.Index(c.ClassNames, name)
+		c.Positive = indexOfMeaning(c.ClassNames, name)
 		if c.Positive < 0 {
 			return errs.Data("Options.Positive is %q, but the classes are %s", name, some(c.ClassNames))
 		}

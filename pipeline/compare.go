@@ -1,9 +1,11 @@
 package pipeline
 
 import (
+	"math"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/grid"
 )
 
 // Rival is a column of the sheet with another classifier's score or call for each sample.
@@ -18,6 +20,12 @@ type Rival struct {
 // newRival takes the cells for calls if all are classes, and else for scores.
 func newRival(name string, cells, samples, classNames []string, log *logger) (*Rival, error) {
 	r := &Rival{Name: name}
+	cells = cellsOf(cells, func(cell string) string {
+		if grid.IsPlaceholder(cell) && !slices.Contains(classNames, cell) {
+			return ""
+		}
+		return cell
+	})
 	given := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
 	switch {
 	case len(given) == 0:
@@ -29,12 +37,12 @@ func newRival(name string, cells, samples, classNames []string, log *logger) (*R
 		r.Calls = cellsOf(cells, func(cell string) int { return slices.Index(classNames, cell) })
 		return r, nil
 	}
+	scores, _ := numbersOf(cells)
 	for s, cell := range cells {
-		score, isNumber := parseFinite(cell)
-		switch {
+		switch score := scores[s]; {
 		case cell == "":
 			r.Scores = append(r.Scores, undefined)
-		case isNumber:
+		case !math.IsNaN(score):
 			r.Scores = append(r.Scores, Number(score))
 		case !slices.Contains(classNames, cell) || slices.ContainsFunc(r.Scores, Number.Defined):
 			return nil, errs.Data("sample %q has %q in the column %q: a column to compare holds only numbers, or only the classes %s",

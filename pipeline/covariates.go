@@ -3,7 +3,6 @@ package pipeline
 import (
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -24,7 +23,15 @@ func (j *joined) covariates(names []string, label string, samples []int, log *lo
 		if err != nil {
 			return nil, err
 		}
+		if err := checkNoSpoiltNumber(name, cells, pick(j.Table.Samples, samples)); err != nil {
+			return nil, err
+		}
 		covariate := screen.NewCovariate(name, cells)
+		// Numbers with decimal commas are fractions, which name no batches.
+		numbers, _ := numbersOf(cells)
+		if slices.ContainsFunc(cells, func(cell string) bool { return strings.Contains(cell, ",") }) && !slices.ContainsFunc(numbers, math.IsNaN) {
+			covariate = screen.Covariate{Name: name, Numbers: numbers}
+		}
 		covariates = append(covariates, covariate)
 		if covariate.Levels == nil {
 			log.note("adjusting for %q as a number", name)
@@ -41,14 +48,11 @@ func (j *joined) covariate(name string, batches bool, samples []int) (screen.Cov
 	if err != nil || batches {
 		return screen.Covariate{Name: name, Levels: cells}, err
 	}
-	c := screen.Covariate{Name: name, Numbers: make([]float64, len(cells))}
-	for at, cell := range cells {
-		c.Numbers[at], err = strconv.ParseFloat(cell, 64)
-		if err != nil || !Number(c.Numbers[at]).Defined() {
-			return c, errs.Data("sample %q has %q in the column %q, which held numbers in training", j.Table.Samples[samples[at]], cell, name)
-		}
+	numbers, _ := numbersOf(cells)
+	if at := slices.IndexFunc(numbers, math.IsNaN); at >= 0 {
+		return screen.Covariate{}, errs.Data("sample %q has %q in the column %q, which held numbers in training", j.Table.Samples[samples[at]], cells[at], name)
 	}
-	return c, nil
+	return screen.Covariate{Name: name, Numbers: numbers}, nil
 }
 
 // batchColumns returns the columns that are named like a batch.

@@ -16,6 +16,19 @@ type Data struct {
 	Annotations *table.Sheet
 	// Repeated adds to Table.Repeated, the genes that shared a name in their file.
 	Repeated []string
+	// GeneNames are the table's own names for its genes. They serve where no gene map is given, and may be nil.
+	GeneNames map[string]string
+}
+
+// geneMap returns the given map or else the table's own, of which a log that is not nil is told.
+func (d Data) geneMap(given map[string]string, log *logger) map[string]string {
+	if given != nil || d.GeneNames == nil {
+		return given
+	}
+	if log != nil {
+		log.note("took the table's column of gene names for a gene map")
+	}
+	return d.GeneNames
 }
 
 // NewData takes a table from one of the readers, and a sample sheet that may be nil.
@@ -23,7 +36,7 @@ func NewData(loaded *table.Loaded, sheet *table.Sheet) Data {
 	if loaded == nil { // the job will say that there is no table
 		return Data{Sheet: sheet}
 	}
-	return Data{Table: loaded.Table, Sheet: sheet, Annotations: loaded.Annotations}
+	return Data{Table: loaded.Table, Sheet: sheet, Annotations: loaded.Annotations, GeneNames: loaded.GeneNames}
 }
 
 func (d Data) repeatedGenes() []string {

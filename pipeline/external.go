@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -67,17 +68,20 @@ func (r externalReader) describe(d Data) (data screen.Data, err error) {
 		if err != nil {
 			return data, err
 		}
+		if s := slices.Index(data.Classes, -1); s >= 0 {
+			return data, errs.Data("sample %q has %q for its class: fill it in, or leave the sample out", d.Table.Samples[s], labels[s])
+		}
 	}
 	data.Table, err = r.transform.Apply(d.Table)
 	return data, err
 }
 
-// numberClasses gives -1 for an empty label.
+// numberClasses gives -1 for an empty label or a placeholder.
 func numberClasses(labels, names []string, t *table.Table) ([]int, error) {
 	classes := make([]int, len(labels))
 	for s, label := range labels {
-		classes[s] = slices.Index(names, label)
-		if classes[s] < 0 && label != "" {
+		classes[s] = indexOfMeaning(names, label)
+		if classes[s] < 0 && label != "" && !grid.IsPlaceholder(label) {
 			return nil, errs.Data("sample %q has the class %q, but the classes are %s: correct it, or leave it empty", t.Samples[s], label, some(names))
 		}
 	}
@@ -86,16 +90,21 @@ func numberClasses(labels, names []string, t *table.Table) ([]int, error) {
 
 // covariance prepares the samples as the training set was, and takes their covariance about its means.
 func (e *externalData) covariance(set *trainingSet, threads int) (*precision.Covariance, error) {
-	recipe := screen.Recipe{Adjustments: set.recipe.Adjustments, Genes: slices.Clone(set.recipe.Genes)}
-	for at, gene := range recipe.Genes {
-		source := set.genes.sources[gene.Column]
+	recipe, t := set.recipe.InOrder(), e.Table
+	var columns []int
+	for _, source := range pick(set.genes.sources, set.columns) {
 		column, found := e.index[source]
 		if !found {
 			return nil, errs.Data("%s lacks the gene %q: it needs the genes of the main table", e.name, source)
 		}
-		recipe.Genes[at].Column = column
+		columns = append(columns, column)
 	}
-	x := recipe.Clean(e.Table, e.Covariates, upTo(len(e.Table.Samples)))
+	if r := set.reference; r != nil {
+		t = r.Apply(t, r.Sizes(t, placeIn(e.index)), columns)
+	} else {
+		t = withGenes(t, columns)
+	}
+	x := recipe.Clean(t, e.Covariates, upTo(len(e.Table.Samples)))
 	recipe.Standardize(x)
 	return set.pool(x, e.Classes, set.means, threads)
 }

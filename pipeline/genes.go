@@ -7,6 +7,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/table"
 )
 
 // geneNames are the table's genes under the names that results use.
@@ -48,6 +49,23 @@ func newGeneNames(sources []string, symbols map[string]string, log *logger) *gen
 		log.note("the gene map named %d of %d genes", named, len(sources))
 	}
 	return g
+}
+
+// placeIn looks genes up in an index.
+func placeIn(index map[string]int) func(string) (int, bool) {
+	return func(gene string) (int, bool) {
+		at, found := index[gene]
+		return at, found
+	}
+}
+
+// withGenes returns the table with only the listed genes, in that order.
+func withGenes(t *table.Table, genes []int) *table.Table {
+	kept := &table.Table{Samples: t.Samples, Genes: pick(t.Genes, genes), Values: make([]float64, 0, len(genes)*len(t.Samples))}
+	for _, g := range genes {
+		kept.Values = append(kept.Values, t.Gene(g)...)
+	}
+	return kept
 }
 
 func (g *geneNames) find(name, where string) (int, error) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -26,10 +27,13 @@ func join(d Data, log *logger) (*joined, error) {
 	if d.Sheet == nil {
 		return j, nil
 	}
-	rows, notes, err := d.Sheet.Match(d.Table.Samples)
-	for _, note := range notes {
-		log.note("%s", note)
+	resolved, err := d.Sheet.Resolve(d.Table.Samples)
+	if err != nil {
+		return j, err
 	}
+	j.Sheet = resolved
+	rows, notes, err := resolved.Match(d.Table.Samples)
+	log.addAll(Log{Notes: slices.Concat(resolved.Notes, notes), Warnings: resolved.Warnings})
 	j.rows = rows
 	return j, err
 }
@@ -43,7 +47,7 @@ func (d Data) Column(name string) ([]string, error) {
 	return j.column(name)
 }
 
-// account counts the samples that only one side has. Where both sides have some, the IDs are likely misspelt.
+// account counts the samples that only one side has. Where both sides have some that look alike, the IDs are likely misspelt.
 func (j *joined) account(log *logger) error {
 	if j.Sheet == nil {
 		return nil
@@ -63,7 +67,7 @@ func (j *joined) account(log *logger) error {
 		}
 	}
 	switch {
-	case onlyTable != nil && onlySheet != nil:
+	case onlyTable != nil && onlySheet != nil && (ids.Resemble(onlyTable, j.Sheet.IDs) || 2*len(onlyTable) > len(j.rows)):
 		return errs.Data("the sample IDs do not match: the table has %s, which the sheet lacks, and the sheet has %s, which the table lacks. "+
 			"Correct the spelling, or give the sheet a row with an empty label for each sample to leave out", some(onlyTable), some(onlySheet))
 	case onlyTable != nil:
@@ -86,14 +90,14 @@ func (j *joined) column(name string) ([]string, error) {
 					cells[s] = tidy(found[row])
 				}
 			}
-			return cells, nil
+			return unify(cells), nil
 		}
 		noColumn = err
 	}
 	if j.Annotations != nil {
 		found, err := j.Annotations.Column(name)
 		if err == nil && len(found) == len(cells) {
-			return cellsOf(found, tidy), nil
+			return unify(cellsOf(found, tidy)), nil
 		}
 		if err != nil && j.Sheet == nil {
 			noColumn = err
@@ -102,22 +106,15 @@ func (j *joined) column(name string) ([]string, error) {
 	return nil, noColumn
 }
 
-func tidy(cell string) string {
-	cell = strings.TrimSpace(cell)
-	if grid.IsMissingLabel(cell) {
-		return ""
-	}
-	return cell
-}
-
 // guessLabel returns the column that can only be the classes, or "".
 func (j *joined) guessLabel() string {
 	for _, sheet := range []*table.Sheet{j.Sheet, j.Annotations} {
 		if sheet == nil {
 			continue
 		}
-		for _, c := range sheet.Columns {
-			if name := strings.ToLower(c.Name); len(sheet.Columns) == 1 || name == "class" || name == "label" {
+		named := slices.DeleteFunc(slices.Clone(sheet.Columns), func(c table.Column) bool { return grid.RoleOf(c.Name) == grid.Unnamed })
+		for _, c := range named {
+			if name := strings.ToLower(c.Name); len(named) == 1 || name == "class" || name == "label" {
 				return c.Name
 			}
 		}

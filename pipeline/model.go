@@ -33,6 +33,8 @@ type Model struct {
 	TableGenes int           `json:"table_genes"`
 	Recipe     screen.Recipe `json:"recipe"`
 	Rule       lda.Rule      `json:"rule"`
+	// Reference is set if the transform is TMM.
+	Reference *screen.Reference `json:"reference,omitempty"`
 	// Covariates give the last of Genes.
 	Covariates []Covariate `json:"covariates,omitempty"`
 	// Aimed is the threshold that training was asked for.
@@ -40,7 +42,7 @@ type Model struct {
 }
 
 func (m *Model) earliestVersion() int {
-	if m.Rule.Mixture != nil || m.Rule.Decision.Cut != nil || m.Covariates != nil {
+	if m.Rule.Mixture != nil || m.Rule.Decision.Cut != nil || m.Covariates != nil || m.Reference != nil {
 		return 2
 	}
 	return 1
@@ -134,6 +136,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		TableGenes: s.TableGenes,
 		Recipe:     *set.recipe,
 		Rule:       *rule,
+		Reference:  set.reference,
 		Covariates: s.covariates,
 		Aimed:      o.Threshold,
 	}
@@ -186,6 +189,9 @@ func (m *Model) hasRecipe() bool {
 		return false
 	}
 	if genes == 0 || len(m.Sources) != genes || len(m.Recipe.Genes) != genes || m.Transform.Validate() != nil {
+		return false
+	}
+	if m.Transform == screen.TMM && !m.Reference.IsValid() || m.Transform != screen.TMM && m.Reference != nil {
 		return false
 	}
 	terms := 0

@@ -218,12 +218,12 @@ func TestAwkwardGenes(t *testing.T) {
 	clear(d.Table.Gene(1))
 	d.Table.Gene(1)[3] = 5 // constant whenever this sample is held out
 	copy(d.Table.Gene(2), d.Table.Gene(3))
-	for s, class := range d.Sheet.Columns[0].Cells { // constant within each class
+	for s, class := range d.Sheet.Columns[0].Cells { // a copy of the label
 		d.Table.Gene(4)[s] = float64(class[0] - 'A')
 	}
 	summary := evaluate(t, d, pipeline.Options{Splits: 20}).Summarize()
-	if len(summary.Warnings) != 1 || !strings.Contains(summary.Warnings[0], `"G01", "G02"`) || summary.Estimators[0].MCC.Mean < 0.9 {
-		t.Errorf("the warnings are %q and the MCC %v", summary.Warnings, summary.Estimators[0].MCC.Mean)
+	if len(summary.Warnings) != 2 || !strings.Contains(summary.Warnings[0], `"class": "G05"`) || !strings.Contains(summary.Warnings[1], `"G01", "G02"`) {
+		t.Errorf("the warnings are %q", summary.Warnings)
 	}
 	_, err := pipeline.Fit(t.Context(), d, pipeline.Options{Edges: []int{3}, Regularizer: precision.Regularizer{Kind: precision.None}})
 	if !errors.Is(err, pipeline.ErrData) || !strings.Contains(err.Error(), `"G03", "G04"`) {

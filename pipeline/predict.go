@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -121,7 +122,7 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 
 // Genes lists the names that the predictor may look for in a table, or nil if it needs every gene.
 func (p *Predictor) Genes() []string {
-	if p.model.Transform == screen.LogCPM || p.options.GeneMap != nil {
+	if p.model.Transform.NeedsAllGenes() || p.options.GeneMap != nil {
 		return nil
 	}
 	return distinct(slices.Concat(p.model.Sources[:p.geneCount], p.model.Genes[:p.geneCount]))
@@ -155,7 +156,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	if err != nil || len(samples) == 0 {
 		return &piece{}, err
 	}
-	t, err := p.modelGenes(subset(d.Table, samples), d.repeatedGenes())
+	t, err := p.modelGenes(subset(d.Table, samples), d.geneMap(p.options.GeneMap, nil), d.repeatedGenes())
 	if err != nil {
 		return nil, err
 	}
@@ -167,10 +168,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	if err != nil {
 		return nil, err
 	}
-	recipe := screen.Recipe{Adjustments: p.model.Recipe.Adjustments, Genes: slices.Clone(p.model.Recipe.Genes)}
-	for at := range recipe.Genes {
-		recipe.Genes[at].Column = at
-	}
+	recipe := p.model.Recipe.InOrder()
 	var covariates []screen.Covariate
 	for _, a := range recipe.Adjustments {
 		covariate, err := j.covariate(a.Name, a.Levels != nil, samples)
@@ -203,20 +201,19 @@ func (p *Predictor) read(d Data) (*piece, error) {
 }
 
 // modelGenes returns the model's genes, in its order and transformed.
-func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table, error) {
+func (p *Predictor) modelGenes(t *table.Table, symbols map[string]string, repeated []string) (*table.Table, error) {
 	m := p.model
-	names := newGeneNames(t.Genes, p.options.GeneMap, p.log)
+	names := newGeneNames(t.Genes, symbols, p.log)
 	var err error
-	if m.Transform == screen.LogCPM {
+	if m.Transform.NeedsAllGenes() {
 		if len(t.Genes) != m.TableGenes {
-			p.log.warn("the table has %d genes and the training table had %d; log-cpm totals them all, so the scales may differ", len(t.Genes), m.TableGenes)
+			p.log.warn("the table has %d genes and the training table had %d; %s totals them all, so the scales may differ", len(t.Genes), m.TableGenes, m.Transform)
 		}
 		t, err = m.Transform.Apply(t)
 		if err != nil {
 			return nil, err
 		}
 	}
-	chosen := &table.Table{Samples: t.Samples, Genes: m.Genes[:p.geneCount], Values: make([]float64, 0, len(m.Genes)*len(t.Samples))}
 	var absent []string
 	var columns []int
 	for at, source := range m.Sources[:p.geneCount] {
@@ -228,7 +225,6 @@ func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table,
 			absent = append(absent, source)
 			continue
 		}
-		chosen.Values = append(chosen.Values, t.Gene(g)...)
 		columns = append(columns, g)
 	}
 	if absent != nil {
@@ -237,12 +233,21 @@ func (p *Predictor) modelGenes(t *table.Table, repeated []string) (*table.Table,
 	if err := p.checkRepeats(pick(t.Genes, columns), repeated, slices.IsSorted(columns)); err != nil {
 		return nil, err
 	}
+	chosen := withGenes(t, columns)
+	if r := m.Reference; r != nil {
+		if shared := ids.Shared(r.Genes, slices.Concat(t.Genes, names.names)); 2*shared < len(r.Genes) {
+			return nil, errs.Data("the table has only %d of the %d genes against which tmm scales a sample: give all genes, named as in training", shared, len(r.Genes))
+		}
+		chosen = r.Apply(t, r.Sizes(t, placeIn(names.index)), columns)
+	}
+	chosen.Genes = m.Genes[:p.geneCount]
 	if p.options.Missing == MissingError {
 		err = checkMissing(chosen, MissingError, p.log)
 	} else if slices.ContainsFunc(chosen.Values, math.IsNaN) {
 		p.log.warn("missing values got their gene's mean in the training samples")
+		warnIfMostlyMissing(chosen, p.log)
 	}
-	if err != nil || m.Transform == screen.LogCPM {
+	if err != nil || m.Transform.NeedsAllGenes() {
 		return chosen, err
 	}
 	return m.Transform.Apply(chosen)

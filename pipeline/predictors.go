@@ -3,10 +3,10 @@ package pipeline
 import (
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -25,11 +25,6 @@ func (c Covariate) variables() []string {
 	return cellsOf(c.Levels[1:], func(level string) string { return c.Column + "=" + level })
 }
 
-func parseFinite(cell string) (float64, bool) {
-	value, err := strconv.ParseFloat(cell, 64)
-	return value, err == nil && math.Abs(value) <= largestValue
-}
-
 // predictors reads the named columns, each as a number if all its cells are.
 func (j *joined) predictors(columns []string, label string, samples []int, log *logger) ([]Covariate, error) {
 	// More levels are names or free text, and each would cost a variable.
@@ -44,16 +39,22 @@ func (j *joined) predictors(columns []string, label string, samples []int, log *
 			return nil, err
 		}
 		levels := slices.DeleteFunc(distinct(pick(cells, samples)), func(cell string) bool { return cell == "" })
-		texts := slices.DeleteFunc(slices.Clone(levels), func(cell string) bool {
-			_, isNumber := parseFinite(cell)
-			return isNumber
-		})
+		numbers, odd := numbersOf(levels)
+		texts := pick(levels, odd)
+		isNumber := odd == nil && len(slices.DeleteFunc(numbers, math.IsNaN)) > 1
+		if !isNumber {
+			if err := checkNoSpoiltNumber(column, pick(cells, samples), pick(j.Table.Samples, samples)); err != nil {
+				return nil, err
+			}
+		}
 		switch {
 		case len(levels) < 2:
 			return nil, errs.Data("the covariate %q has fewer than two different values, so it predicts nothing: leave it out", column)
-		case len(texts) == 0:
+		case isNumber:
 			log.note("%q is a predictor, as a number", column)
 			levels = nil
+		case len(texts) == 0: // all but one are placeholders
+			log.note("%q is a predictor with the levels %s", column, some(levels))
 		case len(levels) > mostLevels || len(levels)-len(texts) > mostLevels/2:
 			return nil, errs.Data("the covariate %q has %d different values, and %s among them is no number: correct it, or leave the cell empty",
 				column, len(levels), some(texts[:1]))
@@ -75,11 +76,16 @@ func (j *joined) predictorTable(covariates []Covariate, samples []int, missing M
 		}
 		names := c.variables()
 		values := make([]float64, len(names)*len(samples))
-		for s, cell := range pick(cells, samples) {
+		cells = pick(cells, samples)
+		numbers, _ := numbersOf(cells)
+		for s, cell := range cells {
+			if len(c.Levels) == 0 && grid.IsPlaceholder(cell) {
+				cell = ""
+			}
 			if cell == "" && missing != MissingImpute {
 				return nil, errs.Data("sample %q has no value for the covariate %q: fill it in, or use Options.Missing impute", t.Samples[s], c.Column)
 			}
-			encoded, err := c.encode(cell, t.Samples[s])
+			encoded, err := c.encode(cell, numbers[s], t.Samples[s])
 			if err != nil {
 				return nil, err
 			}
@@ -93,18 +99,18 @@ func (j *joined) predictorTable(covariates []Covariate, samples []int, missing M
 	return t, nil
 }
 
-func (c Covariate) encode(cell, sample string) ([]float64, error) {
+// encode takes the cell, and the same as a number or NaN.
+func (c Covariate) encode(cell string, value float64, sample string) ([]float64, error) {
 	if cell == "" {
 		return slices.Repeat([]float64{math.NaN()}, len(c.variables())), nil
 	}
 	if len(c.Levels) == 0 {
-		value, ok := parseFinite(cell)
-		if !ok {
+		if math.IsNaN(value) {
 			return nil, errs.Data("sample %q has %q for the covariate %q, which held numbers in training: correct it", sample, cell, c.Column)
 		}
 		return []float64{value}, nil
 	}
-	level := slices.Index(c.Levels, cell)
+	level := indexOfMeaning(c.Levels, cell)
 	if level < 0 {
 		return nil, errs.Data("sample %q has %q for the covariate %q, but training saw only %s: correct it", sample, cell, c.Column, some(c.Levels))
 	}

@@ -1,11 +1,14 @@
 package pipeline
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
 )
 
 // preparer is the stage between a split and an estimator: it screens, standardizes and pools.
@@ -14,6 +17,8 @@ type preparer struct {
 	screening  screen.Options
 	genes      *geneNames
 	classCount int
+	// libraries is nil unless the transform is TMM. The data then hold counts, since each training set has its own reference.
+	libraries *screen.Libraries
 }
 
 // trainingSet is everything learned from some samples before the estimator.
@@ -29,6 +34,9 @@ type trainingSet struct {
 	covariates int
 	// root is the covariance's, once a rule has needed it.
 	root [][]float64
+	// reference and sizes, those of all samples, are set under TMM.
+	reference *screen.Reference
+	sizes     []float64
 }
 
 // keeping returns the preparer for another number of genes.
@@ -40,12 +48,13 @@ func (p *preparer) keeping(genes int) *preparer {
 
 // prepare learns from the listed samples, and from no others.
 func (p *preparer) prepare(samples []int, threads int) (*trainingSet, error) {
-	recipe, dropped, err := screen.Learn(p.data, samples, p.screening)
+	set := &trainingSet{variables: variables{genes: p.genes}, samples: samples}
+	var err error
+	set.recipe, set.dropped, err = screen.Learn(p.transformFor(set), samples, p.screening)
 	if err != nil {
 		return nil, err
 	}
-	set := &trainingSet{variables: variables{genes: p.genes}, samples: samples, recipe: recipe, dropped: dropped}
-	for _, g := range recipe.Genes {
+	for _, g := range set.recipe.Genes {
 		set.columns = append(set.columns, g.Column)
 		if g.Column >= len(p.genes.names)-p.screening.Predictors {
 			set.covariates++
@@ -62,9 +71,34 @@ func (p *preparer) prepare(samples []int, threads int) (*trainingSet, error) {
 	return set, nil
 }
 
+// transformFor returns the data with the transform complete. Under TMM it first learns the set's reference.
+func (p *preparer) transformFor(set *trainingSet) screen.Data {
+	data := p.data
+	if p.libraries != nil {
+		set.reference, set.sizes = p.libraries.Learn(set.samples)
+		data.Table = p.normalized(set, upTo(len(p.genes.names)))
+	}
+	return data
+}
+
+// normalized returns some ascending columns after TMM. The predictors among them are no counts, and stay as they are.
+func (p *preparer) normalized(set *trainingSet, columns []int) *table.Table {
+	genes, _ := slices.BinarySearch(columns, len(p.genes.names)-p.screening.Predictors)
+	t := set.reference.Apply(p.data.Table, set.sizes, columns[:genes])
+	for _, predictor := range columns[genes:] {
+		t.Genes = append(t.Genes, p.data.Table.Genes[predictor])
+		t.Values = append(t.Values, p.data.Table.Gene(predictor)...)
+	}
+	return t
+}
+
 // values returns the listed samples, standardized as the training set was, with one gene in each row.
 func (p *preparer) values(set *trainingSet, samples []int) *mat.Dense {
-	x := set.recipe.Clean(p.data.Table, p.data.Covariates, samples)
+	recipe, t := set.recipe, p.data.Table
+	if set.reference != nil {
+		recipe, t = recipe.InOrder(), p.normalized(set, set.columns)
+	}
+	x := recipe.Clean(t, p.data.Covariates, samples)
 	set.recipe.Standardize(x)
 	return x
 }

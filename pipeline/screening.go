@@ -19,7 +19,8 @@ func (s *study) testGenes() ([]GeneTest, error) {
 	if s.Classes == nil {
 		return nil, nil
 	}
-	comparisons, err := screen.CompareAll(s.preparer.data, upTo(len(s.Samples)), s.preparer.screening, s.Positive)
+	all := &trainingSet{samples: upTo(len(s.Samples))}
+	comparisons, err := screen.CompareAll(s.preparer.transformFor(all), all.samples, s.preparer.screening, s.Positive)
 	tests := make([]GeneTest, len(comparisons))
 	for g, c := range comparisons {
 		tests[g] = GeneTest{s.preparer.genes.names[g], Number(c.Statistic), Number(c.PValue), Number(c.FDR), Number(c.Difference)}

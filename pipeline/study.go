@@ -56,7 +56,8 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	if err != nil {
 		return nil, err
 	}
-	raw := subset(d.Table, samples)
+	raw := withoutLabelCopies(subset(d.Table, samples), cohort, log)
+	cohort.TableGenes = len(raw.Genes)
 	transformed, err := checkAndTransform(raw, o.Missing, o.Transform, log)
 	if err != nil {
 		return nil, err
@@ -78,7 +79,7 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	if err := o.Constraints.check(); err != nil {
 		return nil, err
 	}
-	genes := newGeneNames(transformed.Genes, o.GeneMap, log)
+	genes := newGeneNames(transformed.Genes, d.geneMap(o.GeneMap, log), log)
 	kept, err := genes.resolveKept(o, len(beside.Genes))
 	if err != nil {
 		return nil, err
@@ -114,6 +115,9 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 		screening:  o.screening(kept, len(beside.Genes)),
 		genes:      genes,
 		classCount: len(cohort.ClassNames),
+	}
+	if o.Transform == screen.TMM {
+		s.preparer.libraries = screen.NewLibraries(raw)
 	}
 	s.external = externalReader{label: label, classNames: cohort.ClassNames, covariates: covariates,
 		missing: o.Missing, transform: o.Transform, log: log}

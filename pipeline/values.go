@@ -18,9 +18,13 @@ func checkAndTransform(raw *table.Table, missing Missing, transform screen.Trans
 	if n < 2 {
 		return nil, errs.Data("there are %d samples, and at least two are needed: check that the table is the right way round (Options.GenesIn)", n)
 	}
+	if isSymmetric(raw) {
+		return nil, errs.Data("the table is square and symmetric, so it holds correlations or covariances and no samples: read it with Options.Covariance")
+	}
 	if err := checkMissing(raw, missing, log); err != nil {
 		return nil, err
 	}
+	warnIfMostlyMissing(raw, log)
 	if at := slices.IndexFunc(raw.Values, func(v float64) bool { return math.Abs(v) > largestValue }); at >= 0 {
 		return nil, errs.Data("gene %q is %g in sample %q, which is too large to square: rescale the table",
 			raw.Genes[at/n], raw.Values[at], raw.Samples[at%n])
@@ -29,6 +33,37 @@ func checkAndTransform(raw *table.Table, missing Missing, transform screen.Trans
 		warnIfRaw(raw, log)
 	}
 	return transform.Apply(raw)
+}
+
+func isSymmetric(t *table.Table) bool {
+	// Smaller tables may be so by design, and rounding may part two mirrored cells.
+	const fewest, tolerance = 4, 1e-4
+	n := len(t.Samples)
+	if n != len(t.Genes) || n < fewest {
+		return false
+	}
+	for i := range n {
+		for j := range i {
+			if !(math.Abs(t.Gene(i)[j]-t.Gene(j)[i]) <= tolerance*math.Sqrt(t.Gene(i)[i]*t.Gene(j)[j])) {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+func warnIfMostlyMissing(t *table.Table, log *logger) {
+	missing := make([]int, len(t.Samples))
+	for g := range t.Genes {
+		for s, v := range t.Gene(g) {
+			if math.IsNaN(v) {
+				missing[s]++
+			}
+		}
+	}
+	if failed := slices.DeleteFunc(upTo(len(missing)), func(s int) bool { return 2*missing[s] <= len(t.Genes) }); len(failed) > 0 {
+		log.warn("%d samples lack most of their values, and may have failed: %s", len(failed), some(pick(t.Samples, failed)))
+	}
 }
 
 func checkMissing(t *table.Table, policy Missing, log *logger) error {
@@ -78,7 +113,7 @@ func warnIfRaw(t *table.Table, log *logger) {
 	switch {
 	case high < largestLog || high-median < longTail*(median-low):
 	case counts:
-		log.warn("the values look like raw counts, and no transform was given: consider Options.Transform log-cpm")
+		log.warn("the values look like raw counts, and no transform was given: consider Options.Transform tmm or Options.Transform log-cpm")
 	case values[0] > -1:
 		log.warn("the values look like raw intensities, and no transform was given: consider Options.Transform log2")
 	default:

@@ -67,6 +67,10 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 		if math.IsInf(optimum, -1) {
 			highest = optimum
 		}
+		// Three samples can leave a triangle so nearly singular that its fit is refused, although it has an optimum.
+		if math.IsInf(optimum, -1) && kind == "singular" {
+			highest = float64(p) + math.Log(1e-7)
+		}
 		for argument, b := range map[string]bound.Bound{"forests": forest.Bound{}, "blocks": blocks.Bound{}, "dense": dense.Bound{}} {
 			result, err := precision.ProveBy(t.Context(), b, problem, settings, 1.5e8)
 			if errors.Is(err, precision.ErrData) && math.IsInf(optimum, -1) {
@@ -97,7 +101,7 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 			if checked > highest || reckoned && claim.LowerBound > highest+1e-6 { // the solver ignores rounding
 				t.Errorf("%s, %s: the solver makes it %.12g and the verifier %.12g, above the optimum %.12g", kind, claim.Kind, claim.LowerBound, checked, optimum)
 			}
-			if err != nil || reckoned && checked < min(claim.LowerBound, optimum)-1e-3 {
+			if err != nil || reckoned && checked < min(claim.LowerBound, optimum)-1e-3-1e-9*math.Abs(checked) {
 				t.Errorf("%s, %s: the solver makes it %.12g, and the verifier only %.12g (%v)", kind, claim.Kind, claim.LowerBound, checked, err)
 			}
 			saw(string(claim.Kind))

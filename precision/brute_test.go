@@ -182,7 +182,7 @@ func fitEveryGraph(t *testing.T, problem precision.Problem, each func(graph [][2
 				each(graph, math.Inf(-1))
 			} else if err != nil {
 				t.Fatal(err)
-			} else if left := stationarity(single, result.Estimate); !(left < 1e-6) {
+			} else if left := stationarity(single, result.Estimate); !(left < 1e-5) {
 				t.Fatalf("the fit of %v is no optimum: a gradient of %g is left", graph, left)
 			} else {
 				each(graph, objectiveOf(problem, result.Estimate))

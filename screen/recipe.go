@@ -49,6 +49,15 @@ type Recipe struct {
 	Genes       []Gene       `json:"genes"`
 }
 
+// InOrder returns the recipe for a table that holds just its genes, in its order.
+func (r *Recipe) InOrder() *Recipe {
+	ordered := &Recipe{Adjustments: r.Adjustments, Genes: slices.Clone(r.Genes)}
+	for at := range ordered.Genes {
+		ordered.Genes[at].Column = at
+	}
+	return ordered
+}
+
 // Clean returns the listed samples after imputation and adjustment, with one gene in each row.
 // The covariates must be those of the adjustments, in order. The row of a gene that the table lacks is NaN.
 func (r *Recipe) Clean(t *table.Table, covariates []Covariate, samples []int) *mat.Dense {

@@ -6,6 +6,7 @@ package screen
 
 import (
 	"math"
+	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/table"
@@ -21,59 +22,64 @@ const (
 	Log2 Transform = "log2"
 	// LogCPM is log2(counts per million + 1), of the total of all genes in the sample.
 	LogCPM Transform = "log-cpm"
+	// TMM is edgeR's log-CPM with the trimmed mean of M-values. It needs a Reference, which Libraries learns.
+	TMM Transform = "tmm"
 	// Rank is the nonparanormal transform: the normal quantile of a value's rank among the training samples.
 	Rank Transform = "rank"
 )
 
 // Validate reports an unknown transform.
 func (t Transform) Validate() error {
-	if t != "" && t != None && t != Log2 && t != LogCPM && t != Rank {
-		return errs.Usage("the transform is %q; choose none, log2, log-cpm or rank", t)
+	if t != "" && t != None && t != Log2 && t != LogCPM && t != TMM && t != Rank {
+		return errs.Usage("the transform is %q; choose none, log2, log-cpm, tmm or rank", t)
 	}
 	return nil
 }
 
-// Apply returns the table after Log2 or LogCPM, and the table itself for the other transforms.
+// NeedsAllGenes reports whether a gene's value depends on the sample's other genes.
+func (t Transform) NeedsAllGenes() bool { return t == LogCPM || t == TMM }
+
+// Apply returns the table after Log2 or LogCPM, and the table itself for the other transforms. For TMM it checks the counts.
 func (t Transform) Apply(in *table.Table) (*table.Table, error) {
-	if t != Log2 && t != LogCPM {
+	if t != Log2 && !t.NeedsAllGenes() {
 		return in, t.Validate()
 	}
-	factors, err := t.factors(in)
-	if err != nil {
-		return nil, err
+	n := len(in.Samples)
+	factors := slices.Repeat([]float64{1}, n)
+	if t.NeedsAllGenes() {
+		for s, total := range totals(in) {
+			if total == 0 {
+				return nil, errs.Data("sample %q has no counts, so it has no counts per million: leave it out", in.Samples[s])
+			}
+			factors[s] = 1e6 / total
+		}
+	}
+	if at := slices.IndexFunc(in.Values, func(v float64) bool { return v <= -1 || v < 0 && t != Log2 }); at >= 0 {
+		return nil, errs.Data("gene %q is %g in sample %q, and the transform %s needs values that are not negative: "+
+			"leave it out if the values are logarithms already, or use Options.Transform rank", in.Genes[at/n], in.Values[at], in.Samples[at%n], t)
+	}
+	if t == TMM {
+		return in, nil
 	}
 	out := &table.Table{Samples: in.Samples, Genes: in.Genes, Values: make([]float64, len(in.Values))}
 	for g := range in.Genes {
 		logs := out.Gene(g)
 		for s, v := range in.Gene(g) {
-			if v <= -1 || v < 0 && t == LogCPM {
-				return nil, errs.Data("gene %q is %g in sample %q, and the transform %s needs values that are not negative: "+
-					"leave it out if the values are logarithms already, or use Options.Transform rank", in.Genes[g], v, in.Samples[s], t)
-			}
 			logs[s] = math.Log2(v*factors[s] + 1)
 		}
 	}
 	return out, nil
 }
 
-func (t Transform) factors(in *table.Table) ([]float64, error) {
-	factors := make([]float64, len(in.Samples))
-	for g := 0; t == LogCPM && g < len(in.Genes); g++ {
-		for s, v := range in.Gene(g) {
+// totals returns each sample's library size.
+func totals(counts *table.Table) []float64 {
+	sums := make([]float64, len(counts.Samples))
+	for g := range counts.Genes {
+		for s, v := range counts.Gene(g) {
 			if v > 0 {
-				factors[s] += v
+				sums[s] += v
 			}
 		}
 	}
-	for s, total := range factors {
-		factors[s] = 1
-		if t != LogCPM {
-			continue
-		}
-		if total == 0 {
-			return nil, errs.Data("sample %q has no counts, so it has no counts per million: leave it out", in.Samples[s])
-		}
-		factors[s] = 1e6 / total
-	}
-	return factors, nil
+	return sums
 }

@@ -29,15 +29,17 @@ type Format string
 const (
 	Parquet Format = "parquet"
 	TSV     Format = "tsv"
+	// XLSX makes each table a workbook with one worksheet.
+	XLSX Format = "xlsx"
 )
 
 // Formats lists the formats, the default first.
-func Formats() []Format { return []Format{Parquet, TSV} }
+func Formats() []Format { return []Format{Parquet, TSV, XLSX} }
 
 // Validate reports an unknown format. The error matches pipeline.ErrUsage.
 func (f Format) Validate() error {
 	if f != "" && !slices.Contains(Formats(), f) {
-		return errs.Usage("Options.Format is %q; choose parquet or tsv", f)
+		return errs.Usage("Options.Format is %q; choose parquet, tsv or xlsx", f)
 	}
 	return nil
 }

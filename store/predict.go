@@ -35,6 +35,9 @@ type PredictOptions struct {
 	Sheet     *table.Sheet
 	GenesIn   table.Orientation
 	Worksheet string
+	// These are as in table.ReadOptions.
+	ValueColumn, Encoding string
+	Decimal               table.Decimal
 	// Incremental takes a folder of parts, and scores only those that are new or changed since the last result here.
 	Incremental bool
 }
@@ -137,11 +140,14 @@ func (p *prediction) scan(ctx context.Context, path string, genes []string, part
 	options := p.request.ReadOptions(p.model, p.request.Sheet)
 	options.GenesIn = p.request.GenesIn
 	options.Worksheet = p.request.Worksheet
+	options.ValueColumn = p.request.ValueColumn
+	options.Encoding = p.request.Encoding
+	options.Decimal = p.request.Decimal
 	apply := func(step pass, batch *table.Loaded) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		data := pipeline.Data{Table: batch.Table, Sheet: p.request.Sheet, Annotations: annotate(batch, partition)}
+		data := pipeline.Data{Table: batch.Table, Sheet: p.request.Sheet, Annotations: annotate(batch, partition), GeneNames: batch.GeneNames}
 		return p.run.blame(step(data), []string{path})
 	}
 

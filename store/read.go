@@ -30,7 +30,12 @@ func ScanTable(path string, o table.ReadOptions, genes []string, visit func(*tab
 }
 
 // ReadSheet reads a sample sheet, or a table of gene annotations.
-func ReadSheet(path string) (*table.Sheet, error) { return input.ReadSheet(path) }
+func ReadSheet(path string) (*table.Sheet, error) { return ReadSheetWith(path, table.SheetOptions{}) }
+
+// ReadSheetWith is ReadSheet with what is known about the file.
+func ReadSheetWith(path string, o table.SheetOptions) (*table.Sheet, error) {
+	return input.ReadSheet(path, o)
+}
 
 // Covariance is a covariance matrix with the names of its genes.
 type Covariance struct {

@@ -157,15 +157,24 @@ func (r *Run) ReadSheet(path string) (*table.Sheet, error) {
 }
 
 // ReadTable is the function ReadTable, with the table and its reader's messages entered in the account.
-// The data has o.Sheet as its sheet.
+// The data has o.Sheet as its sheet. The main table loses the genes that only copy a column about the samples.
 func (r *Run) ReadTable(role, path string, o table.ReadOptions) (pipeline.Data, error) {
 	loaded, err := ReadTable(path, o)
 	if err != nil {
 		return pipeline.Data{}, err
 	}
 	r.addInput(role, path, loaded.SHA256)
+	data := pipeline.NewData(loaded, o.Sheet)
+	if role == RoleTable {
+		var warning string
+		data, warning = data.WithoutCopies()
+		if warning != "" {
+			loaded.Table = data.Table
+			loaded.Warnings = append(loaded.Warnings, warning)
+		}
+	}
 	r.describeTable(path, loaded, len(loaded.Table.Samples))
-	return pipeline.NewData(loaded, o.Sheet), nil
+	return data, nil
 }
 
 // ReadCovariance is the function ReadCovariance, for a covariance of so many samples, entered in the account.

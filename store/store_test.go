@@ -47,12 +47,15 @@ func save(t *testing.T, options store.Options, write func(*store.Output) error) 
 	return dir
 }
 
-func TestWhatIsSavedComesBackInEitherFormat(t *testing.T) {
+func TestWhatIsSavedComesBackInEachFormat(t *testing.T) {
 	options := pipeline.Options{Label: "class", Genes: 6, Edges: []int{3}, Values: []float64{1}, Splits: 3, Stability: 4}
 	network, evaluation := must(pipeline.Fit(t.Context(), data(), options)), must(pipeline.Evaluate(t.Context(), data(), options))
 	for _, format := range store.Formats() {
 		fit := must(store.Load(save(t, store.Options{Format: format}, func(o *store.Output) error { return o.SaveNetwork(network, nil) })))
 		evaluate := must(store.Load(save(t, store.Options{Format: format}, func(o *store.Output) error { return o.SaveEvaluation(evaluation, nil) })))
+		// A workbook has 15 digits, so none of the first 11 may change.
+		digits := map[bool]string{false: "%v", true: "%.11v"}[format == store.XLSX]
+		same := func(a, b any) bool { return fmt.Sprintf(digits, a) == fmt.Sprintf(digits, b) }
 		for name, frames := range map[string][2]table.Frame{
 			"edges":       {must(fit.Table("edges")), network.EdgeFrame()},
 			"nodes":       {must(fit.Table("nodes")), network.NodeFrame()},
@@ -61,12 +64,12 @@ func TestWhatIsSavedComesBackInEitherFormat(t *testing.T) {
 			"predictions": {must(evaluate.Table("predictions")), evaluation.PredictionFrame()},
 			"genes":       {must(evaluate.Table("genes")), evaluation.GeneFrame()},
 		} {
-			if fmt.Sprint(frames[0]) != fmt.Sprint(frames[1]) {
+			if !same(frames[0], frames[1]) {
 				t.Errorf("%s, %s:\n%v\nwant\n%v", format, name, frames[0], frames[1])
 			}
 		}
 		estimate, genes, err := fit.Estimate()
-		if err != nil || !slices.Equal(estimate.Edges, network.Estimate.Edges) || !slices.Equal(genes, network.Genes) {
+		if err != nil || !same(estimate.Edges, network.Estimate.Edges) || !slices.Equal(genes, network.Genes) {
 			t.Errorf("%s: the estimate is %v on %v: %v", format, estimate, genes, err)
 		}
 		if fit.Network.Objective != network.Fitted.Objective || evaluate.Evaluation.Splits != 3 || !slices.Contains(fit.Record.Files, "report.html") {

@@ -32,6 +32,28 @@ type ReadOptions struct {
 	Annotations []string
 	// AllowMissing lets missing cells through as NaN.
 	AllowMissing bool
+	// ValueColumn names the values of a long table, of files with one sample each, or among paired columns.
+	ValueColumn string
+	// Encoding names that of a text file, as a web page would, and Decimal is the decimal mark.
+	Encoding string
+	Decimal  Decimal
+}
+
+// Decimal is a decimal mark. The other mark may then group thousands. The zero value leaves it to the content.
+type Decimal string
+
+// The marks.
+const (
+	DecimalPoint Decimal = "point"
+	DecimalComma Decimal = "comma"
+)
+
+// SheetOptions tell a reader what is known about a sample sheet. The zero value leaves everything to its content.
+type SheetOptions struct {
+	// IDColumn names the column of IDs, and Worksheet the sheet of a workbook.
+	IDColumn, Worksheet string
+	// Encoding is as in ReadOptions.
+	Encoding string
 }
 
 // Loaded is a table as it was read, with what else its source held.
@@ -39,6 +61,8 @@ type Loaded struct {
 	Table *Table
 	// Annotations are the source's own columns about the samples, in the order of Table.Samples, or nil.
 	Annotations *Sheet
+	// GeneNames gives the genes the names that a column gene_name has for them, or is nil.
+	GeneNames map[string]string
 	// Format names the kind of source, such as "Parquet" or "CSV, long".
 	Format  string
 	GenesIn Orientation

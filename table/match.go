@@ -2,6 +2,8 @@ package table
 
 import (
 	"fmt"
+	"maps"
+	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/ids"
@@ -10,7 +12,7 @@ import (
 // Match joins samples to the sheet: rows[i] is the row of samples[i], or -1 if it has none.
 //
 // Equal IDs match first. The others match if they differ only by case, spaces, R's renaming (X1001 for 1001,
-// A.1 for A-1) or the path of an alignment file, and the notes say so. It is an error if that leaves a choice,
+// A.1 for A-1), the path of an alignment file or a suffix, and the notes say so. It is an error if that leaves a choice,
 // if nothing matches, or if the sheet repeats an ID. A sheet without IDs matches by position.
 func (s *Sheet) Match(samples []string) (rows []int, notes []string, err error) {
 	if s == nil {
@@ -78,22 +80,30 @@ func (j *join) pair(sample, row int) {
 func (j *join) apply(rule ids.Rule) error {
 	free := map[string][]int{}
 	for row, id := range j.ids {
-		if !j.taken[row] {
-			key := rule.SheetKey(id)
+		if j.taken[row] {
+			continue
+		}
+		for _, key := range rule.SheetKeys(id) {
 			free[key] = append(free[key], row)
 		}
 	}
-	delete(free, "")
-	claimant := map[int]string{}
-	example := ""
+	candidates := map[int][]int{}
 	for i, sample := range j.samples {
 		if j.rows[i] >= 0 {
 			continue
 		}
-		rows := free[rule.TableKey(sample)]
-		if len(rows) == 0 {
-			continue
+		keys := rule.TableKeys(sample)
+		if at := slices.IndexFunc(keys, func(key string) bool { return free[key] != nil }); at >= 0 {
+			candidates[i] = free[keys[at]]
 		}
+	}
+	if rule.Loose && len(candidates) <= j.matched {
+		return nil
+	}
+	claimant := map[int]string{}
+	example := ""
+	for _, i := range slices.Sorted(maps.Keys(candidates)) {
+		sample, rows := j.samples[i], candidates[i]
 		id := j.ids[rows[0]]
 		if len(rows) > 1 {
 			return errs.Data("the table's sample %q could be the sheet's %q or %q; spell it the same in both",

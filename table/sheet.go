@@ -13,6 +13,17 @@ type Sheet struct {
 	IDs []string
 	// Columns are the sheet's other columns.
 	Columns []Column
+
+	// IDName is the header above the IDs, if there is one. FixedIDs forbids Resolve to look for others.
+	IDName   string
+	FixedIDs bool
+	// Alternatives are the other worksheets that may be meant.
+	Alternatives []*Sheet
+	// Notes tell how the sheet was read, and Warnings what may be wrong. The jobs log both.
+	Notes, Warnings []string
+
+	// conflicts holds, by column, where the rows of a repeated ID disagree.
+	conflicts map[string]error
 }
 
 // Column is a named column of a Sheet, with a cell for each ID. An empty cell is a missing value.
@@ -24,17 +35,28 @@ type Column struct {
 // Column returns the cells of the one column with this name or, if there is none, with this name in another case.
 // The slice shares the sheet's memory.
 func (s *Sheet) Column(name string) ([]string, error) {
+	at, err := s.find(name)
+	if err != nil {
+		return nil, err
+	}
+	if err := s.conflicts[s.Columns[at].Name]; err != nil {
+		return nil, err
+	}
+	return s.Columns[at].Cells, nil
+}
+
+func (s *Sheet) find(name string) (int, error) {
 	if s == nil || len(s.Columns) == 0 {
-		return nil, errs.Data("there is no column %q: nothing describes the samples but their IDs", name)
+		return 0, errs.Data("there is no column %q: nothing describes the samples but their IDs", name)
 	}
 	var names []string
-	var found, alike []Column
-	for _, c := range s.Columns {
+	var found, alike []int
+	for at, c := range s.Columns {
 		names = append(names, c.Name)
 		if c.Name == name {
-			found = append(found, c)
+			found = append(found, at)
 		} else if strings.EqualFold(c.Name, name) {
-			alike = append(alike, c)
+			alike = append(alike, at)
 		}
 	}
 	if len(found) == 0 && len(alike) == 1 {
@@ -42,13 +64,13 @@ func (s *Sheet) Column(name string) ([]string, error) {
 	}
 	switch {
 	case len(found) == 0:
-		return nil, errs.Data("the sheet has no column %q; it has %s", name, ids.List(names, 40))
+		return 0, errs.Data("the sheet has no column %q; it has %s", name, ids.List(names, 40))
 	case len(found) > 1:
-		return nil, errs.Data("the sheet has %d columns named %q; rename all but one", len(found), name)
-	case len(found[0].Cells) != s.rows():
-		return nil, errs.Data("the sheet has %d rows, but its column %q has %d", s.rows(), name, len(found[0].Cells))
+		return 0, errs.Data("the sheet has %d columns named %q; rename all but one", len(found), name)
+	case len(s.Columns[found[0]].Cells) != s.rows():
+		return 0, errs.Data("the sheet has %d rows, but its column %q has %d", s.rows(), name, len(s.Columns[found[0]].Cells))
 	}
-	return found[0].Cells, nil
+	return found[0], nil
 }
 
 func (s *Sheet) rows() int {

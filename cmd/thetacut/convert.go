@@ -12,7 +12,7 @@ func (a *app) convertCommand() *cobra.Command {
 	var f tableFlags
 	command := &cobra.Command{
 		Use:   "convert TABLE OUT",
-		Short: "Write any readable table as Parquet, Arrow or TSV",
+		Short: "Write any readable table as Parquet, Arrow, TSV, CSV or a workbook",
 		Long: "OUT's suffix chooses the format, and - is an Arrow stream. Samples are in rows, under a first column named sample.\n" +
 			"With --missing drop-genes or impute, missing values pass through: only a training set may fill them in.",
 		Example: "  thetacut convert expression.csv.gz expression.parquet",

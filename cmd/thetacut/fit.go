@@ -31,7 +31,7 @@ func (a *app) fitCommand() *cobra.Command {
 	}
 	s := a.flagsOf(command)
 	a.declareOutput(s)
-	s.boolean(&f.covariance, "covariance", "TABLE is a named square covariance matrix, used exactly as given")
+	s.boolean(&f.covariance, "covariance", "TABLE is a named square covariance matrix, used exactly as given").sets("Options.Covariance")
 	s.count(&f.n, "n", 0, "number of samples behind --covariance")
 	s.boolean(&f.NoStandardize, "no-standardize", "do not scale the genes to unit variance").sets("Options.NoStandardize")
 	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: 0)").sets("Options.Factors")

@@ -35,7 +35,7 @@ func (f *modelFlags) declare(s *flagSet) {
 func (f *modelFlags) declarePreparation(s *flagSet) {
 	s.number(&f.MinCount, "min-count", 0, "drop the genes that reach `N` in fewer than a tenth of the samples").
 		sets("Options.MinCount").needsSamples()
-	choice(s, &f.Transform, "transform", screen.None, "CHOICES", screen.None, screen.Log2, screen.LogCPM, screen.Rank).
+	choice(s, &f.Transform, "transform", screen.None, "CHOICES", screen.None, screen.Log2, screen.LogCPM, screen.TMM, screen.Rank).
 		sets("Options.Transform").needsSamples()
 	s.texts(&f.Adjust, "adjust", nil, "`columns` with covariates or batches to regress out").sets("Options.Adjust").needsSamples()
 	s.counts(&f.geneCounts, "genes", fmt.Sprintf("keep `N` genes: by p-value with labels (default %d), else by variance (default all); "+

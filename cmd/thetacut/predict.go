@@ -69,6 +69,9 @@ func (a *app) predict(ctx context.Context, modelPath, path string, f *predictFla
 	f.Sheet = f.sheet
 	f.GenesIn = orientations[f.genesIn]
 	f.Worksheet = f.worksheet
+	f.ValueColumn = f.valueColumn
+	f.Encoding = f.sheetOptions.Encoding
+	f.Decimal = f.decimal
 	_, err = output.Predict(ctx, model, path, f.PredictOptions)
 	return err
 }

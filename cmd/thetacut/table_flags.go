@@ -15,15 +15,26 @@ type tableFlags struct {
 	missing                             pipeline.Missing
 	where                               []string
 	geneMap                             map[string]string
+	sheetOptions                        table.SheetOptions
+	valueColumn                         string
+	decimal                             table.Decimal
 }
 
 var orientations = map[string]table.Orientation{"": table.Undecided, "rows": table.GenesInRows, "columns": table.GenesInColumns}
 
 func (f *tableFlags) declareLayout(s *flagSet) {
-	file(s, &f.sheet, "samples", store.ReadSheet, "sample `sheet`, joined to the table by ID").sets("Data.Sheet").needsSamples()
+	readSheet := func(path string) (*table.Sheet, error) { return store.ReadSheetWith(path, f.sheetOptions) }
+	file(s, &f.sheet, "samples", readSheet, "sample `sheet`, joined to the table by ID").sets("Data.Sheet").needsSamples()
+	s.text(&f.sheetOptions.IDColumn, "id-column", "the sheet's `column` of IDs (default: the one that matches the table's)").sets("Options.IDColumn").needsSamples()
+	s.text(&f.sheetOptions.Worksheet, "samples-sheet", "`worksheet` of --samples").sets("Options.SamplesWorksheet").needsSamples()
 	s.text(&f.label, "label", "`column` with the classes, in the sheet or else in the table").sets("Options.Label").needsSamples()
 	choice(s, &f.genesIn, "genes-in", "", "CHOICES; needed only when nothing else decides it", "rows", "columns").sets("Options.GenesIn")
 	s.text(&f.worksheet, "sheet", "`worksheet` of an Excel workbook").sets("Options.Worksheet")
+	s.text(&f.valueColumn, "value-column", "`column` with the values of a long table or of per-sample files, or one of paired columns").
+		sets("Options.ValueColumn").needsSamples()
+	s.text(&f.sheetOptions.Encoding, "encoding", "`name` of the encoding of a text table and sheet, such as shift_jis").sets("Options.Encoding").needsSamples()
+	choice(s, &f.decimal, "decimal", "", "the table's decimal mark, CHOICES; needed only when it is ambiguous",
+		table.DecimalPoint, table.DecimalComma).sets("Options.Decimal").needsSamples()
 	choice(s, &f.missing, "missing", "", "missing values: CHOICES (default: error)",
 		pipeline.MissingError, pipeline.MissingDropGenes, pipeline.MissingImpute).sets("Options.Missing")
 }
@@ -55,5 +66,8 @@ func (f *tableFlags) readOptions(job pipeline.Options) table.ReadOptions {
 	o := job.ReadOptions(f.sheet)
 	o.GenesIn = orientations[f.genesIn]
 	o.Worksheet = f.worksheet
+	o.ValueColumn = f.valueColumn
+	o.Encoding = f.sheetOptions.Encoding
+	o.Decimal = f.decimal
 	return o
 }

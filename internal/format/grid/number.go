@@ -4,8 +4,11 @@ import (
 	"errors"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 )
 
 // Class is what the text of a cell looks like.
@@ -19,13 +22,6 @@ const (
 	Garbled
 	Word
 )
-
-// Notation is the way that a file writes numbers. The zero value is a decimal point without grouping.
-type Notation struct {
-	DecimalComma bool
-	// Grouped allows the other mark between thousands.
-	Grouped bool
-}
 
 var (
 	garbled = regexp.MustCompile(`^[-+<>=~≤≥($€£' ]*[.,]?\d[\d.,'’ \x{a0}\x{202f}]*([eEdD][-+]\d+)?[-%)*$€£ \x{a0}]*$`)
@@ -81,76 +77,13 @@ func (n Notation) plain(cell string) (float64, bool) {
 }
 
 // IsMissingLabel reports whether a cell of a sheet says that there is no value.
-// "None" and "-" are not among these spellings, since they are real treatments and receptor states.
-func IsMissingLabel(cell string) bool {
-	switch cell {
-	case "", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>", `\N`:
-		return true
-	}
-	return false
+func IsMissingLabel(cell string) bool { return slices.Contains(vocabulary.MissingLabel, cell) }
+
+// IsPlaceholder reports whether a cell stands in for a value that is not known, as "[Not Available]" does.
+func IsPlaceholder(cell string) bool {
+	return vocabulary.Placeholder.Has(cell) || slices.Contains(vocabulary.PlaceholderMarks, cell)
 }
 
 func isMissingNumber(cell string) bool {
-	switch strings.ToLower(cell) {
-	case "na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", ".", "-", "--", "–", "—", "?",
-		"#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!":
-		return true
-	}
-	return false
-}
-
-// FindNotation works out how the columns write numbers. Cells such as 1,234 prove nothing, and stay Garbled
-// unless other cells settle it or the file is of a kind that comes with decimal commas.
-func FindNotation(columns []*Column, expectComma bool) Notation {
-	var point, comma marks
-	for _, c := range columns {
-		if c.Kind == Number || !strings.Contains(c.text.String(), ",") {
-			continue
-		}
-		for row := range c.Len() {
-			comma.count(tidy(c.Text(row)), ",", commaGroups, Notation{true, true})
-		}
-	}
-	if comma == (marks{}) {
-		return Notation{}
-	}
-	for _, c := range columns {
-		if c.Kind == Number || !strings.Contains(c.text.String(), ".") {
-			continue
-		}
-		for row := range c.Len() {
-			point.count(tidy(c.Text(row)), ".", pointGroups, Notation{false, true})
-		}
-	}
-	if expectComma && comma.grouping == 0 {
-		comma.decimal += comma.unclear
-	}
-	if point.grouping == 0 && comma.decimal < point.unclear {
-		point.decimal += point.unclear
-	}
-	if comma.decimal > point.decimal || point.grouping > point.decimal {
-		return Notation{DecimalComma: true, Grouped: point.grouping > 0}
-	}
-	return Notation{Grouped: comma.grouping > 0}
-}
-
-// marks counts the cells in which a point or a comma must be the decimal mark, must group thousands, or may do either.
-type marks struct{ decimal, grouping, unclear int }
-
-func (m *marks) count(cell, mark string, groups *regexp.Regexp, asDecimal Notation) {
-	at := strings.Index(cell, mark)
-	if at < 0 {
-		return
-	}
-	rest := cell[at+1:]
-	mayGroup := len(rest) == 3 || len(rest) > 3 && (rest[3] == '.' || rest[3] == ',')
-	if mayGroup && groups.MatchString(cell) {
-		if len(rest) == 3 {
-			m.unclear++
-		} else {
-			m.grouping++
-		}
-	} else if _, class := asDecimal.Parse(cell); class == Numeric {
-		m.decimal++
-	}
+	return slices.Contains(vocabulary.MissingNumber, strings.ToLower(cell))
 }

@@ -28,7 +28,7 @@ func TestNotation(t *testing.T) {
 		for cell := range strings.SplitSeq(c.cells, "|") {
 			column.AddText(cell)
 		}
-		notation := FindNotation([]*Column{column}, c.semicolons)
+		notation := FindNotation([]*Column{column}, Hint{ExpectComma: c.semicolons})
 		var got []string
 		for _, cell := range column.Texts() {
 			v, class := notation.Parse(cell)
@@ -51,6 +51,21 @@ func FuzzNumber(f *testing.F) {
 			if got, class := n.Parse(cell); math.IsNaN(got) == (class == Numeric) {
 				t.Errorf("%q is %v, of class %d", cell, got, class)
 			}
+		}
+	})
+}
+
+func FuzzGuard(f *testing.F) {
+	for cell, guarded := range map[string]bool{"=1+1": true, "@x": true, "-2+3": true, "+A1": true, "'=x": true, "-5-HT": true,
+		"-1.5e3": false, "-ctrl": false, "+": false, "a=b": false, "'x": false, "": false} {
+		if (Guard(cell) != cell) != guarded {
+			f.Errorf("%q becomes %q", cell, Guard(cell))
+		}
+		f.Add(cell)
+	}
+	f.Fuzz(func(t *testing.T, cell string) {
+		if back := Unguard(Guard(cell)); back != cell {
+			t.Errorf("%q comes back as %q", cell, back)
 		}
 	})
 }

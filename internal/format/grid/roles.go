@@ -3,6 +3,8 @@ package grid
 import (
 	"strings"
 	"unicode"
+
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 )
 
 // Role is what a column's name says about its cells.
@@ -27,28 +29,17 @@ const (
 	Value
 )
 
+// PandasIndex is what pandas calls an index without a name.
+const PandasIndex = "__index_level_0__"
+
 var roles = map[string]Role{}
 
 func init() {
-	for role, names := range map[Role]string{
-		SampleID: `sample samples sampleid sampleids samplename samplenames sampleidentifier geoaccession`,
-		GeneID: `gene genes geneid geneids genename genenames genesymbol symbol hgncsymbol hugosymbol mgisymbol
-			probe probes probeid probeset probesetid idref feature features featureid featurename
-			transcript transcriptid targetid trackingid ensembl ensemblid ensemblgene ensemblgeneid
-			mirna mirnaid protein proteinid entrez entrezid entrezgene entrezgeneid ncbigeneid hgncid`,
-		Occasion: `day date time timestamp timepoint week month year observation obs patient patientid subject subjectid
-			specimen specimenid donor donorid individual barcode cell cellid cellline run library array`,
-		SomeID:  `id ids name names identifier index rowname rownames rowid rn`,
-		Unnamed: `unnamed0 indexlevel0`,
-		GeneDetail: `description desc genedescription genetitle length genelength effectivelength efflength exonlength
-			transcriptlength width start end stop startposition endposition genestart geneend position
-			chr chrom chromosome chromosomename seqname seqnames strand gc gccontent percentagegenegccontent
-			biotype genebiotype genetype gweight basemean`,
-		SampleDetail: `class label batch group condition outcome response split sex eweight`,
-		Value: `value values expression expr count counts tpm fpkm rpkm cpm intensity abundance signal
-			expressionvalue normalizedcount rawcount readcount`,
+	for role, names := range map[Role]vocabulary.Set{
+		SampleID: vocabulary.SampleID, GeneID: vocabulary.GeneID, Occasion: vocabulary.Occasion, SomeID: vocabulary.SomeID,
+		Unnamed: vocabulary.Unnamed, GeneDetail: vocabulary.GeneDetail, SampleDetail: vocabulary.SampleDetail, Value: vocabulary.Value,
 	} {
-		for name := range strings.FieldsSeq(names) {
+		for name := range names {
 			roles[name] = role
 		}
 	}
@@ -63,12 +54,11 @@ func RoleOf(name string) Role {
 	if name == "IDS" || name == "CPM" {
 		return NoRole
 	}
-	role := roles[strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, name)]
+	// ExpressAnalyst names its rows of labels so.
+	if strings.HasPrefix(name, "#CLASS:") {
+		return SampleDetail
+	}
+	role := roles[vocabulary.Key(name)]
 	if role == NoRole && endsInID(name) {
 		return SomeID
 	}

@@ -3,6 +3,7 @@ package layout
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
@@ -73,6 +74,19 @@ func (p *parsed) usable(row int, allowMissing bool) bool {
 	return allowMissing && p.class(row) == grid.Missing
 }
 
+// isBlank reports whether the file has nothing at all in the column, not even NA.
+func (p *parsed) isBlank() bool {
+	if p.numbers+p.words > 0 {
+		return false
+	}
+	return p.Kind == grid.Number || !slices.ContainsFunc(p.Texts(), func(cell string) bool { return cell != "" })
+}
+
+// isUsable is usable for all the given rows.
+func (p *parsed) isUsable(rows []int, allowMissing bool) bool {
+	return !slices.ContainsFunc(rows, func(row int) bool { return !p.usable(row, allowMissing) })
+}
+
 // complain explains why a cell is not usable.
 func (p *parsed) complain(g *grid.Grid, row int, gene, sample string) error {
 	where := fmt.Sprintf("%s, column %s (gene %s, sample %s)", g.Place(row), ids.Quote(p.Name), ids.Quote(gene), ids.Quote(sample))
@@ -84,7 +98,7 @@ func (p *parsed) complain(g *grid.Grid, row int, gene, sample string) error {
 		return fmt.Errorf("%s: %s is infinite, as the logarithm of zero is; correct it, or write NA", where, cell)
 	case class == grid.Garbled && strings.Trim(strings.TrimPrefix(p.Text(row), "-"), "0123456789.,") == "":
 		return fmt.Errorf("%s: %s is ambiguous, since its mark could be for decimals or for thousands; "+
-			"save all numbers with the same decimal mark and without grouping", where, cell)
+			"pass Options.Decimal point or Options.Decimal comma, or save all numbers with the same decimal mark and without grouping", where, cell)
 	}
 	return fmt.Errorf("%s: %s is not a number; correct it, or write NA if the value is missing", where, cell)
 }

@@ -2,7 +2,8 @@ package layout
 
 import (
 	"fmt"
-	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
@@ -19,6 +20,8 @@ type columnPlan struct {
 	repeated           []string
 	// samples counts those in earlier blocks.
 	samples int
+	// firstNumber is that of the first sample, if no column names them.
+	firstNumber int
 }
 
 // genesFromColumns makes the table of a grid whose rows are samples. The grid holds the given columns
@@ -33,9 +36,9 @@ func (w *wide) genesFromColumns(names []string, columns []int) (*Result, error) 
 
 func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	p := &columnPlan{wide: w}
-	r := &Result{Table: &table.Table{}}
+	r := w.newResult()
 	wanted := w.wanted()
-	var opaque []string
+	var opaque, blank []string
 	anyGene := false
 	for i, c := range w.columns {
 		role := grid.RoleOf(c.Name)
@@ -44,8 +47,10 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 		case i == w.id || i == 0 && w.counter || role == grid.Unnamed && c.numbers+c.words == 0:
 		case c.Kind == grid.Opaque:
 			opaque = append(opaque, c.Name)
-		case !asked && (!w.numeric[i] || w.isAnnotation(c.Name) || isDerived(c.Name)):
+		case !asked && (!w.numeric[i] || w.isAnnotation(c.Name) || isDerived(c.Name) || w.isSpoiltSheetColumn(c)):
 			p.annotations = append(p.annotations, i)
+		case !asked && !w.AllowMissing && c.isBlank():
+			blank = append(blank, c.Name)
 		default:
 			anyGene = true
 			if wanted(names[i]) {
@@ -64,7 +69,7 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	p.repeated = r.Table.Repeated
 	w.warnAboutText(r, p.annotations)
 	if w.id < 0 {
-		r.note("no column names the samples, so they are numbered from 1")
+		p.numberSamples(r)
 		if len(p.genes) > 1 && p.genes[0] == 0 && risesInWholeSteps(w.columns[0].values) {
 			r.warn("the first column, %s, was read as a gene, but it looks like IDs; if it is, name it sample or gene", ids.Quote(header[0]))
 		}
@@ -75,7 +80,44 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	if len(opaque) > 0 {
 		r.warn("left out columns of lists or records: %s", ids.List(opaque, 5))
 	}
+	r.warnAboutBlanks(blank)
+	if w.ValueColumn != "" {
+		r.warn("Options.ValueColumn has no effect, since the table has one column for each gene")
+	}
 	return p, r, nil
+}
+
+func (r *Result) warnAboutBlanks(columns []string) {
+	if len(columns) > 0 {
+		r.warn("left out empty columns: %s", ids.List(columns, 12))
+	}
+}
+
+// isSpoiltSheetColumn recognises a column of the sheet, such as an age with one 90+, that could not be read as a gene.
+func (w *wide) isSpoiltSheetColumn(c *parsed) bool {
+	isNamesake := func(other table.Column) bool { return other.Name == c.Name }
+	return w.Sheet != nil && slices.ContainsFunc(w.Sheet.Columns, isNamesake) && !c.isUsable(grid.Sequence(c.Len()), w.AllowMissing)
+}
+
+// numberSamples counts from 0 if the sheet does, as pandas does.
+func (p *columnPlan) numberSamples(r *Result) {
+	p.firstNumber = 1
+	if p.Sheet != nil && slices.Contains(p.Sheet.IDs, "0") {
+		p.firstNumber = 0
+	}
+	r.note("no column names the samples, so they are numbered from %d", p.firstNumber)
+	if p.Sheet != nil && p.Sheet.IDs != nil {
+		r.warn("the sheet's IDs are taken for row numbers, which is right only if the table's rows have kept their order")
+	}
+}
+
+// checkNumbering refuses to join rows without names to a sheet that leaves open where the count starts.
+func (w *wide) checkNumbering() error {
+	n := w.grid.Rows()
+	if w.id >= 0 || w.Sheet == nil || ids.Shared(numbered(1, n), w.Sheet.IDs) == 0 || ids.Shared([]string{"0", strconv.Itoa(n)}, w.Sheet.IDs) > 0 {
+		return nil
+	}
+	return fmt.Errorf("no column names the %d samples, and the sheet's IDs could count them from 0 or from 1; add a column named sample", n)
 }
 
 // isDerived recognises the identifiers and totals beside the genes.
@@ -83,15 +125,6 @@ func isDerived(name string) bool {
 	role := grid.RoleOf(name)
 	return isSummary(name) || strings.HasPrefix(name, "__index_level_") || role == grid.SampleID || role == grid.SomeID ||
 		role == grid.Occasion && strings.HasSuffix(strings.ToLower(name), "id")
-}
-
-func risesInWholeSteps(values []float64) bool {
-	for i, v := range values {
-		if v != math.Trunc(v) || i > 0 && v <= values[i-1] {
-			return false
-		}
-	}
-	return len(values) >= 8
 }
 
 // fill puts the samples of the current block into r.
@@ -153,12 +186,15 @@ func (p *columnPlan) sampleRows(r *Result) (rows []int, names []string, err erro
 		r.warn("left out rows that describe the genes and are not samples: %s", strings.Join(skipped[:min(len(skipped), 12)], ", "))
 	}
 	if p.id < 0 {
-		return rows, numbered(p.samples, len(rows)), nil
+		return rows, numbered(p.firstNumber+p.samples, len(rows)), nil
 	}
 	if i, j, found := ids.FirstRepeat(names); found {
 		column, cure := p.columns[p.id].Name, "rename or remove one"
 		if grid.RoleOf(column) != grid.SampleID {
 			cure += ", or put the IDs in a column named sample"
+		}
+		if 2*ids.Shared(names, names) <= len(names) {
+			cure += ". If this is a long table, call its columns sample, gene and value"
 		}
 		return nil, nil, fmt.Errorf("%s and %s are both the sample %s in column %s; %s",
 			p.grid.Place(rows[i]), p.grid.Place(rows[j]), ids.Quote(names[i]), ids.Quote(column), cure)

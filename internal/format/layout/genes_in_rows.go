@@ -1,27 +1,29 @@
 package layout
 
 import (
+	"cmp"
 	"errors"
-	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
-	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 )
 
 // genesFromRows makes the table of a grid whose columns are samples.
 func (w *wide) genesFromRows() (*Result, error) {
-	r := &Result{Table: &table.Table{}, GenesIn: table.GenesInRows}
-	samples, err := w.sampleColumns(r)
-	if err != nil {
-		return nil, err
-	}
-	names := numbered(0, w.grid.Rows())
+	r := w.newResult()
+	names := numbered(1, w.grid.Rows())
 	if w.id >= 0 {
 		names = w.columns[w.id].Texts()
 	} else {
 		r.note("no column names the genes, so they are numbered from 1")
+	}
+	samples, err := w.sampleColumns(r, names)
+	if err != nil {
+		return nil, err
 	}
 	rows := w.geneRows(r, names, samples)
 	if len(rows) == 0 {
@@ -44,68 +46,73 @@ func (w *wide) genesFromRows() (*Result, error) {
 	}
 	r.warnAboutGenes(pick(names, rows))
 	r.markRepeats(pick(names, rows), names)
+	r.GeneNames = geneNames(w.grid, w.id, t.Genes, rows)
 	return r, nil
 }
 
-// sampleColumns names the samples, and notes the columns that describe genes.
-func (w *wide) sampleColumns(r *Result) ([]int, error) {
-	var inSheet map[string]bool
-	if w.Sheet != nil {
-		inSheet = setOf(w.Sheet.IDs)
-	}
-	var samples, details []int
-	for i, c := range w.columns {
-		role := grid.RoleOf(c.Name)
-		describesGenes := role == grid.GeneDetail || role == grid.GeneID || role == grid.SomeID || isSummary(c.Name)
-		switch {
-		case i == w.id || i == 0 && w.counter || role == grid.Unnamed && c.numbers+c.words == 0:
-		case inSheet[c.Name] && c.Kind != grid.Opaque, w.numeric[i] && (!describesGenes || w.Declared):
-			if c.Name == "" {
-				return nil, fmt.Errorf("column %d holds numbers but has no name; name the sample, or remove the column", i+1)
+// geneNames reads a column such as gene_name, other than the genes' own, at the row of each gene. Without one it returns nil.
+func geneNames(g *grid.Grid, own int, genes []string, rows []int) map[string]string {
+	for i, c := range g.Columns {
+		if i == own || !vocabulary.GeneName.Has(c.Name) {
+			continue
+		}
+		names := map[string]string{}
+		phrases := 0
+		for at, name := range Labels(c, rows) {
+			if name != "" && !grid.IsPlaceholder(name) && name != "-" {
+				names[genes[at]] = name
 			}
-			samples = append(samples, i)
-		default:
-			details = append(details, i)
+			if strings.Contains(name, " ") {
+				phrases++
+			}
+		}
+		// Some programs put a description under that name.
+		if len(names) > 2*phrases {
+			return names
 		}
 	}
-	if len(samples) == 0 {
-		return nil, w.errNoNumbers()
+	return nil
+}
+
+func (w *wide) isLabelRow(name string) bool {
+	return !w.Declared && w.isAnnotation(name) || slices.Contains(w.Annotations, name)
+}
+
+// geneSpan leaves out the rows that describe the samples above and below all genes. Among the genes, words are damage.
+func (w *wide) geneSpan(names []string, samples []int) (first, end int) {
+	describes := func(row int) bool { return w.isLabelRow(names[row]) || w.isWordRow(row, samples) }
+	end = len(names)
+	for first < end && (describes(first) || names[first] == "" && w.isCodeRow(first, samples)) {
+		first++
 	}
-	header := grid.Names(w.grid.Fields())
-	r.Table.Samples = pick(header, samples)
-	if i, j, found := ids.FirstRepeat(r.Table.Samples); found {
-		return nil, fmt.Errorf("columns %d and %d are both the sample %s; rename or remove one",
-			samples[i]+1, samples[j]+1, ids.Quote(r.Table.Samples[i]))
+	for end > first && describes(end-1) {
+		end--
 	}
-	if len(details) > 0 {
-		r.note("left out columns that are not samples: %s", ids.List(pick(header, details), 12))
-	}
-	w.warnAboutText(r, details)
-	return samples, nil
+	return first, end
+}
+
+// isCodeRow recognises classes written as 0, 1, 2.
+func (w *wide) isCodeRow(row int, samples []int) bool {
+	const largestCode = 9
+	return !w.Declared && !slices.ContainsFunc(samples, func(i int) bool {
+		v := w.columns[i].values[row]
+		return v != math.Trunc(v) || math.Abs(v) > largestCode
+	})
 }
 
 // geneRows returns the rows of genes, and moves rows that describe the samples to the sheet.
-// Rows of words do that only above or below all genes: among them, they are damage.
 func (w *wide) geneRows(r *Result, names []string, samples []int) []int {
-	isLabels := func(row int) bool {
-		return !w.Declared && w.isAnnotation(names[row]) || slices.Contains(w.Annotations, names[row])
-	}
-	first, end := 0, len(names)
-	for first < end && (isLabels(first) || w.isWordRow(first, samples)) {
-		first++
-	}
-	for end > first && (isLabels(end-1) || w.isWordRow(end-1, samples)) {
-		end--
-	}
+	first, end := w.geneSpan(names, samples)
 	var rows []int
 	var annotations, summaries []string
 	for row, name := range names {
 		switch {
-		case row < first || row >= end || isLabels(row):
+		case row < first || row >= end || w.isLabelRow(name):
 			cells := make([]string, len(samples))
 			for s, c := range samples {
 				cells[s] = label(w.columns[c].Column, row)
 			}
+			name = cmp.Or(strings.TrimPrefix(strings.TrimPrefix(name, "#CLASS:"), "#"), w.grid.Place(row))
 			r.annotate(name, cells)
 			annotations = append(annotations, name)
 		case isSummary(name) && !w.Declared:

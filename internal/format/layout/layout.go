@@ -24,13 +24,18 @@ type Options struct {
 	AllowMissing bool
 	// Declared says that the format fixes the layout: names first, and values in all columns of kind Raw.
 	Declared bool
-	// ExpectComma says that 1,234 is likely to have a decimal comma.
-	ExpectComma bool
+	// ValueColumn names the values of a long table, or among paired columns.
+	ValueColumn string
+	Notation    grid.Hint
 }
 
 // OptionsFrom takes over what the user knows.
 func OptionsFrom(o table.ReadOptions) Options {
-	return Options{GenesIn: o.GenesIn, Sheet: o.Sheet, Annotations: o.Annotations, AllowMissing: o.AllowMissing}
+	options := Options{GenesIn: o.GenesIn, Sheet: o.Sheet, Annotations: o.Annotations, AllowMissing: o.AllowMissing, ValueColumn: o.ValueColumn}
+	if o.Decimal != "" {
+		options.Notation.Given = &grid.Notation{DecimalComma: o.Decimal == table.DecimalComma}
+	}
+	return options
 }
 
 // Result is a table with what else its grid held.
@@ -38,6 +43,7 @@ type Result struct {
 	Table *table.Table
 	// Sheet holds the annotations of the table's samples, or is nil.
 	Sheet           *table.Sheet
+	GeneNames       map[string]string
 	GenesIn         table.Orientation
 	Long            bool
 	Notes, Warnings []string
@@ -48,7 +54,8 @@ func (r *Result) Loaded(format string) *table.Loaded {
 	if r.Long {
 		format += ", long"
 	}
-	return &table.Loaded{Table: r.Table, Annotations: r.Sheet, Format: format, GenesIn: r.GenesIn, Notes: r.Notes, Warnings: r.Warnings}
+	return &table.Loaded{Table: r.Table, Annotations: r.Sheet, GeneNames: r.GeneNames, Format: format, GenesIn: r.GenesIn,
+		Notes: r.Notes, Warnings: r.Warnings}
 }
 
 func (r *Result) note(format string, args ...any) {
@@ -57,6 +64,15 @@ func (r *Result) note(format string, args ...any) {
 
 func (r *Result) warn(format string, args ...any) {
 	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
+}
+
+func (r *Result) noteNotation(n grid.Notation) {
+	switch {
+	case n.Grouped && n.DecimalComma:
+		r.note("read numbers such as 1.234 as thousands; Options.Decimal changes that")
+	case n.Grouped:
+		r.note("read numbers such as 1,234 as thousands; Options.Decimal changes that")
+	}
 }
 
 func (r *Result) annotate(name string, cells []string) {
@@ -88,6 +104,9 @@ func Read(source grid.Source, o Options) (*Result, error) {
 	}
 	if w.genesIn == table.GenesInRows {
 		return w.genesFromRows()
+	}
+	if err := w.checkNumbering(); err != nil {
+		return nil, err
 	}
 	return w.genesFromColumns(distinct(grid.Names(g.Fields())), grid.Sequence(len(g.Columns)))
 }

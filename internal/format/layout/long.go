@@ -8,6 +8,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -19,6 +20,8 @@ type long struct {
 	// others may describe the samples.
 	others []int
 	fields []grid.Field
+	// replicated says that several rows for one pair are wells to be averaged.
+	replicated bool
 }
 
 // findLong returns nil if the grid is not a long table.
@@ -30,7 +33,15 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 	}
 	l.sample = slices.Index(roles, grid.SampleID)
 	l.gene = slices.Index(roles, grid.GeneID)
+	for i, f := range l.fields {
+		if vocabulary.Reading.Has(f.Name) && roles[i] == grid.NoRole || l.isNamedValue(f.Name) {
+			roles[i] = grid.Value
+		}
+	}
 	if slices.Contains(roles, grid.Value) {
+		if l.gene < 0 && l.sample >= 0 {
+			l.gene = analyteColumn(g, l.sample)
+		}
 		// These are the names that melt and pivot_longer give by default.
 		spare := slices.IndexFunc(l.fields, func(f grid.Field) bool { return f.Name == "variable" || f.Name == "name" })
 		if l.sample < 0 && l.gene >= 0 {
@@ -45,16 +56,21 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 	if o.Declared || l.sample < 0 || l.gene < 0 {
 		return nil, nil
 	}
-	l.notation = grid.FindNotation(g.Columns, o.ExpectComma)
+	l.notation = grid.FindNotation(g.Columns, o.Notation)
 	candidates, numeric := l.valueCandidates(g, roles)
-	if l.isWide(g, numeric) {
+	if l.isWide(g, numeric, roles) {
 		return nil, nil
+	}
+	if l.ValueColumn != "" && !l.isNamedValue(l.fields[candidates[0]].Name) {
+		return nil, fmt.Errorf("this long table has no column %s; Options.ValueColumn can be %s",
+			ids.Quote(l.ValueColumn), ids.List(pick(grid.Names(l.fields), numeric), 12))
 	}
 	if len(candidates) > 1 {
 		return nil, fmt.Errorf("this looks like a long table of samples and genes, but the values could be any of %s; "+
-			"name the right column value", ids.List(pick(grid.Names(l.fields), candidates), 6))
+			"choose one with Options.ValueColumn, or name the right column value", ids.List(pick(grid.Names(l.fields), candidates), 6))
 	}
 	l.value = candidates[0]
+	l.replicated = vocabulary.Replicated.Has(l.fields[l.value].Name)
 	for i, f := range l.fields {
 		if i != l.sample && i != l.gene && i != l.value && f.Kind != grid.Opaque && roles[i] != grid.Unnamed {
 			l.others = append(l.others, i)
@@ -63,46 +79,72 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 	return l, nil
 }
 
-// valueCandidates returns the columns that could hold the values, and the best of them: one called value,
-// or else those with a name like it, or else all.
-func (l *long) valueCandidates(g *grid.Grid, roles []grid.Role) (best, all []int) {
-	var exact, named []int
+func (l *long) isNamedValue(name string) bool {
+	return l.ValueColumn != "" && strings.EqualFold(name, l.ValueColumn)
+}
+
+// analyteColumn prefers the column that tells most rows of the first sample apart, and then a name to an accession.
+// Olink has some assays in several panels, each with an OlinkID of its own. Without any such column it returns -1.
+func analyteColumn(g *grid.Grid, sample int) int {
+	samples := g.Columns[sample]
+	best, bestScore := -1, 0
 	for i, c := range g.Columns {
-		switch {
-		case i == l.sample || i == l.gene || slices.Contains(l.Annotations, c.Name):
-		case strings.EqualFold(c.Name, "value"):
-			exact = append(exact, i)
-			all = append(all, i)
-		case roles[i] == grid.Value:
-			named = append(named, i)
-			all = append(all, i)
-		case roles[i] == grid.NoRole && parse(c, l.notation).mostlyNumbers():
+		if !vocabulary.Analyte.Has(c.Name) {
+			continue
+		}
+		seen := map[string]bool{}
+		for row := range g.Rows() {
+			if samples.Text(row) == samples.Text(0) {
+				seen[c.Text(row)] = true
+			}
+		}
+		score := 2 * len(seen)
+		if !vocabulary.Accession.Has(c.Name) {
+			score++
+		}
+		if score > bestScore {
+			best, bestScore = i, score
+		}
+	}
+	return best
+}
+
+// valueCandidates returns the columns that could hold the values, and the best of them: the one that the user named,
+// or one called value, or an instrument's reading, or those with a name like value, or else all.
+func (l *long) valueCandidates(g *grid.Grid, roles []grid.Role) (best, all []int) {
+	for i, c := range g.Columns {
+		isTaken := i == l.sample || i == l.gene || slices.Contains(l.Annotations, c.Name)
+		if !isTaken && (roles[i] == grid.Value || roles[i] == grid.NoRole && parse(c, l.notation).mostlyNumbers()) {
 			all = append(all, i)
 		}
 	}
-	switch {
-	case len(exact) > 0:
-		return exact, all
-	case len(named) > 0:
-		return named, all
+	for _, suits := range []func(i int) bool{
+		func(i int) bool { return l.isNamedValue(l.fields[i].Name) },
+		func(i int) bool { return strings.EqualFold(l.fields[i].Name, "value") },
+		func(i int) bool { return vocabulary.Reading.Has(l.fields[i].Name) },
+		func(i int) bool { return roles[i] == grid.Value },
+	} {
+		if best := slices.DeleteFunc(slices.Clone(all), func(i int) bool { return !suits(i) }); len(best) > 0 {
+			return best, all
+		}
 	}
 	return all, all
 }
 
 // isWide recognises a table with a row for each sample in which a gene, such as one knocked out, is an annotation.
-func (l *long) isWide(g *grid.Grid, numeric []int) bool {
+func (l *long) isWide(g *grid.Grid, numeric []int, roles []grid.Role) bool {
 	const manyGenes = 20
 	if len(numeric) == 0 || l.Genes != nil && slices.ContainsFunc(pick(grid.Names(l.fields), numeric), l.wanted()) {
 		return true
 	}
-	hasValue := slices.ContainsFunc(numeric, func(i int) bool { return grid.RoleOf(l.fields[i].Name) == grid.Value })
+	hasValue := slices.ContainsFunc(numeric, func(i int) bool { return roles[i] == grid.Value })
 	return len(numeric) > 1 && !hasRepeats(g.Columns[l.sample].Texts()) &&
 		(!hasValue || len(numeric) > manyGenes || !hasRepeats(g.Columns[l.gene].Texts()))
 }
 
 func (l *long) readAll(g *grid.Grid) (*Result, error) {
 	genes := &index{}
-	if err := l.collectGenes(g.Columns[l.gene], genes, l.wanted()); err != nil {
+	if err := l.collectGenes(g.Columns[l.sample], g.Columns[l.gene], genes, l.wanted()); err != nil {
 		return nil, err
 	}
 	p := l.newPivot(genes)
@@ -115,14 +157,17 @@ func (l *long) readAll(g *grid.Grid) (*Result, error) {
 	return p.finish()
 }
 
-func (l *long) collectGenes(c *grid.Column, genes *index, wanted func(string) bool) error {
+func (l *long) collectGenes(samples, c *grid.Column, genes *index, wanted func(string) bool) error {
 	for row := range c.Len() {
-		if gene := c.Text(row); wanted(gene) {
+		if gene := c.Text(row); wanted(gene) && !l.isUnusedWell(samples.Text(row)) {
 			genes.add(gene)
 		}
 	}
 	return grid.CheckSize(1, len(genes.names))
 }
+
+// isUnusedWell is true of an empty well and of a control without template, neither of which has a sample.
+func (l *long) isUnusedWell(sample string) bool { return l.replicated && sample == "" }
 
 // index numbers names in the order in which they first come.
 type index struct {
@@ -148,16 +193,17 @@ type pivot struct {
 	*long
 	genes   *index
 	samples index
-	// values and seen hold one sample after another.
+	// values and seen hold one sample after another. wells counts the readings of each value that has more than one.
 	values []float64
 	seen   []bool
+	wells  map[int]float64
 	// labels has the cells of each of the other columns, and varies tells if they differ within a sample.
 	labels [][]string
 	varies []bool
 }
 
 func (l *long) newPivot(genes *index) *pivot {
-	return &pivot{long: l, genes: genes, labels: make([][]string, len(l.others)), varies: make([]bool, len(l.others))}
+	return &pivot{long: l, genes: genes, wells: map[int]float64{}, labels: make([][]string, len(l.others)), varies: make([]bool, len(l.others))}
 }
 
 func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
@@ -165,6 +211,9 @@ func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
 	gene := g.Columns[p.gene].Text(row)
 	width := len(p.genes.names)
 	at, wanted := p.genes.at[gene]
+	if p.isUnusedWell(sample) {
+		return nil
+	}
 	if sample == "" || gene == "" && wanted {
 		return fmt.Errorf("%s lacks its sample or its gene; fill it in, or remove the row", g.Place(row))
 	}
@@ -192,14 +241,20 @@ func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
 		return nil
 	}
 	at += s * width
-	if p.seen[at] {
+	if p.seen[at] && !p.replicated {
 		return fmt.Errorf("%s has a second value for gene %s in sample %s; keep one, or give the genes distinct names",
 			g.Place(row), ids.Quote(gene), ids.Quote(sample))
 	}
 	if !values.usable(row, p.AllowMissing) {
 		return values.complain(g, row, gene, sample)
 	}
-	p.values[at], p.seen[at] = values.values[row], true
+	switch v := values.values[row]; {
+	case !p.seen[at] || math.IsNaN(p.values[at]):
+		p.values[at], p.seen[at] = v, true
+	case !math.IsNaN(v):
+		p.wells[at] = max(p.wells[at], 1) + 1
+		p.values[at] += (v - p.values[at]) / p.wells[at]
+	}
 	return nil
 }
 
@@ -221,6 +276,11 @@ func (p *pivot) finish() (*Result, error) {
 	r := &Result{Table: t, GenesIn: table.GenesInRows, Long: true}
 	r.note("read a long table, with samples in %q, genes in %q and values in %q",
 		p.fields[p.sample].Name, p.fields[p.gene].Name, p.fields[p.value].Name)
+	r.noteNotation(p.notation)
+	if len(p.wells) > 0 {
+		r.note("averaged the wells of each sample and gene")
+	}
+	clear(p.wells)
 	r.warnAboutGenes(t.Genes)
 	var varying []string
 	for i, other := range p.others {

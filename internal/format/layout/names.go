@@ -1,12 +1,15 @@
 package layout
 
 import (
+	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 )
 
 // distinct names the repeats of A as A.1, A.2 and so on, as R's make.unique does, and an empty name as "unnamed".
@@ -85,6 +88,9 @@ func (r *Result) warnAboutGenes(original []string) {
 		r.warn("some gene names look like dates or numbers that a spreadsheet made of symbols such as SEPT2, and were kept as they are: %s",
 			ids.List(dates, 5))
 	}
+	if len(original) > 2 && slices.Equal(original, numbered(0, len(original))) {
+		r.warn("the genes are named 0, 1, 2 and so on, so their own names may have been lost when the file was written")
+	}
 	if len(hashes) > 0 {
 		r.warn("names that start with # were read as genes, not as comments: %s", ids.List(hashes, 5))
 	}
@@ -92,20 +98,15 @@ func (r *Result) warnAboutGenes(original []string) {
 
 // isSummary recognises the rows and columns that counting programs and people add to the real ones.
 func isSummary(name string) bool {
-	switch name {
-	case "__no_feature", "__ambiguous", "__too_low_aQual", "__not_aligned", "__alignment_not_unique",
-		"N_unmapped", "N_multimapping", "N_noFeature", "N_ambiguous",
-		"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "sum", "Mean", "mean", "Average", "average":
-		return true
-	}
-	return false
+	// R puts an X before a name that starts with underscores.
+	return vocabulary.Total.Has(strings.TrimPrefix(name, "X_")) || slices.Contains(vocabulary.PlainTotal, name)
 }
 
-// numbered returns the names first+1, first+2 and so on.
+// numbered returns the names first, first+1 and so on.
 func numbered(first, n int) []string {
 	names := make([]string, n)
 	for i := range names {
-		names[i] = strconv.Itoa(first + i + 1)
+		names[i] = strconv.Itoa(first + i)
 	}
 	return names
 }
@@ -122,6 +123,31 @@ func IsRowCounter(g *grid.Grid) bool {
 		}
 	}
 	return true
+}
+
+// risesInWholeSteps needs enough values that chance does not explain it.
+func risesInWholeSteps(values []float64) bool {
+	const fewest = 8
+	for i, v := range values {
+		if v != math.Trunc(v) || i > 0 && v <= values[i-1] {
+			return false
+		}
+	}
+	return len(values) >= fewest
+}
+
+func isEvenlySpaced(values []float64) bool {
+	for i := 2; i < len(values); i++ {
+		if values[i]-values[i-1] != values[1]-values[0] {
+			return false
+		}
+	}
+	return true
+}
+
+// countsFromStart recognises 0, 1, 2 and 1, 2, 3.
+func countsFromStart(values []float64) bool {
+	return len(values) > 1 && (values[0] == 0 || values[0] == 1) && values[1] == values[0]+1 && isEvenlySpaced(values)
 }
 
 func hasRepeats(names []string) bool {

@@ -1,12 +1,15 @@
 package layout
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"regexp"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -19,25 +22,67 @@ type axes struct {
 	// columns name the numeric columns, and others the rest.
 	columns, others []string
 	height          int
+	// ranged says that the rows' names are stored as evenly spaced integers, which no list of genes is.
+	ranged bool
 }
 
-// orient asks each kind of evidence in turn, the strongest first. The shape is no evidence:
-// there are tables with more genes than samples, and with fewer.
-func (a axes) orient(o Options) (table.Orientation, error) {
-	for _, evidence := range []func(Options) table.Orientation{
-		func(o Options) table.Orientation { return o.GenesIn },
-		a.byGenes, a.bySheet, a.byCorner, a.byAnnotations, a.byLabelCount,
-		func(o Options) table.Orientation { return o.Presumed },
-		a.bySpelling,
-	} {
-		if found := evidence(o); found != table.Undecided {
-			return found, nil
+// resolve returns the sheet as it describes the side that has its samples, or as it is.
+func (a axes) resolve(sheet *table.Sheet) *table.Sheet {
+	if sheet == nil || sheet.IDs == nil {
+		return sheet
+	}
+	sides := [][]string{a.columns, a.rows}
+	slices.SortStableFunc(sides, func(x, y []string) int {
+		return cmp.Or(cmp.Compare(ids.Shared(y, sheet.IDs), ids.Shared(x, sheet.IDs)), cmp.Compare(len(x), len(y)))
+	})
+	for _, side := range sides {
+		// A side may have as many other columns as samples, and more.
+		const columnsPerSample = 4
+		if resolved, err := sheet.Resolve(side); err == nil && columnsPerSample*ids.Overlap(side, resolved.IDs) > len(side) {
+			return resolved
 		}
 	}
-	if a.rows == nil {
-		return table.GenesInColumns, nil
+	return sheet
+}
+
+// clue is one kind of evidence for the orientation. Its name finishes the sentence "going by".
+type clue struct {
+	name string
+	says func(Options) table.Orientation
+}
+
+// orient asks each kind of evidence in turn, the strongest first, and tells of any that disagrees. The shape is no evidence:
+// there are tables with more genes than samples, and with fewer.
+func (a axes) orient(o Options) (genesIn table.Orientation, doubt string, err error) {
+	if found := cmp.Or(o.GenesIn, a.byGenes(o)); found != table.Undecided {
+		return found, "", nil
 	}
-	return table.Undecided, fmt.Errorf("nothing tells whether the genes are the %d rows (%s) or the %d columns (%s); "+
+	clues := []clue{
+		{"the sheet's IDs", a.bySheet}, {"the spelling of the names", a.bySpelling}, {"the word in the corner", a.byCorner},
+		{"the annotations", a.byAnnotations}, {"the number of labels", a.byLabelCount},
+	}
+	for at, deciding := range clues {
+		found := deciding.says(o)
+		if found == table.Undecided {
+			continue
+		}
+		for _, other := range clues[at+1:] {
+			if said := other.says(o); said != table.Undecided && said != found {
+				return found, fmt.Sprintf("read the table with %v, going by %s and against %s; Options.GenesIn changes that", found, deciding.name, other.name), nil
+			}
+		}
+		return found, "", nil
+	}
+	switch {
+	case o.Presumed != table.Undecided:
+		return o.Presumed, "", nil
+	case a.rows == nil || a.ranged:
+		return table.GenesInColumns, "", nil
+	case len(a.rows) == len(a.columns) && ids.Overlap(a.columns, a.rows) == len(a.rows):
+		return table.Undecided, "", errors.New("the rows and the columns have the same names, as in a matrix of correlations; " +
+			"read it with Options.Covariance, or pass Options.GenesIn rows or Options.GenesIn columns")
+	}
+	return table.Undecided, "", fmt.Errorf("nothing tells whether the genes are the %d rows (%s) or the %d columns (%s); "+
 		"pass Options.GenesIn rows or Options.GenesIn columns, or name the first column gene or sample",
 		len(a.rows), ids.List(a.rows, 3), len(a.columns), ids.List(a.columns, 3))
 }
@@ -76,9 +121,9 @@ func (a axes) bySheet(o Options) table.Orientation {
 	}
 	inColumns := ids.Overlap(a.columns, o.Sheet.IDs)
 	inRows := ids.Overlap(a.rows, o.Sheet.IDs)
-	// Samples and genes may both be numbered, so only most of an axis can overrule the corner.
-	switch corner := a.byCorner(o); {
-	case corner == table.GenesInRows && 2*inRows <= len(a.rows), corner == table.GenesInColumns && 2*inColumns <= len(a.columns):
+	// Samples and genes may both be numbered, so only most of an axis can overrule the names.
+	switch named := cmp.Or(a.bySpelling(o), a.byCorner(o)); {
+	case named == table.GenesInRows && 2*inRows <= len(a.rows), named == table.GenesInColumns && 2*inColumns <= len(a.columns):
 		return table.Undecided
 	}
 	return decide(inColumns > 2*inRows, inRows > 2*inColumns)
@@ -112,15 +157,26 @@ func (a axes) byLabelCount(o Options) table.Orientation {
 	return decide(n == len(a.columns), n == a.height)
 }
 
-var (
-	geneAccession   = regexp.MustCompile(`^(ENS[A-Z]*[GT]\d{6}|ILMN_\d|A_\d\d_P\d|[NX][MR]_\d{5}|cg\d{8}|hsa-|AFFX-|(?i:gene)[-_. ]?\d)|_at$`)
-	sampleAccession = regexp.MustCompile(`^(GSM\d|[SED]R[RXS]\d{5}|TCGA[-.]|GTEX[-.]|(?i:sample|patient)[-_. ]?\d)|\.(?i:bam|cel|cel\.gz)$`)
-)
-
 func (a axes) bySpelling(Options) table.Orientation {
-	most := func(names []string, pattern *regexp.Regexp) bool {
-		return 2*count(names, pattern.MatchString) > len(names)
+	return decide(areGenes(a.rows) || mostMatch(a.columns, vocabulary.SampleAccession),
+		areGenes(a.columns) || mostMatch(a.rows, vocabulary.SampleAccession))
+}
+
+func areGenes(names []string) bool {
+	// A sample may be named after one or two genes that were knocked out.
+	const fewestCommon = 5
+	return mostMatch(names, vocabulary.GeneAccession) || count(names, vocabulary.CommonGene.Has) >= fewestCommon
+}
+
+// mostMatch judges by some evenly spaced names, since a pattern is slow.
+func mostMatch(names []string, pattern *regexp.Regexp) bool {
+	const enough = 200
+	lead := 0
+	for at := 0; at < len(names); at += 1 + len(names)/enough {
+		lead--
+		if pattern.MatchString(names[at]) {
+			lead += 2
+		}
 	}
-	return decide(most(a.rows, geneAccession) || most(a.columns, sampleAccession),
-		most(a.columns, geneAccession) || most(a.rows, sampleAccession))
+	return lead > 0
 }

@@ -137,13 +137,13 @@ func (l *long) survey(source grid.Source, columns []int) (genes *index, together
 	risesAsText, risesAsNumber := true, true
 	err = source.Read([]int{columns[l.sample], columns[l.gene]}, grid.BatchRows(2), func(g *grid.Grid) error {
 		for row := range g.Rows() {
-			if id := g.Columns[0].Text(row); id != last {
+			if id := g.Columns[0].Text(row); id != last && !l.isUnusedWell(id) {
 				risesAsText = risesAsText && id > last
 				risesAsNumber = risesAsNumber && (len(id) > len(last) || len(id) == len(last) && id > last)
 				last = id
 			}
 		}
-		return l.collectGenes(g.Columns[1], genes, wanted)
+		return l.collectGenes(g.Columns[0], g.Columns[1], genes, wanted)
 	})
 	if err != nil || risesAsText || risesAsNumber {
 		return genes, true, err

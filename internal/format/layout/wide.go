@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -25,13 +26,15 @@ type wide struct {
 	// numeric tells which columns hold values, to judge by their cells.
 	numeric []bool
 	genesIn table.Orientation
+	// doubt tells of clues that point the other way, or is empty.
+	doubt string
 }
 
 func newWide(g *grid.Grid, o Options) (*wide, error) {
 	if o.GenesIn < table.Undecided || o.GenesIn > table.GenesInColumns {
 		return nil, fmt.Errorf("there is no orientation %d; set Options.GenesIn to one of package table's", o.GenesIn)
 	}
-	w := &wide{Options: o, notation: grid.FindNotation(g.Columns, o.ExpectComma)}
+	w := &wide{Options: o, notation: grid.FindNotation(g.Columns, o.Notation)}
 	w.load(g)
 	w.id = w.findID()
 	w.counter = w.id != 0 && IsRowCounter(g)
@@ -42,6 +45,7 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 		case i == w.id:
 			a.corner = c.Name
 			a.rows = c.Texts()
+			a.ranged = c.Whole && c.Kind == grid.Label && isEvenlySpaced(c.values)
 		case w.numeric[i]:
 			a.columns = append(a.columns, c.Name)
 		default:
@@ -51,13 +55,17 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 	if len(a.columns) == 0 && o.Genes == nil {
 		return nil, w.errNoNumbers()
 	}
+	w.Sheet = a.resolve(o.Sheet)
 	if err := w.checkHeader(a); err != nil {
 		return nil, err
 	}
 	var err error
-	w.genesIn, err = a.orient(o)
+	w.genesIn, w.doubt, err = a.orient(w.Options)
 	if err != nil {
 		return nil, err
+	}
+	if w.genesIn == table.GenesInRows {
+		w.preferNamesToNumbers()
 	}
 	// A column with repeats holds classes, not sample IDs, unless its name or a sheet calls for IDs.
 	mayBeLabels := slices.Contains(o.Annotations, a.corner) || grid.RoleOf(a.corner) == grid.NoRole && o.Sheet == nil
@@ -65,6 +73,29 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 		w.id = slices.IndexFunc(w.columns, w.couldBeIDs)
 	}
 	return w, nil
+}
+
+// preferNamesToNumbers passes over a column of IDs that only counts the genes, if another one names them.
+func (w *wide) preferNamesToNumbers() {
+	if w.id < 0 || grid.RoleOf(w.columns[w.id].Name) == grid.GeneID || !countsFromStart(w.columns[w.id].values) {
+		return
+	}
+	namesGenes := func(c *parsed) bool {
+		return grid.RoleOf(c.Name) == grid.GeneID && c.words > c.numbers || w.couldBeIDs(c)
+	}
+	if at := slices.IndexFunc(w.columns, namesGenes); at >= 0 {
+		w.id = at
+	}
+}
+
+// newResult starts with what there is to say of the grid as a whole.
+func (w *wide) newResult() *Result {
+	r := &Result{Table: &table.Table{}, GenesIn: w.genesIn}
+	r.noteNotation(w.notation)
+	if w.doubt != "" {
+		r.warn("%s", w.doubt)
+	}
+	return r
 }
 
 func (w *wide) load(g *grid.Grid) {
@@ -146,7 +177,7 @@ func (w *wide) findNumeric() {
 	w.numeric = make([]bool, len(w.columns))
 	mark := func(test func(*parsed) bool) bool {
 		for i, c := range w.columns {
-			w.numeric[i] = i != w.id && (i != 0 || !w.counter) && test(c)
+			w.numeric[i] = i != w.id && (i != 0 || !w.counter) && !w.countsRows(i) && test(c)
 		}
 		return slices.Contains(w.numeric, true)
 	}
@@ -167,9 +198,20 @@ func (w *wide) findNumeric() {
 	}
 }
 
+// countsRows recognises row numbers by their cells, together with their name or their place before the rows' names.
+func (w *wide) countsRows(i int) bool {
+	c := w.columns[i]
+	return !w.Declared && risesInWholeSteps(c.values) && (vocabulary.Counter.Has(c.Name) || i < w.id && countsFromStart(c.values))
+}
+
 // checkHeader refuses a first row of numbers, which would otherwise be lost as names.
 func (w *wide) checkHeader(a axes) error {
 	if w.Declared || len(a.columns) == 0 || w.id >= 0 && grid.RoleOf(a.corner).NamesRows() || w.columns[len(w.columns)-1].Kind != grid.Raw {
+		return nil
+	}
+	if slices.ContainsFunc(a.others, func(name string) bool {
+		return grid.RoleOf(name) == grid.GeneID || grid.RoleOf(name) == grid.GeneDetail
+	}) {
 		return nil
 	}
 	counting := true

@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 	"syscall"
 
 	"github.com/thetacut/thetacut/internal/errs"
@@ -91,7 +92,7 @@ func (f *Folder) Table(name string, frame table.Frame) {
 // Stream writes a table in pieces, of which there must be at least one.
 func (f *Folder) Stream(name string, fill func(add func(table.Frame) error) error) {
 	f.Write(f.TableName(name), func(w io.Writer) error {
-		writer := output.NewFrameWriter(w, f.format)
+		writer := output.NewFrameWriter(w, strings.Split(name, "/")[0], f.format)
 		if err := fill(writer.Write); err != nil {
 			return err
 		}

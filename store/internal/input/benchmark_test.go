@@ -18,7 +18,7 @@ import (
 func generate(b *testing.B, format string, rows int, keys func(row int) []string, header, values []string) string {
 	b.Helper()
 	f := must(os.Create(filepath.Join(b.TempDir(), "data")))
-	w := output.NewFrameWriter(f, format)
+	w := output.NewFrameWriter(f, "table", format)
 	random := rand.New(rand.NewPCG(1, 1))
 	var row table.Frame
 	for _, name := range header {

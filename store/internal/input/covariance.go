@@ -17,7 +17,7 @@ import (
 // ReadCovariance reads a square matrix with a name for each column, and with or without the same names on its rows.
 // Two mirrored cells that differ only by rounding give their mean.
 func ReadCovariance(path string) (names []string, s *mat.SymDense, err error) {
-	err = withDocument(path, "", func(d *document) error {
+	err = withDocument(path, settings{}, func(d *document) error {
 		if err := d.checkIsTable(); err != nil {
 			return err
 		}
@@ -30,7 +30,7 @@ func ReadCovariance(path string) (names []string, s *mat.SymDense, err error) {
 			return err
 		}
 		names = grid.Names((&grid.Grid{Columns: columns}).Fields())
-		s, err = symmetric(g, columns, rows, grid.FindNotation(columns, d.expectComma))
+		s, err = symmetric(g, columns, rows, grid.FindNotation(columns, d.notation))
 		return err
 	})
 	if err != nil {

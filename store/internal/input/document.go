@@ -10,7 +10,9 @@ import (
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 	"github.com/thetacut/thetacut/parquet"
+	"github.com/thetacut/thetacut/store/internal/format/arff"
 	"github.com/thetacut/thetacut/store/internal/format/gct"
 	"github.com/thetacut/thetacut/store/internal/format/geo"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
@@ -22,6 +24,7 @@ import (
 const (
 	formatGEO    = "GEO series matrix"
 	formatSpaced = "text separated by spaces"
+	zipMagic     = "PK\x03\x04"
 )
 
 // document is a recognised file or folder.
@@ -33,32 +36,64 @@ type document struct {
 	rows *rows.Source
 	// sheet is what the format keeps apart from the table.
 	sheet *table.Sheet
-	// declared tells that the format fixes the layout.
-	declared, expectComma bool
-	notes, warnings       []string
-	piped                 bool
-	checksum              func() (string, error)
+	// declared tells that the format fixes the layout, and joined that the table was put together here, with genes in rows.
+	declared, joined bool
+	// presumed is the orientation that the format has unless the content says otherwise.
+	presumed table.Orientation
+	notation grid.Hint
+	// worksheets lists the other worksheets that may be meant, and openWorksheet opens one of them.
+	worksheets    []string
+	openWorksheet func(name string) (*document, error)
+
+	notes, warnings []string
+	piped           bool
+	checksum        func() (string, error)
 }
 
+// settings are what is known of a file before it is opened.
+type settings struct {
+	worksheet             workbook.Want
+	encoding, valueColumn string
+	// isTable says that an expression table is wanted, which may come as one file for each sample.
+	isTable bool
+}
+
+// forWords opens a sheet, a list or a map.
+var forWords = settings{worksheet: workbook.Want{Words: true}}
+
 // withDocument opens a file or folder for the time that use takes, and blames it for any error.
-func withDocument(path, worksheet string, use func(*document) error) error {
+func withDocument(path string, s settings, use func(*document) error) error {
+	if s.encoding != "" {
+		if _, err := text.Decoder(s.encoding); err != nil {
+			return err
+		}
+	}
 	if info, err := os.Stat(path); path != "-" && err == nil && info.IsDir() {
-		d, err := openFolder(path)
+		d, err := openFolder(path, s)
 		if err == nil {
+			d.checksum = func() (string, error) { return folderChecksum(path) }
 			err = use(d)
 		}
 		return blame(path, err)
 	}
-	return blame(path, withFile(path, worksheet, use))
+	return blame(path, withFile(path, s, func(d *document) error {
+		if !s.isTable {
+			return use(d)
+		}
+		if err := d.readAsOneSample(path, s); err != nil {
+			return err
+		}
+		return use(d)
+	}))
 }
 
-func withFile(path, worksheet string, use func(*document) error) error {
+func withFile(path string, s settings, use func(*document) error) error {
 	f, err := openFile(path)
 	if err != nil {
 		return err
 	}
 	defer f.close()
-	d, err := recognise(f, worksheet)
+	d, err := recognise(f, s)
 	if err == nil {
 		d.piped, d.checksum = f.piped, f.checksum
 		err = use(d)
@@ -71,7 +106,7 @@ func magicOf(r io.Reader) (string, error) {
 	return string(magic), err
 }
 
-func recognise(f *file, worksheet string) (*document, error) {
+func recognise(f *file, s settings) (*document, error) {
 	magic, err := magicOf(decompress(f.data, ""))
 	if err != nil {
 		return nil, err
@@ -86,7 +121,7 @@ func recognise(f *file, worksheet string) (*document, error) {
 		return nil, err
 	}
 	isArrow := strings.HasPrefix(magic, "ARROW1\x00") || strings.HasPrefix(magic, "\xff\xff\xff\xff")
-	isWorkbook := strings.HasPrefix(magic, "PK\x03\x04")
+	isWorkbook := strings.HasPrefix(magic, zipMagic)
 	data := f.data
 	if compression != "" && (isParquet(magic) || isArrow || isWorkbook) {
 		data, err = f.spool(open())
@@ -103,12 +138,15 @@ func recognise(f *file, worksheet string) (*document, error) {
 		d.format = "Arrow"
 		d.source, err = parquet.OpenArrow(data)
 	case isWorkbook:
-		err = d.openWorkbook(data, worksheet)
+		err = d.openWorkbook(data, s.worksheet)
+	case s.encoding != "":
+		decode, _ := text.Decoder(s.encoding) // withDocument has checked the name
+		err = d.openText(func() io.Reader { return decode(open()) })
 	default:
 		err = d.openText(open)
 	}
-	if worksheet != "" && !isWorkbook {
-		d.warnings = append(d.warnings, "Options.Worksheet has no effect, since the table is not a workbook")
+	if s.worksheet.Name != "" && !isWorkbook {
+		d.warnings = append(d.warnings, s.worksheet.Option+" has no effect, since the file is not a workbook")
 	}
 	return d, err
 }
@@ -120,28 +158,9 @@ func isParquet(magic string) bool {
 
 // refuseForeign names the formats that people bring and that are not read.
 func refuseForeign(magic string) error {
-	const export = "; export the table as Parquet or CSV"
-	for _, foreign := range [][2]string{
-		{"\xd0\xcf\x11\xe0", "an old .xls or a password-protected workbook; save it as .xlsx or CSV"},
-		{"\x89HDF", "an HDF5 file, such as .h5ad or .loom" + export},
-		{"X\n\x00\x00", "an R data file" + export},
-		{"RDX2\n", "an R data file" + export},
-		{"RDX3\n", "an R data file" + export},
-		{"\x93NUMPY", "a NumPy array" + export},
-		{"%%MatrixMarket", "a Matrix Market file, which has no names" + export},
-		{"FEA1\x00", "a Feather file of version 1; write it as version 2"},
-		{"\xfd7zXZ", "compressed with xz; unpack it, or use gzip or zstd"},
-		{"\x1f\x8b", "compressed twice; unpack it once"},
-		{"%PDF", "a PDF document" + export},
-		{"^DATABASE", "a GEO SOFT file; download the series matrix instead"},
-		{"<!DOCTYPE", "a web page; the download may have failed"},
-		{"<!doctype", "a web page; the download may have failed"},
-		{"<html", "a web page; the download may have failed"},
-		{"<?xml", "an XML document" + export},
-		{"version https://git-lfs", "a Git LFS pointer; run git lfs pull"},
-	} {
-		if strings.HasPrefix(magic, foreign[0]) {
-			return errors.New("this is " + foreign[1])
+	for _, foreign := range vocabulary.Foreigns {
+		if strings.HasPrefix(magic, foreign.Magic) {
+			return errors.New("this is " + foreign.Advice)
 		}
 	}
 	if len(magic) > 262 && magic[257:262] == "ustar" && strings.Contains(magic, "\x00") {
@@ -150,13 +169,19 @@ func refuseForeign(magic string) error {
 	return nil
 }
 
-func (d *document) openWorkbook(data *io.SectionReader, name string) error {
-	sheet, err := workbook.Read(data, name)
+func (d *document) openWorkbook(data *io.SectionReader, want workbook.Want) error {
+	sheet, err := workbook.Read(data, want)
 	if err != nil {
 		return err
 	}
 	d.format = "Excel workbook"
-	if len(sheet.Others) > 0 {
+	d.notation.StoredPoints = true
+	d.worksheets = sheet.Others
+	d.openWorksheet = func(name string) (*document, error) {
+		other := &document{}
+		return other, other.openWorkbook(data, workbook.Want{Name: name})
+	}
+	if len(sheet.Others) > 0 && !want.Words {
 		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; Options.Worksheet chooses another", sheet.Name, ids.List(sheet.Others, 10)))
 	}
 	if err := d.findRows(sheet.Open); err != nil {
@@ -187,6 +212,12 @@ func (d *document) openText(open func() io.Reader) error {
 		d.declared = true
 		delimiter = text.FindDelimiter(head[min(2, len(head)):])
 		d.source, d.sheet, err = gct.Open(openRows)
+	case gct.IsRES(head):
+		d.format, d.declared = "RES", true
+		d.source, err = gct.OpenRES(openRows)
+	case arff.Is(head):
+		d.format, d.presumed = "ARFF", table.GenesInColumns
+		d.source, err = arff.Open(func() *text.Lines { return text.NewLines(open()) })
 	case gct.IsCLS(head):
 		d.format = "CLS"
 		d.sheet, err = gct.ReadCLS(text.NewLines(open()))
@@ -198,11 +229,9 @@ func (d *document) openText(open func() io.Reader) error {
 		}
 		err = d.findRows(openRows)
 	}
-	d.expectComma = delimiter == ';'
+	d.notation.ExpectComma = delimiter == ';'
 	return err
 }
-
-var featureCountsHeader = []string{"Geneid", "Chr", "Start", "End", "Strand", "Length"}
 
 func (d *document) findRows(open func() rows.Reader) (err error) {
 	d.rows, err = rows.Find(open)
@@ -210,8 +239,7 @@ func (d *document) findRows(open func() rows.Reader) (err error) {
 		return err
 	}
 	d.source = d.rows
-	d.notes = append(d.notes, d.rows.Notes...)
-	if fields, n := d.rows.Fields(), len(featureCountsHeader); len(fields) > n && slices.Equal(grid.Names(fields[:n]), featureCountsHeader) {
+	if fields, n := d.rows.Fields(), len(vocabulary.FeatureCounts); len(fields) > n && slices.Equal(grid.Names(fields[:n]), vocabulary.FeatureCounts) {
 		d.format = "featureCounts"
 	}
 	return nil

@@ -23,7 +23,10 @@ func Parts(folder string) ([]string, error) {
 }
 
 func listParts(folder string) ([]string, error) {
-	var parts []string
+	parts, versioned, err := liveParts(folder)
+	if versioned || err != nil {
+		return parts, err
+	}
 	var walk func(relative string, above []os.FileInfo) error
 	walk = func(relative string, above []os.FileInfo) error {
 		// Stat follows links, which is how workflow engines stage their inputs.
@@ -45,6 +48,9 @@ func listParts(folder string) ([]string, error) {
 		entries, err := os.ReadDir(full)
 		if err != nil {
 			return systemError(err)
+		}
+		if exists(full, deltaLog) || refuseVersioned(full) != nil {
+			return fmt.Errorf("%s is a Delta, Iceberg or Hudi table; name that folder by itself", relative)
 		}
 		for _, entry := range entries {
 			if name := entry.Name(); name[0] != '_' && name[0] != '.' {
@@ -123,9 +129,10 @@ type folder struct {
 	root   string
 	parts  []string
 	fields []grid.Field
+	settings
 }
 
-func openFolder(root string) (*document, error) {
+func openFolder(root string, s settings) (*document, error) {
 	parts, err := listParts(root)
 	if err != nil {
 		return nil, err
@@ -133,20 +140,43 @@ func openFolder(root string) (*document, error) {
 	if len(parts) == 0 {
 		return nil, errors.New("the folder holds no data files")
 	}
-	f := &folder{root: root, parts: parts}
-	whole := &document{source: f, checksum: func() (string, error) { return folderChecksum(root) }}
+	s.worksheet.Name = ""
+	if s.isTable && isTenX(parts) {
+		return openTenX(root, parts)
+	}
+	if files := sampleFiles(root, parts, s); s.isTable && files != nil {
+		isSample := func(part string) bool {
+			return slices.ContainsFunc(files, func(f sampleFile) bool { return f.part == part })
+		}
+		return joinSamples(root, files, slices.DeleteFunc(parts, isSample), s)
+	}
+	f := &folder{root: root, parts: parts, settings: s}
+	whole := &document{source: f}
 	err = f.withPart(parts[0], func(d *document, fields []grid.Field, _ []string) error {
 		f.fields = fields
+		if namesItsRows(fields) {
+			f.fields = slices.DeleteFunc(fields, isRowNumbers)
+		}
 		whole.format = "folder of " + d.format + " parts"
-		whole.expectComma = d.expectComma
+		whole.notation = d.notation
 		return nil
 	})
 	return whole, err
 }
 
+// isRowNumbers recognises the index that pandas stores in those parts only from which rows were taken out.
+func isRowNumbers(f grid.Field) bool { return f.Name == grid.PandasIndex && f.Whole }
+
+func namesItsRows(fields []grid.Field) bool {
+	return slices.ContainsFunc(fields, func(f grid.Field) bool {
+		role := grid.RoleOf(f.Name)
+		return role == grid.SampleID || role == grid.GeneID || role == grid.SomeID
+	})
+}
+
 // withPart opens a part. Its fields end with those of its partition keys that it does not store, whose values are extra.
 func (f *folder) withPart(part string, use func(d *document, fields []grid.Field, extra []string) error) error {
-	err := withFile(filepath.Join(f.root, part), "", func(d *document) error {
+	err := withFile(filepath.Join(f.root, part), f.settings, func(d *document) error {
 		if d.source == nil || d.declared {
 			return fmt.Errorf("a %s file cannot be a part of a folder; name the file itself", d.format)
 		}
@@ -177,28 +207,19 @@ func (f *folder) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 				return err
 			}
 			stored := len(fields) - len(extra)
-			var read []int
-			for _, c := range columns {
-				if positions[c] < stored {
-					read = append(read, positions[c])
+			read := make([]int, len(columns))
+			for at, c := range columns {
+				read[at] = positions[c]
+				if read[at] >= stored {
+					read[at] = -1
 				}
 			}
-			// Some column must tell how many rows there are.
-			if len(read) == 0 && stored > 0 {
-				read = []int{0}
+			placed := func(g *grid.Grid) error {
+				return visit(&grid.Grid{Columns: g.Columns, Place: func(row int) string { return part + ", " + g.Place(row) }})
 			}
-			return d.source.Read(read, batch, func(g *grid.Grid) error {
-				place, rest := g.Place, g.Columns
-				block := &grid.Grid{Place: func(row int) string { return part + ", " + place(row) }}
-				for _, c := range columns {
-					if at := positions[c]; at < stored {
-						block.Columns = append(block.Columns, rest[0])
-						rest = rest[1:]
-					} else {
-						block.Columns = append(block.Columns, constant(fields[at], extra[at-stored], g.Rows()))
-					}
-				}
-				return visit(block)
+			return grid.ReadWithMade(d.source, read, batch, placed, func(at, rows int) *grid.Column {
+				position := positions[columns[at]]
+				return grid.TextColumn(fields[position], slices.Repeat([]string{extra[position-stored]}, rows))
 			})
 		})
 		if err != nil {
@@ -224,17 +245,11 @@ func (f *folder) align(fields []grid.Field) ([]int, error) {
 		positions[i], free[field.Name] = at[0], at[1:]
 	}
 	for _, field := range fields {
-		if len(free[field.Name]) > 0 {
+		// Without other names for the rows, such an index may hold their IDs.
+		hasText := func(f grid.Field) bool { return f.Kind == grid.Text }
+		if len(free[field.Name]) > 0 && !(isRowNumbers(field) && (namesItsRows(f.fields) || slices.ContainsFunc(f.fields, hasText))) {
 			return nil, fmt.Errorf("it has a column %q that %s lacks; all parts need the same columns", field.Name, f.parts[0])
 		}
 	}
 	return positions, nil
-}
-
-func constant(field grid.Field, value string, rows int) *grid.Column {
-	c := &grid.Column{Field: field}
-	for range rows {
-		c.AddText(value)
-	}
-	return c
 }

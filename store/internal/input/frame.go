@@ -5,14 +5,16 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/parquet"
 	"github.com/thetacut/thetacut/store/internal/format/text"
+	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/table"
 )
 
-// ReadFrame reads a result table that this program wrote, and guesses nothing. All columns of a TSV file are text.
+// ReadFrame reads a result table that this program wrote, and guesses nothing. All columns of a TSV file or a workbook are text.
 func ReadFrame(path string) (table.Frame, error) {
 	f, err := openFile(path)
 	if err != nil {
@@ -20,8 +22,11 @@ func ReadFrame(path string) (table.Frame, error) {
 	}
 	defer f.close()
 	read := readTSVFrame
-	if magic, _ := magicOf(decompress(f.data, "")); isParquet(magic) {
+	switch magic, _ := magicOf(decompress(f.data, "")); {
+	case isParquet(magic):
 		read = readParquetFrame
+	case strings.HasPrefix(magic, zipMagic):
+		read = workbook.ReadFrame
 	}
 	result, err := read(f.data)
 	return result, blame(path, f.explain(err))

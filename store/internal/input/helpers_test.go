@@ -77,3 +77,5 @@ func wantDataError(t *testing.T, err error, parts ...string) {
 }
 
 func sheetWith(ids ...string) *table.Sheet { return &table.Sheet{IDs: ids} }
+
+func readSheet(path string) (*table.Sheet, error) { return ReadSheet(path, table.SheetOptions{}) }

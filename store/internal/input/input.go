@@ -9,18 +9,17 @@ import (
 	"io"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/layout"
 	"github.com/thetacut/thetacut/store/internal/format/geo"
 	"github.com/thetacut/thetacut/store/internal/format/jsonfile"
+	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/table"
 )
 
 // ReadTable reads an expression table from a file or a folder of parts.
 func ReadTable(path string, o table.ReadOptions) (loaded *table.Loaded, err error) {
-	err = withDocument(path, o.Worksheet, func(d *document) error {
-		if err := d.checkIsTable(); err != nil {
-			return err
-		}
+	err = withTable(path, o, func(d *document) error {
 		result, err := layout.Read(d.source, d.options(o))
 		if err != nil {
 			return err
@@ -42,10 +41,7 @@ func ReadTable(path string, o table.ReadOptions) (loaded *table.Loaded, err erro
 // A repeated sample is refused only within a batch.
 func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Loaded) error) error {
 	var stopped error
-	err := withDocument(path, o.Worksheet, func(d *document) (err error) {
-		if err := d.checkIsTable(); err != nil {
-			return err
-		}
+	err := withTable(path, o, func(d *document) (err error) {
 		sum := ""
 		if d.piped {
 			sum, err = d.checksum()
@@ -58,7 +54,6 @@ func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Lo
 		return layout.Scan(d.source, options, func(result *layout.Result) error {
 			loaded := d.loaded(result)
 			loaded.SHA256 = sum
-			d.notes, d.warnings = nil, nil
 			stopped = visit(loaded)
 			return stopped
 		})
@@ -79,6 +74,19 @@ func ReadJSON[T any](path string, into *T) error {
 	return blame(path, f.explain(jsonfile.Decode(io.NewSectionReader(f.data, 0, f.data.Size()), into)))
 }
 
+func withTable(path string, o table.ReadOptions, use func(*document) error) error {
+	if o.Decimal != "" && o.Decimal != table.DecimalPoint && o.Decimal != table.DecimalComma {
+		return errs.Usage("Options.Decimal is %q; choose point or comma", o.Decimal)
+	}
+	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: "Options.Worksheet"}, encoding: o.Encoding, valueColumn: o.ValueColumn, isTable: true}
+	return withDocument(path, s, func(d *document) error {
+		if err := d.checkIsTable(); err != nil {
+			return err
+		}
+		return use(d)
+	})
+}
+
 func (d *document) checkIsTable() error {
 	switch {
 	case d.source != nil:
@@ -92,17 +100,33 @@ func (d *document) checkIsTable() error {
 func (d *document) options(o table.ReadOptions) layout.Options {
 	options := layout.OptionsFrom(o)
 	options.Declared = d.declared
-	options.ExpectComma = d.expectComma
-	if d.declared && o.GenesIn == table.Undecided {
+	options.Presumed = d.presumed
+	options.Notation.ExpectComma = d.notation.ExpectComma
+	options.Notation.StoredPoints = d.notation.StoredPoints
+	if d.joined {
+		options.ValueColumn = ""
+	}
+	if d.joined || d.declared && o.GenesIn == table.Undecided {
 		options.GenesIn = table.GenesInRows
 	}
 	return options
 }
 
+// takeMessages returns those that have not been taken before.
+func (d *document) takeMessages() (notes, warnings []string) {
+	if d.rows != nil {
+		notes, d.rows.Notes = d.rows.Notes, nil
+	}
+	notes, warnings = slices.Concat(d.notes, notes), d.warnings
+	d.notes, d.warnings = nil, nil
+	return notes, warnings
+}
+
 func (d *document) loaded(r *layout.Result) *table.Loaded {
 	l := r.Loaded(d.format)
-	l.Notes = slices.Concat(d.notes, r.Notes)
-	l.Warnings = slices.Concat(d.warnings, r.Warnings)
+	notes, warnings := d.takeMessages()
+	l.Notes = slices.Concat(notes, r.Notes)
+	l.Warnings = slices.Concat(warnings, r.Warnings)
 	if d.sheet != nil && len(d.sheet.Columns) > 0 && slices.Equal(d.sheet.IDs, r.Table.Samples) {
 		l.Annotations = &table.Sheet{IDs: r.Table.Samples, Columns: d.sheet.Columns}
 		if r.Sheet != nil {

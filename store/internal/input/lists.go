@@ -43,7 +43,7 @@ func edgeColumns(names []string) (from, to int, found bool) {
 
 // ReadEdges reads pairs of genes from columns named from and to, or from two columns without a header.
 func ReadEdges(path string) (edges [][2]string, err error) {
-	err = withDocument(path, "", func(d *document) error {
+	err = withDocument(path, forWords, func(d *document) error {
 		g, err := readList(d, func(names []string) bool { _, _, found := edgeColumns(names); return found })
 		if err != nil {
 			return err
@@ -72,7 +72,7 @@ func namesGenes(name string) bool {
 // ReadNames reads a list of genes, without repeats: one on each line, all on one line,
 // or in the column of a table that has a name like gene.
 func ReadNames(path string) (names []string, err error) {
-	err = withDocument(path, "", func(d *document) error {
+	err = withDocument(path, forWords, func(d *document) error {
 		if d.rows != nil && d.format == formatSpaced && !namesGenes(d.rows.Fields()[0].Name) {
 			return errors.New("the lines hold spaces, which could separate names or belong to them; " +
 				"put one name on each line, in quotes if it has a space")
@@ -112,7 +112,7 @@ func namesSymbols(name string) bool {
 // ReadGeneMap reads the symbol of each probe: from the first column to the one with a name like symbol, or to the
 // second of two. Probes without a symbol are left out, and the symbols of a probe with several are joined by " /// ".
 func ReadGeneMap(path string) (symbols map[string]string, err error) {
-	err = withDocument(path, "", func(d *document) error {
+	err = withDocument(path, forWords, func(d *document) error {
 		g, err := readList(d, func(header []string) bool { return len(header) > 2 || slices.ContainsFunc(header, namesGenes) })
 		if err != nil {
 			return err

@@ -16,7 +16,7 @@ import (
 
 func encoded(format string, columns ...table.Series) string {
 	var b bytes.Buffer
-	w := output.NewFrameWriter(&b, format)
+	w := output.NewFrameWriter(&b, "table", format)
 	must(0, errors.Join(w.Write(columns), w.Close()))
 	return b.String()
 }

@@ -63,7 +63,7 @@ func TestRealLabels(t *testing.T) {
 		{"formats/test_p100.gct", "cell_id", "MCF7", 96},
 		{"hess-mda133/clinical.csv", "class", "pCR", 34},
 	} {
-		cells := must(must(ReadSheet(shared(t, c.path))).Column(c.column))
+		cells := must(must(readSheet(shared(t, c.path))).Column(c.column))
 		if got := len(slices.DeleteFunc(cells, func(cell string) bool { return cell != c.value })); got != c.count {
 			t.Errorf("%v: got %d", c, got)
 		}
@@ -74,7 +74,7 @@ func TestEmptySeriesIsStillASheet(t *testing.T) {
 	path := shared(t, "formats/GSE99709_series_matrix.txt.gz")
 	_, err := ReadTable(path, table.ReadOptions{})
 	wantDataError(t, err, "is empty")
-	if got := len(must(ReadSheet(path)).IDs); got != 12 {
+	if got := len(must(readSheet(path)).IDs); got != 12 {
 		t.Errorf("got %d samples, want 12", got)
 	}
 }

@@ -9,26 +9,62 @@ import (
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/internal/format/layout"
+	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/table"
 )
 
 // ReadSheet reads a sample sheet, or any other table of text with an ID for each row.
-// The IDs are in the column with a name like sample or id, or else in the first. A CLS file has none.
+// Unless the options name them, the IDs are in the column with a name like sample or id, or else in the first. A CLS file has none.
 // Of a GEO series matrix or a GCT 1.3 file, it reads the annotations of the samples.
-func ReadSheet(path string) (sheet *table.Sheet, err error) {
-	err = withDocument(path, "", func(d *document) error {
-		sheet = d.sheet
-		if sheet != nil {
-			return nil
+func ReadSheet(path string, o table.SheetOptions) (sheet *table.Sheet, err error) {
+	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: "Options.SamplesWorksheet", Words: true}, encoding: o.Encoding}
+	err = withDocument(path, s, func(d *document) error {
+		sheet, err = d.readSheet(o.IDColumn)
+		// Which worksheet describes the samples shows only beside the table. The others need not be sheets at all.
+		const mostWorksheets = 10
+		for _, name := range d.worksheets[:min(len(d.worksheets), mostWorksheets)] {
+			other, otherErr := d.readWorksheet(name, o.IDColumn)
+			switch {
+			case otherErr != nil:
+			case err != nil:
+				sheet, err = other, nil
+			default:
+				sheet.Alternatives = append(sheet.Alternatives, other)
+			}
 		}
-		g, err := d.readText()
-		if err != nil {
-			return err
-		}
-		sheet, err = sheetOf(g)
 		return err
 	})
 	return sheet, err
+}
+
+func (d *document) readWorksheet(name, idColumn string) (*table.Sheet, error) {
+	other, err := d.openWorksheet(name)
+	if err != nil {
+		return nil, err
+	}
+	other.notes = append(other.notes, fmt.Sprintf("took the worksheet %q for the sample sheet; Options.SamplesWorksheet chooses another", name))
+	return other.readSheet(idColumn)
+}
+
+func (d *document) readSheet(idColumn string) (*table.Sheet, error) {
+	sheet := d.sheet
+	if sheet == nil {
+		g, err := d.readText()
+		if err != nil {
+			return nil, err
+		}
+		sheet, err = sheetOf(g, idColumn)
+		if err != nil {
+			return nil, err
+		}
+	}
+	notes, warnings := d.takeMessages()
+	sheet.Notes = append(sheet.Notes, notes...)
+	sheet.Warnings = append(sheet.Warnings, warnings...)
+	if idColumn == "" {
+		return sheet, nil
+	}
+	return sheet.WithIDs(idColumn)
 }
 
 // readText reads a table whose rows may leave out empty cells at their end.
@@ -46,12 +82,15 @@ func (d *document) readText() (*grid.Grid, error) {
 	return g, err
 }
 
-func sheetOf(g *grid.Grid) (*table.Sheet, error) {
+func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 	if g.Rows() == 0 {
 		return nil, errors.New("the sheet has a header, but no rows")
 	}
-	id := idColumn(g)
-	sheet := &table.Sheet{}
+	id := slices.IndexFunc(g.Columns, func(c *grid.Column) bool { return idName != "" && strings.TrimSpace(c.Name) == idName })
+	if id < 0 {
+		id = idColumn(g)
+	}
+	sheet := &table.Sheet{IDName: strings.TrimSpace(g.Columns[id].Name)}
 	var rows []int
 	for row, name := range g.Columns[id].Texts() {
 		if name != "" {
@@ -67,7 +106,8 @@ func sheetOf(g *grid.Grid) (*table.Sheet, error) {
 		return nil, errors.New("the sheet has no IDs")
 	}
 	for i, c := range g.Columns {
-		if i == id || c.Kind == grid.Opaque || grid.RoleOf(c.Name) == grid.Unnamed {
+		// A first column without a name is kept unless it counts the rows, since it may hold the IDs after all.
+		if i == id || c.Kind == grid.Opaque || grid.RoleOf(c.Name) == grid.Unnamed && (i > 0 || layout.IsRowCounter(g)) {
 			continue
 		}
 		cells := layout.Labels(c, rows)

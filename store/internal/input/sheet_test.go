@@ -8,7 +8,7 @@ import (
 )
 
 func TestReadSheet(t *testing.T) {
-	const want = "{[1 b c] [{class [None  RD]}]}"
+	const want = "[1 b c] [{class [None  RD]}]"
 	for _, text := range []string{
 		"sample,class\n1,None\nb,NA\nc,RD\n",
 		"class;Sample ID\r\nNone;1\r\n;b\r\n RD ;c\r\n;\r\n",
@@ -17,24 +17,24 @@ func TestReadSheet(t *testing.T) {
 		"\"class\"\n\"1\" \"None\"\n\"b\" NA\n\"c\" \"RD\"\n",
 		",who,class\n0,1,None\n1,b,\n2,c,RD\n",
 	} {
-		if got, err := ReadSheet(save(t, text)); err != nil || fmt.Sprint(*got) != want {
+		if got, err := readSheet(save(t, text)); err != nil || fmt.Sprint(got.IDs, got.Columns) != want {
 			t.Errorf("%q: got %v, %v", text, got, err)
 		}
 	}
-	wantDataError(t, second(ReadSheet(save(t, "sample,class\na,u\n,v\n"))), "line 3 has no ID")
+	wantDataError(t, second(readSheet(save(t, "sample,class\na,u\n,v\n"))), "line 3 has no ID")
 }
 
 func TestReadCLS(t *testing.T) {
 	for _, labels := range []string{"v u v", "1 0 1"} {
-		if got := must(ReadSheet(save(t, "3 2 1\n# u v\n"+labels))); got.IDs != nil || fmt.Sprint(got.Columns) != "[{class [v u v]}]" {
+		if got := must(readSheet(save(t, "3 2 1\n# u v\n"+labels))); got.IDs != nil || fmt.Sprint(got.Columns) != "[{class [v u v]}]" {
 			t.Errorf("%s: got %v", labels, got)
 		}
 	}
-	if got := must(ReadSheet(save(t, "3 2 1\n#u v\n1 2 1"))); fmt.Sprint(got.Columns) != "[{class [u v u]}]" {
+	if got := must(readSheet(save(t, "3 2 1\n#u v\n1 2 1"))); fmt.Sprint(got.Columns) != "[{class [u v u]}]" {
 		t.Errorf("got %v", got)
 	}
-	wantDataError(t, second(ReadSheet(save(t, "3 2 1\n# u v\n0 1"))), "has 2 labels")
-	wantDataError(t, second(ReadSheet(save(t, "3 2 1\n# u v\n0 1 2"))), "more kinds of label")
+	wantDataError(t, second(readSheet(save(t, "3 2 1\n# u v\n0 1"))), "has 2 labels")
+	wantDataError(t, second(readSheet(save(t, "3 2 1\n# u v\n0 1 2"))), "more kinds of label")
 }
 
 func TestReadCovariance(t *testing.T) {

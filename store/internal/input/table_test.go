@@ -17,6 +17,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/internal/format/layout"
 	"github.com/thetacut/thetacut/table"
 )
@@ -118,14 +119,14 @@ func TestLayouts(t *testing.T) {
 		"label columns":           {"id,site,dose,x\na,NA,01,1\nb,u,2,2\n", asked, "[a b] [x] [1 2] [{site [ u]} {dose [01 2]}]", ""},
 		"label first":             {"class,x\nu,1\nu,2\n", table.ReadOptions{}, "[1 2] [x] [1 2] [{class [u u]}]", ""},
 		"label rows":              {"gene,a,b\nsite,u,v\nx,1,2\ndose,5,6\ny,3,4\n", asked, "[a b] [x y] [1 2 3 4] [{site [u v]} {dose [5 6]}]", ""},
-		"knocked out":             {"sample,gene,x,y\na,k,1,2\nb,k,3,4\n", table.ReadOptions{}, "[a b] [x y] [1 3 2 4] [{gene [k k]}]", ""},
+		"knocked out":             {"sample,gene,x,y\na,k,1,2\nb,k,3,4\n", table.ReadOptions{}, "[a b] [x y] [1 3 2 4] [{gene [k k]}]", "against the annotations"},
 		"missing":                 {"gene,a,b\nx,NA,\ny,1,nan\n", table.ReadOptions{AllowMissing: true}, "[a b] [x y] [NaN NaN 1 NaN]", ""},
 		"repeats":                 {"gene,a\nx,1\nx,2\nx.1,3\nx,4\n", table.ReadOptions{}, "[a] [x x.2 x.1 x.3] [1 2 3 4]", `"x.2", "x.3"`},
 		"dates":                   {"sample,1-Mar,2-Sep,1-Mar\na,1,2,3\n", table.ReadOptions{}, "[a] [1-Mar 2-Sep 1-Mar.1] [1 2 3]", "dates"},
 		"mostly words":            {"sample,x,y\na,1,ND\nb,2,ND\nc,3,0.5\n", table.ReadOptions{}, "[a b c] [x] [1 2 3] [{y [ND ND 0.5]}]", `more words than numbers`},
 		"label row, empty corner": {",a,b\nsite,u,v\nx,1,2\n", table.ReadOptions{GenesIn: table.GenesInRows}, "[a b] [x] [1 2] [{site [u v]}]", ""},
-		"rising integers": {"nr,x\n1,0\n2,0\n3,0\n4,0\n5,0\n6,0\n7,0\n9,0\n", table.ReadOptions{},
-			"[1 2 3 4 5 6 7 8] [nr x] [1 2 3 4 5 6 7 9 0 0 0 0 0 0 0 0]", "looks like IDs"},
+		"rising integers": {"case,x\n1,0\n2,0\n3,0\n4,0\n5,0\n6,0\n7,0\n9,0\n", table.ReadOptions{},
+			"[1 2 3 4 5 6 7 8] [case x] [1 2 3 4 5 6 7 9 0 0 0 0 0 0 0 0]", "looks like IDs"},
 		"numeric label": {"\"sample\",\"lot\",\"x\"\n\"a\",\"1\",2\n\"b\",\"2\",3\n", table.ReadOptions{Annotations: []string{"lot"}},
 			"[a b] [x] [2 3] [{lot [1 2]}]", ""},
 		"long with gaps": {"sample,gene,value,dose,q\na,x,1,5,1\na,y,2,5,2\nb,y,3,6,3\n", table.ReadOptions{AllowMissing: true},
@@ -242,8 +243,12 @@ func FuzzDocument(f *testing.F) {
 	f.Add([]byte("2 2 1\n# a b\n0 1\n"))
 	f.Add([]byte("#1.3\n1\t2\t1\t1\nid\tn\ta\tb\ndose\t\t5\t6\nx\t9\t1\t2\n"))
 	f.Add([]byte(",a,b\na,1,0.5\nb,0.5,1\n"))
+	f.Add([]byte("@relation r\n@attribute 'x 1' numeric\n@attribute c {0,1}\n@data\n1,'0'\n?,1\n"))
+	f.Add([]byte("Description\tAccession\ta\t\tb\n\n1\nd\tx\t1\tP\t2\tA\n"))
+	f.Add([]byte("#NAME,a_tpm,b_tpm,a_count,b_count,padj\n#CLASS,u,v,u,v,\nx,1,2,\"3,000\",4,1\n\n* a short note\n"))
+	f.Add([]byte("Sample,Target,Cq\na,x,1\na,x,2\n,x,3\n"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		d, err := recognise(&file{data: io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))}, "")
+		d, err := recognise(&file{data: io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data)))}, settings{})
 		if err != nil || d.source == nil {
 			return
 		}
@@ -260,8 +265,13 @@ func FuzzDocument(f *testing.F) {
 			if columns, rows, err := squareOf(g); err == nil && len(columns) != len(rows) {
 				t.Fatalf("a square matrix is %d × %d", len(rows), len(columns))
 			}
-			if sheet, err := sheetOf(g); err == nil && slices.Contains(sheet.IDs, "") {
-				t.Fatal("a sheet has an empty ID")
+			if sheet, err := sheetOf(g, ""); err == nil {
+				if slices.Contains(sheet.IDs, "") {
+					t.Fatal("a sheet has an empty ID")
+				}
+				if resolved, err := sheet.Resolve([]string{"a", "b"}); err == nil && ids.Shared(resolved.IDs, resolved.IDs) < len(resolved.IDs) {
+					t.Fatal("a resolved sheet repeats an ID")
+				}
 			}
 			_, _ = readList(d, func([]string) bool { return false })
 		}

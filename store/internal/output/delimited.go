@@ -48,8 +48,9 @@ func writeDelimited(w io.Writer, columns table.Frame, annotations []string, deli
 	return add, out.Flush
 }
 
-// quote protects a name from every reader's trimming, comments and guess at the delimiter.
+// quote protects a name from every reader's trimming, comments and guess at the delimiter, and from being run as a formula.
 func quote(name string, always bool) string {
+	name = grid.Guard(name)
 	if always || strings.ContainsAny(name, "\t,;|\"\r\n\x1a\ufeff") || strings.HasPrefix(name, "#") || strings.TrimSpace(name) != name {
 		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 	}

@@ -1,4 +1,4 @@
-// Package output writes tables and results as Parquet, Arrow or delimited text.
+// Package output writes tables and results as Parquet, Arrow, workbooks or delimited text.
 package output
 
 import (
@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/parquet"
+	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -17,20 +18,20 @@ const groupRows = 1 << 13
 
 // FrameWriter writes a result table in pieces. The bytes depend on the rows alone, not on how they were divided.
 type FrameWriter struct {
-	w       io.Writer
-	format  string
-	pending table.Frame
-	add     func(table.Frame) error
-	finish  func() error
+	w            io.Writer
+	name, format string
+	pending      table.Frame
+	add          func(table.Frame) error
+	finish       func() error
 	// err is the first failure, after which nothing more is written.
 	err error
 }
 
-// NewFrameWriter returns a writer of the format "parquet" or "tsv".
-func NewFrameWriter(w io.Writer, format string) *FrameWriter {
-	fw := &FrameWriter{w: w, format: format}
-	if format != "parquet" && format != "tsv" {
-		fw.err = errs.Usage("unknown format %q; use parquet or tsv", format)
+// NewFrameWriter returns a writer of the format "parquet", "tsv" or "xlsx". The name is the worksheet's.
+func NewFrameWriter(w io.Writer, name, format string) *FrameWriter {
+	fw := &FrameWriter{w: w, name: name, format: format}
+	if format != "parquet" && format != "tsv" && format != "xlsx" {
+		fw.err = errs.Usage("unknown format %q; use parquet, tsv or xlsx", format)
 	}
 	return fw
 }
@@ -51,9 +52,12 @@ func (fw *FrameWriter) write(f table.Frame) error {
 		for _, c := range f {
 			fw.pending = append(fw.pending, table.Series{Name: c.Name, Kind: c.Kind})
 		}
-		if fw.format == "parquet" {
+		switch fw.format {
+		case "parquet":
 			fw.add, fw.finish = parquet.Write(fw.w, fw.pending, nil)
-		} else {
+		case "xlsx":
+			fw.add, fw.finish = workbook.Write(fw.w, fw.name, fw.pending)
+		default:
 			fw.add, fw.finish = writeDelimited(fw.w, fw.pending, nil, '\t')
 		}
 	}

@@ -48,7 +48,7 @@ func TestTableReadsBack(t *testing.T) {
 			check(t, err)
 			if !slices.Equal(got.Table.Samples, awkward) || !slices.Equal(got.Table.Genes, awkward) ||
 				!slices.EqualFunc(got.Table.Values, want.Values, sameBits) || !reflect.DeepEqual(got.Annotations, sheet) {
-				t.Errorf("got %q %q\n%v\n%q", got.Table.Samples, got.Table.Genes, got.Table.Values, got.Annotations)
+				t.Errorf("got %+v %+v\n%v\n%+v", got.Table.Samples, got.Table.Genes, got.Table.Values, got.Annotations)
 			}
 			if left, _ := os.ReadDir(filepath.Dir(path)); len(left) != 1 {
 				t.Errorf("the folder holds %v", left)
@@ -73,7 +73,7 @@ func TestTableOnStandardOutput(t *testing.T) {
 }
 
 func TestUnknownSuffix(t *testing.T) {
-	for _, name := range []string{"t.xlsx", "t", "t.gz", "t.parquet.gz"} {
+	for _, name := range []string{"t.xls", "t", "t.gz", "t.parquet.gz"} {
 		if err := output.WriteTable(filepath.Join(t.TempDir(), name), nil, nil); !errors.Is(err, errs.ErrUsage) {
 			t.Errorf("%s: got %v", name, err)
 		}
@@ -83,7 +83,7 @@ func TestUnknownSuffix(t *testing.T) {
 func encode(t *testing.T, format string, pieces ...table.Frame) []byte {
 	t.Helper()
 	var b bytes.Buffer
-	w := output.NewFrameWriter(&b, format)
+	w := output.NewFrameWriter(&b, "table", format)
 	for _, piece := range pieces {
 		check(t, w.Write(piece))
 	}
@@ -158,7 +158,7 @@ func TestEveryFailedWriteIsReported(t *testing.T) {
 	f := table.Frame{table.TextSeries("s", []string{"a"}), table.FloatSeries("x", []float64{1})}
 	for _, format := range []string{"parquet", "tsv"} {
 		for room := range len(encode(t, format, f)) {
-			w := output.NewFrameWriter(&fullAfter{room}, format)
+			w := output.NewFrameWriter(&fullAfter{room}, "table", format)
 			if err := errors.Join(w.Write(f), w.Close()); !errors.Is(err, errFull) {
 				t.Fatalf("%s with room for %d bytes: got %v", format, room, err)
 			}
@@ -167,7 +167,7 @@ func TestEveryFailedWriteIsReported(t *testing.T) {
 }
 
 func TestColumnsMustNotChange(t *testing.T) {
-	w := output.NewFrameWriter(&bytes.Buffer{}, "tsv")
+	w := output.NewFrameWriter(&bytes.Buffer{}, "table", "tsv")
 	check(t, w.Write(table.Frame{table.IntSeries("n", nil)}))
 	if w.Write(table.Frame{table.FloatSeries("n", nil)}) == nil || w.Close() == nil {
 		t.Error("a change of kind was accepted")

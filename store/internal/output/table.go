@@ -16,6 +16,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/parquet"
+	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -30,6 +31,9 @@ func WriteTable(path string, t *table.Table, annotations *table.Sheet) error {
 	f, labels, err := frameOf(t, annotations)
 	if err != nil {
 		return err
+	}
+	if format == ".xlsx" && len(f) > workbook.MostColumns && len(labels) == 0 {
+		f = genesInRows(t)
 	}
 	write := func(w io.Writer) error {
 		buffered := bufio.NewWriterSize(w, 256<<10)
@@ -67,12 +71,12 @@ func formatOf(path string) (format, compression string, err error) {
 	switch format {
 	case ".tsv", ".csv":
 		return format, compression, nil
-	case ".parquet", ".arrow", ".feather", ".arrows":
+	case ".parquet", ".arrow", ".feather", ".arrows", ".xlsx":
 		if compression == "" {
 			return format, "", nil
 		}
 	}
-	return "", "", errs.Usage("cannot tell the format from the name %q; end it in .parquet, .arrow, .feather, .arrows, "+
+	return "", "", errs.Usage("cannot tell the format from the name %q; end it in .parquet, .arrow, .feather, .arrows, .xlsx, "+
 		".tsv or .csv, the last two with .gz or .zst if you like", path)
 }
 
@@ -117,6 +121,19 @@ func frameOf(t *table.Table, annotations *table.Sheet) (f table.Frame, labels []
 	return f, labels, nil
 }
 
+// genesInRows is the only way in which a whole genome fits into a worksheet.
+func genesInRows(t *table.Table) table.Frame {
+	f := table.Frame{table.TextSeries("gene", t.Genes)}
+	for s, sample := range t.Samples {
+		values := make([]float64, len(t.Genes))
+		for g := range values {
+			values[g] = t.Gene(g)[s]
+		}
+		f = append(f, table.FloatSeries(sample, values))
+	}
+	return f
+}
+
 func encode(w io.Writer, format string, f table.Frame, labels []string) error {
 	var add func(table.Frame) error
 	var finish func() error
@@ -126,6 +143,8 @@ func encode(w io.Writer, format string, f table.Frame, labels []string) error {
 		// Each row group adds a footer entry for every gene, so they are kept few.
 		batch = 1 << 17
 		add, finish = parquet.Write(w, f, labels)
+	case ".xlsx":
+		add, finish = workbook.Write(w, "expression", f)
 	case ".tsv":
 		add, finish = writeDelimited(w, f, labels, '\t')
 	case ".csv":

@@ -112,6 +112,8 @@ func (p *paragraph) transform(t screen.Transform) {
 		p.add("Values were transformed to log2(x + 1).")
 	case screen.LogCPM:
 		p.add("Counts were transformed to log counts per million.")
+	case screen.TMM:
+		p.add("Counts were transformed to log counts per million with TMM factors (Robinson and Oshlack, 2010), against a reference among the training samples.")
 	case screen.Rank:
 		p.add("Each gene was transformed to normal scores by its ranks (the nonparanormal transform).")
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -51,7 +52,24 @@ func ReadCLS(lines *text.Lines) (*table.Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &table.Sheet{Columns: []table.Column{{Name: "class", Cells: classes}}}, nil
+	sheet := &table.Sheet{Columns: []table.Column{{Name: "class", Cells: classes}}}
+	// GSEA gives the names to the codes in the order in which those first appear.
+	if seen := firstOfEach(classes); !slices.Equal(classes, labels) && !slices.Equal(seen, names[:len(seen)]) {
+		sheet.Warnings = []string{fmt.Sprintf("in the CLS file, code %s was read as %q, counting the names from 0 as GenePattern does. GSEA would call it %q, "+
+			"since it comes first; write the names in the place of the codes to leave no doubt", labels[0], classes[0], names[0])}
+	}
+	return sheet, nil
+}
+
+func firstOfEach(cells []string) (first []string) {
+	seen := map[string]bool{}
+	for _, cell := range cells {
+		if !seen[cell] {
+			first = append(first, cell)
+			seen[cell] = true
+		}
+	}
+	return first
 }
 
 // nameClasses reads labels as the names themselves, as numbers from 0, or else as symbols in the order of the names.

@@ -1,4 +1,4 @@
-// Package gct reads the GCT tables and CLS labels of GenePattern and GSEA.
+// Package gct reads the GCT and RES tables and the CLS labels of GenePattern and GSEA.
 package gct
 
 import (
@@ -87,7 +87,7 @@ func Open(open func() rows.Reader) (grid.Source, *table.Sheet, error) {
 	for i := 1; i < first; i++ {
 		source.Fields()[i].Kind = grid.Label
 	}
-	return counted{source, s.genes}, sheet, nil
+	return counted{source, "GCT", s.genes}, sheet, nil
 }
 
 func parseShape(version string, row *rows.Row) (shape, error) {
@@ -111,6 +111,7 @@ func parseShape(version string, row *rows.Row) (shape, error) {
 // counted holds a table to its declared number of rows.
 type counted struct {
 	grid.Source
+	format   string
 	declared int
 }
 
@@ -121,7 +122,7 @@ func (c counted) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 		return visit(g)
 	})
 	if err == nil && n != c.declared {
-		return fmt.Errorf("the GCT file declares %d rows, but has %d; it may be truncated, or the count on its second line is out of date", c.declared, n)
+		return fmt.Errorf("the %s file declares %d rows, but has %d; it may be truncated, or the count above them is out of date", c.format, c.declared, n)
 	}
 	return err
 }

@@ -30,7 +30,9 @@ func readOpening(r Reader) (*opening, error) {
 		switch {
 		case extent == 0 || len(o.rows) == 0 && strings.HasPrefix(row.Cells[0], "sep="):
 		case row.IsComment():
-			if len(o.rows) == 0 {
+			// A header such as #NAME may have rows such as #CLASS below it.
+			belowHeader := o.comment != nil && o.comment.Extent() == extent && hasKnownName(o.comment) && !hasKnownName(row)
+			if len(o.rows) == 0 && !belowHeader {
 				o.comment = row.Clone()
 			}
 		default:

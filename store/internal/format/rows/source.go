@@ -3,6 +3,7 @@ package rows
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
@@ -10,7 +11,7 @@ import (
 
 // Source is the table in some rows.
 type Source struct {
-	// Notes tell what was skipped above the header.
+	// Notes tell what was skipped above the header and, once the rows have been read, below it.
 	Notes []string
 	// Unit is what a row is called in messages.
 	Unit string
@@ -94,10 +95,16 @@ func (s *Source) Fields() []grid.Field { return s.fields }
 func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
 	reader := s.open()
 	b := s.newBlock(columns)
+	lastData := s.headerLine
 	for row := reader.Next(); row != nil; row = reader.Next() {
 		if row.Line <= s.headerLine || s.isFiller(row) {
 			continue
 		}
+		if s.isRemark(row, row.Line > lastData+1) {
+			s.noteRemark(row)
+			continue
+		}
+		lastData = row.Line
 		if err := s.check(row); err != nil {
 			return err
 		}
@@ -116,6 +123,14 @@ func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 		return err
 	}
 	return visit(b.finish())
+}
+
+func (s *Source) noteRemark(row *Row) {
+	const mostNotes = 10
+	note := fmt.Sprintf("skipped %s %d as a remark: %s", s.Unit, row.Line, ids.Quote(strings.TrimSpace(strings.Join(row.Cells, " "))))
+	if len(s.Notes) < mostNotes && !slices.Contains(s.Notes, note) {
+		s.Notes = append(s.Notes, note)
+	}
 }
 
 // isFiller reports whether a row is blank, a comment, or the header again. A row that starts with # and

@@ -56,7 +56,7 @@ func (r *Reader) Next() *rows.Row {
 			cell = strings.TrimSpace(line[:end])
 			line = line[end:]
 		}
-		r.row.Cells = append(r.row.Cells, cell)
+		r.row.Cells = append(r.row.Cells, grid.Unguard(cell))
 		r.row.Quoted = append(r.row.Quoted, quoted)
 		more = line != ""
 		if more {

@@ -11,6 +11,8 @@ import (
 	xunicode "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 	"golang.org/x/text/transform"
+
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 // decode leaves the choice between UTF-8 and Windows-1252 to package charset. That looks at one kilobyte only,
@@ -25,6 +27,17 @@ func decode(line string) (string, bool) {
 	text, err := encoding.NewDecoder().String(line)
 	garbled := text != line && strings.ContainsFunc(line, isWideLetter)
 	return text, err == nil && !garbled && utf8.ValidString(text)
+}
+
+// Decoder returns what turns text in the named encoding into UTF-8.
+func Decoder(name string) (func(io.Reader) io.Reader, error) {
+	encoding, _ := charset.Lookup(name)
+	if encoding == nil {
+		return nil, errs.Usage("Options.Encoding is %q; choose a name such as utf-8, windows-1252, macintosh, shift_jis or gbk", name)
+	}
+	return func(r io.Reader) io.Reader {
+		return transform.NewReader(r, xunicode.BOMOverride(encoding.NewDecoder()))
+	}, nil
 }
 
 // isWideLetter reports a letter of several bytes of UTF-8, which text in Windows-1252 hardly ever spells by chance.

@@ -84,7 +84,7 @@ func (l *Lines) Next() bool {
 	l.Number++
 	line := l.scanner.Text()
 	if strings.IndexByte(line, 0) >= 0 {
-		l.err = fmt.Errorf("line %d holds a zero byte, so the file is damaged or is not in a supported format", l.Number)
+		l.err = fmt.Errorf("line %d holds a zero byte, so this is not text, nor any other format that is read; export the table as Parquet or CSV", l.Number)
 		return false
 	}
 	// Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.

@@ -1,4 +1,4 @@
-// Package workbook reads the rows of an Excel worksheet.
+// Package workbook reads the rows of an Excel worksheet, and writes a table as one.
 package workbook
 
 import (
@@ -7,14 +7,13 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 )
 
@@ -29,33 +28,39 @@ type Worksheet struct {
 	rows   []rows.Row
 }
 
-// Read reads the named worksheet or, for no name, the first visible one that has a table.
-func Read(data *io.SectionReader, name string) (sheet *Worksheet, err error) {
+// Read reads one worksheet.
+func Read(data *io.SectionReader, want Want) (sheet *Worksheet, err error) {
+	err = withBook(data, func(book *excelize.File) (err error) {
+		sheet, err = choose(book, want)
+		if err != nil {
+			return err
+		}
+		sheet.rows, err = readRows(book, sheet.Name, excelize.TotalRows, true)
+		if err != nil {
+			return err
+		}
+		return restoreDates(book, sheet)
+	})
+	return sheet, err
+}
+
+func withBook(data *io.SectionReader, use func(*excelize.File) error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			sheet = nil
 			err = damaged(fmt.Errorf("%v", cause))
 		}
 	}()
 	if err := checkArchive(data); err != nil {
-		return nil, err
+		return err
 	}
 	// Stored values are used, because the displayed ones are rounded.
 	book, err := excelize.OpenReader(io.NewSectionReader(data, 0, data.Size()),
 		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
 	if err != nil {
-		return nil, damaged(err)
+		return damaged(err)
 	}
 	defer book.Close()
-	sheet, err = choose(book, name)
-	if err != nil {
-		return nil, err
-	}
-	sheet.rows, err = readRows(book, sheet.Name, excelize.TotalRows, true)
-	if err != nil {
-		return nil, err
-	}
-	return sheet, restoreDates(book, sheet)
+	return use(book)
 }
 
 func damaged(err error) error {
@@ -73,6 +78,11 @@ func checkArchive(data *io.SectionReader) error {
 		size += min(f.UncompressedSize64, maxUnpacked+1)
 		found = found || strings.HasSuffix(strings.ToLower(f.Name), "workbook.xml")
 	}
+	for _, f := range archive.File {
+		if advice := vocabulary.ZippedForeigns[f.Name]; advice != "" && !found {
+			return errors.New("this is " + advice)
+		}
+	}
 	if !found {
 		return errors.New("this is a zip archive, but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
 	}
@@ -80,46 +90,6 @@ func checkArchive(data *io.SectionReader) error {
 		return fmt.Errorf("the workbook unpacks to more than %d GiB, which is the limit; save it as CSV or Parquet", maxUnpacked>>30)
 	}
 	return nil
-}
-
-func choose(book *excelize.File, name string) (*Worksheet, error) {
-	all := book.GetSheetList()
-	if name != "" {
-		at := slices.IndexFunc(all, func(s string) bool { return strings.EqualFold(s, name) })
-		if at < 0 {
-			return nil, fmt.Errorf("the workbook has no worksheet %q; Options.Worksheet can be %s", name, ids.List(all, 20))
-		}
-		return &Worksheet{Name: all[at]}, nil
-	}
-	var tables, lists []string
-	for _, name := range all {
-		if visible, _ := book.GetSheetVisible(name); !visible {
-			continue
-		}
-		top, err := readRows(book, name, 50, true)
-		if err != nil {
-			return nil, err
-		}
-		// A cover page has one column.
-		wide := 0
-		for _, row := range top {
-			if len(slices.DeleteFunc(row.Cells, func(c string) bool { return c == "" })) > 1 {
-				wide++
-			}
-		}
-		if wide > 1 {
-			tables = append(tables, name)
-		} else if len(top) > 0 {
-			lists = append(lists, name)
-		}
-	}
-	if len(tables) == 0 {
-		tables = lists
-	}
-	if len(tables) == 0 {
-		return nil, errors.New("the workbook is empty")
-	}
-	return &Worksheet{Name: tables[0], Others: tables[1:]}, nil
 }
 
 // readRows returns up to most rows that are not blank.

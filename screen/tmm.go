@@ -1,0 +1,222 @@
+package screen
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/thetacut/thetacut/table"
+)
+
+// This is the trimmed mean of M-values of Robinson and Oshlack (2010), with the defaults of edgeR's calcNormFactors and cpm.
+const (
+	// So much is trimmed from each end of the log ratios, and of the mean log abundances.
+	ratioTrim, abundanceTrim = 0.3, 0.05
+	// priorCount is added to each count of a sample of average size, so that zero has a logarithm.
+	priorCount = 2
+)
+
+// Reference is what the TMM transform learns. With it, a sample is transformed without regard to any other.
+type Reference struct {
+	// Genes and Counts are those of the reference sample. Genes without counts are left out.
+	Genes  []string  `json:"genes"`
+	Counts []float64 `json:"counts"`
+	// MeanFactor is the geometric mean of the training samples' factors, by which each is divided.
+	MeanFactor float64 `json:"mean_factor"`
+	// MeanSize is the mean of their effective library sizes.
+	MeanSize float64 `json:"mean_size"`
+}
+
+// IsValid reports whether the parts fit together.
+func (r *Reference) IsValid() bool {
+	return r != nil && len(r.Genes) == len(r.Counts) && len(r.Counts) > 0 && slices.Min(r.Counts) > 0 && r.MeanFactor > 0 && r.MeanSize > 0
+}
+
+// Sizes returns the effective library size of each sample. Place finds a gene of the reference among the table's.
+func (r *Reference) Sizes(counts *table.Table, place func(gene string) (int, bool)) []float64 {
+	var genes []int
+	var reference []float64
+	for at, name := range r.Genes {
+		if g, found := place(name); found {
+			genes = append(genes, g)
+			reference = append(reference, r.Counts[at])
+		}
+	}
+	sizes := rawSizes(counts, totals(counts), genes, reference)
+	floats.Scale(1/r.MeanFactor, sizes)
+	return sizes
+}
+
+// Apply returns the listed genes as log2 counts per million of the samples' effective sizes.
+func (r *Reference) Apply(counts *table.Table, sizes []float64, genes []int) *table.Table {
+	out := &table.Table{Samples: counts.Samples, Genes: make([]string, len(genes)), Values: make([]float64, len(genes)*len(sizes))}
+	// Each sample's prior count grows with its size, so a count of zero is the same in all.
+	prior := priorCount / r.MeanSize
+	perMillion := 1e6 / (1 + 2*prior)
+	ofZero := math.Log2(prior * perMillion)
+	for at, g := range genes {
+		out.Genes[at] = counts.Genes[g]
+		logs := out.Gene(at)
+		for s, count := range counts.Gene(g) {
+			logs[s] = ofZero
+			if count != 0 {
+				logs[s] = math.Log((count/sizes[s]+prior)*perMillion) / math.Ln2
+			}
+		}
+	}
+	return out
+}
+
+// rawSizes returns each sample's total times its factor against a reference that has these counts of the listed genes.
+func rawSizes(counts *table.Table, totals []float64, genes []int, reference []float64) []float64 {
+	sizes := make([]float64, len(totals))
+	own := make([]float64, len(genes))
+	for s, total := range totals {
+		for at, g := range genes {
+			own[at] = counts.Gene(g)[s]
+		}
+		sizes[s] = total * trimmedRatio(own, total, reference)
+	}
+	return sizes
+}
+
+// trimmedRatio is the weighted geometric mean of a sample's shares over the reference's, without the extreme genes.
+func trimmedRatio(own []float64, total float64, reference []float64) float64 {
+	referenceTotal := floats.Sum(reference)
+	var ratios, abundances, weights []float64
+	for g, count := range own {
+		if count > 0 {
+			share, referenceShare := count/total, reference[g]/referenceTotal
+			ratios = append(ratios, math.Log2(share/referenceShare))
+			abundances = append(abundances, math.Log2(share)+math.Log2(referenceShare))
+			weights = append(weights, 1/((1-share)/count+(1-referenceShare)/reference[g]))
+		}
+	}
+	if len(ratios) == 0 {
+		return 1
+	}
+	keepsRatio, keepsAbundance := untrimmed(ratios, ratioTrim), untrimmed(abundances, abundanceTrim)
+	sum, weight := 0.0, 0.0
+	for at, ratio := range ratios {
+		if keepsRatio(ratio) && keepsAbundance(abundances[at]) {
+			sum += weights[at] * ratio
+			weight += weights[at]
+		}
+	}
+	if math.IsNaN(sum / weight) { // ties have trimmed all
+		return 1
+	}
+	return math.Exp2(sum / weight)
+}
+
+// untrimmed returns a test for the values whose ranks lie between the trimmed ends. Ties share their mean rank.
+func untrimmed(values []float64, trim float64) func(float64) bool {
+	sorted := slices.Sorted(slices.Values(values))
+	first := int(float64(len(sorted)) * trim)
+	last := len(sorted) - 1 - first
+	meanPlace := func(v float64) float64 {
+		from, _ := slices.BinarySearch(sorted, v)
+		to, _ := slices.BinarySearch(sorted, math.Nextafter(v, math.Inf(1)))
+		return float64(from+to-1) / 2
+	}
+	low, high := sorted[first], sorted[last]
+	keeps := func(v float64) bool { return meanPlace(v) >= float64(first) && meanPlace(v) <= float64(last) }
+	keepsLow, keepsHigh := keeps(low), keeps(high)
+	return func(v float64) bool { return v > low && v < high || v == low && keepsLow || v == high && keepsHigh }
+}
+
+// Libraries learns references from any samples of one table. It keeps what does not depend on which,
+// and may serve several goroutines.
+type Libraries struct {
+	counts *table.Table
+	totals []float64
+	// ascending holds each sample's counts above zero.
+	ascending [][]float64
+	// against gives the counts of a sample as the reference, and the raw sizes of all samples against it.
+	against []func() (Reference, []float64)
+}
+
+// NewLibraries takes a table of counts, in which a missing one counts as none.
+func NewLibraries(counts *table.Table) *Libraries {
+	l := &Libraries{counts: counts, totals: totals(counts)}
+	for s := range counts.Samples {
+		_, positive := l.positive(s)
+		slices.Sort(positive)
+		l.ascending = append(l.ascending, positive)
+		l.against = append(l.against, sync.OnceValues(func() (r Reference, sizes []float64) {
+			var genes []int
+			genes, r.Counts = l.positive(s)
+			for _, g := range genes {
+				r.Genes = append(r.Genes, counts.Genes[g])
+			}
+			return r, rawSizes(counts, l.totals, genes, r.Counts)
+		}))
+	}
+	return l
+}
+
+func (l *Libraries) positive(sample int) (genes []int, counts []float64) {
+	for g := range l.counts.Genes {
+		if count := l.counts.Gene(g)[sample]; count > 0 {
+			genes = append(genes, g)
+			counts = append(counts, count)
+		}
+	}
+	return genes, counts
+}
+
+// Learn returns the reference of the listed samples alone, and the effective sizes of all samples under it.
+func (l *Libraries) Learn(samples []int) (*Reference, []float64) {
+	reference, raw := l.against[l.typical(samples)]()
+	var factors, sizes []float64
+	for _, s := range samples {
+		factors = append(factors, raw[s]/l.totals[s])
+		sizes = append(sizes, raw[s])
+	}
+	reference.MeanFactor = stat.GeometricMean(factors, nil)
+	reference.MeanSize = stat.Mean(sizes, nil) / reference.MeanFactor
+	return &reference, floats.ScaleTo(make([]float64, len(raw)), 1/reference.MeanFactor, raw)
+}
+
+// typical returns the sample whose upper quartile is nearest to the mean one. Where most have none above zero,
+// it returns the one with the largest sum of roots.
+func (l *Libraries) typical(samples []int) int {
+	expressed := 0
+	for g := range l.counts.Genes {
+		counts := l.counts.Gene(g)
+		if slices.ContainsFunc(samples, func(s int) bool { return counts[s] > 0 }) {
+			expressed++
+		}
+	}
+	quartiles := make([]float64, len(samples))
+	for at, s := range samples {
+		quartiles[at] = upperQuartile(l.ascending[s], expressed) / l.totals[s]
+	}
+	mean := stat.Mean(quartiles, nil)
+	distance := func(at int) float64 { return math.Abs(quartiles[at] - mean) }
+	if slices.Sorted(slices.Values(quartiles))[len(samples)/2] == 0 {
+		distance = func(at int) (negated float64) {
+			for _, count := range l.ascending[samples[at]] {
+				negated -= math.Sqrt(count)
+			}
+			return negated
+		}
+	}
+	return samples[slices.MinFunc(indices(len(samples)), func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })]
+}
+
+// upperQuartile interpolates as R does by default, among so many counts of which all but the given ones are zero.
+func upperQuartile(positive []float64, counts int) float64 {
+	at := func(place int) float64 {
+		if zeros := counts - len(positive); place >= zeros {
+			return positive[min(place, counts-1)-zeros]
+		}
+		return 0
+	}
+	below, fraction := math.Modf(0.75 * float64(counts-1))
+	return (1-fraction)*at(int(below)) + fraction*at(int(below)+1)
+}

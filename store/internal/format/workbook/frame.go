@@ -1,0 +1,97 @@
+package workbook
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/xuri/excelize/v2"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table"
+)
+
+// MostColumns is the width of a worksheet.
+const MostColumns = excelize.MaxColumns
+
+// Write starts a workbook with one worksheet, and returns functions that add rows and write it all.
+// Names are text cells, which a spreadsheet neither computes nor turns into dates.
+func Write(w io.Writer, name string, columns table.Frame) (add func(table.Frame) error, finish func() error) {
+	book := excelize.NewFile()
+	var stream *excelize.StreamWriter
+	err := book.SetSheetName(book.GetSheetName(0), name)
+	if err == nil {
+		stream, err = book.NewStreamWriter(name)
+	}
+	written := 0
+	addRow := func(cell func(column int) any) {
+		written++
+		if err == nil && (written > excelize.TotalRows || len(columns) > MostColumns) {
+			err = errs.Usage("a worksheet holds at most %d rows and %d columns: choose another format", excelize.TotalRows, MostColumns)
+		}
+		if err != nil {
+			return
+		}
+		cells := make([]any, len(columns))
+		for i := range cells {
+			cells[i] = cell(i)
+		}
+		err = stream.SetRow(fmt.Sprint("A", written), cells)
+	}
+	addRow(func(i int) any { return columns[i].Name })
+	add = func(f table.Frame) error {
+		for row := range f.Rows() {
+			addRow(func(i int) any { return cellOf(f[i], row) })
+		}
+		return err
+	}
+	finish = func() error {
+		defer book.Close()
+		if err == nil {
+			err = stream.Flush()
+		}
+		if err != nil {
+			return err
+		}
+		return book.Write(w)
+	}
+	return add, finish
+}
+
+// cellOf has the type by which excelize knows what kind of cell to write. nil is an empty one.
+func cellOf(c table.Series, row int) any {
+	switch {
+	case c.Kind == table.KindText:
+		return c.Texts[row]
+	case c.Kind == table.KindInt:
+		return c.Ints[row]
+	case math.IsNaN(c.Floats[row]):
+		return nil
+	case math.IsInf(c.Floats[row], 0): // a worksheet has no such number
+		return grid.FormatNumber(c.Floats[row])
+	}
+	return c.Floats[row]
+}
+
+// ReadFrame reads what Write wrote, and guesses nothing. All columns are text.
+func ReadFrame(data *io.SectionReader) (frame table.Frame, err error) {
+	err = withBook(data, func(book *excelize.File) error {
+		all, err := book.GetRows(book.GetSheetName(0), excelize.Options{RawCellValue: true})
+		if err != nil || len(all) == 0 {
+			return damaged(cmp.Or(err, io.ErrUnexpectedEOF))
+		}
+		for i, name := range all[0] {
+			cells := make([]string, len(all)-1)
+			for row, own := range all[1:] {
+				if i < len(own) {
+					cells[row] = own[i]
+				}
+			}
+			frame = append(frame, table.TextSeries(name, cells))
+		}
+		return nil
+	})
+	return frame, err
+}

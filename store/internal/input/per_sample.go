@@ -1,0 +1,147 @@
+package input
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"path"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/store/internal/format/quant"
+)
+
+// sampleFile is a part of a folder that holds one sample.
+type sampleFile struct {
+	part string
+	quant.Layout
+}
+
+// kind is the same for the files that belong in one table. Salmon and RSEM write genes and transcripts in one layout.
+func (f sampleFile) kind() string {
+	kind := fmt.Sprint(f.Headerless, f.Columns)
+	if f.isByGene() {
+		kind += " by gene"
+	}
+	return kind
+}
+
+func (f sampleFile) isByGene() bool { return strings.Contains(path.Base(f.part), ".genes.") }
+
+func (d *document) quantLayout(amongOthers bool) (quant.Layout, bool) {
+	if d.rows == nil || d.declared {
+		return quant.Layout{}, false
+	}
+	return quant.Recognise(grid.Names(d.rows.Fields()), amongOthers)
+}
+
+// sampleFiles returns the parts that hold one sample each, or nil for a folder whose parts are rows of one table.
+func sampleFiles(root string, parts []string, s settings) []sampleFile {
+	byKind := map[string][]sampleFile{}
+	for _, part := range parts {
+		if keys, _ := partition(part); keys != nil {
+			return nil
+		}
+		isRows := false
+		// The programs leave logs and other files beside their results, which need not be readable.
+		_ = withFile(filepath.Join(root, part), s, func(d *document) error {
+			if layout, ok := d.quantLayout(len(parts) > 1); ok {
+				f := sampleFile{part, layout}
+				byKind[f.kind()] = append(byKind[f.kind()], f)
+			}
+			isRows = d.source != nil && d.rows == nil && !d.declared
+			return nil
+		})
+		if isRows && len(byKind) == 0 {
+			return nil
+		}
+	}
+	// A file with two plain columns may also be a log, so it comes last.
+	rank := func(files []sampleFile) []int {
+		return []int{min(len(files[0].Columns), 3), len(files), strings.Count(files[0].kind(), " by gene")}
+	}
+	var best []sampleFile
+	for _, kind := range slices.Sorted(maps.Keys(byKind)) {
+		if best == nil || slices.Compare(rank(byKind[kind]), rank(best)) > 0 {
+			best = byKind[kind]
+		}
+	}
+	if len(best) == 1 && len(best[0].Columns) == 2 {
+		return nil
+	}
+	return best
+}
+
+// joinSamples makes a table of a folder's files with one sample each.
+func joinSamples(root string, files []sampleFile, others []string, s settings) (*document, error) {
+	joiner, err := quant.NewJoiner(files[0].Layout, s.valueColumn)
+	if err != nil {
+		return nil, err
+	}
+	var paths []string
+	for _, f := range files {
+		paths = append(paths, fullPath(filepath.Join(root, f.part)))
+	}
+	samples, err := quant.SampleNames(paths)
+	if err != nil {
+		return nil, err
+	}
+	for i, f := range files {
+		if err := withFile(paths[i], s, func(d *document) error { return joiner.Add(samples[i], d.rows) }); err != nil {
+			return nil, fmt.Errorf("%s: %w", f.part, err)
+		}
+	}
+	d := &document{}
+	d.takeSamples(joiner, "folder of "+joiner.Program+" files")
+	// A file that is named like the samples' is one of them that failed.
+	for _, other := range others {
+		if quant.Suffix(other) == quant.Suffix(files[0].part) && (path.Base(other) == path.Base(files[0].part) || isEmpty(filepath.Join(root, other))) {
+			return nil, fmt.Errorf("%s is not laid out like %s; write it again, or remove it", other, files[0].part)
+		}
+	}
+	if len(others) > 0 {
+		d.notes = append(d.notes, "left out the folder's other files: "+ids.List(others, 5))
+	}
+	return d, nil
+}
+
+func isEmpty(file string) bool {
+	info, err := os.Stat(file)
+	return err == nil && info.Size() == 0
+}
+
+// readAsOneSample takes a file such as quant.sf for the one sample that it is, and leaves any other as it is.
+func (d *document) readAsOneSample(file string, s settings) error {
+	layout, ok := d.quantLayout(false)
+	if !ok {
+		return nil
+	}
+	joiner, err := quant.NewJoiner(layout, s.valueColumn)
+	if err != nil {
+		return err
+	}
+	samples, err := quant.SampleNames([]string{fullPath(file)})
+	if err == nil {
+		err = joiner.Add(samples[0], d.rows)
+	}
+	if err == nil {
+		d.takeSamples(joiner, layout.Program)
+	}
+	return err
+}
+
+func (d *document) takeSamples(joiner *quant.Joiner, format string) {
+	d.format, d.source, d.rows, d.joined = format, grid.Held{Grid: joiner.Grid()}, nil, true
+	d.notes = append(d.notes, fmt.Sprintf("took each file for one sample, and read its column %s; Options.ValueColumn chooses another", ids.Quote(joiner.Value())))
+}
+
+// fullPath has the names of all folders above a file, which may be its sample's.
+func fullPath(file string) string {
+	if full, err := filepath.Abs(file); err == nil {
+		return filepath.ToSlash(full)
+	}
+	return file
+}

@@ -1,0 +1,69 @@
+package input
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/store/internal/format/tenx"
+	"github.com/thetacut/thetacut/store/internal/format/text"
+)
+
+// endingIn lists the parts that end in one of the names, compressed or not. GEO puts an accession before them.
+func endingIn(parts []string, names ...string) []string {
+	return slices.DeleteFunc(slices.Clone(parts), func(part string) bool {
+		return !slices.ContainsFunc(names, func(name string) bool { return strings.HasSuffix(strings.TrimSuffix(part, ".gz"), name) })
+	})
+}
+
+func isTenX(parts []string) bool { return len(endingIn(parts, ".mtx")) > 0 }
+
+func openTenX(root string, parts []string) (*document, error) {
+	matrices, features, barcodes := endingIn(parts, ".mtx"), endingIn(parts, "features.tsv", "genes.tsv"), endingIn(parts, "barcodes.tsv")
+	if len(matrices) > 1 {
+		return nil, fmt.Errorf("the folder holds several matrices, %s; name a folder with one", ids.List(matrices, 5))
+	}
+	if len(features) != 1 || len(barcodes) != 1 {
+		return nil, errors.New("a 10x folder needs one features.tsv or genes.tsv and one barcodes.tsv beside its matrix")
+	}
+	featureList, err := readLines(root, features[0], tenx.ReadList)
+	if err != nil {
+		return nil, err
+	}
+	barcodeList, err := readLines(root, barcodes[0], tenx.ReadList)
+	if err != nil {
+		return nil, err
+	}
+	values, err := readLines(root, matrices[0], func(lines *text.Lines) ([][]float64, error) {
+		return tenx.ReadMatrix(lines, len(featureList), len(barcodeList))
+	})
+	if err != nil {
+		return nil, err
+	}
+	g, leftOut := tenx.Grid(featureList, barcodeList, values)
+	d := &document{format: "10x folder", source: grid.Held{Grid: g}, joined: true}
+	if leftOut > 0 {
+		d.notes = append(d.notes, fmt.Sprintf("left out %d features that are not gene expression", leftOut))
+	}
+	return d, nil
+}
+
+func readLines[Content any](root, part string, read func(*text.Lines) (Content, error)) (content Content, err error) {
+	f, err := openFile(filepath.Join(root, part))
+	if err != nil {
+		return content, fmt.Errorf("%s: %w", part, err)
+	}
+	defer f.close()
+	magic, err := magicOf(decompress(f.data, ""))
+	if err == nil {
+		content, err = read(text.NewLines(decompress(f.data, compressionOf(magic))))
+	}
+	if err := f.explain(err); err != nil {
+		return content, fmt.Errorf("%s: %w", part, err)
+	}
+	return content, nil
+}

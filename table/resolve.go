@@ -1,0 +1,176 @@
+package table
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/internal/format/ids"
+)
+
+// Resolve returns the sheet as it describes these samples, ready for Match. Notes tell how it was taken.
+//
+// If its IDs are not the samples', it looks for those in its other columns, across its header, and in its Alternatives.
+// A first row that names a sample is no header. The rows of a repeated ID become one, and a column in which they
+// disagree gives an error when it is asked for.
+func (s *Sheet) Resolve(samples []string) (*Sheet, error) {
+	if s == nil || s.IDs == nil {
+		return s, nil
+	}
+	best, err := s.bestReading(samples)
+	if err != nil {
+		return nil, err
+	}
+	if best.IDName != "" && slices.Contains(samples, best.IDName) && !slices.Contains(best.IDs, best.IDName) {
+		best = best.withoutHeader()
+	}
+	return best.merged(samples), nil
+}
+
+// bestReading keeps the sheet as it is unless its IDs match few samples, and another reading matches most.
+func (s *Sheet) bestReading(samples []string) (*Sheet, error) {
+	matchesMost := func(r *Sheet, overlap int) bool { return 2*overlap > min(len(samples), len(r.IDs)) }
+	if s.FixedIDs || matchesMost(s, ids.Shared(samples, s.IDs)) {
+		return s, nil
+	}
+	best, most := s, ids.Overlap(samples, s.IDs)
+	if matchesMost(s, most) {
+		return s, nil
+	}
+	var rival *Sheet
+	for _, reading := range s.otherReadings() {
+		switch overlap := ids.Overlap(samples, reading.IDs); {
+		case !matchesMost(reading, overlap):
+		case overlap > most:
+			best, most, rival = reading, overlap, nil
+		case overlap == most && best != s && !sameRows(best, reading, samples):
+			rival = reading
+		}
+	}
+	if rival != nil {
+		return nil, errs.Data("the table's samples are in both %s and %s of the sheet, in different rows: choose one with Options.IDColumn",
+			ids.Quote(best.IDName), ids.Quote(rival.IDName))
+	}
+	return best, nil
+}
+
+func sameRows(a, b *Sheet, samples []string) bool {
+	first, _, _ := a.merged(nil).Match(samples)
+	second, _, _ := b.merged(nil).Match(samples)
+	return slices.Equal(first, second)
+}
+
+func (s *Sheet) otherReadings() (readings []*Sheet) {
+	for at, c := range s.Columns {
+		// An age or an order may hold the same numbers as the IDs by chance.
+		isNumbers := !slices.ContainsFunc(c.Cells, func(cell string) bool { _, class := (grid.Notation{}).Parse(cell); return class == grid.Word })
+		if len(c.Cells) == len(s.IDs) && (!isNumbers || grid.RoleOf(c.Name).NamesRows()) {
+			readings = append(readings, s.withIDsFrom(at).noting("took the sample IDs from the sheet's column %s", ids.Quote(c.Name)))
+		}
+	}
+	if !slices.ContainsFunc(s.Columns, func(c Column) bool { return len(c.Cells) != len(s.IDs) }) {
+		readings = append(readings, s.transposed())
+	}
+	for _, other := range s.Alternatives {
+		readings = append(append(readings, other), other.otherReadings()...)
+	}
+	return readings
+}
+
+func (s *Sheet) noting(format string, args ...any) *Sheet {
+	s.Notes = append(slices.Clip(s.Notes), fmt.Sprintf(format, args...))
+	return s
+}
+
+// WithIDs returns the sheet with the named column as its IDs, which Resolve then keeps.
+func (s *Sheet) WithIDs(name string) (*Sheet, error) {
+	chosen := *s
+	if name != s.IDName {
+		at, err := s.find(name)
+		if err != nil {
+			return nil, err
+		}
+		chosen = *s.withIDsFrom(at)
+	}
+	chosen.FixedIDs = true
+	return &chosen, nil
+}
+
+// withIDsFrom exchanges the IDs with a column, and leaves out the rows that are empty there.
+func (s *Sheet) withIDsFrom(at int) *Sheet {
+	columns := slices.Clone(s.Columns)
+	columns[at] = Column{s.IDName, s.IDs}
+	other := &Sheet{IDName: s.Columns[at].Name, IDs: []string{}, Columns: make([]Column, len(columns)), Notes: s.Notes, Warnings: s.Warnings}
+	for row, id := range s.Columns[at].Cells {
+		if id == "" {
+			continue
+		}
+		other.IDs = append(other.IDs, id)
+		for i, c := range columns {
+			other.Columns[i] = Column{c.Name, append(other.Columns[i].Cells, cellAt(c.Cells, row))}
+		}
+	}
+	return other
+}
+
+func cellAt(cells []string, row int) string {
+	if row < len(cells) {
+		return cells[row]
+	}
+	return ""
+}
+
+func (s *Sheet) transposed() *Sheet {
+	other := &Sheet{IDs: []string{}, Columns: make([]Column, len(s.IDs)), Notes: s.Notes, Warnings: s.Warnings}
+	for _, c := range s.Columns {
+		other.IDs = append(other.IDs, c.Name)
+		for row, name := range s.IDs {
+			other.Columns[row] = Column{name, append(other.Columns[row].Cells, c.Cells[row])}
+		}
+	}
+	return other.noting("the sheet is transposed: it has the samples across, and describes them in its rows")
+}
+
+// withoutHeader makes the header a row. A lone column is then called class.
+func (s *Sheet) withoutHeader() *Sheet {
+	other := &Sheet{IDs: slices.Concat([]string{s.IDName}, s.IDs), Notes: s.Notes, Warnings: s.Warnings}
+	names := []string{"class"}
+	for at, c := range s.Columns {
+		if len(s.Columns) > 1 {
+			names = append(names[:at], fmt.Sprint("column", at+2))
+		}
+		other.Columns = append(other.Columns, Column{names[at], slices.Concat([]string{c.Name}, c.Cells)})
+	}
+	return other.noting("the sheet has no header, since its first line is the sample %s; its columns are called %s", ids.Quote(s.IDName), ids.List(names, 5))
+}
+
+// merged has one row for each ID. Only the rows of the given samples must agree.
+func (s *Sheet) merged(samples []string) *Sheet {
+	if _, _, repeats := ids.FirstRepeat(s.IDs); !repeats {
+		return s
+	}
+	other := &Sheet{IDName: s.IDName, Columns: make([]Column, len(s.Columns)), Notes: s.Notes, Warnings: s.Warnings, conflicts: map[string]error{}}
+	used := ids.InTable(s.IDs, samples)
+	rowOf := map[string]int{}
+	for row, id := range s.IDs {
+		first, repeated := rowOf[id]
+		if !repeated {
+			rowOf[id] = len(other.IDs)
+			other.IDs = append(other.IDs, id)
+		}
+		for i, c := range s.Columns {
+			cell, kept := cellAt(c.Cells, row), other.Columns[i].Cells
+			switch {
+			case !repeated:
+				other.Columns[i] = Column{c.Name, append(kept, cell)}
+			case kept[first] == "":
+				kept[first] = cell
+			case cell != "" && cell != kept[first] && used[row] && other.conflicts[c.Name] == nil:
+				other.conflicts[c.Name] = errs.Data("the sheet has the ID %q twice, with %s and %s in the column %q; keep one",
+					id, ids.Quote(kept[first]), ids.Quote(cell), c.Name)
+			}
+		}
+	}
+	return other.noting("took the sheet's %d rows as %d samples, since their IDs repeat", len(s.IDs), len(other.IDs))
+}
