@@ -1,12 +1,14 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 )
 
 // Resolve returns the sheet as it describes these samples, ready for Match. Notes tell how it was taken.
@@ -40,11 +42,12 @@ func (s *Sheet) bestReading(samples []string) (*Sheet, error) {
 	}
 	var rival *Sheet
 	for _, reading := range s.otherReadings() {
-		switch overlap := ids.Overlap(samples, reading.IDs); {
+		overlap := ids.Overlap(samples, reading.IDs)
+		switch lead := cmp.Or(overlap-most, ids.Shared(samples, reading.IDs)-ids.Shared(samples, best.IDs)); {
 		case !matchesMost(reading, overlap):
-		case overlap > most:
+		case lead > 0:
 			best, most, rival = reading, overlap, nil
-		case overlap == most && best != s && !sameRows(best, reading, samples):
+		case lead == 0 && best != s && !sameRows(best, reading, samples):
 			rival = reading
 		}
 	}
@@ -63,9 +66,9 @@ func sameRows(a, b *Sheet, samples []string) bool {
 
 func (s *Sheet) otherReadings() (readings []*Sheet) {
 	for at, c := range s.Columns {
-		// An age or an order may hold the same numbers as the IDs by chance.
+		// An age or a dose may hold the same numbers as the IDs by chance.
 		isNumbers := !slices.ContainsFunc(c.Cells, func(cell string) bool { _, class := (grid.Notation{}).Parse(cell); return class == grid.Word })
-		if len(c.Cells) == len(s.IDs) && (!isNumbers || grid.RoleOf(c.Name).NamesRows()) {
+		if len(c.Cells) == len(s.IDs) && (!isNumbers || grid.RoleOf(c.Name).NamesRows() || vocabulary.Counter.Has(c.Name)) {
 			readings = append(readings, s.withIDsFrom(at).noting("took the sample IDs from the sheet's column %s", ids.Quote(c.Name)))
 		}
 	}

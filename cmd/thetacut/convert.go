@@ -49,5 +49,13 @@ func (a *app) convert(from, to string, f *tableFlags) error {
 	if err != nil {
 		return a.run.Blame(err)
 	}
+	if sheet, _ := data.Sheet.Resolve(data.Table.Samples); sheet != nil { // Column has reported any error
+		for _, note := range sheet.Notes {
+			a.run.Log(note, false)
+		}
+		for _, warning := range sheet.Warnings {
+			a.run.Log(warning, true)
+		}
+	}
 	return store.WriteTable(to, data.Table, &table.Sheet{IDs: data.Table.Samples, Columns: []table.Column{{Name: f.label, Cells: cells}}})
 }

@@ -52,6 +52,9 @@ func dotted(id string) string { return fold(separators.Replace(strings.TrimSpace
 
 // beginnings returns what an ID may have been before a barcode or a file's name was made of it, the longest first.
 func beginnings(id string) (keys []string) {
+	if _, err := strconv.ParseFloat(id, 64); err == nil { // decimals are no suffix
+		return nil
+	}
 	id = dotted(id[strings.LastIndexAny(id, `/\`)+1:])
 	for end := len(id) - 1; end > 0; end-- {
 		// The letter in TCGA-AB-1234-01A tells the vials of a sample apart.

@@ -22,6 +22,8 @@ type long struct {
 	fields []grid.Field
 	// replicated says that several rows for one pair are wells to be averaged.
 	replicated bool
+	// omit is the column that marks wells to leave out, or -1.
+	omit int
 }
 
 // findLong returns nil if the grid is not a long table.
@@ -71,6 +73,7 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 	}
 	l.value = candidates[0]
 	l.replicated = vocabulary.Replicated.Has(l.fields[l.value].Name)
+	l.omit = slices.IndexFunc(l.fields, func(f grid.Field) bool { return l.replicated && vocabulary.Omit.Has(f.Name) })
 	for i, f := range l.fields {
 		if i != l.sample && i != l.gene && i != l.value && f.Kind != grid.Opaque && roles[i] != grid.Unnamed {
 			l.others = append(l.others, i)
@@ -167,7 +170,9 @@ func (l *long) collectGenes(samples, c *grid.Column, genes *index, wanted func(s
 }
 
 // isUnusedWell is true of an empty well and of a control without template, neither of which has a sample.
-func (l *long) isUnusedWell(sample string) bool { return l.replicated && sample == "" }
+func (l *long) isUnusedWell(sample string) bool {
+	return l.replicated && (sample == "" || vocabulary.NoTemplate.Has(sample))
+}
 
 // index numbers names in the order in which they first come.
 type index struct {
@@ -211,7 +216,7 @@ func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
 	gene := g.Columns[p.gene].Text(row)
 	width := len(p.genes.names)
 	at, wanted := p.genes.at[gene]
-	if p.isUnusedWell(sample) {
+	if p.isUnusedWell(sample) || p.omit >= 0 && vocabulary.Yes.Has(g.Columns[p.omit].Text(row)) {
 		return nil
 	}
 	if sample == "" || gene == "" && wanted {
@@ -277,8 +282,8 @@ func (p *pivot) finish() (*Result, error) {
 	r.note("read a long table, with samples in %q, genes in %q and values in %q",
 		p.fields[p.sample].Name, p.fields[p.gene].Name, p.fields[p.value].Name)
 	r.noteNotation(p.notation)
-	if len(p.wells) > 0 {
-		r.note("averaged the wells of each sample and gene")
+	if p.replicated {
+		r.note("averaged the wells of each sample and gene, without controls that have no template and wells that are marked to omit")
 	}
 	clear(p.wells)
 	r.warnAboutGenes(t.Genes)

@@ -2,6 +2,7 @@ package layout
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"unicode"
 
@@ -134,9 +135,40 @@ func withoutSummaries(candidates []candidate, inSheet []bool) (kept, summaries [
 		}
 		uses[signs[at]]++
 	}
-	return partition(candidates, func(at int, _ candidate) bool {
-		return signs[at] != "" && 2*uses[signs[at]] < len(candidates) && !inSheet[at]
+	groups := map[string][]candidate{}
+	for _, c := range candidates {
+		if words := vocabulary.Split(c.sample); len(words) > 1 {
+			group := vocabulary.Key(c.sample[:words[len(words)-1].From])
+			groups[group] = append(groups[group], c)
+		}
+	}
+	return partition(candidates, func(at int, c candidate) bool {
+		group, _, _ := splitMeasure(c.sample)
+		return !inSheet[at] && (signs[at] != "" && 2*uses[signs[at]] < len(candidates) || c.isMeanOf(groups[vocabulary.Key(group)]))
 	})
+}
+
+// isMeanOf recognises a column such as ctrl beside ctrl_1 and ctrl_2 by its values, since R names three samples so too.
+func (c candidate) isMeanOf(group []candidate) bool {
+	// A mean may be rounded to three digits, or to a whole number.
+	const tolerance, fewestRows = 0.005, 5
+	if len(group) < 2 {
+		return false
+	}
+	varied := 0
+	for row, v := range c.values {
+		mean := 0.0
+		for _, member := range group {
+			mean += member.values[row] / float64(len(group))
+		}
+		if math.Abs(v-mean) > tolerance*(1+math.Abs(mean)) && v != math.Round(mean) {
+			return false
+		}
+		if math.Abs(group[0].values[row]-mean) > tolerance*(1+math.Abs(mean)) {
+			varied++
+		}
+	}
+	return varied >= fewestRows
 }
 
 // marksReplicate looks for a number, or a letter at the end.

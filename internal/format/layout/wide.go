@@ -95,6 +95,9 @@ func (w *wide) newResult() *Result {
 	if w.doubt != "" {
 		r.warn("%s", w.doubt)
 	}
+	if c := w.columns[max(0, w.id)]; w.id >= 0 && c.words == 0 && grid.RoleOf(c.Name) == grid.NoRole && w.Sheet != nil && c.Name != w.Sheet.IDName && !w.Declared {
+		r.warn("took the numbers in the column %s for IDs; if it is a gene, add a column named sample", ids.Quote(c.Name))
+	}
 	return r
 }
 
@@ -123,6 +126,9 @@ func (w *wide) findID() int {
 	first := w.columns[start]
 	role := grid.RoleOf(first.Name)
 	if role.NamesRows() && (role != grid.Occasion || !hasRepeats(first.Texts())) {
+		return start
+	}
+	if !first.mostlyNumbers() && w.isAnnotation(first.Name) && areGenes(first.Texts()) {
 		return start
 	}
 	isNames := func(c *parsed) bool {

@@ -4,8 +4,9 @@ import "regexp"
 
 // The whole names of columns. Package grid's roles say what each kind means.
 var (
-	SampleID = setOf(`sample samples sampleid sampleids samplename samplenames sampleidentifier geoaccession`)
-	GeneID   = setOf(`gene genes geneid geneids genename genenames genesymbol symbol hgncsymbol hugosymbol mgisymbol
+	SampleID = setOf(`sample samples sampleid sampleids samplename samplenames sampleidentifier geoaccession
+		sampleno samplenr samplenumber`)
+	GeneID = setOf(`gene genes geneid geneids genename genenames genesymbol symbol hgncsymbol hugosymbol mgisymbol
 		probe probes probeid probeset probesetid idref feature features featureid featurename
 		transcript transcriptid targetid trackingid ensembl ensemblid ensemblgene ensemblgeneid externalgenename
 		mirna mirnaid protein proteinid entrez entrezid entrezgene entrezgeneid ncbigeneid hgncid geneaccessionnumber`)
@@ -34,6 +35,10 @@ var (
 	Reading = setOf(`npx ct cт cq crt`)
 	// Replicated readings come from several wells of one sample.
 	Replicated = setOf(`ct cт cq crt ctmean cтmean cqmean`)
+	// Omit columns mark the wells to leave out with one of the words in Yes. NoTemplate names the wells without a sample.
+	Omit       = setOf(`omit omitted exclude excluded`)
+	Yes        = setOf(`true yes 1 x`)
+	NoTemplate = setOf(`ntc nac nrt nort notemplate notemplatecontrol h2o water blank`)
 )
 
 // The words within the name of a column beside the samples that show it to be none of them.
@@ -41,14 +46,14 @@ var (
 	// Statistic words do so anywhere.
 	Statistic = setOf(`pvalue pval pvals pvalues padj padjust adjp adjpval fdr qvalue qval bonferroni detection
 		logfc log2fc foldchange logratio log2ratio lfc lfcse basemean aveexpr beadstderr beadstdev nbeads arraystdev narrays
-		minsignal maxsignal`)
+		minsignal maxsignal teststat dispersion dispgeneest dispfit dispmap`)
 	// Summary words do so in a minority of the columns, since each sample's column may be called a mean too.
-	Summary = setOf(`mean means average avg ave median stdev stddev stderr variance length entrez`)
+	Summary = setOf(`mean means average avg ave median stdev stddev stderr variance length lengths entrez lsmean vs log2`)
 	// Abbreviation words also need a name without the mark of a replicate, since FC_1 or End_B may be a sample.
 	Abbreviation = setOf(`fc sd std sem cv iqr min max ratio total sum zscore score
 		len width start end stop chr chrom chromosome strand gc position taxid exons`)
 	// Test holds whole names. Sequel holds two neighbouring names in one, of which the second is a statistic only there.
-	Test   = setOf(`stat statistic tstat tvalue logcpm lr`)
+	Test   = setOf(`stat statistic tstat tvalue logcpm lr cil cir`)
 	Sequel = setOf(`aveexprt aveexprf logfct adjpvalb logcpmf`)
 )
 
@@ -58,9 +63,9 @@ var (
 	Measures = []Set{
 		setOf(`count counts readcount readcounts rawcount rawcounts reads numreads raw`),
 		setOf(`signal intensity value expression abundance`),
-		setOf(`tpm`), setOf(`cpm rpm`), setOf(`fpkm rpkm`), setOf(`normalized normalised`),
+		setOf(`tpm`), setOf(`cpm rpm`), setOf(`fpkm rpkm`), setOf(`norm normalized normalised`),
 	}
-	Qualifier = setOf(`avg read num expected est norm lfq unique total`)
+	Qualifier = setOf(`avg read num expected est lfq unique total`)
 )
 
 // Total holds the rows that counting programs add, and PlainTotal the rows and columns that people do.
@@ -68,7 +73,8 @@ var (
 var (
 	Total = setOf(`nofeature ambiguous toolowaqual notaligned alignmentnotunique
 		nunmapped nmultimapping nnofeature nambiguous`)
-	PlainTotal = []string{"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "sum", "Mean", "mean", "Average", "average"}
+	PlainTotal = []string{"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "sum", "Mean", "mean", "Average", "average",
+		"Median", "SD", "Total reads", "Total counts", "Library size", "lib.size"}
 )
 
 // The spellings of a missing cell.
@@ -106,6 +112,7 @@ var Quantifiers = []Quantifier{
 	{"kallisto", []string{"target_id", "eff_length", "est_counts", "tpm"}, "est_counts"},
 	{"RSEM", []string{"effective_length", "expected_count", "TPM", "FPKM"}, "expected_count"},
 	{"STAR", []string{"gene_id", "unstranded", "stranded_first", "stranded_second"}, "unstranded"},
+	{"Cufflinks", []string{"tracking_id", "class_code", "nearest_ref_id", "tss_id", "FPKM", "FPKM_status"}, "FPKM"},
 	{"StringTie", []string{"Gene ID", "Coverage", "FPKM", "TPM"}, "TPM"},
 }
 
@@ -113,7 +120,7 @@ var Quantifiers = []Quantifier{
 var FeatureCounts = []string{"Geneid", "Chr", "Start", "End", "Strand", "Length"}
 
 // SampleFileSuffix matches what such programs add to a sample's name.
-var SampleFileSuffix = regexp.MustCompile(`(?i)(_?ReadsPerGene\.out\.tab|[._-](gz|zst|bz2|txt|tsv|csv|tab|out|sf|results|genes|gene|isoforms|quant|` +
+var SampleFileSuffix = regexp.MustCompile(`(?i)(_?ReadsPerGene\.out\.tab|[._-](gz|zst|bz2|txt|tsv|csv|tab|out|sf|results|genes|gene|isoforms|fpkm_tracking|quant|` +
 	`abundance|abund|counts?|htseq|featurecounts|rsem|salmon|kallisto|rna_seq|augmented_star_gene_counts))+$`)
 
 // Foreign is a format that is not read, by the bytes at its start, with what to tell the user.

@@ -181,6 +181,9 @@ func (d *document) openWorkbook(data *io.SectionReader, want workbook.Want) erro
 		other := &document{}
 		return other, other.openWorkbook(data, workbook.Want{Name: name})
 	}
+	if sheet.HasSheetBeside {
+		d.notes = append(d.notes, "left out the sample sheet beside the table; to use it, give the workbook as Data.Sheet too")
+	}
 	if len(sheet.Others) > 0 && !want.Words {
 		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; Options.Worksheet chooses another", sheet.Name, ids.List(sheet.Others, 10)))
 	}

@@ -61,17 +61,22 @@ func TestUntidyTables(t *testing.T) {
 		"a chosen measure":    {"gene,a_count,b_count,a_TPM,b_TPM\nx,9,9,1,2\ny,9,9,3,4\n", table.ReadOptions{ValueColumn: "tpm"}, clean, ""},
 		"the default measure": {"gene,a_TPM,b_TPM,a_count,b_count\nx,9,9,1,2\ny,9,9,3,4\n", table.ReadOptions{}, clean, `"count" was read`},
 		"strays":              {"gene,a,b,q,q,,w,v\nx,1,2,1,1,1,<5,Inf\ny,3,4,1,1,1,7,NA\n", sheet, clean, `"q", "q", "", "w", "v"`},
-		"a blank column":      {"gene,a,notes,b\nx,1,,2\ny,3,,4\n", table.ReadOptions{}, clean, `empty columns: "notes"`},
-		"a blank gene":        {"sample,x,notes,y\na,1,,3\nb,2,,4\n", table.ReadOptions{}, clean, `empty columns: "notes"`},
-		"HTSeq through R":     {"gene,a,b\nx,1,2\ny,3,4\nX__no_feature,9,9\n__Too_Low_aQual,9,9\nambiguous,9,9\n", table.ReadOptions{}, clean, "totals"},
-		"a footnote":          {"gene,a,b\nx,1,2\ny,3,4\n,,\nValues are log2 ratios.,,\n", table.ReadOptions{}, clean, "line 5 as a remark"},
-		"rows of classes":     {"#NAME\ta\tb\n#CLASS:ER\t0\t1\n#CLASS:dose\tlow\thigh\nx\t1\t2\ny\t3\t4\n", table.ReadOptions{}, clean + " [{ER [0 1]} {dose [low high]}]", ""},
-		"a counter for IDs":   {"id,gene,a,b\n1,x,1,2\n2,y,3,4\n", table.ReadOptions{}, clean, ""},
-		"Xena":                {"sample\tGSM1\tGSM2\nx\t1\t2\n", table.ReadOptions{}, "[GSM1 GSM2] [x] [1 2]", "against the word in the corner"},
-		"a corner left over":  {"gene,ENSG00000000003\nSRR100001,1\nSRR100002,2\n", table.ReadOptions{}, "[SRR100001 SRR100002] [ENSG00000000003] [1 2]", "against"},
-		"common symbols":      {"sample,a\nTP53,1\nActb,2\nEGFR,3\nMYC,4\nPTEN,5\n", table.ReadOptions{}, "[a] [TP53 Actb EGFR MYC PTEN] [1 2 3 4 5]", "against"},
-		"numbered from 0":     {"x,y\n1.5,3\n2,4\n", table.ReadOptions{Sheet: sheetWith("0", "1", "2")}, "[0 1] [x y] [1.5 2 3 4]", "row numbers"},
-		"numbered genes":      {"sample,0,1,2\na,1,2,3\n", table.ReadOptions{}, "[a] [0 1 2] [1 2 3]", "named 0, 1, 2"},
+		"a group's mean": {"gene,k,k_1,k_2,w,w.1,w.2\nv,2,1,3,1,1,1\nw,3,1,5,1,2,2\nx,4,1,7,1,3,3\ny,5,1,9,1,4,4\nz,3,4,2,1,5,5\n", table.ReadOptions{},
+			"[k_1 k_2 w w.1 w.2] [v w x y z] [1 3 1 1 1 1 5 1 2 2 1 7 1 3 3 1 9 1 4 4 4 2 1 5 5]", `details of the genes: "k"`},
+		"fractions are no IDs": {"x,y\n1.5,3\n2.5,4\n", table.ReadOptions{Sheet: sheetWith("1", "2")}, "[1 2] [x y] [1.5 2.5 3 4]", ""},
+		"omitted wells": {"Sample,Target,Cq,Omit\na,x,1,False\na,x,38,True\nNTC,x,Undetermined,False\nb,x,2,False\n", table.ReadOptions{},
+			"[a b] [x] [1 2] [{Omit [False False]}]", ""},
+		"a blank column":     {"gene,a,notes,b\nx,1,,2\ny,3,,4\n", table.ReadOptions{}, clean, `empty columns: "notes"`},
+		"a blank gene":       {"sample,x,notes,y\na,1,,3\nb,2,,4\n", table.ReadOptions{}, clean, `empty columns: "notes"`},
+		"HTSeq through R":    {"gene,a,b\nx,1,2\ny,3,4\nX__no_feature,9,9\n__Too_Low_aQual,9,9\nambiguous,9,9\n", table.ReadOptions{}, clean, "totals"},
+		"a footnote":         {"gene,a,b\nx,1,2\ny,3,4\n,,\nValues are log2 ratios.,,\n", table.ReadOptions{}, clean, "line 5 as a remark"},
+		"rows of classes":    {"#NAME\ta\tb\n#CLASS:ER\t0\t1\n#CLASS:dose\tlow\thigh\nx\t1\t2\ny\t3\t4\n", table.ReadOptions{}, clean + " [{ER [0 1]} {dose [low high]}]", ""},
+		"a counter for IDs":  {"id,gene,a,b\n1,x,1,2\n2,y,3,4\n", table.ReadOptions{}, clean, ""},
+		"Xena":               {"sample\tGSM1\tGSM2\nx\t1\t2\n", table.ReadOptions{}, "[GSM1 GSM2] [x] [1 2]", "against the word in the corner"},
+		"a corner left over": {"gene,ENSG00000000003\nSRR100001,1\nSRR100002,2\n", table.ReadOptions{}, "[SRR100001 SRR100002] [ENSG00000000003] [1 2]", "against"},
+		"common symbols":     {"sample,a\nTP53,1\nActb,2\nEGFR,3\nMYC,4\nPTEN,5\n", table.ReadOptions{}, "[a] [TP53 Actb EGFR MYC PTEN] [1 2 3 4 5]", "against"},
+		"numbered from 0":    {"x,y\n1.5,3\n2,4\n", table.ReadOptions{Sheet: sheetWith("0", "1", "2")}, "[0 1] [x y] [1.5 2 3 4]", "row numbers"},
+		"numbered genes":     {"sample,0,1,2\na,1,2,3\n", table.ReadOptions{}, "[a] [0 1 2] [1 2 3]", "named 0, 1, 2"},
 		"thousands by points": {"gene;a\nt;100\nu;200\nv;300\nw;400\nx;500\ny;1.001\nz;1.002\nA;1.003\nB;1.004\nC;11.005\n", table.ReadOptions{},
 			"[a] [t u v w x y z A B C] [100 200 300 400 500 1001 1002 1003 1004 11005]", "as thousands"},
 		"a given comma":  {"gene\ta\tb\nx\t1,000\t2,000\ny\t3,000\t4,000\n", table.ReadOptions{Decimal: table.DecimalComma}, clean, ""},
@@ -127,13 +132,20 @@ func TestWhatOtherProgramsWrote(t *testing.T) {
 		"index_first":                "[a b c]" + genes,
 		"index_last":                 "[a b c]" + genes,
 		"delta":                      "[a b c]" + genes,
+		"side_by_side.xlsx":          "[a b c]" + genes,
 		"three_worksheets.xlsx":      "[a b c]" + genes,
 	} {
 		t.Run(name, func(t *testing.T) { wantTable(t, filepath.Join("testdata", name), table.ReadOptions{}, want) })
 	}
-	sheet := must(must(readSheet("testdata/three_worksheets.xlsx")).Resolve([]string{"a", "b", "c"}))
-	if got := fmt.Sprint(sheet.IDs, sheet.Columns); got != "[a b c] [{class [u v u]}]" {
-		t.Errorf("the workbook's sheet is %s", got)
+	for _, path := range []string{"testdata/three_worksheets.xlsx", "testdata/side_by_side.xlsx",
+		save(t, "No.,Animal,class\n1,a,u\n2,b,v\n3,c,u\n"), save(t, "#,Animal,class\n1,a,u\n2,b,v\n3,c,u\n")} {
+		sheet := must(readSheet(path))
+		if len(sheet.Alternatives) > 0 {
+			sheet = must(sheet.Resolve([]string{"a", "b", "c"}))
+		}
+		if got := fmt.Sprint(sheet.IDs, must(sheet.Column("class"))); got != "[a b c] [u v u]" {
+			t.Errorf("the sheet in %s is %s", path, got)
+		}
 	}
 }
 
@@ -164,7 +176,8 @@ func TestFoldersWithAFileForEachSample(t *testing.T) {
 			"b.genes.results": "gene_id" + rsem + "x\tt\t9\t9\t2\t9\t9\ny\tt\t9\t9\t4\t9\t9\n", "b.isoforms.results": "transcript_id" + rsem + "t\tx\t9\t9\t9\t9\t9\n"}},
 		"STAR's reverse strand": {map[string]string{
 			"a_ReadsPerGene.out.tab": star + "x\t9\t9\t1\ny\t9\t9\t3\n", "bReadsPerGene.out.tab": star + "x\t9\t9\t2\ny\t9\t9\t4\n", "a_Log.out": "started"}, "reverse"},
-		"HTSeq": {files: map[string]string{"a.htseq.counts": "x\t1\ny\t3\n__no_feature\t9\n", "b.htseq.counts": "x\t2\ny\t4\n__no_feature\t9\n"}},
+		"HTSeq":          {files: map[string]string{"a.htseq.counts": "x\t1\ny\t3\n__no_feature\t9\n", "b.htseq.counts": "x\t2\ny\t4\n__no_feature\t9\n"}},
+		"plain measures": {files: map[string]string{"a.csv": "gene,count,FPKM\nx,1,9\ny,3,9\n", "b.csv": "gene,count,FPKM\nx,2,9\ny,4,9\n"}},
 		"featureCounts": {files: map[string]string{
 			"a.txt": counts + "a.bam\nx\t1\t9\t9\t+\t9\t1\ny\t1\t9\t9\t+\t9\t3\n", "a.txt.summary": "Status\ta.bam\nAssigned\t4\n",
 			"b.txt": counts + "b.bam\nx\t1\t9\t9\t+\t9\t2\ny\t1\t9\t9\t+\t9\t4\n", "b.txt.summary": "Status\tb.bam\nAssigned\t6\n"}},

@@ -9,6 +9,7 @@ import (
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/internal/format/layout"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/table"
 )
@@ -91,6 +92,9 @@ func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 		id = idColumn(g)
 	}
 	sheet := &table.Sheet{IDName: strings.TrimSpace(g.Columns[id].Name)}
+	if first := g.Columns[0].Name; id > 0 && vocabulary.Counter.Has(first) {
+		sheet.Notes = []string{fmt.Sprintf("took the sheet's column %q for row numbers, and %q for its IDs; Options.IDColumn changes that", first, sheet.IDName)}
+	}
 	var rows []int
 	for row, name := range g.Columns[id].Texts() {
 		if name != "" {
@@ -131,6 +135,13 @@ func idColumn(g *grid.Grid) int {
 		next := g.Columns[1]
 		_, _, repeats := ids.FirstRepeat(next.Texts())
 		if first := g.Columns[0].Text(0); grid.RoleOf(next.Name).NamesRows() && !repeats || !repeats && (first == "0" || first == "1") {
+			return 1
+		}
+	}
+	if len(g.Columns) > 2 && vocabulary.Counter.Has(g.Columns[0].Name) {
+		next := g.Columns[1]
+		_, _, repeats := ids.FirstRepeat(next.Texts())
+		if !repeats && (grid.RoleOf(next.Name).NamesRows() || isNotNumber(next.Text(0))) {
 			return 1
 		}
 	}

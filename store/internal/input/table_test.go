@@ -114,7 +114,7 @@ func TestLayouts(t *testing.T) {
 		"no row names":            {"x,y\n1,2\n3,4\n", table.ReadOptions{}, "[1 2] [x y] [1 3 2 4]", ""},
 		"accessions":              {",a\n1_at,1\n2_s_at,2\n", table.ReadOptions{}, "[a] [1_at 2_s_at] [1 2]", ""},
 		"numeric IDs":             {"sample,10,20\n007,1,2\n1e3,3,4\n", table.ReadOptions{}, "[007 1e3] [10 20] [1 3 2 4]", ""},
-		"IDs by sheet":            {"nr,x\n7,1\n9,2\n", table.ReadOptions{Sheet: sheetWith("9", "7")}, "[7 9] [x] [1 2]", ""},
+		"IDs by sheet":            {"nr,x\n7,1\n9,2\n", table.ReadOptions{Sheet: sheetWith("9", "7")}, "[7 9] [x] [1 2]", "for IDs"},
 		"genes like IDs":          {"IDS,CPM,BID\n1,2,3\n", table.ReadOptions{}, "[1] [IDS CPM BID] [1 2 3]", ""},
 		"label columns":           {"id,site,dose,x\na,NA,01,1\nb,u,2,2\n", asked, "[a b] [x] [1 2] [{site [ u]} {dose [01 2]}]", ""},
 		"label first":             {"class,x\nu,1\nu,2\n", table.ReadOptions{}, "[1 2] [x] [1 2] [{class [u u]}]", ""},

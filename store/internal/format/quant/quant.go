@@ -25,7 +25,7 @@ type Layout struct {
 	Counts string
 }
 
-// Recognise tells the layout from a file's first row, and reports whether it has one. Two plain columns are a layout
+// Recognise tells the layout from a file's first row, and reports whether it has one. A few plain columns are a layout
 // only among other files, since a file by itself may be anything.
 func Recognise(first []string, amongOthers bool) (Layout, bool) {
 	for _, q := range vocabulary.Quantifiers {
@@ -40,12 +40,23 @@ func Recognise(first []string, amongOthers bool) (Layout, bool) {
 	case !amongOthers:
 	case len(first) == 2 && isNumber(first[1]):
 		return Layout{"HTSeq", []string{"gene", "count"}, true, "count"}, true
-	case len(first) == 2 && grid.RoleOf(first[0]) != grid.SampleID && grid.RoleOf(first[1]) == grid.Value:
-		return Layout{Program: "two-column", Columns: []string{"gene", first[1]}, Counts: first[1]}, true
+	case len(first) == 3 && isNumber(first[2]) && vocabulary.GeneAccession.MatchString(first[0]) && !isNumber(first[1]):
+		return Layout{"HTSeq", []string{"gene", "gene_name", "count"}, true, "count"}, true
+	case len(first) > 1 && !slices.Contains([]grid.Role{grid.SampleID, grid.Occasion, grid.Value}, grid.RoleOf(first[0])) && holdsOneSample(first[1:]):
+		counts := slices.IndexFunc(first, func(name string) bool { return grid.RoleOf(name) == grid.Value })
+		return Layout{Program: "one-sample", Columns: slices.Concat([]string{"gene"}, first[1:]), Counts: first[counts]}, true
 	case len(first) == len(vocabulary.FeatureCounts)+1 && slices.Equal(first[:len(first)-1], vocabulary.FeatureCounts):
 		return Layout{Program: "featureCounts", Columns: append(slices.Clone(vocabulary.FeatureCounts), "count"), Counts: "count"}, true
 	}
 	return Layout{}, false
+}
+
+// holdsOneSample reports whether the names are all those of measures and of details of the genes, and some of measures.
+func holdsOneSample(names []string) bool {
+	isValue := func(name string) bool { return grid.RoleOf(name) == grid.Value }
+	return slices.ContainsFunc(names, isValue) && !slices.ContainsFunc(names, func(name string) bool {
+		return !isValue(name) && grid.RoleOf(name) != grid.GeneDetail && !vocabulary.GeneName.Has(name)
+	})
 }
 
 // extraColumns is how many a program writes beside those by which it is known. A wider file has several samples.

@@ -57,9 +57,10 @@ func readOpening(r Reader) (*opening, error) {
 // header returns the header row, the rows after it, and the titles before it.
 func (o *opening) header() (header *Row, data, titles []*Row) {
 	if c := o.comment; c != nil && c.Extent() == o.width && o.width > 1 {
-		c.Cells[0] = strings.TrimSpace(strings.TrimLeft(c.Cells[0], "#"))
 		first := o.rows[0]
-		if !o.looksLikeHeader(0) && first.Extent() == o.width && (hasKnownName(c) || isNumeric(first.cell(o.width-1)) && namesOnly(c)) {
+		numbersRows := c.Cells[0] == "#" && first.cell(0) == "1"
+		c.Cells[0] = strings.TrimSpace(strings.TrimLeft(c.Cells[0], "#"))
+		if !o.looksLikeHeader(0) && first.Extent() == o.width && (numbersRows || hasKnownName(c) || isNumeric(first.cell(o.width-1)) && namesOnly(c)) {
 			return c, o.rows, nil
 		}
 	}

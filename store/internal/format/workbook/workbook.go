@@ -25,7 +25,9 @@ type Worksheet struct {
 	Name string
 	// Others name the workbook's other visible worksheets that have cells.
 	Others []string
-	rows   []rows.Row
+	// HasSheetBeside says that a sample sheet to one side of the table was left out.
+	HasSheetBeside bool
+	rows           []rows.Row
 }
 
 // Read reads one worksheet.
@@ -41,7 +43,15 @@ func Read(data *io.SectionReader, want Want) (sheet *Worksheet, err error) {
 		}
 		return restoreDates(book, sheet)
 	})
-	return sheet, err
+	if err != nil {
+		return nil, err
+	}
+	if table, samples, found := splitBeside(sheet.rows); found && want.Words {
+		sheet.rows = samples
+	} else if found {
+		sheet.rows, sheet.HasSheetBeside = table, true
+	}
+	return sheet, nil
 }
 
 func withBook(data *io.SectionReader, use func(*excelize.File) error) (err error) {

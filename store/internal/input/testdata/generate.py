@@ -56,6 +56,10 @@ def workbook() -> None:
         for row in rows:
             sheet.append(row)
     book.save("three_worksheets.xlsx")
+    beside = openpyxl.Workbook()
+    for left, right in zip(sheets["values"], sheets["samples"]):
+        beside.worksheets[0].append((left or [None] * 4) + [None] + right)
+    beside.save("side_by_side.xlsx")
 
 
 ranges()
