@@ -26,7 +26,7 @@ type Hint struct {
 // unless other cells settle it or the file is of a kind that comes with decimal commas.
 func FindNotation(columns []*Column, hint Hint) Notation {
 	if given := hint.Given; given != nil {
-		return Notation{DecimalComma: given.DecimalComma, Grouped: !(given.DecimalComma && hint.StoredPoints)}
+		return Notation{DecimalComma: given.DecimalComma, Grouped: !given.DecimalComma || !hint.StoredPoints}
 	}
 	comma := countMarks(columns, ",", commaGroups, Notation{true, true}, false)
 	// Most files have no comma, and then their first decimal point settles it.

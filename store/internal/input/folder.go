@@ -247,7 +247,8 @@ func (f *folder) align(fields []grid.Field) ([]int, error) {
 	for _, field := range fields {
 		// Without other names for the rows, such an index may hold their IDs.
 		hasText := func(f grid.Field) bool { return f.Kind == grid.Text }
-		if len(free[field.Name]) > 0 && !(isRowNumbers(field) && (namesItsRows(f.fields) || slices.ContainsFunc(f.fields, hasText))) {
+		isSpare := isRowNumbers(field) && (namesItsRows(f.fields) || slices.ContainsFunc(f.fields, hasText))
+		if len(free[field.Name]) > 0 && !isSpare {
 			return nil, fmt.Errorf("it has a column %q that %s lacks; all parts need the same columns", field.Name, f.parts[0])
 		}
 	}

@@ -50,7 +50,7 @@ func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 { return s.Matrices(h
 func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
 	outcome := bound.Outcome{Best: incumbent.Best}
 	if errors.Is(ctx.Err(), context.Canceled) {
-		return outcome, nil //nolint:nilerr // the caller reports an interruption
+		return outcome, nil
 	}
 	affordable := budget.Work / stepWork(p.S.N)
 	steps := max(fewestSteps, min(mostSteps, affordable))
@@ -66,7 +66,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	outcome.Claims = []bound.Claim{claimOf(proof.SingleCompletion, lowerBound, base)}
 
 	if sparserRadius(p) >= radius || affordable < stepsForCycles || lowerBound >= cutoff || ctx.Err() != nil {
-		return outcome, nil
+		return outcome, nil //nolint:nilerr // the caller reports an interruption
 	}
 	second, ifSparse := a.mend(ctx, mendingSteps, sparserRadius(p), cutoff)
 	if ifSparse > max(incumbent.LowerBound, lowerBound+leastRise*(cutoff-lowerBound)) {
