@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/chromedp/chromedp"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
 )
 
 // tab is a page in headless Chromium.
@@ -77,7 +79,8 @@ func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
 	thetacut(t, dir, "fit", "table.csv", "--edges=25", "--gamma=8", "--no-certificate", "--stability=4", "--format=tsv", "-o", "fit")
 	neighbours := map[string][]string{}
 	for _, edge := range readRows(t, filepath.Join(dir, "fit", "edges.tsv"), '\t')[1:] {
-		neighbours[edge[0]], neighbours[edge[1]] = append(neighbours[edge[0]], edge[1]), append(neighbours[edge[1]], edge[0])
+		from, to := grid.Unguard(edge[0]), grid.Unguard(edge[1])
+		neighbours[from], neighbours[to] = append(neighbours[from], to), append(neighbours[to], from)
 	}
 	b := newTab(t)
 	b.visit(filepath.Join(dir, "fit"), func() {
