@@ -17,6 +17,7 @@ import "C"
 
 import (
 	"math"
+	"runtime"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/matrix"
@@ -25,12 +26,36 @@ import (
 // mostCallers bounds the calls under way, since OpenBLAS has a fixed number of work buffers.
 const mostCallers = 48
 
-var callers = make(chan struct{}, mostCallers)
+var (
+	callers = make(chan struct{}, safeCallers())
+	// usesOpenMP says that the number of OpenBLAS's threads is set for each calling thread apart.
+	usesOpenMP = C.openblas_get_parallel() == C.OPENBLAS_OPENMP
+)
+
+// safeCallers is 1 for a build without threads and without locks, in which two callers may get the same work buffer.
+func safeCallers() int {
+	if C.openblas_get_parallel() == C.OPENBLAS_SEQUENTIAL && !strings.Contains(Version(), "USE_LOCKING") {
+		return 1
+	}
+	return mostCallers
+}
 
 func init() { C.openblas_set_num_threads(1) }
 
-func enter() { callers <- struct{}{} }
-func leave() { <-callers }
+func enter() {
+	callers <- struct{}{}
+	if usesOpenMP {
+		runtime.LockOSThread()
+		C.openblas_set_num_threads(1)
+	}
+}
+
+func leave() {
+	if usesOpenMP {
+		runtime.UnlockOSThread()
+	}
+	<-callers
+}
 
 // Version describes the OpenBLAS build and the kernels it chose.
 func Version() string { return strings.Join(strings.Fields(C.GoString(C.openblas_get_config())), " ") }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/highs"
 	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/kernels"
@@ -60,20 +61,22 @@ func (c *clime) At(ctx context.Context, lambda, _ float64) (matrix.Sparse, error
 		}
 	}
 	matrix.SortByPair(theta.Edges)
-	return liftSpectrum(theta), nil
+	return liftSpectrum(theta)
 }
 
 // liftSpectrum raises the diagonal of an estimate that is not safely positive definite, which CLIME does not ensure.
-func liftSpectrum(theta matrix.Sparse) matrix.Sparse {
+func liftSpectrum(theta matrix.Sparse) (matrix.Sparse, error) {
 	const least = 1e-2 // on the scale of correlations; a smaller eigenvalue would dominate the likelihood
 	var dense matrix.Dense
 	theta.Expand(&dense)
-	if values, _ := lapack.Eigen(dense); values[0] < least {
-		for i := range theta.Diagonal {
-			theta.Diagonal[i] += least - values[0]
-		}
+	values, ok := lapack.Eigenvalues(dense)
+	if !ok {
+		return matrix.Sparse{}, errs.Data("the eigenvalues of CLIME's estimate did not converge: choose another estimator, or fewer genes")
 	}
-	return theta
+	for i := range theta.Diagonal {
+		theta.Diagonal[i] += max(0, least-values[0])
+	}
+	return theta, nil
 }
 
 // column solves one program on a working set, which grows until no other row is violated and no other column pays.
