@@ -34,7 +34,7 @@ func TestWorkflowMultiQCJoinsTheResults(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	cohort(t, dir, "table.csv", "samples.csv")
-	for _, name := range []string{"north", "south"} {
+	for _, name := range []string{"north", "breast_counts"} {
 		thetacut(t, dir, "evaluate", "table.csv", "--samples=samples.csv", "--splits=3", "--no-certificate", "-o", "results/"+name)
 	}
 	thetacut(t, dir, "fit", "table.csv", "--edges=10", "--no-certificate", "-o", "results/network")

@@ -13,7 +13,9 @@ Attributes = Mapping[str, Union[str, int, float]]
 
 def rows(path: Path) -> list[dict[str, str]]:
     with path.open(newline="", encoding="utf-8") as file:
-        return list(csv.DictReader(file, delimiter="\t"))
+        table = csv.DictReader(file, delimiter="\t")
+        # The one name here that a spreadsheet would run as a formula has an apostrophe before it.
+        return [{column: text.replace("'=", "=") for column, text in row.items()} for row in table]
 
 
 def compare(reader: str, got: Attributes, row: dict[str, str]) -> None:

@@ -2,6 +2,7 @@ package report
 
 import (
 	"encoding/json"
+	"strings"
 
 	"github.com/thetacut/thetacut/pipeline"
 )
@@ -39,7 +40,12 @@ const multiQCFraction, multiQCWhole = "{:,.3f}", "{:,.0f}"
 func MultiQC(sample string, e *pipeline.Evaluation, s pipeline.Summary) File {
 	rows := map[string]multiQCRow{}
 	for _, p := range s.Estimators {
-		rows[sample+" ("+p.Name+")"] = multiQCRow{"mcc": p.MCC.Mean, "auc": p.AUC.Mean, "sensitivity": p.Sensitivity.Mean,
+		name := sample + " (" + p.Name + ")"
+		// MultiQC cuts a name off at what it takes for a file's suffix, such as _counts, and would then merge the rows.
+		if strings.ContainsAny(sample, "_.-") {
+			name = p.Name + ": " + sample
+		}
+		rows[name] = multiQCRow{"mcc": p.MCC.Mean, "auc": p.AUC.Mean, "sensitivity": p.Sensitivity.Mean,
 			"specificity": p.Specificity.Mean, "edges": p.Edges.Mean,
 			"samples": pipeline.Number(len(e.Samples)), "splits": pipeline.Number(len(e.Units))}
 	}

@@ -4,7 +4,7 @@ cluster: >-
   sbatch --parsable --no-requeue --job-name=thetacut-{rule} --output=slurm-logs/%j.log
   --cpus-per-task={threads} --mem={resources.mem_mb} --time={resources.runtime}
 cluster-status: status.sh
-cluster-cancel: scancel
+cluster-cancel: cancel.sh
 jobs: 100
 restart-times: 2
 latency-wait: 60
