@@ -5,6 +5,7 @@ package branch
 import (
 	"container/heap"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -19,6 +20,10 @@ import (
 const (
 	// treeBytes bounds the memory of the tree, and with it the size of the certificate.
 	treeBytes = 256 << 20
+	// overhead is what the process takes for each byte of the nodes, with the queue, the garbage and the copy that is saved.
+	overhead = 1.5
+	// hurriedBytes is the largest tree that is saved after an interruption, in a fraction of a second.
+	hurriedBytes = 8 << 20
 	// workerBytes bounds the dense matrices of all workers but the first. Each has a W and a scratch matrix.
 	workerBytes, matricesPerWorker = 512 << 20, 2
 	// A round expands narrowestRound nodes, and one more for every nodesPerWidth so far, since a young tree has few that
@@ -69,6 +74,8 @@ func (t *tree) run() float64 {
 	switch {
 	case lowerBound >= t.cutoff():
 		t.Stop = bound.NotStopped
+	case errors.Is(t.ctx.Err(), context.Canceled) && t.bytes > hurriedBytes:
+		return t.keepEarlyPart()
 	case t.Stop == bound.SlowProgress && !t.branchingPaid():
 		return t.keepOnlyRoot()
 	}
@@ -173,7 +180,7 @@ func (t *tree) limit() bound.Stop {
 		return bound.TimeLimit
 	case t.budget.Nodes > 0 && t.Nodes >= t.budget.Nodes:
 		return bound.NodeLimit
-	case t.bytes > treeBytes:
+	case overhead*float64(t.bytes) > treeBytes:
 		return bound.CertificateSize
 	case t.budget.Work > 0 && t.isTooSlow():
 		return bound.SlowProgress
@@ -218,10 +225,23 @@ func (t *tree) branchingPaid() bool {
 }
 
 // keepOnlyRoot drops the rest of the tree, and returns the root's bound.
-func (t *tree) keepOnlyRoot() float64 {
-	for _, child := range t.root.children {
-		*child = node{}
+func (t *tree) keepOnlyRoot() float64 { return t.keepUpTo(0) }
+
+// keepEarlyPart goes back to the last point of the trace at which the tree was within hurriedBytes.
+func (t *tree) keepEarlyPart() float64 {
+	mostNodes := int(float64(t.Nodes) * hurriedBytes / float64(t.bytes))
+	last := len(t.Trace) - 1
+	for last > 0 && t.Trace[last].Nodes > mostNodes {
+		last--
 	}
-	t.Trace = t.Trace[:1]
-	return min(t.Trace[0].LowerBound, t.Best.Objective)
+	return t.keepUpTo(last)
+}
+
+// keepUpTo keeps what is needed to prove the bound at a point of the trace, and returns that.
+// The nodes are expanded from the lowest bound up, so those are hardly more than the tree had then.
+func (t *tree) keepUpTo(point int) float64 {
+	t.Trace = t.Trace[:point+1]
+	lowerBound := t.Trace[point].LowerBound
+	t.root.pruneFrom(lowerBound)
+	return min(lowerBound, t.Best.Objective)
 }

@@ -65,6 +65,25 @@ func (n *node) bytes() int {
 	return size
 }
 
+// pruneFrom makes a leaf of each node below this one whose parent already gave it the bound.
+func (n *node) pruneFrom(bound float64) {
+	for _, child := range n.children {
+		if child.bound >= bound {
+			*child = node{}
+		}
+		child.pruneFrom(bound)
+	}
+}
+
+// count returns the number of nodes in the subtree.
+func (n *node) count() int {
+	count := 1
+	for _, child := range n.children {
+		count += child.count()
+	}
+	return count
+}
+
 // flatten lists the subtree in the certificate's order.
 func (n *node) flatten(steps []proof.Node) []proof.Node {
 	steps = append(steps, n.step)
