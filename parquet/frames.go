@@ -14,10 +14,11 @@ import (
 )
 
 // ToRecord copies a result table, such as a network's edges, into an Arrow record. The caller releases it.
-// The columns are utf8, float64 and int64, and NaN becomes null.
+// The columns are utf8, float64, int64 and bool, and NaN becomes null.
 func ToRecord(frame table.Frame) (arrow.Record, error) {
 	for _, series := range frame {
-		cells := map[table.Kind]int{table.KindText: len(series.Texts), table.KindFloat: len(series.Floats), table.KindInt: len(series.Ints)}
+		cells := map[table.Kind]int{table.KindText: len(series.Texts), table.KindFloat: len(series.Floats), table.KindInt: len(series.Ints),
+			table.KindBool: len(series.Bools)}
 		if count, known := cells[series.Kind]; !known || count != frame.Rows() {
 			return nil, errs.Usage("the column %q must have %d cells of its kind, like the first", series.Name, frame.Rows())
 		}
@@ -31,6 +32,7 @@ func schemaOf(columns table.Frame, annotations []string) *arrow.Schema {
 		table.KindText:  arrow.BinaryTypes.String,
 		table.KindFloat: arrow.PrimitiveTypes.Float64,
 		table.KindInt:   arrow.PrimitiveTypes.Int64,
+		table.KindBool:  arrow.FixedWidthTypes.Boolean,
 	}
 	fields := make([]arrow.Field, len(columns))
 	for i, c := range columns {
@@ -58,6 +60,8 @@ func toRecord(shape *arrow.Schema, f table.Frame) arrow.Record {
 			for _, v := range c.Ints {
 				b.Append(int64(v))
 			}
+		case *array.BooleanBuilder:
+			b.AppendValues(c.Bools, nil)
 		case *array.StringBuilder:
 			b.AppendValues(c.Texts, nil)
 		}

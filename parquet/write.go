@@ -101,6 +101,8 @@ func nodes(columns table.Frame) schema.FieldList {
 		switch c.Kind {
 		case table.KindFloat:
 			list[i] = schema.NewFloat64Node(c.Name, pq.Repetitions.Optional, -1)
+		case table.KindBool:
+			list[i] = schema.NewBooleanNode(c.Name, pq.Repetitions.Required, -1)
 		case table.KindInt:
 			list[i] = schema.NewInt64Node(c.Name, pq.Repetitions.Required, -1)
 		default:
@@ -127,6 +129,8 @@ func writeGroup(writer *file.Writer, f table.Frame) error {
 
 func writeColumn(column file.ColumnChunkWriter, c table.Series) (err error) {
 	switch w := column.(type) {
+	case *file.BooleanColumnChunkWriter:
+		_, err = w.WriteBatch(c.Bools, nil, nil)
 	case *file.Float64ColumnChunkWriter:
 		values := make([]float64, 0, c.Len())
 		levels := make([]int16, c.Len())

@@ -1,11 +1,13 @@
 package pipeline
 
 import (
+	"cmp"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/screen"
@@ -17,7 +19,7 @@ type batchOf struct {
 	recenter bool
 }
 
-const wholeTable = "the table"
+func (p *Predictor) tableName() string { return cmp.Or(p.options.Name, "the table") }
 
 func (p *Predictor) batchesOf(covariates []screen.Covariate, samples []string) ([]batchOf, error) {
 	batches := make([]batchOf, len(samples))
@@ -39,9 +41,12 @@ func (p *Predictor) batchesOf(covariates []screen.Covariate, samples []string) (
 			}
 		}
 		if parts == nil {
-			batches[s] = batchOf{wholeTable, p.options.Recenter}
+			batches[s] = batchOf{p.tableName(), p.options.Recenter}
 		} else {
 			batches[s].name = "the batch " + strings.Join(parts, ", ")
+			if p.options.Name != "" {
+				batches[s].name += " of " + p.options.Name
+			}
 		}
 	}
 	return batches, nil
@@ -55,21 +60,18 @@ type spread struct {
 
 func (s *spread) sd(gene int) float64 { return math.Sqrt(s.squares[gene] / s.count) }
 
-func (c *piece) addTo(spreads map[string]*spread) {
-	genes, _ := c.x.Dims()
-	for sample, batch := range c.batches {
-		s := spreads[batch.name]
-		if s == nil {
-			s = &spread{mean: make([]float64, genes), squares: make([]float64, genes)}
-			spreads[batch.name] = s
-		}
-		s.count++
-		for g := range genes {
-			v := c.x.At(g, sample)
-			step := v - s.mean[g]
-			s.mean[g] += step / s.count
-			s.squares[g] += step * (v - s.mean[g])
-		}
+// add takes in one column of x.
+func (s *spread) add(x *mat.Dense, sample int) {
+	genes, _ := x.Dims()
+	if s.count == 0 {
+		s.mean, s.squares = make([]float64, genes), make([]float64, genes)
+	}
+	s.count++
+	for g := range genes {
+		v := x.At(g, sample)
+		step := v - s.mean[g]
+		s.mean[g] += step / s.count
+		s.squares[g] += step * (v - s.mean[g])
 	}
 }
 
@@ -98,35 +100,4 @@ func (p *Predictor) recenter(c *piece) error {
 		}
 	}
 	return nil
-}
-
-// checkScale compares the typical gene of each batch with training.
-func (p *Predictor) checkScale() {
-	const (
-		// One class alone moves a screened gene by less than classShift standard deviations,
-		// and chance adds up to chanceErrors standard errors to that.
-		classShift, chanceErrors = 1.6, 2
-		// From leastForSpread samples, chance and a single class keep the ratio of spreads within these limits.
-		leastForSpread, leastRatio, mostRatio = 5, 0.2, 3
-	)
-	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-	if p.geneCount == 0 {
-		return
-	}
-	for _, name := range slices.Sorted(maps.Keys(p.scored)) {
-		s := p.scored[name]
-		var shifts, ratios []float64
-		for g, gene := range p.model.Recipe.Genes[:p.geneCount] {
-			shifts = append(shifts, math.Abs(s.mean[g]-gene.Mean)/gene.SD)
-			ratios = append(ratios, s.sd(g)/gene.SD)
-		}
-		shift := median(shifts)
-		ratio := median(ratios)
-		shifted := shift > classShift+chanceErrors/math.Sqrt(s.count)
-		rescaled := s.count >= leastForSpread && (ratio > mostRatio || ratio < leastRatio)
-		if shifted || rescaled {
-			p.log.warn("%s is far from the training data's scale: its typical gene is %.1f standard deviations off, with %.2g times the spread. "+
-				"Check its units and normalization, or use Options.Recenter", name, shift, ratio)
-		}
-	}
 }

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/precision"
@@ -173,7 +174,7 @@ func (e *Evaluation) GeneFrame() table.Frame {
 // Frame has a row for each sample. The model is the one that scored them.
 func (p *Predictions) Frame(model *Model) table.Frame {
 	if p.Called == nil { // they were put together by hand
-		p = &Predictions{Samples: p.Samples, Scores: p.Scores, Classes: p.Classes}
+		p = new(*p)
 		p.decide(model)
 	}
 	frame := table.Frame{table.TextSeries("sample", p.Samples)}
@@ -187,7 +188,12 @@ func (p *Predictions) Frame(model *Model) table.Frame {
 	}
 	frame = append(frame, table.TextSeries("predicted", pick(model.Classes, p.Called)))
 	frame = append(frame, probabilitySeries(model.Classes, p.Scores)...)
-	return append(frame, table.FloatSeries("log_odds", p.LogOdds))
+	frame = append(frame, table.FloatSeries("log_odds", p.LogOdds))
+	if p.ModelID == "" {
+		return frame
+	}
+	return append(frame, table.BoolSeries("outlier", p.Outliers), table.FloatSeries("distance", p.Distances),
+		table.FloatSeries("missing", p.Missing), table.TextSeries("model_id", slices.Repeat([]string{p.ModelID}, len(p.Samples))))
 }
 
 func probabilitySeries(classNames []string, scores [][]float64) (frame table.Frame) {

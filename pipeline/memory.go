@@ -53,8 +53,8 @@ func (f footprint) check(genes int, available float64) error {
 	if f.bytes(genes) <= available {
 		return nil
 	}
-	// The advice leaves some room, since the need is only an estimate.
-	const advisedShare = 0.9
+	// The advice leaves some room, since the need is only an estimate, and the address space in use varies.
+	const advisedShare = 0.8
 	f.outline.Variables = genes
 	if path, _ := f.outline.Path(); path == precision.MatrixFree && len(f.outline.Edges) > 0 {
 		fewer := f
@@ -82,14 +82,18 @@ func (f footprint) mostGenes(genes int, available float64) int {
 	return genes
 }
 
-// checkMemory counts the table twice, raw and transformed, and each fit's genes twice, standardized and as residuals.
+// withData counts the table twice, raw and transformed, and each fit's genes twice, standardized and as residuals.
+func (f footprint) withData(samples, tableGenes, genes int) footprint {
+	f.outline.Samples = samples
+	f.dataBytes = 8 * float64(samples) * float64(2*tableGenes+2*genes*f.fits)
+	return f
+}
+
 func (s *study) checkMemory(f footprint, available float64) error {
 	genes := s.TableGenes
 	if screening := s.preparer.screening; screening.Genes > 0 || screening.OnlyKept {
 		genes = min(genes, screening.Genes+len(screening.Keep))
 	}
 	genes += s.preparer.screening.Predictors
-	f.outline.Samples = len(s.Samples)
-	f.dataBytes = 8 * float64(len(s.Samples)) * float64(2*s.TableGenes+2*genes*f.fits)
-	return f.check(genes, available)
+	return f.withData(len(s.Samples), s.TableGenes, genes).check(genes, available)
 }

@@ -2,7 +2,9 @@ package pipeline
 
 import (
 	"context"
+	"crypto/sha256"
 	"encoding/json"
+	"fmt"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
@@ -35,10 +37,19 @@ type Model struct {
 	Rule       lda.Rule      `json:"rule"`
 	// Reference is set if the transform is TMM.
 	Reference *screen.Reference `json:"reference,omitempty"`
+	// Scatter is nil in a model of release 1.
+	Scatter *Scatter `json:"scatter,omitempty"`
 	// Covariates give the last of Genes.
 	Covariates []Covariate `json:"covariates,omitempty"`
 	// Aimed is the threshold that training was asked for.
 	Aimed Threshold `json:"aimed,omitzero"`
+}
+
+// ID is a digest of all that the model holds.
+func (m *Model) ID() string {
+	const digits = 16
+	encoded, _ := json.Marshal(m) // a model that cannot be encoded cannot be stored either
+	return fmt.Sprintf("%x", sha256.Sum256(encoded))[:digits]
 }
 
 func (m *Model) earliestVersion() int {
@@ -145,7 +156,9 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		return nil, errs.Data("one of the covariates %s is constant: leave it out", some(o.Covariates))
 	}
 	model.Repeated = slices.DeleteFunc(data.repeatedGenes(), func(name string) bool { return !slices.Contains(model.Sources, name) })
-	own := &Predictions{Samples: s.Samples, Classes: s.Classes, Scores: scoreAll(&model.Rule, s.preparer.values(set, set.samples))}
+	x := s.preparer.values(set, set.samples)
+	model.Scatter = newClassSpace(model).scatterOf(x)
+	own := &Predictions{Samples: s.Samples, Classes: s.Classes, Scores: scoreAll(&model.Rule, x)}
 	own.decide(model)
 	return &Trained{Model: model, Network: network, Predictions: own}, jobErr
 }
@@ -192,6 +205,9 @@ func (m *Model) hasRecipe() bool {
 		return false
 	}
 	if m.Transform == screen.TMM && !m.Reference.IsValid() || m.Transform != screen.TMM && m.Reference != nil {
+		return false
+	}
+	if s := m.Scatter; s != nil && (s.Samples < 1 || s.Typical < 0 || s.Limit < 0) {
 		return false
 	}
 	terms := 0

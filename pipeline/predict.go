@@ -5,16 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/screen"
-	"github.com/thetacut/thetacut/table"
 )
 
 // PredictOptions configure Predict. The zero value will do.
@@ -33,6 +30,12 @@ type PredictOptions struct {
 	// Threshold, which can only be a probability, and Priors take the place of the model's.
 	Threshold Threshold
 	Priors    Priors
+	// MaxMissing is the share of the classifier's weight whose genes the table may lack. They get their training means.
+	MaxMissing float64
+	// Name is what messages and Drift call the table. It may be empty.
+	Name string
+	// AllowNoLabels scores a table of which no sample is in the sheet, unless the model needs the sheet's columns.
+	AllowNoLabels bool
 	// Compare is a column with another classifier's score or call, to be judged on the same labelled samples.
 	Compare string
 	// OnLog, if set, receives each note and warning as it arises.
@@ -50,6 +53,15 @@ type Predictions struct {
 	Called []int
 	// LogOdds are those of the positive class.
 	LogOdds []float64
+
+	// ModelID, and the fields after it, are set for new samples only.
+	ModelID string
+	// Distances are from the nearest mix of the classes' means, in training standard deviations. Outliers marks those beyond
+	// the model's limit.
+	Distances []float64
+	Outliers  []bool
+	// Missing is the share of the model's genes that each sample has no value for.
+	Missing []float64
 }
 
 func (p *Predictions) decide(model *Model) {
@@ -90,8 +102,14 @@ type Predictor struct {
 	log       *logger
 	verdict   Verdict
 
-	observed, scored map[string]*spread // by batch
-	labelled         Predictions
+	modelID string
+	space   classSpace
+	scatter Scatter
+
+	// observed and scored go by batch.
+	observed map[string]*spread
+	scored   map[string]*batchTally
+	labelled Predictions
 	// rivalCells holds each labelled sample's cell of the column to compare.
 	rivalCells []string
 	joinError  error
@@ -106,6 +124,10 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 	if err := errors.Join(options.Missing.validate(), options.Threshold.validate(), options.Priors.validate()); err != nil {
 		return nil, err
 	}
+	if !(options.MaxMissing >= 0 && options.MaxMissing <= 1) {
+		return nil, errs.Usage("Options.MaxMissing is a share between 0 and 1, not %g", options.MaxMissing)
+	}
+	modelID := model.ID()
 	options.Missing = cmp.Or(options.Missing, model.Missing, MissingError)
 	options.Positive = cmp.Or(options.Positive, model.Classes[model.Positive])
 	if !slices.Contains(model.Classes, options.Positive) {
@@ -116,7 +138,8 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 		return nil, err
 	}
 	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: newLogger(options.OnLog),
-		observed: map[string]*spread{}, scored: map[string]*spread{},
+		observed: map[string]*spread{}, scored: map[string]*batchTally{},
+		modelID: modelID, space: newClassSpace(model), scatter: *cmp.Or(model.Scatter, &assumedScatter),
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive, Threshold: model.Threshold()}}, nil
 }
 
@@ -139,7 +162,7 @@ type piece struct {
 
 func (p *Predictor) read(d Data) (*piece, error) {
 	if d.Table != nil && len(d.Table.Genes) == 0 {
-		return nil, p.lacks(p.model.Sources[:p.geneCount])
+		return nil, p.lacks(upTo(p.geneCount))
 	}
 	j, err := join(d, p.log)
 	needsSheet := len(p.model.Recipe.Adjustments)+len(p.model.Covariates)+len(p.options.Where) > 0
@@ -160,6 +183,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	if err != nil {
 		return nil, err
 	}
+	missing := cellsOf(countMissing(t), func(count int) float64 { return float64(count) / float64(max(1, p.geneCount)) })
 	beside, err := j.predictorTable(p.model.Covariates, samples, p.options.Missing)
 	if err != nil {
 		return nil, fmt.Errorf("the model has covariates: %w", err)
@@ -177,7 +201,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 		}
 		covariates = append(covariates, covariate)
 	}
-	out := &piece{Predictions: Predictions{Samples: t.Samples}, x: recipe.Clean(t, covariates, upTo(len(samples)))}
+	out := &piece{Predictions: Predictions{Samples: t.Samples, ModelID: p.modelID, Missing: missing}, x: recipe.Clean(t, covariates, upTo(len(samples)))}
 	out.batches, err = p.batchesOf(covariates, t.Samples)
 	if err != nil {
 		return nil, err
@@ -200,87 +224,19 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	return out, nil
 }
 
-// modelGenes returns the model's genes, in its order and transformed.
-func (p *Predictor) modelGenes(t *table.Table, symbols map[string]string, repeated []string) (*table.Table, error) {
-	m := p.model
-	names := newGeneNames(t.Genes, symbols, p.log)
-	var err error
-	if m.Transform.NeedsAllGenes() {
-		if len(t.Genes) != m.TableGenes {
-			p.log.warn("the table has %d genes and the training table had %d; %s totals them all, so the scales may differ", len(t.Genes), m.TableGenes, m.Transform)
-		}
-		t, err = m.Transform.Apply(t)
-		if err != nil {
-			return nil, err
-		}
-	}
-	var absent []string
-	var columns []int
-	for at, source := range m.Sources[:p.geneCount] {
-		g, ok := names.index[source]
-		if !ok {
-			g, ok = names.index[m.Genes[at]]
-		}
-		if !ok {
-			absent = append(absent, source)
-			continue
-		}
-		columns = append(columns, g)
-	}
-	if absent != nil {
-		return nil, p.lacks(absent)
-	}
-	if err := p.checkRepeats(pick(t.Genes, columns), repeated, slices.IsSorted(columns)); err != nil {
-		return nil, err
-	}
-	chosen := withGenes(t, columns)
-	if r := m.Reference; r != nil {
-		if shared := ids.Shared(r.Genes, slices.Concat(t.Genes, names.names)); 2*shared < len(r.Genes) {
-			return nil, errs.Data("the table has only %d of the %d genes against which tmm scales a sample: give all genes, named as in training", shared, len(r.Genes))
-		}
-		chosen = r.Apply(t, r.Sizes(t, placeIn(names.index)), columns)
-	}
-	chosen.Genes = m.Genes[:p.geneCount]
-	if p.options.Missing == MissingError {
-		err = checkMissing(chosen, MissingError, p.log)
-	} else if slices.ContainsFunc(chosen.Values, math.IsNaN) {
-		p.log.warn("missing values got their gene's mean in the training samples")
-		warnIfMostlyMissing(chosen, p.log)
-	}
-	if err != nil || m.Transform.NeedsAllGenes() {
-		return chosen, err
-	}
-	return m.Transform.Apply(chosen)
-}
-
-// checkRepeats lets genes that share a name through only if the table is laid out as the training table was.
-func (p *Predictor) checkRepeats(matched, repeated []string, inTrainingOrder bool) error {
-	for at, name := range matched {
-		now := slices.Contains(repeated, name)
-		before := slices.Contains(p.model.Repeated, p.model.Sources[at])
-		if now != before || now && !inTrainingOrder {
-			return errs.Data("several genes share the name of %q, here or in the training table, and nothing tells which is the model's: "+
-				"give them distinct names, or keep the training table's genes and their order", name)
-		}
-		if now {
-			p.log.warn("genes that share a name were matched by their order in the table")
-		}
-	}
-	return nil
-}
-
-func (p *Predictor) lacks(absent []string) error {
-	return errs.Data("the table lacks %d of the model's %d genes: %s. Add them, name its probes with Options.GeneMap, or check Options.GenesIn",
-		len(absent), p.geneCount, some(absent))
-}
-
 // Observe takes note of a piece for Recenter. All pieces must be observed before any is predicted.
 func (p *Predictor) Observe(d Data) error {
 	piece, err := p.read(d)
-	if err == nil && piece.x != nil {
-		piece.addTo(p.observed)
+	if err != nil {
+		return err
 	}
-	return err
+	for sample, batch := range piece.batches {
+		if p.observed[batch.name] == nil {
+			p.observed[batch.name] = &spread{}
+		}
+		p.observed[batch.name].add(piece.x, sample)
+	}
+	return nil
 }
 
 // Predict classifies a piece.
@@ -290,13 +246,13 @@ func (p *Predictor) Predict(d Data) (*Predictions, error) {
 		return nil, err
 	}
 	if piece.x == nil {
-		return &Predictions{}, nil
+		return p.NoPredictions(), nil
 	}
 	if err := p.recenter(piece); err != nil {
 		return nil, err
 	}
-	piece.addTo(p.scored)
 	p.model.Recipe.Standardize(piece.x)
+	p.measureDistances(piece)
 	piece.Scores = scoreAll(&p.model.Rule, piece.x)
 	piece.decide(p.model)
 	for s, called := range piece.Called {
@@ -316,6 +272,26 @@ func (p *Predictor) Predict(d Data) (*Predictions, error) {
 	return &piece.Predictions, checkScores(piece.Scores, piece.Samples)
 }
 
+// NoPredictions has the columns of this predictor's predictions, and no sample.
+func (p *Predictor) NoPredictions() *Predictions { return &Predictions{ModelID: p.modelID} }
+
+func (p *Predictor) measureDistances(c *piece) {
+	// A sample that is mostly filled in with means lies near the classes, but tells nothing.
+	const mostMissing = 0.5
+	c.Distances = p.space.distances(c.x)
+	for sample, batch := range c.batches {
+		if p.scored[batch.name] == nil {
+			p.scored[batch.name] = &batchTally{}
+		}
+		tally := p.scored[batch.name]
+		tally.standardized.add(c.x, sample)
+		c.Outliers = append(c.Outliers, c.Distances[sample] > p.scatter.Limit || c.Missing[sample] > mostMissing)
+		if c.Outliers[sample] {
+			tally.outliers++
+		}
+	}
+}
+
 // warnIfNoneChosen is for a whole table. One part of a folder may well have no sample that meets the conditions.
 func (p *Predictor) warnIfNoneChosen() {
 	if p.verdict.Samples == 0 && len(p.options.Where) > 0 {
@@ -325,11 +301,15 @@ func (p *Predictor) warnIfNoneChosen() {
 
 // Finish warns about batches that are far from the training scale, and measures the labelled samples.
 func (p *Predictor) Finish() (*Verdict, error) {
-	if !p.joined && p.joinError != nil {
+	switch {
+	case p.joined || p.joinError == nil:
+	case p.options.AllowNoLabels:
+		p.log.warn("%s was scored without labels: %v", p.tableName(), p.joinError)
+	default:
 		return nil, p.joinError
 	}
-	p.checkScale()
 	v := p.verdict
+	v.Drift = p.drifts()
 	v.Labelled = len(p.labelled.Classes)
 	ours := judged{len(p.model.Classes), p.model.Positive, p.labelled.Classes, p.labelled.Called, p.labelled.Scores}
 	if v.Labelled > 0 {

@@ -41,7 +41,7 @@ func PredictRecords(ctx context.Context, model *Model, records parquet.RecordRea
 		}
 		stream.verdict = verdict
 	}
-	stream.RecordReader = parquet.ToRecords(frames, new(Predictions).Frame(model))
+	stream.RecordReader = parquet.ToRecords(frames, predictor.NoPredictions().Frame(model))
 	return stream, nil
 }
 

@@ -52,7 +52,8 @@ func isSymmetric(t *table.Table) bool {
 	return true
 }
 
-func warnIfMostlyMissing(t *table.Table, log *logger) {
+// countMissing counts by sample.
+func countMissing(t *table.Table) []int {
 	missing := make([]int, len(t.Samples))
 	for g := range t.Genes {
 		for s, v := range t.Gene(g) {
@@ -61,6 +62,11 @@ func warnIfMostlyMissing(t *table.Table, log *logger) {
 			}
 		}
 	}
+	return missing
+}
+
+func warnIfMostlyMissing(t *table.Table, log *logger) {
+	missing := countMissing(t)
 	if failed := slices.DeleteFunc(upTo(len(missing)), func(s int) bool { return 2*missing[s] <= len(t.Genes) }); len(failed) > 0 {
 		log.warn("%d samples lack most of their values, and may have failed: %s", len(failed), some(pick(t.Samples, failed)))
 	}

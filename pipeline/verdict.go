@@ -23,7 +23,28 @@ type Verdict struct {
 	Intervals map[string]Interval `json:"intervals,omitempty"`
 	// Comparison is nil unless a column was compared.
 	Comparison *Comparison `json:"comparison,omitempty"`
+	// Drift has an entry for each batch. WeightLost is the share of the classifier's weight whose genes were absent.
+	Drift      []Drift `json:"drift,omitempty"`
+	WeightLost Number  `json:"weight_lost"`
 	Log
+}
+
+// Drifted lists the batches that have drifted.
+func (v *Verdict) Drifted() (batches []string) {
+	for _, d := range v.Drift {
+		if d.Drifted {
+			batches = append(batches, d.Batch)
+		}
+	}
+	return batches
+}
+
+// Outliers counts them in all batches.
+func (v *Verdict) Outliers() (count int) {
+	for _, d := range v.Drift {
+		count += d.Outliers
+	}
+	return count
 }
 
 // Comparison holds a model against another classifier, on the labelled samples that both have judged.
@@ -62,6 +83,8 @@ func Combine(model *Model, verdicts []Verdict) *Verdict {
 		all.Labelled += v.Labelled
 		all.Positive = cmp.Or(v.Positive, all.Positive)
 		all.Threshold = v.Threshold
+		all.Drift = append(all.Drift, v.Drift...)
+		all.WeightLost = max(all.WeightLost, v.WeightLost)
 		if v.Metrics != nil {
 			logLosses += Number(v.Labelled) * v.LogLoss
 			briers += Number(v.Labelled) * v.Brier

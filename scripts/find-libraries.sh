@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Finds or installs OpenBLAS/LAPACKE and HiGHS, and prints the build settings as make variables.
 # Usage: find-libraries.sh FOLDER, where FOLDER receives whatever has to be installed.
-# HIGHS=no leaves HiGHS out; HIGHS=required fails without it.
+# HIGHS=no leaves HiGHS out; HIGHS=required fails without it. SYSTEM_LIBRARIES=no takes both from conda-forge.
 set -euo pipefail
 source "$(dirname "$0")/conda.sh"
 
@@ -19,6 +19,7 @@ links() { # SOURCE FLAGS...
 # Takes a library of the system if a program that uses it links.
 use_system() { # SOURCE PKG-CONFIG-NAME LIBRARIES [EXTRA-LIBRARY]
 	local include="" search="" folder
+	[ "${SYSTEM_LIBRARIES:-yes}" != no ] || return 1
 	if pkg-config --exists "$2" 2>/dev/null; then
 		include=$(pkg-config --cflags "$2")
 		for folder in $(pkg-config --libs-only-L "$2"); do
@@ -48,6 +49,7 @@ int main(void) { return Highs_versionMajor(); }' highs -lhighs
 
 install_system_openblas() {
 	local sudo=""
+	[ "${SYSTEM_LIBRARIES:-yes}" != no ] || return 1
 	[ "$(id -u)" = 0 ] || sudo="sudo -n"
 	if command -v apt-get >/dev/null; then
 		$sudo apt-get update -qq && $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y libopenblas-dev liblapacke-dev pkg-config

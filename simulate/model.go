@@ -14,6 +14,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lanczos"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/memlimit"
 	"github.com/thetacut/thetacut/precision"
 )
 
@@ -32,6 +33,21 @@ type Model struct {
 
 // NewModel draws a graph of k edges among p genes. A condition number of 0 stands for the paper's, which is p.
 func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, error) {
+	return newModel(seed, design, p, k, condition, 0)
+}
+
+// checkMemory counts the edges, the blocks' dense factors, and a table of n samples in the three forms that drawing and writing hold.
+func checkMemory(p, k, n int, blocks []matrix.Component) error {
+	const bytesPerEdge = 150
+	bytes := 3*8*float64(p)*float64(n) + bytesPerEdge*float64(k)
+	for _, b := range blocks {
+		bytes += 8 * float64(len(b.Vertices)) * float64(len(b.Vertices))
+	}
+	return memlimit.Check(bytes, "the simulation", "lower Options.Genes, Options.Samples or Options.TestSize, or use Options.Design block")
+}
+
+// newModel refuses a model from which n samples could not be drawn in the memory at hand.
+func newModel(seed uint64, design string, p, k int, condition float64, n int) (*Model, error) {
 	if p < 2 || k < 0 || k > matrix.CountPairs(p) {
 		return nil, errs.Usage("%d genes cannot have %d edges; give at least 2 genes and at most one edge for each pair", p, k)
 	}
@@ -41,6 +57,9 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 	const mostCondition = 1e9 // beyond it the samples would be mostly rounding
 	if !(condition > 1 && condition <= mostCondition) {
 		return nil, errs.Usage("the condition number must lie above 1 and at most at 1e9, not %g", condition)
+	}
+	if err := checkMemory(p, k, n, nil); err != nil {
+		return nil, err
 	}
 	m := &Model{rng: rand.New(rand.NewPCG(seed, 0x5eed))}
 	graph, err := drawGraph(m.rng, design, p, k)
@@ -52,7 +71,8 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 		m.theta.Edges = append(m.theta.Edges, matrix.Entry{Pair: e, Value: 0.5})
 	}
 	low, high := 0.0, 0.0
-	for _, b := range m.theta.Components() {
+	blocks := m.theta.Components()
+	for _, b := range blocks {
 		if len(b.Vertices) > largestComponent {
 			return nil, errs.Usage("the graph connects %d genes, and at most %d can be sampled together; use Options.Design block",
 				len(b.Vertices), largestComponent)
@@ -60,6 +80,9 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 		least, most := extremeEigenvalues(m.rng, b.Sparse)
 		low = min(low, least)
 		high = max(high, most)
+	}
+	if err := checkMemory(p, k, n, blocks); err != nil {
+		return nil, err
 	}
 	delta := 1.0
 	if k > 0 {

@@ -92,7 +92,7 @@ func New(o Options) (*Simulation, error) {
 		return nil, errs.Usage("a simulated table may have at most %.0f values and %.0f edges: "+
 			"lower Options.Genes, Options.Samples, Options.TestSize or Options.Edges", mostCells, mostEdges)
 	}
-	model, err := NewModel(o.Seed, s.design, o.Genes, edges, o.Condition)
+	model, err := newModel(o.Seed, s.design, o.Genes, edges, o.Condition, max(n, s.validation, s.test, pilotSize))
 	if err != nil {
 		return nil, err
 	}

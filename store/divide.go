@@ -59,7 +59,9 @@ func (o *Output) Divide(data pipeline.Data, options *pipeline.Options) error {
 	onUnit := work.OnUnit
 	work.OnUnit = func(unit pipeline.Unit, done, total int) error {
 		err := journal.Add(unit)
-		o.hasPartial.Store(true)
+		if !o.target.IsRemote() {
+			o.hasPartial.Store(true)
+		}
 		if err != nil || onUnit == nil {
 			return err
 		}

@@ -3,10 +3,11 @@ package store
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
-	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
@@ -15,7 +16,7 @@ import (
 	"github.com/thetacut/thetacut/store/internal/input"
 )
 
-const partsFile = "parts.json"
+const partsFile = folder.PartsFile
 
 // partList is what an incremental prediction remembers, by the relative path of each input part.
 type partList struct {
@@ -25,114 +26,186 @@ type partList struct {
 
 // part is one scored part.
 type part struct {
-	// Key changes with the part's checksum, the model and the settings.
+	// Key changes with the part's content, the model and the settings.
 	Key     string           `json:"key"`
 	Output  string           `json:"output"`
 	Verdict pipeline.Verdict `json:"verdict"`
+	// Size and SHA256 are the output's. Seal is a digest of the rest, so that damage to this list is noticed too.
+	Size   int64  `json:"size"`
+	SHA256 string `json:"sha256"`
+	Seal   string `json:"seal"`
 }
 
-// earlierParts returns the parts of the last result whose outputs are still there, and whether those are all.
-func (p *prediction) earlierParts() (parts map[string]part, complete bool) {
+func (p part) seal() string {
+	p.Seal = ""
+	encoded, _ := json.Marshal(p) // it was read from JSON, or is about to be written so
+	return digest(string(encoded))
+}
+
+// earlierParts returns the parts of the last result that are whole, and how many it had.
+func (p *prediction) earlierParts() (whole map[string]part, count int) {
 	var earlier partList
 	if folder.ReadJSON(filepath.Join(p.target.Dir, partsFile), &earlier) != nil {
-		return nil, false
+		// Without its list the result's parts cannot be counted, but it may have some.
+		if folder.Exists(filepath.Join(p.target.Dir, predictionsTable)) {
+			return nil, 1
+		}
+		return nil, 0
 	}
-	complete = true
+	whole = map[string]part{}
 	for name, part := range earlier.Parts {
-		if !filepath.IsLocal(part.Output) || !folder.Exists(filepath.Join(p.target.Dir, part.Output)) {
-			delete(earlier.Parts, name)
-			complete = false
+		isSame := func(path string) bool {
+			checksum, err := input.Checksum(path)
+			return err == nil && checksum == part.SHA256
+		}
+		if part.Seal == part.seal() && p.target.Holds(part.Output, part.Size, isSame) {
+			whole[name] = part
 		}
 	}
-	return earlier.Parts, complete
+	return whole, len(earlier.Parts)
 }
 
 // settingsKey identifies all that the scores depend on besides a part's own content.
 func (p *prediction) settingsKey() (string, error) {
-	model, err := json.Marshal(p.model)
 	request := p.request
-	request.OnLog = nil
-	request.Sheet = nil
-	// The sheet is printed apart, or its address would be.
-	return digest(p.run.Version, p.format(), string(model), fmt.Sprintf("%#v %#v", request, p.request.Sheet)), err
+	request.OnLog, request.Sheet, request.AllowEmpty = nil, nil, false
+	sheet, err := json.Marshal(p.request.Sheet)
+	return digest(p.run.Version, p.format(), p.model.ID(), fmt.Sprintf("%#v", request), string(sheet)), err
+}
+
+// increment is the plan for one run over a folder of parts.
+type increment struct {
+	dir   string
+	names []string
+	// parts holds those that are up to date, and the keys of the others.
+	parts map[string]part
+	// failures holds the error of each part that could not be scored.
+	failures map[string]error
 }
 
 // scoreParts gives each part of a folder an output of its own, and carries over those whose key has not changed.
+// A part with bad data is left out, and its error is returned once the rest is saved.
 func (p *prediction) scoreParts(ctx context.Context, dir string) (*pipeline.Verdict, error) {
-	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+	names, err := input.Parts(dir)
+	if errors.Is(err, input.ErrNoFolder) {
 		return nil, errs.Usage("Options.Incremental needs a folder of parts, and %s is a file", dir)
 	}
-	names, err := input.Parts(dir)
 	if err != nil {
 		return nil, err
 	}
-	settings, err := p.settingsKey()
+	earlier, earlierCount := p.earlierParts()
+	if len(names) == 0 && earlierCount > 0 && !p.request.AllowEmpty {
+		return nil, errs.Data("%s holds no parts, as when a share is not mounted, so the earlier scores were kept; Options.AllowEmpty removes them", dir)
+	}
+	plan := &increment{dir: dir, names: names, parts: map[string]part{}, failures: map[string]error{}}
+	stale, err := p.findStale(plan, earlier)
 	if err != nil {
 		return nil, err
 	}
-	earlier, complete := p.earlierParts()
-	parts := map[string]part{}
-	stale := 0
-	for _, name := range names {
-		checksum, err := input.Checksum(filepath.Join(dir, name))
-		if err != nil {
-			return nil, err
-		}
-		p.run.addInput(rolePart, filepath.Join(dir, name), checksum)
-		key := digest(settings, checksum)
-		parts[name] = earlier[name]
-		if earlier[name].Key != key {
-			parts[name] = part{Key: key}
-			stale++
-		}
+	if stale == 0 && earlierCount == len(names) && p.isUpToDate() {
+		p.summarize(fmt.Sprintf("All %d parts are up to date.\n", len(names)))
+		return plan.verdict(p.model), nil
 	}
-	if stale == 0 && complete && len(earlier) == len(parts) {
-		p.summarize(fmt.Sprintf("All %d parts are up to date.\n", len(parts)))
-		return p.combine(names, parts), nil
-	}
-	shape := fmt.Sprintf("%d parts, of which %d are new or changed", len(parts), stale)
+	shape := fmt.Sprintf("%d parts, of which %d are new or changed", len(names), stale)
 	p.run.shapes = append(p.run.shapes, shape)
 	p.run.Log(fmt.Sprintf("%s has %s", dir, shape), false)
-	return p.save(func(f *folder.Folder) *pipeline.Verdict {
-		for _, name := range names {
-			if parts[name].Output != "" {
-				f.Carry(p.target, parts[name].Output)
-				continue
-			}
-			verdict := p.score(ctx, f, outputName(name), filepath.Join(dir, name), partitionOf(name))
-			if f.Err() != nil {
-				return nil
-			}
-			parts[name] = part{Key: parts[name].Key, Output: f.TableName(outputName(name)), Verdict: *verdict}
-		}
-		folder.WriteJSON(f, partsFile, partList{FormatVersion, parts})
-		return p.combine(names, parts)
-	})
-}
-
-func (p *prediction) combine(names []string, parts map[string]part) *pipeline.Verdict {
-	var verdicts []pipeline.Verdict
-	for _, name := range names {
-		verdicts = append(verdicts, parts[name].Verdict)
+	verdict, err := p.save(func(f *folder.Folder) *pipeline.Verdict { return p.carryOut(ctx, plan, f) })
+	if err == nil && len(plan.failures) > 0 {
+		first := p.failedParts[0]
+		err = fmt.Errorf("%d of %d parts could not be scored, and the others were saved. The first is %w", len(plan.failures), len(names), plan.failures[first])
 	}
-	return pipeline.Combine(p.model, verdicts)
+	return verdict, err
 }
 
-// outputName keeps any suffix but Parquet's, so that parts of different formats do not share an output.
-func outputName(part string) string {
-	return filepath.Join("predictions", strings.TrimSuffix(part, ".parquet"))
+// isUpToDate reports whether the last result's summary is whole, and tells of no part that failed.
+func (p *prediction) isUpToDate() bool {
+	var last PredictionResult
+	return folder.ReadJSON(filepath.Join(p.target.Dir, resultFile), &last) == nil && last.FailedParts == nil && folder.Exists(filepath.Join(p.target.Dir, partsFile))
+}
+
+// findStale fills in the plan's parts, and counts those that have to be scored.
+func (p *prediction) findStale(plan *increment, earlier map[string]part) (stale int, err error) {
+	settings, err := p.settingsKey()
+	if err != nil {
+		return 0, err
+	}
+	for _, name := range plan.names {
+		path := input.Join(plan.dir, name)
+		checksum, err := input.Checksum(path)
+		if err != nil {
+			return 0, err
+		}
+		p.run.addInput(rolePart, path, checksum)
+		wanted := part{Key: digest(settings, checksum), Output: outputName(name, plan.names) + "." + p.format()}
+		if old := earlier[name]; old.Key == wanted.Key && old.Output == wanted.Output {
+			wanted = old
+		} else {
+			stale++
+		}
+		plan.parts[name] = wanted
+	}
+	return stale, nil
+}
+
+func (p *prediction) carryOut(ctx context.Context, plan *increment, f *folder.Folder) *pipeline.Verdict {
+	for _, name := range plan.names {
+		part := plan.parts[name]
+		if part.Seal != "" {
+			f.Carry(p.target, part.Output)
+			continue
+		}
+		verdict := p.score(ctx, f, outputName(name, plan.names), input.Join(plan.dir, name), name)
+		if err := f.Forgive(part.Output, errs.ErrData); err != nil {
+			p.run.Log("left out the part "+err.Error(), true)
+			p.failedParts = append(p.failedParts, name)
+			plan.failures[name] = err
+			delete(plan.parts, name)
+			continue
+		}
+		f.Do(part.Output, func(path string) error {
+			info, err := os.Stat(path)
+			if err != nil {
+				return err
+			}
+			part.Verdict, part.Size = *verdict, info.Size()
+			part.SHA256, err = input.Checksum(path)
+			part.Seal = part.seal()
+			return err
+		})
+		if f.Err() != nil {
+			return nil
+		}
+		plan.parts[name] = part
+	}
+	folder.WriteJSON(f, partsFile, partList{FormatVersion, plan.parts})
+	return plan.verdict(p.model)
+}
+
+// verdict adds up those of the parts that were scored.
+func (plan *increment) verdict(model *pipeline.Model) *pipeline.Verdict {
+	var verdicts []pipeline.Verdict
+	for _, name := range plan.names {
+		if part, scored := plan.parts[name]; scored {
+			verdicts = append(verdicts, part.Verdict)
+		}
+	}
+	return pipeline.Combine(model, verdicts)
+}
+
+// outputName drops Parquet's suffix, unless another part is called so. The parts are sorted.
+func outputName(part string, parts []string) string {
+	short := strings.TrimSuffix(part, ".parquet")
+	if _, taken := slices.BinarySearch(parts, short); taken {
+		short = part
+	}
+	return predictionsTable + "/" + short
 }
 
 // partitionOf reads the Hive partitions, COLUMN=VALUE, from a part's folders.
 func partitionOf(part string) (partition []pipeline.Condition) {
-	for folder := range strings.SplitSeq(filepath.Dir(part), string(filepath.Separator)) {
-		column, value, ok := strings.Cut(folder, "=")
-		if unescaped, err := url.PathUnescape(value); err == nil {
-			value = strings.TrimPrefix(unescaped, "__HIVE_DEFAULT_PARTITION__")
-		}
-		if ok {
-			partition = append(partition, pipeline.Condition{Column: column, Value: value})
-		}
+	columns, values := input.Partition(part)
+	for at, column := range columns {
+		partition = append(partition, pipeline.Condition{Column: column, Value: values[at]})
 	}
 	return partition
 }

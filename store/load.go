@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -14,15 +12,17 @@ import (
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/store/internal/input"
+	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table"
 )
 
 // The entries of a result folder, besides its tables and its report.
 const (
-	resultFile        = "result.json"
+	resultFile        = folder.ResultFile
 	modelFile         = "model.json"
 	graphFile         = "network.graphml"
 	certificateFolder = "certificate"
+	predictionsTable  = "predictions"
 )
 
 // The jobs, as run.json names them.
@@ -48,11 +48,14 @@ type Result struct {
 
 // Load reads a result folder of this or any earlier release. It does not check the proof, which Verify does.
 func Load(dir string) (*Result, error) {
-	r := &Result{Dir: dir}
-	if err := folder.ReadJSON(filepath.Join(dir, folder.RunFile), &r.Record); err != nil {
+	if err := objects.CheckPath(dir); err != nil {
 		return nil, err
 	}
-	path := filepath.Join(dir, resultFile)
+	r := &Result{Dir: dir}
+	if err := folder.ReadJSON(input.Join(dir, folder.RunFile), &r.Record); err != nil {
+		return nil, err
+	}
+	path := input.Join(dir, resultFile)
 	var err error
 	switch {
 	case r.Record.Job == jobSimulate:
@@ -111,14 +114,17 @@ func (r *Result) migrate(path string) error {
 
 // modelPath returns the model's file, given either that or the folder that train wrote.
 func modelPath(path string) string {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return filepath.Join(path, modelFile)
+	if input.IsFolder(path) {
+		return input.Join(path, modelFile)
 	}
 	return path
 }
 
 // LoadModel reads and checks a model, given its folder or its model.json.
 func LoadModel(path string) (*pipeline.Model, error) {
+	if err := objects.CheckPath(path); err != nil {
+		return nil, err
+	}
 	path = modelPath(path)
 	model := &pipeline.Model{}
 	if err := folder.ReadJSONUpTo(pipeline.ModelVersion, path, model); err != nil {
@@ -133,7 +139,7 @@ func LoadModel(path string) (*pipeline.Model, error) {
 // findTable returns the table's file in each format that the folder has it in.
 func findTable(dir, name string) (paths []string) {
 	for _, format := range Formats() {
-		if path := filepath.Join(dir, name+"."+string(format)); folder.Exists(path) {
+		if path := input.Join(dir, name+"."+string(format)); folder.Exists(path) {
 			paths = append(paths, path)
 		}
 	}
@@ -152,8 +158,9 @@ func (r *Result) Table(name string) (table.Frame, error) {
 
 // columnKinds gives the type of every column of a result that is not real numbers, since TSV keeps no types.
 var columnKinds = map[table.Kind][]string{
-	table.KindText: {"class", "criterion", "estimator", "from", "gene", "name", "predicted", "regularizer", "sample", "status", "to"},
+	table.KindText: {"class", "criterion", "estimator", "from", "gene", "model_id", "name", "predicted", "regularizer", "sample", "status", "to"},
 	table.KindInt:  {"degree", "edges", "factors", "fn", "fp", "genes", "k", "kept", "module", "permutation", "split", "tn", "tp"},
+	table.KindBool: {"outlier"},
 }
 
 func readFrame(path string) (table.Frame, error) {
@@ -174,6 +181,9 @@ func readFrame(path string) (table.Frame, error) {
 }
 
 func parseSeries(text table.Series) (table.Series, error) {
+	if slices.Contains(columnKinds[table.KindBool], text.Name) {
+		return parseBools(text)
+	}
 	whole := slices.Contains(columnKinds[table.KindInt], text.Name)
 	var ints []int
 	var floats []float64
@@ -193,6 +203,18 @@ func parseSeries(text table.Series) (table.Series, error) {
 		return table.IntSeries(text.Name, ints), nil
 	}
 	return table.FloatSeries(text.Name, floats), nil
+}
+
+func parseBools(text table.Series) (table.Series, error) {
+	bools := make([]bool, len(text.Texts))
+	for row, cell := range text.Texts {
+		var err error
+		bools[row], err = strconv.ParseBool(cell)
+		if err != nil {
+			return text, fmt.Errorf("row %d has %q in the column %s", row+1, cell, text.Name)
+		}
+	}
+	return table.BoolSeries(text.Name, bools), nil
 }
 
 // Estimate returns the precision matrix of a network, and the genes that its indices stand for.

@@ -25,6 +25,8 @@ type NetworkResult struct {
 	Protocol  pipeline.Protocol `json:"protocol"`
 	// Threshold is a model's, and nil for a network alone.
 	Threshold *pipeline.Number `json:"threshold,omitempty"`
+	// ModelID is a model's, as its predictions carry it.
+	ModelID string `json:"model_id,omitempty"`
 	// HiddenFactors describes each of the Factors, and CertificateScope then says what the proof covers.
 	HiddenFactors    []pipeline.FactorSummary `json:"hidden_factors,omitempty"`
 	CertificateScope string                   `json:"certificate_scope,omitempty"`
@@ -103,6 +105,7 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 	}
 	if model != nil {
 		result.Threshold = new(model.Threshold())
+		result.ModelID = model.ID()
 	}
 	shares, failed := n.Stability()
 	if shares != nil {

@@ -82,11 +82,14 @@ type Output struct {
 	hasPartial atomic.Bool
 }
 
+// IsRemote reports whether the result goes to an object store.
+func (o *Output) IsRemote() bool { return o.target.IsRemote() }
+
 // Claim takes a path for a result, so that a wrong one is known before the job starts.
 // It waits for any other run on that path. The caller closes the output.
 func Claim(ctx context.Context, path string, options Options) (*Output, error) {
-	if path == "" {
-		return nil, errs.Usage("a result needs a folder")
+	if path == "" || path == "-" {
+		return nil, errs.Usage("a result needs a folder, and cannot go to standard output")
 	}
 	if err := options.Format.Validate(); err != nil {
 		return nil, err
@@ -151,15 +154,16 @@ func (o *Output) publish(job string, interruption error, fill func(*folder.Folde
 	if err != nil {
 		return err
 	}
-	if interruption != nil {
-		o.hasPartial.Store(true)
-	}
 	fill(f)
 	o.writeRecord(f, job)
 	switch {
 	case f.Err() != nil:
 		return f.Err()
 	case interruption != nil:
+		if err := o.target.KeepPartial(); err != nil {
+			return err
+		}
+		o.hasPartial.Store(true)
 		return interruption
 	}
 	if err := o.target.Commit(); err != nil {
@@ -212,22 +216,25 @@ type Record struct {
 	pipeline.Log
 	// Files are the folder's other entries. A later run replaces the folder only if it holds nothing else.
 	Files []string `json:"files"`
+	// InnerFiles are those of its subfolders.
+	InnerFiles []string `json:"inner_files"`
 }
 
 func (o *Output) writeRecord(f *folder.Folder, job string) {
 	libraries, _ := Libraries()
 	folder.WriteJSON(f, folder.RunFile, Record{
-		Program:   folder.Program,
-		Version:   o.run.Version,
-		Job:       cmp.Or(o.run.Job, job),
-		Command:   o.run.Command,
-		Started:   o.started.UTC(),
-		Seconds:   time.Since(o.started).Seconds(),
-		Threads:   o.run.Threads,
-		Matrices:  o.run.matrices,
-		Libraries: libraries,
-		Inputs:    o.run.inputs,
-		Log:       o.run.history(),
-		Files:     f.Entries(),
+		Program:    folder.Program,
+		Version:    o.run.Version,
+		Job:        cmp.Or(o.run.Job, job),
+		Command:    o.run.Command,
+		Started:    o.started.UTC(),
+		Seconds:    time.Since(o.started).Seconds(),
+		Threads:    o.run.Threads,
+		Matrices:   o.run.matrices,
+		Libraries:  libraries,
+		Inputs:     o.run.inputs,
+		Log:        o.run.history(),
+		Files:      f.Entries(),
+		InnerFiles: f.InnerFiles(),
 	})
 }

@@ -2,10 +2,12 @@ package store
 
 import (
 	"context"
+	"errors"
 	"os"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/layout"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/store/internal/input"
@@ -26,6 +28,14 @@ type PredictionResult struct {
 	Threshold  pipeline.Number              `json:"threshold"`
 	Intervals  map[string]pipeline.Interval `json:"intervals,omitempty"`
 	Comparison *pipeline.Comparison         `json:"comparison,omitempty"`
+	Drift      []pipeline.Drift             `json:"drift,omitempty"`
+	WeightLost pipeline.Number              `json:"weight_lost"`
+	// Drifted says that some batch has, and Outliers counts those of all batches.
+	Drifted  bool   `json:"drifted"`
+	Outliers int    `json:"outliers"`
+	ModelID  string `json:"model_id,omitempty"`
+	// FailedParts lists those of an incremental run that have no scores.
+	FailedParts []string `json:"failed_parts,omitempty"`
 }
 
 // PredictOptions configure Output.Predict. The zero value will do.
@@ -40,16 +50,20 @@ type PredictOptions struct {
 	Decimal               table.Decimal
 	// Incremental takes a folder of parts, and scores only those that are new or changed since the last result here.
 	Incremental bool
+	// AllowEmpty lets a folder without parts remove all earlier scores.
+	AllowEmpty bool
 }
 
 // prediction is one call of Output.Predict.
 type prediction struct {
 	*Output
-	model   *pipeline.Model
-	request PredictOptions
+	model       *pipeline.Model
+	request     PredictOptions
+	failedParts []string
 }
 
 // Predict streams the table at a path through a model and saves the scores, in memory that does not grow with the samples.
+// If some parts of a folder hold bad data, an incremental run saves the others, and returns their verdict with the error.
 func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string, options PredictOptions) (*pipeline.Verdict, error) {
 	if err := o.target.CheckApart(path); err != nil {
 		return nil, err
@@ -64,14 +78,14 @@ func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string
 	if _, err := pipeline.NewPredictor(model, options.PredictOptions); err != nil {
 		return nil, err
 	}
-	p := &prediction{o, model, options}
+	p := &prediction{Output: o, model: model, request: options}
 	if options.Incremental && options.Compare != "" {
 		return nil, errs.Usage("Options.Compare needs the scores of all samples, which Options.Incremental does not keep: leave one out")
 	}
 	if options.Incremental {
 		return p.scoreParts(ctx, path)
 	}
-	return p.save(func(f *folder.Folder) *pipeline.Verdict { return p.score(ctx, f, "predictions", path, nil) })
+	return p.save(func(f *folder.Folder) *pipeline.Verdict { return p.score(ctx, f, predictionsTable, path, "") })
 }
 
 // save has score write the predictions, and adds their summary.
@@ -85,7 +99,9 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 		}
 		folder.WriteJSON(f, resultFile, PredictionResult{FormatVersion: FormatVersion, Samples: verdict.Samples, Classes: p.model.Classes,
 			Predicted: verdict.Predicted, Positive: verdict.Positive, Labelled: verdict.Labelled, Metrics: verdict.Metrics,
-			Threshold: verdict.Threshold, Intervals: verdict.Intervals, Comparison: verdict.Comparison})
+			Threshold: verdict.Threshold, Intervals: verdict.Intervals, Comparison: verdict.Comparison,
+			Drift: verdict.Drift, WeightLost: verdict.WeightLost, Drifted: verdict.Drifted() != nil, Outliers: verdict.Outliers(),
+			ModelID: p.model.ID(), FailedParts: p.failedParts})
 		shown = *verdict
 		shown.Log = p.run.rewordLog(verdict.Log)
 		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), p.model, &shown) })
@@ -97,10 +113,15 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 	return verdict, nil
 }
 
-// score streams one table through the model into the named output. The partition's columns describe all its samples.
-func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path string, partition []pipeline.Condition) (verdict *pipeline.Verdict) {
+// score streams one table through the model into the named output. The part's name is empty for a whole table.
+func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path, partName string) (verdict *pipeline.Verdict) {
 	f.Stream(name, func(add func(table.Frame) error) error {
-		predictor, err := pipeline.NewPredictor(p.model, p.request.PredictOptions)
+		options := p.request.PredictOptions
+		if p.request.Incremental {
+			options.Name = "the part " + partName
+			options.AllowNoLabels = true
+		}
+		predictor, err := pipeline.NewPredictor(p.model, options)
 		if err != nil {
 			return err
 		}
@@ -115,7 +136,10 @@ func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path str
 		if p.request.Recenter {
 			passes = []pass{predictor.Observe, classify}
 		}
-		if err := p.scan(ctx, path, predictor.Genes(), partition, passes); err != nil {
+		err = p.scan(ctx, path, predictor.Genes(), partitionOf(partName), passes)
+		if p.request.Incremental && errors.Is(err, layout.ErrNoRows) {
+			p.run.Log(options.Name+" has no rows", false)
+		} else if err != nil {
 			return err
 		}
 		verdict, err = predictor.Finish()
@@ -127,7 +151,7 @@ func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path str
 		case !p.request.Incremental:
 			return errs.Data("%s: no sample meets the conditions of Options.Where", path)
 		}
-		return add(new(pipeline.Predictions).Frame(p.model))
+		return add(predictor.NoPredictions().Frame(p.model))
 	})
 	return verdict
 }

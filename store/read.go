@@ -1,11 +1,13 @@
 // Package store is thetacut's side of the file system. It reads any table or sheet, and saves, loads, merges and
 // verifies results, report included. The command line does all its reading and writing through it.
 //
-// A file is recognised by its content, and the path "-" is standard input. An error about the data, or about a file
-// that is not there, matches pipeline.ErrData and names the file. A failure of the machine does not.
+// A file is recognised by its content, the path "-" is standard input, and s3://BUCKET/KEY is an object.
+// An error about the data, or about a file that is not there, matches pipeline.ErrData and names the file.
+// A failure of the machine does not.
 package store
 
 import (
+	"context"
 	"encoding/json"
 	"os"
 
@@ -14,6 +16,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/input"
+	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/store/internal/output"
 	"github.com/thetacut/thetacut/table"
 )
@@ -79,7 +82,12 @@ func ReadSettings(path string) (map[string]json.RawMessage, error) {
 // The suffix of the path chooses the format, and "-" is an Arrow stream on standard output.
 // The file appears whole or not at all.
 func WriteTable(path string, t *table.Table, annotations *table.Sheet) error {
-	return output.WriteTable(path, t, annotations)
+	return WriteTableContext(context.Background(), path, t, annotations)
+}
+
+// WriteTableContext is WriteTable that stops, and leaves nothing, once ctx has ended.
+func WriteTableContext(ctx context.Context, path string, t *table.Table, annotations *table.Sheet) error {
+	return output.WriteTable(ctx, path, t, annotations)
 }
 
 // CheckTablePath tells, before any work is done, whether WriteTable knows the path's suffix,
@@ -94,6 +102,9 @@ func CheckTablePath(path string, inputs ...string) error {
 }
 
 func sameFile(a, b string) bool {
+	if objects.Is(a) {
+		return a == b
+	}
 	first, firstErr := os.Stat(a)
 	second, secondErr := os.Stat(b)
 	return firstErr == nil && secondErr == nil && os.SameFile(first, second)

@@ -18,6 +18,7 @@ import (
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store/internal/input"
+	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 	"github.com/thetacut/thetacut/table"
 )
@@ -56,6 +57,8 @@ type Input struct {
 	Role   string `json:"role"`
 	Path   string `json:"path"`
 	SHA256 string `json:"sha256,omitempty"`
+	// ETag takes its place for an input in an object store, which may not be read whole.
+	ETag string `json:"etag,omitempty"`
 }
 
 // The roles that store itself gives, or treats apart.
@@ -139,7 +142,7 @@ func Read[Content any](r *Run, role, path string, read func(path string) (Conten
 	if err != nil {
 		return content, err
 	}
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() || objects.Is(path) {
 		checksum, err := input.Checksum(path)
 		r.addInput(role, path, checksum)
 		return content, err
@@ -201,7 +204,11 @@ func (r *Run) LoadModel(path string) (*pipeline.Model, error) {
 }
 
 func (r *Run) addInput(role, path, checksum string) {
-	r.inputs = append(r.inputs, Input{Role: role, Path: path, SHA256: checksum})
+	in := Input{Role: role, Path: path, SHA256: checksum}
+	if etag, isObject := strings.CutPrefix(checksum, input.ETagPrefix); isObject {
+		in.SHA256, in.ETag = "", etag
+	}
+	r.inputs = append(r.inputs, in)
 	r.contents = append(r.contents, role, checksum)
 }
 

@@ -8,10 +8,13 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
+	"github.com/thetacut/thetacut/store/internal/input"
 	"github.com/thetacut/thetacut/store/internal/report"
 )
 
@@ -49,12 +52,20 @@ func (o *Output) Merge(dirs ...string) error {
 	if len(dirs) == 0 {
 		return errs.Usage("there are no shards to merge")
 	}
+	for _, dir := range dirs {
+		o.run.addInput(roleShard, strings.TrimSuffix(input.Join(dir), "/"), "")
+	}
+	return o.mergeLocal(nil, dirs)
+}
+
+// mergeLocal first adds a local folder for each of the other shards.
+func (o *Output) mergeLocal(dirs, others []string) error {
+	if len(others) > 0 {
+		return folder.WithLocal(others[0], func(local string) error { return o.mergeLocal(append(dirs, local), others[1:]) })
+	}
 	whole, err := joinShards(dirs)
 	if err != nil {
 		return err
-	}
-	for _, dir := range dirs {
-		o.run.addInput(roleShard, filepath.Clean(dir), "")
 	}
 	o.run.Job = cmp.Or(o.run.Job, jobMerge)
 	o.options.Format = cmp.Or(o.options.Format, Format(whole.Format))
@@ -62,6 +73,9 @@ func (o *Output) Merge(dirs ...string) error {
 	o.merged = &whole.Run
 	if whole.Evaluation != nil {
 		return o.SaveEvaluation(whole.Evaluation, nil)
+	}
+	if _, err := proof.Load(filepath.Join(whole.Dir, certificateFolder), 1); err != nil {
+		return errs.Data("the certificate of %s is damaged, so run that shard again: %v", whole.Dir, err)
 	}
 	certificate := os.DirFS(filepath.Join(whole.Dir, certificateFolder))
 	return o.saveNetwork(jobMerge, whole.Network, nil, nil, func(f *folder.Folder) {

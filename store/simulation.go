@@ -18,7 +18,7 @@ func (o *Output) SaveSimulation(ctx context.Context, s *simulate.Simulation) err
 	}
 	err := o.publish(jobSimulate, nil, func(f *folder.Folder) {
 		for name, t := range s.Tables() {
-			f.Do(f.TableName(name), func(path string) error { return output.WriteTable(path, t, nil) })
+			f.Do(f.TableName(name), func(path string) error { return output.WriteTable(ctx, path, t, nil) })
 			f.Fail(ctx.Err())
 			if f.Err() != nil {
 				return

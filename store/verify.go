@@ -27,7 +27,15 @@ func mismatch(path, format string, args ...any) error {
 
 // Verify rechecks the certificate of a saved network or model, and holds the folder's other files against it.
 // An error that is the result's fault matches certificate.ErrFault.
-func Verify(ctx context.Context, dir string) (certificate.Report, error) {
+func Verify(ctx context.Context, dir string) (report certificate.Report, err error) {
+	err = folder.WithLocal(dir, func(local string) (err error) {
+		report, err = verifyLocal(ctx, local)
+		return err
+	})
+	return report, err
+}
+
+func verifyLocal(ctx context.Context, dir string) (certificate.Report, error) {
 	if !isNetwork(dir) {
 		return certificate.Report{}, errs.Data("%s holds no certificate: name a folder that fit or train wrote", dir)
 	}

@@ -8,6 +8,7 @@ const (
 	KindText Kind = iota
 	KindFloat
 	KindInt
+	KindBool
 )
 
 // Series is one named column of a Frame. Only the slice of its Kind is set.
@@ -17,6 +18,7 @@ type Series struct {
 	Texts  []string
 	Floats []float64 // NaN is a null
 	Ints   []int
+	Bools  []bool
 }
 
 // Frame is a result table: named, typed columns of equal length.
@@ -37,8 +39,13 @@ func IntSeries(name string, cells []int) Series {
 	return Series{Name: name, Kind: KindInt, Ints: cells}
 }
 
+// BoolSeries makes a column of true and false.
+func BoolSeries(name string, cells []bool) Series {
+	return Series{Name: name, Kind: KindBool, Bools: cells}
+}
+
 // Len returns the number of cells.
-func (s Series) Len() int { return len(s.Texts) + len(s.Floats) + len(s.Ints) }
+func (s Series) Len() int { return len(s.Texts) + len(s.Floats) + len(s.Ints) + len(s.Bools) }
 
 // Rows returns the number of rows.
 func (f Frame) Rows() int {

@@ -2,25 +2,28 @@ package main
 
 import (
 	"os"
+	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 )
 
 // The collector may let this much garbage pile up, but no less and no more than these percentages of the live data.
 // Go's default of doubling collects a small job far too often, and would double a large job's memory.
 const (
-	garbageBytes        = 100e6
-	leastGarbagePercent = 5
+	garbageBytes        = 60e6
+	leastGarbagePercent = 8
 	mostGarbagePercent  = 800
 )
 
-func paceCollector(liveBytes float64) {
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(int(max(leastGarbagePercent, min(mostGarbagePercent, 100*garbageBytes/liveBytes))))
+// paceCollector keeps to those limits from now on, by measuring the live data after each collection.
+func paceCollector() {
+	if os.Getenv("GOGC") != "" {
+		return
 	}
-}
-
-// liveBytes is about what a job holds: its input in three forms, and the matrices S and W of the genes that it keeps.
-// On the matrix-free path that is too much, and only makes the collector as thrifty as such a large job wants.
-func liveBytes(inputValues, genes int) float64 {
-	return 8 * (3*float64(inputValues) + 2*float64(genes)*float64(genes))
+	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
+	metrics.Read(live)
+	percent := 100 * garbageBytes / float64(live[0].Value.Uint64())
+	debug.SetGCPercent(int(max(leastGarbagePercent, min(mostGarbagePercent, percent))))
+	// Nothing refers to this object, so the next collection runs its cleanup.
+	runtime.AddCleanup(new(*byte), func(struct{}) { paceCollector() }, struct{}{})
 }

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+
 	"github.com/spf13/cobra"
 
 	"github.com/thetacut/thetacut/pipeline"
@@ -17,13 +19,13 @@ func (a *app) convertCommand() *cobra.Command {
 			"With --missing drop-genes or impute, missing values pass through: only a training set may fill them in.",
 		Example: "  thetacut convert expression.csv.gz expression.parquet",
 		Args:    cobra.ExactArgs(2),
-		RunE:    func(_ *cobra.Command, args []string) error { return a.convert(args[0], args[1], &f) },
+		RunE:    func(c *cobra.Command, args []string) error { return a.convert(c.Context(), args[0], args[1], &f) },
 	}
 	f.declareLayout(a.flagsOf(command))
 	return command
 }
 
-func (a *app) convert(from, to string, f *tableFlags) error {
+func (a *app) convert(ctx context.Context, from, to string, f *tableFlags) error {
 	if err := store.CheckTablePath(to, from); err != nil {
 		return err
 	}
@@ -42,7 +44,7 @@ func (a *app) convert(from, to string, f *tableFlags) error {
 		return err
 	}
 	if f.label == "" {
-		return store.WriteTable(to, data.Table, nil)
+		return store.WriteTableContext(ctx, to, data.Table, nil)
 	}
 	// Only the label is kept beside the genes, so that other programs read a plain matrix.
 	cells, err := data.Column(f.label)
@@ -57,5 +59,5 @@ func (a *app) convert(from, to string, f *tableFlags) error {
 			a.run.Log(warning, true)
 		}
 	}
-	return store.WriteTable(to, data.Table, &table.Sheet{IDs: data.Table.Samples, Columns: []table.Column{{Name: f.label, Cells: cells}}})
+	return store.WriteTableContext(ctx, to, data.Table, &table.Sheet{IDs: data.Table.Samples, Columns: []table.Column{{Name: f.label, Cells: cells}}})
 }

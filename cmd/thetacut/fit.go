@@ -110,7 +110,7 @@ func (f *fitFlags) readJob(a *app, path string) (data pipeline.Data, job func(co
 		return data, func(ctx context.Context) (*pipeline.Network, error) { return pipeline.Fit(ctx, data, f.Options) }, err
 	}
 	s, err := a.run.ReadCovariance(path, f.n)
-	paceCollector(liveBytes(len(s.Genes)*len(s.Genes), 0))
+	paceCollector()
 	job = func(ctx context.Context) (*pipeline.Network, error) {
 		return pipeline.FitCovariance(ctx, s.Genes, s.Matrix, f.n, f.Options)
 	}

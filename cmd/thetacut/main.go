@@ -25,7 +25,10 @@ const (
 	exitData     = 65
 )
 
-var errNotOptimal = errors.New("--require-optimal was not met")
+var (
+	errNotOptimal = errors.New("--require-optimal was not met")
+	errDrifted    = errors.New("--fail-on-drift was given, and this has drifted")
+)
 
 // usageError is a wrong use of the flags.
 type usageError struct{ error }
@@ -60,7 +63,7 @@ func run(args []string) int {
 
 func exitCode(err error) int {
 	switch {
-	case errors.Is(err, errNotOptimal), errors.Is(err, certificate.ErrFault):
+	case errors.Is(err, errNotOptimal), errors.Is(err, errDrifted), errors.Is(err, certificate.ErrFault):
 		return exitUnproven
 	case errors.Is(err, pipeline.ErrUsage):
 		return exitUsage
@@ -73,15 +76,21 @@ func exitCode(err error) int {
 // watchSignals ends the context at SIGINT or SIGTERM. If the work cannot wind down in time, it ends the process:
 // the output path is safe at every moment.
 func (a *app) watchSignals() (context.Context, *atomic.Int32) {
-	const grace = 1700 * time.Millisecond
+	// Unfinished work takes several requests to reach an object store. Slurm and Kubernetes wait 30 seconds by default.
+	const grace, remoteGrace = 1700 * time.Millisecond, 20 * time.Second
 	ctx, cancel := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 1)
 	code := &atomic.Int32{}
+	// A log that nobody reads any more is no reason to lose the work.
+	signal.Ignore(syscall.SIGPIPE)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
 	go func() {
 		code.Store(128 + int32((<-signals).(syscall.Signal)))
 		cancel()
 		time.Sleep(grace)
+		if output := a.output.Load(); output != nil && output.IsRemote() {
+			time.Sleep(remoteGrace - grace)
+		}
 		a.log.failure(a.stoppedMessage())
 		os.Exit(int(code.Load()))
 	}()

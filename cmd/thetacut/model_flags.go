@@ -205,16 +205,7 @@ func (f *modelFlags) readTables(a *app, path string) (pipeline.Data, error) {
 	if err != nil {
 		return data, err
 	}
-	genes := len(data.Table.Genes)
-	switch {
-	case f.OnlyGenes != nil:
-		genes = min(genes, len(f.OnlyGenes))
-	case len(f.geneCounts) > 0:
-		genes = min(genes, slices.Max(f.geneCounts))
-	case f.label != "" || a.command.Name() != "fit":
-		genes = min(genes, pipeline.DefaultGenes)
-	}
-	paceCollector(liveBytes(len(data.Table.Values), genes))
+	paceCollector()
 	return data, a.flags().readTables(a.run, options)
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -12,7 +13,8 @@ import (
 type predictFlags struct {
 	tableFlags
 	store.PredictOptions
-	operating operatingFlags
+	operating   operatingFlags
+	failOnDrift bool
 }
 
 func (a *app) predictCommand() *cobra.Command {
@@ -38,6 +40,9 @@ func (a *app) predictCommand() *cobra.Command {
 	declareCompare(s, &f.Compare)
 	s.boolean(&f.Recenter, "recenter", "standardize each batch that training did not see, or the whole table, on itself").sets("Options.Recenter")
 	s.boolean(&f.Incremental, "incremental", "score only the new or changed parts of a partitioned folder").sets("Options.Incremental")
+	s.boolean(&f.AllowEmpty, "allow-empty", "let an empty input folder remove all incremental scores").sets("Options.AllowEmpty")
+	s.number(&f.MaxMissing, "max-missing", 0, "share `F` of the classifier's weight whose genes may be absent").sets("Options.MaxMissing")
+	s.boolean(&f.failOnDrift, "fail-on-drift", "exit 3, with the result written, when a batch has drifted")
 	return command
 }
 
@@ -72,6 +77,9 @@ func (a *app) predict(ctx context.Context, modelPath, path string, f *predictFla
 	f.ValueColumn = f.valueColumn
 	f.Encoding = f.sheetOptions.Encoding
 	f.Decimal = f.decimal
-	_, err = output.Predict(ctx, model, path, f.PredictOptions)
+	verdict, err := output.Predict(ctx, model, path, f.PredictOptions)
+	if err == nil && f.failOnDrift && verdict.Drifted() != nil {
+		return fmt.Errorf("%w: %s", errDrifted, strings.Join(verdict.Drifted(), "; "))
+	}
 	return err
 }

@@ -11,9 +11,10 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/thetacut/thetacut/cgo/highs"
 	"github.com/thetacut/thetacut/internal/testcov"
-	"gonum.org/v1/gonum/floats"
 )
 
 // stop starts a line, sends the signal once `ready` holds, and returns the exit code and what was printed.
@@ -128,7 +129,7 @@ func TestIncrementalPrediction(t *testing.T) {
 	s.ok("thetacut train" + cohort + "--gamma 1 --edges 3 --format tsv -o model; mkdir -p new/day={1,2}")
 	s.ok("thetacut convert d/expression.tsv new/day=1/a.parquet; thetacut convert d/validation.tsv new/day=2/a.parquet")
 	s.ok(predict, "2 are new", "75 samples")
-	s.ok("cut -f1,3- model/predictions.tsv | cmp - out/predictions/day=1/a.tsv")
+	s.ok("cut -f1,3- model/predictions.tsv | cmp - <(cut -f1-5 out/predictions/day=1/a.tsv)")
 	s.ok(predict, "up to date")
 	inode := s.ok("stat -c %i out/predictions/day=1/a.tsv")
 	s.ok("thetacut convert d/test.tsv new/day=2/a.parquet; "+predict, "1 are new", "300 samples")

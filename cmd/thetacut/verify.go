@@ -8,9 +8,6 @@ import (
 	"github.com/thetacut/thetacut/store"
 )
 
-// largeCertificateBytes stands for the size of a certificate, which is not known before it is read.
-const largeCertificateBytes = 2e9
-
 func (a *app) verifyCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "verify DIR",
@@ -18,7 +15,7 @@ func (a *app) verifyCommand() *cobra.Command {
 		Example: "  thetacut verify network",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(command *cobra.Command, args []string) error {
-			paceCollector(largeCertificateBytes)
+			paceCollector()
 			watched, stop := a.log.watch(command.Context())
 			report, err := store.Verify(watched, args[0])
 			stop()

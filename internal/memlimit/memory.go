@@ -2,25 +2,55 @@
 package memlimit
 
 import (
+	"errors"
+	"fmt"
 	"io/fs"
 	"math"
 	"os"
 	"path"
+	"runtime"
 	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/sys/unix"
 )
 
-// Memory returns the least of the machine's memory, the limits of the process's control groups and its address space,
-// in bytes. It is +Inf where none can be read.
+// ErrMemory marks a refusal to start what would not fit.
+var ErrMemory = errors.New("not enough memory")
+
+// Memory returns the least of the machine's memory, the limits of the process's control groups and what is left of its
+// address space, in bytes. It is +Inf where none can be read.
 func Memory() float64 {
 	limit := limitIn(os.DirFS("/"))
 	var space unix.Rlimit
-	if unix.Getrlimit(unix.RLIMIT_AS, &space) == nil {
-		limit = min(limit, float64(space.Cur))
+	if unix.Getrlimit(unix.RLIMIT_AS, &space) == nil && space.Cur != unix.RLIM_INFINITY {
+		limit = min(limit, max(0, float64(space.Cur)-reservedSpace()))
 	}
 	return limit
+}
+
+// reservedSpace is the address space that is taken, or soon will be, and holds nothing.
+func reservedSpace() float64 {
+	// Each thread that calls C reserves a stack and a buffer of OpenBLAS's. Go's heap grows in steps.
+	const perThread, spareThreads, heapStep = 144 << 20, 1, 64 << 20
+	var pages, resident float64
+	data, _ := os.ReadFile("/proc/self/statm")
+	_, _ = fmt.Sscan(string(data), &pages, &resident) // without them, nothing counts as taken
+	return (pages-resident)*float64(os.Getpagesize()) + perThread*float64(runtime.GOMAXPROCS(0)+spareThreads) + heapStep
+}
+
+// firstMemory spares a check in a loop the system calls.
+var firstMemory = sync.OnceValue(Memory)
+
+// Check refuses a need of so many bytes that cannot be met, and says what needs them and what to do.
+func Check(bytes float64, what, cure string) error {
+	// A process that has started has this much.
+	const always = 50e6
+	if bytes < always || bytes <= firstMemory() {
+		return nil
+	}
+	return fmt.Errorf("%w: %s needs at least %.1f GB, and this process may use %.1f GB; %s", ErrMemory, what, bytes/1e9, firstMemory()/1e9, cure)
 }
 
 func limitIn(root fs.FS) float64 {

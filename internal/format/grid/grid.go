@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"math"
 	"sort"
+
+	"github.com/thetacut/thetacut/internal/memlimit"
 )
 
 // The limits on all input. They are far above real tables, and stop a damaged file from taking all memory.
@@ -17,7 +19,10 @@ const (
 	MaxDecompressed = 32 << 30
 )
 
-// CheckSize refuses a shape that is past the limits.
+// bytesPerCell is for a number as it is read, its copy in the table, and the room that a growing column has to spare.
+const bytesPerCell = 20
+
+// CheckSize refuses a shape that is past the limits, or that would not fit into memory.
 func CheckSize(rows, columns int) error {
 	if columns > MaxColumns {
 		return fmt.Errorf("the table has more than %d columns, which is the limit", MaxColumns)
@@ -25,7 +30,7 @@ func CheckSize(rows, columns int) error {
 	if rows > MaxCells/max(columns, 1) {
 		return fmt.Errorf("the table has more than %d cells, which is the limit; keep fewer genes or samples", MaxCells)
 	}
-	return nil
+	return memlimit.Check(bytesPerCell*float64(rows)*float64(columns), "reading the table", "keep fewer genes or samples, or allow more")
 }
 
 // Grid is a block of rows, stored by column.

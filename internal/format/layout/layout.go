@@ -82,7 +82,8 @@ func (r *Result) annotate(name string, cells []string) {
 	r.Sheet.Columns = append(r.Sheet.Columns, table.Column{Name: name, Cells: cells})
 }
 
-var errNoRows = errors.New("the file holds no numeric table: it has names of columns, but no rows")
+// ErrNoRows says that a table has a header alone.
+var ErrNoRows = errors.New("the file holds no numeric table: it has names of columns, but no rows")
 
 // Read reads a whole source as a table.
 func Read(source grid.Source, o Options) (*Result, error) {
@@ -91,7 +92,7 @@ func Read(source grid.Source, o Options) (*Result, error) {
 		return nil, err
 	}
 	if g.Rows() == 0 {
-		return nil, errNoRows
+		return nil, ErrNoRows
 	}
 	if long, err := findLong(g, o); err != nil {
 		return nil, err

@@ -150,6 +150,9 @@ func (l *long) readAll(g *grid.Grid) (*Result, error) {
 	if err := l.collectGenes(g.Columns[l.sample], g.Columns[l.gene], genes, l.wanted()); err != nil {
 		return nil, err
 	}
+	if err := l.checkFill(g, len(genes.names)); err != nil {
+		return nil, err
+	}
 	p := l.newPivot(genes)
 	values := parse(g.Columns[l.value], l.notation)
 	for row := range g.Rows() {
@@ -158,6 +161,21 @@ func (l *long) readAll(g *grid.Grid) (*Result, error) {
 		}
 	}
 	return p.finish()
+}
+
+// checkFill refuses, before any memory is taken for it, a large table that would be almost all missing values.
+func (l *long) checkFill(g *grid.Grid, genes int) error {
+	const largeCells, leastFill = 1e7, 0.01
+	var samples index
+	for row := range g.Rows() {
+		samples.add(g.Columns[l.sample].Text(row))
+	}
+	if cells := float64(len(samples.names)) * float64(genes); cells > largeCells && float64(g.Rows()) < leastFill*cells {
+		return fmt.Errorf("the long table names %d samples and %d genes but has only %d rows, so nearly all values are missing; "+
+			"check that its columns %s and %s are the samples and the genes", len(samples.names), genes, g.Rows(),
+			ids.Quote(l.fields[l.sample].Name), ids.Quote(l.fields[l.gene].Name))
+	}
+	return grid.CheckSize(len(samples.names), genes)
 }
 
 func (l *long) collectGenes(samples, c *grid.Column, genes *index, wanted func(string) bool) error {

@@ -54,7 +54,7 @@ func Scan(source grid.Source, o Options, visit func(*Result) error) error {
 	case whole:
 		return visitWhole(source, o, visit)
 	case plan == nil:
-		return errNoRows
+		return ErrNoRows
 	}
 	return nil
 }

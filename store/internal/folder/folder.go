@@ -8,11 +8,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/jsonkeys"
+	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/store/internal/output"
 	"github.com/thetacut/thetacut/table"
 )
@@ -25,6 +27,9 @@ const (
 	Program = "thetacut"
 	// RunFile records the run, and lists the folder's other entries.
 	RunFile = "run.json"
+	// ResultFile holds a result's figures, and PartsFile what an incremental prediction remembers.
+	ResultFile = "result.json"
+	PartsFile  = "parts.json"
 )
 
 // Folder is a result being written. After a failure it writes nothing more, and Err tells.
@@ -55,9 +60,23 @@ func (f *Folder) Fail(err error) {
 	}
 }
 
+// Forgive takes back a failure of the given kind, with what it wrote of a file, and returns it. Any other stays.
+func (f *Folder) Forgive(name string, kind error) error {
+	if !errors.Is(f.err, kind) {
+		return nil
+	}
+	failure := f.err
+	f.err = os.Remove(filepath.Join(f.Dir, name))
+	return failure
+}
+
 // Write has fill write a file.
 func (f *Folder) Write(name string, fill func(io.Writer) error) {
 	f.Do(name, func(path string) error {
+		// A file that is there may be a hard link to the earlier result's.
+		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
 		file, err := os.Create(path)
 		if err != nil {
 			return err
@@ -108,6 +127,10 @@ func (f *Folder) Bytes(name string, data []byte) {
 // Carry takes a file of the earlier result over unchanged, by a hard link where the file system has them.
 func (f *Folder) Carry(t *Target, name string) {
 	f.Do(name, func(path string) error {
+		if t.remote != nil { // the object stays where it is, and this stands for it
+			t.remote.carried[name] = true
+			return os.WriteFile(path, nil, 0o666)
+		}
 		earlier := filepath.Join(t.Dir, name)
 		if os.Link(earlier, path) == nil {
 			return nil
@@ -130,10 +153,37 @@ func (f *Folder) Entries() (names []string) {
 	return names
 }
 
+// InnerFiles lists the files in the folder's subfolders, by their paths within it.
+func (f *Folder) InnerFiles() []string {
+	files, err := innerFiles(f.Dir)
+	f.Fail(err)
+	return files
+}
+
+func innerFiles(dir string) ([]string, error) {
+	names, err := filesIn(dir)
+	return slices.DeleteFunc(names, func(name string) bool { return !strings.Contains(name, "/") }), err
+}
+
+// filesIn lists all files under a folder, sorted. The list is not nil.
+func filesIn(dir string) ([]string, error) {
+	names := []string{}
+	err := fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		if err == nil && !entry.IsDir() {
+			names = append(names, name)
+		}
+		return err
+	})
+	slices.Sort(names)
+	return names, err
+}
+
 // ownership is the part of run.json that tells whose a folder's entries are.
 type ownership struct {
 	Program string   `json:"program"`
 	Files   []string `json:"files"`
+	// InnerFiles is nil in a result of release 1.
+	InnerFiles []string `json:"inner_files"`
 }
 
 // FactorsVersion is the format version of a result with hidden factors, and the latest that is read.
@@ -144,7 +194,7 @@ func ReadJSON[T any](path string, into *T) error { return ReadJSONUpTo(FactorsVe
 
 // ReadJSONUpTo is ReadJSON for a file with format versions of its own.
 func ReadJSONUpTo[T any](latest int, path string, into *T) error {
-	data, err := os.ReadFile(path)
+	data, err := objects.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return errs.Data("%s does not exist: name a folder that thetacut wrote", path)
 	}

@@ -60,7 +60,7 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 	return j, nil
 }
 
-func (j *Journal) path() string { return filepath.Join(j.target.Partial(), journalFile) }
+func (j *Journal) path() string { return filepath.Join(j.target.localPartial(), journalFile) }
 
 // Add records a unit.
 func (j *Journal) Add(unit pipeline.Unit) error {

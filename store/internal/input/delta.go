@@ -7,32 +7,34 @@ import (
 	"fmt"
 	"maps"
 	"net/url"
-	"os"
 	"path"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/thetacut/thetacut/store/internal/objects"
 )
 
 // A Delta, Iceberg or Hudi table keeps the parts of its earlier versions, so only its log says which hold today's rows.
 
 const (
 	deltaLog   = "_delta_log"
+	hudiLog    = ".hoodie"
+	icebergLog = ".metadata.json"
 	exportRows = "export its current rows to a plain folder of Parquet files"
 )
 
-func exists(pattern ...string) bool {
-	_, err := os.Stat(filepath.Join(pattern...))
-	return err == nil
+func errHoldsVersioned(place string) error {
+	return fmt.Errorf("%s belongs to a Delta, Iceberg or Hudi table; name that table's folder by itself", place)
 }
 
 // refuseVersioned names a table at this folder whose log is not read.
 func refuseVersioned(folder string) error {
-	if exists(folder, ".hoodie") {
+	if IsFolder(Join(folder, hudiLog)) {
 		return errors.New("this is a Hudi table, whose folder also holds outdated rows; " + exportRows)
 	}
-	entries, _ := os.ReadDir(filepath.Join(folder, "metadata")) // without that folder it is no Iceberg table
-	if slices.ContainsFunc(entries, func(e os.DirEntry) bool { return strings.Contains(e.Name(), ".metadata.json") }) {
+	names, _ := namesIn(Join(folder, "metadata")) // without that folder it is no Iceberg table
+	if slices.ContainsFunc(names, func(name string) bool { return strings.Contains(name, icebergLog) }) {
 		return errors.New("this is an Iceberg table, whose folder also holds outdated rows; " + exportRows)
 	}
 	return nil
@@ -41,19 +43,15 @@ func refuseVersioned(folder string) error {
 // liveParts returns the current parts of the versioned table that a folder is or belongs to, relative to the folder.
 // It reports false for a plain folder.
 func liveParts(folder string) (parts []string, versioned bool, err error) {
-	root, err := filepath.Abs(folder)
-	if err != nil {
-		return nil, false, machineError{err}
-	}
-	inside := ""
-	for !exists(root, deltaLog) {
-		name := filepath.Base(root)
+	root, inside := fullPath(folder), ""
+	for !IsFolder(Join(root, deltaLog)) {
+		parent, name := parentOf(root)
 		if err := refuseVersioned(root); err != nil || name != "data" && !strings.Contains(name, "=") {
 			return nil, false, err
 		}
-		root, inside = filepath.Dir(root), name+"/"+inside
+		root, inside = parent, name+"/"+inside
 	}
-	all, err := replayDeltaLog(filepath.Join(root, deltaLog))
+	all, err := replayDeltaLog(Join(root, deltaLog))
 	for _, part := range all {
 		if relative, within := strings.CutPrefix(part, inside); within {
 			parts = append(parts, relative)
@@ -73,21 +71,21 @@ type deltaAction struct {
 
 // replayDeltaLog needs every commit from the first. It reads no checkpoints.
 func replayDeltaLog(log string) ([]string, error) {
-	entries, err := os.ReadDir(log)
+	names, err := namesIn(log)
 	if err != nil {
-		return nil, systemError(err)
+		return nil, err
 	}
 	const commitName = "%020d.json"
-	commits := slices.DeleteFunc(entries, func(e os.DirEntry) bool {
-		return len(e.Name()) != len(fmt.Sprintf(commitName, 0)) || path.Ext(e.Name()) != ".json"
+	commits := slices.DeleteFunc(names, func(name string) bool {
+		return len(name) != len(fmt.Sprintf(commitName, 0)) || path.Ext(name) != ".json"
 	})
 	live := map[string]bool{}
 	for version := range max(1, len(commits)) {
 		name := fmt.Sprintf(commitName, version)
-		if len(commits) == 0 || commits[version].Name() != name {
+		if len(commits) == 0 || commits[version] != name {
 			return nil, fmt.Errorf("this is a Delta table whose log lacks version %d, as after a clean-up; %s", version, exportRows)
 		}
-		data, err := os.ReadFile(filepath.Join(log, name))
+		data, err := objects.ReadFile(Join(log, name))
 		if err != nil {
 			return nil, systemError(err)
 		}

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -18,6 +17,7 @@ import (
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 	"github.com/thetacut/thetacut/store/internal/format/text"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
+	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -63,12 +63,15 @@ var forWords = settings{worksheet: workbook.Want{Words: true}}
 
 // withDocument opens a file or folder for the time that use takes, and blames it for any error.
 func withDocument(path string, s settings, use func(*document) error) error {
+	if err := objects.CheckPath(path); err != nil {
+		return err
+	}
 	if s.encoding != "" {
 		if _, err := text.Decoder(s.encoding); err != nil {
 			return err
 		}
 	}
-	if info, err := os.Stat(path); path != "-" && err == nil && info.IsDir() {
+	if IsFolder(path) {
 		d, err := openFolder(path, s)
 		if err == nil {
 			d.checksum = func() (string, error) { return folderChecksum(path) }

@@ -12,6 +12,8 @@ import (
 	"syscall"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/memlimit"
+	"github.com/thetacut/thetacut/store/internal/objects"
 )
 
 // machineError marks a failure that is not the data's fault.
@@ -27,7 +29,7 @@ func blame(path string, err error) error {
 	switch {
 	case err == nil:
 		return nil
-	case errors.As(err, new(machineError)):
+	case errors.As(err, new(machineError)), errors.Is(err, memlimit.ErrMemory):
 		return fmt.Errorf("%s: %w", path, err)
 	}
 	return errs.Data("%s: %w", path, err)
@@ -45,6 +47,8 @@ func systemError(err error) error {
 type file struct {
 	data  *io.SectionReader
 	piped bool
+	// etag is set for an object.
+	etag string
 	// failure is the first failed read, which a parser may have reported as damage.
 	failure error
 	closers []io.Closer
@@ -52,6 +56,14 @@ type file struct {
 
 func openFile(path string) (*file, error) {
 	f := &file{}
+	if objects.Is(path) {
+		object, err := objects.Open(path)
+		if err != nil {
+			return nil, systemError(err)
+		}
+		f.data, f.etag = io.NewSectionReader(watchedObject{object, f}, 0, object.Size), object.ETag
+		return f, nil
+	}
 	handle := os.Stdin
 	if path != "-" {
 		var err error
@@ -116,6 +128,9 @@ func (f *file) explain(err error) error {
 }
 
 func (f *file) checksum() (string, error) {
+	if f.etag != "" {
+		return ETagPrefix + f.etag, nil
+	}
 	hash := sha256.New()
 	if _, err := io.Copy(hash, io.NewSectionReader(f.data, 0, f.data.Size())); err != nil {
 		return "", machineError{err}
@@ -129,16 +144,26 @@ type watchedFile struct {
 	owner  *file
 }
 
-func (w watchedFile) Read(p []byte) (int, error)  { return w.note(w.handle.Read(p)) }
-func (w watchedFile) Write(p []byte) (int, error) { return w.note(w.handle.Write(p)) }
+func (w watchedFile) Read(p []byte) (int, error)  { return w.owner.note(w.handle.Read(p)) }
+func (w watchedFile) Write(p []byte) (int, error) { return w.owner.note(w.handle.Write(p)) }
 
 func (w watchedFile) ReadAt(p []byte, offset int64) (int, error) {
-	return w.note(w.handle.ReadAt(p, offset))
+	return w.owner.note(w.handle.ReadAt(p, offset))
 }
 
-func (w watchedFile) note(n int, err error) (int, error) {
-	if err != nil && !errors.Is(err, io.EOF) && w.owner.failure == nil {
-		w.owner.failure = err
+// watchedObject is watchedFile for an object.
+type watchedObject struct {
+	*objects.Reader
+	owner *file
+}
+
+func (w watchedObject) ReadAt(p []byte, offset int64) (int, error) {
+	return w.owner.note(w.Reader.ReadAt(p, offset))
+}
+
+func (f *file) note(n int, err error) (int, error) {
+	if err != nil && !errors.Is(err, io.EOF) && f.failure == nil {
+		f.failure = err
 	}
 	return n, err
 }

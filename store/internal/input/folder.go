@@ -13,7 +13,11 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/store/internal/objects"
 )
+
+// ErrNoFolder says that a path for parts names a file.
+var ErrNoFolder = errors.New("this is a file, and a folder of parts is needed")
 
 // Parts lists the data files under a folder by their relative paths, sorted.
 // Files and folders whose names start with _ or . are ignored.
@@ -27,6 +31,9 @@ func listParts(folder string) ([]string, error) {
 	if versioned || err != nil {
 		return parts, err
 	}
+	if objects.Is(folder) {
+		return listObjects(folder)
+	}
 	var walk func(relative string, above []os.FileInfo) error
 	walk = func(relative string, above []os.FileInfo) error {
 		// Stat follows links, which is how workflow engines stage their inputs.
@@ -38,7 +45,7 @@ func listParts(folder string) ([]string, error) {
 		case err != nil:
 			return systemError(err)
 		case !info.IsDir() && relative == "":
-			return errors.New("this is a file, and a folder of parts is needed")
+			return ErrNoFolder
 		case !info.IsDir():
 			parts = append(parts, relative)
 			return nil
@@ -49,11 +56,11 @@ func listParts(folder string) ([]string, error) {
 		if err != nil {
 			return systemError(err)
 		}
-		if exists(full, deltaLog) || refuseVersioned(full) != nil {
-			return fmt.Errorf("%s is a Delta, Iceberg or Hudi table; name that folder by itself", relative)
+		if IsFolder(Join(full, deltaLog)) || refuseVersioned(full) != nil {
+			return errHoldsVersioned(relative)
 		}
 		for _, entry := range entries {
-			if name := entry.Name(); name[0] != '_' && name[0] != '.' {
+			if name := entry.Name(); !isHidden(name) {
 				if err := walk(path.Join(relative, name), append(above, info)); err != nil {
 					return err
 				}
@@ -72,7 +79,7 @@ func listParts(folder string) ([]string, error) {
 // with its checksum, two spaces and its relative path.
 func Checksum(path string) (string, error) {
 	checksum := fileChecksum
-	if info, err := os.Stat(path); path != "-" && err == nil && info.IsDir() {
+	if IsFolder(path) {
 		checksum = folderChecksum
 	}
 	sum, err := checksum(path)
@@ -95,17 +102,20 @@ func folderChecksum(folder string) (string, error) {
 	}
 	hash := sha256.New()
 	for _, part := range parts {
-		sum, err := fileChecksum(filepath.Join(folder, part))
+		sum, err := fileChecksum(Join(folder, part))
 		if err != nil {
 			return "", fmt.Errorf("%s: %w", part, err)
 		}
 		fmt.Fprintf(hash, "%s  %s\n", sum, part)
 	}
+	if objects.Is(folder) {
+		return ETagPrefix + hex.EncodeToString(hash.Sum(nil)), nil
+	}
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
-// partition returns the keys and values of the key=value folders in a part's path.
-func partition(part string) (keys, values []string) {
+// Partition returns the keys and values of the key=value folders in a part's path.
+func Partition(part string) (keys, values []string) {
 	unescape := func(s string) string {
 		if plain, err := url.PathUnescape(s); err == nil {
 			return plain
@@ -176,13 +186,13 @@ func namesItsRows(fields []grid.Field) bool {
 
 // withPart opens a part. Its fields end with those of its partition keys that it does not store, whose values are extra.
 func (f *folder) withPart(part string, use func(d *document, fields []grid.Field, extra []string) error) error {
-	err := withFile(filepath.Join(f.root, part), f.settings, func(d *document) error {
+	err := withFile(Join(f.root, part), f.settings, func(d *document) error {
 		if d.source == nil || d.declared {
 			return fmt.Errorf("a %s file cannot be a part of a folder; name the file itself", d.format)
 		}
 		fields := slices.Clone(d.source.Fields())
 		var extra []string
-		keys, values := partition(part)
+		keys, values := Partition(part)
 		for i, key := range keys {
 			if !slices.ContainsFunc(fields, func(f grid.Field) bool { return f.Name == key }) {
 				fields = append(fields, grid.Field{Name: key, Kind: grid.Label})

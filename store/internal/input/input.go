@@ -14,6 +14,7 @@ import (
 	"github.com/thetacut/thetacut/store/internal/format/geo"
 	"github.com/thetacut/thetacut/store/internal/format/jsonfile"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
+	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -66,6 +67,9 @@ func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Lo
 
 // ReadJSON reads a file of settings in any text encoding, and refuses unknown and repeated keys.
 func ReadJSON[T any](path string, into *T) error {
+	if err := objects.CheckPath(path); err != nil {
+		return err
+	}
 	f, err := openFile(path)
 	if err != nil {
 		return blame(path, err)

@@ -3,9 +3,7 @@ package input
 import (
 	"fmt"
 	"maps"
-	"os"
 	"path"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -42,12 +40,12 @@ func (d *document) quantLayout(amongOthers bool) (quant.Layout, bool) {
 func sampleFiles(root string, parts []string, s settings) []sampleFile {
 	byKind := map[string][]sampleFile{}
 	for _, part := range parts {
-		if keys, _ := partition(part); keys != nil {
+		if keys, _ := Partition(part); keys != nil {
 			return nil
 		}
 		isRows := false
 		// The programs leave logs and other files beside their results, which need not be readable.
-		_ = withFile(filepath.Join(root, part), s, func(d *document) error {
+		_ = withFile(Join(root, part), s, func(d *document) error {
 			if layout, ok := d.quantLayout(len(parts) > 1); ok {
 				f := sampleFile{part, layout}
 				byKind[f.kind()] = append(byKind[f.kind()], f)
@@ -83,7 +81,7 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 	}
 	var paths []string
 	for _, f := range files {
-		paths = append(paths, fullPath(filepath.Join(root, f.part)))
+		paths = append(paths, fullPath(Join(root, f.part)))
 	}
 	samples, err := quant.SampleNames(paths)
 	if err != nil {
@@ -98,7 +96,7 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 	d.takeSamples(joiner, "folder of "+joiner.Program+" files")
 	// A file that is named like the samples' is one of them that failed.
 	for _, other := range others {
-		if quant.Suffix(other) == quant.Suffix(files[0].part) && (path.Base(other) == path.Base(files[0].part) || isEmpty(filepath.Join(root, other))) {
+		if quant.Suffix(other) == quant.Suffix(files[0].part) && (path.Base(other) == path.Base(files[0].part) || isEmpty(Join(root, other))) {
 			return nil, fmt.Errorf("%s is not laid out like %s; write it again, or remove it", other, files[0].part)
 		}
 	}
@@ -109,8 +107,12 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 }
 
 func isEmpty(file string) bool {
-	info, err := os.Stat(file)
-	return err == nil && info.Size() == 0
+	f, err := openFile(file)
+	if err != nil {
+		return false
+	}
+	defer f.close()
+	return f.data.Size() == 0
 }
 
 // readAsOneSample takes a file such as quant.sf for the one sample that it is, and leaves any other as it is.
@@ -136,12 +138,4 @@ func (d *document) readAsOneSample(file string, s settings) error {
 func (d *document) takeSamples(joiner *quant.Joiner, format string) {
 	d.format, d.source, d.rows, d.joined = format, grid.Held{Grid: joiner.Grid()}, nil, true
 	d.notes = append(d.notes, fmt.Sprintf("took each file for one sample, and read its column %s; Options.ValueColumn chooses another", ids.Quote(joiner.Value())))
-}
-
-// fullPath has the names of all folders above a file, which may be its sample's.
-func fullPath(file string) string {
-	if full, err := filepath.Abs(file); err == nil {
-		return filepath.ToSlash(full)
-	}
-	return file
 }

@@ -2,6 +2,7 @@ package input
 
 import (
 	"bytes"
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -45,7 +46,7 @@ func TestScanStreams(t *testing.T) {
 	}
 	wide := table.Frame{table.TextSeries("sample", samples), table.FloatSeries("x", (*long[false])[3].Floats[:n]), table.TextSeries("dose", doses), table.FloatSeries("y", y)}
 	arrows := filepath.Join(t.TempDir(), "t.arrows")
-	must(0, output.WriteTable(arrows, &table.Table{Samples: samples, Genes: []string{"y"}, Values: y},
+	must(0, output.WriteTable(context.Background(), arrows, &table.Table{Samples: samples, Genes: []string{"y"}, Values: y},
 		&table.Sheet{IDs: samples, Columns: []table.Column{{Name: "dose", Cells: doses}}}))
 	for name, c := range map[string]struct {
 		path    string

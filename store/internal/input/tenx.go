@@ -3,7 +3,6 @@ package input
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -53,7 +52,7 @@ func openTenX(root string, parts []string) (*document, error) {
 }
 
 func readLines[Content any](root, part string, read func(*text.Lines) (Content, error)) (content Content, err error) {
-	f, err := openFile(filepath.Join(root, part))
+	f, err := openFile(Join(root, part))
 	if err != nil {
 		return content, fmt.Errorf("%s: %w", part, err)
 	}

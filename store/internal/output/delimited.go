@@ -36,6 +36,8 @@ func writeDelimited(w io.Writer, columns table.Frame, annotations []string, deli
 				switch c := &f[i]; c.Kind {
 				case table.KindFloat:
 					return grid.FormatNumber(c.Floats[row])
+				case table.KindBool:
+					return strconv.FormatBool(c.Bools[row])
 				case table.KindInt:
 					return strconv.Itoa(c.Ints[row])
 				default:

@@ -76,6 +76,7 @@ func (fw *FrameWriter) write(f table.Frame) error {
 			p.Texts = append(p.Texts, c.Texts...)
 			p.Floats = append(p.Floats, c.Floats...)
 			p.Ints = append(p.Ints, c.Ints...)
+			p.Bools = append(p.Bools, c.Bools...)
 		}
 		from = to
 		if fw.pending.Rows() == groupRows {
@@ -126,6 +127,8 @@ func slice(f table.Frame, from, to int) table.Frame {
 		switch c.Kind {
 		case table.KindFloat:
 			part[i] = table.FloatSeries(c.Name, c.Floats[from:to])
+		case table.KindBool:
+			part[i] = table.BoolSeries(c.Name, c.Bools[from:to])
 		case table.KindInt:
 			part[i] = table.IntSeries(c.Name, c.Ints[from:to])
 		default:

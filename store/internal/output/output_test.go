@@ -43,7 +43,7 @@ func TestTableReadsBack(t *testing.T) {
 	for _, suffix := range []string{"parquet", "arrow", "feather", "arrows", "tsv", "CSV", "tsv.gz", "csv.zst"} {
 		t.Run(suffix, func(t *testing.T) {
 			path := filepath.Join(t.TempDir(), "t."+suffix)
-			check(t, output.WriteTable(path, want, sheet))
+			check(t, output.WriteTable(t.Context(), path, want, sheet))
 			got, err := input.ReadTable(path, table.ReadOptions{AllowMissing: true})
 			check(t, err)
 			if !slices.Equal(got.Table.Samples, awkward) || !slices.Equal(got.Table.Genes, awkward) ||
@@ -64,7 +64,7 @@ func TestTableOnStandardOutput(t *testing.T) {
 	defer func(old *os.File) { os.Stdout = old }(os.Stdout)
 	os.Stdout = f
 	want := &table.Table{Samples: []string{"a"}, Genes: []string{"x"}, Values: []float64{1}}
-	check(t, output.WriteTable("-", want, nil))
+	check(t, output.WriteTable(t.Context(), "-", want, nil))
 	got, err := input.ReadTable(f.Name(), table.ReadOptions{})
 	check(t, err)
 	if got.Format != "Arrow" || !reflect.DeepEqual(got.Table, want) {
@@ -74,7 +74,7 @@ func TestTableOnStandardOutput(t *testing.T) {
 
 func TestUnknownSuffix(t *testing.T) {
 	for _, name := range []string{"t.xls", "t", "t.gz", "t.parquet.gz"} {
-		if err := output.WriteTable(filepath.Join(t.TempDir(), name), nil, nil); !errors.Is(err, errs.ErrUsage) {
+		if err := output.WriteTable(t.Context(), filepath.Join(t.TempDir(), name), nil, nil); !errors.Is(err, errs.ErrUsage) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}

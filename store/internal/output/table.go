@@ -2,8 +2,7 @@ package output
 
 import (
 	"bufio"
-	"crypto/rand"
-	"errors"
+	"context"
 	"fmt"
 	"io"
 	"os"
@@ -17,13 +16,14 @@ import (
 	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/parquet"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
+	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table"
 )
 
 // WriteTable writes a table with samples in rows: a column named sample, any annotations as text, and the genes.
 // The suffix of the path chooses the format, and "-" is an Arrow stream on standard output.
 // The file appears whole or not at all.
-func WriteTable(path string, t *table.Table, annotations *table.Sheet) error {
+func WriteTable(ctx context.Context, path string, t *table.Table, annotations *table.Sheet) error {
 	format, compression, err := formatOf(path)
 	if err != nil {
 		return err
@@ -36,7 +36,7 @@ func WriteTable(path string, t *table.Table, annotations *table.Sheet) error {
 		f = genesInRows(t)
 	}
 	write := func(w io.Writer) error {
-		buffered := bufio.NewWriterSize(w, 256<<10)
+		buffered := bufio.NewWriterSize(interruptible{w, ctx}, 256<<10)
 		err := compressed(buffered, compression, func(w io.Writer) error { return encode(w, format, f, labels) })
 		if err != nil {
 			return err
@@ -46,7 +46,11 @@ func WriteTable(path string, t *table.Table, annotations *table.Sheet) error {
 	if path == "-" {
 		return write(os.Stdout)
 	}
-	if err := replace(path, write); err != nil {
+	save := replace
+	if objects.Is(path) {
+		save = upload
+	}
+	if err := save(path, write); err != nil {
 		return fmt.Errorf("writing %s: %w", path, err)
 	}
 	return nil
@@ -61,6 +65,9 @@ func CheckPath(path string) error {
 func formatOf(path string) (format, compression string, err error) {
 	if path == "-" {
 		return ".arrows", "", nil
+	}
+	if err := objects.CheckPath(path); err != nil {
+		return "", "", err
 	}
 	name := strings.ToLower(path)
 	format = filepath.Ext(name)
@@ -177,30 +184,4 @@ func compressed(w io.Writer, compression string, write func(io.Writer) error) (e
 		return err
 	}
 	return packer.Close()
-}
-
-// replace writes beside the path and then renames. The temporary name starts with a dot,
-// so that a reader of the folder's parts never sees it.
-func replace(path string, write func(io.Writer) error) error {
-	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
-		return errs.Usage("it exists and is not a regular file; choose another name, or - for a stream")
-	}
-	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return err
-	}
-	name := filepath.Join(filepath.Dir(path), ".thetacut-"+rand.Text()+".tmp")
-	// Unlike os.CreateTemp, this leaves the permissions to the umask.
-	temp, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
-	if err != nil {
-		return err
-	}
-	defer os.Remove(name)
-	err = write(temp)
-	if err == nil {
-		err = temp.Sync()
-	}
-	if err := errors.Join(err, temp.Close()); err != nil {
-		return err
-	}
-	return os.Rename(name, path)
 }

@@ -1,14 +1,17 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
 type predictionBody struct {
+	Drift     listing
 	Predicted listing
 	Confusion *confusionTable
 	// Metrics and Probabilities have no rows without labels.
@@ -55,6 +58,8 @@ func Prediction(run Run, model *pipeline.Model, v *pipeline.Verdict) ([]File, er
 	p.Answer = fmt.Sprintf("The model classified %s: %s.", words.Count(v.Samples, "sample"), words.List(counts))
 	p.Caveat = "The samples have no labels, so this run cannot tell how often the model is right."
 	p.Body.Threshold = thresholdSentence(v.Threshold, v.Positive)
+	p.Body.Drift = driftListing(v)
+	p.Answer += " " + driftSentence(v)
 	if v.Metrics != nil {
 		p.Caveat = fmt.Sprintf("On the %s it has an MCC of %s%s. That measures the model only if they were not used to train it.",
 			words.Count(v.Labelled, "labelled sample"), words.Fixed(v.MCC, 2), bracketedInterval(verdictFigures(v).MCC))
@@ -68,4 +73,30 @@ func Prediction(run Run, model *pipeline.Model, v *pipeline.Verdict) ([]File, er
 		p.Body.Confusion = newConfusionTable(model.Classes, v.Confusion)
 	}
 	return p.files("prediction")
+}
+
+// driftSentence is empty without samples.
+func driftSentence(v *pipeline.Verdict) string {
+	outliers := fmt.Sprintf("Outliers: %s of %s.", words.Whole(v.Outliers()), words.Whole(v.Samples))
+	switch drifted := v.Drifted(); {
+	case v.Samples == 0:
+		return ""
+	case drifted == nil:
+		return "No batch has drifted from the training data. " + outliers
+	case len(v.Drift) == 1:
+		return "The samples have drifted from the training data, so the calls may be wrong. " + outliers
+	default:
+		return fmt.Sprintf("%d of %d batches have drifted from the training data, so their calls may be wrong. %s", len(drifted), len(v.Drift), outliers)
+	}
+}
+
+// driftListing shows the batches that have drifted furthest, against their limits.
+func driftListing(v *pipeline.Verdict) (l listing) {
+	const mostRows = 20
+	l.Head = []string{"Batch", "Samples", "Outliers", "Drift", "Limit", "Drifted"}
+	batches := slices.SortedStableFunc(slices.Values(v.Drift), func(a, b pipeline.Drift) int { return cmp.Compare(b.Shift/b.Limit, a.Shift/a.Limit) })
+	for _, d := range batches[:min(len(batches), mostRows)] {
+		l.add(d.Batch, 0, words.Whole(d.Samples), words.Whole(d.Outliers), words.Fixed(d.Shift, 2), words.Fixed(d.Limit, 2), map[bool]string{true: "yes", false: "no"}[d.Drifted])
+	}
+	return l
 }

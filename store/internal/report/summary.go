@@ -146,7 +146,9 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	fmt.Fprintf(&out, "%d edges among %d genes by %s, %s.\n", f.EdgeCount, f.P, n.Estimator, textRegularizer(f))
 	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n", float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, Proof(f))
 	out.WriteString(factorsText(n.Hidden))
-	if shares, failed := n.Stability(); shares != nil {
+	if shares, failed := n.Stability(); shares != nil && len(n.Units) == failed {
+		out.WriteString("No subsample was fitted, so the edges have no stability.\n")
+	} else if shares != nil {
 		stable := 0
 		for _, share := range shares {
 			if share >= 0.8 {
@@ -171,6 +173,7 @@ func PredictionText(model *pipeline.Model, v *pipeline.Verdict) string {
 	var out strings.Builder
 	fmt.Fprintf(&out, "Classified %d samples: %s.\n", v.Samples, strings.Join(parts, ", "))
 	writeLine(&out, thresholdSentence(v.Threshold, v.Positive))
+	writeLine(&out, driftSentence(v))
 	if m := v.Metrics; m != nil {
 		fmt.Fprintf(&out, "On %d labelled samples, with %s positive: specificity %s, sensitivity %s, MCC %s, AUC %s.\n", v.Labelled, v.Positive,
 			textNumber(m.Specificity, "%.3f"), textNumber(m.Sensitivity, "%.3f"), textNumber(m.MCC, "%.3f"), textNumber(m.AUC, "%.3f"))

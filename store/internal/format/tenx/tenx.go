@@ -16,7 +16,7 @@ import (
 // ReadMatrix reads a Matrix Market file with a row for each feature, and returns the values of each barcode.
 func ReadMatrix(lines *text.Lines, features, barcodes int) ([][]float64, error) {
 	if err := grid.CheckSize(features, barcodes); err != nil {
-		return nil, fmt.Errorf("%w, as the filtered matrix does", err)
+		return nil, fmt.Errorf("%w (the filtered matrix has fewer barcodes)", err)
 	}
 	entries, err := readHeader(lines, features, barcodes)
 	if err != nil {

@@ -1,7 +1,10 @@
 package text
 
 import (
+	"math"
 	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/grid"
 )
 
 // Head returns the first lines of a text, enough to recognise its format and delimiter.
@@ -59,6 +62,9 @@ func agreement(head []string, delimiter byte) int {
 				commonest = width
 			}
 		}
+	}
+	if len(reader.row.Cells) > grid.MaxColumns { // so that reading with it reports the limit
+		return math.MaxInt
 	}
 	if 3*split < len(widths) {
 		return 0

@@ -65,6 +65,8 @@ func cellOf(c table.Series, row int) any {
 	switch {
 	case c.Kind == table.KindText:
 		return c.Texts[row]
+	case c.Kind == table.KindBool:
+		return c.Bools[row]
 	case c.Kind == table.KindInt:
 		return c.Ints[row]
 	case math.IsNaN(c.Floats[row]):

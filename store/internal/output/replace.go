@@ -1,0 +1,99 @@
+package output
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/store/internal/objects"
+)
+
+// A temporary name starts with a dot, so that a reader of the folder's parts never sees it.
+const temporaryPrefix, temporarySuffix = ".thetacut-", ".tmp"
+
+// replace writes beside the path and then renames.
+func replace(path string, write func(io.Writer) error) error {
+	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
+		return errs.Usage("it exists and is not a regular file; choose another name, or - for a stream")
+	}
+	dir := filepath.Dir(path)
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return err
+	}
+	removeAbandoned(dir)
+	name := filepath.Join(dir, temporaryPrefix+rand.Text()+temporarySuffix)
+	// Unlike os.CreateTemp, this leaves the permissions to the umask.
+	temp, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	defer temp.Close()
+	defer os.Remove(name)
+	_ = unix.Flock(int(temp.Fd()), unix.LOCK_EX) // where there are no locks, removeAbandoned gets none either
+	if err := write(temp); err != nil {
+		return err
+	}
+	if err := temp.Sync(); err != nil {
+		return err
+	}
+	return os.Rename(name, path)
+}
+
+// removeAbandoned removes the temporary files of killed runs. A live run holds a lock on its own before it writes a byte.
+func removeAbandoned(dir string) {
+	entries, _ := os.ReadDir(dir) // a folder may be writable and not readable
+	for _, entry := range entries {
+		if !strings.HasPrefix(entry.Name(), temporaryPrefix) || !strings.HasSuffix(entry.Name(), temporarySuffix) {
+			continue
+		}
+		file, err := os.OpenFile(filepath.Join(dir, entry.Name()), os.O_WRONLY, 0)
+		if err != nil {
+			continue
+		}
+		const leastAgeIfEmpty = time.Minute
+		info, err := file.Stat()
+		if err == nil && (info.Size() > 0 || time.Since(info.ModTime()) > leastAgeIfEmpty) && unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB) == nil {
+			_ = os.Remove(file.Name()) // it may be another user's
+		}
+		file.Close()
+	}
+}
+
+// upload goes through a local file without a name, since an object's size must be known before it is sent.
+func upload(path string, write func(io.Writer) error) error {
+	temp, err := os.CreateTemp("", "thetacut-table-*")
+	if err != nil {
+		return err
+	}
+	defer temp.Close()
+	if err := errors.Join(os.Remove(temp.Name()), write(temp)); err != nil {
+		return err
+	}
+	size, err := temp.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return err
+	}
+	_, err = objects.Put(path, io.NewSectionReader(temp, 0, size), size)
+	return err
+}
+
+// interruptible fails once a context has ended.
+type interruptible struct {
+	io.Writer
+	ctx context.Context
+}
+
+func (w interruptible) Write(p []byte) (int, error) {
+	if err := w.ctx.Err(); err != nil {
+		return 0, err
+	}
+	return w.Writer.Write(p)
+}
