@@ -193,7 +193,7 @@ func TestS3ScoresOnlyNewPartsOfAPagedListing(t *testing.T) {
 // Each run is cut off one write later than the last, until one gets through.
 func TestS3NeverMarksAMixedResult(t *testing.T) {
 	b := newBucket(t)
-	const fit = "thetacut fit d/expression.parquet --gamma 1 --no-report -o $S/out --edges "
+	const fit = "thetacut fit d/expression.parquet --gamma 1 --node-limit 1 --no-report -o $S/out --edges "
 	b.exits(0, fit+"2")
 	for allowed, finished := 0, false; !finished; allowed++ {
 		writes := 0

@@ -106,7 +106,8 @@ func (c classSpace) scatterOf(x *mat.Dense) *Scatter {
 	n := float64(len(distances))
 	mean, sd := stat.MeanStdDev(cellsOf(distances, math.Cbrt), nil)
 	inflation := 1 + ownShare/n
-	return &Scatter{Samples: len(distances), Typical: inflation * floats.Norm(distances, 2) / math.Sqrt(n), Limit: inflation * math.Pow(mean+deviations*sd, 3)}
+	root := mean + deviations*sd
+	return &Scatter{Samples: len(distances), Typical: inflation * floats.Norm(distances, 2) / math.Sqrt(n), Limit: inflation * root * root * root}
 }
 
 // batchTally is what is kept of a batch's scored samples.

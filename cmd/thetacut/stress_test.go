@@ -108,3 +108,13 @@ func TestWhatCannotFitIsRefusedAndTheAdviceFits(t *testing.T) {
 	said := s.exits(1, "thetacut simulate --genes 15000 --edges 0 --n 40 --test-size 0 -o d; "+fit, "would fit")
 	s.ok(fit + regexp.MustCompile(`--genes \d+`).FindString(said))
 }
+
+func TestARerunReplacesTheSubfoldersOfRelease1(t *testing.T) {
+	s := withCohort(t)
+	for _, job := range []string{smallFit, "thetacut evaluate d/expression.tsv --samples d/samples.csv --splits 2 "} {
+		s.ok(job + "-o out")
+		s.editJSON("out/run.json", func(fields map[string]any) { delete(fields, "inner_files") })
+		s.exits(64, "touch out/plots/mine.svg; "+job+"-o out", "mine.svg")
+		s.ok("rm out/plots/mine.svg; " + job + "-o out")
+	}
+}

@@ -230,11 +230,17 @@ func (t *Target) checkReplaceable() error {
 // isLitter names what other programs leave in any folder that they touch.
 func isLitter(name string) bool { return name == ".snakemake_timestamp" || name == ".DS_Store" }
 
+// firstPlots are all that release 1 could draw.
+var firstPlots = []string{"auc", "bound", "calibration", "mcc", "network", "regularizer", "roc", "tuning"}
+
 // owns reports whether the result wrote a file of a subfolder. Release 1 listed those only in the files that use them.
 func (o ownership) owns(dir, name string) bool {
 	if o.InnerFiles != nil {
 		_, listed := slices.BinarySearch(o.InnerFiles, name)
 		return listed
+	}
+	if slices.ContainsFunc(firstPlots, func(plot string) bool { return name == "plots/"+plot+".svg" }) {
+		return true
 	}
 	list, quoted := PartsFile, name
 	if within, isProof := strings.CutPrefix(name, "certificate/"); isProof {
