@@ -56,6 +56,7 @@ endif
 
 export CGO_ENABLED := 1
 export CGO_CFLAGS := -O2 -g $(LIBRARY_CFLAGS)
-export CGO_LDFLAGS := $(LIBRARY_LDFLAGS)
+# An old-style RPATH outranks LD_LIBRARY_PATH, which R and many clusters set to folders with another OpenBLAS.
+export CGO_LDFLAGS := $(LIBRARY_LDFLAGS) -Wl,--disable-new-dtags
 # With -trimpath everywhere, the program and the tests share their compiled packages.
 export GOFLAGS := $(shell go env GOFLAGS) -trimpath $(if $(TAGS),-tags=$(TAGS))
