@@ -1,15 +1,30 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
+	"os"
 
 	"github.com/spf13/cobra"
 
+	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store"
 )
 
+// confirmation is what verify --json prints.
+type confirmation struct {
+	Status      string          `json:"status"`
+	Edges       int             `json:"edges"`
+	Objective   pipeline.Number `json:"objective"`
+	LowerBound  pipeline.Number `json:"lower_bound"`
+	RelativeGap pipeline.Number `json:"relative_gap"`
+	Tolerance   pipeline.Number `json:"gap_tolerance"`
+	Checked     string          `json:"checked"`
+}
+
 func (a *app) verifyCommand() *cobra.Command {
-	return &cobra.Command{
+	var asJSON bool
+	command := &cobra.Command{
 		Use:     "verify DIR",
 		Short:   "Recheck a result of fit or train from its files, without the solver",
 		Example: "  thetacut verify network",
@@ -22,8 +37,15 @@ func (a *app) verifyCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if asJSON {
+				return json.NewEncoder(os.Stdout).Encode(confirmation{Status: report.Status, Edges: report.Edges, Checked: report.String(),
+					Objective: pipeline.Number(report.Objective), LowerBound: pipeline.Number(report.LowerBound),
+					RelativeGap: pipeline.Number(report.RelativeGap), Tolerance: pipeline.Number(report.Tolerance)})
+			}
 			say(fmt.Sprintf("Verified %s: status %s.\n%sresult.json, edges and nodes agree with the certificate.\n", args[0], report.Status, report))
 			return nil
 		},
 	}
+	a.flagsOf(command).boolean(&asJSON, "json", "print what was confirmed as JSON")
+	return command
 }

@@ -93,7 +93,7 @@ func (p *parsed) complain(g *grid.Grid, row int, gene, sample string) error {
 	cell := ids.Quote(p.Text(row))
 	switch class := p.class(row); {
 	case class == grid.Missing:
-		return fmt.Errorf("%s: the value is missing; fill it in, or pass Options.Missing drop-genes or Options.Missing impute", where)
+		return fmt.Errorf("%s: the value is missing (empty, NA or NaN); fill it in, or pass Options.Missing drop-genes or Options.Missing impute", where)
 	case class == grid.Numeric:
 		return fmt.Errorf("%s: %s is infinite, as the logarithm of zero is; correct it, or write NA", where, cell)
 	case class == grid.Garbled && strings.Trim(strings.TrimPrefix(p.Text(row), "-"), "0123456789.,") == "":

@@ -139,7 +139,7 @@ var ZippedForeigns = map[string]string{
 // Foreigns lists those that people bring.
 var Foreigns = []Foreign{
 	{"\xd0\xcf\x11\xe0", "an old .xls or a password-protected workbook; save it as .xlsx or CSV"},
-	{"\x89HDF", "an HDF5 file, such as .h5ad, .loom or 10x's .h5" + export},
+	{"\x89HDF", "an HDF5 file, such as .h5ad, .loom or 10x's .h5; read it with anndata and pass that to thetacut's Python package, or export the table as Parquet or CSV"},
 	{"X\n\x00\x00", "an R data file" + export},
 	{"RDX2\n", "an R data file" + export},
 	{"RDX3\n", "an R data file" + export},

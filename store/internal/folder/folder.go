@@ -212,3 +212,23 @@ func ReadJSONUpTo[T any](latest int, path string, into *T) error {
 	}
 	return nil
 }
+
+// OwnFiles lists the files of a local result that its run wrote, without the mark of success. It fails if one is gone.
+func OwnFiles(dir string) ([]string, error) {
+	var run ownership
+	if err := ReadJSON(filepath.Join(dir, RunFile), &run); err != nil {
+		return nil, err
+	}
+	for _, name := range slices.Concat(run.Files, run.InnerFiles) {
+		if !Exists(filepath.Join(dir, name)) {
+			return nil, errs.Data("%s has lost its %s: write it again", dir, name)
+		}
+	}
+	names, err := filesIn(dir)
+	return slices.DeleteFunc(names, func(name string) bool {
+		if strings.Contains(name, "/") {
+			return !run.owns(dir, name)
+		}
+		return name != RunFile && !slices.Contains(run.Files, name)
+	}), err
+}

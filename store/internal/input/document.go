@@ -14,6 +14,7 @@ import (
 	"github.com/thetacut/thetacut/store/internal/format/arff"
 	"github.com/thetacut/thetacut/store/internal/format/gct"
 	"github.com/thetacut/thetacut/store/internal/format/geo"
+	"github.com/thetacut/thetacut/store/internal/format/packed"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 	"github.com/thetacut/thetacut/store/internal/format/text"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
@@ -140,6 +141,9 @@ func recognise(f *file, s settings) (*document, error) {
 	case isArrow:
 		d.format = "Arrow"
 		d.source, err = parquet.OpenArrow(data)
+	case strings.HasPrefix(magic, packed.Magic):
+		d.format = "from R"
+		d.source, err = packed.Open(data)
 	case isWorkbook:
 		err = d.openWorkbook(data, s.worksheet)
 	case s.encoding != "":

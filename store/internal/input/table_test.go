@@ -148,7 +148,7 @@ func TestLayouts(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	long := gzipped(strings.Repeat(cleanText, 500))
 	for text, want := range map[string]string{
-		edited("-3", "NA", "6", ""):                `line 3, column "A" (gene "y", sample "A"): the value is missing; fill it in, or pass Options.Missing`,
+		edited("-3", "NA", "6", ""):                `line 3, column "A" (gene "y", sample "A"): the value is missing (empty, NA or NaN); fill it in, or pass Options.Missing`,
 		"sample,x,y\na,1,\nb,,2\n":                 `line 2, column "y"`,
 		edited("4.25", "oops"):                     `line 3, column "Bé" (gene "y", sample "Bé"): "oops" is not a number`,
 		"sample,x,y\na,1,low\nb,2,3\n":             `line 2, column "y" (gene "y", sample "a"): "low" is not a number`,

@@ -57,7 +57,7 @@ def workbook() -> None:
             sheet.append(row)
     book.save("three_worksheets.xlsx")
     beside = openpyxl.Workbook()
-    for left, right in zip(sheets["values"], sheets["samples"]):
+    for left, right in zip(sheets["values"], sheets["samples"], strict=False):
         beside.worksheets[0].append((left or [None] * 4) + [None] + right)
     beside.save("side_by_side.xlsx")
 
