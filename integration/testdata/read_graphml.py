@@ -2,13 +2,13 @@
 
 import csv
 import sys
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Mapping, Union
 
 import igraph
 import networkx
 
-Attributes = Mapping[str, Union[str, int, float]]
+Attributes = Mapping[str, str | int | float]
 
 
 def rows(path: Path) -> list[dict[str, str]]:

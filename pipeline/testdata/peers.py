@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
+from scipy.optimize import linprog
 from sklearn import metrics
 from sklearn.covariance import graphical_lasso
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import Lasso
-from scipy.optimize import linprog
 
 Array = NDArray[np.float64]
 

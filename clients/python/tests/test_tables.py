@@ -1,0 +1,91 @@
+import anndata
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from scipy import sparse
+
+import thetacut
+
+KINDS = {
+    "pandas": lambda X: X,
+    "pandas with a column of IDs": lambda X: X.reset_index(),
+    "pandas with nullable numbers": lambda X: X.astype("Float64"),
+    "polars": lambda X: pl.from_pandas(X.reset_index()),
+    "arrow": lambda X: pa.Table.from_pandas(X),
+    "arrow with views": lambda X: pa.table(pl.from_pandas(X.reset_index())),
+    "anndata": lambda X: anndata.AnnData(X),
+    "sparse anndata": lambda X: anndata.AnnData(sparse.csr_matrix(X), obs=X[[]], var=X.T[[]]),
+}
+
+
+def quick(**parameters):
+    return thetacut.NetworkLDA(**{"genes": 6, "edges": 3, "gamma": 1, **parameters})
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_table_keeps_its_names_and_numbers(kind, X, y, X_new):
+    model = quick().fit(KINDS[kind](X), y.to_numpy())
+    assert list(model.result_.predictions["sample"]) == list(X.index)
+    assert list(model.result_.genes["gene"]) == list(X.columns)
+    plain = quick().fit(X.to_numpy(), list(y))
+    np.testing.assert_array_equal(model.predict_proba(KINDS[kind](X_new)), plain.predict_proba(X_new.to_numpy()))
+
+
+def test_a_frame_without_ids_is_numbered(X, y):
+    expected = quick().fit(X, y).predict_proba(X)
+    for table in pl.from_pandas(X), X.reset_index(drop=True), X.set_axis([0] * len(X)), pd.DataFrame(X.to_numpy()):
+        np.testing.assert_array_equal(quick().fit(table, list(y)).predict_proba(table), expected)
+
+
+def test_odd_names_stay_as_they_are(X, y, tmp_path):
+    names = ["$(touch x)", "a b;c", "=1+1", "-x", 'q"u', "ß,γ", "007", "tab\there"]
+    X = X.iloc[:, : len(names)].set_axis(names, axis=1)
+    model = quick(genes=None, only_genes=names[:-1], positive="--`b`").fit(X, y.map({"A": "a, $HOME", "B": "--`b`"}))
+    assert list(model.genes_) == names[:-1]
+    assert set(model.predict(X)) == {"a, $HOME", "--`b`"}
+    assert model.result_.summary["threshold"] == 0.5
+
+
+@pytest.mark.parametrize("labels", [(10, 9), (True, False), (2.0, 1.0), ("02", "01"), ("None", "-")])
+def test_labels_keep_their_type_and_are_sorted(X, y, labels):
+    given = y.map(dict(zip("AB", labels, strict=True)))
+    model, plain = quick(positive=labels[0]).fit(X, given), quick().fit(X, y)
+    assert list(model.classes_) == sorted(labels)
+    assert list(model.predict(X)) == [labels["AB".index(name)] for name in plain.predict(X)]
+    np.testing.assert_allclose(model.predict_proba(X), plain.predict_proba(X)[:, ::-1])
+
+
+def test_labels_in_another_order_are_refused(X, y):
+    with pytest.raises(ValueError, match="another order"):
+        quick().fit(X, y[::-1])
+    with pytest.raises(ValueError, match="50 rows"):
+        thetacut.evaluate(X, y[1:])
+
+
+def test_a_sheet_reaches_the_right_samples(X, y):
+    sheet = pd.DataFrame({"class": y, "age": X.iloc[:, 0] * 0 + np.arange(len(X)) ** 1.5})
+    expected = quick(adjust=["age"]).fit(X, "class", samples=sheet[::-1]).objective_
+    assert expected != quick().fit(X, y).objective_
+    shuffle = np.random.default_rng(1).permutation(len(X))
+    numbered, numbered_sheet = X.reset_index(drop=True).iloc[shuffle], sheet.reset_index(drop=True).iloc[shuffle]
+    for table, samples in [
+        (anndata.AnnData(X, obs=sheet), None),
+        (X, sheet.reset_index()),
+        (X, pl.from_pandas(sheet.reset_index())),
+        (X.join(sheet), None),
+        (numbered, numbered_sheet[::-1]),
+        (numbered.to_numpy(), numbered_sheet),
+    ]:
+        assert quick(adjust=["age"]).fit(table, "class", samples=samples).objective_ == pytest.approx(expected)
+
+
+def test_flags_take_the_content_of_their_files(X, y):
+    a, b, c = X.columns[:3]
+    required = thetacut.SparsePrecision(edges=2, gamma=1, constraints={"require": [[a, b]]}).fit(X)
+    assert required.precision_[0, 1] != 0
+    given = thetacut.SparsePrecision(gamma=1, options={"graph": pd.DataFrame({"from": [a], "to": [c]})}).fit(X)
+    assert given.edges_[["from", "to"]].to_numpy().tolist() == [[a, c]]
+    shifted = quick(gamma=None, priors={"A": 0.1, "B": 0.9}).fit(X, y)
+    assert shifted.result_.summary["threshold"] == pytest.approx(0.1)

@@ -1,0 +1,105 @@
+# Turns a call's tables and named arguments into the program's arguments.
+
+# The flags that name a file, by what the file holds. Each also takes that content itself.
+expression_flags <- c("test", "tuning_table")
+gene_list_flags <- c("only_genes", "keep_genes")
+# The flags that take NAME=VALUE.
+pair_flags <- c("priors", "where")
+
+# The table's path, and then the flags. Whatever has to be a file is written into the folder.
+job_arguments <- function(folder, x, y, flags, assay = 1, model_genes = NULL) {
+  if (length(flags) > 0 && (is.null(names(flags)) || !all(nzchar(names(flags))))) {
+    stop("every further argument needs the name of a flag, as in edges = 200", call. = FALSE)
+  }
+  if (is_path(y)) {
+    flags[["label"]] <- y
+    y <- NULL
+  }
+  if (is_path(x)) {
+    if (!is.null(y)) stop("where x is a file, y must be the name of a column of it or of samples", call. = FALSE)
+    return(c(as_argument(x), flag_arguments(folder, flags)))
+  }
+  if (is_experiment(x)) {
+    flags[["genes_in"]] <- "rows"
+    flags[["samples"]] <- flags[["samples"]] %or% sheet_of(x)
+  }
+  table_arguments(folder, values_of(x, assay), y, flags, model_genes)
+}
+
+table_arguments <- function(folder, values, y, flags, model_genes) {
+  path <- file.path(folder, "x")
+  flags[["samples"]] <- numbered_like(flags[["samples"]], values)
+  flags[["genes_in"]] <- flags[["genes_in"]] %or% find_genes(values, y, model_genes)
+  genes_in_rows <- identical(flags[["genes_in"]], "rows")
+  if (is.null(y)) {
+    return(c(write_expression(values, path, genes_in_rows), flag_arguments(folder, flags)))
+  }
+  if (genes_in_rows) {
+    values <- turned(values)
+    flags[["genes_in"]] <- "columns"
+  }
+  taken <- c(colnames(values), colnames(flags[["samples"]]))
+  flags[["label"]] <- make.unique(c(taken, "class"))[length(taken) + 1]
+  c(write_labelled(values, path, y, flags[["label"]]), flag_arguments(folder, flags))
+}
+
+`%or%` <- function(value, otherwise) if (is.null(value)) otherwise else value
+
+# A sheet that only counts its rows goes with the rows of a table that does so too: by their numbers in a data frame, and by
+# position in a matrix.
+numbered_like <- function(sheet, values) {
+  is_numbered <- function(frame) !has_row_names(frame) && !first_column_names_rows(frame)
+  if (is.data.frame(sheet) && is_numbered(sheet) && is_numbered(values)) {
+    sheet <- as.data.frame(sheet, optional = TRUE)
+    rownames(sheet) <- if (is.data.frame(values)) rownames(sheet) else as.character(seq_len(nrow(sheet)))
+  }
+  sheet
+}
+
+# The plain columns of an experiment's colData, or NULL if it has none.
+sheet_of <- function(experiment) {
+  columns <- as.list(SummarizedExperiment::colData(experiment))
+  columns <- Filter(function(column) is.atomic(column) && is.null(dim(column)), columns)
+  samples <- colnames(experiment) %or% as.character(seq_len(ncol(experiment)))
+  if (length(columns) > 0) data.frame(columns, row.names = samples, check.names = FALSE)
+}
+
+# A path that cannot be taken for a flag.
+as_argument <- function(path) sub("^-", "./-", path.expand(path))
+
+flag_arguments <- function(folder, flags) {
+  flags <- Filter(Negate(is.null), flags)
+  arguments <- lapply(names(flags), function(name) {
+    sprintf("--%s=%s", gsub("[_.]", "-", name), words_of(flags[[name]], name, file.path(folder, name)))
+  })
+  as.character(unlist(arguments))
+}
+
+# The flag is given once with each of these.
+words_of <- function(value, name, file) {
+  if (name %in% gene_list_flags && !(is_path(value) && file.exists(value))) {
+    write_frame(data.frame(gene = as.character(value)), file)
+  } else if (is_path(value) && is.null(names(value))) {
+    path.expand(value)
+  } else if (name %in% expression_flags) {
+    write_expression(values_of(value), file, genes_in_rows = is_experiment(value))
+  } else if (name == "constraints") {
+    jsonlite::write_json(value, file, auto_unbox = TRUE, digits = NA)
+    file
+  } else if (length(dim(value)) == 2) {
+    write_frame(value, file)
+  } else if (name %in% pair_flags) {
+    pair_words(value)
+  } else {
+    plain_words(value)
+  }
+}
+
+pair_words <- function(value) {
+  if (is.null(names(value))) value else unlist(Map(function(key, entry) paste0(key, "=", plain_words(entry)), names(value), value))
+}
+
+# as.character would write 1e+05, which is no whole number to the program.
+plain_words <- function(value) {
+  if (is.numeric(value)) sprintf("%.17g", as.double(value)) else as.character(value)
+}

@@ -1,0 +1,63 @@
+test_that("every kind of table keeps its names and numbers", {
+  expected <- predict(quick(x, y), x_new)
+  kinds <- list(
+    t, as.data.frame,
+    function(x) data.frame(id = rownames(x), x, row.names = NULL),
+    function(x) data.frame(gene = colnames(x), t(x), row.names = NULL),
+    function(x) Matrix::Matrix(x, sparse = TRUE)
+  )
+  for (kind in kinds) {
+    model <- quick(kind(x), factor(y))
+    expect_equal(model$predictions$sample, rownames(x))
+    expect_equal(predict(model, kind(x_new))[1:5], expected[1:5])
+  }
+  expect_equal(predict(quick(unname(x), y), unname(x_new))[2:5], expected[2:5])
+  expect_equal(fit_network(t(x), genes_in = "rows", edges = 2, gamma = 1)$nodes$name, colnames(x))
+})
+
+test_that("numbers reach the program exactly", {
+  expect_equal(fit_network(x * 2^-20, edges = 2, gamma = 1)$edges, fit_network(x, edges = 2, gamma = 1)$edges, tolerance = 0)
+  expect_equal(fit_network(x, edges = 2, gamma = 1, node_limit = 100000)$result$k, 2)
+})
+
+test_that("a SummarizedExperiment brings its assay and its sheet", {
+  skip_if_not_installed("SummarizedExperiment")
+  sheet <- data.frame(response = y, age = seq_along(y)^1.5, row.names = rownames(x))
+  experiment <- SummarizedExperiment::SummarizedExperiment(list(other = t(x)^2, logs = t(x)), colData = sheet)
+  expected <- quick(x, "response", samples = sheet[rev(seq_along(y)), ], adjust = "age")$result$objective
+  expect_false(expected == quick(x, y)$result$objective)
+  expect_equal(quick(experiment, "response", adjust = "age", assay = "logs")$result$objective, expected)
+  expect_equal(quick(experiment, y, adjust = "age", assay = 2)$result$objective, expected)
+})
+
+test_that("a sheet without names goes with the rows of a table without names", {
+  sheet <- data.frame(response = y, age = seq_along(y)^1.5)
+  expected <- quick(cbind(as.data.frame(x), sheet), "response", adjust = "age")$result$objective
+  shuffle <- c(26:50, 1:25)
+  numbered <- data.frame(x, row.names = NULL)[shuffle, ]
+  for (table in list(numbered, unname(x)[shuffle, ])) {
+    expect_equal(quick(table, "response", samples = sheet[shuffle, ], adjust = "age")$result$objective, expected)
+  }
+})
+
+test_that("odd names stay as they are", {
+  names <- c("$(touch x)", "a b;c", "=1+1", "-x", "q\"u", "\u00df,\u03b3", "007", "left out")
+  odd <- x[, seq_along(names)]
+  colnames(odd) <- names
+  labels <- c(A = "a, $HOME", B = "--`b`")
+  model <- quick(odd, unname(labels[y]), only_genes = names[-8], positive = "--`b`")
+  expect_equal(model$nodes$name, names[-8])
+  expect_setequal(predict(model, odd)$predicted, labels)
+})
+
+test_that("labels that do not fit the samples are refused", {
+  expect_error(quick(x, y[-1]), "50 samples, and y has 49")
+  expect_error(quick(x, rev(setNames(y, rownames(x)))), "another order")
+})
+
+test_that("flags take the content of their files", {
+  pair <- colnames(x)[1:2]
+  expect_true(fit_network(x, edges = 2, gamma = 1, constraints = list(require = list(pair)))$precision[1, 2] != 0)
+  expect_equal(fit_network(x, gamma = 1, graph = data.frame(from = pair[1], to = pair[2]))$edges$to, pair[2])
+  expect_equal(train_lda(x, y, priors = c(A = 0.1, B = 0.9))$result$threshold, 0.1)
+})
