@@ -60,6 +60,9 @@ def test_labels_keep_their_type_and_are_sorted(X, y, labels):
 def test_labels_in_another_order_are_refused(X, y):
     with pytest.raises(ValueError, match="another order"):
         quick().fit(X, y[::-1])
+    for table, labels in (X.reset_index(), y[::-1]), (X, y[::-1].to_frame()), (X[1:], y[:-1]), (pl.from_pandas(X.reset_index()), y[::-1]):
+        with pytest.raises(ValueError, match="another order"):
+            thetacut.evaluate(table, labels)
     with pytest.raises(ValueError, match="50 rows"):
         thetacut.evaluate(X, y[1:])
 
@@ -76,9 +79,51 @@ def test_a_sheet_reaches_the_right_samples(X, y):
         (X, pl.from_pandas(sheet.reset_index())),
         (X.join(sheet), None),
         (numbered, numbered_sheet[::-1]),
+        (numbered, numbered_sheet),
+        (pl.from_pandas(X), pl.from_pandas(sheet)),
+        (X.to_numpy(), sheet.assign(sample=shuffle)),
+        (anndata.AnnData(X.to_numpy(), obs=sheet.assign(sample=shuffle).set_axis([str(row) for row in range(len(X))])), None),
         (numbered.to_numpy(), numbered_sheet),
     ]:
         assert quick(adjust=["age"]).fit(table, "class", samples=samples).objective_ == pytest.approx(expected)
+
+
+def test_row_numbers_that_disagree_are_not_joined(X, y):
+    table, sheet = X.reset_index(drop=True)[::-1], y.to_frame().reset_index(drop=True)[::-1]
+    for X_given, samples in (table, sheet.reset_index(drop=True)), (table.reset_index(drop=True), sheet):
+        with pytest.raises(ValueError, match=r"sheet|numbered differently"):
+            quick().fit(X_given, "class", samples=samples)
+
+
+def test_y_outranks_a_column_called_class(X, y):
+    other = pd.DataFrame({"class": ["u", "v"] * 25}, index=X.index)
+    for table, samples in (anndata.AnnData(X, obs=other), None), (X, other):
+        assert set(quick().fit(table, y, samples=samples).predict(table)) == {"A", "B"}
+
+
+def test_genes_that_are_numbers_are_matched_by_name(X, y):
+    X = X.set_axis(range(1001, 1021), axis=1)
+    model = quick().fit(X, y)
+    np.testing.assert_array_equal(model.predict_proba(X.iloc[:, ::-1]), model.predict_proba(X))
+
+
+def test_numbered_samples_from_a_file_are_no_gene(X):
+    table = X.reset_index(drop=True)
+    table.insert(0, "Unnamed: 0", np.arange(len(X)) ** 2 + 1000)
+    assert list(thetacut.SparsePrecision(edges=2, gamma=1).fit(table).genes_) == list(X.columns)
+
+
+def test_a_column_of_labels_keeps_its_type_and_missing_ones_are_left_out(X, y):
+    assert list(quick().fit(X.assign(response=(y == "A").astype(int)), "response").classes_) == [0, 1]
+    with pytest.warns(thetacut.ThetacutWarning, match="label"):
+        model = quick().fit(X, y.mask(y.index == y.index[0]))
+    assert len(model.predict(X.sample(60, replace=True, random_state=1))) == 60
+
+
+def test_a_view_of_anndata_is_scored_with_its_own_annotations(X):
+    table = anndata.AnnData(X, obs=pd.DataFrame({"site": ["u", "v"] * 25}, index=X.index))
+    fitted = thetacut.SparsePrecision(edges=2, gamma=1, adjust=["site"])
+    assert fitted.fit(table[:30]).score(table[30:]) == fitted.fit(table[:30].copy()).score(table[30:].copy())
 
 
 def test_flags_take_the_content_of_their_files(X, y):

@@ -11,6 +11,7 @@ job_arguments <- function(folder, x, y, flags, assay = 1, model_genes = NULL) {
   if (length(flags) > 0 && (is.null(names(flags)) || !all(nzchar(names(flags))))) {
     stop("every further argument needs the name of a flag, as in edges = 200", call. = FALSE)
   }
+  y <- as_labels(y)
   if (is_path(y)) {
     flags[["label"]] <- y
     y <- NULL
@@ -20,49 +21,33 @@ job_arguments <- function(folder, x, y, flags, assay = 1, model_genes = NULL) {
     return(c(as_argument(x), flag_arguments(folder, flags)))
   }
   if (is_experiment(x)) {
-    flags[["genes_in"]] <- "rows"
-    flags[["samples"]] <- flags[["samples"]] %or% sheet_of(x)
+    flags[["genes_in"]] <- "columns"
+    return(table_arguments(folder, t(values_of(x, assay)), y, flags, annotations_of(x)))
   }
-  table_arguments(folder, values_of(x, assay), y, flags, model_genes)
+  values <- values_of(x)
+  flags[["genes_in"]] <- flags[["genes_in"]] %or% find_genes(values, y, flags[["samples"]], model_genes)
+  if (identical(flags[["genes_in"]], "rows") && (!is.null(y) || is.null(colnames(values)))) {
+    flags[["genes_in"]] <- "columns"
+    values <- turned(values, length(y))
+  }
+  table_arguments(folder, values, y, flags, list())
 }
 
-table_arguments <- function(folder, values, y, flags, model_genes) {
-  path <- file.path(folder, "x")
-  flags[["samples"]] <- numbered_like(flags[["samples"]], values)
-  flags[["genes_in"]] <- flags[["genes_in"]] %or% find_genes(values, y, model_genes)
+table_arguments <- function(folder, values, y, flags, annotations) {
   genes_in_rows <- identical(flags[["genes_in"]], "rows")
-  if (is.null(y)) {
-    return(c(write_expression(values, path, genes_in_rows), flag_arguments(folder, flags)))
+  if (!genes_in_rows && goes_by_position(flags[["samples"]], values)) {
+    annotations <- utils::modifyList(annotations, as.list(flags[["samples"]]))
+    flags[["samples"]] <- NULL
   }
-  if (genes_in_rows) {
-    values <- turned(values)
-    flags[["genes_in"]] <- "columns"
+  if (!is.null(y)) {
+    check_labels(y, values)
+    annotations[[label_column]] <- y
+    flags[["label"]] <- label_column
   }
-  taken <- c(colnames(values), colnames(flags[["samples"]]))
-  flags[["label"]] <- make.unique(c(taken, "class"))[length(taken) + 1]
-  c(write_labelled(values, path, y, flags[["label"]]), flag_arguments(folder, flags))
+  c(write_expression(values, file.path(folder, "x"), genes_in_rows, annotations), flag_arguments(folder, flags))
 }
 
 `%or%` <- function(value, otherwise) if (is.null(value)) otherwise else value
-
-# A sheet that only counts its rows goes with the rows of a table that does so too: by their numbers in a data frame, and by
-# position in a matrix.
-numbered_like <- function(sheet, values) {
-  is_numbered <- function(frame) !has_row_names(frame) && !first_column_names_rows(frame)
-  if (is.data.frame(sheet) && is_numbered(sheet) && is_numbered(values)) {
-    sheet <- as.data.frame(sheet, optional = TRUE)
-    rownames(sheet) <- if (is.data.frame(values)) rownames(sheet) else as.character(seq_len(nrow(sheet)))
-  }
-  sheet
-}
-
-# The plain columns of an experiment's colData, or NULL if it has none.
-sheet_of <- function(experiment) {
-  columns <- as.list(SummarizedExperiment::colData(experiment))
-  columns <- Filter(function(column) is.atomic(column) && is.null(dim(column)), columns)
-  samples <- colnames(experiment) %or% as.character(seq_len(ncol(experiment)))
-  if (length(columns) > 0) data.frame(columns, row.names = samples, check.names = FALSE)
-}
 
 # A path that cannot be taken for a flag.
 as_argument <- function(path) sub("^-", "./-", path.expand(path))
@@ -87,7 +72,7 @@ words_of <- function(value, name, file) {
     jsonlite::write_json(value, file, auto_unbox = TRUE, digits = NA)
     file
   } else if (length(dim(value)) == 2) {
-    write_frame(value, file)
+    write_frame(value, file, with_row_names = name %in% c("samples", "nodes", "gene_map"))
   } else if (name %in% pair_flags) {
     pair_words(value)
   } else {

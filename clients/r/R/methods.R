@@ -98,6 +98,6 @@ plot.thetacut_prediction <- function(x, ...) {
     x = p[[paste0("probability_", x$result$positive)]], y = p$distance, pch = ifelse(p$outlier, 4, 1), xlim = c(0, 1),
     xlab = paste("Probability of", x$result$positive), ylab = "Distance from the training data"
   ), list(...))
-  graphics::abline(v = x$result$threshold, lty = 2)
+  graphics::abline(v = x$result$threshold, lty = 2, xpd = FALSE)
   invisible(x)
 }

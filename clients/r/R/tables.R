@@ -24,16 +24,27 @@ write_columns <- function(columns, path) {
 columns_of <- function(x, corner) {
   columns <- if (is.matrix(x)) lapply(seq_len(ncol(x)), function(column) unname(x[, column])) else as.list(x)
   names(columns) <- colnames(x) %or% paste0("V", seq_len(ncol(x)))
+  if (is.data.frame(x) && names(columns)[1] == "X" && first_column_may_name_rows(x)) {
+    names(columns)[1] <- "" # read.csv's name for an empty corner
+  }
   # As a factor, names that look like numbers stay names.
   c(if (has_row_names(x)) stats::setNames(list(factor(rownames(x))), corner), columns)
 }
 
-# Those that a data frame got by counting are none.
+# The numbers of a data frame's rows count as names once they differ from 1, 2, 3, unless a column of text names the rows.
 has_row_names <- function(x) {
-  if (is.data.frame(x)) is.character(attr(x, "row.names")) else !is.null(rownames(x))
+  if (!is.data.frame(x)) {
+    return(!is.null(rownames(x)))
+  }
+  names <- attr(x, "row.names")
+  is.character(names) || !identical(names, seq_len(nrow(x))) && !(first_column_may_name_rows(x) && !is.numeric(x[[1]]))
 }
 
-write_frame <- function(frame, path) write_columns(columns_of(values_of(frame), "id"), path)
+write_frame <- function(frame, path, with_row_names = TRUE) {
+  frame <- values_of(frame)
+  if (!with_row_names) rownames(frame) <- NULL
+  write_columns(columns_of(frame, "id"), path)
+}
 
 is_path <- function(x) is.character(x) && length(x) == 1 && is.null(dim(x))
 
@@ -53,66 +64,25 @@ values_of <- function(x, assay = 1) {
   if (is.data.frame(x) || inherits(x, "DataFrame")) as.data.frame(x, optional = TRUE) else as.matrix(x)
 }
 
-# Where the labels or the model's genes show the genes to be. NULL leaves it to the program's own clues.
-find_genes <- function(values, y, model_genes) {
-  if (!is.null(y)) {
-    return(if (length(y) != nrow(values) && length(y) == sum(is_number_column(values))) "rows" else "columns")
+# Writes an expression table. Its annotations are columns about its rows; it keeps its own column where both have a name.
+write_expression <- function(values, path, genes_in_rows = FALSE, annotations = list()) {
+  if (genes_in_rows && is.null(row_names_of(values)) && is_number_column(values)[1]) {
+    rownames(values) <- paste0("V", seq_len(nrow(values)))
   }
-  if (any(model_genes %in% rownames(values)) && !any(model_genes %in% colnames(values))) "rows"
-}
-
-is_number_column <- function(values) {
-  if (is.matrix(values)) rep(TRUE, ncol(values)) else vapply(values, is.numeric, NA)
-}
-
-first_column_names_rows <- function(values) {
-  is.data.frame(values) && (is.character(values[[1]]) || is.factor(values[[1]])) && !anyDuplicated(values[[1]])
-}
-
-# Genes without names are V1, V2 and so on, as in a data frame. Samples are numbered.
-with_names <- function(values, genes_in_rows) {
-  numbered <- function(count, are_genes) paste0(if (are_genes) "V", seq_len(count))
-  if (is.null(colnames(values))) {
-    colnames(values) <- numbered(ncol(values), !genes_in_rows)
+  if (is.matrix(values) && is.null(rownames(values))) {
+    rownames(values) <- seq_len(nrow(values))
   }
-  if (!has_row_names(values) && !first_column_names_rows(values)) {
-    # The rows of a data frame keep their numbers, which a sheet that was cut down alike has too.
-    rownames(values) <- if (genes_in_rows || is.matrix(values)) numbered(nrow(values), genes_in_rows) else rownames(values)
-  }
-  values
+  columns <- columns_of(values, if (genes_in_rows) "gene" else "sample")
+  annotations <- annotations[!names(annotations) %in% names(columns)]
+  write_columns(c(columns, lapply(annotations, as_annotation)), path)
 }
 
-row_names_of <- function(values) if (has_row_names(values)) rownames(values) else as.character(values[[1]])
-
-# Turns a table with genes in rows, so that its labels can be a column. A data frame's annotations of the genes are dropped.
-turned <- function(values) {
-  if (is.matrix(values)) {
-    return(t(values))
+# The program never takes a factor for a gene. A number keeps its short spelling, unless that loses digits.
+as_annotation <- function(cells) {
+  text <- as.character(cells)
+  if (is.numeric(cells)) {
+    is_cut <- !is.na(cells) & as.numeric(text) != cells
+    text[is_cut] <- plain_words(cells[is_cut])
   }
-  # Genes in a first column may repeat a name, and the program then tells them apart.
-  values <- if (is.numeric(values[[1]])) with_names(values, genes_in_rows = TRUE) else values
-  numbers <- t(as.matrix(values[is_number_column(values)]))
-  colnames(numbers) <- row_names_of(values)
-  numbers
-}
-
-# Labels go by position, so those of the same samples in another order would be given to the wrong ones.
-check_labels <- function(y, samples) {
-  if (length(y) != length(samples)) {
-    stop("x has ", length(samples), " samples, and y has ", length(y), " labels", call. = FALSE)
-  }
-  if (!is.null(names(y)) && setequal(names(y), samples) && !identical(names(y), samples)) {
-    stop("y has the samples of x in another order: index it by their names", call. = FALSE)
-  }
-}
-
-write_expression <- function(values, path, genes_in_rows) {
-  write_columns(columns_of(with_names(values, genes_in_rows), if (genes_in_rows) "gene" else "sample"), path)
-}
-
-# Writes a table with samples in rows, and its labels in a last column of the given name.
-write_labelled <- function(values, path, y, label) {
-  values <- with_names(values, genes_in_rows = FALSE)
-  check_labels(y, row_names_of(values))
-  write_columns(c(columns_of(values, "sample"), stats::setNames(list(factor(y)), label)), path)
+  factor(text)
 }

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from . import _tables
+from . import _samples, _tables
 
 # The flags that name a file, by what the file holds. Each also takes that content itself.
 _EXPRESSION_TABLES = ("test", "tuning_table")
@@ -19,10 +19,6 @@ _DOCUMENTS = ("constraints",)
 def job(folder: Path, X: object, y: object, flags: Mapping[str, object], genes: Sequence[str] | None = None) -> list[str]:
     """The table's path, and then the flags. Whatever has to be a file is written into the folder."""
     flags = {name: value for name, value in flags.items() if value is not None}
-    if _tables.is_anndata(X) and X.obs.shape[1] > 0:
-        flags.setdefault("samples", X.obs)
-    if "samples" in flags and not isinstance(flags["samples"], str | os.PathLike):
-        flags["samples"] = _tables.write(_tables.sheet(flags["samples"], X), folder / "samples")
     if isinstance(y, str):
         flags["label"], y = y, None
     if isinstance(X, str | os.PathLike):
@@ -30,9 +26,11 @@ def job(folder: Path, X: object, y: object, flags: Mapping[str, object], genes: 
             raise ValueError("where X is a file, y must be the name of a column of it or of samples")
         return [path(X), *_flags(folder, flags)]
     table = _tables.expression(X, genes)
+    if _tables.is_frame(flags.get("samples")) and _samples.goes_by_position(flags["samples"], X):
+        table = _tables.annotated(table, _tables.from_frame(flags.pop("samples")))
     if y is not None:
-        _tables.check_order(X, y)
-        table, flags["label"] = _tables.with_labels(table, y)
+        _samples.check_labels(X, y)
+        table, flags["label"] = _samples.with_labels(table, y), _samples.LABEL
     flags.setdefault("genes_in", "columns")
     return [path(_tables.write(table, folder / "X")), *_flags(folder, flags)]
 
@@ -55,7 +53,7 @@ def _words(folder: Path, name: str, value: object) -> list[str]:
     if name in _EXPRESSION_TABLES:
         return [str(_tables.write(_tables.expression(value), file))]
     if _tables.is_frame(value):
-        return [str(_tables.write(_tables.annotations(value), file))]
+        return [str(_tables.write(_samples.sheet(value, keep_numbers=name == "samples"), file))]
     if name in _DOCUMENTS:
         file.write_text(json.dumps(value), encoding="utf-8")
         return [str(file)]

@@ -13,7 +13,7 @@ from sklearn.utils import Tags, column_or_1d
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from . import _arguments, _program, _tables
+from . import _arguments, _program, _samples, _tables
 from ._results import Model, Network, Result, probabilities, produce
 from ._tables import Frame, Location, Table
 
@@ -70,6 +70,11 @@ class _Estimator(BaseEstimator):
         self.objective_ = _figure(self.result_, "objective")
         self.lower_bound_ = _figure(self.result_, "lower_bound")
         self.proven_share_ = _figure(self.result_, "proven_share")
+
+
+def _copy_of(table: object) -> object:
+    # A deep copy of a view of AnnData is broken.
+    return table.copy() if hasattr(table, "copy") else copy.deepcopy(table)
 
 
 def _figure(result: Result, name: str) -> float:
@@ -144,13 +149,14 @@ class NetworkLDA(ClassifierMixin, _Estimator):
             raise ValueError("NetworkLDA requires y to be passed, but the target y is None")
         if isinstance(y, str):
             self._fit("train", X, y, samples)
-            by_name: dict[str, object] = {name: name for name in self.result_.classes}
+            labels = _samples.column(y, X, samples)
         else:
-            _tables.check_order(X, y)
+            _samples.check_labels(X, y)
             labels = column_or_1d(y, warn=True)
-            check_classification_targets(labels)
+            # The program leaves out the samples whose label is missing, with a warning.
+            check_classification_targets(labels[pd.notna(labels)].tolist() if labels.dtype == object else labels)
             self._fit("train", X, labels, samples)
-            by_name = _tables.labels_by_name(labels, self.result_.classes)
+        by_name = _samples.labels_by_name(labels, self.result_.classes)
         self.classes_, order = np.unique(np.array(list(by_name.values())), return_index=True)
         self._class_names = [list(by_name)[at] for at in order]
         return self
@@ -167,6 +173,8 @@ class NetworkLDA(ClassifierMixin, _Estimator):
 
     def _predictions(self, X: Table, samples: object) -> pd.DataFrame:
         check_is_fitted(self)
+        if isinstance(X, pd.DataFrame) and samples is None and not X.index.is_unique:  # as in a bootstrap
+            X = X.reset_index(drop=True)
         flags = {"samples": samples, "threads": self.threads, "no_report": True}
         predictions = self.result_._classify(X, None, flags, self._training_names(X)).predictions
         if len(predictions) != _tables.count_rows(X):
@@ -228,7 +236,7 @@ class SparsePrecision(_Estimator):
     def fit(self, X: Table, y: object = None, samples: Frame | Location | None = None) -> "SparsePrecision":
         """Fit to samples in rows. `y` is ignored; `options={"label": ...}` names a column of classes."""
         self._fit("fit", X, None, samples)
-        self._training = copy.deepcopy((X, samples))
+        self._training = _copy_of(X), _copy_of(samples)
         return self
 
     @property

@@ -40,6 +40,35 @@ test_that("a sheet without names goes with the rows of a table without names", {
   }
 })
 
+test_that("row numbers that disagree are not joined", {
+  table <- data.frame(x, row.names = NULL)[50:1, ]
+  sheet <- data.frame(response = y, age = 1)[50:1, ]
+  renumbered <- function(frame) data.frame(frame, row.names = NULL)
+  expect_error(quick(table, "response", samples = renumbered(sheet)), "sheet")
+  expect_error(quick(renumbered(table), "response", samples = sheet), "numbered differently")
+})
+
+test_that("y outranks a column called class", {
+  path <- tempfile(fileext = ".csv")
+  write.csv(data.frame(class = rep(c("u", "v"), 25), row.names = rownames(x)), path)
+  expect_setequal(quick(x, y, samples = path)$predictions$class, c("A", "B"))
+})
+
+test_that("IDs that are numbers stay names", {
+  ids <- 1000L + seq_len(20) * seq_len(20)
+  sheet <- data.frame(class = y, row.names = rownames(x))
+  for (table in list(data.frame(t(x), row.names = ids), data.frame(gene = ids, t(x), row.names = NULL))) {
+    expect_equal(quick(table, y)$nodes$name, as.character(ids))
+    expect_equal(quick(table, "class", samples = sheet)$nodes$name, as.character(ids))
+  }
+  expect_equal(fit_network(data.frame(X = 1000L + 3L * (1:50), x, row.names = NULL), edges = 1, genes_in = "columns")$result$p, 20)
+})
+
+test_that("named labels show the samples of a square table", {
+  chosen <- c(1:10, 41:50)
+  expect_equal(quick(t(x[chosen, ]), setNames(y, rownames(x))[chosen])$nodes$name, colnames(x))
+})
+
 test_that("odd names stay as they are", {
   names <- c("$(touch x)", "a b;c", "=1+1", "-x", "q\"u", "\u00df,\u03b3", "007", "left out")
   odd <- x[, seq_along(names)]
@@ -51,7 +80,9 @@ test_that("odd names stay as they are", {
 })
 
 test_that("labels that do not fit the samples are refused", {
-  expect_error(quick(x, y[-1]), "50 samples, and y has 49")
+  expect_error(quick(x, y[-1]), "49 labels, and x has 50 samples")
+  expect_error(quick(x[-1, ], setNames(y, rownames(x))[-50]), "another order")
+  expect_error(quick(x, data.frame(y, row.names = rownames(x))[50:1, , drop = FALSE]), "another order")
   expect_error(quick(x, rev(setNames(y, rownames(x)))), "another order")
 })
 
