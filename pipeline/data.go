@@ -67,7 +67,9 @@ func (o PredictOptions) ReadOptions(model *Model, sheet *table.Sheet) table.Read
 	for _, adjustment := range model.Recipe.Adjustments {
 		columns = append(columns, adjustment.Name)
 	}
-	return readOptions(sheet, cmp.Or(o.Missing, model.Missing), o.Where, columns)
+	options := readOptions(sheet, cmp.Or(o.Missing, model.Missing), o.Where, columns)
+	options.KnownGenes = model.Sources
+	return options
 }
 
 func readOptions(sheet *table.Sheet, missing Missing, where []Condition, columns []string) table.ReadOptions {

@@ -26,6 +26,8 @@ type ReadOptions struct {
 	GenesIn Orientation
 	// Sheet, if set, helps to decide the orientation by its IDs.
 	Sheet *Sheet
+	// KnownGenes, such as a model's, decide it too: the side that has some of them has the genes.
+	KnownGenes []string
 	// Worksheet names the sheet of a workbook.
 	Worksheet string
 	// Annotations name columns or rows that describe samples, even with numbers. The table need not have them.

@@ -99,3 +99,19 @@ func TestNamesStayTextInASpreadsheet(t *testing.T) {
 	}
 	s.ok("thetacut convert t.csv again.xlsx; cmp c.xlsx again.xlsx")
 }
+
+func TestAModelThatNeedsAllGenesStillShowsWhereTheyAre(t *testing.T) {
+	s := newShell(t)
+	s.ok(`awk 'BEGIN {srand(1); for (r = 0; r <= 30; r++) {line = r ? "g" r : ""; for (c = 1; c <= 20; c++) line = line "," (r ? int(50 + 500 * rand()) : "s" c); print line}}' > counts.csv
+		(echo sample,class; for c in {1..20}; do echo s$c,k$((c % 2)); done) > sheet.csv`)
+	for _, transform := range []string{"tmm", "log-cpm"} {
+		s.ok("thetacut train counts.csv --samples sheet.csv --genes 5 --gamma 1 --edges 1 -o model --transform " + transform)
+		s.ok("thetacut predict model counts.csv -o scores", "Classified 20 samples")
+	}
+}
+
+func TestAnOrientationAgainstTheSpellingIsWarnedOf(t *testing.T) {
+	s := newShell(t)
+	s.write("t.csv", "x,a,b,c\n1007_s_at,1,2,4\n1053_at,3,1,2\n117_at,5,9,1\n121_at,2,2,7\n")
+	s.ok("thetacut convert t.csv out.tsv --genes-in columns", "the right way round")
+}

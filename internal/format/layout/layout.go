@@ -20,7 +20,9 @@ type Options struct {
 	// Annotations name columns or rows that describe samples, even if they hold numbers.
 	Annotations []string
 	// Genes, unless nil, are the only genes wanted.
-	Genes        []string
+	Genes []string
+	// KnownGenes show which side has the genes, where all are wanted.
+	KnownGenes   []string
 	AllowMissing bool
 	// Declared says that the format fixes the layout: names first, and values in all columns of kind Raw.
 	Declared bool
@@ -31,7 +33,8 @@ type Options struct {
 
 // OptionsFrom takes over what the user knows.
 func OptionsFrom(o table.ReadOptions) Options {
-	options := Options{GenesIn: o.GenesIn, Sheet: o.Sheet, Annotations: o.Annotations, AllowMissing: o.AllowMissing, ValueColumn: o.ValueColumn}
+	options := Options{GenesIn: o.GenesIn, Sheet: o.Sheet, KnownGenes: o.KnownGenes, Annotations: o.Annotations,
+		AllowMissing: o.AllowMissing, ValueColumn: o.ValueColumn}
 	if o.Decimal != "" {
 		options.Notation.Given = &grid.Notation{DecimalComma: o.Decimal == table.DecimalComma}
 	}
