@@ -3,74 +3,44 @@
 package integration
 
 import (
-	"context"
-	"os"
-	"os/exec"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"testing"
-	"time"
-
-	"github.com/chromedp/chromedp"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 )
 
-// tab is a page in headless Chromium.
-type tab struct {
-	*testing.T
-	ctx context.Context
-}
+const desktop, phone = 1260, 360
 
-func newTab(t *testing.T) tab {
-	program, err := exec.LookPath("chromium")
-	check(t, err)
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(program), chromedp.DisableGPU,
-		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true))
-	if os.Geteuid() == 0 {
-		options = append(options, chromedp.NoSandbox)
-	}
-	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
-	t.Cleanup(cancel)
-	ctx, cancel = chromedp.NewContext(ctx)
-	t.Cleanup(cancel)
-	return tab{t, ctx}
-}
-
-func evaluate[T bool | int | string | []string](b tab, expression string) T {
-	b.Helper()
-	value, err := chromedp.Run(b.ctx, chromedp.Evaluate[T](expression))
-	check(b.T, err)
-	return value
-}
-
-func (b tab) texts(selector string) []string {
-	b.Helper()
-	return evaluate[[]string](b, `[...document.querySelectorAll("`+selector+`")].filter(e => e.checkVisibility()).map(e => e.textContent)`)
-}
-
-// visit opens a report, lets use work with it, and fails if anything reached the console meanwhile.
-func (b tab) visit(folder string, use func()) {
-	b.Helper()
-	messages := chromedp.Console(b.ctx)
-	check(b.T, chromedp.Do(b.ctx, chromedp.Navigate("file://"+filepath.Join(folder, "report.html"))))
-	use()
-	evaluate[bool](b, `console.log("end"), true`)
-	for message, err := range messages {
-		check(b.T, err)
-		if message.Text == "end" {
-			return
-		}
-		b.Errorf("%s: the console says %s", folder, message)
-	}
-}
-
-func (b tab) search(text string) {
+func (b browser) search(text string) {
 	b.Helper()
 	evaluate[string](b, `document.getElementById("search").value = ""`)
-	check(b.T, chromedp.Do(b.ctx, chromedp.SendKeys(chromedp.CSS("#search"), text)))
+	b.typeInto("#search", text)
+}
+
+func (b browser) wantView(title string) {
+	b.Helper()
+	if got := b.texts("#view"); !slices.Equal(got, []string{title}) {
+		b.Errorf("the page shows %q, want %q", got, title)
+	}
+}
+
+// wantNothingCut looks for a table wider than its frame, and for marks outside the picture.
+func (b browser) wantNothingCut(frames string) {
+	b.Helper()
+	if cut := evaluate[[]string](b, `[...document.querySelectorAll("html, `+frames+`")].filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML.slice(0, 200))`); len(cut) > 0 {
+		b.Errorf("too wide: %q", cut)
+	}
+	if outside := b.marksOutside(); outside > 0 {
+		b.Errorf("%d marks lie outside the picture", outside)
+	}
+}
+
+func (b browser) marksOutside() int {
+	return evaluate[int](b, `[...document.querySelectorAll("#picture circle")].filter(e => {
+		const mark = e.getBoundingClientRect(), frame = e.closest("#picture").getBoundingClientRect()
+		return mark.left < frame.left || mark.right > frame.right || mark.top < frame.top || mark.bottom > frame.bottom}).length`)
 }
 
 func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
@@ -82,33 +52,72 @@ func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
 		from, to := grid.Unguard(edge[0]), grid.Unguard(edge[1])
 		neighbours[from], neighbours[to] = append(neighbours[from], to), append(neighbours[to], from)
 	}
-	b := newTab(t)
-	b.visit(filepath.Join(dir, "fit"), func() {
-		for _, gene := range awkwardGenes {
-			b.search(gene)
-			want := slices.Sorted(slices.Values(neighbours[gene]))
-			if got := b.texts("#gene h3"); !slices.Equal(got, []string{gene}) {
-				t.Errorf("a search for %q shows %q", gene, got)
+	inEachBrowser(t, func(b browser) {
+		b.visit(filepath.Join(dir, "fit"), desktop, func() {
+			for _, gene := range awkwardGenes {
+				b.search(gene)
+				b.wantView(gene)
+				want := slices.Sorted(slices.Values(neighbours[gene]))
+				if got := slices.Sorted(slices.Values(b.texts("#details tbody th"))); !slices.Equal(got, want) {
+					b.Errorf("%q has the neighbours %q, want %q", gene, got, want)
+				}
+				if got := len(b.texts("line.near")); got != len(want) {
+					b.Errorf("%q lights up %d lines, want %d", gene, got, len(want))
+				}
 			}
-			if got := slices.Sorted(slices.Values(b.texts("#gene tbody th"))); !slices.Equal(got, want) {
-				t.Errorf("%q has the neighbours %q, want %q", gene, got, want)
+			b.wantNothingCut(".scroll, #details")
+
+			b.search("ACTIN")
+			neighbour := b.texts("#details tbody th")[0]
+			const enter = "\ue007"
+			b.typeInto("#details tbody button", enter)
+			b.wantView(neighbour)
+			if focused := evaluate[string](b, "document.activeElement.id"); focused != "view" {
+				b.Errorf("after a gene is chosen, the focus is on %q", focused)
 			}
-			if got := len(b.texts("line.near")); got != len(want) {
-				t.Errorf("%q lights up %d lines, want %d", gene, got, len(want))
+
+			b.search("no such gene")
+			if len(b.texts("#details")) > 0 || b.texts("#matches")[0] == "" {
+				b.Error("a search that finds nothing does not say so")
 			}
-		}
-		b.search("ACTIN")
-		neighbour := b.texts("#gene tbody th")[0]
-		check(t, chromedp.Do(b.ctx, chromedp.Click(chromedp.CSS("#gene button")), chromedp.Click(chromedp.CSS("#zoom-in"))))
-		if got := b.texts("#gene h3"); !slices.Equal(got, []string{neighbour}) {
-			t.Errorf("a click on %q shows %q", neighbour, got)
-		}
-		b.search("no such gene")
-		if len(b.texts("#gene")) > 0 || b.texts("#matches")[0] == "" {
-			t.Error("a search that finds nothing does not say so")
-		}
-		if got := b.texts("main b, main i"); len(got) > 0 {
-			t.Errorf("names became the elements %q", got)
+			if got := b.texts("main b, main i"); len(got) > 0 {
+				b.Errorf("names became the elements %q", got)
+			}
+		})
+	})
+}
+
+func TestBrowserOpensAModuleOfTheMapAndPrintsItWhole(t *testing.T) {
+	dir := t.TempDir()
+	thetacut(t, dir, "simulate", "--genes=400", "--edges=500", "-o", "data")
+	thetacut(t, dir, "fit", "data/expression.parquet", "--edges=500", "--gamma=8", "--no-certificate", "--format=tsv", "-o", "fit")
+	rows := readRows(t, filepath.Join(dir, "fit", "nodes.tsv"), '\t')
+	members := map[string][]string{}
+	for _, row := range rows[1:] {
+		module := row[slices.Index(rows[0], "module")]
+		members[module] = append(members[module], row[0])
+	}
+	delete(members, "0")
+	inEachBrowser(t, func(b browser) {
+		for _, width := range []int{desktop, phone} {
+			b.visit(filepath.Join(dir, "fit"), width, func() {
+				b.wantNothingCut("#picture")
+				b.click(`[data-module="2"] .heading`)
+				b.wantView("Module 2")
+				if got := slices.Sorted(slices.Values(b.texts("#details tbody th"))); !slices.Equal(got, members["2"]) {
+					b.Errorf("the module has %q, want %q", got, members["2"])
+				}
+				for range 3 {
+					b.click("#zoom-in")
+				}
+				if b.marksOutside() == 0 {
+					b.Error("the picture does not zoom")
+				}
+				evaluate[bool](b, `dispatchEvent(new Event("beforeprint"))`)
+				b.wantNothingCut("#details")
+				b.click("#back")
+				b.wantView(fmt.Sprintf("The network's %d modules", len(members)))
+			})
 		}
 	})
 }
@@ -119,16 +128,14 @@ func TestBrowserShowsEveryReportOnAPhone(t *testing.T) {
 	thetacut(t, dir, "evaluate", "table.csv", "--samples=samples.csv", "--splits=4", "--node-limit=5", "-o", "evaluate")
 	thetacut(t, dir, "train", "table.csv", "--samples=samples.csv", "--node-limit=5", "-o", "train")
 	thetacut(t, dir, "predict", "train", "table.csv", "--samples=samples.csv", "-o", "predict")
-	b := newTab(t)
-	check(t, chromedp.Do(b.ctx, chromedp.EmulateViewport(360, 740)))
-	for _, job := range []string{"evaluate", "train", "predict"} {
-		b.visit(filepath.Join(dir, job), func() {
-			if len(b.texts("h1")) != 1 {
-				t.Errorf("%s has no answer", job)
-			}
-			if width := evaluate[int](b, "document.documentElement.scrollWidth"); width > 360 {
-				t.Errorf("%s is %d pixels wide", job, width)
-			}
-		})
-	}
+	inEachBrowser(t, func(b browser) {
+		for _, job := range []string{"evaluate", "train", "predict"} {
+			b.visit(filepath.Join(dir, job), phone, func() {
+				if len(b.texts("h1")) != 1 {
+					b.Errorf("%s has no answer", job)
+				}
+				b.wantNothingCut("figure")
+			})
+		}
+	})
 }

@@ -3,7 +3,8 @@
 PREFIX ?= /usr/local
 ARCHIVE = thetacut-$(VERSION)-$(shell go env GOOS)-$(shell go env GOARCH)
 INTEGRATION = go test -count=1 -tags='integration $(TAGS)' ./integration -run
-BROWSER_TOOLS := chromium
+BROWSER_TOOLS := chromium chromium-driver firefox-esr
+WEB := $(DEPS)/web
 WORKFLOW_TOOLS := snakemake cwltool multiqc python3-igraph python3-networkx
 
 # The archive is linked against this glibc, which is older than that of any cluster in service.
@@ -11,7 +12,7 @@ OLDEST_GLIBC := 2.17
 PORTABLE := $(DEPS)/portable
 SEAWEED := $(DEPS)/seaweed
 
-.PHONY: test-s3 install uninstall dist test-api test-tools test-browser test-workflows test-slurm test-install
+.PHONY: lint-scripts test-s3 install uninstall dist test-api test-tools test-browser test-workflows test-slurm test-install
 
 install:
 	scripts/bundle.sh '$(DESTDIR)$(PREFIX)' '$(VERSION)'
@@ -41,12 +42,22 @@ test-api:
 	$(INTEGRATION) '^TestAPI'
 
 # Installs in one go what test-browser and test-workflows would, so that it can run beside other work.
-test-tools:
+test-tools: $(WEB)/bin/tsc
 	scripts/need.sh $(BROWSER_TOOLS) $(WORKFLOW_TOOLS)
 
-test-browser: build
+$(WEB)/bin/tsc:
+	scripts/conda.sh $(WEB) biome=2.4.10 geckodriver shellcheck=0.11.0 typescript=5.9.3
+
+test-browser: build $(WEB)/bin/tsc
 	scripts/need.sh $(BROWSER_TOOLS)
-	$(INTEGRATION) '^TestBrowser'
+	PATH="$$PATH":'$(WEB)/bin' $(INTEGRATION) '^TestBrowser'
+
+# The report's JavaScript, and the shell scripts.
+lint-scripts: $(WEB)/bin/tsc
+	$(WEB)/bin/biome ci --error-on-warnings --colors=off store/internal/report/assets
+	CONDA_PREFIX='$(WEB)' PATH='$(WEB)/bin':"$$PATH" tsc --noEmit --checkJs --strict --target es2022 --module es2022 --moduleResolution bundler \
+		store/internal/report/assets/*.js store/internal/report/assets/*.ts
+	$(WEB)/bin/shellcheck --severity=warning --external-sources --source-path=SCRIPTDIR .ci/run scripts/*.sh workflows/snakemake/slurm/*.sh
 
 test-workflows: build
 	scripts/need.sh $(WORKFLOW_TOOLS)

@@ -31,8 +31,8 @@ var (
 )
 
 const (
-	// soleBlend serves where no folds can weigh several. Measured alone, it is the best on real tables.
-	soleBlend = 0.2
+	// SoleBlend serves where no folds can weigh several. Measured alone, it is the best on real tables.
+	SoleBlend = 0.2
 	// A shrunken term must win by so much log-likelihood to count as much as a full one.
 	// Without that, chance gives it weight on tables where many genes carry the signal.
 	shrinkageCharge = 3
@@ -94,7 +94,7 @@ func (c classifier) terms(set *trainingSet) (terms []lda.Term) {
 
 // soleTerm is the rule where the folds have had no say.
 func (c classifier) soleTerm() []lda.Term {
-	blend := soleBlend
+	blend := SoleBlend
 	if len(c.blends) == 1 {
 		blend = c.blends[0]
 	}

@@ -16,6 +16,8 @@ type Cohort struct {
 	Samples []string `json:"samples"`
 	// TableGenes is the number of genes before screening.
 	TableGenes int `json:"table_genes"`
+	// LeftOut counts the table's other samples: those that a condition, or the lack of a label or of values, kept out.
+	LeftOut int `json:"left_out,omitempty"`
 	// Label is the column of the classes. Without one, the other fields are empty.
 	Label      string   `json:"label,omitempty"`
 	ClassNames []string `json:"class_names,omitempty"`
@@ -64,6 +66,7 @@ func chooseCohort(j *joined, where []Condition, label, positive string, log *log
 		}
 	}
 	cohort.Samples = pick(j.Table.Samples, samples)
+	cohort.LeftOut = len(j.Table.Samples) - len(samples)
 	return cohort, samples, nil
 }
 

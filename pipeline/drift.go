@@ -22,6 +22,9 @@ type Scatter struct {
 // assumedScatter serves a model that was stored without its own. Standardized genes have a typical distance of about 1.
 var assumedScatter = Scatter{Samples: 30, Typical: 1, Limit: 3}
 
+// OutlierLimit is the distance beyond which a new sample is an outlier.
+func (m *Model) OutlierLimit() float64 { return cmp.Or(m.Scatter, &assumedScatter).Limit }
+
 // Drift is how far one batch lies from the training samples.
 type Drift struct {
 	Batch   string `json:"batch"`

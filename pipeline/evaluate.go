@@ -50,6 +50,8 @@ type Split struct {
 	Incomplete GeneCount `json:"incomplete"`
 	Faint      GeneCount `json:"faint"`
 	Warnings   []string  `json:"warnings,omitempty"`
+	// NoFolds is as in ClassifierProtocol.
+	NoFolds bool `json:"no_folds,omitempty"`
 	// Outcomes has an entry for each estimator.
 	Outcomes []Outcome `json:"outcomes"`
 }
@@ -100,7 +102,7 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	estimators := o.estimators()
 	o.Solver.NoCertificate = true
 	unproven := o.estimators()
-	s.protocol.Permutations = o.Permutations
+	s.protocol = s.protocol.withSplits(o)
 	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators, Rival: s.rival}
 	units, err := o.Work.run(ctx, o.Threads, o.Splits+o.Permutations, func(ctx context.Context, number, threads int) (Unit, error) {
 		if number > o.Splits {
@@ -134,6 +136,7 @@ func (s *study) evaluateSplit(ctx context.Context, estimators []estimator, numbe
 	set := trainer.sets[0]
 	split := &Split{
 		Test:       part.test,
+		NoFolds:    trainer.folds == nil,
 		Constant:   set.genes.count(set.dropped.Constant),
 		Incomplete: set.genes.count(set.dropped.Missing),
 		Faint:      set.genes.count(set.dropped.Faint),

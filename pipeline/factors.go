@@ -31,6 +31,8 @@ type Factor struct {
 	// Loadings has a value for each of the network's genes, and Scores for each sample. A covariance has no scores.
 	Loadings []float64 `json:"loadings"`
 	Scores   []float64 `json:"scores"`
+	// ClosestCells has each sample's cell of the first of Columns, if there is one.
+	ClosestCells []string `json:"closest_cells,omitempty"`
 }
 
 // FactorName names the factor at an index: "factor_1" for the first.
@@ -111,6 +113,10 @@ func (s *study) describeFactors(found *precision.Factors, set *trainingSet) *Hid
 		if found.Scores != nil {
 			factor.Scores = found.Scores[at]
 			factor.Columns = associations(factor.Scores, s.columns, len(found.Loadings))
+		}
+		if len(factor.Columns) > 0 {
+			closest := slices.IndexFunc(s.columns, func(c table.Column) bool { return c.Name == factor.Columns[0].Column })
+			factor.ClosestCells = s.columns[closest].Cells
 		}
 	}
 	criterion := "bic"

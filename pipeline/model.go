@@ -119,6 +119,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		return nil, err
 	}
 	s.log.addAll(Log{Warnings: trainer.warnings})
+	s.protocol.Classifier.NoFolds = trainer.folds == nil
 	chosen, err := trainer.choose(ctx, estimator)
 	if err != nil {
 		return nil, err

@@ -114,6 +114,8 @@ type Predictor struct {
 	rivalCells []string
 	joinError  error
 	joined     bool
+	// offered counts the samples before the conditions.
+	offered int
 }
 
 // NewPredictor checks the model and the options.
@@ -245,6 +247,7 @@ func (p *Predictor) Predict(d Data) (*Predictions, error) {
 	if err != nil {
 		return nil, err
 	}
+	p.offered += len(d.Table.Samples)
 	if piece.x == nil {
 		return p.NoPredictions(), nil
 	}
@@ -309,6 +312,9 @@ func (p *Predictor) Finish() (*Verdict, error) {
 		return nil, p.joinError
 	}
 	v := p.verdict
+	if len(p.options.Where) > 0 {
+		p.log.note("Options.Where kept %d of %d samples", v.Samples, p.offered)
+	}
 	v.Drift = p.drifts()
 	v.Labelled = len(p.labelled.Classes)
 	ours := judged{len(p.model.Classes), p.model.Positive, p.labelled.Classes, p.labelled.Called, p.labelled.Scores}

@@ -38,6 +38,32 @@ type Protocol struct {
 	// Classifier is nil for a network alone, and in a result of release 1.
 	Classifier   *ClassifierProtocol `json:"classifier,omitempty"`
 	Permutations int                 `json:"permutations,omitempty"`
+
+	// Where lists the conditions on the samples, as COLUMN=VALUE.
+	Where   []string `json:"where,omitempty"`
+	GeneMap bool     `json:"gene_map,omitempty"`
+	// KeepGenes counts the genes that were named to survive screening, in a list or in a graph's rules.
+	KeepGenes int `json:"keep_genes,omitempty"`
+	// Edges, Values (of γ or M) and Penalties are those that were given, alone or as a grid.
+	Edges        []int     `json:"edges,omitempty"`
+	Values       []float64 `json:"values,omitempty"`
+	Penalties    []float64 `json:"penalties,omitempty"`
+	FreeDiagonal bool      `json:"free_diagonal,omitempty"`
+	EBICWeight   *float64  `json:"ebic_weight,omitempty"`
+	TuningTable  bool      `json:"tuning_table,omitempty"`
+	// Constraints names the kinds of structural rule, by their keys.
+	Constraints []string       `json:"constraints,omitempty"`
+	Solver      SolverProtocol `json:"solver,omitzero"`
+}
+
+// SolverProtocol records the settings that can change which graph is found, or what is proven of it. Each is zero by default.
+type SolverProtocol struct {
+	CuttingPlanes bool    `json:"cutting_planes,omitempty"`
+	Gap           float64 `json:"gap,omitempty"`
+	NodeLimit     int     `json:"node_limit,omitempty"`
+	Seconds       float64 `json:"time_limit,omitempty"`
+	// Start is a baseline's name, or "graph" for a given one.
+	Start string `json:"start,omitempty"`
 }
 
 // ClassifierProtocol records how the discriminant rule was asked to be made.
@@ -48,6 +74,8 @@ type ClassifierProtocol struct {
 	Threshold   Threshold `json:"threshold,omitzero"`
 	Priors      Priors    `json:"priors,omitempty"`
 	Covariates  []string  `json:"covariates,omitempty"`
+	// NoFolds says that a model's samples were too few for inner folds, so that nothing was chosen or calibrated in them.
+	NoFolds bool `json:"no_folds,omitempty"`
 }
 
 // protocol needs the options with their defaults.
@@ -60,9 +88,6 @@ func (o Options) protocol() Protocol {
 		Test:         o.Test,
 		Genes:        o.Genes,
 		Standardized: !o.NoStandardize,
-		Splits:       o.Splits,
-		TestFraction: o.TestFraction,
-		SplitColumn:  o.SplitColumn,
 		Group:        o.Group,
 		Regularizer:  o.Regularizer.Kind,
 		Select:       o.Select,
@@ -77,7 +102,65 @@ func (o Options) protocol() Protocol {
 		OnlyGenes:    o.OnlyGenes != nil,
 		GridTop:      o.GridTop,
 		Factors:      o.Factors,
+		Where:        DescribeConditions(o.Where),
+		GeneMap:      o.GeneMap != nil,
+		Edges:        o.Edges,
+		Values:       o.givenValues(),
+		Penalties:    o.Penalties,
+		FreeDiagonal: o.Regularizer.FreeDiagonal,
+		EBICWeight:   o.EBICWeight,
+		TuningTable:  o.TuningData != nil,
+		Constraints:  o.Constraints.kinds(),
+		Solver:       o.solverProtocol(),
 	}
+}
+
+// withSplits adds what only Evaluate does.
+func (p Protocol) withSplits(o Options) Protocol {
+	p.Splits, p.SplitColumn, p.Permutations = o.Splits, o.SplitColumn, o.Permutations
+	if o.SplitColumn == "" {
+		p.TestFraction = o.TestFraction
+	}
+	return p
+}
+
+// DescribeConditions writes each as COLUMN=VALUE.
+func DescribeConditions(where []Condition) (texts []string) {
+	for _, c := range where {
+		texts = append(texts, c.Column+"="+c.Value)
+	}
+	return texts
+}
+
+func (o Options) givenValues() []float64 {
+	if o.Regularizer.Value > 0 {
+		return []float64{o.Regularizer.Value}
+	}
+	return o.Values
+}
+
+func (o Options) solverProtocol() SolverProtocol {
+	s := SolverProtocol{CuttingPlanes: o.Solver.Method == precision.CuttingPlane, NodeLimit: o.Solver.NodeLimit,
+		Seconds: o.Solver.TimeLimit.Seconds(), Start: o.StartFrom}
+	if o.Solver.Gap != precision.DefaultGap {
+		s.Gap = o.Solver.Gap
+	}
+	if o.StartGraph != nil {
+		s.Start = "graph"
+	}
+	return s
+}
+
+func (c Constraints) kinds() (keys []string) {
+	for key, given := range map[string]bool{"require": len(c.Require) > 0, "forbid": len(c.Forbid) > 0, "max_degree": c.MaxDegree != nil,
+		"min_degree": c.MinDegree != nil, "mean_degree": c.MeanDegree != nil, "max_mean_square_degree": c.MaxMeanSquareDegree != nil,
+		"hubs": c.Hubs != nil, "tree": c.Tree} {
+		if given {
+			keys = append(keys, key)
+		}
+	}
+	slices.Sort(keys)
+	return keys
 }
 
 func (o Options) classifierProtocol() *ClassifierProtocol {

@@ -90,6 +90,7 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	warnIfConfounded(slices.Concat(covariates, j.batchColumns(label, samples)), cohort, log)
 
 	s := &study{Cohort: cohort, sampler: sampler, covariates: predictors, protocol: o.protocol(), log: log}
+	s.protocol.KeepGenes = len(indexOf(kept))
 	if o.Factors != 0 {
 		s.columns = j.describing("", label, samples)
 	}

@@ -79,6 +79,7 @@ done
 # GCC's runtime libraries come with an exception that only refers to this text.
 keep_licences GPL-3 /usr/share/common-licenses/GPL-[3]
 go_licences
+keep_licences d3 store/internal/report/third_party/d3/LICENSE
 cp -R --no-preserve=mode LICENSE* README* docs "$shared"
 cp -R workflows "$shared"
 chmod -R a+rX "$shared"

@@ -7,7 +7,7 @@ commit=$(git rev-parse --verify "$1^{commit}")
 mkdir -p "$2"
 out=$(realpath "$2")
 readonly runs=$PWD/scripts/recorded-runs.sh
-readonly base=$out/$commit-$(cat "$0" "$runs" | sha256sum | cut -c1-8)
+base=$out/$commit-$(cat "$0" "$runs" | sha256sum | cut -c1-8)
 
 # record SOURCE FOLDER builds a program, and leaves what it wrote in FOLDER/results.
 record() {

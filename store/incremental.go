@@ -154,12 +154,14 @@ func (p *prediction) carryOut(ctx context.Context, plan *increment, f *folder.Fo
 			f.Carry(p.target, part.Output)
 			continue
 		}
+		listed := p.listed
 		verdict := p.score(ctx, f, outputName(name, plan.names), input.Join(plan.dir, name), name)
 		if err := f.Forgive(part.Output, errs.ErrData); err != nil {
 			p.run.Log("left out the part "+err.Error(), true)
 			p.failedParts = append(p.failedParts, name)
 			plan.failures[name] = err
 			delete(plan.parts, name)
+			p.listed = listed
 			continue
 		}
 		f.Do(part.Output, func(path string) error {

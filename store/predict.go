@@ -60,6 +60,8 @@ type prediction struct {
 	model       *pipeline.Model
 	request     PredictOptions
 	failedParts []string
+	// listed has the samples that the report shows.
+	listed report.Listed
 }
 
 // Predict streams the table at a path through a model and saves the scores, in memory that does not grow with the samples.
@@ -104,7 +106,8 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 			ModelID: p.model.ID(), FailedParts: p.failedParts})
 		shown = *verdict
 		shown.Log = p.run.rewordLog(verdict.Log)
-		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), p.model, &shown) })
+		scoring := report.Scoring{Model: p.model, Options: p.request.PredictOptions, Verdict: &shown, Listed: p.listed, FailedParts: p.failedParts}
+		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), scoring) })
 	})
 	if err != nil {
 		return nil, err
@@ -130,6 +133,7 @@ func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path, pa
 			if err != nil || len(predictions.Samples) == 0 {
 				return err
 			}
+			p.listed.Add(predictions)
 			return add(predictions.Frame(p.model))
 		}
 		passes := []pass{classify}
@@ -208,7 +212,11 @@ func (p *prediction) scan(ctx context.Context, path string, genes []string, part
 	if p.request.Incremental || first == nil {
 		return nil
 	}
-	p.run.describeTable(path, first, samples)
+	if genes == nil {
+		p.run.describeTable(path, first, samples, "genes")
+	} else {
+		p.run.describeTable(path, first, samples, "genes of the model's (any others were passed over)")
+	}
 	checksum := first.SHA256
 	if !piped {
 		checksum, err = input.Checksum(path)

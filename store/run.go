@@ -176,7 +176,7 @@ func (r *Run) ReadTable(role, path string, o table.ReadOptions) (pipeline.Data, 
 			loaded.Warnings = append(loaded.Warnings, warning)
 		}
 	}
-	r.describeTable(path, loaded, len(loaded.Table.Samples))
+	r.describeTable(path, loaded, len(loaded.Table.Samples), "genes")
 	return data, nil
 }
 
@@ -212,8 +212,8 @@ func (r *Run) addInput(role, path, checksum string) {
 	r.contents = append(r.contents, role, checksum)
 }
 
-func (r *Run) describeTable(path string, loaded *table.Loaded, samples int) {
-	shape := fmt.Sprintf("%s samples × %s genes, %v", words.Whole(samples), words.Whole(len(loaded.Table.Genes)), loaded.GenesIn)
+func (r *Run) describeTable(path string, loaded *table.Loaded, samples int, genes string) {
+	shape := fmt.Sprintf("%s samples × %s %s, %v", words.Whole(samples), words.Whole(len(loaded.Table.Genes)), genes, loaded.GenesIn)
 	r.Log(fmt.Sprintf("read %s (%s): %s", path, loaded.Format, shape), false)
 	log := r.logAll(pipeline.Log{Notes: loaded.Notes, Warnings: loaded.Warnings})
 	r.shapes = slices.Concat(r.shapes, []string{shape}, log.Notes)

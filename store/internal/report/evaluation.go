@@ -8,6 +8,7 @@ import (
 
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
@@ -22,6 +23,8 @@ type evaluationBody struct {
 	Confusion            *confusionTable
 	Genes, Mistakes      listing
 	GenesNote            string
+	// HasL0 says that the name needs explaining.
+	HasL0 bool
 
 	MCC, AUC, ROC, Calibration *panel
 }
@@ -40,35 +43,42 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 	first := s.Estimators[0]
 	p.Answer = fmt.Sprintf("On held-out samples, %s tells %s with an MCC of %s%s.", estimatorTitle(first.Name),
 		classTask(e.ClassNames, e.Positive), words.Fixed(first.MCC.Mean, 2), bracketedInterval(first.MCC))
-	p.Caveat = strings.TrimSpace(permutationSentence(e, first) + " " + againstDiagonal(s.Differences))
+	p.Caveat = strings.TrimSpace(permutationSentence(e, first) + " " + againstDiagonal(s.Differences, e.Estimators))
 	sensitivity, specificity := rateMeanings(e.ClassNames, e.ClassNames[e.Positive])
 	p.Cards = []card{{"MCC", words.Fixed(first.MCC.Mean, 2), "0 is chance, 1 is perfect"}, {"AUC", words.Fixed(first.AUC.Mean, 2), "0.5 is chance, 1 is perfect"},
 		{"Sensitivity", words.Percent(first.Sensitivity.Mean), sensitivity}, {"Specificity", words.Percent(first.Specificity.Mean), specificity}}
 
-	classes, _ := heldOut(e, 0)
-	var called []int
-	for _, unit := range e.Units {
-		called = append(called, firstCalls(unit)...)
+	var classifiers []judged
+	for at := range e.Estimators {
+		classifiers = append(classifiers, heldOut(e, at))
 	}
-	p.Body = evaluationBody{Splits: len(e.Units), Estimator: estimatorTitle(first.Name),
+	p.Body = evaluationBody{Splits: len(e.Units), HasL0: slices.Contains(e.Estimators, pipeline.L0), Estimator: estimatorTitle(first.Name),
 		Metrics: metricsListing(s.Estimators), Differences: differencesListing(s.Differences),
 		Probabilities: probabilitiesListing(s.Estimators), Threshold: thresholdSentence(first.Threshold.Mean, e.ClassNames[e.Positive]),
-		Confusion: newConfusionTable(e.ClassNames, lda.CountCalls(len(e.ClassNames), classes, called)),
-		Mistakes:  mistakesListing(e), ROC: rocPanel(e), Calibration: calibrationPanel(e)}
+		Confusion: newConfusionTable(e.ClassNames, lda.CountCalls(len(e.ClassNames), classifiers[0].classes, classifiers[0].called)),
+		Mistakes:  mistakesListing(e)}
+	tested := "the test samples of all splits"
+	if len(e.Units) == 1 {
+		tested = "the test samples"
+	}
+	p.Body.ROC, p.Body.Calibration = curvePanels(classifiers, e.ClassNames, e.Positive, tested)
 	p.Body.Genes, p.Body.GenesNote = keptGenesListing(s.Genes, len(e.Units))
 	p.Body.MCC, p.Body.AUC = spreadPanels(e, s)
 	return p.files("evaluation", p.Body.MCC, p.Body.AUC, p.Body.ROC, p.Body.Calibration)
 }
 
 // heldOut pools one estimator's test samples over the splits.
-func heldOut(e *pipeline.Evaluation, estimator int) (classes []int, scores [][]float64) {
+func heldOut(e *pipeline.Evaluation, estimator int) judged {
+	j := judged{name: estimatorLabel(e.Estimators[estimator])}
 	for _, unit := range e.Units {
 		for _, sample := range unit.Split.Test {
-			classes = append(classes, e.Classes[sample])
+			j.classes = append(j.classes, e.Classes[sample])
 		}
-		scores = append(scores, unit.Split.Outcomes[estimator].Scores...)
+		outcome := unit.Split.Outcomes[estimator]
+		j.scores = append(j.scores, outcome.Scores...)
+		j.called = append(j.called, outcome.Decision.CallAll(outcome.Scores)...)
 	}
-	return classes, scores
+	return j
 }
 
 // firstCalls returns the first estimator's calls for the test samples of a split.
@@ -88,26 +98,36 @@ func bracketedInterval(f pipeline.Figure) string {
 	if !f.Low.Defined() {
 		return ""
 	}
+	if f.Low == f.High {
+		return " (which did not vary, so that it has no interval)"
+	}
 	return " (95% interval " + intervalText(f) + ")"
 }
 
-// againstDiagonal says whether the network was worth having.
-func againstDiagonal(differences []pipeline.Difference) string {
-	at := slices.IndexFunc(differences, func(d pipeline.Difference) bool { return d.Against == "diagonal" })
+// againstDiagonal says whether the first network among the estimators was worth having.
+func againstDiagonal(differences []pipeline.Difference, estimators []string) string {
+	at := slices.IndexFunc(differences, func(d pipeline.Difference) bool {
+		return d.Against == precision.Diagonal || d.Name == precision.Diagonal && slices.Contains(estimators, d.Against)
+	})
 	if at < 0 {
 		return ""
 	}
-	mcc := differences[at].MCC
-	verdict := "It did not clearly beat"
+	subject, mcc := "It", differences[at].MCC
+	if differences[at].Name == precision.Diagonal {
+		subject = "With the same samples, " + estimatorTitle(differences[at].Against)
+		mcc.Mean, mcc.Low, mcc.High = -mcc.Mean, -mcc.High, -mcc.Low
+	}
+	verdict := "did not clearly beat"
 	switch {
 	case !mcc.Low.Defined():
-		verdict = "These splits cannot show whether it beats"
+		verdict = "cannot be told apart from"
 	case mcc.Low > 0:
-		verdict = "It beat"
+		verdict = "beat"
 	case mcc.High < 0:
-		verdict = "It did worse than"
+		verdict = "did worse than"
 	}
-	return fmt.Sprintf("%s diagonal LDA, which ignores the links between genes: the difference in MCC is %s%s.", verdict, words.Signed(mcc.Mean, 2), bracketedInterval(mcc))
+	return fmt.Sprintf("%s %s diagonal LDA, which ignores the links between genes: the difference in MCC is %s%s.",
+		subject, verdict, words.Signed(mcc.Mean, 2), bracketedInterval(mcc))
 }
 
 func figureCells(f pipeline.Figures, format func(pipeline.Number, int) string) (cells []listingCell) {
@@ -124,7 +144,7 @@ func metricsListing(estimators []pipeline.Performance) listing {
 		if p.ProvenShare.Mean.Defined() {
 			edges.Detail = words.AtLeast(p.ProvenShare.Mean) + " of the gain proven"
 		}
-		l.Rows = append(l.Rows, listingRow{Name: p.Name, Cells: append(figureCells(p.Figures, words.Fixed), edges)})
+		l.Rows = append(l.Rows, listingRow{Name: estimatorLabel(p.Name), Cells: append(figureCells(p.Figures, words.Fixed), edges)})
 	}
 	return l
 }
@@ -135,7 +155,7 @@ func probabilitiesListing(estimators []pipeline.Performance) listing {
 		if !p.PPV.Mean.Defined() && !p.NPV.Mean.Defined() { // a score that only ranks
 			continue
 		}
-		row := listingRow{Name: p.Name}
+		row := listingRow{Name: estimatorLabel(p.Name)}
 		for _, figure := range []pipeline.Figure{p.PPV, p.NPV, p.LogLoss, p.Brier} {
 			row.Cells = append(row.Cells, listingCell{words.Fixed(figure.Mean, 3), intervalText(figure)})
 		}
@@ -147,7 +167,7 @@ func probabilitiesListing(estimators []pipeline.Performance) listing {
 func differencesListing(differences []pipeline.Difference) listing {
 	l := listing{Head: []string{"Difference, split by split", "MCC", "AUC", "Sensitivity", "Specificity"}}
 	for _, d := range differences {
-		l.Rows = append(l.Rows, listingRow{Name: d.Name + " − " + d.Against, Cells: figureCells(d.Figures, words.Signed)})
+		l.Rows = append(l.Rows, listingRow{Name: estimatorLabel(d.Name) + " − " + estimatorLabel(d.Against), Cells: figureCells(d.Figures, words.Signed)})
 	}
 	return l
 }
@@ -163,7 +183,13 @@ func keptGenesListing(genes []pipeline.GeneUse, splits int) (l listing, note str
 			always++
 		}
 	}
-	return l, fmt.Sprintf("Screening kept %s in every split, and %s in at least one. The genes table lists them all.", words.Count(always, "gene"), words.Whole(len(genes)))
+	note = fmt.Sprintf("Screening kept %s in every split, and %s in at least one. ", words.Count(always, "gene"), words.Whole(len(genes)))
+	if len(genes) > listedGenes && genes[listedGenes].Splits == genes[listedGenes-1].Splits {
+		last := genes[listedGenes].Splits
+		tied := slices.DeleteFunc(slices.Clone(genes), func(use pipeline.GeneUse) bool { return use.Splits != last })
+		note += fmt.Sprintf("%s are tied at %d of %d, and only the first of those in alphabetical order are shown. ", words.Count(len(tied), "gene"), last, splits)
+	}
+	return l, note + "The genes table lists them all."
 }
 
 func mistakesListing(e *pipeline.Evaluation) listing {

@@ -3,9 +3,12 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/store/internal/report/plot"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
@@ -80,7 +83,7 @@ func (p *paragraph) factors(n *pipeline.Network) {
 	if n.Protocol.Factors == pipeline.AutoFactors {
 		chosen = append(chosen, "the number of factors")
 	}
-	criterion := heldOutCriterion(n.Protocol)
+	criterion := steps{Protocol: n.Protocol}.heldOutCriterion()
 	if criterion != "" {
 		if n.Protocol.TunedValue {
 			chosen = append(chosen, "the regularizer's strength")
@@ -95,10 +98,57 @@ func (p *paragraph) factors(n *pipeline.Network) {
 	}
 }
 
-// afterFactors returns the protocol of the network alone. Under factors, EBIC tunes whatever their folds have not.
-func afterFactors(protocol pipeline.Protocol) pipeline.Protocol {
-	if protocol.Factors != 0 && heldOutCriterion(protocol) != "" {
-		protocol.Select, protocol.TunedValue = pipeline.SelectEBIC, false
+// afterFactors returns the steps of the network alone. Under factors, EBIC tunes whatever their folds have not.
+func afterFactors(s steps) steps {
+	if s.Factors != 0 && s.heldOutCriterion() != "" {
+		s.Select, s.TuningTable = pipeline.SelectEBIC, false
+		if s.TunedValue {
+			s.TunedValue, s.Values = false, nil
+		}
 	}
-	return protocol
+	return s
+}
+
+// factorPanels draws the scores of the strongest factors that go with a column, each against its closest one.
+func factorPanels(n *pipeline.Network) (panels []*panel) {
+	const mostPanels = 6
+	if n.Hidden == nil {
+		return nil
+	}
+	for _, f := range n.Hidden.Factors {
+		if f.ClosestCells != nil && len(panels) < mostPanels {
+			caption := fmt.Sprintf("Each dot is a sample. The column explains %s of this factor's variance.", words.Percent(f.Columns[0].RSquared))
+			panels = append(panels, &panel{factorChart(f).Draw(), f.Name, caption})
+		}
+	}
+	return panels
+}
+
+// factorChart reads the column as the test of association did: as levels, or as a number.
+func factorChart(f pipeline.Factor) plot.Chart {
+	column := f.Columns[0].Column
+	var cells []string
+	var scores []float64
+	for sample, cell := range f.ClosestCells {
+		if cell != "" {
+			cells, scores = append(cells, cell), append(scores, f.Scores[sample])
+		}
+	}
+	covariate := screen.NewCovariate(column, cells)
+	chart := plot.Chart{Title: f.Name + " against " + column, X: plot.Axis{Label: "Score of " + f.Name}, Y: plot.Axis{Label: column}}
+	heights := covariate.Numbers
+	if covariate.Levels != nil {
+		levels := slices.Compact(slices.Sorted(slices.Values(covariate.Levels)))
+		chart.Y, chart.Height = plot.Axis{Names: levels}, max(160, 56+20*float64(len(levels)))
+		heights = nil
+		for sample, level := range covariate.Levels {
+			heights = append(heights, float64(slices.Index(levels, level))+0.5*(jitter(sample)-0.5))
+		}
+	}
+	dots := plot.Series{Class: plot.Colour(0) + " soft", Radius: 3}
+	for sample, score := range scores {
+		dots.Points = append(dots.Points, plot.Point{X: score, Y: heights[sample]})
+	}
+	chart.Series = []plot.Series{dots}
+	return chart
 }

@@ -1,212 +1,191 @@
 package report
 
 import (
-	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
-	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
-// paragraph collects the sentences of a methods section.
+// paragraph collects the sentences of a methods section, in the order in which the steps ran.
 type paragraph []string
 
 func (p *paragraph) add(sentence string) { *p = append(*p, sentence) }
 
 func (p paragraph) String() string { return strings.Join(p, " ") }
 
+// steps is the record from which the methods of fit, train and evaluate are written.
+type steps struct {
+	pipeline.Protocol
+	cohort pipeline.Cohort
+	// hasFolds says that a classifier had inner folds to choose and calibrate in.
+	hasFolds bool
+}
+
+func (s steps) innerFolds() string { return fmt.Sprintf("an inner %d-fold cross-validation", s.Folds) }
+
 func evaluationMethods(run Run, e *pipeline.Evaluation) string {
-	var p paragraph
-	p.cohort(run, e.Cohort, len(e.Samples))
-	if e.Protocol.SplitColumn != "" {
-		p.add(fmt.Sprintf("The column %s divided the samples into a training and a test set.", e.Protocol.SplitColumn))
-	} else {
-		p.add(fmt.Sprintf("We made %s (seed %d), each holding out %s of every class for testing.",
-			words.Count(len(e.Units), "stratified random split"), e.Protocol.Seed, words.Percent(e.Protocol.TestFraction)))
-	}
-	if e.Protocol.Group != "" {
-		p.add(fmt.Sprintf("Samples with the same %s stayed on the same side.", e.Protocol.Group))
-	}
-	p.add("Everything that follows was learned from the training samples alone.")
-	p.preparation(e.Protocol, e.Cohort, e.Protocol.Genes)
-	var others []string
-	for _, name := range e.Estimators {
-		if name != pipeline.L0 {
-			others = append(others, estimatorTitle(name))
+	withoutFolds := 0
+	for _, unit := range e.Units {
+		if unit.Split.NoFolds {
+			withoutFolds++
 		}
 	}
-	if slices.Contains(e.Estimators, pipeline.L0) {
-		p.estimation(e.Protocol, true)
-		p.add("Test samples were classified by linear discriminant analysis (LDA) with this matrix, and for comparison with " + words.List(others) + ".")
-	} else {
-		p.add("Test samples were classified by linear discriminant analysis (LDA), using " + words.List(others) + ".")
+	s := steps{e.Protocol, e.Cohort, withoutFolds == 0 || withoutFolds < len(e.Units)}
+	var p paragraph
+	p.cohort(run, s, len(e.Samples))
+	p.splits(e)
+	p.preparation(s, e.TableGenes)
+	var titles []string
+	for _, name := range e.Estimators {
+		titles = append(titles, estimatorTitle(name))
+		p.estimation(s, name)
 	}
-	p.rule(e.Protocol.Classifier, e.Protocol.Folds, e.Cohort)
-	if len(e.Permutations) > 0 {
-		p.add(fmt.Sprintf("For a p-value, the whole procedure was repeated with %s of the labels.", words.Count(len(e.Permutations), "permutation")))
+	p.add("Test samples were classified by linear discriminant analysis (LDA), with " + words.List(titles) + ".")
+	p.rule(s)
+	if s.hasFolds && withoutFolds > 0 {
+		p.add(fmt.Sprintf("In %d of the splits the training samples were too few for inner folds, so nothing was chosen or calibrated in them.", withoutFolds))
 	}
 	if len(e.Units) > 1 {
 		p.add("Specificity, sensitivity, the Matthews correlation coefficient (MCC) and the area under the ROC curve (AUC) were averaged over the splits, " +
 			"with 95% intervals corrected for the overlap between splits (Nadeau and Bengio, 2003).")
 	}
+	if e.Rival != nil {
+		p.comparison(e.Rival.Name)
+	}
+	if len(e.Permutations) > 0 {
+		p.add(fmt.Sprintf("For a p-value, the whole procedure was repeated with %s of the labels.", words.Count(len(e.Permutations), "permutation")))
+	}
 	return p.String()
 }
 
-func networkMethods(run Run, n *pipeline.Network, classifier bool) string {
+func (p *paragraph) comparison(column string) {
+	p.add(fmt.Sprintf("The classifier was compared with the one in the column %s, on the samples that both had judged.", column))
+}
+
+func (p *paragraph) splits(e *pipeline.Evaluation) {
+	var sizes []int
+	for _, unit := range e.Units {
+		sizes = append(sizes, len(unit.Split.Test))
+	}
+	switch {
+	case sizes == nil:
+		return
+	case e.Protocol.SplitColumn != "":
+		p.add(fmt.Sprintf("The column %s divided them into %s for training and %s for testing.",
+			e.Protocol.SplitColumn, words.Whole(len(e.Samples)-sizes[0]), words.Whole(sizes[0])))
+	case e.Protocol.Group != "":
+		p.add(fmt.Sprintf("We made %s of whole groups, each holding out %s samples for testing, as near to %s of each class as the groups allowed.",
+			words.Count(len(sizes), "random split"), span(sizes), share(e.Protocol.TestFraction)))
+	default:
+		p.add(fmt.Sprintf("We made %s, each holding out %s samples (about %s of each class) for testing.",
+			words.Count(len(sizes), "stratified random split"), span(sizes), share(e.Protocol.TestFraction)))
+	}
+	p.add("Everything that follows was learned from the training samples alone.")
+}
+
+func span(sizes []int) string {
+	if least, most := slices.Min(sizes), slices.Max(sizes); least < most {
+		return words.Whole(least) + " to " + words.Whole(most)
+	}
+	return words.Whole(sizes[0])
+}
+
+func share(fraction float64) string { return words.Digits(100*fraction, 3) + "%" }
+
+// networkMethods takes a nil model for a fit.
+func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string {
+	f := n.Fitted
+	s := steps{n.Protocol, n.Cohort, n.Protocol.Classifier == nil || !n.Protocol.Classifier.NoFolds}
 	var p paragraph
-	p.cohort(run, n.Cohort, n.Fitted.N)
+	p.cohort(run, s, f.N)
 	if len(n.Samples) == 0 {
 		p.add("The covariance matrix was used as given.")
 	} else {
-		p.preparation(n.Protocol, n.Cohort, n.Fitted.P)
+		p.preparation(s, f.P)
 	}
-	f := n.Fitted
-	if n.Estimator == pipeline.L0 {
-		p.factors(n)
-		p.estimation(afterFactors(n.Protocol), classifier)
-		p.add(fmt.Sprintf("The final model has %s (k = %d) and %s.", words.Count(f.EdgeCount, "edge"), f.K, regularizerText(f.Regularizer)))
-		if f.Status == precision.Optimal {
-			p.add("A lower bound on the objective proved it optimal to within the solver's tolerance.")
-		} else if f.ProvenShare.Defined() {
-			p.add(fmt.Sprintf("A lower bound on the objective proved that it has at least %s of the best possible gain over the empty graph.", words.AtLeast(f.ProvenShare)))
-		}
-	} else {
-		p.add(fmt.Sprintf("The precision matrix was estimated by %s, which gave %s.", estimatorTitle(n.Estimator), words.Count(f.EdgeCount, "edge")))
-	}
+	p.factors(n)
+	p.estimation(afterFactors(s), n.Estimator)
+	p.outcome(n)
 	if _, failed := n.Stability(); len(n.Units) > failed {
-		p.add(fmt.Sprintf("An edge's stability is the share of %s of half the samples (seed %d) in which a refit with the same genes and settings found it.",
-			words.Count(len(n.Units)-failed, "random subsample"), n.Protocol.Seed))
+		p.add(fmt.Sprintf("An edge's stability is the share of %s of half the samples in which a refit with the same genes and settings found it.",
+			words.Count(len(n.Units)-failed, "random subsample")))
 	}
-	if classifier {
+	if model != nil {
 		p.add("The classifier is linear discriminant analysis with this matrix.")
-		p.rule(n.Protocol.Classifier, n.Protocol.Folds, n.Cohort)
+		p.rule(s)
 	}
 	return p.String()
 }
 
-func predictionMethods(run Run, model *pipeline.Model, v *pipeline.Verdict) string {
-	p := paragraph{fmt.Sprintf("We classified %s as %s with %s, by linear discriminant analysis with a sparse precision matrix of %s.",
-		words.Count(v.Samples, "sample"), strings.Join(model.Classes, " or "), programName(run), words.Count(len(model.Genes), "gene"))}
-	p.transform(model.Transform)
-	p.add("Genes were matched by name, and the discriminant rule was applied as it had been trained.")
-	return p.String()
+func (p *paragraph) outcome(n *pipeline.Network) {
+	f := n.Fitted
+	variables := words.Count(f.P, "gene")
+	if c := n.Protocol.Classifier; c != nil && len(c.Covariates) > 0 {
+		variables = words.Count(f.P, "variable")
+	}
+	size := fmt.Sprintf("The final model has %s among %s", words.Count(f.EdgeCount, "edge"), variables)
+	switch {
+	case n.Estimator == pipeline.L0:
+		p.add(fmt.Sprintf("%s (k = %d), with %s.", size, f.K, regularizerText(f.Regularizer)))
+	case f.Penalty.Defined():
+		p.add(fmt.Sprintf("%s, at λ = %s.", size, words.Digits(f.Penalty, 4)))
+	default:
+		p.add(size + ".")
+	}
+	switch {
+	case f.Status == precision.Optimal && f.BoundKind == precision.GivenGraph:
+	case f.Status == precision.Optimal:
+		p.add(fmt.Sprintf("A lower bound on the objective proved it optimal to within a relative gap of %s.", words.Digits(f.GapTolerance, 3)))
+	case f.ProvenShare.Defined():
+		p.add(fmt.Sprintf("A lower bound on the objective proved that it has at least %s of the best possible gain over the empty graph.", words.AtLeast(f.ProvenShare)))
+	}
 }
 
 func programName(run Run) string { return strings.TrimSpace("thetacut " + run.Version) }
 
-func (p *paragraph) cohort(run Run, c pipeline.Cohort, samples int) {
-	classes := ""
+func (p *paragraph) cohort(run Run, s steps, samples int) {
+	c, classes := s.cohort, ""
 	if c.Label != "" {
 		classes = " (" + c.DescribeClasses() + ")"
 	}
-	p.add(fmt.Sprintf("We analysed %s in %s%s with %s.", words.Count(c.TableGenes, "gene"), words.Count(samples, "sample"), classes, programName(run)))
-}
-
-func (p *paragraph) transform(t screen.Transform) {
-	switch t {
-	case screen.Log2:
-		p.add("Values were transformed to log2(x + 1).")
-	case screen.LogCPM:
-		p.add("Counts were transformed to log counts per million.")
-	case screen.TMM:
-		p.add("Counts were transformed to log counts per million with TMM factors (Robinson and Oshlack, 2010), against a reference among the training samples.")
-	case screen.Rank:
-		p.add("Each gene was transformed to normal scores by its ranks (the nonparanormal transform).")
+	p.add(fmt.Sprintf("We analysed %s in %s%s with %s and the seed %d.",
+		words.Count(c.TableGenes, "gene"), words.Count(samples, "sample"), classes, programName(run), s.Seed))
+	switch all := words.Whole(samples + c.LeftOut); {
+	case s.Where != nil:
+		p.add(fmt.Sprintf("They were chosen from the table's %s by %s.", all, conditionsText(s.Where)))
+	case c.LeftOut > 0:
+		p.add(fmt.Sprintf("The rest of the table's %s samples had no label, no row in the sheet or no values.", all))
+	}
+	if s.Classifier != nil {
+		p.positive(c.ClassNames, c.ClassNames[c.Positive])
+	}
+	if s.Group != "" {
+		p.add(fmt.Sprintf("Samples with the same %s were kept together whenever the samples were divided.", s.Group))
 	}
 }
 
-func (p *paragraph) preparation(protocol pipeline.Protocol, c pipeline.Cohort, kept int) {
-	if protocol.MinCount > 0 {
-		p.add(fmt.Sprintf("Barely expressed genes were dropped (minimum count %g).", protocol.MinCount))
-	}
-	p.transform(protocol.Transform)
-	switch protocol.Missing {
-	case pipeline.MissingDropGenes:
-		p.add("Genes with missing values were dropped.")
-	case pipeline.MissingImpute:
-		p.add("Missing values were replaced by the gene's mean.")
-	}
-	if len(protocol.Adjust) > 0 {
-		p.add("The effects of " + words.List(protocol.Adjust) + " were regressed out.")
-	}
-	switch {
-	case protocol.OnlyGenes:
-		p.add("We used a given list of genes, without screening.")
-	case len(protocol.GeneGrid) > 0:
-		p.add(fmt.Sprintf("Genes were ranked by %s, and their number was chosen between %d and %d by the log loss in an inner %d-fold cross-validation.",
-			screeningCriterion(protocol.Test, len(c.ClassNames)), slices.Min(protocol.GeneGrid), slices.Max(protocol.GeneGrid), protocol.Folds))
-	case protocol.Genes > 0 && protocol.Genes < c.TableGenes:
-		p.add(fmt.Sprintf("We kept %s, ranked by %s.", words.Count(kept, "gene"), screeningCriterion(protocol.Test, len(c.ClassNames))))
-	}
-	if protocol.Standardized {
-		p.add("Genes were standardized to unit variance.")
-	}
-	if c.Label != "" {
-		p.add("The covariance was pooled within classes.")
+// positive says nothing for more than two classes, whose rates are means over all.
+func (p *paragraph) positive(classes []string, positive string) {
+	if len(classes) == 2 {
+		p.add("The positive class was " + positive + ".")
 	}
 }
 
-func screeningCriterion(test screen.Test, classes int) string {
-	switch {
-	case classes == 0:
-		return "variance"
-	case classes > 2 && test == screen.Student:
-		return "the F-test"
-	case classes > 2:
-		return "Welch's F-test"
-	case test == screen.Student:
-		return "Student's t-test"
+// conditionsText takes texts of the form COLUMN=VALUE. Values of one column are alternatives.
+func conditionsText(where []string) string {
+	values := map[string][]string{}
+	for _, condition := range where {
+		column, value, _ := strings.Cut(condition, "=")
+		values[column] = append(values[column], value)
 	}
-	return "Welch's t-test"
-}
-
-func (p *paragraph) estimation(protocol pipeline.Protocol, classifier bool) {
-	limit := "with at most k edges"
-	if protocol.GivenGraph {
-		limit = "on a given graph"
-	} else if protocol.Constrained {
-		limit += " and further constraints on the graph"
+	var parts []string
+	for _, column := range slices.Sorted(maps.Keys(values)) {
+		parts = append(parts, column+" = "+strings.Join(values[column], " or "))
 	}
-	regularizer := map[precision.Kind]string{precision.Ridge: ", under a ridge penalty", precision.BigM: ", under bounds on its entries"}[protocol.Regularizer]
-	p.add(fmt.Sprintf("The precision matrix was estimated by Gaussian maximum likelihood %s%s (Bertsimas, Lamperski and Pauphilet, 2019).", limit, regularizer))
-	criterion := cmp.Or(heldOutCriterion(protocol), "the extended Bayesian information criterion")
-	if protocol.TunedEdges {
-		p.add("The number of edges was chosen by " + criterion + ".")
-	}
-	if classifier && cmp.Or(protocol.Select, pipeline.SelectAuto) == pipeline.SelectAuto {
-		criterion = fmt.Sprintf("the log loss in an inner %d-fold cross-validation", protocol.Folds)
-	}
-	if protocol.TunedValue {
-		p.add("The regularizer's strength was chosen by " + criterion + ".")
-	}
-}
-
-// heldOutCriterion is empty unless held-out samples do the tuning.
-func heldOutCriterion(protocol pipeline.Protocol) string {
-	return map[pipeline.Selection]string{
-		pipeline.SelectHoldout: "the likelihood of held-out samples",
-		pipeline.SelectCV:      fmt.Sprintf("the likelihood in %d-fold cross-validation", protocol.Folds),
-	}[protocol.Select]
-}
-
-func regularizerText(r pipeline.Regularizer) string {
-	var text string
-	switch {
-	case r.Kind == precision.Ridge:
-		text = "a ridge penalty of γ = " + words.Digits(r.Value, 4)
-	case r.Kind == precision.BigM && r.Value.Defined():
-		text = "entries bounded by M = " + words.Digits(r.Value, 4)
-	case r.Kind == precision.BigM:
-		text = "a bound of its own on each entry"
-	default:
-		return "no regularizer"
-	}
-	if r.FreeDiagonal {
-		text += " off the diagonal"
-	}
-	return text
+	return words.List(parts)
 }

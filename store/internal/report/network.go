@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/store/internal/report/plot"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
@@ -17,20 +18,28 @@ const listedEdges = 15
 type networkBody struct {
 	Network, Tuning, Regularizer, Bound *panel
 	// Index is the JSON that the search box goes through.
-	Index                template.JS
-	Edges, Hubs, Weights listing
-	EdgesNote            string
-	Proven, NotProven    string
-	Certificate          listing
-	WeightsNote          string
-	Factors              listing
+	Index template.JS
+	// GeneLegend and GeneCaption explain the pictures that the page draws of a module or a neighbourhood.
+	GeneLegend  []plot.Key
+	GeneCaption string
+	Modules     listing
+	// Weights has a listing for the positive class or, with more classes than two, for each.
+	Weights      []listing
+	FactorPanels []*panel
+
+	Edges, Hubs       listing
+	EdgesNote         string
+	Proven, NotProven string
+	Certificate       listing
+	WeightsNote       string
+	Factors           listing
 }
 
 // Network returns report.html and the plots of a network. The model is nil for a fit.
 func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error) {
 	f := n.Fitted
 	ranked := rankEdges(n)
-	p := page[networkBody]{Run: run, Kind: "Network", Log: n.Log, Methods: networkMethods(run, n, model != nil),
+	p := page[networkBody]{Run: run, Kind: "Network", Log: n.Log, Methods: networkMethods(run, n, model),
 		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"), Caveat: Proof(f), Cards: ranked.cards()}
 	linked := "all"
 	if count := ranked.linkedGenes(); count < f.P {
@@ -40,17 +49,19 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	if len(ranked.edges) == 0 {
 		p.Answer = fmt.Sprintf("The network has no edges: it treats all %s as independent.", words.Count(f.P, "gene"))
 	}
-	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n), Factors: factorsListing(n)}
+	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n), Factors: factorsListing(n), FactorPanels: factorPanels(n)}
 	if n.SuspectsFactors {
-		p.Caveat += " Strong hidden factors seem to act on these genes, so many edges may be false: fit --factors auto allows for them."
+		p.Alert = "Strong hidden factors seem to act on these genes, so many edges may be false: fit --factors auto allows for them."
 	}
 	body.Tuning, body.Regularizer = tuningPanels(n)
 	body.Proven, body.NotProven = proofInWords(n)
 	if len(ranked.edges) > 0 {
 		groups := groupGenes(run.Nodes, n.Genes)
-		drawn := ranked.drawable()
-		body.Network = ranked.panel(drawn, groups)
-		body.Index = ranked.index(drawn, groups)
+		modules := ranked.modules()
+		body.Network = ranked.overview(modules, groups)
+		body.Index = ranked.index(groups)
+		body.GeneLegend, body.GeneCaption = ranked.legend(groups), marksSentence(groups)
+		body.Modules = ranked.modulesListing(modules)
 		body.Edges = ranked.strongestListing()
 		body.EdgesNote = ranked.explanation()
 		body.Hubs = ranked.hubsListing()
@@ -59,10 +70,13 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 		p.Kind = "Model"
 		p.Answer = fmt.Sprintf("The model tells %s with a network of %s among %s.",
 			classTask(model.Classes, model.Positive), words.Count(len(ranked.edges), "edge"), words.Count(f.P, "gene"))
-		body.Weights, body.WeightsNote = weightsListing(model)
+		body.Weights, body.WeightsNote = weightsListings(model)
+		if threshold := model.Threshold(); threshold.Defined() {
+			p.Cards = append(p.Cards, card{"Threshold", words.Digits(threshold, 3), "the probability from which " + model.Classes[model.Positive] + " is called"})
+		}
 	}
 	p.Body = body
-	return p.files("network", body.Network, body.Tuning, body.Regularizer, body.Bound)
+	return p.files("network", append([]*panel{body.Network, body.Tuning, body.Regularizer, body.Bound}, body.FactorPanels...)...)
 }
 
 // proofInWords says what the certificate covers, and what it does not.
@@ -122,25 +136,43 @@ func certificateListing(n *pipeline.Network) (l listing) {
 	return l
 }
 
-// weightsListing lists the genes that move the positive class's score most against the others'.
-func weightsListing(model *pipeline.Model) (l listing, note string) {
+func weightsListings(model *pipeline.Model) (listings []listing, note string) {
+	// Many classes would each take a table for little.
+	const mostClasses, genesOfEach = 12, 10
+	favoured := model.Classes[model.Positive]
+	if len(model.Classes) == 2 {
+		listings = []listing{weightsListing(model, model.Positive, listedGenes)}
+	} else {
+		favoured = "that class against the others"
+		for class := range min(len(model.Classes), mostClasses) {
+			listings = append(listings, weightsListing(model, class, genesOfEach))
+		}
+	}
+	note = "A positive weight means that higher expression speaks for " + favoured + ", with the other genes held fixed. "
+	if len(model.Classes) > mostClasses {
+		note += fmt.Sprintf("These are the first %d classes, and the genes table has them all. ", mostClasses)
+	}
+	return listings, note + "Training does not measure how well the model classifies new samples: thetacut evaluate does."
+}
+
+// weightsListing lists the genes that move one class's score most against the mean of the others'.
+func weightsListing(model *pipeline.Model, favoured, count int) (l listing) {
 	weights := make([]float64, len(model.Genes))
 	for class, ofClass := range model.Rule.Weights {
 		share := -1 / float64(len(model.Classes)-1)
-		if class == model.Positive {
+		if class == favoured {
 			share = 1
 		}
 		for gene, weight := range ofClass {
 			weights[gene] += share * weight
 		}
 	}
-	order := largest(weights, listedGenes)
-	l.Head = []string{"Gene", "Weight"}
+	order := largest(weights, count)
+	l.Head = []string{"Gene", "Weight for " + model.Classes[favoured]}
 	for _, gene := range order {
 		l.add(model.Genes[gene], math.Abs(weights[gene]/weights[order[0]]), words.Signed(weights[gene], 2))
 	}
-	return l, fmt.Sprintf("A positive weight means that higher expression speaks for %s, with the other genes held fixed. "+
-		"Training does not measure how well the model classifies new samples: thetacut evaluate does.", model.Classes[model.Positive])
+	return l
 }
 
 // largest returns the places of up to count values, from the largest in size.

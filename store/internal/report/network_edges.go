@@ -123,17 +123,29 @@ func (r rankedNetwork) explanation() string {
 	return text + fmt.Sprintf(" Stability is the share of %s that have the edge too.", words.Count(len(r.Units)-failed, "half-sized subsample"))
 }
 
-func (r rankedNetwork) hubsListing() listing {
-	var genes []int
+// hubs returns the genes that have an edge, from the most connected. Among equals, those with the stronger edges come first.
+func (r rankedNetwork) hubs() (genes []int) {
+	strengths := make([]float64, len(r.Genes))
+	for _, edge := range r.edges {
+		strengths[edge.from] += math.Abs(edge.correlation)
+		strengths[edge.to] += math.Abs(edge.correlation)
+	}
 	for gene, degree := range r.degrees {
 		if degree > 0 {
 			genes = append(genes, gene)
 		}
 	}
-	slices.SortFunc(genes, func(a, b int) int { return cmp.Or(r.degrees[b]-r.degrees[a], a-b) })
-	l := listing{Head: []string{"Gene", "Edges"}}
+	slices.SortFunc(genes, func(a, b int) int {
+		return cmp.Or(r.degrees[b]-r.degrees[a], cmp.Compare(strengths[b], strengths[a]), a-b)
+	})
+	return genes
+}
+
+func (r rankedNetwork) hubsListing() listing {
+	genes := r.hubs()
+	l := listing{Head: []string{"Gene", "Module", "Edges"}}
 	for _, gene := range genes[:min(len(genes), listedGenes)] {
-		l.add(r.Genes[gene], float64(r.degrees[gene])/float64(r.degrees[genes[0]]), words.Whole(r.degrees[gene]))
+		l.add(r.Genes[gene], float64(r.degrees[gene])/float64(r.degrees[genes[0]]), words.Whole(r.moduleOf(gene)), words.Whole(r.degrees[gene]))
 	}
 	return l
 }

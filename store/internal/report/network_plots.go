@@ -72,27 +72,17 @@ func scorePanel(name, title string, axis plot.Axis, score string, trials []pipel
 	return &panel{chart.Draw(), name, caption}
 }
 
-// boundPanel draws the proof's progress.
+// boundPanel draws the proven share as part of the most that any graph could gain, so that a gap always shows at its true size.
 func boundPanel(n *pipeline.Network) *panel {
-	if len(n.Trace) == 0 || !n.Fitted.LowerBound.Defined() {
+	share := 100 * float64(n.Fitted.ProvenShare)
+	if !n.Fitted.ProvenShare.Defined() {
 		return nil
 	}
-	if n.Trace[0].Nodes == n.Trace[len(n.Trace)-1].Nodes { // without branching there is no progress to draw
-		chart := plot.Chart{Title: "The objective and its bound", X: plot.Axis{Label: "Objective"}, Y: plot.Axis{Names: []string{"this graph", "lower bound"}}}
-		for row, value := range []float64{float64(n.Fitted.Objective), float64(n.Fitted.LowerBound)} {
-			chart.Series = append(chart.Series, plot.Series{Class: plot.Colour(row), Radius: 5, Points: []plot.Point{{X: value, Y: float64(row)}}})
-		}
-		return &panel{chart.Draw(), "bound", "The best possible objective lies between the two dots."}
+	bar := func(name, class string, from, to float64) plot.Series {
+		return plot.Series{Name: name, Class: class + " bar", Line: true, Points: []plot.Point{{X: from}, {X: to}}}
 	}
-	objective := plot.Series{Name: "best graph found", Class: plot.Colour(0), Line: true, Radius: 2.5}
-	bound := plot.Series{Name: "lower bound", Class: plot.Colour(1), Line: true, Radius: 2.5}
-	for at, m := range n.Trace {
-		if at%(1+len(n.Trace)/mostCurvePoints) == 0 || at == len(n.Trace)-1 {
-			objective.Points = append(objective.Points, plot.Point{X: float64(m.Nodes), Y: m.Objective})
-			bound.Points = append(bound.Points, plot.Point{X: float64(m.Nodes), Y: m.LowerBound})
-		}
-	}
-	chart := plot.Chart{Title: "The bound closing on the objective", X: plot.Axis{Label: "Nodes explored", Whole: true}, Y: plot.Axis{Label: "Objective"},
-		Series: []plot.Series{objective, bound}}
-	return &panel{chart.Draw(), "bound", "The best possible objective lies between the two lines."}
+	chart := plot.Chart{Title: "How much of the gain is proven", Height: 110, Y: plot.Axis{Names: []string{""}},
+		X:      plot.Axis{Label: "Gain over the graph without edges, in % of the bound", High: 100},
+		Series: []plot.Series{bar("this graph", plot.Colour(0), 0, share), bar("not ruled out", "other", share, 100)}}
+	return &panel{chart.Draw(), "bound", "No graph gains more than the whole bar. The best one lies somewhere between this graph and the bar's end."}
 }

@@ -17,8 +17,6 @@ var (
 	templates embed.FS
 	//go:embed assets/page.css
 	pageStyle string
-	//go:embed assets/network.js
-	networkScript string
 )
 
 // page is what every report has. Body is for the template of its kind.
@@ -27,12 +25,12 @@ type page[Body evaluationBody | networkBody | predictionBody] struct {
 	Kind string
 	// Answer is the result in a sentence, and Caveat what to keep in mind about it.
 	Answer, Caveat string
-	// Partial says what is missing from an unfinished result.
-	Partial string
-	Cards   []card
-	Log     pipeline.Log
-	Methods string
-	Body    Body
+	// Partial says what is missing from an unfinished result, and Alert why a finished one may mislead.
+	Partial, Alert string
+	Cards          []card
+	Log            pipeline.Log
+	Methods        string
+	Body           Body
 }
 
 // card is a headline figure.
@@ -71,7 +69,8 @@ func (p page[Body]) files(name string, panels ...*panel) ([]File, error) {
 	p.Log.Warnings = slices.Concat(p.Warnings, p.Log.Warnings)
 	parsed, err := template.New("page.html").Funcs(template.FuncMap{
 		"style":   func() template.CSS { return template.CSS(plot.Style + pageStyle) },
-		"script":  func() template.JS { return template.JS(networkScript) },
+		"script":  networkScript,
+		"library": libraryScript,
 		"percent": words.Percent[float64],
 		"count":   words.Count,
 	}).ParseFS(templates, "assets/page.html", "assets/"+name+".html")
@@ -104,6 +103,14 @@ func (r Run) partial(done, total int, noun string) string {
 		return fmt.Sprintf("This is shard %s.%s Join the shards with thetacut merge.", r.Shard, has)
 	}
 	return ""
+}
+
+// estimatorLabel spells l0, which reads as ten, as the paper does.
+func estimatorLabel(name string) string {
+	if name == pipeline.L0 {
+		return "ℓ₀ network"
+	}
+	return name
 }
 
 func estimatorTitle(name string) string {

@@ -10,7 +10,21 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
+// Scoring is a finished prediction.
+type Scoring struct {
+	Model   *pipeline.Model
+	Options pipeline.PredictOptions
+	Verdict *pipeline.Verdict
+	Listed  Listed
+	// FailedParts are those of an incremental run that have no scores.
+	FailedParts []string
+}
+
 type predictionBody struct {
+	Samples                     listing
+	SamplesNote                 string
+	Distances, ROC, Calibration *panel
+
 	Drift     listing
 	Predicted listing
 	Confusion *confusionTable
@@ -45,9 +59,16 @@ func (b *predictionBody) measure(v *pipeline.Verdict) {
 	b.Probabilities = probabilitiesListing([]pipeline.Performance{{Name: "this model", Figures: figures}})
 }
 
-// Prediction returns report.html for a prediction.
-func Prediction(run Run, model *pipeline.Model, v *pipeline.Verdict) ([]File, error) {
-	p := page[predictionBody]{Run: run, Kind: "Prediction", Log: v.Log, Partial: run.partial(0, 0, ""), Methods: predictionMethods(run, model, v)}
+// Prediction returns report.html and the plots of a prediction.
+func Prediction(run Run, s Scoring) ([]File, error) {
+	model, v := s.Model, s.Verdict
+	p := page[predictionBody]{Run: run, Kind: "Prediction", Log: v.Log, Partial: run.partial(0, 0, ""), Methods: predictionMethods(run, s)}
+	if s.FailedParts != nil {
+		p.Partial = fmt.Sprintf("%s could not be scored, so this result is not complete.", words.Count(len(s.FailedParts), "part"))
+	}
+	p.Body.Samples, p.Body.SamplesNote = s.samplesListing()
+	p.Body.Distances = s.distancePanel()
+	p.Body.ROC, p.Body.Calibration = s.curvePanels()
 	p.Body.Predicted.Head = []string{"Class", "Samples", "Share"}
 	var counts []string
 	for class, count := range v.Predicted {
@@ -59,7 +80,6 @@ func Prediction(run Run, model *pipeline.Model, v *pipeline.Verdict) ([]File, er
 	p.Caveat = "The samples have no labels, so this run cannot tell how often the model is right."
 	p.Body.Threshold = thresholdSentence(v.Threshold, v.Positive)
 	p.Body.Drift = driftListing(v)
-	p.Answer += " " + driftSentence(v)
 	if v.Metrics != nil {
 		p.Caveat = fmt.Sprintf("On the %s it has an MCC of %s%s. That measures the model only if they were not used to train it.",
 			words.Count(v.Labelled, "labelled sample"), words.Fixed(v.MCC, 2), bracketedInterval(verdictFigures(v).MCC))
@@ -72,12 +92,17 @@ func Prediction(run Run, model *pipeline.Model, v *pipeline.Verdict) ([]File, er
 			{"Sensitivity", words.Percent(v.Sensitivity), sensitivity}, {"Specificity", words.Percent(v.Specificity), specificity}}
 		p.Body.Confusion = newConfusionTable(model.Classes, v.Confusion)
 	}
-	return p.files("prediction")
+	if v.Drifted() != nil || v.Outliers() > 0 {
+		p.Alert = driftSentence(v)
+	} else {
+		p.Caveat += " " + driftSentence(v)
+	}
+	return p.files("prediction", p.Body.Distances, p.Body.ROC, p.Body.Calibration)
 }
 
 // driftSentence is empty without samples.
 func driftSentence(v *pipeline.Verdict) string {
-	outliers := fmt.Sprintf("Outliers: %s of %s.", words.Whole(v.Outliers()), words.Whole(v.Samples))
+	outliers := fmt.Sprintf("Outliers: %s of %s.", words.Whole(v.Outliers()), words.Count(v.Samples, "sample"))
 	switch drifted := v.Drifted(); {
 	case v.Samples == 0:
 		return ""

@@ -50,7 +50,7 @@ func pageOf(t *testing.T, files []File) (text string, names []string) {
 	t.Helper()
 	for _, file := range files {
 		names = append(names, file.Name)
-		if found := regexp.MustCompile(`NaN|Inf\b|%!|ZgotmplZ|<b>x|(src|href)="[^#d]`).Find(file.Data); found != nil {
+		if found := regexp.MustCompile(`NaN|Inf\b|%!|ZgotmplZ|<b>x|(src|href)="[^#d]`).Find(bytes.Replace(file.Data, []byte(d3Script), nil, 1)); found != nil {
 			t.Errorf("%s holds %s", file.Name, found)
 		}
 		for decoder := xml.NewDecoder(bytes.NewReader(file.Data)); strings.HasSuffix(file.Name, ".svg"); {
@@ -79,7 +79,7 @@ func TestEvaluationPage(t *testing.T) {
 		e := must(pipeline.Evaluate(t.Context(), simulatedData(t, sizes...), options))(t)
 		s := e.Summarize()
 		text, names := pageOf(t, must(Evaluation(Run{Command: "thetacut <b>x", Warnings: []string{"a&b is odd"}}, e, s))(t))
-		wantPhrases(t, text, fmt.Sprintf("with an MCC of %.2f", s.Estimators[0].MCC.Mean), "diagonal LDA", "4 stratified random splits", "We kept 10 genes", "1 warning", "a&b is odd", "<b>x</b>")
+		wantPhrases(t, text, fmt.Sprintf("with an MCC of %.2f", s.Estimators[0].MCC.Mean), "diagonal LDA", "4 stratified random splits", "We kept the 10 genes", "ℓ₀ norm", "1 warning", "a&b is odd", "<b>x</b>")
 		if want := []string{"report.html", "plots/mcc.svg", "plots/auc.svg", "plots/roc.svg", "plots/calibration.svg"}; !slices.Equal(names, want) {
 			t.Errorf("the files are %q", names)
 		}
@@ -99,9 +99,47 @@ func TestEvaluationPage(t *testing.T) {
 
 func TestVerdictAgainstDiagonal(t *testing.T) {
 	for want, mcc := range map[string]pipeline.Figure{"It beat": {Low: 0.01, High: 0.2}, "It did worse": {Low: -0.2, High: -0.01}, "It did not clearly": {Low: -0.01, High: 0.2}} {
-		if got := againstDiagonal([]pipeline.Difference{{Against: "glasso"}, {Against: "diagonal", Figures: pipeline.Figures{MCC: mcc}}}); !strings.HasPrefix(got, want) {
+		if got := againstDiagonal([]pipeline.Difference{{Against: "glasso"}, {Against: "diagonal", Figures: pipeline.Figures{MCC: mcc}}}, nil); !strings.HasPrefix(got, want) {
 			t.Errorf("%+v gives %q", mcc, got)
 		}
+	}
+	diagonalFirst := []pipeline.Difference{{Name: "diagonal", Against: "l0", Figures: pipeline.Figures{MCC: pipeline.Figure{Mean: -0.1, Low: -0.2, High: -0.01}}}}
+	wantPhrases(t, againstDiagonal(diagonalFirst, []string{"diagonal", "l0"}), "the ℓ₀ network beat diagonal LDA", "+0.10 (95% interval 0.01 to 0.20)")
+}
+
+func TestTiedGenesAreOwnedUpTo(t *testing.T) {
+	uses := slices.Concat(slices.Repeat([]pipeline.GeneUse{{Splits: 9}}, 10), slices.Repeat([]pipeline.GeneUse{{Splits: 8}}, 7))
+	_, note := keptGenesListing(uses, 9)
+	wantPhrases(t, note, "7 genes are tied at 8 of 9")
+	if _, note := keptGenesListing(uses[:listedGenes], 9); strings.Contains(note, "tied") {
+		t.Errorf("with every gene shown, the note is %q", note)
+	}
+}
+
+func TestAnAxisStaysWithinWhatItsQuantityCanBe(t *testing.T) {
+	chart := plot.Chart{X: plot.Axis{Least: -1, Most: 1}, Y: plot.Axis{Names: []string{""}}, Series: []plot.Series{{Points: []plot.Point{{X: 1}}}}}
+	ticks := regexp.MustCompile(`tick middle[^>]*>([^<]*)`).FindAllStringSubmatch(string(chart.Draw().Inline()), -1)
+	if last := ticks[len(ticks)-1][1]; last != "1.0" {
+		t.Errorf("the axis ends at %s", last)
+	}
+}
+
+func TestTheRingMarksTheChosenValueAndNotTheLowest(t *testing.T) {
+	n := &pipeline.Network{Estimator: pipeline.L0, Fitted: pipeline.Fitted{P: 9, Regularizer: pipeline.Regularizer{Kind: precision.Ridge, Value: 1}}}
+	for at, score := range []pipeline.Number{0.51, 0.5, 0.6} {
+		n.Path = append(n.Path, pipeline.Trial{Criterion: pipeline.LogLossCriterion, Value: pipeline.Number(math.Pow(4, float64(at))), Score: score, Genes: 9})
+	}
+	_, panel := tuningPanels(n)
+	centres := regexp.MustCompile(`cx="[^r]*`).FindAllString(string(panel.Inline()), -1)
+	if ring := centres[len(centres)-1]; len(centres) != 4 || ring != centres[0] {
+		t.Errorf("the dots and the ring are at %q", centres)
+	}
+}
+
+func TestTheOperatingPointIsThatOfTheCalls(t *testing.T) {
+	j := judged{classes: []int{0, 0, 0, 0, 1, 1}, called: []int{0, 0, 0, 1, 1, 0}, scores: slices.Repeat([][]float64{{0, 0}}, 6)}
+	if got := j.curve("", 1, 2).operating; got != (plot.Point{X: 0.25, Y: 0.5}) {
+		t.Errorf("the point is %v", got)
 	}
 }
 
@@ -121,8 +159,8 @@ func TestNetworkPage(t *testing.T) {
 		options pipeline.Options
 		phrases []string
 	}{
-		"proven":    {pipeline.Options{Edges: []int{3}, Regularizer: ridge}, []string{"by 3 edges", "γ = 0.5", "with at most 3 edges has an objective below", "The bound closing"}},
-		"no tree":   {pipeline.Options{Edges: []int{3}, Regularizer: precision.Regularizer{Kind: precision.None}}, []string{"block search", "The objective and its bound"}},
+		"proven":    {pipeline.Options{Edges: []int{3}, Regularizer: ridge}, []string{"by 3 edges", "γ = 0.5", "with at most 3 edges has an objective below", "How much of the gain is proven"}},
+		"no tree":   {pipeline.Options{Edges: []int{3}, Regularizer: precision.Regularizer{Kind: precision.None}}, []string{"block search", "Module 1"}},
 		"tuned":     {pipeline.Options{Stability: 4, Solver: precision.Settings{NoCertificate: true}}, append([]string{"Nothing: ", "Stability", "Choosing the regularizer", "Choosing the number of edges"}, awkwardNames...)},
 		"no edges":  {pipeline.Options{Edges: []int{0}, Regularizer: ridge}, []string{"The network has no edges"}},
 		"baseline":  {pipeline.Options{Estimators: []string{"glasso"}}, []string{"by the graphical lasso", "Penalty λ"}},
@@ -143,9 +181,42 @@ func TestModelAndPredictionPages(t *testing.T) {
 	text, _ := pageOf(t, must(Network(Run{}, trained.Network, trained.Model))(t))
 	wantPhrases(t, text, "The model tells", "The genes that decide the class", "Log loss in the inner folds")
 	for phrase, data := range map[string]pipeline.Data{"On the 80 labelled samples": data, "no labels": {Table: data.Table}} {
-		_, verdict, err := pipeline.Predict(t.Context(), trained.Model, data, pipeline.PredictOptions{})
-		text, _ = pageOf(t, must(Prediction(Run{}, trained.Model, must(verdict, err)(t)))(t))
-		wantPhrases(t, text, "classified 80 samples", phrase)
+		predictions, verdict, err := pipeline.Predict(t.Context(), trained.Model, data, pipeline.PredictOptions{})
+		scoring := Scoring{Model: trained.Model, Verdict: must(verdict, err)(t)}
+		scoring.Listed.Add(predictions)
+		text, _ = pageOf(t, must(Prediction(Run{}, scoring))(t))
+		last := len(predictions.Samples) - 1
+		wantPhrases(t, text, "classified 80 samples", phrase, predictions.Samples[last]+"</th><td>"+trained.Model.Classes[predictions.Called[last]])
+	}
+}
+
+func TestEachOfSeveralClassesHasItsGenes(t *testing.T) {
+	trained := must(pipeline.Train(t.Context(), simulatedData(t, 20, 20, 20), pipeline.Options{Estimators: []string{"diagonal"}}))(t)
+	text, _ := pageOf(t, must(Network(Run{}, trained.Network, trained.Model))(t))
+	for _, class := range trained.Model.Classes {
+		wantPhrases(t, text, "Weight for "+class)
+	}
+}
+
+func TestAFactorIsDrawnAgainstItsColumn(t *testing.T) {
+	factor := pipeline.Factor{Scores: []float64{-1, 5, 1, 2}, ClosestCells: []string{"x", "", "y", "y"}}
+	factor.Columns = []pipeline.Association{{Column: "batch"}}
+	chart := factorChart(factor)
+	points := chart.Series[0].Points
+	if !slices.Equal(chart.Y.Names, []string{"x", "y"}) || len(points) != 3 || points[1].X != 1 || math.Round(points[1].Y) != 1 || math.Round(points[0].Y) != 0 {
+		t.Errorf("the chart is %+v", chart)
+	}
+}
+
+func TestModulesCountTheirGenesAndEdges(t *testing.T) {
+	n := randomNetwork(6, 0)
+	n.Modules = []int{1, 1, 1, 2, 2, 0}
+	for _, pair := range [][2]int{{0, 1}, {1, 2}, {3, 4}, {1, 4}, {2, 4}} {
+		n.Estimate.Edges = append(n.Estimate.Edges, precision.Edge{I: pair[0], J: pair[1], Precision: 0.1})
+	}
+	want := []module{{1, 2, []int{1, 2, 0}, map[int]int{2: 2}}, {2, 1, []int{4, 3}, map[int]int{1: 2}}}
+	if got := rankEdges(n).modules(); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %+v, want %+v", got, want)
 	}
 }
 
@@ -155,6 +226,7 @@ func randomNetwork(genes, edges int) *pipeline.Network {
 		Fitted: pipeline.Fitted{P: genes, EdgeCount: edges, LowerBound: nan, ProvenShare: nan}}
 	for gene := range genes {
 		n.Genes, n.Estimate.Diagonal = append(n.Genes, fmt.Sprintf("ENSG%011d", gene)), append(n.Estimate.Diagonal, 1)
+		n.Modules = append(n.Modules, 1+gene%200)
 	}
 	for range edges {
 		// Squaring gives hubs, so that the strongest edges form one large component.
@@ -169,7 +241,7 @@ func TestLargeNetworkStaysSmallAndSaysSo(t *testing.T) {
 	n := randomNetwork(10_000, 30_000)
 	files := must(Network(Run{}, n, nil))(t)
 	text, _ := pageOf(t, files)
-	wantPhrases(t, text, " of 30,000 edges", "network.graphml has them all")
+	wantPhrases(t, text, "200 modules", "Only the largest 150", "network.graphml has them all")
 	if size := len(files[0].Data); size > 2e6 {
 		t.Errorf("the page has %d bytes", size)
 	}

@@ -73,8 +73,13 @@ func textHeading(out *strings.Builder, run Run, cohort pipeline.Cohort) {
 		return
 	}
 	out.WriteString(run.Read[0])
+	separator := "; "
+	if cohort.LeftOut > 0 {
+		fmt.Fprintf(out, "; %d samples used", len(cohort.Samples))
+		separator = ": "
+	}
 	if cohort.ClassNames != nil {
-		out.WriteString("; " + cohort.DescribeClasses())
+		out.WriteString(separator + cohort.DescribeClasses())
 	}
 	out.WriteString("\n")
 }

@@ -48,3 +48,24 @@ func TestAGridUnfolds(t *testing.T) {
 		}
 	}
 }
+
+func TestBubblesStayInTheBoxAndHardlyOverlap(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		radii := rapid.SliceOfN(rapid.Float64Range(1, 10), 1, 40).Draw(t, "radii")
+		var links []Link
+		for to := 1; to < len(radii); to += 2 {
+			links = append(links, Link{rapid.IntRange(0, to-1).Draw(t, "from"), to, 1})
+		}
+		places, size := Bubbles(radii, links)
+		for a, p := range places {
+			if r := 0.999 * radii[a]; !(p.X >= r && p.Y >= r && p.X <= size.X-r && p.Y <= size.Y-r) {
+				t.Fatalf("bubble %d is at %v, outside %v", a, p, size)
+			}
+			for b, q := range places[:a] {
+				if distance := r2.Norm(r2.Sub(p, q)); distance < 0.97*(radii[a]+radii[b]) {
+					t.Fatalf("bubbles %d and %d are %g apart", a, b, distance)
+				}
+			}
+		}
+	})
+}

@@ -11,7 +11,9 @@ type Axis struct {
 	Label string
 	// Low and High are the range. If they are equal, the data decide it.
 	Low, High float64
-	Log       bool
+	// Least and Most, unless they are equal, are all that the quantity can be. A range that the data decide stays within them.
+	Least, Most float64
+	Log         bool
 	// Whole keeps the ticks at whole numbers.
 	Whole bool
 	// Names, if there are any, label the values 0, 1, … in place of numbers.
@@ -58,6 +60,9 @@ func (a Axis) around(values []float64) Axis {
 		}
 		a.Low = low - pad
 		a.High = high + pad
+		if a.Least < a.Most {
+			a.Low, a.High = max(a.Low, a.Least), min(a.High, a.Most)
+		}
 	}
 	return a
 }

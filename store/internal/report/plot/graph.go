@@ -23,9 +23,7 @@ type Link struct {
 	From, To int
 	// Weight decides the colour by its sign and the width by its size.
 	Weight float64
-	// Confidence, from 0 to 1, decides the opacity.
-	Confidence float64
-	Dashed     bool
+	Dashed bool
 }
 
 // Graph is a network to draw. Its links appear in their order.
@@ -66,8 +64,8 @@ func (g Graph) Draw() *Picture {
 		if link.Dashed {
 			class += " dashed"
 		}
-		fmt.Fprintf(&out, `<line class="%s" x1="%.0f" y1="%.0f" x2="%.0f" y2="%.0f" stroke-width="%.1f" stroke-opacity="%.2f"/>`,
-			class, from.X, from.Y, to.X, to.Y, 0.5+min(6, unit/9)*math.Abs(link.Weight)/(heaviest+1e-300), 0.25+0.7*link.Confidence)
+		fmt.Fprintf(&out, `<line class="%s" x1="%.0f" y1="%.0f" x2="%.0f" y2="%.0f" stroke-width="%.1f"/>`,
+			class, from.X, from.Y, to.X, to.Y, 0.5+min(6, unit/9)*math.Abs(link.Weight)/(heaviest+1e-300))
 	}
 	out.WriteString(`</g><g class="nodes">`)
 	for at, node := range g.Nodes {

@@ -10,19 +10,20 @@ import (
 )
 
 // rule describes what was done to the discriminant rule. The protocol is nil in a result of release 1.
-func (p *paragraph) rule(c *pipeline.ClassifierProtocol, folds int, cohort pipeline.Cohort) {
+func (p *paragraph) rule(s steps) {
+	c, folds, cohort := s.Classifier, s.Folds, s.cohort
 	if c == nil {
 		return
 	}
-	if len(c.Covariates) > 0 {
-		p.add("Beside the genes, the predictors included " + words.List(c.Covariates) + ".")
+	if !s.hasFolds {
+		c = withoutFolds(*c)
+		p.add("The training samples were too few for inner folds, so the probabilities were not calibrated.")
 	}
-	if slices.Max(c.Blends) > 0 {
-		var weights []string
-		for _, blend := range c.Blends {
-			weights = append(weights, fmt.Sprint(blend))
-		}
-		p.add("The estimated covariance was blended with the sample covariance, which had a weight of " + words.List(weights) + ".")
+	const blended = "The estimated covariance was blended with the sample covariance, which had "
+	if len(c.Blends) > 1 {
+		p.add(blended + "the weights " + numbersText(c.Blends) + " in separate rules.")
+	} else if c.Blends[0] > 0 {
+		p.add(blended + "a weight of " + numbersText(c.Blends) + ".")
 	}
 	if c.Shrinkage {
 		p.add("Further rules soft-thresholded the differences between the class means (Tibshirani et al., 2002).")
@@ -33,21 +34,36 @@ func (p *paragraph) rule(c *pipeline.ClassifierProtocol, folds int, cohort pipel
 	if c.Calibration {
 		p.add(fmt.Sprintf("The probabilities were calibrated by temperature scaling on the held-out scores of %d inner folds, with screening repeated in each.", folds))
 	}
-	if len(c.Priors) > 0 {
-		var shares []string
-		for _, class := range slices.Sorted(maps.Keys(c.Priors)) {
-			shares = append(shares, fmt.Sprintf("%g for %s", c.Priors[class], class))
-		}
-		p.add("The priors were " + words.List(shares) + ".")
-	}
+	p.priors(c.Priors)
 	positive := cohort.ClassNames[cohort.Positive]
 	switch aim := c.Threshold.Aim; {
 	case aim == pipeline.AimProbability:
 		p.add(fmt.Sprintf("A sample was called %s from a probability of %g.", positive, c.Threshold.Value))
-	case aim != "":
+	case aim != "" && s.hasFolds:
 		p.add(fmt.Sprintf("The threshold for %s was set to reach a %s of %g in the inner folds.", positive, aim, c.Threshold.Value))
 	case c.Calibration:
 		p.add("A sample was called as the class whose probability was largest in relation to its prior.")
+	default:
+		p.add("A sample was called as its likeliest class.")
+	}
+}
+
+// withoutFolds returns what is left of a protocol when there are no inner folds.
+func withoutFolds(c pipeline.ClassifierProtocol) *pipeline.ClassifierProtocol {
+	c.Calibration, c.Shrinkage = false, false
+	if len(c.Blends) > 1 {
+		c.Blends = []float64{pipeline.SoleBlend}
+	}
+	return &c
+}
+
+func (p *paragraph) priors(priors pipeline.Priors) {
+	var shares []string
+	for _, class := range slices.Sorted(maps.Keys(priors)) {
+		shares = append(shares, fmt.Sprintf("%g for %s", priors[class], class))
+	}
+	if shares != nil {
+		p.add("The priors were " + words.List(shares) + ".")
 	}
 }
 

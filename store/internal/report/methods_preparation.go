@@ -1,0 +1,100 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/store/internal/report/words"
+)
+
+const geneMapSentence = "Probes were named by a map to gene symbols, and were not merged."
+
+// transform leaves out the ranks, which are taken after screening.
+func (p *paragraph) transform(t screen.Transform) {
+	switch t {
+	case screen.Log2:
+		p.add("Values were transformed to log2(x + 1).")
+	case screen.LogCPM:
+		p.add("Counts were transformed to log2(counts per million + 1).")
+	case screen.TMM:
+		p.add("Counts were transformed to log counts per million with TMM factors (Robinson and Oshlack, 2010), against a reference among the training samples.")
+	}
+}
+
+// preparation takes the most variables that the steps can have left.
+func (p *paragraph) preparation(s steps, most int) {
+	if s.GeneMap {
+		p.add(geneMapSentence)
+	}
+	p.transform(s.Transform)
+	if s.MinCount > 0 {
+		p.add(fmt.Sprintf("Genes whose raw value reached %g in fewer than a tenth of the samples were dropped.", s.MinCount))
+	}
+	switch s.Missing {
+	case pipeline.MissingDropGenes:
+		p.add("Any genes with missing values were dropped.")
+	case pipeline.MissingImpute:
+		p.add("Any missing values were replaced by the gene's mean.")
+	}
+	if len(s.Adjust) > 0 {
+		p.add("The effects of " + words.List(s.Adjust) + " were regressed out of each gene.")
+	}
+	p.screening(s, most)
+	if s.Transform == screen.Rank {
+		p.add("Each of these genes was then transformed to normal scores by its ranks (the nonparanormal transform).")
+	}
+	if c := s.Classifier; c != nil && len(c.Covariates) > 0 {
+		p.add("Beside the genes, the predictors included " + words.List(c.Covariates) + ".")
+	}
+	if s.Standardized {
+		p.add("Genes were standardized to unit variance.")
+	} else {
+		p.add("Genes were centred, and not scaled.")
+	}
+	if s.cohort.Label != "" {
+		p.add("The covariance was pooled within classes.")
+	}
+}
+
+func (p *paragraph) screening(s steps, most int) {
+	criterion := screeningCriterion(s.Test, len(s.cohort.ClassNames))
+	switch {
+	case s.OnlyGenes:
+		p.add(fmt.Sprintf("We used a given list of %s, without screening.", words.Count(s.KeepGenes, "gene")))
+		return
+	case len(s.GeneGrid) > 0:
+		p.add(fmt.Sprintf("Genes were ranked by %s, and the number to keep was %s.", criterion, s.chosenInFolds(numbersText(slices.Sorted(slices.Values(s.GeneGrid))))))
+	case s.Genes > 0 && s.Genes < s.cohort.TableGenes:
+		p.add(fmt.Sprintf("We kept the %s that ranked highest by %s.", words.Count(min(s.Genes, most), "gene"), criterion))
+	default:
+		return
+	}
+	if s.KeepGenes > 0 {
+		p.add(fmt.Sprintf("We also kept %s named beforehand, whatever the rank.", words.Count(s.KeepGenes, "gene")))
+	}
+}
+
+// chosenInFolds follows "was". The candidates may be empty.
+func (s steps) chosenInFolds(candidates string) string {
+	if !s.hasFolds {
+		return "the middle one of " + cmp.Or(candidates, "its candidates")
+	}
+	return "chosen " + among(candidates) + "by the log loss in " + s.innerFolds()
+}
+
+func screeningCriterion(test screen.Test, classes int) string {
+	switch {
+	case classes == 0:
+		return "variance"
+	case classes > 2 && test == screen.Student:
+		return "the F-test"
+	case classes > 2:
+		return "Welch's F-test"
+	case test == screen.Student:
+		return "Student's t-test"
+	}
+	return "Welch's t-test"
+}
