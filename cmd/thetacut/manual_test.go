@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -49,6 +50,39 @@ func TestEveryCommandHasAnExampleWithRealFlags(t *testing.T) {
 		for line := range strings.Lines(command.Example) {
 			if err := command.ParseFlags(strings.Fields(line)[2:]); err != nil || command.ValidateArgs(command.Flags().Args()) != nil {
 				t.Errorf("the example %q does not parse: %v", line, err)
+			}
+		}
+	}
+}
+
+// The figures are those that the page's prose rests on. Their last digits may differ on another processor.
+func TestTheWorkedAnalysisHolds(t *testing.T) {
+	testcov.Slow(t)
+	cohort, _ := filepath.Abs("../../../shared/data/hess-mda133")
+	if _, err := os.Stat(cohort); err != nil {
+		t.Skip("the Hess cohort is not in ../shared/data")
+	}
+	page, err := os.ReadFile("../../docs/analysis.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	script := "ln -s '" + cohort + "'/* .\n"
+	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllSubmatch(page, -1) {
+		script += strings.ReplaceAll(string(block[1]), "--splits 50", "--splits 2")
+	}
+	newShell(t).ok(script, "82 samples used: 61 RD, 21 pCR", "No batch has drifted", "sensitivity 0.846", "goes with er", "goes with batch", "Verified network")
+}
+
+func TestTheManualsLinksLeadSomewhere(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	links, notInAnchors := regexp.MustCompile(`\]\(([^):#]*)#?([^):]*)\)`), regexp.MustCompile(`[^\p{L}\p{N}\n #-]`)
+	for _, page := range append(pages, "../../README.md", "../../CONTRIBUTING.md") {
+		text, _ := os.ReadFile(page)
+		for _, link := range links.FindAllStringSubmatch(string(text), -1) {
+			target, err := os.ReadFile(filepath.Join(filepath.Dir(page), cmp.Or(link[1], filepath.Base(page))))
+			anchors := strings.ReplaceAll(notInAnchors.ReplaceAllString(strings.ToLower(string(target)), ""), " ", "-")
+			if err != nil || link[2] != "" && !strings.Contains(anchors, "#-"+link[2]+"\n") {
+				t.Errorf("%s has the dead link %s", filepath.Base(page), link[0])
 			}
 		}
 	}
