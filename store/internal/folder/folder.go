@@ -178,14 +178,6 @@ func filesIn(dir string) ([]string, error) {
 	return names, err
 }
 
-// ownership is the part of run.json that tells whose a folder's entries are.
-type ownership struct {
-	Program string   `json:"program"`
-	Files   []string `json:"files"`
-	// InnerFiles is nil in a result of release 1.
-	InnerFiles []string `json:"inner_files"`
-}
-
 // FactorsVersion is the format version of a result with hidden factors, and the latest that is read.
 const FactorsVersion = 2
 
@@ -211,24 +203,4 @@ func ReadJSONUpTo[T any](latest int, path string, into *T) error {
 		return errs.Data("%s is damaged, so write it again: %w", path, err)
 	}
 	return nil
-}
-
-// OwnFiles lists the files of a local result that its run wrote, without the mark of success. It fails if one is gone.
-func OwnFiles(dir string) ([]string, error) {
-	var run ownership
-	if err := ReadJSON(filepath.Join(dir, RunFile), &run); err != nil {
-		return nil, err
-	}
-	for _, name := range slices.Concat(run.Files, run.InnerFiles) {
-		if !Exists(filepath.Join(dir, name)) {
-			return nil, errs.Data("%s has lost its %s: write it again", dir, name)
-		}
-	}
-	names, err := filesIn(dir)
-	return slices.DeleteFunc(names, func(name string) bool {
-		if strings.Contains(name, "/") {
-			return !run.owns(dir, name)
-		}
-		return name != RunFile && !slices.Contains(run.Files, name)
-	}), err
 }

@@ -50,7 +50,7 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 	for line := range bytes.Lines(rest) {
 		var unit pipeline.Unit
 		// A kill can tear the last line.
-		if !bytes.HasSuffix(line, []byte("\n")) || json.Unmarshal(line, &unit) != nil || unit.Split == nil && unit.Subsample == nil {
+		if !bytes.HasSuffix(line, []byte("\n")) || json.Unmarshal(line, &unit) != nil || unit.Split == nil && unit.Subsample == nil && unit.Permutation == nil {
 			break
 		}
 		j.Done = append(j.Done, unit)

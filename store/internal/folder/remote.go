@@ -2,7 +2,6 @@ package folder
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -149,6 +148,7 @@ func removeAll(folder string, names []string) error {
 }
 
 // publish replaces the earlier result with a local folder. _SUCCESS goes first, and comes back last.
+// From then on there is no result to fall back on, so an interruption does not stop it.
 func (r *remote) publish(staged string) error {
 	names, err := filesIn(staged)
 	if err != nil {
@@ -177,7 +177,7 @@ func (r *remote) publish(staged string) error {
 	etags := make([]string, len(fresh))
 	err = each(fresh, func(at int, name string) (err error) {
 		etags[at], err = objects.Upload(filepath.Join(staged, name), objects.Join(r.url, name))
-		return cmp.Or(err, r.ctx.Err())
+		return err
 	})
 	if err != nil {
 		return err
