@@ -10,7 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
-	"syscall"
+	"time"
 
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store"
@@ -52,8 +52,27 @@ func process(args ...string) (took, megabytes float64) {
 func timed(args ...string) (took, megabytes float64) {
 	command := exec.Command(*program, append(args, "--quiet")...)
 	command.Stderr = os.Stderr
-	took = seconds(func() { check(command.Run()) })
-	return took, float64(command.ProcessState.SysUsage().(*syscall.Rusage).Maxrss) / 1000
+	peak := make(chan float64)
+	took = seconds(func() {
+		check(command.Start())
+		go func() { peak <- watchPeak(command.Process.Pid) }()
+		check(command.Wait())
+	})
+	return took, <-peak
+}
+
+// watchPeak returns a process's peak memory in MB once it has ended. The figure in its rusage would start from this program's own.
+func watchPeak(pid int) (megabytes float64) {
+	const interval = 10 * time.Millisecond
+	for {
+		status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", pid))
+		_, rest, isRunning := strings.Cut(string(status), "VmHWM:")
+		if !isRunning {
+			return megabytes
+		}
+		megabytes = must(strconv.ParseFloat(strings.Fields(rest)[0], 64)) / 1000
+		time.Sleep(interval)
+	}
 }
 
 // writeDesign saves the table of draw(0, p, n, k), and returns its path and values.

@@ -55,10 +55,21 @@ func indexOfMeaning(names []string, cell string) int {
 	return slices.IndexFunc(names, func(name string) bool { return meaning(name) == meaning(cell) })
 }
 
+// spelledAs returns cells in the spelling of the names that they mean, such as 1 for 1.0. Others stay as they are.
+func spelledAs(names, cells []string) []string {
+	cells = slices.Clone(cells)
+	for at, cell := range cells {
+		if found := indexOfMeaning(names, cell); found >= 0 {
+			cells[at] = names[found]
+		}
+	}
+	return cells
+}
+
 // numbersOf reads a column with either decimal mark. Empty cells and placeholders are NaN, and so are the odd ones, which it lists.
 func numbersOf(cells []string) (numbers []float64, odd []int) {
-	// Where all cells are like 1,234, either reading only scales the column.
-	notation := grid.FindNotation([]*grid.Column{grid.TextColumn(grid.Field{}, cells)}, grid.Hint{ExpectComma: true})
+	// Where all cells are like 1,234, either reading only scales the column. checkCommas holds new samples to the same one.
+	notation := notationOf(cells, true)
 	for at, cell := range cells {
 		value, class := notation.Parse(cell)
 		if cell != "" && !grid.IsPlaceholder(cell) && (class != grid.Numeric || math.Abs(value) > largestValue) {

@@ -33,8 +33,8 @@ func newRival(name string, cells, samples, classNames []string, log *logger) (*R
 	case len(given) < len(cells):
 		log.warn("%d samples have no value in the column %q, and are left out of the comparison with it", len(cells)-len(given), name)
 	}
-	if !slices.ContainsFunc(given, func(cell string) bool { return !slices.Contains(classNames, cell) }) {
-		r.Calls = cellsOf(cells, func(cell string) int { return slices.Index(classNames, cell) })
+	if !slices.ContainsFunc(given, func(cell string) bool { return indexOfMeaning(classNames, cell) < 0 }) {
+		r.Calls = cellsOf(cells, func(cell string) int { return indexOfMeaning(classNames, cell) })
 		return r, nil
 	}
 	scores, _ := numbersOf(cells)

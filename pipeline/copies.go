@@ -198,9 +198,26 @@ func (d Data) WithoutCopies() (Data, string) {
 	for _, column := range j.describing("", "", upTo(len(d.Table.Samples))) {
 		finder.findColumn(describe(column.Name, column.Cells))
 	}
-	warning := ""
-	d.Table, warning = finder.without()
+	kept, warning := finder.without()
+	d.Table, d.Copies = kept, slices.Concat(d.Copies, lostGenes(d.Table, kept))
 	return d, warning
+}
+
+// lostGenes lists those of a table that another lacks.
+func lostGenes(whole, kept *table.Table) []string {
+	if len(whole.Genes) == len(kept.Genes) {
+		return nil
+	}
+	places := indexOf(kept.Genes)
+	return slices.DeleteFunc(slices.Clone(whole.Genes), func(gene string) bool { _, isKept := places[gene]; return isKept })
+}
+
+// withoutNamed takes a training table's copies out of another table, where they would add to each sample's total.
+func withoutNamed(t *table.Table, copies []string) *table.Table {
+	if len(copies) == 0 {
+		return t
+	}
+	return withGenes(t, slices.DeleteFunc(upTo(len(t.Genes)), func(g int) bool { return slices.Contains(copies, t.Genes[g]) }))
 }
 
 // withoutLabelCopies takes a table of the cohort's samples.

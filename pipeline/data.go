@@ -18,6 +18,8 @@ type Data struct {
 	Repeated []string
 	// GeneNames are the table's own names for its genes. They serve where no gene map is given, and may be nil.
 	GeneNames map[string]string
+	// Copies names the columns that WithoutCopies took out of the table.
+	Copies []string
 }
 
 // geneMap returns the given map or else the table's own, of which a log that is not nil is told.

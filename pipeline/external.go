@@ -25,6 +25,7 @@ type externalReader struct {
 	covariates []screen.Covariate
 	missing    Missing
 	transform  screen.Transform
+	copies     []string
 	log        *logger
 }
 
@@ -32,6 +33,11 @@ type externalReader struct {
 func (r externalReader) read(d *Data, name string) (*externalData, error) {
 	if d == nil {
 		return nil, nil
+	}
+	if d.Table != nil {
+		copied := *d
+		copied.Table = withoutNamed(d.Table, r.copies)
+		d = &copied
 	}
 	data, err := r.describe(*d)
 	if err != nil {

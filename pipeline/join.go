@@ -150,7 +150,13 @@ func (j *joined) where(conditions []Condition) ([]int, error) {
 		if err != nil {
 			return nil, err
 		}
-		samples = slices.DeleteFunc(samples, func(s int) bool { return !slices.Contains(conditions, Condition{c.Column, cells[s]}) })
+		var wanted []string
+		for _, alternative := range conditions {
+			if alternative.Column == c.Column {
+				wanted = append(wanted, alternative.Value)
+			}
+		}
+		samples = slices.DeleteFunc(samples, func(s int) bool { return indexOfMeaning(wanted, cells[s]) < 0 })
 	}
 	return samples, nil
 }
@@ -158,7 +164,7 @@ func (j *joined) where(conditions []Condition) ([]int, error) {
 // explainEmpty says why the conditions left no sample.
 func (j *joined) explainEmpty(conditions []Condition) error {
 	for _, c := range conditions {
-		if cells, _ := j.column(c.Column); !slices.Contains(cells, c.Value) {
+		if cells, _ := j.column(c.Column); indexOfMeaning(cells, c.Value) < 0 {
 			return errs.Data("no sample has %s=%s; that column holds %s", c.Column, c.Value, some(distinct(cells)))
 		}
 	}

@@ -3,7 +3,8 @@ package pipeline
 import (
 	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/thetacut/thetacut/internal/format/ids"
 )
 
 // Log holds what a job has to say besides its result.
@@ -48,13 +49,4 @@ func (l *logger) addAll(log Log) {
 const shownNames = 5
 
 // some quotes the first few names.
-func some(names []string) string {
-	var quoted []string
-	for _, name := range names[:min(shownNames, len(names))] {
-		quoted = append(quoted, fmt.Sprintf("%q", name))
-	}
-	if len(names) > shownNames {
-		return fmt.Sprintf("%s and %d more", strings.Join(quoted, ", "), len(names)-shownNames)
-	}
-	return strings.Join(quoted, ", ")
-}
+func some(names []string) string { return ids.List(names, shownNames) }

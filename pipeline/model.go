@@ -39,6 +39,10 @@ type Model struct {
 	Reference *screen.Reference `json:"reference,omitempty"`
 	// Scatter is nil in a model of release 1.
 	Scatter *Scatter `json:"scatter,omitempty"`
+	// Copies are the columns of the training table that only repeated one about the samples. They count towards no library size.
+	Copies []string `json:"copies,omitempty"`
+	// DecimalCommas lists the sheet's columns that were written with those.
+	DecimalCommas []string `json:"decimal_commas,omitempty"`
 	// Covariates give the last of Genes.
 	Covariates []Covariate `json:"covariates,omitempty"`
 	// Aimed is the threshold that training was asked for.
@@ -151,6 +155,9 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		Reference:  set.reference,
 		Covariates: s.covariates,
 		Aimed:      o.Threshold,
+		Copies:     s.protocol.Copies,
+
+		DecimalCommas: s.decimalCommas,
 	}
 	model.FormatVersion = model.earliestVersion()
 	if set.covariates < len(model.covariateVariables()) {

@@ -131,7 +131,7 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 	}
 	modelID := model.ID()
 	options.Missing = cmp.Or(options.Missing, model.Missing, MissingError)
-	options.Positive = cmp.Or(options.Positive, model.Classes[model.Positive])
+	options.Positive = spelledAs(model.Classes, []string{cmp.Or(options.Positive, model.Classes[model.Positive])})[0]
 	if !slices.Contains(model.Classes, options.Positive) {
 		return nil, errs.Data("Options.Positive is %q, but the model's classes are %s", options.Positive, some(model.Classes))
 	}
@@ -181,7 +181,10 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	if err != nil || len(samples) == 0 {
 		return &piece{}, err
 	}
-	t, err := p.modelGenes(subset(d.Table, samples), d.geneMap(p.options.GeneMap, nil), d.repeatedGenes())
+	if err := j.checkCommas(p.model, samples); err != nil {
+		return nil, err
+	}
+	t, err := p.modelGenes(withoutNamed(subset(d.Table, samples), p.model.Copies), d.geneMap(p.options.GeneMap, nil), d.repeatedGenes())
 	if err != nil {
 		return nil, err
 	}
@@ -201,6 +204,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 		if err != nil {
 			return nil, fmt.Errorf("the model adjusts for %q: %w", a.Name, err)
 		}
+		covariate.Levels = spelledAs(a.Levels, covariate.Levels)
 		covariates = append(covariates, covariate)
 	}
 	out := &piece{Predictions: Predictions{Samples: t.Samples, ModelID: p.modelID, Missing: missing}, x: recipe.Clean(t, covariates, upTo(len(samples)))}

@@ -42,6 +42,8 @@ type Protocol struct {
 	// Where lists the conditions on the samples, as COLUMN=VALUE.
 	Where   []string `json:"where,omitempty"`
 	GeneMap bool     `json:"gene_map,omitempty"`
+	// Copies are as in Model.
+	Copies []string `json:"copies,omitempty"`
 	// KeepGenes counts the genes that were named to survive screening, in a list or in a graph's rules.
 	KeepGenes int `json:"keep_genes,omitempty"`
 	// Edges, Values (of γ or M) and Penalties are those that were given, alone or as a grid.
@@ -49,8 +51,10 @@ type Protocol struct {
 	Values       []float64 `json:"values,omitempty"`
 	Penalties    []float64 `json:"penalties,omitempty"`
 	FreeDiagonal bool      `json:"free_diagonal,omitempty"`
-	EBICWeight   *float64  `json:"ebic_weight,omitempty"`
-	TuningTable  bool      `json:"tuning_table,omitempty"`
+	// BoundsByEntry says that big-M had a bound for each entry, in the place of one value.
+	BoundsByEntry bool     `json:"bounds_by_entry,omitempty"`
+	EBICWeight    *float64 `json:"ebic_weight,omitempty"`
+	TuningTable   bool     `json:"tuning_table,omitempty"`
 	// Constraints names the kinds of structural rule, by their keys.
 	Constraints []string       `json:"constraints,omitempty"`
 	Solver      SolverProtocol `json:"solver,omitzero"`
@@ -81,37 +85,38 @@ type ClassifierProtocol struct {
 // protocol needs the options with their defaults.
 func (o Options) protocol() Protocol {
 	return Protocol{
-		Transform:    o.Transform,
-		Missing:      o.Missing,
-		MinCount:     o.MinCount,
-		Adjust:       o.Adjust,
-		Test:         o.Test,
-		Genes:        o.Genes,
-		Standardized: !o.NoStandardize,
-		Group:        o.Group,
-		Regularizer:  o.Regularizer.Kind,
-		Select:       o.Select,
-		Folds:        o.Folds,
-		TunedEdges:   len(o.Edges) != 1 && o.Graph == nil,
-		TunedValue:   o.hasValueToTune(),
-		GivenGraph:   o.Graph != nil,
-		Constrained:  !o.Constraints.isEmpty(),
-		Stability:    o.Stability,
-		Seed:         o.Seed,
-		GeneGrid:     o.GeneGrid,
-		OnlyGenes:    o.OnlyGenes != nil,
-		GridTop:      o.GridTop,
-		Factors:      o.Factors,
-		Where:        DescribeConditions(o.Where),
-		GeneMap:      o.GeneMap != nil,
-		Edges:        o.Edges,
-		Values:       o.givenValues(),
-		Penalties:    o.Penalties,
-		FreeDiagonal: o.Regularizer.FreeDiagonal,
-		EBICWeight:   o.EBICWeight,
-		TuningTable:  o.TuningData != nil,
-		Constraints:  o.Constraints.kinds(),
-		Solver:       o.solverProtocol(),
+		Transform:     o.Transform,
+		Missing:       o.Missing,
+		MinCount:      o.MinCount,
+		Adjust:        o.Adjust,
+		Test:          o.Test,
+		Genes:         o.Genes,
+		Standardized:  !o.NoStandardize,
+		Group:         o.Group,
+		Regularizer:   o.Regularizer.Kind,
+		Select:        o.Select,
+		Folds:         o.Folds,
+		TunedEdges:    len(o.Edges) != 1 && o.Graph == nil,
+		TunedValue:    o.hasValueToTune(),
+		GivenGraph:    o.Graph != nil,
+		Constrained:   !o.Constraints.isEmpty(),
+		Stability:     o.Stability,
+		Seed:          o.Seed,
+		GeneGrid:      o.GeneGrid,
+		OnlyGenes:     o.OnlyGenes != nil,
+		GridTop:       o.GridTop,
+		Factors:       o.Factors,
+		Where:         DescribeConditions(o.Where),
+		GeneMap:       o.GeneMap != nil,
+		Edges:         o.Edges,
+		Values:        o.givenValues(),
+		Penalties:     o.Penalties,
+		FreeDiagonal:  o.Regularizer.FreeDiagonal,
+		BoundsByEntry: o.Regularizer.Auto || o.Regularizer.Bounds != nil,
+		EBICWeight:    o.EBICWeight,
+		TuningTable:   o.TuningData != nil,
+		Constraints:   o.Constraints.kinds(),
+		Solver:        o.solverProtocol(),
 	}
 }
 
@@ -140,7 +145,7 @@ func (o Options) givenValues() []float64 {
 }
 
 func (o Options) solverProtocol() SolverProtocol {
-	s := SolverProtocol{CuttingPlanes: o.Solver.Method == precision.CuttingPlane, NodeLimit: o.Solver.NodeLimit,
+	s := SolverProtocol{CuttingPlanes: o.Solver.Method == precision.CuttingPlane && !o.Solver.NoCertificate, NodeLimit: o.Solver.NodeLimit,
 		Seconds: o.Solver.TimeLimit.Seconds(), Start: o.StartFrom}
 	if o.Solver.Gap != precision.DefaultGap {
 		s.Gap = o.Solver.Gap

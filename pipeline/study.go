@@ -21,6 +21,8 @@ type study struct {
 	// classifier and covariates are empty for a network alone.
 	classifier classifier
 	covariates []Covariate
+	// decimalCommas is as in Model.
+	decimalCommas []string
 	// columns describe the samples, and are read only to explain hidden factors.
 	columns []table.Column
 	// rival is nil unless there is a column to compare.
@@ -91,6 +93,9 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 
 	s := &study{Cohort: cohort, sampler: sampler, covariates: predictors, protocol: o.protocol(), log: log}
 	s.protocol.KeepGenes = len(indexOf(kept))
+	s.protocol.GeneMap = d.geneMap(o.GeneMap, nil) != nil
+	s.protocol.Copies = slices.Concat(d.Copies, lostGenes(d.Table, raw))
+	s.decimalCommas = j.withDecimalCommas(slices.Concat(o.Adjust, o.Covariates), samples)
 	if o.Factors != 0 {
 		s.columns = j.describing("", label, samples)
 	}
@@ -121,7 +126,7 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 		s.preparer.libraries = screen.NewLibraries(raw)
 	}
 	s.external = externalReader{label: label, classNames: cohort.ClassNames, covariates: covariates,
-		missing: o.Missing, transform: o.Transform, log: log}
+		missing: o.Missing, transform: o.Transform, copies: s.protocol.Copies, log: log}
 	s.tuner = tuner{selection: o.Select, ebicWeight: o.EBICWeight, preparer: s.preparer, sampler: sampler}
 	s.tuner.table, err = s.external.read(o.TuningData, "the tuning table")
 	return s, err

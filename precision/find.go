@@ -115,7 +115,7 @@ const (
 	leastSwapWork, swapWorkDivisor, mostSwapWork = 300_000, 8, 2e6
 	// Under structural constraints the swaps are the only search, and get about two seconds.
 	constrainedSwapWork = 1e9
-	// Up to mostShaken variables a proof would find what the swaps miss. Without one, forced cliques get shakeWork.
+	// Up to mostPerturbed variables a proof would find what the swaps miss. Without one, forced cliques get perturbWork.
 	mostPerturbed, perturbWork = 60, 30e6
 )
 

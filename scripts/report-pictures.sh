@@ -17,6 +17,6 @@ shoot() { # NAME HEIGHT HTML_TO_ADD
 }
 
 only_network='<style>main > :not(:first-child), footer { display: none } #picture svg { max-height: 620px } #details { max-height: 620px }</style>'
-shoot report 1130 "$only_network"
-shoot neighbourhood 860 "$only_network"'<style>header { display: none } section { margin: 0; padding: 0; border: 0 }</style>
+shoot report 1140 "$only_network"
+shoot neighbourhood 660 "$only_network"'<style>header { display: none } section { margin: 0; padding: 0; border: 0 }</style>
 	<script type="module">const box = document.getElementById("search"); box.value = "IFIT1"; box.dispatchEvent(new Event("input"))</script>'

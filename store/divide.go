@@ -13,6 +13,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
+	"github.com/thetacut/thetacut/table"
 )
 
 // division is the part of a job that this run takes, and its journal.
@@ -81,7 +82,11 @@ func digestJob(data pipeline.Data, options pipeline.Options) (string, error) {
 			fmt.Fprintln(hash, "none")
 			continue
 		}
-		fmt.Fprintf(hash, "%q %q %#v %#v\n", d.Table.Samples, d.Table.Genes, d.Sheet, d.Annotations)
+		descriptions, err := json.Marshal([]*table.Sheet{d.Sheet, d.Annotations})
+		if err != nil {
+			return "", err
+		}
+		fmt.Fprintf(hash, "%q %q %q %s\n", d.Table.Samples, d.Table.Genes, d.GeneNames, descriptions)
 		const chunk = 1 << 16 // values; binary.Write copies all that it is given
 		for values := range slices.Chunk(d.Table.Values, chunk) {
 			if err := binary.Write(hash, binary.LittleEndian, values); err != nil {

@@ -32,8 +32,8 @@ type Run struct {
 	Job string
 	// Threads is only recorded.
 	Threads int
-	// Settings describe anything else that shapes the result, such as the parameters of a custom estimator. Work is resumed,
-	// merged or carried over only among runs with the same Version, inputs and Settings.
+	// Settings describe anything else that shapes the result, such as the parameters of a custom estimator. Work is resumed
+	// or merged only among runs with the same Version, inputs and Settings.
 	Settings []string
 	// OnLog, if set, receives each note and warning once.
 	OnLog func(message string, warning bool)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -75,7 +76,7 @@ func (o *Output) mergeLocal(dirs, others []string) error {
 		return o.SaveEvaluation(whole.Evaluation, nil)
 	}
 	if _, err := proof.Load(filepath.Join(whole.Dir, certificateFolder), 1); err != nil {
-		return errs.Data("the certificate of %s is damaged, so run that shard again: %v", whole.Dir, err)
+		return errs.Data("the certificate of %s cannot be read, so run that shard again if it is damaged: %v", whole.Dir, err)
 	}
 	certificate := os.DirFS(filepath.Join(whole.Dir, certificateFolder))
 	return o.saveNetwork(jobMerge, whole.Network, nil, nil, func(f *folder.Folder) {
@@ -110,6 +111,13 @@ func (s *shard) holds(unit pipeline.Unit) bool {
 	}
 }
 
+// migrate leaves undefined what release 1 did not store, where it would read as 0. Only that release has no degrees of freedom.
+func (s *shard) migrate() {
+	if n := s.Network; n != nil && n.Fitted.DegreesOfFreedom == 0 {
+		n.Fitted.GapTolerance = pipeline.Number(math.NaN())
+	}
+}
+
 func readShard(dir string) (*shard, error) {
 	s := &shard{Dir: dir}
 	if !folder.IsComplete(dir) || !folder.Exists(filepath.Join(dir, shardFile)) {
@@ -122,6 +130,7 @@ func readShard(dir string) (*shard, error) {
 	if (s.Evaluation == nil) == (s.Network == nil) || s.Index < 1 || s.Index > s.Count {
 		return nil, damaged
 	}
+	s.migrate()
 	units, total := s.units()
 	next := s.Index
 	for _, unit := range units {

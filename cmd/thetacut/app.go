@@ -151,6 +151,9 @@ func (a *app) stoppedMessage() string {
 	if output := a.output.Load(); output != nil && output.Partial() != "" {
 		return "stopped by a signal; the best result so far is in " + output.Partial()
 	}
+	if output := a.output.Load(); output != nil && output.IsRemote() {
+		return "stopped by a signal before the result was whole; if its upload had begun, the folder has no _SUCCESS until the next run"
+	}
 	return "stopped by a signal before there was a result; nothing was changed"
 }
 

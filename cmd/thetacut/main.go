@@ -74,7 +74,7 @@ func exitCode(err error) int {
 }
 
 // watchSignals ends the context at SIGINT or SIGTERM. If the work cannot wind down in time, it ends the process:
-// the output path is safe at every moment.
+// at no moment does the output path hold a mixed result that is marked as finished.
 func (a *app) watchSignals() (context.Context, *atomic.Int32) {
 	// Unfinished work takes several requests to reach an object store. Slurm and Kubernetes wait 30 seconds by default.
 	const grace, remoteGrace = 1700 * time.Millisecond, 20 * time.Second

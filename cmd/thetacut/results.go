@@ -11,7 +11,7 @@ import (
 func (a *app) copyCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:     "copy DIR -o DIR",
-		Short:   "Copy a result, also to or from object storage, so that it appears whole or not at all",
+		Short:   "Copy a result, also to or from object storage",
 		Example: "  thetacut copy model -o s3://lab/model",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(c *cobra.Command, args []string) error {

@@ -26,7 +26,7 @@ var harmless = regexp.MustCompile(`^(` + strings.Join([]string{
 	// Other rules, or a wider M, state another problem of which the claim may hold too.
 	`certificate\.json/rules/.*`, `bounds\.npy`,
 	// These tell how the run went, and docs/certificates.md says that they are not checked.
-	`result\.json/(protocol|hidden_factors)(/.*)?`,
+	`result\.json/(protocol|hidden_factors|stability)(/.*)?`,
 	`result\.json/(nodes|cuts|active_bounds|matrices|reason|penalty|degrees_of_freedom|likelihood_loss_is_exact|threshold|blend)`,
 	// Release 1 lacked the first two, and no tolerance is the strictest. A later version may state the same.
 	`(result\.json/gap_tolerance|certificate\.json/(bound_kind|tolerance)) deleted`, `.*/format_version`,

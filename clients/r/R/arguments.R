@@ -20,17 +20,27 @@ job_arguments <- function(folder, x, y, flags, assay = 1, model_genes = NULL) {
     if (!is.null(y)) stop("where x is a file, y must be the name of a column of it or of samples", call. = FALSE)
     return(c(as_argument(x), flag_arguments(folder, flags)))
   }
-  if (is_experiment(x)) {
-    flags[["genes_in"]] <- "columns"
-    return(table_arguments(folder, t(values_of(x, assay)), y, flags, annotations_of(x)))
-  }
-  values <- values_of(x)
-  flags[["genes_in"]] <- flags[["genes_in"]] %or% find_genes(values, y, flags[["samples"]], model_genes)
-  if (identical(flags[["genes_in"]], "rows") && (!is.null(y) || is.null(colnames(values)))) {
-    flags[["genes_in"]] <- "columns"
+  values <- values_of(x, assay)
+  flags[["genes_in"]] <- if (is_experiment(x)) "rows" else flags[["genes_in"]] %or% find_genes(values, y, flags[["samples"]], model_genes)
+  has_annotations <- is_experiment(x) || !is.null(y)
+  if (identical(flags[["genes_in"]], "rows") && (has_annotations || is.null(colnames(values)))) {
     values <- turned(values, length(y))
+    flags <- with_samples_in_rows(folder, flags, assay)
   }
-  table_arguments(folder, values, y, flags, list())
+  table_arguments(folder, values, y, flags, annotations_of(x))
+}
+
+# The program reads all of a job's tables the same way round, so those in memory are turned with x.
+with_samples_in_rows <- function(folder, flags, assay) {
+  for (name in intersect(expression_flags, names(flags))) {
+    table <- flags[[name]]
+    if (is_path(table)) {
+      stop("x is in memory with its genes in rows, so give ", name, " in the same form, and not as a file", call. = FALSE)
+    }
+    flags[[name]] <- write_expression(turned(values_of(table, assay), Inf), file.path(folder, name), annotations = annotations_of(table))
+  }
+  flags[["genes_in"]] <- "columns"
+  flags
 }
 
 table_arguments <- function(folder, values, y, flags, annotations) {
@@ -67,7 +77,7 @@ words_of <- function(value, name, file) {
   } else if (is_path(value) && is.null(names(value))) {
     path.expand(value)
   } else if (name %in% expression_flags) {
-    write_expression(values_of(value), file, genes_in_rows = is_experiment(value))
+    write_expression(values_of(value), file)
   } else if (name == "constraints") {
     jsonlite::write_json(value, file, auto_unbox = TRUE, digits = NA)
     file
@@ -86,5 +96,13 @@ pair_words <- function(value) {
 
 # as.character would write 1e+05, which is no whole number to the program.
 plain_words <- function(value) {
-  if (is.numeric(value)) sprintf("%.17g", as.double(value)) else as.character(value)
+  if (is.numeric(value)) spelt(as.double(value)) else as.character(value)
+}
+
+# A number keeps its short spelling, unless that loses digits.
+spelt <- function(numbers) {
+  text <- sprintf("%.15g", numbers)
+  is_cut <- is.finite(numbers) & as.numeric(replace(text, is.na(numbers), "0")) != numbers
+  text[is_cut] <- sprintf("%.17g", numbers[is_cut])
+  replace(text, is.na(numbers), NA)
 }

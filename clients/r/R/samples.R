@@ -75,7 +75,10 @@ goes_by_position <- function(sheet, values) {
   TRUE
 }
 
-# The plain columns of an experiment's colData.
+# The plain columns of an experiment's colData. Any other table has none.
 annotations_of <- function(experiment) {
+  if (!is_experiment(experiment)) {
+    return(list())
+  }
   Filter(function(column) is.atomic(column) && is.null(dim(column)), as.list(SummarizedExperiment::colData(experiment)))
 }

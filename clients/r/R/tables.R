@@ -77,12 +77,5 @@ write_expression <- function(values, path, genes_in_rows = FALSE, annotations = 
   write_columns(c(columns, lapply(annotations, as_annotation)), path)
 }
 
-# The program never takes a factor for a gene. A number keeps its short spelling, unless that loses digits.
-as_annotation <- function(cells) {
-  text <- as.character(cells)
-  if (is.numeric(cells)) {
-    is_cut <- !is.na(cells) & as.numeric(text) != cells
-    text[is_cut] <- plain_words(cells[is_cut])
-  }
-  factor(text)
-}
+# The program never takes a factor for a gene.
+as_annotation <- function(cells) factor(plain_words(cells))

@@ -31,7 +31,8 @@ func (w *wide) genesFromRows() (*Result, error) {
 	}
 	unique := distinct(names)
 	wanted := w.wanted()
-	rows = slices.DeleteFunc(rows, func(row int) bool { return !wanted(unique[row]) })
+	symbols := geneNames(w.grid, w.id, pick(unique, rows), rows)
+	rows = slices.DeleteFunc(rows, func(row int) bool { return !wanted(unique[row]) && !wanted(symbols[unique[row]]) })
 	t := r.Table
 	t.Genes = pick(unique, rows)
 	t.Values = make([]float64, 0, len(rows)*len(samples))
@@ -46,7 +47,7 @@ func (w *wide) genesFromRows() (*Result, error) {
 	}
 	r.warnAboutGenes(pick(names, rows))
 	r.markRepeats(pick(names, rows), names)
-	r.GeneNames = geneNames(w.grid, w.id, t.Genes, rows)
+	r.GeneNames = symbols
 	return r, nil
 }
 

@@ -1,4 +1,4 @@
-// Package vocabulary holds, as data, every word by which the readers recognise what other programs and people write.
+// Package vocabulary holds, as data, the words by which the readers recognise what other programs and people write.
 // To teach them another spelling, add it to words.go.
 package vocabulary
 

@@ -1,6 +1,6 @@
 // Package input recognises a file by its content and hands it to its format.
 //
-// The path "-" is standard input. An error about the data, or a file that is not there, matches fault.ErrData
+// The path "-" is standard input. An error about the data, or a file that is not there, matches errs.ErrData
 // and names the file. A failure of the machine, such as a denied permission, does not.
 package input
 

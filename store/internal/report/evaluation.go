@@ -31,7 +31,7 @@ type evaluationBody struct {
 
 // Evaluation returns report.html and the plots of an evaluation, which may have only some of its splits, or none.
 func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, error) {
-	p := page[evaluationBody]{Run: run, Kind: "Evaluation", Log: s.Log, Methods: evaluationMethods(run, e),
+	p := page[evaluationBody]{Run: run, Kind: "Evaluation", Log: s.Log, Methods: evaluationMethods(run, e, s),
 		Partial: run.partial(len(e.Units), e.Protocol.Splits, "split")}
 	if len(e.Units) == e.Protocol.Splits && e.Protocol.Permutations > 0 {
 		p.Partial = run.partial(len(e.Permutations), e.Protocol.Permutations, "permutation")
@@ -126,7 +126,7 @@ func againstDiagonal(differences []pipeline.Difference, estimators []string) str
 	case mcc.High < 0:
 		verdict = "did worse than"
 	}
-	return fmt.Sprintf("%s %s diagonal LDA, which ignores the links between genes: the difference in MCC is %s%s.",
+	return fmt.Sprintf("%s %s diagonal LDA, the same classifier without edges: the difference in MCC is %s%s.",
 		subject, verdict, words.Signed(mcc.Mean, 2), bracketedInterval(mcc))
 }
 

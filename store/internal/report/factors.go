@@ -72,43 +72,6 @@ func factorsListing(n *pipeline.Network) (l listing) {
 	return l
 }
 
-// factors comes before the sentences on the network, which is fitted to what the factors leave.
-func (p *paragraph) factors(n *pipeline.Network) {
-	if n.Hidden == nil {
-		return
-	}
-	p.add(fmt.Sprintf("The covariance was modelled as the inverse of a sparse precision matrix plus %s, and the two were fitted in turn.",
-		words.Count(n.Fitted.Factors, "hidden factor")))
-	var chosen []string
-	if n.Protocol.Factors == pipeline.AutoFactors {
-		chosen = append(chosen, "the number of factors")
-	}
-	criterion := steps{Protocol: n.Protocol}.heldOutCriterion()
-	if criterion != "" {
-		if n.Protocol.TunedValue {
-			chosen = append(chosen, "the regularizer's strength")
-		}
-		chosen = append(chosen, fmt.Sprintf("the weight of a blend with the sample covariance (%g)", n.Hidden.Blend))
-	}
-	if chosen != nil {
-		p.add(fmt.Sprintf("We chose %s by %s.", words.List(chosen), cmp.Or(criterion, "the Bayesian information criterion")))
-	}
-	if n.Fitted.Factors > 0 {
-		p.add("The loadings were then held fixed, so what follows is conditional on them.")
-	}
-}
-
-// afterFactors returns the steps of the network alone. Under factors, EBIC tunes whatever their folds have not.
-func afterFactors(s steps) steps {
-	if s.Factors != 0 && s.heldOutCriterion() != "" {
-		s.Select, s.TuningTable = pipeline.SelectEBIC, false
-		if s.TunedValue {
-			s.TunedValue, s.Values = false, nil
-		}
-	}
-	return s
-}
-
 // factorPanels draws the scores of the strongest factors that go with a column, each against its closest one.
 func factorPanels(n *pipeline.Network) (panels []*panel) {
 	const mostPanels = 6

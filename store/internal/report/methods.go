@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -24,22 +25,31 @@ type steps struct {
 	cohort pipeline.Cohort
 	// hasFolds says that a classifier had inner folds to choose and calibrate in.
 	hasFolds bool
+	// classifies is set also in a shard of release 1, which has no record of its classifier.
+	classifies bool
 }
 
-func (s steps) innerFolds() string { return fmt.Sprintf("an inner %d-fold cross-validation", s.Folds) }
+// innerFolds allows for groups, of which there may be fewer than folds.
+func (s steps) innerFolds() string {
+	if s.Group != "" {
+		return fmt.Sprintf("an inner cross-validation of up to %d folds", s.Folds)
+	}
+	return fmt.Sprintf("an inner %d-fold cross-validation", s.Folds)
+}
 
-func evaluationMethods(run Run, e *pipeline.Evaluation) string {
-	withoutFolds := 0
+func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary) string {
+	withoutFolds, mostGenes := 0, 0
 	for _, unit := range e.Units {
+		mostGenes = max(mostGenes, len(unit.Split.Genes))
 		if unit.Split.NoFolds {
 			withoutFolds++
 		}
 	}
-	s := steps{e.Protocol, e.Cohort, withoutFolds == 0 || withoutFolds < len(e.Units)}
+	s := steps{e.Protocol, e.Cohort, withoutFolds == 0 || withoutFolds < len(e.Units), true}
 	var p paragraph
 	p.cohort(run, s, len(e.Samples))
 	p.splits(e)
-	p.preparation(s, e.TableGenes)
+	p.preparation(s, cmp.Or(mostGenes, e.TableGenes))
 	var titles []string
 	for _, name := range e.Estimators {
 		titles = append(titles, estimatorTitle(name))
@@ -51,8 +61,10 @@ func evaluationMethods(run Run, e *pipeline.Evaluation) string {
 		p.add(fmt.Sprintf("In %d of the splits the training samples were too few for inner folds, so nothing was chosen or calibrated in them.", withoutFolds))
 	}
 	if len(e.Units) > 1 {
-		p.add("Specificity, sensitivity, the Matthews correlation coefficient (MCC) and the area under the ROC curve (AUC) were averaged over the splits, " +
-			"with 95% intervals corrected for the overlap between splits (Nadeau and Bengio, 2003).")
+		p.add("Specificity, sensitivity, the Matthews correlation coefficient (MCC) and the area under the ROC curve (AUC) were averaged over the splits.")
+		if summary.Estimators[0].MCC.Low.Defined() {
+			p.add("Their 95% intervals were corrected for the overlap between splits (Nadeau and Bengio, 2003).")
+		}
 	}
 	if e.Rival != nil {
 		p.comparison(e.Rival.Name)
@@ -100,7 +112,7 @@ func share(fraction float64) string { return words.Digits(100*fraction, 3) + "%"
 // networkMethods takes a nil model for a fit.
 func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string {
 	f := n.Fitted
-	s := steps{n.Protocol, n.Cohort, n.Protocol.Classifier == nil || !n.Protocol.Classifier.NoFolds}
+	s := steps{n.Protocol, n.Cohort, n.Protocol.Classifier == nil || !n.Protocol.Classifier.NoFolds, model != nil}
 	var p paragraph
 	p.cohort(run, s, f.N)
 	if len(n.Samples) == 0 {
@@ -112,8 +124,12 @@ func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string 
 	p.estimation(afterFactors(s), n.Estimator)
 	p.outcome(n)
 	if _, failed := n.Stability(); len(n.Units) > failed {
-		p.add(fmt.Sprintf("An edge's stability is the share of %s of half the samples in which a refit with the same genes and settings found it.",
-			words.Count(len(n.Units)-failed, "random subsample")))
+		size := "half the samples"
+		if len(s.Adjust) > 0 {
+			size = "half the samples, or of as many more as kept half the degrees of freedom,"
+		}
+		p.add(fmt.Sprintf("An edge's stability is the share of %s of %s in which a refit with the same genes and settings found it.",
+			words.Count(len(n.Units)-failed, "random subsample"), size))
 	}
 	if model != nil {
 		p.add("The classifier is linear discriminant analysis with this matrix.")
@@ -139,8 +155,10 @@ func (p *paragraph) outcome(n *pipeline.Network) {
 	}
 	switch {
 	case f.Status == precision.Optimal && f.BoundKind == precision.GivenGraph:
+	case f.Status == precision.Optimal && f.GapTolerance.Defined():
+		p.add(fmt.Sprintf("A lower bound on the objective proved it optimal to within a relative gap of %s.", gapText(float64(f.GapTolerance))))
 	case f.Status == precision.Optimal:
-		p.add(fmt.Sprintf("A lower bound on the objective proved it optimal to within a relative gap of %s.", words.Digits(f.GapTolerance, 3)))
+		p.add("A lower bound on the objective proved it optimal to within the solver's tolerance.")
 	case f.ProvenShare.Defined():
 		p.add(fmt.Sprintf("A lower bound on the objective proved that it has at least %s of the best possible gain over the empty graph.", words.AtLeast(f.ProvenShare)))
 	}
@@ -161,7 +179,11 @@ func (p *paragraph) cohort(run Run, s steps, samples int) {
 	case c.LeftOut > 0:
 		p.add(fmt.Sprintf("The rest of the table's %s samples had no label, no row in the sheet or no values.", all))
 	}
-	if s.Classifier != nil {
+	if len(s.Copies) > 0 {
+		p.add(fmt.Sprintf("Before any division of the samples, we removed %s of the table that only repeated the class or another annotation.",
+			words.Count(len(s.Copies), "column")))
+	}
+	if s.classifies {
 		p.positive(c.ClassNames, c.ClassNames[c.Positive])
 	}
 	if s.Group != "" {

@@ -11,7 +11,7 @@ import (
 
 // rule describes what was done to the discriminant rule. The protocol is nil in a result of release 1.
 func (p *paragraph) rule(s steps) {
-	c, folds, cohort := s.Classifier, s.Folds, s.cohort
+	c, cohort := s.Classifier, s.cohort
 	if c == nil {
 		return
 	}
@@ -29,10 +29,10 @@ func (p *paragraph) rule(s steps) {
 		p.add("Further rules soft-thresholded the differences between the class means (Tibshirani et al., 2002).")
 	}
 	if c.Shrinkage || len(c.Blends) > 1 {
-		p.add(fmt.Sprintf("These rules were averaged, each weighted by its likelihood in an inner %d-fold cross-validation.", folds))
+		p.add("These rules were averaged, each weighted by its likelihood in " + s.innerFolds() + ".")
 	}
 	if c.Calibration {
-		p.add(fmt.Sprintf("The probabilities were calibrated by temperature scaling on the held-out scores of %d inner folds, with screening repeated in each.", folds))
+		p.add("The probabilities were calibrated by temperature scaling on the held-out scores of " + s.innerFolds() + ", with screening repeated in each fold.")
 	}
 	p.priors(c.Priors)
 	positive := cohort.ClassNames[cohort.Positive]
@@ -65,29 +65,4 @@ func (p *paragraph) priors(priors pipeline.Priors) {
 	if shares != nil {
 		p.add("The priors were " + words.List(shares) + ".")
 	}
-}
-
-// thresholdSentence is empty if no single threshold is in force.
-func thresholdSentence(threshold pipeline.Number, positive string) string {
-	if !threshold.Defined() {
-		return ""
-	}
-	return fmt.Sprintf("A sample is called %s from a probability of %.3g.", positive, float64(threshold))
-}
-
-// permutationSentence is empty without permutations.
-func permutationSentence(e *pipeline.Evaluation, first pipeline.Performance) string {
-	if first.PermutationP == nil {
-		return ""
-	}
-	return fmt.Sprintf("Against %s of the labels, its MCC has p = %.3g.", words.Count(len(e.Permutations), "permutation"), float64(*first.PermutationP))
-}
-
-// comparisonSentence gives the difference in MCC to a call, or in AUC to a score. Each is ours less theirs.
-func comparisonSentence(ours, theirs string, difference pipeline.Figures) string {
-	metric, figure := "MCC", difference.MCC
-	if !figure.Mean.Defined() {
-		metric, figure = "AUC", difference.AUC
-	}
-	return fmt.Sprintf("%s of %s minus %s: %s (95%% interval: %s).", metric, ours, theirs, textNumber(figure.Mean, "%+.3f"), textInterval(figure))
 }

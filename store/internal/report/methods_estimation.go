@@ -3,6 +3,7 @@ package report
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/thetacut/thetacut/pipeline"
@@ -20,9 +21,11 @@ func (p *paragraph) estimation(s steps, estimator string) {
 		p.problem(s)
 		p.budget(s)
 		p.regularizer(s)
-		p.solver(s.Solver)
+		if !s.GivenGraph {
+			p.solver(s.Solver)
+		}
 	case estimator == precision.Diagonal:
-		p.add("Diagonal LDA takes the genes to be independent.")
+		p.add("The diagonal estimate of the precision matrix has no edges.")
 	case slices.Contains(precision.Baselines(), estimator):
 		p.add(fmt.Sprintf("A precision matrix was estimated by %s, whose penalty λ was %s.", estimatorTitle(estimator), s.penaltyText()))
 	default:
@@ -73,7 +76,7 @@ func (p *paragraph) regularizer(s steps) {
 		p.add(fmt.Sprintf("We set %[1]s to the paper's %[1]s₀.", symbol))
 	case len(s.Values) == 1:
 		p.add(fmt.Sprintf("We set %s = %g.", symbol, s.Values[0]))
-	case s.Regularizer == precision.BigM && s.Factors == 0:
+	case s.BoundsByEntry:
 		p.add("Each entry had a bound of its own.")
 	}
 }
@@ -92,7 +95,7 @@ func (s steps) penaltyText() string {
 
 // chosen says how a regularizer's value was tuned, after "was".
 func (s steps) chosen(candidates string) string {
-	if s.Classifier != nil && cmp.Or(s.Select, pipeline.SelectAuto) == pipeline.SelectAuto {
+	if s.classifies && cmp.Or(s.Select, pipeline.SelectAuto) == pipeline.SelectAuto {
 		return s.chosenInFolds(candidates)
 	}
 	return "chosen " + among(candidates) + "by " + s.criterion()
@@ -121,7 +124,7 @@ func (s steps) heldOutCriterion() string {
 
 func (p *paragraph) solver(s pipeline.SolverProtocol) {
 	if s.CuttingPlanes {
-		p.add("The solver used that paper's cutting planes.")
+		p.add("The solver was set to use that paper's cutting planes, where they apply.")
 	}
 	if s.Start == "graph" {
 		p.add("It started from a given graph.")
@@ -130,7 +133,7 @@ func (p *paragraph) solver(s pipeline.SolverProtocol) {
 	}
 	var limits []string
 	if s.Gap > 0 {
-		limits = append(limits, fmt.Sprintf("a relative gap of %g", s.Gap))
+		limits = append(limits, "a relative gap of "+gapText(s.Gap))
 	}
 	if s.NodeLimit > 0 {
 		limits = append(limits, words.Count(s.NodeLimit, "node"))
@@ -141,6 +144,14 @@ func (p *paragraph) solver(s pipeline.SolverProtocol) {
 	if limits != nil {
 		p.add("Each fit's limits were " + words.List(limits) + ".")
 	}
+}
+
+// gapText writes 0 for the least positive number, which stands for it because 0 asks for the default.
+func gapText(gap float64) string {
+	if gap == math.SmallestNonzeroFloat64 {
+		return "0"
+	}
+	return fmt.Sprint(gap)
 }
 
 func numbersText[N int | float64](numbers []N) string {

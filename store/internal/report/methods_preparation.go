@@ -30,15 +30,7 @@ func (p *paragraph) preparation(s steps, most int) {
 		p.add(geneMapSentence)
 	}
 	p.transform(s.Transform)
-	if s.MinCount > 0 {
-		p.add(fmt.Sprintf("Genes whose raw value reached %g in fewer than a tenth of the samples were dropped.", s.MinCount))
-	}
-	switch s.Missing {
-	case pipeline.MissingDropGenes:
-		p.add("Any genes with missing values were dropped.")
-	case pipeline.MissingImpute:
-		p.add("Any missing values were replaced by the gene's mean.")
-	}
+	p.dropping(s)
 	if len(s.Adjust) > 0 {
 		p.add("The effects of " + words.List(s.Adjust) + " were regressed out of each gene.")
 	}
@@ -56,6 +48,24 @@ func (p *paragraph) preparation(s steps, most int) {
 	}
 	if s.cohort.Label != "" {
 		p.add("The covariance was pooled within classes.")
+	}
+}
+
+// dropping allows for the genes that were named beforehand, which no rule drops.
+func (p *paragraph) dropping(s steps) {
+	unless := ""
+	if s.KeepGenes > 0 {
+		unless = ", unless they had been named beforehand"
+	}
+	if s.MinCount > 0 && !s.OnlyGenes {
+		p.add(fmt.Sprintf("Genes whose raw value reached %g in fewer than a tenth of the samples were dropped%s.", s.MinCount, unless))
+	}
+	drops := s.Missing == pipeline.MissingDropGenes
+	if drops && !s.OnlyGenes {
+		p.add("Any genes with missing values were dropped" + unless + ".")
+	}
+	if s.Missing == pipeline.MissingImpute || drops && s.KeepGenes > 0 {
+		p.add("Any missing values were replaced by the gene's mean.")
 	}
 }
 
@@ -81,6 +91,9 @@ func (p *paragraph) screening(s steps, most int) {
 func (s steps) chosenInFolds(candidates string) string {
 	if !s.hasFolds {
 		return "the middle one of " + cmp.Or(candidates, "its candidates")
+	}
+	if s.Classifier == nil { // release 1 had another criterion
+		return "chosen in " + s.innerFolds()
 	}
 	return "chosen " + among(candidates) + "by the log loss in " + s.innerFolds()
 }

@@ -120,7 +120,7 @@ func (r rankedNetwork) explanation() string {
 		return text + " To learn which edges other samples would give too, run thetacut fit with --stability."
 	}
 	_, failed := r.Stability()
-	return text + fmt.Sprintf(" Stability is the share of %s that have the edge too.", words.Count(len(r.Units)-failed, "half-sized subsample"))
+	return text + fmt.Sprintf(" Stability is the share of %s that have the edge too.", words.Count(len(r.Units)-failed, "random subsample"))
 }
 
 // hubs returns the genes that have an edge, from the most connected. Among equals, those with the stronger edges come first.

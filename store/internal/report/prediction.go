@@ -62,7 +62,7 @@ func (b *predictionBody) measure(v *pipeline.Verdict) {
 // Prediction returns report.html and the plots of a prediction.
 func Prediction(run Run, s Scoring) ([]File, error) {
 	model, v := s.Model, s.Verdict
-	p := page[predictionBody]{Run: run, Kind: "Prediction", Log: v.Log, Partial: run.partial(0, 0, ""), Methods: predictionMethods(run, s)}
+	p := page[predictionBody]{Run: run, Kind: "Prediction", Log: v.Log, Methods: predictionMethods(run, s)}
 	if s.FailedParts != nil {
 		p.Partial = fmt.Sprintf("%s could not be scored, so this result is not complete.", words.Count(len(s.FailedParts), "part"))
 	}

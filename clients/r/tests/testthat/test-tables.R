@@ -28,6 +28,10 @@ test_that("a SummarizedExperiment brings its assay and its sheet", {
   expect_false(expected == quick(x, y)$result$objective)
   expect_equal(quick(experiment, "response", adjust = "age", assay = "logs")$result$objective, expected)
   expect_equal(quick(experiment, y, adjust = "age", assay = 2)$result$objective, expected)
+  test_loss <- function(...) fit_network(..., edges = 2, gamma = 1, adjust = "age")$result$test_negative_log_likelihood
+  frame <- data.frame(x, sheet["age"])
+  expect_equal(test_loss(experiment[, 1:30], test = experiment[, 31:50], assay = 2), test_loss(frame[1:30, ], test = frame[31:50, ]))
+  expect_equal(fit_network(data.frame(x, dose = c(0.1, 0.3)), where = list(dose = 0.1), edges = 0, gamma = 1)$result$n, 25)
 })
 
 test_that("a sheet without names goes with the rows of a table without names", {

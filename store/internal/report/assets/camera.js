@@ -14,6 +14,12 @@ const printedWidth = 700;
 /** @param {Box} a @param {Box} b */
 const overlap = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
 
+/** @param {SVGCircleElement} dot @returns {Box} */
+function boxAround(dot) {
+  const [x, y, radius] = [dot.cx.baseVal.value, dot.cy.baseVal.value, dot.r.baseVal.value];
+  return { left: x - radius, right: x + radius, top: y - radius, bottom: y + radius };
+}
+
 /** @param {SVGCircleElement} dot */
 const prominence = (dot) => 100 * (Number(dot.matches(".chosen")) + Number(dot.matches(".near"))) + dot.r.baseVal.value;
 
@@ -28,14 +34,16 @@ function placeLabels(svg, scale) {
   // Among many genes, labels keep their distance so that the dots stay visible.
   const gap = size * Math.min(1.2, dots.length / 200);
   svg.querySelector(".labels")?.setAttribute("font-size", String(size));
-  /** @type {Box[]} */
-  const taken = [];
+  // No label may cover the gene that was chosen.
+  const taken = dots.filter((dot) => dot.matches(".chosen")).map(boxAround);
   for (const at of [...dots.keys()].sort((a, b) => prominence(dots[b]) - prominence(dots[a]))) {
     const [y, radius] = [dots[at].cy.baseVal.value, dots[at].r.baseVal.value];
     const reach = (letterWidth * size * (labels[at].textContent ?? "").length) / 2;
     const x = Math.max(reach, Math.min(dots[at].cx.baseVal.value, svg.viewBox.baseVal.width - reach));
     const boxAt = (/** @type {number} */ line) => ({ left: x - reach - gap, right: x + reach + gap, top: line - size - gap, bottom: line + gap });
-    const baseline = [y - radius - size / 4, y + radius + size].find((line) => !taken.some((box) => overlap(box, boxAt(line))));
+    const baseline = [y - radius - size / 4, y + radius + size].find(
+      (line) => dots[at].matches(".chosen") || !taken.some((box) => overlap(box, boxAt(line))),
+    );
     labels[at].classList.toggle("crowded", baseline === undefined);
     if (baseline === undefined) continue;
     taken.push(boxAt(baseline));
