@@ -30,7 +30,7 @@ func recoverGraphs(contender, count, p, n, k int, byEBIC bool) (o outcome) {
 		options.Regularizer.Kind = contenders[contender].kind
 		options.Threads, options.Solver.NoCertificate = 1, true
 		if byEBIC {
-			options.TuningData = nil
+			options.TuningData, options.Select = nil, pipeline.SelectEBIC
 		}
 		times[seed] = seconds(func() { networks[seed] = must(pipeline.Fit(context.Background(), data, options)) })
 	})

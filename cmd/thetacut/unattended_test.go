@@ -33,9 +33,9 @@ func (s shell) stop(line string, signal syscall.Signal, ready func() bool) (int,
 	return command.ProcessState.ExitCode(), printed.String()
 }
 
-func (s shell) journalHas(dir string, units int) func() bool {
+func (s shell) journalHas(units int) func() bool {
 	return func() bool {
-		data, _ := os.ReadFile(filepath.Join(s.dir, dir+".partial", "progress.jsonl"))
+		data, _ := os.ReadFile(filepath.Join(s.dir, "out.partial", "progress.jsonl"))
 		return bytes.Count(data, []byte("\n")) > units
 	}
 }
@@ -52,14 +52,14 @@ func TestResumingGivesTheBytesOfAnUnbrokenRun(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := withCohort(t)
 			s.ok(job + "-o whole")
-			if code, said := s.stop(job+"--threads 1 -o out", syscall.SIGTERM, s.journalHas("out", 2)); code != 143 || !strings.Contains(said, "out.partial") {
+			if code, said := s.stop(job+"--threads 1 -o out", syscall.SIGTERM, s.journalHas(2)); code != 143 || !strings.Contains(said, "out.partial") {
 				t.Fatalf("SIGTERM gave exit code %d and\n%s", code, said)
 			}
 			if s.has("out") || s.has("out.partial/_SUCCESS") || !s.has("out.partial/result.json") {
 				t.Error("the interrupted work is in the wrong place")
 			}
 			s.exits(65, job+"--seed 2 --resume -o out", "--resume")
-			s.stop(job+"--threads 1 --resume -o out", syscall.SIGKILL, s.journalHas("out", 25))
+			s.stop(job+"--threads 1 --resume -o out", syscall.SIGKILL, s.journalHas(25))
 			s.ok(`printf '{"number": 7' >> out.partial/progress.jsonl`)
 			s.ok(job+"--resume -o out", "resuming after")
 			s.same("out", "whole")
@@ -182,7 +182,7 @@ func TestStoredVersionTwoOpens(t *testing.T) {
 func TestAMistypedCommandKeepsResumableWork(t *testing.T) {
 	s := withCohort(t)
 	job := divisible["evaluate"]
-	s.stop(job+"--threads 1 -o out", syscall.SIGTERM, s.journalHas("out", 2))
+	s.stop(job+"--threads 1 -o out", syscall.SIGTERM, s.journalHas(2))
 	journal := s.read("out.partial/progress.jsonl")
 	s.ok("thetacut train" + cohort + "--edges 3 --gamma 1 --no-report -o model")
 	for _, mistake := range []string{

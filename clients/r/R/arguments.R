@@ -20,6 +20,11 @@ job_arguments <- function(folder, x, y, flags, assay = 1, model_genes = NULL) {
     if (!is.null(y)) stop("where x is a file, y must be the name of a column of it or of samples", call. = FALSE)
     return(c(as_argument(x), flag_arguments(folder, flags)))
   }
+  memory_arguments(folder, x, y, flags, assay, model_genes)
+}
+
+# For a table in memory. It is turned where columns about its samples have to be added.
+memory_arguments <- function(folder, x, y, flags, assay, model_genes) {
   values <- values_of(x, assay)
   flags[["genes_in"]] <- if (is_experiment(x)) "rows" else flags[["genes_in"]] %or% find_genes(values, y, flags[["samples"]], model_genes)
   has_annotations <- is_experiment(x) || !is.null(y)
