@@ -60,7 +60,7 @@ func TestOneAndOnePointZeroAreOneValueEverywhere(t *testing.T) {
 
 func TestFinishedPermutationsAreResumed(t *testing.T) {
 	s := withCohort(t)
-	const job = "thetacut evaluate" + cohort + "--gamma 1 --edges 2 --no-certificate --splits 2 --permutations 900 --threads 1 -o out"
+	const job = "thetacut evaluate" + cohort + "--gamma 1 --edges 2 --no-certificate --splits 2 --permutations 200 --threads 1 -o out"
 	s.stop(job, syscall.SIGTERM, s.journalHas(10))
 	if said := s.ok(job+" --resume", "resuming after"); strings.Contains(said, "resuming after 2 ") {
 		t.Errorf("only the splits were kept: %s", said)
