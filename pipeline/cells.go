@@ -52,7 +52,8 @@ func indexOfMeaning(names []string, cell string) int {
 	if at := slices.Index(names, cell); at >= 0 {
 		return at
 	}
-	return slices.IndexFunc(names, func(name string) bool { return meaning(name) == meaning(cell) })
+	meant := meaning(cell)
+	return slices.IndexFunc(names, func(name string) bool { return meaning(name) == meant })
 }
 
 // spelledAs returns cells in the spelling of the names that they mean, such as 1 for 1.0. Others stay as they are.

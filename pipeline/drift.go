@@ -22,8 +22,10 @@ type Scatter struct {
 // assumedScatter serves a model that was stored without its own. Standardized genes have a typical distance of about 1.
 var assumedScatter = Scatter{Samples: 30, Typical: 1, Limit: 3}
 
+func (m *Model) scatter() Scatter { return *cmp.Or(m.Scatter, &assumedScatter) }
+
 // OutlierLimit is the distance beyond which a new sample is an outlier.
-func (m *Model) OutlierLimit() float64 { return cmp.Or(m.Scatter, &assumedScatter).Limit }
+func (m *Model) OutlierLimit() float64 { return m.scatter().Limit }
 
 // Drift is how far one batch lies from the training samples.
 type Drift struct {
@@ -46,14 +48,7 @@ type classSpace struct {
 }
 
 func newClassSpace(m *Model) classSpace {
-	var space classSpace
-	for _, g := range m.Recipe.Genes[:m.geneCount()] {
-		unit := g.SD / g.Scale
-		if g.Sorted != nil { // normal scores
-			unit = 1
-		}
-		space.units = append(space.units, unit)
-	}
+	space := classSpace{units: standardizedSpreads(&m.Recipe)[:m.geneCount()]}
 	for _, mean := range m.Rule.Means {
 		if len(mean) >= len(space.units) {
 			space.means = append(space.means, space.inUnits(mean))

@@ -141,7 +141,7 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 	}
 	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: newLogger(options.OnLog),
 		observed: map[string]*spread{}, scored: map[string]*batchTally{},
-		modelID: modelID, space: newClassSpace(model), scatter: *cmp.Or(model.Scatter, &assumedScatter),
+		modelID: modelID, space: newClassSpace(model), scatter: model.scatter(),
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive, Threshold: model.Threshold()}}, nil
 }
 

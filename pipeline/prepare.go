@@ -105,15 +105,20 @@ func (p *preparer) values(set *trainingSet, samples []int) *mat.Dense {
 
 // pool returns the covariance of standardized values within their classes.
 func (set *trainingSet) pool(x *mat.Dense, classes []int, means [][]float64, threads int) (*precision.Covariance, error) {
-	spreads := make([]float64, len(set.recipe.Genes))
-	for at, g := range set.recipe.Genes {
+	covariance, err := screen.PooledCovariance(x, classes, means, standardizedSpreads(set.recipe), threads)
+	return covariance, set.explain(err)
+}
+
+// standardizedSpreads gives the standard deviation that a recipe leaves each variable in its training samples.
+func standardizedSpreads(recipe *screen.Recipe) []float64 {
+	spreads := make([]float64, len(recipe.Genes))
+	for at, g := range recipe.Genes {
 		spreads[at] = g.SD / g.Scale
 		if g.Sorted != nil { // normal scores
 			spreads[at] = 1
 		}
 	}
-	covariance, err := screen.PooledCovariance(x, classes, means, spreads, threads)
-	return covariance, set.explain(err)
+	return spreads
 }
 
 // builder makes discriminant rules with the given precision matrix.

@@ -44,10 +44,6 @@ func (o *Output) Copy(dir string) error {
 		if f.Err() != nil {
 			return f.Err()
 		}
-		if err := o.target.Commit(); err != nil {
-			return err
-		}
-		o.run.Log("wrote "+o.path, false)
-		return nil
+		return o.commit()
 	})
 }

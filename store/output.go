@@ -166,6 +166,11 @@ func (o *Output) publish(job string, interruption error, fill func(*folder.Folde
 		o.hasPartial.Store(true)
 		return interruption
 	}
+	return o.commit()
+}
+
+// commit puts the staged result in place.
+func (o *Output) commit() error {
 	if err := o.target.Commit(); err != nil {
 		return err
 	}

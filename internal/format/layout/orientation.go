@@ -54,11 +54,14 @@ type clue struct {
 // orient asks each kind of evidence in turn, the strongest first, and tells of any that disagrees. The shape is no evidence:
 // there are tables with more genes than samples, and with fewer.
 func (a axes) orient(o Options) (genesIn table.Orientation, doubt string, err error) {
-	if spelt := a.bySpelling(o); o.GenesIn != table.Undecided && spelt != table.Undecided && spelt != o.GenesIn {
-		return o.GenesIn, fmt.Sprintf("read the table with %v, as was asked, but the names are spelt as if it had %v; check that it is the right way round",
-			o.GenesIn, spelt), nil
+	if o.GenesIn != table.Undecided {
+		if spelt := a.bySpelling(o); spelt != table.Undecided && spelt != o.GenesIn {
+			doubt = fmt.Sprintf("read the table with %v, as was asked, but the names are spelt as if it had %v; check that it is the right way round",
+				o.GenesIn, spelt)
+		}
+		return o.GenesIn, doubt, nil
 	}
-	if found := cmp.Or(o.GenesIn, a.byGenes(o)); found != table.Undecided {
+	if found := a.byGenes(o); found != table.Undecided {
 		return found, "", nil
 	}
 	clues := []clue{

@@ -20,6 +20,8 @@ type judged struct {
 	name            string
 	classes, called []int
 	scores          [][]float64
+	// samples gives their places in an evaluation's cohort.
+	samples []int
 }
 
 // curve is one class against the rest, with the samples from the lowest log odds.

@@ -56,7 +56,7 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 		Metrics: metricsListing(s.Estimators), Differences: differencesListing(s.Differences),
 		Probabilities: probabilitiesListing(s.Estimators), Threshold: thresholdSentence(first.Threshold.Mean, e.ClassNames[e.Positive]),
 		Confusion: newConfusionTable(e.ClassNames, lda.CountCalls(len(e.ClassNames), classifiers[0].classes, classifiers[0].called)),
-		Mistakes:  mistakesListing(e)}
+		Mistakes:  mistakesListing(e, classifiers[0])}
 	tested := "the test samples of all splits"
 	if len(e.Units) == 1 {
 		tested = "the test samples"
@@ -74,17 +74,12 @@ func heldOut(e *pipeline.Evaluation, estimator int) judged {
 		for _, sample := range unit.Split.Test {
 			j.classes = append(j.classes, e.Classes[sample])
 		}
+		j.samples = append(j.samples, unit.Split.Test...)
 		outcome := unit.Split.Outcomes[estimator]
 		j.scores = append(j.scores, outcome.Scores...)
 		j.called = append(j.called, outcome.Decision.CallAll(outcome.Scores)...)
 	}
 	return j
-}
-
-// firstCalls returns the first estimator's calls for the test samples of a split.
-func firstCalls(unit pipeline.Unit) []int {
-	outcome := unit.Split.Outcomes[0]
-	return outcome.Decision.CallAll(outcome.Scores)
 }
 
 func intervalText(f pipeline.Figure) string {
@@ -192,21 +187,18 @@ func keptGenesListing(genes []pipeline.GeneUse, splits int) (l listing, note str
 	return l, note + "The genes table lists them all."
 }
 
-func mistakesListing(e *pipeline.Evaluation) listing {
+func mistakesListing(e *pipeline.Evaluation, j judged) listing {
 	tested := make([]int, len(e.Samples))
 	wrong := make([]int, len(e.Samples))
 	var missed []int
-	for _, unit := range e.Units {
-		called := firstCalls(unit)
-		for at, sample := range unit.Split.Test {
-			tested[sample]++
-			if called[at] == e.Classes[sample] {
-				continue
-			}
-			wrong[sample]++
-			if wrong[sample] == 1 {
-				missed = append(missed, sample)
-			}
+	for at, sample := range j.samples {
+		tested[sample]++
+		if j.called[at] == j.classes[at] {
+			continue
+		}
+		wrong[sample]++
+		if wrong[sample] == 1 {
+			missed = append(missed, sample)
 		}
 	}
 	rate := func(sample int) float64 { return float64(wrong[sample]) / float64(tested[sample]) }
