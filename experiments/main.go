@@ -27,7 +27,7 @@ var (
 var experiments = map[string]func(){
 	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables, "classifiers": compareClassifiers,
 	"factor-recovery": recoverUnderFactors, "held-out": heldOutLikelihood, "halves": compareHalves, "adjusted-noise": adjustedNoise,
-	"likelihood-loss": checkLikelihoodLoss, "drift": measureDrift,
+	"likelihood-loss": checkLikelihoodLoss, "drift": measureDrift, "coverage": measureCoverage,
 	"real-proofs": realProofs, "run-times": runTimes, "root-gaps": rootGaps, "weak-bounds": weakBounds,
 	"fit-methods": fitMethods, "regularization": regularization, "selection": selection, "recovery": recovery, "cancer": cancer,
 }

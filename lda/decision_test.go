@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -62,9 +63,9 @@ func TestLossesAndPredictiveValuesInClosedForm(t *testing.T) {
 }
 
 func TestWilsonsLimitsAreThoseOfTheScoreTest(t *testing.T) {
-	low, high := WilsonInterval(11, 13)
+	low, high := WilsonInterval(9, 13)
 	for limit, want := range map[float64]float64{low: Z95, high: -Z95} {
-		if z := (11.0/13 - limit) / math.Sqrt(limit*(1-limit)/13); math.Abs(z-want) > 1e-9 {
+		if z := (9.0/13 - limit) / math.Sqrt(limit*(1-limit)/13); math.Abs(z-want) > 1e-9 {
 			t.Errorf("the limit %g has z = %g", limit, z)
 		}
 	}
@@ -91,5 +92,44 @@ func TestAUCIntervalsCover(t *testing.T) {
 		if covered < 930 || covered > 995 {
 			t.Errorf("an AUC of %.3f is covered %d times in %d", truth, covered, trials)
 		}
+	}
+}
+
+func TestWilsonsIntervalCoversRatesNearOne(t *testing.T) {
+	for trials := 5.0; trials <= 60; trials++ {
+		for rate := 0.95; rate < 1; rate += 0.002 {
+			covered := 0.0
+			for successes := 0.0; successes <= trials; successes++ {
+				if low, high := WilsonInterval(successes, trials); low <= rate && rate <= high {
+					covered += distuv.Binomial{N: trials, P: rate}.Prob(successes)
+				}
+			}
+			if covered < 0.92 {
+				t.Errorf("a rate of %.3f in %g trials is covered with the chance %.3f", rate, trials, covered)
+			}
+		}
+	}
+}
+
+func TestTheIntervalOfAMeanLossCoversRareErrors(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 5))
+	const trials, samples, errorRate = 1000, 25, 0.04
+	covered := 0
+	for range trials {
+		losses := make([]float64, samples)
+		for s := range losses {
+			losses[s] = 0.02 * rng.Float64()
+			if rng.Float64() < errorRate {
+				losses[s] = 1
+			}
+		}
+		mean, sd := stat.MeanStdDev(losses, nil)
+		low, high := MeanLossInterval(mean, sd, samples, 1)
+		if truth := errorRate + 0.01*(1-errorRate); low <= truth && truth <= high && high < 0.5 {
+			covered++
+		}
+	}
+	if covered < 940 {
+		t.Errorf("the mean is covered %d times in %d", covered, trials)
 	}
 }

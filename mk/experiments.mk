@@ -4,7 +4,7 @@ CLASSIFIERS := $(DEPS)/classifiers
 SMALL_TABLE ?= $(wildcard ../shared/data/hess-simone26/expression.csv.gz)
 EXPERIMENTS = bin/experiments -peers $(PEERS) -classifiers $(CLASSIFIERS) -table '$(TABLE)' -samples '$(SAMPLES)' -small-table '$(SMALL_TABLE)' -real '$(REAL)' -cohorts '$(COHORTS)'
 
-.PHONY: experiments bench bench-classifiers bench-factors bench-proofs bench-drift bench-memory reproduce
+.PHONY: experiments bench bench-classifiers bench-factors bench-proofs bench-drift bench-coverage bench-memory reproduce
 
 experiments: build
 	go build -o bin/experiments ./experiments
@@ -24,6 +24,9 @@ bench-proofs: experiments
 
 bench-drift: experiments
 	$(EXPERIMENTS) drift
+
+bench-coverage: experiments
+	$(EXPERIMENTS) coverage
 
 bench-memory: build
 	THETACUT_PROGRAM='$(CURDIR)/bin/thetacut' go test -run '^$$' -bench MemoryEstimate -benchtime 1x ./pipeline

@@ -11,6 +11,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
 )
 
 // batchOf names a new sample's batch, and says whether it is to be standardized on itself.
@@ -20,6 +21,24 @@ type batchOf struct {
 }
 
 func (p *Predictor) tableName() string { return cmp.Or(p.options.Name, "the table") }
+
+// batchName takes the batch as COLUMN=VALUE.
+func (p *Predictor) batchName(condition string) string {
+	if p.options.Name == "" {
+		return "the batch " + condition
+	}
+	return "the batch " + condition + " of " + p.options.Name
+}
+
+// batchColumns returns the columns that are named like batches, unless the model adjusts for them.
+func (p *Predictor) batchColumns(j *joined, samples []int) []table.Column {
+	return j.describing(samples, func(name string) bool {
+		isAdjusted := slices.ContainsFunc(p.model.Recipe.Adjustments, func(a screen.Adjustment) bool {
+			return strings.EqualFold(a.Name, name)
+		})
+		return namesBatches(name) && !isAdjusted && name != cmp.Or(p.options.Label, p.model.Label)
+	})
+}
 
 func (p *Predictor) batchesOf(covariates []screen.Covariate, samples []string) ([]batchOf, error) {
 	batches := make([]batchOf, len(samples))
@@ -43,10 +62,7 @@ func (p *Predictor) batchesOf(covariates []screen.Covariate, samples []string) (
 		if parts == nil {
 			batches[s] = batchOf{p.tableName(), p.options.Recenter}
 		} else {
-			batches[s].name = "the batch " + strings.Join(parts, ", ")
-			if p.options.Name != "" {
-				batches[s].name += " of " + p.options.Name
-			}
+			batches[s].name = p.batchName(strings.Join(parts, ", "))
 		}
 	}
 	return batches, nil

@@ -188,18 +188,22 @@ func (f *copyFinder) without() (*table.Table, string) {
 }
 
 // WithoutCopies returns the data without the genes that only repeat or recode a column about the samples, and a warning
-// that names them, or "". Every job does this for its label; this is for all columns, of the sheet and of the table.
+// that names them, or "". Every job does this, unless it has been done.
 func (d Data) WithoutCopies() (Data, string) {
+	if d.checkedTable != nil && d.checkedTable == d.Table {
+		return d, ""
+	}
 	j, err := join(d, newLogger(nil))
 	if err != nil { // the job will report it
 		return d, ""
 	}
 	finder := newCopyFinder(d.Table)
-	for _, column := range j.describing("", "", upTo(len(d.Table.Samples))) {
+	for _, column := range j.describing(upTo(len(d.Table.Samples)), func(string) bool { return true }) {
 		finder.findColumn(describe(column.Name, column.Cells))
 	}
 	kept, warning := finder.without()
 	d.Table, d.Copies = kept, slices.Concat(d.Copies, lostGenes(d.Table, kept))
+	d.checkedTable = kept
 	return d, warning
 }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/format/vocabulary"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
 )
@@ -55,9 +56,15 @@ func (j *joined) covariate(name string, batches bool, samples []int) (screen.Cov
 	return screen.Covariate{Name: name, Numbers: numbers}, nil
 }
 
+// namesBatches reports whether a column's name says that it holds batches, as plate or scan_date does.
+func namesBatches(column string) bool {
+	return strings.Contains(strings.ToLower(column), "batch") || vocabulary.Batch.Find(vocabulary.Split(column)) != ""
+}
+
 // batchColumns returns the columns that are named like a batch.
 func (j *joined) batchColumns(label string, samples []int) []screen.Covariate {
-	return cellsOf(j.describing("batch", label, samples), func(c table.Column) screen.Covariate {
+	columns := j.describing(samples, func(name string) bool { return name != label && namesBatches(name) })
+	return cellsOf(columns, func(c table.Column) screen.Covariate {
 		return screen.Covariate{Name: c.Name, Levels: c.Cells}
 	})
 }

@@ -20,6 +20,8 @@ type Data struct {
 	GeneNames map[string]string
 	// Copies names the columns that WithoutCopies took out of the table.
 	Copies []string
+	// checkedTable is the table that WithoutCopies left.
+	checkedTable *table.Table
 }
 
 // geneMap returns the given map or else the table's own, of which a log that is not nil is told.

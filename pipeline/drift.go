@@ -27,17 +27,21 @@ func (m *Model) scatter() Scatter { return *cmp.Or(m.Scatter, &assumedScatter) }
 // OutlierLimit is the distance beyond which a new sample is an outlier.
 func (m *Model) OutlierLimit() float64 { return m.scatter().Limit }
 
-// Drift is how far one batch lies from the training samples.
+// Drift is how far one batch lies from the training samples, as it arrived.
 type Drift struct {
-	Batch   string `json:"batch"`
+	Batch string `json:"batch"`
+	// Column is set for a batch that only the sheet names. Its samples are also in a batch without a Column.
+	Column  string `json:"column,omitempty"`
 	Samples int    `json:"samples"`
 	// Shift is the distance of the batch's mean, and Limit the most that chance and a harmless difference explain.
 	Shift Number `json:"drift"`
 	Limit Number `json:"limit"`
-	// Spread is the typical gene's standard deviation, over that in training.
+	// Spread is the typical gene's standard deviation, over the nearest that a mix of the classes had in training.
 	Spread   Number `json:"spread"`
 	Outliers int    `json:"outliers"`
 	Drifted  bool   `json:"drifted"`
+	// Recentered says that the batch was then standardized on itself.
+	Recentered bool `json:"recentered,omitempty"`
 }
 
 // classSpace measures distances among a model's genes, in training standard deviations.
@@ -86,6 +90,19 @@ func (c classSpace) distance(standardized []float64) float64 {
 	return floats.Distance(x, nearest, 2) / math.Sqrt(float64(len(x)))
 }
 
+// spreadRatio holds a gene's standard deviation, in training standard deviations, against the nearest that a mix of the
+// classes can have. One class alone has the least, and equal parts of the two most distant classes have the most.
+func (c classSpace) spreadRatio(gene int, sd float64) float64 {
+	// A gene that separates the classes perfectly still gets a hundredth of its spread.
+	const leastWithin = 1e-4
+	means := cellsOf(c.means, func(mean []float64) float64 { return mean[gene] })
+	low, high := slices.Min(means), slices.Max(means)
+	// The means average 0, so their variance is at most −low·high whatever the classes' shares (Bhatia and Davis, 2000).
+	within := max(leastWithin, 1+low*high)
+	widest := within + (high-low)*(high-low)/4
+	return sd / math.Sqrt(min(widest, max(within, sd*sd)))
+}
+
 func (c classSpace) distances(x *mat.Dense) []float64 {
 	genes, n := x.Dims()
 	sample := make([]float64, genes)
@@ -112,46 +129,111 @@ func (c classSpace) scatterOf(x *mat.Dense) *Scatter {
 type batchTally struct {
 	standardized spread
 	outliers     int
+	recentered   bool
+}
+
+// batchTallies holds the batches of one way to divide the samples, by their names.
+type batchTallies map[string]*batchTally
+
+// add takes in one column of x.
+func (b batchTallies) add(batch batchOf, x *mat.Dense, sample int, isOutlier bool) {
+	if b[batch.name] == nil {
+		b[batch.name] = &batchTally{}
+	}
+	tally := b[batch.name]
+	tally.standardized.add(x, sample)
+	tally.recentered = tally.recentered || batch.recenter
+	if isOutlier {
+		tally.outliers++
+	}
+}
+
+// tally adds a piece to the model's batches and to those of the sheet. The values are standardized, and not recentred.
+func (p *Predictor) tally(c *piece, arrived *mat.Dense) {
+	// A column with more levels than this names samples, and to tally them would take memory without limit.
+	const mostBatches = 1000
+	for sample, batch := range c.batches {
+		p.scored.add(batch, arrived, sample, c.Outliers[sample])
+	}
+	for _, column := range c.batchColumns {
+		tallies, seen := p.scoredByColumn[column.Name]
+		if !seen {
+			tallies = batchTallies{}
+		}
+		for sample, level := range column.Cells {
+			if tallies != nil && level != "" {
+				batch := batchOf{p.batchName(column.Name + "=" + level), c.batches[sample].recenter}
+				tallies.add(batch, arrived, sample, c.Outliers[sample])
+			}
+		}
+		if len(tallies) > mostBatches {
+			tallies = nil
+		}
+		p.scoredByColumn[column.Name] = tallies
+	}
 }
 
 // drifts holds each batch against the training samples, and warns of those that differ.
 func (p *Predictor) drifts() (drifts []Drift) {
-	const (
-		// Two cohorts of one platform may differ by harmlessShift. Real genes move together, so chance may give a mean
-		// chanceFactor times its expected square.
-		harmlessShift, chanceFactor = 0.45, 4
-		// From leastForSpread samples, chance and a single class keep the ratio of spreads within these limits.
-		leastForSpread, leastRatio, mostRatio = 5, 0.2, 3
-	)
 	for _, name := range slices.Sorted(maps.Keys(p.scored)) {
-		batch := p.scored[name]
-		s := &batch.standardized
-		chance := p.scatter.Typical * p.scatter.Typical * (1/s.count + 1/float64(p.scatter.Samples))
-		d := Drift{Batch: name, Samples: int(s.count), Outliers: batch.outliers, Spread: undefined,
-			Shift: Number(p.space.distance(s.mean)), Limit: Number(math.Sqrt(harmlessShift*harmlessShift + chanceFactor*chance))}
-		if s.count == 1 {
-			d.Limit = Number(p.scatter.Limit)
+		drifts = append(drifts, p.driftOf(name, p.scored[name]))
+	}
+	for _, column := range slices.Sorted(maps.Keys(p.scoredByColumn)) {
+		tallies := p.scoredByColumn[column]
+		for _, name := range slices.Sorted(maps.Keys(tallies)) {
+			// A batch of all samples has been tested above, and a batch of one sample is tested as an outlier.
+			if count := int(tallies[name].standardized.count); count > 1 && count < p.verdict.Samples {
+				d := p.driftOf(name, tallies[name])
+				d.Column = column
+				drifts = append(drifts, d)
+			}
 		}
-		if s.count >= leastForSpread && p.geneCount > 0 {
-			ratios := slices.Sorted(slices.Values(p.space.inUnits(cellsOf(upTo(p.geneCount), s.sd))))
-			d.Spread = Number(ratios[len(ratios)/2])
-		}
-		d.Drifted = d.Shift > d.Limit || d.Spread > mostRatio || d.Spread < leastRatio
+	}
+	for _, d := range drifts {
 		p.warnOfDrift(d)
-		drifts = append(drifts, d)
 	}
 	return drifts
 }
 
+func (p *Predictor) driftOf(name string, batch *batchTally) Drift {
+	const (
+		// Two cohorts of one platform may differ by harmlessShift. Real genes move together, so chance may give a mean
+		// chanceFactor times its expected square.
+		harmlessShift, chanceFactor = 0.45, 4
+		// From leastForSpread samples, chance keeps the ratio of spreads within these limits.
+		leastForSpread, leastRatio, mostRatio = 5, 0.2, 3
+	)
+	s := &batch.standardized
+	chance := p.scatter.Typical * p.scatter.Typical * (1/s.count + 1/float64(p.scatter.Samples))
+	d := Drift{Batch: name, Samples: int(s.count), Outliers: batch.outliers, Spread: undefined, Recentered: batch.recentered,
+		Shift: Number(p.space.distance(s.mean)), Limit: Number(math.Sqrt(harmlessShift*harmlessShift + chanceFactor*chance))}
+	if s.count == 1 {
+		d.Limit = Number(p.scatter.Limit)
+	}
+	if s.count >= leastForSpread && p.geneCount > 0 {
+		ratios := cellsOf(upTo(p.geneCount), func(g int) float64 { return p.space.spreadRatio(g, s.sd(g)/p.space.units[g]) })
+		slices.Sort(ratios)
+		d.Spread = Number(ratios[len(ratios)/2])
+	}
+	d.Drifted = d.Shift > d.Limit || d.Spread > mostRatio || d.Spread < leastRatio
+	return d
+}
+
 func (p *Predictor) warnOfDrift(d Drift) {
-	const cure = "Check its units and normalization, or use Options.Recenter"
+	cure := "Check its units and normalization, or use Options.Recenter"
+	switch {
+	case d.Recentered:
+		cure = "It was then standardized, which is right only if it has the mix of classes that training had"
+	case d.Column != "":
+		cure = "Check its units and normalization, or score it alone with Options.Where and Options.Recenter"
+	}
 	switch {
 	case d.Shift > d.Limit:
 		p.log.warn("%s is far from the training data's scale: it has drifted by %.2f standard deviations, where %.2f is the limit. %s", d.Batch, d.Shift, d.Limit, cure)
 	case d.Drifted:
 		p.log.warn("%s is far from the training data's scale: its typical gene has drifted to %.2g times the spread. %s", d.Batch, d.Spread, cure)
 	}
-	if d.Outliers > 0 {
+	if d.Outliers > 0 && d.Column == "" {
 		p.log.warn("%d of the %d samples of %s are outliers, unlike any in training, so their calls cannot be trusted", d.Outliers, d.Samples, d.Batch)
 	}
 }

@@ -24,6 +24,8 @@ type Evaluation struct {
 	Units []Unit `json:"units"`
 	// Permutations holds those that were computed, out of Protocol.Permutations.
 	Permutations []Unit `json:"permutations,omitempty"`
+	// IndependentShare is the number of groups within classes over the number of samples. It is 0 without groups.
+	IndependentShare float64 `json:"independent_share,omitempty"`
 	// Rival is nil unless a column was compared.
 	Rival *Rival `json:"rival,omitempty"`
 }
@@ -81,9 +83,13 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	if !slices.Contains(o.Estimators, precision.Diagonal) {
 		o.Estimators = append(o.Estimators, precision.Diagonal)
 	}
-	// The proofs are a side result here, so all splits together get a tenth of the work of one fit.
-	const jobEffort = 0.1
-	o.Solver.Effort = cmp.Or(o.Solver.Effort, jobEffort/float64(o.Splits))
+	// A fixed split is fitted exactly as Train would fit it. A random split gets a thousandth of that work, since its
+	// proof is a side result. A longer search or proof can find another graph, so the share must not depend on the
+	// number of splits.
+	const randomSplitEffort = 0.001
+	if o.SplitColumn == "" {
+		o.Solver.Effort = cmp.Or(o.Solver.Effort, randomSplitEffort)
+	}
 
 	s, err := newStudy(data, o, true)
 	if err != nil {
@@ -103,7 +109,8 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	o.Solver.NoCertificate = true
 	unproven := o.estimators()
 	s.protocol = s.protocol.withSplits(o)
-	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators, Rival: s.rival}
+	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators, Rival: s.rival,
+		IndependentShare: s.sampler.independentShare()}
 	units, err := o.Work.run(ctx, o.Threads, o.Splits+o.Permutations, func(ctx context.Context, number, threads int) (Unit, error) {
 		if number > o.Splits {
 			permutation, err := s.permutation(ctx, unproven, number-o.Splits, threads)
@@ -129,7 +136,11 @@ func (s *study) evaluateSplit(ctx context.Context, estimators []estimator, numbe
 	if err != nil {
 		return nil, err
 	}
-	trainer, err := s.newTrainer(part.train, number, threads)
+	unit := number
+	if s.protocol.SplitColumn != "" {
+		unit = wholeCohort
+	}
+	trainer, err := s.newTrainer(part.train, unit, threads)
 	if err != nil {
 		return nil, err
 	}

@@ -25,8 +25,10 @@ type externalReader struct {
 	covariates []screen.Covariate
 	missing    Missing
 	transform  screen.Transform
-	copies     []string
-	log        *logger
+	// composition is nil unless the transform is log-cpm.
+	composition *screen.Composition
+	copies      []string
+	log         *logger
 }
 
 // read returns nil for nil. The name stands before any error.
@@ -78,6 +80,10 @@ func (r externalReader) describe(d Data) (data screen.Data, err error) {
 			return data, errs.Data("sample %q has %q for its class: fill it in, or leave the sample out", d.Table.Samples[s], labels[s])
 		}
 	}
+	if r.composition != nil {
+		data.Table, err = r.composition.LogCPM(d.Table, placeIn(indexOf(d.Table.Genes)))
+		return data, err
+	}
 	data.Table, err = r.transform.Apply(d.Table)
 	return data, err
 }
@@ -106,7 +112,11 @@ func (e *externalData) covariance(set *trainingSet, threads int) (*precision.Cov
 		columns = append(columns, column)
 	}
 	if r := set.reference; r != nil {
-		t = r.Apply(t, r.Sizes(t, placeIn(e.index)), columns)
+		sizes, err := r.Sizes(t, placeIn(e.index))
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", e.name, err)
+		}
+		t = r.Apply(t, sizes, columns)
 	} else {
 		t = withGenes(t, columns)
 	}

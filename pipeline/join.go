@@ -122,15 +122,15 @@ func (j *joined) guessLabel() string {
 	return ""
 }
 
-// describing returns the listed samples' cells in every column but the label whose name holds a word, in any case.
-func (j *joined) describing(word, label string, samples []int) (columns []table.Column) {
-	seen := map[string]bool{label: true}
+// describing returns the listed samples' cells in every column whose name is wanted.
+func (j *joined) describing(samples []int, isWanted func(name string) bool) (columns []table.Column) {
+	seen := map[string]bool{}
 	for _, sheet := range []*table.Sheet{j.Sheet, j.Annotations} {
 		if sheet == nil {
 			continue
 		}
 		for _, column := range sheet.Columns {
-			if seen[column.Name] || !strings.Contains(strings.ToLower(column.Name), word) {
+			if seen[column.Name] || !isWanted(column.Name) {
 				continue
 			}
 			seen[column.Name] = true

@@ -37,6 +37,8 @@ type Model struct {
 	Rule       lda.Rule      `json:"rule"`
 	// Reference is set if the transform is TMM.
 	Reference *screen.Reference `json:"reference,omitempty"`
+	// Composition is set if the transform is log-cpm.
+	Composition *screen.Composition `json:"composition,omitempty"`
 	// Scatter is nil in a model of release 1.
 	Scatter *Scatter `json:"scatter,omitempty"`
 	// Copies are the columns of the training table that only repeated one about the samples. They count towards no library size.
@@ -115,7 +117,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	if err != nil {
 		return nil, err
 	}
-	trainer, err := s.newTrainer(upTo(len(s.Samples)), 0, o.Threads)
+	trainer, err := s.newTrainer(upTo(len(s.Samples)), wholeCohort, o.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -142,20 +144,21 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		return nil, err
 	}
 	model := &Model{
-		Transform:  o.Transform,
-		Missing:    o.Missing,
-		Label:      s.Label,
-		Classes:    s.ClassNames,
-		Positive:   s.Positive,
-		Genes:      network.Genes,
-		Sources:    pick(set.genes.sources, set.columns),
-		TableGenes: s.TableGenes,
-		Recipe:     *set.recipe,
-		Rule:       *rule,
-		Reference:  set.reference,
-		Covariates: s.covariates,
-		Aimed:      o.Threshold,
-		Copies:     s.protocol.Copies,
+		Transform:   o.Transform,
+		Missing:     o.Missing,
+		Label:       s.Label,
+		Classes:     s.ClassNames,
+		Positive:    s.Positive,
+		Genes:       network.Genes,
+		Sources:     pick(set.genes.sources, set.columns),
+		TableGenes:  s.TableGenes,
+		Recipe:      *set.recipe,
+		Rule:        *rule,
+		Reference:   set.reference,
+		Composition: s.external.composition,
+		Covariates:  s.covariates,
+		Aimed:       o.Threshold,
+		Copies:      s.protocol.Copies,
 
 		DecimalCommas: s.decimalCommas,
 	}
@@ -213,6 +216,9 @@ func (m *Model) hasRecipe() bool {
 		return false
 	}
 	if m.Transform == screen.TMM && !m.Reference.IsValid() || m.Transform != screen.TMM && m.Reference != nil {
+		return false
+	}
+	if m.Composition != nil && (m.Transform != screen.LogCPM || !m.Composition.IsValid()) {
 		return false
 	}
 	if s := m.Scatter; s != nil && (s.Samples < 1 || s.Typical < 0 || s.Limit < 0) {

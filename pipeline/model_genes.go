@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -95,7 +94,16 @@ func (p *Predictor) transformed(t *table.Table, names *geneNames, columns []int)
 	if !m.Transform.NeedsAllGenes() {
 		return m.Transform.Apply(withGenes(t, columns))
 	}
-	if len(t.Genes) != m.TableGenes {
+	if len(t.Genes) != m.TableGenes && m.Composition != nil {
+		p.log.note("the table has %d genes and the training table had %d, so each sample's total was estimated from the genes that both have",
+			len(t.Genes), m.TableGenes)
+		t, err := m.Composition.LogCPM(t, placeIn(names.index))
+		if err != nil {
+			return nil, err
+		}
+		return withGenes(t, columns), nil
+	}
+	if len(t.Genes) != m.TableGenes && m.Reference == nil {
 		p.log.warn("the table has %d genes and the training table had %d; %s totals them all, so the scales may differ", len(t.Genes), m.TableGenes, m.Transform)
 	}
 	t, err := m.Transform.Apply(t)
@@ -106,10 +114,11 @@ func (p *Predictor) transformed(t *table.Table, names *geneNames, columns []int)
 	if r == nil {
 		return withGenes(t, columns), nil
 	}
-	if shared := ids.Shared(r.Genes, slices.Concat(t.Genes, names.names)); 2*shared < len(r.Genes) {
-		return nil, errs.Data("the table has only %d of the %d genes against which tmm scales a sample: give all genes, named as in training", shared, len(r.Genes))
+	sizes, err := r.Sizes(t, placeIn(names.index))
+	if err != nil {
+		return nil, err
 	}
-	return r.Apply(t, r.Sizes(t, placeIn(names.index)), columns), nil
+	return r.Apply(t, sizes, columns), nil
 }
 
 // checkRepeats lets genes that share a name through only if the table is laid out as the training table was.

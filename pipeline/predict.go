@@ -12,6 +12,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
 )
 
 // PredictOptions configure Predict. The zero value will do.
@@ -106,10 +107,12 @@ type Predictor struct {
 	space   classSpace
 	scatter Scatter
 
-	// observed and scored go by batch.
-	observed map[string]*spread
-	scored   map[string]*batchTally
-	labelled Predictions
+	// observed and scored go by the model's batches. scoredByColumn has those of the sheet, and nil for a column
+	// with too many.
+	observed       map[string]*spread
+	scored         batchTallies
+	scoredByColumn map[string]batchTallies
+	labelled       Predictions
 	// rivalCells holds each labelled sample's cell of the column to compare.
 	rivalCells []string
 	joinError  error
@@ -140,7 +143,7 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 		return nil, err
 	}
 	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: newLogger(options.OnLog),
-		observed: map[string]*spread{}, scored: map[string]*batchTally{},
+		observed: map[string]*spread{}, scored: batchTallies{}, scoredByColumn: map[string]batchTallies{},
 		modelID: modelID, space: newClassSpace(model), scatter: model.scatter(),
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive, Threshold: model.Threshold()}}, nil
 }
@@ -158,6 +161,8 @@ type piece struct {
 	Predictions
 	x       *mat.Dense
 	batches []batchOf
+	// batchColumns are the sheet's other columns of batches.
+	batchColumns []table.Column
 	// rivalCells is nil unless there is a column to compare.
 	rivalCells []string
 }
@@ -212,6 +217,7 @@ func (p *Predictor) read(d Data) (*piece, error) {
 	if err != nil {
 		return nil, err
 	}
+	out.batchColumns = p.batchColumns(j, samples)
 	if p.options.Compare != "" {
 		cells, err := j.column(p.options.Compare)
 		if err != nil {
@@ -255,11 +261,18 @@ func (p *Predictor) Predict(d Data) (*Predictions, error) {
 	if piece.x == nil {
 		return p.NoPredictions(), nil
 	}
+	// Drift is measured on the values as they arrived, since recentring would hide it.
+	arrived := piece.x
+	if p.options.Recenter {
+		arrived = mat.DenseCopyOf(piece.x)
+		p.model.Recipe.Standardize(arrived)
+	}
 	if err := p.recenter(piece); err != nil {
 		return nil, err
 	}
 	p.model.Recipe.Standardize(piece.x)
 	p.measureDistances(piece)
+	p.tally(piece, arrived)
 	piece.Scores = scoreAll(&p.model.Rule, piece.x)
 	piece.decide(p.model)
 	for s, called := range piece.Called {
@@ -286,16 +299,8 @@ func (p *Predictor) measureDistances(c *piece) {
 	// A sample that is mostly filled in with means lies near the classes, but tells nothing.
 	const mostMissing = 0.5
 	c.Distances = p.space.distances(c.x)
-	for sample, batch := range c.batches {
-		if p.scored[batch.name] == nil {
-			p.scored[batch.name] = &batchTally{}
-		}
-		tally := p.scored[batch.name]
-		tally.standardized.add(c.x, sample)
-		c.Outliers = append(c.Outliers, c.Distances[sample] > p.scatter.Limit || c.Missing[sample] > mostMissing)
-		if c.Outliers[sample] {
-			tally.outliers++
-		}
+	for sample, distance := range c.Distances {
+		c.Outliers = append(c.Outliers, distance > p.scatter.Limit || c.Missing[sample] > mostMissing)
 	}
 }
 
@@ -324,7 +329,7 @@ func (p *Predictor) Finish() (*Verdict, error) {
 	ours := judged{len(p.model.Classes), p.model.Positive, p.labelled.Classes, p.labelled.Called, p.labelled.Scores}
 	if v.Labelled > 0 {
 		v.Metrics = new(ours.metrics())
-		v.Intervals = ours.intervals().byKey()
+		v.Intervals = ours.intervals(*v.Metrics, 1).byKey()
 	}
 	if p.options.Compare != "" {
 		var err error

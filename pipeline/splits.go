@@ -18,6 +18,9 @@ const (
 	moduleStream
 )
 
+// wholeCohort is the unit whose random streams Fit and Train use. A fixed split uses them too.
+const wholeCohort = 0
+
 // leastToTrain is the fewest samples of a class that give a variance.
 const leastToTrain = 2
 
@@ -76,6 +79,20 @@ func (s *sampler) classSizes(samples []int) []int {
 		sizes[s.classOf(sample)]++
 	}
 	return sizes
+}
+
+// independentShare counts the samples of one group and class as one, since they may be copies of each other.
+// It is 0 without groups.
+func (s *sampler) independentShare() float64 {
+	type cell struct {
+		group string
+		class int
+	}
+	cells := map[cell]bool{}
+	for sample, group := range s.groups {
+		cells[cell{group, s.classOf(sample)}] = true
+	}
+	return float64(len(cells)) / float64(len(s.cohort.Samples))
 }
 
 func (s *sampler) nameClass(class int) string {

@@ -34,6 +34,10 @@ type study struct {
 // newStudy joins the table to its sheet, chooses the samples and checks the values. The options have their defaults.
 func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	log := newLogger(o.Work.OnLog)
+	d, warning := d.WithoutCopies()
+	if warning != "" {
+		log.warn("%s", warning)
+	}
 	j, err := join(d, log)
 	if err != nil {
 		return nil, err
@@ -92,12 +96,15 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	warnIfConfounded(slices.Concat(covariates, j.batchColumns(label, samples)), cohort, log)
 
 	s := &study{Cohort: cohort, sampler: sampler, covariates: predictors, protocol: o.protocol(), log: log}
+	if covariates != nil && cohort.Classes != nil {
+		s.protocol.Test = screen.LinearModel
+	}
 	s.protocol.KeepGenes = len(indexOf(kept))
 	s.protocol.GeneMap = d.geneMap(o.GeneMap, nil) != nil
 	s.protocol.Copies = slices.Concat(d.Copies, lostGenes(d.Table, raw))
 	s.decimalCommas = j.withDecimalCommas(slices.Concat(o.Adjust, o.Covariates), samples)
 	if o.Factors != 0 {
-		s.columns = j.describing("", label, samples)
+		s.columns = j.describing(samples, func(name string) bool { return name != label })
 	}
 	if classifies {
 		s.protocol.Classifier = o.classifierProtocol()
@@ -127,6 +134,9 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	}
 	s.external = externalReader{label: label, classNames: cohort.ClassNames, covariates: covariates,
 		missing: o.Missing, transform: o.Transform, copies: s.protocol.Copies, log: log}
+	if o.Transform == screen.LogCPM {
+		s.external.composition = screen.NewComposition(raw)
+	}
 	s.tuner = tuner{selection: o.Select, ebicWeight: o.EBICWeight, preparer: s.preparer, sampler: sampler}
 	s.tuner.table, err = s.external.read(o.TuningData, "the tuning table")
 	return s, err

@@ -28,13 +28,13 @@ type Figure struct {
 	Mean Number `json:"mean"`
 	// SE is sd/√splits. It describes the choice of splits, and understates the uncertainty about new samples.
 	SE Number `json:"se"`
-	// Low and High are a 95% interval that allows for the overlap between splits (Nadeau and Bengio, 2003).
-	// For a single split they are the interval of its test samples.
+	// Low and High are a 95% interval for new samples.
 	Low  Number `json:"low"`
 	High Number `json:"high"`
 }
 
-// figureOf summarizes the defined values. overlap is the ratio of test to training samples.
+// figureOf summarizes the defined values. Its interval is that of Nadeau and Bengio (2003), for splits that overlap by
+// the given ratio of test to training samples.
 func figureOf(all []Number, overlap float64) Figure {
 	values := defined(all)
 	f := Figure{undefined, undefined, undefined, undefined}
@@ -143,14 +143,67 @@ type averager struct {
 	// overlap is the ratio of test to training samples. repeats says that the splits give no interval.
 	overlap float64
 	repeats bool
+	// weight is the number of independent samples that one test of one sample is worth.
+	weight float64
 }
 
 func (e *Evaluation) averager() averager {
-	a := averager{Cohort: e.Cohort, repeats: e.splitsRepeat()}
+	// Each sample is tested by models that the others trained, and trains the models that test them. Without any signal,
+	// that makes the variance of a mean over all samples twice that of a test on so many new ones.
+	const reuse = 2
+	a := averager{Cohort: e.Cohort, repeats: e.splitsRepeat(), weight: cmp.Or(e.IndependentShare, 1)}
+	n, splits, tests := float64(len(e.Samples)), float64(len(e.Units)), 0.0
 	for _, unit := range e.Units {
-		a.overlap += float64(len(unit.Split.Test)) / float64(len(e.Samples)-len(unit.Split.Test)) / float64(len(e.Units))
+		tested := float64(len(unit.Split.Test))
+		a.overlap += tested / (n - tested) / splits
+		tests += tested
+	}
+	if splits > 1 {
+		// The second term is the chance in the choice of splits, which more of them remove.
+		variance := reuse/n + (splits/tests-1/n)/splits
+		a.weight /= variance * tests
 	}
 	return a
+}
+
+// figures gives the means of the metrics, with the intervals of all tests taken together.
+func (a averager) figures(splits []judged) (f Figures) {
+	if len(splits) == 1 {
+		return splits[0].figures(a.weight)
+	}
+	metrics := cellsOf(splits, judged.metrics)
+	pooled := joinTests(splits)
+	means := pooled.metrics()
+	for which := range metricCount {
+		*f.at(which) = over(a, metrics, func(m Metrics) Number { return *m.at(which) })
+		*means.at(which) = f.at(which).Mean
+	}
+	for which, interval := range pooled.intervals(means, a.weight) {
+		*f.at(metric(which)) = a.withInterval(*f.at(metric(which)), interval)
+	}
+	return f
+}
+
+// withInterval gives a mean its interval, unless the splits repeat. The mean of a ratio over splits is not the ratio of
+// the sums, so the interval may have to reach out to it.
+func (a averager) withInterval(f Figure, interval Interval) Figure {
+	f.Low, f.High = min(f.Mean, interval.Low), max(f.Mean, interval.High)
+	if a.repeats {
+		f.Low, f.High = undefined, undefined
+	}
+	return f
+}
+
+// joinTests puts the test samples of all splits together, each as often as it was tested.
+func joinTests(splits []judged) judged {
+	var all judged
+	for _, split := range splits {
+		all.classCount, all.positive = split.classCount, split.positive
+		all.classes = append(all.classes, split.classes...)
+		all.called = append(all.called, split.called...)
+		all.scores = append(all.scores, split.scores...)
+	}
+	return all
 }
 
 func over[Row any](a averager, splits []Row, value func(Row) Number) Figure {
@@ -170,12 +223,7 @@ func (a averager) performance(name string, splits []judged, outcomes []*Outcome)
 		Nonzeros:    over(a, outcomes, func(o *Outcome) Number { return Number(o.P + 2*o.EdgeCount) }),
 		ProvenShare: over(a, outcomes, func(o *Outcome) Number { return o.ProvenShare }).within(share),
 		Threshold:   over(a, outcomes, func(o *Outcome) Number { return Number(o.Decision.Threshold(a.Positive, len(a.ClassNames))) }).within(share)}
-	for which := range metricCount {
-		*p.at(which) = over(a, metrics, func(m Metrics) Number { return *m.at(which) }).within(which)
-	}
-	if len(splits) == 1 {
-		p.Figures = splits[0].figures()
-	}
+	p.Figures = a.figures(splits)
 	for class, className := range a.ClassNames {
 		counts := cellsOf(metrics, func(m Metrics) lda.Counts { return m.Confusion.Against(class) })
 		p.Classes = append(p.Classes, ClassPerformance{className,
@@ -186,24 +234,26 @@ func (a averager) performance(name string, splits []judged, outcomes []*Outcome)
 }
 
 func (a averager) proportion(splits []lda.Counts, of func(lda.Counts) (successes, trials int)) Figure {
+	allSuccesses, allTrials := 0, 0
 	f := over(a, splits, func(n lda.Counts) Number {
 		successes, trials := of(n)
+		allSuccesses += successes
+		allTrials += trials
 		return Number(successes) / Number(trials)
 	})
-	if len(splits) == 1 {
-		interval := intervalOf(lda.WilsonInterval(of(splits[0])))
-		f.Low, f.High = interval.Low, interval.High
-	}
-	return f.within(sensitivity)
+	return a.withInterval(f, proportionInterval(allSuccesses, allTrials, a.weight))
 }
 
-func (a averager) difference(ours, theirs []judged) (f Figures) {
+func (a averager) difference(ours, theirs []judged) Figures {
 	if len(ours) == 1 {
-		return pairedDifference(ours[0], theirs[0])
+		return pairedDifference(ours[0], theirs[0], a.weight)
 	}
-	differences := cellsOf(upTo(len(ours)), func(split int) Metrics { return subtract(ours[split].metrics(), theirs[split].metrics()) })
+	first, second := cellsOf(ours, judged.metrics), cellsOf(theirs, judged.metrics)
+	f := differenceOf(a.figures(ours), a.figures(theirs), first, second, a.weight*joinTests(ours).rarestClassSize())
+	differences := cellsOf(upTo(len(ours)), func(split int) Metrics { return subtract(first[split], second[split]) })
 	for which := range metricCount {
-		*f.at(which) = over(a, differences, func(m Metrics) Number { return *m.at(which) })
+		paired := over(a, differences, func(m Metrics) Number { return *m.at(which) })
+		*f.at(which) = a.withInterval(paired, Interval{f.at(which).Low, f.at(which).High})
 	}
 	return f
 }

@@ -42,7 +42,9 @@ func (v *Verdict) Drifted() (batches []string) {
 // Outliers counts them in all batches.
 func (v *Verdict) Outliers() (count int) {
 	for _, d := range v.Drift {
-		count += d.Outliers
+		if d.Column == "" {
+			count += d.Outliers
+		}
 	}
 	return count
 }
@@ -66,7 +68,7 @@ func (p *Predictor) compare(all judged) (*Comparison, error) {
 		return nil, err
 	}
 	ours, theirs := rival.beside(all, upTo(len(all.classes)))
-	c := &Comparison{Name: name, Samples: len(ours.classes), Figures: theirs.figures(), Difference: pairedDifference(ours, theirs)}
+	c := &Comparison{Name: name, Samples: len(ours.classes), Figures: theirs.figures(1), Difference: pairedDifference(ours, theirs, 1)}
 	warnIfReversed(name, c.AUC.Mean, p.options.Positive, p.log)
 	return c, nil
 }
@@ -103,7 +105,7 @@ func Combine(model *Model, verdicts []Verdict) *Verdict {
 	if all.Labelled > 0 {
 		positive := slices.Index(model.Classes, all.Positive)
 		all.Metrics = new(metricsOfCalls(confusion, positive))
-		all.Intervals = intervalsOfCalls(*all.Metrics, positive).byKey()
+		all.Intervals = intervalsOfCalls(*all.Metrics, positive, 1).byKey()
 		all.LogLoss = logLosses / Number(all.Labelled)
 		all.Brier = briers / Number(all.Labelled)
 	}

@@ -12,7 +12,8 @@ type Comparison struct {
 	Statistic, PValue float64
 	// FDR is the p-value adjusted by Benjamini and Hochberg (1995), among all usable genes. A covariate has none.
 	FDR float64
-	// Difference is the mean of one class less that of all other samples, after imputation and adjustment.
+	// Difference is the mean of one class less that of all other samples, after imputation.
+	// Under an adjustment it is that class's coefficient in the linear model.
 	Difference float64
 }
 
@@ -34,8 +35,13 @@ func CompareAll(d Data, samples []int, o Options, class int) ([]Comparison, erro
 		rest, _ := pool(slices.Delete(slices.Clone(l.groups), class, class+1))
 		c := &comparisons[g]
 		c.Difference = l.groups[class].mean - rest.mean
+		contrasts := len(l.groups) - 1
+		if l.usesModel(g) {
+			c.Difference = l.model.coefficient(l.buffer, class)
+			contrasts = l.contrasts()
+		}
 		c.Statistic = entry.statistic
-		c.PValue = tail(entry.statistic, len(l.groups), entry.freedom)
+		c.PValue = tail(entry.statistic, contrasts, entry.freedom)
 		if len(l.groups) == 2 {
 			c.Statistic = math.Copysign(math.Sqrt(c.Statistic), c.Difference)
 		}

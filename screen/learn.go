@@ -60,6 +60,8 @@ type learner struct {
 	terms, weights  [][]float64
 	buffer          []float64
 	groups          []moments
+	// model is nil unless there are both classes and adjustments.
+	model *classModel
 	// kept marks the genes that need not pass screening.
 	kept []bool
 }
@@ -103,12 +105,26 @@ func newLearner(d Data, samples []int, o Options) (*learner, *Recipe, error) {
 		recipe.Adjustments = append(recipe.Adjustments, learnAdjustment(c, samples))
 	}
 	l.terms = design(recipe.Adjustments, d.Covariates, samples)
+	if l.terms != nil && l.Classes != nil {
+		l.model = newClassModel(d.Covariates, samples, l.places)
+	}
 	var err error
 	l.weights, err = leastSquares(l.terms)
 	return l, recipe, err
 }
 
 func (l *learner) isPredictor(g int) bool { return g >= len(l.Table.Genes)-l.Predictors }
+
+// usesModel reports whether a gene is tested in the linear model. A predictor is not, since it is not adjusted.
+func (l *learner) usesModel(g int) bool { return l.model != nil && !l.isPredictor(g) }
+
+// contrasts is the degrees of freedom between the classes in the test of a gene.
+func (l *learner) contrasts() int {
+	if l.model != nil {
+		return len(l.model.contrasts)
+	}
+	return len(l.groups) - 1
+}
 
 func (l *learner) group() error {
 	l.members = [][]int{l.samples}
@@ -145,9 +161,8 @@ func (l *learner) choose() (chosen []int, dropped Dropped) {
 			genes = append(genes, entry)
 		}
 	}
-	classes := len(l.groups)
 	if l.Genes > 0 {
-		genes = mostSignificant(genes, l.Genes, classes*min(1, classes-1))
+		genes = mostSignificant(genes, l.Genes, l.contrasts())
 	}
 	for _, g := range genes {
 		chosen = append(chosen, g.gene)
@@ -172,7 +187,10 @@ func (l *learner) rank(g int, dropped *Dropped) (entry ranked, usable bool) {
 		return entry, false
 	}
 	entry = ranked{gene: g, statistic: variance}
-	if len(l.groups) > 1 {
+	if l.usesModel(g) {
+		entry.statistic = l.model.statistic(l.buffer, variance*float64(len(l.samples)))
+		entry.freedom = l.model.freedom
+	} else if len(l.groups) > 1 {
 		entry.statistic, entry.freedom = l.Test.statistic(l.groups)
 	}
 	if math.IsNaN(entry.statistic) {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -37,7 +38,8 @@ func (r *Reference) IsValid() bool {
 }
 
 // Sizes returns the effective library size of each sample. Place finds a gene of the reference among the table's.
-func (r *Reference) Sizes(counts *table.Table, place func(gene string) (int, bool)) []float64 {
+// The reference keeps its whole total, so a size hardly changes when the table lacks some genes.
+func (r *Reference) Sizes(counts *table.Table, place func(gene string) (int, bool)) ([]float64, error) {
 	var genes []int
 	var reference []float64
 	for at, name := range r.Genes {
@@ -46,9 +48,13 @@ func (r *Reference) Sizes(counts *table.Table, place func(gene string) (int, boo
 			reference = append(reference, r.Counts[at])
 		}
 	}
-	sizes := rawSizes(counts, totals(counts), genes, reference)
+	if 2*len(genes) < len(r.Genes) {
+		return nil, errs.Data("the table has only %d of the %d genes against which tmm scales a sample: give all genes, named as in training",
+			len(genes), len(r.Genes))
+	}
+	sizes := rawSizes(counts, totals(counts), genes, reference, floats.Sum(r.Counts))
 	floats.Scale(1/r.MeanFactor, sizes)
-	return sizes
+	return sizes, nil
 }
 
 // Apply returns the listed genes as log2 counts per million of the samples' effective sizes.
@@ -72,21 +78,20 @@ func (r *Reference) Apply(counts *table.Table, sizes []float64, genes []int) *ta
 }
 
 // rawSizes returns each sample's total times its factor against a reference that has these counts of the listed genes.
-func rawSizes(counts *table.Table, totals []float64, genes []int, reference []float64) []float64 {
+func rawSizes(counts *table.Table, totals []float64, genes []int, reference []float64, referenceTotal float64) []float64 {
 	sizes := make([]float64, len(totals))
 	own := make([]float64, len(genes))
 	for s, total := range totals {
 		for at, g := range genes {
 			own[at] = counts.Gene(g)[s]
 		}
-		sizes[s] = total * trimmedRatio(own, total, reference)
+		sizes[s] = total * trimmedRatio(own, total, reference, referenceTotal)
 	}
 	return sizes
 }
 
 // trimmedRatio is the weighted geometric mean of a sample's shares over the reference's, without the extreme genes.
-func trimmedRatio(own []float64, total float64, reference []float64) float64 {
-	referenceTotal := floats.Sum(reference)
+func trimmedRatio(own []float64, total float64, reference []float64, referenceTotal float64) float64 {
 	var ratios, abundances, weights []float64
 	for g, count := range own {
 		if count > 0 {
@@ -153,7 +158,7 @@ func NewLibraries(counts *table.Table) *Libraries {
 			for _, g := range genes {
 				r.Genes = append(r.Genes, counts.Genes[g])
 			}
-			return r, rawSizes(counts, l.totals, genes, r.Counts)
+			return r, rawSizes(counts, l.totals, genes, r.Counts, l.totals[s])
 		}))
 	}
 	return l

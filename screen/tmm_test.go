@@ -88,7 +88,7 @@ func TestTMMLearnsNothingFromOtherSamples(t *testing.T) {
 		alone.Values = append(alone.Values, counts.Gene(g)[5])
 	}
 	place := func(gene string) (int, bool) { return slices.Index(alone.Genes, gene), true }
-	if got := reference.Sizes(alone, place)[0]; math.Abs(got/sizes[5]-1) > 1e-12 {
+	if got, err := reference.Sizes(alone, place); err != nil || math.Abs(got[0]/sizes[5]-1) > 1e-12 {
 		t.Errorf("by itself a sample has the size %g, and beside the others %g", got, sizes[5])
 	}
 }

@@ -44,10 +44,15 @@ func (t Transform) Apply(in *table.Table) (*table.Table, error) {
 	if t != Log2 && !t.NeedsAllGenes() {
 		return in, t.Validate()
 	}
+	return t.apply(in, totals(in))
+}
+
+// apply takes each sample's library size.
+func (t Transform) apply(in *table.Table, sizes []float64) (*table.Table, error) {
 	n := len(in.Samples)
 	factors := slices.Repeat([]float64{1}, n)
 	if t.NeedsAllGenes() {
-		for s, total := range totals(in) {
+		for s, total := range sizes {
 			if total == 0 {
 				return nil, errs.Data("sample %q has no counts, so it has no counts per million: leave it out", in.Samples[s])
 			}
@@ -72,9 +77,12 @@ func (t Transform) Apply(in *table.Table) (*table.Table, error) {
 }
 
 // totals returns each sample's library size.
-func totals(counts *table.Table) []float64 {
+func totals(counts *table.Table) []float64 { return totalsOf(counts, indices(len(counts.Genes))) }
+
+// totalsOf returns each sample's sum over the listed genes.
+func totalsOf(counts *table.Table, genes []int) []float64 {
 	sums := make([]float64, len(counts.Samples))
-	for g := range counts.Genes {
+	for _, g := range genes {
 		for s, v := range counts.Gene(g) {
 			if v > 0 {
 				sums[s] += v

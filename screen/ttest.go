@@ -34,7 +34,7 @@ func (t Test) Compare(groups ...[]float64) (statistic, pValue float64) {
 		summaries[k] = momentsOf(values, indices(len(values)))
 	}
 	f, freedom := t.statistic(summaries)
-	return f, tail(f, len(groups), freedom)
+	return f, tail(f, len(groups)-1, freedom)
 }
 
 func indices(count int) []int {
@@ -79,6 +79,10 @@ func pool(groups []moments) (all moments, between float64) {
 	return all, between
 }
 
+// leastWithinShare is the share of a gene's sum of squares that counts as within the classes when they have no spread.
+// It keeps F finite.
+const leastWithinShare = 1e-14
+
 // statistic returns F and the degrees of freedom of its denominator.
 func (t Test) statistic(groups []moments) (f, freedom float64) {
 	if a, b := groups[0], groups[1]; len(groups) == 2 && t != Student && a.squares+b.squares > 0 {
@@ -90,10 +94,9 @@ func (t Test) statistic(groups []moments) (f, freedom float64) {
 	}
 	all, between := pool(groups)
 	k := float64(len(groups))
-	// A class without spread would divide by zero. It gets a sliver of the total.
-	// Its weight in Welch's test is a further million times that of any class with spread.
-	const sliver, sliverOfWeight = 1e-14, 1e-6
-	least := all.squares * sliver
+	// In Welch's test, a class without spread weighs a million times more than any class with spread.
+	const sliverOfWeight = 1e-6
+	least := all.squares * leastWithinShare
 	if t == Student {
 		return between / (k - 1) / (max(least, all.squares-between) / (all.count - k)), all.count - k
 	}
@@ -113,12 +116,12 @@ func (t Test) statistic(groups []moments) (f, freedom float64) {
 	return spread / (k - 1) / (1 + 2*(k-2)/(k*k-1)*imbalance), (k*k - 1) / (3 * imbalance)
 }
 
-// tail returns the chance that an F statistic for so many classes exceeds f.
-func tail(f float64, classes int, freedom float64) float64 {
+// tail returns the chance that an F statistic for so many contrasts between classes exceeds f.
+func tail(f float64, contrasts int, freedom float64) float64 {
 	if !(f > 0) {
 		return 1
 	}
-	numerator := float64(classes - 1)
+	numerator := float64(contrasts)
 	return mathext.RegIncBeta(freedom/2, numerator/2, freedom/(freedom+numerator*f))
 }
 
@@ -137,17 +140,17 @@ func byPValue(a, b ranked) int {
 //
 // A p-value costs far more than its statistic, so it first finds a statistic below which no gene can qualify even
 // with the most degrees of freedom that any gene has. Far enough in the tail, more of those only lower the p-value.
-func mostSignificant(genes []ranked, count, classes int) []ranked {
+func mostSignificant(genes []ranked, count, contrasts int) []ranked {
 	if count >= len(genes) {
 		return genes
 	}
 	leaders := largestStatistics(genes, count)
-	if classes == 0 {
+	if contrasts == 0 {
 		return leaders
 	}
 	worst, mostFreedom := 0.0, 0.0
 	for _, g := range leaders {
-		worst = max(worst, tail(g.statistic, classes, g.freedom))
+		worst = max(worst, tail(g.statistic, contrasts, g.freedom))
 	}
 	for _, g := range genes {
 		mostFreedom = max(mostFreedom, g.freedom)
@@ -156,8 +159,8 @@ func mostSignificant(genes []ranked, count, classes int) []ranked {
 	high := leaders[count-1].statistic
 	// The cut need not be tight, since it only saves p-values. F's tail falls with its degrees of freedom only this far out.
 	const bisections, farTail = 12, 0.05
-	for step := 0; step < bisections && (classes == 2 || worst < farTail); step++ {
-		if middle := (low + high) / 2; tail(middle, classes, mostFreedom) > worst {
+	for step := 0; step < bisections && (contrasts == 1 || worst < farTail); step++ {
+		if middle := (low + high) / 2; tail(middle, contrasts, mostFreedom) > worst {
 			low = middle
 		} else {
 			high = middle
@@ -166,7 +169,7 @@ func mostSignificant(genes []ranked, count, classes int) []ranked {
 	var finalists []ranked
 	for _, g := range genes {
 		if g.statistic >= low {
-			g.pValue = tail(g.statistic, classes, g.freedom)
+			g.pValue = tail(g.statistic, contrasts, g.freedom)
 			finalists = append(finalists, g)
 		}
 	}

@@ -35,7 +35,7 @@ func TestAShiftedBatchIsFlaggedAndACleanOneIsNot(t *testing.T) {
 			t.Errorf("after %s, the result does not keep the drift", change)
 		}
 	}
-	s.ok(recoded("v + 2") + " > changed.tsv; thetacut predict model changed.tsv --recenter --fail-on-drift -o out")
+	s.ok(recoded("v + 2")+" > changed.tsv; thetacut predict model changed.tsv --recenter -o out", "have drifted", "recentring")
 }
 
 func TestOneOddSampleIsAnOutlier(t *testing.T) {

@@ -22,6 +22,10 @@ var (
 	Value        = setOf(`value values expression expr count counts tpm fpkm rpkm cpm intensity abundance signal
 		expressionvalue normalizedcount rawcount readcount`)
 
+	// Batch holds the words that mark a column of technical batches, anywhere in its name.
+	Batch = setOf(`plate run lane flowcell chip slide platform instrument sequencer lab laboratory center centre site
+		study cohort date`)
+
 	// GeneName columns give the genes their names in results.
 	GeneName = setOf(`genename externalgenename`)
 	// Counter columns number the rows, if they hold rising whole numbers.

@@ -93,9 +93,6 @@ func bracketedInterval(f pipeline.Figure) string {
 	if !f.Low.Defined() {
 		return ""
 	}
-	if f.Low == f.High {
-		return " (which did not vary, so that it has no interval)"
-	}
 	return " (95% interval " + intervalText(f) + ")"
 }
 

@@ -63,7 +63,7 @@ func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary
 	if len(e.Units) > 1 {
 		p.add("Specificity, sensitivity, the Matthews correlation coefficient (MCC) and the area under the ROC curve (AUC) were averaged over the splits.")
 		if summary.Estimators[0].MCC.Low.Defined() {
-			p.add("Their 95% intervals were corrected for the overlap between splits (Nadeau and Bengio, 2003).")
+			p.add("Their 95% intervals counted the samples as at most half as many independent ones, since the splits use each both to train and to test.")
 		}
 	}
 	if e.Rival != nil {

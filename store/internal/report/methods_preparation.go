@@ -102,6 +102,8 @@ func screeningCriterion(test screen.Test, classes int) string {
 	switch {
 	case classes == 0:
 		return "variance"
+	case test == screen.LinearModel:
+		return "the F-test of the classes in a linear model with the adjusted columns"
 	case classes > 2 && test == screen.Student:
 		return "the F-test"
 	case classes > 2:

@@ -100,18 +100,25 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 	return p.files("prediction", p.Body.Distances, p.Body.ROC, p.Body.Calibration)
 }
 
-// driftSentence is empty without samples.
+// driftSentence says what was tested, and is empty without samples.
 func driftSentence(v *pipeline.Verdict) string {
 	outliers := fmt.Sprintf("Outliers: %s of %s.", words.Whole(v.Outliers()), words.Count(v.Samples, "sample"))
+	consequence := "so the calls may be wrong"
+	if !slices.ContainsFunc(v.Drift, func(d pipeline.Drift) bool { return d.Drifted && !d.Recentered }) {
+		consequence = "and recentring mends that only if the classes are mixed as in training"
+	}
 	switch drifted := v.Drifted(); {
 	case v.Samples == 0:
 		return ""
+	case drifted == nil && len(v.Drift) == 1:
+		return "Taken as one batch, the samples have not drifted from the training data. " + outliers
 	case drifted == nil:
-		return "No batch has drifted from the training data. " + outliers
+		return fmt.Sprintf("None of the %d batches that were tested has drifted from the training data. %s", len(v.Drift), outliers)
 	case len(v.Drift) == 1:
-		return "The samples have drifted from the training data, so the calls may be wrong. " + outliers
+		return fmt.Sprintf("The samples have drifted from the training data, %s. %s", consequence, outliers)
 	default:
-		return fmt.Sprintf("%d of %d batches have drifted from the training data, so their calls may be wrong. %s", len(drifted), len(v.Drift), outliers)
+		return fmt.Sprintf("%d of the %d batches that were tested have drifted from the training data, %s. %s",
+			len(drifted), len(v.Drift), consequence, outliers)
 	}
 }
 
