@@ -23,17 +23,20 @@ type Association struct {
 }
 
 // associations returns the columns that go with the scores of one of several factors, from the closest.
-func associations(scores []float64, columns []table.Column, factorCount int) []Association {
+// It also says whether any column could be tested.
+func associations(scores []float64, columns []table.Column, factorCount int) (found []Association, tested bool) {
 	// The chance of any false association in a result, by Bonferroni's correction.
 	const level = 0.05
-	found := []Association{}
+	found = []Association{}
 	for _, column := range columns {
-		if a, ok := associate(scores, column); ok && a.PValue*float64(len(columns)*factorCount) <= level {
+		a, ok := associate(scores, column)
+		tested = tested || ok
+		if ok && a.PValue*float64(len(columns)*factorCount) <= level {
 			found = append(found, a)
 		}
 	}
 	slices.SortStableFunc(found, func(a, b Association) int { return cmp.Compare(b.RSquared, a.RSquared) })
-	return found
+	return found, tested
 }
 
 // associate reads a column as Options.Adjust would, and leaves out its empty cells. One that is constant, or that names
@@ -53,8 +56,12 @@ func associate(scores []float64, column table.Column) (a Association, ok bool) {
 	after := floats.Dot(residuals, residuals)
 	left := float64(fit.DegreesOfFreedom())
 	used := float64(n-1) - left
-	if used == 0 || left < leastResidualDegrees || !(after < before) {
+	if used == 0 || left < leastResidualDegrees {
 		return a, false
+	}
+	// A column that was adjusted for explains nothing, to within rounding.
+	if !(after < before) {
+		return Association{Column: column.Name, PValue: 1}, true
 	}
 	// Without an association, the share that is left has this distribution.
 	null := distuv.Beta{Alpha: left / 2, Beta: used / 2}

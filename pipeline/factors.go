@@ -23,6 +23,8 @@ type Hidden struct {
 	// Blend is the weight of the sample covariance in the likelihood of test samples. It is 0 unless folds chose it.
 	Blend float64       `json:"blend"`
 	Path  []FactorTrial `json:"path"`
+	// Tested says that the factors were tested against some column. Otherwise their empty Columns mean nothing.
+	Tested bool `json:"tested,omitempty"`
 }
 
 // Factor is one hidden factor.
@@ -112,7 +114,9 @@ func (s *study) describeFactors(found *precision.Factors, set *trainingSet) *Hid
 		factor.Columns = []Association{}
 		if found.Scores != nil {
 			factor.Scores = found.Scores[at]
-			factor.Columns = associations(factor.Scores, s.columns, len(found.Loadings))
+			var tested bool
+			factor.Columns, tested = associations(factor.Scores, s.columns, len(found.Loadings))
+			hidden.Tested = hidden.Tested || tested
 		}
 		if len(factor.Columns) > 0 {
 			closest := slices.IndexFunc(s.columns, func(c table.Column) bool { return c.Name == factor.Columns[0].Column })
