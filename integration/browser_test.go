@@ -3,15 +3,21 @@
 package integration
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
+	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/thetacut/thetacut/internal/format/grid"
 )
 
 const desktop, phone = 1260, 360
+
+const enter = "\ue007"
 
 func (b browser) search(text string) {
 	b.Helper()
@@ -67,9 +73,8 @@ func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
 			}
 			b.wantNothingCut(".scroll, #details")
 
-			b.search("ACTIN")
+			b.search("β-ACTIN")
 			neighbour := b.texts("#details tbody th")[0]
-			const enter = "\ue007"
 			b.typeInto("#details tbody button", enter)
 			b.wantView(neighbour)
 			if focused := evaluate[string](b, "document.activeElement.id"); focused != "view" {
@@ -137,5 +142,321 @@ func TestBrowserShowsEveryReportOnAPhone(t *testing.T) {
 				b.wantNothingCut("figure")
 			})
 		}
+	})
+}
+
+// spot is a place on the screen.
+type spot struct{ X, Y float64 }
+
+// picture is what a reader sees of a network, measured on the screen. It relies on none of the page's own numbering.
+type picture struct {
+	// A dot's Name is its tooltip. A bubble's is its module's number, and its Genes are those written in it.
+	Dots []struct {
+		Name   string
+		Genes  []string
+		Centre spot
+		Radius float64
+	}
+	Labels []struct {
+		Text                     string
+		Left, Right, Top, Bottom float64
+	}
+	Lines []struct {
+		From, To   spot
+		Tooltip    string
+		IsNegative bool
+	}
+}
+
+func (b browser) picture() picture {
+	b.Helper()
+	return evaluate[picture](b, `(() => {
+		const all = (selector, root = document.querySelector("#picture")) => [...root.querySelectorAll(selector)]
+		const spot = (e, x, y) => {
+			const p = new DOMPoint(e[x].baseVal.value, e[y].baseVal.value).matrixTransform(e.getScreenCTM())
+			return {x: p.x, y: p.y}
+		}
+		return {
+			dots: all("circle:not(.backing)").map(e => ({
+				name: e.textContent || e.parentNode.querySelector(".heading").textContent.split(":")[0],
+				genes: all("text:not(.heading)", e.parentNode).map(text => text.textContent),
+				centre: spot(e, "cx", "cy"), radius: e.r.baseVal.value * e.getScreenCTM().a})),
+			labels: all(".labels text").filter(e => getComputedStyle(e).display != "none").map(e => {
+				const {left, right, top, bottom} = e.getBoundingClientRect()
+				return {text: e.textContent, left, right, top, bottom}}),
+			lines: all("line").map(e => ({from: spot(e, "x1", "y1"), to: spot(e, "x2", "y2"),
+				tooltip: e.textContent, isNegative: e.matches(".negative")}))}})()`)
+}
+
+func (p picture) nameAt(place spot) string {
+	for _, dot := range p.Dots {
+		if math.Hypot(dot.Centre.X-place.X, dot.Centre.Y-place.Y) < 0.01 {
+			return dot.Name
+		}
+	}
+	return "no dot"
+}
+
+func (p picture) nameOfRimAt(place spot) string {
+	for _, dot := range p.Dots {
+		if math.Abs(math.Hypot(dot.Centre.X-place.X, dot.Centre.Y-place.Y)-dot.Radius) < 1 {
+			return dot.Name
+		}
+	}
+	return "no rim"
+}
+
+type pair [2]string
+
+func pairOf(a, b string) pair { return pair{min(a, b), max(a, b)} }
+
+// network is what a result's tables say.
+type network struct {
+	isNegative map[pair]bool
+	moduleOf   map[string]string
+}
+
+func readNetwork(t *testing.T, folder string) network {
+	n := network{map[pair]bool{}, map[string]string{}}
+	edges := readRows(t, filepath.Join(folder, "edges.tsv"), '\t')
+	correlation := slices.Index(edges[0], "partial_correlation")
+	for _, row := range edges[1:] {
+		n.isNegative[pairOf(grid.Unguard(row[0]), grid.Unguard(row[1]))] = strings.HasPrefix(row[correlation], "-")
+	}
+	nodes := readRows(t, filepath.Join(folder, "nodes.tsv"), '\t')
+	for _, row := range nodes[1:] {
+		n.moduleOf[grid.Unguard(row[0])] = row[slices.Index(nodes[0], "module")]
+	}
+	return n
+}
+
+// wantNamesAtTheirDots wants each name just above or below its own dot, and over the centre of no other.
+func (b browser) wantNamesAtTheirDots(p picture) {
+	b.Helper()
+	// In pixels, this is half the height of a name.
+	const mostGap = 7
+	if len(p.Labels) == 0 {
+		b.Error("the picture shows no name")
+	}
+	for _, label := range p.Labels {
+		var beside []string
+		for _, dot := range p.Dots {
+			if dot.Centre.X < label.Left || dot.Centre.X > label.Right {
+				continue
+			}
+			if gap := max(label.Top-dot.Centre.Y, dot.Centre.Y-label.Bottom) - dot.Radius; gap < mostGap {
+				beside = append(beside, dot.Name)
+			}
+			if math.Abs(dot.Centre.Y-(label.Top+label.Bottom)/2) < 2 {
+				b.Errorf("the name %q covers the dot of %q", label.Text, dot.Name)
+			}
+		}
+		if !slices.Contains(beside, label.Text) {
+			b.Errorf("the name %q stands at the dots of %q", label.Text, beside)
+		}
+	}
+}
+
+// wantLinesOfEdges wants a line for each edge among the genes that are drawn, and no other.
+func (b browser) wantLinesOfEdges(p picture, n network) {
+	b.Helper()
+	isDrawn := map[string]bool{}
+	for _, dot := range p.Dots {
+		isDrawn[dot.Name] = true
+	}
+	want := maps.Clone(n.isNegative)
+	maps.DeleteFunc(want, func(ends pair, _ bool) bool { return !isDrawn[ends[0]] || !isDrawn[ends[1]] })
+	got := map[pair]bool{}
+	for _, line := range p.Lines {
+		from, to := p.nameAt(line.From), p.nameAt(line.To)
+		got[pairOf(from, to)] = line.IsNegative
+		if !strings.HasPrefix(line.Tooltip, from+" – "+to+"\n") {
+			b.Errorf("the line from %q to %q says %q", from, to, line.Tooltip)
+		}
+	}
+	if len(want) == 0 || !maps.Equal(got, want) {
+		b.Errorf("the lines are %v, want %v", got, want)
+	}
+}
+
+// wantTrueMap wants each bubble to name genes of its module, and to be joined to the two that share most edges with it.
+func (b browser) wantTrueMap(p picture, n network) {
+	b.Helper()
+	shared := map[pair]int{}
+	for ends := range n.isNegative {
+		shared[pairOf(n.moduleOf[ends[0]], n.moduleOf[ends[1]])]++
+	}
+	want, got := map[pair]bool{}, map[pair]bool{}
+	for _, bubble := range p.Dots {
+		isForeign := func(gene string) bool { return n.moduleOf[gene] != bubble.Name }
+		if len(bubble.Genes) == 0 || slices.ContainsFunc(bubble.Genes, isForeign) {
+			b.Errorf("the bubble of module %s names %q", bubble.Name, bubble.Genes)
+		}
+		var links []pair
+		for _, other := range p.Dots {
+			if link := pairOf(bubble.Name, other.Name); other.Name != bubble.Name && shared[link] > 0 {
+				links = append(links, link)
+			}
+		}
+		slices.SortStableFunc(links, func(a, b pair) int { return cmp.Compare(shared[b], shared[a]) })
+		for _, link := range links[:min(2, len(links))] {
+			want[link] = true
+		}
+	}
+	for _, line := range p.Lines {
+		got[pairOf(p.nameOfRimAt(line.From), p.nameOfRimAt(line.To))] = true
+	}
+	if len(want) == 0 || !maps.Equal(got, want) {
+		b.Errorf("the map joins %v, want %v", got, want)
+	}
+}
+
+// atEachZoom looks at the picture as it opens, zoomed in, and as it is printed.
+func (b browser) atEachZoom(look func(picture)) {
+	b.Helper()
+	look(b.picture())
+	b.click("#zoom-in")
+	b.click("#zoom-in")
+	look(b.picture())
+	evaluate[bool](b, `dispatchEvent(new Event("beforeprint"))`)
+	look(b.picture())
+	evaluate[bool](b, `dispatchEvent(new Event("afterprint"))`)
+}
+
+func TestBrowserDrawsWhatTheTablesHoldInEveryView(t *testing.T) {
+	dir := t.TempDir()
+	for folder, size := range map[string]string{"whole": "80", "map": "450"} {
+		thetacut(t, dir, "simulate", "--genes="+size, "--edges="+size, "-o", folder+"-data")
+		thetacut(t, dir, "fit", folder+"-data/expression.parquet", "--edges="+size, "--gamma=8", "--no-certificate",
+			"--format=tsv", "-o", folder)
+	}
+	inEachBrowser(t, func(b browser) {
+		for _, folder := range []string{"whole", "map"} {
+			n := readNetwork(b.T, filepath.Join(dir, folder))
+			wantTrueGenes := func(p picture) {
+				b.wantNamesAtTheirDots(p)
+				b.wantLinesOfEdges(p, n)
+			}
+			wantTrueOverview := wantTrueGenes
+			if folder == "map" {
+				wantTrueOverview = func(p picture) { b.wantTrueMap(p, n) }
+			}
+			for _, width := range []int{desktop, phone} {
+				b.visit(filepath.Join(dir, folder), width, func() {
+					b.atEachZoom(wantTrueOverview)
+					b.click("#modules tbody button")
+					b.wantView("Module 1")
+					b.atEachZoom(wantTrueGenes)
+					hub := b.texts("#details tbody th")[0]
+					b.click("#details tbody button")
+					b.wantView(hub)
+					b.atEachZoom(wantTrueGenes)
+					b.click("#back")
+					b.atEachZoom(wantTrueOverview)
+				})
+			}
+		}
+	})
+}
+
+// travel goes through the browser's history as Back and Forward do, and waits until the page has heard of it.
+func (b browser) travel(steps int) {
+	b.Helper()
+	evaluate[bool](b, fmt.Sprintf(`new Promise(done => {
+		addEventListener("popstate", () => done(true), {once: true}); history.go(%d)})`, steps))
+}
+
+// fitWithMYCN fits a network that has MYCN, ESR1 and ESR10, but not MYC.
+func fitWithMYCN(t *testing.T) (folder string) {
+	dir := t.TempDir()
+	thetacut(t, dir, "simulate", "--genes=20", "--edges=19", "--design=banded", "--format=tsv", "-o", "data")
+	rows := readRows(t, filepath.Join(dir, "data", "expression.tsv"), '\t')
+	copy(rows[0][1:], []string{"MYCN", "ESR1", "ESR10"})
+	writeCSV(t, filepath.Join(dir, "table.csv"), rows)
+	thetacut(t, dir, "fit", "table.csv", "--edges=19", "--gamma=8", "--no-certificate", "-o", "fit")
+	return filepath.Join(dir, "fit")
+}
+
+func TestBrowserOpensAGeneOnlyByItsWholeName(t *testing.T) {
+	folder := fitWithMYCN(t)
+	inEachBrowser(t, func(b browser) {
+		b.visit(folder, desktop, func() {
+			b.search("MYC" + enter)
+			b.wantView("The network")
+			const want = "The network has no gene named “MYC”. Names that contain it:MYCN"
+			if got := b.texts("#matches")[0]; got != want {
+				b.Fatalf("the search says %q, want %q", got, want)
+			}
+			b.typeInto(":focus", enter)
+			b.wantView("MYCN")
+			b.search("esr1")
+			b.wantView("ESR1")
+		})
+	})
+}
+
+func TestBrowserGoesBackThroughTheViews(t *testing.T) {
+	folder := fitWithMYCN(t)
+	inEachBrowser(t, func(b browser) {
+		b.visit(folder, desktop, func() {
+			b.click("#modules tbody button")
+			b.search("ESR10")
+			b.wantView("ESR10")
+			b.travel(-1)
+			b.wantView("Module 1")
+			b.travel(-1)
+			b.wantView("The network")
+			b.travel(1)
+			b.wantView("Module 1")
+		})
+	})
+}
+
+func TestBrowserOpensTheGenesThatTablesAndPicturesName(t *testing.T) {
+	dir := t.TempDir()
+	cohort(t, dir, "table.csv", "samples.csv")
+	quick := []string{"table.csv", "--samples=samples.csv", "--edges=19", "--gamma=8", "--no-certificate"}
+	thetacut(t, dir, slices.Concat([]string{"train", "-o", "train"}, quick)...)
+	thetacut(t, dir, slices.Concat([]string{"fit", "--factors=1", "-o", "fit"}, quick)...)
+	inEachBrowser(t, func(b browser) {
+		for folder, names := range map[string][]string{
+			"train": {".labels text:not(.crowded)", "#modules td button", "#modules + div button",
+				"#edges span + span button", ".narrow button"},
+			"fit": {"#factors button"},
+		} {
+			b.visit(filepath.Join(dir, folder), desktop, func() {
+				for _, name := range names {
+					gene := evaluate[string](b, `document.querySelector("`+name+`").textContent`)
+					b.click(name)
+					b.wantView(gene)
+					top := evaluate[float64](b, `document.querySelector("#view").getBoundingClientRect().top`)
+					if top < -1 {
+						b.Errorf("after a click on %q, the picture's heading is %g pixels off the screen", name, -top)
+					}
+					b.click("#back")
+				}
+			})
+		}
+	})
+}
+
+func TestBrowserKeepsTheHeaderOfALongList(t *testing.T) {
+	dir := t.TempDir()
+	cohort(t, dir, "table.csv", "samples.csv")
+	thetacut(t, dir, "train", "table.csv", "--samples=samples.csv", "--estimator=diagonal", "-o", "train")
+	thetacut(t, dir, "predict", "train", "table.csv", "-o", "predict")
+	inEachBrowser(t, func(b browser) {
+		b.visit(filepath.Join(dir, "predict"), desktop, func() {
+			if notes := strings.Join(b.texts("#samples .note"), " "); !strings.Contains(notes, "has 150 rows") {
+				b.Errorf("the notes on the list are %q", notes)
+			}
+			offset := evaluate[float64](b, `(() => {
+				const list = document.querySelector("#samples .long")
+				list.scrollTop = list.scrollHeight
+				return list.querySelector("th").getBoundingClientRect().top - list.getBoundingClientRect().top})()`)
+			if math.Abs(offset) > 2 {
+				b.Errorf("at the end of the list, its header is %g pixels from the top", offset)
+			}
+		})
 	})
 }

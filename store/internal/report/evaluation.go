@@ -54,7 +54,7 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 	}
 	p.Body = evaluationBody{Splits: len(e.Units), HasL0: slices.Contains(e.Estimators, pipeline.L0), Estimator: estimatorTitle(first.Name),
 		Metrics: metricsListing(s.Estimators), Differences: differencesListing(s.Differences),
-		Probabilities: probabilitiesListing(s.Estimators), Threshold: thresholdSentence(first.Threshold.Mean, e.ClassNames[e.Positive]),
+		Probabilities: probabilitiesListing(s.Estimators), Threshold: splitThresholdsSentence(e),
 		Confusion: newConfusionTable(e.ClassNames, lda.CountCalls(len(e.ClassNames), classifiers[0].classes, classifiers[0].called)),
 		Mistakes:  mistakesListing(e, classifiers[0])}
 	tested := "the test samples of all splits"
@@ -124,7 +124,7 @@ func againstDiagonal(differences []pipeline.Difference, estimators []string) str
 
 func figureCells(f pipeline.Figures, format func(pipeline.Number, int) string) (cells []listingCell) {
 	for _, figure := range []pipeline.Figure{f.MCC, f.AUC, f.Sensitivity, f.Specificity} {
-		cells = append(cells, listingCell{format(figure.Mean, 3), intervalText(figure)})
+		cells = append(cells, listingCell{Text: format(figure.Mean, 3), Detail: intervalText(figure)})
 	}
 	return cells
 }
@@ -149,7 +149,7 @@ func probabilitiesListing(estimators []pipeline.Performance) listing {
 		}
 		row := listingRow{Name: estimatorLabel(p.Name)}
 		for _, figure := range []pipeline.Figure{p.PPV, p.NPV, p.LogLoss, p.Brier} {
-			row.Cells = append(row.Cells, listingCell{words.Fixed(figure.Mean, 3), intervalText(figure)})
+			row.Cells = append(row.Cells, listingCell{Text: words.Fixed(figure.Mean, 3), Detail: intervalText(figure)})
 		}
 		l.Rows = append(l.Rows, row)
 	}

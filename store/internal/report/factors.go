@@ -27,9 +27,22 @@ func givenLoadings(f pipeline.Fitted) string {
 	return fmt.Sprintf(" The %s is for the network given the loadings of %s, not for the two together.", subject, words.Count(f.Factors, "hidden factor"))
 }
 
+// rivalColumns names the column that a factor goes with best, and then those that explain nearly as much of it.
+func rivalColumns(f pipeline.Factor) (names []string) {
+	// A column with many levels fits whatever a coarser one fits, and a little more, so a small lead shows nothing.
+	const nearly = 0.8
+	for _, a := range f.Columns {
+		if a.RSquared >= nearly*f.Columns[0].RSquared {
+			names = append(names, a.Column)
+		}
+	}
+	return names
+}
+
 func columnsText(f pipeline.Factor) string {
 	var parts []string
-	for _, a := range f.Columns[:min(len(f.Columns), listedColumns)] {
+	listed := max(min(len(f.Columns), listedColumns), len(rivalColumns(f)))
+	for _, a := range f.Columns[:listed] {
 		parts = append(parts, fmt.Sprintf("%s (R² %.2f)", a.Column, a.RSquared))
 	}
 	return strings.Join(parts, ", ")
@@ -62,14 +75,52 @@ func factorsListing(n *pipeline.Network) (l listing) {
 		return l
 	}
 	l.Head = []string{"Factor", "Variance", "Goes with", "Genes with the largest loadings"}
+	unmatched := "not tested"
+	if wasTested(n.Hidden) {
+		unmatched = "no column"
+	}
 	for _, f := range n.Hidden.Factors {
-		var names []string
-		for _, g := range largest(f.Loadings, listedLoadings) {
-			names = append(names, n.Genes[g])
-		}
-		l.add(f.Name, 0, words.Percent(f.VarianceShare), cmp.Or(columnsText(f), "no column"), strings.Join(names, ", "))
+		l.add(f.Name, 0, words.Percent(f.VarianceShare), cmp.Or(columnsText(f), unmatched))
+		l.endRowWith(variablesOf(n).links(largest(f.Loadings, listedLoadings)...))
 	}
 	return l
+}
+
+// wasTested allows for a shard of release 2, which records only the columns that passed the test.
+func wasTested(h *pipeline.Hidden) bool {
+	return h.Tested || slices.ContainsFunc(h.Factors, func(f pipeline.Factor) bool { return len(f.Columns) > 0 })
+}
+
+// factorDoubts has a sentence for each factor that no single column accounts for best.
+func factorDoubts(h *pipeline.Hidden) (doubts []string) {
+	if h == nil {
+		return nil
+	}
+	for _, f := range h.Factors {
+		if rivals := rivalColumns(f); len(rivals) > 1 {
+			const doubt = "%s fit %s about equally well, so none can be singled out as its source."
+			doubts = append(doubts, fmt.Sprintf(doubt, words.List(rivals), f.Name))
+		}
+	}
+	return doubts
+}
+
+// factorsNote says how far the columns tell what a factor is.
+func factorsNote(n *pipeline.Network) string {
+	const what = "A factor acts on many genes at once, and the edges show what is left beside the factors. "
+	const unknown = "so nothing here tells a technical factor from a biological one."
+	switch {
+	case n.Hidden == nil:
+		return ""
+	case wasTested(n.Hidden):
+		return what + "A column that goes with a factor need not be its cause. " +
+			"Where batches differ in their cell types or treatments, " +
+			"a factor that goes with the batch can be technical, biological or both. So can one that goes with no column."
+	case len(n.Samples) == 0:
+		return what + "A covariance matrix has no samples, " + unknown
+	}
+	return what + "No column about the samples was tested, " + unknown +
+		" To test some, give --samples a sheet with columns such as the batch and the cell type."
 }
 
 // factorPanels draws the scores of the strongest factors that go with a column, each against its closest one.
@@ -81,6 +132,9 @@ func factorPanels(n *pipeline.Network) (panels []*panel) {
 	for _, f := range n.Hidden.Factors {
 		if f.ClosestCells != nil && len(panels) < mostPanels {
 			caption := fmt.Sprintf("Each dot is a sample. The column explains %s of this factor's variance.", words.Percent(f.Columns[0].RSquared))
+			if rivals := rivalColumns(f); len(rivals) > 1 {
+				caption += " Nearly as much is explained by " + strings.Join(rivals[1:], ", and by ") + "."
+			}
 			panels = append(panels, &panel{factorChart(f).Draw(), f.Name, caption})
 		}
 	}

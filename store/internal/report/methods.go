@@ -57,6 +57,7 @@ func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary
 	}
 	p.add("Test samples were classified by linear discriminant analysis (LDA), with " + words.List(titles) + ".")
 	p.rule(s)
+	p.thresholds(s, splitThresholds(e)...)
 	if s.hasFolds && withoutFolds > 0 {
 		p.add(fmt.Sprintf("In %d of the splits the training samples were too few for inner folds, so nothing was chosen or calibrated in them.", withoutFolds))
 	}
@@ -73,6 +74,16 @@ func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary
 		p.add(fmt.Sprintf("For a p-value, the whole procedure was repeated with %s of the labels.", words.Count(len(e.Permutations), "permutation")))
 	}
 	return p.String()
+}
+
+// thresholds gives the probability that the rule came to, in a model or in each split.
+// The rule states one that was given.
+func (p *paragraph) thresholds(s steps, thresholds ...pipeline.Number) {
+	wasGiven := s.Classifier != nil && s.Classifier.Threshold.Aim == pipeline.AimProbability
+	if text := thresholdsText(thresholds); text != "" && !wasGiven {
+		positive := s.cohort.ClassNames[s.cohort.Positive]
+		p.add(fmt.Sprintf("The threshold on the probability of %s was %s.", positive, text))
+	}
 }
 
 func (p *paragraph) comparison(column string) {
@@ -118,7 +129,7 @@ func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string 
 	if len(n.Samples) == 0 {
 		p.add("The covariance matrix was used as given.")
 	} else {
-		p.preparation(s, f.P)
+		p.preparation(s, variablesOf(n).geneCount)
 	}
 	p.factors(n)
 	p.estimation(afterFactors(s), n.Estimator)
@@ -134,17 +145,14 @@ func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string 
 	if model != nil {
 		p.add("The classifier is linear discriminant analysis with this matrix.")
 		p.rule(s)
+		p.thresholds(s, model.Threshold())
 	}
 	return p.String()
 }
 
 func (p *paragraph) outcome(n *pipeline.Network) {
 	f := n.Fitted
-	variables := words.Count(f.P, "gene")
-	if c := n.Protocol.Classifier; c != nil && len(c.Covariates) > 0 {
-		variables = words.Count(f.P, "variable")
-	}
-	size := fmt.Sprintf("The final model has %s among %s", words.Count(f.EdgeCount, "edge"), variables)
+	size := fmt.Sprintf("The final model has %s among %s", words.Count(f.EdgeCount, "edge"), variablesOf(n).countAll())
 	switch {
 	case n.Estimator == pipeline.L0:
 		p.add(fmt.Sprintf("%s (k = %d), with %s.", size, f.K, regularizerText(f.Regularizer)))

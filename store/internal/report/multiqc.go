@@ -58,8 +58,8 @@ func MultiQC(sample string, e *pipeline.Evaluation, s pipeline.Summary) File {
 // NetworkMultiQC returns a network's figures as a file that MultiQC picks up.
 func NetworkMultiQC(sample string, n *pipeline.Network) File {
 	f := n.Fitted
-	row := multiQCRow{"samples": pipeline.Number(f.N), "genes": pipeline.Number(f.P), "edges": pipeline.Number(f.EdgeCount),
-		"proven_share": f.ProvenShare, "objective": f.Objective}
+	row := multiQCRow{"samples": pipeline.Number(f.N), "genes": pipeline.Number(variablesOf(n).geneCount),
+		"edges": pipeline.Number(f.EdgeCount), "proven_share": f.ProvenShare, "objective": f.Objective}
 	if f.Factors > 0 {
 		row["factors"] = pipeline.Number(f.Factors)
 	}

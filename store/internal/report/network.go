@@ -32,7 +32,10 @@ type networkBody struct {
 	Proven, NotProven string
 	Certificate       listing
 	WeightsNote       string
+	HasCovariates     bool
 	Factors           listing
+	FactorDoubts      []string
+	FactorsNote       string
 }
 
 // Network returns report.html and the plots of a network. The model is nil for a fit.
@@ -50,6 +53,8 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 		p.Answer = fmt.Sprintf("The network has no edges: it treats all %s as independent.", words.Count(f.P, "gene"))
 	}
 	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n), Factors: factorsListing(n), FactorPanels: factorPanels(n)}
+	body.FactorDoubts, body.FactorsNote = factorDoubts(n.Hidden), factorsNote(n)
+	body.HasCovariates = len(ranked.variables.covariateTerms()) > 0
 	if n.SuspectsFactors {
 		p.Alert = "Strong hidden factors seem to act on these genes, so many edges may be false: fit --factors auto allows for them."
 	}
@@ -60,7 +65,7 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 		modules := ranked.modules()
 		body.Network = ranked.overview(modules, groups)
 		body.Index = ranked.index(groups)
-		body.GeneLegend, body.GeneCaption = ranked.legend(groups), marksSentence(groups)
+		body.GeneLegend, body.GeneCaption = ranked.legend(groups), ranked.marksSentence(groups)
 		body.Modules = ranked.modulesListing(modules)
 		body.Edges = ranked.strongestListing()
 		body.EdgesNote = ranked.explanation()
@@ -69,8 +74,9 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	if model != nil {
 		p.Kind = "Model"
 		p.Answer = fmt.Sprintf("The model tells %s with a network of %s among %s.",
-			classTask(model.Classes, model.Positive), words.Count(len(ranked.edges), "edge"), words.Count(f.P, "gene"))
-		body.Weights, body.WeightsNote = weightsListings(model)
+			classTask(model.Classes, model.Positive), words.Count(len(ranked.edges), "edge"),
+			ranked.variables.countAll())
+		body.Weights, body.WeightsNote = weightsListings(model, ranked.variables)
 		if threshold := model.Threshold(); threshold.Defined() {
 			p.Cards = append(p.Cards, card{"Threshold", words.Digits(threshold, 3), "the probability from which " + model.Classes[model.Positive] + " is called"})
 		}
@@ -136,19 +142,22 @@ func certificateListing(n *pipeline.Network) (l listing) {
 	return l
 }
 
-func weightsListings(model *pipeline.Model) (listings []listing, note string) {
+func weightsListings(model *pipeline.Model, v variables) (listings []listing, note string) {
 	// Many classes would each take a table for little.
 	const mostClasses, genesOfEach = 12, 10
 	favoured := model.Classes[model.Positive]
 	if len(model.Classes) == 2 {
-		listings = []listing{weightsListing(model, model.Positive, listedGenes)}
+		listings = []listing{weightsListing(model, v, model.Positive, listedGenes)}
 	} else {
 		favoured = "that class against the others"
 		for class := range min(len(model.Classes), mostClasses) {
-			listings = append(listings, weightsListing(model, class, genesOfEach))
+			listings = append(listings, weightsListing(model, v, class, genesOfEach))
 		}
 	}
 	note = "A positive weight means that higher expression speaks for " + favoured + ", with the other genes held fixed. "
+	if len(v.covariateTerms()) > 0 {
+		note += "For a covariate, it is a higher value or the level named. "
+	}
 	if len(model.Classes) > mostClasses {
 		note += fmt.Sprintf("These are the first %d classes, and the genes table has them all. ", mostClasses)
 	}
@@ -156,7 +165,7 @@ func weightsListings(model *pipeline.Model) (listings []listing, note string) {
 }
 
 // weightsListing lists the genes that move one class's score most against the mean of the others'.
-func weightsListing(model *pipeline.Model, favoured, count int) (l listing) {
+func weightsListing(model *pipeline.Model, v variables, favoured, count int) (l listing) {
 	weights := make([]float64, len(model.Genes))
 	for class, ofClass := range model.Rule.Weights {
 		share := -1 / float64(len(model.Classes)-1)
@@ -170,7 +179,7 @@ func weightsListing(model *pipeline.Model, favoured, count int) (l listing) {
 	order := largest(weights, count)
 	l.Head = []string{"Gene", "Weight for " + model.Classes[favoured]}
 	for _, gene := range order {
-		l.add(model.Genes[gene], math.Abs(weights[gene]/weights[order[0]]), words.Signed(weights[gene], 2))
+		l.addGenes(v.links(gene), math.Abs(weights[gene]/weights[order[0]]), words.Signed(weights[gene], 2))
 	}
 	return l
 }

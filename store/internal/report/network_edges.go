@@ -20,6 +20,7 @@ type rankedEdge struct {
 // rankedNetwork has a network's edges from the strongest.
 type rankedNetwork struct {
 	*pipeline.Network
+	variables             variables
 	edges                 []rankedEdge
 	degrees               []int
 	hasLoss, hasStability bool
@@ -29,6 +30,7 @@ func rankEdges(n *pipeline.Network) rankedNetwork {
 	stability, failed := n.Stability()
 	r := rankedNetwork{Network: n, edges: make([]rankedEdge, len(n.Estimate.Edges)), degrees: make([]int, len(n.Genes)),
 		hasLoss: len(n.LikelihoodLoss) == len(n.Estimate.Edges), hasStability: stability != nil && len(n.Units) > failed}
+	r.variables = variablesOf(n)
 	for at, edge := range n.Estimate.Edges {
 		r.edges[at] = rankedEdge{edge.I, edge.J, n.Estimate.PartialCorrelation(edge), math.NaN(), math.NaN(), math.NaN()}
 		if n.Correlations != nil {
@@ -66,7 +68,11 @@ func (r rankedNetwork) cards() []card {
 			stable++
 		}
 	}
-	cards := []card{{"Genes", words.Whole(r.Fitted.P), "in " + words.Count(r.Fitted.N, "sample")},
+	samples := "in " + words.Count(r.Fitted.N, "sample")
+	if terms := len(r.variables.covariateTerms()); terms > 0 {
+		samples = "and " + countVariables(0, terms) + ", " + samples
+	}
+	cards := []card{{"Genes", words.Whole(r.variables.geneCount), samples},
 		{"Edges", words.Whole(len(r.edges)), words.Whole(len(r.edges)-negative) + " positive, " + words.Whole(negative) + " negative"}}
 	if r.Fitted.ProvenShare.Defined() {
 		cards = append(cards, card{"Proven share", words.AtLeast(r.Fitted.ProvenShare), "of the best possible gain"})
@@ -99,14 +105,18 @@ func (r rankedNetwork) strongestListing() listing {
 		if r.hasStability {
 			cells = append(cells, words.Percent(edge.stability))
 		}
-		l.add(r.Genes[edge.from]+" – "+r.Genes[edge.to], 0, cells...)
+		ends := r.variables.links(edge.from, edge.to)
+		ends.Separator = " – "
+		l.addGenes(ends, 0, cells...)
 	}
 	return l
 }
 
 func (r rankedNetwork) explanation() string {
 	text := "A partial correlation is that of two genes with all others held fixed."
-	if r.Fitted.Regularizer.Value.Defined() || r.Fitted.Penalty.Defined() {
+	if r.Fitted.Factors > 0 {
+		text += " It has the hidden factors taken out, and the plain correlation has them left in."
+	} else if r.Fitted.Regularizer.Value.Defined() || r.Fitted.Penalty.Defined() {
 		text += " The regularizer shrinks it, so even a pair with no other edges shows less than its plain correlation."
 	}
 	if r.hasLoss {
@@ -145,7 +155,8 @@ func (r rankedNetwork) hubsListing() listing {
 	genes := r.hubs()
 	l := listing{Head: []string{"Gene", "Module", "Edges"}}
 	for _, gene := range genes[:min(len(genes), listedGenes)] {
-		l.add(r.Genes[gene], float64(r.degrees[gene])/float64(r.degrees[genes[0]]), words.Whole(r.moduleOf(gene)), words.Whole(r.degrees[gene]))
+		bar := float64(r.degrees[gene]) / float64(r.degrees[genes[0]])
+		l.addGenes(r.variables.links(gene), bar, words.Whole(r.moduleOf(gene)), words.Whole(r.degrees[gene]))
 	}
 	return l
 }

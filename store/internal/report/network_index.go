@@ -11,13 +11,18 @@ import (
 // mostIndexedEdges keeps the page within a few megabytes.
 const mostIndexedEdges = 120_000
 
+// leastCorrelation still shows as 0.000.
+const leastCorrelation = 1e-4
+
 // searchIndex is the Index of assets/graph.js.
 type searchIndex struct {
-	Genes  []string `json:"genes"`
-	Groups []string `json:"groups"`
-	Group  []int    `json:"group"`
-	Module []int    `json:"module"`
-	Degree []int    `json:"degree"`
+	Genes []string `json:"genes"`
+	// GeneCount leaves out the covariate terms, which are the last of Genes.
+	GeneCount int      `json:"geneCount"`
+	Groups    []string `json:"groups"`
+	Group     []int    `json:"group"`
+	Module    []int    `json:"module"`
+	Degree    []int    `json:"degree"`
 	// These have an entry for each edge, from the strongest.
 	From         []int     `json:"from"`
 	To           []int     `json:"to"`
@@ -34,19 +39,23 @@ func (r rankedNetwork) index(groups geneGroups) template.JS {
 		}
 		return math.Round(v*per) / per
 	}
-	index := searchIndex{Genes: r.Genes, Groups: groups.names, Group: groups.of, Degree: r.degrees}
+	index := searchIndex{Genes: r.Genes, GeneCount: r.variables.geneCount, Degree: r.degrees,
+		Groups: groups.names, Group: groups.of}
 	for gene := range r.Genes {
 		index.Module = append(index.Module, r.moduleOf(gene))
 	}
 	for _, edge := range r.edges[:min(len(r.edges), mostIndexedEdges)] {
 		index.From = append(index.From, edge.from)
 		index.To = append(index.To, edge.to)
-		index.Correlations = append(index.Correlations, rounded(edge.correlation, 1000))
+		// A correlation that was rounded to 0 would lose its sign, and its line would get the wrong colour.
+		size := max(leastCorrelation, rounded(math.Abs(edge.correlation), 1000))
+		index.Correlations = append(index.Correlations, math.Copysign(size, edge.correlation))
 		if r.hasLoss {
 			index.Losses = append(index.Losses, rounded(max(0, edge.loss), 10))
 		}
 		if r.hasStability {
-			index.Stabilities = append(index.Stabilities, rounded(edge.stability, 100))
+			// At two decimals, a share just under a half would lose its dashes.
+			index.Stabilities = append(index.Stabilities, rounded(edge.stability, 10_000))
 		}
 	}
 	// Strings and finite numbers cannot fail to marshal, and Marshal escapes what could end a script element.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/thetacut/thetacut/store/internal/report/plot"
 	"github.com/thetacut/thetacut/store/internal/report/words"
@@ -58,8 +57,10 @@ func (r rankedNetwork) modules() (modules []module) {
 	return modules
 }
 
+func (m module) hubs() []int { return m.genes[:min(len(m.genes), namedHubs)] }
+
 func (r rankedNetwork) hubNames(m module) (names []string) {
-	for _, gene := range m.genes[:min(len(m.genes), namedHubs)] {
+	for _, gene := range m.hubs() {
 		names = append(names, r.Genes[gene])
 	}
 	return names
@@ -71,10 +72,12 @@ func (r rankedNetwork) mapPanel(modules []module, groups geneGroups) *panel {
 	picture := plot.BubbleMap{Title: "The network's " + words.Count(len(modules), "module"), Links: moduleLinks(shown), Legend: groups.legend()}
 	genes := 0
 	for _, m := range shown {
-		size := words.Count(len(m.genes), "gene")
+		size := r.variables.genesAmong(m.genes)
+		tooltip := fmt.Sprintf("Module %d: %s, %s", m.number, r.variables.count(m.genes), words.Count(m.edges, "edge"))
 		picture.Bubbles = append(picture.Bubbles, plot.Bubble{ID: m.number, Size: len(m.genes), Class: groups.classOfMost(m.genes, m.number),
-			Heading: fmt.Sprintf("%d: %s", m.number, size), Lines: r.hubNames(m), Tooltip: fmt.Sprintf("Module %d: %s, %s", m.number, size, words.Count(m.edges, "edge"))})
-		genes += len(m.genes)
+			Heading: fmt.Sprintf("%d: %s", m.number, words.Count(size, "gene")),
+			Lines:   r.hubNames(m), Tooltip: tooltip})
+		genes += size
 	}
 	caption := "A bubble is a module: a group of genes with many edges among them. It gives the module's number and size, and names its most connected genes. " +
 		"Lines join it to the two modules with which it shares most edges. " + groups.colourSentence("the commonest ")
@@ -102,7 +105,12 @@ func moduleLinks(modules []module) (links []plot.Link) {
 func (r rankedNetwork) modulesListing(modules []module) listing {
 	l := listing{Head: []string{"Module", "Genes", "Edges within", "Most connected genes"}}
 	for _, m := range modules[:min(len(modules), mostModules)] {
-		l.add(fmt.Sprint("Module ", m.number), 0, words.Whole(len(m.genes)), words.Whole(m.edges), strings.Join(r.hubNames(m), ", "))
+		l.add(fmt.Sprint("Module ", m.number), 0, words.Whole(r.variables.genesAmong(m.genes)), words.Whole(m.edges))
+		l.endRowWith(r.variables.links(m.hubs()...))
+	}
+	if len(modules) > mostModules {
+		l.Omission = fmt.Sprintf("These are the largest %d of %s. The nodes table has them all.",
+			mostModules, words.Count(len(modules), "module"))
 	}
 	return l
 }

@@ -2,9 +2,9 @@ package report
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/store/internal/report/plot"
-	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
 // With more genes or edges than these the whole network is a tangle, and its modules are drawn in its place.
@@ -27,7 +27,7 @@ func (r rankedNetwork) overview(modules []module, groups geneGroups) *panel {
 	for _, edge := range r.edges {
 		graph.Links = append(graph.Links, plot.Link{From: node(edge.from), To: node(edge.to), Weight: edge.correlation, Dashed: edge.stability < 0.5})
 	}
-	return &panel{graph.Draw(), "network", marksSentence(groups) + r.aloneSentence()}
+	return &panel{graph.Draw(), "network", r.marksSentence(groups) + r.aloneSentence()}
 }
 
 // legend and marksSentence explain any picture of single genes.
@@ -39,13 +39,24 @@ func (r rankedNetwork) legend(groups geneGroups) []plot.Key {
 	return slices.Concat(keys, groups.legend())
 }
 
-func marksSentence(groups geneGroups) string {
-	return "A dot is a gene, and a larger one has more edges. A wider line is a stronger partial correlation. " + groups.colourSentence("")
+func (r rankedNetwork) marksSentence(groups geneGroups) string {
+	dot := "a gene"
+	if terms := r.variables.covariateTerms(); len(terms) > 0 {
+		dot += " or a covariate term (" + strings.Join(terms, ", ") + ")"
+	}
+	return "A dot is " + dot + ", and a larger one has more edges. A wider line is a stronger partial correlation. " +
+		groups.colourSentence("")
 }
 
 func (r rankedNetwork) aloneSentence() string {
-	if alone := len(r.Genes) - r.linkedGenes(); alone > 0 {
-		return " Not drawn: " + words.Count(alone, "gene") + " without an edge."
+	var alone []int
+	for variable, degree := range r.degrees {
+		if degree == 0 {
+			alone = append(alone, variable)
+		}
 	}
-	return ""
+	if alone == nil {
+		return ""
+	}
+	return " Not drawn: " + r.variables.count(alone) + " without an edge."
 }

@@ -46,15 +46,27 @@ type panel struct {
 type listing struct {
 	Head []string
 	Rows []listingRow
+	// Omission says which rows were left out, where the heading promises them all.
+	Omission string
+}
+
+// Scrolls says whether the rows overflow the frame of a long listing, whose height is set in page.css.
+func (l listing) Scrolls() bool {
+	const rowsInFrame = 15
+	return len(l.Rows) > rowsInFrame
 }
 
 type listingRow struct {
 	Name  string
+	Genes geneLinks
 	Cells []listingCell
 	Bar   float64
 }
 
-type listingCell struct{ Text, Detail string }
+type listingCell struct {
+	Text, Detail string
+	Genes        geneLinks
+}
 
 func (l *listing) add(name string, bar float64, texts ...string) {
 	row := listingRow{Name: name, Bar: bar}
@@ -62,6 +74,18 @@ func (l *listing) add(name string, bar float64, texts ...string) {
 		row.Cells = append(row.Cells, listingCell{Text: text})
 	}
 	l.Rows = append(l.Rows, row)
+}
+
+// addGenes adds a row whose heading names genes.
+func (l *listing) addGenes(genes geneLinks, bar float64, texts ...string) {
+	l.add("", bar, texts...)
+	l.Rows[len(l.Rows)-1].Genes = genes
+}
+
+// endRowWith gives the last row one more cell, which names genes.
+func (l *listing) endRowWith(genes geneLinks) {
+	row := &l.Rows[len(l.Rows)-1]
+	row.Cells = append(row.Cells, listingCell{Genes: genes})
 }
 
 // files fills the named template, and returns the page and those panels that are not nil.

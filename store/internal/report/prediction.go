@@ -130,5 +130,9 @@ func driftListing(v *pipeline.Verdict) (l listing) {
 	for _, d := range batches[:min(len(batches), mostRows)] {
 		l.add(d.Batch, 0, words.Whole(d.Samples), words.Whole(d.Outliers), words.Fixed(d.Shift, 2), words.Fixed(d.Limit, 2), map[bool]string{true: "yes", false: "no"}[d.Drifted])
 	}
+	if len(batches) > mostRows {
+		l.Omission = fmt.Sprintf("Of %s batches, these %d come first by their drift against their limit.",
+			words.Whole(len(batches)), mostRows)
+	}
 	return l
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/report/words"
@@ -9,10 +10,40 @@ import (
 
 // thresholdSentence is empty if no single threshold is in force.
 func thresholdSentence(threshold pipeline.Number, positive string) string {
-	if !threshold.Defined() {
+	return callSentence(positive, threshold)
+}
+
+func callSentence(positive string, thresholds ...pipeline.Number) string {
+	text := thresholdsText(thresholds)
+	if text == "" {
 		return ""
 	}
-	return fmt.Sprintf("A sample is called %s from a probability of %.3g.", positive, float64(threshold))
+	return fmt.Sprintf("A sample is called %s from a probability of %s.", positive, text)
+}
+
+// splitThresholds returns the first estimator's threshold in each split.
+func splitThresholds(e *pipeline.Evaluation) (thresholds []pipeline.Number) {
+	for _, unit := range e.Units {
+		threshold := unit.Split.Outcomes[0].Decision.Threshold(e.Positive, len(e.ClassNames))
+		thresholds = append(thresholds, pipeline.Number(threshold))
+	}
+	return thresholds
+}
+
+// thresholdsText gives the one threshold of a model or of all splits, or else their range. It is empty if one has none.
+func thresholdsText(thresholds []pipeline.Number) string {
+	if len(thresholds) == 0 || !slices.Min(thresholds).Defined() {
+		return ""
+	}
+	least, most := fmt.Sprintf("%.3g", slices.Min(thresholds)), fmt.Sprintf("%.3g", slices.Max(thresholds))
+	if least == most {
+		return least
+	}
+	return least + " to " + most + ", depending on the split"
+}
+
+func splitThresholdsSentence(e *pipeline.Evaluation) string {
+	return callSentence(e.ClassNames[e.Positive], splitThresholds(e)...)
 }
 
 // permutationSentence is empty without permutations.

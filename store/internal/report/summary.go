@@ -111,7 +111,7 @@ func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string 
 	}
 	table.Flush()
 	out.WriteString("\n")
-	writeLine(&out, thresholdSentence(s.Estimators[0].Threshold.Mean, e.ClassNames[e.Positive]))
+	writeLine(&out, splitThresholdsSentence(e))
 	for _, d := range s.Differences {
 		writeLine(&out, comparisonSentence(d.Name, d.Against, d.Figures))
 	}
@@ -148,7 +148,12 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	var out strings.Builder
 	f := n.Fitted
 	textHeading(&out, run, n.Cohort)
-	fmt.Fprintf(&out, "%d edges among %d genes by %s, %s.\n", f.EdgeCount, f.P, n.Estimator, textRegularizer(f))
+	v := variablesOf(n)
+	among := fmt.Sprintf("%d genes", v.geneCount)
+	if terms := len(v.covariateTerms()); terms > 0 {
+		among += " and " + countVariables(0, terms)
+	}
+	fmt.Fprintf(&out, "%d edges among %s by %s, %s.\n", f.EdgeCount, among, n.Estimator, textRegularizer(f))
 	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n", float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, Proof(f))
 	out.WriteString(factorsText(n.Hidden))
 	if shares, failed := n.Stability(); shares != nil && len(n.Units) == failed {

@@ -5,6 +5,8 @@ import { mark } from "./drawing.js";
 // On the screen a label has this size in pixels, whatever the zoom. A letter is at most so wide, as a share of that.
 const labelSize = 12;
 const letterWidth = 0.62;
+// A capital rises so far above its baseline, as a share of the size.
+const letterHeight = 0.75;
 const mostZoom = 16;
 // The width of a printed picture, in pixels.
 const printedWidth = 700;
@@ -25,30 +27,46 @@ const prominence = (dot) => 100 * (Number(dot.matches(".chosen")) + Number(dot.m
 
 /**
  * Puts each label above or below its dot, the most prominent first, and hides those that find no room.
+ * A label as near to another dot could be read as its name, so it has no room there.
  * @param {SVGSVGElement} svg @param {number} scale the pixels that a unit of the picture takes
  */
 function placeLabels(svg, scale) {
   const size = labelSize / scale;
-  const labels = [...svg.querySelectorAll(".labels text")];
   const dots = [.../** @type {NodeListOf<SVGCircleElement>} */ (svg.querySelectorAll(".nodes circle"))];
-  // Among many genes, labels keep their distance so that the dots stay visible.
+  const texts = /** @type {NodeListOf<SVGTextElement>} */ (svg.querySelectorAll(".labels text"));
+  const labels = new Map([...texts].map((label) => [label.dataset.node, label]));
+  /** @type {[SVGCircleElement, Box][]} */
+  const dotBoxes = dots.map((dot) => [dot, boxAround(dot)]);
+  // Among many genes, labels keep their distance so that the edges stay visible.
   const gap = size * Math.min(1.2, dots.length / 200);
   svg.querySelector(".labels")?.setAttribute("font-size", String(size));
-  // No label may cover the gene that was chosen.
-  const taken = dots.filter((dot) => dot.matches(".chosen")).map(boxAround);
-  for (const at of [...dots.keys()].sort((a, b) => prominence(dots[b]) - prominence(dots[a]))) {
-    const [y, radius] = [dots[at].cy.baseVal.value, dots[at].r.baseVal.value];
-    const reach = (letterWidth * size * (labels[at].textContent ?? "").length) / 2;
-    const x = Math.max(reach, Math.min(dots[at].cx.baseVal.value, svg.viewBox.baseVal.width - reach));
-    const boxAt = (/** @type {number} */ line) => ({ left: x - reach - gap, right: x + reach + gap, top: line - size - gap, bottom: line + gap });
-    const baseline = [y - radius - size / 4, y + radius + size].find(
-      (line) => dots[at].matches(".chosen") || !taken.some((box) => overlap(box, boxAt(line))),
-    );
-    labels[at].classList.toggle("crowded", baseline === undefined);
+  /** @type {Box[]} */
+  const taken = [];
+  for (const dot of dots.sort((a, b) => prominence(b) - prominence(a))) {
+    const label = /** @type {SVGTextElement} */ (labels.get(dot.dataset.node));
+    const reach = (letterWidth * size * (label.textContent ?? "").length) / 2;
+    const x = Math.max(reach, Math.min(dot.cx.baseVal.value, svg.viewBox.baseVal.width - reach));
+    /** @param {number} line @param {number} margin @returns {Box} */
+    const boxAt = (line, margin) => ({
+      left: x - reach - margin,
+      right: x + reach + margin,
+      top: line - letterHeight * size - margin,
+      bottom: line + margin,
+    });
+    /** @param {number} line */
+    function isFree(line) {
+      const [withGap, withRim] = [boxAt(line, gap), boxAt(line, size / 3)];
+      if (taken.some((box) => overlap(box, withGap))) return false;
+      return !dotBoxes.some(([other, box]) => other !== dot && overlap(box, withRim));
+    }
+    const { top, bottom } = boxAround(dot);
+    const [above, below] = [top - size / 4, bottom + size];
+    const baseline = [above, below].find(isFree) ?? (dot.matches(".chosen") ? above : undefined);
+    label.classList.toggle("crowded", baseline === undefined);
     if (baseline === undefined) continue;
-    taken.push(boxAt(baseline));
-    labels[at].setAttribute("x", String(x));
-    labels[at].setAttribute("y", String(baseline));
+    taken.push(boxAt(baseline, gap + size / 4));
+    label.setAttribute("x", String(x));
+    label.setAttribute("y", String(baseline));
   }
 }
 

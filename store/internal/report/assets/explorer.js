@@ -4,6 +4,11 @@ import { Camera } from "./camera.js";
 import { draw, mark } from "./drawing.js";
 import { byId, describeEdge, edgesOf, figures, genesOf, index, moduleAsPart, neighbourhoodOf, otherEnd } from "./graph.js";
 
+/**
+ * What the picture shows: a gene's neighbourhood, a module or, with neither, the overview.
+ * @typedef {{gene?: number, module?: number}} View
+ */
+
 const mostMatches = 12;
 const mostListedGenes = 200;
 const zoomStep = 1.6;
@@ -24,6 +29,10 @@ const cameraOn = (svg) =>
 
 const overview = { title: heading.textContent ?? "", camera: cameraOn(/** @type {SVGSVGElement} */ (picture.querySelector("svg"))) };
 let camera = overview.camera;
+/** @type {View} */
+let shown = {};
+// A search makes one step of the browser's history, however many names its letters spell on the way.
+let isSearchResult = false;
 
 /** @param {keyof HTMLElementTagNameMap} tag @param {...(Node | string)} children */
 function element(tag, ...children) {
@@ -32,24 +41,19 @@ function element(tag, ...children) {
   return made;
 }
 
-/** The button goes when the view changes, so the focus moves to the view's heading. @param {string} text @param {() => void} open */
-function link(text, open) {
+/** @param {string} text @param {View} view */
+function link(text, view) {
   const button = element("button", text);
   button.className = "link";
-  button.addEventListener("click", () => go(open));
+  button.addEventListener("click", () => go(view));
   return button;
 }
 
-/** @param {() => void} open */
-function go(open) {
-  search.value = "";
-  matches.replaceChildren();
-  open();
-  heading.focus();
-}
+/** @param {number} gene */
+const geneLink = (gene) => link(index.genes[gene], { gene });
 
 /** @param {number} gene */
-const geneLink = (gene) => link(index.genes[gene], () => showGene(gene));
+const isCovariate = (gene) => gene >= index.geneCount;
 
 /** @param {number} count @param {string} noun */
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
@@ -78,18 +82,17 @@ function show(title, makeCamera, ...description) {
   byId("overview-caption").hidden = !isOverview;
   camera = makeCamera(Math.min(1.3, Math.max(0.8, picture.clientWidth / 600)));
   picture.replaceChildren(camera.svg);
+  details.scrollTop = 0;
   camera.fit();
-}
-
-function showOverview() {
-  show(overview.title, () => overview.camera);
 }
 
 /** @param {number} module */
 function showModule(module) {
   const [genes, part, title] = [genesOf(module), moduleAsPart(module), `Module ${module}`];
+  const covariates = genes.filter(isCovariate).length;
   const facts = [
-    counted(genes.length, "gene"),
+    counted(genes.length - covariates, "gene"),
+    covariates > 0 && counted(covariates, "covariate term"),
     part.isWhole
       ? `${counted(part.edges.length, "edge")} among them`
       : `${part.genes.length} of them drawn, with ${counted(part.edges.length, "edge")}`,
@@ -106,11 +109,12 @@ function showModule(module) {
 function showGene(gene) {
   const [edges, module, part, title] = [edgesOf[gene], index.module[gene], neighbourhoodOf(gene), index.genes[gene]];
   const facts = [
+    isCovariate(gene) && "a covariate term",
     index.groups?.[index.group?.[gene] ?? -1],
-    module > 0 && link(`Module ${module}`, () => showModule(module)),
+    module > 0 && link(`Module ${module}`, { module }),
     counted(index.degree[gene], "neighbour"),
     edges.length < index.degree[gene] && `the strongest ${edges.length} are listed`,
-    edges.length > 0 && (part.isWhole ? "the picture adds their neighbours" : `the picture has the nearest ${part.genes.length} genes`),
+    edges.length > 0 && (part.isWhole ? "the picture adds their neighbours" : `the picture has the nearest ${part.genes.length}`),
   ];
   const listed = table(
     ["Neighbour", ...figures.map((figure) => figure.title)],
@@ -119,17 +123,54 @@ function showGene(gene) {
   show(title, (aspect) => cameraOn(draw(part, title, aspect, gene)), note(facts), listed);
 }
 
+/** @param {View} view */
+const isShown = (view) => view.gene === shown.gene && view.module === shown.module;
+
+/** @param {View} view */
+function showView(view) {
+  if (isShown(view)) return;
+  shown = view;
+  if (view.gene !== undefined) showGene(view.gene);
+  else if (view.module !== undefined) showModule(view.module);
+  else show(overview.title, () => overview.camera);
+}
+
+function endSearch() {
+  search.value = "";
+  matches.replaceChildren();
+  isSearchResult = false;
+}
+
+/** The button that was pressed may go with the old view, so the focus moves to the heading. @param {View} view */
+function go(view) {
+  if (!isShown(view)) history.pushState(view, "");
+  endSearch();
+  showView(view);
+  heading.focus({ preventScroll: true });
+  if (heading.getBoundingClientRect().top < 0) heading.scrollIntoView();
+}
+
+/** @param {View} view */
+function showSearchResult(view) {
+  if (isShown(view)) return;
+  if (isSearchResult) history.replaceState(view, "");
+  else history.pushState(view, "");
+  isSearchResult = true;
+  showView(view);
+}
+
+/** Only a whole name opens a gene, since a part of one is often the name of another gene: MYC is not MYCN. */
 function find() {
-  const wanted = search.value.trim().toLowerCase();
+  const typed = search.value.trim();
+  const wanted = typed.toLowerCase();
   const found = wanted ? [...lowerNames.keys()].filter((gene) => lowerNames[gene].includes(wanted)) : [];
-  const exact = found.find((gene) => index.genes[gene] === search.value) ?? found.find((gene) => lowerNames[gene] === wanted);
-  const chosen = exact ?? (found.length === 1 ? found[0] : -1);
-  const others = found.filter((gene) => gene !== chosen);
-  matches.replaceChildren(...others.slice(0, mostMatches).map(geneLink));
+  const exact = found.find((gene) => index.genes[gene] === typed) ?? found.find((gene) => lowerNames[gene] === wanted);
+  const others = found.filter((gene) => gene !== exact);
+  matches.replaceChildren();
+  if (wanted && exact === undefined) matches.append(`The network has no gene named “${typed}”. `);
+  if (others.length > 0) matches.append("Names that contain it:", ...others.slice(0, mostMatches).map(geneLink));
   if (others.length > mostMatches) matches.append(`and ${others.length - mostMatches} more`);
-  if (wanted && found.length === 0) matches.append("The network has no gene of that name.");
-  if (chosen >= 0) showGene(chosen);
-  else if (camera !== overview.camera) showOverview();
+  showSearchResult({ gene: exact });
 }
 
 // A whole network's lines are its edges, in their order.
@@ -137,19 +178,32 @@ if (picture.querySelector(".nodes")) {
   for (const [edge, line] of [...picture.querySelectorAll("line")].entries()) line.append(mark("title", {}, describeEdge(edge)));
 }
 for (const [at, name] of [...document.querySelectorAll("#modules tbody th")].entries()) {
-  name.replaceChildren(link(name.textContent ?? "", () => showModule(at + 1)));
+  name.replaceChildren(link(name.textContent ?? "", { module: at + 1 }));
+}
+for (const name of document.querySelectorAll("[data-gene]")) {
+  name.replaceChildren(geneLink(Number(name.getAttribute("data-gene"))));
 }
 picture.addEventListener("click", ({ target }) => {
   const clicked = /** @type {SVGElement | null} */ (/** @type {Element} */ (target).closest("[data-node], [data-module]"));
   const { node, module } = clicked?.dataset ?? {};
-  if (node) go(() => showGene(Number(node)));
-  if (module) go(() => showModule(Number(module)));
+  if (node) go({ gene: Number(node) });
+  if (module) go({ module: Number(module) });
 });
 search.addEventListener("input", find);
 search.addEventListener("keydown", (event) => {
-  if (event.key === "Enter" && details.hidden) matches.querySelector("button")?.click();
+  if (event.key !== "Enter" || !details.hidden) return;
+  // The same key would otherwise go on to press the button that gets the focus.
+  event.preventDefault();
+  matches.querySelector("button")?.focus();
 });
-byId("back").addEventListener("click", () => go(showOverview));
+addEventListener("popstate", ({ state }) => {
+  endSearch();
+  // A link within the page makes a step without a state, and leaves the picture as it is.
+  if (state) showView(state);
+  else history.replaceState(shown, "");
+});
+history.replaceState(shown, "");
+byId("back").addEventListener("click", () => go({}));
 byId("zoom-in").addEventListener("click", () => camera.zoomBy(zoomStep));
 byId("zoom-out").addEventListener("click", () => camera.zoomBy(1 / zoomStep));
 byId("zoom-fit").addEventListener("click", () => camera.fit());

@@ -3,6 +3,7 @@
 /**
  * @typedef {object} Index
  * @property {string[]} genes
+ * @property {number} geneCount any further names in genes are covariate terms
  * @property {string[] | null} groups
  * @property {number[] | null} group each gene's index into groups, or -1
  * @property {number[]} module each gene's module from 1, or 0

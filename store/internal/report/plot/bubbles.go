@@ -57,8 +57,11 @@ func (m BubbleMap) Draw() *Picture {
 	var out strings.Builder
 	out.WriteString(`<g class="links">`)
 	for _, link := range m.Links {
-		from, to := places[link.From], places[link.To]
-		fmt.Fprintf(&out, `<line class="other" x1="%.0f" y1="%.0f" x2="%.0f" y2="%.0f" stroke-width="%.1f"/>`,
+		// A line ends at the rims of its bubbles and shows through any other, which it would else seem to join.
+		along := r2.Unit(r2.Sub(places[link.To], places[link.From]))
+		from := r2.Add(places[link.From], r2.Scale(unit*radii[link.From], along))
+		to := r2.Sub(places[link.To], r2.Scale(unit*radii[link.To], along))
+		fmt.Fprintf(&out, `<line class="other" x1="%.1f" y1="%.1f" x2="%.1f" y2="%.1f" stroke-width="%.1f"/>`,
 			from.X, from.Y, to.X, to.Y, 0.5+0.2*unit*mean*link.Weight/heaviest)
 	}
 	out.WriteString(`</g><g class="bubbles">`)
@@ -74,7 +77,8 @@ func (b Bubble) draw(out *strings.Builder, centre r2.Vec, radius float64) {
 	const boxWidth, boxHeight, leading, largestFont = 1.7, 1.15, 1.2, 14
 	font := min(largestFont, 0.27*radius)
 	lines := b.Lines[:min(len(b.Lines), int(boxHeight*radius/(leading*font))-1)]
-	fmt.Fprintf(out, `<g data-module="%d" class="%s" transform="translate(%.0f %.0f)"><title>%s</title>`, b.ID, b.Class, centre.X, centre.Y, escape(b.Tooltip))
+	fmt.Fprintf(out, `<g data-module="%d" class="%s" transform="translate(%.1f %.1f)"><title>%s</title>`,
+		b.ID, b.Class, centre.X, centre.Y, escape(b.Tooltip))
 	fmt.Fprintf(out, `<circle class="backing" r="%.1[1]f"/><circle r="%.1[1]f"/>`, radius)
 	top := font * (0.35 - leading*float64(len(lines))/2)
 	fitted := func(text string) float64 { return min(font, font*boxWidth*radius/textWidth(text, font)) }

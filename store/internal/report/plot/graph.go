@@ -113,7 +113,9 @@ func (g Graph) drawLabels(out *strings.Builder, places []r2.Vec, radii []float64
 		centre.X = max(reach-gap, min(centre.X, width-reach+gap))
 		for _, y := range []float64{baseline, centre.Y + radii[at] + labelSize} {
 			box := r2.NewBox(centre.X-reach, y-labelSize+1-gap, centre.X+reach, y+2+gap)
-			if !slices.ContainsFunc(taken, func(b r2.Box) bool { return overlap(b, box) }) {
+			letters := r2.NewBox(box.Min.X+gap, box.Min.Y+gap, box.Max.X-gap, box.Max.Y-gap)
+			isTaken := slices.ContainsFunc(taken, func(b r2.Box) bool { return overlap(b, box) })
+			if !isTaken && !touchesAnotherDot(letters, at, places, radii) {
 				taken = append(taken, box)
 				class = "clear"
 				baseline = y
@@ -122,6 +124,16 @@ func (g Graph) drawLabels(out *strings.Builder, places []r2.Vec, radii []float64
 		}
 		fmt.Fprintf(out, `<text data-node="%d" class="%s" x="%.0f" y="%.0f">%s</text>`, g.Nodes[at].ID, class, centre.X, baseline, escape(label))
 	}
+}
+
+// touchesAnotherDot says whether a label could be read as the name of a node that is not its own.
+func touchesAnotherDot(label r2.Box, own int, places []r2.Vec, radii []float64) bool {
+	for at, p := range places {
+		if r := radii[at]; at != own && overlap(label, r2.NewBox(p.X-r, p.Y-r, p.X+r, p.Y+r)) {
+			return true
+		}
+	}
+	return false
 }
 
 func overlap(a, b r2.Box) bool {
