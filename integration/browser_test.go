@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 const desktop, phone = 1260, 360

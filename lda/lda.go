@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 )
 
 // Rule scores class k by δₖ(x) = xᵀΘμₖ − μₖᵀΘμₖ/2 + log πₖ.
@@ -46,6 +47,17 @@ func (r *Rule) Scores(x []float64) []float64 {
 	scores := make([]float64, len(r.Weights))
 	for k, weights := range r.Weights {
 		scores[k] = dot(weights, x) + r.Offsets[k]
+	}
+	return scores
+}
+
+// ScoreAll scores each column of x.
+func (r *Rule) ScoreAll(x *mat.Dense) [][]float64 {
+	genes, n := x.Dims()
+	scores := make([][]float64, n)
+	sample := make([]float64, genes)
+	for s := range scores {
+		scores[s] = r.Scores(mat.Col(sample, s, x))
 	}
 	return scores
 }

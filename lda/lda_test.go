@@ -47,7 +47,7 @@ func TestMetricsMeetTheirDefinitions(t *testing.T) {
 			}
 		}
 	}
-	confusion := NewConfusion(2, classes, scores)
+	confusion := CountCalls(2, classes, Decision{}.CallAll(scores))
 	for name, values := range map[string][2]float64{
 		"AUC":         {AUC(classes, scores, 1), wins / pairs},
 		"MCC":         {confusion.MCC(), stat.Correlation(actual, predicted, nil)},

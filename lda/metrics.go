@@ -6,16 +6,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 )
 
 // Confusion counts samples: entry [a][b] are those of class a that were predicted as b.
 type Confusion [][]int
-
-// NewConfusion counts samples from their classes and scores, each called as its likeliest class.
-func NewConfusion(classCount int, classes []int, scores [][]float64) Confusion {
-	return CountCalls(classCount, classes, Decision{}.CallAll(scores))
-}
 
 // CountCalls counts samples from their true and their called classes.
 func CountCalls(classCount int, classes, called []int) Confusion {
@@ -123,29 +117,4 @@ func AUC(classes []int, scores [][]float64, positive int) float64 {
 		negatives += tiedNegatives
 	}
 	return wins / (positives * negatives)
-}
-
-// Separation is how far apart the scores put two classes: the difference of their means over their spread,
-// averaged over all pairs of classes. It moves smoothly where a count of errors jumps.
-func Separation(classCount int, classes []int, scores [][]float64) float64 {
-	var separations []float64
-	for a := range classCount {
-		for b := range a {
-			margins := make([][]float64, classCount)
-			for s, class := range classes {
-				if class == a || class == b {
-					margins[class] = append(margins[class], scores[s][a]-scores[s][b])
-				}
-			}
-			meanA, varianceA := stat.PopMeanVariance(margins[a], nil)
-			meanB, varianceB := stat.PopMeanVariance(margins[b], nil)
-			if spread := math.Sqrt((varianceA + varianceB) / 2); spread > 0 {
-				separations = append(separations, (meanA-meanB)/spread)
-			}
-		}
-	}
-	if len(separations) == 0 {
-		return 0
-	}
-	return stat.Mean(separations, nil)
 }

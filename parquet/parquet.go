@@ -9,7 +9,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // annotationsKey is the metadata in which a written table lists its annotation columns,

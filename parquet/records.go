@@ -10,9 +10,9 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/array"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/layout"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/layout"
 )
 
 // RecordReader is Arrow's stream of records.

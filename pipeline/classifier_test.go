@@ -167,7 +167,7 @@ func TestTooFewSamplesGoUncalibrated(t *testing.T) {
 
 func TestACohortOfOneClassHasNoMCC(t *testing.T) {
 	d := drawn(1, 45, 8, 4, 2)
-	_, verdict := predict(t, train(t, d, pipeline.Options{}).Model, d, pipeline.PredictOptions{Where: []pipeline.Condition{{"class", "A"}}})
+	_, verdict := predict(t, train(t, d, pipeline.Options{}).Model, d, pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "class", Value: "A"}}})
 	if !strings.Contains(encode(t, verdict), `"mcc":null`) || verdict.Sensitivity < 0.8 {
 		t.Errorf("the verdict is %s", encode(t, verdict))
 	}
@@ -183,7 +183,7 @@ func TestAComparedColumnIsJudgedOnTheSameSamples(t *testing.T) {
 	}
 	d.Sheet.Columns[1].Cells[0], d.Sheet.Columns[2].Cells[0] = "", ""
 	_, byScore := predict(t, trained.Model, d, pipeline.PredictOptions{Compare: "marker"})
-	if c := byScore.Comparison; c.Samples != 59 || c.Difference.AUC.Low != 0 || c.Difference.AUC.High != 0 || c.MCC.Mean.Defined() {
+	if c := byScore.Comparison; c.Samples != 59 || c.Difference.AUC.Mean != 0 || c.MCC.Mean.Defined() {
 		t.Errorf("our own scores give %s", encode(t, c))
 	}
 	_, byCall := predict(t, trained.Model, d, pipeline.PredictOptions{Compare: "noise"})

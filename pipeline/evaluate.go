@@ -6,9 +6,14 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/memlimit"
 	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/metrics"
+	"github.com/thetacut/thetacut/pipeline/internal/sampling"
+	"github.com/thetacut/thetacut/pipeline/internal/scoring"
+	"github.com/thetacut/thetacut/pipeline/internal/training"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 )
@@ -76,7 +81,7 @@ type Outcome struct {
 // Evaluate screens, estimates and classifies inside each stratified split.
 // After an error, ctx's included, it may also return the splits that were finished.
 func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, error) {
-	if err := options.validateClassifying(); err != nil {
+	if err := options.validateFor(evaluating); err != nil {
 		return nil, err
 	}
 	o := options.withDefaults()
@@ -98,19 +103,23 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	if err := s.checkMemory(o.footprint(min(o.Threads, o.Splits+o.Permutations)), memlimit.Memory()); err != nil {
 		return nil, err
 	}
-	if err := s.tuner.table.checkApartFrom(s.Samples); err != nil {
+	if err := s.tuner.Table.CheckApartFrom(s.Samples); err != nil {
 		return nil, err
 	}
 	// A table that cannot be split is at fault whichever split is first, so its error gets no number.
-	if _, err := s.sampler.split(1); err != nil {
+	if _, err := s.tuner.Sampler.Split(1); err != nil {
+		return nil, err
+	}
+	rival, err := s.rival(o.Compare)
+	if err != nil {
 		return nil, err
 	}
 	estimators := o.estimators()
 	o.Solver.NoCertificate = true
 	unproven := o.estimators()
 	s.protocol = s.protocol.withSplits(o)
-	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators, Rival: s.rival,
-		IndependentShare: s.sampler.independentShare()}
+	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators, Rival: rival,
+		IndependentShare: s.tuner.Sampler.IndependentShare()}
 	units, err := o.Work.run(ctx, o.Threads, o.Splits+o.Permutations, func(ctx context.Context, number, threads int) (Unit, error) {
 		if number > o.Splits {
 			permutation, err := s.permutation(ctx, unproven, number-o.Splits, threads)
@@ -126,65 +135,72 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	return e, err
 }
 
-func (o Options) estimators() []estimator {
-	registry := o.registry()
-	return cellsOf(o.Estimators, func(name string) estimator { return registry[name] })
+// rival returns nil unless there is a column to compare.
+func (s *study) rival(column string) (*Rival, error) {
+	if column == "" {
+		return nil, nil
+	}
+	cells, err := s.Column(column)
+	if err != nil {
+		return nil, err
+	}
+	return metrics.NewRival(column, cells, s.Samples, s.ClassNames, s.log)
 }
 
-func (s *study) evaluateSplit(ctx context.Context, estimators []estimator, number, threads int) (*Split, error) {
-	part, err := s.sampler.split(number)
+func (s *study) evaluateSplit(ctx context.Context, estimators []estimation.Estimator, number, threads int) (*Split, error) {
+	part, err := s.tuner.Sampler.Split(number)
 	if err != nil {
 		return nil, err
 	}
 	unit := number
 	if s.protocol.SplitColumn != "" {
-		unit = wholeCohort
+		unit = sampling.WholeCohort
 	}
-	trainer, err := s.newTrainer(part.train, unit, threads)
+	trainer, err := training.NewTrainer(s.classifier, s.tuner, part.Train, unit, threads)
 	if err != nil {
 		return nil, err
 	}
-	set := trainer.sets[0]
+	set := trainer.Sets[0]
 	split := &Split{
-		Test:       part.test,
-		NoFolds:    trainer.folds == nil,
-		Constant:   set.genes.count(set.dropped.Constant),
-		Incomplete: set.genes.count(set.dropped.Missing),
-		Faint:      set.genes.count(set.dropped.Faint),
-		Warnings:   slices.Concat(trainer.warnings, warnOfUnseenBatches(set.recipe.Adjustments, s.preparer.data.Covariates, part.test)),
+		Test:       part.Test,
+		NoFolds:    !trainer.HasFolds(),
+		Constant:   s.countGenes(set.Dropped.Constant),
+		Incomplete: s.countGenes(set.Dropped.Missing),
+		Faint:      s.countGenes(set.Dropped.Faint),
+		Warnings:   slices.Concat(trainer.Warnings, warnOfUnseenBatches(set.Recipe.Adjustments, s.tuner.Preparer.Data.Covariates, part.Test)),
 	}
 	for at, estimator := range estimators {
-		chosen, err := trainer.choose(ctx, estimator)
+		chosen, err := trainer.Choose(ctx, estimator)
 		if err != nil {
 			return nil, err
 		}
-		e, err := chosen.estimator.fit(ctx, chosen.training)
+		e, err := chosen.Estimator.Fit(ctx, chosen.Task)
 		if err != nil {
 			return nil, err
 		}
-		rule, err := trainer.rule(chosen.trainingSet, e.Estimate, chosen.heldOut)
+		rule, err := trainer.Rule(chosen, e.Estimate)
 		if err != nil {
 			return nil, err
 		}
-		scores := scoreAll(rule, s.preparer.values(chosen.trainingSet, part.test))
-		if err := checkScores(scores, pick(s.Samples, part.test)); err != nil {
+		scores := rule.ScoreAll(s.tuner.Preparer.Values(chosen.Set, part.Test))
+		if err := scoring.CheckScores(scores, lists.Pick(s.Samples, part.Test)); err != nil {
 			return nil, err
 		}
 		if at == 0 {
-			split.Genes = chosen.names()[:len(chosen.columns)-chosen.covariates]
+			split.Genes = chosen.Names()[:len(chosen.Columns)-chosen.Covariates]
 		}
 		split.Outcomes = append(split.Outcomes, Outcome{Fitted: e.Fitted, Scores: scores, Decision: rule.Decision})
-		split.Warnings = append(split.Warnings, e.warnings...)
+		split.Warnings = append(split.Warnings, e.Warnings...)
 	}
 	return split, nil
 }
 
-func (g *geneNames) count(genes []int) GeneCount {
+func (s *study) countGenes(genes []int) GeneCount {
 	// Each split keeps only enough names for an example in the warning.
 	const named = 3
 	count := GeneCount{Count: len(genes)}
 	for _, gene := range genes[:min(named, len(genes))] {
-		count.First = append(count.First, g.names[gene])
+		count.First = append(count.First, s.Genes.Names[gene])
 	}
 	return count
 }
@@ -197,15 +213,6 @@ func warnOfUnseenBatches(adjustments []screen.Adjustment, covariates []screen.Co
 		}
 	}
 	return warnings
-}
-
-func checkScores(scores [][]float64, samples []string) error {
-	for s, row := range scores {
-		if slices.ContainsFunc(row, func(v float64) bool { return !Number(v).Defined() }) {
-			return errs.Data("sample %q has values so far from the training samples' that it cannot be scored: check them", samples[s])
-		}
-	}
-	return nil
 }
 
 // Matrices returns the path on which l0 solved the first split, or nothing if it did not run.

@@ -1,13 +1,15 @@
 package pipeline
 
 import (
-	"context"
 	"fmt"
 	"slices"
-	"time"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/network"
+	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/prepare"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/table"
 )
@@ -56,56 +58,15 @@ type FactorTrial struct {
 	Blend   float64 `json:"blend"`
 }
 
-// factorEstimator finds hidden factors, and then has l0 fit what they leave.
-type factorEstimator struct {
-	l0Estimator
-	count int
-	// mayLower lets a subsample have fewer factors, if it cannot bear so many.
-	mayLower bool
-}
-
-func (f factorEstimator) fit(ctx context.Context, t training) (*estimation, error) {
-	started := time.Now()
-	tuning, err := t.tuning()
-	if err != nil {
-		return nil, err
-	}
-	tuning.Edges, tuning.Values = f.edges, f.valuesFor(t)
-	if f.mayLower {
-		f.count = min(f.count, t.covariance.MostFactors())
-	}
-	f.solver.Threads = t.threads
-	factors, err := precision.FindFactors(ctx, f.problem(t.trainingSet), f.count, tuning, f.solver)
-	if err != nil {
-		return nil, t.explain(err)
-	}
-
-	network := f.l0Estimator
-	network.solver = network.solver.Since(started)
-	if factors.Value > 0 {
-		network.regularizer.Value, network.values, network.gridTop = factors.Value, nil, 0
-	}
-	// The folds have had their say, and would not know of the factors.
-	e, err := network.fit(ctx, t.on(factors.Residual, t.threads))
-	if e == nil {
-		return nil, err
-	}
-	e.factors, e.Factors = factors, len(factors.Loadings)
-	e.warnings = slices.Concat(factors.Warnings, e.warnings)
-	return e, err
-}
-
-func (f factorEstimator) fixedAt(fitted Fitted) estimator {
-	if fitted.Factors == 0 {
-		return f.l0Estimator.fixedAt(fitted)
-	}
-	return factorEstimator{l0Estimator: f.quickAt(fitted), count: fitted.Factors, mayLower: true}
-}
-
 // describeFactors names the factors of a training set, and looks for them among the sheet's columns.
-func (s *study) describeFactors(found *precision.Factors, set *trainingSet) *Hidden {
+func (s *study) describeFactors(found *precision.Factors, set *prepare.Set) *Hidden {
 	hidden := &Hidden{Factors: make([]Factor, len(found.Loadings)), Blend: found.Blend}
-	total := floats.Sum(set.covariance.Variances())
+	var columns []table.Column
+	if found.Scores != nil {
+		columns = s.Columns()
+	}
+	traits := lists.Map(columns, network.NewTrait)
+	total := floats.Sum(set.Covariance.Variances())
 	for at, loadings := range found.Loadings {
 		factor := &hidden.Factors[at]
 		factor.Name = FactorName(at)
@@ -115,20 +76,20 @@ func (s *study) describeFactors(found *precision.Factors, set *trainingSet) *Hid
 		if found.Scores != nil {
 			factor.Scores = found.Scores[at]
 			var tested bool
-			factor.Columns, tested = associations(factor.Scores, s.columns, len(found.Loadings))
+			factor.Columns, tested = network.Associations(factor.Scores, traits, len(found.Loadings))
 			hidden.Tested = hidden.Tested || tested
 		}
 		if len(factor.Columns) > 0 {
-			closest := slices.IndexFunc(s.columns, func(c table.Column) bool { return c.Name == factor.Columns[0].Column })
-			factor.ClosestCells = s.columns[closest].Cells
+			closest := slices.IndexFunc(columns, func(c table.Column) bool { return c.Name == factor.Columns[0].Column })
+			factor.ClosestCells = columns[closest].Cells
 		}
 	}
 	criterion := "bic"
-	if s.tuner.selection == SelectCV || s.tuner.selection == SelectHoldout {
-		criterion = string(s.tuner.selection)
+	if s.tuner.Selection == SelectCV || s.tuner.Selection == SelectHoldout {
+		criterion = string(s.tuner.Selection)
 	}
 	for _, t := range found.Path {
-		trial := Trial{Criterion: criterion, Value: positiveOrUndefined(t.Value), Edges: t.Edges, Score: Number(t.Score)}
+		trial := Trial{Criterion: criterion, Value: estimation.PositiveOrUndefined(t.Value), Edges: t.Edges, Score: Number(t.Score)}
 		hidden.Path = append(hidden.Path, FactorTrial{trial, t.Factors, t.Blend})
 	}
 	return hidden
@@ -139,7 +100,7 @@ func (h *Hidden) Summaries() []FactorSummary {
 	if h == nil {
 		return nil
 	}
-	return cellsOf(h.Factors, func(f Factor) FactorSummary { return f.FactorSummary })
+	return lists.Map(h.Factors, func(f Factor) FactorSummary { return f.FactorSummary })
 }
 
 // LoadingFrame has a row for each gene, and a column for each hidden factor.
@@ -169,11 +130,11 @@ func (n *Network) FactorPathFrame() table.Frame {
 		path = n.Hidden.Path
 	}
 	return table.Frame{
-		texts("criterion", path, func(t FactorTrial) string { return t.Criterion }),
-		counts("factors", path, func(t FactorTrial) int { return t.Factors }),
-		numbers("value", path, func(t FactorTrial) Number { return t.Value }),
-		numbers("blend", path, func(t FactorTrial) float64 { return t.Blend }),
-		counts("edges", path, func(t FactorTrial) int { return t.Edges }),
-		numbers("score", path, func(t FactorTrial) Number { return t.Score }),
+		table.TextsOf("criterion", path, func(t FactorTrial) string { return t.Criterion }),
+		table.IntsOf("factors", path, func(t FactorTrial) int { return t.Factors }),
+		table.FloatsOf("value", path, func(t FactorTrial) Number { return t.Value }),
+		table.FloatsOf("blend", path, func(t FactorTrial) float64 { return t.Blend }),
+		table.IntsOf("edges", path, func(t FactorTrial) int { return t.Edges }),
+		table.FloatsOf("score", path, func(t FactorTrial) Number { return t.Score }),
 	}
 }

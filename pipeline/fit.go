@@ -1,7 +1,6 @@
 package pipeline
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -10,8 +9,17 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/memlimit"
+	"github.com/thetacut/thetacut/internal/notes"
+	"github.com/thetacut/thetacut/network"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/pipeline/internal/cohort"
+	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/prepare"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // Network is a sparse precision matrix of named genes, with what is proven about it.
@@ -26,11 +34,10 @@ type Network struct {
 	Estimate precision.Estimate `json:"estimate"`
 	// LikelihoodLoss is, for each edge, the log-likelihood lost by dropping it alone, the regularizer included.
 	// It is nil for a baseline. ExactLoss says whether it comes from refits or from an approximation.
-	LikelihoodLoss []float64             `json:"likelihood_loss"`
-	ExactLoss      bool                  `json:"exact_loss"`
-	Path           []Trial               `json:"path"`
-	Trace          []precision.Milestone `json:"trace"`
-	Scores         *Scores               `json:"scores,omitempty"`
+	LikelihoodLoss []float64 `json:"likelihood_loss"`
+	ExactLoss      bool      `json:"exact_loss"`
+	Path           []Trial   `json:"path"`
+	Scores         *Scores   `json:"scores,omitempty"`
 	// Correlations has each edge's plain correlation, with any hidden factors left in.
 	Correlations []float64 `json:"correlations"`
 	// Modules has each gene's module, numbered from 1 by size, or 0 for a gene without edges.
@@ -42,17 +49,11 @@ type Network struct {
 	Tests []GeneTest `json:"tests,omitempty"`
 	// Units holds the subsamples that were computed, out of Protocol.Stability.
 	Units []Unit `json:"units"`
-	// Result holds the certificate. It is nil for a custom estimator.
+	// Result holds the certificate. That of a baseline or a custom estimator states the objective and no bound.
 	Result *precision.Result `json:"-"`
-	// assessed stands in for the Result of a custom estimator.
-	assessed *precision.Result
 	// factors is what Hidden describes.
 	factors *precision.Factors
 }
-
-// Certified returns the result whose certificate belongs to the network. That of a baseline or a custom estimator
-// states the objective and no bound. It is nil for a network that was decoded from JSON.
-func (n *Network) Certified() *precision.Result { return cmp.Or(n.Result, n.assessed) }
 
 // Scores hold a network against the true graph and against test samples.
 type Scores struct {
@@ -67,8 +68,7 @@ type Scores struct {
 // Fit estimates the network of a table. With labels it screens by them and pools the covariance within classes.
 // If ctx ends it returns ctx's error together with the best network so far, if there is one.
 func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
-	options.Compare = ""
-	if err := options.validateNetwork(); err != nil {
+	if err := options.validateFor(fitting); err != nil {
 		return nil, err
 	}
 	o := options.withDefaults()
@@ -76,61 +76,54 @@ func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
 	if err != nil {
 		return nil, err
 	}
-	test, err := s.external.read(o.TestData, "the test table")
+	test, err := s.ReadExternal(o.TestData, "the test table")
 	if err != nil {
 		return nil, err
 	}
 	if err := s.checkMemory(o.footprint(1+min(o.Threads, o.Stability)), memlimit.Memory()); err != nil {
 		return nil, err
 	}
-	set, err := s.preparer.prepare(upTo(len(s.Samples)), o.Threads)
+	set, err := s.tuner.Preparer.Prepare(lists.UpTo(len(s.Samples)), o.Threads)
 	if err != nil {
 		return nil, err
 	}
 	if err := s.checkAll(set, o.requiredEdges()); err != nil {
 		return nil, err
 	}
-	name, estimator, err := o.onlyEstimator()
+	name, estimator := o.Estimators[0], o.estimators()[0]
+	whole := estimation.Task{Set: set, Tuner: s.tuner, Threads: o.Threads}
+	n, err := s.network(ctx, name, estimator, whole)
 	if err != nil {
-		return nil, err
+		return n, err
 	}
-	whole := training{trainingSet: set, tuner: s.tuner, threads: o.Threads}
-	network, err := s.network(ctx, name, estimator, whole)
-	if err != nil {
-		return network, err
-	}
-	network.Scores, err = set.score(network, o.Truth, test, o.Threads)
+	n.Scores, err = n.score(set, o.Truth, test, o.Threads)
 	if err != nil || o.Stability == 0 {
-		return network, err
+		return n, err
 	}
-	halves := subsampler{whole: whole, graph: network.Estimate.Graph(), estimator: estimator.fixedAt(network.Fitted)}
-	network.Units, err = o.Work.run(ctx, o.Threads, o.Stability, halves.unit)
-	return network, err
+	halves := subsampler{whole: whole, graph: n.Estimate.Graph(), estimator: estimator.FixedAt(n.Fitted)}
+	n.Units, err = o.Work.run(ctx, o.Threads, o.Stability, halves.unit)
+	return n, err
 }
 
-// FitCovariance estimates the network of a covariance of n samples, which it uses exactly as given.
-func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric, n int, options Options) (*Network, error) {
-	if err := options.validateNetwork(); err != nil {
+// FitCovariance estimates the network of a covariance of so many samples, which it uses exactly as given.
+func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric, samples int, options Options) (*Network, error) {
+	if err := options.validateFor(fittingCovariance); err != nil {
 		return nil, err
 	}
 	o := options.withDefaults()
 	o.NoStandardize = true
-	s := &study{Cohort: Cohort{TableGenes: len(genes)}, protocol: o.protocol(), log: newLogger(o.Work.OnLog)}
-	set := &trainingSet{variables: newGeneNames(genes, o.GeneMap, s.log).all()}
+	s := &study{Assembly: &cohort.Assembly{Cohort: Cohort{TableGenes: len(genes)}}, protocol: o.protocol(), log: notes.NewLogger(o.Work.OnLog)}
+	set := &prepare.Set{Variables: cohort.NewGeneNames(genes, o.GeneMap, s.log).All()}
 	switch {
 	case covariance == nil:
 		return nil, errs.Usage("there is no covariance")
-	case len(genes) != covariance.SymmetricDim() || len(indexOf(genes)) != len(genes):
+	case len(genes) != covariance.SymmetricDim() || len(lists.Places(genes)) != len(genes):
 		return nil, errs.Usage("the covariance needs a distinct name for each variable")
-	case o.OnlyGenes != nil:
-		return nil, errs.Usage("a covariance is used exactly as given, so leave out Options.OnlyGenes")
-	case o.Select == SelectHoldout || o.Select == SelectCV || o.Stability > 0 || o.TestData != nil:
-		return nil, errs.Usage("hold-out, cross-validation, Options.Stability and Options.TestData need samples, which a covariance does not have")
 	}
-	if err := o.Constraints.check(); err != nil {
+	if err := o.Constraints.Check(); err != nil {
 		return nil, err
 	}
-	if _, err := set.genes.resolve(o.geneLists()); err != nil {
+	if _, err := set.Genes.Resolve(o.geneLists()); err != nil {
 		return nil, err
 	}
 	footprint := o.footprint(1)
@@ -138,84 +131,69 @@ func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric
 	if err := footprint.check(len(genes), memlimit.Memory()); err != nil {
 		return nil, err
 	}
-	name, estimator, err := o.onlyEstimator()
+	name, estimator := o.Estimators[0], o.estimators()[0]
+	var err error
+	set.Covariance, err = precision.NewCovariance(covariance, samples)
 	if err != nil {
-		return nil, err
+		return nil, set.Explain(err)
 	}
-	set.covariance, err = precision.NewCovariance(covariance, n)
+	whole := estimation.Task{Set: set, Tuner: estimation.Tuner{Selection: o.Select, EbicWeight: o.EBICWeight}, Threads: o.Threads}
+	n, err := s.network(ctx, name, estimator, whole)
 	if err != nil {
-		return nil, set.explain(err)
+		return n, err
 	}
-	whole := training{trainingSet: set, tuner: tuner{selection: o.Select, ebicWeight: o.EBICWeight}, threads: o.Threads}
-	network, err := s.network(ctx, name, estimator, whole)
-	if err != nil {
-		return network, err
-	}
-	network.Scores, err = set.score(network, o.Truth, nil, o.Threads)
-	return network, err
-}
-
-func (o Options) onlyEstimator() (string, estimator, error) {
-	if len(o.Estimators) > 1 {
-		return "", nil, errs.Usage("only evaluate takes several estimators")
-	}
-	name := o.Estimators[0]
-	return name, o.registry()[name], nil
+	n.Scores, err = n.score(set, o.Truth, nil, o.Threads)
+	return n, err
 }
 
 func (o Options) requiredEdges() [][2]string {
-	return slices.Concat(o.Graph, plain(o.Constraints.Require))
+	return slices.Concat(o.Graph, estimation.Plain(o.Constraints.Require))
 }
 
 // network runs the named estimator. It may return a network together with ctx's error.
-func (s *study) network(ctx context.Context, name string, estimator estimator, t training) (*Network, error) {
+func (s *study) network(ctx context.Context, name string, estimator estimation.Estimator, t estimation.Task) (*Network, error) {
 	tests, err := s.testGenes()
 	if err != nil {
 		return nil, err
 	}
-	e, err := estimator.fit(ctx, t)
+	e, err := estimator.Fit(ctx, t)
 	if e == nil {
 		return nil, err
 	}
-	for _, warning := range e.warnings {
-		s.log.warn("%s", warning)
+	for _, warning := range e.Warnings {
+		s.log.Warn("%s", warning)
 	}
 	if e.ActiveBounds > 0 {
-		s.log.warn("%d entries sit at their bound M, so the result depends on M", e.ActiveBounds)
+		s.log.Warn("%d entries sit at their bound M, so the result depends on M", e.ActiveBounds)
 	}
 	if !s.protocol.Standardized {
-		t.warnOfSmallVariances(e.Regularizer, s.log)
+		warnOfSmallVariances(t.Set, e.Regularizer, s.log)
 	}
-	n := &Network{Cohort: s.Cohort, Protocol: s.protocol, Estimator: name, Fitted: e.Fitted, Genes: t.names(), Estimate: e.Estimate,
-		Path: e.path, Tests: tests, Correlations: t.covariance.Correlations(e.Graph()), Modules: modulesOf(e.Estimate, s.protocol.Seed)}
+	n := &Network{Cohort: s.Cohort, Protocol: s.protocol, Estimator: name, Fitted: e.Fitted, Genes: t.Names(), Estimate: e.Estimate,
+		Path: e.Path, Tests: tests, Correlations: t.Covariance.Correlations(e.Graph()), Modules: network.Modules(e.Estimate, s.protocol.Seed)}
 	switch {
-	case e.factors != nil:
-		n.factors, n.Hidden = e.factors, s.describeFactors(e.factors, t.trainingSet)
-	case err == nil && s.protocol.Classifier == nil && e.result.SuspectsFactors():
+	case e.Hidden != nil:
+		n.factors, n.Hidden = e.Hidden, s.describeFactors(e.Hidden, t.Set)
+	case err == nil && s.protocol.Classifier == nil && e.Certified.SuspectsFactors():
 		n.SuspectsFactors = true
-		s.log.note("strong hidden factors seem to act on these genes, and would give false edges: Options.Factors auto estimates them beside the network")
+		s.log.Note("strong hidden factors seem to act on these genes, and would give false edges: %s auto estimates them beside the network", option.Factors)
 	}
 	n.Log = s.log.Log
-	if e.custom {
-		n.assessed = e.result
-	} else {
-		n.Result = e.result
-	}
-	if err != nil || !e.searched {
+	n.Result = e.Certified
+	if err != nil || !e.Searched {
 		return n, err
 	}
-	n.LikelihoodLoss, n.ExactLoss, err = e.result.DropCosts(ctx)
+	n.LikelihoodLoss, n.ExactLoss, err = e.Certified.DropCosts(ctx)
 	if err != nil {
 		return n, err
 	}
 	// The objective is −2/n times the log-likelihood, for n samples about their own mean.
 	floats.Scale(float64(e.DegreesOfFreedom+1)/2, n.LikelihoodLoss)
-	n.Trace = e.result.Trace
 	return n, nil
 }
 
 // warnOfSmallVariances names the genes that a regularizer flattens only because of their units.
-func (set *trainingSet) warnOfSmallVariances(r Regularizer, log *logger) {
+func warnOfSmallVariances(set *prepare.Set, r Regularizer, log *notes.Logger) {
 	// From this ratio on, one value of the regularizer cannot suit all genes.
 	const wideRatio = 100
 	// A gene without edges has θ = 1/variance, which the regularizer holds down from M or √γ on.
@@ -223,31 +201,31 @@ func (set *trainingSet) warnOfSmallVariances(r Regularizer, log *logger) {
 	if r.Kind == precision.Ridge {
 		largestEntry = math.Sqrt(largestEntry)
 	}
-	variances := set.covariance.Variances()
+	variances := set.Covariance.Variances()
 	least, most := slices.Min(variances), slices.Max(variances)
-	held := slices.DeleteFunc(upTo(len(variances)), func(g int) bool { return !(variances[g]*largestEntry < 1 && wideRatio*variances[g] < most) })
+	held := slices.DeleteFunc(lists.UpTo(len(variances)), func(g int) bool { return !(variances[g]*largestEntry < 1 && wideRatio*variances[g] < most) })
 	if len(held) > 0 {
-		log.warn("the variances run from %.3g to %.3g, and the regularizer keeps edges from the %d genes with the smallest, %s: "+
-			"give a correlation matrix, or leave out Options.NoStandardize", least, most, len(held), some(pick(set.names(), held)))
+		log.Warn("the variances run from %.3g to %.3g, and the regularizer keeps edges from the %d genes with the smallest, %s: "+
+			"give a correlation matrix, or leave out %s", least, most, len(held), ids.Some(lists.Pick(set.Names(), held)), option.NoStandardize)
 	}
 }
 
 // score returns nil if there is neither a true graph nor test samples. The measures are the paper's (section 5.1).
-func (set *trainingSet) score(n *Network, truth [][2]string, test *externalData, threads int) (*Scores, error) {
+func (n *Network) score(set *prepare.Set, truth [][2]string, test *cohort.External, threads int) (*Scores, error) {
 	e := n.Estimate
 	if truth == nil && test == nil {
 		return nil, nil
 	}
-	scores := &Scores{undefined, undefined, undefined}
+	scores := &Scores{table.Undefined(), table.Undefined(), table.Undefined()}
 	if truth != nil {
-		found := len(sharedEdges(e.Graph(), set.pairs(truth)))
+		found := len(network.SharedEdges(e.Graph(), set.Pairs(truth)))
 		// An edge between genes that screening dropped still counts as missed.
-		trueEdges := len(indexOf(set.genes.all().pairs(truth)))
+		trueEdges := len(lists.Places(set.Genes.All().Pairs(truth)))
 		scores.Accuracy = Number(float64(found) / float64(trueEdges))
 		scores.FalseDetectionRate = Number(float64(len(e.Edges)-found) / float64(max(1, len(e.Edges))))
 	}
 	if test != nil {
-		covariance, err := test.covariance(set, threads)
+		covariance, err := set.ExternalCovariance(test, threads)
 		if err != nil {
 			return nil, err
 		}

@@ -11,8 +11,11 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/pipeline/internal/cohort"
+	"github.com/thetacut/thetacut/pipeline/internal/estimation"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
 )
 
 var (
@@ -20,30 +23,6 @@ var (
 	ErrData = errs.ErrData
 	// ErrUsage is matched by errors in the options.
 	ErrUsage = errs.ErrUsage
-)
-
-// Missing says what to do about missing values. The zero value is MissingError.
-type Missing string
-
-// The ways to treat missing values. A value that is missing only outside training gets the training mean.
-const (
-	MissingError     Missing = "error"
-	MissingDropGenes Missing = "drop-genes"
-	MissingImpute    Missing = "impute"
-)
-
-// Selection is a way to tune. The zero value is SelectAuto.
-type Selection string
-
-// The ways to tune.
-const (
-	// SelectAuto is EBIC, except that a classifier's regularizer is chosen by inner cross-validation.
-	SelectAuto Selection = "auto"
-	SelectEBIC Selection = "ebic"
-	// SelectHoldout scores by the likelihood of a third of the samples, or of Options.TuningData.
-	SelectHoldout Selection = "holdout"
-	// SelectCV scores by K-fold cross-validated likelihood.
-	SelectCV Selection = "cv"
 )
 
 // Switch turns a step on or off, or leaves that to the job. The zero value is Auto.
@@ -198,7 +177,7 @@ func (o Options) geneCounts() []int {
 }
 
 func (o Options) hasValueToTune() bool {
-	return hasValueToTune(o.Regularizer, o.Values) && o.GridTop != 1
+	return estimation.HasValueToTune(o.Regularizer, o.Values) && o.GridTop != 1
 }
 
 // hasPenalized reports whether one of the estimators is a baseline with a penalty.
@@ -206,4 +185,10 @@ func (o Options) hasPenalized() bool {
 	return slices.ContainsFunc(o.Estimators, func(name string) bool {
 		return name != precision.Diagonal && slices.Contains(precision.Baselines(), name)
 	})
+}
+
+// ReadOptions returns what a reader should know of a table for this job: which columns are no genes,
+// and whether values may be missing. The sheet may be nil.
+func (o Options) ReadOptions(sheet *table.Sheet) table.ReadOptions {
+	return cohort.ReadOptions(sheet, o.Missing, o.Where, slices.Concat(o.Adjust, o.Covariates, []string{o.Group, o.SplitColumn, o.Label, o.Compare}))
 }

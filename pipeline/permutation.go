@@ -3,9 +3,11 @@ package pipeline
 import (
 	"context"
 	"errors"
-	"math/rand/v2"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/metrics"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -16,14 +18,14 @@ type Permutation struct {
 }
 
 // permutation runs the numbered one, with everything learned anew and nothing proven.
-func (s *study) permutation(ctx context.Context, estimators []estimator, number, threads int) (*Permutation, error) {
-	shuffled := s.relabelled(s.sampler.shuffleLabels(s.sampler.random(permutationStream, number)))
+func (s *study) permutation(ctx context.Context, estimators []estimation.Estimator, number, threads int) (*Permutation, error) {
+	shuffled := s.relabelled(s.tuner.Sampler.ShuffleLabels(number))
 	e := &Evaluation{Cohort: shuffled.Cohort}
 	bySplit := make([][]Number, len(estimators))
 	for split := 1; split <= s.protocol.Splits; split++ {
 		outcome, err := shuffled.evaluateSplit(ctx, estimators, split, threads)
 		if errors.Is(err, ErrData) {
-			return &Permutation{MCC: slices.Repeat([]Number{undefined}, len(estimators))}, nil
+			return &Permutation{MCC: slices.Repeat([]Number{table.Undefined()}, len(estimators))}, nil
 		}
 		if err := errors.Join(err, ctx.Err()); err != nil {
 			return nil, err
@@ -32,45 +34,18 @@ func (s *study) permutation(ctx context.Context, estimators []estimator, number,
 			bySplit[at] = append(bySplit[at], e.Metrics(outcome, at).MCC)
 		}
 	}
-	return &Permutation{MCC: cellsOf(bySplit, func(values []Number) Number { return figureOf(values, 0).Mean })}, nil
+	return &Permutation{MCC: lists.Map(bySplit, metrics.MeanOf)}, nil
 }
 
 // relabelled returns the study with other classes.
 func (s *study) relabelled(classes []int) *study {
-	other, preparer, sampler := *s, *s.preparer, *s.sampler
-	other.Classes = classes
-	preparer.data.Classes = classes
-	sampler.cohort = other.Cohort
-	other.preparer, other.sampler = &preparer, &sampler
-	other.tuner.preparer, other.tuner.sampler = &preparer, &sampler
+	other, assembled, preparer, sampler := *s, *s.Assembly, *s.tuner.Preparer, *s.tuner.Sampler
+	assembled.Classes = classes
+	preparer.Data.Classes = classes
+	sampler.Cohort = assembled.Cohort
+	other.Assembly = &assembled
+	other.tuner.Preparer, other.tuner.Sampler = &preparer, &sampler
 	return &other
-}
-
-// shuffleLabels exchanges only what is exchangeable without any signal. Groups of one class swap their labels whole, a group
-// of several classes is shuffled within itself, and no label crosses a fixed split.
-func (s *sampler) shuffleLabels(random *rand.Rand) []int {
-	classes := slices.Clone(s.cohort.Classes)
-	shuffle := func(blocks [][]int) {
-		for at, from := range random.Perm(len(blocks)) {
-			for _, sample := range blocks[at] {
-				classes[sample] = s.classOf(blocks[from][0])
-			}
-		}
-	}
-	var training, others [][]int
-	for _, group := range s.shuffledGroups(random, upTo(len(classes))) {
-		switch {
-		case slices.Max(s.classSizes(group)) < len(group):
-			shuffle(slices.Collect(slices.Chunk(group, 1)))
-		case s.sides != nil && s.isFixedToTrain(group[0]):
-			training = append(training, group)
-		default:
-			others = append(others, group)
-		}
-	}
-	shuffle(training)
-	shuffle(others)
-	return classes
 }
 
 // permutationP counts the observed labels among the permutations, so it is never 0 (Phipson and Smyth, 2010).

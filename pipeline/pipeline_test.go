@@ -169,7 +169,7 @@ func TestNewBatches(t *testing.T) {
 	if _, _, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{}); !errors.Is(err, pipeline.ErrData) || !strings.Contains(err.Error(), "Options.Recenter") {
 		t.Errorf("an unseen batch gives the error %v", err)
 	}
-	if _, v, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{Recenter: true}); err != nil || v.MCC < 0.7 || len(v.Warnings) > 0 {
+	if _, v, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{Recenter: true}); err != nil || v.MCC < 0.7 || v.Outliers() > 0 {
 		t.Errorf("recentring gives %v and %s", err, encode(t, v))
 	}
 }
@@ -257,7 +257,7 @@ func TestFarMoreGenesThanSamples(t *testing.T) {
 func TestBadDataIsRefused(t *testing.T) {
 	for want, spoil := range map[string]func(d pipeline.Data, o *pipeline.Options){
 		`gene "G02" has no value in sample "s03"`: func(d pipeline.Data, _ *pipeline.Options) { d.Table.Gene(1)[2] = math.NaN() },
-		"only 1 class":        func(_ pipeline.Data, o *pipeline.Options) { o.Where = []pipeline.Condition{{"class", "A"}} },
+		"only 1 class":        func(_ pipeline.Data, o *pipeline.Options) { o.Where = []pipeline.Condition{{Column: "class", Value: "A"}} },
 		"too few to split":    func(d pipeline.Data, _ *pipeline.Options) { copy(d.Sheet.Columns[0].Cells, []string{"C", "C"}) },
 		"spell one class":     func(d pipeline.Data, _ *pipeline.Options) { d.Sheet.Columns[0].Cells[0] = "a" },
 		`the sheet has "x01"`: func(d pipeline.Data, _ *pipeline.Options) { d.Sheet.IDs[0] = "x01" },

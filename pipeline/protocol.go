@@ -3,6 +3,7 @@ package pipeline
 import (
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
 )
@@ -99,14 +100,14 @@ func (o Options) protocol() Protocol {
 		TunedEdges:    len(o.Edges) != 1 && o.Graph == nil,
 		TunedValue:    o.hasValueToTune(),
 		GivenGraph:    o.Graph != nil,
-		Constrained:   !o.Constraints.isEmpty(),
+		Constrained:   !o.Constraints.IsEmpty(),
 		Stability:     o.Stability,
 		Seed:          o.Seed,
 		GeneGrid:      o.GeneGrid,
 		OnlyGenes:     o.OnlyGenes != nil,
 		GridTop:       o.GridTop,
 		Factors:       o.Factors,
-		Where:         DescribeConditions(o.Where),
+		Where:         lists.Map(o.Where, Condition.String),
 		GeneMap:       o.GeneMap != nil,
 		Edges:         o.Edges,
 		Values:        o.givenValues(),
@@ -115,7 +116,7 @@ func (o Options) protocol() Protocol {
 		BoundsByEntry: o.Regularizer.Auto || o.Regularizer.Bounds != nil,
 		EBICWeight:    o.EBICWeight,
 		TuningTable:   o.TuningData != nil,
-		Constraints:   o.Constraints.kinds(),
+		Constraints:   o.Constraints.Kinds(),
 		Solver:        o.solverProtocol(),
 	}
 }
@@ -127,14 +128,6 @@ func (p Protocol) withSplits(o Options) Protocol {
 		p.TestFraction = o.TestFraction
 	}
 	return p
-}
-
-// DescribeConditions writes each as COLUMN=VALUE.
-func DescribeConditions(where []Condition) (texts []string) {
-	for _, c := range where {
-		texts = append(texts, c.Column+"="+c.Value)
-	}
-	return texts
 }
 
 func (o Options) givenValues() []float64 {
@@ -154,18 +147,6 @@ func (o Options) solverProtocol() SolverProtocol {
 		s.Start = "graph"
 	}
 	return s
-}
-
-func (c Constraints) kinds() (keys []string) {
-	for key, given := range map[string]bool{"require": len(c.Require) > 0, "forbid": len(c.Forbid) > 0, "max_degree": c.MaxDegree != nil,
-		"min_degree": c.MinDegree != nil, "mean_degree": c.MeanDegree != nil, "max_mean_square_degree": c.MaxMeanSquareDegree != nil,
-		"hubs": c.Hubs != nil, "tree": c.Tree} {
-		if given {
-			keys = append(keys, key)
-		}
-	}
-	slices.Sort(keys)
-	return keys
 }
 
 func (o Options) classifierProtocol() *ClassifierProtocol {

@@ -261,15 +261,16 @@ func (r renamed) Name() string { return r.name }
 func TestACustomEstimatorMayTakeAnyName(t *testing.T) {
 	d := cohort(t, 6, 10, 10)
 	for _, name := range append(pipeline.Estimators(), "mine") {
-		o := pipeline.Options{Label: "class", Custom: []pipeline.Estimator{renamed{name: name}}, Splits: 2, Stability: 2,
-			Blend: new(0.0), Calibration: pipeline.Off}
+		o := pipeline.Options{Label: "class", Custom: []pipeline.Estimator{renamed{name: name}}, Stability: 2}
 		network := must(pipeline.Fit(t.Context(), d, o))
-		if slices.Max(network.Estimate.Diagonal) != 1 || network.Result != nil || network.Fitted.Status != precision.Uncertified || network.Certified().Verify(t.Context()) != nil {
+		if slices.Max(network.Estimate.Diagonal) != 1 || network.Fitted.Status != precision.Uncertified || network.Result.Verify(t.Context()) != nil {
 			t.Errorf("%s: the network is %+v", name, network.Fitted)
 		}
+		o.Stability, o.Blend, o.Calibration = 0, new(0.0), pipeline.Off
 		if trained := must(pipeline.Train(t.Context(), d, o)); !slices.Equal(trained.Model.Rule.Weights[0], trained.Model.Rule.Means[0]) {
 			t.Errorf("%s: the rule does not use the identity", name)
 		}
+		o.Splits = 2
 		if e := evaluate(t, d, o); e.Units[0].Split.Outcomes[0].Reason != "a custom estimator has no certificate" {
 			t.Errorf("%s: the split has %+v", name, e.Units[0].Split.Outcomes[0].Fitted)
 		}

@@ -1,7 +1,7 @@
 package pipeline
 
 import (
-	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -19,25 +19,24 @@ func (s *study) testGenes() ([]GeneTest, error) {
 	if s.Classes == nil {
 		return nil, nil
 	}
-	all := &trainingSet{samples: upTo(len(s.Samples))}
-	comparisons, err := screen.CompareAll(s.preparer.transformFor(all), all.samples, s.preparer.screening, s.Positive)
+	comparisons, err := s.tuner.Preparer.CompareGenes(s.Positive)
 	tests := make([]GeneTest, len(comparisons))
 	for g, c := range comparisons {
-		tests[g] = GeneTest{s.preparer.genes.names[g], Number(c.Statistic), Number(c.PValue), Number(c.FDR), Number(c.Difference)}
+		tests[g] = GeneTest{s.Genes.Names[g], Number(c.Statistic), Number(c.PValue), Number(c.FDR), Number(c.Difference)}
 	}
 	return tests, err
 }
 
 // GeneFrame has a row for each gene of the table, and none without labels. With a model it also has each class's weights.
 func (n *Network) GeneFrame(model *Model) table.Frame {
-	places := indexOf(n.Genes)
+	places := lists.Places(n.Genes)
 	frame := table.Frame{
-		texts("gene", n.Tests, func(t GeneTest) string { return t.Gene }),
-		numbers("statistic", n.Tests, func(t GeneTest) Number { return t.Statistic }),
-		numbers("p_value", n.Tests, func(t GeneTest) Number { return t.PValue }),
-		numbers("fdr", n.Tests, func(t GeneTest) Number { return t.FDR }),
-		numbers("difference", n.Tests, func(t GeneTest) Number { return t.Difference }),
-		counts("kept", n.Tests, func(t GeneTest) int {
+		table.TextsOf("gene", n.Tests, func(t GeneTest) string { return t.Gene }),
+		table.FloatsOf("statistic", n.Tests, func(t GeneTest) Number { return t.Statistic }),
+		table.FloatsOf("p_value", n.Tests, func(t GeneTest) Number { return t.PValue }),
+		table.FloatsOf("fdr", n.Tests, func(t GeneTest) Number { return t.FDR }),
+		table.FloatsOf("difference", n.Tests, func(t GeneTest) Number { return t.Difference }),
+		table.IntsOf("kept", n.Tests, func(t GeneTest) int {
 			if _, kept := places[t.Gene]; kept {
 				return 1
 			}
@@ -48,7 +47,7 @@ func (n *Network) GeneFrame(model *Model) table.Frame {
 		return frame
 	}
 	for class, name := range model.Classes {
-		frame = append(frame, numbers("weight_"+name, n.Tests, func(t GeneTest) float64 {
+		frame = append(frame, table.FloatsOf("weight_"+name, n.Tests, func(t GeneTest) float64 {
 			if place, kept := places[t.Gene]; kept {
 				return model.Rule.Weights[class][place]
 			}

@@ -3,6 +3,10 @@ package pipeline
 import (
 	"context"
 	"errors"
+
+	"github.com/thetacut/thetacut/network"
+	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/sampling"
 )
 
 // Subsample is the graph found on half of the samples.
@@ -36,9 +40,9 @@ func (n *Network) Stability() (shares []float64, failed int) {
 
 // subsampler refits half of each class, with the genes, the budget and the regularizer of the whole network.
 type subsampler struct {
-	whole     training
+	whole     estimation.Task
 	graph     [][2]int
-	estimator estimator
+	estimator estimation.Estimator
 }
 
 func (s subsampler) unit(ctx context.Context, number, threads int) (Unit, error) {
@@ -46,21 +50,21 @@ func (s subsampler) unit(ctx context.Context, number, threads int) (Unit, error)
 	if errors.Is(err, ErrData) {
 		return Unit{Subsample: &Subsample{Failure: err.Error()}}, nil
 	}
-	return Unit{Subsample: &Subsample{Found: sharedEdges(s.graph, graph)}}, err
+	return Unit{Subsample: &Subsample{Found: network.SharedEdges(s.graph, graph)}}, err
 }
 
 // draw returns half of the samples or, where adjustment would leave those too little, enough for half of the degrees of freedom.
 func (s subsampler) draw(number int) ([]int, error) {
 	const half, step = 0.5, 0.02
-	sampler, preparer := s.whole.tuner.sampler, s.whole.tuner.preparer
+	sampler, preparer := s.whole.Tuner.Sampler, s.whole.Tuner.Preparer
 	for leftOut := half; ; leftOut -= step {
-		part, err := sampler.holdOut(sampler.random(subsampleStream, number), s.whole.samples, leftOut)
-		if err != nil || len(preparer.data.Covariates) == 0 || leftOut < step {
-			return part.train, err
+		samples, err := sampler.Subsample(number, leftOut)
+		if err != nil || len(preparer.Data.Covariates) == 0 || leftOut < step {
+			return samples, err
 		}
 		// A plain half pays for its own mean, too.
-		if 2*(preparer.degreesOfFreedom(part.train)+1) >= s.whole.covariance.DegreesOfFreedom() {
-			return part.train, nil
+		if 2*(preparer.DegreesOfFreedom(samples)+1) >= s.whole.Covariance.DegreesOfFreedom() {
+			return samples, nil
 		}
 	}
 }
@@ -70,11 +74,11 @@ func (s subsampler) refit(ctx context.Context, number, threads int) ([][2]int, e
 	if err != nil {
 		return nil, err
 	}
-	fold, err := s.whole.tuner.preparer.fold(s.whole.trainingSet, partition{train: samples}, threads)
+	fold, err := s.whole.Tuner.Preparer.Fold(s.whole.Set, sampling.Partition{Train: samples}, threads)
 	if err != nil {
 		return nil, err
 	}
-	e, err := s.estimator.fit(ctx, s.whole.on(fold.Train, threads))
+	e, err := s.estimator.Fit(ctx, s.whole.On(fold.Train, threads))
 	if err != nil {
 		return nil, err
 	}

@@ -4,141 +4,79 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/notes"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/pipeline/internal/cohort"
+	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/prepare"
+	"github.com/thetacut/thetacut/pipeline/internal/sampling"
+	"github.com/thetacut/thetacut/pipeline/internal/training"
 	"github.com/thetacut/thetacut/screen"
-	"github.com/thetacut/thetacut/table"
 )
 
-// study is a job's samples after everything that does not depend on a split. It hands each stage its own part.
+// study is a job's samples with the stages that work on them. Each stage gets only its own settings.
 type study struct {
-	Cohort
-	// preparer learns from a training set, and sampler draws such sets.
-	preparer *preparer
-	sampler  *sampler
-	// tuner scores the candidates of an estimator.
-	tuner tuner
-	// external reads further tables the way this one was read.
-	external externalReader
-	// classifier and covariates are empty for a network alone.
-	classifier classifier
-	covariates []Covariate
-	// decimalCommas is as in Model.
-	decimalCommas []string
-	// columns describe the samples, and are read only to explain hidden factors.
-	columns []table.Column
-	// rival is nil unless there is a column to compare.
-	rival    *Rival
-	protocol Protocol
-	log      *logger
+	*cohort.Assembly
+	// tuner holds the preparer, which learns from a training set, and the sampler, which draws such sets.
+	tuner estimation.Tuner
+	// classifier is empty for a network alone.
+	classifier training.Settings
+	protocol   Protocol
+	log        *notes.Logger
 }
 
-// newStudy joins the table to its sheet, chooses the samples and checks the values. The options have their defaults.
+// newStudy needs the options with their defaults.
 func newStudy(d Data, o Options, classifies bool) (*study, error) {
-	log := newLogger(o.Work.OnLog)
-	d, warning := d.WithoutCopies()
-	if warning != "" {
-		log.warn("%s", warning)
-	}
-	j, err := join(d, log)
+	log := notes.NewLogger(o.Work.OnLog)
+	assembled, err := cohort.Assemble(d, cohort.Settings{Label: o.Label, NeedsLabel: classifies, Positive: o.Positive, Where: o.Where,
+		Adjust: o.Adjust, Covariates: o.Covariates, GeneMap: o.GeneMap, Missing: o.Missing, Transform: o.Transform}, log)
 	if err != nil {
 		return nil, err
 	}
-	label := o.Label
-	if classifies && label == "" {
-		label = j.guessLabel()
-		if label == "" {
-			return nil, errs.Usage("the classes are needed: name their column with Options.Label, in the table or in a sheet given with Data.Sheet")
-		}
-		log.note("took the classes from the column %q", label)
+	if err := o.Constraints.Check(); err != nil {
+		return nil, err
 	}
-	cohort, samples, err := chooseCohort(j, o.Where, label, o.Positive, log)
+	kept, err := assembled.Genes.ResolveKept(o.geneLists(), o.OnlyGenes, assembled.Predictors)
 	if err != nil {
 		return nil, err
 	}
-	covariates, err := j.covariates(o.Adjust, label, samples, log)
-	if err != nil {
-		return nil, err
-	}
-	sampler, err := newSampler(j, samples, cohort, o.sampling())
-	if err != nil {
-		return nil, err
-	}
-	raw := withoutLabelCopies(subset(d.Table, samples), cohort, log)
-	cohort.TableGenes = len(raw.Genes)
-	transformed, err := checkAndTransform(raw, o.Missing, o.Transform, log)
-	if err != nil {
-		return nil, err
-	}
-
-	predictors, err := j.predictors(o.Covariates, label, samples, log)
-	if err != nil {
-		return nil, err
-	}
-	beside, err := j.predictorTable(predictors, samples, o.Missing)
-	if err != nil {
-		return nil, err
-	}
-	transformed, err = withPredictors(transformed, beside)
-	if err != nil {
-		return nil, err
-	}
-
-	if err := o.Constraints.check(); err != nil {
-		return nil, err
-	}
-	genes := newGeneNames(transformed.Genes, d.geneMap(o.GeneMap, log), log)
-	kept, err := genes.resolveKept(o, len(beside.Genes))
-	if err != nil {
-		return nil, err
-	}
-	if o.Genes == 0 && len(o.GeneGrid) == 0 && o.OnlyGenes == nil && cohort.Classes != nil {
+	if o.Genes == 0 && len(o.GeneGrid) == 0 && o.OnlyGenes == nil && assembled.Classes != nil {
 		o.Genes = DefaultGenes
 	}
-	warnIfConfounded(slices.Concat(covariates, j.batchColumns(label, samples)), cohort, log)
 
-	s := &study{Cohort: cohort, sampler: sampler, covariates: predictors, protocol: o.protocol(), log: log}
-	if covariates != nil && cohort.Classes != nil {
+	s := &study{Assembly: assembled, protocol: o.protocol(), log: log}
+	s.protocol.KeepGenes = len(kept)
+	s.protocol.GeneMap = s.HasGeneMap
+	s.protocol.Copies = s.Copies
+	if len(o.Adjust) > 0 && s.Classes != nil {
 		s.protocol.Test = screen.LinearModel
-	}
-	s.protocol.KeepGenes = len(indexOf(kept))
-	s.protocol.GeneMap = d.geneMap(o.GeneMap, nil) != nil
-	s.protocol.Copies = slices.Concat(d.Copies, lostGenes(d.Table, raw))
-	s.decimalCommas = j.withDecimalCommas(slices.Concat(o.Adjust, o.Covariates), samples)
-	if o.Factors != 0 {
-		s.columns = j.describing(samples, func(name string) bool { return name != label })
 	}
 	if classifies {
 		s.protocol.Classifier = o.classifierProtocol()
-		s.classifier, err = o.classifier(cohort, log)
+		s.classifier, err = o.classifier(s.Cohort, log)
 		if err != nil {
 			return nil, err
 		}
 	}
-	if o.Compare != "" {
-		cells, err := j.column(o.Compare)
-		if err != nil {
-			return nil, err
-		}
-		s.rival, err = newRival(o.Compare, pick(cells, samples), cohort.Samples, cohort.ClassNames, log)
-		if err != nil {
-			return nil, err
-		}
+	s.tuner = estimation.Tuner{Selection: o.Select, EbicWeight: o.EBICWeight}
+	s.tuner.Preparer = prepare.New(assembled, o.Transform, o.screening(kept, s.Predictors))
+	s.tuner.Sampler, err = o.sampler(assembled)
+	if err != nil {
+		return nil, err
 	}
-	s.preparer = &preparer{
-		data:       screen.Data{Table: transformed, Raw: raw, Covariates: covariates, Classes: cohort.Classes},
-		screening:  o.screening(kept, len(beside.Genes)),
-		genes:      genes,
-		classCount: len(cohort.ClassNames),
+	s.tuner.Table, err = s.ReadExternal(o.TuningData, "the tuning table")
+	return s, err
+}
+
+func (o Options) sampler(a *cohort.Assembly) (s *sampling.Sampler, err error) {
+	s = &sampling.Sampler{Cohort: a.Cohort, Seed: o.Seed, TestFraction: o.TestFraction, FoldCount: o.Folds}
+	s.Groups.Name, s.Sides.Name = o.Group, o.SplitColumn
+	s.Groups.Cells, err = a.CompleteColumn(o.Group)
+	if err != nil {
+		return nil, err
 	}
-	if o.Transform == screen.TMM {
-		s.preparer.libraries = screen.NewLibraries(raw)
-	}
-	s.external = externalReader{label: label, classNames: cohort.ClassNames, covariates: covariates,
-		missing: o.Missing, transform: o.Transform, copies: s.protocol.Copies, log: log}
-	if o.Transform == screen.LogCPM {
-		s.external.composition = screen.NewComposition(raw)
-	}
-	s.tuner = tuner{selection: o.Select, ebicWeight: o.EBICWeight, preparer: s.preparer, sampler: sampler}
-	s.tuner.table, err = s.external.read(o.TuningData, "the tuning table")
+	s.Sides.Cells, err = a.CompleteColumn(o.SplitColumn)
 	return s, err
 }
 
@@ -158,12 +96,29 @@ func (o Options) screening(kept []int, predictors int) screen.Options {
 }
 
 // checkAll is for the training set of all samples. It logs the dropped genes, and requires that the edges are possible.
-func (s *study) checkAll(set *trainingSet, required [][2]string) error {
-	set.reportDropped(s.log)
+func (s *study) checkAll(set *prepare.Set, required [][2]string) error {
+	set.ReportDropped(s.log)
 	for _, pair := range required {
-		if len(set.pairs([][2]string{pair})) == 0 {
+		if len(set.Pairs([][2]string{pair})) == 0 {
 			return errs.Data("the edge from %q to %q is required, but one of them is constant: remove that edge", pair[0], pair[1])
 		}
 	}
 	return nil
+}
+
+func (o Options) geneLists() []cohort.GeneList {
+	c := o.Constraints
+	bounded := lists.Distinct(slices.Concat(c.MaxDegree.Genes(), c.MinDegree.Genes()))
+	linked := slices.DeleteFunc(c.MinDegree.Genes(), func(gene string) bool { return c.MinDegree.ByGene[gene] <= 0 })
+	return []cohort.GeneList{
+		{Where: option.KeepGenes.String(), Genes: o.KeepGenes, Kept: true},
+		{Where: option.OnlyGenes.String(), Genes: o.OnlyGenes, Kept: true},
+		{Where: `the constraint "require"`, Pairs: estimation.Plain(c.Require), Kept: true},
+		{Where: option.Graph.String(), Pairs: o.Graph, Kept: true},
+		{Where: `the constraint "forbid"`, Pairs: estimation.Plain(c.Forbid)},
+		{Where: "a degree constraint", Genes: bounded},
+		{Where: `the constraint "min_degree"`, Genes: linked, Kept: true},
+		{Where: option.StartGraph.String(), Pairs: o.StartGraph},
+		{Where: option.Truth.String(), Pairs: o.Truth},
+	}
 }

@@ -2,37 +2,14 @@ package pipeline
 
 import (
 	"context"
-	"encoding/json"
-	"math"
 	"slices"
 	"sync"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/progress"
 )
-
-// Number is a figure that may be undefined. NaN is null in JSON.
-type Number float64
-
-// Defined reports whether the figure is a finite number.
-func (n Number) Defined() bool { return !math.IsNaN(float64(n)) && !math.IsInf(float64(n), 0) }
-
-// MarshalJSON writes null for an undefined figure.
-func (n Number) MarshalJSON() ([]byte, error) {
-	if !n.Defined() {
-		return []byte("null"), nil
-	}
-	return json.Marshal(float64(n))
-}
-
-// UnmarshalJSON reads null as NaN.
-func (n *Number) UnmarshalJSON(data []byte) error {
-	*n = undefined
-	return json.Unmarshal(data, (*float64)(n))
-}
-
-var undefined = Number(math.NaN())
 
 // Unit is a finished piece of a job that can be divided: a split or a permutation of Evaluate, or a subsample of Fit.
 type Unit struct {
@@ -57,7 +34,7 @@ type Work struct {
 
 func (w Work) validate() error {
 	if (w.Shard != 0 || w.Shards != 0) && (w.Shard < 1 || w.Shard > w.Shards) {
-		return errs.Usage("Options.Work.Shard must lie between 1 and the number of shards, not %d/%d", w.Shard, w.Shards)
+		return errs.Usage("%s must lie between 1 and the number of shards, not %d/%d", option.Shard, w.Shard, w.Shards)
 	}
 	return nil
 }

@@ -3,12 +3,13 @@ package screen
 import (
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // Covariate is something known about each sample that is to be regressed out.
@@ -19,24 +20,21 @@ type Covariate struct {
 	Numbers []float64
 }
 
-// NewCovariate reads a column as numbers, unless it holds text or at most ten distinct whole numbers, which name batches.
+// NewCovariate reads a column without empty cells as numbers, unless it holds text or numbers that could name batches.
 func NewCovariate(name string, cells []string) Covariate {
-	c := Covariate{Name: name}
-	whole := true
-	for _, cell := range cells {
-		v, err := strconv.ParseFloat(cell, 64)
-		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) {
-			return Covariate{Name: name, Levels: cells}
-		}
-		c.Numbers = append(c.Numbers, v)
-		whole = whole && v == math.Trunc(v)
-	}
-	// A few whole numbers are the numbers of batches, and many are a measurement such as age.
-	const mostBatches = 10
-	if whole && len(slices.Compact(slices.Sorted(slices.Values(cells)))) <= mostBatches {
+	numbers, _ := grid.NumbersOf(cells)
+	if slices.ContainsFunc(numbers, math.IsNaN) || CouldNameBatches(numbers) {
 		return Covariate{Name: name, Levels: cells}
 	}
-	return c
+	return Covariate{Name: name, Numbers: numbers}
+}
+
+// CouldNameBatches reports whether some numbers are few and whole.
+func CouldNameBatches(numbers []float64) bool {
+	// More distinct values than this are a measurement, such as age.
+	const mostBatches = 10
+	hasFraction := slices.ContainsFunc(numbers, func(v float64) bool { return v != math.Trunc(v) })
+	return !hasFraction && len(lists.Distinct(numbers)) <= mostBatches
 }
 
 // Adjustment is one covariate as the training samples had it.

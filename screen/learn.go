@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -74,8 +76,8 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	}
 	chosen, dropped := l.choose()
 	if len(chosen) == 0 {
-		return nil, dropped, errs.Data("no gene is left: %d are constant, %d have missing values and %d are below Options.MinCount",
-			len(dropped.Constant), len(dropped.Missing), len(dropped.Faint))
+		return nil, dropped, errs.Data("no gene is left: %d are constant, %d have missing values and %d are below %s",
+			len(dropped.Constant), len(dropped.Missing), len(dropped.Faint), option.MinCount)
 	}
 	for _, g := range chosen {
 		gene := l.describe(g)
@@ -89,7 +91,7 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 
 // newLearner also returns the recipe so far, which has its adjustments.
 func newLearner(d Data, samples []int, o Options) (*learner, *Recipe, error) {
-	l := &learner{Data: d, Options: o, samples: samples, positions: indices(len(samples)), buffer: make([]float64, len(samples))}
+	l := &learner{Data: d, Options: o, samples: samples, positions: lists.UpTo(len(samples)), buffer: make([]float64, len(samples))}
 	if err := l.group(); err != nil {
 		return nil, nil, err
 	}

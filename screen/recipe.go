@@ -111,3 +111,15 @@ func (g *Gene) rank(values []float64) {
 		values[s] = distuv.UnitNormal.Quantile(float64(below+through+1) / 2 / float64(n+1))
 	}
 }
+
+// Spreads gives the standard deviation that each gene has among the training samples, once it is standardized.
+func (r *Recipe) Spreads() []float64 {
+	spreads := make([]float64, len(r.Genes))
+	for at, g := range r.Genes {
+		spreads[at] = g.SD / g.Scale
+		if g.Sorted != nil { // normal scores
+			spreads[at] = 1
+		}
+	}
+	return spreads
+}

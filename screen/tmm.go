@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -211,7 +212,7 @@ func (l *Libraries) typical(samples []int) int {
 			return negated
 		}
 	}
-	return samples[slices.MinFunc(indices(len(samples)), func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })]
+	return samples[slices.MinFunc(lists.UpTo(len(samples)), func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })]
 }
 
 // upperQuartile interpolates as R does by default, among so many counts of which all but the given ones are zero.

@@ -9,6 +9,8 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -61,7 +63,7 @@ func (t Transform) apply(in *table.Table, sizes []float64) (*table.Table, error)
 	}
 	if at := slices.IndexFunc(in.Values, func(v float64) bool { return v <= -1 || v < 0 && t != Log2 }); at >= 0 {
 		return nil, errs.Data("gene %q is %g in sample %q, and the transform %s needs values that are not negative: "+
-			"leave it out if the values are logarithms already, or use Options.Transform rank", in.Genes[at/n], in.Values[at], in.Samples[at%n], t)
+			"leave it out if the values are logarithms already, or use %s rank", in.Genes[at/n], in.Values[at], in.Samples[at%n], t, option.Transform)
 	}
 	if t == TMM {
 		return in, nil
@@ -77,7 +79,7 @@ func (t Transform) apply(in *table.Table, sizes []float64) (*table.Table, error)
 }
 
 // totals returns each sample's library size.
-func totals(counts *table.Table) []float64 { return totalsOf(counts, indices(len(counts.Genes))) }
+func totals(counts *table.Table) []float64 { return totalsOf(counts, lists.UpTo(len(counts.Genes))) }
 
 // totalsOf returns each sample's sum over the listed genes.
 func totalsOf(counts *table.Table, genes []int) []float64 {

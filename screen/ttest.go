@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 )
 
 // Test compares a gene between classes. The zero value is Welch.
@@ -31,18 +32,10 @@ func (t Test) Validate() error {
 func (t Test) Compare(groups ...[]float64) (statistic, pValue float64) {
 	summaries := make([]moments, len(groups))
 	for k, values := range groups {
-		summaries[k] = momentsOf(values, indices(len(values)))
+		summaries[k] = momentsOf(values, lists.UpTo(len(values)))
 	}
 	f, freedom := t.statistic(summaries)
 	return f, tail(f, len(groups)-1, freedom)
-}
-
-func indices(count int) []int {
-	list := make([]int, count)
-	for i := range list {
-		list[i] = i
-	}
-	return list
 }
 
 // moments are a group's size, mean and sum of squared deviations.

@@ -5,6 +5,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/option"
 )
 
 // Designs lists the kinds of graph.
@@ -35,14 +36,14 @@ func drawGraph(rng *rand.Rand, design string, p, k int) ([]matrix.Pair, error) {
 		}
 	case "block":
 		if room := p/groupSize*matrix.CountPairs(groupSize) + matrix.CountPairs(p%groupSize); k > room {
-			return nil, errs.Usage("blocks of %d genes hold at most %d edges; lower Options.Edges", groupSize, room)
+			return nil, errs.Usage("blocks of %d genes hold at most %d edges; lower %s", groupSize, room, option.Edges)
 		}
 		g.fill(func() (int, int) {
 			i := rng.IntN(p)
 			return i, min(p-1, i-i%groupSize+rng.IntN(groupSize))
 		})
 	default:
-		return nil, errs.Usage("Options.Design is %q; choose one of %v", design, Designs)
+		return nil, errs.Usage("%s is %q; choose one of %v", option.Design, design, Designs)
 	}
 	return matrix.SortPairs(g.list), nil
 }

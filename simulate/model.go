@@ -3,6 +3,7 @@
 package simulate
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -15,6 +16,7 @@ import (
 	"github.com/thetacut/thetacut/internal/lanczos"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/memlimit"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/precision"
 )
 
@@ -43,7 +45,7 @@ func checkMemory(p, k, n int, blocks []matrix.Component) error {
 	for _, b := range blocks {
 		bytes += 8 * float64(len(b.Vertices)) * float64(len(b.Vertices))
 	}
-	return memlimit.Check(bytes, "the simulation", "lower Options.Genes, Options.Samples or Options.TestSize, or use Options.Design block")
+	return memlimit.Check(bytes, "the simulation", fmt.Sprintf("lower %s, %s or %s, or use %s block", option.Genes, option.Samples, option.TestSize, option.Design))
 }
 
 // newModel refuses a model from which n samples could not be drawn in the memory at hand.
@@ -74,8 +76,8 @@ func newModel(seed uint64, design string, p, k int, condition float64, n int) (*
 	blocks := m.theta.Components()
 	for _, b := range blocks {
 		if len(b.Vertices) > largestComponent {
-			return nil, errs.Usage("the graph connects %d genes, and at most %d can be sampled together; use Options.Design block",
-				len(b.Vertices), largestComponent)
+			return nil, errs.Usage("the graph connects %d genes, and at most %d can be sampled together; use %s block",
+				len(b.Vertices), largestComponent, option.Design)
 		}
 		least, most := extremeEigenvalues(m.rng, b.Sparse)
 		low = min(low, least)
@@ -98,7 +100,7 @@ func (m *Model) factorize() error {
 	for at, b := range m.blocks {
 		b.Expand(&m.roots[at])
 		if _, ok := lapack.Cholesky(m.roots[at]); !ok {
-			return errs.Usage("this graph is singular at that condition number; lower Options.Condition")
+			return errs.Usage("this graph is singular at that condition number; lower %s", option.Condition)
 		}
 	}
 	return nil

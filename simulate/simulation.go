@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -85,12 +86,12 @@ func New(o Options) (*Simulation, error) {
 	edges := o.edges()
 	switch {
 	case slices.Min(sizes) < 1 || min(s.validation, s.test, o.Informative) < 0 || !(math.Abs(o.Effect) < mostEffect):
-		return nil, errs.Usage("every class needs a sample, sizes cannot be negative, and Options.Effect must be a number")
+		return nil, errs.Usage("every class needs a sample, sizes cannot be negative, and %s must be a number", option.Effect)
 	case o.Factors < 0 || o.Factors > mostFactors || !(o.FactorShare >= 0 && o.FactorShare < 1):
-		return nil, errs.Usage("Options.Factors must lie between 0 and %d, and Options.FactorShare above 0 and below 1", mostFactors)
+		return nil, errs.Usage("%s must lie between 0 and %d, and %s above 0 and below 1", option.Factors, mostFactors, option.FactorShare)
 	case float64(o.Genes)*float64(max(n, s.validation, s.test, pilotSize)) > mostCells || edges > mostEdges:
 		return nil, errs.Usage("a simulated table may have at most %.0f values and %.0f edges: "+
-			"lower Options.Genes, Options.Samples, Options.TestSize or Options.Edges", mostCells, mostEdges)
+			"lower %s, %s, %s or %s", mostCells, mostEdges, option.Genes, option.Samples, option.TestSize, option.Edges)
 	}
 	model, err := newModel(o.Seed, s.design, o.Genes, edges, o.Condition, max(n, s.validation, s.test, pilotSize))
 	if err != nil {
@@ -106,7 +107,7 @@ func New(o Options) (*Simulation, error) {
 func (o Options) classSizes() ([]int, error) {
 	classes := cmp.Or(o.Classes, len(o.ClassSizes), 1)
 	if classes < 1 || classes > mostClasses || o.ClassSizes != nil && len(o.ClassSizes) != classes {
-		return nil, errs.Usage("Options.Classes must lie between 1 and %d, and Options.ClassSizes needs a size for each", mostClasses)
+		return nil, errs.Usage("%s must lie between 1 and %d, and %s needs a size for each", option.Classes, mostClasses, option.ClassSizes)
 	}
 	if o.ClassSizes != nil {
 		return o.ClassSizes, nil

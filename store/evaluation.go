@@ -32,10 +32,8 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 		return err
 	}
 	summary := e.Summarize()
-	summary.Log = o.run.logAll(summary.Log)
+	summary.Replay(o.run.Log)
 	o.run.notePath(e.Matrices())
-	shown := *e
-	shown.Log = o.run.rewordLog(e.Log)
 	info := o.runInfo(jobErr != nil)
 	err := o.publish(jobEvaluate, jobErr, func(f *folder.Folder) {
 		folder.WriteJSON(f, resultFile, EvaluationResult{
@@ -57,7 +55,7 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 		if e.Protocol.Permutations > 0 {
 			f.Table("permutations", e.PermutationFrame())
 		}
-		o.addShard(f, shard{Run: info, Evaluation: &shown})
+		o.addShard(f, shard{Run: info, Evaluation: e})
 		addMultiQC(f, info, report.MultiQC(o.name(), e, summary))
 		o.addReport(f, func() ([]report.File, error) { return report.Evaluation(info, e, summary) })
 	})

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/store/internal/input"
@@ -88,14 +89,14 @@ type increment struct {
 func (p *prediction) scoreParts(ctx context.Context, dir string) (*pipeline.Verdict, error) {
 	names, err := input.Parts(dir)
 	if errors.Is(err, input.ErrNoFolder) {
-		return nil, errs.Usage("Options.Incremental needs a folder of parts, and %s is a file", dir)
+		return nil, errs.Usage("%s needs a folder of parts, and %s is a file", option.Incremental, dir)
 	}
 	if err != nil {
 		return nil, err
 	}
 	earlier, earlierCount := p.earlierParts()
 	if len(names) == 0 && earlierCount > 0 && !p.request.AllowEmpty {
-		return nil, errs.Data("%s holds no parts, as when a share is not mounted, so the earlier scores were kept; Options.AllowEmpty removes them", dir)
+		return nil, errs.Data("%s holds no parts, as when a share is not mounted, so the earlier scores were kept; %s removes them", dir, option.AllowEmpty)
 	}
 	plan := &increment{dir: dir, names: names, parts: map[string]part{}, failures: map[string]error{}}
 	stale, err := p.findStale(plan, earlier)

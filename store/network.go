@@ -66,9 +66,7 @@ func (o *Output) SaveNetwork(n *pipeline.Network, jobErr error) error {
 	}
 	return o.saveNetwork(jobFit, n, nil, jobErr, func(f *folder.Folder) {
 		addCertificate(f, n)
-		shown := *n
-		shown.Log = o.run.rewordLog(n.Log)
-		o.addShard(f, shard{Run: o.runInfo(jobErr != nil), Network: &shown})
+		o.addShard(f, shard{Run: o.runInfo(jobErr != nil), Network: n})
 	})
 }
 
@@ -85,7 +83,7 @@ func (o *Output) SaveModel(t *pipeline.Trained, jobErr error) error {
 }
 
 func addCertificate(f *folder.Folder, n *pipeline.Network) {
-	result := n.Certified()
+	result := n.Result
 	if result == nil {
 		f.Fail(errs.Usage("the network has no certificate: save one that package pipeline returned"))
 		return
@@ -95,8 +93,7 @@ func addCertificate(f *folder.Folder, n *pipeline.Network) {
 
 // saveNetwork writes the files that every network has, and has addOthers write the rest. The model may be nil.
 func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Model, interruption error, addOthers func(*folder.Folder)) error {
-	shown := *n
-	shown.Log = o.run.logAll(n.Log)
+	n.Replay(o.run.Log)
 	o.run.notePath(n.Fitted.Matrices)
 	result := NetworkResult{FormatVersion: versionOf(n), Estimator: n.Estimator, Fitted: n.Fitted, Scores: n.Scores,
 		ExactLoss: n.ExactLoss, Protocol: n.Protocol, HiddenFactors: n.Hidden.Summaries(), CertificateScope: scopeOf(n.Fitted.Factors)}
@@ -123,10 +120,10 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 		}
 		addOthers(f)
 		addMultiQC(f, info, report.NetworkMultiQC(o.name(), n))
-		o.addReport(f, func() ([]report.File, error) { return report.Network(info, &shown, model) })
+		o.addReport(f, func() ([]report.File, error) { return report.Network(info, n, model) })
 	})
 	if err == nil {
-		o.summarize(report.NetworkText(info, &shown) + report.ModelText(model))
+		o.summarize(report.NetworkText(info, n) + report.ModelText(model))
 	}
 	return err
 }

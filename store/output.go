@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store/internal/folder"
@@ -39,7 +40,7 @@ func Formats() []Format { return []Format{Parquet, TSV, XLSX} }
 // Validate reports an unknown format. The error matches pipeline.ErrUsage.
 func (f Format) Validate() error {
 	if f != "" && !slices.Contains(Formats(), f) {
-		return errs.Usage("Options.Format is %q; choose parquet, tsv or xlsx", f)
+		return errs.Usage("%s is %q; choose parquet, tsv or xlsx", option.Format, f)
 	}
 	return nil
 }

@@ -7,12 +7,13 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/layout"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/store/internal/input"
 	"github.com/thetacut/thetacut/store/internal/report"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/layout"
 )
 
 // PredictionResult is the result.json of predict.
@@ -82,7 +83,7 @@ func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string
 	}
 	p := &prediction{Output: o, model: model, request: options}
 	if options.Incremental && options.Compare != "" {
-		return nil, errs.Usage("Options.Compare needs the scores of all samples, which Options.Incremental does not keep: leave one out")
+		return nil, errs.Usage("%s needs the scores of all samples, which %s does not keep: leave one out", option.Compare, option.Incremental)
 	}
 	if options.Incremental {
 		return p.scoreParts(ctx, path)
@@ -93,7 +94,6 @@ func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string
 // save has score write the predictions, and adds their summary.
 func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeline.Verdict, error) {
 	var verdict *pipeline.Verdict
-	var shown pipeline.Verdict
 	err := p.publish(jobPredict, nil, func(f *folder.Folder) {
 		verdict = score(f)
 		if f.Err() != nil {
@@ -104,15 +104,13 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 			Threshold: verdict.Threshold, Intervals: verdict.Intervals, Comparison: verdict.Comparison,
 			Drift: verdict.Drift, WeightLost: verdict.WeightLost, Drifted: verdict.Drifted() != nil, Outliers: verdict.Outliers(),
 			ModelID: p.model.ID(), FailedParts: p.failedParts})
-		shown = *verdict
-		shown.Log = p.run.rewordLog(verdict.Log)
-		scoring := report.Scoring{Model: p.model, Options: p.request.PredictOptions, Verdict: &shown, Listed: p.listed, FailedParts: p.failedParts}
+		scoring := report.Scoring{Model: p.model, Options: p.request.PredictOptions, Verdict: verdict, Listed: p.listed, FailedParts: p.failedParts}
 		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), scoring) })
 	})
 	if err != nil {
 		return nil, err
 	}
-	p.summarize(report.PredictionText(p.model, &shown))
+	p.summarize(report.PredictionText(p.model, verdict))
 	return verdict, nil
 }
 
@@ -153,7 +151,7 @@ func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path, pa
 		case verdict.Samples > 0:
 			return nil
 		case !p.request.Incremental:
-			return errs.Data("%s: no sample meets the conditions of Options.Where", path)
+			return errs.Data("%s: no sample meets the conditions of %s", path, option.Where)
 		}
 		return add(predictor.NoPredictions().Frame(p.model))
 	})

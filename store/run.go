@@ -37,8 +37,6 @@ type Run struct {
 	Settings []string
 	// OnLog, if set, receives each note and warning once.
 	OnLog func(message string, warning bool)
-	// Reword, if set, rewrites each note and warning first. The command line puts flags in the place of options.
-	Reword func(message string) string
 
 	inputs []Input
 	// contents holds the role and a digest of each input.
@@ -71,44 +69,13 @@ const (
 	roleShard      = "shard"
 )
 
-func (r *Run) reword(messages ...string) []string {
-	if r.Reword == nil {
-		return messages
-	}
-	reworded := slices.Clone(messages)
-	for at, message := range messages {
-		reworded[at] = r.Reword(message)
-	}
-	return reworded
-}
-
 // Log takes a note or a warning, unless it has it already. It suits pipeline.Work.OnLog.
 func (r *Run) Log(message string, warning bool) {
-	message = r.reword(message)[0]
 	r.lock.Lock()
 	defer r.lock.Unlock()
-	list := &r.log.Notes
-	if warning {
-		list = &r.log.Warnings
-	}
-	if slices.Contains(*list, message) {
-		return
-	}
-	*list = append(*list, message)
-	if r.OnLog != nil {
+	if r.log.Add(message, warning) && r.OnLog != nil {
 		r.OnLog(message, warning)
 	}
-}
-
-// logAll takes every message of a result, and returns them as its report should word them.
-func (r *Run) logAll(log pipeline.Log) pipeline.Log {
-	for _, note := range log.Notes {
-		r.Log(note, false)
-	}
-	for _, warning := range log.Warnings {
-		r.Log(warning, true)
-	}
-	return r.rewordLog(log)
 }
 
 // notePath records the path that the solver took, unless it did not run.
@@ -120,10 +87,6 @@ func (r *Run) notePath(path precision.Matrices) {
 			precision.MatrixFree: "solved without dense matrices, from the samples",
 		}[path], false)
 	}
-}
-
-func (r *Run) rewordLog(log pipeline.Log) pipeline.Log {
-	return pipeline.Log{Notes: r.reword(log.Notes...), Warnings: r.reword(log.Warnings...)}
 }
 
 func (r *Run) history() pipeline.Log {
@@ -215,7 +178,8 @@ func (r *Run) addInput(role, path, checksum string) {
 func (r *Run) describeTable(path string, loaded *table.Loaded, samples int, genes string) {
 	shape := fmt.Sprintf("%s samples × %s %s, %v", words.Whole(samples), words.Whole(len(loaded.Table.Genes)), genes, loaded.GenesIn)
 	r.Log(fmt.Sprintf("read %s (%s): %s", path, loaded.Format, shape), false)
-	log := r.logAll(pipeline.Log{Notes: loaded.Notes, Warnings: loaded.Warnings})
+	log := pipeline.Log{Notes: loaded.Notes, Warnings: loaded.Warnings}
+	log.Replay(r.Log)
 	r.shapes = slices.Concat(r.shapes, []string{shape}, log.Notes)
 	r.readerWarnings = append(r.readerWarnings, log.Warnings...)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/store/internal/input"
@@ -121,7 +122,7 @@ func (s *shard) migrate() {
 func readShard(dir string) (*shard, error) {
 	s := &shard{Dir: dir}
 	if !folder.IsComplete(dir) || !folder.Exists(filepath.Join(dir, shardFile)) {
-		return nil, errs.Data("%s is not the finished result of a run with Options.Work.Shard", dir)
+		return nil, errs.Data("%s is not the finished result of a run with %s", dir, option.Shard)
 	}
 	if err := folder.ReadJSON(filepath.Join(dir, shardFile), s); err != nil {
 		return nil, err
@@ -163,7 +164,7 @@ func joinShards(dirs []string) (*shard, error) {
 		case other != nil:
 			return nil, errs.Data("%s and %s are both shard %d/%d: name each shard once", other.Dir, dir, s.Index, s.Count)
 		case s.Network != nil && !reflect.DeepEqual(s.Network.Estimate.Graph(), first.Network.Estimate.Graph()):
-			return nil, errs.Data("%s and %s found different networks: run the shards on one kind of processor, and without Options.Solver.TimeLimit", first.Dir, dir)
+			return nil, errs.Data("%s and %s found different networks: run the shards on one kind of processor, and without %s", first.Dir, dir, option.TimeLimit)
 		}
 		byIndex[s.Index] = s
 	}

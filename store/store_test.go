@@ -48,8 +48,10 @@ func save(t *testing.T, options store.Options, write func(*store.Output) error) 
 }
 
 func TestWhatIsSavedComesBackInEachFormat(t *testing.T) {
-	options := pipeline.Options{Label: "class", Genes: 6, Edges: []int{3}, Values: []float64{1}, Splits: 3, Stability: 4}
-	network, evaluation := must(pipeline.Fit(t.Context(), data(), options)), must(pipeline.Evaluate(t.Context(), data(), options))
+	options := pipeline.Options{Label: "class", Genes: 6, Edges: []int{3}, Values: []float64{1}, Stability: 4}
+	network := must(pipeline.Fit(t.Context(), data(), options))
+	options.Stability, options.Splits = 0, 3
+	evaluation := must(pipeline.Evaluate(t.Context(), data(), options))
 	for _, format := range store.Formats() {
 		fit := must(store.Load(save(t, store.Options{Format: format}, func(o *store.Output) error { return o.SaveNetwork(network, nil) })))
 		evaluate := must(store.Load(save(t, store.Options{Format: format}, func(o *store.Output) error { return o.SaveEvaluation(evaluation, nil) })))

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // Match joins samples to the sheet: rows[i] is the row of samples[i], or -1 if it has none.

@@ -6,9 +6,10 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
-	"github.com/thetacut/thetacut/internal/format/vocabulary"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
+	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
 // Resolve returns the sheet as it describes these samples, ready for Match. Notes tell how it was taken.
@@ -52,8 +53,8 @@ func (s *Sheet) bestReading(samples []string) (*Sheet, error) {
 		}
 	}
 	if rival != nil {
-		return nil, errs.Data("the table's samples are in both %s and %s of the sheet, in different rows: choose one with Options.IDColumn",
-			ids.Quote(best.IDName), ids.Quote(rival.IDName))
+		return nil, errs.Data("the table's samples are in both %s and %s of the sheet, in different rows: choose one with %s",
+			ids.Quote(best.IDName), ids.Quote(rival.IDName), option.IDColumn)
 	}
 	return best, nil
 }

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // Sheet describes samples: one row for each ID, and text in every cell.

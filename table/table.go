@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // Table is a matrix of expression values with named samples and genes.

@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store"
 )
 
@@ -42,7 +43,7 @@ func newApp(args []string) *app {
 	// An error in parsing the flags is to be logged in the right format too.
 	asJSON := slices.Contains(args, "--log-format=json") || strings.Contains(command, " --log-format json")
 	a := &app{log: newLogger(os.Stderr, asJSON)}
-	a.run = &store.Run{Command: command, Version: versionText(), OnLog: a.log.message, Reword: a.reword}
+	a.run = &store.Run{Command: command, Version: versionText(), OnLog: a.log.message}
 	return a
 }
 
@@ -62,8 +63,8 @@ func quoteCommand(words []string) string {
 func (a *app) declareCommonFlags(root *cobra.Command) {
 	s := &flagSet{command: root, flags: root.PersistentFlags()}
 	a.common = s
-	choice(s, &a.format, "format", store.Parquet, "format of result tables: CHOICES", store.Formats()...).sets("Options.Format").isCosmetic()
-	s.count(&a.threads, "threads", 0, "threads to use (default: the CPUs that the process may use)").sets("Options.Threads").isCosmetic()
+	choice(s, &a.format, "format", store.Parquet, "format of result tables: CHOICES", store.Formats()...).sets(option.Format).isCosmetic()
+	s.count(&a.threads, "threads", 0, "threads to use (default: the CPUs that the process may use)").sets(option.Threads).isCosmetic()
 	s.seed(&a.seed, "seed", 1, "seed of the splits, folds and simulations")
 	s.boolean(&a.quiet, "quiet", "log only warnings and errors").isCosmetic()
 	s.boolean(&a.noReport, "no-report", "skip report.html and the plots").isCosmetic()
@@ -95,13 +96,13 @@ func (a *app) flags() flagList {
 	return a.common.declared
 }
 
-// reword turns the options in a message into flags. It may name another command's, as predict does of a model's.
-func (a *app) reword(message string) string {
-	lists := []flagList{a.flags()}
+// spell returns the flag for an option. It may be another command's, as when predict speaks of how a model was trained.
+func (a *app) spell(name option.Name) string {
+	flags := a.flags().spell(name)
 	for _, s := range a.own {
-		lists = append(lists, s.declared)
+		flags = cmp.Or(flags, flagList(s.declared).spell(name))
 	}
-	return reword(message, lists...)
+	return cmp.Or(flags, string(name))
 }
 
 func (a *app) changed(flag string) bool { return a.command.Flags().Changed(flag) }

@@ -4,6 +4,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 )
 
@@ -14,9 +15,9 @@ type operatingFlags struct {
 }
 
 func (f *operatingFlags) declare(s *flagSet, thresholdHelp string) {
-	s.text(&f.threshold, "threshold", thresholdHelp).sets("Options.Threshold")
+	s.text(&f.threshold, "threshold", thresholdHelp).sets(option.Threshold)
 	s.texts(&f.priors, "priors", nil, "the shares of the classes where the model will be used, as `CLASS=P,...` (default: as in training)").
-		sets("Options.Priors")
+		sets(option.Priors)
 }
 
 func (f *operatingFlags) parse() (threshold pipeline.Threshold, priors pipeline.Priors, err error) {
@@ -56,11 +57,11 @@ func (f *classifierFlags) declare(s *flagSet) {
 	f.modelFlags.declare(s)
 	positions := []pipeline.Switch{pipeline.Auto, pipeline.On, pipeline.Off}
 	choice(s, &f.Calibration, "calibration", pipeline.Auto, "calibrate the probabilities in inner folds: CHOICES; auto is on if the regularizer is tuned there",
-		positions...).sets("Options.Calibration")
-	s.text(&f.blend, "blend", "the weight `A` of the sample covariance in the rule, from 0 to below 1, or auto (default: auto)").sets("Options.Blend")
-	choice(s, &f.Shrinkage, "shrinkage", pipeline.Auto, "mix in rules that rest on few genes: CHOICES", positions...).sets("Options.Shrinkage")
+		positions...).sets(option.Calibration)
+	s.text(&f.blend, "blend", "the weight `A` of the sample covariance in the rule, from 0 to below 1, or auto (default: auto)").sets(option.Blend)
+	choice(s, &f.Shrinkage, "shrinkage", pipeline.Auto, "mix in rules that rest on few genes: CHOICES", positions...).sets(option.Shrinkage)
 	f.operating.declare(s, "call the positive class from the probability `P`, or at sensitivity=X or specificity=X (default: its share, if calibrated)")
-	s.texts(&f.Covariates, "covariates", nil, "`columns` that predict beside the genes, such as age").sets("Options.Covariates")
+	s.texts(&f.Covariates, "covariates", nil, "`columns` that predict beside the genes, such as age").sets(option.Covariates)
 }
 
 // parseClassifier comes before modelFlags.parse, which checks the options.
@@ -77,5 +78,5 @@ func (f *classifierFlags) parseClassifier() (err error) {
 }
 
 func declareCompare(s *flagSet, into *string) {
-	s.text(into, "compare", "`column` with another classifier's score or call, to judge on the same samples").sets("Options.Compare")
+	s.text(into, "compare", "`column` with another classifier's score or call, to judge on the same samples").sets(option.Compare)
 }

@@ -88,7 +88,8 @@ func TestDriftOnTheHessValidationSet(t *testing.T) {
 	s := newShell(t)
 	s.ok("ln -s " + hess + "/clinical.csv .; zcat " + hess + "/expression.csv.gz > e.csv")
 	s.ok("thetacut train e.csv --samples clinical.csv --label class --where set=train --no-certificate -o model")
-	s.ok("thetacut predict model e.csv --samples clinical.csv --where set=validation --fail-on-drift -o out")
+	s.exits(3, "thetacut predict model e.csv --samples clinical.csv --where set=validation --fail-on-drift -o out", "drifted: the batch batch=HA200506\n")
+	s.ok("cut -d, -f1-3 clinical.csv > c.csv; thetacut predict model e.csv --samples c.csv --where set=validation --fail-on-drift -o out")
 	s.exits(3, `awk -F, -v OFS=, 'NR > 1 { for (i = 2; i <= NF; i++) $i += 1 } 1' e.csv > up.csv
-		thetacut predict model up.csv --samples clinical.csv --where set=validation --fail-on-drift -o out`, "drifted")
+		thetacut predict model up.csv --samples c.csv --where set=validation --fail-on-drift -o out`, "drifted")
 }

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 )
 
@@ -29,12 +30,12 @@ func (a *app) evaluateCommand() *cobra.Command {
 	s := a.flagsOf(command)
 	a.declareOutput(s)
 	f.declare(s)
-	s.count(&f.Splits, "splits", pipeline.DefaultSplits, "number of splits").sets("Options.Splits").aboveZero()
+	s.count(&f.Splits, "splits", pipeline.DefaultSplits, "number of splits").sets(option.Splits).aboveZero()
 	s.number(&f.TestFraction, "test-fraction", pipeline.DefaultTestFraction, "share of each class to hold out").
-		sets("Options.TestFraction").aboveZero()
-	s.text(&f.SplitColumn, "split-column", "`column` that fixes one split: train against all other values")
+		sets(option.TestFraction).aboveZero()
+	s.text(&f.SplitColumn, "split-column", "`column` that fixes one split: train against all other values").sets(option.SplitColumn)
 	s.count(&f.Permutations, "permutations", 0, "run all splits again with `B` shuffles of the labels, for a p-value").
-		sets("Options.Permutations").aboveZero()
+		sets(option.Permutations).aboveZero()
 	declareCompare(s, &f.Compare)
 	f.work.declare(a, s, "splits")
 	return command

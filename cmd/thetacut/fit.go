@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store"
 )
@@ -31,14 +32,14 @@ func (a *app) fitCommand() *cobra.Command {
 	}
 	s := a.flagsOf(command)
 	a.declareOutput(s)
-	s.boolean(&f.covariance, "covariance", "TABLE is a named square covariance matrix, used exactly as given").sets("Options.Covariance")
+	s.boolean(&f.covariance, "covariance", "TABLE is a named square covariance matrix, used exactly as given").sets(option.Covariance)
 	s.count(&f.n, "n", 0, "number of samples behind --covariance")
-	s.boolean(&f.NoStandardize, "no-standardize", "do not scale the genes to unit variance").sets("Options.NoStandardize")
-	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: 0)").sets("Options.Factors")
+	s.boolean(&f.NoStandardize, "no-standardize", "do not scale the genes to unit variance").sets(option.NoStandardize)
+	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: 0)").sets(option.Factors)
 	s.count(&f.Stability, "stability", 0, "refit on `B` subsamples, and report how often each edge appears").
-		sets("Options.Stability").needsSamples().aboveZero()
-	file(s, &f.Truth, "truth", store.ReadEdges, "`file` of the true edges, for accuracy and false detection rate").sets("Options.Truth")
-	s.secondTable(&f.TestData, "test", "`table` of test samples, for their likelihood").sets("Options.TestData").needsSamples()
+		sets(option.Stability).needsSamples().aboveZero()
+	file(s, &f.Truth, "truth", store.ReadEdges, "`file` of the true edges, for accuracy and false detection rate").sets(option.Truth)
+	s.secondTable(&f.TestData, "test", "`table` of test samples, for their likelihood").sets(option.TestData).needsSamples()
 	f.declare(s)
 	f.declareNodes(s)
 	f.work.declare(a, s, "subsamples")

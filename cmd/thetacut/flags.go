@@ -1,7 +1,6 @@
 package main
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -9,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store"
 	"github.com/thetacut/thetacut/table"
@@ -19,8 +19,8 @@ import (
 type flag struct {
 	*pflag.Flag
 	command *cobra.Command
-	// options are what the library's messages call it.
-	options []string
+	// options are those of the library that it sets.
+	options []option.Name
 	// cosmetic says that it does not shape the result.
 	cosmetic bool
 	// positive says that 0 is wrong, where the library would take it for the default.
@@ -153,8 +153,8 @@ func (s *flagSet) secondTable(into **pipeline.Data, name, help string) *flag {
 	return f
 }
 
-// sets names the fields that the flag sets, as the library's messages write them.
-func (f *flag) sets(options ...string) *flag {
+// sets makes the library's messages name the flag for these options.
+func (f *flag) sets(options ...option.Name) *flag {
 	f.options = options
 	return f
 }
@@ -231,15 +231,12 @@ func (l flagList) settings() (settings []string) {
 	return settings
 }
 
-// optionOrQuote matches an option in a message of the library, or a quoted name of the user's, which must stay as it is.
-var optionOrQuote = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|\b(?:Options|Data)(?:\.[A-Z][A-Za-z]*)+`)
-
 // spell returns the flags that set an option: those that were given if any were, and "" if none does.
-func (l flagList) spell(option string) string {
+func (l flagList) spell(wanted option.Name) string {
 	var all, given []string
 	for _, f := range l {
 		name := "--" + f.Name
-		if !slices.Contains(f.options, option) || slices.Contains(all, name) {
+		if !slices.Contains(f.options, wanted) || slices.Contains(all, name) {
 			continue
 		}
 		all = append(all, name)
@@ -251,16 +248,4 @@ func (l flagList) spell(option string) string {
 		all = given
 	}
 	return strings.Join(all, " or ")
-}
-
-// reword puts flags in the place of the options that a message names. The lists are tried in order.
-func reword(message string, lists ...flagList) string {
-	return optionOrQuote.ReplaceAllStringFunc(message, func(match string) string {
-		for _, l := range lists {
-			if flags := l.spell(match); flags != "" {
-				return flags
-			}
-		}
-		return match
-	})
 }

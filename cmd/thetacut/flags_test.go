@@ -63,11 +63,16 @@ func TestPreparationFlags(t *testing.T) {
 		t.Errorf("--keep-genes and --gene-map give %v", got)
 	}
 
+	s.ok(quickFit + "--ttest student -o student")
+	if test := s.load("student").Network.Protocol.Test; test != "student" {
+		t.Errorf("--ttest student gives %s", test)
+	}
+
 	s.describe()
-	s.ok(quickTrain+"--samples wide.csv --adjust batch --transform rank --ttest student -o model", `adjusting for "batch" as 2 batches`)
+	s.ok(quickTrain+"--samples wide.csv --adjust batch --transform rank -o model", `adjusting for "batch" as 2 batches`)
 	model := s.load("model")
-	if gene := model.Model.Recipe.Genes[0]; len(gene.Effects) != 2 || len(gene.Sorted) != 50 || model.Network.Protocol.Test != "student" {
-		t.Errorf("--adjust, --transform and --ttest give %+v and %+v", gene, model.Network.Protocol)
+	if gene := model.Model.Recipe.Genes[0]; len(gene.Effects) != 2 || len(gene.Sorted) != 50 || model.Network.Protocol.Test != "linear-model" {
+		t.Errorf("--adjust and --transform give %+v and %+v", gene, model.Network.Protocol)
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 )
 
@@ -43,6 +44,7 @@ func run(args []string) int {
 	a := newApp(args)
 	ctx, signalled := a.watchSignals()
 	root := a.rootCommand()
+	option.SetSpelling(a.spell)
 	root.SetArgs(args)
 	command, err := root.ExecuteContextC(ctx)
 	if code := signalled.Load(); code != 0 && err != nil {
@@ -57,7 +59,7 @@ func run(args []string) int {
 		code = exitUsage
 		err = usagef("%w; see `%s --help`", err, command.CommandPath())
 	}
-	a.log.failure(a.reword(err.Error()))
+	a.log.failure(err.Error())
 	return code
 }
 

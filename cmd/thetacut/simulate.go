@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/simulate"
 )
 
@@ -21,20 +22,20 @@ func (a *app) simulateCommand() *cobra.Command {
 	}
 	s := a.flagsOf(command)
 	a.declareOutput(s)
-	s.count(&o.Genes, "genes", 200, "number of genes").sets("Options.Genes")
-	s.count(&o.Samples, "n", 200, "number of samples").sets("Options.Samples")
-	s.count(o.Edges, "edges", 0, "number of true edges (default: by --sparsity, and at most 5 for each gene)").sets("Options.Edges")
+	s.count(&o.Genes, "genes", 200, "number of genes").sets(option.Genes)
+	s.count(&o.Samples, "n", 200, "number of samples").sets(option.Samples)
+	s.count(o.Edges, "edges", 0, "number of true edges (default: by --sparsity, and at most 5 for each gene)").sets(option.Edges)
 	s.number(o.Sparsity, "sparsity", simulate.DefaultSparsity, "share of all pairs that are edges")
-	choice(s, &o.Design, "design", simulate.Designs[0], "the graph: CHOICES", simulate.Designs...).sets("Options.Design")
-	s.number(&o.Condition, "condition", 0, "condition number of the precision matrix (default: the number of genes)").sets("Options.Condition")
-	s.count(&o.Factors, "factors", 0, "number of hidden factors that act on all genes").sets("Options.Factors")
-	s.number(&o.FactorShare, "factor-share", simulate.DefaultFactorShare, "their share of the variance").sets("Options.FactorShare").aboveZero()
-	s.count(&o.Classes, "classes", 0, "number of classes (default: 1, or as many as --class-sizes has)").sets("Options.Classes").aboveZero()
-	s.counts(&o.ClassSizes, "class-sizes", "samples in each class, in place of --n").sets("Options.ClassSizes")
+	choice(s, &o.Design, "design", simulate.Designs[0], "the graph: CHOICES", simulate.Designs...).sets(option.Design)
+	s.number(&o.Condition, "condition", 0, "condition number of the precision matrix (default: the number of genes)").sets(option.Condition)
+	s.count(&o.Factors, "factors", 0, "number of hidden factors that act on all genes").sets(option.Factors)
+	s.number(&o.FactorShare, "factor-share", simulate.DefaultFactorShare, "their share of the variance").sets(option.FactorShare).aboveZero()
+	s.count(&o.Classes, "classes", 0, "number of classes (default: 1, or as many as --class-sizes has)").sets(option.Classes).aboveZero()
+	s.counts(&o.ClassSizes, "class-sizes", "samples in each class, in place of --n").sets(option.ClassSizes)
 	s.count(&o.Informative, "informative", 100, "number of genes whose means differ between classes")
-	s.number(&o.Effect, "effect", 0.4, "that difference, in standard deviations").sets("Options.Effect")
+	s.number(&o.Effect, "effect", 0.4, "that difference, in standard deviations").sets(option.Effect)
 	s.count(o.ValidationSize, "validation-size", 0, "samples in the validation table; 0 skips it (default: half of --n)")
-	s.count(o.TestSize, "test-size", 0, "samples in the test table; 0 skips it (default: five times --n)").sets("Options.TestSize")
+	s.count(o.TestSize, "test-size", 0, "samples in the test table; 0 skips it (default: five times --n)").sets(option.TestSize)
 	return command
 }
 

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+
+	"github.com/thetacut/thetacut/option"
 )
 
 // These tests hold the source to what docs/architecture.md says of it.
@@ -49,8 +51,8 @@ func within(name string, folders ...string) bool {
 }
 
 func TestImportsPointDown(t *testing.T) {
-	layers := [][]string{{"cmd", "experiments"}, {"store"}, {"pipeline"}, {"screen", "lda", "simulate"}, {"precision"}, {"parquet"},
-		{"certificate"}, {"table", "kernels", "progress"}, {"internal"}, {"cgo"}}
+	layers := [][]string{{"cmd", "experiments"}, {"store"}, {"pipeline"}, {"network"}, {"screen", "lda", "simulate"}, {"precision"}, {"parquet"},
+		{"certificate"}, {"table", "kernels", "progress"}, {"internal"}, {"option", "cgo"}}
 	layer := func(name string) int {
 		return slices.IndexFunc(layers, func(folders []string) bool { return within(name, folders...) })
 	}
@@ -64,9 +66,8 @@ func TestImportsPointDown(t *testing.T) {
 			if !ours {
 				continue
 			}
-			// The bindings take the matrix type, and a layout makes a table.
-			excepted := within(name, "cgo") && within(target, "internal/matrix", "internal/parallel") ||
-				within(name, "internal/format/layout") && target == "table"
+			// The bindings take the matrix type.
+			excepted := within(name, "cgo") && within(target, "internal/matrix", "internal/parallel")
 			switch {
 			case layer(target) < layer(name) && !excepted:
 				t.Errorf("%s imports %s, which lies above it", name, target)
@@ -99,11 +100,14 @@ func TestTheLibraryNamesOptionsAndEachHasAFlag(t *testing.T) {
 			if namesFlag.MatchString(text) {
 				t.Errorf("%s names a flag: %s", name, text)
 			}
-			if strings.Contains(text, "Options.") {
+			switch isOption := strings.Contains(text, "Options.") || strings.Contains(text, "Data.Sheet"); {
+			case !isOption:
+			case !within(name, "option"):
+				t.Errorf("%s spells an option itself: %s", name, text)
+			case a.spell(option.Name(text)) == text:
+				t.Errorf("%s has no flag", text)
+			default:
 				options++
-			}
-			if reworded := a.reword(text); strings.Contains(reworded, "Options.") || strings.Contains(reworded, "Data.Sheet") {
-				t.Errorf("%s names an option without a flag: %s", name, reworded)
 			}
 		}
 	})

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store"
 )
@@ -20,8 +21,8 @@ type workFlags struct {
 
 func (f *workFlags) declare(a *app, s *flagSet, units string) {
 	f.units = units
-	s.text(&f.shard, "shard", "compute only part `I/N` of the "+units+", for merge").sets("Options.Work.Shard").isCosmetic()
-	s.boolean(&a.resume, "resume", "carry on with the "+units+" that an interrupted run left").sets("Options.Resume").isCosmetic()
+	s.text(&f.shard, "shard", "compute only part `I/N` of the "+units+", for merge").sets(option.Shard).isCosmetic()
+	s.boolean(&a.resume, "resume", "carry on with the "+units+" that an interrupted run left").sets(option.Resume).isCosmetic()
 }
 
 func (f *workFlags) parse(work *pipeline.Work) error {

@@ -5,6 +5,8 @@ package errs
 import (
 	"errors"
 	"fmt"
+
+	"github.com/thetacut/thetacut/option"
 )
 
 var (
@@ -25,7 +27,7 @@ func (m marked) Unwrap() []error { return []error{m.error, m.kind} }
 
 // Data formats an error that matches ErrData.
 func Data(format string, args ...any) error {
-	return marked{fmt.Errorf(format, args...), ErrData}
+	return marked{option.Errorf(format, args...), ErrData}
 }
 
 // Unverified formats an error that matches ErrUnverified.
@@ -35,5 +37,5 @@ func Unverified(format string, args ...any) error {
 
 // Usage formats an error that matches ErrUsage.
 func Usage(format string, args ...any) error {
-	return marked{fmt.Errorf(format, args...), ErrUsage}
+	return marked{option.Errorf(format, args...), ErrUsage}
 }

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 )
 
@@ -44,7 +45,7 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 	}
 	var header journalHeader
 	if json.Unmarshal(first, &header) != nil || header != j.header {
-		return nil, errs.Data("%s is from a run with other input, options or version of thetacut: restore those, or start again without Options.Resume", t.Partial())
+		return nil, errs.Data("%s is from a run with other input, options or version of thetacut: restore those, or start again without %s", t.Partial(), option.Resume)
 	}
 	j.whole = len(first) + 1
 	for line := range bytes.Lines(rest) {

@@ -9,9 +9,9 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // ReadCovariance reads a square matrix with a name for each column, and with or without the same names on its rows.

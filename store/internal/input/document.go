@@ -7,9 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
-	"github.com/thetacut/thetacut/internal/format/vocabulary"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/parquet"
 	"github.com/thetacut/thetacut/store/internal/format/arff"
 	"github.com/thetacut/thetacut/store/internal/format/gct"
@@ -20,6 +18,9 @@ import (
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
+	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
 const (
@@ -153,7 +154,7 @@ func recognise(f *file, s settings) (*document, error) {
 		err = d.openText(open)
 	}
 	if s.worksheet.Name != "" && !isWorkbook {
-		d.warnings = append(d.warnings, s.worksheet.Option+" has no effect, since the file is not a workbook")
+		d.warnings = append(d.warnings, s.worksheet.Option.String()+" has no effect, since the file is not a workbook")
 	}
 	return d, err
 }
@@ -189,10 +190,10 @@ func (d *document) openWorkbook(data *io.SectionReader, want workbook.Want) erro
 		return other, other.openWorkbook(data, workbook.Want{Name: name})
 	}
 	if sheet.HasSheetBeside {
-		d.notes = append(d.notes, "left out the sample sheet beside the table; to use it, give the workbook as Data.Sheet too")
+		d.notes = append(d.notes, fmt.Sprintf("left out the sample sheet beside the table; to use it, give the workbook as %s too", option.Sheet))
 	}
 	if len(sheet.Others) > 0 && !want.Words {
-		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; Options.Worksheet chooses another", sheet.Name, ids.List(sheet.Others, 10)))
+		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; %s chooses another", sheet.Name, ids.List(sheet.Others, 10), option.Worksheet))
 	}
 	if err := d.findRows(sheet.Open); err != nil {
 		return fmt.Errorf("worksheet %q: %w", sheet.Name, err)

@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/store/internal/objects"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // ErrNoFolder says that a path for parts names a file.

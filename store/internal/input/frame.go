@@ -7,11 +7,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/parquet"
 	"github.com/thetacut/thetacut/store/internal/format/text"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // ReadFrame reads a result table that this program wrote, and guesses nothing. All columns of a TSV file or a workbook are text.

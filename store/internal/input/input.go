@@ -5,17 +5,17 @@
 package input
 
 import (
-	"errors"
 	"io"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/layout"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/geo"
 	"github.com/thetacut/thetacut/store/internal/format/jsonfile"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/layout"
 )
 
 // ReadTable reads an expression table from a file or a folder of parts.
@@ -80,9 +80,9 @@ func ReadJSON[T any](path string, into *T) error {
 
 func withTable(path string, o table.ReadOptions, use func(*document) error) error {
 	if o.Decimal != "" && o.Decimal != table.DecimalPoint && o.Decimal != table.DecimalComma {
-		return errs.Usage("Options.Decimal is %q; choose point or comma", o.Decimal)
+		return errs.Usage("%s is %q; choose point or comma", option.Decimal, o.Decimal)
 	}
-	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: "Options.Worksheet"}, encoding: o.Encoding, valueColumn: o.ValueColumn, isTable: true}
+	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: option.Worksheet}, encoding: o.Encoding, valueColumn: o.ValueColumn, isTable: true}
 	return withDocument(path, s, func(d *document) error {
 		if err := d.checkIsTable(); err != nil {
 			return err
@@ -98,7 +98,7 @@ func (d *document) checkIsTable() error {
 	case d.format == formatGEO:
 		return geo.ErrEmpty
 	}
-	return errors.New("the file holds no numeric table: it is a CLS file of labels, which goes with Data.Sheet")
+	return option.Errorf("the file holds no numeric table: it is a CLS file of labels, which goes with %s", option.Sheet)
 }
 
 func (d *document) options(o table.ReadOptions) layout.Options {

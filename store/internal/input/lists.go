@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
-	"github.com/thetacut/thetacut/internal/format/layout"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
+	"github.com/thetacut/thetacut/table/layout"
 )
 
 // readList reads a small table whose first row is a header only if isHeader says so, and drops any row numbers.

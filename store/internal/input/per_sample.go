@@ -7,9 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/quant"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // sampleFile is a part of a folder that holds one sample.
@@ -137,5 +138,5 @@ func (d *document) readAsOneSample(file string, s settings) error {
 
 func (d *document) takeSamples(joiner *quant.Joiner, format string) {
 	d.format, d.source, d.rows, d.joined = format, grid.Held{Grid: joiner.Grid()}, nil, true
-	d.notes = append(d.notes, fmt.Sprintf("took each file for one sample, and read its column %s; Options.ValueColumn chooses another", ids.Quote(joiner.Value())))
+	d.notes = append(d.notes, fmt.Sprintf("took each file for one sample, and read its column %s; %s chooses another", ids.Quote(joiner.Value()), option.ValueColumn))
 }

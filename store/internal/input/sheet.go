@@ -6,19 +6,20 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
-	"github.com/thetacut/thetacut/internal/format/layout"
-	"github.com/thetacut/thetacut/internal/format/vocabulary"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
+	"github.com/thetacut/thetacut/table/layout"
+	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
 // ReadSheet reads a sample sheet, or any other table of text with an ID for each row.
 // Unless the options name them, the IDs are in the column with a name like sample or id, or else in the first. A CLS file has none.
 // Of a GEO series matrix or a GCT 1.3 file, it reads the annotations of the samples.
 func ReadSheet(path string, o table.SheetOptions) (sheet *table.Sheet, err error) {
-	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: "Options.SamplesWorksheet", Words: true}, encoding: o.Encoding}
+	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: option.SamplesWorksheet, Words: true}, encoding: o.Encoding}
 	err = withDocument(path, s, func(d *document) error {
 		sheet, err = d.readSheet(o.IDColumn)
 		// Which worksheet describes the samples shows only beside the table. The others need not be sheets at all.
@@ -43,7 +44,7 @@ func (d *document) readWorksheet(name, idColumn string) (*table.Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	other.notes = append(other.notes, fmt.Sprintf("took the worksheet %q for the sample sheet; Options.SamplesWorksheet chooses another", name))
+	other.notes = append(other.notes, fmt.Sprintf("took the worksheet %q for the sample sheet; %s chooses another", name, option.SamplesWorksheet))
 	return other.readSheet(idColumn)
 }
 
@@ -93,7 +94,7 @@ func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 	}
 	sheet := &table.Sheet{IDName: strings.TrimSpace(g.Columns[id].Name)}
 	if first := g.Columns[0].Name; id > 0 && vocabulary.Counter.Has(first) {
-		sheet.Notes = []string{fmt.Sprintf("took the sheet's column %q for row numbers, and %q for its IDs; Options.IDColumn changes that", first, sheet.IDName)}
+		sheet.Notes = []string{fmt.Sprintf("took the sheet's column %q for row numbers, and %q for its IDs; %s changes that", first, sheet.IDName, option.IDColumn)}
 	}
 	var rows []int
 	for row, name := range g.Columns[id].Texts() {

@@ -17,9 +17,9 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/ids"
-	"github.com/thetacut/thetacut/internal/format/layout"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/ids"
+	"github.com/thetacut/thetacut/table/layout"
 )
 
 const (

@@ -6,10 +6,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/store/internal/format/tenx"
 	"github.com/thetacut/thetacut/store/internal/format/text"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // endingIn lists the parts that end in one of the names, compressed or not. GEO puts an accession before them.

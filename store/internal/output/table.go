@@ -13,11 +13,12 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/parquet"
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // WriteTable writes a table with samples in rows: a column named sample, any annotations as text, and the genes.
@@ -97,7 +98,7 @@ func frameOf(t *table.Table, annotations *table.Sheet) (f table.Frame, labels []
 		taken[gene] = true
 	}
 	if taken["sample"] {
-		return nil, nil, errs.Data(`a gene is named "sample", like the column of IDs; rename it, or check Options.GenesIn`)
+		return nil, nil, errs.Data(`a gene is named "sample", like the column of IDs; rename it, or check %s`, option.GenesIn)
 	}
 	taken["sample"] = true
 	f = table.Frame{table.TextSeries("sample", t.Samples)}

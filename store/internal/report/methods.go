@@ -182,7 +182,7 @@ func (p *paragraph) cohort(run Run, s steps, samples int) {
 	p.add(fmt.Sprintf("We analysed %s in %s%s with %s and the seed %d.",
 		words.Count(c.TableGenes, "gene"), words.Count(samples, "sample"), classes, programName(run), s.Seed))
 	switch all := words.Whole(samples + c.LeftOut); {
-	case s.Where != nil:
+	case len(s.Where) > 0:
 		p.add(fmt.Sprintf("They were chosen from the table's %s by %s.", all, conditionsText(s.Where)))
 	case c.LeftOut > 0:
 		p.add(fmt.Sprintf("The rest of the table's %s samples had no label, no row in the sheet or no values.", all))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/store/internal/report/words"
@@ -15,7 +16,7 @@ func predictionMethods(run Run, s Scoring) string {
 	p := paragraph{fmt.Sprintf("We classified %s as %s with %s, by linear discriminant analysis with a model trained beforehand (ID %s).",
 		words.Count(v.Samples, "sample"), strings.Join(model.Classes, " or "), programName(run), model.ID())}
 	if len(o.Where) > 0 {
-		p.add("They were chosen by " + conditionsText(pipeline.DescribeConditions(o.Where)) + ".")
+		p.add("They were chosen by " + conditionsText(lists.Map(o.Where, pipeline.Condition.String)) + ".")
 	}
 	p.newValues(s)
 	p.positive(model.Classes, v.Positive)

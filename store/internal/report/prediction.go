@@ -117,7 +117,7 @@ func driftSentence(v *pipeline.Verdict) string {
 	case len(v.Drift) == 1:
 		return fmt.Sprintf("The samples have drifted from the training data, %s. %s", consequence, outliers)
 	default:
-		return fmt.Sprintf("%d of the %d batches that were tested have drifted from the training data, %s. %s",
+		return fmt.Sprintf("Drift from the training data was found in %d of the %d batches that were tested, %s. %s",
 			len(drifted), len(v.Drift), consequence, outliers)
 	}
 }

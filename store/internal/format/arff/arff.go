@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 	"github.com/thetacut/thetacut/store/internal/format/text"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // Is reports whether the first lines of a text are those of an ARFF file.

@@ -8,9 +8,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/store/internal/format/text"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 var clsCounts = regexp.MustCompile(`^\s*(\d{1,9})\s+(\d{1,9})\s+1\s*$`)

@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // Is reports whether the first lines of a text are those of a GCT file.

@@ -5,8 +5,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // IsRES reports whether the first lines of a text are those of a RES file, which has a call beside each value.

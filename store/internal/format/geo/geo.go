@@ -7,9 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 const (
@@ -55,8 +56,8 @@ func Open(open func() rows.Reader) (*rows.Source, *table.Sheet, error) {
 }
 
 // ErrEmpty explains a series whose table has no rows.
-var ErrEmpty = errors.New("the table of this GEO series matrix is empty, as it is for most sequencing studies; " +
-	"take the counts from the series' supplementary files, and pass this file as Data.Sheet")
+var ErrEmpty = option.Errorf("the table of this GEO series matrix is empty, as it is for most sequencing studies; "+
+	"take the counts from the series' supplementary files, and pass this file as %s", option.Sheet)
 
 func is(row *rows.Row, mark string) bool {
 	return len(row.Cells) > 0 && strings.EqualFold(row.Cells[0], mark)

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/internal/jsonkeys"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // checkKeys walks the next value beside the type that will hold it, which is nil if that is not known.

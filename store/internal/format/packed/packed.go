@@ -11,7 +11,7 @@ import (
 	"io"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // Magic starts the file.

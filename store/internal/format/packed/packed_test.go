@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 func example() string {

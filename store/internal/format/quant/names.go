@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/ids"
-	"github.com/thetacut/thetacut/internal/format/vocabulary"
+	"github.com/thetacut/thetacut/table/ids"
+	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
 // Suffix is what a program has added to the name of a file's sample. That of quant.sf is all of it, after a dot.

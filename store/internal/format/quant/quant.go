@@ -9,10 +9,11 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
-	"github.com/thetacut/thetacut/internal/format/vocabulary"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
+	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
 // Layout says where such a file has its values. Its first column names the genes.
@@ -76,7 +77,7 @@ func NewJoiner(layout Layout, valueColumn string) (*Joiner, error) {
 	name := cmp.Or(valueColumn, layout.Counts)
 	value := slices.IndexFunc(layout.Columns, func(column string) bool { return strings.EqualFold(column, name) })
 	if value < 1 {
-		return nil, fmt.Errorf("the %s files have no values called %s; Options.ValueColumn can be %s", layout.Program, ids.Quote(name), ids.List(layout.Columns[1:], 12))
+		return nil, option.Errorf("the %s files have no values called %s; %s can be %s", layout.Program, ids.Quote(name), option.ValueColumn, ids.List(layout.Columns[1:], 12))
 	}
 	return &Joiner{Layout: layout, value: value}, nil
 }

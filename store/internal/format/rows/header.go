@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // opening is the first rows of a file that are not blank, among which the header must be.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // Source is the table in some rows.

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/store/internal/format/text"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // ReadMatrix reads a Matrix Market file with a row for each feature, and returns the values of each barcode.

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // Reader splits lines into cells. Quotes work as in RFC 4180, and spaces outside them are dropped.

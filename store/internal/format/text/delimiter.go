@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // Head returns the first lines of a text, enough to recognise its format and delimiter.

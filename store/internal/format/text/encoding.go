@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/option"
 )
 
 // decode leaves the choice between UTF-8 and Windows-1252 to package charset. That looks at one kilobyte only,
@@ -33,7 +34,7 @@ func decode(line string) (string, bool) {
 func Decoder(name string) (func(io.Reader) io.Reader, error) {
 	encoding, _ := charset.Lookup(name)
 	if encoding == nil {
-		return nil, errs.Usage("Options.Encoding is %q; choose a name such as utf-8, windows-1252, macintosh, shift_jis or gbk", name)
+		return nil, errs.Usage("%s is %q; choose a name such as utf-8, windows-1252, macintosh, shift_jis or gbk", option.Encoding, name)
 	}
 	return func(r io.Reader) io.Reader {
 		return transform.NewReader(r, xunicode.BOMOverride(encoding.NewDecoder()))

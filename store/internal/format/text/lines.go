@@ -9,7 +9,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
+	"github.com/thetacut/thetacut/table/grid"
 )
 
 // Lines reads text as UTF-8, one line at a time.

@@ -3,8 +3,8 @@ package workbook
 import (
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/format/ids"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // block is some neighbouring columns of a worksheet, without the rows that are empty there.

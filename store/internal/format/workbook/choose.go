@@ -8,14 +8,16 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/ids"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
 )
 
 // Want says which worksheet to read.
 type Want struct {
 	// Name, unless it is empty, settles it. Option is what a message calls the setting that gave it.
-	Name, Option string
+	Name   string
+	Option option.Name
 	// Words asks for a sample sheet or a list, and not for the table of numbers.
 	Words bool
 }

@@ -12,9 +12,9 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/thetacut/thetacut/internal/format/grid"
-	"github.com/thetacut/thetacut/internal/format/vocabulary"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
 // maxUnpacked bounds the XML of a workbook, all of which is held in memory.

@@ -1,0 +1,51 @@
+// Package lists holds the few operations on slices that the standard library lacks.
+package lists
+
+import (
+	"cmp"
+	"slices"
+)
+
+// Pick returns the listed items. Nil stays nil.
+func Pick[T any](items []T, indices []int) []T {
+	if items == nil {
+		return nil
+	}
+	picked := make([]T, len(indices))
+	for at, i := range indices {
+		picked[at] = items[i]
+	}
+	return picked
+}
+
+// UpTo returns 0, 1, …, count − 1.
+func UpTo(count int) []int {
+	list := make([]int, count)
+	for i := range list {
+		list[i] = i
+	}
+	return list
+}
+
+// Places maps each item to its last place.
+func Places[T comparable](items []T) map[T]int {
+	index := make(map[T]int, len(items))
+	for at, item := range items {
+		index[item] = at
+	}
+	return index
+}
+
+// Distinct returns each item once, in ascending order.
+func Distinct[T cmp.Ordered](items []T) []T {
+	return slices.Compact(slices.Sorted(slices.Values(items)))
+}
+
+// Map returns the result of a function for each row.
+func Map[Row, Cell any](rows []Row, cell func(Row) Cell) []Cell {
+	cells := make([]Cell, len(rows))
+	for at, row := range rows {
+		cells[at] = cell(row)
+	}
+	return cells
+}

@@ -1,0 +1,137 @@
+// Package cohort joins a table to its sample sheet, chooses the samples, checks their values and names the genes.
+// It does all that does not depend on a split, and so it learns nothing from the values.
+package cohort
+
+import (
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/notes"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
+)
+
+// Settings say which samples and columns a job uses, and how its values are to be read.
+type Settings struct {
+	// Label is the column of the classes. If it is empty and NeedsLabel is set, the column is guessed.
+	Label      string
+	NeedsLabel bool
+	Positive   string
+	Where      []Condition
+	// Adjust lists the columns to regress out, and Covariates those that predict beside the genes.
+	Adjust, Covariates []string
+	GeneMap            map[string]string
+	Missing            Missing
+	Transform          screen.Transform
+}
+
+// Assembly is a job's samples, checked and ready to be split.
+type Assembly struct {
+	Cohort
+	// Values has the transformed genes, and then the variables of the Covariates. Genes names them all.
+	Values     screen.Data
+	Genes      *GeneNames
+	Covariates []Covariate
+	// Predictors counts the covariates' variables.
+	Predictors int
+	// Copies are the table's columns that only repeated a column about the samples.
+	Copies []string
+	// DecimalCommas lists the sheet's columns that are written with them.
+	DecimalCommas []string
+	// HasGeneMap says that the genes were named by a map, the table's own included.
+	HasGeneMap bool
+	// Composition is nil unless the transform is log-cpm.
+	Composition *screen.Composition
+
+	settings Settings
+	joined   *Joined
+	// places has each sample's place in the whole table.
+	places []int
+	log    *notes.Logger
+}
+
+// Assemble joins the table to its sheet, chooses the samples and checks the values.
+func Assemble(d Data, settings Settings, log *notes.Logger) (*Assembly, error) {
+	d, warning := d.WithoutCopies()
+	if warning != "" {
+		log.Warn("%s", warning)
+	}
+	j, err := Join(d, log)
+	if err != nil {
+		return nil, err
+	}
+	if settings.NeedsLabel && settings.Label == "" {
+		settings.Label = j.guessLabel()
+		if settings.Label == "" {
+			return nil, errs.Usage("the classes are needed: name their column with %s, in the table or in a sheet given with %s", option.Label, option.Sheet)
+		}
+		log.Note("took the classes from the column %q", settings.Label)
+	}
+	a := &Assembly{settings: settings, joined: j, log: log}
+	a.Cohort, a.places, err = chooseCohort(j, settings.Where, settings.Label, settings.Positive, log)
+	if err != nil {
+		return nil, err
+	}
+	a.Values.Classes = a.Classes
+	a.Values.Covariates, err = j.adjustments(settings.Adjust, a.Label, a.places, log)
+	if err != nil {
+		return nil, err
+	}
+	if err := a.readValues(); err != nil {
+		return nil, err
+	}
+	geneMap := d.GeneMap(settings.GeneMap, log)
+	a.Genes = NewGeneNames(a.Values.Table.Genes, geneMap, log)
+	a.HasGeneMap = geneMap != nil
+	a.DecimalCommas = j.withDecimalCommas(slices.Concat(settings.Adjust, settings.Covariates), a.places)
+	warnIfConfounded(slices.Concat(a.Values.Covariates, j.batchColumns(a.Label, a.places)), a.Cohort, log)
+	return a, nil
+}
+
+// readValues checks and transforms the chosen samples' genes, and puts the covariates after them.
+func (a *Assembly) readValues() error {
+	j, settings := a.joined, a.settings
+	raw := withoutLabelCopies(j.Table.WithSamples(a.places), a.Cohort, a.log)
+	a.TableGenes = len(raw.Genes)
+	a.Copies = slices.Concat(j.Copies, lostGenes(j.Table, raw))
+	transformed, err := checkAndTransform(raw, settings.Missing, settings.Transform, a.log)
+	if err != nil {
+		return err
+	}
+	if settings.Transform == screen.LogCPM {
+		a.Composition = screen.NewComposition(raw)
+	}
+	a.Covariates, err = j.covariates(settings.Covariates, a.Label, a.places, a.log)
+	if err != nil {
+		return err
+	}
+	beside, err := j.CovariateTable(a.Covariates, a.places, settings.Missing)
+	if err != nil {
+		return err
+	}
+	a.Predictors = len(beside.Genes)
+	a.Values.Raw = raw
+	a.Values.Table, err = WithCovariates(transformed, beside)
+	return err
+}
+
+// Column returns each sample's cell of a column, which is empty where the sample has none.
+func (a *Assembly) Column(name string) ([]string, error) {
+	cells, err := a.joined.Column(name)
+	return lists.Pick(cells, a.places), err
+}
+
+// CompleteColumn returns a column in which no cell may be empty. It returns nil for an empty name.
+func (a *Assembly) CompleteColumn(name string) ([]string, error) {
+	if name == "" {
+		return nil, nil
+	}
+	return a.joined.complete(name, a.places)
+}
+
+// Columns returns every column about the samples, except the label.
+func (a *Assembly) Columns() []table.Column {
+	return a.joined.Describing(a.places, func(name string) bool { return name != a.Label })
+}

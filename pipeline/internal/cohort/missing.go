@@ -1,0 +1,25 @@
+package cohort
+
+import (
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/option"
+)
+
+// Missing says what to do about missing values. The zero value is MissingError.
+type Missing string
+
+// The ways to treat missing values. A value that is missing only outside training gets the training mean.
+const (
+	MissingError     Missing = "error"
+	MissingDropGenes Missing = "drop-genes"
+	MissingImpute    Missing = "impute"
+)
+
+func (m Missing) Validate() error {
+	if !slices.Contains([]Missing{"", MissingError, MissingDropGenes, MissingImpute}, m) {
+		return errs.Usage("%s is %q; choose error, drop-genes or impute", option.Missing, m)
+	}
+	return nil
+}

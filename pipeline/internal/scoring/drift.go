@@ -1,0 +1,253 @@
+package scoring
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/table"
+)
+
+// Scatter is how far the training samples lay from their classes. New samples are held against it.
+type Scatter struct {
+	Samples int `json:"samples"`
+	// Typical is the root mean square of their distances, and a sample beyond Limit is an outlier.
+	Typical float64 `json:"typical"`
+	Limit   float64 `json:"limit"`
+}
+
+// assumedScatter serves a model that was stored without its own. Standardized genes have a typical distance of about 1.
+var assumedScatter = Scatter{Samples: 30, Typical: 1, Limit: 3}
+
+func (m *Model) scatter() Scatter { return *cmp.Or(m.Scatter, &assumedScatter) }
+
+// LearnScatter takes the model's standardized training samples. It records how far they lie from their classes, and
+// returns their scores.
+func (m *Model) LearnScatter(x *mat.Dense) *Predictions {
+	m.Scatter = newClassSpace(m).scatterOf(x)
+	own := &Predictions{Scores: m.Rule.ScoreAll(x)}
+	own.decide(m)
+	return own
+}
+
+// OutlierLimit is the distance beyond which a new sample is an outlier.
+func (m *Model) OutlierLimit() float64 { return m.scatter().Limit }
+
+// Drift is how far one batch lies from the training samples, as it arrived.
+type Drift struct {
+	Batch string `json:"batch"`
+	// Column is set for a batch that only the sheet names. Its samples are also in a batch without a Column.
+	Column  string `json:"column,omitempty"`
+	Samples int    `json:"samples"`
+	// Shift is the distance of the batch's mean, and Limit the most that chance and a harmless difference explain.
+	Shift table.Number `json:"drift"`
+	Limit table.Number `json:"limit"`
+	// Spread is the typical gene's standard deviation, over the nearest that a mix of the classes had in training.
+	Spread   table.Number `json:"spread"`
+	Outliers int          `json:"outliers"`
+	Drifted  bool         `json:"drifted"`
+	// Recentered says that the batch was then standardized on itself.
+	Recentered bool `json:"recentered,omitempty"`
+}
+
+// classSpace measures distances among a model's genes, in training standard deviations.
+type classSpace struct {
+	// means has each class's standardized genes, and units what makes each a standard deviation.
+	means [][]float64
+	units []float64
+}
+
+func newClassSpace(m *Model) classSpace {
+	space := classSpace{units: m.Recipe.Spreads()[:m.geneCount()]}
+	for _, mean := range m.Rule.Means {
+		if len(mean) >= len(space.units) {
+			space.means = append(space.means, space.inUnits(mean))
+		}
+	}
+	if space.means == nil {
+		space.means = [][]float64{make([]float64, len(space.units))}
+	}
+	return space
+}
+
+func (c classSpace) inUnits(standardized []float64) []float64 {
+	return floats.DivTo(make([]float64, len(c.units)), standardized[:len(c.units)], c.units)
+}
+
+// distance is the root mean square by which some standardized genes differ from the nearest mix of the classes' means.
+// So neither a sample's class nor a batch's shares of the classes add to it.
+func (c classSpace) distance(standardized []float64) float64 {
+	if len(c.units) == 0 {
+		return 0
+	}
+	// Each step of Frank and Wolfe's method moves towards one class. Two classes take one step.
+	const stepsPerClass = 4
+	x := c.inUnits(standardized)
+	nearest := slices.Clone(c.means[0])
+	residual, direction := make([]float64, len(x)), make([]float64, len(x))
+	for range 1 + stepsPerClass*max(0, len(c.means)-2) {
+		floats.SubTo(residual, x, nearest)
+		toward := slices.MaxFunc(c.means, func(a, b []float64) int { return cmp.Compare(floats.Dot(residual, a), floats.Dot(residual, b)) })
+		floats.SubTo(direction, toward, nearest)
+		if gain := floats.Dot(residual, direction); gain > 0 {
+			floats.AddScaled(nearest, min(1, gain/floats.Dot(direction, direction)), direction)
+		}
+	}
+	return floats.Distance(x, nearest, 2) / math.Sqrt(float64(len(x)))
+}
+
+// spreadRatio holds a gene's standard deviation, in training standard deviations, against the nearest that a mix of the
+// classes can have. One class alone has the least, and equal parts of the two most distant classes have the most.
+func (c classSpace) spreadRatio(gene int, sd float64) float64 {
+	// A gene that separates the classes perfectly still gets a hundredth of its spread.
+	const leastWithin = 1e-4
+	means := lists.Map(c.means, func(mean []float64) float64 { return mean[gene] })
+	low, high := slices.Min(means), slices.Max(means)
+	// The means average 0, so their variance is at most −low·high whatever the classes' shares (Bhatia and Davis, 2000).
+	within := max(leastWithin, 1+low*high)
+	widest := within + (high-low)*(high-low)/4
+	return sd / math.Sqrt(min(widest, max(within, sd*sd)))
+}
+
+func (c classSpace) distances(x *mat.Dense) []float64 {
+	genes, n := x.Dims()
+	sample := make([]float64, genes)
+	return lists.Map(lists.UpTo(n), func(s int) float64 { return c.distance(mat.Col(sample, s, x)) })
+}
+
+// scatterOf takes the standardized training samples.
+func (c classSpace) scatterOf(x *mat.Dense) *Scatter {
+	const (
+		// The distances of real samples have a long right tail, and their cube roots are about normal.
+		deviations = 4
+		// A sample lies nearer to means and spreads that it helped to estimate, by about this share over the samples' number.
+		ownShare = 8
+	)
+	distances := c.distances(x)
+	n := float64(len(distances))
+	mean, sd := stat.MeanStdDev(lists.Map(distances, math.Cbrt), nil)
+	inflation := 1 + ownShare/n
+	root := mean + deviations*sd
+	return &Scatter{Samples: len(distances), Typical: inflation * floats.Norm(distances, 2) / math.Sqrt(n), Limit: inflation * root * root * root}
+}
+
+// batchTally is what is kept of a batch's scored samples.
+type batchTally struct {
+	standardized spread
+	outliers     int
+	recentered   bool
+}
+
+// batchTallies holds the batches of one way to divide the samples, by their names.
+type batchTallies map[string]*batchTally
+
+// add takes in one column of x.
+func (b batchTallies) add(batch batchOf, x *mat.Dense, sample int, isOutlier bool) {
+	if b[batch.name] == nil {
+		b[batch.name] = &batchTally{}
+	}
+	tally := b[batch.name]
+	tally.standardized.add(x, sample)
+	tally.recentered = tally.recentered || batch.recenter
+	if isOutlier {
+		tally.outliers++
+	}
+}
+
+// tally adds a piece to the model's batches and to those of the sheet. The values are standardized, and not recentred.
+func (p *Predictor) tally(c *piece, arrived *mat.Dense) {
+	// A column with more levels than this names samples, and to tally them would take memory without limit.
+	const mostBatches = 1000
+	for sample, batch := range c.batches {
+		p.scored.add(batch, arrived, sample, c.Outliers[sample])
+	}
+	for _, column := range c.batchColumns {
+		tallies, seen := p.scoredByColumn[column.Name]
+		if !seen {
+			tallies = batchTallies{}
+		}
+		for sample, level := range column.Cells {
+			if tallies != nil && level != "" {
+				batch := batchOf{p.batchName(column.Name + "=" + level), c.batches[sample].recenter}
+				tallies.add(batch, arrived, sample, c.Outliers[sample])
+			}
+		}
+		if len(tallies) > mostBatches {
+			tallies = nil
+		}
+		p.scoredByColumn[column.Name] = tallies
+	}
+}
+
+// drifts holds each batch against the training samples, and warns of those that differ.
+func (p *Predictor) drifts() (drifts []Drift) {
+	for _, name := range slices.Sorted(maps.Keys(p.scored)) {
+		drifts = append(drifts, p.driftOf(name, p.scored[name]))
+	}
+	for _, column := range slices.Sorted(maps.Keys(p.scoredByColumn)) {
+		tallies := p.scoredByColumn[column]
+		for _, name := range slices.Sorted(maps.Keys(tallies)) {
+			// A batch of all samples has been tested above, and a batch of one sample is tested as an outlier.
+			if count := int(tallies[name].standardized.count); count > 1 && count < p.verdict.Samples {
+				d := p.driftOf(name, tallies[name])
+				d.Column = column
+				drifts = append(drifts, d)
+			}
+		}
+	}
+	for _, d := range drifts {
+		p.warnOfDrift(d)
+	}
+	return drifts
+}
+
+func (p *Predictor) driftOf(name string, batch *batchTally) Drift {
+	const (
+		// Two cohorts of one platform may differ by harmlessShift. Real genes move together, so chance may give a mean
+		// chanceFactor times its expected square.
+		harmlessShift, chanceFactor = 0.45, 4
+		// From leastForSpread samples, chance keeps the ratio of spreads within these limits.
+		leastForSpread, leastRatio, mostRatio = 5, 0.2, 3
+	)
+	s := &batch.standardized
+	chance := p.scatter.Typical * p.scatter.Typical * (1/s.count + 1/float64(p.scatter.Samples))
+	d := Drift{Batch: name, Samples: int(s.count), Outliers: batch.outliers, Spread: table.Undefined(), Recentered: batch.recentered,
+		Shift: table.Number(p.space.distance(s.mean)), Limit: table.Number(math.Sqrt(harmlessShift*harmlessShift + chanceFactor*chance))}
+	if s.count == 1 {
+		d.Limit = table.Number(p.scatter.Limit)
+	}
+	if s.count >= leastForSpread && p.geneCount > 0 {
+		ratios := lists.Map(lists.UpTo(p.geneCount), func(g int) float64 { return p.space.spreadRatio(g, s.sd(g)/p.space.units[g]) })
+		slices.Sort(ratios)
+		d.Spread = table.Number(ratios[len(ratios)/2])
+	}
+	d.Drifted = d.Shift > d.Limit || d.Spread > mostRatio || d.Spread < leastRatio
+	return d
+}
+
+func (p *Predictor) warnOfDrift(d Drift) {
+	cure := fmt.Sprintf("Check its units and normalization, or use %s", option.Recenter)
+	switch {
+	case d.Recentered:
+		cure = "It was then standardized, which is right only if it has the mix of classes that training had"
+	case d.Column != "":
+		cure = fmt.Sprintf("Check its units and normalization, or score it alone with %s and %s", option.Where, option.Recenter)
+	}
+	switch {
+	case d.Shift > d.Limit:
+		p.log.Warn("%s is far from the training data's scale: it has drifted by %.2f standard deviations, where %.2f is the limit. %s", d.Batch, d.Shift, d.Limit, cure)
+	case d.Drifted:
+		p.log.Warn("%s is far from the training data's scale: its typical gene has drifted to %.2g times the spread. %s", d.Batch, d.Spread, cure)
+	}
+	if d.Outliers > 0 && d.Column == "" {
+		p.log.Warn("%d of the %d samples of %s are outliers, unlike any in training, so their calls cannot be trusted", d.Outliers, d.Samples, d.Batch)
+	}
+}

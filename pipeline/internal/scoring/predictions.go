@@ -1,0 +1,65 @@
+package scoring
+
+import (
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/table"
+)
+
+// Frame has a row for each sample. The model is the one that scored them.
+func (p *Predictions) Frame(model *Model) table.Frame {
+	frame := table.Frame{table.TextSeries("sample", p.Samples)}
+	if p.Classes != nil {
+		frame = append(frame, table.TextsOf("class", p.Classes, func(class int) string {
+			if class < 0 {
+				return ""
+			}
+			return model.Classes[class]
+		}))
+	}
+	frame = append(frame, table.TextSeries("predicted", lists.Pick(model.Classes, p.Called)))
+	frame = append(frame, ProbabilitySeries(model.Classes, p.Scores)...)
+	frame = append(frame, table.FloatSeries("log_odds", p.LogOdds))
+	if p.ModelID == "" {
+		return frame
+	}
+	return append(frame, table.BoolSeries("outlier", p.Outliers), table.FloatSeries("distance", p.Distances),
+		table.FloatSeries("missing", p.Missing), table.TextSeries("model_id", slices.Repeat([]string{p.ModelID}, len(p.Samples))))
+}
+
+func ProbabilitySeries(classNames []string, scores [][]float64) (frame table.Frame) {
+	probabilities := lists.Map(scores, lda.Probabilities)
+	for class, name := range classNames {
+		frame = append(frame, table.FloatsOf("probability_"+name, probabilities, func(p []float64) float64 { return p[class] }))
+	}
+	return frame
+}
+
+// Predictions are the discriminant scores of some samples, one for each of the model's classes.
+// lda.Probabilities interprets them.
+type Predictions struct {
+	Samples []string
+	Scores  [][]float64
+	// Classes are the true ones, with -1 where a sample has none. It is nil without labels.
+	Classes []int
+	// Called are the model's calls. With a threshold other than one half, a call need not be the likeliest class.
+	Called []int
+	// LogOdds are those of the positive class.
+	LogOdds []float64
+
+	// ModelID, and the fields after it, are set for new samples only.
+	ModelID string
+	// Distances are from the nearest mix of the classes' means, in training standard deviations. Outliers marks those beyond
+	// the model's limit.
+	Distances []float64
+	Outliers  []bool
+	// Missing is the share of the model's genes that each sample has no value for.
+	Missing []float64
+}
+
+func (p *Predictions) decide(model *Model) {
+	p.Called = model.Rule.Decision.CallAll(p.Scores)
+	p.LogOdds = lists.Map(p.Scores, func(scores []float64) float64 { return lda.LogOdds(scores, model.Positive) })
+}

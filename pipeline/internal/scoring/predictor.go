@@ -1,0 +1,325 @@
+package scoring
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/notes"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/pipeline/internal/cohort"
+	"github.com/thetacut/thetacut/pipeline/internal/metrics"
+	"github.com/thetacut/thetacut/pipeline/internal/training"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/ids"
+)
+
+// Settings configure Predict. The zero value will do.
+type Settings struct {
+	// Label is the column with the true classes. It defaults to the model's, if the data has it.
+	Label string
+	// Positive and Missing default to the model's.
+	Positive string
+	Missing  cohort.Missing
+	Where    []cohort.Condition
+	// GeneMap names the table's probes, for a model that knows its genes by symbol.
+	GeneMap map[string]string
+	// Recenter standardizes each batch that training did not see on itself or, for a model without batches, the whole table.
+	// That assumes the same mix of classes as in training.
+	Recenter bool
+	// Threshold, which can only be a probability, and Priors take the place of the model's.
+	Threshold training.Threshold
+	Priors    training.Priors
+	// MaxMissing is the share of the classifier's weight whose genes the table may lack. They get their training means.
+	MaxMissing float64
+	// Name is what messages and Drift call the table. It may be empty.
+	Name string
+	// AllowNoLabels scores a table of which no sample is in the sheet, unless the model needs the sheet's columns.
+	AllowNoLabels bool
+	// Compare is a column with another classifier's score or call, to be judged on the same labelled samples.
+	Compare string
+	// OnLog, if set, receives each note and warning as it arises.
+	OnLog func(message string, warning bool)
+}
+
+// Predictor classifies a table that arrives in pieces. It keeps nothing of a sample but the scores of a labelled one.
+// It serves one goroutine.
+type Predictor struct {
+	// model has the options' positive class, threshold and priors.
+	model     *Model
+	geneCount int
+	options   Settings
+	log       *notes.Logger
+	verdict   Verdict
+
+	modelID string
+	space   classSpace
+	scatter Scatter
+
+	// observed and scored go by the model's batches. scoredByColumn has those of the sheet, and nil for a column
+	// with too many.
+	observed       map[string]*spread
+	scored         batchTallies
+	scoredByColumn map[string]batchTallies
+	labelled       Predictions
+	// rivalCells holds each labelled sample's cell of the column to compare.
+	rivalCells []string
+	joinError  error
+	joined     bool
+	// offered counts the samples before the conditions.
+	offered int
+}
+
+// NewPredictor checks the model and the options.
+func NewPredictor(model *Model, options Settings) (*Predictor, error) {
+	if err := model.Validate(); err != nil {
+		return nil, err
+	}
+	if err := errors.Join(options.Missing.Validate(), options.Threshold.Validate(), options.Priors.Validate()); err != nil {
+		return nil, err
+	}
+	if !(options.MaxMissing >= 0 && options.MaxMissing <= 1) {
+		return nil, errs.Usage("%s is a share between 0 and 1, not %g", option.MaxMissing, options.MaxMissing)
+	}
+	modelID := model.ID()
+	options.Missing = cmp.Or(options.Missing, model.Missing, cohort.MissingError)
+	options.Positive = cohort.SpelledAs(model.Classes, []string{cmp.Or(options.Positive, model.Classes[model.Positive])})[0]
+	if !slices.Contains(model.Classes, options.Positive) {
+		return nil, errs.Data("%s is %q, but the model's classes are %s", option.Positive, options.Positive, ids.Some(model.Classes))
+	}
+	model, err := model.operatedAt(slices.Index(model.Classes, options.Positive), options.Priors, options.Threshold)
+	if err != nil {
+		return nil, err
+	}
+	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: notes.NewLogger(options.OnLog),
+		observed: map[string]*spread{}, scored: batchTallies{}, scoredByColumn: map[string]batchTallies{},
+		modelID: modelID, space: newClassSpace(model), scatter: model.scatter(),
+		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive, Threshold: model.Threshold()}}, nil
+}
+
+// Genes lists the names that the predictor may look for in a table, or nil if it needs every gene.
+func (p *Predictor) Genes() []string {
+	if p.model.Transform.NeedsAllGenes() || p.options.GeneMap != nil {
+		return nil
+	}
+	return lists.Distinct(slices.Concat(p.model.Sources[:p.geneCount], p.model.Genes[:p.geneCount]))
+}
+
+// piece is some samples, cleaned but not yet standardized.
+type piece struct {
+	Predictions
+	x       *mat.Dense
+	batches []batchOf
+	// batchColumns are the sheet's other columns of batches.
+	batchColumns []table.Column
+	// rivalCells is nil unless there is a column to compare.
+	rivalCells []string
+}
+
+func (p *Predictor) read(d cohort.Data) (*piece, error) {
+	if d.Table != nil && len(d.Table.Genes) == 0 {
+		return nil, p.lacks(lists.UpTo(p.geneCount))
+	}
+	j, err := cohort.Join(d, p.log)
+	needsSheet := len(p.model.Recipe.Adjustments)+len(p.model.Covariates)+len(p.options.Where) > 0
+	switch {
+	case err == nil:
+		p.joined = true
+	case j == nil || needsSheet:
+		return nil, err
+	default: // labels may cover only a later piece
+		p.joinError = err
+		j.Rows = slices.Repeat([]int{-1}, len(d.Table.Samples))
+	}
+	samples, err := j.Where(p.options.Where)
+	if err != nil || len(samples) == 0 {
+		return &piece{}, err
+	}
+	if err := j.CheckCommas(p.model.numericColumns(), p.model.DecimalCommas, samples); err != nil {
+		return nil, err
+	}
+	t, err := p.modelGenes(cohort.WithoutNamed(d.Table.WithSamples(samples), p.model.Copies), d.GeneMap(p.options.GeneMap, nil), d.Table.Repeated)
+	if err != nil {
+		return nil, err
+	}
+	missing := lists.Map(cohort.CountMissing(t), func(count int) float64 { return float64(count) / float64(max(1, p.geneCount)) })
+	beside, err := j.CovariateTable(p.model.Covariates, samples, p.options.Missing)
+	if err != nil {
+		return nil, fmt.Errorf("the model has covariates: %w", err)
+	}
+	t, err = cohort.WithCovariates(t, beside)
+	if err != nil {
+		return nil, err
+	}
+	recipe := p.model.Recipe.InOrder()
+	var covariates []screen.Covariate
+	for _, a := range recipe.Adjustments {
+		covariate, err := j.Adjustment(a.Name, a.Levels != nil, samples)
+		if err != nil {
+			return nil, fmt.Errorf("the model adjusts for %q: %w", a.Name, err)
+		}
+		covariate.Levels = cohort.SpelledAs(a.Levels, covariate.Levels)
+		covariates = append(covariates, covariate)
+	}
+	out := &piece{Predictions: Predictions{Samples: t.Samples, ModelID: p.modelID, Missing: missing}, x: recipe.Clean(t, covariates, lists.UpTo(len(samples)))}
+	out.batches, err = p.batchesOf(covariates, t.Samples)
+	if err != nil {
+		return nil, err
+	}
+	out.batchColumns = p.batchColumns(j, samples)
+	if p.options.Compare != "" {
+		cells, err := j.Column(p.options.Compare)
+		if err != nil {
+			return nil, err
+		}
+		out.rivalCells = lists.Pick(cells, samples)
+	}
+	labels, err := j.Column(cmp.Or(p.options.Label, p.model.Label))
+	switch {
+	case err == nil:
+		out.Classes, err = cohort.NumberClasses(lists.Pick(labels, samples), p.model.Classes, t)
+		return out, err
+	case p.options.Label != "":
+		return nil, err
+	}
+	return out, nil
+}
+
+// Observe takes note of a piece for Recenter. All pieces must be observed before any is predicted.
+func (p *Predictor) Observe(d cohort.Data) error {
+	piece, err := p.read(d)
+	if err != nil {
+		return err
+	}
+	for sample, batch := range piece.batches {
+		if p.observed[batch.name] == nil {
+			p.observed[batch.name] = &spread{}
+		}
+		p.observed[batch.name].add(piece.x, sample)
+	}
+	return nil
+}
+
+// Predict classifies a piece.
+func (p *Predictor) Predict(d cohort.Data) (*Predictions, error) {
+	piece, err := p.read(d)
+	if err != nil {
+		return nil, err
+	}
+	p.offered += len(d.Table.Samples)
+	if piece.x == nil {
+		return p.NoPredictions(), nil
+	}
+	// Drift is measured on the values as they arrived, since recentring would hide it.
+	arrived := piece.x
+	if p.options.Recenter {
+		arrived = mat.DenseCopyOf(piece.x)
+		p.model.Recipe.Standardize(arrived)
+	}
+	if err := p.recenter(piece); err != nil {
+		return nil, err
+	}
+	p.model.Recipe.Standardize(piece.x)
+	p.measureDistances(piece)
+	p.tally(piece, arrived)
+	piece.Scores = p.model.Rule.ScoreAll(piece.x)
+	piece.decide(p.model)
+	for s, called := range piece.Called {
+		p.verdict.Samples++
+		p.verdict.Predicted[called]++
+		if piece.Classes == nil || piece.Classes[s] < 0 {
+			continue
+		}
+		p.labelled.Classes = append(p.labelled.Classes, piece.Classes[s])
+		p.labelled.Scores = append(p.labelled.Scores, piece.Scores[s])
+		p.labelled.Called = append(p.labelled.Called, called)
+		if piece.rivalCells != nil {
+			p.labelled.Samples = append(p.labelled.Samples, piece.Samples[s])
+			p.rivalCells = append(p.rivalCells, piece.rivalCells[s])
+		}
+	}
+	return &piece.Predictions, CheckScores(piece.Scores, piece.Samples)
+}
+
+// NoPredictions has the columns of this predictor's predictions, and no sample.
+func (p *Predictor) NoPredictions() *Predictions { return &Predictions{ModelID: p.modelID} }
+
+func (p *Predictor) measureDistances(c *piece) {
+	// A sample that is mostly filled in with means lies near the classes, but tells nothing.
+	const mostMissing = 0.5
+	c.Distances = p.space.distances(c.x)
+	for sample, distance := range c.Distances {
+		c.Outliers = append(c.Outliers, distance > p.scatter.Limit || c.Missing[sample] > mostMissing)
+	}
+}
+
+// WarnIfNoneChosen is for a whole table. One part of a folder may well have no sample that meets the conditions.
+func (p *Predictor) WarnIfNoneChosen() {
+	if p.verdict.Samples == 0 && len(p.options.Where) > 0 {
+		p.log.Warn("no sample meets the conditions of %s", option.Where)
+	}
+}
+
+// Finish warns about batches that are far from the training scale, and measures the labelled samples.
+func (p *Predictor) Finish() (*Verdict, error) {
+	switch {
+	case p.joined || p.joinError == nil:
+	case p.options.AllowNoLabels:
+		p.log.Warn("%s was scored without labels: %v", p.tableName(), p.joinError)
+	default:
+		return nil, p.joinError
+	}
+	v := p.verdict
+	if len(p.options.Where) > 0 {
+		p.log.Note("%s kept %d of %d samples", option.Where, v.Samples, p.offered)
+	}
+	v.Drift = p.drifts()
+	v.Labelled = len(p.labelled.Classes)
+	ours := metrics.Tested{ClassCount: len(p.model.Classes), Positive: p.model.Positive, Classes: p.labelled.Classes,
+		Called: p.labelled.Called, Scores: p.labelled.Scores}
+	if v.Labelled > 0 {
+		v.Metrics = new(ours.Metrics())
+		v.Intervals = ours.Intervals(*v.Metrics, 1).ByKey()
+	}
+	if p.options.Compare != "" {
+		var err error
+		v.Comparison, err = p.compare(ours)
+		if err != nil {
+			return nil, err
+		}
+	}
+	if v.Labelled > 0 && v.Labelled < v.Samples {
+		p.log.Note("%d of %d samples have no label and are not in the metrics", v.Samples-v.Labelled, v.Samples)
+	}
+	v.Log = p.log.Log
+	return &v, nil
+}
+
+// ReadOptions returns what a reader should know of a table that the model is to classify. The sheet may be nil.
+func (o Settings) ReadOptions(model *Model, sheet *table.Sheet) table.ReadOptions {
+	columns := []string{model.Label, o.Label, o.Compare}
+	for _, covariate := range model.Covariates {
+		columns = append(columns, covariate.Column)
+	}
+	for _, adjustment := range model.Recipe.Adjustments {
+		columns = append(columns, adjustment.Name)
+	}
+	options := cohort.ReadOptions(sheet, cmp.Or(o.Missing, model.Missing), o.Where, columns)
+	options.KnownGenes = model.Sources
+	return options
+}
+
+func CheckScores(scores [][]float64, samples []string) error {
+	for s, row := range scores {
+		if slices.ContainsFunc(row, func(v float64) bool { return !table.Number(v).Defined() }) {
+			return errs.Data("sample %q has values so far from the training samples' that it cannot be scored: check them", samples[s])
+		}
+	}
+	return nil
+}

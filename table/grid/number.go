@@ -1,0 +1,89 @@
+package grid
+
+import (
+	"errors"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/thetacut/thetacut/table/vocabulary"
+)
+
+// Class is what the text of a cell looks like.
+type Class uint8
+
+// The classes of cell.
+const (
+	Numeric Class = iota
+	Missing
+	// Garbled cells look like numbers but cannot be read as one for certain, such as "<0.5" or "1,234".
+	Garbled
+	Word
+)
+
+var (
+	garbled = regexp.MustCompile(`^[-+<>=~≤≥($€£' ]*[.,]?\d[\d.,'’ \x{a0}\x{202f}]*([eEdD][-+]\d+)?[-%)*$€£ \x{a0}]*$`)
+	// Spaces and apostrophes between thousands are never decimal marks.
+	spaceGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([ '’\x{a0}\x{202f}]\d{3})+([.,]\d*)?$`)
+	commaGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?$`)
+	pointGroups = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?$`)
+	unspace     = strings.NewReplacer(" ", "", "'", "", "’", "", "\u00a0", "", "\u202f", "")
+)
+
+// Parse reads a cell. The value is NaN unless the class is Numeric, and may be infinite.
+func (n Notation) Parse(cell string) (float64, Class) {
+	if v, ok := n.plain(cell); ok {
+		return v, Numeric
+	}
+	cell = tidy(cell)
+	if IsMissingLabel(cell) || isMissingNumber(cell) {
+		return math.NaN(), Missing
+	}
+	digits := cell
+	switch {
+	case spaceGroups.MatchString(cell):
+		digits = unspace.Replace(cell)
+	case n.Grouped && n.DecimalComma && pointGroups.MatchString(cell):
+		digits = strings.ReplaceAll(cell, ".", "")
+	case n.Grouped && !n.DecimalComma && commaGroups.MatchString(cell):
+		digits = strings.ReplaceAll(cell, ",", "")
+	}
+	if v, ok := n.plain(digits); ok {
+		return v, Numeric
+	}
+	if garbled.MatchString(cell) {
+		return math.NaN(), Garbled
+	}
+	return math.NaN(), Word
+}
+
+func tidy(cell string) string { return strings.Replace(strings.TrimSpace(cell), "−", "-", 1) }
+
+func (n Notation) plain(cell string) (float64, bool) {
+	// Go also reads hexadecimal and underscores, which in a table are names.
+	if cell == "" || strings.IndexByte(cell, '_') >= 0 || len(cell) > 2 && (cell[1]|0x20 == 'x' || cell[2]|0x20 == 'x') {
+		return 0, false
+	}
+	if n.DecimalComma {
+		if strings.Contains(cell, ".") {
+			return 0, false
+		}
+		cell = strings.Replace(cell, ",", ".", 1)
+	}
+	v, err := strconv.ParseFloat(cell, 64)
+	return v, (err == nil || errors.Is(err, strconv.ErrRange)) && !math.IsNaN(v)
+}
+
+// IsMissingLabel reports whether a cell of a sheet says that there is no value.
+func IsMissingLabel(cell string) bool { return slices.Contains(vocabulary.MissingLabel, cell) }
+
+// IsPlaceholder reports whether a cell stands in for a value that is not known, as "[Not Available]" does.
+func IsPlaceholder(cell string) bool {
+	return vocabulary.Placeholder.Has(cell) || slices.Contains(vocabulary.PlaceholderMarks, cell)
+}
+
+func isMissingNumber(cell string) bool {
+	return slices.Contains(vocabulary.MissingNumber, strings.ToLower(cell))
+}

@@ -1,0 +1,192 @@
+package layout
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"slices"
+
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
+	"github.com/thetacut/thetacut/table/vocabulary"
+)
+
+// axes are the names along the two sides of a wide table.
+type axes struct {
+	// corner is the name of the column that names the rows.
+	corner string
+	// rows is nil if no column names them.
+	rows []string
+	// columns name the numeric columns, and others the rest.
+	columns, others []string
+	height          int
+	// ranged says that the rows' names are stored as evenly spaced integers, which no list of genes is.
+	ranged bool
+}
+
+// resolve returns the sheet as it describes the side that has its samples, or as it is.
+func (a axes) resolve(sheet *table.Sheet) *table.Sheet {
+	if sheet == nil || sheet.IDs == nil {
+		return sheet
+	}
+	sides := [][]string{a.columns, a.rows}
+	slices.SortStableFunc(sides, func(x, y []string) int {
+		return cmp.Or(cmp.Compare(ids.Shared(y, sheet.IDs), ids.Shared(x, sheet.IDs)), cmp.Compare(len(x), len(y)))
+	})
+	for _, side := range sides {
+		// A side may have as many other columns as samples, and more.
+		const columnsPerSample = 4
+		if resolved, err := sheet.Resolve(side); err == nil && columnsPerSample*ids.Overlap(side, resolved.IDs) > len(side) {
+			return resolved
+		}
+	}
+	return sheet
+}
+
+// clue is one kind of evidence for the orientation. Its name finishes the sentence "going by".
+type clue struct {
+	name string
+	says func(Options) table.Orientation
+}
+
+// orient asks each kind of evidence in turn, the strongest first, and tells of any that disagrees. The shape is no evidence:
+// there are tables with more genes than samples, and with fewer.
+func (a axes) orient(o Options) (genesIn table.Orientation, doubt string, err error) {
+	if o.GenesIn != table.Undecided {
+		if spelt := a.bySpelling(o); spelt != table.Undecided && spelt != o.GenesIn {
+			doubt = fmt.Sprintf("read the table with %v, as was asked, but the names are spelt as if it had %v; check that it is the right way round",
+				o.GenesIn, spelt)
+		}
+		return o.GenesIn, doubt, nil
+	}
+	if found := a.byGenes(o); found != table.Undecided {
+		return found, "", nil
+	}
+	clues := []clue{
+		{"the sheet's IDs", a.bySheet}, {"the spelling of the names", a.bySpelling}, {"the word in the corner", a.byCorner},
+		{"the annotations", a.byAnnotations}, {"the number of labels", a.byLabelCount},
+	}
+	for at, deciding := range clues {
+		found := deciding.says(o)
+		if found == table.Undecided {
+			continue
+		}
+		for _, other := range clues[at+1:] {
+			if said := other.says(o); said != table.Undecided && said != found {
+				return found, fmt.Sprintf("read the table with %v, going by %s and against %s; %s changes that", found, deciding.name, other.name, option.GenesIn), nil
+			}
+		}
+		return found, "", nil
+	}
+	switch {
+	case o.Presumed != table.Undecided:
+		return o.Presumed, "", nil
+	case a.rows == nil || a.ranged:
+		return table.GenesInColumns, "", nil
+	case len(a.rows) == len(a.columns) && ids.Overlap(a.columns, a.rows) == len(a.rows):
+		return table.Undecided, "", option.Errorf("the rows and the columns have the same names, as in a matrix of correlations; "+
+			"read it with %s, or pass %s rows or %s columns", option.Covariance, option.GenesIn, option.GenesIn)
+	}
+	return table.Undecided, "", option.Errorf("nothing tells whether the genes are the %d rows (%s) or the %d columns (%s); "+
+		"pass %s rows or %s columns, or name the first column gene or sample",
+		len(a.rows), ids.List(a.rows, 3), len(a.columns), ids.List(a.columns, 3), option.GenesIn, option.GenesIn)
+}
+
+func decide(forRows, forColumns bool) table.Orientation {
+	switch {
+	case forRows && !forColumns:
+		return table.GenesInRows
+	case forColumns && !forRows:
+		return table.GenesInColumns
+	}
+	return table.Undecided
+}
+
+func count(names []string, test func(string) bool) int {
+	n := 0
+	for _, name := range names {
+		if test(name) {
+			n++
+		}
+	}
+	return n
+}
+
+func (a axes) byGenes(o Options) table.Orientation {
+	if o.Genes == nil {
+		o.Genes = o.KnownGenes
+	}
+	if o.Genes == nil {
+		return table.Undecided
+	}
+	wanted := o.wanted()
+	return decide(slices.ContainsFunc(distinct(a.rows), wanted), slices.ContainsFunc(distinct(a.columns), wanted))
+}
+
+func (a axes) bySheet(o Options) table.Orientation {
+	if o.Sheet == nil || o.Sheet.IDs == nil {
+		return table.Undecided
+	}
+	inColumns := ids.Overlap(a.columns, o.Sheet.IDs)
+	inRows := ids.Overlap(a.rows, o.Sheet.IDs)
+	// Samples and genes may both be numbered, so only most of an axis can overrule the names.
+	switch named := cmp.Or(a.bySpelling(o), a.byCorner(o)); {
+	case named == table.GenesInRows && 2*inRows <= len(a.rows), named == table.GenesInColumns && 2*inColumns <= len(a.columns):
+		return table.Undecided
+	}
+	return decide(inColumns > 2*inRows, inRows > 2*inColumns)
+}
+
+func (a axes) byCorner(Options) table.Orientation {
+	role := grid.RoleOf(a.corner)
+	return decide(role == grid.GeneID, role == grid.SampleID || role == grid.Occasion)
+}
+
+func (a axes) byAnnotations(o Options) table.Orientation {
+	describesGenes := func(name string) bool {
+		role := grid.RoleOf(name)
+		return role == grid.GeneID || role == grid.GeneDetail && len(name) > 4
+	}
+	asked := func(name string) bool { return slices.Contains(o.Annotations, name) }
+	header := slices.Concat(a.columns, a.others)
+	if found := decide(slices.ContainsFunc(a.rows, asked), slices.ContainsFunc(header, asked)); found != table.Undecided {
+		return found
+	}
+	return decide(a.rows != nil && slices.ContainsFunc(a.others, describesGenes) || slices.ContainsFunc(a.rows, o.isAnnotation),
+		slices.ContainsFunc(header, o.isAnnotation))
+}
+
+// byLabelCount uses a sheet without IDs, which has exactly one label for each sample.
+func (a axes) byLabelCount(o Options) table.Orientation {
+	if o.Sheet == nil || o.Sheet.IDs != nil || len(o.Sheet.Columns) == 0 {
+		return table.Undecided
+	}
+	n := len(o.Sheet.Columns[0].Cells)
+	return decide(n == len(a.columns), n == a.height)
+}
+
+func (a axes) bySpelling(Options) table.Orientation {
+	return decide(areGenes(a.rows) || mostMatch(a.columns, vocabulary.SampleAccession),
+		areGenes(a.columns) || mostMatch(a.rows, vocabulary.SampleAccession))
+}
+
+func areGenes(names []string) bool {
+	// A sample may be named after one or two genes that were knocked out.
+	const fewestCommon = 5
+	return mostMatch(names, vocabulary.GeneAccession) || count(names, vocabulary.CommonGene.Has) >= fewestCommon
+}
+
+// mostMatch judges by some evenly spaced names, since a pattern is slow.
+func mostMatch(names []string, pattern *regexp.Regexp) bool {
+	const enough = 200
+	lead := 0
+	for at := 0; at < len(names); at += 1 + len(names)/enough {
+		lead--
+		if pattern.MatchString(names[at]) {
+			lead += 2
+		}
+	}
+	return lead > 0
+}
