@@ -7,6 +7,7 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync/atomic"
 	"time"
 
@@ -201,8 +202,11 @@ func addMultiQC(f *folder.Folder, info report.Run, file report.File) {
 
 // summarize ignores a failure: the result is in place by now, so a closed pipe loses nothing.
 func (o *Output) summarize(text string) {
-	if o.options.Summary != nil {
-		_, _ = io.WriteString(o.options.Summary, text)
+	if o.options.Summary == nil {
+		return
+	}
+	for line := range strings.Lines(text) {
+		_, _ = io.WriteString(o.options.Summary, table.Printable(strings.TrimSuffix(line, "\n"))+"\n")
 	}
 }
 

@@ -9,6 +9,8 @@ import (
 	"sync"
 
 	"golang.org/x/term"
+
+	"github.com/thetacut/thetacut/table"
 )
 
 // logger writes notes, warnings and progress to standard error.
@@ -36,6 +38,7 @@ func (l *logger) configure(quiet, asJSON bool) {
 
 func (l *logger) write(level slog.Level, text string, attributes ...slog.Attr) {
 	l.eraseBar()
+	text = table.Printable(text)
 	switch {
 	case level == slog.LevelInfo && l.quiet:
 	case l.json != nil:

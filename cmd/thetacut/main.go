@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -57,7 +58,8 @@ func run(args []string) int {
 	code := exitCode(err)
 	if a.command == nil && code == exitMachine { // cobra could not parse the command line
 		code = exitUsage
-		err = usagef("%w; see `%s --help`", err, command.CommandPath())
+		// Its suggestions take several lines, and the log has one for each message.
+		err = usagef("%s; see `%s --help`", strings.Join(strings.Fields(err.Error()), " "), command.CommandPath())
 	}
 	a.log.failure(err.Error())
 	return code

@@ -10,6 +10,7 @@ import (
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/store/internal/report/plot"
 	"github.com/thetacut/thetacut/store/internal/report/words"
+	"github.com/thetacut/thetacut/table"
 )
 
 // A factor is described by so many of its columns and of its genes.
@@ -60,7 +61,7 @@ func factorsText(h *pipeline.Hidden) string {
 	for _, f := range h.Factors {
 		fmt.Fprintf(&out, "%s has %.1f%% of the variance", f.Name, 100*f.VarianceShare)
 		if len(f.Columns) > 0 {
-			out.WriteString(", and goes with " + columnsText(f))
+			out.WriteString(", and goes with " + table.Printable(columnsText(f)))
 		}
 		out.WriteString(".\n")
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/table"
 )
 
 // Proof says in a sentence what was proven about a fit.
@@ -72,14 +73,14 @@ func textHeading(out *strings.Builder, run Run, cohort pipeline.Cohort) {
 	if len(run.Read) == 0 {
 		return
 	}
-	out.WriteString(run.Read[0])
+	out.WriteString(table.Printable(run.Read[0]))
 	separator := "; "
 	if cohort.LeftOut > 0 {
 		fmt.Fprintf(out, "; %d samples used", len(cohort.Samples))
 		separator = ": "
 	}
 	if cohort.ClassNames != nil {
-		out.WriteString(separator + cohort.DescribeClasses())
+		out.WriteString(separator + table.Printable(cohort.DescribeClasses()))
 	}
 	out.WriteString("\n")
 }
@@ -88,7 +89,7 @@ func textHeading(out *strings.Builder, run Run, cohort pipeline.Cohort) {
 func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string {
 	var out strings.Builder
 	textHeading(&out, run, e.Cohort)
-	classes := "Positive class: " + e.ClassNames[e.Positive]
+	classes := "Positive class: " + table.Printable(e.ClassNames[e.Positive])
 	if len(e.ClassNames) > 2 {
 		classes = "Specificity, sensitivity and AUC are averaged over the classes"
 	}
@@ -97,19 +98,21 @@ func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string 
 		out.WriteString(" Figures are means ± standard errors over the splits.")
 	}
 	out.WriteString("\n\n")
-	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "estimator\tspecificity\tsensitivity\tMCC\tMCC, 95% interval\tAUC\tlog loss\tedges")
+	aligned := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(aligned, "estimator\tspecificity\tsensitivity\tMCC\tMCC, 95% interval\tAUC\tlog loss\tedges")
 	for _, p := range s.Estimators {
-		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", p.Name, textFigure(p.Specificity), textFigure(p.Sensitivity),
+		fmt.Fprintf(aligned, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", table.Printable(p.Name),
+			textFigure(p.Specificity), textFigure(p.Sensitivity),
 			textFigure(p.MCC), textInterval(p.MCC), textFigure(p.AUC), textFigure(p.LogLoss), textNumber(p.Edges.Mean, "%.0f"))
 	}
 	if first := s.Estimators[0]; len(first.Classes) > 2 {
-		fmt.Fprintf(table, "\n%s by class\tspecificity\tsensitivity\n", first.Name)
+		fmt.Fprintf(aligned, "\n%s by class\tspecificity\tsensitivity\n", first.Name)
 		for _, c := range first.Classes {
-			fmt.Fprintf(table, "%s\t%s\t%s\n", c.Class, textFigure(c.Specificity), textFigure(c.Sensitivity))
+			fmt.Fprintf(aligned, "%s\t%s\t%s\n", table.Printable(c.Class),
+				textFigure(c.Specificity), textFigure(c.Sensitivity))
 		}
 	}
-	table.Flush()
+	aligned.Flush()
 	out.WriteString("\n")
 	writeLine(&out, splitThresholdsSentence(e))
 	for _, d := range s.Differences {
@@ -127,10 +130,10 @@ func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string 
 	return out.String()
 }
 
-// writeLine skips an empty one.
+// writeLine skips an empty line, and keeps a name with a line break from starting another.
 func writeLine(out *strings.Builder, line string) {
 	if line != "" {
-		out.WriteString(line + "\n")
+		out.WriteString(table.Printable(line) + "\n")
 	}
 }
 
@@ -178,14 +181,15 @@ func NetworkText(run Run, n *pipeline.Network) string {
 func PredictionText(model *pipeline.Model, v *pipeline.Verdict) string {
 	var parts []string
 	for class, count := range v.Predicted {
-		parts = append(parts, fmt.Sprintf("%d %s", count, model.Classes[class]))
+		parts = append(parts, fmt.Sprintf("%d %s", count, table.Printable(model.Classes[class])))
 	}
 	var out strings.Builder
 	fmt.Fprintf(&out, "Classified %d samples: %s.\n", v.Samples, strings.Join(parts, ", "))
 	writeLine(&out, thresholdSentence(v.Threshold, v.Positive))
 	writeLine(&out, driftSentence(v))
 	if m := v.Metrics; m != nil {
-		fmt.Fprintf(&out, "On %d labelled samples, with %s positive: specificity %s, sensitivity %s, MCC %s, AUC %s.\n", v.Labelled, v.Positive,
+		fmt.Fprintf(&out, "On %d labelled samples, with %s positive: specificity %s, sensitivity %s, MCC %s, AUC %s.\n",
+			v.Labelled, table.Printable(v.Positive),
 			textNumber(m.Specificity, "%.3f"), textNumber(m.Sensitivity, "%.3f"), textNumber(m.MCC, "%.3f"), textNumber(m.AUC, "%.3f"))
 		f := verdictFigures(v)
 		fmt.Fprintf(&out, "95%% intervals: MCC %s, AUC %s. PPV %s, NPV %s, log loss %s, Brier score %s.\n", textInterval(f.MCC), textInterval(f.AUC),
