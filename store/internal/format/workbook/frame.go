@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"regexp"
+	"unicode/utf16"
+	"unicode/utf8"
 
 	"github.com/xuri/excelize/v2"
 
@@ -37,6 +40,11 @@ func Write(w io.Writer, name string, columns table.Frame) (add func(table.Frame)
 		cells := make([]any, len(columns))
 		for i := range cells {
 			cells[i] = cell(i)
+			if text, isText := cells[i].(string); isText && !fitsInCell(text) {
+				err = errs.Data("a workbook cannot hold the name %.60q, in row %d of %s: "+
+					"rename it, or choose another format", text, written, name)
+				return
+			}
 		}
 		err = stream.SetRow(fmt.Sprint("A", written), cells)
 	}
@@ -58,6 +66,16 @@ func Write(w io.Writer, name string, columns table.Frame) (add func(table.Frame)
 		return book.Write(w)
 	}
 	return add, finish
+}
+
+// spoiledInCell matches a character that XML 1.0 lacks, and two of a workbook's escapes that share an underscore,
+// which excelize does not guard.
+var spoiledInCell = regexp.MustCompile(`[\x00-\x08\x0B\x0C\x0E-\x1F\x{FFFE}\x{FFFF}]|(_x[[:xdigit:]]{4}){2}_`)
+
+// fitsInCell reports whether a text comes back from a cell as it went in. excelize alters any other in silence.
+func fitsInCell(text string) bool {
+	return utf8.ValidString(text) && !spoiledInCell.MatchString(text) &&
+		len(utf16.Encode([]rune(text))) <= excelize.TotalCellChars
 }
 
 // cellOf has the type by which excelize knows what kind of cell to write. nil is an empty one.

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -41,7 +39,7 @@ func Read(data *io.SectionReader, want Want) (sheet *Worksheet, err error) {
 		if err != nil {
 			return err
 		}
-		return restoreDates(book, sheet)
+		return restoreLabels(book, sheet)
 	})
 	if err != nil {
 		return nil, err
@@ -130,38 +128,6 @@ func readRows(book *excelize.File, name string, most int, raw bool) ([]rows.Row,
 		return nil, damaged(err)
 	}
 	return all, nil
-}
-
-// shownAsLabel matches the display of a date, a boolean, or an ID padded with zeros.
-var shownAsLabel = regexp.MustCompile(`^(\d+[-/]\d+[-/]\d+.*|\d+\.\d+\.\d{4}|\d+[- ][A-Z][a-z]{2}.*|[A-Z][a-z]{2,}[- ]\d.*|TRUE|FALSE|0\d+)$`)
-
-// restoreDates puts back the displayed text of cells whose stored number means something else,
-// so that a date among the values is refused and one among the genes is recognised.
-func restoreDates(book *excelize.File, sheet *Worksheet) error {
-	shown, err := readRows(book, sheet.Name, excelize.TotalRows, false)
-	if err != nil {
-		return err
-	}
-	at := 0
-	for _, row := range sheet.rows {
-		for at < len(shown) && shown[at].Line < row.Line {
-			at++
-		}
-		if at == len(shown) || shown[at].Line != row.Line {
-			continue
-		}
-		for i, text := range shown[at].Cells[:min(len(row.Cells), len(shown[at].Cells))] {
-			if text == row.Cells[i] || !shownAsLabel.MatchString(text) {
-				continue
-			}
-			// A format such as 000 may also have rounded the value.
-			padded, err := strconv.Atoi(text)
-			if err != nil || strconv.Itoa(padded) == row.Cells[i] {
-				row.Cells[i] = text
-			}
-		}
-	}
-	return nil
 }
 
 // Open returns a reader of the rows from their start.
