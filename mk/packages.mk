@@ -2,7 +2,8 @@
 
 PYTHON := $(DEPS)/python
 PYTHON_BUILD := $(DEPS)/python-build
-R_TOOLS := r-base-core r-cran-igraph r-cran-jsonlite r-cran-lintr r-cran-matrix r-cran-processx r-cran-testthat r-bioc-summarizedexperiment
+R_TOOLS := r-base-core r-cran-bit64 r-cran-igraph r-cran-jsonlite r-cran-lintr r-cran-matrix r-cran-processx \
+	r-cran-testthat r-bioc-summarizedexperiment
 MACHINE := $(shell uname -m)
 
 .PHONY: wheel client-tools test-clients test-python test-r lint-clients bench-clients

@@ -12,6 +12,8 @@ KINDS = {
     "pandas": lambda X: X,
     "pandas with a column of IDs": lambda X: X.reset_index(),
     "pandas with nullable numbers": lambda X: X.astype("Float64"),
+    "pandas with sparse columns": lambda X: X.astype(pd.SparseDtype(float, 0)),
+    "pandas with a column of months": lambda X: X.assign(month=pd.period_range("2020-01", periods=len(X), freq="M")),
     "polars": lambda X: pl.from_pandas(X.reset_index()),
     "arrow": lambda X: pa.Table.from_pandas(X),
     "arrow with views": lambda X: pa.table(pl.from_pandas(X.reset_index())),
@@ -134,3 +136,18 @@ def test_flags_take_the_content_of_their_files(X, y):
     assert given.edges_[["from", "to"]].to_numpy().tolist() == [[a, c]]
     shifted = quick(gamma=None, priors={"A": 0.1, "B": 0.9}).fit(X, y)
     assert shifted.result_.summary["threshold"] == pytest.approx(0.1)
+
+
+@pytest.mark.filterwarnings("ignore::thetacut.ThetacutWarning")
+def test_masked_values_and_labels_are_missing(X, y):
+    values, labels = np.ma.masked_array(X.to_numpy(copy=True)), np.ma.masked_array(y.to_numpy(str))
+    values[0, :3] = labels[1] = np.ma.masked
+    plain = quick(missing="impute").fit(values.filled(np.nan), labels.tolist())
+    masked = quick(missing="impute").fit(values, labels)
+    assert masked.result_.summary["n"] == len(X) - 1
+    np.testing.assert_array_equal(masked.predict_proba(values), plain.predict_proba(values.filled(np.nan)))
+
+
+def test_an_array_of_dates_is_refused(X, y):
+    with pytest.raises(ValueError, match="dates"):
+        quick().fit(X.to_numpy().astype(int).astype("datetime64[D]"), y.to_numpy())

@@ -78,7 +78,7 @@ flag_arguments <- function(folder, flags) {
 # The flag is given once with each of these.
 words_of <- function(value, name, file) {
   if (name %in% gene_list_flags && !(is_path(value) && file.exists(value))) {
-    write_frame(data.frame(gene = as.character(value)), file)
+    write_frame(data.frame(gene = plain_words(value)), file)
   } else if (is_path(value) && is.null(names(value))) {
     path.expand(value)
   } else if (name %in% expression_flags) {
@@ -101,6 +101,7 @@ pair_words <- function(value) {
 
 # as.character would write 1e+05, which is no whole number to the program.
 plain_words <- function(value) {
+  value <- plain_column(value)
   if (is.numeric(value)) spelt(as.double(value)) else as.character(value)
 }
 

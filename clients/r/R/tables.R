@@ -61,7 +61,48 @@ values_of <- function(x, assay = 1) {
   if (any(dim(x) == 0)) {
     stop("the table has ", nrow(x), " rows and ", ncol(x), " columns", call. = FALSE)
   }
-  if (is.data.frame(x) || inherits(x, "DataFrame")) as.data.frame(x, optional = TRUE) else as.matrix(x)
+  if (!is.data.frame(x) && !inherits(x, "DataFrame")) {
+    return(plain_numbers(as.matrix(x)))
+  }
+  frame <- as.data.frame(x, optional = TRUE)
+  is_classed <- vapply(frame, is.object, NA)
+  frame[is_classed] <- lapply(frame[is_classed], plain_column)
+  frame
+}
+
+# The numbers that a classed vector or matrix stands for. unlist and as.matrix would drop the class and keep what it
+# stores, which is other bits for an integer64, and a code such as 999 for a missing value from SPSS.
+plain_numbers <- function(cells) {
+  if (!is.object(cells) || !is.numeric(cells)) {
+    return(cells)
+  }
+  load_methods_of(cells)
+  numbers <- replace(as.double(cells), is.na(cells), NA)
+  if (is.integer(cells)) numbers <- as.integer(numbers)
+  structure(numbers, dim = dim(cells), dimnames = dimnames(cells), names = names(cells))
+}
+
+# An integer64 may hold IDs, so it stays whole: as integers where those reach, and as text where a double would round.
+plain_column <- function(cells) {
+  if (!inherits(cells, "integer64")) {
+    return(plain_numbers(cells))
+  }
+  load_methods_of(cells)
+  largest <- max(0, abs(as.double(as.character(cells))), na.rm = TRUE)
+  if (largest <= .Machine$integer.max) {
+    as.integer(cells)
+  } else if (largest < 2^.Machine$double.digits) {
+    as.double(cells)
+  } else {
+    as.character(cells)
+  }
+}
+
+# readRDS restores an integer64 without loading the package that knows how to read it.
+load_methods_of <- function(cells) {
+  if (inherits(cells, "integer64") && !requireNamespace("bit64", quietly = TRUE)) {
+    stop("the table holds numbers of the class integer64: install the package bit64", call. = FALSE)
+  }
 }
 
 # Writes an expression table. Its annotations are columns about its rows; it keeps its own column where both have a name.

@@ -152,7 +152,7 @@ class NetworkLDA(ClassifierMixin, _Estimator):
             labels = _samples.column(y, X, samples)
         else:
             _samples.check_labels(X, y)
-            labels = column_or_1d(y, warn=True)
+            labels = column_or_1d(_samples.unmasked(y), warn=True)
             # The program leaves out the samples whose label is missing, with a warning.
             check_classification_targets(labels[pd.notna(labels)].tolist() if labels.dtype == object else labels)
             self._fit("train", X, labels, samples)

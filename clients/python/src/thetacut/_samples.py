@@ -41,8 +41,13 @@ def check_labels(X: object, y: object) -> None:
         raise ValueError("y has the samples of X in another order: select from y by the names of X's rows")
 
 
+def unmasked(y: object) -> object:
+    """The labels, with None for each that is masked. A plain array would show what lies under the mask."""
+    return np.array(y.tolist(), object) if np.ma.is_masked(y) and isinstance(y, np.ndarray) else y
+
+
 def with_labels(table: pa.Table, y: object) -> pa.Table:
-    labels = np.asarray(y)
+    labels = np.asarray(unmasked(y))
     if labels.shape not in ((table.num_rows,), (table.num_rows, 1)):
         raise ValueError(f"X has {table.num_rows} rows, which must be the samples, and y has the shape {labels.shape}")
     return _tables.annotated(table, pa.table({LABEL: _spelt(pd.Series(labels.ravel()))}))

@@ -49,7 +49,11 @@ def is_anndata(value: object) -> TypeGuard[AnnData]:
 
 
 def as_array(X: object) -> NDArray[np.float64]:
-    """Missing and infinite values pass, so that the program can name their cells."""
+    """Missing and infinite values pass, so that the program can name their cells. A masked value is missing."""
+    if isinstance(X, np.ndarray) and X.dtype.kind in "mM":
+        raise ValueError(f"X holds dates or durations ({X.dtype}), and not measurements")
+    if isinstance(X, np.ma.MaskedArray):
+        X = np.ma.filled(X.astype(np.float64), np.nan)
     values: NDArray[np.float64] = check_array(X, dtype=np.float64, order="F", ensure_all_finite=False)
     return values
 
@@ -126,6 +130,10 @@ def _from_pandas(frame: pd.DataFrame) -> pa.Table:
 
 def array_of(column: "pd.Series[float]") -> pa.Array:
     """A column that mixes words and numbers goes as text, so that the program can name the odd cell."""
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = pd.Series(column.to_numpy())
+    elif isinstance(column.dtype, pd.PeriodDtype):  # Arrow would store a count of periods, which passes for a gene
+        return pa.array(column.astype("string"), from_pandas=True)
     try:
         return pa.array(column, from_pandas=True)
     except (pa.ArrowInvalid, pa.ArrowTypeError):

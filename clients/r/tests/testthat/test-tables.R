@@ -96,3 +96,37 @@ test_that("flags take the content of their files", {
   expect_equal(fit_network(x, gamma = 1, graph = data.frame(from = pair[1], to = pair[2]))$edges$to, pair[2])
   expect_equal(train_lda(x, y, priors = c(A = 0.1, B = 0.9))$result$threshold, 0.1)
 })
+
+test_that("integer64 columns keep their values", {
+  skip_if_not_installed("bit64")
+  as_int64 <- function(frame) replace(frame, TRUE, lapply(frame, bit64::as.integer64))
+  for (unit in c(1e3, 1e12)) {
+    counts <- round(x * unit)
+    expected <- predict(quick(counts, y), counts)[1:5]
+    model <- quick(as_int64(as.data.frame(counts)), y)
+    expect_equal(predict(model, counts)[1:5], expected)
+    expect_equal(predict(model, as_int64(as.data.frame(counts)))[1:5], expected)
+    expect_equal(predict(quick(as_int64(as.data.frame(t(counts))), y), counts)[1:5], expected)
+    whole <- structure(bit64::as.integer64(counts), dim = dim(counts), dimnames = dimnames(counts))
+    expect_equal(predict(model, whole)[1:5], expected)
+  }
+})
+
+test_that("integer64 IDs and labels keep every digit", {
+  skip_if_not_installed("bit64")
+  ids <- bit64::as.integer64("9007199254740992") + seq_along(y)
+  labels <- ids[1 + (y == "A")]
+  model <- quick(data.frame(id = ids, x, row.names = NULL), labels)
+  expect_equal(model$predictions$sample, as.character(ids))
+  expect_equal(model$predictions$class, as.character(labels))
+})
+
+test_that("a classed column counts as what its methods say", {
+  .S3method("as.double", "coded", function(x, ...) unclass(x) / 8)
+  .S3method("is.na", "coded", function(x) unclass(x) == 999)
+  plain <- coded <- as.data.frame(x)
+  plain[1, 1] <- NA
+  coded[[1]] <- structure(c(999, 8 * x[-1, 1]), class = "coded")
+  fit <- function(table) fit_network(table, edges = 2, gamma = 1, missing = "impute", no_standardize = TRUE)$nodes
+  expect_equal(suppressWarnings(fit(coded)), suppressWarnings(fit(plain)))
+})
