@@ -5,6 +5,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/internal/roundoff"
 )
 
@@ -23,7 +24,7 @@ func (c *verifier) checkAutomaticBounds() error {
 	excess := c.Objective - float64(c.P) - logDet
 	// The inverse loses digits in proportion to the largest variance inflation factor.
 	rounding := min(mostRounding, roundoff.OfSum(inflation*(1+math.Abs(excess)), c.P))
-	needed := excess - rounding - c.allowance()
+	needed := excess - rounding - proof.Allowance(c.P, c.Objective)
 	for i := range c.P {
 		if !(leastExcess(c.Bounds.At(i, i), inverse.At(i, i), 0) >= needed) {
 			return errs.Unverified("the bound M on entry (%d, %d) may cut off a better graph", i, i)

@@ -3,6 +3,7 @@
 // To audit it, read these files with docs/bounds.md open. Each kind of bound has one, under the heading of its proof.
 //
 //	verify.go      what is checked, in order
+//	figures.go     the gap, the proven share and the status
 //	kinds.go       that the evidence is of the kind that the result names
 //	objective.go   that the problem is well formed, and that the edges give the objective
 //	penalty.go     the regularizer Ω and its conjugate c

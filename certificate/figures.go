@@ -21,16 +21,25 @@ func FiguresOf(claimed *proof.Certificate) Figures {
 	}
 	f := Figures{Gap: c.Objective - *c.LowerBound, ProvenShare: 1, Status: proof.Limit}
 	f.RelativeGap = f.Gap / max(math.Abs(c.Objective), proof.AbsoluteGap)
-	if f.Gap <= max(c.Tolerance*math.Abs(c.Objective), proof.AbsoluteGap) {
-		f.Status = proof.Optimal
-	}
+	empty := c.emptyObjective()
+	allowance := proof.Allowance(c.P, empty)
 	// A smaller gain is within a few closed gaps of none, and has no meaningful share.
 	const leastGain = 10 * proof.AbsoluteGap
-	if possible := c.emptyObjective() - *c.LowerBound; possible > leastGain {
+	switch possible := empty - *c.LowerBound; {
+	case possible > leastGain:
 		f.ProvenShare = max(0, 1-f.Gap/possible)
+	case c.Objective > empty+leastGain+allowance: // this Θ is worse than having no edges
+		f.ProvenShare = 0
+	}
+	// Nothing is left to prove of a gap that is within rounding, or of the best diagonal where no edge is allowed.
+	isSettled := f.Gap <= allowance || c.allowsNoEdge() && c.Objective <= empty+allowance
+	if c.IsWithinTolerance() && (f.ProvenShare >= c.LeastShare || isSettled) {
+		f.Status = proof.Optimal
 	}
 	return f
 }
+
+func (c *verifier) allowsNoEdge() bool { return c.Constraints.Resolve(c.P, c.K).MaxEdges == 0 }
 
 // emptyObjective is f₀, the objective without edges.
 func (c *verifier) emptyObjective() float64 {

@@ -2,6 +2,7 @@ package certificate
 
 import (
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/proof"
@@ -16,8 +17,11 @@ type Report struct {
 	Objective float64
 	// LowerBound is the bound that is claimed and holds. It and RelativeGap are NaN for an uncertified result.
 	LowerBound, RelativeGap float64
-	// Tolerance is the relative gap that counts as optimal.
-	Tolerance float64
+	// ProvenShare is the share of the best possible gain that the graph is proven to have, and NaN without a bound.
+	ProvenShare float64
+	// Tolerance is the relative gap that counts as optimal, and LeastShare the proven share that optimal needs too.
+	// That is 0 for a certificate whose status goes by the gap alone.
+	Tolerance, LeastShare float64
 	// Factors counts the hidden factors whose loadings the problem takes as given.
 	Factors int
 	// Scope says which graphs the bound covers.
@@ -33,6 +37,10 @@ type Report struct {
 	LowRank bool
 	// RecheckedM says that automatic bounds M cut off no better graph. GivenM says that a bound on each entry was taken as given.
 	RecheckedM, GivenM bool
+
+	// Model says that store.Verify held a model against the certificate, and ModelID that result.json vouches for all
+	// of that model by its ID.
+	Model, ModelID bool
 }
 
 func (c *verifier) scope() string {
@@ -58,6 +66,10 @@ func (r Report) String() string {
 	line(!certified, "The result is uncertified, so there is no lower bound to check.")
 	line(certified, fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.",
 		r.LowerBound, r.Scope, r.RelativeGap, r.Tolerance))
+	// Rounding down keeps the claim true.
+	line(certified, fmt.Sprintf("The proven share is %.1f%%.", math.Floor(1000*r.ProvenShare)/10))
+	line(r.Status == proof.Optimal && r.LeastShare == 0, fmt.Sprintf("The certificate states no least_share, "+
+		"so its status goes by the gap alone. A new result also needs a proven share of %g%%.", 100*proof.LeastShare))
 	line(r.Factors > 0, "That is for the network given the loadings of its hidden factors. Nothing is proven about the loadings.")
 	line(r.RecheckedM, "The bounds M were rechecked. They cut off no better graph, so the lower bound holds without them too.")
 	line(r.GivenM, "M is taken as given: the lower bound holds within the bounds in bounds.npy, and nothing shows that they cut off no better graph.")
@@ -68,5 +80,8 @@ func (r Report) String() string {
 	line(r.Forests, "No allowed graph has a cycle, so the gains of single edges add up. They were recomputed.")
 	line(r.Blocks, "The verifier's own search over 2-connected blocks listed every graph that could be better.")
 	line(r.Masters > 0, "Part of it rests on HiGHS: the cuts were recomputed from their dual points, and HiGHS solved their master problem again.")
+	line(r.Model, "The model's weights follow from the network and from the class means, which are taken as given.")
+	line(r.ModelID, "The model has the ID that result.json gives.")
+	line(r.Model && !r.ModelID, "result.json has no model_id, so nothing shows that the model is as it was trained.")
 	return text.String()
 }

@@ -32,13 +32,10 @@ func newVerifier(claimed *proof.Certificate) *verifier {
 	return c
 }
 
-// relativeAllowance is how far two processors may differ in a figure, as a share of its size.
-const relativeAllowance = 1e-10
-
-// allowance is how far two computations of the same objective or bound may differ. Each is a sum of some p terms.
-func (c *verifier) allowance() float64 {
-	const leastSize = 10 // gives the absolute gap of 1e-9
-	return relativeAllowance * max(float64(c.P), math.Abs(c.Objective), leastSize)
+// allowance is how far a claimed figure may lie from the recomputed one. It goes by the smaller of the two and by no
+// other figure, so that a certificate cannot widen it.
+func (c *verifier) allowance(claimed, recomputed float64) float64 {
+	return proof.Allowance(c.P, min(math.Abs(claimed), math.Abs(recomputed)))
 }
 
 // Verify rechecks the certificate in a folder, such as one that precision.Result.SaveCertificate wrote.
@@ -63,15 +60,17 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	if !(math.Abs(objective-c.Objective) <= c.allowance()+rounding) {
+	if !(math.Abs(objective-c.Objective) <= c.allowance(c.Objective, objective)+rounding) {
 		return Report{}, errs.Unverified("the edges give an objective of %.12g, not %.12g", objective, c.Objective)
 	}
 	figures := FiguresOf(claimed)
 	if figures.Status != c.Status {
-		return Report{}, errs.Unverified("the status is %q, but the gap makes it %q", c.Status, figures.Status)
+		return Report{}, errs.Unverified("the status is %q, but the gap and the proven share make it %q",
+			c.Status, figures.Status)
 	}
 	c.report = Report{Status: c.Status, Edges: len(c.Edges), Objective: objective, LowerBound: math.NaN(),
-		RelativeGap: figures.RelativeGap, Tolerance: c.Tolerance, Factors: c.Factors, Scope: c.scope()}
+		RelativeGap: figures.RelativeGap, ProvenShare: figures.ProvenShare, Tolerance: c.Tolerance,
+		LeastShare: c.LeastShare, Factors: c.Factors, Scope: c.scope()}
 	if c.LowerBound == nil {
 		if c.Kind != "" {
 			return Report{}, errs.Unverified("bound_kind is %q, and there is no lower bound", c.Kind)
@@ -92,7 +91,7 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 		return Report{}, err
 	}
 	claim := *c.LowerBound
-	if !(claim <= proven+max(c.allowance(), relativeAllowance*math.Abs(claim)) && claim <= c.Objective) {
+	if !(claim <= proven+c.allowance(claim, proven) && claim <= c.Objective) {
 		return Report{}, errs.Unverified("the proof gives a lower bound of %.12g, not %.12g", min(proven, c.Objective), claim)
 	}
 	c.report.LowerBound = claim

@@ -98,3 +98,54 @@ func TestAHugeBoundMayDifferInItsLastDigits(t *testing.T) {
 		}
 	}
 }
+
+// twoGenes has the empty graph's objective 2, and the correlation that it is given. Its proof is R = 0.
+func twoGenes(correlation float64) *proof.Certificate {
+	return &proof.Certificate{P: 2, K: 1, S: matrix.Dense{N: 2, Data: []float64{1, correlation, correlation, 1}},
+		Regularizer: proof.Regularizer{Kind: proof.None}, Tolerance: 1e-4, LeastShare: proof.LeastShare,
+		Diagonal: []float64{1, 1}, Objective: 2, LowerBound: new(2 + math.Log1p(-correlation*correlation)),
+		Evidence: proof.Evidence{Tree: []proof.Node{{Point: &proof.Point{Zero: true}}}}}
+}
+
+func TestAHugeObjectiveDoesNotExcuseAFalseBound(t *testing.T) {
+	c := twoGenes(0.9)
+	c.Diagonal[0], c.Objective, c.Status = 1e12, 1e12+1-math.Log(1e12), proof.Limit
+	proven := *c.LowerBound
+	for claim, stands := range map[float64]bool{proven: true, proven + 1e-8: false, 3: false} {
+		c.LowerBound = &claim
+		if _, err := Check(t.Context(), c); (err == nil) != stands {
+			t.Errorf("the claim %.12g gives %v", claim, err)
+		}
+	}
+}
+
+func TestStatusAndShare(t *testing.T) {
+	for name, test := range map[string]struct {
+		correlation float64
+		edit        func(*proof.Certificate)
+		status      string
+		share       float64
+	}{
+		"a small gap that is all of the gain": {0.01, func(*proof.Certificate) {}, proof.Limit, 0},
+		"the same without a least share": {0.01, func(c *proof.Certificate) {
+			c.LeastShare = 0
+		}, proof.Optimal, 0},
+		"the same where no edge is allowed": {0.01, func(c *proof.Certificate) { c.K = 0 }, proof.Optimal, 0},
+		"98.9% of a small gain": {0, func(c *proof.Certificate) {
+			c.Objective, c.LowerBound = 2-0.00989, new(1.99)
+		}, proof.Limit, 0.989},
+		"99.1% of a small gain": {0, func(c *proof.Certificate) {
+			c.Objective, c.LowerBound = 2-0.00991, new(1.99)
+		}, proof.Optimal, 0.991},
+		"nothing to gain": {0, func(*proof.Certificate) {}, proof.Optimal, 1},
+		"nothing to gain, and a poor diagonal": {0, func(c *proof.Certificate) {
+			c.K, c.Objective, c.Tolerance = 0, 3, 0.9
+		}, proof.Limit, 0},
+	} {
+		c := twoGenes(test.correlation)
+		test.edit(c)
+		if f := FiguresOf(c); f.Status != test.status || math.Abs(f.ProvenShare-test.share) > 1e-9 {
+			t.Errorf("%s has the status %s and the share %g", name, f.Status, f.ProvenShare)
+		}
+	}
+}

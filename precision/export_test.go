@@ -25,7 +25,7 @@ func begin(ctx context.Context, given Problem, settings Settings) (*problem.Prob
 func ProveBy(ctx context.Context, argument bound.Bound, given Problem, settings Settings, work int) (*Result, error) {
 	p, state, err := begin(ctx, given, settings)
 	if err == nil && argument.Applies(bound.ShapeOf(p)) {
-		err = state.Try(ctx, argument, bound.Budget{Gap: settings.Gap, Work: work, Threads: 1})
+		err = state.Try(ctx, argument, bound.Budget{Goal: bound.NewGoal(p, settings.Gap), Work: work, Threads: 1})
 	}
 	if err != nil {
 		return nil, err
@@ -40,7 +40,7 @@ func BaseMatrixClaims(ctx context.Context, given Problem, settings Settings, wor
 	if err != nil {
 		return nil, nil, err
 	}
-	budget := bound.Budget{Gap: settings.Gap, Work: work, Threads: 1}
+	budget := bound.Budget{Goal: bound.NewGoal(p, settings.Gap), Work: work, Threads: 1}
 	claims := completion.Search(ctx, p, state.Incumbent, budget).Claims
 	if p.Gamma == 0 {
 		return claims, state.Certificate, nil

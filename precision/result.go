@@ -93,7 +93,7 @@ type Status string
 
 // The states of a proof.
 const (
-	// Optimal says that the gap closed.
+	// Optimal says that the gap closed, and that the proven share is at least 99% if there is a gain to prove.
 	Optimal Status = proof.Optimal
 	// Limit says that the proof stopped early. Its bound holds all the same.
 	Limit Status = proof.Limit
@@ -122,7 +122,7 @@ type Result struct {
 	// ProvenShare is the share of the best possible gain over the empty graph that this graph is proven to have.
 	ProvenShare float64
 	Status      Status
-	// GapTolerance is the relative gap up to which the status is Optimal.
+	// GapTolerance is the largest relative gap at which the status can be Optimal.
 	GapTolerance float64
 	// Stop is why the status is not Optimal, and Reason says it in words.
 	Stop   Stop

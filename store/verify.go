@@ -56,6 +56,8 @@ func verifyLocal(ctx context.Context, dir string) (certificate.Report, error) {
 	if err := checkFiles(dir, claimed, c); err != nil {
 		return certificate.Report{}, err
 	}
+	report.Model = hasModel(dir)
+	report.ModelID = claimed.ModelID != ""
 	return report, nil
 }
 
@@ -80,28 +82,20 @@ func checkFiles(dir string, claimed *NetworkResult, c *proof.Certificate) error 
 	if err := checkResult(filepath.Join(dir, resultFile), claimed, c); err != nil {
 		return err
 	}
-	edges, nodes := certified.EdgeFrame(), certified.NodeFrame()
+	var optional []string
 	if claimed.predatesGapTolerance() {
-		edges = slices.DeleteFunc(edges, isSum)
-		nodes = slices.DeleteFunc(nodes, isSum)
+		optional = sumColumns
 	}
-	if err := checkTable(dir, "edges", edges); err != nil {
+	if err := checkTable(dir, "edges", certified.EdgeFrame(), optional...); err != nil {
 		return err
 	}
-	if err := checkTable(dir, "nodes", nodes); err != nil {
+	if err := checkTable(dir, "nodes", certified.NodeFrame(), optional...); err != nil {
 		return err
 	}
-	if c.Factors > 0 {
-		certified.Hidden = &pipeline.Hidden{Factors: make([]pipeline.Factor, c.Factors)}
-		for at, loadings := range c.Loadings {
-			certified.Hidden.Factors[at].Name = pipeline.FactorName(at)
-			certified.Hidden.Factors[at].Loadings = loadings
-		}
-		if err := checkTable(dir, "loadings", certified.LoadingFrame()); err != nil {
-			return err
-		}
+	if err := checkFactors(dir, claimed, c); err != nil {
+		return err
 	}
-	return checkModel(dir, c, certified.Estimate)
+	return checkModel(dir, claimed, c, certified.Estimate)
 }
 
 func covarianceOf(c *proof.Certificate) covariance.Matrix {
@@ -120,34 +114,42 @@ func agree(a, b float64) bool {
 	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) <= formulaTolerance*min(math.Abs(a), math.Abs(b))
 }
 
-// isSum names the columns that are sums of terms up to 1, whose rounding does not shrink with the sum. Release 1 had neither.
-func isSum(column table.Series) bool {
-	return column.Name == "correlation" || column.Name == "strength"
-}
+// sumColumns are sums of terms up to 1, whose rounding does not shrink with the sum. Release 1 had neither.
+var sumColumns = []string{"correlation", "strength"}
 
-func checkTable(dir, name string, want table.Frame) error {
-	paths := findTable(dir, name)
-	if paths == nil {
+// checkTable lets the table lack the optional columns, and checks those too if it has them.
+func checkTable(dir, name string, want table.Frame, optional ...string) error {
+	if findTable(dir, name) == nil {
 		return mismatch(dir, "has no table %s", name)
 	}
-	for _, path := range paths {
-		if err := compareTable(path, want); err != nil {
+	return checkIfPresent(dir, name, func(path string, got table.Frame) error {
+		return compareTable(path, got, want, optional...)
+	})
+}
+
+// checkIfPresent checks a table in each format that the folder has it in. The columns of TSV and workbooks are text.
+func checkIfPresent(dir, name string, check func(path string, got table.Frame) error) error {
+	for _, path := range findTable(dir, name) {
+		got, err := input.ReadFrame(path)
+		if err != nil {
+			return mismatch(path, "cannot be read: %v", err)
+		}
+		if err := check(path, got); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func compareTable(path string, want table.Frame) error {
-	got, err := input.ReadFrame(path)
-	if err != nil {
-		return mismatch(path, "cannot be read: %v", err)
-	}
+func compareTable(path string, got, want table.Frame, optional ...string) error {
 	if got.Rows() != want.Rows() {
 		return mismatch(path, "has %d rows, and the certificate %d", got.Rows(), want.Rows())
 	}
 	for _, column := range want {
 		stored, ok := got.Series(column.Name)
+		if !ok && slices.Contains(optional, column.Name) {
+			continue
+		}
 		if !ok {
 			return mismatch(path, "has no column %s", column.Name)
 		}
@@ -156,7 +158,7 @@ func compareTable(path string, want table.Frame) error {
 			should := cell(column, row)
 			a, errA := strconv.ParseFloat(have, 64)
 			b, errB := strconv.ParseFloat(should, 64)
-			isNear := agree(a, b) || isSum(column) && math.Abs(a-b) <= sumTolerance
+			isNear := agree(a, b) || slices.Contains(sumColumns, column.Name) && math.Abs(a-b) <= sumTolerance
 			if have != should && (column.Kind == table.KindText || errA != nil || errB != nil || !isNear) {
 				return mismatch(path, "gives %s in row %d as %s, and the certificate %s", column.Name, row+1, have, should)
 			}
@@ -165,10 +167,21 @@ func compareTable(path string, want table.Frame) error {
 	return nil
 }
 
+// numberAt is NaN for a cell that holds no number.
+func numberAt(c table.Series, row int) float64 {
+	value, err := strconv.ParseFloat(cell(c, row), 64)
+	if err != nil {
+		return math.NaN()
+	}
+	return value
+}
+
 func cell(c table.Series, row int) string {
 	switch c.Kind {
 	case table.KindFloat:
 		return strconv.FormatFloat(c.Floats[row], 'g', -1, 64)
+	case table.KindBool:
+		return strconv.FormatBool(c.Bools[row])
 	case table.KindInt:
 		return strconv.Itoa(c.Ints[row])
 	}

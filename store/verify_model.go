@@ -2,29 +2,55 @@ package store
 
 import (
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/store/internal/folder"
+	"github.com/thetacut/thetacut/table"
 )
 
-// checkModel requires that a model, if there is one, classifies with the certified Θ and, if it blends, the certified S.
-func checkModel(dir string, c *proof.Certificate, estimate precision.Estimate) error {
-	path := filepath.Join(dir, modelFile)
-	if _, err := os.Stat(path); os.IsNotExist(err) {
+func hasModel(dir string) bool { return folder.Exists(filepath.Join(dir, modelFile)) }
+
+// checkModel holds a model against the certificate, and against what the folder's other files say of it.
+func checkModel(dir string, claimed *NetworkResult, c *proof.Certificate, estimate precision.Estimate) error {
+	if !hasModel(dir) {
+		if claimed.ModelID != "" || claimed.Threshold != nil || findTable(dir, predictionsTable) != nil {
+			return mismatch(dir, "is the result of a model, and has no %s", modelFile)
+		}
 		return nil
 	}
+	path := filepath.Join(dir, modelFile)
 	model, err := LoadModel(path)
 	if err != nil {
 		return mismatch(path, "cannot be read: %v", err)
 	}
+	if err := checkRule(path, model, c, estimate); err != nil {
+		return err
+	}
+	if err := checkRecipe(path, model, claimed.Protocol.Standardized); err != nil {
+		return err
+	}
+	if err := checkDescription(path, model, claimed); err != nil {
+		return err
+	}
+	return checkIfPresent(dir, "genes", func(path string, got table.Frame) error {
+		return checkWeightColumns(path, got, model)
+	})
+}
+
+// checkRule requires that the model classifies with the certified Θ and, if it blends, the certified S.
+func checkRule(path string, model *pipeline.Model, c *proof.Certificate, estimate precision.Estimate) error {
 	rule := model.Rule
 	if !slices.Equal(model.Genes, c.Names) || len(rule.Means) != len(model.Classes) || len(rule.Priors) != len(model.Classes) ||
 		slices.ContainsFunc(rule.Means, func(mean []float64) bool { return len(mean) != c.P }) {
@@ -38,7 +64,7 @@ func checkModel(dir string, c *proof.Certificate, estimate precision.Estimate) e
 		training := lda.Training{Means: rule.Means, Shares: m.Shares, Covariates: m.Covariates, Root: covariance.Root(covarianceOf(c)), TimesPrecision: estimate.Times}
 		want = lda.NewBuilder(training).Rule(m.Terms, m.Scale, rule.Priors)
 	}
-	if !sameRule(&rule, want) {
+	if !sameRule(&rule, want, covarianceOf(c).Variances()) {
 		return mismatch(path, "has weights that do not follow from the certified network")
 	}
 	if d := rule.Decision; d.Priors != nil && !slices.Equal(d.Priors, rule.Priors) {
@@ -61,9 +87,11 @@ func isMixture(model *pipeline.Model) bool {
 }
 
 // sameRule measures against the largest weight, since a small one is a difference of large terms.
-func sameRule(got, want *lda.Rule) bool {
+func sameRule(got, want *lda.Rule, variances []float64) bool {
 	// A blend solves a linear system, and may get its root of S in another way than training did.
 	const solveTolerance = 1e-7
+	// Huge means would widen the tolerance, so the differences together may move a typical score by no more than this.
+	const mostScoreError = 1e-3
 	tolerance := sumTolerance
 	if got.Mixture != nil {
 		tolerance = solveTolerance
@@ -73,14 +101,78 @@ func sameRule(got, want *lda.Rule) bool {
 		largest = max(largest, floats.Norm(weights, math.Inf(1)))
 	}
 	for class, weights := range got.Weights {
+		scoreError := math.Abs(got.Offsets[class] - want.Offsets[class])
+		if !(scoreError <= tolerance*max(1, math.Abs(want.Offsets[class]))) {
+			return false
+		}
 		for g, weight := range weights {
-			if !(math.Abs(weight-want.Weights[class][g]) <= tolerance*largest) {
+			difference := math.Abs(weight - want.Weights[class][g])
+			if !(difference <= tolerance*largest) {
 				return false
 			}
+			scoreError += difference * math.Sqrt(variances[g])
 		}
-		if !(math.Abs(got.Offsets[class]-want.Offsets[class]) <= tolerance*max(1, math.Abs(want.Offsets[class]))) {
+		if !(scoreError <= mostScoreError) {
 			return false
 		}
 	}
 	return true
+}
+
+// checkRecipe works out each gene's centre and scale from what the model says of the training samples.
+func checkRecipe(path string, model *pipeline.Model, standardized bool) error {
+	for at, gene := range model.Recipe.Genes {
+		center, scale := gene.Mean, gene.SD
+		if len(gene.Sorted) > 0 {
+			center, scale = stat.PopMeanStdDev(normalScores(gene.Sorted), nil)
+		}
+		if !standardized {
+			scale = 1
+		}
+		if !(max(math.Abs(gene.Center-center), math.Abs(gene.Scale-scale)) <= sumTolerance*scale) {
+			return mismatch(path, "gives %q the center %v and the scale %v, where its training samples have %v and %v",
+				model.Genes[at], gene.Center, gene.Scale, center, scale)
+		}
+	}
+	return nil
+}
+
+// normalScores returns what the transform by ranks makes of the training samples.
+func normalScores(sorted []float64) []float64 {
+	scores := slices.Clone(sorted)
+	ranking := screen.Recipe{Genes: []screen.Gene{{Sorted: sorted, Scale: 1}}}
+	ranking.Standardize(mat.NewDense(1, len(scores), scores))
+	return scores
+}
+
+// checkDescription holds the model against result.json. Only the ID covers what the samples alone could confirm.
+func checkDescription(path string, model *pipeline.Model, claimed *NetworkResult) error {
+	switch protocol := claimed.Protocol; {
+	case claimed.ModelID != "" && claimed.ModelID != model.ID():
+		return mismatch(path, "has the ID %s, and %s gives model_id as %q", model.ID(), resultFile, claimed.ModelID)
+	case claimed.Threshold != nil && !agree(float64(*claimed.Threshold), float64(model.Threshold())):
+		return mismatch(path, "has the threshold %v, and %s gives %v",
+			model.Threshold(), resultFile, *claimed.Threshold)
+	case protocol.Transform != model.Transform || protocol.Missing != model.Missing:
+		return mismatch(path, "has another transform or rule for missing values than %s", resultFile)
+	case protocol.Classifier != nil && protocol.Classifier.Threshold != model.Aimed:
+		return mismatch(path, "aimed at another threshold than %s says", resultFile)
+	}
+	return nil
+}
+
+// checkWeightColumns requires that the table genes shows the model's weights, and 0 for a gene that it does not use.
+func checkWeightColumns(path string, got table.Frame, model *pipeline.Model) error {
+	genes, ok := got.Series("gene")
+	if !ok {
+		return mismatch(path, "has no column gene")
+	}
+	listed := &pipeline.Network{Genes: model.Genes, Tests: make([]pipeline.GeneTest, got.Rows())}
+	for row := range listed.Tests {
+		listed.Tests[row].Gene = cell(genes, row)
+	}
+	want := slices.DeleteFunc(listed.GeneFrame(model), func(column table.Series) bool {
+		return column.Name != "kept" && !strings.HasPrefix(column.Name, "weight_")
+	})
+	return compareTable(path, got, want)
 }

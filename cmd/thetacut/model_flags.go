@@ -83,12 +83,12 @@ func (f *modelFlags) declareProof(s *flagSet) {
 	choice(s, &solver.FitMethod, "fit-method", "auto", "how to fit the final graph: CHOICES", precision.FitMethods()...)
 	choice(s, &solver.Matrices, "matrices", precision.AutoMatrices, "hold p×p matrices, or work from the samples: CHOICES",
 		precision.AutoMatrices, precision.Dense, precision.MatrixFree).sets(option.Matrices)
-	s.number(&solver.Gap, "gap", precision.DefaultGap, "stop at this relative gap")
+	s.number(&solver.Gap, "gap", precision.DefaultGap, "stop at this relative gap, once the proven share is 99%")
 	s.count(&solver.NodeLimit, "node-limit", 0, "stop the proof after `N` nodes (default: a modest limit on work)").aboveZero()
 	s.duration(&solver.TimeLimit, "time-limit", "spend this long on each fit, such as 30s: tuning, a longer search and the proof").
 		sets(option.TimeLimit).aboveZero()
 	s.boolean(&solver.NoCertificate, "no-certificate", "skip the lower bound")
-	s.boolean(&f.requireOptimal, "require-optimal", "exit with 3 unless the gap closed").isCosmetic()
+	s.boolean(&f.requireOptimal, "require-optimal", "exit with 3 unless the status is optimal").isCosmetic()
 }
 
 func (f *modelFlags) declareNodes(s *flagSet) {

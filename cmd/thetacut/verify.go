@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store"
+	"github.com/thetacut/thetacut/table"
 )
 
 // confirmation is what verify --json prints.
@@ -18,7 +19,9 @@ type confirmation struct {
 	Objective   pipeline.Number `json:"objective"`
 	LowerBound  pipeline.Number `json:"lower_bound"`
 	RelativeGap pipeline.Number `json:"relative_gap"`
+	ProvenShare pipeline.Number `json:"proven_share"`
 	Tolerance   pipeline.Number `json:"gap_tolerance"`
+	LeastShare  pipeline.Number `json:"least_share"`
 	Checked     string          `json:"checked"`
 }
 
@@ -40,9 +43,11 @@ func (a *app) verifyCommand() *cobra.Command {
 			if asJSON {
 				return json.NewEncoder(os.Stdout).Encode(confirmation{Status: report.Status, Edges: report.Edges, Checked: report.String(),
 					Objective: pipeline.Number(report.Objective), LowerBound: pipeline.Number(report.LowerBound),
-					RelativeGap: pipeline.Number(report.RelativeGap), Tolerance: pipeline.Number(report.Tolerance)})
+					RelativeGap: pipeline.Number(report.RelativeGap), Tolerance: pipeline.Number(report.Tolerance),
+					ProvenShare: pipeline.Number(report.ProvenShare), LeastShare: pipeline.Number(report.LeastShare)})
 			}
-			say(fmt.Sprintf("Verified %s: status %s.\n%sresult.json, edges and nodes agree with the certificate.\n", args[0], report.Status, report))
+			say(fmt.Sprintf("Verified %s: status %s.\n%sresult.json, edges and nodes agree with the certificate.\n",
+				table.Printable(args[0]), report.Status, report))
 			return nil
 		},
 	}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
 	"strings"
@@ -16,6 +17,7 @@ import (
 	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/cgo/highs"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store"
 )
 
@@ -26,11 +28,20 @@ var harmless = regexp.MustCompile(`^(` + strings.Join([]string{
 	// Other rules, or a wider M, state another problem of which the claim may hold too.
 	`certificate\.json/rules/.*`, `bounds\.npy`,
 	// These tell how the run went, and docs/certificates.md says that they are not checked.
-	`result\.json/(protocol|hidden_factors|stability)(/.*)?`,
-	`result\.json/(nodes|cuts|active_bounds|matrices|reason|penalty|degrees_of_freedom|likelihood_loss_is_exact|threshold|blend)`,
+	`result\.json/(protocol|stability|hidden_factors/item/columns)(/.*)?`,
+	`result\.json/(nodes|cuts|active_bounds|matrices|reason|penalty|degrees_of_freedom|likelihood_loss_is_exact)`,
+	// A result may leave these unsaid. TestAModelWithoutItsIDIsSaidToBeUntied and TestARaisedToleranceLeavesATrace
+	// show that verify then says so.
+	`(result\.json/(threshold|model_id)|certificate\.json/least_share) deleted`,
 	// Release 1 lacked the first two, and no tolerance is the strictest. A later version may state the same.
 	`(result\.json/gap_tolerance|certificate\.json/(bound_kind|tolerance)) deleted`, `.*/format_version`,
 }, "|") + `)( deleted)?$`)
+
+// recomputed matches the places of a model that verify works out again, so that a new ID cannot vouch for an edit.
+var recomputed = regexp.MustCompile(`^model\.json/(` + strings.Join([]string{
+	`transform|missing|genes(/item)?|aimed/.*`, `recipe/genes/item/(center|scale)`,
+	`rule/(means|priors|weights|offsets)(/.*| deleted)`, `rule/mixture/scale`, `rule/decision/(priors/item|cut/.*)`,
+}, "|") + `)$`)
 
 // eachEdit changes each value in turn, and deletes each key. Of a list it takes the first item and the last.
 func eachEdit(value any, place string, put func(any), try func(place string)) {
@@ -86,6 +97,10 @@ func (s shell) judge(dir, place string) {
 
 // editLine edits one line of JSON, which save puts back in its place.
 func (s shell) editLine(dir, name, line string, save func(line string)) {
+	s.eachEditOf(name, line, save, func(place string) { s.judge(dir, place) })
+}
+
+func (s shell) eachEditOf(name, line string, save func(line string), judge func(place string)) {
 	var root any
 	if err := json.Unmarshal([]byte(line), &root); err != nil {
 		s.Fatal(err)
@@ -93,13 +108,111 @@ func (s shell) editLine(dir, name, line string, save func(line string)) {
 	eachEdit(root, name, nil, func(place string) {
 		data, _ := json.Marshal(root)
 		save(string(data))
-		s.judge(dir, place)
+		judge(place)
 	})
 	save(line)
 }
 
+// editModel edits each field of a model, first alone and then with its new ID in result.json.
+func (s shell) editModel(dir string) {
+	path, result := filepath.Join(s.dir, dir), s.read(dir+"/result.json")
+	trained, err := store.LoadModel(path)
+	if err != nil {
+		s.Fatal(err)
+	}
+	save := func(text string) { s.write(dir+"/model.json", text) }
+	s.eachEditOf("model.json", s.read(dir+"/model.json"), save, func(place string) {
+		edited, err := store.LoadModel(path)
+		if err == nil && reflect.DeepEqual(edited, trained) {
+			return // the key that was deleted held its default
+		}
+		if strings.Contains(result, "model_id") && !s.refuses(dir, place) {
+			s.Errorf("%s verifies with %s edited", dir, place)
+		}
+		if err != nil {
+			return
+		}
+		s.editJSON(dir+"/result.json", func(r map[string]any) { r["model_id"] = edited.ID() })
+		if !s.refuses(dir, place) && recomputed.MatchString(place) {
+			s.Errorf("%s verifies with %s edited, and a new ID", dir, place)
+		}
+		s.write(dir+"/result.json", result)
+	})
+}
+
+func (s shell) refuses(dir, place string) bool {
+	_, err := store.Verify(s.Context(), filepath.Join(s.dir, dir))
+	if err != nil && !errors.Is(err, certificate.ErrFault) {
+		s.Errorf("%s, %s: %v is no fault of the result", dir, place, err)
+	}
+	return err != nil
+}
+
+// retell makes the status, and every figure of result.json, follow from the edited claims of a certificate.
+func (s shell) retell(dir string) {
+	c, err := proof.Load(filepath.Join(s.dir, dir, "certificate"), 1)
+	if err != nil {
+		s.Fatal(err)
+	}
+	figures := certificate.FiguresOf(c)
+	s.editJSON(dir+"/certificate/certificate.json", func(fields map[string]any) { fields["status"] = figures.Status })
+	s.editJSON(dir+"/result.json", func(r map[string]any) {
+		r["objective"], r["lower_bound"], r["gap_tolerance"], r["k"] = c.Objective, c.LowerBound, c.Tolerance, c.K
+		r["gap"], r["relative_gap"] = pipeline.Number(figures.Gap), pipeline.Number(figures.RelativeGap)
+		r["proven_share"], r["status"], r["reason"] = pipeline.Number(figures.ProvenShare), figures.Status, "unknown"
+		if figures.Status == proof.Optimal {
+			delete(r, "reason")
+		}
+	})
+}
+
+// editClaims edits each claim of the certificate, with result.json in agreement. Only a weaker claim may pass.
+func (s shell) editClaims(dir string) {
+	path, name := filepath.Join(s.dir, dir), dir+"/certificate/certificate.json"
+	honest, err := store.Verify(s.Context(), path)
+	if err != nil {
+		s.Fatal(err)
+	}
+	stated, result := s.read(name), s.read(dir+"/result.json")
+	restore := func() {
+		s.write(name, stated)
+		s.write(dir+"/result.json", result)
+	}
+	between := (honest.LowerBound + honest.Objective) / 2
+	for key, values := range map[string][]float64{
+		"objective":   {honest.LowerBound - 1, honest.Objective - 1e-6, honest.Objective + 1e-6, 1e15},
+		"lower_bound": {honest.LowerBound - 1, between, honest.Objective, honest.Objective + 1e-6, 1e15},
+		"tolerance":   {0, 0.9, 1e15},
+		"least_share": {-1, 0, 0.5, 1e15},
+	} {
+		for _, value := range values {
+			s.editJSON(name, func(c map[string]any) { c[key] = value })
+			s.retell(dir)
+			report, err := store.Verify(s.Context(), path)
+			c, _ := proof.Load(filepath.Join(path, "certificate"), 1)
+			restore()
+			if err != nil && !errors.Is(err, certificate.ErrFault) {
+				s.Errorf("%s with %s at %g: %v is no fault of the result", dir, key, value, err)
+			}
+			if err != nil {
+				continue
+			}
+			proven, _ := certificate.Proven(s.Context(), c)
+			isUnsaid := report.Status == proof.Optimal && report.ProvenShare < 0.99 &&
+				!strings.Contains(report.String(), "by the gap alone")
+			if math.Abs(c.Objective-honest.Objective) > 1e-7 || report.LowerBound > proven+1e-7 || isUnsaid {
+				s.Errorf("%s verifies with %s at %.12g in both files:\n%s", dir, key, value, report)
+			}
+		}
+	}
+}
+
 func (s shell) editEveryField(dir string) {
 	s.ok("thetacut verify " + dir)
+	s.editClaims(dir)
+	if s.has(dir + "/model.json") {
+		s.editModel(dir)
+	}
 	for _, name := range []string{"result.json", "certificate/certificate.json"} {
 		s.editLine(dir, filepath.Base(name), s.read(dir+"/"+name), func(text string) { s.write(dir+"/"+name, text) })
 	}
@@ -163,6 +276,22 @@ func TestEveryFieldOfEveryNewProofIsEdited(t *testing.T) {
 				s.ok("grep -q master new/certificate/tree.jsonl")
 			}
 			s.editEveryField("new")
+		})
+	}
+}
+
+func TestEveryFieldOfEveryNewModelIsEdited(t *testing.T) {
+	for name, flags := range map[string]string{
+		"mixture":    "--threshold sensitivity=0.8",
+		"plain rule": "--gamma 1 --calibration off --transform rank",
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := withCohort(t)
+			s.ok("thetacut train" + cohort + "--edges 2 --node-limit 1 --no-report -o new " + flags)
+			s.ok("thetacut verify new", "has the ID")
+			s.editModel("new")
+			save := func(text string) { s.write("new/result.json", text) }
+			s.editLine("new", "result.json", s.read("new/result.json"), save)
 		})
 	}
 }

@@ -87,12 +87,14 @@ func TestARaisedToleranceLeavesATrace(t *testing.T) {
 	s := withCohort(t)
 	s.ok("thetacut fit d/expression.tsv --edges 30 --gamma 2 --node-limit 1 --no-report -o bad")
 	s.editJSON("bad/certificate/certificate.json", func(c map[string]any) { c["tolerance"], c["status"] = 0.9, "optimal" })
+	s.exits(3, "thetacut verify bad", "the proven share")
+	s.editJSON("bad/certificate/certificate.json", func(c map[string]any) { delete(c, "least_share") })
 	s.editJSON("bad/result.json", func(r map[string]any) { r["status"], r["reason"] = "optimal", "" })
 	s.exits(3, "thetacut verify bad", "gap_tolerance")
 	s.editJSON("bad/result.json", func(r map[string]any) { delete(r, "gap_tolerance") })
 	s.exits(3, "thetacut verify bad", "gap_tolerance")
 	s.editJSON("bad/result.json", func(r map[string]any) { r["gap_tolerance"] = 0.9 })
-	s.ok("thetacut verify bad", "0.9 counts as optimal")
+	s.ok("thetacut verify bad", "0.9 counts as optimal", "goes by the gap alone")
 }
 
 func TestAFalseKindOfBoundIsRefused(t *testing.T) {

@@ -3,16 +3,32 @@
 package proof
 
 import (
+	"math"
+
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
 // FormatVersion is the latest version of the files. A certificate is saved in the earliest version that can state it.
-const FormatVersion = 2
+const FormatVersion = 3
 
 // AbsoluteGap is the gap that counts as closed whatever the objective.
 const AbsoluteGap = 1e-9
+
+// LeastShare is the proven share that Optimal needs. The gap alone can be small beside the objective, and yet be much
+// of the gain.
+const LeastShare = 0.99
+
+// Allowance is how far two processors may differ in an objective or a bound of this size.
+// Each is a sum of some p terms.
+func Allowance(p int, size float64) float64 {
+	const (
+		relative  = 1e-10
+		leastSize = AbsoluteGap / relative
+	)
+	return relative * max(float64(p), math.Abs(size), leastSize)
+}
 
 // The kinds of regularizer.
 const (
@@ -54,7 +70,9 @@ type Certificate struct {
 	LowerBound *float64 `json:"lower_bound"`
 	// Tolerance is the relative gap that was asked for.
 	Tolerance float64 `json:"tolerance"`
-	Status    string  `json:"status"`
+	// LeastShare is the proven share that Optimal needs. It is 0 where the status goes by the gap alone.
+	LeastShare float64 `json:"least_share,omitempty"`
+	Status     string  `json:"status"`
 	// Kind names the evidence. Release 1 stated it in result.json alone.
 	Kind Kind `json:"bound_kind,omitempty"`
 
@@ -82,8 +100,16 @@ func (c *Certificate) needsDense() bool {
 	return len(c.Tree) > 0 || len(c.BaseMatrices) > 0 || c.Forests || c.Blocks != nil || c.Bounds.Data != nil
 }
 
+// IsWithinTolerance reports whether there is a bound, and the gap is as small as was asked for.
+func (c *Certificate) IsWithinTolerance() bool {
+	return c.LowerBound != nil && c.Objective-*c.LowerBound <= max(c.Tolerance*math.Abs(c.Objective), AbsoluteGap)
+}
+
 func (c *Certificate) earliestVersion() int {
-	if c.LowRank != nil || c.Factors > 0 {
+	switch {
+	case c.Status == Limit && c.IsWithinTolerance(): // a reader that knows no LeastShare would call the status false
+		return 3
+	case c.LowRank != nil || c.Factors > 0:
 		return 2
 	}
 	return 1

@@ -66,20 +66,12 @@ type Incumbent struct {
 
 // Budget says when an argument may stop.
 type Budget struct {
-	// Gap is the relative gap that counts as closed.
-	Gap float64
+	Goal
 	// Nodes and Work are limits; 0 is none. docs/architecture.md defines the unit of work.
 	Nodes, Work int
 	// Timed says that the work stands for a time limit.
 	Timed   bool
 	Threads int
-}
-
-// Cutoff is the bound at which a region can hold no graph that beats the objective by more than the gap.
-func (b Budget) Cutoff(objective float64) float64 {
-	// A hair inside the gap, so that rounding cannot reopen it.
-	const inside = 0.999
-	return objective - inside*max(b.Gap*math.Abs(objective), proof.AbsoluteGap)
 }
 
 // IsOutOfReach reports whether a tree would leave the gap open, going by the rise of its bound over the last doubling

@@ -18,6 +18,7 @@ func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 		Regularizer: p.regularizer(),
 		Constraints: p.Constraints.Spec,
 		Tolerance:   tolerance,
+		LeastShare:  proof.LeastShare,
 		S:           p.S,
 		Bounds:      p.Bounds,
 		Factors:     len(p.Covariance.Loadings),

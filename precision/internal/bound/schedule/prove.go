@@ -49,6 +49,7 @@ func (r *Proof) lendRows() *fit.RowSolver {
 func (r *Proof) Run(ctx context.Context) error {
 	tracker := progress.Of(ctx)
 	tracker.Begin("proving")
+	goal := bound.NewGoal(r.problem, r.limits.Gap)
 	for _, step := range r.situation().steps() {
 		if r.hasBound() && (step.lastResort || step.ifClose && !r.isClose()) {
 			r.Stop = bound.WorkLimit
@@ -58,6 +59,7 @@ func (r *Proof) Run(ctx context.Context) error {
 			continue
 		}
 		budget := r.limits.budget(step)
+		budget.Goal = goal
 		if err := r.Try(ctx, step.Bound, budget); err != nil {
 			return err
 		}

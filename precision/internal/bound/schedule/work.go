@@ -13,8 +13,9 @@ const (
 	nanosecondsPerBrief   = 20
 )
 
+// budget lacks the goal, which depends on the data.
 func (l Limits) budget(s step) bound.Budget {
-	return bound.Budget{Gap: l.Gap, Nodes: l.Nodes, Work: s.work(l), Timed: l.Time > 0, Threads: l.Threads}
+	return bound.Budget{Nodes: l.Nodes, Work: s.work(l), Timed: l.Time > 0, Threads: l.Threads}
 }
 
 // noWork is for an argument of one step, which counts none.
