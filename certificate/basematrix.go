@@ -15,7 +15,8 @@ type completion struct {
 	proof.BaseMatrix
 	c       *verifier
 	inverse matrix.Dense
-	// logDet is that of W, and baseBound is p less what the regularizer charges for W's diagonal. Both are rounded down.
+	// logDet is that of W, and baseBound is p less what the regularizer charges for W's diagonal.
+	// Both are rounded down.
 	logDet, baseBound float64
 	// inverseError exceeds the rounding in an entry of W⁻¹, in units of l.
 	inverseError float64
@@ -77,10 +78,12 @@ type edgeCorrection struct {
 	residual, unit float64
 }
 
-// correct chooses how much of an entry to correct. Any size gives a true bound; this one is the cheapest at the stated κ.
+// correct chooses how much of an entry to correct.
+// Any size gives a true bound; this one is the cheapest at the stated κ.
 func (m *completion) correct(e matrix.Pair) edgeCorrection {
 	c := m.c
-	s := edgeCorrection{residual: c.S.At(e.I, e.J) - m.W.At(e.I, e.J), unit: math.Sqrt(m.DiagLower[e.I] * m.DiagLower[e.J])}
+	s := edgeCorrection{residual: c.S.At(e.I, e.J) - m.W.At(e.I, e.J),
+		unit: math.Sqrt(m.DiagLower[e.I] * m.DiagLower[e.J])}
 	whole := math.Abs(s.residual) / s.unit
 	s.size = whole
 	s.slope = 2 * (m.inverseError - math.Copysign(1, s.residual)*m.inverse.At(e.I, e.J)*s.unit)

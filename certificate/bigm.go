@@ -41,8 +41,8 @@ func (c *verifier) checkAutomaticBounds() error {
 	return nil
 }
 
-// leastExcess bounds ⟨S,Θ⟩ − log det Θ − p − log det S from below where ⟨E,Θ⟩ ≥ m, given the eigenvalues a > 0 ≥ b of S⁻¹E.
-// Any t in [0, 1/a) gives the bound tm + log(1 − ta) + log(1 − tb), and the best one solves a quadratic.
+// leastExcess bounds ⟨S,Θ⟩ − log det Θ − p − log det S from below where ⟨E,Θ⟩ ≥ m, given the eigenvalues a > 0 ≥ b of
+// S⁻¹E. Any t in [0, 1/a) gives the bound tm + log(1 − ta) + log(1 − tb), and the best one solves a quadratic.
 func leastExcess(m, a, b float64) float64 {
 	a, b = a/m, b/m // in units of m
 	if a+b >= 1 {

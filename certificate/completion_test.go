@@ -36,7 +36,9 @@ func coreExcess(graph [][2]int) int {
 		degree[e[0]]++
 		degree[e[1]]++
 	}
-	core := slices.DeleteFunc(slices.Clone(graph), func(e [2]int) bool { return degree[e[0]] == 1 || degree[e[1]] == 1 })
+	core := slices.DeleteFunc(slices.Clone(graph), func(e [2]int) bool {
+		return degree[e[0]] == 1 || degree[e[1]] == 1
+	})
 	switch len(core) {
 	case 0:
 		return -1
@@ -72,20 +74,24 @@ func randomBaseMatrix(rng *rand.Rand, p int, kind string) proof.BaseMatrix {
 	return base
 }
 
-// Against all graphs at once a bound has room to hide a mistake. Here one graph is allowed, and S is as far from W on it
-// as the floor permits, with the signs that cost most, so that each term is nearly tight in some trials.
+// Against all graphs at once a bound has room to hide a mistake.
+// Here one graph is allowed, and S is as far from W on it as the floor permits, with the signs that cost most, so that
+// each term is nearly tight in some trials.
 func TestABaseMatrixBoundsTheOneGraphAllowed(t *testing.T) {
 	tight := map[string]int{}
 	for seed := range 50 * testcov.Count(400) {
 		rng := rand.New(rand.NewPCG(seed, 9))
 		p := 3 + rng.IntN(6)
 		base, graph := randomBaseMatrix(rng, p, testcov.Kinds[int(seed)%len(testcov.Kinds)]), randomGraph(rng, p)
-		c := &proof.Certificate{P: p, K: len(graph), S: base.W.Clone(), Regularizer: proof.Regularizer{Kind: proof.None}}
+		c := &proof.Certificate{P: p, K: len(graph), S: base.W.Clone(),
+			Regularizer: proof.Regularizer{Kind: proof.None}}
 		c.Constraints.Only = &graph
-		size, negative, uneven := rng.Float64()/math.Pow(float64(len(graph)), 0.6*rng.Float64()), []float64{0, 0.5, 1, 1}[rng.IntN(4)], float64(rng.IntN(2))
+		size, negative, uneven := rng.Float64()/math.Pow(float64(len(graph)), 0.6*rng.Float64()),
+			[]float64{0, 0.5, 1, 1}[rng.IntN(4)], float64(rng.IntN(2))
 		degrees := make([]int, p)
 		for _, e := range graph {
-			gap := size * math.Copysign(1-uneven*rng.Float64(), rng.Float64()-negative) * math.Sqrt(base.DiagLower[e[0]]*base.DiagLower[e[1]])
+			gap := size * math.Copysign(1-uneven*rng.Float64(), rng.Float64()-negative) *
+				math.Sqrt(base.DiagLower[e[0]]*base.DiagLower[e[1]])
 			c.S.Set(e[0], e[1], c.S.At(e[0], e[1])+gap)
 			degrees[e[0]]++
 			degrees[e[1]]++
@@ -96,11 +102,14 @@ func TestABaseMatrixBoundsTheOneGraphAllowed(t *testing.T) {
 		if rng.IntN(2) == 0 {
 			c.Constraints.MaxDegree = degrees
 		}
-		regularizer := precision.Regularizer{Kind: []precision.Kind{precision.None, precision.None, precision.Ridge, precision.BigM}[rng.IntN(4)]}
+		regularizer := precision.Regularizer{Kind: []precision.Kind{precision.None, precision.None, precision.Ridge,
+			precision.BigM}[rng.IntN(4)]}
 		if regularizer.Kind != precision.None {
 			regularizer.Value, regularizer.FreeDiagonal = math.Pow(10, 3*rng.Float64()-1), rng.IntN(2) == 0
-			c.Regularizer = proof.Regularizer{Kind: string(regularizer.Kind), Value: &regularizer.Value, FreeDiagonal: regularizer.FreeDiagonal}
-			base.MaxCorrection, base.Kappa = float64(rng.IntN(2))*size*rng.Float64(), float64(rng.IntN(2))*(0.5+rng.Float64())
+			c.Regularizer = proof.Regularizer{Kind: string(regularizer.Kind), Value: &regularizer.Value,
+				FreeDiagonal: regularizer.FreeDiagonal}
+			base.MaxCorrection, base.Kappa = float64(rng.IntN(2))*size*rng.Float64(),
+				float64(rng.IntN(2))*(0.5+rng.Float64())
 			for i := 0; i < p && !regularizer.FreeDiagonal; i++ {
 				c.S.Set(i, i, c.S.At(i, i)-0.3*rng.Float64()*base.DiagLower[i])
 			}
@@ -122,13 +131,15 @@ func TestABaseMatrixBoundsTheOneGraphAllowed(t *testing.T) {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
 		covariance, err := precision.NewCovariance(mat.NewSymDense(p, c.S.Data), 100)
-		if errors.Is(err, precision.ErrData) { // the move away from W may leave S indefinite, which the solver does not take
+		// the move away from W may leave S indefinite, which the solver does not take
+		if errors.Is(err, precision.ErrData) {
 			continue
 		}
 		if err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
-		fitted, err := precision.Solve(t.Context(), precision.Problem{Covariance: covariance, Graph: graph, Regularizer: regularizer}, precision.Settings{NoCertificate: true})
+		fitted, err := precision.Solve(t.Context(), precision.Problem{Covariance: covariance, Graph: graph,
+			Regularizer: regularizer}, precision.Settings{NoCertificate: true})
 		if errors.Is(err, precision.ErrData) { // no estimate exists, so nothing may be proven
 			fitted = &precision.Result{Objective: math.Inf(-1)}
 		} else if err != nil {
@@ -136,7 +147,8 @@ func TestABaseMatrixBoundsTheOneGraphAllowed(t *testing.T) {
 		}
 		for name, bound := range bounds {
 			if bound > fitted.Objective+1e-10*(1+math.Abs(bound)) {
-				t.Errorf("seed %d, %s: the bound %.12g exceeds the objective %.12g", seed, name, bound, fitted.Objective)
+				t.Errorf("seed %d, %s: the bound %.12g exceeds the objective %.12g",
+					seed, name, bound, fitted.Objective)
 			} else if bound > fitted.Objective-0.01 {
 				tight[name]++
 			}

@@ -12,10 +12,12 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 )
 
-// solveMaster recomputes each cut from its dual point, and has HiGHS show again that the cuts leave no graph below the claim.
+// solveMaster recomputes each cut from its dual point, and has HiGHS show again that the cuts leave no graph below the
+// claim.
 func (w *walker) solveMaster(m *proof.Master, r region, known float64) (float64, error) {
 	w.report.Leaves++
-	problem := master.Problem{Constraints: w.allowed, In: r.in, Pairs: slices.Collect(r.free.All()), LowerBound: known, Cutoff: m.Cutoff}
+	problem := master.Problem{Constraints: w.allowed, In: r.in, Pairs: slices.Collect(r.free.All()), LowerBound: known,
+		Cutoff: m.Cutoff}
 	if m.Bound <= known {
 		return known, nil
 	}
@@ -58,7 +60,9 @@ func (w *walker) addCut(problem *master.Problem, cut *proof.Cut) (float64, error
 	cover := make([]bool, len(problem.Pairs))
 	for c, e := range problem.Pairs {
 		line.Weights = append(line.Weights, d.weigh(e).Value)
-		_, cover[c] = slices.BinarySearchFunc(cut.Edges, e, func(edge proof.Edge, e matrix.Pair) int { return edge.Compare(e) })
+		_, cover[c] = slices.BinarySearchFunc(cut.Edges, e, func(edge proof.Edge, e matrix.Pair) int {
+			return edge.Compare(e)
+		})
 		if cover[c] {
 			covered -= line.Weights[c]
 		}

@@ -100,7 +100,8 @@ func (m *completion) regressions() (explained []float64, crossed matrix.Dense, e
 	gains := make([]matrix.Entry, p)
 	coefficients := matrix.NewDense(p)
 	for at, i := range m.Order {
-		gains[at] = matrix.Entry{Pair: matrix.Pair{J: at}, Value: logError - math.Log(square(factor.At(at, at))/m.W.At(i, i))}
+		gains[at] = matrix.Entry{Pair: matrix.Pair{J: at},
+			Value: logError - math.Log(square(factor.At(at, at))/m.W.At(i, i))}
 		position[i] = at
 		coefficients.Set(at, at, 1)
 	}
@@ -113,7 +114,8 @@ func (m *completion) regressions() (explained []float64, crossed matrix.Dense, e
 
 // costCurve bounds the cost of the costliest edges, in the core or out of it, as a function of κ.
 // That function is convex, so it lies below the chords between a few knots.
-func (cases *cycleCases) costCurve(m *completion, slope func(matrix.Pair, edgeCorrection) float64) func(kappa float64) float64 {
+func (cases *cycleCases) costCurve(m *completion,
+	slope func(matrix.Pair, edgeCorrection) float64) func(kappa float64) float64 {
 	knots := map[float64]float64{}
 	at := func(kappa float64) float64 {
 		if _, known := knots[kappa]; !known {

@@ -68,7 +68,8 @@ func (c *verifier) evaluateZero() (*dual, error) {
 	return &dual{base: p + logDet - p*roundoff.Epsilon, weight: func(matrix.Pair) float64 { return 0 }}, nil
 }
 
-// chargeDiagonal takes c(Rᵢᵢ) off the base, and returns Wᵢᵢ. That is the given entry of Θ⁻¹, or Sᵢᵢ where Rᵢᵢ must be zero.
+// chargeDiagonal takes c(Rᵢᵢ) off the base, and returns Wᵢᵢ.
+// That is the given entry of Θ⁻¹, or Sᵢᵢ where Rᵢᵢ must be zero.
 func (d *residual) chargeDiagonal(i int, w float64) float64 {
 	c := d.certificate
 	if c.isSlack(i, i, d.theta.Diagonal[i]) {

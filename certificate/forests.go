@@ -20,6 +20,9 @@ func (c *verifier) boundByForests(context.Context) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	d := &dual{emptyGraphBound, func(e matrix.Pair) float64 { return pairGain(shifted, e.I, e.J, shifted.At(e.I, e.J)) }}
-	return newRegionBound(d, region{allowed.Required, allowed.Free()}, allowed, constraints.Multipliers{}, math.Inf(-1)).whole(), nil
+	d := &dual{emptyGraphBound, func(e matrix.Pair) float64 {
+		return pairGain(shifted, e.I, e.J, shifted.At(e.I, e.J))
+	}}
+	return newRegionBound(d, region{allowed.Required, allowed.Free()}, allowed, constraints.Multipliers{},
+		math.Inf(-1)).whole(), nil
 }

@@ -64,19 +64,22 @@ func (c *verifier) newLowRank() (*lowRank, error) {
 		return nil, errs.Unverified("a dual point of low rank needs the samples, and a ridge on all entries")
 	}
 	x, n, rank := c.Samples.X, c.Samples.N, len(stated.Basis)
-	if rank < 1 || rank > n || len(stated.Diagonal) != c.P || slices.ContainsFunc(stated.Basis, func(b []float64) bool { return len(b) != n }) {
+	if rank < 1 || rank > n || len(stated.Diagonal) != c.P ||
+		slices.ContainsFunc(stated.Basis, func(b []float64) bool { return len(b) != n }) {
 		return nil, errs.Unverified("the sizes of the dual point of low rank do not fit the samples")
 	}
 	basis := slices.Concat(stated.Basis...)
 	basisSquare := floats.Dot(basis, basis)
-	if !(basisSquare <= mostBasisSquare) || slices.ContainsFunc(stated.Diagonal, func(d float64) bool { return !isModerate(d, mostEntry) }) {
+	if !(basisSquare <= mostBasisSquare) ||
+		slices.ContainsFunc(stated.Diagonal, func(d float64) bool { return !isModerate(d, mostEntry) }) {
 		return nil, errs.Unverified("the dual point of low rank has an entry that is not valid")
 	}
 	transposed := make([]float64, len(basis))
 	for at, v := range basis {
 		transposed[at%n*rank+at/n] = v
 	}
-	w := &lowRank{verifier: c, rank: rank, samples: n, loadings: make([]float64, c.P*rank), weights: make([]float64, len(x))}
+	w := &lowRank{verifier: c, rank: rank, samples: n, loadings: make([]float64, c.P*rank),
+		weights: make([]float64, len(x))}
 	lapack.Products(1, x, basis, n, w.loadings)
 	lapack.Products(1, w.loadings, transposed, rank, w.weights)
 	floats.AddScaled(w.weights, -1/float64(n), x)
@@ -151,7 +154,8 @@ type residualScan struct {
 func (s *residualScan) visit(w *lowRank, t covariance.Tile, allowed *constraints.Set, count int) {
 	width := t.Columns.Len()
 	s.products = matrix.Resize(s.products, t.Rows.Len()*width)
-	lapack.Products(1, w.weights[t.Rows.From*w.samples:t.Rows.To*w.samples], w.Samples.Values(t.Columns), w.samples, s.products)
+	lapack.Products(1, w.weights[t.Rows.From*w.samples:t.Rows.To*w.samples], w.Samples.Values(t.Columns), w.samples,
+		s.products)
 	for i := t.Rows.From; i < t.Rows.To; i++ {
 		above := t.Above(i)
 		row := s.products[(i-t.Rows.From+1)*width-above.Len():][:above.Len()]

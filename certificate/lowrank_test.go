@@ -66,7 +66,8 @@ func theorem3(c *proof.Certificate) float64 {
 func TestALowRankBoundIsTheoremThreeRoundedDown(t *testing.T) {
 	// 800 variables take several tiles.
 	for _, size := range [][4]int{{1, 3, 1, 0}, {6, 9, 9, 100}, {30, 10, 4, 3}, {800, 12, 12, 1000}} {
-		for _, rules := range []constraints.Spec{{}, {Require: [][2]int{{0, 5}, {2, 3}}, Forbid: [][2]int{{0, 1}, {1, 4}, {3, 5}}}} {
+		for _, rules := range []constraints.Spec{{},
+			{Require: [][2]int{{0, 5}, {2, 3}}, Forbid: [][2]int{{0, 1}, {1, 4}, {3, 5}}}} {
 			c := lowRankCertificate(size[0], size[1], size[2], size[3])
 			if c.P > 1 {
 				c.Constraints = rules

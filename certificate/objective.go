@@ -39,7 +39,8 @@ func (c *verifier) validate() error {
 			if v := c.S.At(i, j); v != c.S.At(j, i) || math.IsInf(v, 0) {
 				return errs.Unverified("entry (%d, %d) of the covariance is not valid", i, j)
 			}
-			if c.Bounds.N == c.P && (!isModerate(c.Bounds.At(i, j), mostStrength) || c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
+			if c.Bounds.N == c.P && (!isModerate(c.Bounds.At(i, j), mostStrength) ||
+				c.Bounds.At(i, j) != c.Bounds.At(j, i)) {
 				return errs.Unverified("entry (%d, %d) of the bounds is not valid", i, j)
 			}
 		}

@@ -35,7 +35,8 @@ type Report struct {
 	Forests, Blocks bool
 	// LowRank says that a dual point of low rank was held against every pair.
 	LowRank bool
-	// RecheckedM says that automatic bounds M cut off no better graph. GivenM says that a bound on each entry was taken as given.
+	// RecheckedM says that automatic bounds M cut off no better graph.
+	// GivenM says that a bound on each entry was taken as given.
 	RecheckedM, GivenM bool
 
 	// Model says that store.Verify held a model against the certificate, and ModelID that result.json vouches for all
@@ -62,24 +63,31 @@ func (r Report) String() string {
 		}
 	}
 	certified := r.Status != proof.Uncertified
-	line(true, fmt.Sprintf("The %d edges obey the budget and the rules, and give the objective %.10g.", r.Edges, r.Objective))
+	line(true, fmt.Sprintf("The %d edges obey the budget and the rules, and give the objective %.10g.",
+		r.Edges, r.Objective))
 	line(!certified, "The result is uncertified, so there is no lower bound to check.")
-	line(certified, fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, and %g counts as optimal.",
+	line(certified, fmt.Sprintf("The lower bound %.10g holds for %s. The relative gap is %.2g, "+
+		"and %g counts as optimal.",
 		r.LowerBound, r.Scope, r.RelativeGap, r.Tolerance))
 	// Rounding down keeps the claim true.
 	line(certified, fmt.Sprintf("The proven share is %.1f%%.", math.Floor(1000*r.ProvenShare)/10))
 	line(r.Status == proof.Optimal && r.LeastShare == 0, fmt.Sprintf("The certificate states no least_share, "+
 		"so its status goes by the gap alone. A new result also needs a proven share of %g%%.", 100*proof.LeastShare))
-	line(r.Factors > 0, "That is for the network given the loadings of its hidden factors. Nothing is proven about the loadings.")
-	line(r.RecheckedM, "The bounds M were rechecked. They cut off no better graph, so the lower bound holds without them too.")
-	line(r.GivenM, "M is taken as given: the lower bound holds within the bounds in bounds.npy, and nothing shows that they cut off no better graph.")
+	line(r.Factors > 0, "That is for the network given the loadings of its hidden factors. "+
+		"Nothing is proven about the loadings.")
+	line(r.RecheckedM, "The bounds M were rechecked. They cut off no better graph, "+
+		"so the lower bound holds without them too.")
+	line(r.GivenM, "M is taken as given: the lower bound holds within the bounds in bounds.npy, "+
+		"and nothing shows that they cut off no better graph.")
 	line(r.Points > 0, fmt.Sprintf("Dual points recomputed: %d.", r.Points))
 	line(r.BaseMatrices > 0, fmt.Sprintf("Base matrices rechecked: %d.", r.BaseMatrices))
 	line(r.Leaves > 0, fmt.Sprintf("Leaves, which cover every graph: %d.", r.Leaves))
-	line(r.LowRank, "The dual point, a diagonal plus a matrix of low rank, was recomputed at every pair from the samples.")
+	line(r.LowRank, "The dual point, a diagonal plus a matrix of low rank, "+
+		"was recomputed at every pair from the samples.")
 	line(r.Forests, "No allowed graph has a cycle, so the gains of single edges add up. They were recomputed.")
 	line(r.Blocks, "The verifier's own search over 2-connected blocks listed every graph that could be better.")
-	line(r.Masters > 0, "Part of it rests on HiGHS: the cuts were recomputed from their dual points, and HiGHS solved their master problem again.")
+	line(r.Masters > 0, "Part of it rests on HiGHS: the cuts were recomputed from their dual points, "+
+		"and HiGHS solved their master problem again.")
 	line(r.Model, "The model's weights follow from the network and from the class means, which are taken as given.")
 	line(r.ModelID, "The model has the ID that result.json gives.")
 	line(r.Model && !r.ModelID, "result.json has no model_id, so nothing shows that the model is as it was trained.")

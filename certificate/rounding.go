@@ -21,8 +21,8 @@ const (
 	wholeNumberSlack = 1e-9
 )
 
-// Stated numbers must lie between these limits and their reciprocals, so that no product of them overflows or underflows.
-// The first two are a little wider than what the solver accepts.
+// Stated numbers must lie between these limits and their reciprocals, so that no product of them overflows or
+// underflows. The first two are a little wider than what the solver accepts.
 const (
 	mostVariance = 1e61
 	mostStrength = 1e151

@@ -8,7 +8,8 @@ import (
 	"github.com/thetacut/thetacut/internal/roundoff"
 )
 
-// shifted returns T = S + Shift and a bound for the graph without edges. No graph has an objective below that bound less its gain under T.
+// shifted returns T = S + Shift and a bound for the graph without edges.
+// No graph has an objective below that bound less its gain under T.
 func (c *verifier) shifted() (t matrix.Dense, emptyGraphBound float64, err error) {
 	t = c.S
 	if len(c.Shift) > 0 {

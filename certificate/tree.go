@@ -79,7 +79,8 @@ func (p *regionBound) without(e matrix.Pair) float64 {
 	return p.bound(p.emptyGraphBound.Without(p.weigh(e)))
 }
 
-func newRegionBound(d *dual, r region, allowed *constraints.Set, multipliers constraints.Multipliers, inherited float64) *regionBound {
+func newRegionBound(d *dual, r region, allowed *constraints.Set, multipliers constraints.Multipliers,
+	inherited float64) *regionBound {
 	in := make([]matrix.Entry, len(r.in))
 	for at, e := range r.in {
 		in[at] = d.weigh(e)

@@ -92,7 +92,8 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 	}
 	claim := *c.LowerBound
 	if !(claim <= proven+c.allowance(claim, proven) && claim <= c.Objective) {
-		return Report{}, errs.Unverified("the proof gives a lower bound of %.12g, not %.12g", min(proven, c.Objective), claim)
+		return Report{}, errs.Unverified("the proof gives a lower bound of %.12g, not %.12g",
+			min(proven, c.Objective), claim)
 	}
 	c.report.LowerBound = claim
 	return c.report, nil

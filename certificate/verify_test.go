@@ -10,7 +10,8 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 )
 
-// Each forgery calls the empty graph optimal although one edge gains 1.66, by a gap in the argument or by arithmetic out of range.
+// Each forgery calls the empty graph optimal although one edge gains 1.66, by a gap in the argument or by arithmetic
+// out of range.
 func TestForgeriesAreRefused(t *testing.T) {
 	for name, forge := range map[string]func(c *proof.Certificate){
 		"no proof": func(*proof.Certificate) {},
@@ -22,7 +23,8 @@ func TestForgeriesAreRefused(t *testing.T) {
 			c.Regularizer = proof.Regularizer{Kind: proof.Ridge, Value: new(100.0), FreeDiagonal: true}
 			w := c.S.Clone()
 			w.Set(0, 1, 0)
-			c.BaseMatrices = []proof.BaseMatrix{{W: w, DiagLower: []float64{1e-200, 1e-200, 0.5, 0.5}, MaxCorrection: 0.01}}
+			c.BaseMatrices = []proof.BaseMatrix{{W: w, DiagLower: []float64{1e-200, 1e-200, 0.5, 0.5},
+				MaxCorrection: 0.01}}
 		},
 		"variances that overflow": func(c *proof.Certificate) {
 			for at := range c.S.Data {
@@ -39,14 +41,19 @@ func TestForgeriesAreRefused(t *testing.T) {
 		},
 		"a shift in two payments": func(c *proof.Certificate) {
 			c.Regularizer = proof.Regularizer{Kind: proof.BigM, Value: new(9.0)}
-			c.Blocks, c.Shift = new(0.0), []proof.Edge{{Pair: matrix.Pair{J: 1}, Value: -0.9}, {Pair: matrix.Pair{I: 1}, Value: 0.9}}
+			c.Blocks, c.Shift = new(0.0), []proof.Edge{{Pair: matrix.Pair{J: 1}, Value: -0.9},
+				{Pair: matrix.Pair{I: 1}, Value: 0.9}}
 		},
-		"a rival's point for another graph": func(c *proof.Certificate) { c.Blocks, c.Rivals = new(0.0), []*proof.Point{{}, nil} },
+		"a rival's point for another graph": func(c *proof.Certificate) {
+			c.Blocks, c.Rivals = new(0.0), []*proof.Point{{}, nil}
+		},
 		"a rival's point that is not fitted": func(c *proof.Certificate) {
 			c.Blocks, c.Rivals = new(0.0), []*proof.Point{{Edges: []proof.Edge{{Pair: matrix.Pair{J: 1}, Value: 1e-9}}}}
 		},
 		"a threshold that hides the edge": func(c *proof.Certificate) { c.Blocks = new(2.0) },
-		"a negative price":                func(c *proof.Certificate) { c.K, c.Blocks, c.BlocksLambda = 6, new(0.0), -5 },
+		"a negative price": func(c *proof.Certificate) {
+			c.K, c.Blocks, c.BlocksLambda = 6, new(0.0), -5
+		},
 		"a repair that leaves S on a fixed edge": func(c *proof.Certificate) {
 			w := c.S.Clone()
 			w.Set(0, 1, 0)
@@ -57,12 +64,15 @@ func TestForgeriesAreRefused(t *testing.T) {
 			master := &proof.Master{Bound: 1.6e308, Cutoff: 1.7e308, Cuts: []proof.Cut{{Linear: true}}}
 			c.Tree = []proof.Node{{Point: &proof.Point{Zero: true}, Master: master}}
 		},
-		"a pair that is not free": func(c *proof.Certificate) { c.Tree = []proof.Node{{Point: &proof.Point{}, FixOut: [][2]int{{0, 9}}}} },
+		"a pair that is not free": func(c *proof.Certificate) {
+			c.Tree = []proof.Node{{Point: &proof.Point{}, FixOut: [][2]int{{0, 9}}}}
+		},
 		"an unpriced fixing": func(c *proof.Certificate) {
 			c.Tree = []proof.Node{{FixOut: [][2]int{{0, 1}}, Next: true}, {Point: &proof.Point{}}}
 		},
 	} {
-		c := &proof.Certificate{P: 4, N: 10, K: 1, S: matrix.NewDense(4), Regularizer: proof.Regularizer{Kind: proof.None}, Tolerance: 1e-4,
+		c := &proof.Certificate{P: 4, N: 10, K: 1, S: matrix.NewDense(4),
+			Regularizer: proof.Regularizer{Kind: proof.None}, Tolerance: 1e-4,
 			Diagonal: []float64{1, 1, 1, 1}, Objective: 4, LowerBound: new(4.0), Status: proof.Optimal}
 		for i := range 4 {
 			c.S.Set(i, i, 1)
@@ -77,7 +87,8 @@ func TestForgeriesAreRefused(t *testing.T) {
 
 // A triangle with correlations −0.45 gains 1.56, and its edges alone 0.68.
 func TestForestsDoNotCoverACycle(t *testing.T) {
-	c := &proof.Certificate{P: 3, K: 3, S: matrix.Dense{N: 3, Data: []float64{1, -0.45, -0.45, -0.45, 1, -0.45, -0.45, -0.45, 1}},
+	c := &proof.Certificate{P: 3, K: 3,
+		S:           matrix.Dense{N: 3, Data: []float64{1, -0.45, -0.45, -0.45, 1, -0.45, -0.45, -0.45, 1}},
 		Regularizer: proof.Regularizer{Kind: proof.None}, Evidence: proof.Evidence{Forests: true}}
 	if bound, err := Proven(t.Context(), c); !errors.Is(err, ErrFault) {
 		t.Errorf("the bound is %g, and the error %v", bound, err)
@@ -89,8 +100,10 @@ func TestForestsDoNotCoverACycle(t *testing.T) {
 }
 
 func TestAHugeBoundMayDifferInItsLastDigits(t *testing.T) {
-	c := &proof.Certificate{P: 2, K: 1, S: matrix.Dense{N: 2, Data: []float64{1, 0.5, 0.5, 1}}, Diagonal: []float64{1, 1}, Objective: 2, Status: proof.Limit,
-		Regularizer: proof.Regularizer{Kind: proof.Ridge, Value: new(1e16), FreeDiagonal: true}, Evidence: proof.Evidence{Tree: []proof.Node{{Point: &proof.Point{}}}}}
+	c := &proof.Certificate{P: 2, K: 1, S: matrix.Dense{N: 2, Data: []float64{1, 0.5, 0.5, 1}},
+		Diagonal: []float64{1, 1}, Objective: 2, Status: proof.Limit,
+		Regularizer: proof.Regularizer{Kind: proof.Ridge, Value: new(1e16), FreeDiagonal: true},
+		Evidence:    proof.Evidence{Tree: []proof.Node{{Point: &proof.Point{}}}}}
 	for claim, stands := range map[float64]bool{-0.25e16 * (1 - 1e-14): true, -0.25e16 * (1 - 1e-8): false} {
 		c.LowerBound = &claim
 		if _, err := Check(t.Context(), c); (err == nil) != stands {

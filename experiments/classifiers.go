@@ -30,7 +30,8 @@ func tabulateClassifiers(name string, cohorts []cohort) {
 	for _, c := range cohorts {
 		var e *pipeline.Evaluation
 		took := seconds(func() {
-			e = must(pipeline.Evaluate(context.Background(), c.Data, pipeline.Options{Label: "class", Splits: c.splits, TestFraction: c.testFraction, Seed: 1}))
+			e = must(pipeline.Evaluate(context.Background(), c.Data, pipeline.Options{Label: "class", Splits: c.splits,
+				TestFraction: c.testFraction, Seed: 1}))
 		})
 		fmt.Printf("(evaluate took %.1f s for %d splits of %s)\n", took, c.splits, c.name)
 		if *classifiers != "" {
@@ -56,7 +57,8 @@ func tabulateClassifiers(name string, cohorts []cohort) {
 	}
 }
 
-// addPeerClassifiers gives each split the peers' outcomes, so that the same code judges all. A peer calls the likeliest class.
+// addPeerClassifiers gives each split the peers' outcomes, so that the same code judges all.
+// A peer calls the likeliest class.
 func addPeerClassifiers(e *pipeline.Evaluation, c cohort) {
 	folder := must(os.MkdirTemp(*out, "peers"))
 	defer os.RemoveAll(folder)
@@ -74,7 +76,8 @@ func addPeerClassifiers(e *pipeline.Evaluation, c cohort) {
 		check(fmt.Errorf("some samples of %s have no class", c.name))
 	}
 	command := exec.Command(filepath.Join(*classifiers, "bin", "Rscript"), "experiments/classifiers.R",
-		save("data.bin", must(binary.Append(nil, binary.NativeEndian, c.Table.Values))), save("classes.txt", line(e.Classes)), save("tests.txt", tests))
+		save("data.bin", must(binary.Append(nil, binary.NativeEndian, c.Table.Values))),
+		save("classes.txt", line(e.Classes)), save("tests.txt", tests))
 	command.Stderr = os.Stderr
 	lines := slices.Collect(strings.Lines(string(must(command.Output()))))
 	peerCount := len(lines) / len(e.Units)
@@ -88,6 +91,7 @@ func addPeerClassifiers(e *pipeline.Evaluation, c cohort) {
 			scores = append(scores, math.Log(max(must(strconv.ParseFloat(field, 64)), math.SmallestNonzeroFloat64)))
 		}
 		split := e.Units[at/peerCount].Split
-		split.Outcomes = append(split.Outcomes, pipeline.Outcome{Scores: slices.Collect(slices.Chunk(scores, len(e.ClassNames)))})
+		split.Outcomes = append(split.Outcomes,
+			pipeline.Outcome{Scores: slices.Collect(slices.Chunk(scores, len(e.ClassNames)))})
 	}
 }

@@ -32,7 +32,8 @@ func realCohorts() (cohorts []cohort) {
 		if transform != "" {
 			values = must(screen.Transform(transform).Apply(values))
 		}
-		cohorts = append(cohorts, cohort{name: filepath.Base(folder), Data: pipeline.Data{Table: values, Sheet: labels}, splits: 3 * *instances})
+		cohorts = append(cohorts, cohort{name: filepath.Base(folder), Data: pipeline.Data{Table: values, Sheet: labels},
+			splits: 3 * *instances})
 	}
 	return cohorts
 }
@@ -45,7 +46,8 @@ func simulatedCohorts() []cohort {
 		s := must(simulate.New(o))
 		return pipeline.Data{Table: s.Draw("S", s.ClassSizes), Sheet: &s.Sheet}
 	}
-	confounded := &table.Table{Samples: numbered("S", samples), Genes: numbered("G", genes), Values: testcov.WithFactors(1, genes, samples).RawMatrix().Data}
+	confounded := &table.Table{Samples: numbered("S", samples), Genes: numbered("G", genes),
+		Values: testcov.WithFactors(1, genes, samples).RawMatrix().Data}
 	for g := range fewGenes {
 		for s := range samples / 2 {
 			confounded.Gene(g)[s] += effect
@@ -53,9 +55,11 @@ func simulatedCohorts() []cohort {
 	}
 	halves := slices.Concat(slices.Repeat([]string{"A"}, samples/2), slices.Repeat([]string{"B"}, samples/2))
 	cohorts := []cohort{
-		{name: "five genes among independent ones", Data: simulated(simulate.Options{Genes: genes, Edges: new(0), Informative: fewGenes, Effect: effect})},
+		{name: "five genes among independent ones",
+			Data: simulated(simulate.Options{Genes: genes, Edges: new(0), Informative: fewGenes, Effect: effect})},
 		{name: "five genes under hidden factors",
-			Data: pipeline.Data{Table: confounded, Sheet: &table.Sheet{IDs: confounded.Samples, Columns: []table.Column{{Name: "class", Cells: halves}}}}},
+			Data: pipeline.Data{Table: confounded, Sheet: &table.Sheet{IDs: confounded.Samples,
+				Columns: []table.Column{{Name: "class", Cells: halves}}}}},
 		{name: "a sparse graph", Data: simulated(simulate.Options{Genes: 200, Informative: 20, Effect: effect / 2})},
 	}
 	for at := range cohorts {

@@ -122,7 +122,8 @@ func measureCoverage() {
 		var evaluated, evaluatedDifference, predicted, predictedDifference coverage
 		for range cohortsPerInstance * *instances {
 			cohort := p.draw(random, 1, p.replicates)
-			options := pipeline.Options{Label: "class", Positive: "A", Genes: genes, Group: "patient", Seed: random.Uint64()}
+			options := pipeline.Options{Label: "class", Positive: "A", Genes: genes, Group: "patient",
+				Seed: random.Uint64()}
 			options.Solver.NoCertificate = true
 			// The first model has a network, and the second has none.
 			var models [2]*pipeline.Model
@@ -148,7 +149,8 @@ func measureCoverage() {
 			verdict := validateAgainst(models[0], models[1], p.draw(random, 1, 1))
 			var figures []pipeline.Figure
 			for _, key := range coveredMetrics {
-				figures = append(figures, pipeline.Figure{Low: verdict.Intervals[key].Low, High: verdict.Intervals[key].High})
+				figures = append(figures, pipeline.Figure{Low: verdict.Intervals[key].Low,
+					High: verdict.Intervals[key].High})
 			}
 			predicted.add(figures, truths[0])
 			predictedDifference.add(metricFigures(verdict.Comparison.Difference), trueDifference)

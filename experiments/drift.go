@@ -53,7 +53,8 @@ func measureDrift() {
 				trained := min(len(order)/2, mostTrained)
 				options := pipeline.Options{Label: "class", Genes: genes, Estimators: []string{"diagonal"}}
 				training, err := pipeline.Train(context.Background(), c.with(order[:trained]), options)
-				if err != nil || len(training.Model.Classes) < len(slices.Compact(slices.Sorted(slices.Values(labels)))) {
+				if err != nil ||
+					len(training.Model.Classes) < len(slices.Compact(slices.Sorted(slices.Values(labels)))) {
 					continue // the half has too few of some class
 				}
 				model := training.Model
@@ -61,13 +62,16 @@ func measureDrift() {
 				for batch := range slices.Chunk(rest, smallBatch) {
 					small.judge(model, c.with(batch))
 				}
-				oneClass.judge(model, c.with(slices.DeleteFunc(slices.Clone(rest), func(s int) bool { return labels[s] != labels[rest[0]] })))
+				oneClass.judge(model, c.with(slices.DeleteFunc(slices.Clone(rest), func(s int) bool {
+					return labels[s] != labels[rest[0]]
+				})))
 				all := c.with(rest)
 				whole.judge(model, all)
 				floats.AddConst(1, all.Table.Values)
 				shifted.judge(model, all)
 			}
-			r.row("%s | %d | %.1f%% | %v | %v | %v | %v", c.name, genes, 100*whole.outliers/whole.samples, &small, &oneClass, &whole, &shifted)
+			r.row("%s | %d | %.1f%% | %v | %v | %v | %v", c.name, genes, 100*whole.outliers/whole.samples, &small,
+				&oneClass, &whole, &shifted)
 		}
 	}
 }

@@ -19,13 +19,17 @@ func fitUnproven(values *table.Table, sheet *table.Sheet, o pipeline.Options) *p
 
 func recoverUnderFactors() {
 	const genes = 200
-	r := newReport("factor-recovery", "The paper's design with 200 genes and 199 edges, and hidden factors that have 30% of the variance.",
-		"factors", "n", "defaults: true edges found", "false detection rate", "told of factors", "--factors auto: true edges found", "false detection rate", "factors chosen")
-	for _, design := range []struct{ factors, samples int }{{0, 200}, {0, 100}, {3, 200}, {3, 100}, {1, 200}, {7, 200}} {
+	r := newReport("factor-recovery", "The paper's design with 200 genes and 199 edges, "+
+		"and hidden factors that have 30% of the variance.",
+		"factors", "n", "defaults: true edges found", "false detection rate", "told of factors",
+		"--factors auto: true edges found", "false detection rate", "factors chosen")
+	for _, design := range []struct{ factors, samples int }{{0, 200}, {0, 100}, {3, 200}, {3, 100}, {1, 200},
+		{7, 200}} {
 		var plainFound, plainFalse, found, falseRate, chosen sample
 		told := 0
 		for seed := range uint64(*instances) {
-			s := must(simulate.New(simulate.Options{Genes: genes, Samples: design.samples, Factors: design.factors, Seed: 1 + seed}))
+			s := must(simulate.New(simulate.Options{Genes: genes, Samples: design.samples, Factors: design.factors,
+				Seed: 1 + seed}))
 			values := s.Draw("S", s.ClassSizes)
 			var truth [][2]string
 			for _, e := range s.Precision().Edges {
@@ -42,8 +46,8 @@ func recoverUnderFactors() {
 			falseRate.add(float64(n.Scores.FalseDetectionRate))
 			chosen.add(float64(n.Fitted.Factors))
 		}
-		r.row("%d | %d | %.3f | %.3f | %d/%d | %.3f | %.3f | %.1f", design.factors, design.samples, plainFound.mean(), plainFalse.mean(),
-			told, *instances, found.mean(), falseRate.mean(), chosen.mean())
+		r.row("%d | %d | %.3f | %.3f | %d/%d | %.3f | %.3f | %.1f", design.factors, design.samples, plainFound.mean(),
+			plainFalse.mean(), told, *instances, found.mean(), falseRate.mean(), chosen.mean())
 	}
 }
 
@@ -76,11 +80,13 @@ func always(o pipeline.Options) func(*pipeline.Data) pipeline.Options {
 	return func(*pipeline.Data) pipeline.Options { return o }
 }
 
-// On real cohorts a network has so many genes of the largest variance, and each figure is a mean over so many divisions.
+// On real cohorts a network has so many genes of the largest variance, and each figure is a mean over so many
+// divisions.
 const networkGenes, divisions = 200, 3
 
 // tabulateNetworks has a row for each model, with a figure for each cohort, their mean, and the mean number of edges.
-func tabulateNetworks(name, title string, models []networkModel, measure func(c cohort, m networkModel, seed uint64) (figure float64, edges int)) {
+func tabulateNetworks(name, title string, models []networkModel,
+	measure func(c cohort, m networkModel, seed uint64) (figure float64, edges int)) {
 	cohorts := realCohorts()
 	if cohorts == nil {
 		fmt.Println("No real cohorts were given: make bench-factors COHORTS='one/table.csv:log2 other/table.parquet'")
@@ -113,13 +119,16 @@ func heldOutLikelihood() {
 		{"defaults", always(pipeline.Options{})},
 		{"--select cv", always(pipeline.Options{Select: pipeline.SelectCV})},
 		{"--factors auto", always(pipeline.Options{Factors: pipeline.AutoFactors})},
-		{"--factors auto --select cv", always(pipeline.Options{Factors: pipeline.AutoFactors, Select: pipeline.SelectCV})},
+		{"--factors auto --select cv",
+			always(pipeline.Options{Factors: pipeline.AutoFactors, Select: pipeline.SelectCV})},
 		{"graphical lasso, λ best on the test samples", func(test *pipeline.Data) pipeline.Options {
 			return pipeline.Options{Estimators: []string{"glasso"}, TuningData: test}
 		}},
 	}
-	independent := networkModel{options: always(pipeline.Options{Edges: []int{0}, Regularizer: precision.Regularizer{Kind: precision.None}})}
-	tabulateNetworks("held-out", "Log-likelihood of a third of the samples, in nats for each gene and sample above independent genes.", models,
+	independent := networkModel{options: always(pipeline.Options{Edges: []int{0},
+		Regularizer: precision.Regularizer{Kind: precision.None}})}
+	tabulateNetworks("held-out", "Log-likelihood of a third of the samples, "+
+		"in nats for each gene and sample above independent genes.", models,
 		func(c cohort, m networkModel, seed uint64) (float64, int) {
 			train, test := divide(c.Table, 2.0/3, seed)
 			fit := func(m networkModel) *pipeline.Network {
@@ -142,7 +151,8 @@ func compareHalves() {
 	tabulateNetworks("halves", "The Jaccard index of the edges of two disjoint halves of a cohort.", models,
 		func(c cohort, m networkModel, seed uint64) (float64, int) {
 			o := m.options(nil)
-			o.OnlyGenes = fitUnproven(c.Table, nil, pipeline.Options{Genes: networkGenes, Estimators: []string{precision.Diagonal}}).Genes
+			o.OnlyGenes = fitUnproven(c.Table, nil,
+				pipeline.Options{Genes: networkGenes, Estimators: []string{precision.Diagonal}}).Genes
 			first, second := divide(c.Table, 0.5, seed)
 			a, b := namedEdges(fitUnproven(first, nil, o)), namedEdges(fitUnproven(second, nil, o))
 			shared := len(slices.DeleteFunc(slices.Clone(a), func(e [2]string) bool { return !slices.Contains(b, e) }))
@@ -158,11 +168,13 @@ func namedEdges(n *pipeline.Network) (edges [][2]string) {
 }
 
 func adjustedNoise() {
-	r := newReport("adjusted-noise", "Edges among 200 independent genes, with defaults.", "samples", "in a batch", "plain", "--adjust batch")
+	r := newReport("adjusted-noise", "Edges among 200 independent genes, with defaults.",
+		"samples", "in a batch", "plain", "--adjust batch")
 	for _, design := range []struct{ samples, batchSize int }{{40, 2}, {29, 3}, {100, 2}} {
 		var plain, adjusted sample
 		for seed := range uint64(*instances) {
-			s := must(simulate.New(simulate.Options{Genes: networkGenes, Samples: design.samples, Edges: new(0), Seed: 1 + seed}))
+			s := must(simulate.New(simulate.Options{Genes: networkGenes, Samples: design.samples, Edges: new(0),
+				Seed: 1 + seed}))
 			values := s.Draw("S", s.ClassSizes)
 			batches := table.Column{Name: "batch"}
 			for at := range design.samples {
@@ -170,7 +182,8 @@ func adjustedNoise() {
 			}
 			sheet := &table.Sheet{IDs: values.Samples, Columns: []table.Column{batches}}
 			plain.add(float64(fitUnproven(values, nil, pipeline.Options{}).Fitted.EdgeCount))
-			adjusted.add(float64(fitUnproven(values, sheet, pipeline.Options{Adjust: []string{"batch"}}).Fitted.EdgeCount))
+			adjusted.add(float64(fitUnproven(values, sheet, pipeline.Options{Adjust: []string{"batch"}}).
+				Fitted.EdgeCount))
 		}
 		r.row("%d | %d | %.1f | %.1f", design.samples, design.batchSize, plain.mean(), adjusted.mean())
 	}

@@ -24,12 +24,15 @@ type instance struct {
 func draw(seed, p, n, k int) instance {
 	model := must(simulate.NewModel(uint64(seed+1), "random", p, k, 0))
 	s := model.Correlation(n)
-	return instance{matrix.Dense{N: p, Data: s.RawSymmetric().Data}, must(precision.NewCovariance(s, n)), model.Precision().Graph()}
+	return instance{matrix.Dense{N: p, Data: s.RawSymmetric().Data}, must(precision.NewCovariance(s, n)),
+		model.Precision().Graph()}
 }
 
-func (in instance) solve(k int, r precision.Regularizer, s precision.Settings) (result *precision.Result, took float64) {
+func (in instance) solve(k int, r precision.Regularizer,
+	s precision.Settings) (result *precision.Result, took float64) {
 	took = seconds(func() {
-		result = must(precision.Solve(context.Background(), precision.Problem{Covariance: in.covariance, Edges: k, Regularizer: r}, s))
+		result = must(precision.Solve(context.Background(), precision.Problem{Covariance: in.covariance, Edges: k,
+			Regularizer: r}, s))
 	})
 	return result, took
 }
@@ -56,7 +59,8 @@ func drawStudy(seed, p, n, k int) (*table.Table, *simulate.Study) {
 func drawTables(seed, p, n, k int) (pipeline.Data, pipeline.Options) {
 	first, study := drawStudy(seed, p, n, k)
 	data := pipeline.Data{Table: first}
-	options := pipeline.Options{TuningData: &pipeline.Data{Table: study.Draw("V", []int{n / 2})}, TestData: &pipeline.Data{Table: study.Draw("T", []int{5 * n})}}
+	options := pipeline.Options{TuningData: &pipeline.Data{Table: study.Draw("V", []int{n / 2})},
+		TestData: &pipeline.Data{Table: study.Draw("T", []int{5 * n})}}
 	for _, e := range study.Precision().Edges {
 		options.Truth = append(options.Truth, [2]string{study.Genes[e.I], study.Genes[e.J]})
 	}
@@ -78,5 +82,6 @@ func ridge(gamma float64) precision.Regularizer {
 // scales returns the paper's M₀ = p/‖S‖₁ and γ₀ = 4p/‖S‖₂² as regularizers.
 func scales(s matrix.Dense) []precision.Regularizer {
 	all := mat.NewVecDense(len(s.Data), s.Data)
-	return []precision.Regularizer{{Kind: precision.BigM, Value: float64(s.N) / all.Norm(1)}, ridge(4 * float64(s.N) / mat.Dot(all, all))}
+	return []precision.Regularizer{{Kind: precision.BigM, Value: float64(s.N) / all.Norm(1)},
+		ridge(4 * float64(s.N) / mat.Dot(all, all))}
 }

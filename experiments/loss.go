@@ -27,14 +27,16 @@ func checkLikelihoodLoss() {
 			if at%(1+len(graph)/others) != 0 && loss < ranked[max(0, len(ranked)-largest)] {
 				continue
 			}
-			without := fitUnproven(c.Table, nil, pipeline.Options{OnlyGenes: n.Genes, Graph: slices.Delete(slices.Clone(graph), at, at+1),
-				Values: []float64{float64(n.Fitted.Regularizer.Value)}})
+			without := fitUnproven(c.Table, nil,
+				pipeline.Options{OnlyGenes: n.Genes, Graph: slices.Delete(slices.Clone(graph), at, at+1),
+					Values: []float64{float64(n.Fitted.Regularizer.Value)}})
 			ratio := loss / (float64(n.Fitted.N) / 2 * float64(without.Fitted.Objective-n.Fitted.Objective))
 			ratios = append(ratios, ratio)
 			if math.Abs(ratio-1) <= near {
 				within++
 			}
 		}
-		r.row("%s | %d | %d | %.2f | %.2f | %.1f%%", c.name, len(ratios), within, slices.Min(ratios), slices.Max(ratios), 100*losses/fitting)
+		r.row("%s | %d | %d | %.2f | %.2f | %.1f%%",
+			c.name, len(ratios), within, slices.Min(ratios), slices.Max(ratios), 100*losses/fitting)
 	}
 }

@@ -1,4 +1,5 @@
-// Command experiments runs the benchmarks and reproduces the paper. The Makefile's bench, bench-proofs and reproduce call it.
+// Command experiments runs the benchmarks and reproduces the paper.
+// The Makefile's bench, bench-proofs and reproduce call it.
 package main
 
 import (
@@ -20,16 +21,20 @@ var (
 	cancerTable = flag.String("table", "", "the breast-cancer expression table")
 	sheet       = flag.String("samples", "", "its sample sheet, with a column class")
 	realPaths   = flag.String("real", "", "real tables to time, each as PATH or PATH:TRANSFORM")
-	cohortPaths = flag.String("cohorts", "", "real tables to classify, as for -real, each with a samples.csv beside it that has a column class")
-	smallReal   = flag.String("small-table", "", "a small real table for the weak bounds")
+	cohortPaths = flag.String("cohorts", "",
+		"real tables to classify, as for -real, each with a samples.csv beside it that has a column class")
+	smallReal = flag.String("small-table", "", "a small real table for the weak bounds")
 )
 
 var experiments = map[string]func(){
-	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables, "classifiers": compareClassifiers,
-	"factor-recovery": recoverUnderFactors, "held-out": heldOutLikelihood, "halves": compareHalves, "adjusted-noise": adjustedNoise,
+	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables,
+	"classifiers":     compareClassifiers,
+	"factor-recovery": recoverUnderFactors, "held-out": heldOutLikelihood, "halves": compareHalves,
+	"adjusted-noise":  adjustedNoise,
 	"likelihood-loss": checkLikelihoodLoss, "drift": measureDrift, "coverage": measureCoverage,
 	"real-proofs": realProofs, "run-times": runTimes, "root-gaps": rootGaps, "weak-bounds": weakBounds,
-	"fit-methods": fitMethods, "regularization": regularization, "selection": selection, "recovery": recovery, "cancer": cancer,
+	"fit-methods": fitMethods, "regularization": regularization, "selection": selection, "recovery": recovery,
+	"cancer": cancer,
 }
 
 func main() {
@@ -38,7 +43,8 @@ func main() {
 	check(os.MkdirAll(*out, 0o777))
 	for _, name := range flag.Args() {
 		if experiments[name] == nil {
-			log.Fatalf("no experiment is named %q; choose among %s", name, strings.Join(slices.Sorted(maps.Keys(experiments)), ", "))
+			log.Fatalf("no experiment is named %q; choose among %s",
+				name, strings.Join(slices.Sorted(maps.Keys(experiments)), ", "))
 		}
 		fmt.Printf("(%s took %.0f s)\n", name, seconds(experiments[name]))
 	}

@@ -26,7 +26,8 @@ type report struct {
 
 func newReport(name, title string, columns ...string) *report {
 	r := &report{name: name}
-	r.add(fmt.Sprintf("\n%s\n\n| %s |\n|%s\n", title, strings.Join(columns, " | "), strings.Repeat("---|", len(columns))))
+	r.add(fmt.Sprintf("\n%s\n\n| %s |\n|%s\n", title, strings.Join(columns, " | "),
+		strings.Repeat("---|", len(columns))))
 	return r
 }
 
@@ -107,7 +108,8 @@ func (p *panel) plot(legend bool) *plot.Plot {
 		g.Y.Tick.Marker = plot.LogTicks{Prec: -1}
 	}
 	if legend { // leaves it room beside the lines
-		g.X.Max = map[bool]float64{true: g.X.Max * math.Pow(g.X.Max/g.X.Min, 0.55), false: g.X.Max + 0.55*(g.X.Max-g.X.Min)}[p.logX]
+		g.X.Max = map[bool]float64{true: g.X.Max * math.Pow(g.X.Max/g.X.Min, 0.55),
+			false: g.X.Max + 0.55*(g.X.Max-g.X.Min)}[p.logX]
 	}
 	return g
 }
@@ -122,7 +124,8 @@ func savePanels(name string, rows [][]*panel) {
 	}
 	image := vgimg.New(vg.Length(len(rows[0]))*11*vg.Centimeter, vg.Length(len(rows))*8*vg.Centimeter)
 	const pad = 4 * vg.Millimeter
-	tiles := vgdraw.Tiles{Rows: len(rows), Cols: len(rows[0]), PadX: pad, PadY: pad, PadTop: pad, PadRight: pad, PadLeft: pad, PadBottom: pad}
+	tiles := vgdraw.Tiles{Rows: len(rows), Cols: len(rows[0]), PadX: pad, PadY: pad, PadTop: pad, PadRight: pad,
+		PadLeft: pad, PadBottom: pad}
 	for i, row := range plot.Align(plots, tiles, vgdraw.New(image)) {
 		for j, canvas := range row {
 			plots[i][j].Draw(canvas)

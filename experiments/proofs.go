@@ -44,8 +44,10 @@ func (p *proofs) String() string {
 }
 
 func runTimes() {
-	r := newReport("run-times", "The paper's run-time table: M = 0.5, gap 1e-4, mean seconds, each solve capped at 10 s.",
-		"p", "k", "n", "paper", "branch: proven", "seconds", "times faster", "cutting planes: proven", "seconds", "diagonal bounded: proven", "seconds")
+	r := newReport("run-times", "The paper's run-time table: M = 0.5, gap 1e-4, mean seconds, "+
+		"each solve capped at 10 s.",
+		"p", "k", "n", "paper", "branch: proven", "seconds", "times faster", "cutting planes: proven", "seconds",
+		"diagonal bounded: proven", "seconds")
 	free := precision.Regularizer{Kind: precision.BigM, Value: 0.5, FreeDiagonal: true}
 	capped := precision.Settings{TimeLimit: 10 * time.Second}
 	for row, design := range paperTimes {
@@ -57,16 +59,19 @@ func runTimes() {
 				branch.try(in, design.k, free, capped)
 				bounded.try(in, design.k, precision.Regularizer{Kind: precision.BigM, Value: 0.5}, capped)
 				if seed == 0 {
-					cutting.try(in, design.k, free, precision.Settings{Method: precision.CuttingPlane, TimeLimit: capped.TimeLimit})
+					cutting.try(in, design.k, free, precision.Settings{Method: precision.CuttingPlane,
+						TimeLimit: capped.TimeLimit})
 				}
 			}
-			r.row("%d | %d | %d | %g | %v | %.0f | %v | %v", design.p, design.k, n, paper, &branch, paper/branch.times.mean(), &cutting, &bounded)
+			r.row("%d | %d | %d | %g | %v | %.0f | %v | %v",
+				design.p, design.k, n, paper, &branch, paper/branch.times.mean(), &cutting, &bounded)
 		}
 	}
 }
 
 func rootGaps() {
-	r := newReport("root-gaps", "The relaxation alone at p = 200, n = 200, k = 199, with a ridge on every entry.", "γ", "relative gap", "true edges", "seconds")
+	r := newReport("root-gaps", "The relaxation alone at p = 200, n = 200, k = 199, with a ridge on every entry.",
+		"γ", "relative gap", "true edges", "seconds")
 	for _, gamma := range []float64{0.25, 1, 4, 16, 64} {
 		var gaps, found, times sample
 		for seed := range min(*instances, 5) {
@@ -83,7 +88,8 @@ func rootGaps() {
 }
 
 func weakBounds() {
-	r := newReport("weak-bounds", "Proven share with the default limits, without a regularizer unless stated.", "problem", "mean share", "optimal", "seconds", "kinds of bound")
+	r := newReport("weak-bounds", "Proven share with the default limits, without a regularizer unless stated.",
+		"problem", "mean share", "optimal", "seconds", "kinds of bound")
 	measure := func(name string, count int, data func(seed int) pipeline.Data, options pipeline.Options) {
 		var shares sample
 		var tally proofs
@@ -99,7 +105,8 @@ func weakBounds() {
 				kinds = append(kinds, f.BoundKind)
 			}))
 		}
-		r.row("%s | %.1f%% | %d/%d | %.2f | %s", name, 100*shares.mean(), tally.proven, count, tally.times.mean(), strings.Join(slices.Compact(slices.Sorted(slices.Values(kinds))), ", "))
+		r.row("%s | %.1f%% | %d/%d | %.2f | %s", name, 100*shares.mean(), tally.proven, count, tally.times.mean(),
+			strings.Join(slices.Compact(slices.Sorted(slices.Values(kinds))), ", "))
 	}
 	simulated := func(p, n, k int, suffix string, options pipeline.Options) {
 		measure(fmt.Sprintf("p = %d, n = %d, k = %d%s", p, n, k, suffix), *instances, func(seed int) pipeline.Data {
@@ -124,7 +131,9 @@ func weakBounds() {
 	}
 	data := pipeline.Data{Table: must(store.ReadTable(*smallReal, table.ReadOptions{})).Table}
 	for _, k := range []int{10, 30} {
-		measure(fmt.Sprintf("real, p = %d, k = %d", len(data.Table.Genes), k), 1, func(int) pipeline.Data { return data }, bare(k))
+		measure(fmt.Sprintf("real, p = %d, k = %d", len(data.Table.Genes), k), 1, func(int) pipeline.Data {
+			return data
+		}, bare(k))
 	}
 }
 
@@ -137,10 +146,12 @@ func realProofs() {
 	r := newReport("real-proofs", "The genes of largest variance, with k tuned. Seconds are of the whole process.",
 		"table", "genes", "k", "γ", "proven share", "seconds", "without a certificate", "kind of bound")
 	for _, t := range tables {
-		for _, flags := range []string{"--genes 100", "--genes 200", "--genes 500", "--genes 500 --gamma 64", "--genes 500 --gamma 4", "--genes 2000"} {
+		for _, flags := range []string{"--genes 100", "--genes 200", "--genes 500", "--genes 500 --gamma 64",
+			"--genes 500 --gamma 4", "--genes 2000"} {
 			bare := runFit(t.path, "%s --no-certificate", flags)
 			f := runFit(t.path, "%s", flags)
-			r.row("%s | %d | %d | %.4g | %.1f%% | %.1f | %.1f | %s", t.name, f.P, f.K, f.Regularizer.Value, 100*f.ProvenShare, f.took, bare.took, f.BoundKind)
+			r.row("%s | %d | %d | %.4g | %.1f%% | %.1f | %.1f | %s",
+				t.name, f.P, f.K, f.Regularizer.Value, 100*f.ProvenShare, f.took, bare.took, f.BoundKind)
 		}
 	}
 }

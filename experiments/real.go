@@ -23,7 +23,8 @@ type realTable struct {
 func realTables() (tables []realTable) {
 	for at, given := range strings.Fields(*realPaths) {
 		path, transform, _ := strings.Cut(given, ":")
-		t := realTable{name: filepath.Base(filepath.Dir(path)) + "/" + filepath.Base(path), path: filepath.Join(*out, fmt.Sprintf("real%d.parquet", at))}
+		t := realTable{name: filepath.Base(filepath.Dir(path)) + "/" + filepath.Base(path),
+			path: filepath.Join(*out, fmt.Sprintf("real%d.parquet", at))}
 		t.Table = must(store.ReadTable(path, table.ReadOptions{})).Table
 		if transform != "" {
 			t.Table = must(screen.Transform(transform).Apply(t.Table))
@@ -92,7 +93,8 @@ func measureRealTables() {
 			}
 			line := func(work, flags string, values ...any) fitted {
 				f := runFit(t.path, fmt.Sprintf("--genes %d --no-certificate ", genes)+flags, values...)
-				r.row("%s | %d | %s | %.2f | %d | %.4g | %.1f | %.0f", t.name, genes, work, f.took, f.EdgeCount, f.Regularizer.Value, f.gain, f.ebic)
+				r.row("%s | %d | %s | %.2f | %d | %.4g | %.1f | %.0f",
+					t.name, genes, work, f.took, f.EdgeCount, f.Regularizer.Value, f.gain, f.ebic)
 				return f
 			}
 			tuned := line("tuned", "")
@@ -115,10 +117,12 @@ func measureRealTables() {
 // measureLargeTables runs the matrix-free path on the first real table that is large enough, and on a simulated one.
 func measureLargeTables() {
 	const largeFrom, simulatedGenes, simulatedSamples, edgesPerGene = 10_000, 100_000, 100, 1.35
-	r := newReport("large", "The whole process, with its certificate.", "table", "genes", "work", "seconds", "peak MB", "edges", "gain", "proven share")
+	r := newReport("large", "The whole process, with its certificate.",
+		"table", "genes", "work", "seconds", "peak MB", "edges", "gain", "proven share")
 	line := func(t realTable, work, flags string, values ...any) {
 		f := runFit(t.path, flags, values...)
-		r.row("%s | %d | %s | %.1f | %.0f | %d | %.1f | %.3f", t.name, f.P, work, f.took, f.megabytes, f.EdgeCount, f.gain, f.ProvenShare)
+		r.row("%s | %d | %s | %.1f | %.0f | %d | %.1f | %.3f", t.name, f.P, work, f.took, f.megabytes, f.EdgeCount,
+			f.gain, f.ProvenShare)
 	}
 	verify := func(t realTable) {
 		took, megabytes := timed("verify", filepath.Join(*out, "result"))
@@ -130,11 +134,13 @@ func measureLargeTables() {
 		}
 		for _, genes := range []int{2000, 3000, 4000} {
 			for _, path := range []string{"dense", "free"} {
-				line(t, "γ = 256, no certificate, "+path, "--genes %d --edges %.0f --gamma 256 --no-certificate --matrices %s", genes, edgesPerGene*float64(genes), path)
+				line(t, "γ = 256, no certificate, "+path, "--genes %d --edges %.0f --gamma 256 --no-certificate "+
+					"--matrices %s", genes, edgesPerGene*float64(genes), path)
 			}
 		}
 		for _, threads := range []int{1, 2} {
-			line(t, fmt.Sprint("γ = 4, threads: ", threads), "--edges %.0f --gamma 4 --threads %d", edgesPerGene*float64(len(t.Genes)), threads)
+			line(t, fmt.Sprint("γ = 4, threads: ", threads), "--edges %.0f --gamma 4 --threads %d",
+				edgesPerGene*float64(len(t.Genes)), threads)
 		}
 		verify(t)
 		line(t, "all defaults", "")
@@ -143,7 +149,8 @@ func measureLargeTables() {
 	}
 	simulated := realTable{name: "simulated with factors", path: filepath.Join(*out, "factors.parquet")}
 	values := testcov.WithFactors(1, simulatedGenes, simulatedSamples).RawMatrix().Data
-	check(store.WriteTable(simulated.path, &table.Table{Samples: numbered("S", simulatedSamples), Genes: numbered("G", simulatedGenes), Values: values}, nil))
+	check(store.WriteTable(simulated.path, &table.Table{Samples: numbered("S", simulatedSamples),
+		Genes: numbered("G", simulatedGenes), Values: values}, nil))
 	line(simulated, "γ = 4", "--edges %.0f --gamma 4", edgesPerGene*simulatedGenes)
 	verify(simulated)
 	check(os.Remove(simulated.path))

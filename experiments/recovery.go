@@ -16,7 +16,8 @@ import (
 var contenders = []struct {
 	name, estimator string
 	kind            precision.Kind
-}{{"big-M", pipeline.L0, precision.BigM}, {"ridge", pipeline.L0, precision.Ridge}, {"MB", "mb", ""}, {"glasso", "glasso", ""}}
+}{{"big-M", pipeline.L0, precision.BigM}, {"ridge", pipeline.L0, precision.Ridge}, {"MB", "mb", ""},
+	{"glasso", "glasso", ""}}
 
 type outcome struct{ edges, accuracy, falseRate, loss, times sample }
 
@@ -47,17 +48,21 @@ func recoverGraphs(contender, count, p, n, k int, byEBIC bool) (o outcome) {
 func selection() {
 	// Edges, accuracy, false detection rate, test loss and seconds, as the paper printed them.
 	paper := map[bool][][5]float64{
-		false: {{199, .9508, .0492, 141.39, 352.87}, {199, .9508, .0492, 141.37, 203.36}, {796, .9960, .6791, 157.11, 1.10}, {796, .9945, .7514, 162.05, 3.97}},
-		true:  {{194, .9317, .0444, 141.78, 349.5}, {194, .9317, .0444, 141.78, 225.2}, {276, .9890, .2634, 167.16, 0.90}, {542, .9814, .6329, 170.22, 2.77}},
+		false: {{199, .9508, .0492, 141.39, 352.87}, {199, .9508, .0492, 141.37, 203.36},
+			{796, .9960, .6791, 157.11, 1.10}, {796, .9945, .7514, 162.05, 3.97}},
+		true: {{194, .9317, .0444, 141.78, 349.5}, {194, .9317, .0444, 141.78, 225.2},
+			{276, .9890, .2634, 167.16, 0.90}, {542, .9814, .6329, 170.22, 2.77}},
 	}
-	r := newReport("selection", fmt.Sprintf("p = 200, n = 200, 199 true edges, %d instances: ours (standard error) / the paper's.", 2**instances),
+	r := newReport("selection", fmt.Sprintf("p = 200, n = 200, 199 true edges, %d instances: "+
+		"ours (standard error) / the paper's.", 2**instances),
 		"tuned by", "method", "edges", "accuracy", "false detection rate", "test −LL", "seconds")
 	for at, criterion := range []string{"validation", "EBIC"} {
 		for contender, c := range contenders {
 			o := recoverGraphs(contender, 2**instances, 200, 200, 199, at == 1)
 			theirs := paper[at == 1][contender]
-			r.row("%s | %s | %.0f / %g | %s / %.3f | %s / %.3f | %s / %.1f | %.2f / %g", criterion, c.name, o.edges.mean(), theirs[0],
-				o.accuracy.withError(3), theirs[1], o.falseRate.withError(3), theirs[2], o.loss.withError(1), theirs[3], o.times.mean(), theirs[4])
+			r.row("%s | %s | %.0f / %g | %s / %.3f | %s / %.3f | %s / %.1f | %.2f / %g",
+				criterion, c.name, o.edges.mean(), theirs[0], o.accuracy.withError(3), theirs[1],
+				o.falseRate.withError(3), theirs[2], o.loss.withError(1), theirs[3], o.times.mean(), theirs[4])
 		}
 	}
 }
@@ -73,8 +78,10 @@ func recovery() {
 			p, n, sparsity := design(value)
 			for contender, c := range contenders {
 				o := recoverGraphs(contender, count, p, n, edgesAt(p, sparsity), false)
-				r.row("%d | %d | %g | %s | %.3f | %.3f | %.1f | %.2f", p, n, sparsity, c.name, o.accuracy.mean(), o.falseRate.mean(), o.loss.mean(), o.times.mean())
-				for at, y := range []float64{o.accuracy.mean(), o.falseRate.mean(), o.loss.mean() / float64(p), o.times.mean()} {
+				r.row("%d | %d | %g | %s | %.3f | %.3f | %.1f | %.2f",
+					p, n, sparsity, c.name, o.accuracy.mean(), o.falseRate.mean(), o.loss.mean(), o.times.mean())
+				for at, y := range []float64{o.accuracy.mean(), o.falseRate.mean(), o.loss.mean() / float64(p),
+					o.times.mean()} {
 					row[at].x, row[at].logX = name, true
 					row[at].add(c.name, value, y)
 				}
@@ -82,7 +89,9 @@ func recovery() {
 		}
 		panels = append(panels, row)
 	}
-	sweep("n / p", []float64{0.25, 0.5, 1, 2, 4}, func(ratio float64) (int, int, float64) { return 200, int(200 * ratio), 0.01 })
+	sweep("n / p", []float64{0.25, 0.5, 1, 2, 4}, func(ratio float64) (int, int, float64) {
+		return 200, int(200 * ratio), 0.01
+	})
 	sweep("sparsity", []float64{0.005, 0.01, 0.02, 0.05}, func(t float64) (int, int, float64) { return 200, 200, t })
 	sweep("p", []float64{100, 200, 400}, func(p float64) (int, int, float64) { return int(p), int(p), 0.01 })
 	savePanels("recovery", panels)
@@ -94,8 +103,10 @@ func cancer() {
 		return
 	}
 	labels := must(store.ReadSheet(*sheet))
-	data := pipeline.Data{Table: must(store.ReadTable(*cancerTable, table.ReadOptions{Sheet: labels})).Table, Sheet: labels}
-	r := newReport("cancer", fmt.Sprintf("Breast cancer, %d probes, %d splits: ours (standard error) / the paper's.", len(data.Table.Genes), 10**instances),
+	data := pipeline.Data{Table: must(store.ReadTable(*cancerTable, table.ReadOptions{Sheet: labels})).Table,
+		Sheet: labels}
+	r := newReport("cancer", fmt.Sprintf("Breast cancer, %d probes, %d splits: ours (standard error) / the paper's.",
+		len(data.Table.Genes), 10**instances),
 		"method", "specificity", "sensitivity", "MCC", "nonzeros", "seconds")
 	line := func(name string, o pipeline.Options, paper [4]string) {
 		o.Label, o.Seed, o.Splits = "class", 1, 10**instances
@@ -110,9 +121,11 @@ func cancer() {
 		return pipeline.Options{Estimators: []string{estimator}, Select: pipeline.SelectEBIC}
 	}
 	stoppingAt := func(kind precision.Kind, top float64) pipeline.Options {
-		return pipeline.Options{Select: pipeline.SelectEBIC, Regularizer: precision.Regularizer{Kind: kind}, GridTop: top}
+		return pipeline.Options{Select: pipeline.SelectEBIC, Regularizer: precision.Regularizer{Kind: kind},
+			GridTop: top}
 	}
-	bigM, ridge, absent := [4]string{".779", ".717", ".460", "436"}, [4]string{".775", ".716", ".453", "427"}, [4]string{"–", "–", "–", "–"}
+	bigM, ridge, absent := [4]string{".779", ".717", ".460", "436"}, [4]string{".775", ".716", ".453", "427"},
+		[4]string{"–", "–", "–", "–"}
 
 	line("graphical lasso", byEBIC("glasso"), [4]string{".768", ".630", ".366", "3923"})
 	line("adaptive lasso", byEBIC("adaptive"), [4]string{".787", ".622", ".381", "1233"})

@@ -41,7 +41,8 @@ func denseDesign(p int, sparsity float64) (matrix.Dense, precision.Problem) {
 func fitMethods() {
 	const limit = 3 * time.Second
 	methods := precision.FitMethods()
-	r := newReport("fit-methods", fmt.Sprintf("Milliseconds to fit a given graph, at M₀ and γ₀; a dash is over %v.", limit), append([]string{"regularizer", "p", "sparsity"}, methods...)...)
+	r := newReport("fit-methods", fmt.Sprintf("Milliseconds to fit a given graph, at M₀ and γ₀; a dash is over %v.",
+		limit), append([]string{"regularizer", "p", "sparsity"}, methods...)...)
 	var panels [][]*panel
 	for kind, name := range []string{"big-M", "ridge"} {
 		byP := &panel{title: name + ", sparsity 1%", x: "p", y: "seconds", logX: true, logY: true}
@@ -56,7 +57,8 @@ func fitMethods() {
 				if !slow[method] && (method != "newton" || p+len(problem.Graph) < 3000) {
 					ctx, stop := context.WithTimeout(context.Background(), limit)
 					start := time.Now()
-					if _, err := precision.Solve(ctx, problem, precision.Settings{FitMethod: method, NoCertificate: true, Threads: 1}); err == nil {
+					if _, err := precision.Solve(ctx, problem,
+						precision.Settings{FitMethod: method, NoCertificate: true, Threads: 1}); err == nil {
 						took = time.Since(start).Seconds()
 					}
 					stop()
@@ -86,17 +88,21 @@ func fitMethods() {
 
 func regularization() {
 	const limit = 3 * time.Second
-	r := newReport("regularization", fmt.Sprintf("One instance with p = 200, n = 200, k = 199, each solve capped at %v.", limit),
+	r := newReport("regularization", fmt.Sprintf("One instance with p = 200, n = 200, k = 199, "+
+		"each solve capped at %v.", limit),
 		"regularizer", "value / scale", "method", "seconds", "cuts", "nodes", "relative gap")
 	in := draw(0, 200, 200, 199)
 	var panels [][]*panel
 	for kind, scale := range scales(in.s) {
 		x := []string{"M / M0", "gamma / gamma0"}[kind]
-		row := []*panel{{x: x, y: "seconds", logX: true}, {x: x, y: "cuts", logX: true}, {x: x, y: "relative gap", logX: true, logY: true}}
+		row := []*panel{{x: x, y: "seconds", logX: true}, {x: x, y: "cuts", logX: true},
+			{x: x, y: "relative gap", logX: true, logY: true}}
 		for _, ratio := range []float64{0.0625, 0.25, 1, 4, 16, 64} {
 			for _, method := range []precision.Method{precision.Branch, precision.CuttingPlane} {
-				result, took := in.solve(199, precision.Regularizer{Kind: scale.Kind, Value: ratio * scale.Value}, precision.Settings{Method: method, TimeLimit: limit})
-				r.row("%s | %g | %s | %.2f | %d | %d | %.2g", scale.Kind, ratio, method, took, result.Cuts, result.Nodes, result.RelativeGap)
+				result, took := in.solve(199, precision.Regularizer{Kind: scale.Kind, Value: ratio * scale.Value},
+					precision.Settings{Method: method, TimeLimit: limit})
+				r.row("%s | %g | %s | %.2f | %d | %d | %.2g",
+					scale.Kind, ratio, method, took, result.Cuts, result.Nodes, result.RelativeGap)
 				for at, y := range []float64{took, float64(result.Cuts), result.RelativeGap} {
 					row[at].add(string(method), ratio, y)
 				}

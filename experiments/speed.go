@@ -17,7 +17,8 @@ import (
 )
 
 // runPeer returns a peer's seconds for the correlations and for one fit, and its graph.
-func runPeer(name string, values []float64, p, k, repeats int) (correlating, fitting float64, graph [][2]int, err error) {
+func runPeer(name string, values []float64, p, k,
+	repeats int) (correlating, fitting float64, graph [][2]int, err error) {
 	path := filepath.Join(*out, "peer-input.bin")
 	check(os.WriteFile(path, must(binary.Append(nil, binary.NativeEndian, values)), 0o666))
 	defer os.Remove(path)
@@ -30,7 +31,8 @@ func runPeer(name string, values []float64, p, k, repeats int) (correlating, fit
 	case "huge": // conda-forge has none, so it comes from the system's R
 		interpreter = "Rscript"
 	}
-	command := exec.Command(interpreter, script, name, path, fmt.Sprint(p), fmt.Sprint(len(values)/p), fmt.Sprint(k), fmt.Sprint(repeats))
+	command := exec.Command(interpreter, script, name, path, fmt.Sprint(p), fmt.Sprint(len(values)/p), fmt.Sprint(k),
+		fmt.Sprint(repeats))
 	command.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1")
 	printed, err := command.Output()
 	fields := strings.Fields(string(printed))
@@ -61,7 +63,8 @@ func timed(args ...string) (took, megabytes float64) {
 	return took, <-peak
 }
 
-// watchPeak returns a process's peak memory in MB once it has ended. The figure in its rusage would start from this program's own.
+// watchPeak returns a process's peak memory in MB once it has ended.
+// The figure in its rusage would start from this program's own.
 func watchPeak(pid int) (megabytes float64) {
 	const interval = 10 * time.Millisecond
 	for {
@@ -115,11 +118,13 @@ func comparePeers() {
 			took := 0.0
 			result, took = in.solve(k, precision.Regularizer{}, bare)
 			if p > 200 {
-				took, _ = process("fit", path, "--edges", fmt.Sprint(k), "--regularizer", "none", "--no-certificate", "--threads", "1")
+				took, _ = process("fit", path, "--edges", fmt.Sprint(k), "--regularizer", "none", "--no-certificate",
+					"--threads", "1")
 			}
 			times.add(took)
 		}
-		line(map[bool]string{false: "thetacut, the solve", true: "thetacut, the whole process"}[p > 200], times.median(), result.Graph())
+		line(map[bool]string{false: "thetacut, the solve", true: "thetacut, the whole process"}[p > 200],
+			times.median(), result.Graph())
 		result, took := in.solve(k, ridge(16), precision.Settings{NodeLimit: 1, Effort: 1e-9, Threads: 1})
 		line("thetacut, γ = 16 with a brief proof", took, result.Graph())
 	}
@@ -130,11 +135,13 @@ func comparePeers() {
 		result, _ := in.solve(199, precision.Regularizer{}, bare)
 		right, _ := in.hits(result.Graph())
 		found.add(right / 199)
-		if result.Objective > must(precision.Solve(context.Background(), precision.Problem{Covariance: in.covariance, Graph: in.truth}, bare)).Objective+1e-7 {
+		if result.Objective > must(precision.Solve(context.Background(), precision.Problem{Covariance: in.covariance,
+			Graph: in.truth}, bare)).Objective+1e-7 {
 			above++
 		}
 	}
-	r.add(fmt.Sprintf("\nOver 20 instances at p = 200, thetacut finds %s of the true edges, and its objective is above the true graph's in %d.\n", found.withError(4), above))
+	r.add(fmt.Sprintf("\nOver 20 instances at p = 200, thetacut finds %s of the true edges, "+
+		"and its objective is above the true graph's in %d.\n", found.withError(4), above))
 }
 
 func measureScaling() {
@@ -147,7 +154,8 @@ func measureScaling() {
 	run("p = 1000, fit with all defaults", "fit", path)
 	path, _ = writeDesign(5000, 5000, 25_000)
 	for _, threads := range []string{"1", "2"} {
-		run("p = 5000, k = 25,000, threads: "+threads, "fit", path, "--edges", "25000", "--regularizer", "none", "--no-certificate", "--threads", threads)
+		run("p = 5000, k = 25,000, threads: "+threads, "fit", path, "--edges", "25000", "--regularizer", "none",
+			"--no-certificate", "--threads", threads)
 	}
 	check(os.Remove(path))
 }

@@ -35,7 +35,8 @@ func (b browser) wantView(title string) {
 // wantNothingCut looks for a table wider than its frame, and for marks outside the picture.
 func (b browser) wantNothingCut(frames string) {
 	b.Helper()
-	if cut := evaluate[[]string](b, `[...document.querySelectorAll("html, `+frames+`")].filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML.slice(0, 200))`); len(cut) > 0 {
+	if cut := evaluate[[]string](b,
+		`[...document.querySelectorAll("html, `+frames+`")].filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML.slice(0, 200))`); len(cut) > 0 {
 		b.Errorf("too wide: %q", cut)
 	}
 	if outside := b.marksOutside(); outside > 0 {
@@ -52,7 +53,8 @@ func (b browser) marksOutside() int {
 func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
 	dir := t.TempDir()
 	cohort(t, dir, "table.csv", "samples.csv")
-	thetacut(t, dir, "fit", "table.csv", "--edges=25", "--gamma=8", "--no-certificate", "--stability=4", "--format=tsv", "-o", "fit")
+	thetacut(t, dir, "fit", "table.csv", "--edges=25", "--gamma=8", "--no-certificate", "--stability=4", "--format=tsv",
+		"-o", "fit")
 	neighbours := map[string][]string{}
 	for _, edge := range readRows(t, filepath.Join(dir, "fit", "edges.tsv"), '\t')[1:] {
 		from, to := grid.Unguard(edge[0]), grid.Unguard(edge[1])
@@ -95,7 +97,8 @@ func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
 func TestBrowserOpensAModuleOfTheMapAndPrintsItWhole(t *testing.T) {
 	dir := t.TempDir()
 	thetacut(t, dir, "simulate", "--genes=400", "--edges=500", "-o", "data")
-	thetacut(t, dir, "fit", "data/expression.parquet", "--edges=500", "--gamma=8", "--no-certificate", "--format=tsv", "-o", "fit")
+	thetacut(t, dir, "fit", "data/expression.parquet", "--edges=500", "--gamma=8", "--no-certificate", "--format=tsv",
+		"-o", "fit")
 	rows := readRows(t, filepath.Join(dir, "fit", "nodes.tsv"), '\t')
 	members := map[string][]string{}
 	for _, row := range rows[1:] {

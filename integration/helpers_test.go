@@ -98,7 +98,8 @@ func writeJSON[T any](t *testing.T, path string, value T) {
 func cohort(t *testing.T, dir, table, sheet string) {
 	t.Helper()
 	source := filepath.Join(t.TempDir(), "simulated")
-	thetacut(t, dir, "simulate", "--genes=20", "--edges=19", "--design=banded", "--class-sizes=60,90", "--informative=8", "--format=tsv", "-o", source)
+	thetacut(t, dir, "simulate", "--genes=20", "--edges=19", "--design=banded", "--class-sizes=60,90",
+		"--informative=8", "--format=tsv", "-o", source)
 	rows := readRows(t, filepath.Join(source, "expression.tsv"), '\t')
 	copy(rows[0][1:], awkwardGenes)
 	writeCSV(t, filepath.Join(dir, table), rows)

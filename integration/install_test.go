@@ -22,7 +22,8 @@ func TestInstall(t *testing.T) {
 	check(t, os.Chmod(dir, 0o755))
 	clone := filepath.Join(dir, "thetacut")
 	run(t, dir, "git", "clone", "--quiet", "file://"+inRepository(t, "."), clone)
-	shell(t, clone, `make install PREFIX="$PWD/../a prefix" && make dist && mkdir ../unpacked && tar -xzf dist/*.tar.gz -C ../unpacked --strip-components=1`)
+	shell(t, clone,
+		`make install PREFIX="$PWD/../a prefix" && make dist && mkdir ../unpacked && tar -xzf dist/*.tar.gz -C ../unpacked --strip-components=1`)
 
 	t.Run("another module imports the packages", func(t *testing.T) {
 		module, manual := filepath.Join(dir, "example"), read(t, clone, "docs/install.md")
@@ -92,7 +93,8 @@ func checkBundle(t *testing.T, prefix string) {
 			t.Errorf("a library comes from outside: %s", line)
 		}
 	}
-	for _, pattern := range []string{"LICENSE", "licences/*openblas*/*", "licences/*gfortran*/*", "licences/go/gonum.org/v1/gonum/LICENSE", "workflows/snakemake/Snakefile"} {
+	for _, pattern := range []string{"LICENSE", "licences/*openblas*/*", "licences/*gfortran*/*",
+		"licences/go/gonum.org/v1/gonum/LICENSE", "workflows/snakemake/Snakefile"} {
 		if found, _ := filepath.Glob(filepath.Join(prefix, "share/thetacut", pattern)); len(found) == 0 {
 			t.Errorf("share/thetacut has no %s", pattern)
 		}

@@ -23,7 +23,8 @@ import (
 	"github.com/minio/minio-go/v7/pkg/credentials"
 )
 
-// bucket is a test's own folder on the server of scripts/with-s3.sh. The program reaches it through a proxy that records and breaks requests.
+// bucket is a test's own folder on the server of scripts/with-s3.sh.
+// The program reaches it through a proxy that records and breaks requests.
 type bucket struct {
 	*testing.T
 	dir, prefix, endpoint string
@@ -99,14 +100,16 @@ func (b *bucket) exits(code int, line string, words ...string) string {
 	b.Helper()
 	cmd := b.shell(line)
 	printed, _ := cmd.CombinedOutput()
-	if got := cmd.ProcessState.ExitCode(); got != code || slices.ContainsFunc(words, func(w string) bool { return !bytes.Contains(printed, []byte(w)) }) {
+	if got := cmd.ProcessState.ExitCode(); got != code ||
+		slices.ContainsFunc(words, func(w string) bool { return !bytes.Contains(printed, []byte(w)) }) {
 		b.Fatalf("%s\nexited with %d, want %d and %q:\n%s", line, got, code, words, printed)
 	}
 	return string(printed)
 }
 
 func (b *bucket) put(name, content string) {
-	_, err := b.client.PutObject(b.Context(), "test", b.prefix+name, strings.NewReader(content), int64(len(content)), minio.PutObjectOptions{})
+	_, err := b.client.PutObject(b.Context(), "test", b.prefix+name, strings.NewReader(content), int64(len(content)),
+		minio.PutObjectOptions{})
 	check(b.T, err)
 }
 
@@ -137,7 +140,8 @@ func TestS3GivesTheBytesOfADisk(t *testing.T) {
 		thetacut merge $S/shard1 $S/shard2 -o $S/merged
 		thetacut evaluate d/expression.parquet --samples d/samples.csv --genes 12 --splits 4 -o merged
 		`+trainModel+"-o model; thetacut predict model d/test.parquet -o scores")
-	for _, name := range []string{"model/model.json", "model/edges.parquet", "model/_SUCCESS", "scores/predictions.parquet", "merged/result.json"} {
+	for _, name := range []string{"model/model.json", "model/edges.parquet", "model/_SUCCESS",
+		"scores/predictions.parquet", "merged/result.json"} {
 		if b.get(name) != read(t, b.dir, name) {
 			t.Errorf("%s differs", name)
 		}
@@ -159,7 +163,8 @@ func TestS3ReplacesOnlyItsOwnObjects(t *testing.T) {
 
 func TestS3ReadsOnlyTheModelsColumns(t *testing.T) {
 	b := newBucket(t)
-	b.exits(0, `thetacut simulate --genes 300 --edges 0 --class-sizes 20,30 --test-size 20000 -o d; thetacut convert d/test.parquet $S/test.parquet
+	b.exits(0,
+		`thetacut simulate --genes 300 --edges 0 --class-sizes 20,30 --test-size 20000 -o d; thetacut convert d/test.parquet $S/test.parquet
 		`+trainModel+"-o model")
 	b.watch(nil)
 	b.exits(0, "thetacut predict model $S/test.parquet -o out", "20000 samples")
@@ -175,10 +180,12 @@ func TestS3ScoresOnlyNewPartsOfAPagedListing(t *testing.T) {
 		b.put(fmt.Sprintf("new/_marker%d", at), "")
 	}
 	const predict = "thetacut predict model $S/new --incremental -o $S/scores"
-	b.exits(0, trainModel+"-o model; thetacut convert d/expression.parquet $S/new/day=1/old.parquet; "+predict, "50 samples")
+	b.exits(0, trainModel+"-o model; thetacut convert d/expression.parquet $S/new/day=1/old.parquet; "+predict,
+		"50 samples")
 	b.watch(nil)
 	b.exits(0, "thetacut convert d/validation.parquet $S/new/day=2/fresh.parquet; "+predict, "1 are new", "75 samples")
-	if b.count("GET", "old.parquet")+b.count("PUT", "old.parquet") > 0 || b.count("GET", "continuation-token") == 0 || !b.has("scores/predictions/day=1/old.parquet") {
+	if b.count("GET", "old.parquet")+b.count("PUT", "old.parquet") > 0 || b.count("GET", "continuation-token") == 0 ||
+		!b.has("scores/predictions/day=1/old.parquet") {
 		t.Errorf("the requests were %q", b.requests)
 	}
 	b.watch(nil)
@@ -218,7 +225,8 @@ func TestS3NeverMarksAMixedResult(t *testing.T) {
 			t.Fatalf("after %d writes, finished is %v", allowed, finished)
 		}
 	}
-	b.exits(0, "for k in 4 5 6; do "+fit+"$k & pids+=($!); done; for pid in ${pids[@]}; do wait $pid; done; thetacut verify $S/out")
+	b.exits(0, "for k in 4 5 6; do "+fit+"$k & pids+=($!); done; for pid in ${pids[@]}; do wait $pid; done; "+
+		"thetacut verify $S/out")
 }
 
 func TestS3FailuresEndSoonAndTellNoSecret(t *testing.T) {
@@ -230,7 +238,8 @@ func TestS3FailuresEndSoonAndTellNoSecret(t *testing.T) {
 
 	b.watch(func(w http.ResponseWriter, r *http.Request) bool {
 		w.WriteHeader(http.StatusServiceUnavailable)
-		fmt.Fprintf(w, "<Error><Code>SlowDown</Code><Message>%s %s</Message></Error>", secret, r.Header.Get("Authorization"))
+		fmt.Fprintf(w, "<Error><Code>SlowDown</Code><Message>%s %s</Message></Error>",
+			secret, r.Header.Get("Authorization"))
 		return true
 	})
 	said += b.exits(1, fit+"out", "503") + b.exits(1, fit+"$S/out", "503")
@@ -255,8 +264,10 @@ func TestS3FailuresEndSoonAndTellNoSecret(t *testing.T) {
 
 func TestS3ResumesInterruptedWork(t *testing.T) {
 	b := newBucket(t)
-	const evaluate = "thetacut evaluate d/expression.parquet --samples d/samples.csv --genes 12 --splits 400 --threads 1 "
-	b.exits(143, evaluate+`-o $S/out & until test "$(cat thetacut-result-*/out.partial/progress.jsonl 2>/dev/null | wc -l)" -gt 3; do sleep 0.01; kill -0 $!; done
+	const evaluate = "thetacut evaluate d/expression.parquet --samples d/samples.csv --genes 12 --splits 400 " +
+		"--threads 1 "
+	b.exits(143,
+		evaluate+`-o $S/out & until test "$(cat thetacut-result-*/out.partial/progress.jsonl 2>/dev/null | wc -l)" -gt 3; do sleep 0.01; kill -0 $!; done
 		kill $!; wait $!`, "out.partial")
 	b.exits(0, evaluate+"--resume -o $S/out; "+evaluate+"-o out", "resuming after")
 	if b.get("out/result.json") != read(t, b.dir, "out/result.json") || b.has("out.partial/progress.jsonl") {

@@ -18,7 +18,8 @@ func TestSlurmRetriesAKilledJob(t *testing.T) {
 	}
 	dir := t.TempDir()
 	thetacut(t, dir, "simulate", "--genes=500", "--class-sizes=34,99", "--design=block", "-o", "data")
-	config := workflowConfig{Output: "results", Shards: 2, Flags: map[string]string{"samples": "data/samples.csv", "splits": "60"},
+	config := workflowConfig{Output: "results", Shards: 2, Flags: map[string]string{"samples": "data/samples.csv",
+		"splits": "60"},
 		Cohorts: map[string]workflowCohort{"first": {"evaluate", "data/expression.parquet", map[string]string{}}}}
 	var log bytes.Buffer
 	workflow := snakemake(t, dir, config, "--profile", inRepository(t, "workflows/snakemake/slurm"), "--jobs=1")
@@ -47,7 +48,8 @@ func TestSlurmRetriesAKilledJob(t *testing.T) {
 	if len(states) != 4 || states[0] == "COMPLETED" || !strings.Contains(log.String(), "Trying to restart job") {
 		t.Errorf("want a killed job, two shards and a merge, got %q\n%s", states, &log)
 	}
-	if runs := read(t, dir, "results/shards/first/1-of-2/run.json") + read(t, dir, "results/shards/first/2-of-2/run.json"); strings.Count(runs, "--resume=1") != 1 {
+	if runs := read(t, dir, "results/shards/first/1-of-2/run.json") +
+		read(t, dir, "results/shards/first/2-of-2/run.json"); strings.Count(runs, "--resume=1") != 1 {
 		t.Errorf("want just the retry to resume:\n%s", runs)
 	}
 	thetacut(t, dir, "evaluate", "data/expression.parquet", "--samples=data/samples.csv", "--splits=60", "-o", "whole")

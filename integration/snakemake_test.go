@@ -26,7 +26,8 @@ type workflowCohort struct {
 func snakemake(t *testing.T, dir string, config workflowConfig, arguments ...string) *exec.Cmd {
 	t.Helper()
 	writeJSON(t, filepath.Join(dir, "config.json"), config)
-	return command(t, dir, "snakemake", append([]string{"--snakefile", inRepository(t, "workflows/snakemake/Snakefile"), "--configfile", "config.json"}, arguments...)...)
+	return command(t, dir, "snakemake", append([]string{"--snakefile", inRepository(t, "workflows/snakemake/Snakefile"),
+		"--configfile", "config.json"}, arguments...)...)
 }
 
 func TestWorkflowSnakemakeGivesTheBytesOfOneRun(t *testing.T) {
@@ -34,22 +35,25 @@ func TestWorkflowSnakemakeGivesTheBytesOfOneRun(t *testing.T) {
 	const table, sheet, results = "-the $(touch ran) table's.csv", "a sheet; touch ran.csv", "the lab's results"
 	dir := t.TempDir()
 	cohort(t, dir, table, sheet)
-	config := workflowConfig{Output: results, Shards: 3, Flags: map[string]string{"samples": sheet, "label": "class", "edges": "10", "node-limit": "5"},
-		Cohorts: map[string]workflowCohort{
-			"first":   {"evaluate", table, map[string]string{"splits": "5", "positive": awkwardClass}},
-			"network": {"fit", table, map[string]string{"stability": "4"}},
-		}}
+	config := workflowConfig{Output: results, Shards: 3, Flags: map[string]string{"samples": sheet, "label": "class",
+		"edges": "10", "node-limit": "5"}, Cohorts: map[string]workflowCohort{
+		"first":   {"evaluate", table, map[string]string{"splits": "5", "positive": awkwardClass}},
+		"network": {"fit", table, map[string]string{"stability": "4"}},
+	}}
 	output(t, snakemake(t, dir, config, "--cores=2"))
 
 	common := []string{"--samples", sheet, "--label=class", "--edges=10", "--node-limit=5", "--", table}
-	thetacut(t, dir, append([]string{"evaluate", "--splits=5", "--positive=" + awkwardClass, "-o", "first"}, common...)...)
+	thetacut(t, dir, append([]string{"evaluate", "--splits=5", "--positive=" + awkwardClass, "-o", "first"},
+		common...)...)
 	thetacut(t, dir, append([]string{"fit", "--stability=4", "-o", "network"}, common...)...)
 	sameFiles(t, filepath.Join(dir, results, "cohorts/first"), filepath.Join(dir, "first"), evaluationFiles...)
-	sameFiles(t, filepath.Join(dir, results, "cohorts/network"), filepath.Join(dir, "network"), "result.json", "edges.parquet")
+	sameFiles(t, filepath.Join(dir, results, "cohorts/network"), filepath.Join(dir, "network"), "result.json",
+		"edges.parquet")
 	if _, err := os.Stat(filepath.Join(dir, "ran")); err == nil {
 		t.Error("a shell ran part of a name")
 	}
-	if log, err := snakemake(t, dir, config, "--cores=2").CombinedOutput(); err != nil || !strings.Contains(string(log), "Nothing to be done") {
+	if log, err := snakemake(t, dir, config, "--cores=2").CombinedOutput(); err != nil ||
+		!strings.Contains(string(log), "Nothing to be done") {
 		t.Errorf("a second run had something to do: %v\n%s", err, log)
 	}
 

@@ -25,7 +25,8 @@ func TestWorkflowCWLToolsGiveTheBytesOfTheCommands(t *testing.T) {
 	thetacut(t, dir, append([]string{"train", "-o", "train"}, labelled...)...)
 	thetacut(t, dir, "predict", "train", "table.csv", "-o", "predict")
 	thetacut(t, dir, "fit", "table.csv", "--edges=10", "--node-limit=5", "-o", "fit")
-	for job, files := range map[string][]string{"merge": evaluationFiles, "predict": {"predictions.parquet"}, "fit": {"result.json", "edges.parquet"}} {
+	for job, files := range map[string][]string{"merge": evaluationFiles, "predict": {"predictions.parquet"},
+		"fit": {"result.json", "edges.parquet"}} {
 		sameFiles(t, filepath.Join(dir, "cwl", job), filepath.Join(dir, job), files...)
 	}
 }
@@ -35,7 +36,8 @@ func TestWorkflowMultiQCJoinsTheResults(t *testing.T) {
 	dir := t.TempDir()
 	cohort(t, dir, "table.csv", "samples.csv")
 	for _, name := range []string{"north", "breast_counts"} {
-		thetacut(t, dir, "evaluate", "table.csv", "--samples=samples.csv", "--splits=3", "--no-certificate", "-o", "results/"+name)
+		thetacut(t, dir, "evaluate", "table.csv", "--samples=samples.csv", "--splits=3", "--no-certificate", "-o",
+			"results/"+name)
 	}
 	thetacut(t, dir, "fit", "table.csv", "--edges=10", "--no-certificate", "-o", "results/network")
 	check(t, os.WriteFile(filepath.Join(dir, "multiqc_config.yaml"), []byte("no_version_check: true\n"), 0o644))
@@ -51,7 +53,8 @@ func TestWorkflowMultiQCJoinsTheResults(t *testing.T) {
 		mcc[row[0]], _ = strconv.ParseFloat(row[slices.Index(rows[0], "mcc")], 64)
 	}
 	if len(mcc) != 4 || math.Abs(mcc["north (l0)"]-result.Estimators[0].MCC.Mean) > 1e-12 {
-		t.Errorf("MultiQC has %v, want two estimators of two results, and %v for north", mcc, result.Estimators[0].MCC.Mean)
+		t.Errorf("MultiQC has %v, want two estimators of two results, and %v for north",
+			mcc, result.Estimators[0].MCC.Mean)
 	}
 	if !strings.Contains(read(t, dir, "multiqc_report.html"), "thetacut: network") {
 		t.Error("MultiQC has no section for the network")
@@ -62,9 +65,11 @@ func TestWorkflowGraphLibrariesReadTheNetworkUnchanged(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	cohort(t, dir, "table.csv", "samples.csv")
-	thetacut(t, dir, "fit", "table.csv", "--edges=19", "--gamma=8", "--no-certificate", "--stability=4", "--format=tsv", "-o", "fit")
+	thetacut(t, dir, "fit", "table.csv", "--edges=19", "--gamma=8", "--no-certificate", "--stability=4", "--format=tsv",
+		"-o", "fit")
 	// Debian's packages are for its own Python, which need not be the first on PATH.
-	if got := run(t, dir, "/usr/bin/python3", inRepository(t, "integration/testdata/read_graphml.py"), "fit"); got != "20 nodes and 19 edges\n" {
+	if got := run(t, dir, "/usr/bin/python3", inRepository(t, "integration/testdata/read_graphml.py"),
+		"fit"); got != "20 nodes and 19 edges\n" {
 		t.Errorf("the libraries read %s", got)
 	}
 }

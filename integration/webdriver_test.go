@@ -26,7 +26,8 @@ type object = map[string]any
 
 // inEachBrowser runs a test in headless Chromium and Firefox.
 func inEachBrowser(t *testing.T, test func(browser)) {
-	chromium := []string{"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"}
+	chromium := []string{"--headless", "--disable-gpu", "--disable-quic", "--no-first-run",
+		"--disable-background-networking", "--disable-component-update", "--disable-sync"}
 	if os.Geteuid() == 0 {
 		chromium = append(chromium, "--no-sandbox")
 	}
@@ -34,7 +35,8 @@ func inEachBrowser(t *testing.T, test func(browser)) {
 	check(t, err)
 	for driver, capabilities := range map[string]object{
 		"chromedriver": {"goog:chromeOptions": object{"args": chromium}},
-		"geckodriver":  {"moz:firefoxOptions": object{"binary": firefox, "args": []string{"-headless"}, "prefs": object{"network.dns.disabled": true}}},
+		"geckodriver": {"moz:firefoxOptions": object{"binary": firefox, "args": []string{"-headless"},
+			"prefs": object{"network.dns.disabled": true}}},
 	} {
 		t.Run(driver, func(t *testing.T) { test(startBrowser(t, driver, capabilities)) })
 	}
@@ -59,7 +61,8 @@ func startBrowser(t *testing.T, driver string, capabilities object) browser {
 		time.Sleep(50 * time.Millisecond)
 	}
 	b := browser{t, "http://" + address.String() + "/session"}
-	b.session += "/" + ask[struct{ SessionID string }](b, http.MethodPost, "", object{"capabilities": object{"alwaysMatch": capabilities}}).SessionID
+	b.session += "/" + ask[struct{ SessionID string }](b, http.MethodPost, "",
+		object{"capabilities": object{"alwaysMatch": capabilities}}).SessionID
 	t.Cleanup(func() { ask[any](b, http.MethodDelete, "", object{}) })
 	b.post("/window/rect", object{"width": 1280, "height": 900})
 	return b
@@ -95,7 +98,8 @@ func evaluate[T any](b browser, expression string) T {
 
 func (b browser) element(selector string) string {
 	b.Helper()
-	for _, id := range ask[map[string]string](b, http.MethodPost, "/element", object{"using": "css selector", "value": selector}) {
+	for _, id := range ask[map[string]string](b, http.MethodPost, "/element",
+		object{"using": "css selector", "value": selector}) {
 		return "/element/" + id
 	}
 	return ""
@@ -113,7 +117,8 @@ func (b browser) typeInto(selector, text string) {
 
 func (b browser) texts(selector string) []string {
 	b.Helper()
-	return evaluate[[]string](b, `[...document.querySelectorAll("`+selector+`")].filter(e => e.checkVisibility()).map(e => e.textContent)`)
+	return evaluate[[]string](b,
+		`[...document.querySelectorAll("`+selector+`")].filter(e => e.checkVisibility()).map(e => e.textContent)`)
 }
 
 // visit opens a copy of a report in a frame of some width, since a window cannot be as narrow as a phone.
@@ -122,8 +127,10 @@ func (b browser) visit(folder string, width int, use func()) {
 	b.Helper()
 	const watch = `<script>faults = []; for (const kind of ["error", "securitypolicyviolation"]) addEventListener(kind, e => faults.push(e.message ?? kind))</script>`
 	dir := b.TempDir()
-	check(b.T, os.WriteFile(filepath.Join(dir, "report.html"), []byte(strings.Replace(read(b.T, folder, "report.html"), "<title>", watch+"<title>", 1)), 0o644))
-	check(b.T, os.WriteFile(filepath.Join(dir, "frame.html"), fmt.Appendf(nil, `<body style="margin:0"><iframe src="report.html" width=%d height=700 frameborder=0>`, width), 0o644))
+	check(b.T, os.WriteFile(filepath.Join(dir, "report.html"),
+		[]byte(strings.Replace(read(b.T, folder, "report.html"), "<title>", watch+"<title>", 1)), 0o644))
+	check(b.T, os.WriteFile(filepath.Join(dir, "frame.html"), fmt.Appendf(nil,
+		`<body style="margin:0"><iframe src="report.html" width=%d height=700 frameborder=0>`, width), 0o644))
 	b.post("/url", object{"url": "file://" + filepath.Join(dir, "frame.html")})
 	b.post("/frame", object{"id": 0})
 	use()

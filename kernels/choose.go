@@ -50,7 +50,8 @@ func choose(name string) (choice, error) {
 		}
 		names = append(names, c.name)
 	}
-	return choices[0], fmt.Errorf("THETACUT_KERNELS is %q, but this processor runs only: %s", name, strings.Join(names, ", "))
+	return choices[0], fmt.Errorf("THETACUT_KERNELS is %q, but this processor runs only: %s",
+		name, strings.Join(names, ", "))
 }
 
 // Name returns the name of the kernels in use, and an error if others were asked for in vain.

@@ -26,7 +26,8 @@ type Forward struct {
 func NewForward(s matrix.Dense, ridge float64) *Forward {
 	require(len(s.Data) == s.N*s.N)
 	vector := func() []float64 { return make([]float64, s.N) }
-	f := &Forward{s: s, total: vector(), usable: vector(), residuals: vector(), variances: vector(), floors: vector(), gains: vector()}
+	f := &Forward{s: s, total: vector(), usable: vector(), residuals: vector(), variances: vector(), floors: vector(),
+		gains: vector()}
 	// What is left of a variable below this share is rounding.
 	const rounding = 1e-9
 	for j := range s.N {

@@ -41,7 +41,8 @@ func exercise(w, s matrix.Dense) (out []float64) {
 	for i := range variances {
 		variances[i] = w.At(i, i)
 	}
-	Gains(vector, &GainQuery{W: w, Variances: variances, Observed: s.Row(0), Fitted: w.Row(0), Given: given, Whitener: whitener, Factor: 0.7, Ridge: 0.1})
+	Gains(vector, &GainQuery{W: w, Variances: variances, Observed: s.Row(0), Fitted: w.Row(0), Given: given,
+		Whitener: whitener, Factor: 0.7, Ridge: 0.1})
 	out = append(out, vector...)
 	for _, at := range Best(vector, make([]int, 4)) {
 		out = append(out, float64(at))

@@ -61,16 +61,19 @@ func integers(s []int) *C.int64_t   { return (*C.int64_t)(unsafe.Pointer(unsafe.
 
 func (k native) replaceRows(w matrix.Dense, b *Batch, from, to int, change []float64) {
 	C.call_replace_rows(k.set, doubles(w.Data), C.int64_t(w.N), C.int64_t(from), C.int64_t(to), C.int64_t(len(b.rows)),
-		integers(b.rows), integers(b.starts), integers(b.sources), doubles(b.weights), doubles(b.scale), doubles(change))
+		integers(b.rows), integers(b.starts), integers(b.sources), doubles(b.weights), doubles(b.scale),
+		doubles(change))
 }
 
 func (k native) combine(out []float64, w matrix.Dense, sources []int, weights []float64) {
-	C.call_combine(k.set, doubles(out), doubles(w.Data), C.int64_t(w.N), C.int64_t(len(sources)), integers(sources), doubles(weights))
+	C.call_combine(k.set, doubles(out), doubles(w.Data), C.int64_t(w.N), C.int64_t(len(sources)), integers(sources),
+		doubles(weights))
 }
 
 func (k native) gains(out []float64, q *GainQuery) {
 	C.call_gains(k.set, doubles(out), doubles(q.W.Data), C.int64_t(q.W.N), doubles(q.Fitted), doubles(q.Observed),
-		doubles(q.Variances), C.int64_t(len(q.Given)), integers(q.Given), doubles(q.Whitener), C.double(q.Factor), C.double(q.Ridge))
+		doubles(q.Variances), C.int64_t(len(q.Given)), integers(q.Given), doubles(q.Whitener), C.double(q.Factor),
+		C.double(q.Ridge))
 }
 
 func (k native) exceeding(out []matrix.Entry, q *ResidualQuery, row int, threshold float64) (found, nextRow int) {
@@ -86,6 +89,7 @@ func (k native) best(values []float64, out []int) {
 }
 
 func (k native) project(f *Forward, step float64) {
-	C.call_project(k.set, doubles(f.basis), C.int64_t(f.s.N), C.int64_t(len(f.Chosen)), integers(f.rows), doubles(f.weights),
-		C.double(step), doubles(f.residuals), doubles(f.variances), doubles(f.floors), doubles(f.gains))
+	C.call_project(k.set, doubles(f.basis), C.int64_t(f.s.N), C.int64_t(len(f.Chosen)), integers(f.rows),
+		doubles(f.weights), C.double(step), doubles(f.residuals), doubles(f.variances), doubles(f.floors),
+		doubles(f.gains))
 }

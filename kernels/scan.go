@@ -20,7 +20,8 @@ type GainQuery struct {
 // Gains sets out[j] to (Observed[j] − Fitted[j])² / (V·Factor + Ridge), where V is j's variance given q.Given.
 func Gains(out []float64, q *GainQuery) {
 	n := q.W.N
-	require(len(out) == n && len(q.W.Data) == n*n && len(q.Variances) == n && len(q.Observed) == n && len(q.Fitted) == n)
+	require(len(out) == n && len(q.W.Data) == n*n && len(q.Variances) == n && len(q.Observed) == n &&
+		len(q.Fitted) == n)
 	require(len(q.Whitener) >= len(q.Given)*len(q.Given))
 	requireIndices(q.Given, n)
 	active.gains(out, q)

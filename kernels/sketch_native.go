@@ -45,7 +45,8 @@ func (k native) dots(v Vectors, rows, columns []int, symmetric bool, out []float
 }
 
 func (k native) mix(v Vectors, members []int, weights []float32) {
-	C.call_mix(k.set, singles(v.Data), C.int64_t(v.Length), integers(members), singles(weights), C.int64_t(len(members)))
+	C.call_mix(k.set, singles(v.Data), C.int64_t(v.Length), integers(members), singles(weights),
+		C.int64_t(len(members)))
 }
 
 func (k native) randomize(out []float32, key uint64) {
@@ -54,10 +55,11 @@ func (k native) randomize(out []float32, key uint64) {
 
 func (k native) pairGains(q *PairQuery) {
 	e := q.Ends
-	C.call_pair_gains(k.set, singles(q.Observed), singles(q.Fitted), C.int64_t(len(q.Fitted)), C.int64_t(q.Row), C.int64_t(q.FirstColumn),
-		singles(e.Variance), singles(e.Residual), singles(e.Reach), singles(e.Ridge))
+	C.call_pair_gains(k.set, singles(q.Observed), singles(q.Fitted), C.int64_t(len(q.Fitted)), C.int64_t(q.Row),
+		C.int64_t(q.FirstColumn), singles(e.Variance), singles(e.Residual), singles(e.Reach), singles(e.Ridge))
 }
 
 func (k native) reaching(values []float32, floor float32, floors []float32, out []int32) int {
-	return int(C.call_reaching(k.set, singles(values), C.int64_t(len(values)), C.float(floor), singles(floors), (*C.int32_t)(unsafe.SliceData(out))))
+	return int(C.call_reaching(k.set, singles(values), C.int64_t(len(values)), C.float(floor), singles(floors),
+		(*C.int32_t)(unsafe.SliceData(out))))
 }

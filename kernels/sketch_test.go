@@ -84,7 +84,9 @@ func TestRandomVectorsAreUncorrelated(t *testing.T) {
 		}
 	}
 	mean, deviation := stat.MeanStdDev(across, nil)
-	if math.Abs(stat.Mean(own, nil)-1) > 0.01 || math.Abs(mean) > 0.03 || math.Abs(deviation-1) > 0.03 || floats.Max(across) > 5.5 {
-		t.Errorf("standardized products have the mean %g, the deviation %g and the largest value %g", mean, deviation, floats.Max(across))
+	if math.Abs(stat.Mean(own, nil)-1) > 0.01 || math.Abs(mean) > 0.03 || math.Abs(deviation-1) > 0.03 ||
+		floats.Max(across) > 5.5 {
+		t.Errorf("standardized products have the mean %g, the deviation %g and the largest value %g",
+			mean, deviation, floats.Max(across))
 	}
 }

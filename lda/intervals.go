@@ -18,7 +18,8 @@ func WilsonInterval(successes, trials float64) (low, high float64) {
 	centre := (share + Z95*Z95/(2*n)) / (1 + Z95*Z95/n)
 	reach := Z95 * math.Sqrt(share*(1-share)/n+Z95*Z95/(4*n*n)) / (1 + Z95*Z95/n)
 	low, high = max(0, centre-reach), min(1, centre+reach)
-	// Within a few counts of either end, the near limit is too tight, and Poisson's takes its place (Brown et al., 2001).
+	// Within a few counts of either end, the near limit is too tight, and Poisson's takes its place (Brown et al.,
+	// 2001).
 	const fewCounts, tail = 3, 0.05
 	poisson := func(count float64) float64 { return distuv.Gamma{Alpha: count, Beta: n}.Quantile(tail) }
 	if successes > 0 && successes <= fewCounts {

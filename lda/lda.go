@@ -75,7 +75,8 @@ func Probabilities(scores []float64) []float64 {
 	return probabilities
 }
 
-// LogOdds returns the log odds of one class against all others, which still ranks samples where probabilities round to 1.
+// LogOdds returns the log odds of one class against all others, which still ranks samples where probabilities round to
+// 1.
 func LogOdds(scores []float64, class int) float64 {
 	others := append(append(make([]float64, 0, len(scores)), scores[:class]...), scores[class+1:]...)
 	return scores[class] - floats.LogSumExp(others)

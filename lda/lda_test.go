@@ -24,7 +24,8 @@ func TestProbabilitiesFollowBayesRule(t *testing.T) {
 	for k, got := range Probabilities(rule.Scores(x)) {
 		odds := LogOdds(rule.Scores(x), k)
 		if math.Abs(got-joint[k]/total) > 1e-12 || math.Abs(odds-math.Log(joint[k]/(total-joint[k]))) > 1e-12 {
-			t.Errorf("class %d has the probability %g and the log odds %g, want the probability %g", k, got, odds, joint[k]/total)
+			t.Errorf("class %d has the probability %g and the log odds %g, want the probability %g",
+				k, got, odds, joint[k]/total)
 		}
 	}
 }
@@ -36,7 +37,8 @@ func TestMetricsMeetTheirDefinitions(t *testing.T) {
 	var actual, predicted []float64
 	for s := range 80 {
 		class := s % 3 % 2
-		classes, scores = append(classes, class), append(scores, []float64{1.5, float64(class + rng.IntN(3))}) // with ties
+		// with ties
+		classes, scores = append(classes, class), append(scores, []float64{1.5, float64(class + rng.IntN(3))})
 		actual, predicted = append(actual, float64(class)), append(predicted, float64(Predict(scores[s])))
 	}
 	wins, pairs := 0.0, 0.0

@@ -57,13 +57,15 @@ func (n Counts) PPV() float64 { return float64(n.TP) / float64(n.TP+n.FP) }
 // NPV is the negative predictive value TN/(TN+FN), or NaN without negative calls.
 func (n Counts) NPV() float64 { return float64(n.TN) / float64(n.TN+n.FN) }
 
-// LogLoss is −log of the probability that a sample's scores give its class. As is usual, none counts as less than 10⁻¹⁵.
+// LogLoss is −log of the probability that a sample's scores give its class.
+// As is usual, none counts as less than 10⁻¹⁵.
 func LogLoss(scores []float64, class int) float64 {
 	const leastProbability = 1e-15
 	return min(floats.LogSumExp(scores)-scores[class], -math.Log(leastProbability))
 }
 
-// Brier is half the sum of the squared errors of a sample's probabilities. For two classes that is the square of either's.
+// Brier is half the sum of the squared errors of a sample's probabilities.
+// For two classes that is the square of either's.
 func Brier(scores []float64, class int) float64 {
 	residuals := Probabilities(scores)
 	residuals[class]--
@@ -90,8 +92,8 @@ func (c Confusion) MCC() float64 {
 	return (correct*total - chance) / math.Sqrt(spread)
 }
 
-// AUC is the chance that a sample of the positive class has higher log odds for it than another sample, ties counting half.
-// It is NaN unless there are both kinds.
+// AUC is the chance that a sample of the positive class has higher log odds for it than another sample, ties counting
+// half. It is NaN unless there are both kinds.
 func AUC(classes []int, scores [][]float64, positive int) float64 {
 	type sample struct {
 		odds     float64

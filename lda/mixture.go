@@ -52,7 +52,8 @@ type Builder struct {
 	weightedRoot [][]float64
 	gram         matrix.Dense
 	factors      map[float64][]float64
-	// strengths holds each gene's distance between the classes, in standard deviations, and ranked the same, descending.
+	// strengths holds each gene's distance between the classes, in standard deviations, and ranked the same,
+	// descending.
 	strengths, ranked []float64
 }
 
@@ -109,7 +110,8 @@ func (b *Builder) NaturalScale(terms []Term) (scale float64) {
 
 // Rule returns the mixture of some terms at a scale, with the given priors.
 func (b *Builder) Rule(terms []Term, scale float64, priors []float64) *Rule {
-	rule := &Rule{Means: b.Means, Priors: priors, Mixture: &Mixture{Shares: b.Shares, Covariates: b.Covariates, Terms: terms, Scale: scale}}
+	rule := &Rule{Means: b.Means, Priors: priors, Mixture: &Mixture{Shares: b.Shares, Covariates: b.Covariates,
+		Terms: terms, Scale: scale}}
 	for class, prior := range priors {
 		rule.Weights = append(rule.Weights, make([]float64, len(b.Means[class])))
 		rule.Offsets = append(rule.Offsets, math.Log(prior))

@@ -55,7 +55,8 @@ func TestABlendIsLDAWithTheBlendedCovariance(t *testing.T) {
 		builder := NewBuilder(Training{Means: means, Shares: shares, Root: root, TimesPrecision: times(&precision)})
 		terms := []Term{{Blend: blend, Kept: AllGenes, Weight: 1}}
 		x := gaussians(rng, 1, p)[0]
-		got, want := builder.Rule(terms, builder.NaturalScale(terms), shares).Scores(x), NewRule(means, shares, times(&inverse)).Scores(x)
+		got, want := builder.Rule(terms, builder.NaturalScale(terms), shares).Scores(x),
+			NewRule(means, shares, times(&inverse)).Scores(x)
 		if !floats.EqualApprox(got, want, 1e-8) {
 			t.Fatalf("the scores are %v, want %v", got, want)
 		}
@@ -65,9 +66,10 @@ func TestABlendIsLDAWithTheBlendedCovariance(t *testing.T) {
 func TestShrinkageSoftThresholdsTheGenesAndSparesCovariates(t *testing.T) {
 	// With S = Θ = I the weights are the shrunken means. The last variable is a covariate.
 	identity := [][]float64{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}
-	builder := NewBuilder(Training{Means: [][]float64{{3, -2, 1, 0.5}, {-3, 2, -1, -0.5}}, Shares: []float64{0.5, 0.5}, Covariates: 1,
-		Root: identity, TimesPrecision: times(outerProducts(identity))})
-	for kept, want := range map[int][]float64{AllGenes: {3, -2, 1, 0.5}, 3: {3, -2, 1, 0.5}, 2: {2, -1, 0, 0.5}, 1: {1, 0, 0, 0.5}, 0: {0, 0, 0, 0.5}} {
+	builder := NewBuilder(Training{Means: [][]float64{{3, -2, 1, 0.5}, {-3, 2, -1, -0.5}}, Shares: []float64{0.5, 0.5},
+		Covariates: 1, Root: identity, TimesPrecision: times(outerProducts(identity))})
+	for kept, want := range map[int][]float64{AllGenes: {3, -2, 1, 0.5}, 3: {3, -2, 1, 0.5}, 2: {2, -1, 0, 0.5},
+		1: {1, 0, 0, 0.5}, 0: {0, 0, 0, 0.5}} {
 		rule, spread := builder.Term(Term{Kept: kept})
 		floats.Scale(spread, rule.Weights[0])
 		if !floats.EqualApprox(rule.Weights[0], want, 1e-12) {
@@ -101,7 +103,8 @@ func TestCalibrationAtItsExtremes(t *testing.T) {
 	if got := Calibrate([]int{0, 0, 1, 1}, scores, shares).Scale; math.Abs(got-math.Log(21)) > 1e-6 {
 		t.Errorf("perfect scores get the scale %g, want %g", got, math.Log(21))
 	}
-	if got := Calibrate([]int{1, 1, 0, 0}, scores, shares); got.Scale != leastScale || math.Abs(got.Loss-4*math.Ln2) > 1e-4 {
+	if got := Calibrate([]int{1, 1, 0, 0}, scores, shares); got.Scale != leastScale ||
+		math.Abs(got.Loss-4*math.Ln2) > 1e-4 {
 		t.Errorf("wrong scores get %+v", got)
 	}
 }

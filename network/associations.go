@@ -78,5 +78,6 @@ func associate(scores []float64, column Trait) (a Association, ok bool) {
 	}
 	// Without an association, the share that is left has this distribution.
 	null := distuv.Beta{Alpha: left / 2, Beta: used / 2}
-	return Association{Column: column.Name, RSquared: 1 - (after/left)/(before/float64(n-1)), PValue: null.CDF(after / before)}, true
+	return Association{Column: column.Name, RSquared: 1 - (after/left)/(before/float64(n-1)),
+		PValue: null.CDF(after / before)}, true
 }

@@ -33,7 +33,8 @@ func Modules(e precision.Estimate, seed uint64) []int {
 	var groups [][]int
 	for _, members := range community.Modularize(g, 1, rand.NewPCG(seed, moduleStream)).Communities() {
 		if len(members) > 0 {
-			groups = append(groups, slices.Sorted(slices.Values(lists.Map(members, func(n graph.Node) int { return int(n.ID()) }))))
+			groups = append(groups,
+				slices.Sorted(slices.Values(lists.Map(members, func(n graph.Node) int { return int(n.ID()) }))))
 		}
 	}
 	slices.SortFunc(groups, func(a, b []int) int { return cmp.Or(len(b)-len(a), a[0]-b[0]) })

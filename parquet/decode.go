@@ -116,7 +116,8 @@ func (d *decoder) loadDictionary(c *chunk) error {
 		return errors.New("a dictionary is too short for its values")
 	}
 	c.indexed = newColumnReader(c.column)
-	c.indexed.pages.waiting = []file.Page{file.NewDictionaryPage(memory.NewBufferBytes(data), int32(h.values), h.encoding)}
+	c.indexed.pages.waiting = []file.Page{file.NewDictionaryPage(memory.NewBufferBytes(data), int32(h.values),
+		h.encoding)}
 	return nil
 }
 

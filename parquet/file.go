@@ -143,8 +143,9 @@ func (f *parquetFile) Read(columns []int, batch int, visit func(*grid.Grid) erro
 					return chunks[i].read(shared, c, n, len(columns))
 				})
 				if err != nil {
-					return fmt.Errorf("column %q, from row %d: the Parquet file is damaged or uses an unsupported feature; "+
-						"write it again (%w)", c.Name, done+1, err)
+					return fmt.Errorf("column %q, from row %d: "+
+						"the Parquet file is damaged or uses an unsupported feature; write it again (%w)",
+						c.Name, done+1, err)
 				}
 			}
 			if err := visit(block); err != nil {

@@ -17,10 +17,11 @@ import (
 // The columns are utf8, float64, int64 and bool, and NaN becomes null.
 func ToRecord(frame table.Frame) (arrow.Record, error) {
 	for _, series := range frame {
-		cells := map[table.Kind]int{table.KindText: len(series.Texts), table.KindFloat: len(series.Floats), table.KindInt: len(series.Ints),
-			table.KindBool: len(series.Bools)}
+		cells := map[table.Kind]int{table.KindText: len(series.Texts), table.KindFloat: len(series.Floats),
+			table.KindInt: len(series.Ints), table.KindBool: len(series.Bools)}
 		if count, known := cells[series.Kind]; !known || count != frame.Rows() {
-			return nil, errs.Usage("the column %q must have %d cells of its kind, like the first", series.Name, frame.Rows())
+			return nil, errs.Usage("the column %q must have %d cells of its kind, like the first",
+				series.Name, frame.Rows())
 		}
 	}
 	return toRecord(schemaOf(frame, nil), frame), nil

@@ -57,7 +57,8 @@ func isIPCFile(data *io.SectionReader) bool {
 func startIPC(data *io.SectionReader) (*arrow.Schema, nextRecord, error) {
 	// Compression rarely does better than this, and damage often asks for more.
 	const spareBytes, bestCompression = 64 << 20, 4096
-	limit := ipc.WithAllocator(cappedAllocator{memory.DefaultAllocator, int(min(spareBytes+bestCompression*data.Size(), grid.MaxDecompressed))})
+	limit := ipc.WithAllocator(cappedAllocator{memory.DefaultAllocator,
+		int(min(spareBytes+bestCompression*data.Size(), grid.MaxDecompressed))})
 	if isIPCFile(data) {
 		reader, err := ipc.NewFileReader(data, limit)
 		if err != nil {

@@ -65,7 +65,8 @@ func (f flat) name() string {
 type unreadTypeError struct{ column, kind string }
 
 func (e unreadTypeError) Error() string {
-	return fmt.Sprintf("column %q has %s, which is too new to read; cast it to float64 or string, or write the table as Parquet", e.column, e.kind)
+	return fmt.Sprintf("column %q has %s, which is too new to read; cast it to float64 or string, "+
+		"or write the table as Parquet", e.column, e.kind)
 }
 
 func checkType(field flat) {
@@ -81,7 +82,8 @@ func checkType(field flat) {
 	}
 }
 
-// storedDurations names the durations in the Arrow schema that a Parquet file may carry. Parquet stores them as plain integers.
+// storedDurations names the durations in the Arrow schema that a Parquet file may carry.
+// Parquet stores them as plain integers.
 func storedDurations(encoded string) (names []string) {
 	const prefix, header, isDuration = 8, 2, 18
 	message, _ := base64.StdEncoding.DecodeString(encoded)

@@ -77,7 +77,8 @@ func (d *decoder) readHeader(offset, end int64) (h pageHeader, err error) {
 		h.body = offset + int64(len(data)-buffer.Len())
 		if min(h.size, h.compressed, h.values, h.levelBytes) < 0 || h.size > maxPageBytes || h.values > maxPageValues ||
 			h.levelBytes > min(h.size, h.compressed) {
-			return h, fmt.Errorf("a page declares %d values in %d bytes; the limits are %d and %d", h.values, h.size, maxPageValues, maxPageBytes)
+			return h, fmt.Errorf("a page declares %d values in %d bytes; the limits are %d and %d",
+				h.values, h.size, maxPageValues, maxPageBytes)
 		}
 		return h, nil
 	}

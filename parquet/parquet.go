@@ -1,4 +1,5 @@
-// Package parquet turns Arrow records into tables and results into records, and reads and writes Parquet and Arrow files.
+// Package parquet turns Arrow records into tables and results into records, and reads and writes Parquet and Arrow
+// files.
 //
 // ReadRecords, ScanRecords and FromRecords take records in; ToRecord and ToRecords give them out.
 // For files use package store, which Open, OpenArrow, Write and WriteArrow serve.

@@ -39,7 +39,8 @@ func withRangeIndex(source grid.Source, pandas string) (grid.Source, error) {
 		return nil
 	})
 	last := r.Start + (rows-1)*r.Step
-	if err != nil || cmp.Compare(r.Stop, last) != cmp.Compare(r.Step, 0) || cmp.Compare(r.Stop, last+r.Step) == cmp.Compare(r.Step, 0) {
+	if err != nil || cmp.Compare(r.Stop, last) != cmp.Compare(r.Step, 0) ||
+		cmp.Compare(r.Stop, last+r.Step) == cmp.Compare(r.Step, 0) {
 		return source, err
 	}
 	return r, nil

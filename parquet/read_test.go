@@ -224,7 +224,8 @@ func TestInteroperabilityFiles(t *testing.T) {
 }
 
 func TestDeltaEncodingsGiveTheirPublishedValues(t *testing.T) {
-	for _, name := range []string{"delta_binary_packed", "delta_byte_array", "delta_encoding_optional_column", "delta_encoding_required_column"} {
+	for _, name := range []string{"delta_binary_packed", "delta_byte_array", "delta_encoding_optional_column",
+		"delta_encoding_required_column"} {
 		g := must(readBytes(sharedFile(t, name+".parquet")))
 		reader := csv.NewReader(bytes.NewReader(sharedFile(t, name+"_expect.csv")))
 		reader.LazyQuotes = true
@@ -256,7 +257,8 @@ func TestFromRecords(t *testing.T) {
 	if got, _, err := FromRecords(tall); err != nil || fmt.Sprint(got.Samples, got.Genes, got.Values) != "[a] [x] [1]" {
 		t.Errorf("got %v, %v", got, err)
 	}
-	for _, records := range [][]arrow.Record{nil, {nil}, {first, tall}, {recordOf("sample", `[{"sample":"x"},{"sample":"x"}]`)}} {
+	for _, records := range [][]arrow.Record{nil, {nil}, {first, tall},
+		{recordOf("sample", `[{"sample":"x"},{"sample":"x"}]`)}} {
 		if _, _, err := FromRecords(records...); !errors.Is(err, errs.ErrData) {
 			t.Errorf("got %v, want a data error", err)
 		}

@@ -52,7 +52,9 @@ func FromRecords(records ...arrow.Record) (*table.Table, *table.Sheet, error) {
 // that a file would give. The caller still owns the reader. A failure of the reader is returned as it is.
 func ReadRecords(reader RecordReader, o table.ReadOptions) (*table.Loaded, error) {
 	s := &stream{reader: reader}
-	result, err := s.read(func(source *recordSource) (*layout.Result, error) { return layout.Read(source, layoutOptions(o)) })
+	result, err := s.read(func(source *recordSource) (*layout.Result, error) {
+		return layout.Read(source, layoutOptions(o))
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -73,7 +75,9 @@ func ScanRecords(reader RecordReader, o table.ReadOptions, genes []string) iter.
 		defer s.release()
 		stopped := false
 		_, err := s.read(func(source *recordSource) (*layout.Result, error) {
-			source.byRecord = slices.ContainsFunc(source.fields, func(f grid.Field) bool { return grid.RoleOf(f.Name) == grid.SampleID })
+			source.byRecord = slices.ContainsFunc(source.fields, func(f grid.Field) bool {
+				return grid.RoleOf(f.Name) == grid.SampleID
+			})
 			return nil, layout.Scan(source, options, func(batch *layout.Result) error {
 				if s.passes == 1 { // the layout needs no second pass
 					s.holds = false

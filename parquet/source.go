@@ -27,7 +27,8 @@ type recordSource struct {
 func newRecordSource(schema *arrow.Schema, start func() (nextRecord, error)) *recordSource {
 	fields := make([]grid.Field, schema.NumFields())
 	for i := range fields {
-		fields[i] = grid.Field{Name: schema.Field(i).Name, Kind: kindOfType(schema.Field(i).Type), Whole: arrow.IsInteger(schema.Field(i).Type.ID())}
+		fields[i] = grid.Field{Name: schema.Field(i).Name, Kind: kindOfType(schema.Field(i).Type),
+			Whole: arrow.IsInteger(schema.Field(i).Type.ID())}
 	}
 	s := &recordSource{start: start, explain: func(err error) error { return err }}
 	s.fields, s.positions = arrange(fields, func(key string) string {

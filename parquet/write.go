@@ -76,7 +76,8 @@ func Write(w io.Writer, columns table.Frame, annotations []string) (add func(tab
 				return err
 			}
 		}
-		writer = file.NewParquetWriter(out, root, file.WithWriterProps(pq.NewWriterProperties(options...)), file.WithWriteMetadata(meta))
+		writer = file.NewParquetWriter(out, root, file.WithWriterProps(pq.NewWriterProperties(options...)),
+			file.WithWriteMetadata(meta))
 		return nil
 	})
 	step := func(f func() error) error {
@@ -158,7 +159,8 @@ func writeColumn(column file.ColumnChunkWriter, c table.Series) (err error) {
 }
 
 // WriteArrow is Write for an Arrow IPC file or stream, with a record for each frame.
-func WriteArrow(w io.Writer, columns table.Frame, annotations []string, stream bool) (add func(table.Frame) error, finish func() error) {
+func WriteArrow(w io.Writer, columns table.Frame, annotations []string,
+	stream bool) (add func(table.Frame) error, finish func() error) {
 	shape := schemaOf(columns, annotations)
 	out := &sink{w: w}
 	var writer interface {

@@ -8,7 +8,8 @@ import (
 	"github.com/thetacut/thetacut/pipeline/internal/training"
 )
 
-// tunesInFolds reports whether a classifier's regularizer is chosen in the inner folds. The options have their defaults.
+// tunesInFolds reports whether a classifier's regularizer is chosen in the inner folds.
+// The options have their defaults.
 func (o Options) tunesInFolds() bool {
 	switch {
 	case o.Select != SelectAuto:
@@ -37,7 +38,8 @@ func (o Options) classifier(cohort Cohort, log *notes.Logger) (training.Settings
 	c := training.Settings{Calibrate: o.calibrates(), Shrink: o.shrinks(), Blends: o.blends(), Threshold: o.Threshold,
 		Positive: cohort.Positive, GeneCounts: o.geneCounts()}
 	if !c.Calibrate && o.Calibration == Auto {
-		log.Note("the probabilities are not calibrated, since nothing is tuned in inner folds; %s on calibrates them", option.Calibration)
+		log.Note("the probabilities are not calibrated, since nothing is tuned in inner folds; %s on calibrates them",
+			option.Calibration)
 	}
 	var err error
 	c.Priors, err = o.Priors.InOrder(cohort.ClassNames)

@@ -24,11 +24,13 @@ var unproven = precision.Settings{NoCertificate: true}
 // Its column marker is higher by 2 in class A, and its column noise is not.
 func drawn(seed uint64, samples, genes, informative int, effect float64) pipeline.Data {
 	rng := rand.New(rand.NewPCG(seed, 9))
-	d := pipeline.Data{Table: &table.Table{}, Sheet: &table.Sheet{Columns: []table.Column{{Name: "class"}, {Name: "marker"}, {Name: "noise"}}}}
+	d := pipeline.Data{Table: &table.Table{},
+		Sheet: &table.Sheet{Columns: []table.Column{{Name: "class"}, {Name: "marker"}, {Name: "noise"}}}}
 	isA := func(s int) float64 { return float64(max(0, 1-s%3)) }
 	for s := range samples {
 		d.Table.Samples = append(d.Table.Samples, fmt.Sprint("s", s))
-		for at, cell := range []string{"ABB"[s%3:][:1], fmt.Sprint(2*isA(s) + rng.NormFloat64()), fmt.Sprint(rng.NormFloat64())} {
+		for at, cell := range []string{"ABB"[s%3:][:1], fmt.Sprint(2*isA(s) + rng.NormFloat64()),
+			fmt.Sprint(rng.NormFloat64())} {
 			d.Sheet.Columns[at].Cells = append(d.Sheet.Columns[at].Cells, cell)
 		}
 	}
@@ -51,7 +53,8 @@ func train(t *testing.T, d pipeline.Data, o pipeline.Options) *pipeline.Trained 
 	return must(pipeline.Train(t.Context(), d, o))
 }
 
-func predict(t *testing.T, model *pipeline.Model, d pipeline.Data, o pipeline.PredictOptions) (*pipeline.Predictions, *pipeline.Verdict) {
+func predict(t *testing.T, model *pipeline.Model, d pipeline.Data,
+	o pipeline.PredictOptions) (*pipeline.Predictions, *pipeline.Verdict) {
 	t.Helper()
 	predictions, verdict, err := pipeline.Predict(t.Context(), model, d, o)
 	if err != nil {
@@ -67,7 +70,8 @@ func TestCalibrationAndShrinkageHelpWhereFewGenesCarryTheSignal(t *testing.T) {
 	for seed := range uint64(cohorts) {
 		for at, o := range []pipeline.Options{{Calibration: pipeline.Off}, {Shrinkage: pipeline.Off}, {}} {
 			o.Genes = 60
-			_, verdict := predict(t, train(t, drawn(1+seed, 90, 500, 3, 1.5), o).Model, later, pipeline.PredictOptions{})
+			_, verdict := predict(t, train(t, drawn(1+seed, 90, 500, 3, 1.5), o).Model, later,
+				pipeline.PredictOptions{})
 			losses[at] += float64(verdict.LogLoss) / cohorts
 		}
 	}
@@ -80,7 +84,8 @@ func TestCalibrationAndShrinkageHelpWhereFewGenesCarryTheSignal(t *testing.T) {
 func TestAModelGivenInFullKeepsThePlainRule(t *testing.T) {
 	trained := train(t, drawn(1, 45, 8, 3, 1), pipeline.Options{Regularizer: precision.Regularizer{Value: 2}})
 	rule := trained.Model.Rule
-	if trained.Model.FormatVersion != 1 || trained.Model.Threshold() != 0.5 || !slices.Equal(rule.Weights[0], trained.Network.Estimate.Times(rule.Means[0])) {
+	if trained.Model.FormatVersion != 1 || trained.Model.Threshold() != 0.5 ||
+		!slices.Equal(rule.Weights[0], trained.Network.Estimate.Times(rule.Means[0])) {
 		t.Errorf("the model is %s", encode(t, trained.Model))
 	}
 	if !strings.Contains(strings.Join(trained.Network.Notes, ""), "Options.Calibration") {
@@ -90,7 +95,8 @@ func TestAModelGivenInFullKeepsThePlainRule(t *testing.T) {
 
 func TestEveryEstimatorIsTreatedAlike(t *testing.T) {
 	// Without edges and with a free diagonal, l0 is the diagonal estimator.
-	o := pipeline.Options{Splits: 3, Genes: 20, Edges: []int{0}, Regularizer: precision.Regularizer{FreeDiagonal: true}, Solver: unproven}
+	o := pipeline.Options{Splits: 3, Genes: 20, Edges: []int{0}, Regularizer: precision.Regularizer{FreeDiagonal: true},
+		Solver: unproven}
 	for _, unit := range evaluate(t, drawn(1, 60, 50, 5, 1), o).Units {
 		ours, theirs := unit.Split.Outcomes[0], unit.Split.Outcomes[1]
 		if !floats.EqualApprox(slices.Concat(ours.Scores...), slices.Concat(theirs.Scores...), 1e-6) {
@@ -105,9 +111,11 @@ func TestALearnedThresholdHoldsForNewSamples(t *testing.T) {
 	for _, aim := range []pipeline.Aim{pipeline.AimSensitivity, pipeline.AimSpecificity} {
 		reached := 0.0
 		for seed := range uint64(cohorts) {
-			model := train(t, drawn(1+seed, 150, 10, 4, 0.7), pipeline.Options{Threshold: pipeline.Threshold{Aim: aim, Value: 0.9}}).Model
+			model := train(t, drawn(1+seed, 150, 10, 4, 0.7),
+				pipeline.Options{Threshold: pipeline.Threshold{Aim: aim, Value: 0.9}}).Model
 			_, v := predict(t, model, later, pipeline.PredictOptions{})
-			reached += float64(map[pipeline.Aim]pipeline.Number{pipeline.AimSensitivity: v.Sensitivity, pipeline.AimSpecificity: v.Specificity}[aim]) / cohorts
+			reached += float64(map[pipeline.Aim]pipeline.Number{pipeline.AimSensitivity: v.Sensitivity,
+				pipeline.AimSpecificity: v.Specificity}[aim]) / cohorts
 		}
 		if math.Abs(reached-0.9) > 0.04 {
 			t.Errorf("the %s is %.3f, want 0.9", aim, reached)
@@ -118,13 +126,15 @@ func TestALearnedThresholdHoldsForNewSamples(t *testing.T) {
 func TestPriorsShiftTheOddsByBayesRule(t *testing.T) {
 	d, rare := drawn(1, 60, 10, 4, 1), pipeline.Priors{"A": 0.1, "B": 0.9}
 	for _, threshold := range []pipeline.Threshold{{}, {Aim: pipeline.AimSensitivity, Value: 0.8}} {
-		plain, given := train(t, d, pipeline.Options{Threshold: threshold}), train(t, d, pipeline.Options{Threshold: threshold, Priors: rare})
+		plain, given := train(t, d, pipeline.Options{Threshold: threshold}),
+			train(t, d, pipeline.Options{Threshold: threshold, Priors: rare})
 		later, verdict := predict(t, plain.Model, d, pipeline.PredictOptions{Priors: rare})
 		want := slices.Clone(plain.Predictions.LogOdds)
 		floats.AddConst(lda.Logit(0.1)-lda.Logit(1.0/3), want)
 		for _, got := range []*pipeline.Predictions{given.Predictions, later} {
 			if !floats.EqualApprox(got.LogOdds, want, 1e-9) || !slices.Equal(got.Called, plain.Predictions.Called) {
-				t.Errorf("%v: the log odds are %.3f, want %.3f and the same calls", threshold, got.LogOdds[:3], want[:3])
+				t.Errorf("%v: the log odds are %.3f, want %.3f and the same calls",
+					threshold, got.LogOdds[:3], want[:3])
 			}
 		}
 		for s, odds := range later.LogOdds {
@@ -150,7 +160,8 @@ func TestACovariatePredictsWhereTheGenesDoNot(t *testing.T) {
 
 func TestChosenGenes(t *testing.T) {
 	d, named := drawn(1, 90, 200, 40, 0.5), []string{"g100", "g150", "g7"}
-	if got := train(t, d, pipeline.Options{OnlyGenes: named}).Model.Genes; !slices.Equal(slices.Sorted(slices.Values(got)), named) {
+	if got := train(t, d, pipeline.Options{OnlyGenes: named}).
+		Model.Genes; !slices.Equal(slices.Sorted(slices.Values(got)), named) {
 		t.Errorf("OnlyGenes gives %q", got)
 	}
 	if got := train(t, d, pipeline.Options{GeneGrid: []int{1, 40}}).Model.Genes; len(got) != 40 {
@@ -160,14 +171,16 @@ func TestChosenGenes(t *testing.T) {
 
 func TestTooFewSamplesGoUncalibrated(t *testing.T) {
 	trained := train(t, drawn(1, 9, 6, 3, 3), pipeline.Options{})
-	if !strings.Contains(strings.Join(trained.Network.Warnings, ""), "too few to calibrate") || trained.Model.Threshold() != 0.5 {
+	if !strings.Contains(strings.Join(trained.Network.Warnings, ""), "too few to calibrate") ||
+		trained.Model.Threshold() != 0.5 {
 		t.Errorf("the threshold is %g, and the warnings are %q", trained.Model.Threshold(), trained.Network.Warnings)
 	}
 }
 
 func TestACohortOfOneClassHasNoMCC(t *testing.T) {
 	d := drawn(1, 45, 8, 4, 2)
-	_, verdict := predict(t, train(t, d, pipeline.Options{}).Model, d, pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "class", Value: "A"}}})
+	_, verdict := predict(t, train(t, d, pipeline.Options{}).Model, d,
+		pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "class", Value: "A"}}})
 	if !strings.Contains(encode(t, verdict), `"mcc":null`) || verdict.Sensitivity < 0.8 {
 		t.Errorf("the verdict is %s", encode(t, verdict))
 	}
@@ -179,7 +192,8 @@ func TestAComparedColumnIsJudgedOnTheSameSamples(t *testing.T) {
 	own := trained.Predictions
 	// One column repeats our log odds and the other our calls, but for a sample that neither has.
 	for s := range own.Samples {
-		d.Sheet.Columns[1].Cells[s], d.Sheet.Columns[2].Cells[s] = fmt.Sprint(own.LogOdds[s]), trained.Model.Classes[own.Called[s]]
+		d.Sheet.Columns[1].Cells[s], d.Sheet.Columns[2].Cells[s] = fmt.Sprint(own.LogOdds[s]),
+			trained.Model.Classes[own.Called[s]]
 	}
 	d.Sheet.Columns[1].Cells[0], d.Sheet.Columns[2].Cells[0] = "", ""
 	_, byScore := predict(t, trained.Model, d, pipeline.PredictOptions{Compare: "marker"})
@@ -192,8 +206,10 @@ func TestAComparedColumnIsJudgedOnTheSameSamples(t *testing.T) {
 	}
 
 	d.Sheet.Columns[2].Cells = d.Sheet.Columns[0].Cells
-	summary := evaluate(t, d, pipeline.Options{Splits: 5, Estimators: []string{"diagonal"}, Compare: "noise"}).Summarize()
-	if ours, truth := summary.Estimators[0], summary.Estimators[1]; truth.MCC.Mean != 1 || math.Abs(float64(summary.Differences[0].MCC.Mean-ours.MCC.Mean+1)) > 1e-12 {
+	summary := evaluate(t, d, pipeline.Options{Splits: 5, Estimators: []string{"diagonal"}, Compare: "noise"}).
+		Summarize()
+	if ours, truth := summary.Estimators[0], summary.Estimators[1]; truth.MCC.Mean != 1 ||
+		math.Abs(float64(summary.Differences[0].MCC.Mean-ours.MCC.Mean+1)) > 1e-12 {
 		t.Errorf("against the true classes the summary is %s", encode(t, summary))
 	}
 }

@@ -120,17 +120,18 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	s.protocol = s.protocol.withSplits(o)
 	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators, Rival: rival,
 		IndependentShare: s.tuner.Sampler.IndependentShare()}
-	units, err := o.Work.run(ctx, o.Threads, o.Splits+o.Permutations, func(ctx context.Context, number, threads int) (Unit, error) {
-		if number > o.Splits {
-			permutation, err := s.permutation(ctx, unproven, number-o.Splits, threads)
-			return Unit{Permutation: permutation}, err
-		}
-		split, err := s.evaluateSplit(ctx, estimators, number, threads)
-		if err != nil {
-			return Unit{}, fmt.Errorf("split %d: %w", number, err)
-		}
-		return Unit{Split: split}, nil
-	})
+	units, err := o.Work.run(ctx, o.Threads, o.Splits+o.Permutations,
+		func(ctx context.Context, number, threads int) (Unit, error) {
+			if number > o.Splits {
+				permutation, err := s.permutation(ctx, unproven, number-o.Splits, threads)
+				return Unit{Permutation: permutation}, err
+			}
+			split, err := s.evaluateSplit(ctx, estimators, number, threads)
+			if err != nil {
+				return Unit{}, fmt.Errorf("split %d: %w", number, err)
+			}
+			return Unit{Split: split}, nil
+		})
 	e.SetUnits(units)
 	return e, err
 }
@@ -147,7 +148,8 @@ func (s *study) rival(column string) (*Rival, error) {
 	return metrics.NewRival(column, cells, s.Samples, s.ClassNames, s.log)
 }
 
-func (s *study) evaluateSplit(ctx context.Context, estimators []estimation.Estimator, number, threads int) (*Split, error) {
+func (s *study) evaluateSplit(ctx context.Context, estimators []estimation.Estimator, number,
+	threads int) (*Split, error) {
 	part, err := s.tuner.Sampler.Split(number)
 	if err != nil {
 		return nil, err
@@ -167,7 +169,8 @@ func (s *study) evaluateSplit(ctx context.Context, estimators []estimation.Estim
 		Constant:   s.countGenes(set.Dropped.Constant),
 		Incomplete: s.countGenes(set.Dropped.Missing),
 		Faint:      s.countGenes(set.Dropped.Faint),
-		Warnings:   slices.Concat(trainer.Warnings, warnOfUnseenBatches(set.Recipe.Adjustments, s.tuner.Preparer.Data.Covariates, part.Test)),
+		Warnings: slices.Concat(trainer.Warnings,
+			warnOfUnseenBatches(set.Recipe.Adjustments, s.tuner.Preparer.Data.Covariates, part.Test)),
 	}
 	for at, estimator := range estimators {
 		chosen, err := trainer.Choose(ctx, estimator)
@@ -205,11 +208,13 @@ func (s *study) countGenes(genes []int) GeneCount {
 	return count
 }
 
-func warnOfUnseenBatches(adjustments []screen.Adjustment, covariates []screen.Covariate, test []int) (warnings []string) {
+func warnOfUnseenBatches(adjustments []screen.Adjustment, covariates []screen.Covariate,
+	test []int) (warnings []string) {
 	for at, a := range adjustments {
 		unseen := func(sample int) bool { return !slices.Contains(a.Levels, covariates[at].Levels[sample]) }
 		if a.Levels != nil && slices.ContainsFunc(test, unseen) {
-			warnings = append(warnings, fmt.Sprintf("a batch of %q had no training sample, so its test samples were not adjusted for it", a.Name))
+			warnings = append(warnings, fmt.Sprintf("a batch of %q had no training sample, "+
+				"so its test samples were not adjusted for it", a.Name))
 		}
 	}
 	return warnings

@@ -67,7 +67,8 @@ func (identity) Estimate(_ context.Context, c *precision.Covariance) (precision.
 	return e, nil
 }
 
-// The objective of Θ = I is the trace of S. Gene a's variance lies mostly between the classes, so little of it is left in S.
+// The objective of Θ = I is the trace of S. Gene a's variance lies mostly between the classes, so little of it is left
+// in S.
 func ExampleEstimator() {
 	for _, name := range []string{"identity", "diagonal"} {
 		options := pipeline.Options{Label: "class", Estimators: []string{name}}
@@ -78,7 +79,8 @@ func ExampleEstimator() {
 		if err != nil {
 			log.Fatal(err)
 		}
-		fmt.Printf("%s: the precision of gene a is %.0f, and the objective %.1f\n", name, network.Estimate.Diagonal[0], network.Fitted.Objective)
+		fmt.Printf("%s: the precision of gene a is %.0f, and the objective %.1f\n",
+			name, network.Estimate.Diagonal[0], network.Fitted.Objective)
 	}
 	// Output:
 	// identity: the precision of gene a is 1, and the objective 3.0

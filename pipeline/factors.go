@@ -80,7 +80,9 @@ func (s *study) describeFactors(found *precision.Factors, set *prepare.Set) *Hid
 			hidden.Tested = hidden.Tested || tested
 		}
 		if len(factor.Columns) > 0 {
-			closest := slices.IndexFunc(columns, func(c table.Column) bool { return c.Name == factor.Columns[0].Column })
+			closest := slices.IndexFunc(columns, func(c table.Column) bool {
+				return c.Name == factor.Columns[0].Column
+			})
 			factor.ClosestCells = columns[closest].Cells
 		}
 	}
@@ -89,7 +91,8 @@ func (s *study) describeFactors(found *precision.Factors, set *prepare.Set) *Hid
 		criterion = string(s.tuner.Selection)
 	}
 	for _, t := range found.Path {
-		trial := Trial{Criterion: criterion, Value: estimation.PositiveOrUndefined(t.Value), Edges: t.Edges, Score: Number(t.Score)}
+		trial := Trial{Criterion: criterion, Value: estimation.PositiveOrUndefined(t.Value), Edges: t.Edges,
+			Score: Number(t.Score)}
 		hidden.Path = append(hidden.Path, FactorTrial{trial, t.Factors, t.Blend})
 	}
 	return hidden

@@ -57,7 +57,8 @@ type Network struct {
 
 // Scores hold a network against the true graph and against test samples.
 type Scores struct {
-	// Accuracy is the share of the true edges that were found, and FalseDetectionRate the share of found edges that are false.
+	// Accuracy is the share of the true edges that were found, and FalseDetectionRate the share of found edges that are
+	// false.
 	Accuracy           Number `json:"accuracy"`
 	FalseDetectionRate Number `json:"false_detection_rate"`
 	// TestLoss is ⟨S,Θ⟩ − log det Θ for the test samples' S: the paper's negative log-likelihood.
@@ -106,13 +107,15 @@ func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
 }
 
 // FitCovariance estimates the network of a covariance of so many samples, which it uses exactly as given.
-func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric, samples int, options Options) (*Network, error) {
+func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric, samples int,
+	options Options) (*Network, error) {
 	if err := options.validateFor(fittingCovariance); err != nil {
 		return nil, err
 	}
 	o := options.withDefaults()
 	o.NoStandardize = true
-	s := &study{Assembly: &cohort.Assembly{Cohort: Cohort{TableGenes: len(genes)}}, protocol: o.protocol(), log: notes.NewLogger(o.Work.OnLog)}
+	s := &study{Assembly: &cohort.Assembly{Cohort: Cohort{TableGenes: len(genes)}}, protocol: o.protocol(),
+		log: notes.NewLogger(o.Work.OnLog)}
 	set := &prepare.Set{Variables: cohort.NewGeneNames(genes, o.GeneMap, s.log).All()}
 	switch {
 	case covariance == nil:
@@ -137,7 +140,8 @@ func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric
 	if err != nil {
 		return nil, set.Explain(err)
 	}
-	whole := estimation.Task{Set: set, Tuner: estimation.Tuner{Selection: o.Select, EbicWeight: o.EBICWeight}, Threads: o.Threads}
+	whole := estimation.Task{Set: set, Tuner: estimation.Tuner{Selection: o.Select, EBICWeight: o.EBICWeight},
+		Threads: o.Threads}
 	n, err := s.network(ctx, name, estimator, whole)
 	if err != nil {
 		return n, err
@@ -151,7 +155,8 @@ func (o Options) requiredEdges() [][2]string {
 }
 
 // network runs the named estimator. It may return a network together with ctx's error.
-func (s *study) network(ctx context.Context, name string, estimator estimation.Estimator, t estimation.Task) (*Network, error) {
+func (s *study) network(ctx context.Context, name string, estimator estimation.Estimator,
+	t estimation.Task) (*Network, error) {
 	tests, err := s.testGenes()
 	if err != nil {
 		return nil, err
@@ -169,14 +174,16 @@ func (s *study) network(ctx context.Context, name string, estimator estimation.E
 	if !s.protocol.Standardized {
 		warnOfSmallVariances(t.Set, e.Regularizer, s.log)
 	}
-	n := &Network{Cohort: s.Cohort, Protocol: s.protocol, Estimator: name, Fitted: e.Fitted, Genes: t.Names(), Estimate: e.Estimate,
-		Path: e.Path, Tests: tests, Correlations: t.Covariance.Correlations(e.Graph()), Modules: network.Modules(e.Estimate, s.protocol.Seed)}
+	n := &Network{Cohort: s.Cohort, Protocol: s.protocol, Estimator: name, Fitted: e.Fitted, Genes: t.Names(),
+		Estimate: e.Estimate, Path: e.Path, Tests: tests, Correlations: t.Covariance.Correlations(e.Graph()),
+		Modules: network.Modules(e.Estimate, s.protocol.Seed)}
 	switch {
 	case e.Hidden != nil:
 		n.factors, n.Hidden = e.Hidden, s.describeFactors(e.Hidden, t.Set)
 	case err == nil && s.protocol.Classifier == nil && e.Certified.SuspectsFactors():
 		n.SuspectsFactors = true
-		s.log.Note("strong hidden factors seem to act on these genes, and would give false edges: %s auto estimates them beside the network", option.Factors)
+		s.log.Note("strong hidden factors seem to act on these genes, and would give false edges: "+
+			"%s auto estimates them beside the network", option.Factors)
 	}
 	n.Log = s.log.Log
 	n.Result = e.Certified
@@ -203,10 +210,13 @@ func warnOfSmallVariances(set *prepare.Set, r Regularizer, log *notes.Logger) {
 	}
 	variances := set.Covariance.Variances()
 	least, most := slices.Min(variances), slices.Max(variances)
-	held := slices.DeleteFunc(lists.UpTo(len(variances)), func(g int) bool { return !(variances[g]*largestEntry < 1 && wideRatio*variances[g] < most) })
+	held := slices.DeleteFunc(lists.UpTo(len(variances)), func(g int) bool {
+		return !(variances[g]*largestEntry < 1 && wideRatio*variances[g] < most)
+	})
 	if len(held) > 0 {
-		log.Warn("the variances run from %.3g to %.3g, and the regularizer keeps edges from the %d genes with the smallest, %s: "+
-			"give a correlation matrix, or leave out %s", least, most, len(held), ids.Some(lists.Pick(set.Names(), held)), option.NoStandardize)
+		log.Warn("the variances run from %.3g to %.3g, and the regularizer keeps edges from the %d genes with the "+
+			"smallest, %s: give a correlation matrix, or leave out %s",
+			least, most, len(held), ids.Some(lists.Pick(set.Names(), held)), option.NoStandardize)
 	}
 }
 

@@ -107,7 +107,9 @@ func (e *Evaluation) SplitFrame() table.Frame {
 		table.FloatsOf("npv", rows, func(r row) Number { return r.metrics.NPV }),
 		table.FloatsOf("log_loss", rows, func(r row) Number { return r.metrics.LogLoss }),
 		table.FloatsOf("brier", rows, func(r row) Number { return r.metrics.Brier }),
-		table.FloatsOf("threshold", rows, func(r row) float64 { return r.Decision.Threshold(e.Positive, len(e.ClassNames)) }),
+		table.FloatsOf("threshold", rows, func(r row) float64 {
+			return r.Decision.Threshold(e.Positive, len(e.ClassNames))
+		}),
 	}
 }
 
@@ -139,7 +141,9 @@ func (e *Evaluation) PredictionFrame() table.Frame {
 	if len(e.ClassNames) > 2 {
 		frame = append(frame, scoring.ProbabilitySeries(e.ClassNames, scores)...)
 	}
-	return append(frame, table.FloatsOf("log_odds", scores, func(s []float64) float64 { return lda.LogOdds(s, e.Positive) }))
+	return append(frame, table.FloatsOf("log_odds", scores, func(s []float64) float64 {
+		return lda.LogOdds(s, e.Positive)
+	}))
 }
 
 // GeneFrame has a row for each gene that screening kept in some split, from the most often kept.

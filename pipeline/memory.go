@@ -20,7 +20,8 @@ type footprint struct {
 // footprint is that of so many fits at once.
 func (o Options) footprint(fits int) footprint {
 	outline := precision.Outline{Edges: o.Edges, Regularizer: o.Regularizer, Settings: o.Solver,
-		Structural: o.Constraints.IsStructural(), GivenGraph: o.Graph != nil || o.StartGraph != nil || o.StartFrom != ""}
+		Structural: o.Constraints.IsStructural(), GivenGraph: o.Graph != nil || o.StartGraph != nil ||
+			o.StartFrom != ""}
 	outline.Settings.Threads = max(1, o.Threads/fits)
 	if len(o.Values) == 1 && o.Regularizer.Value == 0 {
 		outline.Regularizer.Value = o.Values[0]
@@ -64,13 +65,16 @@ func (f footprint) check(genes int, available float64) error {
 			edges -= 1 + edges/100
 		}
 		if fewer.bytes(genes) <= advisedShare*available {
-			return option.Errorf("%d edges among %d genes need about %.1f GB of memory, since their sparse factor fills in, and this process "+
-				"may use %.1f GB: %s %d would fit", slices.Max(f.outline.Edges), genes, f.bytes(genes)/1e9, available/1e9, option.Edges, edges)
+			return option.Errorf("%d edges among %d genes need about %.1f GB of memory, "+
+				"since their sparse factor fills in, and this process may use %.1f GB: %s %d would fit",
+				slices.Max(f.outline.Edges), genes, f.bytes(genes)/1e9, available/1e9, option.Edges, edges)
 		}
 		// Fewer genes would make the same edges fill in more.
 		f.outline.Edges = nil
-		need := fmt.Sprintf("%d genes need more than the %.1f GB of memory that this process may use", genes, available/1e9)
-		return option.Errorf("%s: %s %d would fit, with about two edges for each", need, option.Genes, f.mostGenes(genes, advisedShare*available))
+		need := fmt.Sprintf("%d genes need more than the %.1f GB of memory that this process may use",
+			genes, available/1e9)
+		return option.Errorf("%s: %s %d would fit, with about two edges for each",
+			need, option.Genes, f.mostGenes(genes, advisedShare*available))
 	}
 	return option.Errorf("%d genes need about %.1f GB of memory, and this process may use %.1f GB: %s %d would fit",
 		genes, f.bytes(genes)/1e9, available/1e9, option.Genes, f.mostGenes(genes, advisedShare*available))

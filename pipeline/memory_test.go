@@ -19,7 +19,8 @@ func TestJobsTooLargeAreRefusedWithASizeThatFits(t *testing.T) {
 		t.Fatal("22,283 genes fit into 2 GB")
 	}
 	var fits int
-	if _, scanErr := fmt.Sscanf(err.Error()[strings.Index(err.Error(), "Options.Genes"):], "Options.Genes %d", &fits); scanErr != nil || fits < 5000 || job.check(fits, 2e9) != nil {
+	if _, scanErr := fmt.Sscanf(err.Error()[strings.Index(err.Error(), "Options.Genes"):], "Options.Genes %d",
+		&fits); scanErr != nil || fits < 5000 || job.check(fits, 2e9) != nil {
 		t.Errorf("the advice is no good: %v", err)
 	}
 }
@@ -68,7 +69,8 @@ func TestTheEstimateCoversTheRealPeak(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if _, err := Fit(t.Context(), Data{Table: simulate.NewStudy(model, 1, 0, 0).Draw("s", []int{100})}, options); err != nil {
+			if _, err := Fit(t.Context(), Data{Table: simulate.NewStudy(model, 1, 0, 0).Draw("s", []int{100})},
+				options); err != nil {
 				t.Fatal(err)
 			}
 			peak, estimate := peakBytes(t), options.withDefaults().footprint(1).bytes(job.genes)

@@ -39,25 +39,29 @@ func TestAdjustedNoiseGivesAboutAsFewEdgesAsPlainNoise(t *testing.T) {
 			adjusted += n.Fitted.EdgeCount
 			shares, _ := n.Stability()
 			stable += len(slices.DeleteFunc(shares, func(share float64) bool { return share < 0.8 }))
-			crossValidated += fit(t, d, pipeline.Options{Adjust: []string{"noise"}, Select: pipeline.SelectCV}).Fitted.EdgeCount
+			crossValidated += fit(t, d, pipeline.Options{Adjust: []string{"noise"}, Select: pipeline.SelectCV}).
+				Fitted.EdgeCount
 			if n.Fitted.DegreesOfFreedom != design.degrees {
 				t.Fatalf("%+v: %d degrees of freedom", design, n.Fitted.DegreesOfFreedom)
 			}
 		}
 		if adjusted > 2*plain || crossValidated > 2*plain || stable > 1 {
-			t.Errorf("%+v: %d edges plain, %d adjusted, %d of them stable, and %d by folds", design, plain, adjusted, stable, crossValidated)
+			t.Errorf("%+v: %d edges plain, %d adjusted, %d of them stable, and %d by folds",
+				design, plain, adjusted, stable, crossValidated)
 		}
 	}
 }
 
 func TestTheLikelihoodLossCountsDegreesOfFreedom(t *testing.T) {
 	d := inBatches(drawn(1, 30, 2, 0, 0), 2)
-	for degrees, o := range map[int]pipeline.Options{29: {}, 28: {Label: "class"}, 15: {Adjust: []string{"noise"}}, 14: {Label: "class", Adjust: []string{"noise"}}} {
+	for degrees, o := range map[int]pipeline.Options{29: {}, 28: {Label: "class"}, 15: {Adjust: []string{"noise"}},
+		14: {Label: "class", Adjust: []string{"noise"}}} {
 		o.Edges, o.Regularizer = []int{1}, precision.Regularizer{Kind: precision.None}
 		n := fit(t, d, o)
 		want := -float64(degrees+1) / 2 * math.Log1p(-n.Correlations[0]*n.Correlations[0])
 		if n.Fitted.DegreesOfFreedom != degrees || math.Abs(n.LikelihoodLoss[0]-want) > 1e-6 {
-			t.Errorf("%d degrees of freedom and the loss %g, want %d and %g", n.Fitted.DegreesOfFreedom, n.LikelihoodLoss[0], degrees, want)
+			t.Errorf("%d degrees of freedom and the loss %g, want %d and %g",
+				n.Fitted.DegreesOfFreedom, n.LikelihoodLoss[0], degrees, want)
 		}
 	}
 }
@@ -78,7 +82,9 @@ func TestUnequalVariances(t *testing.T) {
 	for _, p := range []int{12, 150, 200} {
 		genes, covariance := unequalChain(floats.LogSpan(make([]float64, p), 1, 1000))
 		n := must(pipeline.FitCovariance(t.Context(), genes, covariance, 200, pipeline.Options{Solver: unproven}))
-		if len(n.Estimate.Edges) != p-1 || slices.ContainsFunc(n.Estimate.Edges, func(e precision.Edge) bool { return e.J != e.I+1 }) || len(n.Warnings) > 0 {
+		if len(n.Estimate.Edges) != p-1 || slices.ContainsFunc(n.Estimate.Edges, func(e precision.Edge) bool {
+			return e.J != e.I+1
+		}) || len(n.Warnings) > 0 {
 			t.Errorf("a chain of %d genes gives %d edges and the warnings %q", p, len(n.Estimate.Edges), n.Warnings)
 		}
 	}
@@ -86,7 +92,8 @@ func TestUnequalVariances(t *testing.T) {
 	spreads[7] = 1
 	genes, covariance := unequalChain(spreads)
 	n := must(pipeline.FitCovariance(t.Context(), genes, covariance, 200, pipeline.Options{Solver: unproven}))
-	if said := strings.Join(n.Warnings, ""); !strings.Contains(said, `"g7"`) || !strings.Contains(said, "correlation matrix") {
+	if said := strings.Join(n.Warnings, ""); !strings.Contains(said, `"g7"`) ||
+		!strings.Contains(said, "correlation matrix") {
 		t.Errorf("one gene of small variance gives the warnings %q", n.Warnings)
 	}
 }
@@ -107,7 +114,8 @@ func TestModulesStrengthsAndPlainCorrelations(t *testing.T) {
 	}
 	hub := 0.0
 	for at, e := range n.Estimate.Edges {
-		if want := stat.Correlation(d.Table.Gene(e.I), d.Table.Gene(e.J), nil); math.Abs(n.Correlations[at]-want) > 1e-12 {
+		if want := stat.Correlation(d.Table.Gene(e.I), d.Table.Gene(e.J),
+			nil); math.Abs(n.Correlations[at]-want) > 1e-12 {
 			t.Errorf("edge %d has the correlation %g, want %g", at, n.Correlations[at], want)
 		}
 		if e.I == 0 {
@@ -132,13 +140,17 @@ func TestAFactorIsTracedToItsBatch(t *testing.T) {
 		n := fit(t, d, pipeline.Options{Factors: pipeline.AutoFactors, Select: selection, Stability: 2,
 			Constraints: pipeline.Constraints{Require: []pipeline.NamedPair{{"g1", "g2"}}}})
 		first := n.Hidden.Factors[0]
-		if len(first.Columns) != 1 || first.Columns[0].Column != "noise" || first.Columns[0].RSquared < 0.9 || len(n.Estimate.Edges) > 5 {
-			t.Errorf("%s: the first factor is %+v, beside %d edges", selection, first.FactorSummary, len(n.Estimate.Edges))
+		if len(first.Columns) != 1 || first.Columns[0].Column != "noise" || first.Columns[0].RSquared < 0.9 ||
+			len(n.Estimate.Edges) > 5 {
+			t.Errorf("%s: the first factor is %+v, beside %d edges",
+				selection, first.FactorSummary, len(n.Estimate.Edges))
 		}
 		required := slices.Index(n.Estimate.Graph(), [2]int{1, 2})
 		shares, failed := n.Stability()
-		if want := stat.Correlation(d.Table.Gene(1), d.Table.Gene(2), nil); math.Abs(n.Correlations[required]-want) > 1e-12 || shares[required] != 1 || failed > 0 {
-			t.Errorf("%s: the required edge has the correlation %g, want %g, and the stability %g", selection, n.Correlations[required], want, shares[required])
+		if want := stat.Correlation(d.Table.Gene(1), d.Table.Gene(2),
+			nil); math.Abs(n.Correlations[required]-want) > 1e-12 || shares[required] != 1 || failed > 0 {
+			t.Errorf("%s: the required edge has the correlation %g, want %g, and the stability %g",
+				selection, n.Correlations[required], want, shares[required])
 		}
 	}
 }

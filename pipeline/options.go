@@ -67,7 +67,8 @@ type Options struct {
 	// Blend is the weight of the sample covariance in the discriminant rule.
 	// Nil is a mixture of weights if the regularizer is tuned in the inner folds, and otherwise 0.
 	Blend *float64
-	// Shrinkage mixes in rules that rest on few genes. Auto is on if the regularizer is tuned and the scores are calibrated.
+	// Shrinkage mixes in rules that rest on few genes.
+	// Auto is on if the regularizer is tuned and the scores are calibrated.
 	Shrinkage Switch
 	Threshold Threshold
 	// Priors default to the shares of the classes in training.
@@ -190,5 +191,6 @@ func (o Options) hasPenalized() bool {
 // ReadOptions returns what a reader should know of a table for this job: which columns are no genes,
 // and whether values may be missing. The sheet may be nil.
 func (o Options) ReadOptions(sheet *table.Sheet) table.ReadOptions {
-	return cohort.ReadOptions(sheet, o.Missing, o.Where, slices.Concat(o.Adjust, o.Covariates, []string{o.Group, o.SplitColumn, o.Label, o.Compare}))
+	return cohort.ReadOptions(sheet, o.Missing, o.Where,
+		slices.Concat(o.Adjust, o.Covariates, []string{o.Group, o.SplitColumn, o.Label, o.Compare}))
 }

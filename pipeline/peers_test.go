@@ -63,8 +63,10 @@ func TestTestsAgreeWithSciPy(t *testing.T) {
 				groups[class] = append(groups[class], s.Values[sample][g])
 			}
 			for test, want := range map[screen.Test][2][]float64{screen.Welch: s.Welch, screen.Student: s.Student} {
-				if f, p := test.Compare(groups...); math.Abs(f/want[0][g]-1) > 1e-10 || math.Abs(p/want[1][g]-1) > 1e-9 {
-					t.Errorf("%s, %d classes, gene %d: F = %v and p = %v, want %v and %v", test, len(groups), g, f, p, want[0][g], want[1][g])
+				if f, p := test.Compare(groups...); math.Abs(f/want[0][g]-1) > 1e-10 ||
+					math.Abs(p/want[1][g]-1) > 1e-9 {
+					t.Errorf("%s, %d classes, gene %d: F = %v and p = %v, want %v and %v",
+						test, len(groups), g, f, p, want[0][g], want[1][g])
 				}
 			}
 		}
@@ -82,22 +84,28 @@ func TestScoresAndMetricsAgreeWithScikitLearn(t *testing.T) {
 		sheet := &table.Sheet{IDs: expression.Samples, Columns: []table.Column{{Name: "class"}, {Name: "set"}}}
 		for sample, class := range s.Classes {
 			sheet.Columns[0].Cells = append(sheet.Columns[0].Cells, fmt.Sprint(class))
-			sheet.Columns[1].Cells = append(sheet.Columns[1].Cells, map[bool]string{true: "train", false: "test"}[s.Train[sample]])
+			sheet.Columns[1].Cells = append(sheet.Columns[1].Cells,
+				map[bool]string{true: "train", false: "test"}[s.Train[sample]])
 		}
 		e, err := pipeline.Evaluate(t.Context(), pipeline.Data{Table: expression, Sheet: sheet},
-			pipeline.Options{SplitColumn: "set", Edges: []int{15}, Regularizer: precision.Regularizer{Kind: precision.None}})
+			pipeline.Options{SplitColumn: "set", Edges: []int{15},
+				Regularizer: precision.Regularizer{Kind: precision.None}})
 		if err != nil {
 			t.Fatal(err)
 		}
 		for sample, want := range s.Probabilities {
-			if got := lda.Probabilities(e.Units[0].Split.Outcomes[0].Scores[sample]); !floats.EqualApprox(got, want, 1e-6) {
+			if got := lda.Probabilities(e.Units[0].Split.Outcomes[0].Scores[sample]); !floats.EqualApprox(got, want,
+				1e-6) {
 				t.Errorf("test sample %d has the probabilities %v, want %v", sample, got, want)
 			}
 		}
 		f := e.Summarize().Estimators[0]
-		got := []float64{float64(f.MCC.Mean), float64(f.Sensitivity.Mean), float64(f.Specificity.Mean), float64(f.AUC.Mean)}
-		if want := []float64{s.MCC, s.Sensitivity, s.Specificity, s.AUC}; !floats.EqualApprox(got, want, 1e-12) || f.MCC.SE.Defined() {
-			t.Errorf("MCC, sensitivity, specificity and AUC are %v, want %v; the error of one split is %v", got, want, f.MCC.SE)
+		got := []float64{float64(f.MCC.Mean), float64(f.Sensitivity.Mean), float64(f.Specificity.Mean),
+			float64(f.AUC.Mean)}
+		if want := []float64{s.MCC, s.Sensitivity, s.Specificity, s.AUC}; !floats.EqualApprox(got, want, 1e-12) ||
+			f.MCC.SE.Defined() {
+			t.Errorf("MCC, sensitivity, specificity and AUC are %v, want %v; the error of one split is %v",
+				got, want, f.MCC.SE)
 		}
 	}
 }
@@ -106,8 +114,8 @@ func TestBaselinesAgreeWithPeers(t *testing.T) {
 	b := readPeers(t).Baselines
 	p := len(b.Covariance)
 	fit := func(name string) precision.Estimate {
-		n, err := pipeline.FitCovariance(t.Context(), names("g", p), mat.NewSymDense(p, slices.Concat(b.Covariance...)), b.N,
-			pipeline.Options{Estimators: []string{name}, Penalties: []float64{b.Penalty}})
+		n, err := pipeline.FitCovariance(t.Context(), names("g", p), mat.NewSymDense(p, slices.Concat(b.Covariance...)),
+			b.N, pipeline.Options{Estimators: []string{name}, Penalties: []float64{b.Penalty}})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -18,7 +18,8 @@ type Permutation struct {
 }
 
 // permutation runs the numbered one, with everything learned anew and nothing proven.
-func (s *study) permutation(ctx context.Context, estimators []estimation.Estimator, number, threads int) (*Permutation, error) {
+func (s *study) permutation(ctx context.Context, estimators []estimation.Estimator, number,
+	threads int) (*Permutation, error) {
 	shuffled := s.relabelled(s.tuner.Sampler.ShuffleLabels(number))
 	e := &Evaluation{Cohort: shuffled.Cohort}
 	bySplit := make([][]Number, len(estimators))
@@ -77,5 +78,6 @@ func (e *Evaluation) PermutationFrame() table.Frame {
 			means = append(means, float64(unit.Permutation.MCC[at]))
 		}
 	}
-	return table.Frame{table.TextSeries("estimator", estimators), table.IntSeries("permutation", permutations), table.FloatSeries("mcc", means)}
+	return table.Frame{table.TextSeries("estimator", estimators), table.IntSeries("permutation", permutations),
+		table.FloatSeries("mcc", means)}
 }

@@ -34,7 +34,8 @@ func cohort(t testing.TB, genes int, sizes ...int) pipeline.Data {
 		name string
 		cell func(s int) string
 	}{
-		{"batch", func(s int) string { return fmt.Sprint("b", s%3) }}, {"age", func(s int) string { return fmt.Sprint(30.5 + float64(s*7%40)) }},
+		{"batch", func(s int) string { return fmt.Sprint("b", s%3) }},
+		{"age", func(s int) string { return fmt.Sprint(30.5 + float64(s*7%40)) }},
 		{"patient", func(s int) string { return fmt.Sprint(s / 2) }},
 		{"set", func(s int) string { return map[bool]string{true: "test", false: "train"}[s/2%4 == 0] }},
 	} {
@@ -102,8 +103,10 @@ func TestNothingOfATestSampleReachesTraining(t *testing.T) {
 			after := evaluate(t, d, o).Units[0].Split
 			for at, outcome := range before.Outcomes {
 				changed := after.Outcomes[at]
-				if encode(t, outcome.Fitted) != encode(t, changed.Fitted) || !slices.Equal(outcome.Scores[0], changed.Scores[0]) || !slices.Equal(before.Genes, after.Genes) {
-					t.Errorf("estimator %d changed with the other test samples: %v, then %v", at, outcome.Scores[0], changed.Scores[0])
+				if encode(t, outcome.Fitted) != encode(t, changed.Fitted) ||
+					!slices.Equal(outcome.Scores[0], changed.Scores[0]) || !slices.Equal(before.Genes, after.Genes) {
+					t.Errorf("estimator %d changed with the other test samples: %v, then %v",
+						at, outcome.Scores[0], changed.Scores[0])
 				}
 				if !reflect.DeepEqual(outcome.Decision, changed.Decision) {
 					t.Errorf("the threshold of estimator %d changed with the test samples", at)
@@ -133,9 +136,11 @@ func TestPredictReproducesTrainAfterSavingAndReordering(t *testing.T) {
 			}
 			reversed := &table.Table{Samples: d.Table.Samples}
 			for g, gene := range slices.Backward(d.Table.Genes) {
-				reversed.Genes, reversed.Values = append(reversed.Genes, gene), append(reversed.Values, d.Table.Gene(g)...)
+				reversed.Genes, reversed.Values = append(reversed.Genes, gene),
+					append(reversed.Values, d.Table.Gene(g)...)
 			}
-			got, verdict, err := pipeline.Predict(t.Context(), &model, pipeline.Data{Table: reversed, Sheet: d.Sheet}, pipeline.PredictOptions{})
+			got, verdict, err := pipeline.Predict(t.Context(), &model, pipeline.Data{Table: reversed, Sheet: d.Sheet},
+				pipeline.PredictOptions{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -146,7 +151,8 @@ func TestPredictReproducesTrainAfterSavingAndReordering(t *testing.T) {
 					}
 				}
 			}
-			if verdict.Labelled != 53 || verdict.MCC < 0.5 || strings.Contains(strings.Join(verdict.Warnings, ""), "far from") {
+			if verdict.Labelled != 53 || verdict.MCC < 0.5 ||
+				strings.Contains(strings.Join(verdict.Warnings, ""), "far from") {
 				t.Errorf("the verdict is %s", encode(t, verdict))
 			}
 		})
@@ -162,14 +168,17 @@ func TestNewBatches(t *testing.T) {
 	for at, v := range d.Table.Values {
 		d.Table.Values[at] = 3*v + 40
 	}
-	if _, v, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{}); err != nil || !strings.Contains(strings.Join(v.Warnings, ""), "far from") {
+	if _, v, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{}); err != nil ||
+		!strings.Contains(strings.Join(v.Warnings, ""), "far from") {
 		t.Errorf("a shifted cohort gives the error %v and no warning", err)
 	}
 	d.Sheet.Columns[1].Cells = slices.Repeat([]string{"new"}, 60)
-	if _, _, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{}); !errors.Is(err, pipeline.ErrData) || !strings.Contains(err.Error(), "Options.Recenter") {
+	if _, _, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{}); !errors.Is(err,
+		pipeline.ErrData) || !strings.Contains(err.Error(), "Options.Recenter") {
 		t.Errorf("an unseen batch gives the error %v", err)
 	}
-	if _, v, err := pipeline.Predict(t.Context(), trained.Model, d, pipeline.PredictOptions{Recenter: true}); err != nil || v.MCC < 0.7 || v.Outliers() > 0 {
+	if _, v, err := pipeline.Predict(t.Context(), trained.Model, d,
+		pipeline.PredictOptions{Recenter: true}); err != nil || v.MCC < 0.7 || v.Outliers() > 0 {
 		t.Errorf("recentring gives %v and %s", err, encode(t, v))
 	}
 }
@@ -188,7 +197,8 @@ func TestSplitsAreStratifiedAndKeepGroupsTogether(t *testing.T) {
 	quick.Group = "patient"
 	for _, unit := range evaluate(t, d, quick).Units {
 		for _, s := range unit.Split.Test {
-			if s^1 < 133 && !slices.Contains(unit.Split.Test, s^1) || len(unit.Split.Test) < 17 || len(unit.Split.Test) > 25 {
+			if s^1 < 133 && !slices.Contains(unit.Split.Test, s^1) || len(unit.Split.Test) < 17 ||
+				len(unit.Split.Test) > 25 {
 				t.Fatalf("split %d tests %v", unit.Number, unit.Split.Test)
 			}
 		}
@@ -222,10 +232,12 @@ func TestAwkwardGenes(t *testing.T) {
 		d.Table.Gene(4)[s] = float64(class[0] - 'A')
 	}
 	summary := evaluate(t, d, pipeline.Options{Splits: 20}).Summarize()
-	if len(summary.Warnings) != 2 || !strings.Contains(summary.Warnings[0], `"class": "G05"`) || !strings.Contains(summary.Warnings[1], `"G01", "G02"`) {
+	if len(summary.Warnings) != 2 || !strings.Contains(summary.Warnings[0], `"class": "G05"`) ||
+		!strings.Contains(summary.Warnings[1], `"G01", "G02"`) {
 		t.Errorf("the warnings are %q", summary.Warnings)
 	}
-	_, err := pipeline.Fit(t.Context(), d, pipeline.Options{Edges: []int{3}, Regularizer: precision.Regularizer{Kind: precision.None}})
+	_, err := pipeline.Fit(t.Context(), d,
+		pipeline.Options{Edges: []int{3}, Regularizer: precision.Regularizer{Kind: precision.None}})
 	if !errors.Is(err, pipeline.ErrData) || !strings.Contains(err.Error(), `"G03", "G04"`) {
 		t.Errorf("duplicates without a regularizer give the error %v", err)
 	}
@@ -242,7 +254,8 @@ func TestFarMoreGenesThanSamples(t *testing.T) {
 		}
 		o := pipeline.Options{}
 		if shape[0] > 1000 {
-			o = pipeline.Options{Edges: []int{2500}, Values: []float64{16}, Solver: precision.Settings{NoCertificate: true}}
+			o = pipeline.Options{Edges: []int{2500}, Values: []float64{16},
+				Solver: precision.Settings{NoCertificate: true}}
 		}
 		n, err := pipeline.Fit(t.Context(), d, o)
 		if err != nil {
@@ -256,9 +269,15 @@ func TestFarMoreGenesThanSamples(t *testing.T) {
 
 func TestBadDataIsRefused(t *testing.T) {
 	for want, spoil := range map[string]func(d pipeline.Data, o *pipeline.Options){
-		`gene "G02" has no value in sample "s03"`: func(d pipeline.Data, _ *pipeline.Options) { d.Table.Gene(1)[2] = math.NaN() },
-		"only 1 class":        func(_ pipeline.Data, o *pipeline.Options) { o.Where = []pipeline.Condition{{Column: "class", Value: "A"}} },
-		"too few to split":    func(d pipeline.Data, _ *pipeline.Options) { copy(d.Sheet.Columns[0].Cells, []string{"C", "C"}) },
+		`gene "G02" has no value in sample "s03"`: func(d pipeline.Data, _ *pipeline.Options) {
+			d.Table.Gene(1)[2] = math.NaN()
+		},
+		"only 1 class": func(_ pipeline.Data, o *pipeline.Options) {
+			o.Where = []pipeline.Condition{{Column: "class", Value: "A"}}
+		},
+		"too few to split": func(d pipeline.Data, _ *pipeline.Options) {
+			copy(d.Sheet.Columns[0].Cells, []string{"C", "C"})
+		},
 		"spell one class":     func(d pipeline.Data, _ *pipeline.Options) { d.Sheet.Columns[0].Cells[0] = "a" },
 		`the sheet has "x01"`: func(d pipeline.Data, _ *pipeline.Options) { d.Sheet.IDs[0] = "x01" },
 		`"nobody"`: func(_ pipeline.Data, o *pipeline.Options) {
@@ -271,7 +290,8 @@ func TestBadDataIsRefused(t *testing.T) {
 	} {
 		d, o := cohort(t, 10, 10, 10), pipeline.Options{Splits: 2}
 		spoil(d, &o)
-		if _, err := pipeline.Evaluate(t.Context(), d, o); !errors.Is(err, pipeline.ErrData) || !strings.Contains(err.Error(), want) {
+		if _, err := pipeline.Evaluate(t.Context(), d, o); !errors.Is(err, pipeline.ErrData) ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("the error is %v, want one about %s", err, want)
 		}
 	}

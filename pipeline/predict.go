@@ -38,7 +38,8 @@ func NewPredictor(model *Model, options PredictOptions) (*Predictor, error) {
 // PredictRecords is Predict as a stage between two streams. With a sample in each row and a column named sample,
 // it scores each record before it asks for the next.
 // Columns beside the genes give the labels and the covariates. The caller still owns the input.
-func PredictRecords(ctx context.Context, model *Model, records parquet.RecordReader, options PredictOptions) (*PredictionStream, error) {
+func PredictRecords(ctx context.Context, model *Model, records parquet.RecordReader,
+	options PredictOptions) (*PredictionStream, error) {
 	return scoring.NewStream(ctx, model, records, options)
 }
 

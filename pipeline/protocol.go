@@ -61,7 +61,8 @@ type Protocol struct {
 	Solver      SolverProtocol `json:"solver,omitzero"`
 }
 
-// SolverProtocol records the settings that can change which graph is found, or what is proven of it. Each is zero by default.
+// SolverProtocol records the settings that can change which graph is found, or what is proven of it.
+// Each is zero by default.
 type SolverProtocol struct {
 	CuttingPlanes bool    `json:"cutting_planes,omitempty"`
 	Gap           float64 `json:"gap,omitempty"`
@@ -79,7 +80,8 @@ type ClassifierProtocol struct {
 	Threshold   Threshold `json:"threshold,omitzero"`
 	Priors      Priors    `json:"priors,omitempty"`
 	Covariates  []string  `json:"covariates,omitempty"`
-	// NoFolds says that a model's samples were too few for inner folds, so that nothing was chosen or calibrated in them.
+	// NoFolds says that a model's samples were too few for inner folds, so that nothing was chosen or calibrated in
+	// them.
 	NoFolds bool `json:"no_folds,omitempty"`
 }
 
@@ -138,8 +140,8 @@ func (o Options) givenValues() []float64 {
 }
 
 func (o Options) solverProtocol() SolverProtocol {
-	s := SolverProtocol{CuttingPlanes: o.Solver.Method == precision.CuttingPlane && !o.Solver.NoCertificate, NodeLimit: o.Solver.NodeLimit,
-		Seconds: o.Solver.TimeLimit.Seconds(), Start: o.StartFrom}
+	s := SolverProtocol{CuttingPlanes: o.Solver.Method == precision.CuttingPlane && !o.Solver.NoCertificate,
+		NodeLimit: o.Solver.NodeLimit, Seconds: o.Solver.TimeLimit.Seconds(), Start: o.StartFrom}
 	if o.Solver.Gap != precision.DefaultGap {
 		s.Gap = o.Solver.Gap
 	}
@@ -150,6 +152,6 @@ func (o Options) solverProtocol() SolverProtocol {
 }
 
 func (o Options) classifierProtocol() *ClassifierProtocol {
-	return &ClassifierProtocol{Calibration: o.calibrates(), Blends: slices.Clone(o.blends()), Shrinkage: o.shrinks(), Threshold: o.Threshold,
-		Priors: o.Priors, Covariates: o.Covariates}
+	return &ClassifierProtocol{Calibration: o.calibrates(), Blends: slices.Clone(o.blends()), Shrinkage: o.shrinks(),
+		Threshold: o.Threshold, Priors: o.Priors, Covariates: o.Covariates}
 }

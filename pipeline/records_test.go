@@ -77,7 +77,8 @@ func lastColumn(record arrow.Record) (cells []string) {
 
 func TestAStreamIsScoredRecordByRecordLikeATable(t *testing.T) {
 	d := cohort(t, 30, 20, 23)
-	model := must(pipeline.Train(t.Context(), d, pipeline.Options{Genes: 8, Edges: []int{4}, Adjust: []string{"batch"}})).Model
+	model := must(pipeline.Train(t.Context(), d,
+		pipeline.Options{Genes: 8, Edges: []int{4}, Adjust: []string{"batch"}})).Model
 	whole, verdict, err := pipeline.Predict(t.Context(), model, d, pipeline.PredictOptions{})
 	if err != nil {
 		t.Fatal(err)
@@ -96,7 +97,8 @@ func TestAStreamIsScoredRecordByRecordLikeATable(t *testing.T) {
 				t.Fatalf("%d records were read to give %d", input.given, taken)
 			}
 		}
-		if stream.Err() != nil || !slices.Equal(got, lastColumn(want)) || encode(t, stream.Verdict().Metrics) != encode(t, verdict.Metrics) {
+		if stream.Err() != nil || !slices.Equal(got, lastColumn(want)) ||
+			encode(t, stream.Verdict().Metrics) != encode(t, verdict.Metrics) {
 			t.Errorf("in records of %d rows: %v, %v", rows, got, stream.Err())
 		}
 		stream.Release()
@@ -160,7 +162,8 @@ func TestMistakesOfACallerAreErrors(t *testing.T) {
 	if _, err := parquet.ReadRecords(inPieces(wide(d), 9), table.ReadOptions{GenesIn: 7}); err == nil {
 		t.Error("the orientation 7 was accepted")
 	}
-	_, verdict, err := pipeline.Predict(ctx, model, d, pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "class", Value: "a"}}})
+	_, verdict, err := pipeline.Predict(ctx, model, d,
+		pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "class", Value: "a"}}})
 	if err != nil || !strings.Contains(fmt.Sprint(verdict.Warnings), "no sample meets") {
 		t.Errorf("a condition that nothing meets gives %v, %v", verdict, err)
 	}
@@ -186,11 +189,13 @@ func TestHowAStreamEnds(t *testing.T) {
 		"a missing gene":   {t.Context(), inPieces(wide(d)[:9], 8), 0, pipeline.ErrData},
 		"an interruption":  {cancelled, inPieces(wide(d), 8), 0, context.Canceled},
 	} {
-		stream, records := must(pipeline.PredictRecords(example.ctx, model, example.input, pipeline.PredictOptions{})), 0
+		stream, records := must(pipeline.PredictRecords(example.ctx, model, example.input, pipeline.PredictOptions{})),
+			0
 		for stream.Next() {
 			records++
 		}
-		if !errors.Is(stream.Err(), example.want) || records != example.records || (stream.Verdict() == nil) != (example.want != nil) || !stream.Schema().HasField("predicted") {
+		if !errors.Is(stream.Err(), example.want) || records != example.records ||
+			(stream.Verdict() == nil) != (example.want != nil) || !stream.Schema().HasField("predicted") {
 			t.Errorf("%s: %d records, and then %v", name, records, stream.Err())
 		}
 		stream.Release()
@@ -215,14 +220,17 @@ func TestRecordsRememberRepeatedGeneNames(t *testing.T) {
 		return pipeline.Data{Table: expression, Sheet: sheet}
 	}
 	model := must(pipeline.Train(t.Context(), read(frame), pipeline.Options{Edges: []int{1}})).Model
-	if _, verdict, err := pipeline.Predict(t.Context(), model, read(frame), pipeline.PredictOptions{}); err != nil || !strings.Contains(fmt.Sprint(verdict.Warnings), "share a name") {
+	if _, verdict, err := pipeline.Predict(t.Context(), model, read(frame), pipeline.PredictOptions{}); err != nil ||
+		!strings.Contains(fmt.Sprint(verdict.Warnings), "share a name") {
 		t.Errorf("in the training order: %v, %v", verdict, err)
 	}
-	if loaded := must(parquet.ReadRecords(inPieces(frame, 7), table.ReadOptions{})); !strings.Contains(fmt.Sprint(loaded.Warnings), "A.1") {
+	if loaded := must(parquet.ReadRecords(inPieces(frame, 7),
+		table.ReadOptions{})); !strings.Contains(fmt.Sprint(loaded.Warnings), "A.1") {
 		t.Errorf("the reader warns only of %v", loaded.Warnings)
 	}
 	slices.Reverse(frame[3:])
-	if _, _, err := pipeline.Predict(t.Context(), model, read(frame), pipeline.PredictOptions{}); !errors.Is(err, pipeline.ErrData) {
+	if _, _, err := pipeline.Predict(t.Context(), model, read(frame), pipeline.PredictOptions{}); !errors.Is(err,
+		pipeline.ErrData) {
 		t.Errorf("in another order: %v", err)
 	}
 	stream := must(pipeline.PredictRecords(t.Context(), model, inPieces(frame, 7), pipeline.PredictOptions{}))
@@ -237,7 +245,8 @@ func TestARecipeSurvivesJSON(t *testing.T) {
 	model := must(pipeline.Train(t.Context(), d, pipeline.Options{Genes: 5, Edges: []int{2}})).Model
 	samples, stored := []int{0, 3, 11}, encode(t, model)
 	want := model.Recipe.Clean(d.Table, nil, samples)
-	for name, text := range map[string]string{"as stored": stored, "as release 1 stored it": regexp.MustCompile(`"column":\d+,`).ReplaceAllString(stored, "")} {
+	for name, text := range map[string]string{"as stored": stored,
+		"as release 1 stored it": regexp.MustCompile(`"column":\d+,`).ReplaceAllString(stored, "")} {
 		var loaded pipeline.Model
 		if err := json.Unmarshal([]byte(text), &loaded); err != nil {
 			t.Fatal(err)
@@ -263,11 +272,13 @@ func TestACustomEstimatorMayTakeAnyName(t *testing.T) {
 	for _, name := range append(pipeline.Estimators(), "mine") {
 		o := pipeline.Options{Label: "class", Custom: []pipeline.Estimator{renamed{name: name}}, Stability: 2}
 		network := must(pipeline.Fit(t.Context(), d, o))
-		if slices.Max(network.Estimate.Diagonal) != 1 || network.Fitted.Status != precision.Uncertified || network.Result.Verify(t.Context()) != nil {
+		if slices.Max(network.Estimate.Diagonal) != 1 || network.Fitted.Status != precision.Uncertified ||
+			network.Result.Verify(t.Context()) != nil {
 			t.Errorf("%s: the network is %+v", name, network.Fitted)
 		}
 		o.Stability, o.Blend, o.Calibration = 0, new(0.0), pipeline.Off
-		if trained := must(pipeline.Train(t.Context(), d, o)); !slices.Equal(trained.Model.Rule.Weights[0], trained.Model.Rule.Means[0]) {
+		if trained := must(pipeline.Train(t.Context(), d, o)); !slices.Equal(trained.Model.Rule.Weights[0],
+			trained.Model.Rule.Means[0]) {
 			t.Errorf("%s: the rule does not use the identity", name)
 		}
 		o.Splits = 2
@@ -280,7 +291,8 @@ func TestACustomEstimatorMayTakeAnyName(t *testing.T) {
 func TestEverySpellingOfAMissingLabelCounts(t *testing.T) {
 	d := cohort(t, 6, 10, 10)
 	copy(d.Sheet.Columns[0].Cells, []string{"NA", `\N`, " null "})
-	if network := must(pipeline.Fit(t.Context(), d, pipeline.Options{Label: "class", Edges: []int{1}})); len(network.Samples) != 17 || len(network.ClassNames) != 2 {
+	if network := must(pipeline.Fit(t.Context(), d, pipeline.Options{Label: "class",
+		Edges: []int{1}})); len(network.Samples) != 17 || len(network.ClassNames) != 2 {
 		t.Errorf("%d samples in the classes %q", len(network.Samples), network.ClassNames)
 	}
 }

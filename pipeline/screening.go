@@ -22,12 +22,14 @@ func (s *study) testGenes() ([]GeneTest, error) {
 	comparisons, err := s.tuner.Preparer.CompareGenes(s.Positive)
 	tests := make([]GeneTest, len(comparisons))
 	for g, c := range comparisons {
-		tests[g] = GeneTest{s.Genes.Names[g], Number(c.Statistic), Number(c.PValue), Number(c.FDR), Number(c.Difference)}
+		tests[g] = GeneTest{s.Genes.Names[g], Number(c.Statistic), Number(c.PValue), Number(c.FDR),
+			Number(c.Difference)}
 	}
 	return tests, err
 }
 
-// GeneFrame has a row for each gene of the table, and none without labels. With a model it also has each class's weights.
+// GeneFrame has a row for each gene of the table, and none without labels.
+// With a model it also has each class's weights.
 func (n *Network) GeneFrame(model *Model) table.Frame {
 	places := lists.Places(n.Genes)
 	frame := table.Frame{

@@ -38,7 +38,8 @@ func TestShuffledLabelsGiveNoSkillOnAWholeArray(t *testing.T) {
 	for shuffle := range shuffles {
 		labels := data.Sheet.Columns[0].Cells
 		rng.Shuffle(len(labels), func(a, b int) { labels[a], labels[b] = labels[b], labels[a] })
-		e, err := pipeline.Evaluate(t.Context(), data, pipeline.Options{Splits: 4, Transform: screen.Log2, Seed: uint64(shuffle)})
+		e, err := pipeline.Evaluate(t.Context(), data, pipeline.Options{Splits: 4, Transform: screen.Log2,
+			Seed: uint64(shuffle)})
 		if err != nil {
 			t.Fatal(err)
 		}

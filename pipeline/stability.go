@@ -53,7 +53,8 @@ func (s subsampler) unit(ctx context.Context, number, threads int) (Unit, error)
 	return Unit{Subsample: &Subsample{Found: network.SharedEdges(s.graph, graph)}}, err
 }
 
-// draw returns half of the samples or, where adjustment would leave those too little, enough for half of the degrees of freedom.
+// draw returns half of the samples or, where adjustment would leave those too little, enough for half of the degrees of
+// freedom.
 func (s subsampler) draw(number int) ([]int, error) {
 	const half, step = 0.5, 0.02
 	sampler, preparer := s.whole.Tuner.Sampler, s.whole.Tuner.Preparer

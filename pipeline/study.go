@@ -29,8 +29,9 @@ type study struct {
 // newStudy needs the options with their defaults.
 func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	log := notes.NewLogger(o.Work.OnLog)
-	assembled, err := cohort.Assemble(d, cohort.Settings{Label: o.Label, NeedsLabel: classifies, Positive: o.Positive, Where: o.Where,
-		Adjust: o.Adjust, Covariates: o.Covariates, GeneMap: o.GeneMap, Missing: o.Missing, Transform: o.Transform}, log)
+	assembled, err := cohort.Assemble(d, cohort.Settings{Label: o.Label, NeedsLabel: classifies, Positive: o.Positive,
+		Where: o.Where, Adjust: o.Adjust, Covariates: o.Covariates, GeneMap: o.GeneMap, Missing: o.Missing,
+		Transform: o.Transform}, log)
 	if err != nil {
 		return nil, err
 	}
@@ -59,7 +60,7 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 			return nil, err
 		}
 	}
-	s.tuner = estimation.Tuner{Selection: o.Select, EbicWeight: o.EBICWeight}
+	s.tuner = estimation.Tuner{Selection: o.Select, EBICWeight: o.EBICWeight}
 	s.tuner.Preparer = prepare.New(assembled, o.Transform, o.screening(kept, s.Predictors))
 	s.tuner.Sampler, err = o.sampler(assembled)
 	if err != nil {
@@ -100,7 +101,8 @@ func (s *study) checkAll(set *prepare.Set, required [][2]string) error {
 	set.ReportDropped(s.log)
 	for _, pair := range required {
 		if len(set.Pairs([][2]string{pair})) == 0 {
-			return errs.Data("the edge from %q to %q is required, but one of them is constant: remove that edge", pair[0], pair[1])
+			return errs.Data("the edge from %q to %q is required, but one of them is constant: remove that edge",
+				pair[0], pair[1])
 		}
 	}
 	return nil

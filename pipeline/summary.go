@@ -19,8 +19,9 @@ func (e *Evaluation) Metrics(split *Split, estimator int) Metrics {
 
 func (e *Evaluation) judged(split *Split, estimator int) metrics.Tested {
 	outcome := &split.Outcomes[estimator]
-	return metrics.Tested{ClassCount: len(e.ClassNames), Positive: e.Positive, Classes: lists.Pick(e.Classes, split.Test),
-		Called: outcome.Decision.CallAll(outcome.Scores), Scores: outcome.Scores}
+	return metrics.Tested{ClassCount: len(e.ClassNames), Positive: e.Positive,
+		Classes: lists.Pick(e.Classes, split.Test), Called: outcome.Decision.CallAll(outcome.Scores),
+		Scores: outcome.Scores}
 }
 
 // Performance is one estimator's over all splits.
@@ -77,7 +78,8 @@ func (e *Evaluation) Summarize() Summary {
 		if at == 0 {
 			first = splits
 		} else {
-			summary.Differences = append(summary.Differences, Difference{e.Estimators[0], name, mean.Difference(first, splits)})
+			summary.Differences = append(summary.Differences,
+				Difference{e.Estimators[0], name, mean.Difference(first, splits)})
 		}
 	}
 	if e.Rival != nil {
@@ -88,7 +90,8 @@ func (e *Evaluation) Summarize() Summary {
 		p := e.performance(e.Rival.Name, theirs, nil)
 		metrics.WarnIfReversed(p.Name, p.AUC.Mean, e.ClassNames[e.Positive], log)
 		summary.Estimators = append(summary.Estimators, p)
-		summary.Differences = append(summary.Differences, Difference{e.Estimators[0], p.Name, mean.Difference(first, theirs)})
+		summary.Differences = append(summary.Differences,
+			Difference{e.Estimators[0], p.Name, mean.Difference(first, theirs)})
 	}
 	summary.Log = log.Log
 	return summary
@@ -146,14 +149,16 @@ func (e *Evaluation) fullLog() *notes.Logger {
 		names = lists.Distinct(names)
 		const examples = 5
 		if splits > 0 {
-			say("dropped %s in the training samples of %d of %d splits, at most %d in one, such as %s", what, splits, len(e.Units), most, ids.Some(names[:min(examples, len(names))]))
+			say("dropped %s in the training samples of %d of %d splits, at most %d in one, such as %s",
+				what, splits, len(e.Units), most, ids.Some(names[:min(examples, len(names))]))
 		}
 	}
 	dropped(log.Warn, "genes that are constant", func(s *Split) GeneCount { return s.Constant })
 	dropped(log.Warn, "genes with missing values", func(s *Split) GeneCount { return s.Incomplete })
 	dropped(log.Note, "genes below "+option.MinCount.String(), func(s *Split) GeneCount { return s.Faint })
 	if e.averager().Repeats {
-		log.Warn("there are so few groups or samples that the splits repeat, the first testing %d of %d samples, so no intervals are given",
+		log.Warn("there are so few groups or samples that the splits repeat, the first testing %d of %d samples, "+
+			"so no intervals are given",
 			len(e.Units[0].Split.Test), len(e.Samples))
 	}
 	counts := map[string]int{}
@@ -165,8 +170,11 @@ func (e *Evaluation) fullLog() *notes.Logger {
 	for _, warning := range slices.Sorted(maps.Keys(counts)) {
 		log.Warn("in %d of %d splits, %s", counts[warning], len(e.Units), warning)
 	}
-	if failed := slices.DeleteFunc(slices.Clone(e.Permutations), func(u Unit) bool { return u.Permutation.MCC[0].Defined() }); len(failed) > 0 {
-		log.Warn("%d of %d permutations left too few samples of a class, and count against the classifier", len(failed), len(e.Permutations))
+	if failed := slices.DeleteFunc(slices.Clone(e.Permutations), func(u Unit) bool {
+		return u.Permutation.MCC[0].Defined()
+	}); len(failed) > 0 {
+		log.Warn("%d of %d permutations left too few samples of a class, and count against the classifier",
+			len(failed), len(e.Permutations))
 	}
 	return log
 }

@@ -34,7 +34,8 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		return nil, err
 	}
 	name, estimator := o.Estimators[0], o.estimators()[0]
-	trainer, err := training.NewTrainer(s.classifier, s.tuner, lists.UpTo(len(s.Samples)), sampling.WholeCohort, o.Threads)
+	trainer, err := training.NewTrainer(s.classifier, s.tuner, lists.UpTo(len(s.Samples)), sampling.WholeCohort,
+		o.Threads)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +83,9 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	if set.Covariates < len(model.CovariateVariables()) {
 		return nil, errs.Data("one of the covariates %s is constant: leave it out", ids.Some(o.Covariates))
 	}
-	model.Repeated = slices.DeleteFunc(slices.Clone(data.Table.Repeated), func(name string) bool { return !slices.Contains(model.Sources, name) })
+	model.Repeated = slices.DeleteFunc(slices.Clone(data.Table.Repeated), func(name string) bool {
+		return !slices.Contains(model.Sources, name)
+	})
 	x := s.tuner.Preparer.Values(set, set.Samples)
 	own := model.LearnScatter(x)
 	own.Samples, own.Classes = s.Samples, s.Classes

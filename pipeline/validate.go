@@ -24,8 +24,9 @@ func (o Options) Validate() error {
 		return errs.Usage("a custom estimator is nil")
 	}
 	o = o.withDefaults()
-	checks := []func() error{o.Missing.Validate, o.validateChoices, o.validateNumbers, o.Transform.Validate, o.Test.Validate,
-		o.Solver.Validate, o.Work.validate, o.validateEstimators, o.validateGenes, o.validateClassifier, o.Threshold.Validate, o.Priors.Validate}
+	checks := []func() error{o.Missing.Validate, o.validateChoices, o.validateNumbers, o.Transform.Validate,
+		o.Test.Validate, o.Solver.Validate, o.Work.validate, o.validateEstimators, o.validateGenes,
+		o.validateClassifier, o.Threshold.Validate, o.Priors.Validate}
 	for _, check := range checks {
 		if err := check(); err != nil {
 			return err
@@ -103,11 +104,14 @@ func (o Options) validateEstimators() error {
 	case o.Factors != 0 && (!hasL0 || len(o.Custom) > 0):
 		return errs.Usage("%s applies only to the estimator %s", option.Factors, L0)
 	case o.GridTop != 0 && (!hasL0 || !estimation.HasValueToTune(o.Regularizer, nil) || len(o.Values) > 0):
-		return errs.Usage("%s sets the grid of γ or M for the estimator %s, so it needs a regularizer whose value is not given", option.GridTop, L0)
+		return errs.Usage("%s sets the grid of γ or M for the estimator %s, "+
+			"so it needs a regularizer whose value is not given", option.GridTop, L0)
 	case !hasL0 && len(o.Values) > 0:
-		return errs.Usage("%s applies only to the estimator %s; a baseline takes %s", option.Values, L0, option.Penalties)
+		return errs.Usage("%s applies only to the estimator %s; a baseline takes %s",
+			option.Values, L0, option.Penalties)
 	case !o.hasPenalized() && len(o.Penalties) > 0:
-		return errs.Usage("%s applies only to a baseline such as glasso; %s takes %s", option.Penalties, L0, option.Values)
+		return errs.Usage("%s applies only to a baseline such as glasso; %s takes %s",
+			option.Penalties, L0, option.Values)
 	case !hasL0 && len(o.Penalties) > 0 && len(o.Edges) > 0:
 		return errs.Usage("%s and %s both set a baseline's sparsity: give one", option.Penalties, option.Edges)
 	}
@@ -123,7 +127,8 @@ func (o Options) validateGenes() error {
 	case o.OnlyGenes != nil && len(o.OnlyGenes) == 0:
 		return errs.Usage("%s lists no gene", option.OnlyGenes)
 	case o.OnlyGenes != nil && (o.Genes > 0 || len(o.GeneGrid) > 0 || len(o.KeepGenes) > 0):
-		return errs.Usage("%s takes the place of screening, so leave out %s and %s", option.OnlyGenes, option.Genes, option.KeepGenes)
+		return errs.Usage("%s takes the place of screening, so leave out %s and %s",
+			option.OnlyGenes, option.Genes, option.KeepGenes)
 	}
 	return nil
 }
@@ -140,7 +145,8 @@ func (o Options) validateClassifier() error {
 	case len(o.Covariates) > 0 && o.TuningData != nil:
 		return errs.Usage("%s cannot be tuned on %s: leave one out", option.Covariates, option.TuningData)
 	case o.Compare != "" && (o.Compare == precision.Diagonal || slices.Contains(o.Estimators, o.Compare)):
-		return errs.Usage("%s names a column %q, which is also an estimator: rename the column", option.Compare, o.Compare)
+		return errs.Usage("%s names a column %q, which is also an estimator: rename the column",
+			option.Compare, o.Compare)
 	}
 	return nil
 }

@@ -29,7 +29,8 @@ func gaussianClasses(seed uint64, genes, a, b int, effect float64) pipeline.Data
 		}
 	}
 	classes := slices.Concat(slices.Repeat([]string{"A"}, a), slices.Repeat([]string{"B"}, b))
-	return pipeline.Data{Table: values, Sheet: &table.Sheet{IDs: values.Samples, Columns: []table.Column{{Name: "class", Cells: classes}}}}
+	return pipeline.Data{Table: values,
+		Sheet: &table.Sheet{IDs: values.Samples, Columns: []table.Column{{Name: "class", Cells: classes}}}}
 }
 
 // withFactors has genes that move together, so that many graphs are nearly as good and the search matters.
@@ -46,7 +47,8 @@ func TestAFixedSplitMeasuresTheModelThatTrainMakes(t *testing.T) {
 	split, whole := o, o
 	split.SplitColumn = "set"
 	whole.Where = []pipeline.Condition{{Column: "set", Value: "train"}}
-	want, _ := predict(t, train(t, d, whole).Model, d, pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "set", Value: "test"}}})
+	want, _ := predict(t, train(t, d, whole).Model, d,
+		pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "set", Value: "test"}}})
 	if got := evaluate(t, d, split).Units[0].Split.Outcomes[0].Scores; !reflect.DeepEqual(got, want.Scores) {
 		t.Errorf("the split scores its first sample %v, and the model %v", got[0], want.Scores[0])
 	}
@@ -77,14 +79,16 @@ func TestAbsentGenesDoNotShiftCounts(t *testing.T) {
 		}
 	}
 	fewer := d
-	fewer.Table = &table.Table{Samples: d.Table.Samples, Genes: d.Table.Genes[:genes-abundant], Values: d.Table.Values[:30*(genes-abundant)]}
+	fewer.Table = &table.Table{Samples: d.Table.Samples, Genes: d.Table.Genes[:genes-abundant],
+		Values: d.Table.Values[:30*(genes-abundant)]}
 	for _, transform := range []screen.Transform{screen.TMM, screen.LogCPM} {
 		o := pipeline.Options{Label: "class", Transform: transform, Genes: 10, Estimators: []string{"diagonal"}}
 		model := train(t, d, o).Model
 		want, _ := predict(t, model, d, pipeline.PredictOptions{})
 		got, verdict := predict(t, model, fewer, pipeline.PredictOptions{})
 		if !slices.Equal(got.Called, want.Called) || verdict.Drift[0].Shift > 0.05 {
-			t.Errorf("under %s the calls are %v, and the values have shifted by %.2f", transform, got.Called, verdict.Drift[0].Shift)
+			t.Errorf("under %s the calls are %v, and the values have shifted by %.2f",
+				transform, got.Called, verdict.Drift[0].Shift)
 		}
 		o.TestData = &d
 		wantLoss := fit(t, d, o).Scores.TestLoss
@@ -97,7 +101,8 @@ func TestAbsentGenesDoNotShiftCounts(t *testing.T) {
 
 func TestDriftOfTheSheetsBatchesAndOfOneClass(t *testing.T) {
 	model := train(t, gaussianClasses(1, 20, 30, 30, 12), pipeline.Options{Estimators: []string{"diagonal"}}).Model
-	if _, verdict := predict(t, model, gaussianClasses(2, 20, 30, 0, 12), pipeline.PredictOptions{}); verdict.Drifted() != nil {
+	if _, verdict := predict(t, model, gaussianClasses(2, 20, 30, 0, 12),
+		pipeline.PredictOptions{}); verdict.Drifted() != nil {
 		t.Errorf("a batch of one class gives %+v", verdict.Drift)
 	}
 
@@ -115,7 +120,9 @@ func TestDriftOfTheSheetsBatchesAndOfOneClass(t *testing.T) {
 	if !slices.Equal(verdict.Drifted(), []string{"the batch Plate_ID=3"}) {
 		t.Errorf("the batches that have drifted are %q", verdict.Drifted())
 	}
-	if outliers := len(slices.DeleteFunc(predictions.Outliers, func(is bool) bool { return !is })); verdict.Outliers() != outliers || outliers == 0 {
+	if outliers := len(slices.DeleteFunc(predictions.Outliers, func(is bool) bool {
+		return !is
+	})); verdict.Outliers() != outliers || outliers == 0 {
 		t.Errorf("%d outliers are counted, and %d marked", verdict.Outliers(), outliers)
 	}
 
@@ -123,7 +130,8 @@ func TestDriftOfTheSheetsBatchesAndOfOneClass(t *testing.T) {
 	floats.AddConst(4, d.Table.Values)
 	_, plain := predict(t, model, d, pipeline.PredictOptions{})
 	_, recentred := predict(t, model, d, pipeline.PredictOptions{Recenter: true})
-	if got := recentred.Drift[0]; got.Shift != plain.Drift[0].Shift || !got.Drifted || !got.Recentered || got.Outliers > 2 {
+	if got := recentred.Drift[0]; got.Shift != plain.Drift[0].Shift || !got.Drifted || !got.Recentered ||
+		got.Outliers > 2 {
 		t.Errorf("recentred, the drift is %+v, and otherwise %+v", got, plain.Drift[0])
 	}
 }
@@ -134,7 +142,8 @@ func TestAJobLeavesOutAGeneThatCopiesAColumn(t *testing.T) {
 		d.Table.Gene(3)[s] = must(strconv.ParseFloat(age, 64))
 	}
 	model := train(t, d, pipeline.Options{Estimators: []string{"diagonal"}}).Model
-	if copied := d.Table.Genes[3]; slices.Contains(model.Genes, copied) || !slices.Equal(model.Copies, []string{copied}) {
+	if copied := d.Table.Genes[3]; slices.Contains(model.Genes, copied) ||
+		!slices.Equal(model.Copies, []string{copied}) {
 		t.Errorf("the model has the genes %q and the copies %q", model.Genes, model.Copies)
 	}
 }

@@ -40,7 +40,8 @@ func (w Work) validate() error {
 }
 
 // run computes this shard's units out of count, and returns those that are finished, in order, even after an error.
-func (w Work) run(ctx context.Context, threads, count int, compute func(ctx context.Context, number, threads int) (Unit, error)) ([]Unit, error) {
+func (w Work) run(ctx context.Context, threads, count int,
+	compute func(ctx context.Context, number, threads int) (Unit, error)) ([]Unit, error) {
 	earlier := map[int]Unit{}
 	for _, unit := range w.Done {
 		earlier[unit.Number] = unit

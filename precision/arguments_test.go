@@ -24,7 +24,8 @@ import (
 // These tests take each argument alone, since in Solve the tree closes any problem that brute force can.
 
 // eachTrial runs the trials side by side. Each of the wanted events must be seen in a tenth of them.
-func eachTrial(t *testing.T, usual int, wanted []string, run func(t *testing.T, rng *rand.Rand, kind string, saw func(string))) {
+func eachTrial(t *testing.T, usual int, wanted []string, run func(t *testing.T, rng *rand.Rand, kind string,
+	saw func(string))) {
 	var lock sync.Mutex
 	seen, started := map[string]int{}, 0
 	t.Cleanup(func() {
@@ -52,7 +53,8 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 	wanted := []string{"repaired matrix", "cycle count", "repair tree", "forests", "blocks", "dense"}
 	eachTrial(t, 150, wanted, func(t *testing.T, rng *rand.Rand, kind string, saw func(string)) {
 		p := 4 + rng.IntN(3)
-		problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 2 + rng.IntN(15-2*p), Regularizer: randomRegularizer(rng, p)}
+		problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 2 + rng.IntN(15-2*p),
+			Regularizer: randomRegularizer(rng, p)}
 		ruled := rng.IntN(2) == 0
 		if ruled {
 			problem.Constraints = randomConstraints(rng, p)
@@ -62,7 +64,8 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 			return
 		}
 		// Half the proofs start from the empty graph, and must find the optimum by themselves.
-		settings := precision.Settings{Gap: 1e-9, Threads: 1, Effort: 0.1, NoSearch: rng.IntN(2) == 0 && obeys(problem.Constraints, p, nil)}
+		settings := precision.Settings{Gap: 1e-9, Threads: 1, Effort: 0.1, NoSearch: rng.IntN(2) == 0 &&
+			obeys(problem.Constraints, p, nil)}
 		highest := optimum + 1e-10*(1+math.Abs(optimum))
 		if math.IsInf(optimum, -1) {
 			highest = optimum
@@ -71,7 +74,8 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 		if math.IsInf(optimum, -1) && kind == "singular" {
 			highest = float64(p) + math.Log(1e-7)
 		}
-		for argument, b := range map[string]bound.Bound{"forests": forest.Bound{}, "blocks": blocks.Bound{}, "dense": dense.Bound{}} {
+		for argument, b := range map[string]bound.Bound{"forests": forest.Bound{}, "blocks": blocks.Bound{},
+			"dense": dense.Bound{}} {
 			result, err := precision.ProveBy(t.Context(), b, problem, settings, 1.5e8)
 			if errors.Is(err, precision.ErrData) && math.IsInf(optimum, -1) {
 				return
@@ -81,12 +85,14 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 			}
 			checked, _ := result.Proven(t.Context())
 			if err := result.Verify(t.Context()); err != nil || result.LowerBound > highest || checked > highest {
-				t.Errorf("%s, %s: the solver makes it %.12g, the verifier %.12g (%v), and the optimum is %.12g", kind, argument, result.LowerBound, checked, err, optimum)
+				t.Errorf("%s, %s: the solver makes it %.12g, the verifier %.12g (%v), and the optimum is %.12g",
+					kind, argument, result.LowerBound, checked, err, optimum)
 			}
 			if result.Status != precision.Uncertified {
 				saw(argument)
 			}
-			if argument == "blocks" && kind == "plain" && !ruled && problem.Regularizer.Kind == precision.None && !(result.Gap < 1e-6) {
+			if argument == "blocks" && kind == "plain" && !ruled && problem.Regularizer.Kind == precision.None &&
+				!(result.Gap < 1e-6) {
 				t.Errorf("the block search leaves a gap of %g", result.Gap)
 			}
 		}
@@ -99,10 +105,12 @@ func TestEachArgumentAloneAgainstBruteForce(t *testing.T) {
 			checked, err := certificate.Proven(t.Context(), c)
 			reckoned := !math.IsInf(claim.LowerBound, 1)
 			if checked > highest || reckoned && claim.LowerBound > highest+1e-6 { // the solver ignores rounding
-				t.Errorf("%s, %s: the solver makes it %.12g and the verifier %.12g, above the optimum %.12g", kind, claim.Kind, claim.LowerBound, checked, optimum)
+				t.Errorf("%s, %s: the solver makes it %.12g and the verifier %.12g, above the optimum %.12g",
+					kind, claim.Kind, claim.LowerBound, checked, optimum)
 			}
 			if err != nil || reckoned && checked < min(claim.LowerBound, optimum)-1e-3-1e-9*math.Abs(checked) {
-				t.Errorf("%s, %s: the solver makes it %.12g, and the verifier only %.12g (%v)", kind, claim.Kind, claim.LowerBound, checked, err)
+				t.Errorf("%s, %s: the solver makes it %.12g, and the verifier only %.12g (%v)",
+					kind, claim.Kind, claim.LowerBound, checked, err)
 			}
 			saw(string(claim.Kind))
 		}
@@ -120,18 +128,20 @@ func correlationOf(c *precision.Covariance) matrix.Dense {
 
 // listBothWays returns the gains that the solver's search and the verifier's give to the graphs above a threshold.
 // A list is nil if its search gave up.
-func listBothWays(t *testing.T, c *precision.Covariance, k int, threshold, price float64) map[string]map[string]float64 {
+func listBothWays(t *testing.T, c *precision.Covariance, k int, threshold,
+	price float64) map[string]map[string]float64 {
 	solver, verifier := map[string]float64{}, map[string]float64{}
-	if _, ok := blocks.Search(t.Context(), blocks.Problem{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Lambda: price}, 5e7,
-		func(graph []matrix.Pair, gain float64) float64 {
-			solver[fmt.Sprint(constraints.Listed(graph))] = gain
-			return threshold
-		}); !ok {
+	if _, ok := blocks.Search(t.Context(), blocks.Problem{Covariance: correlationOf(c), Edges: k, Threshold: threshold,
+		Lambda: price}, 5e7, func(graph []matrix.Pair, gain float64) float64 {
+		solver[fmt.Sprint(constraints.Listed(graph))] = gain
+		return threshold
+	}); !ok {
 		solver = nil
 	}
-	if certtest.ListGraphs(t.Context(), correlationOf(c), k, threshold, price, 3e8, func(graph []matrix.Pair, gain float64) {
-		verifier[fmt.Sprint(constraints.Listed(graph))] = gain
-	}) != nil {
+	if certtest.ListGraphs(t.Context(), correlationOf(c), k, threshold, price, 3e8,
+		func(graph []matrix.Pair, gain float64) {
+			verifier[fmt.Sprint(constraints.Listed(graph))] = gain
+		}) != nil {
 		verifier = nil
 	}
 	return map[string]map[string]float64{"solver": solver, "verifier": verifier}
@@ -149,7 +159,8 @@ func TestBothBlockSearchesListWhatBruteForceDoes(t *testing.T) {
 		slices.Sort(sorted)
 		for range 12 {
 			threshold := min(50, sorted[len(sorted)-int(math.Pow(float64(len(sorted))/3, rng.Float64()))]-1e-6)
-			for who, listed := range listBothWays(t, problem.Covariance, problem.Edges, threshold, float64(rng.IntN(2))*rng.Float64()) {
+			for who, listed := range listBothWays(t, problem.Covariance, problem.Edges, threshold,
+				float64(rng.IntN(2))*rng.Float64()) {
 				if listed == nil {
 					continue
 				}
@@ -186,7 +197,8 @@ func TestBothBlockSearchesAgreeOnLargerProblems(t *testing.T) {
 		for who, other := range map[string]string{"solver": "verifier", "verifier": "solver"} {
 			for graph, gain := range lists[who] {
 				if gain > threshold+1e-4 && math.Abs(lists[other][graph]-gain) > 1e-4 {
-					t.Fatalf("%s: the %s gives %s the gain %g, and the %s %g", kind, who, graph, gain, other, lists[other][graph])
+					t.Fatalf("%s: the %s gives %s the gain %g, and the %s %g",
+						kind, who, graph, gain, other, lists[other][graph])
 				}
 			}
 		}

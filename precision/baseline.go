@@ -23,8 +23,8 @@ const Diagonal = "diagonal"
 // Baselines lists the other estimators that Baseline fits.
 func Baselines() []string { return append(slices.Sorted(maps.Keys(baseline.Families)), Diagonal) }
 
-// Baseline fits one of the estimators that the paper compares (section 5), on the correlation matrix, and scales it back.
-// Its penalty is the best on a path, or among tuning.Values, or among those that come nearest to tuning.Edges.
+// Baseline fits one of the estimators that the paper compares (section 5), on the correlation matrix, and scales it
+// back. Its penalty is the best on a path, or among tuning.Values, or among those that come nearest to tuning.Edges.
 // The result is Uncertified, and its objective is the unregularized one.
 func Baseline(ctx context.Context, name string, c *Covariance, tuning Tuning, threads int) (*Selection, error) {
 	scorer, err := tuning.scorer(c)
@@ -51,12 +51,14 @@ func Baseline(ctx context.Context, name string, c *Covariance, tuning Tuning, th
 	}
 	result := uncertified(c, outcome.Theta)
 	result.Reason = "the estimator " + name + " has no certificate"
-	return &Selection{Result: result, Value: outcome.Value, Path: trialsOf(outcome.Path), Warnings: outcome.Warnings}, nil
+	return &Selection{Result: result, Value: outcome.Value, Path: trialsOf(outcome.Path), Warnings: outcome.Warnings},
+		nil
 }
 
 // BaselinePath fits a baseline other than Diagonal roughly at each penalty. Each fit starts from the last, so falling
 // penalties are fastest.
-func BaselinePath(ctx context.Context, name string, c *Covariance, penalties []float64, threads int) ([]Estimate, error) {
+func BaselinePath(ctx context.Context, name string, c *Covariance, penalties []float64,
+	threads int) ([]Estimate, error) {
 	if err := c.check(); err != nil {
 		return nil, err
 	}
@@ -96,8 +98,10 @@ func Assess(c *Covariance, e Estimate) (*Result, error) {
 		return nil, err
 	}
 	p := c.Variables()
-	invalid := errs.Usage("the estimate must be a positive definite matrix of %d variables, with each edge once and I < J", p)
-	if len(e.Diagonal) != p || slices.ContainsFunc(e.Edges, func(edge Edge) bool { return edge.I < 0 || edge.I >= edge.J || edge.J >= p }) {
+	invalid := errs.Usage("the estimate must be a positive definite matrix of %d variables, "+
+		"with each edge once and I < J", p)
+	if len(e.Diagonal) != p ||
+		slices.ContainsFunc(e.Edges, func(edge Edge) bool { return edge.I < 0 || edge.I >= edge.J || edge.J >= p }) {
 		return nil, invalid
 	}
 	theta := e.sparse()

@@ -20,8 +20,8 @@ func withAutomaticBounds(p *problem.Problem, best problem.Estimate) (*problem.Pr
 		invertible = inverse.At(i, i)*p.S.At(i, i) < largestInflation
 	}
 	if !invertible {
-		return nil, errs.Data("automatic bounds M need an invertible covariance, so more samples than variables and no duplicates: " +
-			"give M a value, or use the ridge")
+		return nil, errs.Data("automatic bounds M need an invertible covariance, " +
+			"so more samples than variables and no duplicates: give M a value, or use the ridge")
 	}
 	// Any larger excess gives valid bounds too, so a margin covers rounding.
 	const margin = 1e-6

@@ -24,7 +24,8 @@ func awkwardCovariance(t testing.TB, rng *rand.Rand, p int, kind string) *precis
 }
 
 func randomRegularizer(rng *rand.Rand, p int) precision.Regularizer {
-	r := precision.Regularizer{Kind: []precision.Kind{precision.Ridge, precision.BigM, precision.None}[rng.IntN(3)], FreeDiagonal: rng.IntN(2) == 0}
+	r := precision.Regularizer{Kind: []precision.Kind{precision.Ridge, precision.BigM, precision.None}[rng.IntN(3)],
+		FreeDiagonal: rng.IntN(2) == 0}
 	if r.Kind != precision.None {
 		r.Value = math.Pow(10, 3*rng.Float64()-1)
 	}
@@ -88,7 +89,8 @@ func obeys(c precision.Constraints, p int, graph [][2]int) bool {
 	squares, hubs := 0, 0
 	for i, d := range degree {
 		squares += d * d
-		if c.MinDegree != nil && d < c.MinDegree[i] || c.MaxDegree != nil && d > c.MaxDegree[i] || c.Hubs != nil && d > c.Hubs.High {
+		if c.MinDegree != nil && d < c.MinDegree[i] || c.MaxDegree != nil && d > c.MaxDegree[i] || c.Hubs != nil &&
+			d > c.Hubs.High {
 			return false
 		}
 		if c.Hubs != nil && d > c.Hubs.Low {
@@ -102,7 +104,8 @@ func obeys(c precision.Constraints, p int, graph [][2]int) bool {
 			}
 		}
 	}
-	return !slices.ContainsFunc(c.Require, func(e [2]int) bool { return !has(e) }) && !slices.ContainsFunc(c.Forbid, has) &&
+	return !slices.ContainsFunc(c.Require, func(e [2]int) bool { return !has(e) }) &&
+		!slices.ContainsFunc(c.Forbid, has) &&
 		(c.Hubs == nil || hubs <= c.Hubs.Count) && (!c.Tree || len(graph) == p-1 && len(reached) == p) &&
 		(c.MeanDegree == nil || math.Abs(2*float64(len(graph))/float64(p)-c.MeanDegree[0]) <= c.MeanDegree[1]) &&
 		(c.MaxMeanSquareDegree == nil || float64(squares)/float64(p) <= *c.MaxMeanSquareDegree)
@@ -136,8 +139,9 @@ func objectiveOf(problem precision.Problem, e precision.Estimate) float64 {
 	return value
 }
 
-// stationarity is the largest gradient that the graph's entries are free to follow, on the scale of a partial correlation.
-// It uses gonum alone. The problem is convex, so a small one shows that a fit is the optimum, whoever made it.
+// stationarity is the largest gradient that the graph's entries are free to follow, on the scale of a partial
+// correlation. It uses gonum alone. The problem is convex, so a small one shows that a fit is the optimum, whoever made
+// it.
 func stationarity(problem precision.Problem, e precision.Estimate) float64 {
 	theta, r := e.Dense(), problem.Regularizer
 	var cholesky mat.Cholesky
@@ -178,7 +182,8 @@ func fitEveryGraph(t *testing.T, problem precision.Problem, each func(graph [][2
 	extend = func(graph [][2]int, from int) {
 		if obeys(problem.Constraints, p, graph) {
 			single := precision.Problem{Covariance: problem.Covariance, Regularizer: problem.Regularizer, Graph: graph}
-			if result, err := precision.Solve(t.Context(), single, precision.Settings{NoCertificate: true}); errors.Is(err, precision.ErrData) {
+			if result, err := precision.Solve(t.Context(), single,
+				precision.Settings{NoCertificate: true}); errors.Is(err, precision.ErrData) {
 				each(graph, math.Inf(-1))
 			} else if err != nil {
 				t.Fatal(err)
@@ -204,7 +209,8 @@ func bruteForce(t *testing.T, problem precision.Problem) float64 {
 	return best
 }
 
-func checkAgainstOptimum(t *testing.T, problem precision.Problem, settings precision.Settings, optimum float64) *precision.Result {
+func checkAgainstOptimum(t *testing.T, problem precision.Problem, settings precision.Settings,
+	optimum float64) *precision.Result {
 	result, err := precision.Solve(t.Context(), problem, settings)
 	if math.IsInf(optimum, 0) && errors.Is(err, precision.ErrData) {
 		return nil
@@ -213,11 +219,14 @@ func checkAgainstOptimum(t *testing.T, problem precision.Problem, settings preci
 		t.Fatalf("%+v: the optimum is %g, and the error is %v", settings, optimum, err)
 	}
 	noise := 1e-11 * (10 + math.Abs(optimum) + slices.Max(result.Diagonal)*1e-3)
-	if value := objectiveOf(problem, result.Estimate); !(math.Abs(value-result.Objective) < 1e-6) || !obeys(problem.Constraints, len(result.Diagonal), result.Graph()) {
-		t.Errorf("%+v: the objective is given as %.12g and is %.12g, on %v", settings, result.Objective, value, result.Graph())
+	if value := objectiveOf(problem, result.Estimate); !(math.Abs(value-result.Objective) < 1e-6) ||
+		!obeys(problem.Constraints, len(result.Diagonal), result.Graph()) {
+		t.Errorf("%+v: the objective is given as %.12g and is %.12g, on %v",
+			settings, result.Objective, value, result.Graph())
 	}
 	if result.LowerBound > optimum+noise || math.IsInf(optimum, -1) && result.Status != precision.Uncertified {
-		t.Errorf("%+v: the bound %.12g (%s) exceeds the optimum %.12g", settings, result.LowerBound, result.BoundKind, optimum)
+		t.Errorf("%+v: the bound %.12g (%s) exceeds the optimum %.12g",
+			settings, result.LowerBound, result.BoundKind, optimum)
 	}
 	if err := result.Verify(t.Context()); err != nil {
 		t.Errorf("%+v: %v", settings, err)
@@ -231,7 +240,8 @@ func TestBoundsNeverExceedBruteForce(t *testing.T) {
 			t.Parallel()
 			rng := rand.New(rand.NewPCG(seed, 7))
 			p, kind := 4+rng.IntN(3), testcov.Kinds[seed%uint64(len(testcov.Kinds))]
-			problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 1 + rng.IntN(11-p), Regularizer: randomRegularizer(rng, p)}
+			problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 1 + rng.IntN(11-p),
+				Regularizer: randomRegularizer(rng, p)}
 			if rng.IntN(2) == 0 {
 				problem.Constraints = randomConstraints(rng, p)
 			}
@@ -242,14 +252,16 @@ func TestBoundsNeverExceedBruteForce(t *testing.T) {
 			}
 			for _, method := range methods {
 				// A poor start makes the proof find the optimum by itself.
-				poor := precision.Settings{Method: method, Gap: 1e-7, Threads: 1, NoSearch: obeys(problem.Constraints, p, nil)}
+				poor := precision.Settings{Method: method, Gap: 1e-7, Threads: 1,
+					NoSearch: obeys(problem.Constraints, p, nil)}
 				result := checkAgainstOptimum(t, problem, poor, optimum)
 				if result != nil && method == precision.Branch && !math.IsInf(optimum, 0) && !(result.Gap < 1e-4) {
 					t.Errorf("%s, %+v: the gap is still %g: %s", kind, problem.Regularizer, result.Gap, result.Reason)
 				}
 				poor.NodeLimit, poor.Gap = 1+rng.IntN(12), math.Pow(10, -1-6*rng.Float64())
 				checkAgainstOptimum(t, problem, poor, optimum)
-				checkAgainstOptimum(t, problem, precision.Settings{Method: method, TimeLimit: 1 << rng.IntN(21)}, optimum)
+				checkAgainstOptimum(t, problem, precision.Settings{Method: method, TimeLimit: 1 << rng.IntN(21)},
+					optimum)
 			}
 		})
 	}

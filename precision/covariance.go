@@ -19,8 +19,8 @@ type Covariance struct{ checked *problem.Covariance }
 const (
 	// Between these variances, no product of four entries overflows or underflows.
 	leastVariance, mostVariance = 1e-60, 1e60
-	// A matrix that was saved with six digits has each correlation off by up to savedError, and so its least eigenvalue by
-	// about √p times that. A correlation of 1 may be off by correlationSlack, since three entries make it.
+	// A matrix that was saved with six digits has each correlation off by up to savedError, and so its least eigenvalue
+	// by about √p times that. A correlation of 1 may be off by correlationSlack, since three entries make it.
 	savedError, correlationSlack = 1e-6, 1e-5
 )
 
@@ -43,7 +43,8 @@ func NewCovariance(given mat.Symmetric, n int) (*Covariance, error) {
 	return &Covariance{problem.NewCovariance(covariance.Dense{S: s}, n, 1)}, nil
 }
 
-// isSemidefinite needs no second matrix: the factor overwrites only the upper triangle, which the lower one then restores.
+// isSemidefinite needs no second matrix: the factor overwrites only the upper triangle, which the lower one then
+// restores.
 func isSemidefinite(s matrix.Dense) bool {
 	variances := covariance.Dense{S: s}.Variances()
 	for i, v := range variances {
@@ -104,7 +105,8 @@ func checkEntries(s matrix.Dense) error {
 		}
 		for j := range i {
 			if !(math.Abs(s.At(i, j)) <= (1+correlationSlack)*math.Sqrt(s.At(i, i)*s.At(j, j))) {
-				return &VariableError{[]int{j, i}, "have a correlation outside -1 to 1, so the covariance is not positive semidefinite: check that entry"}
+				return &VariableError{[]int{j, i}, "have a correlation outside -1 to 1, " +
+					"so the covariance is not positive semidefinite: check that entry"}
 			}
 		}
 	}
@@ -125,7 +127,8 @@ func (c *Covariance) Variables() int { return c.checked.Dim() }
 // Samples returns the number of samples, n.
 func (c *Covariance) Samples() int { return c.checked.N }
 
-// DegreesOfFreedom returns what the means have left of the samples: n − 1, unless WithDegreesOfFreedom gave another number.
+// DegreesOfFreedom returns what the means have left of the samples: n − 1, unless WithDegreesOfFreedom gave another
+// number.
 func (c *Covariance) DegreesOfFreedom() int { return c.checked.Effective - 1 }
 
 // WithDegreesOfFreedom returns the same matrix as that of residuals, which tuning trusts less than as many samples.
@@ -149,8 +152,10 @@ func (c *Covariance) Correlations(pairs [][2]int) []float64 {
 
 // unexpanded returns the same covariance without the p×p matrix that it may have formed.
 func (c *Covariance) unexpanded(threads int) *Covariance {
-	return (&Covariance{problem.NewCovariance(c.checked.Matrix, c.Samples(), threads)}).WithDegreesOfFreedom(c.DegreesOfFreedom())
+	return (&Covariance{problem.NewCovariance(c.checked.Matrix, c.Samples(), threads)}).
+		WithDegreesOfFreedom(c.DegreesOfFreedom())
 }
 
-// Root returns vectors whose outer products add up to S. They are no more than its samples, and no more than its variables.
+// Root returns vectors whose outer products add up to S.
+// They are no more than its samples, and no more than its variables.
 func (c *Covariance) Root() [][]float64 { return covariance.Root(c.checked.Matrix) }

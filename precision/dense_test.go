@@ -20,8 +20,8 @@ import (
 )
 
 func underFactors(genes, samples, edges int, gamma float64) precision.Problem {
-	return precision.Problem{Covariance: must(precision.CovarianceOf(testcov.WithFactors(1, genes, samples), 1)), Edges: edges,
-		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: gamma}}
+	return precision.Problem{Covariance: must(precision.CovarianceOf(testcov.WithFactors(1, genes, samples), 1)),
+		Edges: edges, Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: gamma}}
 }
 
 // shrunkBound is Theorem 3 at the best of a few W = (1−t)·S + t·I, by gonum alone. S must be a correlation matrix.
@@ -50,8 +50,10 @@ func TestNoRidgeResultIsWeakerThanTheShrunkCovariance(t *testing.T) {
 			problem := underFactors(210, 50, edges, gamma)
 			least := shrunkBound(problem)
 			for _, settings := range []precision.Settings{{Effort: 1e-3}, {TimeLimit: time.Nanosecond}} {
-				if result := solve(t, problem, settings); !(result.LowerBound >= least) || result.Verify(t.Context()) != nil {
-					t.Errorf("γ = %g, k = %d, %+v: %s gives %g, below %g (%v)", gamma, edges, settings, result.BoundKind, result.LowerBound, least, result.Verify(t.Context()))
+				if result := solve(t, problem, settings); !(result.LowerBound >= least) ||
+					result.Verify(t.Context()) != nil {
+					t.Errorf("γ = %g, k = %d, %+v: %s gives %g, below %g (%v)",
+						gamma, edges, settings, result.BoundKind, result.LowerBound, least, result.Verify(t.Context()))
 				}
 			}
 		}
@@ -65,7 +67,8 @@ func TestTheDenseBoundBeatsTheRootOfTheTree(t *testing.T) {
 		root := solve(t, problem, precision.Settings{NodeLimit: 1})
 		mended := must(precision.ProveBy(t.Context(), dense.Bound{}, problem, precision.Settings{}, 1e9))
 		if root.BoundKind != "branch and bound" || !(mended.LowerBound > root.LowerBound) {
-			t.Errorf("γ = %g: the dense bound is %g, and %s gives %g", gamma, mended.LowerBound, root.BoundKind, root.LowerBound)
+			t.Errorf("γ = %g: the dense bound is %g, and %s gives %g",
+				gamma, mended.LowerBound, root.BoundKind, root.LowerBound)
 		}
 	}
 }
@@ -73,7 +76,8 @@ func TestTheDenseBoundBeatsTheRootOfTheTree(t *testing.T) {
 func TestTheDenseBoundDoesNotDependOnThreads(t *testing.T) {
 	testcov.Slow(t)
 	problem := underFactors(800, 40, 900, 100)
-	one, three := solve(t, problem, precision.Settings{Effort: 0.01, Threads: 1}), solve(t, problem, precision.Settings{Effort: 0.01, Threads: 3})
+	one, three := solve(t, problem, precision.Settings{Effort: 0.01, Threads: 1}),
+		solve(t, problem, precision.Settings{Effort: 0.01, Threads: 3})
 	if one.LowerBound != three.LowerBound || one.BoundKind != "repaired matrix" {
 		t.Errorf("%s: one thread gives %v, and three %v", one.BoundKind, one.LowerBound, three.LowerBound)
 	}

@@ -46,8 +46,8 @@ func (e *VariableError) Describe(name func(variable int) string) string {
 func explain(err error) error {
 	var dependent *problem.NoEstimate
 	if errors.As(err, &dependent) {
-		return &VariableError{dependent.Variables, "determine each other (duplicates, or too few samples for so many edges), " +
-			"so no estimate exists without a regularizer: use one, or fewer edges, or drop one of them"}
+		return &VariableError{dependent.Variables, "determine each other (duplicates, or too few samples for so many " +
+			"edges), so no estimate exists without a regularizer: use one, or fewer edges, or drop one of them"}
 	}
 	return err
 }

@@ -70,9 +70,11 @@ func (c exactCase) problem(t *testing.T) precision.Problem {
 	r := c.Constraints
 	problem := precision.Problem{Covariance: covariance, Edges: c.K,
 		Regularizer: precision.Regularizer{Kind: c.Regularizer, Value: c.Value, FreeDiagonal: c.FreeDiagonal},
-		Constraints: precision.Constraints{Require: r.Require, Forbid: r.Forbid, MinDegree: each(r.MinDegree), MaxDegree: each(r.MaxDegree),
-			MeanDegree: r.MeanDegree, MaxMeanSquareDegree: r.MeanSquare, Hubs: r.Hubs, Tree: r.Tree}}
-	if r.MinDegree != nil || r.MaxDegree != nil || r.MeanDegree != nil || r.MeanSquare != nil || r.Hubs != nil || r.Tree {
+		Constraints: precision.Constraints{Require: r.Require, Forbid: r.Forbid, MinDegree: each(r.MinDegree),
+			MaxDegree: each(r.MaxDegree), MeanDegree: r.MeanDegree, MaxMeanSquareDegree: r.MeanSquare, Hubs: r.Hubs,
+			Tree: r.Tree}}
+	if r.MinDegree != nil || r.MaxDegree != nil || r.MeanDegree != nil || r.MeanSquare != nil || r.Hubs != nil ||
+		r.Tree {
 		needHiGHS(t)
 	}
 	return problem
@@ -91,13 +93,16 @@ func (c exactCase) check(t *testing.T, problem precision.Problem, settings preci
 		t.Fatal(err)
 	}
 	t.Logf("%d nodes, %d cuts, %s", result.Nodes, result.Cuts, result.BoundKind)
-	if result.Status != precision.Optimal || math.Abs(result.Objective-c.Objective) > 1e-8 || result.LowerBound > c.Objective+1e-9 {
-		t.Errorf("%s (%s) at %.10f with bound %.10f, want optimal at %.10f", result.Status, result.Reason, result.Objective, result.LowerBound, c.Objective)
+	if result.Status != precision.Optimal || math.Abs(result.Objective-c.Objective) > 1e-8 ||
+		result.LowerBound > c.Objective+1e-9 {
+		t.Errorf("%s (%s) at %.10f with bound %.10f, want optimal at %.10f",
+			result.Status, result.Reason, result.Objective, result.LowerBound, c.Objective)
 	}
 	if err := result.Verify(t.Context()); err != nil {
 		t.Error(err)
 	}
-	if want := mat.NewSymDense(c.P, slices.Concat(c.Precision...)); c.RunnerUp > c.Objective+1e-6 && !mat.EqualApprox(result.Dense(), want, 1e-6) {
+	if want := mat.NewSymDense(c.P, slices.Concat(c.Precision...)); c.RunnerUp > c.Objective+1e-6 &&
+		!mat.EqualApprox(result.Dense(), want, 1e-6) {
 		t.Errorf("Θ is\n%.8f\nwant\n%.8f", mat.Formatted(result.Dense()), mat.Formatted(want))
 	}
 }

@@ -35,7 +35,8 @@ func ProveBy(ctx context.Context, argument bound.Bound, given Problem, settings 
 
 // BaseMatrixClaims returns every claim that rests on base matrices as the solver reckons it, and the problem as the
 // verifier takes it.
-func BaseMatrixClaims(ctx context.Context, given Problem, settings Settings, work int) ([]bound.Claim, *proof.Certificate, error) {
+func BaseMatrixClaims(ctx context.Context, given Problem, settings Settings,
+	work int) ([]bound.Claim, *proof.Certificate, error) {
 	p, state, err := begin(ctx, given, settings)
 	if err != nil {
 		return nil, nil, err

@@ -50,7 +50,8 @@ func (f *Factors) Loss(e Estimate, test *Covariance) float64 {
 	return blendedLosses(e, f.Loadings, f.root, test, []float64{f.Blend})[0]
 }
 
-// blendedLosses returns Factors.Loss under each blend. A blend is the same kind of model, with S's root as further loadings.
+// blendedLosses returns Factors.Loss under each blend.
+// A blend is the same kind of model, with S's root as further loadings.
 func blendedLosses(e Estimate, factors, root [][]float64, test *Covariance, blends []float64) (losses []float64) {
 	entries := test.checked.Matrix
 	trace := covariance.Dot(entries, e.sparse())

@@ -17,12 +17,13 @@ const AutoFactors = -1
 // mostChosenFactors is the most that AutoFactors tries. A hundred samples seldom support more.
 const mostChosenFactors = 12
 
-// MostFactors is how many factors a covariance allows: they may take half of its degrees of freedom, and of its variables.
+// MostFactors is how many factors a covariance allows: they may take half of its degrees of freedom, and of its
+// variables.
 func (c *Covariance) MostFactors() int { return min(c.DegreesOfFreedom(), c.Variables()-1) / 2 }
 
 // FindFactors estimates so many hidden factors together with a rough network. Select then gives the network itself,
-// on their Residual. Without folds the factors serve the edges, and their number is chosen by BIC. With folds they serve
-// the likelihood of new samples, and the folds also choose the regularizer's value and a blend.
+// on their Residual. Without folds the factors serve the edges, and their number is chosen by BIC.
+// With folds they serve the likelihood of new samples, and the folds also choose the regularizer's value and a blend.
 func FindFactors(ctx context.Context, p Problem, count int, tuning Tuning, settings Settings) (*Factors, error) {
 	scorer, err := tuning.scorer(p.Covariance)
 	if err != nil {
@@ -33,7 +34,8 @@ func FindFactors(ctx context.Context, p Problem, count int, tuning Tuning, setti
 	case count < AutoFactors:
 		return nil, errs.Usage("the number of factors cannot be negative")
 	case count > c.MostFactors():
-		return nil, errs.Data("%d variables in %d samples, with %d degrees of freedom, allow at most %d hidden factors, not %d: ask for fewer",
+		return nil, errs.Data("%d variables in %d samples, with %d degrees of freedom, "+
+			"allow at most %d hidden factors, not %d: ask for fewer",
 			c.Variables(), c.Samples(), c.DegreesOfFreedom(), c.MostFactors(), count)
 	}
 	// The network and its proof get the rest of a time limit.
@@ -51,9 +53,12 @@ func FindFactors(ctx context.Context, p Problem, count int, tuning Tuning, setti
 	}
 	found.Path = s.path
 	if s.hurried {
-		found.Warnings = append(found.Warnings, "the time limit cut the search for factors short: a longer one may find a better model")
-	} else if chosen := len(found.Loadings); count == AutoFactors && chosen == mostChosenFactors && chosen < c.MostFactors() {
-		found.Warnings = append(found.Warnings, fmt.Sprintf("%d factors are the most that are tried unasked: give a larger number if you want more", chosen))
+		found.Warnings = append(found.Warnings,
+			"the time limit cut the search for factors short: a longer one may find a better model")
+	} else if chosen := len(found.Loadings); count == AutoFactors && chosen == mostChosenFactors &&
+		chosen < c.MostFactors() {
+		found.Warnings = append(found.Warnings, fmt.Sprintf("%d factors are the most that are tried unasked: "+
+			"give a larger number if you want more", chosen))
 	}
 	return found, nil
 }
@@ -81,8 +86,9 @@ func mostTried(c *Covariance) int {
 	return min(mostChosenFactors, c.MostFactors(), (c.DegreesOfFreedom()+1)/4)
 }
 
-// descend goes down through the numbers of factors, and carries the network along. From the right number, the first network
-// would explain part of each factor by false edges and keep them. A surplus of factors only hides some true ones for a while.
+// descend goes down through the numbers of factors, and carries the network along.
+// From the right number, the first network would explain part of each factor by false edges and keep them.
+// A surplus of factors only hides some true ones for a while.
 func (s *factorSearch) descend() (*Factors, error) {
 	c, regularizer := s.problem.Covariance, s.problem.Regularizer
 	if regularizer.Value == 0 {
@@ -106,7 +112,8 @@ func (s *factorSearch) descend() (*Factors, error) {
 		if err != nil {
 			return nil, err
 		}
-		s.path = append(s.path, FactorTrial{Trial: Trial{regularizer.Value, len(model.network.Edges), score}, Factors: ladder[step]})
+		s.path = append(s.path, FactorTrial{Trial: Trial{regularizer.Value, len(model.network.Edges), score},
+			Factors: ladder[step]})
 		misses++
 		if score <= bestScore || s.count != AutoFactors {
 			best, bestScore, misses = model, score, 0

@@ -45,18 +45,22 @@ func TestTheResidualAndTheLossMeetTheirDefinitions(t *testing.T) {
 	fromMatrix, _ := confounded(1, p, 50, 2)
 	test := must(precision.CovarianceOf(testcov.WithFactors(2, p, 9), 1))
 	for name, c := range map[string]*precision.Covariance{
-		"few samples": must(precision.CovarianceOf(testcov.WithFactors(1, p, 15), 1)), "many samples": must(precision.CovarianceOf(testcov.WithFactors(1, p, 80), 1)),
-		"a matrix": fromMatrix,
+		"few samples":  must(precision.CovarianceOf(testcov.WithFactors(1, p, 15), 1)),
+		"many samples": must(precision.CovarianceOf(testcov.WithFactors(1, p, 80), 1)),
+		"a matrix":     fromMatrix,
 	} {
-		f := must(precision.FindFactors(t.Context(), precision.Problem{Covariance: c, Regularizer: ridge}, 2, precision.Tuning{}, bare))
+		f := must(precision.FindFactors(t.Context(), precision.Problem{Covariance: c, Regularizer: ridge}, 2,
+			precision.Tuning{}, bare))
 		shared := outerSum(p, f.Loadings)
 		var whole mat.Dense
 		whole.Add(entriesOf(f.Residual), shared)
-		if !mat.EqualApprox(&whole, entriesOf(c), 1e-10) || len(f.Loadings) != 2 || (f.Scores == nil) != (c == fromMatrix) {
+		if !mat.EqualApprox(&whole, entriesOf(c), 1e-10) || len(f.Loadings) != 2 ||
+			(f.Scores == nil) != (c == fromMatrix) {
 			t.Errorf("%s: the residual and the %d factors do not add up to S", name, len(f.Loadings))
 		}
 
-		network := must(precision.Select(t.Context(), precision.Problem{Covariance: f.Residual, Regularizer: ridge}, precision.Tuning{}, bare))
+		network := must(precision.Select(t.Context(), precision.Problem{Covariance: f.Residual, Regularizer: ridge},
+			precision.Tuning{}, bare))
 		for _, f.Blend = range []float64{0, 0.3} {
 			var sigma, observed, solved mat.Dense
 			if err := sigma.Inverse(network.Dense()); err != nil {
@@ -70,7 +74,8 @@ func TestTheResidualAndTheLossMeetTheirDefinitions(t *testing.T) {
 				t.Fatal(err)
 			}
 			logDet, _ := mat.LogDet(&sigma)
-			if got, want := f.Loss(network.Estimate, test), mat.Trace(&solved)+logDet; math.Abs(got-want) > 1e-8*math.Abs(want) {
+			if got, want := f.Loss(network.Estimate, test),
+				mat.Trace(&solved)+logDet; math.Abs(got-want) > 1e-8*math.Abs(want) {
 				t.Errorf("%s: with the blend %g the loss is %g, want %g", name, f.Blend, got, want)
 			}
 		}
@@ -89,15 +94,18 @@ func TestHiddenFactorsAreNoticedCountedAndTakenOff(t *testing.T) {
 		graph := must(precision.Select(t.Context(), problem, precision.Tuning{}, bare)).Graph()
 		wrong := len(slices.DeleteFunc(slices.Clone(graph), func(e [2]int) bool { return slices.Contains(truth, e) }))
 		if len(f.Loadings) != factors || wrong > 10 || len(graph)-wrong < 105 {
-			t.Errorf("for %d factors it chose %d, and %d of its %d edges are false", factors, len(f.Loadings), wrong, len(graph))
+			t.Errorf("for %d factors it chose %d, and %d of its %d edges are false",
+				factors, len(f.Loadings), wrong, len(graph))
 		}
 	}
 }
 
 func TestTheCheckForFactorsIsSilentOnThePapersDesign(t *testing.T) {
 	for seed := range uint64(5) {
-		for _, d := range []struct{ p, n, k int }{{30, 100, 5}, {50, 200, 10}, {200, 50, 199}, {200, 200, 199}, {200, 200, 600}, {500, 250, 1247}} {
-			if c, _ := design(t, 100+seed, "random", d.p, d.n, d.k); solve(t, precision.Problem{Covariance: c}, bare).SuspectsFactors() {
+		for _, d := range []struct{ p, n, k int }{{30, 100, 5}, {50, 200, 10}, {200, 50, 199}, {200, 200, 199},
+			{200, 200, 600}, {500, 250, 1247}} {
+			if c, _ := design(t, 100+seed, "random", d.p, d.n, d.k); solve(t, precision.Problem{Covariance: c}, bare).
+				SuspectsFactors() {
 				t.Errorf("%+v, seed %d: factors are suspected", d, seed)
 			}
 		}
@@ -110,13 +118,15 @@ func TestBothPathsFindTheSameFactors(t *testing.T) {
 	for _, matrices := range []precision.Matrices{precision.Dense, precision.MatrixFree} {
 		settings := precision.Settings{Matrices: matrices, Effort: 0.02}
 		f := must(precision.FindFactors(t.Context(), problem, 5, precision.Tuning{}, settings))
-		result := solve(t, precision.Problem{Covariance: f.Residual, Edges: 100, Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 4}}, settings)
+		result := solve(t, precision.Problem{Covariance: f.Residual, Edges: 100,
+			Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 4}}, settings)
 		if err := result.Verify(t.Context()); err != nil || result.Matrices != matrices {
 			t.Errorf("%s ran as %s, and verifies with %v", matrices, result.Matrices, err)
 		}
 		found = append(found, f.Loadings[0])
 	}
-	if cosine := floats.Dot(found[0], found[1]) / floats.Norm(found[0], 2) / floats.Norm(found[1], 2); math.Abs(cosine) < 0.95 {
+	if cosine := floats.Dot(found[0], found[1]) / floats.Norm(found[0], 2) / floats.Norm(found[1],
+		2); math.Abs(cosine) < 0.95 {
 		t.Errorf("the first factors have the cosine %.3f", cosine)
 	}
 }

@@ -47,8 +47,9 @@ type finder struct {
 
 func newFinder(ctx, timed context.Context, p *problem.Problem, s Settings) *finder {
 	limits := s.limits()
-	f := &finder{ctx: ctx, timed: timed, problem: p, keepStart: s.NoSearch, searched: s.searched, unproven: s.NoCertificate, effort: min(1, limits.Effort),
-		annealing: s.annealing(), started: time.Now(), threads: limits.Threads, method: cmp.Or(s.FitMethod, fit.AutoName), finalGap: fit.FinalGap(p, limits.Gap)}
+	f := &finder{ctx: ctx, timed: timed, problem: p, keepStart: s.NoSearch, searched: s.searched,
+		unproven: s.NoCertificate, effort: min(1, limits.Effort), annealing: s.annealing(), started: time.Now(),
+		threads: limits.Threads, method: cmp.Or(s.FitMethod, fit.AutoName), finalGap: fit.FinalGap(p, limits.Gap)}
 	if s.Start != nil {
 		f.start = constraints.Pairs(s.Start)
 	}
@@ -93,7 +94,8 @@ func (f *finder) find() (problem.Estimate, error) {
 	}
 	if f.keepStart {
 		if !allowed.Admits(f.start) {
-			return problem.Estimate{}, errs.Data("the starting graph has %d edges and breaks the budget of %d or a constraint", len(f.start), allowed.Budget)
+			return problem.Estimate{}, errs.Data("the starting graph has %d edges and breaks the budget of %d or a "+
+				"constraint", len(f.start), allowed.Budget)
 		}
 		return f.fitGraph(p.Unfitted(f.start))
 	}
@@ -115,7 +117,8 @@ const (
 	leastSwapWork, swapWorkDivisor, mostSwapWork = 300_000, 8, 2e6
 	// Under structural constraints the swaps are the only search, and get about two seconds.
 	constrainedSwapWork = 1e9
-	// Up to mostPerturbed variables a proof would find what the swaps miss. Without one, forced cliques get perturbWork.
+	// Up to mostPerturbed variables a proof would find what the swaps miss.
+	// Without one, forced cliques get perturbWork.
 	mostPerturbed, perturbWork = 60, 30e6
 )
 
@@ -225,7 +228,8 @@ func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
 }
 
 // finishRugged fits the graph of a real table, on which sweeps creep, from its sparse factor if it can.
-func (f *finder) finishRugged(theta matrix.Sparse, otherwise func(matrix.Sparse) (problem.Estimate, error)) (problem.Estimate, error) {
+func (f *finder) finishRugged(theta matrix.Sparse,
+	otherwise func(matrix.Sparse) (problem.Estimate, error)) (problem.Estimate, error) {
 	// That takes some tens of steps. It gets about a second, and the work of a few hundred sweeps.
 	const leastWork, workPerEntry = 1e9, 50
 	if f.problem.Gamma == 0 || f.method != fit.AutoName {

@@ -31,7 +31,8 @@ type Outline struct {
 	Folds int
 
 	Regularizer Regularizer
-	// Structural says that there are constraints besides required and forbidden edges. GivenGraph says that the graph is not searched for.
+	// Structural says that there are constraints besides required and forbidden edges.
+	// GivenGraph says that the graph is not searched for.
 	Structural, GivenGraph bool
 	Settings               Settings
 }
@@ -60,7 +61,8 @@ func (o Outline) denseOnly() string {
 	return ""
 }
 
-// Path returns Dense or MatrixFree. An error says why the path that the settings ask for cannot serve, and matches ErrUsage.
+// Path returns Dense or MatrixFree. An error says why the path that the settings ask for cannot serve, and matches
+// ErrUsage.
 func (o Outline) Path() (Matrices, error) {
 	obstacle := o.denseOnly()
 	switch wanted := o.Settings.Matrices; {
@@ -94,7 +96,8 @@ func (o Outline) edgesPerVariable() float64 {
 	return 2 * math.Sqrt(math.Max(1, float64(o.Samples)/100))
 }
 
-// onPath returns the problem with the covariance of the path that is to solve it, and the settings that keep to that path.
+// onPath returns the problem with the covariance of the path that is to solve it, and the settings that keep to that
+// path.
 func (p Problem) onPath(edges []int, folds int, s Settings) (Problem, Settings, error) {
 	if err := p.Covariance.check(); err != nil {
 		return p, s, err
@@ -103,8 +106,9 @@ func (p Problem) onPath(edges []int, folds int, s Settings) (Problem, Settings, 
 		return p, s, err
 	}
 	samples, _ := p.Covariance.checked.Samples()
-	path, err := Outline{Variables: p.Covariance.Variables(), Samples: samples.N, Edges: edges, Folds: folds, Regularizer: p.Regularizer,
-		Structural: p.constraintSpec().Structural(), GivenGraph: p.Graph != nil, Settings: s}.Path()
+	path, err := Outline{Variables: p.Covariance.Variables(), Samples: samples.N, Edges: edges, Folds: folds,
+		Regularizer: p.Regularizer, Structural: p.constraintSpec().Structural(), GivenGraph: p.Graph != nil,
+		Settings: s}.Path()
 	s.Matrices = path
 	if path == MatrixFree {
 		p.Covariance = &Covariance{p.Covariance.checked.MatrixFree()}

@@ -105,7 +105,8 @@ func (r Regularizer) penalty(p int) (problem.Penalty, error) {
 		if r.Bounds.SymmetricDim() == p {
 			penalty.Bounds = denseOf(r.Bounds)
 		}
-		if penalty.Bounds.Data == nil || slices.ContainsFunc(penalty.Bounds.Data, func(v float64) bool { return !usable(v) }) {
+		if penalty.Bounds.Data == nil ||
+			slices.ContainsFunc(penalty.Bounds.Data, func(v float64) bool { return !usable(v) }) {
 			return penalty, errs.Usage("the bounds M must be a %d×%d matrix of positive, finite numbers", p, p)
 		}
 	case r.Kind != Ridge && r.Kind != BigM:
@@ -123,7 +124,8 @@ func (r Regularizer) penalty(p int) (problem.Penalty, error) {
 func (p Problem) constraintSpec() constraints.Spec {
 	c := p.Constraints
 	r := constraints.Spec{Require: c.Require, Forbid: c.Forbid, MinDegree: c.MinDegree, MaxDegree: c.MaxDegree,
-		MeanDegree: c.MeanDegree, MaxMeanSquareDegree: c.MaxMeanSquareDegree, Hubs: (*constraints.Hubs)(c.Hubs), Tree: c.Tree}
+		MeanDegree: c.MeanDegree, MaxMeanSquareDegree: c.MaxMeanSquareDegree, Hubs: (*constraints.Hubs)(c.Hubs),
+		Tree: c.Tree}
 	if p.Graph != nil {
 		r.Require = slices.Concat(r.Require, p.Graph)
 		r.Only = &p.Graph

@@ -174,7 +174,8 @@ func newResult(p *problem.Problem, state *schedule.Proof) *Result {
 		cutPoints:    state.Points,
 		problem:      p,
 	}
-	for _, point := range append(state.Trace, bound.TracePoint{Nodes: r.Nodes, Objective: r.Objective, LowerBound: lowerBound}) {
+	for _, point := range append(state.Trace, bound.TracePoint{Nodes: r.Nodes, Objective: r.Objective,
+		LowerBound: lowerBound}) {
 		if point.LowerBound > math.Inf(-1) && point.LowerBound <= lowerBound {
 			r.Trace = append(r.Trace, Milestone(point))
 		}
@@ -217,7 +218,8 @@ func (r *Result) SaveCertificate(dir string, names []string) error {
 func (r *Result) DropCosts(ctx context.Context) (costs []float64, exact bool, err error) {
 	// Each of the k refits sweeps W a few times, at p·(p + 2k) a sweep.
 	const mostRefitWork = 1e8
-	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork || r.problem.IsMatrixFree() {
+	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork ||
+		r.problem.IsMatrixFree() {
 		costs, err = dropcost.Locally(ctx, r.problem, r.sparse(), r.threads)
 		return costs, false, err
 	}

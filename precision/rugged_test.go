@@ -29,7 +29,8 @@ func withFactors(t testing.TB, p, n, k int, gamma float64) precision.Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return precision.Problem{Covariance: c, Edges: k, Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: gamma}}
+	return precision.Problem{Covariance: c, Edges: k, Regularizer: precision.Regularizer{Kind: precision.Ridge,
+		Value: gamma}}
 }
 
 // gain is by how much a result is below the empty graph, for standardized variables.
@@ -60,23 +61,29 @@ func TestALongerSearchFindsABetterGraphOnBothPaths(t *testing.T) {
 	descended := gain(problem, solve(t, problem, precision.Settings{NoCertificate: true, Effort: 1e-6}))
 	for _, path := range paths {
 		result := solve(t, problem, precision.Settings{NoCertificate: true, Effort: 0.15, Matrices: path})
-		if share := gain(problem, result) / descended; share < 1.003 || result.Matrices != path || len(result.Edges) != problem.Edges {
-			t.Errorf("%s: %d edges have %.4f of the gain of descent alone, on the path %s", path, len(result.Edges), share, result.Matrices)
+		if share := gain(problem, result) / descended; share < 1.003 || result.Matrices != path ||
+			len(result.Edges) != problem.Edges {
+			t.Errorf("%s: %d edges have %.4f of the gain of descent alone, on the path %s",
+				path, len(result.Edges), share, result.Matrices)
 		}
-		if off := objectiveOf(problem, result.Estimate) - result.Objective; math.Abs(off) > 1e-8 || stationarity(problem, result.Estimate) > 1e-3 {
-			t.Errorf("%s: the objective is off by %g, and a gradient of %g is left", path, off, stationarity(problem, result.Estimate))
+		if off := objectiveOf(problem, result.Estimate) - result.Objective; math.Abs(off) > 1e-8 ||
+			stationarity(problem, result.Estimate) > 1e-3 {
+			t.Errorf("%s: the objective is off by %g, and a gradient of %g is left",
+				path, off, stationarity(problem, result.Estimate))
 		}
 	}
 }
 
 func TestAnnealingAndSketchesDoNotDependOnThreads(t *testing.T) {
 	problem := withFactors(t, 500, 20, 600, 30)
-	for _, settings := range []precision.Settings{{Matrices: precision.Dense, NoCertificate: true, Effort: 0.025}, {Matrices: precision.MatrixFree, Effort: 0.005}} {
+	for _, settings := range []precision.Settings{{Matrices: precision.Dense, NoCertificate: true, Effort: 0.025},
+		{Matrices: precision.MatrixFree, Effort: 0.005}} {
 		settings.Threads = 1
 		one := solve(t, problem, settings)
 		settings.Threads = 3
 		three := solve(t, problem, settings)
-		if !reflect.DeepEqual(one.Estimate, three.Estimate) || math.Float64bits(one.LowerBound) != math.Float64bits(three.LowerBound) {
+		if !reflect.DeepEqual(one.Estimate, three.Estimate) ||
+			math.Float64bits(one.LowerBound) != math.Float64bits(three.LowerBound) {
 			t.Errorf("%s: the results differ", settings.Matrices)
 		}
 	}
@@ -95,7 +102,8 @@ func TestTheMatrixFreePathAgainstBruteForce(t *testing.T) {
 		if rng.IntN(2) == 0 {
 			problem.Constraints = precision.Constraints{Require: [][2]int{{0, p - 1}}, Forbid: [][2]int{{0, 1}, {1, 2}}}
 		}
-		result := checkAgainstOptimum(t, problem, precision.Settings{Matrices: precision.MatrixFree}, bruteForce(t, problem))
+		result := checkAgainstOptimum(t, problem, precision.Settings{Matrices: precision.MatrixFree},
+			bruteForce(t, problem))
 		if result != nil && result.BoundKind != "low rank" {
 			t.Errorf("trial %d has the bound %q", trial, result.BoundKind)
 		}
@@ -124,10 +132,12 @@ func TestAMatrixFreeCertificateHoldsNoSquareMatrixAndCannotBeStretched(t *testin
 	} {
 		loaded, err := proof.Load(dir, 1)
 		if err != nil || loaded.S.Data != nil || loaded.FormatVersion != 2 {
-			t.Fatalf("the certificate has version %d and an S of %d variables: %v", loaded.FormatVersion, loaded.S.N, err)
+			t.Fatalf("the certificate has version %d and an S of %d variables: %v",
+				loaded.FormatVersion, loaded.S.N, err)
 		}
 		alter(loaded)
-		if _, err := certificate.Check(t.Context(), loaded); errors.Is(err, certificate.ErrFault) == (name == "nothing") {
+		if _, err := certificate.Check(t.Context(), loaded); errors.Is(err,
+			certificate.ErrFault) == (name == "nothing") {
 			t.Errorf("with %s altered: %v", name, err)
 		}
 	}
@@ -135,7 +145,8 @@ func TestAMatrixFreeCertificateHoldsNoSquareMatrixAndCannotBeStretched(t *testin
 
 func TestTuningByPriceFindsTheSizeThatAGridDoes(t *testing.T) {
 	problem := withFactors(t, 160, 60, 0, 100)
-	grid, err := precision.Select(t.Context(), problem, precision.Tuning{Edges: []int{120, 160, 200, 240, 280, 320, 400}}, precision.Settings{NoCertificate: true, Effort: 0.1})
+	grid, err := precision.Select(t.Context(), problem, precision.Tuning{Edges: []int{120, 160, 200, 240, 280, 320,
+		400}}, precision.Settings{NoCertificate: true, Effort: 0.1})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -143,12 +154,16 @@ func TestTuningByPriceFindsTheSizeThatAGridDoes(t *testing.T) {
 		return 60*r.Loss(problem.Covariance) + float64(len(r.Edges))*(math.Log(60)+2*math.Log(160))
 	}
 	for _, path := range paths {
-		priced, err := precision.Select(t.Context(), problem, precision.Tuning{}, precision.Settings{NoCertificate: true, Effort: 0.1, Matrices: path})
+		priced, err := precision.Select(t.Context(), problem, precision.Tuning{},
+			precision.Settings{NoCertificate: true, Effort: 0.1, Matrices: path})
 		if err != nil {
 			t.Fatal(err)
 		}
-		best := slices.MinFunc(priced.Path, func(a, b precision.Trial) int { return int(math.Copysign(1, a.Score-b.Score)) })
-		if ebic(priced.Result) > ebic(grid.Result)+30 || best.Edges != len(priced.Edges) || math.Abs(best.Score-ebic(priced.Result)) > 15 {
+		best := slices.MinFunc(priced.Path, func(a, b precision.Trial) int {
+			return int(math.Copysign(1, a.Score-b.Score))
+		})
+		if ebic(priced.Result) > ebic(grid.Result)+30 || best.Edges != len(priced.Edges) ||
+			math.Abs(best.Score-ebic(priced.Result)) > 15 {
 			t.Errorf("%s: EBIC is %.0f at %d edges, the grid has %.0f at %d, and the path is %v",
 				path, ebic(priced.Result), len(priced.Edges), ebic(grid.Result), len(grid.Edges), priced.Path)
 		}
@@ -159,7 +174,8 @@ func TestATimeLimitThatHasPassedStillGivesAnAllowedGraph(t *testing.T) {
 	problem := withFactors(t, 200, 30, 0, 0)
 	problem.Constraints.Require = [][2]int{{3, 150}}
 	for _, path := range paths {
-		s, err := precision.Select(t.Context(), problem, precision.Tuning{}, precision.Settings{Matrices: path, TimeLimit: time.Nanosecond})
+		s, err := precision.Select(t.Context(), problem, precision.Tuning{},
+			precision.Settings{Matrices: path, TimeLimit: time.Nanosecond})
 		if err != nil || len(s.Path) > 2 || len(s.Warnings) != 1 {
 			t.Fatalf("%s: %+v, %v", path, s, err)
 		}
@@ -175,14 +191,16 @@ func TestAnInterruptedSearchKeepsItsGraphAndHasReportedProgress(t *testing.T) {
 		ctx, cancel := context.WithCancel(t.Context())
 		ctx, tracker := progress.Track(ctx)
 		go func() {
-			for status := tracker.Status(); ctx.Err() == nil && (status.Phase != "searching" || !(status.Share > 0)); status = tracker.Status() {
+			for status := tracker.Status(); ctx.Err() == nil &&
+				(status.Phase != "searching" || !(status.Share > 0)); status = tracker.Status() {
 				time.Sleep(time.Millisecond)
 			}
 			cancel()
 		}()
 		result, err := precision.Solve(ctx, problem, precision.Settings{Matrices: path, Effort: 30})
 		cancel()
-		if !errors.Is(err, context.Canceled) || result == nil || len(result.Edges) != problem.Edges || gain(problem, result) <= 0 {
+		if !errors.Is(err, context.Canceled) || result == nil || len(result.Edges) != problem.Edges ||
+			gain(problem, result) <= 0 {
 			t.Fatalf("%s: %+v, %v", path, result, err)
 		}
 		if err := result.Verify(t.Context()); err != nil {
@@ -200,7 +218,8 @@ func TestThePathFollowsTheSizeAndWhatItCanServe(t *testing.T) {
 		{precision.Outline{Variables: 2000, Samples: 100, Regularizer: ridge}, precision.Dense},
 		{precision.Outline{Variables: 6000, Samples: 100, Regularizer: ridge}, precision.MatrixFree},
 		{precision.Outline{Variables: 6000, Samples: 100, Regularizer: ridge, Edges: []int{50}}, precision.Dense},
-		{precision.Outline{Variables: 60_000, Samples: 100, Regularizer: ridge, Edges: []int{50}}, precision.MatrixFree},
+		{precision.Outline{Variables: 60_000, Samples: 100, Regularizer: ridge, Edges: []int{50}},
+			precision.MatrixFree},
 		{precision.Outline{Variables: 60_000, Regularizer: ridge}, precision.Dense},
 		{precision.Outline{Variables: 60_000, Samples: 100}, precision.Dense},
 		{precision.Outline{Variables: 60_000, Samples: 100, Regularizer: ridge, Structural: true}, precision.Dense},
@@ -209,7 +228,8 @@ func TestThePathFollowsTheSizeAndWhatItCanServe(t *testing.T) {
 			t.Errorf("%+v takes the path %s: %v", c.outline, got, err)
 		}
 	}
-	_, err := precision.Outline{Variables: 9, Samples: 9, Settings: precision.Settings{Matrices: precision.MatrixFree}}.Path()
+	_, err := precision.Outline{Variables: 9, Samples: 9,
+		Settings: precision.Settings{Matrices: precision.MatrixFree}}.Path()
 	if !errors.Is(err, precision.ErrUsage) {
 		t.Errorf("asking for a path that cannot serve gives %v", err)
 	}

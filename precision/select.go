@@ -18,7 +18,8 @@ type Selection struct {
 	Warnings []string
 }
 
-// Select tunes a problem and then solves it. It ignores the problem's Edges. Like Solve, it may return a result with ctx's error.
+// Select tunes a problem and then solves it. It ignores the problem's Edges.
+// Like Solve, it may return a result with ctx's error.
 func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Selection, error) {
 	started := time.Now()
 	p, settings, err := p.onPath(tuning.Edges, len(tuning.Folds), settings)
@@ -47,7 +48,8 @@ func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*
 	selection = &Selection{Value: tuned.Best.Value, Path: tuned.Path, Warnings: tuned.Warnings}
 
 	provesGrid := settings.Method == CuttingPlane && !settings.NoCertificate && len(grid.Edges) > 1
-	if provesGrid && len(scorer.Training()) == 1 && scorer.FitsWhole() && p.Graph == nil && !p.constraintSpec().Structural() {
+	if provesGrid && len(scorer.Training()) == 1 && scorer.FitsWhole() && p.Graph == nil &&
+		!p.constraintSpec().Structural() {
 		required := len(constraints.Pairs(p.Constraints.Require))
 		budgets := slices.DeleteFunc(grid.Edges, func(k int) bool { return k < required && k != p.Edges })
 		return selection.solveEach(ctx, p, scorer, budgets, settings)
@@ -66,8 +68,10 @@ func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*
 	return selection, err
 }
 
-// solveEach solves every budget, from the largest down so that each inherits the cuts of the last (the paper's section 3.4).
-func (s *Selection) solveEach(ctx context.Context, p Problem, scorer *tune.Scorer, budgets []int, settings Settings) (*Selection, error) {
+// solveEach solves every budget, from the largest down so that each inherits the cuts of the last (the paper's section
+// 3.4).
+func (s *Selection) solveEach(ctx context.Context, p Problem, scorer *tune.Scorer, budgets []int,
+	settings Settings) (*Selection, error) {
 	if p.Graph != nil {
 		budgets = []int{len(p.Graph)}
 	}

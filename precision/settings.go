@@ -32,8 +32,8 @@ type Settings struct {
 	// Gap is the relative gap at which a proof stops; 0 stands for 1e-4. An absolute gap of 1e-9 always stops it.
 	Gap float64
 	// NodeLimit and TimeLimit stop a proof early. Either one lifts the default limit on the work of branching,
-	// which is about three seconds' worth and the same on every run. TimeLimit also covers the other bounds, the search,
-	// which it lengthens, and in Select the tuning.
+	// which is about three seconds' worth and the same on every run.
+	// TimeLimit also covers the other bounds, the search, which it lengthens, and in Select the tuning.
 	NodeLimit int
 	TimeLimit time.Duration
 	// Effort scales that default limit, and the length of the search; 0 stands for 1.

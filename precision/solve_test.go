@@ -49,8 +49,11 @@ func TestSearchFindsTheTrueGraph(t *testing.T) {
 		for seed := range instances {
 			c, truth := design(t, uint64(seed+1), kind, 200, 200, 199)
 			result := solve(t, precision.Problem{Covariance: c, Edges: 199}, bare)
-			found += float64(len(slices.DeleteFunc(result.Graph(), func(e [2]int) bool { return !slices.Contains(truth, e) }))) / 199 / float64(instances)
-			if want := solve(t, precision.Problem{Covariance: c, Graph: truth}, bare).Objective; result.Objective > want+1e-6 {
+			found += float64(len(slices.DeleteFunc(result.Graph(), func(e [2]int) bool {
+				return !slices.Contains(truth, e)
+			}))) / 199 / float64(instances)
+			if want := solve(t, precision.Problem{Covariance: c, Graph: truth}, bare).
+				Objective; result.Objective > want+1e-6 {
 				t.Errorf("%s %d: the objective %.6f is above the true graph's %.6f", kind, seed, result.Objective, want)
 			}
 		}
@@ -64,7 +67,9 @@ func TestSearchFindsTheTrueGraph(t *testing.T) {
 func TestUnitsDoNotChangeAnUnregularizedGraph(t *testing.T) {
 	c, _ := design(t, 1, "random", 30, 100, 20)
 	want := solve(t, precision.Problem{Covariance: c, Edges: 20}, bare).Graph()
-	for _, scale := range []func(int) float64{func(int) float64 { return 1e-5 }, func(i int) float64 { return math.Pow(10, float64(i%7-3)) }} {
+	for _, scale := range []func(int) float64{func(int) float64 { return 1e-5 }, func(i int) float64 {
+		return math.Pow(10, float64(i%7-3))
+	}} {
 		s := mat.NewSymDense(30, nil)
 		for cell := range 900 {
 			s.SetSym(cell/30, cell%30, c.At(cell/30, cell%30)*scale(cell/30)*scale(cell%30))
@@ -73,7 +78,8 @@ func TestUnitsDoNotChangeAnUnregularizedGraph(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := solve(t, precision.Problem{Covariance: scaled, Edges: 20}, precision.Settings{}); !slices.Equal(got.Graph(), want) || got.Verify(t.Context()) != nil {
+		if got := solve(t, precision.Problem{Covariance: scaled, Edges: 20},
+			precision.Settings{}); !slices.Equal(got.Graph(), want) || got.Verify(t.Context()) != nil {
 			t.Errorf("the graph is %v, want %v (%v)", got.Graph(), want, got.Verify(t.Context()))
 		}
 	}
@@ -81,8 +87,10 @@ func TestUnitsDoNotChangeAnUnregularizedGraph(t *testing.T) {
 
 func TestTheTreeDoesNotDependOnThreads(t *testing.T) {
 	c, _ := design(t, 2, "random", 25, 60, 12)
-	problem := precision.Problem{Covariance: c, Edges: 12, Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 2}}
-	one, five := solve(t, problem, precision.Settings{NodeLimit: 700, Threads: 1}), solve(t, problem, precision.Settings{NodeLimit: 700, Threads: 5})
+	problem := precision.Problem{Covariance: c, Edges: 12, Regularizer: precision.Regularizer{Kind: precision.Ridge,
+		Value: 2}}
+	one, five := solve(t, problem, precision.Settings{NodeLimit: 700, Threads: 1}),
+		solve(t, problem, precision.Settings{NodeLimit: 700, Threads: 5})
 	if one.Nodes < 100 || !reflect.DeepEqual(one.Trace, five.Trace) || !reflect.DeepEqual(one.Estimate, five.Estimate) {
 		t.Errorf("one thread gives %v, and five %v", one.Trace, five.Trace)
 	}
@@ -101,10 +109,13 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 		problem  precision.Problem
 		settings precision.Settings
 	}{
-		{"branch and bound", precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge}, precision.Settings{NodeLimit: 9, Gap: 1e-9}},
-		{"cutting planes", precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge}, precision.Settings{Method: precision.CuttingPlane, Gap: 1e-9}},
+		{"branch and bound", precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge},
+			precision.Settings{NodeLimit: 9, Gap: 1e-9}},
+		{"cutting planes", precision.Problem{Covariance: c, Edges: 5, Regularizer: ridge},
+			precision.Settings{Method: precision.CuttingPlane, Gap: 1e-9}},
 		{"block search", precision.Problem{Covariance: c, Edges: 5}, precision.Settings{}},
-		{"block search", precision.Problem{Covariance: c, Edges: 5, Regularizer: precision.Regularizer{Kind: precision.BigM, Value: 0.5}}, precision.Settings{}},
+		{"block search", precision.Problem{Covariance: c, Edges: 5,
+			Regularizer: precision.Regularizer{Kind: precision.BigM, Value: 0.5}}, precision.Settings{}},
 		{"repair tree", precision.Problem{Covariance: c, Edges: 16}, precision.Settings{NodeLimit: 15}},
 		{"cycle count", precision.Problem{Covariance: singular, Edges: 20}, precision.Settings{}},
 		{"best forest", precision.Problem{Covariance: singular, Edges: 2}, precision.Settings{}},
@@ -135,7 +146,8 @@ func TestTheVerifierRefusesFalseProofs(t *testing.T) {
 				t.Fatal(err)
 			}
 			alter(loaded)
-			if _, err := certificate.Check(t.Context(), loaded); errors.Is(err, certificate.ErrFault) == (name == "nothing") {
+			if _, err := certificate.Check(t.Context(), loaded); errors.Is(err,
+				certificate.ErrFault) == (name == "nothing") {
 				t.Errorf("%s with %s altered: %v", kind, name, err)
 			}
 		}
@@ -151,12 +163,14 @@ func TestConstraintsOnALargeProblem(t *testing.T) {
 		{MaxDegree: each(2), MinDegree: each(1)}, {Tree: true, MaxDegree: each(3)},
 		{Hubs: &precision.Hubs{Count: 3, Low: 2, High: 9}, MaxMeanSquareDegree: new(4.0)},
 	} {
-		result := solve(t, precision.Problem{Covariance: c, Edges: 120, Constraints: rule, Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 1}}, precision.Settings{Effort: 0.05})
+		result := solve(t, precision.Problem{Covariance: c, Edges: 120, Constraints: rule,
+			Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 1}}, precision.Settings{Effort: 0.05})
 		if !obeys(rule, 120, result.Graph()) || result.ProvenShare < 0.5 || result.Verify(t.Context()) != nil {
 			t.Errorf("%+v: a share of %.2f, and %v", rule, result.ProvenShare, result.Verify(t.Context()))
 		}
 	}
-	_, err := precision.Solve(t.Context(), precision.Problem{Covariance: c, Edges: 500, Constraints: precision.Constraints{Tree: true, MaxDegree: each(1), Forbid: [][2]int{{0, 1}}}}, bare)
+	_, err := precision.Solve(t.Context(), precision.Problem{Covariance: c, Edges: 500,
+		Constraints: precision.Constraints{Tree: true, MaxDegree: each(1), Forbid: [][2]int{{0, 1}}}}, bare)
 	if !errors.Is(err, precision.ErrData) || !strings.Contains(err.Error(), ": max_degree, tree.") {
 		t.Errorf("the conflict is given as: %v", err)
 	}
@@ -165,13 +179,16 @@ func TestConstraintsOnALargeProblem(t *testing.T) {
 func TestCutsAreReusedAlongAGrid(t *testing.T) {
 	needHiGHS(t)
 	c, _ := design(t, 3, "random", 8, 30, 6)
-	problem := precision.Problem{Covariance: c, Edges: 4, Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 0.5}}
+	problem := precision.Problem{Covariance: c, Edges: 4, Regularizer: precision.Regularizer{Kind: precision.Ridge,
+		Value: 0.5}}
 	settings := precision.Settings{Method: precision.CuttingPlane, Gap: 1e-8}
 	settings.Previous = solve(t, problem, settings)
 	problem.Edges = 3
 	got, want := solve(t, problem, settings), solve(t, problem, precision.Settings{Gap: 1e-8})
-	if got.Status != precision.Optimal || math.Abs(got.Objective-want.Objective) > 1e-9 || got.Cuts < settings.Previous.Cuts/2 || got.Verify(t.Context()) != nil {
-		t.Errorf("%s at %v with %d cuts after %d, want %v", got.Status, got.Objective, got.Cuts, settings.Previous.Cuts, want.Objective)
+	if got.Status != precision.Optimal || math.Abs(got.Objective-want.Objective) > 1e-9 ||
+		got.Cuts < settings.Previous.Cuts/2 || got.Verify(t.Context()) != nil {
+		t.Errorf("%s at %v with %d cuts after %d, want %v", got.Status, got.Objective, got.Cuts, settings.Previous.Cuts,
+			want.Objective)
 	}
 }
 
@@ -181,7 +198,8 @@ func TestDropCostsOfATreeHaveTheirClosedForm(t *testing.T) {
 		result := solve(t, precision.Problem{Covariance: c, Graph: truth}, bare)
 		costs, exact, err := result.DropCosts(t.Context())
 		for at, e := range result.Edges {
-			if want := -math.Log1p(-c.At(e.I, e.J) * c.At(e.I, e.J)); err != nil || exact != (p == 20) || math.Abs(costs[at]-want) > 1e-4 {
+			if want := -math.Log1p(-c.At(e.I, e.J) * c.At(e.I, e.J)); err != nil || exact != (p == 20) ||
+				math.Abs(costs[at]-want) > 1e-4 {
 				t.Fatalf("p = %d: edge %d costs %g (%v), want %g", p, at, costs[at], err, want)
 			}
 		}
@@ -197,7 +215,8 @@ func TestTheDualPointIsTheWorstPerturbation(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	ridge := solve(t, precision.Problem{Covariance: c, Graph: truth, Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: gamma}}, bare)
+	ridge := solve(t, precision.Problem{Covariance: c, Graph: truth,
+		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: gamma}}, bare)
 	for name, e := range map[string]precision.Estimate{"lasso": lasso.Estimate, "ridge": ridge.Estimate} {
 		var w mat.Dense
 		theta := e.Dense()
@@ -250,8 +269,10 @@ func TestReweightedBaselinesMeetTheirOptimalityConditions(t *testing.T) {
 		for cell := range p * p {
 			i, j := cell/p, cell%p
 			r, limit := w.At(i, j)-c.At(i, j), threshold(math.Abs(pilot.At(i, j)))
-			if i < j && (math.Abs(r) > limit+1e-4 || theta.At(i, j) != 0 && math.Abs(r-math.Copysign(limit, theta.At(i, j))) > 1e-4) {
-				t.Errorf("%s: entry (%d, %d) = %g has the residual %g and the threshold %g", name, i, j, theta.At(i, j), r, limit)
+			if i < j && (math.Abs(r) > limit+1e-4 || theta.At(i, j) != 0 &&
+				math.Abs(r-math.Copysign(limit, theta.At(i, j))) > 1e-4) {
+				t.Errorf("%s: entry (%d, %d) = %g has the residual %g and the threshold %g",
+					name, i, j, theta.At(i, j), r, limit)
 			}
 		}
 	}
@@ -260,12 +281,14 @@ func TestReweightedBaselinesMeetTheirOptimalityConditions(t *testing.T) {
 func TestBaselinesComeNearTheBudgetAndGridsWarnAtTheirEnds(t *testing.T) {
 	c, _ := design(t, 6, "random", 30, 200, 30)
 	for _, name := range []string{"glasso", "mb", "mb-and", "adaptive", "scad"} {
-		if s, err := precision.Baseline(t.Context(), name, c, precision.Tuning{Edges: []int{25}}, 1); err != nil || len(s.Edges) < 24 || len(s.Edges) > 26 {
+		if s, err := precision.Baseline(t.Context(), name, c, precision.Tuning{Edges: []int{25}}, 1); err != nil ||
+			len(s.Edges) < 24 || len(s.Edges) > 26 {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
 	for want, grid := range map[int][]int{1: {2, 4, 6}, 0: {5, 28, 200}} {
-		if tuned, err := precision.Tune(t.Context(), precision.Problem{Covariance: c}, precision.Tuning{Edges: grid}, 1); err != nil || len(tuned.Warnings) != want {
+		if tuned, err := precision.Tune(t.Context(), precision.Problem{Covariance: c}, precision.Tuning{Edges: grid},
+			1); err != nil || len(tuned.Warnings) != want {
 			t.Errorf("the grid %v gives %+v and %v", grid, tuned, err)
 		}
 	}
@@ -273,7 +296,8 @@ func TestBaselinesComeNearTheBudgetAndGridsWarnAtTheirEnds(t *testing.T) {
 
 func ExampleSolve() {
 	covariance, _ := precision.NewCovariance(mat.NewSymDense(3, []float64{1, 0.6, 0.3, 0.6, 1, 0.5, 0.3, 0.5, 1}), 100)
-	result, _ := precision.Solve(context.Background(), precision.Problem{Covariance: covariance, Edges: 2}, precision.Settings{})
+	result, _ := precision.Solve(context.Background(), precision.Problem{Covariance: covariance, Edges: 2},
+		precision.Settings{})
 	fmt.Printf("%v %s %.4f\n", result.Graph(), result.Status, result.Objective)
 	// Output: [[0 1] [1 2]] optimal 2.2660
 }
@@ -283,7 +307,8 @@ func BenchmarkSolve(b *testing.B) {
 		c, _ := design(b, 1, "random", size[0], size[0], size[1])
 		b.Run(fmt.Sprint(size[0]), func(b *testing.B) {
 			for b.Loop() {
-				solve(b, precision.Problem{Covariance: c, Edges: size[1]}, precision.Settings{NoCertificate: true, Threads: 1})
+				solve(b, precision.Problem{Covariance: c, Edges: size[1]},
+					precision.Settings{NoCertificate: true, Threads: 1})
 			}
 		})
 	}

@@ -28,7 +28,8 @@ const (
 	StopCertificateSize = Stop(bound.CertificateSize)
 	// StopProblemSize says that an unregularized problem is too large to branch on.
 	StopProblemSize = Stop(bound.ProblemSize)
-	// StopMasterWidth and StopMasterSize say that the cutting-plane method's master had too many pairs, or too many cuts.
+	// StopMasterWidth and StopMasterSize say that the cutting-plane method's master had too many pairs, or too many
+	// cuts.
 	StopMasterWidth = Stop(bound.MasterWidth)
 	StopMasterSize  = Stop(bound.MasterSize)
 	// StopRounding says that the gap is as small as floating point can show it to be.
@@ -49,8 +50,10 @@ var stopTexts = map[Stop]string{
 	StopProblemSize:     "the proof was stopped by the size of the problem",
 	StopMasterWidth:     "the proof was stopped by the size of the master problem: too many pairs are left",
 	StopMasterSize:      "the proof was stopped by the size of the master problem",
-	StopRounding:        "the proof was stopped by rounding: the variables are nearly collinear, or the gap asked for is too small",
-	StopNoBound:         "the covariance is singular, and with so many edges for so few samples no bound was found without a regularizer",
+	StopRounding: "the proof was stopped by rounding: the variables are nearly collinear, " +
+		"or the gap asked for is too small",
+	StopNoBound: "the covariance is singular, and with so many edges for so few samples no bound was found " +
+		"without a regularizer",
 }
 
 // String gives the reason as a clause.
@@ -60,6 +63,7 @@ func (r *Result) explainGap(stop Stop) {
 	r.Stop = stop
 	r.Reason = stop.String()
 	if stop == StopNoBound && len(r.Diagonal) > completion.MostVariables {
-		r.Reason = fmt.Sprintf("the covariance is singular, and above %d variables a bound then needs a regularizer", completion.MostVariables)
+		r.Reason = fmt.Sprintf("the covariance is singular, and above %d variables a bound then needs a regularizer",
+			completion.MostVariables)
 	}
 }

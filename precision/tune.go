@@ -98,7 +98,8 @@ func (t Tuning) scorer(c *Covariance) (*tune.Scorer, error) {
 	}
 	scorer := &tune.Scorer{Whole: c.checked, EBICWeight: *cmp.Or(t.EBICWeight, new(DefaultEBICWeight))}
 	for _, f := range t.Folds {
-		if f.Train.check() != nil || f.Test.check() != nil || f.Train.Variables() != c.Variables() || f.Test.Variables() != c.Variables() {
+		if f.Train.check() != nil || f.Test.check() != nil || f.Train.Variables() != c.Variables() ||
+			f.Test.Variables() != c.Variables() {
 			return nil, errs.Usage("every fold needs two covariances of %d variables", c.Variables())
 		}
 		scorer.Folds = append(scorer.Folds, tune.Fold{Train: f.Train.checked, Test: f.Test.checked})
@@ -140,7 +141,8 @@ func TuneWith(ctx context.Context, p Problem, tuning Tuning, settings Settings) 
 	if err != nil {
 		return nil, explain(err)
 	}
-	tuned := &Tuned{Best: candidateOf(outcome.Best), Path: trialsOf(outcome.Path), Warnings: outcome.Warnings, searched: outcome.Searched}
+	tuned := &Tuned{Best: candidateOf(outcome.Best), Path: trialsOf(outcome.Path), Warnings: outcome.Warnings,
+		searched: outcome.Searched}
 	for _, c := range outcome.Candidates {
 		tuned.Candidates = append(tuned.Candidates, candidateOf(c))
 	}

@@ -36,8 +36,10 @@ func TestTheDenseBoundClosesAQuarterOfTheShrunkCovariancesGapOnRealData(t *testi
 	problem := precision.Problem{Covariance: sharedCorrelations(t, "hess-mda133", 400), Edges: 800,
 		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 1000}}
 	result := solve(t, problem, precision.Settings{})
-	if shrunkGap := result.Objective - shrunkBound(problem); result.Gap > 0.75*shrunkGap || result.Verify(t.Context()) != nil {
-		t.Errorf("%s leaves a gap of %g, and the shrunk covariance %g (%v)", result.BoundKind, result.Gap, shrunkGap, result.Verify(t.Context()))
+	if shrunkGap := result.Objective - shrunkBound(problem); result.Gap > 0.75*shrunkGap ||
+		result.Verify(t.Context()) != nil {
+		t.Errorf("%s leaves a gap of %g, and the shrunk covariance %g (%v)",
+			result.BoundKind, result.Gap, shrunkGap, result.Verify(t.Context()))
 	}
 }
 
@@ -49,8 +51,10 @@ func TestSearchAloneReachesTheProvenOptimumOnRealData(t *testing.T) {
 			t.Fatal(err)
 		}
 		found, _ := precision.Solve(t.Context(), problem, precision.Settings{NoCertificate: true})
-		if proven.Status != precision.Optimal || found.Objective > proven.Objective+1e-9 || k == 10 && math.Abs(26-proven.Objective-4.79945) > 1e-5 {
-			t.Errorf("k = %d: the search finds %.9f, and the proof %.9f (%s)", k, found.Objective, proven.Objective, proven.Status)
+		if proven.Status != precision.Optimal || found.Objective > proven.Objective+1e-9 ||
+			k == 10 && math.Abs(26-proven.Objective-4.79945) > 1e-5 {
+			t.Errorf("k = %d: the search finds %.9f, and the proof %.9f (%s)",
+				k, found.Objective, proven.Objective, proven.Status)
 		}
 	}
 }
@@ -59,8 +63,10 @@ func TestSearchAloneReachesTheProvenOptimumOnRealData(t *testing.T) {
 func TestFewerSamplesThanGenesStillGiveABound(t *testing.T) {
 	for _, size := range [][3]int{{400, 30, 2}, {80, 40, 12}, {60, 40, 28}, {100, 50, 22}} {
 		c, _ := design(t, 1, "random", size[0], size[1], size[0]/3)
-		if result := solve(t, precision.Problem{Covariance: c, Edges: size[2]}, precision.Settings{Effort: 0.1}); !(result.ProvenShare > 0.5) || result.Verify(t.Context()) != nil {
-			t.Errorf("p, n, k = %v: a share of %.2f: %s, %v", size, result.ProvenShare, result.Reason, result.Verify(t.Context()))
+		if result := solve(t, precision.Problem{Covariance: c, Edges: size[2]},
+			precision.Settings{Effort: 0.1}); !(result.ProvenShare > 0.5) || result.Verify(t.Context()) != nil {
+			t.Errorf("p, n, k = %v: a share of %.2f: %s, %v",
+				size, result.ProvenShare, result.Reason, result.Verify(t.Context()))
 		}
 	}
 }
@@ -68,7 +74,8 @@ func TestFewerSamplesThanGenesStillGiveABound(t *testing.T) {
 func TestASpanningTreeIsProvenWhateverTheRank(t *testing.T) {
 	needHiGHS(t)
 	c, _ := design(t, 1, "random", 60, 10, 60)
-	if result := solve(t, precision.Problem{Covariance: c, Edges: 59, Constraints: precision.Constraints{Tree: true}}, precision.Settings{}); result.Status != precision.Optimal {
+	if result := solve(t, precision.Problem{Covariance: c, Edges: 59, Constraints: precision.Constraints{Tree: true}},
+		precision.Settings{}); result.Status != precision.Optimal {
 		t.Errorf("%s: %s", result.Status, result.Reason)
 	}
 }
@@ -77,9 +84,11 @@ func TestGapsCloseWhereTheRelaxationIsLoose(t *testing.T) {
 	for _, example := range []struct {
 		p, n, k     int
 		regularizer precision.Regularizer
-	}{{50, 200, 10, precision.Regularizer{}}, {16, 300, 16, precision.Regularizer{}}, {80, 200, 10, precision.Regularizer{Kind: precision.BigM, Value: 0.5}}} {
+	}{{50, 200, 10, precision.Regularizer{}}, {16, 300, 16, precision.Regularizer{}},
+		{80, 200, 10, precision.Regularizer{Kind: precision.BigM, Value: 0.5}}} {
 		c, _ := design(t, 11, "random", example.p, example.n, example.k)
-		if result := solve(t, precision.Problem{Covariance: c, Edges: example.k, Regularizer: example.regularizer}, precision.Settings{}); result.Status != precision.Optimal || result.Verify(t.Context()) != nil {
+		if result := solve(t, precision.Problem{Covariance: c, Edges: example.k, Regularizer: example.regularizer},
+			precision.Settings{}); result.Status != precision.Optimal || result.Verify(t.Context()) != nil {
 			t.Errorf("%+v: %s by %s, %v", example, result.Status, result.BoundKind, result.Verify(t.Context()))
 		}
 	}
@@ -104,9 +113,12 @@ func TestProofsAmongTiesVerify(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		for _, r := range []precision.Regularizer{{}, {Kind: precision.BigM, Value: 0.5}, {Kind: precision.Ridge, Value: 100}} {
-			result, err := precision.ProveBy(t.Context(), blocks.Bound{}, precision.Problem{Covariance: c, Edges: 7, Regularizer: r}, precision.Settings{Gap: precision.DefaultGap}, 75e6)
-			if err != nil || result.Verify(t.Context()) != nil || r.Kind == "" && name != "independent" && result.Status != precision.Optimal {
+		for _, r := range []precision.Regularizer{{}, {Kind: precision.BigM, Value: 0.5},
+			{Kind: precision.Ridge, Value: 100}} {
+			result, err := precision.ProveBy(t.Context(), blocks.Bound{}, precision.Problem{Covariance: c, Edges: 7,
+				Regularizer: r}, precision.Settings{Gap: precision.DefaultGap}, 75e6)
+			if err != nil || result.Verify(t.Context()) != nil || r.Kind == "" && name != "independent" &&
+				result.Status != precision.Optimal {
 				t.Errorf("%s, %+v: %s, %v, %v", name, r, result.Status, err, result.Verify(t.Context()))
 			}
 		}
@@ -116,7 +128,8 @@ func TestProofsAmongTiesVerify(t *testing.T) {
 func TestACompletionTreeObeysTheNodeLimit(t *testing.T) {
 	c, _ := design(t, 2, "random", 20, 200, 25)
 	for limit, kind := range map[int]string{1: "repaired matrix", 40: "repair tree"} {
-		if result := solve(t, precision.Problem{Covariance: c, Edges: 25}, precision.Settings{NodeLimit: limit}); result.Nodes > limit || result.BoundKind != kind {
+		if result := solve(t, precision.Problem{Covariance: c, Edges: 25},
+			precision.Settings{NodeLimit: limit}); result.Nodes > limit || result.BoundKind != kind {
 			t.Errorf("a limit of %d gives %d nodes of a %s", limit, result.Nodes, result.BoundKind)
 		}
 	}
@@ -126,7 +139,8 @@ func TestCompletionsDoNotDependOnThreads(t *testing.T) {
 	for _, size := range [][3]int{{45, 40, 20}, {20, 200, 25}} {
 		c, _ := design(t, 2, "random", size[0], size[1], size[2])
 		problem := precision.Problem{Covariance: c, Edges: size[2]}
-		one, five := solve(t, problem, precision.Settings{Effort: 0.03, Threads: 1}), solve(t, problem, precision.Settings{Effort: 0.03, Threads: 5})
+		one, five := solve(t, problem, precision.Settings{Effort: 0.03, Threads: 1}),
+			solve(t, problem, precision.Settings{Effort: 0.03, Threads: 5})
 		if one.LowerBound != five.LowerBound || one.BoundKind == "branch and bound" {
 			t.Errorf("%s: one thread gives %v, and five %v", one.BoundKind, one.LowerBound, five.LowerBound)
 		}

@@ -113,7 +113,8 @@ func leastSquares(terms [][]float64) ([][]float64, error) {
 	const rounding = 1e-10
 	rank := svd.Rank(rounding)
 	if rank > n-3 {
-		return nil, errs.Data("the covariates have %d terms for %d samples, which leaves nothing to learn from: adjust for fewer", rank, n)
+		return nil, errs.Data("the covariates have %d terms for %d samples, which leaves nothing to learn from: "+
+			"adjust for fewer", rank, n)
 	}
 	var u, v mat.Dense
 	svd.UTo(&u)

@@ -51,8 +51,8 @@ func (c *Composition) LogCPM(counts *table.Table, place func(gene string) (int, 
 		}
 	}
 	if share < leastShare {
-		return nil, errs.Data("the table's genes had only %.0f%% of the reads in training, too few for log-cpm to total a sample: "+
-			"give all genes, named as in training", 100*max(0, share))
+		return nil, errs.Data("the table's genes had only %.0f%% of the reads in training, "+
+			"too few for log-cpm to total a sample: give all genes, named as in training", 100*max(0, share))
 	}
 	sizes := totalsOf(counts, genes)
 	floats.Scale(1/share, sizes)

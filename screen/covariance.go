@@ -42,7 +42,8 @@ func ClassMeans(x *mat.Dense, classes []int, classCount int) (means [][]float64,
 //
 // A gene with no spread within classes keeps a ten-thousandth of its variance in `scales` squared,
 // so that one which separates the classes perfectly can still be used.
-func PooledCovariance(x *mat.Dense, classes []int, means [][]float64, scales []float64, threads int) (*precision.Covariance, error) {
+func PooledCovariance(x *mat.Dense, classes []int, means [][]float64, scales []float64,
+	threads int) (*precision.Covariance, error) {
 	// As shares of a gene's variance: what rounding leaves of none, and what such a gene is given.
 	const flatShare, keptShare = 1e-12, 1e-4
 	// Above so many genes no p×p matrix is formed.

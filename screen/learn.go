@@ -21,7 +21,8 @@ type Data struct {
 
 // Options say which genes to keep and how to scale them.
 type Options struct {
-	// Genes is how many to keep: those with the smallest p-values or, without classes, the largest variances. 0 keeps all.
+	// Genes is how many to keep: those with the smallest p-values or, without classes, the largest variances. 0 keeps
+	// all.
 	Genes int
 	// Keep lists genes that are kept besides, unless they are constant.
 	Keep []int
@@ -82,7 +83,8 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	for _, g := range chosen {
 		gene := l.describe(g)
 		if !(gene.Scale > 0 && gene.SD < mostSD) {
-			return nil, dropped, errs.Data("gene %q has values too large or too small to square: rescale them", d.Table.Genes[g])
+			return nil, dropped, errs.Data("gene %q has values too large or too small to square: rescale them",
+				d.Table.Genes[g])
 		}
 		recipe.Genes = append(recipe.Genes, gene)
 	}
@@ -91,7 +93,8 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 
 // newLearner also returns the recipe so far, which has its adjustments.
 func newLearner(d Data, samples []int, o Options) (*learner, *Recipe, error) {
-	l := &learner{Data: d, Options: o, samples: samples, positions: lists.UpTo(len(samples)), buffer: make([]float64, len(samples))}
+	l := &learner{Data: d, Options: o, samples: samples, positions: lists.UpTo(len(samples)),
+		buffer: make([]float64, len(samples))}
 	if err := l.group(); err != nil {
 		return nil, nil, err
 	}
@@ -173,7 +176,8 @@ func (l *learner) choose() (chosen []int, dropped Dropped) {
 	return slices.Compact(chosen), dropped
 }
 
-// rank returns a gene's statistic, and leaves the classes' moments in l.groups. A gene that is not usable joins the dropped.
+// rank returns a gene's statistic, and leaves the classes' moments in l.groups.
+// A gene that is not usable joins the dropped.
 func (l *learner) rank(g int, dropped *Dropped) (entry ranked, usable bool) {
 	if !l.kept[g] && l.isFaint(g) {
 		dropped.Faint = append(dropped.Faint, g)

@@ -53,7 +53,8 @@ func TestAdjustingForThePatientIsThePairedTest(t *testing.T) {
 		mean, sd := stat.MeanStdDev(differences, nil)
 		statistic := mean / sd * math.Sqrt(pairs)
 		pValue := 2 * distuv.StudentsT{Sigma: 1, Nu: pairs - 1}.CDF(-math.Abs(statistic))
-		if !floats.EqualApprox([]float64{c.Difference, c.Statistic, c.PValue}, []float64{mean, statistic, pValue}, 1e-9) {
+		if !floats.EqualApprox([]float64{c.Difference, c.Statistic, c.PValue}, []float64{mean, statistic, pValue},
+			1e-9) {
 			t.Fatalf("gene %d has %+v, want t = %g and p = %g", g, c, statistic, pValue)
 		}
 		if c.PValue < 0.05 {
@@ -101,7 +102,8 @@ func TestAnUnbalancedAdjustmentIsTheRegressionsTest(t *testing.T) {
 
 func TestClassesThatTheBatchDeterminesShowNothing(t *testing.T) {
 	batch := screen.Covariate{Name: "batch", Levels: strings.Split("aaabbbccc", "")}
-	d := screen.Data{Table: noise(3, 9), Covariates: []screen.Covariate{batch}, Classes: []int{0, 0, 0, 0, 0, 0, 1, 1, 1}}
+	d := screen.Data{Table: noise(3, 9), Covariates: []screen.Covariate{batch},
+		Classes: []int{0, 0, 0, 0, 0, 0, 1, 1, 1}}
 	for _, c := range compareAll(t, d, 1) {
 		if c.PValue != 1 || c.Difference != 0 {
 			t.Errorf("a gene has %+v", c)

@@ -7,7 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// Nuisance is what some samples lose before their covariance is taken: the mean of each class, and the adjusted covariates.
+// Nuisance is what some samples lose before their covariance is taken: the mean of each class, and the adjusted
+// covariates.
 type Nuisance struct {
 	samples int
 	// basis is orthonormal, and has a value for each sample in each vector.

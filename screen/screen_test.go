@@ -27,7 +27,8 @@ func numbered(count int) (indices []int, names []string) {
 func TestScreeningKeepsTheSmallestPValues(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-		test, keep := rapid.SampledFrom([]screen.Test{screen.Welch, screen.Student}).Draw(t, "test"), rapid.IntRange(1, 60).Draw(t, "keep")
+		test, keep := rapid.SampledFrom([]screen.Test{screen.Welch, screen.Student}).Draw(t, "test"),
+			rapid.IntRange(1, 60).Draw(t, "keep")
 		var classes []int
 		for class, size := range rapid.SliceOfN(rapid.IntRange(2, 25), 2, 5).Draw(t, "sizes") {
 			classes = append(classes, slices.Repeat([]int{class}, size)...)
@@ -43,14 +44,16 @@ func TestScreeningKeepsTheSmallestPValues(t *testing.T) {
 			}
 			_, pValues[g] = test.Compare(groups...)
 		}
-		recipe, _, err := screen.Learn(screen.Data{Table: data, Classes: classes}, samples, screen.Options{Genes: keep, Test: test})
+		recipe, _, err := screen.Learn(screen.Data{Table: data, Classes: classes}, samples,
+			screen.Options{Genes: keep, Test: test})
 		if err != nil {
 			t.Fatal(err)
 		}
 		slices.SortFunc(order, func(a, b int) int { return cmp.Compare(pValues[a], pValues[b]) })
 		for _, g := range recipe.Genes {
 			if !slices.Contains(order[:keep], g.Column) || len(recipe.Genes) != keep {
-				t.Fatalf("kept %d genes, among them %d with p = %g; the cut is at %g", len(recipe.Genes), g.Column, pValues[g.Column], pValues[order[keep-1]])
+				t.Fatalf("kept %d genes, among them %d with p = %g; the cut is at %g",
+					len(recipe.Genes), g.Column, pValues[g.Column], pValues[order[keep-1]])
 			}
 		}
 	})
@@ -64,12 +67,16 @@ func TestPreparationInClosedForm(t *testing.T) {
 		covariates   []screen.Covariate
 		options      screen.Options
 	}{
-		"imputed":  {[]float64{1, math.NaN(), 3, 5, 7, 4}, []float64{-3, 0, -1, 1, 3, 0}, nil, screen.Options{NoScale: true}},
-		"adjusted": {[]float64{1, 2, 3, 12, 14, 16}, []float64{-1, 0, 1, -2, 0, 2}, []screen.Covariate{batch}, screen.Options{NoScale: true}},
-		"scaled":   {[]float64{3, 3, 3, 7, 7, 7}, []float64{-1, -1, -1, 1, 1, 1}, nil, screen.Options{}},
-		"ranked":   {[]float64{1, 1, 1, 9, 9, 9}, []float64{-0.565949, -0.565949, -0.565949, 0.565949, 0.565949, 0.565949}, nil, screen.Options{Rank: true, NoScale: true}},
+		"imputed": {[]float64{1, math.NaN(), 3, 5, 7, 4}, []float64{-3, 0, -1, 1, 3, 0}, nil,
+			screen.Options{NoScale: true}},
+		"adjusted": {[]float64{1, 2, 3, 12, 14, 16}, []float64{-1, 0, 1, -2, 0, 2}, []screen.Covariate{batch},
+			screen.Options{NoScale: true}},
+		"scaled": {[]float64{3, 3, 3, 7, 7, 7}, []float64{-1, -1, -1, 1, 1, 1}, nil, screen.Options{}},
+		"ranked": {[]float64{1, 1, 1, 9, 9, 9}, []float64{-0.565949, -0.565949, -0.565949, 0.565949, 0.565949,
+			0.565949}, nil, screen.Options{Rank: true, NoScale: true}},
 	} {
-		d := screen.Data{Table: &table.Table{Samples: names, Genes: []string{"g"}, Values: c.values}, Covariates: c.covariates}
+		d := screen.Data{Table: &table.Table{Samples: names, Genes: []string{"g"}, Values: c.values},
+			Covariates: c.covariates}
 		recipe, _, err := screen.Learn(d, samples, c.options)
 		if err != nil {
 			t.Fatal(err)
@@ -80,7 +87,8 @@ func TestPreparationInClosedForm(t *testing.T) {
 			t.Errorf("%s: got %v, want %v", name, x.RawRowView(0), c.want)
 		}
 	}
-	cpm, err := screen.LogCPM.Apply(&table.Table{Samples: []string{"s"}, Genes: []string{"a", "b"}, Values: []float64{3, 999_997}})
+	cpm, err := screen.LogCPM.Apply(&table.Table{Samples: []string{"s"}, Genes: []string{"a", "b"},
+		Values: []float64{3, 999_997}})
 	if err != nil || math.Abs(cpm.Values[0]-2) > 1e-12 {
 		t.Errorf("log-cpm gives %v and %v, want 2 first", cpm, err)
 	}
@@ -91,7 +99,8 @@ func TestComparisonsInClosedForm(t *testing.T) {
 	samples, names := numbered(6)
 	data := &table.Table{Samples: names, Genes: []string{"far", "near", "nearer", "flat"},
 		Values: []float64{1, 2, 3, 6, 7, 8, 3, 4, 5, 1, 2, 3, 1, 2, 3, 2.9, 3.9, 4.9, 1, 1, 1, 1, 1, 1}}
-	got, err := screen.CompareAll(screen.Data{Table: data, Classes: []int{0, 0, 0, 1, 1, 1}}, samples, screen.Options{Test: screen.Welch}, 1)
+	got, err := screen.CompareAll(screen.Data{Table: data, Classes: []int{0, 0, 0, 1, 1, 1}}, samples,
+		screen.Options{Test: screen.Welch}, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -99,7 +108,8 @@ func TestComparisonsInClosedForm(t *testing.T) {
 		return 2 * distuv.StudentsT{Sigma: 1, Nu: 4}.CDF(-math.Abs(difference)/math.Sqrt(2.0/3))
 	}
 	// The second gene's own adjusted p-value is above the third's, so it takes that.
-	for g, want := range []struct{ difference, fdr float64 }{{5, 3 * pValue(5)}, {-2, pValue(1.9)}, {1.9, pValue(1.9)}} {
+	for g, want := range []struct{ difference, fdr float64 }{{5, 3 * pValue(5)}, {-2, pValue(1.9)},
+		{1.9, pValue(1.9)}} {
 		c := got[g]
 		if !floats.EqualApprox([]float64{c.Difference, c.Statistic, c.PValue, c.FDR},
 			[]float64{want.difference, want.difference / math.Sqrt(2.0/3), pValue(want.difference), want.fdr}, 1e-10) {

@@ -14,7 +14,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// This is the trimmed mean of M-values of Robinson and Oshlack (2010), with the defaults of edgeR's calcNormFactors and cpm.
+// This is the trimmed mean of M-values of Robinson and Oshlack (2010), with the defaults of edgeR's calcNormFactors and
+// cpm.
 const (
 	// So much is trimmed from each end of the log ratios, and of the mean log abundances.
 	ratioTrim, abundanceTrim = 0.3, 0.05
@@ -35,7 +36,8 @@ type Reference struct {
 
 // IsValid reports whether the parts fit together.
 func (r *Reference) IsValid() bool {
-	return r != nil && len(r.Genes) == len(r.Counts) && len(r.Counts) > 0 && slices.Min(r.Counts) > 0 && r.MeanFactor > 0 && r.MeanSize > 0
+	return r != nil && len(r.Genes) == len(r.Counts) && len(r.Counts) > 0 && slices.Min(r.Counts) > 0 &&
+		r.MeanFactor > 0 && r.MeanSize > 0
 }
 
 // Sizes returns the effective library size of each sample. Place finds a gene of the reference among the table's.
@@ -50,7 +52,8 @@ func (r *Reference) Sizes(counts *table.Table, place func(gene string) (int, boo
 		}
 	}
 	if 2*len(genes) < len(r.Genes) {
-		return nil, errs.Data("the table has only %d of the %d genes against which tmm scales a sample: give all genes, named as in training",
+		return nil, errs.Data("the table has only %d of the %d genes against which tmm scales a sample: "+
+			"give all genes, named as in training",
 			len(genes), len(r.Genes))
 	}
 	sizes := rawSizes(counts, totals(counts), genes, reference, floats.Sum(r.Counts))
@@ -60,7 +63,8 @@ func (r *Reference) Sizes(counts *table.Table, place func(gene string) (int, boo
 
 // Apply returns the listed genes as log2 counts per million of the samples' effective sizes.
 func (r *Reference) Apply(counts *table.Table, sizes []float64, genes []int) *table.Table {
-	out := &table.Table{Samples: counts.Samples, Genes: make([]string, len(genes)), Values: make([]float64, len(genes)*len(sizes))}
+	out := &table.Table{Samples: counts.Samples, Genes: make([]string, len(genes)),
+		Values: make([]float64, len(genes)*len(sizes))}
 	// Each sample's prior count grows with its size, so a count of zero is the same in all.
 	prior := priorCount / r.MeanSize
 	perMillion := 1e6 / (1 + 2*prior)
@@ -79,7 +83,8 @@ func (r *Reference) Apply(counts *table.Table, sizes []float64, genes []int) *ta
 }
 
 // rawSizes returns each sample's total times its factor against a reference that has these counts of the listed genes.
-func rawSizes(counts *table.Table, totals []float64, genes []int, reference []float64, referenceTotal float64) []float64 {
+func rawSizes(counts *table.Table, totals []float64, genes []int, reference []float64,
+	referenceTotal float64) []float64 {
 	sizes := make([]float64, len(totals))
 	own := make([]float64, len(genes))
 	for s, total := range totals {
@@ -212,7 +217,9 @@ func (l *Libraries) typical(samples []int) int {
 			return negated
 		}
 	}
-	return samples[slices.MinFunc(lists.UpTo(len(samples)), func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })]
+	return samples[slices.MinFunc(lists.UpTo(len(samples)), func(a, b int) int {
+		return cmp.Compare(distance(a), distance(b))
+	})]
 }
 
 // upperQuartile interpolates as R does by default, among so many counts of which all but the given ones are zero.

@@ -41,7 +41,8 @@ func (t Transform) Validate() error {
 // NeedsAllGenes reports whether a gene's value depends on the sample's other genes.
 func (t Transform) NeedsAllGenes() bool { return t == LogCPM || t == TMM }
 
-// Apply returns the table after Log2 or LogCPM, and the table itself for the other transforms. For TMM it checks the counts.
+// Apply returns the table after Log2 or LogCPM, and the table itself for the other transforms.
+// For TMM it checks the counts.
 func (t Transform) Apply(in *table.Table) (*table.Table, error) {
 	if t != Log2 && !t.NeedsAllGenes() {
 		return in, t.Validate()
@@ -56,14 +57,16 @@ func (t Transform) apply(in *table.Table, sizes []float64) (*table.Table, error)
 	if t.NeedsAllGenes() {
 		for s, total := range sizes {
 			if total == 0 {
-				return nil, errs.Data("sample %q has no counts, so it has no counts per million: leave it out", in.Samples[s])
+				return nil, errs.Data("sample %q has no counts, so it has no counts per million: leave it out",
+					in.Samples[s])
 			}
 			factors[s] = 1e6 / total
 		}
 	}
 	if at := slices.IndexFunc(in.Values, func(v float64) bool { return v <= -1 || v < 0 && t != Log2 }); at >= 0 {
 		return nil, errs.Data("gene %q is %g in sample %q, and the transform %s needs values that are not negative: "+
-			"leave it out if the values are logarithms already, or use %s rank", in.Genes[at/n], in.Values[at], in.Samples[at%n], t, option.Transform)
+			"leave it out if the values are logarithms already, or use %s rank",
+			in.Genes[at/n], in.Values[at], in.Samples[at%n], t, option.Transform)
 	}
 	if t == TMM {
 		return in, nil

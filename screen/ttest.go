@@ -83,7 +83,8 @@ func (t Test) statistic(groups []moments) (f, freedom float64) {
 		errorA := a.squares / (a.count * (a.count - 1))
 		errorB := b.squares / (b.count * (b.count - 1))
 		share := errorA / (errorA + errorB)
-		return (a.mean - b.mean) * (a.mean - b.mean) / (errorA + errorB), 1 / (share*share/(a.count-1) + (1-share)*(1-share)/(b.count-1))
+		return (a.mean - b.mean) * (a.mean - b.mean) / (errorA + errorB),
+			1 / (share*share/(a.count-1) + (1-share)*(1-share)/(b.count-1))
 	}
 	all, between := pool(groups)
 	k := float64(len(groups))
@@ -150,7 +151,8 @@ func mostSignificant(genes []ranked, count, contrasts int) []ranked {
 	}
 	low := 0.0
 	high := leaders[count-1].statistic
-	// The cut need not be tight, since it only saves p-values. F's tail falls with its degrees of freedom only this far out.
+	// The cut need not be tight, since it only saves p-values.
+	// F's tail falls with its degrees of freedom only this far out.
 	const bisections, farTail = 12, 0.05
 	for step := 0; step < bisections && (contrasts == 1 || worst < farTail); step++ {
 		if middle := (low + high) / 2; tail(middle, contrasts, mostFreedom) > worst {

@@ -38,20 +38,23 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 	return newModel(seed, design, p, k, condition, 0)
 }
 
-// checkMemory counts the edges, the blocks' dense factors, and a table of n samples in the three forms that drawing and writing hold.
+// checkMemory counts the edges, the blocks' dense factors, and a table of n samples in the three forms that drawing and
+// writing hold.
 func checkMemory(p, k, n int, blocks []matrix.Component) error {
 	const bytesPerEdge = 150
 	bytes := 3*8*float64(p)*float64(n) + bytesPerEdge*float64(k)
 	for _, b := range blocks {
 		bytes += 8 * float64(len(b.Vertices)) * float64(len(b.Vertices))
 	}
-	return memlimit.Check(bytes, "the simulation", fmt.Sprintf("lower %s, %s or %s, or use %s block", option.Genes, option.Samples, option.TestSize, option.Design))
+	return memlimit.Check(bytes, "the simulation", fmt.Sprintf("lower %s, %s or %s, or use %s block",
+		option.Genes, option.Samples, option.TestSize, option.Design))
 }
 
 // newModel refuses a model from which n samples could not be drawn in the memory at hand.
 func newModel(seed uint64, design string, p, k int, condition float64, n int) (*Model, error) {
 	if p < 2 || k < 0 || k > matrix.CountPairs(p) {
-		return nil, errs.Usage("%d genes cannot have %d edges; give at least 2 genes and at most one edge for each pair", p, k)
+		return nil, errs.Usage("%d genes cannot have %d edges; "+
+			"give at least 2 genes and at most one edge for each pair", p, k)
 	}
 	if condition == 0 {
 		condition = float64(p)

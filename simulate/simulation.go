@@ -24,7 +24,8 @@ type Options struct {
 	Sparsity *float64
 	// Condition is the condition number of the precision matrix; 0 stands for the number of genes.
 	Condition float64
-	// Factors is the number of hidden factors, and FactorShare their share of the variance. 0 stands for DefaultFactorShare.
+	// Factors is the number of hidden factors, and FactorShare their share of the variance. 0 stands for
+	// DefaultFactorShare.
 	Factors     int
 	FactorShare float64
 
@@ -86,9 +87,11 @@ func New(o Options) (*Simulation, error) {
 	edges := o.edges()
 	switch {
 	case slices.Min(sizes) < 1 || min(s.validation, s.test, o.Informative) < 0 || !(math.Abs(o.Effect) < mostEffect):
-		return nil, errs.Usage("every class needs a sample, sizes cannot be negative, and %s must be a number", option.Effect)
+		return nil, errs.Usage("every class needs a sample, sizes cannot be negative, and %s must be a number",
+			option.Effect)
 	case o.Factors < 0 || o.Factors > mostFactors || !(o.FactorShare >= 0 && o.FactorShare < 1):
-		return nil, errs.Usage("%s must lie between 0 and %d, and %s above 0 and below 1", option.Factors, mostFactors, option.FactorShare)
+		return nil, errs.Usage("%s must lie between 0 and %d, and %s above 0 and below 1",
+			option.Factors, mostFactors, option.FactorShare)
 	case float64(o.Genes)*float64(max(n, s.validation, s.test, pilotSize)) > mostCells || edges > mostEdges:
 		return nil, errs.Usage("a simulated table may have at most %.0f values and %.0f edges: "+
 			"lower %s, %s, %s or %s", mostCells, mostEdges, option.Genes, option.Samples, option.TestSize, option.Edges)
@@ -107,7 +110,8 @@ func New(o Options) (*Simulation, error) {
 func (o Options) classSizes() ([]int, error) {
 	classes := cmp.Or(o.Classes, len(o.ClassSizes), 1)
 	if classes < 1 || classes > mostClasses || o.ClassSizes != nil && len(o.ClassSizes) != classes {
-		return nil, errs.Usage("%s must lie between 1 and %d, and %s needs a size for each", option.Classes, mostClasses, option.ClassSizes)
+		return nil, errs.Usage("%s must lie between 1 and %d, and %s needs a size for each",
+			option.Classes, mostClasses, option.ClassSizes)
 	}
 	if o.ClassSizes != nil {
 		return o.ClassSizes, nil
@@ -171,12 +175,14 @@ func (s *Study) TruthFrame() table.Frame {
 		to = append(to, s.Genes[e.J])
 		values = append(values, e.Value)
 	}
-	return table.Frame{table.TextSeries("from", from), table.TextSeries("to", to), table.FloatSeries("precision", values)}
+	return table.Frame{table.TextSeries("from", from), table.TextSeries("to", to),
+		table.FloatSeries("precision", values)}
 }
 
 // String describes the main table and the graph.
 func (s *Simulation) String() string {
-	text := fmt.Sprintf("%d samples of %d genes, from a %s graph with %d edges", total(s.ClassSizes), len(s.Genes), s.design, len(s.theta.Edges))
+	text := fmt.Sprintf("%d samples of %d genes, from a %s graph with %d edges",
+		total(s.ClassSizes), len(s.Genes), s.design, len(s.theta.Edges))
 	if len(s.loadings) > 0 {
 		text += fmt.Sprintf(", and hidden factors: %d", len(s.loadings))
 	}

@@ -25,14 +25,16 @@ type Study struct {
 // NewStudy moves the first `informative` genes of each class but the first by `effect` standard deviations, up or down.
 func NewStudy(m *Model, classes, informative int, effect float64) *Study {
 	p := len(m.theta.Diagonal)
-	s := &Study{Model: m, Genes: numbered("G", p), shifts: make([][]float64, classes), Sheet: table.Sheet{Columns: []table.Column{{Name: "class"}}}}
+	s := &Study{Model: m, Genes: numbered("G", p), shifts: make([][]float64, classes),
+		Sheet: table.Sheet{Columns: []table.Column{{Name: "class"}}}}
 	if classes < 2 {
 		return s
 	}
 	pilot := m.Sample(pilotSize)
 	for class := 1; class < classes; class++ {
 		for g := range min(p, informative) {
-			s.shifts[class] = append(s.shifts[class], math.Copysign(effect*stat.StdDev(pilot[g*pilotSize:(g+1)*pilotSize], nil), m.rng.NormFloat64()))
+			s.shifts[class] = append(s.shifts[class],
+				math.Copysign(effect*stat.StdDev(pilot[g*pilotSize:(g+1)*pilotSize], nil), m.rng.NormFloat64()))
 		}
 	}
 	return s

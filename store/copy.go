@@ -22,7 +22,8 @@ func withFinished(dir string, use func(*Result) error) error {
 	})
 }
 
-// Copy puts a finished result in the output's place, byte for byte. Files that were put beside the result's own are left out.
+// Copy puts a finished result in the output's place, byte for byte.
+// Files that were put beside the result's own are left out.
 func (o *Output) Copy(dir string) error {
 	if err := o.target.CheckApart(dir); err != nil {
 		return err

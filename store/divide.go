@@ -36,8 +36,9 @@ func (d *division) shardText() string {
 // Divide prepares a job of many units, the splits of Evaluate or the subsamples of Fit. Call it once the options are
 // complete, their shard included, and then run the job on these data with these options.
 //
-// Each finished unit goes into a journal in the partial folder. With Options.Resume, the units of an interrupted run are
-// taken up as Work.Done. If Work names a shard, the saved result is one for Merge.
+// Each finished unit goes into a journal in the partial folder.
+// With Options.Resume, the units of an interrupted run are taken up as Work.Done.
+// If Work names a shard, the saved result is one for Merge.
 // Work is resumed or merged only among runs with the same data, options and Run.
 func (o *Output) Divide(data pipeline.Data, options *pipeline.Options) error {
 	if options == nil {
@@ -119,7 +120,8 @@ func digestJob(data pipeline.Data, options pipeline.Options) (string, error) {
 // checkWhole refuses to save some of a job's units as if they were all.
 func (o *Output) checkWhole(units, total int, interruption error) error {
 	if units < total && interruption == nil && !o.division.isShard() {
-		return errs.Usage("the result has %d of its %d splits, permutations or subsamples: to save a shard, set it in the options and then call Divide, before the job", units, total)
+		return errs.Usage("the result has %d of its %d splits, permutations or subsamples: to save a shard, "+
+			"set it in the options and then call Divide, before the job", units, total)
 	}
 	return nil
 }

@@ -25,10 +25,12 @@ type EvaluationResult struct {
 
 // SaveEvaluation saves what pipeline.Evaluate returned.
 func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
-	if e == nil || len(e.Estimators) == 0 || jobErr != nil && (len(e.Units)+len(e.Permutations) == 0 || !isInterruption(jobErr)) {
+	if e == nil || len(e.Estimators) == 0 || jobErr != nil && (len(e.Units)+len(e.Permutations) == 0 ||
+		!isInterruption(jobErr)) {
 		return o.failure(jobErr)
 	}
-	if err := o.checkWhole(len(e.Units)+len(e.Permutations), e.Protocol.Splits+e.Protocol.Permutations, jobErr); err != nil {
+	if err := o.checkWhole(len(e.Units)+len(e.Permutations), e.Protocol.Splits+e.Protocol.Permutations,
+		jobErr); err != nil {
 		return err
 	}
 	summary := e.Summarize()

@@ -96,7 +96,8 @@ func (p *prediction) scoreParts(ctx context.Context, dir string) (*pipeline.Verd
 	}
 	earlier, earlierCount := p.earlierParts()
 	if len(names) == 0 && earlierCount > 0 && !p.request.AllowEmpty {
-		return nil, errs.Data("%s holds no parts, as when a share is not mounted, so the earlier scores were kept; %s removes them", dir, option.AllowEmpty)
+		return nil, errs.Data("%s holds no parts, as when a share is not mounted, so the earlier scores were kept; "+
+			"%s removes them", dir, option.AllowEmpty)
 	}
 	plan := &increment{dir: dir, names: names, parts: map[string]part{}, failures: map[string]error{}}
 	stale, err := p.findStale(plan, earlier)
@@ -113,7 +114,8 @@ func (p *prediction) scoreParts(ctx context.Context, dir string) (*pipeline.Verd
 	verdict, err := p.save(func(f *folder.Folder) *pipeline.Verdict { return p.carryOut(ctx, plan, f) })
 	if err == nil && len(plan.failures) > 0 {
 		first := p.failedParts[0]
-		err = fmt.Errorf("%d of %d parts could not be scored, and the others were saved. The first is %w", len(plan.failures), len(names), plan.failures[first])
+		err = fmt.Errorf("%d of %d parts could not be scored, and the others were saved. The first is %w",
+			len(plan.failures), len(names), plan.failures[first])
 	}
 	return verdict, err
 }
@@ -121,7 +123,8 @@ func (p *prediction) scoreParts(ctx context.Context, dir string) (*pipeline.Verd
 // isUpToDate reports whether the last result's summary is whole, and tells of no part that failed.
 func (p *prediction) isUpToDate() bool {
 	var last PredictionResult
-	return folder.ReadJSON(filepath.Join(p.target.Dir, resultFile), &last) == nil && last.FailedParts == nil && folder.Exists(filepath.Join(p.target.Dir, partsFile))
+	return folder.ReadJSON(filepath.Join(p.target.Dir, resultFile), &last) == nil && last.FailedParts == nil &&
+		folder.Exists(filepath.Join(p.target.Dir, partsFile))
 }
 
 // findStale fills in the plan's parts, and counts those that have to be scored.

@@ -158,8 +158,10 @@ func (r *Result) Table(name string) (table.Frame, error) {
 
 // columnKinds gives the type of every column of a result that is not real numbers, since TSV keeps no types.
 var columnKinds = map[table.Kind][]string{
-	table.KindText: {"class", "criterion", "estimator", "from", "gene", "model_id", "name", "predicted", "regularizer", "sample", "status", "to"},
-	table.KindInt:  {"degree", "edges", "factors", "fn", "fp", "genes", "k", "kept", "module", "permutation", "split", "tn", "tp"},
+	table.KindText: {"class", "criterion", "estimator", "from", "gene", "model_id", "name", "predicted", "regularizer",
+		"sample", "status", "to"},
+	table.KindInt: {"degree", "edges", "factors", "fn", "fp", "genes", "k", "kept", "module", "permutation", "split",
+		"tn", "tp"},
 	table.KindBool: {"outlier"},
 }
 

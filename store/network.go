@@ -92,11 +92,13 @@ func addCertificate(f *folder.Folder, n *pipeline.Network) {
 }
 
 // saveNetwork writes the files that every network has, and has addOthers write the rest. The model may be nil.
-func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Model, interruption error, addOthers func(*folder.Folder)) error {
+func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Model, interruption error,
+	addOthers func(*folder.Folder)) error {
 	n.Replay(o.run.Log)
 	o.run.notePath(n.Fitted.Matrices)
 	result := NetworkResult{FormatVersion: versionOf(n), Estimator: n.Estimator, Fitted: n.Fitted, Scores: n.Scores,
-		ExactLoss: n.ExactLoss, Protocol: n.Protocol, HiddenFactors: n.Hidden.Summaries(), CertificateScope: scopeOf(n.Fitted.Factors)}
+		ExactLoss: n.ExactLoss, Protocol: n.Protocol, HiddenFactors: n.Hidden.Summaries(),
+		CertificateScope: scopeOf(n.Fitted.Factors)}
 	if n.Hidden != nil {
 		result.Blend = &n.Hidden.Blend
 	}
@@ -109,7 +111,8 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 		result.Stability = &StabilityResult{len(n.Units), failed}
 	}
 	if failed > 0 {
-		o.run.Log(fmt.Sprintf("%d of %d subsamples could not be fitted, and are left out of the stability", failed, len(n.Units)), true)
+		o.run.Log(fmt.Sprintf("%d of %d subsamples could not be fitted, and are left out of the stability",
+			failed, len(n.Units)), true)
 	}
 	info := o.runInfo(interruption != nil)
 	err := o.publish(job, interruption, func(f *folder.Folder) {
@@ -149,7 +152,8 @@ func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
 	weighted := append(slices.Clip(edges), table.FloatSeries("weight", weights))
 	var whole table.Frame
 	if factors := n.Fitted.Factors; factors > 0 {
-		whole = table.Frame{table.IntSeries("factors", []int{factors}), table.TextSeries("certificate_scope", []string{scopeOf(factors)})}
+		whole = table.Frame{table.IntSeries("factors", []int{factors}),
+			table.TextSeries("certificate_scope", []string{scopeOf(factors)})}
 	}
 	f.Write(graphFile, func(w io.Writer) error { return graphml.Write(w, whole, nodes, weighted) })
 }

@@ -137,11 +137,13 @@ func (o *Output) runInfo(interrupted bool) report.Run {
 	if o.merged != nil {
 		return *o.merged
 	}
-	return report.Run{Command: o.run.Command, Version: o.run.Version, Read: o.run.shapes, Warnings: o.run.readerWarnings,
-		Nodes: o.GeneAnnotations, Interrupted: interrupted, Shard: o.division.shardText()}
+	return report.Run{Command: o.run.Command, Version: o.run.Version, Read: o.run.shapes,
+		Warnings: o.run.readerWarnings, Nodes: o.GeneAnnotations, Interrupted: interrupted,
+		Shard: o.division.shardText()}
 }
 
-// publish has fill write a result, and puts it in place. The interruption is nil, or the error of a job that was cut short.
+// publish has fill write a result, and puts it in place.
+// The interruption is nil, or the error of a job that was cut short.
 func (o *Output) publish(job string, interruption error, fill func(*folder.Folder)) error {
 	for _, input := range o.run.inputs {
 		if err := o.target.CheckApart(input.Path); err != nil {

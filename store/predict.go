@@ -65,9 +65,11 @@ type prediction struct {
 	listed report.Listed
 }
 
-// Predict streams the table at a path through a model and saves the scores, in memory that does not grow with the samples.
-// If some parts of a folder hold bad data, an incremental run saves the others, and returns their verdict with the error.
-func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string, options PredictOptions) (*pipeline.Verdict, error) {
+// Predict streams the table at a path through a model and saves the scores, in memory that does not grow with the
+// samples. If some parts of a folder hold bad data, an incremental run saves the others, and returns their verdict with
+// the error.
+func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string,
+	options PredictOptions) (*pipeline.Verdict, error) {
 	if err := o.target.CheckApart(path); err != nil {
 		return nil, err
 	}
@@ -83,7 +85,8 @@ func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string
 	}
 	p := &prediction{Output: o, model: model, request: options}
 	if options.Incremental && options.Compare != "" {
-		return nil, errs.Usage("%s needs the scores of all samples, which %s does not keep: leave one out", option.Compare, option.Incremental)
+		return nil, errs.Usage("%s needs the scores of all samples, which %s does not keep: leave one out",
+			option.Compare, option.Incremental)
 	}
 	if options.Incremental {
 		return p.scoreParts(ctx, path)
@@ -99,12 +102,14 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 		if f.Err() != nil {
 			return
 		}
-		folder.WriteJSON(f, resultFile, PredictionResult{FormatVersion: FormatVersion, Samples: verdict.Samples, Classes: p.model.Classes,
-			Predicted: verdict.Predicted, Positive: verdict.Positive, Labelled: verdict.Labelled, Metrics: verdict.Metrics,
-			Threshold: verdict.Threshold, Intervals: verdict.Intervals, Comparison: verdict.Comparison,
-			Drift: verdict.Drift, WeightLost: verdict.WeightLost, Drifted: verdict.Drifted() != nil, Outliers: verdict.Outliers(),
-			ModelID: p.model.ID(), FailedParts: p.failedParts})
-		scoring := report.Scoring{Model: p.model, Options: p.request.PredictOptions, Verdict: verdict, Listed: p.listed, FailedParts: p.failedParts}
+		folder.WriteJSON(f, resultFile, PredictionResult{FormatVersion: FormatVersion, Samples: verdict.Samples,
+			Classes: p.model.Classes, Predicted: verdict.Predicted, Positive: verdict.Positive,
+			Labelled: verdict.Labelled, Metrics: verdict.Metrics, Threshold: verdict.Threshold,
+			Intervals: verdict.Intervals, Comparison: verdict.Comparison,
+			Drift: verdict.Drift, WeightLost: verdict.WeightLost, Drifted: verdict.Drifted() != nil,
+			Outliers: verdict.Outliers(), ModelID: p.model.ID(), FailedParts: p.failedParts})
+		scoring := report.Scoring{Model: p.model, Options: p.request.PredictOptions, Verdict: verdict, Listed: p.listed,
+			FailedParts: p.failedParts}
 		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), scoring) })
 	})
 	if err != nil {
@@ -115,7 +120,8 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 }
 
 // score streams one table through the model into the named output. The part's name is empty for a whole table.
-func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path, partName string) (verdict *pipeline.Verdict) {
+func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path,
+	partName string) (verdict *pipeline.Verdict) {
 	f.Stream(name, func(add func(table.Frame) error) error {
 		options := p.request.PredictOptions
 		if p.request.Incremental {
@@ -162,7 +168,8 @@ func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path, pa
 type pass func(pipeline.Data) error
 
 // scan reads the table once for each pass. A pipe is read once, and held for the later passes.
-func (p *prediction) scan(ctx context.Context, path string, genes []string, partition []pipeline.Condition, passes []pass) error {
+func (p *prediction) scan(ctx context.Context, path string, genes []string, partition []pipeline.Condition,
+	passes []pass) error {
 	options := p.request.ReadOptions(p.model, p.request.Sheet)
 	options.GenesIn = p.request.GenesIn
 	options.Worksheet = p.request.Worksheet
@@ -173,7 +180,8 @@ func (p *prediction) scan(ctx context.Context, path string, genes []string, part
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		data := pipeline.Data{Table: batch.Table, Sheet: p.request.Sheet, Annotations: annotate(batch, partition), GeneNames: batch.GeneNames}
+		data := pipeline.Data{Table: batch.Table, Sheet: p.request.Sheet, Annotations: annotate(batch, partition),
+			GeneNames: batch.GeneNames}
 		return p.run.blame(step(data), []string{path})
 	}
 
@@ -203,7 +211,9 @@ func (p *prediction) scan(ctx context.Context, path string, genes []string, part
 		if piped {
 			continue
 		}
-		if err := input.Scan(path, options, genes, func(batch *table.Loaded) error { return apply(step, batch) }); err != nil {
+		if err := input.Scan(path, options, genes, func(batch *table.Loaded) error {
+			return apply(step, batch)
+		}); err != nil {
 			return err
 		}
 	}
@@ -239,7 +249,8 @@ func annotate(batch *table.Loaded, partition []pipeline.Condition) *table.Sheet 
 	}
 	for _, c := range partition {
 		if _, err := sheet.Column(c.Column); err != nil {
-			sheet.Columns = append(sheet.Columns, table.Column{Name: c.Column, Cells: slices.Repeat([]string{c.Value}, len(sheet.IDs))})
+			sheet.Columns = append(sheet.Columns,
+				table.Column{Name: c.Column, Cells: slices.Repeat([]string{c.Value}, len(sheet.IDs))})
 		}
 	}
 	return sheet

@@ -32,8 +32,8 @@ type Run struct {
 	Job string
 	// Threads is only recorded.
 	Threads int
-	// Settings describe anything else that shapes the result, such as the parameters of a custom estimator. Work is resumed
-	// or merged only among runs with the same Version, inputs and Settings.
+	// Settings describe anything else that shapes the result, such as the parameters of a custom estimator.
+	// Work is resumed or merged only among runs with the same Version, inputs and Settings.
 	Settings []string
 	// OnLog, if set, receives each note and warning once.
 	OnLog func(message string, warning bool)
@@ -176,7 +176,8 @@ func (r *Run) addInput(role, path, checksum string) {
 }
 
 func (r *Run) describeTable(path string, loaded *table.Loaded, samples int, genes string) {
-	shape := fmt.Sprintf("%s samples × %s %s, %v", words.Whole(samples), words.Whole(len(loaded.Table.Genes)), genes, loaded.GenesIn)
+	shape := fmt.Sprintf("%s samples × %s %s, %v", words.Whole(samples), words.Whole(len(loaded.Table.Genes)), genes,
+		loaded.GenesIn)
 	r.Log(fmt.Sprintf("read %s (%s): %s", path, loaded.Format, shape), false)
 	log := pipeline.Log{Notes: loaded.Notes, Warnings: loaded.Warnings}
 	log.Replay(r.Log)

@@ -63,7 +63,9 @@ func (o *Output) Merge(dirs ...string) error {
 // mergeLocal first adds a local folder for each of the other shards.
 func (o *Output) mergeLocal(dirs, others []string) error {
 	if len(others) > 0 {
-		return folder.WithLocal(others[0], func(local string) error { return o.mergeLocal(append(dirs, local), others[1:]) })
+		return folder.WithLocal(others[0], func(local string) error {
+			return o.mergeLocal(append(dirs, local), others[1:])
+		})
 	}
 	whole, err := joinShards(dirs)
 	if err != nil {
@@ -77,7 +79,8 @@ func (o *Output) mergeLocal(dirs, others []string) error {
 		return o.SaveEvaluation(whole.Evaluation, nil)
 	}
 	if _, err := proof.Load(filepath.Join(whole.Dir, certificateFolder), 1); err != nil {
-		return errs.Data("the certificate of %s cannot be read, so run that shard again if it is damaged: %v", whole.Dir, err)
+		return errs.Data("the certificate of %s cannot be read, so run that shard again if it is damaged: %v",
+			whole.Dir, err)
 	}
 	certificate := os.DirFS(filepath.Join(whole.Dir, certificateFolder))
 	return o.saveNetwork(jobMerge, whole.Network, nil, nil, func(f *folder.Folder) {
@@ -112,7 +115,8 @@ func (s *shard) holds(unit pipeline.Unit) bool {
 	}
 }
 
-// migrate leaves undefined what release 1 did not store, where it would read as 0. Only that release has no degrees of freedom.
+// migrate leaves undefined what release 1 did not store, where it would read as 0.
+// Only that release has no degrees of freedom.
 func (s *shard) migrate() {
 	if n := s.Network; n != nil && n.Fitted.DegreesOfFreedom == 0 {
 		n.Fitted.GapTolerance = pipeline.Number(math.NaN())
@@ -159,19 +163,24 @@ func joinShards(dirs []string) (*shard, error) {
 			first = s
 		}
 		switch other := byIndex[s.Index]; {
-		case s.Fingerprint != first.Fingerprint || s.Count != first.Count || (s.Network == nil) != (first.Network == nil):
-			return nil, errs.Data("%s and %s are shards of different runs: their input, options, number of shards or version of thetacut differ", first.Dir, dir)
+		case s.Fingerprint != first.Fingerprint || s.Count != first.Count ||
+			(s.Network == nil) != (first.Network == nil):
+			return nil, errs.Data("%s and %s are shards of different runs: their input, options, "+
+				"number of shards or version of thetacut differ", first.Dir, dir)
 		case other != nil:
-			return nil, errs.Data("%s and %s are both shard %d/%d: name each shard once", other.Dir, dir, s.Index, s.Count)
+			return nil, errs.Data("%s and %s are both shard %d/%d: name each shard once",
+				other.Dir, dir, s.Index, s.Count)
 		case s.Network != nil && !reflect.DeepEqual(s.Network.Estimate.Graph(), first.Network.Estimate.Graph()):
-			return nil, errs.Data("%s and %s found different networks: run the shards on one kind of processor, and without %s", first.Dir, dir, option.TimeLimit)
+			return nil, errs.Data("%s and %s found different networks: run the shards on one kind of processor, "+
+				"and without %s", first.Dir, dir, option.TimeLimit)
 		}
 		byIndex[s.Index] = s
 	}
 	var all []pipeline.Unit
 	for index := 1; index <= first.Count; index++ {
 		if byIndex[index] == nil {
-			return nil, errs.Data("shard %d/%d is missing, and %d were given: run it, and name its folder too", index, first.Count, len(dirs))
+			return nil, errs.Data("shard %d/%d is missing, and %d were given: run it, and name its folder too",
+				index, first.Count, len(dirs))
 		}
 		units, _ := byIndex[index].units()
 		all = append(all, units...)

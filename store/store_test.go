@@ -53,8 +53,12 @@ func TestWhatIsSavedComesBackInEachFormat(t *testing.T) {
 	options.Stability, options.Splits = 0, 3
 	evaluation := must(pipeline.Evaluate(t.Context(), data(), options))
 	for _, format := range store.Formats() {
-		fit := must(store.Load(save(t, store.Options{Format: format}, func(o *store.Output) error { return o.SaveNetwork(network, nil) })))
-		evaluate := must(store.Load(save(t, store.Options{Format: format}, func(o *store.Output) error { return o.SaveEvaluation(evaluation, nil) })))
+		fit := must(store.Load(save(t, store.Options{Format: format}, func(o *store.Output) error {
+			return o.SaveNetwork(network, nil)
+		})))
+		evaluate := must(store.Load(save(t, store.Options{Format: format}, func(o *store.Output) error {
+			return o.SaveEvaluation(evaluation, nil)
+		})))
 		// A workbook has 15 digits, so none of the first 11 may change.
 		digits := map[bool]string{false: "%v", true: "%.11v"}[format == store.XLSX]
 		same := func(a, b any) bool { return fmt.Sprintf(digits, a) == fmt.Sprintf(digits, b) }
@@ -74,7 +78,8 @@ func TestWhatIsSavedComesBackInEachFormat(t *testing.T) {
 		if err != nil || !same(estimate.Edges, network.Estimate.Edges) || !slices.Equal(genes, network.Genes) {
 			t.Errorf("%s: the estimate is %v on %v: %v", format, estimate, genes, err)
 		}
-		if fit.Network.Objective != network.Fitted.Objective || evaluate.Evaluation.Splits != 3 || !slices.Contains(fit.Record.Files, "report.html") {
+		if fit.Network.Objective != network.Fitted.Objective || evaluate.Evaluation.Splits != 3 ||
+			!slices.Contains(fit.Record.Files, "report.html") {
 			t.Errorf("%s: the results are %+v and %+v", format, fit, evaluate)
 		}
 		if _, err := fit.Table("splits"); !errors.Is(err, pipeline.ErrData) {
@@ -96,8 +101,10 @@ func TestEveryResultOfReleaseOneLoadsAndVerifies(t *testing.T) {
 		}
 		report := must(store.Verify(t.Context(), result.Dir))
 		estimate, _, err := result.Estimate()
-		if err != nil || len(estimate.Edges) != report.Edges || float64(result.Network.LowerBound) != report.LowerBound {
-			t.Errorf("%s has %d edges and the bound %v, and its certificate %+v: %v", result.Dir, len(estimate.Edges), result.Network.LowerBound, report, err)
+		if err != nil || len(estimate.Edges) != report.Edges ||
+			float64(result.Network.LowerBound) != report.LowerBound {
+			t.Errorf("%s has %d edges and the bound %v, and its certificate %+v: %v",
+				result.Dir, len(estimate.Edges), result.Network.LowerBound, report, err)
 		}
 	}
 }
@@ -107,21 +114,25 @@ func TestAModelOfReleaseOnePredictsItsOwnNumbers(t *testing.T) {
 	want := must(result.Table("predictions"))
 	last := want[len(want)-1]
 	dir := save(t, store.Options{}, func(o *store.Output) error {
-		_, err := o.Predict(t.Context(), result.Model, released+"expression.tsv", store.PredictOptions{Sheet: data().Sheet})
+		_, err := o.Predict(t.Context(), result.Model, released+"expression.tsv",
+			store.PredictOptions{Sheet: data().Sheet})
 		return err
 	})
 	saved := must(store.Load(dir))
-	if got, _ := must(saved.Table("predictions")).Series(last.Name); !floats.EqualApprox(got.Floats, last.Floats, 1e-12) || saved.Prediction.Labelled != last.Len() {
+	if got, _ := must(saved.Table("predictions")).Series(last.Name); !floats.EqualApprox(got.Floats, last.Floats,
+		1e-12) || saved.Prediction.Labelled != last.Len() {
 		t.Errorf("got %v, want %v", got, last)
 	}
 	predictions, _, err := pipeline.Predict(t.Context(), result.Model, data(), pipeline.PredictOptions{})
-	if err != nil || math.Abs(slices.Max(lda.Probabilities(predictions.Scores[0]))-max(last.Floats[0], 1-last.Floats[0])) > 1e-12 {
+	if err != nil ||
+		math.Abs(slices.Max(lda.Probabilities(predictions.Scores[0]))-max(last.Floats[0], 1-last.Floats[0])) > 1e-12 {
 		t.Errorf("in memory: %v", err)
 	}
 }
 
 func evaluateShard(t *testing.T, d pipeline.Data, seed uint64, shard, shards int) string {
-	options := pipeline.Options{Genes: 6, Edges: []int{3}, Splits: 5, Seed: seed, Threads: 1 + shard, Work: pipeline.Work{Shard: shard, Shards: shards}}
+	options := pipeline.Options{Genes: 6, Edges: []int{3}, Splits: 5, Seed: seed, Threads: 1 + shard,
+		Work: pipeline.Work{Shard: shard, Shards: shards}}
 	return save(t, store.Options{NoReport: true}, func(o *store.Output) error {
 		if err := o.Divide(d, &options); err != nil {
 			return err
@@ -134,9 +145,11 @@ func TestShardsOfOtherDataOrOptionsDoNotMerge(t *testing.T) {
 	otherValue, otherLabel := data(), data()
 	otherValue.Table.Values[7]++
 	otherLabel.Sheet.Columns[0].Cells[0] = "A"
-	first, output := evaluateShard(t, data(), 0, 1, 2), must(store.Claim(t.Context(), filepath.Join(t.TempDir(), "merged"), store.Options{}))
+	first, output := evaluateShard(t, data(), 0, 1, 2),
+		must(store.Claim(t.Context(), filepath.Join(t.TempDir(), "merged"), store.Options{}))
 	defer output.Close()
-	for at, second := range []string{evaluateShard(t, otherValue, 0, 2, 2), evaluateShard(t, otherLabel, 0, 2, 2), evaluateShard(t, data(), 1, 2, 2)} {
+	for at, second := range []string{evaluateShard(t, otherValue, 0, 2, 2), evaluateShard(t, otherLabel, 0, 2, 2),
+		evaluateShard(t, data(), 1, 2, 2)} {
 		if err := output.Merge(first, second); !errors.Is(err, pipeline.ErrData) {
 			t.Errorf("shard %d merges with %v", at, err)
 		}
@@ -147,7 +160,8 @@ func TestAnOutputSparesItsInputsAndWritesNothingOnceClosed(t *testing.T) {
 	trained := must(pipeline.Train(t.Context(), data(), pipeline.Options{Genes: 6, Edges: []int{2}}))
 	dir, run := save(t, store.Options{}, func(o *store.Output) error { return o.SaveModel(trained, nil) }), &store.Run{}
 	model, output := must(run.LoadModel(dir)), must(store.Claim(t.Context(), dir, store.Options{Run: run}))
-	if _, err := output.Predict(t.Context(), model, released+"expression.tsv", store.PredictOptions{}); !errors.Is(err, pipeline.ErrUsage) {
+	if _, err := output.Predict(t.Context(), model, released+"expression.tsv", store.PredictOptions{}); !errors.Is(err,
+		pipeline.ErrUsage) {
 		t.Errorf("predicting into the model's folder gives %v", err)
 	}
 	output.Close()
@@ -161,14 +175,17 @@ func TestAnOutputSparesItsInputsAndWritesNothingOnceClosed(t *testing.T) {
 
 	output = must(store.Claim(t.Context(), dir, store.Options{}))
 	output.Close()
-	if err := output.SaveNetwork(trained.Network, nil); !errors.Is(err, pipeline.ErrUsage) || must(store.Load(dir)).Model == nil {
+	if err := output.SaveNetwork(trained.Network, nil); !errors.Is(err, pipeline.ErrUsage) ||
+		must(store.Load(dir)).Model == nil {
 		t.Errorf("saving after Close gives %v", err)
 	}
 }
 
 func TestShardsMadeInGoMergeIntoTheWholeResult(t *testing.T) {
 	run := func(shard, shards int) string { return evaluateShard(t, data(), 0, shard, shards) }
-	whole, merged := run(0, 0), save(t, store.Options{}, func(o *store.Output) error { return o.Merge(run(2, 2), run(1, 2)) })
+	whole, merged := run(0, 0), save(t, store.Options{}, func(o *store.Output) error {
+		return o.Merge(run(2, 2), run(1, 2))
+	})
 	for _, name := range []string{"result.json", "splits.parquet", "predictions.parquet"} {
 		if !bytes.Equal(must(os.ReadFile(filepath.Join(whole, name))), must(os.ReadFile(filepath.Join(merged, name)))) {
 			t.Errorf("%s differs", name)
@@ -188,9 +205,11 @@ func (twoEdges) Estimate(_ context.Context, c *precision.Covariance) (precision.
 func TestACustomEstimatorsModelIsSavedAndVerified(t *testing.T) {
 	for _, name := range []string{"mine", pipeline.L0} {
 		dir := save(t, store.Options{}, func(o *store.Output) error {
-			return o.SaveModel(pipeline.Train(t.Context(), data(), pipeline.Options{Genes: 6, Custom: []pipeline.Estimator{twoEdges{name}}}))
+			return o.SaveModel(pipeline.Train(t.Context(), data(),
+				pipeline.Options{Genes: 6, Custom: []pipeline.Estimator{twoEdges{name}}}))
 		})
-		if report, err := store.Verify(t.Context(), dir); err != nil || report.Status != "uncertified" || report.Edges != 2 {
+		if report, err := store.Verify(t.Context(), dir); err != nil || report.Status != "uncertified" ||
+			report.Edges != 2 {
 			t.Errorf("%s: %+v, %v", name, report, err)
 		}
 	}

@@ -105,7 +105,8 @@ func covarianceOf(c *proof.Certificate) covariance.Matrix {
 	return covariance.Dense{S: c.S}
 }
 
-// How far a figure may differ on another processor: one formula's, as a share of its size, and one that sums many terms.
+// How far a figure may differ on another processor: one formula's, as a share of its size, and one that sums many
+// terms.
 const formulaTolerance, sumTolerance = 1e-12, 1e-9
 
 // agree allows for the last digits of a figure that another processor derived.
@@ -160,7 +161,8 @@ func compareTable(path string, got, want table.Frame, optional ...string) error 
 			b, errB := strconv.ParseFloat(should, 64)
 			isNear := agree(a, b) || slices.Contains(sumColumns, column.Name) && math.Abs(a-b) <= sumTolerance
 			if have != should && (column.Kind == table.KindText || errA != nil || errB != nil || !isNear) {
-				return mismatch(path, "gives %s in row %d as %s, and the certificate %s", column.Name, row+1, have, should)
+				return mismatch(path, "gives %s in row %d as %s, and the certificate %s",
+					column.Name, row+1, have, should)
 			}
 		}
 	}

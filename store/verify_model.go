@@ -52,7 +52,8 @@ func checkModel(dir string, claimed *NetworkResult, c *proof.Certificate, estima
 // checkRule requires that the model classifies with the certified Θ and, if it blends, the certified S.
 func checkRule(path string, model *pipeline.Model, c *proof.Certificate, estimate precision.Estimate) error {
 	rule := model.Rule
-	if !slices.Equal(model.Genes, c.Names) || len(rule.Means) != len(model.Classes) || len(rule.Priors) != len(model.Classes) ||
+	if !slices.Equal(model.Genes, c.Names) || len(rule.Means) != len(model.Classes) ||
+		len(rule.Priors) != len(model.Classes) ||
 		slices.ContainsFunc(rule.Means, func(mean []float64) bool { return len(mean) != c.P }) {
 		return mismatch(path, "has other genes than the certificate")
 	}
@@ -61,7 +62,8 @@ func checkRule(path string, model *pipeline.Model, c *proof.Certificate, estimat
 		if !isMixture(model) {
 			return mismatch(path, "has a mixture whose terms or scale make no sense")
 		}
-		training := lda.Training{Means: rule.Means, Shares: m.Shares, Covariates: m.Covariates, Root: covariance.Root(covarianceOf(c)), TimesPrecision: estimate.Times}
+		training := lda.Training{Means: rule.Means, Shares: m.Shares, Covariates: m.Covariates,
+			Root: covariance.Root(covarianceOf(c)), TimesPrecision: estimate.Times}
 		want = lda.NewBuilder(training).Rule(m.Terms, m.Scale, rule.Priors)
 	}
 	if !sameRule(&rule, want, covarianceOf(c).Variances()) {
@@ -82,7 +84,8 @@ func isMixture(model *pipeline.Model) bool {
 		}
 		total += term.Weight
 	}
-	return math.Abs(total-1) <= sumTolerance && m.Scale >= 0 && len(m.Shares) == len(model.Classes) && slices.Min(m.Shares) > 0 &&
+	return math.Abs(total-1) <= sumTolerance && m.Scale >= 0 && len(m.Shares) == len(model.Classes) &&
+		slices.Min(m.Shares) > 0 &&
 		m.Covariates >= 0 && m.Covariates <= len(model.Genes)
 }
 

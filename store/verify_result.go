@@ -30,9 +30,11 @@ func checkResult(path string, claimed *NetworkResult, c *proof.Certificate) erro
 	}
 	r := claimed.Regularizer
 	switch {
-	case string(r.Kind) != c.Regularizer.Kind || r.FreeDiagonal != c.Regularizer.FreeDiagonal || r.Auto != c.Regularizer.Auto:
+	case string(r.Kind) != c.Regularizer.Kind || r.FreeDiagonal != c.Regularizer.FreeDiagonal ||
+		r.Auto != c.Regularizer.Auto:
 		return mismatch(path, "names another regularizer than the certificate")
-	case c.Constraints.Constrains() && !claimed.Protocol.Constrained || c.Constraints.Only != nil && !claimed.Protocol.GivenGraph:
+	case c.Constraints.Constrains() && !claimed.Protocol.Constrained || c.Constraints.Only != nil &&
+		!claimed.Protocol.GivenGraph:
 		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
 	case claimed.CertificateScope != scopeOf(c.Factors):
 		return mismatch(path, "gives another certificate_scope than the certificate")
@@ -66,14 +68,16 @@ func checkFigures(path string, claimed *NetworkResult, c *proof.Certificate) err
 		want float64
 	}{
 		{"p", pipeline.Number(claimed.P), float64(c.P)}, {"n", pipeline.Number(claimed.N), float64(c.N)},
-		{"k", pipeline.Number(claimed.K), float64(c.K)}, {"edges", pipeline.Number(claimed.EdgeCount), float64(len(c.Edges))},
+		{"k", pipeline.Number(claimed.K), float64(c.K)}, {"edges", pipeline.Number(claimed.EdgeCount),
+			float64(len(c.Edges))},
 		{"factors", pipeline.Number(claimed.Factors), float64(c.Factors)},
 		{"the regularizer's value", claimed.Regularizer.Value, orNaN(c.Regularizer.Value)},
 		{"objective", claimed.Objective, c.Objective}, {"lower_bound", claimed.LowerBound, orNaN(c.LowerBound)},
 		{"gap", claimed.Gap, figures.Gap}, {"relative_gap", claimed.RelativeGap, figures.RelativeGap},
 		{"proven_share", claimed.ProvenShare, figures.ProvenShare}, {"gap_tolerance", tolerance, c.Tolerance},
 	} {
-		if got := float64(field.got); !agree(got, field.want) && (field.name != "proven_share" || !(math.Abs(got-field.want) < sumTolerance)) {
+		if got := float64(field.got); !agree(got, field.want) && (field.name != "proven_share" ||
+			!(math.Abs(got-field.want) < sumTolerance)) {
 			return mismatch(path, "gives %s as %v, and the certificate %v", field.name, got, field.want)
 		}
 	}

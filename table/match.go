@@ -12,8 +12,9 @@ import (
 // Match joins samples to the sheet: rows[i] is the row of samples[i], or -1 if it has none.
 //
 // Equal IDs match first. The others match if they differ only by case, spaces, R's renaming (X1001 for 1001,
-// A.1 for A-1), the path of an alignment file or a suffix, and the notes say so. It is an error if that leaves a choice,
-// if nothing matches, or if the sheet repeats an ID. A sheet without IDs matches by position.
+// A.1 for A-1), the path of an alignment file or a suffix, and the notes say so.
+// It is an error if that leaves a choice, if nothing matches, or if the sheet repeats an ID.
+// A sheet without IDs matches by position.
 func (s *Sheet) Match(samples []string) (rows []int, notes []string, err error) {
 	if s == nil {
 		return nil, nil, errs.Data("there is no sample sheet")
@@ -24,7 +25,8 @@ func (s *Sheet) Match(samples []string) (rows []int, notes []string, err error) 
 	rowOf := make(map[string]int, len(s.IDs))
 	for row, id := range s.IDs {
 		if earlier, ok := rowOf[id]; ok {
-			return nil, nil, errs.Data("the sheet has the ID %q twice, as entries %d and %d; keep one", id, earlier+1, row+1)
+			return nil, nil, errs.Data("the sheet has the ID %q twice, as entries %d and %d; keep one",
+				id, earlier+1, row+1)
 		}
 		rowOf[id] = row
 	}
@@ -110,7 +112,8 @@ func (j *join) apply(rule ids.Rule) error {
 				sample, id, j.ids[rows[1]])
 		}
 		if rival, ok := claimant[rows[0]]; ok {
-			return errs.Data("the sheet's ID %q could be the table's %q or %q; spell it the same in both", id, rival, sample)
+			return errs.Data("the sheet's ID %q could be the table's %q or %q; spell it the same in both",
+				id, rival, sample)
 		}
 		claimant[rows[0]] = sample
 		j.pair(i, rows[0])

@@ -53,7 +53,8 @@ func (s *Sheet) bestReading(samples []string) (*Sheet, error) {
 		}
 	}
 	if rival != nil {
-		return nil, errs.Data("the table's samples are in both %s and %s of the sheet, in different rows: choose one with %s",
+		return nil, errs.Data("the table's samples are in both %s and %s of the sheet, in different rows: "+
+			"choose one with %s",
 			ids.Quote(best.IDName), ids.Quote(rival.IDName), option.IDColumn)
 	}
 	return best, nil
@@ -68,9 +69,14 @@ func sameRows(a, b *Sheet, samples []string) bool {
 func (s *Sheet) otherReadings() (readings []*Sheet) {
 	for at, c := range s.Columns {
 		// An age or a dose may hold the same numbers as the IDs by chance.
-		isNumbers := !slices.ContainsFunc(c.Cells, func(cell string) bool { _, class := (grid.Notation{}).Parse(cell); return class == grid.Word })
-		if len(c.Cells) == len(s.IDs) && (!isNumbers || grid.RoleOf(c.Name).NamesRows() || vocabulary.Counter.Has(c.Name)) {
-			readings = append(readings, s.withIDsFrom(at).noting("took the sample IDs from the sheet's column %s", ids.Quote(c.Name)))
+		isNumbers := !slices.ContainsFunc(c.Cells, func(cell string) bool {
+			_, class := (grid.Notation{}).Parse(cell)
+			return class == grid.Word
+		})
+		if len(c.Cells) == len(s.IDs) && (!isNumbers || grid.RoleOf(c.Name).NamesRows() ||
+			vocabulary.Counter.Has(c.Name)) {
+			readings = append(readings, s.withIDsFrom(at).noting("took the sample IDs from the sheet's column %s",
+				ids.Quote(c.Name)))
 		}
 	}
 	if !slices.ContainsFunc(s.Columns, func(c Column) bool { return len(c.Cells) != len(s.IDs) }) {
@@ -105,7 +111,8 @@ func (s *Sheet) WithIDs(name string) (*Sheet, error) {
 func (s *Sheet) withIDsFrom(at int) *Sheet {
 	columns := slices.Clone(s.Columns)
 	columns[at] = Column{s.IDName, s.IDs}
-	other := &Sheet{IDName: s.Columns[at].Name, IDs: []string{}, Columns: make([]Column, len(columns)), Notes: s.Notes, Warnings: s.Warnings}
+	other := &Sheet{IDName: s.Columns[at].Name, IDs: []string{}, Columns: make([]Column, len(columns)), Notes: s.Notes,
+		Warnings: s.Warnings}
 	for row, id := range s.Columns[at].Cells {
 		if id == "" {
 			continue
@@ -146,7 +153,8 @@ func (s *Sheet) withoutHeader() *Sheet {
 		}
 		other.Columns = append(other.Columns, Column{names[at], slices.Concat([]string{c.Name}, c.Cells)})
 	}
-	return other.noting("the sheet has no header, since its first line is the sample %s; its columns are called %s", ids.Quote(s.IDName), ids.List(names, 5))
+	return other.noting("the sheet has no header, since its first line is the sample %s; its columns are called %s",
+		ids.Quote(s.IDName), ids.List(names, 5))
 }
 
 // merged has one row for each ID. Only the rows of the given samples must agree.
@@ -154,7 +162,8 @@ func (s *Sheet) merged(samples []string) *Sheet {
 	if _, _, repeats := ids.FirstRepeat(s.IDs); !repeats {
 		return s
 	}
-	other := &Sheet{IDName: s.IDName, Columns: make([]Column, len(s.Columns)), Notes: s.Notes, Warnings: s.Warnings, conflicts: map[string]error{}}
+	other := &Sheet{IDName: s.IDName, Columns: make([]Column, len(s.Columns)), Notes: s.Notes, Warnings: s.Warnings,
+		conflicts: map[string]error{}}
 	used := ids.InTable(s.IDs, samples)
 	rowOf := map[string]int{}
 	for row, id := range s.IDs {
@@ -171,7 +180,8 @@ func (s *Sheet) merged(samples []string) *Sheet {
 			case kept[first] == "":
 				kept[first] = cell
 			case cell != "" && cell != kept[first] && used[row] && other.conflicts[c.Name] == nil:
-				other.conflicts[c.Name] = errs.Data("the sheet has the ID %q twice, with %s and %s in the column %q; keep one",
+				other.conflicts[c.Name] = errs.Data("the sheet has the ID %q twice, with %s and %s in the column %q; "+
+					"keep one",
 					id, ids.Quote(kept[first]), ids.Quote(cell), c.Name)
 			}
 		}

@@ -68,7 +68,8 @@ func (s *Sheet) find(name string) (int, error) {
 	case len(found) > 1:
 		return 0, errs.Data("the sheet has %d columns named %q; rename all but one", len(found), name)
 	case len(s.Columns[found[0]].Cells) != s.rows():
-		return 0, errs.Data("the sheet has %d rows, but its column %q has %d", s.rows(), name, len(s.Columns[found[0]].Cells))
+		return 0, errs.Data("the sheet has %d rows, but its column %q has %d",
+			s.rows(), name, len(s.Columns[found[0]].Cells))
 	}
 	return found[0], nil
 }

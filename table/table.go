@@ -69,7 +69,8 @@ func (t *Table) Validate() error {
 	}
 	for i, v := range t.Values {
 		if math.IsInf(v, 0) {
-			return errs.Data("gene %q is infinite in sample %q; use NaN for a missing value", t.Genes[i/n], t.Samples[i%n])
+			return errs.Data("gene %q is infinite in sample %q; use NaN for a missing value",
+				t.Genes[i/n], t.Samples[i%n])
 		}
 	}
 	return nil

@@ -42,12 +42,13 @@ func TestNewStoresOneGeneAfterAnother(t *testing.T) {
 func TestValidate(t *testing.T) {
 	ab, aa := []string{"a", "b"}, []string{"a", "a"}
 	for want, bad := range map[string]*table.Table{
-		"nil":                                nil,
-		"empty":                              {},
-		"need 4":                             {Samples: ab, Genes: ab, Values: make([]float64, 3)},
-		"samples 1 and 2":                    {Samples: aa, Genes: ab, Values: make([]float64, 4)},
-		"genes 1 and 2":                      {Samples: ab, Genes: aa, Values: make([]float64, 4)},
-		`gene "b" is infinite in sample "a"`: {Samples: ab, Genes: ab, Values: []float64{0, math.NaN(), math.Inf(-1), 0}},
+		"nil":             nil,
+		"empty":           {},
+		"need 4":          {Samples: ab, Genes: ab, Values: make([]float64, 3)},
+		"samples 1 and 2": {Samples: aa, Genes: ab, Values: make([]float64, 4)},
+		"genes 1 and 2":   {Samples: ab, Genes: aa, Values: make([]float64, 4)},
+		`gene "b" is infinite in sample "a"`: {Samples: ab, Genes: ab, Values: []float64{0, math.NaN(), math.Inf(-1),
+			0}},
 	} {
 		wantDataError(t, bad.Validate(), want)
 	}
@@ -85,7 +86,8 @@ func TestMatch(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			rows, notes, err := (&table.Sheet{IDs: strings.Split(c.ids, "|")}).Match(strings.Split(c.samples, "|"))
 			note := strings.Join(notes, "\n")
-			if err != nil || !slices.Equal(rows, c.rows) || !strings.Contains(note, c.note) || (note == "") != (c.note == "") {
+			if err != nil || !slices.Equal(rows, c.rows) || !strings.Contains(note, c.note) ||
+				(note == "") != (c.note == "") {
 				t.Errorf("got %v, %q, %v; want %v, %q", rows, notes, err, c.rows, c.note)
 			}
 		})

@@ -11,7 +11,8 @@ import (
 
 // ListGraphs gives found each graph of at most k edges that may gain more than the threshold, with a bound on its gain.
 // It returns an error if the verifier's search gives up.
-func ListGraphs(ctx context.Context, s matrix.Dense, k int, threshold, price float64, work int, found func([]matrix.Pair, float64)) error {
+func ListGraphs(ctx context.Context, s matrix.Dense, k int, threshold, price float64, work int,
+	found func([]matrix.Pair, float64)) error {
 	return blockenum.Run(ctx, blockenum.Query{Covariance: s, Edges: k, Threshold: threshold, Lambda: price, Work: work,
 		Found: func(graph []matrix.Pair, gain float64) error {
 			found(graph, gain)

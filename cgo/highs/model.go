@@ -67,7 +67,8 @@ func (m *Model) check() error {
 		}
 		for _, t := range r.Terms {
 			size := math.Abs(t.Value)
-			if t.Column < 0 || t.Column >= len(m.Columns) || !(size >= SmallestCoefficient && size < largestCoefficient) {
+			if t.Column < 0 || t.Column >= len(m.Columns) ||
+				!(size >= SmallestCoefficient && size < largestCoefficient) {
 				return fmt.Errorf("highs: row %d has the unusable term %v", at, t)
 			}
 		}

@@ -92,7 +92,8 @@ func (s *solver) pass(m *Model) error {
 		kinds = append(kinds, kind)
 	}
 	for _, r := range m.Rows {
-		rowLower, rowUpper, starts = append(rowLower, r.Lower), append(rowUpper, r.Upper), append(starts, C.HighsInt(len(values)))
+		rowLower, rowUpper, starts = append(rowLower, r.Lower), append(rowUpper, r.Upper),
+			append(starts, C.HighsInt(len(values)))
 		for _, t := range r.Terms {
 			indices, values = append(indices, C.HighsInt(t.Column)), append(values, t.Value)
 		}
@@ -100,9 +101,10 @@ func (s *solver) pass(m *Model) error {
 	if !s.integer {
 		kinds = nil
 	}
-	return failure("take the model", C.Highs_passMip(s.highs, C.HighsInt(s.columns), C.HighsInt(s.rows), C.HighsInt(len(values)),
-		C.kMatrixFormatRowwise(), C.kObjSenseMinimize(), 0, doubles(cost), doubles(lower), doubles(upper),
-		doubles(rowLower), doubles(rowUpper), unsafe.SliceData(starts), unsafe.SliceData(indices), doubles(values), unsafe.SliceData(kinds)))
+	return failure("take the model", C.Highs_passMip(s.highs, C.HighsInt(s.columns), C.HighsInt(s.rows),
+		C.HighsInt(len(values)), C.kMatrixFormatRowwise(), C.kObjSenseMinimize(), 0, doubles(cost), doubles(lower),
+		doubles(upper), doubles(rowLower), doubles(rowUpper), unsafe.SliceData(starts), unsafe.SliceData(indices),
+		doubles(values), unsafe.SliceData(kinds)))
 }
 
 func failure(action string, status C.HighsInt) error {
@@ -128,13 +130,15 @@ func (s *solver) configure(o Options) error {
 	if !s.integer {
 		return err
 	}
-	err = errors.Join(err, s.set("mip_rel_gap", fmt.Sprint(o.RelativeGap)), s.set("mip_abs_gap", fmt.Sprint(o.AbsoluteGap)))
+	err = errors.Join(err, s.set("mip_rel_gap", fmt.Sprint(o.RelativeGap)),
+		s.set("mip_abs_gap", fmt.Sprint(o.AbsoluteGap)))
 	if o.NodeLimit > 0 {
 		err = errors.Join(err, s.set("mip_max_nodes", strconv.Itoa(min(o.NodeLimit, math.MaxInt32))))
 	}
 	if o.Lean {
-		for _, name := range []string{"mip_heuristic_run_rins", "mip_heuristic_run_rens", "mip_heuristic_run_root_reduced_cost",
-			"mip_heuristic_run_feasibility_jump", "mip_detect_symmetry", "mip_allow_restart"} {
+		for _, name := range []string{"mip_heuristic_run_rins", "mip_heuristic_run_rens",
+			"mip_heuristic_run_root_reduced_cost", "mip_heuristic_run_feasibility_jump",
+			"mip_detect_symmetry", "mip_allow_restart"} {
 			err = errors.Join(err, s.set(name, "false"))
 		}
 		err = errors.Join(err, s.set("mip_pscost_minreliable", "0"))

@@ -194,7 +194,8 @@ func Products(alpha float64, a, b []float64, length int, out []float64) {
 	defer leave()
 	k := C.blasint(length)
 	C.cblas_dgemm(C.CblasRowMajor, C.CblasNoTrans, C.CblasTrans, C.blasint(rows), C.blasint(columns), k,
-		C.double(alpha), first(a, rows*length), k, first(b, columns*length), k, 0, first(out, rows*columns), C.blasint(columns))
+		C.double(alpha), first(a, rows*length), k, first(b, columns*length), k, 0, first(out, rows*columns),
+		C.blasint(columns))
 }
 
 // AddOuterProducts adds alpha·x·xᵀ to the symmetric matrix a, for each vector x of length a.N in vectors.

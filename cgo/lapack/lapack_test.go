@@ -127,8 +127,10 @@ func TestProductsAgreeWithGonum(t *testing.T) {
 }
 
 func TestAMatrixThatIsNotDefiniteIsReported(t *testing.T) {
-	for _, entries := range [][]float64{{1, 2, 2, 1}, {1, 1, 1, 1}, {1, 0, 0, -1}, {math.NaN(), 0, 0, 1}, {1, math.NaN(), math.NaN(), 1}, {math.Inf(1), 0, 0, 1}} {
-		for name, factor := range map[string]func(matrix.Dense) (float64, bool){"Cholesky": lapack.Cholesky, "Invert": lapack.Invert, "LogDetBelow": lapack.LogDetBelow} {
+	for _, entries := range [][]float64{{1, 2, 2, 1}, {1, 1, 1, 1}, {1, 0, 0, -1}, {math.NaN(), 0, 0, 1},
+		{1, math.NaN(), math.NaN(), 1}, {math.Inf(1), 0, 0, 1}} {
+		for name, factor := range map[string]func(matrix.Dense) (float64, bool){"Cholesky": lapack.Cholesky,
+			"Invert": lapack.Invert, "LogDetBelow": lapack.LogDetBelow} {
 			if _, ok := factor(matrix.Dense{N: 2, Data: slices.Clone(entries)}); ok {
 				t.Errorf("%s takes %v", name, entries)
 			}
@@ -185,7 +187,8 @@ func exactLogDet(a matrix.Dense) *big.Float {
 	return exactLog(exact(0).SetRat(determinant))
 }
 
-// Each margin has its own kind of matrix: the lowered diagonal the nearly singular ones, and the sum's the hugely scaled ones.
+// Each margin has its own kind of matrix: the lowered diagonal the nearly singular ones, and the sum's the hugely
+// scaled ones.
 func TestLogDetBelowIsBelowTheExactValue(t *testing.T) {
 	plainAbove, plainFooled := 0, 0
 	for seed := range testcov.Count(1200) {
@@ -215,6 +218,7 @@ func TestLogDetBelowIsBelowTheExactValue(t *testing.T) {
 		}
 	}
 	if plainAbove == 0 || plainFooled == 0 {
-		t.Errorf("the matrices are too easy: a plain factorization overshoots %d, and takes %d that are not definite", plainAbove, plainFooled)
+		t.Errorf("the matrices are too easy: a plain factorization overshoots %d, and takes %d that are not definite",
+			plainAbove, plainFooled)
 	}
 }

@@ -22,7 +22,9 @@ func PredictableFirst(w matrix.Dense) []int {
 		left[i] = i
 	}
 	for count := w.N; count > 1; count-- {
-		last := slices.MinFunc(left[:count], func(i, j int) int { return cmp.Compare(inverse.At(i, i)*w.At(i, i), inverse.At(j, j)*w.At(j, j)) })
+		last := slices.MinFunc(left[:count], func(i, j int) int {
+			return cmp.Compare(inverse.At(i, i)*w.At(i, i), inverse.At(j, j)*w.At(j, j))
+		})
 		at := slices.Index(left, last)
 		left[at] = left[count-1]
 		left[count-1] = last

@@ -45,7 +45,8 @@ func CholeskyByPanels(a matrix.Dense, threads int) (logDet float64, ok bool) {
 		rows := C.blasint(min(panelRows, a.N-top))
 		next := top + int(rows)
 		enter()
-		failed := C.LAPACKE_dpotrf_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top), C.lapack_int(n)) != 0 //nolint:unconvert // the two headers may differ
+		failed := C.LAPACKE_dpotrf_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top),
+			C.lapack_int(n)) != 0 //nolint:unconvert // the two headers may differ
 		leave()
 		if failed {
 			return 0, false
@@ -55,7 +56,8 @@ func CholeskyByPanels(a matrix.Dense, threads int) (logDet float64, ok bool) {
 				1, corner(a, top, top), n, corner(a, top, left), n)
 		})
 		eachPanel(threads, next, a.N, func(i int, count C.blasint) {
-			C.cblas_dsyrk(C.CblasRowMajor, C.CblasUpper, C.CblasTrans, count, rows, -1, corner(a, top, i), n, 1, corner(a, i, i), n)
+			C.cblas_dsyrk(C.CblasRowMajor, C.CblasUpper, C.CblasTrans, count, rows, -1, corner(a, top, i), n, 1,
+				corner(a, i, i), n)
 			if right := i + int(count); right < a.N {
 				C.cblas_dgemm(C.CblasRowMajor, C.CblasTrans, C.CblasNoTrans, count, C.blasint(a.N-right), rows,
 					-1, corner(a, top, i), n, corner(a, top, right), n, 1, corner(a, i, right), n)
@@ -70,8 +72,8 @@ func CholeskyByPanels(a matrix.Dense, threads int) (logDet float64, ok bool) {
 
 // InvertFactor overwrites a factor U from Cholesky with the upper triangle of (UᵀU)⁻¹. It may spoil the lower one.
 //
-// It works from the last panel up. With Z the inverse of what follows a panel, and V = U₁₁⁻¹U₁₂, the panel's part of the
-// inverse is −VZ beside the diagonal, and (U₁₁ᵀU₁₁)⁻¹ + VZVᵀ on it.
+// It works from the last panel up. With Z the inverse of what follows a panel, and V = U₁₁⁻¹U₁₂, the panel's part of
+// the inverse is −VZ beside the diagonal, and (U₁₁ᵀU₁₁)⁻¹ + VZVᵀ on it.
 func InvertFactor(a matrix.Dense, threads int) {
 	n := C.blasint(a.N)
 	invertBlock := func(top int, rows C.blasint) {
@@ -130,5 +132,6 @@ func Products32(a, b []float32, length int, out []float32) {
 	enter()
 	defer leave()
 	C.cblas_sgemm(C.CblasRowMajor, C.CblasNoTrans, C.CblasTrans, C.blasint(rows), C.blasint(columns), C.blasint(length),
-		1, (*C.float)(&a[0]), C.blasint(length), (*C.float)(&b[0]), C.blasint(length), 0, (*C.float)(&out[0]), C.blasint(columns))
+		1, (*C.float)(&a[0]), C.blasint(length), (*C.float)(&b[0]), C.blasint(length), 0, (*C.float)(&out[0]),
+		C.blasint(columns))
 }

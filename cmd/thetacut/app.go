@@ -63,12 +63,15 @@ func quoteCommand(words []string) string {
 func (a *app) declareCommonFlags(root *cobra.Command) {
 	s := &flagSet{command: root, flags: root.PersistentFlags()}
 	a.common = s
-	choice(s, &a.format, "format", store.Parquet, "format of result tables: CHOICES", store.Formats()...).sets(option.Format).isCosmetic()
-	s.count(&a.threads, "threads", 0, "threads to use (default: the CPUs that the process may use)").sets(option.Threads).isCosmetic()
+	choice(s, &a.format, "format", store.Parquet, "format of result tables: CHOICES", store.Formats()...).
+		sets(option.Format).isCosmetic()
+	s.count(&a.threads, "threads", 0, "threads to use (default: the CPUs that the process may use)").
+		sets(option.Threads).isCosmetic()
 	s.seed(&a.seed, "seed", 1, "seed of the splits, folds and simulations")
 	s.boolean(&a.quiet, "quiet", "log only warnings and errors").isCosmetic()
 	s.boolean(&a.noReport, "no-report", "skip report.html and the plots").isCosmetic()
-	choice(s, &a.logFormat, "log-format", "text", "format of the log on standard error: CHOICES", "text", "json").isCosmetic()
+	choice(s, &a.logFormat, "log-format", "text", "format of the log on standard error: CHOICES",
+		"text", "json").isCosmetic()
 	config := s.text(&a.config, "config", "JSON `file` from flag names to values; the command line overrides it")
 	config.path = config.Value.String
 }
@@ -139,7 +142,8 @@ func (a *app) start(command *cobra.Command) error {
 // claim takes the output path for this run, which reads the given paths and those that its flags name.
 // The caller closes the output.
 func (a *app) claim(ctx context.Context, inputs ...string) (*store.Output, error) {
-	options := store.Options{NoReport: a.noReport, Resume: a.resume, Inputs: append(inputs, a.flags().paths()...), Run: a.run, Summary: os.Stdout}
+	options := store.Options{NoReport: a.noReport, Resume: a.resume, Inputs: append(inputs, a.flags().paths()...),
+		Run: a.run, Summary: os.Stdout}
 	if a.changed("format") {
 		options.Format = a.format
 	}
@@ -153,7 +157,8 @@ func (a *app) stoppedMessage() string {
 		return "stopped by a signal; the best result so far is in " + output.Partial()
 	}
 	if output := a.output.Load(); output != nil && output.IsRemote() {
-		return "stopped by a signal before the result was whole; if its upload had begun, the folder has no _SUCCESS until the next run"
+		return "stopped by a signal before the result was whole; if its upload had begun, " +
+			"the folder has no _SUCCESS until the next run"
 	}
 	return "stopped by a signal before there was a result; nothing was changed"
 }

@@ -10,7 +10,8 @@ import (
 	"testing"
 )
 
-// Each folder of testdata/cases holds an untidy input, and in case.json a command and its right outcomes, the best first.
+// Each folder of testdata/cases holds an untidy input, and in case.json a command and its right outcomes, the best
+// first.
 func TestUntidyInputsGiveTheBestOutcome(t *testing.T) {
 	folders, _ := filepath.Glob("testdata/cases/*")
 	if len(folders) == 0 {
@@ -29,7 +30,8 @@ func TestUntidyInputsGiveTheBestOutcome(t *testing.T) {
 					Lacks []string `json:"output_lacks"`
 				}
 			}
-			if err := errors.Join(os.CopyFS(s.dir, os.DirFS(folder)), json.Unmarshal([]byte(s.read("case.json")), &c)); err != nil {
+			if err := errors.Join(os.CopyFS(s.dir, os.DirFS(folder)),
+				json.Unmarshal([]byte(s.read("case.json")), &c)); err != nil {
 				t.Fatal(err)
 			}
 			right := c.Right[0]

@@ -16,7 +16,8 @@ type operatingFlags struct {
 
 func (f *operatingFlags) declare(s *flagSet, thresholdHelp string) {
 	s.text(&f.threshold, "threshold", thresholdHelp).sets(option.Threshold)
-	s.texts(&f.priors, "priors", nil, "the shares of the classes where the model will be used, as `CLASS=P,...` (default: as in training)").
+	s.texts(&f.priors, "priors", nil, "the shares of the classes where the model will be used, "+
+		"as `CLASS=P,...` (default: as in training)").
 		sets(option.Priors)
 }
 
@@ -32,7 +33,8 @@ func (f *operatingFlags) parse() (threshold pipeline.Threshold, priors pipeline.
 		at := strings.LastIndex(text, "=")
 		share, err := strconv.ParseFloat(strings.TrimSpace(text[at+1:]), 64)
 		if at < 1 || err != nil {
-			return threshold, nil, usagef("--priors takes CLASS=P for each class, such as tumor=0.1,normal=0.9, not %q", text)
+			return threshold, nil, usagef("--priors takes CLASS=P for each class, such as tumor=0.1,normal=0.9, not %q",
+				text)
 		}
 		class := strings.TrimSpace(text[:at])
 		if _, repeated := priors[class]; repeated {
@@ -56,12 +58,17 @@ type classifierFlags struct {
 func (f *classifierFlags) declare(s *flagSet) {
 	f.modelFlags.declare(s)
 	positions := []pipeline.Switch{pipeline.Auto, pipeline.On, pipeline.Off}
-	choice(s, &f.Calibration, "calibration", pipeline.Auto, "calibrate the probabilities in inner folds: CHOICES; auto is on if the regularizer is tuned there",
+	choice(s, &f.Calibration, "calibration", pipeline.Auto,
+		"calibrate the probabilities in inner folds: CHOICES; auto is on if the regularizer is tuned there",
 		positions...).sets(option.Calibration)
-	s.text(&f.blend, "blend", "the weight `A` of the sample covariance in the rule, from 0 to below 1, or auto (default: auto)").sets(option.Blend)
-	choice(s, &f.Shrinkage, "shrinkage", pipeline.Auto, "mix in rules that rest on few genes: CHOICES", positions...).sets(option.Shrinkage)
-	f.operating.declare(s, "call the positive class from the probability `P`, or at sensitivity=X or specificity=X (default: its share, if calibrated)")
-	s.texts(&f.Covariates, "covariates", nil, "`columns` that predict beside the genes, such as age").sets(option.Covariates)
+	s.text(&f.blend, "blend", "the weight `A` of the sample covariance in the rule, from 0 to below 1, "+
+		"or auto (default: auto)").sets(option.Blend)
+	choice(s, &f.Shrinkage, "shrinkage", pipeline.Auto, "mix in rules that rest on few genes: CHOICES",
+		positions...).sets(option.Shrinkage)
+	f.operating.declare(s, "call the positive class from the probability `P`, "+
+		"or at sensitivity=X or specificity=X (default: its share, if calibrated)")
+	s.texts(&f.Covariates, "covariates", nil, "`columns` that predict beside the genes, such as age").
+		sets(option.Covariates)
 }
 
 // parseClassifier comes before modelFlags.parse, which checks the options.
@@ -78,5 +85,6 @@ func (f *classifierFlags) parseClassifier() (err error) {
 }
 
 func declareCompare(s *flagSet, into *string) {
-	s.text(into, "compare", "`column` with another classifier's score or call, to judge on the same samples").sets(option.Compare)
+	s.text(into, "compare", "`column` with another classifier's score or call, to judge on the same samples").
+		sets(option.Compare)
 }

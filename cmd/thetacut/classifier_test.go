@@ -13,10 +13,12 @@ import (
 func TestClassifierFlags(t *testing.T) {
 	s := withCohort(t)
 	s.describe()
-	s.ok(quickTrain + "--samples wide.csv --calibration on --blend 0.3 --shrinkage on --threshold 0.2 --priors A=0.1,B=0.9 --covariates batch -o model")
+	s.ok(quickTrain + "--samples wide.csv --calibration on --blend 0.3 --shrinkage on --threshold 0.2 --priors " +
+		"A=0.1,B=0.9 --covariates batch -o model")
 	model := s.load("model").Model
 	terms := model.Rule.Mixture.Terms
-	if model.FormatVersion != 2 || len(terms) < 2 || terms[0].Blend != 0.3 || model.Rule.Priors[0] != 0.1 || model.Genes[12] != "batch=b1" {
+	if model.FormatVersion != 2 || len(terms) < 2 || terms[0].Blend != 0.3 || model.Rule.Priors[0] != 0.1 ||
+		model.Genes[12] != "batch=b1" {
 		t.Errorf("the model is %+v", model)
 	}
 
@@ -48,8 +50,10 @@ func TestImpossibleClassifiersAreRefused(t *testing.T) {
 	s.write("genes.txt", "G01\nESR1\n")
 	const evaluate = "thetacut evaluate d/expression.tsv --samples d/samples.csv --splits 1 -o out "
 	for flags, word := range map[string]string{
-		"--threshold 1": "above 0 and below 1", "--threshold recall=0.9": "recall", "--priors A=0.5,B=0.6": "add up to 1.1", "--priors A": "CLASS=P",
-		"--blend 1": "--blend", "--covariates class": "names the label", "--permutations -1": "--permutations", "--grid-top 0.5": "--grid-top",
+		"--threshold 1": "above 0 and below 1", "--threshold recall=0.9": "recall",
+		"--priors A=0.5,B=0.6": "add up to 1.1", "--priors A": "CLASS=P",
+		"--blend 1": "--blend", "--covariates class": "names the label", "--permutations -1": "--permutations",
+		"--grid-top 0.5": "--grid-top",
 	} {
 		s.exits(64, evaluate+flags, word)
 	}

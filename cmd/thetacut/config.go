@@ -24,7 +24,9 @@ func (a *app) applyConfig() error {
 	flags := a.command.Flags()
 	for _, key := range slices.Sorted(maps.Keys(settings)) {
 		name := strings.ReplaceAll(strings.TrimPrefix(key, "--"), "_", "-")
-		elsewhere := slices.ContainsFunc(a.command.Root().Commands(), func(c *cobra.Command) bool { return c.Flags().Lookup(name) != nil })
+		elsewhere := slices.ContainsFunc(a.command.Root().Commands(), func(c *cobra.Command) bool {
+			return c.Flags().Lookup(name) != nil
+		})
 		if flags.Lookup(name) == nil && !elsewhere || name == "config" {
 			return usagef("%s: there is no flag named %q; see `%s --help`", a.config, key, a.command.CommandPath())
 		}

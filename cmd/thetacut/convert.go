@@ -15,7 +15,8 @@ func (a *app) convertCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "convert TABLE OUT",
 		Short: "Write any readable table as Parquet, Arrow, TSV, CSV or a workbook",
-		Long: "OUT's suffix chooses the format, and - is an Arrow stream. Samples are in rows, under a first column named sample.\n" +
+		Long: "OUT's suffix chooses the format, and - is an Arrow stream. Samples are in rows, " +
+			"under a first column named sample.\n" +
 			"With --missing drop-genes or impute, missing values pass through: only a training set may fill them in.",
 		Example: "  thetacut convert expression.csv.gz expression.parquet",
 		Args:    cobra.ExactArgs(2),
@@ -59,5 +60,6 @@ func (a *app) convert(ctx context.Context, from, to string, f *tableFlags) error
 			a.run.Log(warning, true)
 		}
 	}
-	return store.WriteTableContext(ctx, to, data.Table, &table.Sheet{IDs: data.Table.Samples, Columns: []table.Column{{Name: f.label, Cells: cells}}})
+	return store.WriteTableContext(ctx, to, data.Table,
+		&table.Sheet{IDs: data.Table.Samples, Columns: []table.Column{{Name: f.label, Cells: cells}}})
 }

@@ -18,7 +18,8 @@ func withModel(t *testing.T) shell {
 
 // recoded is a command that prints d/test.tsv with an awk expression in the place of each value v of sample s.
 func recoded(expression string) string {
-	return `awk -v OFS='\t' 'NR > 1 { s = NR - 1; for (i = 2; i <= NF; i++) { v = $i; $i = ` + expression + ` } } 1' d/test.tsv`
+	return `awk -v OFS='\t' 'NR > 1 { s = NR - 1; for (i = 2; i <= NF; i++) { v = $i; $i = ` + expression +
+		` } } 1' d/test.tsv`
 }
 
 func TestAShiftedBatchIsFlaggedAndACleanOneIsNot(t *testing.T) {
@@ -31,18 +32,23 @@ func TestAShiftedBatchIsFlaggedAndACleanOneIsNot(t *testing.T) {
 	for _, change := range []string{"v + 2", "v * 6", "v / 20"} {
 		s.ok(recoded(change)+" > changed.tsv; thetacut predict model changed.tsv -o out", "drifted")
 		s.exits(3, "rm -r out; thetacut predict model changed.tsv --fail-on-drift -o out", "--fail-on-drift")
-		if s.result("out")["drifted"] != true || !s.has("out/_SUCCESS") || !strings.Contains(s.read("out/report.html"), "drifted") {
+		if s.result("out")["drifted"] != true || !s.has("out/_SUCCESS") ||
+			!strings.Contains(s.read("out/report.html"), "drifted") {
 			t.Errorf("after %s, the result does not keep the drift", change)
 		}
 	}
-	s.ok(recoded("v + 2")+" > changed.tsv; thetacut predict model changed.tsv --recenter -o out", "have drifted", "recentring")
+	s.ok(recoded("v + 2")+" > changed.tsv; thetacut predict model changed.tsv --recenter -o out",
+		"have drifted", "recentring")
 }
 
 func TestOneOddSampleIsAnOutlier(t *testing.T) {
 	s := withModel(t)
-	s.ok(recoded(`s == 7 ? -8 : s == 9 ? "NA" : v`)+" > odd.tsv; thetacut predict model odd.tsv --missing impute -o out", "outliers")
-	distances, missing := s.series("out", "predictions", "distance").Floats, s.series("out", "predictions", "missing").Floats
-	if !s.series("out", "predictions", "outlier").Bools[6] || distances[6] != slices.Max(distances) || missing[8] != 1 || missing[0] != 0 {
+	s.ok(recoded(`s == 7 ? -8 : s == 9 ? "NA" : v`)+" > odd.tsv; "+
+		"thetacut predict model odd.tsv --missing impute -o out", "outliers")
+	distances, missing := s.series("out", "predictions", "distance").Floats, s.series("out", "predictions", "missing").
+		Floats
+	if !s.series("out", "predictions", "outlier").Bools[6] || distances[6] != slices.Max(distances) ||
+		missing[8] != 1 || missing[0] != 0 {
 		t.Errorf("the odd samples have the distance %v and the missing share %v", distances[6], missing[8])
 	}
 }
@@ -65,17 +71,20 @@ func TestPredictionsNameTheirModel(t *testing.T) {
 
 func TestAbsentGenesCountAsTheirTrainingMean(t *testing.T) {
 	s := withModel(t)
-	s.ok(`cut -f1,3- d/validation.tsv > fewer.tsv; awk -v OFS='\t' 'NR > 1 { $2 = "NA" } 1' d/validation.tsv > blank.tsv`)
+	s.ok(
+		`cut -f1,3- d/validation.tsv > fewer.tsv; awk -v OFS='\t' 'NR > 1 { $2 = "NA" } 1' d/validation.tsv > blank.tsv`)
 	s.exits(65, "thetacut predict model fewer.tsv -o out", "G01", "--max-missing")
 	s.exits(65, "thetacut predict model fewer.tsv --max-missing 0.0001 -o out", "of its weight")
 	s.exits(64, "thetacut predict model fewer.tsv --max-missing 2 -o out")
 	s.ok("thetacut predict model fewer.tsv --max-missing 0.5 -o out", "lacks 1 of the model's 12 genes")
 	s.ok("thetacut predict model blank.tsv --missing impute -o imputed")
-	if !slices.Equal(s.series("out", "predictions", "log_odds").Floats, s.series("imputed", "predictions", "log_odds").Floats) {
+	if !slices.Equal(s.series("out", "predictions", "log_odds").Floats, s.series("imputed", "predictions", "log_odds").
+		Floats) {
 		t.Error("an absent gene and one without values give different scores")
 	}
 	lost := s.result("out")["weight_lost"].(float64)
-	if share := s.series("out", "predictions", "missing").Floats[0]; !(lost > 0 && lost < 0.5) || math.Abs(share-1.0/12) > 1e-12 {
+	if share := s.series("out", "predictions", "missing").Floats[0]; !(lost > 0 && lost < 0.5) ||
+		math.Abs(share-1.0/12) > 1e-12 {
 		t.Errorf("the weight lost is %v, and the share missing %v", lost, share)
 	}
 }
@@ -88,8 +97,10 @@ func TestDriftOnTheHessValidationSet(t *testing.T) {
 	s := newShell(t)
 	s.ok("ln -s " + hess + "/clinical.csv .; zcat " + hess + "/expression.csv.gz > e.csv")
 	s.ok("thetacut train e.csv --samples clinical.csv --label class --where set=train --no-certificate -o model")
-	s.exits(3, "thetacut predict model e.csv --samples clinical.csv --where set=validation --fail-on-drift -o out", "drifted: the batch batch=HA200506\n")
-	s.ok("cut -d, -f1-3 clinical.csv > c.csv; thetacut predict model e.csv --samples c.csv --where set=validation --fail-on-drift -o out")
+	s.exits(3, "thetacut predict model e.csv --samples clinical.csv --where set=validation --fail-on-drift -o out",
+		"drifted: the batch batch=HA200506\n")
+	s.ok("cut -d, -f1-3 clinical.csv > c.csv; thetacut predict model e.csv --samples c.csv --where set=validation " +
+		"--fail-on-drift -o out")
 	s.exits(3, `awk -F, -v OFS=, 'NR > 1 { for (i = 2; i <= NF; i++) $i += 1 } 1' e.csv > up.csv
 		thetacut predict model up.csv --samples c.csv --where set=validation --fail-on-drift -o out`, "drifted")
 }

@@ -21,7 +21,8 @@ func (a *app) evaluateCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "evaluate TABLE -o DIR",
 		Short: "Measure specificity, sensitivity and MCC over repeated splits",
-		Long: "For each stratified split: screen genes, standardize, estimate the precision matrix and classify by LDA.\n" +
+		Long: "For each stratified split: screen genes, standardize, " +
+			"estimate the precision matrix and classify by LDA.\n" +
 			"Diagonal LDA is always shown beside it.",
 		Example: "  thetacut evaluate expression.parquet --samples samples.csv --label class -o out",
 		Args:    cobra.ExactArgs(1),
@@ -33,7 +34,8 @@ func (a *app) evaluateCommand() *cobra.Command {
 	s.count(&f.Splits, "splits", pipeline.DefaultSplits, "number of splits").sets(option.Splits).aboveZero()
 	s.number(&f.TestFraction, "test-fraction", pipeline.DefaultTestFraction, "share of each class to hold out").
 		sets(option.TestFraction).aboveZero()
-	s.text(&f.SplitColumn, "split-column", "`column` that fixes one split: train against all other values").sets(option.SplitColumn)
+	s.text(&f.SplitColumn, "split-column", "`column` that fixes one split: train against all other values").
+		sets(option.SplitColumn)
 	s.count(&f.Permutations, "permutations", 0, "run all splits again with `B` shuffles of the labels, for a p-value").
 		sets(option.Permutations).aboveZero()
 	declareCompare(s, &f.Compare)

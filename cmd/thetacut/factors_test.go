@@ -9,7 +9,8 @@ const factorFit = "thetacut fit d/expression.tsv --node-limit 1 --format tsv "
 
 func withFactors(t *testing.T) shell {
 	s := newShell(t)
-	s.ok("thetacut simulate --genes 40 --edges 20 --n 100 --factors 2 --factor-share 0.5 --format tsv -o d", "hidden factors: 2")
+	s.ok("thetacut simulate --genes 40 --edges 20 --n 100 --factors 2 --factor-share 0.5 --format tsv -o d",
+		"hidden factors: 2")
 	return s
 }
 
@@ -25,10 +26,12 @@ func TestEveryOutputOfAFactorModelSaysWhatIsProven(t *testing.T) {
 	}
 	plain, result := s.result("plain"), s.result("out")
 	const loss = "test_negative_log_likelihood"
-	if result["format_version"] != 2.0 || plain["format_version"] != 1.0 || s.load("out").Network.Factors != 2 || result[loss].(float64) >= plain[loss].(float64) {
+	if result["format_version"] != 2.0 || plain["format_version"] != 1.0 || s.load("out").Network.Factors != 2 ||
+		result[loss].(float64) >= plain[loss].(float64) {
 		t.Errorf("the result is %v, and without factors %v", result, plain)
 	}
-	if s.series("out", "loadings", "factor_2").Len() != 40 || s.series("out", "factor_scores", "factor_2").Len() != 100 {
+	if s.series("out", "loadings", "factor_2").Len() != 40 ||
+		s.series("out", "factor_scores", "factor_2").Len() != 100 {
 		t.Error("the loadings or the scores are incomplete")
 	}
 
@@ -48,7 +51,8 @@ func TestEveryOutputOfAFactorModelSaysWhatIsProven(t *testing.T) {
 func TestFactorsGiveTheSameBytesInShardsAndOnAnyThreads(t *testing.T) {
 	s := withFactors(t)
 	const job = factorFit + "--factors 2 --select cv --stability 2 "
-	s.ok(job + "--threads 1 -o whole; for i in 1 2; do " + job + "--threads 2 --shard $i/2 -o s$i; done; thetacut merge s1 s2 -o merged")
+	s.ok(job + "--threads 1 -o whole; for i in 1 2; do " + job + "--threads 2 --shard $i/2 -o s$i; done; " +
+		"thetacut merge s1 s2 -o merged")
 	s.same("merged", "whole")
 }
 

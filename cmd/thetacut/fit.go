@@ -32,14 +32,18 @@ func (a *app) fitCommand() *cobra.Command {
 	}
 	s := a.flagsOf(command)
 	a.declareOutput(s)
-	s.boolean(&f.covariance, "covariance", "TABLE is a named square covariance matrix, used exactly as given").sets(option.Covariance)
+	s.boolean(&f.covariance, "covariance", "TABLE is a named square covariance matrix, used exactly as given").
+		sets(option.Covariance)
 	s.count(&f.n, "n", 0, "number of samples behind --covariance")
 	s.boolean(&f.NoStandardize, "no-standardize", "do not scale the genes to unit variance").sets(option.NoStandardize)
-	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: 0)").sets(option.Factors)
+	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: 0)").
+		sets(option.Factors)
 	s.count(&f.Stability, "stability", 0, "refit on `B` subsamples, and report how often each edge appears").
 		sets(option.Stability).needsSamples().aboveZero()
-	file(s, &f.Truth, "truth", store.ReadEdges, "`file` of the true edges, for accuracy and false detection rate").sets(option.Truth)
-	s.secondTable(&f.TestData, "test", "`table` of test samples, for their likelihood").sets(option.TestData).needsSamples()
+	file(s, &f.Truth, "truth", store.ReadEdges, "`file` of the true edges, for accuracy and false detection rate").
+		sets(option.Truth)
+	s.secondTable(&f.TestData, "test", "`table` of test samples, for their likelihood").sets(option.TestData).
+		needsSamples()
 	f.declare(s)
 	f.declareNodes(s)
 	f.work.declare(a, s, "subsamples")
@@ -105,10 +109,12 @@ func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {
 }
 
 // readJob reads the table or the covariance, and returns the job to run on it. For a covariance the data are empty.
-func (f *fitFlags) readJob(a *app, path string) (data pipeline.Data, job func(context.Context) (*pipeline.Network, error), err error) {
+func (f *fitFlags) readJob(a *app,
+	path string) (data pipeline.Data, job func(context.Context) (*pipeline.Network, error), err error) {
 	if !f.covariance {
 		data, err = f.readTables(a, path)
-		return data, func(ctx context.Context) (*pipeline.Network, error) { return pipeline.Fit(ctx, data, f.Options) }, err
+		return data, func(ctx context.Context) (*pipeline.Network, error) { return pipeline.Fit(ctx, data, f.Options) },
+			err
 	}
 	s, err := a.run.ReadCovariance(path, f.n)
 	paceCollector()

@@ -131,7 +131,8 @@ func (f *flag) offering(help string, words []string) *flag {
 }
 
 // file takes a path, and reads that file into place before the job.
-func file[Content any](s *flagSet, into *Content, name string, read func(path string) (Content, error), help string) *flag {
+func file[Content any](s *flagSet, into *Content, name string, read func(path string) (Content, error),
+	help string) *flag {
 	f := s.text(new(string), name, help)
 	f.path = f.Value.String
 	f.read = func(run *store.Run) (err error) {
@@ -221,7 +222,8 @@ func (l flagList) readTables(run *store.Run, o table.ReadOptions) error {
 	return nil
 }
 
-// settings lists the values that shape the result. A file counts by its content, which the run records, and not by its path.
+// settings lists the values that shape the result.
+// A file counts by its content, which the run records, and not by its path.
 func (l flagList) settings() (settings []string) {
 	for _, f := range l {
 		if !f.cosmetic && (f.path == nil || f.path() != f.Value.String()) {

@@ -42,7 +42,8 @@ func (s shell) genes(dir string) []string { return s.series(dir, "nodes", "name"
 
 // describe writes the sheet wide.csv, with a batch and a side of the split for each sample.
 func (s shell) describe() {
-	s.ok(`awk -F, 'NR == 1 {print $0 ",batch,side"; next} {print $0 ",b" NR % 2 "," (NR % 5 ? "train" : "test")}' d/samples.csv > wide.csv`)
+	s.ok(
+		`awk -F, 'NR == 1 {print $0 ",batch,side"; next} {print $0 ",b" NR % 2 "," (NR % 5 ? "train" : "test")}' d/samples.csv > wide.csv`)
 }
 
 func TestPreparationFlags(t *testing.T) {
@@ -71,7 +72,8 @@ func TestPreparationFlags(t *testing.T) {
 	s.describe()
 	s.ok(quickTrain+"--samples wide.csv --adjust batch --transform rank -o model", `adjusting for "batch" as 2 batches`)
 	model := s.load("model")
-	if gene := model.Model.Recipe.Genes[0]; len(gene.Effects) != 2 || len(gene.Sorted) != 50 || model.Network.Protocol.Test != "linear-model" {
+	if gene := model.Model.Recipe.Genes[0]; len(gene.Effects) != 2 || len(gene.Sorted) != 50 ||
+		model.Network.Protocol.Test != "linear-model" {
 		t.Errorf("--adjust and --transform give %+v and %+v", gene, model.Network.Protocol)
 	}
 }
@@ -80,15 +82,18 @@ func TestFlagsOnATableOfKnownValues(t *testing.T) {
 	s := newShell(t)
 	// About their means, a has the variance 4 and b 100. c reaches 5 in no sample.
 	s.write("t.csv", "sample,a,b,c\ns1,8,10,1\ns2,12,10,2\ns3,8,30,2\ns4,12,30,1\n")
-	s.ok("thetacut fit t.csv --edges 0 --regularizer none --no-standardize --min-count 5 --no-report -o out", "dropped 1 genes below --min-count")
+	s.ok("thetacut fit t.csv --edges 0 --regularizer none --no-standardize --min-count 5 --no-report -o out",
+		"dropped 1 genes below --min-count")
 	if got := s.series("out", "nodes", "precision").Floats; !slices.Equal(got, []float64{0.25, 0.01}) {
 		t.Errorf("--no-standardize and --min-count give the precisions %v", got)
 	}
 
 	// Gene w differs more by Welch's test, and gene s by Student's.
-	s.write("tests.csv", "sample,class,w,s\n1,A,0,-2\n2,A,0.1,6\n3,B,2,10\n4,B,4,10.1\n5,B,6,9.9\n6,B,3,10\n7,B,5,10.2\n8,B,1,9.8\n")
+	s.write("tests.csv",
+		"sample,class,w,s\n1,A,0,-2\n2,A,0.1,6\n3,B,2,10\n4,B,4,10.1\n5,B,6,9.9\n6,B,3,10\n7,B,5,10.2\n8,B,1,9.8\n")
 	for test, want := range map[string]string{"welch": "w", "student": "s"} {
-		s.ok("thetacut fit tests.csv --label class --genes 1 --edges 0 --gamma 1 --no-report --ttest " + test + " -o " + test)
+		s.ok("thetacut fit tests.csv --label class --genes 1 --edges 0 --gamma 1 --no-report --ttest " + test + " -o " +
+			test)
 		if got := s.genes(test); got[0] != want {
 			t.Errorf("--ttest %s keeps %v", test, got)
 		}
@@ -129,7 +134,8 @@ func TestTuningFlags(t *testing.T) {
 	s := withCohort(t)
 	tuned := "thetacut fit" + cohort + "--edges 2,6 --gamma 1 --no-certificate --no-report "
 	scores := map[string]float64{}
-	for dir, flags := range map[string]string{"bic": "--ebic-weight 0", "ebic": "--ebic-weight 2", "three": "--select cv --folds 3", "four": "--select cv --folds 4"} {
+	for dir, flags := range map[string]string{"bic": "--ebic-weight 0", "ebic": "--ebic-weight 2",
+		"three": "--select cv --folds 3", "four": "--select cv --folds 4"} {
 		s.ok(tuned + flags + " -o " + dir)
 		scores[dir] = s.series(dir, "path", "score").Floats[slices.Index(s.series(dir, "path", "edges").Ints, 6)]
 	}
@@ -147,11 +153,13 @@ func TestSolverFlags(t *testing.T) {
 	s := withCohort(t)
 	s.ok(quickFit + "-o auto")
 	s.ok(quickFit + "--fit-method lbfgs -o lbfgs")
-	if a, b := s.load("auto").Network.Objective, s.load("lbfgs").Network.Objective; math.Abs(float64(a-b)) > 1e-8 || s.read("auto/edges.parquet") == s.read("lbfgs/edges.parquet") {
+	if a, b := s.load("auto").Network.Objective, s.load("lbfgs").Network.Objective; math.Abs(float64(a-b)) > 1e-8 ||
+		s.read("auto/edges.parquet") == s.read("lbfgs/edges.parquet") {
 		t.Errorf("--fit-method gives the objective %v for %v, or was not used", b, a)
 	}
 
-	s.ok("thetacut fit"+cohort+"--edges 4 --gamma 1 --matrices free --no-report -o free && thetacut verify free", "without dense matrices", "low rank")
+	s.ok("thetacut fit"+cohort+"--edges 4 --gamma 1 --matrices free --no-report -o free && thetacut verify free",
+		"without dense matrices", "low rank")
 	if free, auto := s.load("free").Record.Matrices, s.load("auto").Record.Matrices; free != "free" || auto != "dense" {
 		t.Errorf("run.json has the paths %q and %q", free, auto)
 	}
@@ -160,14 +168,16 @@ func TestSolverFlags(t *testing.T) {
 	genes := s.genes("auto")
 	s.write("start.tsv", "from\tto\n"+genes[0]+"\t"+genes[11]+"\n")
 	s.ok(quickFit + "--start start.tsv -o given")
-	if from, to := s.series("given", "edges", "from").Texts, s.series("given", "edges", "to").Texts; !slices.Equal(append(from, to...), []string{genes[0], genes[11]}) {
+	if from, to := s.series("given", "edges", "from").Texts, s.series("given", "edges", "to").
+		Texts; !slices.Equal(append(from, to...), []string{genes[0], genes[11]}) {
 		t.Errorf("--start with a file gives the edges from %v to %v", from, to)
 	}
 	// Neither a baseline's name nor an empty value is a path, which would put the output inside an input.
 	s.ok(quickFit + `--start glasso --gene-map "" --keep-genes "" -o net`)
 	s.ok("thetacut fit" + cohort + "--estimator glasso --edges 4 --no-report -o glasso")
 	for _, end := range []string{"from", "to"} {
-		if got, want := s.series("net", "edges", end).Texts, s.series("glasso", "edges", end).Texts; !slices.Equal(got, want) {
+		if got, want := s.series("net", "edges", end).Texts, s.series("glasso", "edges", end).Texts; !slices.Equal(got,
+			want) {
 			t.Errorf("--start glasso gives edges %s %v, want %v", end, got, want)
 		}
 	}

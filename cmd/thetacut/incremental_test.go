@@ -10,7 +10,8 @@ const scoreParts = "thetacut predict model new --incremental --format tsv -o out
 // withParts has scored two parts, of 50 and 25 samples.
 func withParts(t *testing.T) shell {
 	s := withModel(t)
-	s.ok("mkdir new; thetacut convert d/expression.tsv new/a.parquet; thetacut convert d/validation.tsv new/b.parquet; " + scoreParts)
+	s.ok("mkdir new; thetacut convert d/expression.tsv new/a.parquet; " +
+		"thetacut convert d/validation.tsv new/b.parquet; " + scoreParts)
 	return s
 }
 
@@ -18,8 +19,10 @@ func TestADamagedOutputOrListIsScoredAgain(t *testing.T) {
 	s := withParts(t)
 	whole := s.read("out/predictions/a.tsv")
 	for _, damage := range []string{
-		"truncate -s 100 out/predictions/a.tsv", "sed -i 's/S01/S99/' out/predictions/a.tsv", "rm out/predictions/a.tsv",
-		"truncate -s 100 out/parts.json", "echo null > out/parts.json", `echo '{"format_version": 1, "parts": {"a.parquet": null}}' > out/parts.json`,
+		"truncate -s 100 out/predictions/a.tsv", "sed -i 's/S01/S99/' out/predictions/a.tsv",
+		"rm out/predictions/a.tsv",
+		"truncate -s 100 out/parts.json", "echo null > out/parts.json",
+		`echo '{"format_version": 1, "parts": {"a.parquet": null}}' > out/parts.json`,
 		`sed -i -E 's/"samples": ?50/"samples": 5/' out/parts.json`,
 	} {
 		s.ok(damage+"; "+scoreParts, "new or changed", "75 samples")
@@ -32,10 +35,12 @@ func TestADamagedOutputOrListIsScoredAgain(t *testing.T) {
 
 func TestPartsWithLikeNamesKeepApart(t *testing.T) {
 	s := withModel(t)
-	s.ok("mkdir new; thetacut convert d/expression.tsv new/a.csv; " + scoreParts + "; cp -al out linked; cp -r out copied")
+	s.ok("mkdir new; thetacut convert d/expression.tsv new/a.csv; " + scoreParts +
+		"; cp -al out linked; cp -r out copied")
 	s.ok("thetacut convert d/validation.tsv new/a.csv.parquet; "+scoreParts, "75 samples")
 	s.ok("test $(cat out/predictions/* | wc -l) = 77; diff -r linked copied")
-	s.ok("rm new/a.csv; "+scoreParts+"; test $(cat out/predictions/* | wc -l) = 26; diff -r linked copied", "25 samples")
+	s.ok("rm new/a.csv; "+scoreParts+"; test $(cat out/predictions/* | wc -l) = 26; diff -r linked copied",
+		"25 samples")
 }
 
 func TestAnEmptyFolderKeepsTheScores(t *testing.T) {
@@ -55,7 +60,8 @@ func TestOneOddPartDoesNotStopTheOthers(t *testing.T) {
 	s.ok("head -c 300 new/a.parquet > new/cut.parquet; cp d/test.tsv new/later.tsv")
 	for range 2 {
 		s.exits(65, scoreParts, "cut.parquet", "the others were saved")
-		if r := s.result("out"); r["samples"] != 325.0 || fmt.Sprint(r["failed_parts"]) != "[cut.parquet]" || s.has("out/predictions/cut.tsv") {
+		if r := s.result("out"); r["samples"] != 325.0 || fmt.Sprint(r["failed_parts"]) != "[cut.parquet]" ||
+			s.has("out/predictions/cut.tsv") {
 			t.Errorf("the result is %v", r)
 		}
 	}

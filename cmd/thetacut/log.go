@@ -99,6 +99,7 @@ func (l *logger) progress(what string, done, total int) {
 	if l.drawsBars() && done < total {
 		l.drawBar(float64(done)/float64(total), fmt.Sprintf("%d/%d %s", done, total, what))
 	} else if 10*done/total != 10*(done-1)/total {
-		l.write(slog.LevelInfo, fmt.Sprintf("%d/%d %s done", done, total, what), slog.Int("done", done), slog.Int("total", total))
+		l.write(slog.LevelInfo, fmt.Sprintf("%d/%d %s done", done, total, what), slog.Int("done", done),
+			slog.Int("total", total))
 	}
 }

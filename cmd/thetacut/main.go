@@ -116,6 +116,7 @@ func (a *app) rootCommand() *cobra.Command {
 	a.declareCommonFlags(root)
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.evaluateCommand(), a.trainCommand(), a.predictCommand(), a.fitCommand(), a.verifyCommand(),
-		a.simulateCommand(), a.convertCommand(), a.mergeCommand(), a.copyCommand(), a.exportCommand(), a.versionCommand())
+		a.simulateCommand(), a.convertCommand(), a.mergeCommand(), a.copyCommand(), a.exportCommand(),
+		a.versionCommand())
 	return root
 }

@@ -131,11 +131,13 @@ func (s shell) same(a, b string) {
 
 func TestEvaluateWritesTheSameBytesFromAnyFormatOnAnyThreads(t *testing.T) {
 	s := withCohort(t)
-	s.ok("thetacut evaluate"+cohort+"--splits 6 --threads 1 --format tsv -o a", "50 samples × 40 genes, genes in columns; 20 A, 30 B", "diagonal", "6/6 splits")
+	s.ok("thetacut evaluate"+cohort+"--splits 6 --threads 1 --format tsv -o a",
+		"50 samples × 40 genes, genes in columns; 20 A, 30 B", "diagonal", "6/6 splits")
 	s.ok("thetacut convert d/expression.tsv e.parquet")
 	s.ok("thetacut evaluate e.parquet --samples d/samples.csv --genes 12 --splits 6 --threads 2 --format tsv -o b")
 	s.same("a", "b")
-	if head := s.read("a/splits.tsv"); !strings.HasPrefix(head, "estimator\tsplit\ttp\ttn\tfp\tfn\t") || strings.Count(head, "\n") != 13 || !s.has("a/_SUCCESS") || !s.has("a/report.html") {
+	if head := s.read("a/splits.tsv"); !strings.HasPrefix(head, "estimator\tsplit\ttp\ttn\tfp\tfn\t") ||
+		strings.Count(head, "\n") != 13 || !s.has("a/_SUCCESS") || !s.has("a/report.html") {
 		t.Errorf("the result is incomplete:\n%s", head)
 	}
 }
@@ -148,18 +150,22 @@ func TestWrongFlagsAndBadDataLeaveTheResultAlone(t *testing.T) {
 	s.write("indefinite.csv", "gene,a,b,c\na,1,0.9,-0.9\nb,0.9,1,0.9\nc,-0.9,0.9,1\n")
 	s.write("rules.json", `{"require": [["G01", "G02"], ["G02", "G03"]]}`)
 	for line, word := range map[string]string{
-		"fit word.tsv": "abc", "fit hole.tsv": "--missing", "fit absent.tsv": "absent.tsv", "fit skew.csv --covariance --n 9": "symmetric",
+		"fit word.tsv": "abc", "fit hole.tsv": "--missing", "fit absent.tsv": "absent.tsv",
+		"fit skew.csv --covariance --n 9":       "symmetric",
 		"fit indefinite.csv --covariance --n 9": "semidefinite", "evaluate" + cohort + "--where class=A": "1 class",
-		"fit d/expression.tsv --constraints rules.json --edges 1": "the budget of 1 edges, require", "predict d d/test.tsv": "model.json",
+		"fit d/expression.tsv --constraints rules.json --edges 1": "the budget of 1 edges, require",
+		"predict d d/test.tsv": "model.json",
 	} {
 		s.exits(65, "thetacut "+line+" -o out", word)
 	}
-	for _, line := range []string{"fit", "fit x --nonsense", "fit x --gamma 1 --big-m 1", "fit x --gamma -1", "fit x --covariance", "evaluate x --splits 0",
-		"evaluate x --shard 3/2", "fit x --estimator l0,glasso", "fit x --format xml", "nonsense", "fit x --method simplex"} {
+	for _, line := range []string{"fit", "fit x --nonsense", "fit x --gamma 1 --big-m 1", "fit x --gamma -1",
+		"fit x --covariance", "evaluate x --splits 0", "evaluate x --shard 3/2", "fit x --estimator l0,glasso",
+		"fit x --format xml", "nonsense", "fit x --method simplex"} {
 		s.exits(64, "thetacut "+line+" -o out")
 	}
 	s.same("out", "before")
-	s.exits(3, "thetacut fit d/expression.tsv --edges 30 --gamma 8 --node-limit 1 --require-optimal -o out", "node limit")
+	s.exits(3, "thetacut fit d/expression.tsv --edges 30 --gamma 8 --node-limit 1 --require-optimal -o out",
+		"node limit")
 	s.exits(1, "ulimit -f 2; trap '' XFSZ; thetacut fit d/expression.tsv --edges 4 --gamma 1 -o before", "too large")
 	s.ok("thetacut verify before && test $(ls -A | grep -c '^\\.') = 0")
 }
@@ -167,7 +173,8 @@ func TestWrongFlagsAndBadDataLeaveTheResultAlone(t *testing.T) {
 func TestOnlyAnEmptyFolderOrAResultIsReplaced(t *testing.T) {
 	s := withCohort(t)
 	const fit = "thetacut fit d/expression.tsv --edges 2 --gamma 1 -o "
-	s.ok("mkdir empty spark own.partial && touch spark/_SUCCESS spark/part-0 own.partial/notes file && " + fit + "empty && " + fit + "empty && touch empty/notes")
+	s.ok("mkdir empty spark own.partial && touch spark/_SUCCESS spark/part-0 own.partial/notes file && " + fit +
+		"empty && " + fit + "empty && touch empty/notes")
 	for _, target := range []string{"spark", "own", "file", "empty", "d"} {
 		s.exits(64, fit+target)
 	}
@@ -176,15 +183,19 @@ func TestOnlyAnEmptyFolderOrAResultIsReplaced(t *testing.T) {
 
 func TestAwkwardNamesComeBackUnchanged(t *testing.T) {
 	s := withCohort(t)
-	s.write("names.tsv", strings.NewReplacer("G01", "<b>x</b>", "G02", "a&b", "G03", "=1+1", "G04", "β-actin").Replace(s.read("d/expression.tsv")))
+	s.write("names.tsv", strings.NewReplacer("G01", "<b>x</b>", "G02", "a&b", "G03", "=1+1", "G04", "β-actin").
+		Replace(s.read("d/expression.tsv")))
 	for _, format := range []string{"tsv", "parquet"} {
-		s.ok("thetacut fit names.tsv --edges 300 --gamma 1 --no-certificate --format " + format + " -o a && thetacut verify a")
+		s.ok("thetacut fit names.tsv --edges 300 --gamma 1 --no-certificate --format " + format +
+			" -o a && thetacut verify a")
 		s.ok("thetacut fit names.tsv --graph a/edges." + format + " --gamma 1 --format tsv -o b && thetacut verify b")
-		if a, b := s.result("a")["objective"].(float64), s.result("b")["objective"].(float64); a-b > 1e-6 || b-a > 1e-6 {
+		if a, b := s.result("a")["objective"].(float64), s.result("b")["objective"].(float64); a-b > 1e-6 ||
+			b-a > 1e-6 {
 			t.Errorf("refitting our own edges gives %v, want %v", b, a)
 		}
 	}
-	if nodes := s.read("b/nodes.tsv"); !strings.Contains(nodes, "<b>x</b>\t") || !strings.Contains(nodes, "β-actin\t") || strings.Contains(s.read("b/report.html"), "<b>x</b>") {
+	if nodes := s.read("b/nodes.tsv"); !strings.Contains(nodes, "<b>x</b>\t") ||
+		!strings.Contains(nodes, "β-actin\t") || strings.Contains(s.read("b/report.html"), "<b>x</b>") {
 		t.Errorf("a name was altered, or became markup:\n%s", nodes)
 	}
 }
@@ -193,7 +204,8 @@ func TestConfigAndLogs(t *testing.T) {
 	s := withCohort(t)
 	s.write("run.json", `{"edges": [3], "gamma": 2, "free-diagonal": true, "splits": 5, "log-format": "json"}`)
 	s.ok("thetacut fit d/expression.tsv --config run.json --edges 4 -o out 2> log")
-	if r := s.result("out"); r["k"] != 4.0 || r["regularizer"].(map[string]any)["value"] != 2.0 || r["regularizer"].(map[string]any)["free_diagonal"] != true {
+	if r := s.result("out"); r["k"] != 4.0 || r["regularizer"].(map[string]any)["value"] != 2.0 ||
+		r["regularizer"].(map[string]any)["free_diagonal"] != true {
 		t.Errorf("the result is %v", r)
 	}
 	for line := range strings.Lines(s.read("log")) {
@@ -203,7 +215,8 @@ func TestConfigAndLogs(t *testing.T) {
 	}
 	s.write("typo.json", `{"egdes": 3}`)
 	s.exits(64, "thetacut fit d/expression.tsv --config typo.json -o out", "egdes")
-	s.ok("test $(thetacut --version | wc -l) = 1 && thetacut version --verbose && thetacut completion bash", "kernels: ", "openblas: ", "complete ")
+	s.ok("test $(thetacut --version | wc -l) = 1 && thetacut version --verbose && thetacut completion bash",
+		"kernels: ", "openblas: ", "complete ")
 }
 
 func TestRepeatedGeneNamesAreNotMatchedByLuck(t *testing.T) {
@@ -213,23 +226,27 @@ func TestRepeatedGeneNamesAreNotMatchedByLuck(t *testing.T) {
 		awk -v OFS='\t' '{ t = $2; $2 = $41; $41 = t; print }' twice.tsv > moved.tsv`)
 	s.ok("thetacut train twice.tsv"+train+"m && thetacut predict m twice.tsv -o p", "matched by their order")
 	s.exits(65, "thetacut predict m moved.tsv -o p", "share the name")
-	s.exits(65, "thetacut train d/expression.tsv --genes 10"+train+"m && thetacut predict m late.tsv -o p", "share the name")
+	s.exits(65, "thetacut train d/expression.tsv --genes 10"+train+"m && thetacut predict m late.tsv -o p",
+		"share the name")
 }
 
 func TestNothingIsSilentlyIgnoredOrOverstated(t *testing.T) {
 	s := withCohort(t)
 	const fit = "thetacut fit d/expression.tsv --format tsv -o out "
-	for _, line := range []string{fit + "--penalty 0.3", fit + "--estimator glasso --gamma 1", fit + "--estimator glasso --penalty 0.3 --edges 3",
-		"thetacut convert d/expression.tsv d/expression.tsv", "mkdir parts; thetacut predict m parts --incremental -o parts/out"} {
+	for _, line := range []string{fit + "--penalty 0.3", fit + "--estimator glasso --gamma 1",
+		fit + "--estimator glasso --penalty 0.3 --edges 3", "thetacut convert d/expression.tsv d/expression.tsv",
+		"mkdir parts; thetacut predict m parts --incremental -o parts/out"} {
 		s.exits(64, line)
 	}
 	s.write("hubs.json", `{"hubs": {"count": 1}}`)
 	s.exits(65, fit+"--constraints hubs.json", "three whole numbers")
-	s.ok(fit+"--graph d/truth.tsv --gamma 1; thetacut verify out", "No other graph was considered", "holds for the given graph")
+	s.ok(fit+"--graph d/truth.tsv --gamma 1; thetacut verify out",
+		"No other graph was considered", "holds for the given graph")
 	s.ok(`awk -F, -v OFS=, '{ print $0, NR == 1 ? "site" : NR % 2 }' d/samples.csv > sites.csv
 		thetacut evaluate d/expression.tsv --samples sites.csv --label class --group site --splits 6 --estimator diagonal -o out`, "splits repeat", "n/a")
 	if highs.Available {
 		s.write("linked.json", `{"min_degree": {"G39": 1, "G40": 1}}`)
-		s.ok(fit + "--genes 3 --constraints linked.json --edges 2 --gamma 1; grep -c G39 out/edges.tsv; grep -c G40 out/edges.tsv")
+		s.ok(fit + "--genes 3 --constraints linked.json --edges 2 --gamma 1; grep -c G39 out/edges.tsv; " +
+			"grep -c G40 out/edges.tsv")
 	}
 }

@@ -48,7 +48,8 @@ func TestEveryCommandHasAnExampleWithRealFlags(t *testing.T) {
 			t.Errorf("%s has no example", command.Name())
 		}
 		for line := range strings.Lines(command.Example) {
-			if err := command.ParseFlags(strings.Fields(line)[2:]); err != nil || command.ValidateArgs(command.Flags().Args()) != nil {
+			if err := command.ParseFlags(strings.Fields(line)[2:]); err != nil ||
+				command.ValidateArgs(command.Flags().Args()) != nil {
 				t.Errorf("the example %q does not parse: %v", line, err)
 			}
 		}
@@ -70,7 +71,8 @@ func TestTheWorkedAnalysisHolds(t *testing.T) {
 	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllSubmatch(page, -1) {
 		script += strings.ReplaceAll(string(block[1]), "--splits 50", "--splits 2")
 	}
-	newShell(t).ok(script, "82 samples used: 61 RD, 21 pCR", "1 of the 3 batches", "sensitivity 0.846", "goes with er", "goes with batch", "Verified network")
+	newShell(t).ok(script, "82 samples used: 61 RD, 21 pCR", "1 of the 3 batches", "sensitivity 0.846", "goes with er",
+		"goes with batch", "Verified network")
 }
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {

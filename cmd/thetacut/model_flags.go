@@ -36,43 +36,57 @@ func (f *modelFlags) declare(s *flagSet) {
 func (f *modelFlags) declarePreparation(s *flagSet) {
 	s.number(&f.MinCount, "min-count", 0, "drop the genes that reach `N` in fewer than a tenth of the samples").
 		sets(option.MinCount).needsSamples()
-	choice(s, &f.Transform, "transform", screen.None, "CHOICES", screen.None, screen.Log2, screen.LogCPM, screen.TMM, screen.Rank).
+	choice(s, &f.Transform, "transform", screen.None, "CHOICES", screen.None, screen.Log2, screen.LogCPM, screen.TMM,
+		screen.Rank).
 		sets(option.Transform).needsSamples()
-	s.texts(&f.Adjust, "adjust", nil, "`columns` with covariates or batches to regress out").sets(option.Adjust).needsSamples()
-	s.counts(&f.geneCounts, "genes", fmt.Sprintf("keep `N` genes: by p-value with labels (default %d), else by variance (default all); "+
-		"a classifier may choose among N,N,...", pipeline.DefaultGenes)).sets(option.Genes, option.GeneGrid).needsSamples()
-	file(s, &f.OnlyGenes, "only-genes", store.ReadGenes, "`file` of the only genes to use, without screening").sets(option.OnlyGenes).needsSamples()
-	file(s, &f.KeepGenes, "keep-genes", store.ReadGenes, "`file` of genes that survive screening").sets(option.KeepGenes)
+	s.texts(&f.Adjust, "adjust", nil, "`columns` with covariates or batches to regress out").sets(option.Adjust).
+		needsSamples()
+	s.counts(&f.geneCounts, "genes", fmt.Sprintf("keep `N` genes: by p-value with labels (default %d), "+
+		"else by variance (default all); a classifier may choose among N,N,...", pipeline.DefaultGenes)).
+		sets(option.Genes, option.GeneGrid).needsSamples()
+	file(s, &f.OnlyGenes, "only-genes", store.ReadGenes, "`file` of the only genes to use, without screening").
+		sets(option.OnlyGenes).needsSamples()
+	file(s, &f.KeepGenes, "keep-genes", store.ReadGenes, "`file` of genes that survive screening").
+		sets(option.KeepGenes)
 	choice(s, &f.Test, "ttest", screen.Welch, "CHOICES", screen.Welch, screen.Student)
-	s.text(&f.Group, "group", "`column` whose samples stay together in splits, folds and subsamples").sets(option.Group).needsSamples()
+	s.text(&f.Group, "group", "`column` whose samples stay together in splits, folds and subsamples").
+		sets(option.Group).needsSamples()
 }
 
 func (f *modelFlags) declareEstimator(s *flagSet) {
-	s.texts(&f.Estimators, "estimator", []string{pipeline.L0}, "").offering("`names`: CHOICES", pipeline.Estimators()).sets(option.Estimators)
+	s.texts(&f.Estimators, "estimator", []string{pipeline.L0}, "").offering("`names`: CHOICES", pipeline.Estimators()).
+		sets(option.Estimators)
 	s.counts(&f.Edges, "edges", "the edge budget `K`, or a grid K,K,... (default: tuned)").sets(option.Edges)
-	choice(s, &f.Regularizer.Kind, "regularizer", precision.Ridge, "CHOICES", precision.Ridge, precision.BigM, precision.None).
+	choice(s, &f.Regularizer.Kind, "regularizer", precision.Ridge, "CHOICES", precision.Ridge, precision.BigM,
+		precision.None).
 		sets(option.Regularizer)
 	s.numbers(&f.Values, "gamma", "the ridge's `G`, or a grid; larger is weaker (default: tuned)").sets(option.Values)
 	s.texts(&f.bigM, "big-m", nil, "the bound `M` on every entry, a grid, or auto (default: tuned)").sets(option.Values)
-	s.number(&f.GridTop, "grid-top", 0, "tune gamma or M among doublings of the paper's first value, up to `F` times that").
+	s.number(&f.GridTop, "grid-top", 0, "tune gamma or M among doublings of the paper's first value, "+
+		"up to `F` times that").
 		sets(option.GridTop).aboveZero()
 	s.boolean(&f.Regularizer.FreeDiagonal, "free-diagonal", "leave the diagonal unregularized")
 	s.numbers(&f.Penalties, "penalty", "a baseline's `lambda`, or a grid (default: tuned)").sets(option.Penalties)
 	choice(s, &f.Select, "select", pipeline.SelectAuto, "how to tune: CHOICES",
 		pipeline.SelectAuto, pipeline.SelectEBIC, pipeline.SelectHoldout, pipeline.SelectCV).sets(option.Select)
-	s.secondTable(&f.TuningData, "tuning-table", "`table` of other samples to tune on").sets(option.TuningData).needsSamples()
+	s.secondTable(&f.TuningData, "tuning-table", "`table` of other samples to tune on").sets(option.TuningData).
+		needsSamples()
 	s.count(&f.Folds, "folds", pipeline.DefaultFolds, "folds of cross-validation").sets(option.Folds).aboveZero()
 	f.EBICWeight = new(float64)
-	s.number(f.EBICWeight, "ebic-weight", precision.DefaultEBICWeight, "weight of EBIC's term in log p; 0 is the ordinary BIC").
+	s.number(f.EBICWeight, "ebic-weight", precision.DefaultEBICWeight,
+		"weight of EBIC's term in log p; 0 is the ordinary BIC").
 		sets(option.EBICWeight)
-	file(s, &f.Constraints, "constraints", store.ReadConstraints, "JSON `file` of structural constraints").sets(option.Constraints)
+	file(s, &f.Constraints, "constraints", store.ReadConstraints, "JSON `file` of structural constraints").
+		sets(option.Constraints)
 	file(s, &f.Graph, "graph", store.ReadEdges, "fit exactly the edges in this `file`").sets(option.Graph)
 }
 
 func (f *modelFlags) declareProof(s *flagSet) {
 	solver := &f.Solver
-	choice(s, &solver.Method, "method", precision.Branch, "how to prove: CHOICES", precision.Branch, precision.CuttingPlane)
-	f.start = file(s, &f.StartGraph, "start", store.ReadEdges, "the proof's first graph, in place of the search's: an edge `file`, glasso or mb").
+	choice(s, &solver.Method, "method", precision.Branch, "how to prove: CHOICES", precision.Branch,
+		precision.CuttingPlane)
+	f.start = file(s, &f.StartGraph, "start", store.ReadEdges,
+		"the proof's first graph, in place of the search's: an edge `file`, glasso or mb").
 		sets(option.StartGraph)
 	f.start.path = func() string {
 		if f.startsFromBaseline() {
@@ -81,18 +95,22 @@ func (f *modelFlags) declareProof(s *flagSet) {
 		return f.start.Value.String()
 	}
 	choice(s, &solver.FitMethod, "fit-method", "auto", "how to fit the final graph: CHOICES", precision.FitMethods()...)
-	choice(s, &solver.Matrices, "matrices", precision.AutoMatrices, "hold p×p matrices, or work from the samples: CHOICES",
+	choice(s, &solver.Matrices, "matrices", precision.AutoMatrices,
+		"hold p×p matrices, or work from the samples: CHOICES",
 		precision.AutoMatrices, precision.Dense, precision.MatrixFree).sets(option.Matrices)
 	s.number(&solver.Gap, "gap", precision.DefaultGap, "stop at this relative gap, once the proven share is 99%")
-	s.count(&solver.NodeLimit, "node-limit", 0, "stop the proof after `N` nodes (default: a modest limit on work)").aboveZero()
-	s.duration(&solver.TimeLimit, "time-limit", "spend this long on each fit, such as 30s: tuning, a longer search and the proof").
+	s.count(&solver.NodeLimit, "node-limit", 0, "stop the proof after `N` nodes (default: a modest limit on work)").
+		aboveZero()
+	s.duration(&solver.TimeLimit, "time-limit",
+		"spend this long on each fit, such as 30s: tuning, a longer search and the proof").
 		sets(option.TimeLimit).aboveZero()
 	s.boolean(&solver.NoCertificate, "no-certificate", "skip the lower bound")
 	s.boolean(&f.requireOptimal, "require-optimal", "exit with 3 unless the status is optimal").isCosmetic()
 }
 
 func (f *modelFlags) declareNodes(s *flagSet) {
-	file(s, &f.geneAnnotations, "nodes", store.ReadSheet, "`table` of gene annotations by which the report colours the network")
+	file(s, &f.geneAnnotations, "nodes", store.ReadSheet,
+		"`table` of gene annotations by which the report colours the network")
 }
 
 func (f *modelFlags) startsFromBaseline() bool {
@@ -164,7 +182,8 @@ func (f *modelFlags) parseRegularizer(kindIsGiven bool) error {
 	case f.Values != nil && f.bigM != nil:
 		return usagef("--gamma and --big-m belong to different regularizers: give one")
 	case kindIsGiven && f.Regularizer.Kind != implied:
-		return usagef("--gamma implies the ridge and --big-m implies big-m, but --regularizer is %s", f.Regularizer.Kind)
+		return usagef("--gamma implies the ridge and --big-m implies big-m, but --regularizer is %s",
+			f.Regularizer.Kind)
 	}
 	f.Regularizer.Kind = implied
 	f.Regularizer.Auto = slices.Equal(f.bigM, []string{"auto"})

@@ -39,10 +39,14 @@ func (a *app) predictCommand() *cobra.Command {
 	}
 	f.operating.declare(s, "call the positive class from the probability `P` (default: the model's)")
 	declareCompare(s, &f.Compare)
-	s.boolean(&f.Recenter, "recenter", "standardize each batch that training did not see, or the whole table, on itself").sets(option.Recenter)
-	s.boolean(&f.Incremental, "incremental", "score only the new or changed parts of a partitioned folder").sets(option.Incremental)
-	s.boolean(&f.AllowEmpty, "allow-empty", "let an empty input folder remove all incremental scores").sets(option.AllowEmpty)
-	s.number(&f.MaxMissing, "max-missing", 0, "share `F` of the classifier's weight whose genes may be absent").sets(option.MaxMissing)
+	s.boolean(&f.Recenter, "recenter", "standardize each batch that training did not see, or the whole table, "+
+		"on itself").sets(option.Recenter)
+	s.boolean(&f.Incremental, "incremental", "score only the new or changed parts of a partitioned folder").
+		sets(option.Incremental)
+	s.boolean(&f.AllowEmpty, "allow-empty", "let an empty input folder remove all incremental scores").
+		sets(option.AllowEmpty)
+	s.number(&f.MaxMissing, "max-missing", 0, "share `F` of the classifier's weight whose genes may be absent").
+		sets(option.MaxMissing)
 	s.boolean(&f.failOnDrift, "fail-on-drift", "exit 3, with the result written, when a batch has drifted")
 	return command
 }

@@ -11,7 +11,8 @@ import (
 func TestCopyGivesTheSameBytesAndReplacesOnlyAResult(t *testing.T) {
 	s := withCohort(t)
 	s.ok(smallFit + "-o out; thetacut copy out -o copied; diff -r out copied; thetacut verify copied")
-	s.ok("touch out/notes.txt out/plots/mine.svg; thetacut copy out -o copied; test ! -e copied/notes.txt -a ! -e copied/plots/mine.svg")
+	s.ok("touch out/notes.txt out/plots/mine.svg; thetacut copy out -o copied; " +
+		"test ! -e copied/notes.txt -a ! -e copied/plots/mine.svg")
 	s.exits(64, "thetacut copy copied -o out", "left alone")
 	s.exits(64, "thetacut copy copied -o tsv --format tsv", "keeps the format")
 	s.exits(65, "thetacut copy nowhere -o x", "no finished result")
@@ -55,19 +56,22 @@ func TestExportGivesTheSameTablesFromEveryFormat(t *testing.T) {
 		t.Fatal(err)
 	}
 	from, precision := exported.Tables["edges"][0], exported.Tables["edges"][2]
-	if exported.Result.Edges != 3 || from.Type != "text" || len(from.Values) != 3 || precision.Values[1] != s.series("out", "edges", "precision").Floats[1] {
+	if exported.Result.Edges != 3 || from.Type != "text" || len(from.Values) != 3 ||
+		precision.Values[1] != s.series("out", "edges", "precision").Floats[1] {
 		t.Errorf("the edges are %v", exported.Tables["edges"])
 	}
 }
 
 func TestVerifyPrintsWhatItConfirmedAsJSON(t *testing.T) {
 	s := withCohort(t)
-	s.ok(smallFit + "-o out; thetacut verify out --json > out.json; " + smallFit + "--no-certificate -o bare; thetacut verify bare --json > bare.json")
+	s.ok(smallFit + "-o out; thetacut verify out --json > out.json; " + smallFit +
+		"--no-certificate -o bare; thetacut verify bare --json > bare.json")
 	var confirmed confirmation
 	if err := json.Unmarshal([]byte(s.read("out.json")), &confirmed); err != nil {
 		t.Fatal(err)
 	}
-	if want := s.load("out").Network; confirmed.Edges != 3 || math.Abs(float64(confirmed.LowerBound-want.LowerBound)) > 1e-9 {
+	if want := s.load("out").Network; confirmed.Edges != 3 ||
+		math.Abs(float64(confirmed.LowerBound-want.LowerBound)) > 1e-9 {
 		t.Errorf("confirmed %+v, and the bound is %v", confirmed, want.LowerBound)
 	}
 	if bare := s.read("bare.json"); !strings.Contains(bare, `"lower_bound":null`) {

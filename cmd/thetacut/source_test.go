@@ -29,7 +29,8 @@ func eachSource(t *testing.T, visit func(path string, file *ast.File)) {
 		switch {
 		case err != nil:
 			return err
-		case entry.IsDir() && path != "." && (path == "out" || entry.Name() == "testdata" || strings.HasPrefix(entry.Name(), ".")):
+		case entry.IsDir() && path != "." && (path == "out" || entry.Name() == "testdata" ||
+			strings.HasPrefix(entry.Name(), ".")):
 			return filepath.SkipDir
 		case !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go"):
 			return nil
@@ -51,8 +52,8 @@ func within(name string, folders ...string) bool {
 }
 
 func TestImportsPointDown(t *testing.T) {
-	layers := [][]string{{"cmd", "experiments"}, {"store"}, {"pipeline"}, {"network"}, {"screen", "lda", "simulate"}, {"precision"}, {"parquet"},
-		{"certificate"}, {"table", "kernels", "progress"}, {"internal"}, {"option", "cgo"}}
+	layers := [][]string{{"cmd", "experiments"}, {"store"}, {"pipeline"}, {"network"}, {"screen", "lda", "simulate"},
+		{"precision"}, {"parquet"}, {"certificate"}, {"table", "kernels", "progress"}, {"internal"}, {"option", "cgo"}}
 	layer := func(name string) int {
 		return slices.IndexFunc(layers, func(folders []string) bool { return within(name, folders...) })
 	}
@@ -75,7 +76,8 @@ func TestImportsPointDown(t *testing.T) {
 				t.Errorf("%s imports %s, which no other program can", name, target)
 			case within(name, "certificate", "internal") && within(target, "kernels"):
 				t.Errorf("%s imports the solver's kernels", name)
-			case within(name, "precision/internal") && within(target, "certificate") && path.Base(path.Dir(name)) != "schedule":
+			case within(name, "precision/internal") && within(target, "certificate") &&
+				path.Base(path.Dir(name)) != "schedule":
 				t.Errorf("%s imports the verifier", name)
 			}
 		}

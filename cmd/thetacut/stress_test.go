@@ -18,7 +18,8 @@ func TestAnOutputThatIsNoFolderIsRefusedByName(t *testing.T) {
 	s := withCohort(t)
 	s.exits(64, smallFit+"-o -", "standard output")
 	for _, scheme := range []string{"gs://", "https://", "S3://", "hdfs://"} {
-		for _, line := range []string{smallFit + "-o ", "thetacut convert d/expression.tsv ", "thetacut fit -o out ", "thetacut verify "} {
+		for _, line := range []string{smallFit + "-o ", "thetacut convert d/expression.tsv ",
+			"thetacut fit -o out ", "thetacut verify "} {
 			s.exits(64, line+scheme+"bucket/x.csv", scheme)
 		}
 	}
@@ -42,9 +43,12 @@ func TestARerunKeepsWhatTheUserAddedOrSet(t *testing.T) {
 
 func TestMergeRefusesADamagedCertificate(t *testing.T) {
 	s := withCohort(t)
-	s.ok("for i in 1 2; do " + smallFit + "--stability 4 --shard $i/2 -o s$i; done; thetacut merge s1 s2 -o out; cp -r s1 kept1; cp -r s2 kept2")
+	s.ok("for i in 1 2; do " + smallFit + "--stability 4 --shard $i/2 -o s$i; done; thetacut merge s1 s2 -o out; " +
+		"cp -r s1 kept1; cp -r s2 kept2")
 	for name := range strings.FieldsSeq(s.ok("ls s1/certificate")) {
-		s.exits(65, "cp -r kept1/. s1; cp -r kept2/. s2; truncate -s -9 s?/certificate/"+name+"; thetacut merge s1 s2 -o out", "certificate")
+		s.exits(65,
+			"cp -r kept1/. s1; cp -r kept2/. s2; truncate -s -9 s?/certificate/"+name+"; thetacut merge s1 s2 -o out",
+			"certificate")
 	}
 	s.ok("thetacut verify out")
 }
@@ -70,8 +74,8 @@ func TestAnInterruptedDeepProofLeavesOneThatVerifies(t *testing.T) {
 	s := newShell(t)
 	s.ok("thetacut simulate --genes 30 --edges 30 --class-sizes 20,30 -o d")
 	start := time.Now()
-	code, said := s.stop("thetacut fit d/expression.parquet --gamma 2 --edges 12 --node-limit 10000000 -o out", syscall.SIGTERM,
-		func() bool { return time.Since(start) > 10*time.Second })
+	code, said := s.stop("thetacut fit d/expression.parquet --gamma 2 --edges 12 --node-limit 10000000 -o out",
+		syscall.SIGTERM, func() bool { return time.Since(start) > 10*time.Second })
 	if code != 143 || !strings.Contains(said, "out.partial") {
 		t.Fatalf("SIGTERM gave exit code %d and\n%s", code, said)
 	}
@@ -89,7 +93,8 @@ func TestAnInterruptedConvertLeavesNothingForGood(t *testing.T) {
 		info, err := os.Stat(found[0])
 		return err == nil && info.Size() > 0
 	}
-	const convert, nothingHidden = "thetacut convert d/expression.parquet to/e.csv.gz", `test -z "$(find to -name '.*')"`
+	const convert, nothingHidden = "thetacut convert d/expression.parquet to/e.csv.gz",
+		`test -z "$(find to -name '.*')"`
 	s.stop(convert, syscall.SIGTERM, isWriting)
 	s.ok(nothingHidden)
 	s.stop(convert, syscall.SIGKILL, isWriting)
@@ -101,8 +106,10 @@ func TestWhatCannotFitIsRefusedAndTheAdviceFits(t *testing.T) {
 	s := newShell(t)
 	const limited = "ulimit -v 3000000; export GOMAXPROCS=2; "
 	s.exits(1, limited+"thetacut simulate --genes 20000 --edges 0 --n 4000 -o d", "memory", "--genes")
-	s.exits(65, `(echo sample,gene,value; seq 30000 | sed 's/.*/s&,g&,1/') > long.csv; `+limited+"thetacut fit long.csv --missing impute -o out", "30000 samples")
-	s.exits(65, "(seq -s, 2000002 | sed 's/[0-9]*/g&/g'; for i in 1 2 3; do seq -s, 2000002; done) > wide.csv; thetacut fit wide.csv -o out", "columns, which is the limit")
+	s.exits(65,
+		`(echo sample,gene,value; seq 30000 | sed 's/.*/s&,g&,1/') > long.csv; `+limited+"thetacut fit long.csv --missing impute -o out", "30000 samples")
+	s.exits(65, "(seq -s, 2000002 | sed 's/[0-9]*/g&/g'; for i in 1 2 3; do seq -s, 2000002; done) > wide.csv; "+
+		"thetacut fit wide.csv -o out", "columns, which is the limit")
 
 	const fit = limited + "thetacut fit d/expression.parquet --estimator glasso --penalty 0.8 --no-report -o out "
 	said := s.exits(1, "thetacut simulate --genes 15000 --edges 0 --n 40 --test-size 0 -o d; "+fit, "would fit")

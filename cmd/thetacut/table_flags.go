@@ -21,19 +21,27 @@ type tableFlags struct {
 	decimal                             table.Decimal
 }
 
-var orientations = map[string]table.Orientation{"": table.Undecided, "rows": table.GenesInRows, "columns": table.GenesInColumns}
+var orientations = map[string]table.Orientation{"": table.Undecided, "rows": table.GenesInRows,
+	"columns": table.GenesInColumns}
 
 func (f *tableFlags) declareLayout(s *flagSet) {
 	readSheet := func(path string) (*table.Sheet, error) { return store.ReadSheetWith(path, f.sheetOptions) }
-	file(s, &f.sheet, "samples", readSheet, "sample `sheet`, joined to the table by ID").sets(option.Sheet).needsSamples()
-	s.text(&f.sheetOptions.IDColumn, "id-column", "the sheet's `column` of IDs (default: the one that matches the table's)").sets(option.IDColumn).needsSamples()
-	s.text(&f.sheetOptions.Worksheet, "samples-sheet", "`worksheet` of --samples").sets(option.SamplesWorksheet).needsSamples()
-	s.text(&f.label, "label", "`column` with the classes, in the sheet or else in the table").sets(option.Label).needsSamples()
-	choice(s, &f.genesIn, "genes-in", "", "CHOICES; needed only when nothing else decides it", "rows", "columns").sets(option.GenesIn)
+	file(s, &f.sheet, "samples", readSheet, "sample `sheet`, joined to the table by ID").sets(option.Sheet).
+		needsSamples()
+	s.text(&f.sheetOptions.IDColumn, "id-column",
+		"the sheet's `column` of IDs (default: the one that matches the table's)").sets(option.IDColumn).needsSamples()
+	s.text(&f.sheetOptions.Worksheet, "samples-sheet", "`worksheet` of --samples").sets(option.SamplesWorksheet).
+		needsSamples()
+	s.text(&f.label, "label", "`column` with the classes, in the sheet or else in the table").sets(option.Label).
+		needsSamples()
+	choice(s, &f.genesIn, "genes-in", "", "CHOICES; needed only when nothing else decides it",
+		"rows", "columns").sets(option.GenesIn)
 	s.text(&f.worksheet, "sheet", "`worksheet` of an Excel workbook").sets(option.Worksheet)
-	s.text(&f.valueColumn, "value-column", "`column` with the values of a long table or of per-sample files, or one of paired columns").
+	s.text(&f.valueColumn, "value-column", "`column` with the values of a long table or of per-sample files, "+
+		"or one of paired columns").
 		sets(option.ValueColumn).needsSamples()
-	s.text(&f.sheetOptions.Encoding, "encoding", "`name` of the encoding of a text table and sheet, such as shift_jis").sets(option.Encoding).needsSamples()
+	s.text(&f.sheetOptions.Encoding, "encoding", "`name` of the encoding of a text table and sheet, such as shift_jis").
+		sets(option.Encoding).needsSamples()
 	choice(s, &f.decimal, "decimal", "", "the table's decimal mark, CHOICES; needed only when it is ambiguous",
 		table.DecimalPoint, table.DecimalComma).sets(option.Decimal).needsSamples()
 	choice(s, &f.missing, "missing", "", "missing values: CHOICES (default: error)",
@@ -43,7 +51,8 @@ func (f *tableFlags) declareLayout(s *flagSet) {
 func (f *tableFlags) declare(s *flagSet) {
 	f.declareLayout(s)
 	s.text(&f.positive, "positive", "the positive `class` (default: the rarer)").sets(option.Positive)
-	s.repeated(&f.where, "where", "keep the samples with `COLUMN=VALUE`; may be repeated").sets(option.Where).needsSamples()
+	s.repeated(&f.where, "where", "keep the samples with `COLUMN=VALUE`; may be repeated").sets(option.Where).
+		needsSamples()
 	file(s, &f.geneMap, "gene-map", store.ReadGeneMap, "`file` that names probes by symbol").sets(option.GeneMap)
 }
 

@@ -52,7 +52,8 @@ func TestResumingGivesTheBytesOfAnUnbrokenRun(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := withCohort(t)
 			s.ok(job + "-o whole")
-			if code, said := s.stop(job+"--threads 1 -o out", syscall.SIGTERM, s.journalHas(2)); code != 143 || !strings.Contains(said, "out.partial") {
+			if code, said := s.stop(job+"--threads 1 -o out", syscall.SIGTERM, s.journalHas(2)); code != 143 ||
+				!strings.Contains(said, "out.partial") {
 				t.Fatalf("SIGTERM gave exit code %d and\n%s", code, said)
 			}
 			if s.has("out") || s.has("out.partial/_SUCCESS") || !s.has("out.partial/result.json") {
@@ -75,7 +76,8 @@ func TestMergedShardsGiveTheBytesOfOneRun(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			s := withCohort(t)
 			job = strings.NewReplacer("200", "7", "500", "2").Replace(job) + "--format tsv "
-			s.ok(job + "-o whole; for i in 1 2 3; do " + job + "--shard $i/3 -o s$i; done; " + job + "--shard 3/3 --seed 2 -o other")
+			s.ok(job + "-o whole; for i in 1 2 3; do " + job + "--shard $i/3 -o s$i; done; " + job +
+				"--shard 3/3 --seed 2 -o other")
 			s.ok("thetacut merge s3 s1 s2 -o merged")
 			s.same("merged", "whole")
 			s.exits(65, "thetacut merge s1 s2 -o merged", "3/3 is missing")
@@ -93,7 +95,8 @@ func TestAnInterruptedProofKeepsItsGraphAndBound(t *testing.T) {
 				t.Skip("this build has no HiGHS")
 			}
 			s, start := withCohort(t), time.Time{}
-			code, said := s.stop("thetacut fit d/expression.tsv --edges 40 --gamma 8 --time-limit 1h --threads 1 --method "+method+" -o out", signal, func() bool {
+			code, said := s.stop("thetacut fit d/expression.tsv --edges 40 --gamma 8 --time-limit 1h --threads 1 "+
+				"--method "+method+" -o out", signal, func() bool {
 				if !s.has(".out.thetacut-lock") {
 					start = time.Now()
 				}
@@ -115,7 +118,8 @@ func TestKilledAndSimultaneousRunsLeaveOneWholeResult(t *testing.T) {
 	s.ok(job(1))
 	for round := range 12 {
 		s.stop(job(2+round), syscall.SIGKILL, func() bool {
-			staged, _ := filepath.Glob(filepath.Join(s.dir, ".out.thetacut-new-*", []string{"*", "certificate", "_SUCCESS"}[round%3]))
+			staged, _ := filepath.Glob(filepath.Join(s.dir, ".out.thetacut-new-*",
+				[]string{"*", "certificate", "_SUCCESS"}[round%3]))
 			return staged != nil && round < 9 || s.result("out")["k"] == float64(2+round)
 		})
 		s.ok("test -e out/_SUCCESS && thetacut verify out")
@@ -151,8 +155,10 @@ func TestStoredVersionOneOpens(t *testing.T) {
 		s.ok("thetacut verify cuts", "HiGHS")
 	}
 	s.ok("thetacut predict model expression.tsv --samples samples.csv --format tsv -o out", "MCC")
-	s.ok(`paste model/predictions.tsv out/predictions.tsv | awk 'NR > 1 && ($3 != $8 || ($4 - $9)^2 > 1e-20) { exit 1 } END { if (NR != 31) exit 1 }'`)
-	s.exits(65, "cut -f1-3 expression.tsv > few.tsv; thetacut predict model few.tsv --samples samples.csv -o out", "lacks", "G3")
+	s.ok(
+		`paste model/predictions.tsv out/predictions.tsv | awk 'NR > 1 && ($3 != $8 || ($4 - $9)^2 > 1e-20) { exit 1 } END { if (NR != 31) exit 1 }'`)
+	s.exits(65, "cut -f1-3 expression.tsv > few.tsv; thetacut predict model few.tsv --samples samples.csv -o out",
+		"lacks", "G3")
 	s.ok(`sed -i -E 's/"format_version": ?1/"format_version": 99/' model/model.json model/certificate/certificate.json`)
 	s.exits(65, "thetacut predict model expression.tsv -o out", "format version 99")
 	s.exits(65, "thetacut verify model", "format version 99")
@@ -166,15 +172,18 @@ func TestStoredVersionTwoOpens(t *testing.T) {
 	}
 	s.ok("thetacut verify low-rank", "low rank")
 	s.ok("thetacut verify factors", "given the loadings")
-	if got := s.load("factors").Network; got.Factors != 2 || len(got.HiddenFactors) != 2 || s.series("factors", "loadings", "factor_2").Len() != 9 {
+	if got := s.load("factors").Network; got.Factors != 2 || len(got.HiddenFactors) != 2 ||
+		s.series("factors", "loadings", "factor_2").Len() != 9 {
 		t.Errorf("the factor model opens as %+v", got)
 	}
 	s.ok("thetacut verify model && thetacut predict model expression.tsv --samples samples.csv --format tsv -o out")
-	stored, predicted := s.series("model", "predictions", "log_odds").Floats, s.series("out", "predictions", "log_odds").Floats
+	stored, predicted := s.series("model", "predictions", "log_odds").Floats,
+		s.series("out", "predictions", "log_odds").Floats
 	if len(stored) != 30 || !floats.EqualApprox(stored, predicted, 1e-10) {
 		t.Errorf("the model now gives the log odds %v, and stored %v", predicted, stored)
 	}
-	if !slices.Equal(s.series("model", "predictions", "predicted").Texts, s.series("out", "predictions", "predicted").Texts) {
+	if !slices.Equal(s.series("model", "predictions", "predicted").Texts, s.series("out", "predictions", "predicted").
+		Texts) {
 		t.Error("the model now makes other calls")
 	}
 }
@@ -186,8 +195,10 @@ func TestAMistypedCommandKeepsResumableWork(t *testing.T) {
 	journal := s.read("out.partial/progress.jsonl")
 	s.ok("thetacut train" + cohort + "--edges 3 --gamma 1 --no-report -o model")
 	for _, mistake := range []string{
-		"predict nomodel d/test.tsv", "predict model absent.tsv", "predict model d/samples.csv", "predict model d/test.tsv --incremental",
-		"train absent.tsv", "train" + cohort + "--positive Z", "fit absent.tsv", "evaluate" + cohort + "--where class=A", "merge absent", "simulate --condition 0.5",
+		"predict nomodel d/test.tsv", "predict model absent.tsv", "predict model d/samples.csv",
+		"predict model d/test.tsv --incremental",
+		"train absent.tsv", "train" + cohort + "--positive Z", "fit absent.tsv",
+		"evaluate" + cohort + "--where class=A", "merge absent", "simulate --condition 0.5",
 	} {
 		if s.command("thetacut "+mistake+" -o out").Run() == nil {
 			t.Fatalf("%s succeeded", mistake)

@@ -9,7 +9,8 @@ import (
 )
 
 // noiseWith writes t.csv with 24 samples of noise, whose rows begin with the given columns, and s.csv with the sheet's.
-func (s shell) noiseWith(header string, own func(sample int) string, sheetHeader string, described func(sample int) string) {
+func (s shell) noiseWith(header string, own func(sample int) string, sheetHeader string,
+	described func(sample int) string) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	table, sheet := "sample,"+header+"A,B,C,D,E,F\n", "sample,"+sheetHeader+"\n"
 	for sample := range 24 {
@@ -28,7 +29,9 @@ const quickly = " --samples s.csv --gamma 4 --edges 2 --no-report --format tsv -
 
 func TestCopiesOfTheSheetAreNoGenes(t *testing.T) {
 	s := newShell(t)
-	s.noiseWith("dx,stage,years,male,", func(i int) string { return fmt.Sprintf("%d,%d,%d,%d,", 7-i%2, i%2*(1+i%3), 30+i, i/12) },
+	s.noiseWith("dx,stage,years,male,", func(i int) string {
+		return fmt.Sprintf("%d,%d,%d,%d,", 7-i%2, i%2*(1+i%3), 30+i, i/12)
+	},
 		"class,age,sex", func(i int) string { return fmt.Sprintf("%c,%d,%c", "uv"[i%2], 30+i, "FM"[i/12]) })
 	s.ok("thetacut train t.csv"+quickly, `"dx", "years", "male"`, `"class": "stage"`)
 	if genes := s.series("out", "nodes", "name").Texts; strings.Join(genes, "") != "ABCDEF" {
@@ -40,8 +43,9 @@ func TestCellsOfASheetAreReadAsPeopleWriteThem(t *testing.T) {
 	s := newShell(t)
 	labels := []string{"b\u00e9nin", "be\u0301nin", "malin", "malin", "Not reported", "'--"}
 	s.noiseWith("", func(int) string { return "" }, "class,rin,age,lot,site", func(i int) string {
-		return fmt.Sprintf(`%s,"%d,%d",%s,%s,%s`, labels[i%6], 5+i%5, i%7, strings.Replace(fmt.Sprint(60+i), "61", ">89", 1),
-			[]string{"1", "1.0", "2", "2b"}[i/6], []string{"north", "unknown"}[i/12])
+		return fmt.Sprintf(`%s,"%d,%d",%s,%s,%s`, labels[i%6], 5+i%5, i%7,
+			strings.Replace(fmt.Sprint(60+i), "61", ">89", 1), []string{"1", "1.0", "2", "2b"}[i/6],
+			[]string{"north", "unknown"}[i/12])
 	})
 	s.ok("thetacut train t.csv --covariates rin --adjust lot,site"+quickly,
 		"8 b\u00e9nin, 8 malin", `"rin" is a predictor, as a number`, `"lot" as 3 batches`, `"site" as 2 batches`)
@@ -74,14 +78,18 @@ func TestTMMScoresANewSampleByItself(t *testing.T) {
 	}
 	s.write("t.csv", table)
 	s.write("s.csv", sheet)
-	s.ok("thetacut train t.csv --label class --transform tmm --genes 8 --covariates age" + quickly + "; thetacut verify out; grep -q NAME out/edges.tsv")
-	s.ok("cut -d, -f1,3 t.csv | (read -r header; echo $header; sort -r) > one.csv; thetacut predict out one.csv --samples s.csv --no-report -o one")
-	alone, trained := s.series("one", "predictions", "log_odds").Floats, s.series("out", "predictions", "log_odds").Floats
+	s.ok("thetacut train t.csv --label class --transform tmm --genes 8 --covariates age" + quickly +
+		"; thetacut verify out; grep -q NAME out/edges.tsv")
+	s.ok("cut -d, -f1,3 t.csv | (read -r header; echo $header; sort -r) > one.csv; " +
+		"thetacut predict out one.csv --samples s.csv --no-report -o one")
+	alone, trained := s.series("one", "predictions", "log_odds").Floats, s.series("out", "predictions", "log_odds").
+		Floats
 	if math.Abs(alone[0]-trained[0]) > 1e-9 {
 		t.Errorf("by itself the sample scores %g, and in training %g", alone[0], trained[0])
 	}
 	s.exits(65, "head -20 one.csv > few.csv; thetacut predict out few.csv --samples s.csv -o few")
-	s.ok("grep -q '\"format_version\": 2' out/model.json; thetacut fit t.csv --label class --transform tmm --genes 8 --test t.csv" + quickly)
+	s.ok("grep -q '\"format_version\": 2' out/model.json; thetacut fit t.csv --label class --transform tmm --genes 8 " +
+		"--test t.csv" + quickly)
 }
 
 func TestNamesStayTextInASpreadsheet(t *testing.T) {
@@ -89,7 +97,8 @@ func TestNamesStayTextInASpreadsheet(t *testing.T) {
 	s.write("t.csv", "gene,@a,b,c,d\n=1+1,1,2,3,5\n-2+x,2,1,4,3\nSEPT2,4,1,1,3\n007,1,5,2,2\n")
 	const names = "[=1+1 -2+x SEPT2 007]"
 	for _, format := range []string{"tsv", "xlsx", "parquet"} {
-		s.ok(fmt.Sprintf("thetacut convert t.csv c.%[1]s; thetacut fit c.%[1]s --edges 2 --gamma 4 --format %[1]s -o %[1]s; thetacut verify %[1]s", format))
+		s.ok(fmt.Sprintf("thetacut convert t.csv c.%[1]s; thetacut fit c.%[1]s --edges 2 --gamma 4 --format %[1]s -o "+
+			"%[1]s; thetacut verify %[1]s", format))
 		if got := fmt.Sprint(s.series(format, "nodes", "name").Texts); got != names {
 			t.Errorf("%s gives the names %s", format, got)
 		}
@@ -102,10 +111,12 @@ func TestNamesStayTextInASpreadsheet(t *testing.T) {
 
 func TestAModelThatNeedsAllGenesStillShowsWhereTheyAre(t *testing.T) {
 	s := newShell(t)
-	s.ok(`awk 'BEGIN {srand(1); for (r = 0; r <= 30; r++) {line = r ? "g" r : ""; for (c = 1; c <= 20; c++) line = line "," (r ? int(50 + 500 * rand()) : "s" c); print line}}' > counts.csv
+	s.ok(
+		`awk 'BEGIN {srand(1); for (r = 0; r <= 30; r++) {line = r ? "g" r : ""; for (c = 1; c <= 20; c++) line = line "," (r ? int(50 + 500 * rand()) : "s" c); print line}}' > counts.csv
 		(echo sample,class; for c in {1..20}; do echo s$c,k$((c % 2)); done) > sheet.csv`)
 	for _, transform := range []string{"tmm", "log-cpm"} {
-		s.ok("thetacut train counts.csv --samples sheet.csv --genes 5 --gamma 1 --edges 1 -o model --transform " + transform)
+		s.ok("thetacut train counts.csv --samples sheet.csv --genes 5 --gamma 1 --edges 1 -o model --transform " +
+			transform)
 		s.ok("thetacut predict model counts.csv -o scores", "Classified 20 samples")
 	}
 }

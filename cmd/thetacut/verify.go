@@ -41,10 +41,12 @@ func (a *app) verifyCommand() *cobra.Command {
 				return err
 			}
 			if asJSON {
-				return json.NewEncoder(os.Stdout).Encode(confirmation{Status: report.Status, Edges: report.Edges, Checked: report.String(),
-					Objective: pipeline.Number(report.Objective), LowerBound: pipeline.Number(report.LowerBound),
-					RelativeGap: pipeline.Number(report.RelativeGap), Tolerance: pipeline.Number(report.Tolerance),
-					ProvenShare: pipeline.Number(report.ProvenShare), LeastShare: pipeline.Number(report.LeastShare)})
+				return json.NewEncoder(os.Stdout).
+					Encode(confirmation{Status: report.Status, Edges: report.Edges, Checked: report.String(),
+						Objective: pipeline.Number(report.Objective), LowerBound: pipeline.Number(report.LowerBound),
+						RelativeGap: pipeline.Number(report.RelativeGap), Tolerance: pipeline.Number(report.Tolerance),
+						ProvenShare: pipeline.Number(report.ProvenShare),
+						LeastShare:  pipeline.Number(report.LeastShare)})
 			}
 			say(fmt.Sprintf("Verified %s: status %s.\n%sresult.json, edges and nodes agree with the certificate.\n",
 				table.Printable(args[0]), report.Status, report))

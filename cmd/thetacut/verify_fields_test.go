@@ -24,7 +24,8 @@ import (
 // harmless matches the places where an edit may pass. All others state the problem, the answer or a claim.
 var harmless = regexp.MustCompile(`^(` + strings.Join([]string{
 	// Other evidence may prove the same claim. The test then checks that it proves nothing false.
-	`certificate\.json/(repairs|blocks|blocks_price|blocks_work|rivals|shift|low_rank)(/.*)?`, `tree\.jsonl/.*`, `(tree|repairs)\.npy`,
+	`certificate\.json/(repairs|blocks|blocks_price|blocks_work|rivals|shift|low_rank)(/.*)?`,
+	`tree\.jsonl/.*`, `(tree|repairs)\.npy`,
 	// Other rules, or a wider M, state another problem of which the claim may hold too.
 	`certificate\.json/rules/.*`, `bounds\.npy`,
 	// These tell how the run went, and docs/certificates.md says that they are not checked.
@@ -51,7 +52,8 @@ func eachEdit(value any, place string, put func(any), try func(place string)) {
 		for _, key := range slices.Sorted(maps.Keys(v)) {
 			inner := v[key]
 			eachEdit(inner, place+"/"+key, func(other any) { v[key] = other }, try)
-			if text, _ := json.Marshal(inner); !slices.Contains([]string{"null", "false", "0", "{}", "[]"}, string(text)) {
+			if text, _ := json.Marshal(inner); !slices.Contains([]string{"null", "false", "0", "{}", "[]"},
+				string(text)) {
 				delete(v, key)
 				try(place + "/" + key + " deleted")
 				v[key] = inner
@@ -230,7 +232,8 @@ func (s shell) editEveryField(dir string) {
 		name := filepath.Base(path)
 		content := s.read(dir + "/certificate/" + name)
 		for _, last := range []float64{0, 7.5, -1e300, math.Inf(1), math.NaN()} {
-			s.forge(dir, name, string(binary.LittleEndian.AppendUint64([]byte(content[:len(content)-8]), math.Float64bits(last))))
+			s.forge(dir, name,
+				string(binary.LittleEndian.AppendUint64([]byte(content[:len(content)-8]), math.Float64bits(last))))
 			s.judge(dir, name)
 		}
 		s.forge(dir, name, content)
@@ -256,11 +259,12 @@ func TestEveryFieldOfEveryStoredProofIsEdited(t *testing.T) {
 
 func TestEveryFieldOfEveryNewProofIsEdited(t *testing.T) {
 	for name, flags := range map[string]string{
-		"branch and bound, automatic M":           "--genes 6 --edges 3 --big-m auto",
-		"branch and bound, rules priced by HiGHS": "--genes 8 --edges 5 --gamma 1 --constraints rules.json --node-limit 9",
-		"cutting planes, by HiGHS":                "--genes 6 --edges 3 --gamma 1 --method cutting-plane",
-		"given graph":                             "--graph d/truth.tsv --gamma 2",
-		"cycle count, mended":                     "--edges 45 --gamma 0.25",
+		"branch and bound, automatic M": "--genes 6 --edges 3 --big-m auto",
+		"branch and bound, rules priced by HiGHS": "--genes 8 --edges 5 --gamma 1 --constraints rules.json " +
+			"--node-limit 9",
+		"cutting planes, by HiGHS": "--genes 6 --edges 3 --gamma 1 --method cutting-plane",
+		"given graph":              "--graph d/truth.tsv --gamma 2",
+		"cycle count, mended":      "--edges 45 --gamma 0.25",
 	} {
 		t.Run(name, func(t *testing.T) {
 			if strings.HasSuffix(name, "HiGHS") && !highs.Available {

@@ -86,7 +86,9 @@ func TestClaimsThatOnlyAnotherReaderWouldSeeAreRefused(t *testing.T) {
 func TestARaisedToleranceLeavesATrace(t *testing.T) {
 	s := withCohort(t)
 	s.ok("thetacut fit d/expression.tsv --edges 30 --gamma 2 --node-limit 1 --no-report -o bad")
-	s.editJSON("bad/certificate/certificate.json", func(c map[string]any) { c["tolerance"], c["status"] = 0.9, "optimal" })
+	s.editJSON("bad/certificate/certificate.json", func(c map[string]any) {
+		c["tolerance"], c["status"] = 0.9, "optimal"
+	})
 	s.exits(3, "thetacut verify bad", "the proven share")
 	s.editJSON("bad/certificate/certificate.json", func(c map[string]any) { delete(c, "least_share") })
 	s.editJSON("bad/result.json", func(r map[string]any) { r["status"], r["reason"] = "optimal", "" })
@@ -126,10 +128,13 @@ func TestVerifyCatchesEveryAlteration(t *testing.T) {
 	s.ok("thetacut train" + cohort + "--edges 6 --gamma 2 --gap 1e-7 --format tsv -o good")
 	s.ok("thetacut verify good", "status optimal")
 	for _, change := range []string{
-		`sed -i -E '2s/\t(-?)0\./\t\11./' edges.tsv`, "sed -i '$d' edges.tsv", `sed -i -E '2s/[0-9]+$/77/' nodes.tsv`, "rm nodes.tsv",
+		`sed -i -E '2s/\t(-?)0\./\t\11./' edges.tsv`, "sed -i '$d' edges.tsv", `sed -i -E '2s/[0-9]+$/77/' nodes.tsv`,
+		"rm nodes.tsv",
 		`sed -i -E '2s/\t-?0\.[0-9]+/\tInf/' edges.tsv`, "sed -i 1s/strength/other/ nodes.tsv",
-		`sed -i -E 's/"lower_bound": /&1/' result.json`, `sed -i -E 's/"k": 6/"k": 7/' result.json`, `sed -i 's/"optimal"/"limit"/' result.json`,
-		"printf x | dd of=certificate/covariance.npy bs=1 seek=140 conv=notrunc", "sed -i '$d' certificate/tree.jsonl", "rm -r certificate",
+		`sed -i -E 's/"lower_bound": /&1/' result.json`, `sed -i -E 's/"k": 6/"k": 7/' result.json`,
+		`sed -i 's/"optimal"/"limit"/' result.json`,
+		"printf x | dd of=certificate/covariance.npy bs=1 seek=140 conv=notrunc", "sed -i '$d' certificate/tree.jsonl",
+		"rm -r certificate",
 		`sed -i 's/"rules":{}/"rules":{"max_mean_square_degree":99}/' certificate/certificate.json`,
 		`sed -i -E '/"offsets"/{n;s/[0-9]\./7&/}' model.json`,
 	} {

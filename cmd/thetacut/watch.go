@@ -48,7 +48,8 @@ func (l *logger) status(s progress.Status, elapsed time.Duration) {
 		return
 	}
 	parts := []string{fmt.Sprintf("%.0f s: %s", elapsed.Seconds(), s.Phase)}
-	attributes := []slog.Attr{slog.String("phase", s.Phase), slog.Float64("seconds", elapsed.Round(time.Second).Seconds())}
+	attributes := []slog.Attr{slog.String("phase", s.Phase),
+		slog.Float64("seconds", elapsed.Round(time.Second).Seconds())}
 	add := func(key string, value float64, text string) {
 		if !math.IsNaN(value) {
 			parts = append(parts, text)

@@ -12,7 +12,8 @@ import (
 )
 
 func TestAProgressLineHasTheFiguresThatAreKnown(t *testing.T) {
-	for asJSON, want := range map[bool]string{false: "12 s: proving, objective -5.25\n", true: `"phase":"proving","seconds":12,"objective":-5.25}` + "\n"} {
+	for asJSON, want := range map[bool]string{false: "12 s: proving, objective -5.25\n",
+		true: `"phase":"proving","seconds":12,"objective":-5.25}` + "\n"} {
 		out, err := os.Create(filepath.Join(t.TempDir(), "log"))
 		if err != nil {
 			t.Fatal(err)

@@ -22,7 +22,8 @@ type workFlags struct {
 func (f *workFlags) declare(a *app, s *flagSet, units string) {
 	f.units = units
 	s.text(&f.shard, "shard", "compute only part `I/N` of the "+units+", for merge").sets(option.Shard).isCosmetic()
-	s.boolean(&a.resume, "resume", "carry on with the "+units+" that an interrupted run left").sets(option.Resume).isCosmetic()
+	s.boolean(&a.resume, "resume", "carry on with the "+units+" that an interrupted run left").sets(option.Resume).
+		isCosmetic()
 }
 
 func (f *workFlags) parse(work *pipeline.Work) error {

@@ -1,5 +1,5 @@
-// Package constraints says which graphs are allowed: the edge budget and the structural constraints of the paper's section 6.
-// It states the problem and holds none of the solver, so the verifier shares it.
+// Package constraints says which graphs are allowed: the edge budget and the structural constraints of the paper's
+// section 6. It states the problem and holds none of the solver, so the verifier shares it.
 package constraints
 
 import (
@@ -62,7 +62,8 @@ func (r Spec) Validate(p int) error {
 
 // Structural reports whether the constraints do more than require and forbid edges.
 func (r Spec) Structural() bool {
-	return r.MinDegree != nil || r.MaxDegree != nil || r.MeanDegree != nil || r.MaxMeanSquareDegree != nil || r.Hubs != nil || r.Tree
+	return r.MinDegree != nil || r.MaxDegree != nil || r.MeanDegree != nil || r.MaxMeanSquareDegree != nil ||
+		r.Hubs != nil || r.Tree
 }
 
 // Constrains reports whether the constraints say anything besides fixing one graph.

@@ -50,16 +50,19 @@ func obeys(s Spec, k int, graph []matrix.Pair) bool {
 	has := func(e [2]int) bool { return slices.Contains(graph, matrix.NewPair(e[0], e[1])) }
 	tenths := func(v float64) int { return int(math.Round(10 * v)) }
 	degree, reached := [p]int{}, []int{0}
-	ok := len(graph) <= k && !slices.ContainsFunc(s.Forbid, has) && !slices.ContainsFunc(s.Require, func(e [2]int) bool { return !has(e) })
+	ok := len(graph) <= k && !slices.ContainsFunc(s.Forbid, has) &&
+		!slices.ContainsFunc(s.Require, func(e [2]int) bool { return !has(e) })
 	for _, e := range graph {
 		degree[e.I]++
 		degree[e.J]++
-		ok = ok && (s.Only == nil || slices.Contains(*s.Only, [2]int{e.I, e.J}) || slices.Contains(*s.Only, [2]int{e.J, e.I}))
+		ok = ok && (s.Only == nil || slices.Contains(*s.Only, [2]int{e.I, e.J}) ||
+			slices.Contains(*s.Only, [2]int{e.J, e.I}))
 	}
 	squares, hubs := 0, 0
 	for i, d := range degree {
 		squares += d * d
-		ok = ok && (s.MinDegree == nil || d >= s.MinDegree[i]) && (s.MaxDegree == nil || d <= s.MaxDegree[i]) && (s.Hubs == nil || d <= s.Hubs.High)
+		ok = ok && (s.MinDegree == nil || d >= s.MinDegree[i]) && (s.MaxDegree == nil || d <= s.MaxDegree[i]) &&
+			(s.Hubs == nil || d <= s.Hubs.High)
 		if s.Hubs != nil && d > s.Hubs.Low {
 			hubs++
 		}
@@ -97,7 +100,9 @@ func eachSet(t *testing.T, trials int, check func(rng *rand.Rand, set *Set, allo
 		if err := spec.Validate(p); err != nil {
 			t.Fatal(err)
 		}
-		check(rng, spec.Resolve(p, k), slices.DeleteFunc(everyGraph(), func(graph []matrix.Pair) bool { return !obeys(spec, k, graph) }))
+		check(rng, spec.Resolve(p, k), slices.DeleteFunc(everyGraph(), func(graph []matrix.Pair) bool {
+			return !obeys(spec, k, graph)
+		}))
 	}
 }
 
@@ -156,14 +161,16 @@ func TestNoAllowedGraphExceedsMaxWeight(t *testing.T) {
 					limit = bound.With(weigh(e))
 				}
 				if total(graph) > min(bound.Weight, limit)+1e-12 {
-					t.Fatalf("%+v: %v weighs %g, and the bounds are %g and, by %v, %g", set.Spec, graph, total(graph), bound.Weight, e, limit)
+					t.Fatalf("%+v: %v weighs %g, and the bounds are %g and, by %v, %g",
+						set.Spec, graph, total(graph), bound.Weight, e, limit)
 				}
 			}
 		}
 		if !priced && !set.Structural() && len(allowed) > 0 {
 			exact++
 			if bound.Weight < heaviest || bound.Weight > heaviest+1e-12 {
-				t.Fatalf("%+v: under the budget alone the bound is %.17g, and the heaviest graph %.17g", set.Spec, bound.Weight, heaviest)
+				t.Fatalf("%+v: under the budget alone the bound is %.17g, and the heaviest graph %.17g",
+					set.Spec, bound.Weight, heaviest)
 			}
 		}
 	})
@@ -191,7 +198,9 @@ func TestTheIntegerProgramFindsTheHeaviestAllowedGraph(t *testing.T) {
 		if err != nil || solution.Values == nil {
 			t.Fatalf("%+v: no solution: %v", set.Spec, err)
 		}
-		want := slices.MaxFunc(allowed, func(a, b []matrix.Pair) int { return int(math.Copysign(1, total(a)-total(b))) })
+		want := slices.MaxFunc(allowed, func(a, b []matrix.Pair) int {
+			return int(math.Copysign(1, total(a)-total(b)))
+		})
 		if got := program.Graph(solution.Values); !set.Admits(got) || total(got) < total(want)-1e-6 {
 			t.Errorf("%+v: HiGHS finds %v, want %v", set.Spec, got, want)
 		}

@@ -8,7 +8,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Program states the constraints as linear constraints for HiGHS. Column c, for c < len(Pairs), says whether Pairs[c] is an edge.
+// Program states the constraints as linear constraints for HiGHS.
+// Column c, for c < len(Pairs), says whether Pairs[c] is an edge.
 type Program struct {
 	highs.Model
 	In, Pairs []matrix.Pair
@@ -58,7 +59,8 @@ func (g *Program) addDegrees(l *Set) (columns []int) {
 		most := max(float64(l.LeastDegree[i]), min(float64(l.MostDegree[i]), fixed[i]+float64(len(terms[i]))))
 		degree := g.AddColumn(highs.Column{Lower: float64(l.LeastDegree[i]), Upper: most})
 		columns = append(columns, degree)
-		g.DegreeRows = append(g.DegreeRows, g.AddRow(-fixed[i], -fixed[i], append(terms[i], highs.Term{Column: degree, Value: -1})...))
+		g.DegreeRows = append(g.DegreeRows,
+			g.AddRow(-fixed[i], -fixed[i], append(terms[i], highs.Term{Column: degree, Value: -1})...))
 	}
 	return columns
 }
@@ -84,7 +86,8 @@ func (g *Program) addHubs(l *Set, degrees []int, integer bool) {
 		if extra := g.Columns[degree].Upper - float64(l.HubAbove); extra > 0 {
 			hub := g.AddColumn(highs.Column{Upper: 1, Integer: integer})
 			hubs = append(hubs, highs.Term{Column: hub, Value: 1})
-			g.AddRow(math.Inf(-1), float64(l.HubAbove), highs.Term{Column: degree, Value: 1}, highs.Term{Column: hub, Value: -extra})
+			g.AddRow(math.Inf(-1), float64(l.HubAbove), highs.Term{Column: degree, Value: 1},
+				highs.Term{Column: hub, Value: -extra})
 		}
 	}
 	g.HubRow = g.AddRow(math.Inf(-1), float64(l.HubCount), hubs...)
@@ -100,7 +103,8 @@ func (g *Program) addFlow(l *Set) {
 		inflow[e.I] = append(inflow[e.I], highs.Term{Column: flow, Value: -1})
 		if c < len(g.Pairs) {
 			for _, sign := range [2]float64{1, -1} {
-				g.AddRow(math.Inf(-1), 0, highs.Term{Column: flow, Value: sign}, highs.Term{Column: c, Value: -capacity})
+				g.AddRow(math.Inf(-1), 0, highs.Term{Column: flow, Value: sign},
+					highs.Term{Column: c, Value: -capacity})
 			}
 		}
 	}

@@ -9,7 +9,8 @@ import (
 	"github.com/thetacut/thetacut/internal/roundoff"
 )
 
-// Multipliers are Lagrange multipliers on the constraints. Any valid multipliers give a true MaxWeight; good ones give a low one.
+// Multipliers are Lagrange multipliers on the constraints.
+// Any valid multipliers give a true MaxWeight; good ones give a low one.
 type Multipliers struct {
 	Degree []float64 `json:"degree,omitempty"` // for each vertex, of either sign
 	Square float64   `json:"square,omitempty"` // on the sum of squared degrees
@@ -21,7 +22,9 @@ type Multipliers struct {
 func (m Multipliers) Valid(p int) bool {
 	// A multiplier that overflowed would make a region look empty.
 	const most = 1e100
-	moderate := !slices.ContainsFunc(append([]float64{m.Square, m.Hub, m.Edge}, m.Degree...), func(v float64) bool { return !(math.Abs(v) <= most) })
+	moderate := !slices.ContainsFunc(append([]float64{m.Square, m.Hub, m.Edge}, m.Degree...), func(v float64) bool {
+		return !(math.Abs(v) <= most)
+	})
 	return moderate && (len(m.Degree) == 0 || len(m.Degree) == p) && m.Square >= 0 && m.Hub >= 0 && m.Edge >= 0
 }
 

@@ -32,7 +32,8 @@ func TestBothFormsGiveTheEntriesOfGonumsProduct(t *testing.T) {
 				t.Errorf("%s, p = %d: the panel differs", name, p)
 			case !mat.EqualApprox(mat.NewDiagDense(p, c.Variances()), want.DiagView(), 1e-12):
 				t.Errorf("%s, p = %d: the variances differ", name, p)
-			case math.Abs(absolute/floats.Norm(s.Data, 1)-1) > 1e-10 || math.Abs(square/floats.Dot(s.Data, s.Data)-1) > 1e-10:
+			case math.Abs(absolute/floats.Norm(s.Data, 1)-1) > 1e-10 ||
+				math.Abs(square/floats.Dot(s.Data, s.Data)-1) > 1e-10:
 				t.Errorf("%s, p = %d: the norms are %g and %g", name, p, absolute, square)
 			}
 		}

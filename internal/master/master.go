@@ -80,7 +80,8 @@ func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (An
 	return answer, nil
 }
 
-// solveWork is a call of HiGHS with so many coefficients, in units of work. Its own coefficients are rounded from timings.
+// solveWork is a call of HiGHS with so many coefficients, in units of work.
+// Its own coefficients are rounded from timings.
 func solveWork(size, iterations int) int { return 2e6 + size*3000 + iterations*(10_000+size/2) }
 
 // scaled rewrites a line so that LowerBound is 0 and Cutoff is 1, only ever weakening it.

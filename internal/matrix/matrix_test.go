@@ -41,7 +41,8 @@ func TestAPairSetBehavesLikeAList(t *testing.T) {
 			}
 		}
 		rebuilt.Add(kept...)
-		if !slices.Equal(slices.Collect(set.All()), kept) || !slices.Equal(rebuilt.Bits, set.Bits) || before.Len() != len(all) {
+		if !slices.Equal(slices.Collect(set.All()), kept) || !slices.Equal(rebuilt.Bits, set.Bits) ||
+			before.Len() != len(all) {
 			t.Errorf("n = %d: the set differs from its list", n)
 		}
 		for _, e := range all {
@@ -82,7 +83,8 @@ func TestGraphRoutinesAgreeWithGonum(t *testing.T) {
 		theta := Sparse{Diagonal: floats.Span(make([]float64, n+1), 1, 2)[:n]}
 		for _, e := range listPairs(n) {
 			weights.Set(e.I, e.J, rng.NormFloat64())
-			complete.SetWeightedEdge(simple.WeightedEdge{F: simple.Node(e.I), T: simple.Node(e.J), W: -weights.At(e.I, e.J)})
+			complete.SetWeightedEdge(simple.WeightedEdge{F: simple.Node(e.I), T: simple.Node(e.J),
+				W: -weights.At(e.I, e.J)})
 			if rng.IntN(n) == 0 {
 				theta.Edges = append(theta.Edges, Entry{e, rng.NormFloat64()})
 				sparse.SetEdge(simple.Edge{F: simple.Node(e.I), T: simple.Node(e.J)})
@@ -92,7 +94,8 @@ func TestGraphRoutinesAgreeWithGonum(t *testing.T) {
 		for _, e := range tree {
 			total += e.Value
 		}
-		if want := -path.Kruskal(simple.NewWeightedUndirectedGraph(0, 0), complete); len(tree) != n-1 || math.Abs(total-want) > 1e-9 {
+		if want := -path.Kruskal(simple.NewWeightedUndirectedGraph(0, 0), complete); len(tree) != n-1 ||
+			math.Abs(total-want) > 1e-9 {
 			t.Errorf("n = %d: the heaviest tree weighs %g, want %g", n, total, want)
 		}
 
@@ -110,7 +113,8 @@ func TestGraphRoutinesAgreeWithGonum(t *testing.T) {
 			}
 		}
 		if want := len(topo.ConnectedComponents(sparse)); len(components) != want || edges != len(theta.Edges) {
-			t.Errorf("n = %d: %d components hold %d edges, want %d and %d", n, len(components), edges, want, len(theta.Edges))
+			t.Errorf("n = %d: %d components hold %d edges, want %d and %d",
+				n, len(components), edges, want, len(theta.Edges))
 		}
 	}
 }
@@ -124,7 +128,8 @@ func TestSmallFactorsAgreeWithGonum(t *testing.T) {
 		}
 		a.MirrorUpper()
 		shift, factor := 3*float64(n), make([]float64, n*n)
-		if !mat.Equal(mat.NewDense(n, n, a.Data), mat.NewSymDense(n, a.Data)) || FactorSmall(factor, a.Data, n, 0) || !FactorSmall(factor, a.Data, n, shift) {
+		if !mat.Equal(mat.NewDense(n, n, a.Data), mat.NewSymDense(n, a.Data)) || FactorSmall(factor, a.Data, n, 0) ||
+			!FactorSmall(factor, a.Data, n, shift) {
 			t.Fatalf("n = %d: the matrix is not symmetric, or is definite without its shift, or not with it", n)
 		}
 		for i := range n {
@@ -140,7 +145,8 @@ func TestSmallFactorsAgreeWithGonum(t *testing.T) {
 		}
 		SolveSmall(factor, b)
 		InvertFactorSmall(factor, n)
-		if !floats.EqualApprox(b, solution.RawVector().Data, 1e-12) || !mat.EqualApprox(mat.NewTriDense(n, mat.Lower, factor), &inverse, 1e-12) {
+		if !floats.EqualApprox(b, solution.RawVector().Data, 1e-12) ||
+			!mat.EqualApprox(mat.NewTriDense(n, mat.Lower, factor), &inverse, 1e-12) {
 			t.Errorf("n = %d: the solution or the inverse factor differs", n)
 		}
 	}

@@ -50,7 +50,8 @@ func Check(bytes float64, what, cure string) error {
 	if bytes < always || bytes <= firstMemory() {
 		return nil
 	}
-	return fmt.Errorf("%w: %s needs at least %.1f GB, and this process may use %.1f GB; %s", ErrMemory, what, bytes/1e9, firstMemory()/1e9, cure)
+	return fmt.Errorf("%w: %s needs at least %.1f GB, and this process may use %.1f GB; %s",
+		ErrMemory, what, bytes/1e9, firstMemory()/1e9, cure)
 }
 
 func limitIn(root fs.FS) float64 {

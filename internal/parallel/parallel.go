@@ -48,7 +48,8 @@ func Try(threads, count int, do func(item int) error) error {
 }
 
 // SpinPool keeps goroutines spinning between steps that are too short to wake a sleeping one for.
-// Whoever is free takes the next share of a step, so on a busy machine the caller does not wait for a member to be scheduled.
+// Whoever is free takes the next share of a step, so on a busy machine the caller does not wait for a member to be
+// scheduled.
 type SpinPool struct {
 	size                 int64
 	step                 func(share int)

@@ -1,4 +1,5 @@
-// Package proof holds the data types of a certificate, and its files. The solver writes them and the verifier reads them.
+// Package proof holds the data types of a certificate, and its files.
+// The solver writes them and the verifier reads them.
 // docs/certificate-format.md describes the files.
 package proof
 
@@ -88,7 +89,8 @@ type Certificate struct {
 	Bounds matrix.Dense `json:"-"`
 	// Loadings holds the columns of L, such that the covariance before the factors was S + LLᵀ.
 	Loadings [][]float64 `json:"-"`
-	// Samples, if set, have the covariance S, and are stored in its place. S is then empty unless the evidence needs it.
+	// Samples, if set, have the covariance S, and are stored in its place.
+	// S is then empty unless the evidence needs it.
 	Samples *covariance.Samples `json:"-"`
 }
 

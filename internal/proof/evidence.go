@@ -2,7 +2,8 @@ package proof
 
 import "github.com/thetacut/thetacut/internal/matrix"
 
-// Evidence is the grounds of a lower bound, which is the best that Tree, BaseMatrices, Forests, Blocks and LowRank give.
+// Evidence is the grounds of a lower bound, which is the best that Tree, BaseMatrices, Forests, Blocks and LowRank
+// give.
 type Evidence struct {
 	// Tree lists the nodes of the proof, each before its subtrees.
 	Tree         []Node       `json:"-"`
@@ -15,7 +16,8 @@ type Evidence struct {
 	BlocksLambda float64 `json:"blocks_price,omitempty"`
 	// BlocksWork is what that search took. The verifier gives up far beyond it.
 	BlocksWork int `json:"blocks_work,omitempty"`
-	// Shift lists the entries that are added to S for Forests and Blocks, on the diagonal too. The regularizer pays for them.
+	// Shift lists the entries that are added to S for Forests and Blocks, on the diagonal too.
+	// The regularizer pays for them.
 	Shift []Edge `json:"shift,omitempty"`
 	// Rivals are dual points for graphs that the search lists, each for the graph of its own edges.
 	Rivals []*Point `json:"rivals,omitempty"`
@@ -35,12 +37,14 @@ const (
 	MostBlockVariables = 300
 )
 
-// BaseMatrix is a matrix W near S with W ⪰ diag(l) ≻ 0, where l is DiagLower. Correcting it on a graph's edges gives that graph a dual point,
-// at a cost that can be bounded for all graphs at once. docs/bounds.md has the proofs.
+// BaseMatrix is a matrix W near S with W ⪰ diag(l) ≻ 0, where l is DiagLower.
+// Correcting it on a graph's edges gives that graph a dual point, at a cost that can be bounded for all graphs at once.
+// docs/bounds.md has the proofs.
 type BaseMatrix struct {
 	DiagLower []float64 `json:"floor"`
 	// Under a regularizer only a part of each entry is corrected, and the regularizer pays for the rest.
-	// The part is at most MaxCorrection, in units of √(lᵢlⱼ), and is the cheapest one at this Kappa. 0 lifts either limit.
+	// The part is at most MaxCorrection, in units of √(lᵢlⱼ), and is the cheapest one at this Kappa. 0 lifts either
+	// limit.
 	MaxCorrection float64 `json:"reach,omitempty"`
 	Kappa         float64 `json:"curvature,omitempty"`
 	// Order, if present, is a permutation of the variables, and makes the matrix count towards the bound by cycles.

@@ -71,7 +71,9 @@ func (c *Certificate) Save(dir string) error {
 			return err
 		}
 	}
-	_, err := writeFile(filepath.Join(dir, mainFile), func(w io.Writer) error { return json.NewEncoder(w).Encode(saved) })
+	_, err := writeFile(filepath.Join(dir, mainFile), func(w io.Writer) error {
+		return json.NewEncoder(w).Encode(saved)
+	})
 	return err
 }
 
@@ -117,7 +119,8 @@ func Load(dir string, threads int) (*Certificate, error) {
 	c := &Certificate{}
 	err := readFile(filepath.Join(dir, mainFile), nil, c.readMain)
 	if c.FormatVersion > FormatVersion {
-		return nil, errs.Data("%s has certificate format version %d, and this thetacut reads up to version %d: upgrade thetacut",
+		return nil, errs.Data("%s has certificate format version %d, and this thetacut reads up to version %d: "+
+			"upgrade thetacut",
 			dir, c.FormatVersion, FormatVersion)
 	}
 	if err != nil {
@@ -153,7 +156,8 @@ func Load(dir string, threads int) (*Certificate, error) {
 
 // checkSize refuses a problem whose check would not fit into so many bytes. Small files can state a huge one.
 func (c *Certificate) checkSize(available float64) error {
-	// A check on dense matrices holds S, a dual point and its factor. Any other keeps the k largest residuals, twice over.
+	// A check on dense matrices holds S, a dual point and its factor.
+	// Any other keeps the k largest residuals, twice over.
 	const denseMatrices, floatsPerEdge = 3, 4
 	entries := float64(c.P) * float64(c.P)
 	needed := 8 * floatsPerEdge * min(float64(c.K), entries/2)
@@ -161,7 +165,8 @@ func (c *Certificate) checkSize(available float64) error {
 		needed = 8 * denseMatrices * entries
 	}
 	if needed > available {
-		return errs.Unverified("%s states %d variables and %d edges, and checking that would take %.0f GB of memory where this process may use %.1f GB",
+		return errs.Unverified("%s states %d variables and %d edges, "+
+			"and checking that would take %.0f GB of memory where this process may use %.1f GB",
 			mainFile, c.P, c.K, needed/1e9, available/1e9)
 	}
 	return nil

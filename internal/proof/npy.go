@@ -39,7 +39,8 @@ func readNPY(r io.Reader, size int64, rows, columns int) ([]float64, error) {
 	want := npyHeader(rows, columns)
 	header := make([]byte, len(want))
 	_, err := io.ReadFull(r, header)
-	if err != nil || string(header) != want || rows < 1 || columns < 1 || float64(size) != float64(len(want))+8*float64(rows)*float64(columns) {
+	if err != nil || string(header) != want || rows < 1 || columns < 1 ||
+		float64(size) != float64(len(want))+8*float64(rows)*float64(columns) {
 		return nil, errors.New("it is not an array of the stated shape")
 	}
 	values := make([]float64, 0, rows*columns)

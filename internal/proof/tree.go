@@ -36,7 +36,8 @@ type Edge matrix.Entry
 // Node is one step of a proof. It covers the graphs that have all the edges fixed in on the way to it,
 // and none of those fixed out.
 type Node struct {
-	// Point or BaseMatrix, with Multipliers, bounds all those graphs. Without one the node keeps the bound that its parent gave it.
+	// Point or BaseMatrix, with Multipliers, bounds all those graphs.
+	// Without one the node keeps the bound that its parent gave it.
 	Point       *Point                   `json:"point,omitempty"`
 	BaseMatrix  *BaseMatrix              `json:"repair,omitempty"`
 	Multipliers *constraints.Multipliers `json:"prices,omitempty"`

@@ -20,7 +20,8 @@ func TestTheMarginCoversTheErrorOfASum(t *testing.T) {
 				sum, magnitude = sum+v, magnitude+math.Abs(v)
 				exact.Add(exact, new(big.Rat).SetFloat64(v))
 			}
-			if off, _ := exact.Sub(exact, new(big.Rat).SetFloat64(sum)).Float64(); math.Abs(off) >= OfSum(magnitude, terms) {
+			if off, _ := exact.Sub(exact, new(big.Rat).SetFloat64(sum)).Float64(); math.Abs(off) >= OfSum(magnitude,
+				terms) {
 				t.Errorf("%d %s are off by %g, and the margin is %g", terms, name, off, OfSum(magnitude, terms))
 			}
 		}

@@ -11,9 +11,11 @@ import (
 // after a pass that took few of them.
 const (
 	fewDivisor, growthDivisor = 8, 6
-	// Dense arithmetic wins once the least degree passes alwaysSparse plus one in denseDivisor of the vertices that are left.
+	// Dense arithmetic wins once the least degree passes alwaysSparse plus one in denseDivisor of the vertices that are
+	// left.
 	alwaysSparse, denseDivisor = 4, 16
-	// Lists of neighbours serve while the degrees are at most listDegree, and a bit for each pair would be slow to clear.
+	// Lists of neighbours serve while the degrees are at most listDegree, and a bit for each pair would be slow to
+	// clear.
 	listDegree, fewestForLists = 10, 1024
 )
 

@@ -30,7 +30,8 @@ func CheckSize(rows, columns int) error {
 	if rows > MaxCells/max(columns, 1) {
 		return fmt.Errorf("the table has more than %d cells, which is the limit; keep fewer genes or samples", MaxCells)
 	}
-	return memlimit.Check(bytesPerCell*float64(rows)*float64(columns), "reading the table", "keep fewer genes or samples, or allow more")
+	return memlimit.Check(bytesPerCell*float64(rows)*float64(columns), "reading the table",
+		"keep fewer genes or samples, or allow more")
 }
 
 // Grid is a block of rows, stored by column.

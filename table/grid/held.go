@@ -39,7 +39,8 @@ func (s Selection) Read(columns []int, batch int, visit func(*Grid) error) error
 	return s.Source.Read(own, batch, visit)
 }
 
-// ReadWithMade is Source.Read where a negative column is not stored. The function makes it for each block, given its place in the list.
+// ReadWithMade is Source.Read where a negative column is not stored.
+// The function makes it for each block, given its place in the list.
 func ReadWithMade(s Source, columns []int, batch int, visit func(*Grid) error, made func(at, rows int) *Column) error {
 	stored := slices.DeleteFunc(slices.Clone(columns), func(c int) bool { return c < 0 })
 	// Some column must tell how many rows there are.

@@ -60,7 +60,8 @@ type marks struct {
 	hundreds, thousands int
 }
 
-func countMarks(columns []*Column, mark string, groups *regexp.Regexp, asDecimal Notation, untilDecimal bool) (m marks) {
+func countMarks(columns []*Column, mark string, groups *regexp.Regexp, asDecimal Notation,
+	untilDecimal bool) (m marks) {
 	for _, c := range columns {
 		if c.Kind == Number || !strings.Contains(c.text.String(), mark) {
 			continue
@@ -99,9 +100,10 @@ func (m *marks) count(cell, mark string, groups *regexp.Regexp, asDecimal Notati
 	}
 }
 
-// groupsCounts recognises whole numbers with grouping: many lie in the hundreds, and the mark appears just from 1000 on.
-// Of numbers with three decimals, only one in a thousand would be whole.
+// groupsCounts recognises whole numbers with grouping: many lie in the hundreds, and the mark appears just from 1000
+// on. Of numbers with three decimals, only one in a thousand would be whole.
 func (m marks) groupsCounts(fewest int) bool {
 	const markedPerHundred = 100
-	return m.decimal == 0 && m.thousands == 0 && m.unclear+m.grouping >= fewest && m.hundreds >= max(fewest, m.unclear/markedPerHundred)
+	return m.decimal == 0 && m.thousands == 0 && m.unclear+m.grouping >= fewest &&
+		m.hundreds >= max(fewest, m.unclear/markedPerHundred)
 }

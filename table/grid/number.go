@@ -63,7 +63,8 @@ func tidy(cell string) string { return strings.Replace(strings.TrimSpace(cell), 
 
 func (n Notation) plain(cell string) (float64, bool) {
 	// Go also reads hexadecimal and underscores, which in a table are names.
-	if cell == "" || strings.IndexByte(cell, '_') >= 0 || len(cell) > 2 && (cell[1]|0x20 == 'x' || cell[2]|0x20 == 'x') {
+	if cell == "" || strings.IndexByte(cell, '_') >= 0 || len(cell) > 2 &&
+		(cell[1]|0x20 == 'x' || cell[2]|0x20 == 'x') {
 		return 0, false
 	}
 	if n.DecimalComma {

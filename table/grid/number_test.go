@@ -44,7 +44,8 @@ func FuzzNumber(f *testing.F) {
 	f.Add(0.1, "1,234.5")
 	f.Add(math.Copysign(0, -1), "nan")
 	f.Fuzz(func(t *testing.T, v float64, cell string) {
-		if got, _ := (Notation{}).Parse(FormatNumber(v)); !math.IsNaN(v) && math.Float64bits(got) != math.Float64bits(v) {
+		if got, _ := (Notation{}).Parse(FormatNumber(v)); !math.IsNaN(v) &&
+			math.Float64bits(got) != math.Float64bits(v) {
 			t.Errorf("%v came back as %v", v, got)
 		}
 		for _, n := range []Notation{{}, {true, false}, {false, true}, {true, true}} {
@@ -56,8 +57,8 @@ func FuzzNumber(f *testing.F) {
 }
 
 func FuzzGuard(f *testing.F) {
-	for cell, guarded := range map[string]bool{"=1+1": true, "@x": true, "-2+3": true, "+A1": true, "'=x": true, "-5-HT": true,
-		"-1.5e3": false, "-ctrl": false, "+": false, "a=b": false, "'x": false, "": false} {
+	for cell, guarded := range map[string]bool{"=1+1": true, "@x": true, "-2+3": true, "+A1": true, "'=x": true,
+		"-5-HT": true, "-1.5e3": false, "-ctrl": false, "+": false, "a=b": false, "'x": false, "": false} {
 		if (Guard(cell) != cell) != guarded {
 			f.Errorf("%q becomes %q", cell, Guard(cell))
 		}

@@ -36,8 +36,10 @@ var roles = map[string]Role{}
 
 func init() {
 	for role, names := range map[Role]vocabulary.Set{
-		SampleID: vocabulary.SampleID, GeneID: vocabulary.GeneID, Occasion: vocabulary.Occasion, SomeID: vocabulary.SomeID,
-		Unnamed: vocabulary.Unnamed, GeneDetail: vocabulary.GeneDetail, SampleDetail: vocabulary.SampleDetail, Value: vocabulary.Value,
+		SampleID: vocabulary.SampleID, GeneID: vocabulary.GeneID, Occasion: vocabulary.Occasion,
+		SomeID:  vocabulary.SomeID,
+		Unnamed: vocabulary.Unnamed, GeneDetail: vocabulary.GeneDetail, SampleDetail: vocabulary.SampleDetail,
+		Value: vocabulary.Value,
 	} {
 		for name := range names {
 			roles[name] = role

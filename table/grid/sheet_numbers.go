@@ -11,8 +11,8 @@ func NotationOf(cells []string, expectComma bool) Notation {
 	return FindNotation([]*Column{TextColumn(Field{}, cells)}, Hint{ExpectComma: expectComma})
 }
 
-// NumbersOf reads a sheet's column with either decimal mark. Empty cells and placeholders are NaN. So are the odd cells,
-// which hold something else, and which it lists.
+// NumbersOf reads a sheet's column with either decimal mark. Empty cells and placeholders are NaN.
+// So are the odd cells, which hold something else, and which it lists.
 func NumbersOf(cells []string) (numbers []float64, odd []int) {
 	// If all cells are like 1,234, the wrong reading only scales the column, which changes no fit.
 	notation := NotationOf(cells, true)

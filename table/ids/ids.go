@@ -143,7 +143,9 @@ func found(names, among []string, keysOf func(Rule) (own, others func(string) []
 		}
 		var added []int
 		for i, name := range names {
-			if !matched[i] && len(keys) > 0 && slices.ContainsFunc(own(name), func(key string) bool { return keys[key] }) {
+			if !matched[i] && len(keys) > 0 && slices.ContainsFunc(own(name), func(key string) bool {
+				return keys[key]
+			}) {
 				added = append(added, i)
 			}
 		}
@@ -195,7 +197,8 @@ func Resemble(names, sheet []string) bool {
 			}
 		}
 		key := vocabulary.Key(id)
-		return []string{"shape " + shape, "head " + key[:min(len(key), sharedLength)], "tail " + key[max(0, len(key)-sharedLength):]}
+		return []string{"shape " + shape, "head " + key[:min(len(key), sharedLength)],
+			"tail " + key[max(0, len(key)-sharedLength):]}
 	}
 	known := map[string]bool{}
 	for _, id := range sheet {

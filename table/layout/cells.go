@@ -90,16 +90,19 @@ func (p *parsed) isUsable(rows []int, allowMissing bool) bool {
 
 // complain explains why a cell is not usable.
 func (p *parsed) complain(g *grid.Grid, row int, gene, sample string) error {
-	where := fmt.Sprintf("%s, column %s (gene %s, sample %s)", g.Place(row), ids.Quote(p.Name), ids.Quote(gene), ids.Quote(sample))
+	where := fmt.Sprintf("%s, column %s (gene %s, sample %s)",
+		g.Place(row), ids.Quote(p.Name), ids.Quote(gene), ids.Quote(sample))
 	cell := ids.Quote(p.Text(row))
 	switch class := p.class(row); {
 	case class == grid.Missing:
-		return option.Errorf("%s: the value is missing (empty, NA or NaN); fill it in, or pass %s drop-genes or %s impute", where, option.Missing, option.Missing)
+		return option.Errorf("%s: the value is missing (empty, NA or NaN); fill it in, "+
+			"or pass %s drop-genes or %s impute", where, option.Missing, option.Missing)
 	case class == grid.Numeric:
 		return fmt.Errorf("%s: %s is infinite, as the logarithm of zero is; correct it, or write NA", where, cell)
 	case class == grid.Garbled && strings.Trim(strings.TrimPrefix(p.Text(row), "-"), "0123456789.,") == "":
-		return option.Errorf("%s: %s is ambiguous, since its mark could be for decimals or for thousands; "+
-			"pass %s point or %s comma, or save all numbers with the same decimal mark and without grouping", where, cell, option.Decimal, option.Decimal)
+		return option.Errorf("%s: %s is ambiguous, since its mark could be for decimals or for thousands; pass %s "+
+			"point or %s comma, or save all numbers with the same decimal mark and without grouping",
+			where, cell, option.Decimal, option.Decimal)
 	}
 	return fmt.Errorf("%s: %s is not a number; correct it, or write NA if the value is missing", where, cell)
 }

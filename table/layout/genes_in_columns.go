@@ -72,7 +72,8 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	if w.id < 0 {
 		p.numberSamples(r)
 		if len(p.genes) > 1 && p.genes[0] == 0 && risesInWholeSteps(w.columns[0].values) {
-			r.Warn("the first column, %s, was read as a gene, but it looks like IDs; if it is, name it sample or gene", ids.Quote(header[0]))
+			r.Warn("the first column, %s, was read as a gene, but it looks like IDs; if it is, name it sample or gene",
+				ids.Quote(header[0]))
 		}
 	}
 	if len(p.annotations) > 0 {
@@ -97,7 +98,8 @@ func (r *Result) warnAboutBlanks(columns []string) {
 // isSpoiltSheetColumn recognises a column of the sheet, such as an age with one 90+, that could not be read as a gene.
 func (w *wide) isSpoiltSheetColumn(c *parsed) bool {
 	isNamesake := func(other table.Column) bool { return other.Name == c.Name }
-	return w.Sheet != nil && slices.ContainsFunc(w.Sheet.Columns, isNamesake) && !c.isUsable(grid.Sequence(c.Len()), w.AllowMissing)
+	return w.Sheet != nil && slices.ContainsFunc(w.Sheet.Columns, isNamesake) &&
+		!c.isUsable(grid.Sequence(c.Len()), w.AllowMissing)
 }
 
 // numberSamples counts from 0 if the sheet does, as pandas does.
@@ -108,23 +110,27 @@ func (p *columnPlan) numberSamples(r *Result) {
 	}
 	r.Note("no column names the samples, so they are numbered from %d", p.firstNumber)
 	if p.Sheet != nil && p.Sheet.IDs != nil {
-		r.Warn("the sheet's IDs are taken for row numbers, which is right only if the table's rows have kept their order")
+		r.Warn("the sheet's IDs are taken for row numbers, which is right only if the table's rows have kept their " +
+			"order")
 	}
 }
 
 // checkNumbering refuses to join rows without names to a sheet that leaves open where the count starts.
 func (w *wide) checkNumbering() error {
 	n := w.grid.Rows()
-	if w.id >= 0 || w.Sheet == nil || ids.Shared(numbered(1, n), w.Sheet.IDs) == 0 || ids.Shared([]string{"0", strconv.Itoa(n)}, w.Sheet.IDs) > 0 {
+	if w.id >= 0 || w.Sheet == nil || ids.Shared(numbered(1, n), w.Sheet.IDs) == 0 ||
+		ids.Shared([]string{"0", strconv.Itoa(n)}, w.Sheet.IDs) > 0 {
 		return nil
 	}
-	return fmt.Errorf("no column names the %d samples, and the sheet's IDs could count them from 0 or from 1; add a column named sample", n)
+	return fmt.Errorf("no column names the %d samples, and the sheet's IDs could count them from 0 or from 1; "+
+		"add a column named sample", n)
 }
 
 // isDerived recognises the identifiers and totals beside the genes.
 func isDerived(name string) bool {
 	role := grid.RoleOf(name)
-	return isSummary(name) || strings.HasPrefix(name, "__index_level_") || role == grid.SampleID || role == grid.SomeID ||
+	return isSummary(name) || strings.HasPrefix(name, "__index_level_") || role == grid.SampleID ||
+		role == grid.SomeID ||
 		role == grid.Occasion && strings.HasSuffix(strings.ToLower(name), "id")
 }
 
@@ -135,7 +141,8 @@ func (p *columnPlan) fill(r *Result) error {
 		return err
 	}
 	n := len(rows)
-	t := &table.Table{Samples: samples, Genes: p.geneNames, Values: make([]float64, n*len(p.genes)), Repeated: p.repeated}
+	t := &table.Table{Samples: samples, Genes: p.geneNames, Values: make([]float64, n*len(p.genes)),
+		Repeated: p.repeated}
 	// The first bad cell is the one that a reader of the file meets first.
 	badSample, badGene := n, 0
 	for g, i := range p.genes {
@@ -170,7 +177,8 @@ func (p *columnPlan) sampleRows(r *Result) (rows []int, names []string, err erro
 		}
 		leading := p.samples == 0 && len(rows) == 0
 		switch {
-		case leading && (p.isWordRow(row, p.genes) || grid.RoleOf(name) == grid.GeneDetail && len(name) > 4), isSummary(name):
+		case leading && (p.isWordRow(row, p.genes) || grid.RoleOf(name) == grid.GeneDetail && len(name) > 4),
+			isSummary(name):
 			skipped = append(skipped, fmt.Sprintf("%s (%s)", p.grid.Place(row), ids.Quote(name)))
 		case p.id >= 0 && name == "":
 			return nil, nil, fmt.Errorf("%s has no sample ID in column %s; fill it in, or remove the row",
@@ -184,7 +192,8 @@ func (p *columnPlan) sampleRows(r *Result) (rows []int, names []string, err erro
 		return nil, nil, errNoSamples
 	}
 	if len(skipped) > 0 {
-		r.Warn("left out rows that describe the genes and are not samples: %s", strings.Join(skipped[:min(len(skipped), 12)], ", "))
+		r.Warn("left out rows that describe the genes and are not samples: %s",
+			strings.Join(skipped[:min(len(skipped), 12)], ", "))
 	}
 	if p.id < 0 {
 		return rows, numbered(p.firstNumber+p.samples, len(rows)), nil

@@ -51,7 +51,8 @@ func (w *wide) genesFromRows() (*Result, error) {
 	return r, nil
 }
 
-// geneNames reads a column such as gene_name, other than the genes' own, at the row of each gene. Without one it returns nil.
+// geneNames reads a column such as gene_name, other than the genes' own, at the row of each gene.
+// Without one it returns nil.
 func geneNames(g *grid.Grid, own int, genes []string, rows []int) map[string]string {
 	for i, c := range g.Columns {
 		if i == own || !vocabulary.GeneName.Has(c.Name) {

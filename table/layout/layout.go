@@ -58,8 +58,8 @@ func (r *Result) Loaded(format string) *table.Loaded {
 	if r.Long {
 		format += ", long"
 	}
-	return &table.Loaded{Table: r.Table, Annotations: r.Sheet, GeneNames: r.GeneNames, Format: format, GenesIn: r.GenesIn,
-		Notes: r.Notes, Warnings: r.Warnings}
+	return &table.Loaded{Table: r.Table, Annotations: r.Sheet, GeneNames: r.GeneNames, Format: format,
+		GenesIn: r.GenesIn, Notes: r.Notes, Warnings: r.Warnings}
 }
 
 func (r *Result) noteNotation(n grid.Notation) {

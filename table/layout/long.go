@@ -69,8 +69,9 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 			ids.Quote(l.ValueColumn), option.ValueColumn, ids.List(pick(grid.Names(l.fields), numeric), 12))
 	}
 	if len(candidates) > 1 {
-		return nil, option.Errorf("this looks like a long table of samples and genes, but the values could be any of %s; "+
-			"choose one with %s, or name the right column value", ids.List(pick(grid.Names(l.fields), candidates), 6), option.ValueColumn)
+		return nil, option.Errorf("this looks like a long table of samples and genes, "+
+			"but the values could be any of %s; choose one with %s, or name the right column value",
+			ids.List(pick(grid.Names(l.fields), candidates), 6), option.ValueColumn)
 	}
 	l.value = candidates[0]
 	l.replicated = vocabulary.Replicated.Has(l.fields[l.value].Name)
@@ -171,10 +172,11 @@ func (l *long) checkFill(g *grid.Grid, genes int) error {
 	for row := range g.Rows() {
 		samples.add(g.Columns[l.sample].Text(row))
 	}
-	if cells := float64(len(samples.names)) * float64(genes); cells > largeCells && float64(g.Rows()) < leastFill*cells {
-		return fmt.Errorf("the long table names %d samples and %d genes but has only %d rows, so nearly all values are missing; "+
-			"check that its columns %s and %s are the samples and the genes", len(samples.names), genes, g.Rows(),
-			ids.Quote(l.fields[l.sample].Name), ids.Quote(l.fields[l.gene].Name))
+	if cells := float64(len(samples.names)) * float64(genes); cells > largeCells &&
+		float64(g.Rows()) < leastFill*cells {
+		return fmt.Errorf("the long table names %d samples and %d genes but has only %d rows, so nearly all values "+
+			"are missing; check that its columns %s and %s are the samples and the genes",
+			len(samples.names), genes, g.Rows(), ids.Quote(l.fields[l.sample].Name), ids.Quote(l.fields[l.gene].Name))
 	}
 	return grid.CheckSize(len(samples.names), genes)
 }
@@ -227,7 +229,8 @@ type pivot struct {
 }
 
 func (l *long) newPivot(genes *index) *pivot {
-	return &pivot{long: l, genes: genes, wells: map[int]float64{}, labels: make([][]string, len(l.others)), varies: make([]bool, len(l.others))}
+	return &pivot{long: l, genes: genes, wells: map[int]float64{}, labels: make([][]string, len(l.others)),
+		varies: make([]bool, len(l.others))}
 }
 
 func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
@@ -257,7 +260,8 @@ func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
 			p.varies[i] = true
 			if slices.Contains(p.Annotations, c.Name) {
 				return fmt.Errorf("%s, column %s: sample %s has %s here and %s earlier; give it one value",
-					g.Place(row), ids.Quote(c.Name), ids.Quote(sample), ids.Quote(c.Text(row)), ids.Quote(p.labels[i][s]))
+					g.Place(row), ids.Quote(c.Name), ids.Quote(sample), ids.Quote(c.Text(row)),
+					ids.Quote(p.labels[i][s]))
 			}
 		}
 	}
@@ -292,7 +296,8 @@ func (p *pivot) finish() (*Result, error) {
 			v = math.NaN()
 			if !p.AllowMissing {
 				return nil, option.Errorf("no row has gene %s in sample %s, so its value is missing; add it, "+
-					"or pass %s drop-genes or %s impute", ids.Quote(t.Genes[g]), ids.Quote(t.Samples[s]), option.Missing, option.Missing)
+					"or pass %s drop-genes or %s impute",
+					ids.Quote(t.Genes[g]), ids.Quote(t.Samples[s]), option.Missing, option.Missing)
 			}
 		}
 		t.Values[g*n+s] = v
@@ -302,7 +307,8 @@ func (p *pivot) finish() (*Result, error) {
 		p.fields[p.sample].Name, p.fields[p.gene].Name, p.fields[p.value].Name)
 	r.noteNotation(p.notation)
 	if p.replicated {
-		r.Note("averaged the wells of each sample and gene, without controls that have no template and wells that are marked to omit")
+		r.Note("averaged the wells of each sample and gene, without controls that have no template and wells that " +
+			"are marked to omit")
 	}
 	clear(p.wells)
 	r.warnAboutGenes(t.Genes)

@@ -39,8 +39,9 @@ func distinct(names []string) []string {
 }
 
 // dateName matches what spreadsheets make of symbols such as SEPT2 and MARCH1.
-var dateName = regexp.MustCompile(`(?i)^(\d{1,2}[-. ]+(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|sept|oct|okt|nov|dec|dez)([-. ]\d{2,4})?` +
-	`|(feb|mar|apr|sep|oct|nov|dec)-\d\d|\d{4}-\d\d-\d\d([ T]00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}|\d{1,2}/\d{1,2}/\d\d|\d\.\d+E\+\d\d)$`)
+var dateName = regexp.MustCompile(
+	`(?i)^(\d{1,2}[-. ]+(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|sept|oct|okt|nov|dec|dez)([-. ]\d{2,4})?` +
+		`|(feb|mar|apr|sep|oct|nov|dec)-\d\d|\d{4}-\d\d-\d\d([ T]00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}|\d{1,2}/\d{1,2}/\d\d|\d\.\d+E\+\d\d)$`)
 
 // markRepeats takes the file's own names for the table's genes, and all the names in the file.
 func (r *Result) markRepeats(original, all []string) {
@@ -85,7 +86,8 @@ func (r *Result) warnAboutGenes(original []string) {
 		r.Warn("repeated or empty gene names were kept apart as %s", ids.List(renamed, 5))
 	}
 	if len(dates) > 0 {
-		r.Warn("some gene names look like dates or numbers that a spreadsheet made of symbols such as SEPT2, and were kept as they are: %s",
+		r.Warn("some gene names look like dates or numbers that a spreadsheet made of symbols such as SEPT2, "+
+			"and were kept as they are: %s",
 			ids.List(dates, 5))
 	}
 	if len(original) > 2 && slices.Equal(original, numbered(0, len(original))) {

@@ -38,7 +38,8 @@ func (a axes) resolve(sheet *table.Sheet) *table.Sheet {
 	for _, side := range sides {
 		// A side may have as many other columns as samples, and more.
 		const columnsPerSample = 4
-		if resolved, err := sheet.Resolve(side); err == nil && columnsPerSample*ids.Overlap(side, resolved.IDs) > len(side) {
+		if resolved, err := sheet.Resolve(side); err == nil &&
+			columnsPerSample*ids.Overlap(side, resolved.IDs) > len(side) {
 			return resolved
 		}
 	}
@@ -51,12 +52,13 @@ type clue struct {
 	says func(Options) table.Orientation
 }
 
-// orient asks each kind of evidence in turn, the strongest first, and tells of any that disagrees. The shape is no evidence:
-// there are tables with more genes than samples, and with fewer.
+// orient asks each kind of evidence in turn, the strongest first, and tells of any that disagrees.
+// The shape is no evidence: there are tables with more genes than samples, and with fewer.
 func (a axes) orient(o Options) (genesIn table.Orientation, doubt string, err error) {
 	if o.GenesIn != table.Undecided {
 		if spelt := a.bySpelling(o); spelt != table.Undecided && spelt != o.GenesIn {
-			doubt = fmt.Sprintf("read the table with %v, as was asked, but the names are spelt as if it had %v; check that it is the right way round",
+			doubt = fmt.Sprintf("read the table with %v, as was asked, but the names are spelt as if it had %v; "+
+				"check that it is the right way round",
 				o.GenesIn, spelt)
 		}
 		return o.GenesIn, doubt, nil
@@ -65,7 +67,8 @@ func (a axes) orient(o Options) (genesIn table.Orientation, doubt string, err er
 		return found, "", nil
 	}
 	clues := []clue{
-		{"the sheet's IDs", a.bySheet}, {"the spelling of the names", a.bySpelling}, {"the word in the corner", a.byCorner},
+		{"the sheet's IDs", a.bySheet}, {"the spelling of the names", a.bySpelling},
+		{"the word in the corner", a.byCorner},
 		{"the annotations", a.byAnnotations}, {"the number of labels", a.byLabelCount},
 	}
 	for at, deciding := range clues {
@@ -75,7 +78,8 @@ func (a axes) orient(o Options) (genesIn table.Orientation, doubt string, err er
 		}
 		for _, other := range clues[at+1:] {
 			if said := other.says(o); said != table.Undecided && said != found {
-				return found, fmt.Sprintf("read the table with %v, going by %s and against %s; %s changes that", found, deciding.name, other.name, option.GenesIn), nil
+				return found, fmt.Sprintf("read the table with %v, going by %s and against %s; %s changes that",
+					found, deciding.name, other.name, option.GenesIn), nil
 			}
 		}
 		return found, "", nil
@@ -86,11 +90,12 @@ func (a axes) orient(o Options) (genesIn table.Orientation, doubt string, err er
 	case a.rows == nil || a.ranged:
 		return table.GenesInColumns, "", nil
 	case len(a.rows) == len(a.columns) && ids.Overlap(a.columns, a.rows) == len(a.rows):
-		return table.Undecided, "", option.Errorf("the rows and the columns have the same names, as in a matrix of correlations; "+
-			"read it with %s, or pass %s rows or %s columns", option.Covariance, option.GenesIn, option.GenesIn)
+		return table.Undecided, "", option.Errorf("the rows and the columns have the same names, "+
+			"as in a matrix of correlations; read it with %s, or pass %s rows or %s columns",
+			option.Covariance, option.GenesIn, option.GenesIn)
 	}
-	return table.Undecided, "", option.Errorf("nothing tells whether the genes are the %d rows (%s) or the %d columns (%s); "+
-		"pass %s rows or %s columns, or name the first column gene or sample",
+	return table.Undecided, "", option.Errorf("nothing tells whether the genes are the %d rows (%s) or the %d "+
+		"columns (%s); pass %s rows or %s columns, or name the first column gene or sample",
 		len(a.rows), ids.List(a.rows, 3), len(a.columns), ids.List(a.columns, 3), option.GenesIn, option.GenesIn)
 }
 
@@ -133,7 +138,8 @@ func (a axes) bySheet(o Options) table.Orientation {
 	inRows := ids.Overlap(a.rows, o.Sheet.IDs)
 	// Samples and genes may both be numbered, so only most of an axis can overrule the names.
 	switch named := cmp.Or(a.bySpelling(o), a.byCorner(o)); {
-	case named == table.GenesInRows && 2*inRows <= len(a.rows), named == table.GenesInColumns && 2*inColumns <= len(a.columns):
+	case named == table.GenesInRows && 2*inRows <= len(a.rows), named == table.GenesInColumns &&
+		2*inColumns <= len(a.columns):
 		return table.Undecided
 	}
 	return decide(inColumns > 2*inRows, inRows > 2*inColumns)
@@ -151,10 +157,12 @@ func (a axes) byAnnotations(o Options) table.Orientation {
 	}
 	asked := func(name string) bool { return slices.Contains(o.Annotations, name) }
 	header := slices.Concat(a.columns, a.others)
-	if found := decide(slices.ContainsFunc(a.rows, asked), slices.ContainsFunc(header, asked)); found != table.Undecided {
+	if found := decide(slices.ContainsFunc(a.rows, asked),
+		slices.ContainsFunc(header, asked)); found != table.Undecided {
 		return found
 	}
-	return decide(a.rows != nil && slices.ContainsFunc(a.others, describesGenes) || slices.ContainsFunc(a.rows, o.isAnnotation),
+	return decide(a.rows != nil && slices.ContainsFunc(a.others, describesGenes) ||
+		slices.ContainsFunc(a.rows, o.isAnnotation),
 		slices.ContainsFunc(header, o.isAnnotation))
 }
 

@@ -89,19 +89,25 @@ func (w *wide) chooseMeasure(r *Result, candidates []candidate) ([]candidate, er
 	for _, f := range families {
 		measures = append(measures, cmp.Or(f.measure, "plain"))
 	}
-	isListed := func(f family) bool { return slices.ContainsFunc(f.members, func(c candidate) bool { return c.listed }) }
+	isListed := func(f family) bool {
+		return slices.ContainsFunc(f.members, func(c candidate) bool { return c.listed })
+	}
 	listed := slices.DeleteFunc(slices.Clone(families), func(f family) bool { return !isListed(f) })
 	chosen := max(0, slices.IndexFunc(families, isListed))
 	switch {
 	case w.ValueColumn != "":
-		chosen = slices.IndexFunc(measures, func(m string) bool { return vocabulary.Key(m) == vocabulary.Key(w.ValueColumn) })
+		chosen = slices.IndexFunc(measures, func(m string) bool {
+			return vocabulary.Key(m) == vocabulary.Key(w.ValueColumn)
+		})
 		if chosen < 0 {
-			return nil, option.Errorf("no columns hold the measure %s; %s can be %s", ids.Quote(w.ValueColumn), option.ValueColumn, ids.List(measures, 12))
+			return nil, option.Errorf("no columns hold the measure %s; %s can be %s",
+				ids.Quote(w.ValueColumn), option.ValueColumn, ids.List(measures, 12))
 		}
 	case len(listed) > 1: // to the sheet they are different samples
 		return candidates, nil
 	default:
-		r.Warn("each sample has the columns %s, of which %s was read; %s chooses another", ids.List(measures, 12), ids.Quote(measures[chosen]), option.ValueColumn)
+		r.Warn("each sample has the columns %s, of which %s was read; %s chooses another",
+			ids.List(measures, 12), ids.Quote(measures[chosen]), option.ValueColumn)
 	}
 	members := families[chosen].members
 	for at, c := range members {

@@ -47,7 +47,8 @@ func partition(candidates []candidate, isOut func(at int, c candidate) bool) (ke
 	return kept, out
 }
 
-// sampleColumns finds and names the samples of a grid whose rows have these names, and tells what the other columns are.
+// sampleColumns finds and names the samples of a grid whose rows have these names, and tells what the other columns
+// are.
 func (w *wide) sampleColumns(r *Result, rowNames []string) ([]int, error) {
 	candidates := w.numericColumns(r)
 	if !w.Declared {
@@ -61,10 +62,12 @@ func (w *wide) sampleColumns(r *Result, rowNames []string) ([]int, error) {
 		candidates, summaries = withoutSummaries(candidates, w.inSheet(candidates))
 		left := samplesOf(slices.Concat(statistics, summaries))
 		if len(candidates) == 0 && len(left) > 0 {
-			return nil, fmt.Errorf("the file holds statistics and no samples: its columns are %s; give the table that they were computed from", ids.List(left, 8))
+			return nil, fmt.Errorf("the file holds statistics and no samples: its columns are %s; "+
+				"give the table that they were computed from", ids.List(left, 8))
 		}
 		if len(left) > 0 {
-			r.Warn("left out columns that are named like statistics or details of the genes: %s; list any that is a sample in the sheet", ids.List(left, 12))
+			r.Warn("left out columns that are named like statistics or details of the genes: %s; "+
+				"list any that is a sample in the sheet", ids.List(left, 12))
 		}
 		candidates = w.withoutStrays(r, candidates, rowNames)
 		warnAboutProbabilities(r, candidates)
@@ -74,7 +77,8 @@ func (w *wide) sampleColumns(r *Result, rowNames []string) ([]int, error) {
 	}
 	r.Table.Samples = samplesOf(candidates)
 	if at := slices.Index(r.Table.Samples, ""); at >= 0 {
-		return nil, fmt.Errorf("column %d holds numbers but has no name; name the sample, or remove the column", candidates[at].position+1)
+		return nil, fmt.Errorf("column %d holds numbers but has no name; name the sample, or remove the column",
+			candidates[at].position+1)
 	}
 	if i, j, found := ids.FirstRepeat(r.Table.Samples); found {
 		return nil, fmt.Errorf("columns %d and %d are both the sample %s; rename or remove one",
@@ -83,7 +87,8 @@ func (w *wide) sampleColumns(r *Result, rowNames []string) ([]int, error) {
 	return positionsOf(candidates), nil
 }
 
-// numericColumns returns those that the sheet lists, and those with numbers whose whole name does not describe the genes.
+// numericColumns returns those that the sheet lists, and those with numbers whose whole name does not describe the
+// genes.
 func (w *wide) numericColumns(r *Result) (candidates []candidate) {
 	var listed map[string]bool
 	if w.Sheet != nil {
@@ -144,7 +149,8 @@ func withoutSummaries(candidates []candidate, inSheet []bool) (kept, summaries [
 	}
 	return partition(candidates, func(at int, c candidate) bool {
 		group, _, _ := splitMeasure(c.sample)
-		return !inSheet[at] && (signs[at] != "" && 2*uses[signs[at]] < len(candidates) || c.isMeanOf(groups[vocabulary.Key(group)]))
+		return !inSheet[at] && (signs[at] != "" && 2*uses[signs[at]] < len(candidates) ||
+			c.isMeanOf(groups[vocabulary.Key(group)]))
 	})
 }
 
@@ -199,7 +205,8 @@ func (w *wide) withoutStrays(r *Result, candidates []candidate, rowNames []strin
 		return !inSheet[at] && (uses[c.sample] > 1 || !c.isUsable(rows, w.AllowMissing))
 	})
 	if len(strays) > 0 {
-		r.Warn("left out columns that the sheet does not name and that cannot be read as samples: %s", ids.List(samplesOf(strays), 12))
+		r.Warn("left out columns that the sheet does not name and that cannot be read as samples: %s",
+			ids.List(samplesOf(strays), 12))
 	}
 	return kept
 }
@@ -208,10 +215,12 @@ func (w *wide) withoutStrays(r *Result, candidates []candidate, rowNames []strin
 func warnAboutProbabilities(r *Result, candidates []candidate) {
 	const fewestRows = 10
 	_, fractions := partition(candidates, func(_ int, c candidate) bool {
-		return c.numbers >= fewestRows && !slices.ContainsFunc(c.values, func(v float64) bool { return v < 0 || v > 1 }) &&
+		return c.numbers >= fewestRows &&
+			!slices.ContainsFunc(c.values, func(v float64) bool { return v < 0 || v > 1 }) &&
 			slices.ContainsFunc(c.values, func(v float64) bool { return v > 0 && v < 1 })
 	})
 	if len(fractions) > 0 && 2*len(fractions) <= len(candidates) {
-		r.Warn("columns that lie between 0 and 1, unlike the others, were read as samples: %s; remove them if they are p-values", ids.List(samplesOf(fractions), 5))
+		r.Warn("columns that lie between 0 and 1, unlike the others, were read as samples: %s; "+
+			"remove them if they are p-values", ids.List(samplesOf(fractions), 5))
 	}
 }

@@ -77,7 +77,8 @@ func neededColumns(fields []grid.Field, names []string, o Options) []int {
 	var columns []int
 	for i, f := range fields {
 		// The first two are kept because a column of names may follow one of row numbers.
-		if i < 2 || f.Kind != grid.Number || wanted(names[i]) || grid.RoleOf(f.Name) != grid.NoRole || o.isAnnotation(f.Name) {
+		if i < 2 || f.Kind != grid.Number || wanted(names[i]) || grid.RoleOf(f.Name) != grid.NoRole ||
+			o.isAnnotation(f.Name) {
 			columns = append(columns, i)
 		}
 	}

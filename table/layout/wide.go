@@ -33,7 +33,8 @@ type wide struct {
 
 func newWide(g *grid.Grid, o Options) (*wide, error) {
 	if o.GenesIn < table.Undecided || o.GenesIn > table.GenesInColumns {
-		return nil, option.Errorf("there is no orientation %d; set %s to one of package table's", o.GenesIn, option.GenesIn)
+		return nil, option.Errorf("there is no orientation %d; set %s to one of package table's",
+			o.GenesIn, option.GenesIn)
 	}
 	w := &wide{Options: o, notation: grid.FindNotation(g.Columns, o.Notation)}
 	w.load(g)
@@ -96,8 +97,10 @@ func (w *wide) newResult() *Result {
 	if w.doubt != "" {
 		r.Warn("%s", w.doubt)
 	}
-	if c := w.columns[max(0, w.id)]; w.id >= 0 && c.words == 0 && grid.RoleOf(c.Name) == grid.NoRole && w.Sheet != nil && c.Name != w.Sheet.IDName && !w.Declared {
-		r.Warn("took the numbers in the column %s for IDs; if it is a gene, add a column named sample", ids.Quote(c.Name))
+	if c := w.columns[max(0, w.id)]; w.id >= 0 && c.words == 0 && grid.RoleOf(c.Name) == grid.NoRole &&
+		w.Sheet != nil && c.Name != w.Sheet.IDName && !w.Declared {
+		r.Warn("took the numbers in the column %s for IDs; if it is a gene, add a column named sample",
+			ids.Quote(c.Name))
 	}
 	return r
 }
@@ -142,7 +145,8 @@ func (w *wide) findID() int {
 			break
 		}
 		for i, c := range w.columns {
-			if grid.RoleOf(c.Name) == wanted && (wanted == grid.SampleID || !c.mostlyNumbers() || wanted == grid.GeneID && i < 4) {
+			if grid.RoleOf(c.Name) == wanted && (wanted == grid.SampleID || !c.mostlyNumbers() ||
+				wanted == grid.GeneID && i < 4) {
 				return i
 			}
 		}
@@ -208,12 +212,14 @@ func (w *wide) findNumeric() {
 // countsRows recognises row numbers by their cells, together with their name or their place before the rows' names.
 func (w *wide) countsRows(i int) bool {
 	c := w.columns[i]
-	return !w.Declared && risesInWholeSteps(c.values) && (vocabulary.Counter.Has(c.Name) || i < w.id && countsFromStart(c.values))
+	return !w.Declared && risesInWholeSteps(c.values) && (vocabulary.Counter.Has(c.Name) ||
+		i < w.id && countsFromStart(c.values))
 }
 
 // checkHeader refuses a first row of numbers, which would otherwise be lost as names.
 func (w *wide) checkHeader(a axes) error {
-	if w.Declared || len(a.columns) == 0 || w.id >= 0 && grid.RoleOf(a.corner).NamesRows() || w.columns[len(w.columns)-1].Kind != grid.Raw {
+	if w.Declared || len(a.columns) == 0 || w.id >= 0 && grid.RoleOf(a.corner).NamesRows() ||
+		w.columns[len(w.columns)-1].Kind != grid.Raw {
 		return nil
 	}
 	if slices.ContainsFunc(a.others, func(name string) bool {
@@ -228,11 +234,13 @@ func (w *wide) checkHeader(a axes) error {
 		}
 		counting = counting && name == strconv.Itoa(i)
 	}
-	if counting && len(a.columns) > 1 || w.Sheet != nil && ids.Overlap(a.columns, w.Sheet.IDs) == len(a.columns) && !hasRepeats(a.columns) {
+	if counting && len(a.columns) > 1 || w.Sheet != nil && ids.Overlap(a.columns, w.Sheet.IDs) == len(a.columns) &&
+		!hasRepeats(a.columns) {
 		return nil
 	}
-	return errors.New("the first row holds numbers (" + ids.List(a.columns, 3) + "), so the header seems to be missing; " +
-		"add a row of names or, if these are the names, call the first column gene or sample")
+	return errors.New("the first row holds numbers (" + ids.List(a.columns, 3) +
+		"), so the header seems to be missing; add a row of names or, if these are the names, " +
+		"call the first column gene or sample")
 }
 
 // isWordRow reports whether a row has words where the given columns have their values.
@@ -254,16 +262,19 @@ func (w *wide) warnAboutText(r *Result, columns []int) {
 		case c.Kind == grid.Label || c.numbers == 0 || grid.RoleOf(c.Name) != grid.NoRole || w.isAnnotation(c.Name):
 		case c.Kind == grid.Text && c.words == 0:
 			stored = append(stored, c.Name)
-		case c.words > 0 && slices.ContainsFunc(c.values, func(v float64) bool { return math.Abs(v-math.Round(v)) > 0 }):
+		case c.words > 0 &&
+			slices.ContainsFunc(c.values, func(v float64) bool { return math.Abs(v-math.Round(v)) > 0 }):
 			mixed = append(mixed, c.Name)
 		}
 	}
 	if len(stored) > 0 {
-		r.Warn("columns of numbers stored as text were taken for annotations: %s; store them as numbers if they are measurements",
+		r.Warn("columns of numbers stored as text were taken for annotations: %s; "+
+			"store them as numbers if they are measurements",
 			ids.List(stored, 5))
 	}
 	if len(mixed) > 0 {
-		r.Warn("columns with more words than numbers were taken for annotations: %s; write NA for the words if they are measurements",
+		r.Warn("columns with more words than numbers were taken for annotations: %s; "+
+			"write NA for the words if they are measurements",
 			ids.List(mixed, 5))
 	}
 }

@@ -10,11 +10,13 @@ var (
 		probe probes probeid probeset probesetid idref feature features featureid featurename
 		transcript transcriptid targetid trackingid ensembl ensemblid ensemblgene ensemblgeneid externalgenename
 		mirna mirnaid protein proteinid entrez entrezid entrezgene entrezgeneid ncbigeneid hgncid geneaccessionnumber`)
-	Occasion = setOf(`day date time timestamp timepoint week month year observation obs patient patientid subject subjectid
+	Occasion = setOf(
+		`day date time timestamp timepoint week month year observation obs patient patientid subject subjectid
 		specimen specimenid donor donorid individual barcode cell cellid cellline run library array`)
 	SomeID     = setOf(`id ids name names identifier index rowname rownames rowid rn`)
 	Unnamed    = setOf(`unnamed0 indexlevel0`)
-	GeneDetail = setOf(`description desc genedescription genetitle length genelength effectivelength efflength exonlength
+	GeneDetail = setOf(
+		`description desc genedescription genetitle length genelength effectivelength efflength exonlength
 		transcriptlength width start end stop startposition endposition genestart geneend position
 		chr chrom chromosome chromosomename seqname seqnames strand gc gccontent percentagegenegccontent
 		biotype genebiotype genetype gweight basemean`)
@@ -39,7 +41,8 @@ var (
 	Reading = setOf(`npx ct cт cq crt`)
 	// Replicated readings come from several wells of one sample.
 	Replicated = setOf(`ct cт cq crt ctmean cтmean cqmean`)
-	// Omit columns mark the wells to leave out with one of the words in Yes. NoTemplate names the wells without a sample.
+	// Omit columns mark the wells to leave out with one of the words in Yes.
+	// NoTemplate names the wells without a sample.
 	Omit       = setOf(`omit omitted exclude excluded`)
 	Yes        = setOf(`true yes 1 x`)
 	NoTemplate = setOf(`ntc nac nrt nort notemplate notemplatecontrol h2o water blank`)
@@ -52,11 +55,13 @@ var (
 		logfc log2fc foldchange logratio log2ratio lfc lfcse basemean aveexpr beadstderr beadstdev nbeads arraystdev narrays
 		minsignal maxsignal teststat dispersion dispgeneest dispfit dispmap`)
 	// Summary words do so in a minority of the columns, since each sample's column may be called a mean too.
-	Summary = setOf(`mean means average avg ave median stdev stddev stderr variance length lengths entrez lsmean vs log2`)
+	Summary = setOf(
+		`mean means average avg ave median stdev stddev stderr variance length lengths entrez lsmean vs log2`)
 	// Abbreviation words also need a name without the mark of a replicate, since FC_1 or End_B may be a sample.
 	Abbreviation = setOf(`fc sd std sem cv iqr min max ratio total sum zscore score
 		len width start end stop chr chrom chromosome strand gc position taxid exons`)
-	// Test holds whole names. Sequel holds two neighbouring names in one, of which the second is a statistic only there.
+	// Test holds whole names. Sequel holds two neighbouring names in one, of which the second is a statistic only
+	// there.
 	Test   = setOf(`stat statistic tstat tvalue logcpm lr cil cir`)
 	Sequel = setOf(`aveexprt aveexprf logfct adjpvalb logcpmf`)
 )
@@ -77,8 +82,8 @@ var (
 var (
 	Total = setOf(`nofeature ambiguous toolowaqual notaligned alignmentnotunique
 		nunmapped nmultimapping nnofeature nambiguous`)
-	PlainTotal = []string{"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "sum", "Mean", "mean", "Average", "average",
-		"Median", "SD", "Total reads", "Total counts", "Library size", "lib.size"}
+	PlainTotal = []string{"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum", "sum", "Mean", "mean", "Average",
+		"average", "Median", "SD", "Total reads", "Total counts", "Library size", "lib.size"}
 )
 
 // The spellings of a missing cell.
@@ -86,20 +91,24 @@ var (
 	// MissingLabel is exact. "None" and "-" are not among them, since they are real treatments and receptor states.
 	MissingLabel = []string{"", "NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "#N/A", "<NA>", `\N`}
 	// MissingNumber is in lower case.
-	MissingNumber = []string{"na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", ".", "-", "--", "–", "—", "?",
-		"#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "undetermined", "no ct", "no cq"}
+	MissingNumber = []string{"na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", ".", "-", "--", "–", "—",
+		"?", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "undetermined", "no ct", "no cq"}
 	// Placeholder and PlaceholderMarks are no class, though they may be a level of a covariate.
-	Placeholder = setOf(`na nv nan null missing unknown unk notavailable unavailable notapplicable notevaluated notreported notknown
+	Placeholder = setOf(
+		`na nv nan null missing unknown unk notavailable unavailable notapplicable notevaluated notreported notknown
 		notcollected notprovided notrecorded notdetermined notspecified notperformed nodata discrepancy pending`)
 	PlaceholderMarks = []string{"--", "---", "'--", "?", "."}
 )
 
 // Accessions tell genes from samples, and so do a few symbols that nearly every table of a whole genome has.
 var (
-	GeneAccession   = regexp.MustCompile(`^(ENS[A-Z]*[GT]\d{6}|ILMN_\d|A_\d\d_P\d|[NX][MR]_\d{5}|cg\d{8}|hsa-|AFFX-|(?i:gene)[-_. ]?\d)|_at$`)
-	SampleAccession = regexp.MustCompile(`^(GSM\d|[SED]R[RXS]\d{5}|SAM[NED]A?\d{5}|(TCGA|GTEX|TARGET)[-.]|ACH-\d{6}|(?i:sample|patient)[-_. ]?\d)` +
-		`|\.(?i:bam|cel|cel\.gz)$`)
-	CommonGene = setOf(`a1bg a2m aaas aacs abca1 actb akt1 brca1 brca2 cdk4 egfr erbb2 esr1 gapdh hprt1 kras myc pten stat3 tp53 trp53 vegfa`)
+	GeneAccession = regexp.MustCompile(
+		`^(ENS[A-Z]*[GT]\d{6}|ILMN_\d|A_\d\d_P\d|[NX][MR]_\d{5}|cg\d{8}|hsa-|AFFX-|(?i:gene)[-_. ]?\d)|_at$`)
+	SampleAccession = regexp.MustCompile(
+		`^(GSM\d|[SED]R[RXS]\d{5}|SAM[NED]A?\d{5}|(TCGA|GTEX|TARGET)[-.]|ACH-\d{6}|(?i:sample|patient)[-_. ]?\d)` +
+			`|\.(?i:bam|cel|cel\.gz)$`)
+	CommonGene = setOf(
+		`a1bg a2m aaas aacs abca1 actb akt1 brca1 brca2 cdk4 egfr erbb2 esr1 gapdh hprt1 kras myc pten stat3 tp53 trp53 vegfa`)
 )
 
 // Quantifier is a program that writes one file for each sample. Its first column names the genes.
@@ -124,8 +133,9 @@ var Quantifiers = []Quantifier{
 var FeatureCounts = []string{"Geneid", "Chr", "Start", "End", "Strand", "Length"}
 
 // SampleFileSuffix matches what such programs add to a sample's name.
-var SampleFileSuffix = regexp.MustCompile(`(?i)(_?ReadsPerGene\.out\.tab|[._-](gz|zst|bz2|txt|tsv|csv|tab|out|sf|results|genes|gene|isoforms|fpkm_tracking|quant|` +
-	`abundance|abund|counts?|htseq|featurecounts|rsem|salmon|kallisto|rna_seq|augmented_star_gene_counts))+$`)
+var SampleFileSuffix = regexp.MustCompile(
+	`(?i)(_?ReadsPerGene\.out\.tab|[._-](gz|zst|bz2|txt|tsv|csv|tab|out|sf|results|genes|gene|isoforms|fpkm_tracking|quant|` +
+		`abundance|abund|counts?|htseq|featurecounts|rsem|salmon|kallisto|rna_seq|augmented_star_gene_counts))+$`)
 
 // Foreign is a format that is not read, by the bytes at its start, with what to tell the user.
 type Foreign struct{ Magic, Advice string }
@@ -143,7 +153,8 @@ var ZippedForeigns = map[string]string{
 // Foreigns lists those that people bring.
 var Foreigns = []Foreign{
 	{"\xd0\xcf\x11\xe0", "an old .xls or a password-protected workbook; save it as .xlsx or CSV"},
-	{"\x89HDF", "an HDF5 file, such as .h5ad, .loom or 10x's .h5; read it with anndata and pass that to thetacut's Python package, or export the table as Parquet or CSV"},
+	{"\x89HDF", "an HDF5 file, such as .h5ad, .loom or 10x's .h5; read it with anndata and pass that to thetacut's " +
+		"Python package, or export the table as Parquet or CSV"},
 	{"X\n\x00\x00", "an R data file" + export},
 	{"RDX2\n", "an R data file" + export},
 	{"RDX3\n", "an R data file" + export},
@@ -166,7 +177,8 @@ var Foreigns = []Foreign{
 	{"[{", "a JSON file" + export},
 	{"{\n", "a JSON file" + export},
 	{"[\n", "a JSON file" + export},
-	{"%%MatrixMarket", "a Matrix Market file, which has no names; name its folder, with features.tsv and barcodes.tsv in it"},
+	{"%%MatrixMarket", "a Matrix Market file, which has no names; name its folder, " +
+		"with features.tsv and barcodes.tsv in it"},
 	{"FEA1\x00", "a Feather file of version 1; write it as version 2"},
 	{"\xfd7zXZ", "compressed with xz; unpack it, or use gzip or zstd"},
 	{"\x04\x22\x4d\x18", "compressed with LZ4; unpack it, or use gzip or zstd"},
@@ -177,7 +189,8 @@ var Foreigns = []Foreign{
 	{"^DATABASE", "a GEO SOFT file; download the series matrix instead"},
 	{"^SERIES", "a GEO SOFT file; download the series matrix instead"},
 	{"[CEL]", "an Affymetrix CEL file of one array; summarize the arrays first, as RMA does"},
-	{"\x40\x00\x00\x00\x04\x00\x00\x00", "an Affymetrix CEL file of one array; summarize the arrays first, as RMA does"},
+	{"\x40\x00\x00\x00\x04\x00\x00\x00",
+		"an Affymetrix CEL file of one array; summarize the arrays first, as RMA does"},
 	{"IDAT\x01\x00", "an Illumina IDAT file of one array; export the signals from GenomeStudio or limma"},
 	{"IDAT\x03\x00", "an Illumina IDAT file of one array; export the signals from GenomeStudio or limma"},
 	{"<Header>", "a NanoString RCC file of one lane; export the counts from nSolver"},

@@ -38,7 +38,8 @@ type Query struct {
 	Covariance matrix.Dense
 	Edges      int
 	Threshold  float64
-	// Lambda is λ. Any that is not negative gives the same graphs. It is raised to what the best forest's last edge gains.
+	// Lambda is λ. Any that is not negative gives the same graphs.
+	// It is raised to what the best forest's last edge gains.
 	Lambda float64
 	// Work limits the search, in the units of work of docs/architecture.md.
 	Work int
@@ -73,7 +74,8 @@ type enumeration struct {
 
 // Run answers the query.
 func Run(ctx context.Context, q Query) error {
-	if q.Edges > MostEdges || q.Covariance.N > MostVariables || !(q.Lambda >= 0 && q.Lambda < mostLambda) || !(math.Abs(q.Threshold) < mostThreshold) {
+	if q.Edges > MostEdges || q.Covariance.N > MostVariables || !(q.Lambda >= 0 && q.Lambda < mostLambda) ||
+		!(math.Abs(q.Threshold) < mostThreshold) {
 		return ErrUnfinished
 	}
 	c := &enumeration{Query: q, ctx: ctx}
@@ -132,13 +134,15 @@ func (c *enumeration) correlate() bool {
 	c.order = lapack.PredictableFirst(r)
 	c.r = r.Sub(c.order)
 	for e := range matrix.AllPairs(s.N).All() {
-		c.pairs = append(c.pairs, matrix.Entry{Pair: e, Value: gainOf(lowered*lowered - c.r.At(e.I, e.J)*c.r.At(e.I, e.J))})
+		c.pairs = append(c.pairs,
+			matrix.Entry{Pair: e, Value: gainOf(lowered*lowered - c.r.At(e.I, e.J)*c.r.At(e.I, e.J))})
 	}
 	matrix.SortDescending(c.pairs)
 	return true
 }
 
-// raiseLambda goes by the rounded gains. Otherwise, among ties, their rounding would add up over the whole spanning tree.
+// raiseLambda goes by the rounded gains. Otherwise, among ties, their rounding would add up over the whole spanning
+// tree.
 func (c *enumeration) raiseLambda() {
 	forest := matrix.NewForest(c.r.N)
 	edges := 0

@@ -32,7 +32,9 @@ func (c *enumeration) combine(graph []matrix.Pair, gain, excess float64, later [
 // staysApart reports whether a block would close no cycle through the graph.
 func (c *enumeration) staysApart(graph []matrix.Pair, b block) bool {
 	forest := c.connect(graph)
-	return !slices.ContainsFunc(b.vertices[1:], func(v int) bool { return !forest.Join(matrix.NewPair(b.vertices[0], v)) })
+	return !slices.ContainsFunc(b.vertices[1:], func(v int) bool {
+		return !forest.Join(matrix.NewPair(b.vertices[0], v))
+	})
 }
 
 // fill decides on each candidate in turn, as long as the greedy choice, which is the best, passes the threshold.

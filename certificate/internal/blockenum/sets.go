@@ -21,7 +21,8 @@ type predictors struct {
 
 func newPredictors(r matrix.Dense, head int) predictors {
 	p := r.N
-	b := predictors{slices.Repeat([]float64{math.Inf(1)}, p), make([]float64, p), matrix.NewDense(p), make([][]float64, p)}
+	b := predictors{slices.Repeat([]float64{math.Inf(1)}, p), make([]float64, p), matrix.NewDense(p),
+		make([][]float64, p)}
 	factor := r.Clone()
 	if _, definite := lapack.LogDetBelow(factor); !definite {
 		return b
@@ -58,7 +59,8 @@ func newPredictors(r matrix.Dense, head int) predictors {
 
 // eigenvalueBelow returns a number below every eigenvalue, as a factorization confirms, or 0 if it would be small.
 func eigenvalueBelow(r matrix.Dense) float64 {
-	// Below `useful` the bound prunes nothing. The value returned is below the one confirmed, for the rounding in the subtraction.
+	// Below `useful` the bound prunes nothing.
+	// The value returned is below the one confirmed, for the rounding in the subtraction.
 	const useful, confirmed, returned = 0.01, 0.9999, 0.9998
 	values, ok := lapack.Eigen(r.Clone())
 	if !ok || values[0] < useful {
@@ -92,14 +94,16 @@ type conditioned struct {
 func (c *enumeration) listBlocks() {
 	levels := make([]conditioned, len(c.needs)+1)
 	for at := range levels {
-		levels[at] = conditioned{make([]float64, c.r.N), slices.Repeat([]float64{lowered}, c.r.N), make([]float64, c.r.N), make([]float64, c.r.N)}
+		levels[at] = conditioned{make([]float64, c.r.N), slices.Repeat([]float64{lowered}, c.r.N),
+			make([]float64, c.r.N), make([]float64, c.r.N)}
 	}
 	if len(c.needs) > triangle {
 		c.grow(levels, make([]int, 0, MostEdges), 0, 0)
 	}
 }
 
-// grow adds each later variable to a set whose complete graph has this gain, and whose spanning tree under b this weight.
+// grow adds each later variable to a set whose complete graph has this gain, and whose spanning tree under b this
+// weight.
 func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float64) {
 	size := len(set)
 	first := 0

@@ -8,8 +8,9 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// partialGraph is a graph on a set of vertices, in which the edges of the first few are decided and all others may exist.
-// Its matrix equals the correlations on all those edges, so its −log det bounds the gain of every graph that can follow.
+// partialGraph is a graph on a set of vertices, in which the edges of the first few are decided and all others may
+// exist. Its matrix equals the correlations on all those edges, so its −log det bounds the gain of every graph that can
+// follow.
 type partialGraph struct {
 	size, edges int
 	neighbours  [MostEdges]uint
@@ -129,7 +130,8 @@ func (s *shaper) decide(v int) {
 		edges := d.edges + bits.OnesCount(chosen)
 		fewest := edges + (lacking-bits.OnesCount(chosen&short)+1)/2
 		// In a block, v has two neighbours, and no single later vertex parts it from the others.
-		if fewest >= len(s.needs) || bits.OnesCount(d.neighbours[v]|chosen) < 2 || bits.OnesCount(exits|chosen) < min(2, d.size-1-v) {
+		if fewest >= len(s.needs) || bits.OnesCount(d.neighbours[v]|chosen) < 2 ||
+			bits.OnesCount(exits|chosen) < min(2, d.size-1-v) {
 			continue
 		}
 		if _, kept := s.factorize(d, d.neighbours[v]|chosen, v); s.passes(fewest, others+kept) {

@@ -18,11 +18,13 @@ import (
 )
 
 // adjustments reads the columns to adjust for, each as numbers or as batches by what it holds.
-func (j *Joined) adjustments(names []string, label string, samples []int, log *notes.Logger) ([]screen.Covariate, error) {
+func (j *Joined) adjustments(names []string, label string, samples []int,
+	log *notes.Logger) ([]screen.Covariate, error) {
 	var covariates []screen.Covariate
 	for _, name := range names {
 		if strings.EqualFold(name, label) {
-			return nil, errs.Usage("%s names the label %q, which would hand the classes to the test samples", option.Adjust, name)
+			return nil, errs.Usage("%s names the label %q, which would hand the classes to the test samples",
+				option.Adjust, name)
 		}
 		cells, err := j.complete(name, samples)
 		if err != nil {
@@ -50,7 +52,8 @@ func (j *Joined) Adjustment(name string, batches bool, samples []int) (screen.Co
 	}
 	numbers, _ := grid.NumbersOf(cells)
 	if at := slices.IndexFunc(numbers, math.IsNaN); at >= 0 {
-		return screen.Covariate{}, errs.Data("sample %q has %q in the column %q, which held numbers in training", j.Table.Samples[samples[at]], cells[at], name)
+		return screen.Covariate{}, errs.Data("sample %q has %q in the column %q, which held numbers in training",
+			j.Table.Samples[samples[at]], cells[at], name)
 	}
 	return screen.Covariate{Name: name, Numbers: numbers}, nil
 }

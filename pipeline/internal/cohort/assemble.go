@@ -65,7 +65,8 @@ func Assemble(d Data, settings Settings, log *notes.Logger) (*Assembly, error) {
 	if settings.NeedsLabel && settings.Label == "" {
 		settings.Label = j.guessLabel()
 		if settings.Label == "" {
-			return nil, errs.Usage("the classes are needed: name their column with %s, in the table or in a sheet given with %s", option.Label, option.Sheet)
+			return nil, errs.Usage("the classes are needed: name their column with %s, "+
+				"in the table or in a sheet given with %s", option.Label, option.Sheet)
 		}
 		log.Note("took the classes from the column %q", settings.Label)
 	}

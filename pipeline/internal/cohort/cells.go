@@ -26,7 +26,8 @@ func tidy(cell string) string {
 
 var wholeWithZeros = regexp.MustCompile(`^(-?\d+)[.,]0{1,2}$`)
 
-// meaning is the same for spellings that nobody would tell apart: 0 and 0.0, two Unicode forms of a word, one space and two.
+// meaning is the same for spellings that nobody would tell apart: 0 and 0.0, two Unicode forms of a word, one space and
+// two.
 func meaning(cell string) string {
 	return wholeWithZeros.ReplaceAllString(norm.NFC.String(strings.Join(strings.Fields(cell), " ")), "$1")
 }
@@ -72,7 +73,9 @@ func SpelledAs(names, cells []string) []string {
 // checkNoSpoiltNumber refuses a measurement with a few cells such as 90+. It would otherwise be read as categories.
 func checkNoSpoiltNumber(name string, cells, samples []string) error {
 	numbers, _ := grid.NumbersOf(cells)
-	first := slices.IndexFunc(lists.UpTo(len(cells)), func(at int) bool { return cells[at] != "" && math.IsNaN(numbers[at]) })
+	first := slices.IndexFunc(lists.UpTo(len(cells)), func(at int) bool {
+		return cells[at] != "" && math.IsNaN(numbers[at])
+	})
 	known := slices.DeleteFunc(numbers, math.IsNaN)
 	if first < 0 || 2*len(known) <= len(cells) {
 		return nil
@@ -80,6 +83,6 @@ func checkNoSpoiltNumber(name string, cells, samples []string) error {
 	if screen.CouldNameBatches(known) && 2*len(lists.Distinct(known)) <= len(known) {
 		return nil
 	}
-	return errs.Data("sample %q has %q in the column %q, which otherwise holds numbers: write a number there or, if the numbers name batches, "+
-		"put a letter before each", samples[first], cells[first], name)
+	return errs.Data("sample %q has %q in the column %q, which otherwise holds numbers: write a number there or, "+
+		"if the numbers name batches, put a letter before each", samples[first], cells[first], name)
 }

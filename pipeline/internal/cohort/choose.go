@@ -119,8 +119,12 @@ func withValues(t *table.Table, samples []int, log *notes.Logger) []int {
 
 func withLabels(samples []int, labels, names []string, log *notes.Logger) (labelled []int) {
 	var unlabelled []string
-	spellings := slices.DeleteFunc(lists.Distinct(lists.Pick(labels, samples)), func(label string) bool { return label == "" })
-	placeholders := slices.DeleteFunc(slices.Clone(spellings), func(label string) bool { return !grid.IsPlaceholder(label) })
+	spellings := slices.DeleteFunc(lists.Distinct(lists.Pick(labels, samples)), func(label string) bool {
+		return label == ""
+	})
+	placeholders := slices.DeleteFunc(slices.Clone(spellings), func(label string) bool {
+		return !grid.IsPlaceholder(label)
+	})
 	// Beside a single other class, "unknown" is what is to be told apart.
 	if len(spellings)-len(placeholders) < 2 {
 		placeholders = nil
@@ -162,7 +166,8 @@ func (c *Cohort) setClasses(labels []string) error {
 	}
 	for class, size := range c.ClassSizes() {
 		if size < LeastToTrain {
-			return errs.Data("the class %q has only one sample, which is too few: leave it out with %s, or correct its label", names[class], option.Where)
+			return errs.Data("the class %q has only one sample, which is too few: leave it out with %s, "+
+				"or correct its label", names[class], option.Where)
 		}
 	}
 	return nil

@@ -79,7 +79,9 @@ func (d sampleColumn) eachKnown(values []float64, test func(sample int) bool) bo
 // isRepeatedBy allows for a value that went through single precision.
 func (d sampleColumn) isRepeatedBy(values []float64) bool {
 	const tolerance = 1e-6
-	return d.numbers != nil && d.eachKnown(values, func(s int) bool { return math.Abs(values[s]-d.numbers[s]) <= tolerance*math.Abs(d.numbers[s]) })
+	return d.numbers != nil && d.eachKnown(values, func(s int) bool {
+		return math.Abs(values[s]-d.numbers[s]) <= tolerance*math.Abs(d.numbers[s])
+	})
 }
 
 // isRecodedBy reports whether the values are codes for the levels: one for each level, though levels may share one.
@@ -175,7 +177,8 @@ func (f *copyFinder) findColumn(d sampleColumn) {
 		return
 	}
 	f.find(lists.UpTo(len(f.Genes)), d, d.isRepeatedBy)
-	// A gene that is expressed in one batch or one patient alone follows that column too, but does not tell all its levels apart.
+	// A gene that is expressed in one batch or one patient alone follows that column too, but does not tell all its
+	// levels apart.
 	f.find(f.coded, d, func(values []float64) bool { return d.isRecodedBy(values) && d.isGroupingOf(values) })
 }
 
@@ -184,10 +187,13 @@ func (f *copyFinder) without() (*table.Table, string) {
 	if len(f.copies) == 0 || len(f.copies) == len(f.Genes) {
 		return f.Table, ""
 	}
-	kept := f.Table.WithGenes(slices.DeleteFunc(lists.UpTo(len(f.Genes)), func(g int) bool { return f.copies[g] != "" }))
+	kept := f.Table.WithGenes(slices.DeleteFunc(lists.UpTo(len(f.Genes)), func(g int) bool {
+		return f.copies[g] != ""
+	}))
 	kept.Repeated = f.Repeated
 	genes := lists.Pick(f.Genes, slices.Sorted(maps.Keys(f.copies)))
-	return kept, fmt.Sprintf("left out what is no gene, but only repeats or recodes the column %s: %s", ids.Some(lists.Distinct(slices.Collect(maps.Values(f.copies)))), ids.Some(genes))
+	return kept, fmt.Sprintf("left out what is no gene, but only repeats or recodes the column %s: %s",
+		ids.Some(lists.Distinct(slices.Collect(maps.Values(f.copies)))), ids.Some(genes))
 }
 
 // WithoutCopies returns the data without the genes that only repeat or recode a column about the samples, and a warning
@@ -216,7 +222,10 @@ func lostGenes(whole, kept *table.Table) []string {
 		return nil
 	}
 	places := lists.Places(kept.Genes)
-	return slices.DeleteFunc(slices.Clone(whole.Genes), func(gene string) bool { _, isKept := places[gene]; return isKept })
+	return slices.DeleteFunc(slices.Clone(whole.Genes), func(gene string) bool {
+		_, isKept := places[gene]
+		return isKept
+	})
 }
 
 // WithoutNamed takes a training table's copies out of another table, where they would add to each sample's total.
@@ -224,7 +233,9 @@ func WithoutNamed(t *table.Table, copies []string) *table.Table {
 	if len(copies) == 0 {
 		return t
 	}
-	return t.WithGenes(slices.DeleteFunc(lists.UpTo(len(t.Genes)), func(g int) bool { return slices.Contains(copies, t.Genes[g]) }))
+	return t.WithGenes(slices.DeleteFunc(lists.UpTo(len(t.Genes)), func(g int) bool {
+		return slices.Contains(copies, t.Genes[g])
+	}))
 }
 
 // withoutLabelCopies takes a table of the cohort's samples.

@@ -36,31 +36,37 @@ func (j *Joined) covariates(columns []string, label string, samples []int, log *
 	var covariates []Covariate
 	for _, column := range columns {
 		if strings.EqualFold(column, label) {
-			return nil, errs.Usage("%s names the label %q, which would hand the classes to the test samples", option.Covariates, column)
+			return nil, errs.Usage("%s names the label %q, which would hand the classes to the test samples",
+				option.Covariates, column)
 		}
 		cells, err := j.Column(column)
 		if err != nil {
 			return nil, err
 		}
-		levels := slices.DeleteFunc(lists.Distinct(lists.Pick(cells, samples)), func(cell string) bool { return cell == "" })
+		levels := slices.DeleteFunc(lists.Distinct(lists.Pick(cells, samples)), func(cell string) bool {
+			return cell == ""
+		})
 		numbers, odd := grid.NumbersOf(levels)
 		texts := lists.Pick(levels, odd)
 		isNumber := odd == nil && len(slices.DeleteFunc(numbers, math.IsNaN)) > 1
 		if !isNumber {
-			if err := checkNoSpoiltNumber(column, lists.Pick(cells, samples), lists.Pick(j.Table.Samples, samples)); err != nil {
+			if err := checkNoSpoiltNumber(column, lists.Pick(cells, samples),
+				lists.Pick(j.Table.Samples, samples)); err != nil {
 				return nil, err
 			}
 		}
 		switch {
 		case len(levels) < 2:
-			return nil, errs.Data("the covariate %q has fewer than two different values, so it predicts nothing: leave it out", column)
+			return nil, errs.Data("the covariate %q has fewer than two different values, so it predicts nothing: "+
+				"leave it out", column)
 		case isNumber:
 			log.Note("%q is a predictor, as a number", column)
 			levels = nil
 		case len(texts) == 0: // all but one are placeholders
 			log.Note("%q is a predictor with the levels %s", column, ids.Some(levels))
 		case len(levels) > mostLevels || len(levels)-len(texts) > mostLevels/2:
-			return nil, errs.Data("the covariate %q has %d different values, and %s among them is no number: correct it, or leave the cell empty",
+			return nil, errs.Data("the covariate %q has %d different values, and %s among them is no number: "+
+				"correct it, or leave the cell empty",
 				column, len(levels), ids.Some(texts[:1]))
 		default:
 			log.Note("%q is a predictor with the levels %s", column, ids.Some(levels))
@@ -70,7 +76,8 @@ func (j *Joined) covariates(columns []string, label string, samples []int, log *
 	return covariates, nil
 }
 
-// CovariateTable returns the covariates' variables for the listed samples. A missing cell is NaN, if the policy lets it be.
+// CovariateTable returns the covariates' variables for the listed samples.
+// A missing cell is NaN, if the policy lets it be.
 func (j *Joined) CovariateTable(covariates []Covariate, samples []int, missing Missing) (*table.Table, error) {
 	t := &table.Table{Samples: lists.Pick(j.Table.Samples, samples)}
 	for _, c := range covariates {
@@ -87,7 +94,8 @@ func (j *Joined) CovariateTable(covariates []Covariate, samples []int, missing M
 				cell = ""
 			}
 			if cell == "" && missing != MissingImpute {
-				return nil, errs.Data("sample %q has no value for the covariate %q: fill it in, or use %s impute", t.Samples[s], c.Column, option.Missing)
+				return nil, errs.Data("sample %q has no value for the covariate %q: fill it in, or use %s impute",
+					t.Samples[s], c.Column, option.Missing)
 			}
 			encoded, err := c.encode(cell, numbers[s], t.Samples[s])
 			if err != nil {
@@ -110,13 +118,15 @@ func (c Covariate) encode(cell string, value float64, sample string) ([]float64,
 	}
 	if len(c.Levels) == 0 {
 		if math.IsNaN(value) {
-			return nil, errs.Data("sample %q has %q for the covariate %q, which held numbers in training: correct it", sample, cell, c.Column)
+			return nil, errs.Data("sample %q has %q for the covariate %q, which held numbers in training: correct it",
+				sample, cell, c.Column)
 		}
 		return []float64{value}, nil
 	}
 	level := IndexOfMeaning(c.Levels, cell)
 	if level < 0 {
-		return nil, errs.Data("sample %q has %q for the covariate %q, but training saw only %s: correct it", sample, cell, c.Column, ids.Some(c.Levels))
+		return nil, errs.Data("sample %q has %q for the covariate %q, but training saw only %s: correct it",
+			sample, cell, c.Column, ids.Some(c.Levels))
 	}
 	indicators := make([]float64, len(c.Levels))
 	indicators[level] = 1
@@ -130,8 +140,10 @@ func WithCovariates(genes, predictors *table.Table) (*table.Table, error) {
 	}
 	for at, name := range predictors.Genes {
 		if slices.Contains(genes.Genes, name) || slices.Contains(predictors.Genes[:at], name) {
-			return nil, errs.Data("the covariate %q has the name of a gene or of another covariate: rename its column, or name it once", name)
+			return nil, errs.Data("the covariate %q has the name of a gene or of another covariate: "+
+				"rename its column, or name it once", name)
 		}
 	}
-	return &table.Table{Samples: genes.Samples, Genes: slices.Concat(genes.Genes, predictors.Genes), Values: slices.Concat(genes.Values, predictors.Values)}, nil
+	return &table.Table{Samples: genes.Samples, Genes: slices.Concat(genes.Genes, predictors.Genes),
+		Values: slices.Concat(genes.Values, predictors.Values)}, nil
 }

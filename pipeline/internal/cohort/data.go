@@ -12,7 +12,8 @@ type Data struct {
 	Table *table.Table
 	// Sheet is joined to the table by ID. It may be nil.
 	Sheet *table.Sheet
-	// Annotations has a row for each of the table's samples, in order, and serves for columns that Sheet lacks. It may be nil.
+	// Annotations has a row for each of the table's samples, in order, and serves for columns that Sheet lacks.
+	// It may be nil.
 	Annotations *table.Sheet
 	// GeneNames are the table's own names for its genes. They serve where no gene map is given, and may be nil.
 	GeneNames map[string]string

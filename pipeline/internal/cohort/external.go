@@ -63,7 +63,8 @@ func (a *Assembly) describeExternal(d Data) (*External, error) {
 			return nil, err
 		}
 		if s := slices.Index(e.Classes, -1); s >= 0 {
-			return nil, errs.Data("sample %q has %q for its class: fill it in, or leave the sample out", t.Samples[s], labels[s])
+			return nil, errs.Data("sample %q has %q for its class: fill it in, or leave the sample out",
+				t.Samples[s], labels[s])
 		}
 	}
 	if a.Composition != nil {
@@ -80,7 +81,8 @@ func NumberClasses(labels, names []string, t *table.Table) ([]int, error) {
 	for s, label := range labels {
 		classes[s] = IndexOfMeaning(names, label)
 		if classes[s] < 0 && label != "" && !grid.IsPlaceholder(label) {
-			return nil, errs.Data("sample %q has the class %q, but the classes are %s: correct it, or leave it empty", t.Samples[s], label, ids.Some(names))
+			return nil, errs.Data("sample %q has the class %q, but the classes are %s: correct it, or leave it empty",
+				t.Samples[s], label, ids.Some(names))
 		}
 	}
 	return classes, nil
@@ -94,7 +96,8 @@ func (e *External) CheckApartFrom(samples []string) error {
 	tested := lists.Places(samples)
 	for _, sample := range e.Table.Samples {
 		if _, shared := tested[sample]; shared {
-			return errs.Data("sample %q is in the tuning table too, so it would be tuned on and then tested: remove it from one", sample)
+			return errs.Data("sample %q is in the tuning table too, so it would be tuned on and then tested: "+
+				"remove it from one", sample)
 		}
 	}
 	return nil

@@ -69,7 +69,8 @@ func (g *GeneNames) find(name, where string) (int, error) {
 		}
 	}
 	if similar != nil {
-		return 0, errs.Data("%s names the gene %q, which is not in the table; it has %s", where, name, ids.Some(similar))
+		return 0, errs.Data("%s names the gene %q, which is not in the table; it has %s",
+			where, name, ids.Some(similar))
 	}
 	return 0, errs.Data("%s names the gene %q, which is not in the table: correct it or remove it", where, name)
 }
@@ -118,7 +119,8 @@ func (g *GeneNames) ResolveKept(all []GeneList, onlyGenes []string, predictors i
 	wanted := lists.Places(lists.Map(onlyGenes, func(name string) int { return g.index[name] }))
 	for _, gene := range kept {
 		if _, isWanted := wanted[gene]; !isWanted && gene < len(g.Names)-predictors {
-			return nil, errs.Data("the graph or a constraint needs the gene %q, which %s leaves out: add it there", g.Names[gene], option.OnlyGenes)
+			return nil, errs.Data("the graph or a constraint needs the gene %q, which %s leaves out: add it there",
+				g.Names[gene], option.OnlyGenes)
 		}
 	}
 	return kept, nil

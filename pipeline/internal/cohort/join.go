@@ -50,7 +50,8 @@ func (d Data) Column(name string) ([]string, error) {
 	return j.Column(name)
 }
 
-// account counts the samples that only one side has. Where both sides have some that look alike, the IDs are likely misspelt.
+// account counts the samples that only one side has.
+// Where both sides have some that look alike, the IDs are likely misspelt.
 func (j *Joined) account(log *notes.Logger) error {
 	if j.Sheet == nil {
 		return nil
@@ -70,9 +71,12 @@ func (j *Joined) account(log *notes.Logger) error {
 		}
 	}
 	switch {
-	case onlyTable != nil && onlySheet != nil && (ids.Resemble(onlyTable, j.Sheet.IDs) || 2*len(onlyTable) > len(j.Rows)):
-		return errs.Data("the sample IDs do not match: the table has %s, which the sheet lacks, and the sheet has %s, which the table lacks. "+
-			"Correct the spelling, or give the sheet a row with an empty label for each sample to leave out", ids.Some(onlyTable), ids.Some(onlySheet))
+	case onlyTable != nil && onlySheet != nil && (ids.Resemble(onlyTable, j.Sheet.IDs) ||
+		2*len(onlyTable) > len(j.Rows)):
+		return errs.Data("the sample IDs do not match: the table has %s, which the sheet lacks, and the sheet has "+
+			"%s, which the table lacks. Correct the spelling, "+
+			"or give the sheet a row with an empty label for each sample to leave out",
+			ids.Some(onlyTable), ids.Some(onlySheet))
 	case onlyTable != nil:
 		log.Warn("left out %d samples that are not in the sheet: %s", len(onlyTable), ids.Some(onlyTable))
 	case onlySheet != nil:
@@ -83,7 +87,8 @@ func (j *Joined) account(log *notes.Logger) error {
 
 // Column returns a cell for each sample, empty where it is missing.
 func (j *Joined) Column(name string) ([]string, error) {
-	noColumn := errs.Data("there is no column %q: the table describes no samples, so give a sample sheet with %s", name, option.Sheet)
+	noColumn := errs.Data("there is no column %q: the table describes no samples, so give a sample sheet with %s",
+		name, option.Sheet)
 	cells := make([]string, len(j.Table.Samples))
 	if j.Sheet != nil {
 		found, err := j.Sheet.Column(name)
@@ -115,7 +120,9 @@ func (j *Joined) guessLabel() string {
 		if sheet == nil {
 			continue
 		}
-		named := slices.DeleteFunc(slices.Clone(sheet.Columns), func(c table.Column) bool { return grid.RoleOf(c.Name) == grid.Unnamed })
+		named := slices.DeleteFunc(slices.Clone(sheet.Columns), func(c table.Column) bool {
+			return grid.RoleOf(c.Name) == grid.Unnamed
+		})
 		for _, c := range named {
 			if name := strings.ToLower(c.Name); len(named) == 1 || name == "class" || name == "label" {
 				return c.Name
@@ -168,7 +175,8 @@ func (j *Joined) Where(conditions []Condition) ([]int, error) {
 func (j *Joined) explainEmpty(conditions []Condition) error {
 	for _, c := range conditions {
 		if cells, _ := j.Column(c.Column); IndexOfMeaning(cells, c.Value) < 0 {
-			return errs.Data("no sample has %s=%s; that column holds %s", c.Column, c.Value, ids.Some(lists.Distinct(cells)))
+			return errs.Data("no sample has %s=%s; that column holds %s",
+				c.Column, c.Value, ids.Some(lists.Distinct(cells)))
 		}
 	}
 	return errs.Data("no sample meets all the conditions of %s", option.Where)
@@ -182,7 +190,8 @@ func (j *Joined) complete(name string, samples []int) ([]string, error) {
 	}
 	for _, s := range samples {
 		if cells[s] == "" {
-			return nil, errs.Data("sample %q has no value in the column %q: fill it in, or leave the sample out", j.Table.Samples[s], name)
+			return nil, errs.Data("sample %q has no value in the column %q: fill it in, or leave the sample out",
+				j.Table.Samples[s], name)
 		}
 	}
 	return lists.Pick(cells, samples), nil

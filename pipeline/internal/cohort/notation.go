@@ -12,7 +12,8 @@ import (
 // withDecimalCommas returns those of some columns that are read so. It passes over one that is not there.
 func (j *Joined) withDecimalCommas(columns []string, samples []int) (found []string) {
 	for _, column := range columns {
-		if cells, err := j.Column(column); err == nil && grid.NotationOf(lists.Pick(cells, samples), true).DecimalComma {
+		if cells, err := j.Column(column); err == nil && grid.NotationOf(lists.Pick(cells, samples), true).
+			DecimalComma {
 			found = append(found, column)
 		}
 	}
@@ -27,7 +28,8 @@ func (j *Joined) CheckCommas(columns, hadCommas []string, samples []int) error {
 		cells = lists.Pick(cells, samples)
 		at := slices.IndexFunc(cells, func(cell string) bool { return strings.Contains(cell, ",") })
 		if at >= 0 && !grid.NotationOf(cells, false).DecimalComma && !slices.Contains(hadCommas, column) {
-			return errs.Data("sample %q has %q in the column %q, where the comma may mark decimals or thousands: write it with a point, or without a mark",
+			return errs.Data("sample %q has %q in the column %q, where the comma may mark decimals or thousands: "+
+				"write it with a point, or without a mark",
 				j.Table.Samples[samples[at]], cells[at], column)
 		}
 	}

@@ -15,13 +15,16 @@ import (
 )
 
 // checkAndTransform checks the values of a job's main table, and applies the part of the transform that learns nothing.
-func checkAndTransform(raw *table.Table, missing Missing, transform screen.Transform, log *notes.Logger) (*table.Table, error) {
+func checkAndTransform(raw *table.Table, missing Missing, transform screen.Transform,
+	log *notes.Logger) (*table.Table, error) {
 	n := len(raw.Samples)
 	if n < 2 {
-		return nil, errs.Data("there are %d samples, and at least two are needed: check that the table is the right way round (%s)", n, option.GenesIn)
+		return nil, errs.Data("there are %d samples, and at least two are needed: "+
+			"check that the table is the right way round (%s)", n, option.GenesIn)
 	}
 	if isSymmetric(raw) {
-		return nil, errs.Data("the table is square and symmetric, so it holds correlations or covariances and no samples: read it with %s", option.Covariance)
+		return nil, errs.Data("the table is square and symmetric, "+
+			"so it holds correlations or covariances and no samples: read it with %s", option.Covariance)
 	}
 	if err := CheckMissing(raw, missing, log); err != nil {
 		return nil, err
@@ -69,8 +72,11 @@ func CountMissing(t *table.Table) []int {
 
 func WarnIfMostlyMissing(t *table.Table, log *notes.Logger) {
 	missing := CountMissing(t)
-	if failed := slices.DeleteFunc(lists.UpTo(len(missing)), func(s int) bool { return 2*missing[s] <= len(t.Genes) }); len(failed) > 0 {
-		log.Warn("%d samples lack most of their values, and may have failed: %s", len(failed), ids.Some(lists.Pick(t.Samples, failed)))
+	if failed := slices.DeleteFunc(lists.UpTo(len(missing)), func(s int) bool {
+		return 2*missing[s] <= len(t.Genes)
+	}); len(failed) > 0 {
+		log.Warn("%d samples lack most of their values, and may have failed: %s",
+			len(failed), ids.Some(lists.Pick(t.Samples, failed)))
 	}
 }
 
@@ -95,7 +101,8 @@ func CheckMissing(t *table.Table, policy Missing, log *notes.Logger) error {
 // warnIfRaw looks for the long right tail that a logarithm would have removed.
 func warnIfRaw(t *table.Table, log *notes.Logger) {
 	const (
-		// About mostValues evenly spaced values give the percentiles well enough, and fewer than leastValues say nothing.
+		// About mostValues evenly spaced values give the percentiles well enough, and fewer than leastValues say
+		// nothing.
 		mostValues, leastValues = 20_011, 20
 		// No logarithm of an expression value is as large as largestLog.
 		largestLog = 50
@@ -121,10 +128,12 @@ func warnIfRaw(t *table.Table, log *notes.Logger) {
 	switch {
 	case high < largestLog || high-median < longTail*(median-low):
 	case counts:
-		log.Warn("the values look like raw counts, and no transform was given: consider %s tmm or %s log-cpm", option.Transform, option.Transform)
+		log.Warn("the values look like raw counts, and no transform was given: consider %s tmm or %s log-cpm",
+			option.Transform, option.Transform)
 	case values[0] > -1:
 		log.Warn("the values look like raw intensities, and no transform was given: consider %s log2", option.Transform)
 	default:
-		log.Warn("the values look like raw intensities, some of them negative, and no transform was given: consider %s rank", option.Transform)
+		log.Warn("the values look like raw intensities, some of them negative, and no transform was given: "+
+			"consider %s rank", option.Transform)
 	}
 }

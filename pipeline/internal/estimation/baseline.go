@@ -54,7 +54,8 @@ func (b Baseline) HasPenaltyToTune() bool {
 	return b.Name != precision.Diagonal && (len(b.Penalties) > 1 || len(b.Penalties) == 0 && len(b.Edges) == 0)
 }
 
-// ClassifierGrid has as many values as l0's. On the scale of a correlation they run from a few strong edges to a dense graph.
+// ClassifierGrid has as many values as l0's. On the scale of a correlation they run from a few strong edges to a dense
+// graph.
 func (b Baseline) ClassifierGrid(t Task) []float64 {
 	if t.Tuner.Selection != SelectAuto || !b.HasPenaltyToTune() {
 		return nil

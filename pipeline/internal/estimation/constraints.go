@@ -11,7 +11,8 @@ import (
 	"github.com/thetacut/thetacut/precision"
 )
 
-// Constraints are structural constraints in terms of gene names. Their JSON is the file of constraints that the command line takes.
+// Constraints are structural constraints in terms of gene names.
+// Their JSON is the file of constraints that the command line takes.
 type Constraints struct {
 	Require   []NamedPair `json:"require,omitempty"`
 	Forbid    []NamedPair `json:"forbid,omitempty"`
@@ -79,7 +80,8 @@ func (c Constraints) IsEmpty() bool {
 }
 
 func (c Constraints) IsStructural() bool {
-	return len(c.MeanDegree) > 0 || c.MaxDegree != nil || c.MinDegree != nil || c.MaxMeanSquareDegree != nil || c.Hubs != nil || c.Tree
+	return len(c.MeanDegree) > 0 || c.MaxDegree != nil || c.MinDegree != nil || c.MaxMeanSquareDegree != nil ||
+		c.Hubs != nil || c.Tree
 }
 
 func Plain(pairs []NamedPair) (list [][2]string) {
@@ -118,9 +120,9 @@ func (c Constraints) numbered(v cohort.Variables) precision.Constraints {
 }
 
 func (c Constraints) Kinds() (keys []string) {
-	for key, given := range map[string]bool{"require": len(c.Require) > 0, "forbid": len(c.Forbid) > 0, "max_degree": c.MaxDegree != nil,
-		"min_degree": c.MinDegree != nil, "mean_degree": c.MeanDegree != nil, "max_mean_square_degree": c.MaxMeanSquareDegree != nil,
-		"hubs": c.Hubs != nil, "tree": c.Tree} {
+	for key, given := range map[string]bool{"require": len(c.Require) > 0, "forbid": len(c.Forbid) > 0,
+		"max_degree": c.MaxDegree != nil, "min_degree": c.MinDegree != nil, "mean_degree": c.MeanDegree != nil,
+		"max_mean_square_degree": c.MaxMeanSquareDegree != nil, "hubs": c.Hubs != nil, "tree": c.Tree} {
 		if given {
 			keys = append(keys, key)
 		}

@@ -56,7 +56,7 @@ type Task struct {
 func (t Task) On(covariance *precision.Covariance, threads int) Task {
 	set := *t.Set
 	set.Covariance = covariance
-	return Task{Set: &set, Tuner: Tuner{Selection: SelectEBIC, EbicWeight: t.Tuner.EbicWeight}, Threads: threads}
+	return Task{Set: &set, Tuner: Tuner{Selection: SelectEBIC, EBICWeight: t.Tuner.EBICWeight}, Threads: threads}
 }
 
 // Custom checks what a caller's estimator returns.
@@ -69,11 +69,13 @@ func (c Custom) Fit(ctx context.Context, t Task) (*Result, error) {
 	}
 	result, err := precision.Assess(t.Covariance, estimate)
 	if err != nil {
-		return nil, errs.Usage("estimator %q must return a positive definite matrix of %d variables, with each edge once and I < J",
+		return nil, errs.Usage("estimator %q must return a positive definite matrix of %d variables, "+
+			"with each edge once and I < J",
 			c.Name(), t.Covariance.Variables())
 	}
 	result.Reason = "a custom estimator has no certificate"
-	return t.describe(&precision.Selection{Result: result}, precision.Regularizer{Kind: precision.None}, precision.Tuning{}), nil
+	return t.describe(&precision.Selection{Result: result}, precision.Regularizer{Kind: precision.None},
+		precision.Tuning{}), nil
 }
 
 func (c Custom) FixedAt(Fitted) Estimator        { return c }

@@ -27,7 +27,8 @@ type L0 struct {
 }
 
 func (l L0) problem(set *prepare.Set) precision.Problem {
-	return precision.Problem{Covariance: set.Covariance, Regularizer: l.Regularizer, Constraints: l.Constraints.numbered(set.Variables), Graph: set.Pairs(l.Graph)}
+	return precision.Problem{Covariance: set.Covariance, Regularizer: l.Regularizer,
+		Constraints: l.Constraints.numbered(set.Variables), Graph: set.Pairs(l.Graph)}
 }
 
 func (l L0) Fit(ctx context.Context, t Task) (*Result, error) {
@@ -82,8 +83,9 @@ func (l L0) valuesFor(t Task) []float64 {
 	return l.Values
 }
 
-// ClassifierGrid takes the choice from EBIC, which would pick the weakest regularizer: that fits the genes best, and often
-// classifies worst. For genes of unit variance the default runs from nearly diagonal LDA to nearly no shrinkage; M acts like √γ.
+// ClassifierGrid takes the choice from EBIC, which would pick the weakest regularizer: that fits the genes best, and
+// often classifies worst. For genes of unit variance the default runs from nearly diagonal LDA to nearly no shrinkage;
+// M acts like √γ.
 func (l L0) ClassifierGrid(t Task) []float64 {
 	values := l.valuesFor(t)
 	switch {
@@ -101,8 +103,9 @@ func (l L0) FitQuickly(ctx context.Context, t Task, grid []float64) ([]precision
 	if grid == nil {
 		return soleEstimate(ctx, l.quick(), t)
 	}
-	tuning := precision.Tuning{Edges: l.Edges, Values: grid, EBICWeight: t.Tuner.EbicWeight, Coarse: true}
-	tuned, err := precision.TuneWith(ctx, l.problem(t.Set), tuning, precision.Settings{Matrices: l.Solver.Matrices, Threads: t.Threads})
+	tuning := precision.Tuning{Edges: l.Edges, Values: grid, EBICWeight: t.Tuner.EBICWeight, Coarse: true}
+	tuned, err := precision.TuneWith(ctx, l.problem(t.Set), tuning, precision.Settings{Matrices: l.Solver.Matrices,
+		Threads: t.Threads})
 	if err != nil {
 		return nil, t.Explain(err)
 	}
@@ -128,7 +131,8 @@ func (l L0) settings(ctx context.Context, t Task, budgets []int) (precision.Sett
 	if l.StartFrom == "" {
 		return settings, nil
 	}
-	start, err := precision.Baseline(progress.Untracked(ctx), l.StartFrom, t.Covariance, precision.Tuning{Edges: budgets}, t.Threads)
+	start, err := precision.Baseline(progress.Untracked(ctx), l.StartFrom, t.Covariance,
+		precision.Tuning{Edges: budgets}, t.Threads)
 	if err != nil {
 		return settings, err
 	}

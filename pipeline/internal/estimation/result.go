@@ -20,7 +20,8 @@ type Fitted struct {
 	N int `json:"n"`
 	// Factors counts the hidden factors. With any, the figures below are those of the network given their loadings.
 	Factors int `json:"factors"`
-	// DegreesOfFreedom is N less what the means, the adjustments and the factors have used up. It is 0 in a result of release 1.
+	// DegreesOfFreedom is N less what the means, the adjustments and the factors have used up.
+	// It is 0 in a result of release 1.
 	DegreesOfFreedom int `json:"degrees_of_freedom"`
 	// K is the budget, and EdgeCount the edges used.
 	K           int         `json:"k"`
@@ -85,21 +86,22 @@ func (t Task) describe(s *precision.Selection, r precision.Regularizer, tuning p
 		DegreesOfFreedom: t.Covariance.DegreesOfFreedom(),
 		K:                s.Budget,
 		EdgeCount:        len(s.Edges),
-		Regularizer:      Regularizer{Kind: r.Kind, Value: table.Undefined(), FreeDiagonal: r.FreeDiagonal, Auto: r.Kind == precision.BigM && r.Auto},
-		Penalty:          table.Undefined(),
-		Objective:        table.Number(s.Objective),
-		LowerBound:       table.Number(s.LowerBound),
-		Gap:              table.Number(s.Gap),
-		RelativeGap:      table.Number(s.RelativeGap),
-		ProvenShare:      table.Number(s.ProvenShare),
-		Status:           s.Status,
-		GapTolerance:     table.Number(s.GapTolerance),
-		Reason:           s.Reason,
-		BoundKind:        s.BoundKind,
-		ActiveBounds:     s.ActiveBounds,
-		Nodes:            s.Nodes,
-		Cuts:             s.Cuts,
-		Matrices:         s.Matrices,
+		Regularizer: Regularizer{Kind: r.Kind, Value: table.Undefined(), FreeDiagonal: r.FreeDiagonal,
+			Auto: r.Kind == precision.BigM && r.Auto},
+		Penalty:      table.Undefined(),
+		Objective:    table.Number(s.Objective),
+		LowerBound:   table.Number(s.LowerBound),
+		Gap:          table.Number(s.Gap),
+		RelativeGap:  table.Number(s.RelativeGap),
+		ProvenShare:  table.Number(s.ProvenShare),
+		Status:       s.Status,
+		GapTolerance: table.Number(s.GapTolerance),
+		Reason:       s.Reason,
+		BoundKind:    s.BoundKind,
+		ActiveBounds: s.ActiveBounds,
+		Nodes:        s.Nodes,
+		Cuts:         s.Cuts,
+		Matrices:     s.Matrices,
 	}
 	if r.Kind != precision.None {
 		e.Regularizer.Value = PositiveOrUndefined(s.Value)
@@ -109,7 +111,8 @@ func (t Task) describe(s *precision.Selection, r precision.Regularizer, tuning p
 		criterion = t.Tuner.Selection
 	}
 	for _, trial := range s.Path {
-		e.Path = append(e.Path, Trial{Criterion: string(criterion), Value: PositiveOrUndefined(trial.Value), Edges: trial.Edges, Score: table.Number(trial.Score)})
+		e.Path = append(e.Path, Trial{Criterion: string(criterion), Value: PositiveOrUndefined(trial.Value),
+			Edges: trial.Edges, Score: table.Number(trial.Score)})
 	}
 	return e
 }

@@ -13,7 +13,7 @@ import (
 // For a job on a covariance it has only the criterion.
 type Tuner struct {
 	Selection  Selection
-	EbicWeight *float64
+	EBICWeight *float64
 	// Table is nil unless there is a tuning table.
 	Table    *cohort.External
 	Preparer *prepare.Preparer
@@ -23,7 +23,7 @@ type Tuner struct {
 // tuning returns the criterion, without a grid.
 func (t Task) tuning() (precision.Tuning, error) {
 	folds, err := t.likelihoodFolds()
-	return precision.Tuning{EBICWeight: t.Tuner.EbicWeight, Folds: folds}, err
+	return precision.Tuning{EBICWeight: t.Tuner.EBICWeight, Folds: folds}, err
 }
 
 // likelihoodFolds returns nil if the criterion is EBIC.
@@ -43,7 +43,8 @@ func (t Task) likelihoodFolds() ([]precision.Fold, error) {
 	case t.Tuner.Selection == SelectCV:
 		parts = sampler.Folds(t.Unit, t.Samples)
 		if parts == nil {
-			return nil, errs.Data("there are too few samples or groups for cross-validation: use %s ebic", option.Select)
+			return nil, errs.Data("there are too few samples or groups for cross-validation: use %s ebic",
+				option.Select)
 		}
 	}
 	var folds []precision.Fold

@@ -67,8 +67,8 @@ type Averager struct {
 // NewAverager takes the number of samples, the test samples of each split, and the share of the samples that are
 // independent of each other.
 func NewAverager(samples int, tested [][]int, independentShare float64) Averager {
-	// Each sample is tested by models that the others trained, and trains the models that test them. Without any signal,
-	// that makes the variance of a mean over all samples twice that of a test on so many new ones.
+	// Each sample is tested by models that the others trained, and trains the models that test them.
+	// Without any signal, that makes the variance of a mean over all samples twice that of a test on so many new ones.
 	const reuse = 2
 	// The spread of fewer different splits than this is itself off by a third or more.
 	const leastDifferent = 5
@@ -170,7 +170,9 @@ func (a Averager) Difference(ours, theirs []Tested) Figures {
 	}
 	first, second := lists.Map(ours, Tested.Metrics), lists.Map(theirs, Tested.Metrics)
 	f := differenceOf(a.Figures(ours), a.Figures(theirs), first, second, a.weight*joinTests(ours).rarestClassSize())
-	differences := lists.Map(lists.UpTo(len(ours)), func(split int) Metrics { return subtract(first[split], second[split]) })
+	differences := lists.Map(lists.UpTo(len(ours)), func(split int) Metrics {
+		return subtract(first[split], second[split])
+	})
 	for which := range metricCount {
 		paired := Over(a, differences, func(m Metrics) table.Number { return *m.at(which) })
 		*f.at(which) = a.withInterval(paired, Interval{f.at(which).Low, f.at(which).High})

@@ -48,7 +48,8 @@ func (j Tested) Intervals(m Metrics, weight float64) intervals {
 		logLosses, briers := table.DefinedValues(j.losses(lda.LogLoss)), table.DefinedValues(j.losses(lda.Brier))
 		// An event that so many samples have not shown has a probability of about one in their number.
 		unseenLogLoss := math.Log(float64(j.ClassCount) * (samples + 1))
-		all[logLoss] = intervalOf(lda.MeanLossInterval(float64(m.LogLoss), stat.StdDev(logLosses, nil), samples, max(unseenLogLoss, slices.Max(logLosses))))
+		all[logLoss] = intervalOf(lda.MeanLossInterval(float64(m.LogLoss), stat.StdDev(logLosses, nil), samples,
+			max(unseenLogLoss, slices.Max(logLosses))))
 		all[brier] = intervalOf(lda.MeanLossInterval(float64(m.Brier), stat.StdDev(briers, nil), samples, 1))
 		all[brier].High = min(1, all[brier].High)
 	}
@@ -68,7 +69,8 @@ func (j Tested) aucInterval(area table.Number, weight float64) Interval {
 			lows[class], highs[class] = math.NaN(), math.NaN()
 			continue
 		}
-		lows[class], highs[class] = lda.AUCInterval(float64(area), weight*float64(size), weight*float64(len(j.Classes)-size))
+		lows[class], highs[class] = lda.AUCInterval(float64(area), weight*float64(size),
+			weight*float64(len(j.Classes)-size))
 	}
 	mean := func(limits []float64) table.Number {
 		return meanOverClasses(j.ClassCount, j.Positive, func(class int) float64 { return limits[class] })
@@ -80,8 +82,8 @@ func proportionInterval(successes, trials int, weight float64) Interval {
 	return intervalOf(lda.WilsonInterval(weight*float64(successes), weight*float64(trials)))
 }
 
-// IntervalsOfCalls gives Wilson's interval for a proportion, and the posterior's for the MCC and for means over classes.
-// Both keep a width when every call is right, which a bootstrap's would not.
+// IntervalsOfCalls gives Wilson's interval for a proportion, and the posterior's for the MCC and for means over
+// classes. Both keep a width when every call is right, which a bootstrap's would not.
 func IntervalsOfCalls(m Metrics, positive int, weight float64) (all intervals) {
 	// So many draws place the limits to about a hundredth of the width.
 	const draws, tail = 4000, 0.025
@@ -122,13 +124,14 @@ func IntervalsOfCalls(m Metrics, positive int, weight float64) (all intervals) {
 func (j Tested) Figures(weight float64) (f Figures) {
 	m := j.Metrics()
 	for which, interval := range j.Intervals(m, weight) {
-		*f.at(metric(which)) = Figure{Mean: *m.at(metric(which)), SE: table.Undefined(), Low: interval.Low, High: interval.High}
+		*f.at(metric(which)) = Figure{Mean: *m.at(metric(which)), SE: table.Undefined(), Low: interval.Low,
+			High: interval.High}
 	}
 	return f
 }
 
-// PairedDifference is a's metrics less b's on the same samples. A bootstrap within the classes tells how closely the two
-// move together.
+// PairedDifference is a's metrics less b's on the same samples.
+// A bootstrap within the classes tells how closely the two move together.
 func PairedDifference(a, b Tested, weight float64) Figures {
 	// The most draws give a correlation to a few hundredths. A large cohort gets fewer, and so about a second.
 	const fewestDraws, mostDraws, drawnSamples = 50, 1000, 1e6
@@ -162,8 +165,8 @@ func (j Tested) rarestClassSize() float64 {
 // differenceOf is a less b. Its intervals join those of a and b by the method of Zou and Donner (2008), with the
 // correlation of the two among some draws of the same samples. It needs the size of the rarest class.
 func differenceOf(a, b Figures, drawnA, drawnB []Metrics, rarest float64) (f Figures) {
-	// Two classifiers may agree on a few samples by chance, so the correlation is shrunk as if they had differed on this
-	// part of one more sample. The interval then keeps a width where they agree on all.
+	// Two classifiers may agree on a few samples by chance, so the correlation is shrunk as if they had differed on
+	// this part of one more sample. The interval then keeps a width where they agree on all.
 	const disagreement = 0.25
 	trust := rarest / (rarest + disagreement)
 	for which := range metricCount {
@@ -182,7 +185,8 @@ func differenceOf(a, b Figures, drawnA, drawnB []Metrics, rarest float64) (f Fig
 		}
 		x, y := a.at(which), b.at(which)
 		mean := x.Mean - y.Mean
-		*f.at(which) = Figure{Mean: mean, SE: table.Undefined(), Low: mean - reach(x.Mean-x.Low, y.High-y.Mean), High: mean + reach(x.High-x.Mean, y.Mean-y.Low)}
+		*f.at(which) = Figure{Mean: mean, SE: table.Undefined(), Low: mean - reach(x.Mean-x.Low, y.High-y.Mean),
+			High: mean + reach(x.High-x.Mean, y.Mean-y.Low)}
 	}
 	return f
 }

@@ -45,7 +45,8 @@ const (
 var metricKeys = [metricCount]string{"specificity", "sensitivity", "mcc", "auc", "ppv", "npv", "log_loss", "brier"}
 
 func (m *Metrics) at(which metric) *table.Number {
-	return [metricCount]*table.Number{&m.Specificity, &m.Sensitivity, &m.MCC, &m.AUC, &m.PPV, &m.NPV, &m.LogLoss, &m.Brier}[which]
+	return [metricCount]*table.Number{&m.Specificity, &m.Sensitivity, &m.MCC, &m.AUC, &m.PPV, &m.NPV, &m.LogLoss,
+		&m.Brier}[which]
 }
 
 // Figures are the metrics over splits.
@@ -61,7 +62,8 @@ type Figures struct {
 }
 
 func (f *Figures) at(which metric) *Figure {
-	return [metricCount]*Figure{&f.Specificity, &f.Sensitivity, &f.MCC, &f.AUC, &f.PPV, &f.NPV, &f.LogLoss, &f.Brier}[which]
+	return [metricCount]*Figure{&f.Specificity, &f.Sensitivity, &f.MCC, &f.AUC, &f.PPV, &f.NPV, &f.LogLoss,
+		&f.Brier}[which]
 }
 
 // Tested is some samples, with their classes and what a classifier said about them.
@@ -74,7 +76,8 @@ type Tested struct {
 }
 
 func (j Tested) subset(samples []int) Tested {
-	return Tested{j.ClassCount, j.Positive, lists.Pick(j.Classes, samples), lists.Pick(j.Called, samples), lists.Pick(j.Scores, samples)}
+	return Tested{j.ClassCount, j.Positive, lists.Pick(j.Classes, samples), lists.Pick(j.Called, samples),
+		lists.Pick(j.Scores, samples)}
 }
 
 // confusion is nil if the classifier only ranks.
@@ -89,7 +92,9 @@ func (j Tested) confusion() lda.Confusion {
 func (j Tested) Metrics() Metrics {
 	m := OfCalls(j.confusion(), j.Positive)
 	if j.Scores != nil {
-		m.AUC = meanOverClasses(j.ClassCount, j.Positive, func(class int) float64 { return lda.AUC(j.Classes, j.Scores, class) })
+		m.AUC = meanOverClasses(j.ClassCount, j.Positive, func(class int) float64 {
+			return lda.AUC(j.Classes, j.Scores, class)
+		})
 	}
 	if j.hasProbabilities() {
 		m.LogLoss = MeanOf(j.losses(lda.LogLoss))

@@ -35,9 +35,11 @@ func NewRival(name string, cells, samples, classNames []string, log *notes.Logge
 	given := slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
 	switch {
 	case len(given) == 0:
-		return nil, errs.Data("the column %q is empty for every labelled sample, so there is nothing to compare: check %s", name, option.Compare)
+		return nil, errs.Data("the column %q is empty for every labelled sample, so there is nothing to compare: "+
+			"check %s", name, option.Compare)
 	case len(given) < len(cells):
-		log.Warn("%d samples have no value in the column %q, and are left out of the comparison with it", len(cells)-len(given), name)
+		log.Warn("%d samples have no value in the column %q, and are left out of the comparison with it",
+			len(cells)-len(given), name)
 	}
 	if !slices.ContainsFunc(given, func(cell string) bool { return cohort.IndexOfMeaning(classNames, cell) < 0 }) {
 		r.Calls = lists.Map(cells, func(cell string) int { return cohort.IndexOfMeaning(classNames, cell) })
@@ -51,12 +53,14 @@ func NewRival(name string, cells, samples, classNames []string, log *notes.Logge
 		case !math.IsNaN(score):
 			r.Scores = append(r.Scores, table.Number(score))
 		case !slices.Contains(classNames, cell) || slices.ContainsFunc(r.Scores, table.Number.Defined):
-			return nil, errs.Data("sample %q has %q in the column %q: a column to compare holds only numbers, or only the classes %s",
+			return nil, errs.Data("sample %q has %q in the column %q: a column to compare holds only numbers, "+
+				"or only the classes %s",
 				samples[s], cell, name, ids.Some(classNames))
 		}
 	}
 	if len(r.Scores) < len(cells) || len(classNames) > 2 {
-		return nil, errs.Data("the column %q must hold only the classes %s, or with two classes only numbers: correct it", name, ids.Some(classNames))
+		return nil, errs.Data("the column %q must hold only the classes %s, or with two classes only numbers: "+
+			"correct it", name, ids.Some(classNames))
 	}
 	return r, nil
 }
@@ -70,7 +74,8 @@ func (r *Rival) Beside(all Tested, samples []int) (ours, theirs Tested) {
 		return !r.Scores[samples[at]].Defined()
 	})
 	ours = all.subset(shared)
-	theirs = Tested{ClassCount: all.ClassCount, Positive: all.Positive, Classes: ours.Classes, Called: lists.Pick(r.Calls, lists.Pick(samples, shared))}
+	theirs = Tested{ClassCount: all.ClassCount, Positive: all.Positive, Classes: ours.Classes,
+		Called: lists.Pick(r.Calls, lists.Pick(samples, shared))}
 	for _, score := range lists.Pick(r.Scores, lists.Pick(samples, shared)) {
 		scores := make([]float64, all.ClassCount)
 		scores[all.Positive] = float64(score)
@@ -82,6 +87,7 @@ func (r *Rival) Beside(all Tested, samples []int) (ours, theirs Tested) {
 // WarnIfReversed does not turn the score round, since that would be learned from the test samples.
 func WarnIfReversed(name string, area table.Number, positive string, log *notes.Logger) {
 	if area < 0.5 {
-		log.Warn("the column %q has an AUC of %.2f, with higher scores taken to mean %q: if it means the opposite, negate it", name, area, positive)
+		log.Warn("the column %q has an AUC of %.2f, with higher scores taken to mean %q: if it means the opposite, "+
+			"negate it", name, area, positive)
 	}
 }

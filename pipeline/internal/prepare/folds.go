@@ -47,7 +47,8 @@ func (p *Preparer) adjustedFold(set *Set, part sampling.Partition, threads int) 
 	nuisance := screen.NewNuisance(p.Data, part.Train)
 	trained := nuisance.DegreesOfFreedom()
 	if trained < cohort.LeastToTrain || part.Test != nil && trained == whole {
-		return fold, errs.Data("adjusting leaves %d degrees of freedom, too few to divide: use %s ebic, or adjust for less", whole, option.Select)
+		return fold, errs.Data("adjusting leaves %d degrees of freedom, too few to divide: use %s ebic, "+
+			"or adjust for less", whole, option.Select)
 	}
 	train := p.Values(set, part.Train)
 	nuisance.Remove(train)

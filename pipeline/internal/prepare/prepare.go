@@ -26,7 +26,8 @@ type Preparer struct {
 	Screening  screen.Options
 	genes      *cohort.GeneNames
 	classCount int
-	// libraries is nil unless the transform is TMM. The data then hold counts, since each training set has its own reference.
+	// libraries is nil unless the transform is TMM.
+	// The data then hold counts, since each training set has its own reference.
 	libraries *screen.Libraries
 }
 
@@ -138,7 +139,8 @@ func (set *Set) Builder(e precision.Estimate) *lda.Builder {
 	if set.root == nil {
 		set.root = set.Covariance.Root()
 	}
-	return lda.NewBuilder(lda.Training{Means: set.Means, Shares: set.Priors, Covariates: set.Covariates, Root: set.root, TimesPrecision: e.Times})
+	return lda.NewBuilder(lda.Training{Means: set.Means, Shares: set.Priors, Covariates: set.Covariates, Root: set.root,
+		TimesPrecision: e.Times})
 }
 
 // ReportDropped logs the genes that a training set of all samples could not use.
@@ -148,7 +150,8 @@ func (set *Set) ReportDropped(log *notes.Logger) {
 		log.Warn("dropped %d constant genes: %s", len(d.Constant), ids.Some(lists.Pick(set.Genes.Names, d.Constant)))
 	}
 	if d.Missing != nil {
-		log.Warn("dropped %d genes with missing values: %s", len(d.Missing), ids.Some(lists.Pick(set.Genes.Names, d.Missing)))
+		log.Warn("dropped %d genes with missing values: %s",
+			len(d.Missing), ids.Some(lists.Pick(set.Genes.Names, d.Missing)))
 	}
 	if d.Faint != nil {
 		log.Note("dropped %d genes below %s", len(d.Faint), option.MinCount)

@@ -110,7 +110,8 @@ func (s *Sampler) holdOut(rng *rand.Rand, samples []int, fraction float64) (Part
 	quotas := make([]int, len(sizes))
 	for class, size := range sizes {
 		if size <= cohort.LeastToTrain {
-			return Partition{}, errs.Data("%s has %d samples, too few to split: at least 3 are needed, so add some or leave it out with %s",
+			return Partition{}, errs.Data("%s has %d samples, too few to split: at least 3 are needed, "+
+				"so add some or leave it out with %s",
 				s.nameClass(class), size, option.Where)
 		}
 		share := int(math.Round(fraction * float64(size)))
@@ -122,10 +123,12 @@ func (s *Sampler) holdOut(rng *rand.Rand, samples []int, fraction float64) (Part
 			return part, nil
 		}
 	}
-	return Partition{}, errs.Data("the groups of %q cannot be split so that every class is on both sides: each class needs at least two groups", s.Groups.Name)
+	return Partition{}, errs.Data("the groups of %q cannot be split so that every class is on both sides: "+
+		"each class needs at least two groups", s.Groups.Name)
 }
 
-// fillQuotas holds out each group in turn that brings the classes nearer to their quotas, or brings a class's first sample.
+// fillQuotas holds out each group in turn that brings the classes nearer to their quotas, or brings a class's first
+// sample.
 func (s *Sampler) fillQuotas(groups [][]int, sizes, quotas []int) (part Partition) {
 	distance := func(a, b int) int { return max(a-b, b-a) }
 	taken := make([]int, len(sizes))
@@ -152,7 +155,8 @@ func (s *Sampler) fillQuotas(groups [][]int, sizes, quotas []int) (part Partitio
 	return part
 }
 
-// Folds deals a unit's training samples into stratified folds, and returns those that leave every class enough to train on.
+// Folds deals a unit's training samples into stratified folds, and returns those that leave every class enough to train
+// on.
 func (s *Sampler) Folds(unit int, samples []int) []Partition {
 	foldOf := s.deal(s.shuffledGroups(s.random(foldStream, unit), samples), s.ClassSizes(samples))
 	var usable []Partition
@@ -241,19 +245,23 @@ func (s *Sampler) givenSplit() (part Partition, err error) {
 		}
 		group := s.Groups.Cells[sample]
 		if before, seen := groupTrains[group]; seen && before != trains {
-			return part, errs.Data("the group %q has samples on both sides of %q: move them to one side", group, s.Sides.Name)
+			return part, errs.Data("the group %q has samples on both sides of %q: move them to one side",
+				group, s.Sides.Name)
 		}
 		groupTrains[group] = trains
 	}
 	if !s.isUsable(part) {
-		return part, errs.Data(`the column %q must say "train" for at least two samples of each class, and something else for the test samples; it holds %s`,
-			s.Sides.Name, ids.Some(lists.Distinct(s.Sides.Cells)))
+		return part,
+			errs.Data(
+				`the column %q must say "train" for at least two samples of each class, and something else for the test samples; it holds %s`,
+				s.Sides.Name, ids.Some(lists.Distinct(s.Sides.Cells)))
 	}
 	return part, nil
 }
 
-// ShuffleLabels exchanges only what is exchangeable without any signal. Groups of one class swap their labels whole, a group
-// of several classes is shuffled within itself, and no label crosses a fixed split.
+// ShuffleLabels exchanges only what is exchangeable without any signal.
+// Groups of one class swap their labels whole, a group of several classes is shuffled within itself, and no label
+// crosses a fixed split.
 func (s *Sampler) ShuffleLabels(permutation int) []int {
 	random := s.random(permutationStream, permutation)
 	classes := slices.Clone(s.Cohort.Classes)

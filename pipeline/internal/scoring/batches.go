@@ -58,7 +58,8 @@ func (p *Predictor) batchesOf(covariates []screen.Covariate, samples []string) (
 			}
 			batches[s].recenter = true
 			if !p.options.Recenter {
-				return nil, errs.Data("sample %q is in the batch %s=%s, which training did not see (it saw %s): use %s to standardize that batch on itself",
+				return nil, errs.Data("sample %q is in the batch %s=%s, which training did not see (it saw %s): "+
+					"use %s to standardize that batch on itself",
 					samples[s], a.Name, level, ids.Some(a.Levels), option.Recenter)
 			}
 		}
@@ -96,7 +97,8 @@ func (s *spread) add(x *mat.Dense, sample int) {
 
 // recenter gives each gene of a new batch the mean and the spread that it had in training.
 func (p *Predictor) recenter(c *piece) error {
-	// Two samples would always lie one standard deviation from their mean, and below ten the spread is off by a quarter or more.
+	// Two samples would always lie one standard deviation from their mean, and below ten the spread is off by a quarter
+	// or more.
 	const fewest, few = 3, 10
 	for sample, batch := range c.batches {
 		if !batch.recenter {
@@ -104,7 +106,8 @@ func (p *Predictor) recenter(c *piece) error {
 		}
 		s := p.observed[batch.name]
 		if s == nil || s.count < fewest {
-			return errs.Data("%s has fewer than %d samples, too few for %s to standardize it on itself", batch.name, fewest, option.Recenter)
+			return errs.Data("%s has fewer than %d samples, too few for %s to standardize it on itself",
+				batch.name, fewest, option.Recenter)
 		}
 		p.log.Note("standardized %s on itself", batch.name)
 		if s.count < few {

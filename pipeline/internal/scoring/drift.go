@@ -95,7 +95,9 @@ func (c classSpace) distance(standardized []float64) float64 {
 	residual, direction := make([]float64, len(x)), make([]float64, len(x))
 	for range 1 + stepsPerClass*max(0, len(c.means)-2) {
 		floats.SubTo(residual, x, nearest)
-		toward := slices.MaxFunc(c.means, func(a, b []float64) int { return cmp.Compare(floats.Dot(residual, a), floats.Dot(residual, b)) })
+		toward := slices.MaxFunc(c.means, func(a, b []float64) int {
+			return cmp.Compare(floats.Dot(residual, a), floats.Dot(residual, b))
+		})
 		floats.SubTo(direction, toward, nearest)
 		if gain := floats.Dot(residual, direction); gain > 0 {
 			floats.AddScaled(nearest, min(1, gain/floats.Dot(direction, direction)), direction)
@@ -111,7 +113,8 @@ func (c classSpace) spreadRatio(gene int, sd float64) float64 {
 	const leastWithin = 1e-4
 	means := lists.Map(c.means, func(mean []float64) float64 { return mean[gene] })
 	low, high := slices.Min(means), slices.Max(means)
-	// The means average 0, so their variance is at most −low·high whatever the classes' shares (Bhatia and Davis, 2000).
+	// The means average 0, so their variance is at most −low·high whatever the classes' shares (Bhatia and Davis,
+	// 2000).
 	within := max(leastWithin, 1+low*high)
 	widest := within + (high-low)*(high-low)/4
 	return sd / math.Sqrt(min(widest, max(within, sd*sd)))
@@ -128,7 +131,8 @@ func (c classSpace) scatterOf(x *mat.Dense) *Scatter {
 	const (
 		// The distances of real samples have a long right tail, and their cube roots are about normal.
 		deviations = 4
-		// A sample lies nearer to means and spreads that it helped to estimate, by about this share over the samples' number.
+		// A sample lies nearer to means and spreads that it helped to estimate, by about this share over the samples'
+		// number.
 		ownShare = 8
 	)
 	distances := c.distances(x)
@@ -136,7 +140,8 @@ func (c classSpace) scatterOf(x *mat.Dense) *Scatter {
 	mean, sd := stat.MeanStdDev(lists.Map(distances, math.Cbrt), nil)
 	inflation := 1 + ownShare/n
 	root := mean + deviations*sd
-	return &Scatter{Samples: len(distances), Typical: inflation * floats.Norm(distances, 2) / math.Sqrt(n), Limit: inflation * root * root * root}
+	return &Scatter{Samples: len(distances), Typical: inflation * floats.Norm(distances, 2) / math.Sqrt(n),
+		Limit: inflation * root * root * root}
 }
 
 // batchTally is what is kept of a batch's scored samples.
@@ -219,13 +224,16 @@ func (p *Predictor) driftOf(name string, batch *batchTally) Drift {
 	)
 	s := &batch.standardized
 	chance := p.scatter.Typical * p.scatter.Typical * (1/s.count + 1/float64(p.scatter.Samples))
-	d := Drift{Batch: name, Samples: int(s.count), Outliers: batch.outliers, Spread: table.Undefined(), Recentered: batch.recentered,
-		Shift: table.Number(p.space.distance(s.mean)), Limit: table.Number(math.Sqrt(harmlessShift*harmlessShift + chanceFactor*chance))}
+	d := Drift{Batch: name, Samples: int(s.count), Outliers: batch.outliers, Spread: table.Undefined(),
+		Recentered: batch.recentered, Shift: table.Number(p.space.distance(s.mean)),
+		Limit: table.Number(math.Sqrt(harmlessShift*harmlessShift + chanceFactor*chance))}
 	if s.count == 1 {
 		d.Limit = table.Number(p.scatter.Limit)
 	}
 	if s.count >= leastForSpread && p.geneCount > 0 {
-		ratios := lists.Map(lists.UpTo(p.geneCount), func(g int) float64 { return p.space.spreadRatio(g, s.sd(g)/p.space.units[g]) })
+		ratios := lists.Map(lists.UpTo(p.geneCount), func(g int) float64 {
+			return p.space.spreadRatio(g, s.sd(g)/p.space.units[g])
+		})
 		slices.Sort(ratios)
 		d.Spread = table.Number(ratios[len(ratios)/2])
 	}
@@ -239,15 +247,19 @@ func (p *Predictor) warnOfDrift(d Drift) {
 	case d.Recentered:
 		cure = "It was then standardized, which is right only if it has the mix of classes that training had"
 	case d.Column != "":
-		cure = fmt.Sprintf("Check its units and normalization, or score it alone with %s and %s", option.Where, option.Recenter)
+		cure = fmt.Sprintf("Check its units and normalization, or score it alone with %s and %s",
+			option.Where, option.Recenter)
 	}
 	switch {
 	case d.Shift > d.Limit:
-		p.log.Warn("%s is far from the training data's scale: it has drifted by %.2f standard deviations, where %.2f is the limit. %s", d.Batch, d.Shift, d.Limit, cure)
+		p.log.Warn("%s is far from the training data's scale: it has drifted by %.2f standard deviations, "+
+			"where %.2f is the limit. %s", d.Batch, d.Shift, d.Limit, cure)
 	case d.Drifted:
-		p.log.Warn("%s is far from the training data's scale: its typical gene has drifted to %.2g times the spread. %s", d.Batch, d.Spread, cure)
+		p.log.Warn("%s is far from the training data's scale: its typical gene has drifted to %.2g times the spread. "+
+			"%s", d.Batch, d.Spread, cure)
 	}
 	if d.Outliers > 0 && d.Column == "" {
-		p.log.Warn("%d of the %d samples of %s are outliers, unlike any in training, so their calls cannot be trusted", d.Outliers, d.Samples, d.Batch)
+		p.log.Warn("%d of the %d samples of %s are outliers, unlike any in training, so their calls cannot be trusted",
+			d.Outliers, d.Samples, d.Batch)
 	}
 }

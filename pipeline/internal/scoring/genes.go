@@ -14,7 +14,8 @@ import (
 	"github.com/thetacut/thetacut/table/ids"
 )
 
-// modelGenes returns the model's genes, in its order and transformed. One that the table may lack is missing in every sample.
+// modelGenes returns the model's genes, in its order and transformed.
+// One that the table may lack is missing in every sample.
 func (p *Predictor) modelGenes(t *table.Table, symbols map[string]string, repeated []string) (*table.Table, error) {
 	m := p.model
 	names := cohort.NewGeneNames(t.Genes, symbols, p.log)
@@ -39,7 +40,8 @@ func (p *Predictor) modelGenes(t *table.Table, symbols map[string]string, repeat
 	if err != nil || len(present) == p.geneCount {
 		return found, err
 	}
-	all := &table.Table{Samples: t.Samples, Genes: m.Genes[:p.geneCount], Values: slices.Repeat([]float64{math.NaN()}, p.geneCount*len(t.Samples))}
+	all := &table.Table{Samples: t.Samples, Genes: m.Genes[:p.geneCount], Values: slices.Repeat([]float64{math.NaN()},
+		p.geneCount*len(t.Samples))}
 	for at, gene := range present {
 		copy(all.Gene(gene), found.Gene(at))
 	}
@@ -70,17 +72,21 @@ func (p *Predictor) findGenes(names *cohort.GeneNames) (present, columns []int, 
 		return nil, nil, p.lacks(absent)
 	}
 	p.verdict.WeightLost = max(p.verdict.WeightLost, table.Number(lost))
-	p.log.Warn("the table lacks %d of the model's %d genes, with %.1f%% of its weight, and they got their mean in the training samples: %s",
+	p.log.Warn("the table lacks %d of the model's %d genes, with %.1f%% of its weight, "+
+		"and they got their mean in the training samples: %s",
 		len(absent), p.geneCount, 100*lost, ids.Some(lists.Pick(m.Sources, absent)))
 	return present, columns, nil
 }
 
 func (p *Predictor) lacks(absent []int) error {
-	return errs.Data("the table lacks %d of the model's %d genes, with %.1f%% of its weight: %s. Add them, allow for them with %s, "+
-		"name its probes with %s, or check %s", len(absent), p.geneCount, 100*p.model.weightShare(absent), ids.Some(lists.Pick(p.model.Sources, absent)), option.MaxMissing, option.GeneMap, option.GenesIn)
+	return errs.Data("the table lacks %d of the model's %d genes, with %.1f%% of its weight: %s. Add them, "+
+		"allow for them with %s, name its probes with %s, or check %s",
+		len(absent), p.geneCount, 100*p.model.weightShare(absent), ids.Some(lists.Pick(p.model.Sources, absent)),
+		option.MaxMissing, option.GeneMap, option.GenesIn)
 }
 
-// weightShare is the share that some variables have in how far one standard deviation of each can part the classes' scores.
+// weightShare is the share that some variables have in how far one standard deviation of each can part the classes'
+// scores.
 func (m *Model) weightShare(variables []int) float64 {
 	ranges := lists.Map(lists.UpTo(len(m.Genes)), func(g int) float64 {
 		weights := lists.Map(m.Rule.Weights, func(ofClass []float64) float64 { return ofClass[g] })
@@ -99,7 +105,8 @@ func (p *Predictor) transformed(t *table.Table, names *cohort.GeneNames, columns
 		return m.Transform.Apply(t.WithGenes(columns))
 	}
 	if len(t.Genes) != m.TableGenes && m.Composition != nil {
-		p.log.Note("the table has %d genes and the training table had %d, so each sample's total was estimated from the genes that both have",
+		p.log.Note("the table has %d genes and the training table had %d, "+
+			"so each sample's total was estimated from the genes that both have",
 			len(t.Genes), m.TableGenes)
 		t, err := m.Composition.LogCPM(t, names.Place)
 		if err != nil {
@@ -108,7 +115,8 @@ func (p *Predictor) transformed(t *table.Table, names *cohort.GeneNames, columns
 		return t.WithGenes(columns), nil
 	}
 	if len(t.Genes) != m.TableGenes && m.Reference == nil {
-		p.log.Warn("the table has %d genes and the training table had %d; %s totals them all, so the scales may differ", len(t.Genes), m.TableGenes, m.Transform)
+		p.log.Warn("the table has %d genes and the training table had %d; %s totals them all, so the scales may differ",
+			len(t.Genes), m.TableGenes, m.Transform)
 	}
 	t, err := m.Transform.Apply(t)
 	if err != nil {
@@ -132,8 +140,9 @@ func (p *Predictor) checkRepeats(genes []int, matched, repeated []string, inTrai
 		now := slices.Contains(repeated, name)
 		before := slices.Contains(p.model.Repeated, p.model.Sources[genes[at]])
 		if now != before || now && !inTrainingOrder {
-			return errs.Data("several genes share the name of %q, here or in the training table, and nothing tells which is the model's: "+
-				"give them distinct names, or keep the training table's genes and their order", name)
+			return errs.Data("several genes share the name of %q, here or in the training table, and nothing tells "+
+				"which is the model's: give them distinct names, or keep the training table's genes and their order",
+				name)
 		}
 		if now {
 			p.log.Warn("genes that share a name were matched by their order in the table")

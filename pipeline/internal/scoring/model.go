@@ -42,7 +42,8 @@ type Model struct {
 	Composition *screen.Composition `json:"composition,omitempty"`
 	// Scatter is nil in a model of release 1.
 	Scatter *Scatter `json:"scatter,omitempty"`
-	// Copies are the columns of the training table that only repeated one about the samples. They count towards no library size.
+	// Copies are the columns of the training table that only repeated one about the samples.
+	// They count towards no library size.
 	Copies []string `json:"copies,omitempty"`
 	// DecimalCommas lists the sheet's columns that were written with those.
 	DecimalCommas []string `json:"decimal_commas,omitempty"`
@@ -91,13 +92,15 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	return nil
 }
 
-// Validate reports a model from a later format version, or one whose parts do not fit together. The error matches ErrData.
+// Validate reports a model from a later format version, or one whose parts do not fit together.
+// The error matches ErrData.
 func (m *Model) Validate() error {
 	if m == nil {
 		return errs.Usage("there is no model")
 	}
 	if m.FormatVersion > ModelVersion {
-		return errs.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut", m.FormatVersion, ModelVersion)
+		return errs.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut",
+			m.FormatVersion, ModelVersion)
 	}
 	if m.FormatVersion < m.EarliestVersion() || !m.hasClasses() || !m.hasRule() || !m.hasDecision() || !m.hasRecipe() {
 		return errs.Data("the model is damaged, since its parts do not fit together: train it again")
@@ -153,7 +156,8 @@ func (m *Model) hasRecipe() bool {
 	geneCount := m.geneCount()
 	for at, g := range m.Recipe.Genes {
 		hasRanks := len(g.Sorted) > 0
-		if len(g.Effects) != terms || !(g.Scale > 0 && g.SD > 0) || !slices.IsSorted(g.Sorted) || hasRanks != (m.Transform == screen.Rank && at < geneCount) {
+		if len(g.Effects) != terms || !(g.Scale > 0 && g.SD > 0) || !slices.IsSorted(g.Sorted) ||
+			hasRanks != (m.Transform == screen.Rank && at < geneCount) {
 			return false
 		}
 	}

@@ -26,13 +26,16 @@ func (p *Predictions) Frame(model *Model) table.Frame {
 		return frame
 	}
 	return append(frame, table.BoolSeries("outlier", p.Outliers), table.FloatSeries("distance", p.Distances),
-		table.FloatSeries("missing", p.Missing), table.TextSeries("model_id", slices.Repeat([]string{p.ModelID}, len(p.Samples))))
+		table.FloatSeries("missing", p.Missing),
+		table.TextSeries("model_id", slices.Repeat([]string{p.ModelID}, len(p.Samples))))
 }
 
 func ProbabilitySeries(classNames []string, scores [][]float64) (frame table.Frame) {
 	probabilities := lists.Map(scores, lda.Probabilities)
 	for class, name := range classNames {
-		frame = append(frame, table.FloatsOf("probability_"+name, probabilities, func(p []float64) float64 { return p[class] }))
+		frame = append(frame, table.FloatsOf("probability_"+name, probabilities, func(p []float64) float64 {
+			return p[class]
+		}))
 	}
 	return frame
 }
@@ -51,8 +54,8 @@ type Predictions struct {
 
 	// ModelID, and the fields after it, are set for new samples only.
 	ModelID string
-	// Distances are from the nearest mix of the classes' means, in training standard deviations. Outliers marks those beyond
-	// the model's limit.
+	// Distances are from the nearest mix of the classes' means, in training standard deviations.
+	// Outliers marks those beyond the model's limit.
 	Distances []float64
 	Outliers  []bool
 	// Missing is the share of the model's genes that each sample has no value for.

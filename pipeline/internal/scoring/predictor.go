@@ -30,8 +30,8 @@ type Settings struct {
 	Where    []cohort.Condition
 	// GeneMap names the table's probes, for a model that knows its genes by symbol.
 	GeneMap map[string]string
-	// Recenter standardizes each batch that training did not see on itself or, for a model without batches, the whole table.
-	// That assumes the same mix of classes as in training.
+	// Recenter standardizes each batch that training did not see on itself or, for a model without batches, the whole
+	// table. That assumes the same mix of classes as in training.
 	Recenter bool
 	// Threshold, which can only be a probability, and Priors take the place of the model's.
 	Threshold training.Threshold
@@ -81,7 +81,8 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 	if err := model.Validate(); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(options.Missing.Validate(), options.Threshold.Validate(), options.Priors.Validate()); err != nil {
+	if err := errors.Join(options.Missing.Validate(), options.Threshold.Validate(),
+		options.Priors.Validate()); err != nil {
 		return nil, err
 	}
 	if !(options.MaxMissing >= 0 && options.MaxMissing <= 1) {
@@ -89,9 +90,11 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 	}
 	modelID := model.ID()
 	options.Missing = cmp.Or(options.Missing, model.Missing, cohort.MissingError)
-	options.Positive = cohort.SpelledAs(model.Classes, []string{cmp.Or(options.Positive, model.Classes[model.Positive])})[0]
+	options.Positive = cohort.SpelledAs(model.Classes,
+		[]string{cmp.Or(options.Positive, model.Classes[model.Positive])})[0]
 	if !slices.Contains(model.Classes, options.Positive) {
-		return nil, errs.Data("%s is %q, but the model's classes are %s", option.Positive, options.Positive, ids.Some(model.Classes))
+		return nil, errs.Data("%s is %q, but the model's classes are %s",
+			option.Positive, options.Positive, ids.Some(model.Classes))
 	}
 	model, err := model.operatedAt(slices.Index(model.Classes, options.Positive), options.Priors, options.Threshold)
 	if err != nil {
@@ -100,7 +103,8 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: notes.NewLogger(options.OnLog),
 		observed: map[string]*spread{}, scored: batchTallies{}, scoredByColumn: map[string]batchTallies{},
 		modelID: modelID, space: newClassSpace(model), scatter: model.scatter(),
-		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive, Threshold: model.Threshold()}}, nil
+		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive,
+			Threshold: model.Threshold()}}, nil
 }
 
 // Genes lists the names that the predictor may look for in a table, or nil if it needs every gene.
@@ -144,11 +148,14 @@ func (p *Predictor) read(d cohort.Data) (*piece, error) {
 	if err := j.CheckCommas(p.model.numericColumns(), p.model.DecimalCommas, samples); err != nil {
 		return nil, err
 	}
-	t, err := p.modelGenes(cohort.WithoutNamed(d.Table.WithSamples(samples), p.model.Copies), d.GeneMap(p.options.GeneMap, nil), d.Table.Repeated)
+	t, err := p.modelGenes(cohort.WithoutNamed(d.Table.WithSamples(samples), p.model.Copies),
+		d.GeneMap(p.options.GeneMap, nil), d.Table.Repeated)
 	if err != nil {
 		return nil, err
 	}
-	missing := lists.Map(cohort.CountMissing(t), func(count int) float64 { return float64(count) / float64(max(1, p.geneCount)) })
+	missing := lists.Map(cohort.CountMissing(t), func(count int) float64 {
+		return float64(count) / float64(max(1, p.geneCount))
+	})
 	beside, err := j.CovariateTable(p.model.Covariates, samples, p.options.Missing)
 	if err != nil {
 		return nil, fmt.Errorf("the model has covariates: %w", err)
@@ -167,7 +174,8 @@ func (p *Predictor) read(d cohort.Data) (*piece, error) {
 		covariate.Levels = cohort.SpelledAs(a.Levels, covariate.Levels)
 		covariates = append(covariates, covariate)
 	}
-	out := &piece{Predictions: Predictions{Samples: t.Samples, ModelID: p.modelID, Missing: missing}, x: recipe.Clean(t, covariates, lists.UpTo(len(samples)))}
+	out := &piece{Predictions: Predictions{Samples: t.Samples, ModelID: p.modelID, Missing: missing},
+		x: recipe.Clean(t, covariates, lists.UpTo(len(samples)))}
 	out.batches, err = p.batchesOf(covariates, t.Samples)
 	if err != nil {
 		return nil, err
@@ -318,7 +326,8 @@ func (o Settings) ReadOptions(model *Model, sheet *table.Sheet) table.ReadOption
 func CheckScores(scores [][]float64, samples []string) error {
 	for s, row := range scores {
 		if slices.ContainsFunc(row, func(v float64) bool { return !table.Number(v).Defined() }) {
-			return errs.Data("sample %q has values so far from the training samples' that it cannot be scored: check them", samples[s])
+			return errs.Data("sample %q has values so far from the training samples' that it cannot be scored: "+
+				"check them", samples[s])
 		}
 	}
 	return nil

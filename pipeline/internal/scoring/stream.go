@@ -19,16 +19,19 @@ type PredictionStream struct {
 	verdict *Verdict
 }
 
-// Verdict returns the counts, the warnings and any metrics of all samples. It is nil until the stream has ended without an error.
+// Verdict returns the counts, the warnings and any metrics of all samples.
+// It is nil until the stream has ended without an error.
 func (s *PredictionStream) Verdict() *Verdict { return s.verdict }
 
 // NewStream scores records as they are asked for. The caller still owns the input.
-func NewStream(ctx context.Context, model *Model, records parquet.RecordReader, options Settings) (*PredictionStream, error) {
+func NewStream(ctx context.Context, model *Model, records parquet.RecordReader,
+	options Settings) (*PredictionStream, error) {
 	if records == nil {
 		return nil, errs.Usage("the reader of Arrow records is nil")
 	}
 	if options.Recenter {
-		return nil, errs.Usage("%s needs all samples before it can score one: use parquet.ReadRecords and Predict", option.Recenter)
+		return nil, errs.Usage("%s needs all samples before it can score one: use parquet.ReadRecords and Predict",
+			option.Recenter)
 	}
 	predictor, err := NewPredictor(model, options)
 	if err != nil {
@@ -36,7 +39,9 @@ func NewStream(ctx context.Context, model *Model, records parquet.RecordReader, 
 	}
 	stream := &PredictionStream{}
 	frames := func(yield func(table.Frame, error) bool) {
-		verdict, err := predictor.predictEach(interruptible{records, ctx}, func(p *Predictions) bool { return yield(p.Frame(model), nil) })
+		verdict, err := predictor.predictEach(interruptible{records, ctx}, func(p *Predictions) bool {
+			return yield(p.Frame(model), nil)
+		})
 		if err != nil && !errors.Is(err, errUnwanted) {
 			yield(nil, err)
 		}

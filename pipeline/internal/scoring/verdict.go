@@ -66,21 +66,24 @@ type Comparison struct {
 func (p *Predictor) compare(all metrics.Tested) (*Comparison, error) {
 	name := p.options.Compare
 	if len(all.Classes) == 0 {
-		return nil, errs.Data("no sample has a label, so nothing can be compared with %q: name the classes' column with %s", name, option.Label)
+		return nil, errs.Data("no sample has a label, so nothing can be compared with %q: "+
+			"name the classes' column with %s", name, option.Label)
 	}
 	rival, err := metrics.NewRival(name, p.rivalCells, p.labelled.Samples, p.model.Classes, p.log)
 	if err != nil {
 		return nil, err
 	}
 	ours, theirs := rival.Beside(all, lists.UpTo(len(all.Classes)))
-	c := &Comparison{Name: name, Samples: len(ours.Classes), Figures: theirs.Figures(1), Difference: metrics.PairedDifference(ours, theirs, 1)}
+	c := &Comparison{Name: name, Samples: len(ours.Classes), Figures: theirs.Figures(1),
+		Difference: metrics.PairedDifference(ours, theirs, 1)}
 	metrics.WarnIfReversed(name, c.AUC.Mean, p.options.Positive, p.log)
 	return c, nil
 }
 
 // Combine adds up a model's verdicts on separate tables. It leaves undefined what needs each sample's scores.
 func Combine(model *Model, verdicts []Verdict) *Verdict {
-	all := &Verdict{Predicted: make([]int, len(model.Classes)), Positive: model.Classes[model.Positive], Threshold: model.Threshold()}
+	all := &Verdict{Predicted: make([]int, len(model.Classes)), Positive: model.Classes[model.Positive],
+		Threshold: model.Threshold()}
 	var logLosses, briers table.Number
 	log := notes.NewLogger(nil)
 	confusion := lda.CountCalls(len(model.Classes), nil, nil)

@@ -27,8 +27,8 @@ type Settings struct {
 }
 
 var (
-	// DefaultBlends are mostly the network, which suits a sparse graph, and mostly S, which suits strong hidden factors.
-	// A third blend gains nothing measurable.
+	// DefaultBlends are mostly the network, which suits a sparse graph, and mostly S, which suits strong hidden
+	// factors. A third blend gains nothing measurable.
 	DefaultBlends = []float64{0.1, 0.6}
 	// keptCounts are the numbers of genes that a shrunken term leaves a difference. Each is about 0.4 of the last.
 	keptCounts = []int{40, 16, 6, 2}
@@ -47,7 +47,9 @@ func (c Settings) terms(set *prepare.Set) (terms []lda.Term) {
 	counts := []int{lda.AllGenes}
 	if c.Shrink {
 		genes := len(set.Columns) - set.Covariates
-		counts = append(counts, slices.DeleteFunc(slices.Clone(keptCounts), func(count int) bool { return count >= genes })...)
+		counts = append(counts, slices.DeleteFunc(slices.Clone(keptCounts), func(count int) bool {
+			return count >= genes
+		})...)
 		if set.Covariates > 0 {
 			counts = append(counts, 0)
 		}

@@ -42,7 +42,8 @@ func ParseThreshold(text string) (Threshold, error) {
 	}
 	value, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
 	if err != nil || aim == "" {
-		return Threshold{}, errs.Usage("%s takes a probability, sensitivity=X or specificity=X, not %q", option.Threshold, text)
+		return Threshold{}, errs.Usage("%s takes a probability, sensitivity=X or specificity=X, not %q",
+			option.Threshold, text)
 	}
 	t := Threshold{Aim(strings.ToLower(strings.TrimSpace(aim))), value}
 	return t, t.Validate()
@@ -53,7 +54,8 @@ func (t Threshold) Validate() error {
 	case t == Threshold{}:
 		return nil
 	case t.Aim != AimProbability && !t.IsLearned():
-		return errs.Usage("%s can aim at a probability, a sensitivity or a specificity, not at %q", option.Threshold, t.Aim)
+		return errs.Usage("%s can aim at a probability, a sensitivity or a specificity, not at %q",
+			option.Threshold, t.Aim)
 	case !(t.Value > 0 && t.Value < 1):
 		return errs.Usage("%s cannot reach a %s of %g: give one above 0 and below 1", option.Threshold, t.Aim, t.Value)
 	}
@@ -87,7 +89,8 @@ func (t Threshold) cut(positive int, classes []int, scores [][]float64) (*lda.Cu
 	floats.Scale(sign, others)
 	cut, ok := lda.CutKeeping(t.Value, kept, others)
 	if !ok {
-		return nil, errs.Data("%s cannot reach a %s of %g with %d %s samples in the inner folds: ask for at most %.3f, or add samples", option.Threshold,
+		return nil, errs.Data("%s cannot reach a %s of %g with %d %s samples in the inner folds: "+
+			"ask for at most %.3f, or add samples", option.Threshold,
 			t.Aim, t.Value, len(kept), side, math.Floor(1000*(1-0.5/float64(len(kept)+1)))/1000)
 	}
 	return &lda.Cut{Class: positive, LogOdds: sign * cut}, nil
@@ -107,7 +110,8 @@ func (p Priors) Validate() error {
 		sum += p[class]
 	}
 	if len(p) > 0 && math.Abs(sum-1) > slack {
-		return errs.Usage("%s add up to %.4g: give a share for every class, so that they add up to 1", option.Priors, sum)
+		return errs.Usage("%s add up to %.4g: give a share for every class, so that they add up to 1",
+			option.Priors, sum)
 	}
 	return nil
 }
@@ -118,7 +122,8 @@ func (p Priors) InOrder(classes []string) ([]float64, error) {
 		return nil, nil
 	}
 	if named := slices.Sorted(maps.Keys(p)); !slices.Equal(named, classes) {
-		return nil, errs.Data("%s names %s, but the classes are %s: give a share for each", option.Priors, ids.Some(named), ids.Some(classes))
+		return nil, errs.Data("%s names %s, but the classes are %s: give a share for each",
+			option.Priors, ids.Some(named), ids.Some(classes))
 	}
 	sum := 0.0
 	for _, class := range classes {

@@ -68,8 +68,9 @@ func NewTrainer(c Settings, tuner estimation.Tuner, samples []int, unit, threads
 		t.folds = lists.Map(folds, func(fold sampling.Partition) innerFold { return innerFold{Partition: fold} })
 	} else if t.Calibrate {
 		t.Calibrate = false
-		t.Warnings = append(t.Warnings, fmt.Sprintf("the training samples are too few to calibrate, which takes %d, and %d of each class, "+
-			"so read the probabilities only as a ranking", leastToCalibrate, cohort.LeastToTrain+1))
+		t.Warnings = append(t.Warnings, fmt.Sprintf("the training samples are too few to calibrate, which takes %d, "+
+			"and %d of each class, so read the probabilities only as a ranking",
+			leastToCalibrate, cohort.LeastToTrain+1))
 	}
 	return t, nil
 }
@@ -121,8 +122,8 @@ func (t *trainer) Choose(ctx context.Context, e estimation.Estimator) (choice, e
 			}
 			values = append(values, value)
 			choices = append(choices, choice{Task: whole, Estimator: e, heldOut: h})
-			trials = append(trials, estimation.Trial{Criterion: LogLossCriterion, Value: table.Number(value), Edges: edges[place],
-				Score: table.Number(h.Loss / float64(len(h.classes))), Genes: len(set.Columns)})
+			trials = append(trials, estimation.Trial{Criterion: LogLossCriterion, Value: table.Number(value),
+				Edges: edges[place], Score: table.Number(h.Loss / float64(len(h.classes))), Genes: len(set.Columns)})
 		}
 	}
 	best := firstAsGoodAsBest(lists.Map(choices, func(c choice) lda.Calibration { return c.Calibration }))
@@ -153,7 +154,8 @@ type foldScores struct {
 
 // crossValidate returns, for one of the sets, the mixture and the mean number of edges at each value of the grid.
 // Without a grid it returns one.
-func (t *trainer) crossValidate(ctx context.Context, e estimation.Estimator, set int, grid []float64, terms []lda.Term) (mixtures []heldOut, edges []int, err error) {
+func (t *trainer) crossValidate(ctx context.Context, e estimation.Estimator, set int, grid []float64,
+	terms []lda.Term) (mixtures []heldOut, edges []int, err error) {
 	tracker := progress.Of(ctx)
 	tracker.Begin("cross-validating")
 	var done atomic.Int64
@@ -186,7 +188,8 @@ func (t *trainer) crossValidate(ctx context.Context, e estimation.Estimator, set
 }
 
 // scoreFold trains on one side of a fold, and scores the other side. The sets are taken in their order.
-func (t *trainer) scoreFold(ctx context.Context, e estimation.Estimator, fold *innerFold, set int, grid []float64, terms []lda.Term) ([]foldScores, error) {
+func (t *trainer) scoreFold(ctx context.Context, e estimation.Estimator, fold *innerFold, set int, grid []float64,
+	terms []lda.Term) ([]foldScores, error) {
 	if set == len(fold.sets) {
 		inner, err := t.tuner.Preparer.Keeping(t.GeneCounts[set]).Prepare(fold.Train, 1)
 		if err != nil {
@@ -212,8 +215,8 @@ func (t *trainer) scoreFold(ctx context.Context, e estimation.Estimator, fold *i
 // firstAsGoodAsBest returns the first candidate whose loss is within half a standard error of the best.
 // The error is that of the paired difference.
 func firstAsGoodAsBest(candidates []lda.Calibration) int {
-	// With so few samples the very best is often luck, and fewer genes or a stronger regularizer is the safer of two equals.
-	// A whole standard error gives away too much where the network does help.
+	// With so few samples the very best is often luck, and fewer genes or a stronger regularizer is the safer of two
+	// equals. A whole standard error gives away too much where the network does help.
 	const standardErrors = 0.5
 	best := floats.MinIdx(lists.Map(candidates, func(c lda.Calibration) float64 { return c.Loss }))
 	for at, candidate := range candidates[:best] {

@@ -64,7 +64,8 @@ func (a *Annealer) reserve(m *move, busy bool) {
 	}
 }
 
-// make changes the graph. The edges at one variable change each other's gain, so its other moves wait for the next pass.
+// make changes the graph. The edges at one variable change each other's gain, so its other moves wait for the next
+// pass.
 func (a *Annealer) make(m *move) {
 	a.reserve(m, true)
 	if m.dropped != none {
@@ -141,7 +142,8 @@ func (a *Annealer) resize(goal Goal, adds, drops *queue, t *tally) (landed bool)
 	if after == before || after == goal.Most {
 		return true
 	}
-	return goal.Price > 0 && after >= goal.Least && after < goal.Most && settledDivisor*max(after-before, before-after) <= after
+	return goal.Price > 0 && after >= goal.Least && after < goal.Most &&
+		settledDivisor*max(after-before, before-after) <= after
 }
 
 // trade swaps the best addition for the cheapest drop while that gains. Where they meet is the price of an edge.

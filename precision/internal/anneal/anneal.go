@@ -2,7 +2,8 @@
 //
 // Real tables have many genes that can stand in for each other, so a graph that no single addition or drop improves is
 // still far from the best. In each pass every gene proposes moves, the exchanges among them are judged by a small exact
-// fit, and all accepted moves that share no gene are made at once. A pass gives the same graph on any number of threads.
+// fit, and all accepted moves that share no gene are made at once.
+// A pass gives the same graph on any number of threads.
 package anneal
 
 import (
@@ -30,8 +31,8 @@ type Model interface {
 	Observed(rows, columns []int, out []float64)
 	// Similar lists, for each variable, those that are most correlated with it.
 	Similar(context.Context) [][]int
-	// Scan looks through some of the pairs, and offers each variable the partners that would gain most, if that is not far
-	// below the price. Successive passes cover all pairs. Offers for one variable do not overlap in time.
+	// Scan looks through some of the pairs, and offers each variable the partners that would gain most, if that is not
+	// far below the price. Successive passes cover all pairs. Offers for one variable do not overlap in time.
 	Scan(ctx context.Context, pass int, price float64, offer func(i, partner int))
 	// Noisy reports whether W has sampling noise, which the best of many estimates would mistake for gain.
 	Noisy() bool
@@ -80,7 +81,8 @@ func New(ctx context.Context, p *problem.Problem, model Model, threads int) *Ann
 	const variablesPerThread = 150
 	a := &Annealer{ctx: ctx, problem: p, model: model, graph: model.Graph(), similar: model.Similar(ctx), lossRatio: 1,
 		neighbourhoods: make([]neighbourhood, n), partners: make([][]int, n), forbidden: make([][]int, n),
-		proposals: make([]proposals, n), busy: make([]bool, n), workers: make([]worker, max(1, min(threads, n/variablesPerThread)))}
+		proposals: make([]proposals, n), busy: make([]bool, n),
+		workers: make([]worker, max(1, min(threads, n/variablesPerThread)))}
 	for at := range a.workers {
 		a.workers[at].Annealer = a
 	}

@@ -22,7 +22,8 @@ type block struct {
 
 // judge sets a move's gain, and its guess at the diagonals. A move that the fit fails on does not exist.
 func (b *block) judge(a *Annealer, m *move) {
-	// The fit costs the cube of the block's size. Beyond mostMembers the estimate is good, since each edge is then weak.
+	// The fit costs the cube of the block's size.
+	// Beyond mostMembers the estimate is good, since each edge is then weak.
 	const mostMembers = 48
 	dropped := b.gather(a, m)
 	if len(b.Members) > mostMembers {
@@ -102,8 +103,8 @@ func (b *block) observe(e *local.Edge) *local.Edge {
 	return e
 }
 
-// denoise takes most of the sampling noise out of the move's own rows. Given its neighbours, a variable is independent of
-// the rest, so its covariances with the rest follow from theirs.
+// denoise takes most of the sampling noise out of the move's own rows.
+// Given its neighbours, a variable is independent of the rest, so its covariances with the rest follow from theirs.
 func (b *block) denoise(a *Annealer, m *move) {
 	n := len(b.Members)
 	for u := range m.size() {

@@ -8,7 +8,8 @@ type neighbourhood struct {
 	members []int
 	// variance is Wᵢᵢ.
 	variance float64
-	// whitener is the inverse of the Cholesky factor of G, which is W among the neighbours with the ridge on its diagonal.
+	// whitener is the inverse of the Cholesky factor of G, which is W among the neighbours with the ridge on its
+	// diagonal.
 	whitener []float64
 	// beta holds the coefficients, and inverse the diagonal of G⁻¹.
 	beta, inverse []float64

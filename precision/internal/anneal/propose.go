@@ -12,7 +12,8 @@ const (
 	// A variable keeps its best few partners from pass to pass. Each costs about a tenth of its pass.
 	keptPartners = 4
 	// A move is proposed by its estimate plus noise of this share of the temperature, so that one which looks a little
-	// better than it is does not keep the others out for ever. Exchanges need a share of the price even when it is cold.
+	// better than it is does not keep the others out for ever.
+	// Exchanges need a share of the price even when it is cold.
 	proposalNoise, leastProposalNoise = 0.3, 0.08
 	// mostShare keeps the estimate for a duplicate finite.
 	mostShare = 0.999
@@ -160,7 +161,8 @@ func (w *worker) gatherPartners(i int) {
 	neighbours := w.neighbourhoods[i].neighbours()
 	w.tried = w.tried[:0]
 	try := func(j int) {
-		if j != i && !slices.Contains(w.tried, j) && !slices.Contains(neighbours, j) && !slices.Contains(w.forbidden[i], j) {
+		if j != i && !slices.Contains(w.tried, j) && !slices.Contains(neighbours, j) &&
+			!slices.Contains(w.forbidden[i], j) {
 			w.tried = append(w.tried, j)
 		}
 	}
@@ -179,7 +181,8 @@ func (w *worker) gatherPartners(i int) {
 	try(draw(w.neighbourhoods[draw(w.partners[i])].neighbours()))
 }
 
-// estimatePartners estimates the addition of each partner, and its best exchange. It leaves each one's score in w.scores.
+// estimatePartners estimates the addition of each partner, and its best exchange.
+// It leaves each one's score in w.scores.
 func (w *worker) estimatePartners(i int, add, exchange *choice) {
 	h := &w.neighbourhoods[i]
 	t := w.graph.Diagonal[i]

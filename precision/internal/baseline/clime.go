@@ -71,7 +71,8 @@ func liftSpectrum(theta matrix.Sparse) (matrix.Sparse, error) {
 	theta.Expand(&dense)
 	values, ok := lapack.Eigenvalues(dense)
 	if !ok {
-		return matrix.Sparse{}, errs.Data("the eigenvalues of CLIME's estimate did not converge: choose another estimator, or fewer genes")
+		return matrix.Sparse{},
+			errs.Data("the eigenvalues of CLIME's estimate did not converge: choose another estimator, or fewer genes")
 	}
 	for i := range theta.Diagonal {
 		theta.Diagonal[i] += max(0, least-values[0])

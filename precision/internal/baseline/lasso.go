@@ -58,7 +58,8 @@ func (l *lasso) At(ctx context.Context, lambda, tolerance float64) (matrix.Spars
 }
 
 // solve takes a threshold for each pair, which is `usual` for all that are not yet active.
-func (l *lasso) solve(ctx context.Context, usual, tolerance float64, threshold func(matrix.Pair) float64) (matrix.Sparse, error) {
+func (l *lasso) solve(ctx context.Context, usual, tolerance float64,
+	threshold func(matrix.Pair) float64) (matrix.Sparse, error) {
 	// A few sweeps between scans keep the active set in step. Only duplicate variables reach mostRounds.
 	const sweepsPerRound, mostRounds = 4, 400
 	r := l.rows
@@ -98,7 +99,8 @@ func (l *lasso) retireZeros(usual float64, threshold func(matrix.Pair) float64) 
 	const wellBelow = 0.8
 	r := l.rows
 	for _, e := range r.Theta().Edges {
-		if e.Value == 0 && threshold(e.Pair) == usual && math.Abs(r.W.At(e.I, e.J)-r.Problem.S.At(e.I, e.J)) < wellBelow*usual {
+		if e.Value == 0 && threshold(e.Pair) == usual &&
+			math.Abs(r.W.At(e.I, e.J)-r.Problem.S.At(e.I, e.J)) < wellBelow*usual {
 			r.Drop(e.Pair)
 			l.idle.Add(e.Pair)
 		}

@@ -42,8 +42,8 @@ type Shape struct {
 
 // ShapeOf returns a problem's shape.
 func ShapeOf(p *problem.Problem) Shape {
-	return Shape{Variables: p.Constraints.P, Samples: p.Covariance.N, Edges: p.Constraints.MaxEdges, MatrixFree: p.IsMatrixFree(),
-		Acyclic: p.Constraints.Acyclic(), Unregularized: p.None(), Ridge: p.Gamma > 0}
+	return Shape{Variables: p.Constraints.P, Samples: p.Covariance.N, Edges: p.Constraints.MaxEdges,
+		MatrixFree: p.IsMatrixFree(), Acyclic: p.Constraints.Acyclic(), Unregularized: p.None(), Ridge: p.Gamma > 0}
 }
 
 // Matrices returns the bytes of so many p×p matrices.
@@ -86,7 +86,8 @@ func (b Budget) IsOutOfReach(gap, rise float64, spent int) bool {
 // RootSlack is the share of its gap that the root's relaxation may give away for speed.
 func (b Budget) RootSlack(variables int) float64 {
 	const (
-		// With so little work or so many variables the tree gets no further than its root, and nothing builds on the last digits.
+		// With so little work or so many variables the tree gets no further than its root, and nothing builds on the
+		// last digits.
 		littleWork, manyVariables = 1e8, 500
 		loose, tight              = 0.05, 0.003
 	)

@@ -66,7 +66,8 @@ func (r *refitter) cost(e matrix.Pair) float64 {
 		smaller := cost
 		cost = r.costAmong(size)
 		if !r.around.isWholeComponent() && (smaller < smallFall*cost || size == mostMembers) {
-			// The excess over a full refit about halves with each doubling, so as much is left as the last one took off.
+			// The excess over a full refit about halves with each doubling, so as much is left as the last one took
+			// off.
 			return extrapolate(smaller, cost)
 		}
 	}
@@ -119,8 +120,9 @@ func (r *refitter) load() {
 	}
 }
 
-// observed returns the entry of S for which Θ is exactly optimal, given the block of W. With the true S, whatever the fit
-// or W has left undone would count as gained by dropping the edge. Only at a bound M does Θ not tell it.
+// observed returns the entry of S for which Θ is exactly optimal, given the block of W.
+// With the true S, whatever the fit or W has left undone would count as gained by dropping the edge.
+// Only at a bound M does Θ not tell it.
 func (r *refitter) observed(u, v int, theta float64) float64 {
 	members := r.block.Members
 	if r.problem.Boxed() {

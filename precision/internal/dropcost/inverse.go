@@ -44,7 +44,8 @@ func (w whole) Gram(members []int, out []float64) { w.Gather(members, members, o
 //	W = A + A·cov(y)·A.
 type drawn struct {
 	graph *fit.Adjacency
-	// samples has each variable in units of 1/√θᵢᵢ, which suits single precision. The places from `own` on are for the y.
+	// samples has each variable in units of 1/√θᵢᵢ, which suits single precision.
+	// The places from `own` on are for the y.
 	samples kernels.Vectors
 	own     int
 

@@ -10,8 +10,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/local"
 )
 
-// surroundings are the variables that are most strongly tied to an edge. A tie is the sum, over the paths through members,
-// of the products of partial correlations.
+// surroundings are the variables that are most strongly tied to an edge.
+// A tie is the sum, over the paths through members, of the products of partial correlations.
 type surroundings struct {
 	graph   *fit.Adjacency
 	members []int

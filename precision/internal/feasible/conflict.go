@@ -33,7 +33,8 @@ func Explain(ctx context.Context, l *constraints.Set, err error) error {
 	if len(names) == 1 {
 		return errs.Data("no graph on %d variables meets %s: loosen it", l.P, names[0])
 	}
-	return errs.Data("no graph on %d variables meets these constraints together: %s. Loosen one of them", l.P, strings.Join(names, ", "))
+	return errs.Data("no graph on %d variables meets these constraints together: %s. Loosen one of them",
+		l.P, strings.Join(names, ", "))
 }
 
 // conflict names constraints that no graph obeys together, none of which can be spared.
@@ -50,8 +51,11 @@ func conflict(ctx context.Context, l *constraints.Set) []string {
 		present bool
 		lift    func(*state)
 	}{
-		{fmt.Sprintf("the budget of %d edges", l.Budget), l.Budget < matrix.CountPairs(l.P), func(s *state) { s.budget = matrix.CountPairs(l.P) }},
-		{map[bool]string{false: "require", true: "the edges of the given graph"}[l.Only != nil], l.Require != nil, func(s *state) { s.Require = nil }},
+		{fmt.Sprintf("the budget of %d edges", l.Budget), l.Budget < matrix.CountPairs(l.P), func(s *state) {
+			s.budget = matrix.CountPairs(l.P)
+		}},
+		{map[bool]string{false: "require", true: "the edges of the given graph"}[l.Only != nil], l.Require != nil,
+			func(s *state) { s.Require = nil }},
 		{"forbid", l.Forbid != nil, func(s *state) { s.Forbid = nil }},
 		{"the given graph", l.Only != nil, func(s *state) { s.Only = nil }},
 		{"min_degree", l.MinDegree != nil, func(s *state) { s.MinDegree = nil }},

@@ -1,5 +1,5 @@
-// Package feasible finds graphs that obey the structural constraints (the paper's section 6), and Lagrange multipliers for
-// those constraints, with HiGHS.
+// Package feasible finds graphs that obey the structural constraints (the paper's section 6), and Lagrange multipliers
+// for those constraints, with HiGHS.
 package feasible
 
 import (
@@ -16,9 +16,11 @@ import (
 var ErrNone = errors.New("no graph obeys the constraints")
 
 // ErrUndecided says that HiGHS neither found an allowed graph nor showed that there is none.
-var ErrUndecided = errors.New("no graph that obeys the constraints was found, though one may exist: loosen them or use fewer genes")
+var ErrUndecided = errors.New("no graph that obeys the constraints was found, though one may exist: " +
+	"loosen them or use fewer genes")
 
-// Heaviest returns an allowed graph of nearly the greatest weight, sorted. Free pairs that are not listed weigh nothing.
+// Heaviest returns an allowed graph of nearly the greatest weight, sorted.
+// Free pairs that are not listed weigh nothing.
 func Heaviest(ctx context.Context, l *constraints.Set, weights []matrix.Entry) ([]matrix.Pair, error) {
 	// The graph only starts a search, so HiGHS gets a few nodes, and only where its first linear program is quick.
 	const mostWeights, fewNodes = 20_000, 20
@@ -110,7 +112,8 @@ func weigh(graph []matrix.Pair, weights []matrix.Entry) float64 {
 
 // solveOverAllPairs decides whether any graph is allowed.
 func solveOverAllPairs(ctx context.Context, l *constraints.Set) ([]matrix.Pair, error) {
-	// mostPairs is about 1,100 variables. A node costs about as much as it has pairs, and all nodes together get nodePairs.
+	// mostPairs is about 1,100 variables. A node costs about as much as it has pairs, and all nodes together get
+	// nodePairs.
 	const mostPairs, nodePairs, fewestNodes, pairsPerEmptyNode = 600_000, 20_000_000, 100, 100
 	free := l.Free()
 	if free.Len() > mostPairs {
@@ -134,9 +137,11 @@ func solve(ctx context.Context, l *constraints.Set, weights []matrix.Entry, node
 			program.Columns[c].Cost = -e.Value / weights[0].Value
 		}
 	}
-	// The weights are themselves rougher than this gap. Below fewPairs, HiGHS's presolve and heuristics cost more than they save.
+	// The weights are themselves rougher than this gap.
+	// Below fewPairs, HiGHS's presolve and heuristics cost more than they save.
 	const gap, fewPairs = 0.01, 200
-	solution, err := highs.Solve(ctx, &program.Model, highs.Options{RelativeGap: gap, NodeLimit: nodes, Lean: len(weights) < fewPairs})
+	solution, err := highs.Solve(ctx, &program.Model, highs.Options{RelativeGap: gap, NodeLimit: nodes,
+		Lean: len(weights) < fewPairs})
 	switch {
 	case err != nil:
 		return nil, err

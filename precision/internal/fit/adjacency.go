@@ -64,7 +64,8 @@ func (g *Adjacency) Theta() matrix.Sparse {
 	for j, neighbours := range g.Neighbours {
 		for _, l := range neighbours {
 			if i := l.To; i < j {
-				theta.Edges[next[i]] = matrix.Entry{Pair: matrix.Pair{I: i, J: j}, Value: (l.Theta + g.Neighbour(i, j).Theta) / 2}
+				theta.Edges[next[i]] = matrix.Entry{Pair: matrix.Pair{I: i, J: j},
+					Value: (l.Theta + g.Neighbour(i, j).Theta) / 2}
 				next[i]++
 			}
 		}

@@ -44,7 +44,8 @@ func (l line) minimize(slope, curvature float64) float64 {
 
 // fitPrimalCoordinates is the paper's greedy coordinate descent on Θ (Algorithm 2), with Sherman–Morrison updates of W.
 // Entries are ranked by the gain of a Newton step, and the winner takes its exact step.
-func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse,
+	gap float64) (matrix.Sparse, error) {
 	theta := start.Clone()
 	scratch := make([]float64, p.S.N)
 	variables := variablesOf(p, theta)
@@ -64,7 +65,8 @@ func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.
 				}
 			}
 			old := *best.value
-			t := lineThrough(w, best.i, best.j).minimize(best.count*(p.S.At(best.i, best.j)+best.ridge*old), best.count*best.ridge)
+			t := lineThrough(w, best.i, best.j).minimize(best.count*(p.S.At(best.i, best.j)+best.ridge*old),
+				best.count*best.ridge)
 			*best.value = best.clip(old + t)
 			kernels.ShiftEntry(w, best.i, best.j, *best.value-old, scratch)
 		}
@@ -83,7 +85,8 @@ type dual struct {
 
 // newDual starts from a feasible point: the inverse of the best diagonal Θ or, without a regularizer, S itself.
 func newDual(p *problem.Problem, start matrix.Sparse) (*dual, bool) {
-	d := &dual{problem: p, w: p.S.Clone(), graph: matrix.NewPairSet(p.S.N), theta: start.Clone(), scratch: make([]float64, p.S.N)}
+	d := &dual{problem: p, w: p.S.Clone(), graph: matrix.NewPairSet(p.S.N), theta: start.Clone(),
+		scratch: make([]float64, p.S.N)}
 	d.graph.Add(start.Graph()...)
 	if !p.None() {
 		clear(d.w.Data)
@@ -145,7 +148,8 @@ func (d *dual) step(i, j int, minimize func(l line, slope, curvature float64) fl
 }
 
 // fitDualCoordinates is the paper's greedy coordinate descent on R (section 4.3), with Sherman–Morrison updates of Θ.
-func fitDualCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
+func fitDualCoordinates(ctx context.Context, p *problem.Problem, start matrix.Sparse,
+	gap float64) (matrix.Sparse, error) {
 	d, ok := newDual(p, start)
 	if !ok {
 		return start, ErrNoDualStart

@@ -10,8 +10,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// quasiNewton is projected L-BFGS on the graph's entries (the paper's section 4.2). Its gradient needs Θ⁻¹ only on the graph,
-// which a chordal embedding gives without the dense inverse.
+// quasiNewton is projected L-BFGS on the graph's entries (the paper's section 4.2).
+// Its gradient needs Θ⁻¹ only on the graph, which a chordal embedding gives without the dense inverse.
 type quasiNewton struct {
 	problem   *problem.Problem
 	theta     matrix.Sparse

@@ -54,7 +54,8 @@ func FinalGap(p *problem.Problem, proofGap float64) float64 {
 }
 
 // Graph fits the graph of start, each connected part on its own. The start need not be positive definite.
-func Graph(ctx context.Context, p *problem.Problem, method Method, start matrix.Sparse, gap float64) (problem.Estimate, error) {
+func Graph(ctx context.Context, p *problem.Problem, method Method, start matrix.Sparse,
+	gap float64) (problem.Estimate, error) {
 	var cholesky factor.Cholesky
 	theta := p.Unfitted(nil)
 	blocks := start.Components()
@@ -77,7 +78,8 @@ func Graph(ctx context.Context, p *problem.Problem, method Method, start matrix.
 			theta.Diagonal[i] = fitted.Diagonal[at]
 		}
 		for _, e := range fitted.Edges {
-			theta.Edges = append(theta.Edges, matrix.Entry{Pair: matrix.Pair{I: b.Vertices[e.I], J: b.Vertices[e.J]}, Value: e.Value})
+			theta.Edges = append(theta.Edges, matrix.Entry{Pair: matrix.Pair{I: b.Vertices[e.I], J: b.Vertices[e.J]},
+				Value: e.Value})
 		}
 	}
 	matrix.SortByPair(theta.Edges)
@@ -97,9 +99,11 @@ func Auto(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap floa
 // Finish fits the current graph to about the given duality gap, and returns a positive definite Θ.
 func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, error) {
 	const (
-		// The gap is of second order in the error of each entry, and the residuals understate that error by up to `safety`.
+		// The gap is of second order in the error of each entry, and the residuals understate that error by up to
+		// `safety`.
 		safety, leastTolerance = 30, 1e-12
-		// Under a regularizer, sweeps that have converged can be trusted down to this gap however collinear the variables.
+		// Under a regularizer, sweeps that have converged can be trusted down to this gap however collinear the
+		// variables.
 		trustedGap = 1e-7
 		// The work is checked after so many sweeps.
 		sweepsPerCheck = 4
@@ -161,7 +165,8 @@ func Definite(theta matrix.Sparse) matrix.Sparse {
 }
 
 // converge calls round until the duality gap of its Θ is small enough, or has stopped falling.
-func converge(ctx context.Context, p *problem.Problem, gap float64, round func() (matrix.Sparse, error)) (matrix.Sparse, error) {
+func converge(ctx context.Context, p *problem.Problem, gap float64,
+	round func() (matrix.Sparse, error)) (matrix.Sparse, error) {
 	// The gap has stopped falling if it has not lost a hundredth in so many rounds.
 	const mostIdle, progress = 200, 0.99
 	least := math.Inf(1)
@@ -197,4 +202,5 @@ func fitRows(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap f
 }
 
 // ErrNoDualStart says that a dual method has no feasible point to start from.
-var ErrNoDualStart = errors.New("without a regularizer this method needs an invertible covariance: choose a regularizer, or the method auto")
+var ErrNoDualStart = errors.New("without a regularizer this method needs an invertible covariance: " +
+	"choose a regularizer, or the method auto")

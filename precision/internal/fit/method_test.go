@@ -14,7 +14,8 @@ import (
 	"github.com/thetacut/thetacut/simulate"
 )
 
-func simulated(t testing.TB, p, n, k int, condition float64, penalty problem.Penalty) (*problem.Problem, []matrix.Pair) {
+func simulated(t testing.TB, p, n, k int, condition float64,
+	penalty problem.Penalty) (*problem.Problem, []matrix.Pair) {
 	m, err := simulate.NewModel(uint64(p), "random", p, k, condition)
 	if err != nil {
 		t.Fatal(err)
@@ -24,7 +25,8 @@ func simulated(t testing.TB, p, n, k int, condition float64, penalty problem.Pen
 
 func TestEveryMethodClosesTheDualityGap(t *testing.T) {
 	const gap = 1e-6
-	penalties := []problem.Penalty{{}, {Gamma: 0.5}, {Gamma: 20, FreeDiagonal: true}, {M: 0.3}, {M: 1.5}, {M: 0.3, FreeDiagonal: true}}
+	penalties := []problem.Penalty{{}, {Gamma: 0.5}, {Gamma: 20, FreeDiagonal: true}, {M: 0.3}, {M: 1.5},
+		{M: 0.3, FreeDiagonal: true}}
 	for name, method := range fit.Methods {
 		for _, penalty := range penalties {
 			t.Run(fmt.Sprint(name, penalty), func(t *testing.T) {
@@ -35,8 +37,10 @@ func TestEveryMethodClosesTheDualityGap(t *testing.T) {
 						t.Fatal(err)
 					}
 					want, _ := fit.Graph(t.Context(), given, fit.Methods["newton"], given.Unfitted(graph), fit.Exact)
-					if left := fit.DualityGap(given, got.Theta); !(left <= 2*gap) || math.Abs(got.Objective-want.Objective) > 2*gap {
-						t.Errorf("p = %d: the gap is %g, and the objective %.9f, want %.9f", p, left, got.Objective, want.Objective)
+					if left := fit.DualityGap(given, got.Theta); !(left <= 2*gap) ||
+						math.Abs(got.Objective-want.Objective) > 2*gap {
+						t.Errorf("p = %d: the gap is %g, and the objective %.9f, want %.9f",
+							p, left, got.Objective, want.Objective)
 					}
 				}
 			})
@@ -50,7 +54,8 @@ func TestATreeHasItsClosedForm(t *testing.T) {
 	for _, e := range tree {
 		want += math.Log1p(-e.Value * e.Value)
 	}
-	got, err := fit.Graph(t.Context(), given, fit.Auto, given.Unfitted(matrix.SortPairs(matrix.PairsOf(tree))), fit.Exact)
+	got, err := fit.Graph(t.Context(), given, fit.Auto, given.Unfitted(matrix.SortPairs(matrix.PairsOf(tree))),
+		fit.Exact)
 	if err != nil || math.Abs(got.Objective-want) > 1e-10 {
 		t.Errorf("the objective is %.12f (%v), want %.12f", got.Objective, err, want)
 	}
@@ -60,7 +65,8 @@ func TestATreeHasItsClosedForm(t *testing.T) {
 func TestHubsWithFewSamplesHaveAnEstimate(t *testing.T) {
 	m, _ := simulate.NewModel(100, "hub", 200, 260, 0)
 	given := &problem.Problem{S: denseOf(m.Correlation(60))}
-	got, err := fit.Graph(t.Context(), given, fit.Methods["rows"], given.Unfitted(constraints.Pairs(m.Precision().Graph())), 1e-6)
+	got, err := fit.Graph(t.Context(), given, fit.Methods["rows"],
+		given.Unfitted(constraints.Pairs(m.Precision().Graph())), 1e-6)
 	if err != nil || !(fit.DualityGap(given, got.Theta) < 1e-5) {
 		t.Errorf("the error is %v and the gap %g", err, fit.DualityGap(given, got.Theta))
 	}

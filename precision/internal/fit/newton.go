@@ -78,7 +78,8 @@ func (n *newton) direction() float64 {
 		length, firstAtBound := 1.0, -1
 		for a, at := range free {
 			v := n.variables[at]
-			if room := max(0, v.bound-math.Copysign(1, move[a])*(*v.value+n.step[at])); room < length*math.Abs(move[a]) {
+			if room := max(0,
+				v.bound-math.Copysign(1, move[a])*(*v.value+n.step[at])); room < length*math.Abs(move[a]) {
 				length = room / math.Abs(move[a])
 				firstAtBound = a
 			}

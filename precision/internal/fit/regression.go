@@ -17,7 +17,8 @@ type Regression struct {
 }
 
 const (
-	// Under a ridge, β and t are found in turn. After a step of t below smallStep, a first-order update of β is good enough.
+	// Under a ridge, β and t are found in turn.
+	// After a step of t below smallStep, a first-order update of β is good enough.
 	mostRounds, smallStep = 20, 0.1
 )
 

@@ -27,8 +27,8 @@ const (
 	heldBack = 0.5
 	// The neighbours count as converged if they have added less than this to a residual, even to that of such a row.
 	convergedMove = 0.05
-	// A diagonal may grow by these factors at one visit: in any case, once the neighbours have converged, and at the very most.
-	// Each trades a few more sweeps against a W that is nearly singular.
+	// A diagonal may grow by these factors at one visit: in any case, once the neighbours have converged, and at the
+	// very most. Each trades a few more sweeps against a W that is nearly singular.
 	freeGrowth, convergedGrowth, mostGrowth = 1.02, 2, 8
 )
 
@@ -80,8 +80,10 @@ func (z *rowProblem) expectedDiagonal(p *problem.Problem, i int, neighbours []Ne
 	return math.SmallestNonzeroFloat64
 }
 
-// solve updates a row's entries and its diagonal t. The residual says how far its neighbours have moved since the last time.
-func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours []Neighbour, t *float64, residual, tolerance float64) rowOutcome {
+// solve updates a row's entries and its diagonal t.
+// The residual says how far its neighbours have moved since the last time.
+func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours []Neighbour, t *float64, residual,
+	tolerance float64) rowOutcome {
 	d := len(neighbours)
 	z.neighboursConverged = residual < heldBack+convergedMove
 	z.expected = 0
@@ -165,7 +167,8 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 }
 
 // descend solves any row by coordinate descent from its last solution.
-func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64, tolerance float64) rowOutcome {
+func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, diagonal *float64,
+	tolerance float64) rowOutcome {
 	d := len(neighbours)
 	t := *diagonal
 	theta := z.Beta

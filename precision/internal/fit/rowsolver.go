@@ -13,8 +13,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// RowSolver is the row-wise method on a graph that may change between sweeps. It is the regression algorithm for a known
-// graph of Hastie, Tibshirani and Friedman, extended to the regularizers.
+// RowSolver is the row-wise method on a graph that may change between sweeps.
+// It is the regression algorithm for a known graph of Hastie, Tibshirani and Friedman, extended to the regularizers.
 //
 // It keeps W, which tends to Θ⁻¹, and regresses one variable at a time on its neighbours. It never touches
 // Θ's zeros, and W stays positive definite however inexact a row is. A row is solved again only when a neighbour's

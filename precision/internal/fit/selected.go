@@ -31,10 +31,12 @@ type selectedFit struct {
 	work float64
 }
 
-// BySelectedInverse fits the graph of a Θ that is near its optimum, under a ridge or no regularizer. It stops once a step
-// promises less than gap, or when the work is spent, and reports whether it converged. The objective is exact in any case.
+// BySelectedInverse fits the graph of a Θ that is near its optimum, under a ridge or no regularizer.
+// It stops once a step promises less than gap, or when the work is spent, and reports whether it converged.
+// The objective is exact in any case.
 // The factor must have analysed Θ.
-func BySelectedInverse(ctx context.Context, p *problem.Problem, factor *sparse.Factor, start matrix.Sparse, gap, work float64) (problem.Estimate, bool) {
+func BySelectedInverse(ctx context.Context, p *problem.Problem, factor *sparse.Factor, start matrix.Sparse, gap,
+	work float64) (problem.Estimate, bool) {
 	f := newSelectedFit(p, factor, start)
 	f.startDefinite()
 	f.work = work
@@ -159,7 +161,8 @@ func (f *selectedFit) advance(d []float64) bool {
 		objective := f.evaluate(floats.AddScaledTo(next, f.x, -length, d))
 		if objective < f.objective-armijo*length*slope {
 			floats.Scale(-length, d)
-			f.history = append(f.history[max(0, len(f.history)+1-memory):], secant{step: d, change: make([]float64, len(d))})
+			f.history = append(f.history[max(0, len(f.history)+1-memory):],
+				secant{step: d, change: make([]float64, len(d))})
 			f.x, f.objective = next, objective
 			return true
 		}

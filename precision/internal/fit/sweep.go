@@ -10,8 +10,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Refit sweeps until no row's residual is above the tolerance, and reports whether that happened within the given sweeps.
-// The tolerance is on the scale of a partial correlation. An error is ctx's or a *problem.NoEstimate.
+// Refit sweeps until no row's residual is above the tolerance, and reports whether that happened within the given
+// sweeps. The tolerance is on the scale of a partial correlation. An error is ctx's or a *problem.NoEstimate.
 func (r *RowSolver) Refit(ctx context.Context, tolerance float64, sweeps int) (converged bool, err error) {
 	var pool *parallel.SpinPool
 	if r.threads > 1 {
@@ -98,7 +98,8 @@ func (r *RowSolver) update(tolerance float64, pool *parallel.SpinPool) error {
 func (r *RowSolver) solvePending(share int, tolerance float64) {
 	for at := share; at < len(r.pending); at += r.threads {
 		i := r.pending[at]
-		r.outcomes[at] = r.rowProblems[share].solve(r.Problem, r.W, i, r.Neighbours[i], &r.Diagonal[i], r.residual[i], tolerance)
+		r.outcomes[at] = r.rowProblems[share].solve(r.Problem, r.W, i, r.Neighbours[i], &r.Diagonal[i], r.residual[i],
+			tolerance)
 	}
 }
 
@@ -135,7 +136,8 @@ func (r *RowSolver) dependence(i int) error {
 	const leastCoefficient = 1e-4
 	variables := []int{i}
 	for _, l := range r.Neighbours[i] {
-		if math.Abs(l.Theta)/r.Diagonal[i]*math.Sqrt(r.Problem.S.At(l.To, l.To)/r.Problem.S.At(i, i)) > leastCoefficient {
+		if math.Abs(l.Theta)/r.Diagonal[i]*math.Sqrt(r.Problem.S.At(l.To, l.To)/r.Problem.S.At(i,
+			i)) > leastCoefficient {
 			variables = append(variables, l.To)
 		}
 	}

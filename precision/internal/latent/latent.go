@@ -19,7 +19,8 @@ type Times func(x []float64) []float64
 // Factors are the columns of L, from the strongest.
 type Factors struct {
 	Loadings [][]float64
-	// With e the eigenvalues of SΘ that they belong to, weights holds ΘL/e, which turns a sample into its expected scores.
+	// With e the eigenvalues of SΘ that they belong to, weights holds ΘL/e, which turns a sample into its expected
+	// scores.
 	weights     [][]float64
 	eigenvalues []float64
 }

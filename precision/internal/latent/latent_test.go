@@ -15,7 +15,8 @@ import (
 
 func TestNoOtherLoadingsGainMore(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		seed, p, n := rapid.Uint64().Draw(t, "seed"), rapid.IntRange(3, 15).Draw(t, "p"), rapid.IntRange(4, 30).Draw(t, "n")
+		seed, p, n := rapid.Uint64().Draw(t, "seed"), rapid.IntRange(3, 15).Draw(t, "p"), rapid.IntRange(4, 30).
+			Draw(t, "n")
 		root := covariance.Root(covariance.Samples{X: testcov.WithFactors(seed, p, n).RawMatrix().Data, N: n})
 		chain := func(x []float64) []float64 {
 			product := floats.ScaleTo(make([]float64, p), 2, x)

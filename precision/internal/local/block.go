@@ -1,7 +1,7 @@
 // Package local refits some entries of Θ with all others fixed, which needs only a block of W.
 //
-// Each step is one of iterative proportional scaling: it changes the three entries of Θ at one edge, and updates the block.
-// The change of the objective is exact, given that W is Θ⁻¹. So a full refit would do at least as well.
+// Each step is one of iterative proportional scaling: it changes the three entries of Θ at one edge, and updates the
+// block. The change of the objective is exact, given that W is Θ⁻¹. So a full refit would do at least as well.
 package local
 
 import (
@@ -82,7 +82,8 @@ func (b *Block) Fit(e *Edge) {
 		// The root of a 2×2 matrix M is (M + √det M)/√(trace M + 2√det M).
 		root := math.Sqrt(square.determinant())
 		scale := 1 / math.Sqrt(square.uu+square.vv+2*root)
-		x = symmetric{(a.uu + (square.uu+root)*scale) / 2, (a.uv + square.uv*scale) / 2, (a.vv + (square.vv+root)*scale) / 2}
+		x = symmetric{(a.uu + (square.uu+root)*scale) / 2, (a.uv + square.uv*scale) / 2,
+			(a.vv + (square.vv+root)*scale) / 2}
 	}
 	next := x.inverse()
 	if b.Problem.Boxed() || b.Problem.FreeDiagonal {

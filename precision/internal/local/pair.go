@@ -12,8 +12,8 @@ type pairProblem struct {
 func (b *Block) pairProblem(e *Edge, k symmetric) pairProblem {
 	s, _, theta := b.at(e)
 	p, i, j := b.Problem, b.Members[e.U], b.Members[e.V]
-	return pairProblem{s: s, k: k, offset: theta.plus(-1, k), bound: symmetric{p.Bound(i, i), p.Bound(i, j), p.Bound(j, j)},
-		edgeRidge: p.Ridge(i, j), diagonalRidge: p.Ridge(i, i)}
+	return pairProblem{s: s, k: k, offset: theta.plus(-1, k), bound: symmetric{p.Bound(i, i), p.Bound(i, j),
+		p.Bound(j, j)}, edgeRidge: p.Ridge(i, j), diagonalRidge: p.Ridge(i, i)}
 }
 
 // solveFrom goes from the present K towards a guess as far as the bounds allow, and on by coordinate descent.
@@ -28,7 +28,8 @@ func (p pairProblem) solveFrom(guess symmetric) symmetric {
 		}
 		return max(0, bound-math.Copysign(1, step)*value) / math.Abs(step)
 	}
-	length := min(1, room(theta.uu, step.uu, p.bound.uu), room(theta.uv, step.uv, p.bound.uv), room(theta.vv, step.vv, p.bound.vv))
+	length := min(1, room(theta.uu, step.uu, p.bound.uu), room(theta.uv, step.uv, p.bound.uv),
+		room(theta.vv, step.vv, p.bound.vv))
 	if length == 1 && p.edgeRidge == p.diagonalRidge {
 		return guess
 	}

@@ -15,7 +15,8 @@ type Covariance struct {
 	covariance.Matrix
 	// N is the number of samples.
 	N int
-	// Effective is how many samples about their own mean would say as much. Class means and adjustments make it less than N.
+	// Effective is how many samples about their own mean would say as much.
+	// Class means and adjustments make it less than N.
 	Effective int
 	// Loadings holds the columns of L, if S is the residual of a covariance S + LLᵀ after hidden factors.
 	Loadings [][]float64
@@ -27,7 +28,9 @@ type Covariance struct {
 
 // NewCovariance wraps a matrix that is to be expanded, if need be, on so many threads.
 func NewCovariance(s covariance.Matrix, n, threads int) *Covariance {
-	return &Covariance{Matrix: s, N: n, Effective: n, Dense: sync.OnceValue(func() matrix.Dense { return s.Expand(threads) })}
+	return &Covariance{Matrix: s, N: n, Effective: n, Dense: sync.OnceValue(func() matrix.Dense {
+		return s.Expand(threads)
+	})}
 }
 
 // Samples returns the samples behind S, if it has them.
@@ -63,8 +66,9 @@ func (c *Covariance) MeanVariance() float64 {
 	return sum / float64(c.Dim())
 }
 
-// Unit is the variance against which a regularizer's strength is judged. That is the mean, unless many variables have far
-// less: their entries of Θ are the largest, so they feel a regularizer first.
+// Unit is the variance against which a regularizer's strength is judged.
+// That is the mean, unless many variables have far less: their entries of Θ are the largest, so they feel a regularizer
+// first.
 func (c *Covariance) Unit() float64 {
 	// Pooling standardized genes within classes hardly ever takes a tenth of them this far below the mean.
 	const lowDivisor, margin = 10, 4

@@ -16,7 +16,8 @@ func FallingRoot(f func(float64) float64, low, tolerance float64) float64 {
 		x = 2 * x
 		atX = f(x)
 	}
-	// The Illinois variant of false position, between low and x. Even bisection would have run out of digits by mostSteps.
+	// The Illinois variant of false position, between low and x.
+	// Even bisection would have run out of digits by mostSteps.
 	const mostSteps = 60
 	for step := 0; step < mostSteps && atX != 0 && math.Abs(x-low) > tolerance*x; step++ {
 		next := x - atX*(x-low)/(atX-atLow)

@@ -24,7 +24,8 @@ func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 		Factors:     len(p.Covariance.Loadings),
 		Loadings:    p.Covariance.Loadings,
 	}
-	if samples, ok := p.Covariance.Matrix.(covariance.Samples); p.IsMatrixFree() || ok && c.P > mostStoredWhole && c.N < c.P {
+	if samples, ok := p.Covariance.Matrix.(covariance.Samples); p.IsMatrixFree() || ok && c.P > mostStoredWhole &&
+		c.N < c.P {
 		c.Samples = &samples
 	}
 	return c

@@ -71,7 +71,8 @@ func (p *Path) Walk(finest float64) error {
 
 func (p *Path) swing(step int) error {
 	const (
-		// A swing turns back after so many steps without gain. Single edges are the noisiest, and a coarse search is in a hurry.
+		// A swing turns back after so many steps without gain.
+		// Single edges are the noisiest, and a coarse search is in a hurry.
 		usualMisses, coarseMisses, singleEdgeMisses = 2, 1, 4
 		// A coarse step is at least one edge for so many variables.
 		variablesPerCoarseEdge = 16

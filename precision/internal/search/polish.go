@@ -31,7 +31,8 @@ func (s *Searcher) Polish(start problem.Estimate, work int, perturb bool) (probl
 	}
 	p.best = p.current
 	err = p.descend()
-	// Perturbing ends once each variable has had about so many turns in vain. The seed is fixed, so a result does not vary.
+	// Perturbing ends once each variable has had about so many turns in vain.
+	// The seed is fixed, so a result does not vary.
 	const idleTurns = 4
 	rng := rand.New(rand.NewPCG(1, 2))
 	for idle := 0; perturb && err == nil && p.active() && idle < idleTurns*s.Rows.W.N; idle++ {
@@ -91,7 +92,8 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 		next := -1
 		strongest := -1.0
 		for j, s := range p.problem.S.Row(from) {
-			if strength := s * s / p.problem.S.At(j, j) * rng.Float64(); strength > strongest && !slices.Contains(clique, j) {
+			if strength := s * s / p.problem.S.At(j, j) * rng.Float64(); strength > strongest &&
+				!slices.Contains(clique, j) {
 				next, strongest = j, strength
 			}
 		}
@@ -117,7 +119,8 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 
 func (p *polisher) has(e matrix.Pair) bool { return p.Rows.Neighbour(e.I, e.J) != nil }
 
-// attempt makes a change, makes the graph feasible again, and keeps the result if it is allowed and either better or forced.
+// attempt makes a change, makes the graph feasible again, and keeps the result if it is allowed and either better or
+// forced.
 func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
 	found, ok, err := p.change(entering, leaving)
 	var dependent *problem.NoEstimate
@@ -185,7 +188,8 @@ func (p *polisher) trim(kept []matrix.Pair) (bool, error) {
 	order := p.byDropCost(kept)
 	slices.Reverse(order)
 	needed := func(e matrix.Pair) bool {
-		return !allowed.Tree && (len(p.Rows.Neighbours[e.I]) <= allowed.LeastDegree[e.I] || len(p.Rows.Neighbours[e.J]) <= allowed.LeastDegree[e.J])
+		return !allowed.Tree && (len(p.Rows.Neighbours[e.I]) <= allowed.LeastDegree[e.I] ||
+			len(p.Rows.Neighbours[e.J]) <= allowed.LeastDegree[e.J])
 	}
 	order = slices.DeleteFunc(order, func(e matrix.Pair) bool { return needed(e) && tally.TryAdd(e) })
 	for _, e := range order {
@@ -209,8 +213,10 @@ func (p *polisher) fill(barred []matrix.Pair) (bool, error) {
 		var best matrix.Entry
 		bestNeed := -1
 		for _, e := range p.scorer.candidates() {
-			need := min(1, max(0, allowed.LeastDegree[e.I]-tally.Degree[e.I])) + min(1, max(0, allowed.LeastDegree[e.J]-tally.Degree[e.J]))
-			if (need > bestNeed || need == bestNeed && e.Value > best.Value) && tally.CanAdd(e.Pair) && !slices.Contains(barred, e.Pair) {
+			need := min(1, max(0, allowed.LeastDegree[e.I]-tally.Degree[e.I])) +
+				min(1, max(0, allowed.LeastDegree[e.J]-tally.Degree[e.J]))
+			if (need > bestNeed || need == bestNeed && e.Value > best.Value) && tally.CanAdd(e.Pair) &&
+				!slices.Contains(barred, e.Pair) {
 				best, bestNeed = e, need
 			}
 		}

@@ -54,7 +54,8 @@ type regressor struct {
 }
 
 func (r *regressor) choose(i int, excluded []int, steps int, leastGain float64) {
-	// One weak step may open the way for a strong one. A variable with less than `determined` of its variance left is a duplicate.
+	// One weak step may open the way for a strong one.
+	// A variable with less than `determined` of its variance left is a duplicate.
 	const mostWeak, determined = 2, 1e-6
 	f := r.forward
 	f.Start(i, excluded)

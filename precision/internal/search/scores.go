@@ -39,7 +39,8 @@ type scorer struct {
 
 func newScorer(rows *fit.RowSolver, width int) *scorer {
 	n := rows.W.N
-	s := &scorer{rows: rows, neighbourhoods: make([]neighbourhood, n), forbidden: make([][]int, n), variances: make([]float64, n), width: width}
+	s := &scorer{rows: rows, neighbourhoods: make([]neighbourhood, n), forbidden: make([][]int, n),
+		variances: make([]float64, n), width: width}
 	for range rows.Threads() {
 		s.scratch = append(s.scratch, make([]float64, n))
 	}
@@ -106,8 +107,9 @@ func (s *scorer) rescan(i int, scratch []float64) {
 // gains fills in what vertex i would gain from each other, from its own side of the pair. It needs the whitener.
 func (s *scorer) gains(i int, gains []float64) []float64 {
 	r, h := s.rows, &s.neighbourhoods[i]
-	kernels.Gains(gains, &kernels.GainQuery{W: r.W, Variances: s.variances, Observed: r.Problem.S.Row(i), Fitted: r.W.Row(i),
-		Given: h.given, Whitener: h.whitener, Factor: math.Sqrt(s.variances[i] / r.Diagonal[i]), Ridge: r.Problem.Ridge(0, 1)})
+	kernels.Gains(gains, &kernels.GainQuery{W: r.W, Variances: s.variances, Observed: r.Problem.S.Row(i),
+		Fitted: r.W.Row(i), Given: h.given, Whitener: h.whitener, Factor: math.Sqrt(s.variances[i] / r.Diagonal[i]),
+		Ridge: r.Problem.Ridge(0, 1)})
 	gains[i] = 0
 	for _, excluded := range [2][]int{h.given, s.forbidden[i]} {
 		for _, j := range excluded {

@@ -1,4 +1,5 @@
-// Package search finds good graphs quickly. It proves nothing, and has no counterpart in the paper; docs/method.md describes it.
+// Package search finds good graphs quickly. It proves nothing, and has no counterpart in the paper; docs/method.md
+// describes it.
 package search
 
 import (
@@ -38,7 +39,8 @@ const (
 	manyVariables = 150
 )
 
-// A vertex shortlists a few partners. It needs more where constraints may bar the best, and can afford more among few variables.
+// A vertex shortlists a few partners. It needs more where constraints may bar the best, and can afford more among few
+// variables.
 const narrowShortlist, wideShortlist, fewVariables = 3, 12, 32
 
 // New starts from the required edges.
@@ -51,7 +53,8 @@ func New(ctx context.Context, p *problem.Problem, threads int) *Searcher {
 	if p.Constraints.Structural() || p.S.N <= fewVariables {
 		width = wideShortlist
 	}
-	return &Searcher{ctx: ctx, problem: p, Rows: rows, scorer: newScorer(rows, width), busy: make([]bool, p.S.N), threads: threads}
+	return &Searcher{ctx: ctx, problem: p, Rows: rows, scorer: newScorer(rows, width), busy: make([]bool, p.S.N),
+		threads: threads}
 }
 
 func (s *Searcher) refitRoughly() error {
@@ -184,7 +187,8 @@ func (s *Searcher) estimateByFactor(steps int) (problem.Estimate, error) {
 	}
 	theta, factor := s.Rows.Theta(), &s.cholesky.Factor
 	factor.Analyse(theta)
-	found, _ := fit.BySelectedInverse(s.ctx, s.problem, factor, theta, gapPerVariable*float64(s.Rows.W.N), float64(steps)*fit.SelectedWork(factor, theta))
+	found, _ := fit.BySelectedInverse(s.ctx, s.problem, factor, theta, gapPerVariable*float64(s.Rows.W.N),
+		float64(steps)*fit.SelectedWork(factor, theta))
 	return found, s.ctx.Err()
 }
 

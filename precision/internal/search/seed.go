@@ -93,10 +93,12 @@ func (s *Searcher) SeedAbove(leastGain float64, most int) error {
 	const (
 		// A regression with fewer samples for each predictor fits noise, and hardly a gene has more neighbours.
 		samplesPerStep, mostSteps = 4, 60
-		// One end sees only part of a pair's gain, so both limits lie below leastGain: where a regression stops, and what is added.
+		// One end sees only part of a pair's gain, so both limits lie below leastGain: where a regression stops, and
+		// what is added.
 		stopShare, addShare = 0.6, 0.8
 	)
-	ranked := s.rankByRegression(max(1, min(s.problem.Covariance.Effective/samplesPerStep, mostSteps)), stopShare*leastGain)
+	ranked := s.rankByRegression(max(1, min(s.problem.Covariance.Effective/samplesPerStep, mostSteps)),
+		stopShare*leastGain)
 	count := 0
 	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > addShare*leastGain {
 		count++

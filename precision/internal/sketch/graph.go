@@ -31,7 +31,8 @@ func (s *Sketch) SeedAbove(leastGain float64, most int) error {
 	}
 	for _, e := range pairs {
 		degree := max(len(s.graph.Neighbours[e.I]), len(s.graph.Neighbours[e.J]))
-		if s.graph.Edges() < most && degree < mostDegree && forest.Root(e.I) != forest.Root(e.J) && s.problem.Constraints.IsAllowed(e.Pair) {
+		if s.graph.Edges() < most && degree < mostDegree && forest.Root(e.I) != forest.Root(e.J) &&
+			s.problem.Constraints.IsAllowed(e.Pair) {
 			forest.Join(e.Pair)
 			s.graph.Add(matrix.Entry{Pair: e.Pair})
 		}
@@ -92,14 +93,15 @@ func (s *Sketch) entry(e matrix.Pair) float64 {
 
 // Estimate fits the current graph well enough to compare it with another.
 func (s *Sketch) Estimate(steps int) (problem.Estimate, error) {
-	// Under a weak ridge the mean is off in the few directions of the strongest factors, which the first steps of a fit mend.
-	// A large factor gets fewer.
+	// Under a weak ridge the mean is off in the few directions of the strongest factors, which the first steps of a fit
+	// mend. A large factor gets fewer.
 	const sweeps, mostWork = 6, 2e9
 	theta := s.Theta(sweeps)
 	if err := s.ctx.Err(); err != nil {
 		return problem.Estimate{}, err
 	}
 	s.factor.Analyse(theta)
-	estimate, _ := fit.BySelectedInverse(s.ctx, s.problem, &s.factor, theta, 0, min(mostWork, float64(steps)*fit.SelectedWork(&s.factor, theta)))
+	estimate, _ := fit.BySelectedInverse(s.ctx, s.problem, &s.factor, theta, 0,
+		min(mostWork, float64(steps)*fit.SelectedWork(&s.factor, theta)))
 	return estimate, s.ctx.Err()
 }

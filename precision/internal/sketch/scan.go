@@ -19,18 +19,22 @@ type scanner struct {
 
 // scan returns each variable's `count` best partners in some tiles, among those that reach the floor.
 // Without ends, pairs are ranked by the size of their correlation, and otherwise by their gain.
-func (s *Sketch) scan(ctx context.Context, tiles []covariance.Tile, ends *kernels.Ends, count int, floor float32) shortlists {
+func (s *Sketch) scan(ctx context.Context, tiles []covariance.Tile, ends *kernels.Ends, count int,
+	floor float32) shortlists {
 	const area = covariance.TileSide * covariance.TileSide
 	scanners := s.scanners[:max(1, min(s.threads, len(tiles)))]
 	for at := range scanners {
 		c := &scanners[at]
 		if c.observed == nil {
-			c.observed, c.fitted, c.places = make([]float32, area), make([]float32, area), make([]int32, covariance.TileSide)
+			c.observed, c.fitted, c.places = make([]float32, area), make([]float32, area),
+				make([]int32, covariance.TileSide)
 		}
 		c.best.reset(len(s.deviations), count, floor)
 	}
 	// An ended ctx leaves the lists short, and the next sweep reports it.
-	_ = covariance.Visit(ctx, tiles, len(scanners), func(worker int, t covariance.Tile) { scanners[worker].visit(s, t, ends) })
+	_ = covariance.Visit(ctx, tiles, len(scanners), func(worker int, t covariance.Tile) {
+		scanners[worker].visit(s, t, ends)
+	})
 	for _, c := range scanners[1:] {
 		scanners[0].best.merge(c.best)
 	}
@@ -50,7 +54,8 @@ func (c *scanner) visit(s *Sketch, t covariance.Tile, ends *kernels.Ends) {
 		end := (i - t.Rows.From + 1) * t.Columns.Len()
 		scores := c.observed[end-above.Len() : end]
 		if ends != nil {
-			kernels.PairGains(&kernels.PairQuery{Observed: scores, Fitted: c.fitted[end-above.Len() : end], Ends: ends, Row: i, FirstColumn: above.From})
+			kernels.PairGains(&kernels.PairQuery{Observed: scores, Fitted: c.fitted[end-above.Len() : end], Ends: ends,
+				Row: i, FirstColumn: above.From})
 		}
 		for _, at := range kernels.Reaching(scores, c.best.floors[i], c.best.floors[above.From:above.To], c.places) {
 			j, score := above.From+int(at), float32(math.Abs(float64(scores[at])))
@@ -79,7 +84,8 @@ func (s *Sketch) Similar(context.Context) [][]int {
 
 // Scan implements anneal.Model.
 func (s *Sketch) Scan(ctx context.Context, pass int, price float64, offer func(i, partner int)) {
-	// A pass scans so many columns for each row, which costs about as much as the rest of it, and at most one part in fewestParts.
+	// A pass scans so many columns for each row, which costs about as much as the rest of it, and at most one part in
+	// fewestParts.
 	const columnsPerPass, fewestParts = 2500, 4
 	// A partner that gains less than this share of the price by itself seldom wins an exchange.
 	const offered, leastShare = 2, 0.5
@@ -104,12 +110,14 @@ func (s *Sketch) ends() *kernels.Ends {
 	// Neighbours that explain less than this say next to nothing about the variable's partners either.
 	const leastExplained = 0.05
 	p := len(s.deviations)
-	e := &kernels.Ends{Variance: make([]float32, p), Residual: make([]float32, p), Reach: make([]float32, p), Ridge: make([]float32, p)}
+	e := &kernels.Ends{Variance: make([]float32, p), Residual: make([]float32, p), Reach: make([]float32, p),
+		Ridge: make([]float32, p)}
 	for i, t := range s.graph.Diagonal {
 		ridge, observed := s.problem.Ridge(i, i), s.problem.Variance(i)
 		variance := 1 + ridge*t/observed
 		residual := 1 / (t * observed)
-		e.Variance[i], e.Residual[i], e.Ridge[i] = float32(variance), float32(residual), float32(math.Sqrt(ridge)/observed)
+		e.Variance[i], e.Residual[i], e.Ridge[i] = float32(variance), float32(residual),
+			float32(math.Sqrt(ridge)/observed)
 		if len(s.graph.Neighbours[i]) > 0 {
 			e.Reach[i] = float32(1 / max(variance-residual, leastExplained))
 		}

@@ -1,8 +1,9 @@
 // Package sketch lets the search run without any p×p matrix, under a ridge.
 //
-// It holds S as the samples, and W as a short random vector zᵢ for each variable, with Wᵢⱼ = ⟨zᵢ,zⱼ⟩. The vectors behave like
-// a sample from the fitted model whose products are exact on the diagonal and on the edges. Any other entry has sampling
-// noise. Nothing here is exact, and nothing needs to be: a result's objective comes from a sparse factor of Θ.
+// It holds S as the samples, and W as a short random vector zᵢ for each variable, with Wᵢⱼ = ⟨zᵢ,zⱼ⟩.
+// The vectors behave like a sample from the fitted model whose products are exact on the diagonal and on the edges.
+// Any other entry has sampling noise. Nothing here is exact, and nothing needs to be: a result's objective comes from a
+// sparse factor of Θ.
 package sketch
 
 import (
@@ -48,8 +49,9 @@ type Sketch struct {
 func New(ctx context.Context, p *problem.Problem, threads int) *Sketch {
 	x, _ := p.Covariance.Samples()
 	size := x.Dim()
-	s := &Sketch{ctx: ctx, problem: p, threads: threads, samples: kernels.NewVectors(size, x.N), fitted: kernels.NewVectors(size, Length),
-		deviations: make([]float64, size), rows: make([]rowSolver, threads), scanners: make([]scanner, threads)}
+	s := &Sketch{ctx: ctx, problem: p, threads: threads, samples: kernels.NewVectors(size, x.N),
+		fitted: kernels.NewVectors(size, Length), deviations: make([]float64, size), rows: make([]rowSolver, threads),
+		scanners: make([]scanner, threads)}
 	s.graph = fit.Adjacency{Neighbours: make([][]fit.Neighbour, size), Diagonal: p.Unfitted(nil).Diagonal}
 	s.factor.Threads = threads
 	for i := range size {

@@ -60,7 +60,8 @@ func (s *Sketch) colours() (groups [][]int) {
 }
 
 // solve regresses variable i on its neighbours, and gives it a new vector: their prediction, plus fresh noise of the
-// residual variance that is orthogonal to them. The noise must be fresh, or the sweeps would tend to another matrix than Θ⁻¹.
+// residual variance that is orthogonal to them.
+// The noise must be fresh, or the sweeps would tend to another matrix than Θ⁻¹.
 func (r *rowSolver) solve(s *Sketch, i int) {
 	neighbours := s.graph.Neighbours[i]
 	r.members = append(r.members[:0], i)

@@ -113,7 +113,8 @@ func (t *tuner) lastValue() float64 {
 	return largest * largest
 }
 
-// isIdle reports whether the regularizer would hardly act on nine variables in ten, even were they `margin` times larger.
+// isIdle reports whether the regularizer would hardly act on nine variables in ten, even were they `margin` times
+// larger.
 func (t *tuner) isIdle(c Candidate, margin float64) bool {
 	// The ridge adds the share θ²/γ to a residual variance, and M acts only on an entry that reaches it.
 	const idleRidgeShare, idleShareOfM = 0.05, 0.5

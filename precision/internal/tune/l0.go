@@ -21,7 +21,8 @@ type Request struct {
 	// Penalty returns the regularizer at a value, and BigM says that this value is M and not γ.
 	Penalty func(value float64) (problem.Penalty, error)
 	BigM    bool
-	// Pairs holds the required and the forbidden edges. Tuning ignores the structural constraints, but for the range of sizes.
+	// Pairs holds the required and the forbidden edges.
+	// Tuning ignores the structural constraints, but for the range of sizes.
 	Pairs constraints.Spec
 	// An allowed graph has from FewestEdges to MostEdges. GivenGraph says that there is only one.
 	FewestEdges, MostEdges int
@@ -88,7 +89,8 @@ func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) 
 	outcome, err := t.run()
 	var dependent *problem.NoEstimate
 	if errors.As(err, &dependent) {
-		// Without a regularizer any price is too low for variables that determine each other, but a walk stops short of them.
+		// Without a regularizer any price is too low for variables that determine each other, but a walk stops short of
+		// them.
 		t.Outcome, t.explorer = Outcome{}, t.walkerOf()
 		return t.run()
 	}
@@ -168,14 +170,18 @@ func (t *tuner) warn() {
 		t.Warnings = append(t.Warnings, "the time limit cut the tuning short: a longer one may find a better model")
 	}
 	k, value := t.Best.Edges, t.Best.Value
-	if last := len(t.Edges) - 1; last > 0 && (k == t.Edges[0] && k > t.FewestEdges || k == t.Edges[last] && k < t.pairs()) {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("the best budget, %d edges, lies at the end of its grid: extend the grid, or leave it out", k))
+	if last := len(t.Edges) - 1; last > 0 && (k == t.Edges[0] && k > t.FewestEdges || k == t.Edges[last] &&
+		k < t.pairs()) {
+		t.Warnings = append(t.Warnings, fmt.Sprintf("the best budget, %d edges, lies at the end of its grid: "+
+			"extend the grid, or leave it out", k))
 	}
 	if len(t.Edges) == 0 && k >= t.mostEdges() && k < t.pairs() && !t.GivenGraph {
-		t.Warnings = append(t.Warnings, fmt.Sprintf("tuning stopped at its limit of %d edges: give a larger budget if you want more", k))
+		t.Warnings = append(t.Warnings, fmt.Sprintf("tuning stopped at its limit of %d edges: "+
+			"give a larger budget if you want more", k))
 	}
 	if last := len(t.Values) - 1; last > 0 && (value == t.Values[0] || value == t.Values[last]) {
 		t.Warnings = append(t.Warnings,
-			fmt.Sprintf("the best value of the regularizer, %g, lies at the end of its grid: extend the grid, or leave it out", value))
+			fmt.Sprintf("the best value of the regularizer, %g, lies at the end of its grid: extend the grid, "+
+				"or leave it out", value))
 	}
 }

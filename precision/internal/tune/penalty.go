@@ -35,7 +35,8 @@ func newScaledFamily(c *problem.Covariance, newFamily baseline.Maker, threads in
 }
 
 // PenaltyPath fits a baseline roughly at each penalty in turn.
-func PenaltyPath(ctx context.Context, c *problem.Covariance, newFamily baseline.Maker, penalties []float64, threads int) ([]matrix.Sparse, error) {
+func PenaltyPath(ctx context.Context, c *problem.Covariance, newFamily baseline.Maker, penalties []float64,
+	threads int) ([]matrix.Sparse, error) {
 	family := newScaledFamily(c, newFamily, threads)
 	var thetas []matrix.Sparse
 	for _, lambda := range penalties {
@@ -70,7 +71,8 @@ type penaltyPath struct {
 
 // Penalty tunes a baseline. Its λ is the best on a path, or among the grid's values, or among those that come nearest
 // to the grid's numbers of edges.
-func Penalty(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid Grid, threads int) (*PenaltyOutcome, error) {
+func Penalty(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid Grid,
+	threads int) (*PenaltyOutcome, error) {
 	b := &penaltyPath{Scorer: *scorer, ctx: ctx}
 	if len(grid.Edges) == 1 || len(grid.Edges) == 0 && len(grid.Values) == 1 {
 		b.Folds = nil // there is nothing to choose
@@ -102,7 +104,8 @@ func Penalty(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid
 
 // PenaltyByRefits is Penalty with each graph scored by its maximum-likelihood estimate, as EBIC is defined (Foygel and
 // Drton, 2010). On the shrunken estimates themselves, the edges of strongly correlated genes may never pay their price.
-func PenaltyByRefits(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid Grid, threads int) (*PenaltyOutcome, error) {
+func PenaltyByRefits(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid Grid,
+	threads int) (*PenaltyOutcome, error) {
 	outcome, err := Penalty(ctx, scorer, baseline.Refitted(newFamily), grid, threads)
 	if err != nil {
 		return nil, err
@@ -150,8 +153,9 @@ func (b *penaltyPath) try(lambda float64) (Trial, error) {
 func (b *penaltyPath) descend() error {
 	const (
 		ratio, lowest, mostMisses = 0.8, 1e-3, 3
-		// The first edges cost more than they bring while the lasso still shrinks them to almost nothing. So a worse score
-		// does not count above heavyPenalty, nor above moderatePenalty while most variables have no edge.
+		// The first edges cost more than they bring while the lasso still shrinks them to almost nothing.
+		// So a worse score does not count above heavyPenalty, nor above moderatePenalty while most variables have no
+		// edge.
 		heavyPenalty, moderatePenalty = 0.3, 0.1
 	)
 	p := b.Whole.Dim()
@@ -166,7 +170,8 @@ func (b *penaltyPath) descend() error {
 		}
 		if lambda < lowest || trial.Edges >= b.mostEdges() && b.mostEdges() < matrix.CountPairs(p) {
 			if trial == b.best {
-				b.Warnings = append(b.Warnings, fmt.Sprintf("the best penalty, %.3g, lies at the end of its path", lambda))
+				b.Warnings = append(b.Warnings, fmt.Sprintf("the best penalty, %.3g, lies at the end of its path",
+					lambda))
 			}
 			break
 		}

@@ -108,7 +108,8 @@ func (r *pricer) record(steps int) (search.Point, error) {
 		return search.Point{}, err
 	}
 	edges := len(found.Theta.Edges)
-	point := search.Point{Edges: edges, Score: r.EBIC(found.Objective-r.penalty.Of(found.Theta), edges), Estimates: []problem.Estimate{found}}
+	point := search.Point{Edges: edges, Score: r.EBIC(found.Objective-r.penalty.Of(found.Theta), edges),
+		Estimates: []problem.Estimate{found}}
 	r.visit(point)
 	if r.best.Estimates == nil || point.Score <= r.best.Score {
 		r.best = point
@@ -117,8 +118,8 @@ func (r *pricer) record(steps int) (search.Point, error) {
 }
 
 const (
-	// The search runs at this share of EBIC's price. An edge is worth more once its neighbours have been rearranged around it
-	// than the fit of one move can see.
+	// The search runs at this share of EBIC's price.
+	// An edge is worth more once its neighbours have been rearranged around it than the fit of one move can see.
 	firstPrice = 0.92
 	// A price that is so many times higher takes a few edges in a hundred from an annealed graph.
 	priceRatio = 1.2
@@ -128,8 +129,8 @@ const (
 
 // refine anneals at the price, and then raises it. The steps also show in the path how flat the score is.
 func (r *pricer) refine(best Candidate) (Candidate, error) {
-	// Where the higher price takes fewer than this share of the edges, they pay only together, and no single addition shows
-	// it. A search at a lower price then finds more of them.
+	// Where the higher price takes fewer than this share of the edges, they pay only together, and no single addition
+	// shows it. A search at a lower price then finds more of them.
 	const stuckShare, lowering, mostSearches = 0.012, 0.75, 3
 	if searcher, dense := r.engine.(*search.Searcher); dense && !searcher.Rugged() {
 		return r.walkerOf(searcher).refine(best)

@@ -16,8 +16,8 @@ type walker struct {
 	path search.Path
 }
 
-// heldOutPenaltyDivisor sets what an edge must take off a held-out loss, as a part of EBIC's price. Under a ridge that loss
-// is nearly flat in the edges, and would lead the path on for thousands.
+// heldOutPenaltyDivisor sets what an edge must take off a held-out loss, as a part of EBIC's price.
+// Under a ridge that loss is nearly flat in the edges, and would lead the path on for thousands.
 const heldOutPenaltyDivisor = 25
 
 // walkerOf returns a walker that goes on from some searchers, or makes its own.

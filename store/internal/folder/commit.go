@@ -55,7 +55,8 @@ func (t *Target) Commit() error {
 		return err
 	}
 	if err := t.swap(exchange); err != nil {
-		return fmt.Errorf("cannot put the result at %s (if that is a mount point, name a folder inside it): %w", t.Dir, err)
+		return fmt.Errorf("cannot put the result at %s (if that is a mount point, name a folder inside it): %w",
+			t.Dir, err)
 	}
 	// The unfinished work goes only once the result is known to be on disk.
 	if err := syncPath(filepath.Dir(t.Dir)); err != nil {

@@ -197,7 +197,8 @@ func ReadJSONUpTo[T any](latest int, path string, into *T) error {
 		FormatVersion int `json:"format_version"`
 	}
 	if json.Unmarshal(data, &header) == nil && header.FormatVersion > latest {
-		return errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut", path, header.FormatVersion, latest)
+		return errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut",
+			path, header.FormatVersion, latest)
 	}
 	if err := jsonkeys.Unmarshal(data, into); err != nil {
 		return errs.Data("%s is damaged, so write it again: %w", path, err)

@@ -45,13 +45,15 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 	}
 	var header journalHeader
 	if json.Unmarshal(first, &header) != nil || header != j.header {
-		return nil, errs.Data("%s is from a run with other input, options or version of thetacut: restore those, or start again without %s", t.Partial(), option.Resume)
+		return nil, errs.Data("%s is from a run with other input, options or version of thetacut: restore those, "+
+			"or start again without %s", t.Partial(), option.Resume)
 	}
 	j.whole = len(first) + 1
 	for line := range bytes.Lines(rest) {
 		var unit pipeline.Unit
 		// A kill can tear the last line.
-		if !bytes.HasSuffix(line, []byte("\n")) || json.Unmarshal(line, &unit) != nil || unit.Split == nil && unit.Subsample == nil && unit.Permutation == nil {
+		if !bytes.HasSuffix(line, []byte("\n")) || json.Unmarshal(line, &unit) != nil || unit.Split == nil &&
+			unit.Subsample == nil && unit.Permutation == nil {
 			break
 		}
 		j.Done = append(j.Done, unit)

@@ -64,15 +64,18 @@ func (t *Target) checkReplaceable() error {
 		switch name := entry.Name(); {
 		case isLitter(name):
 		case !isResult:
-			return errs.Usage("%s holds files that are not a thetacut result, such as %s, so it is left alone: choose a new or empty folder", t.Dir, name)
+			return errs.Usage("%s holds files that are not a thetacut result, such as %s, so it is left alone: "+
+				"choose a new or empty folder", t.Dir, name)
 		case name != successFile && name != RunFile && !slices.Contains(run.Files, name):
-			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, or choose another output", t.Dir, name)
+			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, "+
+				"or choose another output", t.Dir, name)
 		}
 	}
 	inner, err := innerFiles(t.Dir)
 	for _, name := range inner {
 		if !run.owns(t.Dir, name) && !isLitter(filepath.Base(name)) {
-			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, or choose another output", t.Dir, name)
+			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, "+
+				"or choose another output", t.Dir, name)
 		}
 	}
 	return err

@@ -33,10 +33,12 @@ func (t *Target) KeepPartial() error {
 
 func (t *Target) checkPartial() error {
 	entries, err := os.ReadDir(t.localPartial())
-	if errors.Is(err, fs.ErrNotExist) || err == nil && (len(entries) == 0 || Exists(filepath.Join(t.localPartial(), partialMark))) {
+	if errors.Is(err, fs.ErrNotExist) || err == nil &&
+		(len(entries) == 0 || Exists(filepath.Join(t.localPartial(), partialMark))) {
 		return nil
 	}
-	return errs.Usage("%s is where unfinished work goes, and it is not thetacut's: move it, or choose another output", t.localPartial())
+	return errs.Usage("%s is where unfinished work goes, and it is not thetacut's: move it, or choose another output",
+		t.localPartial())
 }
 
 // clearPartial removes unfinished work. The mark goes last, so that an interrupted removal is finished by the next run.
@@ -77,5 +79,6 @@ func (t *Target) OpenPartial(format string) (*Folder, error) {
 	if err := os.MkdirAll(t.localPartial(), 0o777); err != nil {
 		return nil, err
 	}
-	return &Folder{Dir: t.localPartial(), format: format}, os.WriteFile(filepath.Join(t.localPartial(), partialMark), nil, 0o666)
+	return &Folder{Dir: t.localPartial(), format: format}, os.WriteFile(filepath.Join(t.localPartial(), partialMark),
+		nil, 0o666)
 }

@@ -28,7 +28,8 @@ const (
 	leaseSuffix = ".thetacut-lock"
 )
 
-// remote is a result in an object store. It is built in a local folder, which starts with the lists of the earlier result.
+// remote is a result in an object store. It is built in a local folder, which starts with the lists of the earlier
+// result.
 type remote struct {
 	url, scratch string
 	ctx          context.Context
@@ -84,7 +85,8 @@ func (r *remote) fetchEarlier(t *Target) (err error) {
 		return err
 	}
 	if _, isOurs := unfinished[partialMark]; len(unfinished) > 0 && !isOurs {
-		return errs.Usage("%s is where unfinished work goes, and it is not thetacut's: move it, or choose another output", r.partial())
+		return errs.Usage("%s is where unfinished work goes, and it is not thetacut's: move it, "+
+			"or choose another output", r.partial())
 	}
 	for _, name := range []string{partialMark, journalFile} {
 		if info, found := unfinished[name]; found {
@@ -117,10 +119,12 @@ func (r *remote) listReplaceable() (map[string]objects.Info, error) {
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(present)) {
-		isListed := slices.Contains([]string{successFile, RunFile, writingFile}, name) || slices.Contains(run.Files, name) ||
+		isListed := slices.Contains([]string{successFile, RunFile, writingFile}, name) ||
+			slices.Contains(run.Files, name) ||
 			strings.Contains(name, "/") && run.owns(r.url, name)
 		if run.Program != Program || !isListed {
-			return nil, errs.Usage("%s holds %s, which is not part of a thetacut result, so it is left alone: move that out, or choose another output", r.url, name)
+			return nil, errs.Usage("%s holds %s, which is not part of a thetacut result, so it is left alone: "+
+				"move that out, or choose another output", r.url, name)
 		}
 	}
 	return present, nil
@@ -185,7 +189,9 @@ func (r *remote) publish(staged string) error {
 	for at, name := range fresh {
 		written[name] = etags[at]
 	}
-	outdated := slices.DeleteFunc(slices.Collect(maps.Keys(present)), func(name string) bool { return written[name] != "" || name == writingFile })
+	outdated := slices.DeleteFunc(slices.Collect(maps.Keys(present)), func(name string) bool {
+		return written[name] != "" || name == writingFile
+	})
 	if err := removeAll(r.url, outdated); err != nil {
 		return err
 	}
@@ -202,7 +208,8 @@ func (r *remote) markUnfinished(names []string) error {
 	return objects.Remove(objects.Join(r.url, successFile))
 }
 
-// markFinished first checks that the objects are those that were written, in case the server ignores the lease's conditions.
+// markFinished first checks that the objects are those that were written, in case the server ignores the lease's
+// conditions.
 func (r *remote) markFinished(written map[string]string, lease *objects.Lease) error {
 	present, err := objects.List(r.url)
 	if err != nil {
@@ -222,7 +229,8 @@ func (r *remote) markFinished(written map[string]string, lease *objects.Lease) e
 	return err
 }
 
-// replacePartial makes the folder for unfinished work hold these files of a local one. The mark comes first and goes last.
+// replacePartial makes the folder for unfinished work hold these files of a local one.
+// The mark comes first and goes last.
 func (r *remote) replacePartial(local string, names []string) error {
 	present, err := objects.List(r.partial())
 	if err != nil {
@@ -233,7 +241,9 @@ func (r *remote) replacePartial(local string, names []string) error {
 		return err
 	}
 	isMark := func(name string) bool { return name == partialMark }
-	outdated := slices.DeleteFunc(slices.Collect(maps.Keys(present)), func(name string) bool { return isMark(name) || slices.Contains(names, name) })
+	outdated := slices.DeleteFunc(slices.Collect(maps.Keys(present)), func(name string) bool {
+		return isMark(name) || slices.Contains(names, name)
+	})
 	if err := removeAll(r.partial(), outdated); err != nil || len(names)+len(present) == 0 {
 		return err
 	}
@@ -246,7 +256,8 @@ func (r *remote) replacePartial(local string, names []string) error {
 	return each(slices.DeleteFunc(names, isMark), upload)
 }
 
-// WithLocal calls use with a local folder that holds a result: the folder itself, or a passing copy of a finished one in an object store.
+// WithLocal calls use with a local folder that holds a result: the folder itself, or a passing copy of a finished one
+// in an object store.
 func WithLocal(dir string, use func(local string) error) error {
 	if err := objects.CheckPath(dir); err != nil {
 		return err
@@ -283,10 +294,13 @@ func fetchWhole(dir, local string) error {
 	_, complete := before[successFile]
 	_, partial := before[partialMark]
 	if errors.Is(err, fs.ErrNotExist) || err == nil && !complete && !partial {
-		return errs.Data("%s holds no finished result: name a folder that thetacut wrote, or wait for the run that is writing it", dir)
+		return errs.Data("%s holds no finished result: name a folder that thetacut wrote, "+
+			"or wait for the run that is writing it", dir)
 	}
 	if err == nil {
-		err = each(slices.Collect(maps.Keys(before)), func(_ int, name string) error { return objects.Download(dir, name, before[name], local) })
+		err = each(slices.Collect(maps.Keys(before)), func(_ int, name string) error {
+			return objects.Download(dir, name, before[name], local)
+		})
 	}
 	var after map[string]objects.Info
 	if err == nil {

@@ -68,7 +68,8 @@ func Claim(ctx context.Context, dir string, inputs []string, waiting func()) (*T
 		return nil, err
 	}
 	if destination, err := os.Readlink(dir); err == nil {
-		return nil, errs.Usage("%s is a link to %s, which is not there, as when a share is not mounted: make that folder, or remove the link", dir, destination)
+		return nil, errs.Usage("%s is a link to %s, which is not there, as when a share is not mounted: "+
+			"make that folder, or remove the link", dir, destination)
 	}
 	t := &Target{Dir: dir}
 	for _, input := range inputs {
@@ -111,7 +112,8 @@ func (t *Target) CheckApart(input string) error {
 	case within(path, output) || within(path, t.Partial()):
 		return errs.Usage("%s lies in the output folder, which the result would replace: choose another output", input)
 	case within(output, path) && !Exists(path+"/"+RunFile):
-		return errs.Usage("the output would lie in the input folder %s, and be read as a part next time: choose another output", input)
+		return errs.Usage("the output would lie in the input folder %s, and be read as a part next time: "+
+			"choose another output", input)
 	}
 	return nil
 }
@@ -156,7 +158,8 @@ func (t *Target) recover() error {
 		return err
 	}
 	for _, entry := range entries {
-		if path := filepath.Join(filepath.Dir(t.Dir), entry.Name()); path == t.sibling("old") || strings.HasPrefix(path, t.sibling("new-")) {
+		if path := filepath.Join(filepath.Dir(t.Dir), entry.Name()); path == t.sibling("old") ||
+			strings.HasPrefix(path, t.sibling("new-")) {
 			err = errors.Join(err, os.RemoveAll(path))
 		}
 	}

@@ -95,7 +95,8 @@ func BenchmarkScan(b *testing.B) {
 		b.Run(fmt.Sprint("long/", samples), func(b *testing.B) {
 			genes := series("G", 10)
 			pair := func(row int) []string { return append(rowNumber(row/10), genes[row%10]) }
-			measure(b, scan(generate(b, "parquet", 10*samples, pair, []string{"sample", "gene"}, []string{"value"}), genes))
+			measure(b, scan(generate(b, "parquet", 10*samples, pair, []string{"sample", "gene"}, []string{"value"}),
+				genes))
 		})
 	}
 }

@@ -19,7 +19,8 @@ func compressionOf(magic string) string {
 	switch {
 	case strings.HasPrefix(magic, "\x1f\x8b"):
 		return "gzip"
-	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"), len(magic) >= 4 && magic[0]&0xf0 == 0x50 && magic[1:4] == "\x2a\x4d\x18":
+	case strings.HasPrefix(magic, "\x28\xb5\x2f\xfd"), len(magic) >= 4 && magic[0]&0xf0 == 0x50 &&
+		magic[1:4] == "\x2a\x4d\x18":
 		return "zstd"
 	case len(magic) >= 10 && strings.HasPrefix(magic, "BZh") && magic[4:10] == "1AY&SY":
 		return "bzip2"
@@ -76,7 +77,8 @@ func (c *cappedReader) Read(p []byte) (int, error) {
 	n, err := c.reader.Read(p)
 	c.left -= int64(n)
 	if c.left < 0 {
-		return 0, fmt.Errorf("the stream is longer than %d GiB, which is the limit; use Parquet files", grid.MaxDecompressed>>30)
+		return 0, fmt.Errorf("the stream is longer than %d GiB, which is the limit; use Parquet files",
+			grid.MaxDecompressed>>30)
 	}
 	return n, err
 }

@@ -53,14 +53,17 @@ func squareOf(g *grid.Grid) (columns []*grid.Column, rows []int, err error) {
 	case extra == 1:
 		rowNames, columns = columns[0], columns[1:]
 	case extra != 0 || columns[0].Name == "":
-		return nil, nil, fmt.Errorf("a covariance matrix is square, with a header of names, but this has %d rows under %d columns", p, len(columns))
+		return nil, nil, fmt.Errorf("a covariance matrix is square, with a header of names, "+
+			"but this has %d rows under %d columns", p, len(columns))
 	}
 	names := grid.Names((&grid.Grid{Columns: columns}).Fields())
-	if rowNames != nil && !slices.ContainsFunc(append(rowNames.Texts(), rowNames.Name), isNotNumber) && rowNames.Name != "" {
+	if rowNames != nil && !slices.ContainsFunc(append(rowNames.Texts(), rowNames.Name), isNotNumber) &&
+		rowNames.Name != "" {
 		return nil, nil, errors.New("the matrix has no header; add a first row that names the variables")
 	}
 	if i, j, found := ids.FirstRepeat(names); found {
-		return nil, nil, fmt.Errorf("variables %d and %d are both named %s; give each its own name", i+1, j+1, ids.Quote(names[i]))
+		return nil, nil, fmt.Errorf("variables %d and %d are both named %s; give each its own name",
+			i+1, j+1, ids.Quote(names[i]))
 	}
 	if at := slices.Index(names, ""); at >= 0 {
 		return nil, nil, fmt.Errorf("variable %d has no name; give it one", at+1)
@@ -96,7 +99,8 @@ func matchRows(names, rowNames []string) ([]int, error) {
 	for at+1 < len(names) && names[at] == rowNames[at] {
 		at++
 	}
-	return nil, fmt.Errorf("the rows and columns of a covariance matrix need the same names, but row %d is %s and column %d is %s",
+	return nil, fmt.Errorf("the rows and columns of a covariance matrix need the same names, "+
+		"but row %d is %s and column %d is %s",
 		at+1, ids.Quote(rowNames[at]), at+1, ids.Quote(names[at]))
 }
 
@@ -115,7 +119,8 @@ func symmetric(g *grid.Grid, columns []*grid.Column, rows []int, notation grid.N
 				v, _ = notation.Parse(c.Text(row))
 			}
 			if math.IsNaN(v) || math.IsInf(v, 0) {
-				return nil, fmt.Errorf("%s: %s is not a finite number; a covariance matrix needs one in every cell of both triangles",
+				return nil, fmt.Errorf("%s: %s is not a finite number; "+
+					"a covariance matrix needs one in every cell of both triangles",
 					where(i, j), ids.Quote(c.Text(row)))
 			}
 			values[i*p+j] = v
@@ -128,7 +133,8 @@ func symmetric(g *grid.Grid, columns []*grid.Column, rows []int, notation grid.N
 			lower := values[i*p+j]
 			upper := values[j*p+i]
 			if math.Abs(lower-upper) > tolerance*math.Sqrt(math.Abs(values[i*p+i]))*math.Sqrt(math.Abs(values[j*p+j])) {
-				return nil, fmt.Errorf("the matrix is not symmetric: %s has %g, but %s has %g; correct one, or read it as a table if it holds samples",
+				return nil, fmt.Errorf("the matrix is not symmetric: %s has %g, but %s has %g; correct one, "+
+					"or read it as a table if it holds samples",
 					where(j, i), upper, where(i, j), lower)
 			}
 			mean := upper + (lower-upper)/2

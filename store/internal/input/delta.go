@@ -83,7 +83,8 @@ func replayDeltaLog(log string) ([]string, error) {
 	for version := range max(1, len(commits)) {
 		name := fmt.Sprintf(commitName, version)
 		if len(commits) == 0 || commits[version] != name {
-			return nil, fmt.Errorf("this is a Delta table whose log lacks version %d, as after a clean-up; %s", version, exportRows)
+			return nil, fmt.Errorf("this is a Delta table whose log lacks version %d, as after a clean-up; %s",
+				version, exportRows)
 		}
 		data, err := objects.ReadFile(Join(log, name))
 		if err != nil {

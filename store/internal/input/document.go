@@ -38,7 +38,8 @@ type document struct {
 	rows *rows.Source
 	// sheet is what the format keeps apart from the table.
 	sheet *table.Sheet
-	// declared tells that the format fixes the layout, and joined that the table was put together here, with genes in rows.
+	// declared tells that the format fixes the layout, and joined that the table was put together here, with genes in
+	// rows.
 	declared, joined bool
 	// presumed is the orientation that the format has unless the content says otherwise.
 	presumed table.Orientation
@@ -161,7 +162,8 @@ func recognise(f *file, s settings) (*document, error) {
 
 // isParquet looks past the magic number, because PAR1 is also the name of a gene.
 func isParquet(magic string) bool {
-	return (strings.HasPrefix(magic, "PAR1") || strings.HasPrefix(magic, "PARE")) && strings.ContainsAny(magic, "\x00\x15") || magic == "PAR1"
+	return (strings.HasPrefix(magic, "PAR1") || strings.HasPrefix(magic, "PARE")) &&
+		strings.ContainsAny(magic, "\x00\x15") || magic == "PAR1"
 }
 
 // refuseForeign names the formats that people bring and that are not read.
@@ -190,10 +192,12 @@ func (d *document) openWorkbook(data *io.SectionReader, want workbook.Want) erro
 		return other, other.openWorkbook(data, workbook.Want{Name: name})
 	}
 	if sheet.HasSheetBeside {
-		d.notes = append(d.notes, fmt.Sprintf("left out the sample sheet beside the table; to use it, give the workbook as %s too", option.Sheet))
+		d.notes = append(d.notes, fmt.Sprintf("left out the sample sheet beside the table; to use it, "+
+			"give the workbook as %s too", option.Sheet))
 	}
 	if len(sheet.Others) > 0 && !want.Words {
-		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; %s chooses another", sheet.Name, ids.List(sheet.Others, 10), option.Worksheet))
+		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; %s chooses another",
+			sheet.Name, ids.List(sheet.Others, 10), option.Worksheet))
 	}
 	if err := d.findRows(sheet.Open); err != nil {
 		return fmt.Errorf("worksheet %q: %w", sheet.Name, err)
@@ -250,7 +254,8 @@ func (d *document) findRows(open func() rows.Reader) (err error) {
 		return err
 	}
 	d.source = d.rows
-	if fields, n := d.rows.Fields(), len(vocabulary.FeatureCounts); len(fields) > n && slices.Equal(grid.Names(fields[:n]), vocabulary.FeatureCounts) {
+	if fields, n := d.rows.Fields(), len(vocabulary.FeatureCounts); len(fields) > n &&
+		slices.Equal(grid.Names(fields[:n]), vocabulary.FeatureCounts) {
 		d.format = "featureCounts"
 	}
 	return nil

@@ -184,7 +184,8 @@ func namesItsRows(fields []grid.Field) bool {
 	})
 }
 
-// withPart opens a part. Its fields end with those of its partition keys that it does not store, whose values are extra.
+// withPart opens a part. Its fields end with those of its partition keys that it does not store, whose values are
+// extra.
 func (f *folder) withPart(part string, use func(d *document, fields []grid.Field, extra []string) error) error {
 	err := withFile(Join(f.root, part), f.settings, func(d *document) error {
 		if d.source == nil || d.declared {
@@ -225,7 +226,9 @@ func (f *folder) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 				}
 			}
 			placed := func(g *grid.Grid) error {
-				return visit(&grid.Grid{Columns: g.Columns, Place: func(row int) string { return part + ", " + g.Place(row) }})
+				return visit(&grid.Grid{Columns: g.Columns, Place: func(row int) string {
+					return part + ", " + g.Place(row)
+				}})
 			}
 			return grid.ReadWithMade(d.source, read, batch, placed, func(at, rows int) *grid.Column {
 				position := positions[columns[at]]
@@ -249,7 +252,8 @@ func (f *folder) align(fields []grid.Field) ([]int, error) {
 	for i, field := range f.fields {
 		at := free[field.Name]
 		if len(at) == 0 {
-			return nil, fmt.Errorf("it lacks the column %q of %s; all parts need the same columns, and other files a name that starts with _",
+			return nil, fmt.Errorf("it lacks the column %q of %s; all parts need the same columns, "+
+				"and other files a name that starts with _",
 				field.Name, f.parts[0])
 		}
 		positions[i], free[field.Name] = at[0], at[1:]
@@ -259,7 +263,8 @@ func (f *folder) align(fields []grid.Field) ([]int, error) {
 		hasText := func(f grid.Field) bool { return f.Kind == grid.Text }
 		isSpare := isRowNumbers(field) && (namesItsRows(f.fields) || slices.ContainsFunc(f.fields, hasText))
 		if len(free[field.Name]) > 0 && !isSpare {
-			return nil, fmt.Errorf("it has a column %q that %s lacks; all parts need the same columns", field.Name, f.parts[0])
+			return nil, fmt.Errorf("it has a column %q that %s lacks; all parts need the same columns",
+				field.Name, f.parts[0])
 		}
 	}
 	return positions, nil

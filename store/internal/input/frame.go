@@ -14,7 +14,8 @@ import (
 	"github.com/thetacut/thetacut/table/grid"
 )
 
-// ReadFrame reads a result table that this program wrote, and guesses nothing. All columns of a TSV file or a workbook are text.
+// ReadFrame reads a result table that this program wrote, and guesses nothing.
+// All columns of a TSV file or a workbook are text.
 func ReadFrame(path string) (table.Frame, error) {
 	f, err := openFile(path)
 	if err != nil {
@@ -73,7 +74,8 @@ func readTSVFrame(data *io.SectionReader) (table.Frame, error) {
 	var result table.Frame
 	for row := reader.Next(); row != nil; row = reader.Next() {
 		if result != nil && len(row.Cells) != len(result) {
-			return nil, fmt.Errorf("line %d has %d cells, but the header has %d; the file is damaged", row.Line, len(row.Cells), len(result))
+			return nil, fmt.Errorf("line %d has %d cells, but the header has %d; the file is damaged",
+				row.Line, len(row.Cells), len(result))
 		}
 		for i, cell := range row.Cells {
 			if row.Line == 1 {

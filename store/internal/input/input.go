@@ -82,7 +82,8 @@ func withTable(path string, o table.ReadOptions, use func(*document) error) erro
 	if o.Decimal != "" && o.Decimal != table.DecimalPoint && o.Decimal != table.DecimalComma {
 		return errs.Usage("%s is %q; choose point or comma", option.Decimal, o.Decimal)
 	}
-	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: option.Worksheet}, encoding: o.Encoding, valueColumn: o.ValueColumn, isTable: true}
+	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: option.Worksheet}, encoding: o.Encoding,
+		valueColumn: o.ValueColumn, isTable: true}
 	return withDocument(path, s, func(d *document) error {
 		if err := d.checkIsTable(); err != nil {
 			return err
@@ -98,7 +99,8 @@ func (d *document) checkIsTable() error {
 	case d.format == formatGEO:
 		return geo.ErrEmpty
 	}
-	return option.Errorf("the file holds no numeric table: it is a CLS file of labels, which goes with %s", option.Sheet)
+	return option.Errorf("the file holds no numeric table: it is a CLS file of labels, which goes with %s",
+		option.Sheet)
 }
 
 func (d *document) options(o table.ReadOptions) layout.Options {

@@ -27,23 +27,30 @@ func TestOnlySamplesAreTakenForSamples(t *testing.T) {
 		o       table.ReadOptions
 		samples string
 	}{
-		"limma":                   {"logFC,AveExpr,t,P.Value,adj.P.Val,B,A,F", table.ReadOptions{}, "[A F]"},
-		"edgeR":                   {"a,b,c,logFC,logCPM,F,PValue,FDR", table.ReadOptions{}, "[a b c]"},
-		"a contrast's name":       {"a,b,c,KO_vs_WT_log2FoldChange,KO_vs_WT_padj,q-value", table.ReadOptions{}, "[a b c]"},
-		"group means":             {"k1,k2,k3,w1,w2,Mean KO,mean_WT_24h,SD (KO),FC", table.ReadOptions{}, "[k1 k2 k3 w1 w2]"},
-		"samples that are means":  {"mean_a,mean_b,mean_c", table.ReadOptions{}, "[mean_a mean_b mean_c]"},
-		"frontal cortex":          {"FC_1,FC_2,HC_1,HC_2,SD_A,SD_B,End 1", table.ReadOptions{}, "[FC_1 FC_2 HC_1 HC_2 SD_A SD_B End 1]"},
-		"the sheet's word":        {"a,b,c,Max,mean", table.ReadOptions{Sheet: sheetWith("a", "b", "c", "max", "mean")}, "[a b c Max mean]"},
-		"details":                 {"tx_len,GC content (%),a,b,c,txStart", table.ReadOptions{}, "[a b c]"},
-		"counts beside FPKM":      {"a_fpkm,b_fpkm,a_read_count,b_read_count", table.ReadOptions{}, "[a b]"},
-		"measures in front":       {"TPM.a,TPM.b,FPKM.a,FPKM.b", table.ReadOptions{}, "[a b]"},
-		"plain beside TPM":        {"a,a (TPM),b,b (TPM)", table.ReadOptions{}, "[a b]"},
-		"one measure":             {"a_count,b_count", table.ReadOptions{}, "[a_count b_count]"},
-		"pairs of samples":        {"p1_tumor,p1_norm,p2_tumor,p2_norm", table.ReadOptions{}, "[p1_tumor p1_norm p2_tumor p2_norm]"},
-		"the sheet's measure":     {"a_count,b_count,a_tpm,b_tpm", table.ReadOptions{Sheet: sheetWith("a_tpm", "b_tpm")}, "[a_tpm b_tpm]"},
+		"limma": {"logFC,AveExpr,t,P.Value,adj.P.Val,B,A,F", table.ReadOptions{}, "[A F]"},
+		"edgeR": {"a,b,c,logFC,logCPM,F,PValue,FDR", table.ReadOptions{}, "[a b c]"},
+		"a contrast's name": {"a,b,c,KO_vs_WT_log2FoldChange,KO_vs_WT_padj,q-value",
+			table.ReadOptions{}, "[a b c]"},
+		"group means": {"k1,k2,k3,w1,w2,Mean KO,mean_WT_24h,SD (KO),FC",
+			table.ReadOptions{}, "[k1 k2 k3 w1 w2]"},
+		"samples that are means": {"mean_a,mean_b,mean_c", table.ReadOptions{}, "[mean_a mean_b mean_c]"},
+		"frontal cortex": {"FC_1,FC_2,HC_1,HC_2,SD_A,SD_B,End 1",
+			table.ReadOptions{}, "[FC_1 FC_2 HC_1 HC_2 SD_A SD_B End 1]"},
+		"the sheet's word": {"a,b,c,Max,mean", table.ReadOptions{Sheet: sheetWith("a", "b", "c", "max", "mean")},
+			"[a b c Max mean]"},
+		"details":            {"tx_len,GC content (%),a,b,c,txStart", table.ReadOptions{}, "[a b c]"},
+		"counts beside FPKM": {"a_fpkm,b_fpkm,a_read_count,b_read_count", table.ReadOptions{}, "[a b]"},
+		"measures in front":  {"TPM.a,TPM.b,FPKM.a,FPKM.b", table.ReadOptions{}, "[a b]"},
+		"plain beside TPM":   {"a,a (TPM),b,b (TPM)", table.ReadOptions{}, "[a b]"},
+		"one measure":        {"a_count,b_count", table.ReadOptions{}, "[a_count b_count]"},
+		"pairs of samples": {"p1_tumor,p1_norm,p2_tumor,p2_norm", table.ReadOptions{},
+			"[p1_tumor p1_norm p2_tumor p2_norm]"},
+		"the sheet's measure": {"a_count,b_count,a_tpm,b_tpm",
+			table.ReadOptions{Sheet: sheetWith("a_tpm", "b_tpm")}, "[a_tpm b_tpm]"},
 		"detection as R reads it": {"a,Detection.Pval,b,Detection.Pval.1", table.ReadOptions{}, "[a b]"},
 	} {
-		l, err := ReadTable(save(t, under("gene,"+c.header, "g#"+strings.Repeat(",#.5", 1+strings.Count(c.header, ",")))), c.o)
+		l, err := ReadTable(save(t,
+			under("gene,"+c.header, "g#"+strings.Repeat(",#.5", 1+strings.Count(c.header, ",")))), c.o)
 		if err != nil || fmt.Sprint(l.Table.Samples) != c.samples {
 			t.Errorf("%s: got %+v, %v; want %s", name, l, err, c.samples)
 		}
@@ -58,38 +65,60 @@ func TestUntidyTables(t *testing.T) {
 		o          table.ReadOptions
 		want, says string
 	}{
-		"a chosen measure":    {"gene,a_count,b_count,a_TPM,b_TPM\nx,9,9,1,2\ny,9,9,3,4\n", table.ReadOptions{ValueColumn: "tpm"}, clean, ""},
-		"the default measure": {"gene,a_TPM,b_TPM,a_count,b_count\nx,9,9,1,2\ny,9,9,3,4\n", table.ReadOptions{}, clean, `"count" was read`},
-		"strays":              {"gene,a,b,q,q,,w,v\nx,1,2,1,1,1,<5,Inf\ny,3,4,1,1,1,7,NA\n", sheet, clean, `"q", "q", "", "w", "v"`},
+		"a chosen measure": {"gene,a_count,b_count,a_TPM,b_TPM\nx,9,9,1,2\ny,9,9,3,4\n",
+			table.ReadOptions{ValueColumn: "tpm"}, clean, ""},
+		"the default measure": {"gene,a_TPM,b_TPM,a_count,b_count\nx,9,9,1,2\ny,9,9,3,4\n",
+			table.ReadOptions{}, clean, `"count" was read`},
+		"strays": {"gene,a,b,q,q,,w,v\nx,1,2,1,1,1,<5,Inf\ny,3,4,1,1,1,7,NA\n",
+			sheet, clean, `"q", "q", "", "w", "v"`},
 		"a group's mean": {"gene,k,k_1,k_2,w,w.1,w.2\nv,2,1,3,1,1,1\nw,3,1,5,1,2,2\nx,4,1,7,1,3,3\ny,5,1,9,1,4,4\nz,3,4,2,1,5,5\n", table.ReadOptions{},
-			"[k_1 k_2 w w.1 w.2] [v w x y z] [1 3 1 1 1 1 5 1 2 2 1 7 1 3 3 1 9 1 4 4 4 2 1 5 5]", `details of the genes: "k"`},
-		"fractions are no IDs": {"x,y\n1.5,3\n2.5,4\n", table.ReadOptions{Sheet: sheetWith("1", "2")}, "[1 2] [x y] [1.5 2.5 3 4]", ""},
-		"omitted wells": {"Sample,Target,Cq,Omit\na,x,1,False\na,x,38,True\nNTC,x,Undetermined,False\nb,x,2,False\n", table.ReadOptions{},
-			"[a b] [x] [1 2] [{Omit [False False]}]", ""},
-		"a blank column":     {"gene,a,notes,b\nx,1,,2\ny,3,,4\n", table.ReadOptions{}, clean, `empty columns: "notes"`},
-		"a blank gene":       {"sample,x,notes,y\na,1,,3\nb,2,,4\n", table.ReadOptions{}, clean, `empty columns: "notes"`},
-		"HTSeq through R":    {"gene,a,b\nx,1,2\ny,3,4\nX__no_feature,9,9\n__Too_Low_aQual,9,9\nambiguous,9,9\n", table.ReadOptions{}, clean, "totals"},
-		"a footnote":         {"gene,a,b\nx,1,2\ny,3,4\n,,\nValues are log2 ratios.,,\n", table.ReadOptions{}, clean, "line 5 as a remark"},
-		"rows of classes":    {"#NAME\ta\tb\n#CLASS:ER\t0\t1\n#CLASS:dose\tlow\thigh\nx\t1\t2\ny\t3\t4\n", table.ReadOptions{}, clean + " [{ER [0 1]} {dose [low high]}]", ""},
-		"a counter for IDs":  {"id,gene,a,b\n1,x,1,2\n2,y,3,4\n", table.ReadOptions{}, clean, ""},
-		"Xena":               {"sample\tGSM1\tGSM2\nx\t1\t2\n", table.ReadOptions{}, "[GSM1 GSM2] [x] [1 2]", "against the word in the corner"},
-		"a corner left over": {"gene,ENSG00000000003\nSRR100001,1\nSRR100002,2\n", table.ReadOptions{}, "[SRR100001 SRR100002] [ENSG00000000003] [1 2]", "against"},
-		"common symbols":     {"sample,a\nTP53,1\nActb,2\nEGFR,3\nMYC,4\nPTEN,5\n", table.ReadOptions{}, "[a] [TP53 Actb EGFR MYC PTEN] [1 2 3 4 5]", "against"},
-		"numbered from 0":    {"x,y\n1.5,3\n2,4\n", table.ReadOptions{Sheet: sheetWith("0", "1", "2")}, "[0 1] [x y] [1.5 2 3 4]", "row numbers"},
-		"numbered genes":     {"sample,0,1,2\na,1,2,3\n", table.ReadOptions{}, "[a] [0 1 2] [1 2 3]", "named 0, 1, 2"},
+			"[k_1 k_2 w w.1 w.2] [v w x y z] [1 3 1 1 1 1 5 1 2 2 1 7 1 3 3 1 9 1 4 4 4 2 1 5 5]",
+			`details of the genes: "k"`},
+		"fractions are no IDs": {"x,y\n1.5,3\n2.5,4\n", table.ReadOptions{Sheet: sheetWith("1", "2")},
+			"[1 2] [x y] [1.5 2.5 3 4]", ""},
+		"omitted wells": {"Sample,Target,Cq,Omit\na,x,1,False\na,x,38,True\nNTC,x,Undetermined,False\nb,x,2,False\n",
+			table.ReadOptions{}, "[a b] [x] [1 2] [{Omit [False False]}]", ""},
+		"a blank column": {"gene,a,notes,b\nx,1,,2\ny,3,,4\n", table.ReadOptions{}, clean,
+			`empty columns: "notes"`},
+		"a blank gene": {"sample,x,notes,y\na,1,,3\nb,2,,4\n",
+			table.ReadOptions{}, clean, `empty columns: "notes"`},
+		"HTSeq through R": {"gene,a,b\nx,1,2\ny,3,4\nX__no_feature,9,9\n__Too_Low_aQual,9,9\nambiguous,9,9\n",
+			table.ReadOptions{}, clean, "totals"},
+		"a footnote": {"gene,a,b\nx,1,2\ny,3,4\n,,\nValues are log2 ratios.,,\n",
+			table.ReadOptions{}, clean, "line 5 as a remark"},
+		"rows of classes": {"#NAME\ta\tb\n#CLASS:ER\t0\t1\n#CLASS:dose\tlow\thigh\nx\t1\t2\ny\t3\t4\n",
+			table.ReadOptions{}, clean + " [{ER [0 1]} {dose [low high]}]", ""},
+		"a counter for IDs": {"id,gene,a,b\n1,x,1,2\n2,y,3,4\n", table.ReadOptions{}, clean, ""},
+		"Xena": {"sample\tGSM1\tGSM2\nx\t1\t2\n", table.ReadOptions{}, "[GSM1 GSM2] [x] [1 2]",
+			"against the word in the corner"},
+		"a corner left over": {"gene,ENSG00000000003\nSRR100001,1\nSRR100002,2\n",
+			table.ReadOptions{}, "[SRR100001 SRR100002] [ENSG00000000003] [1 2]", "against"},
+		"common symbols": {"sample,a\nTP53,1\nActb,2\nEGFR,3\nMYC,4\nPTEN,5\n",
+			table.ReadOptions{}, "[a] [TP53 Actb EGFR MYC PTEN] [1 2 3 4 5]", "against"},
+		"numbered from 0": {"x,y\n1.5,3\n2,4\n", table.ReadOptions{Sheet: sheetWith("0", "1", "2")},
+			"[0 1] [x y] [1.5 2 3 4]", "row numbers"},
+		"numbered genes": {"sample,0,1,2\na,1,2,3\n", table.ReadOptions{}, "[a] [0 1 2] [1 2 3]", "named 0, 1, 2"},
 		"thousands by points": {"gene;a\nt;100\nu;200\nv;300\nw;400\nx;500\ny;1.001\nz;1.002\nA;1.003\nB;1.004\nC;11.005\n", table.ReadOptions{},
 			"[a] [t u v w x y z A B C] [100 200 300 400 500 1001 1002 1003 1004 11005]", "as thousands"},
-		"a given comma":  {"gene\ta\tb\nx\t1,000\t2,000\ny\t3,000\t4,000\n", table.ReadOptions{Decimal: table.DecimalComma}, clean, ""},
-		"a given point":  {"gene\ta\nx\t1,234\n", table.ReadOptions{Decimal: table.DecimalPoint}, "[a] [x] [1234]", ""},
-		"an encoding":    {"gene,\x83\x65\x83\x58\x83\x67\nx,1\n", table.ReadOptions{Encoding: "shift_jis"}, "[テスト] [x] [1]", ""},
-		"guarded names":  {"gene,'=a,''@b\n'-1+x,1,2\n'y,3,4\n", table.ReadOptions{}, "[=a '@b] [-1+x 'y] [1 2 3 4]", ""},
+		"a given comma": {"gene\ta\tb\nx\t1,000\t2,000\ny\t3,000\t4,000\n",
+			table.ReadOptions{Decimal: table.DecimalComma}, clean, ""},
+		"a given point": {"gene\ta\nx\t1,234\n", table.ReadOptions{Decimal: table.DecimalPoint}, "[a] [x] [1234]", ""},
+		"an encoding": {"gene,\x83\x65\x83\x58\x83\x67\nx,1\n",
+			table.ReadOptions{Encoding: "shift_jis"}, "[テスト] [x] [1]", ""},
+		"guarded names": {"gene,'=a,''@b\n'-1+x,1,2\n'y,3,4\n", table.ReadOptions{}, "[=a '@b] [-1+x 'y] [1 2 3 4]",
+			""},
 		"Olink's panels": {"SampleID,OlinkID,Assay,LOD,NPX,Count\na,x,IL6,0,1,9\na,y,IL6,0,3,9\nb,x,IL6,0,2,9\nb,y,IL6,0,4,9\n", table.ReadOptions{}, clean + " [{Assay [IL6 IL6]} {LOD [0 0]} {Count [9 9]}]", ""},
-		"qPCR's wells": {"* Block Type = 96\n\nWell,Sample Name,Target Name,CT,Ct Mean\n1,a,x,0.5,1\n2,a,x,1.5,1\n3,a,y,3,3\n4,a,y,Undetermined,3\n5,b,x,2,2\n6,b,y,4,4\n7,,x,Undetermined,\n",
+		"qPCR's wells": {"* Block Type = 96\n\nWell,Sample Name,Target Name,CT,Ct " +
+			"Mean\n1,a,x,0.5,1\n2,a,x,1.5,1\n3,a,y,3,3\n4,a,y,Undetermined,3\n5,b,x,2,2\n6,b,y,4,4\n7,,x,Undetermined,\n",
 			table.ReadOptions{AllowMissing: true}, clean, "averaged"},
-		"a chosen value": {"sample,gene,value,z\na,x,9,1\na,y,9,3\nb,x,9,2\nb,y,9,4\n", table.ReadOptions{ValueColumn: "Z"}, clean + " [{value [9 9]}]", ""},
-		"ARFF":           {"% Weka\n@relation r\n@attribute 'x 1' numeric\n@attribute code {0,1}\n@data\n1,'0'\n% note\n?,1\n", table.ReadOptions{AllowMissing: true}, "[1 2] [x 1] [1 NaN] [{code [0 1]}]", ""},
-		"RES":            {"Description\tAccession\ta\t\tb\n\n2\nd\tx\t1\tP\t2\tA\nd\ty\t3\tP\t4\tM\n", table.ReadOptions{}, clean, ""},
-		"one quant.sf":   {"Name\tLength\tEffectiveLength\tTPM\tNumReads\nx\t9\t9\t9\t1\n", table.ReadOptions{}, "[data] [x] [1]", "NumReads"},
+		"a chosen value": {"sample,gene,value,z\na,x,9,1\na,y,9,3\nb,x,9,2\nb,y,9,4\n",
+			table.ReadOptions{ValueColumn: "Z"}, clean + " [{value [9 9]}]", ""},
+		"ARFF": {"% Weka\n@relation r\n@attribute 'x 1' numeric\n@attribute code {0,1}\n@data\n1,'0'\n% " +
+			"note\n?,1\n", table.ReadOptions{AllowMissing: true}, "[1 2] [x 1] [1 NaN] [{code [0 1]}]", ""},
+		"RES": {"Description\tAccession\ta\t\tb\n\n2\nd\tx\t1\tP\t2\tA\nd\ty\t3\tP\t4\tM\n",
+			table.ReadOptions{}, clean, ""},
+		"one quant.sf": {"Name\tLength\tEffectiveLength\tTPM\tNumReads\nx\t9\t9\t9\t1\n",
+			table.ReadOptions{}, "[data] [x] [1]", "NumReads"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if said := told(wantTable(t, save(t, c.text), c.o, c.want)); !strings.Contains(said, c.says) {
@@ -116,7 +145,8 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 	}
 	unnamed := save(t, "x,y\n1.5,3\n2,4\n3,5\n")
 	wantDataError(t, second(ReadTable(unnamed, table.ReadOptions{Sheet: sheetWith("1", "2")})), "from 0 or from 1")
-	wantDataError(t, second(ReadTable("testdata/decimal32.arrow", table.ReadOptions{})), `"dose" has the Arrow type decimal32`)
+	wantDataError(t, second(ReadTable("testdata/decimal32.arrow", table.ReadOptions{})),
+		`"dose" has the Arrow type decimal32`)
 }
 
 func TestWhatOtherProgramsWrote(t *testing.T) {
@@ -158,7 +188,8 @@ func folderOf(t *testing.T, files map[string]string) string {
 }
 
 func TestFoldersWithAFileForEachSample(t *testing.T) {
-	const salmon, kallisto = "Name\tLength\tEffectiveLength\tTPM\tNumReads\n", "target_id\tlength\teff_length\test_counts\ttpm\n"
+	const salmon, kallisto = "Name\tLength\tEffectiveLength\tTPM\tNumReads\n",
+		"target_id\tlength\teff_length\test_counts\ttpm\n"
 	const rsem = "\tother\tlength\teffective_length\texpected_count\tTPM\tFPKM\n"
 	const star = "N_unmapped\t9\t9\t9\nN_noFeature\t9\t9\t9\n"
 	const counts = "# Program:featureCounts\nGeneid\tChr\tStart\tEnd\tStrand\tLength\t"
@@ -167,23 +198,33 @@ func TestFoldersWithAFileForEachSample(t *testing.T) {
 		value string
 	}{
 		"Salmon": {files: map[string]string{
-			"a/quant.genes.sf": salmon + "x\t9\t9\t9\t1\ny\t9\t9\t9\t3\n", "a/quant.sf": salmon + "t\t9\t9\t9\t9\n", "a/cmd_info.json": "{\n}",
-			"b/quant.genes.sf": salmon + "y\t9\t9\t9\t4\nx\t9\t9\t9\t2\n", "b/quant.sf": salmon + "t\t9\t9\t9\t9\n", "a/aux_info/fld.txt": "1\t2\n"}},
+			"a/quant.genes.sf": salmon + "x\t9\t9\t9\t1\ny\t9\t9\t9\t3\n", "a/quant.sf": salmon + "t\t9\t9\t9\t9\n",
+			"a/cmd_info.json": "{\n}", "b/quant.genes.sf": salmon + "y\t9\t9\t9\t4\nx\t9\t9\t9\t2\n",
+			"b/quant.sf": salmon + "t\t9\t9\t9\t9\n", "a/aux_info/fld.txt": "1\t2\n"}},
 		"kallisto's TPM": {map[string]string{
-			"a/out/abundance.tsv": kallisto + "x\t9\t9\t9\t1\ny\t9\t9\t9\t3\n", "b/out/abundance.tsv": kallisto + "x\t9\t9\t9\t2\ny\t9\t9\t9\t4\n"}, "TPM"},
+			"a/out/abundance.tsv": kallisto + "x\t9\t9\t9\t1\ny\t9\t9\t9\t3\n", "b/out/abundance.tsv": kallisto +
+				"x\t9\t9\t9\t2\ny\t9\t9\t9\t4\n"}, "TPM"},
 		"RSEM": {files: map[string]string{
-			"a.genes.results": "gene_id" + rsem + "x\tt\t9\t9\t1\t9\t9\ny\tt\t9\t9\t3\t9\t9\n", "a.isoforms.results": "transcript_id" + rsem + "t\tx\t9\t9\t9\t9\t9\n",
-			"b.genes.results": "gene_id" + rsem + "x\tt\t9\t9\t2\t9\t9\ny\tt\t9\t9\t4\t9\t9\n", "b.isoforms.results": "transcript_id" + rsem + "t\tx\t9\t9\t9\t9\t9\n"}},
+			"a.genes.results":    "gene_id" + rsem + "x\tt\t9\t9\t1\t9\t9\ny\tt\t9\t9\t3\t9\t9\n",
+			"a.isoforms.results": "transcript_id" + rsem + "t\tx\t9\t9\t9\t9\t9\n",
+			"b.genes.results":    "gene_id" + rsem + "x\tt\t9\t9\t2\t9\t9\ny\tt\t9\t9\t4\t9\t9\n",
+			"b.isoforms.results": "transcript_id" + rsem + "t\tx\t9\t9\t9\t9\t9\n"}},
 		"STAR's reverse strand": {map[string]string{
-			"a_ReadsPerGene.out.tab": star + "x\t9\t9\t1\ny\t9\t9\t3\n", "bReadsPerGene.out.tab": star + "x\t9\t9\t2\ny\t9\t9\t4\n", "a_Log.out": "started"}, "reverse"},
-		"HTSeq":          {files: map[string]string{"a.htseq.counts": "x\t1\ny\t3\n__no_feature\t9\n", "b.htseq.counts": "x\t2\ny\t4\n__no_feature\t9\n"}},
-		"plain measures": {files: map[string]string{"a.csv": "gene,count,FPKM\nx,1,9\ny,3,9\n", "b.csv": "gene,count,FPKM\nx,2,9\ny,4,9\n"}},
+			"a_ReadsPerGene.out.tab": star + "x\t9\t9\t1\ny\t9\t9\t3\n", "bReadsPerGene.out.tab": star +
+				"x\t9\t9\t2\ny\t9\t9\t4\n", "a_Log.out": "started"}, "reverse"},
+		"HTSeq": {files: map[string]string{"a.htseq.counts": "x\t1\ny\t3\n__no_feature\t9\n",
+			"b.htseq.counts": "x\t2\ny\t4\n__no_feature\t9\n"}},
+		"plain measures": {files: map[string]string{"a.csv": "gene,count,FPKM\nx,1,9\ny,3,9\n",
+			"b.csv": "gene,count,FPKM\nx,2,9\ny,4,9\n"}},
 		"featureCounts": {files: map[string]string{
-			"a.txt": counts + "a.bam\nx\t1\t9\t9\t+\t9\t1\ny\t1\t9\t9\t+\t9\t3\n", "a.txt.summary": "Status\ta.bam\nAssigned\t4\n",
-			"b.txt": counts + "b.bam\nx\t1\t9\t9\t+\t9\t2\ny\t1\t9\t9\t+\t9\t4\n", "b.txt.summary": "Status\tb.bam\nAssigned\t6\n"}},
+			"a.txt":         counts + "a.bam\nx\t1\t9\t9\t+\t9\t1\ny\t1\t9\t9\t+\t9\t3\n",
+			"a.txt.summary": "Status\ta.bam\nAssigned\t4\n", "b.txt": counts +
+				"b.bam\nx\t1\t9\t9\t+\t9\t2\ny\t1\t9\t9\t+\t9\t4\n", "b.txt.summary": "Status\tb.bam\nAssigned\t6\n"}},
 		"10x": {files: map[string]string{
-			"G_matrix.mtx":   "%%MatrixMarket matrix coordinate integer general\n%\n3 2 5\n1 1 1\n1 2 2\n2 1 9\n3 1 3\n3 2 4\n",
-			"G_features.tsv": "x\tX\tGene Expression\nCD3\tCD3\tAntibody Capture\ny\tY\tGene Expression\n", "G_barcodes.tsv": "a\nb\n"}},
+			"G_matrix.mtx": "%%MatrixMarket matrix coordinate integer general\n%\n3 2 5\n1 1 1\n1 2 2\n2 1 9\n3 1 " +
+				"3\n3 2 4\n",
+			"G_features.tsv": "x\tX\tGene Expression\nCD3\tCD3\tAntibody Capture\ny\tY\tGene Expression\n",
+			"G_barcodes.tsv": "a\nb\n"}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			wantTable(t, folderOf(t, c.files), table.ReadOptions{ValueColumn: c.value}, "[a b] [x y] [1 2 3 4]")
@@ -195,18 +236,20 @@ func TestFoldersThatCannotBeReadAsTheyAre(t *testing.T) {
 	const salmon, first = "Name\tLength\tEffectiveLength\tTPM\tNumReads\n", "_delta_log/00000000000000000000.json"
 	const part, matrix = "sample,x\na,1\n", "%%MatrixMarket matrix coordinate integer general\n"
 	for cause, files := range map[string]map[string]string{
-		"Iceberg":             {"data/0.csv": part, "metadata/v1.metadata.json": "{}"},
-		"Hudi":                {"0.csv": part, ".hoodie/hoodie.properties": ""},
-		"lacks version 0":     {"0.csv": part, "_delta_log/00000000000000000007.json": "{}"},
-		"single rows":         {"0.csv": part, first: `{"add": {"path": "0.csv", "deletionVector": {}}}`},
-		"outside the folder":  {"0.csv": part, first: `{"add": {"path": "../0.csv"}}`},
-		"renames its columns": {"0.csv": part, first: `{"metaData": {"configuration": {"delta.columnMapping.mode": "name"}}}`},
-		"by itself":           {"t/0.csv": part, "t/" + first: "{}"},
-		"same reference":      {"a/quant.sf": salmon + "x\t9\t9\t9\t1\n", "b/quant.sf": salmon + "y\t9\t9\t9\t1\n"},
-		"c/quant.sf":          {"a/quant.sf": salmon + "x\t9\t9\t9\t1\n", "b/quant.sf": salmon + "x\t9\t9\t9\t1\n", "c/quant.sf": ""},
-		"b.txt":               {"a.txt": "x\t1\n", "b.txt": "", "c.txt": "x\t1\n"},
-		"truncated":           {"matrix.mtx": matrix + "1 1 2\n1 1 1\n", "genes.tsv": "x\n", "barcodes.tsv": "a\n"},
-		"within the matrix":   {"matrix.mtx": matrix + "1 1 1\n2 1 1\n", "genes.tsv": "x\n", "barcodes.tsv": "a\n"},
+		"Iceberg":            {"data/0.csv": part, "metadata/v1.metadata.json": "{}"},
+		"Hudi":               {"0.csv": part, ".hoodie/hoodie.properties": ""},
+		"lacks version 0":    {"0.csv": part, "_delta_log/00000000000000000007.json": "{}"},
+		"single rows":        {"0.csv": part, first: `{"add": {"path": "0.csv", "deletionVector": {}}}`},
+		"outside the folder": {"0.csv": part, first: `{"add": {"path": "../0.csv"}}`},
+		"renames its columns": {"0.csv": part,
+			first: `{"metaData": {"configuration": {"delta.columnMapping.mode": "name"}}}`},
+		"by itself":      {"t/0.csv": part, "t/" + first: "{}"},
+		"same reference": {"a/quant.sf": salmon + "x\t9\t9\t9\t1\n", "b/quant.sf": salmon + "y\t9\t9\t9\t1\n"},
+		"c/quant.sf": {"a/quant.sf": salmon + "x\t9\t9\t9\t1\n", "b/quant.sf": salmon + "x\t9\t9\t9\t1\n",
+			"c/quant.sf": ""},
+		"b.txt":             {"a.txt": "x\t1\n", "b.txt": "", "c.txt": "x\t1\n"},
+		"truncated":         {"matrix.mtx": matrix + "1 1 2\n1 1 1\n", "genes.tsv": "x\n", "barcodes.tsv": "a\n"},
+		"within the matrix": {"matrix.mtx": matrix + "1 1 1\n2 1 1\n", "genes.tsv": "x\n", "barcodes.tsv": "a\n"},
 	} {
 		dir := folderOf(t, files)
 		wantDataError(t, second(ReadTable(dir, table.ReadOptions{})), cause)
@@ -223,7 +266,8 @@ func FuzzFolder(f *testing.F) {
 	f.Add(`{"add": {"path": "a"}}`, "sample,x\na,1\n")
 	f.Fuzz(func(t *testing.T, a, b string) {
 		for _, files := range []map[string]string{
-			{"matrix.mtx": a, "features.tsv": b, "barcodes.tsv": b}, {"a": a, "b": b}, {"_delta_log/00000000000000000000.json": a, "a": b},
+			{"matrix.mtx": a, "features.tsv": b, "barcodes.tsv": b}, {"a": a, "b": b},
+			{"_delta_log/00000000000000000000.json": a, "a": b},
 		} {
 			if l, err := ReadTable(folderOf(t, files), table.ReadOptions{AllowMissing: true}); err == nil {
 				must(0, l.Table.Validate())

@@ -21,13 +21,15 @@ func readList(d *document, isHeader func(names []string) bool) (*grid.Grid, erro
 		}
 	}
 	g, err := d.readText()
-	if err == nil && layout.IsRowCounter(g) && (g.Rows() == 0 || slices.Contains([]string{"0", "1"}, g.Columns[0].Text(0))) {
+	if err == nil && layout.IsRowCounter(g) &&
+		(g.Rows() == 0 || slices.Contains([]string{"0", "1"}, g.Columns[0].Text(0))) {
 		g.Columns = g.Columns[1:]
 	}
 	return g, err
 }
 
-var edgeHeaders = [][2]string{{"from", "to"}, {"source", "target"}, {"gene1", "gene2"}, {"node1", "node2"}, {"gene_a", "gene_b"}}
+var edgeHeaders = [][2]string{{"from", "to"}, {"source", "target"}, {"gene1", "gene2"}, {"node1", "node2"},
+	{"gene_a", "gene_b"}}
 
 func edgeColumns(names []string) (from, to int, found bool) {
 	for _, pair := range edgeHeaders {
@@ -50,7 +52,8 @@ func ReadEdges(path string) (edges [][2]string, err error) {
 		}
 		from, to, found := edgeColumns(grid.Names(g.Fields()))
 		if !found && len(g.Columns) != 2 {
-			return fmt.Errorf("an edge list needs columns named from and to, or just two columns; this has %d", len(g.Columns))
+			return fmt.Errorf("an edge list needs columns named from and to, or just two columns; this has %d",
+				len(g.Columns))
 		}
 		edges = make([][2]string, g.Rows())
 		for row := range edges {
@@ -85,7 +88,8 @@ func ReadNames(path string) (names []string, err error) {
 		if at := slices.IndexFunc(columns, func(c *grid.Column) bool { return namesGenes(c.Name) }); at >= 0 {
 			columns = columns[at : at+1]
 		} else if len(columns) > 1 && g.Rows() > 1 {
-			return fmt.Errorf("there are %d columns; name the one with the genes gene, or keep only that one", len(columns))
+			return fmt.Errorf("there are %d columns; name the one with the genes gene, or keep only that one",
+				len(columns))
 		}
 		seen := map[string]bool{"": true}
 		for _, c := range columns {
@@ -113,7 +117,9 @@ func namesSymbols(name string) bool {
 // second of two. Probes without a symbol are left out, and the symbols of a probe with several are joined by " /// ".
 func ReadGeneMap(path string) (symbols map[string]string, err error) {
 	err = withDocument(path, forWords, func(d *document) error {
-		g, err := readList(d, func(header []string) bool { return len(header) > 2 || slices.ContainsFunc(header, namesGenes) })
+		g, err := readList(d, func(header []string) bool {
+			return len(header) > 2 || slices.ContainsFunc(header, namesGenes)
+		})
 		if err != nil {
 			return err
 		}
@@ -134,7 +140,8 @@ func ReadGeneMap(path string) (symbols map[string]string, err error) {
 			if earlier, ok := symbols[from]; ok {
 				to = earlier + " /// " + to
 				if len(to) > 1<<16 {
-					return fmt.Errorf("%s: %s has thousands of symbols; the first column must hold the probes", g.Place(row), ids.Quote(from))
+					return fmt.Errorf("%s: %s has thousands of symbols; the first column must hold the probes",
+						g.Place(row), ids.Quote(from))
 				}
 			}
 			symbols[from] = to
@@ -148,7 +155,9 @@ func ReadGeneMap(path string) (symbols map[string]string, err error) {
 }
 
 func mapColumns(header []string) (probe, symbol int, err error) {
-	symbol = slices.IndexFunc(header, func(name string) bool { return namesSymbols(name) && strings.Contains(strings.ToLower(name), "symbol") })
+	symbol = slices.IndexFunc(header, func(name string) bool {
+		return namesSymbols(name) && strings.Contains(strings.ToLower(name), "symbol")
+	})
 	if symbol < 0 {
 		symbol = slices.IndexFunc(header, namesSymbols)
 	}
@@ -160,5 +169,6 @@ func mapColumns(header []string) (probe, symbol int, err error) {
 	case symbol > 0:
 		return 0, symbol, nil
 	}
-	return 0, 0, fmt.Errorf("a gene map needs the probes first and a column named symbol, or just two columns; this has %s", ids.List(header, 12))
+	return 0, 0, fmt.Errorf("a gene map needs the probes first and a column named symbol, or just two columns; "+
+		"this has %s", ids.List(header, 12))
 }

@@ -97,7 +97,8 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 	d.takeSamples(joiner, "folder of "+joiner.Program+" files")
 	// A file that is named like the samples' is one of them that failed.
 	for _, other := range others {
-		if quant.Suffix(other) == quant.Suffix(files[0].part) && (path.Base(other) == path.Base(files[0].part) || isEmpty(Join(root, other))) {
+		if quant.Suffix(other) == quant.Suffix(files[0].part) && (path.Base(other) == path.Base(files[0].part) ||
+			isEmpty(Join(root, other))) {
 			return nil, fmt.Errorf("%s is not laid out like %s; write it again, or remove it", other, files[0].part)
 		}
 	}
@@ -138,5 +139,6 @@ func (d *document) readAsOneSample(file string, s settings) error {
 
 func (d *document) takeSamples(joiner *quant.Joiner, format string) {
 	d.format, d.source, d.rows, d.joined = format, grid.Held{Grid: joiner.Grid()}, nil, true
-	d.notes = append(d.notes, fmt.Sprintf("took each file for one sample, and read its column %s; %s chooses another", ids.Quote(joiner.Value()), option.ValueColumn))
+	d.notes = append(d.notes, fmt.Sprintf("took each file for one sample, and read its column %s; %s chooses another",
+		ids.Quote(joiner.Value()), option.ValueColumn))
 }

@@ -33,21 +33,24 @@ func TestScanStreams(t *testing.T) {
 		samples, doses, y = append(samples, id(i)), append(doses, fmt.Sprint(i%3)), append(y, float64(i))
 	}
 	for _, together := range []bool{true, false} {
-		f := table.Frame{table.TextSeries("sample", nil), table.TextSeries("gene", nil), table.TextSeries("dose", nil), table.FloatSeries("value", nil)}
+		f := table.Frame{table.TextSeries("sample", nil), table.TextSeries("gene", nil), table.TextSeries("dose", nil),
+			table.FloatSeries("value", nil)}
 		for k := range 2 * n {
 			i, g := k/2, k%2
 			if !together {
 				i, g = k%n, k/n
 			}
-			f[0].Texts, f[1].Texts, f[2].Texts = append(f[0].Texts, id(i)), append(f[1].Texts, "xy"[g:g+1]), append(f[2].Texts, doses[i])
+			f[0].Texts, f[1].Texts, f[2].Texts = append(f[0].Texts, id(i)), append(f[1].Texts, "xy"[g:g+1]),
+				append(f[2].Texts, doses[i])
 			f[3].Floats = append(f[3].Floats, float64(i*g)/float64(g))
 		}
 		long[together] = &f
 	}
-	wide := table.Frame{table.TextSeries("sample", samples), table.FloatSeries("x", (*long[false])[3].Floats[:n]), table.TextSeries("dose", doses), table.FloatSeries("y", y)}
+	wide := table.Frame{table.TextSeries("sample", samples), table.FloatSeries("x", (*long[false])[3].Floats[:n]),
+		table.TextSeries("dose", doses), table.FloatSeries("y", y)}
 	arrows := filepath.Join(t.TempDir(), "t.arrows")
-	must(0, output.WriteTable(context.Background(), arrows, &table.Table{Samples: samples, Genes: []string{"y"}, Values: y},
-		&table.Sheet{IDs: samples, Columns: []table.Column{{Name: "dose", Cells: doses}}}))
+	must(0, output.WriteTable(context.Background(), arrows, &table.Table{Samples: samples, Genes: []string{"y"},
+		Values: y}, &table.Sheet{IDs: samples, Columns: []table.Column{{Name: "dose", Cells: doses}}}))
 	for name, c := range map[string]struct {
 		path    string
 		batches int
@@ -63,16 +66,18 @@ func TestScanStreams(t *testing.T) {
 			var gotSamples, gotDoses []string
 			var gotY []float64
 			batches := 0
-			err := Scan(c.path, table.ReadOptions{Annotations: []string{"dose"}}, []string{"absent", "y"}, func(l *table.Loaded) error {
-				batches++
-				if !slices.Equal(l.Table.Genes, []string{"y"}) || batches > 1 && len(l.Notes) > 0 {
-					return fmt.Errorf("batch %d has the genes %q and the notes %q", batches, l.Table.Genes, l.Notes)
-				}
-				gotSamples, gotY = append(gotSamples, l.Table.Samples...), append(gotY, l.Table.Values...)
-				gotDoses = append(gotDoses, must(l.Annotations.Column("dose"))...)
-				return nil
-			})
-			if err != nil || batches != c.batches || !slices.Equal(gotSamples, samples) || !slices.Equal(gotY, y) || !slices.Equal(gotDoses, doses) {
+			err := Scan(c.path, table.ReadOptions{Annotations: []string{"dose"}}, []string{"absent", "y"},
+				func(l *table.Loaded) error {
+					batches++
+					if !slices.Equal(l.Table.Genes, []string{"y"}) || batches > 1 && len(l.Notes) > 0 {
+						return fmt.Errorf("batch %d has the genes %q and the notes %q", batches, l.Table.Genes, l.Notes)
+					}
+					gotSamples, gotY = append(gotSamples, l.Table.Samples...), append(gotY, l.Table.Values...)
+					gotDoses = append(gotDoses, must(l.Annotations.Column("dose"))...)
+					return nil
+				})
+			if err != nil || batches != c.batches || !slices.Equal(gotSamples, samples) || !slices.Equal(gotY, y) ||
+				!slices.Equal(gotDoses, doses) {
 				t.Errorf("%d batches with %d samples, %v", batches, len(gotSamples), err)
 			}
 		})
@@ -86,13 +91,19 @@ func TestScanPicksGenes(t *testing.T) {
 		"sample,q\na,1\n":                        "[a] [] []",
 	} {
 		got := ""
-		if err := Scan(save(t, text), table.ReadOptions{}, []string{"x.1"}, func(l *table.Loaded) error { got += show(l); return nil }); err != nil || got != want {
+		if err := Scan(save(t, text), table.ReadOptions{}, []string{"x.1"}, func(l *table.Loaded) error {
+			got += show(l)
+			return nil
+		}); err != nil || got != want {
 			t.Errorf("%q: got %s, %v", text, got, err)
 		}
 	}
 	path := save(t, "sample,x\na,oops\nb,oops\n")
-	wantDataError(t, Scan(path, table.ReadOptions{}, []string{"x"}, func(*table.Loaded) error { return nil }), `"oops" is not a number`)
-	if err := Scan(save(t, cleanText), table.ReadOptions{}, nil, func(*table.Loaded) error { return os.ErrClosed }); err != os.ErrClosed { //nolint:errorlint // It must not be wrapped.
+	wantDataError(t, Scan(path, table.ReadOptions{}, []string{"x"}, func(*table.Loaded) error { return nil }),
+		`"oops" is not a number`)
+	if err := Scan(save(t, cleanText), table.ReadOptions{}, nil, func(*table.Loaded) error {
+		return os.ErrClosed
+	}); err != os.ErrClosed { //nolint:errorlint // It must not be wrapped.
 		t.Errorf("got %v, want the visitor's own error", err)
 	}
 }
@@ -106,15 +117,20 @@ func TestScanLeavesOtherColumnsUnread(t *testing.T) {
 	path := save(t, string(data))
 	wantDataError(t, second(ReadTable(path, table.ReadOptions{})), `column "y"`)
 	got := ""
-	if err := Scan(path, table.ReadOptions{}, []string{"z"}, func(l *table.Loaded) error { got = show(l); return nil }); err != nil || got != "[a] [z] [3]" {
+	if err := Scan(path, table.ReadOptions{}, []string{"z"}, func(l *table.Loaded) error {
+		got = show(l)
+		return nil
+	}); err != nil || got != "[a] [z] [3]" {
 		t.Errorf("got %s, %v", got, err)
 	}
 }
 
 func TestFolderOfParts(t *testing.T) {
 	root := t.TempDir()
-	first := encoded("parquet", table.TextSeries("sample", []string{"a", "b"}), table.IntSeries("x", []int{1, 2}), table.FloatSeries("y", []float64{3, 4}))
-	other := encoded("parquet", table.FloatSeries("y", []float64{6}), table.FloatSeries("x", []float64{5.5}), table.TextSeries("sample", []string{"c"}))
+	first := encoded("parquet", table.TextSeries("sample", []string{"a", "b"}), table.IntSeries("x", []int{1, 2}),
+		table.FloatSeries("y", []float64{3, 4}))
+	other := encoded("parquet", table.FloatSeries("y", []float64{6}), table.FloatSeries("x", []float64{5.5}),
+		table.TextSeries("sample", []string{"c"}))
 	parts := []string{"lot=1%2F2/part-0.parquet", "lot=__HIVE_DEFAULT_PARTITION__/part-0.parquet"}
 	saveAs(t, filepath.Join(root, parts[0]), first)
 	saveAs(t, filepath.Join(root, parts[1]), other)
@@ -125,7 +141,8 @@ func TestFolderOfParts(t *testing.T) {
 		t.Errorf("got the parts %q", got)
 	}
 	l := wantTable(t, root, table.ReadOptions{}, "[a b c] [x y] [1 2 5.5 3 4 6] [{lot [1/2 1/2 ]}]")
-	listing := fmt.Sprintf("%x  %s\n%x  %s\n", sha256.Sum256([]byte(first)), parts[0], sha256.Sum256([]byte(other)), parts[1])
+	listing := fmt.Sprintf("%x  %s\n%x  %s\n", sha256.Sum256([]byte(first)), parts[0], sha256.Sum256([]byte(other)),
+		parts[1])
 	if want := fmt.Sprintf("%x", sha256.Sum256([]byte(listing))); l.SHA256 != want || must(Checksum(root)) != want {
 		t.Errorf("got the checksum %s, want %s", l.SHA256, want)
 	}
@@ -143,7 +160,10 @@ func TestLongPartsNamedBySample(t *testing.T) {
 	const want = "[a b] [x y] [1 3 2 4]"
 	wantTable(t, root, table.ReadOptions{}, want)
 	got := ""
-	if err := Scan(root, table.ReadOptions{}, nil, func(l *table.Loaded) error { got += show(l); return nil }); err != nil || got != want {
+	if err := Scan(root, table.ReadOptions{}, nil, func(l *table.Loaded) error {
+		got += show(l)
+		return nil
+	}); err != nil || got != want {
 		t.Errorf("got %s, %v", got, err)
 	}
 }

@@ -36,7 +36,8 @@ func TestRealTablesNeedNoFlags(t *testing.T) {
 		{"sp500-huge/prices.csv.gz", 1258, 452, 314421353.32},
 	} {
 		t.Run(want.path, func(t *testing.T) {
-			got := must(ReadTable(shared(t, want.path), table.ReadOptions{AllowMissing: strings.Contains(want.path, "p100")})).Table
+			got := must(ReadTable(shared(t, want.path),
+				table.ReadOptions{AllowMissing: strings.Contains(want.path, "p100")})).Table
 			n, sum := len(got.Samples), 0.0
 			for i, v := range got.Values {
 				if !math.IsNaN(v) {

@@ -16,10 +16,12 @@ import (
 )
 
 // ReadSheet reads a sample sheet, or any other table of text with an ID for each row.
-// Unless the options name them, the IDs are in the column with a name like sample or id, or else in the first. A CLS file has none.
+// Unless the options name them, the IDs are in the column with a name like sample or id, or else in the first.
+// A CLS file has none.
 // Of a GEO series matrix or a GCT 1.3 file, it reads the annotations of the samples.
 func ReadSheet(path string, o table.SheetOptions) (sheet *table.Sheet, err error) {
-	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: option.SamplesWorksheet, Words: true}, encoding: o.Encoding}
+	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: option.SamplesWorksheet, Words: true},
+		encoding: o.Encoding}
 	err = withDocument(path, s, func(d *document) error {
 		sheet, err = d.readSheet(o.IDColumn)
 		// Which worksheet describes the samples shows only beside the table. The others need not be sheets at all.
@@ -44,7 +46,8 @@ func (d *document) readWorksheet(name, idColumn string) (*table.Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	other.notes = append(other.notes, fmt.Sprintf("took the worksheet %q for the sample sheet; %s chooses another", name, option.SamplesWorksheet))
+	other.notes = append(other.notes, fmt.Sprintf("took the worksheet %q for the sample sheet; %s chooses another",
+		name, option.SamplesWorksheet))
 	return other.readSheet(idColumn)
 }
 
@@ -88,13 +91,16 @@ func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 	if g.Rows() == 0 {
 		return nil, errors.New("the sheet has a header, but no rows")
 	}
-	id := slices.IndexFunc(g.Columns, func(c *grid.Column) bool { return idName != "" && strings.TrimSpace(c.Name) == idName })
+	id := slices.IndexFunc(g.Columns, func(c *grid.Column) bool {
+		return idName != "" && strings.TrimSpace(c.Name) == idName
+	})
 	if id < 0 {
 		id = idColumn(g)
 	}
 	sheet := &table.Sheet{IDName: strings.TrimSpace(g.Columns[id].Name)}
 	if first := g.Columns[0].Name; id > 0 && vocabulary.Counter.Has(first) {
-		sheet.Notes = []string{fmt.Sprintf("took the sheet's column %q for row numbers, and %q for its IDs; %s changes that", first, sheet.IDName, option.IDColumn)}
+		sheet.Notes = []string{fmt.Sprintf("took the sheet's column %q for row numbers, and %q for its IDs; "+
+			"%s changes that", first, sheet.IDName, option.IDColumn)}
 	}
 	var rows []int
 	for row, name := range g.Columns[id].Texts() {
@@ -103,8 +109,11 @@ func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 			rows = append(rows, row)
 			continue
 		}
-		if slices.ContainsFunc(g.Columns, func(c *grid.Column) bool { return c.Text(row) != "" && grid.RoleOf(c.Name) != grid.Unnamed }) {
-			return nil, fmt.Errorf("%s has no ID in column %s; fill it in, or remove the row", g.Place(row), ids.Quote(g.Columns[id].Name))
+		if slices.ContainsFunc(g.Columns, func(c *grid.Column) bool {
+			return c.Text(row) != "" && grid.RoleOf(c.Name) != grid.Unnamed
+		}) {
+			return nil, fmt.Errorf("%s has no ID in column %s; fill it in, or remove the row",
+				g.Place(row), ids.Quote(g.Columns[id].Name))
 		}
 	}
 	if len(rows) == 0 {
@@ -112,7 +121,8 @@ func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 	}
 	for i, c := range g.Columns {
 		// A first column without a name is kept unless it counts the rows, since it may hold the IDs after all.
-		if i == id || c.Kind == grid.Opaque || grid.RoleOf(c.Name) == grid.Unnamed && (i > 0 || layout.IsRowCounter(g)) {
+		if i == id || c.Kind == grid.Opaque || grid.RoleOf(c.Name) == grid.Unnamed &&
+			(i > 0 || layout.IsRowCounter(g)) {
 			continue
 		}
 		cells := layout.Labels(c, rows)
@@ -125,17 +135,22 @@ func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 }
 
 func idColumn(g *grid.Grid) int {
-	if at := slices.IndexFunc(g.Columns, func(c *grid.Column) bool { return grid.RoleOf(c.Name) == grid.SampleID }); at >= 0 {
+	if at := slices.IndexFunc(g.Columns, func(c *grid.Column) bool {
+		return grid.RoleOf(c.Name) == grid.SampleID
+	}); at >= 0 {
 		return at
 	}
-	if at := slices.IndexFunc(g.Columns, func(c *grid.Column) bool { return strings.EqualFold(c.Name, "id") }); at >= 0 {
+	if at := slices.IndexFunc(g.Columns, func(c *grid.Column) bool {
+		return strings.EqualFold(c.Name, "id")
+	}); at >= 0 {
 		return at
 	}
 	// Row numbers give way to the next column if that can name the rows.
 	if layout.IsRowCounter(g) && len(g.Columns) > 2 {
 		next := g.Columns[1]
 		_, _, repeats := ids.FirstRepeat(next.Texts())
-		if first := g.Columns[0].Text(0); grid.RoleOf(next.Name).NamesRows() && !repeats || !repeats && (first == "0" || first == "1") {
+		if first := g.Columns[0].Text(0); grid.RoleOf(next.Name).NamesRows() && !repeats ||
+			!repeats && (first == "0" || first == "1") {
 			return 1
 		}
 	}

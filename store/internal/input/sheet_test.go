@@ -26,7 +26,8 @@ func TestReadSheet(t *testing.T) {
 
 func TestReadCLS(t *testing.T) {
 	for _, labels := range []string{"v u v", "1 0 1"} {
-		if got := must(readSheet(save(t, "3 2 1\n# u v\n"+labels))); got.IDs != nil || fmt.Sprint(got.Columns) != "[{class [v u v]}]" {
+		if got := must(readSheet(save(t, "3 2 1\n# u v\n"+labels))); got.IDs != nil ||
+			fmt.Sprint(got.Columns) != "[{class [v u v]}]" {
 			t.Errorf("%s: got %v", labels, got)
 		}
 	}
@@ -64,7 +65,8 @@ func TestReadCovariance(t *testing.T) {
 }
 
 func TestReadEdges(t *testing.T) {
-	for _, text := range []string{"a,b\nb,c\n", "a b\nb c", "weight\tTo\tFrom\n1\tb\ta\n2\tc\tb\n", "# from,to\na,b\nb,c\n", ",from,to\n0,a,b\n1,b,c\n"} {
+	for _, text := range []string{"a,b\nb,c\n", "a b\nb c", "weight\tTo\tFrom\n1\tb\ta\n2\tc\tb\n",
+		"# from,to\na,b\nb,c\n", ",from,to\n0,a,b\n1,b,c\n"} {
 		if got, err := ReadEdges(save(t, text)); err != nil || fmt.Sprint(got) != "[[a b] [b c]]" {
 			t.Errorf("%q: got %v, %v", text, got, err)
 		}
@@ -77,7 +79,8 @@ func TestReadEdges(t *testing.T) {
 }
 
 func TestReadNames(t *testing.T) {
-	for _, text := range []string{"IDS\n\nb\n# no\nIDS\n", "IDS, b", "gene\r\nIDS\r\nb", "p,symbol\n1,IDS\n2,b\n", "\"\",\"x\"\n\"1\",\"IDS\"\n\"2\",\"b\"\n"} {
+	for _, text := range []string{"IDS\n\nb\n# no\nIDS\n", "IDS, b", "gene\r\nIDS\r\nb", "p,symbol\n1,IDS\n2,b\n",
+		"\"\",\"x\"\n\"1\",\"IDS\"\n\"2\",\"b\"\n"} {
 		if got, err := ReadNames(save(t, text)); err != nil || fmt.Sprint(got) != "[IDS b]" {
 			t.Errorf("%q: got %v, %v", text, got, err)
 		}

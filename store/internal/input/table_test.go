@@ -66,7 +66,8 @@ var waysOfSaving = map[string]string{
 	"long":               "gene,sample,tpm\nx,A,1.5\nx,Bé,2\ny,Bé,4.25\ny,A,-3\nz,A,5\nz,Bé,6\n",
 	"melted":             "sample,variable,value\nA,x,1.5\nBé,x,2\nA,y,-3\nBé,y,4.25\nA,z,5\nBé,z,6\n",
 	"GCT 1.2":            "#1.2\t\t\n3\t2\t\nName\tDescription\tA\tBé\nx\t1\t1.5\t2\ny\t2\t-3\t4.25\nz\t3\t5\t6\n",
-	"GEO":                "!Series_title\t\"t\"\n!series_matrix_table_begin\n" + edited(",", "\t") + "!series_matrix_table_end\n",
+	"GEO": "!Series_title\t\"t\"\n!series_matrix_table_begin\n" + edited(",", "\t") +
+		"!series_matrix_table_end\n",
 }
 
 func TestWaysOfSaving(t *testing.T) {
@@ -111,28 +112,40 @@ func TestLayouts(t *testing.T) {
 		o             table.ReadOptions
 		want, warning string
 	}{
-		"no row names":            {"x,y\n1,2\n3,4\n", table.ReadOptions{}, "[1 2] [x y] [1 3 2 4]", ""},
-		"accessions":              {",a\n1_at,1\n2_s_at,2\n", table.ReadOptions{}, "[a] [1_at 2_s_at] [1 2]", ""},
-		"numeric IDs":             {"sample,10,20\n007,1,2\n1e3,3,4\n", table.ReadOptions{}, "[007 1e3] [10 20] [1 3 2 4]", ""},
-		"IDs by sheet":            {"nr,x\n7,1\n9,2\n", table.ReadOptions{Sheet: sheetWith("9", "7")}, "[7 9] [x] [1 2]", "for IDs"},
-		"genes like IDs":          {"IDS,CPM,BID\n1,2,3\n", table.ReadOptions{}, "[1] [IDS CPM BID] [1 2 3]", ""},
-		"label columns":           {"id,site,dose,x\na,NA,01,1\nb,u,2,2\n", asked, "[a b] [x] [1 2] [{site [ u]} {dose [01 2]}]", ""},
-		"label first":             {"class,x\nu,1\nu,2\n", table.ReadOptions{}, "[1 2] [x] [1 2] [{class [u u]}]", ""},
-		"label rows":              {"gene,a,b\nsite,u,v\nx,1,2\ndose,5,6\ny,3,4\n", asked, "[a b] [x y] [1 2 3 4] [{site [u v]} {dose [5 6]}]", ""},
-		"knocked out":             {"sample,gene,x,y\na,k,1,2\nb,k,3,4\n", table.ReadOptions{}, "[a b] [x y] [1 3 2 4] [{gene [k k]}]", "against the annotations"},
-		"missing":                 {"gene,a,b\nx,NA,\ny,1,nan\n", table.ReadOptions{AllowMissing: true}, "[a b] [x y] [NaN NaN 1 NaN]", ""},
-		"repeats":                 {"gene,a\nx,1\nx,2\nx.1,3\nx,4\n", table.ReadOptions{}, "[a] [x x.2 x.1 x.3] [1 2 3 4]", `"x.2", "x.3"`},
-		"dates":                   {"sample,1-Mar,2-Sep,1-Mar\na,1,2,3\n", table.ReadOptions{}, "[a] [1-Mar 2-Sep 1-Mar.1] [1 2 3]", "dates"},
-		"mostly words":            {"sample,x,y\na,1,ND\nb,2,ND\nc,3,0.5\n", table.ReadOptions{}, "[a b c] [x] [1 2 3] [{y [ND ND 0.5]}]", `more words than numbers`},
-		"label row, empty corner": {",a,b\nsite,u,v\nx,1,2\n", table.ReadOptions{GenesIn: table.GenesInRows}, "[a b] [x] [1 2] [{site [u v]}]", ""},
+		"no row names": {"x,y\n1,2\n3,4\n", table.ReadOptions{}, "[1 2] [x y] [1 3 2 4]", ""},
+		"accessions":   {",a\n1_at,1\n2_s_at,2\n", table.ReadOptions{}, "[a] [1_at 2_s_at] [1 2]", ""},
+		"numeric IDs": {"sample,10,20\n007,1,2\n1e3,3,4\n", table.ReadOptions{},
+			"[007 1e3] [10 20] [1 3 2 4]", ""},
+		"IDs by sheet": {"nr,x\n7,1\n9,2\n", table.ReadOptions{Sheet: sheetWith("9", "7")},
+			"[7 9] [x] [1 2]", "for IDs"},
+		"genes like IDs": {"IDS,CPM,BID\n1,2,3\n", table.ReadOptions{}, "[1] [IDS CPM BID] [1 2 3]", ""},
+		"label columns": {"id,site,dose,x\na,NA,01,1\nb,u,2,2\n",
+			asked, "[a b] [x] [1 2] [{site [ u]} {dose [01 2]}]", ""},
+		"label first": {"class,x\nu,1\nu,2\n", table.ReadOptions{}, "[1 2] [x] [1 2] [{class [u u]}]", ""},
+		"label rows": {"gene,a,b\nsite,u,v\nx,1,2\ndose,5,6\ny,3,4\n",
+			asked, "[a b] [x y] [1 2 3 4] [{site [u v]} {dose [5 6]}]", ""},
+		"knocked out": {"sample,gene,x,y\na,k,1,2\nb,k,3,4\n",
+			table.ReadOptions{}, "[a b] [x y] [1 3 2 4] [{gene [k k]}]", "against the annotations"},
+		"missing": {"gene,a,b\nx,NA,\ny,1,nan\n", table.ReadOptions{AllowMissing: true},
+			"[a b] [x y] [NaN NaN 1 NaN]", ""},
+		"repeats": {"gene,a\nx,1\nx,2\nx.1,3\nx,4\n", table.ReadOptions{},
+			"[a] [x x.2 x.1 x.3] [1 2 3 4]", `"x.2", "x.3"`},
+		"dates": {"sample,1-Mar,2-Sep,1-Mar\na,1,2,3\n",
+			table.ReadOptions{}, "[a] [1-Mar 2-Sep 1-Mar.1] [1 2 3]", "dates"},
+		"mostly words": {"sample,x,y\na,1,ND\nb,2,ND\nc,3,0.5\n",
+			table.ReadOptions{}, "[a b c] [x] [1 2 3] [{y [ND ND 0.5]}]", `more words than numbers`},
+		"label row, empty corner": {",a,b\nsite,u,v\nx,1,2\n", table.ReadOptions{GenesIn: table.GenesInRows},
+			"[a b] [x] [1 2] [{site [u v]}]", ""},
 		"rising integers": {"case,x\n1,0\n2,0\n3,0\n4,0\n5,0\n6,0\n7,0\n9,0\n", table.ReadOptions{},
 			"[1 2 3 4 5 6 7 8] [case x] [1 2 3 4 5 6 7 9 0 0 0 0 0 0 0 0]", "looks like IDs"},
-		"numeric label": {"\"sample\",\"lot\",\"x\"\n\"a\",\"1\",2\n\"b\",\"2\",3\n", table.ReadOptions{Annotations: []string{"lot"}},
-			"[a b] [x] [2 3] [{lot [1 2]}]", ""},
-		"long with gaps": {"sample,gene,value,dose,q\na,x,1,5,1\na,y,2,5,2\nb,y,3,6,3\n", table.ReadOptions{AllowMissing: true},
-			"[a b] [x y] [1 NaN 2 3] [{dose [5 6]}]", ""},
-		"GCT 1.3": {"#1.3\n1\t2\t1\t1\nid\tn\ta\tb\ndose\t\t5\t-666\nx\t9\t1\t2\n", table.ReadOptions{}, "[a b] [x] [1 2] [{dose [5 ]}]", ""},
-		"GEO, shifted": {"!Sample_characteristics_ch1\t\"age: 5\"\t\"er: pos\"\n!Sample_characteristics_ch1\t\"er: neg\"\t\"\"\n" +
+		"numeric label": {"\"sample\",\"lot\",\"x\"\n\"a\",\"1\",2\n\"b\",\"2\",3\n",
+			table.ReadOptions{Annotations: []string{"lot"}}, "[a b] [x] [2 3] [{lot [1 2]}]", ""},
+		"long with gaps": {"sample,gene,value,dose,q\na,x,1,5,1\na,y,2,5,2\nb,y,3,6,3\n",
+			table.ReadOptions{AllowMissing: true}, "[a b] [x y] [1 NaN 2 3] [{dose [5 6]}]", ""},
+		"GCT 1.3": {"#1.3\n1\t2\t1\t1\nid\tn\ta\tb\ndose\t\t5\t-666\nx\t9\t1\t2\n",
+			table.ReadOptions{}, "[a b] [x] [1 2] [{dose [5 ]}]", ""},
+		"GEO, shifted": {"!Sample_characteristics_ch1\t\"age: 5\"\t\"er: pos\"\n!Sample_characteristics_ch1\t\"er: " +
+			"neg\"\t\"\"\n" +
 			"!series_matrix_table_begin\nID_REF\ta\tb\nx\t1\t2\n!series_matrix_table_end\n", table.ReadOptions{},
 			"[a b] [x] [1 2] [{age [5 ]} {er [neg pos]}]", ""},
 	} {
@@ -148,9 +161,11 @@ func TestLayouts(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	long := gzipped(strings.Repeat(cleanText, 500))
 	for text, want := range map[string]string{
-		edited("-3", "NA", "6", ""):                `line 3, column "A" (gene "y", sample "A"): the value is missing (empty, NA or NaN); fill it in, or pass Options.Missing`,
-		"sample,x,y\na,1,\nb,,2\n":                 `line 2, column "y"`,
-		edited("4.25", "oops"):                     `line 3, column "Bé" (gene "y", sample "Bé"): "oops" is not a number`,
+		edited("-3", "NA", "6",
+			""): `line 3, column "A" (gene "y", sample "A"): the value is missing (empty, NA or NaN); fill it in, or pass Options.Missing`,
+		"sample,x,y\na,1,\nb,,2\n": `line 2, column "y"`,
+		edited("4.25",
+			"oops"): `line 3, column "Bé" (gene "y", sample "Bé"): "oops" is not a number`,
 		"sample,x,y\na,1,low\nb,2,3\n":             `line 2, column "y" (gene "y", sample "a"): "low" is not a number`,
 		"sample,x,y\na,1,<5\nb,2,<5\n":             `"<5" is not a number`,
 		edited("-3,4.25", "bad,bad"):               `line 3, column "A"`,
@@ -256,7 +271,10 @@ func FuzzDocument(f *testing.F) {
 		if whole, err := layout.Read(d.source, o); err == nil {
 			must(0, whole.Table.Validate())
 			samples := 0
-			err := layout.Scan(d.source, o, func(r *layout.Result) error { samples += len(r.Table.Samples); return nil })
+			err := layout.Scan(d.source, o, func(r *layout.Result) error {
+				samples += len(r.Table.Samples)
+				return nil
+			})
 			if err != nil || samples != len(whole.Table.Samples) {
 				t.Fatalf("a scan gives %d of the %d samples: %v", samples, len(whole.Table.Samples), err)
 			}
@@ -269,7 +287,8 @@ func FuzzDocument(f *testing.F) {
 				if slices.Contains(sheet.IDs, "") {
 					t.Fatal("a sheet has an empty ID")
 				}
-				if resolved, err := sheet.Resolve([]string{"a", "b"}); err == nil && ids.Shared(resolved.IDs, resolved.IDs) < len(resolved.IDs) {
+				if resolved, err := sheet.Resolve([]string{"a", "b"}); err == nil &&
+					ids.Shared(resolved.IDs, resolved.IDs) < len(resolved.IDs) {
 					t.Fatal("a resolved sheet repeats an ID")
 				}
 			}

@@ -15,19 +15,23 @@ import (
 // endingIn lists the parts that end in one of the names, compressed or not. GEO puts an accession before them.
 func endingIn(parts []string, names ...string) []string {
 	return slices.DeleteFunc(slices.Clone(parts), func(part string) bool {
-		return !slices.ContainsFunc(names, func(name string) bool { return strings.HasSuffix(strings.TrimSuffix(part, ".gz"), name) })
+		return !slices.ContainsFunc(names, func(name string) bool {
+			return strings.HasSuffix(strings.TrimSuffix(part, ".gz"), name)
+		})
 	})
 }
 
 func isTenX(parts []string) bool { return len(endingIn(parts, ".mtx")) > 0 }
 
 func openTenX(root string, parts []string) (*document, error) {
-	matrices, features, barcodes := endingIn(parts, ".mtx"), endingIn(parts, "features.tsv", "genes.tsv"), endingIn(parts, "barcodes.tsv")
+	matrices, features, barcodes := endingIn(parts, ".mtx"), endingIn(parts, "features.tsv", "genes.tsv"),
+		endingIn(parts, "barcodes.tsv")
 	if len(matrices) > 1 {
 		return nil, fmt.Errorf("the folder holds several matrices, %s; name a folder with one", ids.List(matrices, 5))
 	}
 	if len(features) != 1 || len(barcodes) != 1 {
-		return nil, errors.New("a 10x folder needs one features.tsv or genes.tsv and one barcodes.tsv beside its matrix")
+		return nil, errors.New("a 10x folder needs one features.tsv or genes.tsv and one barcodes.tsv beside its " +
+			"matrix")
 	}
 	featureList, err := readLines(root, features[0], tenx.ReadList)
 	if err != nil {

@@ -18,7 +18,8 @@ const (
 	pollTime             = 250 * time.Millisecond
 )
 
-// Lease is an object that lets one run at a time write a folder. It rests on conditional writes, and needs no clocks to agree.
+// Lease is an object that lets one run at a time write a folder.
+// It rests on conditional writes, and needs no clocks to agree.
 type Lease struct {
 	path string
 	stop context.CancelFunc

@@ -1,7 +1,8 @@
 // Package objects reads and writes s3:// paths, on AWS or on any server that speaks its protocol.
 //
-// The usual AWS variables give the credentials, the region and the endpoint. An error never holds a secret, nor any text
-// from the server but its code. One for an object or a bucket that is not there matches fs.ErrNotExist.
+// The usual AWS variables give the credentials, the region and the endpoint.
+// An error never holds a secret, nor any text from the server but its code.
+// One for an object or a bucket that is not there matches fs.ErrNotExist.
 package objects
 
 import (
@@ -41,17 +42,20 @@ func Is(path string) bool { return strings.HasPrefix(path, scheme) }
 
 var anyScheme = regexp.MustCompile(`^([A-Za-z][A-Za-z0-9+.-]+)://`)
 
-// CheckPath refuses a URL of another scheme, which would otherwise be taken for a local folder, and one that is malformed.
+// CheckPath refuses a URL of another scheme, which would otherwise be taken for a local folder, and one that is
+// malformed.
 func CheckPath(path string) error {
 	found := anyScheme.FindStringSubmatch(path)
 	switch {
 	case found == nil:
 		return nil
 	case !Is(path):
-		return errs.Usage("%s paths are not supported, only local ones and s3:// are: copy the files, or mount them", found[0])
+		return errs.Usage("%s paths are not supported, only local ones and s3:// are: copy the files, or mount them",
+			found[0])
 	}
 	if bucket, _ := split(path); s3utils.CheckValidBucketName(bucket) != nil {
-		return errs.Usage("an s3:// path must start with the name of a bucket; credentials go into AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
+		return errs.Usage("an s3:// path must start with the name of a bucket; " +
+			"credentials go into AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY")
 	}
 	return nil
 }
@@ -86,14 +90,16 @@ func connect() (*minio.Client, error) {
 		return clients[s], nil
 	}
 	endpoint, err := url.Parse(cmp.Or(s.endpoint, "https://s3.amazonaws.com"))
-	if err != nil || endpoint.User != nil || strings.Trim(endpoint.Path, "/") != "" || endpoint.Scheme != "http" && endpoint.Scheme != "https" {
+	if err != nil || endpoint.User != nil || strings.Trim(endpoint.Path, "/") != "" || endpoint.Scheme != "http" &&
+		endpoint.Scheme != "https" {
 		return nil, errors.New("AWS_ENDPOINT_URL must be http:// or https:// and a host, without credentials or a path")
 	}
 	providers := []credentials.Provider{&credentials.EnvAWS{}, &credentials.FileAWSCredentials{}}
 	if mayAssumeRole(s) {
 		providers = append(providers, &credentials.IAM{})
 	}
-	options := &minio.Options{Creds: credentials.NewChainCredentials(providers), Secure: endpoint.Scheme == "https", Region: s.region, MaxRetries: mostTries}
+	options := &minio.Options{Creds: credentials.NewChainCredentials(providers), Secure: endpoint.Scheme == "https",
+		Region: s.region, MaxRetries: mostTries}
 	if s.endpoint != "" { // only AWS is asked where a bucket is
 		options.Region = cmp.Or(s.region, "us-east-1")
 	}
@@ -103,7 +109,8 @@ func connect() (*minio.Client, error) {
 
 // mayAssumeRole is for the role of a pod, of a container or, on AWS itself, of the machine.
 func mayAssumeRole(s setting) bool {
-	for _, name := range []string{"AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI", "AWS_CONTAINER_CREDENTIALS_FULL_URI"} {
+	for _, name := range []string{"AWS_WEB_IDENTITY_TOKEN_FILE", "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
+		"AWS_CONTAINER_CREDENTIALS_FULL_URI"} {
 		if os.Getenv(name) != "" {
 			return true
 		}
@@ -112,7 +119,8 @@ func mayAssumeRole(s setting) bool {
 }
 
 // request runs one that moves about so many bytes.
-func request(path string, bytes int64, do func(ctx context.Context, client *minio.Client, bucket, key string) error) error {
+func request(path string, bytes int64, do func(ctx context.Context, client *minio.Client, bucket,
+	key string) error) error {
 	client, err := connect()
 	if err != nil {
 		return err
@@ -146,7 +154,8 @@ func explain(err error) error {
 	}
 	status := strings.TrimSpace(fmt.Sprint(response.StatusCode, " ", plainCode.FindString(response.Code)))
 	if response.StatusCode < http.StatusInternalServerError {
-		return fmt.Errorf("the object store refused the request (%s): check the credentials, their permissions, the region and the endpoint", status)
+		return fmt.Errorf("the object store refused the request (%s): check the credentials, their permissions, "+
+			"the region and the endpoint", status)
 	}
 	return fmt.Errorf("the object store failed %d times (%s)", mostTries, status)
 }
@@ -183,15 +192,18 @@ func list(folder string, most int) (map[string]Info, error) {
 	// A listing takes as long as the transfer of so many bytes, which allows for millions of objects.
 	const asBytes = 1e8
 	all := map[string]Info{}
-	err := request(Join(folder, ""), asBytes, func(ctx context.Context, client *minio.Client, bucket, prefix string) error {
+	err := request(Join(folder, ""), asBytes, func(ctx context.Context, client *minio.Client, bucket,
+		prefix string) error {
 		// One more is asked for, since the first may only mark the folder.
 		const pageSize = 1000
-		for object := range client.ListObjectsIter(ctx, bucket, minio.ListObjectsOptions{Prefix: prefix, Recursive: true, MaxKeys: min(most, pageSize-1) + 1}) {
+		for object := range client.ListObjectsIter(ctx, bucket,
+			minio.ListObjectsOptions{Prefix: prefix, Recursive: true, MaxKeys: min(most, pageSize-1) + 1}) {
 			if object.Err != nil {
 				return object.Err
 			}
 			// Consoles and Hadoop mark a folder with an empty object.
-			if name := strings.TrimPrefix(object.Key, prefix); name != "" && !strings.HasSuffix(name, "/") && !strings.HasSuffix(name, "_$folder$") {
+			if name := strings.TrimPrefix(object.Key, prefix); name != "" && !strings.HasSuffix(name, "/") &&
+				!strings.HasSuffix(name, "_$folder$") {
 				all[name] = Info{object.Size, object.ETag}
 			}
 			if len(all) == most {

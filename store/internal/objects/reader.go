@@ -94,7 +94,8 @@ func (r *Reader) fetch(s span) error {
 	if err := errors.Join(options.SetRange(s.from, s.to()-1), options.SetMatchETag(r.ETag)); err != nil {
 		return err
 	}
-	err := request(r.path, int64(len(s.bytes)), func(ctx context.Context, client *minio.Client, bucket, key string) (err error) {
+	err := request(r.path, int64(len(s.bytes)), func(ctx context.Context, client *minio.Client, bucket,
+		key string) (err error) {
 		for range mostTries {
 			body, info, _, refusal := minio.Core{Client: client}.GetObject(ctx, bucket, key, options)
 			if refusal != nil {

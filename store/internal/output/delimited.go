@@ -13,7 +13,8 @@ import (
 
 // writeDelimited writes the header, and returns functions that write rows and flush them.
 // Annotation columns are quoted throughout, which tells the reader that they are not genes even if they hold numbers.
-func writeDelimited(w io.Writer, columns table.Frame, annotations []string, delimiter byte) (add func(table.Frame) error, finish func() error) {
+func writeDelimited(w io.Writer, columns table.Frame, annotations []string,
+	delimiter byte) (add func(table.Frame) error, finish func() error) {
 	// A bufio.Writer keeps its first error for every later call.
 	out := bufio.NewWriterSize(w, 64<<10)
 	quoted := make([]bool, len(columns))
@@ -50,10 +51,12 @@ func writeDelimited(w io.Writer, columns table.Frame, annotations []string, deli
 	return add, out.Flush
 }
 
-// quote protects a name from every reader's trimming, comments and guess at the delimiter, and from being run as a formula.
+// quote protects a name from every reader's trimming, comments and guess at the delimiter, and from being run as a
+// formula.
 func quote(name string, always bool) string {
 	name = grid.Guard(name)
-	if always || strings.ContainsAny(name, "\t,;|\"\r\n\x1a\ufeff") || strings.HasPrefix(name, "#") || strings.TrimSpace(name) != name {
+	if always || strings.ContainsAny(name, "\t,;|\"\r\n\x1a\ufeff") || strings.HasPrefix(name, "#") ||
+		strings.TrimSpace(name) != name {
 		return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`
 	}
 	return name

@@ -17,7 +17,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-var awkward = []string{"#1", "<b>x</b>", "a&b", "=1+1", "β-actin", `say "hi"`, "a\tb", "a,b;c", "# c", " padded ", "NA", "007", "two\r\nlines", `back\`}
+var awkward = []string{"#1", "<b>x</b>", "a&b", "=1+1", "β-actin", `say "hi"`, "a\tb", "a,b;c", "# c", " padded ", "NA",
+	"007", "two\r\nlines", `back\`}
 
 var extremes = []float64{0.1, math.Copysign(0, -1), 5e-324, math.MaxFloat64, 1e21, -1.0 / 3, 123456789012, math.NaN()}
 
@@ -38,7 +39,8 @@ func TestTableReadsBack(t *testing.T) {
 		stages[i%len(stages)] = []string{"1", "2", "3", "X", ""}[i%5]
 	}
 	sheet := &table.Sheet{IDs: awkward, Columns: []table.Column{
-		{Name: "stage", Cells: stages}, {Name: "age", Cells: slices.Repeat([]string{"57"}, len(awkward))}, {Name: "note", Cells: awkward},
+		{Name: "stage", Cells: stages}, {Name: "age", Cells: slices.Repeat([]string{"57"}, len(awkward))},
+		{Name: "note", Cells: awkward},
 	}}
 	for _, suffix := range []string{"parquet", "arrow", "feather", "arrows", "tsv", "CSV", "tsv.gz", "csv.zst"} {
 		t.Run(suffix, func(t *testing.T) {
@@ -47,7 +49,8 @@ func TestTableReadsBack(t *testing.T) {
 			got, err := input.ReadTable(path, table.ReadOptions{AllowMissing: true})
 			check(t, err)
 			if !slices.Equal(got.Table.Samples, awkward) || !slices.Equal(got.Table.Genes, awkward) ||
-				!slices.EqualFunc(got.Table.Values, want.Values, sameBits) || !reflect.DeepEqual(got.Annotations, sheet) {
+				!slices.EqualFunc(got.Table.Values, want.Values, sameBits) ||
+				!reflect.DeepEqual(got.Annotations, sheet) {
 				t.Errorf("got %+v %+v\n%v\n%+v", got.Table.Samples, got.Table.Genes, got.Table.Values, got.Annotations)
 			}
 			if left, _ := os.ReadDir(filepath.Dir(path)); len(left) != 1 {
@@ -74,7 +77,8 @@ func TestTableOnStandardOutput(t *testing.T) {
 
 func TestUnknownSuffix(t *testing.T) {
 	for _, name := range []string{"t.xls", "t", "t.gz", "t.parquet.gz"} {
-		if err := output.WriteTable(t.Context(), filepath.Join(t.TempDir(), name), nil, nil); !errors.Is(err, errs.ErrUsage) {
+		if err := output.WriteTable(t.Context(), filepath.Join(t.TempDir(), name), nil, nil); !errors.Is(err,
+			errs.ErrUsage) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
@@ -99,7 +103,8 @@ func saved(t *testing.T, data []byte) string {
 }
 
 func TestTSVBytes(t *testing.T) {
-	f := table.Frame{table.TextSeries("name", []string{`a"b`, "NA"}), table.FloatSeries("x", []float64{0.1, math.NaN()}), table.IntSeries("n", []int{-1, 2})}
+	f := table.Frame{table.TextSeries("name", []string{`a"b`, "NA"}),
+		table.FloatSeries("x", []float64{0.1, math.NaN()}), table.IntSeries("n", []int{-1, 2})}
 	if got, want := string(encode(t, "tsv", f)), "name\tx\tn\n\"a\"\"b\"\t0.1\t-1\nNA\t\t2\n"; got != want {
 		t.Errorf("got %q, want %q", got, want)
 	}
@@ -108,13 +113,16 @@ func TestTSVBytes(t *testing.T) {
 func TestNamesComeBackUnchanged(t *testing.T) {
 	for _, format := range []string{"parquet", "tsv"} {
 		for _, names := range [][]string{awkward, {"gene", "from", "to"}, {}} {
-			path := saved(t, encode(t, format, table.Frame{table.TextSeries("from", names), table.TextSeries("to", names), table.FloatSeries("x", make([]float64, len(names)))}))
+			path := saved(t, encode(t, format, table.Frame{table.TextSeries("from", names),
+				table.TextSeries("to", names), table.FloatSeries("x", make([]float64, len(names)))}))
 			f, err := input.ReadFrame(path)
 			check(t, err)
 			edges, err := input.ReadEdges(path)
 			check(t, err)
 			if len(f) != 3 || !slices.Equal(f[1].Texts, names) ||
-				!slices.EqualFunc(edges, names, func(e [2]string, name string) bool { return e == [2]string{name, name} }) {
+				!slices.EqualFunc(edges, names, func(e [2]string, name string) bool {
+					return e == [2]string{name, name}
+				}) {
 				t.Errorf("%s: got %v and %q", format, f, edges)
 			}
 		}
@@ -137,7 +145,8 @@ func TestParquetKeepsKindsAndIgnoresPieces(t *testing.T) {
 	}
 	got, err := input.ReadFrame(saved(t, data))
 	check(t, err)
-	if !slices.Equal(got[0].Texts, want[0].Texts) || !slices.EqualFunc(got[1].Floats, want[1].Floats, sameBits) || !slices.Equal(got[2].Ints, want[2].Ints) {
+	if !slices.Equal(got[0].Texts, want[0].Texts) || !slices.EqualFunc(got[1].Floats, want[1].Floats, sameBits) ||
+		!slices.Equal(got[2].Ints, want[2].Ints) {
 		t.Error("the table changed")
 	}
 }

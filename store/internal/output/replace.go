@@ -47,7 +47,8 @@ func replace(path string, write func(io.Writer) error) error {
 	return os.Rename(name, path)
 }
 
-// removeAbandoned removes the temporary files of killed runs. A live run holds a lock on its own before it writes a byte.
+// removeAbandoned removes the temporary files of killed runs.
+// A live run holds a lock on its own before it writes a byte.
 func removeAbandoned(dir string) {
 	entries, _ := os.ReadDir(dir) // a folder may be writable and not readable
 	for _, entry := range entries {
@@ -60,7 +61,8 @@ func removeAbandoned(dir string) {
 		}
 		const leastAgeIfEmpty = time.Minute
 		info, err := file.Stat()
-		if err == nil && (info.Size() > 0 || time.Since(info.ModTime()) > leastAgeIfEmpty) && unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB) == nil {
+		if err == nil && (info.Size() > 0 || time.Since(info.ModTime()) > leastAgeIfEmpty) &&
+			unix.Flock(int(file.Fd()), unix.LOCK_EX|unix.LOCK_NB) == nil {
 			_ = os.Remove(file.Name()) // it may be another user's
 		}
 		file.Close()

@@ -84,8 +84,8 @@ func formatOf(path string) (format, compression string, err error) {
 			return format, "", nil
 		}
 	}
-	return "", "", errs.Usage("cannot tell the format from the name %q; end it in .parquet, .arrow, .feather, .arrows, .xlsx, "+
-		".tsv or .csv, the last two with .gz or .zst if you like", path)
+	return "", "", errs.Usage("cannot tell the format from the name %q; end it in .parquet, .arrow, .feather, "+
+		".arrows, .xlsx, .tsv or .csv, the last two with .gz or .zst if you like", path)
 }
 
 // frameOf lays out the columns, and returns the names of the annotations among them.
@@ -98,7 +98,8 @@ func frameOf(t *table.Table, annotations *table.Sheet) (f table.Frame, labels []
 		taken[gene] = true
 	}
 	if taken["sample"] {
-		return nil, nil, errs.Data(`a gene is named "sample", like the column of IDs; rename it, or check %s`, option.GenesIn)
+		return nil, nil, errs.Data(`a gene is named "sample", like the column of IDs; rename it, or check %s`,
+			option.GenesIn)
 	}
 	taken["sample"] = true
 	f = table.Frame{table.TextSeries("sample", t.Samples)}

@@ -25,7 +25,8 @@ func newConfusionTable(classes []string, confusion lda.Confusion) *confusionTabl
 		counts := confusion.Against(actual)
 		for predicted, count := range row {
 			share := float64(count) / float64(max(1, counts.TP+counts.FN))
-			table.Rows[actual] = append(table.Rows[actual], confusionCell{words.Whole(count), share, actual == predicted})
+			table.Rows[actual] = append(table.Rows[actual],
+				confusionCell{words.Whole(count), share, actual == predicted})
 		}
 	}
 	return table

@@ -41,12 +41,13 @@ func (j judged) curve(name string, class, classCount int) curve {
 	}
 	stat.SortWeightedLabeled(c.odds, c.hits, nil)
 	counts := lda.CountCalls(classCount, j.classes, j.called).Against(class)
-	c.operating = plot.Point{X: float64(counts.FP) / float64(counts.FP+counts.TN), Y: float64(counts.TP) / float64(counts.TP+counts.FN)}
+	c.operating = plot.Point{X: float64(counts.FP) / float64(counts.FP+counts.TN),
+		Y: float64(counts.TP) / float64(counts.TP+counts.FN)}
 	return c
 }
 
-// curvePanels has a curve for each classifier with the positive class or, with more classes than two, for each class with the first classifier.
-// samples says which were judged.
+// curvePanels has a curve for each classifier with the positive class or, with more classes than two, for each class
+// with the first classifier. samples says which were judged.
 func curvePanels(classifiers []judged, classes []string, positive int, samples string) (roc, calibration *panel) {
 	var curves []curve
 	subject := classes[positive]
@@ -60,23 +61,25 @@ func curvePanels(classifiers []judged, classes []string, positive int, samples s
 			curves = append(curves, j.curve(j.name, positive, len(classes)))
 		}
 	}
-	rocChart := plot.Chart{Title: "ROC curve", X: plot.Axis{Label: "1 − specificity", High: 1}, Y: plot.Axis{Label: "Sensitivity", High: 1},
-		Series: []plot.Series{identityLine}}
-	calibrationChart := plot.Chart{Title: "Calibration", X: plot.Axis{Label: "Predicted probability", High: 1}, Y: plot.Axis{Label: "Observed share", High: 1},
-		Series: []plot.Series{identityLine}}
+	rocChart := plot.Chart{Title: "ROC curve", X: plot.Axis{Label: "1 − specificity", High: 1},
+		Y: plot.Axis{Label: "Sensitivity", High: 1}, Series: []plot.Series{identityLine}}
+	calibrationChart := plot.Chart{Title: "Calibration", X: plot.Axis{Label: "Predicted probability", High: 1},
+		Y: plot.Axis{Label: "Observed share", High: 1}, Series: []plot.Series{identityLine}}
 	// The first curve matters most, so it is drawn last.
 	for at, c := range slices.Backward(curves) {
 		styled := func(s plot.Series) plot.Series {
 			s.Name, s.Class, s.Line = c.name, plot.Colour(at), true
 			return s
 		}
-		rocChart.Series = append(rocChart.Series, styled(rocCurve(c.odds, c.hits)), plot.Series{Class: plot.Colour(at), Radius: 5, Points: []plot.Point{c.operating}})
+		rocChart.Series = append(rocChart.Series, styled(rocCurve(c.odds, c.hits)),
+			plot.Series{Class: plot.Colour(at), Radius: 5, Points: []plot.Point{c.operating}})
 		calibrationChart.Series = append(calibrationChart.Series, styled(calibrationCurve(c.odds, c.hits)))
 	}
 	about := "For " + subject + ", on " + samples + ". "
-	roc = &panel{rocChart.Draw(), "roc", about + "The dot marks the calls that were made, at the threshold in force. The dashed line is chance."}
-	calibration = &panel{calibrationChart.Draw(), "calibration", about + "Each dot is one of up to eight groups of equal size. " +
-		"Near the dashed line, the probabilities can be read as risks. A flatter curve is overconfident."}
+	roc = &panel{rocChart.Draw(), "roc", about + "The dot marks the calls that were made, at the threshold in force. " +
+		"The dashed line is chance."}
+	calibration = &panel{calibrationChart.Draw(), "calibration", about + "Each dot is one of up to eight groups of " +
+		"equal size. Near the dashed line, the probabilities can be read as risks. A flatter curve is overconfident."}
 	slices.Reverse(roc.Legend)
 	slices.Reverse(calibration.Legend)
 	return roc, calibration

@@ -45,18 +45,22 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 		classTask(e.ClassNames, e.Positive), words.Fixed(first.MCC.Mean, 2), bracketedInterval(first.MCC))
 	p.Caveat = strings.TrimSpace(permutationSentence(e, first) + " " + againstDiagonal(s.Differences, e.Estimators))
 	sensitivity, specificity := rateMeanings(e.ClassNames, e.ClassNames[e.Positive])
-	p.Cards = []card{{"MCC", words.Fixed(first.MCC.Mean, 2), "0 is chance, 1 is perfect"}, {"AUC", words.Fixed(first.AUC.Mean, 2), "0.5 is chance, 1 is perfect"},
-		{"Sensitivity", words.Percent(first.Sensitivity.Mean), sensitivity}, {"Specificity", words.Percent(first.Specificity.Mean), specificity}}
+	p.Cards = []card{{"MCC", words.Fixed(first.MCC.Mean, 2), "0 is chance, 1 is perfect"},
+		{"AUC", words.Fixed(first.AUC.Mean, 2), "0.5 is chance, 1 is perfect"},
+		{"Sensitivity", words.Percent(first.Sensitivity.Mean), sensitivity},
+		{"Specificity", words.Percent(first.Specificity.Mean), specificity}}
 
 	var classifiers []judged
 	for at := range e.Estimators {
 		classifiers = append(classifiers, heldOut(e, at))
 	}
-	p.Body = evaluationBody{Splits: len(e.Units), HasL0: slices.Contains(e.Estimators, pipeline.L0), Estimator: estimatorTitle(first.Name),
-		Metrics: metricsListing(s.Estimators), Differences: differencesListing(s.Differences),
-		Probabilities: probabilitiesListing(s.Estimators), Threshold: splitThresholdsSentence(e),
-		Confusion: newConfusionTable(e.ClassNames, lda.CountCalls(len(e.ClassNames), classifiers[0].classes, classifiers[0].called)),
-		Mistakes:  mistakesListing(e, classifiers[0])}
+	p.Body = evaluationBody{Splits: len(e.Units), HasL0: slices.Contains(e.Estimators, pipeline.L0),
+		Estimator: estimatorTitle(first.Name), Metrics: metricsListing(s.Estimators),
+		Differences: differencesListing(s.Differences), Probabilities: probabilitiesListing(s.Estimators),
+		Threshold: splitThresholdsSentence(e),
+		Confusion: newConfusionTable(e.ClassNames, lda.CountCalls(len(e.ClassNames), classifiers[0].classes,
+			classifiers[0].called)),
+		Mistakes: mistakesListing(e, classifiers[0])}
 	tested := "the test samples of all splits"
 	if len(e.Units) == 1 {
 		tested = "the test samples"
@@ -136,7 +140,8 @@ func metricsListing(estimators []pipeline.Performance) listing {
 		if p.ProvenShare.Mean.Defined() {
 			edges.Detail = words.AtLeast(p.ProvenShare.Mean) + " of the gain proven"
 		}
-		l.Rows = append(l.Rows, listingRow{Name: estimatorLabel(p.Name), Cells: append(figureCells(p.Figures, words.Fixed), edges)})
+		l.Rows = append(l.Rows,
+			listingRow{Name: estimatorLabel(p.Name), Cells: append(figureCells(p.Figures, words.Fixed), edges)})
 	}
 	return l
 }
@@ -159,7 +164,8 @@ func probabilitiesListing(estimators []pipeline.Performance) listing {
 func differencesListing(differences []pipeline.Difference) listing {
 	l := listing{Head: []string{"Difference, split by split", "MCC", "AUC", "Sensitivity", "Specificity"}}
 	for _, d := range differences {
-		l.Rows = append(l.Rows, listingRow{Name: estimatorLabel(d.Name) + " − " + estimatorLabel(d.Against), Cells: figureCells(d.Figures, words.Signed)})
+		l.Rows = append(l.Rows, listingRow{Name: estimatorLabel(d.Name) + " − " + estimatorLabel(d.Against),
+			Cells: figureCells(d.Figures, words.Signed)})
 	}
 	return l
 }
@@ -175,11 +181,13 @@ func keptGenesListing(genes []pipeline.GeneUse, splits int) (l listing, note str
 			always++
 		}
 	}
-	note = fmt.Sprintf("Screening kept %s in every split, and %s in at least one. ", words.Count(always, "gene"), words.Whole(len(genes)))
+	note = fmt.Sprintf("Screening kept %s in every split, and %s in at least one. ",
+		words.Count(always, "gene"), words.Whole(len(genes)))
 	if len(genes) > listedGenes && genes[listedGenes].Splits == genes[listedGenes-1].Splits {
 		last := genes[listedGenes].Splits
 		tied := slices.DeleteFunc(slices.Clone(genes), func(use pipeline.GeneUse) bool { return use.Splits != last })
-		note += fmt.Sprintf("%s are tied at %d of %d, and only the first of those in alphabetical order are shown. ", words.Count(len(tied), "gene"), last, splits)
+		note += fmt.Sprintf("%s are tied at %d of %d, and only the first of those in alphabetical order are shown. ",
+			words.Count(len(tied), "gene"), last, splits)
 	}
 	return l, note + "The genes table lists them all."
 }
@@ -202,7 +210,8 @@ func mistakesListing(e *pipeline.Evaluation, j judged) listing {
 	slices.SortFunc(missed, func(a, b int) int { return cmp.Or(cmp.Compare(rate(b), rate(a)), wrong[b]-wrong[a], a-b) })
 	l := listing{Head: []string{"Sample", "Class", "Wrong"}}
 	for _, sample := range missed[:min(len(missed), listedSamples)] {
-		l.add(e.Samples[sample], rate(sample), e.ClassNames[e.Classes[sample]], fmt.Sprintf("%d of %d", wrong[sample], tested[sample]))
+		l.add(e.Samples[sample], rate(sample), e.ClassNames[e.Classes[sample]],
+			fmt.Sprintf("%d of %d", wrong[sample], tested[sample]))
 	}
 	return l
 }

@@ -17,8 +17,8 @@ func spreadPanels(e *pipeline.Evaluation, s pipeline.Summary) (mcc, auc *panel) 
 		labels = append(labels, estimatorLabel(name))
 	}
 	newChart := func(metric string, least float64) plot.Chart {
-		return plot.Chart{Title: metric + " in each split", X: plot.Axis{Label: metric, Least: least, Most: 1}, Y: plot.Axis{Names: labels},
-			Height: 56 + 52*float64(len(labels))}
+		return plot.Chart{Title: metric + " in each split", X: plot.Axis{Label: metric, Least: least, Most: 1},
+			Y: plot.Axis{Names: labels}, Height: 56 + 52*float64(len(labels))}
 	}
 	mccChart := newChart("MCC", -1)
 	aucChart := newChart("AUC", 0)
@@ -44,7 +44,8 @@ func spreadSeries(row int, values []pipeline.Number, figure pipeline.Figure) []p
 		dots.Points = append(dots.Points, plot.Point{X: float64(value), Y: float64(row) + 0.05 - 0.4*jitter(at)})
 	}
 	return []plot.Series{dots,
-		{Class: colour, Line: true, Points: []plot.Point{{X: float64(figure.Low), Y: y}, {X: float64(figure.High), Y: y}}},
+		{Class: colour, Line: true, Points: []plot.Point{{X: float64(figure.Low), Y: y},
+			{X: float64(figure.High), Y: y}}},
 		{Class: colour, Radius: 5, Points: []plot.Point{{X: float64(figure.Mean), Y: y}}}}
 }
 

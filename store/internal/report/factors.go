@@ -25,7 +25,8 @@ func givenLoadings(f pipeline.Fitted) string {
 	if !f.LowerBound.Defined() {
 		subject = "objective"
 	}
-	return fmt.Sprintf(" The %s is for the network given the loadings of %s, not for the two together.", subject, words.Count(f.Factors, "hidden factor"))
+	return fmt.Sprintf(" The %s is for the network given the loadings of %s, not for the two together.",
+		subject, words.Count(f.Factors, "hidden factor"))
 }
 
 // rivalColumns names the column that a factor goes with best, and then those that explain nearly as much of it.
@@ -66,7 +67,8 @@ func factorsText(h *pipeline.Hidden) string {
 		out.WriteString(".\n")
 	}
 	if h.Blend > 0 {
-		fmt.Fprintf(&out, "For the likelihood of new samples, the model is blended with the sample covariance, which gets the weight %g.\n", h.Blend)
+		fmt.Fprintf(&out, "For the likelihood of new samples, the model is blended with the sample covariance, "+
+			"which gets the weight %g.\n", h.Blend)
 	}
 	return out.String()
 }
@@ -114,9 +116,9 @@ func factorsNote(n *pipeline.Network) string {
 	case n.Hidden == nil:
 		return ""
 	case wasTested(n.Hidden):
-		return what + "A column that goes with a factor need not be its cause. " +
-			"Where batches differ in their cell types or treatments, " +
-			"a factor that goes with the batch can be technical, biological or both. So can one that goes with no column."
+		return what + "A column that goes with a factor need not be its cause. Where batches differ in their cell " +
+			"types or treatments, a factor that goes with the batch can be technical, biological or both. " +
+			"So can one that goes with no column."
 	case len(n.Samples) == 0:
 		return what + "A covariance matrix has no samples, " + unknown
 	}
@@ -132,7 +134,8 @@ func factorPanels(n *pipeline.Network) (panels []*panel) {
 	}
 	for _, f := range n.Hidden.Factors {
 		if f.ClosestCells != nil && len(panels) < mostPanels {
-			caption := fmt.Sprintf("Each dot is a sample. The column explains %s of this factor's variance.", words.Percent(f.Columns[0].RSquared))
+			caption := fmt.Sprintf("Each dot is a sample. The column explains %s of this factor's variance.",
+				words.Percent(f.Columns[0].RSquared))
 			if rivals := rivalColumns(f); len(rivals) > 1 {
 				caption += " Nearly as much is explained by " + strings.Join(rivals[1:], ", and by ") + "."
 			}
@@ -153,7 +156,8 @@ func factorChart(f pipeline.Factor) plot.Chart {
 		}
 	}
 	covariate := screen.NewCovariate(column, cells)
-	chart := plot.Chart{Title: f.Name + " against " + column, X: plot.Axis{Label: "Score of " + f.Name}, Y: plot.Axis{Label: column}}
+	chart := plot.Chart{Title: f.Name + " against " + column, X: plot.Axis{Label: "Score of " + f.Name},
+		Y: plot.Axis{Label: column}}
 	heights := covariate.Numbers
 	if covariate.Levels != nil {
 		levels := slices.Compact(slices.Sorted(slices.Values(covariate.Levels)))

@@ -59,19 +59,23 @@ func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary
 	p.rule(s)
 	p.thresholds(s, splitThresholds(e)...)
 	if s.hasFolds && withoutFolds > 0 {
-		p.add(fmt.Sprintf("In %d of the splits the training samples were too few for inner folds, so nothing was chosen or calibrated in them.", withoutFolds))
+		p.add(fmt.Sprintf("In %d of the splits the training samples were too few for inner folds, "+
+			"so nothing was chosen or calibrated in them.", withoutFolds))
 	}
 	if len(e.Units) > 1 {
-		p.add("Specificity, sensitivity, the Matthews correlation coefficient (MCC) and the area under the ROC curve (AUC) were averaged over the splits.")
+		p.add("Specificity, sensitivity, the Matthews correlation coefficient (MCC) and the area under the ROC curve " +
+			"(AUC) were averaged over the splits.")
 		if summary.Estimators[0].MCC.Low.Defined() {
-			p.add("Their 95% intervals counted the samples as at most half as many independent ones, since the splits use each both to train and to test.")
+			p.add("Their 95% intervals counted the samples as at most half as many independent ones, " +
+				"since the splits use each both to train and to test.")
 		}
 	}
 	if e.Rival != nil {
 		p.comparison(e.Rival.Name)
 	}
 	if len(e.Permutations) > 0 {
-		p.add(fmt.Sprintf("For a p-value, the whole procedure was repeated with %s of the labels.", words.Count(len(e.Permutations), "permutation")))
+		p.add(fmt.Sprintf("For a p-value, the whole procedure was repeated with %s of the labels.",
+			words.Count(len(e.Permutations), "permutation")))
 	}
 	return p.String()
 }
@@ -87,7 +91,8 @@ func (p *paragraph) thresholds(s steps, thresholds ...pipeline.Number) {
 }
 
 func (p *paragraph) comparison(column string) {
-	p.add(fmt.Sprintf("The classifier was compared with the one in the column %s, on the samples that both had judged.", column))
+	p.add(fmt.Sprintf("The classifier was compared with the one in the column %s, on the samples that both had judged.",
+		column))
 }
 
 func (p *paragraph) splits(e *pipeline.Evaluation) {
@@ -102,7 +107,8 @@ func (p *paragraph) splits(e *pipeline.Evaluation) {
 		p.add(fmt.Sprintf("The column %s divided them into %s for training and %s for testing.",
 			e.Protocol.SplitColumn, words.Whole(len(e.Samples)-sizes[0]), words.Whole(sizes[0])))
 	case e.Protocol.Group != "":
-		p.add(fmt.Sprintf("We made %s of whole groups, each holding out %s samples for testing, as near to %s of each class as the groups allowed.",
+		p.add(fmt.Sprintf("We made %s of whole groups, each holding out %s samples for testing, "+
+			"as near to %s of each class as the groups allowed.",
 			words.Count(len(sizes), "random split"), span(sizes), share(e.Protocol.TestFraction)))
 	default:
 		p.add(fmt.Sprintf("We made %s, each holding out %s samples (about %s of each class) for testing.",
@@ -139,7 +145,8 @@ func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string 
 		if len(s.Adjust) > 0 {
 			size = "half the samples, or of as many more as kept half the degrees of freedom,"
 		}
-		p.add(fmt.Sprintf("An edge's stability is the share of %s of %s in which a refit with the same genes and settings found it.",
+		p.add(fmt.Sprintf("An edge's stability is the share of %s of %s in which a refit with the same genes and "+
+			"settings found it.",
 			words.Count(len(n.Units)-failed, "random subsample"), size))
 	}
 	if model != nil {
@@ -164,11 +171,13 @@ func (p *paragraph) outcome(n *pipeline.Network) {
 	switch {
 	case f.Status == precision.Optimal && f.BoundKind == precision.GivenGraph:
 	case f.Status == precision.Optimal && f.GapTolerance.Defined():
-		p.add(fmt.Sprintf("A lower bound on the objective proved it optimal to within a relative gap of %s.", gapText(float64(f.GapTolerance))))
+		p.add(fmt.Sprintf("A lower bound on the objective proved it optimal to within a relative gap of %s.",
+			gapText(float64(f.GapTolerance))))
 	case f.Status == precision.Optimal:
 		p.add("A lower bound on the objective proved it optimal to within the solver's tolerance.")
 	case f.ProvenShare.Defined():
-		p.add(fmt.Sprintf("A lower bound on the objective proved that it has at least %s of the best possible gain over the empty graph.", words.AtLeast(f.ProvenShare)))
+		p.add(fmt.Sprintf("A lower bound on the objective proved that it has at least %s of the best possible gain "+
+			"over the empty graph.", words.AtLeast(f.ProvenShare)))
 	}
 }
 
@@ -188,7 +197,8 @@ func (p *paragraph) cohort(run Run, s steps, samples int) {
 		p.add(fmt.Sprintf("The rest of the table's %s samples had no label, no row in the sheet or no values.", all))
 	}
 	if len(s.Copies) > 0 {
-		p.add(fmt.Sprintf("Before any division of the samples, we removed %s of the table that only repeated the class or another annotation.",
+		p.add(fmt.Sprintf("Before any division of the samples, "+
+			"we removed %s of the table that only repeated the class or another annotation.",
 			words.Count(len(s.Copies), "column")))
 	}
 	if s.classifies {

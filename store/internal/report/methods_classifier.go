@@ -32,7 +32,8 @@ func (p *paragraph) rule(s steps) {
 		p.add("These rules were averaged, each weighted by its likelihood in " + s.innerFolds() + ".")
 	}
 	if c.Calibration {
-		p.add("The probabilities were calibrated by temperature scaling on the held-out scores of " + s.innerFolds() + ", with screening repeated in each fold.")
+		p.add("The probabilities were calibrated by temperature scaling on the held-out scores of " + s.innerFolds() +
+			", with screening repeated in each fold.")
 	}
 	p.priors(c.Priors)
 	positive := cohort.ClassNames[cohort.Positive]
@@ -40,7 +41,8 @@ func (p *paragraph) rule(s steps) {
 	case aim == pipeline.AimProbability:
 		p.add(fmt.Sprintf("A sample was called %s from a probability of %g.", positive, c.Threshold.Value))
 	case aim != "" && s.hasFolds:
-		p.add(fmt.Sprintf("The threshold for %s was set to reach a %s of %g in the inner folds.", positive, aim, c.Threshold.Value))
+		p.add(fmt.Sprintf("The threshold for %s was set to reach a %s of %g in the inner folds.",
+			positive, aim, c.Threshold.Value))
 	case c.Calibration:
 		p.add("A sample was called as the class whose probability was largest in relation to its prior.")
 	default:

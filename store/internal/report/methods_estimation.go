@@ -11,9 +11,9 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
-var constraintTitles = map[string]string{"require": "required edges", "forbid": "forbidden edges", "max_degree": "a largest degree",
-	"min_degree": "a smallest degree", "mean_degree": "a mean degree", "max_mean_square_degree": "a largest mean square degree",
-	"hubs": "a limit on hubs", "tree": "the form of a tree"}
+var constraintTitles = map[string]string{"require": "required edges", "forbid": "forbidden edges",
+	"max_degree": "a largest degree", "min_degree": "a smallest degree", "mean_degree": "a mean degree",
+	"max_mean_square_degree": "a largest mean square degree", "hubs": "a limit on hubs", "tree": "the form of a tree"}
 
 func (p *paragraph) estimation(s steps, estimator string) {
 	switch {
@@ -27,7 +27,8 @@ func (p *paragraph) estimation(s steps, estimator string) {
 	case estimator == precision.Diagonal:
 		p.add("The diagonal estimate of the precision matrix has no edges.")
 	case slices.Contains(precision.Baselines(), estimator):
-		p.add(fmt.Sprintf("A precision matrix was estimated by %s, whose penalty λ was %s.", estimatorTitle(estimator), s.penaltyText()))
+		p.add(fmt.Sprintf("A precision matrix was estimated by %s, whose penalty λ was %s.",
+			estimatorTitle(estimator), s.penaltyText()))
 	default:
 		p.add(fmt.Sprintf("A precision matrix was estimated by %s.", estimator))
 	}
@@ -38,11 +39,13 @@ func (p *paragraph) problem(s steps) {
 	if s.GivenGraph {
 		limit = "on a given graph"
 	}
-	regularizer := map[precision.Kind]string{precision.Ridge: "a ridge penalty", precision.BigM: "bounds on its entries"}[s.Regularizer]
+	regularizer := map[precision.Kind]string{precision.Ridge: "a ridge penalty",
+		precision.BigM: "bounds on its entries"}[s.Regularizer]
 	if regularizer != "" && s.FreeDiagonal {
 		regularizer += " off the diagonal"
 	}
-	p.add(fmt.Sprintf("The precision matrix of the ℓ₀ network was estimated by Gaussian maximum likelihood %s, under %s (Bertsimas, Lamperski and Pauphilet, 2019).",
+	p.add(fmt.Sprintf("The precision matrix of the ℓ₀ network was estimated by Gaussian maximum likelihood %s, "+
+		"under %s (Bertsimas, Lamperski and Pauphilet, 2019).",
 		limit, cmp.Or(regularizer, "no regularizer")))
 	var rules []string
 	for _, key := range s.Constraints {
@@ -106,7 +109,8 @@ func (s steps) criterion() string {
 	if s.EBICWeight != nil {
 		weight = *s.EBICWeight
 	}
-	return cmp.Or(s.heldOutCriterion(), fmt.Sprintf("the extended Bayesian information criterion with the weight %g", weight))
+	return cmp.Or(s.heldOutCriterion(), fmt.Sprintf("the extended Bayesian information criterion with the weight %g",
+		weight))
 }
 
 // heldOutCriterion is empty unless held-out samples do the tuning.

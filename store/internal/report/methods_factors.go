@@ -13,7 +13,8 @@ func (p *paragraph) factors(n *pipeline.Network) {
 	if n.Hidden == nil {
 		return
 	}
-	p.add(fmt.Sprintf("The covariance was modelled as the inverse of a sparse precision matrix plus %s, and the two were fitted in turn.",
+	p.add(fmt.Sprintf("The covariance was modelled as the inverse of a sparse precision matrix plus %s, "+
+		"and the two were fitted in turn.",
 		words.Count(n.Fitted.Factors, "hidden factor")))
 	var chosen []string
 	if n.Protocol.Factors == pipeline.AutoFactors {
@@ -27,7 +28,8 @@ func (p *paragraph) factors(n *pipeline.Network) {
 		chosen = append(chosen, fmt.Sprintf("the weight of a blend with the sample covariance (%g)", n.Hidden.Blend))
 	}
 	if chosen != nil {
-		p.add(fmt.Sprintf("We chose %s by %s.", words.List(chosen), cmp.Or(criterion, "the Bayesian information criterion")))
+		p.add(fmt.Sprintf("We chose %s by %s.", words.List(chosen),
+			cmp.Or(criterion, "the Bayesian information criterion")))
 	}
 	if n.Fitted.Factors > 0 {
 		p.add("The loadings were then held fixed, so what follows is conditional on them.")

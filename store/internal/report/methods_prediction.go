@@ -13,7 +13,8 @@ import (
 
 func predictionMethods(run Run, s Scoring) string {
 	model, o, v := s.Model, s.Options, s.Verdict
-	p := paragraph{fmt.Sprintf("We classified %s as %s with %s, by linear discriminant analysis with a model trained beforehand (ID %s).",
+	p := paragraph{fmt.Sprintf("We classified %s as %s with %s, "+
+		"by linear discriminant analysis with a model trained beforehand (ID %s).",
 		words.Count(v.Samples, "sample"), strings.Join(model.Classes, " or "), programName(run), model.ID())}
 	if len(o.Where) > 0 {
 		p.add("They were chosen by " + conditionsText(lists.Map(o.Where, pipeline.Condition.String)) + ".")
@@ -27,7 +28,8 @@ func predictionMethods(run Run, s Scoring) string {
 		p.add(fmt.Sprintf("A sample was called %s from a probability of %g.", v.Positive, o.Threshold.Value))
 	}
 	if v.Metrics != nil {
-		p.add(fmt.Sprintf("The calls were judged on the %s whose class is given in the column %s.", words.Count(v.Labelled, "sample"), cmp.Or(o.Label, model.Label)))
+		p.add(fmt.Sprintf("The calls were judged on the %s whose class is given in the column %s.",
+			words.Count(v.Labelled, "sample"), cmp.Or(o.Label, model.Label)))
 	}
 	if v.Comparison != nil {
 		p.comparison(v.Comparison.Name)
@@ -52,10 +54,12 @@ func (p *paragraph) newValues(s Scoring) {
 	if covariates == nil {
 		p.add(fmt.Sprintf("The model's %s were matched by name.", words.Count(len(model.Genes), "gene")))
 	} else {
-		p.add("The model's genes were matched by name, and its predictors also included " + words.List(covariates) + ".")
+		p.add("The model's genes were matched by name, and its predictors also included " + words.List(covariates) +
+			".")
 	}
 	if lost := s.Verdict.WeightLost; lost > 0 {
-		p.add(fmt.Sprintf("Genes with %s of its weight were absent, and got their training means.", share(float64(lost))))
+		p.add(fmt.Sprintf("Genes with %s of its weight were absent, and got their training means.",
+			share(float64(lost))))
 	}
 	if cmp.Or(o.Missing, model.Missing, pipeline.MissingError) != pipeline.MissingError {
 		p.add("Any missing values were replaced by the gene's training mean.")
@@ -64,7 +68,8 @@ func (p *paragraph) newValues(s Scoring) {
 		p.add("The effects of " + words.List(adjusted) + " were removed as they had been estimated in training.")
 	}
 	if o.Recenter {
-		p.add(fmt.Sprintf("In %s, each gene was given the mean and the standard deviation that it had in training.", recentred(s)))
+		p.add(fmt.Sprintf("In %s, each gene was given the mean and the standard deviation that it had in training.",
+			recentred(s)))
 	}
 	if model.Transform == screen.Rank {
 		p.add("Each value was replaced by the normal score of its rank among the training samples.")

@@ -20,7 +20,8 @@ func (p *paragraph) transform(t screen.Transform) {
 	case screen.LogCPM:
 		p.add("Counts were transformed to log2(counts per million + 1).")
 	case screen.TMM:
-		p.add("Counts were transformed to log counts per million with TMM factors (Robinson and Oshlack, 2010), against a reference among the training samples.")
+		p.add("Counts were transformed to log counts per million with TMM factors (Robinson and Oshlack, 2010), " +
+			"against a reference among the training samples.")
 	}
 }
 
@@ -58,7 +59,8 @@ func (p *paragraph) dropping(s steps) {
 		unless = ", unless they had been named beforehand"
 	}
 	if s.MinCount > 0 && !s.OnlyGenes {
-		p.add(fmt.Sprintf("Genes whose raw value reached %g in fewer than a tenth of the samples were dropped%s.", s.MinCount, unless))
+		p.add(fmt.Sprintf("Genes whose raw value reached %g in fewer than a tenth of the samples were dropped%s.",
+			s.MinCount, unless))
 	}
 	drops := s.Missing == pipeline.MissingDropGenes
 	if drops && !s.OnlyGenes {
@@ -76,9 +78,11 @@ func (p *paragraph) screening(s steps, most int) {
 		p.add(fmt.Sprintf("We used a given list of %s, without screening.", words.Count(s.KeepGenes, "gene")))
 		return
 	case len(s.GeneGrid) > 0:
-		p.add(fmt.Sprintf("Genes were ranked by %s, and the number to keep was %s.", criterion, s.chosenInFolds(numbersText(slices.Sorted(slices.Values(s.GeneGrid))))))
+		p.add(fmt.Sprintf("Genes were ranked by %s, and the number to keep was %s.",
+			criterion, s.chosenInFolds(numbersText(slices.Sorted(slices.Values(s.GeneGrid))))))
 	case s.Genes > 0 && s.Genes < s.cohort.TableGenes:
-		p.add(fmt.Sprintf("We kept the %s that ranked highest by %s.", words.Count(min(s.Genes, most), "gene"), criterion))
+		p.add(fmt.Sprintf("We kept the %s that ranked highest by %s.",
+			words.Count(min(s.Genes, most), "gene"), criterion))
 	default:
 		return
 	}

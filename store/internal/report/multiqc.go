@@ -49,10 +49,12 @@ func MultiQC(sample string, e *pipeline.Evaluation, s pipeline.Summary) File {
 			"specificity": p.Specificity.Mean, "edges": p.Edges.Mean,
 			"samples": pipeline.Number(len(e.Samples)), "splits": pipeline.Number(len(e.Units))}
 	}
-	return multiQCFile("thetacut_evaluate", "thetacut: classification", "Means over the test samples of stratified splits.", rows, multiQCHeaders{
-		"mcc": {"MCC", multiQCFraction, 1}, "auc": {"AUC", multiQCFraction, 2}, "sensitivity": {"Sensitivity", multiQCFraction, 3},
-		"specificity": {"Specificity", multiQCFraction, 4}, "edges": {"Edges", multiQCWhole, 5},
-		"samples": {"Samples", multiQCWhole, 6}, "splits": {"Splits", multiQCWhole, 7}})
+	return multiQCFile("thetacut_evaluate", "thetacut: classification",
+		"Means over the test samples of stratified splits.", rows, multiQCHeaders{
+			"mcc": {"MCC", multiQCFraction, 1}, "auc": {"AUC", multiQCFraction, 2},
+			"sensitivity": {"Sensitivity", multiQCFraction, 3}, "specificity": {"Specificity", multiQCFraction, 4},
+			"edges": {"Edges", multiQCWhole, 5}, "samples": {"Samples", multiQCWhole, 6},
+			"splits": {"Splits", multiQCWhole, 7}})
 }
 
 // NetworkMultiQC returns a network's figures as a file that MultiQC picks up.
@@ -64,11 +66,12 @@ func NetworkMultiQC(sample string, n *pipeline.Network) File {
 		row["factors"] = pipeline.Number(f.Factors)
 	}
 	return multiQCFile("thetacut_network", "thetacut: network",
-		"The proven share is the part of the best possible gain that the graph is proven to have, given the loadings of any hidden factors.",
+		"The proven share is the part of the best possible gain that the graph is proven to have, "+
+			"given the loadings of any hidden factors.",
 		map[string]multiQCRow{sample: row}, multiQCHeaders{
-			"samples": {"Samples", multiQCWhole, 1}, "genes": {"Genes", multiQCWhole, 2}, "edges": {"Edges", multiQCWhole, 3},
-			"proven_share": {"Proven share", multiQCFraction, 4}, "objective": {"Objective", multiQCFraction, 5},
-			"factors": {"Hidden factors", multiQCWhole, 6}})
+			"samples": {"Samples", multiQCWhole, 1}, "genes": {"Genes", multiQCWhole, 2},
+			"edges": {"Edges", multiQCWhole, 3}, "proven_share": {"Proven share", multiQCFraction, 4},
+			"objective": {"Objective", multiQCFraction, 5}, "factors": {"Hidden factors", multiQCWhole, 6}})
 }
 
 func multiQCFile(id, title, description string, rows map[string]multiQCRow, headers multiQCHeaders) File {
@@ -80,6 +83,7 @@ func multiQCFile(id, title, description string, rows map[string]multiQCRow, head
 		}
 	}
 	// Strings and finite numbers cannot fail to marshal.
-	data, _ := json.MarshalIndent(multiQCTable{id, title, description, "table", multiQCPlot{id + "_table", title}, headers, rows}, "", "  ")
+	data, _ := json.MarshalIndent(multiQCTable{id, title, description, "table", multiQCPlot{id + "_table", title},
+		headers, rows}, "", "  ")
 	return File{"thetacut_mqc.json", append(data, '\n')}
 }

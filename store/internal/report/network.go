@@ -48,15 +48,18 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	if count := ranked.linkedGenes(); count < f.P {
 		linked = words.Whole(count) + " of"
 	}
-	p.Answer = fmt.Sprintf("The network links %s %s by %s.", linked, words.Count(f.P, "gene"), words.Count(len(ranked.edges), "edge"))
+	p.Answer = fmt.Sprintf("The network links %s %s by %s.", linked, words.Count(f.P, "gene"),
+		words.Count(len(ranked.edges), "edge"))
 	if len(ranked.edges) == 0 {
 		p.Answer = fmt.Sprintf("The network has no edges: it treats all %s as independent.", words.Count(f.P, "gene"))
 	}
-	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n), Factors: factorsListing(n), FactorPanels: factorPanels(n)}
+	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n), Factors: factorsListing(n),
+		FactorPanels: factorPanels(n)}
 	body.FactorDoubts, body.FactorsNote = factorDoubts(n.Hidden), factorsNote(n)
 	body.HasCovariates = len(ranked.variables.covariateTerms()) > 0
 	if n.SuspectsFactors {
-		p.Alert = "Strong hidden factors seem to act on these genes, so many edges may be false: fit --factors auto allows for them."
+		p.Alert = "Strong hidden factors seem to act on these genes, so many edges may be false: " +
+			"fit --factors auto allows for them."
 	}
 	body.Tuning, body.Regularizer = tuningPanels(n)
 	body.Proven, body.NotProven = proofInWords(n)
@@ -78,11 +81,13 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 			ranked.variables.countAll())
 		body.Weights, body.WeightsNote = weightsListings(model, ranked.variables)
 		if threshold := model.Threshold(); threshold.Defined() {
-			p.Cards = append(p.Cards, card{"Threshold", words.Digits(threshold, 3), "the probability from which " + model.Classes[model.Positive] + " is called"})
+			p.Cards = append(p.Cards, card{"Threshold", words.Digits(threshold, 3), "the probability from which " +
+				model.Classes[model.Positive] + " is called"})
 		}
 	}
 	p.Body = body
-	return p.files("network", append([]*panel{body.Network, body.Tuning, body.Regularizer, body.Bound}, body.FactorPanels...)...)
+	return p.files("network", append([]*panel{body.Network, body.Tuning, body.Regularizer, body.Bound},
+		body.FactorPanels...)...)
 }
 
 // proofInWords says what the certificate covers, and what it does not.
@@ -90,7 +95,8 @@ func proofInWords(n *pipeline.Network) (proven, notProven string) {
 	f := n.Fitted
 	if !f.LowerBound.Defined() {
 		return "Nothing: " + cmp.Or(f.Reason, "no lower bound was computed") + ".",
-			"Another graph of this size may fit the samples better, and a graph that fits well need not be the true one."
+			"Another graph of this size may fit the samples better, " +
+				"and a graph that fits well need not be the true one."
 	}
 	rivals := "with at most " + words.Count(f.K, "edge")
 	if n.Protocol.GivenGraph {
@@ -100,22 +106,27 @@ func proofInWords(n *pipeline.Network) (proven, notProven string) {
 	}
 	given, others := "these samples", "another budget or regularizer"
 	if f.Factors > 0 {
-		given, others = "these samples, the hidden factors' loadings", "other loadings, or another budget or regularizer"
+		given, others = "these samples, the hidden factors' loadings",
+			"other loadings, or another budget or regularizer"
 	}
-	proven = fmt.Sprintf("For %s and %s, no precision matrix %s has an objective below the lower bound. ", given, regularizerText(f.Regularizer), rivals)
+	proven = fmt.Sprintf("For %s and %s, no precision matrix %s has an objective below the lower bound. ",
+		given, regularizerText(f.Regularizer), rivals)
 	if f.Status == precision.Optimal {
 		proven += "This one reaches the bound, to within the tolerance, so none fits better."
 	} else {
-		proven += fmt.Sprintf("So this one has at least %s of the best possible gain over a graph with no edges.", words.AtLeast(f.ProvenShare))
+		proven += fmt.Sprintf("So this one has at least %s of the best possible gain over a graph with no edges.",
+			words.AtLeast(f.ProvenShare))
 		notProven = "A better graph may exist: " + cmp.Or(f.Reason, "the proof stopped early") + ". "
 		if f.ProvenShare < 0.5 {
-			notProven += "A low share may mean a loose bound rather than a poor graph, and a stronger regularizer tightens the bound. "
+			notProven += "A low share may mean a loose bound rather than a poor graph, " +
+				"and a stronger regularizer tightens the bound. "
 		}
 	}
 	notProven += "The proof says nothing about " + others + ". Nor is the best-fitting graph the true one: " +
 		"other samples would give other edges, and an edge is an association, not a cause."
 	if f.ActiveBounds > 0 {
-		notProven += fmt.Sprintf(" The result depends on M, which %s of its entries reach.", words.Whole(f.ActiveBounds))
+		notProven += fmt.Sprintf(" The result depends on M, which %s of its entries reach.",
+			words.Whole(f.ActiveBounds))
 	}
 	return proven, notProven
 }
@@ -154,14 +165,16 @@ func weightsListings(model *pipeline.Model, v variables) (listings []listing, no
 			listings = append(listings, weightsListing(model, v, class, genesOfEach))
 		}
 	}
-	note = "A positive weight means that higher expression speaks for " + favoured + ", with the other genes held fixed. "
+	note = "A positive weight means that higher expression speaks for " + favoured +
+		", with the other genes held fixed. "
 	if len(v.covariateTerms()) > 0 {
 		note += "For a covariate, it is a higher value or the level named. "
 	}
 	if len(model.Classes) > mostClasses {
 		note += fmt.Sprintf("These are the first %d classes, and the genes table has them all. ", mostClasses)
 	}
-	return listings, note + "Training does not measure how well the model classifies new samples: thetacut evaluate does."
+	return listings,
+		note + "Training does not measure how well the model classifies new samples: thetacut evaluate does."
 }
 
 // weightsListing lists the genes that move one class's score most against the mean of the others'.

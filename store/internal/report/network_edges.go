@@ -29,10 +29,12 @@ type rankedNetwork struct {
 func rankEdges(n *pipeline.Network) rankedNetwork {
 	stability, failed := n.Stability()
 	r := rankedNetwork{Network: n, edges: make([]rankedEdge, len(n.Estimate.Edges)), degrees: make([]int, len(n.Genes)),
-		hasLoss: len(n.LikelihoodLoss) == len(n.Estimate.Edges), hasStability: stability != nil && len(n.Units) > failed}
+		hasLoss: len(n.LikelihoodLoss) == len(n.Estimate.Edges), hasStability: stability != nil &&
+			len(n.Units) > failed}
 	r.variables = variablesOf(n)
 	for at, edge := range n.Estimate.Edges {
-		r.edges[at] = rankedEdge{edge.I, edge.J, n.Estimate.PartialCorrelation(edge), math.NaN(), math.NaN(), math.NaN()}
+		r.edges[at] = rankedEdge{edge.I, edge.J, n.Estimate.PartialCorrelation(edge), math.NaN(), math.NaN(),
+			math.NaN()}
 		if n.Correlations != nil {
 			r.edges[at].plain = n.Correlations[at]
 		}
@@ -73,7 +75,8 @@ func (r rankedNetwork) cards() []card {
 		samples = "and " + countVariables(0, terms) + ", " + samples
 	}
 	cards := []card{{"Genes", words.Whole(r.variables.geneCount), samples},
-		{"Edges", words.Whole(len(r.edges)), words.Whole(len(r.edges)-negative) + " positive, " + words.Whole(negative) + " negative"}}
+		{"Edges", words.Whole(len(r.edges)), words.Whole(len(r.edges)-negative) + " positive, " +
+			words.Whole(negative) + " negative"}}
 	if r.Fitted.ProvenShare.Defined() {
 		cards = append(cards, card{"Proven share", words.AtLeast(r.Fitted.ProvenShare), "of the best possible gain"})
 	}
@@ -130,10 +133,12 @@ func (r rankedNetwork) explanation() string {
 		return text + " To learn which edges other samples would give too, run thetacut fit with --stability."
 	}
 	_, failed := r.Stability()
-	return text + fmt.Sprintf(" Stability is the share of %s that have the edge too.", words.Count(len(r.Units)-failed, "random subsample"))
+	return text + fmt.Sprintf(" Stability is the share of %s that have the edge too.",
+		words.Count(len(r.Units)-failed, "random subsample"))
 }
 
-// hubs returns the genes that have an edge, from the most connected. Among equals, those with the stronger edges come first.
+// hubs returns the genes that have an edge, from the most connected.
+// Among equals, those with the stronger edges come first.
 func (r rankedNetwork) hubs() (genes []int) {
 	strengths := make([]float64, len(r.Genes))
 	for _, edge := range r.edges {

@@ -10,7 +10,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// geneGroups divides the genes by a column of an annotation table. names go from the largest group, and of has -1 for a gene in none.
+// geneGroups divides the genes by a column of an annotation table. names go from the largest group, and of has -1 for a
+// gene in none.
 type geneGroups struct {
 	column string
 	names  []string
@@ -41,7 +42,9 @@ func groupGenes(sheet *table.Sheet, genes []string) geneGroups {
 			continue
 		}
 		groups := geneGroups{column: column.Name, of: make([]int, len(genes))}
-		groups.names = slices.SortedFunc(maps.Keys(sizes), func(a, b string) int { return cmp.Or(sizes[b]-sizes[a], strings.Compare(a, b)) })
+		groups.names = slices.SortedFunc(maps.Keys(sizes), func(a, b string) int {
+			return cmp.Or(sizes[b]-sizes[a], strings.Compare(a, b))
+		})
 		for at, value := range values {
 			groups.of[at] = slices.Index(groups.names, value)
 		}

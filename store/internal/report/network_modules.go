@@ -69,20 +69,24 @@ func (r rankedNetwork) hubNames(m module) (names []string) {
 // mapPanel draws each module as a bubble.
 func (r rankedNetwork) mapPanel(modules []module, groups geneGroups) *panel {
 	shown := modules[:min(len(modules), mostModules)]
-	picture := plot.BubbleMap{Title: "The network's " + words.Count(len(modules), "module"), Links: moduleLinks(shown), Legend: groups.legend()}
+	picture := plot.BubbleMap{Title: "The network's " + words.Count(len(modules), "module"), Links: moduleLinks(shown),
+		Legend: groups.legend()}
 	genes := 0
 	for _, m := range shown {
 		size := r.variables.genesAmong(m.genes)
 		tooltip := fmt.Sprintf("Module %d: %s, %s", m.number, r.variables.count(m.genes), words.Count(m.edges, "edge"))
-		picture.Bubbles = append(picture.Bubbles, plot.Bubble{ID: m.number, Size: len(m.genes), Class: groups.classOfMost(m.genes, m.number),
+		picture.Bubbles = append(picture.Bubbles, plot.Bubble{ID: m.number, Size: len(m.genes),
+			Class:   groups.classOfMost(m.genes, m.number),
 			Heading: fmt.Sprintf("%d: %s", m.number, words.Count(size, "gene")),
 			Lines:   r.hubNames(m), Tooltip: tooltip})
 		genes += size
 	}
-	caption := "A bubble is a module: a group of genes with many edges among them. It gives the module's number and size, and names its most connected genes. " +
-		"Lines join it to the two modules with which it shares most edges. " + groups.colourSentence("the commonest ")
+	caption := "A bubble is a module: a group of genes with many edges among them. It gives the module's number and " +
+		"size, and names its most connected genes. Lines join it to the two modules with which it shares most edges. " +
+		groups.colourSentence("the commonest ")
 	if len(shown) < len(modules) {
-		caption += fmt.Sprintf(" Only the largest %d modules are drawn, with %s; network.graphml has them all.", len(shown), words.Count(genes, "gene"))
+		caption += fmt.Sprintf(" Only the largest %d modules are drawn, with %s; network.graphml has them all.",
+			len(shown), words.Count(genes, "gene"))
 	}
 	return &panel{picture.Draw(), "network", caption + r.aloneSentence()}
 }
@@ -90,7 +94,9 @@ func (r rankedNetwork) mapPanel(modules []module, groups geneGroups) *panel {
 // moduleLinks joins each module to those among the others with which it shares most edges.
 func moduleLinks(modules []module) (links []plot.Link) {
 	for at, m := range modules {
-		others := slices.DeleteFunc(slices.Collect(maps.Keys(m.shared)), func(other int) bool { return other > len(modules) })
+		others := slices.DeleteFunc(slices.Collect(maps.Keys(m.shared)), func(other int) bool {
+			return other > len(modules)
+		})
 		slices.SortFunc(others, func(a, b int) int { return cmp.Or(m.shared[b]-m.shared[a], a-b) })
 		for _, other := range others[:min(len(others), linksPerModule)] {
 			link := plot.Link{From: min(at, other-1), To: max(at, other-1), Weight: float64(m.shared[other])}

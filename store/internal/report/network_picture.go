@@ -20,12 +20,14 @@ func (r rankedNetwork) overview(modules []module, groups geneGroups) *panel {
 	node := func(gene int) int {
 		if _, ok := nodes[gene]; !ok {
 			nodes[gene] = len(nodes)
-			graph.Nodes = append(graph.Nodes, plot.Node{ID: gene, Label: r.Genes[gene], Class: groups.class(gene, r.moduleOf(gene))})
+			graph.Nodes = append(graph.Nodes,
+				plot.Node{ID: gene, Label: r.Genes[gene], Class: groups.class(gene, r.moduleOf(gene))})
 		}
 		return nodes[gene]
 	}
 	for _, edge := range r.edges {
-		graph.Links = append(graph.Links, plot.Link{From: node(edge.from), To: node(edge.to), Weight: edge.correlation, Dashed: edge.stability < 0.5})
+		graph.Links = append(graph.Links, plot.Link{From: node(edge.from), To: node(edge.to), Weight: edge.correlation,
+			Dashed: edge.stability < 0.5})
 	}
 	return &panel{graph.Draw(), "network", r.marksSentence(groups) + r.aloneSentence()}
 }

@@ -14,7 +14,8 @@ func valueSymbol(n *pipeline.Network) string {
 	return cmp.Or(map[precision.Kind]string{precision.Ridge: "γ", precision.BigM: "M"}[n.Fitted.Regularizer.Kind], "λ")
 }
 
-// tuningPanels draws the score against the edges at the best value of the regularizer, and the best score at each value.
+// tuningPanels draws the score against the edges at the best value of the regularizer, and the best score at each
+// value.
 func tuningPanels(n *pipeline.Network) (budget, regularizer *panel) {
 	var trials, inner []pipeline.Trial
 	for _, trial := range n.Path {
@@ -37,27 +38,31 @@ func tuningPanels(n *pipeline.Network) (budget, regularizer *panel) {
 		caption := lowest
 		// A baseline's λ only decides its edges, so one curve says it all.
 		if n.Estimator == pipeline.L0 && best.Value.Defined() {
-			regularizer = scorePanel("regularizer", "Choosing the regularizer", values, score, trials, best, value, "The best model at each value. "+lowest)
+			regularizer = scorePanel("regularizer", "Choosing the regularizer", values, score, trials, best, value,
+				"The best model at each value. "+lowest)
 			trials = slices.DeleteFunc(trials, func(t pipeline.Trial) bool { return t.Value != best.Value })
 			caption = "The models tried at " + values.Label + " = " + words.Digits(best.Value, 4) + ". " + lowest
 		}
-		budget = scorePanel("tuning", "Choosing the number of edges", plot.Axis{Label: "Edges", Whole: true}, score, trials, best,
-			func(t pipeline.Trial) float64 { return float64(t.Edges) }, caption)
+		budget = scorePanel("tuning", "Choosing the number of edges", plot.Axis{Label: "Edges", Whole: true}, score,
+			trials, best, func(t pipeline.Trial) float64 { return float64(t.Edges) }, caption)
 	}
 	isChosen := func(t pipeline.Trial) bool {
 		return t.Value == n.Fitted.Regularizer.Value || t.Value == n.Fitted.Penalty
 	}
 	if chosen := slices.IndexFunc(inner, isChosen); chosen >= 0 {
-		regularizer = scorePanel("regularizer", "Choosing the regularizer", values, "Log loss in the inner folds", inner, inner[chosen], value,
-			"Lower is better. The ring marks the choice: the strongest regularizer within half a standard error of the best.")
+		regularizer = scorePanel("regularizer", "Choosing the regularizer", values, "Log loss in the inner folds",
+			inner, inner[chosen], value, "Lower is better. The ring marks the choice: "+
+				"the strongest regularizer within half a standard error of the best.")
 	}
 	return budget, regularizer
 }
 
 func byScore(a, b pipeline.Trial) int { return cmp.Compare(a.Score, b.Score) }
 
-// scorePanel draws the best score at each x, with a ring round one trial. It is nil if there was nothing to choose between.
-func scorePanel(name, title string, axis plot.Axis, score string, trials []pipeline.Trial, ringed pipeline.Trial, x func(pipeline.Trial) float64, caption string) *panel {
+// scorePanel draws the best score at each x, with a ring round one trial.
+// It is nil if there was nothing to choose between.
+func scorePanel(name, title string, axis plot.Axis, score string, trials []pipeline.Trial, ringed pipeline.Trial,
+	x func(pipeline.Trial) float64, caption string) *panel {
 	var points []plot.Point
 	for _, trial := range slices.SortedFunc(slices.Values(trials), byScore) {
 		points = append(points, plot.Point{X: x(trial), Y: float64(trial.Score)})
@@ -68,11 +73,13 @@ func scorePanel(name, title string, axis plot.Axis, score string, trials []pipel
 	if len(points) < 2 {
 		return nil
 	}
-	chart := plot.Chart{Title: title, X: axis, Y: plot.Axis{Label: score}, Series: []plot.Series{{Class: plot.Colour(0), Line: true, Radius: 2.5, Points: points}, ring}}
+	chart := plot.Chart{Title: title, X: axis, Y: plot.Axis{Label: score},
+		Series: []plot.Series{{Class: plot.Colour(0), Line: true, Radius: 2.5, Points: points}, ring}}
 	return &panel{chart.Draw(), name, caption}
 }
 
-// boundPanel draws the proven share as part of the most that any graph could gain, so that a gap always shows at its true size.
+// boundPanel draws the proven share as part of the most that any graph could gain, so that a gap always shows at its
+// true size.
 func boundPanel(n *pipeline.Network) *panel {
 	share := 100 * float64(n.Fitted.ProvenShare)
 	if !n.Fitted.ProvenShare.Defined() {
@@ -84,5 +91,6 @@ func boundPanel(n *pipeline.Network) *panel {
 	chart := plot.Chart{Title: "How much of the gain is proven", Height: 110, Y: plot.Axis{Names: []string{""}},
 		X:      plot.Axis{Label: "Gain over the graph without edges, in % of the bound", High: 100},
 		Series: []plot.Series{bar("this graph", plot.Colour(0), 0, share), bar("not ruled out", "other", share, 100)}}
-	return &panel{chart.Draw(), "bound", "No graph gains more than the whole bar. The best one lies somewhere between this graph and the bar's end."}
+	return &panel{chart.Draw(), "bound", "No graph gains more than the whole bar. " +
+		"The best one lies somewhere between this graph and the bar's end."}
 }

@@ -138,8 +138,9 @@ func estimatorLabel(name string) string {
 }
 
 func estimatorTitle(name string) string {
-	titles := map[string]string{pipeline.L0: "the ℓ₀ network", "diagonal": "diagonal LDA", "glasso": "the graphical lasso",
-		"mb": "neighbourhood selection", "mb-and": "neighbourhood selection by both ends",
+	titles := map[string]string{pipeline.L0: "the ℓ₀ network", "diagonal": "diagonal LDA",
+		"glasso": "the graphical lasso", "mb": "neighbourhood selection",
+		"mb-and":   "neighbourhood selection by both ends",
 		"adaptive": "the adaptive lasso", "scad": "SCAD", "clime": "CLIME"}
 	if title, ok := titles[name]; ok {
 		return title

@@ -43,9 +43,10 @@ func verdictFigures(v *pipeline.Verdict) pipeline.Figures {
 		}
 		return pipeline.Figure{Mean: mean, SE: null, Low: interval.Low, High: interval.High}
 	}
-	return pipeline.Figures{Specificity: figure("specificity", v.Specificity), Sensitivity: figure("sensitivity", v.Sensitivity),
-		MCC: figure("mcc", v.MCC), AUC: figure("auc", v.AUC), PPV: figure("ppv", v.PPV), NPV: figure("npv", v.NPV),
-		LogLoss: figure("log_loss", v.LogLoss), Brier: figure("brier", v.Brier)}
+	return pipeline.Figures{Specificity: figure("specificity", v.Specificity),
+		Sensitivity: figure("sensitivity", v.Sensitivity), MCC: figure("mcc", v.MCC), AUC: figure("auc", v.AUC),
+		PPV: figure("ppv", v.PPV), NPV: figure("npv", v.NPV), LogLoss: figure("log_loss", v.LogLoss),
+		Brier: figure("brier", v.Brier)}
 }
 
 func (b *predictionBody) measure(v *pipeline.Verdict) {
@@ -64,7 +65,8 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 	model, v := s.Model, s.Verdict
 	p := page[predictionBody]{Run: run, Kind: "Prediction", Log: v.Log, Methods: predictionMethods(run, s)}
 	if s.FailedParts != nil {
-		p.Partial = fmt.Sprintf("%s could not be scored, so this result is not complete.", words.Count(len(s.FailedParts), "part"))
+		p.Partial = fmt.Sprintf("%s could not be scored, so this result is not complete.",
+			words.Count(len(s.FailedParts), "part"))
 	}
 	p.Body.Samples, p.Body.SamplesNote = s.samplesListing()
 	p.Body.Distances = s.distancePanel()
@@ -81,15 +83,18 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 	p.Body.Threshold = thresholdSentence(v.Threshold, v.Positive)
 	p.Body.Drift = driftListing(v)
 	if v.Metrics != nil {
-		p.Caveat = fmt.Sprintf("On the %s it has an MCC of %s%s. That measures the model only if they were not used to train it.",
+		p.Caveat = fmt.Sprintf("On the %s it has an MCC of %s%s. "+
+			"That measures the model only if they were not used to train it.",
 			words.Count(v.Labelled, "labelled sample"), words.Fixed(v.MCC, 2), bracketedInterval(verdictFigures(v).MCC))
 		if !v.MCC.Defined() {
 			p.Caveat = "All labelled samples are of one class, so there is no MCC and no AUC."
 		}
 		p.Body.measure(v)
 		sensitivity, specificity := rateMeanings(model.Classes, v.Positive)
-		p.Cards = []card{{"MCC", words.Fixed(v.MCC, 2), "0 is chance, 1 is perfect"}, {"AUC", words.Fixed(v.AUC, 2), "0.5 is chance, 1 is perfect"},
-			{"Sensitivity", words.Percent(v.Sensitivity), sensitivity}, {"Specificity", words.Percent(v.Specificity), specificity}}
+		p.Cards = []card{{"MCC", words.Fixed(v.MCC, 2), "0 is chance, 1 is perfect"},
+			{"AUC", words.Fixed(v.AUC, 2), "0.5 is chance, 1 is perfect"},
+			{"Sensitivity", words.Percent(v.Sensitivity), sensitivity}, {"Specificity", words.Percent(v.Specificity),
+				specificity}}
 		p.Body.Confusion = newConfusionTable(model.Classes, v.Confusion)
 	}
 	if v.Drifted() != nil || v.Outliers() > 0 {
@@ -113,7 +118,8 @@ func driftSentence(v *pipeline.Verdict) string {
 	case drifted == nil && len(v.Drift) == 1:
 		return "Taken as one batch, the samples have not drifted from the training data. " + outliers
 	case drifted == nil:
-		return fmt.Sprintf("None of the %d batches that were tested has drifted from the training data. %s", len(v.Drift), outliers)
+		return fmt.Sprintf("None of the %d batches that were tested has drifted from the training data. %s",
+			len(v.Drift), outliers)
 	case len(v.Drift) == 1:
 		return fmt.Sprintf("The samples have drifted from the training data, %s. %s", consequence, outliers)
 	default:
@@ -126,9 +132,12 @@ func driftSentence(v *pipeline.Verdict) string {
 func driftListing(v *pipeline.Verdict) (l listing) {
 	const mostRows = 20
 	l.Head = []string{"Batch", "Samples", "Outliers", "Drift", "Limit", "Drifted"}
-	batches := slices.SortedStableFunc(slices.Values(v.Drift), func(a, b pipeline.Drift) int { return cmp.Compare(b.Shift/b.Limit, a.Shift/a.Limit) })
+	batches := slices.SortedStableFunc(slices.Values(v.Drift), func(a, b pipeline.Drift) int {
+		return cmp.Compare(b.Shift/b.Limit, a.Shift/a.Limit)
+	})
 	for _, d := range batches[:min(len(batches), mostRows)] {
-		l.add(d.Batch, 0, words.Whole(d.Samples), words.Whole(d.Outliers), words.Fixed(d.Shift, 2), words.Fixed(d.Limit, 2), map[bool]string{true: "yes", false: "no"}[d.Drifted])
+		l.add(d.Batch, 0, words.Whole(d.Samples), words.Whole(d.Outliers), words.Fixed(d.Shift, 2),
+			words.Fixed(d.Limit, 2), map[bool]string{true: "yes", false: "no"}[d.Drifted])
 	}
 	if len(batches) > mostRows {
 		l.Omission = fmt.Sprintf("Of %s batches, these %d come first by their drift against their limit.",

@@ -68,7 +68,8 @@ func (s Scoring) samplesListing() (l listing, note string) {
 		}
 	}
 	if listed := len(s.Listed.samples); listed < s.Verdict.Samples {
-		note = fmt.Sprintf("The list and the pictures show the first %s that this run scored, of %s in all. The predictions table has every one.",
+		note = fmt.Sprintf("The list and the pictures show the first %s that this run scored, of %s in all. "+
+			"The predictions table has every one.",
 			words.Count(listed, "sample"), words.Whole(s.Verdict.Samples))
 	}
 	return l, note
@@ -79,7 +80,8 @@ func (s Scoring) sampleRow(sample listedSample) listingRow {
 	if sample.outlier {
 		distance.Detail = "outlier"
 	}
-	row := listingRow{Name: sample.name, Cells: []listingCell{{Text: s.Model.Classes[sample.called]}, {Text: words.Fixed(s.shownProbability(sample), 3)}, distance}}
+	row := listingRow{Name: sample.name, Cells: []listingCell{{Text: s.Model.Classes[sample.called]},
+		{Text: words.Fixed(s.shownProbability(sample), 3)}, distance}}
 	switch {
 	case sample.class >= 0 && sample.class != sample.called:
 		row.Cells = append(row.Cells, listingCell{Text: s.Model.Classes[sample.class] + " (missed)"})
@@ -103,7 +105,8 @@ func (s Scoring) distancePanel() *panel {
 	for _, sample := range s.Listed.samples {
 		point := plot.Point{X: s.shownProbability(sample), Y: sample.distance}
 		dots := &byCall[sample.called]
-		*dots = plot.Series{Name: "called " + s.Model.Classes[sample.called], Class: plot.Colour(sample.called) + " soft", Radius: 3.5, Points: append(dots.Points, point)}
+		*dots = plot.Series{Name: "called " + s.Model.Classes[sample.called], Class: plot.Colour(sample.called) +
+			" soft", Radius: 3.5, Points: append(dots.Points, point)}
 		if sample.outlier {
 			rings.Points = append(rings.Points, point)
 		}
@@ -113,11 +116,13 @@ func (s Scoring) distancePanel() *panel {
 	guides := []plot.Series{{Class: "guide", Line: true, Points: []plot.Point{{X: 0, Y: limit}, {X: 1, Y: limit}}}}
 	caption := "A sample above the level line is an outlier, unlike any in training. Outliers have a ring."
 	if threshold := float64(s.Verdict.Threshold); len(s.Model.Classes) == 2 && s.Verdict.Threshold.Defined() {
-		guides = append(guides, plot.Series{Class: "guide", Line: true, Points: []plot.Point{{X: threshold, Y: 0}, {X: threshold, Y: top}}})
+		guides = append(guides, plot.Series{Class: "guide", Line: true,
+			Points: []plot.Point{{X: threshold, Y: 0}, {X: threshold, Y: top}}})
 		caption += " The upright line is the threshold."
 	}
 	chart := plot.Chart{Title: "Each sample's call and distance", X: plot.Axis{Label: s.probabilityTitle(), High: 1},
-		Y: plot.Axis{Label: "Distance from the training data", High: top}, Series: slices.Concat(guides, byCall, []plot.Series{rings})}
+		Y:      plot.Axis{Label: "Distance from the training data", High: top},
+		Series: slices.Concat(guides, byCall, []plot.Series{rings})}
 	return &panel{chart.Draw(), "samples", caption}
 }
 
@@ -126,7 +131,8 @@ func (s Scoring) curvePanels() (roc, calibration *panel) {
 	j := judged{name: "this model"}
 	for _, sample := range s.Listed.samples {
 		if sample.class >= 0 {
-			j.classes, j.called, j.scores = append(j.classes, sample.class), append(j.called, sample.called), append(j.scores, sample.scores)
+			j.classes, j.called, j.scores = append(j.classes, sample.class), append(j.called, sample.called),
+				append(j.scores, sample.scores)
 		}
 	}
 	if j.classes == nil || slices.Min(j.classes) == slices.Max(j.classes) {

@@ -51,7 +51,8 @@ func permutationSentence(e *pipeline.Evaluation, first pipeline.Performance) str
 	if first.PermutationP == nil {
 		return ""
 	}
-	return fmt.Sprintf("Against %s of the labels, its MCC has p = %.3g.", words.Count(len(e.Permutations), "permutation"), float64(*first.PermutationP))
+	return fmt.Sprintf("Against %s of the labels, its MCC has p = %.3g.",
+		words.Count(len(e.Permutations), "permutation"), float64(*first.PermutationP))
 }
 
 // comparisonSentence gives the difference in MCC to a call, or in AUC to a score. Each is ours less theirs.
@@ -60,5 +61,6 @@ func comparisonSentence(ours, theirs string, difference pipeline.Figures) string
 	if !figure.Mean.Defined() {
 		metric, figure = "AUC", difference.AUC
 	}
-	return fmt.Sprintf("%s of %s minus %s: %s (95%% interval: %s).", metric, ours, theirs, textNumber(figure.Mean, "%+.3f"), textInterval(figure))
+	return fmt.Sprintf("%s of %s minus %s: %s (95%% interval: %s).",
+		metric, ours, theirs, textNumber(figure.Mean, "%+.3f"), textInterval(figure))
 }

@@ -19,10 +19,13 @@ func proofOfNetwork(f pipeline.Fitted) string {
 	case f.Status == precision.Optimal && f.BoundKind == precision.GivenGraph:
 		return "These are proven to be the best values on the given graph. No other graph was considered."
 	case f.Status == precision.Optimal:
-		return fmt.Sprintf("Proven optimal: no allowed graph with at most %d edges is better by more than %.2g.", f.K, 1.05*float64(f.Gap)) // rounds up
+		// rounds up
+		return fmt.Sprintf("Proven optimal: no allowed graph with at most %d edges is better by more than %.2g.",
+			f.K, 1.05*float64(f.Gap))
 	case f.Status == precision.Limit:
 		// Rounding down keeps the claim true.
-		return fmt.Sprintf("This graph has at least %.1f%% of the best possible gain; %s.", math.Floor(1000*float64(f.ProvenShare))/10, f.Reason)
+		return fmt.Sprintf("This graph has at least %.1f%% of the best possible gain; %s.",
+			math.Floor(1000*float64(f.ProvenShare))/10, f.Reason)
 	}
 	return "Uncertified: " + f.Reason + "."
 }
@@ -103,7 +106,8 @@ func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string 
 	for _, p := range s.Estimators {
 		fmt.Fprintf(aligned, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", table.Printable(p.Name),
 			textFigure(p.Specificity), textFigure(p.Sensitivity),
-			textFigure(p.MCC), textInterval(p.MCC), textFigure(p.AUC), textFigure(p.LogLoss), textNumber(p.Edges.Mean, "%.0f"))
+			textFigure(p.MCC), textInterval(p.MCC), textFigure(p.AUC), textFigure(p.LogLoss),
+			textNumber(p.Edges.Mean, "%.0f"))
 	}
 	if first := s.Estimators[0]; len(first.Classes) > 2 {
 		fmt.Fprintf(aligned, "\n%s by class\tspecificity\tsensitivity\n", first.Name)
@@ -124,7 +128,8 @@ func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string 
 	writeLine(&out, permutationSentence(e, s.Estimators[0]))
 	for _, p := range s.Estimators {
 		if p.ProvenShare.Mean.Defined() {
-			fmt.Fprintf(&out, "On average the graphs of %s are proven to have at least %.0f%% of the best possible gain.\n", p.Name, math.Floor(100*float64(p.ProvenShare.Mean)))
+			fmt.Fprintf(&out, "On average the graphs of %s are proven to have at least %.0f%% of the best possible "+
+				"gain.\n", p.Name, math.Floor(100*float64(p.ProvenShare.Mean)))
 		}
 	}
 	return out.String()
@@ -157,7 +162,8 @@ func NetworkText(run Run, n *pipeline.Network) string {
 		among += " and " + countVariables(0, terms)
 	}
 	fmt.Fprintf(&out, "%d edges among %s by %s, %s.\n", f.EdgeCount, among, n.Estimator, textRegularizer(f))
-	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n", float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, Proof(f))
+	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n",
+		float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, Proof(f))
 	out.WriteString(factorsText(n.Hidden))
 	if shares, failed := n.Stability(); shares != nil && len(n.Units) == failed {
 		out.WriteString("No subsample was fitted, so the edges have no stability.\n")
@@ -190,10 +196,12 @@ func PredictionText(model *pipeline.Model, v *pipeline.Verdict) string {
 	if m := v.Metrics; m != nil {
 		fmt.Fprintf(&out, "On %d labelled samples, with %s positive: specificity %s, sensitivity %s, MCC %s, AUC %s.\n",
 			v.Labelled, table.Printable(v.Positive),
-			textNumber(m.Specificity, "%.3f"), textNumber(m.Sensitivity, "%.3f"), textNumber(m.MCC, "%.3f"), textNumber(m.AUC, "%.3f"))
+			textNumber(m.Specificity, "%.3f"), textNumber(m.Sensitivity, "%.3f"), textNumber(m.MCC, "%.3f"),
+			textNumber(m.AUC, "%.3f"))
 		f := verdictFigures(v)
-		fmt.Fprintf(&out, "95%% intervals: MCC %s, AUC %s. PPV %s, NPV %s, log loss %s, Brier score %s.\n", textInterval(f.MCC), textInterval(f.AUC),
-			textNumber(m.PPV, "%.3f"), textNumber(m.NPV, "%.3f"), textNumber(m.LogLoss, "%.3f"), textNumber(m.Brier, "%.3f"))
+		fmt.Fprintf(&out, "95%% intervals: MCC %s, AUC %s. PPV %s, NPV %s, log loss %s, Brier score %s.\n",
+			textInterval(f.MCC), textInterval(f.AUC), textNumber(m.PPV, "%.3f"), textNumber(m.NPV, "%.3f"),
+			textNumber(m.LogLoss, "%.3f"), textNumber(m.Brier, "%.3f"))
 	}
 	if c := v.Comparison; c != nil {
 		writeLine(&out, comparisonSentence("the model", c.Name, c.Difference))

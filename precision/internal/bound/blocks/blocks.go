@@ -15,7 +15,8 @@ const MostEdges = proof.MostBlockEdges
 // triangle is the number of edges, and of vertices, in the smallest block with a cycle.
 const triangle = 3
 
-// Judge is told of a graph above the threshold, perhaps more than once. It returns a threshold, which counts if it is higher.
+// Judge is told of a graph above the threshold, perhaps more than once.
+// It returns a threshold, which counts if it is higher.
 type Judge func(graph []matrix.Pair, gain float64) float64
 
 // block is a 2-connected graph with a cycle.
@@ -64,7 +65,8 @@ type Problem struct {
 	Covariance matrix.Dense
 	Edges      int
 	Threshold  float64
-	// Lambda is λ. Any that is not negative gives the same answer, and what the best graph's last edge gains is fastest.
+	// Lambda is λ. Any that is not negative gives the same answer, and what the best graph's last edge gains is
+	// fastest.
 	Lambda float64
 }
 
@@ -72,7 +74,8 @@ type Problem struct {
 // if it ran out of work, or if some variables are so nearly collinear that rounding could matter.
 func Search(ctx context.Context, problem Problem, work int, judge Judge) (Answer, bool) {
 	k := problem.Edges
-	s := &search{ctx: ctx, k: k, threshold: problem.Threshold, lambda: problem.Lambda, judge: judge, limit: work, leastPivot: 1}
+	s := &search{ctx: ctx, k: k, threshold: problem.Threshold, lambda: problem.Lambda, judge: judge, limit: work,
+		leastPivot: 1}
 	s.prepare(problem.Covariance)
 	s.findSpare()
 	s.least = make([]float64, k+1)
@@ -87,9 +90,11 @@ func Search(ctx context.Context, problem Problem, work int, judge Judge) (Answer
 	}
 	s.enumerate()
 	s.pack(listed, nil, k, 0)
-	// The error of one block's gain is below errorOverPivot divided by the least pivot. With a smaller pivot it would matter.
+	// The error of one block's gain is below errorOverPivot divided by the least pivot.
+	// With a smaller pivot it would matter.
 	const smallestPivot, errorOverPivot = 1e-6, 0x1p-42
-	return Answer{s.threshold, errorOverPivot * float64(k+1) / s.leastPivot, s.work}, !s.spent() && s.leastPivot > smallestPivot
+	return Answer{s.threshold, errorOverPivot * float64(k+1) / s.leastPivot, s.work}, !s.spent() &&
+		s.leastPivot > smallestPivot
 }
 
 func (s *search) spent() bool { return s.work > s.limit || s.ctx.Err() != nil }

@@ -20,7 +20,8 @@ const (
 	// Without a regularizer the work is divided by p/smallProblem: a large problem that is not solved quickly
 	// is better left to dual completion.
 	smallProblem = 30
-	// A graph above the threshold is fitted, at about fitWork + 2p². So many are fitted as the work allows, within these limits.
+	// A graph above the threshold is fitted, at about fitWork + 2p².
+	// So many are fitted as the work allows, within these limits.
 	fitWork                  = 100_000
 	fewestFitted, mostFitted = 10, 5000
 	// negligible is a difference of bounds that is not worth a stored point or a second opinion.
@@ -42,7 +43,8 @@ func (Bound) Applies(s bound.Shape) bool {
 func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 { return s.Matrices(heldMatrices) }
 
 // Prove claims nothing unless the search is complete.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+	budget bound.Budget) (bound.Outcome, error) {
 	if ctx.Err() != nil {
 		return bound.Outcome{Best: incumbent.Best}, nil //nolint:nilerr // the caller reports an interruption
 	}
@@ -59,7 +61,8 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 		most:            min(mostFitted, fewestFitted+work/(fitWork+2*size*size)),
 		leastBound:      math.Inf(1),
 	}
-	query := Problem{Covariance: shifted.T, Edges: p.Constraints.MaxEdges, Threshold: r.gainToBeat(), Lambda: lastEdgeGain(ctx, p, incumbent.Best)}
+	query := Problem{Covariance: shifted.T, Edges: p.Constraints.MaxEdges, Threshold: r.gainToBeat(),
+		Lambda: lastEdgeGain(ctx, p, incumbent.Best)}
 	answer, complete := Search(ctx, query, work, r.judge)
 	if !complete {
 		return bound.Outcome{Best: r.Best}, nil
@@ -69,7 +72,8 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	claim := bound.Claim{
 		LowerBound: min(shifted.EmptyGraphBound-threshold, r.leastBound-answer.Rounding) - rounding,
 		Kind:       proof.BlockSearch,
-		Evidence:   proof.Evidence{Blocks: &threshold, BlocksLambda: query.Lambda, BlocksWork: answer.Work, Shift: shifted.Entries, Rivals: r.points},
+		Evidence: proof.Evidence{Blocks: &threshold, BlocksLambda: query.Lambda, BlocksWork: answer.Work,
+			Shift: shifted.Entries, Rivals: r.points},
 		// Among nearly collinear variables, the verifier's allowance for rounding may be the larger one.
 		Unrounded: answer.Rounding > negligible,
 	}

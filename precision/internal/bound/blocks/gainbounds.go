@@ -8,12 +8,13 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// gainBounds bound what a variable gains from earlier ones. The first k variables, the head, are always counted among those.
+// gainBounds bound what a variable gains from earlier ones.
+// The first k variables, the head, are always counted among those.
 type gainBounds struct {
 	// fromAll is what each gains from all before it, and fromHead what it gains from the head.
 	fromAll, fromHead []float64
-	// shares[j][v] bounds the share of v's variance, given the head, that the earlier j can add to any other predictors.
-	// largest[v][m] is the sum of v's m largest shares.
+	// shares[j][v] bounds the share of v's variance, given the head, that the earlier j can add to any other
+	// predictors. largest[v][m] is the sum of v's m largest shares.
 	shares  matrix.Dense
 	largest [][MostEdges]float64
 	// ahead[v][m][more] bounds what `more` variables from v on add to a set with m beyond the head, less λ of each.
@@ -33,9 +34,11 @@ func (c *gainBounds) gain(v int, known float64, m int) float64 {
 func newGainBounds(r matrix.Dense, head int, lambda float64) *gainBounds {
 	p := r.N
 	factor := r.Clone()
-	c := &gainBounds{fromAll: slices.Repeat([]float64{math.Inf(1)}, p), fromHead: make([]float64, p), shares: matrix.NewDense(p),
-		largest: make([][MostEdges]float64, p), ahead: make([][MostEdges + 1][MostEdges + 1]float64, p+1)}
-	// Below usefulEigenvalue the shares are too large to prune. The margins outweigh the rounding in a gain and in an eigenvalue.
+	c := &gainBounds{fromAll: slices.Repeat([]float64{math.Inf(1)}, p), fromHead: make([]float64, p),
+		shares: matrix.NewDense(p), largest: make([][MostEdges]float64, p),
+		ahead: make([][MostEdges + 1][MostEdges + 1]float64, p+1)}
+	// Below usefulEigenvalue the shares are too large to prune.
+	// The margins outweigh the rounding in a gain and in an eigenvalue.
 	const usefulEigenvalue, gainMargin, eigenvalueMargin = 0.01, 1e-12, 1e-9
 	_, definite := lapack.LogDetBelow(factor)
 	for v := range p {

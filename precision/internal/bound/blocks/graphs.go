@@ -24,7 +24,8 @@ func (s *search) pack(listed, chosen []block, room int, excess float64) {
 	}
 }
 
-// assemble judges the graphs above the threshold whose blocks with cycles are the chosen ones, unless those would merge.
+// assemble judges the graphs above the threshold whose blocks with cycles are the chosen ones, unless those would
+// merge.
 func (s *search) assemble(chosen []block) {
 	var graph []matrix.Pair
 	gain := 0.0

@@ -71,13 +71,15 @@ func (s *search) shape(v int, graph, linked adjacency, edges int) {
 		}
 	}
 	gain, withoutV := s.gains(w, v)
-	for count := max(0, 2-bits.OnesCount16(graph[v])); count <= v && gain > s.enough(edges+count+max(0, missing-count+1)/2) && !s.spent(); count++ {
+	for count := max(0, 2-bits.OnesCount16(graph[v])); count <= v &&
+		gain > s.enough(edges+count+max(0, missing-count+1)/2) && !s.spent(); count++ {
 		for own := uint16(1)<<count - 1; own <= earlier; own = nextSubset(own) {
 			s.work += subsetWork
 			reached := own | linked[v]
 			atLeast := edges + count + (missing-bits.OnesCount16(own&short)+1)/2
 			// If v reached no earlier vertex, it would be cut off from them. If just one, that would be a cut vertex.
-			if atLeast > s.mostEdges || bits.OnesCount16(reached) < min(v, 2) || withoutV-math.Log(s.regress(w, v, graph[v]|own)) <= s.enough(atLeast) {
+			if atLeast > s.mostEdges || bits.OnesCount16(reached) < min(v, 2) ||
+				withoutV-math.Log(s.regress(w, v, graph[v]|own)) <= s.enough(atLeast) {
 				continue
 			}
 			grown, relinked := graph, linked
@@ -104,7 +106,8 @@ func nextSubset(set uint16) uint16 {
 	return carried | (set^carried)>>(2+bits.TrailingZeros16(set))
 }
 
-// finish reports a whole graph if its own gain is enough. A graph with a cut vertex may be reported too, which is harmless.
+// finish reports a whole graph if its own gain is enough.
+// A graph with a cut vertex may be reported too, which is harmless.
 func (s *search) finish(w *completion, graph adjacency, edges int) {
 	if edges < len(s.members) || bits.OnesCount16(graph[0]) < 2 {
 		return

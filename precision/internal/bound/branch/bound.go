@@ -36,10 +36,12 @@ func (Bound) Memory(s bound.Shape, budget bound.Budget) float64 {
 }
 
 // Prove returns the best graph and a valid bound whenever it stops.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+	budget bound.Budget) (bound.Outcome, error) {
 	t := newTree(ctx, incumbent.Rows(), incumbent.Best, budget)
 	lowerBound := t.run()
-	t.Claims = []bound.Claim{bound.TreeClaim(p, proof.BranchAndBound, lowerBound, t.root.flatten(make([]proof.Node, 0, t.root.count())))}
+	t.Claims = []bound.Claim{bound.TreeClaim(p, proof.BranchAndBound, lowerBound,
+		t.root.flatten(make([]proof.Node, 0, t.root.count())))}
 	return t.Outcome, nil
 }
 

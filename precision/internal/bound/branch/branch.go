@@ -20,14 +20,15 @@ import (
 const (
 	// treeBytes bounds the memory of the tree, and with it the size of the certificate.
 	treeBytes = 256 << 20
-	// overhead is what the process takes for each byte of the nodes, with the queue, the garbage and the copy that is saved.
+	// overhead is what the process takes for each byte of the nodes, with the queue, the garbage and the copy that is
+	// saved.
 	overhead = 1.5
 	// hurriedBytes is the largest tree that is saved after an interruption, in a fraction of a second.
 	hurriedBytes = 8 << 20
 	// workerBytes bounds the dense matrices of all workers but the first. Each has a W and a scratch matrix.
 	workerBytes, matricesPerWorker = 512 << 20, 2
-	// A round expands narrowestRound nodes, and one more for every nodesPerWidth so far, since a young tree has few that
-	// are worth it. Rounds do not depend on the threads, so neither does the answer.
+	// A round expands narrowestRound nodes, and one more for every nodesPerWidth so far, since a young tree has few
+	// that are worth it. Rounds do not depend on the threads, so neither does the answer.
 	narrowestRound, widestRound, nodesPerWidth = 2, 64, 8
 	// parallelWork is the work before which a proof would be over by the time that a second thread had woken.
 	parallelWork = 3e6
@@ -87,7 +88,8 @@ func (t *tree) cutoff() float64 { return t.budget.Cutoff(t.Best.Objective) }
 func (t *tree) newWorker(rows *fit.RowSolver) *worker {
 	solver := relax.NewSolver(t.ctx, rows)
 	solver.MaxWork = t.budget.RelaxationWork(rows.W.N)
-	return &worker{problem: t.problem, solver: solver, free: matrix.NewPairSet(t.problem.S.N), rootSlack: t.budget.RootSlack(rows.W.N)}
+	return &worker{problem: t.problem, solver: solver, free: matrix.NewPairSet(t.problem.S.N),
+		rootSlack: t.budget.RootSlack(rows.W.N)}
 }
 
 func (t *tree) lowerBound() float64 {
@@ -150,7 +152,8 @@ func (t *tree) accept(n *node, x expansion) {
 
 // consider takes a graph that an expansion fitted, if there is one and it is better.
 func (t *tree) consider(found problem.Estimate) {
-	if found.Theta.Diagonal == nil || !(found.Objective < t.Best.Objective) || !t.problem.Constraints.Admits(found.Theta.Graph()) {
+	if found.Theta.Diagonal == nil || !(found.Objective < t.Best.Objective) ||
+		!t.problem.Constraints.Admits(found.Theta.Graph()) {
 		return
 	}
 	if !slices.Equal(found.Theta.Graph(), t.Best.Theta.Graph()) {
@@ -170,7 +173,8 @@ func (t *tree) searchHarder() {
 // trace extends the trace each time the nodes have doubled.
 func (t *tree) trace() {
 	if last := len(t.Trace) - 1; last < 0 || t.Nodes >= 2*t.Trace[last].Nodes {
-		t.Trace = append(t.Trace, bound.TracePoint{Nodes: t.Nodes, Objective: t.Best.Objective, LowerBound: t.lowerBound()})
+		t.Trace = append(t.Trace, bound.TracePoint{Nodes: t.Nodes, Objective: t.Best.Objective,
+			LowerBound: t.lowerBound()})
 	}
 }
 
@@ -195,7 +199,8 @@ func (t *tree) isTooSlow() bool {
 	const (
 		// In a problem this small the bound may stand still at first, and close by branching alone all the same.
 		tinyProblem = 12
-		// A root that takes more than this part of the work, as under a weak regularizer, leaves room for too few nodes.
+		// A root that takes more than this part of the work, as under a weak regularizer, leaves room for too few
+		// nodes.
 		costlyRootDivisor = 20
 		// The trend is judged after so many nodes, and this part of the work.
 		fewestNodes, leastWorkDivisor = 12, 100
@@ -206,7 +211,8 @@ func (t *tree) isTooSlow() bool {
 	case t.problem.S.N <= tinyProblem:
 		last := len(t.Trace) - 1
 		justDoubled := last > 0 && t.Trace[last].Nodes == t.Nodes
-		return justDoubled && t.budget.IsOutOfReach(t.cutoff()-t.lowerBound(), t.lowerBound()-t.Trace[last-1].LowerBound, t.work)
+		return justDoubled &&
+			t.budget.IsOutOfReach(t.cutoff()-t.lowerBound(), t.lowerBound()-t.Trace[last-1].LowerBound, t.work)
 	case t.Nodes == 1 && t.work > t.budget.Work/costlyRootDivisor:
 		return true
 	case t.Nodes < fewestNodes || t.work < t.budget.Work/leastWorkDivisor:

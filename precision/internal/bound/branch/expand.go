@@ -23,7 +23,8 @@ type expansion struct {
 const (
 	// nodeWork is what a node costs beside its relaxation, in units of work.
 	nodeWork = 3000
-	// nodeSlack is the share of its gap that a node's relaxation may give away. Branching gains more than its last digits would.
+	// nodeSlack is the share of its gap that a node's relaxation may give away.
+	// Branching gains more than its last digits would.
 	nodeSlack = 0.2
 	// Rounding finds better graphs mostly near the root, so after the first nodes it is tried on one in a few.
 	alwaysRounded, roundedEvery = 32, 8
@@ -51,7 +52,8 @@ func (w *worker) expand(n *node, rootFree matrix.PairSet, cutoff float64) expans
 
 func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
 	allowed := w.problem.Constraints
-	if !allowed.Narrow(region.In, region.Free) || allowed.Structural() && w.solver.Evaluate(nil, region, cutoff).Value() >= cutoff {
+	if !allowed.Narrow(region.In, region.Free) || allowed.Structural() && w.solver.Evaluate(nil, region, cutoff).
+		Value() >= cutoff {
 		return expansion{closed: math.Inf(1)}
 	}
 	free := region.Free.Len()
@@ -95,7 +97,8 @@ func chooseBranch(candidates []relax.Candidate, region relax.Region) (matrix.Pai
 	fractional := func(o *relax.Candidate) bool { return o.Z > integral && o.Z < 1-integral }
 	for at := range candidates {
 		o := &candidates[at]
-		if region.Free.Has(o.Pair) && (best == nil || fractional(o) && !fractional(best) || fractional(o) == fractional(best) && o.Residual > best.Residual) {
+		if region.Free.Has(o.Pair) && (best == nil || fractional(o) && !fractional(best) ||
+			fractional(o) == fractional(best) && o.Residual > best.Residual) {
 			best = o
 		}
 	}
@@ -152,7 +155,8 @@ func (w *worker) boundUnregularized(n *node, region relax.Region, cutoff float64
 		theta := w.solver.Unpack(point)
 		strongest := -1.0
 		for _, f := range theta.Edges {
-			if strength := f.Value * f.Value / (theta.Diagonal[f.I] * theta.Diagonal[f.J]); strength > strongest && region.Free.Has(f.Pair) {
+			if strength := f.Value * f.Value / (theta.Diagonal[f.I] * theta.Diagonal[f.J]); strength > strongest &&
+				region.Free.Has(f.Pair) {
 				e, strongest = f.Pair, strength
 			}
 		}

@@ -26,7 +26,8 @@ type iterate struct {
 	w, dual matrix.Dense
 	// diagLower is l.
 	diagLower []float64
-	// tau is the spectral radius τ that is aimed for. The multiplier is the budget's: what the k-th costliest edge costs.
+	// tau is the spectral radius τ that is aimed for.
+	// The multiplier is the budget's: what the k-th costliest edge costs.
 	tau, multiplier float64
 }
 
@@ -76,8 +77,9 @@ type admm struct {
 
 func newADMM(p *problem.Problem, r region, from iterate) *admm {
 	n := p.S.N
-	a := &admm{Problem: p, region: r, iterate: from, scale: make([]float64, n), x: matrix.NewDense(n), inverse: matrix.NewDense(n),
-		scratch: matrix.NewDense(n), lowerGradient: make([]float64, n), costGradient: make([]float64, n)}
+	a := &admm{Problem: p, region: r, iterate: from, scale: make([]float64, n), x: matrix.NewDense(n),
+		inverse: matrix.NewDense(n), scratch: matrix.NewDense(n), lowerGradient: make([]float64, n),
+		costGradient: make([]float64, n)}
 	a.w = from.w.Clone()
 	a.dual = from.dual.Clone()
 	a.diagLower = slices.Clone(from.diagLower)
@@ -86,7 +88,8 @@ func newADMM(p *problem.Problem, r region, from iterate) *admm {
 
 // solve tunes l and τ for some steps, and then lets W converge. However few steps were taken, no correction exceeds its
 // limit, and l is lowered until W lies above it. The result is nil if no l will do.
-func solve(ctx context.Context, p *problem.Problem, r region, from iterate, steps int) (base *proof.BaseMatrix, next iterate, work int) {
+func solve(ctx context.Context, p *problem.Problem, r region, from iterate,
+	steps int) (base *proof.BaseMatrix, next iterate, work int) {
 	const (
 		// The gradients of the first steps are not yet those of the solution.
 		untunedSteps = 2

@@ -12,11 +12,13 @@ import (
 const (
 	// MostVariables is where one step of ADMM, an eigendecomposition, takes about a second.
 	MostVariables = 1500
-	// fewestSteps is about what the first base matrices and a round of refinement take. With less work they prove little.
+	// fewestSteps is about what the first base matrices and a round of refinement take.
+	// With less work they prove little.
 	fewestSteps = 150
 	// With more edges than variables, the first base matrices are no better than those that package dense mends.
 	stepsToBeatMending = 300
-	// mostForAnyBound is the most variables of a regularized problem at which any bound is worth more than the usual work.
+	// mostForAnyBound is the most variables of a regularized problem at which any bound is worth more than the usual
+	// work.
 	mostForAnyBound = 500
 
 	// The search holds about firstMatrices for its first base matrices, whatever the work.
@@ -63,7 +65,8 @@ func isWorthwhile(p *problem.Problem, incumbent bound.Incumbent, budget bound.Bu
 }
 
 // Prove makes a claim for each form of the argument that it finds.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+	budget bound.Budget) (bound.Outcome, error) {
 	if !isWorthwhile(p, incumbent, budget) || ctx.Err() != nil {
 		return bound.Outcome{Best: incumbent.Best}, nil //nolint:nilerr // the caller reports an interruption
 	}

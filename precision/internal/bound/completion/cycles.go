@@ -64,7 +64,8 @@ func (p *pool) regionFor(x int) region {
 	return r
 }
 
-// open makes the first base matrices, and reports whether they cover the densest case. The first candidate is made for that.
+// open makes the first base matrices, and reports whether they cover the densest case.
+// The first candidate is made for that.
 func (p *pool) open() bool {
 	// The second serves the sparser cases: a third of the excess has a radius about 0.6 times as large.
 	const sparserDivisor = 3
@@ -145,12 +146,14 @@ func (p *pool) refine(work int) {
 
 // weakest returns up to two cases, well apart, that hold the bound back. It returns none once more tries are of no use.
 func (p *pool) weakest() (cases []int) {
-	// After mostTries a case has converged. Cases whose radii differ by less than the share `apart` get the same matrix.
+	// After mostTries a case has converged. Cases whose radii differ by less than the share `apart` get the same
+	// matrix.
 	const mostTries, apart = 3, 0.05
 	for len(cases) < 2 {
 		worst := -1
 		for x, bound := range p.cores {
-			near := len(cases) > 0 && math.Abs(math.Log(correction.CoreRadius(x)/correction.CoreRadius(cases[0]))) < apart
+			near := len(cases) > 0 &&
+				math.Abs(math.Log(correction.CoreRadius(x)/correction.CoreRadius(cases[0]))) < apart
 			if !near && bound < min(p.cutoff(), p.forests) && (worst < 0 || bound <= p.cores[worst]) {
 				worst = x
 			}

@@ -24,7 +24,8 @@ func sumOfLargest(entries []matrix.Entry, count int) (sum float64) {
 	return sum
 }
 
-// edgeCorrection is that of one pair: its size a in units of l, its first-order cost, and the ridge's charge for the rest.
+// edgeCorrection is that of one pair: its size a in units of l, its first-order cost, and the ridge's charge for the
+// rest.
 type edgeCorrection struct {
 	matrix.Pair
 	size, linearCost, penalty float64
@@ -64,7 +65,8 @@ func evaluate(p *problem.Problem, base proof.BaseMatrix, pairs matrix.PairSet) (
 			limit := math.Copysign(min(math.Abs(gap), base.MaxCorrection*unit), gap)
 			shift = max(min(0, limit), min(max(0, limit), best))
 		}
-		a.corrections = append(a.corrections, edgeCorrection{e, math.Abs(shift) / unit, -2 * theta * shift, p.Gamma * square(gap-shift), shift})
+		a.corrections = append(a.corrections, edgeCorrection{e, math.Abs(shift) / unit, -2 * theta * shift,
+			p.Gamma * square(gap-shift), shift})
 	}
 	if degree := slices.Max(p.Constraints.MostDegree); degree < min(n-1, p.Constraints.MaxEdges) {
 		a.limitByRows(degree)
@@ -100,11 +102,14 @@ func (a *evaluation) norm(count int) float64 {
 
 // correctAll bounds the graphs that have the edges `in`, and up to `budget` of the corrections.
 func (a *evaluation) correctAll(in []matrix.Pair, budget int) float64 {
-	kappa := correction.KappaAt(min(a.rowSum, a.norm(budget)*correction.CliqueRadius(budget, slices.Max(a.Constraints.MostDegree))))
+	kappa := correction.KappaAt(min(a.rowSum, a.norm(budget)*correction.CliqueRadius(budget,
+		slices.Max(a.Constraints.MostDegree))))
 	if math.IsInf(kappa, 1) {
 		return math.Inf(-1)
 	}
-	bound := a.baseBound + a.logDet - a.top(budget, func(_ int, s *edgeCorrection) float64 { return s.linearCost + 2*kappa*square(s.size) + s.penalty })
+	bound := a.baseBound + a.logDet - a.top(budget, func(_ int, s *edgeCorrection) float64 {
+		return s.linearCost + 2*kappa*square(s.size) + s.penalty
+	})
 	for _, e := range in {
 		bound -= 2 * a.Conjugate(e.I, e.J, a.S.At(e.I, e.J)-a.W.At(e.I, e.J))
 	}
@@ -163,7 +168,8 @@ func (a *evaluation) costCurves(crossed matrix.Dense) func(kappa float64) coreCo
 			return max(bridges[at], s.linearCost+twiceKappa*square(s.size)+s.penalty)
 		}
 		someGenes := func(at int, s *edgeCorrection) float64 {
-			return max(bridges[at], s.linearCost/2+math.Abs(s.shift)*crossed.At(s.I, s.J)+twiceKappa*square(s.size)+s.penalty)
+			return max(bridges[at], s.linearCost/2+math.Abs(s.shift)*crossed.At(s.I,
+				s.J)+twiceKappa*square(s.size)+s.penalty)
 		}
 		return coreCosts{a.top(a.Constraints.MaxEdges, allGenes), a.top(a.Constraints.MaxEdges, someGenes)}
 	}
@@ -177,7 +183,8 @@ func (a *evaluation) costCurves(crossed matrix.Dense) func(kappa float64) coreCo
 		}
 		low, high := knots[below], knots[below+1]
 		share := (2*kappa/math.Pow(ratio, float64(below)) - 1) / (ratio - 1)
-		return coreCosts{low.allGenes + share*(high.allGenes-low.allGenes), low.someGenes + share*(high.someGenes-low.someGenes)}
+		return coreCosts{low.allGenes + share*(high.allGenes-low.allGenes),
+			low.someGenes + share*(high.someGenes-low.someGenes)}
 	}
 }
 

@@ -51,7 +51,8 @@ func (a *admm) gather() {
 			at := i*n + j
 			unit := a.scale[i] * a.scale[j]
 			pair := matrix.Pair{I: i, J: j}
-			gap := (a.S.Data[at]-(1-overRelaxation)*a.w.Data[at])/unit - overRelaxation*a.x.Data[at] - a.dual.Data[at]*unit
+			gap := (a.S.Data[at]-(1-overRelaxation)*a.w.Data[at])/unit - overRelaxation*a.x.Data[at] -
+				a.dual.Data[at]*unit
 			ridgeCompliance := a.Ridge(i, j) / (2 * unit * unit)
 			switch {
 			case i == j && a.Boxed():
@@ -60,7 +61,8 @@ func (a *admm) gather() {
 				a.place(i, j, gap, gap*2*rho*ridgeCompliance/(1+2*rho*ridgeCompliance))
 			case a.free.Has(pair):
 				sign := math.Copysign(1, gap)
-				e := correction.Pair{Target: math.Abs(gap), Slope: max(0, -2*sign*a.inverse.Data[at]), Compliance: ridgeCompliance}
+				e := correction.Pair{Target: math.Abs(gap), Slope: max(0, -2*sign*a.inverse.Data[at]),
+					Compliance: ridgeCompliance}
 				a.entries = append(a.entries, entry{e, i, j, sign})
 			default:
 				a.place(i, j, gap, gap)

@@ -1,8 +1,9 @@
 // Package completion bounds the objective under a weak regularizer or none, by dual completion.
 //
 // A base matrix W near S, with W ⪰ diag(l), becomes a dual point of the paper's Theorem 3 for any one graph once it is
-// corrected to S on that graph's edges. What that costs can be bounded for all graphs at once. This package searches for
-// good base matrices, by ADMM. "Dual completion" in docs/bounds.md has the proofs, and the symbols W, l, τ and κ.
+// corrected to S on that graph's edges. What that costs can be bounded for all graphs at once.
+// This package searches for good base matrices, by ADMM. "Dual completion" in docs/bounds.md has the proofs, and the
+// symbols W, l, τ and κ.
 package completion
 
 import (
@@ -39,8 +40,8 @@ func (s *searcher) cutoff() float64 { return s.Cutoff(s.fitter.Best.Objective) }
 
 // Search is Bound.Prove without the test of whether it is worthwhile.
 func Search(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) bound.Outcome {
-	s := &searcher{Problem: p, Budget: budget, ctx: ctx, fitter: bound.NewFitter(ctx, p, incumbent), theta: incumbent.Best.Theta,
-		rival: math.Inf(-1)}
+	s := &searcher{Problem: p, Budget: budget, ctx: ctx, fitter: bound.NewFitter(ctx, p, incumbent),
+		theta: incumbent.Best.Theta, rival: math.Inf(-1)}
 	if p.Constraints.MaxEdges > bound.FewEdges { // with fewer, a tree can come from far behind
 		s.rival = incumbent.LowerBound
 	}
@@ -82,7 +83,8 @@ func (s *searcher) search() (claims []bound.Claim) {
 }
 
 func newClaim(kind proof.Kind, lowerBound float64, evidence proof.Evidence) bound.Claim {
-	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: evidence, Unrounded: true, Nodes: len(evidence.Tree)}
+	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: evidence, Unrounded: true,
+		Nodes: len(evidence.Tree)}
 }
 
 // isFarBehind reports whether a bound leaves so much more of the gap than its rival that no refinement makes up for it.
@@ -96,13 +98,15 @@ func (s *searcher) treeMayOvertake(root, rival float64) bool {
 	return root+(s.cutoff()-root)*bound.SettledEdges/float64(s.root.budget) > rival
 }
 
-// correctEveryEdge starts from the base matrix for the densest graphs, and branches if that may overtake the rival bound.
+// correctEveryEdge starts from the base matrix for the densest graphs, and branches if that may overtake the rival
+// bound.
 func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims []bound.Claim) {
 	first := boundAlone(s.Problem, densest.base, s.root)
 	if rival >= s.cutoff() || math.IsInf(first, -1) || s.isFarBehind(first, rival) {
 		return nil
 	}
-	root := &node{region: newRegion(s.Problem, s.Constraints.Required, s.Constraints.Free()), iterate: densest.iterate, base: densest.base, bound: first}
+	root := &node{region: newRegion(s.Problem, s.Constraints.Required, s.Constraints.Free()), iterate: densest.iterate,
+		base: densest.base, bound: first}
 	base, converged, work := solve(s.ctx, s.Problem, s.root, densest.iterate, warmSteps)
 	if bound := boundAlone(s.Problem, base, s.root); bound > first {
 		root.base = base
@@ -110,7 +114,8 @@ func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims [
 		root.bound = bound
 	}
 	s.spent += work
-	claims = append(claims, newClaim(proof.SingleCompletion, root.bound, proof.Evidence{BaseMatrices: []proof.BaseMatrix{*root.base}}))
+	claims = append(claims, newClaim(proof.SingleCompletion, root.bound,
+		proof.Evidence{BaseMatrices: []proof.BaseMatrix{*root.base}}))
 	if !s.treeMayOvertake(root.bound, rival) {
 		return claims
 	}

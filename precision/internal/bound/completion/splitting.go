@@ -10,7 +10,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// rankAllows reports whether a covariance of so low a rank can have an unregularized base matrix at all, by Welch's bound.
+// rankAllows reports whether a covariance of so low a rank can have an unregularized base matrix at all, by Welch's
+// bound.
 func rankAllows(p *problem.Problem, rank int) bool {
 	const margin = 0.9 // nothing is ever found this near to the bound
 	n := p.S.N
@@ -20,7 +21,8 @@ func rankAllows(p *problem.Problem, rank int) bool {
 
 // douglasRachford looks for any W above diag(l) whose corrections are within their limit, whatever it proves.
 // Where S is singular and that limit barely enough, ADMM would take hundreds of steps to get there.
-func douglasRachford(ctx context.Context, p *problem.Problem, r region, diagLower []float64) (base *proof.BaseMatrix, next iterate, work int) {
+func douglasRachford(ctx context.Context, p *problem.Problem, r region,
+	diagLower []float64) (base *proof.BaseMatrix, next iterate, work int) {
 	const (
 		// Any bound will do, so τ is nearly as large as it can be, and l starts well below ADMM's.
 		tau, lowering = 0.95, 0.2
@@ -29,7 +31,8 @@ func douglasRachford(ctx context.Context, p *problem.Problem, r region, diagLowe
 		// A check of W costs as much as a step. After the first few, the search ends unless their trend reaches τ soon.
 		mostSteps, stepsPerCheck, fewestChecks, checksAhead = 120, 6, 4, 10
 	)
-	a := newADMM(p, r, iterate{w: p.S, dual: matrix.NewDense(p.S.N), diagLower: diagLower, tau: tau, multiplier: firstMultiplier(r)})
+	a := newADMM(p, r, iterate{w: p.S, dual: matrix.NewDense(p.S.N), diagLower: diagLower, tau: tau,
+		multiplier: firstMultiplier(r)})
 	for i := range a.diagLower {
 		a.diagLower[i] *= lowering
 	}
@@ -83,8 +86,8 @@ func (a *admm) projectW() {
 	}
 }
 
-// rebalance raises l for the variables whose corrections are at their limit, and lowers that of the others. W and the dual matrix
-// keep their values in units of l.
+// rebalance raises l for the variables whose corrections are at their limit, and lowers that of the others.
+// W and the dual matrix keep their values in units of l.
 func (a *admm) rebalance() {
 	const tiny = 1e-9 // where both gradients are zero
 	n := a.S.N

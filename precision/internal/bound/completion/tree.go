@@ -14,8 +14,8 @@ import (
 // mostTreeBytes bounds the matrices of the leaves, and with them the certificate.
 const mostTreeBytes = 16 << 20
 
-// node is a set of graphs with the best base matrix for it. Fixing an edge in shrinks the budget that must be corrected,
-// and fixing a strong edge out frees W to leave S there.
+// node is a set of graphs with the best base matrix for it.
+// Fixing an edge in shrinks the budget that must be corrected, and fixing a strong edge out frees W to leave S there.
 type node struct {
 	region
 	iterate
@@ -53,7 +53,8 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 			checked, boundThen = len(leaves), weakest.bound
 		}
 		width := 1
-		for width < min(widestRound, len(leaves)/leavesPerSplit, most-len(leaves)) && leaves[width].bound < s.cutoff() && leaves[width].free.Len() > 0 {
+		for width < min(widestRound, len(leaves)/leavesPerSplit, most-len(leaves)) &&
+			leaves[width].bound < s.cutoff() && leaves[width].free.Len() > 0 {
 			width++
 		}
 		leaves = append(s.split(leaves[:width]), leaves[width:]...)
@@ -67,7 +68,8 @@ func (s *searcher) splittingPays(bound, rise, rival float64) bool {
 	const (
 		// A doubling must close this share of the gap: more, once the tree has taken a noticeable part of the work.
 		earlyShare, lateShare, earlyWorkDivisor = 0.015, 0.05, 8
-		// The limit on the tree's size leaves room for about so many more doublings, which must overtake the rival bound.
+		// The limit on the tree's size leaves room for about so many more doublings, which must overtake the rival
+		// bound.
 		doublingsLeft = 6
 		// Unless the gap may close, a doubling must add this much to the proven share. Among ties it adds less.
 		leastOfGain = 0.0015

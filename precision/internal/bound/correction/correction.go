@@ -1,5 +1,5 @@
-// Package correction holds what a pair costs under dual completion, for the two searches for a base matrix: ADMM in package
-// completion, and the ascent in package dense. "Dual completion" in docs/bounds.md has the symbols l, τ and κ.
+// Package correction holds what a pair costs under dual completion, for the two searches for a base matrix: ADMM in
+// package completion, and the ascent in package dense. "Dual completion" in docs/bounds.md has the symbols l, τ and κ.
 package correction
 
 import (

@@ -64,7 +64,8 @@ type run struct {
 
 // Prove returns the best graph and a valid bound whenever it stops. A cut holds for every k (section 3.4),
 // so it starts from the incumbent's points, and leaves its own for the next budget.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+	budget bound.Budget) (bound.Outcome, error) {
 	r := &run{
 		ctx:     ctx,
 		problem: p,
@@ -111,7 +112,8 @@ func (r *run) prove() ([]proof.Node, error) {
 func (r *run) cutoff() float64 { return r.budget.Cutoff(r.Best.Objective) }
 
 func (r *run) trace() {
-	r.Trace = append(r.Trace, bound.TracePoint{Nodes: r.Nodes, Objective: r.Best.Objective, LowerBound: min(r.lowerBound, r.Best.Objective)})
+	r.Trace = append(r.Trace, bound.TracePoint{Nodes: r.Nodes, Objective: r.Best.Objective,
+		LowerBound: min(r.lowerBound, r.Best.Objective)})
 }
 
 // boundRoot solves the relaxation, which gives the first cut and rules pairs out.
@@ -153,7 +155,8 @@ func (r *run) buildMaster(root *proof.Node) bool {
 	return true
 }
 
-// lowerCutoff keeps the master's cutoff so far above the best objective that HiGHS's tolerances cannot hold the gap open.
+// lowerCutoff keeps the master's cutoff so far above the best objective that HiGHS's tolerances cannot hold the gap
+// open.
 func (r *run) lowerCutoff() {
 	const margin = 10 * master.Safety
 	r.master.Cutoff = r.Best.Objective + margin*(r.Best.Objective-r.master.LowerBound)
@@ -161,7 +164,8 @@ func (r *run) lowerCutoff() {
 
 // iterate solves the master once, and cuts off every improving solution that HiGHS met.
 func (r *run) iterate() error {
-	answer, err := r.master.Solve(r.ctx, r.master.Cutoff, highs.Options{AbsoluteGap: masterGap, NodeLimit: r.nodesLeft()})
+	answer, err := r.master.Solve(r.ctx, r.master.Cutoff,
+		highs.Options{AbsoluteGap: masterGap, NodeLimit: r.nodesLeft()})
 	if err != nil {
 		return err
 	}

@@ -140,13 +140,16 @@ func (r *run) addCover(point *proof.Point, line master.Line) {
 }
 
 // lift grows a graph that is too poor, weakest pairs first, for as long as it stays too poor, and covers the result.
-// Under a weak regularizer a graph's own cut rules out little but that graph; the larger one rules out all its subgraphs.
+// Under a weak regularizer a graph's own cut rules out little but that graph; the larger one rules out all its
+// subgraphs.
 func (r *run) lift(graph []matrix.Pair, point *proof.Point) {
 	// Halving the stride finds most of the pairs within mostFits. A fit has only to be compared with the cutoff.
 	const mostFits, gap = 24, 1e-7
 	size := len(graph)
 	theta := r.solver.Unpack(point)
-	rest := r.solver.Weakest(theta, slices.DeleteFunc(slices.Clone(r.master.Pairs), func(e matrix.Pair) bool { return slices.Contains(graph, e) }))
+	rest := r.solver.Weakest(theta, slices.DeleteFunc(slices.Clone(r.master.Pairs), func(e matrix.Pair) bool {
+		return slices.Contains(graph, e)
+	}))
 	for fits, stride := 0, (len(rest)+1)/2; len(rest) > 0 && fits < mostFits; fits++ {
 		stride = min(stride, len(rest))
 		larger := slices.Concat(graph, rest[:stride])

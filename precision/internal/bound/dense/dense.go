@@ -1,6 +1,7 @@
-// Package dense bounds a ridge problem by one dense dual point. It starts at the shrunk covariance, solves the continuous
-// relaxation by gradient steps on all entries of W at once, and then mends W into a base matrix for dual completion.
-// A step takes one Cholesky factor and one inverse. See "The dense relaxation" in docs/bounds.md.
+// Package dense bounds a ridge problem by one dense dual point.
+// It starts at the shrunk covariance, solves the continuous relaxation by gradient steps on all entries of W at once,
+// and then mends W into a base matrix for dual completion. A step takes one Cholesky factor and one inverse.
+// See "The dense relaxation" in docs/bounds.md.
 package dense
 
 import (
@@ -22,7 +23,8 @@ const (
 	// heldMatrices is the ascent's, and the verifier's inverse, two factors and list of pairs.
 	heldMatrices = 7
 
-	// However little the work, the relaxation gets the steps that bring most of its gain. After mostSteps it has converged.
+	// However little the work, the relaxation gets the steps that bring most of its gain.
+	// After mostSteps it has converged.
 	fewestSteps, mostSteps = 8, 60
 	// Either kind of step has converged when it closes less than this share of the gap.
 	leastProgress = 4e-4
@@ -46,8 +48,10 @@ func (Bound) Applies(s bound.Shape) bool { return s.Ridge && s.Variables <= most
 // Memory is that of a few matrices.
 func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 { return s.Matrices(heldMatrices) }
 
-// Prove claims at least what the shrunk covariance proves, even if the time is up. Only an interruption stops it sooner.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+// Prove claims at least what the shrunk covariance proves, even if the time is up.
+// Only an interruption stops it sooner.
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+	budget bound.Budget) (bound.Outcome, error) {
 	outcome := bound.Outcome{Best: incumbent.Best}
 	if errors.Is(ctx.Err(), context.Canceled) {
 		return outcome, nil
@@ -79,7 +83,8 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 }
 
 func claimOf(kind proof.Kind, lowerBound float64, bases ...proof.BaseMatrix) bound.Claim {
-	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: proof.Evidence{BaseMatrices: bases}, Unrounded: true}
+	return bound.Claim{LowerBound: lowerBound, Kind: kind, Evidence: proof.Evidence{BaseMatrices: bases},
+		Unrounded: true}
 }
 
 // sparserRadius is for the graphs that can still join all variables. One with more cycles leaves variables out,

@@ -58,7 +58,8 @@ func (a *ascent) mend(ctx context.Context, steps int, radius, cutoff float64) (p
 	return base, bestValue
 }
 
-// cheapestLimits chooses τ. A larger one lets more of an edge be corrected, at a steeper price, and pays under a weak ridge.
+// cheapestLimits chooses τ. A larger one lets more of an edge be corrected, at a steeper price, and pays under a weak
+// ridge.
 func (a *ascent) cheapestLimits(radius float64) (best correction.Cost) {
 	least := math.Inf(1)
 	for _, tau := range []float64{0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.92, 0.96} {
@@ -85,8 +86,8 @@ func (a *ascent) mendedValue() float64 {
 	return a.value(a.residual, a.logDet, unconstrained.MaxWeight(nil, costs, constraints.Multipliers{}).Weight)
 }
 
-// floorShare estimates the largest c for which lᵢ = c/(W⁻¹)ᵢᵢ lies below W. That is the reciprocal of the top eigenvalue
-// of W⁻¹ scaled to a unit diagonal.
+// floorShare estimates the largest c for which lᵢ = c/(W⁻¹)ᵢᵢ lies below W.
+// That is the reciprocal of the top eigenvalue of W⁻¹ scaled to a unit diagonal.
 func (a *ascent) floorShare() float64 {
 	// Lanczos's method comes from below, and is nearly always within the margin after so many steps.
 	const steps, margin = 24, 0.99

@@ -17,7 +17,8 @@ func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
 		mostMomentum, rampSteps = 0.8, 0.5
 		// Momentum makes the values zigzag, so a step need only beat the least of the last few.
 		remembered = 4
-		// A step that fails loses its momentum and is shortened, by more if it had none. Each success lengthens the next.
+		// A step that fails loses its momentum and is shortened, by more if it had none.
+		// Each success lengthens the next.
 		slightly, sharply, lengthening = 0.8, 0.5, 1.3
 	)
 	a.cost = correction.Cost{Kappa: 1} // nothing is corrected, so κ does not matter
@@ -45,7 +46,8 @@ func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
 			length *= sharply
 		}
 		highest := slices.Max(recent)
-		if highest >= cutoff || len(recent) == remembered && highest-slices.Min(recent) < (remembered-1)*leastProgress*(cutoff-highest) {
+		if highest >= cutoff || len(recent) == remembered &&
+			highest-slices.Min(recent) < (remembered-1)*leastProgress*(cutoff-highest) {
 			break
 		}
 	}

@@ -48,7 +48,8 @@ type ascent struct {
 	// scratch holds the trial's factor, and then its inverse.
 	scratch matrix.Dense
 
-	// A step measures pair (i, j) in the unit scale[i]·scale[j]. In it, log det has about the same curvature everywhere.
+	// A step measures pair (i, j) in the unit scale[i]·scale[j].
+	// In it, log det has about the same curvature everywhere.
 	scale, reciprocal []float64
 	cost              correction.Cost
 	// multiplier is what the last edge within the budget costs.
@@ -61,8 +62,9 @@ func newAscent(p *problem.Problem, threads int) *ascent {
 	n := p.S.N
 	a := &ascent{Problem: p, threads: threads, free: p.Constraints.Free(), required: matrix.NewPairSet(n),
 		budget:   p.Constraints.MaxEdges - len(p.Constraints.Required),
-		residual: newTriangle(n), inverse: newTriangle(n), trial: newTriangle(n), previous: newTriangle(n), scratch: matrix.NewDense(n),
-		scale: make([]float64, n), reciprocal: make([]float64, n), halfRidge: 0.5 / p.Gamma}
+		residual: newTriangle(n), inverse: newTriangle(n), trial: newTriangle(n), previous: newTriangle(n),
+		scratch: matrix.NewDense(n), scale: make([]float64, n), reciprocal: make([]float64, n),
+		halfRidge: 0.5 / p.Gamma}
 	a.required.Add(p.Constraints.Required...)
 	return a
 }
@@ -109,7 +111,8 @@ func (a *ascent) pair(i, j int, yield, momentum float64) (e correction.Pair, sig
 	target := (r+momentum*(r-a.previous[i][j-i]))*perUnit + gradient*yield
 	sign = math.Copysign(1, target)
 	slope := sign * gradient
-	return correction.Pair{Target: math.Abs(target), Slope: slope + math.Abs(slope), Compliance: a.halfRidge * perUnit * perUnit}, sign
+	return correction.Pair{Target: math.Abs(target), Slope: slope + math.Abs(slope), Compliance: a.halfRidge * perUnit *
+		perUnit}, sign
 }
 
 // leastMultiplier keeps the multiplier positive, so that it can move.

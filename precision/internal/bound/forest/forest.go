@@ -36,7 +36,8 @@ func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 {
 }
 
 // Prove finds the heaviest allowed forest under the shifted covariance.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, _ bound.Budget) (bound.Outcome, error) {
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+	_ bound.Budget) (bound.Outcome, error) {
 	outcome := bound.Outcome{Best: incumbent.Best}
 	if ctx.Err() != nil {
 		return outcome, nil //nolint:nilerr // the caller reports an interruption

@@ -22,9 +22,11 @@ func (Bound) Applies(s bound.Shape) bool { return s.Unregularized }
 func (Bound) Memory(bound.Shape, bound.Budget) float64 { return 0 }
 
 // Prove factors S.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, _ bound.Budget) (bound.Outcome, error) {
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+	_ bound.Budget) (bound.Outcome, error) {
 	everyGraph := relax.Region{In: p.Constraints.Required, Free: p.Constraints.Free()}
 	b := relax.NewSolver(ctx, incumbent.Rows()).Evaluate(&proof.Point{Zero: true}, everyGraph, math.Inf(-1))
-	claim := bound.Claim{LowerBound: b.Value(), Kind: proof.FullModel, Evidence: proof.Evidence{Tree: []proof.Node{{Point: b.Point}}}}
+	claim := bound.Claim{LowerBound: b.Value(), Kind: proof.FullModel,
+		Evidence: proof.Evidence{Tree: []proof.Node{{Point: b.Point}}}}
 	return bound.Outcome{Best: incumbent.Best, Claims: []bound.Claim{claim}, Stop: bound.ProblemSize}, nil
 }

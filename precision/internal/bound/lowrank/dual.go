@@ -43,7 +43,8 @@ func newDual(p *problem.Problem, threads int) (*dual, bool) {
 	// The sample is to hold about so many of the largest residuals, within limits that keep a scan short.
 	const wanted, fewestSampled, mostSampled = 1500, 3000, 10_000
 	x, _ := p.Covariance.Samples()
-	d := &dual{gamma: p.Gamma, threads: threads, axes: matrix.NewDense(x.N), shrinkage: slices.Repeat([]float64{1}, x.N)}
+	d := &dual{gamma: p.Gamma, threads: threads, axes: matrix.NewDense(x.N),
+		shrinkage: slices.Repeat([]float64{1}, x.N)}
 	lapack.AddOuterProducts(d.axes, 1/float64(x.N), x.X)
 	var ok bool
 	d.sizes, ok = lapack.Eigen(d.axes)
@@ -63,7 +64,8 @@ func newDual(p *problem.Problem, threads int) (*dual, bool) {
 		floats.MulTo(d.squares.X[at*x.N:][:x.N], d.scoresOf(i), d.scoresOf(i))
 	}
 	d.product = make([]float64, x.N)
-	expected := float64(p.Constraints.MaxEdges) * float64(matrix.CountPairs(sampled)) / float64(max(1, matrix.CountPairs(x.Dim())))
+	expected := float64(p.Constraints.MaxEdges) * float64(matrix.CountPairs(sampled)) /
+		float64(max(1, matrix.CountPairs(x.Dim())))
 	d.counted = int(math.Ceil(expected))
 	d.weight = float64(p.Constraints.MaxEdges) / float64(max(1, d.counted))
 	return d, ok
@@ -137,23 +139,26 @@ func largestProducts(v kernels.Vectors, count, threads int) []matrix.Entry {
 		floor    float32
 	}
 	workers := make([]worker, threads)
-	_ = covariance.Visit(context.Background(), covariance.Tiles(len(v.Data)/v.Length), threads, func(id int, t covariance.Tile) {
-		w := &workers[id]
-		w.products = matrix.Resize(w.products, t.Rows.Len()*t.Columns.Len())
-		w.places = matrix.Resize(w.places, t.Columns.Len())
-		lapack.Products32(v.Range(t.Rows.From, t.Rows.To), v.Range(t.Columns.From, t.Columns.To), v.Length, w.products)
-		for i := t.Rows.From; i < t.Rows.To; i++ {
-			above := t.Above(i)
-			row := w.products[(i-t.Rows.From+1)*t.Columns.Len()-above.Len():][:above.Len()]
-			for _, at := range kernels.Reaching(row, w.floor, nil, w.places) {
-				w.found = append(w.found, matrix.Entry{Pair: matrix.Pair{I: i, J: above.From + int(at)}, Value: math.Abs(float64(row[at]))})
+	_ = covariance.Visit(context.Background(), covariance.Tiles(len(v.Data)/v.Length), threads,
+		func(id int, t covariance.Tile) {
+			w := &workers[id]
+			w.products = matrix.Resize(w.products, t.Rows.Len()*t.Columns.Len())
+			w.places = matrix.Resize(w.places, t.Columns.Len())
+			lapack.Products32(v.Range(t.Rows.From, t.Rows.To), v.Range(t.Columns.From, t.Columns.To), v.Length,
+				w.products)
+			for i := t.Rows.From; i < t.Rows.To; i++ {
+				above := t.Above(i)
+				row := w.products[(i-t.Rows.From+1)*t.Columns.Len()-above.Len():][:above.Len()]
+				for _, at := range kernels.Reaching(row, w.floor, nil, w.places) {
+					w.found = append(w.found, matrix.Entry{Pair: matrix.Pair{I: i, J: above.From + int(at)},
+						Value: math.Abs(float64(row[at]))})
+				}
+				if len(w.found) > 2*count {
+					w.found = matrix.Largest(w.found, count)
+					w.floor = float32(w.found[count-1].Value)
+				}
 			}
-			if len(w.found) > 2*count {
-				w.found = matrix.Largest(w.found, count)
-				w.floor = float32(w.found[count-1].Value)
-			}
-		}
-	})
+		})
 	var found []matrix.Entry
 	for _, w := range workers {
 		found = append(found, w.found...)

@@ -1,8 +1,9 @@
-// Package lowrank bounds a ridge problem without any p×p matrix, by one dual point of the paper's Theorem 3 whose W is a
-// diagonal plus a matrix of the samples' rank. See "Low rank" in docs/bounds.md.
+// Package lowrank bounds a ridge problem without any p×p matrix, by one dual point of the paper's Theorem 3 whose W is
+// a diagonal plus a matrix of the samples' rank. See "Low rank" in docs/bounds.md.
 //
-// With S = Σₐ yₐyₐᵀ over the principal components, W = Σₐ (1 − sₐ)·yₐyₐᵀ + D. Any shrinkages s and diagonal D give a true
-// bound, so they are chosen by an approximation, and the verifier works out what they prove.
+// With S = Σₐ yₐyₐᵀ over the principal components, W = Σₐ (1 − sₐ)·yₐyₐᵀ + D.
+// Any shrinkages s and diagonal D give a true bound, so they are chosen by an approximation, and the verifier works out
+// what they prove.
 package lowrank
 
 import (
@@ -27,11 +28,13 @@ func (Bound) Applies(s bound.Shape) bool { return s.MatrixFree }
 func (Bound) Memory(s bound.Shape, b bound.Budget) float64 {
 	const copies, squares = 3, 3
 	n := float64(s.Samples)
-	return 8 * (copies*float64(s.Variables)*n + squares*n*n + float64(b.Threads*covariance.TileSide*covariance.TileSide))
+	return 8 * (copies*float64(s.Variables)*n + squares*n*n +
+		float64(b.Threads*covariance.TileSide*covariance.TileSide))
 }
 
 // Prove finds good shrinkages, and leaves it to the verifier to work out what they prove.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) (bound.Outcome, error) {
+func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+	budget bound.Budget) (bound.Outcome, error) {
 	outcome := bound.Outcome{Best: incumbent.Best, Stop: bound.ProblemSize}
 	// The verifier's pass over all pairs may be long, and an interrupted run cannot wait for it.
 	interrupted := func() bool { return errors.Is(ctx.Err(), context.Canceled) }
@@ -45,7 +48,8 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	d.shrinkEvenly()
 	d.balance(ctx)
 	if !interrupted() {
-		outcome.Claims = []bound.Claim{{LowerBound: math.Inf(1), Kind: proof.LowRankPoint, Evidence: proof.Evidence{LowRank: d.evidence()}, Unrounded: true}}
+		outcome.Claims = []bound.Claim{{LowerBound: math.Inf(1), Kind: proof.LowRankPoint,
+			Evidence: proof.Evidence{LowRank: d.evidence()}, Unrounded: true}}
 	}
 	return outcome, nil
 }
@@ -66,11 +70,12 @@ func (d *dual) shrinkEvenly() {
 	d.shrinkage = slices.Repeat([]float64{best}, len(d.shrinkage))
 }
 
-// balance shrinks each component more if that gains more than it costs, and otherwise less. The largest residuals are other
-// pairs after each step, so a method that trusted the present ones for long would go far astray.
+// balance shrinks each component more if that gains more than it costs, and otherwise less.
+// The largest residuals are other pairs after each step, so a method that trusted the present ones for long would go
+// far astray.
 func (d *dual) balance(ctx context.Context) {
-	// The limit on a step, in the shrinkage's logarithm, falls so that they do not swing. Further steps add a tenth of a point
-	// to the proven share.
+	// The limit on a step, in the shrinkage's logarithm, falls so that they do not swing.
+	// Further steps add a tenth of a point to the proven share.
 	const steps, firstLimit, decay = 10, 0.7, 0.8
 	best, bestValue := slices.Clone(d.shrinkage), math.Inf(-1)
 	limit := firstLimit

@@ -29,12 +29,14 @@ func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (probl
 	return s.cholesky.Estimate(s.problem, fitted), nil
 }
 
-// LooseGap is the duality gap of a fit that only has to be compared with a cutoff: a tenth of the default gap on an objective of 1.
+// LooseGap is the duality gap of a fit that only has to be compared with a cutoff: a tenth of the default gap on an
+// objective of 1.
 const LooseGap = 1e-5
 
 // FitAllPairs bounds a region by the fit on all its pairs at once, which is exact if they are within the budget.
 // It fits loosely first, and exactly only if the last digits could decide whether the bound reaches the cutoff.
-func (s *Solver) FitAllPairs(region Region, near *proof.Point, cutoff float64, exact bool) (*Bound, problem.Estimate, error) {
+func (s *Solver) FitAllPairs(region Region, near *proof.Point, cutoff float64,
+	exact bool) (*Bound, problem.Estimate, error) {
 	graph := slices.AppendSeq(slices.Clone(region.In), region.Free.All())
 	found, err := s.Fit(graph, near, LooseGap)
 	if err != nil {

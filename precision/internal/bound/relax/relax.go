@@ -112,7 +112,8 @@ func (s *Solver) Relax(region Region, start Start, cutoff, slack float64) Relaxe
 		primal := s.lagrangian(theta)
 		from = proof.NewPoint(theta)
 		last = s.Evaluate(from, region, cutoff)
-		if best != nil && stage > fewestStages && last.Value() < best.Value()+slack*(cutoff-best.Value())/stallDivisor && best.Point != nil {
+		if best != nil && stage > fewestStages &&
+			last.Value() < best.Value()+slack*(cutoff-best.Value())/stallDivisor && best.Point != nil {
 			break
 		}
 		if best == nil || last.Value() > best.Value() {

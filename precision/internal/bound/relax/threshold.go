@@ -16,7 +16,8 @@ func (s *Solver) iterate(tolerance float64, rounds int) error {
 	const (
 		// The threshold is at rest if it moves by less than this many times the tolerance of the sweeps.
 		restFactor = 3
-		// Where sweeps are costly, a threshold at rest after so many rounds ends them, whatever pairs still come and go.
+		// Where sweeps are costly, a threshold at rest after so many rounds ends them, whatever pairs still come and
+		// go.
 		fewestRounds = 4
 		// The last fit gets the sweeps of so many rounds.
 		lastRounds = 4
@@ -58,7 +59,8 @@ func (s *Solver) gather() {
 		// The compliance is about how far the residual moves for a unit of the entry.
 		compliance := 1 / (r.Diagonal[e.I]*r.Diagonal[e.J] + theta*theta)
 		residual := math.Abs(r.W.At(e.I, e.J) - p.S.At(e.I, e.J) + compliance*theta)
-		s.candidates = append(s.candidates, Candidate{Pair: e, Residual: residual * s.weight(e), theta: theta, compliance: compliance, active: active})
+		s.candidates = append(s.candidates, Candidate{Pair: e, Residual: residual * s.weight(e), theta: theta,
+			compliance: compliance, active: active})
 	}
 	for i, links := range r.Neighbours {
 		for _, l := range links {
@@ -69,7 +71,8 @@ func (s *Solver) gather() {
 		}
 	}
 	query := kernels.ResidualQuery{W: r.W, S: p.S, Weight: p.Bounds, Among: s.inactive}
-	// Admitting everything above the threshold at once would fill the active set with pairs that stand in for each other.
+	// Admitting everything above the threshold at once would fill the active set with pairs that stand in for each
+	// other.
 	const fewestAdmitted = 8
 	s.entries = query.Largest(s.entries, fewestAdmitted+s.budget()+len(s.candidates)/2, steepestFall*s.threshold)
 	matrix.SortByPair(s.entries)
@@ -93,7 +96,8 @@ func (s *Solver) z(o *Candidate, threshold float64) float64 {
 	return min(1, (o.Residual-threshold)/(o.compliance*whole))
 }
 
-// moveThreshold steps towards the threshold at which the fractional edges fill the budget, and returns the relative distance to it.
+// moveThreshold steps towards the threshold at which the fractional edges fill the budget, and returns the relative
+// distance to it.
 func (s *Solver) moveThreshold() float64 {
 	const (
 		// The step is damped more each time that it turns round, and less while it does not.

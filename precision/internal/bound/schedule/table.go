@@ -112,7 +112,8 @@ var schedules = []struct {
 	},
 	{ // There is nothing to choose, the user counts the nodes, or nothing else is affordable.
 		func(s situation) bool {
-			return s.oneGraph || s.strength == strong && (s.Nodes > 0 || !s.Ridge && s.Variables > completion.MostVariables)
+			return s.oneGraph || s.strength == strong &&
+				(s.Nodes > 0 || !s.Ridge && s.Variables > completion.MostVariables)
 		},
 		[]step{byBranching},
 	},

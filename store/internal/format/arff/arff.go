@@ -34,7 +34,8 @@ func unquote(word string) string {
 	return escape.ReplaceAllString(word[1:len(word)-1], "$1")
 }
 
-// Open returns the table, in which all attributes but the numeric ones are labels. Each call of open gives the lines from their start.
+// Open returns the table, in which all attributes but the numeric ones are labels.
+// Each call of open gives the lines from their start.
 func Open(open func() *text.Lines) (grid.Source, error) {
 	lines := open()
 	header := &rows.Row{}
@@ -56,7 +57,8 @@ func Open(open func() *text.Lines) (grid.Source, error) {
 		}
 		return source, grid.CheckSize(1, len(kinds))
 	}
-	return nil, errors.Join(lines.Err(), errors.New("the ARFF file lacks its attributes or its @data line, so it may be truncated; copy it again"))
+	return nil, errors.Join(lines.Err(), errors.New("the ARFF file lacks its attributes or its @data line, "+
+		"so it may be truncated; copy it again"))
 }
 
 func kindOf(declared string) grid.Kind {
@@ -81,7 +83,8 @@ func (r *reader) Next() *rows.Row {
 		switch {
 		case r.lines.Number <= r.after || line == "" || isComment(line):
 		case line[0] == '{':
-			r.err = fmt.Errorf("line %d is sparse ARFF; convert the file with Weka's SparseToNonSparse filter, or save it as CSV", r.lines.Number)
+			r.err = fmt.Errorf("line %d is sparse ARFF; convert the file with Weka's SparseToNonSparse filter, "+
+				"or save it as CSV", r.lines.Number)
 		default:
 			return split(line, r.lines.Number)
 		}

@@ -30,7 +30,8 @@ func ReadCLS(lines *text.Lines) (*table.Sheet, error) {
 		case counts == nil:
 			counts = clsCounts.FindStringSubmatch(line)
 			if counts == nil {
-				return nil, errors.New("this CLS file does not start with its counts of samples and classes; continuous labels cannot be used")
+				return nil, errors.New("this CLS file does not start with its counts of samples and classes; " +
+					"continuous labels cannot be used")
 			}
 		case names == nil:
 			names = append([]string{}, strings.Fields(strings.TrimPrefix(line, "#"))...)
@@ -45,7 +46,8 @@ func ReadCLS(lines *text.Lines) (*table.Sheet, error) {
 		return nil, errors.New("the CLS file is empty")
 	}
 	if counts[1] != strconv.Itoa(len(labels)) || counts[2] != strconv.Itoa(len(names)) {
-		return nil, fmt.Errorf("the CLS file declares %s samples in %s classes, but has %d labels and %d names of classes; correct its first line",
+		return nil, fmt.Errorf("the CLS file declares %s samples in %s classes, "+
+			"but has %d labels and %d names of classes; correct its first line",
 			counts[1], counts[2], len(labels), len(names))
 	}
 	classes, err := nameClasses(labels, names)
@@ -55,8 +57,9 @@ func ReadCLS(lines *text.Lines) (*table.Sheet, error) {
 	sheet := &table.Sheet{Columns: []table.Column{{Name: "class", Cells: classes}}}
 	// GSEA gives the names to the codes in the order in which those first appear.
 	if seen := firstOfEach(classes); !slices.Equal(classes, labels) && !slices.Equal(seen, names[:len(seen)]) {
-		sheet.Warnings = []string{fmt.Sprintf("in the CLS file, code %s was read as %q, counting the names from 0 as GenePattern does. GSEA would call it %q, "+
-			"since it comes first; write the names in the place of the codes to leave no doubt", labels[0], classes[0], names[0])}
+		sheet.Warnings = []string{fmt.Sprintf("in the CLS file, code %s was read as %q, counting the names from 0 as "+
+			"GenePattern does. GSEA would call it %q, since it comes first; "+
+			"write the names in the place of the codes to leave no doubt", labels[0], classes[0], names[0])}
 	}
 	return sheet, nil
 }
@@ -96,5 +99,6 @@ func nameClasses(labels, names []string) ([]string, error) {
 			return classes, nil
 		}
 	}
-	return nil, fmt.Errorf("the CLS file has more kinds of label than its classes %s; name them all on its second line", ids.List(names, 10))
+	return nil, fmt.Errorf("the CLS file has more kinds of label than its classes %s; name them all on its second line",
+		ids.List(names, 10))
 }

@@ -67,7 +67,8 @@ func Open(open func() rows.Reader) (grid.Source, *table.Sheet, error) {
 			return nil, nil, err
 		}
 		if row.Extent() > header.Extent() {
-			return nil, nil, fmt.Errorf("line %d has %d cells, but the header has %d", row.Line, row.Extent(), header.Extent())
+			return nil, nil, fmt.Errorf("line %d has %d cells, but the header has %d",
+				row.Line, row.Extent(), header.Extent())
 		}
 		if err := grid.CheckSize(100*len(sheet.Columns), s.samples); err != nil {
 			return nil, nil, fmt.Errorf("line %d: the samples have too many annotations", row.Line)
@@ -103,7 +104,8 @@ func parseShape(version string, row *rows.Row) (shape, error) {
 		ok = err == nil
 	}
 	if !ok {
-		return shape{}, fmt.Errorf("line %d of a GCT file must count its rows and samples and, in version 1.3, their annotations", row.Line)
+		return shape{}, fmt.Errorf("line %d of a GCT file must count its rows and samples and, in version 1.3, "+
+			"their annotations", row.Line)
 	}
 	return shape{counts[0], counts[1], counts[2], counts[3]}, nil
 }
@@ -122,7 +124,8 @@ func (c counted) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 		return visit(g)
 	})
 	if err == nil && n != c.declared {
-		return fmt.Errorf("the %s file declares %d rows, but has %d; it may be truncated, or the count above them is out of date", c.format, c.declared, n)
+		return fmt.Errorf("the %s file declares %d rows, but has %d; it may be truncated, "+
+			"or the count above them is out of date", c.format, c.declared, n)
 	}
 	return err
 }

@@ -75,7 +75,8 @@ func cutShort(r rows.Reader) error {
 	if err := r.Err(); err != nil {
 		return err
 	}
-	return errors.New("the GEO series matrix has no whole table that ends in " + tableEnd + ", so it is truncated; download it again")
+	return errors.New("the GEO series matrix has no whole table that ends in " + tableEnd +
+		", so it is truncated; download it again")
 }
 
 // untilEnd stops at the end of the table, and fails if there is none.
@@ -130,7 +131,8 @@ func sampleSheet(samples []string, described []*rows.Row) (*table.Sheet, error) 
 	for _, row := range described {
 		name := strings.TrimPrefix(row.Cells[0], "!Sample_")
 		characteristic := strings.HasPrefix(name, "characteristics_")
-		if !characteristic && name != "title" && name != "description" && name != "platform_id" && !strings.HasPrefix(name, "source_name_") {
+		if !characteristic && name != "title" && name != "description" && name != "platform_id" &&
+			!strings.HasPrefix(name, "source_name_") {
 			continue
 		}
 		channel := ""
@@ -175,7 +177,8 @@ func columnOrder(samples []string, described []*rows.Row) ([]int, error) {
 	for i, sample := range samples {
 		order[i] = position[sample]
 		if order[i] == 0 {
-			return nil, fmt.Errorf("the table's sample %q is not among the accessions on line %d; restore its name", sample, described[at].Line)
+			return nil, fmt.Errorf("the table's sample %q is not among the accessions on line %d; restore its name",
+				sample, described[at].Line)
 		}
 	}
 	return order, nil

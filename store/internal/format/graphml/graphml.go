@@ -14,8 +14,9 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// Write writes a graph. The first column of nodes holds their names, and the first two of edges the names of their ends.
-// The other columns become attributes, and a NaN is left out. The graph's own attributes are the one row of `whole`, if it has any.
+// Write writes a graph. The first column of nodes holds their names, and the first two of edges the names of their
+// ends. The other columns become attributes, and a NaN is left out.
+// The graph's own attributes are the one row of `whole`, if it has any.
 //
 // A name is both a node's ID, which NetworkX goes by, and an attribute, which igraph and Cytoscape go by.
 // Control characters that XML cannot hold become U+FFFD.
@@ -79,7 +80,8 @@ func identifiers(names []string) map[string]string {
 func writeKeys(out io.Writer, owner string, columns table.Frame) {
 	types := map[table.Kind]string{table.KindText: "string", table.KindFloat: "double", table.KindInt: "long"}
 	for at, column := range columns {
-		fmt.Fprintf(out, `<key id="%c%d" for="%s" attr.name="%s" attr.type="%s"/>`+"\n", owner[0], at, owner, escape(column.Name), types[column.Kind])
+		fmt.Fprintf(out, `<key id="%c%d" for="%s" attr.name="%s" attr.type="%s"/>`+"\n", owner[0], at, owner,
+			escape(column.Name), types[column.Kind])
 	}
 }
 

@@ -20,7 +20,8 @@ type element struct {
 
 func TestNamesAndNumbersSurvive(t *testing.T) {
 	names := []string{"<b>x</b>", "a&b", "=1+1", "β-actin", " tab\t\"line\"\n", "bell\a", "bell\b"}
-	edges := table.Frame{table.TextSeries("from", []string{names[0], names[5]}), table.TextSeries("to", []string{names[4], names[6]}),
+	edges := table.Frame{table.TextSeries("from", []string{names[0], names[5]}),
+		table.TextSeries("to", []string{names[4], names[6]}),
 		table.FloatSeries("weight", []float64{1.0 / 3, math.NaN()}), table.IntSeries("rank", []int{1, 2})}
 	var out bytes.Buffer
 	if err := Write(&out, nil, table.Frame{table.TextSeries("name", names)}, edges); err != nil {
@@ -38,7 +39,8 @@ func TestNamesAndNumbersSurvive(t *testing.T) {
 			t.Errorf("%q came back as %q", name, node)
 		}
 	}
-	if e := graph.Edges[0]; e.Source != names[0] || e.Target != names[4] || !slices.Equal(e.Data, []string{"0.3333333333333333", "1"}) {
+	if e := graph.Edges[0]; e.Source != names[0] || e.Target != names[4] ||
+		!slices.Equal(e.Data, []string{"0.3333333333333333", "1"}) {
 		t.Errorf("the first edge is %q", e)
 	}
 	if e := graph.Edges[1]; e.Source == e.Target || !slices.Equal(e.Data, []string{"2"}) {

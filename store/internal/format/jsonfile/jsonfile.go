@@ -53,7 +53,8 @@ func Decode[T any](r io.Reader, into *T) error {
 		if mismatch.Field != "" {
 			subject = strconv.Quote(mismatch.Field)
 		}
-		return fmt.Errorf("%s: %s must hold %s, not this %s", place(data, int(mismatch.Offset)-1), subject, describe(mismatch.Type), mismatch.Value)
+		return fmt.Errorf("%s: %s must hold %s, not this %s", place(data, int(mismatch.Offset)-1), subject,
+			describe(mismatch.Type), mismatch.Value)
 	}
 	return err
 }

@@ -23,7 +23,8 @@ func TestWaysOfSaving(t *testing.T) {
 		clean,
 		"\ufeff" + strings.ReplaceAll(clean, ", ", ",\r\n"),
 		"\xff\xfe" + strings.Join(strings.Split(clean, ""), "\x00") + "\x00",
-		"// one\n{ /* two\n */ \"pairs\": [[\"a//b\", \"c,]\"],], # three\n \"hubs\": {\"count\": 3.0,}, \"mean\": [2, 0.5]}",
+		"// one\n{ /* two\n */ \"pairs\": [[\"a//b\", \"c,]\"],], # three\n \"hubs\": {\"count\": 3.0,}, \"mean\": " +
+			"[2, 0.5]}",
 	} {
 		var got settings
 		if err := Decode(strings.NewReader(text), &got); err != nil || fmt.Sprint(got) != "{[[a//b c,]]] {3} [2 0.5]}" {
@@ -59,7 +60,8 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		var got, want settings
 		err := Decode(strings.NewReader(text), &got)
-		if err == nil && strings.ToValidUTF8(text, "") == text && json.Unmarshal([]byte(text), &want) == nil && !reflect.DeepEqual(got, want) {
+		if err == nil && strings.ToValidUTF8(text, "") == text && json.Unmarshal([]byte(text), &want) == nil &&
+			!reflect.DeepEqual(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	})

@@ -83,7 +83,8 @@ func checkObject(data []byte, tokens *json.Decoder, t reflect.Type) error {
 		seen[key] = true
 		value := known[key]
 		if known != nil && value == nil {
-			return fmt.Errorf("%s: unknown key %q; the keys here are %s", place(data, start), key, ids.List(slices.Sorted(maps.Keys(known)), 60))
+			return fmt.Errorf("%s: unknown key %q; the keys here are %s",
+				place(data, start), key, ids.List(slices.Sorted(maps.Keys(known)), 60))
 		}
 		if t != nil && t.Kind() == reflect.Map {
 			value = t.Elem()

@@ -21,7 +21,8 @@ const bytesPerNumber = 8
 
 var kinds = map[string]grid.Kind{"number": grid.Number, "text": grid.Text, "label": grid.Label}
 
-var errDamaged = errors.New("the table from the R package is damaged; check that the disk has room, and that the package is as new as the program")
+var errDamaged = errors.New("the table from the R package is damaged; check that the disk has room, " +
+	"and that the package is as new as the program")
 
 type header struct {
 	Rows  int

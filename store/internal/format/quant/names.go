@@ -13,8 +13,8 @@ import (
 // Suffix is what a program has added to the name of a file's sample. That of quant.sf is all of it, after a dot.
 func Suffix(file string) string { return vocabulary.SampleFileSuffix.FindString("." + path.Base(file)) }
 
-// SampleNames names each file's sample by the file without its suffixes or, if that does not tell them apart, by its folders.
-// The paths have forward slashes.
+// SampleNames names each file's sample by the file without its suffixes or, if that does not tell them apart, by its
+// folders. The paths have forward slashes.
 func SampleNames(paths []string) ([]string, error) {
 	stems := make([]string, len(paths))
 	folders := make([][]string, len(paths))
@@ -32,7 +32,9 @@ func SampleNames(paths []string) ([]string, error) {
 	for i, own := range folders {
 		var telling []string
 		for depth, folder := range own {
-			if slices.ContainsFunc(folders, func(other []string) bool { return depth >= len(other) || other[depth] != folder }) {
+			if slices.ContainsFunc(folders, func(other []string) bool {
+				return depth >= len(other) || other[depth] != folder
+			}) {
 				telling = append(telling, folder)
 			}
 		}

@@ -43,11 +43,14 @@ func Recognise(first []string, amongOthers bool) (Layout, bool) {
 		return Layout{"HTSeq", []string{"gene", "count"}, true, "count"}, true
 	case len(first) == 3 && isNumber(first[2]) && vocabulary.GeneAccession.MatchString(first[0]) && !isNumber(first[1]):
 		return Layout{"HTSeq", []string{"gene", "gene_name", "count"}, true, "count"}, true
-	case len(first) > 1 && !slices.Contains([]grid.Role{grid.SampleID, grid.Occasion, grid.Value}, grid.RoleOf(first[0])) && holdsOneSample(first[1:]):
+	case len(first) > 1 && !slices.Contains([]grid.Role{grid.SampleID, grid.Occasion, grid.Value},
+		grid.RoleOf(first[0])) && holdsOneSample(first[1:]):
 		counts := slices.IndexFunc(first, func(name string) bool { return grid.RoleOf(name) == grid.Value })
-		return Layout{Program: "one-sample", Columns: slices.Concat([]string{"gene"}, first[1:]), Counts: first[counts]}, true
+		return Layout{Program: "one-sample", Columns: slices.Concat([]string{"gene"}, first[1:]),
+			Counts: first[counts]}, true
 	case len(first) == len(vocabulary.FeatureCounts)+1 && slices.Equal(first[:len(first)-1], vocabulary.FeatureCounts):
-		return Layout{Program: "featureCounts", Columns: append(slices.Clone(vocabulary.FeatureCounts), "count"), Counts: "count"}, true
+		return Layout{Program: "featureCounts", Columns: append(slices.Clone(vocabulary.FeatureCounts), "count"),
+			Counts: "count"}, true
 	}
 	return Layout{}, false
 }
@@ -77,7 +80,8 @@ func NewJoiner(layout Layout, valueColumn string) (*Joiner, error) {
 	name := cmp.Or(valueColumn, layout.Counts)
 	value := slices.IndexFunc(layout.Columns, func(column string) bool { return strings.EqualFold(column, name) })
 	if value < 1 {
-		return nil, option.Errorf("the %s files have no values called %s; %s can be %s", layout.Program, ids.Quote(name), option.ValueColumn, ids.List(layout.Columns[1:], 12))
+		return nil, option.Errorf("the %s files have no values called %s; %s can be %s",
+			layout.Program, ids.Quote(name), option.ValueColumn, ids.List(layout.Columns[1:], 12))
 	}
 	return &Joiner{Layout: layout, value: value}, nil
 }
@@ -115,9 +119,11 @@ func (j *Joiner) Add(sample string, source *rows.Source) error {
 
 func (j *Joiner) start(first *grid.Grid) {
 	genes := first.Columns[0].Texts()
-	j.grid = &grid.Grid{Place: first.Place, Columns: []*grid.Column{grid.TextColumn(grid.Field{Name: "gene", Kind: grid.Label}, genes)}}
+	j.grid = &grid.Grid{Place: first.Place,
+		Columns: []*grid.Column{grid.TextColumn(grid.Field{Name: "gene", Kind: grid.Label}, genes)}}
 	if len(first.Columns) > 2 {
-		j.grid.Columns = append(j.grid.Columns, grid.TextColumn(grid.Field{Name: "gene_name", Kind: grid.Label}, first.Columns[2].Texts()))
+		j.grid.Columns = append(j.grid.Columns, grid.TextColumn(grid.Field{Name: "gene_name", Kind: grid.Label},
+			first.Columns[2].Texts()))
 	}
 	j.rowOf = make(map[string]int, len(genes))
 	for row, gene := range genes {
@@ -143,14 +149,17 @@ func (j *Joiner) addValues(sample string, g *grid.Grid) error {
 			at, known = j.rowOf[gene]
 		}
 		if !known || seen[at] {
-			return fmt.Errorf("%s has the gene %s, which the first file lacks or has less often; %s", g.Place(row), ids.Quote(gene), cure)
+			return fmt.Errorf("%s has the gene %s, which the first file lacks or has less often; %s",
+				g.Place(row), ids.Quote(gene), cure)
 		}
 		value, class := grid.Notation{}.Parse(cell)
 		if class > grid.Missing {
-			return fmt.Errorf("%s: %s in the column %s is not a number; correct it", g.Place(row), ids.Quote(cell), ids.Quote(j.Value()))
+			return fmt.Errorf("%s: %s in the column %s is not a number; correct it",
+				g.Place(row), ids.Quote(cell), ids.Quote(j.Value()))
 		}
 		values[at], seen[at] = value, true
 	}
-	j.grid.Columns = append(j.grid.Columns, &grid.Column{Field: grid.Field{Name: sample, Kind: grid.Number}, Numbers: values})
+	j.grid.Columns = append(j.grid.Columns, &grid.Column{Field: grid.Field{Name: sample, Kind: grid.Number},
+		Numbers: values})
 	return nil
 }

@@ -31,7 +31,8 @@ func readOpening(r Reader) (*opening, error) {
 		case extent == 0 || len(o.rows) == 0 && strings.HasPrefix(row.Cells[0], "sep="):
 		case row.IsComment():
 			// A header such as #NAME may have rows such as #CLASS below it.
-			belowHeader := o.comment != nil && o.comment.Extent() == extent && hasKnownName(o.comment) && !hasKnownName(row)
+			belowHeader := o.comment != nil && o.comment.Extent() == extent && hasKnownName(o.comment) &&
+				!hasKnownName(row)
 			if len(o.rows) == 0 && !belowHeader {
 				o.comment = row.Clone()
 			}
@@ -60,7 +61,8 @@ func (o *opening) header() (header *Row, data, titles []*Row) {
 		first := o.rows[0]
 		numbersRows := c.Cells[0] == "#" && first.cell(0) == "1"
 		c.Cells[0] = strings.TrimSpace(strings.TrimLeft(c.Cells[0], "#"))
-		if !o.looksLikeHeader(0) && first.Extent() == o.width && (numbersRows || hasKnownName(c) || isNumeric(first.cell(o.width-1)) && namesOnly(c)) {
+		if !o.looksLikeHeader(0) && first.Extent() == o.width && (numbersRows || hasKnownName(c) ||
+			isNumeric(first.cell(o.width-1)) && namesOnly(c)) {
 			return c, o.rows, nil
 		}
 	}
@@ -120,7 +122,8 @@ func hasKnownName(row *Row) bool {
 		return false
 	}
 	role := grid.RoleOf(row.Cells[first])
-	return role == grid.SampleID || role == grid.GeneID || role == grid.SomeID || strings.EqualFold(row.Cells[first], "from")
+	return role == grid.SampleID || role == grid.GeneID || role == grid.SomeID ||
+		strings.EqualFold(row.Cells[first], "from")
 }
 
 // namesOnly tells a header behind a # from a row of data that was commented out.

@@ -17,7 +17,8 @@ func (s *Source) isRemark(row *Row, apart bool) bool {
 	}
 	// A short line of text that follows the data may be one that was cut off.
 	mayBeCut := len(row.Cells) < s.margin+width && !s.Ragged && !apart
-	if width < 2 || row.Extent() > s.margin+legendCells || row.filled() > mostCells || mayBeCut || slices.ContainsFunc(row.Cells, isNumeric) {
+	if width < 2 || row.Extent() > s.margin+legendCells || row.filled() > mostCells || mayBeCut ||
+		slices.ContainsFunc(row.Cells, isNumeric) {
 		return false
 	}
 	text := strings.TrimSpace(strings.Join(row.Cells, " "))

@@ -36,8 +36,11 @@ func Find(open func() Reader) (*Source, error) {
 	header, data, titles := o.header()
 	s := Under(header, open)
 	if len(titles) > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("took line %d for the header, and skipped the title above it, which begins %s",
-			header.Line, ids.Quote(titles[0].Cells[slices.IndexFunc(titles[0].Cells, func(c string) bool { return c != "" })])))
+		s.Notes = append(s.Notes, fmt.Sprintf("took line %d for the header, and skipped the title above it, "+
+			"which begins %s",
+			header.Line, ids.Quote(titles[0].Cells[slices.IndexFunc(titles[0].Cells, func(c string) bool {
+				return c != ""
+			})])))
 	}
 	if isOneShort(header, data) {
 		s.fields = slices.Insert(s.fields, 0, grid.Field{})
@@ -127,7 +130,8 @@ func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 
 func (s *Source) noteRemark(row *Row) {
 	const mostNotes = 10
-	note := fmt.Sprintf("skipped %s %d as a remark: %s", s.Unit, row.Line, ids.Quote(strings.TrimSpace(strings.Join(row.Cells, " "))))
+	note := fmt.Sprintf("skipped %s %d as a remark: %s", s.Unit, row.Line,
+		ids.Quote(strings.TrimSpace(strings.Join(row.Cells, " "))))
 	if len(s.Notes) < mostNotes && !slices.Contains(s.Notes, note) {
 		s.Notes = append(s.Notes, note)
 	}
@@ -143,17 +147,21 @@ func (s *Source) isFiller(row *Row) bool {
 	}
 	if row.IsComment() {
 		first := row.Cells[0]
-		return extent == 1 || extent > width || len(row.Cells) < width || first == "#" || first[1] == ' ' || first[1] == '#'
+		return extent == 1 || extent > width || len(row.Cells) < width || first == "#" || first[1] == ' ' ||
+			first[1] == '#'
 	}
 	return extent == width && row.Line > s.headerLine+1 && hasKnownName(row) &&
-		slices.EqualFunc(row.Cells[s.margin:width], s.fields, func(cell string, f grid.Field) bool { return cell == f.Name })
+		slices.EqualFunc(row.Cells[s.margin:width], s.fields, func(cell string, f grid.Field) bool {
+			return cell == f.Name
+		})
 }
 
 func (s *Source) check(row *Row) error {
 	width := s.margin + len(s.fields)
 	switch {
 	case row.Extent() > width:
-		return fmt.Errorf("%s %d has %d cells, but the header has %d; name every column, and quote any cell that holds the delimiter",
+		return fmt.Errorf("%s %d has %d cells, but the header has %d; name every column, "+
+			"and quote any cell that holds the delimiter",
 			s.Unit, row.Line, row.Extent(), width)
 	case len(row.Cells) < width && !s.Ragged:
 		return fmt.Errorf("%s %d, which begins %s, has %d of the header's %d cells; the file may be cut short, "+
@@ -161,7 +169,8 @@ func (s *Source) check(row *Row) error {
 	}
 	for i := range s.margin {
 		if row.cell(i) != "" {
-			return fmt.Errorf("%s %d has %s in column %d, to the left of the table; remove it", s.Unit, row.Line, ids.Quote(row.Cells[i]), i+1)
+			return fmt.Errorf("%s %d has %s in column %d, to the left of the table; remove it",
+				s.Unit, row.Line, ids.Quote(row.Cells[i]), i+1)
 		}
 	}
 	return nil

@@ -29,28 +29,34 @@ func ReadMatrix(lines *text.Lines, features, barcodes int) ([][]float64, error) 
 	for ; nextData(lines); entries-- {
 		entry, ok := threeNumbers(lines.Text)
 		row, column := int(entry[0]), int(entry[1])
-		if !ok || float64(row) != entry[0] || float64(column) != entry[1] || row < 1 || row > features || column < 1 || column > barcodes {
-			return nil, fmt.Errorf("line %d is not a feature, a barcode and a value within the matrix; copy the file again", lines.Number)
+		if !ok || float64(row) != entry[0] || float64(column) != entry[1] || row < 1 || row > features || column < 1 ||
+			column > barcodes {
+			return nil, fmt.Errorf("line %d is not a feature, a barcode and a value within the matrix; "+
+				"copy the file again", lines.Number)
 		}
 		columns[column-1][row-1] += entry[2]
 	}
 	if err := lines.Err(); err != nil || entries == 0 {
 		return columns, err
 	}
-	return nil, errors.New("the matrix has another number of entries than it declares, so it may be truncated; copy it again")
+	return nil, errors.New("the matrix has another number of entries than it declares, so it may be truncated; " +
+		"copy it again")
 }
 
 // readHeader returns the number of entries.
 func readHeader(lines *text.Lines, features, barcodes int) (int, error) {
 	lines.Next()
 	banner := strings.Join(strings.Fields(strings.ToLower(lines.Text)), " ")
-	if banner != "%%matrixmarket matrix coordinate integer general" && banner != "%%matrixmarket matrix coordinate real general" {
-		return 0, errors.Join(lines.Err(), errors.New("it is not a general Matrix Market file in coordinates; write it as Cell Ranger does"))
+	if banner != "%%matrixmarket matrix coordinate integer general" &&
+		banner != "%%matrixmarket matrix coordinate real general" {
+		return 0, errors.Join(lines.Err(), errors.New("it is not a general Matrix Market file in coordinates; "+
+			"write it as Cell Ranger does"))
 	}
 	nextData(lines)
 	size, ok := threeNumbers(lines.Text)
 	if !ok || size[0] != float64(features) || size[1] != float64(barcodes) || size[2] < 0 || size[2] > grid.MaxCells {
-		return 0, errors.Join(lines.Err(), fmt.Errorf("line %d must count the %d features, the %d barcodes and the entries; take all three files from one run",
+		return 0, errors.Join(lines.Err(), fmt.Errorf("line %d must count the %d features, "+
+			"the %d barcodes and the entries; take all three files from one run",
 			lines.Number, features, barcodes))
 	}
 	return int(size[2]), nil
@@ -96,7 +102,8 @@ func Grid(features, barcodes [][]string, values [][]float64) (g *grid.Grid, left
 	const id, name, kind, genes = 0, 1, 2, "Gene Expression"
 	isGene := func(feature []string) bool { return len(feature) <= kind || feature[kind] == genes }
 	anyGene := slices.ContainsFunc(features, isGene)
-	g = grid.New([]grid.Field{{Name: "gene", Kind: grid.Label}, {Name: "gene_name", Kind: grid.Label}}, []int{id, name}, 0)
+	g = grid.New([]grid.Field{{Name: "gene", Kind: grid.Label}, {Name: "gene_name", Kind: grid.Label}}, []int{id, name},
+		0)
 	var kept []int
 	for row, feature := range features {
 		if isGene(feature) || !anyGene {
@@ -109,7 +116,8 @@ func Grid(features, barcodes [][]string, values [][]float64) (g *grid.Grid, left
 		for to, from := range kept {
 			column[to] = column[from]
 		}
-		g.Columns = append(g.Columns, &grid.Column{Field: grid.Field{Name: barcodes[at][0], Kind: grid.Number}, Numbers: column[:len(kept)]})
+		g.Columns = append(g.Columns, &grid.Column{Field: grid.Field{Name: barcodes[at][0], Kind: grid.Number},
+			Numbers: column[:len(kept)]})
 	}
 	return g, len(features) - len(kept)
 }

@@ -105,7 +105,8 @@ func (r *Reader) unquote(line string) (cell, rest string, ok bool) {
 	}
 	r.err = r.lines.Err()
 	if r.err == nil {
-		r.err = fmt.Errorf("line %d, column %d: a quote opens and is not closed; close it or remove it", first, len(r.row.Cells)+1)
+		r.err = fmt.Errorf("line %d, column %d: a quote opens and is not closed; close it or remove it",
+			first, len(r.row.Cells)+1)
 	}
 	return "", "", false
 }

@@ -34,7 +34,8 @@ func decode(line string) (string, bool) {
 func Decoder(name string) (func(io.Reader) io.Reader, error) {
 	encoding, _ := charset.Lookup(name)
 	if encoding == nil {
-		return nil, errs.Usage("%s is %q; choose a name such as utf-8, windows-1252, macintosh, shift_jis or gbk", option.Encoding, name)
+		return nil, errs.Usage("%s is %q; choose a name such as utf-8, windows-1252, macintosh, shift_jis or gbk",
+			option.Encoding, name)
 	}
 	return func(r io.Reader) io.Reader {
 		return transform.NewReader(r, xunicode.BOMOverride(encoding.NewDecoder()))

@@ -84,15 +84,16 @@ func (l *Lines) Next() bool {
 	l.Number++
 	line := l.scanner.Text()
 	if strings.IndexByte(line, 0) >= 0 {
-		l.err = fmt.Errorf("line %d holds a zero byte, so this is not text, nor any other format that is read; export the table as Parquet or CSV", l.Number)
+		l.err = fmt.Errorf("line %d holds a zero byte, so this is not text, nor any other format that is read; "+
+			"export the table as Parquet or CSV", l.Number)
 		return false
 	}
 	// Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
 	line = strings.TrimSuffix(strings.TrimLeft(line, "\ufeff"), "\x1a")
 	line, ok := decode(line)
 	if !ok {
-		l.err = fmt.Errorf("line %d mixes UTF-8 with another encoding, so its accents and Greek letters cannot all be right: "+
-			"correct them, and save the file as UTF-8", l.Number)
+		l.err = fmt.Errorf("line %d mixes UTF-8 with another encoding, so its accents and Greek letters cannot all "+
+			"be right: correct them, and save the file as UTF-8", l.Number)
 	}
 	l.Text = strings.TrimRight(line, "\r\n")
 	l.End = line[len(l.Text):]

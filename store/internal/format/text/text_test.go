@@ -77,8 +77,10 @@ func TestEncodings(t *testing.T) {
 
 func TestALineInTwoEncodingsIsRefused(t *testing.T) {
 	far := strings.Repeat("x", 5000)
-	for _, line := range []string{"IL-1β,TNF-α,caf\xe9", "caf\xe9,IL-1β", "IL-1β," + far + ",caf\xe9", "caf\xe9," + far + ",IL-1β"} {
-		if rows, err := split(strings.NewReader("a\n" + line)); err == nil || !strings.Contains(err.Error(), "line 2 mixes UTF-8") {
+	for _, line := range []string{"IL-1β,TNF-α,caf\xe9", "caf\xe9,IL-1β", "IL-1β," + far + ",caf\xe9",
+		"caf\xe9," + far + ",IL-1β"} {
+		if rows, err := split(strings.NewReader("a\n" + line)); err == nil ||
+			!strings.Contains(err.Error(), "line 2 mixes UTF-8") {
 			t.Errorf("%.30q: got %.30q, %v", line, rows, err)
 		}
 	}
@@ -119,7 +121,8 @@ func FuzzCells(f *testing.F) {
 		if err := csv.NewWriter(&text).WriteAll([][]string{want}); err != nil {
 			t.Fatal(err)
 		}
-		if got, err := split(strings.NewReader(text.String())); err != nil || len(got) != 1 || !slices.Equal(got[0], want) {
+		if got, err := split(strings.NewReader(text.String())); err != nil || len(got) != 1 ||
+			!slices.Equal(got[0], want) {
 			t.Errorf("got %q, %v; want %q", got, err, want)
 		}
 	})

@@ -13,14 +13,16 @@ type block []rows.Row
 func cut(all []rows.Row, from, to int) (b block) {
 	for _, row := range all {
 		from, to := min(from, len(row.Cells)), min(to, len(row.Cells))
-		if part := (rows.Row{Cells: row.Cells[from:to], Quoted: row.Quoted[from:to], Line: row.Line}); part.Extent() > 0 {
+		if part := (rows.Row{Cells: row.Cells[from:to], Quoted: row.Quoted[from:to],
+			Line: row.Line}); part.Extent() > 0 {
 			b = append(b, part)
 		}
 	}
 	return b
 }
 
-// describes reports whether most of the block's first column is found in one row of the other, which then names the samples.
+// describes reports whether most of the block's first column is found in one row of the other, which then names the
+// samples.
 func (b block) describes(other block) bool {
 	const topRows = 10
 	var names []string

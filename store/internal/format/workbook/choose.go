@@ -34,7 +34,8 @@ func choose(book *excelize.File, want Want) (*Worksheet, error) {
 	if want.Name != "" {
 		at := slices.IndexFunc(all, func(s string) bool { return strings.EqualFold(s, want.Name) })
 		if at < 0 {
-			return nil, fmt.Errorf("the workbook has no worksheet %q; %s can be %s", want.Name, want.Option, ids.List(all, 20))
+			return nil, fmt.Errorf("the workbook has no worksheet %q; %s can be %s",
+				want.Name, want.Option, ids.List(all, 20))
 		}
 		return &Worksheet{Name: all[at]}, nil
 	}

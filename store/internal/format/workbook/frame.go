@@ -32,7 +32,8 @@ func Write(w io.Writer, name string, columns table.Frame) (add func(table.Frame)
 	addRow := func(cell func(column int) any) {
 		written++
 		if err == nil && (written > excelize.TotalRows || len(columns) > MostColumns) {
-			err = errs.Usage("a worksheet holds at most %d rows and %d columns: choose another format", excelize.TotalRows, MostColumns)
+			err = errs.Usage("a worksheet holds at most %d rows and %d columns: choose another format",
+				excelize.TotalRows, MostColumns)
 		}
 		if err != nil {
 			return

@@ -95,7 +95,8 @@ func checkArchive(data *io.SectionReader) error {
 		return errors.New("this is a zip archive, but not an .xlsx workbook; unpack it, or save it as .xlsx or CSV")
 	}
 	if size > maxUnpacked {
-		return fmt.Errorf("the workbook unpacks to more than %d GiB, which is the limit; save it as CSV or Parquet", maxUnpacked>>30)
+		return fmt.Errorf("the workbook unpacks to more than %d GiB, which is the limit; save it as CSV or Parquet",
+			maxUnpacked>>30)
 	}
 	return nil
 }

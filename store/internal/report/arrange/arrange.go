@@ -114,6 +114,7 @@ func (s *skyline) add(size r2.Vec) r2.Vec {
 			last = to
 		}
 	}
-	s.steps = slices.Replace(s.steps, first, last+1, r2.Vec{X: best.X, Y: best.Y + size.Y}, r2.Vec{X: best.X + size.X, Y: s.steps[last].Y})
+	s.steps = slices.Replace(s.steps, first, last+1, r2.Vec{X: best.X, Y: best.Y + size.Y},
+		r2.Vec{X: best.X + size.X, Y: s.steps[last].Y})
 	return best
 }

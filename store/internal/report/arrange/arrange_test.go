@@ -13,7 +13,8 @@ func TestNodesStayInTheBoxAndApart(t *testing.T) {
 		var links []Link
 		for range rapid.IntRange(0, 3*n).Draw(t, "links") {
 			to := rapid.IntRange(1, n-1).Draw(t, "to")
-			links = append(links, Link{rapid.IntRange(0, to-1).Draw(t, "from"), to, rapid.Float64Range(0.1, 3).Draw(t, "pull")})
+			links = append(links, Link{rapid.IntRange(0, to-1).Draw(t, "from"), to, rapid.Float64Range(0.1, 3).
+				Draw(t, "pull")})
 		}
 		places, size := Graph(n, links)
 		for a, p := range places {

@@ -6,9 +6,11 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
-// Bubbles places circles so that none overlaps another and linked ones lie near each other, in a box from the origin to size.
+// Bubbles places circles so that none overlaps another and linked ones lie near each other, in a box from the origin to
+// size.
 func Bubbles(radii []float64, links []Link) (places []r2.Vec, size r2.Vec) {
-	// Each round pulls the circles together by these shares of their distances. The pull fades, so that the last rounds only part them.
+	// Each round pulls the circles together by these shares of their distances.
+	// The pull fades, so that the last rounds only part them.
 	const rounds, gravity, tension = 400, 0.02, 0.03
 	places, size = Graph(len(radii), links)
 	spread := 0.0

@@ -126,7 +126,8 @@ func (c *component) cluster() {
 	}
 }
 
-// normalize centres the nodes, lays their longest axis flat, and gives each about a unit of area, or more among many links.
+// normalize centres the nodes, lays their longest axis flat, and gives each about a unit of area, or more among many
+// links.
 func (c *component) normalize() {
 	var centre r2.Vec
 	n := float64(len(c.places))

@@ -11,7 +11,8 @@ type Axis struct {
 	Label string
 	// Low and High are the range. If they are equal, the data decide it.
 	Low, High float64
-	// Least and Most, unless they are equal, are all that the quantity can be. A range that the data decide stays within them.
+	// Least and Most, unless they are equal, are all that the quantity can be.
+	// A range that the data decide stays within them.
 	Least, Most float64
 	Log         bool
 	// Whole keeps the ticks at whole numbers.

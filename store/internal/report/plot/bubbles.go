@@ -82,10 +82,12 @@ func (b Bubble) draw(out *strings.Builder, centre r2.Vec, radius float64) {
 	fmt.Fprintf(out, `<circle class="backing" r="%.1[1]f"/><circle r="%.1[1]f"/>`, radius)
 	top := font * (0.35 - leading*float64(len(lines))/2)
 	fitted := func(text string) float64 { return min(font, font*boxWidth*radius/textWidth(text, font)) }
-	fmt.Fprintf(out, `<text class="heading" y="%.1f" font-size="%.1f">%s</text>`, top, fitted(b.Heading), escape(b.Heading))
+	fmt.Fprintf(out, `<text class="heading" y="%.1f" font-size="%.1f">%s</text>`,
+		top, fitted(b.Heading), escape(b.Heading))
 	for at, line := range lines {
 		line = words.Clip(line, longestLabel)
-		fmt.Fprintf(out, `<text y="%.1f" font-size="%.1f">%s</text>`, top+leading*font*float64(at+1), fitted(line), escape(line))
+		fmt.Fprintf(out, `<text y="%.1f" font-size="%.1f">%s</text>`,
+			top+leading*font*float64(at+1), fitted(line), escape(line))
 	}
 	out.WriteString(`</g>`)
 }

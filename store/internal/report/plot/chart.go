@@ -76,14 +76,17 @@ func (c Chart) drawable(s Series) []Point {
 func drawAxes(out *strings.Builder, x, y scale) {
 	for _, t := range x.ticks() {
 		fmt.Fprintf(out, `<path class="rule" d="M%.1f %.1fV%.1f"/>`, x.at(t.value), y.from, y.to)
-		fmt.Fprintf(out, `<text class="tick middle" x="%.1f" y="%.1f">%s</text>`, x.at(t.value), y.from+16, escape(t.label))
+		fmt.Fprintf(out, `<text class="tick middle" x="%.1f" y="%.1f">%s</text>`,
+			x.at(t.value), y.from+16, escape(t.label))
 	}
 	for _, t := range y.ticks() {
 		fmt.Fprintf(out, `<path class="rule" d="M%.1f %.1fH%.1f"/>`, x.from, y.at(t.value), x.to)
-		fmt.Fprintf(out, `<text class="tick end" x="%.1f" y="%.1f">%s</text>`, x.from-6, y.at(t.value)+4, escape(t.label))
+		fmt.Fprintf(out, `<text class="tick end" x="%.1f" y="%.1f">%s</text>`,
+			x.from-6, y.at(t.value)+4, escape(t.label))
 	}
 	fmt.Fprintf(out, `<text class="middle" x="%.1f" y="%.1f">%s</text>`, (x.from+x.to)/2, y.from+36, escape(x.Label))
-	fmt.Fprintf(out, `<text class="middle" transform="translate(13 %.1f) rotate(-90)">%s</text>`, (y.from+y.to)/2, escape(y.Label))
+	fmt.Fprintf(out, `<text class="middle" transform="translate(13 %.1f) rotate(-90)">%s</text>`,
+		(y.from+y.to)/2, escape(y.Label))
 }
 
 func (s Series) draw(out *strings.Builder, points []Point, x, y scale) {
@@ -102,6 +105,7 @@ func (s Series) draw(out *strings.Builder, points []Point, x, y scale) {
 		mark = "ring"
 	}
 	for _, p := range points {
-		fmt.Fprintf(out, `<circle class="%s %s" cx="%.1f" cy="%.1f" r="%g"/>`, mark, s.Class, x.at(p.X), y.at(p.Y), s.Radius)
+		fmt.Fprintf(out, `<circle class="%s %s" cx="%.1f" cy="%.1f" r="%g"/>`,
+			mark, s.Class, x.at(p.X), y.at(p.Y), s.Radius)
 	}
 }

@@ -82,7 +82,8 @@ func (g Graph) Draw() *Picture {
 func (g Graph) place(meanWeight float64) (places []r2.Vec, size r2.Vec, unit float64) {
 	links := make([]arrange.Link, len(g.Links))
 	for at, link := range g.Links {
-		links[at] = arrange.Link{From: link.From, To: link.To, Pull: min(3, 0.1+0.9*math.Abs(link.Weight)/(meanWeight+1e-300))}
+		links[at] = arrange.Link{From: link.From, To: link.To,
+			Pull: min(3, 0.1+0.9*math.Abs(link.Weight)/(meanWeight+1e-300))}
 	}
 	const border, leastWidth = 24, 440
 	places, size = arrange.Graph(len(g.Nodes), links)
@@ -122,7 +123,8 @@ func (g Graph) drawLabels(out *strings.Builder, places []r2.Vec, radii []float64
 				break
 			}
 		}
-		fmt.Fprintf(out, `<text data-node="%d" class="%s" x="%.0f" y="%.0f">%s</text>`, g.Nodes[at].ID, class, centre.X, baseline, escape(label))
+		fmt.Fprintf(out, `<text data-node="%d" class="%s" x="%.0f" y="%.0f">%s</text>`,
+			g.Nodes[at].ID, class, centre.X, baseline, escape(label))
 	}
 }
 

@@ -32,7 +32,8 @@ type Key struct {
 
 // Mark returns the key's symbol.
 func (k Key) Mark() template.HTML {
-	return template.HTML(`<svg class="plot" viewBox="0 0 22 12" width="22" height="12" aria-hidden="true">` + k.mark(0, 6) + `</svg>`)
+	return template.HTML(`<svg class="plot" viewBox="0 0 22 12" width="22" height="12" aria-hidden="true">` +
+		k.mark(0, 6) + `</svg>`)
 }
 
 func (k Key) mark(x, y float64) string {
@@ -52,7 +53,8 @@ type Picture struct {
 
 // Inline returns the picture as an element for a page, without its legend.
 func (p *Picture) Inline() template.HTML {
-	return template.HTML(fmt.Sprintf(`<svg class="plot" role="img" aria-label="%s" viewBox="0 0 %.0f %.0f">%s</svg>`, escape(p.Title), p.Width, p.Height, p.body))
+	return template.HTML(fmt.Sprintf(`<svg class="plot" role="img" aria-label="%s" viewBox="0 0 %.0f %.0f">%s</svg>`,
+		escape(p.Title), p.Width, p.Height, p.body))
 }
 
 // File returns the picture with its legend as an SVG file, dark on white.
@@ -67,8 +69,9 @@ func (p *Picture) File() []byte {
 		fmt.Fprintf(&legend, `%s<text x="%.0f" y="%.0f">%s</text>`, key.mark(x, y), x+27, y+4, escape(key.Label))
 		x += width
 	}
-	return fmt.Appendf(nil, `<svg xmlns="http://www.w3.org/2000/svg" class="plot" width="%.0[1]f" height="%.0[2]f" viewBox="0 0 %.0[1]f %.0[2]f">`+
-		`<title>%[3]s</title><style>%s</style><rect width="100%%" height="100%%" fill="#fff"/>%s%s</svg>`+"\n",
+	return fmt.Appendf(nil,
+		`<svg xmlns="http://www.w3.org/2000/svg" class="plot" width="%.0[1]f" height="%.0[2]f" viewBox="0 0 %.0[1]f %.0[2]f">`+
+			`<title>%[3]s</title><style>%s</style><rect width="100%%" height="100%%" fill="#fff"/>%s%s</svg>`+"\n",
 		p.Width, y+16, escape(p.Title), Style, p.body, legend.String())
 }
 
