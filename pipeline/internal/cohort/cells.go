@@ -26,8 +26,8 @@ func tidy(cell string) string {
 
 var wholeWithZeros = regexp.MustCompile(`^(-?\d+)[.,]0{1,2}$`)
 
-// meaning is the same for spellings that nobody would tell apart: 0 and 0.0, two Unicode forms of a word, one space and
-// two.
+// meaning returns one text for spellings that a reader takes for the same, such as 0 and 0.0, two Unicode forms of a
+// word, or one space and two.
 func meaning(cell string) string {
 	return wholeWithZeros.ReplaceAllString(norm.NFC.String(strings.Join(strings.Fields(cell), " ")), "$1")
 }

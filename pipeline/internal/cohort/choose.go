@@ -99,7 +99,7 @@ func (j *Joined) choose(where []Condition, log *notes.Logger) ([]int, error) {
 	return withValues(j.Table, samples, log), nil
 }
 
-// withValues leaves out the samples that failed altogether. To impute one would make a sample of the genes' means.
+// withValues leaves out the samples without any value. Imputation would turn them into the mean of all samples.
 func withValues(t *table.Table, samples []int, log *notes.Logger) []int {
 	var failed []string
 	samples = slices.DeleteFunc(samples, func(s int) bool {
@@ -125,7 +125,7 @@ func withLabels(samples []int, labels, names []string, log *notes.Logger) (label
 	placeholders := slices.DeleteFunc(slices.Clone(spellings), func(label string) bool {
 		return !grid.IsPlaceholder(label)
 	})
-	// Beside a single other class, "unknown" is what is to be told apart.
+	// If only one other class exists, a word such as "unknown" is the second class and no missing label.
 	if len(spellings)-len(placeholders) < 2 {
 		placeholders = nil
 	}

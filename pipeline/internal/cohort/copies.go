@@ -58,8 +58,8 @@ func newSampleColumn(name string, cells []string) sampleColumn {
 	return d
 }
 
-// eachKnown visits the samples that have both a level and a value for as long as the test holds. It reports whether
-// it held for all, and they were most of those with a level.
+// eachKnown runs a test on each sample that has both a level and a value. It reports whether all of them pass, and
+// whether they are the majority of the samples with a level.
 func (d sampleColumn) eachKnown(values []float64, test func(sample int) bool) bool {
 	lead := 0
 	for s, level := range d.levels {
@@ -146,7 +146,8 @@ func newCopyFinder(t *table.Table) *copyFinder {
 	return f
 }
 
-// isUnlikelyByChance reports whether fewer than one table in so many would have a coded gene that matches a column.
+// isUnlikelyByChance reports whether a gene with few values would match the column by chance in fewer than one table
+// in twenty.
 func (f *copyFinder) isUnlikelyByChance(d sampleColumn) bool {
 	const tables = 20
 	return d.logArrangements > math.Log(tables*float64(max(1, len(f.coded))))
@@ -160,7 +161,8 @@ func (f *copyFinder) find(genes []int, d sampleColumn, isCopy func([]float64) bo
 	}
 }
 
-// findLabel takes no chances with a recoding, since to lose one gene costs far less than a leak.
+// findLabel finds the genes that recode the label. It does not allow for a match by chance, since losing one gene costs
+// far less than a leak.
 func (f *copyFinder) findLabel(d sampleColumn) {
 	const samplesPerClass = 2
 	if d.count < 2 || samplesPerClass*d.count > len(d.levels) {
@@ -177,8 +179,7 @@ func (f *copyFinder) findColumn(d sampleColumn) {
 		return
 	}
 	f.find(lists.UpTo(len(f.Genes)), d, d.isRepeatedBy)
-	// A gene that is expressed in one batch or one patient alone follows that column too, but does not tell all its
-	// levels apart.
+	// A gene that is expressed in only one batch also follows that column. A copy must tell all the levels apart.
 	f.find(f.coded, d, func(values []float64) bool { return d.isRecodedBy(values) && d.isGroupingOf(values) })
 }
 
@@ -238,7 +239,7 @@ func WithoutNamed(t *table.Table, copies []string) *table.Table {
 	}))
 }
 
-// withoutLabelCopies takes a table of the cohort's samples.
+// withoutLabelCopies leaves out the genes that recode the label. The table holds just the cohort's samples.
 func withoutLabelCopies(t *table.Table, cohort Cohort, log *notes.Logger) *table.Table {
 	if cohort.Classes == nil {
 		return t

@@ -23,7 +23,7 @@ type Data struct {
 	checkedTable *table.Table
 }
 
-// GeneMap returns the given map or else the table's own, of which a log that is not nil is told.
+// GeneMap returns the given map or, without one, the table's own. It notes the latter in the log, which may be nil.
 func (d Data) GeneMap(given map[string]string, log *notes.Logger) map[string]string {
 	if given != nil || d.GeneNames == nil {
 		return given

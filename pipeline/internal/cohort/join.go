@@ -19,6 +19,7 @@ type Joined struct {
 	Rows []int // each sample's row of the sheet, or -1
 }
 
+// Join finds each sample's row of the sheet. If only that fails, it returns the table together with the error.
 func Join(d Data, log *notes.Logger) (*Joined, error) {
 	if d.Table == nil {
 		return nil, errs.Usage("there is no table")
@@ -50,8 +51,8 @@ func (d Data) Column(name string) ([]string, error) {
 	return j.Column(name)
 }
 
-// account counts the samples that only one side has.
-// Where both sides have some that look alike, the IDs are likely misspelt.
+// account reports the samples that only the table or only the sheet has. It is an error if both have some and they
+// look alike, since the IDs are then probably misspelt.
 func (j *Joined) account(log *notes.Logger) error {
 	if j.Sheet == nil {
 		return nil

@@ -17,6 +17,7 @@ const (
 	MissingImpute    Missing = "impute"
 )
 
+// Validate reports an unknown policy.
 func (m Missing) Validate() error {
 	if !slices.Contains([]Missing{"", MissingError, MissingDropGenes, MissingImpute}, m) {
 		return errs.Usage("%s is %q; choose error, drop-genes or impute", option.Missing, m)

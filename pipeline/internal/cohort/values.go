@@ -70,6 +70,7 @@ func CountMissing(t *table.Table) []int {
 	return missing
 }
 
+// WarnIfMostlyMissing names the samples that lack more than half of their values.
 func WarnIfMostlyMissing(t *table.Table, log *notes.Logger) {
 	missing := CountMissing(t)
 	if failed := slices.DeleteFunc(lists.UpTo(len(missing)), func(s int) bool {
@@ -80,6 +81,7 @@ func WarnIfMostlyMissing(t *table.Table, log *notes.Logger) {
 	}
 }
 
+// CheckMissing refuses a missing value, unless the policy allows it.
 func CheckMissing(t *table.Table, policy Missing, log *notes.Logger) error {
 	count := 0
 	for at, v := range t.Values {

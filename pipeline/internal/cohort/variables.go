@@ -18,10 +18,12 @@ type Variables struct {
 	Columns []int // ascending
 }
 
+// Find returns the number of a named gene, and whether it was kept.
 func (v Variables) Find(name string) (int, bool) {
 	return slices.BinarySearch(v.Columns, v.Genes.index[name])
 }
 
+// Names lists the kept genes in order.
 func (v Variables) Names() []string { return lists.Pick(v.Genes.Names, v.Columns) }
 
 func (v Variables) name(i int) string { return v.Genes.Names[v.Columns[i]] }

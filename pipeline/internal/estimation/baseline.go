@@ -9,7 +9,7 @@ import (
 	"github.com/thetacut/thetacut/progress"
 )
 
-// Baseline is one of those that the paper compares.
+// Baseline is one of the estimators that the paper compares with its own, such as the graphical lasso.
 type Baseline struct {
 	Name      string
 	Edges     []int

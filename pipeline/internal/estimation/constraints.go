@@ -68,6 +68,7 @@ func (d *Degrees) Genes() []string {
 	return slices.Sorted(maps.Keys(d.ByGene))
 }
 
+// Check reports a constraint that is malformed.
 func (c Constraints) Check() error {
 	if c.MeanDegree != nil && len(c.MeanDegree) != 2 {
 		return errs.Data("constraints: mean_degree is a target and a tolerance, such as [2.0, 0.5]")
@@ -75,15 +76,18 @@ func (c Constraints) Check() error {
 	return nil
 }
 
+// IsEmpty reports whether there is no constraint at all.
 func (c Constraints) IsEmpty() bool {
 	return len(c.Require)+len(c.Forbid) == 0 && !c.IsStructural()
 }
 
+// IsStructural reports whether some constraint is about more than single pairs.
 func (c Constraints) IsStructural() bool {
 	return len(c.MeanDegree) > 0 || c.MaxDegree != nil || c.MinDegree != nil || c.MaxMeanSquareDegree != nil ||
 		c.Hubs != nil || c.Tree
 }
 
+// Plain converts the pairs' type.
 func Plain(pairs []NamedPair) (list [][2]string) {
 	for _, p := range pairs {
 		list = append(list, p)
@@ -119,6 +123,7 @@ func (c Constraints) numbered(v cohort.Variables) precision.Constraints {
 	return numbered
 }
 
+// Kinds lists the JSON keys of the constraints that are given.
 func (c Constraints) Kinds() (keys []string) {
 	for key, given := range map[string]bool{"require": len(c.Require) > 0, "forbid": len(c.Forbid) > 0,
 		"max_degree": c.MaxDegree != nil, "min_degree": c.MinDegree != nil, "mean_degree": c.MeanDegree != nil,

@@ -52,7 +52,7 @@ type Task struct {
 	Threads int
 }
 
-// On returns the training of the same genes on another covariance, which has no folds and so is tuned by EBIC.
+// On returns the task for the same genes and another covariance. That has no folds, and so is tuned by EBIC.
 func (t Task) On(covariance *precision.Covariance, threads int) Task {
 	set := *t.Set
 	set.Covariance = covariance

@@ -37,7 +37,7 @@ func (f Factors) Fit(ctx context.Context, t Task) (*Result, error) {
 	if factors.Value > 0 {
 		network.Regularizer.Value, network.Values, network.GridTop = factors.Value, nil, 0
 	}
-	// The folds have had their say, and would not know of the factors.
+	// The folds served to choose the factors. Their covariances still hold those, so EBIC tunes the final network.
 	e, err := network.Fit(ctx, t.On(factors.Residual, t.Threads))
 	if e == nil {
 		return nil, err

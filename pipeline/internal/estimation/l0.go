@@ -13,7 +13,7 @@ import (
 	"github.com/thetacut/thetacut/progress"
 )
 
-// L0 is the paper's: at most k edges, with a proof. Its fields are those of Options.
+// L0 is the paper's estimator: at most k edges, with a proof. Package pipeline documents its fields as options.
 type L0 struct {
 	Regularizer precision.Regularizer
 	Values      []float64
@@ -83,9 +83,9 @@ func (l L0) valuesFor(t Task) []float64 {
 	return l.Values
 }
 
-// ClassifierGrid takes the choice from EBIC, which would pick the weakest regularizer: that fits the genes best, and
-// often classifies worst. For genes of unit variance the default runs from nearly diagonal LDA to nearly no shrinkage;
-// M acts like √γ.
+// ClassifierGrid lets the inner folds choose the regularizer. EBIC would choose the weakest, which fits the genes best
+// and often classifies worst. For genes of unit variance, the default grid runs from nearly diagonal LDA to nearly no
+// shrinkage. M acts like √γ.
 func (l L0) ClassifierGrid(t Task) []float64 {
 	values := l.valuesFor(t)
 	switch {
@@ -119,6 +119,7 @@ func (l L0) At(value float64, started time.Time) Estimator {
 	return l
 }
 
+// HasValueToTune reports whether the regularizer has a γ or an M that is still to be chosen.
 func HasValueToTune(r precision.Regularizer, values []float64) bool {
 	return r.Kind != precision.None && r.Value == 0 && !r.Auto && r.Bounds == nil && len(values) != 1
 }

@@ -67,10 +67,11 @@ type Result struct {
 	Warnings  []string
 	// Searched says that the graph was chosen by the objective, so that each edge has a cost of dropping it.
 	Searched bool
-	// Hidden is nil unless they were asked for.
+	// Hidden is nil unless hidden factors were asked for.
 	Hidden *precision.Factors
 }
 
+// PositiveOrUndefined turns the 0 that stands for "no value" into an undefined figure.
 func PositiveOrUndefined(v float64) table.Number {
 	if v > 0 {
 		return table.Number(v)

@@ -12,8 +12,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// Each interval here takes a weight: the number of independent samples that one judged sample is worth. It is 1 for a
-// fixed classifier on new patients, and less for replicates and for splits that test a sample many times.
+// Each interval here takes a weight: the number of independent samples that one test of a sample is worth.
+// It is 1 for a fixed classifier on new patients, and less for replicates and for splits that test a sample many times.
 
 // Interval is a 95% interval.
 type Interval struct {
@@ -26,6 +26,7 @@ type intervals [metricCount]Interval
 
 func intervalOf(low, high float64) Interval { return Interval{table.Number(low), table.Number(high)} }
 
+// ByKey returns the intervals under their metrics' keys in JSON.
 func (all intervals) ByKey() map[string]Interval {
 	keyed := map[string]Interval{}
 	for which, interval := range all {
@@ -34,20 +35,20 @@ func (all intervals) ByKey() map[string]Interval {
 	return keyed
 }
 
-// fixedSource makes an interval a function of its samples alone.
+// fixedSource returns the same random numbers each time, so that the same samples always give the same interval.
 func fixedSource() *rand.PCG { return rand.NewPCG(1, 1) }
 
 // Intervals are those of the metrics m, which were measured on these samples.
-func (j Tested) Intervals(m Metrics, weight float64) intervals {
-	all := IntervalsOfCalls(m, j.Positive, weight)
+func (t Tested) Intervals(m Metrics, weight float64) intervals {
+	all := IntervalsOfCalls(m, t.Positive, weight)
 	if m.AUC.Defined() {
-		all[auc] = j.aucInterval(m.AUC, weight)
+		all[auc] = t.aucInterval(m.AUC, weight)
 	}
-	if j.hasProbabilities() && len(j.Classes) > 1 {
-		samples := weight * float64(len(j.Classes))
-		logLosses, briers := table.DefinedValues(j.losses(lda.LogLoss)), table.DefinedValues(j.losses(lda.Brier))
+	if t.hasProbabilities() && len(t.Classes) > 1 {
+		samples := weight * float64(len(t.Classes))
+		logLosses, briers := table.DefinedValues(t.losses(lda.LogLoss)), table.DefinedValues(t.losses(lda.Brier))
 		// An event that so many samples have not shown has a probability of about one in their number.
-		unseenLogLoss := math.Log(float64(j.ClassCount) * (samples + 1))
+		unseenLogLoss := math.Log(float64(t.ClassCount) * (samples + 1))
 		all[logLoss] = intervalOf(lda.MeanLossInterval(float64(m.LogLoss), stat.StdDev(logLosses, nil), samples,
 			max(unseenLogLoss, slices.Max(logLosses))))
 		all[brier] = intervalOf(lda.MeanLossInterval(float64(m.Brier), stat.StdDev(briers, nil), samples, 1))
@@ -57,23 +58,23 @@ func (j Tested) Intervals(m Metrics, weight float64) intervals {
 }
 
 // aucInterval takes the mean of the limits over more than two classes, which errs on the wide side.
-func (j Tested) aucInterval(area table.Number, weight float64) Interval {
-	sizes := make([]int, j.ClassCount)
-	for _, class := range j.Classes {
+func (t Tested) aucInterval(area table.Number, weight float64) Interval {
+	sizes := make([]int, t.ClassCount)
+	for _, class := range t.Classes {
 		sizes[class]++
 	}
-	lows := make([]float64, j.ClassCount)
-	highs := make([]float64, j.ClassCount)
+	lows := make([]float64, t.ClassCount)
+	highs := make([]float64, t.ClassCount)
 	for class, size := range sizes {
 		if size == 0 {
 			lows[class], highs[class] = math.NaN(), math.NaN()
 			continue
 		}
 		lows[class], highs[class] = lda.AUCInterval(float64(area), weight*float64(size),
-			weight*float64(len(j.Classes)-size))
+			weight*float64(len(t.Classes)-size))
 	}
 	mean := func(limits []float64) table.Number {
-		return meanOverClasses(j.ClassCount, j.Positive, func(class int) float64 { return limits[class] })
+		return meanOverClasses(t.ClassCount, t.Positive, func(class int) float64 { return limits[class] })
 	}
 	return Interval{mean(lows), mean(highs)}
 }
@@ -121,9 +122,9 @@ func IntervalsOfCalls(m Metrics, positive int, weight float64) (all intervals) {
 }
 
 // Figures gives each metric with its interval, and no standard error.
-func (j Tested) Figures(weight float64) (f Figures) {
-	m := j.Metrics()
-	for which, interval := range j.Intervals(m, weight) {
+func (t Tested) Figures(weight float64) (f Figures) {
+	m := t.Metrics()
+	for which, interval := range t.Intervals(m, weight) {
 		*f.at(metric(which)) = Figure{Mean: *m.at(metric(which)), SE: table.Undefined(), Low: interval.Low,
 			High: interval.High}
 	}
@@ -150,12 +151,12 @@ func PairedDifference(a, b Tested, weight float64) Figures {
 }
 
 // rarestClassSize passes over the classes without samples.
-func (j Tested) rarestClassSize() float64 {
+func (t Tested) rarestClassSize() float64 {
 	sizes := map[int]int{}
-	for _, class := range j.Classes {
+	for _, class := range t.Classes {
 		sizes[class]++
 	}
-	rarest := len(j.Classes)
+	rarest := len(t.Classes)
 	for _, size := range sizes {
 		rarest = min(rarest, size)
 	}

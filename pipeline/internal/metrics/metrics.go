@@ -66,49 +66,49 @@ func (f *Figures) at(which metric) *Figure {
 		&f.Brier}[which]
 }
 
-// Tested is some samples, with their classes and what a classifier said about them.
+// Tested is some test samples, with their true classes and what a classifier said about them.
 type Tested struct {
 	ClassCount, Positive int
 	Classes              []int
-	// Called is nil if the classifier only ranks, and scores is nil if it only calls.
+	// Called is nil if the classifier only ranks, and Scores is nil if it only calls.
 	Called []int
 	Scores [][]float64
 }
 
-func (j Tested) subset(samples []int) Tested {
-	return Tested{j.ClassCount, j.Positive, lists.Pick(j.Classes, samples), lists.Pick(j.Called, samples),
-		lists.Pick(j.Scores, samples)}
+func (t Tested) subset(samples []int) Tested {
+	return Tested{t.ClassCount, t.Positive, lists.Pick(t.Classes, samples), lists.Pick(t.Called, samples),
+		lists.Pick(t.Scores, samples)}
 }
 
 // confusion is nil if the classifier only ranks.
-func (j Tested) confusion() lda.Confusion {
-	if j.Called == nil {
+func (t Tested) confusion() lda.Confusion {
+	if t.Called == nil {
 		return nil
 	}
-	return lda.CountCalls(j.ClassCount, j.Classes, j.Called)
+	return lda.CountCalls(t.ClassCount, t.Classes, t.Called)
 }
 
 // Metrics leaves undefined what the calls or the scores cannot give.
-func (j Tested) Metrics() Metrics {
-	m := OfCalls(j.confusion(), j.Positive)
-	if j.Scores != nil {
-		m.AUC = meanOverClasses(j.ClassCount, j.Positive, func(class int) float64 {
-			return lda.AUC(j.Classes, j.Scores, class)
+func (t Tested) Metrics() Metrics {
+	m := OfCalls(t.confusion(), t.Positive)
+	if t.Scores != nil {
+		m.AUC = meanOverClasses(t.ClassCount, t.Positive, func(class int) float64 {
+			return lda.AUC(t.Classes, t.Scores, class)
 		})
 	}
-	if j.hasProbabilities() {
-		m.LogLoss = MeanOf(j.losses(lda.LogLoss))
-		m.Brier = MeanOf(j.losses(lda.Brier))
+	if t.hasProbabilities() {
+		m.LogLoss = MeanOf(t.losses(lda.LogLoss))
+		m.Brier = MeanOf(t.losses(lda.Brier))
 	}
 	return m
 }
 
-func (j Tested) hasProbabilities() bool { return j.Called != nil && j.Scores != nil }
+func (t Tested) hasProbabilities() bool { return t.Called != nil && t.Scores != nil }
 
-func (j Tested) losses(loss func(scores []float64, class int) float64) []table.Number {
-	losses := make([]table.Number, len(j.Classes))
-	for s, class := range j.Classes {
-		losses[s] = table.Number(loss(j.Scores[s], class))
+func (t Tested) losses(loss func(scores []float64, class int) float64) []table.Number {
+	losses := make([]table.Number, len(t.Classes))
+	for s, class := range t.Classes {
+		losses[s] = table.Number(loss(t.Scores[s], class))
 	}
 	return losses
 }

@@ -84,7 +84,8 @@ func (r *Rival) Beside(all Tested, samples []int) (ours, theirs Tested) {
 	return ours, theirs
 }
 
-// WarnIfReversed does not turn the score round, since that would be learned from the test samples.
+// WarnIfReversed warns of a score that ranks the classes the wrong way. It does not flip the score, since that would
+// be learned from the test samples.
 func WarnIfReversed(name string, area table.Number, positive string, log *notes.Logger) {
 	if area < 0.5 {
 		log.Warn("the column %q has an AUC of %.2f, with higher scores taken to mean %q: if it means the opposite, "+

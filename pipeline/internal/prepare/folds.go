@@ -35,13 +35,14 @@ func (p *Preparer) Fold(set *Set, part sampling.Partition, threads int) (fold pr
 	return fold, err
 }
 
+// DegreesOfFreedom is the number of the listed samples, less what their class means and adjustments use up.
 func (p *Preparer) DegreesOfFreedom(samples []int) int {
 	return screen.NewNuisance(p.Data, samples).DegreesOfFreedom()
 }
 
-// adjustedFold allows for the samples of a batch having been centred together, which makes each a mirror of the others.
-// The training side is adjusted again by itself. The test side is what all residuals have beyond those, which for
-// Gaussian data is independent of them.
+// adjustedFold is Fold under an adjustment. The residuals of one batch sum to zero, so the two sides of a fold would
+// be correlated. The training side is therefore adjusted again by itself. The test side is the part of all residuals
+// that is orthogonal to those, which for Gaussian data is independent of them.
 func (p *Preparer) adjustedFold(set *Set, part sampling.Partition, threads int) (fold precision.Fold, err error) {
 	whole := set.Covariance.DegreesOfFreedom()
 	nuisance := screen.NewNuisance(p.Data, part.Train)

@@ -51,6 +51,7 @@ func (s *Sampler) classOf(sample int) int {
 	return s.Cohort.Classes[sample]
 }
 
+// ClassSizes counts the listed samples by class. Without labels there is one class.
 func (s *Sampler) ClassSizes(samples []int) []int {
 	sizes := make([]int, max(1, len(s.Cohort.ClassNames)))
 	for _, sample := range samples {
@@ -104,7 +105,7 @@ func (s *Sampler) shuffledGroups(rng *rand.Rand, samples []int) [][]int {
 
 // holdOut draws about the given fraction of each class, at least one, and leaves each class enough to train on.
 func (s *Sampler) holdOut(rng *rand.Rand, samples []int, fraction float64) (Partition, error) {
-	// Only groups that mix classes can make a draw fail, and then so many orders find a way if there is one.
+	// A draw can fail only if groups mix classes. So many tries find a valid split if there is one.
 	const mostDraws = 50
 	sizes := s.ClassSizes(samples)
 	quotas := make([]int, len(sizes))
@@ -178,7 +179,7 @@ func (s *Sampler) Folds(unit int, samples []int) []Partition {
 
 // deal puts each group into the fold where its classes are scarcest, and returns each sample's fold.
 func (s *Sampler) deal(groups [][]int, sizes []int) map[int]int {
-	// A fold's size counts only among equals.
+	// A fold's size only breaks ties.
 	const sizeWeight = 1e-9
 	held := make([][]int, s.FoldCount)
 	for fold := range held {
@@ -253,15 +254,16 @@ func (s *Sampler) givenSplit() (part Partition, err error) {
 	if !s.isUsable(part) {
 		return part,
 			errs.Data(
-				`the column %q must say "train" for at least two samples of each class, and something else for the test samples; it holds %s`,
+				`the column %q must say "train" for at least two samples of each class, `+
+					"and something else for the test samples; it holds %s",
 				s.Sides.Name, ids.Some(lists.Distinct(s.Sides.Cells)))
 	}
 	return part, nil
 }
 
-// ShuffleLabels exchanges only what is exchangeable without any signal.
-// Groups of one class swap their labels whole, a group of several classes is shuffled within itself, and no label
-// crosses a fixed split.
+// ShuffleLabels returns the classes of the numbered permutation. It exchanges only labels that are exchangeable when
+// there is no signal. Groups of one class swap their labels whole, a group of several classes is shuffled within
+// itself, and no label crosses a fixed split.
 func (s *Sampler) ShuffleLabels(permutation int) []int {
 	random := s.random(permutationStream, permutation)
 	classes := slices.Clone(s.Cohort.Classes)

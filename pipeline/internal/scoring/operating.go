@@ -38,7 +38,8 @@ func (m *Model) operatedAt(positive int, priors training.Priors, threshold train
 	return &changed, changed.setPriors(shares)
 }
 
-// setPriors writes into none of the rule's slices. A threshold that was learned keeps its sensitivity and specificity.
+// setPriors replaces the priors, and leaves the slices that the model shares with its original untouched. It moves a
+// learned threshold with them, so that its sensitivity and specificity stay the same.
 func (m *Model) setPriors(priors []float64) error {
 	rule := &m.Rule
 	if len(rule.Priors) != len(priors) || slices.Min(rule.Priors) <= 0 {

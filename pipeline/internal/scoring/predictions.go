@@ -30,6 +30,7 @@ func (p *Predictions) Frame(model *Model) table.Frame {
 		table.TextSeries("model_id", slices.Repeat([]string{p.ModelID}, len(p.Samples))))
 }
 
+// ProbabilitySeries has a column of probabilities for each class.
 func ProbabilitySeries(classNames []string, scores [][]float64) (frame table.Frame) {
 	probabilities := lists.Map(scores, lda.Probabilities)
 	for class, name := range classNames {

@@ -323,6 +323,7 @@ func (o Settings) ReadOptions(model *Model, sheet *table.Sheet) table.ReadOption
 	return options
 }
 
+// CheckScores refuses a sample whose score has overflowed.
 func CheckScores(scores [][]float64, samples []string) error {
 	for s, row := range scores {
 		if slices.ContainsFunc(row, func(v float64) bool { return !table.Number(v).Defined() }) {

@@ -14,7 +14,7 @@ import (
 	"github.com/thetacut/thetacut/precision"
 )
 
-// Settings is how a job turns an estimate into a rule. It is the same for every estimator.
+// Settings say how an estimate is turned into a rule. They are the same for every estimator of a job.
 type Settings struct {
 	Calibrate, Shrink bool
 	Blends            []float64
@@ -27,10 +27,11 @@ type Settings struct {
 }
 
 var (
-	// DefaultBlends are mostly the network, which suits a sparse graph, and mostly S, which suits strong hidden
-	// factors. A third blend gains nothing measurable.
+	// DefaultBlends are the weights of S in the terms. The first suits a sparse graph, and the second strong hidden
+	// factors. A third gains nothing measurable.
 	DefaultBlends = []float64{0.1, 0.6}
-	// keptCounts are the numbers of genes that a shrunken term leaves a difference. Each is about 0.4 of the last.
+	// keptCounts are the numbers of genes whose class means still differ in each shrunken term. Each is about 0.4 of
+	// the one before.
 	keptCounts = []int{40, 16, 6, 2}
 )
 
@@ -62,7 +63,7 @@ func (c Settings) terms(set *prepare.Set) (terms []lda.Term) {
 	return terms
 }
 
-// soleTerm is the rule where the folds have had no say.
+// soleTerm is the one discriminant that is used when no inner folds weigh several.
 func (c Settings) soleTerm() []lda.Term {
 	blend := SoleBlend
 	if len(c.Blends) == 1 {

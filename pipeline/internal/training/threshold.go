@@ -49,6 +49,7 @@ func ParseThreshold(text string) (Threshold, error) {
 	return t, t.Validate()
 }
 
+// Validate reports an unknown aim, or a value that is no probability.
 func (t Threshold) Validate() error {
 	switch {
 	case t == Threshold{}:
@@ -62,6 +63,7 @@ func (t Threshold) Validate() error {
 	return nil
 }
 
+// IsLearned reports whether the inner folds have to place the threshold.
 func (t Threshold) IsLearned() bool { return t.Aim == AimSensitivity || t.Aim == AimSpecificity }
 
 // cut returns nil for the zero threshold. A learned one goes by the classes and scores of held-out samples.
@@ -99,6 +101,7 @@ func (t Threshold) cut(positive int, classes []int, scores [][]float64) (*lda.Cu
 // Priors are the shares of the classes, by name, where a model will be used.
 type Priors map[string]float64
 
+// Validate reports shares that are no probabilities, or do not add up to 1.
 func (p Priors) Validate() error {
 	// Three thirds may be written as 0.333.
 	const slack = 0.0015

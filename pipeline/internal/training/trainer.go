@@ -27,9 +27,9 @@ import (
 // LogLossCriterion marks the trials of the inner folds. Their score is the mean log loss after calibration.
 const LogLossCriterion = "log_loss"
 
-// trainer makes classifiers from one set of samples. Its estimators share the screening and the inner folds.
+// Trainer makes classifiers from one set of samples. Its estimators share the screening and the inner folds.
 // It serves one goroutine.
-type trainer struct {
+type Trainer struct {
 	Settings
 	tuner         estimation.Tuner
 	unit, threads int
@@ -48,10 +48,10 @@ type innerFold struct {
 }
 
 // NewTrainer learns from the listed samples, and from no others.
-func NewTrainer(c Settings, tuner estimation.Tuner, samples []int, unit, threads int) (*trainer, error) {
-	// With fewer samples the scale would say more about the draw of the folds than about the rule.
+func NewTrainer(c Settings, tuner estimation.Tuner, samples []int, unit, threads int) (*Trainer, error) {
+	// With fewer samples, the calibration would depend more on the draw of the folds than on the rule.
 	const leastToCalibrate = 10
-	t := &trainer{Settings: c, tuner: tuner, unit: unit, threads: threads}
+	t := &Trainer{Settings: c, tuner: tuner, unit: unit, threads: threads}
 	for _, count := range t.GeneCounts {
 		set, err := tuner.Preparer.Keeping(count).Prepare(samples, threads)
 		if err != nil {
@@ -76,19 +76,19 @@ func NewTrainer(c Settings, tuner estimation.Tuner, samples []int, unit, threads
 }
 
 // HasFolds is false if the samples are too few for inner folds. Nothing is then chosen or calibrated.
-func (t *trainer) HasFolds() bool { return t.folds != nil }
+func (t *Trainer) HasFolds() bool { return t.folds != nil }
 
 // Rule returns the discriminant rule of a choice, once its network has been estimated.
-func (t *trainer) Rule(chosen choice, e precision.Estimate) (*lda.Rule, error) {
+func (t *Trainer) Rule(chosen Choice, e precision.Estimate) (*lda.Rule, error) {
 	return t.rule(chosen.Set, e, chosen.heldOut)
 }
 
-func (t *trainer) task(set *prepare.Set, threads int) estimation.Task {
+func (t *Trainer) task(set *prepare.Set, threads int) estimation.Task {
 	return estimation.Task{Set: set, Tuner: t.tuner, Unit: t.unit, Threads: threads}
 }
 
-// choice is what the inner folds have settled for an estimator.
-type choice struct {
+// Choice is what the inner folds have settled for an estimator.
+type Choice struct {
 	estimation.Task
 	// Estimator has its regularizer, if that was chosen here.
 	Estimator estimation.Estimator
@@ -98,9 +98,9 @@ type choice struct {
 
 // Choose picks the number of genes, the regularizer and the mixture by the log loss of held-out samples.
 // It takes no notice of a time limit, since a value that only some folds have tried cannot be judged.
-func (t *trainer) Choose(ctx context.Context, e estimation.Estimator) (choice, error) {
+func (t *Trainer) Choose(ctx context.Context, e estimation.Estimator) (Choice, error) {
 	started := time.Now()
-	var choices []choice
+	var choices []Choice
 	var trials []estimation.Trial
 	var values []float64
 	for at, set := range t.Sets {
@@ -113,7 +113,7 @@ func (t *trainer) Choose(ctx context.Context, e estimation.Estimator) (choice, e
 		}
 		mixtures, edges, err := t.crossValidate(ctx, e, at, grid, terms)
 		if err != nil {
-			return choice{}, err
+			return Choice{}, err
 		}
 		for place, h := range mixtures {
 			value := math.NaN()
@@ -121,12 +121,12 @@ func (t *trainer) Choose(ctx context.Context, e estimation.Estimator) (choice, e
 				value = grid[place]
 			}
 			values = append(values, value)
-			choices = append(choices, choice{Task: whole, Estimator: e, heldOut: h})
+			choices = append(choices, Choice{Task: whole, Estimator: e, heldOut: h})
 			trials = append(trials, estimation.Trial{Criterion: LogLossCriterion, Value: table.Number(value),
 				Edges: edges[place], Score: table.Number(h.Loss / float64(len(h.classes))), Genes: len(set.Columns)})
 		}
 	}
-	best := firstAsGoodAsBest(lists.Map(choices, func(c choice) lda.Calibration { return c.Calibration }))
+	best := firstAsGoodAsBest(lists.Map(choices, func(c Choice) lda.Calibration { return c.Calibration }))
 	chosen := choices[best]
 	if !math.IsNaN(values[best]) {
 		chosen.Estimator = e.At(values[best], started)
@@ -137,13 +137,14 @@ func (t *trainer) Choose(ctx context.Context, e estimation.Estimator) (choice, e
 	return chosen, nil
 }
 
-// middleChoice is for a rule with nothing to choose, or with no folds to choose by.
-func (t *trainer) middleChoice(e estimation.Estimator) choice {
+// middleChoice takes the middle number of genes and the middle value of the grid. It serves when there is nothing to
+// choose, or no folds to choose by.
+func (t *Trainer) middleChoice(e estimation.Estimator) Choice {
 	whole := t.task(t.Sets[(len(t.Sets)-1)/2], t.threads)
 	if grid := e.ClassifierGrid(whole); grid != nil {
 		e = e.At(grid[(len(grid)-1)/2], time.Now())
 	}
-	return choice{Task: whole, Estimator: e, heldOut: heldOut{terms: t.soleTerm()}}
+	return Choice{Task: whole, Estimator: e, heldOut: heldOut{terms: t.soleTerm()}}
 }
 
 // foldScores is what one estimate made of the held-out side of one fold.
@@ -154,7 +155,7 @@ type foldScores struct {
 
 // crossValidate returns, for one of the sets, the mixture and the mean number of edges at each value of the grid.
 // Without a grid it returns one.
-func (t *trainer) crossValidate(ctx context.Context, e estimation.Estimator, set int, grid []float64,
+func (t *Trainer) crossValidate(ctx context.Context, e estimation.Estimator, set int, grid []float64,
 	terms []lda.Term) (mixtures []heldOut, edges []int, err error) {
 	tracker := progress.Of(ctx)
 	tracker.Begin("cross-validating")
@@ -188,7 +189,7 @@ func (t *trainer) crossValidate(ctx context.Context, e estimation.Estimator, set
 }
 
 // scoreFold trains on one side of a fold, and scores the other side. The sets are taken in their order.
-func (t *trainer) scoreFold(ctx context.Context, e estimation.Estimator, fold *innerFold, set int, grid []float64,
+func (t *Trainer) scoreFold(ctx context.Context, e estimation.Estimator, fold *innerFold, set int, grid []float64,
 	terms []lda.Term) ([]foldScores, error) {
 	if set == len(fold.sets) {
 		inner, err := t.tuner.Preparer.Keeping(t.GeneCounts[set]).Prepare(fold.Train, 1)
@@ -215,8 +216,8 @@ func (t *trainer) scoreFold(ctx context.Context, e estimation.Estimator, fold *i
 // firstAsGoodAsBest returns the first candidate whose loss is within half a standard error of the best.
 // The error is that of the paired difference.
 func firstAsGoodAsBest(candidates []lda.Calibration) int {
-	// With so few samples the very best is often luck, and fewer genes or a stronger regularizer is the safer of two
-	// equals. A whole standard error gives away too much where the network does help.
+	// With few samples the very best candidate is often luck, so fewer genes or a stronger regularizer is safer.
+	// A whole standard error would give up too much where the network does help.
 	const standardErrors = 0.5
 	best := floats.MinIdx(lists.Map(candidates, func(c lda.Calibration) float64 { return c.Loss }))
 	for at, candidate := range candidates[:best] {
