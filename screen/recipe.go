@@ -1,7 +1,6 @@
 package screen
 
 import (
-	"encoding/json"
 	"math"
 	"slices"
 	"sort"
@@ -10,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/thetacut/thetacut/internal/jsonkeys"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -40,7 +40,7 @@ type Gene struct {
 func (g *Gene) UnmarshalJSON(data []byte) error {
 	type fields Gene
 	g.Column = UnknownColumn
-	return json.Unmarshal(data, (*fields)(g))
+	return jsonkeys.Unmarshal(data, (*fields)(g))
 }
 
 // Recipe turns a table into the standardized values of the chosen genes.

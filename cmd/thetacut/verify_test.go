@@ -80,7 +80,7 @@ func TestClaimsThatOnlyAnotherReaderWouldSeeAreRefused(t *testing.T) {
 		s.exits(3, "thetacut verify bad", "the key")
 	}
 	s.forge("good", "tree.jsonl", strings.Replace(s.read("good/certificate/tree.jsonl"), `"point"`, `"Point"`, 1))
-	s.exits(3, "thetacut verify good", "only in case")
+	s.exits(3, "thetacut verify good", "lower bound of -Inf")
 }
 
 func TestARaisedToleranceLeavesATrace(t *testing.T) {

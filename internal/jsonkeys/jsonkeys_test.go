@@ -19,11 +19,11 @@ func TestKeysThatReadersWouldDisagreeOnAreRefused(t *testing.T) {
 		`{"k": 1, "share": 0.5, "list": [{"k": 1}, null, {"k": 2}]}`: "",
 		`{"classes": {"a": {"k": 1}, "A": {"k": 2}}}`:                "",
 		`{"later": [{"x": 1}], "k": 1}`:                              "",
-		`{"share": 0.99, "SHARE": 0.5}`:                              "only in case",
-		`{"share": 0.99, "ſhare": 0.5}`:                              "only in case",
-		`{"\u212a": 4000}`:                                           "only in case",
-		`{"list": [{"k": 1}, {"K": 2}]}`:                             "only in case",
-		`{"classes": {"a": {"K": 1}}}`:                               "only in case",
+		`{"share": 0.99, "SHARE": 0.5}`:                              `"SHARE" is repeated`,
+		`{"share": 0.99, "ſhare": 0.5}`:                              "repeated",
+		`{"k": 1, "\u212a": 4000}`:                                   "repeated",
+		`{"list": [{"k": 1}, {"k": 1, "K": 2}]}`:                     "repeated",
+		`{"classes": {"a": {"K": 1, "k": 2}}}`:                       "repeated",
 		`{"k": 1, "\u006b": 2}`:                                      "repeated",
 		`{"classes": {"a": {}, "a": {}}}`:                            "repeated",
 		`{"k": 1} {"k": 2}`:                                          "after top-level value",
@@ -32,5 +32,14 @@ func TestKeysThatReadersWouldDisagreeOnAreRefused(t *testing.T) {
 		if (err == nil) != (complaint == "") || err != nil && !strings.Contains(err.Error(), complaint) {
 			t.Errorf("%s gives %v", text, err)
 		}
+	}
+}
+
+func TestAKeyInAnotherCaseIsNotRead(t *testing.T) {
+	got := struct {
+		K int `json:"k"`
+	}{K: 6}
+	if err := Unmarshal([]byte(`{"K": 4000}`), &got); err != nil || got.K != 6 {
+		t.Errorf("got %d, %v", got.K, err)
 	}
 }

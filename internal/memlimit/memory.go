@@ -4,15 +4,12 @@ package memlimit
 import (
 	"errors"
 	"fmt"
-	"io/fs"
 	"math"
 	"os"
-	"path"
 	"runtime"
-	"strconv"
-	"strings"
 	"sync"
 
+	cgroup "github.com/KimMachineGun/automemlimit/memlimit"
 	"golang.org/x/sys/unix"
 )
 
@@ -22,7 +19,7 @@ var ErrMemory = errors.New("not enough memory")
 // Memory returns the least of the machine's memory, the limits of the process's control groups and what is left of its
 // address space, in bytes. It is +Inf where none can be read.
 func Memory() float64 {
-	limit := limitIn(os.DirFS("/"))
+	limit := leastOf(cgroup.FromSystem, cgroup.FromCgroup)
 	var space unix.Rlimit
 	if unix.Getrlimit(unix.RLIMIT_AS, &space) == nil && space.Cur != unix.RLIM_INFINITY {
 		limit = min(limit, max(0, float64(space.Cur)-reservedSpace()))
@@ -30,7 +27,7 @@ func Memory() float64 {
 	return limit
 }
 
-// reservedSpace is the address space that is taken, or soon will be, and holds nothing.
+// reservedSpace estimates the address space that the process reserves, now or soon, without storing data in it.
 func reservedSpace() float64 {
 	// Each thread that calls C reserves a stack and a buffer of OpenBLAS's. Go's heap grows in steps.
 	const perThread, spareThreads, heapStep = 144 << 20, 1, 64 << 20
@@ -40,53 +37,27 @@ func reservedSpace() float64 {
 	return (pages-resident)*float64(os.Getpagesize()) + perThread*float64(runtime.GOMAXPROCS(0)+spareThreads) + heapStep
 }
 
-// firstMemory spares a check in a loop the system calls.
-var firstMemory = sync.OnceValue(Memory)
+// cachedMemory calls Memory only once, because Check runs inside loops.
+var cachedMemory = sync.OnceValue(Memory)
 
-// Check refuses a need of so many bytes that cannot be met, and says what needs them and what to do.
+// Check returns ErrMemory if the bytes do not fit. The message names what needs them, and gives the cure.
 func Check(bytes float64, what, cure string) error {
-	// A process that has started has this much.
-	const always = 50e6
-	if bytes < always || bytes <= firstMemory() {
+	// Any process that could start has this much memory, so smaller needs are not checked.
+	const alwaysAvailable = 50e6
+	if bytes < alwaysAvailable || bytes <= cachedMemory() {
 		return nil
 	}
 	return fmt.Errorf("%w: %s needs at least %.1f GB, and this process may use %.1f GB; %s",
-		ErrMemory, what, bytes/1e9, firstMemory()/1e9, cure)
+		ErrMemory, what, bytes/1e9, cachedMemory()/1e9, cure)
 }
 
-func limitIn(root fs.FS) float64 {
-	read := func(name string) string {
-		data, _ := fs.ReadFile(root, name)
-		return string(data)
-	}
-	limit := math.Inf(1)
-	lower := func(text string, unit float64) {
-		if v, err := strconv.ParseFloat(strings.TrimSpace(text), 64); err == nil && v > 0 {
-			limit = min(limit, v*unit)
+// leastOf returns the lowest of the limits that exist and can be read, or +Inf.
+func leastOf(providers ...cgroup.Provider) float64 {
+	least := math.Inf(1)
+	for _, provider := range providers {
+		if limit, err := provider(); err == nil {
+			least = min(least, float64(limit))
 		}
 	}
-	for line := range strings.Lines(read("proc/meminfo")) {
-		if fields := strings.Fields(line); len(fields) == 3 && fields[0] == "MemTotal:" {
-			lower(fields[1], 1024)
-		}
-	}
-	for line := range strings.Lines(read("proc/self/cgroup")) {
-		fields := strings.SplitN(strings.TrimSpace(line), ":", 3)
-		mount, file := "sys/fs/cgroup", "memory.max"
-		if len(fields) < 3 || fields[1] != "" && !strings.Contains(fields[1], "memory") {
-			continue
-		}
-		if fields[1] != "" {
-			mount = "sys/fs/cgroup/memory"
-			file = "memory.limit_in_bytes"
-		}
-		// A scheduler sets the limit on the job, some levels above the process.
-		for group := path.Join("/", fields[2]); ; group = path.Dir(group) {
-			lower(read(path.Join(mount, group, file)), 1)
-			if group == "/" {
-				break
-			}
-		}
-	}
-	return limit
+	return least
 }

@@ -1,24 +1,29 @@
 package memlimit
 
 import (
+	"errors"
+	"math"
 	"testing"
-	"testing/fstest"
+
+	cgroup "github.com/KimMachineGun/automemlimit/memlimit"
 )
 
-func TestTheTightestLimitCounts(t *testing.T) {
-	for want, files := range map[float64]map[string]string{
-		8 << 30: {"proc/self/cgroup": "0::/job\n", "sys/fs/cgroup/job/memory.max": "max\n"},
-		2e9: {"proc/self/cgroup": "0::/job/step\n", "sys/fs/cgroup/job/step/memory.max": "max\n",
-			"sys/fs/cgroup/job/memory.max": "2000000000\n"},
-		1e9: {"proc/self/cgroup": "5:cpu:/a\n4:memory:/b\n",
-			"sys/fs/cgroup/memory/b/memory.limit_in_bytes": "1000000000\n"},
+func TestTheTightestLimitThatCanBeReadCounts(t *testing.T) {
+	none := func() (uint64, error) { return 0, cgroup.ErrNoLimit }
+	for want, providers := range map[float64][]cgroup.Provider{
+		1e9:         {cgroup.Limit(8e9), cgroup.Limit(1e9)},
+		2e9:         {cgroup.Limit(2e9), cgroup.Limit(8e9)},
+		8e9:         {cgroup.Limit(8e9), none},
+		math.Inf(1): {none, none},
 	} {
-		root := fstest.MapFS{"proc/meminfo": {Data: []byte("MemTotal:  8388608 kB\nMemFree: 1 kB\n")}}
-		for name, text := range files {
-			root[name] = &fstest.MapFile{Data: []byte(text)}
+		if got := leastOf(providers...); got != want {
+			t.Errorf("got %g, want %g", got, want)
 		}
-		if got := limitIn(root); got != want {
-			t.Errorf("%v gives %g, want %g", files, got, want)
-		}
+	}
+}
+
+func TestANeedBeyondThisMachineIsRefused(t *testing.T) {
+	if err := Check(1e18, "the test", "ask for less"); !errors.Is(err, ErrMemory) {
+		t.Errorf("got %v", err)
 	}
 }

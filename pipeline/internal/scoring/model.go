@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/jsonkeys"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline/internal/cohort"
 	"github.com/thetacut/thetacut/pipeline/internal/training"
@@ -81,7 +82,7 @@ func (m *Model) geneCount() int { return len(m.Genes) - len(m.CovariateVariables
 // UnmarshalJSON lets the recipe of a model that was stored without its columns find the genes by name.
 func (m *Model) UnmarshalJSON(data []byte) error {
 	type fields Model
-	if err := json.Unmarshal(data, (*fields)(m)); err != nil {
+	if err := jsonkeys.Unmarshal(data, (*fields)(m)); err != nil {
 		return err
 	}
 	for at := range min(len(m.Recipe.Genes), len(m.Sources)) {

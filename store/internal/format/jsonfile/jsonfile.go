@@ -3,21 +3,20 @@ package jsonfile
 
 import (
 	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
-	"reflect"
-	"strconv"
 	"strings"
-	"unicode/utf8"
+
+	"github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/thetacut/thetacut/store/internal/format/text"
 )
 
 const maxBytes = 256 << 20
 
-// Decode reads one JSON value in any text encoding, and refuses unknown and repeated keys.
+// Decode reads one JSON value, and refuses unknown and repeated keys.
 // Comments and a comma before a closing bracket are allowed, since they have only one meaning.
 func Decode[T any](r io.Reader, into *T) error {
 	var data []byte
@@ -35,31 +34,40 @@ func Decode[T any](r io.Reader, into *T) error {
 	if trimmed := string(bytes.TrimSpace(data)); trimmed == "" || trimmed == "null" {
 		return errors.New("the file is empty; write {} for no settings")
 	}
-	var syntax *json.SyntaxError
-	if err := json.Unmarshal(data, new(json.RawMessage)); errors.As(err, &syntax) {
-		return explainSyntax(data, syntax)
+	if err := prepareValues(data); err != nil {
+		return explain(data, err)
 	}
-	tokens := json.NewDecoder(bytes.NewReader(data))
-	tokens.UseNumber()
-	if err := checkKeys(data, tokens, reflect.TypeFor[T]()); err != nil {
-		return err
-	}
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(into)
-	var mismatch *json.UnmarshalTypeError
-	if errors.As(err, &mismatch) {
-		subject := "the file"
-		if mismatch.Field != "" {
-			subject = strconv.Quote(mismatch.Field)
-		}
-		return fmt.Errorf("%s: %s must hold %s, not this %s", place(data, int(mismatch.Offset)-1), subject,
-			describe(mismatch.Type), mismatch.Value)
-	}
-	return err
+	return explain(data, json.Unmarshal(data, into, json.RejectUnknownMembers(true)))
 }
 
-// blankExtras overwrites comments and trailing commas with spaces, which keeps every place as it was.
+// prepareValues refuses a null in a list, which would be read as zero. It also rewrites 3.0 as 3, so that it fits an
+// integer: programs that have only real numbers write it so.
+func prepareValues(data []byte) error {
+	tokens := jsontext.NewDecoder(bytes.NewReader(data))
+	for {
+		token, err := tokens.ReadToken()
+		if err != nil {
+			return err
+		}
+		end := tokens.InputOffset()
+		container, _ := tokens.StackIndex(tokens.StackDepth())
+		switch {
+		case token.Kind() == jsontext.KindNull && container == jsontext.KindBeginArray:
+			return fmt.Errorf("%s: a list cannot hold null; give a value, or remove it",
+				place(data, end-int64(len("null"))))
+		case token.Kind() == jsontext.KindNumber:
+			if _, zeros, found := strings.Cut(token.String(), "."); found && strings.Trim(zeros, "0") == "" {
+				blank := strings.Repeat(" ", len(".")+len(zeros))
+				copy(data[int(end)-len(blank):], blank)
+			}
+		}
+		if tokens.StackDepth() == 0 {
+			return nil
+		}
+	}
+}
+
+// blankExtras overwrites comments and trailing commas with spaces, so that lines and columns in errors stay right.
 func blankExtras(data []byte) {
 	comma, previous := -1, byte(0)
 	for i := 0; i < len(data); i++ {
@@ -97,37 +105,4 @@ func blankExtras(data []byte) {
 		}
 		previous = data[i]
 	}
-}
-
-func explainSyntax(data []byte, err *json.SyntaxError) error {
-	at := max(int(err.Offset)-1, 0)
-	switch r, _ := utf8.DecodeRune(data[at:]); {
-	case strings.ContainsRune("'“”‘’„", r):
-		return fmt.Errorf(`%s: JSON needs straight double quotes ("), not %c`, place(data, at), r)
-	case r >= utf8.RuneSelf:
-		return fmt.Errorf("%s: the character %q (%U) cannot stand here in JSON; retype it", place(data, at), r, r)
-	}
-	return fmt.Errorf("%s: this is not valid JSON: %w", place(data, at), err)
-}
-
-func place(data []byte, offset int) string {
-	before := data[:min(max(offset, 0), len(data))]
-	line := before[bytes.LastIndexByte(before, '\n')+1:]
-	return fmt.Sprintf("line %d, column %d", bytes.Count(before, []byte("\n"))+1, utf8.RuneCount(line)+1)
-}
-
-func describe(t reflect.Type) string {
-	switch kind := t.Kind(); {
-	case kind == reflect.Bool:
-		return "true or false"
-	case kind >= reflect.Int && kind <= reflect.Uint64:
-		return "a whole number"
-	case kind == reflect.Float32 || kind == reflect.Float64:
-		return "a number"
-	case kind == reflect.String:
-		return "text in quotes"
-	case kind == reflect.Slice || kind == reflect.Array:
-		return "a list in [ ]"
-	}
-	return "an object in { }"
 }

@@ -23,8 +23,10 @@ func TestWaysOfSaving(t *testing.T) {
 		clean,
 		"\ufeff" + strings.ReplaceAll(clean, ", ", ",\r\n"),
 		"\xff\xfe" + strings.Join(strings.Split(clean, ""), "\x00") + "\x00",
-		"// one\n{ /* two\n */ \"pairs\": [[\"a//b\", \"c,]\"],], # three\n \"hubs\": {\"count\": 3.0,}, \"mean\": " +
-			"[2, 0.5]}",
+		`// one
+{ /* two
+*/ "pairs": [["a//b", "c,]"],], # three
+"hubs": {"count": 3.0,}, "mean": [2, 0.5]}`,
 	} {
 		var got settings
 		if err := Decode(strings.NewReader(text), &got); err != nil || fmt.Sprint(got) != "{[[a//b c,]]] {3} [2 0.5]}" {
@@ -38,7 +40,7 @@ func TestRefusals(t *testing.T) {
 		"{\n  \"hubs\": {\"cuont\": 3}}": `line 2, column 12: unknown key "cuont"; the keys here are "count"`,
 		`{"Mean": []}`:                   `unknown key "Mean"`,
 		`{"mean": [], "mean": [1]}`:      `line 1, column 14: the key "mean" is repeated`,
-		`{"pairs": [["a", "b", "c"]]}`:   "column 12: this list must have 2 items, not 3",
+		`{"pairs": [["a", "b", "c"]]}`:   `"pairs.0" must hold a list of 2 items`,
 		`{"mean": [1, null]}`:            "column 14: a list cannot hold null",
 		`{"hubs": {"count": 2.5}}`:       `"hubs.count" must hold a whole number`,
 		`{“mean”: []}`:                   "column 2: JSON needs straight double quotes",
