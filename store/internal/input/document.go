@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/notes"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/parquet"
 	"github.com/thetacut/thetacut/store/internal/format/arff"
@@ -48,9 +49,15 @@ type document struct {
 	worksheets    []string
 	openWorksheet func(name string) (*document, error)
 
-	notes, warnings []string
-	piped           bool
-	checksum        func() (string, error)
+	// lines is the latest pass over a text file, or nil.
+	lines *text.Lines
+	// log holds the notes and warnings that takeMessages has not yet returned.
+	log notes.Logger
+	// notedCodePage keeps the note on the encoding from coming with every batch.
+	notedCodePage bool
+
+	piped    bool
+	checksum func() (string, error)
 }
 
 // settings are what is known of a file before it is opened.
@@ -69,10 +76,8 @@ func withDocument(path string, s settings, use func(*document) error) error {
 	if err := objects.CheckPath(path); err != nil {
 		return err
 	}
-	if s.encoding != "" {
-		if _, err := text.Decoder(s.encoding); err != nil {
-			return err
-		}
+	if err := text.CheckEncoding(s.encoding); err != nil {
+		return err
 	}
 	if IsFolder(path) {
 		d, err := openFolder(path, s)
@@ -148,14 +153,14 @@ func recognise(f *file, s settings) (*document, error) {
 		d.source, err = packed.Open(data)
 	case isWorkbook:
 		err = d.openWorkbook(data, s.worksheet)
-	case s.encoding != "":
-		decode, _ := text.Decoder(s.encoding) // withDocument has checked the name
-		err = d.openText(func() io.Reader { return decode(open()) })
 	default:
-		err = d.openText(open)
+		err = d.openText(func() *text.Lines {
+			d.lines = text.NewLinesIn(open(), s.encoding)
+			return d.lines
+		})
 	}
 	if s.worksheet.Name != "" && !isWorkbook {
-		d.warnings = append(d.warnings, s.worksheet.Option.String()+" has no effect, since the file is not a workbook")
+		d.log.Warn("%s has no effect, since the file is not a workbook", s.worksheet.Option)
 	}
 	return d, err
 }
@@ -192,12 +197,12 @@ func (d *document) openWorkbook(data *io.SectionReader, want workbook.Want) erro
 		return other, other.openWorkbook(data, workbook.Want{Name: name})
 	}
 	if sheet.HasSheetBeside {
-		d.notes = append(d.notes, fmt.Sprintf("left out the sample sheet beside the table; to use it, "+
-			"give the workbook as %s too", option.Sheet))
+		d.log.Note("left out the sample sheet beside the table; to use it, "+
+			"give the workbook as %s too", option.Sheet)
 	}
 	if len(sheet.Others) > 0 && !want.Words {
-		d.warnings = append(d.warnings, fmt.Sprintf("read the worksheet %q, and not %s; %s chooses another",
-			sheet.Name, ids.List(sheet.Others, 10), option.Worksheet))
+		d.log.Warn("read the worksheet %q, and not %s; %s chooses another",
+			sheet.Name, ids.List(sheet.Others, 10), option.Worksheet)
 	}
 	if err := d.findRows(sheet.Open); err != nil {
 		return fmt.Errorf("worksheet %q: %w", sheet.Name, err)
@@ -207,13 +212,13 @@ func (d *document) openWorkbook(data *io.SectionReader, want workbook.Want) erro
 	return nil
 }
 
-func (d *document) openText(open func() io.Reader) error {
-	head, err := text.Head(text.NewLines(open()))
+func (d *document) openText(open func() *text.Lines) error {
+	head, err := text.Head(open())
 	if err != nil {
 		return err
 	}
 	delimiter := byte('\t')
-	openRows := func() rows.Reader { return text.NewReader(text.NewLines(open()), delimiter) }
+	openRows := func() rows.Reader { return text.NewReader(open(), delimiter) }
 	switch {
 	case geo.Is(head):
 		d.format, d.declared = formatGEO, true
@@ -232,10 +237,10 @@ func (d *document) openText(open func() io.Reader) error {
 		d.source, err = gct.OpenRES(openRows)
 	case arff.Is(head):
 		d.format, d.presumed = "ARFF", table.GenesInColumns
-		d.source, err = arff.Open(func() *text.Lines { return text.NewLines(open()) })
+		d.source, err = arff.Open(open)
 	case gct.IsCLS(head):
 		d.format = "CLS"
-		d.sheet, err = gct.ReadCLS(text.NewLines(open()))
+		d.sheet, err = gct.ReadCLS(open())
 	default:
 		delimiter = text.FindDelimiter(head)
 		d.format = map[byte]string{'\t': "TSV", ',': "CSV", ';': "CSV", ' ': formatSpaced}[delimiter]

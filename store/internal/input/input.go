@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/notes"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/geo"
 	"github.com/thetacut/thetacut/store/internal/format/jsonfile"
@@ -65,7 +66,7 @@ func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Lo
 	return err
 }
 
-// ReadJSON reads a file of settings in any text encoding, and refuses unknown and repeated keys.
+// ReadJSON reads a file of settings, and refuses unknown and repeated keys.
 func ReadJSON[T any](path string, into *T) error {
 	if err := objects.CheckPath(path); err != nil {
 		return err
@@ -118,21 +119,26 @@ func (d *document) options(o table.ReadOptions) layout.Options {
 	return options
 }
 
-// takeMessages returns those that have not been taken before.
-func (d *document) takeMessages() (notes, warnings []string) {
-	if d.rows != nil {
-		notes, d.rows.Notes = d.rows.Notes, nil
+// takeMessages returns the notes and warnings that have arisen since the last call.
+func (d *document) takeMessages() notes.Log {
+	if d.lines != nil && d.lines.AssumedCodePage() && !d.notedCodePage {
+		d.log.Note("the file is not UTF-8, so it was read as Windows-1252; %s names another encoding", option.Encoding)
+		d.notedCodePage = true
 	}
-	notes, warnings = slices.Concat(d.notes, notes), d.warnings
-	d.notes, d.warnings = nil, nil
-	return notes, warnings
+	if d.rows != nil {
+		d.log.AddAll(notes.Log{Notes: d.rows.Notes})
+		d.rows.Notes = nil
+	}
+	taken := d.log.Log
+	d.log = notes.Logger{}
+	return taken
 }
 
 func (d *document) loaded(r *layout.Result) *table.Loaded {
 	l := r.Loaded(d.format)
-	notes, warnings := d.takeMessages()
-	l.Notes = slices.Concat(notes, r.Notes)
-	l.Warnings = slices.Concat(warnings, r.Warnings)
+	log := d.takeMessages()
+	l.Notes = slices.Concat(log.Notes, r.Notes)
+	l.Warnings = slices.Concat(log.Warnings, r.Warnings)
 	if d.sheet != nil && len(d.sheet.Columns) > 0 && slices.Equal(d.sheet.IDs, r.Table.Samples) {
 		l.Annotations = &table.Sheet{IDs: r.Table.Samples, Columns: d.sheet.Columns}
 		if r.Sheet != nil {

@@ -139,7 +139,7 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		"Description\tAccession\ta\n\n2\nd\tx\t1\tP\n":               "RES file declares 2",
 		"\x80\x04\x95":     "pickle",
 		"{\"x\": [1, 2]}":  "JSON",
-		"gene,a\n\x00\x01": "not text",
+		"gene,a\n\x00\x01": "not UTF-8 text",
 	} {
 		wantDataError(t, second(ReadTable(save(t, text), table.ReadOptions{})), cause)
 	}

@@ -103,7 +103,7 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 		}
 	}
 	if len(others) > 0 {
-		d.notes = append(d.notes, "left out the folder's other files: "+ids.List(others, 5))
+		d.log.Note("left out the folder's other files: %s", ids.Some(others))
 	}
 	return d, nil
 }
@@ -139,6 +139,6 @@ func (d *document) readAsOneSample(file string, s settings) error {
 
 func (d *document) takeSamples(joiner *quant.Joiner, format string) {
 	d.format, d.source, d.rows, d.joined = format, grid.Held{Grid: joiner.Grid()}, nil, true
-	d.notes = append(d.notes, fmt.Sprintf("took each file for one sample, and read its column %s; %s chooses another",
-		ids.Quote(joiner.Value()), option.ValueColumn))
+	d.log.Note("took each file for one sample, and read its column %s; %s chooses another",
+		ids.Quote(joiner.Value()), option.ValueColumn)
 }

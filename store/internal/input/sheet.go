@@ -46,8 +46,8 @@ func (d *document) readWorksheet(name, idColumn string) (*table.Sheet, error) {
 	if err != nil {
 		return nil, err
 	}
-	other.notes = append(other.notes, fmt.Sprintf("took the worksheet %q for the sample sheet; %s chooses another",
-		name, option.SamplesWorksheet))
+	other.log.Note("took the worksheet %q for the sample sheet; %s chooses another",
+		name, option.SamplesWorksheet)
 	return other.readSheet(idColumn)
 }
 
@@ -63,9 +63,9 @@ func (d *document) readSheet(idColumn string) (*table.Sheet, error) {
 			return nil, err
 		}
 	}
-	notes, warnings := d.takeMessages()
-	sheet.Notes = append(sheet.Notes, notes...)
-	sheet.Warnings = append(sheet.Warnings, warnings...)
+	log := d.takeMessages()
+	sheet.Notes = append(sheet.Notes, log.Notes...)
+	sheet.Warnings = append(sheet.Warnings, log.Warnings...)
 	if idColumn == "" {
 		return sheet, nil
 	}

@@ -47,7 +47,7 @@ var waysOfSaving = map[string]string{
 	"CR":                 edited("\n", "\r"),
 	"Latin-1":            edited("é", "\xe9"),
 	"UTF-16":             must(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(cleanText)),
-	"UTF-16 without BOM": must(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewEncoder().String(cleanText)),
+
 	"all quoted":         `"` + strings.TrimSuffix(edited(",", `","`, "\n", "\"\n\""), `"`),
 	"title and comments": "Study 7, batch 2\n\n# by, \"Jo\n" + edited("y,", "# note\n,,\n\ny,"),
 	"padded title":       "Study 7,,\n" + cleanText,
@@ -68,6 +68,16 @@ var waysOfSaving = map[string]string{
 	"GCT 1.2":            "#1.2\t\t\n3\t2\t\nName\tDescription\tA\tBé\nx\t1\t1.5\t2\ny\t2\t-3\t4.25\nz\t3\t5\t6\n",
 	"GEO": "!Series_title\t\"t\"\n!series_matrix_table_begin\n" + edited(",", "\t") +
 		"!series_matrix_table_end\n",
+}
+
+func TestAnAssumedCodePageIsNoted(t *testing.T) {
+	path := save(t, waysOfSaving["Latin-1"])
+	for encoding, wantNote := range map[string]bool{"": true, "latin1": false} {
+		l := wantTable(t, path, table.ReadOptions{Encoding: encoding}, cleanTable)
+		if strings.Contains(strings.Join(l.Notes, " "), "Windows-1252") != wantNote {
+			t.Errorf("with the encoding %q, the notes are %q", encoding, l.Notes)
+		}
+	}
 }
 
 func TestWaysOfSaving(t *testing.T) {

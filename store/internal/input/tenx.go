@@ -50,7 +50,7 @@ func openTenX(root string, parts []string) (*document, error) {
 	g, leftOut := tenx.Grid(featureList, barcodeList, values)
 	d := &document{format: "10x folder", source: grid.Held{Grid: g}, joined: true}
 	if leftOut > 0 {
-		d.notes = append(d.notes, fmt.Sprintf("left out %d features that are not gene expression", leftOut))
+		d.log.Note("left out %d features that are not gene expression", leftOut)
 	}
 	return d, nil
 }

@@ -2,64 +2,84 @@ package text
 
 import (
 	"bufio"
+	"fmt"
 	"io"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/net/html/charset"
-	xunicode "golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/transform"
+	"golang.org/x/text/encoding"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/option"
 )
 
-// decode leaves the choice between UTF-8 and Windows-1252 to package charset. That looks at one kilobyte only,
-// so it begins at the first byte that is not ASCII. It reports false for a line that holds both.
-func decode(line string) (string, bool) {
+const utf8Name = "utf-8"
+
+// CheckEncoding refuses a name that is neither empty nor that of a known encoding.
+func CheckEncoding(name string) error {
+	if known, _ := charset.Lookup(name); known == nil && name != "" {
+		return errs.Usage("%s is %q; choose a name such as utf-8, windows-1252, macintosh, shift_jis or gbk",
+			option.Encoding, name)
+	}
+	return nil
+}
+
+// decoder turns one file into UTF-8. Package charset chooses its encoding, once.
+type decoder struct {
+	// name is empty until the encoding is chosen.
+	name string
+	// codePage is set if nothing declared the encoding, and the file turned out not to be UTF-8.
+	codePage *encoding.Decoder
+}
+
+// start applies the encoding that a byte order mark declares, or else the given one, which may be empty.
+func (d *decoder) start(r io.Reader, given string) io.Reader {
+	buffered := bufio.NewReader(r)
+	mark, _ := buffered.Peek(len("\ufeff")) // a failure comes back with the first read
+	chosen, name, declared := charset.DetermineEncoding(mark, fmt.Sprintf("text/plain; charset=%q", given))
+	if declared {
+		d.name = name
+	}
+	if !declared || name == utf8Name {
+		return buffered
+	}
+	return chosen.NewDecoder().Reader(buffered)
+}
+
+// decode returns a line as UTF-8, and reports whether the line is valid in the file's encoding.
+func (d *decoder) decode(line string) (string, bool) {
 	first := strings.IndexFunc(line, func(r rune) bool { return r >= utf8.RuneSelf })
 	if first < 0 {
 		return line, true
 	}
-	// The library passes over a last character, which it takes to be cut off.
-	encoding, _, _ := charset.DetermineEncoding([]byte(line[first:]+"\n"), "")
-	text, err := encoding.NewDecoder().String(line)
-	garbled := text != line && strings.ContainsFunc(line, isWideLetter)
-	return text, err == nil && !garbled && utf8.ValidString(text)
-}
-
-// Decoder returns what turns text in the named encoding into UTF-8.
-func Decoder(name string) (func(io.Reader) io.Reader, error) {
-	encoding, _ := charset.Lookup(name)
-	if encoding == nil {
-		return nil, errs.Usage("%s is %q; choose a name such as utf-8, windows-1252, macintosh, shift_jis or gbk",
-			option.Encoding, name)
+	if d.name == "" {
+		// The library reads only one kilobyte, so it gets the text from the first byte that is not ASCII.
+		// It ignores a last character, which may be cut off, so a line end is added.
+		chosen, name, _ := charset.DetermineEncoding([]byte(line[first:]+"\n"), "")
+		d.name = name
+		if name != utf8Name {
+			d.codePage = chosen.NewDecoder()
+		}
 	}
-	return func(r io.Reader) io.Reader {
-		return transform.NewReader(r, xunicode.BOMOverride(encoding.NewDecoder()))
-	}, nil
-}
-
-// isWideLetter reports a letter of several bytes of UTF-8, which text in Windows-1252 hardly ever spells by chance.
-func isWideLetter(r rune) bool {
-	return r >= utf8.RuneSelf && unicode.In(r, unicode.Latin, unicode.Greek)
-}
-
-// narrowed turns UTF-16 into UTF-8 by its byte-order mark, so that line ends can be found.
-// The three cases are files that release 1 read and that the library does not know, so they must stay.
-func narrowed(r io.Reader) io.Reader {
-	buffered := bufio.NewReader(r)
-	head, _ := buffered.Peek(4) // a failure comes back with the first read
-	decoder := xunicode.BOMOverride(transform.Nop)
-	switch start := string(head); {
-	case start == "\xff\xfe\x00\x00" || start == "\x00\x00\xfe\xff":
-		decoder = utf32.UTF32(utf32.LittleEndian, utf32.UseBOM).NewDecoder()
-	case len(head) == 4 && head[0] != 0 && head[1] == 0 && head[3] == 0:
-		decoder = xunicode.UTF16(xunicode.LittleEndian, xunicode.IgnoreBOM).NewDecoder()
-	case len(head) == 4 && head[1] != 0 && head[0] == 0 && head[2] == 0:
-		decoder = xunicode.UTF16(xunicode.BigEndian, xunicode.IgnoreBOM).NewDecoder()
+	if d.name == utf8Name {
+		return line, utf8.ValidString(line)
 	}
-	return transform.NewReader(buffered, decoder)
+	if d.codePage != nil {
+		if holdsUTF8(line) {
+			return "", false
+		}
+		line, _ = d.codePage.String(line)
+	}
+	// A decoder never fails. It puts U+FFFD in the place of bytes that it cannot read.
+	return line, !strings.ContainsRune(line, utf8.RuneError)
+}
+
+// holdsUTF8 reports whether a line that is not ASCII is valid UTF-8, or has a Latin or Greek letter in UTF-8.
+// A code page would decode such a line without complaint, but into the wrong letters.
+func holdsUTF8(line string) bool {
+	return utf8.ValidString(line) || strings.ContainsFunc(line, func(r rune) bool {
+		return r >= utf8.RuneSelf && unicode.In(r, unicode.Latin, unicode.Greek)
+	})
 }

@@ -1,4 +1,4 @@
-// Package text reads lines and delimited cells, whatever the encoding and the line ends.
+// Package text decodes a text file, and splits it into lines and delimited cells.
 package text
 
 import (
@@ -9,13 +9,15 @@ import (
 	"io"
 	"strings"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table/grid"
 )
 
 // Lines reads text as UTF-8, one line at a time.
 type Lines struct {
 	scanner *bufio.Scanner
-	source  *watched
+	source  *errorRecorder
+	decoder decoder
 	// Text is the current line, and End what followed it: LF, CRLF, CR or, at the end of the file, nothing.
 	Text, End string
 	// Number counts lines from 1.
@@ -23,13 +25,13 @@ type Lines struct {
 	err    error
 }
 
-// watched remembers a failure, so that the stump of a line before it is not taken for a line.
-type watched struct {
+// errorRecorder remembers a failed read, so that the partial line before it is not taken for a whole one.
+type errorRecorder struct {
 	io.Reader
 	err error
 }
 
-func (w *watched) Read(p []byte) (int, error) {
+func (w *errorRecorder) Read(p []byte) (int, error) {
 	n, err := w.Reader.Read(p)
 	if err != nil && !errors.Is(err, io.EOF) {
 		w.err = err
@@ -37,9 +39,13 @@ func (w *watched) Read(p []byte) (int, error) {
 	return n, err
 }
 
-// NewLines reads UTF-8, UTF-16, UTF-32 or Windows-1252, which includes Latin-1.
-func NewLines(r io.Reader) *Lines {
-	l := &Lines{source: &watched{Reader: narrowed(r)}}
+// NewLines reads text in the encoding of its byte order mark, or else in UTF-8 or Windows-1252.
+func NewLines(r io.Reader) *Lines { return NewLinesIn(r, "") }
+
+// NewLinesIn is NewLines with the name of the encoding to use if there is no byte order mark. See CheckEncoding.
+func NewLinesIn(r io.Reader, encoding string) *Lines {
+	l := &Lines{}
+	l.source = &errorRecorder{Reader: l.decoder.start(r, encoding)}
 	l.scanner = bufio.NewScanner(l.source)
 	l.scanner.Buffer(make([]byte, 64<<10), grid.MaxLineBytes)
 	l.scanner.Split(lineSplitter())
@@ -84,21 +90,26 @@ func (l *Lines) Next() bool {
 	l.Number++
 	line := l.scanner.Text()
 	if strings.IndexByte(line, 0) >= 0 {
-		l.err = fmt.Errorf("line %d holds a zero byte, so this is not text, nor any other format that is read; "+
-			"export the table as Parquet or CSV", l.Number)
+		l.err = option.Errorf("line %d holds a zero byte, so this is not UTF-8 text, nor any other format that is "+
+			"read; export it as Parquet or CSV in UTF-8. For a table or sheet in UTF-16, pass %s utf-16le or utf-16be",
+			l.Number, option.Encoding)
 		return false
 	}
-	// Files that were joined have a byte-order mark at each seam, and DOS ends a file with Ctrl-Z.
+	// Concatenated files have a byte order mark at the start of each part, and DOS ends a file with Ctrl-Z.
 	line = strings.TrimSuffix(strings.TrimLeft(line, "\ufeff"), "\x1a")
-	line, ok := decode(line)
+	line, ok := l.decoder.decode(line)
 	if !ok {
-		l.err = fmt.Errorf("line %d mixes UTF-8 with another encoding, so its accents and Greek letters cannot all "+
-			"be right: correct them, and save the file as UTF-8", l.Number)
+		l.err = option.Errorf("line %d is not text in %s, as which the file is read, so the file has another "+
+			"encoding or mixes two; save it as UTF-8, or name the encoding of a table or sheet with %s",
+			l.Number, l.decoder.name, option.Encoding)
 	}
 	l.Text = strings.TrimRight(line, "\r\n")
 	l.End = line[len(l.Text):]
 	return l.err == nil
 }
+
+// AssumedCodePage reports whether the lines so far were read as Windows-1252 only because they are not UTF-8.
+func (l *Lines) AssumedCodePage() bool { return l.decoder.codePage != nil }
 
 // Err returns what stopped Next, or nil at the end of the text.
 func (l *Lines) Err() error { return l.err }

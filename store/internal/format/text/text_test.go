@@ -13,6 +13,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table/grid"
 )
 
@@ -27,13 +28,13 @@ func split(r io.Reader) ([][]string, error) {
 
 func TestCells(t *testing.T) {
 	for text, want := range map[string][][]string{
-		"a, b ,\r\nc\rd\n":       {{"a", "b", ""}, {"c"}, {"d"}},
-		`" a ", "b""c" ,""`:      {{" a ", `b"c`, ""}},
-		"\"a\r\nb\",c":           {{"a\r\nb", "c"}},
-		`5" disk,"big" gene,x`:   {{`5" disk`, `"big" gene`, "x"}},
-		`"a \"b\" c","d\",e`:     {{`a "b" c`, `d\`, "e"}},
-		"# it's, \"open\nb":      {{"# it's", `"open`}, {"b"}},
-		"caf\xe9,\x80\ncafé\x1a": {{"café", "€"}, {"café"}},
+		"a, b ,\r\nc\rd\n":          {{"a", "b", ""}, {"c"}, {"d"}},
+		`" a ", "b""c" ,""`:         {{" a ", `b"c`, ""}},
+		"\"a\r\nb\",c":              {{"a\r\nb", "c"}},
+		`5" disk,"big" gene,x`:      {{`5" disk`, `"big" gene`, "x"}},
+		`"a \"b\" c","d\",e`:        {{`a "b" c`, `d\`, "e"}},
+		"# it's, \"open\nb":         {{"# it's", `"open`}, {"b"}},
+		"caf\xe9,\x80\ncaf\xe9\x1a": {{"café", "€"}, {"café"}},
 	} {
 		got, err := split(iotest.OneByteReader(strings.NewReader(text)))
 		if err != nil || !slices.EqualFunc(got, want, slices.Equal) {
@@ -44,7 +45,7 @@ func TestCells(t *testing.T) {
 
 func TestEncodings(t *testing.T) {
 	const text = "sample,café\nA,IL-1β"
-	padding := strings.Repeat("x", 5000)
+	far := strings.Repeat("x", 5000)
 	encoded := func(e encoding.Encoding) string {
 		bytes, err := e.NewEncoder().String(text)
 		if err != nil {
@@ -52,36 +53,40 @@ func TestEncodings(t *testing.T) {
 		}
 		return bytes
 	}
-	for name, example := range map[string][2]string{
-		"UTF-8 that ends in a letter":  {text, text},
-		"UTF-8 with a mark":            {"\ufeff" + text, text},
-		"UTF-16":                       {encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)), text},
-		"UTF-16, big end first":        {encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)), text},
-		"UTF-16 without a mark":        {encoded(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)), text},
-		"UTF-32":                       {encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), text},
-		"UTF-8 after much ASCII":       {padding + ",β", padding + ",β"},
-		"Latin-1 after much ASCII":     {padding + ",caf\xe9", padding + ",café"},
-		"German quotes that look wide": {"\x84gro\xdf\x93", "„groß“"},
-		"two files joined":             {"sample,caf\xe9\nA,IL-1β", text},
-	} {
-		rows, err := split(strings.NewReader(example[0]))
-		var lines []string
-		for _, row := range rows {
-			lines = append(lines, strings.Join(row, ","))
-		}
-		if got := strings.Join(lines, "\n"); err != nil || got != example[1] {
-			t.Errorf("%s: got %.60q, %v", name, got, err)
-		}
-	}
-}
+	marked := encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM))
+	unmarked := encoded(unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM))
+	for name, c := range map[string]struct{ bytes, given, want, refusal string }{
+		"UTF-8 that ends in a letter": {bytes: text, want: text},
+		"UTF-8 with a mark":           {bytes: "\ufeff" + text, want: text},
+		"UTF-8 with U+FFFD":           {bytes: "a\ufffd", want: "a\ufffd"},
+		"UTF-16":                      {bytes: marked, want: text},
+		"UTF-16, big-endian":          {bytes: encoded(unicode.UTF16(unicode.BigEndian, unicode.UseBOM)), want: text},
+		"UTF-16 by name":              {bytes: unmarked, given: "utf-16le", want: text},
+		"a mark outranks the name":    {bytes: marked, given: "gbk", want: text},
+		"UTF-8 after much ASCII":      {bytes: far + "\n" + far + "β", want: far + "\n" + far + "β"},
+		"Latin-1 after much ASCII":    {bytes: far + "\ncaf\xe9", want: far + "\ncafé"},
+		"German quotes":               {bytes: "\x84gro\xdf\x93", want: "„groß“"},
 
-func TestALineInTwoEncodingsIsRefused(t *testing.T) {
-	far := strings.Repeat("x", 5000)
-	for _, line := range []string{"IL-1β,TNF-α,caf\xe9", "caf\xe9,IL-1β", "IL-1β," + far + ",caf\xe9",
-		"caf\xe9," + far + ",IL-1β"} {
-		if rows, err := split(strings.NewReader("a\n" + line)); err == nil ||
-			!strings.Contains(err.Error(), "line 2 mixes UTF-8") {
-			t.Errorf("%.30q: got %.30q, %v", line, rows, err)
+		"UTF-16 without a mark": {bytes: unmarked, refusal: "line 1 holds a zero byte"},
+		"UTF-32":                {bytes: encoded(utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)), refusal: "zero byte"},
+		"UTF-8 after Latin-1":   {bytes: "caf\xe9\n5 °C", refusal: "line 2 is not text in windows-1252"},
+		"Latin-1 after UTF-8":   {bytes: "IL-1β\ncaf\xe9", refusal: "line 2 is not text in utf-8"},
+		"both in a line":        {bytes: "IL-1β,caf\xe9", refusal: "line 1 is not text in windows-1252"},
+		"both, far apart":       {bytes: "IL-1β" + far + "caf\xe9", refusal: "line 1 is not text in utf-8"},
+		"a false mark":          {bytes: "\ufeffcaf\xe9", refusal: "line 1 is not text in utf-8"},
+		"a false name, UTF-8":   {bytes: "caf\xe9", given: "utf8", refusal: "line 1 is not text in utf-8"},
+		"a false name":          {bytes: "caf\xe9,", given: "sjis", refusal: "line 1 is not text in shift_jis"},
+	} {
+		lines, got := NewLinesIn(strings.NewReader(c.bytes), c.given), ""
+		for lines.Next() {
+			got += lines.Text + lines.End
+		}
+		switch err := lines.Err(); {
+		case c.refusal == "" && (err != nil || got != c.want):
+			t.Errorf("%s: got %.60q, %v", name, got, err)
+		case c.refusal != "" && (!slices.Contains(option.In(err), option.Encoding) ||
+			!strings.Contains(err.Error(), c.refusal)):
+			t.Errorf("%s: got %v, want %q and the option", name, err, c.refusal)
 		}
 	}
 }
