@@ -13,19 +13,20 @@ import (
 	"github.com/thetacut/thetacut/table/grid"
 )
 
-// chunk is a position in one column of one row group.
+// chunk reads a column chunk, which is the part of one column that lies in one row group.
 type chunk struct {
 	column *schema.Column
 	codec  compress.Compression
-	// next is the offset of the current page, end that of the chunk's end, and dictionary that of its dictionary or 0.
+	// These are file offsets: of the current page, of the end of the chunk, and of its dictionary page (0 if none).
 	next, end, dictionary int64
 	dictionaryBytes       int
-	// left counts the rows from the start of the current page, of which used have been read.
+	// left counts the rows from the start of the current page to the end of the chunk. used counts those of the current
+	// page that have been read.
 	left, used int
-	// held is the current page, if it was worth keeping, and after is the offset of the page after it.
+	// held caches the decoded current page, or is nil. after is the offset of the following page.
 	held  *grid.Column
 	after int64
-	// indexed is Arrow's reader with the dictionary loaded, if it was worth keeping.
+	// indexed caches Arrow's reader with the dictionary loaded, or is nil.
 	indexed *columnReader
 }
 
@@ -57,13 +58,13 @@ func (c *chunk) open(meta *metadata.FileMetaData, group, leaf int) error {
 	return nil
 }
 
-// read appends the next n cells to out, which is one of width columns being read side by side.
+// read appends the next n cells to out. The width is the number of columns that are read at the same time.
 func (c *chunk) read(d *decoder, out *grid.Column, n, width int) error {
 	if out.Kind == grid.Number {
 		out.Numbers = slices.Grow(out.Numbers, min(n, 1<<20))
 	}
-	// A page and a dictionary for each of many columns would make memory depend on the length of the file.
-	// So they are dropped and decoded again for the next batch, unless that would repeat the work too often.
+	// Caching a page and a dictionary for each of many columns takes much memory. They are cached only if all of them
+	// fit in bytesToHold, or if they are so large that decoding them for every batch would be slow.
 	const bytesToHold, mostBytesPerRow = 8 << 20, 256
 	keep := false
 	for need := n; need > 0; {

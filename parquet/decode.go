@@ -81,8 +81,10 @@ func (d *decoder) decode(c *chunk, h pageHeader) (err error) {
 	case byteStreamSplit:
 		data, err = d.joinStreams(data, count)
 		h.encoding = pq.Encodings.Plain
-	case pq.Encodings.DeltaBinaryPacked, pq.Encodings.DeltaLengthByteArray, pq.Encodings.DeltaByteArray:
-		err = checkDeltaHeader(data, count)
+	case pq.Encodings.DeltaBinaryPacked, pq.Encodings.DeltaLengthByteArray:
+		_, _, err = readDeltaHeader(data, count)
+	case pq.Encodings.DeltaByteArray:
+		err = checkDeltaStrings(data, count)
 	}
 	if err != nil {
 		return err
@@ -121,8 +123,8 @@ func (d *decoder) loadDictionary(c *chunk) error {
 	return nil
 }
 
-// readLevels sets d.present, and returns the rest of the page with the number of values in it.
-// Arrow's own loop never ends if the levels are cut short.
+// readLevels decodes the definition levels, which mark the nulls, into d.present. It returns the rest of the page and
+// the number of values there. Arrow's own decoder loops forever if the levels are truncated.
 func (d *decoder) readLevels(c *schema.Column, h pageHeader) (data []byte, count int, err error) {
 	levels := d.body[h.repetitionBytes:h.levelBytes]
 	data = d.body[h.levelBytes:]
@@ -179,21 +181,4 @@ func (d *decoder) joinStreams(data []byte, count int) ([]byte, error) {
 		}
 	}
 	return d.plain, nil
-}
-
-// checkDeltaHeader refuses the sizes that would make Arrow's decoders loop or exhaust memory.
-func checkDeltaHeader(data []byte, count int) error {
-	var header [3]uint64
-	for i := range header {
-		v, n := binary.Uvarint(data)
-		header[i] = v
-		data = data[max(n, 0):]
-	}
-	block := header[0]
-	miniblocks := header[1]
-	values := header[2]
-	if block > 1<<20 || miniblocks == 0 || miniblocks > block || values != uint64(count) {
-		return errors.New("the header of a delta-encoded page is damaged")
-	}
-	return nil
 }

@@ -23,14 +23,14 @@ type parquetFile struct {
 	fields []grid.Field
 	// leaves gives each field's place among the stored columns, of which a nested field has several.
 	leaves []int
-	// pandas is that program's metadata, until Open has used it.
+	// pandas holds the metadata that pandas wrote, which Open needs for a RangeIndex.
 	pandas string
 }
 
 // Open reads the footer of a Parquet file.
 func Open(data *io.SectionReader) (grid.Source, error) {
 	f := &parquetFile{data: data}
-	switch err := guarded(f.readFooter); {
+	switch err := catchPanic(f.readFooter); {
 	case err == nil:
 		if err := grid.CheckSize(1, len(f.fields)); err != nil {
 			return nil, err
@@ -60,7 +60,7 @@ func (f *parquetFile) readFooter() error {
 			return errors.New("a row group has an impossible size")
 		}
 		rows += group.NumRows
-		// With thousands of columns, the statistics outweigh the values.
+		// Drop what is never used. With thousands of columns, it takes more memory than the values.
 		for _, column := range group.Columns {
 			if info := column.MetaData; info != nil {
 				info.Statistics = nil
@@ -130,7 +130,7 @@ func (f *parquetFile) Read(columns []int, batch int, visit func(*grid.Grid) erro
 			n := min(left, batch)
 			block := grid.New(f.fields, columns, done)
 			for i, c := range block.Columns {
-				err := guarded(func() error {
+				err := catchPanic(func() error {
 					if c.Kind == grid.Opaque {
 						addNulls(c, n)
 						return nil
@@ -143,9 +143,8 @@ func (f *parquetFile) Read(columns []int, batch int, visit func(*grid.Grid) erro
 					return chunks[i].read(shared, c, n, len(columns))
 				})
 				if err != nil {
-					return fmt.Errorf("column %q, from row %d: "+
-						"the Parquet file is damaged or uses an unsupported feature; write it again (%w)",
-						c.Name, done+1, err)
+					return fmt.Errorf("column %q, from row %d: the Parquet file is damaged or uses an unsupported "+
+						"feature; write it again (%w)", c.Name, done+1, err)
 				}
 			}
 			if err := visit(block); err != nil {

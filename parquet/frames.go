@@ -27,7 +27,7 @@ func ToRecord(frame table.Frame) (arrow.Record, error) {
 	return toRecord(schemaOf(frame, nil), frame), nil
 }
 
-// schemaOf lists the annotations, if there are any, in the metadata.
+// schemaOf returns the Arrow schema of a frame, with the names of any annotation columns in its metadata.
 func schemaOf(columns table.Frame, annotations []string) *arrow.Schema {
 	types := map[table.Kind]arrow.DataType{
 		table.KindText:  arrow.BinaryTypes.String,
@@ -88,7 +88,7 @@ type frameReader struct {
 
 	schema *arrow.Schema
 	record arrow.Record
-	// early says that Schema made the record, and Next has yet to pass it on.
+	// early is true when Schema has read the first record ahead, and Next has not yet returned it.
 	early bool
 	err   error
 }

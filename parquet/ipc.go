@@ -25,7 +25,7 @@ func OpenArrow(data *io.SectionReader) (grid.Source, error) {
 		return next, err
 	}
 	var source *recordSource
-	err := guarded(func() error {
+	err := catchPanic(func() error {
 		check := checkStream
 		if isIPCFile(data) {
 			check = checkFile
@@ -55,7 +55,7 @@ func isIPCFile(data *io.SectionReader) bool {
 }
 
 func startIPC(data *io.SectionReader) (*arrow.Schema, nextRecord, error) {
-	// Compression rarely does better than this, and damage often asks for more.
+	// A buffer that claims to be compressed by more than this factor is taken for damage.
 	const spareBytes, bestCompression = 64 << 20, 4096
 	limit := ipc.WithAllocator(cappedAllocator{memory.DefaultAllocator,
 		int(min(spareBytes+bestCompression*data.Size(), grid.MaxDecompressed))})
@@ -85,7 +85,7 @@ func startIPC(data *io.SectionReader) (*arrow.Schema, nextRecord, error) {
 	}, nil
 }
 
-// cappedAllocator turns a damaged length into a panic, which can be caught, where running out of memory cannot.
+// cappedAllocator panics on an impossible size. A panic can be recovered from, but running out of memory cannot.
 type cappedAllocator struct {
 	memory.Allocator
 	most int

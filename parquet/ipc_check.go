@@ -10,31 +10,31 @@ import (
 	flatbuffers "github.com/google/flatbuffers/go"
 )
 
-// Arrow v15 allocates by the counts in IPC metadata without checking them, and running out of memory cannot be
-// caught. This file checks those counts first. Any other damage makes it panic, so it runs guarded.
-// The numbers are the fields' places in Schema.fbs, Message.fbs and File.fbs.
+// Arrow v15 allocates by the counts in IPC metadata without checking them, and Go cannot recover from running out of
+// memory. This file checks those counts first. Its functions panic on damage, so they must run in catchPanic.
+// The constants are field numbers in Arrow's Schema.fbs, Message.fbs and File.fbs.
 
 var errCounts = errors.New("the metadata declare more than they hold")
 
-// flat is a FlatBuffers table.
-type flat struct{ flatbuffers.Table }
+// flatTable is a FlatBuffers table.
+type flatTable struct{ flatbuffers.Table }
 
-func rootOf(data []byte) flat {
-	return flat{flatbuffers.Table{Bytes: data, Pos: flatbuffers.GetUOffsetT(data)}}
+func rootOf(data []byte) flatTable {
+	return flatTable{flatbuffers.Table{Bytes: data, Pos: flatbuffers.GetUOffsetT(data)}}
 }
 
 func slot(field int) flatbuffers.VOffsetT { return flatbuffers.VOffsetT(4 + 2*field) }
 
-func (f flat) at(offset flatbuffers.UOffsetT) flat {
-	return flat{flatbuffers.Table{Bytes: f.Bytes, Pos: f.Indirect(offset)}}
+func (f flatTable) at(offset flatbuffers.UOffsetT) flatTable {
+	return flatTable{flatbuffers.Table{Bytes: f.Bytes, Pos: f.Indirect(offset)}}
 }
 
-func (f flat) child(field int) flat {
+func (f flatTable) child(field int) flatTable {
 	return f.at(f.Pos + flatbuffers.UOffsetT(f.Offset(slot(field))))
 }
 
-// vector returns the position of each element, given their size.
-func (f flat) vector(field, size int) []flatbuffers.UOffsetT {
+// vector returns the position of each element of a vector field. An element has size bytes.
+func (f flatTable) vector(field, size int) []flatbuffers.UOffsetT {
 	offset := flatbuffers.UOffsetT(f.Offset(slot(field)))
 	if offset == 0 {
 		return nil
@@ -54,7 +54,7 @@ func (f flat) vector(field, size int) []flatbuffers.UOffsetT {
 // The places in Schema.fbs of a schema's fields, and of a field's name, kind of type and type.
 const schemaFields, fieldName, fieldTypeKind, fieldType = 1, 0, 2, 3
 
-func (f flat) name() string {
+func (f flatTable) name() string {
 	if offset := flatbuffers.UOffsetT(f.Offset(slot(fieldName))); offset != 0 {
 		return string(f.ByteVector(f.Pos + offset))
 	}
@@ -69,7 +69,7 @@ func (e unreadTypeError) Error() string {
 		"or write the table as Parquet", e.column, e.kind)
 }
 
-func checkType(field flat) {
+func checkType(field flatTable) {
 	const isDecimal, lastKnown, bitWidth, usualWidth = 7, 26, 2, 128
 	switch kind := field.GetByteSlot(slot(fieldTypeKind), 0); {
 	case kind > lastKnown:
@@ -91,7 +91,7 @@ func storedDurations(encoded string) (names []string) {
 		return nil
 	}
 	// Metadata are hints: a file is readable without them.
-	_ = guarded(func() error {
+	_ = catchPanic(func() error {
 		schema := rootOf(message[prefix:]).child(header)
 		for _, at := range schema.vector(schemaFields, 4) {
 			if field := schema.at(at); field.GetByteSlot(slot(fieldTypeKind), 0) == isDuration {
@@ -103,12 +103,12 @@ func storedDurations(encoded string) (names []string) {
 	return names
 }
 
-func checkSchema(schema flat) {
+func checkSchema(schema flatTable) {
 	const schemaMetadata, fieldChildren, fieldMetadata, maxDepth = 2, 5, 6, 64
 	// Damage can make a field its own child, so the total is bounded too.
 	budget := len(schema.Bytes)
-	var check func(parent flat, children, metadata, depth int)
-	check = func(parent flat, children, metadata, depth int) {
+	var check func(parent flatTable, children, metadata, depth int)
+	check = func(parent flatTable, children, metadata, depth int) {
 		budget -= 1 + len(parent.vector(metadata, 4))
 		if budget < 0 || depth > maxDepth {
 			panic(errCounts)
@@ -121,7 +121,7 @@ func checkSchema(schema flat) {
 	check(schema, schemaFields, schemaMetadata, 0)
 }
 
-func checkBatch(batch flat) {
+func checkBatch(batch flatTable) {
 	const buffers, variadicCounts = 2, 4
 	most := uint64(len(batch.vector(buffers, 16)))
 	for _, count := range batch.vector(variadicCounts, 8) {

@@ -33,11 +33,12 @@ const (
 type pageHeader struct {
 	kind, size, compressed, values int
 	encoding                       pq.Encoding
-	// levelEncoding is for version 1 pages, and the next three for version 2.
+	// levelEncoding is set only in a version 1 page.
 	levelEncoding pq.Encoding
-	// levelBytes start with repetitionBytes, which some writers fill even for a flat column.
+	// The next three are set only in a version 2 page. levelBytes includes repetitionBytes, which some writers fill
+	// even for a flat column.
 	levelBytes, repetitionBytes int
-	stored                      bool
+	uncompressed                bool
 	checksum                    *uint32
 	// body is the offset of what follows the header.
 	body int64
@@ -85,7 +86,8 @@ func (d *decoder) readHeader(offset, end int64) (h pageHeader, err error) {
 	return h, errors.New("a page header cannot be parsed")
 }
 
-// parse reads the PageHeader struct if parent is 0, and otherwise the struct in its field of that number.
+// parse reads a Thrift struct into h. If parent is 0 that is the PageHeader itself, and otherwise the struct in the
+// PageHeader's field with that number.
 func (h *pageHeader) parse(in *thrift.TCompactProtocol, parent int16) error {
 	const v1, dictionary, v2 = 5, 7, 8
 	ctx := context.Background()
@@ -103,7 +105,7 @@ func (h *pageHeader) parse(in *thrift.TCompactProtocol, parent int16) error {
 		case kind == thrift.BOOL && parent == v2 && id == 7:
 			var compressed bool
 			compressed, err = in.ReadBool(ctx)
-			h.stored = !compressed
+			h.uncompressed = !compressed
 		case kind == thrift.I32:
 			var v int32
 			v, err = in.ReadI32(ctx)
@@ -152,7 +154,7 @@ func (d *decoder) readBody(h pageHeader, codec compress.Compression, buffer []by
 	n := 0
 	switch {
 	case len(dst) == 0:
-	case h.stored || codec == compress.Codecs.Uncompressed:
+	case h.uncompressed || codec == compress.Codecs.Uncompressed:
 		n = copy(dst, src)
 	case codec == codecLZ4 && unframeHadoop(dst, src):
 		n = len(dst)
@@ -172,7 +174,7 @@ func (d *decoder) readBody(h pageHeader, codec compress.Compression, buffer []by
 	return buffer, err
 }
 
-// declaresLength checks the size at the start of a Snappy block, which its decoder would allocate unseen.
+// declaresLength checks the size at the start of a Snappy block, which the decoder would allocate unchecked.
 func declaresLength(src []byte, want int) bool {
 	size, _ := binary.Uvarint(src)
 	return size == uint64(want)

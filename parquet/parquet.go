@@ -17,8 +17,8 @@ import (
 // so that they are never taken for genes.
 const annotationsKey = "thetacut.annotations"
 
-// guarded runs Arrow's code, which panics on damaged input.
-func guarded(f func() error) (err error) {
+// catchPanic calls f and turns a panic into an error, because Arrow's code panics on damaged input.
+func catchPanic(f func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("%v", cause)
@@ -30,8 +30,8 @@ func guarded(f func() error) (err error) {
 	return f()
 }
 
-// arrange applies a file's metadata to its fields. It returns them with pandas' index first,
-// and the position in the file of each.
+// arrange moves pandas' index to the front, and makes labels of the columns that the metadata mark as an index, a
+// category, a duration or an annotation. It also returns each field's position in the file.
 func arrange(fields []grid.Field, metadata func(key string) string) (arranged []grid.Field, positions []int) {
 	var pandas struct {
 		// An entry is the name of a column, or an object for a range that is not stored.

@@ -8,9 +8,9 @@ import (
 	"github.com/thetacut/thetacut/table/grid"
 )
 
-// ranged puts a pandas RangeIndex before a source's columns. Such an index is stored in the metadata alone,
-// and pandas makes one of any evenly spaced whole numbers, IDs included.
-type ranged struct {
+// rangeIndex adds a pandas RangeIndex to a source as its first column. Such an index is stored only in the metadata.
+// It may hold sample IDs, because pandas stores any evenly spaced integers this way.
+type rangeIndex struct {
 	grid.Source
 	Name  *string `json:"name"`
 	Start int64   `json:"start"`
@@ -18,10 +18,10 @@ type ranged struct {
 	Step  int64   `json:"step"`
 }
 
-// withRangeIndex returns the source as it is if it has no such index, or only the one that pandas gives by default.
+// withRangeIndex adds the RangeIndex that pandas' metadata describe, unless it is the default one, 0, 1, 2 and so on.
 func withRangeIndex(source grid.Source, pandas string) (grid.Source, error) {
 	var metadata struct {
-		Index []ranged `json:"index_columns"`
+		Index []rangeIndex `json:"index_columns"`
 	}
 	if json.Unmarshal([]byte(pandas), &metadata) != nil || len(metadata.Index) != 1 || len(source.Fields()) == 0 {
 		return source, nil //nolint:nilerr // an index that is stored as a column is listed by its name
@@ -32,7 +32,8 @@ func withRangeIndex(source grid.Source, pandas string) (grid.Source, error) {
 	if r.Step == 0 || r.Name == nil && r.Start == 0 && r.Step == 1 || isStored {
 		return source, nil
 	}
-	// Programs that filter the rows carry the metadata over unchanged, and pandas then ignores the index too.
+	// A program that filters the rows copies the metadata unchanged. So the index is used only if it has as many
+	// entries as there are rows, as in pandas.
 	rows := int64(0)
 	err := source.Read([]int{0}, grid.BatchRows(1), func(g *grid.Grid) error {
 		rows += int64(g.Rows())
@@ -46,7 +47,7 @@ func withRangeIndex(source grid.Source, pandas string) (grid.Source, error) {
 	return r, nil
 }
 
-func (r *ranged) index() grid.Field {
+func (r *rangeIndex) index() grid.Field {
 	field := grid.Field{Name: grid.PandasIndex, Kind: grid.Label, Whole: true}
 	if r.Name != nil {
 		field.Name = *r.Name
@@ -54,17 +55,17 @@ func (r *ranged) index() grid.Field {
 	return field
 }
 
-func (r *ranged) Fields() []grid.Field {
+func (r *rangeIndex) Fields() []grid.Field {
 	return slices.Concat([]grid.Field{r.index()}, r.Source.Fields())
 }
 
-func (r *ranged) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
+func (r *rangeIndex) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
 	next := r.Start
 	stored := make([]int, len(columns))
 	for i, c := range columns {
 		stored[i] = c - 1
 	}
-	return grid.ReadWithMade(r.Source, stored, batch, visit, func(_, rows int) *grid.Column {
+	return grid.ReadWithComputed(r.Source, stored, batch, visit, func(_, rows int) *grid.Column {
 		c := &grid.Column{Field: r.index()}
 		for range rows {
 			c.AddInt(next)

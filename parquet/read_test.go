@@ -18,6 +18,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table/grid"
 )
 
@@ -73,7 +74,7 @@ func TestEveryWriterCodecAndEncoding(t *testing.T) {
 				t.Fatalf("%s has the fields %v", path, fields)
 			}
 			done := 0
-			err := source.Read(grid.Sequence(9), batch, func(g *grid.Grid) error {
+			err := source.Read(lists.UpTo(9), batch, func(g *grid.Grid) error {
 				for _, c := range g.Columns {
 					for row, got := range c.Texts() {
 						if want := fixtureCell(c.Name, done+row); got != want {
@@ -149,6 +150,15 @@ func TestChecksumIsChecked(t *testing.T) {
 	data := must(os.ReadFile("testdata/same_pages.parquet"))
 	data[100] ^= 1
 	if _, err := readBytes(data); err == nil || !strings.Contains(err.Error(), "checksum") {
+		t.Errorf("got %v", err)
+	}
+}
+
+// With this byte damaged, Arrow would find no values in the header of the suffix lengths, and loop forever.
+func TestDamagedDeltaStringsAreRefused(t *testing.T) {
+	data := must(os.ReadFile("testdata/same_encodings_v1.parquet"))
+	data[154] = 17
+	if _, err := readBytes(data); !errors.Is(err, errDelta) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -274,7 +284,7 @@ func fuzzFixtures(f *testing.F, pattern string, open func(*io.SectionReader) (gr
 		if err != nil {
 			return
 		}
-		_ = source.Read(grid.Sequence(len(source.Fields())), 1000, func(g *grid.Grid) error {
+		_ = source.Read(lists.UpTo(len(source.Fields())), 1000, func(g *grid.Grid) error {
 			for _, c := range g.Columns {
 				if c.Len() != g.Rows() {
 					t.Fatalf("column %q has %d cells for %d rows", c.Name, c.Len(), g.Rows())

@@ -102,7 +102,7 @@ func layoutOptions(o table.ReadOptions) layout.Options {
 	return options
 }
 
-// stream gives a reader, which can be read only once, the further passes that some layouts need.
+// stream lets a layout make several passes over a reader that can be read only once, by retaining its records.
 type stream struct {
 	reader RecordReader
 	// While holds is set, records are retained in held.
@@ -112,7 +112,7 @@ type stream struct {
 	failure      error
 }
 
-// read marks an error as the data's, unless the reader failed.
+// read calls parse on the records. It returns a failure of the reader as it is, and any other error as a data error.
 func (s *stream) read(parse func(*recordSource) (*layout.Result, error)) (*layout.Result, error) {
 	if s.reader == nil {
 		s.failure = errs.Usage("the reader of Arrow records is nil")
@@ -128,7 +128,7 @@ func (s *stream) read(parse func(*recordSource) (*layout.Result, error)) (*layou
 	return result, nil
 }
 
-// start begins a pass, with the records that are held.
+// start begins a pass, which replays the retained records before it reads new ones.
 func (s *stream) start() (nextRecord, error) {
 	s.passes++
 	again := s.held
@@ -147,8 +147,8 @@ func (s *stream) next() (arrow.Record, error) {
 		s.release()
 	}
 	if !s.reader.Next() {
-		// Some of Arrow's readers report their end as an error.
-		if err := s.reader.Err(); err != io.EOF { //nolint:errorlint // A wrapped EOF is a truncated record, not the end.
+		// Some of Arrow's readers report their end as io.EOF. A wrapped EOF, however, is a truncated record.
+		if err := s.reader.Err(); err != io.EOF { //nolint:errorlint // see above
 			s.failure = err
 		}
 		return nil, s.failure

@@ -18,9 +18,9 @@ type recordSource struct {
 	start     func() (nextRecord, error)
 	fields    []grid.Field
 	positions []int
-	// byRecord ends a block with each record that has rows, so that it is passed on before the next is asked for.
+	// byRecord ends a block at the end of each record, so that a record is processed before the next is read.
 	byRecord bool
-	// explain words a failure of Arrow's.
+	// explain rewords an error of Arrow's for the user.
 	explain func(error) error
 }
 
@@ -42,14 +42,14 @@ func (s *recordSource) Fields() []grid.Field { return s.fields }
 
 func (s *recordSource) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
 	var next nextRecord
-	if err := guarded(func() (err error) { next, err = s.start(); return err }); err != nil {
+	if err := catchPanic(func() (err error) { next, err = s.start(); return err }); err != nil {
 		return s.explain(err)
 	}
 	var record arrow.Record
 	used, done := 0, 0
 	for ended := len(columns) == 0; !ended; {
 		block := grid.New(s.fields, columns, done)
-		err := guarded(func() (err error) {
+		err := catchPanic(func() (err error) {
 			for block.Rows() < batch {
 				if record == nil || used == int(record.NumRows()) {
 					used = 0

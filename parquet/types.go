@@ -41,25 +41,25 @@ func (d *decoder) convert(reader file.ColumnChunkReader, c *schema.Column, count
 	switch r := reader.(type) {
 	case *file.Float64ColumnChunkReader:
 		d.doubles = resize(d.doubles, count)
-		return spread(d, r, d.doubles, out.AddNumber)
+		return readWithNulls(d, r, d.doubles, out.AddNumber)
 	case *file.Float32ColumnChunkReader:
-		return spread(d, r, make([]float32, count), func(v float32) { out.AddNumber(float64(v)) })
+		return readWithNulls(d, r, make([]float32, count), func(v float32) { out.AddNumber(float64(v)) })
 	case *file.Int32ColumnChunkReader:
 		add := integerAdder(out, c.LogicalType(), math.MaxUint32)
-		return spread(d, r, make([]int32, count), func(v int32) { add(int64(v)) })
+		return readWithNulls(d, r, make([]int32, count), func(v int32) { add(int64(v)) })
 	case *file.Int64ColumnChunkReader:
-		return spread(d, r, make([]int64, count), integerAdder(out, c.LogicalType(), math.MaxUint64))
+		return readWithNulls(d, r, make([]int64, count), integerAdder(out, c.LogicalType(), math.MaxUint64))
 	case *file.BooleanColumnChunkReader:
-		return spread(d, r, make([]bool, count), func(v bool) { out.AddText(strconv.FormatBool(v)) })
+		return readWithNulls(d, r, make([]bool, count), func(v bool) { out.AddText(strconv.FormatBool(v)) })
 	case *file.Int96ColumnChunkReader:
-		return spread(d, r, make([]pq.Int96, count), func(v pq.Int96) { out.AddText(formatTime(v.ToTime())) })
+		return readWithNulls(d, r, make([]pq.Int96, count), func(v pq.Int96) { out.AddText(formatTime(v.ToTime())) })
 	case *file.ByteArrayColumnChunkReader:
 		add := bytesAdder(out, c.LogicalType())
 		d.strings = resize(d.strings, count)
-		return spread(d, r, d.strings, func(v pq.ByteArray) { add(v) })
+		return readWithNulls(d, r, d.strings, func(v pq.ByteArray) { add(v) })
 	case *file.FixedLenByteArrayColumnChunkReader:
 		add := bytesAdder(out, c.LogicalType())
-		return spread(d, r, make([]pq.FixedLenByteArray, count), func(v pq.FixedLenByteArray) { add(v) })
+		return readWithNulls(d, r, make([]pq.FixedLenByteArray, count), func(v pq.FixedLenByteArray) { add(v) })
 	}
 	return fmt.Errorf("unknown type %s", c.PhysicalType())
 }
@@ -69,7 +69,8 @@ type batchReader[T any] interface {
 	Err() error
 }
 
-func spread[T any](d *decoder, r batchReader[T], values []T, add func(T)) error {
+// readWithNulls fills values from the reader, and passes each to add, with the page's nulls in between.
+func readWithNulls[T any](d *decoder, r batchReader[T], values []T, add func(T)) error {
 	_, n, err := r.ReadBatch(int64(len(values)), values, nil, nil)
 	if err == nil {
 		err = r.Err()

@@ -1,6 +1,7 @@
 package parquet
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,8 +19,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// sink hides any Close of the writer from Arrow, and remembers a failure, which Arrow
-// drops in some places and turns into a panic in others.
+// sink wraps the output. It keeps Arrow from closing it, and records the first failed write, which Arrow would ignore
+// in some places and turn into a panic in others.
 type sink struct {
 	w       io.Writer
 	written int64
@@ -42,12 +43,13 @@ func (s *sink) Seek(offset int64, whence int) (int64, error) {
 	return s.written, nil
 }
 
+// run calls f unless an earlier step has failed, and returns the first error so far.
 func (s *sink) run(f func() error) error {
-	err := guarded(f)
-	if s.err != nil {
-		return s.err
+	if s.err == nil {
+		err := catchPanic(f)
+		s.err = cmp.Or(s.err, err)
 	}
-	return err
+	return s.err
 }
 
 // Write starts a compressed Parquet file with the given columns. Each call of add writes a row group, and finish
@@ -55,7 +57,8 @@ func (s *sink) run(f func() error) error {
 func Write(w io.Writer, columns table.Frame, annotations []string) (add func(table.Frame) error, finish func() error) {
 	out := &sink{w: w}
 	var writer *file.Writer
-	err := out.run(func() error {
+	// A failure here is returned by add and finish.
+	_ = out.run(func() error {
 		root, err := schema.NewGroupNode("schema", pq.Repetitions.Required, nodes(columns), -1)
 		if err != nil {
 			return err
@@ -80,14 +83,8 @@ func Write(w io.Writer, columns table.Frame, annotations []string) (add func(tab
 			file.WithWriteMetadata(meta))
 		return nil
 	})
-	step := func(f func() error) error {
-		if err == nil {
-			err = out.run(f)
-		}
-		return err
-	}
-	add = func(f table.Frame) error { return step(func() error { return writeGroup(writer, f) }) }
-	return add, func() error { return step(func() error { return writer.Close() }) }
+	add = func(f table.Frame) error { return out.run(func() error { return writeGroup(writer, f) }) }
+	return add, func() error { return out.run(func() error { return writer.Close() }) }
 }
 
 func encodeNames(names []string) string {
@@ -167,18 +164,14 @@ func WriteArrow(w io.Writer, columns table.Frame, annotations []string,
 		Write(arrow.Record) error
 		Close() error
 	}
-	var err error
 	if stream {
 		writer = ipc.NewWriter(out, ipc.WithSchema(shape))
 	} else {
-		writer, err = ipc.NewFileWriter(out, ipc.WithSchema(shape))
+		_ = out.run(func() (err error) {
+			writer, err = ipc.NewFileWriter(out, ipc.WithSchema(shape))
+			return err
+		})
 	}
-	step := func(f func() error) error {
-		if err == nil {
-			err = out.run(f)
-		}
-		return err
-	}
-	add = func(f table.Frame) error { return step(func() error { return writer.Write(toRecord(shape, f)) }) }
-	return add, func() error { return step(func() error { return writer.Close() }) }
+	add = func(f table.Frame) error { return out.run(func() error { return writer.Write(toRecord(shape, f)) }) }
+	return add, func() error { return out.run(func() error { return writer.Close() }) }
 }

@@ -1,6 +1,6 @@
 package table
 
-// Orientation tells which way a table lies.
+// Orientation tells whether the genes are the rows or the columns of a file.
 type Orientation int
 
 // The orientations. A long table counts as having genes in rows.
@@ -36,7 +36,7 @@ type ReadOptions struct {
 	AllowMissing bool
 	// ValueColumn names the values of a long table, of files with one sample each, or among paired columns.
 	ValueColumn string
-	// Encoding names that of a text file, as a web page would, and Decimal is the decimal mark.
+	// Encoding names the encoding of a text file by its WHATWG label, such as "shift_jis". Decimal is the decimal mark.
 	Encoding string
 	Decimal  Decimal
 }
@@ -63,7 +63,7 @@ type Loaded struct {
 	Table *Table
 	// Annotations are the source's own columns about the samples, in the order of Table.Samples, or nil.
 	Annotations *Sheet
-	// GeneNames gives the genes the names that a column gene_name has for them, or is nil.
+	// GeneNames maps each gene to its name in the source's column gene_name. It is nil without such a column.
 	GeneNames map[string]string
 	// Format names the kind of source, such as "Parquet" or "CSV, long".
 	Format  string

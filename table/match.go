@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table/ids"
 )
 
@@ -57,11 +58,7 @@ func (s *Sheet) matchByPosition(n int) (rows []int, notes []string, err error) {
 		return nil, nil, errs.Data("the sheet has no IDs, so it needs one label for each sample, in order; "+
 			"it has %d labels for %d samples", s.rows(), n)
 	}
-	rows = make([]int, n)
-	for i := range rows {
-		rows[i] = i
-	}
-	return rows, []string{"the sheet has no IDs, so its labels go to the samples in order"}, nil
+	return lists.UpTo(n), []string{"the sheet has no IDs, so its labels go to the samples in order"}, nil
 }
 
 // join is a Match in progress.

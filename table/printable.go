@@ -5,9 +5,8 @@ import (
 	"strings"
 )
 
-// Printable makes one line for a terminal of a text that may hold names from a table. A line break, an escape or any
-// other character that does not print is written as Go quotes it.
-// So a name cannot forge a line or steer the screen.
+// Printable escapes line breaks and other unprintable characters as Go does, so that a name from a table cannot forge a
+// line of output or control the terminal.
 func Printable(text string) string {
 	var line strings.Builder
 	for _, r := range text {

@@ -12,7 +12,10 @@ import (
 	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
-// Resolve returns the sheet as it describes these samples, ready for Match. Notes tell how it was taken.
+// Resolve returns the reading of the sheet that fits these samples, ready for Match. Its Notes say what was changed.
+// If the sheet's IDs do not match the samples, it tries the other columns, the header and the Alternatives. If the
+// header starts with a sample's ID, it becomes a row. Rows with the same ID are merged, and Column returns an error for
+// a column in which they disagree.
 //
 // If its IDs are not the samples', it looks for those in its other columns, across its header, and in its Alternatives.
 // A first row that names a sample is no header. The rows of a repeated ID become one, and a column in which they
@@ -54,8 +57,7 @@ func (s *Sheet) bestReading(samples []string) (*Sheet, error) {
 	}
 	if rival != nil {
 		return nil, errs.Data("the table's samples are in both %s and %s of the sheet, in different rows: "+
-			"choose one with %s",
-			ids.Quote(best.IDName), ids.Quote(rival.IDName), option.IDColumn)
+			"choose one with %s", ids.Quote(best.IDName), ids.Quote(rival.IDName), option.IDColumn)
 	}
 	return best, nil
 }
@@ -66,17 +68,15 @@ func sameRows(a, b *Sheet, samples []string) bool {
 	return slices.Equal(first, second)
 }
 
+// otherReadings lists the sheet with each other column as its IDs, the sheet transposed, and its Alternatives.
 func (s *Sheet) otherReadings() (readings []*Sheet) {
 	for at, c := range s.Columns {
-		// An age or a dose may hold the same numbers as the IDs by chance.
-		isNumbers := !slices.ContainsFunc(c.Cells, func(cell string) bool {
-			_, class := (grid.Notation{}).Parse(cell)
-			return class == grid.Word
-		})
-		if len(c.Cells) == len(s.IDs) && (!isNumbers || grid.RoleOf(c.Name).NamesRows() ||
-			vocabulary.Counter.Has(c.Name)) {
-			readings = append(readings, s.withIDsFrom(at).noting("took the sample IDs from the sheet's column %s",
-				ids.Quote(c.Name)))
+		// A column of numbers, such as ages, may match numeric IDs by chance, so it also needs a name like that of IDs.
+		isNumbers := !slices.ContainsFunc(c.Cells, grid.IsWord)
+		mayBeIDs := !isNumbers || grid.RoleOf(c.Name).NamesRows() || vocabulary.Counter.Has(c.Name)
+		if len(c.Cells) == len(s.IDs) && mayBeIDs {
+			reading := s.withIDsFrom(at).noting("took the sample IDs from the sheet's column %s", ids.Quote(c.Name))
+			readings = append(readings, reading)
 		}
 	}
 	if !slices.ContainsFunc(s.Columns, func(c Column) bool { return len(c.Cells) != len(s.IDs) }) {
@@ -154,10 +154,10 @@ func (s *Sheet) withoutHeader() *Sheet {
 		other.Columns = append(other.Columns, Column{names[at], slices.Concat([]string{c.Name}, c.Cells)})
 	}
 	return other.noting("the sheet has no header, since its first line is the sample %s; its columns are called %s",
-		ids.Quote(s.IDName), ids.List(names, 5))
+		ids.Quote(s.IDName), ids.Some(names))
 }
 
-// merged has one row for each ID. Only the rows of the given samples must agree.
+// merged returns the sheet with one row for each ID. It records a conflict only for an ID among the samples.
 func (s *Sheet) merged(samples []string) *Sheet {
 	if _, _, repeats := ids.FirstRepeat(s.IDs); !repeats {
 		return s
@@ -181,8 +181,7 @@ func (s *Sheet) merged(samples []string) *Sheet {
 				kept[first] = cell
 			case cell != "" && cell != kept[first] && used[row] && other.conflicts[c.Name] == nil:
 				other.conflicts[c.Name] = errs.Data("the sheet has the ID %q twice, with %s and %s in the column %q; "+
-					"keep one",
-					id, ids.Quote(kept[first]), ids.Quote(cell), c.Name)
+					"keep one", id, ids.Quote(kept[first]), ids.Quote(cell), c.Name)
 			}
 		}
 	}

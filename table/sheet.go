@@ -22,7 +22,7 @@ type Sheet struct {
 	// Notes tell how the sheet was read, and Warnings what may be wrong. The jobs log both.
 	Notes, Warnings []string
 
-	// conflicts holds, by column, where the rows of a repeated ID disagree.
+	// conflicts has an error for each column in which the rows of a repeated ID disagree.
 	conflicts map[string]error
 }
 

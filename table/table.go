@@ -17,8 +17,8 @@ type Table struct {
 	Samples, Genes []string
 	// Values holds one gene after another, each with a value for every sample. NaN is a missing value.
 	Values []float64
-	// Repeated lists the genes that shared a name in their source, and so are told apart only by their order: A, A.1.
-	// The readers set it, and prediction refuses to match such genes by luck.
+	// Repeated lists the genes that shared a name in their source, and were renamed A, A.1 and so on in their order.
+	// The readers set it. Prediction needs it, because A.1 may be a different gene in another file.
 	Repeated []string
 }
 

@@ -37,10 +37,11 @@ type Column struct {
 	// Numbers are the cells of a Number column, with NaN for a null.
 	Numbers []float64
 
-	// The cells of other kinds lie end to end, which takes a third of the memory of a []string.
+	// The cells of other kinds are concatenated in text, and ends has the offset at which each ends. That takes a third
+	// of the memory of a []string.
 	text strings.Builder
 	ends []int
-	// exact spells the integers that a float64 rounds, which may be IDs.
+	// exact holds, by row, the digits of integers that are too large for a float64. They may be IDs.
 	exact map[int]string
 }
 

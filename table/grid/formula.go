@@ -5,8 +5,8 @@ import (
 	"unicode"
 )
 
-// runsAsFormula reports whether a spreadsheet would compute a cell of text. A sign before letters alone, as in -ctrl,
-// can call nothing. Apostrophes in front do not count, so that guarding a cell can always be undone.
+// runsAsFormula reports whether a spreadsheet would evaluate a cell of text. A sign followed only by letters, as in
+// -ctrl, is harmless. Leading apostrophes are ignored, so that Unguard can always undo Guard.
 func runsAsFormula(cell string) bool {
 	cell = strings.TrimLeft(cell, "'")
 	switch {

@@ -8,6 +8,7 @@ import (
 	"math"
 	"sort"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/memlimit"
 )
 
@@ -19,7 +20,7 @@ const (
 	MaxDecompressed = 32 << 30
 )
 
-// bytesPerCell is for a number as it is read, its copy in the table, and the room that a growing column has to spare.
+// bytesPerCell estimates the memory for one cell: the number as read, its copy in the table, and spare capacity.
 const bytesPerCell = 20
 
 // CheckSize refuses a shape that is past the limits, or that would not fit into memory.
@@ -49,7 +50,7 @@ type Source interface {
 	Read(columns []int, batch int, visit func(*Grid) error) error
 }
 
-// New returns a grid without rows that has the given columns of fields, and follows skipped earlier rows.
+// New returns an empty grid with the chosen columns of fields. Place numbers its rows from skipped + 1.
 func New(fields []Field, columns []int, skipped int) *Grid {
 	g := &Grid{
 		Columns: make([]*Column, len(columns)),
@@ -71,35 +72,18 @@ func (g *Grid) Rows() int {
 
 // Fields lists the columns.
 func (g *Grid) Fields() []Field {
-	fields := make([]Field, len(g.Columns))
-	for i, c := range g.Columns {
-		fields[i] = c.Field
-	}
-	return fields
+	return lists.Map(g.Columns, func(c *Column) Field { return c.Field })
 }
 
 // Names returns the name of each field.
 func Names(fields []Field) []string {
-	names := make([]string, len(fields))
-	for i, f := range fields {
-		names[i] = f.Name
-	}
-	return names
-}
-
-// Sequence returns 0 to n-1.
-func Sequence(n int) []int {
-	all := make([]int, n)
-	for i := range all {
-		all[i] = i
-	}
-	return all
+	return lists.Map(fields, func(f Field) string { return f.Name })
 }
 
 // ReadAll reads a whole source into one grid.
 func ReadAll(s Source) (*Grid, error) {
 	fields := s.Fields()
-	columns := Sequence(len(fields))
+	columns := lists.UpTo(len(fields))
 	whole := New(fields, columns, 0)
 	var starts []int
 	var places []func(int) string
@@ -130,7 +114,8 @@ var ErrStop = errors.New("stopped reading")
 
 // BatchRows is how many rows of this width to hold at once when streaming.
 func BatchRows(columns int) int {
-	// A batch has some tens of megabytes. Fewer rows would not repay a visit to every column, and more gain nothing.
+	// A batch takes some tens of megabytes. With fewer rows, the fixed cost of each column dominates. More rows are no
+	// faster.
 	const cells, fewestRows, mostRows = 4 << 20, 64, 8192
 	return min(max(cells/max(columns, 1), fewestRows), mostRows)
 }

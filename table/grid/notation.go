@@ -14,7 +14,7 @@ type Notation struct {
 
 // Hint is what is known of a file's notation before its cells are read.
 type Hint struct {
-	// Given is the user's word, or nil.
+	// Given is the notation that the user chose, or nil.
 	Given *Notation
 	// ExpectComma says that 1,234 is likely to have a decimal comma.
 	ExpectComma bool
@@ -22,8 +22,8 @@ type Hint struct {
 	StoredPoints bool
 }
 
-// FindNotation works out how the columns write numbers. Cells such as 1,234 prove nothing, and stay Garbled
-// unless other cells settle it or the file is of a kind that comes with decimal commas.
+// FindNotation infers how the columns write numbers. A cell such as 1,234 is ambiguous. It stays Garbled unless the
+// other cells or the hint settle it.
 func FindNotation(columns []*Column, hint Hint) Notation {
 	if given := hint.Given; given != nil {
 		return Notation{DecimalComma: given.DecimalComma, Grouped: !given.DecimalComma || !hint.StoredPoints}
@@ -31,7 +31,7 @@ func FindNotation(columns []*Column, hint Hint) Notation {
 	comma := countMarks(columns, ",", commaGroups, Notation{true, true}, false)
 	// Most files have no comma, and then their first decimal point settles it.
 	point := countMarks(columns, ".", pointGroups, Notation{false, true}, comma == marks{})
-	// A decimal point is far the commoner use, so it takes more to doubt it.
+	// These many cells must look grouped. A point is usually a decimal mark, so it needs more of them.
 	const fewestForComma, fewestForPoint = 2, 5
 	switch {
 	case comma.groupsCounts(fewestForComma) && point.decimal+point.unclear == 0:
@@ -56,10 +56,11 @@ func FindNotation(columns []*Column, hint Hint) Notation {
 // marks counts the cells in which a point or a comma must be the decimal mark, must group thousands, or may do either.
 type marks struct {
 	decimal, grouping, unclear int
-	// hundreds and thousands count the whole numbers without a mark in the same columns.
+	// hundreds and thousands count the integers without a mark, of three digits and of more, in the same columns.
 	hundreds, thousands int
 }
 
+// countMarks tallies the uses of a mark in the text columns. With untilDecimal, it stops at the first decimal use.
 func countMarks(columns []*Column, mark string, groups *regexp.Regexp, asDecimal Notation,
 	untilDecimal bool) (m marks) {
 	for _, c := range columns {
@@ -100,8 +101,8 @@ func (m *marks) count(cell, mark string, groups *regexp.Regexp, asDecimal Notati
 	}
 }
 
-// groupsCounts recognises whole numbers with grouping: many lie in the hundreds, and the mark appears just from 1000
-// on. Of numbers with three decimals, only one in a thousand would be whole.
+// groupsCounts reports whether the mark groups the thousands of integer counts: many cells are integers in the
+// hundreds, and none from 1000 up lacks the mark. Numbers with three decimals would seldom be integers.
 func (m marks) groupsCounts(fewest int) bool {
 	const markedPerHundred = 100
 	return m.decimal == 0 && m.thousands == 0 && m.unclear+m.grouping >= fewest &&

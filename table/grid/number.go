@@ -59,12 +59,24 @@ func (n Notation) Parse(cell string) (float64, Class) {
 	return math.NaN(), Word
 }
 
+// IsNumber reports whether a cell is a number with a decimal point, or an integer.
+func IsNumber(cell string) bool {
+	_, class := Notation{}.Parse(cell)
+	return class == Numeric
+}
+
+// IsWord reports whether a cell is neither missing nor anything like a number.
+func IsWord(cell string) bool {
+	_, class := Notation{}.Parse(cell)
+	return class == Word
+}
+
 func tidy(cell string) string { return strings.Replace(strings.TrimSpace(cell), "−", "-", 1) }
 
 func (n Notation) plain(cell string) (float64, bool) {
 	// Go also reads hexadecimal and underscores, which in a table are names.
-	if cell == "" || strings.IndexByte(cell, '_') >= 0 || len(cell) > 2 &&
-		(cell[1]|0x20 == 'x' || cell[2]|0x20 == 'x') {
+	isHex := len(cell) > 2 && (cell[1]|0x20 == 'x' || cell[2]|0x20 == 'x')
+	if cell == "" || isHex || strings.IndexByte(cell, '_') >= 0 {
 		return 0, false
 	}
 	if n.DecimalComma {

@@ -37,9 +37,8 @@ var roles = map[string]Role{}
 func init() {
 	for role, names := range map[Role]vocabulary.Set{
 		SampleID: vocabulary.SampleID, GeneID: vocabulary.GeneID, Occasion: vocabulary.Occasion,
-		SomeID:  vocabulary.SomeID,
-		Unnamed: vocabulary.Unnamed, GeneDetail: vocabulary.GeneDetail, SampleDetail: vocabulary.SampleDetail,
-		Value: vocabulary.Value,
+		SomeID: vocabulary.SomeID, Unnamed: vocabulary.Unnamed, GeneDetail: vocabulary.GeneDetail,
+		SampleDetail: vocabulary.SampleDetail, Value: vocabulary.Value,
 	} {
 		for name := range names {
 			roles[name] = role
@@ -52,11 +51,11 @@ func RoleOf(name string) Role {
 	if strings.TrimSpace(name) == "" || name == "...1" || name == "_c0" {
 		return Unnamed
 	}
-	// These are human genes.
+	// IDS and CPM are human genes, though they are also words for IDs and values.
 	if name == "IDS" || name == "CPM" {
 		return NoRole
 	}
-	// ExpressAnalyst names its rows of labels so.
+	// ExpressAnalyst marks its rows of labels with this prefix.
 	if strings.HasPrefix(name, "#CLASS:") {
 		return SampleDetail
 	}
@@ -79,3 +78,6 @@ func endsInID(name string) bool {
 
 // NamesRows reports whether a first column of this role holds the names of the rows.
 func (r Role) NamesRows() bool { return r >= SampleID && r <= Unnamed }
+
+// IsID reports whether a column of this role holds IDs, wherever it stands.
+func (r Role) IsID() bool { return r == SampleID || r == GeneID || r == SomeID }

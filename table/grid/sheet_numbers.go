@@ -2,7 +2,7 @@ package grid
 
 import "math"
 
-// LargestValue has a square that can still be summed and multiplied.
+// LargestValue limits the size of a value, so that sums and products of squares do not overflow.
 const LargestValue = 1e100
 
 // NotationOf finds the notation of a sheet's column. Unless other cells settle it, 1,250 has a decimal comma only if
@@ -11,8 +11,8 @@ func NotationOf(cells []string, expectComma bool) Notation {
 	return FindNotation([]*Column{TextColumn(Field{}, cells)}, Hint{ExpectComma: expectComma})
 }
 
-// NumbersOf reads a sheet's column with either decimal mark. Empty cells and placeholders are NaN.
-// So are the odd cells, which hold something else, and which it lists.
+// NumbersOf reads a sheet's column with either decimal mark. Empty cells and placeholders become NaN. So does any other
+// cell that is not a number up to LargestValue, and odd lists the positions of those.
 func NumbersOf(cells []string) (numbers []float64, odd []int) {
 	// If all cells are like 1,234, the wrong reading only scales the column, which changes no fit.
 	notation := NotationOf(cells, true)

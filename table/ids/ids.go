@@ -1,4 +1,4 @@
-// Package ids knows how sample IDs change on their way through other programs.
+// Package ids matches sample IDs that other programs have respelt, and quotes names for messages.
 package ids
 
 import (
@@ -15,29 +15,30 @@ import (
 	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
-// Rule says that a table's ID and a sheet's ID are the same when they share a key. The first keys are the likeliest.
+// Rule is one way to match IDs. It turns each ID into keys, the likeliest first, and two IDs match if they share a key.
 type Rule struct {
 	// Difference finishes the sentence "they differ by".
 	Difference           string
 	TableKeys, SheetKeys func(string) []string
-	// Loose rules could pair different samples, so they hold only if they match more of a table than the others did.
+	// A Loose rule could pair different samples, so it applies only if it matches more of them than all earlier rules.
 	Loose bool
 }
 
 // Rules are the inexact ways to match, safest first. R's renaming is applied to one side at a time,
 // because applying it to both would match CD4+ with CD4-.
 var Rules = []Rule{
-	{"case or spaces", only(fold), only(fold), false},
-	{"R's renaming", only(fold), only(mangle), false},
-	{"R's renaming", only(mangle), only(fold), false},
-	{"the folder of an alignment file", only(alignmentFile), only(fold), false},
-	{"the folder and suffix of an alignment file", only(alignmentStem), only(fold), false},
-	{"the name of an alignment file", only(alignmentFolder), only(fold), false},
-	{"a suffix in the table", beginnings, only(dotted), true},
-	{"a suffix in the sheet", only(dotted), beginnings, true},
+	{"case or spaces", oneKey(normalize), oneKey(normalize), false},
+	{"R's renaming", oneKey(normalize), oneKey(makeNames), false},
+	{"R's renaming", oneKey(makeNames), oneKey(normalize), false},
+	{"the folder of an alignment file", oneKey(alignmentFile), oneKey(normalize), false},
+	{"the folder and suffix of an alignment file", oneKey(alignmentStem), oneKey(normalize), false},
+	{"the name of an alignment file", oneKey(alignmentFolder), oneKey(normalize), false},
+	{"a suffix in the table", prefixes, oneKey(dotted), true},
+	{"a suffix in the sheet", oneKey(dotted), prefixes, true},
 }
 
-func only(key func(string) string) func(string) []string {
+// oneKey turns a function that gives one key, or "" for none, into one that gives a list of keys.
+func oneKey(key func(string) string) func(string) []string {
 	return func(id string) []string {
 		if k := key(id); k != "" {
 			return []string{k}
@@ -48,10 +49,12 @@ func only(key func(string) string) func(string) []string {
 
 var separators = strings.NewReplacer("-", ".", "_", ".", " ", ".")
 
-func dotted(id string) string { return fold(separators.Replace(strings.TrimSpace(id))) }
+// dotted is normalize with a dot for every separator.
+func dotted(id string) string { return normalize(separators.Replace(strings.TrimSpace(id))) }
 
-// beginnings returns what an ID may have been before a barcode or a file's name was made of it, the longest first.
-func beginnings(id string) (keys []string) {
+// prefixes returns the parts of an ID before each separator, the longest first. One of them may be the sample's own
+// ID, if this one is a longer barcode or a file name.
+func prefixes(id string) (keys []string) {
 	if _, err := strconv.ParseFloat(id, 64); err == nil { // decimals are no suffix
 		return nil
 	}
@@ -66,13 +69,13 @@ func beginnings(id string) (keys []string) {
 	return keys
 }
 
-// fold also joins accents to their letters, which macOS stores apart.
-func fold(id string) string {
+// normalize removes case and spaces. It also composes accented letters, which macOS stores decomposed.
+func normalize(id string) string {
 	return strings.ToLower(norm.NFC.String(strings.Join(strings.Fields(id), "")))
 }
 
-// mangle is R's make.names, in lower case.
-func mangle(id string) string {
+// makeNames is R's make.names, in lower case.
+func makeNames(id string) string {
 	id = strings.ToLower(norm.NFC.String(strings.TrimSpace(id)))
 	if id == "" {
 		return ""
@@ -94,7 +97,7 @@ var alignmentSuffix = regexp.MustCompile(
 	`([._]?aligned(\.sortedbycoord|\.totranscriptome)?\.out)?([._](sorted|sort|markdup|dedup))*\.(bam|sam|cram)$`)
 
 func alignmentFile(id string) string {
-	id = fold(id)
+	id = normalize(id)
 	switch path.Ext(id) {
 	case ".bam", ".sam", ".cram":
 		return path.Base(id)
@@ -114,7 +117,7 @@ func alignmentFolder(id string) string {
 	if alignmentFile(id) == "" || !strings.Contains(id, "/") {
 		return ""
 	}
-	return path.Base(path.Dir(fold(id)))
+	return path.Base(path.Dir(normalize(id)))
 }
 
 // InSheet tells for each of a table's names whether some rule matches it with one of the sheet's IDs.
@@ -122,7 +125,7 @@ func InSheet(names, sheet []string) []bool {
 	return found(names, sheet, func(r Rule) (own, others func(string) []string) { return r.TableKeys, r.SheetKeys })
 }
 
-// InTable is InSheet the other way round.
+// InTable tells for each of a sheet's IDs whether some rule matches it with one of the table's names.
 func InTable(sheet, names []string) []bool {
 	return found(sheet, names, func(r Rule) (own, others func(string) []string) { return r.SheetKeys, r.TableKeys })
 }
@@ -141,11 +144,10 @@ func found(names, among []string, keysOf func(Rule) (own, others func(string) []
 				keys[key] = true
 			}
 		}
+		isKey := func(key string) bool { return keys[key] }
 		var added []int
 		for i, name := range names {
-			if !matched[i] && len(keys) > 0 && slices.ContainsFunc(own(name), func(key string) bool {
-				return keys[key]
-			}) {
+			if !matched[i] && len(keys) > 0 && slices.ContainsFunc(own(name), isKey) {
 				added = append(added, i)
 			}
 		}
@@ -170,7 +172,7 @@ func Overlap(names, sheet []string) (count int) {
 	return count
 }
 
-// Shared counts the names that are among the sheet's IDs as they are spelt, which is far quicker than Overlap.
+// Shared counts the distinct names that are exactly among the sheet's IDs. It is far quicker than Overlap.
 func Shared(names, sheet []string) int {
 	absent := make(map[string]bool, len(names))
 	for _, name := range names {
@@ -183,8 +185,8 @@ func Shared(names, sheet []string) int {
 	return distinct - len(absent)
 }
 
-// Resemble reports whether one of the names could be a misspelling of one of the IDs: they are built alike of letters
-// and digits, or begin or end alike.
+// Resemble reports whether one of the names could be a misspelling of one of the IDs: they have the same pattern of
+// letters and digits, or the same first or last three characters.
 func Resemble(names, sheet []string) bool {
 	const sharedLength = 3
 	traits := func(id string) []string {
@@ -221,6 +223,18 @@ func FirstRepeat(names []string) (first, second int, found bool) {
 		seen[name] = i
 	}
 	return 0, 0, false
+}
+
+// Unique returns each name once, in the order of first occurrence.
+func Unique(names []string) (unique []string) {
+	seen := map[string]bool{}
+	for _, name := range names {
+		if !seen[name] {
+			unique = append(unique, name)
+			seen[name] = true
+		}
+	}
+	return unique
 }
 
 // List quotes the first few names for a message, and counts the others.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table/grid"
 	"github.com/thetacut/thetacut/table/ids"
@@ -62,7 +63,7 @@ func (p *parsed) class(row int) grid.Class {
 	return grid.Numeric
 }
 
-// mostlyNumbers reports whether the column's words, if it has any, are strays among numbers.
+// mostlyNumbers reports whether the column may hold values, and has at least as many numbers as words.
 func (p *parsed) mostlyNumbers() bool {
 	return p.Kind != grid.Label && p.Kind != grid.Opaque && p.numbers >= p.words
 }
@@ -88,8 +89,8 @@ func (p *parsed) isUsable(rows []int, allowMissing bool) bool {
 	return !slices.ContainsFunc(rows, func(row int) bool { return !p.usable(row, allowMissing) })
 }
 
-// complain explains why a cell is not usable.
-func (p *parsed) complain(g *grid.Grid, row int, gene, sample string) error {
+// cellError explains why a cell is not usable.
+func (p *parsed) cellError(g *grid.Grid, row int, gene, sample string) error {
 	where := fmt.Sprintf("%s, column %s (gene %s, sample %s)",
 		g.Place(row), ids.Quote(p.Name), ids.Quote(gene), ids.Quote(sample))
 	cell := ids.Quote(p.Text(row))
@@ -118,9 +119,5 @@ func label(c *grid.Column, row int) string {
 
 // Labels returns the cells of a column as annotations, which are empty if they are missing.
 func Labels(c *grid.Column, rows []int) []string {
-	cells := make([]string, len(rows))
-	for i, row := range rows {
-		cells[i] = label(c, row)
-	}
-	return cells
+	return lists.Map(rows, func(row int) string { return label(c, row) })
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
 	"github.com/thetacut/thetacut/table/grid"
@@ -19,22 +20,22 @@ type columnPlan struct {
 	genes, annotations []int
 	geneNames          []string
 	repeated           []string
-	// samples counts those in earlier blocks.
+	// samples counts the samples of earlier blocks.
 	samples int
-	// firstNumber is that of the first sample, if no column names them.
+	// firstNumber is the number of the first sample, if no column names the samples.
 	firstNumber int
 }
 
-// genesFromColumns makes the table of a grid whose rows are samples. The grid holds the given columns
-// of a file whose header, made distinct, is names.
-func (w *wide) genesFromColumns(names []string, columns []int) (*Result, error) {
-	p, r, err := w.planColumns(pick(names, columns))
+// genesFromColumns makes the table of a grid whose rows are samples.
+func (w *wide) genesFromColumns() (*Result, error) {
+	p, r, err := w.planColumns(distinct(grid.Names(w.grid.Fields())))
 	if err != nil {
 		return nil, err
 	}
 	return r, p.fill(r)
 }
 
+// planColumns sorts the columns into genes and annotations. The names are the columns' own, made distinct.
 func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	p := &columnPlan{wide: w}
 	r := w.newResult()
@@ -48,7 +49,7 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 		case i == w.id || i == 0 && w.counter || role == grid.Unnamed && c.numbers+c.words == 0:
 		case c.Kind == grid.Opaque:
 			opaque = append(opaque, c.Name)
-		case !asked && (!w.numeric[i] || w.isAnnotation(c.Name) || isDerived(c.Name) || w.isSpoiltSheetColumn(c)):
+		case !asked && (!w.numeric[i] || w.isAnnotation(c.Name) || isDerived(c.Name) || w.isUnreadableSheetColumn(c)):
 			p.annotations = append(p.annotations, i)
 		case !asked && !w.AllowMissing && c.isBlank():
 			blank = append(blank, c.Name)
@@ -63,10 +64,10 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 		return nil, nil, w.errNoNumbers()
 	}
 	header := grid.Names(w.grid.Fields())
-	p.geneNames = pick(names, p.genes)
+	p.geneNames = lists.Pick(names, p.genes)
 	r.Table.Genes = p.geneNames
-	r.warnAboutGenes(pick(header, p.genes))
-	r.markRepeats(pick(header, p.genes), header)
+	r.warnAboutGenes(lists.Pick(header, p.genes))
+	r.markRepeats(lists.Pick(header, p.genes), header)
 	p.repeated = r.Table.Repeated
 	w.warnAboutText(r, p.annotations)
 	if w.id < 0 {
@@ -77,10 +78,10 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 		}
 	}
 	if len(p.annotations) > 0 {
-		r.Note("took columns for annotations of the samples: %s", ids.List(pick(header, p.annotations), 12))
+		r.Note("took columns for annotations of the samples: %s", ids.List(lists.Pick(header, p.annotations), 12))
 	}
 	if len(opaque) > 0 {
-		r.Warn("left out columns of lists or records: %s", ids.List(opaque, 5))
+		r.Warn("left out columns of lists or records: %s", ids.Some(opaque))
 	}
 	r.warnAboutBlanks(blank)
 	if w.ValueColumn != "" {
@@ -95,14 +96,15 @@ func (r *Result) warnAboutBlanks(columns []string) {
 	}
 }
 
-// isSpoiltSheetColumn recognises a column of the sheet, such as an age with one 90+, that could not be read as a gene.
-func (w *wide) isSpoiltSheetColumn(c *parsed) bool {
+// isUnreadableSheetColumn reports whether a column has the name of one in the sheet, and cells that a gene cannot have,
+// such as an age of 90+.
+func (w *wide) isUnreadableSheetColumn(c *parsed) bool {
 	isNamesake := func(other table.Column) bool { return other.Name == c.Name }
 	return w.Sheet != nil && slices.ContainsFunc(w.Sheet.Columns, isNamesake) &&
-		!c.isUsable(grid.Sequence(c.Len()), w.AllowMissing)
+		!c.isUsable(lists.UpTo(c.Len()), w.AllowMissing)
 }
 
-// numberSamples counts from 0 if the sheet does, as pandas does.
+// numberSamples numbers the samples from 1, or from 0 if the sheet has that ID, as one from pandas does.
 func (p *columnPlan) numberSamples(r *Result) {
 	p.firstNumber = 1
 	if p.Sheet != nil && slices.Contains(p.Sheet.IDs, "0") {
@@ -110,12 +112,12 @@ func (p *columnPlan) numberSamples(r *Result) {
 	}
 	r.Note("no column names the samples, so they are numbered from %d", p.firstNumber)
 	if p.Sheet != nil && p.Sheet.IDs != nil {
-		r.Warn("the sheet's IDs are taken for row numbers, which is right only if the table's rows have kept their " +
-			"order")
+		r.Warn("the sheet's IDs are taken for row numbers, " +
+			"which is right only if the table's rows have kept their order")
 	}
 }
 
-// checkNumbering refuses to join rows without names to a sheet that leaves open where the count starts.
+// checkNumbering refuses rows without names if the sheet's IDs could number them from 0 as well as from 1.
 func (w *wide) checkNumbering() error {
 	n := w.grid.Rows()
 	if w.id >= 0 || w.Sheet == nil || ids.Shared(numbered(1, n), w.Sheet.IDs) == 0 ||
@@ -129,8 +131,8 @@ func (w *wide) checkNumbering() error {
 // isDerived recognises the identifiers and totals beside the genes.
 func isDerived(name string) bool {
 	role := grid.RoleOf(name)
-	return isSummary(name) || strings.HasPrefix(name, "__index_level_") || role == grid.SampleID ||
-		role == grid.SomeID ||
+	return isSummary(name) || strings.HasPrefix(name, "__index_level_") ||
+		role == grid.SampleID || role == grid.SomeID ||
 		role == grid.Occasion && strings.HasSuffix(strings.ToLower(name), "id")
 }
 
@@ -143,7 +145,7 @@ func (p *columnPlan) fill(r *Result) error {
 	n := len(rows)
 	t := &table.Table{Samples: samples, Genes: p.geneNames, Values: make([]float64, n*len(p.genes)),
 		Repeated: p.repeated}
-	// The first bad cell is the one that a reader of the file meets first.
+	// Report the bad cell that comes first in the file, although the values are copied gene by gene.
 	badSample, badGene := n, 0
 	for g, i := range p.genes {
 		c := p.columns[i]
@@ -157,7 +159,7 @@ func (p *columnPlan) fill(r *Result) error {
 		}
 	}
 	if badSample < n {
-		return p.columns[p.genes[badGene]].complain(p.grid, rows[badSample], t.Genes[badGene], samples[badSample])
+		return p.columns[p.genes[badGene]].cellError(p.grid, rows[badSample], t.Genes[badGene], samples[badSample])
 	}
 	r.Table, r.GenesIn = t, table.GenesInColumns
 	for _, i := range p.annotations {
@@ -177,8 +179,7 @@ func (p *columnPlan) sampleRows(r *Result) (rows []int, names []string, err erro
 		}
 		leading := p.samples == 0 && len(rows) == 0
 		switch {
-		case leading && (p.isWordRow(row, p.genes) || grid.RoleOf(name) == grid.GeneDetail && len(name) > 4),
-			isSummary(name):
+		case isSummary(name), leading && (p.isWordRow(row, p.genes) || isGeneDetail(name)):
 			skipped = append(skipped, fmt.Sprintf("%s (%s)", p.grid.Place(row), ids.Quote(name)))
 		case p.id >= 0 && name == "":
 			return nil, nil, fmt.Errorf("%s has no sample ID in column %s; fill it in, or remove the row",

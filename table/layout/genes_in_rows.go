@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table/grid"
 	"github.com/thetacut/thetacut/table/ids"
 	"github.com/thetacut/thetacut/table/vocabulary"
@@ -31,28 +32,28 @@ func (w *wide) genesFromRows() (*Result, error) {
 	}
 	unique := distinct(names)
 	wanted := w.wanted()
-	symbols := geneNames(w.grid, w.id, pick(unique, rows), rows)
+	symbols := geneNames(w.grid, w.id, lists.Pick(unique, rows), rows)
 	rows = slices.DeleteFunc(rows, func(row int) bool { return !wanted(unique[row]) && !wanted(symbols[unique[row]]) })
 	t := r.Table
-	t.Genes = pick(unique, rows)
+	t.Genes = lists.Pick(unique, rows)
 	t.Values = make([]float64, 0, len(rows)*len(samples))
 	for _, row := range rows {
 		for _, i := range samples {
 			c := w.columns[i]
 			if !c.usable(row, w.AllowMissing) {
-				return nil, c.complain(w.grid, row, names[row], c.Name)
+				return nil, c.cellError(w.grid, row, names[row], c.Name)
 			}
 			t.Values = append(t.Values, c.values[row])
 		}
 	}
-	r.warnAboutGenes(pick(names, rows))
-	r.markRepeats(pick(names, rows), names)
+	r.warnAboutGenes(lists.Pick(names, rows))
+	r.markRepeats(lists.Pick(names, rows), names)
 	r.GeneNames = symbols
 	return r, nil
 }
 
-// geneNames reads a column such as gene_name, other than the genes' own, at the row of each gene.
-// Without one it returns nil.
+// geneNames maps each gene to its cell in a column such as gene_name, or returns nil if there is none. The column own
+// holds the genes' IDs, and is passed over.
 func geneNames(g *grid.Grid, own int, genes []string, rows []int) map[string]string {
 	for i, c := range g.Columns {
 		if i == own || !vocabulary.GeneName.Has(c.Name) {
@@ -80,7 +81,8 @@ func (w *wide) isLabelRow(name string) bool {
 	return !w.Declared && w.isAnnotation(name) || slices.Contains(w.Annotations, name)
 }
 
-// geneSpan leaves out the rows that describe the samples above and below all genes. Among the genes, words are damage.
+// geneSpan returns the range of rows between the annotation rows at the top and those at the bottom. A row of words
+// inside that range is no annotation, but an error.
 func (w *wide) geneSpan(names []string, samples []int) (first, end int) {
 	describes := func(row int) bool { return w.isLabelRow(names[row]) || w.isWordRow(row, samples) }
 	end = len(names)
@@ -110,10 +112,7 @@ func (w *wide) geneRows(r *Result, names []string, samples []int) []int {
 	for row, name := range names {
 		switch {
 		case row < first || row >= end || w.isLabelRow(name):
-			cells := make([]string, len(samples))
-			for s, c := range samples {
-				cells[s] = label(w.columns[c].Column, row)
-			}
+			cells := lists.Map(samples, func(c int) string { return label(w.columns[c].Column, row) })
 			name = cmp.Or(strings.TrimPrefix(strings.TrimPrefix(name, "#CLASS:"), "#"), w.grid.Place(row))
 			r.annotate(name, cells)
 			annotations = append(annotations, name)
@@ -133,11 +132,3 @@ func (w *wide) geneRows(r *Result, names []string, samples []int) []int {
 }
 
 var errNoSamples = errors.New("the file holds no numeric table: no row has measurements")
-
-func pick[T any](all []T, positions []int) []T {
-	picked := make([]T, len(positions))
-	for i, at := range positions {
-		picked[i] = all[at]
-	}
-	return picked
-}

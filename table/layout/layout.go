@@ -22,7 +22,7 @@ type Options struct {
 	Annotations []string
 	// Genes, unless nil, are the only genes wanted.
 	Genes []string
-	// KnownGenes show which side has the genes, where all are wanted.
+	// KnownGenes help to decide the orientation when Genes is nil.
 	KnownGenes   []string
 	AllowMissing bool
 	// Declared says that the format fixes the layout: names first, and values in all columns of kind Raw.
@@ -32,7 +32,7 @@ type Options struct {
 	Notation    grid.Hint
 }
 
-// OptionsFrom takes over what the user knows.
+// OptionsFrom converts the user's options.
 func OptionsFrom(o table.ReadOptions) Options {
 	options := Options{GenesIn: o.GenesIn, Sheet: o.Sheet, KnownGenes: o.KnownGenes, Annotations: o.Annotations,
 		AllowMissing: o.AllowMissing, ValueColumn: o.ValueColumn}
@@ -42,7 +42,7 @@ func OptionsFrom(o table.ReadOptions) Options {
 	return options
 }
 
-// Result is a table with what else its grid held.
+// Result is a table, with the annotations that its grid held and the notes on how it was read.
 type Result struct {
 	Table *table.Table
 	// Sheet holds the annotations of the table's samples, or is nil.
@@ -53,7 +53,7 @@ type Result struct {
 	notes.Logger
 }
 
-// Loaded returns the result as a reader hands it on.
+// Loaded converts the result to the public type, with the name of the format that it came from.
 func (r *Result) Loaded(format string) *table.Loaded {
 	if r.Long {
 		format += ", long"
@@ -78,7 +78,7 @@ func (r *Result) annotate(name string, cells []string) {
 	r.Sheet.Columns = append(r.Sheet.Columns, table.Column{Name: name, Cells: cells})
 }
 
-// ErrNoRows says that a table has a header alone.
+// ErrNoRows says that a table has only a header.
 var ErrNoRows = errors.New("the file holds no numeric table: it has names of columns, but no rows")
 
 // Read reads a whole source as a table.
@@ -105,7 +105,7 @@ func Read(source grid.Source, o Options) (*Result, error) {
 	if err := w.checkNumbering(); err != nil {
 		return nil, err
 	}
-	return w.genesFromColumns(distinct(grid.Names(g.Fields())), grid.Sequence(len(g.Columns)))
+	return w.genesFromColumns()
 }
 
 // isAnnotation reports whether a name on the axis of the genes belongs to an annotation of the samples.

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
 	"github.com/thetacut/thetacut/table/grid"
@@ -18,7 +19,7 @@ type long struct {
 	Options
 	notation            grid.Notation
 	sample, gene, value int
-	// others may describe the samples.
+	// others are the remaining columns, which may describe the samples.
 	others []int
 	fields []grid.Field
 	// replicated says that several rows for one pair are wells to be averaged.
@@ -66,12 +67,12 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 	}
 	if l.ValueColumn != "" && !l.isNamedValue(l.fields[candidates[0]].Name) {
 		return nil, option.Errorf("this long table has no column %s; %s can be %s",
-			ids.Quote(l.ValueColumn), option.ValueColumn, ids.List(pick(grid.Names(l.fields), numeric), 12))
+			ids.Quote(l.ValueColumn), option.ValueColumn, ids.List(lists.Pick(grid.Names(l.fields), numeric), 12))
 	}
 	if len(candidates) > 1 {
 		return nil, option.Errorf("this looks like a long table of samples and genes, "+
 			"but the values could be any of %s; choose one with %s, or name the right column value",
-			ids.List(pick(grid.Names(l.fields), candidates), 6), option.ValueColumn)
+			ids.List(lists.Pick(grid.Names(l.fields), candidates), 6), option.ValueColumn)
 	}
 	l.value = candidates[0]
 	l.replicated = vocabulary.Replicated.Has(l.fields[l.value].Name)
@@ -88,8 +89,9 @@ func (l *long) isNamedValue(name string) bool {
 	return l.ValueColumn != "" && strings.EqualFold(name, l.ValueColumn)
 }
 
-// analyteColumn prefers the column that tells most rows of the first sample apart, and then a name to an accession.
-// Olink has some assays in several panels, each with an OlinkID of its own. Without any such column it returns -1.
+// analyteColumn returns the column that names the genes of an Olink or qPCR table, or -1. It prefers the one with the
+// most distinct cells for the first sample, because Olink repeats an assay's name in several panels. On a tie, it
+// prefers names to accessions.
 func analyteColumn(g *grid.Grid, sample int) int {
 	samples := g.Columns[sample]
 	best, bestScore := -1, 0
@@ -114,8 +116,8 @@ func analyteColumn(g *grid.Grid, sample int) int {
 	return best
 }
 
-// valueCandidates returns the columns that could hold the values, and the best of them: the one that the user named,
-// or one called value, or an instrument's reading, or those with a name like value, or else all.
+// valueCandidates returns all columns that could hold the values, and the likeliest of them. In order of preference,
+// those are the one that the user named, one called value, a reading such as Ct, those with a name like count, or all.
 func (l *long) valueCandidates(g *grid.Grid, roles []grid.Role) (best, all []int) {
 	for i, c := range g.Columns {
 		isTaken := i == l.sample || i == l.gene || slices.Contains(l.Annotations, c.Name)
@@ -136,10 +138,12 @@ func (l *long) valueCandidates(g *grid.Grid, roles []grid.Role) (best, all []int
 	return all, all
 }
 
-// isWide recognises a table with a row for each sample in which a gene, such as one knocked out, is an annotation.
+// isWide recognises a table that has columns of samples and of genes and yet is not long. It has one row for each
+// sample, and its column of genes is an annotation, such as the gene that was knocked out.
 func (l *long) isWide(g *grid.Grid, numeric []int, roles []grid.Role) bool {
 	const manyGenes = 20
-	if len(numeric) == 0 || l.Genes != nil && slices.ContainsFunc(pick(grid.Names(l.fields), numeric), l.wanted()) {
+	if len(numeric) == 0 || l.Genes != nil && slices.ContainsFunc(lists.Pick(grid.Names(l.fields), numeric),
+		l.wanted()) {
 		return true
 	}
 	hasValue := slices.ContainsFunc(numeric, func(i int) bool { return roles[i] == grid.Value })
@@ -172,8 +176,8 @@ func (l *long) checkFill(g *grid.Grid, genes int) error {
 	for row := range g.Rows() {
 		samples.add(g.Columns[l.sample].Text(row))
 	}
-	if cells := float64(len(samples.names)) * float64(genes); cells > largeCells &&
-		float64(g.Rows()) < leastFill*cells {
+	cells := float64(len(samples.names)) * float64(genes)
+	if cells > largeCells && float64(g.Rows()) < leastFill*cells {
 		return fmt.Errorf("the long table names %d samples and %d genes but has only %d rows, so nearly all values "+
 			"are missing; check that its columns %s and %s are the samples and the genes",
 			len(samples.names), genes, g.Rows(), ids.Quote(l.fields[l.sample].Name), ids.Quote(l.fields[l.gene].Name))
@@ -274,7 +278,7 @@ func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
 			g.Place(row), ids.Quote(gene), ids.Quote(sample))
 	}
 	if !values.usable(row, p.AllowMissing) {
-		return values.complain(g, row, gene, sample)
+		return values.cellError(g, row, gene, sample)
 	}
 	switch v := values.values[row]; {
 	case !p.seen[at] || math.IsNaN(p.values[at]):
@@ -307,8 +311,8 @@ func (p *pivot) finish() (*Result, error) {
 		p.fields[p.sample].Name, p.fields[p.gene].Name, p.fields[p.value].Name)
 	r.noteNotation(p.notation)
 	if p.replicated {
-		r.Note("averaged the wells of each sample and gene, without controls that have no template and wells that " +
-			"are marked to omit")
+		r.Note("averaged the wells of each sample and gene, " +
+			"without controls that have no template and wells that are marked to omit")
 	}
 	clear(p.wells)
 	r.warnAboutGenes(t.Genes)

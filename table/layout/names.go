@@ -41,9 +41,11 @@ func distinct(names []string) []string {
 // dateName matches what spreadsheets make of symbols such as SEPT2 and MARCH1.
 var dateName = regexp.MustCompile(
 	`(?i)^(\d{1,2}[-. ]+(jan|feb|mar|mär|mrz|apr|may|mai|jun|jul|aug|sep|sept|oct|okt|nov|dec|dez)([-. ]\d{2,4})?` +
-		`|(feb|mar|apr|sep|oct|nov|dec)-\d\d|\d{4}-\d\d-\d\d([ T]00:00:00)?|\d{1,2}[/.]\d{1,2}[/.]\d{4}|\d{1,2}/\d{1,2}/\d\d|\d\.\d+E\+\d\d)$`)
+		`|(feb|mar|apr|sep|oct|nov|dec)-\d\d|\d{4}-\d\d-\d\d([ T]00:00:00)?` +
+		`|\d{1,2}[/.]\d{1,2}[/.]\d{4}|\d{1,2}/\d{1,2}/\d\d|\d\.\d+E\+\d\d)$`)
 
-// markRepeats takes the file's own names for the table's genes, and all the names in the file.
+// markRepeats sets Table.Repeated. The original names are those that the table's genes had in the file, and all has
+// every name in the file.
 func (r *Result) markRepeats(original, all []string) {
 	uses := make(map[string]int, len(all))
 	for _, name := range all {
@@ -83,18 +85,17 @@ func (r *Result) warnAboutGenes(original []string) {
 		dates = append(dates, serials...)
 	}
 	if len(renamed) > 0 {
-		r.Warn("repeated or empty gene names were kept apart as %s", ids.List(renamed, 5))
+		r.Warn("repeated or empty gene names were kept apart as %s", ids.Some(renamed))
 	}
 	if len(dates) > 0 {
 		r.Warn("some gene names look like dates or numbers that a spreadsheet made of symbols such as SEPT2, "+
-			"and were kept as they are: %s",
-			ids.List(dates, 5))
+			"and were kept as they are: %s", ids.Some(dates))
 	}
 	if len(original) > 2 && slices.Equal(original, numbered(0, len(original))) {
 		r.Warn("the genes are named 0, 1, 2 and so on, so their own names may have been lost when the file was written")
 	}
 	if len(hashes) > 0 {
-		r.Warn("names that start with # were read as genes, not as comments: %s", ids.List(hashes, 5))
+		r.Warn("names that start with # were read as genes, not as comments: %s", ids.Some(hashes))
 	}
 }
 
@@ -127,7 +128,7 @@ func IsRowCounter(g *grid.Grid) bool {
 	return true
 }
 
-// risesInWholeSteps needs enough values that chance does not explain it.
+// risesInWholeSteps reports whether the values are increasing integers, and too many to be so by chance.
 func risesInWholeSteps(values []float64) bool {
 	const fewest = 8
 	for i, v := range values {
@@ -155,4 +156,10 @@ func countsFromStart(values []float64) bool {
 func hasRepeats(names []string) bool {
 	_, _, found := ids.FirstRepeat(names)
 	return found
+}
+
+// isGeneDetail reports whether a name is that of a detail of the genes, and too long to be an ID such as GC or End.
+func isGeneDetail(name string) bool {
+	const longestAmbiguous = 4
+	return grid.RoleOf(name) == grid.GeneDetail && len(name) > longestAmbiguous
 }

@@ -22,11 +22,12 @@ type axes struct {
 	// columns name the numeric columns, and others the rest.
 	columns, others []string
 	height          int
-	// ranged says that the rows' names are stored as evenly spaced integers, which no list of genes is.
+	// ranged is true if the rows' names are stored as evenly spaced integers, which gene IDs never are.
 	ranged bool
 }
 
-// resolve returns the sheet as it describes the side that has its samples, or as it is.
+// resolve returns the sheet resolved against the side of the table that has its samples. If neither side has them, it
+// returns the sheet unchanged.
 func (a axes) resolve(sheet *table.Sheet) *table.Sheet {
 	if sheet == nil || sheet.IDs == nil {
 		return sheet
@@ -36,7 +37,7 @@ func (a axes) resolve(sheet *table.Sheet) *table.Sheet {
 		return cmp.Or(cmp.Compare(ids.Shared(y, sheet.IDs), ids.Shared(x, sheet.IDs)), cmp.Compare(len(x), len(y)))
 	})
 	for _, side := range sides {
-		// A side may have as many other columns as samples, and more.
+		// The sheet need match only a quarter of a side, since each sample may have statistics beside it.
 		const columnsPerSample = 4
 		if resolved, err := sheet.Resolve(side); err == nil &&
 			columnsPerSample*ids.Overlap(side, resolved.IDs) > len(side) {
@@ -52,24 +53,25 @@ type clue struct {
 	says func(Options) table.Orientation
 }
 
-// orient asks each kind of evidence in turn, the strongest first, and tells of any that disagrees.
-// The shape is no evidence: there are tables with more genes than samples, and with fewer.
-func (a axes) orient(o Options) (genesIn table.Orientation, doubt string, err error) {
+// orient decides the orientation by the strongest clue that gives an answer, and warns if a weaker one disagrees.
+// The shape is no clue: there are tables with more genes than samples, and with fewer.
+func (a axes) orient(o Options) (genesIn table.Orientation, warning string, err error) {
 	if o.GenesIn != table.Undecided {
 		if spelt := a.bySpelling(o); spelt != table.Undecided && spelt != o.GenesIn {
-			doubt = fmt.Sprintf("read the table with %v, as was asked, but the names are spelt as if it had %v; "+
-				"check that it is the right way round",
-				o.GenesIn, spelt)
+			warning = fmt.Sprintf("read the table with %v, as was asked, but the names are spelt as if it had %v; "+
+				"check that it is the right way round", o.GenesIn, spelt)
 		}
-		return o.GenesIn, doubt, nil
+		return o.GenesIn, warning, nil
 	}
 	if found := a.byGenes(o); found != table.Undecided {
 		return found, "", nil
 	}
 	clues := []clue{
-		{"the sheet's IDs", a.bySheet}, {"the spelling of the names", a.bySpelling},
+		{"the sheet's IDs", a.bySheet},
+		{"the spelling of the names", a.bySpelling},
 		{"the word in the corner", a.byCorner},
-		{"the annotations", a.byAnnotations}, {"the number of labels", a.byLabelCount},
+		{"the annotations", a.byAnnotations},
+		{"the number of labels", a.byLabelCount},
 	}
 	for at, deciding := range clues {
 		found := deciding.says(o)
@@ -136,10 +138,11 @@ func (a axes) bySheet(o Options) table.Orientation {
 	}
 	inColumns := ids.Overlap(a.columns, o.Sheet.IDs)
 	inRows := ids.Overlap(a.rows, o.Sheet.IDs)
-	// Samples and genes may both be numbered, so only most of an axis can overrule the names.
+	// Numbered genes may match numbered samples by chance. So to overrule the names, the sheet must match most of a
+	// side.
 	switch named := cmp.Or(a.bySpelling(o), a.byCorner(o)); {
-	case named == table.GenesInRows && 2*inRows <= len(a.rows), named == table.GenesInColumns &&
-		2*inColumns <= len(a.columns):
+	case named == table.GenesInRows && 2*inRows <= len(a.rows),
+		named == table.GenesInColumns && 2*inColumns <= len(a.columns):
 		return table.Undecided
 	}
 	return decide(inColumns > 2*inRows, inRows > 2*inColumns)
@@ -151,18 +154,15 @@ func (a axes) byCorner(Options) table.Orientation {
 }
 
 func (a axes) byAnnotations(o Options) table.Orientation {
-	describesGenes := func(name string) bool {
-		role := grid.RoleOf(name)
-		return role == grid.GeneID || role == grid.GeneDetail && len(name) > 4
-	}
+	describesGenes := func(name string) bool { return grid.RoleOf(name) == grid.GeneID || isGeneDetail(name) }
 	asked := func(name string) bool { return slices.Contains(o.Annotations, name) }
 	header := slices.Concat(a.columns, a.others)
-	if found := decide(slices.ContainsFunc(a.rows, asked),
-		slices.ContainsFunc(header, asked)); found != table.Undecided {
+	found := decide(slices.ContainsFunc(a.rows, asked), slices.ContainsFunc(header, asked))
+	if found != table.Undecided {
 		return found
 	}
-	return decide(a.rows != nil && slices.ContainsFunc(a.others, describesGenes) ||
-		slices.ContainsFunc(a.rows, o.isAnnotation),
+	hasGeneDetails := a.rows != nil && slices.ContainsFunc(a.others, describesGenes)
+	return decide(hasGeneDetails || slices.ContainsFunc(a.rows, o.isAnnotation),
 		slices.ContainsFunc(header, o.isAnnotation))
 }
 
@@ -186,7 +186,7 @@ func areGenes(names []string) bool {
 	return mostMatch(names, vocabulary.GeneAccession) || count(names, vocabulary.CommonGene.Has) >= fewestCommon
 }
 
-// mostMatch judges by some evenly spaced names, since a pattern is slow.
+// mostMatch reports whether most names match. Patterns are slow, so it tests only an evenly spaced sample of them.
 func mostMatch(names []string, pattern *regexp.Regexp) bool {
 	const enough = 200
 	lead := 0

@@ -17,7 +17,7 @@ type family struct {
 	measure string
 	// rank is its place in vocabulary.Measures, or -1.
 	rank int
-	// members have the measure taken off their samples' names.
+	// members are the columns. Their sample names lack the measure.
 	members []candidate
 }
 
@@ -36,7 +36,8 @@ func splitMeasure(name string) (sample, measure string, rank int) {
 	return name, "", -1
 }
 
-// measureRun counts the first words that belong to a measure. Of "normalized counts" it gives the later rank.
+// measureRun counts the leading words that name or qualify a measure, and returns its rank, or -1. Of two measures, as
+// in "normalized counts", the more processed one counts.
 func measureRun(words iter.Seq2[int, vocabulary.Word]) (count, rank int) {
 	rank = -1
 	for _, word := range words {
@@ -50,7 +51,7 @@ func measureRun(words iter.Seq2[int, vocabulary.Word]) (count, rank int) {
 	return count, rank
 }
 
-// pairedFamilies returns the families that have mostly the same samples as another, the most original first.
+// pairedFamilies returns the families that share most of their samples with another, the nearest to raw counts first.
 func pairedFamilies(candidates []candidate) []family {
 	var families []family
 	for _, c := range candidates {
@@ -103,7 +104,7 @@ func (w *wide) chooseMeasure(r *Result, candidates []candidate) ([]candidate, er
 			return nil, option.Errorf("no columns hold the measure %s; %s can be %s",
 				ids.Quote(w.ValueColumn), option.ValueColumn, ids.List(measures, 12))
 		}
-	case len(listed) > 1: // to the sheet they are different samples
+	case len(listed) > 1: // the sheet lists the columns of several measures as separate samples
 		return candidates, nil
 	default:
 		r.Warn("each sample has the columns %s, of which %s was read; %s chooses another",

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"unicode"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table/grid"
 	"github.com/thetacut/thetacut/table/ids"
 	"github.com/thetacut/thetacut/table/vocabulary"
@@ -17,25 +18,19 @@ type candidate struct {
 	position int
 	// sample is the column's name, or the part of it that names the sample.
 	sample string
-	// listed says that the sheet has exactly this name, which settles it.
+	// listed is true if the sheet has exactly this name. Such a column is always a sample.
 	listed bool
 }
 
-func samplesOf(candidates []candidate) (names []string) {
-	for _, c := range candidates {
-		names = append(names, c.sample)
-	}
-	return names
+func samplesOf(candidates []candidate) []string {
+	return lists.Map(candidates, func(c candidate) string { return c.sample })
 }
 
-func positionsOf(candidates []candidate) (positions []int) {
-	for _, c := range candidates {
-		positions = append(positions, c.position)
-	}
-	return positions
+func positionsOf(candidates []candidate) []int {
+	return lists.Map(candidates, func(c candidate) int { return c.position })
 }
 
-// partition keeps the order in both parts.
+// partition splits the candidates by a test, in their order. Those that the sheet lists are always kept.
 func partition(candidates []candidate, isOut func(at int, c candidate) bool) (kept, out []candidate) {
 	for at, c := range candidates {
 		if !c.listed && isOut(at, c) {
@@ -47,8 +42,7 @@ func partition(candidates []candidate, isOut func(at int, c candidate) bool) (ke
 	return kept, out
 }
 
-// sampleColumns finds and names the samples of a grid whose rows have these names, and tells what the other columns
-// are.
+// sampleColumns returns the columns that are samples, and sets the table's sample names. It notes the other columns.
 func (w *wide) sampleColumns(r *Result, rowNames []string) ([]int, error) {
 	candidates := w.numericColumns(r)
 	if !w.Declared {
@@ -87,8 +81,7 @@ func (w *wide) sampleColumns(r *Result, rowNames []string) ([]int, error) {
 	return positionsOf(candidates), nil
 }
 
-// numericColumns returns those that the sheet lists, and those with numbers whose whole name does not describe the
-// genes.
+// numericColumns returns the columns that the sheet lists, and the numeric ones that are not named like gene details.
 func (w *wide) numericColumns(r *Result) (candidates []candidate) {
 	var listed map[string]bool
 	if w.Sheet != nil {
@@ -107,7 +100,8 @@ func (w *wide) numericColumns(r *Result) (candidates []candidate) {
 		}
 	}
 	if len(details) > 0 {
-		r.Note("left out columns that are not samples: %s", ids.List(pick(grid.Names(w.grid.Fields()), details), 12))
+		r.Note("left out columns that are not samples: %s",
+			ids.List(lists.Pick(grid.Names(w.grid.Fields()), details), 12))
 	}
 	w.warnAboutText(r, details)
 	return candidates
@@ -154,7 +148,8 @@ func withoutSummaries(candidates []candidate, inSheet []bool) (kept, summaries [
 	})
 }
 
-// isMeanOf recognises a column such as ctrl beside ctrl_1 and ctrl_2 by its values, since R names three samples so too.
+// isMeanOf reports whether a column such as ctrl is the mean of a group such as ctrl_1 and ctrl_2. The names cannot
+// tell, because R renames three samples called ctrl in the same way.
 func (c candidate) isMeanOf(group []candidate) bool {
 	// A mean may be rounded to three digits, or to a whole number.
 	const tolerance, fewestRows = 0.005, 5
@@ -177,14 +172,14 @@ func (c candidate) isMeanOf(group []candidate) bool {
 	return varied >= fewestRows
 }
 
-// marksReplicate looks for a number, or a letter at the end.
+// marksReplicate reports whether a name has a number, or ends in a single letter, as a replicate's name does.
 func marksReplicate(words []vocabulary.Word) bool {
 	isNumber := func(word vocabulary.Word) bool { return unicode.IsDigit(rune(word.Text[0])) }
 	return slices.ContainsFunc(words, isNumber) || len(words) > 1 && len(words[len(words)-1].Text) == 1
 }
 
-// withoutStrays takes out the columns that would stop the run although nobody asked for them: blank ones and,
-// where the sheet names the samples, any other that cannot be read.
+// withoutStrays drops unwanted columns that would otherwise cause an error. If the sheet names some samples, those are
+// the other columns that cannot be read. Otherwise they are the blank columns.
 func (w *wide) withoutStrays(r *Result, candidates []candidate, rowNames []string) []candidate {
 	inSheet := w.inSheet(candidates)
 	if !slices.Contains(inSheet, true) {
@@ -221,6 +216,6 @@ func warnAboutProbabilities(r *Result, candidates []candidate) {
 	})
 	if len(fractions) > 0 && 2*len(fractions) <= len(candidates) {
 		r.Warn("columns that lie between 0 and 1, unlike the others, were read as samples: %s; "+
-			"remove them if they are p-values", ids.List(samplesOf(fractions), 5))
+			"remove them if they are p-values", ids.Some(samplesOf(fractions)))
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"hash/maphash"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table"
 	"github.com/thetacut/thetacut/table/grid"
 )
@@ -30,13 +31,13 @@ func Scan(source grid.Source, o Options, visit func(*Result) error) error {
 			if pairs != nil {
 				return grid.ErrStop
 			}
-			// The first block may be too little to go by, so only the whole table can be refused.
+			// The first block may be too short to show the layout. So on an error, try again with the whole table.
 			w, err := newWide(g, o)
 			whole = err != nil || w.genesIn != table.GenesInColumns
 			if whole {
 				return grid.ErrStop
 			}
-			plan, r, err = w.planColumns(pick(names, columns))
+			plan, r, err = w.planColumns(lists.Pick(names, columns))
 			if err != nil {
 				return err
 			}
@@ -72,7 +73,7 @@ func visitWhole(source grid.Source, o Options, visit func(*Result) error, notes 
 func neededColumns(fields []grid.Field, names []string, o Options) []int {
 	wanted := o.wanted()
 	if !slices.ContainsFunc(names, wanted) {
-		return grid.Sequence(len(fields))
+		return lists.UpTo(len(fields))
 	}
 	var columns []int
 	for i, f := range fields {
@@ -134,7 +135,7 @@ func (l *long) survey(source grid.Source, columns []int) (genes *index, together
 	genes = &index{}
 	wanted := l.wanted()
 	last := ""
-	// IDs that only ever rise, as text or as numbers, cannot come back, and proving that takes no memory.
+	// If the IDs only increase, as text or as numbers, none can recur. That check needs no memory.
 	risesAsText, risesAsNumber := true, true
 	err = source.Read([]int{columns[l.sample], columns[l.gene]}, grid.BatchRows(2), func(g *grid.Grid) error {
 		for row := range g.Rows() {
@@ -153,8 +154,8 @@ func (l *long) survey(source grid.Source, columns []int) (genes *index, together
 	return genes, together, err
 }
 
-// runsAreDistinct reports whether no ID comes back after another, at eight bytes an ID.
-// A collision of hashes only costs the streaming.
+// runsAreDistinct reports whether the rows of each ID are consecutive. It keeps only an eight-byte hash of each ID. A
+// collision is harmless: the table is then read whole.
 func runsAreDistinct(source grid.Source, column int) (bool, error) {
 	var hashes []uint64
 	seed := maphash.MakeSeed()

@@ -27,8 +27,8 @@ type wide struct {
 	// numeric tells which columns hold values, to judge by their cells.
 	numeric []bool
 	genesIn table.Orientation
-	// doubt tells of clues that point the other way, or is empty.
-	doubt string
+	// warning is a warning that some clue contradicts genesIn, or is empty.
+	warning string
 }
 
 func newWide(g *grid.Grid, o Options) (*wide, error) {
@@ -62,7 +62,7 @@ func newWide(g *grid.Grid, o Options) (*wide, error) {
 		return nil, err
 	}
 	var err error
-	w.genesIn, w.doubt, err = a.orient(w.Options)
+	w.genesIn, w.warning, err = a.orient(w.Options)
 	if err != nil {
 		return nil, err
 	}
@@ -90,15 +90,17 @@ func (w *wide) preferNamesToNumbers() {
 	}
 }
 
-// newResult starts with what there is to say of the grid as a whole.
+// newResult returns an empty result with the notes and warnings that concern the whole grid.
 func (w *wide) newResult() *Result {
 	r := &Result{Table: &table.Table{}, GenesIn: w.genesIn}
 	r.noteNotation(w.notation)
-	if w.doubt != "" {
-		r.Warn("%s", w.doubt)
+	if w.warning != "" {
+		r.Warn("%s", w.warning)
 	}
-	if c := w.columns[max(0, w.id)]; w.id >= 0 && c.words == 0 && grid.RoleOf(c.Name) == grid.NoRole &&
-		w.Sheet != nil && c.Name != w.Sheet.IDName && !w.Declared {
+	if w.id < 0 || w.Sheet == nil || w.Declared {
+		return r
+	}
+	if c := w.columns[w.id]; c.words == 0 && grid.RoleOf(c.Name) == grid.NoRole && c.Name != w.Sheet.IDName {
 		r.Warn("took the numbers in the column %s for IDs; if it is a gene, add a column named sample",
 			ids.Quote(c.Name))
 	}
@@ -118,7 +120,7 @@ func (w *wide) errNoNumbers() error {
 		ids.List(grid.Names(w.grid.Fields()), 5))
 }
 
-// findID picks the column that names the rows.
+// findID returns the column that names the rows, or -1.
 func (w *wide) findID() int {
 	if w.Declared {
 		return 0
@@ -140,7 +142,7 @@ func (w *wide) findID() int {
 			(!c.mostlyNumbers() || c.Kind == grid.Text && c.words == 0 && c.numbers > 0 && w.hasTypedNumbers())
 	}
 	for _, wanted := range []grid.Role{grid.SampleID, grid.GeneID, grid.SomeID} {
-		// Under a first column of names, a column of symbols is a detail of the genes.
+		// If the first column has names, a later column of gene symbols only describes those rows.
 		if wanted != grid.SampleID && start == 0 && isNames(first) {
 			break
 		}
@@ -165,7 +167,8 @@ func (w *wide) couldBeIDs(c *parsed) bool {
 		grid.RoleOf(c.Name) != grid.GeneDetail && !hasRepeats(c.Texts())
 }
 
-// isSheetIDs recognises numeric sample IDs under a name of the user's own.
+// isSheetIDs reports whether a column's cells are distinct and mostly IDs of the sheet. That finds numeric IDs in a
+// column of any name.
 func (w *wide) isSheetIDs(c *parsed) bool {
 	names := c.Texts()
 	return !hasRepeats(names) && 2*ids.Overlap(names, w.Sheet.IDs) > len(names)
@@ -177,7 +180,8 @@ func (w *wide) hasTypedNumbers() bool {
 
 // findNumeric marks the columns of values. A column with stray words is one of them, so that the words are reported.
 func (w *wide) findNumeric() {
-	// Strings are values only in a file that stores nothing else, as Spark writes one that it had no schema for.
+	// Numbers stored as strings count as values only if most columns are so and none is stored as numbers. Spark writes
+	// such a file when it has no schema.
 	asText := 0
 	for _, c := range w.columns {
 		if c.Kind == grid.Text && c.numbers > c.words {
@@ -212,8 +216,8 @@ func (w *wide) findNumeric() {
 // countsRows recognises row numbers by their cells, together with their name or their place before the rows' names.
 func (w *wide) countsRows(i int) bool {
 	c := w.columns[i]
-	return !w.Declared && risesInWholeSteps(c.values) && (vocabulary.Counter.Has(c.Name) ||
-		i < w.id && countsFromStart(c.values))
+	return !w.Declared && risesInWholeSteps(c.values) &&
+		(vocabulary.Counter.Has(c.Name) || i < w.id && countsFromStart(c.values))
 }
 
 // checkHeader refuses a first row of numbers, which would otherwise be lost as names.
@@ -234,8 +238,8 @@ func (w *wide) checkHeader(a axes) error {
 		}
 		counting = counting && name == strconv.Itoa(i)
 	}
-	if counting && len(a.columns) > 1 || w.Sheet != nil && ids.Overlap(a.columns, w.Sheet.IDs) == len(a.columns) &&
-		!hasRepeats(a.columns) {
+	inSheet := w.Sheet != nil && ids.Overlap(a.columns, w.Sheet.IDs) == len(a.columns) && !hasRepeats(a.columns)
+	if counting && len(a.columns) > 1 || inSheet {
 		return nil
 	}
 	return errors.New("the first row holds numbers (" + ids.List(a.columns, 3) +
@@ -254,7 +258,7 @@ func (w *wide) isWordRow(row int, columns []int) bool {
 	return !w.Declared && words > 1 && 2*words > len(columns)
 }
 
-// warnAboutText reports the annotation columns that may be spoilt measurements.
+// warnAboutText warns of annotation columns that may be measurements: numbers stored as text, or mixed with words.
 func (w *wide) warnAboutText(r *Result, columns []int) {
 	var stored, mixed []string
 	for _, i := range columns {
@@ -269,12 +273,10 @@ func (w *wide) warnAboutText(r *Result, columns []int) {
 	}
 	if len(stored) > 0 {
 		r.Warn("columns of numbers stored as text were taken for annotations: %s; "+
-			"store them as numbers if they are measurements",
-			ids.List(stored, 5))
+			"store them as numbers if they are measurements", ids.Some(stored))
 	}
 	if len(mixed) > 0 {
 		r.Warn("columns with more words than numbers were taken for annotations: %s; "+
-			"write NA for the words if they are measurements",
-			ids.List(mixed, 5))
+			"write NA for the words if they are measurements", ids.Some(mixed))
 	}
 }

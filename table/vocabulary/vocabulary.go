@@ -7,7 +7,7 @@ import (
 	"unicode"
 )
 
-// Set is some names, each as Key spells it.
+// Set is a set of names, each in the form that Key returns.
 type Set map[string]bool
 
 func setOf(names string) Set {
@@ -18,7 +18,7 @@ func setOf(names string) Set {
 	return set
 }
 
-// Key is a name without regard to case, spaces and punctuation.
+// Key returns a name in lower case, without spaces and punctuation.
 func Key(name string) string {
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
@@ -31,7 +31,7 @@ func Key(name string) string {
 // Has reports whether the whole name is in the set.
 func (s Set) Has(name string) bool { return s[Key(name)] }
 
-// Find returns the first of a name's words that is in the set, alone or with those that follow it, or "".
+// Find returns the first word, or run of up to three words, that is in the set. It returns "" if there is none.
 func (s Set) Find(words []Word) string {
 	const longestPhrase = 3
 	for first := range words {

@@ -10,14 +10,12 @@ var (
 		probe probes probeid probeset probesetid idref feature features featureid featurename
 		transcript transcriptid targetid trackingid ensembl ensemblid ensemblgene ensemblgeneid externalgenename
 		mirna mirnaid protein proteinid entrez entrezid entrezgene entrezgeneid ncbigeneid hgncid geneaccessionnumber`)
-	Occasion = setOf(
-		`day date time timestamp timepoint week month year observation obs patient patientid subject subjectid
-		specimen specimenid donor donorid individual barcode cell cellid cellline run library array`)
+	Occasion = setOf(`day date time timestamp timepoint week month year observation obs patient patientid subject
+		subjectid specimen specimenid donor donorid individual barcode cell cellid cellline run library array`)
 	SomeID     = setOf(`id ids name names identifier index rowname rownames rowid rn`)
 	Unnamed    = setOf(`unnamed0 indexlevel0`)
-	GeneDetail = setOf(
-		`description desc genedescription genetitle length genelength effectivelength efflength exonlength
-		transcriptlength width start end stop startposition endposition genestart geneend position
+	GeneDetail = setOf(`description desc genedescription genetitle length genelength effectivelength efflength
+		exonlength transcriptlength width start end stop startposition endposition genestart geneend position
 		chr chrom chromosome chromosomename seqname seqnames strand gc gccontent percentagegenegccontent
 		biotype genebiotype genetype gweight basemean`)
 	SampleDetail = setOf(`class label batch group condition outcome response split sex eweight`)
@@ -35,9 +33,9 @@ var (
 
 	// Analyte columns name the genes of a long table from Olink or qPCR.
 	Analyte = setOf(`assay assayname olinkid uniprot target targetname detector detectorname analyte`)
-	// Accession ones among them are less telling.
+	// Accession lists the Analyte columns that hold accessions. A column of names is preferred to them.
 	Accession = setOf(`olinkid uniprot`)
-	// Reading columns hold its values.
+	// Reading columns hold the values of such a table.
 	Reading = setOf(`npx ct cт cq crt`)
 	// Replicated readings come from several wells of one sample.
 	Replicated = setOf(`ct cт cq crt ctmean cтmean cqmean`)
@@ -48,26 +46,27 @@ var (
 	NoTemplate = setOf(`ntc nac nrt nort notemplate notemplatecontrol h2o water blank`)
 )
 
-// The words within the name of a column beside the samples that show it to be none of them.
+// Words that mark a column beside the samples as a statistic or a detail of the genes.
 var (
-	// Statistic words do so anywhere.
+	// A Statistic word always marks its column.
 	Statistic = setOf(`pvalue pval pvals pvalues padj padjust adjp adjpval fdr qvalue qval bonferroni detection
-		logfc log2fc foldchange logratio log2ratio lfc lfcse basemean aveexpr beadstderr beadstdev nbeads arraystdev narrays
-		minsignal maxsignal teststat dispersion dispgeneest dispfit dispmap`)
-	// Summary words do so in a minority of the columns, since each sample's column may be called a mean too.
+		logfc log2fc foldchange logratio log2ratio lfc lfcse basemean aveexpr beadstderr beadstdev nbeads
+		arraystdev narrays minsignal maxsignal teststat dispersion dispgeneest dispfit dispmap`)
+	// A Summary word does so only if fewer than half of the columns have it, since every sample's column may be called
+	// a mean.
 	Summary = setOf(
 		`mean means average avg ave median stdev stddev stderr variance length lengths entrez lsmean vs log2`)
-	// Abbreviation words also need a name without the mark of a replicate, since FC_1 or End_B may be a sample.
+	// An Abbreviation is like a Summary word, but not in the name of a replicate: FC_1 or End_B may be a sample.
 	Abbreviation = setOf(`fc sd std sem cv iqr min max ratio total sum zscore score
 		len width start end stop chr chrom chromosome strand gc position taxid exons`)
-	// Test holds whole names. Sequel holds two neighbouring names in one, of which the second is a statistic only
-	// there.
+	// Test holds the whole names of test statistics. Sequel holds the joined names of two neighbouring columns, such as
+	// limma's AveExpr and t, of which the second is a statistic only after the first.
 	Test   = setOf(`stat statistic tstat tvalue logcpm lr cil cir`)
 	Sequel = setOf(`aveexprt aveexprf logfct adjpvalb logcpmf`)
 )
 
-// Measures are the quantities of which a table may have a column for each sample, the most original first.
-// Qualifiers may stand beside their words, as in AVG_Signal.
+// Measures are the quantities of which a table may have a column for each sample, the nearest to raw counts first.
+// A Qualifier may stand beside the word of a measure, as in AVG_Signal.
 var (
 	Measures = []Set{
 		setOf(`count counts readcount readcounts rawcount rawcounts reads numreads raw`),
@@ -77,8 +76,8 @@ var (
 	Qualifier = setOf(`avg read num expected est lfq unique total`)
 )
 
-// Total holds the rows that counting programs add, and PlainTotal the rows and columns that people do.
-// The latter go by their exact spelling, so that a gene in capitals stays one.
+// Total holds the summary rows of counting programs, and PlainTotal the rows and columns that people add. PlainTotal is
+// matched exactly, so that a gene symbol in capitals is not taken for a total.
 var (
 	Total = setOf(`nofeature ambiguous toolowaqual notaligned alignmentnotunique
 		nunmapped nmultimapping nnofeature nambiguous`)
@@ -93,7 +92,7 @@ var (
 	// MissingNumber is in lower case.
 	MissingNumber = []string{"na", "n/a", "n.a.", "nan", "-nan", "null", "none", "missing", ".", "-", "--", "–", "—",
 		"?", "#na", "#nv", "#div/0!", "#value!", "#num!", "#ref!", "#null!", "undetermined", "no ct", "no cq"}
-	// Placeholder and PlaceholderMarks are no class, though they may be a level of a covariate.
+	// Placeholder and PlaceholderMarks stand for an unknown class, though they may be a level of a covariate.
 	Placeholder = setOf(
 		`na nv nan null missing unknown unk notavailable unavailable notapplicable notevaluated notreported notknown
 		notcollected notprovided notrecorded notdetermined notspecified notperformed nodata discrepancy pending`)
@@ -107,8 +106,8 @@ var (
 	SampleAccession = regexp.MustCompile(
 		`^(GSM\d|[SED]R[RXS]\d{5}|SAM[NED]A?\d{5}|(TCGA|GTEX|TARGET)[-.]|ACH-\d{6}|(?i:sample|patient)[-_. ]?\d)` +
 			`|\.(?i:bam|cel|cel\.gz)$`)
-	CommonGene = setOf(
-		`a1bg a2m aaas aacs abca1 actb akt1 brca1 brca2 cdk4 egfr erbb2 esr1 gapdh hprt1 kras myc pten stat3 tp53 trp53 vegfa`)
+	CommonGene = setOf(`a1bg a2m aaas aacs abca1 actb akt1 brca1 brca2 cdk4 egfr erbb2 esr1 gapdh hprt1
+		kras myc pten stat3 tp53 trp53 vegfa`)
 )
 
 // Quantifier is a program that writes one file for each sample. Its first column names the genes.
@@ -134,8 +133,9 @@ var FeatureCounts = []string{"Geneid", "Chr", "Start", "End", "Strand", "Length"
 
 // SampleFileSuffix matches what such programs add to a sample's name.
 var SampleFileSuffix = regexp.MustCompile(
-	`(?i)(_?ReadsPerGene\.out\.tab|[._-](gz|zst|bz2|txt|tsv|csv|tab|out|sf|results|genes|gene|isoforms|fpkm_tracking|quant|` +
-		`abundance|abund|counts?|htseq|featurecounts|rsem|salmon|kallisto|rna_seq|augmented_star_gene_counts))+$`)
+	`(?i)(_?ReadsPerGene\.out\.tab|[._-](gz|zst|bz2|txt|tsv|csv|tab|out|sf|results|genes|gene|isoforms|` +
+		`fpkm_tracking|quant|abundance|abund|counts?|htseq|featurecounts|rsem|salmon|kallisto|rna_seq|` +
+		`augmented_star_gene_counts))+$`)
 
 // Foreign is a format that is not read, by the bytes at its start, with what to tell the user.
 type Foreign struct{ Magic, Advice string }
@@ -150,7 +150,7 @@ var ZippedForeigns = map[string]string{
 	"word/document.xml":  "a Word document; copy the table into a workbook",
 }
 
-// Foreigns lists those that people bring.
+// Foreigns lists the unsupported formats that users are likely to try.
 var Foreigns = []Foreign{
 	{"\xd0\xcf\x11\xe0", "an old .xls or a password-protected workbook; save it as .xlsx or CSV"},
 	{"\x89HDF", "an HDF5 file, such as .h5ad, .loom or 10x's .h5; read it with anndata and pass that to thetacut's " +

@@ -28,10 +28,11 @@ func compressionOf(magic string) string {
 	return ""
 }
 
-// decompress reads data from the start. A failure comes with the first read.
+// decompress returns a reader of the data from their start. With no compression, it reads them as they are. Any error
+// comes with the first read.
 func decompress(data *io.SectionReader, compression string) io.Reader {
 	raw := io.NewSectionReader(data, 0, data.Size())
-	u := &unpacker{compression: compression}
+	u := &decompressor{compression: compression}
 	switch compression {
 	case "gzip":
 		u.reader, u.err = gzip.NewReader(bufio.NewReaderSize(raw, 64<<10))
@@ -46,14 +47,14 @@ func decompress(data *io.SectionReader, compression string) io.Reader {
 	return capped(u)
 }
 
-// unpacker words the errors of a decompressor, and repeats them to every later read.
-type unpacker struct {
+// decompressor rewords a decompressor's error for the user, and returns it from every later read too.
+type decompressor struct {
 	reader      io.Reader
 	compression string
 	err         error
 }
 
-func (u *unpacker) Read(p []byte) (n int, err error) {
+func (u *decompressor) Read(p []byte) (n int, err error) {
 	if u.err == nil {
 		n, u.err = u.reader.Read(p)
 	}

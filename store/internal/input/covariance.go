@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table"
 	"github.com/thetacut/thetacut/table/grid"
 	"github.com/thetacut/thetacut/table/ids"
@@ -57,8 +58,7 @@ func squareOf(g *grid.Grid) (columns []*grid.Column, rows []int, err error) {
 			"but this has %d rows under %d columns", p, len(columns))
 	}
 	names := grid.Names((&grid.Grid{Columns: columns}).Fields())
-	if rowNames != nil && !slices.ContainsFunc(append(rowNames.Texts(), rowNames.Name), isNotNumber) &&
-		rowNames.Name != "" {
+	if rowNames != nil && grid.IsNumber(rowNames.Name) && !slices.ContainsFunc(rowNames.Texts(), isNotNumber) {
 		return nil, nil, errors.New("the matrix has no header; add a first row that names the variables")
 	}
 	if i, j, found := ids.FirstRepeat(names); found {
@@ -68,19 +68,16 @@ func squareOf(g *grid.Grid) (columns []*grid.Column, rows []int, err error) {
 	if at := slices.Index(names, ""); at >= 0 {
 		return nil, nil, fmt.Errorf("variable %d has no name; give it one", at+1)
 	}
-	rows = grid.Sequence(p)
+	rows = lists.UpTo(p)
 	if rowNames != nil {
 		rows, err = matchRows(names, rowNames.Texts())
 	}
 	return columns, rows, err
 }
 
-func isNotNumber(cell string) bool {
-	_, class := grid.Notation{}.Parse(cell)
-	return class != grid.Numeric
-}
+func isNotNumber(cell string) bool { return !grid.IsNumber(cell) }
 
-// matchRows pairs the columns with rows of the same names in any order, or with rows that are merely counted.
+// matchRows returns the row of each column. The rows have the same names in any order, or are numbered from 0 or 1.
 func matchRows(names, rowNames []string) ([]int, error) {
 	rows, _, err := (&table.Sheet{IDs: rowNames}).Match(names)
 	if err == nil && !slices.Contains(rows, -1) {
@@ -92,7 +89,7 @@ func matchRows(names, rowNames []string) ([]int, error) {
 			counted = counted && name == strconv.Itoa(first+i)
 		}
 		if counted {
-			return grid.Sequence(len(names)), nil
+			return lists.UpTo(len(names)), nil
 		}
 	}
 	at := 0
@@ -100,8 +97,7 @@ func matchRows(names, rowNames []string) ([]int, error) {
 		at++
 	}
 	return nil, fmt.Errorf("the rows and columns of a covariance matrix need the same names, "+
-		"but row %d is %s and column %d is %s",
-		at+1, ids.Quote(rowNames[at]), at+1, ids.Quote(names[at]))
+		"but row %d is %s and column %d is %s", at+1, ids.Quote(rowNames[at]), at+1, ids.Quote(names[at]))
 }
 
 func symmetric(g *grid.Grid, columns []*grid.Column, rows []int, notation grid.Notation) (*mat.SymDense, error) {
@@ -134,8 +130,7 @@ func symmetric(g *grid.Grid, columns []*grid.Column, rows []int, notation grid.N
 			upper := values[j*p+i]
 			if math.Abs(lower-upper) > tolerance*math.Sqrt(math.Abs(values[i*p+i]))*math.Sqrt(math.Abs(values[j*p+j])) {
 				return nil, fmt.Errorf("the matrix is not symmetric: %s has %g, but %s has %g; correct one, "+
-					"or read it as a table if it holds samples",
-					where(j, i), upper, where(i, j), lower)
+					"or read it as a table if it holds samples", where(j, i), upper, where(i, j), lower)
 			}
 			mean := upper + (lower-upper)/2
 			values[i*p+j], values[j*p+i] = mean, mean

@@ -28,7 +28,7 @@ func errHoldsVersioned(place string) error {
 	return fmt.Errorf("%s belongs to a Delta, Iceberg or Hudi table; name that table's folder by itself", place)
 }
 
-// refuseVersioned names a table at this folder whose log is not read.
+// refuseVersioned returns an error if the folder is a Hudi or Iceberg table, whose logs are not read.
 func refuseVersioned(folder string) error {
 	if IsFolder(Join(folder, hudiLog)) {
 		return errors.New("this is a Hudi table, whose folder also holds outdated rows; " + exportRows)
@@ -69,7 +69,7 @@ type deltaAction struct {
 	MetaData *struct{ Configuration map[string]string }
 }
 
-// replayDeltaLog needs every commit from the first. It reads no checkpoints.
+// replayDeltaLog returns the current parts of a Delta table. It reads no checkpoints, so it needs every commit.
 func replayDeltaLog(log string) ([]string, error) {
 	names, err := namesIn(log)
 	if err != nil {

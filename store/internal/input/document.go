@@ -35,13 +35,15 @@ type document struct {
 	format string
 	// source is nil if the file has only a sheet.
 	source grid.Source
-	// rows is the source again, if its header had to be found.
+	// rows is the same as source for delimited text and workbooks, whose header must be searched for. Otherwise it is
+	// nil.
 	rows *rows.Source
-	// sheet is what the format keeps apart from the table.
+	// sheet holds the sample annotations that a format such as GEO stores apart from the table.
 	sheet *table.Sheet
-	// declared tells that the format fixes the layout, and joined that the table was put together here, with genes in
-	// rows.
-	declared, joined bool
+	// declared is true if the format fixes the layout, as GCT does.
+	declared bool
+	// joined is true if the table was assembled from several files. It then has genes in rows.
+	joined bool
 	// presumed is the orientation that the format has unless the content says otherwise.
 	presumed table.Orientation
 	notation grid.Hint
@@ -68,10 +70,10 @@ type settings struct {
 	isTable bool
 }
 
-// forWords opens a sheet, a list or a map.
+// forWords are the settings for a sample sheet, a list of genes or a gene map.
 var forWords = settings{worksheet: workbook.Want{Words: true}}
 
-// withDocument opens a file or folder for the time that use takes, and blames it for any error.
+// withDocument opens a file or folder, calls use, and closes it again. Any error names the path.
 func withDocument(path string, s settings, use func(*document) error) error {
 	if err := objects.CheckPath(path); err != nil {
 		return err
@@ -85,14 +87,13 @@ func withDocument(path string, s settings, use func(*document) error) error {
 			d.checksum = func() (string, error) { return folderChecksum(path) }
 			err = use(d)
 		}
-		return blame(path, err)
+		return withPath(path, err)
 	}
-	return blame(path, withFile(path, s, func(d *document) error {
-		if !s.isTable {
-			return use(d)
-		}
-		if err := d.readAsOneSample(path, s); err != nil {
-			return err
+	return withPath(path, withFile(path, s, func(d *document) error {
+		if s.isTable {
+			if err := d.readAsOneSample(path, s); err != nil {
+				return err
+			}
 		}
 		return use(d)
 	}))
@@ -171,7 +172,7 @@ func isParquet(magic string) bool {
 		strings.ContainsAny(magic, "\x00\x15") || magic == "PAR1"
 }
 
-// refuseForeign names the formats that people bring and that are not read.
+// refuseForeign returns an error with advice if the first bytes are those of a known but unsupported format.
 func refuseForeign(magic string) error {
 	for _, foreign := range vocabulary.Foreigns {
 		if strings.HasPrefix(magic, foreign.Magic) {
@@ -259,8 +260,8 @@ func (d *document) findRows(open func() rows.Reader) (err error) {
 		return err
 	}
 	d.source = d.rows
-	if fields, n := d.rows.Fields(), len(vocabulary.FeatureCounts); len(fields) > n &&
-		slices.Equal(grid.Names(fields[:n]), vocabulary.FeatureCounts) {
+	fields, n := d.rows.Fields(), len(vocabulary.FeatureCounts)
+	if len(fields) > n && slices.Equal(grid.Names(fields[:n]), vocabulary.FeatureCounts) {
 		d.format = "featureCounts"
 	}
 	return nil

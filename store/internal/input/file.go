@@ -21,8 +21,8 @@ type machineError struct{ error }
 
 func (e machineError) Unwrap() error { return e.error }
 
-// blame names the file in an error, and marks it as bad data unless the machine failed.
-func blame(path string, err error) error {
+// withPath names the file in an error, and marks it as bad data unless the machine failed.
+func withPath(path string, err error) error {
 	if path == "-" {
 		path = "standard input"
 	}
@@ -35,7 +35,7 @@ func blame(path string, err error) error {
 	return errs.Data("%s: %w", path, err)
 }
 
-// systemError sorts an error of the operating system.
+// systemError treats a missing file as the user's mistake, and any other error of the system as a machineError.
 func systemError(err error) error {
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
 		return fmt.Errorf("%w; check the path", fs.ErrNotExist)
@@ -43,7 +43,7 @@ func systemError(err error) error {
 	return machineError{err}
 }
 
-// file is bytes that can be read in any order and more than once, even if they came from a pipe.
+// file is an open input. It allows random access and repeated reads, even if it came from a pipe.
 type file struct {
 	data  *io.SectionReader
 	piped bool
@@ -104,7 +104,7 @@ func (f *file) spool(r io.Reader) (*io.SectionReader, error) {
 		return nil, machineError{fmt.Errorf("a long stream needs room in TMPDIR: %w", err)}
 	}
 	f.closers = append(f.closers, temp)
-	// Without a name, it goes away however the process ends.
+	// Unlinking the open file at once ensures that it is deleted, however the process ends.
 	if err := os.Remove(temp.Name()); err != nil {
 		return nil, machineError{err}
 	}
@@ -119,7 +119,7 @@ func (f *file) close() {
 	}
 }
 
-// explain puts a failed read in the place of the error that it caused.
+// explain returns the first failed read, if there was one, in place of the parse error that it caused.
 func (f *file) explain(err error) error {
 	if f.failure != nil {
 		return machineError{f.failure}
@@ -138,7 +138,7 @@ func (f *file) checksum() (string, error) {
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
-// watchedFile reports the failures of a handle to its owner.
+// watchedFile records a failed read or write in its owner's failure.
 type watchedFile struct {
 	handle *os.File
 	owner  *file

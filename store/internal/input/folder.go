@@ -23,7 +23,7 @@ var ErrNoFolder = errors.New("this is a file, and a folder of parts is needed")
 // Files and folders whose names start with _ or . are ignored.
 func Parts(folder string) ([]string, error) {
 	parts, err := listParts(folder)
-	return parts, blame(folder, err)
+	return parts, withPath(folder, err)
 }
 
 func listParts(folder string) ([]string, error) {
@@ -83,7 +83,7 @@ func Checksum(path string) (string, error) {
 		checksum = folderChecksum
 	}
 	sum, err := checksum(path)
-	return sum, blame(path, err)
+	return sum, withPath(path, err)
 }
 
 func fileChecksum(path string) (string, error) {
@@ -174,18 +174,16 @@ func openFolder(root string, s settings) (*document, error) {
 	return whole, err
 }
 
-// isRowNumbers recognises the index that pandas stores in those parts only from which rows were taken out.
+// isRowNumbers recognises pandas' unnamed integer index. pandas stores it only in parts from which rows were removed,
+// so the parts of one folder may differ in it.
 func isRowNumbers(f grid.Field) bool { return f.Name == grid.PandasIndex && f.Whole }
 
 func namesItsRows(fields []grid.Field) bool {
-	return slices.ContainsFunc(fields, func(f grid.Field) bool {
-		role := grid.RoleOf(f.Name)
-		return role == grid.SampleID || role == grid.GeneID || role == grid.SomeID
-	})
+	return slices.ContainsFunc(fields, func(f grid.Field) bool { return grid.RoleOf(f.Name).IsID() })
 }
 
-// withPart opens a part. Its fields end with those of its partition keys that it does not store, whose values are
-// extra.
+// withPart opens a part and calls use. Partition keys that the part does not store are appended to its fields, and
+// extra has their values.
 func (f *folder) withPart(part string, use func(d *document, fields []grid.Field, extra []string) error) error {
 	err := withFile(Join(f.root, part), f.settings, func(d *document) error {
 		if d.source == nil || d.declared {
@@ -230,7 +228,7 @@ func (f *folder) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 					return part + ", " + g.Place(row)
 				}})
 			}
-			return grid.ReadWithMade(d.source, read, batch, placed, func(at, rows int) *grid.Column {
+			return grid.ReadWithComputed(d.source, read, batch, placed, func(at, rows int) *grid.Column {
 				position := positions[columns[at]]
 				return grid.TextColumn(fields[position], slices.Repeat([]string{extra[position-stored]}, rows))
 			})
@@ -253,8 +251,7 @@ func (f *folder) align(fields []grid.Field) ([]int, error) {
 		at := free[field.Name]
 		if len(at) == 0 {
 			return nil, fmt.Errorf("it lacks the column %q of %s; all parts need the same columns, "+
-				"and other files a name that starts with _",
-				field.Name, f.parts[0])
+				"and other files a name that starts with _", field.Name, f.parts[0])
 		}
 		positions[i], free[field.Name] = at[0], at[1:]
 	}

@@ -19,7 +19,7 @@ import (
 func ReadFrame(path string) (table.Frame, error) {
 	f, err := openFile(path)
 	if err != nil {
-		return nil, blame(path, err)
+		return nil, withPath(path, err)
 	}
 	defer f.close()
 	read := readTSVFrame
@@ -30,7 +30,7 @@ func ReadFrame(path string) (table.Frame, error) {
 		read = workbook.ReadFrame
 	}
 	result, err := read(f.data)
-	return result, blame(path, f.explain(err))
+	return result, withPath(path, f.explain(err))
 }
 
 func readParquetFrame(data *io.SectionReader) (table.Frame, error) {

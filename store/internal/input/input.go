@@ -73,10 +73,10 @@ func ReadJSON[T any](path string, into *T) error {
 	}
 	f, err := openFile(path)
 	if err != nil {
-		return blame(path, err)
+		return withPath(path, err)
 	}
 	defer f.close()
-	return blame(path, f.explain(jsonfile.Decode(io.NewSectionReader(f.data, 0, f.data.Size()), into)))
+	return withPath(path, f.explain(jsonfile.Decode(io.NewSectionReader(f.data, 0, f.data.Size()), into)))
 }
 
 func withTable(path string, o table.ReadOptions, use func(*document) error) error {

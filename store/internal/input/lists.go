@@ -11,7 +11,7 @@ import (
 	"github.com/thetacut/thetacut/table/layout"
 )
 
-// readList reads a small table whose first row is a header only if isHeader says so, and drops any row numbers.
+// readList reads a small table, and drops any row numbers. Its first row is data unless isHeader accepts it.
 func readList(d *document, isHeader func(names []string) bool) (*grid.Grid, error) {
 	if d.rows != nil {
 		if names := grid.Names(d.rows.Fields()); !isHeader(names) && names[0] != "" {
@@ -91,15 +91,10 @@ func ReadNames(path string) (names []string, err error) {
 			return fmt.Errorf("there are %d columns; name the one with the genes gene, or keep only that one",
 				len(columns))
 		}
-		seen := map[string]bool{"": true}
 		for _, c := range columns {
-			for _, name := range c.Texts() {
-				if !seen[name] {
-					names = append(names, name)
-					seen[name] = true
-				}
-			}
+			names = append(names, c.Texts()...)
 		}
+		names = slices.DeleteFunc(ids.Unique(names), func(name string) bool { return name == "" })
 		if len(names) == 0 {
 			return errors.New("the file lists no genes")
 		}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/quant"
 	"github.com/thetacut/thetacut/table/grid"
@@ -19,7 +20,8 @@ type sampleFile struct {
 	quant.Layout
 }
 
-// kind is the same for the files that belong in one table. Salmon and RSEM write genes and transcripts in one layout.
+// kind is equal for files that belong in one table. It includes isByGene, because Salmon and RSEM use the same columns
+// for genes and for transcripts.
 func (f sampleFile) kind() string {
 	kind := fmt.Sprint(f.Headerless, f.Columns)
 	if f.isByGene() {
@@ -58,7 +60,8 @@ func sampleFiles(root string, parts []string, s settings) []sampleFile {
 			return nil
 		}
 	}
-	// A file with two plain columns may also be a log, so it comes last.
+	// Prefer a kind with more than two columns, since a log may have two. Then prefer the kind with the most files, and
+	// then genes to transcripts.
 	rank := func(files []sampleFile) []int {
 		return []int{min(len(files[0].Columns), 3), len(files), strings.Count(files[0].kind(), " by gene")}
 	}
@@ -80,10 +83,7 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 	if err != nil {
 		return nil, err
 	}
-	var paths []string
-	for _, f := range files {
-		paths = append(paths, fullPath(Join(root, f.part)))
-	}
+	paths := lists.Map(files, func(f sampleFile) string { return fullPath(Join(root, f.part)) })
 	samples, err := quant.SampleNames(paths)
 	if err != nil {
 		return nil, err
@@ -95,10 +95,10 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 	}
 	d := &document{}
 	d.takeSamples(joiner, "folder of "+joiner.Program+" files")
-	// A file that is named like the samples' is one of them that failed.
+	// A file that is named like the samples' files, but is empty or laid out differently, is a sample that failed.
 	for _, other := range others {
-		if quant.Suffix(other) == quant.Suffix(files[0].part) && (path.Base(other) == path.Base(files[0].part) ||
-			isEmpty(Join(root, other))) {
+		sameSuffix := quant.Suffix(other) == quant.Suffix(files[0].part)
+		if sameSuffix && (path.Base(other) == path.Base(files[0].part) || isEmpty(Join(root, other))) {
 			return nil, fmt.Errorf("%s is not laid out like %s; write it again, or remove it", other, files[0].part)
 		}
 	}
@@ -117,7 +117,7 @@ func isEmpty(file string) bool {
 	return f.data.Size() == 0
 }
 
-// readAsOneSample takes a file such as quant.sf for the one sample that it is, and leaves any other as it is.
+// readAsOneSample turns a quantifier's file, such as quant.sf, into a table of one sample. It leaves other files alone.
 func (d *document) readAsOneSample(file string, s settings) error {
 	layout, ok := d.quantLayout(false)
 	if !ok {
@@ -138,7 +138,7 @@ func (d *document) readAsOneSample(file string, s settings) error {
 }
 
 func (d *document) takeSamples(joiner *quant.Joiner, format string) {
-	d.format, d.source, d.rows, d.joined = format, grid.Held{Grid: joiner.Grid()}, nil, true
+	d.format, d.source, d.rows, d.joined = format, grid.InMemory{Grid: joiner.Grid()}, nil, true
 	d.log.Note("took each file for one sample, and read its column %s; %s chooses another",
 		ids.Quote(joiner.Value()), option.ValueColumn)
 }

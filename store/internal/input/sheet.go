@@ -24,7 +24,8 @@ func ReadSheet(path string, o table.SheetOptions) (sheet *table.Sheet, err error
 		encoding: o.Encoding}
 	err = withDocument(path, s, func(d *document) error {
 		sheet, err = d.readSheet(o.IDColumn)
-		// Which worksheet describes the samples shows only beside the table. The others need not be sheets at all.
+		// Only the table's IDs can tell which worksheet describes the samples, so the others are kept as alternatives.
+		// Those that cannot be read as a sheet are skipped.
 		const mostWorksheets = 10
 		for _, name := range d.worksheets[:min(len(d.worksheets), mostWorksheets)] {
 			other, otherErr := d.readWorksheet(name, o.IDColumn)
@@ -121,8 +122,8 @@ func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 	}
 	for i, c := range g.Columns {
 		// A first column without a name is kept unless it counts the rows, since it may hold the IDs after all.
-		if i == id || c.Kind == grid.Opaque || grid.RoleOf(c.Name) == grid.Unnamed &&
-			(i > 0 || layout.IsRowCounter(g)) {
+		isFiller := grid.RoleOf(c.Name) == grid.Unnamed && (i > 0 || layout.IsRowCounter(g))
+		if i == id || c.Kind == grid.Opaque || isFiller {
 			continue
 		}
 		cells := layout.Labels(c, rows)
@@ -134,32 +135,25 @@ func sheetOf(g *grid.Grid, idName string) (*table.Sheet, error) {
 	return sheet, nil
 }
 
+// idColumn returns the column that most likely holds the sample IDs.
 func idColumn(g *grid.Grid) int {
-	if at := slices.IndexFunc(g.Columns, func(c *grid.Column) bool {
-		return grid.RoleOf(c.Name) == grid.SampleID
-	}); at >= 0 {
+	names := grid.Names(g.Fields())
+	if at := slices.IndexFunc(names, func(name string) bool { return grid.RoleOf(name) == grid.SampleID }); at >= 0 {
 		return at
 	}
-	if at := slices.IndexFunc(g.Columns, func(c *grid.Column) bool {
-		return strings.EqualFold(c.Name, "id")
-	}); at >= 0 {
+	if at := slices.IndexFunc(names, func(name string) bool { return strings.EqualFold(name, "id") }); at >= 0 {
 		return at
 	}
-	// Row numbers give way to the next column if that can name the rows.
-	if layout.IsRowCounter(g) && len(g.Columns) > 2 {
-		next := g.Columns[1]
-		_, _, repeats := ids.FirstRepeat(next.Texts())
-		if first := g.Columns[0].Text(0); grid.RoleOf(next.Name).NamesRows() && !repeats ||
-			!repeats && (first == "0" || first == "1") {
-			return 1
-		}
+	if len(names) <= 2 {
+		return 0
 	}
-	if len(g.Columns) > 2 && vocabulary.Counter.Has(g.Columns[0].Name) {
-		next := g.Columns[1]
-		_, _, repeats := ids.FirstRepeat(next.Texts())
-		if !repeats && (grid.RoleOf(next.Name).NamesRows() || isNotNumber(next.Text(0))) {
-			return 1
-		}
+	// If the first column only numbers the rows, the second has the IDs, provided that they are distinct.
+	first, second := g.Columns[0], g.Columns[1]
+	namedAsIDs := grid.RoleOf(second.Name).NamesRows()
+	isNumbering := layout.IsRowCounter(g) && (namedAsIDs || first.Text(0) == "0" || first.Text(0) == "1") ||
+		vocabulary.Counter.Has(first.Name) && (namedAsIDs || !grid.IsNumber(second.Text(0)))
+	if _, _, repeats := ids.FirstRepeat(second.Texts()); isNumbering && !repeats {
+		return 1
 	}
 	return 0
 }

@@ -60,12 +60,13 @@ var waysOfSaving = map[string]string{
 	"zstd":               string(must(zstd.NewWriter(nil)).EncodeAll([]byte(cleanText), nil)),
 	"R's row numbers":    "\"\",\"gene\",\"A\",\"Bé\"\n\"1\",\"x\",1.5,2\n\"2\",\"y\",-3,4.25\n\"3\",\"z\",5,6\n",
 	"R's short header":   "gene A Bé\n1 x 1.5 2\n2 y -3 4.25\n3 z 5 6\n",
-	"gene annotations":   "probe,Symbol,Length,A,note,Bé,Entrez\nx,a,100,1.5,hi,2,7\ny,44256,200,-3,,4.25,8\nz,c,300,5,ho,6,9\n",
-	"samples in rows":    "sample,x,y,z\nA,1.5,-3,5\nBé,2,4.25,6\n",
-	"IDs last":           "x,y,z,Sample ID\n1.5,-3,5,A\n2,4.25,6,Bé\n",
-	"long":               "gene,sample,tpm\nx,A,1.5\nx,Bé,2\ny,Bé,4.25\ny,A,-3\nz,A,5\nz,Bé,6\n",
-	"melted":             "sample,variable,value\nA,x,1.5\nBé,x,2\nA,y,-3\nBé,y,4.25\nA,z,5\nBé,z,6\n",
-	"GCT 1.2":            "#1.2\t\t\n3\t2\t\nName\tDescription\tA\tBé\nx\t1\t1.5\t2\ny\t2\t-3\t4.25\nz\t3\t5\t6\n",
+	"gene annotations": "probe,Symbol,Length,A,note,Bé,Entrez\n" +
+		"x,a,100,1.5,hi,2,7\ny,44256,200,-3,,4.25,8\nz,c,300,5,ho,6,9\n",
+	"samples in rows": "sample,x,y,z\nA,1.5,-3,5\nBé,2,4.25,6\n",
+	"IDs last":        "x,y,z,Sample ID\n1.5,-3,5,A\n2,4.25,6,Bé\n",
+	"long":            "gene,sample,tpm\nx,A,1.5\nx,Bé,2\ny,Bé,4.25\ny,A,-3\nz,A,5\nz,Bé,6\n",
+	"melted":          "sample,variable,value\nA,x,1.5\nBé,x,2\nA,y,-3\nBé,y,4.25\nA,z,5\nBé,z,6\n",
+	"GCT 1.2":         "#1.2\t\t\n3\t2\t\nName\tDescription\tA\tBé\nx\t1\t1.5\t2\ny\t2\t-3\t4.25\nz\t3\t5\t6\n",
 	"GEO": "!Series_title\t\"t\"\n!series_matrix_table_begin\n" + edited(",", "\t") +
 		"!series_matrix_table_end\n",
 }
@@ -171,8 +172,8 @@ func TestLayouts(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	long := gzipped(strings.Repeat(cleanText, 500))
 	for text, want := range map[string]string{
-		edited("-3", "NA", "6",
-			""): `line 3, column "A" (gene "y", sample "A"): the value is missing (empty, NA or NaN); fill it in, or pass Options.Missing`,
+		edited("-3", "NA", "6", ""): `line 3, column "A" (gene "y", sample "A"): ` +
+			"the value is missing (empty, NA or NaN); fill it in, or pass Options.Missing",
 		"sample,x,y\na,1,\nb,,2\n": `line 2, column "y"`,
 		edited("4.25",
 			"oops"): `line 3, column "Bé" (gene "y", sample "Bé"): "oops" is not a number`,

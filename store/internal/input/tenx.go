@@ -24,14 +24,15 @@ func endingIn(parts []string, names ...string) []string {
 func isTenX(parts []string) bool { return len(endingIn(parts, ".mtx")) > 0 }
 
 func openTenX(root string, parts []string) (*document, error) {
-	matrices, features, barcodes := endingIn(parts, ".mtx"), endingIn(parts, "features.tsv", "genes.tsv"),
-		endingIn(parts, "barcodes.tsv")
+	matrices := endingIn(parts, ".mtx")
+	features := endingIn(parts, "features.tsv", "genes.tsv")
+	barcodes := endingIn(parts, "barcodes.tsv")
 	if len(matrices) > 1 {
-		return nil, fmt.Errorf("the folder holds several matrices, %s; name a folder with one", ids.List(matrices, 5))
+		return nil, fmt.Errorf("the folder holds several matrices, %s; name a folder with one", ids.Some(matrices))
 	}
 	if len(features) != 1 || len(barcodes) != 1 {
-		return nil, errors.New("a 10x folder needs one features.tsv or genes.tsv and one barcodes.tsv beside its " +
-			"matrix")
+		return nil, errors.New("a 10x folder needs one features.tsv or genes.tsv " +
+			"and one barcodes.tsv beside its matrix")
 	}
 	featureList, err := readLines(root, features[0], tenx.ReadList)
 	if err != nil {
@@ -48,7 +49,7 @@ func openTenX(root string, parts []string) (*document, error) {
 		return nil, err
 	}
 	g, leftOut := tenx.Grid(featureList, barcodeList, values)
-	d := &document{format: "10x folder", source: grid.Held{Grid: g}, joined: true}
+	d := &document{format: "10x folder", source: grid.InMemory{Grid: g}, joined: true}
 	if leftOut > 0 {
 		d.log.Note("left out %d features that are not gene expression", leftOut)
 	}

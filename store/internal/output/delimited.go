@@ -51,8 +51,8 @@ func writeDelimited(w io.Writer, columns table.Frame, annotations []string,
 	return add, out.Flush
 }
 
-// quote protects a name from every reader's trimming, comments and guess at the delimiter, and from being run as a
-// formula.
+// quote puts a name in quotes if a reader might trim it, split it or take it for a comment. It also keeps a spreadsheet
+// from evaluating it.
 func quote(name string, always bool) string {
 	name = grid.Guard(name)
 	if always || strings.ContainsAny(name, "\t,;|\"\r\n\x1a\ufeff") || strings.HasPrefix(name, "#") ||

@@ -19,7 +19,7 @@ import (
 // A temporary name starts with a dot, so that a reader of the folder's parts never sees it.
 const temporaryPrefix, temporarySuffix = ".thetacut-", ".tmp"
 
-// replace writes beside the path and then renames.
+// replace writes a temporary file beside the path and renames it, so that the file appears whole or not at all.
 func replace(path string, write func(io.Writer) error) error {
 	if info, err := os.Stat(path); err == nil && !info.Mode().IsRegular() {
 		return errs.Usage("it exists and is not a regular file; choose another name, or - for a stream")
@@ -37,7 +37,8 @@ func replace(path string, write func(io.Writer) error) error {
 	}
 	defer temp.Close()
 	defer os.Remove(name)
-	_ = unix.Flock(int(temp.Fd()), unix.LOCK_EX) // where there are no locks, removeAbandoned gets none either
+	// On a file system without locks this fails, but then removeAbandoned cannot lock the file either, and keeps it.
+	_ = unix.Flock(int(temp.Fd()), unix.LOCK_EX)
 	if err := write(temp); err != nil {
 		return err
 	}
@@ -47,8 +48,8 @@ func replace(path string, write func(io.Writer) error) error {
 	return os.Rename(name, path)
 }
 
-// removeAbandoned removes the temporary files of killed runs.
-// A live run holds a lock on its own before it writes a byte.
+// removeAbandoned removes the temporary files of killed runs. A live run locks its file before it writes to it, so a
+// file that is not locked is abandoned unless it is still empty and new.
 func removeAbandoned(dir string) {
 	entries, _ := os.ReadDir(dir) // a folder may be writable and not readable
 	for _, entry := range entries {
@@ -69,7 +70,7 @@ func removeAbandoned(dir string) {
 	}
 }
 
-// upload goes through a local file without a name, since an object's size must be known before it is sent.
+// upload writes to an unlinked temporary file first, since the size of an object must be known before it is sent.
 func upload(path string, write func(io.Writer) error) error {
 	temp, err := os.CreateTemp("", "thetacut-table-*")
 	if err != nil {

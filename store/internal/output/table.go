@@ -130,7 +130,7 @@ func frameOf(t *table.Table, annotations *table.Sheet) (f table.Frame, labels []
 	return f, labels, nil
 }
 
-// genesInRows is the only way in which a whole genome fits into a worksheet.
+// genesInRows transposes a table that has more genes than a worksheet has columns.
 func genesInRows(t *table.Table) table.Frame {
 	f := table.Frame{table.TextSeries("gene", t.Genes)}
 	for s, sample := range t.Samples {

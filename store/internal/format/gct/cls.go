@@ -56,7 +56,7 @@ func ReadCLS(lines *text.Lines) (*table.Sheet, error) {
 	}
 	sheet := &table.Sheet{Columns: []table.Column{{Name: "class", Cells: classes}}}
 	// GSEA gives the names to the codes in the order in which those first appear.
-	if seen := firstOfEach(classes); !slices.Equal(classes, labels) && !slices.Equal(seen, names[:len(seen)]) {
+	if seen := ids.Unique(classes); !slices.Equal(classes, labels) && !slices.Equal(seen, names[:len(seen)]) {
 		sheet.Warnings = []string{fmt.Sprintf("in the CLS file, code %s was read as %q, counting the names from 0 as "+
 			"GenePattern does. GSEA would call it %q, since it comes first; "+
 			"write the names in the place of the codes to leave no doubt", labels[0], classes[0], names[0])}
@@ -64,18 +64,8 @@ func ReadCLS(lines *text.Lines) (*table.Sheet, error) {
 	return sheet, nil
 }
 
-func firstOfEach(cells []string) (first []string) {
-	seen := map[string]bool{}
-	for _, cell := range cells {
-		if !seen[cell] {
-			first = append(first, cell)
-			seen[cell] = true
-		}
-	}
-	return first
-}
-
-// nameClasses reads labels as the names themselves, as numbers from 0, or else as symbols in the order of the names.
+// nameClasses gives each label its class name. It tries three readings in turn: the labels are the names, they are
+// indices from 0, or they stand for the names in the order in which they first occur.
 func nameClasses(labels, names []string) ([]string, error) {
 	same := map[string]string{}
 	numbered := map[string]string{}

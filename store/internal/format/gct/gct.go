@@ -88,7 +88,7 @@ func Open(open func() rows.Reader) (grid.Source, *table.Sheet, error) {
 	for i := 1; i < first; i++ {
 		source.Fields()[i].Kind = grid.Label
 	}
-	return counted{source, "GCT", s.genes}, sheet, nil
+	return rowCountCheck{source, "GCT", s.genes}, sheet, nil
 }
 
 func parseShape(version string, row *rows.Row) (shape, error) {
@@ -110,14 +110,14 @@ func parseShape(version string, row *rows.Row) (shape, error) {
 	return shape{counts[0], counts[1], counts[2], counts[3]}, nil
 }
 
-// counted holds a table to its declared number of rows.
-type counted struct {
+// rowCountCheck is a source that fails if its number of rows differs from the declared one.
+type rowCountCheck struct {
 	grid.Source
 	format   string
 	declared int
 }
 
-func (c counted) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
+func (c rowCountCheck) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
 	n := 0
 	err := c.Source.Read(columns, batch, func(g *grid.Grid) error {
 		n += g.Rows()

@@ -9,7 +9,8 @@ import (
 	"github.com/thetacut/thetacut/table/grid"
 )
 
-// IsRES reports whether the first lines of a text are those of a RES file, which has a call beside each value.
+// IsRES reports whether the first lines of a text are those of a RES file, in which a present or absent call follows
+// each value.
 func IsRES(head []string) bool {
 	if len(head) < 3 || !strings.HasPrefix(strings.ToLower(head[0]), "description\taccession\t") {
 		return false
@@ -49,5 +50,5 @@ func resUnder(header *rows.Row, genes int, open func() rows.Reader) grid.Source 
 		header.Cells[sample+1] = "call"
 	}
 	header.Quoted = make([]bool, len(header.Cells))
-	return counted{grid.Selection{Source: rows.Under(header, open), Columns: kept}, "RES", genes}
+	return rowCountCheck{grid.Selection{Source: rows.Under(header, open), Columns: kept}, "RES", genes}
 }

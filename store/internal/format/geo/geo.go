@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 	"github.com/thetacut/thetacut/table"
@@ -101,8 +102,8 @@ func (u *untilEnd) Err() error {
 	return cutShort(u.Reader)
 }
 
-// sampleSheet files each "key: value" characteristic under its key, cell by cell, since GEO shifts
-// the cells up when a sample lacks one.
+// sampleSheet makes a column for each key of the "key: value" characteristics. It goes by each cell's key and not by
+// its row, because GEO shifts the cells up when a sample lacks a characteristic.
 func sampleSheet(samples []string, described []*rows.Row) (*table.Sheet, error) {
 	sheet := &table.Sheet{IDs: samples}
 	position := map[string]int{}
@@ -170,10 +171,7 @@ func columnOrder(samples []string, described []*rows.Row) ([]int, error) {
 		}
 		return order, nil
 	}
-	position := map[string]int{}
-	for i, accession := range described[at].Cells {
-		position[accession] = i
-	}
+	position := lists.Places(described[at].Cells)
 	for i, sample := range samples {
 		order[i] = position[sample]
 		if order[i] == 0 {

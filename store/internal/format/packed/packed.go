@@ -1,5 +1,5 @@
-// Package packed reads the tables that the R package hands over. R has no writer of Arrow or Parquet built in, and
-// spelling a table's numbers exactly takes it longer than most jobs do.
+// Package packed reads the tables that the R package hands over. Base R cannot write Arrow or Parquet, and writing
+// numbers as text at full precision would take it longer than most jobs do.
 //
 // A file has the line Magic, a line of JSON with the header, and then each column of numbers as little-endian doubles.
 package packed

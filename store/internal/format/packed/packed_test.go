@@ -12,7 +12,8 @@ import (
 )
 
 func example() string {
-	const header = `{"rows":3,"names":["x","sample","y"],"kinds":["number","label","number"],"texts":[["a",null,"c"]]}` + "\n"
+	const header = `{"rows":3,"names":["x","sample","y"],"kinds":["number","label","number"],` +
+		`"texts":[["a",null,"c"]]}` + "\n"
 	file, _ := binary.Append([]byte(Magic+header), binary.LittleEndian, []float64{1, 2, 3, math.Pi, math.NaN(), 6})
 	return string(file)
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
-// Suffix is what a program has added to the name of a file's sample. That of quant.sf is all of it, after a dot.
+// Suffix returns what a quantifier has appended to the sample's name in a file name. For quant.sf it is ".quant.sf".
 func Suffix(file string) string { return vocabulary.SampleFileSuffix.FindString("." + path.Base(file)) }
 
 // SampleNames names each file's sample by the file without its suffixes or, if that does not tell them apart, by its

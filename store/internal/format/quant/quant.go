@@ -19,22 +19,22 @@ import (
 // Layout says where such a file has its values. Its first column names the genes.
 type Layout struct {
 	Program string
-	// Columns are the header's names or, if Headerless, those given here.
+	// Columns are the names in the header or, if the file is Headerless, the names that Recognise assigns.
 	Columns    []string
 	Headerless bool
 	// Counts is the column that is read by default.
 	Counts string
 }
 
-// Recognise tells the layout from a file's first row, and reports whether it has one. A few plain columns are a layout
-// only among other files, since a file by itself may be anything.
+// Recognise finds the layout from a file's first row, and reports whether it is a known one. Layouts without a
+// distinctive header count only amongOthers, that is in a folder of several files.
 func Recognise(first []string, amongOthers bool) (Layout, bool) {
 	for _, q := range vocabulary.Quantifiers {
 		if len(first) <= len(q.Header)+extraColumns && ids.Shared(q.Header, first) == len(q.Header) {
 			return Layout{Program: q.Name, Columns: first, Counts: q.Counts}, true
 		}
 	}
-	isNumber := func(cell string) bool { _, class := (grid.Notation{}).Parse(cell); return class == grid.Numeric }
+	isNumber := grid.IsNumber
 	switch {
 	case len(first) == 4 && first[0] == "N_unmapped" && isNumber(first[1]):
 		return Layout{"STAR", []string{"gene", "unstranded", "forward", "reverse"}, true, "unstranded"}, true
@@ -55,7 +55,7 @@ func Recognise(first []string, amongOthers bool) (Layout, bool) {
 	return Layout{}, false
 }
 
-// holdsOneSample reports whether the names are all those of measures and of details of the genes, and some of measures.
+// holdsOneSample reports whether every name is that of a measure or of a gene detail, and at least one is a measure.
 func holdsOneSample(names []string) bool {
 	isValue := func(name string) bool { return grid.RoleOf(name) == grid.Value }
 	return slices.ContainsFunc(names, isValue) && !slices.ContainsFunc(names, func(name string) bool {
@@ -63,7 +63,7 @@ func holdsOneSample(names []string) bool {
 	})
 }
 
-// extraColumns is how many a program writes beside those by which it is known. A wider file has several samples.
+// extraColumns is how many columns a file may have beyond its Quantifier.Header. A wider file holds several samples.
 const extraColumns = 7
 
 // Joiner makes one table of such files, with genes in rows.

@@ -8,7 +8,7 @@ import (
 	"github.com/thetacut/thetacut/table/grid"
 )
 
-// opening is the first rows of a file that are not blank, among which the header must be.
+// opening holds the first rows of a file that are not blank. One of them, or the comment above them, is the header.
 type opening struct {
 	rows []*Row
 	// comment is the last comment before the first of the rows.
@@ -39,7 +39,7 @@ func readOpening(r Reader) (*opening, error) {
 		default:
 			o.rows = append(o.rows, row.Clone())
 			cells += len(row.Cells)
-			// Weighing by extent keeps a few lines of title from outvoting a short table.
+			// Wider rows get more votes, so that a few lines of title do not outvote a short table.
 			count[extent] += min(extent, 4)
 			if count[extent] >= count[o.width] {
 				o.width = extent
@@ -57,12 +57,14 @@ func readOpening(r Reader) (*opening, error) {
 
 // header returns the header row, the rows after it, and the titles before it.
 func (o *opening) header() (header *Row, data, titles []*Row) {
+	// The header may stand behind a #.
 	if c := o.comment; c != nil && c.Extent() == o.width && o.width > 1 {
 		first := o.rows[0]
 		numbersRows := c.Cells[0] == "#" && first.cell(0) == "1"
 		c.Cells[0] = strings.TrimSpace(strings.TrimLeft(c.Cells[0], "#"))
-		if !o.looksLikeHeader(0) && first.Extent() == o.width && (numbersRows || hasKnownName(c) ||
-			isNumeric(first.cell(o.width-1)) && namesOnly(c)) {
+		// A comment with numbers in it is a row of data that was commented out.
+		namesAboveNumbers := isNumeric(first.cell(o.width-1)) && !slices.ContainsFunc(c.Cells, isNumeric)
+		if !o.looksLikeHeader(0) && first.Extent() == o.width && (numbersRows || hasKnownName(c) || namesAboveNumbers) {
 			return c, o.rows, nil
 		}
 	}
@@ -73,6 +75,7 @@ func (o *opening) header() (header *Row, data, titles []*Row) {
 	return o.rows[at], o.rows[at+1:], o.rows[:at]
 }
 
+// isTitle reports whether row i is a title above the header.
 func (o *opening) isTitle(i int) bool {
 	row := o.rows[i]
 	next := o.rows[i+1]
@@ -86,7 +89,7 @@ func (o *opening) isTitle(i int) bool {
 	if row.filled() >= o.width && next.Line == row.Line+1 || row.filled() > 3 {
 		return false
 	}
-	// Above a narrow table, a title is as wide as a header, or as one of R's that is a cell short.
+	// Above a narrow table, the width cannot tell a title from the header. So look for a likelier header just below.
 	const longestTitle = 5 // rows
 	for j := i + 1; j < len(o.rows) && j <= i+longestTitle; j++ {
 		if o.rows[j].Extent() >= o.width && o.looksLikeHeader(j) {
@@ -109,25 +112,21 @@ func (o *opening) looksLikeHeader(i int) bool {
 		return false
 	}
 	for c, cell := range row.Cells {
-		if _, class := (grid.Notation{}).Parse(cell); class == grid.Word && isNumeric(o.rows[i+1].cell(c)) {
+		if grid.IsWord(cell) && isNumeric(o.rows[i+1].cell(c)) {
 			return !slices.ContainsFunc(row.Cells, isNumeric)
 		}
 	}
 	return false
 }
 
+// hasKnownName reports whether the row's first filled cell names a column of IDs or of an edge list.
 func hasKnownName(row *Row) bool {
 	first := slices.IndexFunc(row.Cells, func(cell string) bool { return cell != "" })
 	if first < 0 {
 		return false
 	}
-	role := grid.RoleOf(row.Cells[first])
-	return role == grid.SampleID || role == grid.GeneID || role == grid.SomeID ||
-		strings.EqualFold(row.Cells[first], "from")
+	return grid.RoleOf(row.Cells[first]).IsID() || strings.EqualFold(row.Cells[first], "from")
 }
-
-// namesOnly tells a header behind a # from a row of data that was commented out.
-func namesOnly(row *Row) bool { return !slices.ContainsFunc(row.Cells, isNumeric) }
 
 func isNumeric(cell string) bool {
 	_, class := grid.Notation{}.Parse(cell)

@@ -8,14 +8,14 @@ import (
 // isRemark recognises a footnote: a sentence or a mark in a row that is otherwise empty, with no number in it.
 // Apart says that a blank row or another remark comes before it.
 func (s *Source) isRemark(row *Row, apart bool) bool {
-	// A legend has a term and its meaning. In a narrow table, so few cells may be a row of data.
+	// A legend has two cells, a term and its meaning. In a narrow table, such a row could also be data.
 	const legendCells, leastWidth, fewestWords = 2, 5, 3
 	width := len(s.fields)
 	mostCells := 1
 	if apart && width >= leastWidth {
 		mostCells = legendCells
 	}
-	// A short line of text that follows the data may be one that was cut off.
+	// A short row right after the data may be a truncated row of data, which must be reported.
 	mayBeCut := len(row.Cells) < s.margin+width && !s.Ragged && !apart
 	if width < 2 || row.Extent() > s.margin+legendCells || row.filled() > mostCells || mayBeCut ||
 		slices.ContainsFunc(row.Cells, isNumeric) {

@@ -1,6 +1,7 @@
 package rows
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -9,7 +10,7 @@ import (
 	"github.com/thetacut/thetacut/table/ids"
 )
 
-// Source is the table in some rows.
+// Source is a grid.Source over the rows below a header.
 type Source struct {
 	// Notes tell what was skipped above the header and, once the rows have been read, below it.
 	Notes []string
@@ -23,7 +24,7 @@ type Source struct {
 	headerLine int
 	// margin is the number of empty columns on the left.
 	margin int
-	// quoting tells which names stood in quotes when the first did not.
+	// quoting tells which of the header's names were in quotes. It is nil if the first name was quoted or empty.
 	quoting []bool
 }
 
@@ -36,11 +37,9 @@ func Find(open func() Reader) (*Source, error) {
 	header, data, titles := o.header()
 	s := Under(header, open)
 	if len(titles) > 0 {
-		s.Notes = append(s.Notes, fmt.Sprintf("took line %d for the header, and skipped the title above it, "+
-			"which begins %s",
-			header.Line, ids.Quote(titles[0].Cells[slices.IndexFunc(titles[0].Cells, func(c string) bool {
-				return c != ""
-			})])))
+		start := ids.Quote(cmp.Or(titles[0].Cells...))
+		s.Notes = append(s.Notes, fmt.Sprintf(
+			"took line %d for the header, and skipped the title above it, which begins %s", header.Line, start))
 	}
 	if isOneShort(header, data) {
 		s.fields = slices.Insert(s.fields, 0, grid.Field{})
@@ -161,8 +160,7 @@ func (s *Source) check(row *Row) error {
 	switch {
 	case row.Extent() > width:
 		return fmt.Errorf("%s %d has %d cells, but the header has %d; name every column, "+
-			"and quote any cell that holds the delimiter",
-			s.Unit, row.Line, row.Extent(), width)
+			"and quote any cell that holds the delimiter", s.Unit, row.Line, row.Extent(), width)
 	case len(row.Cells) < width && !s.Ragged:
 		return fmt.Errorf("%s %d, which begins %s, has %d of the header's %d cells; the file may be cut short, "+
 			"and a remark must start with #", s.Unit, row.Line, ids.Quote(row.Cells[0]), len(row.Cells), width)
@@ -200,8 +198,8 @@ func (b *block) add(row *Row) {
 	}
 }
 
-// finish marks as labels the columns that are quoted from the name down while the first name is not.
-// That is how convert keeps a numeric annotation from being read as a gene.
+// finish returns the grid. A column becomes a Label if its name and all its cells are quoted while the header's first
+// name is not. That is how convert marks a numeric annotation, so that it is not read as a gene.
 func (b *block) finish() *grid.Grid {
 	s, lines := b.source, b.lines
 	for i, c := range b.columns {

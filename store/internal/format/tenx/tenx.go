@@ -29,8 +29,8 @@ func ReadMatrix(lines *text.Lines, features, barcodes int) ([][]float64, error) 
 	for ; nextData(lines); entries-- {
 		entry, ok := threeNumbers(lines.Text)
 		row, column := int(entry[0]), int(entry[1])
-		if !ok || float64(row) != entry[0] || float64(column) != entry[1] || row < 1 || row > features || column < 1 ||
-			column > barcodes {
+		isWhole := float64(row) == entry[0] && float64(column) == entry[1]
+		if !ok || !isWhole || row < 1 || row > features || column < 1 || column > barcodes {
 			return nil, fmt.Errorf("line %d is not a feature, a barcode and a value within the matrix; "+
 				"copy the file again", lines.Number)
 		}
@@ -97,13 +97,13 @@ func ReadList(lines *text.Lines) (list [][]string, err error) {
 	return list, lines.Err()
 }
 
-// Grid lays the three out with genes in rows. Antibodies and other features beside the genes are left out, and counted.
+// Grid makes a grid with genes in rows. It leaves out other features, such as antibodies, and returns their number.
 func Grid(features, barcodes [][]string, values [][]float64) (g *grid.Grid, leftOut int) {
 	const id, name, kind, genes = 0, 1, 2, "Gene Expression"
 	isGene := func(feature []string) bool { return len(feature) <= kind || feature[kind] == genes }
 	anyGene := slices.ContainsFunc(features, isGene)
-	g = grid.New([]grid.Field{{Name: "gene", Kind: grid.Label}, {Name: "gene_name", Kind: grid.Label}}, []int{id, name},
-		0)
+	fields := []grid.Field{{Name: "gene", Kind: grid.Label}, {Name: "gene_name", Kind: grid.Label}}
+	g = grid.New(fields, []int{id, name}, 0)
 	var kept []int
 	for row, feature := range features {
 		if isGene(feature) || !anyGene {

@@ -111,7 +111,8 @@ func (r *Reader) unquote(line string) (cell, rest string, ok bool) {
 	return "", "", false
 }
 
-// escapes tells \" before a space from the end of a cell, which only matters when spaces are the delimiter.
+// escapes reports whether a quote is escaped by a backslash and does not end its cell. The two can be confused only
+// when spaces are the delimiter.
 func (r *Reader) escapes(before, after string) bool {
 	return r.delimiter == ' ' && after != "" && strings.HasSuffix(before, `\`)
 }

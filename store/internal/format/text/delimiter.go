@@ -31,7 +31,7 @@ func FindDelimiter(head []string) byte {
 		}
 	}
 	best, bestScore := byte('\t'), 0
-	// On a tie the comma loses to the semicolon, beside which it is a decimal mark.
+	// The semicolon comes before the comma and so wins a tie, because such a file has decimal commas.
 	for _, delimiter := range []byte("\t;,| ") {
 		if delimiter == ' ' && bestScore > 0 {
 			break
@@ -43,7 +43,8 @@ func FindDelimiter(head []string) byte {
 	return best
 }
 
-// agreement scores two for each line of the commonest width, and one for a header that is a cell short.
+// agreement scores how well a delimiter splits the lines into equally many cells. Each line of the commonest width
+// gives two points, and a header that is one cell short, as R writes it, gives one.
 func agreement(head []string, delimiter byte) int {
 	reader := NewReader(NewLines(strings.NewReader(strings.Join(head, "\n"))), delimiter)
 	var widths []int

@@ -3,6 +3,7 @@ package workbook
 import (
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 	"github.com/thetacut/thetacut/table/ids"
 )
@@ -13,22 +14,18 @@ type block []rows.Row
 func cut(all []rows.Row, from, to int) (b block) {
 	for _, row := range all {
 		from, to := min(from, len(row.Cells)), min(to, len(row.Cells))
-		if part := (rows.Row{Cells: row.Cells[from:to], Quoted: row.Quoted[from:to],
-			Line: row.Line}); part.Extent() > 0 {
+		part := rows.Row{Cells: row.Cells[from:to], Quoted: row.Quoted[from:to], Line: row.Line}
+		if part.Extent() > 0 {
 			b = append(b, part)
 		}
 	}
 	return b
 }
 
-// describes reports whether most of the block's first column is found in one row of the other, which then names the
-// samples.
+// describes reports whether b is a sample sheet for the other block: most of its first column is in one row there.
 func (b block) describes(other block) bool {
 	const topRows = 10
-	var names []string
-	for _, row := range b {
-		names = append(names, row.Cells[0])
-	}
+	names := lists.Map(b, func(row rows.Row) string { return row.Cells[0] })
 	return slices.ContainsFunc(other[:min(len(other), topRows)], func(row rows.Row) bool {
 		shared := ids.Shared(names, row.Cells)
 		return shared > 1 && 2*shared > len(names)

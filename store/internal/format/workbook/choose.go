@@ -15,15 +15,15 @@ import (
 
 // Want says which worksheet to read.
 type Want struct {
-	// Name, unless it is empty, settles it. Option is what a message calls the setting that gave it.
+	// Name, unless it is empty, is the worksheet to read. Option is the option that gave it, for messages.
 	Name   string
 	Option option.Name
 	// Words asks for a sample sheet or a list, and not for the table of numbers.
 	Words bool
 }
 
-// glance is what the top of a worksheet holds.
-type glance struct {
+// preview counts the filled cells and the numbers in the top rows of a worksheet.
+type preview struct {
 	name           string
 	cells, numbers int
 }
@@ -39,16 +39,17 @@ func choose(book *excelize.File, want Want) (*Worksheet, error) {
 		}
 		return &Worksheet{Name: all[at]}, nil
 	}
-	tables, err := glanceAtTables(book)
+	tables, err := previewTables(book)
 	if err != nil {
 		return nil, err
 	}
-	// A legend has next to no numbers, and a sample sheet far fewer than the table.
+	// Choose the first worksheet with at least a third as many numbers as the fullest. Legends and sample sheets have
+	// fewer.
 	const fewerDivisor = 3
-	most := slices.MaxFunc(tables, func(a, b glance) int { return a.numbers - b.numbers }).numbers
-	chosen := slices.IndexFunc(tables, func(g glance) bool { return fewerDivisor*g.numbers >= most })
+	most := slices.MaxFunc(tables, func(a, b preview) int { return a.numbers - b.numbers }).numbers
+	chosen := slices.IndexFunc(tables, func(g preview) bool { return fewerDivisor*g.numbers >= most })
 	if want.Words {
-		// Beside a table's numbers stand only its names, and a sheet has labels too.
+		// A worksheet that is mostly numbers is the expression table, and so not the one that is wanted.
 		const leastShare = 0.7
 		if g := tables[chosen]; len(tables) > 1 && float64(g.numbers) > leastShare*float64(g.cells) {
 			tables = slices.Delete(tables, chosen, chosen+1)
@@ -62,10 +63,10 @@ func choose(book *excelize.File, want Want) (*Worksheet, error) {
 	return sheet, nil
 }
 
-// glanceAtTables returns the visible worksheets with more than one column or, if there are none, those with one.
-func glanceAtTables(book *excelize.File) ([]glance, error) {
+// previewTables returns the visible worksheets with more than one column or, if there are none, those with one.
+func previewTables(book *excelize.File) ([]preview, error) {
 	const topRows = 50
-	var tables, lists []glance
+	var tables, lists []preview
 	for _, name := range book.GetSheetList() {
 		if visible, _ := book.GetSheetVisible(name); !visible {
 			continue
@@ -74,7 +75,7 @@ func glanceAtTables(book *excelize.File) ([]glance, error) {
 		if err != nil {
 			return nil, err
 		}
-		g, wideRows := glance{name: name}, 0
+		g, wideRows := preview{name: name}, 0
 		for _, row := range top {
 			filled := slices.DeleteFunc(row.Cells, func(c string) bool { return c == "" })
 			if len(filled) > 1 {
@@ -82,7 +83,7 @@ func glanceAtTables(book *excelize.File) ([]glance, error) {
 			}
 			g.cells += len(filled)
 			for _, cell := range filled {
-				if _, class := (grid.Notation{}).Parse(cell); class != grid.Word {
+				if !grid.IsWord(cell) {
 					g.numbers++
 				}
 			}

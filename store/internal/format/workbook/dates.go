@@ -9,7 +9,7 @@ import (
 	"github.com/xuri/nfp"
 )
 
-// The number formats for a date or a time whose own display could pass for a number or for any word.
+// unifyDateFormats gives every date and time one of these formats, so that its display can be recognised.
 const (
 	dateFormat = "yyyy-mm-dd hh:mm:ss"
 	timeFormat = "[h]:mm:ss"
@@ -23,8 +23,8 @@ var (
 	shownAsDate = regexp.MustCompile(`^(\d{4}-\d\d-\d\d )?\d+:\d\d:\d\d$`)
 )
 
-// restoreLabels puts text in the place of each stored number that means something else,
-// so that a date among the values is refused and one among the genes is recognised.
+// restoreLabels replaces stored numbers by their display where they stand for dates, booleans or zero-padded IDs. A
+// date among the values is then refused, and one among the gene names is warned of.
 func restoreLabels(book *excelize.File, sheet *Worksheet) error {
 	err := replaceByShown(book, sheet, func(stored, shown string) string {
 		// A format such as 000 may also have rounded the value.
@@ -49,7 +49,7 @@ func restoreLabels(book *excelize.File, sheet *Worksheet) error {
 	})
 }
 
-// replaceByShown lets a function choose the text of each cell that is displayed otherwise than it is held.
+// replaceByShown calls choose for each cell whose display differs from its stored value, and keeps the result.
 func replaceByShown(book *excelize.File, sheet *Worksheet, choose func(stored, shown string) string) error {
 	shown, err := readRows(book, sheet.Name, excelize.TotalRows, false)
 	if err != nil {
@@ -106,8 +106,8 @@ func unifyDateFormats(book *excelize.File) (hasDates bool, err error) {
 	return hasDates, nil
 }
 
-// unifyBuiltIn goes by the numbers that ECMA-376 gives to formats. It is empty for that of a plain number.
-// The formats from 27 to 36 and from 50 up are those of East Asian and Thai calendars.
+// unifyBuiltIn returns dateFormat or timeFormat for the number of a built-in format of ECMA-376, or "" if it is
+// neither. The formats from 27 to 36 and from 50 up are those of East Asian and Thai calendars.
 func unifyBuiltIn(id int) string {
 	within := func(first, last int) bool { return id >= first && id <= last }
 	switch {
@@ -119,7 +119,7 @@ func unifyBuiltIn(id int) string {
 	return ""
 }
 
-// unifyCustom is empty for the format of a plain number.
+// unifyCustom is unifyBuiltIn for the code of a custom format.
 func unifyCustom(code string) string {
 	var parts string
 	parser := nfp.NumberFormatParser()

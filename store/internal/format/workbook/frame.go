@@ -69,8 +69,8 @@ func Write(w io.Writer, name string, columns table.Frame) (add func(table.Frame)
 	return add, finish
 }
 
-// spoiledInCell matches a character that XML 1.0 lacks, and two of a workbook's escapes that share an underscore,
-// which excelize does not guard.
+// spoiledInCell matches what excelize does not write faithfully: a character that XML 1.0 forbids, or two escapes of
+// the form _xHHHH_ that share an underscore.
 var spoiledInCell = regexp.MustCompile(`[\x00-\x08\x0B\x0C\x0E-\x1F\x{FFFE}\x{FFFF}]|(_x[[:xdigit:]]{4}){2}_`)
 
 // fitsInCell reports whether a text comes back from a cell as it went in. excelize alters any other in silence.
@@ -79,7 +79,7 @@ func fitsInCell(text string) bool {
 		len(utf16.Encode([]rune(text))) <= excelize.TotalCellChars
 }
 
-// cellOf has the type by which excelize knows what kind of cell to write. nil is an empty one.
+// cellOf returns a cell as the Go type from which excelize infers its kind. It returns nil for an empty cell.
 func cellOf(c table.Series, row int) any {
 	switch {
 	case c.Kind == table.KindText:

@@ -9,12 +9,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/store/internal/objects"
 )
 
-// These treat a local path and an s3:// one alike.
+// The functions of this file take local paths and s3:// paths alike.
 
-// ETagPrefix marks the checksum of an object, which is its ETag. Its SHA-256 would take all its bytes.
+// ETagPrefix marks a checksum that is an object's ETag. A SHA-256 would need the whole object to be downloaded.
 const ETagPrefix = "etag:"
 
 // Join returns the path of a file within a folder.
@@ -25,7 +26,8 @@ func Join(folder string, names ...string) string {
 	return filepath.Join(folder, filepath.Join(names...))
 }
 
-// IsFolder is false also where that cannot be told. Opening the path as a file then reports the cause.
+// IsFolder reports whether a path is a folder. On an error it returns false, and opening the path then reports the
+// cause.
 func IsFolder(path string) bool {
 	if !objects.Is(path) {
 		info, err := os.Stat(path)
@@ -38,7 +40,7 @@ func IsFolder(path string) bool {
 	return isFolder
 }
 
-// namesIn lists what lies directly in a folder. One that is not there has nothing.
+// namesIn lists the names directly in a folder, or none if the folder does not exist.
 func namesIn(folder string) (names []string, err error) {
 	if objects.Is(folder) {
 		all, err := objects.List(folder)
@@ -49,16 +51,13 @@ func namesIn(folder string) (names []string, err error) {
 			first, _, _ := strings.Cut(name, "/")
 			names = append(names, first)
 		}
-		return slices.Compact(slices.Sorted(slices.Values(names))), nil
+		return lists.Distinct(names), nil
 	}
 	entries, err := os.ReadDir(folder)
 	if err != nil && !errors.Is(systemError(err), fs.ErrNotExist) {
 		return nil, systemError(err)
 	}
-	for _, entry := range entries {
-		names = append(names, entry.Name())
-	}
-	return names, nil
+	return lists.Map(entries, fs.DirEntry.Name), nil
 }
 
 // parentOf returns the folder above an absolute path, and the path's last name. Above a bucket there is none.
@@ -71,7 +70,7 @@ func parentOf(path string) (parent, name string) {
 	return path[:max(at, 1)], path[at+1:]
 }
 
-// fullPath has the names of all folders above a file.
+// fullPath makes a local path absolute.
 func fullPath(file string) string {
 	if full, err := filepath.Abs(file); err == nil && !objects.Is(file) {
 		return full
