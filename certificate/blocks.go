@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/thetacut/thetacut/certificate/internal/blockenum"
+	"github.com/thetacut/thetacut/internal/blockenum"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"

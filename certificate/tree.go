@@ -68,15 +68,15 @@ func (w *walker) walk(r region, inherited float64) (float64, error) {
 // regionBound is a node's dual point applied to its region.
 type regionBound struct {
 	*dual
-	emptyGraphBound constraints.MaxWeight
-	inherited       float64
+	maxWeight constraints.MaxWeight
+	inherited float64
 }
 
 func (p *regionBound) bound(weight float64) float64 { return max(p.inherited, p.minus(weight)) }
-func (p *regionBound) whole() float64               { return p.bound(p.emptyGraphBound.Weight) }
-func (p *regionBound) with(e matrix.Pair) float64   { return p.bound(p.emptyGraphBound.With(p.weigh(e))) }
+func (p *regionBound) whole() float64               { return p.bound(p.maxWeight.Weight) }
+func (p *regionBound) with(e matrix.Pair) float64   { return p.bound(p.maxWeight.With(p.weigh(e))) }
 func (p *regionBound) without(e matrix.Pair) float64 {
-	return p.bound(p.emptyGraphBound.Without(p.weigh(e)))
+	return p.bound(p.maxWeight.Without(p.weigh(e)))
 }
 
 func newRegionBound(d *dual, r region, allowed *constraints.Set, multipliers constraints.Multipliers,

@@ -3,17 +3,17 @@ package kernels
 // Vectors is one vector of single-precision numbers for each variable. The products of the vectors are the entries of a
 // matrix that is too large to hold.
 type Vectors struct {
-	// Length is a multiple of VectorStep.
+	// Length is a multiple of vectorStep.
 	Length int
 	Data   []float32
 }
 
-// VectorStep is the most single-precision numbers that an instruction takes.
-const VectorStep = 16
+// vectorStep is the most single-precision numbers that an instruction takes.
+const vectorStep = 16
 
 // NewVectors returns vectors of zeros that have at least the given length.
 func NewVectors(count, length int) Vectors {
-	length = (length + VectorStep - 1) / VectorStep * VectorStep
+	length = (length + vectorStep - 1) / vectorStep * vectorStep
 	return Vectors{Length: length, Data: make([]float32, count*length)}
 }
 
@@ -24,7 +24,7 @@ func (v Vectors) Range(from, to int) []float32 { return v.Data[from*v.Length : t
 func (v Vectors) At(i int) []float32 { return v.Range(i, i+1) }
 
 func (v Vectors) requireIndices(indices []int) {
-	require(v.Length%VectorStep == 0)
+	require(v.Length%vectorStep == 0)
 	for _, i := range indices {
 		require(i >= 0 && (i+1)*v.Length <= len(v.Data))
 	}
@@ -55,7 +55,7 @@ func (v Vectors) Mix(members []int, weights []float32) {
 // Randomize fills a vector with numbers that are uniform from −1 to 1, and depend on nothing but the key.
 // Keys must differ in many bits, as the outputs of a random generator do.
 func (v Vectors) Randomize(i int, key uint64) {
-	require(v.Length%VectorStep == 0)
+	require(v.Length%vectorStep == 0)
 	active.randomize(v.At(i), key)
 }
 

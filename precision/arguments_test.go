@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/thetacut/thetacut/certificate"
-	"github.com/thetacut/thetacut/certificate/certtest"
+	"github.com/thetacut/thetacut/internal/blockenum"
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/testcov"
@@ -138,10 +138,13 @@ func listBothWays(t *testing.T, c *precision.Covariance, k int, threshold,
 	}); !ok {
 		solver = nil
 	}
-	if certtest.ListGraphs(t.Context(), correlationOf(c), k, threshold, price, 3e8,
-		func(graph []matrix.Pair, gain float64) {
-			verifier[fmt.Sprint(constraints.Listed(graph))] = gain
-		}) != nil {
+	record := func(graph []matrix.Pair, gain float64) error {
+		verifier[fmt.Sprint(constraints.Listed(graph))] = gain
+		return nil
+	}
+	query := blockenum.Query{Covariance: correlationOf(c), Edges: k, Threshold: threshold, Lambda: price, Work: 3e8,
+		Found: record}
+	if blockenum.Run(t.Context(), query) != nil {
 		verifier = nil
 	}
 	return map[string]map[string]float64{"solver": solver, "verifier": verifier}

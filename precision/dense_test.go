@@ -65,10 +65,10 @@ func TestTheDenseBoundBeatsTheRootOfTheTree(t *testing.T) {
 	for _, gamma := range []float64{0.25, 2, 12} {
 		problem := underFactors(60, 40, 90, gamma)
 		root := solve(t, problem, precision.Settings{NodeLimit: 1})
-		mended := must(precision.ProveBy(t.Context(), dense.Bound{}, problem, precision.Settings{}, 1e9))
-		if root.BoundKind != "branch and bound" || !(mended.LowerBound > root.LowerBound) {
+		refined := must(precision.ProveBy(t.Context(), dense.Bound{}, problem, precision.Settings{}, 1e9))
+		if root.BoundKind != "branch and bound" || !(refined.LowerBound > root.LowerBound) {
 			t.Errorf("γ = %g: the dense bound is %g, and %s gives %g",
-				gamma, mended.LowerBound, root.BoundKind, root.LowerBound)
+				gamma, refined.LowerBound, root.BoundKind, root.LowerBound)
 		}
 	}
 }

@@ -34,8 +34,8 @@ type FactorTrial struct {
 	Blend   float64
 }
 
-// less returns the covariance that its factors leave.
-func (c *Covariance) less(found latent.Factors, threads int) *Covariance {
+// withoutFactors returns the covariance that its factors leave.
+func (c *Covariance) withoutFactors(found latent.Factors, threads int) *Covariance {
 	if len(found.Loadings) == 0 {
 		return c
 	}

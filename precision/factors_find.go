@@ -52,7 +52,7 @@ func FindFactors(ctx context.Context, p Problem, count int, tuning Tuning, setti
 		return nil, err
 	}
 	found.Path = s.path
-	if s.hurried {
+	if s.timedOut {
 		found.Warnings = append(found.Warnings,
 			"the time limit cut the search for factors short: a longer one may find a better model")
 	} else if chosen := len(found.Loadings); count == AutoFactors && chosen == mostChosenFactors &&
@@ -72,13 +72,13 @@ type factorSearch struct {
 	tuning   Tuning
 	settings Settings
 	deadline time.Time
-	hurried  bool
+	timedOut bool
 	path     []FactorTrial
 }
 
 func (s *factorSearch) outOfTime() bool {
-	s.hurried = s.hurried || !s.deadline.IsZero() && time.Now().After(s.deadline)
-	return s.hurried
+	s.timedOut = s.timedOut || !s.deadline.IsZero() && time.Now().After(s.deadline)
+	return s.timedOut
 }
 
 // mostTried keeps the factors to a quarter of the samples, beyond which they fit noise.
@@ -95,9 +95,9 @@ func (s *factorSearch) descend() (*Factors, error) {
 		regularizer = Regularizer{Kind: Ridge, Value: weakRidge(c)}
 	}
 	a := s.alternationOf(c, regularizer)
-	ladder := s.ladder()
+	counts := s.counts()
 	progress.Of(s.ctx).Begin("looking for hidden factors")
-	model, err := a.start(ladder[0])
+	model, err := a.start(counts[0])
 	if err != nil {
 		return nil, err
 	}
@@ -105,15 +105,15 @@ func (s *factorSearch) descend() (*Factors, error) {
 	const mostMisses = 2
 	var best factorModel
 	bestScore, misses := math.Inf(1), 0
-	for step := 0; step < len(ladder) && misses < mostMisses; step++ {
-		progress.Of(s.ctx).SetShare(float64(step) / float64(len(ladder)))
+	for step := 0; step < len(counts) && misses < mostMisses; step++ {
+		progress.Of(s.ctx).SetShare(float64(step) / float64(len(counts)))
 		var score float64
-		model, score, err = a.settle(a.withFactors(model.network, ladder[step]))
+		model, score, err = a.converge(a.withFactors(model.network, counts[step]))
 		if err != nil {
 			return nil, err
 		}
 		s.path = append(s.path, FactorTrial{Trial: Trial{regularizer.Value, len(model.network.Edges), score},
-			Factors: ladder[step]})
+			Factors: counts[step]})
 		misses++
 		if score <= bestScore || s.count != AutoFactors {
 			best, bestScore, misses = model, score, 0
@@ -122,9 +122,9 @@ func (s *factorSearch) descend() (*Factors, error) {
 	return a.result(best.factors), nil
 }
 
-// ladder lists the numbers of factors to go through, descending. It starts well above a given number,
+// counts lists the numbers of factors to go through, descending. It starts well above a given number,
 // and from ten on it takes steps of a fifth.
-func (s *factorSearch) ladder() (counts []int) {
+func (s *factorSearch) counts() (counts []int) {
 	c := s.problem.Covariance
 	top := max(mostTried(c), min(c.MostFactors(), s.count+s.count/2))
 	for count := top; count > s.count; count -= max(1, count/5) {

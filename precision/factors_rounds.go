@@ -43,8 +43,8 @@ func (a alternation) start(count int) (factorModel, error) {
 // round searches for the network that some factors leave, and then fits as many factors to it.
 func (a alternation) round(given latent.Factors) (factorModel, error) {
 	p := a.problem
-	p.Covariance, p.Regularizer = a.covariance.less(given, a.settings.Threads), a.regularizer
-	tuned, err := TuneWith(progress.Untracked(a.ctx), p, a.tuning, a.settings)
+	p.Covariance, p.Regularizer = a.covariance.withoutFactors(given, a.settings.Threads), a.regularizer
+	tuned, err := Tune(progress.Untracked(a.ctx), p, a.tuning, a.settings)
 	if err != nil {
 		return factorModel{}, err
 	}
@@ -56,15 +56,16 @@ func (a alternation) withFactors(network Estimate, count int) factorModel {
 }
 
 func (a alternation) result(found latent.Factors) *Factors {
-	f := &Factors{Loadings: found.Loadings, Residual: a.covariance.less(found, a.settings.Threads), root: a.root}
+	f := &Factors{Loadings: found.Loadings, Residual: a.covariance.withoutFactors(found, a.settings.Threads),
+		root: a.root}
 	if samples, ok := a.covariance.checked.Samples(); ok && len(found.Loadings) > 0 {
 		f.Scores = found.Scores(samples)
 	}
 	return f
 }
 
-// settle makes rounds while they gain, and returns the model with its BIC.
-func (a alternation) settle(model factorModel) (factorModel, float64, error) {
+// converge makes rounds while they gain, and returns the model with its BIC.
+func (a alternation) converge(model factorModel) (factorModel, float64, error) {
 	// Two rounds are usual. Many are needed where a factor had taken over the network's own strongest direction.
 	const mostRounds = 12
 	// A round that gains less than this share of a factor's price is the last.

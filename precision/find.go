@@ -64,15 +64,16 @@ func (f *finder) rows() *fit.RowSolver {
 	return f.searcher.Rows
 }
 
-// leaves returns the settings with the time that the search has left. Only annealing takes a share of it that matters.
-func (f *finder) leaves(s Settings) Settings {
-	if f.isRugged() {
+// remaining returns the settings with the time that the search has left.
+// Only annealing takes a share of it that matters.
+func (f *finder) remaining(s Settings) Settings {
+	if f.hasNearTies() {
 		return s.Since(f.started)
 	}
 	return s
 }
 
-func (f *finder) isRugged() bool { return f.searcher != nil && f.searcher.Rugged() }
+func (f *finder) hasNearTies() bool { return f.searcher != nil && f.searcher.HasNearTies() }
 
 // find returns a good allowed graph, fitted.
 func (f *finder) find() (problem.Estimate, error) {
@@ -86,7 +87,7 @@ func (f *finder) find() (problem.Estimate, error) {
 			return f.findMatrixFree(), nil
 		}
 		if f.searched != nil {
-			return f.finishRugged(f.searched.sparse(), f.fitGraph)
+			return f.finishByFactor(f.searched.sparse(), f.fitGraph)
 		}
 		if len(allowed.Required) == allowed.MaxEdges || allowed.Only != nil {
 			return f.fitGraph(p.Unfitted(allowed.Required))
@@ -166,7 +167,7 @@ func (f *finder) salvage(found problem.Estimate) (problem.Estimate, error) {
 		unfinished := func(theta matrix.Sparse) (problem.Estimate, error) {
 			return new(factor.Cholesky).Estimate(f.problem, theta), nil
 		}
-		return f.finishRugged(theta, unfinished)
+		return f.finishByFactor(theta, unfinished)
 	}
 	graph, err := feasible.Smallest(f.ctx, f.problem.Constraints)
 	if err != nil {
@@ -221,14 +222,14 @@ func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
 		}
 		return finished, err
 	}
-	if f.isRugged() {
-		return f.finishRugged(found.Theta, bySweeps)
+	if f.hasNearTies() {
+		return f.finishByFactor(found.Theta, bySweeps)
 	}
 	return bySweeps(found.Theta)
 }
 
-// finishRugged fits the graph of a real table, on which sweeps creep, from its sparse factor if it can.
-func (f *finder) finishRugged(theta matrix.Sparse,
+// finishByFactor fits the graph of a real table, on which sweeps creep, from its sparse factor if it can.
+func (f *finder) finishByFactor(theta matrix.Sparse,
 	otherwise func(matrix.Sparse) (problem.Estimate, error)) (problem.Estimate, error) {
 	// That takes some tens of steps. It gets about a second, and the work of a few hundred sweeps.
 	const leastWork, workPerEntry = 1e9, 50

@@ -24,11 +24,6 @@ const (
 	bytesPerVariable = 4096
 )
 
-// MemoryNeeded is the Memory of the dense path for p variables and so many tuning folds.
-func MemoryNeeded(p, folds int, r Regularizer, s Settings) float64 {
-	return Outline{Variables: p, Folds: folds, Regularizer: r, Settings: s}.denseMemory()
-}
-
 // Memory estimates the bytes that a solve takes at its peak, the covariance included.
 // It adds up the search and the arguments that the proof will try.
 func (o Outline) Memory() float64 {

@@ -9,7 +9,6 @@ import (
 	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
 	"github.com/thetacut/thetacut/precision/internal/dropcost"
 	"github.com/thetacut/thetacut/precision/internal/factor"
@@ -18,7 +17,7 @@ import (
 )
 
 // Edge is an entry of Θ above the diagonal.
-// Its JSON keys, like those of Estimate and Milestone, are stored in shards and must not change.
+// Its JSON keys, like those of Estimate, are stored in shards and must not change.
 type Edge struct {
 	I         int     `json:"I"`
 	J         int     `json:"J"`
@@ -104,13 +103,6 @@ const (
 // GivenGraph is the BoundKind of a problem that allows only one graph, so that the proof is about its values alone.
 const GivenGraph = "given graph" // proof.GivenGraph, as an untyped constant
 
-// Milestone is the state of a proof after some nodes.
-type Milestone struct {
-	Nodes      int     `json:"Nodes"`
-	Objective  float64 `json:"Objective"`
-	LowerBound float64 `json:"LowerBound"`
-}
-
 // Result is an estimate with what is proven about it.
 type Result struct {
 	Estimate
@@ -134,7 +126,6 @@ type Result struct {
 	// ActiveBounds counts the entries that sit at their bound M, on which the estimate then depends.
 	ActiveBounds int
 	Nodes, Cuts  int
-	Trace        []Milestone
 
 	certificate *proof.Certificate
 	cutPoints   []*proof.Point
@@ -156,7 +147,7 @@ func newResult(p *problem.Problem, state *schedule.Proof) *Result {
 	}
 	figures := certificate.FiguresOf(c)
 	c.Status = figures.Status
-	r := &Result{
+	return &Result{
 		Estimate:     estimateOf(theta.Clone()),
 		Budget:       c.K,
 		Objective:    c.Objective,
@@ -174,13 +165,6 @@ func newResult(p *problem.Problem, state *schedule.Proof) *Result {
 		cutPoints:    state.Points,
 		problem:      p,
 	}
-	for _, point := range append(state.Trace, bound.TracePoint{Nodes: r.Nodes, Objective: r.Objective,
-		LowerBound: lowerBound}) {
-		if point.LowerBound > math.Inf(-1) && point.LowerBound <= lowerBound {
-			r.Trace = append(r.Trace, Milestone(point))
-		}
-	}
-	return r
 }
 
 func countActiveBounds(p *problem.Problem, theta matrix.Sparse) (count int) {

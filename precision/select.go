@@ -39,7 +39,7 @@ func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*
 		return selection.solveEach(ctx, p, scorer, grid.Edges, settings)
 	}
 
-	tuned, err := TuneWith(ctx, p, tuning, settings.ForTuning())
+	tuned, err := Tune(ctx, p, tuning, settings.ForTuning())
 	if err != nil {
 		return nil, err
 	}

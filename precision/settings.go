@@ -108,7 +108,7 @@ func (s Settings) deadline(share float64) time.Time {
 	return time.Now().Add(time.Duration(share * float64(s.TimeLimit)))
 }
 
-// Since returns the settings with what is left of their time limit after an earlier step, such as TuneWith.
+// Since returns the settings with what is left of their time limit after an earlier step, such as Tune.
 func (s Settings) Since(started time.Time) Settings {
 	// However long that step took, the next one needs some time to be of any use.
 	const leastDivisor = 4

@@ -91,8 +91,10 @@ func TestTheTreeDoesNotDependOnThreads(t *testing.T) {
 		Value: 2}}
 	one, five := solve(t, problem, precision.Settings{NodeLimit: 700, Threads: 1}),
 		solve(t, problem, precision.Settings{NodeLimit: 700, Threads: 5})
-	if one.Nodes < 100 || !reflect.DeepEqual(one.Trace, five.Trace) || !reflect.DeepEqual(one.Estimate, five.Estimate) {
-		t.Errorf("one thread gives %v, and five %v", one.Trace, five.Trace)
+	if one.Nodes < 100 || one.Nodes != five.Nodes || one.LowerBound != five.LowerBound ||
+		!reflect.DeepEqual(one.Estimate, five.Estimate) {
+		t.Errorf("one thread gives the bound %v after %d nodes, and five %v after %d",
+			one.LowerBound, one.Nodes, five.LowerBound, five.Nodes)
 	}
 }
 
@@ -288,7 +290,7 @@ func TestBaselinesComeNearTheBudgetAndGridsWarnAtTheirEnds(t *testing.T) {
 	}
 	for want, grid := range map[int][]int{1: {2, 4, 6}, 0: {5, 28, 200}} {
 		if tuned, err := precision.Tune(t.Context(), precision.Problem{Covariance: c}, precision.Tuning{Edges: grid},
-			1); err != nil || len(tuned.Warnings) != want {
+			precision.Settings{Threads: 1}); err != nil || len(tuned.Warnings) != want {
 			t.Errorf("the grid %v gives %+v and %v", grid, tuned, err)
 		}
 	}

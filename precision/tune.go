@@ -114,13 +114,9 @@ func (t Tuning) grid() tune.Grid {
 	}
 }
 
-// Tune chooses the number of edges and the regularizer's value, by search alone. It ignores the problem's Edges.
-func Tune(ctx context.Context, p Problem, tuning Tuning, threads int) (*Tuned, error) {
-	return TuneWith(ctx, p, tuning, Settings{Threads: max(0, threads)})
-}
-
-// TuneWith is Tune on the path that Select would take under these settings, and within their time limit.
-func TuneWith(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Tuned, error) {
+// Tune chooses the number of edges and the regularizer's value by search alone, and ignores the problem's Edges.
+// It takes the same path, dense or matrix-free, as Select would, and keeps to the settings' time limit.
+func Tune(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Tuned, error) {
 	p, settings, err := p.onPath(tuning.Edges, len(tuning.Folds), settings)
 	if err != nil {
 		return nil, err

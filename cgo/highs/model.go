@@ -28,8 +28,8 @@ type Term struct {
 	Value  float64
 }
 
-// Row is the constraint Lower ≤ Σ terms ≤ Upper. A column appears in it at most once.
-type Row struct {
+// row is the constraint Lower ≤ Σ terms ≤ Upper. A column appears in it at most once.
+type row struct {
 	Lower, Upper float64
 	Terms        []Term
 }
@@ -37,7 +37,7 @@ type Row struct {
 // Model is a minimization problem.
 type Model struct {
 	Columns []Column
-	Rows    []Row
+	rows    []row
 }
 
 // AddColumn appends a variable and returns its index.
@@ -48,9 +48,12 @@ func (m *Model) AddColumn(c Column) int {
 
 // AddRow appends a constraint and returns its index.
 func (m *Model) AddRow(lower, upper float64, terms ...Term) int {
-	m.Rows = append(m.Rows, Row{lower, upper, terms})
-	return len(m.Rows) - 1
+	m.rows = append(m.rows, row{lower, upper, terms})
+	return len(m.rows) - 1
 }
+
+// AddTerm appends a term to a constraint.
+func (m *Model) AddTerm(row int, t Term) { m.rows[row].Terms = append(m.rows[row].Terms, t) }
 
 func (m *Model) check() error {
 	if len(m.Columns) == 0 {
@@ -61,7 +64,7 @@ func (m *Model) check() error {
 			return fmt.Errorf("highs: column %d is not a number", at)
 		}
 	}
-	for at, r := range m.Rows {
+	for at, r := range m.rows {
 		if math.IsNaN(r.Lower) || math.IsNaN(r.Upper) {
 			return fmt.Errorf("highs: a bound of row %d is not a number", at)
 		}
@@ -92,8 +95,6 @@ type Options struct {
 type Solution struct {
 	// Infeasible says that no point meets the constraints.
 	Infeasible bool
-	// Finished says that the run was not cut short.
-	Finished bool
 	// Values is the best feasible point, or nil.
 	Values []float64
 	// RowDuals are set for a linear model: the cost of raising each row's active bound by one.

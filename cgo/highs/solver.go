@@ -71,7 +71,7 @@ func Solve(ctx context.Context, m *Model, o Options) (Solution, error) {
 	if err := m.check(); err != nil {
 		return Solution{}, err
 	}
-	s := &solver{highs: C.Highs_create(), columns: len(m.Columns), rows: len(m.Rows)}
+	s := &solver{highs: C.Highs_create(), columns: len(m.Columns), rows: len(m.rows)}
 	defer C.Highs_destroy(s.highs)
 	// Instances can run side by side only if all of them have one thread.
 	if err := errors.Join(s.set("output_flag", "false"), s.set("threads", "1"), s.pass(m)); err != nil {
@@ -91,7 +91,7 @@ func (s *solver) pass(m *Model) error {
 		}
 		kinds = append(kinds, kind)
 	}
-	for _, r := range m.Rows {
+	for _, r := range m.rows {
 		rowLower, rowUpper, starts = append(rowLower, r.Lower), append(rowUpper, r.Upper),
 			append(starts, C.HighsInt(len(values)))
 		for _, t := range r.Terms {
@@ -158,8 +158,7 @@ func (s *solver) run(ctx context.Context, o Options) (Solution, error) {
 	}
 	status := C.Highs_getModelStatus(s.highs)
 	solution := Solution{Bound: math.Inf(-1), Infeasible: status == C.kModelStatusInfeasible()}
-	solution.Finished = solution.Infeasible || status == C.kModelStatusOptimal()
-	s.collect(&solution)
+	s.collect(&solution, status == C.kModelStatusOptimal())
 	return solution, nil
 }
 
@@ -171,7 +170,7 @@ var (
 	dualBoundName    = C.CString("mip_dual_bound")
 )
 
-func (s *solver) collect(solution *Solution) {
+func (s *solver) collect(solution *Solution, optimal bool) {
 	var primal, iterations C.HighsInt
 	var nodes C.int64_t
 	var bound C.double
@@ -189,7 +188,7 @@ func (s *solver) collect(solution *Solution) {
 		return
 	}
 	solution.Values = make([]float64, s.columns)
-	if !s.integer && solution.Finished {
+	if !s.integer && optimal {
 		solution.RowDuals = make([]float64, s.rows)
 	}
 	C.Highs_getSolution(s.highs, doubles(solution.Values), nil, nil, doubles(solution.RowDuals))

@@ -76,6 +76,8 @@ func TestImportsPointDown(t *testing.T) {
 				t.Errorf("%s imports %s, which no other program can", name, target)
 			case within(name, "certificate", "internal") && within(target, "kernels"):
 				t.Errorf("%s imports the solver's kernels", name)
+			case target == "internal/blockenum" && !within(name, "certificate"):
+				t.Errorf("%s imports the verifier's block search", name)
 			case within(name, "precision/internal") && within(target, "certificate") &&
 				path.Base(path.Dir(name)) != "schedule":
 				t.Errorf("%s imports the verifier", name)

@@ -264,7 +264,7 @@ func TestEveryFieldOfEveryNewProofIsEdited(t *testing.T) {
 			"--node-limit 9",
 		"cutting planes, by HiGHS": "--genes 6 --edges 3 --gamma 1 --method cutting-plane",
 		"given graph":              "--graph d/truth.tsv --gamma 2",
-		"cycle count, mended":      "--edges 45 --gamma 0.25",
+		"cycle count, dense":       "--edges 45 --gamma 0.25",
 	} {
 		t.Run(name, func(t *testing.T) {
 			if strings.HasSuffix(name, "HiGHS") && !highs.Available {

@@ -28,8 +28,8 @@ func (m Multipliers) Valid(p int) bool {
 	return moderate && (len(m.Degree) == 0 || len(m.Degree) == p) && m.Square >= 0 && m.Hub >= 0 && m.Edge >= 0
 }
 
-// Net returns an edge's weight after the multipliers.
-func (m Multipliers) Net(e matrix.Entry) float64 {
+// net returns an edge's weight after the multipliers.
+func (m Multipliers) net(e matrix.Entry) float64 {
 	if len(m.Degree) == 0 {
 		return e.Value + m.Edge
 	}
@@ -71,7 +71,7 @@ func (l *Set) MaxWeight(in []matrix.Entry, free iter.Seq[matrix.Entry], multipli
 		openAt[e.I]++
 		openAt[e.J]++
 		open++
-		e.Value = multipliers.Net(e)
+		e.Value = multipliers.net(e)
 		if math.IsNaN(e.Value) {
 			e.Value = math.Inf(1) // or it would drop out of the ranking
 		}
@@ -90,7 +90,7 @@ func (l *Set) MaxWeight(in []matrix.Entry, free iter.Seq[matrix.Entry], multipli
 		return none
 	}
 	for _, e := range in {
-		fixed.add(multipliers.Net(e))
+		fixed.add(multipliers.net(e))
 	}
 	c := MaxWeight{multipliers: multipliers, tally: tally}
 	matrix.SortDescending(heaviest)
@@ -186,7 +186,7 @@ func (c *MaxWeight) With(e matrix.Entry) float64 {
 	if math.IsInf(c.Weight, -1) || !c.tally.CanAdd(e.Pair) {
 		return math.Inf(-1)
 	}
-	return min(c.Weight, c.counted-max(0, c.lastIn-c.multipliers.Net(e)))
+	return min(c.Weight, c.counted-max(0, c.lastIn-c.multipliers.net(e)))
 }
 
 // Without bounds the graphs that lack the free pair e.
@@ -194,7 +194,7 @@ func (c *MaxWeight) Without(e matrix.Entry) float64 {
 	if math.IsInf(c.Weight, -1) || !c.tally.CanAdd(e.Pair) {
 		return c.Weight
 	}
-	return min(c.Weight, c.counted-max(0, c.multipliers.Net(e)-c.firstLeft))
+	return min(c.Weight, c.counted-max(0, c.multipliers.net(e)-c.firstLeft))
 }
 
 // Spread returns the most by which having one free pair of non-negative net weight lowers the bound,

@@ -46,7 +46,7 @@ func (l L0) Fit(ctx context.Context, t Task) (*Result, error) {
 	var tuned *precision.Tuned
 	hasStart := l.StartGraph != nil || l.StartFrom != ""
 	if hasStart && (len(tuning.Edges) != 1 || HasValueToTune(problem.Regularizer, tuning.Values)) {
-		tuned, err = precision.TuneWith(ctx, problem, tuning, l.Solver.Since(started).ForTuning())
+		tuned, err = precision.Tune(ctx, problem, tuning, l.Solver.Since(started).ForTuning())
 		if err != nil {
 			return nil, t.Explain(err)
 		}
@@ -104,7 +104,7 @@ func (l L0) FitQuickly(ctx context.Context, t Task, grid []float64) ([]precision
 		return soleEstimate(ctx, l.quick(), t)
 	}
 	tuning := precision.Tuning{Edges: l.Edges, Values: grid, EBICWeight: t.Tuner.EBICWeight, Coarse: true}
-	tuned, err := precision.TuneWith(ctx, l.problem(t.Set), tuning, precision.Settings{Matrices: l.Solver.Matrices,
+	tuned, err := precision.Tune(ctx, l.problem(t.Set), tuning, precision.Settings{Matrices: l.Solver.Matrices,
 		Threads: t.Threads})
 	if err != nil {
 		return nil, t.Explain(err)

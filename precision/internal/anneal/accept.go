@@ -18,12 +18,12 @@ const (
 	negligibleGain = 1e-12
 )
 
-// judge replaces the estimates of variable i's promising moves by what a fit gives.
-func (w *worker) judge(i int, c climate) {
+// refit replaces the estimates of variable i's promising moves by what a fit gives.
+func (w *worker) refit(i int, c passOptions) {
 	p := &w.proposals[i]
 	margin := -estimateError * w.price
 	if p.exchange.value() > margin {
-		w.block.judge(w.Annealer, &p.exchange)
+		w.block.refit(w.Annealer, &p.exchange)
 	} else {
 		p.exchange.gain = math.Inf(-1)
 	}
@@ -31,10 +31,10 @@ func (w *worker) judge(i int, c climate) {
 		return
 	}
 	if p.add.value()-w.price > margin {
-		w.block.judge(w.Annealer, &p.add)
+		w.block.refit(w.Annealer, &p.add)
 	}
 	if p.drop.value()+w.price > margin {
-		w.block.judge(w.Annealer, &p.drop)
+		w.block.refit(w.Annealer, &p.drop)
 	}
 }
 
@@ -64,9 +64,9 @@ func (a *Annealer) reserve(m *move, busy bool) {
 	}
 }
 
-// make changes the graph. The edges at one variable change each other's gain, so its other moves wait for the next
+// apply changes the graph. The edges at one variable change each other's gain, so its other moves wait for the next
 // pass.
-func (a *Annealer) make(m *move) {
+func (a *Annealer) apply(m *move) {
 	a.reserve(m, true)
 	if m.dropped != none {
 		a.model.Drop(matrix.NewPair(m.variable, m.dropped))
@@ -83,7 +83,7 @@ func (a *Annealer) make(m *move) {
 }
 
 // accept makes the moves of one pass: first those that the goal's size calls for, then exchanges, then trades.
-func (a *Annealer) accept(goal Goal) (t tally) {
+func (a *Annealer) accept(goal Goal) (t passResult) {
 	var adds, drops, exchanges queue
 	for i := range a.proposals {
 		p := &a.proposals[i]
@@ -105,9 +105,9 @@ func (a *Annealer) accept(goal Goal) (t tally) {
 	}
 	clear(a.busy)
 
-	t.landed = a.resize(goal, &adds, &drops, &t)
+	t.atSize = a.resize(goal, &adds, &drops, &t)
 	for m := a.next(&exchanges); m != nil; m = a.next(&exchanges) {
-		a.make(m)
+		a.apply(m)
 		t.gain += m.gain
 	}
 	a.trade(&adds, &drops, &t)
@@ -115,7 +115,7 @@ func (a *Annealer) accept(goal Goal) (t tally) {
 }
 
 // resize adds and drops single edges, and reports whether that was all that the goal wants.
-func (a *Annealer) resize(goal Goal, adds, drops *queue, t *tally) (landed bool) {
+func (a *Annealer) resize(goal Goal, adds, drops *queue, t *passResult) (atSize bool) {
 	// Beyond the best of them, a pass's additions are worse than those that the next pass will find.
 	// A pass that changes the size by less than one edge in settledDivisor has arrived at its price.
 	const variablesPerAddition, settledDivisor = 4, 100
@@ -125,7 +125,7 @@ func (a *Annealer) resize(goal Goal, adds, drops *queue, t *tally) (landed bool)
 		if m.value() <= goal.Price && a.graph.Edges() >= goal.Least {
 			break
 		}
-		a.make(m)
+		a.apply(m)
 		a.price = max(goal.Price, m.gain)
 		t.gain += m.gain - goal.Price
 	}
@@ -134,7 +134,7 @@ func (a *Annealer) resize(goal Goal, adds, drops *queue, t *tally) (landed bool)
 		if !pays && a.graph.Edges() <= goal.Most {
 			break
 		}
-		a.make(m)
+		a.apply(m)
 		a.price = max(goal.Price, -m.gain)
 		t.gain += math.Abs(m.gain + goal.Price)
 	}
@@ -147,7 +147,7 @@ func (a *Annealer) resize(goal Goal, adds, drops *queue, t *tally) (landed bool)
 }
 
 // trade swaps the best addition for the cheapest drop while that gains. Where they meet is the price of an edge.
-func (a *Annealer) trade(adds, drops *queue, t *tally) {
+func (a *Annealer) trade(adds, drops *queue, t *passResult) {
 	for add := a.next(adds); add != nil; add = a.next(adds) {
 		a.reserve(add, true)
 		drop := a.next(drops)
@@ -159,8 +159,8 @@ func (a *Annealer) trade(adds, drops *queue, t *tally) {
 		if add.value()+drop.value() <= negligibleGain {
 			return
 		}
-		a.make(add)
-		a.make(drop)
+		a.apply(add)
+		a.apply(drop)
 		t.gain += add.gain + drop.gain
 	}
 }

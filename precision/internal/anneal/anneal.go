@@ -71,7 +71,7 @@ type Annealer struct {
 	// lossRatio is what such an edge takes off the objective, over what it takes off the loss.
 	lossRatio float64
 	passes    int
-	rugged    bool
+	nearTies  bool
 }
 
 // New takes over a model, which has the required edges and perhaps a first graph.
@@ -113,26 +113,26 @@ func (a *Annealer) eachVariable(visit func(w *worker, i int)) {
 	})
 }
 
-// climate is how one pass decides.
-type climate struct {
+// passOptions is how one pass decides.
+type passOptions struct {
 	// temperature is a share of the price.
 	temperature float64
 	// exact has additions and drops judged by a fit too, and not by their estimates.
 	exact bool
 }
 
-// tally is what one pass did.
-type tally struct {
+// passResult is what one pass did.
+type passResult struct {
 	// gain is about what the moves took off the objective, apart from the price of any more edges.
 	gain float64
 	// ties counts the variables with an exchange that changes the objective by little beside the price.
 	ties int
-	// landed says that the number of edges is what the goal wants, or cannot come nearer to it.
-	landed bool
+	// atSize says that the number of edges is what the goal wants, or cannot come nearer to it.
+	atSize bool
 }
 
 // pass lets every variable propose moves, judges them, and makes the good ones.
-func (a *Annealer) pass(goal Goal, c climate) (tally, error) {
+func (a *Annealer) pass(goal Goal, c passOptions) (passResult, error) {
 	c.exact = c.exact || a.model.Noisy()
 	if goal.Price > 0 {
 		goal.Price *= a.lossRatio
@@ -140,7 +140,7 @@ func (a *Annealer) pass(goal Goal, c climate) (tally, error) {
 	}
 	a.passes++
 	if err := a.model.Sweep(a.ctx); err != nil {
-		return tally{}, err
+		return passResult{}, err
 	}
 	a.model.Scan(a.ctx, a.passes, a.price, func(i, partner int) { a.partners[i] = append(a.partners[i], partner) })
 	a.eachVariable((*worker).regress)
@@ -148,12 +148,12 @@ func (a *Annealer) pass(goal Goal, c climate) (tally, error) {
 	// Judging on a fresh W keeps the noise of the first from being taken for gain.
 	if a.model.Noisy() {
 		if err := a.model.Sweep(a.ctx); err != nil {
-			return tally{}, err
+			return passResult{}, err
 		}
 	}
-	a.eachVariable(func(w *worker, i int) { w.judge(i, c) })
+	a.eachVariable(func(w *worker, i int) { w.refit(i, c) })
 	if err := a.ctx.Err(); err != nil {
-		return tally{}, err
+		return passResult{}, err
 	}
 	if c.exact {
 		a.measureLossRatio()

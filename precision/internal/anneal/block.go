@@ -20,8 +20,8 @@ type block struct {
 	gram, beta []float64
 }
 
-// judge sets a move's gain, and its guess at the diagonals. A move that the fit fails on does not exist.
-func (b *block) judge(a *Annealer, m *move) {
+// refit sets a move's gain, and its guess at the diagonals. A move that the fit fails on does not exist.
+func (b *block) refit(a *Annealer, m *move) {
 	// The fit costs the cube of the block's size.
 	// Beyond mostMembers the estimate is good, since each edge is then weak.
 	const mostMembers = 48

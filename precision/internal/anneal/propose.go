@@ -25,14 +25,14 @@ const (
 type move struct {
 	variable, dropped, added int
 	// gain is by how much the objective falls, and luck what the temperature adds to that.
-	gain, luck float64
+	gain, allowance float64
 	// penalty is by how much the ridge's term rises, once the move has been fitted.
 	penalty float64
 	// diagonal is a guess at the three variables' diagonals afterwards, or zeros.
 	diagonal [3]float64
 }
 
-func (m *move) value() float64 { return m.gain + m.luck }
+func (m *move) value() float64 { return m.gain + m.allowance }
 
 // size is the number of variables whose edges change.
 func (m *move) size() int {
@@ -99,7 +99,7 @@ func (w *worker) consider(c *choice, dropped, added int, gain float64) {
 //
 // With Vᵢⱼ the variance of j given i and i's other neighbours, the objective has a curvature of about VᵢⱼVⱼᵢ + 1/γ in
 // entry (i, j) once the entries around it have adjusted. The estimates are exact for an unregularized tree.
-func (w *worker) propose(i int, c climate) {
+func (w *worker) propose(i int, c passOptions) {
 	w.random.Seed(uint64(w.passes), uint64(i))
 	nothing := move{variable: i, gain: math.Inf(-1)}
 	p := &w.proposals[i]
@@ -118,7 +118,7 @@ func (w *worker) propose(i int, c climate) {
 	}
 	if c.temperature > 0 {
 		for _, m := range [3]*move{&p.add, &p.drop, &p.exchange} {
-			m.luck = -w.price * c.temperature * math.Log(w.uniform()) // Metropolis's rule
+			m.allowance = -w.price * c.temperature * math.Log(w.uniform()) // Metropolis's rule
 		}
 	}
 }
@@ -215,7 +215,7 @@ func (w *worker) estimatePartners(i int, add, exchange *choice) {
 		inflation := max(1, t*(h.variance-other.explained(toTheirs, w.whitened)))
 		toTheirs = toTheirs[len(other.beta):]
 		ridge, bound := w.problem.Ridge(i, j), w.problem.Bound(i, j)
-		gain := -math.Log(left(residual, variance*inflation/t+ridge, bound))
+		gain := -math.Log(unexplainedShare(residual, variance*inflation/t+ridge, bound))
 		w.consider(add, none, j, gain)
 		score := gain - w.price
 
@@ -227,7 +227,7 @@ func (w *worker) estimatePartners(i int, add, exchange *choice) {
 			freed := coefficients[a] / h.inverse[a]
 			after := residual + min(e.inflation, inflation)*h.beta[a]*freed
 			curvature := (variance+coefficients[a]*freed)*(1/t+h.beta[a]*h.beta[a]/h.inverse[a])*inflation + ridge
-			if ratio := e.kept / left(after, curvature, bound); ratio > bestRatio {
+			if ratio := e.kept / unexplainedShare(after, curvature, bound); ratio > bestRatio {
 				best, bestRatio = h.members[1+a], ratio
 			}
 		}
@@ -240,8 +240,9 @@ func (w *worker) estimatePartners(i int, add, exchange *choice) {
 	}
 }
 
-// left is exp(−gain) for an entry with this residual and curvature: one less its squared partial correlation.
-func left(residual, curvature, bound float64) float64 {
+// unexplainedShare is exp(−gain) for an entry with this residual and curvature: one less its squared partial
+// correlation.
+func unexplainedShare(residual, curvature, bound float64) float64 {
 	size := math.Abs(residual)
 	step := size / curvature
 	if step > bound {

@@ -25,7 +25,7 @@ func (a *Annealer) Search(goal Goal, effort Effort) error {
 	if err := a.cool(goal, effort); err != nil {
 		return err
 	}
-	return a.settle(goal)
+	return a.finish(goal)
 }
 
 // defaultPasses keeps a dense search to a second or two up to 2,000 variables, and a sketch's to some ten seconds up to
@@ -52,8 +52,8 @@ func (a *Annealer) defaultPasses() float64 {
 	return passes
 }
 
-// Rugged reports whether the last descent ended among many graphs that are nearly as good, so that annealing pays.
-func (a *Annealer) Rugged() bool { return a.rugged }
+// HasNearTies reports whether the last descent ended among many graphs that are nearly as good, so that annealing pays.
+func (a *Annealer) HasNearTies() bool { return a.nearTies }
 
 // Descend brings the graph to the size that the goal wants, and then makes the moves that gain until few are left.
 func (a *Annealer) Descend(goal Goal) error {
@@ -63,37 +63,37 @@ func (a *Annealer) Descend(goal Goal) error {
 		mostPasses, fewPasses = 4, 1
 		// On the paper's design, where descent finds the best graph, hardly a variable has an exchange that ties.
 		// On real tables a tenth or more have.
-		ruggedShare = 0.03
+		leastTiedShare = 0.03
 	)
 	passes := mostPasses
 	if a.model.Noisy() || goal.Price > 0 {
 		passes = fewPasses
 	}
 	// A price on the loss needs the fits, which tell the loss from the regularizer.
-	last, err := a.quench(goal, climate{exact: goal.Price > 0}, passes)
-	a.rugged = float64(last.ties) > ruggedShare*float64(min(len(a.proposals), 2*a.graph.Edges()))
+	last, err := a.descendUntilSettled(goal, passOptions{exact: goal.Price > 0}, passes)
+	a.nearTies = float64(last.ties) > leastTiedShare*float64(min(len(a.proposals), 2*a.graph.Edges()))
 	return err
 }
 
-func (a *Annealer) settle(goal Goal) error {
+func (a *Annealer) finish(goal Goal) error {
 	// Noise always leaves some moves that seem to gain.
 	const mostPasses, mostNoisyPasses = 8, 1
 	passes := mostPasses
 	if a.model.Noisy() {
 		passes = mostNoisyPasses
 	}
-	_, err := a.quench(goal, climate{exact: true}, passes)
+	_, err := a.descendUntilSettled(goal, passOptions{exact: true}, passes)
 	return err
 }
 
-// quench counts its passes from the one that lands on the goal's size.
-func (a *Annealer) quench(goal Goal, c climate, mostPasses int) (last tally, err error) {
+// descendUntilSettled counts its passes from the one that lands on the goal's size.
+func (a *Annealer) descendUntilSettled(goal Goal, c passOptions, mostPasses int) (last passResult, err error) {
 	// A pass that gains less than this share of the price of all edges is the last. That is about 10⁻⁵ of their gain.
 	const negligible = 5e-5
 	// An edge that is worth just its price can come and go for ever. A size that has turned round so often has arrived.
 	const mostTurns = 8
 	lastChange, turns := 0, 0
-	for passes := 0; passes < mostPasses || !last.landed; {
+	for passes := 0; passes < mostPasses || !last.atSize; {
 		before := a.graph.Edges()
 		last, err = a.pass(goal, c)
 		change := a.graph.Edges() - before
@@ -101,11 +101,11 @@ func (a *Annealer) quench(goal Goal, c climate, mostPasses int) (last tally, err
 			turns++
 		}
 		lastChange = cmp.Or(change, lastChange)
-		last.landed = last.landed || turns >= mostTurns
-		if err != nil || last.landed && last.gain <= negligible*a.price*float64(a.graph.Edges()) {
+		last.atSize = last.atSize || turns >= mostTurns
+		if err != nil || last.atSize && last.gain <= negligible*a.price*float64(a.graph.Edges()) {
 			break
 		}
-		if last.landed {
+		if last.atSize {
 			passes++
 		}
 	}
@@ -119,7 +119,7 @@ func (a *Annealer) cool(goal Goal, effort Effort) error {
 	// A shorter cooling would not regain what the heat undoes.
 	const fewestHeated = 8
 	passes, deadline := int(effort.Multiple*a.defaultPasses()), effort.Deadline
-	if !a.rugged {
+	if !a.nearTies {
 		return nil
 	}
 	// A sketch's noise is all the heat that it needs.
@@ -136,7 +136,7 @@ func (a *Annealer) cool(goal Goal, effort Effort) error {
 			break
 		}
 		progress.Of(a.ctx).SetShare(done)
-		if _, err := a.pass(goal, climate{temperature: hottest + done*(coldest-hottest)}); err != nil {
+		if _, err := a.pass(goal, passOptions{temperature: hottest + done*(coldest-hottest)}); err != nil {
 			return err
 		}
 	}

@@ -14,7 +14,7 @@ import (
 // It yields only a graph, which is then refitted.
 type neighbourhoods struct {
 	s        matrix.Dense
-	refitter Refitter
+	refitter refitter
 	threads  int
 	both     bool // an edge needs both of its ends to choose it
 	chosen   [][]int
@@ -22,7 +22,7 @@ type neighbourhoods struct {
 }
 
 func newNeighbourhoods(s matrix.Dense, threads int, both bool) Family {
-	return &neighbourhoods{s, NewRefitter(s, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
+	return &neighbourhoods{s, newRefitter(s, threads), threads, both, make([][]int, s.N), make([][]float64, s.N)}
 }
 
 func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (matrix.Sparse, error) {

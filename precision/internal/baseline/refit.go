@@ -8,19 +8,19 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Refitter fits graphs of one correlation matrix without shrinkage, each from the last.
+// refitter fits graphs of one correlation matrix without shrinkage, each from the last.
 // Its ridge is so faint that it merely ensures an estimate.
-type Refitter struct{ rows *fit.RowSolver }
+type refitter struct{ rows *fit.RowSolver }
 
-// NewRefitter keeps s.
-func NewRefitter(s matrix.Dense, threads int) Refitter {
+// newRefitter keeps s.
+func newRefitter(s matrix.Dense, threads int) refitter {
 	const faintRidge = 1e3
 	p := &problem.Problem{S: s, Penalty: problem.Penalty{Gamma: faintRidge, FreeDiagonal: true}}
-	return Refitter{fit.NewRowSolver(p, threads)}
+	return refitter{fit.NewRowSolver(p, threads)}
 }
 
 // Fit takes a sorted graph, and returns a positive definite estimate.
-func (r Refitter) Fit(ctx context.Context, graph []matrix.Pair, tolerance float64) (matrix.Sparse, error) {
+func (r refitter) Fit(ctx context.Context, graph []matrix.Pair, tolerance float64) (matrix.Sparse, error) {
 	const mostSweeps = 500 // reached only by collinear variables
 	r.rows.SetGraph(r.rows.Problem.Unfitted(graph))
 	_, err := r.rows.Refit(ctx, tolerance, mostSweeps)
@@ -30,13 +30,13 @@ func (r Refitter) Fit(ctx context.Context, graph []matrix.Pair, tolerance float6
 // refitted is a family's graphs without its shrinkage.
 type refitted struct {
 	Family
-	refitter Refitter
+	refitter refitter
 }
 
 // Refitted gives the graphs of a family, each with its maximum-likelihood estimate.
 func Refitted(family Maker) Maker {
 	return func(s matrix.Dense, n, threads int) Family {
-		return refitted{family(s, n, threads), NewRefitter(s, threads)}
+		return refitted{family(s, n, threads), newRefitter(s, threads)}
 	}
 }
 

@@ -118,12 +118,6 @@ type Claim struct {
 	Nodes int
 }
 
-// TracePoint is the state of a tree after some nodes.
-type TracePoint struct {
-	Nodes                 int
-	Objective, LowerBound float64
-}
-
 // Outcome is where an argument ended.
 type Outcome struct {
 	// Best is the incumbent's graph, or a better one that the argument came across.
@@ -133,7 +127,6 @@ type Outcome struct {
 	Stop Stop
 
 	// The rest is set only by branch and bound and by cutting planes.
-	Trace       []TracePoint
 	Nodes, Cuts int
 	Points      []*proof.Point
 }

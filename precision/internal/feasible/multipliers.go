@@ -33,7 +33,7 @@ func Multipliers(ctx context.Context, l *constraints.Set, in []matrix.Pair, weig
 	penalty := min(mostPenalty, penaltyFactor*(1+aim/scale))
 	for _, row := range append([]int{program.EdgeRow}, program.DegreeRows...) {
 		shortfall := program.AddColumn(highs.Column{Cost: penalty, Upper: math.Inf(1)})
-		program.Rows[row].Terms = append(program.Rows[row].Terms, highs.Term{Column: shortfall, Value: 1})
+		program.AddTerm(row, highs.Term{Column: shortfall, Value: 1})
 	}
 	solution, err := highs.Solve(ctx, &program.Model, highs.Options{Lean: true})
 	work := simplexWork(len(program.Columns), solution.Iterations)

@@ -20,8 +20,8 @@ func (s *Searcher) Annealer() *anneal.Annealer {
 	return s.annealer
 }
 
-// Rugged reports whether the searcher has descended, and found that annealing pays.
-func (s *Searcher) Rugged() bool { return s.annealer != nil && s.annealer.Rugged() }
+// HasNearTies reports whether the searcher has descended, and found that annealing pays.
+func (s *Searcher) HasNearTies() bool { return s.annealer != nil && s.annealer.HasNearTies() }
 
 func (m denseModel) Graph() *fit.Adjacency { return &m.Rows.Adjacency }
 func (m denseModel) Add(e matrix.Entry)    { m.Rows.Add(e) }

@@ -60,7 +60,7 @@ func (p *Path) Walk(finest float64) error {
 	const narrowing = 4
 	for share := WidestStep; ; share /= narrowing {
 		step := max(1, int(share*float64(p.Best.Edges)))
-		if err := p.swing(step); err != nil {
+		if err := p.scanAround(step); err != nil {
 			return err
 		}
 		if step == 1 || share <= finest || p.OutOfTime() {
@@ -69,7 +69,7 @@ func (p *Path) Walk(finest float64) error {
 	}
 }
 
-func (p *Path) swing(step int) error {
+func (p *Path) scanAround(step int) error {
 	const (
 		// A swing turns back after so many steps without gain.
 		// Single edges are the noisiest, and a coarse search is in a hurry.

@@ -32,7 +32,7 @@ type Searcher struct {
 const (
 	roughTolerance, roughSweeps = 1e-2, 4
 	fairTolerance, fairSweeps   = 2e-3, 40
-	fairSteps                   = 25
+	FairSteps                   = 25
 	// A coarse search is content with a tolerance so many times the rough one.
 	coarseFactor = 3
 	// Among more real genes than this, sweeps only creep towards the fair tolerance.
@@ -163,7 +163,7 @@ func (s *Searcher) resize(k int) (problem.Estimate, error) {
 	if err := s.grow(k, 0); err != nil {
 		return problem.Estimate{}, err
 	}
-	return s.Estimate(fairSteps)
+	return s.Estimate(FairSteps)
 }
 
 // Estimate fits the current graph well enough to compare it with another.
@@ -172,7 +172,7 @@ func (s *Searcher) Estimate(steps int) (problem.Estimate, error) {
 	switch {
 	case s.coarse:
 		return s.estimate(roughTolerance)
-	case s.Rugged() && s.problem.Gamma > 0 && s.Rows.W.N > manyVariables:
+	case s.HasNearTies() && s.problem.Gamma > 0 && s.Rows.W.N > manyVariables:
 		return s.estimateByFactor(steps)
 	}
 	return s.estimate(fairTolerance)
@@ -210,7 +210,7 @@ func (s *Searcher) Best(goal anneal.Goal, effort anneal.Effort) (problem.Estimat
 	if err != nil {
 		return problem.Estimate{}, err
 	}
-	return s.Estimate(fairSteps)
+	return s.Estimate(FairSteps)
 }
 
 // Finish fits a graph near the current one to the given duality gap.

@@ -48,7 +48,7 @@ func (t *tuner) searchGrid() error {
 			misses = 0
 		}
 		settled := search.Difference(last.Theta(), before.Theta()) <= last.Edges/changedDivisor
-		if settled && t.isIdle(last, 1) && !t.isHeldByM(last) || t.isIdle(last, farMargin) {
+		if settled && t.isInactive(last, 1) && !t.isHeldByM(last) || t.isInactive(last, farMargin) {
 			break
 		}
 	}
@@ -113,17 +113,17 @@ func (t *tuner) lastValue() float64 {
 	return largest * largest
 }
 
-// isIdle reports whether the regularizer would hardly act on nine variables in ten, even were they `margin` times
+// isInactive reports whether the regularizer would hardly act on nine variables in ten, even were they `margin` times
 // larger.
-func (t *tuner) isIdle(c Candidate, margin float64) bool {
+func (t *tuner) isInactive(c Candidate, margin float64) bool {
 	// The ridge adds the share θ²/γ to a residual variance, and M acts only on an entry that reaches it.
-	const idleRidgeShare, idleShareOfM = 0.05, 0.5
+	const inactiveRidgeShare, inactiveShareOfM = 0.05, 0.5
 	diagonal := slices.Sorted(slices.Values(c.Theta().Diagonal))
 	typical := margin * diagonal[len(diagonal)*9/10]
 	if t.BigM {
-		return typical < idleShareOfM*c.Value
+		return typical < inactiveShareOfM*c.Value
 	}
-	return typical*typical < idleRidgeShare*c.Value
+	return typical*typical < inactiveRidgeShare*c.Value
 }
 
 // isHeldByM reports whether a diagonal entry has reached M. False edges then make up for what the entry may not do.

@@ -61,17 +61,17 @@ type tuner struct {
 	*Scorer
 	Request
 	Outcome
-	ctx      context.Context
-	explorer explorer
+	ctx        context.Context
+	sizeSearch sizeSearch
 	// value is the regularizer's that is being tried, and most the largest number of edges.
 	value float64
 	most  int
-	// hurried says that the deadline has cut something short.
-	hurried bool
+	// timedOut says that the deadline has cut something short.
+	timedOut bool
 }
 
-// explorer finds the best number of edges at a value of the regularizer.
-type explorer interface {
+// sizeSearch finds the best number of edges at a value of the regularizer.
+type sizeSearch interface {
 	try(value float64) (Candidate, error)
 	// refine takes more care over the candidate that has won.
 	refine(Candidate) (Candidate, error)
@@ -81,17 +81,17 @@ type explorer interface {
 func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) {
 	t := &tuner{Scorer: scorer, Request: request, ctx: ctx}
 	t.most = max(t.FewestEdges, min(t.MostEdges, t.mostEdges()))
-	t.explorer = t.walkerOf()
-	if !t.isPriced() {
+	t.sizeSearch = t.newPathSearch()
+	if !t.usesEBICSearch() {
 		return t.run()
 	}
-	t.explorer = &pricer{tuner: t}
+	t.sizeSearch = &ebicSearch{tuner: t}
 	outcome, err := t.run()
 	var dependent *problem.NoEstimate
 	if errors.As(err, &dependent) {
 		// Without a regularizer any price is too low for variables that determine each other, but a walk stops short of
 		// them.
-		t.Outcome, t.explorer = Outcome{}, t.walkerOf()
+		t.Outcome, t.sizeSearch = Outcome{}, t.newPathSearch()
 		return t.run()
 	}
 	return outcome, err
@@ -110,7 +110,7 @@ func (t *tuner) run() (*Outcome, error) {
 	}
 	if !t.Coarse && len(t.Edges) == 0 && !t.outOfTime() {
 		progress.Of(t.ctx).Begin("tuning the number of edges")
-		refined, err := t.explorer.refine(*best)
+		refined, err := t.sizeSearch.refine(*best)
 		if err != nil {
 			return nil, err
 		}
@@ -118,13 +118,13 @@ func (t *tuner) run() (*Outcome, error) {
 	}
 	t.Best = *best
 	t.warn()
-	t.Searched = t.Searched || t.hurried && t.isPriced()
+	t.Searched = t.Searched || t.timedOut && t.usesEBICSearch()
 	return &t.Outcome, nil
 }
 
 func (t *tuner) outOfTime() bool {
-	t.hurried = t.hurried || !t.Deadline.IsZero() && time.Now().After(t.Deadline)
-	return t.hurried
+	t.timedOut = t.timedOut || !t.Deadline.IsZero() && time.Now().After(t.Deadline)
+	return t.timedOut
 }
 
 func (t *tuner) visit(p search.Point) {
@@ -156,7 +156,7 @@ func (t *tuner) try(value float64) error {
 		phase = fmt.Sprintf("tuning, with the regularizer at %.3g", value)
 	}
 	progress.Of(t.ctx).Begin(phase)
-	c, err := t.explorer.try(value)
+	c, err := t.sizeSearch.try(value)
 	t.Candidates = append(t.Candidates, c)
 	return err
 }
@@ -166,7 +166,7 @@ func (t *tuner) candidate(p search.Point) Candidate {
 }
 
 func (t *tuner) warn() {
-	if t.hurried && !t.Searched {
+	if t.timedOut && !t.Searched {
 		t.Warnings = append(t.Warnings, "the time limit cut the tuning short: a longer one may find a better model")
 	}
 	k, value := t.Best.Edges, t.Best.Value

@@ -10,8 +10,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
-// walker tunes by scoring graphs of many sizes, one for each fold.
-type walker struct {
+// pathSearch tunes by scoring graphs of many sizes, one for each fold.
+type pathSearch struct {
 	*tuner
 	path search.Path
 }
@@ -20,9 +20,9 @@ type walker struct {
 // Under a ridge that loss is nearly flat in the edges, and would lead the path on for thousands.
 const heldOutPenaltyDivisor = 25
 
-// walkerOf returns a walker that goes on from some searchers, or makes its own.
-func (t *tuner) walkerOf(searchers ...*search.Searcher) *walker {
-	w := &walker{tuner: t, path: search.Path{
+// newPathSearch returns a walker that goes on from some searchers, or makes its own.
+func (t *tuner) newPathSearch(searchers ...*search.Searcher) *pathSearch {
+	w := &pathSearch{tuner: t, path: search.Path{
 		Searchers: searchers,
 		Score:     func(estimates []problem.Estimate) float64 { return t.Score(thetasOf(estimates)...) },
 		Visit:     t.visit,
@@ -45,7 +45,7 @@ func thetasOf(estimates []problem.Estimate) []matrix.Sparse {
 }
 
 // moveTo sets the searchers to a value, making and seeding them if there are none.
-func (w *walker) moveTo(value float64) error {
+func (w *pathSearch) moveTo(value float64) error {
 	penalty, err := w.Penalty(value)
 	if err != nil {
 		return err
@@ -70,14 +70,14 @@ func (w *walker) moveTo(value float64) error {
 	return nil
 }
 
-func (w *walker) seed(s *search.Searcher) error {
+func (w *pathSearch) seed(s *search.Searcher) error {
 	if len(w.Edges) > 0 {
 		return s.Seed(min(slices.Max(w.Edges), w.pairs()))
 	}
 	return s.SeedAbove(w.edgePenalty(), w.path.Most)
 }
 
-func (w *walker) try(value float64) (Candidate, error) {
+func (w *pathSearch) try(value float64) (Candidate, error) {
 	if err := w.moveTo(value); err != nil {
 		return Candidate{}, err
 	}
@@ -89,7 +89,7 @@ func (w *walker) try(value float64) (Candidate, error) {
 }
 
 // tryBudgets goes through the grid from the largest budget down, as the paper does.
-func (w *walker) tryBudgets() (Candidate, error) {
+func (w *pathSearch) tryBudgets() (Candidate, error) {
 	bestBudget := 0
 	for at, k := range slices.Backward(w.Edges) {
 		point, err := w.path.At(min(k, w.pairs()))
@@ -116,7 +116,7 @@ func (w *walker) tryBudgets() (Candidate, error) {
 }
 
 // refine searches the best value's number of edges down to the single edge.
-func (w *walker) refine(best Candidate) (Candidate, error) {
+func (w *pathSearch) refine(best Candidate) (Candidate, error) {
 	// The second walk starts from a graph that has been searched at its own size. A third changes next to nothing.
 	const walks = 2
 	if err := w.moveTo(best.Value); err != nil {

@@ -15,9 +15,9 @@ const MostEdges = proof.MostBlockEdges
 // triangle is the number of edges, and of vertices, in the smallest block with a cycle.
 const triangle = 3
 
-// Judge is told of a graph above the threshold, perhaps more than once.
+// Visitor is told of a graph above the threshold, perhaps more than once.
 // It returns a threshold, which counts if it is higher.
-type Judge func(graph []matrix.Pair, gain float64) float64
+type Visitor func(graph []matrix.Pair, gain float64) float64
 
 // block is a 2-connected graph with a cycle.
 type block struct {
@@ -41,7 +41,7 @@ type search struct {
 	gainBounds *gainBounds
 
 	threshold float64
-	judge     Judge
+	visit     Visitor
 	// spare[e] is the most excess that blocks with e edges in all can have.
 	spare []float64
 	// A block with e edges is reported if its excess is above least[e].
@@ -72,9 +72,9 @@ type Problem struct {
 
 // Search judges those graphs. It reports false if ctx ended,
 // if it ran out of work, or if some variables are so nearly collinear that rounding could matter.
-func Search(ctx context.Context, problem Problem, work int, judge Judge) (Answer, bool) {
+func Search(ctx context.Context, problem Problem, work int, visit Visitor) (Answer, bool) {
 	k := problem.Edges
-	s := &search{ctx: ctx, k: k, threshold: problem.Threshold, lambda: problem.Lambda, judge: judge, limit: work,
+	s := &search{ctx: ctx, k: k, threshold: problem.Threshold, lambda: problem.Lambda, visit: visit, limit: work,
 		leastPivot: 1}
 	s.prepare(problem.Covariance)
 	s.findSpare()

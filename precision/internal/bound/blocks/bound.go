@@ -63,7 +63,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	}
 	query := Problem{Covariance: shifted.T, Edges: p.Constraints.MaxEdges, Threshold: r.gainToBeat(),
 		Lambda: lastEdgeGain(ctx, p, incumbent.Best)}
-	answer, complete := Search(ctx, query, work, r.judge)
+	answer, complete := Search(ctx, query, work, r.visit)
 	if !complete {
 		return bound.Outcome{Best: r.Best}, nil
 	}
@@ -93,8 +93,8 @@ type rivals struct {
 
 func (r *rivals) gainToBeat() float64 { return r.emptyGraphBound - r.Best.Objective }
 
-// judge is a Judge. Once too many graphs have been fitted, it raises the threshold over the rest.
-func (r *rivals) judge(graph []matrix.Pair, gain float64) float64 {
+// visit is a Judge. Once too many graphs have been fitted, it raises the threshold over the rest.
+func (r *rivals) visit(graph []matrix.Pair, gain float64) float64 {
 	key := fmt.Sprint(graph)
 	if r.fitted[key] {
 		return r.gainToBeat()

@@ -96,5 +96,5 @@ func (s *search) addBridges(graph []matrix.Pair, gain float64, candidates []matr
 	for at, e := range graph {
 		named[at] = matrix.NewPair(s.order[e.I], s.order[e.J])
 	}
-	s.raise(s.judge(matrix.SortPairs(named), gain))
+	s.raise(s.visit(matrix.SortPairs(named), gain))
 }

@@ -23,8 +23,8 @@ const (
 	// overhead is what the process takes for each byte of the nodes, with the queue, the garbage and the copy that is
 	// saved.
 	overhead = 1.5
-	// hurriedBytes is the largest tree that is saved after an interruption, in a fraction of a second.
-	hurriedBytes = 8 << 20
+	// interruptedBytes is the largest tree that is saved after an interruption, in a fraction of a second.
+	interruptedBytes = 8 << 20
 	// workerBytes bounds the dense matrices of all workers but the first. Each has a W and a scratch matrix.
 	workerBytes, matricesPerWorker = 512 << 20, 2
 	// A round expands narrowestRound nodes, and one more for every nodesPerWidth so far, since a young tree has few
@@ -49,6 +49,7 @@ type tree struct {
 	closedBound          float64
 	created, work, bytes int
 	searchedHarder       bool
+	checkpoints          []checkpoint
 	bound.Outcome
 }
 
@@ -68,17 +69,17 @@ func (t *tree) run() float64 {
 	for t.Stop == bound.NotStopped && len(t.open) > 0 && t.open[0].bound < t.cutoff() {
 		t.round()
 		t.searchHarder()
-		t.trace()
+		t.addCheckpoint()
 		t.Stop = t.limit()
 	}
 	lowerBound := t.lowerBound()
 	switch {
 	case lowerBound >= t.cutoff():
 		t.Stop = bound.NotStopped
-	case errors.Is(t.ctx.Err(), context.Canceled) && t.bytes > hurriedBytes:
+	case errors.Is(t.ctx.Err(), context.Canceled) && t.bytes > interruptedBytes:
 		return t.keepEarlyPart()
 	case t.Stop == bound.SlowProgress && !t.branchingPaid():
-		return t.keepOnlyRoot()
+		return t.keepUpTo(0) // the root alone
 	}
 	return lowerBound
 }
@@ -170,11 +171,16 @@ func (t *tree) searchHarder() {
 	}
 }
 
-// trace extends the trace each time the nodes have doubled.
-func (t *tree) trace() {
-	if last := len(t.Trace) - 1; last < 0 || t.Nodes >= 2*t.Trace[last].Nodes {
-		t.Trace = append(t.Trace, bound.TracePoint{Nodes: t.Nodes, Objective: t.Best.Objective,
-			LowerBound: t.lowerBound()})
+// checkpoint is the lower bound after some nodes.
+type checkpoint struct {
+	nodes      int
+	lowerBound float64
+}
+
+// addCheckpoint records the bound each time that the number of nodes has doubled.
+func (t *tree) addCheckpoint() {
+	if last := len(t.checkpoints) - 1; last < 0 || t.Nodes >= 2*t.checkpoints[last].nodes {
+		t.checkpoints = append(t.checkpoints, checkpoint{t.Nodes, t.lowerBound()})
 	}
 }
 
@@ -209,16 +215,16 @@ func (t *tree) isTooSlow() bool {
 	)
 	switch {
 	case t.problem.S.N <= tinyProblem:
-		last := len(t.Trace) - 1
-		justDoubled := last > 0 && t.Trace[last].Nodes == t.Nodes
+		last := len(t.checkpoints) - 1
+		justDoubled := last > 0 && t.checkpoints[last].nodes == t.Nodes
 		return justDoubled &&
-			t.budget.IsOutOfReach(t.cutoff()-t.lowerBound(), t.lowerBound()-t.Trace[last-1].LowerBound, t.work)
+			t.budget.IsOutOfReach(t.cutoff()-t.lowerBound(), t.lowerBound()-t.checkpoints[last-1].lowerBound, t.work)
 	case t.Nodes == 1 && t.work > t.budget.Work/costlyRootDivisor:
 		return true
 	case t.Nodes < fewestNodes || t.work < t.budget.Work/leastWorkDivisor:
 		return false
 	}
-	atRoot := t.Trace[0].LowerBound
+	atRoot := t.checkpoints[0].lowerBound
 	now := t.lowerBound()
 	return !(now+optimism*(now-atRoot) >= t.cutoff())
 }
@@ -226,18 +232,15 @@ func (t *tree) isTooSlow() bool {
 // branchingPaid reports whether the tree closed enough of the root's gap to be worth its room in the certificate.
 func (t *tree) branchingPaid() bool {
 	const leastShare = 0.02
-	atRoot := t.Trace[0].LowerBound
+	atRoot := t.checkpoints[0].lowerBound
 	return t.lowerBound()-atRoot > leastShare*(t.Best.Objective-atRoot)
 }
 
-// keepOnlyRoot drops the rest of the tree, and returns the root's bound.
-func (t *tree) keepOnlyRoot() float64 { return t.keepUpTo(0) }
-
-// keepEarlyPart goes back to the last point of the trace at which the tree was within hurriedBytes.
+// keepEarlyPart goes back to the last point of the trace at which the tree was within interruptedBytes.
 func (t *tree) keepEarlyPart() float64 {
-	mostNodes := int(float64(t.Nodes) * hurriedBytes / float64(t.bytes))
-	last := len(t.Trace) - 1
-	for last > 0 && t.Trace[last].Nodes > mostNodes {
+	mostNodes := int(float64(t.Nodes) * interruptedBytes / float64(t.bytes))
+	last := len(t.checkpoints) - 1
+	for last > 0 && t.checkpoints[last].nodes > mostNodes {
 		last--
 	}
 	return t.keepUpTo(last)
@@ -246,8 +249,7 @@ func (t *tree) keepEarlyPart() float64 {
 // keepUpTo keeps what is needed to prove the bound at a point of the trace, and returns that.
 // The nodes are expanded from the lowest bound up, so those are hardly more than the tree had then.
 func (t *tree) keepUpTo(point int) float64 {
-	t.Trace = t.Trace[:point+1]
-	lowerBound := t.Trace[point].LowerBound
+	lowerBound := t.checkpoints[point].lowerBound
 	t.root.pruneFrom(lowerBound)
 	return min(lowerBound, t.Best.Objective)
 }

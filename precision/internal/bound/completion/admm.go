@@ -42,8 +42,8 @@ const (
 	lowerStep = 0.3
 )
 
-// StepWork is the work of one step for p variables: an eigendecomposition and two products.
-func StepWork(p int) int { return 10_000 + p*p*(p+150)/4 }
+// stepWork is the work of one step for p variables: an eigendecomposition and two products.
+func stepWork(p int) int { return 10_000 + p*p*(p+150)/4 }
 
 // firstMultiplier is of the order of 2κ·a², the cost of an edge with the largest correction a = τ/radius.
 func firstMultiplier(r region) float64 {
@@ -142,7 +142,7 @@ func (a *admm) maxCorrection() float64 { return a.tau / a.radius }
 // decompose returns the eigenvalues of W less the dual matrix, and leaves the eigenvectors in scratch.
 func (a *admm) decompose() ([]float64, bool) {
 	n := a.S.N
-	a.work += StepWork(n)
+	a.work += stepWork(n)
 	for i, l := range a.diagLower {
 		a.scale[i] = math.Sqrt(l)
 	}
@@ -207,7 +207,7 @@ func (a *admm) tune(tauTrend float64) {
 
 // leastEigenvalue is the least eigenvalue of W in units of l.
 func (a *admm) leastEigenvalue() float64 {
-	a.work += StepWork(a.S.N)
+	a.work += stepWork(a.S.N)
 	a.w.MirrorUpper()
 	for at, v := range a.w.Data {
 		a.scratch.Data[at] = v / (a.scale[at/a.S.N] * a.scale[at%a.S.N])

@@ -16,7 +16,7 @@ const (
 	// With less work they prove little.
 	fewestSteps = 150
 	// With more edges than variables, the first base matrices are no better than those that package dense mends.
-	stepsToBeatMending = 300
+	stepsToBeatDense = 300
 	// mostForAnyBound is the most variables of a regularized problem at which any bound is worth more than the usual
 	// work.
 	mostForAnyBound = 500
@@ -35,9 +35,9 @@ func (Bound) Applies(s bound.Shape) bool { return s.Variables <= MostVariables }
 func isAffordable(s bound.Shape, budget bound.Budget) bool {
 	steps := fewestSteps
 	if s.Ridge && s.Edges > s.Variables {
-		steps = stepsToBeatMending
+		steps = stepsToBeatDense
 	}
-	return budget.Work >= steps*StepWork(s.Variables)
+	return budget.Work >= steps*stepWork(s.Variables)
 }
 
 // Memory is none where Prove would not start.
@@ -47,7 +47,7 @@ func (Bound) Memory(s bound.Shape, budget bound.Budget) float64 {
 	case affordable && budget.Timed:
 		return s.Matrices(timedMatrices) + mostTreeBytes
 	case affordable || s.Unregularized || s.Variables <= mostForAnyBound:
-		return s.Matrices(firstMatrices) + min(mostTreeBytes, s.Matrices(float64(budget.Work/StepWork(s.Variables))))
+		return s.Matrices(firstMatrices) + min(mostTreeBytes, s.Matrices(float64(budget.Work/stepWork(s.Variables))))
 	}
 	return 0
 }

@@ -113,7 +113,7 @@ func (p *pool) assess(c *candidate) {
 // count takes in what a candidate proves, and what it cost.
 func (p *pool) count(c *candidate, work int) {
 	const stepsToAssess = 4
-	p.spent += work + stepsToAssess*StepWork(p.S.N)
+	p.spent += work + stepsToAssess*stepWork(p.S.N)
 	p.forests = max(p.forests, c.forests)
 	p.tries[c.excess]++
 	for x, bound := range c.cores {

@@ -31,8 +31,8 @@ type searcher struct {
 	theta matrix.Sparse
 	root  region
 	spent int
-	// rival is the bound of the earlier arguments, or -Inf.
-	rival float64
+	// earlierBound is the bound of the earlier arguments, or -Inf.
+	earlierBound float64
 }
 
 // cutoff is the bound that is enough.
@@ -41,9 +41,9 @@ func (s *searcher) cutoff() float64 { return s.Cutoff(s.fitter.Best.Objective) }
 // Search is Bound.Prove without the test of whether it is worthwhile.
 func Search(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) bound.Outcome {
 	s := &searcher{Problem: p, Budget: budget, ctx: ctx, fitter: bound.NewFitter(ctx, p, incumbent),
-		theta: incumbent.Best.Theta, rival: math.Inf(-1)}
+		theta: incumbent.Best.Theta, earlierBound: math.Inf(-1)}
 	if p.Constraints.MaxEdges > bound.FewEdges { // with fewer, a tree can come from far behind
-		s.rival = incumbent.LowerBound
+		s.earlierBound = incumbent.LowerBound
 	}
 	s.root = newRegion(p, p.Constraints.Required, p.Constraints.Free())
 	s.root.free = p.Constraints.Free() // outside the tree, the verifier does not narrow them
@@ -71,11 +71,11 @@ func (s *searcher) search() (claims []bound.Claim) {
 			return claims
 		}
 	}
-	if !cases.open() || s.isFarBehind(cases.bound(), s.rival) {
+	if !cases.open() || s.isFarBehind(cases.bound(), s.earlierBound) {
 		return claims
 	}
 	cases.refine(s.Work / firstWorkDivisor)
-	others := s.correctEveryEdge(cases.candidates[0], max(s.rival, cases.bound()))
+	others := s.correctEveryEdge(cases.candidates[0], max(s.earlierBound, cases.bound()))
 	if len(others) == 0 || others[len(others)-1].LowerBound < cases.bound()+leadShare*(s.cutoff()-cases.bound()) {
 		cases.refine(s.Work)
 	}
@@ -88,21 +88,21 @@ func newClaim(kind proof.Kind, lowerBound float64, evidence proof.Evidence) boun
 }
 
 // isFarBehind reports whether a bound leaves so much more of the gap than its rival that no refinement makes up for it.
-func (s *searcher) isFarBehind(bound, rival float64) bool {
+func (s *searcher) isFarBehind(bound, earlierBound float64) bool {
 	const hopeless = 1.6
-	return s.cutoff()-bound > hopeless*(s.cutoff()-rival)
+	return s.cutoff()-bound > hopeless*(s.cutoff()-earlierBound)
 }
 
 // treeMayOvertake reports whether branching could lift a root's bound above the rival.
-func (s *searcher) treeMayOvertake(root, rival float64) bool {
-	return root+(s.cutoff()-root)*bound.SettledEdges/float64(s.root.budget) > rival
+func (s *searcher) treeMayOvertake(root, earlierBound float64) bool {
+	return root+(s.cutoff()-root)*bound.SettledEdges/float64(s.root.budget) > earlierBound
 }
 
 // correctEveryEdge starts from the base matrix for the densest graphs, and branches if that may overtake the rival
 // bound.
-func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims []bound.Claim) {
+func (s *searcher) correctEveryEdge(densest *candidate, earlierBound float64) (claims []bound.Claim) {
 	first := boundAlone(s.Problem, densest.base, s.root)
-	if rival >= s.cutoff() || math.IsInf(first, -1) || s.isFarBehind(first, rival) {
+	if earlierBound >= s.cutoff() || math.IsInf(first, -1) || s.isFarBehind(first, earlierBound) {
 		return nil
 	}
 	root := &node{region: newRegion(s.Problem, s.Constraints.Required, s.Constraints.Free()), iterate: densest.iterate,
@@ -116,10 +116,10 @@ func (s *searcher) correctEveryEdge(densest *candidate, rival float64) (claims [
 	s.spent += work
 	claims = append(claims, newClaim(proof.SingleCompletion, root.bound,
 		proof.Evidence{BaseMatrices: []proof.BaseMatrix{*root.base}}))
-	if !s.treeMayOvertake(root.bound, rival) {
+	if !s.treeMayOvertake(root.bound, earlierBound) {
 		return claims
 	}
-	if lowerBound := s.grow(root, rival); lowerBound > root.bound {
+	if lowerBound := s.grow(root, earlierBound); lowerBound > root.bound {
 		tree := root.flatten(nil, min(lowerBound, s.cutoff()))
 		claims = append(claims, newClaim(proof.CompletionTree, lowerBound, proof.Evidence{Tree: tree}))
 	}

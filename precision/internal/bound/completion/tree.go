@@ -28,7 +28,7 @@ type node struct {
 
 // grow splits the weakest leaves until the cutoff, the work or the size is reached, or splitting has stopped paying.
 // It returns the leaves' least bound.
-func (s *searcher) grow(root *node, rival float64) float64 {
+func (s *searcher) grow(root *node, earlierBound float64) float64 {
 	const (
 		// Progress is judged each time that the leaves have doubled from firstCheck.
 		firstCheck = 8
@@ -47,7 +47,7 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 			break
 		}
 		if len(leaves) >= 2*checked {
-			if !s.splittingPays(weakest.bound, weakest.bound-boundThen, rival) {
+			if !s.splittingPays(weakest.bound, weakest.bound-boundThen, earlierBound) {
 				break
 			}
 			checked, boundThen = len(leaves), weakest.bound
@@ -64,7 +64,7 @@ func (s *searcher) grow(root *node, rival float64) float64 {
 }
 
 // splittingPays judges the rise of the bound over the last doubling of the leaves. The next will bring about as much.
-func (s *searcher) splittingPays(bound, rise, rival float64) bool {
+func (s *searcher) splittingPays(bound, rise, earlierBound float64) bool {
 	const (
 		// A doubling must close this share of the gap: more, once the tree has taken a noticeable part of the work.
 		earlyShare, lateShare, earlyWorkDivisor = 0.015, 0.05, 8
@@ -82,7 +82,7 @@ func (s *searcher) splittingPays(bound, rise, rival float64) bool {
 	if s.spent > s.Work/earlyWorkDivisor {
 		share = lateShare
 	}
-	return !(rise < share*gap || bound+doublingsLeft*rise < rival)
+	return !(rise < share*gap || bound+doublingsLeft*rise < earlierBound)
 }
 
 // split branches on each parent's strongest free pair, and returns the children.
@@ -117,7 +117,7 @@ func (s *searcher) bound(child, parent *node) (work int) {
 	if child.free.Len() == 0 {
 		child.bound = parent.bound
 		const stepsToFit = 10
-		return stepsToFit * StepWork(s.S.N)
+		return stepsToFit * stepWork(s.S.N)
 	}
 	start := parent.iterate
 	start.tau = max(leastTau, start.tau*math.Sqrt(child.radius/parent.radius))
@@ -126,7 +126,7 @@ func (s *searcher) bound(child, parent *node) (work int) {
 	if !(child.bound > parent.bound) {
 		child.base, child.bound = nil, parent.bound
 	}
-	return work + StepWork(s.S.N)
+	return work + stepWork(s.S.N)
 }
 
 // strongest returns the free pair whose loss W would feel most.

@@ -85,7 +85,6 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 // prove is the loop of Algorithm 1. It returns the certificate's tree: the root, and then the last master.
 func (r *run) prove() ([]proof.Node, error) {
 	root := r.boundRoot()
-	r.trace()
 	if r.lowerBound >= r.cutoff() || root.Point == nil || !r.buildMaster(&root) {
 		return []proof.Node{{Point: root.Point, Multipliers: root.Multipliers}}, nil
 	}
@@ -110,11 +109,6 @@ func (r *run) prove() ([]proof.Node, error) {
 }
 
 func (r *run) cutoff() float64 { return r.budget.Cutoff(r.Best.Objective) }
-
-func (r *run) trace() {
-	r.Trace = append(r.Trace, bound.TracePoint{Nodes: r.Nodes, Objective: r.Best.Objective,
-		LowerBound: min(r.lowerBound, r.Best.Objective)})
-}
 
 // boundRoot solves the relaxation, which gives the first cut and rules pairs out.
 func (r *run) boundRoot() proof.Node {
@@ -182,7 +176,6 @@ func (r *run) iterate() error {
 	if len(r.cuts) == before && len(answer.Graphs) > 0 {
 		r.addNoGoodCut(answer.Graphs[len(answer.Graphs)-1])
 	}
-	r.trace()
 	r.Stop = r.limit(len(r.cuts) > before, answer.Exhausted)
 	return nil
 }

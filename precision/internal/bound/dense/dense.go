@@ -28,8 +28,8 @@ const (
 	fewestSteps, mostSteps = 8, 60
 	// Either kind of step has converged when it closes less than this share of the gap.
 	leastProgress = 4e-4
-	// Mending gets one step for so many of the relaxation's, and at least fewestMendingSteps.
-	stepsPerMendingStep, fewestMendingSteps = 12, 2
+	// Mending gets one step for so many of the relaxation's, and at least fewestRefiningSteps.
+	stepsPerRefiningStep, fewestRefiningSteps = 12, 2
 
 	// A second base matrix, for the sparser graphs, doubles the certificate. It is tried if the work would
 	// pay for stepsForCycles steps, and kept if it closes leastRise of the gap.
@@ -64,15 +64,15 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	if !a.relax(ctx, steps, cutoff) {
 		return outcome, nil
 	}
-	mendingSteps := max(fewestMendingSteps, steps/stepsPerMendingStep)
+	refiningSteps := max(fewestRefiningSteps, steps/stepsPerRefiningStep)
 	radius := correction.Radius(a.budget, slices.Max(p.Constraints.MostDegree))
-	base, lowerBound := a.mend(ctx, mendingSteps, radius, cutoff)
+	base, lowerBound := a.refine(ctx, refiningSteps, radius, cutoff)
 	outcome.Claims = []bound.Claim{claimOf(proof.SingleCompletion, lowerBound, base)}
 
 	if sparserRadius(p) >= radius || affordable < stepsForCycles || lowerBound >= cutoff || ctx.Err() != nil {
 		return outcome, nil //nolint:nilerr // the caller reports an interruption
 	}
-	second, ifSparse := a.mend(ctx, mendingSteps, sparserRadius(p), cutoff)
+	second, ifSparse := a.refine(ctx, refiningSteps, sparserRadius(p), cutoff)
 	if ifSparse > max(incumbent.LowerBound, lowerBound+leastRise*(cutoff-lowerBound)) {
 		base.Order = lapack.PredictableFirst(base.W)
 		second.Order = base.Order

@@ -22,7 +22,7 @@ func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
 		slightly, sharply, lengthening = 0.8, 0.5, 1.3
 	)
 	a.cost = correction.Cost{Kappa: 1} // nothing is corrected, so κ does not matter
-	value, logDet, ok := a.judgeTrial()
+	value, logDet, ok := a.evaluateTrial()
 	if !ok {
 		return false
 	}
@@ -32,7 +32,7 @@ func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
 	for step := 0; step < steps && ctx.Err() == nil && a.budget > 0; step++ {
 		a.setUnits(1, length)
 		a.propose(min(mostMomentum, successes/(successes+rampSteps)))
-		value, logDet, ok = a.judgeTrial()
+		value, logDet, ok = a.evaluateTrial()
 		switch {
 		case ok && value > slices.Min(recent):
 			a.accept(logDet)
@@ -54,8 +54,8 @@ func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
 	return true
 }
 
-// judgeTrial factors the trial, and returns its bound without corrections.
-func (a *ascent) judgeTrial() (value, logDet float64, ok bool) {
+// evaluateTrial factors the trial, and returns its bound without corrections.
+func (a *ascent) evaluateTrial() (value, logDet float64, ok bool) {
 	a.expand(a.trial)
 	residuals := kernels.ResidualQuery{W: a.scratch, S: a.S, Among: a.free}
 	a.largest = residuals.Largest(a.largest, a.budget, 0)

@@ -85,7 +85,7 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bo
 	}
 	b.MaxWeight = allowed.MaxWeight(in, free, constraints.Multipliers{})
 	if allowed.Structural() && b.Value() < cutoff && !math.IsInf(b.Value(), -1) {
-		s.lambda(b, region, in, cutoff)
+		s.tighten(b, region, in, cutoff)
 	}
 	return b
 }
@@ -136,8 +136,8 @@ func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool)
 	return heaviest, ok
 }
 
-// lambda lowers the greatest weight with multipliers, unless the heaviest graph obeys the constraints as it is.
-func (s *Solver) lambda(b *Bound, region Region, in []matrix.Entry, cutoff float64) {
+// tighten lowers the greatest weight with multipliers, unless the heaviest graph obeys the constraints as it is.
+func (s *Solver) tighten(b *Bound, region Region, in []matrix.Entry, cutoff float64) {
 	allowed := s.problem.Constraints
 	tally, ok := allowed.TallyOf(append(matrix.PairsOf(b.MaxWeight.Chosen), region.In...))
 	if ok && tally.Complete() || s.problem.None() {

@@ -21,7 +21,6 @@ type Proof struct {
 	// Certificate states the problem, and holds the evidence for the lower bound.
 	Certificate *proof.Certificate
 	Nodes, Cuts int
-	Trace       []bound.TracePoint
 	Stop        bound.Stop
 
 	problem *problem.Problem
@@ -87,13 +86,13 @@ func (r *Proof) Try(ctx context.Context, argument bound.Bound, budget bound.Budg
 		return err
 	}
 	r.Best = outcome.Best
-	if outcome.Trace != nil {
+	grewTree := outcome.Nodes > 0
+	if grewTree {
 		r.Nodes = max(r.Nodes, outcome.Nodes)
 		r.Cuts = outcome.Cuts
 		r.Points = outcome.Points
-		r.Trace = outcome.Trace
 	}
-	if outcome.Trace != nil || outcome.Stop != bound.NotStopped {
+	if grewTree || outcome.Stop != bound.NotStopped {
 		r.Stop = outcome.Stop
 	}
 	slices.SortStableFunc(outcome.Claims, func(a, b bound.Claim) int { return cmp.Compare(b.LowerBound, a.LowerBound) })

@@ -83,17 +83,17 @@ var (
 	byLowRank   = step{Bound: lowrank.Bound{}, work: noWork}
 	byCuts      = step{Bound: cuts.Bound{}, work: cuttingWork}
 
-	byBranching        = step{Bound: branch.Bound{}, work: treeWork}
-	byBriefBranching   = step{Bound: branch.Bound{}, work: briefTreeWork}
-	byBranchingAtAll   = step{Bound: branch.Bound{}, work: treeWork, lastResort: true}
-	byBranchingIfClose = step{Bound: branch.Bound{}, work: treeWork, ifClose: true}
+	byBranching          = step{Bound: branch.Bound{}, work: treeWork}
+	byBriefBranching     = step{Bound: branch.Bound{}, work: briefTreeWork}
+	byBranchingIfNoBound = step{Bound: branch.Bound{}, work: treeWork, lastResort: true}
+	byBranchingIfClose   = step{Bound: branch.Bound{}, work: treeWork, ifClose: true}
 
 	byBlocks     = step{Bound: blocks.Bound{}, work: mainWork(1)}
 	byCompletion = step{Bound: completion.Bound{}, work: mainWork(3)} // its bound keeps rising with the work
 
 	// These follow a tree that was the likelier way.
-	byBlocksAside     = step{Bound: blocks.Bound{}, work: sideWork}
-	byCompletionAside = step{Bound: completion.Bound{}, work: sideWork}
+	byBriefBlocks     = step{Bound: blocks.Bound{}, work: sideWork}
+	byBriefCompletion = step{Bound: completion.Bound{}, work: sideWork}
 )
 
 // schedules is the one table that orders the arguments. The first row that fits a problem is taken.
@@ -121,7 +121,7 @@ var schedules = []struct {
 	// A ridge with many edges, as on real tables. The dense bound beats the tree's root, and takes less time.
 	{
 		func(s situation) bool { return s.hasManyEdgesUnderRidge() && s.strength == strong },
-		[]step{byForest, byDense, byBranchingIfClose, byCompletionAside},
+		[]step{byForest, byDense, byBranchingIfClose, byBriefCompletion},
 	},
 	{
 		func(s situation) bool { return s.hasManyEdgesUnderRidge() && (s.strength == weak || s.Nodes > 0) },
@@ -131,19 +131,19 @@ var schedules = []struct {
 	// A strong regularizer. Under a time limit the tree first gets a little, and at last all that is left.
 	{
 		func(s situation) bool { return s.strength == strong && s.boundDiagonal && s.Time > 0 },
-		[]step{byForest, byBlocks, byBriefBranching, byCompletionAside, byBranching},
+		[]step{byForest, byBlocks, byBriefBranching, byBriefCompletion, byBranching},
 	},
 	{
 		func(s situation) bool { return s.strength == strong && s.boundDiagonal },
-		[]step{byForest, byBlocks, byBranching, byCompletionAside},
+		[]step{byForest, byBlocks, byBranching, byBriefCompletion},
 	},
 	{
 		func(s situation) bool { return s.strength == strong && s.Time > 0 },
-		[]step{byDense, byBriefBranching, byForest, byBlocksAside, byCompletionAside, byBranching},
+		[]step{byDense, byBriefBranching, byForest, byBriefBlocks, byBriefCompletion, byBranching},
 	},
 	{
 		func(s situation) bool { return s.strength == strong },
-		[]step{byBranching, byForest, byBlocksAside, byDense, byCompletionAside},
+		[]step{byBranching, byForest, byBriefBlocks, byDense, byBriefCompletion},
 	},
 
 	// No regularizer.
@@ -167,11 +167,11 @@ var schedules = []struct {
 		func(s situation) bool {
 			return s.strength == veryWeak && s.limitedByWork() && s.Variables <= cheapVariables
 		},
-		[]step{byForest, byBlocks, byCompletion, byDense, byBranchingAtAll},
+		[]step{byForest, byBlocks, byCompletion, byDense, byBranchingIfNoBound},
 	},
 	{
 		func(s situation) bool { return s.strength == veryWeak && s.limitedByWork() },
-		[]step{byForest, byBlocks, byDense, byCompletion, byBranchingAtAll},
+		[]step{byForest, byBlocks, byDense, byCompletion, byBranchingIfNoBound},
 	},
 	{ // The tree would use up all the time.
 		func(s situation) bool { return s.Time > 0 && s.Variables > tinyVariables },

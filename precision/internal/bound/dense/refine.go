@@ -15,9 +15,9 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound/correction"
 )
 
-// mend takes further steps in which a part of each edge is corrected. It returns the best base matrix, and its bound
+// refine takes further steps in which a part of each edge is corrected. It returns the best base matrix, and its bound
 // on the graphs whose spectral radius is within the given one.
-func (a *ascent) mend(ctx context.Context, steps int, radius, cutoff float64) (proof.BaseMatrix, float64) {
+func (a *ascent) refine(ctx context.Context, steps int, radius, cutoff float64) (proof.BaseMatrix, float64) {
 	// The steps move the floor too, which they do not foresee, so they are shorter than the relaxation's.
 	const firstLength, shortening = 0.6, 0.5
 	best := newTriangle(a.S.N)
@@ -32,7 +32,7 @@ func (a *ascent) mend(ctx context.Context, steps int, radius, cutoff float64) (p
 			base.Kappa = a.cost.Kappa
 			base.MaxCorrection = a.cost.MaxCorrection
 		}
-		value := a.mendedValue()
+		value := a.correctedBound()
 		converged := value >= cutoff || value > bestValue && value-bestValue < leastProgress*(cutoff-value)
 		if value > bestValue || step == 0 {
 			bestValue = value
@@ -76,8 +76,8 @@ func (a *ascent) cheapestLimits(radius float64) (best correction.Cost) {
 	return best
 }
 
-// mendedValue is the bound of the present point, whose floor is the present units.
-func (a *ascent) mendedValue() float64 {
+// correctedBound is the bound of the present point, whose floor is the present units.
+func (a *ascent) correctedBound() float64 {
 	costs := a.free.Weighed(func(e matrix.Pair) matrix.Entry {
 		pair, _ := a.pair(e.I, e.J, 0, 0)
 		return matrix.Entry{Pair: e, Value: a.cost.Of(pair)}

@@ -23,8 +23,9 @@ type engine interface {
 	Estimate(steps int) (problem.Estimate, error)
 }
 
-// pricer tunes by EBIC without a path: EBIC has a price for an edge, so the search keeps the edges that are worth it.
-type pricer struct {
+// ebicSearch tunes by EBIC without a path: EBIC has a price for an edge, so the search keeps the edges that are worth
+// it.
+type ebicSearch struct {
 	*tuner
 	engine  engine
 	penalty problem.Penalty
@@ -32,15 +33,15 @@ type pricer struct {
 	best search.Point
 }
 
-// isPriced reports whether a pricer is faster than a walker. On the matrix-free path there is no other.
-func (t *tuner) isPriced() bool {
+// usesEBICSearch reports whether a pricer is faster than a walker. On the matrix-free path there is no other.
+func (t *tuner) usesEBICSearch() bool {
 	// Among fewer variables a walk takes a fraction of a second, and finds the best size to the single edge.
 	const fewVariables = 150
 	return t.Whole.IsMatrixFree() || len(t.Folds) == 0 && len(t.Edges) == 0 && t.Whole.Dim() > fewVariables
 }
 
 // moveTo sets the engine to a value, making and seeding it if there is none.
-func (r *pricer) moveTo(value float64) error {
+func (r *ebicSearch) moveTo(value float64) error {
 	penalty, err := r.Penalty(value)
 	if err != nil {
 		return err
@@ -63,12 +64,12 @@ func (r *pricer) moveTo(value float64) error {
 	return r.engine.SeedAbove(r.edgePenalty(), r.most)
 }
 
-func (r *pricer) try(value float64) (Candidate, error) {
+func (r *ebicSearch) try(value float64) (Candidate, error) {
 	if err := r.moveTo(value); err != nil {
 		return Candidate{}, err
 	}
 	if len(r.Edges) == 0 {
-		_, err := r.descend(r.priced(firstPrice), roughSteps)
+		_, err := r.descend(r.goalAt(firstPrice), roughSteps)
 		return r.candidate(r.best), err
 	}
 	bestBudget := 0
@@ -89,12 +90,12 @@ func (r *pricer) try(value float64) (Candidate, error) {
 	return c, nil
 }
 
-// priced is the goal at a multiple of EBIC's price.
-func (r *pricer) priced(multiple float64) anneal.Goal {
+// goalAt is the goal at a multiple of EBIC's price.
+func (r *ebicSearch) goalAt(multiple float64) anneal.Goal {
 	return anneal.Goal{Least: r.FewestEdges, Most: r.most, Price: multiple * r.edgePenalty()}
 }
 
-func (r *pricer) descend(goal anneal.Goal, steps int) (search.Point, error) {
+func (r *ebicSearch) descend(goal anneal.Goal, steps int) (search.Point, error) {
 	if err := r.engine.Annealer().Descend(goal); err != nil {
 		return search.Point{}, err
 	}
@@ -102,7 +103,7 @@ func (r *pricer) descend(goal anneal.Goal, steps int) (search.Point, error) {
 }
 
 // record scores the graph, which may be the best at this value.
-func (r *pricer) record(steps int) (search.Point, error) {
+func (r *ebicSearch) record(steps int) (search.Point, error) {
 	found, err := r.engine.Estimate(steps)
 	if err != nil {
 		return search.Point{}, err
@@ -128,12 +129,12 @@ const (
 )
 
 // refine anneals at the price, and then raises it. The steps also show in the path how flat the score is.
-func (r *pricer) refine(best Candidate) (Candidate, error) {
+func (r *ebicSearch) refine(best Candidate) (Candidate, error) {
 	// Where the higher price takes fewer than this share of the edges, they pay only together, and no single addition
 	// shows it. A search at a lower price then finds more of them.
 	const stuckShare, lowering, mostSearches = 0.012, 0.75, 3
-	if searcher, dense := r.engine.(*search.Searcher); dense && !searcher.Rugged() {
-		return r.walkerOf(searcher).refine(best)
+	if searcher, dense := r.engine.(*search.Searcher); dense && !searcher.HasNearTies() {
+		return r.newPathSearch(searcher).refine(best)
 	}
 	last := r.value
 	if err := r.moveTo(best.Value); err != nil {
@@ -160,7 +161,7 @@ func (r *pricer) refine(best Candidate) (Candidate, error) {
 	}
 	// Each step of a sketch takes seconds.
 	if !r.Whole.IsMatrixFree() && !r.outOfTime() {
-		if _, err := r.descend(r.priced(price*priceRatio*priceRatio), fairSteps); err != nil {
+		if _, err := r.descend(r.goalAt(price*priceRatio*priceRatio), fairSteps); err != nil {
 			return best, err
 		}
 	}
@@ -172,7 +173,7 @@ func (r *pricer) refine(best Candidate) (Candidate, error) {
 }
 
 // anneal searches at a multiple of EBIC's price, and descends at the next higher one.
-func (r *pricer) anneal(multiple float64) (annealed, pruned search.Point, err error) {
+func (r *ebicSearch) anneal(multiple float64) (annealed, pruned search.Point, err error) {
 	// The values that were tried before have done some of the search's work.
 	const shareOfSearch = 0.75
 	// The cooling leaves this share of the time for the steps after it.
@@ -181,13 +182,13 @@ func (r *pricer) anneal(multiple float64) (annealed, pruned search.Point, err er
 	if !r.Deadline.IsZero() {
 		effort.Deadline = r.Deadline.Add(-time.Until(r.Deadline) / spareDivisor)
 	}
-	if err := r.engine.Annealer().Search(r.priced(multiple), effort); err != nil {
+	if err := r.engine.Annealer().Search(r.goalAt(multiple), effort); err != nil {
 		return annealed, pruned, err
 	}
 	annealed, err = r.record(fairSteps)
 	if err != nil || r.outOfTime() {
 		return annealed, annealed, err
 	}
-	pruned, err = r.descend(r.priced(multiple*priceRatio), fairSteps)
+	pruned, err = r.descend(r.goalAt(multiple*priceRatio), fairSteps)
 	return annealed, pruned, err
 }

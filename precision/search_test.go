@@ -264,7 +264,8 @@ func TestLocalDropCostsAreNearThoseOfARefit(t *testing.T) {
 func TestADescentEndsWhereAnEdgeComesAndGoes(t *testing.T) {
 	problem := precision.Problem{Covariance: must(precision.CovarianceOf(testcov.WithFactors(60, 160, 40), 1)),
 		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 1}}
-	if best := must(precision.Tune(t.Context(), problem, precision.Tuning{Coarse: true}, 1)).Best; best.Edges == 0 {
+	tuned := must(precision.Tune(t.Context(), problem, precision.Tuning{Coarse: true}, precision.Settings{Threads: 1}))
+	if best := tuned.Best; best.Edges == 0 {
 		t.Errorf("the best model is %+v", best.Trial)
 	}
 }
