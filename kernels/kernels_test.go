@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -58,7 +59,7 @@ func exercise(w, s matrix.Dense) (out []float64) {
 		}
 	}
 
-	forward := NewForward(s, 0.1)
+	forward := NewForward(covariance.Dense{S: s}.Variances(), s.Row, 0.1)
 	forward.Start(0, []int{n - 1})
 	for range 4 {
 		out = append(out, forward.Step(), forward.Unexplained)

@@ -89,7 +89,7 @@ func (k native) best(values []float64, out []int) {
 }
 
 func (k native) project(f *Forward, step float64) {
-	C.call_project(k.set, doubles(f.basis), C.int64_t(f.s.N), C.int64_t(len(f.Chosen)), integers(f.rows),
+	C.call_project(k.set, doubles(f.basis), C.int64_t(len(f.total)), C.int64_t(len(f.weights)-1), integers(f.rows),
 		doubles(f.weights), C.double(step), doubles(f.residuals), doubles(f.variances), doubles(f.floors),
 		doubles(f.gains))
 }

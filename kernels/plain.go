@@ -81,7 +81,7 @@ func (plain) best(values []float64, out []int) {
 }
 
 func (plain) project(f *Forward, step float64) {
-	n, count := f.s.N, len(f.Chosen)
+	n, count := len(f.total), len(f.weights)-1
 	for c := range n {
 		q := 0.0
 		for a, weight := range f.weights {

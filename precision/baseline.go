@@ -9,6 +9,7 @@ import (
 	"github.com/thetacut/thetacut/cgo/highs"
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/baseline"
 	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
@@ -70,11 +71,7 @@ func BaselinePath(ctx context.Context, name string, c *Covariance, penalties []f
 		return nil, errs.Usage("the estimator %s has no penalty", name)
 	}
 	thetas, err := tune.PenaltyPath(ctx, c.checked, family, penalties, threadsOrAll(threads))
-	var estimates []Estimate
-	for _, theta := range thetas {
-		estimates = append(estimates, estimateOf(theta))
-	}
-	return estimates, err
+	return lists.Map(thetas, estimateOf), err
 }
 
 // familyOf returns nil for Diagonal.

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -13,11 +14,13 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/sparse"
 	"github.com/thetacut/thetacut/precision/internal/anneal"
+	"github.com/thetacut/thetacut/precision/internal/engine"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/feasible"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
+	"github.com/thetacut/thetacut/precision/internal/sketch"
 	"github.com/thetacut/thetacut/progress"
 )
 
@@ -141,20 +144,43 @@ func (f *finder) search() (problem.Estimate, error) {
 }
 
 func (f *finder) firstSearch() (problem.Estimate, error) {
-	s, allowed := f.searcher, f.problem.Constraints
-	var err error
-	switch {
-	case allowed.Structural():
-		return s.Constrained()
-	case f.start != nil:
-		err = s.Begin(f.start)
-	default:
-		err = s.SeedWithin(allowed.MaxEdges)
+	if f.problem.Constraints.Structural() {
+		return f.searcher.Constrained()
 	}
-	if err != nil {
+	if err := f.anneal(f.searcher); err != nil {
 		return problem.Estimate{}, err
 	}
-	return s.Best(anneal.Budget(allowed.MaxEdges), f.annealing)
+	return f.searcher.Estimate(search.FairSteps)
+}
+
+// anneal searches within the budget, from the given start or else from a seed.
+func (f *finder) anneal(e engine.Engine) (err error) {
+	k := f.problem.Constraints.MaxEdges
+	if f.start != nil {
+		err = e.Begin(f.start)
+	} else {
+		err = e.SeedWithin(k)
+	}
+	if err != nil {
+		return err
+	}
+	return e.Search(anneal.Budget(k), f.annealing)
+}
+
+// findMatrixFree is find on the matrix-free path.
+func (f *finder) findMatrixFree() problem.Estimate {
+	const averagedSweeps, work = 12, 3e9
+	var theta matrix.Sparse
+	if f.searched != nil {
+		theta = f.searched.sparse()
+	} else {
+		s := sketch.New(f.timed, f.problem, f.threads)
+		_ = f.anneal(s) // it fails only by being cut short, and its graph then still serves
+		theta = f.withinBudget(s.Theta(averagedSweeps))
+	}
+	debug.FreeOSMemory() // the sketch makes room for the sparse factor, which is as large
+	found, _ := f.fitSelected(theta, work)
+	return found
 }
 
 // salvage returns an allowed graph after the search was cut short.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/bound/schedule"
@@ -49,11 +50,7 @@ func (e Estimate) sparse() matrix.Sparse {
 
 // Graph lists the edges' ends.
 func (e Estimate) Graph() [][2]int {
-	graph := make([][2]int, len(e.Edges))
-	for at, edge := range e.Edges {
-		graph[at] = [2]int{edge.I, edge.J}
-	}
-	return graph
+	return lists.Map(e.Edges, func(edge Edge) [2]int { return [2]int{edge.I, edge.J} })
 }
 
 // PartialCorrelation returns the correlation of an edge's ends given all other variables.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/precision/internal/feasible"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/tune"
@@ -137,12 +138,8 @@ func Tune(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Tu
 	if err != nil {
 		return nil, explain(err)
 	}
-	tuned := &Tuned{Best: candidateOf(outcome.Best), Path: trialsOf(outcome.Path), Warnings: outcome.Warnings,
-		searched: outcome.Searched}
-	for _, c := range outcome.Candidates {
-		tuned.Candidates = append(tuned.Candidates, candidateOf(c))
-	}
-	return tuned, nil
+	return &Tuned{Candidates: lists.Map(outcome.Candidates, candidateOf), Best: candidateOf(outcome.Best),
+		Path: trialsOf(outcome.Path), Warnings: outcome.Warnings, searched: outcome.Searched}, nil
 }
 
 // tuningRequest finds the range of sizes that the constraints allow, and cuts the grid to it.

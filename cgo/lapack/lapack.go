@@ -82,8 +82,13 @@ func Cholesky(a matrix.Dense) (logDet float64, ok bool) {
 	if C.LAPACKE_dpotrf_work(C.LAPACK_COL_MAJOR, 'L', n, square(a), n) != 0 {
 		return 0, false
 	}
-	for i := range a.N {
-		logDet += 2 * math.Log(a.At(i, i))
+	return logDetOf(a)
+}
+
+// logDetOf returns log det UᵀU for a factor U, and whether that is finite.
+func logDetOf(factor matrix.Dense) (logDet float64, ok bool) {
+	for i := range factor.N {
+		logDet += 2 * math.Log(factor.At(i, i))
 	}
 	return logDet, !math.IsNaN(logDet) && !math.IsInf(logDet, 0)
 }

@@ -7,8 +7,6 @@ package lapack
 import "C"
 
 import (
-	"math"
-
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
 )
@@ -64,10 +62,7 @@ func CholeskyByPanels(a matrix.Dense, threads int) (logDet float64, ok bool) {
 			}
 		})
 	}
-	for i := range a.N {
-		logDet += 2 * math.Log(a.At(i, i))
-	}
-	return logDet, !math.IsNaN(logDet) && !math.IsInf(logDet, 0)
+	return logDetOf(a)
 }
 
 // InvertFactor overwrites a factor U from Cholesky with the upper triangle of (UᵀU)⁻¹. It may spoil the lower one.

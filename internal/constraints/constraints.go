@@ -176,6 +176,16 @@ func (l *Set) Free() matrix.PairSet {
 	return free
 }
 
+// ForbiddenPartners lists, for each vertex, the others to which Forbid denies it an edge.
+func (l *Set) ForbiddenPartners() [][]int {
+	partners := make([][]int, l.P)
+	for _, e := range l.forbidden {
+		partners[e.I] = append(partners[e.I], e.J)
+		partners[e.J] = append(partners[e.J], e.I)
+	}
+	return partners
+}
+
 // Admits reports whether a graph, which lists no pair twice, obeys every constraint.
 func (l *Set) Admits(graph []matrix.Pair) bool {
 	tally, ok := l.TallyOf(graph)

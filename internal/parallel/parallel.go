@@ -24,6 +24,16 @@ func For(threads, count int, do func(worker, item int)) {
 	group.Wait()
 }
 
+// ForSmall is For for items that take about a microsecond. It hands them out in chunks, which costs less.
+func ForSmall(threads, count int, do func(worker, item int)) {
+	const chunk = 32
+	For(threads, (count+chunk-1)/chunk, func(worker, at int) {
+		for item := at * chunk; item < min(count, (at+1)*chunk); item++ {
+			do(worker, item)
+		}
+	})
+}
+
 // Try is For for work that can fail. It starts nothing new after a failure,
 // and returns the error of the first item that failed.
 func Try(threads, count int, do func(item int) error) error {

@@ -80,15 +80,11 @@ func New(ctx context.Context, p *problem.Problem, model Model, threads int) *Ann
 	// With fewer variables for each thread, a pass is over before a thread has woken.
 	const variablesPerThread = 150
 	a := &Annealer{ctx: ctx, problem: p, model: model, graph: model.Graph(), similar: model.Similar(ctx), lossRatio: 1,
-		neighbourhoods: make([]neighbourhood, n), partners: make([][]int, n), forbidden: make([][]int, n),
-		proposals: make([]proposals, n), busy: make([]bool, n),
+		neighbourhoods: make([]neighbourhood, n), partners: make([][]int, n),
+		forbidden: p.Constraints.ForbiddenPartners(), proposals: make([]proposals, n), busy: make([]bool, n),
 		workers: make([]worker, max(1, min(threads, n/variablesPerThread)))}
 	for at := range a.workers {
 		a.workers[at].Annealer = a
-	}
-	for _, e := range p.Constraints.Forbid {
-		a.forbidden[e[0]] = append(a.forbidden[e[0]], e[1])
-		a.forbidden[e[1]] = append(a.forbidden[e[1]], e[0])
 	}
 	for i, similar := range a.similar {
 		a.partners[i] = append(a.partners[i], similar[:min(keptPartners, len(similar))]...)
@@ -99,15 +95,10 @@ func New(ctx context.Context, p *problem.Problem, model Model, threads int) *Ann
 // SetProblem changes the regularizer. The caller changes the model's.
 func (a *Annealer) SetProblem(p *problem.Problem) { a.problem = p }
 
-// eachVariable visits the variables in parallel chunks, until ctx ends.
+// eachVariable visits the variables in parallel, until ctx ends.
 func (a *Annealer) eachVariable(visit func(w *worker, i int)) {
-	const chunk = 32 // variables, so that taking one costs little beside its work
-	n := len(a.proposals)
-	parallel.For(len(a.workers), (n+chunk-1)/chunk, func(id, item int) {
-		if a.ctx.Err() != nil {
-			return
-		}
-		for i := item * chunk; i < min(n, (item+1)*chunk); i++ {
+	parallel.ForSmall(len(a.workers), len(a.proposals), func(id, i int) {
+		if a.ctx.Err() == nil {
 			visit(&a.workers[id], i)
 		}
 	})

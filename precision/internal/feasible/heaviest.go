@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/highs"
 	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -46,15 +47,14 @@ func Heaviest(ctx context.Context, l *constraints.Set, weights []matrix.Entry) (
 	return nil, err
 }
 
+func weightless(e matrix.Pair) matrix.Entry { return matrix.Entry{Pair: e} }
+
 func plainlyImpossible(l *constraints.Set) bool {
 	allowed := l.Allowed()
 	if slices.ContainsFunc(l.Required, func(e matrix.Pair) bool { return !allowed.Has(e) }) {
 		return true
 	}
-	var in []matrix.Entry
-	for _, e := range l.Required {
-		in = append(in, matrix.Entry{Pair: e})
-	}
+	in := lists.Map(l.Required, weightless)
 	allowed.Remove(l.Required...)
 	free := func(yield func(matrix.Entry) bool) {
 		for e := range allowed.All() {
@@ -119,10 +119,7 @@ func solveOverAllPairs(ctx context.Context, l *constraints.Set) ([]matrix.Pair, 
 	if free.Len() > mostPairs {
 		return nil, ErrUndecided
 	}
-	var all []matrix.Entry
-	for e := range free.All() {
-		all = append(all, matrix.Entry{Pair: e})
-	}
+	all := slices.Collect(free.Weighed(weightless))
 	return solve(ctx, l, all, fewestNodes+nodePairs/(len(all)+pairsPerEmptyNode))
 }
 

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/problem"
@@ -20,10 +22,8 @@ type quasiNewton struct {
 	w         matrix.Dense
 	objective float64
 	gradient  []float64
-	history   []secant
+	history   history
 }
-
-type secant struct{ step, change []float64 }
 
 func fitChordalLBFGS(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	// Checking the duality gap takes the dense inverse, which the steps avoid.
@@ -69,55 +69,43 @@ func (q *quasiNewton) direction() []float64 {
 		}
 		return x
 	}
-	var usable []secant
+	var usable history
 	for _, s := range q.history {
-		s = (secant{masked(s.step), masked(s.change)})
+		s = secant{masked(s.step), masked(s.change)}
 		if dot(s.step, s.change) > 0 {
 			usable = append(usable, s)
 		}
 	}
-	d := masked(q.gradient)
-	weights := make([]float64, len(usable))
-	for at, s := range slices.Backward(usable) {
-		weights[at] = dot(s.step, d) / dot(s.step, s.change)
-		axpy(d, -weights[at], s.change)
-	}
-	for at, v := range q.variables {
-		d[at] /= v.curvature(q.w)
-	}
-	for at, s := range usable {
-		axpy(d, weights[at]-dot(s.change, d)/dot(s.step, s.change), s.step)
-	}
-	return d
+	return usable.solve(masked(q.gradient), func(d []float64) []float64 {
+		for at, v := range q.variables {
+			d[at] /= v.curvature(q.w)
+		}
+		return d
+	})
 }
 
-// advance backtracks along the projection of −d, and reports whether it found a better point.
+// advance backtracks along −d, projected onto the bounds, and reports whether it found a better point.
 func (q *quasiNewton) advance(d []float64) bool {
-	// The usual length of L-BFGS's history, at the upper end since a step costs far more than the recursion.
-	const memory = 20
-	// A direction that gains nothing at this length is spoilt, and the history is dropped.
-	const shortest = 1e-8
 	origin := valuesOf(q.variables)
-	step := make([]float64, len(d))
-	for length := 1.0; length > shortest; length /= 2 {
-		for at, v := range q.variables {
-			*v.value = v.clip(origin[at] - length*d[at])
-			step[at] = *v.value - origin[at]
-		}
+	moved := chordalLineSearch.backtrack(func(length float64) bool {
+		moveFrom(q.variables, origin, -length, d)
+		step := valuesOf(q.variables)
+		floats.Sub(step, origin)
 		objective, gradient := q.evaluate()
-		// By convexity a step that still points downhill at its end has gained, even if rounding hides it.
 		slope := dot(q.gradient, step)
-		if gradient != nil && slope < 0 && (objective < q.objective+armijo*slope || dot(gradient, step) < 0) {
-			change := slices.Clone(gradient)
-			axpy(change, -1, q.gradient)
-			q.history = append(q.history[max(0, len(q.history)+1-memory):], secant{step, change})
+		// By convexity, a step that still points downhill at its end has lowered the objective, even if rounding hides
+		// it.
+		accepted := gradient != nil && slope < 0 && (objective < q.objective+armijo*slope || dot(gradient, step) < 0)
+		if accepted {
+			change := floats.SubTo(make([]float64, len(d)), gradient, q.gradient)
+			q.history = q.history.with(secant{step, change}, chordalMemory)
 			q.objective, q.gradient = objective, gradient
-			return true
 		}
+		return accepted
+	})
+	if !moved {
+		setValues(q.variables, origin)
+		q.evaluate()
 	}
-	for at, v := range q.variables {
-		*v.value = origin[at]
-	}
-	q.evaluate()
-	return false
+	return moved
 }

@@ -121,33 +121,21 @@ func (n *newton) solve(free []int, gradient []float64) []float64 {
 	return move
 }
 
-// advance backtracks along the step.
-func (n *newton) advance(objective, decrement float64) (float64, bool) {
-	// A gain below `rounding` may not show in the objective, and a step below `shortest` is no progress.
-	const rounding, shortest = 1e-6, 1e-9
+// advance backtracks along the step. It returns the new objective, and whether it found a better point.
+func (n *newton) advance(objective, decrement float64) (next float64, moved bool) {
+	// A smaller gain may be lost in rounding. So near the optimum, self-concordance ensures that the full step is safe.
+	const rounding = 1e-6
 	origin := valuesOf(n.variables)
-	for length := 1.0; length > shortest; length /= 2 {
-		for at, v := range n.variables {
-			*v.value = v.clip(origin[at] + length*n.step[at])
-		}
-		// Near the optimum the gain is lost in rounding, and self-concordance vouches for the full step.
-		next := n.evaluate()
-		if next <= objective-armijo*length*decrement || decrement < rounding && next < objective+rounding {
-			return next, true
-		}
+	moved = newtonLineSearch.backtrack(func(length float64) bool {
+		moveFrom(n.variables, origin, length, n.step)
+		next = n.evaluate()
+		return next <= objective-armijo*length*decrement || decrement < rounding && next < objective+rounding
+	})
+	if !moved {
+		setValues(n.variables, origin)
+		return objective, false
 	}
-	for at, v := range n.variables {
-		*v.value = origin[at]
-	}
-	return objective, false
-}
-
-func valuesOf(variables []variable) []float64 {
-	values := make([]float64, len(variables))
-	for at, v := range variables {
-		values[at] = *v.value
-	}
-	return values
+	return next, true
 }
 
 // dependence reports the variables whose precision has run away, if any.

@@ -23,7 +23,7 @@ type selectedFit struct {
 
 	x, gradient []float64
 	objective   float64
-	history     []secant
+	history     history
 	// scale is that of the preconditioner.
 	scale          float64
 	preconditioner *preconditioner
@@ -137,35 +137,26 @@ func (f *selectedFit) direction() []float64 {
 	}
 	f.gradient = gradient
 
-	d := slices.Clone(gradient)
-	weights := make([]float64, len(f.history))
-	for at, s := range slices.Backward(f.history) {
-		weights[at] = floats.Dot(s.step, d) / floats.Dot(s.step, s.change)
-		floats.AddScaled(d, -weights[at], s.change)
-	}
-	d = f.preconditioner.times(d)
-	floats.Scale(f.scale, d)
-	for at, s := range f.history {
-		floats.AddScaled(d, weights[at]-floats.Dot(s.change, d)/floats.Dot(s.step, s.change), s.step)
-	}
-	return d
+	return f.history.solve(gradient, func(d []float64) []float64 {
+		d = f.preconditioner.times(d)
+		floats.Scale(f.scale, d)
+		return d
+	})
 }
 
 // advance backtracks along −d, and reports whether it found a better point.
 func (f *selectedFit) advance(d []float64) bool {
-	// A step that leaves the cone is usually far too long, and a failed factorization is costly.
-	const memory, backtrack, shortest = 15, 0.3, 1e-6
 	slope := floats.Dot(d, f.gradient)
 	next := make([]float64, len(d))
-	for length := 1.0; length > shortest; length *= backtrack {
+	return selectedLineSearch.backtrack(func(length float64) bool {
 		objective := f.evaluate(floats.AddScaledTo(next, f.x, -length, d))
-		if objective < f.objective-armijo*length*slope {
+		accepted := objective < f.objective-armijo*length*slope
+		if accepted {
 			floats.Scale(-length, d)
-			f.history = append(f.history[max(0, len(f.history)+1-memory):],
-				secant{step: d, change: make([]float64, len(d))})
+			// The next call of direction fills in the change of the gradient.
+			f.history = f.history.with(secant{step: d, change: make([]float64, len(d))}, selectedMemory)
 			f.x, f.objective = next, objective
-			return true
 		}
-	}
-	return false
+		return accepted
+	})
 }

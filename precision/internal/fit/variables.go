@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
@@ -25,6 +26,23 @@ func variablesOf(p *problem.Problem, theta matrix.Sparse) []variable {
 		list = append(list, variable{e.I, e.J, &theta.Edges[at].Value, 2, p.Ridge(e.I, e.J), p.Bound(e.I, e.J)})
 	}
 	return list
+}
+
+func valuesOf(variables []variable) []float64 {
+	return lists.Map(variables, func(v variable) float64 { return *v.value })
+}
+
+func setValues(variables []variable, values []float64) {
+	for at, v := range variables {
+		*v.value = values[at]
+	}
+}
+
+// moveFrom sets the variables to origin + length·direction, within their bounds.
+func moveFrom(variables []variable, origin []float64, length float64, direction []float64) {
+	for at, v := range variables {
+		*v.value = v.clip(origin[at] + length*direction[at])
+	}
 }
 
 func (v variable) gradient(s, w matrix.Dense) float64 {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -32,7 +33,7 @@ func Fit(root [][]float64, theta Times, count int) Factors {
 		return Factors{}
 	}
 	p := len(root[0])
-	vectors := products(root, each(root, theta))
+	vectors := products(root, lists.Map(root, theta))
 	values, _ := lapack.Eigen(vectors) // it converges for any finite matrix that occurs in practice
 	var f Factors
 	for place := len(root) - 1; len(f.Loadings) < count; place-- {
@@ -73,7 +74,7 @@ func Start(root [][]float64, variances []float64, gamma float64, count int) (f F
 
 // Scores returns each factor's expected value in each sample.
 func (f Factors) Scores(samples covariance.Samples) [][]float64 {
-	return each(f.weights, samples.Combine)
+	return lists.Map(f.weights, samples.Combine)
 }
 
 // Residual returns S − LLᵀ for the S that the factors were fitted to. If that was held as samples, so is this.
@@ -103,7 +104,7 @@ func Gain(root [][]float64, theta Times, loadings [][]float64) float64 {
 	if count == 0 {
 		return 0
 	}
-	weighted := each(loadings, theta)
+	weighted := lists.Map(loadings, theta)
 	c := products(loadings, weighted)
 	for a := range count {
 		c.Set(a, a, c.At(a, a)+1)
@@ -124,12 +125,4 @@ func products(a, b [][]float64) matrix.Dense {
 	out := matrix.NewDense(len(a))
 	lapack.Products(1, slices.Concat(a...), slices.Concat(b...), len(a[0]), out.Data)
 	return out
-}
-
-func each(vectors [][]float64, of func([]float64) []float64) [][]float64 {
-	results := make([][]float64, len(vectors))
-	for at, v := range vectors {
-		results[at] = of(v)
-	}
-	return results
 }

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/testcov"
 )
 
@@ -31,7 +32,7 @@ func TestNoOtherLoadingsGainMore(t *testing.T) {
 		}
 		best := Gain(root, chain, f.Loadings)
 		rng := rand.New(rand.NewPCG(seed, 1))
-		moved := each(f.Loadings, slices.Clone)
+		moved := lists.Map(f.Loadings, slices.Clone)
 		for _, loadings := range moved {
 			loadings[rng.IntN(p)] += 0.05 * rng.NormFloat64()
 		}

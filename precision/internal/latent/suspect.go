@@ -9,7 +9,9 @@ import (
 
 	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/kernels"
 )
 
 // components is how many principal components stand in for the factors.
@@ -79,7 +81,7 @@ func newCorrelations(s covariance.Matrix) *correlations {
 	}
 	for range steps {
 		c.directions = orthonormal(c.images)
-		c.images = each(c.directions, c.times)
+		c.images = lists.Map(c.directions, c.times)
 	}
 	return c
 }
@@ -117,77 +119,38 @@ func (c *correlations) row(i int) []float64 {
 	return row
 }
 
-// regression is a forward selection for one variable, by steps of a pivoted Cholesky factorization.
-type regression struct {
-	target int
-	// covariances with the target, and variances, are given what has been chosen. factor has a row for each choice.
-	covariances, variances []float64
-	factor                 [][]float64
-}
-
-// leastVariance is where a variable counts as determined by those chosen.
-const leastVariance = 1e-8
-
 // regress returns the EBIC of a variable's regression on its best neighbours, perhaps after the components.
 func (c *correlations) regress(i, n int, withComponents bool) float64 {
-	// A regression with fewer samples for each predictor fits noise, and hardly a gene has more neighbours.
-	const samplesPerStep, mostSteps = 4, 40
+	// A variable with less of its variance left is determined by its predictors.
+	const leastVariance = 1e-8
 	p, samples := len(c.scale), float64(n)
-	r := regression{target: i, covariances: c.row(i), variances: slices.Repeat([]float64{1}, p)}
+	forward := kernels.NewForward(slices.Repeat([]float64{1}, p), c.row, 0)
+	forward.Start(i, nil)
 	penalty := 0.0
 	if withComponents {
-		r.takeComponents(c)
+		c.includeComponents(forward, i)
 		penalty = components * math.Log(samples)
 	}
 	price := math.Log(samples) + 2*math.Log(float64(p))
-	for range min(n/samplesPerStep, mostSteps) {
-		best, explained := r.bestNeighbour()
-		if r.variances[i] <= leastVariance || -samples*math.Log1p(-min(1, explained/r.variances[i])) <= price {
+	unexplained := forward.Unexplained
+	for len(forward.Chosen) < kernels.MostPredictors(n) && unexplained > leastVariance {
+		share := forward.Step()
+		if -samples*math.Log1p(-min(1, share)) <= price {
 			break
 		}
-		row := c.row(best)
-		for _, earlier := range r.factor {
-			floats.AddScaled(row, -earlier[best], earlier)
-		}
-		floats.Scale(1/math.Sqrt(r.variances[best]), row)
-		r.take(row)
+		unexplained = forward.Unexplained
 		penalty += price
 	}
-	return samples*math.Log(max(leastVariance, r.variances[i])) + penalty
+	return samples*math.Log(max(leastVariance, unexplained)) + penalty
 }
 
-// takeComponents leaves the target's own part out of them, since that would predict it for nothing.
-func (r *regression) takeComponents(c *correlations) {
-	own := slices.Clone(r.covariances)
+// includeComponents adds the components as predictors of variable i.
+// It takes i's own term out of each, since otherwise the variable would predict itself.
+func (c *correlations) includeComponents(forward *kernels.Forward, i int) {
+	own := c.row(i)
 	for a, direction := range c.directions {
 		weights := slices.Clone(direction)
-		weights[r.target] = 0
-		row := floats.AddScaledTo(make([]float64, len(own)), c.images[a], -direction[r.target], own)
-		for _, earlier := range r.factor {
-			floats.AddScaled(row, -floats.Dot(earlier, weights), earlier)
-		}
-		if variance := floats.Dot(row, weights); variance > leastVariance {
-			floats.Scale(1/math.Sqrt(variance), row)
-			r.take(row)
-		}
+		weights[i] = 0
+		forward.Include(weights, floats.AddScaledTo(make([]float64, len(own)), c.images[a], -direction[i], own))
 	}
-}
-
-// take conditions on a predictor of unit variance that is uncorrelated with the earlier ones, given its covariances.
-func (r *regression) take(row []float64) {
-	floats.AddScaled(r.covariances, -row[r.target], row)
-	for j, v := range row {
-		r.variances[j] -= v * v
-	}
-	r.factor = append(r.factor, row)
-}
-
-// bestNeighbour returns the variable that would explain most of the target's variance, and how much.
-func (r *regression) bestNeighbour() (best int, explained float64) {
-	for j, v := range r.covariances {
-		if j != r.target && r.variances[j] > leastVariance && v*v > explained*r.variances[j] {
-			best, explained = j, v*v/r.variances[j]
-		}
-	}
-	return best, explained
 }

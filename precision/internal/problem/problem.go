@@ -2,6 +2,7 @@
 package problem
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -170,6 +171,9 @@ type NoEstimate struct{ Variables []int }
 func (e *NoEstimate) Error() string {
 	return fmt.Sprintf("no estimate exists: variables %v are linearly dependent", e.Variables)
 }
+
+// IsNoEstimate reports whether an error is a *NoEstimate.
+func IsNoEstimate(err error) bool { return errors.As(err, new(*NoEstimate)) }
 
 // Divergence is the size of θᵢᵢ·Sᵢᵢ at which a variable counts as determined by its neighbours.
 const Divergence = 1e9

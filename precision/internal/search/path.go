@@ -1,7 +1,6 @@
 package search
 
 import (
-	"errors"
 	"math"
 	"slices"
 
@@ -88,8 +87,7 @@ func (p *Path) scanAround(step int) error {
 	at := p.Best
 	for misses, stride := 0, step; misses < mostMisses && at.Edges < p.Most && !p.OutOfTime(); {
 		next, err := p.visit(at.Edges + stride)
-		var dependent *problem.NoEstimate
-		if errors.As(err, &dependent) {
+		if problem.IsNoEstimate(err) {
 			// The samples support no more edges.
 			p.Most, at = at.Edges, p.Best
 			for fold, s := range p.Searchers {
@@ -134,7 +132,12 @@ func (p *Path) visit(k int) (Point, error) {
 
 // At searches at exactly k edges and scores the result.
 func (p *Path) At(k int) (Point, error) {
-	return p.record(func(s *Searcher) (problem.Estimate, error) { return s.Best(anneal.Budget(k), anneal.Effort{}) })
+	return p.record(func(s *Searcher) (problem.Estimate, error) {
+		if err := s.Search(anneal.Budget(k), anneal.Effort{}); err != nil {
+			return problem.Estimate{}, err
+		}
+		return s.Estimate(FairSteps)
+	})
 }
 
 func (p *Path) record(move func(*Searcher) (problem.Estimate, error)) (Point, error) {

@@ -1,7 +1,6 @@
 package search
 
 import (
-	"errors"
 	"math/rand/v2"
 	"slices"
 
@@ -123,8 +122,7 @@ func (p *polisher) has(e matrix.Pair) bool { return p.Rows.Neighbour(e.I, e.J) !
 // forced.
 func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
 	found, ok, err := p.change(entering, leaving)
-	var dependent *problem.NoEstimate
-	if errors.As(err, &dependent) {
+	if problem.IsNoEstimate(err) {
 		p.Rows.Restart(p.current.Theta)
 		return nil
 	}

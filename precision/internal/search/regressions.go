@@ -16,8 +16,9 @@ import (
 func (s *Searcher) rankByRegression(steps int, leastGain float64) []matrix.Entry {
 	p, n := s.problem, s.problem.S.N
 	regressors := make([]regressor, s.Rows.Threads())
+	variances, ridge := p.Entries().Variances(), p.Ridge(0, 1)
 	for at := range regressors {
-		regressors[at] = regressor{s: p.S, ridge: p.Ridge(0, 1), forward: kernels.NewForward(p.S, p.Ridge(0, 1))}
+		regressors[at] = regressor{s: p.S, ridge: ridge, forward: kernels.NewForward(variances, p.S.Row, ridge)}
 	}
 	sides := make([][]matrix.Entry, n)
 	s.scorer.eachVertex(func(worker, i int) {

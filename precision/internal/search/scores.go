@@ -39,27 +39,17 @@ type scorer struct {
 
 func newScorer(rows *fit.RowSolver, width int) *scorer {
 	n := rows.W.N
-	s := &scorer{rows: rows, neighbourhoods: make([]neighbourhood, n), forbidden: make([][]int, n),
-		variances: make([]float64, n), width: width}
+	s := &scorer{rows: rows, neighbourhoods: make([]neighbourhood, n), variances: make([]float64, n),
+		forbidden: rows.Problem.Constraints.ForbiddenPartners(), width: width}
 	for range rows.Threads() {
 		s.scratch = append(s.scratch, make([]float64, n))
-	}
-	for _, e := range rows.Problem.Constraints.Forbid {
-		s.forbidden[e[0]] = append(s.forbidden[e[0]], e[1])
-		s.forbidden[e[1]] = append(s.forbidden[e[1]], e[0])
 	}
 	return s
 }
 
-// eachVertex visits the vertices in parallel chunks.
+// eachVertex visits the vertices in parallel.
 func (s *scorer) eachVertex(visit func(worker, i int)) {
-	const chunk = 32 // vertices, so that taking one costs little beside its work
-	n := len(s.neighbourhoods)
-	parallel.For(s.rows.Threads(), (n+chunk-1)/chunk, func(worker, item int) {
-		for i := item * chunk; i < min(n, (item+1)*chunk); i++ {
-			visit(worker, i)
-		}
-	})
+	parallel.ForSmall(s.rows.Threads(), len(s.neighbourhoods), visit)
 }
 
 // whiten brings vertex i's neighbourhood up to date.
@@ -140,7 +130,7 @@ func (s *scorer) candidates() []matrix.Entry {
 	clear(s.scores)
 	s.eachVertex(func(worker, i int) {
 		for at, j := range s.neighbourhoods[i].shortlist {
-			if j > i || !s.lists(j, i) {
+			if j > i || !s.hasShortlisted(j, i) {
 				e := matrix.NewPair(i, j)
 				s.scores[i*s.width+at] = matrix.Entry{Pair: e, Value: s.gain(e, s.scratch[worker])}
 			}
@@ -158,7 +148,9 @@ func (s *scorer) candidates() []matrix.Entry {
 // negligibleGain is what rounding alone can seem to gain.
 const negligibleGain = 1e-14
 
-func (s *scorer) lists(i, j int) bool { return slices.Contains(s.neighbourhoods[i].shortlist, j) }
+func (s *scorer) hasShortlisted(i, j int) bool {
+	return slices.Contains(s.neighbourhoods[i].shortlist, j)
+}
 
 // varianceGiven returns the variance of j given i's neighbours.
 func (s *scorer) varianceGiven(i, j int, scratch []float64) float64 {

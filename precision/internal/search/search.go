@@ -4,7 +4,6 @@ package search
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"github.com/thetacut/thetacut/internal/matrix"
@@ -198,20 +197,19 @@ func (s *Searcher) SetGraph(theta matrix.Sparse) error {
 	return s.refitRoughly()
 }
 
-// Best returns the best graph for the goal that it finds from the current one, fairly fitted.
-func (s *Searcher) Best(goal anneal.Goal, effort anneal.Effort) (problem.Estimate, error) {
+// Search anneals the graph towards the goal.
+func (s *Searcher) Search(goal anneal.Goal, effort anneal.Effort) error {
 	err := s.Annealer().Search(goal, effort)
-	var dependent *problem.NoEstimate
-	if errors.As(err, &dependent) && s.Rows.Edges() > goal.Most {
-		// Perhaps only the start's surplus was too much for the samples.
-		s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
-		err = s.Annealer().Search(goal, anneal.Effort{})
+	if problem.IsNoEstimate(err) && s.Rows.Edges() > goal.Most {
+		// The samples may support the goal's edges, though not the surplus edges of the start.
+		s.reset()
+		return s.Annealer().Search(goal, anneal.Effort{})
 	}
-	if err != nil {
-		return problem.Estimate{}, err
-	}
-	return s.Estimate(FairSteps)
+	return err
 }
+
+// reset forgets all edges but the required ones.
+func (s *Searcher) reset() { s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required)) }
 
 // Finish fits a graph near the current one to the given duality gap.
 func (s *Searcher) Finish(found problem.Estimate, gap float64) (problem.Estimate, error) {

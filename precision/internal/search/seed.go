@@ -1,9 +1,8 @@
 package search
 
 import (
-	"errors"
-
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/kernels"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
@@ -25,9 +24,8 @@ func (s *Searcher) SeedWithin(k int) error {
 		return err
 	}
 	err := s.trim(k)
-	var dependent *problem.NoEstimate
-	if errors.As(err, &dependent) {
-		s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
+	if problem.IsNoEstimate(err) {
+		s.reset()
 		return nil
 	}
 	return err
@@ -49,7 +47,7 @@ func (s *Searcher) trim(k int) error {
 
 // Reseed forgets the graph and seeds it afresh.
 func (s *Searcher) Reseed(k int) error {
-	s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
+	s.reset()
 	return s.Seed(k)
 }
 
@@ -65,10 +63,9 @@ func (s *Searcher) adopt(edges []matrix.Entry) error {
 		s.Rows.Add(matrix.Entry{Pair: e.Pair})
 	}
 	_, err := s.Rows.Refit(s.ctx, roughTolerance, 2*roughSweeps)
-	var dependent *problem.NoEstimate
-	if errors.As(err, &dependent) {
+	if problem.IsNoEstimate(err) {
 		// Growth will tell whether so many edges are needed.
-		s.Rows.Restart(s.problem.Unfitted(s.problem.Constraints.Required))
+		s.reset()
 		return nil
 	}
 	return err
@@ -91,14 +88,11 @@ func (s *Searcher) SeedAbove(leastGain float64, most int) error {
 		return nil
 	}
 	const (
-		// A regression with fewer samples for each predictor fits noise, and hardly a gene has more neighbours.
-		samplesPerStep, mostSteps = 4, 60
 		// One end sees only part of a pair's gain, so both limits lie below leastGain: where a regression stops, and
 		// what is added.
 		stopShare, addShare = 0.6, 0.8
 	)
-	ranked := s.rankByRegression(max(1, min(s.problem.Covariance.Effective/samplesPerStep, mostSteps)),
-		stopShare*leastGain)
+	ranked := s.rankByRegression(kernels.MostPredictors(s.problem.Covariance.Effective), stopShare*leastGain)
 	count := 0
 	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > addShare*leastGain {
 		count++

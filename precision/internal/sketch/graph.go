@@ -4,12 +4,21 @@ import (
 	"math"
 
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/anneal"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Seed adds a forest of the most correlated pairs, up to k edges in all.
 func (s *Sketch) Seed(k int) error { return s.SeedAbove(0, k) }
+
+// SeedWithin is Seed, which adds no surplus edges.
+func (s *Sketch) SeedWithin(k int) error { return s.Seed(k) }
+
+// Search anneals the graph towards the goal.
+func (s *Sketch) Search(goal anneal.Goal, effort anneal.Effort) error {
+	return s.Annealer().Search(goal, effort)
+}
 
 // SeedAbove is Seed with only the pairs that gain more than leastGain by themselves.
 func (s *Sketch) SeedAbove(leastGain float64, most int) error {

@@ -24,14 +24,9 @@ type rowSolver struct {
 
 // Sweep implements anneal.Model. A row reads only its neighbours' vectors, so rows of one colour are solved together.
 func (s *Sketch) Sweep(ctx context.Context) error {
-	const chunk = 32 // rows, so that taking one costs little beside its work
 	s.sweeps++
 	for _, rows := range s.colours() {
-		parallel.For(s.threads, (len(rows)+chunk-1)/chunk, func(worker, item int) {
-			for _, i := range rows[item*chunk : min(len(rows), (item+1)*chunk)] {
-				s.rows[worker].solve(s, i)
-			}
-		})
+		parallel.ForSmall(s.threads, len(rows), func(worker, at int) { s.rows[worker].solve(s, rows[at]) })
 	}
 	return ctx.Err()
 }

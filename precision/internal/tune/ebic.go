@@ -5,29 +5,17 @@ import (
 	"slices"
 	"time"
 
-	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/anneal"
+	"github.com/thetacut/thetacut/precision/internal/engine"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
-	"github.com/thetacut/thetacut/precision/internal/sketch"
 )
-
-// engine is a graph under search, on the dense path or the matrix-free one.
-type engine interface {
-	Annealer() *anneal.Annealer
-	SetPenalty(problem.Penalty)
-	SetGraph(matrix.Sparse) error
-	Seed(k int) error
-	SeedAbove(leastGain float64, most int) error
-	// Estimate fits the graph well enough to score it, within so many steps if it works from the sparse factor.
-	Estimate(steps int) (problem.Estimate, error)
-}
 
 // ebicSearch tunes by EBIC without a path: EBIC has a price for an edge, so the search keeps the edges that are worth
 // it.
 type ebicSearch struct {
 	*tuner
-	engine  engine
+	engine  engine.Engine
 	penalty problem.Penalty
 	// best is the best point at the present value.
 	best search.Point
@@ -53,11 +41,7 @@ func (r *ebicSearch) moveTo(value float64) error {
 		return nil
 	}
 	p := problem.New(r.Whole, penalty, r.Pairs.Resolve(r.Whole.Dim(), math.MaxInt32))
-	if p.IsMatrixFree() {
-		r.engine = sketch.New(r.ctx, p, r.Threads)
-	} else {
-		r.engine = search.New(r.ctx, p, r.Threads)
-	}
+	r.engine = engine.New(r.ctx, p, r.Threads)
 	if len(r.Edges) > 0 {
 		return r.engine.Seed(r.Edges[len(r.Edges)-1])
 	}
@@ -74,7 +58,7 @@ func (r *ebicSearch) try(value float64) (Candidate, error) {
 	}
 	bestBudget := 0
 	for at, k := range slices.Backward(r.Edges) {
-		point, err := r.descend(anneal.Budget(k), fairSteps)
+		point, err := r.descend(anneal.Budget(k), search.FairSteps)
 		if err != nil {
 			return Candidate{}, err
 		}
@@ -125,7 +109,7 @@ const (
 	// A price that is so many times higher takes a few edges in a hundred from an annealed graph.
 	priceRatio = 1.2
 	// A fit from the sparse factor takes these many steps to rank the values, and to rank the sizes at the best one.
-	roughSteps, fairSteps = 5, 25
+	roughSteps = 5
 )
 
 // refine anneals at the price, and then raises it. The steps also show in the path how flat the score is.
@@ -148,7 +132,7 @@ func (r *ebicSearch) refine(best Candidate) (Candidate, error) {
 	}
 	r.Searched = true
 	price := firstPrice
-	for search := 0; search < mostSearches && !r.outOfTime(); search++ {
+	for round := 0; round < mostSearches && !r.outOfTime(); round++ {
 		before := r.best.Score
 		annealed, pruned, err := r.anneal(price)
 		if err != nil {
@@ -161,7 +145,7 @@ func (r *ebicSearch) refine(best Candidate) (Candidate, error) {
 	}
 	// Each step of a sketch takes seconds.
 	if !r.Whole.IsMatrixFree() && !r.outOfTime() {
-		if _, err := r.descend(r.goalAt(price*priceRatio*priceRatio), fairSteps); err != nil {
+		if _, err := r.descend(r.goalAt(price*priceRatio*priceRatio), search.FairSteps); err != nil {
 			return best, err
 		}
 	}
@@ -185,10 +169,10 @@ func (r *ebicSearch) anneal(multiple float64) (annealed, pruned search.Point, er
 	if err := r.engine.Annealer().Search(r.goalAt(multiple), effort); err != nil {
 		return annealed, pruned, err
 	}
-	annealed, err = r.record(fairSteps)
+	annealed, err = r.record(search.FairSteps)
 	if err != nil || r.outOfTime() {
 		return annealed, annealed, err
 	}
-	pruned, err = r.descend(r.goalAt(multiple*priceRatio), fairSteps)
+	pruned, err = r.descend(r.goalAt(multiple*priceRatio), search.FairSteps)
 	return annealed, pruned, err
 }

@@ -3,7 +3,6 @@ package tune
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -87,8 +86,7 @@ func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) 
 	}
 	t.sizeSearch = &ebicSearch{tuner: t}
 	outcome, err := t.run()
-	var dependent *problem.NoEstimate
-	if errors.As(err, &dependent) {
+	if problem.IsNoEstimate(err) {
 		// Without a regularizer any price is too low for variables that determine each other, but a walk stops short of
 		// them.
 		t.Outcome, t.sizeSearch = Outcome{}, t.newPathSearch()

@@ -5,6 +5,7 @@ package tune
 import (
 	"math"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
 	"github.com/thetacut/thetacut/precision/internal/problem"
@@ -41,11 +42,7 @@ func (s *Scorer) Training() []*problem.Covariance {
 	if len(s.Folds) == 0 {
 		return []*problem.Covariance{s.Whole}
 	}
-	var list []*problem.Covariance
-	for _, f := range s.Folds {
-		list = append(list, f.Train)
-	}
-	return list
+	return lists.Map(s.Folds, func(f Fold) *problem.Covariance { return f.Train })
 }
 
 // FitsWhole reports whether the first fit of a trial is one on all samples.

@@ -1,10 +1,10 @@
 package tune
 
 import (
-	"errors"
 	"math"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
@@ -24,7 +24,7 @@ const heldOutPenaltyDivisor = 25
 func (t *tuner) newPathSearch(searchers ...*search.Searcher) *pathSearch {
 	w := &pathSearch{tuner: t, path: search.Path{
 		Searchers: searchers,
-		Score:     func(estimates []problem.Estimate) float64 { return t.Score(thetasOf(estimates)...) },
+		Score:     func(estimates []problem.Estimate) float64 { return t.Score(lists.Map(estimates, thetaOf)...) },
 		Visit:     t.visit,
 		OutOfTime: t.outOfTime,
 		Least:     t.FewestEdges,
@@ -36,13 +36,7 @@ func (t *tuner) newPathSearch(searchers ...*search.Searcher) *pathSearch {
 	return w
 }
 
-func thetasOf(estimates []problem.Estimate) []matrix.Sparse {
-	thetas := make([]matrix.Sparse, len(estimates))
-	for at, e := range estimates {
-		thetas[at] = e.Theta
-	}
-	return thetas
-}
+func thetaOf(e problem.Estimate) matrix.Sparse { return e.Theta }
 
 // moveTo sets the searchers to a value, making and seeding them if there are none.
 func (w *pathSearch) moveTo(value float64) error {
@@ -93,8 +87,7 @@ func (w *pathSearch) tryBudgets() (Candidate, error) {
 	bestBudget := 0
 	for at, k := range slices.Backward(w.Edges) {
 		point, err := w.path.At(min(k, w.pairs()))
-		var dependent *problem.NoEstimate
-		if errors.As(err, &dependent) && at > 0 {
+		if problem.IsNoEstimate(err) && at > 0 {
 			// This budget is too large for the samples, but a smaller one may do.
 			w.Edges = w.Edges[:at]
 			w.path.Searchers = nil

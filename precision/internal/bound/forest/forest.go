@@ -6,6 +6,7 @@ import (
 	"context"
 
 	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/bound"
@@ -46,10 +47,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	weigh := func(e matrix.Pair) matrix.Entry {
 		return matrix.Entry{Pair: e, Value: problem.PairGain(shifted.T, e.I, e.J)}
 	}
-	var required []matrix.Entry
-	for _, e := range p.Constraints.Required {
-		required = append(required, weigh(e))
-	}
+	required := lists.Map(p.Constraints.Required, weigh)
 	mostGain := p.Constraints.MaxWeight(required, p.Constraints.Free().Weighed(weigh), constraints.Multipliers{}).Weight
 	outcome.Claims = []bound.Claim{{
 		LowerBound: shifted.EmptyGraphBound - mostGain,

@@ -2,8 +2,10 @@ package relax
 
 import (
 	"math"
+	"slices"
 
 	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/internal/roundoff"
@@ -70,10 +72,7 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bo
 		}
 	}
 	allowed := s.problem.Constraints
-	in := make([]matrix.Entry, len(region.In))
-	for at, e := range region.In {
-		in[at] = b.Weigh(e)
-	}
+	in := lists.Map(region.In, b.Weigh)
 	free := func(yield func(matrix.Entry) bool) {
 		for _, e := range heaviest {
 			yield(b.Weigh(e))
@@ -160,10 +159,7 @@ func (s *Solver) shortlist(b *Bound, region Region) []matrix.Entry {
 		listedPerEdge, spareListed, spareAtVertex = 3, 20, 4
 	)
 	allowed := s.problem.Constraints
-	var all []matrix.Entry
-	for e := range region.Free.Weighed(b.Weigh) {
-		all = append(all, e)
-	}
+	all := slices.Collect(region.Free.Weighed(b.Weigh))
 	all = matrix.Largest(all, sortedPerEntry*(allowed.P+allowed.MaxEdges))
 	matrix.SortDescending(all)
 	listed := all[:0]

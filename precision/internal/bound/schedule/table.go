@@ -3,6 +3,7 @@
 package schedule
 
 import (
+	"slices"
 	"time"
 
 	"github.com/thetacut/thetacut/precision/internal/bound"
@@ -96,12 +97,15 @@ var (
 	byBriefCompletion = step{Bound: completion.Bound{}, work: sideWork}
 )
 
-// schedules is the one table that orders the arguments. The first row that fits a problem is taken.
-// Within a row, the argument that is most likely to close the gap comes first.
-var schedules = []struct {
+// schedule is a list of steps, and the problems that it is for.
+type schedule struct {
 	fits  func(situation) bool
 	steps []step
-}{
+}
+
+// schedules is the one table that orders the arguments. The first row that fits a problem is taken.
+// Within a row, the argument that is most likely to close the gap comes first.
+var schedules = []schedule{
 	{ // All the others need S whole.
 		func(s situation) bool { return s.MatrixFree },
 		[]step{byLowRank},
@@ -193,18 +197,14 @@ func (s situation) hasManyEdgesUnderRidge() bool {
 	return s.Ridge && s.Edges > bound.FewEdges && s.Time == 0
 }
 
-// steps returns those of the situation's row that apply.
-func (s situation) steps() (steps []step) {
-	for _, row := range schedules {
-		if !row.fits(s) {
-			continue
-		}
-		for _, step := range row.steps {
-			if step.Applies(s.Shape) {
-				steps = append(steps, step)
-			}
-		}
-		break
-	}
-	return steps
+// row returns the place of the first schedule that fits.
+func (s situation) row() int {
+	return slices.IndexFunc(schedules, func(row schedule) bool { return row.fits(s) })
+}
+
+// steps returns the steps of that schedule whose arguments apply to the problem.
+func (s situation) steps() []step {
+	return slices.DeleteFunc(slices.Clone(schedules[s.row()].steps), func(step step) bool {
+		return !step.Applies(s.Shape)
+	})
 }
