@@ -79,7 +79,7 @@ type edgeCorrection struct {
 }
 
 // correct chooses how much of an entry to correct.
-// Any size gives a true bound; this one is the cheapest at the stated κ.
+// Any size gives a valid bound, and this one is the cheapest at the stated κ.
 func (m *completion) correct(e matrix.Pair) edgeCorrection {
 	c := m.c
 	s := edgeCorrection{residual: c.S.At(e.I, e.J) - m.W.At(e.I, e.J),

@@ -31,7 +31,7 @@ func (c *verifier) checkAutomaticBounds() error {
 		}
 		for j := range i {
 			mean := math.Sqrt(inverse.At(i, i) * inverse.At(j, j))
-			// The side on which S⁻¹ lies is the nearer one.
+			// Of the limits M and −M, only the one with the sign of S⁻¹'s entry is checked, since it is the nearer.
 			entry := math.Abs(inverse.At(i, j))
 			if !(leastExcess(c.Bounds.At(i, j), (entry+mean)/2, (entry-mean)/2) >= needed) {
 				return errs.Unverified("the bound M on entry (%d, %d) may cut off a better graph", j, i)

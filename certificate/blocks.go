@@ -49,8 +49,8 @@ func (c *verifier) boundByBlocks(ctx context.Context) (float64, error) {
 		least = min(least, bound)
 		return nil
 	}
-	// The verifier's search is plainer than the solver's, and may take many times its work, or a few seconds in any
-	// case. mostStatedWork keeps that product from overflowing.
+	// The verifier's search prunes less than the solver's, and may take many times its work,
+	// or a few seconds in any case. mostStatedWork keeps that product from overflowing.
 	const slowdown, leastWork, mostStatedWork = 40, 2e9, 1e15
 	work := leastWork + slowdown*min(max(0, c.BlocksWork), mostStatedWork)
 	err = blockenum.Run(ctx, blockenum.Query{Covariance: shifted, Edges: allowed.MaxEdges, Threshold: *c.Blocks,

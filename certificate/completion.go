@@ -9,8 +9,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// boundByCompletion returns the best bound that the certificate's base matrices give, each alone or all together by
-// counting cycles.
+// boundByCompletion returns the best bound that the certificate's base matrices give,
+// each alone or all together by counting cycles.
 func (c *verifier) boundByCompletion(ctx context.Context) (float64, error) {
 	allowed := c.Constraints.Resolve(c.P, c.K)
 	c.report.BaseMatrices += len(c.BaseMatrices)
@@ -25,8 +25,8 @@ func (c *verifier) boundByCompletion(ctx context.Context) (float64, error) {
 		if err != nil {
 			return 0, err
 		}
-		best = max(best, newRegionBound(m.dual(root, allowed), root, allowed, constraints.Multipliers{}, math.Inf(-1)).
-			whole())
+		alone := newRegionBound(m.dual(root, allowed), root, allowed, constraints.Multipliers{}, math.Inf(-1))
+		best = max(best, alone.whole())
 		if base.Order != nil {
 			if err := cycles.add(m); err != nil {
 				return 0, err

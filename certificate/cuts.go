@@ -12,8 +12,8 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 )
 
-// solveMaster recomputes each cut from its dual point, and has HiGHS show again that the cuts leave no graph below the
-// claim.
+// solveMaster recomputes each cut from its dual point,
+// and has HiGHS show again that the cuts leave no graph below the claim.
 func (w *walker) solveMaster(m *proof.Master, r region, known float64) (float64, error) {
 	w.report.Leaves++
 	problem := master.Problem{Constraints: w.allowed, In: r.in, Pairs: slices.Collect(r.free.All()), LowerBound: known,

@@ -13,7 +13,7 @@
 //	cuts.go        the master problem of the paper's Algorithm 1, which HiGHS solves again
 //	shift.go       "The shift"
 //	forests.go     "Best forest"
-//	blocks.go      "Block search", with the enumeration in internal/blockenum
+//	blocks.go      "Block search", with the enumeration in the project's internal/blockenum
 //	basematrix.go  "Dual completion": the checks of a base matrix, and the cost of one edge
 //	completion.go  "Dual completion" and "Completion tree": the bound on all graphs of a region
 //	cycles.go      "Cycle count"

@@ -58,7 +58,7 @@ func (c *verifier) evaluate(point *proof.Point) (*dual, error) {
 	return &dual{base: d.base - roundoff.OfSum(d.magnitude, c.P), weight: d.charge}, nil
 }
 
-// evaluateZero is for R = 0, under which no edge pays.
+// evaluateZero is for R = 0, under which every edge has the weight 0.
 func (c *verifier) evaluateZero() (*dual, error) {
 	logDet, ok := lapack.LogDetBelow(c.S.Clone())
 	if !ok {
@@ -68,7 +68,7 @@ func (c *verifier) evaluateZero() (*dual, error) {
 	return &dual{base: p + logDet - p*roundoff.Epsilon, weight: func(matrix.Pair) float64 { return 0 }}, nil
 }
 
-// chargeDiagonal takes c(Rᵢᵢ) off the base, and returns Wᵢᵢ.
+// chargeDiagonal subtracts c(Rᵢᵢ) from the base, and returns Wᵢᵢ.
 // That is the given entry of Θ⁻¹, or Sᵢᵢ where Rᵢᵢ must be zero.
 func (d *residual) chargeDiagonal(i int, w float64) float64 {
 	c := d.certificate

@@ -23,7 +23,7 @@ func FiguresOf(claimed *proof.Certificate) Figures {
 	f.RelativeGap = f.Gap / max(math.Abs(c.Objective), proof.AbsoluteGap)
 	empty := c.emptyObjective()
 	allowance := proof.Allowance(c.P, empty)
-	// A smaller gain is within a few closed gaps of none, and has no meaningful share.
+	// A smaller gain cannot be told from 0, so a share of it would mean nothing.
 	const leastGain = 10 * proof.AbsoluteGap
 	switch possible := empty - *c.LowerBound; {
 	case possible > leastGain:
@@ -31,7 +31,7 @@ func FiguresOf(claimed *proof.Certificate) Figures {
 	case c.Objective > empty+leastGain+allowance: // this Θ is worse than having no edges
 		f.ProvenShare = 0
 	}
-	// Nothing is left to prove of a gap that is within rounding, or of the best diagonal where no edge is allowed.
+	// The share is not required if the gap is within rounding, or if no edge is allowed and the diagonal is optimal.
 	isSettled := f.Gap <= allowance || c.allowsNoEdge() && c.Objective <= empty+allowance
 	if c.IsWithinTolerance() && (f.ProvenShare >= c.LeastShare || isSettled) {
 		f.Status = proof.Optimal

@@ -23,6 +23,6 @@ func (c *verifier) boundByForests(context.Context) (float64, error) {
 	d := &dual{emptyGraphBound, func(e matrix.Pair) float64 {
 		return pairGain(shifted, e.I, e.J, shifted.At(e.I, e.J))
 	}}
-	return newRegionBound(d, region{allowed.Required, allowed.Free()}, allowed, constraints.Multipliers{},
-		math.Inf(-1)).whole(), nil
+	root := region{allowed.Required, allowed.Free()}
+	return newRegionBound(d, root, allowed, constraints.Multipliers{}, math.Inf(-1)).whole(), nil
 }

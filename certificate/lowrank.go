@@ -19,7 +19,8 @@ import (
 	"github.com/thetacut/thetacut/progress"
 )
 
-// lowRank is W = L·Lᵀ + D. L is X·Bᵀ as it was computed, so its rounding only picks another W.
+// lowRank is W = L·Lᵀ + D. L is the computed product X·Bᵀ.
+// Its rounding error does no harm, since any L gives a valid dual point.
 type lowRank struct {
 	*verifier
 	rank, samples int

@@ -11,7 +11,7 @@ func (c *verifier) isFree(i, j int) bool {
 	return c.Regularizer.Kind == proof.None || i == j && c.Regularizer.FreeDiagonal
 }
 
-// isSlack reports whether the regularizer has no hold on an entry of this size.
+// isSlack reports whether the regularizer does not act on an entry of this size.
 func (c *verifier) isSlack(i, j int, theta float64) bool {
 	return c.isFree(i, j) || c.Regularizer.Kind == proof.BigM && math.Abs(theta) < proof.Inside*c.strength(i, j)
 }

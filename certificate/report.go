@@ -33,14 +33,14 @@ type Report struct {
 	Masters int
 	// Forests and Blocks say that the bound by forests was recomputed, or the search over blocks repeated.
 	Forests, Blocks bool
-	// LowRank says that a dual point of low rank was held against every pair.
+	// LowRank says that a dual point of low rank was recomputed at every pair.
 	LowRank bool
 	// RecheckedM says that automatic bounds M cut off no better graph.
 	// GivenM says that a bound on each entry was taken as given.
 	RecheckedM, GivenM bool
 
-	// Model says that store.Verify held a model against the certificate, and ModelID that result.json vouches for all
-	// of that model by its ID.
+	// Model says that store.Verify checked a model against the certificate,
+	// and ModelID that the model has the ID in result.json.
 	Model, ModelID bool
 }
 

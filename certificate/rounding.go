@@ -2,8 +2,9 @@ package certificate
 
 import "github.com/thetacut/thetacut/internal/roundoff"
 
-// Every computed figure is moved against the claim by more than its rounding. Sums use roundoff.OfSum,
-// log-determinants and tests of definiteness use lapack.LogDetBelow, and all else uses the margins here.
+// Every computed figure is moved by more than its rounding error, in the direction that weakens the bound.
+// Sums use roundoff.OfSum, log-determinants and tests of definiteness use lapack.LogDetBelow,
+// and all else uses the margins here.
 const (
 	// roundUp outweighs the rounding of any one formula that does not cancel.
 	roundUp = 1 + 1e-12
@@ -15,14 +16,14 @@ const (
 	logError = 1e-15
 	// inverseErrorFactor times p² times the condition Wᵢᵢ/lᵢ exceeds the error of an entry of W⁻¹, in units of l.
 	inverseErrorFactor = 16 * roundoff.Epsilon
-	// mostRounding is the most in an objective that is ever put down to collinear variables.
+	// mostRounding is the most in an objective that is ever accepted as rounding among collinear variables.
 	mostRounding = 1e-3
 	// wholeNumberSlack keeps a square root that is exactly whole from being truncated to the number below.
 	wholeNumberSlack = 1e-9
 )
 
-// Stated numbers must lie between these limits and their reciprocals, so that no product of them overflows or
-// underflows. The first two are a little wider than what the solver accepts.
+// Stated numbers must lie between these limits and their reciprocals,
+// so that no product of them overflows or underflows. The first two are a little wider than what the solver accepts.
 const (
 	mostVariance = 1e61
 	mostStrength = 1e151

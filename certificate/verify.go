@@ -11,7 +11,7 @@ import (
 	"github.com/thetacut/thetacut/progress"
 )
 
-// ErrFault marks a result that does not stand up.
+// ErrFault marks a result that fails verification.
 var ErrFault = errs.ErrUnverified
 
 // verifier rechecks one certificate.
@@ -32,14 +32,14 @@ func newVerifier(claimed *proof.Certificate) *verifier {
 	return c
 }
 
-// allowance is how far a claimed figure may lie from the recomputed one. It goes by the smaller of the two and by no
-// other figure, so that a certificate cannot widen it.
+// allowance is how far a claimed figure may lie from the recomputed one.
+// It depends only on the smaller of the two, so that a certificate cannot widen it.
 func (c *verifier) allowance(claimed, recomputed float64) float64 {
 	return proof.Allowance(c.P, min(math.Abs(claimed), math.Abs(recomputed)))
 }
 
-// Verify rechecks the certificate in a folder, such as one that precision.Result.SaveCertificate wrote.
-// An error that is the certificate's fault matches ErrFault. store.Verify also holds a result's other files against it.
+// Verify rechecks the certificate in a folder, such as one that precision.Result.SaveCertificate wrote. An error that
+// is the certificate's fault matches ErrFault. store.Verify also checks a result's other files against the certificate.
 func Verify(ctx context.Context, dir string) (Report, error) {
 	claimed, err := proof.Load(dir, runtime.GOMAXPROCS(0))
 	if err != nil {

@@ -54,7 +54,8 @@ func choose(name string) (choice, error) {
 		name, strings.Join(names, ", "))
 }
 
-// Name returns the name of the kernels in use, and an error if others were asked for in vain.
+// Name returns the name of the kernels in use,
+// and an error if THETACUT_KERNELS names a set that this processor cannot run.
 func Name() (string, error) { return active.name, choiceError }
 
 func require(condition bool) {

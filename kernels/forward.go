@@ -20,8 +20,8 @@ type Forward struct {
 	total []float64
 	// basis has a row for each orthonormal predictor: its covariances with all variables.
 	basis []float64
-	// Given the predictors, each variable has this covariance with the response, has this variance, and would explain
-	// this gain. It can be chosen only while its variance is above its floor, which starts at usable.
+	// Given the predictors, each variable has this covariance with the response, has this variance,
+	// and would explain this gain. It can be chosen only while its variance is above its floor, which starts at usable.
 	residuals, variances, gains, floors, usable []float64
 	// The newest predictor is the sum of these rows of the basis, with these weights.
 	rows    []int
@@ -38,8 +38,8 @@ func MostPredictors(n int) int {
 	return max(1, min(n/samplesPerPredictor, mostNeighbours))
 }
 
-// NewForward prepares regressions in the covariance that has these variances and rows, with a ridge on each
-// coefficient.
+// NewForward prepares regressions in the covariance that has these variances and rows,
+// with a ridge on each coefficient.
 func NewForward(variances []float64, row func(i int) []float64, ridge float64) *Forward {
 	vector := func() []float64 { return make([]float64, len(variances)) }
 	f := &Forward{row: row, total: slices.Clone(variances), usable: floats.ScaleTo(vector(), collinear, variances),
@@ -100,8 +100,8 @@ func (f *Forward) Include(weights, covariances []float64) {
 	}
 }
 
-// extend adds a predictor to the basis. The variance, and the residual covariance with the response, are given the
-// earlier predictors. On entry f.weights holds minus its covariance with each of those.
+// extend adds a predictor to the basis. The variance, and the residual covariance with the response,
+// are given the earlier predictors. On entry f.weights holds minus its covariance with each of those.
 func (f *Forward) extend(covariances []float64, variance, residual float64) {
 	require(len(covariances) == len(f.total))
 	scale := 1 / math.Sqrt(variance)

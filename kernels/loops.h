@@ -42,7 +42,8 @@ INLINE double combine_range(double *out, const double *w, int64_t n, int64_t fro
                             const int64_t *sources, const double *weights, const double *scale) {
 	vec most[2] = {{0}, {0}};
 	int64_t c = from;
-	for (; c + WIDE * LANES <= to; c += WIDE * LANES) combine_tile(out, w, n, c, count, sources, weights, scale, most, WIDE);
+	for (; c + WIDE * LANES <= to; c += WIDE * LANES)
+		combine_tile(out, w, n, c, count, sources, weights, scale, most, WIDE);
 	for (; c + 2 * LANES <= to; c += 2 * LANES) combine_tile(out, w, n, c, count, sources, weights, scale, most, 2);
 	for (; c + LANES <= to; c += LANES) combine_tile(out, w, n, c, count, sources, weights, scale, most, 1);
 	double largest = 0;
@@ -65,7 +66,8 @@ TARGET static void combine(double *out, const double *w, int64_t n, int64_t coun
 }
 
 // Copies the rows into their columns. Taking all rows together fills each cache line in one visit.
-INLINE void mirror(double *w, int64_t n, int64_t from, int64_t to, int64_t count, const int64_t *rows, const double *scale) {
+INLINE void mirror(double *w, int64_t n, int64_t from, int64_t to, int64_t count, const int64_t *rows,
+                   const double *scale) {
 	enum { AHEAD = 8, GROUP = 4 };
 	int64_t c = from;
 	while (c < to) {
@@ -216,4 +218,6 @@ TARGET static void project(double *basis, int64_t n, int64_t count, const int64_
 
 #include "sketch_loops.h"
 
-const kernel_set NAME = {replace_rows, combine, gains, exceeding, best, project, dots, mix, randomize, pair_gains, reaching};
+const kernel_set NAME = {
+	replace_rows, combine, gains, exceeding, best, project, dots, mix, randomize, pair_gains, reaching,
+};

@@ -21,7 +21,8 @@ static void call_replace_rows(const kernel_set *k, double *w, int64_t n, int64_t
 		int64_t *rows, int64_t *starts, int64_t *sources, double *weights, double *scale, double *change) {
 	k->replace_rows(w, n, from, to, count, rows, starts, sources, weights, scale, change);
 }
-static void call_combine(const kernel_set *k, double *out, double *w, int64_t n, int64_t count, int64_t *sources, double *weights) {
+static void call_combine(const kernel_set *k, double *out, double *w, int64_t n, int64_t count, int64_t *sources,
+		double *weights) {
 	k->combine(out, w, n, count, sources, weights);
 }
 static void call_gains(const kernel_set *k, double *out, double *w, int64_t n, double *w_row, double *s_row,
@@ -35,8 +36,8 @@ static int64_t call_exceeding(const kernel_set *k, entry *out, int64_t room, dou
 static void call_best(const kernel_set *k, double *values, int64_t n, int64_t count, int64_t *out) {
 	k->best(values, n, count, out);
 }
-static void call_project(const kernel_set *k, double *basis, int64_t n, int64_t count, int64_t *sources, double *weights,
-		double step, double *residuals, double *variances, double *floors, double *gains) {
+static void call_project(const kernel_set *k, double *basis, int64_t n, int64_t count, int64_t *sources,
+		double *weights, double step, double *residuals, double *variances, double *floors, double *gains) {
 	k->project(basis, n, count, sources, weights, step, residuals, variances, floors, gains);
 }
 */

@@ -58,8 +58,8 @@ func (b *Batch) Begin(w matrix.Dense, scale []float64) {
 	}
 }
 
-// Columns replaces columns from..to-1 of the rows, and their mirror images, and leaves each row's largest change
-// in change. Calls for disjoint ranges may run at once. Ranges that meet at multiples of 64 give the same bits as one.
+// Columns replaces columns from..to-1 of the rows, and their mirror images, and leaves each row's largest change in
+// change. Calls for disjoint ranges may run at once. Ranges that meet at multiples of 64 give the same bits as one.
 func (b *Batch) Columns(w matrix.Dense, from, to int, change *[BatchRows]float64) {
 	require(0 <= from && from <= to && to <= w.N && len(b.scale) == w.N)
 	active.replaceRows(w, b, from, to, change[:])

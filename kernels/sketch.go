@@ -61,8 +61,8 @@ func (v Vectors) Randomize(i int, key uint64) {
 
 // PairQuery asks what one variable would gain from an edge to each of some others. All are scaled to unit variance.
 //
-// With U the variance of one end given the other's neighbours, which are taken to tell what they tell about that other,
-// the gain is (S − W)²/(UᵢⱼUⱼᵢ + the ridge).
+// The gain is (S − W)²/(UᵢⱼUⱼᵢ + the ridge). Uᵢⱼ approximates the variance of j given i's neighbours,
+// by its variance given their prediction of i.
 type PairQuery struct {
 	Observed, Fitted []float32
 	// Ends describes all variables. The one is Row, and the others follow each other from FirstColumn.
@@ -87,8 +87,8 @@ func PairGains(q *PairQuery) {
 	active.pairGains(q)
 }
 
-// Reaching lists the places at which a value's size reaches the floor, or its own one of the floors if there are any.
-// It returns the part of out that it filled.
+// Reaching lists the places at which a value's absolute size reaches floor or, unless floors is nil,
+// floors at that place. It returns the part of out that it filled.
 func Reaching(values []float32, floor float32, floors []float32, out []int32) []int32 {
 	require(len(out) >= len(values) && (floors == nil || len(floors) == len(values)))
 	return out[:active.reaching(values, floor, floors, out)]

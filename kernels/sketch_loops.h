@@ -60,13 +60,15 @@ INLINE void mix_tile(float *vectors, int64_t length, int64_t c, const int64_t *m
                      int64_t count, const int width) {
 	fvec sum[WIDE] = {{0}};
 	for (int64_t m = 0; m < count; m++)
-		UNROLLED for (int v = 0; v < width; v++) sum[v] += weights[m] * FAT(vectors + members[m] * length + c + v * SINGLES);
+		UNROLLED for (int v = 0; v < width; v++)
+			sum[v] += weights[m] * FAT(vectors + members[m] * length + c + v * SINGLES);
 	UNROLLED for (int v = 0; v < width; v++) FAT(vectors + members[0] * length + c + v * SINGLES) = sum[v];
 }
 
 TARGET static void mix(float *vectors, int64_t length, const int64_t *members, const float *weights, int64_t count) {
 	int64_t c = 0;
-	for (; c + WIDE * SINGLES <= length; c += WIDE * SINGLES) mix_tile(vectors, length, c, members, weights, count, WIDE);
+	for (; c + WIDE * SINGLES <= length; c += WIDE * SINGLES)
+		mix_tile(vectors, length, c, members, weights, count, WIDE);
 	for (; c < length; c += SINGLES) mix_tile(vectors, length, c, members, weights, count, 1);
 }
 

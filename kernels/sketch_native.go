@@ -17,15 +17,19 @@ static void call_dots(const kernel_set *k, float *vectors, int64_t length, int64
 		int64_t *columns, int64_t column_count, int symmetric, double *out) {
 	k->dots(vectors, length, rows, row_count, columns, column_count, symmetric, out);
 }
-static void call_mix(const kernel_set *k, float *vectors, int64_t length, int64_t *members, float *weights, int64_t count) {
+static void call_mix(const kernel_set *k, float *vectors, int64_t length, int64_t *members, float *weights,
+		int64_t count) {
 	k->mix(vectors, length, members, weights, count);
 }
-static void call_randomize(const kernel_set *k, float *out, int64_t length, uint64_t key) { k->randomize(out, length, key); }
-static void call_pair_gains(const kernel_set *k, float *observed, float *fitted, int64_t count, int64_t row, int64_t first,
-		float *variance, float *residual, float *reach, float *ridge) {
+static void call_randomize(const kernel_set *k, float *out, int64_t length, uint64_t key) {
+	k->randomize(out, length, key);
+}
+static void call_pair_gains(const kernel_set *k, float *observed, float *fitted, int64_t count, int64_t row,
+		int64_t first, float *variance, float *residual, float *reach, float *ridge) {
 	k->pair_gains(observed, fitted, count, row, first, variance, residual, reach, ridge);
 }
-static int64_t call_reaching(const kernel_set *k, float *values, int64_t count, float floor, float *floors, int32_t *out) {
+static int64_t call_reaching(const kernel_set *k, float *values, int64_t count, float floor, float *floors,
+		int32_t *out) {
 	return k->reaching(values, count, floor, floors, out);
 }
 */

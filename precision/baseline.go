@@ -52,12 +52,12 @@ func Baseline(ctx context.Context, name string, c *Covariance, tuning Tuning, th
 	}
 	result := uncertified(c, outcome.Theta)
 	result.Reason = "the estimator " + name + " has no certificate"
-	return &Selection{Result: result, Value: outcome.Value, Path: trialsOf(outcome.Path), Warnings: outcome.Warnings},
-		nil
+	path := trialsOf(outcome.Path)
+	return &Selection{Result: result, Value: outcome.Value, Path: path, Warnings: outcome.Warnings}, nil
 }
 
-// BaselinePath fits a baseline other than Diagonal roughly at each penalty. Each fit starts from the last, so falling
-// penalties are fastest.
+// BaselinePath fits a baseline other than Diagonal at each penalty, to a loose tolerance.
+// Each fit starts from the last, so descending penalties are fastest.
 func BaselinePath(ctx context.Context, name string, c *Covariance, penalties []float64,
 	threads int) ([]Estimate, error) {
 	if err := c.check(); err != nil {
@@ -74,7 +74,7 @@ func BaselinePath(ctx context.Context, name string, c *Covariance, penalties []f
 	return lists.Map(thetas, estimateOf), err
 }
 
-// familyOf returns nil for Diagonal.
+// familyOf checks a baseline's name and penalties, and returns its family. That is nil for Diagonal.
 func familyOf(name string, penalties []float64) (baseline.Maker, error) {
 	family := baseline.Families[name]
 	switch {

@@ -8,7 +8,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// largestInflation is the variance inflation factor from which S⁻¹ is mostly rounding.
+// largestInflation is the variance inflation factor above which rounding error dominates S⁻¹.
 const largestInflation = 1e10
 
 // withAutomaticBounds returns the problem with the entrywise bounds M of the paper's appendix B,

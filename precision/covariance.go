@@ -19,8 +19,9 @@ type Covariance struct{ checked *problem.Covariance }
 const (
 	// Between these variances, no product of four entries overflows or underflows.
 	leastVariance, mostVariance = 1e-60, 1e60
-	// A matrix that was saved with six digits has each correlation off by up to savedError, and so its least eigenvalue
-	// by about √p times that. A correlation of 1 may be off by correlationSlack, since three entries make it.
+	// In a matrix that was saved with six digits, each correlation is wrong by up to savedError,
+	// and the least eigenvalue by about √p times that.
+	// A correlation of 1 may be wrong by correlationSlack, since it is computed from three entries.
 	savedError, correlationSlack = 1e-6, 1e-5
 )
 
@@ -43,8 +44,8 @@ func NewCovariance(given mat.Symmetric, n int) (*Covariance, error) {
 	return &Covariance{problem.NewCovariance(covariance.Dense{S: s}, n, 1)}, nil
 }
 
-// isSemidefinite needs no second matrix: the factor overwrites only the upper triangle, which the lower one then
-// restores.
+// isSemidefinite tests s by a Cholesky factorization, and leaves it unchanged.
+// The factor overwrites only the upper triangle, which is then restored from the lower one.
 func isSemidefinite(s matrix.Dense) bool {
 	variances := covariance.Dense{S: s}.Variances()
 	for i, v := range variances {
@@ -127,12 +128,11 @@ func (c *Covariance) Variables() int { return c.checked.Dim() }
 // Samples returns the number of samples, n.
 func (c *Covariance) Samples() int { return c.checked.N }
 
-// DegreesOfFreedom returns what the means have left of the samples: n − 1, unless WithDegreesOfFreedom gave another
-// number.
+// DegreesOfFreedom returns n − 1, unless WithDegreesOfFreedom gave another number.
 func (c *Covariance) DegreesOfFreedom() int { return c.checked.Effective - 1 }
 
-// WithDegreesOfFreedom returns the same matrix as that of residuals, which tuning trusts less than as many samples.
-// The number is kept between 0 and n − 1.
+// WithDegreesOfFreedom returns the same matrix with fewer degrees of freedom, as for the residuals of a regression.
+// Tuning then gives the data less weight. The number is kept between 0 and n − 1.
 func (c *Covariance) WithDegreesOfFreedom(degrees int) *Covariance {
 	counted := *c.checked
 	counted.Effective = max(1, min(counted.N, degrees+1))
@@ -156,6 +156,5 @@ func (c *Covariance) unexpanded(threads int) *Covariance {
 		WithDegreesOfFreedom(c.DegreesOfFreedom())
 }
 
-// Root returns vectors whose outer products add up to S.
-// They are no more than its samples, and no more than its variables.
+// Root returns vectors whose outer products add up to S. There are at most min(n, p) of them.
 func (c *Covariance) Root() [][]float64 { return covariance.Root(c.checked.Matrix) }

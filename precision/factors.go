@@ -16,14 +16,15 @@ type Factors struct {
 	// Loadings holds the columns of L, from the strongest. Scores holds each factor's expected value in each sample,
 	// and is nil for a covariance without its samples.
 	Loadings, Scores [][]float64
-	// Residual is S − LLᵀ, on which the network is to be solved. The certificate of that holds for these loadings only.
+	// Residual is S − LLᵀ, on which the network is to be solved.
+	// The network's certificate holds for these loadings only.
 	Residual *Covariance
 	// Value and Blend are 0 unless folds have chosen them: the regularizer's value, and the weight of S in Loss.
 	Value, Blend float64
 	Path         []FactorTrial
 	Warnings     []string
 
-	// root is that of S.
+	// root holds vectors whose outer products add up to S.
 	root [][]float64
 }
 
@@ -34,14 +35,14 @@ type FactorTrial struct {
 	Blend   float64
 }
 
-// withoutFactors returns the covariance that its factors leave.
+// withoutFactors returns the residual covariance S − LLᵀ.
 func (c *Covariance) withoutFactors(found latent.Factors, threads int) *Covariance {
 	if len(found.Loadings) == 0 {
 		return c
 	}
 	residual := problem.NewCovariance(found.Residual(c.checked.Matrix), c.Samples(), threads)
 	residual.Loadings = found.Loadings
-	// The scores of each factor take one direction from the samples, as a covariate would.
+	// Each factor uses up one degree of freedom, as a covariate would.
 	return (&Covariance{residual}).WithDegreesOfFreedom(c.DegreesOfFreedom() - len(found.Loadings))
 }
 
@@ -51,7 +52,7 @@ func (f *Factors) Loss(e Estimate, test *Covariance) float64 {
 }
 
 // blendedLosses returns Factors.Loss under each blend.
-// A blend is the same kind of model, with S's root as further loadings.
+// A blend is again a factor model, whose extra loadings are the vectors of S's root.
 func blendedLosses(e Estimate, factors, root [][]float64, test *Covariance, blends []float64) (losses []float64) {
 	entries := test.checked.Matrix
 	trace := covariance.Dot(entries, e.sparse())

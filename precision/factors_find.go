@@ -14,16 +14,13 @@ import (
 // AutoFactors has FindFactors choose their number.
 const AutoFactors = -1
 
-// mostChosenFactors is the most that AutoFactors tries. A hundred samples seldom support more.
-const mostChosenFactors = 12
-
-// MostFactors is how many factors a covariance allows: they may take half of its degrees of freedom, and of its
-// variables.
+// MostFactors is how many factors a covariance allows:
+// they may take half of its degrees of freedom, and of its variables.
 func (c *Covariance) MostFactors() int { return min(c.DegreesOfFreedom(), c.Variables()-1) / 2 }
 
-// FindFactors estimates so many hidden factors together with a rough network. Select then gives the network itself,
-// on their Residual. Without folds the factors serve the edges, and their number is chosen by BIC.
-// With folds they serve the likelihood of new samples, and the folds also choose the regularizer's value and a blend.
+// FindFactors estimates count hidden factors together with a rough network. Run Select on their Residual for the final
+// network. Without folds the aim is the right edges, and BIC chooses the number of factors.
+// With folds the aim is the likelihood of new samples, and the folds also choose the regularizer's value and a blend.
 func FindFactors(ctx context.Context, p Problem, count int, tuning Tuning, settings Settings) (*Factors, error) {
 	scorer, err := tuning.scorer(p.Covariance)
 	if err != nil {
@@ -38,9 +35,7 @@ func FindFactors(ctx context.Context, p Problem, count int, tuning Tuning, setti
 			"allow at most %d hidden factors, not %d: ask for fewer",
 			c.Variables(), c.Samples(), c.DegreesOfFreedom(), c.MostFactors(), count)
 	}
-	// The network and its proof get the rest of a time limit.
-	const shareOfTime = 0.5
-	s := &factorSearch{ctx: ctx, problem: p, count: count, scorer: scorer, deadline: settings.deadline(shareOfTime),
+	s := &factorSearch{ctx: ctx, problem: p, count: count, scorer: scorer, deadline: settings.deadline(factorTimeShare),
 		tuning:   Tuning{Edges: tuning.Edges, EBICWeight: tuning.EBICWeight, Coarse: true},
 		settings: Settings{Matrices: settings.Matrices, Threads: threadsOrAll(settings.Threads)}}
 	find := s.descend
@@ -81,14 +76,14 @@ func (s *factorSearch) outOfTime() bool {
 	return s.timedOut
 }
 
-// mostTried keeps the factors to a quarter of the samples, beyond which they fit noise.
+// mostTried is the largest number of factors to try. More than a quarter of the samples would fit noise.
 func mostTried(c *Covariance) int {
 	return min(mostChosenFactors, c.MostFactors(), (c.DegreesOfFreedom()+1)/4)
 }
 
-// descend goes down through the numbers of factors, and carries the network along.
-// From the right number, the first network would explain part of each factor by false edges and keep them.
-// A surplus of factors only hides some true ones for a while.
+// descend fits ever fewer factors, each time starting from the last network.
+// A start at the right number would explain part of each factor by false edges, and keep those.
+// Too many factors only hide some true edges, which come back later.
 func (s *factorSearch) descend() (*Factors, error) {
 	c, regularizer := s.problem.Covariance, s.problem.Regularizer
 	if regularizer.Value == 0 {
@@ -101,11 +96,9 @@ func (s *factorSearch) descend() (*Factors, error) {
 	if err != nil {
 		return nil, err
 	}
-	// The score falls to its least and then rises, but for the noise of a rough search.
-	const mostMisses = 2
 	var best factorModel
 	bestScore, misses := math.Inf(1), 0
-	for step := 0; step < len(counts) && misses < mostMisses; step++ {
+	for step := 0; step < len(counts) && misses < mostWorseScores; step++ {
 		progress.Of(s.ctx).SetShare(float64(step) / float64(len(counts)))
 		var score float64
 		model, score, err = a.converge(a.withFactors(model.network, counts[step]))

@@ -9,16 +9,8 @@ import (
 	"github.com/thetacut/thetacut/progress"
 )
 
-// The grids that folds choose from. The likelihood is flat enough for such coarse ones.
-var (
-	foldFactorCounts = []int{0, 3, 6, mostChosenFactors}
-	foldBlends       = []float64{0, 0.1, 0.2, 0.3, 0.5}
-	// foldGammas are for variables of unit variance. M acts like √γ.
-	foldGammas = []float64{16, 64, 256}
-)
-
 // crossValidate chooses the number of factors, the regularizer's value and the blend together, by the held-out loss.
-// Each model gets one round from the start, since a descent in every fold would take ten times the searches.
+// Each model gets one round of fitting, since a full descent in every fold would cost ten times as much.
 func (s *factorSearch) crossValidate(folds []Fold, givenValues []float64) (*Factors, error) {
 	counts, values := s.foldCounts(folds), s.foldValues(givenValues)
 	progress.Of(s.ctx).Begin("looking for hidden factors")
@@ -48,7 +40,7 @@ func (s *factorSearch) scoreFolds(folds []Fold, count int, value float64) error 
 	alone := *s
 	alone.settings.Threads = max(1, s.settings.Threads/len(folds))
 	err := parallel.Try(s.settings.Threads, len(folds), func(at int) error {
-		// Each fold is taken anew, so that no fold keeps a p×p matrix.
+		// The fold's covariance is copied, so that its p×p matrix is freed afterwards.
 		a := alone.alternationOf(folds[at].Train.unexpanded(alone.settings.Threads), s.regularizerAt(value))
 		model, err := a.start(count)
 		if err != nil {

@@ -25,7 +25,8 @@ func (s *factorSearch) alternationOf(c *Covariance, r Regularizer) alternation {
 	return alternation{s, c, c.Root(), r}
 }
 
-// weakRidge is the γ under which the factors are fitted, unless the problem has a value. It lets Θ reach √n.
+// weakRidge is the γ under which the factors are fitted, unless the problem has a value.
+// It shrinks the entries of Θ little until they are about √n.
 func weakRidge(c *Covariance) float64 {
 	unit := c.checked.Unit()
 	return float64(c.Samples()) / (unit * unit)
@@ -40,7 +41,7 @@ func (a alternation) start(count int) (factorModel, error) {
 	return a.round(latent.Start(a.root, a.covariance.Variances(), gamma, count))
 }
 
-// round searches for the network that some factors leave, and then fits as many factors to it.
+// round searches for the network of the residual covariance, and then fits the factors again for that network.
 func (a alternation) round(given latent.Factors) (factorModel, error) {
 	p := a.problem
 	p.Covariance, p.Regularizer = a.covariance.withoutFactors(given, a.settings.Threads), a.regularizer
@@ -64,14 +65,10 @@ func (a alternation) result(found latent.Factors) *Factors {
 	return f
 }
 
-// converge makes rounds while they gain, and returns the model with its BIC.
+// converge alternates between network and factors while BIC improves, and returns the model with its BIC.
 func (a alternation) converge(model factorModel) (factorModel, float64, error) {
-	// Two rounds are usual. Many are needed where a factor had taken over the network's own strongest direction.
-	const mostRounds = 12
-	// A round that gains less than this share of a factor's price is the last.
-	const negligible = 0.02
 	score := a.bic(model)
-	for round := 0; round < mostRounds && !a.outOfTime(); round++ {
+	for round := 0; round < mostFactorRounds && !a.outOfTime(); round++ {
 		next, err := a.round(model.factors)
 		if err != nil {
 			return model, score, err
@@ -80,20 +77,20 @@ func (a alternation) converge(model factorModel) (factorModel, float64, error) {
 		if gain > 0 {
 			model, score = next, score-gain
 		}
-		if gain < negligible*a.factorPrice() {
+		if gain < leastRoundGain*a.factorPrice() {
 			break
 		}
 	}
 	return model, score, nil
 }
 
-// bic is the whole model's EBIC, and the price of its factors.
+// bic is the whole model's EBIC plus BIC's penalty for its factors.
 func (a alternation) bic(m factorModel) float64 {
 	loss := m.network.Loss(a.covariance) - latent.Gain(a.root, m.network.Times, m.factors.Loadings)
 	return a.scorer.EBIC(loss, len(m.network.Edges)) + float64(len(m.factors.Loadings))*a.factorPrice()
 }
 
-// factorPrice is log n for each loading.
+// factorPrice is BIC's penalty for one factor: log n for each of its p loadings.
 func (a alternation) factorPrice() float64 {
 	return float64(a.covariance.Variables()) * math.Log(float64(a.covariance.Samples()))
 }

@@ -24,20 +24,20 @@ import (
 	"github.com/thetacut/thetacut/progress"
 )
 
-// finder finds the graph that a proof starts from. It takes the place of the paper's warm start by the graphical lasso
-// (section 3.3).
+// finder finds the graph that a proof starts from.
+// It takes the place of the paper's warm start by the graphical lasso (section 3.3).
 type finder struct {
-	// The search ends with timed. The final fit ends only with ctx, since a result needs it.
+	// timed adds the time limit to ctx, and ends the search. The final fit ignores that limit, since a result needs it.
 	ctx, timed context.Context
 	problem    *problem.Problem
-	// start is nil unless a graph was given. keepStart says that it is not to be searched from.
+	// start is nil unless a graph was given. keepStart says to fit that graph as it is, without a search.
 	start     []matrix.Pair
 	keepStart bool
 	// searched is nil unless tuning has searched the start already.
 	searched *Estimate
 	// unproven says that no proof will follow.
 	unproven bool
-	// effort scales the swaps, and annealing the search before them.
+	// effort scales the work of the swaps, and annealing is the length of the search before them.
 	effort    float64
 	annealing anneal.Effort
 	started   time.Time
@@ -67,8 +67,8 @@ func (f *finder) rows() *fit.RowSolver {
 	return f.searcher.Rows
 }
 
-// remaining returns the settings with the time that the search has left.
-// Only annealing takes a share of it that matters.
+// remaining returns the settings with the search's time taken off their limit.
+// Only annealing takes long enough to count.
 func (f *finder) remaining(s Settings) Settings {
 	if f.hasNearTies() {
 		return s.Since(f.started)
@@ -114,18 +114,6 @@ func (f *finder) find() (problem.Estimate, error) {
 	return f.salvage(found)
 }
 
-const (
-	// Above mostSwapped variables a single swap changes too little to be worth a refit.
-	mostSwapped = 400
-	// Swaps get leastSwapWork, and a part of the work that the search took, up to mostSwapWork: a few milliseconds.
-	leastSwapWork, swapWorkDivisor, mostSwapWork = 300_000, 8, 2e6
-	// Under structural constraints the swaps are the only search, and get about two seconds.
-	constrainedSwapWork = 1e9
-	// Up to mostPerturbed variables a proof would find what the swaps miss.
-	// Without one, forced cliques get perturbWork.
-	mostPerturbed, perturbWork = 60, 30e6
-)
-
 func (f *finder) search() (problem.Estimate, error) {
 	s, allowed := f.searcher, f.problem.Constraints
 	found, err := f.firstSearch()
@@ -169,7 +157,6 @@ func (f *finder) anneal(e engine.Engine) (err error) {
 
 // findMatrixFree is find on the matrix-free path.
 func (f *finder) findMatrixFree() problem.Estimate {
-	const averagedSweeps, work = 12, 3e9
 	var theta matrix.Sparse
 	if f.searched != nil {
 		theta = f.searched.sparse()
@@ -179,7 +166,7 @@ func (f *finder) findMatrixFree() problem.Estimate {
 		theta = f.withinBudget(s.Theta(averagedSweeps))
 	}
 	debug.FreeOSMemory() // the sketch makes room for the sparse factor, which is as large
-	found, _ := f.fitSelected(theta, work)
+	found, _ := f.fitSelected(theta, matrixFreeFitWork)
 	return found
 }
 
@@ -206,7 +193,7 @@ func (f *finder) salvage(found problem.Estimate) (problem.Estimate, error) {
 	return f.fitGraph(theta)
 }
 
-// withinBudget drops the weakest edges that a search which was cut short has too many.
+// withinBudget drops the weakest edges until the graph is within the budget. An interrupted search may leave too many.
 func (f *finder) withinBudget(theta matrix.Sparse) matrix.Sparse {
 	allowed := f.problem.Constraints
 	strength := func(e matrix.Entry) float64 {
@@ -223,7 +210,7 @@ func (f *finder) withinBudget(theta matrix.Sparse) matrix.Sparse {
 	return theta
 }
 
-// fitSelected fits a graph from its sparse factor within some work, and reports whether that converged.
+// fitSelected fits a graph by L-BFGS on its sparse factor, within a limit of work, and reports whether that converged.
 func (f *finder) fitSelected(theta matrix.Sparse, work float64) (problem.Estimate, bool) {
 	progress.Of(f.ctx).Begin("fitting")
 	factor := sparse.Factor{Threads: f.threads}
@@ -231,11 +218,8 @@ func (f *finder) fitSelected(theta matrix.Sparse, work float64) (problem.Estimat
 	return fit.BySelectedInverse(f.ctx, f.problem, &factor, theta, f.finalGap, work)
 }
 
-// finish fits the search's graph to the last digits.
+// finish fits the search's graph to the final duality gap.
 func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
-	// A graph with fewer edges than half its vertices falls into small parts, which are fitted fastest one by one.
-	// From mostCopied variables, though, one large part would take too much memory beside the search's W.
-	const mostCopied = 4000
 	p := f.problem.Constraints.P
 	edges := len(found.Theta.Edges)
 	if p+edges <= fit.MostExactEntries || 2*edges < p && p < mostCopied || f.method != fit.AutoName {
@@ -254,16 +238,16 @@ func (f *finder) finish(found problem.Estimate) (problem.Estimate, error) {
 	return bySweeps(found.Theta)
 }
 
-// finishByFactor fits the graph of a real table, on which sweeps creep, from its sparse factor if it can.
+// finishByFactor fits a graph from its sparse factor, which beats sweeps on the strongly correlated genes of real
+// tables. It calls otherwise if that method does not apply or does not converge.
 func (f *finder) finishByFactor(theta matrix.Sparse,
 	otherwise func(matrix.Sparse) (problem.Estimate, error)) (problem.Estimate, error) {
-	// That takes some tens of steps. It gets about a second, and the work of a few hundred sweeps.
-	const leastWork, workPerEntry = 1e9, 50
 	if f.problem.Gamma == 0 || f.method != fit.AutoName {
 		return otherwise(theta)
 	}
 	p := len(theta.Diagonal)
-	fitted, converged := f.fitSelected(theta, leastWork+workPerEntry*float64(p)*float64(p+2*len(theta.Edges)))
+	work := leastFactorWork + factorWorkPerEntry*float64(p)*float64(p+2*len(theta.Edges))
+	fitted, converged := f.fitSelected(theta, work)
 	if converged || f.ctx.Err() != nil {
 		return fitted, nil //nolint:nilerr // Solve reports the interruption
 	}

@@ -35,7 +35,7 @@ func (o Outline) Memory() float64 {
 
 // matrixFreeMemory is mostly the sketch and the dense core of Θ's factor. Only tuning holds both at once.
 func (o Outline) matrixFreeMemory() float64 {
-	// What the annealer and the sparse part of the factor keep for each variable and each edge.
+	// The annealer and the sparse part of the factor keep so many bytes for each variable and each edge.
 	const bytesPerSearched, bytesPerEdge = 1500, 700
 	p := float64(o.Variables)
 	graph := p * (bytesPerSearched + bytesPerEdge*o.edgesPerVariable())

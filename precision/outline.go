@@ -61,8 +61,8 @@ func (o Outline) denseOnly() string {
 	return ""
 }
 
-// Path returns Dense or MatrixFree. An error says why the path that the settings ask for cannot serve, and matches
-// ErrUsage.
+// Path returns Dense or MatrixFree.
+// An error says why the path that the settings ask for cannot serve, and matches ErrUsage.
 func (o Outline) Path() (Matrices, error) {
 	obstacle := o.denseOnly()
 	switch wanted := o.Settings.Matrices; {
@@ -76,28 +76,21 @@ func (o Outline) Path() (Matrices, error) {
 
 // isFasterMatrixFree is the crossover that docs/benchmarks.md measures.
 func (o Outline) isFasterMatrixFree() bool {
-	const (
-		// The dense path is the faster up to mostDense variables, and is affordable up to mostAffordable.
-		mostDense, mostAffordable = 3000, 10_000
-		// In between it is kept for a graph with very few edges for each variable, where its bound is much the tighter,
-		// and for one with many, which a sketch fits poorly.
-		fewestEdges, mostEdges = 0.25, 4
-	)
 	edges := o.edgesPerVariable()
-	return o.Variables > mostAffordable || o.Variables > mostDense && edges >= fewestEdges && edges <= mostEdges
+	return o.Variables > mostAffordable || o.Variables > mostDense && edges >= fewestFreeEdges && edges <= mostFreeEdges
 }
 
-// edgesPerVariable is that of the largest graph that is likely to be fitted.
+// edgesPerVariable is k/p for the largest graph that is likely to be fitted.
 func (o Outline) edgesPerVariable() float64 {
 	if len(o.Edges) > 0 {
 		return math.Min(float64(slices.Max(o.Edges))/float64(o.Variables), float64(o.Variables)/2)
 	}
-	// On real tables tuning tries up to two edges a gene at 100 samples, and about in proportion to their root.
+	// On real tables tuning tries up to two edges a gene at 100 samples, and that grows about as √n.
 	return 2 * math.Sqrt(math.Max(1, float64(o.Samples)/100))
 }
 
-// onPath returns the problem with the covariance of the path that is to solve it, and the settings that keep to that
-// path.
+// onPath chooses between the dense path and the matrix-free one,
+// and returns the problem and the settings for that choice.
 func (p Problem) onPath(edges []int, folds int, s Settings) (Problem, Settings, error) {
 	if err := p.Covariance.check(); err != nil {
 		return p, s, err

@@ -40,7 +40,7 @@ type Regularizer struct {
 	Value float64
 	// Bounds gives BigM a bound for each entry, in place of Value.
 	Bounds mat.Symmetric
-	// Auto has BigM derive bounds that the unregularized optimum obeys. It needs an invertible covariance.
+	// Auto has BigM derive bounds that do not cut off the unregularized optimum. It needs an invertible covariance.
 	Auto bool
 	// FreeDiagonal leaves the diagonal alone.
 	FreeDiagonal bool

@@ -165,7 +165,7 @@ func newResult(p *problem.Problem, state *schedule.Proof) *Result {
 }
 
 func countActiveBounds(p *problem.Problem, theta matrix.Sparse) (count int) {
-	// A fit stops about this near to a bound that holds it.
+	// An entry that its bound M holds back is fitted to within this share of that bound.
 	const atBound = 1 - 1e-6
 	for i, t := range theta.Diagonal {
 		if t >= p.Bound(i, i)*atBound {
@@ -197,8 +197,6 @@ func (r *Result) SaveCertificate(dir string, names []string) error {
 // It refits without each edge where that takes about a second or less, and otherwise only the edge's surroundings;
 // exact says which.
 func (r *Result) DropCosts(ctx context.Context) (costs []float64, exact bool, err error) {
-	// Each of the k refits sweeps W a few times, at p·(p + 2k) a sweep.
-	const mostRefitWork = 1e8
 	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork ||
 		r.problem.IsMatrixFree() {
 		costs, err = dropcost.Locally(ctx, r.problem, r.sparse(), r.threads)

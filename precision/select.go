@@ -68,8 +68,8 @@ func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*
 	return selection, err
 }
 
-// solveEach solves every budget, from the largest down so that each inherits the cuts of the last (the paper's section
-// 3.4).
+// solveEach solves every budget,
+// from the largest down so that each inherits the cuts of the last (the paper's section 3.4).
 func (s *Selection) solveEach(ctx context.Context, p Problem, scorer *tune.Scorer, budgets []int,
 	settings Settings) (*Selection, error) {
 	if p.Graph != nil {
@@ -101,7 +101,8 @@ func (s *Selection) solveEach(ctx context.Context, p Problem, scorer *tune.Score
 	return s, nil
 }
 
-// score needs no second factorization for EBIC, since the objective is the loss plus the regularizer.
+// score returns the result's tuning score. EBIC takes the loss as the objective less the regularizer,
+// which saves a factorization.
 func (r *Result) score(scorer *tune.Scorer) float64 {
 	if len(scorer.Folds) > 0 {
 		return scorer.Score(r.sparse())

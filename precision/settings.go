@@ -110,18 +110,14 @@ func (s Settings) deadline(share float64) time.Time {
 
 // Since returns the settings with what is left of their time limit after an earlier step, such as Tune.
 func (s Settings) Since(started time.Time) Settings {
-	// However long that step took, the next one needs some time to be of any use.
-	const leastDivisor = 4
 	if s.TimeLimit > 0 {
-		s.TimeLimit = max(s.TimeLimit-time.Since(started), s.TimeLimit/leastDivisor, 1)
+		s.TimeLimit = max(s.TimeLimit-time.Since(started), s.TimeLimit/leastTimeDivisor, 1)
 	}
 	return s
 }
 
 // ForTuning returns the settings with the part of their time limit that tuning may take before a solve.
 func (s Settings) ForTuning() Settings {
-	// Tuning may include the search. What is left is for the final fit, and for the proof if there is one.
-	const restWithProof, restWithoutProof = 0.5, 0.1
 	rest := restWithProof
 	if s.NoCertificate {
 		rest = restWithoutProof
@@ -132,19 +128,13 @@ func (s Settings) ForTuning() Settings {
 
 // annealing says how long the search may take.
 func (s Settings) annealing() anneal.Effort {
-	const (
-		// Under a time limit it gets this share, which leaves time for the final fit and perhaps a proof.
-		shareWithProof, shareWithoutProof = 0.4, 0.8
-		// Beyond so many times its default length it gains next to nothing.
-		longest = 30
-	)
 	switch {
 	case s.TimeLimit == 0:
-		return anneal.Effort{Multiple: min(longest, cmp.Or(s.Effort, 1))}
+		return anneal.Effort{Multiple: min(longestAnnealing, cmp.Or(s.Effort, 1))}
 	case s.NoCertificate:
-		return anneal.Effort{Multiple: longest, Deadline: s.deadline(shareWithoutProof)}
+		return anneal.Effort{Multiple: longestAnnealing, Deadline: s.deadline(annealingShareWithoutProof)}
 	}
-	return anneal.Effort{Multiple: longest, Deadline: s.deadline(shareWithProof)}
+	return anneal.Effort{Multiple: longestAnnealing, Deadline: s.deadline(annealingShareWithProof)}
 }
 
 func (s Settings) withTimeLimit(ctx context.Context) (context.Context, context.CancelFunc) {

@@ -26,10 +26,10 @@ const (
 	StopSlowProgress = Stop(bound.SlowProgress)
 	// StopCertificateSize says that the tree reached its limit of memory.
 	StopCertificateSize = Stop(bound.CertificateSize)
-	// StopProblemSize says that an unregularized problem is too large to branch on.
+	// StopProblemSize says that the problem is too large to branch on.
 	StopProblemSize = Stop(bound.ProblemSize)
-	// StopMasterWidth and StopMasterSize say that the cutting-plane method's master had too many pairs, or too many
-	// cuts.
+	// StopMasterWidth and StopMasterSize say that the cutting-plane method's master had too
+	// many pairs, or too many cuts.
 	StopMasterWidth = Stop(bound.MasterWidth)
 	StopMasterSize  = Stop(bound.MasterSize)
 	// StopRounding says that the gap is as small as floating point can show it to be.

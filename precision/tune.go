@@ -35,7 +35,8 @@ type Tuning struct {
 	Refit bool
 }
 
-// PaperGrid returns the paper's γ₀ or M₀ and its doublings (section 3.4), and ends at top times it. Top is at least 1.
+// PaperGrid returns the paper's γ₀ or M₀ and its doublings (section 3.4).
+// The last value is top times the first, for a top of at least 1.
 func PaperGrid(c *Covariance, kind Kind, top float64) []float64 {
 	first := tune.PaperValue(c.checked, kind == BigM)
 	var grid []float64
@@ -48,7 +49,7 @@ func PaperGrid(c *Covariance, kind Kind, top float64) []float64 {
 // DefaultEBICWeight gives the paper's criterion BIC½.
 const DefaultEBICWeight = 0.5
 
-// mostEBICWeight is far above any that leaves an edge.
+// mostEBICWeight is far above any weight at which EBIC keeps an edge.
 const mostEBICWeight = 100
 
 // Trial is one model tried in tuning.
@@ -75,11 +76,11 @@ type Tuned struct {
 	// Warnings say where a grid may have cut the search short.
 	Warnings []string
 
-	// searched says that the best graph has had all the search that it is to get.
+	// searched says that the best graph needs no further search.
 	searched bool
 }
 
-// Validate reports what makes no sense whatever the covariance. The error matches ErrUsage.
+// Validate reports settings that are wrong for any covariance. The error matches ErrUsage.
 func (t Tuning) Validate() error {
 	switch {
 	case slices.ContainsFunc(t.Edges, func(k int) bool { return k < 0 }):

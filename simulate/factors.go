@@ -13,7 +13,7 @@ const DefaultFactorShare = 0.3
 // AddFactors lets so many hidden factors act on all genes in later samples. Their loadings are Gaussian, and on average
 // they have the given share of a gene's variance.
 func (m *Model) AddFactors(count int, share float64) {
-	// A pilot of this size has each gene's spread to about 7%.
+	// The pilot sample estimates each gene's standard deviation to about 7%.
 	pilot := m.Sample(pilotSize)
 	size := math.Sqrt(share / (1 - share) / float64(count))
 	for range count {

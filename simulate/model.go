@@ -38,8 +38,8 @@ func NewModel(seed uint64, design string, p, k int, condition float64) (*Model, 
 	return newModel(seed, design, p, k, condition, 0)
 }
 
-// checkMemory counts the edges, the blocks' dense factors, and a table of n samples in the three forms that drawing and
-// writing hold.
+// checkMemory counts the edges, the blocks' dense factors,
+// and a table of n samples in the three forms that drawing and writing hold.
 func checkMemory(p, k, n int, blocks []matrix.Component) error {
 	const bytesPerEdge = 150
 	bytes := 3*8*float64(p)*float64(n) + bytesPerEdge*float64(k)

@@ -24,8 +24,8 @@ type Options struct {
 	Sparsity *float64
 	// Condition is the condition number of the precision matrix; 0 stands for the number of genes.
 	Condition float64
-	// Factors is the number of hidden factors, and FactorShare their share of the variance. 0 stands for
-	// DefaultFactorShare.
+	// Factors is the number of hidden factors, and FactorShare their share of the variance.
+	// 0 stands for DefaultFactorShare.
 	Factors     int
 	FactorShare float64
 

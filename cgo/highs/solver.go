@@ -22,7 +22,8 @@ static HighsInt kVarTypeInteger(void) { return kHighsVarTypeInteger; }
 
 extern int thetacutHighsEvent(uintptr_t handle, double *solution);
 
-static void on_event(int type, const char *message, const HighsCallbackDataOut *out, HighsCallbackDataIn *in, void *handle) {
+static void on_event(int type, const char *message, const HighsCallbackDataOut *out, HighsCallbackDataIn *in,
+		void *handle) {
 	if (type == kHighsCallbackMipImprovingSolution) {
 		thetacutHighsEvent((uintptr_t)handle, out->mip_solution);
 	} else if (in) {
@@ -92,8 +93,8 @@ func (s *solver) pass(m *Model) error {
 		kinds = append(kinds, kind)
 	}
 	for _, r := range m.rows {
-		rowLower, rowUpper, starts = append(rowLower, r.Lower), append(rowUpper, r.Upper),
-			append(starts, C.HighsInt(len(values)))
+		rowLower, rowUpper = append(rowLower, r.Lower), append(rowUpper, r.Upper)
+		starts = append(starts, C.HighsInt(len(values)))
 		for _, t := range r.Terms {
 			indices, values = append(indices, C.HighsInt(t.Column)), append(values, t.Value)
 		}

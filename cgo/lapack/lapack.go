@@ -117,7 +117,7 @@ func LogDetBelow(a matrix.Dense) (logDet float64, ok bool) {
 }
 
 // Invert overwrites the symmetric matrix a with its inverse and returns the log det that a had.
-// It reports false, and spoils a, if a is not positive definite.
+// It reports false, and leaves a overwritten, if a is not positive definite.
 func Invert(a matrix.Dense) (logDet float64, ok bool) {
 	logDet, ok = Cholesky(a)
 	if !ok || a.N == 0 {
@@ -148,7 +148,7 @@ func Solve(factor matrix.Dense, b []float64) {
 // and returns the eigenvalues in ascending order. It reports false if LAPACK did not converge.
 func Eigen(a matrix.Dense) (values []float64, ok bool) { return eigen(a, 'V') }
 
-// Eigenvalues is Eigen without the vectors, and a few times faster. It spoils a.
+// Eigenvalues is Eigen without the vectors, and a few times faster. It overwrites a.
 func Eigenvalues(a matrix.Dense) (values []float64, ok bool) { return eigen(a, 'N') }
 
 func eigen(a matrix.Dense, job C.char) (values []float64, ok bool) {

@@ -7,8 +7,8 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// PredictableFirst orders the variables of a covariance: last comes the one that the others predict least, and so on
-// among the rest. That evens out how much of each the earlier ones explain.
+// PredictableFirst orders the variables of a covariance. The one that the others predict least comes last,
+// and the rest are ordered in the same way. That evens out how much of each variable the earlier ones explain.
 func PredictableFirst(w matrix.Dense) []int {
 	const ridge = 1e-4 // gives a singular covariance an order too
 	inverse := w.Clone()

@@ -75,7 +75,8 @@ func InvertFactor(a matrix.Dense, threads int) {
 		enter()
 		defer leave()
 		// This fails only for a zero pivot, which a factor does not have.
-		C.LAPACKE_dpotri_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top), C.lapack_int(n)) //nolint:unconvert // the two headers may differ
+		C.LAPACKE_dpotri_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top),
+			C.lapack_int(n)) //nolint:unconvert // the two headers may differ
 	}
 	if a.N < fewestForPanels {
 		if a.N > 0 {

@@ -17,8 +17,8 @@ import (
 // The largest problem that the search takes.
 const MostEdges, MostVariables = proof.MostBlockEdges, proof.MostBlockVariables
 
-// lowered stands for 1 on the diagonal. It is lower by more than the rounding in the correlations and in the Cholesky
-// factor of any block, so no computed gain is below the true one.
+// lowered replaces the 1 on the diagonal. The difference exceeds the rounding error of the correlations and of any
+// block's Cholesky factor, so no computed gain is below the true one.
 const lowered = 1 - 0x1p-44
 
 // Slack times (1 + threshold) exceeds the rounding in any sum of gains that is compared with the threshold.
@@ -38,8 +38,7 @@ type Query struct {
 	Covariance matrix.Dense
 	Edges      int
 	Threshold  float64
-	// Lambda is λ. Any that is not negative gives the same graphs.
-	// It is raised to what the best forest's last edge gains.
+	// Lambda is λ. Any λ ≥ 0 gives the same graphs. It is raised to what the best forest's last edge gains.
 	Lambda float64
 	// Work limits the search, in the units of work of docs/architecture.md.
 	Work int
@@ -141,8 +140,8 @@ func (c *enumeration) correlate() bool {
 	return true
 }
 
-// raiseLambda goes by the rounded gains. Otherwise, among ties, their rounding would add up over the whole spanning
-// tree.
+// raiseLambda raises λ to the k-th gain of the heaviest forest, as computed here.
+// With a slightly smaller λ, the rounding of tied gains would add up over the whole spanning tree.
 func (c *enumeration) raiseLambda() {
 	forest := matrix.NewForest(c.r.N)
 	edges := 0
@@ -182,7 +181,7 @@ func (c *enumeration) span() {
 	}
 }
 
-// findSpare needs only the blocks that leave three edges for another.
+// findSpare fills in spare. It lists only the blocks that leave at least three edges for another block.
 func (c *enumeration) findSpare() {
 	c.spare = make([]float64, c.Edges+1)
 	c.needs = make([]float64, max(0, c.Edges-2))

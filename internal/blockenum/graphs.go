@@ -37,7 +37,8 @@ func (c *enumeration) staysApart(graph []matrix.Pair, b block) bool {
 	})
 }
 
-// fill decides on each candidate in turn, as long as the greedy choice, which is the best, passes the threshold.
+// fill adds bridges in every way that passes the threshold.
+// It branches on each candidate, and prunes by the greedy choice, which is optimal.
 func (c *enumeration) fill(graph []matrix.Pair, gain float64, candidates []matrix.Entry) {
 	for c.err == nil {
 		forest := c.connect(graph)

@@ -84,7 +84,7 @@ func (b *predictors) gain(v int, taken float64, m int) float64 {
 	return min(b.whole[v], gainOf(b.left[v]-taken-b.most[v][m]))
 }
 
-// conditioned is what a set of vertices means for each later variable.
+// conditioned describes each later variable, given a set of vertices.
 type conditioned struct {
 	// loading is the newest row of the Cholesky factor, and attach the heaviest bottleneck to the set.
 	loading, variance, attach, taken []float64
@@ -102,8 +102,8 @@ func (c *enumeration) listBlocks() {
 	}
 }
 
-// grow adds each later variable to a set whose complete graph has this gain, and whose spanning tree under b this
-// weight.
+// grow adds each later variable to a set whose complete graph has this gain,
+// and whose spanning tree under b this weight.
 func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float64) {
 	size := len(set)
 	first := 0
@@ -111,7 +111,7 @@ func (c *enumeration) grow(levels []conditioned, set []int, gain, spanned float6
 	if size > 0 {
 		first = set[size-1] + 1
 	}
-	// wanted[more] is what `more` further vertices must add, after each has paid λ of one edge.
+	// wanted[more] is what `more` further vertices must add, net of λ for one edge each.
 	var wanted [MostEdges + 2]float64
 	wanted[room+1] = math.Inf(1)
 	for more := room; more > 0; more-- {

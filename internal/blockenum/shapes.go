@@ -8,9 +8,9 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// partialGraph is a graph on a set of vertices, in which the edges of the first few are decided and all others may
-// exist. Its matrix equals the correlations on all those edges, so its −log det bounds the gain of every graph that can
-// follow.
+// partialGraph is a graph on a set of vertices,
+// in which the edges of the first few are decided and all others may exist. Its matrix equals the correlations on all
+// those edges, so its −log det bounds the gain of every graph that can follow.
 type partialGraph struct {
 	size, edges int
 	neighbours  [MostEdges]uint

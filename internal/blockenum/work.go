@@ -1,9 +1,10 @@
 package blockenum
 
-// What each step costs, in units of work. The count only ends a search that would be too long, so it has no part in a
-// proof.
+// What each step costs, in units of work. The count only ends a search that would be too long,
+// so it has no part in a proof.
 
-// For one block or pair in a list, one set of neighbours, keeping a block, and bounding a listed graph.
+// These are the costs of one block or pair in a list, of one set of neighbours, of keeping a block,
+// and of bounding a listed graph.
 const itemWork, subsetWork, blockWork, graphWork = 5, 3, 5000, 10_000
 
 func forestWork(p int) int { return 100 + 4*p }

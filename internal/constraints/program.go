@@ -65,7 +65,7 @@ func (g *Program) addDegrees(l *Set) (columns []int) {
 	return columns
 }
 
-// addSquares writes d² as 1 + 3 + 5 + …. The cheap steps fill first, so they need not be integers.
+// addSquares writes d² as 1 + 3 + 5 + …. A solution uses the smaller steps first, so they need not be integers.
 func (g *Program) addSquares(l *Set, degrees []int) {
 	var squares []highs.Term
 	for _, degree := range degrees {

@@ -2,7 +2,7 @@ package constraints
 
 import "github.com/thetacut/thetacut/internal/matrix"
 
-// Tally follows a growing graph against the constraints that more edges can only break:
+// Tally tracks a growing graph against the constraints that adding edges can break:
 // the budget, the upper bounds on degrees and the absence of cycles.
 type Tally struct {
 	set                  *Set

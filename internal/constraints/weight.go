@@ -10,7 +10,7 @@ import (
 )
 
 // Multipliers are Lagrange multipliers on the constraints.
-// Any valid multipliers give a true MaxWeight; good ones give a low one.
+// Any valid multipliers make MaxWeight an upper bound, and good ones make it tight.
 type Multipliers struct {
 	Degree []float64 `json:"degree,omitempty"` // for each vertex, of either sign
 	Square float64   `json:"square,omitempty"` // on the sum of squared degrees
@@ -162,7 +162,7 @@ func (c *MaxWeight) count(s sum, heaviest []matrix.Entry, budget int) {
 	c.Weight = c.counted
 }
 
-// span completes the heaviest spanning tree instead, by Kruskal's rule.
+// span bounds the weight by the heaviest spanning tree that has the edges `in`, by Kruskal's algorithm.
 func (c *MaxWeight) span(s sum, heaviest []matrix.Entry, in []matrix.Pair, p int) {
 	forest := matrix.NewForest(p)
 	for _, e := range in {

@@ -9,8 +9,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Root returns vectors whose outer products add up to S.
-// They are no more than its samples, and no more than its variables.
+// Root returns vectors whose outer products add up to S. There are at most min(n, p) of them.
 func Root(s Matrix) [][]float64 {
 	samples, ok := s.(Samples)
 	if !ok || samples.N > samples.Dim() {

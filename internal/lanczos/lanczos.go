@@ -11,7 +11,7 @@ import (
 // Extremes runs Lanczos's method from a start, which it overwrites. The function must write the product into a vector
 // of zeros. The results lie within the spectrum, or are 0, and are exact once the steps reach the size of the matrix.
 func Extremes(start []float64, steps int, multiply func(product, x []float64)) (least, most float64) {
-	// A shorter vector than this lies in the space so far.
+	// A residual shorter than this means that the Krylov space is exhausted.
 	const exhausted = 1e-9
 	projected := matrix.NewDense(min(len(start), steps))
 	basis := [][]float64{}

@@ -36,7 +36,7 @@ type Answer struct {
 	Bound float64
 	// Graphs are the improving solutions, in the order in which they were met.
 	Graphs [][]matrix.Pair
-	// Exhausted says that no graph lies below the cap.
+	// Exhausted says that no graph lies below the limit.
 	Exhausted   bool
 	Nodes, Work int
 }
@@ -92,11 +92,12 @@ func (m *Problem) scaled(line Line) (height float64, terms []highs.Term) {
 	if !(height > 0) {
 		return 0, nil
 	}
-	// A line that dwarfs the scale would drown in HiGHS's tolerances, so it shrinks towards the lower bound.
+	// A line far above the scale would be lost in HiGHS's tolerances, so it is scaled down towards the lower bound.
 	shrink := min(1, tallest/height)
 	largestDropped := 0.0
 	for c, weight := range line.Weights {
-		// An edge that reaches the lower bound does as much as a heavier one.
+		// With 0/1 variables,
+		// a weight above the line's height can be cut to that height without changing the constraint.
 		weight = min(weight/scale, height) * shrink
 		if weight >= highs.SmallestCoefficient {
 			terms = append(terms, highs.Term{Column: c, Value: weight})

@@ -7,7 +7,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// preferHugePages spares a walk down a column one address translation for each row.
+// preferHugePages asks for huge pages. Reading a column of a large matrix otherwise touches a new page in every row.
 func preferHugePages(data []float64) {
 	const worthwhile = 4 << 20
 	if len(data)*8 < worthwhile {

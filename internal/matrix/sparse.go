@@ -51,8 +51,8 @@ func (s Sparse) Components() []Component {
 		forest.Join(e.Pair)
 	}
 	var components []Component
-	componentOf := make([]int, n)
-	position := make([]int, n) // blockOf counts from 1
+	componentOf := make([]int, n) // counts from 1
+	position := make([]int, n)
 	for i := range n {
 		root := forest.Root(i)
 		if forest.size[root] == 1 {

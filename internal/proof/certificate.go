@@ -17,8 +17,8 @@ const FormatVersion = 3
 // AbsoluteGap is the gap that counts as closed whatever the objective.
 const AbsoluteGap = 1e-9
 
-// LeastShare is the proven share that Optimal needs. The gap alone can be small beside the objective, and yet be much
-// of the gain.
+// LeastShare is the proven share that Optimal needs.
+// The gap alone can be small beside the objective, and yet be much of the gain.
 const LeastShare = 0.99
 
 // Allowance is how far two processors may differ in an objective or a bound of this size.

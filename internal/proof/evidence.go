@@ -2,8 +2,8 @@ package proof
 
 import "github.com/thetacut/thetacut/internal/matrix"
 
-// Evidence is the grounds of a lower bound, which is the best that Tree, BaseMatrices, Forests, Blocks and LowRank
-// give.
+// Evidence is what proves a lower bound. That bound is the best that Tree, BaseMatrices,
+// Forests, Blocks and LowRank give.
 type Evidence struct {
 	// Tree lists the nodes of the proof, each before its subtrees.
 	Tree         []Node       `json:"-"`
@@ -14,7 +14,7 @@ type Evidence struct {
 	Blocks *float64 `json:"blocks,omitempty"`
 	// BlocksLambda is that search's λ. It sets only the speed.
 	BlocksLambda float64 `json:"blocks_price,omitempty"`
-	// BlocksWork is what that search took. The verifier gives up far beyond it.
+	// BlocksWork is the work that this search took. The verifier gives up after a multiple of it.
 	BlocksWork int `json:"blocks_work,omitempty"`
 	// Shift lists the entries that are added to S for Forests and Blocks, on the diagonal too.
 	// The regularizer pays for them.
@@ -43,8 +43,8 @@ const (
 type BaseMatrix struct {
 	DiagLower []float64 `json:"floor"`
 	// Under a regularizer only a part of each entry is corrected, and the regularizer pays for the rest.
-	// The part is at most MaxCorrection, in units of √(lᵢlⱼ), and is the cheapest one at this Kappa. 0 lifts either
-	// limit.
+	// The part is at most MaxCorrection, in units of √(lᵢlⱼ), and is the cheapest one at this Kappa.
+	// A value of 0 removes either limit.
 	MaxCorrection float64 `json:"reach,omitempty"`
 	Kappa         float64 `json:"curvature,omitempty"`
 	// Order, if present, is a permutation of the variables, and makes the matrix count towards the bound by cycles.

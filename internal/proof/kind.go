@@ -14,8 +14,8 @@ const (
 	LowRankPoint   Kind = "low rank"
 	// ShrunkCovariance is found in stored results only.
 	ShrunkCovariance Kind = "shrunk covariance"
-	// The three forms of dual completion: from one base matrix, from one for each count of cycles, and from one at each
-	// leaf of a tree.
+	// The three forms of dual completion: from one base matrix, from one for each count of cycles,
+	// and from one at each leaf of a tree.
 	SingleCompletion Kind = "repaired matrix"
 	CycleCount       Kind = "cycle count"
 	CompletionTree   Kind = "repair tree"

@@ -19,7 +19,8 @@ type Point struct {
 	Fitted bool `json:"fitted,omitempty"`
 	// Zero stands for R = 0 instead.
 	Zero bool `json:"zero,omitempty"`
-	// Diagonal lists θᵢᵢ for the vertices that have edges. Any other vertex has its best value alone.
+	// Diagonal lists θᵢᵢ for the vertices that have edges.
+	// Any other vertex has the value that is optimal without edges.
 	Diagonal []Vertex `json:"diagonal,omitempty"`
 	Edges    []Edge   `json:"edges,omitempty"`
 }

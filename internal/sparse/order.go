@@ -7,15 +7,14 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// The order is by least degree, in passes: each takes the vertices up to some degree, and that limit grows by a little
-// after a pass that took few of them.
+// The ordering is by minimum degree, in passes. A pass eliminates the vertices up to a limit on the degree,
+// and the limit grows a little after a pass that eliminated few.
 const (
 	fewDivisor, growthDivisor = 8, 6
-	// Dense arithmetic wins once the least degree passes alwaysSparse plus one in denseDivisor of the vertices that are
-	// left.
+	// Dense arithmetic wins once the least degree passes alwaysSparse plus one in denseDivisor
+	// of the vertices that are left.
 	alwaysSparse, denseDivisor = 4, 16
-	// Lists of neighbours serve while the degrees are at most listDegree, and a bit for each pair would be slow to
-	// clear.
+	// Adjacency lists are used up to listDegree, in a graph so large that a bit matrix would be slow to clear.
 	listDegree, fewestForLists = 10, 1024
 )
 
@@ -52,7 +51,8 @@ func (f *Factor) Analyse(theta matrix.Sparse) {
 	}
 }
 
-// inPasses offers take each vertex with the limit on its degree, for as long as `goesOn`. It returns those not taken.
+// inPasses calls take with each remaining vertex and the limit on its degree, for as long as goesOn allows.
+// It returns the vertices that were not taken.
 func inPasses(left []int32, goesOn func(limit, left int) bool, take func(i int32, limit int) bool) []int32 {
 	for limit := 1; len(left) > 0 && goesOn(limit, len(left)); {
 		before := len(left)

@@ -8,17 +8,10 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-const (
-	// A move is fitted only if its estimate falls short of being accepted by less than this share of the price.
-	estimateError = 0.3
+// negligibleGain is what rounding alone can seem to gain.
+const negligibleGain = 1e-12
 
-	// An exchange ties if it loses less than this share of the price.
-	tieShare = 0.1
-	// negligibleGain is what rounding alone can seem to gain.
-	negligibleGain = 1e-12
-)
-
-// refit replaces the estimates of variable i's promising moves by what a fit gives.
+// refit replaces the estimated gains of variable i's promising moves by those of a local refit.
 func (w *worker) refit(i int, c passOptions) {
 	p := &w.proposals[i]
 	margin := -estimateError * w.price
@@ -64,8 +57,8 @@ func (a *Annealer) reserve(m *move, busy bool) {
 	}
 }
 
-// apply changes the graph. The edges at one variable change each other's gain, so its other moves wait for the next
-// pass.
+// apply changes the graph. Moves that share a variable change each other's gain,
+// so this move's variables are busy until the next pass.
 func (a *Annealer) apply(m *move) {
 	a.reserve(m, true)
 	if m.dropped != none {
@@ -82,7 +75,8 @@ func (a *Annealer) apply(m *move) {
 	}
 }
 
-// accept makes the moves of one pass: first those that the goal's size calls for, then exchanges, then trades.
+// accept makes the moves of one pass: first the additions and drops that approach the goal's size,
+// then exchanges, and then trades.
 func (a *Annealer) accept(goal Goal) (t passResult) {
 	var adds, drops, exchanges queue
 	for i := range a.proposals {
@@ -114,11 +108,8 @@ func (a *Annealer) accept(goal Goal) (t passResult) {
 	return t
 }
 
-// resize adds and drops single edges, and reports whether that was all that the goal wants.
+// resize adds and drops single edges, and reports whether the graph has reached the goal's size.
 func (a *Annealer) resize(goal Goal, adds, drops *queue, t *passResult) (atSize bool) {
-	// Beyond the best of them, a pass's additions are worse than those that the next pass will find.
-	// A pass that changes the size by less than one edge in settledDivisor has arrived at its price.
-	const variablesPerAddition, settledDivisor = 4, 100
 	before := a.graph.Edges()
 	most := min(goal.Most, before+1+len(a.proposals)/variablesPerAddition)
 	for m := a.next(adds); m != nil && a.graph.Edges() < most; m = a.next(adds) {
@@ -146,7 +137,8 @@ func (a *Annealer) resize(goal Goal, adds, drops *queue, t *passResult) (atSize 
 		settledDivisor*max(after-before, before-after) <= after
 }
 
-// trade swaps the best addition for the cheapest drop while that gains. Where they meet is the price of an edge.
+// trade pairs the best addition with the cheapest drop for as long as that gains.
+// The mean of the last pair's gain and cost estimates the price of an edge.
 func (a *Annealer) trade(adds, drops *queue, t *passResult) {
 	for add := a.next(adds); add != nil; add = a.next(adds) {
 		a.reserve(add, true)
@@ -154,7 +146,7 @@ func (a *Annealer) trade(adds, drops *queue, t *passResult) {
 		if drop == nil {
 			return
 		}
-		// Both are the best that are left of many draws, so their luck says little about the price.
+		// Each is the best remaining one of many, so its random allowance hardly biases the price.
 		a.price = max(0, (add.value()-drop.value())/2)
 		if add.value()+drop.value() <= negligibleGain {
 			return
@@ -167,7 +159,7 @@ func (a *Annealer) trade(adds, drops *queue, t *passResult) {
 
 // measureLossRatio compares the objective's change with the loss's, over the additions and drops that were fitted.
 func (a *Annealer) measureLossRatio() {
-	// No ridge halves the gain, so a ratio outside these limits comes from too few moves.
+	// A ridge never takes away half of the gain, so a ratio outside these limits is noise from too few moves.
 	const least, most = 0.5, 1
 	objective, loss := 0.0, 0.0
 	for i := range a.proposals {

@@ -1,9 +1,9 @@
 // Package anneal searches for the best graph by adding, dropping and exchanging edges, at a falling temperature.
 //
-// Real tables have many genes that can stand in for each other, so a graph that no single addition or drop improves is
-// still far from the best. In each pass every gene proposes moves, the exchanges among them are judged by a small exact
-// fit, and all accepted moves that share no gene are made at once.
-// A pass gives the same graph on any number of threads.
+// Real tables have many genes that can substitute for each other,
+// so a graph that no single addition or drop improves is still far from the best.
+// In each pass every gene proposes moves, the exchanges among them are evaluated by a small exact refit,
+// and all accepted moves that share no gene are made at once. A pass gives the same graph on any number of threads.
 package anneal
 
 import (
@@ -18,7 +18,7 @@ import (
 // Model is a graph with a rough fit, whose W is a dense matrix or a sketch of one.
 // Among, Fitted and Observed may be called from several goroutines at once.
 type Model interface {
-	// Graph is changed only through Add and Drop, but for first guesses at its diagonal.
+	// Graph returns the graph. Change its edges only through Add and Drop. Its diagonal may be set to starting values.
 	Graph() *fit.Adjacency
 	Add(matrix.Entry)
 	Drop(matrix.Pair)
@@ -31,20 +31,18 @@ type Model interface {
 	Observed(rows, columns []int, out []float64)
 	// Similar lists, for each variable, those that are most correlated with it.
 	Similar(context.Context) [][]int
-	// Scan looks through some of the pairs, and offers each variable the partners that would gain most, if that is not
-	// far below the price. Successive passes cover all pairs. Offers for one variable do not overlap in time.
+	// Scan looks through some of the pairs, and offers each variable the partners that would gain most,
+	// unless that gain is far below the price. Successive passes cover all pairs.
+	// It never calls offer for one variable from two goroutines at once.
 	Scan(ctx context.Context, pass int, price float64, offer func(i, partner int))
-	// Noisy reports whether W has sampling noise, which the best of many estimates would mistake for gain.
+	// Noisy reports whether W has sampling noise. The best of many estimated gains is then biased upwards.
 	Noisy() bool
 }
 
-// SimilarCount is how many of a variable's most correlated others are drawn from as stand-ins for it.
-const SimilarCount = 10
-
 // Goal says how many edges are wanted.
 type Goal struct {
-	// The graph has from Least to Most edges. Between those, it has the edges that take more than Price off the loss,
-	// which is the objective without the regularizer. Without a price it has as many as gain anything.
+	// The graph has from Least to Most edges. Within that range, it keeps each edge that lowers the loss by more than
+	// Price. The loss is the objective without the regularizer. At a Price of 0 it keeps every edge that gains.
 	Least, Most int
 	Price       float64
 }
@@ -68,7 +66,7 @@ type Annealer struct {
 
 	// price is what the last edge within the budget gains. It is the unit of the temperature.
 	price float64
-	// lossRatio is what such an edge takes off the objective, over what it takes off the loss.
+	// lossRatio is the fall of the objective divided by the fall of the loss, for such an edge.
 	lossRatio float64
 	passes    int
 	nearTies  bool
@@ -77,8 +75,6 @@ type Annealer struct {
 // New takes over a model, which has the required edges and perhaps a first graph.
 func New(ctx context.Context, p *problem.Problem, model Model, threads int) *Annealer {
 	n := p.Constraints.P
-	// With fewer variables for each thread, a pass is over before a thread has woken.
-	const variablesPerThread = 150
 	a := &Annealer{ctx: ctx, problem: p, model: model, graph: model.Graph(), similar: model.Similar(ctx), lossRatio: 1,
 		neighbourhoods: make([]neighbourhood, n), partners: make([][]int, n),
 		forbidden: p.Constraints.ForbiddenPartners(), proposals: make([]proposals, n), busy: make([]bool, n),
@@ -104,25 +100,25 @@ func (a *Annealer) eachVariable(visit func(w *worker, i int)) {
 	})
 }
 
-// passOptions is how one pass decides.
+// passOptions are the settings of one pass.
 type passOptions struct {
 	// temperature is a share of the price.
 	temperature float64
-	// exact has additions and drops judged by a fit too, and not by their estimates.
+	// exact says to refit additions and drops too, and not only exchanges.
 	exact bool
 }
 
 // passResult is what one pass did.
 type passResult struct {
-	// gain is about what the moves took off the objective, apart from the price of any more edges.
+	// gain estimates by how much the moves lowered the objective, net of the price of any added edges.
 	gain float64
-	// ties counts the variables with an exchange that changes the objective by little beside the price.
+	// ties counts the variables with an exchange that loses less than tieShare of the price.
 	ties int
 	// atSize says that the number of edges is what the goal wants, or cannot come nearer to it.
 	atSize bool
 }
 
-// pass lets every variable propose moves, judges them, and makes the good ones.
+// pass lets every variable propose moves, refits the promising ones, and makes the good ones.
 func (a *Annealer) pass(goal Goal, c passOptions) (passResult, error) {
 	c.exact = c.exact || a.model.Noisy()
 	if goal.Price > 0 {
@@ -136,7 +132,7 @@ func (a *Annealer) pass(goal Goal, c passOptions) (passResult, error) {
 	a.model.Scan(a.ctx, a.passes, a.price, func(i, partner int) { a.partners[i] = append(a.partners[i], partner) })
 	a.eachVariable((*worker).regress)
 	a.eachVariable(func(w *worker, i int) { w.propose(i, c) })
-	// Judging on a fresh W keeps the noise of the first from being taken for gain.
+	// The proposals were selected on this W's noise, so they are refitted on a new draw.
 	if a.model.Noisy() {
 		if err := a.model.Sweep(a.ctx); err != nil {
 			return passResult{}, err

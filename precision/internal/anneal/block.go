@@ -8,8 +8,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/local"
 )
 
-// block judges a move by a fit among its variables and their neighbours. A move gains at least what it is said to.
-// The members start with the move's own variables, and each edge starts at one of those.
+// block refits a move among its variables and their neighbours. The gain that it finds is a lower bound on the true
+// one. The move's own variables are the first members, and every listed edge has one of them as its first end.
 type block struct {
 	local.Block
 	// observed holds S between the move's own variables and all members.
@@ -20,13 +20,10 @@ type block struct {
 	gram, beta []float64
 }
 
-// refit sets a move's gain, and its guess at the diagonals. A move that the fit fails on does not exist.
+// refit sets a move's gain, and the starting values of its diagonals. If the fit fails, the gain is −Inf.
 func (b *block) refit(a *Annealer, m *move) {
-	// The fit costs the cube of the block's size.
-	// Beyond mostMembers the estimate is good, since each edge is then weak.
-	const mostMembers = 48
 	dropped := b.gather(a, m)
-	if len(b.Members) > mostMembers {
+	if len(b.Members) > mostRefitted {
 		return
 	}
 	b.load(a, m)
@@ -71,7 +68,7 @@ func (b *block) gather(a *Annealer, m *move) (dropped local.Edge) {
 	if m.added != none {
 		b.edges = append(b.edges, local.Edge{V: place(m.added)})
 	}
-	for u, i := range b.Members { // only the move's own, since range takes the slice as it is now
+	for u, i := range b.Members { // only the move's own variables, since range ignores what place appends
 		for _, l := range a.graph.Neighbours[i] {
 			e := local.Edge{U: u, V: place(l.To), Theta: (l.Theta + a.graph.Neighbour(l.To, i).Theta) / 2}
 			switch {

@@ -8,8 +8,8 @@ type neighbourhood struct {
 	members []int
 	// variance is Wᵢᵢ.
 	variance float64
-	// whitener is the inverse of the Cholesky factor of G, which is W among the neighbours with the ridge on its
-	// diagonal.
+	// whitener is the inverse of the Cholesky factor of G,
+	// which is W among the neighbours with the ridge on its diagonal.
 	whitener []float64
 	// beta holds the coefficients, and inverse the diagonal of G⁻¹.
 	beta, inverse []float64
@@ -36,7 +36,7 @@ func (w *worker) regress(i int) {
 		return
 	}
 
-	// Collinear neighbours get as little on their diagonal as lets them factor.
+	// If the neighbours are collinear, their variances are inflated by the least jitter that lets G be factored.
 	const leastJitter, jitterRatio = 1e-12, 100
 	ridge := w.graph.Diagonal[i] * w.problem.Ridge(i, h.members[1])
 	for jitter := 0.0; ; jitter = max(leastJitter, jitterRatio*jitter) {
@@ -48,7 +48,7 @@ func (w *worker) regress(i int) {
 			break
 		}
 	}
-	// This is G⁻¹s where no bound holds an entry back, and the row's own solution where one does.
+	// With this right-hand side, β is G⁻¹s if no entry is at its bound M, and otherwise the row's present solution.
 	for a, l := range w.graph.Neighbours[i] {
 		h.beta[a] = w.among[a+1] - l.Theta*w.problem.Ridge(i, l.To)
 	}
@@ -89,8 +89,8 @@ func (h *neighbourhood) toCoefficients(whitened []float64) {
 	}
 }
 
-// varianceWithout returns the variance of the neighbour in a place, given the variable and its other neighbours.
-// The variable's diagonal is t.
+// varianceWithout returns the variance of one neighbour, given the variable and its other neighbours.
+// The argument t is the variable's θᵢᵢ.
 func (h *neighbourhood) varianceWithout(place int, t float64) float64 {
 	return 1 / (h.inverse[place] + t*h.beta[place]*h.beta[place])
 }

@@ -9,13 +9,7 @@ import (
 )
 
 const (
-	// A variable keeps its best few partners from pass to pass. Each costs about a tenth of its pass.
-	keptPartners = 4
-	// A move is proposed by its estimate plus noise of this share of the temperature, so that one which looks a little
-	// better than it is does not keep the others out for ever.
-	// Exchanges need a share of the price even when it is cold.
-	proposalNoise, leastProposalNoise = 0.3, 0.08
-	// mostShare keeps the estimate for a duplicate finite.
+	// mostShare caps a squared partial correlation, so that the gain of a duplicate variable is finite.
 	mostShare = 0.999
 	// none stands for the partner that an addition does not drop, or that a drop does not add.
 	none = -1
@@ -24,7 +18,7 @@ const (
 // move drops the edge from a variable to one partner, adds one to another, or both.
 type move struct {
 	variable, dropped, added int
-	// gain is by how much the objective falls, and luck what the temperature adds to that.
+	// gain is by how much the objective falls. allowance is the random loss that Metropolis's rule tolerates.
 	gain, allowance float64
 	// penalty is by how much the ridge's term rises, once the move has been fitted.
 	penalty float64
@@ -63,7 +57,7 @@ type worker struct {
 
 // edgeEstimate is what an exchange needs to know about the edge that it drops.
 type edgeEstimate struct {
-	// kept is exp(−cost), or 0 for a required edge.
+	// kept is exp(−cost) for the cost of dropping the edge, or 0 if the edge is required.
 	kept float64
 	// inflation is the variable's variance given the other end's neighbourhood, over that given its own.
 	inflation float64
@@ -72,7 +66,8 @@ type edgeEstimate struct {
 // uniform draws from (0, 1).
 func (w *worker) uniform() float64 { return (float64(w.random.Uint64()>>12) + 0.5) * 0x1p-52 }
 
-// gumbels are quantiles of Gumbel's distribution. Adding them to scores and taking the best samples by the softmax.
+// gumbels are quantiles of Gumbel's distribution.
+// If a random one is added to each score, the best is a draw from the softmax of the scores.
 var gumbels = func() (quantiles [256]float64) {
 	for at := range quantiles {
 		quantiles[at] = -math.Log(-math.Log((float64(at) + 0.5) / float64(len(quantiles))))
@@ -156,7 +151,8 @@ func (w *worker) costOfBound(i, place int) float64 {
 	return 2 * math.Abs(w.graph.Neighbours[i][place].Theta*(observed[0]-fitted[0]))
 }
 
-// gatherPartners lists the partners that i has kept or been offered, and a few that might stand in for a neighbour.
+// gatherPartners lists the partners that i has kept or been offered,
+// and a few random ones that might replace a neighbour.
 func (w *worker) gatherPartners(i int) {
 	neighbours := w.neighbourhoods[i].neighbours()
 	w.tried = w.tried[:0]
@@ -210,7 +206,7 @@ func (w *worker) estimatePartners(i int, add, exchange *choice) {
 			covariances[a] = w.across[a*count+at]
 			residual -= beta * covariances[a]
 		}
-		// Given all the others a variance would be 1/θ, which is the least that it can be.
+		// No conditional variance is below 1/θⱼⱼ, which is the variance given all other variables.
 		variance := max(other.variance-h.explained(covariances, coefficients), 1/w.graph.Diagonal[j])
 		inflation := max(1, t*(h.variance-other.explained(toTheirs, w.whitened)))
 		toTheirs = toTheirs[len(other.beta):]
@@ -222,8 +218,8 @@ func (w *worker) estimatePartners(i int, add, exchange *choice) {
 		h.toCoefficients(coefficients)
 		best, bestRatio := none, 0.0
 		for a, e := range w.edges {
-			// Dropping neighbour a frees some of i's variance and of j's, and hands j some of the residual.
-			// That goes beyond the regression by as much as the other ends can adjust too.
+			// Without neighbour a, the conditional variances of i and j rise, and so does their residual covariance.
+			// The factors of inflation allow for the regressions of a and j adjusting too.
 			freed := coefficients[a] / h.inverse[a]
 			after := residual + min(e.inflation, inflation)*h.beta[a]*freed
 			curvature := (variance+coefficients[a]*freed)*(1/t+h.beta[a]*h.beta[a]/h.inverse[a])*inflation + ridge
@@ -240,8 +236,8 @@ func (w *worker) estimatePartners(i int, add, exchange *choice) {
 	}
 }
 
-// unexplainedShare is exp(−gain) for an entry with this residual and curvature: one less its squared partial
-// correlation.
+// unexplainedShare is exp(−gain) for an entry with this residual and curvature:
+// one less its squared partial correlation.
 func unexplainedShare(residual, curvature, bound float64) float64 {
 	size := math.Abs(residual)
 	step := size / curvature

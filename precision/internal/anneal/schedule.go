@@ -16,7 +16,7 @@ type Effort struct {
 	Deadline time.Time
 }
 
-// Search descends to a graph of the goal's size, anneals it if the problem is rugged, and ends with exact moves.
+// Search descends to a graph of the goal's size, anneals it if there are near ties, and ends with exact moves.
 // After an error the graph may have any size.
 func (a *Annealer) Search(goal Goal, effort Effort) error {
 	if err := a.Descend(goal); err != nil {
@@ -28,26 +28,16 @@ func (a *Annealer) Search(goal Goal, effort Effort) error {
 	return a.finish(goal)
 }
 
-// defaultPasses keeps a dense search to a second or two up to 2,000 variables, and a sketch's to some ten seconds up to
-// 25,000. Each doubling adds about 0.15% to the gain on real tables.
+// defaultPasses is the length of the cooling at an effort of 1.
 func (a *Annealer) defaultPasses() float64 {
-	const (
-		// A dense pass takes time in p², and the passes together get `entries`. They never fall below perRoot/√p.
-		entries, perRoot = 1e8, 2500
-		// A small graph is searched through in fewer.
-		mostPasses, passesPerEdge = 400, 2
-		// A sketch's passes together visit so many variables, and are at least fewestNoisy.
-		visits, fewestNoisy = 150_000, 5
-		// Under a strong ridge the best partners are the most correlated ones. Under a weak one, scans must find them.
-		weakFrom, weakMultiple = 0.85, 2
-	)
 	p := float64(len(a.proposals))
 	if !a.model.Noisy() {
-		return min(mostPasses, passesPerEdge*float64(a.graph.Edges()), max(entries/(p*p), perRoot/math.Sqrt(p)))
+		affordable := max(denseEntries/(p*p), densePassesByRoot/math.Sqrt(p))
+		return min(mostPasses, passesPerEdge*float64(a.graph.Edges()), affordable)
 	}
-	passes := min(mostPasses, max(fewestNoisy, visits/p))
-	if a.lossRatio > weakFrom {
-		passes *= weakMultiple
+	passes := min(mostPasses, max(fewestNoisy, noisyVisits/p))
+	if a.lossRatio > weakRidgeRatio {
+		passes *= weakRidgeMultiple
 	}
 	return passes
 }
@@ -57,43 +47,30 @@ func (a *Annealer) HasNearTies() bool { return a.nearTies }
 
 // Descend brings the graph to the size that the goal wants, and then makes the moves that gain until few are left.
 func (a *Annealer) Descend(goal Goal) error {
-	const (
-		// Annealing does better with further passes than descent would.
-		// One will do where a pass is costly, or where a price is only one of several that are tried.
-		mostPasses, fewPasses = 4, 1
-		// On the paper's design, where descent finds the best graph, hardly a variable has an exchange that ties.
-		// On real tables a tenth or more have.
-		leastTiedShare = 0.03
-	)
-	passes := mostPasses
+	passes := descentPasses
 	if a.model.Noisy() || goal.Price > 0 {
-		passes = fewPasses
+		passes = briefDescentPasses
 	}
-	// A price on the loss needs the fits, which tell the loss from the regularizer.
+	// A price applies to the loss alone, and only a refit separates the loss from the regularizer.
 	last, err := a.descendUntilSettled(goal, passOptions{exact: goal.Price > 0}, passes)
 	a.nearTies = float64(last.ties) > leastTiedShare*float64(min(len(a.proposals), 2*a.graph.Edges()))
 	return err
 }
 
 func (a *Annealer) finish(goal Goal) error {
-	// Noise always leaves some moves that seem to gain.
-	const mostPasses, mostNoisyPasses = 8, 1
-	passes := mostPasses
+	passes := finalPasses
 	if a.model.Noisy() {
-		passes = mostNoisyPasses
+		passes = noisyFinalPasses
 	}
 	_, err := a.descendUntilSettled(goal, passOptions{exact: true}, passes)
 	return err
 }
 
-// descendUntilSettled counts its passes from the one that lands on the goal's size.
-func (a *Annealer) descendUntilSettled(goal Goal, c passOptions, mostPasses int) (last passResult, err error) {
-	// A pass that gains less than this share of the price of all edges is the last. That is about 10⁻⁵ of their gain.
-	const negligible = 5e-5
-	// An edge that is worth just its price can come and go for ever. A size that has turned round so often has arrived.
-	const mostTurns = 8
+// descendUntilSettled makes passes at temperature 0 until they gain little.
+// The limit counts only the passes after the graph has reached the goal's size.
+func (a *Annealer) descendUntilSettled(goal Goal, c passOptions, limit int) (last passResult, err error) {
 	lastChange, turns := 0, 0
-	for passes := 0; passes < mostPasses || !last.atSize; {
+	for passes := 0; passes < limit || !last.atSize; {
 		before := a.graph.Edges()
 		last, err = a.pass(goal, c)
 		change := a.graph.Edges() - before
@@ -102,7 +79,7 @@ func (a *Annealer) descendUntilSettled(goal Goal, c passOptions, mostPasses int)
 		}
 		lastChange = cmp.Or(change, lastChange)
 		last.atSize = last.atSize || turns >= mostTurns
-		if err != nil || last.atSize && last.gain <= negligible*a.price*float64(a.graph.Edges()) {
+		if err != nil || last.atSize && last.gain <= leastPassGain*a.price*float64(a.graph.Edges()) {
 			break
 		}
 		if last.atSize {
@@ -112,17 +89,14 @@ func (a *Annealer) descendUntilSettled(goal Goal, c passOptions, mostPasses int)
 	return last, err
 }
 
-// cool anneals a graph that has descended, if the problem is rugged.
+// cool anneals a graph that has descended, if there are near ties.
 func (a *Annealer) cool(goal Goal, effort Effort) error {
-	// Much hotter, and a graph forgets its start; much colder, and nothing moves but downhill.
-	hottest, coldest := 0.35, 0.07
-	// A shorter cooling would not regain what the heat undoes.
-	const fewestHeated = 8
+	hottest, coldest := firstTemperature, lastTemperature
 	passes, deadline := int(effort.Multiple*a.defaultPasses()), effort.Deadline
 	if !a.nearTies {
 		return nil
 	}
-	// A sketch's noise is all the heat that it needs.
+	// A sketch's sampling noise already randomizes the moves, so it needs no temperature.
 	if a.model.Noisy() || passes < fewestHeated {
 		hottest, coldest = 0, 0
 	}

@@ -66,7 +66,6 @@ func (c *clime) At(ctx context.Context, lambda, _ float64) (matrix.Sparse, error
 
 // liftSpectrum raises the diagonal of an estimate that is not safely positive definite, which CLIME does not ensure.
 func liftSpectrum(theta matrix.Sparse) (matrix.Sparse, error) {
-	const least = 1e-2 // on the scale of correlations; a smaller eigenvalue would dominate the likelihood
 	var dense matrix.Dense
 	theta.Expand(&dense)
 	values, ok := lapack.Eigenvalues(dense)
@@ -75,15 +74,16 @@ func liftSpectrum(theta matrix.Sparse) (matrix.Sparse, error) {
 			errs.Data("the eigenvalues of CLIME's estimate did not converge: choose another estimator, or fewer genes")
 	}
 	for i := range theta.Diagonal {
-		theta.Diagonal[i] += max(0, least-values[0])
+		theta.Diagonal[i] += max(0, leastEigenvalue-values[0])
 	}
 	return theta, nil
 }
 
-// column solves one program on a working set, which grows until no other row is violated and no other column pays.
+// column solves the linear program of column i on a working set.
+// The set grows until no constraint outside it is violated, and no variable outside it has a negative reduced cost.
 func (c *clime) column(ctx context.Context, i int, lambda float64) error {
-	// The tolerance is HiGHS's own. The working set grows by half, and by at least leastGrowth.
-	const tolerance, leastGrowth = 1e-7, 8
+	// The tolerance is HiGHS's own.
+	const tolerance = 1e-7
 	fitted := make([]float64, c.s.N)
 	dualFit := make([]float64, c.s.N)
 	for {
@@ -108,7 +108,7 @@ func (c *clime) column(ctx context.Context, i int, lambda float64) error {
 		for _, j := range working {
 			fitted[j] = 0
 		}
-		entering := kernels.Best(fitted, make([]int, leastGrowth+len(working)/2))
+		entering := kernels.Best(fitted, make([]int, leastCLIMEGrowth+len(working)/2))
 		if len(entering) == 0 {
 			return nil
 		}
@@ -116,7 +116,8 @@ func (c *clime) column(ctx context.Context, i int, lambda float64) error {
 	}
 }
 
-// program has a positive and a negative part for each entry. The working set starts with the column's own variable.
+// program states the linear program, with a positive and a negative part for each entry.
+// The working set starts with the column's own variable.
 func (c *clime) program(working []int, lambda float64) *highs.Model {
 	model := &highs.Model{Columns: slices.Repeat([]highs.Column{{Cost: 1, Upper: math.Inf(1)}}, 2*len(working))}
 	for a, j := range working {

@@ -47,8 +47,6 @@ type lasso struct {
 }
 
 func newLasso(s matrix.Dense, threads int) *lasso {
-	// The bound acts only where a reweighted penalty vanishes on duplicate variables.
-	const farBound = 1e6
 	p := &problem.Problem{S: s, Penalty: problem.Penalty{M: farBound, FreeDiagonal: true}}
 	return &lasso{rows: fit.NewRowSolver(p, threads), idle: matrix.AllPairs(s.N)}
 }
@@ -57,11 +55,10 @@ func (l *lasso) At(ctx context.Context, lambda, tolerance float64) (matrix.Spars
 	return l.solve(ctx, lambda, tolerance, func(matrix.Pair) float64 { return lambda })
 }
 
-// solve takes a threshold for each pair, which is `usual` for all that are not yet active.
+// solve fits the lasso with a threshold for each pair.
+// All pairs outside the active set must have the threshold `usual`.
 func (l *lasso) solve(ctx context.Context, usual, tolerance float64,
 	threshold func(matrix.Pair) float64) (matrix.Sparse, error) {
-	// A few sweeps between scans keep the active set in step. Only duplicate variables reach mostRounds.
-	const sweepsPerRound, mostRounds = 4, 400
 	r := l.rows
 	query := kernels.ResidualQuery{W: r.W, S: r.Problem.S, Among: l.idle}
 	for round, settled := 0, false; round < mostRounds; round++ {
@@ -93,14 +90,13 @@ func (l *lasso) activate(pairs []matrix.Pair) {
 	}
 }
 
-// retireZeros keeps the pairs with a threshold of their own, which the scan would not bring back in time.
+// retireZeros removes zero entries from the active set.
+// It keeps those with a threshold of their own, since the scan knows only the usual one.
 func (l *lasso) retireZeros(usual float64, threshold func(matrix.Pair) float64) {
-	// A pair nearer to its threshold would soon be back.
-	const wellBelow = 0.8
 	r := l.rows
 	for _, e := range r.Theta().Edges {
 		if e.Value == 0 && threshold(e.Pair) == usual &&
-			math.Abs(r.W.At(e.I, e.J)-r.Problem.S.At(e.I, e.J)) < wellBelow*usual {
+			math.Abs(r.W.At(e.I, e.J)-r.Problem.S.At(e.I, e.J)) < retiringShare*usual {
 			r.Drop(e.Pair)
 			l.idle.Add(e.Pair)
 		}
@@ -128,7 +124,8 @@ func (t *twoStep) At(ctx context.Context, lambda, tolerance float64) (matrix.Spa
 	for _, e := range pilot.Edges {
 		sizes[e.Pair] = math.Abs(e.Value)
 	}
-	// A pair that the pilot left out has a threshold that no residual reaches, or λ.
+	// A pair that is zero in the pilot gets λ under SCAD,
+	// and under adaptive weights a threshold that no residual reaches.
 	const unreachable = 1e6
 	usual := min(unreachable, t.threshold(lambda, 0))
 	threshold := func(e matrix.Pair) float64 { return min(usual, t.threshold(lambda, sizes[e])) }

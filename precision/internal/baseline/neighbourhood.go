@@ -44,18 +44,12 @@ func (m *neighbourhoods) At(ctx context.Context, lambda, tolerance float64) (mat
 
 // regress minimizes βᵀSβ/2 − sᵀβ + λ‖β‖₁ by coordinate descent on an active set.
 func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
-	const (
-		// The last step of coordinate descent understates its error. Only collinear variables reach mostPasses.
-		safety, mostPasses = 10, 2000
-		// The active set grows by half, and by at least this.
-		leastGrowth = 4
-	)
 	s := m.s
 	chosen := m.chosen[i]
 	beta := m.beta[i]
 	fitted := make([]float64, s.N)
 	for grown := true; grown; {
-		for pass, moved := 0, 1.0; pass < mostPasses && moved > tolerance/safety; pass++ {
+		for pass, moved := 0, 1.0; pass < mostPasses && moved > tolerance/descentSafety; pass++ {
 			moved = 0
 			for a, j := range chosen {
 				slope := s.At(i, j) + beta[a]
@@ -75,7 +69,7 @@ func (m *neighbourhoods) regress(i int, lambda, tolerance float64) {
 		for _, j := range append(slices.Clip(chosen), i) {
 			fitted[j] = 0
 		}
-		entering := kernels.Best(fitted, make([]int, leastGrowth+len(chosen)/2))
+		entering := kernels.Best(fitted, make([]int, leastLassoGrowth+len(chosen)/2))
 		chosen = append(chosen, entering...)
 		beta = append(beta, make([]float64, len(entering))...)
 		grown = len(entering) > 0

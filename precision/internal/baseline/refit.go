@@ -9,19 +9,17 @@ import (
 )
 
 // refitter fits graphs of one correlation matrix without shrinkage, each from the last.
-// Its ridge is so faint that it merely ensures an estimate.
+// A very weak ridge ensures that an estimate exists.
 type refitter struct{ rows *fit.RowSolver }
 
 // newRefitter keeps s.
 func newRefitter(s matrix.Dense, threads int) refitter {
-	const faintRidge = 1e3
 	p := &problem.Problem{S: s, Penalty: problem.Penalty{Gamma: faintRidge, FreeDiagonal: true}}
 	return refitter{fit.NewRowSolver(p, threads)}
 }
 
 // Fit takes a sorted graph, and returns a positive definite estimate.
 func (r refitter) Fit(ctx context.Context, graph []matrix.Pair, tolerance float64) (matrix.Sparse, error) {
-	const mostSweeps = 500 // reached only by collinear variables
 	r.rows.SetGraph(r.rows.Problem.Unfitted(graph))
 	_, err := r.rows.Refit(ctx, tolerance, mostSweeps)
 	return fit.Definite(r.rows.Theta()), err

@@ -21,14 +21,6 @@ type Bound interface {
 	Prove(context.Context, *problem.Problem, Incumbent, Budget) (Outcome, error)
 }
 
-const (
-	// Up to FewEdges, branching often closes the gap.
-	FewEdges = 40
-	// With more, each edge has about the same part in the gap, and a tree settles no more than SettledEdges of them.
-	// With k in the hundreds, trees closed one to four edges' worth.
-	SettledEdges = 12
-)
-
 // Shape is what can be known of a problem before its data are read.
 type Shape struct {
 	Variables, Samples, Edges int
@@ -58,9 +50,9 @@ type Incumbent struct {
 	// LowerBound is the best bound, or -Inf, and Kind its argument.
 	LowerBound float64
 	Kind       proof.Kind
-	// Points are dual points from a solve with another budget k, for which they hold too.
+	// Points are dual points from a solve with another budget. They give valid cuts for this budget too.
 	Points []*proof.Point
-	// Rows lends the one dense W that the arguments take turns with.
+	// Rows returns the row solver. The arguments use it in turn, so that there is only one dense W.
 	Rows func() *fit.RowSolver
 }
 
@@ -69,61 +61,52 @@ type Budget struct {
 	Goal
 	// Nodes and Work are limits; 0 is none. docs/architecture.md defines the unit of work.
 	Nodes, Work int
-	// Timed says that the work stands for a time limit.
+	// Timed says that Work was derived from a time limit.
 	Timed   bool
 	Threads int
 }
 
-// IsOutOfReach reports whether a tree would leave the gap open, going by the rise of its bound over the last doubling
-// of its nodes, and the doublings that the work still allows.
+// IsOutOfReach reports whether a tree is unlikely to close the gap.
+// It extrapolates the bound's rise over the last doubling of the nodes to the doublings that the remaining work allows.
 func (b Budget) IsOutOfReach(gap, rise float64, spent int) bool {
-	// The first doublings say little, and late ones have raised the bound by up to twice as much.
-	const leastWorkDivisor, optimism = 32, 2
 	doublings := math.Log2(float64(b.Work) / float64(spent))
-	return spent >= b.Work/leastWorkDivisor && rise > 0 && optimism*doublings*rise < gap
+	return spent >= b.Work/trendWorkDivisor && rise > 0 && trendOptimism*doublings*rise < gap
 }
 
-// RootSlack is the share of its gap that the root's relaxation may give away for speed.
+// RootSlack is the share of the gap by which the root's relaxation may stop short of its optimum.
 func (b Budget) RootSlack(variables int) float64 {
-	const (
-		// With so little work or so many variables the tree gets no further than its root, and nothing builds on the
-		// last digits.
-		littleWork, manyVariables = 1e8, 500
-		loose, tight              = 0.05, 0.003
-	)
 	if b.Work > 0 && b.Work < littleWork || variables > manyVariables {
-		return loose
+		return looseSlack
 	}
-	return tight
+	return tightSlack
 }
 
 // RelaxationWork is the most work for one relaxation, or 0 for no limit.
 func (b Budget) RelaxationWork(variables int) int {
-	// However small the budget, the root gets the few dozen sweeps that a useful bound needs.
-	const leastWork, leastPerEntry = 1e7, 200
 	if b.Work == 0 {
 		return 0
 	}
-	return max(b.Work, leastWork, leastPerEntry*variables*variables)
+	return max(b.Work, leastRootWork, leastRootWorkPerEntry*variables*variables)
 }
 
-// Claim is a lower bound with its grounds.
+// Claim is a lower bound with the evidence for it.
 type Claim struct {
 	LowerBound float64
 	Kind       proof.Kind
 	Evidence   proof.Evidence
-	// Unrounded says that LowerBound does not allow for rounding. A result then claims no more than the verifier finds.
+	// Unrounded says that LowerBound does not allow for rounding.
+	// The verifier then recomputes it, and the lower of the two is used.
 	Unrounded bool
-	// Nodes counts those of the claim's own tree, if the outcome does not.
+	// Nodes is the size of the claim's own tree, for an argument that does not set Outcome.Nodes.
 	Nodes int
 }
 
-// Outcome is where an argument ended.
+// Outcome is what an argument achieved.
 type Outcome struct {
 	// Best is the incumbent's graph, or a better one that the argument came across.
 	Best   problem.Estimate
 	Claims []Claim
-	// Stop is the limit that ended the argument, if it is one to tell the user of.
+	// Stop is the limit that ended the argument, if the user should be told of it.
 	Stop Stop
 
 	// The rest is set only by branch and bound and by cutting planes.

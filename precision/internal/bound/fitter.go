@@ -11,7 +11,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Fitter settles single graphs that an argument cannot rule out, and keeps the best of them.
+// Fitter fits the single graphs that an argument cannot rule out, and keeps the best of them.
 type Fitter struct {
 	// Best starts as the incumbent's.
 	Best    problem.Estimate

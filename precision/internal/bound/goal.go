@@ -11,7 +11,8 @@ import (
 type Goal struct {
 	// Gap is the relative gap that was asked for.
 	Gap float64
-	// empty is the objective without edges, and settled a gap so small that the proven share does not matter.
+	// empty is the objective without edges. A gap below settled is within rounding,
+	// and is closed whatever the proven share.
 	empty, settled float64
 }
 
@@ -28,7 +29,7 @@ func NewGoal(p *problem.Problem, gap float64) Goal {
 // Cutoff is the bound at which a region can hold no graph that beats the objective by more than the goal allows.
 // It falls with the objective, so a region that was cut off stays so when a better graph is found.
 func (g Goal) Cutoff(objective float64) float64 {
-	// A hair inside the gap, so that rounding cannot reopen it.
+	// The cutoff lies slightly inside the allowed gap, so that rounding cannot reopen it.
 	const inside = 0.999
 	byTolerance := max(g.Gap*math.Abs(objective), proof.AbsoluteGap)
 	gain := g.empty - objective

@@ -28,7 +28,7 @@ func Shift(p *problem.Problem, theta matrix.Sparse) Shifted {
 		w = matrix.NewDense(p.S.N)
 		inverted = factor.Inverse(theta, &w, &matrix.Dense{})
 	}
-	// An edge stands twice in Θ, and pays twice.
+	// An edge appears twice in Θ, so its conjugate counts twice.
 	move := func(i, j int, value, times float64) {
 		if !inverted || p.IsSlack(i, j, value) {
 			return

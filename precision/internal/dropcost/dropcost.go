@@ -13,10 +13,6 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// A refit starts with fewestMembers, and doubles them at least once. On real tables that puts 99 edges in 100 within
-// a quarter of their true cost.
-const fewestMembers, mostMembers = 12, 48
-
 // Locally drops each edge of a fitted Θ in turn, and refits only the variables that are most strongly tied to it.
 // A cost that could not be computed is NaN.
 func Locally(ctx context.Context, p *problem.Problem, theta matrix.Sparse, threads int) ([]float64, error) {
@@ -58,16 +54,14 @@ type refitter struct {
 }
 
 func (r *refitter) cost(e matrix.Pair) float64 {
-	// A block is large enough once doubling it lowers the cost by less than this factor.
-	const smallFall = 1.1
 	r.around.begin(e)
 	cost := r.costAmong(fewestMembers)
 	for size := 2 * fewestMembers; !r.around.isWholeComponent(); size *= 2 {
 		smaller := cost
 		cost = r.costAmong(size)
 		if !r.around.isWholeComponent() && (smaller < smallFall*cost || size == mostMembers) {
-			// The excess over a full refit about halves with each doubling, so as much is left as the last one took
-			// off.
+			// The error about halves with each doubling,
+			// so the remaining error is about as large as the last improvement.
 			return extrapolate(smaller, cost)
 		}
 	}
@@ -81,11 +75,9 @@ func extrapolate(smaller, larger float64) float64 {
 	return larger * larger / smaller
 }
 
-// costAmong refits a block of at most so many variables. A full refit could only do better.
+// costAmong refits a block of at most so many variables.
+// The cost that it returns is an upper bound on that of a full refit.
 func (r *refitter) costAmong(size int) float64 {
-	// As shares of the cost: what a step must promise, and what a sweep must gain for another to follow.
-	const worthAStep, worthASweep = 0.001, 0.02
-	const mostSweeps = 10
 	r.around.grow(size)
 	r.load()
 	cost := 0.0
@@ -93,7 +85,7 @@ func (r *refitter) costAmong(size int) float64 {
 		r.block.Drop(&r.edges[0])
 		before, _ := r.block.Change()
 		for at := 1; at < len(r.edges); at++ {
-			if r.block.Promise(&r.edges[at]) > worthAStep*before {
+			if r.block.PredictedGain(&r.edges[at]) > worthAStep*before {
 				r.block.Fit(&r.edges[at])
 			}
 		}
@@ -120,9 +112,9 @@ func (r *refitter) load() {
 	}
 }
 
-// observed returns the entry of S for which Θ is exactly optimal, given the block of W.
-// With the true S, whatever the fit or W has left undone would count as gained by dropping the edge.
-// Only at a bound M does Θ not tell it.
+// observed returns the entry of S at which Θ would be exactly optimal, given the block of W.
+// With the true S, any error of the fit or of W would be credited to dropping the edge.
+// Under big-M, Θ does not determine that entry, so the true one is used.
 func (r *refitter) observed(u, v int, theta float64) float64 {
 	members := r.block.Members
 	if r.problem.Boxed() {

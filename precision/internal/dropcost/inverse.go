@@ -22,8 +22,7 @@ type inverse interface {
 
 // invert returns an inverse for each thread, or nil if Θ is not positive definite.
 func invert(p *problem.Problem, theta matrix.Sparse, graph *fit.Adjacency, threads int) []inverse {
-	// Up to so many variables the whole inverse is the faster. A bound M needs it, since S is then held against it.
-	const mostInverted = 2000
+	// Big-M needs the exact inverse, since the refit then compares it with the true S.
 	if p.IsMatrixFree() || len(theta.Diagonal) > mostInverted && !p.Boxed() {
 		return draw(theta, graph, threads)
 	}
@@ -38,8 +37,8 @@ type whole struct{ matrix.Dense }
 
 func (w whole) Gram(members []int, out []float64) { w.Gather(members, members, out) }
 
-// drawn has W from samples of the fitted model. Given the other variables a block is known exactly, so the samples
-// supply only what those others add. With A the inverse of Θ's block, and yᵢ = Σ θᵢₒxₒ over the others,
+// drawn estimates blocks of W from samples of the fitted model. A block's covariance given the other variables is known
+// exactly, so only the rest is estimated. With A the inverse of Θ's block, and yᵢ = Σ θᵢₒxₒ over the others,
 //
 //	W = A + A·cov(y)·A.
 type drawn struct {
@@ -56,8 +55,6 @@ type drawn struct {
 }
 
 func draw(theta matrix.Sparse, graph *fit.Adjacency, threads int) (inverses []inverse) {
-	// Twice the draws give no better costs. A batch bounds the memory in double precision.
-	const draws, batch = 128, 32
 	p := len(theta.Diagonal)
 	cholesky := sparse.Factor{Threads: threads}
 	if _, ok := cholesky.LogDet(theta); !ok {
@@ -65,17 +62,17 @@ func draw(theta matrix.Sparse, graph *fit.Adjacency, threads int) (inverses []in
 	}
 	samples := kernels.NewVectors(p+threads*mostMembers, draws)
 	random := rand.New(rand.NewPCG(0, 0))
-	// Signs have no noise in their squares, so they give W better than Gaussians do.
+	// Random signs have constant squares, so they estimate W with less variance than Gaussian noise does.
 	signs := func(noise []float64) {
 		for at := range noise {
 			noise[at] = float64(2*random.IntN(2) - 1)
 		}
 	}
-	for from := 0; from < draws; from += batch {
-		values := cholesky.Draw(batch, signs)
+	for from := 0; from < draws; from += drawsPerBatch {
+		values := cholesky.Draw(drawsPerBatch, signs)
 		for i, t := range theta.Diagonal {
 			scale := math.Sqrt(t / draws)
-			for at, v := range values[i*batch:][:batch] {
+			for at, v := range values[i*drawsPerBatch:][:drawsPerBatch] {
 				samples.At(i)[from+at] = float32(scale * v)
 			}
 		}

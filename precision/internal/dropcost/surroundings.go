@@ -22,7 +22,7 @@ type surroundings struct {
 	// and places then has its place among the members.
 	reached, places []int
 	ties            []float64
-	// slots has, for every variable of the graph, 1 more than its place in reached, or 0.
+	// slots maps each variable to its place in reached plus 1, or to 0 if it is not there.
 	slots []int32
 }
 

@@ -42,7 +42,7 @@ func Inverse(theta matrix.Sparse, w, scratch *matrix.Dense) bool {
 	return true
 }
 
-// LogDetBelow bounds log det w from below, for a w that is diagonal outside the listed vertices. It may spoil w.
+// LogDetBelow bounds log det w from below, for a w that is diagonal outside the listed vertices. It may overwrite w.
 func LogDetBelow(w matrix.Dense, coupled []int, scratch *matrix.Dense) (float64, bool) {
 	if len(coupled) >= InPlaceFrom || len(coupled) == w.N {
 		return lapack.LogDetBelow(w)

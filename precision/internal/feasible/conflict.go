@@ -37,14 +37,18 @@ func Explain(ctx context.Context, l *constraints.Set, err error) error {
 		l.P, strings.Join(names, ", "))
 }
 
-// conflict names constraints that no graph obeys together, none of which can be spared.
-// It lifts each constraint in turn, and leaves it lifted if the rest still admit no graph.
+// conflict names a minimal set of constraints that no graph obeys together.
+// It removes each constraint in turn, and leaves it out if the rest still admit no graph.
 func conflict(ctx context.Context, l *constraints.Set) []string {
 	type state struct {
 		constraints.Spec
 		budget int
 	}
 	current := state{l.Spec, l.Budget}
+	required := "require"
+	if l.Only != nil {
+		required = "the edges of the given graph"
+	}
 	var names []string
 	for _, rule := range []struct {
 		name    string
@@ -54,8 +58,7 @@ func conflict(ctx context.Context, l *constraints.Set) []string {
 		{fmt.Sprintf("the budget of %d edges", l.Budget), l.Budget < matrix.CountPairs(l.P), func(s *state) {
 			s.budget = matrix.CountPairs(l.P)
 		}},
-		{map[bool]string{false: "require", true: "the edges of the given graph"}[l.Only != nil], l.Require != nil,
-			func(s *state) { s.Require = nil }},
+		{required, l.Require != nil, func(s *state) { s.Require = nil }},
 		{"forbid", l.Forbid != nil, func(s *state) { s.Forbid = nil }},
 		{"the given graph", l.Only != nil, func(s *state) { s.Only = nil }},
 		{"min_degree", l.MinDegree != nil, func(s *state) { s.MinDegree = nil }},

@@ -23,15 +23,14 @@ var ErrUndecided = errors.New("no graph that obeys the constraints was found, th
 // Heaviest returns an allowed graph of nearly the greatest weight, sorted.
 // Free pairs that are not listed weigh nothing.
 func Heaviest(ctx context.Context, l *constraints.Set, weights []matrix.Entry) ([]matrix.Pair, error) {
-	// The graph only starts a search, so HiGHS gets a few nodes, and only where its first linear program is quick.
-	const mostWeights, fewNodes = 20_000, 20
 	if plainlyImpossible(l) {
 		return nil, ErrNone
 	}
 	weights = slices.Clone(weights)
 	matrix.SortDescending(weights)
 	graph, ok := greedy(l, weights)
-	// Greed is exact for a bare tree, and the flow that keeps a tree connected makes HiGHS slow.
+	// The greedy graph is optimal for a tree without other constraints,
+	// and HiGHS is slow on the flow that connects a tree.
 	if ok && (l.Tree || !l.Structural() || len(weights) == 0 || len(weights) > mostWeights) {
 		return graph, nil
 	}
@@ -66,7 +65,8 @@ func plainlyImpossible(l *constraints.Set) bool {
 	return l.MaxWeight(in, free, constraints.Multipliers{}).Weight < 0
 }
 
-// greedy serves the least degrees first, then takes the heaviest pairs that fit, then any that are still needed.
+// greedy builds a graph from the heaviest pairs down. It first meets the least degrees,
+// then adds every listed pair that fits, and then adds other pairs if edges are still needed.
 func greedy(l *constraints.Set, sorted []matrix.Entry) ([]matrix.Pair, bool) {
 	graph := slices.Clone(l.Required)
 	free := l.Free()
@@ -112,9 +112,6 @@ func weigh(graph []matrix.Pair, weights []matrix.Entry) float64 {
 
 // solveOverAllPairs decides whether any graph is allowed.
 func solveOverAllPairs(ctx context.Context, l *constraints.Set) ([]matrix.Pair, error) {
-	// mostPairs is about 1,100 variables. A node costs about as much as it has pairs, and all nodes together get
-	// nodePairs.
-	const mostPairs, nodePairs, fewestNodes, pairsPerEmptyNode = 600_000, 20_000_000, 100, 100
 	free := l.Free()
 	if free.Len() > mostPairs {
 		return nil, ErrUndecided
@@ -134,10 +131,7 @@ func solve(ctx context.Context, l *constraints.Set, weights []matrix.Entry, node
 			program.Columns[c].Cost = -e.Value / weights[0].Value
 		}
 	}
-	// The weights are themselves rougher than this gap.
-	// Below fewPairs, HiGHS's presolve and heuristics cost more than they save.
-	const gap, fewPairs = 0.01, 200
-	solution, err := highs.Solve(ctx, &program.Model, highs.Options{RelativeGap: gap, NodeLimit: nodes,
+	solution, err := highs.Solve(ctx, &program.Model, highs.Options{RelativeGap: weightGap, NodeLimit: nodes,
 		Lean: len(weights) < fewPairs})
 	switch {
 	case err != nil:

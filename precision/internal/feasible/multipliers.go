@@ -9,11 +9,11 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// Multipliers returns multipliers for the constraints from the linear relaxation of the heaviest allowed graph, and the
-// work spent. They need not be right, only useful: MaxWeight turns any multipliers into a true bound.
+// Multipliers returns multipliers for the constraints from the linear relaxation of the heaviest allowed graph,
+// and the work spent. They need not be optimal, since MaxWeight turns any multipliers into a true bound.
 //
-// A constraint may be missed at a penalty, so that where no graph obeys them the multipliers push the bound up by about
-// `aim`.
+// The constraints are soft, with a penalty. If no graph obeys them,
+// the multipliers then raise the bound by about `aim`.
 func Multipliers(ctx context.Context, l *constraints.Set, in []matrix.Pair, weights []matrix.Entry,
 	aim float64) (constraints.Multipliers, int) {
 	scale := 0.0
@@ -27,8 +27,7 @@ func Multipliers(ctx context.Context, l *constraints.Set, in []matrix.Pair, weig
 	for c, e := range weights {
 		program.Columns[c].Cost = -e.Value / scale
 	}
-	// The penalty outweighs the cutoff even for a fraction of an edge, and stays within what HiGHS's tolerances
-	// resolve.
+	// The penalty exceeds the aim even for a fraction of an edge, and is small enough for HiGHS's tolerances.
 	const penaltyFactor, mostPenalty = 4, 1e4
 	penalty := min(mostPenalty, penaltyFactor*(1+aim/scale))
 	for _, row := range append([]int{program.EdgeRow}, program.DegreeRows...) {

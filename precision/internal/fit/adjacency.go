@@ -51,7 +51,7 @@ func (g *Adjacency) Drop(e matrix.Pair) {
 // Theta returns Θ with its edges sorted. The two rows of an edge agree only in the limit, so it takes their mean.
 func (g *Adjacency) Theta() matrix.Sparse {
 	theta := matrix.Sparse{Diagonal: slices.Clone(g.Diagonal), Edges: make([]matrix.Entry, g.edges)}
-	// Visiting j in order and appending to the run of each smaller neighbour i sorts by counting.
+	// This is a counting sort: next[i] is the next free place among the edges whose smaller end is i.
 	next := make([]int, len(g.Neighbours)+1)
 	for i, neighbours := range g.Neighbours {
 		next[i+1] = next[i]

@@ -111,7 +111,7 @@ func (b *primalBlock) descend(p *problem.Problem, gram matrix.Dense, i int, omeg
 // fitDualBlocks is the paper's block coordinate descent on W (section 4.3), which keeps W⁻¹ current after every row.
 // The row-wise method takes the same steps and skips that upkeep.
 func fitDualBlocks(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
-	// A row is solved so far beyond the gap that the update of the inverse may take it as exact.
+	// A row is solved so much more accurately than the gap that the update of the inverse may treat it as exact.
 	const toleranceDivisor = 100
 	r := NewRowSolver(p, 1)
 	r.Restart(start)

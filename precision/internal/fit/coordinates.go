@@ -51,7 +51,7 @@ func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.
 	variables := variablesOf(p, theta)
 	var w matrix.Dense
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {
-		// Inverting afresh sheds the rounding of the updates.
+		// Inverting afresh removes the rounding error that the updates have accumulated.
 		theta.Expand(&w)
 		lapack.Invert(w)
 		for step := 0; step < len(variables) && ctx.Err() == nil; step++ {
@@ -74,7 +74,7 @@ func fitPrimalCoordinates(ctx context.Context, p *problem.Problem, start matrix.
 	})
 }
 
-// dual holds W = S + R and its inverse, for the methods that climb the dual.
+// dual holds W = S + R and its inverse, for the methods that maximize the dual.
 type dual struct {
 	problem    *problem.Problem
 	w, inverse matrix.Dense
@@ -116,7 +116,7 @@ func (d *dual) primal() matrix.Sparse {
 			*v.value = math.Copysign(v.bound, residual)
 		}
 	}
-	d.refresh() // sheds the rounding of the updates
+	d.refresh() // removes the rounding error of the updates
 	return d.theta
 }
 

@@ -93,8 +93,8 @@ func (q *quasiNewton) advance(d []float64) bool {
 		floats.Sub(step, origin)
 		objective, gradient := q.evaluate()
 		slope := dot(q.gradient, step)
-		// By convexity, a step that still points downhill at its end has lowered the objective, even if rounding hides
-		// it.
+		// By convexity,
+		// a step that still points downhill at its end has lowered the objective, even if rounding hides it.
 		accepted := gradient != nil && slope < 0 && (objective < q.objective+armijo*slope || dot(gradient, step) < 0)
 		if accepted {
 			change := floats.SubTo(make([]float64, len(d)), gradient, q.gradient)

@@ -30,20 +30,11 @@ var Methods = map[string]Method{
 // AutoName is the name of the default method.
 const AutoName = "auto"
 
-// Exact is the gap that asks for every digit that is to be had.
+// Exact is the gap that asks for full precision.
 const Exact = 1e-12
-
-// MostExactEntries is the most entries of Θ, diagonal and edges, for which every digit costs next to nothing.
-const MostExactEntries = 150
 
 // FinalGap is the duality gap to which a result's graph is fitted, if its proof is to close a relative gap of proofGap.
 func FinalGap(p *problem.Problem, proofGap float64) float64 {
-	const (
-		// The error of the fit must be a negligible part of the proof's gap.
-		gapDivisor = 1000
-		// Beyond manyEntries each further digit takes several sweeps of a large W.
-		manyEntries, gapPerEntry, gapPerEntryOfMany = 2000, 1e-9, 1e-7
-	)
 	switch entries := p.Constraints.P + p.Constraints.MaxEdges; {
 	case entries > manyEntries:
 		return min(gapPerEntryOfMany, proofGap/gapDivisor) * float64(entries)
@@ -86,9 +77,6 @@ func Graph(ctx context.Context, p *problem.Problem, method Method, start matrix.
 	return cholesky.Estimate(p, theta), nil
 }
 
-// newtonUpTo is the most entries for which Newton's Hessian is affordable.
-const newtonUpTo = 3000
-
 // Auto sweeps rows for as long as Newton's method would take to finish, and only then turns to it.
 func Auto(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	r := NewRowSolver(p, 1)
@@ -98,18 +86,10 @@ func Auto(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap floa
 
 // Finish fits the current graph to about the given duality gap, and returns a positive definite Θ.
 func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, error) {
-	const (
-		// The gap is of second order in the error of each entry, and the residuals understate that error by up to
-		// `safety`.
-		safety, leastTolerance = 30, 1e-12
-		// Under a regularizer, sweeps that have converged can be trusted down to this gap however collinear the
-		// variables.
-		trustedGap = 1e-7
-		// The work is checked after so many sweeps.
-		sweepsPerCheck = 4
-	)
+	// The work is checked after so many sweeps.
+	const sweepsPerCheck = 4
 	entries := r.W.N + r.edges
-	tolerance := max(leastTolerance, math.Sqrt(gap/float64(entries))/safety)
+	tolerance := max(leastTolerance, math.Sqrt(gap/float64(entries))/residualSafety)
 	budget := r.Work + mostSweepWork(r.W.N, r.edges)
 	if entries <= newtonUpTo {
 		budget = r.Work + newtonWork(entries)
@@ -121,7 +101,7 @@ func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, err
 		if err != nil {
 			return matrix.Sparse{}, err
 		}
-		// Nearly collinear variables creep, which looks like having converged.
+		// Among nearly collinear variables the sweeps move so slowly that they only seem to have converged.
 		if converged && (entries > newtonUpTo || gap > trustedGap && !r.Problem.None() || r.wellConditioned()) {
 			if theta := r.Theta(); !math.IsInf(cholesky.Loss(r.Problem.Entries(), theta), 1) {
 				return theta, nil
@@ -135,9 +115,6 @@ func (r *RowSolver) Finish(ctx context.Context, gap float64) (matrix.Sparse, err
 	return fitNewton(ctx, r.Problem, theta, gap)
 }
 
-// collinear is the variance inflation factor θᵢᵢ·Sᵢᵢ above which sweeps creep.
-const collinear = 100
-
 func (r *RowSolver) wellConditioned() bool {
 	for i, t := range r.Diagonal {
 		if t*r.W.At(i, i) > collinear {
@@ -149,7 +126,7 @@ func (r *RowSolver) wellConditioned() bool {
 
 // Definite shrinks the edges of Θ until it is positive definite, which loosely fitted rows do not ensure.
 func Definite(theta matrix.Sparse) matrix.Sparse {
-	// The first try changes nothing that matters, and the eleventh leaves the diagonal alone.
+	// The first shrinkage is negligible, and the eleventh removes the edges entirely.
 	const leastShrink, ratio = 0x1p-20, 4
 	var cholesky factor.Cholesky
 	shrunk := matrix.Sparse{Diagonal: theta.Diagonal, Edges: slices.Clone(theta.Edges)}
@@ -167,8 +144,6 @@ func Definite(theta matrix.Sparse) matrix.Sparse {
 // converge calls round until the duality gap of its Θ is small enough, or has stopped falling.
 func converge(ctx context.Context, p *problem.Problem, gap float64,
 	round func() (matrix.Sparse, error)) (matrix.Sparse, error) {
-	// The gap has stopped falling if it has not lost a hundredth in so many rounds.
-	const mostIdle, progress = 200, 0.99
 	least := math.Inf(1)
 	for idle := 0; ; idle++ {
 		theta, err := round()
@@ -177,10 +152,10 @@ func converge(ctx context.Context, p *problem.Problem, gap float64,
 			return theta, err
 		}
 		now := DualityGap(p, theta)
-		if now <= gap || idle > mostIdle {
+		if now <= gap || idle > mostIdleRounds {
 			return Definite(theta), nil
 		}
-		if now < progress*least {
+		if now < idleGapRatio*least {
 			least, idle = now, 0
 		}
 	}
@@ -189,7 +164,7 @@ func converge(ctx context.Context, p *problem.Problem, gap float64,
 func fitRows(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	r := NewRowSolver(p, 1)
 	r.Restart(start)
-	// The gap itself is checked here, so the tolerance starts boldly, and tightens each time that it was not enough.
+	// The gap itself is checked here, so the tolerance starts loose, and tightens whenever it proves insufficient.
 	const firstSafety, tightening, sweepsPerCheck = 3, 4, 50
 	tolerance := math.Sqrt(gap/float64(p.S.N+len(start.Edges))) / firstSafety
 	return converge(ctx, p, gap, func() (matrix.Sparse, error) {

@@ -20,9 +20,6 @@ type newton struct {
 	gradient, step []float64
 }
 
-// armijo is the share of the predicted fall that a step must reach: the textbook value for backtracking.
-const armijo = 1e-4
-
 func fitNewton(ctx context.Context, p *problem.Problem, start matrix.Sparse, gap float64) (matrix.Sparse, error) {
 	// Below quadraticFrom each step squares the decrement. Only a problem without a maximum takes mostIterations.
 	const mostIterations, quadraticFrom = 200, 1e-8
@@ -78,8 +75,8 @@ func (n *newton) direction() float64 {
 		length, firstAtBound := 1.0, -1
 		for a, at := range free {
 			v := n.variables[at]
-			if room := max(0,
-				v.bound-math.Copysign(1, move[a])*(*v.value+n.step[at])); room < length*math.Abs(move[a]) {
+			room := max(0, v.bound-math.Copysign(1, move[a])*(*v.value+n.step[at]))
+			if room < length*math.Abs(move[a]) {
 				length = room / math.Abs(move[a])
 				firstAtBound = a
 			}
@@ -138,11 +135,11 @@ func (n *newton) advance(objective, decrement float64) (next float64, moved bool
 	return next, true
 }
 
-// dependence reports the variables whose precision has run away, if any.
-// Precision runs out long before the divergence shows, so a large precision also counts where S is singular.
+// dependence returns a *problem.NoEstimate if some variables' precisions are diverging. Rounding can stop them short of
+// problem.Divergence, so a large precision also counts if S is singular among those variables.
 func dependence(p *problem.Problem, diagonal []float64) error {
-	// These are variance inflation factors. From `suspect` the covariance is looked at. A variable takes part
-	// if its own factor is collinear, or within `spread` of the worst.
+	// These are variance inflation factors. S is examined once the largest reaches `suspect`.
+	// It is examined among the variables whose factor exceeds collinear, or the largest divided by `spread`.
 	const suspect, spread = 1e5, 1e4
 	size := func(i int) float64 { return diagonal[i] * p.S.At(i, i) }
 	worst := 0.0

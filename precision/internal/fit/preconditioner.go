@@ -7,15 +7,15 @@ import (
 	"github.com/thetacut/thetacut/internal/sparse"
 )
 
-// preconditioner is the inverse Hessian that Θ's graph would have if it were chordal and had no ridge, stretched to
-// graphs that are not.
+// preconditioner is the inverse Hessian that Θ's graph would have if it were chordal and had no
+// ridge, extended to other graphs.
 //
 // A vertex's parents are its neighbours that are eliminated later. Regress it on them under W, and let b be the
 // standardized coefficients of its residual. With A the inverse of W among the parents, a gradient R is mapped to
 //
 //	Σ over the vertices of (bᵀRb)·bbᵀ + b(ARb)ᵀ + (ARb)bᵀ.
 //
-// The ridge damps both terms. Where two parents share no edge, R there is taken to follow their diagonals.
+// The ridge damps both terms. Where two parents share no edge, R is interpolated there from their diagonal entries.
 type preconditioner struct {
 	families []family
 	// variances is W's diagonal.

@@ -16,12 +16,6 @@ type Regression struct {
 	factor, damped []float64
 }
 
-const (
-	// Under a ridge, β and t are found in turn.
-	// After a step of t below smallStep, a first-order update of β is good enough.
-	mostRounds, smallStep = 20, 0.1
-)
-
 // Resize makes room for d neighbours.
 func (r *Regression) Resize(d int) {
 	r.Gram = matrix.Resize(r.Gram, d*d)

@@ -22,25 +22,15 @@ type rowProblem struct {
 	expected            float64
 }
 
-const (
-	// heldBack is the residual of a row whose diagonal was limited, so large that the row is solved again.
-	heldBack = 0.5
-	// The neighbours count as converged if they have added less than this to a residual, even to that of such a row.
-	convergedMove = 0.05
-	// A diagonal may grow by these factors at one visit: in any case, once the neighbours have converged, and at the
-	// very most. Each trades a few more sweeps against a W that is nearly singular.
-	freeGrowth, convergedGrowth, mostGrowth = 1.02, 2, 8
-)
-
 type rowOutcome struct {
 	variance float64 // the new Wᵢᵢ
 	residual float64 // how far the row still is from its optimum
 	work     int
 }
 
-// limit keeps t from leaping to `wanted` while W among the neighbours is still far from its limit,
-// which would leave W nearly singular and stall the sweeps. Wᵢᵢ stays above Sᵢᵢ for a while instead.
-// The row's own regression in S tells what t to expect; beyond that, t grows only once the neighbours have converged.
+// limit returns how far t may grow towards `wanted`. A jump while the neighbours' W is far from converged would leave W
+// nearly singular, and stall the sweeps. So t may grow freely up to what the row's regression in S suggests,
+// and quickly beyond that only once the neighbours have converged. Meanwhile Wᵢᵢ stays above Sᵢᵢ.
 func (z *rowProblem) limit(p *problem.Problem, i int, neighbours []Neighbour, t, wanted float64) float64 {
 	if wanted <= freeGrowth*t {
 		return wanted
@@ -56,8 +46,6 @@ func (z *rowProblem) limit(p *problem.Problem, i int, neighbours []Neighbour, t,
 
 // expectedDiagonal is a little more than the inverse residual variance of i's regression on its neighbours in S.
 func (z *rowProblem) expectedDiagonal(p *problem.Problem, i int, neighbours []Neighbour) float64 {
-	// The fit regresses in W, where the neighbours may explain more.
-	const margin = 1.5
 	d := len(neighbours) + 1
 	z.own = matrix.Resize(z.own, d*d)
 	for a := range d {
@@ -74,7 +62,7 @@ func (z *rowProblem) expectedDiagonal(p *problem.Problem, i int, neighbours []Ne
 	}
 	if matrix.FactorSmall(z.own, z.own, d, 0) {
 		if t := z.own[d*d-1] * z.own[d*d-1]; t*p.S.At(i, i) < problem.Divergence/2 {
-			return margin * t
+			return expectedDiagonalMargin * t
 		}
 	}
 	return math.SmallestNonzeroFloat64
@@ -173,9 +161,7 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 	t := *diagonal
 	theta := z.Beta
 	product := z.damped
-	// A long row gains more from its neighbours' next sweep than from further passes of its own.
-	const fewestPasses, mostPasses, spareUpdates = 5, 12, 100
-	passes := min(mostPasses, fewestPasses+spareUpdates/d)
+	passes := min(mostRowPasses, fewestRowPasses+spareUpdates/d)
 	clear(product)
 	for a, l := range neighbours {
 		theta[a] = l.Theta
@@ -224,7 +210,7 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 }
 
 // rescale scales θ by the factor that is best for θ and t together, and returns it.
-// Single coordinates crawl along that ray when the neighbours explain nearly everything.
+// Coordinate descent is very slow in that direction if the neighbours explain nearly all the variance.
 func (z *rowProblem) rescale(p *problem.Problem, i int, neighbours []Neighbour, t, highest float64) float64 {
 	theta, product := z.Beta, z.damped
 	linear := p.S.At(i, i)*t + 2*dot(z.Observed, theta) + dot(theta, product)/t

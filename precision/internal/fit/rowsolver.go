@@ -39,9 +39,6 @@ type RowSolver struct {
 	blocked         []bool
 }
 
-// threadsFrom is the number of variables from which threads repay their coordination.
-const threadsFrom = 700
-
 // NewRowSolver starts from the graph without edges.
 func NewRowSolver(p *problem.Problem, threads int) *RowSolver {
 	n := p.S.N

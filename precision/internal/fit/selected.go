@@ -18,7 +18,7 @@ type selectedFit struct {
 	problem *problem.Problem
 	factor  *sparse.Factor
 	theta   matrix.Sparse
-	// For each entry: S, the ridge's weight 1/γ, and how often it stands in Θ.
+	// For each entry: S, the ridge's weight 1/γ, and how often it appears in Θ.
 	observed, ridge, count []float64
 
 	x, gradient []float64
@@ -32,9 +32,8 @@ type selectedFit struct {
 }
 
 // BySelectedInverse fits the graph of a Θ that is near its optimum, under a ridge or no regularizer.
-// It stops once a step promises less than gap, or when the work is spent, and reports whether it converged.
-// The objective is exact in any case.
-// The factor must have analysed Θ.
+// It stops once a step is predicted to gain less than gap, or when the work is spent, and reports whether it converged.
+// The objective is exact in any case. The factor must have analysed Θ.
 func BySelectedInverse(ctx context.Context, p *problem.Problem, factor *sparse.Factor, start matrix.Sparse, gap,
 	work float64) (problem.Estimate, bool) {
 	f := newSelectedFit(p, factor, start)
@@ -53,8 +52,6 @@ func BySelectedInverse(ctx context.Context, p *problem.Problem, factor *sparse.F
 }
 
 func newSelectedFit(p *problem.Problem, factor *sparse.Factor, start matrix.Sparse) *selectedFit {
-	// A full first step would leave the cone where the graph is far from chordal.
-	const firstScale = 0.3
 	f := &selectedFit{problem: p, factor: factor, theta: start.Clone(), scale: firstScale}
 	s := p.Entries()
 	for _, v := range variablesOf(p, f.theta) {
@@ -88,8 +85,8 @@ func (f *selectedFit) evaluate(x []float64) float64 {
 	return sum
 }
 
-// startDefinite keeps a start that is positive definite. In any other it gives each row the diagonal that satisfies
-// (ΘW)ᵢᵢ = 1 for its edges, which rows that were solved at different times do not, and shrinks the edges as need be.
+// startDefinite makes the start positive definite, if it is not. Rows that were solved at different times violate
+// (ΘW)ᵢᵢ = 1, so it first solves that for each diagonal entry, and then shrinks the edges as far as needed.
 func (f *selectedFit) startDefinite() {
 	const leastShrink, ratio = 3e-3, 3
 	f.objective = f.evaluate(f.x)

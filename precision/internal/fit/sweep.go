@@ -112,13 +112,13 @@ func (r *RowSolver) writeShare(share int) {
 
 // spread passes each row's change on to its neighbours' residuals.
 func (r *RowSolver) spread(change *[kernels.BatchRows]float64) error {
-	const mostIndirect = 0.1
 	var err error
 	for at, i := range r.pending {
 		r.residual[i] = r.outcomes[at].residual
 		r.Drift[i] += change[at]
 		for _, l := range r.Neighbours[i] {
-			// A neighbour feels a change through its own coefficient, and a little through each of its others.
+			// The change affects a neighbour through its coefficient on this row,
+			// and a little through its other coefficients.
 			direct := math.Abs(l.Theta) / (r.scale[i] * r.scale[l.To])
 			indirect := min(mostIndirect, 1/float64(len(r.Neighbours[l.To])))
 			r.residual[l.To] += change[at] * (indirect + direct)
@@ -132,12 +132,12 @@ func (r *RowSolver) spread(change *[kernels.BatchRows]float64) error {
 
 // dependence names a variable that has diverged, and the neighbours that determine it.
 func (r *RowSolver) dependence(i int) error {
-	// A smaller standardized coefficient is what is left of the sweeps, and no part of the dependence.
+	// A smaller standardized coefficient is an error of the unconverged fit, and no part of the dependence.
 	const leastCoefficient = 1e-4
 	variables := []int{i}
 	for _, l := range r.Neighbours[i] {
-		if math.Abs(l.Theta)/r.Diagonal[i]*math.Sqrt(r.Problem.S.At(l.To, l.To)/r.Problem.S.At(i,
-			i)) > leastCoefficient {
+		scale := math.Sqrt(r.Problem.S.At(l.To, l.To) / r.Problem.S.At(i, i))
+		if math.Abs(l.Theta)/r.Diagonal[i]*scale > leastCoefficient {
 			variables = append(variables, l.To)
 		}
 	}

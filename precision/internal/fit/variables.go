@@ -13,7 +13,7 @@ import (
 type variable struct {
 	i, j         int
 	value        *float64
-	count        float64 // how often it stands in Θ
+	count        float64 // how often it appears in Θ
 	ridge, bound float64
 }
 

@@ -20,8 +20,8 @@ type Times func(x []float64) []float64
 // Factors are the columns of L, from the strongest.
 type Factors struct {
 	Loadings [][]float64
-	// With e the eigenvalues of SΘ that they belong to, weights holds ΘL/e, which turns a sample into its expected
-	// scores.
+	// With e the eigenvalues of SΘ that they belong to, weights holds ΘL/e,
+	// which turns a sample into its expected scores.
 	weights     [][]float64
 	eigenvalues []float64
 }
@@ -43,7 +43,7 @@ func Fit(root [][]float64, theta Times, count int) Factors {
 			for s, share := range vectors.Row(place) {
 				floats.AddScaled(loadings, share, root[s])
 			}
-			// The sign is arbitrary, so most genes get to rise with the factor.
+			// The sign is arbitrary, and is chosen so that the loadings have a positive sum.
 			floats.Scale(math.Copysign(math.Sqrt(1-1/eigenvalue), floats.Sum(loadings)), loadings)
 		}
 		weights := theta(loadings)
@@ -57,10 +57,8 @@ func Fit(root [][]float64, theta Times, count int) Factors {
 
 // Start returns the factors of ordinary factor analysis, in which Θ is diagonal, under a ridge of γ.
 func Start(root [][]float64, variances []float64, gamma float64, count int) (f Factors) {
-	// It is only a start, so it need not converge.
-	const rounds = 6
 	diagonal := make([]float64, len(variances))
-	for range rounds {
+	for range startRounds {
 		for i, v := range variances {
 			for _, loadings := range f.Loadings {
 				v -= loadings[i] * loadings[i]
@@ -120,7 +118,8 @@ func Gain(root [][]float64, theta Times, loadings [][]float64) float64 {
 	return floats.Dot(c.Data, observed.Data) - logDet
 }
 
-// products returns that of each vector of a with each of b. They are equally many.
+// products returns the dot product of each vector of a with each vector of b.
+// Both must have the same number of vectors.
 func products(a, b [][]float64) matrix.Dense {
 	out := matrix.NewDense(len(a))
 	lapack.Products(1, slices.Concat(a...), slices.Concat(b...), len(a[0]), out.Data)

@@ -14,23 +14,12 @@ import (
 	"github.com/thetacut/thetacut/kernels"
 )
 
-// components is how many principal components stand in for the factors.
-const components = 3
-
 // Suspect reports whether strong hidden factors seem to act on a covariance of n samples.
 //
-// A large eigenvalue alone proves nothing, since a sparse Θ that is nearly singular has one too. But there a variable's
-// neighbours say all about it. So this asks whether the leading components still predict beside the best neighbours.
+// A large eigenvalue alone proves nothing, since a sparse Θ that is nearly singular has one too.
+// In that case, though, a variable is independent of the rest given its neighbours.
+// So this asks whether the leading components still predict beside the best neighbours.
 func Suspect(s covariance.Matrix, n, threads int) bool {
-	const (
-		// Among fewer variables a component is itself just a few neighbours. Fewer samples show nothing.
-		fewestVariables, fewestSamples = 20, 12
-		// So many variables are asked. The components must predict a quarter of them better than the neighbours alone.
-		probes = 64
-		// They must also hold this share of the variance beyond chance, or else lead by so much EBIC.
-		// The paper's design stays below both, up to five times its density.
-		strongShare, clearLead = 0.2, 10
-	)
 	p := s.Dim()
 	if p < fewestVariables || n < fewestSamples {
 		return false
@@ -46,7 +35,8 @@ func Suspect(s covariance.Matrix, n, threads int) bool {
 	return lead > clearLead || lead > 0 && c.shareBeyondChance(n) > strongShare
 }
 
-// shareBeyondChance takes off each component the Marchenko–Pastur edge, the most that one of independent variables has.
+// shareBeyondChance is the components' share of the variance, after subtracting from each eigenvalue the
+// Marchenko–Pastur edge. That edge is the largest eigenvalue expected of independent variables.
 func (c *correlations) shareBeyondChance(n int) (share float64) {
 	p := float64(len(c.scale))
 	edge := math.Pow(1+math.Sqrt(p/float64(n)), 2)
@@ -65,8 +55,6 @@ type correlations struct {
 }
 
 func newCorrelations(s covariance.Matrix) *correlations {
-	// Subspace iteration finds a component that stands out in a few steps, and no other matters.
-	const steps = 6
 	c := &correlations{s: s, scale: s.Variances()}
 	for i, v := range c.scale {
 		c.scale[i] = 1 / math.Sqrt(v)
@@ -79,14 +67,14 @@ func newCorrelations(s covariance.Matrix) *correlations {
 		}
 		c.images = append(c.images, image)
 	}
-	for range steps {
+	for range subspaceSteps {
 		c.directions = orthonormal(c.images)
 		c.images = lists.Map(c.directions, c.times)
 	}
 	return c
 }
 
-// orthonormal overwrites the vectors. One that the earlier ones span becomes zero, or rounding.
+// orthonormal applies Gram–Schmidt in place. A vector in the span of the earlier ones becomes zero, or rounding noise.
 func orthonormal(vectors [][]float64) [][]float64 {
 	for at, v := range vectors {
 		for _, earlier := range vectors[:at] {

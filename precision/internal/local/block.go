@@ -69,8 +69,8 @@ func (b *Block) at(e *Edge) (s, w, theta symmetric) {
 
 // Fit gives an edge and its two diagonals their best values.
 //
-// Θ changes as K = W⁻¹ at that pair does. The new W there solves X = S + (Θ + X⁻¹ − K)/γ, so X − X⁻¹/γ is some A,
-// and X = (A + √(A² + 4/γ))/2.
+// With K the inverse of W's 2×2 block at the pair, Θ changes by as much as K does.
+// The new block X of W solves X = S + (Θ + X⁻¹ − K)/γ. That has the form X − X⁻¹/γ = A, so X = (A + √(A² + 4/γ))/2.
 func (b *Block) Fit(e *Edge) {
 	s, w, theta := b.at(e)
 	k := w.inverse()
@@ -92,8 +92,8 @@ func (b *Block) Fit(e *Edge) {
 	b.move(e, k, next)
 }
 
-// Promise is about the most that Fit would gain at an edge. It costs nothing beside that.
-func (b *Block) Promise(e *Edge) float64 {
+// PredictedGain estimates what Fit would gain at an edge, at a small part of its cost.
+func (b *Block) PredictedGain(e *Edge) float64 {
 	s, w, theta := b.at(e)
 	k := w.inverse()
 	diagonalRidge, edgeRidge := b.Problem.Ridge(0, 0), b.Problem.Ridge(0, 1)
@@ -106,7 +106,7 @@ func (b *Block) Promise(e *Edge) float64 {
 	return trace*trace/2 - k.determinant()*g.determinant()
 }
 
-// Drop sets an edge to zero, and keeps the variances of its ends until their diagonals are fitted.
+// Drop sets an edge's entry to zero, and then refits the diagonals of its ends.
 func (b *Block) Drop(e *Edge) {
 	_, w, _ := b.at(e)
 	k := w.inverse()

@@ -12,12 +12,13 @@ type pairProblem struct {
 func (b *Block) pairProblem(e *Edge, k symmetric) pairProblem {
 	s, _, theta := b.at(e)
 	p, i, j := b.Problem, b.Members[e.U], b.Members[e.V]
-	return pairProblem{s: s, k: k, offset: theta.plus(-1, k), bound: symmetric{p.Bound(i, i), p.Bound(i, j),
-		p.Bound(j, j)}, edgeRidge: p.Ridge(i, j), diagonalRidge: p.Ridge(i, i)}
+	bound := symmetric{p.Bound(i, i), p.Bound(i, j), p.Bound(j, j)}
+	return pairProblem{s: s, k: k, offset: theta.plus(-1, k), bound: bound,
+		edgeRidge: p.Ridge(i, j), diagonalRidge: p.Ridge(i, i)}
 }
 
 // solveFrom goes from the present K towards a guess as far as the bounds allow, and on by coordinate descent.
-// Any point will do, since the change of the objective is then computed.
+// It need not converge, since the caller computes the objective's true change.
 func (p pairProblem) solveFrom(guess symmetric) symmetric {
 	const rounds = 2
 	step := guess.plus(-1, p.k)
@@ -52,7 +53,7 @@ func (p pairProblem) fitEdge(k *symmetric) {
 
 // fitDiagonals gives each diagonal in turn its best value.
 func (p pairProblem) fitDiagonals(k *symmetric) {
-	// What is left of it beyond the other variable's part, y, solves y²/γ + by = 1.
+	// The Schur complement y of the diagonal entry solves y²/γ + by = 1.
 	best := func(s, offset, bound, explained float64) float64 {
 		b := s + p.diagonalRidge*(offset+explained)
 		y := 2 / (b + math.Sqrt(b*b+4*p.diagonalRidge))

@@ -15,8 +15,7 @@ type Covariance struct {
 	covariance.Matrix
 	// N is the number of samples.
 	N int
-	// Effective is how many samples about their own mean would say as much.
-	// Class means and adjustments make it less than N.
+	// Effective is the degrees of freedom plus one. Class means and adjustments make it less than N.
 	Effective int
 	// Loadings holds the columns of L, if S is the residual of a covariance S + LLᵀ after hidden factors.
 	Loadings [][]float64
@@ -66,11 +65,11 @@ func (c *Covariance) MeanVariance() float64 {
 	return sum / float64(c.Dim())
 }
 
-// Unit is the variance against which a regularizer's strength is judged.
-// That is the mean, unless many variables have far less: their entries of Θ are the largest, so they feel a regularizer
-// first.
+// Unit is the variance against which a regularizer's strength is judged. That is the mean,
+// unless many variables have far less: their entries of Θ are the largest, so a regularizer acts on them first.
 func (c *Covariance) Unit() float64 {
-	// Pooling standardized genes within classes hardly ever takes a tenth of them this far below the mean.
+	// The tenth percentile counts only if it is below a quarter of the mean,
+	// which pooling within classes hardly ever causes.
 	const lowDivisor, margin = 10, 4
 	variances := slices.Sorted(slices.Values(c.Variances()))
 	return min(stat.Mean(variances, nil), margin*variances[len(variances)/lowDivisor])

@@ -31,7 +31,8 @@ func (o Penalty) None() bool { return o.Gamma == 0 && !o.Boxed() }
 // IsFree reports whether entry (i, j) is left alone.
 func (o Penalty) IsFree(i, j int) bool { return o.None() || i == j && o.FreeDiagonal }
 
-// IsSlack reports whether the regularizer has no hold on an entry of this size, which then has no residual.
+// IsSlack reports whether the regularizer does not act on an entry of this size.
+// At the optimum, its residual is then 0.
 func (o Penalty) IsSlack(i, j int, theta float64) bool {
 	return o.Ridge(i, j) == 0 && math.Abs(theta) < proof.Inside*o.Bound(i, j)
 }

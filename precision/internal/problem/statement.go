@@ -1,12 +1,9 @@
 package problem
 
-import (
-	"github.com/thetacut/thetacut/internal/covariance"
-	"github.com/thetacut/thetacut/internal/proof"
-)
+import "github.com/thetacut/thetacut/internal/proof"
 
-// mostStoredWhole is the most variables whose covariance a certificate stores even if the samples are fewer.
-// Up to there the file is at most 32 MB, and a check needs no matrix product.
+// Up to mostStoredWhole variables, a certificate stores S even if the samples are smaller.
+// The file is then at most 32 MB, and a check needs no matrix product.
 const mostStoredWhole = 2000
 
 // Statement returns the problem as a certificate states it, without an answer or a proof.
@@ -24,8 +21,8 @@ func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 		Factors:     len(p.Covariance.Loadings),
 		Loadings:    p.Covariance.Loadings,
 	}
-	if samples, ok := p.Covariance.Matrix.(covariance.Samples); p.IsMatrixFree() || ok && c.P > mostStoredWhole &&
-		c.N < c.P {
+	samples, ok := p.Covariance.Samples()
+	if p.IsMatrixFree() || ok && c.P > mostStoredWhole && c.N < c.P {
 		c.Samples = &samples
 	}
 	return c

@@ -14,8 +14,6 @@ import (
 // It takes the heaviest allowed graph under two weightings, and keeps the better. What a pair gains alone is exact
 // for trees; what it gains in a regression is better for graphs with cycles.
 func (s *Searcher) Constrained() (problem.Estimate, error) {
-	// A pair that no regression chose ranks below all that one did, but may be needed to meet a constraint.
-	const unchosenDivisor = 1000
 	allowed := s.problem.Constraints
 	alone := s.gainsAlone()
 	together := s.rankByRegression(regressionSteps(allowed.MaxEdges, allowed.P), 0)
@@ -49,8 +47,6 @@ func (s *Searcher) Constrained() (problem.Estimate, error) {
 func (s *Searcher) gainsAlone() []matrix.Entry {
 	// HiGHS needs finite weights, even for duplicates.
 	const mostExplained = 1 - 1e-12
-	// A vertex lists so many pairs beyond what its degree is likely to need.
-	const spare = 10
 	allowed, cov := s.problem.Constraints, s.problem.S
 	gain := func(i, j int) float64 {
 		return min(problem.PairGain(cov, i, j), -math.Log1p(-mostExplained))
@@ -69,7 +65,7 @@ func (s *Searcher) gainsAlone() []matrix.Entry {
 			row[j] = v*v/cov.At(j, j) + math.SmallestNonzeroFloat64
 		}
 		row[i] = 0
-		for _, j := range kernels.Best(row, make([]int, spare+2*allowed.LeastDegree[i]+2*allowed.MaxEdges/cov.N)) {
+		for _, j := range kernels.Best(row, make([]int, sparePairs+2*allowed.LeastDegree[i]+2*allowed.MaxEdges/cov.N)) {
 			list(i, j)
 		}
 	}

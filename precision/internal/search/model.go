@@ -9,10 +9,10 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/fit"
 )
 
-// denseModel lends a searcher's dense W to the annealer.
+// denseModel implements anneal.Model with a searcher's dense W.
 type denseModel struct{ *Searcher }
 
-// Annealer returns the one that works on this searcher's graph.
+// Annealer returns the annealer that works on this searcher's graph.
 func (s *Searcher) Annealer() *anneal.Annealer {
 	if s.annealer == nil {
 		s.annealer = anneal.New(s.ctx, s.problem, denseModel{s}, s.threads)
@@ -61,8 +61,6 @@ func (m denseModel) Similar(context.Context) [][]int {
 
 // Scan takes every variable in the first pass, and then one in a few. A scan of all costs about as much as a sweep.
 func (m denseModel) Scan(_ context.Context, pass int, _ float64, offer func(i, partner int)) {
-	// More often, or more partners, gives no better graph for the time.
-	const scanEvery, offered = 6, 6
 	s := m.scorer
 	for i := range s.variances {
 		s.variances[i] = m.Rows.W.At(i, i)
@@ -71,7 +69,7 @@ func (m denseModel) Scan(_ context.Context, pass int, _ float64, offer func(i, p
 		if pass > 1 && (i+pass)%scanEvery != 0 {
 			return
 		}
-		var best [offered]int
+		var best [offeredPartners]int
 		s.whiten(i)
 		for _, j := range kernels.Best(s.gains(i, s.scratch[worker]), best[:]) {
 			offer(i, j)

@@ -44,11 +44,9 @@ type Path struct {
 	Best           Point
 }
 
-// WidestStep is a walk's first step, as a share of the edges. The score is nearly flat within it.
-const WidestStep = 0.125
-
-// Walk swings above and below the best size in steps of an eighth of it, and then in ever smaller steps,
-// down to `finest` of it or a single edge. A graph reached from above is better than one reached from below.
+// Walk scans the sizes above and below the best one,
+// first in steps of WidestStep and then in ever smaller ones, down to the share `finest` or a single edge.
+// Each scan goes up and then down, since pruning gives better graphs than growing.
 func (p *Path) Walk(finest float64) error {
 	if p.Best.Estimates == nil {
 		p.Best.Score = math.Inf(1)
@@ -56,8 +54,7 @@ func (p *Path) Walk(finest float64) error {
 			return err
 		}
 	}
-	const narrowing = 4
-	for share := WidestStep; ; share /= narrowing {
+	for share := WidestStep; ; share /= stepNarrowing {
 		step := max(1, int(share*float64(p.Best.Edges)))
 		if err := p.scanAround(step); err != nil {
 			return err
@@ -69,13 +66,6 @@ func (p *Path) Walk(finest float64) error {
 }
 
 func (p *Path) scanAround(step int) error {
-	const (
-		// A swing turns back after so many steps without gain.
-		// Single edges are the noisiest, and a coarse search is in a hurry.
-		usualMisses, coarseMisses, singleEdgeMisses = 2, 1, 4
-		// A coarse step is at least one edge for so many variables.
-		variablesPerCoarseEdge = 16
-	)
 	mostMisses := usualMisses
 	if first := p.Searchers[0]; first.coarse {
 		mostMisses = coarseMisses

@@ -15,9 +15,6 @@ type polisher struct {
 	deadline      int // in units of work
 }
 
-// polishTolerance makes the noise in an objective smaller than any difference between graphs that matters.
-const polishTolerance = 3e-4
-
 // Polish improves an allowed graph by single swaps and then, if perturb is set, by forcing cliques in,
 // until nothing helps or it has spent the given work.
 func (s *Searcher) Polish(start problem.Estimate, work int, perturb bool) (problem.Estimate, error) {
@@ -30,9 +27,6 @@ func (s *Searcher) Polish(start problem.Estimate, work int, perturb bool) (probl
 	}
 	p.best = p.current
 	err = p.descend()
-	// Perturbing ends once each variable has had about so many turns in vain.
-	// The seed is fixed, so a result does not vary.
-	const idleTurns = 4
 	rng := rand.New(rand.NewPCG(1, 2))
 	for idle := 0; perturb && err == nil && p.active() && idle < idleTurns*s.Rows.W.N; idle++ {
 		before := p.best.Objective
@@ -56,8 +50,6 @@ func (p *polisher) descend() error {
 		entering := slices.Clone(p.scorer.candidates())
 		matrix.SortDescending(entering)
 		if !p.problem.Constraints.Structural() {
-			// With nothing to bar the best, a pair far down the list does not get in.
-			const fewestTried = 6
 			entering = entering[:min(len(entering), fewestTried+p.Rows.Edges()/2)]
 		}
 		leaving := p.byDropCost(nil)
@@ -91,8 +83,8 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 		next := -1
 		strongest := -1.0
 		for j, s := range p.problem.S.Row(from) {
-			if strength := s * s / p.problem.S.At(j, j) * rng.Float64(); strength > strongest &&
-				!slices.Contains(clique, j) {
+			strength := s * s / p.problem.S.At(j, j) * rng.Float64()
+			if strength > strongest && !slices.Contains(clique, j) {
 				next, strongest = j, strength
 			}
 		}
@@ -118,8 +110,8 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 
 func (p *polisher) has(e matrix.Pair) bool { return p.Rows.Neighbour(e.I, e.J) != nil }
 
-// attempt makes a change, makes the graph feasible again, and keeps the result if it is allowed and either better or
-// forced.
+// attempt makes a change, and then drops and adds edges until the graph obeys the constraints again.
+// It keeps the result if that is better, or if force is set.
 func (p *polisher) attempt(entering, leaving []matrix.Pair, force bool) error {
 	found, ok, err := p.change(entering, leaving)
 	if problem.IsNoEstimate(err) {
@@ -200,8 +192,6 @@ func (p *polisher) trim(kept []matrix.Pair) (bool, error) {
 
 // fill adds the best edges that the constraints allow, one at a time, and reports whether the graph is then complete.
 func (p *polisher) fill(barred []matrix.Pair) (bool, error) {
-	// One swap frees a place at each end of an edge, and one in the budget.
-	const mostAdded = 3
 	allowed := p.problem.Constraints
 	tally, _ := allowed.TallyOf(p.Rows.Theta().Graph())
 	for added := 0; tally.Edges < allowed.MaxEdges && added < mostAdded; added++ {

@@ -55,12 +55,11 @@ type regressor struct {
 }
 
 func (r *regressor) choose(i int, excluded []int, steps int, leastGain float64) {
-	// One weak step may open the way for a strong one.
-	// A variable with less than `determined` of its variance left is a duplicate.
-	const mostWeak, determined = 2, 1e-6
+	// A variable with less than this share of its variance left is a duplicate.
+	const determined = 1e-6
 	f := r.forward
 	f.Start(i, excluded)
-	for weak := 0; len(f.Chosen) < steps && weak < mostWeak && f.Unexplained > determined*r.s.At(i, i); {
+	for weak := 0; len(f.Chosen) < steps && weak < mostWeakSteps && f.Unexplained > determined*r.s.At(i, i); {
 		switch share := f.Step(); {
 		case share == 0:
 			return
@@ -72,7 +71,8 @@ func (r *regressor) choose(i int, excluded []int, steps int, leastGain float64) 
 	}
 }
 
-// eliminate drops the chosen variables, the least useful first. None costs less than one dropped before it.
+// eliminate drops the chosen variables, the least useful first.
+// It returns the loss from each drop, raised where needed so that the losses never decrease.
 func (r *regressor) eliminate(i int) []matrix.Entry {
 	const leastUnexplained = 1e-12 // keeps the logarithm finite for a duplicate
 	chosen := r.forward.Chosen

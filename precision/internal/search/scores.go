@@ -11,14 +11,11 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/fit"
 )
 
-// rescanDrift is how far a row of W may move before its shortlist is drawn up again.
-const rescanDrift = 0.03
-
 // neighbourhood is what scoring needs to know about one vertex.
 type neighbourhood struct {
 	given     []int
 	whitener  []float64 // the inverse Cholesky factor of W at the neighbours
-	shortlist []int     // the vertices that it would most like to join
+	shortlist []int     // the vertices to which an edge would gain most
 	factored  float64   // the row's drift when the whitener was computed
 	ready     bool
 }
@@ -71,7 +68,7 @@ func (h *neighbourhood) whiten(w matrix.Dense, neighbours []fit.Neighbour, shift
 	for _, l := range neighbours {
 		h.given = append(h.given, l.To)
 	}
-	// Collinear neighbours get as little on their diagonal as lets them factor.
+	// If the neighbours are collinear, their variances are inflated by the least jitter that lets them be factored.
 	const leastJitter, jitterRatio = 1e-12, 100
 	for jitter := 0.0; ; jitter = max(leastJitter, jitterRatio*jitter) {
 		for a, j := range h.given {
@@ -167,7 +164,7 @@ func (s *scorer) varianceGiven(i, j int, scratch []float64) float64 {
 		}
 		left -= sum * sum
 	}
-	// Given all the others it would be 1/θⱼⱼ, which is the least that it can be.
+	// No conditional variance is below 1/θⱼⱼ, which is the variance given all other variables.
 	return max(left, 1/s.rows.Diagonal[j])
 }
 
@@ -207,7 +204,7 @@ func (s *scorer) varianceWithout(i, j int) float64 {
 	theta := s.rows.Neighbour(i, j).Theta
 	h := &s.neighbourhoods[i]
 	d, at := len(h.given), slices.Index(h.given, j)
-	// The vertex itself adds this to the inverse of that variance.
+	// Conditioning on i itself adds this to the inverse of that variance.
 	inverse := theta * theta / s.rows.Diagonal[i]
 	for a := at; a < d; a++ {
 		inverse += h.whitener[a*d+at] * h.whitener[a*d+at]

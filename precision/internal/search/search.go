@@ -1,5 +1,5 @@
-// Package search finds good graphs quickly. It proves nothing, and has no counterpart in the paper; docs/method.md
-// describes it.
+// Package search finds good graphs quickly. It proves nothing, and has no counterpart in the paper;
+// docs/method.md describes it.
 package search
 
 import (
@@ -23,24 +23,9 @@ type Searcher struct {
 	busy     []bool
 	threads  int
 	annealer *anneal.Annealer
-	// coarse makes do with rough fits for comparing graphs too.
+	// coarse says that rough fits are used for comparing graphs too.
 	coarse bool
 }
-
-// A move needs only a rough fit to rank the next one. Comparing two graphs needs a fair one.
-const (
-	roughTolerance, roughSweeps = 1e-2, 4
-	fairTolerance, fairSweeps   = 2e-3, 40
-	FairSteps                   = 25
-	// A coarse search is content with a tolerance so many times the rough one.
-	coarseFactor = 3
-	// Among more real genes than this, sweeps only creep towards the fair tolerance.
-	manyVariables = 150
-)
-
-// A vertex shortlists a few partners. It needs more where constraints may bar the best, and can afford more among few
-// variables.
-const narrowShortlist, wideShortlist, fewVariables = 3, 12, 32
 
 // New starts from the required edges.
 func New(ctx context.Context, p *problem.Problem, threads int) *Searcher {
@@ -67,8 +52,6 @@ func (s *Searcher) refitRoughly() error {
 
 // estimate refits well enough to compare graphs. The error of its objective is of second order in the tolerance.
 func (s *Searcher) estimate(tolerance float64) (problem.Estimate, error) {
-	// A Θ that is not yet positive definite gets tighter fits, and at last is shrunk.
-	const mostRetries, tightening = 4, 10
 	sweeps := fairSweeps
 	if s.coarse {
 		sweeps = 2 * roughSweeps
@@ -82,15 +65,15 @@ func (s *Searcher) estimate(tolerance float64) (problem.Estimate, error) {
 		if !math.IsInf(e.Objective, 1) {
 			return e, nil
 		}
-		tolerance /= tightening
+		tolerance /= retryTightening
 		if attempt == mostRetries {
 			return s.cholesky.Estimate(s.problem, fit.Definite(e.Theta)), nil
 		}
 	}
 }
 
-// disjoint takes up to count of the best entries that share no vertex, since edges at one vertex
-// change each other's gain. It looks only a little below the first count.
+// disjoint takes up to count of the best entries that share no vertex,
+// since edges at one vertex change each other's gain. It considers only the best 1.5·count entries.
 func (s *Searcher) disjoint(entries []matrix.Entry, count int) []matrix.Entry {
 	entries = matrix.Largest(entries, count+count/2)
 	matrix.SortDescending(entries)
@@ -126,7 +109,7 @@ func (s *Searcher) drop(count int) (int, error) {
 	for at := range costs {
 		costs[at].Value *= -1
 	}
-	// Looking below the cheapest `count` would drop edges that belong.
+	// Only the cheapest `count` are considered, since the next ones may be true edges.
 	batch := s.disjoint(matrix.Largest(costs, count), count)
 	for _, e := range batch {
 		s.Rows.Drop(e.Pair)
@@ -179,8 +162,6 @@ func (s *Searcher) Estimate(steps int) (problem.Estimate, error) {
 
 // estimateByFactor leaves W rough, and fits Θ from its sparse factor.
 func (s *Searcher) estimateByFactor(steps int) (problem.Estimate, error) {
-	// The loss alone, which tuning scores, has an error of first order. This gap keeps it below about an edge's price.
-	const gapPerVariable = 2e-5
 	if _, err := s.Rows.Refit(s.ctx, roughTolerance, 2); err != nil {
 		return problem.Estimate{}, err
 	}

@@ -11,14 +11,12 @@ func (s *Searcher) Seed(k int) error {
 	if k <= s.Rows.Edges() {
 		return nil
 	}
-	// It is easier to drop a wrong edge than to find a missing one.
-	const surplusDivisor = 5
 	ranked := s.rankByRegression(regressionSteps(k, s.Rows.W.N), 0)
 	return s.adopt(ranked[:min(len(ranked), k+k/surplusDivisor-s.Rows.Edges())])
 }
 
-// SeedWithin seeds the graph with no more surplus than one pass of the annealer can drop. A pass takes at most one edge
-// from a variable, so several in a row would also take edges that belong.
+// SeedWithin seeds the graph with no more surplus than one pass of the annealer can drop.
+// A pass drops at most one edge of each variable, so a larger surplus would also cost true edges.
 func (s *Searcher) SeedWithin(k int) error {
 	if err := s.Seed(k); err != nil || s.Rows.Edges()-k <= s.Rows.W.N/2 {
 		return err
@@ -33,8 +31,6 @@ func (s *Searcher) SeedWithin(k int) error {
 
 // trim shrinks to k edges, and then overshoots once for the few that regression has missed.
 func (s *Searcher) trim(k int) error {
-	// On the paper's design a wider swing finds no more.
-	const overshootDivisor = 25
 	extra := k / overshootDivisor
 	if err := s.shrink(k); err != nil {
 		return err
@@ -53,9 +49,8 @@ func (s *Searcher) Reseed(k int) error {
 
 // regressionSteps covers all but the largest degrees of a graph with k edges.
 func regressionSteps(k, vertices int) int {
-	const spare = 5
 	twiceMeanDegree := 4 * k / vertices
-	return min(k, twiceMeanDegree) + spare
+	return min(k, twiceMeanDegree) + spareSteps
 }
 
 func (s *Searcher) adopt(edges []matrix.Entry) error {
@@ -64,7 +59,7 @@ func (s *Searcher) adopt(edges []matrix.Entry) error {
 	}
 	_, err := s.Rows.Refit(s.ctx, roughTolerance, 2*roughSweeps)
 	if problem.IsNoEstimate(err) {
-		// Growth will tell whether so many edges are needed.
+		// The samples do not support this seed. Growing from the empty graph will show how many edges they do support.
 		s.reset()
 		return nil
 	}
@@ -87,11 +82,6 @@ func (s *Searcher) SeedAbove(leastGain float64, most int) error {
 	if most <= s.Rows.Edges() {
 		return nil
 	}
-	const (
-		// One end sees only part of a pair's gain, so both limits lie below leastGain: where a regression stops, and
-		// what is added.
-		stopShare, addShare = 0.6, 0.8
-	)
 	ranked := s.rankByRegression(kernels.MostPredictors(s.problem.Covariance.Effective), stopShare*leastGain)
 	count := 0
 	for count < min(len(ranked), most-s.Rows.Edges()) && ranked[count].Value > addShare*leastGain {

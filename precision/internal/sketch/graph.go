@@ -22,8 +22,6 @@ func (s *Sketch) Search(goal anneal.Goal, effort anneal.Effort) error {
 
 // SeedAbove is Seed with only the pairs that gain more than leastGain by themselves.
 func (s *Sketch) SeedAbove(leastGain float64, most int) error {
-	// The best forest has hubs that no good graph has, and a pass takes only one edge from a variable.
-	const mostDegree = 8
 	var pairs []matrix.Entry
 	for i := range s.deviations {
 		for _, other := range s.correlated.of(i) {
@@ -40,7 +38,7 @@ func (s *Sketch) SeedAbove(leastGain float64, most int) error {
 	}
 	for _, e := range pairs {
 		degree := max(len(s.graph.Neighbours[e.I]), len(s.graph.Neighbours[e.J]))
-		if s.graph.Edges() < most && degree < mostDegree && forest.Root(e.I) != forest.Root(e.J) &&
+		if s.graph.Edges() < most && degree < mostSeedDegree && forest.Root(e.I) != forest.Root(e.J) &&
 			s.problem.Constraints.IsAllowed(e.Pair) {
 			forest.Join(e.Pair)
 			s.graph.Add(matrix.Entry{Pair: e.Pair})
@@ -66,10 +64,9 @@ func (s *Sketch) SetGraph(theta matrix.Sparse) error {
 	return s.adopt()
 }
 
-// adopt sweeps until W has caught up with a new graph. A diagonal can double in each sweep.
+// adopt sweeps until W has caught up with a new graph. It returns ctx's error.
 func (s *Sketch) adopt() error {
-	const sweeps = 6
-	for range sweeps {
+	for range catchUpSweeps {
 		if err := s.Sweep(s.ctx); err != nil {
 			return err
 		}
@@ -94,7 +91,8 @@ func (s *Sketch) Theta(sweeps int) matrix.Sparse {
 	return mean
 }
 
-// entry weighs the two views of an edge. The end with fewer neighbours has less noise.
+// entry is a weighted mean of the two rows' values for an edge.
+// The row with fewer neighbours has less noise, and counts more.
 func (s *Sketch) entry(e matrix.Pair) float64 {
 	first, second := float64(len(s.graph.Neighbours[e.I])), float64(len(s.graph.Neighbours[e.J]))
 	return (second*s.graph.Neighbour(e.I, e.J).Theta + first*s.graph.Neighbour(e.J, e.I).Theta) / (first + second)
@@ -102,15 +100,12 @@ func (s *Sketch) entry(e matrix.Pair) float64 {
 
 // Estimate fits the current graph well enough to compare it with another.
 func (s *Sketch) Estimate(steps int) (problem.Estimate, error) {
-	// Under a weak ridge the mean is off in the few directions of the strongest factors, which the first steps of a fit
-	// mend. A large factor gets fewer.
-	const sweeps, mostWork = 6, 2e9
-	theta := s.Theta(sweeps)
+	theta := s.Theta(estimateSweeps)
 	if err := s.ctx.Err(); err != nil {
 		return problem.Estimate{}, err
 	}
 	s.factor.Analyse(theta)
 	estimate, _ := fit.BySelectedInverse(s.ctx, s.problem, &s.factor, theta, 0,
-		min(mostWork, float64(steps)*fit.SelectedWork(&s.factor, theta)))
+		min(mostEstimateWork, float64(steps)*fit.SelectedWork(&s.factor, theta)))
 	return estimate, s.ctx.Err()
 }

@@ -26,8 +26,8 @@ func (s *Sketch) scan(ctx context.Context, tiles []covariance.Tile, ends *kernel
 	for at := range scanners {
 		c := &scanners[at]
 		if c.observed == nil {
-			c.observed, c.fitted, c.places = make([]float32, area), make([]float32, area),
-				make([]int32, covariance.TileSide)
+			c.observed, c.fitted = make([]float32, area), make([]float32, area)
+			c.places = make([]int32, covariance.TileSide)
 		}
 		c.best.reset(len(s.deviations), count, floor)
 	}
@@ -84,11 +84,6 @@ func (s *Sketch) Similar(context.Context) [][]int {
 
 // Scan implements anneal.Model.
 func (s *Sketch) Scan(ctx context.Context, pass int, price float64, offer func(i, partner int)) {
-	// A pass scans so many columns for each row, which costs about as much as the rest of it, and at most one part in
-	// fewestParts.
-	const columnsPerPass, fewestParts = 2500, 4
-	// A partner that gains less than this share of the price by itself seldom wins an exchange.
-	const offered, leastShare = 2, 0.5
 	p := len(s.deviations)
 	parts := max(fewestParts, p/columnsPerPass)
 	var tiles []covariance.Tile
@@ -97,7 +92,7 @@ func (s *Sketch) Scan(ctx context.Context, pass int, price float64, offer func(i
 			tiles = append(tiles, t)
 		}
 	}
-	best := s.scan(ctx, tiles, s.ends(), offered, float32(leastShare*price))
+	best := s.scan(ctx, tiles, s.ends(), offeredPartners, float32(leastOfferShare*price))
 	for i := range p {
 		for _, other := range best.of(i) {
 			offer(i, int(other.variable))
@@ -105,10 +100,8 @@ func (s *Sketch) Scan(ctx context.Context, pass int, price float64, offer func(i
 	}
 }
 
-// ends describes each variable at unit variance.
+// ends returns what the scan needs to know of each variable, scaled to unit variance.
 func (s *Sketch) ends() *kernels.Ends {
-	// Neighbours that explain less than this say next to nothing about the variable's partners either.
-	const leastExplained = 0.05
 	p := len(s.deviations)
 	e := &kernels.Ends{Variance: make([]float32, p), Residual: make([]float32, p), Reach: make([]float32, p),
 		Ridge: make([]float32, p)}
@@ -116,8 +109,8 @@ func (s *Sketch) ends() *kernels.Ends {
 		ridge, observed := s.problem.Ridge(i, i), s.problem.Variance(i)
 		variance := 1 + ridge*t/observed
 		residual := 1 / (t * observed)
-		e.Variance[i], e.Residual[i], e.Ridge[i] = float32(variance), float32(residual),
-			float32(math.Sqrt(ridge)/observed)
+		e.Variance[i], e.Residual[i] = float32(variance), float32(residual)
+		e.Ridge[i] = float32(math.Sqrt(ridge) / observed)
 		if len(s.graph.Neighbours[i]) > 0 {
 			e.Reach[i] = float32(1 / max(variance-residual, leastExplained))
 		}

@@ -2,8 +2,8 @@
 //
 // It holds S as the samples, and W as a short random vector zᵢ for each variable, with Wᵢⱼ = ⟨zᵢ,zⱼ⟩.
 // The vectors behave like a sample from the fitted model whose products are exact on the diagonal and on the edges.
-// Any other entry has sampling noise. Nothing here is exact, and nothing needs to be: a result's objective comes from a
-// sparse factor of Θ.
+// Any other entry has sampling noise. Nothing here is exact, and nothing needs to be:
+// a result's objective comes from a sparse factor of Θ.
 package sketch
 
 import (
@@ -21,9 +21,6 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Length is that of a variable's vector. At half of it a scan picks mostly noise, and twice it gains about 0.3%.
-const Length = 512
-
 // Sketch is a graph with a rough fit.
 type Sketch struct {
 	ctx     context.Context
@@ -39,7 +36,7 @@ type Sketch struct {
 
 	rows     []rowSolver
 	scanners []scanner
-	// sweeps counts them, and gives each its own random numbers.
+	// sweeps counts the sweeps so far, and seeds each one's random numbers.
 	sweeps   uint64
 	factor   sparse.Factor
 	annealer *anneal.Annealer
@@ -70,7 +67,7 @@ func New(ctx context.Context, p *problem.Problem, threads int) *Sketch {
 	return s
 }
 
-// uniformVariance is that of kernels.Randomize's numbers.
+// uniformVariance is the variance of kernels.Randomize's numbers.
 const uniformVariance = 1.0 / 3
 
 // projectSamples sets W to about S plus what the ridge adds to the diagonal, which is a fair start for any graph.
@@ -94,7 +91,7 @@ func (s *Sketch) projectSamples() {
 	}
 }
 
-// Annealer returns the one that works on this graph.
+// Annealer returns the annealer that works on this graph.
 func (s *Sketch) Annealer() *anneal.Annealer {
 	if s.annealer == nil {
 		s.annealer = anneal.New(s.ctx, s.problem, s, s.threads)

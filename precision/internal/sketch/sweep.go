@@ -81,12 +81,8 @@ func (r *rowSolver) solve(s *Sketch, i int) {
 
 // regress leaves the coefficients in the regression, and the factor of the neighbours' W. It returns the diagonal.
 func (r *rowSolver) regress(s *Sketch, i int) float64 {
-	const (
-		// Single precision leaves W this uncertain, and collinear neighbours get as much more as lets them factor.
-		leastJitter, jitterRatio = 1e-6, 100
-		// A diagonal that leapt while its neighbours are far from their limit would leave W nearly singular.
-		mostGrowth = 2
-	)
+	// The first jitter covers the error of single precision. It is raised until collinear neighbours can be factored.
+	const leastJitter, jitterRatio = 1e-6, 100
 	size := len(r.members)
 	d := size - 1
 	r.regression.Resize(d)
@@ -114,10 +110,10 @@ func (r *rowSolver) regress(s *Sketch, i int) float64 {
 	return s.problem.Isolated(i)
 }
 
-// orthogonalize regresses the noise on the neighbours. It leaves the coefficients in overlap, and returns the squared
-// length of the rest.
+// orthogonalize regresses the noise on the neighbours.
+// It leaves the coefficients in overlap, and returns the squared length of the rest.
 func (r *rowSolver) orthogonalize() float64 {
-	// Only a hub with about as many neighbours as a vector has places leaves less.
+	// Less is left only for a hub with about as many neighbours as a vector has entries.
 	const leastShare = 1e-3
 	products := r.among[1:len(r.members)]
 	r.overlap = append(r.overlap[:0], products...)

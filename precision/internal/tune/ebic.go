@@ -11,8 +11,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
-// ebicSearch tunes by EBIC without a path: EBIC has a price for an edge, so the search keeps the edges that are worth
-// it.
+// ebicSearch tunes by EBIC without a path over the sizes.
+// EBIC has a fixed penalty for each edge, so the search keeps exactly the edges that gain more than that price.
 type ebicSearch struct {
 	*tuner
 	engine  engine.Engine
@@ -21,11 +21,9 @@ type ebicSearch struct {
 	best search.Point
 }
 
-// usesEBICSearch reports whether a pricer is faster than a walker. On the matrix-free path there is no other.
+// usesEBICSearch reports whether an ebicSearch is faster than a pathSearch. The matrix-free path has only the former.
 func (t *tuner) usesEBICSearch() bool {
-	// Among fewer variables a walk takes a fraction of a second, and finds the best size to the single edge.
-	const fewVariables = 150
-	return t.Whole.IsMatrixFree() || len(t.Folds) == 0 && len(t.Edges) == 0 && t.Whole.Dim() > fewVariables
+	return t.Whole.IsMatrixFree() || len(t.Folds) == 0 && len(t.Edges) == 0 && t.Whole.Dim() > mostPathVariables
 }
 
 // moveTo sets the engine to a value, making and seeding it if there is none.
@@ -102,21 +100,8 @@ func (r *ebicSearch) record(steps int) (search.Point, error) {
 	return point, nil
 }
 
-const (
-	// The search runs at this share of EBIC's price.
-	// An edge is worth more once its neighbours have been rearranged around it than the fit of one move can see.
-	firstPrice = 0.92
-	// A price that is so many times higher takes a few edges in a hundred from an annealed graph.
-	priceRatio = 1.2
-	// A fit from the sparse factor takes these many steps to rank the values, and to rank the sizes at the best one.
-	roughSteps = 5
-)
-
 // refine anneals at the price, and then raises it. The steps also show in the path how flat the score is.
 func (r *ebicSearch) refine(best Candidate) (Candidate, error) {
-	// Where the higher price takes fewer than this share of the edges, they pay only together, and no single addition
-	// shows it. A search at a lower price then finds more of them.
-	const stuckShare, lowering, mostSearches = 0.012, 0.75, 3
 	if searcher, dense := r.engine.(*search.Searcher); dense && !searcher.HasNearTies() {
 		return r.newPathSearch(searcher).refine(best)
 	}
@@ -141,15 +126,15 @@ func (r *ebicSearch) refine(best Candidate) (Candidate, error) {
 		if r.best.Score >= before || float64(annealed.Edges-pruned.Edges) >= stuckShare*float64(annealed.Edges) {
 			break
 		}
-		price *= lowering
+		price *= priceLowering
 	}
-	// Each step of a sketch takes seconds.
+	// One more price shows the score's rise in the path. A sketch skips it, since each descent takes seconds there.
 	if !r.Whole.IsMatrixFree() && !r.outOfTime() {
 		if _, err := r.descend(r.goalAt(price*priceRatio*priceRatio), search.FairSteps); err != nil {
 			return best, err
 		}
 	}
-	// Beside the annealed graphs, the rough one that chose this value would read as a bump in the path.
+	// The rough graph that chose this value leaves the path, where it would look like a bump among the annealed ones.
 	if r.best.Score < best.Score {
 		r.Path = slices.DeleteFunc(r.Path, func(t Trial) bool { return t == best.Trial })
 	}
@@ -158,13 +143,9 @@ func (r *ebicSearch) refine(best Candidate) (Candidate, error) {
 
 // anneal searches at a multiple of EBIC's price, and descends at the next higher one.
 func (r *ebicSearch) anneal(multiple float64) (annealed, pruned search.Point, err error) {
-	// The values that were tried before have done some of the search's work.
-	const shareOfSearch = 0.75
-	// The cooling leaves this share of the time for the steps after it.
-	const spareDivisor = 4
 	effort := anneal.Effort{Multiple: shareOfSearch * r.Effort}
 	if !r.Deadline.IsZero() {
-		effort.Deadline = r.Deadline.Add(-time.Until(r.Deadline) / spareDivisor)
+		effort.Deadline = r.Deadline.Add(-time.Until(r.Deadline) / spareTimeDivisor)
 	}
 	if err := r.engine.Annealer().Search(r.goalAt(multiple), effort); err != nil {
 		return annealed, pruned, err

@@ -9,31 +9,13 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/search"
 )
 
-// The default grid of γ or M is geometric, from the paper's γ₀ or M₀ up (section 3.4).
-// Its thresholds are for variables of unit variance.
-const (
-	// Θ's entries scale with M and with √γ, so both grids double them.
-	ratioOfM, ratioOfGamma = 2, 4
-	// Below leastValue a regularizer only flattens Θ.
-	leastValue = 0.25
-	// Where a point of the grid is costly, the first two, which never win there, are skipped too.
-	costlyVariables, costlyVariablesWithFolds = 500, 100
-	// The matrix-free path tunes by EBIC, which favours a weak ridge, so it tries only the last two.
-	matrixFreeValues = 2
-	// The grid ends when the score has not improved so many times in a row.
-	mostMisses = 2
-	// It also ends when the regularizer is idle and at most one edge in changedDivisor has changed,
-	// or when it would be idle even on entries farMargin times as large.
-	changedDivisor, farMargin = 20, 6
-)
-
 // searchGrid tries ever weaker regularizers, until the graph stops changing or the score worsens.
 func (t *tuner) searchGrid() error {
 	value, ratio := t.firstValue()
 	if err := t.try(value); err != nil {
 		return err
 	}
-	for misses := 0; value*ratio <= t.lastValue() && misses < mostMisses; {
+	for misses := 0; value*ratio <= t.lastValue() && misses < mostWorseValues; {
 		value *= ratio
 		if t.outOfTime() {
 			return t.tryLast(value, ratio)
@@ -55,7 +37,7 @@ func (t *tuner) searchGrid() error {
 	return nil
 }
 
-// tryLast is for a grid that has run out of time. EBIC nearly always prefers its last value to those tried so far.
+// tryLast jumps to the grid's last value when time has run out, since EBIC nearly always prefers that one.
 func (t *tuner) tryLast(value, ratio float64) error {
 	if len(t.Folds) > 0 {
 		return nil
@@ -102,10 +84,9 @@ func (t *tuner) firstValue() (value, ratio float64) {
 	return value, ratio
 }
 
-// lastValue keeps Θ below about n/2 times the inverse variance. More than that is chance where samples are few.
+// lastValue is the end of the grid. It keeps Θ below about n/2 times the inverse variance,
+// since few samples give larger entries only by chance.
 func (t *tuner) lastValue() float64 {
-	// However many the samples, a gene that is predicted this well is a duplicate.
-	const largestEntry = 1e4
 	largest := min(largestEntry, float64(t.Training()[0].Effective)/2) / t.Whole.Unit()
 	if t.BigM {
 		return largest
@@ -113,11 +94,9 @@ func (t *tuner) lastValue() float64 {
 	return largest * largest
 }
 
-// isInactive reports whether the regularizer would hardly act on nine variables in ten, even were they `margin` times
-// larger.
+// isInactive reports whether the regularizer would hardly act on nine variables in ten,
+// even were they `margin` times larger.
 func (t *tuner) isInactive(c Candidate, margin float64) bool {
-	// The ridge adds the share θ²/γ to a residual variance, and M acts only on an entry that reaches it.
-	const inactiveRidgeShare, inactiveShareOfM = 0.05, 0.5
 	diagonal := slices.Sorted(slices.Values(c.Theta().Diagonal))
 	typical := margin * diagonal[len(diagonal)*9/10]
 	if t.BigM {
@@ -126,7 +105,8 @@ func (t *tuner) isInactive(c Candidate, margin float64) bool {
 	return typical*typical < inactiveRidgeShare*c.Value
 }
 
-// isHeldByM reports whether a diagonal entry has reached M. False edges then make up for what the entry may not do.
+// isHeldByM reports whether a diagonal entry has reached M.
+// The fit then adds false edges to compensate, so a larger M must be tried.
 func (t *tuner) isHeldByM(c Candidate) bool {
 	const reached = 0.999 // of M, for a rough fit
 	return t.BigM && slices.Max(c.Theta().Diagonal) > reached*c.Value

@@ -62,7 +62,7 @@ type tuner struct {
 	Outcome
 	ctx        context.Context
 	sizeSearch sizeSearch
-	// value is the regularizer's that is being tried, and most the largest number of edges.
+	// value is the regularizer's value that is being tried, and most is the largest number of edges.
 	value float64
 	most  int
 	// timedOut says that the deadline has cut something short.
@@ -72,7 +72,7 @@ type tuner struct {
 // sizeSearch finds the best number of edges at a value of the regularizer.
 type sizeSearch interface {
 	try(value float64) (Candidate, error)
-	// refine takes more care over the candidate that has won.
+	// refine searches the best candidate more thoroughly.
 	refine(Candidate) (Candidate, error)
 }
 
@@ -87,8 +87,8 @@ func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) 
 	t.sizeSearch = &ebicSearch{tuner: t}
 	outcome, err := t.run()
 	if problem.IsNoEstimate(err) {
-		// Without a regularizer any price is too low for variables that determine each other, but a walk stops short of
-		// them.
+		// Without a regularizer, edges among collinear variables gain more than any price.
+		// A path stops before it reaches them.
 		t.Outcome, t.sizeSearch = Outcome{}, t.newPathSearch()
 		return t.run()
 	}
@@ -168,8 +168,8 @@ func (t *tuner) warn() {
 		t.Warnings = append(t.Warnings, "the time limit cut the tuning short: a longer one may find a better model")
 	}
 	k, value := t.Best.Edges, t.Best.Value
-	if last := len(t.Edges) - 1; last > 0 && (k == t.Edges[0] && k > t.FewestEdges || k == t.Edges[last] &&
-		k < t.pairs()) {
+	last := len(t.Edges) - 1
+	if last > 0 && (k == t.Edges[0] && k > t.FewestEdges || k == t.Edges[last] && k < t.pairs()) {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("the best budget, %d edges, lies at the end of its grid: "+
 			"extend the grid, or leave it out", k))
 	}

@@ -12,9 +12,6 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// The tolerances of a fit along a path, of one whose edges are counted, and of the one that is returned.
-const pathTolerance, countTolerance, finalTolerance = 1e-3, 3e-5, 1e-6
-
 // PenaltyOutcome is a baseline at its best penalty λ.
 type PenaltyOutcome struct {
 	Theta    matrix.Sparse
@@ -102,8 +99,9 @@ func Penalty(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid
 	return &b.PenaltyOutcome, err
 }
 
-// PenaltyByRefits is Penalty with each graph scored by its maximum-likelihood estimate, as EBIC is defined (Foygel and
-// Drton, 2010). On the shrunken estimates themselves, the edges of strongly correlated genes may never pay their price.
+// PenaltyByRefits is Penalty with each graph scored by its maximum-likelihood estimate,
+// as EBIC is defined (Foygel and Drton, 2010). On the shrunken estimates themselves,
+// the edges of strongly correlated genes may never gain more than EBIC's penalty.
 func PenaltyByRefits(ctx context.Context, scorer *Scorer, newFamily baseline.Maker, grid Grid,
 	threads int) (*PenaltyOutcome, error) {
 	outcome, err := Penalty(ctx, scorer, baseline.Refitted(newFamily), grid, threads)
@@ -151,15 +149,8 @@ func (b *penaltyPath) try(lambda float64) (Trial, error) {
 
 // descend lowers λ until the score has worsened a few times, and then looks on both sides of the best.
 func (b *penaltyPath) descend() error {
-	const (
-		ratio, lowest, mostMisses = 0.8, 1e-3, 3
-		// The first edges cost more than they bring while the lasso still shrinks them to almost nothing.
-		// So a worse score does not count above heavyPenalty, nor above moderatePenalty while most variables have no
-		// edge.
-		heavyPenalty, moderatePenalty = 0.3, 0.1
-	)
 	p := b.Whole.Dim()
-	for lambda, misses := 1.0, 0; misses < mostMisses; lambda *= ratio {
+	for lambda, misses := 1.0, 0; misses < mostWorsePenalties; lambda *= penaltyRatio {
 		trial, err := b.try(lambda)
 		if err != nil {
 			return err
@@ -168,7 +159,7 @@ func (b *penaltyPath) descend() error {
 		if trial.Score <= b.best.Score || lambda > heavyPenalty || trial.Edges < p/2 && lambda > moderatePenalty {
 			misses = 0
 		}
-		if lambda < lowest || trial.Edges >= b.mostEdges() && b.mostEdges() < matrix.CountPairs(p) {
+		if lambda < lowestPenalty || trial.Edges >= b.mostEdges() && b.mostEdges() < matrix.CountPairs(p) {
 			if trial == b.best {
 				b.Warnings = append(b.Warnings, fmt.Sprintf("the best penalty, %.3g, lies at the end of its path",
 					lambda))
@@ -177,7 +168,7 @@ func (b *penaltyPath) descend() error {
 		}
 	}
 	centre := b.best.Value
-	for _, factor := range []float64{math.Sqrt(ratio), 1 / math.Sqrt(ratio)} {
+	for _, factor := range []float64{math.Sqrt(penaltyRatio), 1 / math.Sqrt(penaltyRatio)} {
 		if _, err := b.try(centre * factor); err != nil {
 			return err
 		}
@@ -187,20 +178,14 @@ func (b *penaltyPath) descend() error {
 
 // nearest bisects for the λ whose number of edges comes nearest to k.
 func (b *penaltyPath) nearest(f scaledFamily, k int) (float64, error) {
-	const (
-		// Until a λ with too many edges is known, it falls only by this ratio, since a far too dense fit would be slow.
-		cautiousRatio = 0.75
-		// The search ends at a λ that is known to about the accuracy of the fits, or is as good as none.
-		mostSteps, relativeWidth, lowest = 45, 1e-5, 1e-4
-	)
 	low, high := 0.0, 1.0
 	best, distance := 1.0, k
-	for range mostSteps {
+	for range mostBisections {
 		lambda := (low + high) / 2
 		if low == 0 {
 			lambda = cautiousRatio * high
 		}
-		if distance == 0 || high-low < relativeWidth*high || high < lowest {
+		if distance == 0 || high-low < relativeWidth*high || high < lowestBisected {
 			break
 		}
 		theta, err := f.at(b.ctx, lambda, countTolerance)

@@ -76,7 +76,6 @@ func (s *Scorer) Score(thetas ...matrix.Sparse) float64 {
 // mostEdges is where a search over the number of edges gives up: at a mean degree of half the samples, or of 100.
 // Once degrees near the number of samples, every gene is predicted perfectly and the likelihood means nothing.
 func (s *Scorer) mostEdges() int {
-	const mostSamplesCounted = 200
 	p := s.Whole.Dim()
 	return min(matrix.CountPairs(p), p*min(mostSamplesCounted, s.Training()[0].Effective)/4)
 }

@@ -16,11 +16,7 @@ type pathSearch struct {
 	path search.Path
 }
 
-// heldOutPenaltyDivisor sets what an edge must take off a held-out loss, as a part of EBIC's price.
-// Under a ridge that loss is nearly flat in the edges, and would lead the path on for thousands.
-const heldOutPenaltyDivisor = 25
-
-// newPathSearch returns a walker that goes on from some searchers, or makes its own.
+// newPathSearch returns a search that continues from the given searchers. Without any, it makes its own.
 func (t *tuner) newPathSearch(searchers ...*search.Searcher) *pathSearch {
 	w := &pathSearch{tuner: t, path: search.Path{
 		Searchers: searchers,
@@ -110,8 +106,6 @@ func (w *pathSearch) tryBudgets() (Candidate, error) {
 
 // refine searches the best value's number of edges down to the single edge.
 func (w *pathSearch) refine(best Candidate) (Candidate, error) {
-	// The second walk starts from a graph that has been searched at its own size. A third changes next to nothing.
-	const walks = 2
 	if err := w.moveTo(best.Value); err != nil {
 		return best, err
 	}

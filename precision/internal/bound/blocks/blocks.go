@@ -15,8 +15,8 @@ const MostEdges = proof.MostBlockEdges
 // triangle is the number of edges, and of vertices, in the smallest block with a cycle.
 const triangle = 3
 
-// Visitor is told of a graph above the threshold, perhaps more than once.
-// It returns a threshold, which counts if it is higher.
+// Visitor is called with each graph above the threshold, perhaps more than once.
+// If it returns a higher threshold, the search goes on with that.
 type Visitor func(graph []matrix.Pair, gain float64) float64
 
 // block is a 2-connected graph with a cycle.
@@ -36,7 +36,7 @@ type search struct {
 	tree, pairs []matrix.Entry
 	// lambda is λ, and base is λk + Φ.
 	lambda, base float64
-	// bottleneck holds, for each pair, the most that a path between them gains above λ on its weakest edge.
+	// bottleneck is b of docs/bounds.md: for each pair, the least gain above λ on the tree's path between them.
 	bottleneck matrix.Dense
 	gainBounds *gainBounds
 
@@ -55,7 +55,7 @@ type search struct {
 
 // Answer is the outcome of a complete search.
 type Answer struct {
-	// Threshold is the last one. Every graph that gains more than Threshold + Rounding has been judged.
+	// Threshold is the final one. Every graph that gains more than Threshold + Rounding has been visited.
 	Threshold, Rounding float64
 	Work                int
 }
@@ -65,13 +65,13 @@ type Problem struct {
 	Covariance matrix.Dense
 	Edges      int
 	Threshold  float64
-	// Lambda is λ. Any that is not negative gives the same answer, and what the best graph's last edge gains is
-	// fastest.
+	// Lambda is λ. Any λ ≥ 0 gives the same answer,
+	// and the search is fastest at the gain of the best graph's last edge.
 	Lambda float64
 }
 
-// Search judges those graphs. It reports false if ctx ended,
-// if it ran out of work, or if some variables are so nearly collinear that rounding could matter.
+// Search visits those graphs. It reports false if ctx ended, if it ran out of work,
+// or if some variables are so nearly collinear that rounding could matter.
 func Search(ctx context.Context, problem Problem, work int, visit Visitor) (Answer, bool) {
 	k := problem.Edges
 	s := &search{ctx: ctx, k: k, threshold: problem.Threshold, lambda: problem.Lambda, visit: visit, limit: work,
@@ -90,11 +90,11 @@ func Search(ctx context.Context, problem Problem, work int, visit Visitor) (Answ
 	}
 	s.enumerate()
 	s.pack(listed, nil, k, 0)
-	// The error of one block's gain is below errorOverPivot divided by the least pivot.
-	// With a smaller pivot it would matter.
+	// The rounding error of a block's gain is below errorOverPivot divided by the least pivot.
+	// Below smallestPivot that error is no longer negligible.
 	const smallestPivot, errorOverPivot = 1e-6, 0x1p-42
-	return Answer{s.threshold, errorOverPivot * float64(k+1) / s.leastPivot, s.work}, !s.spent() &&
-		s.leastPivot > smallestPivot
+	rounding := errorOverPivot * float64(k+1) / s.leastPivot
+	return Answer{s.threshold, rounding, s.work}, !s.spent() && s.leastPivot > smallestPivot
 }
 
 func (s *search) spent() bool { return s.work > s.limit || s.ctx.Err() != nil }

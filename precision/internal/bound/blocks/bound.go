@@ -17,16 +17,10 @@ import (
 const (
 	// heldMatrices covers the correlations, their bounds and the list of pairs, the solver's and the verifier's.
 	heldMatrices = 16
-	// Without a regularizer the work is divided by p/smallProblem: a large problem that is not solved quickly
-	// is better left to dual completion.
-	smallProblem = 30
-	// A graph above the threshold is fitted, at about fitWork + 2p².
-	// So many are fitted as the work allows, within these limits.
-	fitWork                  = 100_000
-	fewestFitted, mostFitted = 10, 5000
-	// negligible is a difference of bounds that is not worth a stored point or a second opinion.
+	// negligible is a difference of bounds that is not worth a stored point or a call of the verifier.
 	negligible = 1e-10
-	// The verifier rounds down by the sizes of the terms, which may be a few times that of their sum.
+	// The verifier's margin for rounding grows with the sizes of the terms,
+	// which may be a few times the size of their sum.
 	verifiersMargin = 4
 )
 
@@ -34,12 +28,12 @@ const (
 // gives an unregularized problem that bounds it, and the few graphs that might win there are fitted one by one.
 type Bound struct{}
 
-// Applies to the sizes that the verifier can follow.
+// Applies reports whether the problem is small enough for the verifier to repeat the search.
 func (Bound) Applies(s bound.Shape) bool {
 	return s.Edges <= proof.MostBlockEdges && s.Variables <= proof.MostBlockVariables
 }
 
-// Memory is that of a few matrices.
+// Memory counts a few p×p matrices.
 func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 { return s.Matrices(heldMatrices) }
 
 // Prove claims nothing unless the search is complete.
@@ -93,7 +87,8 @@ type rivals struct {
 
 func (r *rivals) gainToBeat() float64 { return r.emptyGraphBound - r.Best.Objective }
 
-// visit is a Judge. Once too many graphs have been fitted, it raises the threshold over the rest.
+// visit is the search's Visitor. It fits the graph or, once too many have been fitted,
+// raises the threshold to its gain.
 func (r *rivals) visit(graph []matrix.Pair, gain float64) float64 {
 	key := fmt.Sprint(graph)
 	if r.fitted[key] {
@@ -103,7 +98,7 @@ func (r *rivals) visit(graph []matrix.Pair, gain float64) float64 {
 	case len(r.fitted) < r.most:
 	case r.emptyGraphBound-gain > r.earlierBound:
 		return gain
-	default: // the search can no longer win, and a threshold that nothing passes ends it
+	default: // the earlier bound cannot be beaten, so end the search with an unreachable threshold
 		return math.MaxFloat64
 	}
 	r.fitted[key] = true
@@ -117,7 +112,7 @@ func (r *rivals) visit(graph []matrix.Pair, gain float64) float64 {
 	return r.gainToBeat()
 }
 
-// lastEdgeGain is the least that the objective loses with any one edge, or 0 if the budget is not used up.
+// lastEdgeGain is the least drop cost among the graph's edges, or 0 if the budget is not used up.
 func lastEdgeGain(ctx context.Context, p *problem.Problem, best problem.Estimate) float64 {
 	if len(best.Theta.Edges) < max(1, p.Constraints.MaxEdges) {
 		return 0

@@ -13,11 +13,12 @@ import (
 type gainBounds struct {
 	// fromAll is what each gains from all before it, and fromHead what it gains from the head.
 	fromAll, fromHead []float64
-	// shares[j][v] bounds the share of v's variance, given the head, that the earlier j can add to any other
-	// predictors. largest[v][m] is the sum of v's m largest shares.
+	// shares[j][v] bounds the share of v's variance, given the head,
+	// that an earlier j can explain beyond any other predictors. largest[v][m] is the sum of v's m largest shares.
 	shares  matrix.Dense
 	largest [][MostEdges]float64
-	// ahead[v][m][more] bounds what `more` variables from v on add to a set with m beyond the head, less λ of each.
+	// ahead[v][m][more] bounds the gain, less λ each,
+	// of adding `more` variables from v on to a set that has m variables outside the head.
 	ahead [][MostEdges + 1][MostEdges + 1]float64
 }
 
@@ -37,16 +38,15 @@ func newGainBounds(r matrix.Dense, head int, lambda float64) *gainBounds {
 	c := &gainBounds{fromAll: slices.Repeat([]float64{math.Inf(1)}, p), fromHead: make([]float64, p),
 		shares: matrix.NewDense(p), largest: make([][MostEdges]float64, p),
 		ahead: make([][MostEdges + 1][MostEdges + 1]float64, p+1)}
-	// Below usefulEigenvalue the shares are too large to prune.
-	// The margins outweigh the rounding in a gain and in an eigenvalue.
-	const usefulEigenvalue, gainMargin, eigenvalueMargin = 0.01, 1e-12, 1e-9
+	// The margins exceed the rounding error of a gain and of an eigenvalue.
+	const gainMargin, eigenvalueMargin = 1e-12, 1e-9
 	_, definite := lapack.LogDetBelow(factor)
 	for v := range p {
 		if definite {
 			c.fromAll[v] = gainMargin - 2*math.Log(factor.At(v, v))
 		}
 		for m := range MostEdges {
-			c.largest[v][m] = 1 // until the shares are known, the variance may be used up
+			c.largest[v][m] = 1 // without the shares, assume that all the variance can be explained
 		}
 	}
 	if values, ok := lapack.Eigen(r.Clone()); ok && values[0] > usefulEigenvalue {
@@ -65,7 +65,8 @@ func newGainBounds(r matrix.Dense, head int, lambda float64) *gainBounds {
 	return c
 }
 
-// share uses that predictors explain at most their squared covariances over the least eigenvalue.
+// share fills in the shares. Predictors explain at most the sum of their squared covariances,
+// divided by the least eigenvalue.
 func (c *gainBounds) share(given matrix.Dense, head int, leastEigenvalue float64) {
 	const margin = 1e-9 // for the rounding in the updates
 	for v := range min(head, given.N) {

@@ -24,8 +24,8 @@ func (s *search) pack(listed, chosen []block, room int, excess float64) {
 	}
 }
 
-// assemble judges the graphs above the threshold whose blocks with cycles are the chosen ones, unless those would
-// merge.
+// assemble visits the graphs above the threshold that consist of the chosen blocks and of bridges.
+// It does nothing if the blocks form a cycle among themselves, since they would then be one block.
 func (s *search) assemble(chosen []block) {
 	var graph []matrix.Pair
 	gain := 0.0
@@ -60,7 +60,8 @@ func (s *search) forestOf(graph []matrix.Pair) matrix.Forest {
 	return forest
 }
 
-// bestBridges is the most that the rest of the budget gains on those candidates that close no cycle. They are sorted.
+// bestBridges is the most that the remaining budget can gain from candidates that close no cycle.
+// The candidates must be sorted by descending gain.
 func (s *search) bestBridges(graph []matrix.Pair, candidates []matrix.Entry) (gain float64) {
 	forest := s.forestOf(graph)
 	room := s.k - len(graph)

@@ -30,7 +30,7 @@ func (s *search) prepare(covariance matrix.Dense) {
 		s.base += max(0, e.Value-s.lambda)
 	}
 	s.gainBounds = newGainBounds(s.r, s.k, s.lambda)
-	// Joining the tree's edges from the heaviest down makes each the weakest on the paths that it opens.
+	// The edges are joined from the heaviest down, so each is the weakest on every path that it completes.
 	s.bottleneck = matrix.NewDense(p)
 	forest := matrix.NewForest(p)
 	for _, e := range s.tree {

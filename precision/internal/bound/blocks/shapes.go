@@ -20,7 +20,8 @@ type shapes struct {
 	spanned       float64
 	small, factor completion
 	completions   [MostEdges]completion
-	// mostEdges is the largest number of edges with which even the complete graph's gain would be reported.
+	// mostEdges is the most edges that a reported block on these vertices can have,
+	// even with the gain of the complete graph.
 	mostEdges int
 }
 
@@ -71,13 +72,15 @@ func (s *search) shape(v int, graph, linked adjacency, edges int) {
 		}
 	}
 	gain, withoutV := s.gains(w, v)
-	for count := max(0, 2-bits.OnesCount16(graph[v])); count <= v &&
-		gain > s.enough(edges+count+max(0, missing-count+1)/2) && !s.spent(); count++ {
+	for count := max(0, 2-bits.OnesCount16(graph[v])); count <= v && !s.spent(); count++ {
+		if !(gain > s.enough(edges+count+max(0, missing-count+1)/2)) {
+			break
+		}
 		for own := uint16(1)<<count - 1; own <= earlier; own = nextSubset(own) {
 			s.work += subsetWork
 			reached := own | linked[v]
 			atLeast := edges + count + (missing-bits.OnesCount16(own&short)+1)/2
-			// If v reached no earlier vertex, it would be cut off from them. If just one, that would be a cut vertex.
+			// The graph must be 2-connected, so v must reach two earlier vertices, directly or through later ones.
 			if atLeast > s.mostEdges || bits.OnesCount16(reached) < min(v, 2) ||
 				withoutV-math.Log(s.regress(w, v, graph[v]|own)) <= s.enough(atLeast) {
 				continue

@@ -1,8 +1,6 @@
 package blocks
 
-import (
-	"math"
-)
+import "math"
 
 // level is what the search knows about the later variables once some vertices are chosen.
 type level struct {
@@ -45,7 +43,7 @@ func (s *search) needed(vertices int) float64 {
 // extend adds each variable from `first` on to the chosen vertices, whose complete graph gains `gain`
 // and whose spanning tree under b weighs `spanned`.
 func (s *search) extend(first int, gain, spanned float64) {
-	const collinear = 1e-9 // a variance left that ends the search at once
+	const collinear = 1e-9 // a smaller conditional variance ends the search at once
 	depth, beyondHead := len(s.vertices), s.beyondHead
 	here := &s.levels[depth]
 	for v := first; v < s.r.N && !s.spent(); v++ {
@@ -74,7 +72,8 @@ func (s *search) extend(first int, gain, spanned float64) {
 	}
 }
 
-// mayGrow reports whether variables from `first` on could lift the value enough, going by the table alone.
+// mayGrow reports whether adding variables from `first` on could give a block that is reported.
+// It uses only the precomputed bounds.
 func (s *search) mayGrow(first int, value float64) bool {
 	depth := len(s.vertices)
 	for more := 1; depth+more < len(s.least); more++ {
@@ -85,7 +84,8 @@ func (s *search) mayGrow(first int, value float64) bool {
 	return false
 }
 
-// canGrow asks the same of the variables after v, and also charges each for its place in the spanning tree.
+// canGrow is a tighter and slower mayGrow for the variables after v.
+// It also subtracts the weight that each adds to the spanning tree.
 func (s *search) canGrow(v int, value float64) bool {
 	depth := len(s.vertices)
 	before := s.levels[depth-1].attach

@@ -3,7 +3,7 @@ package blocks
 // What each step of the search costs, in the units of work of docs/architecture.md.
 // The terms follow the step's operations, and the coefficients are rounded from timings.
 
-// For one block or pair in a list, one set of neighbours, and one vertex added to a set.
+// These are the costs of one block or pair in a list, of one set of neighbours, and of adding one vertex to a set.
 const itemWork, subsetWork, vertexWork = 5, 12, 60
 
 func regressionWork(degree int) int { return 10 + 3*degree*degree }

@@ -14,10 +14,10 @@ import (
 // Bound implements bound.Bound.
 type Bound struct{}
 
-// Applies always, although without a regularizer the bounds of its nodes are weak.
+// Applies reports true, although without a regularizer the bounds of the nodes are weak.
 func (Bound) Applies(bound.Shape) bool { return true }
 
-// Memory is the workers' matrices, one to improve a graph with, and the tree.
+// Memory counts the workers' matrices, one more for improving a graph, and the tree.
 func (Bound) Memory(s bound.Shape, budget bound.Budget) float64 {
 	bytes := min(workerBytes, s.Matrices(matricesPerWorker*float64(budget.Threads-1)))
 	if s.Variables <= mostImproved {
@@ -40,18 +40,10 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	budget bound.Budget) (bound.Outcome, error) {
 	t := newTree(ctx, incumbent.Rows(), incumbent.Best, budget)
 	lowerBound := t.run()
-	t.Claims = []bound.Claim{bound.TreeClaim(p, proof.BranchAndBound, lowerBound,
-		t.root.flatten(make([]proof.Node, 0, t.root.count())))}
+	nodes := t.root.flatten(make([]proof.Node, 0, t.root.count()))
+	t.Claims = []bound.Claim{bound.TreeClaim(p, proof.BranchAndBound, lowerBound, nodes)}
 	return t.Outcome, nil
 }
-
-const (
-	// mostImproved is the most variables for which a second dense W, to try swaps on, is worth its memory.
-	mostImproved = 1500
-	// A graph that rounding found gets about a millisecond of swaps. The one thorough search gets a tenth of the
-	// tree's work, and at most about a tenth of a second.
-	quickWork, thoroughWork, thoroughDivisor = 500_000, 60e6, 10
-)
 
 // improve returns an estimate that is at least as good as the given one, and exactly fitted.
 func (t *tree) improve(from problem.Estimate, thorough bool) problem.Estimate {

@@ -17,25 +17,6 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-const (
-	// treeBytes bounds the memory of the tree, and with it the size of the certificate.
-	treeBytes = 256 << 20
-	// overhead is what the process takes for each byte of the nodes, with the queue, the garbage and the copy that is
-	// saved.
-	overhead = 1.5
-	// interruptedBytes is the largest tree that is saved after an interruption, in a fraction of a second.
-	interruptedBytes = 8 << 20
-	// workerBytes bounds the dense matrices of all workers but the first. Each has a W and a scratch matrix.
-	workerBytes, matricesPerWorker = 512 << 20, 2
-	// A round expands narrowestRound nodes, and one more for every nodesPerWidth so far, since a young tree has few
-	// that are worth it. Rounds do not depend on the threads, so neither does the answer.
-	narrowestRound, widestRound, nodesPerWidth = 2, 64, 8
-	// parallelWork is the work before which a proof would be over by the time that a second thread had woken.
-	parallelWork = 3e6
-	// quickProofWork is the work after which a proof is not quick, and a better graph is worth a longer search.
-	quickProofWork = 20e6
-)
-
 type tree struct {
 	ctx     context.Context
 	problem *problem.Problem
@@ -163,7 +144,7 @@ func (t *tree) consider(found problem.Estimate) {
 	t.Best = found
 }
 
-// searchHarder spends more on the graph itself, once, when the proof turns out not to be quick.
+// searchHarder runs one thorough search for a better graph, once the proof has turned out to be slow.
 func (t *tree) searchHarder() {
 	if !t.searchedHarder && t.work > quickProofWork && t.Nodes > 1 && t.ctx.Err() == nil {
 		t.searchedHarder = true
@@ -202,17 +183,6 @@ func (t *tree) limit() bound.Stop {
 
 // isTooSlow reports whether the gap would stay open even far past the work limit.
 func (t *tree) isTooSlow() bool {
-	const (
-		// In a problem this small the bound may stand still at first, and close by branching alone all the same.
-		tinyProblem = 12
-		// A root that takes more than this part of the work, as under a weak regularizer, leaves room for too few
-		// nodes.
-		costlyRootDivisor = 20
-		// The trend is judged after so many nodes, and this part of the work.
-		fewestNodes, leastWorkDivisor = 12, 100
-		// The bound grows with about the logarithm of the nodes, so this many times its rise so far is generous.
-		optimism = 12
-	)
 	switch {
 	case t.problem.S.N <= tinyProblem:
 		last := len(t.checkpoints) - 1
@@ -221,22 +191,21 @@ func (t *tree) isTooSlow() bool {
 			t.budget.IsOutOfReach(t.cutoff()-t.lowerBound(), t.lowerBound()-t.checkpoints[last-1].lowerBound, t.work)
 	case t.Nodes == 1 && t.work > t.budget.Work/costlyRootDivisor:
 		return true
-	case t.Nodes < fewestNodes || t.work < t.budget.Work/leastWorkDivisor:
+	case t.Nodes < fewestNodes || t.work < t.budget.Work/trendWorkDivisor:
 		return false
 	}
 	atRoot := t.checkpoints[0].lowerBound
 	now := t.lowerBound()
-	return !(now+optimism*(now-atRoot) >= t.cutoff())
+	return !(now+trendOptimism*(now-atRoot) >= t.cutoff())
 }
 
 // branchingPaid reports whether the tree closed enough of the root's gap to be worth its room in the certificate.
 func (t *tree) branchingPaid() bool {
-	const leastShare = 0.02
 	atRoot := t.checkpoints[0].lowerBound
-	return t.lowerBound()-atRoot > leastShare*(t.Best.Objective-atRoot)
+	return t.lowerBound()-atRoot > leastClosedShare*(t.Best.Objective-atRoot)
 }
 
-// keepEarlyPart goes back to the last point of the trace at which the tree was within interruptedBytes.
+// keepEarlyPart prunes the tree to the last checkpoint at which it was within interruptedBytes.
 func (t *tree) keepEarlyPart() float64 {
 	mostNodes := int(float64(t.Nodes) * interruptedBytes / float64(t.bytes))
 	last := len(t.checkpoints) - 1
@@ -246,8 +215,8 @@ func (t *tree) keepEarlyPart() float64 {
 	return t.keepUpTo(last)
 }
 
-// keepUpTo keeps what is needed to prove the bound at a point of the trace, and returns that.
-// The nodes are expanded from the lowest bound up, so those are hardly more than the tree had then.
+// keepUpTo prunes the tree to what proves the bound of a checkpoint, and returns that bound.
+// Nodes are expanded from the lowest bound up, so about as many remain as the tree had then.
 func (t *tree) keepUpTo(point int) float64 {
 	lowerBound := t.checkpoints[point].lowerBound
 	t.root.pruneFrom(lowerBound)

@@ -15,20 +15,10 @@ type expansion struct {
 	step      proof.Node
 	threshold float64
 	children  []float64 // their bounds
-	closed    float64   // the least bound of the graphs that the node itself disposes of
+	closed    float64   // the least bound of the graphs that go to no child
 	found     problem.Estimate
 	work      int
 }
-
-const (
-	// nodeWork is what a node costs beside its relaxation, in units of work.
-	nodeWork = 3000
-	// nodeSlack is the share of its gap that a node's relaxation may give away.
-	// Branching gains more than its last digits would.
-	nodeSlack = 0.2
-	// Rounding finds better graphs mostly near the root, so after the first nodes it is tried on one in a few.
-	alwaysRounded, roundedEvery = 32, 8
-)
 
 type worker struct {
 	problem   *problem.Problem
@@ -52,8 +42,8 @@ func (w *worker) expand(n *node, rootFree matrix.PairSet, cutoff float64) expans
 
 func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
 	allowed := w.problem.Constraints
-	if !allowed.Narrow(region.In, region.Free) || allowed.Structural() && w.solver.Evaluate(nil, region, cutoff).
-		Value() >= cutoff {
+	if !allowed.Narrow(region.In, region.Free) ||
+		allowed.Structural() && w.solver.Evaluate(nil, region, cutoff).Value() >= cutoff {
 		return expansion{closed: math.Inf(1)}
 	}
 	free := region.Free.Len()
@@ -92,7 +82,7 @@ func (w *worker) bound(n *node, region relax.Region, cutoff float64) expansion {
 // chooseBranch takes the fractional pair with the largest residual, or failing that any free pair.
 func chooseBranch(candidates []relax.Candidate, region relax.Region) (matrix.Pair, bool) {
 	var best *relax.Candidate
-	// A relaxation is not solved more exactly than this.
+	// An edge this near to 0 or 1 counts as whole, since the relaxation is no more accurate than that.
 	const integral = 1e-3
 	fractional := func(o *relax.Candidate) bool { return o.Z > integral && o.Z < 1-integral }
 	for at := range candidates {
@@ -139,7 +129,7 @@ func (w *worker) boundUnregularized(n *node, region relax.Region, cutoff float64
 	x := expansion{closed: math.Inf(1)}
 	point := n.start().Point
 	value := n.bound
-	// Fixing an edge in leaves that fit as it is.
+	// Fixing an edge in does not change that fit, so the parent's point is reused if it has the same pairs.
 	if point == nil || len(point.Edges) != len(region.In)+region.Free.Len() {
 		b, _, _ := w.solver.FitAllPairs(region, point, cutoff, false)
 		x.step.Point = b.Point
@@ -155,8 +145,8 @@ func (w *worker) boundUnregularized(n *node, region relax.Region, cutoff float64
 		theta := w.solver.Unpack(point)
 		strongest := -1.0
 		for _, f := range theta.Edges {
-			if strength := f.Value * f.Value / (theta.Diagonal[f.I] * theta.Diagonal[f.J]); strength > strongest &&
-				region.Free.Has(f.Pair) {
+			strength := f.Value * f.Value / (theta.Diagonal[f.I] * theta.Diagonal[f.J])
+			if strength > strongest && region.Free.Has(f.Pair) {
 				e, strongest = f.Pair, strength
 			}
 		}

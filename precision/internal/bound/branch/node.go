@@ -15,7 +15,7 @@ type node struct {
 	step      proof.Node
 	parent    *node
 	children  []*node
-	hasEdge   bool // of the parent's branch
+	hasEdge   bool // whether it has the edge that its parent branched on
 	number    int
 	bound     float64
 	threshold float64

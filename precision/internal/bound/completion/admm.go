@@ -17,30 +17,19 @@ type region struct {
 	in     []matrix.Pair
 	free   matrix.PairSet
 	budget int
-	// radius bounds the spectral radius of what is corrected, in units of its largest entry.
+	// radius bounds the spectral radius of the corrections, as a multiple of the largest one.
 	radius float64
 }
 
-// iterate is the state of ADMM, in the units of S, from which a nearby region converges quickly.
+// iterate is the state of ADMM, in the units of S. It serves as a warm start for a similar region.
 type iterate struct {
 	w, dual matrix.Dense
 	// diagLower is l.
 	diagLower []float64
 	// tau is the spectral radius τ that is aimed for.
-	// The multiplier is the budget's: what the k-th costliest edge costs.
+	// multiplier is the Lagrange multiplier of the budget, which is the cost of the k-th costliest edge.
 	tau, multiplier float64
 }
-
-const (
-	// The step size of ADMM, in units of l, and its over-relaxation, which is the usual one.
-	rho, overRelaxation = 0.3, 1.6
-	// τ stays between these. κ(τ) hardly falls below the first, and climbs steeply above the second.
-	leastTau, mostTau = 0.02, 0.97
-	// An lᵢ stays above this share of its variance, so that the scaling by it costs at most half the digits.
-	leastLower = 1e-7
-	// lowerStep is the most by which log lᵢ moves in one step.
-	lowerStep = 0.3
-)
 
 // stepWork is the work of one step for p variables: an eigendecomposition and two products.
 func stepWork(p int) int { return 10_000 + p*p*(p+150)/4 }
@@ -53,7 +42,6 @@ func firstMultiplier(r region) float64 {
 
 // coldStart takes l from the residual variances of the best known Θ. Both l and τ are tuned from there.
 func coldStart(p *problem.Problem, theta matrix.Sparse, r region) iterate {
-	const firstTau, shareOfResidual = 0.8, 0.3
 	start := iterate{w: p.S, dual: matrix.NewDense(p.S.N), tau: firstTau, multiplier: firstMultiplier(r)}
 	for i, precision := range theta.Diagonal {
 		start.diagLower = append(start.diagLower, shareOfResidual*min(p.S.At(i, i), 1/precision))
@@ -86,20 +74,10 @@ func newADMM(p *problem.Problem, r region, from iterate) *admm {
 	return a
 }
 
-// solve tunes l and τ for some steps, and then lets W converge. However few steps were taken, no correction exceeds its
-// limit, and l is lowered until W lies above it. The result is nil if no l will do.
+// solve tunes l and τ for some steps, and then lets W converge. The base matrix is valid even without convergence:
+// no correction exceeds its limit, and l is lowered until W ⪰ diag(l). It is nil if no useful l remains.
 func solve(ctx context.Context, p *problem.Problem, r region, from iterate,
 	steps int) (base *proof.BaseMatrix, next iterate, work int) {
-	const (
-		// The gradients of the first steps are not yet those of the solution.
-		untunedSteps = 2
-		// A check of W costs as much as a step, so it comes after a few.
-		stepsPerCheck, mostChecks = 6, 5
-		// W has converged when lowering l would take no more than this share of the room between τ and 1.
-		roomShare = 0.06
-		// A W that is so far below l proves nothing.
-		leastUseful = 1e-3
-	)
 	a := newADMM(p, r, from)
 	leastEigenvalue := 0.0
 	for step := 1; step <= steps+mostChecks*stepsPerCheck; step++ {
@@ -117,7 +95,7 @@ func solve(ctx context.Context, p *problem.Problem, r region, from iterate,
 			}
 		}
 	}
-	if leastEigenvalue < leastUseful {
+	if leastEigenvalue < leastUsefulEigenvalue {
 		return nil, a.iterate, a.work
 	}
 	return a.baseMatrixAt(leastEigenvalue), a.iterate, a.work
@@ -189,16 +167,10 @@ func (a *admm) updateX() bool {
 
 // tune moves each lᵢ, and τ, the way that raises the bound.
 func (a *admm) tune(tauTrend float64) {
-	const (
-		// Gradients well below `quiet` are noise, and move nothing.
-		quiet = 0.05
-		// No W lies above its own diagonal.
-		mostOfDiagonal = 0.99
-		// tauStep is the most by which the log odds of τ move in one step.
-		tauStep = 0.2
-	)
+	// W ⪰ diag(l) needs each lᵢ to be below Wᵢᵢ.
+	const mostOfDiagonal = 0.99
 	for i, l := range a.diagLower {
-		trend := (a.costGradient[i] - a.lowerGradient[i]) / (a.costGradient[i] + a.lowerGradient[i] + quiet)
+		trend := (a.costGradient[i] - a.lowerGradient[i]) / (a.costGradient[i] + a.lowerGradient[i] + gradientNoise)
 		a.diagLower[i] = max(leastLower*a.S.At(i, i), min(mostOfDiagonal*a.w.At(i, i), l*math.Exp(lowerStep*trend)))
 	}
 	odds := a.tau / (1 - a.tau) * math.Exp(tauStep*tauTrend)

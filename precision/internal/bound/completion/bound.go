@@ -9,27 +9,10 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-const (
-	// MostVariables is where one step of ADMM, an eigendecomposition, takes about a second.
-	MostVariables = 1500
-	// fewestSteps is about what the first base matrices and a round of refinement take.
-	// With less work they prove little.
-	fewestSteps = 150
-	// With more edges than variables, the first base matrices are no better than those that package dense mends.
-	stepsToBeatDense = 300
-	// mostForAnyBound is the most variables of a regularized problem at which any bound is worth more than the usual
-	// work.
-	mostForAnyBound = 500
-
-	// The search holds about firstMatrices for its first base matrices, whatever the work.
-	// Given a time limit it goes on, and keeps every one that it tries.
-	firstMatrices, timedMatrices = 45, 120
-)
-
 // Bound implements bound.Bound.
 type Bound struct{}
 
-// Applies to any regularizer or none.
+// Applies checks only the size, since the argument holds under any regularizer or none.
 func (Bound) Applies(s bound.Shape) bool { return s.Variables <= MostVariables }
 
 func isAffordable(s bound.Shape, budget bound.Budget) bool {
@@ -40,7 +23,7 @@ func isAffordable(s bound.Shape, budget bound.Budget) bool {
 	return budget.Work >= steps*stepWork(s.Variables)
 }
 
-// Memory is none where Prove would not start.
+// Memory is 0 for a problem on which Prove would not start.
 func (Bound) Memory(s bound.Shape, budget bound.Budget) float64 {
 	affordable := isAffordable(s, budget)
 	switch {

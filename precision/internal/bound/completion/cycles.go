@@ -30,7 +30,8 @@ func (c *candidate) bound(x int) float64 {
 	return math.Inf(-1)
 }
 
-// pool tells graphs apart by the excess of edges over vertices in their 2-core, and keeps base matrices for each case.
+// pool holds the base matrices of the cycle count.
+// A case is the graphs whose 2-core has a given excess of edges over vertices.
 type pool struct {
 	*searcher
 	candidates []*candidate
@@ -67,8 +68,6 @@ func (p *pool) regionFor(x int) region {
 // open makes the first base matrices, and reports whether they cover the densest case.
 // The first candidate is made for that.
 func (p *pool) open() bool {
-	// The second serves the sparser cases: a third of the excess has a radius about 0.6 times as large.
-	const sparserDivisor = 3
 	densest := len(p.cores) - 1
 	p.try(slices.Compact([]int{densest, densest / sparserDivisor}), coldSteps)
 	if math.IsInf(p.cores[densest], -1) {
@@ -110,7 +109,7 @@ func (p *pool) assess(c *candidate) {
 	}
 }
 
-// count takes in what a candidate proves, and what it cost.
+// count records the bounds that a candidate proves, and the work that it took.
 func (p *pool) count(c *candidate, work int) {
 	const stepsToAssess = 4
 	p.spent += work + stepsToAssess*stepWork(p.S.N)
@@ -144,16 +143,13 @@ func (p *pool) refine(work int) {
 	}
 }
 
-// weakest returns up to two cases, well apart, that hold the bound back. It returns none once more tries are of no use.
+// weakest returns up to two dissimilar cases with the lowest bounds. It returns none once further tries are of no use.
 func (p *pool) weakest() (cases []int) {
-	// After mostTries a case has converged. Cases whose radii differ by less than the share `apart` get the same
-	// matrix.
-	const mostTries, apart = 3, 0.05
 	for len(cases) < 2 {
 		worst := -1
 		for x, bound := range p.cores {
 			near := len(cases) > 0 &&
-				math.Abs(math.Log(correction.CoreRadius(x)/correction.CoreRadius(cases[0]))) < apart
+				math.Abs(math.Log(correction.CoreRadius(x)/correction.CoreRadius(cases[0]))) < radiiApart
 			if !near && bound < min(p.cutoff(), p.forests) && (worst < 0 || bound <= p.cores[worst]) {
 				worst = x
 			}
@@ -183,7 +179,8 @@ func (p *pool) needed() (bases []proof.BaseMatrix) {
 		if covered[x] {
 			continue
 		}
-		// Of the candidates that settle this case, the one that settles most below it.
+		// Among the candidates that prove the bound for this case,
+		// take the one that also proves it for the most cases below.
 		var best *candidate
 		lowest := x + 1
 		for _, c := range p.candidates {

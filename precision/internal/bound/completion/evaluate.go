@@ -11,8 +11,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// This file is the solver's own reckoning of what a base matrix proves. It ignores rounding, and shares no code with
-// the verifier's. A result claims the lesser of the two.
+// This file is the solver's own calculation of what a base matrix proves.
+// It ignores rounding, and shares no code with the verifier's. A result claims the lower of the two bounds.
 
 func square(v float64) float64 { return v * v }
 
@@ -24,8 +24,8 @@ func sumOfLargest(entries []matrix.Entry, count int) (sum float64) {
 	return sum
 }
 
-// edgeCorrection is that of one pair: its size a in units of l, its first-order cost, and the ridge's charge for the
-// rest.
+// edgeCorrection is the correction of one pair:
+// its size a in units of l, its first-order cost, and the ridge's penalty on the part that is not corrected.
 type edgeCorrection struct {
 	matrix.Pair
 	size, linearCost, penalty float64
@@ -33,7 +33,7 @@ type edgeCorrection struct {
 	shift float64
 }
 
-// evaluation is a base matrix taken apart for the pairs that a region may correct.
+// evaluation holds a base matrix's inverse, and the corrections of the pairs that are free in a region.
 type evaluation struct {
 	*problem.Problem
 	proof.BaseMatrix
@@ -102,8 +102,8 @@ func (a *evaluation) norm(count int) float64 {
 
 // correctAll bounds the graphs that have the edges `in`, and up to `budget` of the corrections.
 func (a *evaluation) correctAll(in []matrix.Pair, budget int) float64 {
-	kappa := correction.KappaAt(min(a.rowSum, a.norm(budget)*correction.CliqueRadius(budget,
-		slices.Max(a.Constraints.MostDegree))))
+	radius := correction.CliqueRadius(budget, slices.Max(a.Constraints.MostDegree))
+	kappa := correction.KappaAt(min(a.rowSum, a.norm(budget)*radius))
 	if math.IsInf(kappa, 1) {
 		return math.Inf(-1)
 	}
@@ -168,8 +168,8 @@ func (a *evaluation) costCurves(crossed matrix.Dense) func(kappa float64) coreCo
 			return max(bridges[at], s.linearCost+twiceKappa*square(s.size)+s.penalty)
 		}
 		someGenes := func(at int, s *edgeCorrection) float64 {
-			return max(bridges[at], s.linearCost/2+math.Abs(s.shift)*crossed.At(s.I,
-				s.J)+twiceKappa*square(s.size)+s.penalty)
+			linearCost := s.linearCost/2 + math.Abs(s.shift)*crossed.At(s.I, s.J)
+			return max(bridges[at], linearCost+twiceKappa*square(s.size)+s.penalty)
 		}
 		return coreCosts{a.top(a.Constraints.MaxEdges, allGenes), a.top(a.Constraints.MaxEdges, someGenes)}
 	}

@@ -7,7 +7,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound/correction"
 )
 
-// entry is a free pair in the middle of a step, with the side of S on which its target lies.
+// entry is a free pair during a step of ADMM. Its sign is that of S less the target.
 type entry struct {
 	correction.Pair
 	i, j int
@@ -15,7 +15,7 @@ type entry struct {
 }
 
 // updateW moves W towards x as far as the cost of correcting allows, and updates the dual matrix.
-// It returns, between −1 and 1, whether a larger τ would pay.
+// It returns a number between −1 and 1, which is positive if a larger τ would raise the bound.
 func (a *admm) updateW() (tauTrend float64) {
 	cost := correction.Cost{Kappa: correction.KappaAt(a.tau), MaxCorrection: a.maxCorrection(), Stiffness: rho}
 	a.gather()
@@ -40,7 +40,8 @@ func (a *admm) updateW() (tauTrend float64) {
 	return (saved - spent) / (saved + spent + tiny)
 }
 
-// gather lists the free pairs, and places all other entries at once.
+// gather lists the free pairs for the proximal step.
+// It updates all other entries itself, since they have a closed form.
 func (a *admm) gather() {
 	n := a.S.N
 	fixed := matrix.NewPairSet(n)
@@ -71,7 +72,7 @@ func (a *admm) gather() {
 	}
 }
 
-// place sets S − W to `gap` in one entry, and the dual matrix to how far that is from what the step wanted.
+// place sets one entry of S − W to gap, and that of the dual matrix to gap − target. Both are in units of l.
 func (a *admm) place(i, j int, target, gap float64) {
 	at := i*a.S.N + j
 	unit := a.scale[i] * a.scale[j]
@@ -81,7 +82,8 @@ func (a *admm) place(i, j int, target, gap float64) {
 
 // updateMultiplier moves the multiplier towards that at which the shares add up to the budget.
 func (a *admm) updateMultiplier(cost correction.Cost) {
-	// A bisection on its logarithm, over the little that it changes between two steps. It must stay positive to move.
+	// This is a bisection on its logarithm, in a narrow range since it changes little in a step.
+	// It is multiplied, so it must stay positive.
 	const firstStride, lastStride, least = 0.16, 0.005, 1e-14
 	for stride := firstStride; stride > lastStride; stride /= 2 {
 		shares := 0.0

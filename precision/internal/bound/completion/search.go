@@ -1,9 +1,8 @@
 // Package completion bounds the objective under a weak regularizer or none, by dual completion.
 //
 // A base matrix W near S, with W ⪰ diag(l), becomes a dual point of the paper's Theorem 3 for any one graph once it is
-// corrected to S on that graph's edges. What that costs can be bounded for all graphs at once.
-// This package searches for good base matrices, by ADMM. "Dual completion" in docs/bounds.md has the proofs, and the
-// symbols W, l, τ and κ.
+// corrected to S on that graph's edges. What that costs can be bounded for all graphs at once. This package searches
+// for good base matrices, by ADMM. "Dual completion" in docs/bounds.md has the proofs, and the symbols W, l, τ and κ.
 package completion
 
 import (
@@ -18,9 +17,6 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// The steps of ADMM from scratch, from a solution for another case, and from a parent in the tree.
-const coldSteps, warmSteps, nodeSteps = 40, 14, 8
-
 // searcher looks for base matrices within a budget.
 type searcher struct {
 	*problem.Problem
@@ -31,7 +27,7 @@ type searcher struct {
 	theta matrix.Sparse
 	root  region
 	spent int
-	// earlierBound is the bound of the earlier arguments, or -Inf.
+	// earlierBound is the best bound of the earlier arguments, or -Inf.
 	earlierBound float64
 }
 
@@ -42,7 +38,7 @@ func (s *searcher) cutoff() float64 { return s.Cutoff(s.fitter.Best.Objective) }
 func Search(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, budget bound.Budget) bound.Outcome {
 	s := &searcher{Problem: p, Budget: budget, ctx: ctx, fitter: bound.NewFitter(ctx, p, incumbent),
 		theta: incumbent.Best.Theta, earlierBound: math.Inf(-1)}
-	if p.Constraints.MaxEdges > bound.FewEdges { // with fewer, a tree can come from far behind
+	if p.Constraints.MaxEdges > bound.FewEdges { // with fewer edges, a tree can overtake a far better bound
 		s.earlierBound = incumbent.LowerBound
 	}
 	s.root = newRegion(p, p.Constraints.Required, p.Constraints.Free())
@@ -52,13 +48,6 @@ func Search(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent, 
 }
 
 func (s *searcher) search() (claims []bound.Claim) {
-	const (
-		// With fewer cases of the cycle count than this, one short run of ADMM often settles all of them.
-		fewCases = 8
-		// The cycle count first gets this part of the work. It gets the rest unless the other forms have closed
-		// leadShare of the gap that it left.
-		firstWorkDivisor, leadShare = 4, 0.2
-	)
 	cases := s.newPool()
 	if len(cases.cores) == 0 {
 		return nil
@@ -87,19 +76,18 @@ func newClaim(kind proof.Kind, lowerBound float64, evidence proof.Evidence) boun
 		Nodes: len(evidence.Tree)}
 }
 
-// isFarBehind reports whether a bound leaves so much more of the gap than its rival that no refinement makes up for it.
+// isFarBehind reports whether a bound is so far below an earlier one that refining it cannot catch up.
 func (s *searcher) isFarBehind(bound, earlierBound float64) bool {
-	const hopeless = 1.6
-	return s.cutoff()-bound > hopeless*(s.cutoff()-earlierBound)
+	return s.cutoff()-bound > hopelessGapRatio*(s.cutoff()-earlierBound)
 }
 
-// treeMayOvertake reports whether branching could lift a root's bound above the rival.
+// treeMayOvertake reports whether branching could lift a root's bound above an earlier one.
 func (s *searcher) treeMayOvertake(root, earlierBound float64) bool {
 	return root+(s.cutoff()-root)*bound.SettledEdges/float64(s.root.budget) > earlierBound
 }
 
-// correctEveryEdge starts from the base matrix for the densest graphs, and branches if that may overtake the rival
-// bound.
+// correctEveryEdge starts from the base matrix for the densest graphs,
+// and branches if that may overtake the earlier bound.
 func (s *searcher) correctEveryEdge(densest *candidate, earlierBound float64) (claims []bound.Claim) {
 	first := boundAlone(s.Problem, densest.base, s.root)
 	if earlierBound >= s.cutoff() || math.IsInf(first, -1) || s.isFarBehind(first, earlierBound) {

@@ -10,45 +10,36 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// rankAllows reports whether a covariance of so low a rank can have an unregularized base matrix at all, by Welch's
-// bound.
+// rankAllows reports whether a covariance of so low a rank can have an unregularized base
+// matrix at all, by Welch's bound.
 func rankAllows(p *problem.Problem, rank int) bool {
-	const margin = 0.9 // nothing is ever found this near to the bound
 	n := p.S.N
 	r := newRegion(p, nil, p.Constraints.Allowed())
-	return len(p.Constraints.Forbid) > 0 || square(r.radius)*float64(n-rank) < margin*float64(rank*(n-1))
+	return len(p.Constraints.Forbid) > 0 || square(r.radius)*float64(n-rank) < welchMargin*float64(rank*(n-1))
 }
 
 // douglasRachford looks for any W above diag(l) whose corrections are within their limit, whatever it proves.
-// Where S is singular and that limit barely enough, ADMM would take hundreds of steps to get there.
+// If S is singular and such a W barely exists, ADMM would need hundreds of steps to find one.
 func douglasRachford(ctx context.Context, p *problem.Problem, r region,
 	diagLower []float64) (base *proof.BaseMatrix, next iterate, work int) {
-	const (
-		// Any bound will do, so τ is nearly as large as it can be, and l starts well below ADMM's.
-		tau, lowering = 0.95, 0.2
-		// Once l has been scaled to W, τ must still be below this.
-		finalTau = 0.99
-		// A check of W costs as much as a step. After the first few, the search ends unless their trend reaches τ soon.
-		mostSteps, stepsPerCheck, fewestChecks, checksAhead = 120, 6, 4, 10
-	)
-	a := newADMM(p, r, iterate{w: p.S, dual: matrix.NewDense(p.S.N), diagLower: diagLower, tau: tau,
+	a := newADMM(p, r, iterate{w: p.S, dual: matrix.NewDense(p.S.N), diagLower: diagLower, tau: splittingTau,
 		multiplier: firstMultiplier(r)})
 	for i := range a.diagLower {
-		a.diagLower[i] *= lowering
+		a.diagLower[i] *= splittingLowering
 	}
 	before := 0.0
-	for step := 1; step <= mostSteps && ctx.Err() == nil && a.projectX(); step++ {
+	for step := 1; step <= mostSplittingSteps && ctx.Err() == nil && a.projectX(); step++ {
 		a.projectW()
 		if step%stepsPerCheck != 0 {
 			a.rebalance()
 			continue
 		}
 		leastEigenvalue := a.leastEigenvalue()
-		if leastEigenvalue > tau/finalTau {
+		if leastEigenvalue > splittingTau/finalTau {
 			clear(a.dual.Data)
 			return a.baseMatrixAt(leastEigenvalue), a.iterate, a.work
 		}
-		if step > fewestChecks*stepsPerCheck && leastEigenvalue+checksAhead*(leastEigenvalue-before) < tau {
+		if step > fewestChecks*stepsPerCheck && leastEigenvalue+checksAhead*(leastEigenvalue-before) < splittingTau {
 			break
 		}
 		before = leastEigenvalue

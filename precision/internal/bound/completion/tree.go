@@ -11,16 +11,13 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 )
 
-// mostTreeBytes bounds the matrices of the leaves, and with them the certificate.
-const mostTreeBytes = 16 << 20
-
 // node is a set of graphs with the best base matrix for it.
 // Fixing an edge in shrinks the budget that must be corrected, and fixing a strong edge out frees W to leave S there.
 type node struct {
 	region
 	iterate
 	base     *proof.BaseMatrix
-	point    *proof.Point // in its place if there is only one graph
+	point    *proof.Point // replaces base if the node has only one graph
 	bound    float64
 	branch   matrix.Pair
 	children []*node
@@ -29,12 +26,6 @@ type node struct {
 // grow splits the weakest leaves until the cutoff, the work or the size is reached, or splitting has stopped paying.
 // It returns the leaves' least bound.
 func (s *searcher) grow(root *node, earlierBound float64) float64 {
-	const (
-		// Progress is judged each time that the leaves have doubled from firstCheck.
-		firstCheck = 8
-		// A round splits one leaf in so many, and at most widestRound, whatever the threads.
-		leavesPerSplit, widestRound = 8, 8
-	)
 	leaves := []*node{root}
 	checked, boundThen := firstCheck, root.bound
 	most := 1 + mostTreeBytes/(8*len(root.base.W.Data))
@@ -63,17 +54,9 @@ func (s *searcher) grow(root *node, earlierBound float64) float64 {
 	return leaves[0].bound
 }
 
-// splittingPays judges the rise of the bound over the last doubling of the leaves. The next will bring about as much.
+// splittingPays reports whether to go on, given the bound's rise over the last doubling of the leaves.
+// The next doubling will bring about as much.
 func (s *searcher) splittingPays(bound, rise, earlierBound float64) bool {
-	const (
-		// A doubling must close this share of the gap: more, once the tree has taken a noticeable part of the work.
-		earlyShare, lateShare, earlyWorkDivisor = 0.015, 0.05, 8
-		// The limit on the tree's size leaves room for about so many more doublings, which must overtake the rival
-		// bound.
-		doublingsLeft = 6
-		// Unless the gap may close, a doubling must add this much to the proven share. Among ties it adds less.
-		leastOfGain = 0.0015
-	)
 	gap := s.cutoff() - bound
 	if !s.Timed && s.IsOutOfReach(gap, rise, s.spent) && rise < leastOfGain*(s.EmptyObjective()-bound) {
 		return false
@@ -129,7 +112,7 @@ func (s *searcher) bound(child, parent *node) (work int) {
 	return work + stepWork(s.S.N)
 }
 
-// strongest returns the free pair whose loss W would feel most.
+// strongest returns the free pair with the largest squared partial correlation under W.
 func (n *node) strongest() (best matrix.Pair) {
 	most := -1.0
 	inverse := n.w.Clone()

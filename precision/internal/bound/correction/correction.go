@@ -12,7 +12,7 @@ func square(v float64) float64 { return v * v }
 
 // KappaAt is κ(τ), or +Inf.
 func KappaAt(tau float64) float64 {
-	// Nearer to 0 the formula cancels, and nearer to 1 the verifier's rounding could decide.
+	// Nearer to 0 the formula loses digits, and nearer to 1 the verifier's margins could reject τ.
 	const least, most = 0.01, 0.9999
 	if tau >= most {
 		return math.Inf(1)
@@ -41,14 +41,14 @@ func CoreRadius(x int) float64 { return (1 + math.Sqrt(float64(8*x+9))) / 2 }
 // Cost is what correcting costs during one step. All figures are in units of l.
 type Cost struct {
 	Kappa, MaxCorrection float64
-	// Stiffness times the square of a pair's distance from its target is what the step loses by leaving it there.
+	// Stiffness is the weight of the proximal term, which is the squared distance of a pair from its target.
 	Stiffness float64
 }
 
-// Pair is a free pair in the middle of a step. Correcting a of it costs Slope·a + 2κ·a².
-// At the marginal cost m, a ridge takes over another Compliance·m.
+// Pair is a free pair during a proximal step. Correcting an amount a of it costs Slope·a + 2κ·a².
+// The ridge pays for the rest, which at the marginal cost m is an amount Compliance·m.
 type Pair struct {
-	// Target is how far from S the step would put it.
+	// Target is the distance from S at which the step would put the pair if that cost nothing.
 	Target            float64
 	Slope, Compliance float64
 }
@@ -58,7 +58,7 @@ func (c Cost) Size(e Pair, marginal float64) float64 {
 	return max(0, min(c.MaxCorrection, (marginal-e.Slope)/(4*c.Kappa)))
 }
 
-// fullMarginal is the marginal cost that a pair would bear if it were surely among the costliest.
+// fullMarginal is the marginal cost after the step, for a pair whose whole cost counts.
 func (c Cost) fullMarginal(e Pair) float64 {
 	pull := 2 * c.Stiffness
 	marginal := pull * (e.Target + e.Slope/(4*c.Kappa)) / (1 + pull*(e.Compliance+1/(4*c.Kappa)))
@@ -71,8 +71,8 @@ func (c Cost) fullMarginal(e Pair) float64 {
 	return marginal
 }
 
-// Prox returns how far from S a pair ends if only its cost above the multiplier counts, how much of that is corrected,
-// and its share among the costliest edges.
+// Prox is the proximal operator of max(0, cost − multiplier). It returns the pair's new distance from S,
+// the part of that which is corrected, and the pair's fractional membership of the k costliest.
 func (c Cost) Prox(e Pair, multiplier float64) (distance, size, share float64) {
 	beyond := multiplier - c.MaxCorrection*(e.Slope+2*c.Kappa*c.MaxCorrection)
 	marginal := 0.0

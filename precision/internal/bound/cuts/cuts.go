@@ -16,27 +16,13 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-const (
-	// mostPairs is the widest master that is worth building.
-	mostPairs = 100_000
-	// mostCoefficients bounds the master's memory. Each is held as a weight, as a term and by HiGHS.
-	mostCoefficients, coefficientBytes = 20_000_000, 36
-	// usualCuts is about the most that a run reaches within its limits.
-	usualCuts = 2000
-	// masterGap is the share of its scale within which a master counts as solved. Only the last one needs its optimum,
-	// and that one has no solution below the cutoff at all.
-	masterGap = 0.2
-	// A node of HiGHS's costs about nodeWork, and coefficientWork for each coefficient.
-	nodeWork, coefficientWork = 100_000, 200
-)
-
 // Bound implements bound.Bound.
 type Bound struct{}
 
-// Applies always. The caller has checked that the build has HiGHS.
+// Applies reports true. The caller has checked that the build has HiGHS.
 func (Bound) Applies(bound.Shape) bool { return true }
 
-// Memory is that of the master.
+// Memory counts the master problem.
 func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 {
 	pairs := min(mostPairs, matrix.CountPairs(s.Variables))
 	return coefficientBytes * float64(min(mostCoefficients, usualCuts*pairs))
@@ -149,8 +135,8 @@ func (r *run) buildMaster(root *proof.Node) bool {
 	return true
 }
 
-// lowerCutoff keeps the master's cutoff so far above the best objective that HiGHS's tolerances cannot hold the gap
-// open.
+// lowerCutoff moves the master's cutoff down to just above the best objective.
+// The margin keeps HiGHS's tolerances from holding the gap open.
 func (r *run) lowerCutoff() {
 	const margin = 10 * master.Safety
 	r.master.Cutoff = r.Best.Objective + margin*(r.Best.Objective-r.master.LowerBound)

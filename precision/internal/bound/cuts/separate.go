@@ -12,13 +12,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/fit"
 )
 
-// smallMaster is the number of pairs up to which extra cuts are cheaper than the master solves that they save.
-const smallMaster = 400
-
 // explore cuts off a graph and then, in a small master, those one swap away that the cuts still let through.
 func (r *run) explore(graph []matrix.Pair) {
-	// So many cuts cost about as much as one more solve of the master. The queue holds the swaps of the first few.
-	const mostVisits, mostPending = 40, 2000
 	pending := [][]matrix.Pair{graph}
 	for visits := 0; len(pending) > 0 && visits < mostVisits && r.ctx.Err() == nil; pending = pending[1:] {
 		graph = pending[0]
@@ -89,7 +84,8 @@ func (r *run) visit(graph []matrix.Pair) bool {
 		r.lowerCutoff()
 	}
 	point := proof.FittedPoint(found.Theta)
-	// A graph that ties with the best is settled by its own bound, so the master never has to tell the two apart.
+	// A graph that ties with the best gets a cover, which removes it from the master.
+	// HiGHS could not tell the two apart.
 	r.addCut(point, found.Objective <= r.safelyAboveCutoff())
 	if found.Objective > r.safelyAboveCutoff() && len(r.master.Pairs) <= smallMaster {
 		r.lift(graph, point)
@@ -139,21 +135,18 @@ func (r *run) addCover(point *proof.Point, line master.Line) {
 	r.covered = min(r.covered, valueAt(line, columns))
 }
 
-// lift grows a graph that is too poor, weakest pairs first, for as long as it stays too poor, and covers the result.
-// Under a weak regularizer a graph's own cut rules out little but that graph; the larger one rules out all its
-// subgraphs.
+// lift adds pairs to a graph, the weakest first, for as long as its objective stays above the cutoff. A cover then
+// rules out all subgraphs of the result. Under a weak regularizer, the graph's own cut would rule out little else.
 func (r *run) lift(graph []matrix.Pair, point *proof.Point) {
-	// Halving the stride finds most of the pairs within mostFits. A fit has only to be compared with the cutoff.
-	const mostFits, gap = 24, 1e-7
 	size := len(graph)
 	theta := r.solver.Unpack(point)
 	rest := r.solver.Weakest(theta, slices.DeleteFunc(slices.Clone(r.master.Pairs), func(e matrix.Pair) bool {
 		return slices.Contains(graph, e)
 	}))
-	for fits, stride := 0, (len(rest)+1)/2; len(rest) > 0 && fits < mostFits; fits++ {
+	for fits, stride := 0, (len(rest)+1)/2; len(rest) > 0 && fits < mostLiftFits; fits++ {
 		stride = min(stride, len(rest))
 		larger := slices.Concat(graph, rest[:stride])
-		found, err := r.solver.Fit(larger, point, gap)
+		found, err := r.solver.Fit(larger, point, liftGap)
 		switch {
 		case err == nil && found.Objective > r.safelyAboveCutoff():
 			graph = larger

@@ -1,7 +1,6 @@
-// Package dense bounds a ridge problem by one dense dual point.
-// It starts at the shrunk covariance, solves the continuous relaxation by gradient steps on all entries of W at once,
-// and then mends W into a base matrix for dual completion. A step takes one Cholesky factor and one inverse.
-// See "The dense relaxation" in docs/bounds.md.
+// Package dense bounds a ridge problem by one dense dual point. It starts at the shrunk covariance,
+// solves the continuous relaxation by gradient steps on all entries of W at once, and then refines W into a base matrix
+// for dual completion. A step takes one Cholesky factor and one inverse. See "The dense relaxation" in docs/bounds.md.
 package dense
 
 import (
@@ -17,24 +16,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-const (
-	// At mostVariables a step takes about a second.
-	mostVariables = 3000
-	// heldMatrices is the ascent's, and the verifier's inverse, two factors and list of pairs.
-	heldMatrices = 7
-
-	// However little the work, the relaxation gets the steps that bring most of its gain.
-	// After mostSteps it has converged.
-	fewestSteps, mostSteps = 8, 60
-	// Either kind of step has converged when it closes less than this share of the gap.
-	leastProgress = 4e-4
-	// Mending gets one step for so many of the relaxation's, and at least fewestRefiningSteps.
-	stepsPerRefiningStep, fewestRefiningSteps = 12, 2
-
-	// A second base matrix, for the sparser graphs, doubles the certificate. It is tried if the work would
-	// pay for stepsForCycles steps, and kept if it closes leastRise of the gap.
-	stepsForCycles, leastRise = 250, 0.002
-)
+// heldMatrices counts the ascent's matrices, and the verifier's inverse, two factors and list of pairs.
+const heldMatrices = 7
 
 // stepWork is the work of one step: the factor and the inverse, and a few passes over the pairs.
 func stepWork(p int) int { return 10_000 + p*p*(p+900)/30 }
@@ -42,10 +25,10 @@ func stepWork(p int) int { return 10_000 + p*p*(p+900)/30 }
 // Bound implements bound.Bound.
 type Bound struct{}
 
-// Applies to a ridge, which pays for all that W differs from S.
+// Applies needs a ridge, under which any difference between W and S has a finite cost.
 func (Bound) Applies(s bound.Shape) bool { return s.Ridge && s.Variables <= mostVariables }
 
-// Memory is that of a few matrices.
+// Memory counts a few p×p matrices.
 func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 { return s.Matrices(heldMatrices) }
 
 // Prove claims at least what the shrunk covariance proves, even if the time is up.
@@ -76,7 +59,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	if ifSparse > max(incumbent.LowerBound, lowerBound+leastRise*(cutoff-lowerBound)) {
 		base.Order = lapack.PredictableFirst(base.W)
 		second.Order = base.Order
-		// The verifier alone works out whether the first matrix does as well on the denser graphs.
+		// The solver does not compute this bound. It claims +Inf, so that the verifier's value is used.
 		outcome.Claims = []bound.Claim{claimOf(proof.CycleCount, math.Inf(1), base, second)}
 	}
 	return outcome, nil
@@ -87,11 +70,9 @@ func claimOf(kind proof.Kind, lowerBound float64, bases ...proof.BaseMatrix) bou
 		Unrounded: true}
 }
 
-// sparserRadius is for the graphs that can still join all variables. One with more cycles leaves variables out,
-// and the cycle count credits that.
+// sparserRadius bounds the spectral radius of the graphs with few enough cycles to connect all variables.
+// A graph with more cycles leaves variables isolated, which the cycle count uses to bound it.
 func sparserRadius(p *problem.Problem) float64 {
-	// Where k is near p or below, the credit catches up at an excess of about this share of k.
-	const leastShare = 0.3
 	k := p.Constraints.MaxEdges
-	return correction.CoreRadius(max(k-p.S.N, int(leastShare*float64(k))))
+	return correction.CoreRadius(max(k-p.S.N, int(sparserExcessShare*float64(k))))
 }

@@ -15,15 +15,13 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound/correction"
 )
 
-// refine takes further steps in which a part of each edge is corrected. It returns the best base matrix, and its bound
-// on the graphs whose spectral radius is within the given one.
+// refine turns the dual point into a base matrix, by further steps in which a part of each edge is corrected.
+// It returns the best base matrix, and its bound on the graphs whose spectral radius is within the given one.
 func (a *ascent) refine(ctx context.Context, steps int, radius, cutoff float64) (proof.BaseMatrix, float64) {
-	// The steps move the floor too, which they do not foresee, so they are shorter than the relaxation's.
-	const firstLength, shortening = 0.6, 0.5
 	best := newTriangle(a.S.N)
 	var base proof.BaseMatrix
 	bestValue := math.Inf(-1)
-	length := firstLength
+	length := firstRefiningLength
 	for step := 0; ; step++ {
 		share := a.floorShare()
 		a.setUnits(share, length)
@@ -39,7 +37,7 @@ func (a *ascent) refine(ctx context.Context, steps int, radius, cutoff float64) 
 			best.copyFrom(a.residual)
 			base.DiagLower = floats.MulTo(make([]float64, a.S.N), a.scale, a.scale)
 		} else {
-			length *= shortening
+			length *= refiningShortening
 		}
 		if step == steps || converged || ctx.Err() != nil || a.budget == 0 {
 			break
@@ -58,11 +56,10 @@ func (a *ascent) refine(ctx context.Context, steps int, radius, cutoff float64) 
 	return base, bestValue
 }
 
-// cheapestLimits chooses τ. A larger one lets more of an edge be corrected, at a steeper price, and pays under a weak
-// ridge.
+// cheapestLimits chooses τ. A larger τ allows larger corrections but makes each costlier, which suits a weak ridge.
 func (a *ascent) cheapestLimits(radius float64) (best correction.Cost) {
 	least := math.Inf(1)
-	for _, tau := range []float64{0.3, 0.45, 0.6, 0.7, 0.8, 0.87, 0.92, 0.96} {
+	for _, tau := range taus {
 		cost := correction.Cost{Kappa: correction.KappaAt(tau), MaxCorrection: tau / radius}
 		total := 0.0
 		for _, e := range a.largest {
@@ -76,7 +73,7 @@ func (a *ascent) cheapestLimits(radius float64) (best correction.Cost) {
 	return best
 }
 
-// correctedBound is the bound of the present point, whose floor is the present units.
+// correctedBound is the bound of the present point under dual completion, with l as setUnits has set it.
 func (a *ascent) correctedBound() float64 {
 	costs := a.free.Weighed(func(e matrix.Pair) matrix.Entry {
 		pair, _ := a.pair(e.I, e.J, 0, 0)
@@ -86,18 +83,16 @@ func (a *ascent) correctedBound() float64 {
 	return a.value(a.residual, a.logDet, unconstrained.MaxWeight(nil, costs, constraints.Multipliers{}).Weight)
 }
 
-// floorShare estimates the largest c for which lᵢ = c/(W⁻¹)ᵢᵢ lies below W.
+// floorShare estimates the largest c for which W ⪰ diag(l) with lᵢ = c/(W⁻¹)ᵢᵢ.
 // That is the reciprocal of the top eigenvalue of W⁻¹ scaled to a unit diagonal.
 func (a *ascent) floorShare() float64 {
-	// Lanczos's method comes from below, and is nearly always within the margin after so many steps.
-	const steps, margin = 24, 0.99
 	a.setUnits(1, 1)
 	start, scaled := make([]float64, a.S.N), make([]float64, a.S.N)
 	rng := rand.New(rand.NewPCG(1, 1))
 	for i := range start {
 		start[i] = rng.NormFloat64()
 	}
-	_, top := lanczos.Extremes(start, steps, func(product, x []float64) {
+	_, top := lanczos.Extremes(start, lanczosSteps, func(product, x []float64) {
 		floats.MulTo(scaled, x, a.scale)
 		for i, row := range a.inverse {
 			product[i] += floats.Dot(row, scaled[i:])
@@ -105,10 +100,10 @@ func (a *ascent) floorShare() float64 {
 		}
 		floats.Mul(product, a.scale)
 	})
-	return margin / top
+	return lanczosMargin / top
 }
 
-// lowerUntilBelow confirms an estimated floor of S + R by a factorization, and lowers it if need be.
+// lowerUntilBelow lowers the floor l until a factorization confirms that S + R ⪰ diag(l).
 func (a *ascent) lowerUntilBelow(floor []float64, r triangle) {
 	// The floor is tested with room for the verifier's rounding.
 	const mostTries, lowering, room = 20, 0.9, 1.001

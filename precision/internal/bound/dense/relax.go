@@ -9,18 +9,9 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound/correction"
 )
 
-// relax maximizes the bound of Theorem 3 by the heavy-ball method, from the trial, and never ends below that.
-// It reports false if the trial is no dual point.
+// relax maximizes the bound of Theorem 3 by the heavy-ball method.
+// It starts at the trial, and never ends below its bound. It reports false if the trial's W is not positive definite.
 func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
-	const (
-		// The momentum builds up to mostMomentum within a few steps. More overshoots on a few hundred genes.
-		mostMomentum, rampSteps = 0.8, 0.5
-		// Momentum makes the values zigzag, so a step need only beat the least of the last few.
-		remembered = 4
-		// A step that fails loses its momentum and is shortened, by more if it had none.
-		// Each success lengthens the next.
-		slightly, sharply, lengthening = 0.8, 0.5, 1.3
-	)
 	a.cost = correction.Cost{Kappa: 1} // nothing is corrected, so κ does not matter
 	value, logDet, ok := a.evaluateTrial()
 	if !ok {
@@ -36,18 +27,18 @@ func (a *ascent) relax(ctx context.Context, steps int, cutoff float64) bool {
 		switch {
 		case ok && value > slices.Min(recent):
 			a.accept(logDet)
-			recent = append(recent[max(0, len(recent)+1-remembered):], value)
+			recent = append(recent[max(0, len(recent)+1-rememberedValues):], value)
 			successes++
 			length = min(1, length*lengthening)
 		case successes > 0:
 			successes = 0
-			length *= slightly
+			length *= shorteningWithMomentum
 		default:
-			length *= sharply
+			length *= shorteningWithout
 		}
 		highest := slices.Max(recent)
-		if highest >= cutoff || len(recent) == remembered &&
-			highest-slices.Min(recent) < (remembered-1)*leastProgress*(cutoff-highest) {
+		if highest >= cutoff || len(recent) == rememberedValues &&
+			highest-slices.Min(recent) < (rememberedValues-1)*leastProgress*(cutoff-highest) {
 			break
 		}
 	}

@@ -65,7 +65,7 @@ func bestShrinkage(p *problem.Problem, scratch matrix.Dense) (best shrinkage) {
 	return best
 }
 
-// correlationEigenvalues may leave out those that are zero.
+// correlationEigenvalues returns the eigenvalues of the correlation matrix. It may leave out those that are zero.
 func correlationEigenvalues(p *problem.Problem) []float64 {
 	correlation, _ := problem.Correlation(p.S)
 	if 2*p.Covariance.N < p.S.N {

@@ -36,7 +36,7 @@ func (t triangle) copyFrom(other triangle) {
 type ascent struct {
 	*problem.Problem
 	threads int
-	// Of the required edges each one pays, and of the free pairs the `budget` costliest.
+	// The bound subtracts the cost of every required edge, and of the `budget` costliest free pairs.
 	free, required matrix.PairSet
 	budget         int
 
@@ -103,7 +103,7 @@ func (a *ascent) setUnits(share, length float64) {
 }
 
 // pair returns entry (i, j) as a step along the gradient would leave it, and on which side of S that is.
-// The yield is the reciprocal of the stiffness, or 0 for the entry as it stands.
+// The yield is the step's length, which is 1/Stiffness. With a yield of 0 the entry is returned as it stands.
 func (a *ascent) pair(i, j int, yield, momentum float64) (e correction.Pair, sign float64) {
 	perUnit := a.reciprocal[i] * a.reciprocal[j]
 	gradient := a.inverse[i][j-i] * a.scale[i] * a.scale[j]
@@ -111,8 +111,8 @@ func (a *ascent) pair(i, j int, yield, momentum float64) (e correction.Pair, sig
 	target := (r+momentum*(r-a.previous[i][j-i]))*perUnit + gradient*yield
 	sign = math.Copysign(1, target)
 	slope := sign * gradient
-	return correction.Pair{Target: math.Abs(target), Slope: slope + math.Abs(slope), Compliance: a.halfRidge * perUnit *
-		perUnit}, sign
+	compliance := a.halfRidge * perUnit * perUnit
+	return correction.Pair{Target: math.Abs(target), Slope: slope + math.Abs(slope), Compliance: compliance}, sign
 }
 
 // leastMultiplier keeps the multiplier positive, so that it can move.

@@ -23,12 +23,12 @@ const (
 // Bound implements bound.Bound.
 type Bound struct{}
 
-// Applies to k < 3 and to the constraint of a tree.
+// Applies needs k < 3 or the constraint of a tree.
 func (Bound) Applies(s bound.Shape) bool {
 	return s.Acyclic && (s.Unregularized || s.Variables <= mostShifted)
 }
 
-// Memory is that of the shift.
+// Memory counts the matrices of the shift.
 func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 {
 	if s.Unregularized {
 		return 0

@@ -1,5 +1,6 @@
 // Package full bounds an unregularized problem by the complete graph, which no other graph beats.
 // That is the paper's Theorem 3 at R = 0, and needs an invertible covariance.
+// It is weak, but beyond the sizes that dual completion takes it is the only bound for such a problem.
 package full
 
 import (
@@ -15,10 +16,10 @@ import (
 // Bound implements bound.Bound.
 type Bound struct{}
 
-// Applies only without a regularizer, which would give a better R.
+// Applies needs a problem without a regularizer. With one, the relaxation finds a better R.
 func (Bound) Applies(s bound.Shape) bool { return s.Unregularized }
 
-// Memory is none, since S is factored in the place of W.
+// Memory is 0, since S is factored in the place of W.
 func (Bound) Memory(bound.Shape, bound.Budget) float64 { return 0 }
 
 // Prove factors S.

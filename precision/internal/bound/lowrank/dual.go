@@ -26,8 +26,8 @@ type dual struct {
 	scores    covariance.Samples
 	shrinkage []float64
 
-	// With only n shrinkages to choose, a sample of the variables can stand for all, and its pairs for all pairs.
-	// The k largest residuals are then `counted` of the sample's, each with this weight.
+	// There are only n shrinkages to choose, so a random sample of the variables is enough to choose them.
+	// The k largest residuals are represented by the `counted` largest in the sample, each with this weight.
 	sample []int
 	// squares holds the sample's y².
 	squares covariance.Samples
@@ -36,12 +36,7 @@ type dual struct {
 	weight  float64
 }
 
-// mostShrinkage leaves a little of each component, which log det W rewards steeply.
-const mostShrinkage = 0.99
-
 func newDual(p *problem.Problem, threads int) (*dual, bool) {
-	// The sample is to hold about so many of the largest residuals, within limits that keep a scan short.
-	const wanted, fewestSampled, mostSampled = 1500, 3000, 10_000
 	x, _ := p.Covariance.Samples()
 	d := &dual{gamma: p.Gamma, threads: threads, axes: matrix.NewDense(x.N),
 		shrinkage: slices.Repeat([]float64{1}, x.N)}
@@ -54,9 +49,9 @@ func newDual(p *problem.Problem, threads int) (*dual, bool) {
 	d.scores = covariance.Samples{X: make([]float64, len(x.X)), N: x.N}
 	lapack.Products(1/math.Sqrt(float64(x.N)), x.X, d.axes.Data, x.N, d.scores.X)
 
-	share := math.Sqrt(wanted / float64(max(1, p.Constraints.MaxEdges)))
+	share := math.Sqrt(wantedResiduals / float64(max(1, p.Constraints.MaxEdges)))
 	sampled := min(x.Dim(), mostSampled, max(fewestSampled, int(share*float64(x.Dim()))))
-	// Not at even steps, which would miss the probes of one gene that stand side by side.
+	// The sample is random, since even steps would never take two adjacent probes of one gene.
 	d.sample = rand.New(rand.NewPCG(0, 0)).Perm(x.Dim())[:sampled]
 	slices.Sort(d.sample)
 	d.squares = covariance.Samples{N: x.N, X: make([]float64, sampled*x.N)}
@@ -81,7 +76,7 @@ func (d *dual) bestDiagonal(squares []float64, leverage float64) float64 {
 	return (taken + math.Sqrt(taken*taken+4*(1-leverage)/d.gamma)) / 2
 }
 
-// evaluation is the bound, up to a constant, and what it gains and loses from more shrinkage of each component.
+// evaluation is the bound up to a constant. Its derivative by each component's shrinkage is gains less costs.
 type evaluation struct {
 	value        float64
 	gains, costs []float64
@@ -117,7 +112,7 @@ func (d *dual) largestResiduals() (largest []matrix.Pair) {
 		return nil
 	}
 	shrunk := kernels.NewVectors(len(d.sample), d.scores.N)
-	// Keeps any scale within single precision.
+	// This unit keeps the values within the range of single precision.
 	unit := 1 / math.Sqrt(slices.Max(d.sizes)*slices.Max(d.shrinkage))
 	for at, i := range d.sample {
 		for a, y := range d.scoresOf(i) {
@@ -167,10 +162,8 @@ func largestProducts(v kernels.Vectors, count, threads int) []matrix.Entry {
 	return found[:min(count, len(found))]
 }
 
-// evidence states W at the present shrinkages.
+// evidence returns the dual point W at the present shrinkages, as a certificate stores it.
 func (d *dual) evidence() *proof.LowRank {
-	// The leverages add up to about the rank, and each is below 1.
-	const mostLeverage = 0.5
 	p, n := d.scores.Dim(), d.scores.N
 	w := &proof.LowRank{Diagonal: make([]float64, p)}
 	for i := range p {

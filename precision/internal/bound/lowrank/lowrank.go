@@ -1,9 +1,8 @@
 // Package lowrank bounds a ridge problem without any p×p matrix, by one dual point of the paper's Theorem 3 whose W is
 // a diagonal plus a matrix of the samples' rank. See "Low rank" in docs/bounds.md.
 //
-// With S = Σₐ yₐyₐᵀ over the principal components, W = Σₐ (1 − sₐ)·yₐyₐᵀ + D.
-// Any shrinkages s and diagonal D give a true bound, so they are chosen by an approximation, and the verifier works out
-// what they prove.
+// With S = Σₐ yₐyₐᵀ over the principal components, W = Σₐ (1 − sₐ)·yₐyₐᵀ + D. Any shrinkages s and diagonal D give a
+// true bound, so they are chosen by an approximation, and the verifier works out what they prove.
 package lowrank
 
 import (
@@ -21,10 +20,10 @@ import (
 // Bound implements bound.Bound.
 type Bound struct{}
 
-// Applies on the matrix-free path, which has a ridge and the samples.
+// Applies needs the matrix-free path, which has a ridge and the samples.
 func (Bound) Applies(s bound.Shape) bool { return s.MatrixFree }
 
-// Memory is the scores, and the verifier's L and its product with the basis.
+// Memory counts the scores, and the verifier's L and its product with the basis.
 func (Bound) Memory(s bound.Shape, b bound.Budget) float64 {
 	const copies, squares = 3, 3
 	n := float64(s.Samples)
@@ -56,10 +55,9 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 
 // shrinkEvenly finds the best shrinkage that is the same for all components. The largest residuals are then those of S.
 func (d *dual) shrinkEvenly() {
-	const ratio, smallest = 0.7, 1e-12
 	largest := d.largestResiduals()
 	best, bestValue := mostShrinkage, math.Inf(-1)
-	for s := mostShrinkage; s > smallest; s *= ratio {
+	for s := mostShrinkage; s > leastShrinkage; s *= shrinkageRatio {
 		d.shrinkage = slices.Repeat([]float64{s}, len(d.shrinkage))
 		value := d.evaluate(largest).value
 		if value < bestValue { // it is concave
@@ -71,15 +69,11 @@ func (d *dual) shrinkEvenly() {
 }
 
 // balance shrinks each component more if that gains more than it costs, and otherwise less.
-// The largest residuals are other pairs after each step, so a method that trusted the present ones for long would go
-// far astray.
+// The steps are short, since each changes which pairs have the largest residuals.
 func (d *dual) balance(ctx context.Context) {
-	// The limit on a step, in the shrinkage's logarithm, falls so that they do not swing.
-	// Further steps add a tenth of a point to the proven share.
-	const steps, firstLimit, decay = 10, 0.7, 0.8
 	best, bestValue := slices.Clone(d.shrinkage), math.Inf(-1)
-	limit := firstLimit
-	for step := 0; step < steps && ctx.Err() == nil; step++ {
+	limit := firstStepLimit
+	for step := 0; step < balancingSteps && ctx.Err() == nil; step++ {
 		e := d.evaluate(d.largestResiduals())
 		if e.value > bestValue {
 			best, bestValue = slices.Clone(d.shrinkage), e.value
@@ -91,7 +85,7 @@ func (d *dual) balance(ctx context.Context) {
 			}
 			d.shrinkage[a] = min(mostShrinkage, s*math.Exp(change))
 		}
-		limit *= decay
+		limit *= stepLimitDecay
 	}
 	d.shrinkage = best
 }

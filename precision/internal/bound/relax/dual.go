@@ -20,7 +20,7 @@ type Region struct {
 	Free matrix.PairSet
 }
 
-// Bound is what a dual point proves about a region. Its methods work until the solver is next used.
+// Bound is what a dual point proves about a region. Its methods are valid only until the solver is next used.
 type Bound struct {
 	Point       *proof.Point // nil if it proves nothing
 	Multipliers *constraints.Multipliers
@@ -89,7 +89,8 @@ func (s *Solver) Evaluate(point *proof.Point, region Region, cutoff float64) *Bo
 	return b
 }
 
-// load sets W = S + R and the base, and returns the free pairs that can count towards the greatest weight.
+// load computes W = S + R and b.Base. Without structural constraints,
+// it also returns the free pairs of greatest weight.
 func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool) {
 	p := s.problem
 	w := &s.rows.W
@@ -135,7 +136,7 @@ func (s *Solver) load(b *Bound, region Region) (heaviest []matrix.Pair, ok bool)
 	return heaviest, ok
 }
 
-// tighten lowers the greatest weight with multipliers, unless the heaviest graph obeys the constraints as it is.
+// tighten raises the bound with Lagrange multipliers on the constraints, unless the heaviest graph already obeys them.
 func (s *Solver) tighten(b *Bound, region Region, in []matrix.Entry, cutoff float64) {
 	allowed := s.problem.Constraints
 	tally, ok := allowed.TallyOf(append(matrix.PairsOf(b.MaxWeight.Chosen), region.In...))
@@ -152,12 +153,6 @@ func (s *Solver) tighten(b *Bound, region Region, in []matrix.Entry, cutoff floa
 
 // shortlist keeps the linear program small: the heaviest pairs overall, and a few more at each vertex.
 func (s *Solver) shortlist(b *Bound, region Region) []matrix.Entry {
-	const (
-		// So many pairs for each entry of Θ are sorted.
-		sortedPerEntry = 50
-		// Listed are a few times the budget, and at each vertex a few more than twice its least degree.
-		listedPerEdge, spareListed, spareAtVertex = 3, 20, 4
-	)
 	allowed := s.problem.Constraints
 	all := slices.Collect(region.Free.Weighed(b.Weigh))
 	all = matrix.Largest(all, sortedPerEntry*(allowed.P+allowed.MaxEdges))

@@ -26,8 +26,8 @@ func (r *Region) Fix(step *proof.Node) {
 	}
 }
 
-// Step writes the bound as a step of a proof, fixing each pair whose opposite choice would lift the bound to the
-// cutoff. It returns the least bound among the choices so discarded.
+// Step returns the bound as a node of a proof. It fixes a pair in or out if the opposite choice would raise the bound
+// to the cutoff. It also returns the least bound among those opposite choices.
 func (b *Bound) Step(region Region, cutoff float64) (step proof.Node, discarded float64) {
 	step = proof.Node{Point: b.Point, Multipliers: b.Multipliers}
 	discarded = math.Inf(1)

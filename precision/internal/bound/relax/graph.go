@@ -15,8 +15,6 @@ import (
 func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (problem.Estimate, error) {
 	theta := s.problem.Unfitted(matrix.SortPairs(slices.Clone(graph)))
 	s.rows.Work += fitWork(s.rows.W.N, len(graph))
-	// A point with many times the edges is a poor start, and a graph that falls into small parts needs none.
-	const farDenser = 4
 	if near == nil || near.Zero || farDenser*len(graph) < len(near.Edges) || len(graph) < s.rows.W.N/2 {
 		return fit.Graph(s.ctx, s.problem, fit.Auto, theta, gap)
 	}
@@ -29,8 +27,8 @@ func (s *Solver) Fit(graph []matrix.Pair, near *proof.Point, gap float64) (probl
 	return s.cholesky.Estimate(s.problem, fitted), nil
 }
 
-// LooseGap is the duality gap of a fit that only has to be compared with a cutoff: a tenth of the default gap on an
-// objective of 1.
+// LooseGap is the duality gap of a fit that only has to be compared with a cutoff:
+// a tenth of the default gap on an objective of 1.
 const LooseGap = 1e-5
 
 // FitAllPairs bounds a region by the fit on all its pairs at once, which is exact if they are within the budget.
@@ -53,7 +51,7 @@ func (s *Solver) FitAllPairs(region Region, near *proof.Point, cutoff float64,
 	return s.Evaluate(proof.FittedPoint(better.Theta), region, cutoff), better, nil
 }
 
-// Weakest orders pairs by how little each would add to Θ.
+// Weakest sorts pairs by the estimated gain of adding each to Θ, the smallest first.
 func (s *Solver) Weakest(theta matrix.Sparse, pairs []matrix.Pair) []matrix.Pair {
 	w := &s.rows.W
 	factor.Inverse(theta, w, &s.scratch)

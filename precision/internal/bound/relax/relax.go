@@ -2,8 +2,8 @@
 // the paper's min h̃(Z) (section 3.3) with each Zᵢⱼ between 0 and 1.
 //
 // A threshold on the free pairs turns the budget into an entrywise penalty, which the row-wise method solves on an
-// active set. The threshold moves until the fractional edges add up to the budget. No bound rests on that having
-// converged: each is computed from the resulting Θ by Evaluate.
+// active set. The threshold moves until the fractional edges add up to the budget.
+// No bound rests on that having converged: each is computed from the resulting Θ by Evaluate.
 package relax
 
 import (
@@ -18,7 +18,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Solver bounds regions of one problem. What it returns does not depend on what it solved before.
+// Solver bounds regions of one problem. Its results do not depend on earlier calls.
 type Solver struct {
 	ctx      context.Context
 	problem  *problem.Problem
@@ -34,7 +34,7 @@ type Solver struct {
 	damping    float64
 	lastUp     bool
 	candidates []Candidate
-	// MaxWork, if positive, is the work after which Relax makes do with what it has.
+	// MaxWork, if positive, is the work after which Relax returns its best bound so far.
 	MaxWork, deadline int
 }
 
@@ -70,23 +70,12 @@ type Start struct {
 type Relaxed struct {
 	*Bound
 	Threshold  float64
-	Candidates []Candidate // last until the solver is next used
+	Candidates []Candidate // valid until the solver is next used
 }
 
 // Relax bounds a region of a regularized problem. It stops once the bound reaches the cutoff,
-// or once what more it could gain is under `slack` times its distance from the cutoff.
+// or once the relaxation's duality gap is below `slack` times the bound's distance from the cutoff.
 func (s *Solver) Relax(region Region, start Start, cutoff, slack float64) Relaxed {
-	const (
-		// Each stage fits more tightly and for more rounds than the last. The ninth is down to rounding.
-		mostStages, tightening  = 9, 8
-		firstRounds, moreRounds = 25, 20
-		// The first tolerance is loose, but an error in each of p rows must not use up the slack.
-		loosest, slackDivisor, errorOfAllRows = 1e-2, 10, 0.6
-		// After the first few stages, one that gains less than this part of the slack is the last.
-		fewestStages, stallDivisor = 2, 4
-		// Above so many variables, evaluating an interrupted fit would overrun a time limit by seconds.
-		mostAfterInterruption = 3000
-	)
 	s.region = region
 	s.threshold = start.Threshold
 	s.damping = 1
@@ -100,11 +89,11 @@ func (s *Solver) Relax(region Region, start Start, cutoff, slack float64) Relaxe
 		from = start.Point
 	}
 	var best, last *Bound
-	tolerance := min(loosest, slack/slackDivisor, errorOfAllRows/float64(s.rows.W.N))
+	tolerance := min(loosestTolerance, slack/slackDivisor, errorOfAllRows/float64(s.rows.W.N))
 	for stage := range mostStages {
 		s.restart(s.Unpack(from))
 		err := s.iterate(tolerance, firstRounds+moreRounds*stage)
-		tolerance /= tightening
+		tolerance /= stageTightening
 		if err != nil && (best != nil || s.rows.W.N > mostAfterInterruption) {
 			break
 		}

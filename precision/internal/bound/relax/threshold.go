@@ -8,20 +8,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// steepestFall is the least share of its value that the threshold keeps in one step.
-const steepestFall = 0.7
-
-// iterate alternates sweeps with moves of the threshold and the active set, until none of them has more to do.
+// iterate alternates sweeps with moves of the threshold and the active set, until all three have converged.
 func (s *Solver) iterate(tolerance float64, rounds int) error {
-	const (
-		// The threshold is at rest if it moves by less than this many times the tolerance of the sweeps.
-		restFactor = 3
-		// Where sweeps are costly, a threshold at rest after so many rounds ends them, whatever pairs still come and
-		// go.
-		fewestRounds = 4
-		// The last fit gets the sweeps of so many rounds.
-		lastRounds = 4
-	)
 	for round := 0; round < rounds && s.rows.Work < s.deadline; round++ {
 		converged, err := s.rows.Refit(s.ctx, tolerance, s.sweepsInRound())
 		if err != nil {
@@ -42,9 +30,8 @@ func (s *Solver) iterate(tolerance float64, rounds int) error {
 	return err
 }
 
-// sweepsInRound is one where sweeps are costly beside the scan that follows them.
+// sweepsInRound is the number of sweeps between two scans of the residuals.
 func (s *Solver) sweepsInRound() int {
-	const manyEdgesPerVariable = 8
 	if s.rows.Edges() > manyEdgesPerVariable*s.rows.W.N {
 		return 1
 	}
@@ -56,7 +43,7 @@ func (s *Solver) gather() {
 	r, p := s.rows, s.problem
 	s.candidates = s.candidates[:0]
 	addCandidate := func(e matrix.Pair, theta float64, active bool) {
-		// The compliance is about how far the residual moves for a unit of the entry.
+		// The compliance estimates the derivative of the residual by the entry.
 		compliance := 1 / (r.Diagonal[e.I]*r.Diagonal[e.J] + theta*theta)
 		residual := math.Abs(r.W.At(e.I, e.J) - p.S.At(e.I, e.J) + compliance*theta)
 		s.candidates = append(s.candidates, Candidate{Pair: e, Residual: residual * s.weight(e), theta: theta,
@@ -71,9 +58,6 @@ func (s *Solver) gather() {
 		}
 	}
 	query := kernels.ResidualQuery{W: r.W, S: p.S, Weight: p.Bounds, Among: s.inactive}
-	// Admitting everything above the threshold at once would fill the active set with pairs that stand in for each
-	// other.
-	const fewestAdmitted = 8
 	s.entries = query.Largest(s.entries, fewestAdmitted+s.budget()+len(s.candidates)/2, steepestFall*s.threshold)
 	matrix.SortByPair(s.entries)
 	for _, e := range s.entries {
@@ -96,14 +80,10 @@ func (s *Solver) z(o *Candidate, threshold float64) float64 {
 	return min(1, (o.Residual-threshold)/(o.compliance*whole))
 }
 
-// moveThreshold steps towards the threshold at which the fractional edges fill the budget, and returns the relative
-// distance to it.
+// moveThreshold steps towards the threshold at which the fractional edges fill the budget,
+// and returns the relative distance to it.
 func (s *Solver) moveThreshold() float64 {
-	const (
-		// The step is damped more each time that it turns round, and less while it does not.
-		slowing, quickening, leastDamping = 0.7, 1.2, 0.1
-		rootTolerance                     = 1e-9
-	)
+	const rootTolerance = 1e-9
 	excess := func(threshold float64) float64 {
 		sum := -float64(s.budget())
 		for at := range s.candidates {
@@ -130,8 +110,6 @@ func (s *Solver) moveThreshold() float64 {
 // admit activates the pairs above the threshold and retires the zeros well below it.
 // It reports whether a new pair matters at this tolerance.
 func (s *Solver) admit(tolerance float64) (admitted bool) {
-	// A pair nearer to the threshold would soon be back.
-	const wellBelow = 0.95
 	r := s.rows
 	for _, o := range s.candidates {
 		switch {
@@ -139,7 +117,7 @@ func (s *Solver) admit(tolerance float64) (admitted bool) {
 			r.Add(matrix.Entry{Pair: o.Pair})
 			s.inactive.Remove(o.Pair)
 			admitted = admitted || (o.Residual-s.threshold)/s.weight(o.Pair) > tolerance*math.Sqrt(o.compliance)
-		case o.active && o.theta == 0 && o.Residual < wellBelow*s.threshold && r.Neighbour(o.I, o.J).Theta == 0:
+		case o.active && o.theta == 0 && o.Residual < retiringShare*s.threshold && r.Neighbour(o.I, o.J).Theta == 0:
 			r.Drop(o.Pair)
 			s.inactive.Add(o.Pair)
 		}

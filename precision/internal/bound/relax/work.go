@@ -3,8 +3,8 @@ package relax
 // What each step of a relaxation costs beside its sweeps, in the units of work of docs/architecture.md.
 // The terms follow the step's operations, and the coefficients are rounded from timings.
 
-// For one pair: weighing it under structural constraints, testing whether it can be fixed, and setting it up after a
-// restart.
+// These are the costs, for one pair, of weighing it under structural constraints, of testing whether it can be fixed,
+// and of setting it up after a restart.
 const weighWork, fixWork, restartWork = 40, 20, 400
 
 // scanWork looks through all residuals, and then finds the threshold among the candidates.

@@ -44,7 +44,8 @@ func (r *Proof) lendRows() *fit.RowSolver {
 	return r.rows
 }
 
-// Run tries the arguments that suit the problem until the gap closes. Once ctx has ended, any bound will do.
+// Run tries the arguments that suit the problem until the gap closes.
+// Once ctx has ended, it stops as soon as there is any bound.
 func (r *Proof) Run(ctx context.Context) error {
 	tracker := progress.Of(ctx)
 	tracker.Begin("proving")
@@ -73,7 +74,7 @@ func (r *Proof) Run(ctx context.Context) error {
 
 func (r *Proof) hasBound() bool { return r.LowerBound > math.Inf(-1) }
 
-// isClose reports whether the gap is within the gain of a few average edges, which is all that a tree can settle.
+// isClose reports whether the gap is within the gain of a few average edges, which is the most that a tree can close.
 func (r *Proof) isClose() bool {
 	averageGain := (r.problem.EmptyObjective() - r.Best.Objective) / float64(r.problem.Constraints.MaxEdges)
 	return r.Best.Objective-r.LowerBound <= bound.SettledEdges*averageGain
@@ -106,8 +107,8 @@ func (r *Proof) Try(ctx context.Context, argument bound.Bound, budget bound.Budg
 	return nil
 }
 
-// adopt takes a claim that beats the present bound, and reports whether it did.
-// Of one that ignores rounding, it takes no more than the verifier makes of it.
+// adopt takes a claim if it beats the present bound, and reports whether it did.
+// A claim that ignores rounding is first recomputed by the verifier, and the lower of the two values counts.
 func (r *Proof) adopt(ctx context.Context, claim bound.Claim) bool {
 	if claim.Unrounded && claim.LowerBound > r.LowerBound {
 		trial := *r.Certificate

@@ -29,7 +29,7 @@ type Limits struct {
 	Threads int
 }
 
-// situation is all that the choice of a schedule goes by.
+// situation holds everything that the choice of a schedule depends on.
 type situation struct {
 	bound.Shape
 	Limits
@@ -49,22 +49,6 @@ const (
 	strong
 	// A very weak ridge makes the relaxation slow, and its bound the poorer one.
 	veryWeak
-)
-
-// These thresholds are for variables of unit variance, and were measured on the paper's synthetic design.
-const (
-	// At strongGamma the gap at the root is about a tenth of the gain; strongM is its like for big-M.
-	strongGamma, strongM = 16, 4
-	// A ridge is very weak from this γ·p, among more than veryWeakVariables.
-	veryWeakGammaP, veryWeakVariables = 60_000, 100
-	// Above treeVariables, a tree without a regularizer gets nowhere, since each node fits nearly all pairs.
-	treeVariables = 40
-	// Up to tinyVariables, a tree closes the gap well within any time limit.
-	tinyVariables = 12
-	// Up to cheapVariables, the first base matrices of dual completion take under a second.
-	cheapVariables = 200
-	// With fewer samples than this for each variable, the block search prunes poorly.
-	samplesPerVariable = 2
 )
 
 // step is one argument with its share of the work.
@@ -92,7 +76,7 @@ var (
 	byBlocks     = step{Bound: blocks.Bound{}, work: mainWork(1)}
 	byCompletion = step{Bound: completion.Bound{}, work: mainWork(3)} // its bound keeps rising with the work
 
-	// These follow a tree that was the likelier way.
+	// These get less work, since a tree is more likely to give the best bound.
 	byBriefBlocks     = step{Bound: blocks.Bound{}, work: sideWork}
 	byBriefCompletion = step{Bound: completion.Bound{}, work: sideWork}
 )
@@ -106,7 +90,7 @@ type schedule struct {
 // schedules is the one table that orders the arguments. The first row that fits a problem is taken.
 // Within a row, the argument that is most likely to close the gap comes first.
 var schedules = []schedule{
-	{ // All the others need S whole.
+	{ // All other arguments need S as a p×p matrix.
 		func(s situation) bool { return s.MatrixFree },
 		[]step{byLowRank},
 	},
@@ -114,7 +98,7 @@ var schedules = []schedule{
 		func(s situation) bool { return s.CuttingPlanes && (s.oneGraph || !s.Unregularized) },
 		[]step{byCuts},
 	},
-	{ // There is nothing to choose, the user counts the nodes, or nothing else is affordable.
+	{ // Only one graph is allowed, or the tree suits and is either asked for or the only affordable argument.
 		func(s situation) bool {
 			return s.oneGraph || s.strength == strong &&
 				(s.Nodes > 0 || !s.Ridge && s.Variables > completion.MostVariables)
@@ -132,7 +116,7 @@ var schedules = []schedule{
 		[]step{byForest, byDense, byBranchingIfClose, byCompletion},
 	},
 
-	// A strong regularizer. Under a time limit the tree first gets a little, and at last all that is left.
+	// A strong regularizer. Under a time limit a brief tree comes early, and a second tree gets the time that is left.
 	{
 		func(s situation) bool { return s.strength == strong && s.boundDiagonal && s.Time > 0 },
 		[]step{byForest, byBlocks, byBriefBranching, byBriefCompletion, byBranching},
@@ -167,7 +151,7 @@ var schedules = []schedule{
 	},
 
 	// A weak regularizer, or a small problem without one.
-	{ // Dual completion is far the better here. Going first, it runs however little the work.
+	{ // Dual completion is much better here. Ahead of the dense bound, it runs whatever the work.
 		func(s situation) bool {
 			return s.strength == veryWeak && s.limitedByWork() && s.Variables <= cheapVariables
 		},
@@ -177,7 +161,7 @@ var schedules = []schedule{
 		func(s situation) bool { return s.strength == veryWeak && s.limitedByWork() },
 		[]step{byForest, byBlocks, byDense, byCompletion, byBranchingIfNoBound},
 	},
-	{ // The tree would use up all the time.
+	{ // The tree comes last, since it would use up all the time.
 		func(s situation) bool { return s.Time > 0 && s.Variables > tinyVariables },
 		[]step{byForest, byDense, byBlocks, byCompletion, byBranching},
 	},

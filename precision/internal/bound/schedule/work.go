@@ -2,26 +2,15 @@ package schedule
 
 import "github.com/thetacut/thetacut/precision/internal/bound"
 
-// defaultWork is the default limit on one argument, about three seconds' worth.
-const defaultWork = 1.5e9
-
-// An argument's work under a time limit, for each nanosecond of it. A unit takes one or two nanoseconds,
-// so an argument that leads gets over half of the time.
-const (
-	mainWorkPerNanosecond = 0.4
-	sideWorkPerNanosecond = 0.1
-	nanosecondsPerBrief   = 20
-)
-
-// budget lacks the goal, which depends on the data.
+// budget returns a step's limits. The caller adds the goal, which depends on the data.
 func (l Limits) budget(s step) bound.Budget {
 	return bound.Budget{Nodes: l.Nodes, Work: s.work(l), Timed: l.Time > 0, Threads: l.Threads}
 }
 
-// noWork is for an argument of one step, which counts none.
+// noWork is for an argument that does not iterate, and so needs no limit.
 func noWork(Limits) int { return 0 }
 
-// treeWork is no limit if the caller has set another.
+// treeWork is the work of a tree. It is 0, for no limit, if the caller has limited the nodes or the time.
 func treeWork(l Limits) int {
 	if l.Nodes > 0 || l.Time > 0 {
 		return 0
@@ -29,10 +18,9 @@ func treeWork(l Limits) int {
 	return max(1, int(defaultWork*l.Effort))
 }
 
-// cuttingWork is larger, because that method has no other way to a proof than many master problems.
+// cuttingWork is the work of the cutting-plane method.
 func cuttingWork(l Limits) int {
-	const multiple = 8
-	return multiple * treeWork(l)
+	return cuttingWorkMultiple * treeWork(l)
 }
 
 // briefTreeWork lets a tree close an easy gap, and leaves most of a time limit to the other arguments.
@@ -50,7 +38,7 @@ func mainWork(multiple float64) func(Limits) int {
 	}
 }
 
-// sideWork is for one that is not.
+// sideWork is for an argument that is less likely than the tree to give the best bound.
 func sideWork(l Limits) int {
 	if l.Time > 0 {
 		return int(sideWorkPerNanosecond * float64(l.Time.Nanoseconds()))
