@@ -43,8 +43,9 @@ func CholeskyByPanels(a matrix.Dense, threads int) (logDet float64, ok bool) {
 		rows := C.blasint(min(panelRows, a.N-top))
 		next := top + int(rows)
 		enter()
+		//nolint:unconvert // the two headers may differ
 		failed := C.LAPACKE_dpotrf_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top),
-			C.lapack_int(n)) != 0 //nolint:unconvert // the two headers may differ
+			C.lapack_int(n)) != 0
 		leave()
 		if failed {
 			return 0, false
@@ -75,8 +76,9 @@ func InvertFactor(a matrix.Dense, threads int) {
 		enter()
 		defer leave()
 		// This fails only for a zero pivot, which a factor does not have.
+		//nolint:unconvert // the two headers may differ
 		C.LAPACKE_dpotri_work(C.LAPACK_COL_MAJOR, 'L', C.lapack_int(rows), corner(a, top, top),
-			C.lapack_int(n)) //nolint:unconvert // the two headers may differ
+			C.lapack_int(n))
 	}
 	if a.N < fewestForPanels {
 		if a.N > 0 {
