@@ -84,7 +84,7 @@ func TestCalibrationAndShrinkageHelpWhereFewGenesCarryTheSignal(t *testing.T) {
 func TestAModelGivenInFullKeepsThePlainRule(t *testing.T) {
 	trained := train(t, drawn(1, 45, 8, 3, 1), pipeline.Options{Regularizer: precision.Regularizer{Value: 2}})
 	rule := trained.Model.Rule
-	if trained.Model.FormatVersion != 1 || trained.Model.Threshold() != 0.5 ||
+	if trained.Model.Threshold() != 0.5 ||
 		!slices.Equal(rule.Weights[0], trained.Network.Estimate.Times(rule.Means[0])) {
 		t.Errorf("the model is %s", encode(t, trained.Model))
 	}

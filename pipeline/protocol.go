@@ -36,7 +36,7 @@ type Protocol struct {
 	GridTop   float64 `json:"grid_top,omitempty"`
 	// Factors is the number that was asked for, or AutoFactors.
 	Factors int `json:"factors,omitempty"`
-	// Classifier is nil for a network alone, and in a result of release 1.
+	// Classifier is nil for a network alone.
 	Classifier   *ClassifierProtocol `json:"classifier,omitempty"`
 	Permutations int                 `json:"permutations,omitempty"`
 
@@ -80,6 +80,8 @@ type ClassifierProtocol struct {
 	Threshold   Threshold `json:"threshold,omitzero"`
 	Priors      Priors    `json:"priors,omitempty"`
 	Covariates  []string  `json:"covariates,omitempty"`
+	// Criterion names what the inner folds chose by. Empty means the log loss.
+	Criterion string `json:"criterion,omitempty"`
 	// NoFolds says that a model's samples were too few for inner folds, so that nothing was chosen or calibrated in
 	// them.
 	NoFolds bool `json:"no_folds,omitempty"`

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -245,18 +244,15 @@ func TestARecipeSurvivesJSON(t *testing.T) {
 	model := must(pipeline.Train(t.Context(), d, pipeline.Options{Genes: 5, Edges: []int{2}})).Model
 	samples, stored := []int{0, 3, 11}, encode(t, model)
 	want := model.Recipe.Clean(d.Table, nil, samples)
-	for name, text := range map[string]string{"as stored": stored,
-		"as release 1 stored it": regexp.MustCompile(`"column":\d+,`).ReplaceAllString(stored, "")} {
-		var loaded pipeline.Model
-		if err := json.Unmarshal([]byte(text), &loaded); err != nil {
-			t.Fatal(err)
-		}
-		if got := loaded.Recipe.Clean(d.Table, nil, samples); !mat.Equal(got, want) {
-			t.Errorf("%s: the values are %v, want %v", name, got.RawMatrix().Data, want.RawMatrix().Data)
-		}
-		if got := loaded.Recipe.Clean(&table.Table{Samples: d.Table.Samples}, nil, samples); !math.IsNaN(got.At(0, 0)) {
-			t.Errorf("%s: a gene that is not there is %v", name, got.At(0, 0))
-		}
+	var loaded pipeline.Model
+	if err := json.Unmarshal([]byte(stored), &loaded); err != nil {
+		t.Fatal(err)
+	}
+	if got := loaded.Recipe.Clean(d.Table, nil, samples); !mat.Equal(got, want) {
+		t.Errorf("the values are %v, want %v", got.RawMatrix().Data, want.RawMatrix().Data)
+	}
+	if got := loaded.Recipe.Clean(&table.Table{Samples: d.Table.Samples}, nil, samples); !math.IsNaN(got.At(0, 0)) {
+		t.Errorf("a gene that is not there is %v", got.At(0, 0))
 	}
 }
 

@@ -62,6 +62,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		return nil, err
 	}
 	model := &Model{
+		FormatVersion: ModelVersion,
 		Transform:     o.Transform,
 		Missing:       o.Missing,
 		Label:         s.Label,
@@ -79,7 +80,6 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		Copies:        s.Copies,
 		DecimalCommas: s.DecimalCommas,
 	}
-	model.FormatVersion = model.EarliestVersion()
 	if set.Covariates < len(model.CovariateVariables()) {
 		return nil, errs.Data("one of the covariates %s is constant: leave it out", ids.Some(o.Covariates))
 	}

@@ -131,7 +131,7 @@ func TestAMatrixFreeCertificateHoldsNoSquareMatrixAndCannotBeStretched(t *testin
 		"the proof":    func(c *proof.Certificate) { c.LowRank = nil },
 	} {
 		loaded, err := proof.Load(dir, 1)
-		if err != nil || loaded.S.Data != nil || loaded.FormatVersion != 2 {
+		if err != nil || loaded.S.Data != nil || loaded.FormatVersion != 3 {
 			t.Fatalf("the certificate has version %d and an S of %d variables: %v",
 				loaded.FormatVersion, loaded.S.N, err)
 		}

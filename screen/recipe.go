@@ -9,19 +9,13 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/thetacut/thetacut/internal/jsonkeys"
 	"github.com/thetacut/thetacut/table"
 )
 
-// UnknownColumn is the Column of a gene whose JSON has none, as that of release 1 does not.
-const UnknownColumn = -1
-
 // Gene is what was learned about one gene, in the order in which it is applied.
 type Gene struct {
-	// Column is the gene's place in the table that the recipe is applied to.
+	// Column is the gene's place in the table that the recipe is applied to, or negative if that is not known.
 	Column int `json:"column"`
-	// Name finds the gene instead if its Column is unknown.
-	Name string `json:"-"`
 	// Fill takes the place of a missing value.
 	Fill float64 `json:"fill"`
 	// Effects are the coefficients of the adjustments' terms.
@@ -34,13 +28,6 @@ type Gene struct {
 	// Center is subtracted and Scale divides.
 	Center float64 `json:"center"`
 	Scale  float64 `json:"scale"`
-}
-
-// UnmarshalJSON keeps a missing column from reading as column 0.
-func (g *Gene) UnmarshalJSON(data []byte) error {
-	type fields Gene
-	g.Column = UnknownColumn
-	return jsonkeys.Unmarshal(data, (*fields)(g))
 }
 
 // Recipe turns a table into the standardized values of the chosen genes.
@@ -64,15 +51,11 @@ func (r *Recipe) Clean(t *table.Table, covariates []Covariate, samples []int) *m
 	x := mat.NewDense(len(r.Genes), len(samples), nil)
 	terms := design(r.Adjustments, covariates, samples)
 	for at, g := range r.Genes {
-		column := g.Column
-		if column == UnknownColumn && g.Name != "" {
-			column = slices.Index(t.Genes, g.Name)
-		}
-		if column < 0 || column >= len(t.Genes) {
+		if g.Column < 0 || g.Column >= len(t.Genes) {
 			floats.AddConst(math.NaN(), x.RawRowView(at))
 			continue
 		}
-		g.clean(x.RawRowView(at), t.Gene(column), samples, terms)
+		g.clean(x.RawRowView(at), t.Gene(g.Column), samples, terms)
 	}
 	return x
 }

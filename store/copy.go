@@ -29,7 +29,7 @@ func (o *Output) Copy(dir string) error {
 		return err
 	}
 	return withFinished(dir, func(result *Result) error {
-		names, err := folder.OwnFiles(result.Dir)
+		names, err := folder.OwnFiles(result.Dir, result.Record.listing())
 		if err != nil {
 			return err
 		}

@@ -16,7 +16,7 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// division is the part of a job that this run takes, and its journal.
+// division says which shard of a job this run computes, and holds the journal of its finished units.
 type division struct {
 	shard, shards int
 	// fingerprint identifies the job that is divided.
@@ -101,7 +101,7 @@ func digestJob(data pipeline.Data, options pipeline.Options) (string, error) {
 	if bounds := options.Regularizer.Bounds; bounds != nil {
 		fmt.Fprintln(hash, mat.Formatted(bounds))
 	}
-	// Those have been covered, and the rest do not shape the result.
+	// These fields are either in the hash already or have no effect on the result.
 	options.TuningData = nil
 	options.TestData = nil
 	options.Custom = nil
@@ -109,7 +109,7 @@ func digestJob(data pipeline.Data, options pipeline.Options) (string, error) {
 	options.Threads = 0
 	options.Solver.Threads = 0
 	options.Solver.Previous = nil
-	// JSON cannot hold Work's functions, so a field of the same name hides it.
+	// Work holds functions, which JSON cannot encode. The outer field of the same name hides it from the encoder.
 	err := json.NewEncoder(hash).Encode(struct {
 		pipeline.Options
 		Work bool

@@ -25,21 +25,23 @@ type EvaluationResult struct {
 
 // SaveEvaluation saves what pipeline.Evaluate returned.
 func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
-	if e == nil || len(e.Estimators) == 0 || jobErr != nil && (len(e.Units)+len(e.Permutations) == 0 ||
-		!isInterruption(jobErr)) {
+	if e == nil || len(e.Estimators) == 0 {
 		return o.failure(jobErr)
 	}
-	if err := o.checkWhole(len(e.Units)+len(e.Permutations), e.Protocol.Splits+e.Protocol.Permutations,
-		jobErr); err != nil {
+	done := len(e.Units) + len(e.Permutations)
+	if jobErr != nil && (done == 0 || !isInterruption(jobErr)) {
+		return o.failure(jobErr)
+	}
+	if err := o.checkWhole(done, e.Protocol.Splits+e.Protocol.Permutations, jobErr); err != nil {
 		return err
 	}
 	summary := e.Summarize()
 	summary.Replay(o.run.Log)
-	o.run.notePath(e.Matrices())
+	o.run.noteMatrices(e.Matrices())
 	info := o.runInfo(jobErr != nil)
 	err := o.publish(jobEvaluate, jobErr, func(f *folder.Folder) {
 		folder.WriteJSON(f, resultFile, EvaluationResult{
-			FormatVersion: FormatVersion,
+			FormatVersion: folder.FormatVersion,
 			Samples:       len(e.Samples),
 			Classes:       e.ClassNames,
 			ClassSizes:    e.ClassSizes(),
@@ -67,10 +69,10 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 	return err
 }
 
-// failure is the error of a job that left nothing to save.
+// failure returns the error for a job that left nothing to save.
 func (o *Output) failure(jobErr error) error {
 	if jobErr == nil {
 		return errs.Usage("there is no result to save")
 	}
-	return o.run.Blame(jobErr)
+	return o.run.blame(jobErr)
 }

@@ -37,7 +37,7 @@ func Export(w io.Writer, dir string) error {
 				return err
 			}
 		}
-		files, err := folder.OwnFiles(result.Dir)
+		files, err := folder.OwnFiles(result.Dir, result.Record.listing())
 		if err != nil {
 			return err
 		}

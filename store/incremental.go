@@ -31,7 +31,7 @@ type part struct {
 	Key     string           `json:"key"`
 	Output  string           `json:"output"`
 	Verdict pipeline.Verdict `json:"verdict"`
-	// Size and SHA256 are the output's. Seal is a digest of the rest, so that damage to this list is noticed too.
+	// Size and SHA256 describe the output file. Seal is a digest of the other fields, and reveals damage to them.
 	Size   int64  `json:"size"`
 	SHA256 string `json:"sha256"`
 	Seal   string `json:"seal"`
@@ -43,11 +43,11 @@ func (p part) seal() string {
 	return digest(string(encoded))
 }
 
-// earlierParts returns the parts of the last result that are whole, and how many it had.
+// earlierParts returns the last result's parts whose outputs are intact, and the number of all its parts.
 func (p *prediction) earlierParts() (whole map[string]part, count int) {
 	var earlier partList
 	if folder.ReadJSON(filepath.Join(p.target.Dir, partsFile), &earlier) != nil {
-		// Without its list the result's parts cannot be counted, but it may have some.
+		// The list is lost or damaged. If there are predictions, count one part, so that an empty input keeps them.
 		if folder.Exists(filepath.Join(p.target.Dir, predictionsTable)) {
 			return nil, 1
 		}
@@ -78,7 +78,7 @@ func (p *prediction) settingsKey() (string, error) {
 type increment struct {
 	dir   string
 	names []string
-	// parts holds those that are up to date, and the keys of the others.
+	// parts has a full entry for each part that is up to date, and only Key and Output for one that needs scoring.
 	parts map[string]part
 	// failures holds the error of each part that could not be scored.
 	failures map[string]error
@@ -120,7 +120,7 @@ func (p *prediction) scoreParts(ctx context.Context, dir string) (*pipeline.Verd
 	return verdict, err
 }
 
-// isUpToDate reports whether the last result's summary is whole, and tells of no part that failed.
+// isUpToDate reports whether the last result has a readable summary and list of parts, and no failed part.
 func (p *prediction) isUpToDate() bool {
 	var last PredictionResult
 	return folder.ReadJSON(filepath.Join(p.target.Dir, resultFile), &last) == nil && last.FailedParts == nil &&
@@ -183,11 +183,11 @@ func (p *prediction) carryOut(ctx context.Context, plan *increment, f *folder.Fo
 		}
 		plan.parts[name] = part
 	}
-	folder.WriteJSON(f, partsFile, partList{FormatVersion, plan.parts})
+	folder.WriteJSON(f, partsFile, partList{folder.FormatVersion, plan.parts})
 	return plan.verdict(p.model)
 }
 
-// verdict adds up those of the parts that were scored.
+// verdict combines the verdicts of the parts that were scored.
 func (plan *increment) verdict(model *pipeline.Model) *pipeline.Verdict {
 	var verdicts []pipeline.Verdict
 	for _, name := range plan.names {
@@ -198,7 +198,8 @@ func (plan *increment) verdict(model *pipeline.Model) *pipeline.Verdict {
 	return pipeline.Combine(model, verdicts)
 }
 
-// outputName drops Parquet's suffix, unless another part is called so. The parts are sorted.
+// outputName names a part's output. It drops the suffix .parquet, unless another part has the shorter name.
+// The parts must be sorted.
 func outputName(part string, parts []string) string {
 	short := strings.TrimSuffix(part, ".parquet")
 	if _, taken := slices.BinarySearch(parts, short); taken {

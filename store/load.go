@@ -1,7 +1,6 @@
 package store
 
 import (
-	"encoding/json"
 	"fmt"
 	"math"
 	"slices"
@@ -22,6 +21,7 @@ const (
 	modelFile         = "model.json"
 	graphFile         = "network.graphml"
 	certificateFolder = "certificate"
+	certificateFile   = certificateFolder + "/certificate.json"
 	predictionsTable  = "predictions"
 )
 
@@ -46,70 +46,33 @@ type Result struct {
 	Model *pipeline.Model
 }
 
-// Load reads a result folder of this or any earlier release. It does not check the proof, which Verify does.
+// Load reads a result folder. It does not check the proof, which Verify does.
 func Load(dir string) (*Result, error) {
 	if err := objects.CheckPath(dir); err != nil {
 		return nil, err
 	}
-	r := &Result{Dir: dir}
-	if err := folder.ReadJSON(input.Join(dir, folder.RunFile), &r.Record); err != nil {
+	record, err := readRecord(dir)
+	if err != nil {
 		return nil, err
 	}
+	r := &Result{Dir: dir, Record: record}
 	path := input.Join(dir, resultFile)
-	var err error
 	switch {
-	case r.Record.Job == jobSimulate:
-	case slices.Contains(r.Record.Files, graphFile):
-		err = folder.ReadJSON(path, &r.Network)
+	case record.Job == jobSimulate:
+	case slices.Contains(record.Files, graphFile):
+		r.Network, _, err = readUpgraded(path, upgradeNetwork)
 	case findTable(dir, "splits") != nil:
-		err = folder.ReadJSON(path, &r.Evaluation)
+		r.Evaluation, _, err = readUpgraded(path, upgradeEvaluation)
 	default:
-		err = folder.ReadJSON(path, &r.Prediction)
+		r.Prediction, _, err = readUpgraded(path, upgradePrediction)
 	}
-	if err == nil && r.Record.Job != jobSimulate {
-		err = r.migrate(path)
-	}
-	if err == nil && slices.Contains(r.Record.Files, modelFile) {
+	if err == nil && slices.Contains(record.Files, modelFile) {
 		r.Model, err = LoadModel(dir)
 	}
 	if err != nil {
 		return nil, err
 	}
 	return r, nil
-}
-
-// migrate makes the figures that release 1 did not store undefined, where they would read as 0.
-func (r *Result) migrate(path string) error {
-	var keys map[string]json.RawMessage
-	if err := folder.ReadJSON(path, &keys); err != nil {
-		return err
-	}
-	null := pipeline.Number(math.NaN())
-	if r.Network != nil && keys["gap_tolerance"] == nil {
-		r.Network.GapTolerance = null
-	}
-	if keys["threshold"] != nil {
-		return nil
-	}
-	nothing := pipeline.Figure{Mean: null, SE: null, Low: null, High: null}
-	undefine := func(f *pipeline.Figures) { f.PPV, f.NPV, f.LogLoss, f.Brier = nothing, nothing, nothing, nothing }
-	if e := r.Evaluation; e != nil {
-		e.Threshold = null
-		for at := range e.Estimators {
-			undefine(&e.Estimators[at].Figures)
-			e.Estimators[at].Threshold = nothing
-		}
-		for at := range e.Differences {
-			undefine(&e.Differences[at].Figures)
-		}
-	}
-	if p := r.Prediction; p != nil {
-		p.Threshold = null
-		if p.Metrics != nil {
-			p.PPV, p.NPV, p.LogLoss, p.Brier = null, null, null, null
-		}
-	}
-	return nil
 }
 
 // modelPath returns the model's file, given either that or the folder that train wrote.
@@ -125,15 +88,19 @@ func LoadModel(path string) (*pipeline.Model, error) {
 	if err := objects.CheckPath(path); err != nil {
 		return nil, err
 	}
-	path = modelPath(path)
-	model := &pipeline.Model{}
-	if err := folder.ReadJSONUpTo(pipeline.ModelVersion, path, model); err != nil {
-		return nil, err
+	model, _, err := readModel(modelPath(path))
+	return model, err
+}
+
+func readModel(path string) (*pipeline.Model, storedFile, error) {
+	model, file, err := readUpgraded(path, upgradeModel)
+	if err != nil {
+		return nil, file, err
 	}
 	if err := model.Validate(); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, file, fmt.Errorf("%s: %w", path, err)
 	}
-	return model, nil
+	return model, file, nil
 }
 
 // findTable returns the table's file in each format that the folder has it in.
@@ -156,7 +123,7 @@ func (r *Result) Table(name string) (table.Frame, error) {
 	return readFrame(paths[0])
 }
 
-// columnKinds gives the type of every column of a result that is not real numbers, since TSV keeps no types.
+// columnKinds lists the result columns that do not hold real numbers. TSV keeps no types, so a reader needs this.
 var columnKinds = map[table.Kind][]string{
 	table.KindText: {"class", "criterion", "estimator", "from", "gene", "model_id", "name", "predicted", "regularizer",
 		"sample", "status", "to"},

@@ -23,26 +23,18 @@ type NetworkResult struct {
 	ExactLoss bool              `json:"likelihood_loss_is_exact"`
 	Stability *StabilityResult  `json:"stability,omitempty"`
 	Protocol  pipeline.Protocol `json:"protocol"`
-	// Threshold is a model's, and nil for a network alone.
+	// Threshold is the probability from which a model calls the positive class. It is nil in a result of fit.
 	Threshold *pipeline.Number `json:"threshold,omitempty"`
-	// ModelID is a model's, as its predictions carry it.
+	// ModelID identifies the model, and is also in its predictions. It is empty in a result of fit.
 	ModelID string `json:"model_id,omitempty"`
 	// HiddenFactors describes each of the Factors, and CertificateScope then says what the proof covers.
 	HiddenFactors    []pipeline.FactorSummary `json:"hidden_factors,omitempty"`
 	CertificateScope string                   `json:"certificate_scope,omitempty"`
-	// Blend is that of pipeline.Hidden, and nil unless factors were asked for.
+	// Blend is the weight of the sample covariance in the test likelihood. It is nil unless factors were asked for.
 	Blend *float64 `json:"blend,omitempty"`
 }
 
-// versionOf returns the earliest format version that can state a result. Its network may be nil.
-func versionOf(n *pipeline.Network) int {
-	if n != nil && n.Fitted.Factors > 0 {
-		return folder.FactorsVersion
-	}
-	return FormatVersion
-}
-
-// scopeOf is empty without hidden factors.
+// scopeOf says what the proof covers if there are hidden factors, and is empty otherwise.
 func scopeOf(factors int) string {
 	if factors == 0 {
 		return ""
@@ -91,14 +83,21 @@ func addCertificate(f *folder.Folder, n *pipeline.Network) {
 	f.Do(certificateFolder, func(path string) error { return result.SaveCertificate(path, n.Genes) })
 }
 
-// saveNetwork writes the files that every network has, and has addOthers write the rest. The model may be nil.
+// saveNetwork writes the files that every network has, and calls addOthers for the rest. The model may be nil.
 func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Model, interruption error,
 	addOthers func(*folder.Folder)) error {
 	n.Replay(o.run.Log)
-	o.run.notePath(n.Fitted.Matrices)
-	result := NetworkResult{FormatVersion: versionOf(n), Estimator: n.Estimator, Fitted: n.Fitted, Scores: n.Scores,
-		ExactLoss: n.ExactLoss, Protocol: n.Protocol, HiddenFactors: n.Hidden.Summaries(),
-		CertificateScope: scopeOf(n.Fitted.Factors)}
+	o.run.noteMatrices(n.Fitted.Matrices)
+	result := NetworkResult{
+		FormatVersion:    folder.FormatVersion,
+		Estimator:        n.Estimator,
+		Fitted:           n.Fitted,
+		Scores:           n.Scores,
+		ExactLoss:        n.ExactLoss,
+		Protocol:         n.Protocol,
+		HiddenFactors:    n.Hidden.Summaries(),
+		CertificateScope: scopeOf(n.Fitted.Factors),
+	}
 	if n.Hidden != nil {
 		result.Blend = &n.Hidden.Blend
 	}

@@ -20,10 +20,6 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// FormatVersion is the version of the result folders that this package writes.
-// Only a network with hidden factors has version 2, since release 1 would take it for the whole model.
-const FormatVersion = folder.FormatVersion
-
 // Format is the format of a result's tables.
 type Format string
 
@@ -38,8 +34,7 @@ const (
 // Formats lists the formats, the default first.
 func Formats() []Format { return []Format{Parquet, TSV, XLSX} }
 
-// Validate reports an unknown format. The error matches pipeline.ErrUsage.
-func (f Format) Validate() error {
+func (f Format) validate() error {
 	if f != "" && !slices.Contains(Formats(), f) {
 		return errs.Usage("%s is %q; choose parquet, tsv or xlsx", option.Format, f)
 	}
@@ -52,12 +47,12 @@ type Options struct {
 	Format Format
 	// NoReport leaves out report.html and the plots.
 	NoReport bool
-	// Resume has Divide take up the work that an interrupted run left.
+	// Resume makes Divide continue the work that an interrupted run left.
 	Resume bool
 	// Inputs are paths that the job is going to read. Claim refuses an output that would replace or join one of them.
 	// What the Run has read is checked too, but only when the result is saved.
 	Inputs []string
-	// Run, if set, is the account that the result carries.
+	// Run, if set, supplies the inputs, notes and warnings that the result records.
 	Run *Run
 	// Summary, if set, receives the result in a few lines of text, once it is in place.
 	Summary io.Writer
@@ -79,7 +74,7 @@ type Output struct {
 	started time.Time
 	// division is nil unless Divide was called.
 	division *division
-	// merged is the report's account of the run whose shards are being merged.
+	// merged describes the original run for the report. Only Merge sets it.
 	merged     *report.Run
 	hasPartial atomic.Bool
 }
@@ -87,19 +82,19 @@ type Output struct {
 // IsRemote reports whether the result goes to an object store.
 func (o *Output) IsRemote() bool { return o.target.IsRemote() }
 
-// Claim takes a path for a result, so that a wrong one is known before the job starts.
+// Claim reserves a path for a result, so that a wrong one is reported before the job starts.
 // It waits for any other run on that path. The caller closes the output.
 func Claim(ctx context.Context, path string, options Options) (*Output, error) {
 	if path == "" || path == "-" {
 		return nil, errs.Usage("a result needs a folder, and cannot go to standard output")
 	}
-	if err := options.Format.Validate(); err != nil {
+	if err := options.Format.validate(); err != nil {
 		return nil, err
 	}
 	o := &Output{options: options, run: cmp.Or(options.Run, &Run{}), path: path, started: time.Now()}
 	waiting := func() { o.run.Log("waiting for another run that is writing "+path, true) }
 	var err error
-	o.target, err = folder.Claim(ctx, path, options.Inputs, waiting)
+	o.target, err = folder.Claim(ctx, path, options.Inputs, readListing, waiting)
 	if err != nil {
 		return nil, err
 	}
@@ -142,8 +137,8 @@ func (o *Output) runInfo(interrupted bool) report.Run {
 		Shard: o.division.shardText()}
 }
 
-// publish has fill write a result, and puts it in place.
-// The interruption is nil, or the error of a job that was cut short.
+// publish calls fill to write a result, and moves it into place.
+// If interruption is not nil, the job was cut short, and the result goes into the partial folder.
 func (o *Output) publish(job string, interruption error, fill func(*folder.Folder)) error {
 	for _, input := range o.run.inputs {
 		if err := o.target.CheckApart(input.Path); err != nil {
@@ -214,14 +209,15 @@ func (o *Output) summarize(text string) {
 
 // Record is run.json: everything that varies between runs with the same result.
 type Record struct {
-	Program string    `json:"program"`
-	Version string    `json:"version"`
-	Job     string    `json:"job"`
-	Command string    `json:"command"`
-	Started time.Time `json:"started"`
-	Seconds float64   `json:"seconds"`
-	Threads int       `json:"threads"`
-	// Matrices is the path that the solver took, if it ran.
+	FormatVersion int       `json:"format_version"`
+	Program       string    `json:"program"`
+	Version       string    `json:"version"`
+	Job           string    `json:"job"`
+	Command       string    `json:"command"`
+	Started       time.Time `json:"started"`
+	Seconds       float64   `json:"seconds"`
+	Threads       int       `json:"threads"`
+	// Matrices says whether the solver used dense matrices. It is empty if the solver did not run.
 	Matrices  precision.Matrices `json:"matrices,omitempty"`
 	Libraries map[string]string  `json:"libraries"`
 	Inputs    []Input            `json:"inputs"`
@@ -232,21 +228,31 @@ type Record struct {
 	InnerFiles []string `json:"inner_files"`
 }
 
+func (r Record) listing() folder.Listing {
+	return folder.Listing{Program: r.Program, Files: r.Files, InnerFiles: r.InnerFiles}
+}
+
+func readListing(dir string) (folder.Listing, error) {
+	record, err := readRecord(dir)
+	return record.listing(), err
+}
+
 func (o *Output) writeRecord(f *folder.Folder, job string) {
 	libraries, _ := Libraries()
 	folder.WriteJSON(f, folder.RunFile, Record{
-		Program:    folder.Program,
-		Version:    o.run.Version,
-		Job:        cmp.Or(o.run.Job, job),
-		Command:    o.run.Command,
-		Started:    o.started.UTC(),
-		Seconds:    time.Since(o.started).Seconds(),
-		Threads:    o.run.Threads,
-		Matrices:   o.run.matrices,
-		Libraries:  libraries,
-		Inputs:     o.run.inputs,
-		Log:        o.run.history(),
-		Files:      f.Entries(),
-		InnerFiles: f.InnerFiles(),
+		FormatVersion: folder.FormatVersion,
+		Program:       folder.Program,
+		Version:       o.run.Version,
+		Job:           cmp.Or(o.run.Job, job),
+		Command:       o.run.Command,
+		Started:       o.started.UTC(),
+		Seconds:       time.Since(o.started).Seconds(),
+		Threads:       o.run.Threads,
+		Matrices:      o.run.matrices,
+		Libraries:     libraries,
+		Inputs:        o.run.inputs,
+		Log:           o.run.history(),
+		Files:         f.Entries(),
+		InnerFiles:    f.InnerFiles(),
 	})
 }

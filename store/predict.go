@@ -31,11 +31,11 @@ type PredictionResult struct {
 	Comparison *pipeline.Comparison         `json:"comparison,omitempty"`
 	Drift      []pipeline.Drift             `json:"drift,omitempty"`
 	WeightLost pipeline.Number              `json:"weight_lost"`
-	// Drifted says that some batch has, and Outliers counts those of all batches.
+	// Drifted says that some batch has drifted, and Outliers counts the outliers of all batches.
 	Drifted  bool   `json:"drifted"`
 	Outliers int    `json:"outliers"`
 	ModelID  string `json:"model_id,omitempty"`
-	// FailedParts lists those of an incremental run that have no scores.
+	// FailedParts lists the parts that an incremental run could not score.
 	FailedParts []string `json:"failed_parts,omitempty"`
 }
 
@@ -94,7 +94,7 @@ func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string
 	return p.save(func(f *folder.Folder) *pipeline.Verdict { return p.score(ctx, f, predictionsTable, path, "") })
 }
 
-// save has score write the predictions, and adds their summary.
+// save calls score to write the predictions, and then adds result.json and the report.
 func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeline.Verdict, error) {
 	var verdict *pipeline.Verdict
 	err := p.publish(jobPredict, nil, func(f *folder.Folder) {
@@ -102,12 +102,24 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 		if f.Err() != nil {
 			return
 		}
-		folder.WriteJSON(f, resultFile, PredictionResult{FormatVersion: FormatVersion, Samples: verdict.Samples,
-			Classes: p.model.Classes, Predicted: verdict.Predicted, Positive: verdict.Positive,
-			Labelled: verdict.Labelled, Metrics: verdict.Metrics, Threshold: verdict.Threshold,
-			Intervals: verdict.Intervals, Comparison: verdict.Comparison,
-			Drift: verdict.Drift, WeightLost: verdict.WeightLost, Drifted: verdict.Drifted() != nil,
-			Outliers: verdict.Outliers(), ModelID: p.model.ID(), FailedParts: p.failedParts})
+		folder.WriteJSON(f, resultFile, PredictionResult{
+			FormatVersion: folder.FormatVersion,
+			Samples:       verdict.Samples,
+			Classes:       p.model.Classes,
+			Predicted:     verdict.Predicted,
+			Positive:      verdict.Positive,
+			Labelled:      verdict.Labelled,
+			Metrics:       verdict.Metrics,
+			Threshold:     verdict.Threshold,
+			Intervals:     verdict.Intervals,
+			Comparison:    verdict.Comparison,
+			Drift:         verdict.Drift,
+			WeightLost:    verdict.WeightLost,
+			Drifted:       verdict.Drifted() != nil,
+			Outliers:      verdict.Outliers(),
+			ModelID:       p.model.ID(),
+			FailedParts:   p.failedParts,
+		})
 		scoring := report.Scoring{Model: p.model, Options: p.request.PredictOptions, Verdict: verdict, Listed: p.listed,
 			FailedParts: p.failedParts}
 		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), scoring) })
@@ -120,8 +132,8 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 }
 
 // score streams one table through the model into the named output. The part's name is empty for a whole table.
-func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path,
-	partName string) (verdict *pipeline.Verdict) {
+func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path, partName string) *pipeline.Verdict {
+	var verdict *pipeline.Verdict
 	f.Stream(name, func(add func(table.Frame) error) error {
 		options := p.request.PredictOptions
 		if p.request.Incremental {
@@ -153,7 +165,7 @@ func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path,
 		verdict, err = predictor.Finish()
 		switch {
 		case err != nil:
-			return p.run.Blame(err)
+			return p.run.blame(err)
 		case verdict.Samples > 0:
 			return nil
 		case !p.request.Incremental:
@@ -164,7 +176,7 @@ func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path,
 	return verdict
 }
 
-// pass takes one batch of samples.
+// pass is one sweep over a table. It is called with each batch of samples.
 type pass func(pipeline.Data) error
 
 // scan reads the table once for each pass. A pipe is read once, and held for the later passes.
@@ -182,7 +194,7 @@ func (p *prediction) scan(ctx context.Context, path string, genes []string, part
 		}
 		data := pipeline.Data{Table: batch.Table, Sheet: p.request.Sheet, Annotations: annotate(batch, partition),
 			GeneNames: batch.GeneNames}
-		return p.run.blame(step(data), []string{path})
+		return p.run.blame(step(data), path)
 	}
 
 	piped := isPipe(path)
@@ -211,9 +223,8 @@ func (p *prediction) scan(ctx context.Context, path string, genes []string, part
 		if piped {
 			continue
 		}
-		if err := input.Scan(path, options, genes, func(batch *table.Loaded) error {
-			return apply(step, batch)
-		}); err != nil {
+		err := input.Scan(path, options, genes, func(batch *table.Loaded) error { return apply(step, batch) })
+		if err != nil {
 			return err
 		}
 	}

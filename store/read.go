@@ -7,16 +7,14 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
-	"os"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/input"
-	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/store/internal/output"
 	"github.com/thetacut/thetacut/table"
 )
@@ -26,18 +24,9 @@ func ReadTable(path string, o table.ReadOptions) (*table.Loaded, error) {
 	return input.ReadTable(path, o)
 }
 
-// ScanTable passes a table's samples to visit in batches, in the file's order, and returns visit's error as it is.
-// Each batch holds those of the listed genes that the file has, or all for nil. Only the first has notes and warnings.
-func ScanTable(path string, o table.ReadOptions, genes []string, visit func(*table.Loaded) error) error {
-	return input.Scan(path, o, genes, visit)
-}
-
-// ReadSheet reads a sample sheet, or a table of gene annotations.
-func ReadSheet(path string) (*table.Sheet, error) { return ReadSheetWith(path, table.SheetOptions{}) }
-
-// ReadSheetWith is ReadSheet with what is known about the file.
-func ReadSheetWith(path string, o table.SheetOptions) (*table.Sheet, error) {
-	return input.ReadSheet(path, o)
+// ReadSheet reads a sample sheet, or a table of gene annotations. It takes one set of options, or none.
+func ReadSheet(path string, options ...table.SheetOptions) (*table.Sheet, error) {
+	return input.ReadSheet(path, cmp.Or(options...))
 }
 
 // Covariance is a covariance matrix with the names of its genes.
@@ -82,30 +71,5 @@ func ReadSettings(path string) (map[string]json.RawMessage, error) {
 // The suffix of the path chooses the format, and "-" is an Arrow stream on standard output.
 // The file appears whole or not at all.
 func WriteTable(path string, t *table.Table, annotations *table.Sheet) error {
-	return WriteTableContext(context.Background(), path, t, annotations)
-}
-
-// WriteTableContext is WriteTable that stops, and leaves nothing, once ctx has ended.
-func WriteTableContext(ctx context.Context, path string, t *table.Table, annotations *table.Sheet) error {
-	return output.WriteTable(ctx, path, t, annotations)
-}
-
-// CheckTablePath tells, before any work is done, whether WriteTable knows the path's suffix,
-// and that it would replace none of the inputs.
-func CheckTablePath(path string, inputs ...string) error {
-	for _, input := range inputs {
-		if sameFile(input, path) {
-			return errs.Usage("%s would replace its own input: choose another name", path)
-		}
-	}
-	return output.CheckPath(path)
-}
-
-func sameFile(a, b string) bool {
-	if objects.Is(a) {
-		return a == b
-	}
-	first, firstErr := os.Stat(a)
-	second, secondErr := os.Stat(b)
-	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
+	return output.WriteTable(context.Background(), path, t, annotations)
 }

@@ -23,8 +23,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// Run keeps the account of one job: what it read, and what it had to say. A saved result carries that in run.json
-// and in its report. The zero value is ready. Log may be called from several goroutines, and the rest from one.
+// Run records the inputs, notes and warnings of one job. A saved result shows them in run.json and in its report.
+// The zero value is ready to use. Only Log may be called from several goroutines.
 type Run struct {
 	// Command and Version tell a reader of the result what made it.
 	Command, Version string
@@ -55,11 +55,11 @@ type Input struct {
 	Role   string `json:"role"`
 	Path   string `json:"path"`
 	SHA256 string `json:"sha256,omitempty"`
-	// ETag takes its place for an input in an object store, which may not be read whole.
+	// ETag replaces SHA256 for an input in an object store, of which a job may read only a part.
 	ETag string `json:"etag,omitempty"`
 }
 
-// The roles that store itself gives, or treats apart.
+// The roles of inputs that this package assigns or treats specially.
 const (
 	// RoleTable is the role of a job's main table.
 	RoleTable      = "table"
@@ -69,7 +69,7 @@ const (
 	roleShard      = "shard"
 )
 
-// Log takes a note or a warning, unless it has it already. It suits pipeline.Work.OnLog.
+// Log records a note or a warning, and ignores a repeated one. It can serve as pipeline.Work.OnLog.
 func (r *Run) Log(message string, warning bool) {
 	r.lock.Lock()
 	defer r.lock.Unlock()
@@ -78,8 +78,8 @@ func (r *Run) Log(message string, warning bool) {
 	}
 }
 
-// notePath records the path that the solver took, unless it did not run.
-func (r *Run) notePath(path precision.Matrices) {
+// noteMatrices records whether the solver used dense matrices. The value is empty if the solver did not run.
+func (r *Run) noteMatrices(path precision.Matrices) {
 	if path != "" {
 		r.matrices = path
 		r.Log(map[precision.Matrices]string{
@@ -95,7 +95,7 @@ func (r *Run) history() pipeline.Log {
 	return pipeline.Log{Notes: append([]string{}, r.log.Notes...), Warnings: append([]string{}, r.log.Warnings...)}
 }
 
-// Read reads a file with one of this package's readers, and enters it in the run's account under the role.
+// Read reads a file with one of this package's readers, and records it as an input of the run with this role.
 // An empty path gives the zero value.
 func Read[Content any](r *Run, role, path string, read func(path string) (Content, error)) (Content, error) {
 	if path == "" {
@@ -110,20 +110,20 @@ func Read[Content any](r *Run, role, path string, read func(path string) (Conten
 		r.addInput(role, path, checksum)
 		return content, err
 	}
-	// A pipe cannot be read twice, so it is known by what it held.
+	// A pipe cannot be read again for a checksum, so its parsed content identifies it.
 	encoded, err := json.Marshal(content)
 	r.addInput(role, path, "")
 	r.contents = append(r.contents, digest(string(encoded)))
 	return content, err
 }
 
-// ReadSheet is the function ReadSheet, entered in the account.
+// ReadSheet calls the function ReadSheet, and records the input.
 func (r *Run) ReadSheet(path string) (*table.Sheet, error) {
-	return Read(r, "samples", path, ReadSheet)
+	return Read(r, "samples", path, func(path string) (*table.Sheet, error) { return ReadSheet(path) })
 }
 
-// ReadTable is the function ReadTable, with the table and its reader's messages entered in the account.
-// The data has o.Sheet as its sheet. The main table loses the genes that only copy a column about the samples.
+// ReadTable calls the function ReadTable, and records the input and the reader's messages. The data get o.Sheet as
+// their sheet. From the main table, it drops any "gene" that only copies a column about the samples.
 func (r *Run) ReadTable(role, path string, o table.ReadOptions) (pipeline.Data, error) {
 	loaded, err := ReadTable(path, o)
 	if err != nil {
@@ -143,7 +143,7 @@ func (r *Run) ReadTable(role, path string, o table.ReadOptions) (pipeline.Data, 
 	return data, nil
 }
 
-// ReadCovariance is the function ReadCovariance, for a covariance of so many samples, entered in the account.
+// ReadCovariance calls the function ReadCovariance, and records the input with its number of samples.
 func (r *Run) ReadCovariance(path string, samples int) (Covariance, error) {
 	if path == "" {
 		return ReadCovariance(path)
@@ -158,7 +158,7 @@ func (r *Run) ReadCovariance(path string, samples int) (Covariance, error) {
 	return covariance, nil
 }
 
-// LoadModel is the function LoadModel, entered in the account.
+// LoadModel calls the function LoadModel, and records the input.
 func (r *Run) LoadModel(path string) (*pipeline.Model, error) {
 	if path == "" {
 		return LoadModel(path)
@@ -185,12 +185,9 @@ func (r *Run) describeTable(path string, loaded *table.Loaded, samples int, gene
 	r.readerWarnings = append(r.readerWarnings, log.Warnings...)
 }
 
-// Blame puts the names of the files read so far before an error in the data, since package pipeline knows of no files.
-// It returns any other error as it is.
-func (r *Run) Blame(err error) error { return r.blame(err, nil) }
-
-// blame also names tables that are still being read.
-func (r *Run) blame(err error, tables []string) error {
+// blame adds file names to an error in the data, since package pipeline knows no files. It names the given tables,
+// which are still being read, and the inputs read so far. It returns any other error as it is.
+func (r *Run) blame(err error, tables ...string) error {
 	var others []string
 	for _, in := range r.inputs {
 		switch in.Role {
@@ -217,8 +214,8 @@ func (r *Run) fingerprint() string {
 	return digest(slices.Concat([]string{r.Version, r.Job}, r.contents, r.Settings)...)
 }
 
-// Libraries names the kernels, the libraries and the Go in use, as run.json records them.
-// The error says that THETACUT_KERNELS asks for kernels that this processor cannot run; the names hold all the same.
+// Libraries names the kernels, the libraries and the Go version in use, as run.json records them.
+// It returns an error, beside valid names, if THETACUT_KERNELS asks for kernels that this processor cannot run.
 func Libraries() (map[string]string, error) {
 	name, err := kernels.Name()
 	return map[string]string{

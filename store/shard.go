@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"io"
-	"math"
-	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -42,7 +40,7 @@ func (o *Output) addShard(f *folder.Folder, s shard) {
 	if !o.division.isShard() {
 		return
 	}
-	s.FormatVersion = versionOf(s.Network)
+	s.FormatVersion = folder.FormatVersion
 	s.Fingerprint = o.division.fingerprint
 	s.Index, s.Count = o.division.shard, o.division.shards
 	s.Format = o.format()
@@ -60,7 +58,7 @@ func (o *Output) Merge(dirs ...string) error {
 	return o.mergeLocal(nil, dirs)
 }
 
-// mergeLocal first adds a local folder for each of the other shards.
+// mergeLocal merges the shards in the local folders dirs and in others, which it first downloads if need be.
 func (o *Output) mergeLocal(dirs, others []string) error {
 	if len(others) > 0 {
 		return folder.WithLocal(others[0], func(local string) error {
@@ -78,14 +76,32 @@ func (o *Output) mergeLocal(dirs, others []string) error {
 	if whole.Evaluation != nil {
 		return o.SaveEvaluation(whole.Evaluation, nil)
 	}
-	if _, err := proof.Load(filepath.Join(whole.Dir, certificateFolder), 1); err != nil {
+	c, err := proof.Load(filepath.Join(whole.Dir, certificateFolder), 1)
+	if err != nil {
 		return errs.Data("the certificate of %s cannot be read, so run that shard again if it is damaged: %v",
 			whole.Dir, err)
 	}
-	certificate := os.DirFS(filepath.Join(whole.Dir, certificateFolder))
-	return o.saveNetwork(jobMerge, whole.Network, nil, nil, func(f *folder.Folder) {
-		f.Do(certificateFolder, func(path string) error { return os.CopyFS(path, certificate) })
-	})
+	n := whole.Network
+	if !certifies(c, n) {
+		return errs.Data("the certificate of %s is that of another network: run that shard again", whole.Dir)
+	}
+	upgradeMerged(n, c)
+	if len(n.Modules) != len(n.Genes) || len(n.Correlations) != len(n.Estimate.Edges) {
+		return damagedShard(whole.Dir)
+	}
+	addCertificate := func(f *folder.Folder) { f.Do(certificateFolder, c.Save) }
+	return o.saveNetwork(jobMerge, n, nil, nil, addCertificate)
+}
+
+// certifies reports whether a certificate has a covariance, and the network's genes and edges.
+func certifies(c *proof.Certificate, n *pipeline.Network) bool {
+	hasCovariance := c.Samples != nil || c.S.Data != nil
+	return hasCovariance && c.P == len(n.Genes) && slices.Equal(c.Names, n.Genes) &&
+		slices.Equal(estimateOf(c).Graph(), n.Estimate.Graph())
+}
+
+func damagedShard(dir string) error {
+	return errs.Data("%s is damaged: run that shard again", filepath.Join(dir, shardFile))
 }
 
 func (s *shard) units() (units []pipeline.Unit, total int) {
@@ -103,7 +119,7 @@ func (s *shard) setUnits(units []pipeline.Unit) {
 	}
 }
 
-// holds reports whether a unit is of the kind that its number calls for.
+// holds reports whether a unit has the content that its number calls for: a subsample, a split or a permutation.
 func (s *shard) holds(unit pipeline.Unit) bool {
 	switch e := s.Evaluation; {
 	case e == nil:
@@ -115,27 +131,22 @@ func (s *shard) holds(unit pipeline.Unit) bool {
 	}
 }
 
-// migrate leaves undefined what release 1 did not store, where it would read as 0.
-// Only that release has no degrees of freedom.
-func (s *shard) migrate() {
-	if n := s.Network; n != nil && n.Fitted.DegreesOfFreedom == 0 {
-		n.Fitted.GapTolerance = pipeline.Number(math.NaN())
-	}
-}
-
 func readShard(dir string) (*shard, error) {
-	s := &shard{Dir: dir}
 	if !folder.IsComplete(dir) || !folder.Exists(filepath.Join(dir, shardFile)) {
 		return nil, errs.Data("%s is not the finished result of a run with %s", dir, option.Shard)
 	}
-	if err := folder.ReadJSON(filepath.Join(dir, shardFile), s); err != nil {
+	s, _, err := readUpgraded(filepath.Join(dir, shardFile), upgradeShard)
+	if err != nil {
 		return nil, err
 	}
-	damaged := errs.Data("%s is damaged: run that shard again", filepath.Join(dir, shardFile))
+	s.Dir = dir
+	damaged := damagedShard(dir)
 	if (s.Evaluation == nil) == (s.Network == nil) || s.Index < 1 || s.Index > s.Count {
 		return nil, damaged
 	}
-	s.migrate()
+	if s.Evaluation != nil && s.Evaluation.Protocol.Classifier == nil {
+		return nil, damaged
+	}
 	units, total := s.units()
 	next := s.Index
 	for _, unit := range units {

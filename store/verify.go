@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -25,7 +24,7 @@ func mismatch(path, format string, args ...any) error {
 	return errs.Unverified("%s %s", path, fmt.Sprintf(format, args...))
 }
 
-// Verify rechecks the certificate of a saved network or model, and holds the folder's other files against it.
+// Verify rechecks the certificate of a saved network or model, and checks that the folder's other files agree with it.
 // An error that is the result's fault matches certificate.ErrFault.
 func Verify(ctx context.Context, dir string) (report certificate.Report, err error) {
 	err = folder.WithLocal(dir, func(local string) (err error) {
@@ -35,67 +34,100 @@ func Verify(ctx context.Context, dir string) (report certificate.Report, err err
 	return report, err
 }
 
+// claims is what the JSON files of a network's folder state.
+type claims struct {
+	result      *NetworkResult
+	certificate *proof.Certificate
+	// model is nil in a result of fit. statesModelID says that result.json has its ID.
+	model         *pipeline.Model
+	statesModelID bool
+	// optionalColumns may be absent from the tables edges and nodes. If they are present, they are checked.
+	optionalColumns []string
+}
+
+func readClaims(dir string) (*claims, error) {
+	loaded, err := proof.Load(filepath.Join(dir, certificateFolder), runtime.GOMAXPROCS(0))
+	if err != nil {
+		return nil, err
+	}
+	c := &claims{certificate: loaded}
+	var result, model storedFile
+	certificate, err := readStored(filepath.Join(dir, certificateFile), &struct{}{})
+	if err == nil {
+		c.result, result, err = readUpgraded(filepath.Join(dir, resultFile), upgradeNetwork)
+	}
+	if path := filepath.Join(dir, modelFile); err == nil && folder.Exists(path) {
+		c.model, model, err = readModel(path)
+	}
+	if err != nil {
+		return nil, mismatch(dir, "has a file that cannot be read: %v", err)
+	}
+	c.statesModelID = c.result.ModelID != ""
+	return c, upgradeClaims(c, result, certificate, model)
+}
+
 func verifyLocal(ctx context.Context, dir string) (certificate.Report, error) {
 	if !isNetwork(dir) {
 		return certificate.Report{}, errs.Data("%s holds no certificate: name a folder that fit or train wrote", dir)
-	}
-	c, err := proof.Load(filepath.Join(dir, certificateFolder), runtime.GOMAXPROCS(0))
-	if err != nil {
-		return certificate.Report{}, err
 	}
 	claimed, err := readClaims(dir)
 	if err != nil {
 		return certificate.Report{}, err
 	}
-	// Release 1 named the kind of bound in result.json alone.
-	c.Kind = cmp.Or(c.Kind, proof.Kind(claimed.BoundKind))
-	report, err := certificate.Check(ctx, c)
+	report, err := certificate.Check(ctx, claimed.certificate)
 	if err != nil {
 		return certificate.Report{}, err
 	}
-	if err := checkFiles(dir, claimed, c); err != nil {
+	if err := checkFiles(dir, claimed); err != nil {
 		return certificate.Report{}, err
 	}
-	report.Model = hasModel(dir)
-	report.ModelID = claimed.ModelID != ""
+	report.Model, report.ModelID = claimed.model != nil, claimed.statesModelID
 	return report, nil
 }
 
-// isNetwork goes by any of three signs, so that a result without its certificate counts as damaged.
+// isNetwork reports whether fit or train wrote the folder. Any of three signs is enough, so that a result that has lost
+// its certificate is reported as damaged.
 func isNetwork(dir string) bool {
-	var record Record
-	_ = folder.ReadJSON(filepath.Join(dir, folder.RunFile), &record) // without it, the other two signs decide
+	record, _ := readRecord(dir) // without it, the other two signs decide
 	return record.Job == jobFit || record.Job == jobTrain ||
 		folder.Exists(filepath.Join(dir, certificateFolder)) || folder.Exists(filepath.Join(dir, graphFile))
 }
 
 // checkFiles requires that the folder's other files say what the certificate does.
-func checkFiles(dir string, claimed *NetworkResult, c *proof.Certificate) error {
+func checkFiles(dir string, claimed *claims) error {
+	c := claimed.certificate
 	if len(c.Names) != c.P {
 		return mismatch(certificateFolder, "does not name the genes")
 	}
-	certified := &pipeline.Network{Genes: c.Names, Estimate: precision.Estimate{Diagonal: c.Diagonal}}
+	if err := checkResult(filepath.Join(dir, resultFile), claimed.result, c); err != nil {
+		return err
+	}
+	certified := certifiedNetwork(c)
+	if err := checkTable(dir, "edges", certified.EdgeFrame(), claimed.optionalColumns...); err != nil {
+		return err
+	}
+	if err := checkTable(dir, "nodes", certified.NodeFrame(), claimed.optionalColumns...); err != nil {
+		return err
+	}
+	if err := checkFactors(dir, claimed.result, c); err != nil {
+		return err
+	}
+	return checkModel(dir, claimed)
+}
+
+// certifiedNetwork returns as much of the network as the certificate determines.
+func certifiedNetwork(c *proof.Certificate) *pipeline.Network {
+	estimate := estimateOf(c)
+	correlations := covariance.Correlations(covarianceOf(c), c.Loadings, estimate.Graph())
+	return &pipeline.Network{Genes: c.Names, Estimate: estimate, Correlations: correlations}
+}
+
+func estimateOf(c *proof.Certificate) precision.Estimate {
+	estimate := precision.Estimate{Diagonal: c.Diagonal}
 	for _, e := range c.Edges {
-		certified.Estimate.Edges = append(certified.Estimate.Edges, precision.Edge{I: e.I, J: e.J, Precision: e.Value})
+		estimate.Edges = append(estimate.Edges, precision.Edge{I: e.I, J: e.J, Precision: e.Value})
 	}
-	certified.Correlations = covariance.Correlations(covarianceOf(c), c.Loadings, certified.Estimate.Graph())
-	if err := checkResult(filepath.Join(dir, resultFile), claimed, c); err != nil {
-		return err
-	}
-	var optional []string
-	if claimed.predatesGapTolerance() {
-		optional = sumColumns
-	}
-	if err := checkTable(dir, "edges", certified.EdgeFrame(), optional...); err != nil {
-		return err
-	}
-	if err := checkTable(dir, "nodes", certified.NodeFrame(), optional...); err != nil {
-		return err
-	}
-	if err := checkFactors(dir, claimed, c); err != nil {
-		return err
-	}
-	return checkModel(dir, claimed, c, certified.Estimate)
+	return estimate
 }
 
 func covarianceOf(c *proof.Certificate) covariance.Matrix {
@@ -105,20 +137,21 @@ func covarianceOf(c *proof.Certificate) covariance.Matrix {
 	return covariance.Dense{S: c.S}
 }
 
-// How far a figure may differ on another processor: one formula's, as a share of its size, and one that sums many
-// terms.
+// These allow for the rounding of another processor. The first is relative, and is for the value of one formula.
+// The second is for a sum of many terms.
 const formulaTolerance, sumTolerance = 1e-12, 1e-9
 
-// agree allows for the last digits of a figure that another processor derived.
+// agree reports whether two figures are equal up to rounding.
 func agree(a, b float64) bool {
-	// Against the larger size, anything would agree with infinity.
+	// The tolerance goes by the smaller figure. By the larger one, anything would agree with infinity.
 	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) <= formulaTolerance*min(math.Abs(a), math.Abs(b))
 }
 
-// sumColumns are sums of terms up to 1, whose rounding does not shrink with the sum. Release 1 had neither.
+// sumColumns hold sums of terms of size up to 1.
+// Such a sum can be tiny beside its rounding error, so these columns get an absolute tolerance.
 var sumColumns = []string{"correlation", "strength"}
 
-// checkTable lets the table lack the optional columns, and checks those too if it has them.
+// checkTable requires that the folder has the named table with the wanted columns. The optional ones may be absent.
 func checkTable(dir, name string, want table.Frame, optional ...string) error {
 	if findTable(dir, name) == nil {
 		return mismatch(dir, "has no table %s", name)

@@ -37,7 +37,7 @@ func checkFactors(dir string, claimed *NetworkResult, c *proof.Certificate) erro
 	return checkBlend(dir, claimed)
 }
 
-// hiddenOf describes the factors as far as the certificate can.
+// hiddenOf derives the factors' names, loadings and variance shares from the certificate.
 func hiddenOf(c *proof.Certificate) *pipeline.Hidden {
 	total := floats.Sum(covarianceOf(c).Variances())
 	for _, loadings := range c.Loadings {
@@ -68,7 +68,7 @@ func checkSummaries(path string, claimed *NetworkResult, hidden *pipeline.Hidden
 	return nil
 }
 
-// checkBlend requires the blend of the best model in factor_path, and none without that table.
+// checkBlend requires that result.json gives the blend of the best row of factor_path, or 0 if there is no such table.
 func checkBlend(dir string, claimed *NetworkResult) error {
 	blend := 0.0
 	if claimed.Blend != nil {

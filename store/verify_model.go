@@ -14,28 +14,22 @@ import (
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline"
-	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
-	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/table"
 )
 
-func hasModel(dir string) bool { return folder.Exists(filepath.Join(dir, modelFile)) }
-
-// checkModel holds a model against the certificate, and against what the folder's other files say of it.
-func checkModel(dir string, claimed *NetworkResult, c *proof.Certificate, estimate precision.Estimate) error {
-	if !hasModel(dir) {
-		if claimed.ModelID != "" || claimed.Threshold != nil || findTable(dir, predictionsTable) != nil {
+// checkModel requires that the model agrees with the certificate and with the folder's other files.
+func checkModel(dir string, stated *claims) error {
+	model, claimed := stated.model, stated.result
+	if model == nil {
+		if claimed.ModelID != "" || claimed.Threshold != nil || claimed.Protocol.Classifier != nil ||
+			findTable(dir, predictionsTable) != nil {
 			return mismatch(dir, "is the result of a model, and has no %s", modelFile)
 		}
 		return nil
 	}
 	path := filepath.Join(dir, modelFile)
-	model, err := LoadModel(path)
-	if err != nil {
-		return mismatch(path, "cannot be read: %v", err)
-	}
-	if err := checkRule(path, model, c, estimate); err != nil {
+	if err := checkRule(path, model, stated.certificate); err != nil {
 		return err
 	}
 	if err := checkRecipe(path, model, claimed.Protocol.Standardized); err != nil {
@@ -50,8 +44,8 @@ func checkModel(dir string, claimed *NetworkResult, c *proof.Certificate, estima
 }
 
 // checkRule requires that the model classifies with the certified Θ and, if it blends, the certified S.
-func checkRule(path string, model *pipeline.Model, c *proof.Certificate, estimate precision.Estimate) error {
-	rule := model.Rule
+func checkRule(path string, model *pipeline.Model, c *proof.Certificate) error {
+	rule, estimate := model.Rule, estimateOf(c)
 	if !slices.Equal(model.Genes, c.Names) || len(rule.Means) != len(model.Classes) ||
 		len(rule.Priors) != len(model.Classes) ||
 		slices.ContainsFunc(rule.Means, func(mean []float64) bool { return len(mean) != c.P }) {
@@ -85,15 +79,16 @@ func isMixture(model *pipeline.Model) bool {
 		total += term.Weight
 	}
 	return math.Abs(total-1) <= sumTolerance && m.Scale >= 0 && len(m.Shares) == len(model.Classes) &&
-		slices.Min(m.Shares) > 0 &&
-		m.Covariates >= 0 && m.Covariates <= len(model.Genes)
+		slices.Min(m.Shares) > 0 && m.Covariates >= 0 && m.Covariates <= len(model.Genes)
 }
 
-// sameRule measures against the largest weight, since a small one is a difference of large terms.
+// sameRule reports whether two rules are equal up to rounding. The tolerance is relative to the largest weight, since a
+// small weight is a difference of large terms.
 func sameRule(got, want *lda.Rule, variances []float64) bool {
-	// A blend solves a linear system, and may get its root of S in another way than training did.
+	// A blended rule comes from a linear system, and training may have used another square root of S.
 	const solveTolerance = 1e-7
-	// Huge means would widen the tolerance, so the differences together may move a typical score by no more than this.
+	// Huge class means would make the relative tolerance meaningless. So all the differences together may change a
+	// typical score by at most this much.
 	const mostScoreError = 1e-3
 	tolerance := sumTolerance
 	if got.Mixture != nil {
@@ -122,7 +117,7 @@ func sameRule(got, want *lda.Rule, variances []float64) bool {
 	return true
 }
 
-// checkRecipe works out each gene's centre and scale from what the model says of the training samples.
+// checkRecipe recomputes each gene's centre and scale from the training statistics that the model stores.
 func checkRecipe(path string, model *pipeline.Model, standardized bool) error {
 	for at, gene := range model.Recipe.Genes {
 		center, scale := gene.Mean, gene.SD
@@ -148,17 +143,18 @@ func normalScores(sorted []float64) []float64 {
 	return scores
 }
 
-// checkDescription holds the model against result.json. Only the ID covers what the samples alone could confirm.
+// checkDescription requires that result.json describes this model.
+// Its ID covers the parts that cannot be recomputed without the samples.
 func checkDescription(path string, model *pipeline.Model, claimed *NetworkResult) error {
 	switch protocol := claimed.Protocol; {
-	case claimed.ModelID != "" && claimed.ModelID != model.ID():
+	case claimed.ModelID != model.ID():
 		return mismatch(path, "has the ID %s, and %s gives model_id as %q", model.ID(), resultFile, claimed.ModelID)
-	case claimed.Threshold != nil && !agree(float64(*claimed.Threshold), float64(model.Threshold())):
+	case !agree(orNaN(claimed.Threshold), float64(model.Threshold())):
 		return mismatch(path, "has the threshold %v, and %s gives %v",
-			model.Threshold(), resultFile, *claimed.Threshold)
+			model.Threshold(), resultFile, orNaN(claimed.Threshold))
 	case protocol.Transform != model.Transform || protocol.Missing != model.Missing:
 		return mismatch(path, "has another transform or rule for missing values than %s", resultFile)
-	case protocol.Classifier != nil && protocol.Classifier.Threshold != model.Aimed:
+	case protocol.Classifier == nil || protocol.Classifier.Threshold != model.Aimed:
 		return mismatch(path, "aimed at another threshold than %s says", resultFile)
 	}
 	return nil

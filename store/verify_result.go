@@ -2,28 +2,14 @@ package store
 
 import (
 	"math"
-	"path/filepath"
 
 	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
-	"github.com/thetacut/thetacut/store/internal/folder"
 )
 
-func readClaims(dir string) (*NetworkResult, error) {
-	path := filepath.Join(dir, resultFile)
-	claimed := &NetworkResult{}
-	claimed.GapTolerance = pipeline.Number(math.NaN())
-	if err := folder.ReadJSON(path, claimed); err != nil {
-		return nil, mismatch(path, "cannot be read: %v", err)
-	}
-	return claimed, nil
-}
-
-func (r *NetworkResult) predatesGapTolerance() bool { return math.IsNaN(float64(r.GapTolerance)) }
-
-// checkResult holds result.json against the certificate.
+// checkResult requires that result.json agrees with the certificate.
 func checkResult(path string, claimed *NetworkResult, c *proof.Certificate) error {
 	if err := checkFigures(path, claimed, c); err != nil {
 		return err
@@ -33,8 +19,8 @@ func checkResult(path string, claimed *NetworkResult, c *proof.Certificate) erro
 	case string(r.Kind) != c.Regularizer.Kind || r.FreeDiagonal != c.Regularizer.FreeDiagonal ||
 		r.Auto != c.Regularizer.Auto:
 		return mismatch(path, "names another regularizer than the certificate")
-	case c.Constraints.Constrains() && !claimed.Protocol.Constrained || c.Constraints.Only != nil &&
-		!claimed.Protocol.GivenGraph:
+	case c.Constraints.Constrains() && !claimed.Protocol.Constrained,
+		c.Constraints.Only != nil && !claimed.Protocol.GivenGraph:
 		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
 	case claimed.CertificateScope != scopeOf(c.Factors):
 		return mismatch(path, "gives another certificate_scope than the certificate")
@@ -54,39 +40,36 @@ func checkResult(path string, claimed *NetworkResult, c *proof.Certificate) erro
 
 func checkFigures(path string, claimed *NetworkResult, c *proof.Certificate) error {
 	figures := certificate.FiguresOf(c)
-	tolerance := claimed.GapTolerance
-	switch {
-	case !claimed.predatesGapTolerance():
-	case claimed.DegreesOfFreedom == 0: // release 1 stated it in the certificate alone
-		tolerance = pipeline.Number(c.Tolerance)
-	default:
-		tolerance = precision.DefaultGap
-	}
 	for _, field := range []struct {
 		name string
 		got  pipeline.Number
 		want float64
 	}{
-		{"p", pipeline.Number(claimed.P), float64(c.P)}, {"n", pipeline.Number(claimed.N), float64(c.N)},
-		{"k", pipeline.Number(claimed.K), float64(c.K)}, {"edges", pipeline.Number(claimed.EdgeCount),
-			float64(len(c.Edges))},
+		{"p", pipeline.Number(claimed.P), float64(c.P)},
+		{"n", pipeline.Number(claimed.N), float64(c.N)},
+		{"k", pipeline.Number(claimed.K), float64(c.K)},
+		{"edges", pipeline.Number(claimed.EdgeCount), float64(len(c.Edges))},
 		{"factors", pipeline.Number(claimed.Factors), float64(c.Factors)},
 		{"the regularizer's value", claimed.Regularizer.Value, orNaN(c.Regularizer.Value)},
-		{"objective", claimed.Objective, c.Objective}, {"lower_bound", claimed.LowerBound, orNaN(c.LowerBound)},
-		{"gap", claimed.Gap, figures.Gap}, {"relative_gap", claimed.RelativeGap, figures.RelativeGap},
-		{"proven_share", claimed.ProvenShare, figures.ProvenShare}, {"gap_tolerance", tolerance, c.Tolerance},
+		{"objective", claimed.Objective, c.Objective},
+		{"lower_bound", claimed.LowerBound, orNaN(c.LowerBound)},
+		{"gap", claimed.Gap, figures.Gap},
+		{"relative_gap", claimed.RelativeGap, figures.RelativeGap},
+		{"proven_share", claimed.ProvenShare, figures.ProvenShare},
+		{"gap_tolerance", claimed.GapTolerance, c.Tolerance},
 	} {
-		if got := float64(field.got); !agree(got, field.want) && (field.name != "proven_share" ||
-			!(math.Abs(got-field.want) < sumTolerance)) {
+		got := float64(field.got)
+		isNearShare := field.name == "proven_share" && math.Abs(got-field.want) < sumTolerance
+		if !agree(got, field.want) && !isNearShare {
 			return mismatch(path, "gives %s as %v, and the certificate %v", field.name, got, field.want)
 		}
 	}
 	return nil
 }
 
-func orNaN(v *float64) float64 {
+func orNaN[F ~float64](v *F) float64 {
 	if v == nil {
 		return math.NaN()
 	}
-	return *v
+	return float64(*v)
 }

@@ -28,7 +28,7 @@ type app struct {
 	seed                          uint64
 	quiet, noReport, resume       bool
 
-	// common are the flags of every command, and own those of each.
+	// common holds the flags that all commands share, and own those of each command.
 	common *flagSet
 	own    []*flagSet
 	// command is nil until the command line is parsed.
@@ -40,7 +40,7 @@ type app struct {
 
 func newApp(args []string) *app {
 	command := quoteCommand(append([]string{"thetacut"}, args...))
-	// An error in parsing the flags is to be logged in the right format too.
+	// The log format is needed before the flags are parsed, since an error in parsing them is logged too.
 	asJSON := slices.Contains(args, "--log-format=json") || strings.Contains(command, " --log-format json")
 	a := &app{log: newLogger(os.Stderr, asJSON)}
 	a.run = &store.Run{Command: command, Version: versionText(), OnLog: a.log.message}
@@ -89,7 +89,7 @@ func (a *app) declareOutput(s *flagSet) {
 	s.declare("output").isCosmetic()
 }
 
-// flags returns those of the command that is running.
+// flags returns the flags of the running command.
 func (a *app) flags() flagList {
 	for _, s := range a.own {
 		if s.command == a.command {
@@ -139,8 +139,8 @@ func (a *app) start(command *cobra.Command) error {
 	return a.flags().checkPositive()
 }
 
-// claim takes the output path for this run, which reads the given paths and those that its flags name.
-// The caller closes the output.
+// claim reserves the output path. It refuses one that would replace an input: one of these, or a file that a flag
+// names. The caller closes the output.
 func (a *app) claim(ctx context.Context, inputs ...string) (*store.Output, error) {
 	options := store.Options{NoReport: a.noReport, Resume: a.resume, Inputs: append(inputs, a.flags().paths()...),
 		Run: a.run, Summary: os.Stdout}

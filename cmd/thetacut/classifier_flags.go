@@ -8,7 +8,7 @@ import (
 	"github.com/thetacut/thetacut/pipeline"
 )
 
-// operatingFlags say where a classifier will be used, and when it calls the positive class.
+// operatingFlags set a classifier's operating point: its threshold, and the priors of the classes.
 type operatingFlags struct {
 	threshold string
 	priors    []string
@@ -17,8 +17,7 @@ type operatingFlags struct {
 func (f *operatingFlags) declare(s *flagSet, thresholdHelp string) {
 	s.text(&f.threshold, "threshold", thresholdHelp).sets(option.Threshold)
 	s.texts(&f.priors, "priors", nil, "the shares of the classes where the model will be used, "+
-		"as `CLASS=P,...` (default: as in training)").
-		sets(option.Priors)
+		"as `CLASS=P,...` (default: as in training)").sets(option.Priors)
 }
 
 func (f *operatingFlags) parse() (threshold pipeline.Threshold, priors pipeline.Priors, err error) {
@@ -71,7 +70,7 @@ func (f *classifierFlags) declare(s *flagSet) {
 		sets(option.Covariates)
 }
 
-// parseClassifier comes before modelFlags.parse, which checks the options.
+// parseClassifier must run before modelFlags.parse, which validates the options that it sets.
 func (f *classifierFlags) parseClassifier() (err error) {
 	if f.blend != "" && f.blend != "auto" {
 		blend, err := strconv.ParseFloat(f.blend, 64)

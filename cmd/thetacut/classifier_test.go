@@ -17,8 +17,7 @@ func TestClassifierFlags(t *testing.T) {
 		"A=0.1,B=0.9 --covariates batch -o model")
 	model := s.load("model").Model
 	terms := model.Rule.Mixture.Terms
-	if model.FormatVersion != 2 || len(terms) < 2 || terms[0].Blend != 0.3 || model.Rule.Priors[0] != 0.1 ||
-		model.Genes[12] != "batch=b1" {
+	if len(terms) < 2 || terms[0].Blend != 0.3 || model.Rule.Priors[0] != 0.1 || model.Genes[12] != "batch=b1" {
 		t.Errorf("the model is %+v", model)
 	}
 

@@ -7,15 +7,15 @@ import (
 	"runtime/metrics"
 )
 
-// The collector may let this much garbage pile up, but no less and no more than these percentages of the live data.
-// Go's default of doubling collects a small job far too often, and would double a large job's memory.
+// A collection starts after garbageBytes of new allocations, but within these percentages of the live data.
+// Go's default of 100% collects far too often in a small job, and doubles the memory of a large one.
 const (
 	garbageBytes        = 60e6
 	leastGarbagePercent = 8
 	mostGarbagePercent  = 800
 )
 
-// paceCollector keeps to those limits from now on, by measuring the live data after each collection.
+// paceCollector sets the garbage collector to those limits, and sets it again after each collection.
 func paceCollector() {
 	if os.Getenv("GOGC") != "" {
 		return

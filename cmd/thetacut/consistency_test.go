@@ -1,7 +1,6 @@
 package main
 
 import (
-	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -30,33 +29,34 @@ func TestAnUnclearCommaInANewSampleIsRefused(t *testing.T) {
 func TestACopyOfAnAnnotationCountsTowardsNoLibrarySize(t *testing.T) {
 	s := withCohort(t)
 	s.withSheet("sheet.tsv", "depth", "1000 * NR")
-	s.ok(
-		`awk -v OFS='\t' 'NR > 1 {for (c = 2; c <= NF; c++) $c = int(exp($c + 4))} {print $0, NR == 1 ? "reads" : 1000 * NR}' d/expression.tsv > counts.tsv`)
+	s.ok(`awk -v OFS='\t' 'NR > 1 {for (c = 2; c <= NF; c++) $c = int(exp($c + 4))}
+		{print $0, NR == 1 ? "reads" : 1000 * NR}' d/expression.tsv > counts.tsv`)
 	s.ok("thetacut train counts.tsv --samples sheet.tsv --label class --transform log-cpm --genes 5 --gamma 1 "+
 		"--edges 2 -o model", `"reads"`)
 	s.ok("thetacut predict model counts.tsv -o out")
-	if got, want := s.series("out", "predictions", "log_odds").Floats, s.series("model", "predictions", "log_odds").
-		Floats; !slices.Equal(got, want) {
+	got := s.series("out", "predictions", "log_odds").Floats
+	if want := s.series("model", "predictions", "log_odds").Floats; !slices.Equal(got, want) {
 		t.Errorf("the training samples get %v, and in training got %v", got, want)
 	}
 }
 
 func TestAModelFindsItsGenesByATablesGeneNames(t *testing.T) {
 	s := withCohort(t)
-	s.ok(quickTrain +
-		`-o model; awk -F'\t' '{for (c = 1; c <= NF; c++) row[c] = (NR > 1 ? row[c] "," $c : c > 1 ? "id" c "," $c : "gene_id,gene_name")}
+	s.ok(quickTrain + "-o model")
+	s.ok(`awk -F'\t' '{for (c = 1; c <= NF; c++)
+			row[c] = (NR > 1 ? row[c] "," $c : c > 1 ? "id" c "," $c : "gene_id,gene_name")}
 		END {for (c = 1; c <= NF; c++) print row[c]}' d/validation.tsv > by_id.csv`)
 	s.ok("thetacut predict model by_id.csv -o by_id; thetacut predict model d/validation.tsv -o plain")
-	if got, want := s.series("by_id", "predictions", "log_odds").Floats, s.series("plain", "predictions", "log_odds").
-		Floats; !slices.Equal(got, want) {
+	got := s.series("by_id", "predictions", "log_odds").Floats
+	if want := s.series("plain", "predictions", "log_odds").Floats; !slices.Equal(got, want) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }
 
 func TestOneAndOnePointZeroAreOneValueEverywhere(t *testing.T) {
 	s := withCohort(t)
-	s.ok(
-		`awk -F, 'NR == 1 {print "sample,class,batch,call"; next} {k = $2 == "A"; print $1 "," k "," NR % 2 "," k}' d/samples.csv > whole.csv
+	s.ok(`awk -F, 'NR == 1 {print "sample,class,batch,call"; next}
+			{k = $2 == "A"; print $1 "," k "," NR % 2 "," k}' d/samples.csv > whole.csv
 		sed -E 's/,([01])/,\1.0/g' whole.csv > decimal.csv`)
 	s.ok(quickTrain + "--samples whole.csv --adjust batch -o model")
 	const predict = "thetacut predict model d/validation.tsv --where batch=1 --compare call "
@@ -75,10 +75,4 @@ func TestFinishedPermutationsAreResumed(t *testing.T) {
 	if said := s.ok(job+" --resume", "resuming after"); strings.Contains(said, "resuming after 2 ") {
 		t.Errorf("only the splits were kept: %s", said)
 	}
-}
-
-func TestShardsOfRelease1MergeIntoAResultThatVerifies(t *testing.T) {
-	s := newShell(t)
-	stored, _ := filepath.Abs("testdata/v1-shards")
-	s.ok("thetacut merge '"+stored+"'/fit-{1,2} -o out; thetacut verify out", "Verified")
 }

@@ -6,8 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/thetacut/thetacut/pipeline"
-	"github.com/thetacut/thetacut/store"
-	"github.com/thetacut/thetacut/table"
 )
 
 func (a *app) convertCommand() *cobra.Command {
@@ -27,9 +25,6 @@ func (a *app) convertCommand() *cobra.Command {
 }
 
 func (a *app) convert(ctx context.Context, from, to string, f *tableFlags) error {
-	if err := store.CheckTablePath(to, from); err != nil {
-		return err
-	}
 	if _, err := f.parse(); err != nil {
 		return err
 	}
@@ -40,26 +35,5 @@ func (a *app) convert(ctx context.Context, from, to string, f *tableFlags) error
 	if err := a.flags().readFiles(a.run); err != nil {
 		return err
 	}
-	data, err := a.run.ReadTable(store.RoleTable, from, f.readOptions(job))
-	if err != nil {
-		return err
-	}
-	if f.label == "" {
-		return store.WriteTableContext(ctx, to, data.Table, nil)
-	}
-	// Only the label is kept beside the genes, so that other programs read a plain matrix.
-	cells, err := data.Column(f.label)
-	if err != nil {
-		return a.run.Blame(err)
-	}
-	if sheet, _ := data.Sheet.Resolve(data.Table.Samples); sheet != nil { // Column has reported any error
-		for _, note := range sheet.Notes {
-			a.run.Log(note, false)
-		}
-		for _, warning := range sheet.Warnings {
-			a.run.Log(warning, true)
-		}
-	}
-	return store.WriteTableContext(ctx, to, data.Table,
-		&table.Sheet{IDs: data.Table.Samples, Columns: []table.Column{{Name: f.label, Cells: cells}}})
+	return a.run.Convert(ctx, from, to, f.label, f.readOptions(job))
 }

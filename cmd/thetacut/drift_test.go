@@ -71,8 +71,8 @@ func TestPredictionsNameTheirModel(t *testing.T) {
 
 func TestAbsentGenesCountAsTheirTrainingMean(t *testing.T) {
 	s := withModel(t)
-	s.ok(
-		`cut -f1,3- d/validation.tsv > fewer.tsv; awk -v OFS='\t' 'NR > 1 { $2 = "NA" } 1' d/validation.tsv > blank.tsv`)
+	s.ok(`cut -f1,3- d/validation.tsv > fewer.tsv
+		awk -v OFS='\t' 'NR > 1 { $2 = "NA" } 1' d/validation.tsv > blank.tsv`)
 	s.exits(65, "thetacut predict model fewer.tsv -o out", "G01", "--max-missing")
 	s.exits(65, "thetacut predict model fewer.tsv --max-missing 0.0001 -o out", "of its weight")
 	s.exits(64, "thetacut predict model fewer.tsv --max-missing 2 -o out")

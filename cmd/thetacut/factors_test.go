@@ -26,8 +26,7 @@ func TestEveryOutputOfAFactorModelSaysWhatIsProven(t *testing.T) {
 	}
 	plain, result := s.result("plain"), s.result("out")
 	const loss = "test_negative_log_likelihood"
-	if result["format_version"] != 2.0 || plain["format_version"] != 1.0 || s.load("out").Network.Factors != 2 ||
-		result[loss].(float64) >= plain[loss].(float64) {
+	if s.load("out").Network.Factors != 2 || result[loss].(float64) >= plain[loss].(float64) {
 		t.Errorf("the result is %v, and without factors %v", result, plain)
 	}
 	if s.series("out", "loadings", "factor_2").Len() != 40 ||

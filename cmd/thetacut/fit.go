@@ -92,7 +92,7 @@ func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {
 		return err
 	}
 	defer output.Close()
-	data, job, err := f.readJob(a, path)
+	data, covariance, err := f.readInput(a, path)
 	if err != nil {
 		return err
 	}
@@ -100,7 +100,7 @@ func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {
 		return err
 	}
 	watched, stop := a.log.watch(ctx)
-	network, jobErr := job(watched)
+	network, jobErr := f.run(watched, data, covariance)
 	stop()
 	if err := output.SaveNetwork(network, jobErr); err != nil {
 		return err
@@ -108,18 +108,20 @@ func (a *app) fit(ctx context.Context, path string, f *fitFlags) error {
 	return f.checkOptimal(network.Fitted, "")
 }
 
-// readJob reads the table or the covariance, and returns the job to run on it. For a covariance the data are empty.
-func (f *fitFlags) readJob(a *app,
-	path string) (data pipeline.Data, job func(context.Context) (*pipeline.Network, error), err error) {
+// readInput reads the table or, with --covariance, the covariance. The other is left empty.
+func (f *fitFlags) readInput(a *app, path string) (data pipeline.Data, covariance store.Covariance, err error) {
 	if !f.covariance {
 		data, err = f.readTables(a, path)
-		return data, func(ctx context.Context) (*pipeline.Network, error) { return pipeline.Fit(ctx, data, f.Options) },
-			err
+		return data, covariance, err
 	}
-	s, err := a.run.ReadCovariance(path, f.n)
+	covariance, err = a.run.ReadCovariance(path, f.n)
 	paceCollector()
-	job = func(ctx context.Context) (*pipeline.Network, error) {
+	return data, covariance, err
+}
+
+func (f *fitFlags) run(ctx context.Context, data pipeline.Data, s store.Covariance) (*pipeline.Network, error) {
+	if f.covariance {
 		return pipeline.FitCovariance(ctx, s.Genes, s.Matrix, f.n, f.Options)
 	}
-	return data, job, err
+	return pipeline.Fit(ctx, data, f.Options)
 }

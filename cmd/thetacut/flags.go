@@ -14,21 +14,21 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// flag is everything that the program knows about one flag. Each is declared once, by a method of flagSet
-// followed by the methods here. The checks, the inputs, the fingerprint and the wording of errors all go by it.
+// flag is everything that the program knows about one flag. A method of flagSet declares it, and the methods of flag
+// add properties. The checks, the list of inputs, the fingerprint and the wording of errors all derive from these.
 type flag struct {
 	*pflag.Flag
 	command *cobra.Command
-	// options are those of the library that it sets.
+	// options are the library's options that the flag sets.
 	options []option.Name
-	// cosmetic says that it does not shape the result.
+	// cosmetic says that the flag has no effect on the result, so shards and resumed runs may differ in it.
 	cosmetic bool
-	// positive says that 0 is wrong, where the library would take it for the default.
+	// positive says that 0 must be refused, since the library would take it for the default.
 	positive    bool
 	needSamples bool
 	// path returns the input file that it names, or "". It is nil for a flag that names none.
 	path func() string
-	// read, or readTable for an expression table, puts that file's content in place.
+	// read loads that file into the flag's variable. An expression table has readTable instead.
 	read      func(*store.Run) error
 	readTable func(*store.Run, table.ReadOptions) error
 }
@@ -76,13 +76,13 @@ func (s *flagSet) duration(into *time.Duration, name, help string) *flag {
 	return s.declare(name)
 }
 
-// texts takes a list with commas.
+// texts declares a flag that takes a comma-separated list.
 func (s *flagSet) texts(into *[]string, name string, fallback []string, help string) *flag {
 	s.flags.StringSliceVar(into, name, fallback, help)
 	return s.declare(name)
 }
 
-// repeated takes one value each time that it is given, commas and all.
+// repeated declares a flag that may be given several times. It does not split a value at commas.
 func (s *flagSet) repeated(into *[]string, name, help string) *flag {
 	s.flags.StringArrayVar(into, name, nil, help)
 	return s.declare(name)
@@ -100,7 +100,7 @@ func (s *flagSet) numbers(into *[]float64, name, help string) *flag {
 	return f
 }
 
-// choice takes one of some words, which the shell can complete. The help gets the list in the place of CHOICES.
+// choice declares a flag that takes one of some words, which the shell can complete. They replace CHOICES in the help.
 func choice[Word ~string](s *flagSet, into *Word, name string, fallback Word, help string, words ...Word) *flag {
 	*into = fallback
 	s.flags.Var(wordValue[Word]{into}, name, "")
@@ -130,7 +130,7 @@ func (f *flag) offering(help string, words []string) *flag {
 	return f
 }
 
-// file takes a path, and reads that file into place before the job.
+// file declares a flag that names a file, which is read into a variable before the job.
 func file[Content any](s *flagSet, into *Content, name string, read func(path string) (Content, error),
 	help string) *flag {
 	f := s.text(new(string), name, help)
@@ -142,7 +142,7 @@ func file[Content any](s *flagSet, into *Content, name string, read func(path st
 	return f
 }
 
-// secondTable takes the path of a table that is read like the main one.
+// secondTable declares a flag that names a table, which is read like the main one.
 func (s *flagSet) secondTable(into **pipeline.Data, name, help string) *flag {
 	f := s.text(new(string), name, help)
 	f.path = f.Value.String
@@ -197,7 +197,7 @@ func (l flagList) paths() (paths []string) {
 	return paths
 }
 
-// readFiles reads every such file but the expression tables.
+// readFiles reads the files that the flags name, except the expression tables.
 func (l flagList) readFiles(run *store.Run) error {
 	for _, f := range l {
 		if f.read == nil || !f.namesFile() {
@@ -233,7 +233,8 @@ func (l flagList) settings() (settings []string) {
 	return settings
 }
 
-// spell returns the flags that set an option: those that were given if any were, and "" if none does.
+// spell names the flags that set an option, for a message. It prefers those that the user gave.
+// It returns "" if no flag sets the option.
 func (l flagList) spell(wanted option.Name) string {
 	var all, given []string
 	for _, f := range l {

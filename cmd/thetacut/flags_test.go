@@ -42,8 +42,8 @@ func (s shell) genes(dir string) []string { return s.series(dir, "nodes", "name"
 
 // describe writes the sheet wide.csv, with a batch and a side of the split for each sample.
 func (s shell) describe() {
-	s.ok(
-		`awk -F, 'NR == 1 {print $0 ",batch,side"; next} {print $0 ",b" NR % 2 "," (NR % 5 ? "train" : "test")}' d/samples.csv > wide.csv`)
+	s.ok(`awk -F, 'NR == 1 {print $0 ",batch,side"; next}
+		{print $0 ",b" NR % 2 "," (NR % 5 ? "train" : "test")}' d/samples.csv > wide.csv`)
 }
 
 func TestPreparationFlags(t *testing.T) {

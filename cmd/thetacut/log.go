@@ -69,7 +69,7 @@ func (l *logger) drawsBars() bool {
 	return term.IsTerminal(int(l.out.Fd())) && !l.quiet && l.json == nil
 }
 
-// drawBar leaves the bar empty for a share that is NaN.
+// drawBar draws a progress bar, which is empty if the share is NaN.
 func (l *logger) drawBar(share float64, text string) {
 	const width = 20
 	filled := 0

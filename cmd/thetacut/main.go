@@ -58,7 +58,7 @@ func run(args []string) int {
 	code := exitCode(err)
 	if a.command == nil && code == exitMachine { // cobra could not parse the command line
 		code = exitUsage
-		// Its suggestions take several lines, and the log has one for each message.
+		// Cobra's suggestions take several lines, and a log message must be one line.
 		err = usagef("%s; see `%s --help`", strings.Join(strings.Fields(err.Error()), " "), command.CommandPath())
 	}
 	a.log.failure(err.Error())
@@ -77,15 +77,15 @@ func exitCode(err error) int {
 	return exitMachine
 }
 
-// watchSignals ends the context at SIGINT or SIGTERM. If the work cannot wind down in time, it ends the process:
-// at no moment does the output path hold a mixed result that is marked as finished.
+// watchSignals cancels the context at SIGINT or SIGTERM, and exits if the job has not stopped after a grace period.
+// Exiting is safe at any moment, because a result is marked as finished only once it is whole.
 func (a *app) watchSignals() (context.Context, *atomic.Int32) {
 	// Unfinished work takes several requests to reach an object store. Slurm and Kubernetes wait 30 seconds by default.
 	const grace, remoteGrace = 1700 * time.Millisecond, 20 * time.Second
 	ctx, cancel := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 1)
 	code := &atomic.Int32{}
-	// A log that nobody reads any more is no reason to lose the work.
+	// A closed pipe on standard output or error must not kill the job.
 	signal.Ignore(syscall.SIGPIPE)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM)
 	go func() {

@@ -243,7 +243,8 @@ func TestNothingIsSilentlyIgnoredOrOverstated(t *testing.T) {
 	s.ok(fit+"--graph d/truth.tsv --gamma 1; thetacut verify out",
 		"No other graph was considered", "holds for the given graph")
 	s.ok(`awk -F, -v OFS=, '{ print $0, NR == 1 ? "site" : NR % 2 }' d/samples.csv > sites.csv
-		thetacut evaluate d/expression.tsv --samples sites.csv --label class --group site --splits 6 --estimator diagonal -o out`, "splits repeat", "n/a")
+		thetacut evaluate d/expression.tsv --samples sites.csv --label class --group site --splits 6 \
+			--estimator diagonal -o out`, "splits repeat", "n/a")
 	if highs.Available {
 		s.write("linked.json", `{"min_degree": {"G39": 1, "G40": 1}}`)
 		s.ok(fit + "--genes 3 --constraints linked.json --edges 2 --gamma 1; grep -c G39 out/edges.tsv; " +

@@ -94,13 +94,16 @@ func (s shell) methods(dir string) string {
 
 func TestTheMethodsParagraphStatesWhatWasDone(t *testing.T) {
 	s := withCohort(t)
-	s.ok(
-		`awk -F, 'NR == 1 {print $0 ",batch,side,patient,rival"; next} {print $0 ",b" NR % 2 "," (NR % 5 ? "train" : "test") ",p" int(NR / 3) "," NR % 7 / 7}' d/samples.csv > wide.csv
+	s.ok(`awk -F, 'NR == 1 {print $0 ",batch,side,patient,rival"; next}
+			{print $0 ",b" NR % 2 "," (NR % 5 ? "train" : "test") ",p" int(NR / 3) "," NR % 7 / 7}' \
+			d/samples.csv > wide.csv
 		awk -v OFS='\t' 'NR > 1 {for (c = 2; c <= NF; c++) $c = int(exp($c + 3))} 1' d/expression.tsv > counts.tsv
 		sed -n '1,5p; 48,51p' d/expression.tsv > few.tsv
-		printf 'G01\nG02\n' > genes.txt; printf 'from,to\nG01,G02\n' > graph.csv; printf 'probe,symbol\nG40,ESR1\n' > map.csv
+		printf 'G01\nG02\n' > genes.txt; printf 'from,to\nG01,G02\n' > graph.csv
+		printf 'probe,symbol\nG40,ESR1\n' > map.csv
 		echo '{"require": [["G01", "G02"]]}' > rules.json; printf 'a,b\n1,0.5\n0.5,1\n' > s.csv
-		thetacut train` + given + `--keep-genes genes.txt --adjust batch --transform rank -o model; cut -f 1,3- d/validation.tsv > fewer.tsv`)
+		thetacut train` + given + `--keep-genes genes.txt --adjust batch --transform rank -o model
+		cut -f 1,3- d/validation.tsv > fewer.tsv`)
 	for line, phrases := range statements {
 		if !highs.Available && strings.Contains(line, "cutting-plane") {
 			continue

@@ -37,8 +37,7 @@ func (f *modelFlags) declarePreparation(s *flagSet) {
 	s.number(&f.MinCount, "min-count", 0, "drop the genes that reach `N` in fewer than a tenth of the samples").
 		sets(option.MinCount).needsSamples()
 	choice(s, &f.Transform, "transform", screen.None, "CHOICES", screen.None, screen.Log2, screen.LogCPM, screen.TMM,
-		screen.Rank).
-		sets(option.Transform).needsSamples()
+		screen.Rank).sets(option.Transform).needsSamples()
 	s.texts(&f.Adjust, "adjust", nil, "`columns` with covariates or batches to regress out").sets(option.Adjust).
 		needsSamples()
 	s.counts(&f.geneCounts, "genes", fmt.Sprintf("keep `N` genes: by p-value with labels (default %d), "+
@@ -58,13 +57,11 @@ func (f *modelFlags) declareEstimator(s *flagSet) {
 		sets(option.Estimators)
 	s.counts(&f.Edges, "edges", "the edge budget `K`, or a grid K,K,... (default: tuned)").sets(option.Edges)
 	choice(s, &f.Regularizer.Kind, "regularizer", precision.Ridge, "CHOICES", precision.Ridge, precision.BigM,
-		precision.None).
-		sets(option.Regularizer)
+		precision.None).sets(option.Regularizer)
 	s.numbers(&f.Values, "gamma", "the ridge's `G`, or a grid; larger is weaker (default: tuned)").sets(option.Values)
 	s.texts(&f.bigM, "big-m", nil, "the bound `M` on every entry, a grid, or auto (default: tuned)").sets(option.Values)
 	s.number(&f.GridTop, "grid-top", 0, "tune gamma or M among doublings of the paper's first value, "+
-		"up to `F` times that").
-		sets(option.GridTop).aboveZero()
+		"up to `F` times that").sets(option.GridTop).aboveZero()
 	s.boolean(&f.Regularizer.FreeDiagonal, "free-diagonal", "leave the diagonal unregularized")
 	s.numbers(&f.Penalties, "penalty", "a baseline's `lambda`, or a grid (default: tuned)").sets(option.Penalties)
 	choice(s, &f.Select, "select", pipeline.SelectAuto, "how to tune: CHOICES",
@@ -74,8 +71,7 @@ func (f *modelFlags) declareEstimator(s *flagSet) {
 	s.count(&f.Folds, "folds", pipeline.DefaultFolds, "folds of cross-validation").sets(option.Folds).aboveZero()
 	f.EBICWeight = new(float64)
 	s.number(f.EBICWeight, "ebic-weight", precision.DefaultEBICWeight,
-		"weight of EBIC's term in log p; 0 is the ordinary BIC").
-		sets(option.EBICWeight)
+		"weight of EBIC's term in log p; 0 is the ordinary BIC").sets(option.EBICWeight)
 	file(s, &f.Constraints, "constraints", store.ReadConstraints, "JSON `file` of structural constraints").
 		sets(option.Constraints)
 	file(s, &f.Graph, "graph", store.ReadEdges, "fit exactly the edges in this `file`").sets(option.Graph)
@@ -109,8 +105,8 @@ func (f *modelFlags) declareProof(s *flagSet) {
 }
 
 func (f *modelFlags) declareNodes(s *flagSet) {
-	file(s, &f.geneAnnotations, "nodes", store.ReadSheet,
-		"`table` of gene annotations by which the report colours the network")
+	read := func(path string) (*table.Sheet, error) { return store.ReadSheet(path) }
+	file(s, &f.geneAnnotations, "nodes", read, "`table` of gene annotations by which the report colours the network")
 }
 
 func (f *modelFlags) startsFromBaseline() bool {

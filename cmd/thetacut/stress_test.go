@@ -7,7 +7,6 @@ import (
 	"strings"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/thetacut/thetacut/internal/testcov"
 )
@@ -72,14 +71,15 @@ func TestAClosedLogLosesNothing(t *testing.T) {
 func TestAnInterruptedDeepProofLeavesOneThatVerifies(t *testing.T) {
 	testcov.Slow(t)
 	s := newShell(t)
-	s.ok("thetacut simulate --genes 30 --edges 30 --class-sizes 20,30 -o d")
-	start := time.Now()
-	code, said := s.stop("thetacut fit d/expression.parquet --gamma 2 --edges 12 --node-limit 10000000 -o out",
-		syscall.SIGTERM, func() bool { return time.Since(start) > 10*time.Second })
-	if code != 143 || !strings.Contains(said, "out.partial") {
+	// Half of the gain stays unproven, and the nodes are so slow that the tree takes minutes to reach its size limit.
+	s.ok("thetacut simulate --genes 150 --edges 150 --class-sizes 20,30 -o d; touch log")
+	isProving := func() bool { return strings.Contains(s.read("log"), "proving") }
+	code, _ := s.stop("thetacut fit d/expression.parquet --gamma 4 --edges 30 --node-limit 10000000 -o out 2> log",
+		syscall.SIGTERM, isProving)
+	if said := s.read("log"); code != 143 || !isProving() || !strings.Contains(said, "out.partial") {
 		t.Fatalf("SIGTERM gave exit code %d and\n%s", code, said)
 	}
-	s.ok("thetacut verify out.partial")
+	s.ok("thetacut verify out.partial", "status limit", "Leaves")
 }
 
 func TestAnInterruptedConvertLeavesNothingForGood(t *testing.T) {
@@ -106,8 +106,8 @@ func TestWhatCannotFitIsRefusedAndTheAdviceFits(t *testing.T) {
 	s := newShell(t)
 	const limited = "ulimit -v 3000000; export GOMAXPROCS=2; "
 	s.exits(1, limited+"thetacut simulate --genes 20000 --edges 0 --n 4000 -o d", "memory", "--genes")
-	s.exits(65,
-		`(echo sample,gene,value; seq 30000 | sed 's/.*/s&,g&,1/') > long.csv; `+limited+"thetacut fit long.csv --missing impute -o out", "30000 samples")
+	s.ok(`(echo sample,gene,value; seq 30000 | sed 's/.*/s&,g&,1/') > long.csv`)
+	s.exits(65, limited+"thetacut fit long.csv --missing impute -o out", "30000 samples")
 	s.exits(65, "(seq -s, 2000002 | sed 's/[0-9]*/g&/g'; for i in 1 2 3; do seq -s, 2000002; done) > wide.csv; "+
 		"thetacut fit wide.csv -o out", "columns, which is the limit")
 

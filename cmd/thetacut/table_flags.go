@@ -25,7 +25,7 @@ var orientations = map[string]table.Orientation{"": table.Undecided, "rows": tab
 	"columns": table.GenesInColumns}
 
 func (f *tableFlags) declareLayout(s *flagSet) {
-	readSheet := func(path string) (*table.Sheet, error) { return store.ReadSheetWith(path, f.sheetOptions) }
+	readSheet := func(path string) (*table.Sheet, error) { return store.ReadSheet(path, f.sheetOptions) }
 	file(s, &f.sheet, "samples", readSheet, "sample `sheet`, joined to the table by ID").sets(option.Sheet).
 		needsSamples()
 	s.text(&f.sheetOptions.IDColumn, "id-column",
@@ -38,8 +38,7 @@ func (f *tableFlags) declareLayout(s *flagSet) {
 		"rows", "columns").sets(option.GenesIn)
 	s.text(&f.worksheet, "sheet", "`worksheet` of an Excel workbook").sets(option.Worksheet)
 	s.text(&f.valueColumn, "value-column", "`column` with the values of a long table or of per-sample files, "+
-		"or one of paired columns").
-		sets(option.ValueColumn).needsSamples()
+		"or one of paired columns").sets(option.ValueColumn).needsSamples()
 	s.text(&f.sheetOptions.Encoding, "encoding", "`name` of the encoding of a text table and sheet, such as shift_jis").
 		sets(option.Encoding).needsSamples()
 	choice(s, &f.decimal, "decimal", "", "the table's decimal mark, CHOICES; needed only when it is ambiguous",

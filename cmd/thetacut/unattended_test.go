@@ -155,8 +155,8 @@ func TestStoredVersionOneOpens(t *testing.T) {
 		s.ok("thetacut verify cuts", "HiGHS")
 	}
 	s.ok("thetacut predict model expression.tsv --samples samples.csv --format tsv -o out", "MCC")
-	s.ok(
-		`paste model/predictions.tsv out/predictions.tsv | awk 'NR > 1 && ($3 != $8 || ($4 - $9)^2 > 1e-20) { exit 1 } END { if (NR != 31) exit 1 }'`)
+	s.ok(`paste model/predictions.tsv out/predictions.tsv |
+		awk 'NR > 1 && ($3 != $8 || ($4 - $9)^2 > 1e-20) { exit 1 } END { if (NR != 31) exit 1 }'`)
 	s.exits(65, "cut -f1-3 expression.tsv > few.tsv; thetacut predict model few.tsv --samples samples.csv -o out",
 		"lacks", "G3")
 	s.ok(`sed -i -E 's/"format_version": ?1/"format_version": 99/' model/model.json model/certificate/certificate.json`)
@@ -182,8 +182,8 @@ func TestStoredVersionTwoOpens(t *testing.T) {
 	if len(stored) != 30 || !floats.EqualApprox(stored, predicted, 1e-10) {
 		t.Errorf("the model now gives the log odds %v, and stored %v", predicted, stored)
 	}
-	if !slices.Equal(s.series("model", "predictions", "predicted").Texts, s.series("out", "predictions", "predicted").
-		Texts) {
+	calls := s.series("model", "predictions", "predicted").Texts
+	if !slices.Equal(calls, s.series("out", "predictions", "predicted").Texts) {
 		t.Error("the model now makes other calls")
 	}
 }

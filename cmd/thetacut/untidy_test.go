@@ -88,8 +88,7 @@ func TestTMMScoresANewSampleByItself(t *testing.T) {
 		t.Errorf("by itself the sample scores %g, and in training %g", alone[0], trained[0])
 	}
 	s.exits(65, "head -20 one.csv > few.csv; thetacut predict out few.csv --samples s.csv -o few")
-	s.ok("grep -q '\"format_version\": 2' out/model.json; thetacut fit t.csv --label class --transform tmm --genes 8 " +
-		"--test t.csv" + quickly)
+	s.ok("thetacut fit t.csv --label class --transform tmm --genes 8 --test t.csv" + quickly)
 }
 
 func TestNamesStayTextInASpreadsheet(t *testing.T) {
@@ -111,8 +110,10 @@ func TestNamesStayTextInASpreadsheet(t *testing.T) {
 
 func TestAModelThatNeedsAllGenesStillShowsWhereTheyAre(t *testing.T) {
 	s := newShell(t)
-	s.ok(
-		`awk 'BEGIN {srand(1); for (r = 0; r <= 30; r++) {line = r ? "g" r : ""; for (c = 1; c <= 20; c++) line = line "," (r ? int(50 + 500 * rand()) : "s" c); print line}}' > counts.csv
+	s.ok(`awk 'BEGIN {srand(1); for (r = 0; r <= 30; r++) {
+			line = r ? "g" r : ""
+			for (c = 1; c <= 20; c++) line = line "," (r ? int(50 + 500 * rand()) : "s" c)
+			print line}}' > counts.csv
 		(echo sample,class; for c in {1..20}; do echo s$c,k$((c % 2)); done) > sheet.csv`)
 	for _, transform := range []string{"tmm", "log-cpm"} {
 		s.ok("thetacut train counts.csv --samples sheet.csv --genes 5 --gamma 1 --edges 1 -o model --transform " +

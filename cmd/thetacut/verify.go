@@ -41,12 +41,17 @@ func (a *app) verifyCommand() *cobra.Command {
 				return err
 			}
 			if asJSON {
-				return json.NewEncoder(os.Stdout).
-					Encode(confirmation{Status: report.Status, Edges: report.Edges, Checked: report.String(),
-						Objective: pipeline.Number(report.Objective), LowerBound: pipeline.Number(report.LowerBound),
-						RelativeGap: pipeline.Number(report.RelativeGap), Tolerance: pipeline.Number(report.Tolerance),
-						ProvenShare: pipeline.Number(report.ProvenShare),
-						LeastShare:  pipeline.Number(report.LeastShare)})
+				return json.NewEncoder(os.Stdout).Encode(confirmation{
+					Status:      report.Status,
+					Edges:       report.Edges,
+					Objective:   pipeline.Number(report.Objective),
+					LowerBound:  pipeline.Number(report.LowerBound),
+					RelativeGap: pipeline.Number(report.RelativeGap),
+					ProvenShare: pipeline.Number(report.ProvenShare),
+					Tolerance:   pipeline.Number(report.Tolerance),
+					LeastShare:  pipeline.Number(report.LeastShare),
+					Checked:     report.String(),
+				})
 			}
 			say(fmt.Sprintf("Verified %s: status %s.\n%sresult.json, edges and nodes agree with the certificate.\n",
 				table.Printable(args[0]), report.Status, report))

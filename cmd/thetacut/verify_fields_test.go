@@ -31,12 +31,12 @@ var harmless = regexp.MustCompile(`^(` + strings.Join([]string{
 	// These tell how the run went, and docs/certificates.md says that they are not checked.
 	`result\.json/(protocol|stability|hidden_factors/item/columns)(/.*)?`,
 	`result\.json/(nodes|cuts|active_bounds|matrices|reason|penalty|degrees_of_freedom|likelihood_loss_is_exact)`,
-	// A result may leave these unsaid. TestAModelWithoutItsIDIsSaidToBeUntied and TestARaisedToleranceLeavesATrace
-	// show that verify then says so.
-	`(result\.json/(threshold|model_id)|certificate\.json/least_share) deleted`,
-	// Release 1 lacked the first two, and no tolerance is the strictest. A later version may state the same.
-	`(result\.json/gap_tolerance|certificate\.json/(bound_kind|tolerance)) deleted`, `.*/format_version`,
 }, "|") + `)( deleted)?$`)
+
+// excused matches the further edits that may pass in a result of an earlier release, which did not write these keys.
+// TestAModelWithoutItsIDIsSaidToBeUntied shows that verify says when the ID is absent.
+var excused = regexp.MustCompile(`^(result\.json/(threshold|model_id|gap_tolerance) deleted|` +
+	`certificate\.json/(bound_kind|tolerance) deleted|.*/format_version)$`)
 
 // recomputed matches the places of a model that verify works out again, so that a new ID cannot vouch for an edit.
 var recomputed = regexp.MustCompile(`^model\.json/(` + strings.Join([]string{
@@ -87,7 +87,7 @@ func (s shell) judge(dir, place string) {
 		return
 	case err != nil:
 		s.Errorf("%s, %s: %v is no fault of the result", dir, place, err)
-	case !harmless.MatchString(place):
+	case !harmless.MatchString(place) && !(dir == "old" && excused.MatchString(place)):
 		s.Errorf("%s verifies with %s edited", dir, place)
 	default:
 		c, _ := proof.Load(filepath.Join(s.dir, dir, "certificate"), 1)
@@ -249,10 +249,12 @@ func TestEveryFieldOfEveryStoredProofIsEdited(t *testing.T) {
 				t.Skip("HiGHS takes a minute over these edits, so only a long run has them")
 			}
 			s := newShell(t)
-			if err := os.CopyFS(filepath.Join(s.dir, "stored"), os.DirFS(filepath.Dir(path))); err != nil {
-				t.Fatal(err)
+			dir := "old"
+			if strings.HasPrefix(path, "testdata/v3/") {
+				dir = "new"
 			}
-			s.editEveryField("stored")
+			s.copyStored(strings.TrimPrefix(filepath.Dir(path), "testdata/"), dir)
+			s.editEveryField(dir)
 		})
 	}
 }

@@ -124,7 +124,6 @@ func TestOptimalNeedsTheProvenShare(t *testing.T) {
 		!strings.Contains(open.Reason, "node limit") {
 		t.Errorf("the root alone gives %+v", open.Fitted)
 	}
-	s.ok(`grep -q '"format_version":3' open/certificate/certificate.json`)
 
 	printed := s.ok(fit+"-o closed; thetacut verify closed", "status optimal")
 	if strings.Contains(printed, "gap alone") {

@@ -57,7 +57,7 @@ func TestAutomaticBoundsThatCutOffBetterGraphsAreRefused(t *testing.T) {
 	s.exits(3, "thetacut verify good", "may cut off a better graph")
 }
 
-func TestBoundsOfRelease1AreTakenAsGiven(t *testing.T) {
+func TestBoundsThatAreNotMarkedAutomaticAreTakenAsGiven(t *testing.T) {
 	s := withCohort(t)
 	s.ok("thetacut fit d/expression.tsv --genes 6 --edges 3 --big-m auto --no-report -o old")
 	unmark := func(fields map[string]any) { delete(fields["regularizer"].(map[string]any), "auto") }
@@ -91,6 +91,8 @@ func TestARaisedToleranceLeavesATrace(t *testing.T) {
 	})
 	s.exits(3, "thetacut verify bad", "the proven share")
 	s.editJSON("bad/certificate/certificate.json", func(c map[string]any) { delete(c, "least_share") })
+	s.exits(3, "thetacut verify bad", "has no least_share")
+	s.editJSON("bad/certificate/certificate.json", func(c map[string]any) { c["least_share"] = 0 })
 	s.editJSON("bad/result.json", func(r map[string]any) { r["status"], r["reason"] = "optimal", "" })
 	s.exits(3, "thetacut verify bad", "gap_tolerance")
 	s.editJSON("bad/result.json", func(r map[string]any) { delete(r, "gap_tolerance") })

@@ -11,7 +11,7 @@ import (
 	"github.com/thetacut/thetacut/progress"
 )
 
-// A bar is redrawn often enough to look alive. Lines are few enough for a scheduler's log, and a quick job has none.
+// A terminal's bar is redrawn often. A log file gets a line rarely, so that it stays short.
 const redrawEvery, lineEvery = 250 * time.Millisecond, 5 * time.Second
 
 // watch returns a context whose job's progress is shown until stop is called.

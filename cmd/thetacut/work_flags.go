@@ -10,7 +10,7 @@ import (
 	"github.com/thetacut/thetacut/store"
 )
 
-// mostShards is ten times the most splits.
+// mostShards is ten times the largest allowed number of splits.
 const mostShards = 1e6
 
 // workFlags divide and resume the splits of evaluate and the subsamples of fit.
@@ -39,7 +39,7 @@ func (f *workFlags) parse(work *pipeline.Work) error {
 	return nil
 }
 
-// divide has each finished unit recorded and counted. The inputs must have been read.
+// divide sets up the journal and the progress bar for the job's units. The inputs must have been read.
 func (f *workFlags) divide(a *app, output *store.Output, data pipeline.Data, options *pipeline.Options) error {
 	work := &options.Work
 	work.OnUnit = func(_ pipeline.Unit, done, total int) error {

@@ -11,7 +11,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
-// FormatVersion is the latest version of the files. A certificate is saved in the earliest version that can state it.
+// FormatVersion is the version in which a certificate is saved, and the latest that can be read.
 const FormatVersion = 3
 
 // AbsoluteGap is the gap that counts as closed whatever the objective.
@@ -72,9 +72,9 @@ type Certificate struct {
 	// Tolerance is the relative gap that was asked for.
 	Tolerance float64 `json:"tolerance"`
 	// LeastShare is the proven share that Optimal needs. It is 0 where the status goes by the gap alone.
-	LeastShare float64 `json:"least_share,omitempty"`
+	LeastShare float64 `json:"least_share"`
 	Status     string  `json:"status"`
-	// Kind names the evidence. Release 1 stated it in result.json alone.
+	// Kind names the evidence.
 	Kind Kind `json:"bound_kind,omitempty"`
 
 	Diagonal []float64 `json:"diagonal"`
@@ -105,16 +105,6 @@ func (c *Certificate) needsDense() bool {
 // IsWithinTolerance reports whether there is a bound, and the gap is as small as was asked for.
 func (c *Certificate) IsWithinTolerance() bool {
 	return c.LowerBound != nil && c.Objective-*c.LowerBound <= max(c.Tolerance*math.Abs(c.Objective), AbsoluteGap)
-}
-
-func (c *Certificate) earliestVersion() int {
-	switch {
-	case c.Status == Limit && c.IsWithinTolerance(): // a reader that knows no LeastShare would call the status false
-		return 3
-	case c.LowRank != nil || c.Factors > 0:
-		return 2
-	}
-	return 1
 }
 
 // Theta returns the answer.

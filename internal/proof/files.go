@@ -62,7 +62,7 @@ func (c *Certificate) Save(dir string) error {
 		}
 	}
 	saved := *c
-	saved.FormatVersion = c.earliestVersion()
+	saved.FormatVersion = FormatVersion
 	saved.Files = map[string]string{}
 	for name, write := range parts {
 		var err error

@@ -10,7 +10,7 @@ type Regularizer struct {
 	Kind         precision.Kind `json:"kind"`
 	Value        table.Number   `json:"value"`
 	FreeDiagonal bool           `json:"free_diagonal"`
-	// Auto says that the bounds M were found automatically. Release 1 did not state it.
+	// Auto says that the bounds M were found automatically.
 	Auto bool `json:"auto,omitempty"`
 }
 
@@ -21,7 +21,7 @@ type Fitted struct {
 	// Factors counts the hidden factors. With any, the figures below are those of the network given their loadings.
 	Factors int `json:"factors"`
 	// DegreesOfFreedom is N less what the means, the adjustments and the factors have used up.
-	// It is 0 in a result of release 1.
+	// It is 0 if it is not known.
 	DegreesOfFreedom int `json:"degrees_of_freedom"`
 	// K is the budget, and EdgeCount the edges used.
 	K           int         `json:"k"`
@@ -35,7 +35,7 @@ type Fitted struct {
 	RelativeGap table.Number     `json:"relative_gap"`
 	ProvenShare table.Number     `json:"proven_share"`
 	Status      precision.Status `json:"status"`
-	// GapTolerance is the relative gap up to which the status is optimal. It is undefined in a result of release 1.
+	// GapTolerance is the relative gap up to which the status is optimal.
 	GapTolerance table.Number `json:"gap_tolerance"`
 	// Reason says why the status is not optimal.
 	Reason    string `json:"reason,omitempty"`

@@ -24,11 +24,6 @@ type Scatter struct {
 	Limit   float64 `json:"limit"`
 }
 
-// assumedScatter serves a model that was stored without its own. Standardized genes have a typical distance of about 1.
-var assumedScatter = Scatter{Samples: 30, Typical: 1, Limit: 3}
-
-func (m *Model) scatter() Scatter { return *cmp.Or(m.Scatter, &assumedScatter) }
-
 // LearnScatter takes the model's standardized training samples. It records how far they lie from their classes, and
 // returns their scores.
 func (m *Model) LearnScatter(x *mat.Dense) *Predictions {
@@ -39,7 +34,7 @@ func (m *Model) LearnScatter(x *mat.Dense) *Predictions {
 }
 
 // OutlierLimit is the distance beyond which a new sample is an outlier.
-func (m *Model) OutlierLimit() float64 { return m.scatter().Limit }
+func (m *Model) OutlierLimit() float64 { return m.Scatter.Limit }
 
 // Drift is how far one batch lies from the training samples, as it arrived.
 type Drift struct {
@@ -127,7 +122,7 @@ func (c classSpace) distances(x *mat.Dense) []float64 {
 }
 
 // scatterOf takes the standardized training samples.
-func (c classSpace) scatterOf(x *mat.Dense) *Scatter {
+func (c classSpace) scatterOf(x *mat.Dense) Scatter {
 	const (
 		// The distances of real samples have a long right tail, and their cube roots are about normal.
 		deviations = 4
@@ -140,7 +135,7 @@ func (c classSpace) scatterOf(x *mat.Dense) *Scatter {
 	mean, sd := stat.MeanStdDev(lists.Map(distances, math.Cbrt), nil)
 	inflation := 1 + ownShare/n
 	root := mean + deviations*sd
-	return &Scatter{Samples: len(distances), Typical: inflation * floats.Norm(distances, 2) / math.Sqrt(n),
+	return Scatter{Samples: len(distances), Typical: inflation * floats.Norm(distances, 2) / math.Sqrt(n),
 		Limit: inflation * root * root * root}
 }
 

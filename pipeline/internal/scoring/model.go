@@ -8,16 +8,14 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/internal/jsonkeys"
 	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/pipeline/internal/cohort"
 	"github.com/thetacut/thetacut/pipeline/internal/training"
 	"github.com/thetacut/thetacut/screen"
 )
 
-// ModelVersion is the latest format version that Train makes and Predict takes.
-// A model gets the earliest version that can state it, so that an older thetacut refuses only what it would misapply.
-const ModelVersion = 2
+// ModelVersion is the format version that Train makes and Predict takes.
+const ModelVersion = 3
 
 // Model is everything that Predict needs. Its JSON is a model folder's model.json.
 type Model struct {
@@ -41,8 +39,8 @@ type Model struct {
 	Reference *screen.Reference `json:"reference,omitempty"`
 	// Composition is set if the transform is log-cpm.
 	Composition *screen.Composition `json:"composition,omitempty"`
-	// Scatter is nil in a model of release 1.
-	Scatter *Scatter `json:"scatter,omitempty"`
+	// Scatter is what the tests of drift and outliers compare with.
+	Scatter Scatter `json:"scatter,omitzero"`
 	// Copies are the columns of the training table that only repeated one about the samples.
 	// They count towards no library size.
 	Copies []string `json:"copies,omitempty"`
@@ -52,20 +50,27 @@ type Model struct {
 	Covariates []cohort.Covariate `json:"covariates,omitempty"`
 	// Aimed is the threshold that training was asked for.
 	Aimed training.Threshold `json:"aimed,omitzero"`
+
+	// keptID is the ID for as long as the model has the digest keptDigest.
+	keptID, keptDigest string
 }
 
 // ID is a digest of all that the model holds.
 func (m *Model) ID() string {
+	digest := m.digest()
+	if digest == m.keptDigest {
+		return m.keptID
+	}
+	return digest
+}
+
+// KeepID lets a model that was converted from another format keep its ID. Any later change gives it a new one.
+func (m *Model) KeepID(id string) { m.keptID, m.keptDigest = id, m.digest() }
+
+func (m *Model) digest() string {
 	const digits = 16
 	encoded, _ := json.Marshal(m) // a model that cannot be encoded cannot be stored either
 	return fmt.Sprintf("%x", sha256.Sum256(encoded))[:digits]
-}
-
-func (m *Model) EarliestVersion() int {
-	if m.Rule.Mixture != nil || m.Rule.Decision.Cut != nil || m.Covariates != nil || m.Reference != nil {
-		return 2
-	}
-	return 1
 }
 
 // CovariateVariables names the last of Genes, which are no genes.
@@ -79,31 +84,17 @@ func (m *Model) CovariateVariables() (names []string) {
 // geneCount leaves out the covariates.
 func (m *Model) geneCount() int { return len(m.Genes) - len(m.CovariateVariables()) }
 
-// UnmarshalJSON lets the recipe of a model that was stored without its columns find the genes by name.
-func (m *Model) UnmarshalJSON(data []byte) error {
-	type fields Model
-	if err := jsonkeys.Unmarshal(data, (*fields)(m)); err != nil {
-		return err
-	}
-	for at := range min(len(m.Recipe.Genes), len(m.Sources)) {
-		if gene := &m.Recipe.Genes[at]; gene.Column == screen.UnknownColumn {
-			gene.Name = m.Sources[at]
-		}
-	}
-	return nil
-}
-
-// Validate reports a model from a later format version, or one whose parts do not fit together.
+// Validate reports a model in another format version, or one whose parts do not fit together.
 // The error matches ErrData.
 func (m *Model) Validate() error {
 	if m == nil {
 		return errs.Usage("there is no model")
 	}
-	if m.FormatVersion > ModelVersion {
-		return errs.Data("the model has format version %d, and this thetacut reads up to version %d: upgrade thetacut",
+	if m.FormatVersion != ModelVersion {
+		return errs.Data("the model has format version %d, not %d: open its file with store.LoadModel",
 			m.FormatVersion, ModelVersion)
 	}
-	if m.FormatVersion < m.EarliestVersion() || !m.hasClasses() || !m.hasRule() || !m.hasDecision() || !m.hasRecipe() {
+	if !m.hasClasses() || !m.hasRule() || !m.hasDecision() || !m.hasRecipe() {
 		return errs.Data("the model is damaged, since its parts do not fit together: train it again")
 	}
 	return nil
@@ -142,7 +133,7 @@ func (m *Model) hasRecipe() bool {
 	if m.Composition != nil && (m.Transform != screen.LogCPM || !m.Composition.IsValid()) {
 		return false
 	}
-	if s := m.Scatter; s != nil && (s.Samples < 1 || s.Typical < 0 || s.Limit < 0) {
+	if s := m.Scatter; s.Samples < 1 || s.Typical < 0 || s.Limit < 0 {
 		return false
 	}
 	terms := 0

@@ -102,7 +102,7 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 	}
 	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: notes.NewLogger(options.OnLog),
 		observed: map[string]*spread{}, scored: batchTallies{}, scoredByColumn: map[string]batchTallies{},
-		modelID: modelID, space: newClassSpace(model), scatter: model.scatter(),
+		modelID: modelID, space: newClassSpace(model), scatter: model.Scatter,
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive,
 			Threshold: model.Threshold()}}, nil
 }

@@ -24,7 +24,8 @@ func (t *Target) Stage(format string) (*Folder, error) {
 	return &Folder{Dir: t.staged, format: format}, nil
 }
 
-// copyAccess gives the staged folder the group and the mode of the one that it replaces, before any file inherits them.
+// copyAccess gives the staged folder the group and the mode of the folder that it will replace. It runs while the
+// staged folder is empty, so that the new files inherit the group.
 func (t *Target) copyAccess() {
 	info, err := os.Stat(t.Dir)
 	if err != nil {
@@ -65,8 +66,8 @@ func (t *Target) Commit() error {
 	return t.clearPartial(false)
 }
 
-// swap falls back on two renames where the file system cannot exchange folders.
-// Between them the path is empty, and recover restores it if the run dies there.
+// swap exchanges the staged folder with the result. Where the file system cannot do that in one step, it renames twice.
+// If the run dies between the two renames, the next run's recover puts the earlier result back.
 func (t *Target) swap(exchange func(a, b string) error) error {
 	if !Exists(t.Dir) {
 		return os.Rename(t.staged, t.Dir)
@@ -84,7 +85,7 @@ func (t *Target) swap(exchange func(a, b string) error) error {
 	return os.RemoveAll(old)
 }
 
-// removeStaged removes what is still staged, which after an exchange is the earlier result.
+// removeStaged removes the staging folder. After an exchange, that holds the earlier result.
 func (t *Target) removeStaged() {
 	if t.staged != "" {
 		_ = os.RemoveAll(t.staged) // the next run clears what this cannot

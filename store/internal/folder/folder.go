@@ -19,8 +19,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// FormatVersion is the version of the result folders that this package writes, and the latest that it reads.
-const FormatVersion = 1
+// FormatVersion is the version that every stored JSON file states, and the latest that can be read.
+const FormatVersion = 3
 
 const (
 	// Program is how run.json names what wrote it.
@@ -32,7 +32,7 @@ const (
 	PartsFile  = "parts.json"
 )
 
-// Folder is a result being written. After a failure it writes nothing more, and Err tells.
+// Folder is a result being written. After a failure it writes nothing more, and Err returns that failure.
 type Folder struct {
 	Dir    string
 	format string
@@ -42,7 +42,7 @@ type Folder struct {
 // Err returns the first failure.
 func (f *Folder) Err() error { return f.err }
 
-// Do runs a step that writes at a path in the folder, whose parents it makes.
+// Do calls step with the full path for a name in the folder, after making that path's parent folders.
 func (f *Folder) Do(name string, step func(path string) error) {
 	path := filepath.Join(f.Dir, name)
 	if f.err == nil {
@@ -60,7 +60,8 @@ func (f *Folder) Fail(err error) {
 	}
 }
 
-// Forgive takes back a failure of the given kind, with what it wrote of a file, and returns it. Any other stays.
+// Forgive clears the folder's error if it is of the given kind, removes the half-written file, and returns the error.
+// It leaves any other error in place, and returns nil.
 func (f *Folder) Forgive(name string, kind error) error {
 	if !errors.Is(f.err, kind) {
 		return nil
@@ -70,10 +71,10 @@ func (f *Folder) Forgive(name string, kind error) error {
 	return failure
 }
 
-// Write has fill write a file.
+// Write creates a file, and calls fill for its content.
 func (f *Folder) Write(name string, fill func(io.Writer) error) {
 	f.Do(name, func(path string) error {
-		// A file that is there may be a hard link to the earlier result's.
+		// An existing file may be a hard link into the earlier result, so it must be removed and not overwritten.
 		if err := os.Remove(path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return err
 		}
@@ -127,7 +128,7 @@ func (f *Folder) Bytes(name string, data []byte) {
 // Carry takes a file of the earlier result over unchanged, by a hard link where the file system has them.
 func (f *Folder) Carry(t *Target, name string) {
 	f.Do(name, func(path string) error {
-		if t.remote != nil { // the object stays where it is, and this stands for it
+		if t.remote != nil { // the object stays in place, and an empty local file puts it on the list
 			t.remote.carried[name] = true
 			return os.WriteFile(path, nil, 0o666)
 		}
@@ -178,30 +179,30 @@ func filesIn(dir string) ([]string, error) {
 	return names, err
 }
 
-// FactorsVersion is the format version of a result with hidden factors, and the latest that is read.
-const FactorsVersion = 2
-
 // ReadJSON reads one of our own files, and refuses one from a later format version.
-func ReadJSON[T any](path string, into *T) error { return ReadJSONUpTo(FactorsVersion, path, into) }
+func ReadJSON[T any](path string, into *T) error {
+	_, err := ReadRawJSON(path, into)
+	return err
+}
 
-// ReadJSONUpTo is ReadJSON for a file with format versions of its own.
-func ReadJSONUpTo[T any](latest int, path string, into *T) error {
+// ReadRawJSON is ReadJSON that also returns the file's bytes.
+func ReadRawJSON[T any](path string, into *T) ([]byte, error) {
 	data, err := objects.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ENOTDIR) {
-		return errs.Data("%s does not exist: name a folder that thetacut wrote", path)
+		return nil, errs.Data("%s does not exist: name a folder that thetacut wrote", path)
 	}
 	if err != nil {
-		return err
+		return nil, err
 	}
 	var header struct {
 		FormatVersion int `json:"format_version"`
 	}
-	if json.Unmarshal(data, &header) == nil && header.FormatVersion > latest {
-		return errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut",
-			path, header.FormatVersion, latest)
+	if json.Unmarshal(data, &header) == nil && header.FormatVersion > FormatVersion {
+		return nil, errs.Data("%s has format version %d, and this thetacut reads up to version %d: upgrade thetacut",
+			path, header.FormatVersion, FormatVersion)
 	}
 	if err := jsonkeys.Unmarshal(data, into); err != nil {
-		return errs.Data("%s is damaged, so write it again: %w", path, err)
+		return nil, errs.Data("%s is damaged, so write it again: %w", path, err)
 	}
-	return nil
+	return data, nil
 }

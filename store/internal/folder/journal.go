@@ -27,12 +27,12 @@ type Journal struct {
 	file   *os.File
 	// Done holds the units of the run that is being resumed.
 	Done []pipeline.Unit
-	// whole is the length of the journal's complete lines.
+	// whole is the length in bytes of the journal's complete lines.
 	whole int
 }
 
-// OpenJournal takes up the unfinished work of a run with the same fingerprint if resume is set.
-// Otherwise the first unit that is added replaces that work.
+// OpenJournal returns the journal of a run. With resume, it loads the units of an interrupted run, which must have the
+// same fingerprint. Without it, the first unit that is added replaces that run's work.
 func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) {
 	j := &Journal{target: t, header: journalHeader{FormatVersion, fingerprint}}
 	data, err := os.ReadFile(j.path())
@@ -51,9 +51,10 @@ func (t *Target) OpenJournal(fingerprint string, resume bool) (*Journal, error) 
 	j.whole = len(first) + 1
 	for line := range bytes.Lines(rest) {
 		var unit pipeline.Unit
-		// A kill can tear the last line.
-		if !bytes.HasSuffix(line, []byte("\n")) || json.Unmarshal(line, &unit) != nil || unit.Split == nil &&
-			unit.Subsample == nil && unit.Permutation == nil {
+		if !bytes.HasSuffix(line, []byte("\n")) || json.Unmarshal(line, &unit) != nil {
+			break // a kill can leave the last line incomplete
+		}
+		if unit.Split == nil && unit.Subsample == nil && unit.Permutation == nil {
 			break
 		}
 		j.Done = append(j.Done, unit)

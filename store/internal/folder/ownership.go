@@ -1,47 +1,44 @@
 package folder
 
 import (
-	"bytes"
 	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
-	"github.com/thetacut/thetacut/store/internal/objects"
 )
 
-// ownership is the part of run.json that tells whose a folder's entries are.
-type ownership struct {
-	Program string   `json:"program"`
-	Files   []string `json:"files"`
-	// InnerFiles is nil in a result of release 1.
+// Listing is the part of run.json that says which files the run wrote. All others are the user's.
+type Listing struct {
+	Program string `json:"program"`
+	// Files are the folder's entries, and InnerFiles the sorted paths of the files in its subfolders.
+	Files      []string `json:"files"`
 	InnerFiles []string `json:"inner_files"`
 }
 
-// OwnFiles lists the files of a local result that its run wrote, without the mark of success. It fails if one is gone.
-func OwnFiles(dir string) ([]string, error) {
-	var run ownership
-	if err := ReadJSON(filepath.Join(dir, RunFile), &run); err != nil {
-		return nil, err
-	}
+// ListingReader reads the listing of the result in a folder, which may be in an object store.
+type ListingReader func(dir string) (Listing, error)
+
+// has reports whether the run wrote the entry or the inner file with this path.
+func (l Listing) has(name string) bool {
+	_, isInner := slices.BinarySearch(l.InnerFiles, name)
+	return isInner || name == RunFile || slices.Contains(l.Files, name)
+}
+
+// OwnFiles lists the files of a local result that its run wrote, except _SUCCESS. It fails if one is gone.
+func OwnFiles(dir string, run Listing) ([]string, error) {
 	for _, name := range slices.Concat(run.Files, run.InnerFiles) {
 		if !Exists(filepath.Join(dir, name)) {
 			return nil, errs.Data("%s has lost its %s: write it again", dir, name)
 		}
 	}
 	names, err := filesIn(dir)
-	return slices.DeleteFunc(names, func(name string) bool {
-		if strings.Contains(name, "/") {
-			return !run.owns(dir, name)
-		}
-		return name != RunFile && !slices.Contains(run.Files, name)
-	}), err
+	return slices.DeleteFunc(names, func(name string) bool { return !run.has(name) }), err
 }
 
+// checkReplaceable refuses a path that holds anything but an earlier result.
 func (t *Target) checkReplaceable() error {
 	info, err := os.Stat(t.Dir)
 	if errors.Is(err, fs.ErrNotExist) {
@@ -57,8 +54,7 @@ func (t *Target) checkReplaceable() error {
 	if err != nil {
 		return err
 	}
-	var run ownership
-	err = ReadJSON(filepath.Join(t.Dir, RunFile), &run)
+	run, err := t.readListing(t.Dir)
 	isResult := err == nil && run.Program == Program && IsComplete(t.Dir)
 	for _, entry := range entries {
 		switch name := entry.Name(); {
@@ -66,14 +62,14 @@ func (t *Target) checkReplaceable() error {
 		case !isResult:
 			return errs.Usage("%s holds files that are not a thetacut result, such as %s, so it is left alone: "+
 				"choose a new or empty folder", t.Dir, name)
-		case name != successFile && name != RunFile && !slices.Contains(run.Files, name):
+		case name != successFile && !run.has(name):
 			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, "+
 				"or choose another output", t.Dir, name)
 		}
 	}
 	inner, err := innerFiles(t.Dir)
 	for _, name := range inner {
-		if !run.owns(t.Dir, name) && !isLitter(filepath.Base(name)) {
+		if !run.has(name) && !isLitter(filepath.Base(name)) {
 			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, "+
 				"or choose another output", t.Dir, name)
 		}
@@ -81,25 +77,5 @@ func (t *Target) checkReplaceable() error {
 	return err
 }
 
-// isLitter names what other programs leave in any folder that they touch.
+// isLitter reports whether a file is one that Snakemake or macOS leaves in any folder that it touches.
 func isLitter(name string) bool { return name == ".snakemake_timestamp" || name == ".DS_Store" }
-
-// firstPlots are all that release 1 could draw.
-var firstPlots = []string{"auc", "bound", "calibration", "mcc", "network", "regularizer", "roc", "tuning"}
-
-// owns reports whether the result wrote a file of a subfolder. Release 1 listed those only in the files that use them.
-func (o ownership) owns(dir, name string) bool {
-	if o.InnerFiles != nil {
-		_, listed := slices.BinarySearch(o.InnerFiles, name)
-		return listed
-	}
-	if slices.ContainsFunc(firstPlots, func(plot string) bool { return name == "plots/"+plot+".svg" }) {
-		return true
-	}
-	list, quoted := PartsFile, name
-	if within, isProof := strings.CutPrefix(name, "certificate/"); isProof {
-		list, quoted = "certificate/certificate.json", within
-	}
-	listed, _ := objects.ReadFile(dir + "/" + list) // without it, nothing shows that the file is the result's
-	return name == list || bytes.Contains(listed, []byte(strconv.Quote(quoted)))
-}

@@ -19,7 +19,7 @@ func (t *Target) Partial() string {
 
 func (t *Target) localPartial() string { return t.Dir + partialSuffix }
 
-// KeepPartial sends the unfinished work to where it outlives the process, unless it is there already.
+// KeepPartial uploads the unfinished work if the result goes to an object store. On a disk there is nothing to do.
 func (t *Target) KeepPartial() error {
 	if t.remote == nil {
 		return nil
@@ -41,7 +41,8 @@ func (t *Target) checkPartial() error {
 		t.localPartial())
 }
 
-// clearPartial removes unfinished work. The mark goes last, so that an interrupted removal is finished by the next run.
+// clearPartial removes unfinished work.
+// It removes _PARTIAL last, so that the next run still recognises the folder if this one is interrupted.
 func (t *Target) clearPartial(keepJournal bool) error {
 	entries, err := os.ReadDir(t.localPartial())
 	if errors.Is(err, fs.ErrNotExist) {
@@ -64,8 +65,8 @@ func (t *Target) clearPartial(keepJournal bool) error {
 	return os.RemoveAll(t.localPartial())
 }
 
-// OpenPartial returns the folder for unfinished work. An earlier run's is cleared only now that there is newer work
-// to take its place, so a run that fails before that loses nothing.
+// OpenPartial returns the folder for unfinished work. It clears an earlier run's work only now that there is newer work
+// to store, so a run that fails sooner loses nothing.
 func (t *Target) OpenPartial(format string) (*Folder, error) {
 	if t.closed {
 		return nil, errClosed
@@ -79,6 +80,6 @@ func (t *Target) OpenPartial(format string) (*Folder, error) {
 	if err := os.MkdirAll(t.localPartial(), 0o777); err != nil {
 		return nil, err
 	}
-	return &Folder{Dir: t.localPartial(), format: format}, os.WriteFile(filepath.Join(t.localPartial(), partialMark),
-		nil, 0o666)
+	err := os.WriteFile(filepath.Join(t.localPartial(), partialMark), nil, 0o666)
+	return &Folder{Dir: t.localPartial(), format: format}, err
 }

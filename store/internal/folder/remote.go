@@ -21,25 +21,27 @@ import (
 )
 
 const (
-	// transfers is how many objects are written at once. Small ones take a round trip each, whatever the processors.
+	// transfers is how many objects are moved at once. Network latency limits the speed, not the processors.
 	transfers = 8
-	// writingFile stands in a result in the place of _SUCCESS while it is replaced.
+	// writingFile replaces _SUCCESS while a result is being uploaded.
 	writingFile = "_WRITING"
 	leaseSuffix = ".thetacut-lock"
 )
 
-// remote is a result in an object store. It is built in a local folder, which starts with the lists of the earlier
-// result.
+// remote is a result in an object store. It is built in a local folder and then uploaded.
+// Claim downloads the earlier result.json and parts.json, which an incremental run needs.
 type remote struct {
 	url, scratch string
 	ctx          context.Context
 	waiting      func()
+	readListing  ListingReader
 	// earlier describes the objects as Claim found them, and carried names those that the new result keeps.
 	earlier map[string]objects.Info
 	carried map[string]bool
 }
 
-func claimRemote(ctx context.Context, url string, inputs []string, waiting func()) (*Target, error) {
+func claimRemote(ctx context.Context, url string, inputs []string, read ListingReader,
+	waiting func()) (*Target, error) {
 	url = strings.TrimRight(url, "/")
 	if !strings.Contains(strings.TrimPrefix(url, "s3://"), "/") {
 		return nil, errs.Usage("%s is a whole bucket: name a folder in it", url)
@@ -48,7 +50,7 @@ func claimRemote(ctx context.Context, url string, inputs []string, waiting func(
 	if err != nil {
 		return nil, err
 	}
-	r := &remote{url: url, scratch: scratch, ctx: ctx, waiting: waiting, carried: map[string]bool{}}
+	r := &remote{url: url, scratch: scratch, ctx: ctx, waiting: waiting, readListing: read, carried: map[string]bool{}}
 	t := &Target{Dir: filepath.Join(scratch, path.Base(url)), remote: r, unlock: func() { _ = os.RemoveAll(scratch) }}
 	for _, input := range inputs {
 		err = errors.Join(err, t.CheckApart(input))
@@ -101,27 +103,24 @@ func (r *remote) fetchEarlier(t *Target) (err error) {
 	return err
 }
 
-// listReplaceable refuses a folder with an object that no run wrote. Before a run changes anything, it lists all that
-// may be there in the unfinished mark, so that its remains are known too.
+// listReplaceable lists the folder's objects, and fails if one is not thetacut's. It goes by run.json or, after an
+// interrupted upload, by _WRITING, which lists the objects of both the old and the new result.
 func (r *remote) listReplaceable() (map[string]objects.Info, error) {
 	present, err := objects.List(r.url)
 	if err != nil {
 		return nil, err
 	}
-	list := RunFile
+	var run Listing
 	if _, unfinished := present[writingFile]; unfinished {
-		list = writingFile
+		err = ReadJSON(objects.Join(r.url, writingFile), &run)
+	} else if _, found := present[RunFile]; found {
+		run, err = r.readListing(r.url)
 	}
-	var run ownership
-	if _, found := present[list]; found {
-		if err := ReadJSON(objects.Join(r.url, list), &run); err != nil && !errors.Is(err, errs.ErrData) {
-			return nil, err
-		}
+	if err != nil && !errors.Is(err, errs.ErrData) {
+		return nil, err
 	}
 	for _, name := range slices.Sorted(maps.Keys(present)) {
-		isListed := slices.Contains([]string{successFile, RunFile, writingFile}, name) ||
-			slices.Contains(run.Files, name) ||
-			strings.Contains(name, "/") && run.owns(r.url, name)
+		isListed := name == successFile || name == writingFile || run.has(name)
 		if run.Program != Program || !isListed {
 			return nil, errs.Usage("%s holds %s, which is not part of a thetacut result, so it is left alone: "+
 				"move that out, or choose another output", r.url, name)
@@ -151,8 +150,8 @@ func removeAll(folder string, names []string) error {
 	return each(names, func(_ int, name string) error { return objects.Remove(objects.Join(folder, name)) })
 }
 
-// publish replaces the earlier result with a local folder. _SUCCESS goes first, and comes back last.
-// From then on there is no result to fall back on, so an interruption does not stop it.
+// publish replaces the earlier result with a local folder. It removes _SUCCESS first, and writes it again last.
+// In between there is no result to fall back on, so it ignores an interruption.
 func (r *remote) publish(staged string) error {
 	names, err := filesIn(staged)
 	if err != nil {
@@ -201,15 +200,15 @@ func (r *remote) publish(staged string) error {
 func (r *remote) markUnfinished(names []string) error {
 	slices.Sort(names)
 	names = slices.Compact(names)
-	list, _ := json.Marshal(ownership{Program: Program, Files: names, InnerFiles: names}) // strings always encode
+	list, _ := json.Marshal(Listing{Program: Program, Files: names, InnerFiles: names}) // strings always encode
 	if _, err := objects.Put(objects.Join(r.url, writingFile), bytes.NewReader(list), int64(len(list))); err != nil {
 		return err
 	}
 	return objects.Remove(objects.Join(r.url, successFile))
 }
 
-// markFinished first checks that the objects are those that were written, in case the server ignores the lease's
-// conditions.
+// markFinished writes _SUCCESS. It first checks that no other run has changed the objects, since some servers ignore
+// the conditional writes on which the lease relies.
 func (r *remote) markFinished(written map[string]string, lease *objects.Lease) error {
 	present, err := objects.List(r.url)
 	if err != nil {
@@ -229,8 +228,8 @@ func (r *remote) markFinished(written map[string]string, lease *objects.Lease) e
 	return err
 }
 
-// replacePartial makes the folder for unfinished work hold these files of a local one.
-// The mark comes first and goes last.
+// replacePartial replaces the remote unfinished work with the named files of a local folder.
+// _PARTIAL is written first and removed last, so that the folder is always recognised as thetacut's.
 func (r *remote) replacePartial(local string, names []string) error {
 	present, err := objects.List(r.partial())
 	if err != nil {
@@ -256,8 +255,8 @@ func (r *remote) replacePartial(local string, names []string) error {
 	return each(slices.DeleteFunc(names, isMark), upload)
 }
 
-// WithLocal calls use with a local folder that holds a result: the folder itself, or a passing copy of a finished one
-// in an object store.
+// WithLocal calls use with a local folder that holds the result. A result in an object store is downloaded into a
+// temporary folder, which is removed afterwards.
 func WithLocal(dir string, use func(local string) error) error {
 	if err := objects.CheckPath(dir); err != nil {
 		return err
@@ -279,7 +278,7 @@ func WithLocal(dir string, use func(local string) error) error {
 	return nil
 }
 
-// renamedError speaks of a folder in the place of its copy.
+// renamedError makes a message name the original folder, and not its temporary copy.
 type renamedError struct {
 	error
 	copy, original string
@@ -288,7 +287,7 @@ type renamedError struct {
 func (e renamedError) Error() string { return strings.ReplaceAll(e.error.Error(), e.copy, e.original) }
 func (e renamedError) Unwrap() error { return e.error }
 
-// fetchWhole lists the folder before and after, since a listing is no snapshot.
+// fetchWhole downloads a result. It lists the objects before and after, to notice a run that replaced them meanwhile.
 func fetchWhole(dir, local string) error {
 	before, err := objects.List(dir)
 	_, complete := before[successFile]

@@ -14,7 +14,7 @@ import (
 
 const (
 	successFile = "_SUCCESS"
-	// partialMark tells this program's unfinished folder from a user's of the same name.
+	// partialMark is a file that tells thetacut's partial folder from a user's folder of the same name.
 	partialMark   = "_PARTIAL"
 	partialSuffix = ".partial"
 )
@@ -25,14 +25,15 @@ var errClosed = errs.Usage("the output has been closed, and another run may be w
 //
 // A result is built in a hidden folder beside the path and then exchanged with what is there.
 type Target struct {
-	// Dir is the path or, for a result in an object store, a local folder with a few files of the earlier one.
-	Dir    string
-	remote *remote
-	unlock func()
-	closed bool
-	staged string
-	// partialIsOurs says that the partial folder has been cleared of an earlier run's work, and resumed that
-	// the journal there is not to be cleared.
+	// Dir is the output path. For a result in an object store, it is a local working folder.
+	Dir         string
+	remote      *remote
+	readListing ListingReader
+	unlock      func()
+	closed      bool
+	staged      string
+	// partialIsOurs says that an earlier run's work has been cleared from the partial folder.
+	// resumed says that this run continues the journal there, which must then be kept.
 	partialIsOurs, resumed bool
 }
 
@@ -44,7 +45,8 @@ func (t *Target) sibling(suffix string) string {
 // IsRemote reports whether the result goes to an object store, where unfinished work is safe only after KeepPartial.
 func (t *Target) IsRemote() bool { return t.remote != nil }
 
-// Holds reports whether the earlier result has a file of this size and, on a disk, with this checksum.
+// Holds reports whether the earlier result still has this file intact.
+// In an object store it goes by the size, and on a disk it asks isSame.
 func (t *Target) Holds(name string, size int64, isSame func(path string) bool) bool {
 	if t.remote != nil {
 		_, complete := t.remote.earlier[successFile]
@@ -56,12 +58,12 @@ func (t *Target) Holds(name string, size int64, isSame func(path string) bool) b
 
 // Claim waits for any other run on the path, clears what a dead one left, and checks that the path may be replaced.
 // No input may lie inside it.
-func Claim(ctx context.Context, dir string, inputs []string, waiting func()) (*Target, error) {
+func Claim(ctx context.Context, dir string, inputs []string, read ListingReader, waiting func()) (*Target, error) {
 	if err := objects.CheckPath(dir); err != nil {
 		return nil, err
 	}
 	if objects.Is(dir) {
-		return claimRemote(ctx, dir, inputs, waiting)
+		return claimRemote(ctx, dir, inputs, read, waiting)
 	}
 	dir, err := resolve(dir)
 	if err != nil {
@@ -71,7 +73,7 @@ func Claim(ctx context.Context, dir string, inputs []string, waiting func()) (*T
 		return nil, errs.Usage("%s is a link to %s, which is not there, as when a share is not mounted: "+
 			"make that folder, or remove the link", dir, destination)
 	}
-	t := &Target{Dir: dir}
+	t := &Target{Dir: dir, readListing: read}
 	for _, input := range inputs {
 		if err := t.CheckApart(input); err != nil {
 			return nil, err
@@ -158,8 +160,8 @@ func (t *Target) recover() error {
 		return err
 	}
 	for _, entry := range entries {
-		if path := filepath.Join(filepath.Dir(t.Dir), entry.Name()); path == t.sibling("old") ||
-			strings.HasPrefix(path, t.sibling("new-")) {
+		path := filepath.Join(filepath.Dir(t.Dir), entry.Name())
+		if path == t.sibling("old") || strings.HasPrefix(path, t.sibling("new-")) {
 			err = errors.Join(err, os.RemoveAll(path))
 		}
 	}

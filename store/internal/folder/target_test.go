@@ -8,7 +8,7 @@ import (
 )
 
 func stageResult(t *testing.T, dir, job string) *Target {
-	target, err := Claim(t.Context(), dir, nil, func() {})
+	target, err := Claim(t.Context(), dir, nil, readListing, func() {})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -47,10 +47,15 @@ func TestFileSystemsThatCannotExchange(t *testing.T) {
 		t.Fatal(err)
 	}
 	dead.unlock()
-	next, err := Claim(t.Context(), dir, nil, func() {})
+	next, err := Claim(t.Context(), dir, nil, readListing, func() {})
 	if err != nil {
 		t.Fatal(err)
 	}
 	next.Close()
 	expect("second")
+}
+
+func readListing(dir string) (run Listing, err error) {
+	err = ReadJSON(filepath.Join(dir, RunFile), &run)
+	return run, err
 }

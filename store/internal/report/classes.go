@@ -32,7 +32,7 @@ func newConfusionTable(classes []string, confusion lda.Confusion) *confusionTabl
 	return table
 }
 
-// classTask says what a classifier does, after "tells".
+// classTask completes the sentence "The model tells ...".
 func classTask(classes []string, positive int) string {
 	if len(classes) == 2 {
 		return classes[positive] + " from " + classes[1-positive]

@@ -15,8 +15,8 @@ const mostCurvePoints = 400
 
 var identityLine = plot.Series{Class: "guide", Line: true, Points: []plot.Point{{X: 0, Y: 0}, {X: 1, Y: 1}}}
 
-// judged is what one classifier made of some labelled samples.
-type judged struct {
+// labelledCalls holds one classifier's scores and calls for some samples, with their true classes.
+type labelledCalls struct {
 	name            string
 	classes, called []int
 	scores          [][]float64
@@ -24,16 +24,16 @@ type judged struct {
 	samples []int
 }
 
-// curve is one class against the rest, with the samples from the lowest log odds.
+// curve holds the data for one class against the rest. The samples are sorted by rising log odds.
 type curve struct {
 	name string
 	odds []float64
 	hits []bool
-	// operating is where the calls that were made lie in the plane of the ROC curve.
+	// operating is the point on the ROC curve at the threshold that was used.
 	operating plot.Point
 }
 
-func (j judged) curve(name string, class, classCount int) curve {
+func (j labelledCalls) curve(name string, class, classCount int) curve {
 	c := curve{name: name}
 	for sample, scores := range j.scores {
 		c.odds = append(c.odds, lda.LogOdds(scores, class))
@@ -46,9 +46,10 @@ func (j judged) curve(name string, class, classCount int) curve {
 	return c
 }
 
-// curvePanels has a curve for each classifier with the positive class or, with more classes than two, for each class
-// with the first classifier. samples says which were judged.
-func curvePanels(classifiers []judged, classes []string, positive int, samples string) (roc, calibration *panel) {
+// curvePanels draws the ROC and calibration curves. With two classes, each classifier gets a curve. With more, each
+// class gets one, for the first classifier. samples describes the test samples in the captions.
+func curvePanels(classifiers []labelledCalls, classes []string, positive int,
+	samples string) (roc, calibration *panel) {
 	var curves []curve
 	subject := classes[positive]
 	if len(classes) > 2 {

@@ -23,7 +23,7 @@ type evaluationBody struct {
 	Confusion            *confusionTable
 	Genes, Mistakes      listing
 	GenesNote            string
-	// HasL0 says that the name needs explaining.
+	// HasL0 says that the ℓ₀ network is among the estimators, so that the page must explain its name.
 	HasL0 bool
 
 	MCC, AUC, ROC, Calibration *panel
@@ -50,17 +50,17 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 		{"Sensitivity", words.Percent(first.Sensitivity.Mean), sensitivity},
 		{"Specificity", words.Percent(first.Specificity.Mean), specificity}}
 
-	var classifiers []judged
+	var classifiers []labelledCalls
 	for at := range e.Estimators {
 		classifiers = append(classifiers, heldOut(e, at))
 	}
+	confusion := lda.CountCalls(len(e.ClassNames), classifiers[0].classes, classifiers[0].called)
 	p.Body = evaluationBody{Splits: len(e.Units), HasL0: slices.Contains(e.Estimators, pipeline.L0),
 		Estimator: estimatorTitle(first.Name), Metrics: metricsListing(s.Estimators),
 		Differences: differencesListing(s.Differences), Probabilities: probabilitiesListing(s.Estimators),
 		Threshold: splitThresholdsSentence(e),
-		Confusion: newConfusionTable(e.ClassNames, lda.CountCalls(len(e.ClassNames), classifiers[0].classes,
-			classifiers[0].called)),
-		Mistakes: mistakesListing(e, classifiers[0])}
+		Confusion: newConfusionTable(e.ClassNames, confusion),
+		Mistakes:  mistakesListing(e, classifiers[0])}
 	tested := "the test samples of all splits"
 	if len(e.Units) == 1 {
 		tested = "the test samples"
@@ -72,8 +72,8 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 }
 
 // heldOut pools one estimator's test samples over the splits.
-func heldOut(e *pipeline.Evaluation, estimator int) judged {
-	j := judged{name: estimatorLabel(e.Estimators[estimator])}
+func heldOut(e *pipeline.Evaluation, estimator int) labelledCalls {
+	j := labelledCalls{name: estimatorLabel(e.Estimators[estimator])}
 	for _, unit := range e.Units {
 		for _, sample := range unit.Split.Test {
 			j.classes = append(j.classes, e.Classes[sample])
@@ -100,7 +100,7 @@ func bracketedInterval(f pipeline.Figure) string {
 	return " (95% interval " + intervalText(f) + ")"
 }
 
-// againstDiagonal says whether the first network among the estimators was worth having.
+// againstDiagonal returns a sentence that compares the first network estimator with diagonal LDA.
 func againstDiagonal(differences []pipeline.Difference, estimators []string) string {
 	at := slices.IndexFunc(differences, func(d pipeline.Difference) bool {
 		return d.Against == precision.Diagonal || d.Name == precision.Diagonal && slices.Contains(estimators, d.Against)
@@ -192,7 +192,7 @@ func keptGenesListing(genes []pipeline.GeneUse, splits int) (l listing, note str
 	return l, note + "The genes table lists them all."
 }
 
-func mistakesListing(e *pipeline.Evaluation, j judged) listing {
+func mistakesListing(e *pipeline.Evaluation, j labelledCalls) listing {
 	tested := make([]int, len(e.Samples))
 	wrong := make([]int, len(e.Samples))
 	var missed []int

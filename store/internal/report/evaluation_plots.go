@@ -49,7 +49,7 @@ func spreadSeries(row int, values []pipeline.Number, figure pipeline.Figure) []p
 		{Class: colour, Radius: 5, Points: []plot.Point{{X: float64(figure.Mean), Y: y}}}}
 }
 
-// jitter lies between 0 and 1. Multiples of the golden ratio scatter dots evenly.
+// jitter returns an offset between 0 and 1 for a dot. Multiples of the golden ratio spread the dots evenly.
 func jitter(place int) float64 {
 	_, fraction := math.Modf(float64(place) * math.Phi)
 	return fraction

@@ -13,10 +13,10 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// A factor is described by so many of its columns and of its genes.
+// The report lists this many sample columns and this many genes for each factor.
 const listedColumns, listedLoadings = 3, 5
 
-// givenLoadings limits what Proof says. It is empty without factors.
+// givenLoadings returns the caveat that a proof takes the factors' loadings as given. It is empty without factors.
 func givenLoadings(f pipeline.Fitted) string {
 	if f.Factors == 0 {
 		return ""
@@ -29,9 +29,9 @@ func givenLoadings(f pipeline.Fitted) string {
 		subject, words.Count(f.Factors, "hidden factor"))
 }
 
-// rivalColumns names the column that a factor goes with best, and then those that explain nearly as much of it.
+// rivalColumns names the column that explains most of a factor's variance, and those that explain nearly as much.
 func rivalColumns(f pipeline.Factor) (names []string) {
-	// A column with many levels fits whatever a coarser one fits, and a little more, so a small lead shows nothing.
+	// A finer grouping always explains a little more than a coarser one, so a small lead in R² means nothing.
 	const nearly = 0.8
 	for _, a := range f.Columns {
 		if a.RSquared >= nearly*f.Columns[0].RSquared {
@@ -79,7 +79,7 @@ func factorsListing(n *pipeline.Network) (l listing) {
 	}
 	l.Head = []string{"Factor", "Variance", "Goes with", "Genes with the largest loadings"}
 	unmatched := "not tested"
-	if wasTested(n.Hidden) {
+	if n.Hidden.Tested {
 		unmatched = "no column"
 	}
 	for _, f := range n.Hidden.Factors {
@@ -89,12 +89,7 @@ func factorsListing(n *pipeline.Network) (l listing) {
 	return l
 }
 
-// wasTested allows for a shard of release 2, which records only the columns that passed the test.
-func wasTested(h *pipeline.Hidden) bool {
-	return h.Tested || slices.ContainsFunc(h.Factors, func(f pipeline.Factor) bool { return len(f.Columns) > 0 })
-}
-
-// factorDoubts has a sentence for each factor that no single column accounts for best.
+// factorDoubts returns a sentence for each factor that several columns explain about equally well.
 func factorDoubts(h *pipeline.Hidden) (doubts []string) {
 	if h == nil {
 		return nil
@@ -108,14 +103,14 @@ func factorDoubts(h *pipeline.Hidden) (doubts []string) {
 	return doubts
 }
 
-// factorsNote says how far the columns tell what a factor is.
+// factorsNote explains what the associations with sample columns can and cannot say about a factor's cause.
 func factorsNote(n *pipeline.Network) string {
 	const what = "A factor acts on many genes at once, and the edges show what is left beside the factors. "
 	const unknown = "so nothing here tells a technical factor from a biological one."
 	switch {
 	case n.Hidden == nil:
 		return ""
-	case wasTested(n.Hidden):
+	case n.Hidden.Tested:
 		return what + "A column that goes with a factor need not be its cause. Where batches differ in their cell " +
 			"types or treatments, a factor that goes with the batch can be technical, biological or both. " +
 			"So can one that goes with no column."
@@ -126,7 +121,7 @@ func factorsNote(n *pipeline.Network) string {
 		" To test some, give --samples a sheet with columns such as the batch and the cell type."
 }
 
-// factorPanels draws the scores of the strongest factors that go with a column, each against its closest one.
+// factorPanels plots the scores of the strongest factors, each against the column that explains it best.
 func factorPanels(n *pipeline.Network) (panels []*panel) {
 	const mostPanels = 6
 	if n.Hidden == nil {
@@ -145,7 +140,7 @@ func factorPanels(n *pipeline.Network) (panels []*panel) {
 	return panels
 }
 
-// factorChart reads the column as the test of association did: as levels, or as a number.
+// factorChart treats the column as categorical or as numeric, as the test of association did.
 func factorChart(f pipeline.Factor) plot.Chart {
 	column := f.Columns[0].Column
 	var cells []string

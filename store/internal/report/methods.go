@@ -23,13 +23,11 @@ func (p paragraph) String() string { return strings.Join(p, " ") }
 type steps struct {
 	pipeline.Protocol
 	cohort pipeline.Cohort
-	// hasFolds says that a classifier had inner folds to choose and calibrate in.
+	// hasFolds says that there were enough samples for the inner cross-validation that tunes and calibrates.
 	hasFolds bool
-	// classifies is set also in a shard of release 1, which has no record of its classifier.
-	classifies bool
 }
 
-// innerFolds allows for groups, of which there may be fewer than folds.
+// innerFolds names the inner cross-validation. With groups it says "up to", since there may be fewer groups than folds.
 func (s steps) innerFolds() string {
 	if s.Group != "" {
 		return fmt.Sprintf("an inner cross-validation of up to %d folds", s.Folds)
@@ -45,7 +43,7 @@ func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary
 			withoutFolds++
 		}
 	}
-	s := steps{e.Protocol, e.Cohort, withoutFolds == 0 || withoutFolds < len(e.Units), true}
+	s := steps{e.Protocol, e.Cohort, withoutFolds == 0 || withoutFolds < len(e.Units)}
 	var p paragraph
 	p.cohort(run, s, len(e.Samples))
 	p.splits(e)
@@ -80,10 +78,10 @@ func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary
 	return p.String()
 }
 
-// thresholds gives the probability that the rule came to, in a model or in each split.
-// The rule states one that was given.
+// thresholds states the probability threshold of a model, or those of the splits.
+// It skips one that the user gave, which the method rule has stated already.
 func (p *paragraph) thresholds(s steps, thresholds ...pipeline.Number) {
-	wasGiven := s.Classifier != nil && s.Classifier.Threshold.Aim == pipeline.AimProbability
+	wasGiven := s.Classifier.Threshold.Aim == pipeline.AimProbability
 	if text := thresholdsText(thresholds); text != "" && !wasGiven {
 		positive := s.cohort.ClassNames[s.cohort.Positive]
 		p.add(fmt.Sprintf("The threshold on the probability of %s was %s.", positive, text))
@@ -126,10 +124,10 @@ func span(sizes []int) string {
 
 func share(fraction float64) string { return words.Digits(100*fraction, 3) + "%" }
 
-// networkMethods takes a nil model for a fit.
+// networkMethods writes the methods paragraph of fit or train. The model is nil for fit.
 func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string {
 	f := n.Fitted
-	s := steps{n.Protocol, n.Cohort, n.Protocol.Classifier == nil || !n.Protocol.Classifier.NoFolds, model != nil}
+	s := steps{n.Protocol, n.Cohort, n.Protocol.Classifier == nil || !n.Protocol.Classifier.NoFolds}
 	var p paragraph
 	p.cohort(run, s, f.N)
 	if len(n.Samples) == 0 {
@@ -201,7 +199,7 @@ func (p *paragraph) cohort(run Run, s steps, samples int) {
 			"we removed %s of the table that only repeated the class or another annotation.",
 			words.Count(len(s.Copies), "column")))
 	}
-	if s.classifies {
+	if s.Classifier != nil {
 		p.positive(c.ClassNames, c.ClassNames[c.Positive])
 	}
 	if s.Group != "" {
@@ -209,7 +207,7 @@ func (p *paragraph) cohort(run Run, s steps, samples int) {
 	}
 }
 
-// positive says nothing for more than two classes, whose rates are means over all.
+// positive names the positive class. With more than two classes none is special, since the rates are averaged.
 func (p *paragraph) positive(classes []string, positive string) {
 	if len(classes) == 2 {
 		p.add("The positive class was " + positive + ".")

@@ -9,12 +9,9 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
-// rule describes what was done to the discriminant rule. The protocol is nil in a result of release 1.
+// rule describes how the discriminant rule was blended, shrunk, calibrated and given its threshold.
 func (p *paragraph) rule(s steps) {
 	c, cohort := s.Classifier, s.cohort
-	if c == nil {
-		return
-	}
 	if !s.hasFolds {
 		c = withoutFolds(*c)
 		p.add("The training samples were too few for inner folds, so the probabilities were not calibrated.")
@@ -50,7 +47,7 @@ func (p *paragraph) rule(s steps) {
 	}
 }
 
-// withoutFolds returns what is left of a protocol when there are no inner folds.
+// withoutFolds returns the protocol less the steps that need inner folds.
 func withoutFolds(c pipeline.ClassifierProtocol) *pipeline.ClassifierProtocol {
 	c.Calibration, c.Shrinkage = false, false
 	if len(c.Blends) > 1 {

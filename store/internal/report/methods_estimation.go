@@ -96,9 +96,9 @@ func (s steps) penaltyText() string {
 	return s.chosen(numbersText(s.Penalties))
 }
 
-// chosen says how a regularizer's value was tuned, after "was".
+// chosen says how a regularizer's value was tuned. It completes "The value was ...".
 func (s steps) chosen(candidates string) string {
-	if s.classifies && cmp.Or(s.Select, pipeline.SelectAuto) == pipeline.SelectAuto {
+	if s.Classifier != nil && cmp.Or(s.Select, pipeline.SelectAuto) == pipeline.SelectAuto {
 		return s.chosenInFolds(candidates)
 	}
 	return "chosen " + among(candidates) + "by " + s.criterion()
@@ -150,7 +150,7 @@ func (p *paragraph) solver(s pipeline.SolverProtocol) {
 	}
 }
 
-// gapText writes 0 for the least positive number, which stands for it because 0 asks for the default.
+// gapText formats a gap tolerance. In the options 0 means the default, so the least positive number stands for 0.
 func gapText(gap float64) string {
 	if gap == math.SmallestNonzeroFloat64 {
 		return "0"
@@ -166,7 +166,7 @@ func numbersText[N int | float64](numbers []N) string {
 	return words.List(texts)
 }
 
-// among ends in a space, unless there are no candidates to name.
+// among returns "among CANDIDATES " with its final space, or "" if there are none.
 func among(candidates string) string {
 	if candidates == "" {
 		return ""

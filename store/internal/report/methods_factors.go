@@ -8,7 +8,7 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
-// factors comes before the sentences on the network, which is fitted to what the factors leave.
+// factors describes the hidden factors. It comes before the network, which is fitted to the residual covariance.
 func (p *paragraph) factors(n *pipeline.Network) {
 	if n.Hidden == nil {
 		return
@@ -36,7 +36,8 @@ func (p *paragraph) factors(n *pipeline.Network) {
 	}
 }
 
-// afterFactors returns the steps of the network alone. Under factors, EBIC tunes whatever their folds have not.
+// afterFactors returns the steps that describe the network's own tuning. If held-out samples tuned the factor model,
+// they also chose the regularizer, and the network only chose its edges, by EBIC.
 func afterFactors(s steps) steps {
 	if s.Factors != 0 && s.heldOutCriterion() != "" {
 		s.Select, s.TuningTable = pipeline.SelectEBIC, false

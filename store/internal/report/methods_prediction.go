@@ -54,8 +54,8 @@ func (p *paragraph) newValues(s Scoring) {
 	if covariates == nil {
 		p.add(fmt.Sprintf("The model's %s were matched by name.", words.Count(len(model.Genes), "gene")))
 	} else {
-		p.add("The model's genes were matched by name, and its predictors also included " + words.List(covariates) +
-			".")
+		p.add("The model's genes were matched by name, and its predictors also included " +
+			words.List(covariates) + ".")
 	}
 	if lost := s.Verdict.WeightLost; lost > 0 {
 		p.add(fmt.Sprintf("Genes with %s of its weight were absent, and got their training means.",

@@ -12,7 +12,7 @@ import (
 
 const geneMapSentence = "Probes were named by a map to gene symbols, and were not merged."
 
-// transform leaves out the ranks, which are taken after screening.
+// transform describes the transform of the values. That to ranks comes after screening, so preparation describes it.
 func (p *paragraph) transform(t screen.Transform) {
 	switch t {
 	case screen.Log2:
@@ -25,7 +25,7 @@ func (p *paragraph) transform(t screen.Transform) {
 	}
 }
 
-// preparation takes the most variables that the steps can have left.
+// preparation describes the steps from the table to the covariance. most is the largest number of genes that were kept.
 func (p *paragraph) preparation(s steps, most int) {
 	if s.GeneMap {
 		p.add(geneMapSentence)
@@ -52,7 +52,7 @@ func (p *paragraph) preparation(s steps, most int) {
 	}
 }
 
-// dropping allows for the genes that were named beforehand, which no rule drops.
+// dropping describes the filters on counts and missing values. They never drop a gene that the user named.
 func (p *paragraph) dropping(s steps) {
 	unless := ""
 	if s.KeepGenes > 0 {
@@ -91,15 +91,13 @@ func (p *paragraph) screening(s steps, most int) {
 	}
 }
 
-// chosenInFolds follows "was". The candidates may be empty.
+// chosenInFolds completes "The value was ..." for a choice by inner cross-validation. The candidates may be empty.
 func (s steps) chosenInFolds(candidates string) string {
 	if !s.hasFolds {
 		return "the middle one of " + cmp.Or(candidates, "its candidates")
 	}
-	if s.Classifier == nil { // release 1 had another criterion
-		return "chosen in " + s.innerFolds()
-	}
-	return "chosen " + among(candidates) + "by the log loss in " + s.innerFolds()
+	criterion := cmp.Or(s.Classifier.Criterion, "the log loss")
+	return "chosen " + among(candidates) + "by " + criterion + " in " + s.innerFolds()
 }
 
 func screeningCriterion(test screen.Test, classes int) string {

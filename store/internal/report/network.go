@@ -43,7 +43,8 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	f := n.Fitted
 	ranked := rankEdges(n)
 	p := page[networkBody]{Run: run, Kind: "Network", Log: n.Log, Methods: networkMethods(run, n, model),
-		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"), Caveat: Proof(f), Cards: ranked.cards()}
+		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"), Caveat: proofSentence(f),
+		Cards: ranked.cards()}
 	linked := "all"
 	if count := ranked.linkedGenes(); count < f.P {
 		linked = words.Whole(count) + " of"
@@ -173,8 +174,8 @@ func weightsListings(model *pipeline.Model, v variables) (listings []listing, no
 	if len(model.Classes) > mostClasses {
 		note += fmt.Sprintf("These are the first %d classes, and the genes table has them all. ", mostClasses)
 	}
-	return listings,
-		note + "Training does not measure how well the model classifies new samples: thetacut evaluate does."
+	note += "Training does not measure how well the model classifies new samples: thetacut evaluate does."
+	return listings, note
 }
 
 // weightsListing lists the genes that move one class's score most against the mean of the others'.
@@ -197,7 +198,7 @@ func weightsListing(model *pipeline.Model, v variables, favoured, count int) (l 
 	return l
 }
 
-// largest returns the places of up to count values, from the largest in size.
+// largest returns the indices of the count values of largest magnitude, the largest first.
 func largest(values []float64, count int) []int {
 	places := make([]int, len(values))
 	for at := range places {

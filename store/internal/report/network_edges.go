@@ -13,11 +13,11 @@ import (
 // rankedEdge has NaN for a figure that was not measured.
 type rankedEdge struct {
 	from, to int
-	// correlation is the partial one.
+	// correlation is the partial correlation, plain the marginal one, and loss the likelihood loss.
 	correlation, plain, loss, stability float64
 }
 
-// rankedNetwork has a network's edges from the strongest.
+// rankedNetwork is a network with its edges sorted by falling absolute partial correlation.
 type rankedNetwork struct {
 	*pipeline.Network
 	variables             variables
@@ -29,15 +29,11 @@ type rankedNetwork struct {
 func rankEdges(n *pipeline.Network) rankedNetwork {
 	stability, failed := n.Stability()
 	r := rankedNetwork{Network: n, edges: make([]rankedEdge, len(n.Estimate.Edges)), degrees: make([]int, len(n.Genes)),
-		hasLoss: len(n.LikelihoodLoss) == len(n.Estimate.Edges), hasStability: stability != nil &&
-			len(n.Units) > failed}
-	r.variables = variablesOf(n)
+		variables: variablesOf(n), hasLoss: len(n.LikelihoodLoss) == len(n.Estimate.Edges),
+		hasStability: stability != nil && len(n.Units) > failed}
 	for at, edge := range n.Estimate.Edges {
-		r.edges[at] = rankedEdge{edge.I, edge.J, n.Estimate.PartialCorrelation(edge), math.NaN(), math.NaN(),
-			math.NaN()}
-		if n.Correlations != nil {
-			r.edges[at].plain = n.Correlations[at]
-		}
+		r.edges[at] = rankedEdge{from: edge.I, to: edge.J, correlation: n.Estimate.PartialCorrelation(edge),
+			plain: n.Correlations[at], loss: math.NaN(), stability: math.NaN()}
 		if r.hasLoss {
 			r.edges[at].loss = n.LikelihoodLoss[at]
 		}
@@ -74,9 +70,8 @@ func (r rankedNetwork) cards() []card {
 	if terms := len(r.variables.covariateTerms()); terms > 0 {
 		samples = "and " + countVariables(0, terms) + ", " + samples
 	}
-	cards := []card{{"Genes", words.Whole(r.variables.geneCount), samples},
-		{"Edges", words.Whole(len(r.edges)), words.Whole(len(r.edges)-negative) + " positive, " +
-			words.Whole(negative) + " negative"}}
+	signs := words.Whole(len(r.edges)-negative) + " positive, " + words.Whole(negative) + " negative"
+	cards := []card{{"Genes", words.Whole(r.variables.geneCount), samples}, {"Edges", words.Whole(len(r.edges)), signs}}
 	if r.Fitted.ProvenShare.Defined() {
 		cards = append(cards, card{"Proven share", words.AtLeast(r.Fitted.ProvenShare), "of the best possible gain"})
 	}
@@ -87,10 +82,7 @@ func (r rankedNetwork) cards() []card {
 }
 
 func (r rankedNetwork) strongestListing() listing {
-	l := listing{Head: []string{"Edge", "Partial correlation"}}
-	if r.Correlations != nil {
-		l.Head = append(l.Head, "Plain correlation")
-	}
+	l := listing{Head: []string{"Edge", "Partial correlation", "Plain correlation"}}
 	if r.hasLoss {
 		l.Head = append(l.Head, "Likelihood loss")
 	}
@@ -98,10 +90,7 @@ func (r rankedNetwork) strongestListing() listing {
 		l.Head = append(l.Head, "Stability")
 	}
 	for _, edge := range r.edges[:min(len(r.edges), listedEdges)] {
-		cells := []string{words.Signed(edge.correlation, 3)}
-		if r.Correlations != nil {
-			cells = append(cells, words.Signed(edge.plain, 3))
-		}
+		cells := []string{words.Signed(edge.correlation, 3), words.Signed(edge.plain, 3)}
 		if r.hasLoss {
 			cells = append(cells, words.Fixed(edge.loss, 1))
 		}
@@ -137,8 +126,7 @@ func (r rankedNetwork) explanation() string {
 		words.Count(len(r.Units)-failed, "random subsample"))
 }
 
-// hubs returns the genes that have an edge, from the most connected.
-// Among equals, those with the stronger edges come first.
+// hubs returns the genes that have an edge, by falling degree. Ties go by the summed strength of their edges.
 func (r rankedNetwork) hubs() (genes []int) {
 	strengths := make([]float64, len(r.Genes))
 	for _, edge := range r.edges {
@@ -161,7 +149,7 @@ func (r rankedNetwork) hubsListing() listing {
 	l := listing{Head: []string{"Gene", "Module", "Edges"}}
 	for _, gene := range genes[:min(len(genes), listedGenes)] {
 		bar := float64(r.degrees[gene]) / float64(r.degrees[genes[0]])
-		l.addGenes(r.variables.links(gene), bar, words.Whole(r.moduleOf(gene)), words.Whole(r.degrees[gene]))
+		l.addGenes(r.variables.links(gene), bar, words.Whole(r.Modules[gene]), words.Whole(r.degrees[gene]))
 	}
 	return l
 }

@@ -10,15 +10,15 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// geneGroups divides the genes by a column of an annotation table. names go from the largest group, and of has -1 for a
-// gene in none.
+// geneGroups divides the genes by a column of an annotation table. names lists the groups, the largest first.
+// of gives each gene's index in names, or -1 if it is in no group.
 type geneGroups struct {
 	column string
 	names  []string
 	of     []int
 }
 
-// groupGenes takes the first column that has categories: text, or a few numbers, that genes share.
+// groupGenes groups by the first categorical column, which is one with few distinct values that several genes share.
 func groupGenes(sheet *table.Sheet, genes []string) geneGroups {
 	if sheet == nil {
 		return geneGroups{}
@@ -53,7 +53,7 @@ func groupGenes(sheet *table.Sheet, genes []string) geneGroups {
 	return geneGroups{}
 }
 
-// class gives a gene the colour of its group or, without groups, of its module.
+// class returns the CSS class that colours a gene: by its group or, without groups, by its module.
 func (g geneGroups) class(gene, module int) string {
 	switch {
 	case g.of == nil:
@@ -64,7 +64,7 @@ func (g geneGroups) class(gene, module int) string {
 	return plot.Colour(g.of[gene])
 }
 
-// classOfMost returns the commonest class among the genes of a module.
+// classOfMost returns the commonest CSS class among the genes of a module.
 func (g geneGroups) classOfMost(genes []int, module int) (commonest string) {
 	counts := map[string]int{}
 	for _, gene := range genes {
@@ -77,7 +77,7 @@ func (g geneGroups) classOfMost(genes []int, module int) (commonest string) {
 	return commonest
 }
 
-// colourSentence takes the words that go before the column's name.
+// colourSentence explains the colours. which goes before the column's name, as in "the commonest ".
 func (g geneGroups) colourSentence(which string) string {
 	if g.of == nil {
 		return "Colours tell modules apart, and repeat after twelve."

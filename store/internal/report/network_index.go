@@ -11,7 +11,7 @@ import (
 // mostIndexedEdges keeps the page within a few megabytes.
 const mostIndexedEdges = 120_000
 
-// leastCorrelation still shows as 0.000.
+// leastCorrelation is the smallest magnitude that the index holds. It keeps a sign, and is displayed as 0.000.
 const leastCorrelation = 1e-4
 
 // searchIndex is the Index of assets/graph.js.
@@ -32,7 +32,7 @@ type searchIndex struct {
 }
 
 func (r rankedNetwork) index(groups geneGroups) template.JS {
-	// JSON has no NaN, and a loss is never negative.
+	// rounded rounds to a multiple of 1/per. JSON has no NaN, so -1 stands for it: no valid value here is negative.
 	rounded := func(v, per float64) float64 {
 		if !pipeline.Number(v * per).Defined() {
 			return -1
@@ -40,10 +40,7 @@ func (r rankedNetwork) index(groups geneGroups) template.JS {
 		return math.Round(v*per) / per
 	}
 	index := searchIndex{Genes: r.Genes, GeneCount: r.variables.geneCount, Degree: r.degrees,
-		Groups: groups.names, Group: groups.of}
-	for gene := range r.Genes {
-		index.Module = append(index.Module, r.moduleOf(gene))
-	}
+		Module: r.Modules, Groups: groups.names, Group: groups.of}
 	for _, edge := range r.edges[:min(len(r.edges), mostIndexedEdges)] {
 		index.From = append(index.From, edge.from)
 		index.To = append(index.To, edge.to)
@@ -54,7 +51,7 @@ func (r rankedNetwork) index(groups geneGroups) template.JS {
 			index.Losses = append(index.Losses, rounded(max(0, edge.loss), 10))
 		}
 		if r.hasStability {
-			// At two decimals, a share just under a half would lose its dashes.
+			// An edge is dashed below a stability of 0.5, so coarse rounding could change how it is drawn.
 			index.Stabilities = append(index.Stabilities, rounded(edge.stability, 10_000))
 		}
 	}

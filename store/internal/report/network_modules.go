@@ -18,7 +18,7 @@ const (
 	linksPerModule = 2
 )
 
-// module is a community of genes, which go from the most connected.
+// module is a community of genes, which are listed by falling degree.
 type module struct {
 	number, edges int
 	genes         []int
@@ -26,26 +26,18 @@ type module struct {
 	shared map[int]int
 }
 
-// moduleOf puts every linked gene of a shard of release 1, which has no modules, into one.
-func (r rankedNetwork) moduleOf(gene int) int {
-	if r.Modules == nil {
-		return min(1, r.degrees[gene])
-	}
-	return r.Modules[gene]
-}
-
-// modules returns them by their numbers, which is from the largest.
+// modules returns the modules in the order of their numbers, so the largest comes first.
 func (r rankedNetwork) modules() (modules []module) {
 	for _, gene := range r.hubs() {
-		for len(modules) < r.moduleOf(gene) {
+		for len(modules) < r.Modules[gene] {
 			modules = append(modules, module{number: len(modules) + 1, shared: map[int]int{}})
 		}
-		if number := r.moduleOf(gene); number > 0 {
+		if number := r.Modules[gene]; number > 0 {
 			modules[number-1].genes = append(modules[number-1].genes, gene)
 		}
 	}
 	for _, edge := range r.edges {
-		switch a, b := r.moduleOf(edge.from), r.moduleOf(edge.to); {
+		switch a, b := r.Modules[edge.from], r.Modules[edge.to]; {
 		case a == 0 || b == 0:
 		case a == b:
 			modules[a-1].edges++

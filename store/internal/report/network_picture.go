@@ -21,7 +21,7 @@ func (r rankedNetwork) overview(modules []module, groups geneGroups) *panel {
 		if _, ok := nodes[gene]; !ok {
 			nodes[gene] = len(nodes)
 			graph.Nodes = append(graph.Nodes,
-				plot.Node{ID: gene, Label: r.Genes[gene], Class: groups.class(gene, r.moduleOf(gene))})
+				plot.Node{ID: gene, Label: r.Genes[gene], Class: groups.class(gene, r.Modules[gene])})
 		}
 		return nodes[gene]
 	}

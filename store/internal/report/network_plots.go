@@ -14,8 +14,8 @@ func valueSymbol(n *pipeline.Network) string {
 	return cmp.Or(map[precision.Kind]string{precision.Ridge: "γ", precision.BigM: "M"}[n.Fitted.Regularizer.Kind], "λ")
 }
 
-// tuningPanels draws the score against the edges at the best value of the regularizer, and the best score at each
-// value.
+// tuningPanels draws two plots. One has the tuning score against the number of edges, at the regularizer's best value.
+// The other has the best score at each value of the regularizer.
 func tuningPanels(n *pipeline.Network) (budget, regularizer *panel) {
 	var trials, inner []pipeline.Trial
 	for _, trial := range n.Path {
@@ -78,8 +78,7 @@ func scorePanel(name, title string, axis plot.Axis, score string, trials []pipel
 	return &panel{chart.Draw(), name, caption}
 }
 
-// boundPanel draws the proven share as part of the most that any graph could gain, so that a gap always shows at its
-// true size.
+// boundPanel draws the proven share on a fixed scale from 0 to 100%, so that no gap is magnified or hidden.
 func boundPanel(n *pipeline.Network) *panel {
 	share := 100 * float64(n.Fitted.ProvenShare)
 	if !n.Fitted.ProvenShare.Defined() {

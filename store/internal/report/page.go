@@ -114,7 +114,7 @@ func (p page[Body]) files(name string, panels ...*panel) ([]File, error) {
 	return files, nil
 }
 
-// partial says why a result has only some of its splits or subsamples, if it has.
+// partial explains why a result has only some of its splits or subsamples. It is empty for a whole result.
 func (r Run) partial(done, total int, noun string) string {
 	has := ""
 	if done < total {
@@ -129,7 +129,7 @@ func (r Run) partial(done, total int, noun string) string {
 	return ""
 }
 
-// estimatorLabel spells l0, which reads as ten, as the paper does.
+// estimatorLabel writes l0 as ℓ₀, as the paper does, since l0 looks like the number ten.
 func estimatorLabel(name string) string {
 	if name == pipeline.L0 {
 		return "ℓ₀ network"

@@ -16,7 +16,7 @@ type Scoring struct {
 	Options pipeline.PredictOptions
 	Verdict *pipeline.Verdict
 	Listed  Listed
-	// FailedParts are those of an incremental run that have no scores.
+	// FailedParts lists the parts that an incremental run could not score.
 	FailedParts []string
 }
 
@@ -93,8 +93,8 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 		sensitivity, specificity := rateMeanings(model.Classes, v.Positive)
 		p.Cards = []card{{"MCC", words.Fixed(v.MCC, 2), "0 is chance, 1 is perfect"},
 			{"AUC", words.Fixed(v.AUC, 2), "0.5 is chance, 1 is perfect"},
-			{"Sensitivity", words.Percent(v.Sensitivity), sensitivity}, {"Specificity", words.Percent(v.Specificity),
-				specificity}}
+			{"Sensitivity", words.Percent(v.Sensitivity), sensitivity},
+			{"Specificity", words.Percent(v.Specificity), specificity}}
 		p.Body.Confusion = newConfusionTable(model.Classes, v.Confusion)
 	}
 	if v.Drifted() != nil || v.Outliers() > 0 {
@@ -128,7 +128,7 @@ func driftSentence(v *pipeline.Verdict) string {
 	}
 }
 
-// driftListing shows the batches that have drifted furthest, against their limits.
+// driftListing lists the batches with the largest ratio of drift to limit.
 func driftListing(v *pipeline.Verdict) (l listing) {
 	const mostRows = 20
 	l.Head = []string{"Batch", "Samples", "Outliers", "Drift", "Limit", "Drifted"}

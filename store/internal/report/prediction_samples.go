@@ -25,7 +25,7 @@ type listedSample struct {
 	outlier       bool
 }
 
-// Add takes in as many of some predictions as there is room for.
+// Add keeps predictions until mostListed samples are held.
 func (l *Listed) Add(p *pipeline.Predictions) {
 	for at, name := range p.Samples[:min(len(p.Samples), mostListed-len(l.samples))] {
 		sample := listedSample{name, slices.Clone(p.Scores[at]), -1, p.Called[at], p.Distances[at], p.Outliers[at]}
@@ -93,7 +93,7 @@ func (s Scoring) sampleRow(sample listedSample) listingRow {
 	return row
 }
 
-// distancePanel sets each sample's probability against its distance from the training data.
+// distancePanel plots each sample's probability against its distance from the training data.
 func (s Scoring) distancePanel() *panel {
 	if len(s.Listed.samples) == 0 {
 		return nil
@@ -105,8 +105,8 @@ func (s Scoring) distancePanel() *panel {
 	for _, sample := range s.Listed.samples {
 		point := plot.Point{X: s.shownProbability(sample), Y: sample.distance}
 		dots := &byCall[sample.called]
-		*dots = plot.Series{Name: "called " + s.Model.Classes[sample.called], Class: plot.Colour(sample.called) +
-			" soft", Radius: 3.5, Points: append(dots.Points, point)}
+		*dots = plot.Series{Name: "called " + s.Model.Classes[sample.called],
+			Class: plot.Colour(sample.called) + " soft", Radius: 3.5, Points: append(dots.Points, point)}
 		if sample.outlier {
 			rings.Points = append(rings.Points, point)
 		}
@@ -128,15 +128,17 @@ func (s Scoring) distancePanel() *panel {
 
 // curvePanels returns nil unless the listed samples have more than one class.
 func (s Scoring) curvePanels() (roc, calibration *panel) {
-	j := judged{name: "this model"}
+	j := labelledCalls{name: "this model"}
 	for _, sample := range s.Listed.samples {
 		if sample.class >= 0 {
-			j.classes, j.called, j.scores = append(j.classes, sample.class), append(j.called, sample.called),
-				append(j.scores, sample.scores)
+			j.classes = append(j.classes, sample.class)
+			j.called = append(j.called, sample.called)
+			j.scores = append(j.scores, sample.scores)
 		}
 	}
 	if j.classes == nil || slices.Min(j.classes) == slices.Max(j.classes) {
 		return nil, nil
 	}
-	return curvePanels([]judged{j}, s.Model.Classes, s.positive(), words.Count(len(j.classes), "labelled sample"))
+	return curvePanels([]labelledCalls{j}, s.Model.Classes, s.positive(),
+		words.Count(len(j.classes), "labelled sample"))
 }

@@ -1,5 +1,5 @@
-// Package report presents results to people: a summary for the terminal, a page with its plots, and a table for
-// MultiQC.
+// Package report presents results to people.
+// It writes a summary for the terminal, a page with its plots, and a table for MultiQC.
 package report
 
 import "github.com/thetacut/thetacut/table"

@@ -150,7 +150,7 @@ func TestTheRingMarksTheChosenValueAndNotTheLowest(t *testing.T) {
 }
 
 func TestTheOperatingPointIsThatOfTheCalls(t *testing.T) {
-	j := judged{classes: []int{0, 0, 0, 0, 1, 1}, called: []int{0, 0, 0, 1, 1, 0},
+	j := labelledCalls{classes: []int{0, 0, 0, 0, 1, 1}, called: []int{0, 0, 0, 1, 1, 0},
 		scores: slices.Repeat([][]float64{{0, 0}}, 6)}
 	if got := j.curve("", 1, 2).operating; got != (plot.Point{X: 0.25, Y: 0.5}) {
 		t.Errorf("the point is %v", got)

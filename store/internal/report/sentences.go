@@ -30,7 +30,7 @@ func splitThresholds(e *pipeline.Evaluation) (thresholds []pipeline.Number) {
 	return thresholds
 }
 
-// thresholdsText gives the one threshold of a model or of all splits, or else their range. It is empty if one has none.
+// thresholdsText gives the thresholds' common value, or else their range. It is empty if any is undefined.
 func thresholdsText(thresholds []pipeline.Number) string {
 	if len(thresholds) == 0 || !slices.Min(thresholds).Defined() {
 		return ""
@@ -55,7 +55,7 @@ func permutationSentence(e *pipeline.Evaluation, first pipeline.Performance) str
 		words.Count(len(e.Permutations), "permutation"), float64(*first.PermutationP))
 }
 
-// comparisonSentence gives the difference in MCC to a call, or in AUC to a score. Each is ours less theirs.
+// comparisonSentence states our metric minus theirs. The metric is MCC, or AUC if they give scores and no calls.
 func comparisonSentence(ours, theirs string, difference pipeline.Figures) string {
 	metric, figure := "MCC", difference.MCC
 	if !figure.Mean.Defined() {

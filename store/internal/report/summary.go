@@ -11,15 +11,15 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// Proof says in a sentence what was proven about a fit.
-func Proof(f pipeline.Fitted) string { return proofOfNetwork(f) + givenLoadings(f) }
+// proofSentence says in a sentence what was proven about a fit.
+func proofSentence(f pipeline.Fitted) string { return proofOfNetwork(f) + givenLoadings(f) }
 
 func proofOfNetwork(f pipeline.Fitted) string {
 	switch {
 	case f.Status == precision.Optimal && f.BoundKind == precision.GivenGraph:
 		return "These are proven to be the best values on the given graph. No other graph was considered."
 	case f.Status == precision.Optimal:
-		// rounds up
+		// The gap is printed to two digits. Adding 5% first keeps the claim true if that rounds it down.
 		return fmt.Sprintf("Proven optimal: no allowed graph with at most %d edges is better by more than %.2g.",
 			f.K, 1.05*float64(f.Gap))
 	case f.Status == precision.Limit:
@@ -163,7 +163,7 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	}
 	fmt.Fprintf(&out, "%d edges among %s by %s, %s.\n", f.EdgeCount, among, n.Estimator, textRegularizer(f))
 	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n",
-		float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, Proof(f))
+		float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, proofSentence(f))
 	out.WriteString(factorsText(n.Hidden))
 	if shares, failed := n.Stability(); shares != nil && len(n.Units) == failed {
 		out.WriteString("No subsample was fitted, so the edges have no stability.\n")

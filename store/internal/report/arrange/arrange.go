@@ -89,7 +89,7 @@ func neighboursOf(nodes int, links []Link) [][]int {
 	return neighbours
 }
 
-// skyline packs boxes into a strip. Each step is the height of what is filled from its X to the next step's.
+// skyline packs boxes into a strip. Each step gives the filled height from its X to the next step's X.
 type skyline struct {
 	width float64
 	steps []r2.Vec

@@ -6,8 +6,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r2"
 )
 
-// Bubbles places circles so that none overlaps another and linked ones lie near each other, in a box from the origin to
-// size.
+// Bubbles places circles so that none overlaps another and linked ones lie near each other.
+// They fill a box from the origin to size.
 func Bubbles(radii []float64, links []Link) (places []r2.Vec, size r2.Vec) {
 	// Each round pulls the circles together by these shares of their distances.
 	// The pull fades, so that the last rounds only part them.

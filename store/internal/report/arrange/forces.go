@@ -35,7 +35,8 @@ func (c *component) place() {
 	c.size = r2.Add(r2.Sub(high, low), r2.Vec{X: margin, Y: margin})
 }
 
-// untangle finds the overall shape: stochastic gradient descent brings distances close to the numbers of hops.
+// untangle finds the overall shape by stress minimization: stochastic gradient descent brings the distance of each pair
+// of nodes close to the length of their shortest path.
 func (c *component) untangle() {
 	const rounds, mostPivots = 24, fewNodes / 2
 	n := len(c.nodes)
@@ -126,8 +127,8 @@ func (c *component) cluster() {
 	}
 }
 
-// normalize centres the nodes, lays their longest axis flat, and gives each about a unit of area, or more among many
-// links.
+// normalize centres the nodes and turns their principal axis horizontal.
+// It scales them to about a unit of area each, or more if there are many links.
 func (c *component) normalize() {
 	var centre r2.Vec
 	n := float64(len(c.places))

@@ -11,7 +11,7 @@ type Axis struct {
 	Label string
 	// Low and High are the range. If they are equal, the data decide it.
 	Low, High float64
-	// Least and Most, unless they are equal, are all that the quantity can be.
+	// Least and Most, unless they are equal, are the limits of the quantity, such as 0 and 1 for a probability.
 	// A range that the data decide stays within them.
 	Least, Most float64
 	Log         bool
@@ -39,7 +39,7 @@ func (a Axis) warp(v float64) float64 {
 	return v
 }
 
-// around sets a range that is not given, in warped units, to cover the values.
+// around sets the range to cover the values, unless one is given. On a log axis, the range is of logarithms.
 func (a Axis) around(values []float64) Axis {
 	switch {
 	case len(a.Names) > 0:

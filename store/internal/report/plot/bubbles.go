@@ -57,7 +57,7 @@ func (m BubbleMap) Draw() *Picture {
 	var out strings.Builder
 	out.WriteString(`<g class="links">`)
 	for _, link := range m.Links {
-		// A line ends at the rims of its bubbles and shows through any other, which it would else seem to join.
+		// A line ends at the rims of its bubbles. It shows through any other bubble, so as not to seem to end there.
 		along := r2.Unit(r2.Sub(places[link.To], places[link.From]))
 		from := r2.Add(places[link.From], r2.Scale(unit*radii[link.From], along))
 		to := r2.Sub(places[link.To], r2.Scale(unit*radii[link.To], along))

@@ -70,7 +70,8 @@ func (p *Picture) File() []byte {
 		x += width
 	}
 	return fmt.Appendf(nil,
-		`<svg xmlns="http://www.w3.org/2000/svg" class="plot" width="%.0[1]f" height="%.0[2]f" viewBox="0 0 %.0[1]f %.0[2]f">`+
+		`<svg xmlns="http://www.w3.org/2000/svg" class="plot" width="%.0[1]f" height="%.0[2]f" `+
+			`viewBox="0 0 %.0[1]f %.0[2]f">`+
 			`<title>%[3]s</title><style>%s</style><rect width="100%%" height="100%%" fill="#fff"/>%s%s</svg>`+"\n",
 		p.Width, y+16, escape(p.Title), Style, p.body, legend.String())
 }
