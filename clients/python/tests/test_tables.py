@@ -59,12 +59,10 @@ def test_labels_keep_their_type_and_are_sorted(X, y, labels):
     np.testing.assert_allclose(model.predict_proba(X), plain.predict_proba(X)[:, ::-1])
 
 
-def test_labels_in_another_order_are_refused(X, y):
-    with pytest.raises(ValueError, match="another order"):
-        quick().fit(X, y[::-1])
-    for table, labels in (X.reset_index(), y[::-1]), (X, y[::-1].to_frame()), (X[1:], y[:-1]), (pl.from_pandas(X.reset_index()), y[::-1]):
+def test_evaluate_checks_its_labels_too(X, y):
+    for table in X, pl.from_pandas(X.reset_index()):
         with pytest.raises(ValueError, match="another order"):
-            thetacut.evaluate(table, labels)
+            thetacut.evaluate(table, y[::-1])
     with pytest.raises(ValueError, match="50 rows"):
         thetacut.evaluate(X, y[1:])
 

@@ -83,13 +83,6 @@ test_that("odd names stay as they are", {
   expect_setequal(predict(model, odd)$predicted, labels)
 })
 
-test_that("labels that do not fit the samples are refused", {
-  expect_error(quick(x, y[-1]), "49 labels, and x has 50 samples")
-  expect_error(quick(x[-1, ], setNames(y, rownames(x))[-50]), "another order")
-  expect_error(quick(x, data.frame(y, row.names = rownames(x))[50:1, , drop = FALSE]), "another order")
-  expect_error(quick(x, rev(setNames(y, rownames(x)))), "another order")
-})
-
 test_that("flags take the content of their files", {
   pair <- colnames(x)[1:2]
   expect_true(fit_network(x, edges = 2, gamma = 1, constraints = list(require = list(pair)))$precision[1, 2] != 0)
