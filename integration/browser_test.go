@@ -35,8 +35,9 @@ func (b browser) wantView(title string) {
 // wantNothingCut looks for a table wider than its frame, and for marks outside the picture.
 func (b browser) wantNothingCut(frames string) {
 	b.Helper()
-	if cut := evaluate[[]string](b,
-		`[...document.querySelectorAll("html, `+frames+`")].filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML.slice(0, 200))`); len(cut) > 0 {
+	cut := evaluate[[]string](b, `[...document.querySelectorAll("html, `+frames+`")]
+		.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.outerHTML.slice(0, 200))`)
+	if len(cut) > 0 {
 		b.Errorf("too wide: %q", cut)
 	}
 	if outside := b.marksOutside(); outside > 0 {
@@ -47,7 +48,8 @@ func (b browser) wantNothingCut(frames string) {
 func (b browser) marksOutside() int {
 	return evaluate[int](b, `[...document.querySelectorAll("#picture circle")].filter(e => {
 		const mark = e.getBoundingClientRect(), frame = e.closest("#picture").getBoundingClientRect()
-		return mark.left < frame.left || mark.right > frame.right || mark.top < frame.top || mark.bottom > frame.bottom}).length`)
+		return mark.left < frame.left || mark.right > frame.right ||
+			mark.top < frame.top || mark.bottom > frame.bottom}).length`)
 }
 
 func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {

@@ -22,8 +22,8 @@ func TestInstall(t *testing.T) {
 	check(t, os.Chmod(dir, 0o755))
 	clone := filepath.Join(dir, "thetacut")
 	run(t, dir, "git", "clone", "--quiet", "file://"+inRepository(t, "."), clone)
-	shell(t, clone,
-		`make install PREFIX="$PWD/../a prefix" && make dist && mkdir ../unpacked && tar -xzf dist/*.tar.gz -C ../unpacked --strip-components=1`)
+	shell(t, clone, `make install PREFIX="$PWD/../a prefix" && make dist &&
+		mkdir ../unpacked && tar -xzf dist/*.tar.gz -C ../unpacked --strip-components=1`)
 
 	t.Run("another module imports the packages", func(t *testing.T) {
 		module, manual := filepath.Join(dir, "example"), read(t, clone, "docs/install.md")

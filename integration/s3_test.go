@@ -136,7 +136,9 @@ func TestS3GivesTheBytesOfADisk(t *testing.T) {
 	b.exits(0, `thetacut convert d/expression.parquet $S/e.csv.gz; thetacut convert d/test.parquet $S/test.parquet
 		thetacut train $S/e.csv.gz --samples "$S/the sheet+ü.csv" --genes 12 --gamma 1 --edges 3 -o $S/model/
 		thetacut verify $S/model; thetacut predict $S/model $S/test.parquet -o $S/scores
-		for i in 1 2; do thetacut evaluate $S/e.csv.gz --samples d/samples.csv --genes 12 --splits 4 --shard $i/2 -o $S/shard$i; done
+		for i in 1 2; do
+			thetacut evaluate $S/e.csv.gz --samples d/samples.csv --genes 12 --splits 4 --shard $i/2 -o $S/shard$i
+		done
 		thetacut merge $S/shard1 $S/shard2 -o $S/merged
 		thetacut evaluate d/expression.parquet --samples d/samples.csv --genes 12 --splits 4 -o merged
 		`+trainModel+"-o model; thetacut predict model d/test.parquet -o scores")
@@ -163,8 +165,8 @@ func TestS3ReplacesOnlyItsOwnObjects(t *testing.T) {
 
 func TestS3ReadsOnlyTheModelsColumns(t *testing.T) {
 	b := newBucket(t)
-	b.exits(0,
-		`thetacut simulate --genes 300 --edges 0 --class-sizes 20,30 --test-size 20000 -o d; thetacut convert d/test.parquet $S/test.parquet
+	b.exits(0, `thetacut simulate --genes 300 --edges 0 --class-sizes 20,30 --test-size 20000 -o d
+		thetacut convert d/test.parquet $S/test.parquet
 		`+trainModel+"-o model")
 	b.watch(nil)
 	b.exits(0, "thetacut predict model $S/test.parquet -o out", "20000 samples")
@@ -266,8 +268,10 @@ func TestS3ResumesInterruptedWork(t *testing.T) {
 	b := newBucket(t)
 	const evaluate = "thetacut evaluate d/expression.parquet --samples d/samples.csv --genes 12 --splits 400 " +
 		"--threads 1 "
-	b.exits(143,
-		evaluate+`-o $S/out & until test "$(cat thetacut-result-*/out.partial/progress.jsonl 2>/dev/null | wc -l)" -gt 3; do sleep 0.01; kill -0 $!; done
+	b.exits(143, evaluate+`-o $S/out &
+		until test "$(cat thetacut-result-*/out.partial/progress.jsonl 2>/dev/null | wc -l)" -gt 3; do
+			sleep 0.01; kill -0 $!
+		done
 		kill $!; wait $!`, "out.partial")
 	b.exits(0, evaluate+"--resume -o $S/out; "+evaluate+"-o out", "resuming after")
 	if b.get("out/result.json") != read(t, b.dir, "out/result.json") || b.has("out.partial/progress.jsonl") {

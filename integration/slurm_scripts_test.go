@@ -13,7 +13,8 @@ func TestWorkflowSlurmScriptsKeepTheCluster(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	for name, script := range map[string]string{
-		"squeue":  `[[ $* == *--jobs=7*--clusters=north* ]] && printf 'CLUSTER: north\n%s\n' "$QUEUED" || { echo "Invalid job id specified"; exit 1; }`,
+		"squeue": `[[ $* == *--jobs=7*--clusters=north* ]] && printf 'CLUSTER: north\n%s\n' "$QUEUED" ||
+			{ echo "Invalid job id specified"; exit 1; }`,
 		"sacct":   `[[ $* == *--jobs=7*--clusters=north* ]] && echo "$ACCOUNTED"`,
 		"scancel": `echo "$@"`,
 	} {

@@ -125,7 +125,9 @@ func (b browser) texts(selector string) []string {
 // The copy notes every error and every breach of its policy, and any of those fails the test.
 func (b browser) visit(folder string, width int, use func()) {
 	b.Helper()
-	const watch = `<script>faults = []; for (const kind of ["error", "securitypolicyviolation"]) addEventListener(kind, e => faults.push(e.message ?? kind))</script>`
+	const watch = `<script>faults = []
+		for (const kind of ["error", "securitypolicyviolation"])
+			addEventListener(kind, e => faults.push(e.message ?? kind))</script>`
 	dir := b.TempDir()
 	check(b.T, os.WriteFile(filepath.Join(dir, "report.html"),
 		[]byte(strings.Replace(read(b.T, folder, "report.html"), "<title>", watch+"<title>", 1)), 0o644))

@@ -12,7 +12,7 @@ OLDEST_GLIBC := 2.17
 PORTABLE := $(DEPS)/portable
 SEAWEED := $(DEPS)/seaweed
 
-.PHONY: lint-scripts test-s3 install uninstall dist test-api test-tools test-browser test-workflows test-slurm test-install
+.PHONY: lint-scripts test-s3 install uninstall dist test-released test-tools test-browser test-workflows test-slurm test-install
 
 install:
 	scripts/bundle.sh '$(DESTDIR)$(PREFIX)' '$(VERSION)'
@@ -38,8 +38,8 @@ dist: $(PORTABLE_TOOLS)
 	tar --create --gzip --sort=name --owner=0 --group=0 --directory dist --file 'dist/$(ARCHIVE).tar.gz' '$(ARCHIVE)'
 	rm -rf 'dist/$(ARCHIVE)'
 
-test-api:
-	$(INTEGRATION) '^TestAPI'
+test-released: build
+	$(INTEGRATION) '^TestReleased'
 
 # Installs in one go what test-browser and test-workflows would, so that it can run beside other work.
 test-tools: $(WEB)/bin/tsc
