@@ -120,7 +120,10 @@ func TestARerunReplacesTheSubfoldersOfRelease1(t *testing.T) {
 	s := withCohort(t)
 	for _, job := range []string{smallFit, "thetacut evaluate d/expression.tsv --samples d/samples.csv --splits 2 "} {
 		s.ok(job + "-o out")
-		s.editJSON("out/run.json", func(fields map[string]any) { delete(fields, "inner_files") })
+		s.editJSON("out/run.json", func(fields map[string]any) {
+			delete(fields, "format_version")
+			delete(fields, "inner_files")
+		})
 		s.exits(64, "touch out/plots/mine.svg; "+job+"-o out", "mine.svg")
 		s.ok("rm out/plots/mine.svg; " + job + "-o out")
 	}

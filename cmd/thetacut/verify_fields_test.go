@@ -87,7 +87,7 @@ func (s shell) judge(dir, place string) {
 		return
 	case err != nil:
 		s.Errorf("%s, %s: %v is no fault of the result", dir, place, err)
-	case !harmless.MatchString(place) && !(dir == "old" && excused.MatchString(place)):
+	case !harmless.MatchString(place) && (dir != "old" || !excused.MatchString(place)):
 		s.Errorf("%s verifies with %s edited", dir, place)
 	default:
 		c, _ := proof.Load(filepath.Join(s.dir, dir, "certificate"), 1)

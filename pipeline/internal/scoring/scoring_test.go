@@ -24,7 +24,7 @@ func twoGenes() *Model {
 		Genes: []string{"x", "y"}, Sources: []string{"x", "y"},
 		Recipe:  screen.Recipe{Genes: []screen.Gene{gene, gene}},
 		Rule:    *lda.NewRule([][]float64{{-0.8, 0}, {0.8, 0}}, []float64{0.5, 0.5}, slices.Clone),
-		Scatter: &Scatter{Samples: 100, Typical: 1, Limit: 3},
+		Scatter: Scatter{Samples: 100, Typical: 1, Limit: 3},
 	}
 }
 

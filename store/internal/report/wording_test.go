@@ -45,7 +45,8 @@ func TestCovariatesAreNotCountedAsGenes(t *testing.T) {
 	trained := must(pipeline.Train(t.Context(), data, options))(t)
 	n := trained.Network
 	// The one edge joins the first gene to the age.
-	n.Estimate.Edges, n.Correlations, n.Modules = []precision.Edge{{I: 0, J: 10, Precision: 0.1}}, nil, nil
+	n.Estimate.Edges, n.Correlations = []precision.Edge{{I: 0, J: 10, Precision: 0.1}}, []float64{-0.1}
+	n.Modules[0], n.Modules[10] = 1, 1
 	text, _ := pageOf(t, must(Network(Run{}, n, trained.Model))(t))
 	wantPhrases(t, text, "1 edge among 10 genes and 3 covariate terms.", "<b>10</b>and 3 covariate terms",
 		"Not drawn: 9 genes and 2 covariate terms", "Module 1</th><td>1</td>", "site=s2</span> (covariate)",
