@@ -20,7 +20,7 @@ test-short:
 # Holds the solver and the verifier against brute force on so many random problems. It takes about an hour on two cores.
 TRIALS ?= 100000
 test-long:
-	THETACUT_TRIALS=$(TRIALS) go test -count 1 -timeout 0 -run 'BoundsNeverExceedBruteForce|EachArgumentAloneAgainstBruteForce' ./precision
+	THETACUT_TRIALS=$(TRIALS) go test -count 1 -timeout 0 -run 'BoundsNeverExceedBruteForce|CandidatesAgainstBruteForce|EachArgumentAloneAgainstBruteForce' ./precision
 
 lint: $(LINTER)
 	go vet ./...

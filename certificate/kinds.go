@@ -25,6 +25,7 @@ func (c *verifier) lowerBound(ctx context.Context, kind proof.Kind) (float64, er
 		{c.Forests, c.boundByForests, []proof.Kind{proof.BestForest}},
 		{c.Blocks != nil, c.boundByBlocks, []proof.Kind{proof.BlockSearch}},
 		{len(c.BaseMatrices) > 0, c.boundByCompletion, c.kindsOfBaseMatrices()},
+		{c.PricedBlocks != nil, c.boundByPricedBlocks, []proof.Kind{proof.CandidateBlocks}},
 		{c.LowRank != nil, c.boundByLowRank, []proof.Kind{proof.LowRankPoint}},
 	}, func(a argument) bool { return !a.present || kind != "" && !slices.Contains(a.kinds, kind) })
 	if len(arguments) == 0 && kind != "" {

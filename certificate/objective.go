@@ -25,6 +25,8 @@ func (c *verifier) validate() error {
 		return errs.Unverified("the regularizer is not valid")
 	case !(c.Tolerance >= 0 && c.Tolerance < 1):
 		return errs.Unverified("the tolerance is not valid")
+	case !slices.Contains([]proof.Origin{proof.AsGiven, proof.NormalScores, proof.Decorrelated}, c.Origin):
+		return errs.Unverified("the origin %q is unknown", c.Origin)
 	case c.LeastShare != 0 && c.LeastShare != proof.LeastShare:
 		return errs.Unverified("least_share is %g, not %g", c.LeastShare, proof.LeastShare)
 	}

@@ -26,9 +26,15 @@ type Report struct {
 	Factors int
 	// Scope says which graphs the bound covers.
 	Scope string
+	// Origin says what was done to the samples before their covariance was taken, and is empty if nothing was.
+	Origin string
+	// Candidates says that the pairs that may be edges were worked out again.
+	Candidates bool
 
 	// Points, BaseMatrices and Leaves count the dual points, the matrices of dual completions and a tree's leaves.
 	Points, BaseMatrices, Leaves int
+	// PricedBlocks counts the blocks of candidates that were bounded one by one.
+	PricedBlocks int
 	// Masters counts the master problems that HiGHS solved again.
 	Masters int
 	// Forests and Blocks say that the bound by forests was recomputed, or the search over blocks repeated.
@@ -45,13 +51,18 @@ type Report struct {
 }
 
 func (c *verifier) scope() string {
-	switch {
-	case c.Constraints.Only != nil:
+	if c.Constraints.Only != nil {
 		return "the given graph"
-	case c.Constraints.Constrains():
-		return fmt.Sprintf("every graph of at most %d edges that obeys the certificate's rules", c.K)
 	}
-	return fmt.Sprintf("every graph of at most %d edges", c.K)
+	scope := fmt.Sprintf("every graph of at most %d edges", c.K)
+	if candidates := c.Constraints.Candidates; candidates != nil {
+		scope += fmt.Sprintf(" on the %d pairs whose correlation is at least %.4g in size",
+			len(candidates.Pairs), candidates.LeastCorrelation)
+	}
+	if c.Constraints.Constrains() {
+		scope += " that obeys the certificate's rules"
+	}
+	return scope
 }
 
 // String tells what was checked, a sentence or two to a line.
@@ -75,6 +86,10 @@ func (r Report) String() string {
 		"so its status goes by the gap alone. A new result also needs a proven share of %g%%.", 100*proof.LeastShare))
 	line(r.Factors > 0, "That is for the network given the loadings of its hidden factors. "+
 		"Nothing is proven about the loadings.")
+	line(r.Origin != "", "The covariance is that of the samples' "+r.Origin+".")
+	line(r.Candidates, "The candidate pairs were worked out again from the covariance. "+
+		"Nothing is proven about graphs with other pairs.")
+	line(r.PricedBlocks > 0, fmt.Sprintf("Blocks of candidates, each with a tree of its own: %d.", r.PricedBlocks))
 	line(r.RecheckedM, "The bounds M were rechecked. They cut off no better graph, "+
 		"so the lower bound holds without them too.")
 	line(r.GivenM, "M is taken as given: the lower bound holds within the bounds in bounds.npy, "+
@@ -83,7 +98,7 @@ func (r Report) String() string {
 	line(r.BaseMatrices > 0, fmt.Sprintf("Base matrices rechecked: %d.", r.BaseMatrices))
 	line(r.Leaves > 0, fmt.Sprintf("Leaves, which cover every graph: %d.", r.Leaves))
 	line(r.LowRank, "The dual point, a diagonal plus a matrix of low rank, "+
-		"was recomputed at every pair from the samples.")
+		"was recomputed at every pair from the factor of the covariance.")
 	line(r.Forests, "No allowed graph has a cycle, so the gains of single edges add up. They were recomputed.")
 	line(r.Blocks, "The verifier's own search over 2-connected blocks listed every graph that could be better.")
 	line(r.Masters > 0, "Part of it rests on HiGHS: the cuts were recomputed from their dual points, "+

@@ -56,6 +56,9 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 	if err := c.validate(); err != nil {
 		return Report{}, err
 	}
+	if err := c.checkCandidates(ctx); err != nil {
+		return Report{}, err
+	}
 	objective, rounding, err := c.objective()
 	if err != nil {
 		return Report{}, err
@@ -70,7 +73,8 @@ func Check(ctx context.Context, claimed *proof.Certificate) (Report, error) {
 	}
 	c.report = Report{Status: c.Status, Edges: len(c.Edges), Objective: objective, LowerBound: math.NaN(),
 		RelativeGap: figures.RelativeGap, ProvenShare: figures.ProvenShare, Tolerance: c.Tolerance,
-		LeastShare: c.LeastShare, Factors: c.Factors, Scope: c.scope()}
+		LeastShare: c.LeastShare, Factors: c.Factors, Scope: c.scope(), Origin: string(c.Origin),
+		Candidates: c.Constraints.Candidates != nil}
 	if c.LowerBound == nil {
 		if c.Kind != "" {
 			return Report{}, errs.Unverified("bound_kind is %q, and there is no lower bound", c.Kind)

@@ -162,3 +162,45 @@ func TestStatusAndShare(t *testing.T) {
 		}
 	}
 }
+
+// twoBridges is the path 0 – 1 – 2 with the correlations 0.6, proven by the true inverse of each bridge.
+func twoBridges() *proof.Certificate {
+	bridge := func(i, j int) proof.Block {
+		return proof.Block{Pairs: [][2]int{{i, j}}, Order: []int{0, 1}, Entries: 3, Tree: []int{proof.Leaf},
+			Points: [][]float64{{1, 1, 0.6}}}
+	}
+	c := &proof.Certificate{P: 3, N: 10, K: 2, Diagonal: []float64{1, 1, 1},
+		Regularizer: proof.Regularizer{Kind: proof.Ridge, Value: new(4.0)},
+		S:           matrix.Dense{N: 3, Data: []float64{1, 0.6, 0.3, 0.6, 1, 0.6, 0.3, 0.6, 1}}}
+	c.Constraints.Candidates = &constraints.Candidates{LeastCorrelation: 0.5, Pairs: [][2]int{{0, 1}, {1, 2}}}
+	c.PricedBlocks = &proof.PricedBlocks{Diagonal: []float64{1, 1, 1},
+		Blocks: []proof.Block{bridge(0, 1), bridge(1, 2)}}
+	return c
+}
+
+func TestForgedBlocksOfCandidatesAreRefused(t *testing.T) {
+	if got, err := Proven(t.Context(), twoBridges()); err != nil ||
+		math.Abs(got-3-2*math.Log(1-0.36)) > 1e-10 {
+		t.Fatalf("the honest blocks prove %g: %v", got, err)
+	}
+	for name, forge := range map[string]func(c *proof.Certificate, blocks []proof.Block){
+		"a block left out":       func(c *proof.Certificate, b []proof.Block) { c.PricedBlocks.Blocks = b[:1] },
+		"a negative price":       func(c *proof.Certificate, _ []proof.Block) { c.PricedBlocks.Price = -1 },
+		"a larger shared vertex": func(_ *proof.Certificate, b []proof.Block) { b[0].Points[0][1] = 1.2 },
+		"an indefinite point":    func(_ *proof.Certificate, b []proof.Block) { b[0].Points[0][2] = 1.1 },
+		"half a tree":            func(_ *proof.Certificate, b []proof.Block) { b[0].Tree = []int{0, proof.Leaf} },
+		"no order":               func(_ *proof.Certificate, b []proof.Block) { b[0].Order = []int{0, 0} },
+		"a cycle through blocks": func(c *proof.Certificate, b []proof.Block) {
+			c.Constraints.Candidates = &constraints.Candidates{Pairs: [][2]int{{0, 1}, {0, 2}, {1, 2}}}
+			third := b[0]
+			third.Pairs = [][2]int{{0, 2}}
+			c.PricedBlocks.Blocks = append(b, third)
+		},
+	} {
+		c := twoBridges()
+		forge(c, c.PricedBlocks.Blocks)
+		if got, err := Proven(t.Context(), c); !errors.Is(err, ErrFault) {
+			t.Errorf("%s proves %g: %v", name, got, err)
+		}
+	}
+}

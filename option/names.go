@@ -32,6 +32,8 @@ const (
 
 // The options for estimating a network.
 const (
+	Candidates  Name = "Options.Candidates"
+	Decorrelate Name = "Options.Decorrelate"
 	Constraints Name = "Options.Constraints"
 	EBICWeight  Name = "Options.EBICWeight"
 	Edges       Name = "Options.Edges"

@@ -52,7 +52,22 @@ func (n *Network) EdgeFrame() table.Frame {
 	if n.Correlations != nil {
 		frame = append(frame, table.FloatSeries("correlation", n.Correlations))
 	}
+	if n.QValues != nil {
+		frame = append(frame, table.FloatSeries("q_value", n.QValues))
+	}
 	return frame
+}
+
+// PairFrame has a row for each pair of genes that are expressed together, from the strongest.
+func (n *Network) PairFrame() table.Frame {
+	return table.Frame{
+		table.TextsOf("from", n.Pairs, func(p Pair) string { return n.Genes[p.I] }),
+		table.TextsOf("to", n.Pairs, func(p Pair) string { return n.Genes[p.J] }),
+		table.FloatsOf("correlation", n.Pairs, func(p Pair) float64 { return p.Correlation }),
+		table.FloatsOf("adjusted_correlation", n.Pairs, func(p Pair) float64 { return p.Adjusted }),
+		table.FloatsOf("q_value", n.Pairs, func(p Pair) float64 { return p.QValue }),
+		table.BoolSeries("edge", lists.Map(n.Pairs, func(p Pair) bool { return p.IsEdge })),
+	}
 }
 
 // PathFrame has a row for each model that tuning tried.

@@ -22,6 +22,7 @@ func (o Options) footprint(fits int) footprint {
 	outline := precision.Outline{Edges: o.Edges, Regularizer: o.Regularizer, Settings: o.Solver,
 		Structural: o.Constraints.IsStructural(), GivenGraph: o.Graph != nil || o.StartGraph != nil ||
 			o.StartFrom != ""}
+	outline.Candidates = o.Candidates == SignificantPairs
 	outline.Settings.Threads = max(1, o.Threads/fits)
 	if len(o.Values) == 1 && o.Regularizer.Value == 0 {
 		outline.Regularizer.Value = o.Values[0]

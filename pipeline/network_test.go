@@ -133,7 +133,8 @@ func TestAFactorIsTracedToItsBatch(t *testing.T) {
 		floats.AddConst(2*math.Sin(float64(g)), d.Table.Gene(g)[:40])
 	}
 	d.Sheet.Columns[2].Cells[3] = ""
-	if plain := fit(t, d, pipeline.Options{}); !strings.Contains(strings.Join(plain.Notes, ""), "Options.Factors") {
+	if plain := fit(t, d, pipeline.Options{Decorrelate: pipeline.Off}); !strings.Contains(strings.Join(plain.Notes, ""),
+		"Options.Factors") {
 		t.Errorf("a plain fit says only %q", plain.Notes)
 	}
 	for _, selection := range []pipeline.Selection{pipeline.SelectAuto, pipeline.SelectCV} {

@@ -37,6 +37,16 @@ const (
 
 func (s Switch) or(auto bool) bool { return s == On || s != Off && auto }
 
+// Candidates says which pairs of genes may be edges. A proof covers the graphs on those pairs.
+type Candidates string
+
+// The sets of candidates.
+const (
+	// SignificantPairs are those that alone would earn EBIC's penalty for an edge.
+	SignificantPairs Candidates = "significant"
+	AllPairs         Candidates = "all"
+)
+
 // Options configure a job. The zero value gives the command line's defaults, but for Seed.
 type Options struct {
 	// Label is the column with the classes. Evaluate and Train default to the only column, or one named class or label.
@@ -115,6 +125,12 @@ type Options struct {
 	// Solver's Threads, Start and NoSearch are set by the job.
 	Solver precision.Settings
 
+	// Decorrelate is Auto to have Fit check whether its samples are independent and Gaussian, and allow for it if they
+	// are not. Off takes them as they are. So does Auto with a covariance, NoStandardize, Factors, a baseline, or
+	// tuning on held-out samples.
+	Decorrelate Switch
+	// Candidates defaults to SignificantPairs if the samples are decorrelated, and else to AllPairs.
+	Candidates Candidates
 	// Factors is how many hidden factors Fit estimates beside the network, or AutoFactors.
 	Factors int
 	// Stability is the number of half-sized subsamples on which Fit refits.
@@ -147,6 +163,7 @@ func (o Options) withDefaults() Options {
 	o.TestFraction = cmp.Or(o.TestFraction, DefaultTestFraction)
 	o.Select = cmp.Or(o.Select, SelectAuto)
 	o.Calibration = cmp.Or(o.Calibration, Auto)
+	o.Decorrelate = cmp.Or(o.Decorrelate, Auto)
 	o.Shrinkage = cmp.Or(o.Shrinkage, Auto)
 	o.Folds = cmp.Or(o.Folds, DefaultFolds)
 	o.Threads = cmp.Or(o.Threads, runtime.GOMAXPROCS(0))

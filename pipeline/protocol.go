@@ -34,7 +34,10 @@ type Protocol struct {
 	GeneGrid  []int   `json:"gene_grid,omitempty"`
 	OnlyGenes bool    `json:"only_genes,omitempty"`
 	GridTop   float64 `json:"grid_top,omitempty"`
-	// Factors is the number that was asked for, or AutoFactors.
+	// Decorrelate is Off if the samples were not checked, and Candidates is the rule that was used. Only Fit sets them.
+	Decorrelate Switch     `json:"decorrelate,omitempty"`
+	Candidates  Candidates `json:"candidates,omitempty"`
+	// Factors is the number that was asked for, or AutoFactors if that was asked for or the check found factors.
 	Factors int `json:"factors,omitempty"`
 	// Classifier is nil for a network alone.
 	Classifier   *ClassifierProtocol `json:"classifier,omitempty"`

@@ -6,7 +6,6 @@ import (
 
 	"github.com/thetacut/thetacut/network"
 	"github.com/thetacut/thetacut/pipeline/internal/estimation"
-	"github.com/thetacut/thetacut/pipeline/internal/sampling"
 )
 
 // Subsample is the graph found on half of the samples.
@@ -64,7 +63,7 @@ func (s subsampler) draw(number int) ([]int, error) {
 			return samples, err
 		}
 		// A plain half pays for its own mean, too.
-		if 2*(preparer.DegreesOfFreedom(samples)+1) >= s.whole.Covariance.DegreesOfFreedom() {
+		if 2*(preparer.DegreesOfFreedom(samples)+1) >= preparer.DegreesOfFreedom(s.whole.Samples) {
 			return samples, nil
 		}
 	}
@@ -75,11 +74,11 @@ func (s subsampler) refit(ctx context.Context, number, threads int) ([][2]int, e
 	if err != nil {
 		return nil, err
 	}
-	fold, err := s.whole.Tuner.Preparer.Fold(s.whole.Set, sampling.Partition{Train: samples}, threads)
+	covariance, err := s.whole.Tuner.Preparer.Subsample(s.whole.Set, samples, threads)
 	if err != nil {
 		return nil, err
 	}
-	e, err := s.estimator.Fit(ctx, s.whole.On(fold.Train, threads))
+	e, err := s.estimator.Fit(ctx, s.whole.On(covariance, threads))
 	if err != nil {
 		return nil, err
 	}

@@ -31,7 +31,7 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	log := notes.NewLogger(o.Work.OnLog)
 	assembled, err := cohort.Assemble(d, cohort.Settings{Label: o.Label, NeedsLabel: classifies, Positive: o.Positive,
 		Where: o.Where, Adjust: o.Adjust, Covariates: o.Covariates, GeneMap: o.GeneMap, Missing: o.Missing,
-		Transform: o.Transform}, log)
+		Transform: o.Transform, ByName: !classifies}, log)
 	if err != nil {
 		return nil, err
 	}

@@ -49,13 +49,13 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		return nil, err
 	}
 	set := chosen.Set
-	network, jobErr := s.network(ctx, name, chosen.Estimator, chosen.Task)
+	network, jobErr := s.network(ctx, name, chosen.Estimator, chosen.Task, set.Covariance)
 	if network == nil {
 		return nil, jobErr
 	}
 	network.Path = append(chosen.Trials, network.Path...)
 	if jobErr == nil {
-		network.Scores, jobErr = network.score(set, o.Truth, nil, o.Threads)
+		network.Scores, jobErr = network.score(ctx, chosen.Task, o.Truth, nil)
 	}
 	rule, err := trainer.Rule(chosen, network.Estimate)
 	if err != nil {

@@ -70,6 +70,7 @@ type (
 	Log         = notes.Log
 	Number      = table.Number
 	Association = network.Association
+	Pair        = network.Pair
 )
 
 // The constants of package cohort.

@@ -26,7 +26,7 @@ func (o Options) Validate() error {
 	o = o.withDefaults()
 	checks := []func() error{o.Missing.Validate, o.validateChoices, o.validateNumbers, o.Transform.Validate,
 		o.Test.Validate, o.Solver.Validate, o.Work.validate, o.validateEstimators, o.validateGenes,
-		o.validateClassifier, o.Threshold.Validate, o.Priors.Validate}
+		o.validateDecorrelation, o.validateClassifier, o.Threshold.Validate, o.Priors.Validate}
 	for _, check := range checks {
 		if err := check(); err != nil {
 			return err

@@ -111,6 +111,16 @@ func obeys(c precision.Constraints, p int, graph [][2]int) bool {
 		(c.MaxMeanSquareDegree == nil || float64(squares)/float64(p) <= *c.MaxMeanSquareDegree)
 }
 
+// isOnCandidates restates their rule: an edge is required, or has a correlation of at least the stated size.
+func isOnCandidates(problem precision.Problem, graph [][2]int) bool {
+	s, required := problem.Covariance.Entry, problem.Constraints.Require
+	return problem.Candidates == nil || !slices.ContainsFunc(graph, func(e [2]int) bool {
+		r := s(e[0], e[1]) / math.Sqrt(s(e[0], e[0])*s(e[1], e[1]))
+		return math.Abs(r) < problem.Candidates.LeastCorrelation-1e-13 &&
+			!slices.Contains(required, e) && !slices.Contains(required, [2]int{e[1], e[0]})
+	})
+}
+
 // objectiveOf evaluates an estimate with gonum alone.
 func objectiveOf(problem precision.Problem, e precision.Estimate) float64 {
 	theta, r := e.Dense(), problem.Regularizer
@@ -180,7 +190,7 @@ func fitEveryGraph(t *testing.T, problem precision.Problem, each func(graph [][2
 	p := problem.Covariance.Variables()
 	var extend func(graph [][2]int, from int)
 	extend = func(graph [][2]int, from int) {
-		if obeys(problem.Constraints, p, graph) {
+		if obeys(problem.Constraints, p, graph) && isOnCandidates(problem, graph) {
 			single := precision.Problem{Covariance: problem.Covariance, Regularizer: problem.Regularizer, Graph: graph}
 			if result, err := precision.Solve(t.Context(), single,
 				precision.Settings{NoCertificate: true}); errors.Is(err, precision.ErrData) {
@@ -220,7 +230,7 @@ func checkAgainstOptimum(t *testing.T, problem precision.Problem, settings preci
 	}
 	noise := 1e-11 * (10 + math.Abs(optimum) + slices.Max(result.Diagonal)*1e-3)
 	if value := objectiveOf(problem, result.Estimate); !(math.Abs(value-result.Objective) < 1e-6) ||
-		!obeys(problem.Constraints, len(result.Diagonal), result.Graph()) {
+		!obeys(problem.Constraints, len(result.Diagonal), result.Graph()) || !isOnCandidates(problem, result.Graph()) {
 		t.Errorf("%+v: the objective is given as %.12g and is %.12g, on %v",
 			settings, result.Objective, value, result.Graph())
 	}

@@ -9,12 +9,20 @@ import (
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // Covariance is a checked sample covariance S, the paper's Σ̄, which divides by the number of samples.
 // It does not change, so several solves may share it.
-type Covariance struct{ checked *problem.Covariance }
+type Covariance struct {
+	checked *problem.Covariance
+	scanned *scannedPairs
+}
+
+func wrapCovariance(checked *problem.Covariance) *Covariance {
+	return &Covariance{checked, &scannedPairs{}}
+}
 
 const (
 	// Between these variances, no product of four entries overflows or underflows.
@@ -41,7 +49,7 @@ func NewCovariance(given mat.Symmetric, n int) (*Covariance, error) {
 		return nil, errs.Data("the covariance is not positive semidefinite: compute it from complete samples, " +
 			"not pair by pair, and save it with more digits")
 	}
-	return &Covariance{problem.NewCovariance(covariance.Dense{S: s}, n, 1)}, nil
+	return wrapCovariance(problem.NewCovariance(covariance.Dense{S: s}, n, 1)), nil
 }
 
 // isSemidefinite tests s by a Cholesky factorization, and leaves it unchanged.
@@ -77,7 +85,7 @@ func CovarianceOf(x *mat.Dense, threads int) (*Covariance, error) {
 			return nil, err
 		}
 	}
-	return &Covariance{problem.NewCovariance(samples, n, threadsOrAll(threads))}, nil
+	return wrapCovariance(problem.NewCovariance(samples, n, threadsOrAll(threads))), nil
 }
 
 func denseOf(s mat.Symmetric) matrix.Dense {
@@ -136,8 +144,38 @@ func (c *Covariance) DegreesOfFreedom() int { return c.checked.Effective - 1 }
 func (c *Covariance) WithDegreesOfFreedom(degrees int) *Covariance {
 	counted := *c.checked
 	counted.Effective = max(1, min(counted.N, degrees+1))
-	return &Covariance{&counted}
+	return wrapCovariance(&counted)
 }
+
+// Origin says what was done to the samples before their covariance was taken.
+type Origin = proof.Origin
+
+// The origins.
+const (
+	AsGiven      = proof.AsGiven
+	NormalScores = proof.NormalScores
+	Decorrelated = proof.Decorrelated
+)
+
+// WithOrigin returns the same matrix with an origin, which its certificates state.
+func (c *Covariance) WithOrigin(origin Origin) *Covariance {
+	described := *c.checked
+	described.Origin = origin
+	return wrapCovariance(&described)
+}
+
+// Origin is AsGiven, unless WithOrigin gave another.
+func (c *Covariance) Origin() Origin { return c.checked.Origin }
+
+// Sub returns the covariance of some of the variables, which are ascending.
+func (c *Covariance) Sub(variables []int, threads int) *Covariance {
+	sub := c.checked.Sub(variables, threadsOrAll(threads))
+	sub.Among = 0
+	return wrapCovariance(sub)
+}
+
+// Entry is At without the p×p matrix. It suits the few pairs of a graph.
+func (c *Covariance) Entry(i, j int) float64 { return c.checked.At(i, j) }
 
 // At returns entry (i, j). For a covariance from CovarianceOf, the first call forms the p×p matrix.
 func (c *Covariance) At(i, j int) float64 { return c.checked.Dense().At(i, j) }
@@ -152,7 +190,7 @@ func (c *Covariance) Correlations(pairs [][2]int) []float64 {
 
 // unexpanded returns the same covariance without the p×p matrix that it may have formed.
 func (c *Covariance) unexpanded(threads int) *Covariance {
-	return (&Covariance{problem.NewCovariance(c.checked.Matrix, c.Samples(), threads)}).
+	return wrapCovariance(problem.NewCovariance(c.checked.Matrix, c.Samples(), threads)).
 		WithDegreesOfFreedom(c.DegreesOfFreedom())
 }
 

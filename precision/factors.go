@@ -43,7 +43,7 @@ func (c *Covariance) withoutFactors(found latent.Factors, threads int) *Covarian
 	residual := problem.NewCovariance(found.Residual(c.checked.Matrix), c.Samples(), threads)
 	residual.Loadings = found.Loadings
 	// Each factor uses up one degree of freedom, as a covariate would.
-	return (&Covariance{residual}).WithDegreesOfFreedom(c.DegreesOfFreedom() - len(found.Loadings))
+	return wrapCovariance(residual).WithDegreesOfFreedom(c.DegreesOfFreedom() - len(found.Loadings))
 }
 
 // Loss is Estimate.Loss for the whole model, whose covariance is (1 − Blend)·(Θ⁻¹ + LLᵀ) + Blend·S.
@@ -77,8 +77,8 @@ func scaled(factor float64, vectors [][]float64) (products [][]float64) {
 	return products
 }
 
-// SuspectsFactors reports whether the covariance that was solved shows strong hidden factors, which give false edges.
-// It does not depend on the graph, and takes a small part of a search's time.
-func (r *Result) SuspectsFactors() bool {
-	return latent.Suspect(r.problem.Entries(), r.problem.Covariance.Effective, r.threads)
+// SuspectsFactors reports whether the covariance shows strong hidden factors, which give false edges.
+// It takes a small part of a search's time.
+func (c *Covariance) SuspectsFactors(threads int) bool {
+	return latent.Suspect(c.checked.Matrix, c.checked.Effective, threadsOrAll(threads))
 }

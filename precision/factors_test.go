@@ -86,7 +86,7 @@ func TestHiddenFactorsAreNoticedCountedAndTakenOff(t *testing.T) {
 	for _, factors := range []int{0, 3} {
 		c, truth := confounded(21, 120, 200, factors)
 		problem := precision.Problem{Covariance: c, Regularizer: ridge}
-		if got := solve(t, precision.Problem{Covariance: c}, bare).SuspectsFactors(); got != (factors > 0) {
+		if got := c.SuspectsFactors(1); got != (factors > 0) {
 			t.Errorf("with %d factors the check says %v", factors, got)
 		}
 		f := must(precision.FindFactors(t.Context(), problem, precision.AutoFactors, precision.Tuning{}, bare))
@@ -104,8 +104,7 @@ func TestTheCheckForFactorsIsSilentOnThePapersDesign(t *testing.T) {
 	for seed := range uint64(5) {
 		for _, d := range []struct{ p, n, k int }{{30, 100, 5}, {50, 200, 10}, {200, 50, 199}, {200, 200, 199},
 			{200, 200, 600}, {500, 250, 1247}} {
-			if c, _ := design(t, 100+seed, "random", d.p, d.n, d.k); solve(t, precision.Problem{Covariance: c}, bare).
-				SuspectsFactors() {
+			if c, _ := design(t, 100+seed, "random", d.p, d.n, d.k); c.SuspectsFactors(1) {
 				t.Errorf("%+v, seed %d: factors are suspected", d, seed)
 			}
 		}

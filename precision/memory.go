@@ -46,7 +46,8 @@ func (o Outline) matrixFreeMemory() float64 {
 		held = sketched + core
 	}
 	if !o.Settings.NoCertificate {
-		shape := bound.Shape{Variables: o.Variables, Samples: o.Samples, Ridge: true, MatrixFree: true}
+		shape := bound.Shape{Variables: o.Variables, Samples: o.Samples, Ridge: true, MatrixFree: true,
+			Candidates: o.Candidates}
 		held = max(held, schedule.Memory(shape, o.Settings.limits()))
 	}
 	return graph + held

@@ -34,7 +34,9 @@ type Outline struct {
 	// Structural says that there are constraints besides required and forbidden edges.
 	// GivenGraph says that the graph is not searched for.
 	Structural, GivenGraph bool
-	Settings               Settings
+	// Candidates says that only a list of pairs may be edges.
+	Candidates bool
+	Settings   Settings
 }
 
 // denseOnly names what rules out the matrix-free path, if anything does.
@@ -53,7 +55,7 @@ func (o Outline) denseOnly() string {
 		return "a given graph"
 	case o.Folds > 0:
 		return "tuning on held-out samples"
-	case s.Method == CuttingPlane || s.NodeLimit > 0:
+	case s.Method == CuttingPlane || s.NodeLimit > 0 && !o.Candidates:
 		return "a proof by a tree or by cutting planes"
 	case cmp.Or(s.FitMethod, fit.AutoName) != fit.AutoName:
 		return "a choice of the fitting method"
@@ -68,7 +70,7 @@ func (o Outline) Path() (Matrices, error) {
 	switch wanted := o.Settings.Matrices; {
 	case wanted == MatrixFree && obstacle != "":
 		return Dense, errs.Usage("%s needs dense matrices, so the matrix-free path cannot be chosen", obstacle)
-	case wanted == MatrixFree || wanted != Dense && obstacle == "" && o.isFasterMatrixFree():
+	case wanted == MatrixFree || wanted != Dense && obstacle == "" && (o.Candidates || o.isFasterMatrixFree()):
 		return MatrixFree, nil
 	}
 	return Dense, nil
@@ -84,6 +86,9 @@ func (o Outline) isFasterMatrixFree() bool {
 func (o Outline) edgesPerVariable() float64 {
 	if len(o.Edges) > 0 {
 		return math.Min(float64(slices.Max(o.Edges))/float64(o.Variables), float64(o.Variables)/2)
+	}
+	if o.Candidates {
+		return 0.5 // real tables keep about 0.4
 	}
 	// On real tables tuning tries up to two edges a gene at 100 samples, and that grows about as √n.
 	return 2 * math.Sqrt(math.Max(1, float64(o.Samples)/100))
@@ -101,10 +106,10 @@ func (p Problem) onPath(edges []int, folds int, s Settings) (Problem, Settings, 
 	samples, _ := p.Covariance.checked.Samples()
 	path, err := Outline{Variables: p.Covariance.Variables(), Samples: samples.N, Edges: edges, Folds: folds,
 		Regularizer: p.Regularizer, Structural: p.constraintSpec().Structural(), GivenGraph: p.Graph != nil,
-		Settings: s}.Path()
+		Candidates: p.Candidates != nil, Settings: s}.Path()
 	s.Matrices = path
 	if path == MatrixFree {
-		p.Covariance = &Covariance{p.Covariance.checked.MatrixFree()}
+		p.Covariance = wrapCovariance(p.Covariance.checked.MatrixFree())
 	}
 	return p, s, err
 }

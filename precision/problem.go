@@ -87,6 +87,8 @@ type Problem struct {
 	Constraints Constraints
 	// Graph, if it is not nil, is the only graph allowed, and takes the place of Edges.
 	Graph [][2]int
+	// Candidates, if it is not nil, are the only pairs that may be edges besides the required ones.
+	Candidates *Candidates
 }
 
 // lacksValue reports whether the regularizer needs a γ or an M, and has none.
@@ -126,7 +128,9 @@ func (p Problem) constraintSpec() constraints.Spec {
 	r := constraints.Spec{Require: c.Require, Forbid: c.Forbid, MinDegree: c.MinDegree, MaxDegree: c.MaxDegree,
 		MeanDegree: c.MeanDegree, MaxMeanSquareDegree: c.MaxMeanSquareDegree, Hubs: (*constraints.Hubs)(c.Hubs),
 		Tree: c.Tree}
+	r.Candidates = (*constraints.Candidates)(p.Candidates)
 	if p.Graph != nil {
+		r.Candidates = nil
 		r.Require = slices.Concat(r.Require, p.Graph)
 		r.Only = &p.Graph
 	}

@@ -26,6 +26,9 @@ func Select(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*
 	if err != nil {
 		return nil, err
 	}
+	if p.Candidates != nil && settings.Matrices == MatrixFree && !settings.linkedOnly {
+		return selectAmongLinked(ctx, p, tuning, settings)
+	}
 	scorer, err := tuning.scorer(p.Covariance)
 	if err != nil {
 		return nil, err

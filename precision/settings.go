@@ -54,6 +54,8 @@ type Settings struct {
 
 	// searched is the estimate on Start, if tuning has searched it already.
 	searched *Estimate
+	// linkedOnly says that the problem has been cut to the variables that have a candidate.
+	linkedOnly bool
 }
 
 // DefaultGap is the relative gap at which a proof stops. It is the paper's (appendix C).

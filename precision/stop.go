@@ -36,6 +36,9 @@ const (
 	StopRounding = Stop(bound.Rounding)
 	// StopNoBound says that the covariance is singular, and that no bound was found without a regularizer.
 	StopNoBound = Stop(bound.NoBound)
+	// StopPriceGap says that each block of candidates was solved exactly, and that no one price for an edge gives the
+	// budget.
+	StopPriceGap = Stop(bound.PriceGap)
 )
 
 var stopTexts = map[Stop]string{
@@ -52,6 +55,8 @@ var stopTexts = map[Stop]string{
 	StopMasterSize:      "the proof was stopped by the size of the master problem",
 	StopRounding: "the proof was stopped by rounding: the variables are nearly collinear, " +
 		"or the gap asked for is too small",
+	StopPriceGap: "every block of candidates was solved exactly, " +
+		"and what is left is the gap of giving edges a price in place of a budget",
 	StopNoBound: "the covariance is singular, and with so many edges for so few samples no bound was found " +
 		"without a regularizer",
 }

@@ -173,7 +173,7 @@ func (p Problem) tuningRequest(ctx context.Context, grid tune.Grid) (tune.Reques
 			return r.penalty(allowed.P)
 		},
 		BigM:        p.Regularizer.Kind == BigM,
-		Pairs:       constraints.Spec{Require: allowed.Require, Forbid: allowed.Forbid},
+		Pairs:       constraints.Spec{Require: allowed.Require, Forbid: allowed.Forbid, Candidates: allowed.Candidates},
 		FewestEdges: len(smallest),
 		MostEdges:   allowed.MaxEdges,
 		GivenGraph:  p.Graph != nil,

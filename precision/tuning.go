@@ -7,6 +7,8 @@ const (
 	// In between, it is kept outside this range of edges per variable. Below the range its bound is much tighter,
 	// and above it a sketch fits poorly.
 	fewestFreeEdges, mostFreeEdges = 0.25, 4
+	// Among candidates a sketch needs no scans, and so it is the faster search from fewer variables.
+	mostDenseLinked = 1000
 )
 
 // The division of a time limit.
@@ -69,3 +71,13 @@ var (
 	// foldGammas are for variables of unit variance. M acts like √γ.
 	foldGammas = []float64{16, 64, 256}
 )
+
+// The model for new samples. Its ridges, for variables of unit variance, run from one that adds 60% to each variance to
+// next to none. Heavy tails favour the former.
+var (
+	predictiveGammas = []float64{1, 4, 16, 64, 256}
+	predictiveBlends = []float64{0, 0.1, 0.25, 0.5, 0.75, 0.9}
+)
+
+// Its fits stop at this gap for each variable, or after so many steps. Both are far below what new samples can tell.
+const predictiveGap, predictiveSteps = 1e-6, 40

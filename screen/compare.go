@@ -1,9 +1,10 @@
 package screen
 
 import (
-	"cmp"
 	"math"
 	"slices"
+
+	"github.com/thetacut/thetacut/internal/lists"
 )
 
 // Comparison is how one gene differs between the classes. All its figures are NaN for a gene that cannot be used.
@@ -49,11 +50,9 @@ func CompareAll(d Data, samples []int, o Options, class int) ([]Comparison, erro
 			tested = append(tested, g)
 		}
 	}
-	slices.SortFunc(tested, func(a, b int) int { return cmp.Compare(comparisons[a].PValue, comparisons[b].PValue) })
-	least := 1.0
-	for place, g := range slices.Backward(tested) {
-		least = min(least, comparisons[g].PValue*float64(len(tested))/float64(place+1))
-		comparisons[g].FDR = least
+	pValues := lists.Map(tested, func(g int) float64 { return comparisons[g].PValue })
+	for at, qValue := range QValues(pValues, len(tested)) {
+		comparisons[tested[at]].FDR = qValue
 	}
 	return comparisons, nil
 }

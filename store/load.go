@@ -129,7 +129,7 @@ var columnKinds = map[table.Kind][]string{
 		"sample", "status", "to"},
 	table.KindInt: {"degree", "edges", "factors", "fn", "fp", "genes", "k", "kept", "module", "permutation", "split",
 		"tn", "tp"},
-	table.KindBool: {"outlier"},
+	table.KindBool: {"edge", "outlier"},
 }
 
 func readFrame(path string) (table.Frame, error) {

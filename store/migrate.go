@@ -104,6 +104,19 @@ func upgradeNetwork(r *NetworkResult, file storedFile) {
 	if file.lacks("gap_tolerance") {
 		r.GapTolerance = table.Undefined()
 	}
+	r.Basis = plainBasis(r.Fitted)
+}
+
+// plainBasis is that of every old network. Release 1 had no degrees of freedom, and counted all samples.
+func plainBasis(f pipeline.Fitted) pipeline.Basis {
+	return pipeline.BasisOf(precision.AsGiven, f.P, cmp.Or(f.DegreesOfFreedom, f.N-1), nil)
+}
+
+// upgradeCertificate takes what an old certificate lacks from its result, which it completes in turn.
+func upgradeCertificate(c *proof.Certificate, f *pipeline.Fitted) {
+	c.Kind = cmp.Or(c.Kind, proof.Kind(f.BoundKind))
+	f.DegreesOfFreedom = cmp.Or(f.DegreesOfFreedom, f.N-1)
+	c.DegreesOfFreedom = f.DegreesOfFreedom
 }
 
 func upgradeEvaluation(r *EvaluationResult, file storedFile) {
@@ -179,7 +192,9 @@ func upgradeMerged(n *pipeline.Network, c *proof.Certificate) {
 	if c.FormatVersion == proof.FormatVersion {
 		return
 	}
-	c.Kind = cmp.Or(c.Kind, proof.Kind(n.Fitted.BoundKind))
+	upgradeCertificate(c, &n.Fitted)
+	n.Basis = plainBasis(n.Fitted)
+	n.QValues = certifiedNetwork(c).QValues
 	n.Fitted.GapTolerance = pipeline.Number(c.Tolerance)
 	if n.Modules == nil {
 		n.Modules = network.Modules(n.Estimate, n.Protocol.Seed)
@@ -201,15 +216,16 @@ func upgradeClaims(c *claims, result, certificate, model storedFile) error {
 		return nil
 	}
 	r := c.result
-	c.certificate.Kind = cmp.Or(c.certificate.Kind, proof.Kind(r.BoundKind))
+	c.optionalColumns = []string{"q_value"}
 	if !r.GapTolerance.Defined() {
-		c.optionalColumns = []string{"correlation", "strength"}
+		c.optionalColumns = append(c.optionalColumns, "correlation", "strength")
 		// Release 1, which had no degrees of freedom either, stated the tolerance in the certificate alone.
 		r.GapTolerance = precision.DefaultGap
 		if r.DegreesOfFreedom == 0 {
 			r.GapTolerance = pipeline.Number(c.certificate.Tolerance)
 		}
 	}
+	upgradeCertificate(c.certificate, &r.Fitted)
 	if m := c.model; m != nil {
 		r.ModelID = cmp.Or(r.ModelID, m.ID())
 		r.Threshold = cmp.Or(r.Threshold, new(m.Threshold()))

@@ -5,8 +5,8 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 
-	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/store/internal/format/graphml"
@@ -18,6 +18,7 @@ import (
 type NetworkResult struct {
 	FormatVersion int    `json:"format_version"`
 	Estimator     string `json:"estimator"`
+	pipeline.Basis
 	pipeline.Fitted
 	*pipeline.Scores
 	ExactLoss bool              `json:"likelihood_loss_is_exact"`
@@ -27,19 +28,23 @@ type NetworkResult struct {
 	Threshold *pipeline.Number `json:"threshold,omitempty"`
 	// ModelID identifies the model, and is also in its predictions. It is empty in a result of fit.
 	ModelID string `json:"model_id,omitempty"`
-	// HiddenFactors describes each of the Factors, and CertificateScope then says what the proof covers.
+	// HiddenFactors describes each of the Factors. CertificateScope says what the proof covers, if not every graph.
 	HiddenFactors    []pipeline.FactorSummary `json:"hidden_factors,omitempty"`
 	CertificateScope string                   `json:"certificate_scope,omitempty"`
 	// Blend is the weight of the sample covariance in the test likelihood. It is nil unless factors were asked for.
 	Blend *float64 `json:"blend,omitempty"`
 }
 
-// scopeOf says what the proof covers if there are hidden factors, and is empty otherwise.
-func scopeOf(factors int) string {
-	if factors == 0 {
-		return ""
+// scopeOf says what the proof covers. It is empty if that is every graph within the budget and the constraints.
+func scopeOf(factors int, candidates pipeline.Candidates) string {
+	var parts []string
+	if factors > 0 {
+		parts = append(parts, "the network given the loadings of its hidden factors")
 	}
-	return "the network given the loadings of its hidden factors"
+	if candidates == pipeline.SignificantPairs {
+		parts = append(parts, "graphs whose edges are among the candidate pairs")
+	}
+	return strings.Join(parts, ", and ")
 }
 
 // StabilityResult counts the subsamples behind the column stability, and those that could not be fitted.
@@ -57,7 +62,7 @@ func (o *Output) SaveNetwork(n *pipeline.Network, jobErr error) error {
 		return err
 	}
 	return o.saveNetwork(jobFit, n, nil, jobErr, func(f *folder.Folder) {
-		addCertificate(f, n)
+		f.Do(certificateFolder, n.SaveCertificate)
 		o.addShard(f, shard{Run: o.runInfo(jobErr != nil), Network: n})
 	})
 }
@@ -68,19 +73,10 @@ func (o *Output) SaveModel(t *pipeline.Trained, jobErr error) error {
 		return o.failure(jobErr)
 	}
 	return o.saveNetwork(jobTrain, t.Network, t.Model, jobErr, func(f *folder.Folder) {
-		addCertificate(f, t.Network)
+		f.Do(certificateFolder, t.Network.SaveCertificate)
 		folder.WriteJSON(f, modelFile, t.Model)
 		f.Table("predictions", t.Predictions.Frame(t.Model))
 	})
-}
-
-func addCertificate(f *folder.Folder, n *pipeline.Network) {
-	result := n.Result
-	if result == nil {
-		f.Fail(errs.Usage("the network has no certificate: save one that package pipeline returned"))
-		return
-	}
-	f.Do(certificateFolder, func(path string) error { return result.SaveCertificate(path, n.Genes) })
 }
 
 // saveNetwork writes the files that every network has, and calls addOthers for the rest. The model may be nil.
@@ -91,12 +87,13 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 	result := NetworkResult{
 		FormatVersion:    folder.FormatVersion,
 		Estimator:        n.Estimator,
+		Basis:            n.Basis,
 		Fitted:           n.Fitted,
 		Scores:           n.Scores,
 		ExactLoss:        n.ExactLoss,
 		Protocol:         n.Protocol,
 		HiddenFactors:    n.Hidden.Summaries(),
-		CertificateScope: scopeOf(n.Fitted.Factors),
+		CertificateScope: scopeOf(n.Fitted.Factors, n.Protocol.Candidates),
 	}
 	if n.Hidden != nil {
 		result.Blend = &n.Hidden.Blend
@@ -135,6 +132,9 @@ func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
 	edges := n.EdgeFrame()
 	f.Table("edges", edges)
 	f.Table("nodes", nodes)
+	if n.Pairs != nil {
+		f.Table("pairs", n.PairFrame())
+	}
 	f.Table("path", n.PathFrame())
 	if n.Hidden != nil {
 		f.Table("loadings", n.LoadingFrame())
@@ -150,9 +150,11 @@ func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
 	}
 	weighted := append(slices.Clip(edges), table.FloatSeries("weight", weights))
 	var whole table.Frame
-	if factors := n.Fitted.Factors; factors > 0 {
-		whole = table.Frame{table.IntSeries("factors", []int{factors}),
-			table.TextSeries("certificate_scope", []string{scopeOf(factors)})}
+	if scope := scopeOf(n.Fitted.Factors, n.Protocol.Candidates); scope != "" {
+		whole = table.Frame{
+			table.IntSeries("factors", []int{n.Fitted.Factors}),
+			table.TextSeries("certificate_scope", []string{scope}),
+		}
 	}
 	f.Write(graphFile, func(w io.Writer) error { return graphml.Write(w, whole, nodes, weighted) })
 }

@@ -12,7 +12,9 @@ import (
 	"github.com/thetacut/thetacut/certificate"
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/proof"
+	"github.com/thetacut/thetacut/network"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/store/internal/folder"
@@ -102,14 +104,20 @@ func checkFiles(dir string, claimed *claims) error {
 	if err := checkResult(filepath.Join(dir, resultFile), claimed.result, c); err != nil {
 		return err
 	}
-	certified := certifiedNetwork(c)
+	certified, err := certifiedInOrder(dir, c)
+	if err != nil {
+		return err
+	}
 	if err := checkTable(dir, "edges", certified.EdgeFrame(), claimed.optionalColumns...); err != nil {
 		return err
 	}
 	if err := checkTable(dir, "nodes", certified.NodeFrame(), claimed.optionalColumns...); err != nil {
 		return err
 	}
-	if err := checkFactors(dir, claimed.result, c); err != nil {
+	if err := checkPairs(dir, c); err != nil {
+		return err
+	}
+	if err := checkFactors(dir, claimed.result, certified); err != nil {
 		return err
 	}
 	return checkModel(dir, claimed)
@@ -117,9 +125,28 @@ func checkFiles(dir string, claimed *claims) error {
 
 // certifiedNetwork returns as much of the network as the certificate determines.
 func certifiedNetwork(c *proof.Certificate) *pipeline.Network {
-	estimate := estimateOf(c)
-	correlations := covariance.Correlations(covarianceOf(c), c.Loadings, estimate.Graph())
-	return &pipeline.Network{Genes: c.Names, Estimate: estimate, Correlations: correlations}
+	n := &pipeline.Network{Genes: c.Names, Estimate: estimateOf(c), Hidden: hiddenOf(c)}
+	graph := n.Estimate.Graph()
+	n.QValues = network.EdgeQValues(graph, c.P, c.DegreesOfFreedom, covarianceOf(c).At)
+	// The covariance of normal scores does not tell the plain correlations.
+	if c.Origin == proof.AsGiven {
+		n.Correlations = covariance.Correlations(covarianceOf(c), c.Loadings, graph)
+	}
+	return n
+}
+
+// certifiedInOrder is certifiedNetwork with the genes in the order of the table nodes.
+func certifiedInOrder(dir string, c *proof.Certificate) (*pipeline.Network, error) {
+	places := map[string]int{}
+	err := checkIfPresent(dir, "nodes", func(_ string, nodes table.Frame) error {
+		names, _ := nodes.Series("name")
+		places = lists.Places(names.Texts)
+		return nil
+	})
+	certified := certifiedNetwork(c)
+	// A name that the table lacks gets some place, and the comparison of the tables then reports it.
+	certified.OrderGenes(lists.Map(c.Names, func(name string) int { return places[name] }))
+	return certified, err
 }
 
 func estimateOf(c *proof.Certificate) precision.Estimate {
@@ -147,9 +174,19 @@ func agree(a, b float64) bool {
 	return a == b || math.IsNaN(a) && math.IsNaN(b) || math.Abs(a-b) <= formulaTolerance*min(math.Abs(a), math.Abs(b))
 }
 
-// sumColumns hold sums of terms of size up to 1.
-// Such a sum can be tiny beside its rounding error, so these columns get an absolute tolerance.
-var sumColumns = []string{"correlation", "strength"}
+// agreeIn is agree for the values of a column.
+func agreeIn(column string, a, b float64) bool {
+	// The tail of a distribution magnifies the rounding of a partial correlation, most of all among copies of a gene.
+	const tailTolerance = 1e-4
+	switch column {
+	case "correlation", "adjusted_correlation", "strength":
+		// A sum of terms of size up to 1 can be tiny beside its rounding error.
+		return agree(a, b) || math.Abs(a-b) <= sumTolerance
+	case "q_value":
+		return math.Abs(a-b) <= tailTolerance*min(a, b)
+	}
+	return agree(a, b)
+}
 
 // checkTable requires that the folder has the named table with the wanted columns. The optional ones may be absent.
 func checkTable(dir, name string, want table.Frame, optional ...string) error {
@@ -192,8 +229,11 @@ func compareTable(path string, got, want table.Frame, optional ...string) error 
 			should := cell(column, row)
 			a, errA := strconv.ParseFloat(have, 64)
 			b, errB := strconv.ParseFloat(should, 64)
-			isNear := agree(a, b) || slices.Contains(sumColumns, column.Name) && math.Abs(a-b) <= sumTolerance
-			if have != should && (column.Kind == table.KindText || errA != nil || errB != nil || !isNear) {
+			if mark, err := strconv.ParseBool(have); err == nil && column.Kind == table.KindBool {
+				have = strconv.FormatBool(mark) // a workbook has 1 and 0
+			}
+			isNumber := column.Kind != table.KindText && errA == nil && errB == nil
+			if have != should && (!isNumber || !agreeIn(column.Name, a, b)) {
 				return mismatch(path, "gives %s in row %d as %s, and the certificate %s",
 					column.Name, row+1, have, should)
 			}

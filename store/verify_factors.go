@@ -13,20 +13,20 @@ import (
 )
 
 // checkFactors requires that every file has the certificate's hidden factors, and no others.
-func checkFactors(dir string, claimed *NetworkResult, c *proof.Certificate) error {
-	certified := &pipeline.Network{Genes: c.Names, Hidden: hiddenOf(c)}
+func checkFactors(dir string, claimed *NetworkResult, certified *pipeline.Network) error {
+	count := len(certified.Hidden.Factors)
 	if err := checkSummaries(filepath.Join(dir, resultFile), claimed, certified.Hidden); err != nil {
 		return err
 	}
-	if c.Factors > 0 {
+	if count > 0 {
 		if err := checkTable(dir, "loadings", certified.LoadingFrame()); err != nil {
 			return err
 		}
 	}
 	for _, name := range []string{"loadings", "factor_scores"} {
 		err := checkIfPresent(dir, name, func(path string, got table.Frame) error {
-			if factors := len(got) - 1; factors != c.Factors { // the first column names the rows
-				return mismatch(path, "has %d factors, and the certificate %d", factors, c.Factors)
+			if factors := len(got) - 1; factors != count { // the first column names the rows
+				return mismatch(path, "has %d factors, and the certificate %d", factors, count)
 			}
 			return nil
 		})

@@ -22,7 +22,12 @@ func checkResult(path string, claimed *NetworkResult, c *proof.Certificate) erro
 	case c.Constraints.Constrains() && !claimed.Protocol.Constrained,
 		c.Constraints.Only != nil && !claimed.Protocol.GivenGraph:
 		return mismatch(path, "does not mention the rules under which the certificate's proof holds")
-	case claimed.CertificateScope != scopeOf(c.Factors):
+	case (c.Constraints.Candidates != nil) != (claimed.Protocol.Candidates == pipeline.SignificantPairs):
+		return mismatch(path, "names other candidates than the certificate")
+	case claimed.Basis != basisOf(c):
+		return mismatch(path, "does not say what the certificate does of the normal scores, the decorrelation, "+
+			"the effective samples or the number of candidates")
+	case claimed.CertificateScope != scopeOf(c.Factors, claimed.Protocol.Candidates):
 		return mismatch(path, "gives another certificate_scope than the certificate")
 	case claimed.Estimator != pipeline.L0 && c.LowerBound != nil:
 		return mismatch(path, "names the estimator %q, which has no proof", claimed.Estimator)
@@ -38,6 +43,10 @@ func checkResult(path string, claimed *NetworkResult, c *proof.Certificate) erro
 	return nil
 }
 
+func basisOf(c *proof.Certificate) pipeline.Basis {
+	return pipeline.BasisOf(c.Origin, c.P, c.DegreesOfFreedom, (*precision.Candidates)(c.Constraints.Candidates))
+}
+
 func checkFigures(path string, claimed *NetworkResult, c *proof.Certificate) error {
 	figures := certificate.FiguresOf(c)
 	for _, field := range []struct {
@@ -47,6 +56,7 @@ func checkFigures(path string, claimed *NetworkResult, c *proof.Certificate) err
 	}{
 		{"p", pipeline.Number(claimed.P), float64(c.P)},
 		{"n", pipeline.Number(claimed.N), float64(c.N)},
+		{"degrees_of_freedom", pipeline.Number(claimed.DegreesOfFreedom), float64(c.DegreesOfFreedom)},
 		{"k", pipeline.Number(claimed.K), float64(c.K)},
 		{"edges", pipeline.Number(claimed.EdgeCount), float64(len(c.Edges))},
 		{"factors", pipeline.Number(claimed.Factors), float64(c.Factors)},

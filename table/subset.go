@@ -1,6 +1,10 @@
 package table
 
-import "github.com/thetacut/thetacut/internal/lists"
+import (
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/lists"
+)
 
 // WithGenes returns the table with only the listed genes, in that order.
 func (t *Table) WithGenes(genes []int) *Table {
@@ -12,9 +16,9 @@ func (t *Table) WithGenes(genes []int) *Table {
 	return kept
 }
 
-// WithSamples returns the table with only the listed samples, which are ascending.
+// WithSamples returns the table with only the listed samples, in that order.
 func (t *Table) WithSamples(samples []int) *Table {
-	if len(samples) == len(t.Samples) {
+	if len(samples) == len(t.Samples) && slices.IsSorted(samples) {
 		return t
 	}
 	kept := &Table{Samples: lists.Pick(t.Samples, samples), Genes: t.Genes,

@@ -133,6 +133,30 @@ func Invert(a matrix.Dense) (logDet float64, ok bool) {
 	return logDet, true
 }
 
+// PivotedCholesky returns vectors whose outer products add up to the positive semidefinite matrix a. It stops when no
+// diagonal entry of the rest is above the tolerance. The vectors take a's memory.
+func PivotedCholesky(a matrix.Dense, tolerance float64) (root [][]float64) {
+	pivots := make([]C.lapack_int, a.N)
+	work := make([]float64, 2*a.N)
+	var rank C.lapack_int
+	enter()
+	n := C.lapack_int(a.N)
+	// A positive return value only says that the rank is below n.
+	C.LAPACKE_dpstrf_work(C.LAPACK_COL_MAJOR, 'L', n, square(a), n, &pivots[0], &rank, C.double(tolerance),
+		(*C.double)(&work[0]))
+	leave()
+	for step := range int(rank) {
+		row, unpivoted := a.Row(step), work[:a.N]
+		clear(unpivoted)
+		for place := step; place < a.N; place++ {
+			unpivoted[pivots[place]-1] = row[place]
+		}
+		copy(row, unpivoted)
+		root = append(root, row)
+	}
+	return root
+}
+
 // Solve overwrites b with the solution of a·x = b, given a's factor from Cholesky.
 func Solve(factor matrix.Dense, b []float64) {
 	if factor.N == 0 {

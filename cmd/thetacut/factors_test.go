@@ -16,8 +16,8 @@ func withFactors(t *testing.T) shell {
 
 func TestEveryOutputOfAFactorModelSaysWhatIsProven(t *testing.T) {
 	s := withFactors(t)
-	s.ok(factorFit+"--test d/test.tsv -o plain", "--factors auto")
-	s.ok(factorFit+"--test d/test.tsv --factors auto -o out", "given the loadings of 2 hidden factors")
+	s.ok(factorFit+"--test d/test.tsv --decorrelate off -o plain", "--factors auto")
+	s.ok(factorFit+"--test d/test.tsv -o out", "2 hidden factors were fitted", "given the loadings of 2 hidden factors")
 	s.ok("thetacut verify out", "given the loadings")
 	for _, name := range []string{"result.json", "report.html", "network.graphml", "thetacut_mqc.json"} {
 		if !strings.Contains(s.read("out/"+name), "given the loadings") {
@@ -39,7 +39,7 @@ func TestEveryOutputOfAFactorModelSaysWhatIsProven(t *testing.T) {
 		`sed -i '/certificate_scope/d' edited/result.json`:                      "certificate_scope",
 		`sed -i 's/"factors":2,//' edited/certificate/certificate.json`:         "loadings.npy",
 		`sed -i -E '2s/\t[^\t]*$/\t0.5/' edited/loadings.tsv`:                   "factor_2",
-		`sed -i -E '2s/\t[^\t]*$/\t0.5/' edited/edges.tsv`:                      "correlation",
+		`sed -i -E '2s/\t[^\t]*$/\t0.5/' edited/edges.tsv`:                      "q_value",
 		`sed -i -E '2s/\t[^\t]*$/\t9/' edited/nodes.tsv`:                        "strength",
 		`sed -i -E 's/"loadings.npy":"\w+",?//' edited/certificate/*icate.json`: "",
 	} {

@@ -36,7 +36,12 @@ func (a *app) fitCommand() *cobra.Command {
 		sets(option.Covariance)
 	s.count(&f.n, "n", 0, "number of samples behind --covariance")
 	s.boolean(&f.NoStandardize, "no-standardize", "do not scale the genes to unit variance").sets(option.NoStandardize)
-	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: 0)").
+	choice(s, &f.Decorrelate, "decorrelate", pipeline.Auto, "allow for samples that are alike or not Gaussian: CHOICES",
+		pipeline.Auto, pipeline.On, pipeline.Off).sets(option.Decorrelate)
+	choice(s, &f.Candidates, "candidates", "", "the pairs that may be edges: CHOICES (default: "+
+		"significant if decorrelated)", pipeline.SignificantPairs, pipeline.AllPairs).sets(option.Candidates)
+	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: "+
+		"as the check of the samples finds)").
 		sets(option.Factors)
 	s.count(&f.Stability, "stability", 0, "refit on `B` subsamples, and report how often each edge appears").
 		sets(option.Stability).needsSamples().aboveZero()
@@ -66,6 +71,10 @@ func (f *fitFlags) check(a *app) error {
 	}
 	if err := f.parseFactors(); err != nil {
 		return err
+	}
+	// The library cannot tell 0 factors from none asked for.
+	if f.factors != "" && f.Decorrelate == pipeline.Auto {
+		f.Decorrelate = pipeline.Off
 	}
 	return f.work.parse(&f.Work)
 }

@@ -55,6 +55,11 @@ var statements = map[string][]string{
 	"fit" + small +
 		"--regularizer none --graph graph.csv": {"on a given graph, under no regularizer", "!was chosen"},
 	"fit" + small + "--estimator glasso --penalty 0.2": {"λ was set to 0.2", "λ = 0.2"},
+	"fit" + given + "--decorrelate on": {"normal scores", "were decorrelated", "effective samples",
+		"on the 6 candidate pairs", "!Marchenko"},
+	"fit" + given + "--decorrelate off --candidates significant": {"candidate pairs", "!decorrelated",
+		"!normal scores"},
+	"fit" + given + "--candidates all": {"Marchenko", "!candidate"},
 	"fit s.csv --covariance --n 30 --gamma 1 --edges 1": {"30 samples", "used as given",
 		"!standardized"},
 

@@ -24,19 +24,20 @@ import (
 // harmless matches the places where an edit may pass. All others state the problem, the answer or a claim.
 var harmless = regexp.MustCompile(`^(` + strings.Join([]string{
 	// Other evidence may prove the same claim. The test then checks that it proves nothing false.
-	`certificate\.json/(repairs|blocks|blocks_price|blocks_work|rivals|shift|low_rank)(/.*)?`,
-	`tree\.jsonl/.*`, `(tree|repairs)\.npy`,
+	`certificate\.json/(repairs|blocks|blocks_price|blocks_work|rivals|shift|low_rank|candidate_blocks)(/.*)?`,
+	`tree\.jsonl/.*`, `(tree|repairs|blocks)\.npy`,
 	// Other rules, or a wider M, state another problem of which the claim may hold too.
 	`certificate\.json/rules/.*`, `bounds\.npy`,
 	// These tell how the run went, and docs/certificates.md says that they are not checked.
 	`result\.json/(protocol|stability|hidden_factors/item/columns)(/.*)?`,
-	`result\.json/(nodes|cuts|active_bounds|matrices|reason|penalty|degrees_of_freedom|likelihood_loss_is_exact)`,
+	`result\.json/(nodes|cuts|active_bounds|matrices|reason|penalty|likelihood_loss_is_exact)`,
 }, "|") + `)( deleted)?$`)
 
 // excused matches the further edits that may pass in a result of an earlier release, which did not write these keys.
 // TestAModelWithoutItsIDIsSaidToBeUntied shows that verify says when the ID is absent.
-var excused = regexp.MustCompile(`^(result\.json/(threshold|model_id|gap_tolerance) deleted|` +
-	`certificate\.json/(bound_kind|tolerance) deleted|.*/format_version)$`)
+var excused = regexp.MustCompile(
+	`^(result\.json/(threshold|model_id|gap_tolerance) deleted|result\.json/degrees_of_freedom( deleted)?|` +
+		`certificate\.json/(bound_kind|tolerance) deleted|.*/format_version)$`)
 
 // recomputed matches the places of a model that verify works out again, so that a new ID cannot vouch for an edit.
 var recomputed = regexp.MustCompile(`^model\.json/(` + strings.Join([]string{
@@ -232,9 +233,11 @@ func (s shell) editEveryField(dir string) {
 		name := filepath.Base(path)
 		content := s.read(dir + "/certificate/" + name)
 		for _, last := range []float64{0, 7.5, -1e300, math.Inf(1), math.NaN()} {
-			s.forge(dir, name,
-				string(binary.LittleEndian.AppendUint64([]byte(content[:len(content)-8]), math.Float64bits(last))))
-			s.judge(dir, name)
+			edited := string(binary.LittleEndian.AppendUint64([]byte(content[:len(content)-8]), math.Float64bits(last)))
+			if edited != content {
+				s.forge(dir, name, edited)
+				s.judge(dir, name)
+			}
 		}
 		s.forge(dir, name, content)
 	}
@@ -265,6 +268,7 @@ func TestEveryFieldOfEveryNewProofIsEdited(t *testing.T) {
 		"branch and bound, rules priced by HiGHS": "--genes 8 --edges 5 --gamma 1 --constraints rules.json " +
 			"--node-limit 9",
 		"cutting planes, by HiGHS": "--genes 6 --edges 3 --gamma 1 --method cutting-plane",
+		"candidate blocks":         "--genes 12 --edges 5 --decorrelate on --node-limit 3",
 		"given graph":              "--graph d/truth.tsv --gamma 2",
 		"cycle count, dense":       "--edges 45 --gamma 0.25",
 	} {

@@ -23,6 +23,14 @@ type Spec struct {
 	Tree                bool        `json:"tree,omitempty"`
 	// Only, if it is not nil, forbids every pair that it does not list.
 	Only *[][2]int `json:"only,omitempty"`
+	// Candidates, if it is not nil, forbids every pair that is neither a candidate nor required.
+	Candidates *Candidates `json:"candidates,omitempty"`
+}
+
+// Candidates are the pairs whose correlation in S is at least LeastCorrelation in size.
+type Candidates struct {
+	LeastCorrelation float64  `json:"least_correlation"`
+	Pairs            [][2]int `json:"pairs"`
 }
 
 // Hubs lets at most Count vertices have a degree above Low, and none above High.
@@ -37,6 +45,9 @@ func (r Spec) Validate(p int) error {
 	pairs := slices.Concat(r.Require, r.Forbid)
 	if r.Only != nil {
 		pairs = append(pairs, *r.Only...)
+	}
+	if r.Candidates != nil {
+		pairs = append(pairs, r.Candidates.Pairs...)
 	}
 	for _, e := range pairs {
 		if e[0] == e[1] || min(e[0], e[1]) < 0 || max(e[0], e[1]) >= p {
@@ -66,7 +77,7 @@ func (r Spec) Structural() bool {
 		r.Hubs != nil || r.Tree
 }
 
-// Constrains reports whether the constraints say anything besides fixing one graph.
+// Constrains reports whether the constraints say anything besides fixing one graph or naming the candidates.
 func (r Spec) Constrains() bool {
 	return r.Structural() || len(r.Forbid) > 0 || r.Only == nil && len(r.Require) > 0
 }
@@ -81,7 +92,9 @@ type Set struct {
 	SquareSum               int   // the most that the squared degrees may add up to
 	HubCount, HubAbove      int
 
-	forbidden, only []matrix.Pair // sorted
+	// Both are sorted. If isListed is set, a pair must be in listed to be allowed.
+	forbidden, listed []matrix.Pair
+	isListed          bool
 }
 
 // Resolve applies the constraints to p vertices and a budget of k edges.
@@ -91,8 +104,12 @@ func (r Spec) Resolve(p, k int) *Set {
 	l := &Set{Spec: r, P: p, Budget: k, Required: Pairs(r.Require), MaxEdges: min(k, matrix.CountPairs(p)),
 		LeastDegree: make([]int, p), MostDegree: make([]int, p), SquareSum: p * p * p, HubCount: p, HubAbove: p}
 	l.forbidden = Pairs(r.Forbid)
-	if r.Only != nil {
-		l.only = Pairs(*r.Only)
+	switch {
+	case r.Only != nil:
+		l.listed, l.isListed = Pairs(*r.Only), true
+	case r.Candidates != nil:
+		l.listed, l.isListed = Pairs(slices.Concat(r.Candidates.Pairs, r.Require)), true
+		l.MaxEdges = min(l.MaxEdges, len(l.listed))
 	}
 	high := p - 1
 	if r.Hubs != nil {
@@ -159,11 +176,11 @@ func Listed(pairs []matrix.Pair) [][2]int {
 // Allowed returns the pairs that are not forbidden.
 func (l *Set) Allowed() matrix.PairSet {
 	var allowed matrix.PairSet
-	if l.Only == nil {
+	if !l.isListed {
 		allowed = matrix.AllPairs(l.P)
 	} else {
 		allowed = matrix.NewPairSet(l.P)
-		allowed.Add(l.only...)
+		allowed.Add(l.listed...)
 	}
 	allowed.Remove(l.forbidden...)
 	return allowed
@@ -176,12 +193,34 @@ func (l *Set) Free() matrix.PairSet {
 	return free
 }
 
-// ForbiddenPartners lists, for each vertex, the others to which Forbid denies it an edge.
+// AllowedCandidates lists the pairs that Candidates, Require and Forbid allow together, in order.
+func (l *Set) AllowedCandidates() []matrix.Pair {
+	return slices.DeleteFunc(slices.Clone(l.listed), func(e matrix.Pair) bool { return lists(l.forbidden, e) })
+}
+
+// ForbiddenPartners lists, for each vertex, the others to which Forbid or Candidates deny it an edge.
+// With Candidates, that takes as much memory as a p×p matrix.
 func (l *Set) ForbiddenPartners() [][]int {
 	partners := make([][]int, l.P)
-	for _, e := range l.forbidden {
+	forbid := func(e matrix.Pair) {
 		partners[e.I] = append(partners[e.I], e.J)
 		partners[e.J] = append(partners[e.J], e.I)
+	}
+	if l.Candidates == nil {
+		for _, e := range l.forbidden {
+			forbid(e)
+		}
+		return partners
+	}
+	allowed := l.AllowedCandidates()
+	for i := range l.P {
+		for j := i + 1; j < l.P; j++ {
+			if e := (matrix.Pair{I: i, J: j}); len(allowed) > 0 && allowed[0] == e {
+				allowed = allowed[1:]
+			} else {
+				forbid(e)
+			}
+		}
 	}
 	return partners
 }
@@ -212,7 +251,7 @@ func (l *Set) IsRequired(e matrix.Pair) bool { return lists(l.Required, e) }
 
 // IsAllowed reports whether a pair is not forbidden.
 func (l *Set) IsAllowed(e matrix.Pair) bool {
-	return !lists(l.forbidden, e) && (l.Only == nil || lists(l.only, e))
+	return !lists(l.forbidden, e) && (!l.isListed || lists(l.listed, e))
 }
 
 func lists(sorted []matrix.Pair, e matrix.Pair) bool {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -110,8 +111,13 @@ func (s Samples) Combine(weights []float64) []float64 {
 	return sums
 }
 
-// SquaredNorm returns the sum of Sᵢⱼ² over all entries, from the products of the samples with each other.
+// SquaredNorm returns the sum of Sᵢⱼ² over all entries. If the samples are fewer than the variables, it comes from
+// their products with each other.
 func (s Samples) SquaredNorm() float64 {
+	if s.N > s.Dim() {
+		_, square := Norms(s)
+		return square
+	}
 	products := matrix.NewDense(s.N)
 	lapack.AddOuterProducts(products, 1/float64(s.N), s.X)
 	return floats.Dot(products.Data, products.Data)
@@ -141,10 +147,11 @@ func Correlations(s Matrix, loadings [][]float64, pairs [][2]int) []float64 {
 		}
 		return sum
 	}
+	variances := lists.Map(lists.UpTo(s.Dim()), func(i int) float64 { return at(i, i) })
 	correlations := make([]float64, len(pairs))
 	for place, pair := range pairs {
 		i, j := pair[0], pair[1]
-		correlations[place] = at(i, j) / math.Sqrt(at(i, i)*at(j, j))
+		correlations[place] = at(i, j) / math.Sqrt(variances[i]*variances[j])
 	}
 	return correlations
 }

@@ -2,10 +2,10 @@ package covariance
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -26,24 +26,52 @@ func Root(s Matrix) [][]float64 {
 	return root
 }
 
+// Anonymous returns "samples" with the covariance S that depend on S alone, so that none of them is a patient's.
+// They are S's principal components if it has fewer samples than variables, and else the rows of a Cholesky factor.
+func Anonymous(s Matrix, threads int) Samples {
+	if samples, ok := s.(Samples); ok && samples.N < samples.Dim() {
+		if components, ok := samples.principalComponents(); ok {
+			return components
+		}
+	}
+	root := pivotedCholesky(s.Expand(threads))
+	factor := Samples{X: make([]float64, s.Dim()*len(root)), N: len(root)}
+	scale := math.Sqrt(float64(factor.N))
+	for column, vector := range root {
+		for i, v := range vector {
+			factor.X[i*factor.N+column] = scale * v
+		}
+	}
+	return factor
+}
+
+// principalComponents rotates the samples to the eigenvectors of their products with each other.
+func (s Samples) principalComponents() (components Samples, ok bool) {
+	axes := matrix.NewDense(s.N)
+	lapack.AddOuterProducts(axes, 1, s.X)
+	if _, ok := lapack.Eigen(axes); !ok {
+		return components, false
+	}
+	components = Samples{X: make([]float64, len(s.X)), N: s.N}
+	lapack.Products(1, s.X, axes.Data, s.N, components.X)
+	return components, true
+}
+
 // pivotedCholesky stops when all that is left of each variance is rounding.
-func pivotedCholesky(s matrix.Dense) (root [][]float64) {
-	const rounding = 1e-12
-	unexplained := slices.Repeat([]float64{1}, s.N)
-	for range s.N {
-		pivot := floats.MaxIdx(unexplained)
-		if !(unexplained[pivot] > rounding) {
-			break
-		}
-		row := slices.Clone(s.Row(pivot))
-		for _, earlier := range root {
-			floats.AddScaled(row, -earlier[pivot], earlier)
-		}
-		floats.Scale(1/math.Sqrt(unexplained[pivot]*s.At(pivot, pivot)), row)
-		for i, v := range row {
-			unexplained[i] -= v * v / s.At(i, i)
-		}
-		root = append(root, row)
+func pivotedCholesky(s matrix.Dense) [][]float64 {
+	const rounding = 1e-13
+	deviations := Dense{S: s}.Variances()
+	for i, variance := range deviations {
+		deviations[i] = math.Sqrt(variance)
+	}
+	correlations := matrix.NewDense(s.N)
+	for i, deviation := range deviations {
+		floats.DivTo(correlations.Row(i), s.Row(i), deviations)
+		floats.Scale(1/deviation, correlations.Row(i))
+	}
+	root := lapack.PivotedCholesky(correlations, rounding)
+	for _, vector := range root {
+		floats.Mul(vector, deviations)
 	}
 	return root
 }

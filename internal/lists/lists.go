@@ -49,3 +49,10 @@ func Map[Row, Cell any](rows []Row, cell func(Row) Cell) []Cell {
 	}
 	return cells
 }
+
+// Order returns the indices of the items in ascending order of the items. Equal items keep their order.
+func Order[T cmp.Ordered](items []T) []int {
+	order := UpTo(len(items))
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(items[a], items[b]) })
+	return order
+}

@@ -45,6 +45,16 @@ const (
 	Uncertified = "uncertified"
 )
 
+// Origin says what was done to the samples before their covariance S was taken.
+type Origin string
+
+// The origins.
+const (
+	AsGiven      Origin = ""
+	NormalScores Origin = "normal scores"
+	Decorrelated Origin = "decorrelated normal scores"
+)
+
 // Regularizer is Ω. A big-M without a Value has a bound for each entry.
 type Regularizer struct {
 	Kind         string   `json:"kind"`
@@ -64,6 +74,9 @@ type Certificate struct {
 	K           int              `json:"k"`
 	Regularizer Regularizer      `json:"regularizer"`
 	Constraints constraints.Spec `json:"rules"`
+	// DegreesOfFreedom and Origin describe S. The bound does not depend on them.
+	DegreesOfFreedom int    `json:"degrees_of_freedom"`
+	Origin           Origin `json:"origin,omitempty"`
 	// Factors counts the hidden factors that were taken off S beforehand. The proof then holds for their loadings only.
 	Factors int `json:"factors,omitempty"`
 
@@ -82,6 +95,8 @@ type Certificate struct {
 
 	Evidence
 
+	// FactorColumns is the number of those Samples.
+	FactorColumns int `json:"factor_columns,omitempty"`
 	// Files holds the SHA-256 of each other file.
 	Files map[string]string `json:"files"`
 
@@ -89,7 +104,7 @@ type Certificate struct {
 	Bounds matrix.Dense `json:"-"`
 	// Loadings holds the columns of L, such that the covariance before the factors was S + LLᵀ.
 	Loadings [][]float64 `json:"-"`
-	// Samples, if set, have the covariance S, and are stored in its place.
+	// Samples, if set, have the covariance S, and are stored in its place. They are a factor of S, and no patients.
 	// S is then empty unless the evidence needs it.
 	Samples *covariance.Samples `json:"-"`
 }

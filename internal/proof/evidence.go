@@ -3,7 +3,7 @@ package proof
 import "github.com/thetacut/thetacut/internal/matrix"
 
 // Evidence is what proves a lower bound. That bound is the best that Tree, BaseMatrices,
-// Forests, Blocks and LowRank give.
+// Forests, Blocks, LowRank and PricedBlocks give.
 type Evidence struct {
 	// Tree lists the nodes of the proof, each before its subtrees.
 	Tree         []Node       `json:"-"`
@@ -22,8 +22,36 @@ type Evidence struct {
 	// Rivals are dual points for graphs that the search lists, each for the graph of its own edges.
 	Rivals []*Point `json:"rivals,omitempty"`
 
-	LowRank *LowRank `json:"low_rank,omitempty"`
+	LowRank      *LowRank      `json:"low_rank,omitempty"`
+	PricedBlocks *PricedBlocks `json:"candidate_blocks,omitempty"`
 }
+
+// PricedBlocks bounds each block of the candidates' graph by itself, with a price for each edge in place of the budget.
+type PricedBlocks struct {
+	Price float64 `json:"price"`
+	// Diagonal is that of every dual point W, except at a vertex that lies in one block only.
+	Diagonal []float64 `json:"diagonal"`
+	Blocks   []Block   `json:"blocks"`
+}
+
+// Block is some of the candidates, with a tree whose leaves cover every graph on them.
+type Block struct {
+	Pairs [][2]int `json:"pairs"`
+	// Order lists the block's vertices, numbered from 0 in ascending order, as they are eliminated.
+	// The last Core of them count as all joined.
+	// That extends the pairs to a chordal graph with so many Entries, the diagonal included.
+	Order   []int `json:"order"`
+	Core    int   `json:"core"`
+	Entries int   `json:"entries"`
+	// Tree lists each node, then the subtree with its pair, and then the subtree without it.
+	// A node is the place in Pairs that it branches on, or Leaf.
+	Tree []int `json:"tree"`
+	// Points has, for each leaf, the entries of its dual point W on the chordal graph.
+	Points [][]float64 `json:"-"`
+}
+
+// Leaf marks a node of a Block's tree that does not branch.
+const Leaf = -1
 
 // LowRank is the dual point W = L·Lᵀ + diag(Diagonal). Each column of L is the samples times one vector of the Basis.
 type LowRank struct {

@@ -2,6 +2,7 @@ package proof
 
 import (
 	"bufio"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -27,6 +28,7 @@ const (
 	boundsFile       = "bounds.npy"
 	loadingsFile     = "loadings.npy"
 	baseMatricesFile = "repairs.npy"
+	blocksFile       = "blocks.npy"
 	treeFile         = "tree.jsonl"
 	// This name sorts after treeFile, so that its nodes are read before their matrices.
 	treeMatricesFile = "tree.npy"
@@ -39,7 +41,7 @@ func (c *Certificate) Save(dir string) error {
 	}
 	parts := map[string]func(io.Writer) error{}
 	if c.Samples != nil {
-		parts[samplesFile] = func(w io.Writer) error { return writeNPY(w, c.Samples.X, c.N) }
+		parts[samplesFile] = func(w io.Writer) error { return writeNPY(w, c.Samples.X, c.Samples.N) }
 	} else {
 		parts[covarianceFile] = func(w io.Writer) error { return writeNPY(w, c.S.Data, c.P) }
 	}
@@ -48,6 +50,9 @@ func (c *Certificate) Save(dir string) error {
 	}
 	if c.Factors > 0 {
 		parts[loadingsFile] = func(w io.Writer) error { return writeNPY(w, slices.Concat(c.Loadings...), c.P) }
+	}
+	if c.PricedBlocks != nil && len(c.PricedBlocks.Blocks) > 0 {
+		parts[blocksFile] = c.PricedBlocks.writePoints
 	}
 	if len(c.Tree) > 0 {
 		parts[treeFile] = c.writeTree
@@ -62,6 +67,9 @@ func (c *Certificate) Save(dir string) error {
 		}
 	}
 	saved := *c
+	if c.Samples != nil {
+		saved.FactorColumns = c.Samples.N
+	}
 	saved.FormatVersion = FormatVersion
 	saved.Files = map[string]string{}
 	for name, write := range parts {
@@ -195,11 +203,12 @@ func (c *Certificate) reader(name string) func(io.Reader, int64) error {
 		return square(&c.Bounds)
 	case samplesFile:
 		return func(r io.Reader, size int64) error {
-			values, err := readNPY(r, size, c.P, c.N)
+			columns := cmp.Or(c.FactorColumns, c.N)
+			values, err := readNPY(r, size, c.P, columns)
 			if err != nil {
 				return err
 			}
-			c.Samples = &covariance.Samples{X: values, N: c.N}
+			c.Samples = &covariance.Samples{X: values, N: columns}
 			return nil
 		}
 	case loadingsFile:
@@ -221,6 +230,10 @@ func (c *Certificate) reader(name string) func(io.Reader, int64) error {
 		}
 	case treeFile:
 		return c.readTree
+	case blocksFile:
+		if c.PricedBlocks != nil {
+			return c.PricedBlocks.readPoints
+		}
 	}
 	return nil
 }
@@ -238,6 +251,34 @@ func (c *Certificate) readTree(r io.Reader, _ int64) error {
 		c.Tree = append(c.Tree, node)
 	}
 	return nil
+}
+
+func (b *PricedBlocks) writePoints(w io.Writer) error {
+	var points [][]float64
+	for _, block := range b.Blocks {
+		points = append(points, block.Points...)
+	}
+	return writeNPY(w, slices.Concat(points...), 1)
+}
+
+func (b *PricedBlocks) readPoints(r io.Reader, size int64) error {
+	// Each branching adds two nodes and one leaf.
+	leaves := func(block Block) int { return (len(block.Tree) + 1) / 2 }
+	count := 0
+	for _, block := range b.Blocks {
+		count += leaves(block) * block.Entries
+		if block.Entries < 1 || int64(max(block.Entries, count)) > size || count < 0 {
+			return errors.New("it has another length than the blocks need")
+		}
+	}
+	values, err := readNPY(r, size, count, 1)
+	for at := 0; err == nil && at < len(b.Blocks); at++ {
+		block := &b.Blocks[at]
+		length := leaves(*block) * block.Entries
+		block.Points = slices.Collect(slices.Chunk(values[:length], block.Entries))
+		values = values[length:]
+	}
+	return err
 }
 
 func readFile(path string, checksum *string, read func(r io.Reader, size int64) error) error {

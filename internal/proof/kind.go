@@ -12,6 +12,8 @@ const (
 	BestForest     Kind = "best forest"
 	BlockSearch    Kind = "block search"
 	LowRankPoint   Kind = "low rank"
+	// CandidateBlocks adds up the blocks of the candidates' graph, at one price for an edge.
+	CandidateBlocks Kind = "candidate blocks"
 	// ShrunkCovariance is found in stored results only.
 	ShrunkCovariance Kind = "shrunk covariance"
 	// The three forms of dual completion: from one base matrix, from one for each count of cycles,

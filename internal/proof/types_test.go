@@ -76,6 +76,10 @@ func TestACertificateIsLoadedAsItWasSaved(t *testing.T) {
 	matrixFree := &Certificate{P: 2, N: 2, LeastShare: LeastShare, Status: Uncertified,
 		Samples:  &covariance.Samples{X: []float64{1, -1, 2, -2}, N: 2},
 		Evidence: Evidence{LowRank: &LowRank{Basis: [][]float64{{1, 2}}, Diagonal: []float64{3, 4}}}}
+	matrixFree.FactorColumns = 2
+	matrixFree.PricedBlocks = &PricedBlocks{Price: 0.5, Diagonal: []float64{1, 2}, Blocks: []Block{{
+		Pairs: [][2]int{{0, 1}}, Order: []int{1, 0}, Core: 1, Entries: 1, Tree: []int{0, Leaf, Leaf},
+		Points: [][]float64{{0.25}, {0}}}}}
 	for _, want := range []*Certificate{withEveryFile(), matrixFree} {
 		got, err := Load(save(t, want), 1)
 		if err != nil {

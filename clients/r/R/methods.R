@@ -11,6 +11,7 @@ print.thetacut_result <- function(x, ...) {
 print.thetacut_network <- function(x, ...) {
   r <- x$result
   say("A network of ", r$edges, " edges among ", r$p, " genes, from ", r$n, " samples.")
+  if (isTRUE(r$decorrelated)) say("The samples were decorrelated, and are worth ", r$effective_samples, " independent ones.")
   if (is.null(r$proven_share)) {
     say("It has no proof.")
   } else if (r$status == "optimal") {

@@ -25,6 +25,8 @@ type Settings struct {
 	GeneMap            map[string]string
 	Missing            Missing
 	Transform          screen.Transform
+	// ByName sorts the samples and the genes by name, so that nothing depends on their order in the table.
+	ByName bool
 }
 
 // Assembly is a job's samples, checked and ready to be split.
@@ -34,6 +36,8 @@ type Assembly struct {
 	Values     screen.Data
 	Genes      *GeneNames
 	Covariates []Covariate
+	// SamplePlaces and GenePlaces tell the order that the samples and the genes had in the table.
+	SamplePlaces, GenePlaces []int
 	// Predictors counts the covariates' variables.
 	Predictors int
 	// Copies are the table's columns that only repeated a column about the samples.
@@ -47,9 +51,7 @@ type Assembly struct {
 
 	settings Settings
 	joined   *Joined
-	// places has each sample's place in the whole table.
-	places []int
-	log    *notes.Logger
+	log      *notes.Logger
 }
 
 // Assemble joins the table to its sheet, chooses the samples and checks the values.
@@ -71,12 +73,15 @@ func Assemble(d Data, settings Settings, log *notes.Logger) (*Assembly, error) {
 		log.Note("took the classes from the column %q", settings.Label)
 	}
 	a := &Assembly{settings: settings, joined: j, log: log}
-	a.Cohort, a.places, err = chooseCohort(j, settings.Where, settings.Label, settings.Positive, log)
+	a.Cohort, a.SamplePlaces, err = chooseCohort(j, settings.Where, settings.Label, settings.Positive, log)
 	if err != nil {
 		return nil, err
 	}
+	if settings.ByName {
+		a.sortSamples()
+	}
 	a.Values.Classes = a.Classes
-	a.Values.Covariates, err = j.adjustments(settings.Adjust, a.Label, a.places, log)
+	a.Values.Covariates, err = j.adjustments(settings.Adjust, a.Label, a.SamplePlaces, log)
 	if err != nil {
 		return nil, err
 	}
@@ -86,15 +91,30 @@ func Assemble(d Data, settings Settings, log *notes.Logger) (*Assembly, error) {
 	geneMap := d.GeneMap(settings.GeneMap, log)
 	a.Genes = NewGeneNames(a.Values.Table.Genes, geneMap, log)
 	a.HasGeneMap = geneMap != nil
-	a.DecimalCommas = j.withDecimalCommas(slices.Concat(settings.Adjust, settings.Covariates), a.places)
-	warnIfConfounded(slices.Concat(a.Values.Covariates, j.batchColumns(a.Label, a.places)), a.Cohort, log)
+	a.DecimalCommas = j.withDecimalCommas(slices.Concat(settings.Adjust, settings.Covariates), a.SamplePlaces)
+	warnIfConfounded(slices.Concat(a.Values.Covariates, j.batchColumns(a.Label, a.SamplePlaces)), a.Cohort, log)
 	return a, nil
+}
+
+func (a *Assembly) sortSamples() {
+	order := lists.Order(a.Samples)
+	a.Samples = lists.Pick(a.Samples, order)
+	a.Classes = lists.Pick(a.Classes, order)
+	a.SamplePlaces = lists.Pick(a.SamplePlaces, order)
 }
 
 // readValues checks and transforms the chosen samples' genes, and puts the covariates after them.
 func (a *Assembly) readValues() error {
 	j, settings := a.joined, a.settings
-	raw := withoutLabelCopies(j.Table.WithSamples(a.places), a.Cohort, a.log)
+	if err := checkNotCovariance(j.Table); err != nil {
+		return err
+	}
+	raw := withoutLabelCopies(j.Table.WithSamples(a.SamplePlaces), a.Cohort, a.log)
+	a.GenePlaces = lists.UpTo(len(raw.Genes))
+	if settings.ByName && !slices.IsSorted(raw.Genes) {
+		a.GenePlaces = lists.Order(raw.Genes)
+		raw = raw.WithGenes(a.GenePlaces)
+	}
 	a.TableGenes = len(raw.Genes)
 	a.Copies = slices.Concat(j.Copies, lostGenes(j.Table, raw))
 	transformed, err := checkAndTransform(raw, settings.Missing, settings.Transform, a.log)
@@ -104,11 +124,11 @@ func (a *Assembly) readValues() error {
 	if settings.Transform == screen.LogCPM {
 		a.Composition = screen.NewComposition(raw)
 	}
-	a.Covariates, err = j.covariates(settings.Covariates, a.Label, a.places, a.log)
+	a.Covariates, err = j.covariates(settings.Covariates, a.Label, a.SamplePlaces, a.log)
 	if err != nil {
 		return err
 	}
-	beside, err := j.CovariateTable(a.Covariates, a.places, settings.Missing)
+	beside, err := j.CovariateTable(a.Covariates, a.SamplePlaces, settings.Missing)
 	if err != nil {
 		return err
 	}
@@ -121,7 +141,7 @@ func (a *Assembly) readValues() error {
 // Column returns each sample's cell of a column, which is empty where the sample has none.
 func (a *Assembly) Column(name string) ([]string, error) {
 	cells, err := a.joined.Column(name)
-	return lists.Pick(cells, a.places), err
+	return lists.Pick(cells, a.SamplePlaces), err
 }
 
 // CompleteColumn returns a column in which no cell may be empty. It returns nil for an empty name.
@@ -129,10 +149,10 @@ func (a *Assembly) CompleteColumn(name string) ([]string, error) {
 	if name == "" {
 		return nil, nil
 	}
-	return a.joined.complete(name, a.places)
+	return a.joined.complete(name, a.SamplePlaces)
 }
 
 // Columns returns every column about the samples, except the label.
 func (a *Assembly) Columns() []table.Column {
-	return a.joined.Describing(a.places, func(name string) bool { return name != a.Label })
+	return a.joined.Describing(a.SamplePlaces, func(name string) bool { return name != a.Label })
 }

@@ -22,10 +22,6 @@ func checkAndTransform(raw *table.Table, missing Missing, transform screen.Trans
 		return nil, errs.Data("there are %d samples, and at least two are needed: "+
 			"check that the table is the right way round (%s)", n, option.GenesIn)
 	}
-	if isSymmetric(raw) {
-		return nil, errs.Data("the table is square and symmetric, "+
-			"so it holds correlations or covariances and no samples: read it with %s", option.Covariance)
-	}
 	if err := CheckMissing(raw, missing, log); err != nil {
 		return nil, err
 	}
@@ -38,6 +34,14 @@ func checkAndTransform(raw *table.Table, missing Missing, transform screen.Trans
 		warnIfRaw(raw, log)
 	}
 	return transform.Apply(raw)
+}
+
+func checkNotCovariance(t *table.Table) error {
+	if isSymmetric(t) {
+		return errs.Data("the table is square and symmetric, "+
+			"so it holds correlations or covariances and no samples: read it with %s", option.Covariance)
+	}
+	return nil
 }
 
 func isSymmetric(t *table.Table) bool {

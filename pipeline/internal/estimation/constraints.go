@@ -87,6 +87,9 @@ func (c Constraints) IsStructural() bool {
 		c.Hubs != nil || c.Tree
 }
 
+// NeedsEdges reports whether some constraint asks for edges that the significant pairs may not be able to give.
+func (c Constraints) NeedsEdges() bool { return c.Tree || c.MinDegree != nil || len(c.MeanDegree) > 0 }
+
 // Plain converts the pairs' type.
 func Plain(pairs []NamedPair) (list [][2]string) {
 	for _, p := range pairs {

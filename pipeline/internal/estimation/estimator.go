@@ -54,9 +54,8 @@ type Task struct {
 
 // On returns the task for the same genes and another covariance. That has no folds, and so is tuned by EBIC.
 func (t Task) On(covariance *precision.Covariance, threads int) Task {
-	set := *t.Set
-	set.Covariance = covariance
-	return Task{Set: &set, Tuner: Tuner{Selection: SelectEBIC, EBICWeight: t.Tuner.EBICWeight}, Threads: threads}
+	return Task{Set: t.With(covariance), Tuner: Tuner{Selection: SelectEBIC, EBICWeight: t.Tuner.EBICWeight},
+		Threads: threads}
 }
 
 // Custom checks what a caller's estimator returns.

@@ -24,6 +24,8 @@ type L0 struct {
 	StartGraph  [][2]string
 	StartFrom   string
 	Solver      precision.Settings
+	// Significant lets only the significant pairs be edges.
+	Significant bool
 }
 
 func (l L0) problem(set *prepare.Set) precision.Problem {
@@ -41,6 +43,10 @@ func (l L0) Fit(ctx context.Context, t Task) (*Result, error) {
 	tuning.Edges = l.Edges
 	tuning.Values = l.valuesFor(t)
 	problem := l.problem(t.Set)
+	problem.Candidates, err = l.candidates(ctx, t)
+	if err != nil {
+		return nil, err
+	}
 
 	// A starting graph must fit the budget, so with one the tuning comes first.
 	var tuned *precision.Tuned
@@ -72,7 +78,31 @@ func (l L0) Fit(ctx context.Context, t Task) (*Result, error) {
 	}
 	e := t.describe(selection, problem.Regularizer, tuning)
 	e.Searched = true
+	e.Candidates = problem.Candidates
 	return e, err
+}
+
+// candidates returns nil if all pairs may be edges.
+func (l L0) candidates(ctx context.Context, t Task) (*precision.Candidates, error) {
+	// A budget needs pairs to choose among, also where few are significant.
+	const candidatesPerEdge = 3
+	if !l.Significant || l.Graph != nil {
+		return nil, nil
+	}
+	fewest := 0
+	for _, budget := range l.Edges {
+		fewest = max(fewest, candidatesPerEdge*min(budget, math.MaxInt32))
+	}
+	// A starting graph's edges are candidates too, and with them every stronger pair.
+	if start := t.Pairs(l.StartGraph); len(start) > 0 {
+		weakest := slices.Min(lists.Map(t.Covariance.Correlations(start), math.Abs))
+		stronger, err := t.Covariance.StrongestPairs(ctx, 0, weakest*(1-1e-12), t.Threads)
+		if err != nil {
+			return nil, err
+		}
+		fewest = max(fewest, len(stronger))
+	}
+	return t.Covariance.SignificantPairs(ctx, t.Tuner.EBICWeight, fewest, t.Threads)
 }
 
 // valuesFor returns the values of the regularizer that the options set, if any.
@@ -139,7 +169,7 @@ func (l L0) settings(ctx context.Context, t Task, budgets []int) (precision.Sett
 	}
 	settings.Start = strongestEdges(start.Estimate, budgets[0])
 	// A baseline knows nothing of constraints, so under them its graph can only set the search going.
-	settings.NoSearch = l.Constraints.IsEmpty()
+	settings.NoSearch = l.Constraints.IsEmpty() && !l.Significant
 	return settings, nil
 }
 

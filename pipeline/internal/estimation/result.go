@@ -67,6 +67,8 @@ type Result struct {
 	Warnings  []string
 	// Searched says that the graph was chosen by the objective, so that each edge has a cost of dropping it.
 	Searched bool
+	// Candidates is nil if all pairs were allowed.
+	Candidates *precision.Candidates
 	// Hidden is nil unless hidden factors were asked for.
 	Hidden *precision.Factors
 }

@@ -1,6 +1,12 @@
 package estimation
 
 import (
+	"context"
+	"errors"
+
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline/internal/cohort"
@@ -26,6 +32,20 @@ func (t Task) tuning() (precision.Tuning, error) {
 	return precision.Tuning{EBICWeight: t.Tuner.EBICWeight, Folds: folds}, err
 }
 
+// Predictive refits a graph for new samples, with the help of the task's folds.
+func (t Task) Predictive(ctx context.Context, graph [][2]int) (*precision.Predictive, error) {
+	var similarity mat.SymDense
+	stat.CorrelationMatrix(&similarity, t.Tuner.Preparer.Values(t.Set, t.Samples), nil)
+	folds, err := t.covariancesOf(t.Tuner.Sampler.FoldsOfAlike(t.Unit, t.Samples, &similarity))
+	if errors.Is(err, errs.ErrData) { // without folds, the model is that of independent genes
+		folds, err = nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	return precision.FitPredictive(ctx, t.Covariance, graph, folds, t.Threads)
+}
+
 // likelihoodFolds returns nil if the criterion is EBIC.
 func (t Task) likelihoodFolds() ([]precision.Fold, error) {
 	sampler := t.Tuner.Sampler
@@ -47,6 +67,10 @@ func (t Task) likelihoodFolds() ([]precision.Fold, error) {
 				option.Select)
 		}
 	}
+	return t.covariancesOf(parts)
+}
+
+func (t Task) covariancesOf(parts []sampling.Partition) ([]precision.Fold, error) {
 	var folds []precision.Fold
 	for _, part := range parts {
 		fold, err := t.Tuner.Preparer.Fold(t.Set, part, t.Threads)

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
@@ -159,7 +162,28 @@ func (s *Sampler) fillQuotas(groups [][]int, sizes, quotas []int) (part Partitio
 // Folds deals a unit's training samples into stratified folds, and returns those that leave every class enough to train
 // on.
 func (s *Sampler) Folds(unit int, samples []int) []Partition {
-	foldOf := s.deal(s.shuffledGroups(s.random(foldStream, unit), samples), s.ClassSizes(samples))
+	return s.partitions(samples, s.deal(s.shuffledGroups(s.random(foldStream, unit), samples), s.ClassSizes(samples)))
+}
+
+// FoldsOfAlike is Folds with similar samples in the same fold, so that replicates and batches do not flatter a model.
+// The samples are strung together, each followed by the most similar one that is left, and the string is cut up.
+// Where groups are given, those are used instead. The similarity is indexed by the samples' places.
+func (s *Sampler) FoldsOfAlike(unit int, samples []int, similarity mat.Symmetric) []Partition {
+	if s.Groups.Cells != nil {
+		return s.Folds(unit, samples)
+	}
+	foldOf := map[int]int{}
+	left := lists.UpTo(len(samples))
+	for last := 0; len(left) > 0; {
+		next := floats.MaxIdx(lists.Map(left, func(place int) float64 { return similarity.At(last, place) }))
+		last = left[next]
+		foldOf[samples[last]] = len(foldOf) * s.FoldCount / len(samples)
+		left = slices.Delete(left, next, next+1)
+	}
+	return s.partitions(samples, foldOf)
+}
+
+func (s *Sampler) partitions(samples []int, foldOf map[int]int) []Partition {
 	var usable []Partition
 	for fold := range s.FoldCount {
 		var part Partition

@@ -59,10 +59,10 @@ type Annealer struct {
 
 	neighbourhoods []neighbourhood
 	// partners holds each variable's most promising partners, which it tries again in the next pass.
-	partners, similar, forbidden [][]int
-	proposals                    []proposals
-	workers                      []worker
-	busy                         []bool
+	partners, similar [][]int
+	proposals         []proposals
+	workers           []worker
+	busy              []bool
 
 	// price is what the last edge within the budget gains. It is the unit of the temperature.
 	price float64
@@ -77,7 +77,7 @@ func New(ctx context.Context, p *problem.Problem, model Model, threads int) *Ann
 	n := p.Constraints.P
 	a := &Annealer{ctx: ctx, problem: p, model: model, graph: model.Graph(), similar: model.Similar(ctx), lossRatio: 1,
 		neighbourhoods: make([]neighbourhood, n), partners: make([][]int, n),
-		forbidden: p.Constraints.ForbiddenPartners(), proposals: make([]proposals, n), busy: make([]bool, n),
+		proposals: make([]proposals, n), busy: make([]bool, n),
 		workers: make([]worker, max(1, min(threads, n/variablesPerThread)))}
 	for at := range a.workers {
 		a.workers[at].Annealer = a

@@ -158,7 +158,7 @@ func (w *worker) gatherPartners(i int) {
 	w.tried = w.tried[:0]
 	try := func(j int) {
 		if j != i && !slices.Contains(w.tried, j) && !slices.Contains(neighbours, j) &&
-			!slices.Contains(w.forbidden[i], j) {
+			w.problem.Constraints.IsAllowed(matrix.NewPair(i, j)) {
 			w.tried = append(w.tried, j)
 		}
 	}

@@ -26,6 +26,8 @@ type Shape struct {
 	Variables, Samples, Edges int
 	// MatrixFree says that no p×p matrix may be formed.
 	MatrixFree bool
+	// Candidates says that only a list of pairs may be edges.
+	Candidates bool
 	// Acyclic says that no allowed graph has a cycle.
 	Acyclic bool
 	// Unregularized and Ridge are both false under big-M.
@@ -35,7 +37,8 @@ type Shape struct {
 // ShapeOf returns a problem's shape.
 func ShapeOf(p *problem.Problem) Shape {
 	return Shape{Variables: p.Constraints.P, Samples: p.Covariance.N, Edges: p.Constraints.MaxEdges,
-		MatrixFree: p.IsMatrixFree(), Acyclic: p.Constraints.Acyclic(), Unregularized: p.None(), Ridge: p.Gamma > 0}
+		MatrixFree: p.IsMatrixFree(), Candidates: p.Constraints.Candidates != nil, Acyclic: p.Constraints.Acyclic(),
+		Unregularized: p.None(), Ridge: p.Gamma > 0}
 }
 
 // Matrices returns the bytes of so many p×p matrices.

@@ -18,4 +18,5 @@ const (
 	MasterSize
 	Rounding
 	NoBound
+	PriceGap
 )

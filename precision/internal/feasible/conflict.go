@@ -61,6 +61,7 @@ func conflict(ctx context.Context, l *constraints.Set) []string {
 		{required, l.Require != nil, func(s *state) { s.Require = nil }},
 		{"forbid", l.Forbid != nil, func(s *state) { s.Forbid = nil }},
 		{"the given graph", l.Only != nil, func(s *state) { s.Only = nil }},
+		{"the significant pairs", l.Candidates != nil, func(s *state) { s.Candidates = nil }},
 		{"min_degree", l.MinDegree != nil, func(s *state) { s.MinDegree = nil }},
 		{"max_degree", l.MaxDegree != nil, func(s *state) { s.MaxDegree = nil }},
 		{"mean_degree", l.MeanDegree != nil, func(s *state) { s.MeanDegree = nil }},

@@ -49,19 +49,17 @@ func (z *rowProblem) expectedDiagonal(p *problem.Problem, i int, neighbours []Ne
 	d := len(neighbours) + 1
 	z.own = matrix.Resize(z.own, d*d)
 	for a := range d {
-		row := p.S.Row(i)
+		member := i
 		if a < len(neighbours) {
-			row = p.S.Row(neighbours[a].To)
-			z.own[a*d+a] = row[neighbours[a].To]
-		} else {
-			z.own[a*d+a] = row[i]
+			member = neighbours[a].To
 		}
+		z.own[a*d+a] = p.Variance(member)
 		for b, m := range neighbours[:a] {
-			z.own[a*d+b] = row[m.To]
+			z.own[a*d+b] = p.At(member, m.To)
 		}
 	}
 	if matrix.FactorSmall(z.own, z.own, d, 0) {
-		if t := z.own[d*d-1] * z.own[d*d-1]; t*p.S.At(i, i) < problem.Divergence/2 {
+		if t := z.own[d*d-1] * z.own[d*d-1]; t*p.Variance(i) < problem.Divergence/2 {
 			return expectedDiagonalMargin * t
 		}
 	}
@@ -81,12 +79,11 @@ func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours
 	}
 	z.Resize(d)
 	smooth := true
-	observed := p.S.Row(i)
 	boxed := p.Boxed()
 	z.at = z.at[:0]
 	for a, l := range neighbours {
 		z.at = append(z.at, l.To)
-		z.Observed[a] = observed[l.To]
+		z.Observed[a] = p.At(i, l.To)
 		smooth = smooth && l.Threshold == 0 && (!boxed || math.Abs(l.Theta) < p.Bound(i, l.To))
 	}
 	for a, j := range z.at {
@@ -116,7 +113,7 @@ func (z *rowProblem) direct(p *problem.Problem, i int, neighbours []Neighbour, d
 	outcome := rowOutcome{}
 	for range mostRounds {
 		outcome.work += factorWork(d)
-		root, ok := z.round(t, p.S.At(i, i), ridge, p.Ridge(i, i))
+		root, ok := z.round(t, p.Variance(i), ridge, p.Ridge(i, i))
 		if !ok {
 			return outcome, false
 		}
@@ -194,7 +191,7 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 			}
 		}
 		before := t
-		t = min(bestDiagonal(p.S.At(i, i), p.Ridge(i, i), max(0, dot(theta, product))), highest)
+		t = min(bestDiagonal(p.Variance(i), p.Ridge(i, i), max(0, dot(theta, product))), highest)
 		t *= z.rescale(p, i, neighbours, t, highest)
 		outcome.residual = math.Sqrt(moved) + math.Abs(t-before)/t
 	}
@@ -213,7 +210,7 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 // Coordinate descent is very slow in that direction if the neighbours explain nearly all the variance.
 func (z *rowProblem) rescale(p *problem.Problem, i int, neighbours []Neighbour, t, highest float64) float64 {
 	theta, product := z.Beta, z.damped
-	linear := p.S.At(i, i)*t + 2*dot(z.Observed, theta) + dot(theta, product)/t
+	linear := p.Variance(i)*t + 2*dot(z.Observed, theta) + dot(theta, product)/t
 	square := p.Ridge(i, i) * t * t
 	most := highest / t
 	for a, l := range neighbours {

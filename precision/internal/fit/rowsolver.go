@@ -41,7 +41,7 @@ type RowSolver struct {
 
 // NewRowSolver starts from the graph without edges.
 func NewRowSolver(p *problem.Problem, threads int) *RowSolver {
-	n := p.S.N
+	n := p.Entries().Dim()
 	threads = max(1, min(threads, 2*n/threadsFrom))
 	r := &RowSolver{Problem: p, Drift: make([]float64, n), threads: threads,
 		residual: make([]float64, n), scale: make([]float64, n), blocked: make([]bool, n),

@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"math"
 	"slices"
 	"sync"
 
@@ -8,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/proof"
 )
 
 // Covariance is a checked sample covariance S with its number of samples. Several solves may share it.
@@ -17,19 +19,26 @@ type Covariance struct {
 	N int
 	// Effective is the degrees of freedom plus one. Class means and adjustments make it less than N.
 	Effective int
+	// Origin says what was done to the samples before S was taken. Decorrelated ones count as only Effective samples.
+	Origin proof.Origin
+	// Among is the number of variables that these were taken from, or 0 if they are all. EBIC charges for all.
+	Among int
 	// Loadings holds the columns of L, if S is the residual of a covariance S + LLᵀ after hidden factors.
 	Loadings [][]float64
 	// Dense returns all of S, which it forms at the first call. It is nil on the matrix-free path.
 	Dense func() matrix.Dense
+	// Factor returns S in the form of samples that stand for no patient. Certificates store that.
+	Factor func() covariance.Samples
 	// variances is the diagonal, on that path.
 	variances []float64
 }
 
 // NewCovariance wraps a matrix that is to be expanded, if need be, on so many threads.
 func NewCovariance(s covariance.Matrix, n, threads int) *Covariance {
-	return &Covariance{Matrix: s, N: n, Effective: n, Dense: sync.OnceValue(func() matrix.Dense {
-		return s.Expand(threads)
-	})}
+	c := &Covariance{Matrix: s, N: n, Effective: n}
+	c.Dense = sync.OnceValue(func() matrix.Dense { return s.Expand(threads) })
+	c.Factor = sync.OnceValue(func() covariance.Samples { return covariance.Anonymous(s, threads) })
+	return c
 }
 
 // Samples returns the samples behind S, if it has them.
@@ -73,4 +82,30 @@ func (c *Covariance) Unit() float64 {
 	const lowDivisor, margin = 10, 4
 	variances := slices.Sorted(slices.Values(c.Variances()))
 	return min(stat.Mean(variances, nil), margin*variances[len(variances)/lowDivisor])
+}
+
+// EdgePenalty is EBIC's penalty for one edge, log n + 4·weight·log p, in the units of the loss.
+func (c *Covariance) EdgePenalty(weight float64) float64 {
+	n := c.N
+	if c.Origin == proof.Decorrelated {
+		n = c.Effective
+	}
+	return (math.Log(float64(n)) + 4*weight*math.Log(float64(max(c.Dim(), c.Among)))) / float64(c.Effective)
+}
+
+// Sub returns the covariance of some of the variables, which are ascending.
+func (c *Covariance) Sub(variables []int, threads int) *Covariance {
+	var entries covariance.Matrix
+	if samples, ok := c.Samples(); ok {
+		picked := covariance.Samples{N: samples.N}
+		for _, i := range variables {
+			picked.X = append(picked.X, samples.Values(covariance.Range{From: i, To: i + 1})...)
+		}
+		entries = picked
+	} else {
+		entries = covariance.Dense{S: c.Dense().Sub(variables)}
+	}
+	sub := NewCovariance(entries, c.N, threads)
+	sub.Effective, sub.Origin, sub.Among = c.Effective, c.Origin, max(c.Dim(), c.Among)
+	return sub
 }

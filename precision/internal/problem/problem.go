@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/thetacut/thetacut/internal/constraints"
 	"github.com/thetacut/thetacut/internal/covariance"
@@ -18,6 +19,8 @@ type Penalty struct {
 	M            float64      // the bound on every entry, or 0
 	Bounds       matrix.Dense // a bound for each entry, or empty
 	FreeDiagonal bool
+	// freeAt, if it is not nil, marks single entries of the diagonal that the ridge leaves alone.
+	freeAt []bool
 	// Auto says that the Bounds cut off no Θ that is as good as the best one known.
 	Auto bool
 }
@@ -39,7 +42,7 @@ func (o Penalty) IsSlack(i, j int, theta float64) bool {
 
 // Ridge returns 1/γ for entry (i, j), or 0.
 func (o Penalty) Ridge(i, j int) float64 {
-	if o.Gamma == 0 || i == j && o.FreeDiagonal {
+	if o.Gamma == 0 || i == j && (o.FreeDiagonal || o.freeAt != nil && o.freeAt[i]) {
 		return 0
 	}
 	return 1 / o.Gamma
@@ -120,6 +123,14 @@ func (p *Problem) Variance(i int) float64 {
 	return p.S.At(i, i)
 }
 
+// At returns an entry of S off the diagonal, on either path.
+func (p *Problem) At(i, j int) float64 {
+	if p.IsMatrixFree() {
+		return p.Covariance.At(i, j)
+	}
+	return p.S.At(i, j)
+}
+
 // Isolated returns the best θᵢᵢ of a vertex without edges.
 func (p *Problem) Isolated(i int) float64 {
 	s := p.Variance(i)
@@ -156,6 +167,35 @@ func (p *Problem) Sub(vertices []int) *Problem {
 		if p.Bounds.Data != nil {
 			sub.Bounds = p.Bounds.Sub(vertices)
 		}
+	}
+	return sub
+}
+
+// WithDiagonal returns the ridge's problem on some of the vertices, without its constraints. W must have the given
+// diagonal at the fixed ones, so S takes that there and the ridge leaves them alone.
+// On the matrix-free path only Variance knows of the change.
+func (p *Problem) WithDiagonal(vertices []int, given []float64, isFixed []bool) *Problem {
+	// A dense S of up to so many vertices takes little memory, and is much faster to read.
+	const mostDense = 1000
+	sub := &Problem{Penalty: Penalty{Gamma: p.Gamma, freeAt: isFixed}}
+	diagonal := slices.Clone(given)
+	for at, i := range vertices {
+		if !isFixed[at] {
+			diagonal[at] = p.Variance(i)
+		}
+	}
+	switch {
+	case !p.IsMatrixFree():
+		sub.S = p.S.Sub(vertices)
+	case len(vertices) <= mostDense:
+		sub.S = p.Covariance.Sub(vertices, 1).Dense()
+	default:
+		sub.Covariance = p.Covariance.Sub(vertices, 1).MatrixFree()
+		sub.Covariance.variances = diagonal
+		return sub
+	}
+	for i, entry := range diagonal {
+		sub.S.Set(i, i, entry)
 	}
 	return sub
 }

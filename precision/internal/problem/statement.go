@@ -2,28 +2,30 @@ package problem
 
 import "github.com/thetacut/thetacut/internal/proof"
 
-// Up to mostStoredWhole variables, a certificate stores S even if the samples are smaller.
+// Up to mostStoredWhole variables, a certificate stores S even if its factor is smaller.
 // The file is then at most 32 MB, and a check needs no matrix product.
 const mostStoredWhole = 2000
 
 // Statement returns the problem as a certificate states it, without an answer or a proof.
 func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 	c := &proof.Certificate{
-		P:           p.Constraints.P,
-		N:           p.Covariance.N,
-		K:           p.Constraints.Budget,
-		Regularizer: p.regularizer(),
-		Constraints: p.Constraints.Spec,
-		Tolerance:   tolerance,
-		LeastShare:  proof.LeastShare,
-		S:           p.S,
-		Bounds:      p.Bounds,
-		Factors:     len(p.Covariance.Loadings),
-		Loadings:    p.Covariance.Loadings,
+		P:                p.Constraints.P,
+		N:                p.Covariance.N,
+		DegreesOfFreedom: p.Covariance.Effective - 1,
+		Origin:           p.Covariance.Origin,
+		K:                p.Constraints.Budget,
+		Regularizer:      p.regularizer(),
+		Constraints:      p.Constraints.Spec,
+		Tolerance:        tolerance,
+		LeastShare:       proof.LeastShare,
+		S:                p.S,
+		Bounds:           p.Bounds,
+		Factors:          len(p.Covariance.Loadings),
+		Loadings:         p.Covariance.Loadings,
 	}
-	samples, ok := p.Covariance.Samples()
-	if p.IsMatrixFree() || ok && c.P > mostStoredWhole && c.N < c.P {
-		c.Samples = &samples
+	_, hasSamples := p.Covariance.Samples()
+	if p.IsMatrixFree() || hasSamples && c.P > mostStoredWhole && c.N < c.P {
+		c.Samples = new(p.Covariance.Factor())
 	}
 	return c
 }

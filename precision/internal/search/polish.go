@@ -93,7 +93,7 @@ func (p *polisher) forceClique(rng *rand.Rand) error {
 	var entering []matrix.Pair
 	for a, i := range clique {
 		for _, j := range clique[:a] {
-			if e := matrix.NewPair(i, j); !p.has(e) && !slices.Contains(p.scorer.forbidden[i], j) {
+			if e := matrix.NewPair(i, j); !p.has(e) && p.problem.Constraints.IsAllowed(e) {
 				entering = append(entering, e)
 			}
 		}

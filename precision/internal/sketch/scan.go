@@ -84,6 +84,10 @@ func (s *Sketch) Similar(context.Context) [][]int {
 
 // Scan implements anneal.Model.
 func (s *Sketch) Scan(ctx context.Context, pass int, price float64, offer func(i, partner int)) {
+	if s.candidates != nil {
+		s.offerCandidates(pass, offer)
+		return
+	}
 	p := len(s.deviations)
 	parts := max(fewestParts, p/columnsPerPass)
 	var tiles []covariance.Tile

@@ -33,6 +33,8 @@ type Sketch struct {
 	deviations      []float64
 	// correlated lists each variable's most correlated others, with their correlations' sizes.
 	correlated shortlists
+	// candidates lists each variable's allowed partners. It is nil if all pairs may be edges.
+	candidates [][]int
 
 	rows     []rowSolver
 	scanners []scanner
@@ -42,7 +44,7 @@ type Sketch struct {
 	annealer *anneal.Annealer
 }
 
-// New starts from the required edges. It reads all pairs once, and stops early only if ctx ends.
+// New starts from the required edges. It reads all allowed pairs once, and stops early only if ctx ends.
 func New(ctx context.Context, p *problem.Problem, threads int) *Sketch {
 	x, _ := p.Covariance.Samples()
 	size := x.Dim()
@@ -63,7 +65,11 @@ func New(ctx context.Context, p *problem.Problem, threads int) *Sketch {
 		s.graph.Add(matrix.Entry{Pair: e})
 	}
 	s.projectSamples()
-	s.correlated = s.scanCorrelations()
+	if p.Constraints.Candidates == nil {
+		s.correlated = s.scanCorrelations()
+	} else {
+		s.listCandidates()
+	}
 	return s
 }
 

@@ -23,6 +23,8 @@ const (
 	// A variable is offered its best partners among those that gain leastOfferShare of the price of an edge.
 	// Weaker ones seldom win an exchange.
 	offeredPartners, leastOfferShare = 2, 0.5
+	// Among candidates a variable is offered so many in each pass. That covers most variables' lists in two passes.
+	offeredCandidates = 6
 	// A variable's neighbours are taken to explain at least this share of it, since the scan divides by that share.
 	leastExplained = 0.05
 )

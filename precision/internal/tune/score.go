@@ -3,8 +3,6 @@
 package tune
 
 import (
-	"math"
-
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/precision/internal/factor"
@@ -48,12 +46,8 @@ func (s *Scorer) Training() []*problem.Covariance {
 // FitsWhole reports whether the first fit of a trial is one on all samples.
 func (s *Scorer) FitsWhole() bool { return s.Training()[0] == s.Whole }
 
-// edgePenalty is EBIC's penalty for one edge, log n + 4·weight·log p, in the units of the loss.
 func (s *Scorer) edgePenalty() float64 {
-	train := s.Training()[0]
-	n := float64(train.N)
-	p := float64(train.Dim())
-	return (math.Log(n) + 4*s.EBICWeight*math.Log(p)) / float64(train.Effective)
+	return s.Training()[0].EdgePenalty(s.EBICWeight)
 }
 
 // EBIC is the score without folds, of a model with this loss.

@@ -135,6 +135,7 @@ func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string 
 	} else {
 		p.preparation(s, variablesOf(n).geneCount)
 	}
+	p.basis(n)
 	p.factors(n)
 	p.estimation(afterFactors(s), n.Estimator)
 	p.outcome(n)

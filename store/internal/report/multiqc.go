@@ -62,16 +62,20 @@ func NetworkMultiQC(sample string, n *pipeline.Network) File {
 	f := n.Fitted
 	row := multiQCRow{"samples": pipeline.Number(f.N), "genes": pipeline.Number(variablesOf(n).geneCount),
 		"edges": pipeline.Number(f.EdgeCount), "proven_share": f.ProvenShare, "objective": f.Objective}
+	row["effective_samples"] = pipeline.Number(n.EffectiveSamples)
+	row["candidates"] = pipeline.Number(n.Candidates)
 	if f.Factors > 0 {
 		row["factors"] = pipeline.Number(f.Factors)
 	}
 	return multiQCFile("thetacut_network", "thetacut: network",
 		"The proven share is the part of the best possible gain that the graph is proven to have, "+
-			"given the loadings of any hidden factors.",
+			"among graphs on the candidate pairs, and given the loadings of any hidden factors.",
 		map[string]multiQCRow{sample: row}, multiQCHeaders{
 			"samples": {"Samples", multiQCWhole, 1}, "genes": {"Genes", multiQCWhole, 2},
 			"edges": {"Edges", multiQCWhole, 3}, "proven_share": {"Proven share", multiQCFraction, 4},
-			"objective": {"Objective", multiQCFraction, 5}, "factors": {"Hidden factors", multiQCWhole, 6}})
+			"objective": {"Objective", multiQCFraction, 5}, "factors": {"Hidden factors", multiQCWhole, 6},
+			"effective_samples": {"Effective samples", multiQCWhole, 7},
+			"candidates":        {"Candidate pairs", multiQCWhole, 8}})
 }
 
 func multiQCFile(id, title, description string, rows map[string]multiQCRow, headers multiQCHeaders) File {

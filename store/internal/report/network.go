@@ -6,6 +6,7 @@ import (
 	"html/template"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
@@ -29,6 +30,8 @@ type networkBody struct {
 
 	Edges, Hubs       listing
 	EdgesNote         string
+	Pairs             listing
+	PairsNote         string
 	Proven, NotProven string
 	Certificate       listing
 	WeightsNote       string
@@ -43,8 +46,9 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	f := n.Fitted
 	ranked := rankEdges(n)
 	p := page[networkBody]{Run: run, Kind: "Network", Log: n.Log, Methods: networkMethods(run, n, model),
-		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"), Caveat: proofSentence(f),
-		Cards: ranked.cards()}
+		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"),
+		Caveat:  strings.TrimSpace(basisSentence(n) + " " + proofSentence(n)),
+		Cards:   ranked.cards()}
 	linked := "all"
 	if count := ranked.linkedGenes(); count < f.P {
 		linked = words.Whole(count) + " of"
@@ -60,7 +64,7 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	body.HasCovariates = len(ranked.variables.covariateTerms()) > 0
 	if n.SuspectsFactors {
 		p.Alert = "Strong hidden factors seem to act on these genes, so many edges may be false: " +
-			"fit --factors auto allows for them."
+			"fit allows for them under --decorrelate auto."
 	}
 	body.Tuning, body.Regularizer = tuningPanels(n)
 	body.Proven, body.NotProven = proofInWords(n)
@@ -73,6 +77,7 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 		body.Modules = ranked.modulesListing(modules)
 		body.Edges = ranked.strongestListing()
 		body.EdgesNote = ranked.explanation()
+		body.Pairs, body.PairsNote = pairsListing(n, ranked.variables)
 		body.Hubs = ranked.hubsListing()
 	}
 	if model != nil {
@@ -100,6 +105,9 @@ func proofInWords(n *pipeline.Network) (proven, notProven string) {
 				"and a graph that fits well need not be the true one."
 	}
 	rivals := "with at most " + words.Count(f.K, "edge")
+	if candidates := candidatesText(n); candidates != "" {
+		rivals += " " + candidates
+	}
 	if n.Protocol.GivenGraph {
 		rivals = "on the given graph"
 	} else if n.Protocol.Constrained {
@@ -109,6 +117,12 @@ func proofInWords(n *pipeline.Network) (proven, notProven string) {
 	if f.Factors > 0 {
 		given, others = "these samples, the hidden factors' loadings",
 			"other loadings, or another budget or regularizer"
+	}
+	if candidatesText(n) != "" {
+		others = "graphs with other pairs, or " + others
+	}
+	if n.Decorrelated {
+		given = "these samples, once decorrelated,"
 	}
 	proven = fmt.Sprintf("For %s and %s, no precision matrix %s has an objective below the lower bound. ",
 		given, regularizerText(f.Regularizer), rivals)

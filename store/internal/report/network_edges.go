@@ -14,10 +14,10 @@ import (
 type rankedEdge struct {
 	from, to int
 	// correlation is the partial correlation, plain the marginal one, and loss the likelihood loss.
-	correlation, plain, loss, stability float64
+	correlation, plain, qValue, loss, stability float64
 }
 
-// rankedNetwork is a network with its edges sorted by falling absolute partial correlation.
+// rankedNetwork is a network with its edges sorted by their evidence: by q-value, and then by partial correlation.
 type rankedNetwork struct {
 	*pipeline.Network
 	variables             variables
@@ -33,7 +33,7 @@ func rankEdges(n *pipeline.Network) rankedNetwork {
 		hasStability: stability != nil && len(n.Units) > failed}
 	for at, edge := range n.Estimate.Edges {
 		r.edges[at] = rankedEdge{from: edge.I, to: edge.J, correlation: n.Estimate.PartialCorrelation(edge),
-			plain: n.Correlations[at], loss: math.NaN(), stability: math.NaN()}
+			plain: n.Correlations[at], qValue: n.QValues[at], loss: math.NaN(), stability: math.NaN()}
 		if r.hasLoss {
 			r.edges[at].loss = n.LikelihoodLoss[at]
 		}
@@ -44,7 +44,8 @@ func rankEdges(n *pipeline.Network) rankedNetwork {
 		r.degrees[edge.J]++
 	}
 	slices.SortFunc(r.edges, func(a, b rankedEdge) int {
-		return cmp.Or(cmp.Compare(math.Abs(b.correlation), math.Abs(a.correlation)), a.from-b.from, a.to-b.to)
+		return cmp.Or(cmp.Compare(a.qValue, b.qValue),
+			cmp.Compare(math.Abs(b.correlation), math.Abs(a.correlation)), a.from-b.from, a.to-b.to)
 	})
 	return r
 }
@@ -70,6 +71,9 @@ func (r rankedNetwork) cards() []card {
 	if terms := len(r.variables.covariateTerms()); terms > 0 {
 		samples = "and " + countVariables(0, terms) + ", " + samples
 	}
+	if r.Decorrelated {
+		samples += ", worth " + words.Whole(r.EffectiveSamples)
+	}
 	signs := words.Whole(len(r.edges)-negative) + " positive, " + words.Whole(negative) + " negative"
 	cards := []card{{"Genes", words.Whole(r.variables.geneCount), samples}, {"Edges", words.Whole(len(r.edges)), signs}}
 	if r.Fitted.ProvenShare.Defined() {
@@ -82,7 +86,7 @@ func (r rankedNetwork) cards() []card {
 }
 
 func (r rankedNetwork) strongestListing() listing {
-	l := listing{Head: []string{"Edge", "Partial correlation", "Plain correlation"}}
+	l := listing{Head: []string{"Edge", "Partial correlation", "Plain correlation", "q-value"}}
 	if r.hasLoss {
 		l.Head = append(l.Head, "Likelihood loss")
 	}
@@ -90,7 +94,7 @@ func (r rankedNetwork) strongestListing() listing {
 		l.Head = append(l.Head, "Stability")
 	}
 	for _, edge := range r.edges[:min(len(r.edges), listedEdges)] {
-		cells := []string{words.Signed(edge.correlation, 3), words.Signed(edge.plain, 3)}
+		cells := []string{words.Signed(edge.correlation, 3), words.Signed(edge.plain, 3), qValueText(edge.qValue)}
 		if r.hasLoss {
 			cells = append(cells, words.Fixed(edge.loss, 1))
 		}
@@ -105,8 +109,11 @@ func (r rankedNetwork) strongestListing() listing {
 }
 
 func (r rankedNetwork) explanation() string {
-	text := "A partial correlation is that of two genes with all others held fixed."
-	if r.Fitted.Factors > 0 {
+	text := "The edges are ranked by their evidence, the q-value: the share of false edges to expect down to that " +
+		"one. A partial correlation is that of two genes with all others held fixed."
+	if r.Decorrelated {
+		text += " It comes from the decorrelated samples, and the plain correlation from the samples as they are."
+	} else if r.Fitted.Factors > 0 {
 		text += " It has the hidden factors taken out, and the plain correlation has them left in."
 	} else if r.Fitted.Regularizer.Value.Defined() || r.Fitted.Penalty.Defined() {
 		text += " The regularizer shrinks it, so even a pair with no other edges shows less than its plain correlation."

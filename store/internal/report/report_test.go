@@ -239,7 +239,7 @@ func TestModulesCountTheirGenesAndEdges(t *testing.T) {
 	n.Modules = []int{1, 1, 1, 2, 2, 0}
 	for _, pair := range [][2]int{{0, 1}, {1, 2}, {3, 4}, {1, 4}, {2, 4}} {
 		n.Estimate.Edges = append(n.Estimate.Edges, precision.Edge{I: pair[0], J: pair[1], Precision: 0.1})
-		n.Correlations = append(n.Correlations, -0.1)
+		n.Correlations, n.QValues = append(n.Correlations, -0.1), append(n.QValues, 0.01)
 	}
 	want := []module{{1, 2, []int{1, 2, 0}, map[int]int{2: 2}}, {2, 1, []int{4, 3}, map[int]int{1: 2}}}
 	if got := rankEdges(n).modules(); !reflect.DeepEqual(got, want) {
@@ -262,7 +262,7 @@ func randomNetwork(genes, edges int) *pipeline.Network {
 		n.Estimate.Edges = append(n.Estimate.Edges,
 			precision.Edge{I: random.IntN(j), J: j, Precision: random.NormFloat64() / 10})
 		n.LikelihoodLoss = append(n.LikelihoodLoss, 100*random.Float64())
-		n.Correlations = append(n.Correlations, 0.1)
+		n.Correlations, n.QValues = append(n.Correlations, 0.1), append(n.QValues, 0.01)
 	}
 	return n
 }

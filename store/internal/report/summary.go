@@ -12,7 +12,9 @@ import (
 )
 
 // proofSentence says in a sentence what was proven about a fit.
-func proofSentence(f pipeline.Fitted) string { return proofOfNetwork(f) + givenLoadings(f) }
+func proofSentence(n *pipeline.Network) string {
+	return proofOfNetwork(n.Fitted) + onCandidates(n) + givenLoadings(n.Fitted)
+}
 
 func proofOfNetwork(f pipeline.Fitted) string {
 	switch {
@@ -156,6 +158,7 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	var out strings.Builder
 	f := n.Fitted
 	textHeading(&out, run, n.Cohort)
+	writeLine(&out, basisSentence(n))
 	v := variablesOf(n)
 	among := fmt.Sprintf("%d genes", v.geneCount)
 	if terms := len(v.covariateTerms()); terms > 0 {
@@ -163,7 +166,7 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	}
 	fmt.Fprintf(&out, "%d edges among %s by %s, %s.\n", f.EdgeCount, among, n.Estimator, textRegularizer(f))
 	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n",
-		float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, proofSentence(f))
+		float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, proofSentence(n))
 	out.WriteString(factorsText(n.Hidden))
 	if shares, failed := n.Stability(); shares != nil && len(n.Units) == failed {
 		out.WriteString("No subsample was fitted, so the edges have no stability.\n")

@@ -46,6 +46,7 @@ func TestCovariatesAreNotCountedAsGenes(t *testing.T) {
 	n := trained.Network
 	// The one edge joins the first gene to the age.
 	n.Estimate.Edges, n.Correlations = []precision.Edge{{I: 0, J: 10, Precision: 0.1}}, []float64{-0.1}
+	n.QValues = []float64{0.01}
 	n.Modules[0], n.Modules[10] = 1, 1
 	text, _ := pageOf(t, must(Network(Run{}, n, trained.Model))(t))
 	wantPhrases(t, text, "1 edge among 10 genes and 3 covariate terms.", "<b>10</b>and 3 covariate terms",

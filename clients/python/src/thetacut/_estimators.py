@@ -187,6 +187,7 @@ class SparsePrecision(_Estimator):
 
     Each parameter is the flag of that name, with `transformation` for `--transform`. `None` leaves the program's default.
     `options` takes any other flags. The matrices are those of the standardized genes, unless `no_standardize` is set.
+    Samples that resemble each other are decorrelated first, unless `decorrelate="off"`: `result_.summary` says whether they were.
 
     Attributes:
         genes_: the genes of the network. They are X's columns in order, less any that were constant or screened out.
@@ -202,6 +203,8 @@ class SparsePrecision(_Estimator):
         edges: int | Sequence[int] | None = None,
         gamma: float | Sequence[float] | None = None,
         genes: int | None = None,
+        decorrelate: str | None = None,
+        candidates: str | None = None,
         factors: int | str | None = None,
         select: str | None = None,
         stability: int | None = None,
@@ -219,6 +222,8 @@ class SparsePrecision(_Estimator):
         self.edges = edges
         self.gamma = gamma
         self.genes = genes
+        self.decorrelate = decorrelate
+        self.candidates = candidates
         self.factors = factors
         self.select = select
         self.stability = stability
@@ -249,8 +254,9 @@ class SparsePrecision(_Estimator):
         return self.precision_
 
     def score(self, X: Table, y: object = None) -> float:
-        """The mean log-likelihood of other samples, on the scale of `precision_`.
+        """The mean log-likelihood of other samples, on the scale of the standardized genes.
 
+        If the samples were decorrelated or ranked, it is that of the graph refitted to the plain values.
         The program works it out as part of a fit, so this takes as long as one, and the estimator keeps its training table for it.
         """
         check_is_fitted(self)

@@ -15,7 +15,8 @@ import (
 func rankAllows(p *problem.Problem, rank int) bool {
 	n := p.S.N
 	r := newRegion(p, nil, p.Constraints.Allowed())
-	return len(p.Constraints.Forbid) > 0 || square(r.radius)*float64(n-rank) < welchMargin*float64(rank*(n-1))
+	return len(p.Constraints.Forbid) > 0 || p.Constraints.Candidates != nil ||
+		square(r.radius)*float64(n-rank) < welchMargin*float64(rank*(n-1))
 }
 
 // douglasRachford looks for any W above diag(l) whose corrections are within their limit, whatever it proves.

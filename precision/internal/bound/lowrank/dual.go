@@ -37,7 +37,7 @@ type dual struct {
 }
 
 func newDual(p *problem.Problem, threads int) (*dual, bool) {
-	x, _ := p.Covariance.Samples()
+	x := p.Covariance.Factor()
 	d := &dual{gamma: p.Gamma, threads: threads, axes: matrix.NewDense(x.N),
 		shrinkage: slices.Repeat([]float64{1}, x.N)}
 	lapack.AddOuterProducts(d.axes, 1/float64(x.N), x.X)

@@ -26,7 +26,7 @@ func (Bound) Applies(s bound.Shape) bool { return s.MatrixFree }
 // Memory counts the scores, and the verifier's L and its product with the basis.
 func (Bound) Memory(s bound.Shape, b bound.Budget) float64 {
 	const copies, squares = 3, 3
-	n := float64(s.Samples)
+	n := float64(min(s.Samples, s.Variables))
 	return 8 * (copies*float64(s.Variables)*n + squares*n*n +
 		float64(b.Threads*covariance.TileSide*covariance.TileSide))
 }

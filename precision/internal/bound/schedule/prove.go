@@ -52,10 +52,7 @@ func (r *Proof) Run(ctx context.Context) error {
 	goal := bound.NewGoal(r.problem, r.limits.Gap)
 	for _, step := range r.situation().steps() {
 		if r.hasBound() && (step.lastResort || step.ifClose && !r.isClose()) {
-			r.Stop = bound.WorkLimit
-			if r.limits.Nodes > 0 {
-				r.Stop = bound.NodeLimit
-			}
+			r.skipStep()
 			continue
 		}
 		budget := r.limits.budget(step)
@@ -70,6 +67,17 @@ func (r *Proof) Run(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// skipStep blames the limits for an argument that is not tried, unless no further work could close the gap.
+func (r *Proof) skipStep() {
+	switch {
+	case r.Stop == bound.PriceGap:
+	case r.limits.Nodes > 0:
+		r.Stop = bound.NodeLimit
+	default:
+		r.Stop = bound.WorkLimit
+	}
 }
 
 func (r *Proof) hasBound() bool { return r.LowerBound > math.Inf(-1) }

@@ -9,6 +9,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/bound"
 	"github.com/thetacut/thetacut/precision/internal/bound/blocks"
 	"github.com/thetacut/thetacut/precision/internal/bound/branch"
+	"github.com/thetacut/thetacut/precision/internal/bound/candidates"
 	"github.com/thetacut/thetacut/precision/internal/bound/completion"
 	"github.com/thetacut/thetacut/precision/internal/bound/cuts"
 	"github.com/thetacut/thetacut/precision/internal/bound/dense"
@@ -62,11 +63,13 @@ type step struct {
 }
 
 var (
-	byForest    = step{Bound: forest.Bound{}, work: noWork}
-	byFullModel = step{Bound: full.Bound{}, work: noWork}
-	byDense     = step{Bound: dense.Bound{}, work: mainWork(6)} // two threads share its steps
-	byLowRank   = step{Bound: lowrank.Bound{}, work: noWork}
-	byCuts      = step{Bound: cuts.Bound{}, work: cuttingWork}
+	byForest           = step{Bound: forest.Bound{}, work: noWork}
+	byFullModel        = step{Bound: full.Bound{}, work: noWork}
+	byDense            = step{Bound: dense.Bound{}, work: mainWork(6)} // two threads share its steps
+	byLowRank          = step{Bound: lowrank.Bound{}, work: noWork}
+	byCandidates       = step{Bound: candidates.Bound{}, work: treeWork}
+	byLowRankIfNoBound = step{Bound: lowrank.Bound{}, work: noWork, lastResort: true}
+	byCuts             = step{Bound: cuts.Bound{}, work: cuttingWork}
 
 	byBranching          = step{Bound: branch.Bound{}, work: treeWork}
 	byBriefBranching     = step{Bound: branch.Bound{}, work: briefTreeWork}
@@ -90,6 +93,10 @@ type schedule struct {
 // schedules is the one table that orders the arguments. The first row that fits a problem is taken.
 // Within a row, the argument that is most likely to close the gap comes first.
 var schedules = []schedule{
+	{ // A sparse set of candidates. The point of low rank serves if one of their blocks is too large.
+		func(s situation) bool { return s.Candidates && s.Ridge && !s.CuttingPlanes },
+		[]step{byCandidates, byLowRankIfNoBound},
+	},
 	{ // All other arguments need S as a p×p matrix.
 		func(s situation) bool { return s.MatrixFree },
 		[]step{byLowRank},

@@ -18,6 +18,7 @@ func situations() (all []situation) {
 		{Shape: bound.Shape{Ridge: true}, strength: strong},
 		{Shape: bound.Shape{Ridge: true}, strength: veryWeak},
 		{Shape: bound.Shape{Ridge: true, MatrixFree: true}},
+		{Shape: bound.Shape{Ridge: true, MatrixFree: true, Candidates: true}},
 		{}, {boundDiagonal: true}, {strength: strong}, {strength: strong, boundDiagonal: true}, // big-M
 	}
 	limits := []Limits{{}, {Nodes: 100}, {Time: time.Second}, {CuttingPlanes: true}}

@@ -1,0 +1,115 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/prepare"
+	"github.com/thetacut/thetacut/precision"
+)
+
+// takesSamplesAsGiven returns the option that rules out decorrelation, or "" if none does.
+func (o Options) takesSamplesAsGiven() option.Name {
+	switch {
+	case o.NoStandardize:
+		return option.NoStandardize
+	case o.Factors != 0:
+		return option.Factors
+	case o.TuningData != nil:
+		return option.TuningData
+	case o.Select == SelectHoldout || o.Select == SelectCV:
+		return option.Select
+	}
+	return ""
+}
+
+func (o Options) usesL0() bool { return o.Estimators[0] == L0 && len(o.Custom) == 0 }
+
+func (o Options) validateDecorrelation() error {
+	switch {
+	case !slices.Contains([]Switch{Auto, On, Off}, o.Decorrelate):
+		return errs.Usage("%s is %q; choose auto, on or off", option.Decorrelate, o.Decorrelate)
+	case !slices.Contains([]Candidates{"", SignificantPairs, AllPairs}, o.Candidates):
+		return errs.Usage("%s is %q; choose significant or all", option.Candidates, o.Candidates)
+	case o.Decorrelate == On && o.takesSamplesAsGiven() != "":
+		return errs.Usage("%s works on the samples as they are, so it cannot go with %s on: leave one out",
+			o.takesSamplesAsGiven(), option.Decorrelate)
+	case o.Candidates == SignificantPairs && !o.usesL0():
+		return errs.Usage("%s applies only to the estimator %s", option.Candidates, L0)
+	}
+	return nil
+}
+
+// plan is what Fit has decided about its samples.
+type plan struct {
+	// Options are the job's, with the defaults that follow from the decision.
+	Options
+	// fitted is the covariance of the network, and adjusted that of the table of pairs.
+	fitted, adjusted *precision.Covariance
+}
+
+// plan checks the samples, unless the options settle what to do. Those have their defaults.
+func (s *study) plan(ctx context.Context, o Options, set *prepare.Set) (p plan, err error) {
+	p = plan{Options: o, fitted: set.Covariance, adjusted: set.Covariance}
+	// With fewer degrees of freedom than this, neither the check nor the ranks say anything.
+	const leastToCheck = 8
+	canCheck := o.takesSamplesAsGiven() == "" && o.usesL0() && set.Covariance.DegreesOfFreedom() >= leastToCheck
+	if o.Decorrelate == Auto && !canCheck {
+		p.Decorrelate = Off
+	}
+	if p.Decorrelate == Off {
+		return p, nil
+	}
+	scores := s.tuner.Preparer.Scores(set, set.Samples, o.Threads)
+	if !scores.WereGaussian {
+		p.fitted, err = scores.Covariance(precision.NormalScores, o.Threads)
+		if err != nil {
+			return p, set.Explain(err)
+		}
+	}
+	p.adjusted = p.fitted
+	if o.Decorrelate == On || estimation.CanDecorrelate(p.fitted) {
+		p.adjusted, err = scores.Covariance(precision.Decorrelated, o.Threads)
+	}
+	finding := estimation.DependentSamples
+	if err == nil && o.Decorrelate == Auto {
+		finding, err = estimation.CheckSamples(ctx, s.task(set.With(p.fitted), o.Threads))
+	}
+	switch {
+	case err != nil:
+		return p, set.Explain(err)
+	case finding == estimation.DependentSamples:
+		p.useDecorrelated()
+	case finding == estimation.GraphAndFactors && o.Graph == nil:
+		p.Factors = AutoFactors
+	}
+	return p, nil
+}
+
+// useDecorrelated has the network fitted to the decorrelated samples, with the defaults that suit those.
+func (p *plan) useDecorrelated() {
+	p.fitted = p.adjusted
+	if p.Candidates == "" && p.usesL0() && !p.Constraints.NeedsEdges() {
+		p.Candidates = SignificantPairs
+	}
+	if p.usesL0() && p.Regularizer.Kind == precision.Ridge && p.hasValueToTune() && len(p.Values) == 0 &&
+		p.GridTop == 0 {
+		p.Regularizer.Value = estimation.DecorrelatedGamma
+	}
+}
+
+// record adds the plan to a protocol.
+func (p plan) record(protocol *Protocol) {
+	protocol.Decorrelate = p.Decorrelate
+	protocol.Candidates = AllPairs
+	if p.Graph == nil {
+		protocol.Candidates = cmp.Or(p.Candidates, AllPairs)
+	}
+	protocol.Factors = p.Factors
+	protocol.TunedValue = p.hasValueToTune()
+	protocol.Values = p.givenValues()
+}

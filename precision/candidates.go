@@ -1,0 +1,121 @@
+package precision
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/thetacut/thetacut/internal/constraints"
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/precision/internal/problem"
+)
+
+// Candidates are the pairs whose correlation is at least LeastCorrelation in size. A proof then covers the graphs on
+// those pairs. They depend on the covariance alone, and the verifier works them out again.
+type Candidates constraints.Candidates
+
+// SignificantCorrelation is the size of correlation from which a pair alone would earn EBIC's penalty for an edge.
+// A nil weight is DefaultEBICWeight.
+func (c *Covariance) SignificantCorrelation(ebicWeight *float64) float64 {
+	penalty := c.checked.EdgePenalty(*cmp.Or(ebicWeight, new(DefaultEBICWeight)))
+	return math.Sqrt(-math.Expm1(-penalty))
+}
+
+// SignificantPairs returns the pairs that reach SignificantCorrelation, or the `fewest` strongest if those are more.
+func (c *Covariance) SignificantPairs(ctx context.Context, ebicWeight *float64, fewest,
+	threads int) (*Candidates, error) {
+	candidates := &Candidates{LeastCorrelation: c.SignificantCorrelation(ebicWeight), Pairs: [][2]int{}}
+	pairs, err := c.StrongestPairs(ctx, fewest, candidates.LeastCorrelation, threads)
+	if err != nil || len(pairs) == 0 {
+		return candidates, err
+	}
+	if weakest := math.Abs(pairs[len(pairs)-1].Correlation); weakest < candidates.LeastCorrelation {
+		// Pairs that tie with the weakest are candidates too.
+		candidates.LeastCorrelation = weakest
+		pairs, err = c.StrongestPairs(ctx, 0, weakest, threads)
+	}
+	ends := lists.Map(pairs, func(p Pair) matrix.Pair { return matrix.Pair{I: p.I, J: p.J} })
+	candidates.Pairs = constraints.Listed(matrix.SortPairs(ends))
+	return candidates, err
+}
+
+// selectAmongLinked is Select for a problem with candidates. Most variables have none, and so stay without edges.
+// It tunes and searches on the others alone, and then fits and proves the whole problem.
+func selectAmongLinked(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Selection, error) {
+	started := time.Now()
+	p.Edges = math.MaxInt32
+	allowed, err := p.allowedGraphs()
+	if err != nil {
+		return nil, err
+	}
+	linked, pairs := matrix.Renumber(slices.Concat(allowed.AllowedCandidates(), allowed.Required))
+	if len(linked) == 0 {
+		linked = []int{0} // a problem needs one variable
+	}
+	firstRequired := len(pairs) - len(allowed.Required)
+	part := Problem{
+		Covariance:  wrapCovariance(p.Covariance.checked.Sub(linked, threadsOrAll(settings.Threads))),
+		Regularizer: p.Regularizer,
+		Constraints: Constraints{Require: constraints.Listed(pairs[firstRequired:])},
+		Candidates:  &Candidates{Pairs: constraints.Listed(pairs[:firstRequired])},
+	}
+	search := settings.ForTuning()
+	search.NoCertificate, search.linkedOnly, search.Start = true, true, nil
+	if len(linked) <= mostDenseLinked {
+		search.Matrices = Dense
+	}
+	selection, err := Select(ctx, part, tuning, search)
+	if selection == nil {
+		return nil, renumbered(err, linked)
+	}
+
+	p.Regularizer.Value, p.Edges = selection.Value, selection.Budget
+	whole, err := prepare(p, settings)
+	if err != nil {
+		return nil, err
+	}
+	theta := whole.Unfitted(nil)
+	for at, i := range linked {
+		theta.Diagonal[i] = selection.Diagonal[at]
+	}
+	for _, e := range selection.Edges {
+		theta.Edges = append(theta.Edges, matrix.Entry{Pair: matrix.Pair{I: linked[e.I], J: linked[e.J]},
+			Value: e.Precision})
+	}
+	shiftScores(selection.Path, whole, linked)
+	settings = settings.Since(started)
+	settings.searched = new(estimateOf(theta))
+	selection.Result, err = Solve(ctx, p, settings)
+	if selection.Result == nil {
+		return nil, err
+	}
+	return selection, err
+}
+
+// shiftScores adds the loss of the variables without candidates to each EBIC, which makes it that of the whole model.
+func shiftScores(path []Trial, whole *problem.Problem, linked []int) {
+	for at, trial := range path {
+		atValue := *whole
+		atValue.Gamma = trial.Value
+		loss := 0.0
+		for i := range whole.Constraints.P {
+			if _, isLinked := slices.BinarySearch(linked, i); !isLinked {
+				theta := atValue.Isolated(i)
+				loss += theta*whole.Variance(i) - math.Log(theta)
+			}
+		}
+		path[at].Score += float64(whole.Covariance.Effective) * loss
+	}
+}
+
+// renumbered gives an error about some of the listed variables their numbers in the whole problem.
+func renumbered(err error, variables []int) error {
+	if about, ok := errors.AsType[*VariableError](err); ok {
+		about.Variables = lists.Pick(variables, about.Variables)
+	}
+	return err
+}

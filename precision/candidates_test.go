@@ -1,0 +1,124 @@
+package precision_test
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/thetacut/thetacut/internal/testcov"
+	"github.com/thetacut/thetacut/precision"
+)
+
+// withStrongest makes so many of the strongest pairs a problem's candidates.
+func withStrongest(t *testing.T, problem precision.Problem, count int) precision.Problem {
+	candidates, err := problem.Covariance.SignificantPairs(t.Context(), new(1e6), count, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	problem.Candidates = candidates
+	return problem
+}
+
+func TestCandidatesAgainstBruteForce(t *testing.T) {
+	for seed := range testcov.Count(160) {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			t.Parallel()
+			rng := rand.New(rand.NewPCG(seed, 27))
+			p, kind := 4+rng.IntN(5), testcov.Kinds[seed%uint64(len(testcov.Kinds))]
+			problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 1 + rng.IntN(6),
+				Regularizer: randomRegularizer(rng, p)}
+			if rng.IntN(4) > 0 {
+				problem.Regularizer = precision.Regularizer{Kind: precision.Ridge,
+					Value: math.Pow(10, 3*rng.Float64()-1), FreeDiagonal: rng.IntN(3) == 0}
+			}
+			if rng.IntN(3) == 0 {
+				problem.Constraints = randomConstraints(rng, p)
+			}
+			problem = withStrongest(t, problem, 1+rng.IntN(8))
+			optimum := bruteForce(t, problem)
+			for _, settings := range []precision.Settings{
+				{}, {Matrices: precision.Dense, Gap: 1e-7, NoSearch: obeys(problem.Constraints, p, nil)},
+				{NodeLimit: 1 + rng.IntN(9)}, {TimeLimit: 1 << rng.IntN(21)},
+			} {
+				checkAgainstOptimum(t, problem, settings, optimum)
+			}
+		})
+	}
+}
+
+// groupsOf draws genes in groups of a size, each group with a factor of its own.
+func groupsOf(t *testing.T, seed uint64, genes, size, samples int) *precision.Covariance {
+	rng := rand.New(rand.NewPCG(seed, 3))
+	x := mat.NewDense(genes, samples, nil)
+	for s := range samples {
+		var factor float64
+		for g := range genes {
+			if g%size == 0 {
+				factor = rng.NormFloat64()
+			}
+			x.Set(g, s, 0.8*factor+0.6*rng.NormFloat64())
+		}
+	}
+	c, err := precision.CovarianceOf(x, 1)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return c
+}
+
+func TestSmallComponentsAreSolvedExactly(t *testing.T) {
+	for _, c := range []struct {
+		size   int
+		status precision.Status
+		share  float64
+	}{{4, precision.Optimal, 0.99}, {40, precision.Limit, 0.7}} {
+		problem := precision.Problem{Covariance: groupsOf(t, 1, 400, c.size, 80),
+			Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 64}}
+		problem.Candidates, _ = problem.Covariance.SignificantPairs(t.Context(), nil, 0, 1)
+		selection, err := precision.Select(t.Context(), problem, precision.Tuning{}, precision.Settings{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if selection.Status != c.status || selection.ProvenShare < c.share || len(selection.Edges) < 250 {
+			t.Errorf("groups of %d: %d edges, %s, with a share of %g", c.size, len(selection.Edges), selection.Reason,
+				selection.ProvenShare)
+		}
+		if err := selection.Verify(t.Context()); err != nil {
+			t.Error(err)
+		}
+	}
+}
+
+func TestStrongestPairsAreThoseOfAFullSort(t *testing.T) {
+	for seed := range uint64(6) {
+		c := groupsOf(t, seed, 30+110*int(seed), 1+int(seed), 12+5*int(seed))
+		var all []precision.Pair
+		for j := range c.Variables() {
+			for i := range j {
+				all = append(all, precision.Pair{I: i, J: j,
+					Correlation: c.Entry(i, j) / math.Sqrt(c.Entry(i, i)*c.Entry(j, j))})
+			}
+		}
+		slices.SortFunc(all, func(a, b precision.Pair) int {
+			return cmp.Compare(math.Abs(b.Correlation), math.Abs(a.Correlation))
+		})
+		// The second limit lies a hair below a pair, far closer than single precision tells apart.
+		for _, ask := range []struct {
+			count int
+			least float64
+			want  int
+		}{{50, math.Inf(1), 50}, {10, math.Abs(all[299].Correlation) - 1e-13, 300}, {400, 0.999, 400}} {
+			got, err := c.StrongestPairs(t.Context(), ask.count, ask.least, 2)
+			if err != nil || !slices.EqualFunc(got, all[:ask.want], func(a, b precision.Pair) bool {
+				return a.I == b.I && a.J == b.J && math.Abs(a.Correlation-b.Correlation) < 1e-14
+			}) {
+				t.Errorf("seed %d, %+v: %d other pairs, and %v", seed, ask, len(got), err)
+			}
+		}
+	}
+}
