@@ -40,7 +40,7 @@ func (c *verifier) boundByPricedBlocks(ctx context.Context) (float64, error) {
 	for at, block := range stated.Blocks {
 		gain, err := c.blockGain(ctx, block, allowed, memberships)
 		if err != nil {
-			return 0, fmt.Errorf("block %d: %w", at, err)
+			return 0, fmt.Errorf("%w, in block %d", err, at)
 		}
 		terms = append(terms, -gain)
 	}

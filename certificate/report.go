@@ -58,6 +58,9 @@ func (c *verifier) scope() string {
 	if candidates := c.Constraints.Candidates; candidates != nil {
 		scope += fmt.Sprintf(" on the %d pairs whose correlation is at least %.4g in size",
 			len(candidates.Pairs), candidates.LeastCorrelation)
+		if len(c.Constraints.Require) > 0 {
+			scope += ", or on required ones,"
+		}
 	}
 	if c.Constraints.Constrains() {
 		scope += " that obeys the certificate's rules"

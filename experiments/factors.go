@@ -21,12 +21,11 @@ func recoverUnderFactors() {
 	const genes = 200
 	r := newReport("factor-recovery", "The paper's design with 200 genes and 199 edges, "+
 		"and hidden factors that have 30% of the variance.",
-		"factors", "n", "defaults: true edges found", "false detection rate", "told of factors",
-		"--factors auto: true edges found", "false detection rate", "factors chosen")
+		"factors", "n", "--decorrelate off: true edges found", "false detection rate",
+		"defaults: true edges found", "false detection rate", "factors chosen")
 	for _, design := range []struct{ factors, samples int }{{0, 200}, {0, 100}, {3, 200}, {3, 100}, {1, 200},
 		{7, 200}} {
 		var plainFound, plainFalse, found, falseRate, chosen sample
-		told := 0
 		for seed := range uint64(*instances) {
 			s := must(simulate.New(simulate.Options{Genes: genes, Samples: design.samples, Factors: design.factors,
 				Seed: 1 + seed}))
@@ -35,19 +34,16 @@ func recoverUnderFactors() {
 			for _, e := range s.Precision().Edges {
 				truth = append(truth, [2]string{s.Genes[e.I], s.Genes[e.J]})
 			}
-			plain := fitUnproven(values, nil, pipeline.Options{Truth: truth})
+			plain := fitUnproven(values, nil, pipeline.Options{Truth: truth, Decorrelate: pipeline.Off})
 			plainFound.add(float64(plain.Scores.Accuracy))
 			plainFalse.add(float64(plain.Scores.FalseDetectionRate))
-			if plain.SuspectsFactors {
-				told++
-			}
-			n := fitUnproven(values, nil, pipeline.Options{Truth: truth, Factors: pipeline.AutoFactors})
+			n := fitUnproven(values, nil, pipeline.Options{Truth: truth})
 			found.add(float64(n.Scores.Accuracy))
 			falseRate.add(float64(n.Scores.FalseDetectionRate))
 			chosen.add(float64(n.Fitted.Factors))
 		}
-		r.row("%d | %d | %.3f | %.3f | %d/%d | %.3f | %.3f | %.1f", design.factors, design.samples, plainFound.mean(),
-			plainFalse.mean(), told, *instances, found.mean(), falseRate.mean(), chosen.mean())
+		r.row("%d | %d | %.3f | %.3f | %.3f | %.3f | %.1f", design.factors, design.samples, plainFound.mean(),
+			plainFalse.mean(), found.mean(), falseRate.mean(), chosen.mean())
 	}
 }
 
@@ -85,8 +81,8 @@ func always(o pipeline.Options) func(*pipeline.Data) pipeline.Options {
 const networkGenes, divisions = 200, 3
 
 // tabulateNetworks has a row for each model, with a figure for each cohort, their mean, and the mean number of edges.
-func tabulateNetworks(name, title string, models []networkModel,
-	measure func(c cohort, m networkModel, seed uint64) (figure float64, edges int)) {
+func tabulateNetworks[M networkModel | ranking](name, title string, models []M, nameOf func(M) string,
+	measure func(c cohort, m M, seed uint64) (figure float64, edges int)) {
 	cohorts := realCohorts()
 	if cohorts == nil {
 		fmt.Println("No real cohorts were given: make bench-factors COHORTS='one/table.csv:log2 other/table.parquet'")
@@ -99,7 +95,7 @@ func tabulateNetworks(name, title string, models []networkModel,
 	r := newReport(name, title, append(columns, "mean", "edges")...)
 	for _, m := range models {
 		var all, edges sample
-		cells := m.name
+		cells := nameOf(m)
 		for _, c := range cohorts {
 			var own sample
 			for seed := range uint64(divisions) {
@@ -117,18 +113,18 @@ func tabulateNetworks(name, title string, models []networkModel,
 func heldOutLikelihood() {
 	models := []networkModel{
 		{"defaults", always(pipeline.Options{})},
-		{"--select cv", always(pipeline.Options{Select: pipeline.SelectCV})},
-		{"--factors auto", always(pipeline.Options{Factors: pipeline.AutoFactors})},
+		{"--decorrelate off", always(pipeline.Options{Decorrelate: pipeline.Off})},
 		{"--factors auto --select cv",
 			always(pipeline.Options{Factors: pipeline.AutoFactors, Select: pipeline.SelectCV})},
 		{"graphical lasso, λ best on the test samples", func(test *pipeline.Data) pipeline.Options {
 			return pipeline.Options{Estimators: []string{"glasso"}, TuningData: test}
 		}},
 	}
-	independent := networkModel{options: always(pipeline.Options{Edges: []int{0},
+	independent := networkModel{options: always(pipeline.Options{Edges: []int{0}, Decorrelate: pipeline.Off,
 		Regularizer: precision.Regularizer{Kind: precision.None}})}
 	tabulateNetworks("held-out", "Log-likelihood of a third of the samples, "+
 		"in nats for each gene and sample above independent genes.", models,
+		func(m networkModel) string { return m.name },
 		func(c cohort, m networkModel, seed uint64) (float64, int) {
 			train, test := divide(c.Table, 2.0/3, seed)
 			fit := func(m networkModel) *pipeline.Network {
@@ -142,19 +138,21 @@ func heldOutLikelihood() {
 }
 
 func compareHalves() {
-	models := []networkModel{
-		{"defaults", always(pipeline.Options{})},
-		{"--edges 100 --gamma 64", always(pipeline.Options{Edges: []int{100}, Values: []float64{64}})},
-		{"--factors auto", always(pipeline.Options{Factors: pipeline.AutoFactors})},
-		{"graphical lasso with 100 edges", always(pipeline.Options{Estimators: []string{"glasso"}, Edges: []int{100}})},
+	const count = 100
+	edgesUnder := func(mode pipeline.Switch) func(*table.Table, int) [][2]string {
+		return func(t *table.Table, count int) [][2]string {
+			return namedEdges(fitUnproven(t, nil,
+				pipeline.Options{Edges: []int{count}, Values: []float64{64}, Decorrelate: mode}))
+		}
 	}
-	tabulateNetworks("halves", "The Jaccard index of the edges of two disjoint halves of a cohort.", models,
-		func(c cohort, m networkModel, seed uint64) (float64, int) {
-			o := m.options(nil)
-			o.OnlyGenes = fitUnproven(c.Table, nil,
-				pipeline.Options{Genes: networkGenes, Estimators: []string{precision.Diagonal}}).Genes
-			first, second := divide(c.Table, 0.5, seed)
-			a, b := namedEdges(fitUnproven(first, nil, o)), namedEdges(fitUnproven(second, nil, o))
+	all := slices.Concat([]ranking{{"thetacut's edges", edgesUnder(pipeline.Auto)},
+		{"the same, --decorrelate off", edgesUnder(pipeline.Off)}}, rankings)
+	tabulateNetworks("halves", "The Jaccard index of the 100 strongest pairs of two disjoint halves of a cohort.",
+		all, func(r ranking) string { return r.name }, func(c cohort, r ranking, seed uint64) (float64, int) {
+			varying := &table.Table{Genes: numbered("G", networkGenes), Samples: c.Table.Samples,
+				Values: realTable{Table: c.Table}.mostVarying(networkGenes)}
+			first, second := divide(varying, 0.5, seed)
+			a, b := r.strongest(first, count), r.strongest(second, count)
 			shared := len(slices.DeleteFunc(slices.Clone(a), func(e [2]string) bool { return !slices.Contains(b, e) }))
 			return float64(shared) / float64(max(1, len(a)+len(b)-shared)), (len(a) + len(b)) / 2
 		})
@@ -162,7 +160,7 @@ func compareHalves() {
 
 func namedEdges(n *pipeline.Network) (edges [][2]string) {
 	for _, e := range n.Estimate.Edges {
-		edges = append(edges, [2]string{min(n.Genes[e.I], n.Genes[e.J]), max(n.Genes[e.I], n.Genes[e.J])})
+		edges = append(edges, sortedPair(n.Genes[e.I], n.Genes[e.J]))
 	}
 	return edges
 }

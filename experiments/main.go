@@ -23,13 +23,15 @@ var (
 	realPaths   = flag.String("real", "", "real tables to time, each as PATH or PATH:TRANSFORM")
 	cohortPaths = flag.String("cohorts", "",
 		"real tables to classify, as for -real, each with a samples.csv beside it that has a column class")
-	smallReal = flag.String("small-table", "", "a small real table for the weak bounds")
+	knownPaths = flag.String("known", "", "folders that each have expression.csv.gz and the known pairs truth.tsv")
+	smallReal  = flag.String("small-table", "", "a small real table for the weak bounds")
 )
 
 var experiments = map[string]func(){
 	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables,
 	"classifiers":     compareClassifiers,
 	"factor-recovery": recoverUnderFactors, "held-out": heldOutLikelihood, "halves": compareHalves,
+	"known": findKnownBiology, "false-edges": measureFalseEdges,
 	"adjusted-noise":  adjustedNoise,
 	"likelihood-loss": checkLikelihoodLoss, "drift": measureDrift, "coverage": measureCoverage,
 	"real-proofs": realProofs, "run-times": runTimes, "root-gaps": rootGaps, "weak-bounds": weakBounds,

@@ -115,7 +115,8 @@ func weakBounds() {
 		}, options)
 	}
 	bare := func(k int) pipeline.Options {
-		return pipeline.Options{Edges: []int{k}, Regularizer: precision.Regularizer{Kind: precision.None}}
+		return pipeline.Options{Edges: []int{k}, Decorrelate: pipeline.Off,
+			Regularizer: precision.Regularizer{Kind: precision.None}}
 	}
 	simulated(200, 200, 199, "", bare(199))
 	simulated(200, 200, 199, ", all defaults", pipeline.Options{})
@@ -144,14 +145,14 @@ func realProofs() {
 		return
 	}
 	r := newReport("real-proofs", "The genes of largest variance, with k tuned. Seconds are of the whole process.",
-		"table", "genes", "k", "γ", "proven share", "seconds", "without a certificate", "kind of bound")
+		"table", "genes", "--decorrelate", "k", "γ", "proven share", "seconds", "kind of bound")
 	for _, t := range tables {
-		for _, flags := range []string{"--genes 100", "--genes 200", "--genes 500", "--genes 500 --gamma 64",
-			"--genes 500 --gamma 4", "--genes 2000"} {
-			bare := runFit(t.path, "%s --no-certificate", flags)
-			f := runFit(t.path, "%s", flags)
-			r.row("%s | %d | %d | %.4g | %.1f%% | %.1f | %.1f | %s",
-				t.name, f.P, f.K, f.Regularizer.Value, 100*f.ProvenShare, f.took, bare.took, f.BoundKind)
+		for _, genes := range []int{100, 200, 500, 2000} {
+			for _, mode := range []string{"auto", "off"} {
+				f := runFit(t.path, "--genes %d --decorrelate %s", genes, mode)
+				r.row("%s | %d | %s | %d | %.4g | %.1f%% | %.1f | %s",
+					t.name, f.P, mode, f.K, f.Regularizer.Value, 100*f.ProvenShare, f.took, f.BoundKind)
+			}
 		}
 	}
 }

@@ -92,7 +92,8 @@ func measureRealTables() {
 				break
 			}
 			line := func(work, flags string, values ...any) fitted {
-				f := runFit(t.path, fmt.Sprintf("--genes %d --no-certificate ", genes)+flags, values...)
+				f := runFit(t.path, fmt.Sprintf("--genes %d --decorrelate off --no-certificate ", genes)+flags,
+					values...)
 				r.row("%s | %d | %s | %.2f | %d | %.4g | %.1f | %.0f",
 					t.name, genes, work, f.took, f.EdgeCount, f.Regularizer.Value, f.gain, f.ebic)
 				return f
@@ -135,23 +136,24 @@ func measureLargeTables() {
 		for _, genes := range []int{2000, 3000, 4000} {
 			for _, path := range []string{"dense", "free"} {
 				line(t, "γ = 256, no certificate, "+path, "--genes %d --edges %.0f --gamma 256 --no-certificate "+
-					"--matrices %s", genes, edgesPerGene*float64(genes), path)
+					"--decorrelate off --matrices %s", genes, edgesPerGene*float64(genes), path)
 			}
 		}
 		for _, threads := range []int{1, 2} {
-			line(t, fmt.Sprint("γ = 4, threads: ", threads), "--edges %.0f --gamma 4 --threads %d",
+			line(t, fmt.Sprint("γ = 4, threads: ", threads), "--edges %.0f --gamma 4 --decorrelate off --threads %d",
 				edgesPerGene*float64(len(t.Genes)), threads)
 		}
 		verify(t)
 		line(t, "all defaults", "")
-		line(t, "--factors auto", "--factors auto")
+		verify(t)
+		line(t, "--decorrelate off", "--decorrelate off")
 		break
 	}
 	simulated := realTable{name: "simulated with factors", path: filepath.Join(*out, "factors.parquet")}
 	values := testcov.WithFactors(1, simulatedGenes, simulatedSamples).RawMatrix().Data
 	check(store.WriteTable(simulated.path, &table.Table{Samples: numbered("S", simulatedSamples),
 		Genes: numbered("G", simulatedGenes), Values: values}, nil))
-	line(simulated, "γ = 4", "--edges %.0f --gamma 4", edgesPerGene*simulatedGenes)
+	line(simulated, "γ = 4", "--edges %.0f --gamma 4 --decorrelate off", edgesPerGene*simulatedGenes)
 	verify(simulated)
 	check(os.Remove(simulated.path))
 }

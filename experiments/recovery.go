@@ -29,7 +29,7 @@ func recoverGraphs(contender, count, p, n, k int, byEBIC bool) (o outcome) {
 		data, options := drawTables(seed, p, n, k)
 		options.Estimators = []string{contenders[contender].estimator}
 		options.Regularizer.Kind = contenders[contender].kind
-		options.Threads, options.Solver.NoCertificate = 1, true
+		options.Threads, options.Solver.NoCertificate, options.Decorrelate = 1, true, pipeline.Off
 		if byEBIC {
 			options.TuningData, options.Select = nil, pipeline.SelectEBIC
 		}

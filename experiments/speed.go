@@ -119,7 +119,7 @@ func comparePeers() {
 			result, took = in.solve(k, precision.Regularizer{}, bare)
 			if p > 200 {
 				took, _ = process("fit", path, "--edges", fmt.Sprint(k), "--regularizer", "none", "--no-certificate",
-					"--threads", "1")
+					"--decorrelate", "off", "--threads", "1")
 			}
 			times.add(took)
 		}
@@ -155,7 +155,7 @@ func measureScaling() {
 	path, _ = writeDesign(5000, 5000, 25_000)
 	for _, threads := range []string{"1", "2"} {
 		run("p = 5000, k = 25,000, threads: "+threads, "fit", path, "--edges", "25000", "--regularizer", "none",
-			"--no-certificate", "--threads", threads)
+			"--no-certificate", "--decorrelate", "off", "--threads", threads)
 	}
 	check(os.Remove(path))
 }

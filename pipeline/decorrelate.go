@@ -50,15 +50,23 @@ type plan struct {
 	Options
 	// fitted is the covariance of the network, and adjusted that of the table of pairs.
 	fitted, adjusted *precision.Covariance
+	// guardsTest says that the options leave it to Fit how test samples are predicted.
+	guardsTest bool
 }
 
 // plan checks the samples, unless the options settle what to do. Those have their defaults.
 func (s *study) plan(ctx context.Context, o Options, set *prepare.Set) (p plan, err error) {
 	p = plan{Options: o, fitted: set.Covariance, adjusted: set.Covariance}
-	// With fewer degrees of freedom than this, neither the check nor the ranks say anything.
-	const leastToCheck = 8
-	canCheck := o.takesSamplesAsGiven() == "" && o.usesL0() && set.Covariance.DegreesOfFreedom() >= leastToCheck
-	if o.Decorrelate == Auto && !canCheck {
+	// With fewer degrees of freedom than the first, neither the check nor the ranks say anything.
+	// With fewer than the second, the check misses nearly everything.
+	const leastToCheck, leastToTrustCheck = 8, 20
+	degreesOfFreedom := set.Covariance.DegreesOfFreedom()
+	p.guardsTest = o.Decorrelate == Auto && o.takesSamplesAsGiven() == "" && o.usesL0()
+	if p.guardsTest && degreesOfFreedom < leastToCheck {
+		s.log.Warn("the samples are too few to be checked, so they are taken as independent and Gaussian: " +
+			"most edges from so few may be false")
+	}
+	if o.Decorrelate == Auto && (!p.guardsTest || degreesOfFreedom < leastToCheck) {
 		p.Decorrelate = Off
 	}
 	if p.Decorrelate == Off {
@@ -76,7 +84,9 @@ func (s *study) plan(ctx context.Context, o Options, set *prepare.Set) (p plan, 
 		p.adjusted, err = scores.Covariance(precision.Decorrelated, o.Threads)
 	}
 	finding := estimation.DependentSamples
-	if err == nil && o.Decorrelate == Auto {
+	isClearlyDependent := err == nil && degreesOfFreedom < leastToTrustCheck &&
+		p.adjusted.DegreesOfFreedom() < degreesOfFreedom
+	if err == nil && o.Decorrelate == Auto && !isClearlyDependent {
 		finding, err = estimation.CheckSamples(ctx, s.task(set.With(p.fitted), o.Threads))
 	}
 	switch {

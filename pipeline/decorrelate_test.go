@@ -29,6 +29,12 @@ var disturbances = map[string]func(values []float64, rng *rand.Rand){
 			values[s] = math.Exp(1.5 * v)
 		}
 	},
+	"mostly zeros": func(values []float64, rng *rand.Rand) {
+		for s, v := range values {
+			values[s] = max(0, math.Floor(v-0.9))
+		}
+		values[rng.IntN(len(values))]++
+	},
 	"a failed sample":   func(values []float64, _ *rand.Rand) { values[7] -= 10 },
 	"five batches":      func(values []float64, rng *rand.Rand) { shiftBatches(values, 1, rng) },
 	"five weak batches": func(values []float64, rng *rand.Rand) { shiftBatches(values, 0.5, rng) },
@@ -159,8 +165,7 @@ func TestACertificateHasNoColumnForAPatient(t *testing.T) {
 }
 
 func TestTestSamplesAreNeverPredictedWorseThanByIndependentGenes(t *testing.T) {
-	// Among independent genes the two losses differ only by chance.
-	for chained, leastGain := range map[int]float64{0: -0.1, 90: 20} {
+	for chained, leastGain := range map[int]float64{0: -1e-9, 90: 20} {
 		o := pipeline.Options{TestData: &pipeline.Data{Table: withChains(5, chained).Table}}
 		network := fit(t, withChains(4, chained), o).Scores.TestLoss
 		o.Estimators = []string{"diagonal"}
@@ -169,5 +174,39 @@ func TestTestSamplesAreNeverPredictedWorseThanByIndependentGenes(t *testing.T) {
 			t.Errorf("%d chained genes: the loss is %g, and that of independent genes %g",
 				chained, network, independent)
 		}
+	}
+}
+
+func TestAdjustingSkewedGenesMakesNoEdges(t *testing.T) {
+	for _, name := range []string{"log-normal values", "mostly zeros"} {
+		if n := fit(t, disturbed(6, 200, name), pipeline.Options{Adjust: []string{"noise"}}); n.Fitted.EdgeCount > 10 {
+			t.Errorf("%s: %d edges", name, n.Fitted.EdgeCount)
+		}
+	}
+}
+
+func TestFalseEdgesOfFewSamplesDoNotSpoilThePrediction(t *testing.T) {
+	for _, samples := range []int{8, 12, 20} {
+		o := pipeline.Options{TestData: &pipeline.Data{Table: drawn(1, 100, 100, 0, 0).Table}}
+		network := fit(t, drawn(2, samples, 100, 0, 0), o).Scores.TestLoss
+		o.Estimators = []string{"diagonal"}
+		if independent := fit(t, drawn(2, samples, 100, 0, 0), o).Scores.TestLoss; network > independent+1e-9 {
+			t.Errorf("%d samples: the loss is %g, and that of independent genes %g", samples, network, independent)
+		}
+	}
+}
+
+func TestFactorsOfNormalScoresKeepTheirOrigin(t *testing.T) {
+	d := disturbed(1, 100, "five batches")
+	for at, v := range d.Table.Values {
+		d.Table.Values[at] = math.Exp(v)
+	}
+	dir := filepath.Join(t.TempDir(), "certificate")
+	n := fit(t, d, pipeline.Options{})
+	if err := n.SaveCertificate(dir); err != nil {
+		t.Fatal(err)
+	}
+	if c := must(proof.Load(dir, 1)); c.Factors != 4 || c.Origin != proof.NormalScores {
+		t.Errorf("the certificate has %d factors and the origin %q", c.Factors, c.Origin)
 	}
 }

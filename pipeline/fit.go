@@ -50,9 +50,7 @@ func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
 	if err != nil || o.Stability == 0 {
 		return n, err
 	}
-	halves := subsampler{whole: s.task(set.With(p.fitted), o.Threads), graph: graph,
-		estimator: p.estimators()[0].FixedAt(n.Fitted)}
-	n.Units, err = o.Work.run(ctx, o.Threads, o.Stability, halves.unit)
+	n.Units, err = o.Work.run(ctx, o.Threads, o.Stability, s.subsampler(p, set, n.Fitted, graph).unit)
 	return n, err
 }
 
@@ -81,7 +79,7 @@ func (s *study) fit(ctx context.Context, p plan, set *prepare.Set,
 		n.Log = s.log.Log
 	}
 	if err == nil {
-		n.Scores, err = n.score(ctx, s.task(set, p.Threads), p.Truth, test)
+		n.Scores, err = s.score(ctx, p, set, n, test)
 	}
 	n.Tests = lists.Pick(n.Tests, lists.Order(s.GenePlaces))
 	n.orderSamples(s.SamplePlaces)

@@ -6,7 +6,9 @@ import (
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/network"
 	"github.com/thetacut/thetacut/pipeline/internal/cohort"
-	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/prepare"
+	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/progress"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -18,14 +20,14 @@ type Scores struct {
 	FalseDetectionRate Number `json:"false_detection_rate"`
 	// TestLoss is ⟨S,Θ⟩ − log det Θ for the test samples' S: the paper's negative log-likelihood.
 	// With hidden factors, Θ is that of the whole model, blend included. If the network was fitted to normal scores,
-	// Θ is that of its graph refitted to the plain values, as precision.FitPredictive describes.
+	// or if folds show that it predicts no better than independent genes, Θ is that of precision.FitPredictive.
 	TestLoss Number `json:"test_negative_log_likelihood"`
 }
 
 // score returns nil if there is neither a true graph nor test samples. The measures are the paper's (section 5.1).
-// The task has the plain covariance.
-func (n *Network) score(ctx context.Context, t estimation.Task, truth [][2]string,
+func (s *study) score(ctx context.Context, p plan, set *prepare.Set, n *Network,
 	test *cohort.External) (*Scores, error) {
+	t, truth := s.task(set, p.Threads), p.Truth
 	if truth == nil && test == nil {
 		return nil, nil
 	}
@@ -45,13 +47,18 @@ func (n *Network) score(ctx context.Context, t estimation.Task, truth [][2]strin
 	if err != nil {
 		return nil, err
 	}
+	var refitted *precision.Predictive
+	if n.NormalScores || p.guardsTest && n.Fitted.Factors == 0 {
+		folds := s.subsampler(p, set, n.Fitted, graph)
+		refitted, err = t.Predictive(ctx, graph, func(samples []int) ([][2]int, error) {
+			return folds.graphOf(progress.Untracked(ctx), samples, p.Threads)
+		})
+	}
 	switch {
-	case n.NormalScores:
-		model, err := t.Predictive(ctx, graph)
-		if err != nil {
-			return nil, err
-		}
-		scores.TestLoss = Number(model.Loss(covariance))
+	case err != nil:
+		return nil, err
+	case refitted != nil && (n.NormalScores || !refitted.HelpsAsItIs):
+		scores.TestLoss = Number(refitted.Loss(covariance))
 	case n.factors != nil:
 		scores.TestLoss = Number(n.factors.Loss(n.Estimate, covariance))
 	default:

@@ -6,6 +6,7 @@ import (
 
 	"github.com/thetacut/thetacut/network"
 	"github.com/thetacut/thetacut/pipeline/internal/estimation"
+	"github.com/thetacut/thetacut/pipeline/internal/prepare"
 )
 
 // Subsample is the graph found on half of the samples.
@@ -44,6 +45,11 @@ type subsampler struct {
 	estimator estimation.Estimator
 }
 
+func (s *study) subsampler(p plan, set *prepare.Set, f Fitted, graph [][2]int) subsampler {
+	return subsampler{whole: s.task(set.With(p.fitted), p.Threads), graph: graph,
+		estimator: p.estimators()[0].FixedAt(f)}
+}
+
 func (s subsampler) unit(ctx context.Context, number, threads int) (Unit, error) {
 	graph, err := s.refit(ctx, number, threads)
 	if errors.Is(err, ErrData) {
@@ -74,6 +80,10 @@ func (s subsampler) refit(ctx context.Context, number, threads int) ([][2]int, e
 	if err != nil {
 		return nil, err
 	}
+	return s.graphOf(ctx, samples, threads)
+}
+
+func (s subsampler) graphOf(ctx context.Context, samples []int, threads int) ([][2]int, error) {
 	covariance, err := s.whole.Tuner.Preparer.Subsample(s.whole.Set, samples, threads)
 	if err != nil {
 		return nil, err

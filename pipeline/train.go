@@ -55,7 +55,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	}
 	network.Path = append(chosen.Trials, network.Path...)
 	if jobErr == nil {
-		network.Scores, jobErr = network.score(ctx, chosen.Task, o.Truth, nil)
+		network.Scores, jobErr = s.score(ctx, plan{Options: o}, set, network, nil)
 	}
 	rule, err := trainer.Rule(chosen, network.Estimate)
 	if err != nil {

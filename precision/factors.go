@@ -41,7 +41,7 @@ func (c *Covariance) withoutFactors(found latent.Factors, threads int) *Covarian
 		return c
 	}
 	residual := problem.NewCovariance(found.Residual(c.checked.Matrix), c.Samples(), threads)
-	residual.Loadings = found.Loadings
+	residual.Loadings, residual.Origin = found.Loadings, c.Origin()
 	// Each factor uses up one degree of freedom, as a covariate would.
 	return wrapCovariance(residual).WithDegreesOfFreedom(c.DegreesOfFreedom() - len(found.Loadings))
 }

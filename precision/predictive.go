@@ -2,6 +2,7 @@ package precision
 
 import (
 	"context"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,34 +20,50 @@ type Predictive struct {
 	Estimate
 	// Gamma is the ridge of Θ. It is 0 for independent variables.
 	Gamma, Blend float64
+	// HelpsAsItIs says that the graph beat independent variables on every fold even under the weakest ridge, unblended.
+	HelpsAsItIs bool
 
 	root [][]float64
 }
 
+// GraphFold is a fold with the graph that was found on its training side. The whole table's graph has seen the test
+// side, and would seem to predict it.
+type GraphFold struct {
+	Fold
+	Graph [][2]int
+}
+
 // FitPredictive fits a graph to a covariance, with the ridge and the blend that predict the folds' test sides best.
 // Unless that beats independent variables on every fold, it returns the model of independent variables.
-func FitPredictive(ctx context.Context, c *Covariance, graph [][2]int, folds []Fold, threads int) (*Predictive, error) {
+func FitPredictive(ctx context.Context, c *Covariance, graph [][2]int, folds []GraphFold,
+	threads int) (*Predictive, error) {
 	progress.Of(ctx).Begin("refitting for the test samples")
 	// Each fold has a loss for each ridge and blend, less that of independent variables.
 	excess := make([][]float64, len(folds))
 	parallel.For(threadsOrAll(threads), len(folds), func(_, at int) {
 		fold := folds[at]
 		root := fold.Train.Root()
+		// A ridge also widens the variances, which helps with few samples. The graph gets no credit for that.
+		independent := fold.Train.independent().Loss(fold.Test)
 		for _, gamma := range predictiveGammas {
-			e := fold.Train.fitGraph(ctx, graph, gamma)
+			independent = min(independent, fold.Train.fitGraph(ctx, nil, gamma).Loss(fold.Test))
+			e := fold.Train.fitGraph(ctx, fold.Graph, gamma)
 			excess[at] = append(excess[at], blendedLosses(e, nil, root, fold.Test, predictiveBlends)...)
 		}
-		floats.AddConst(-fold.Train.independent().Loss(fold.Test), excess[at])
+		floats.AddConst(-independent, excess[at])
 	})
 	// A smaller gain for each variable may be chance, and is of no use if it is not.
 	const leastGain = 1e-3
 	best, least := &Predictive{}, -leastGain*float64(c.Variables()*len(folds))
 	for model := 0; folds != nil && model < len(excess[0]); model++ {
 		byFold := lists.Map(excess, func(losses []float64) float64 { return losses[model] })
-		if sum := floats.Sum(byFold); floats.Max(byFold) < 0 && sum < least {
-			least = sum
-			best.Gamma = predictiveGammas[model/len(predictiveBlends)]
-			best.Blend = predictiveBlends[model%len(predictiveBlends)]
+		if !(floats.Max(byFold) < 0) {
+			continue
+		}
+		gamma, blend := predictiveGammas[model/len(predictiveBlends)], predictiveBlends[model%len(predictiveBlends)]
+		best.HelpsAsItIs = best.HelpsAsItIs || gamma == slices.Max(predictiveGammas) && blend == 0
+		if sum := floats.Sum(byFold); sum < least {
+			least, best.Gamma, best.Blend = sum, gamma, blend
 		}
 	}
 	best.Estimate = c.independent()

@@ -45,6 +45,15 @@ func (r *Recipe) InOrder() *Recipe {
 	return ordered
 }
 
+// Unadjusted returns the recipe without its adjustments.
+func (r *Recipe) Unadjusted() *Recipe {
+	plain := &Recipe{Adjustments: r.Adjustments, Genes: slices.Clone(r.Genes)}
+	for at := range plain.Genes {
+		plain.Genes[at].Effects = nil
+	}
+	return plain
+}
+
 // Clean returns the listed samples after imputation and adjustment, with one gene in each row.
 // The covariates must be those of the adjustments, in order. The row of a gene that the table lacks is NaN.
 func (r *Recipe) Clean(t *table.Table, covariates []Covariate, samples []int) *mat.Dense {

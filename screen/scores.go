@@ -3,6 +3,7 @@ package screen
 import (
 	"cmp"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,14 +14,16 @@ import (
 	"github.com/thetacut/thetacut/internal/parallel"
 )
 
-// NormalScores replaces each row of x by the normal quantiles of its ranks. Ties share their mean rank.
-// It reports whether the rows looked Gaussian before.
+// NormalScores replaces each row of x by the normal quantiles of its ranks. It reports whether the rows looked Gaussian
+// before.
+//
+// Ties are broken at random, the same way on every run. If they shared a rank, a gene that is zero in all samples but
+// one would keep its spike, and two such genes would be perfectly correlated whenever that sample was the same.
 func NormalScores(x *mat.Dense, threads int) (wereGaussian bool) {
 	genes, n := x.Dims()
-	// A mean rank is a multiple of one half, so quantiles[2·rank] serves every gene.
-	quantiles := make([]float64, 2*n+1)
-	for twice := 2; twice <= 2*n; twice++ {
-		quantiles[twice] = distuv.UnitNormal.Quantile(float64(twice) / 2 / float64(n+1))
+	quantiles := make([]float64, n)
+	for at := range quantiles {
+		quantiles[at] = distuv.UnitNormal.Quantile(float64(at+1) / float64(n+1))
 	}
 	test := newNormalityTest(n)
 	departures := make([]float64, genes)
@@ -40,9 +43,14 @@ func NormalScores(x *mat.Dense, threads int) (wereGaussian bool) {
 			for end = first + 1; end < n && order[end].value-order[first].value <= tolerance; {
 				end++
 			}
-			for _, tied := range order[first:end] {
-				row[tied.sample] = quantiles[first+end+1]
+			if tied := order[first:end]; len(tied) > 1 {
+				slices.SortFunc(tied, func(a, b rankedValue) int { return a.sample - b.sample })
+				random := rand.New(rand.NewPCG(uint64(g), uint64(first)))
+				random.Shuffle(len(tied), func(a, b int) { tied[a], tied[b] = tied[b], tied[a] })
 			}
+		}
+		for at, v := range order {
+			row[v.sample] = quantiles[at]
 		}
 	})
 	return lookGaussian(departures)

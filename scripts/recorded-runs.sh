@@ -36,6 +36,7 @@ networks() {
 	run many-samples fit deep/expression.parquet --genes 120 --edges 100 --regularizer none
 	run mended-cycles fit wide/expression.parquet --genes 400 --edges 600 --gamma 200
 	run mended fit wide/expression.parquet --genes 900 --edges 700 --gamma 200
+	run candidates fit wide/expression.parquet --genes 400 --decorrelate on
 	run stored-samples fit wide/expression.parquet --edges 60 --gamma 0.5 --node-limit 1 --no-report
 	run given-graph fit $medium --graph medium/truth.parquet --gamma 4 --truth medium/truth.parquet --test medium/test.parquet
 	for method in rows newton cd-primal cd-dual bcd-primal bcd-dual lbfgs; do

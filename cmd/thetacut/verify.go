@@ -53,7 +53,8 @@ func (a *app) verifyCommand() *cobra.Command {
 					Checked:     report.String(),
 				})
 			}
-			say(fmt.Sprintf("Verified %s: status %s.\n%sresult.json, edges and nodes agree with the certificate.\n",
+			say(fmt.Sprintf("Verified %s: status %s.\n%sresult.json and the tables of the network agree with the "+
+				"certificate.\n",
 				table.Printable(args[0]), report.Status, report))
 			return nil
 		},

@@ -32,16 +32,24 @@ func (t Task) tuning() (precision.Tuning, error) {
 	return precision.Tuning{EBICWeight: t.Tuner.EBICWeight, Folds: folds}, err
 }
 
-// Predictive refits a graph for new samples, with the help of the task's folds.
-func (t Task) Predictive(ctx context.Context, graph [][2]int) (*precision.Predictive, error) {
+// Predictive refits a graph for new samples, with the help of the task's folds. Find gives the graph of some samples.
+func (t Task) Predictive(ctx context.Context, graph [][2]int,
+	find func(samples []int) ([][2]int, error)) (*precision.Predictive, error) {
 	var similarity mat.SymDense
 	stat.CorrelationMatrix(&similarity, t.Tuner.Preparer.Values(t.Set, t.Samples), nil)
-	folds, err := t.covariancesOf(t.Tuner.Sampler.FoldsOfAlike(t.Unit, t.Samples, &similarity))
-	if errors.Is(err, errs.ErrData) { // without folds, the model is that of independent genes
-		folds, err = nil, nil
-	}
-	if err != nil {
-		return nil, err
+	var folds []precision.GraphFold
+	for _, part := range t.Tuner.Sampler.FoldsOfAlike(t.Unit, t.Samples, &similarity) {
+		var fold precision.GraphFold
+		var err error
+		if fold.Fold, err = t.Tuner.Preparer.Fold(t.Set, part, t.Threads); err == nil {
+			fold.Graph, err = find(part.Train)
+		}
+		switch {
+		case err == nil:
+			folds = append(folds, fold)
+		case !errors.Is(err, errs.ErrData): // a fold that cannot be fitted is left out
+			return nil, err
+		}
 	}
 	return precision.FitPredictive(ctx, t.Covariance, graph, folds, t.Threads)
 }
@@ -67,10 +75,6 @@ func (t Task) likelihoodFolds() ([]precision.Fold, error) {
 				option.Select)
 		}
 	}
-	return t.covariancesOf(parts)
-}
-
-func (t Task) covariancesOf(parts []sampling.Partition) ([]precision.Fold, error) {
 	var folds []precision.Fold
 	for _, part := range parts {
 		fold, err := t.Tuner.Preparer.Fold(t.Set, part, t.Threads)

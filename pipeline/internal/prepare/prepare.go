@@ -119,13 +119,18 @@ func (p *Preparer) normalized(set *Set, columns []int) *table.Table {
 
 // Values returns the listed samples, standardized as the training set was, with one gene in each row.
 func (p *Preparer) Values(set *Set, samples []int) *mat.Dense {
-	recipe, t := set.Recipe, p.Data.Table
+	x := p.cleaned(set, set.Recipe, samples)
+	set.Recipe.Standardize(x)
+	return x
+}
+
+// cleaned returns the listed samples of a set's genes, imputed and adjusted as a recipe says.
+func (p *Preparer) cleaned(set *Set, recipe *screen.Recipe, samples []int) *mat.Dense {
+	t := p.Data.Table
 	if set.Reference != nil {
 		recipe, t = recipe.InOrder(), p.normalized(set, set.Columns)
 	}
-	x := recipe.Clean(t, p.Data.Covariates, samples)
-	set.Recipe.Standardize(x)
-	return x
+	return recipe.Clean(t, p.Data.Covariates, samples)
 }
 
 // pool returns the covariance of standardized values within their classes.

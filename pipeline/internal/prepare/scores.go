@@ -3,7 +3,6 @@ package prepare
 import (
 	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,27 +28,31 @@ func (p *Preparer) Scores(set *Set, samples []int, threads int) *Scores {
 	z := p.Values(set, samples)
 	nuisance := screen.NewNuisance(p.Data, samples)
 	nuisance.Remove(z)
-	fillFlatRows(z, set.Recipe.Spreads())
+	flattenRounding(z, set.Recipe.Spreads())
 	s := &Scores{z: z, degreesOfFreedom: nuisance.DegreesOfFreedom()}
 	s.WereGaussian = screen.NormalScores(z, threads)
+	if !s.WereGaussian && s.degreesOfFreedom < len(samples)-1 {
+		// An outlier would set a gene's slope, and that would order its small or tied values alike in many genes.
+		// So such genes are ranked before anything is taken off, and again after it.
+		z = p.cleaned(set, set.Recipe.Unadjusted(), samples)
+		screen.NormalScores(z, threads)
+		nuisance.Remove(z)
+		screen.NormalScores(z, threads)
+		s.z = z
+	}
 	// Ranking is not linear, and so brings back a little of what was taken off.
 	nuisance.Remove(z)
 	screen.StandardizeRows(z)
 	return s
 }
 
-// fillFlatRows gives noise to each gene that has no spread left, so that it is correlated with no other.
-func fillFlatRows(residuals *mat.Dense, spreads []float64) {
+// flattenRounding clears each gene that has no spread left, so that its values tie and it is correlated with no other.
+func flattenRounding(residuals *mat.Dense, spreads []float64) {
 	// This share of a gene's variance is what rounding leaves of none.
 	const flatShare = 1e-12
 	for g, spread := range spreads {
-		row := residuals.RawRowView(g)
-		if floats.Dot(row, row) >= flatShare*float64(len(row))*spread*spread {
-			continue
-		}
-		random := rand.New(rand.NewPCG(0, uint64(g)))
-		for s := range row {
-			row[s] = random.NormFloat64()
+		if row := residuals.RawRowView(g); floats.Dot(row, row) < flatShare*float64(len(row))*spread*spread {
+			clear(row)
 		}
 	}
 }

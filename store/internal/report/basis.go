@@ -44,7 +44,11 @@ func candidatesText(n *pipeline.Network) string {
 	if n.Protocol.Candidates != pipeline.SignificantPairs {
 		return ""
 	}
-	return "on the " + words.Count(n.Candidates, "candidate pair")
+	text := "on the " + words.Count(n.Candidates, "candidate pair")
+	if slices.Contains(n.Protocol.Constraints, "require") {
+		text += " and the required edges"
+	}
+	return text
 }
 
 // onCandidates returns the caveat that a proof covers only graphs on the candidates, if that is so.
@@ -52,7 +56,7 @@ func onCandidates(n *pipeline.Network) string {
 	if candidatesText(n) == "" || !n.Fitted.LowerBound.Defined() {
 		return ""
 	}
-	return " The proof is for graphs " + candidatesText(n) + ", the most strongly correlated ones."
+	return " The proof is for graphs " + candidatesText(n) + ". Candidates are the most strongly correlated pairs."
 }
 
 // basis describes the check of the samples and the candidates.
@@ -69,9 +73,9 @@ func (p *paragraph) basis(n *pipeline.Network) {
 			"model, which left %s.", words.Count(n.EffectiveSamples, "effective sample")))
 	}
 	if candidates := candidatesText(n); candidates != "" {
-		p.add("The network and its proof were restricted to graphs " + candidates + ". Those were the pairs that " +
-			"alone would lower the extended Bayesian information criterion, and at least three for each edge of a " +
-			"given budget.")
+		p.add("The network and its proof were restricted to graphs " + candidates +
+			". Candidates were the pairs that alone would lower the extended Bayesian information criterion, " +
+			"and at least three for each edge of a given budget.")
 	}
 }
 
@@ -87,9 +91,10 @@ func pairsListing(n *pipeline.Network, v variables) (l listing, note string) {
 	significant := slices.DeleteFunc(slices.Clone(n.Pairs), func(p pipeline.Pair) bool {
 		return p.QValue > network.SignificantQValue
 	})
-	note = fmt.Sprintf("The table pairs lists %s with q ≤ %g. A pair is two genes that are expressed together. "+
-		"An edge is a pair that the other genes do not explain.", words.Count(len(significant), "pair"),
-		network.SignificantQValue)
+	note = fmt.Sprintf("The table pairs lists %s with q ≤ %g. A pair is two genes that are expressed together. An "+
+		"edge is a pair that the other genes do not explain. Unless decorrelation is off, "+
+		"the adjusted correlation and its q-value allow for samples that resemble each other.",
+		words.Count(len(significant), "pair"), network.SignificantQValue)
 	return l, note
 }
 

@@ -164,7 +164,8 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	if terms := len(v.covariateTerms()); terms > 0 {
 		among += " and " + countVariables(0, terms)
 	}
-	fmt.Fprintf(&out, "%d edges among %s by %s, %s.\n", f.EdgeCount, among, n.Estimator, textRegularizer(f))
+	fmt.Fprintf(&out, "%d %s among %s by %s, %s.\n", f.EdgeCount,
+		map[bool]string{true: "edge", false: "edges"}[f.EdgeCount == 1], among, n.Estimator, textRegularizer(f))
 	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n",
 		float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, proofSentence(n))
 	out.WriteString(factorsText(n.Hidden))
@@ -179,9 +180,11 @@ func NetworkText(run Run, n *pipeline.Network) string {
 		}
 		fmt.Fprintf(&out, "%d edges appear in at least 80%% of %d subsamples.\n", stable, len(n.Units)-failed)
 	}
-	if s := n.Scores; s != nil {
-		fmt.Fprintf(&out, "Accuracy %s, false detection rate %s, test negative log-likelihood %s.\n",
-			textNumber(s.Accuracy, "%.3f"), textNumber(s.FalseDetectionRate, "%.3f"), textNumber(s.TestLoss, "%.4f"))
+	if s := n.Scores; s != nil && s.Accuracy.Defined() {
+		fmt.Fprintf(&out, "Accuracy %.3f, false detection rate %.3f.\n", s.Accuracy, s.FalseDetectionRate)
+	}
+	if s := n.Scores; s != nil && s.TestLoss.Defined() {
+		fmt.Fprintf(&out, "Test negative log-likelihood %.4f.\n", s.TestLoss)
 	}
 	return out.String()
 }
