@@ -70,6 +70,7 @@ const (
 	Compare      Name = "Options.Compare"
 	Folds        Name = "Options.Folds"
 	Group        Name = "Options.Group"
+	NoGroup      Name = "Options.NoGroup"
 	Permutations Name = "Options.Permutations"
 	SplitColumn  Name = "Options.SplitColumn"
 	Splits       Name = "Options.Splits"

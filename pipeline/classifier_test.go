@@ -179,7 +179,7 @@ func TestTooFewSamplesGoUncalibrated(t *testing.T) {
 
 func TestACohortOfOneClassHasNoMCC(t *testing.T) {
 	d := drawn(1, 45, 8, 4, 2)
-	_, verdict := predict(t, train(t, d, pipeline.Options{}).Model, d,
+	_, verdict := predict(t, train(t, d, pipeline.Options{}).Model, drawn(2, 45, 8, 4, 2),
 		pipeline.PredictOptions{Where: []pipeline.Condition{{Column: "class", Value: "A"}}})
 	if !strings.Contains(encode(t, verdict), `"mcc":null`) || verdict.Sensitivity < 0.8 {
 		t.Errorf("the verdict is %s", encode(t, verdict))
@@ -188,8 +188,8 @@ func TestACohortOfOneClassHasNoMCC(t *testing.T) {
 
 func TestAComparedColumnIsJudgedOnTheSameSamples(t *testing.T) {
 	d := drawn(1, 60, 8, 4, 1)
-	trained := train(t, d, pipeline.Options{})
-	own := trained.Predictions
+	trained := train(t, drawn(2, 60, 8, 4, 1), pipeline.Options{})
+	own, _ := predict(t, trained.Model, d, pipeline.PredictOptions{})
 	// One column repeats our log odds and the other our calls, but for a sample that neither has.
 	for s := range own.Samples {
 		d.Sheet.Columns[1].Cells[s], d.Sheet.Columns[2].Cells[s] = fmt.Sprint(own.LogOdds[s]),

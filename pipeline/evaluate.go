@@ -9,6 +9,7 @@ import (
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/memlimit"
 	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline/internal/estimation"
 	"github.com/thetacut/thetacut/pipeline/internal/metrics"
 	"github.com/thetacut/thetacut/pipeline/internal/sampling"
@@ -31,6 +32,8 @@ type Evaluation struct {
 	Permutations []Unit `json:"permutations,omitempty"`
 	// IndependentShare is the number of groups within classes over the number of samples. It is 0 without groups.
 	IndependentShare float64 `json:"independent_share,omitempty"`
+	// Untested counts the test samples of a fixed split that were left out, because a replicate of theirs trains.
+	Untested int `json:"untested,omitempty"`
 	// Rival is nil unless a column was compared.
 	Rival *Rival `json:"rival,omitempty"`
 }
@@ -96,7 +99,7 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 		o.Solver.Effort = cmp.Or(o.Solver.Effort, randomSplitEffort)
 	}
 
-	s, err := newStudy(data, o, true)
+	s, err := newStudy(data, o, evaluating)
 	if err != nil {
 		return nil, err
 	}
@@ -107,8 +110,14 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 		return nil, err
 	}
 	// A table that cannot be split is at fault whichever split is first, so its error gets no number.
-	if _, err := s.tuner.Sampler.Split(1); err != nil {
+	first, err := s.tuner.Sampler.Split(1)
+	if err != nil {
 		return nil, err
+	}
+	untested := len(s.Samples) - len(first.Train) - len(first.Test)
+	if untested > 0 {
+		s.log.Warn("left out %d test samples that are replicates of training samples: %s keeps them",
+			untested, option.NoGroup)
 	}
 	rival, err := s.rival(o.Compare)
 	if err != nil {
@@ -119,7 +128,7 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	unproven := o.estimators()
 	s.protocol = s.protocol.withSplits(o)
 	e := &Evaluation{Cohort: s.Cohort, Log: s.log.Log, Protocol: s.protocol, Estimators: o.Estimators, Rival: rival,
-		IndependentShare: s.tuner.Sampler.IndependentShare()}
+		IndependentShare: s.tuner.Sampler.IndependentShare(), Untested: untested}
 	units, err := o.Work.run(ctx, o.Threads, o.Splits+o.Permutations,
 		func(ctx context.Context, number, threads int) (Unit, error) {
 			if number > o.Splits {
@@ -154,11 +163,13 @@ func (s *study) evaluateSplit(ctx context.Context, estimators []estimation.Estim
 	if err != nil {
 		return nil, err
 	}
-	unit := number
+	unit, tuner, sound := number, s.tuner, s.WithoutFailed(part.Train)
 	if s.protocol.SplitColumn != "" {
-		unit = sampling.WholeCohort
+		// The folds are those that Train would make of these samples alone.
+		unit, tuner.Sampler = sampling.WholeCohort, new(*tuner.Sampler)
+		tuner.Sampler.Groups = s.TrainingGroups(sound)
 	}
-	trainer, err := training.NewTrainer(s.classifier, s.tuner, part.Train, unit, threads)
+	trainer, err := training.NewTrainer(s.classifier, tuner, sound, unit, threads)
 	if err != nil {
 		return nil, err
 	}

@@ -24,7 +24,7 @@ func Fit(ctx context.Context, data Data, options Options) (*Network, error) {
 		return nil, err
 	}
 	o := options.withDefaults()
-	s, err := newStudy(data, o, false)
+	s, err := newStudy(data, o, fitting)
 	if err != nil {
 		return nil, err
 	}

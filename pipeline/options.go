@@ -95,8 +95,10 @@ type Options struct {
 	TestFraction float64
 	// SplitColumn fixes one split: samples with the value "train" against the rest.
 	SplitColumn string
-	// Group is a column whose samples stay on one side of every split, fold and subsample.
-	Group string
+	// Group is a column whose samples stay on one side of every split, fold and subsample. Without it, a column of
+	// subjects is sought. Near copies stay together in any case, unless NoGroup treats all samples as independent.
+	Group   string
+	NoGroup bool
 
 	// Estimators names L0, the default, any of precision.Baselines, or one of Custom.
 	Estimators []string

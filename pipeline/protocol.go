@@ -46,6 +46,8 @@ type Protocol struct {
 	// Where lists the conditions on the samples, as COLUMN=VALUE.
 	Where   []string `json:"where,omitempty"`
 	GeneMap bool     `json:"gene_map,omitempty"`
+	// Replicates is nil if all samples were taken as independent.
+	Replicates *Replicates `json:"replicates,omitempty"`
 	// Copies are as in Model.
 	Copies []string `json:"copies,omitempty"`
 	// KeepGenes counts the genes that were named to survive screening, in a list or in a graph's rules.

@@ -59,6 +59,7 @@ func (o Options) validateFor(this job) error {
 		{option.Label, o.Label != "", onSamples},
 		{option.Where, len(o.Where) > 0, onSamples},
 		{option.Group, o.Group != "", onSamples},
+		{option.NoGroup, o.NoGroup, onSamples},
 		{option.Transform, o.Transform != "" && o.Transform != screen.None, onSamples},
 		{option.MinCount, o.MinCount != 0, onSamples},
 		{option.Adjust, len(o.Adjust) > 0, onSamples},
@@ -70,6 +71,9 @@ func (o Options) validateFor(this job) error {
 		if scope.isGiven && scope.jobs&this == 0 {
 			return errs.Usage("%s does not apply to %s: leave it out", scope.name, jobNames[this])
 		}
+	}
+	if o.NoGroup && o.Group != "" {
+		return errs.Usage("%s cannot go with %s: leave one out", option.NoGroup, option.Group)
 	}
 	if err := o.Validate(); err != nil {
 		return err

@@ -27,11 +27,13 @@ type study struct {
 }
 
 // newStudy needs the options with their defaults.
-func newStudy(d Data, o Options, classifies bool) (*study, error) {
+func newStudy(d Data, o Options, this job) (*study, error) {
+	classifies := this&classifying != 0
 	log := notes.NewLogger(o.Work.OnLog)
 	assembled, err := cohort.Assemble(d, cohort.Settings{Label: o.Label, NeedsLabel: classifies, Positive: o.Positive,
 		Where: o.Where, Adjust: o.Adjust, Covariates: o.Covariates, GeneMap: o.GeneMap, Missing: o.Missing,
-		Transform: o.Transform, ByName: !classifies}, log)
+		Transform: o.Transform, ByName: !classifies, Group: o.Group, NoGroup: o.NoGroup, Failed: o.failedSamples(this)},
+		log)
 	if err != nil {
 		return nil, err
 	}
@@ -50,6 +52,7 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	s.protocol.KeepGenes = len(kept)
 	s.protocol.GeneMap = s.HasGeneMap
 	s.protocol.Copies = s.Copies
+	s.protocol.Replicates = s.Replicates
 	if len(o.Adjust) > 0 && s.Classes != nil {
 		s.protocol.Test = screen.LinearModel
 	}
@@ -70,13 +73,19 @@ func newStudy(d Data, o Options, classifies bool) (*study, error) {
 	return s, err
 }
 
+func (o Options) failedSamples(this job) cohort.FailedSamples {
+	switch {
+	case this == evaluating:
+		return cohort.TestFailed
+	case this == fitting && o.Decorrelate == Off:
+		return cohort.KeepFailed
+	}
+	return cohort.LeaveOutFailed
+}
+
 func (o Options) sampler(a *cohort.Assembly) (s *sampling.Sampler, err error) {
 	s = &sampling.Sampler{Cohort: a.Cohort, Seed: o.Seed, TestFraction: o.TestFraction, FoldCount: o.Folds}
-	s.Groups.Name, s.Sides.Name = o.Group, o.SplitColumn
-	s.Groups.Cells, err = a.CompleteColumn(o.Group)
-	if err != nil {
-		return nil, err
-	}
+	s.Groups, s.Sides.Name = a.Groups, o.SplitColumn
 	s.Sides.Cells, err = a.CompleteColumn(o.SplitColumn)
 	return s, err
 }

@@ -26,7 +26,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		return nil, err
 	}
 	o := options.withDefaults()
-	s, err := newStudy(data, o, true)
+	s, err := newStudy(data, o, trainingModel)
 	if err != nil {
 		return nil, err
 	}

@@ -16,11 +16,14 @@ import (
 
 // A job's input.
 type (
-	Data      = cohort.Data
-	Condition = cohort.Condition
-	Cohort    = cohort.Cohort
-	Covariate = cohort.Covariate
-	Missing   = cohort.Missing
+	Data        = cohort.Data
+	Condition   = cohort.Condition
+	Cohort      = cohort.Cohort
+	Covariate   = cohort.Covariate
+	Missing     = cohort.Missing
+	SampleCheck = cohort.SampleCheck
+	Replicates  = cohort.Replicates
+	Confounder  = cohort.Confounder
 )
 
 // The estimators' settings and answers.

@@ -18,6 +18,7 @@ type EvaluationResult struct {
 	Estimators    []pipeline.Performance `json:"estimators"`
 	Differences   []pipeline.Difference  `json:"differences"`
 	Protocol      pipeline.Protocol      `json:"protocol"`
+	Confounders   []pipeline.Confounder  `json:"confounders,omitempty"`
 	// Threshold and PermutationP are those of the first estimator.
 	Threshold    pipeline.Number  `json:"threshold"`
 	PermutationP *pipeline.Number `json:"permutation_p,omitempty"`
@@ -50,12 +51,14 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 			Estimators:    summary.Estimators,
 			Differences:   summary.Differences,
 			Protocol:      e.Protocol,
+			Confounders:   e.Confounders,
 			Threshold:     summary.Estimators[0].Threshold.Mean,
 			PermutationP:  summary.Estimators[0].PermutationP,
 		})
 		f.Table("splits", e.SplitFrame())
 		f.Table("predictions", e.PredictionFrame())
 		f.Table("genes", e.GeneFrame())
+		addSamples(f, e.Cohort)
 		if e.Protocol.Permutations > 0 {
 			f.Table("permutations", e.PermutationFrame())
 		}

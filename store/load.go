@@ -23,6 +23,7 @@ const (
 	certificateFolder = "certificate"
 	certificateFile   = certificateFolder + "/certificate.json"
 	predictionsTable  = "predictions"
+	samplesTable      = "samples"
 )
 
 // The jobs, as run.json names them.
@@ -125,11 +126,11 @@ func (r *Result) Table(name string) (table.Frame, error) {
 
 // columnKinds lists the result columns that do not hold real numbers. TSV keeps no types, so a reader needs this.
 var columnKinds = map[table.Kind][]string{
-	table.KindText: {"class", "criterion", "estimator", "from", "gene", "model_id", "name", "predicted", "regularizer",
-		"sample", "status", "to"},
+	table.KindText: {"class", "criterion", "estimator", "from", "gene", "group", "model_id", "name", "predicted",
+		"regularizer", "sample", "status", "to"},
 	table.KindInt: {"degree", "edges", "factors", "fn", "fp", "genes", "k", "kept", "module", "permutation", "split",
 		"tn", "tp"},
-	table.KindBool: {"edge", "outlier"},
+	table.KindBool: {"edge", "failed", "in_training", "outlier", "used"},
 }
 
 func readFrame(path string) (table.Frame, error) {

@@ -179,10 +179,22 @@ func upgradeShard(s *shard, _ storedFile) {
 			Criterion: "the separation of the classes",
 		}
 	}
+	if s.Evaluation != nil {
+		upgradeProtocol(&s.Evaluation.Protocol)
+	} else if s.Network != nil {
+		upgradeProtocol(&s.Network.Protocol)
+	}
 	// Release 2 did not say whether the factors had been tested, and recorded only the columns that passed the test.
 	if n := s.Network; n != nil && n.Hidden != nil {
 		hasColumns := func(f pipeline.Factor) bool { return len(f.Columns) > 0 }
 		n.Hidden.Tested = n.Hidden.Tested || slices.ContainsFunc(n.Hidden.Factors, hasColumns)
+	}
+}
+
+// upgradeProtocol states the only replicates that an old job knew, which were those of a given column.
+func upgradeProtocol(p *pipeline.Protocol) {
+	if p.Group != "" {
+		p.Replicates = &pipeline.Replicates{Columns: []string{p.Group}}
 	}
 }
 

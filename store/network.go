@@ -27,7 +27,8 @@ type NetworkResult struct {
 	// Threshold is the probability from which a model calls the positive class. It is nil in a result of fit.
 	Threshold *pipeline.Number `json:"threshold,omitempty"`
 	// ModelID identifies the model, and is also in its predictions. It is empty in a result of fit.
-	ModelID string `json:"model_id,omitempty"`
+	ModelID     string                `json:"model_id,omitempty"`
+	Confounders []pipeline.Confounder `json:"confounders,omitempty"`
 	// HiddenFactors describes each of the Factors. CertificateScope says what the proof covers, if not every graph.
 	HiddenFactors    []pipeline.FactorSummary `json:"hidden_factors,omitempty"`
 	CertificateScope string                   `json:"certificate_scope,omitempty"`
@@ -92,6 +93,7 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 		Scores:           n.Scores,
 		ExactLoss:        n.ExactLoss,
 		Protocol:         n.Protocol,
+		Confounders:      n.Confounders,
 		HiddenFactors:    n.Hidden.Summaries(),
 		CertificateScope: scopeOf(n.Fitted.Factors, n.Protocol.Candidates),
 	}
@@ -127,6 +129,13 @@ func (o *Output) saveNetwork(job string, n *pipeline.Network, model *pipeline.Mo
 	return err
 }
 
+// addSamples writes no table for a covariance.
+func addSamples(f *folder.Folder, c pipeline.Cohort) {
+	if c.Checks != nil {
+		f.Table(samplesTable, c.SampleFrame())
+	}
+}
+
 func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
 	nodes := n.NodeFrame()
 	edges := n.EdgeFrame()
@@ -136,6 +145,7 @@ func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
 		f.Table("pairs", n.PairFrame())
 	}
 	f.Table("path", n.PathFrame())
+	addSamples(f, n.Cohort)
 	if n.Hidden != nil {
 		f.Table("loadings", n.LoadingFrame())
 		f.Table("factor_path", n.FactorPathFrame())

@@ -24,6 +24,7 @@ type PredictionResult struct {
 	Predicted     []int    `json:"predicted"`
 	Positive      string   `json:"positive"`
 	Labelled      int      `json:"labelled"`
+	InTraining    int      `json:"in_training"`
 	*pipeline.Metrics
 	// These are as in pipeline.Verdict.
 	Threshold  pipeline.Number              `json:"threshold"`
@@ -63,6 +64,8 @@ type prediction struct {
 	failedParts []string
 	// listed has the samples that the report shows.
 	listed report.Listed
+	// addChecks writes the table of samples. It is nil in an incremental run.
+	addChecks func(table.Frame) error
 }
 
 // Predict streams the table at a path through a model and saves the scores, in memory that does not grow with the
@@ -91,7 +94,14 @@ func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string
 	if options.Incremental {
 		return p.scoreParts(ctx, path)
 	}
-	return p.save(func(f *folder.Folder) *pipeline.Verdict { return p.score(ctx, f, predictionsTable, path, "") })
+	return p.save(func(f *folder.Folder) (verdict *pipeline.Verdict) {
+		f.Stream(samplesTable, func(add func(table.Frame) error) error {
+			p.addChecks = add
+			verdict = p.score(ctx, f, predictionsTable, path, "")
+			return f.Err()
+		})
+		return verdict
+	})
 }
 
 // save calls score to write the predictions, and then adds result.json and the report.
@@ -109,6 +119,7 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 			Predicted:     verdict.Predicted,
 			Positive:      verdict.Positive,
 			Labelled:      verdict.Labelled,
+			InTraining:    verdict.InTraining,
 			Metrics:       verdict.Metrics,
 			Threshold:     verdict.Threshold,
 			Intervals:     verdict.Intervals,
@@ -150,6 +161,11 @@ func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path, pa
 				return err
 			}
 			p.listed.Add(predictions)
+			if p.addChecks != nil {
+				if err := p.addChecks(predictions.SampleFrame()); err != nil {
+					return err
+				}
+			}
 			return add(predictions.Frame(p.model))
 		}
 		passes := []pass{classify}

@@ -54,8 +54,8 @@ func TestOneOddPartDoesNotStopTheOthers(t *testing.T) {
 	s := withParts(t)
 	s.ok("head -1 d/test.tsv > new/empty.tsv; "+scoreParts, "no rows", "75 samples")
 	s.ok("grep -v '^V' d/samples.csv > early.csv; "+scoreParts+"--samples early.csv", "75 samples")
-	if labelled := s.result("out")["labelled"]; labelled != 50.0 {
-		t.Errorf("%v samples have labels, want 50", labelled)
+	if r := s.result("out"); r["labelled"] != 0.0 || r["in_training"] != 50.0 {
+		t.Errorf("the result is %v, but the samples with labels all trained the model", r)
 	}
 	s.ok("head -c 300 new/a.parquet > new/cut.parquet; cp d/test.tsv new/later.tsv")
 	for range 2 {

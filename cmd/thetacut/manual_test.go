@@ -71,8 +71,8 @@ func TestTheWorkedAnalysisHolds(t *testing.T) {
 	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllSubmatch(page, -1) {
 		script += strings.ReplaceAll(string(block[1]), "--splits 50", "--splits 2")
 	}
-	newShell(t).ok(script, "82 samples used: 61 RD, 21 pCR", "1 of the 3 batches", "sensitivity 0.846", "goes with er",
-		"goes with batch", "Verified network")
+	newShell(t).ok(script, "82 samples used: 61 RD, 21 pCR", "1 of the 3 batches", "sensitivity 0.846",
+		"were decorrelated", "33 edges among 113 genes", "Verified network")
 }
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {

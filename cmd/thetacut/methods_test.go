@@ -63,7 +63,7 @@ var statements = map[string][]string{
 	"fit s.csv --covariance --n 30 --gamma 1 --edges 1": {"30 samples", "used as given",
 		"!standardized"},
 
-	"train" + small + "--genes 3 --no-certificate --covariates batch --positive B": {"positive class was B",
+	"train" + small + "--no-group --genes 3 --no-certificate --covariates batch --positive B": {"positive class was B",
 		"among 3 and 6", "included batch", "genes and 1 covariate term", "inner 5-fold", "calibrated"},
 	"train" + given + "--blend 0.3 --calibration on --shrinkage on": {"weight of 0.3", "soft-thresholded",
 		"temperature scaling", "probability of A was 0.4."},
@@ -74,12 +74,14 @@ var statements = map[string][]string{
 	"train few.tsv --samples wide.csv --label class --genes 3 --no-certificate": {"too few for inner folds",
 		"weight of 0.2", "!temperature", "!averaged"},
 
-	"evaluate" + given + "--splits 2 --test-fraction 0.2 --permutations 2": {"2 stratified random splits",
+	"evaluate" + given + "--no-group --splits 2 --test-fraction 0.2 --permutations 2": {"2 stratified random splits",
 		"10 samples (about 20% of each", "2 permutations"},
 	"evaluate" + given + "--splits 2 --group patient": {"same patient",
 		"of whole groups", "!stratified"},
+	"evaluate" + given + "--splits 2 --no-group": {"stratified", "!kept together"},
 	"evaluate" + given +
-		"--split-column side --compare rival": {"40 for training and 10 for testing", "column rival", "!16%"},
+		"--no-group --split-column side --compare rival": {"40 for training and 10 for testing",
+		"column rival", "!16%"},
 	"evaluate" + small +
 		"--splits 1 --estimator glasso,mb --penalty 0.2,0.4": {"graphical lasso, " +
 		"whose penalty λ was chosen among 0.2 and 0.4", "!ℓ₀"},

@@ -48,8 +48,11 @@ func (f *modelFlags) declarePreparation(s *flagSet) {
 	file(s, &f.KeepGenes, "keep-genes", store.ReadGenes, "`file` of genes that survive screening").
 		sets(option.KeepGenes)
 	choice(s, &f.Test, "ttest", screen.Welch, "CHOICES", screen.Welch, screen.Student)
-	s.text(&f.Group, "group", "`column` whose samples stay together in splits, folds and subsamples").
+	s.text(&f.Group, "group", "`column` whose samples stay together in splits, folds and subsamples "+
+		"(default: one of subjects, if there is one)").
 		sets(option.Group).needsSamples()
+	s.boolean(&f.NoGroup, "no-group", "treat all samples as independent, even replicates").
+		sets(option.NoGroup).needsSamples()
 }
 
 func (f *modelFlags) declareEstimator(s *flagSet) {

@@ -49,7 +49,7 @@ func TestCellsOfASheetAreReadAsPeopleWriteThem(t *testing.T) {
 	})
 	s.ok("thetacut train t.csv --covariates rin --adjust lot,site"+quickly,
 		"8 b\u00e9nin, 8 malin", `"rin" is a predictor, as a number`, `"lot" as 3 batches`, `"site" as 2 batches`)
-	s.ok("thetacut predict out t.csv --samples s.csv --no-report -o scores", "8 of 24 samples have no label")
+	s.ok("thetacut predict out t.csv --samples s.csv --no-report -o scores", "16 of the samples trained")
 	s.exits(65, "thetacut train t.csv --covariates age"+quickly, `"m1" has ">89"`)
 }
 

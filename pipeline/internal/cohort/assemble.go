@@ -1,5 +1,6 @@
 // Package cohort joins a table to its sample sheet, chooses the samples, checks their values and names the genes.
-// It does all that does not depend on a split, and so it learns nothing from the values.
+// It finds failed samples, replicates and confounders. It does all that does not depend on a split, and so it learns
+// nothing that a classifier uses.
 package cohort
 
 import (
@@ -27,6 +28,10 @@ type Settings struct {
 	Transform          screen.Transform
 	// ByName sorts the samples and the genes by name, so that nothing depends on their order in the table.
 	ByName bool
+	// Group is a column whose samples stay together. NoGroup keeps any other replicates from being sought.
+	Group   string
+	NoGroup bool
+	Failed  FailedSamples
 }
 
 // Assembly is a job's samples, checked and ready to be split.
@@ -36,6 +41,9 @@ type Assembly struct {
 	Values     screen.Data
 	Genes      *GeneNames
 	Covariates []Covariate
+	// Groups has each sample's group, and Replicates says how they were found. Both are nil if there are none.
+	Groups     []string
+	Replicates *Replicates
 	// SamplePlaces and GenePlaces tell the order that the samples and the genes had in the table.
 	SamplePlaces, GenePlaces []int
 	// Predictors counts the covariates' variables.
@@ -78,29 +86,40 @@ func Assemble(d Data, settings Settings, log *notes.Logger) (*Assembly, error) {
 		return nil, err
 	}
 	if settings.ByName {
-		a.sortSamples()
+		a.keepSamples(lists.Order(a.Samples))
 	}
-	a.Values.Classes = a.Classes
-	a.Values.Covariates, err = j.adjustments(settings.Adjust, a.Label, a.SamplePlaces, log)
+	err = a.readSamples()
+	if err == nil && a.checkSamples() {
+		err = a.readSamples()
+	}
 	if err != nil {
-		return nil, err
-	}
-	if err := a.readValues(); err != nil {
 		return nil, err
 	}
 	geneMap := d.GeneMap(settings.GeneMap, log)
 	a.Genes = NewGeneNames(a.Values.Table.Genes, geneMap, log)
 	a.HasGeneMap = geneMap != nil
 	a.DecimalCommas = j.withDecimalCommas(slices.Concat(settings.Adjust, settings.Covariates), a.SamplePlaces)
-	warnIfConfounded(slices.Concat(a.Values.Covariates, j.batchColumns(a.Label, a.SamplePlaces)), a.Cohort, log)
+	if err := a.findGroups(); err != nil {
+		return nil, err
+	}
+	a.findConfounders()
 	return a, nil
 }
 
-func (a *Assembly) sortSamples() {
-	order := lists.Order(a.Samples)
-	a.Samples = lists.Pick(a.Samples, order)
-	a.Classes = lists.Pick(a.Classes, order)
-	a.SamplePlaces = lists.Pick(a.SamplePlaces, order)
+// readSamples reads the chosen samples' adjustments, genes and covariates.
+func (a *Assembly) readSamples() (err error) {
+	a.Values.Classes = a.Classes
+	a.Values.Covariates, err = a.joined.adjustments(a.settings.Adjust, a.Label, a.SamplePlaces, a.log)
+	if err == nil {
+		err = a.readValues()
+	}
+	for _, c := range a.Covariates {
+		if err == nil {
+			cells, _ := a.Column(c.Column) // readValues has found it
+			err = checkNotLabel(c.Column, cells, a.Classes)
+		}
+	}
+	return err
 }
 
 // readValues checks and transforms the chosen samples' genes, and puts the covariates after them.

@@ -27,7 +27,8 @@ type Cohort struct {
 	Samples []string `json:"samples"`
 	// TableGenes is the number of genes before screening.
 	TableGenes int `json:"table_genes"`
-	// LeftOut counts the table's other samples: those that a condition, or the lack of a label or of values, kept out.
+	// LeftOut counts the table's other samples: those that a condition, a failure, or the lack of a label or of
+	// values kept out.
 	LeftOut int `json:"left_out,omitempty"`
 	// Label is the column of the classes. Without one, the other fields are empty.
 	Label      string   `json:"label,omitempty"`
@@ -35,6 +36,10 @@ type Cohort struct {
 	// Classes and Positive are indices into ClassNames.
 	Classes  []int `json:"classes,omitempty"`
 	Positive int   `json:"positive"`
+	// Checks has every sample of the table, in its order.
+	Checks []SampleCheck `json:"checks,omitempty"`
+	// Confounders go with the classes, from the closest.
+	Confounders []Confounder `json:"confounders,omitempty"`
 }
 
 // ClassSizes returns the number of samples in each class.

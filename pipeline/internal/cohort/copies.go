@@ -188,12 +188,12 @@ func (f *copyFinder) without() (*table.Table, string) {
 	if len(f.copies) == 0 || len(f.copies) == len(f.Genes) {
 		return f.Table, ""
 	}
-	kept := f.Table.WithGenes(slices.DeleteFunc(lists.UpTo(len(f.Genes)), func(g int) bool {
+	kept := f.WithGenes(slices.DeleteFunc(lists.UpTo(len(f.Genes)), func(g int) bool {
 		return f.copies[g] != ""
 	}))
 	kept.Repeated = f.Repeated
 	genes := lists.Pick(f.Genes, slices.Sorted(maps.Keys(f.copies)))
-	return kept, fmt.Sprintf("left out what is no gene, but only repeats or recodes the column %s: %s",
+	return kept, fmt.Sprintf("left out what is no gene, but only repeats, recodes or counts along the column %s: %s",
 		ids.Some(lists.Distinct(slices.Collect(maps.Values(f.copies)))), ids.Some(genes))
 }
 
@@ -246,6 +246,8 @@ func withoutLabelCopies(t *table.Table, cohort Cohort, log *notes.Logger) *table
 	}
 	finder := newCopyFinder(t)
 	finder.findLabel(newSampleColumn(cohort.Label, lists.Pick(cohort.ClassNames, cohort.Classes)))
+	finder.findNearCopies(cohort.Label, cohort.Classes)
+	finder.findCounters(cohort.Label, cohort.Classes)
 	t, warning := finder.without()
 	if warning != "" {
 		log.Warn("%s", warning)

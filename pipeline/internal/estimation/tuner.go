@@ -41,7 +41,8 @@ func (t Task) Predictive(ctx context.Context, graph [][2]int,
 	for _, part := range t.Tuner.Sampler.FoldsOfAlike(t.Unit, t.Samples, &similarity) {
 		var fold precision.GraphFold
 		var err error
-		if fold.Fold, err = t.Tuner.Preparer.Fold(t.Set, part, t.Threads); err == nil {
+		fold.Fold, err = t.Tuner.Preparer.Fold(t.Set, part, t.Threads)
+		if err == nil {
 			fold.Graph, err = find(part.Train)
 		}
 		switch {

@@ -39,8 +39,9 @@ type Sampler struct {
 	// TestFraction is the share of each class that a random split holds out, and FoldCount the number of inner folds.
 	TestFraction float64
 	FoldCount    int
-	// Groups has each sample's group, and Sides its side of a fixed split. Either may be without cells.
-	Groups, Sides table.Column
+	// Groups has each sample's group, and Sides its side of a fixed split. Either may be empty.
+	Groups []string
+	Sides  table.Column
 }
 
 func (s *Sampler) random(stream, unit int) *rand.Rand {
@@ -71,7 +72,7 @@ func (s *Sampler) IndependentShare() float64 {
 		class int
 	}
 	cells := map[cell]bool{}
-	for sample, group := range s.Groups.Cells {
+	for sample, group := range s.Groups {
 		cells[cell{group, s.classOf(sample)}] = true
 	}
 	return float64(len(cells)) / float64(len(s.Cohort.Samples))
@@ -93,12 +94,12 @@ func (s *Sampler) shuffledGroups(rng *rand.Rand, samples []int) [][]int {
 	var groups [][]int
 	index := map[string]int{}
 	for _, sample := range samples {
-		if s.Groups.Cells != nil {
-			if at, seen := index[s.Groups.Cells[sample]]; seen {
+		if s.Groups != nil {
+			if at, seen := index[s.Groups[sample]]; seen {
 				groups[at] = append(groups[at], sample)
 				continue
 			}
-			index[s.Groups.Cells[sample]] = len(groups)
+			index[s.Groups[sample]] = len(groups)
 		}
 		groups = append(groups, []int{sample})
 	}
@@ -127,8 +128,8 @@ func (s *Sampler) holdOut(rng *rand.Rand, samples []int, fraction float64) (Part
 			return part, nil
 		}
 	}
-	return Partition{}, errs.Data("the groups of %q cannot be split so that every class is on both sides: "+
-		"each class needs at least two groups", s.Groups.Name)
+	return Partition{}, errs.Data("the groups of replicates cannot be split so that every class is on both sides: "+
+		"each class needs at least two groups. If the samples are independent, use %s", option.NoGroup)
 }
 
 // fillQuotas holds out each group in turn that brings the classes nearer to their quotas, or brings a class's first
@@ -169,7 +170,7 @@ func (s *Sampler) Folds(unit int, samples []int) []Partition {
 // The samples are strung together, each followed by the most similar one that is left, and the string is cut up.
 // Where groups are given, those are used instead. The similarity is indexed by the samples' places.
 func (s *Sampler) FoldsOfAlike(unit int, samples []int, similarity mat.Symmetric) []Partition {
-	if s.Groups.Cells != nil {
+	if s.Groups != nil {
 		return s.Folds(unit, samples)
 	}
 	foldOf := map[int]int{}
@@ -256,24 +257,26 @@ func (s *Sampler) isFixedToTrain(sample int) bool {
 	return strings.EqualFold(s.Sides.Cells[sample], "train")
 }
 
+// givenSplit leaves out the test samples that have a replicate in training.
 func (s *Sampler) givenSplit() (part Partition, err error) {
-	groupTrains := map[string]bool{}
+	trains := map[string]bool{}
 	for sample := range s.Sides.Cells {
-		trains := s.isFixedToTrain(sample)
-		if trains {
-			part.Train = append(part.Train, sample)
-		} else {
+		if !s.isFixedToTrain(sample) {
 			part.Test = append(part.Test, sample)
-		}
-		if s.Groups.Cells == nil {
 			continue
 		}
-		group := s.Groups.Cells[sample]
-		if before, seen := groupTrains[group]; seen && before != trains {
-			return part, errs.Data("the group %q has samples on both sides of %q: move them to one side",
-				group, s.Sides.Name)
+		part.Train = append(part.Train, sample)
+		if s.Groups != nil {
+			trains[s.Groups[sample]] = true
 		}
-		groupTrains[group] = trains
+	}
+	tested := len(part.Test)
+	part.Test = slices.DeleteFunc(part.Test, func(sample int) bool {
+		return s.Groups != nil && trains[s.Groups[sample]]
+	})
+	if tested > 0 && len(part.Test) == 0 {
+		return part, errs.Data("every test sample of %q has a replicate among the training samples: "+
+			"move each group to one side", s.Sides.Name)
 	}
 	if !s.isUsable(part) {
 		return part,

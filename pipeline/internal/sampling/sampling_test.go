@@ -22,7 +22,7 @@ func drawSampler(t *rapid.T) *Sampler {
 			for range rapid.IntRange(1, 3).Draw(t, "samples") {
 				s.Cohort.Samples = append(s.Cohort.Samples, "")
 				s.Cohort.Classes = append(s.Cohort.Classes, class)
-				s.Groups.Cells = append(s.Groups.Cells, fmt.Sprint(class, "-", patient))
+				s.Groups = append(s.Groups, fmt.Sprint(class, "-", patient))
 			}
 		}
 	}
@@ -35,8 +35,8 @@ func checkPartition(t *rapid.T, s *Sampler, part Partition) {
 		t.Fatalf("%v is no partition", part)
 	}
 	for _, sample := range part.Test {
-		if slices.Contains(lists.Pick(s.Groups.Cells, part.Train), s.Groups.Cells[sample]) {
-			t.Fatalf("the group %s is on both sides", s.Groups.Cells[sample])
+		if slices.Contains(lists.Pick(s.Groups, part.Train), s.Groups[sample]) {
+			t.Fatalf("the group %s is on both sides", s.Groups[sample])
 		}
 	}
 }
@@ -65,10 +65,10 @@ func TestAPermutationGivesEachGroupOneLabel(t *testing.T) {
 		s := drawSampler(t)
 		labels := map[string]int{}
 		for sample, class := range s.ShuffleLabels(1) {
-			if earlier, seen := labels[s.Groups.Cells[sample]]; seen && earlier != class {
-				t.Fatalf("the group %s has two labels", s.Groups.Cells[sample])
+			if earlier, seen := labels[s.Groups[sample]]; seen && earlier != class {
+				t.Fatalf("the group %s has two labels", s.Groups[sample])
 			}
-			labels[s.Groups.Cells[sample]] = class
+			labels[s.Groups[sample]] = class
 		}
 	})
 }
@@ -81,8 +81,8 @@ func TestAGivenSplit(t *testing.T) {
 	if part, err := s.Split(1); err != nil || !slices.Equal(part.Test, []int{2, 4}) {
 		t.Errorf("the split is %v, with the error %v", part, err)
 	}
-	s.Groups.Cells = strings.Fields("a b b c d e")
-	if _, err := s.Split(1); err == nil || !strings.Contains(err.Error(), `"b" has samples on both sides`) {
-		t.Errorf("a group across the split gives %v", err)
+	s.Groups = strings.Fields("a b b c d e")
+	if part, err := s.Split(1); err != nil || !slices.Equal(part.Test, []int{4}) {
+		t.Errorf("with a group across the split it is %v, with the error %v", part, err)
 	}
 }

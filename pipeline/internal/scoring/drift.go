@@ -24,10 +24,11 @@ type Scatter struct {
 	Limit   float64 `json:"limit"`
 }
 
-// LearnScatter takes the model's standardized training samples. It records how far they lie from their classes, and
-// returns their scores.
+// LearnScatter takes the model's standardized training samples. It records their digests and how far they lie from
+// their classes, and returns their scores.
 func (m *Model) LearnScatter(x *mat.Dense) *Predictions {
 	m.Scatter = newClassSpace(m).scatterOf(x)
+	m.Trained = trainingDigests(x)
 	own := &Predictions{Scores: m.Rule.ScoreAll(x)}
 	own.decide(m)
 	return own

@@ -41,6 +41,8 @@ type Model struct {
 	Composition *screen.Composition `json:"composition,omitempty"`
 	// Scatter is what the tests of drift and outliers compare with.
 	Scatter Scatter `json:"scatter,omitzero"`
+	// Trained has a digest of each training sample, by which Predict knows it again.
+	Trained []string `json:"trained,omitempty"`
 	// Copies are the columns of the training table that only repeated one about the samples.
 	// They count towards no library size.
 	Copies []string `json:"copies,omitempty"`

@@ -27,7 +27,16 @@ func (p *Predictions) Frame(model *Model) table.Frame {
 	}
 	return append(frame, table.BoolSeries("outlier", p.Outliers), table.FloatSeries("distance", p.Distances),
 		table.FloatSeries("missing", p.Missing),
-		table.TextSeries("model_id", slices.Repeat([]string{p.ModelID}, len(p.Samples))))
+		table.TextSeries("model_id", slices.Repeat([]string{p.ModelID}, len(p.Samples))),
+		table.BoolSeries("in_training", p.InTraining))
+}
+
+// SampleFrame has the checks of new samples. A sample is used if it may count in the metrics.
+func (p *Predictions) SampleFrame() table.Frame {
+	return table.Frame{table.TextSeries("sample", p.Samples),
+		table.BoolSeries("used", lists.Map(p.InTraining, func(trained bool) bool { return !trained })),
+		table.TextSeries("group", p.Samples), table.BoolSeries("failed", p.Outliers),
+		table.FloatSeries("missing", p.Missing), table.FloatSeries("distance", p.Distances)}
 }
 
 // ProbabilitySeries has a column of probabilities for each class.
@@ -61,6 +70,8 @@ type Predictions struct {
 	Outliers  []bool
 	// Missing is the share of the model's genes that each sample has no value for.
 	Missing []float64
+	// InTraining marks the samples that trained the model. They count in no metric.
+	InTraining []bool
 }
 
 func (p *Predictions) decide(model *Model) {

@@ -61,6 +61,7 @@ type Predictor struct {
 	modelID string
 	space   classSpace
 	scatter Scatter
+	trained map[uint64]bool
 
 	// observed and scored go by the model's batches. scoredByColumn has those of the sheet, and nil for a column
 	// with too many.
@@ -102,7 +103,7 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 	}
 	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: notes.NewLogger(options.OnLog),
 		observed: map[string]*spread{}, scored: batchTallies{}, scoredByColumn: map[string]batchTallies{},
-		modelID: modelID, space: newClassSpace(model), scatter: model.Scatter,
+		modelID: modelID, space: newClassSpace(model), scatter: model.Scatter, trained: model.trainingSet(),
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive,
 			Threshold: model.Threshold()}}, nil
 }
@@ -234,6 +235,7 @@ func (p *Predictor) Predict(d cohort.Data) (*Predictions, error) {
 		return nil, err
 	}
 	p.model.Recipe.Standardize(piece.x)
+	piece.InTraining = lists.Map(digestsOf(arrived), func(digest uint64) bool { return p.trained[digest] })
 	p.measureDistances(piece)
 	p.tally(piece, arrived)
 	piece.Scores = p.model.Rule.ScoreAll(piece.x)
@@ -241,6 +243,10 @@ func (p *Predictor) Predict(d cohort.Data) (*Predictions, error) {
 	for s, called := range piece.Called {
 		p.verdict.Samples++
 		p.verdict.Predicted[called]++
+		if piece.InTraining[s] {
+			p.verdict.InTraining++
+			continue
+		}
 		if piece.Classes == nil || piece.Classes[s] < 0 {
 			continue
 		}
@@ -302,8 +308,8 @@ func (p *Predictor) Finish() (*Verdict, error) {
 			return nil, err
 		}
 	}
-	if v.Labelled > 0 && v.Labelled < v.Samples {
-		p.log.Note("%d of %d samples have no label and are not in the metrics", v.Samples-v.Labelled, v.Samples)
+	if unlabelled := v.Samples - v.InTraining - v.Labelled; v.Labelled > 0 && unlabelled > 0 {
+		p.log.Note("%d of %d samples have no label and are not in the metrics", unlabelled, v.Samples)
 	}
 	v.Log = p.log.Log
 	return &v, nil

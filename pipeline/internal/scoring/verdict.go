@@ -23,6 +23,8 @@ type Verdict struct {
 	Threshold table.Number `json:"threshold"`
 	// Labelled counts the samples behind Metrics, which is nil without any.
 	Labelled int `json:"labelled"`
+	// InTraining counts the samples that trained the model, which are not among those.
+	InTraining int `json:"in_training"`
 	*metrics.Metrics
 	// Intervals has one for each of the metrics, by its key in JSON.
 	Intervals map[string]metrics.Interval `json:"intervals,omitempty"`
@@ -66,7 +68,7 @@ type Comparison struct {
 func (p *Predictor) compare(all metrics.Tested) (*Comparison, error) {
 	name := p.options.Compare
 	if len(all.Classes) == 0 {
-		return nil, errs.Data("no sample has a label, so nothing can be compared with %q: "+
+		return nil, errs.Data("no new sample has a label, so nothing can be compared with %q: "+
 			"name the classes' column with %s", name, option.Label)
 	}
 	rival, err := metrics.NewRival(name, p.rivalCells, p.labelled.Samples, p.model.Classes, p.log)
@@ -90,6 +92,7 @@ func Combine(model *Model, verdicts []Verdict) *Verdict {
 	for _, v := range verdicts {
 		all.Samples += v.Samples
 		all.Labelled += v.Labelled
+		all.InTraining += v.InTraining
 		all.Positive = cmp.Or(v.Positive, all.Positive)
 		all.Threshold = v.Threshold
 		all.Drift = append(all.Drift, v.Drift...)

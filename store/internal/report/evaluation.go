@@ -43,6 +43,7 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 	first := s.Estimators[0]
 	p.Answer = fmt.Sprintf("On held-out samples, %s tells %s with an MCC of %s%s.", estimatorTitle(first.Name),
 		classTask(e.ClassNames, e.Positive), words.Fixed(first.MCC.Mean, 2), bracketedInterval(first.MCC))
+	p.Alerts = cohortAlerts(e.Cohort, e.Protocol)
 	p.Caveat = strings.TrimSpace(permutationSentence(e, first) + " " + againstDiagonal(s.Differences, e.Estimators))
 	sensitivity, specificity := rateMeanings(e.ClassNames, e.ClassNames[e.Positive])
 	p.Cards = []card{{"MCC", words.Fixed(first.MCC.Mean, 2), "0 is chance, 1 is perfect"},

@@ -29,7 +29,7 @@ type steps struct {
 
 // innerFolds names the inner cross-validation. With groups it says "up to", since there may be fewer groups than folds.
 func (s steps) innerFolds() string {
-	if s.Group != "" {
+	if s.Replicates != nil {
 		return fmt.Sprintf("an inner cross-validation of up to %d folds", s.Folds)
 	}
 	return fmt.Sprintf("an inner %d-fold cross-validation", s.Folds)
@@ -103,8 +103,11 @@ func (p *paragraph) splits(e *pipeline.Evaluation) {
 		return
 	case e.Protocol.SplitColumn != "":
 		p.add(fmt.Sprintf("The column %s divided them into %s for training and %s for testing.",
-			e.Protocol.SplitColumn, words.Whole(len(e.Samples)-sizes[0]), words.Whole(sizes[0])))
-	case e.Protocol.Group != "":
+			e.Protocol.SplitColumn, words.Whole(len(e.Samples)-e.Untested-sizes[0]), words.Whole(sizes[0])))
+		if e.Untested > 0 {
+			p.add(fmt.Sprintf("We left out %s with a replicate in training.", words.Count(e.Untested, "test sample")))
+		}
+	case e.Protocol.Replicates != nil:
 		p.add(fmt.Sprintf("We made %s of whole groups, each holding out %s samples for testing, "+
 			"as near to %s of each class as the groups allowed.",
 			words.Count(len(sizes), "random split"), span(sizes), share(e.Protocol.TestFraction)))
@@ -193,7 +196,8 @@ func (p *paragraph) cohort(run Run, s steps, samples int) {
 	case len(s.Where) > 0:
 		p.add(fmt.Sprintf("They were chosen from the table's %s by %s.", all, conditionsText(s.Where)))
 	case c.LeftOut > 0:
-		p.add(fmt.Sprintf("The rest of the table's %s samples had no label, no row in the sheet or no values.", all))
+		p.add(fmt.Sprintf("The rest of the table's %s samples had no label, no row in the sheet, or no sound values.",
+			all))
 	}
 	if len(s.Copies) > 0 {
 		p.add(fmt.Sprintf("Before any division of the samples, "+
@@ -203,8 +207,11 @@ func (p *paragraph) cohort(run Run, s steps, samples int) {
 	if s.Classifier != nil {
 		p.positive(c.ClassNames, c.ClassNames[c.Positive])
 	}
-	if s.Group != "" {
-		p.add(fmt.Sprintf("Samples with the same %s were kept together whenever the samples were divided.", s.Group))
+	if failed := failedSentence(c, s.Protocol); failed != "" {
+		p.add(failed)
+	}
+	if s.Replicates != nil {
+		p.add(fmt.Sprintf("Samples with %s were kept together whenever the samples were divided.", s.Replicates))
 	}
 }
 

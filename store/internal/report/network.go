@@ -62,9 +62,10 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 		FactorPanels: factorPanels(n)}
 	body.FactorDoubts, body.FactorsNote = factorDoubts(n.Hidden), factorsNote(n)
 	body.HasCovariates = len(ranked.variables.covariateTerms()) > 0
+	p.Alerts = cohortAlerts(n.Cohort, n.Protocol)
 	if n.SuspectsFactors {
-		p.Alert = "Strong hidden factors seem to act on these genes, so many edges may be false: " +
-			"fit allows for them under --decorrelate auto."
+		p.Alerts = append(p.Alerts, "Strong hidden factors seem to act on these genes, so many edges may be false: "+
+			"fit allows for them under --decorrelate auto.")
 	}
 	body.Tuning, body.Regularizer = tuningPanels(n)
 	body.Proven, body.NotProven = proofInWords(n)

@@ -25,12 +25,13 @@ type page[Body evaluationBody | networkBody | predictionBody] struct {
 	Kind string
 	// Answer is the result in a sentence, and Caveat what to keep in mind about it.
 	Answer, Caveat string
-	// Partial says what is missing from an unfinished result, and Alert why a finished one may mislead.
-	Partial, Alert string
-	Cards          []card
-	Log            pipeline.Log
-	Methods        string
-	Body           Body
+	// Partial says what is missing from an unfinished result, and Alerts why a finished one may mislead.
+	Partial string
+	Alerts  []string
+	Cards   []card
+	Log     pipeline.Log
+	Methods string
+	Body    Body
 }
 
 // card is a headline figure.

@@ -80,6 +80,10 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 	}
 	p.Answer = fmt.Sprintf("The model classified %s: %s.", words.Count(v.Samples, "sample"), words.List(counts))
 	p.Caveat = "The samples have no labels, so this run cannot tell how often the model is right."
+	if v.InTraining > 0 {
+		p.Caveat = "No new sample has a label, so this run cannot tell how often the model is right."
+		p.Alerts = []string{inTrainingSentence(v)}
+	}
 	p.Body.Threshold = thresholdSentence(v.Threshold, v.Positive)
 	p.Body.Drift = driftListing(v)
 	if v.Metrics != nil {
@@ -98,7 +102,7 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 		p.Body.Confusion = newConfusionTable(model.Classes, v.Confusion)
 	}
 	if v.Drifted() != nil || v.Outliers() > 0 {
-		p.Alert = driftSentence(v)
+		p.Alerts = append(p.Alerts, driftSentence(v))
 	} else {
 		p.Caveat += " " + driftSentence(v)
 	}

@@ -16,6 +16,8 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/simulate"
@@ -202,8 +204,10 @@ func TestModelAndPredictionPages(t *testing.T) {
 		pipeline.Options{Solver: precision.Settings{NoCertificate: true}}))(t)
 	text, _ := pageOf(t, must(Network(Run{}, trained.Network, trained.Model))(t))
 	wantPhrases(t, text, "The model tells", "The genes that decide the class", "Log loss in the inner folds")
-	for phrase, data := range map[string]pipeline.Data{"On the 80 labelled samples": data,
-		"no labels": {Table: data.Table}} {
+	fresh := simulatedData(t, 30, 50)
+	floats.AddConst(0.1, fresh.Table.Values)
+	for phrase, data := range map[string]pipeline.Data{"On the 80 labelled samples": fresh,
+		"no labels": {Table: fresh.Table}, "80 of the samples trained this model": data} {
 		predictions, verdict, err := pipeline.Predict(t.Context(), trained.Model, data, pipeline.PredictOptions{})
 		scoring := Scoring{Model: trained.Model, Verdict: must(verdict, err)(t)}
 		scoring.Listed.Add(predictions)

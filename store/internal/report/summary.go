@@ -94,6 +94,7 @@ func textHeading(out *strings.Builder, run Run, cohort pipeline.Cohort) {
 func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string {
 	var out strings.Builder
 	textHeading(&out, run, e.Cohort)
+	writeLines(&out, cohortAlerts(e.Cohort, e.Protocol))
 	classes := "Positive class: " + table.Printable(e.ClassNames[e.Positive])
 	if len(e.ClassNames) > 2 {
 		classes = "Specificity, sensitivity and AUC are averaged over the classes"
@@ -144,6 +145,12 @@ func writeLine(out *strings.Builder, line string) {
 	}
 }
 
+func writeLines(out *strings.Builder, lines []string) {
+	for _, line := range lines {
+		writeLine(out, line)
+	}
+}
+
 // ModelText is what the summary of train adds to the network's. It is empty for a nil model.
 func ModelText(model *pipeline.Model) string {
 	var out strings.Builder
@@ -158,6 +165,7 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	var out strings.Builder
 	f := n.Fitted
 	textHeading(&out, run, n.Cohort)
+	writeLines(&out, cohortAlerts(n.Cohort, n.Protocol))
 	writeLine(&out, basisSentence(n))
 	v := variablesOf(n)
 	among := fmt.Sprintf("%d genes", v.geneCount)
@@ -199,6 +207,7 @@ func PredictionText(model *pipeline.Model, v *pipeline.Verdict) string {
 	fmt.Fprintf(&out, "Classified %d samples: %s.\n", v.Samples, strings.Join(parts, ", "))
 	writeLine(&out, thresholdSentence(v.Threshold, v.Positive))
 	writeLine(&out, driftSentence(v))
+	writeLine(&out, inTrainingSentence(v))
 	if m := v.Metrics; m != nil {
 		fmt.Fprintf(&out, "On %d labelled samples, with %s positive: specificity %s, sensitivity %s, MCC %s, AUC %s.\n",
 			v.Labelled, table.Printable(v.Positive),

@@ -71,7 +71,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 		}
 		price = claim.Evidence.PricedBlocks.Price
 	}
-	return outcome, nil
+	return outcome, nil //nolint:nilerr // the bound so far holds after ctx has ended
 }
 
 func (s *search) stop(budget bound.Budget) bound.Stop {
