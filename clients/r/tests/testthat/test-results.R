@@ -25,7 +25,7 @@ test_that("models pass both ways", {
   model <- train_lda(x, y, genes = 8)
   save_result(model, file.path(folder, "model"))
   cli("predict", "model", "d/validation.tsv", "--output=scores")
-  scores <- read_table("scores/predictions.tsv", colClasses = c(outlier = "logical", model_id = "character"))
+  scores <- read_table("scores/predictions.tsv", colClasses = c(outlier = "logical", in_training = "logical", model_id = "character"))
   expect_equal(predict(model, x_new), scores)
   loaded <- load_result(file.path(folder, "model"))
   expect_equal(unname(predict(loaded, x_new, type = "prob")[, "B"]), scores$probability_B)
