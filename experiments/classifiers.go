@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/screen"
 )
 
 func compareClassifiers() {
@@ -31,7 +32,7 @@ func tabulateClassifiers(name string, cohorts []cohort) {
 		var e *pipeline.Evaluation
 		took := seconds(func() {
 			e = must(pipeline.Evaluate(context.Background(), c.Data, pipeline.Options{Label: "class", Splits: c.splits,
-				TestFraction: c.testFraction, Seed: 1}))
+				TestFraction: c.testFraction, Transform: screen.None, Seed: 1}))
 		})
 		fmt.Printf("(evaluate took %.1f s for %d splits of %s)\n", took, c.splits, c.name)
 		if *classifiers != "" {

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -51,7 +52,8 @@ func measureDrift() {
 				order := rand.New(rand.NewPCG(uint64(seed), 1)).Perm(len(labels))
 				const mostTrained = 100
 				trained := min(len(order)/2, mostTrained)
-				options := pipeline.Options{Label: "class", Genes: genes, Estimators: []string{"diagonal"}}
+				options := pipeline.Options{Label: "class", Genes: genes, Transform: screen.None,
+					Estimators: []string{"diagonal"}}
 				training, err := pipeline.Train(context.Background(), c.with(order[:trained]), options)
 				if err != nil ||
 					len(training.Model.Classes) < len(slices.Compact(slices.Sorted(slices.Values(labels)))) {

@@ -8,12 +8,14 @@ import (
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/simulate"
 	"github.com/thetacut/thetacut/table"
 )
 
 func fitUnproven(values *table.Table, sheet *table.Sheet, o pipeline.Options) *pipeline.Network {
 	o.Solver.NoCertificate = true
+	o.Transform = screen.None
 	return must(pipeline.Fit(context.Background(), pipeline.Data{Table: values, Sheet: sheet}, o))
 }
 

@@ -14,6 +14,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/store"
 	"github.com/thetacut/thetacut/table"
 )
@@ -71,7 +72,7 @@ func findKnownBiology() {
 	for _, mode := range []pipeline.Switch{pipeline.Auto, pipeline.Off} {
 		for _, t := range tasks {
 			n := must(pipeline.Fit(context.Background(), pipeline.Data{Table: t.Table},
-				pipeline.Options{Decorrelate: mode}))
+				pipeline.Options{Decorrelate: mode, Transform: screen.None}))
 			known := t.countKnown(namedEdges(n))
 			r.row("%s | %s | %d | %d | %.3f | %.3f | %.3f", t.name, cmp.Or(string(mode), "auto"), n.EffectiveSamples,
 				n.Fitted.EdgeCount, known/float64(n.Fitted.EdgeCount), known/float64(n.Fitted.P), n.Fitted.ProvenShare)

@@ -44,7 +44,8 @@ type fitted struct {
 
 func runFit(path string, flags string, values ...any) fitted {
 	var f fitted
-	f.took, f.megabytes = process(append([]string{"fit", path}, strings.Fields(fmt.Sprintf(flags, values...))...)...)
+	f.took, f.megabytes = process(append([]string{"fit", path, "--transform", "none"},
+		strings.Fields(fmt.Sprintf(flags, values...))...)...)
 	result := must(store.Load(filepath.Join(*out, "result")))
 	f.NetworkResult = result.Network
 	estimate, _, err := result.Estimate()

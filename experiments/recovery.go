@@ -8,6 +8,7 @@ import (
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/store"
 	"github.com/thetacut/thetacut/table"
 )
@@ -111,6 +112,9 @@ func cancer() {
 	line := func(name string, o pipeline.Options, paper [4]string) {
 		o.Label, o.Seed, o.Splits = "class", 1, 10**instances
 		o.Solver.NoCertificate = true
+		if o.Select == pipeline.SelectEBIC {
+			o.Calibration, o.Transform = pipeline.Off, screen.None
+		}
 		var p pipeline.Performance
 		took := seconds(func() { p = must(pipeline.Evaluate(context.Background(), data, o)).Summarize().Estimators[0] })
 		figure := func(f pipeline.Figure) string { return fmt.Sprintf("%.3f (%.3f)", f.Mean, f.SE) }

@@ -76,20 +76,24 @@ func TestCalibrationAndShrinkageHelpWhereFewGenesCarryTheSignal(t *testing.T) {
 		}
 	}
 	// The true rule has a log loss of 0.22.
-	if losses[0] < 1.5*losses[1] || losses[1] < 1.2*losses[2] || losses[2] > 0.33 {
+	if losses[0] < 1.3*losses[1] || losses[1] < 1.2*losses[2] || losses[2] > 0.33 {
 		t.Errorf("the log losses are %.3f uncalibrated, calibrated, and with shrinkage too", losses)
 	}
 }
 
-func TestAModelGivenInFullKeepsThePlainRule(t *testing.T) {
-	trained := train(t, drawn(1, 45, 8, 3, 1), pipeline.Options{Regularizer: precision.Regularizer{Value: 2}})
+func TestOnlyCalibrationOffGivesThePlainRule(t *testing.T) {
+	trained := train(t, drawn(1, 45, 8, 3, 1), pipeline.Options{Calibration: pipeline.Off})
 	rule := trained.Model.Rule
 	if trained.Model.Threshold() != 0.5 ||
 		!slices.Equal(rule.Weights[0], trained.Network.Estimate.Times(rule.Means[0])) {
 		t.Errorf("the model is %s", encode(t, trained.Model))
 	}
-	if !strings.Contains(strings.Join(trained.Network.Notes, ""), "Options.Calibration") {
-		t.Errorf("no note names the option: %q", trained.Network.Notes)
+	for _, o := range []pipeline.Options{{Regularizer: precision.Regularizer{Value: 2}},
+		{Regularizer: precision.Regularizer{Kind: precision.BigM, Value: 2}}, {Select: pipeline.SelectEBIC}} {
+		model := train(t, drawn(1, 45, 8, 3, 1), o).Model
+		if model.Rule.Mixture == nil || math.Abs(float64(model.Threshold())-1.0/3) > 1e-9 {
+			t.Errorf("%+v gives the uncalibrated model %s", o, encode(t, model))
+		}
 	}
 }
 

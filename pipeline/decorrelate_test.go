@@ -69,7 +69,7 @@ func TestIndependentGenesGetFewEdgesWhateverTheSamples(t *testing.T) {
 	for name := range disturbances {
 		for seed := range uint64(2) {
 			n := fit(t, disturbed(seed, 200, name), pipeline.Options{})
-			if n.Fitted.EdgeCount > 10 || len(n.Pairs) < 200 || n.Pairs[1].QValue < 0.05 {
+			if n.Fitted.EdgeCount > 10 || len(n.Pairs) < len(n.Genes) || n.Pairs[1].QValue < 0.05 {
 				t.Errorf("%s: %d edges, and the pairs %+v", name, n.Fitted.EdgeCount, n.Pairs[:2])
 			}
 		}

@@ -59,6 +59,7 @@ type Split struct {
 	Constant   GeneCount `json:"constant"`
 	Incomplete GeneCount `json:"incomplete"`
 	Faint      GeneCount `json:"faint"`
+	Rare       GeneCount `json:"rare,omitzero"`
 	Warnings   []string  `json:"warnings,omitempty"`
 	// NoFolds is as in ClassifierProtocol.
 	NoFolds bool `json:"no_folds,omitempty"`
@@ -180,6 +181,7 @@ func (s *study) evaluateSplit(ctx context.Context, estimators []estimation.Estim
 		Constant:   s.countGenes(set.Dropped.Constant),
 		Incomplete: s.countGenes(set.Dropped.Missing),
 		Faint:      s.countGenes(set.Dropped.Faint),
+		Rare:       s.countGenes(set.Dropped.Rare),
 		Warnings: slices.Concat(trainer.Warnings,
 			warnOfUnseenBatches(set.Recipe.Adjustments, s.tuner.Preparer.Data.Covariates, part.Test)),
 	}

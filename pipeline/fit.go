@@ -15,6 +15,7 @@ import (
 	"github.com/thetacut/thetacut/pipeline/internal/estimation"
 	"github.com/thetacut/thetacut/pipeline/internal/prepare"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/screen"
 )
 
 // Fit estimates the network of a table. With labels it screens by them and pools the covariance within classes.
@@ -99,7 +100,7 @@ func FitCovariance(ctx context.Context, genes []string, covariance mat.Symmetric
 		return nil, errs.Usage("the covariance needs a distinct name for each variable")
 	}
 	o := options.withDefaults()
-	o.NoStandardize, o.Decorrelate = true, Off
+	o.NoStandardize, o.Decorrelate, o.Transform = true, Off, screen.None
 	byName := lists.Order(genes)
 	s := &study{
 		Assembly: &cohort.Assembly{Cohort: Cohort{TableGenes: len(genes)}, GenePlaces: byName},

@@ -55,8 +55,9 @@ type Options struct {
 	Positive string
 	Where    []Condition
 	// GeneMap names probes by symbol.
-	GeneMap   map[string]string
-	MinCount  float64
+	GeneMap  map[string]string
+	MinCount float64
+	// Transform defaults to screen.Auto, which also gives counts a MinCount if there is none.
 	Transform screen.Transform
 	Missing   Missing
 	// Adjust lists the columns to regress out.
@@ -72,13 +73,13 @@ type Options struct {
 	// NoStandardize leaves the genes their variances.
 	NoStandardize bool
 
-	// Calibration scales a classifier's scores in the inner folds. Auto is on if the regularizer is tuned there.
+	// Calibration scales a classifier's scores in the inner folds. Auto is on, and Off gives the paper's rule.
 	Calibration Switch
 	// Blend is the weight of the sample covariance in the discriminant rule.
-	// Nil is a mixture of weights if the regularizer is tuned in the inner folds, and otherwise 0.
+	// Nil is a mixture of weights if the scores are calibrated, and otherwise 0.
 	Blend *float64
 	// Shrinkage mixes in rules that rest on few genes.
-	// Auto is on if the regularizer is tuned and the scores are calibrated.
+	// Auto is on if the scores are calibrated.
 	Shrinkage Switch
 	Threshold Threshold
 	// Priors default to the shares of the classes in training.
@@ -158,7 +159,7 @@ const (
 )
 
 func (o Options) withDefaults() Options {
-	o.Transform = cmp.Or(o.Transform, screen.None)
+	o.Transform = cmp.Or(o.Transform, screen.Auto)
 	o.Missing = cmp.Or(o.Missing, MissingError)
 	o.Test = cmp.Or(o.Test, screen.Welch)
 	o.Splits = cmp.Or(o.Splits, DefaultSplits)

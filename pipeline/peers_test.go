@@ -88,7 +88,7 @@ func TestScoresAndMetricsAgreeWithScikitLearn(t *testing.T) {
 				map[bool]string{true: "train", false: "test"}[s.Train[sample]])
 		}
 		e, err := pipeline.Evaluate(t.Context(), pipeline.Data{Table: expression, Sheet: sheet},
-			pipeline.Options{SplitColumn: "set", Edges: []int{15},
+			pipeline.Options{SplitColumn: "set", Edges: []int{15}, Calibration: pipeline.Off,
 				Regularizer: precision.Regularizer{Kind: precision.None}})
 		if err != nil {
 			t.Fatal(err)

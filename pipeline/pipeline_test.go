@@ -323,8 +323,9 @@ func TestWarningsAboutTheData(t *testing.T) {
 	for at, v := range d.Table.Values {
 		d.Table.Values[at] = math.Round(math.Exp2(2*v - 12))
 	}
-	said := strings.Join(evaluate(t, d, pipeline.Options{Splits: 1, Estimators: []string{"diagonal"}}).Warnings, "\n")
-	if !strings.Contains(said, "raw counts") || !strings.Contains(said, `"batch" is confounded`) {
+	o := pipeline.Options{Splits: 1, Estimators: []string{"diagonal"}, Transform: screen.Log2}
+	said := strings.Join(evaluate(t, d, o).Warnings, "\n")
+	if !strings.Contains(said, "leaves that depth") || !strings.Contains(said, `"batch" is confounded`) {
 		t.Errorf("the warnings are:\n%s", said)
 	}
 }

@@ -27,7 +27,10 @@ func Predict(ctx context.Context, model *Model, data Data, options PredictOption
 	}
 	p.WarnIfNoneChosen()
 	verdict, err := p.Finish()
-	return predictions, verdict, err
+	if err != nil {
+		return nil, nil, err
+	}
+	return predictions, verdict, nil
 }
 
 // NewPredictor is for a table that arrives in pieces. It checks the model and the options.

@@ -31,6 +31,12 @@ type Protocol struct {
 	Stability    int              `json:"stability"`
 	Seed         uint64           `json:"seed"`
 
+	// ValuesKind is set if the transform was chosen by the values. MissingCodes are as in Model.
+	ValuesKind   screen.Kind `json:"values_kind,omitempty"`
+	MissingCodes []float64   `json:"missing_codes,omitempty"`
+	// DropsRare says that any genes seen in only a sample or two were dropped.
+	DropsRare bool `json:"drops_rare,omitempty"`
+
 	GeneGrid  []int   `json:"gene_grid,omitempty"`
 	OnlyGenes bool    `json:"only_genes,omitempty"`
 	GridTop   float64 `json:"grid_top,omitempty"`

@@ -60,7 +60,7 @@ func (o Options) validateFor(this job) error {
 		{option.Where, len(o.Where) > 0, onSamples},
 		{option.Group, o.Group != "", onSamples},
 		{option.NoGroup, o.NoGroup, onSamples},
-		{option.Transform, o.Transform != "" && o.Transform != screen.None, onSamples},
+		{option.Transform, o.Transform != "" && o.Transform != screen.Auto && o.Transform != screen.None, onSamples},
 		{option.MinCount, o.MinCount != 0, onSamples},
 		{option.Adjust, len(o.Adjust) > 0, onSamples},
 		{option.Genes, o.Genes != 0, onSamples},

@@ -32,11 +32,13 @@ func newStudy(d Data, o Options, this job) (*study, error) {
 	log := notes.NewLogger(o.Work.OnLog)
 	assembled, err := cohort.Assemble(d, cohort.Settings{Label: o.Label, NeedsLabel: classifies, Positive: o.Positive,
 		Where: o.Where, Adjust: o.Adjust, Covariates: o.Covariates, GeneMap: o.GeneMap, Missing: o.Missing,
-		Transform: o.Transform, ByName: !classifies, Group: o.Group, NoGroup: o.NoGroup, Failed: o.failedSamples(this)},
-		log)
+		Transform: o.Transform, ByName: !classifies, Group: o.Group, NoGroup: o.NoGroup, Failed: o.failedSamples(this),
+		MinCount: o.MinCount, SplitColumn: o.SplitColumn}, log)
 	if err != nil {
 		return nil, err
 	}
+	wasAuto := o.Transform == screen.Auto
+	o.Transform, o.MinCount = assembled.Transform, assembled.MinCount
 	if err := o.Constraints.Check(); err != nil {
 		return nil, err
 	}
@@ -53,18 +55,23 @@ func newStudy(d Data, o Options, this job) (*study, error) {
 	s.protocol.GeneMap = s.HasGeneMap
 	s.protocol.Copies = s.Copies
 	s.protocol.Replicates = s.Replicates
+	s.protocol.MissingCodes = s.MissingCodes
+	s.protocol.DropsRare = true
+	if wasAuto {
+		s.protocol.ValuesKind = s.Scale.Kind
+	}
 	if len(o.Adjust) > 0 && s.Classes != nil {
 		s.protocol.Test = screen.LinearModel
 	}
 	if classifies {
 		s.protocol.Classifier = o.classifierProtocol()
-		s.classifier, err = o.classifier(s.Cohort, log)
+		s.classifier, err = o.classifier(s.Cohort)
 		if err != nil {
 			return nil, err
 		}
 	}
 	s.tuner = estimation.Tuner{Selection: o.Select, EBICWeight: o.EBICWeight}
-	s.tuner.Preparer = prepare.New(assembled, o.Transform, o.screening(kept, s.Predictors))
+	s.tuner.Preparer = prepare.New(assembled, o.screening(kept, s.Predictors))
 	s.tuner.Sampler, err = o.sampler(assembled)
 	if err != nil {
 		return nil, err

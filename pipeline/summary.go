@@ -156,6 +156,7 @@ func (e *Evaluation) fullLog() *notes.Logger {
 	dropped(log.Warn, "genes that are constant", func(s *Split) GeneCount { return s.Constant })
 	dropped(log.Warn, "genes with missing values", func(s *Split) GeneCount { return s.Incomplete })
 	dropped(log.Note, "genes below "+option.MinCount.String(), func(s *Split) GeneCount { return s.Faint })
+	dropped(log.Note, "genes that are seen only once or twice", func(s *Split) GeneCount { return s.Rare })
 	if e.averager().Repeats {
 		log.Warn("there are so few groups or samples that the splits repeat, the first testing %d of %d samples, "+
 			"so no intervals are given",

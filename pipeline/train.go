@@ -63,7 +63,8 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	}
 	model := &Model{
 		FormatVersion: ModelVersion,
-		Transform:     o.Transform,
+		Transform:     s.Transform,
+		MissingCodes:  s.MissingCodes,
 		Missing:       o.Missing,
 		Label:         s.Label,
 		Classes:       s.ClassNames,
@@ -86,6 +87,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	model.Repeated = slices.DeleteFunc(slices.Clone(data.Table.Repeated), func(name string) bool {
 		return !slices.Contains(model.Sources, name)
 	})
+	model.LearnScale(s.Values.Raw, s.Scale)
 	x := s.tuner.Preparer.Values(set, set.Samples)
 	own := model.LearnScatter(x)
 	own.Samples, own.Classes = s.Samples, s.Classes

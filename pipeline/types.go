@@ -78,6 +78,7 @@ type (
 
 // The constants of package cohort.
 const (
+	MissingNone      = cohort.MissingNone
 	MissingError     = cohort.MissingError
 	MissingDropGenes = cohort.MissingDropGenes
 	MissingImpute    = cohort.MissingImpute

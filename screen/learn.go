@@ -1,6 +1,7 @@
 package screen
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -12,7 +13,7 @@ import (
 
 // Data is a table with what is known about its samples.
 type Data struct {
-	// Table has been through Transform.Apply. Raw is the table before that, and is needed only for MinCount.
+	// Table has been through Transform.Apply. Raw is the table before that, and may be nil without MinCount.
 	Table, Raw *table.Table
 	Covariates []Covariate
 	// Classes numbers each sample's class from 0, or is nil.
@@ -43,7 +44,7 @@ type Options struct {
 }
 
 // Dropped lists the genes that could not be used, by cause.
-type Dropped struct{ Constant, Missing, Faint []int }
+type Dropped struct{ Constant, Missing, Faint, Rare []int }
 
 const (
 	// mostSD has a square that is finite.
@@ -77,8 +78,9 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	}
 	chosen, dropped := l.choose()
 	if len(chosen) == 0 {
-		return nil, dropped, errs.Data("no gene is left: %d are constant, %d have missing values and %d are below %s",
-			len(dropped.Constant), len(dropped.Missing), len(dropped.Faint), option.MinCount)
+		return nil, dropped,
+			errs.Data("no gene is left: %d are constant or nearly so, %d have missing values and %d are below %s",
+				len(dropped.Constant)+len(dropped.Rare), len(dropped.Missing), len(dropped.Faint), option.MinCount)
 	}
 	for _, g := range chosen {
 		gene := l.describe(g)
@@ -190,6 +192,9 @@ func (l *learner) rank(g int, dropped *Dropped) (entry ranked, usable bool) {
 		return entry, false
 	case !(variance > 0):
 		dropped.Constant = append(dropped.Constant, g)
+		return entry, false
+	case !l.kept[g] && isRare(cmp.Or(l.Raw, l.Table).Gene(g), l.samples):
+		dropped.Rare = append(dropped.Rare, g)
 		return entry, false
 	}
 	entry = ranked{gene: g, statistic: variance}

@@ -56,7 +56,7 @@ func (r *Reference) Sizes(counts *table.Table, place func(gene string) (int, boo
 			"give all genes, named as in training",
 			len(genes), len(r.Genes))
 	}
-	sizes := rawSizes(counts, totals(counts), genes, reference, floats.Sum(r.Counts))
+	sizes := rawSizes(counts, Totals(counts), genes, reference, floats.Sum(r.Counts))
 	floats.Scale(1/r.MeanFactor, sizes)
 	return sizes, nil
 }
@@ -85,59 +85,67 @@ func (r *Reference) Apply(counts *table.Table, sizes []float64, genes []int) *ta
 // rawSizes returns each sample's total times its factor against a reference that has these counts of the listed genes.
 func rawSizes(counts *table.Table, totals []float64, genes []int, reference []float64,
 	referenceTotal float64) []float64 {
+	// A gene's counts lie side by side, so several samples are gathered in one sweep over the table.
+	const together = 16
 	sizes := make([]float64, len(totals))
-	own := make([]float64, len(genes))
-	for s, total := range totals {
+	own := make([]float64, min(together, len(totals))*len(genes))
+	m := trimmedMean{reference: reference, referenceTotal: referenceTotal}
+	for first := 0; first < len(totals); first += together {
+		end := min(first+together, len(totals))
 		for at, g := range genes {
-			own[at] = counts.Gene(g)[s]
+			for s, count := range counts.Gene(g)[first:end] {
+				own[s*len(genes)+at] = count
+			}
 		}
-		sizes[s] = total * trimmedRatio(own, total, reference, referenceTotal)
+		for s, total := range totals[first:end] {
+			sizes[first+s] = total * m.factor(own[s*len(genes):][:len(genes)], total)
+		}
 	}
 	return sizes
 }
 
-// trimmedRatio is the weighted geometric mean of a sample's shares over the reference's, without the extreme genes.
-func trimmedRatio(own []float64, total float64, reference []float64, referenceTotal float64) float64 {
-	var ratios, abundances, weights []float64
-	for g, count := range own {
-		if count > 0 {
-			share, referenceShare := count/total, reference[g]/referenceTotal
-			ratios = append(ratios, math.Log2(share/referenceShare))
-			abundances = append(abundances, math.Log2(share)+math.Log2(referenceShare))
-			weights = append(weights, 1/((1-share)/count+(1-referenceShare)/reference[g]))
-		}
-	}
-	if len(ratios) == 0 {
-		return 1
-	}
-	keepsRatio, keepsAbundance := untrimmed(ratios, ratioTrim), untrimmed(abundances, abundanceTrim)
-	sum, weight := 0.0, 0.0
-	for at, ratio := range ratios {
-		if keepsRatio(ratio) && keepsAbundance(abundances[at]) {
-			sum += weights[at] * ratio
-			weight += weights[at]
-		}
-	}
-	if math.IsNaN(sum / weight) { // ties have trimmed all
-		return 1
-	}
-	return math.Exp2(sum / weight)
+// trimmedMean compares samples with a reference. Its other slices are reused from one sample to the next.
+type trimmedMean struct {
+	reference                     []float64
+	referenceTotal                float64
+	genes                         []int
+	ratios, abundances, reordered []float64
 }
 
-// untrimmed returns a test for the values whose ranks lie between the trimmed ends. Ties share their mean rank.
-func untrimmed(values []float64, trim float64) func(float64) bool {
-	sorted := slices.Sorted(slices.Values(values))
-	first := int(float64(len(sorted)) * trim)
-	last := len(sorted) - 1 - first
-	meanPlace := func(v float64) float64 {
-		from, _ := slices.BinarySearch(sorted, v)
-		to, _ := slices.BinarySearch(sorted, math.Nextafter(v, math.Inf(1)))
-		return float64(from+to-1) / 2
+// factor is the weighted geometric mean of a sample's shares over the reference's, without the extreme genes.
+// Trimming goes by order alone, so only the genes that are kept need a logarithm.
+func (m *trimmedMean) factor(own []float64, total float64) float64 {
+	m.genes, m.ratios, m.abundances = m.genes[:0], m.ratios[:0], m.abundances[:0]
+	for g, count := range own {
+		if count > 0 {
+			share, referenceShare := count/total, m.reference[g]/m.referenceTotal
+			m.genes = append(m.genes, g)
+			m.ratios = append(m.ratios, share/referenceShare)
+			m.abundances = append(m.abundances, share*referenceShare)
+		}
 	}
-	low, high := sorted[first], sorted[last]
-	keeps := func(v float64) bool { return meanPlace(v) >= float64(first) && meanPlace(v) <= float64(last) }
-	keepsLow, keepsHigh := keeps(low), keeps(high)
-	return func(v float64) bool { return v > low && v < high || v == low && keepsLow || v == high && keepsHigh }
+	if len(m.genes) == 0 {
+		return 1
+	}
+	byRatio, byAbundance := m.trim(m.ratios, ratioTrim), m.trim(m.abundances, abundanceTrim)
+	sum, weights := 0.0, 0.0
+	for at, g := range m.genes {
+		if byRatio.keeps(m.ratios[at]) && byAbundance.keeps(m.abundances[at]) {
+			share, referenceShare := own[g]/total, m.reference[g]/m.referenceTotal
+			weight := 1 / ((1-share)/own[g] + (1-referenceShare)/m.reference[g])
+			sum += weight * math.Log2(m.ratios[at])
+			weights += weight
+		}
+	}
+	if math.IsNaN(sum / weights) { // ties have trimmed all
+		return 1
+	}
+	return math.Exp2(sum / weights)
+}
+
+func (m *trimmedMean) trim(values []float64, share float64) trimming {
+	m.reordered = append(m.reordered[:0], values...)
+	return newTrimming(m.reordered, share)
 }
 
 // Libraries learns references from any samples of one table. It keeps what does not depend on which,
@@ -153,7 +161,7 @@ type Libraries struct {
 
 // NewLibraries takes a table of counts, in which a missing one counts as none.
 func NewLibraries(counts *table.Table) *Libraries {
-	l := &Libraries{counts: counts, totals: totals(counts)}
+	l := &Libraries{counts: counts, totals: Totals(counts)}
 	for s := range counts.Samples {
 		_, positive := l.positive(s)
 		slices.Sort(positive)

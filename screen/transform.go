@@ -14,11 +14,13 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// Transform is a change of scale. The zero value is None.
+// Transform is a change of scale. The zero value is Auto in a job's options, and None elsewhere.
 type Transform string
 
 // The transforms.
 const (
+	// Auto asks a job to choose by the values, as Scale.Transform does. It cannot be applied.
+	Auto Transform = "auto"
 	None Transform = "none"
 	// Log2 is log2(x + 1).
 	Log2 Transform = "log2"
@@ -32,8 +34,8 @@ const (
 
 // Validate reports an unknown transform.
 func (t Transform) Validate() error {
-	if t != "" && t != None && t != Log2 && t != LogCPM && t != TMM && t != Rank {
-		return errs.Usage("the transform is %q; choose none, log2, log-cpm, tmm or rank", t)
+	if !slices.Contains([]Transform{"", Auto, None, Log2, LogCPM, TMM, Rank}, t) {
+		return errs.Usage("the transform is %q; choose auto, none, log2, log-cpm, tmm or rank", t)
 	}
 	return nil
 }
@@ -44,10 +46,13 @@ func (t Transform) NeedsAllGenes() bool { return t == LogCPM || t == TMM }
 // Apply returns the table after Log2 or LogCPM, and the table itself for the other transforms.
 // For TMM it checks the counts.
 func (t Transform) Apply(in *table.Table) (*table.Table, error) {
+	if t == Auto {
+		return nil, errs.Usage("the transform auto must be chosen before it is applied: use ScaleOf")
+	}
 	if t != Log2 && !t.NeedsAllGenes() {
 		return in, t.Validate()
 	}
-	return t.apply(in, totals(in))
+	return t.apply(in, Totals(in))
 }
 
 // apply takes each sample's library size.
@@ -81,8 +86,8 @@ func (t Transform) apply(in *table.Table, sizes []float64) (*table.Table, error)
 	return out, nil
 }
 
-// totals returns each sample's library size.
-func totals(counts *table.Table) []float64 { return totalsOf(counts, lists.UpTo(len(counts.Genes))) }
+// Totals returns each sample's library size.
+func Totals(counts *table.Table) []float64 { return totalsOf(counts, lists.UpTo(len(counts.Genes))) }
 
 // totalsOf returns each sample's sum over the listed genes.
 func totalsOf(counts *table.Table, genes []int) []float64 {

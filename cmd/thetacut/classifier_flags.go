@@ -58,7 +58,7 @@ func (f *classifierFlags) declare(s *flagSet) {
 	f.modelFlags.declare(s)
 	positions := []pipeline.Switch{pipeline.Auto, pipeline.On, pipeline.Off}
 	choice(s, &f.Calibration, "calibration", pipeline.Auto,
-		"calibrate the probabilities in inner folds: CHOICES; auto is on if the regularizer is tuned there",
+		"calibrate the probabilities in inner folds: CHOICES; auto is on, and off gives the paper's rule",
 		positions...).sets(option.Calibration)
 	s.text(&f.blend, "blend", "the weight `A` of the sample covariance in the rule, from 0 to below 1, "+
 		"or auto (default: auto)").sets(option.Blend)

@@ -34,10 +34,11 @@ func (f *modelFlags) declare(s *flagSet) {
 }
 
 func (f *modelFlags) declarePreparation(s *flagSet) {
-	s.number(&f.MinCount, "min-count", 0, "drop the genes that reach `N` in fewer than a tenth of the samples").
+	s.number(&f.MinCount, "min-count", 0, "drop the genes that reach `N` in fewer than a tenth of the samples; "+
+		"counts get 10 under the transform auto").
 		sets(option.MinCount).needsSamples()
-	choice(s, &f.Transform, "transform", screen.None, "CHOICES", screen.None, screen.Log2, screen.LogCPM, screen.TMM,
-		screen.Rank).sets(option.Transform).needsSamples()
+	choice(s, &f.Transform, "transform", screen.Auto, "CHOICES; auto goes by the values", screen.Auto, screen.None,
+		screen.Log2, screen.LogCPM, screen.TMM, screen.Rank).sets(option.Transform).needsSamples()
 	s.texts(&f.Adjust, "adjust", nil, "`columns` with covariates or batches to regress out").sets(option.Adjust).
 		needsSamples()
 	s.counts(&f.geneCounts, "genes", fmt.Sprintf("keep `N` genes: by p-value with labels (default %d), "+

@@ -43,8 +43,9 @@ func (f *tableFlags) declareLayout(s *flagSet) {
 		sets(option.Encoding).needsSamples()
 	choice(s, &f.decimal, "decimal", "", "the table's decimal mark, CHOICES; needed only when it is ambiguous",
 		table.DecimalPoint, table.DecimalComma).sets(option.Decimal).needsSamples()
-	choice(s, &f.missing, "missing", "", "missing values: CHOICES (default: error)",
-		pipeline.MissingError, pipeline.MissingDropGenes, pipeline.MissingImpute).sets(option.Missing)
+	choice(s, &f.missing, "missing", "", "missing values: CHOICES; none also keeps codes such as -999 (default: error)",
+		pipeline.MissingError, pipeline.MissingDropGenes, pipeline.MissingImpute, pipeline.MissingNone).
+		sets(option.Missing)
 }
 
 func (f *tableFlags) declare(s *flagSet) {

@@ -26,6 +26,9 @@ type Settings struct {
 	GeneMap            map[string]string
 	Missing            Missing
 	Transform          screen.Transform
+	MinCount           float64
+	// SplitColumn, if it is set, marks the only samples whose values may decide how the table is read.
+	SplitColumn string
 	// ByName sorts the samples and the genes by name, so that nothing depends on their order in the table.
 	ByName bool
 	// Group is a column whose samples stay together. NoGroup keeps any other replicates from being sought.
@@ -37,6 +40,7 @@ type Settings struct {
 // Assembly is a job's samples, checked and ready to be split.
 type Assembly struct {
 	Cohort
+	Reading
 	// Values has the transformed genes, and then the variables of the Covariates. Genes names them all.
 	Values     screen.Data
 	Genes      *GeneNames
@@ -136,12 +140,9 @@ func (a *Assembly) readValues() error {
 	}
 	a.TableGenes = len(raw.Genes)
 	a.Copies = slices.Concat(j.Copies, lostGenes(j.Table, raw))
-	transformed, err := checkAndTransform(raw, settings.Missing, settings.Transform, a.log)
+	transformed, err := a.checkAndTransform(raw)
 	if err != nil {
 		return err
-	}
-	if settings.Transform == screen.LogCPM {
-		a.Composition = screen.NewComposition(raw)
 	}
 	a.Covariates, err = j.covariates(settings.Covariates, a.Label, a.SamplePlaces, a.log)
 	if err != nil {
@@ -152,7 +153,6 @@ func (a *Assembly) readValues() error {
 		return err
 	}
 	a.Predictors = len(beside.Genes)
-	a.Values.Raw = raw
 	a.Values.Table, err = WithCovariates(transformed, beside)
 	return err
 }

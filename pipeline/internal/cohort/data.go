@@ -53,7 +53,7 @@ func ReadOptions(sheet *table.Sheet, missing Missing, where []Condition, columns
 	return table.ReadOptions{
 		Sheet:        sheet,
 		Annotations:  slices.DeleteFunc(columns, func(name string) bool { return name == "" }),
-		AllowMissing: missing != "" && missing != MissingError,
+		AllowMissing: missing.Allows(),
 	}
 }
 

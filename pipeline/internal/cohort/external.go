@@ -44,6 +44,12 @@ func (a *Assembly) describeExternal(d Data) (*External, error) {
 	if err := CheckMissing(t, a.settings.Missing, a.log); err != nil {
 		return nil, err
 	}
+	if a.settings.Missing != MissingNone {
+		t = WithoutNewCodes(t, NewTableCodes(t, a.MissingCodes, a.Scale), a.log)
+	}
+	if err := CheckScale(a.Scale, t); err != nil {
+		return nil, err
+	}
 	e := &External{Genes: NewGeneNames(t.Genes, nil, a.log)}
 	all := lists.UpTo(len(t.Samples))
 	for _, known := range a.Values.Covariates {
@@ -70,7 +76,7 @@ func (a *Assembly) describeExternal(d Data) (*External, error) {
 	if a.Composition != nil {
 		e.Table, err = a.Composition.LogCPM(t, e.Genes.Place)
 	} else {
-		e.Table, err = a.settings.Transform.Apply(t)
+		e.Table, err = a.Transform.Apply(t)
 	}
 	return e, err
 }

@@ -15,12 +15,17 @@ const (
 	MissingError     Missing = "error"
 	MissingDropGenes Missing = "drop-genes"
 	MissingImpute    Missing = "impute"
+	// MissingNone is MissingError, and also takes codes such as 0 and −999 for the numbers that they are.
+	MissingNone Missing = "none"
 )
+
+// Allows reports whether a cell may be empty.
+func (m Missing) Allows() bool { return m == MissingDropGenes || m == MissingImpute }
 
 // Validate reports an unknown policy.
 func (m Missing) Validate() error {
-	if !slices.Contains([]Missing{"", MissingError, MissingDropGenes, MissingImpute}, m) {
-		return errs.Usage("%s is %q; choose error, drop-genes or impute", option.Missing, m)
+	if !slices.Contains([]Missing{"", MissingError, MissingDropGenes, MissingImpute, MissingNone}, m) {
+		return errs.Usage("%s is %q; choose error, drop-genes, impute or none", option.Missing, m)
 	}
 	return nil
 }

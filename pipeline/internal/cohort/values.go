@@ -14,26 +14,29 @@ import (
 	"github.com/thetacut/thetacut/table/ids"
 )
 
-// checkAndTransform checks the values of a job's main table, and applies the part of the transform that learns nothing.
-func checkAndTransform(raw *table.Table, missing Missing, transform screen.Transform,
-	log *notes.Logger) (*table.Table, error) {
+// checkAndTransform checks the values of a job's main table, and decides how to read them. It sets the raw values,
+// and returns them after the part of the transform that learns nothing.
+func (a *Assembly) checkAndTransform(raw *table.Table) (*table.Table, error) {
 	n := len(raw.Samples)
 	if n < 2 {
 		return nil, errs.Data("there are %d samples, and at least two are needed: "+
 			"check that the table is the right way round (%s)", n, option.GenesIn)
 	}
-	if err := CheckMissing(raw, missing, log); err != nil {
+	if err := CheckMissing(raw, a.settings.Missing, a.log); err != nil {
 		return nil, err
 	}
-	WarnIfMostlyMissing(raw, log)
+	raw = a.withoutCodes(raw)
+	WarnIfMostlyMissing(raw, a.log)
 	if at := slices.IndexFunc(raw.Values, func(v float64) bool { return math.Abs(v) > grid.LargestValue }); at >= 0 {
 		return nil, errs.Data("gene %q is %g in sample %q, which is too large to square: rescale the table",
 			raw.Genes[at/n], raw.Values[at], raw.Samples[at%n])
 	}
-	if transform == screen.None {
-		warnIfRaw(raw, log)
+	a.chooseTransform(raw)
+	if a.Transform == screen.LogCPM {
+		a.Composition = screen.NewComposition(raw)
 	}
-	return transform.Apply(raw)
+	a.Values.Raw = raw
+	return a.Transform.Apply(raw)
 }
 
 func checkNotCovariance(t *table.Table) error {
@@ -92,7 +95,7 @@ func CheckMissing(t *table.Table, policy Missing, log *notes.Logger) error {
 		if !math.IsNaN(v) {
 			continue
 		}
-		if policy == MissingError {
+		if !policy.Allows() {
 			return errs.Data("gene %q has no value in sample %q: fill it in, or use %s drop-genes or %s impute",
 				t.Genes[at/len(t.Samples)], t.Samples[at%len(t.Samples)], option.Missing, option.Missing)
 		}
@@ -102,44 +105,4 @@ func CheckMissing(t *table.Table, policy Missing, log *notes.Logger) error {
 		log.Note("%d missing values get their gene's mean in the training samples", count)
 	}
 	return nil
-}
-
-// warnIfRaw looks for the long right tail that a logarithm would have removed.
-func warnIfRaw(t *table.Table, log *notes.Logger) {
-	const (
-		// About mostValues evenly spaced values give the percentiles well enough, and fewer than leastValues say
-		// nothing.
-		mostValues, leastValues = 20_011, 20
-		// No logarithm of an expression value is as large as largestLog.
-		largestLog = 50
-		// On a log scale the two tails are of a like length.
-		longTail = 3
-	)
-	var values []float64
-	counts := true
-	for at := 0; at < len(t.Values); at += 1 + len(t.Values)/mostValues {
-		if v := t.Values[at]; !math.IsNaN(v) {
-			values = append(values, v)
-			counts = counts && v >= 0 && v == math.Trunc(v)
-		}
-	}
-	if len(values) < leastValues {
-		return
-	}
-	slices.Sort(values)
-	percent := len(values) / 100
-	low := values[percent]
-	median := values[len(values)/2]
-	high := values[len(values)-1-percent]
-	switch {
-	case high < largestLog || high-median < longTail*(median-low):
-	case counts:
-		log.Warn("the values look like raw counts, and no transform was given: consider %s tmm or %s log-cpm",
-			option.Transform, option.Transform)
-	case values[0] > -1:
-		log.Warn("the values look like raw intensities, and no transform was given: consider %s log2", option.Transform)
-	default:
-		log.Warn("the values look like raw intensities, some of them negative, and no transform was given: "+
-			"consider %s rank", option.Transform)
-	}
 }

@@ -29,6 +29,15 @@ type Preparer struct {
 	// libraries is nil unless the transform is TMM.
 	// The data then hold counts, since each training set has its own reference.
 	libraries *screen.Libraries
+	// shared is nil unless all sets take one reference.
+	shared *normalization
+}
+
+// normalization is a reference, with the sizes and the transformed values of all samples under it.
+type normalization struct {
+	reference *screen.Reference
+	sizes     []float64
+	table     *table.Table
 }
 
 // Set is everything learned from some samples before the estimator.
@@ -50,9 +59,9 @@ type Set struct {
 }
 
 // New serves the samples of one job.
-func New(a *cohort.Assembly, transform screen.Transform, screening screen.Options) *Preparer {
+func New(a *cohort.Assembly, screening screen.Options) *Preparer {
 	p := &Preparer{Data: a.Values, Screening: screening, genes: a.Genes, classCount: len(a.ClassNames)}
-	if transform == screen.TMM {
+	if a.Transform == screen.TMM {
 		p.libraries = screen.NewLibraries(a.Values.Raw)
 	}
 	return p
@@ -68,6 +77,19 @@ func (p *Preparer) CompareGenes(class int) ([]screen.Comparison, error) {
 func (p *Preparer) Keeping(genes int) *Preparer {
 	other := *p
 	other.Screening.Genes = genes
+	return &other
+}
+
+// Within returns the preparer for a training set and its inner folds. Under TMM they share the reference of the listed
+// samples, which owes nothing to labels or to other samples.
+func (p *Preparer) Within(samples []int) *Preparer {
+	if p.libraries == nil {
+		return p
+	}
+	set := &Set{Samples: samples}
+	transformed := p.transformFor(set).Table
+	other := *p
+	other.shared = &normalization{set.Reference, set.sizes, transformed}
 	return &other
 }
 
@@ -99,7 +121,9 @@ func (p *Preparer) Prepare(samples []int, threads int) (*Set, error) {
 // transformFor returns the data with the transform complete. Under TMM it first learns the set's reference.
 func (p *Preparer) transformFor(set *Set) screen.Data {
 	data := p.Data
-	if p.libraries != nil {
+	if p.shared != nil {
+		set.Reference, set.sizes, data.Table = p.shared.reference, p.shared.sizes, p.shared.table
+	} else if p.libraries != nil {
 		set.Reference, set.sizes = p.libraries.Learn(set.Samples)
 		data.Table = p.normalized(set, lists.UpTo(len(p.genes.Names)))
 	}
@@ -157,6 +181,10 @@ func (set *Set) ReportDropped(log *notes.Logger) {
 	if d.Missing != nil {
 		log.Warn("dropped %d genes with missing values: %s",
 			len(d.Missing), ids.Some(lists.Pick(set.Genes.Names, d.Missing)))
+	}
+	if d.Rare != nil {
+		log.Note("dropped %d genes that are seen in only a sample or two: %s",
+			len(d.Rare), ids.Some(lists.Pick(set.Genes.Names, d.Rare)))
 	}
 	if d.Faint != nil {
 		log.Note("dropped %d genes below %s", len(d.Faint), option.MinCount)

@@ -50,7 +50,7 @@ func TestASetLearnsOnlyFromItsSamples(t *testing.T) {
 		for _, lastValue := range []float64{100, 5000} {
 			a := noise(t, 50, cohort.Settings{Transform: transform})
 			a.Values.Table.Gene(7)[29] = lastValue
-			sets = append(sets, mustPrepare(t, New(a, transform, screen.Options{Genes: 10}), lists.UpTo(29)))
+			sets = append(sets, mustPrepare(t, New(a, screen.Options{Genes: 10}), lists.UpTo(29)))
 		}
 		if !reflect.DeepEqual(sets[0].Recipe, sets[1].Recipe) || len(sets[0].Columns) != 10 {
 			t.Errorf("under %s, a held-out sample changes the recipe", transform)
@@ -59,7 +59,7 @@ func TestASetLearnsOnlyFromItsSamples(t *testing.T) {
 }
 
 func TestAnAdjustedFoldDividesTheDegreesOfFreedom(t *testing.T) {
-	p := New(noise(t, 400, cohort.Settings{Adjust: []string{"batch"}}), screen.None, screen.Options{})
+	p := New(noise(t, 400, cohort.Settings{Adjust: []string{"batch"}}), screen.Options{})
 	set := mustPrepare(t, p, lists.UpTo(30))
 	var part sampling.Partition
 	for s := range 30 {

@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -254,7 +253,7 @@ func (s *Sampler) Split(number int) (Partition, error) {
 }
 
 func (s *Sampler) isFixedToTrain(sample int) bool {
-	return strings.EqualFold(s.Sides.Cells[sample], "train")
+	return cohort.IsTrainingSide(s.Sides.Cells[sample])
 }
 
 // givenSplit leaves out the test samples that have a replicate in training.

@@ -238,7 +238,8 @@ func (p *Predictor) driftOf(name string, batch *batchTally) Drift {
 }
 
 func (p *Predictor) warnOfDrift(d Drift) {
-	cure := fmt.Sprintf("Check its units and normalization, or use %s", option.Recenter)
+	cure := fmt.Sprintf("Check its units and normalization, or use %s if it has the mix of classes that training had",
+		option.Recenter)
 	switch {
 	case d.Recentered:
 		cure = "It was then standardized, which is right only if it has the mix of classes that training had"

@@ -26,19 +26,24 @@ func (p *Predictor) modelGenes(t *table.Table, symbols map[string]string, repeat
 	if err := p.checkRepeats(present, lists.Pick(t.Genes, columns), repeated, slices.IsSorted(columns)); err != nil {
 		return nil, err
 	}
+	if !p.options.Missing.Allows() {
+		given := t.WithGenes(columns)
+		given.Genes = lists.Pick(m.Genes, present)
+		if err := cohort.CheckMissing(given, cohort.MissingError, p.log); err != nil {
+			return nil, err
+		}
+	}
 	found, err := p.transformed(t, names, columns)
 	if err != nil {
 		return nil, err
 	}
 	found.Genes = lists.Pick(m.Genes, present)
-	if p.options.Missing == cohort.MissingError {
-		err = cohort.CheckMissing(found, cohort.MissingError, p.log)
-	} else if slices.ContainsFunc(found.Values, math.IsNaN) {
+	if p.options.Missing.Allows() && slices.ContainsFunc(found.Values, math.IsNaN) {
 		p.log.Warn("missing values got their gene's mean in the training samples")
-		cohort.WarnIfMostlyMissing(found, p.log)
 	}
-	if err != nil || len(present) == p.geneCount {
-		return found, err
+	cohort.WarnIfMostlyMissing(found, p.log)
+	if len(present) == p.geneCount {
+		return found, nil
 	}
 	all := &table.Table{Samples: t.Samples, Genes: m.Genes[:p.geneCount], Values: slices.Repeat([]float64{math.NaN()},
 		p.geneCount*len(t.Samples))}
@@ -102,7 +107,14 @@ func (m *Model) weightShare(variables []int) float64 {
 func (p *Predictor) transformed(t *table.Table, names *cohort.GeneNames, columns []int) (*table.Table, error) {
 	m := p.model
 	if !m.Transform.NeedsAllGenes() {
-		return m.Transform.Apply(t.WithGenes(columns))
+		t = t.WithGenes(columns)
+	}
+	t, err := p.onTrainingScale(t)
+	if err != nil {
+		return nil, err
+	}
+	if !m.Transform.NeedsAllGenes() {
+		return m.Transform.Apply(t)
 	}
 	if len(t.Genes) != m.TableGenes && m.Composition != nil {
 		p.log.Note("the table has %d genes and the training table had %d, "+
@@ -118,7 +130,7 @@ func (p *Predictor) transformed(t *table.Table, names *cohort.GeneNames, columns
 		p.log.Warn("the table has %d genes and the training table had %d; %s totals them all, so the scales may differ",
 			len(t.Genes), m.TableGenes, m.Transform)
 	}
-	t, err := m.Transform.Apply(t)
+	t, err = m.Transform.Apply(t)
 	if err != nil {
 		return nil, err
 	}

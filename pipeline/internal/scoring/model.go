@@ -22,6 +22,10 @@ type Model struct {
 	FormatVersion int              `json:"format_version"`
 	Transform     screen.Transform `json:"transform"`
 	Missing       cohort.Missing   `json:"missing"`
+	// Scale is what new tables are held against, and MissingCodes stood for missing values in training.
+	// A model without a Scale takes new values as they are.
+	Scale        screen.Scale `json:"scale,omitzero"`
+	MissingCodes []float64    `json:"missing_codes,omitempty"`
 	// Label is the column that held the classes, and Positive an index into Classes.
 	Label    string   `json:"label"`
 	Classes  []string `json:"classes"`
@@ -127,6 +131,9 @@ func (m *Model) hasRecipe() bool {
 		return false
 	}
 	if genes == 0 || len(m.Sources) != genes || len(m.Recipe.Genes) != genes || m.Transform.Validate() != nil {
+		return false
+	}
+	if m.Transform == screen.Auto {
 		return false
 	}
 	if m.Transform == screen.TMM && !m.Reference.IsValid() || m.Transform != screen.TMM && m.Reference != nil {

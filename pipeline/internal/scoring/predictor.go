@@ -31,7 +31,7 @@ type Settings struct {
 	// GeneMap names the table's probes, for a model that knows its genes by symbol.
 	GeneMap map[string]string
 	// Recenter standardizes each batch that training did not see on itself or, for a model without batches, the whole
-	// table. That assumes the same mix of classes as in training.
+	// table. Finish refuses a batch with another mix of classes than training had.
 	Recenter bool
 	// Threshold, which can only be a probability, and Priors take the place of the model's.
 	Threshold training.Threshold
@@ -62,10 +62,14 @@ type Predictor struct {
 	space   classSpace
 	scatter Scatter
 	trained map[uint64]bool
+	// shares are those of the classes in training.
+	shares         []float64
+	isScaleChecked bool
 
-	// observed and scored go by the model's batches. scoredByColumn has those of the sheet, and nil for a column
+	// observed, mixes and scored go by the model's batches. scoredByColumn has those of the sheet, and nil for a column
 	// with too many.
 	observed       map[string]*spread
+	mixes          map[string]*mixTally
 	scored         batchTallies
 	scoredByColumn map[string]batchTallies
 	labelled       Predictions
@@ -89,7 +93,7 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 	if !(options.MaxMissing >= 0 && options.MaxMissing <= 1) {
 		return nil, errs.Usage("%s is a share between 0 and 1, not %g", option.MaxMissing, options.MaxMissing)
 	}
-	modelID := model.ID()
+	modelID, shares := model.ID(), model.trainingShares()
 	options.Missing = cmp.Or(options.Missing, model.Missing, cohort.MissingError)
 	options.Positive = cohort.SpelledAs(model.Classes,
 		[]string{cmp.Or(options.Positive, model.Classes[model.Positive])})[0]
@@ -104,6 +108,7 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: notes.NewLogger(options.OnLog),
 		observed: map[string]*spread{}, scored: batchTallies{}, scoredByColumn: map[string]batchTallies{},
 		modelID: modelID, space: newClassSpace(model), scatter: model.Scatter, trained: model.trainingSet(),
+		shares: shares, mixes: map[string]*mixTally{},
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive,
 			Threshold: model.Threshold()}}, nil
 }
@@ -236,6 +241,7 @@ func (p *Predictor) Predict(d cohort.Data) (*Predictions, error) {
 	}
 	p.model.Recipe.Standardize(piece.x)
 	piece.InTraining = lists.Map(digestsOf(arrived), func(digest uint64) bool { return p.trained[digest] })
+	p.tallyMix(piece)
 	p.measureDistances(piece)
 	p.tally(piece, arrived)
 	piece.Scores = p.model.Rule.ScoreAll(piece.x)
@@ -288,6 +294,9 @@ func (p *Predictor) Finish() (*Verdict, error) {
 		p.log.Warn("%s was scored without labels: %v", p.tableName(), p.joinError)
 	default:
 		return nil, p.joinError
+	}
+	if err := p.checkMixes(); err != nil {
+		return nil, err
 	}
 	v := p.verdict
 	if len(p.options.Where) > 0 {

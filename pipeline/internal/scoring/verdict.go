@@ -33,6 +33,8 @@ type Verdict struct {
 	// Drift has an entry for each batch. WeightLost is the share of the classifier's weight whose genes were absent.
 	Drift      []Drift      `json:"drift,omitempty"`
 	WeightLost table.Number `json:"weight_lost"`
+	// MissingCodes are the numbers that were taken for missing values.
+	MissingCodes []float64 `json:"missing_codes,omitempty"`
 	notes.Log
 }
 
@@ -97,6 +99,7 @@ func Combine(model *Model, verdicts []Verdict) *Verdict {
 		all.Threshold = v.Threshold
 		all.Drift = append(all.Drift, v.Drift...)
 		all.WeightLost = max(all.WeightLost, v.WeightLost)
+		all.addCodes(v.MissingCodes)
 		if v.Metrics != nil {
 			logLosses += table.Number(v.Labelled) * v.LogLoss
 			briers += table.Number(v.Labelled) * v.Brier

@@ -51,6 +51,7 @@ type innerFold struct {
 func NewTrainer(c Settings, tuner estimation.Tuner, samples []int, unit, threads int) (*Trainer, error) {
 	// With fewer samples, the calibration would depend more on the draw of the folds than on the rule.
 	const leastToCalibrate = 10
+	tuner.Preparer = tuner.Preparer.Within(samples)
 	t := &Trainer{Settings: c, tuner: tuner, unit: unit, threads: threads}
 	for _, count := range t.GeneCounts {
 		set, err := tuner.Preparer.Keeping(count).Prepare(samples, threads)

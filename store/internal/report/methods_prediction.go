@@ -43,6 +43,7 @@ func (p *paragraph) newValues(s Scoring) {
 	if o.GeneMap != nil {
 		p.add(geneMapSentence)
 	}
+	p.missingCodes(s.Verdict.MissingCodes)
 	p.transform(model.Transform)
 	var covariates, adjusted []string
 	for _, c := range model.Covariates {
@@ -61,7 +62,7 @@ func (p *paragraph) newValues(s Scoring) {
 		p.add(fmt.Sprintf("Genes with %s of its weight were absent, and got their training means.",
 			share(float64(lost))))
 	}
-	if cmp.Or(o.Missing, model.Missing, pipeline.MissingError) != pipeline.MissingError {
+	if cmp.Or(o.Missing, model.Missing).Allows() || s.Verdict.MissingCodes != nil {
 		p.add("Any missing values were replaced by the gene's training mean.")
 	}
 	if adjusted != nil {
@@ -70,6 +71,7 @@ func (p *paragraph) newValues(s Scoring) {
 	if o.Recenter {
 		p.add(fmt.Sprintf("In %s, each gene was given the mean and the standard deviation that it had in training.",
 			recentred(s)))
+		p.add("Its mix of classes was checked against that of training.")
 	}
 	if model.Transform == screen.Rank {
 		p.add("Each value was replaced by the normal score of its rank among the training samples.")

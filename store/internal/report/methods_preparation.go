@@ -25,10 +25,20 @@ func (p *paragraph) transform(t screen.Transform) {
 	}
 }
 
+func (p *paragraph) missingCodes(codes []float64) {
+	if len(codes) > 0 {
+		p.add("Values of " + numbersText(codes) + " were taken as missing.")
+	}
+}
+
 // preparation describes the steps from the table to the covariance. most is the largest number of genes that were kept.
 func (p *paragraph) preparation(s steps, most int) {
 	if s.GeneMap {
 		p.add(geneMapSentence)
+	}
+	p.missingCodes(s.MissingCodes)
+	if s.ValuesKind != "" && s.ValuesKind != screen.Plain {
+		p.add("By their distribution, the values were taken for " + s.ValuesKind.InWords() + ".")
 	}
 	p.transform(s.Transform)
 	p.dropping(s)
@@ -62,11 +72,14 @@ func (p *paragraph) dropping(s steps) {
 		p.add(fmt.Sprintf("Genes whose raw value reached %g in fewer than a tenth of the samples were dropped%s.",
 			s.MinCount, unless))
 	}
+	if s.DropsRare && !s.OnlyGenes {
+		p.add("Any genes seen in only a sample or two were dropped" + unless + ".")
+	}
 	drops := s.Missing == pipeline.MissingDropGenes
 	if drops && !s.OnlyGenes {
 		p.add("Any genes with missing values were dropped" + unless + ".")
 	}
-	if s.Missing == pipeline.MissingImpute || drops && s.KeepGenes > 0 {
+	if s.Missing == pipeline.MissingImpute || drops && s.KeepGenes > 0 || !drops && s.MissingCodes != nil {
 		p.add("Any missing values were replaced by the gene's mean.")
 	}
 }

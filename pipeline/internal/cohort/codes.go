@@ -1,0 +1,61 @@
+package cohort
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/notes"
+	"github.com/thetacut/thetacut/option"
+	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
+)
+
+// withoutCodes finds the numbers that stand for missing values in the main table, and makes those cells missing.
+func (a *Assembly) withoutCodes(raw *table.Table) *table.Table {
+	if a.settings.Missing == MissingNone {
+		return raw
+	}
+	a.MissingCodes = screen.MissingCodes(a.decidingSamples(raw))
+	t, count := screen.WithoutCodes(raw, a.MissingCodes)
+	if count == 0 {
+		return t
+	}
+	fate := "got their gene's mean"
+	if a.settings.Missing == MissingDropGenes {
+		fate = "their genes were dropped"
+	}
+	a.log.Warn("%d values of %s lie far from the rest of their genes, so they were taken as missing and %s; "+
+		"%s none keeps them as numbers", count, CodesInWords(a.MissingCodes), fate, option.Missing)
+	return t
+}
+
+// NewTableCodes returns the codes of training and those that a new table shows. Zero is no code if training had
+// true zeros.
+func NewTableCodes(t *table.Table, known []float64, training screen.Scale) []float64 {
+	own := slices.DeleteFunc(screen.MissingCodes(t), func(code float64) bool {
+		return code == 0 && (training.Zeros || training.Kind == screen.Counts)
+	})
+	return lists.Distinct(slices.Concat(known, own))
+}
+
+// WithoutNewCodes makes those cells of a new table missing that hold one of the codes, and says so.
+func WithoutNewCodes(t *table.Table, codes []float64, log *notes.Logger) *table.Table {
+	t, count := screen.WithoutCodes(t, codes)
+	if count > 0 {
+		log.Warn("new values of %s were taken as missing, and got their gene's mean in the training samples",
+			CodesInWords(codes))
+	}
+	return t
+}
+
+// CodesInWords lists codes for a sentence.
+func CodesInWords(codes []float64) string {
+	return strings.Join(lists.Map(codes, func(code float64) string {
+		if code == 0 {
+			return "zero"
+		}
+		return fmt.Sprintf("%.10g", code)
+	}), " or ")
+}
