@@ -1,9 +1,9 @@
 package screen
 
 import (
-	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
@@ -68,6 +68,8 @@ type learner struct {
 	model *classModel
 	// kept marks the genes that need not pass screening.
 	kept []bool
+	// floor gives the least raw value of the samples.
+	floor func() float64
 }
 
 // Learn chooses and standardizes genes from the listed samples alone. Every class needs two of them.
@@ -97,6 +99,7 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 func newLearner(d Data, samples []int, o Options) (*learner, *Recipe, error) {
 	l := &learner{Data: d, Options: o, samples: samples, positions: lists.UpTo(len(samples)),
 		buffer: make([]float64, len(samples))}
+	l.floor = sync.OnceValue(func() float64 { return leastValue(d, samples) })
 	if err := l.group(); err != nil {
 		return nil, nil, err
 	}
@@ -193,7 +196,7 @@ func (l *learner) rank(g int, dropped *Dropped) (entry ranked, usable bool) {
 	case !(variance > 0):
 		dropped.Constant = append(dropped.Constant, g)
 		return entry, false
-	case !l.kept[g] && isRare(cmp.Or(l.Raw, l.Table).Gene(g), l.samples):
+	case !l.kept[g] && l.isRare(g):
 		dropped.Rare = append(dropped.Rare, g)
 		return entry, false
 	}

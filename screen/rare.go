@@ -1,6 +1,9 @@
 package screen
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 const (
 	// Two genes that are seen in the same sample or two correlate almost perfectly, whatever they do.
@@ -9,31 +12,48 @@ const (
 	samplesPerSighting = 5
 )
 
-// isRare reports whether a gene has one value, such as zero or an array's floor, in all but a sample or two.
-// A missing value is no sighting.
-func isRare(values []float64, samples []int) bool {
-	tried := 0
-	for _, s := range samples {
-		if math.IsNaN(values[s]) {
-			continue
+// isRare reports whether a gene is zero, missing or at the table's floor in all but a sample or two.
+func (l *learner) isRare(g int) bool {
+	values := cmp.Or(l.Raw, l.Table).Gene(g)
+	least, present := math.Inf(1), 0
+	for _, s := range l.samples {
+		if values[s] < least {
+			least = values[s]
 		}
-		seen := countOthers(values, samples, values[s])
-		if seen <= mostRareSamples {
-			return seen > 0 && samplesPerSighting*seen < len(samples)
+		if !math.IsNaN(values[s]) {
+			present++
 		}
-		// The usual value of a rare gene is among its first three.
-		tried++
-		if tried > mostRareSamples {
-			break
+		// Nearly every gene shows within a few samples that it is not rare.
+		if present == mostRareSamples+2 && countAbove(values, l.samples, least) > mostRareSamples {
+			return false
 		}
 	}
-	return false
+	seen := present
+	if present > mostRareSamples {
+		seen = countAbove(values, l.samples, least)
+	}
+	return seen <= mostRareSamples && samplesPerSighting*seen < len(l.samples) &&
+		(present <= mostRareSamples || least == 0 || least == l.floor())
 }
 
-// countOthers counts the values that differ from the usual one, until they are too many for a rare gene.
-func countOthers(values []float64, samples []int, usual float64) (count int) {
+// leastValue returns the least raw value of the listed samples.
+func leastValue(d Data, samples []int) float64 {
+	t, least := cmp.Or(d.Raw, d.Table), math.Inf(1)
+	for g := range t.Genes {
+		values := t.Gene(g)
+		for _, s := range samples {
+			if values[s] < least {
+				least = values[s]
+			}
+		}
+	}
+	return least
+}
+
+// countAbove counts the values above a floor, until they are too many for a rare gene.
+func countAbove(values []float64, samples []int, floor float64) (count int) {
 	for _, s := range samples {
-		if values[s] != usual && !math.IsNaN(values[s]) {
+		if values[s] > floor {
 			count++
 		}
 		if count > mostRareSamples {

@@ -161,8 +161,9 @@ func (p *Predictor) reliabilities() []float64 {
 // isShiftedAlong reports whether a batch's shift is mostly the one that another share of a class would cause.
 // A change of units, which is linear in the genes' means, is taken off first.
 func (p *Predictor) isShiftedAlong(class int, variance float64, arrived *spread) bool {
-	// With fewer genes, a platform's shifts may follow a class by chance.
-	const leastGenes, leastExplained, standardErrors = 20, 0.5, 3
+	// With fewer genes, a platform's shifts may follow a class by chance. The standard error leaves out the chance in
+	// the training samples, so the shift must exceed it by more than usual.
+	const leastGenes, leastExplained, standardErrors = 20, 0.5, 4
 	if p.geneCount < leastGenes {
 		return false
 	}
