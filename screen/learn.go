@@ -3,6 +3,7 @@ package screen
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
@@ -12,7 +13,7 @@ import (
 
 // Data is a table with what is known about its samples.
 type Data struct {
-	// Table has been through Transform.Apply. Raw is the table before that, and is needed only for MinCount.
+	// Table has been through Transform.Apply. Raw is the table before that, and may be nil without MinCount.
 	Table, Raw *table.Table
 	Covariates []Covariate
 	// Classes numbers each sample's class from 0, or is nil.
@@ -43,7 +44,7 @@ type Options struct {
 }
 
 // Dropped lists the genes that could not be used, by cause.
-type Dropped struct{ Constant, Missing, Faint []int }
+type Dropped struct{ Constant, Missing, Faint, Rare []int }
 
 const (
 	// mostSD has a square that is finite.
@@ -67,6 +68,8 @@ type learner struct {
 	model *classModel
 	// kept marks the genes that need not pass screening.
 	kept []bool
+	// floor gives the least raw value of the samples.
+	floor func() float64
 }
 
 // Learn chooses and standardizes genes from the listed samples alone. Every class needs two of them.
@@ -77,8 +80,9 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 	}
 	chosen, dropped := l.choose()
 	if len(chosen) == 0 {
-		return nil, dropped, errs.Data("no gene is left: %d are constant, %d have missing values and %d are below %s",
-			len(dropped.Constant), len(dropped.Missing), len(dropped.Faint), option.MinCount)
+		return nil, dropped,
+			errs.Data("no gene is left: %d are constant or nearly so, %d have missing values and %d are below %s",
+				len(dropped.Constant)+len(dropped.Rare), len(dropped.Missing), len(dropped.Faint), option.MinCount)
 	}
 	for _, g := range chosen {
 		gene := l.describe(g)
@@ -95,6 +99,7 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 func newLearner(d Data, samples []int, o Options) (*learner, *Recipe, error) {
 	l := &learner{Data: d, Options: o, samples: samples, positions: lists.UpTo(len(samples)),
 		buffer: make([]float64, len(samples))}
+	l.floor = sync.OnceValue(func() float64 { return leastValue(d, samples) })
 	if err := l.group(); err != nil {
 		return nil, nil, err
 	}
@@ -190,6 +195,9 @@ func (l *learner) rank(g int, dropped *Dropped) (entry ranked, usable bool) {
 		return entry, false
 	case !(variance > 0):
 		dropped.Constant = append(dropped.Constant, g)
+		return entry, false
+	case !l.kept[g] && l.isRare(g):
+		dropped.Rare = append(dropped.Rare, g)
 		return entry, false
 	}
 	entry = ranked{gene: g, statistic: variance}
