@@ -18,6 +18,7 @@ import (
 // One that the table may lack is missing in every sample.
 func (p *Predictor) modelGenes(t *table.Table, symbols map[string]string, repeated []string) (*table.Table, error) {
 	m := p.model
+	t = p.joinProbes(t, symbols)
 	names := cohort.NewGeneNames(t.Genes, symbols, p.log)
 	present, columns, err := p.findGenes(names)
 	if err != nil {
