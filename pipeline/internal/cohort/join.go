@@ -140,17 +140,32 @@ func (j *Joined) Describing(samples []int, isWanted func(name string) bool) (col
 		if sheet == nil {
 			continue
 		}
+		uses := map[string]int{}
+		for _, column := range sheet.Columns {
+			uses[column.Name]++
+		}
 		for _, column := range sheet.Columns {
 			if seen[column.Name] || !isWanted(column.Name) {
 				continue
 			}
 			seen[column.Name] = true
-			if cells, err := j.Column(column.Name); err == nil {
+			// A search for each name would take time in the square of the columns, of which a table may have many.
+			isOwn := sheet == j.Annotations && uses[column.Name] == 1 && len(column.Cells) == len(j.Table.Samples)
+			if isOwn && !j.sheetHas(column.Name) {
+				cells := unify(lists.Map(column.Cells, tidy))
+				columns = append(columns, table.Column{Name: column.Name, Cells: lists.Pick(cells, samples)})
+			} else if cells, err := j.Column(column.Name); err == nil {
 				columns = append(columns, table.Column{Name: column.Name, Cells: lists.Pick(cells, samples)})
 			}
 		}
 	}
 	return columns
+}
+
+func (j *Joined) sheetHas(name string) bool {
+	return j.Sheet != nil && slices.ContainsFunc(j.Sheet.Columns, func(c table.Column) bool {
+		return strings.EqualFold(c.Name, name)
+	})
 }
 
 // Where returns the samples that meet the conditions.

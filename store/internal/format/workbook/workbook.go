@@ -10,8 +10,8 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/thetacut/thetacut/internal/memlimit"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
-	"github.com/thetacut/thetacut/table/grid"
 	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
@@ -109,14 +109,15 @@ func readRows(book *excelize.File, name string, most int, raw bool) ([]rows.Row,
 	}
 	defer iterator.Close()
 	var all []rows.Row
+	var held extent
 	unquoted := make([]bool, excelize.MaxColumns)
 	for line := 1; len(all) < most && iterator.Next(); line++ {
 		cells, err := iterator.Columns(excelize.Options{RawCellValue: raw})
 		if err != nil {
 			return nil, damaged(err)
 		}
-		if err := grid.CheckSize(len(all)+1, len(cells)); err != nil {
-			return nil, err
+		if err := held.add(cells, line); err != nil {
+			return nil, fmt.Errorf("worksheet %q: %w", name, err)
 		}
 		for i, cell := range cells {
 			cells[i] = strings.TrimSpace(cell)
@@ -129,6 +130,35 @@ func readRows(book *excelize.File, name string, most int, raw bool) ([]rows.Row,
 		return nil, damaged(err)
 	}
 	return all, nil
+}
+
+// extent counts the cells of the rows so far. A row holds every cell up to its last filled one.
+type extent struct {
+	cells, filled int
+	// column and line are the place of the cell that is furthest to the right.
+	column, line int
+}
+
+// add refuses a worksheet that would not fit into memory, or that stray cells have made huge and nearly empty.
+func (e *extent) add(cells []string, line int) error {
+	const manyCells, cellsPerFilled = 10_000_000, 100
+	// A cell is held as stored, as displayed and as a number.
+	const bytesPerCell = 80
+	e.cells += len(cells)
+	for _, cell := range cells {
+		if cell != "" {
+			e.filled++
+		}
+	}
+	if len(cells) > e.column {
+		e.column, e.line = len(cells), line
+	}
+	if e.cells > manyCells && e.cells > cellsPerFilled*e.filled {
+		place, _ := excelize.CoordinatesToCellName(e.column, e.line)
+		return fmt.Errorf("cells such as %s lie far to the right of the rest, with only empty ones between; "+
+			"delete them, or copy the table to a new worksheet", place)
+	}
+	return memlimit.Check(bytesPerCell*float64(e.cells), "reading the workbook", "save it as CSV or Parquet")
 }
 
 // Open returns a reader of the rows from their start.

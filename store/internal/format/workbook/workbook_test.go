@@ -94,3 +94,16 @@ func TestANameComesBackOrIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestStrayCellsFarToTheRightAreRefused(t *testing.T) {
+	cells := make([]string, excelize.MaxColumns)
+	cells[0], cells[len(cells)-1] = "gene", "x"
+	var held extent
+	var err error
+	for line := 1; line <= 1000 && err == nil; line++ {
+		err = held.add(cells, line)
+	}
+	if err == nil || !strings.Contains(err.Error(), "XFD1") {
+		t.Errorf("got %v", err)
+	}
+}
