@@ -8,6 +8,7 @@ const (
 	Encoding         Name = "Options.Encoding"
 	GenesIn          Name = "Options.GenesIn"
 	IDColumn         Name = "Options.IDColumn"
+	SampleColumns    Name = "Options.SampleColumns"
 	SamplesWorksheet Name = "Options.SamplesWorksheet"
 	ValueColumn      Name = "Options.ValueColumn"
 	Worksheet        Name = "Options.Worksheet"

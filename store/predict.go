@@ -48,8 +48,8 @@ type PredictOptions struct {
 	GenesIn   table.Orientation
 	Worksheet string
 	// These are as in table.ReadOptions.
-	ValueColumn, Encoding string
-	Decimal               table.Decimal
+	ValueColumn, SampleColumns, Encoding string
+	Decimal                              table.Decimal
 	// Incremental takes a folder of parts, and scores only those that are new or changed since the last result here.
 	Incremental bool
 	// AllowEmpty lets a folder without parts remove all earlier scores.
@@ -202,6 +202,7 @@ func (p *prediction) scan(ctx context.Context, path string, genes []string, part
 	options.GenesIn = p.request.GenesIn
 	options.Worksheet = p.request.Worksheet
 	options.ValueColumn = p.request.ValueColumn
+	options.SampleColumns = p.request.SampleColumns
 	options.Encoding = p.request.Encoding
 	options.Decimal = p.request.Decimal
 	apply := func(step pass, batch *table.Loaded) error {

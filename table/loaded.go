@@ -8,6 +8,8 @@ const (
 	Undecided Orientation = iota
 	GenesInRows
 	GenesInColumns
+	// SamplesInRows is for a data frame. It reads as GenesInColumns, and refuses a table whose names show otherwise.
+	SamplesInRows
 )
 
 // String returns "genes in rows", "genes in columns" or "undecided".
@@ -15,7 +17,7 @@ func (o Orientation) String() string {
 	switch o {
 	case GenesInRows:
 		return "genes in rows"
-	case GenesInColumns:
+	case GenesInColumns, SamplesInRows:
 		return "genes in columns"
 	}
 	return "undecided"
@@ -36,6 +38,8 @@ type ReadOptions struct {
 	AllowMissing bool
 	// ValueColumn names the values of a long table, of files with one sample each, or among paired columns.
 	ValueColumn string
+	// SampleColumns is a regular expression. If it is set, the samples are the columns of numbers that it matches.
+	SampleColumns string
 	// Encoding names the encoding of a text file by its WHATWG label, such as "shift_jis". Decimal is the decimal mark.
 	Encoding string
 	Decimal  Decimal

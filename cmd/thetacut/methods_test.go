@@ -15,7 +15,7 @@ import (
 // unstatedFlags say how a file is read, where and how a result is written, or how the same result is worked out, or
 // they add a check that changes nothing else. A methods section leaves them out.
 var unstatedFlags = strings.Fields(
-	`output help samples id-column samples-sheet genes-in sheet value-column encoding decimal
+	`output help samples id-column samples-sheet genes-in sheet value-column sample-columns encoding decimal
 	shard resume incremental allow-empty fail-on-drift require-optimal nodes truth test fit-method matrices`)
 
 const (

@@ -80,6 +80,7 @@ func (a *app) predict(ctx context.Context, modelPath, path string, f *predictFla
 	f.GenesIn = orientations[f.genesIn]
 	f.Worksheet = f.worksheet
 	f.ValueColumn = f.valueColumn
+	f.SampleColumns = f.sampleColumns
 	f.Encoding = f.sheetOptions.Encoding
 	f.Decimal = f.decimal
 	verdict, err := output.Predict(ctx, model, path, f.PredictOptions)

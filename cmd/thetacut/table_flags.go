@@ -17,12 +17,13 @@ type tableFlags struct {
 	where                               []string
 	geneMap                             map[string]string
 	sheetOptions                        table.SheetOptions
-	valueColumn                         string
+	valueColumn, sampleColumns          string
 	decimal                             table.Decimal
 }
 
+// orientations has the values of --genes-in. The Python and R packages give "frame" for a table in memory.
 var orientations = map[string]table.Orientation{"": table.Undecided, "rows": table.GenesInRows,
-	"columns": table.GenesInColumns}
+	"columns": table.GenesInColumns, "frame": table.SamplesInRows}
 
 func (f *tableFlags) declareLayout(s *flagSet) {
 	readSheet := func(path string) (*table.Sheet, error) { return store.ReadSheet(path, f.sheetOptions) }
@@ -39,6 +40,8 @@ func (f *tableFlags) declareLayout(s *flagSet) {
 	s.text(&f.worksheet, "sheet", "`worksheet` of an Excel workbook").sets(option.Worksheet)
 	s.text(&f.valueColumn, "value-column", "`column` with the values of a long table or of per-sample files, "+
 		"or one of paired columns").sets(option.ValueColumn).needsSamples()
+	s.text(&f.sampleColumns, "sample-columns", "`regex` for the columns that are samples, where no sheet says so").
+		sets(option.SampleColumns).needsSamples()
 	s.text(&f.sheetOptions.Encoding, "encoding", "`name` of the encoding of a text table and sheet, such as shift_jis").
 		sets(option.Encoding).needsSamples()
 	choice(s, &f.decimal, "decimal", "", "the table's decimal mark, CHOICES; needed only when it is ambiguous",
@@ -76,6 +79,7 @@ func (f *tableFlags) readOptions(job pipeline.Options) table.ReadOptions {
 	o.GenesIn = orientations[f.genesIn]
 	o.Worksheet = f.worksheet
 	o.ValueColumn = f.valueColumn
+	o.SampleColumns = f.sampleColumns
 	o.Encoding = f.sheetOptions.Encoding
 	o.Decimal = f.decimal
 	return o

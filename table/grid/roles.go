@@ -32,6 +32,9 @@ const (
 // PandasIndex is what pandas calls an index without a name.
 const PandasIndex = "__index_level_0__"
 
+// IndexPrefix marks the column that the Python package makes of a named index. The index's name follows it.
+const IndexPrefix = "index: "
+
 var roles = map[string]Role{}
 
 func init() {
@@ -58,6 +61,9 @@ func RoleOf(name string) Role {
 	// ExpressAnalyst marks its rows of labels with this prefix.
 	if strings.HasPrefix(name, "#CLASS:") {
 		return SampleDetail
+	}
+	if strings.HasPrefix(name, IndexPrefix) {
+		return SampleID
 	}
 	role := roles[vocabulary.Key(name)]
 	if role == NoRole && endsInID(name) {

@@ -87,6 +87,9 @@ func (w *wide) planColumns(names []string) (*columnPlan, *Result, error) {
 	if w.ValueColumn != "" {
 		r.Warn("%s has no effect, since the table has one column for each gene", option.ValueColumn)
 	}
+	if w.SampleColumns != "" {
+		r.Warn("%s has no effect, since the samples are in rows", option.SampleColumns)
+	}
 	return p, r, nil
 }
 

@@ -29,13 +29,15 @@ type Options struct {
 	Declared bool
 	// ValueColumn names the values of a long table, or among paired columns.
 	ValueColumn string
-	Notation    grid.Hint
+	// SampleColumns is a regular expression for the columns that are samples, or is empty.
+	SampleColumns string
+	Notation      grid.Hint
 }
 
 // OptionsFrom converts the user's options.
 func OptionsFrom(o table.ReadOptions) Options {
 	options := Options{GenesIn: o.GenesIn, Sheet: o.Sheet, KnownGenes: o.KnownGenes, Annotations: o.Annotations,
-		AllowMissing: o.AllowMissing, ValueColumn: o.ValueColumn}
+		AllowMissing: o.AllowMissing, ValueColumn: o.ValueColumn, SampleColumns: o.SampleColumns}
 	if o.Decimal != "" {
 		options.Notation.Given = &grid.Notation{DecimalComma: o.Decimal == table.DecimalComma}
 	}

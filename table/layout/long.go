@@ -65,6 +65,10 @@ func findLong(g *grid.Grid, o Options) (*long, error) {
 	if l.isWide(g, numeric, roles) {
 		return nil, nil
 	}
+	if l.SampleColumns != "" {
+		return nil, option.Errorf("this is a long table, whose samples are not columns; leave out %s",
+			option.SampleColumns)
+	}
 	if l.ValueColumn != "" && !l.isNamedValue(l.fields[candidates[0]].Name) {
 		return nil, option.Errorf("this long table has no column %s; %s can be %s",
 			ids.Quote(l.ValueColumn), option.ValueColumn, ids.List(lists.Pick(grid.Names(l.fields), numeric), 12))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
@@ -56,6 +57,9 @@ type clue struct {
 // orient decides the orientation by the strongest clue that gives an answer, and warns if a weaker one disagrees.
 // The shape is no clue: there are tables with more genes than samples, and with fewer.
 func (a axes) orient(o Options) (genesIn table.Orientation, warning string, err error) {
+	if o.GenesIn == table.SamplesInRows {
+		return table.GenesInColumns, "", a.checkFrame(o)
+	}
 	if o.GenesIn != table.Undecided {
 		if spelt := a.bySpelling(o); spelt != table.Undecided && spelt != o.GenesIn {
 			warning = fmt.Sprintf("read the table with %v, as was asked, but the names are spelt as if it had %v; "+
@@ -87,6 +91,8 @@ func (a axes) orient(o Options) (genesIn table.Orientation, warning string, err 
 		return found, "", nil
 	}
 	switch {
+	case o.SampleColumns != "":
+		return table.GenesInRows, "", nil
 	case o.Presumed != table.Undecided:
 		return o.Presumed, "", nil
 	case a.rows == nil || a.ranged:
@@ -101,6 +107,18 @@ func (a axes) orient(o Options) (genesIn table.Orientation, warning string, err 
 		len(a.rows), ids.List(a.rows, 3), len(a.columns), ids.List(a.columns, 3), option.GenesIn, option.GenesIn)
 }
 
+// checkFrame refuses a data frame whose names show that its genes are in rows. It cannot be turned, since labels may
+// have been given for its rows.
+func (a axes) checkFrame(o Options) error {
+	a.corner = strings.TrimPrefix(a.corner, grid.IndexPrefix)
+	if cmp.Or(a.byGenes(o), a.bySheet(o), a.bySpelling(o), a.byCorner(o)) != table.GenesInRows {
+		return nil
+	}
+	return option.Errorf("the samples must be in rows, but the names show that the rows (%s) are genes and the "+
+		"columns (%s) samples; transpose the table, as X.T does in Python and t(x) in R, or set %s to columns if "+
+		"it is the right way round", ids.List(a.rows, 3), ids.List(a.columns, 3), option.GenesIn)
+}
+
 func decide(forRows, forColumns bool) table.Orientation {
 	switch {
 	case forRows && !forColumns:
@@ -111,10 +129,10 @@ func decide(forRows, forColumns bool) table.Orientation {
 	return table.Undecided
 }
 
-func count(names []string, test func(string) bool) int {
+func count[T any](items []T, test func(T) bool) int {
 	n := 0
-	for _, name := range names {
-		if test(name) {
+	for _, item := range items {
+		if test(item) {
 			n++
 		}
 	}
@@ -183,7 +201,20 @@ func (a axes) bySpelling(Options) table.Orientation {
 func areGenes(names []string) bool {
 	// A sample may be named after one or two genes that were knocked out.
 	const fewestCommon = 5
-	return mostMatch(names, vocabulary.GeneAccession) || count(names, vocabulary.CommonGene.Has) >= fewestCommon
+	return mostMatch(names, vocabulary.GeneAccession) || count(names, vocabulary.CommonGene.Has) >= fewestCommon ||
+		countFamilies(names) >= fewestCommon
+}
+
+// countFamilies counts the large families of genes that have a symbol among the names.
+func countFamilies(names []string) int {
+	const enough = 2000
+	families := map[string]bool{}
+	for _, name := range evenlySpaced(names, enough) {
+		if match := vocabulary.GeneFamily.FindStringSubmatch(strings.ToUpper(name)); match != nil {
+			families[match[1]] = true
+		}
+	}
+	return len(families)
 }
 
 // mostMatch reports whether most names match. Patterns are slow, so it tests only an evenly spaced sample of them.

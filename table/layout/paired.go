@@ -78,8 +78,18 @@ func pairedFamilies(candidates []candidate) []family {
 }
 
 // chooseMeasure keeps one column for each sample where there are several, such as its counts beside its FPKM.
-func (w *wide) chooseMeasure(r *Result, candidates []candidate) ([]candidate, error) {
+func (w *wide) chooseMeasure(r *Result, candidates []candidate, rows []int) ([]candidate, error) {
 	families := pairedFamilies(candidates)
+	// Beside measures with known names, other columns describe the genes. Beside unknown ones they may be samples.
+	var unpaired []candidate
+	if len(families) == 0 {
+		var err error
+		families, err = w.measuresByValues(candidates, rows)
+		if err != nil {
+			return nil, err
+		}
+		unpaired = outside(families, candidates)
+	}
 	if len(families) == 0 {
 		if w.ValueColumn != "" {
 			r.Warn("%s has no effect, since the table has one column of values for each sample", option.ValueColumn)
@@ -97,9 +107,7 @@ func (w *wide) chooseMeasure(r *Result, candidates []candidate) ([]candidate, er
 	chosen := max(0, slices.IndexFunc(families, isListed))
 	switch {
 	case w.ValueColumn != "":
-		chosen = slices.IndexFunc(measures, func(m string) bool {
-			return vocabulary.Key(m) == vocabulary.Key(w.ValueColumn)
-		})
+		chosen = slices.IndexFunc(measures, w.asksFor)
 		if chosen < 0 {
 			return nil, option.Errorf("no columns hold the measure %s; %s can be %s",
 				ids.Quote(w.ValueColumn), option.ValueColumn, ids.List(measures, 12))
@@ -116,8 +124,24 @@ func (w *wide) chooseMeasure(r *Result, candidates []candidate) ([]candidate, er
 			members[at].sample = c.Name
 		}
 	}
+	members = append(members, unpaired...)
 	if others := len(candidates) - len(members); others > 0 {
 		r.Note("left out the %d other columns of numbers", others)
 	}
 	return members, nil
+}
+
+func (w *wide) asksFor(measure string) bool {
+	return w.ValueColumn != "" && vocabulary.Key(measure) == vocabulary.Key(w.ValueColumn)
+}
+
+// outside returns the candidates that are in none of the families.
+func outside(families []family, candidates []candidate) []candidate {
+	inside := map[int]bool{}
+	for _, f := range families {
+		for _, c := range f.members {
+			inside[c.position] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(candidates), func(c candidate) bool { return inside[c.position] })
 }

@@ -2,11 +2,12 @@ package layout
 
 import (
 	"fmt"
-	"math"
+	"regexp"
 	"slices"
-	"unicode"
 
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table/grid"
 	"github.com/thetacut/thetacut/table/ids"
 	"github.com/thetacut/thetacut/table/vocabulary"
@@ -21,6 +22,9 @@ type candidate struct {
 	// listed is true if the sheet has exactly this name. Such a column is always a sample.
 	listed bool
 }
+
+// at returns the values in some rows.
+func (c candidate) at(rows []int) []float64 { return lists.Pick(c.values, rows) }
 
 func samplesOf(candidates []candidate) []string {
 	return lists.Map(candidates, func(c candidate) string { return c.sample })
@@ -44,27 +48,18 @@ func partition(candidates []candidate, isOut func(at int, c candidate) bool) (ke
 
 // sampleColumns returns the columns that are samples, and sets the table's sample names. It notes the other columns.
 func (w *wide) sampleColumns(r *Result, rowNames []string) ([]int, error) {
-	candidates := w.numericColumns(r)
-	if !w.Declared {
-		var statistics, summaries []candidate
-		var err error
-		candidates, statistics = withoutStatistics(candidates)
-		candidates, err = w.chooseMeasure(r, candidates)
-		if err != nil {
-			return nil, err
-		}
-		candidates, summaries = withoutSummaries(candidates, w.inSheet(candidates))
-		left := samplesOf(slices.Concat(statistics, summaries))
-		if len(candidates) == 0 && len(left) > 0 {
-			return nil, fmt.Errorf("the file holds statistics and no samples: its columns are %s; "+
-				"give the table that they were computed from", ids.List(left, 8))
-		}
-		if len(left) > 0 {
-			r.Warn("left out columns that are named like statistics or details of the genes: %s; "+
-				"list any that is a sample in the sheet", ids.List(left, 12))
-		}
-		candidates = w.withoutStrays(r, candidates, rowNames)
-		warnAboutProbabilities(r, candidates)
+	var candidates []candidate
+	var err error
+	switch {
+	case w.SampleColumns != "":
+		candidates, err = w.matchingColumns(r)
+	case w.Declared:
+		candidates = w.numericColumns(r)
+	default:
+		candidates, err = w.findSamples(r, rowNames)
+	}
+	if err != nil {
+		return nil, err
 	}
 	if len(candidates) == 0 {
 		return nil, w.errNoNumbers()
@@ -79,6 +74,60 @@ func (w *wide) sampleColumns(r *Result, rowNames []string) ([]int, error) {
 			candidates[i].position+1, candidates[j].position+1, ids.Quote(r.Table.Samples[i]))
 	}
 	return positionsOf(candidates), nil
+}
+
+// matchingColumns returns the columns of numbers that the user chose.
+func (w *wide) matchingColumns(r *Result) (candidates []candidate, err error) {
+	pattern, err := regexp.Compile(w.SampleColumns)
+	if err != nil {
+		return nil, errs.Usage("%s must be a regular expression, such as ^S[0-9]+$: %v", option.SampleColumns, err)
+	}
+	var others []string
+	for i, c := range w.columns {
+		switch {
+		case w.numeric[i] && pattern.MatchString(c.Name):
+			candidates = append(candidates, candidate{c, i, c.Name, true})
+		case i != w.id:
+			others = append(others, c.Name)
+		}
+	}
+	if len(candidates) == 0 {
+		return nil, option.Errorf("%s matches no column of numbers; the columns are %s",
+			option.SampleColumns, ids.List(others, 12))
+	}
+	if len(others) > 0 {
+		r.Note("%s left out %s", option.SampleColumns, ids.List(others, 12))
+	}
+	if w.ValueColumn != "" {
+		r.Warn("%s has no effect beside %s", option.ValueColumn, option.SampleColumns)
+	}
+	return candidates, nil
+}
+
+// findSamples tells the samples from the other columns of numbers, by the sheet, the names and the values.
+func (w *wide) findSamples(r *Result, rowNames []string) ([]candidate, error) {
+	candidates, statistics := withoutStatistics(w.numericColumns(r))
+	rows := evenlySpaced(w.geneRows(&Result{Table: r.Table}, rowNames, positionsOf(candidates)), mostRows)
+	candidates, err := w.chooseMeasure(r, candidates, rows)
+	if err != nil {
+		return nil, err
+	}
+	candidates, summaries := withoutSummaries(candidates, w.inSheet(candidates))
+	left := samplesOf(slices.Concat(statistics, summaries))
+	if len(candidates) == 0 && len(left) > 0 {
+		return nil, fmt.Errorf("the file holds statistics and no samples: its columns are %s; "+
+			"give the table that they were computed from", ids.List(left, 8))
+	}
+	if len(left) > 0 {
+		r.Warn("left out columns that are named like statistics or details of the genes: %s; %s chooses the samples",
+			ids.List(left, 12), option.SampleColumns)
+	}
+	candidates = withoutMeans(r, candidates, w.inSheet(candidates), rows)
+	candidates = w.withoutStrays(r, candidates, rowNames)
+	if slices.Contains(w.inSheet(candidates), true) {
+		return candidates, nil
+	}
+	return withoutUnlike(r, candidates, rows)
 }
 
 // numericColumns returns the columns that the sheet lists, and the numeric ones that are not named like gene details.
@@ -122,7 +171,7 @@ func withoutStatistics(candidates []candidate) (kept, statistics []candidate) {
 	})
 }
 
-// withoutSummaries takes out group means, lengths and the like, unless the sheet has them.
+// withoutSummaries takes out the columns that are named like means or lengths, unless the sheet has them.
 func withoutSummaries(candidates []candidate, inSheet []bool) (kept, summaries []candidate) {
 	signs := make([]string, len(candidates))
 	uses := map[string]int{}
@@ -134,47 +183,13 @@ func withoutSummaries(candidates []candidate, inSheet []bool) (kept, summaries [
 		}
 		uses[signs[at]]++
 	}
-	groups := map[string][]candidate{}
-	for _, c := range candidates {
-		if words := vocabulary.Split(c.sample); len(words) > 1 {
-			group := vocabulary.Key(c.sample[:words[len(words)-1].From])
-			groups[group] = append(groups[group], c)
-		}
-	}
-	return partition(candidates, func(at int, c candidate) bool {
-		group, _, _ := splitMeasure(c.sample)
-		return !inSheet[at] && (signs[at] != "" && 2*uses[signs[at]] < len(candidates) ||
-			c.isMeanOf(groups[vocabulary.Key(group)]))
+	return partition(candidates, func(at int, _ candidate) bool {
+		return !inSheet[at] && signs[at] != "" && 2*uses[signs[at]] < len(candidates)
 	})
-}
-
-// isMeanOf reports whether a column such as ctrl is the mean of a group such as ctrl_1 and ctrl_2. The names cannot
-// tell, because R renames three samples called ctrl in the same way.
-func (c candidate) isMeanOf(group []candidate) bool {
-	// A mean may be rounded to three digits, or to a whole number.
-	const tolerance, fewestRows = 0.005, 5
-	if len(group) < 2 {
-		return false
-	}
-	varied := 0
-	for row, v := range c.values {
-		mean := 0.0
-		for _, member := range group {
-			mean += member.values[row] / float64(len(group))
-		}
-		if math.Abs(v-mean) > tolerance*(1+math.Abs(mean)) && v != math.Round(mean) {
-			return false
-		}
-		if math.Abs(group[0].values[row]-mean) > tolerance*(1+math.Abs(mean)) {
-			varied++
-		}
-	}
-	return varied >= fewestRows
 }
 
 // marksReplicate reports whether a name has a number, or ends in a single letter, as a replicate's name does.
 func marksReplicate(words []vocabulary.Word) bool {
-	isNumber := func(word vocabulary.Word) bool { return unicode.IsDigit(rune(word.Text[0])) }
 	return slices.ContainsFunc(words, isNumber) || len(words) > 1 && len(words[len(words)-1].Text) == 1
 }
 
@@ -204,18 +219,4 @@ func (w *wide) withoutStrays(r *Result, candidates []candidate, rowNames []strin
 			ids.List(samplesOf(strays), 12))
 	}
 	return kept
-}
-
-// warnAboutProbabilities looks for p-values under a name that is not known.
-func warnAboutProbabilities(r *Result, candidates []candidate) {
-	const fewestRows = 10
-	_, fractions := partition(candidates, func(_ int, c candidate) bool {
-		return c.numbers >= fewestRows &&
-			!slices.ContainsFunc(c.values, func(v float64) bool { return v < 0 || v > 1 }) &&
-			slices.ContainsFunc(c.values, func(v float64) bool { return v > 0 && v < 1 })
-	})
-	if len(fractions) > 0 && 2*len(fractions) <= len(candidates) {
-		r.Warn("columns that lie between 0 and 1, unlike the others, were read as samples: %s; "+
-			"remove them if they are p-values", ids.Some(samplesOf(fractions)))
-	}
 }

@@ -32,7 +32,7 @@ type wide struct {
 }
 
 func newWide(g *grid.Grid, o Options) (*wide, error) {
-	if o.GenesIn < table.Undecided || o.GenesIn > table.GenesInColumns {
+	if o.GenesIn < table.Undecided || o.GenesIn > table.SamplesInRows {
 		return nil, option.Errorf("there is no orientation %d; set %s to one of package table's",
 			o.GenesIn, option.GenesIn)
 	}

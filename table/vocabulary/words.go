@@ -26,6 +26,9 @@ var (
 	Batch = setOf(`plate run lane flowcell chip slide platform instrument sequencer lab laboratory center centre site
 		study cohort date`)
 
+	// Replicate words stand before the number of a replicate.
+	Replicate = setOf(`r rep repl replicate`)
+
 	// GeneName columns give the genes their names in results.
 	GeneName = setOf(`genename externalgenename`)
 	// Counter columns number the rows, if they hold rising whole numbers.
@@ -49,16 +52,15 @@ var (
 // Words that mark a column beside the samples as a statistic or a detail of the genes.
 var (
 	// A Statistic word always marks its column.
-	Statistic = setOf(`pvalue pval pvals pvalues padj padjust adjp adjpval fdr qvalue qval bonferroni detection
-		logfc log2fc foldchange logratio log2ratio lfc lfcse basemean aveexpr beadstderr beadstdev nbeads
-		arraystdev narrays minsignal maxsignal teststat dispersion dispgeneest dispfit dispmap`)
+	Statistic = setOf(`pvalue pval pvals pvalues padj padjust adjp adjpval fdr qvalue qval detection
+		logfc log2fc foldchange lfc lfcse basemean aveexpr minsignal maxsignal teststat dispersion`)
 	// A Summary word does so only if fewer than half of the columns have it, since every sample's column may be called
 	// a mean.
 	Summary = setOf(
 		`mean means average avg ave median stdev stddev stderr variance length lengths entrez lsmean vs log2`)
 	// An Abbreviation is like a Summary word, but not in the name of a replicate: FC_1 or End_B may be a sample.
 	Abbreviation = setOf(`fc sd std sem cv iqr min max ratio total sum zscore score
-		len width start end stop chr chrom chromosome strand gc position taxid exons`)
+		len width start end stop chr chrom chromosome strand gc position`)
 	// Test holds the whole names of test statistics. Sequel holds the joined names of two neighbouring columns, such as
 	// limma's AveExpr and t, of which the second is a statistic only after the first.
 	Test   = setOf(`stat statistic tstat tvalue logcpm lr cil cir`)
@@ -106,6 +108,10 @@ var (
 	SampleAccession = regexp.MustCompile(
 		`^(GSM\d|[SED]R[RXS]\d{5}|SAM[NED]A?\d{5}|(TCGA|GTEX|TARGET)[-.]|ACH-\d{6}|(?i:sample|patient)[-_. ]?\d)` +
 			`|\.(?i:bam|cel|cel\.gz)$`)
+	// GeneFamily matches symbols in capitals, and captures their family.
+	GeneFamily = regexp.MustCompile(`^(ABC[A-G]|ADAM|ALDH|ANXA|ATP|CCL|CCDC|CDH|CLDN|COL|CXCL|CYP|FAM|FGF|FOX[A-P]|` +
+		`HOX[A-D]|IFIT|IGFBP|IL|ITG[AB]|KCN[A-Q]|KIF|KLF|KRT|LINC|MMP|MRP[LS]|MYH|NDUF[ABS]|PSM[A-D]|RAB|RNF|RP[LS]|` +
+		`S100A|SERPIN[A-I]|SLC|SOX|TMEM|TNFRSF|TRIM|USP|WNT|ZFP|ZNF)\d+([A-Z]\d*)?$`)
 	CommonGene = setOf(`a1bg a2m aaas aacs abca1 actb akt1 brca1 brca2 cdk4 egfr erbb2 esr1 gapdh hprt1
 		kras myc pten stat3 tp53 trp53 vegfa`)
 )
@@ -131,9 +137,12 @@ var Quantifiers = []Quantifier{
 // FeatureCounts is the start of that program's header. A column for each sample follows.
 var FeatureCounts = []string{"Geneid", "Chr", "Start", "End", "Strand", "Length"}
 
+// Cuffdiff holds names from the header of that program's comparisons, which have two group means and no samples.
+var Cuffdiff = []string{"sample_1", "sample_2", "value_1", "value_2", "test_stat"}
+
 // SampleFileSuffix matches what such programs add to a sample's name.
 var SampleFileSuffix = regexp.MustCompile(
-	`(?i)(_?ReadsPerGene\.out\.tab|[._-](gz|zst|bz2|txt|tsv|csv|tab|out|sf|results|genes|gene|isoforms|` +
+	`(?i)([._-]?ReadsPerGene\.out\.tab|[._-](gz|zst|bz2|txt|tsv|csv|tab|out|sf|results|genes|gene|isoforms|` +
 		`fpkm_tracking|quant|abundance|abund|counts?|htseq|featurecounts|rsem|salmon|kallisto|rna_seq|` +
 		`augmented_star_gene_counts))+$`)
 

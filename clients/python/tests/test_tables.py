@@ -149,3 +149,9 @@ def test_masked_values_and_labels_are_missing(X, y):
 def test_an_array_of_dates_is_refused(X, y):
     with pytest.raises(ValueError, match="dates"):
         quick().fit(X.to_numpy().astype(int).astype("datetime64[D]"), y.to_numpy())
+
+
+def test_a_frame_with_genes_in_rows_is_refused(X):
+    for turned in X.T.rename_axis(index="gene"), X.T.set_axis([f"{number}_at" for number in range(20)]):
+        with pytest.raises(ValueError, match="transpose"):
+            thetacut.SparsePrecision(edges=2, gamma=1).fit(turned)

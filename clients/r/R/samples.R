@@ -18,6 +18,7 @@ row_names_of <- function(values) {
 }
 
 # Where the labels, the sheet or a model's genes show the genes to be. NULL leaves it to the program's own clues.
+# Under "frame" the rows are samples, and the program refuses a table whose names show that they are genes.
 find_genes <- function(values, y, sheet, model_genes) {
   samples <- names(y) %or% if (is.data.frame(sheet)) row_names_of(sheet)
   only_names <- function(names, side, other) any(names %in% side) && !any(names %in% other)
@@ -25,7 +26,7 @@ find_genes <- function(values, y, sheet, model_genes) {
   if (only_names(samples, colnames(values), rows) || only_names(model_genes, rows, colnames(values))) {
     return("rows")
   }
-  if (!is.null(y)) if (length(y) != nrow(values) && length(y) %in% sample_counts(values)) "rows" else "columns"
+  if (!is.null(y)) if (length(y) != nrow(values) && length(y) %in% sample_counts(values)) "rows" else "frame"
 }
 
 # How many samples a table may have if its genes are in rows. Their IDs may be a first column of whole numbers.

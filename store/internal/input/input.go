@@ -5,10 +5,12 @@
 package input
 
 import (
+	"errors"
 	"io"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/notes"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/geo"
@@ -16,7 +18,10 @@ import (
 	"github.com/thetacut/thetacut/store/internal/format/workbook"
 	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table"
+	"github.com/thetacut/thetacut/table/grid"
+	"github.com/thetacut/thetacut/table/ids"
 	"github.com/thetacut/thetacut/table/layout"
+	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
 // ReadTable reads an expression table from a file or a folder of parts.
@@ -95,6 +100,9 @@ func withTable(path string, o table.ReadOptions, use func(*document) error) erro
 
 func (d *document) checkIsTable() error {
 	switch {
+	case d.rows != nil && ids.Shared(vocabulary.Cuffdiff, grid.Names(d.rows.Fields())) == len(vocabulary.Cuffdiff):
+		return errors.New("this is a comparison by Cuffdiff, whose value_1 and value_2 are the means of two groups, " +
+			"and not samples; give a table with a column for each sample, such as Cuffnorm's genes.fpkm_table")
 	case d.source != nil:
 		return nil
 	case d.format == formatGEO:
@@ -139,11 +147,23 @@ func (d *document) loaded(r *layout.Result) *table.Loaded {
 	log := d.takeMessages()
 	l.Notes = slices.Concat(log.Notes, r.Notes)
 	l.Warnings = slices.Concat(log.Warnings, r.Warnings)
-	if d.sheet != nil && len(d.sheet.Columns) > 0 && slices.Equal(d.sheet.IDs, r.Table.Samples) {
-		l.Annotations = &table.Sheet{IDs: r.Table.Samples, Columns: d.sheet.Columns}
+	if columns := d.describing(r.Table.Samples); columns != nil {
+		l.Annotations = &table.Sheet{IDs: r.Table.Samples, Columns: columns}
 		if r.Sheet != nil {
-			l.Annotations.Columns = slices.Concat(d.sheet.Columns, r.Sheet.Columns)
+			l.Annotations.Columns = slices.Concat(columns, r.Sheet.Columns)
 		}
 	}
 	return l
+}
+
+// describing returns the format's own annotations of the samples, or nil unless it has them all.
+func (d *document) describing(samples []string) []table.Column {
+	if d.sheet == nil || len(d.sheet.Columns) == 0 || ids.Shared(samples, d.sheet.IDs) < len(samples) {
+		return nil
+	}
+	places := lists.Places(d.sheet.IDs)
+	rows := lists.Map(samples, func(sample string) int { return places[sample] })
+	return lists.Map(d.sheet.Columns, func(c table.Column) table.Column {
+		return table.Column{Name: c.Name, Cells: lists.Pick(c.Cells, rows)}
+	})
 }

@@ -74,7 +74,20 @@ func TestUntidyTables(t *testing.T) {
 		"a group's mean": {"gene,k,k_1,k_2,w,w.1,w.2\n" +
 			"v,2,1,3,1,1,1\nw,3,1,5,1,2,2\nx,4,1,7,1,3,3\ny,5,1,9,1,4,4\nz,3,4,2,1,5,5\n",
 			table.ReadOptions{}, "[k_1 k_2 w w.1 w.2] [v w x y z] [1 3 1 1 1 1 5 1 2 2 1 7 1 3 3 1 9 1 4 4 4 2 1 5 5]",
-			`details of the genes: "k"`},
+			`sums of other columns: "k"`},
+		"two header rows": {",u,,v,\ngene,1,2,1,2\nx,1,2,3,4\n", table.ReadOptions{},
+			"[u_1 u_2 v_1 v_2] [x] [1 2 3 4]", "two header rows"},
+		"pandas' two header rows": {"group,u,u,v,v\nrep,1,2,1,2\ngene,,,,\nx,1,2,3,4\n", table.ReadOptions{},
+			"[u_1 u_2 v_1 v_2] [x] [1 2 3 4]", ""},
+		"samples above measures": {"gene,a,,b,\n,TPM,count,TPM,count\nx,9,1,9,2\ny,9,3,9,4\n", table.ReadOptions{},
+			clean, ""},
+		"trimmed tabs": {"gene\ta\tb\tnote\nx\t1\t2\ny\t3\t4\tweak\n", table.ReadOptions{}, clean, ""},
+		"a short header over an empty column": {"e1\te2\tflag\nx\t1\t2\t\ny\t3\t4\t\n",
+			table.ReadOptions{GenesIn: table.GenesInRows}, "[e1 e2] [x y] [1 2 3 4]", ""},
+		"a needless delimiter": {"who\ta\tb\nx\t1\t2\t\ny\t3\t4\t\n",
+			table.ReadOptions{GenesIn: table.GenesInRows}, clean, ""},
+		"chosen columns": {"gene,a,padj,c\nx,1,2,9\n", table.ReadOptions{SampleColumns: "a"}, "[a padj] [x] [1 2]",
+			`"c"`},
 		"fractions are no IDs": {"x,y\n1.5,3\n2.5,4\n", table.ReadOptions{Sheet: sheetWith("1", "2")},
 			"[1 2] [x y] [1.5 2.5 3 4]", ""},
 		"omitted wells": {"Sample,Target,Cq,Omit\na,x,1,False\na,x,38,True\nNTC,x,Undetermined,False\nb,x,2,False\n",
@@ -139,6 +152,8 @@ func TestRefusalsNameTheirCause(t *testing.T) {
 		"gene\ta\tb\nx\t1,234\t2\n":                                  "Options.Decimal",
 		"sample,what,level\na,x,1\na,y,2\nb,x,3\nb,y,4\n":            "long table",
 		"gene,a,b\nx,1,2\nprotein kinase C":                          "cut short",
+		"gene,a,note\nx,1,weak\ny,3":                                 "cut short",
+		"gene name a b\nx 1 2\ny 3 4\n":                              "3 of the header's 4 cells",
 		"@relation r\n@attribute x real\n@data\n{0 1}\n":             "sparse ARFF",
 		"Description\tAccession\ta\n\n2\nd\tx\t1\tP\n":               "RES file declares 2",
 		"\x80\x04\x95":     "pickle",
@@ -195,6 +210,8 @@ func TestFoldersWithAFileForEachSample(t *testing.T) {
 	const salmon, kallisto = "Name\tLength\tEffectiveLength\tTPM\tNumReads\n",
 		"target_id\tlength\teff_length\test_counts\ttpm\n"
 	const rsem = "\tother\tlength\teffective_length\texpected_count\tTPM\tFPKM\n"
+	const stringTie = "Gene ID\tCoverage\tFPKM\tTPM\n"
+	const cufflinks = "tracking_id\tclass_code\tnearest_ref_id\ttss_id\tFPKM\tFPKM_status\n"
 	const star = "N_unmapped\t9\t9\t9\nN_noFeature\t9\t9\t9\n"
 	const counts = "# Program:featureCounts\nGeneid\tChr\tStart\tEnd\tStrand\tLength\t"
 	for name, c := range map[string]struct {
@@ -216,6 +233,16 @@ func TestFoldersWithAFileForEachSample(t *testing.T) {
 		"STAR's reverse strand": {map[string]string{
 			"a_ReadsPerGene.out.tab": star + "x\t9\t9\t1\ny\t9\t9\t3\n", "bReadsPerGene.out.tab": star +
 				"x\t9\t9\t2\ny\t9\t9\t4\n", "a_Log.out": "started"}, "reverse"},
+		"STAR through nf-core": {files: map[string]string{"a.ReadsPerGene.out.tab": star + "x\t1\t9\t9\ny\t3\t9\t9\n",
+			"b.ReadsPerGene.out.tab": star + "x\t2\t9\t9\ny\t4\t9\t9\n"}},
+		"StringTie's loci": {files: map[string]string{
+			"a.tab": stringTie + "x\t9\t9\t1\ny\t9\t9\t1\ny\t9\t9\t2\n",
+			"b.tab": stringTie + "x\t9\t9\t0.5\ny\t9\t9\t4\nx\t9\t9\t0.5\nx\t9\t9\t1\n"}},
+		"Cufflinks": {files: map[string]string{
+			"a/genes.fpkm_tracking":    cufflinks + "x\t-\t-\t-\t1\tOK\ny\t-\t-\t-\t3\tOK\n",
+			"b/genes.fpkm_tracking":    cufflinks + "x\t-\t-\t-\t2\tOK\ny\t-\t-\t-\t4\tOK\n",
+			"a/isoforms.fpkm_tracking": cufflinks + "t\t-\t-\t-\t9\tOK\n",
+			"b/isoforms.fpkm_tracking": cufflinks + "t\t-\t-\t-\t9\tOK\n"}},
 		"HTSeq": {files: map[string]string{"a.htseq.counts": "x\t1\ny\t3\n__no_feature\t9\n",
 			"b.htseq.counts": "x\t2\ny\t4\n__no_feature\t9\n"}},
 		"plain measures": {files: map[string]string{"a.csv": "gene,count,FPKM\nx,1,9\ny,3,9\n",

@@ -30,7 +30,7 @@ func (f sampleFile) kind() string {
 	return kind
 }
 
-func (f sampleFile) isByGene() bool { return strings.Contains(path.Base(f.part), ".genes.") }
+func (f sampleFile) isByGene() bool { return strings.Contains("."+path.Base(f.part), ".genes.") }
 
 func (d *document) quantLayout(amongOthers bool) (quant.Layout, bool) {
 	if d.rows == nil || d.declared {
@@ -141,4 +141,7 @@ func (d *document) takeSamples(joiner *quant.Joiner, format string) {
 	d.format, d.source, d.rows, d.joined = format, grid.InMemory{Grid: joiner.Grid()}, nil, true
 	d.log.Note("took each file for one sample, and read its column %s; %s chooses another",
 		ids.Quote(joiner.Value()), option.ValueColumn)
+	if joiner.AddedLoci {
+		d.log.Note("added up the values of genes that have a row for each of several loci")
+	}
 }

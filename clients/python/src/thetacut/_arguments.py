@@ -31,7 +31,8 @@ def job(folder: Path, X: object, y: object, flags: Mapping[str, object], genes: 
     if y is not None:
         _samples.check_labels(X, y)
         table, flags["label"] = _samples.with_labels(table, y), _samples.LABEL
-    flags.setdefault("genes_in", "columns")
+    # The program then takes the rows for samples, and refuses a table whose names show that they are genes.
+    flags.setdefault("genes_in", "frame")
     return [path(_tables.write(table, folder / "X")), *_flags(folder, flags)]
 
 

@@ -35,6 +35,8 @@ Location: TypeAlias = str | os.PathLike[str]
 
 # The program never takes the columns that this key of the metadata lists for genes.
 _ANNOTATIONS = b"thetacut.annotations"
+# The program takes a column whose name starts so for the samples' IDs, unless the rest of the name speaks of genes.
+_INDEX_PREFIX = "index: "
 # What pandas calls the column of row names in a file whose corner is empty.
 _EMPTY_CORNER = "Unnamed: 0"
 
@@ -86,7 +88,9 @@ def expression(X: object, genes: Sequence[str] | None = None) -> pa.Table:
         table = table.rename_columns(list(genes or (f"x{column}" for column in range(table.num_columns))))
     if not isinstance(X, pd.DataFrame) or (has_row_numbers(X.index) and not X.index.is_unique):
         return with_ids(table, range(table.num_rows), "sample")
-    return table if has_row_numbers(X.index) and first_column_ids(table) else with_ids(table, list(X.index), "sample")
+    if has_row_numbers(X.index) and first_column_ids(table):
+        return table
+    return with_ids(table, list(X.index), "sample" if X.index.name is None else f"{_INDEX_PREFIX}{X.index.name}")
 
 
 def with_ids(table: pa.Table, ids: Sequence[object], name: str) -> pa.Table:

@@ -123,3 +123,10 @@ test_that("a classed column counts as what its methods say", {
   fit <- function(table) fit_network(table, edges = 2, gamma = 1, missing = "impute", no_standardize = TRUE)$nodes
   expect_equal(suppressWarnings(fit(coded)), suppressWarnings(fit(plain)))
 })
+
+test_that("labels for the rows of a table with genes in rows are refused", {
+  probes <- x
+  rownames(probes) <- paste0(seq_len(nrow(x)), "_at")
+  colnames(probes) <- paste0("GSM", seq_len(ncol(x)))
+  expect_error(quick(probes, y), "transpose")
+})

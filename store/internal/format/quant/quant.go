@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/rows"
 	"github.com/thetacut/thetacut/table/grid"
@@ -69,8 +70,10 @@ const extraColumns = 7
 // Joiner makes one table of such files, with genes in rows.
 type Joiner struct {
 	Layout
-	value int
-	grid  *grid.Grid
+	// AddedLoci says that some gene had several rows, which were added up.
+	AddedLoci bool
+	value     int
+	grid      *grid.Grid
 	// rowOf finds the genes of the first file, which the others must have too.
 	rowOf map[string]int
 }
@@ -105,6 +108,9 @@ func (j *Joiner) Add(sample string, source *rows.Source) error {
 	source.Ragged = true
 	genes := 0
 	err := source.Read(columns, math.MaxInt, func(g *grid.Grid) error {
+		if j.hasRowPerLocus() {
+			g = j.addLoci(g)
+		}
 		if j.grid == nil {
 			j.start(g)
 		}
@@ -115,6 +121,39 @@ func (j *Joiner) Add(sample string, source *rows.Source) error {
 		return errors.New("the file has no genes; remove it")
 	}
 	return err
+}
+
+// hasRowPerLocus reports whether the program may split a gene into loci, differently in each sample, and whether the
+// values of those add up to the gene's.
+func (j *Joiner) hasRowPerLocus() bool {
+	return (j.Program == "StringTie" || j.Program == "Cufflinks") && vocabulary.Value.Has(j.Value())
+}
+
+// addLoci returns the grid with one row for each gene. It leaves one with a bad cell as it is, to be reported.
+func (j *Joiner) addLoci(g *grid.Grid) *grid.Grid {
+	var firstRows []int
+	var sums []float64
+	places := map[string]int{}
+	for row, gene := range g.Columns[0].Texts() {
+		value, class := grid.Notation{}.Parse(g.Columns[1].Text(row))
+		if class > grid.Missing {
+			return g
+		}
+		if at, seen := places[gene]; seen {
+			sums[at] += value
+			j.AddedLoci = true
+			continue
+		}
+		places[gene] = len(sums)
+		firstRows = append(firstRows, row)
+		sums = append(sums, value)
+	}
+	byGene := &grid.Grid{Place: func(row int) string { return g.Place(firstRows[row]) }}
+	for _, c := range g.Columns {
+		byGene.Columns = append(byGene.Columns, grid.TextColumn(c.Field, lists.Map(firstRows, c.Text)))
+	}
+	byGene.Columns[1] = &grid.Column{Field: grid.Field{Kind: grid.Number}, Numbers: sums}
+	return byGene
 }
 
 func (j *Joiner) start(first *grid.Grid) {

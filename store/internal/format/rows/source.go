@@ -16,7 +16,8 @@ type Source struct {
 	Notes []string
 	// Unit is what a row is called in messages.
 	Unit string
-	// Ragged lets a row leave out empty cells at its end. Otherwise a short row is taken for damage.
+	// Ragged lets a row leave out empty cells at its end. Otherwise only cells of text after the last
+	// column of numbers may be left out.
 	Ragged bool
 
 	open       func() Reader
@@ -24,6 +25,8 @@ type Source struct {
 	headerLine int
 	// margin is the number of empty columns on the left.
 	margin int
+	// numbersEnd is the number of cells up to the last column of numbers, or 0 if that is not known.
+	numbersEnd int
 	// quoting tells which of the header's names were in quotes. It is nil if the first name was quoted or empty.
 	quoting []bool
 }
@@ -35,13 +38,24 @@ func Find(open func() Reader) (*Source, error) {
 		return nil, err
 	}
 	header, data, titles := o.header()
+	joined, firstLine := twoRowHeader(header, data, titles)
+	if joined != nil {
+		header = joined
+		titles = slices.DeleteFunc(slices.Clone(titles), func(r *Row) bool { return r.Line >= firstLine })
+		data = slices.DeleteFunc(slices.Clone(data), func(r *Row) bool { return r.Line <= header.Line })
+	}
 	s := Under(header, open)
+	s.numbersEnd = numbersEnd(data)
+	if joined != nil {
+		s.Notes = append(s.Notes, fmt.Sprintf("joined the two header rows from line %d into names such as %s",
+			firstLine, ids.Quote(header.Cells[header.Extent()-1])))
+	}
 	if len(titles) > 0 {
 		start := ids.Quote(cmp.Or(titles[0].Cells...))
 		s.Notes = append(s.Notes, fmt.Sprintf(
 			"took line %d for the header, and skipped the title above it, which begins %s", header.Line, start))
 	}
-	if isOneShort(header, data) {
+	if isOneShort(header, data, open) {
 		s.fields = slices.Insert(s.fields, 0, grid.Field{})
 		s.quoting = nil
 		return s, nil
@@ -66,27 +80,6 @@ func Under(header *Row, open func() Reader) *Source {
 	return s
 }
 
-// isOneShort recognises R's header, which has no cell above the row names.
-func isOneShort(header *Row, data []*Row) bool {
-	longer, full := 0, 0
-	for _, row := range data {
-		if len(row.Cells) > header.Extent() {
-			longer++
-		}
-		if row.Extent() == header.Extent()+1 {
-			full++
-		}
-	}
-	role := grid.RoleOf(header.Cells[0])
-	namesRows := role == grid.Unnamed || role == grid.SampleID || role == grid.GeneID
-	return 2*longer > len(data) && 2*full >= len(data) && (!namesRows || isCounted(data))
-}
-
-// isCounted reports whether the rows start with R's row numbers.
-func isCounted(data []*Row) bool {
-	return !slices.ContainsFunc(data, func(r *Row) bool { return !isNumeric(r.cell(0)) || isNumeric(r.cell(1)) })
-}
-
 // Headerless makes the header the first row of the data.
 func (s *Source) Headerless() { s.headerLine-- }
 
@@ -98,6 +91,7 @@ func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 	reader := s.open()
 	b := s.newBlock(columns)
 	lastData := s.headerLine
+	var trimmed trimming
 	for row := reader.Next(); row != nil; row = reader.Next() {
 		if row.Line <= s.headerLine || s.isFiller(row) {
 			continue
@@ -110,6 +104,7 @@ func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 		if err := s.check(row); err != nil {
 			return err
 		}
+		trimmed.add(row, s.margin+len(s.fields))
 		if err := grid.CheckSize(len(b.lines)+1, len(columns)); err != nil {
 			return err
 		}
@@ -121,8 +116,14 @@ func (s *Source) Read(columns []int, batch int, visit func(*grid.Grid) error) er
 			b = s.newBlock(columns)
 		}
 	}
-	if err := reader.Err(); err != nil || len(b.lines) == 0 {
+	if err := reader.Err(); err != nil {
 		return err
+	}
+	if !s.Ragged && trimmed.isDamage() {
+		return s.errShort(trimmed.first)
+	}
+	if len(b.lines) == 0 {
+		return nil
 	}
 	return visit(b.finish())
 }
@@ -161,9 +162,8 @@ func (s *Source) check(row *Row) error {
 	case row.Extent() > width:
 		return fmt.Errorf("%s %d has %d cells, but the header has %d; name every column, "+
 			"and quote any cell that holds the delimiter", s.Unit, row.Line, row.Extent(), width)
-	case len(row.Cells) < width && !s.Ragged:
-		return fmt.Errorf("%s %d, which begins %s, has %d of the header's %d cells; the file may be cut short, "+
-			"and a remark must start with #", s.Unit, row.Line, ids.Quote(row.Cells[0]), len(row.Cells), width)
+	case len(row.Cells) < cmp.Or(min(s.numbersEnd, width), width) && !s.Ragged:
+		return s.errShort(row)
 	}
 	for i := range s.margin {
 		if row.cell(i) != "" {
@@ -172,6 +172,12 @@ func (s *Source) check(row *Row) error {
 		}
 	}
 	return nil
+}
+
+func (s *Source) errShort(row *Row) error {
+	return fmt.Errorf("%s %d, which begins %s, has %d of the header's %d cells; the file may be cut short, "+
+		"and a remark must start with #", s.Unit, row.Line, ids.Quote(row.Cells[0]), len(row.Cells),
+		s.margin+len(s.fields))
 }
 
 // block is a grid under construction.
