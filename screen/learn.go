@@ -3,7 +3,6 @@ package screen
 import (
 	"math"
 	"slices"
-	"sync"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
@@ -68,8 +67,6 @@ type learner struct {
 	model *classModel
 	// kept marks the genes that need not pass screening.
 	kept []bool
-	// floor gives the least raw value of the samples.
-	floor func() float64
 }
 
 // Learn chooses and standardizes genes from the listed samples alone. Every class needs two of them.
@@ -99,7 +96,6 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 func newLearner(d Data, samples []int, o Options) (*learner, *Recipe, error) {
 	l := &learner{Data: d, Options: o, samples: samples, positions: lists.UpTo(len(samples)),
 		buffer: make([]float64, len(samples))}
-	l.floor = sync.OnceValue(func() float64 { return leastValue(d, samples) })
 	if err := l.group(); err != nil {
 		return nil, nil, err
 	}

@@ -12,53 +12,16 @@ const (
 	samplesPerSighting = 5
 )
 
-// isRare reports whether a gene is zero, missing or at the table's floor in all but a sample or two.
+// isRare reports whether a gene is zero or missing in all but a sample or two.
 func (l *learner) isRare(g int) bool {
-	values := cmp.Or(l.Raw, l.Table).Gene(g)
-	least, present := math.Inf(1), 0
+	values, seen := cmp.Or(l.Raw, l.Table).Gene(g), 0
 	for _, s := range l.samples {
-		if values[s] < least {
-			least = values[s]
+		if values[s] != 0 && !math.IsNaN(values[s]) {
+			seen++
 		}
-		if !math.IsNaN(values[s]) {
-			present++
-		}
-		// Nearly every gene shows within a few samples that it is not rare.
-		if present == mostRareSamples+2 && countAbove(values, l.samples, least) > mostRareSamples {
+		if seen > mostRareSamples {
 			return false
 		}
 	}
-	seen := present
-	if present > mostRareSamples {
-		seen = countAbove(values, l.samples, least)
-	}
-	return seen <= mostRareSamples && samplesPerSighting*seen < len(l.samples) &&
-		(present <= mostRareSamples || least == 0 || least == l.floor())
-}
-
-// leastValue returns the least raw value of the listed samples.
-func leastValue(d Data, samples []int) float64 {
-	t, least := cmp.Or(d.Raw, d.Table), math.Inf(1)
-	for g := range t.Genes {
-		values := t.Gene(g)
-		for _, s := range samples {
-			if values[s] < least {
-				least = values[s]
-			}
-		}
-	}
-	return least
-}
-
-// countAbove counts the values above a floor, until they are too many for a rare gene.
-func countAbove(values []float64, samples []int, floor float64) (count int) {
-	for _, s := range samples {
-		if values[s] > floor {
-			count++
-		}
-		if count > mostRareSamples {
-			break
-		}
-	}
-	return count
+	return samplesPerSighting*seen < len(l.samples)
 }

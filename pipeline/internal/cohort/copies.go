@@ -79,7 +79,7 @@ func (d sampleColumn) eachKnown(values []float64, test func(sample int) bool) bo
 // isRepeatedBy allows for a value that went through single precision.
 func (d sampleColumn) isRepeatedBy(values []float64) bool {
 	const tolerance = 1e-6
-	return d.numbers != nil && d.eachKnown(values, func(s int) bool {
+	return d.eachKnown(values, func(s int) bool {
 		return math.Abs(values[s]-d.numbers[s]) <= tolerance*math.Abs(d.numbers[s])
 	})
 }
@@ -178,7 +178,9 @@ func (f *copyFinder) findColumn(d sampleColumn) {
 	if !f.isUnlikelyByChance(d) {
 		return
 	}
-	f.find(lists.UpTo(len(f.Genes)), d, d.isRepeatedBy)
+	if d.numbers != nil {
+		f.find(lists.UpTo(len(f.Genes)), d, d.isRepeatedBy)
+	}
 	// A gene that is expressed in only one batch also follows that column. A copy must tell all the levels apart.
 	f.find(f.coded, d, func(values []float64) bool { return d.isRecodedBy(values) && d.isGroupingOf(values) })
 }
