@@ -16,18 +16,43 @@ import (
 
 // Trait is a column about the samples.
 type Trait struct {
-	// Covariate has a level or a number for each of the Known samples.
+	// Covariate has a level or a number for each unit.
 	screen.Covariate
-	Known []int
+	// units lists the samples that count as one: those of one group that have the same cell.
+	units [][]int
+	// usedUp is the degrees of freedom that adjustments have taken from any scores.
+	usedUp int
 }
 
-// NewTrait reads a column as numbers or as levels, and leaves out its empty cells.
-func NewTrait(column table.Column) Trait {
-	known := slices.DeleteFunc(lists.UpTo(len(column.Cells)), func(s int) bool { return column.Cells[s] == "" })
-	return Trait{Covariate: screen.NewCovariate(column.Name, lists.Pick(column.Cells, known)), Known: known}
+// NewTrait reads a column as numbers or as levels, and leaves out its empty cells. The groups may be nil.
+func NewTrait(column table.Column, groups []string, usedUp int) Trait {
+	t := Trait{usedUp: usedUp}
+	var cells []string
+	unitOf := map[[2]string]int{}
+	for s, cell := range column.Cells {
+		if cell == "" {
+			continue
+		}
+		if groups != nil {
+			key := [2]string{groups[s], cell}
+			if unit, isKnown := unitOf[key]; isKnown {
+				t.units[unit] = append(t.units[unit], s)
+				continue
+			}
+			unitOf[key] = len(t.units)
+		}
+		t.units, cells = append(t.units, []int{s}), append(cells, cell)
+	}
+	t.Covariate = screen.NewCovariate(column.Name, cells)
+	return t
 }
 
-// Association is how a factor's scores go with a column of the sheet.
+// means averages some scores within each unit.
+func (t Trait) means(scores []float64) []float64 {
+	return lists.Map(t.units, func(unit []int) float64 { return stat.Mean(lists.Pick(scores, unit), nil) })
+}
+
+// Association is how the scores of a factor or a module go with a column of the sheet.
 type Association struct {
 	Column string `json:"column"`
 	// RSquared is the share of the scores' variance that the column explains, adjusted for its number of levels.
@@ -57,18 +82,18 @@ func Associations(scores []float64, columns []Trait, factorCount int) (found []A
 // every sample.
 func associate(scores []float64, column Trait) (a Association, ok bool) {
 	const leastResidualDegrees = 3
-	filled, covariate := column.Known, column.Covariate
-	n := len(filled)
+	covariate, n := column.Covariate, len(column.units)
 	if n <= leastResidualDegrees || n-len(lists.Distinct(covariate.Levels)) < leastResidualDegrees {
 		return a, false
 	}
 	fit := screen.NewNuisance(screen.Data{Covariates: []screen.Covariate{covariate}}, lists.UpTo(n))
-	residuals := lists.Pick(scores, filled)
+	residuals := column.means(scores)
 	before := stat.Variance(residuals, nil) * float64(n-1)
 	fit.Remove(mat.NewDense(1, n, residuals))
 	after := floats.Dot(residuals, residuals)
 	left := float64(fit.DegreesOfFreedom())
 	used := float64(n-1) - left
+	left -= float64(column.usedUp)
 	if used == 0 || left < leastResidualDegrees {
 		return a, false
 	}
@@ -78,6 +103,6 @@ func associate(scores []float64, column Trait) (a Association, ok bool) {
 	}
 	// Without an association, the share that is left has this distribution.
 	null := distuv.Beta{Alpha: left / 2, Beta: used / 2}
-	return Association{Column: column.Name, RSquared: 1 - (after/left)/(before/float64(n-1)),
+	return Association{Column: column.Name, RSquared: 1 - (after/left)/(before/(left+used)),
 		PValue: null.CDF(after / before)}, true
 }

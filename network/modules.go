@@ -1,47 +1,62 @@
 package network
 
 import (
-	"cmp"
+	"context"
 	"math"
-	"math/rand/v2"
-	"slices"
 
-	"gonum.org/v1/gonum/graph"
-	"gonum.org/v1/gonum/graph/community"
-	"gonum.org/v1/gonum/graph/simple"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 
-	"github.com/thetacut/thetacut/internal/lists"
-	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/network/internal/modules"
 )
 
-// Modules returns each gene's module by the Louvain method (Blondel et al., 2008), with the sizes of the partial
-// correlations as weights. Modules are numbered from 1 by their size, and a gene without edges has 0.
-func Modules(e precision.Estimate, seed uint64) []int {
-	// Whole weights have the same sums in any order, and the library walks its graphs in an order that varies.
-	const steps = 1e6
-	// The splits and folds of a job use the streams below this one.
-	const moduleStream = 5
-	modules := make([]int, len(e.Diagonal))
-	if len(e.Edges) == 0 {
-		return modules
-	}
-	g := simple.NewWeightedUndirectedGraph(0, 0)
-	for _, edge := range e.Edges {
-		weight := max(1, math.Round(steps*math.Abs(e.PartialCorrelation(edge))))
-		g.SetWeightedEdge(g.NewWeightedEdge(simple.Node(edge.I), simple.Node(edge.J), weight))
-	}
-	var groups [][]int
-	for _, members := range community.Modularize(g, 1, rand.NewPCG(seed, moduleStream)).Communities() {
-		if len(members) > 0 {
-			groups = append(groups,
-				slices.Sorted(slices.Values(lists.Map(members, func(n graph.Node) int { return int(n.ID()) }))))
+// MostModuleGenes is the most genes that Modules should be given. Its time grows with their square.
+const MostModuleGenes = 30_000
+
+// Modules finds the groups of genes that rise and fall together. It takes centred normal scores, with a gene in each
+// row, and their degrees of freedom. Modules are numbered from 1 by their size, and a gene without one has 0.
+// A gene's membership is its correlation with the sum of its module's other genes, or NaN.
+func Modules(ctx context.Context, scores *mat.Dense, degreesOfFreedom,
+	threads int) (moduleOf []int, memberships []float64, err error) {
+	moduleOf, memberships, err = modules.Find(ctx, scores, degreesOfFreedom, threads)
+	for g, module := range moduleOf {
+		if module == 0 {
+			memberships[g] = math.NaN()
 		}
 	}
-	slices.SortFunc(groups, func(a, b []int) int { return cmp.Or(len(b)-len(a), a[0]-b[0]) })
-	for at, genes := range groups {
-		for _, gene := range genes {
-			modules[gene] = at + 1
+	return moduleOf, memberships, err
+}
+
+// Members lists the genes of each module, from module 1 on.
+func Members(moduleOf []int) (members [][]int) {
+	for gene, module := range moduleOf {
+		for len(members) < module {
+			members = append(members, nil)
+		}
+		if module > 0 {
+			members[module-1] = append(members[module-1], gene)
 		}
 	}
-	return modules
+	return members
+}
+
+// ModuleScore returns the mean of some standardized genes in each sample, scaled to a variance of 1.
+// The values have a gene in each row.
+func ModuleScore(values *mat.Dense, genes []int) []float64 {
+	_, samples := values.Dims()
+	score := make([]float64, samples)
+	addStandardized := func(to, row []float64) {
+		mean, deviation := stat.MeanStdDev(row, nil)
+		if deviation > 0 {
+			floats.AddScaled(to, 1/deviation, row)
+			floats.AddConst(-mean/deviation, to)
+		}
+	}
+	sum := make([]float64, samples)
+	for _, g := range genes {
+		addStandardized(sum, values.RawRowView(g))
+	}
+	addStandardized(score, sum)
+	return score
 }

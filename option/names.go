@@ -71,6 +71,8 @@ const (
 	Compare      Name = "Options.Compare"
 	Folds        Name = "Options.Folds"
 	Group        Name = "Options.Group"
+	GeneSets     Name = "Options.GeneSets"
+	Contrast     Name = "Options.Contrast"
 	NoGroup      Name = "Options.NoGroup"
 	Permutations Name = "Options.Permutations"
 	SplitColumn  Name = "Options.SplitColumn"

@@ -50,6 +50,8 @@ type plan struct {
 	Options
 	// fitted is the covariance of the network, and adjusted that of the table of pairs.
 	fitted, adjusted *precision.Covariance
+	// scores is nil unless the check has ranked the genes.
+	scores *prepare.Scores
 	// guardsTest says that the options leave it to Fit how test samples are predicted.
 	guardsTest bool
 }
@@ -73,6 +75,7 @@ func (s *study) plan(ctx context.Context, o Options, set *prepare.Set) (p plan, 
 		return p, nil
 	}
 	scores := s.tuner.Preparer.Scores(set, set.Samples, o.Threads)
+	p.scores = scores
 	if !scores.WereGaussian {
 		p.fitted, err = scores.Covariance(precision.NormalScores, o.Threads)
 		if err != nil {

@@ -65,7 +65,7 @@ func (s *study) describeFactors(found *precision.Factors, set *prepare.Set) *Hid
 	if found.Scores != nil {
 		columns = s.Columns()
 	}
-	traits := lists.Map(columns, network.NewTrait)
+	traits := s.traitsOf(columns, 0)
 	total := floats.Sum(set.Covariance.Variances())
 	for at, loadings := range found.Loadings {
 		factor := &hidden.Factors[at]

@@ -16,6 +16,7 @@ import (
 	"github.com/thetacut/thetacut/pipeline/internal/prepare"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/screen"
+	"github.com/thetacut/thetacut/table"
 )
 
 // Fit estimates the network of a table. With labels it screens by them and pools the covariance within classes.
@@ -64,6 +65,14 @@ func (s *study) task(set *prepare.Set, threads int) estimation.Task {
 func (s *study) fit(ctx context.Context, p plan, set *prepare.Set,
 	test *cohort.External) (n *Network, graph [][2]int, err error) {
 	p.record(&s.protocol)
+	symbols, err := symbolsFor(p.GeneSets, set.Genes)
+	if err != nil {
+		return nil, nil, err
+	}
+	contrast, err := s.newContrast(p.Contrast)
+	if err != nil {
+		return nil, nil, err
+	}
 	// This scan comes first, so that it also serves the candidates.
 	strongest, err := network.ScanPairs(ctx, p.adjusted, p.EBICWeight, p.Threads)
 	if err != nil {
@@ -77,11 +86,26 @@ func (s *study) fit(ctx context.Context, p plan, set *prepare.Set,
 	n.Pairs, isCut = network.Pairs(strongest, p.adjusted, set.Covariance, n.Estimate.Graph(), p.EBICWeight)
 	if isCut {
 		s.log.Note("the table of pairs ends with the %d strongest, and more may be significant", len(strongest))
-		n.Log = s.log.Log
 	}
 	if err == nil {
 		n.Scores, err = s.score(ctx, p, set, n, test)
 	}
+	if set.Samples == nil {
+		n.Modules = network.GraphModules(n.Estimate)
+		n.Memberships = slices.Repeat([]Number{table.Undefined()}, len(n.Genes))
+	} else if err == nil {
+		err = s.findModules(ctx, n, set, p.scores, p.Threads)
+	}
+	if err == nil && symbols != nil {
+		s.enrich(n, lists.Pick(symbols, set.Columns), p.GeneSets)
+	}
+	if err == nil && contrast != nil {
+		err = s.compare(ctx, contrast, set, p.Threads)
+		if err == nil {
+			n.Contrast = contrast
+		}
+	}
+	n.Log = s.log.Log
 	n.Tests = lists.Pick(n.Tests, lists.Order(s.GenePlaces))
 	n.orderSamples(s.SamplePlaces)
 	return n, n.OrderGenes(lists.Pick(s.GenePlaces, set.Columns)), err

@@ -31,7 +31,14 @@ func (n *Network) NodeFrame() table.Frame {
 	if n.Modules != nil {
 		frame = append(frame, table.IntSeries("module", n.Modules))
 	}
-	return append(frame, table.FloatSeries("strength", strengths))
+	frame = append(frame, table.FloatSeries("strength", strengths))
+	if n.Memberships != nil {
+		frame = append(frame, table.FloatsOf("membership", n.Memberships, func(m Number) Number { return m }))
+	}
+	if n.Contrast != nil {
+		frame = append(frame, table.IntSeries("differences", n.DifferencesByGene()))
+	}
+	return frame
 }
 
 // EdgeFrame has a row for each edge.

@@ -42,8 +42,9 @@ type Network struct {
 	QValues []float64 `json:"q_values"`
 	// Pairs lists the genes that are expressed together. It is nil for a classifier's network.
 	Pairs []Pair `json:"pairs,omitempty"`
-	// Modules has each gene's module, numbered from 1 by size, or 0 for a gene without edges.
+	// Modules has each gene's module, numbered from 1 by size, or 0 for a gene without one.
 	Modules []int `json:"modules"`
+	Meaning
 	// Hidden is nil unless factors were asked for. SuspectsFactors says that they should have been.
 	Hidden          *Hidden `json:"hidden,omitempty"`
 	SuspectsFactors bool    `json:"suspects_factors,omitempty"`
@@ -117,7 +118,7 @@ func (s *study) network(ctx context.Context, name string, estimator estimation.E
 		Path:           e.Path,
 		Tests:          tests,
 		Correlations:   plain.Correlations(e.Graph()),
-		Modules:        network.Modules(e.Estimate, s.protocol.Seed),
+		Modules:        make([]int, e.P),
 		Result:         e.Certified,
 		certifiedGenes: t.Names(),
 	}

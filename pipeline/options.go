@@ -96,6 +96,10 @@ type Options struct {
 	TestFraction float64
 	// SplitColumn fixes one split: samples with the value "train" against the rest.
 	SplitColumn string
+	// GeneSets are tested for over-representation in the modules of Fit.
+	GeneSets []GeneSet
+	// Contrast is a column with two levels, between which Fit compares the genes' correlations.
+	Contrast string
 	// Group is a column whose samples stay on one side of every split, fold and subsample. Without it, a column of
 	// subjects is sought. Near copies stay together in any case, unless NoGroup treats all samples as independent.
 	Group   string
@@ -212,5 +216,5 @@ func (o Options) hasPenalized() bool {
 // and whether values may be missing. The sheet may be nil.
 func (o Options) ReadOptions(sheet *table.Sheet) table.ReadOptions {
 	return cohort.ReadOptions(sheet, o.Missing, o.Where,
-		slices.Concat(o.Adjust, o.Covariates, []string{o.Group, o.SplitColumn, o.Label, o.Compare}))
+		slices.Concat(o.Adjust, o.Covariates, []string{o.Group, o.SplitColumn, o.Label, o.Compare, o.Contrast}))
 }

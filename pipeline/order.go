@@ -16,6 +16,11 @@ func (n *Network) OrderGenes(places []int) (graph [][2]int) {
 	numbers := lists.Order(order)
 	n.Genes = lists.Pick(n.Genes, order)
 	n.Modules = lists.Pick(n.Modules, order)
+	n.Memberships = lists.Pick(n.Memberships, order)
+	for at, d := range n.Contrast.differences() {
+		ends := matrix.NewPair(numbers[d.I], numbers[d.J])
+		n.Contrast.Differences[at].I, n.Contrast.Differences[at].J = ends.I, ends.J
+	}
 	for at := 0; n.Hidden != nil && at < len(n.Hidden.Factors); at++ {
 		factor := &n.Hidden.Factors[at]
 		factor.Loadings = lists.Pick(factor.Loadings, order)
@@ -44,6 +49,12 @@ func (n *Network) orderSamples(places []int) {
 	order := lists.Order(places)
 	n.Samples = lists.Pick(n.Samples, order)
 	n.Classes = lists.Pick(n.Classes, order)
+	for at, scores := range n.ModuleScores {
+		n.ModuleScores[at] = lists.Pick(scores, order)
+	}
+	for at, column := range n.TraitColumns {
+		n.TraitColumns[at].Cells = lists.Pick(column.Cells, order)
+	}
 	for at := 0; n.Hidden != nil && at < len(n.Hidden.Factors); at++ {
 		factor := &n.Hidden.Factors[at]
 		factor.Scores = lists.Pick(factor.Scores, order)

@@ -45,6 +45,9 @@ type Protocol struct {
 	Candidates  Candidates `json:"candidates,omitempty"`
 	// Factors is the number that was asked for, or AutoFactors if that was asked for or the check found factors.
 	Factors int `json:"factors,omitempty"`
+	// GeneSets counts those that were given.
+	GeneSets int    `json:"gene_sets,omitempty"`
+	Contrast string `json:"contrast,omitempty"`
 	// Classifier is nil for a network alone.
 	Classifier   *ClassifierProtocol `json:"classifier,omitempty"`
 	Permutations int                 `json:"permutations,omitempty"`
@@ -122,6 +125,8 @@ func (o Options) protocol() Protocol {
 		OnlyGenes:     o.OnlyGenes != nil,
 		GridTop:       o.GridTop,
 		Factors:       o.Factors,
+		GeneSets:      len(o.GeneSets),
+		Contrast:      o.Contrast,
 		Where:         lists.Map(o.Where, Condition.String),
 		GeneMap:       o.GeneMap != nil,
 		Edges:         o.Edges,

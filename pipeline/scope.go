@@ -52,6 +52,8 @@ func (o Options) validateFor(this job) error {
 		{option.Truth, o.Truth != nil, fitting | fittingCovariance | trainingModel},
 		{option.Candidates, o.Candidates == SignificantPairs, fitting | fittingCovariance},
 		{option.Decorrelate, o.Decorrelate == On, fitting},
+		{option.GeneSets, o.GeneSets != nil, fitting | fittingCovariance},
+		{option.Contrast, o.Contrast != "", fitting},
 		{option.Stability, o.Stability != 0, fitting},
 		{option.TestData, o.TestData != nil, fitting},
 		{option.Shard, o.Work.Shards != 0, fitting | evaluating},

@@ -57,6 +57,9 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 	if jobErr == nil {
 		network.Scores, jobErr = s.score(ctx, plan{Options: o}, set, network, nil)
 	}
+	if jobErr == nil {
+		jobErr = s.findModules(ctx, network, set, nil, o.Threads)
+	}
 	rule, err := trainer.Rule(chosen, network.Estimate)
 	if err != nil {
 		return nil, err

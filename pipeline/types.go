@@ -70,10 +70,14 @@ type (
 
 // What every result may hold.
 type (
-	Log         = notes.Log
-	Number      = table.Number
-	Association = network.Association
-	Pair        = network.Pair
+	Log            = notes.Log
+	Number         = table.Number
+	Association    = network.Association
+	Pair           = network.Pair
+	GeneSet        = network.GeneSet
+	Enrichment     = network.Enrichment
+	ModuleTrait    = network.ModuleTrait
+	PairDifference = network.Difference
 )
 
 // The constants of package cohort.

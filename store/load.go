@@ -3,8 +3,10 @@ package store
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/pipeline"
@@ -126,10 +128,10 @@ func (r *Result) Table(name string) (table.Frame, error) {
 
 // columnKinds lists the result columns that do not hold real numbers. TSV keeps no types, so a reader needs this.
 var columnKinds = map[table.Kind][]string{
-	table.KindText: {"class", "criterion", "estimator", "from", "gene", "group", "model_id", "name", "predicted",
-		"regularizer", "sample", "status", "to"},
-	table.KindInt: {"degree", "edges", "factors", "fn", "fp", "genes", "k", "kept", "module", "permutation", "split",
-		"tn", "tp"},
+	table.KindText: {"class", "column", "criterion", "estimator", "from", "gene", "group", "highest", "model_id",
+		"name", "predicted", "regularizer", "sample", "set", "status", "to", "top_genes"},
+	table.KindInt: {"degree", "differences", "edges", "factors", "fn", "fp", "genes", "k", "kept", "module", "overlap",
+		"permutation", "set_size", "size", "split", "tn", "tp"},
 	table.KindBool: {"edge", "failed", "in_training", "outlier", "used"},
 }
 
@@ -139,7 +141,9 @@ func readFrame(path string) (table.Frame, error) {
 		return nil, err
 	}
 	for at, series := range frame {
-		if series.Kind != table.KindText || slices.Contains(columnKinds[table.KindText], series.Name) {
+		// Every other table counts its genes, and this one names them.
+		namesGenes := strings.HasPrefix(filepath.Base(path), "enrichment.") && series.Name == "genes"
+		if series.Kind != table.KindText || slices.Contains(columnKinds[table.KindText], series.Name) || namesGenes {
 			continue
 		}
 		frame[at], err = parseSeries(series)

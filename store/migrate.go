@@ -209,7 +209,7 @@ func upgradeMerged(n *pipeline.Network, c *proof.Certificate) {
 	n.QValues = certifiedNetwork(c).QValues
 	n.Fitted.GapTolerance = pipeline.Number(c.Tolerance)
 	if n.Modules == nil {
-		n.Modules = network.Modules(n.Estimate, n.Protocol.Seed)
+		n.Modules = network.GraphModules(n.Estimate)
 		n.Correlations = certifiedNetwork(c).Correlations
 	}
 }

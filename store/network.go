@@ -146,6 +146,17 @@ func addNetworkTables(f *folder.Folder, n *pipeline.Network) {
 	}
 	f.Table("path", n.PathFrame())
 	addSamples(f, n.Cohort)
+	f.Table("modules", n.ModuleFrame())
+	if n.Memberships != nil && len(n.Samples) > 0 {
+		f.Table("module_scores", n.ModuleScoreFrame())
+		f.Table("module_traits", n.ModuleTraitFrame())
+	}
+	if n.Protocol.GeneSets > 0 {
+		f.Table("enrichment", n.EnrichmentFrame())
+	}
+	if n.Contrast != nil {
+		f.Table("differences", n.DifferenceFrame())
+	}
 	if n.Hidden != nil {
 		f.Table("loadings", n.LoadingFrame())
 		f.Table("factor_path", n.FactorPathFrame())

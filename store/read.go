@@ -53,6 +53,9 @@ func ReadGenes(path string) ([]string, error) { return input.ReadNames(path) }
 // ReadGeneMap reads the symbol of each probe.
 func ReadGeneMap(path string) (map[string]string, error) { return input.ReadGeneMap(path) }
 
+// ReadGeneSets reads a GMT file.
+func ReadGeneSets(path string) ([]pipeline.GeneSet, error) { return input.ReadGeneSets(path) }
+
 // ReadConstraints reads structural constraints from JSON.
 func ReadConstraints(path string) (pipeline.Constraints, error) {
 	var constraints pipeline.Constraints

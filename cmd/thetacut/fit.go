@@ -43,6 +43,10 @@ func (a *app) fitCommand() *cobra.Command {
 	s.text(&f.factors, "factors", "estimate `N` hidden factors beside the network, or auto (default: "+
 		"as the check of the samples finds)").
 		sets(option.Factors)
+	file(s, &f.GeneSets, "gene-sets", store.ReadGeneSets, "GMT `file` of gene sets to test the modules against").
+		sets(option.GeneSets)
+	s.text(&f.Contrast, "contrast", "`column` with two levels, between which the correlations are compared").
+		sets(option.Contrast).needsSamples()
 	s.count(&f.Stability, "stability", 0, "refit on `B` subsamples, and report how often each edge appears").
 		sets(option.Stability).needsSamples().aboveZero()
 	file(s, &f.Truth, "truth", store.ReadEdges, "`file` of the true edges, for accuracy and false detection rate").

@@ -86,6 +86,8 @@ words_of <- function(value, name, file) {
   } else if (name == "constraints") {
     jsonlite::write_json(value, file, auto_unbox = TRUE, digits = NA)
     file
+  } else if (name == "gene_sets" && is.list(value)) {
+    write_gene_sets(value, file)
   } else if (length(dim(value)) == 2) {
     write_frame(value, file, with_row_names = name %in% c("samples", "nodes", "gene_map"))
   } else if (name %in% pair_flags) {
@@ -93,6 +95,13 @@ words_of <- function(value, name, file) {
   } else {
     plain_words(value)
   }
+}
+
+# Takes a named list of genes, and writes it as GMT.
+write_gene_sets <- function(sets, file) {
+  line_of <- function(name, genes) paste0("\"", gsub("\"", "\"\"", c(name, "", plain_words(genes))), "\"", collapse = "\t")
+  writeLines(enc2utf8(unlist(Map(line_of, names(sets), sets))), file, useBytes = TRUE)
+  file
 }
 
 pair_words <- function(value) {

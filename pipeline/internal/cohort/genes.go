@@ -52,6 +52,11 @@ func NewGeneNames(sources []string, symbols map[string]string, log *notes.Logger
 	return g
 }
 
+// Symbols returns what the gene map calls a gene, which may be several things, or else its name in the table.
+func (g *GeneNames) Symbols(gene int) []string {
+	return strings.Split(strings.TrimSuffix(g.Names[gene], "|"+g.Sources[gene]), " /// ")
+}
+
 // Place finds a gene by either of its names.
 func (g *GeneNames) Place(name string) (int, bool) {
 	at, found := g.index[name]

@@ -103,3 +103,26 @@ func (set *Set) MostVariable(count int) []int {
 	})
 	return slices.Sorted(slices.Values(genes[:min(count, len(genes))]))
 }
+
+// Of returns the scores of some genes, which are ascending, with a gene in each row. The caller must not change them.
+func (s *Scores) Of(genes []int) *mat.Dense {
+	all, samples := s.z.Dims()
+	if len(genes) == all {
+		return s.z
+	}
+	return mat.NewDense(len(genes), samples, slices.Concat(lists.Map(genes, s.z.RawRowView)...))
+}
+
+// ScoresWithin ranks each part of a set's samples by itself, after adjustment, and puts the parts side by side.
+func (p *Preparer) ScoresWithin(set *Set, parts [][]int, threads int) *mat.Dense {
+	samples := slices.Concat(parts...)
+	z := p.Values(set, samples)
+	screen.NewNuisance(p.Data, samples).Remove(z)
+	flattenRounding(z, set.Recipe.Spreads())
+	from := 0
+	for _, part := range parts {
+		screen.NormalScores(z.Slice(0, len(set.Columns), from, from+len(part)).(*mat.Dense), threads)
+		from += len(part)
+	}
+	return z
+}

@@ -1,5 +1,6 @@
 """Turns a call's tables and keywords into the program's arguments."""
 
+import csv
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
@@ -57,6 +58,10 @@ def _words(folder: Path, name: str, value: object) -> list[str]:
         return [str(_tables.write(_samples.sheet(value, keep_numbers=name == "samples"), file))]
     if name in _DOCUMENTS:
         file.write_text(json.dumps(value), encoding="utf-8")
+        return [str(file)]
+    if name == "gene_sets" and isinstance(value, Mapping):
+        with file.open("w", encoding="utf-8", newline="") as lines:
+            csv.writer(lines, delimiter="\t").writerows([key, "", *_words(folder, "genes", genes)] for key, genes in value.items())
         return [str(file)]
     if isinstance(value, Mapping):
         return [f"{_word(key)}={word}" for key, entry in value.items() for word in _words(folder, name, entry)]

@@ -1,0 +1,144 @@
+// Package modules finds the groups of genes that rise and fall together.
+//
+// Nearest neighbours seed the groups, the samples refine them, and five folds of the samples vote. Only what beats
+// chance is kept. Nothing is random, and ties go to the first gene.
+package modules
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/combin"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/parallel"
+)
+
+// Find takes centred normal scores, with a gene in each row. It returns each gene's module, or 0, and its correlation
+// with the sum of that module's other genes.
+func Find(ctx context.Context, scores *mat.Dense, degreesOfFreedom, threads int) ([]int, []float64, error) {
+	genes, samples := scores.Dims()
+	z := unitRows(scores, lists.UpTo(samples))
+	// With fewer samples, a fold would leave too few for any correlation.
+	if genes < leastModule || degreesOfFreedom < folds {
+		return make([]int, genes), make([]float64, genes), nil
+	}
+	flat, leading, err := flatten(z, degreesOfFreedom)
+	if err != nil {
+		return nil, nil, err
+	}
+	links, err := nearestNeighbours(ctx, unitRows(flat, lists.UpTo(samples)), threads)
+	if err != nil {
+		return nil, nil, err
+	}
+	// Dealing the samples out along the leading component makes the folds alike.
+	ranks := lists.Order(lists.Order(leading))
+	runs := make([]labels, folds)
+	parallel.For(threads, folds, func(_, fold int) {
+		kept := slices.DeleteFunc(lists.UpTo(samples), func(s int) bool { return ranks[s]%folds == fold })
+		rows := unitRows(flat, kept)
+		runs[fold] = refine(ctx, rows, seed(rows, links), threads)
+	})
+	// The component's sign is arbitrary, and must not break a tie.
+	slices.SortFunc(runs, slices.Compare)
+	found := beyondChance(z, vote(runs), degreesOfFreedom)
+	return found, memberships(z, found), ctx.Err()
+}
+
+// unitRows returns some columns of x, with each row scaled to length 1.
+func unitRows(x *mat.Dense, columns []int) *mat.Dense {
+	rows, _ := x.Dims()
+	unit := mat.NewDense(rows, len(columns), nil)
+	for g := range rows {
+		from, to := x.RawRowView(g), unit.RawRowView(g)
+		for at, column := range columns {
+			to[at] = from[column]
+		}
+		normalize(to)
+	}
+	return unit
+}
+
+// normalize leaves a vector of zeros as it is.
+func normalize(v []float64) {
+	if length := math.Sqrt(floats.Dot(v, v)); length > 0 {
+		floats.Scale(1/length, v)
+	}
+}
+
+// flatten takes the square root of z's singular values, so that a few dominant factors do not absorb all genes.
+// It also returns each sample's score on the leading component.
+func flatten(z *mat.Dense, degreesOfFreedom int) (flat *mat.Dense, leading []float64, err error) {
+	// A smaller share of the largest eigenvalue is rounding.
+	const rounding = 1e-8
+	genes, samples := z.Dims()
+	long := z
+	if samples > genes {
+		long = mat.DenseCopyOf(z.T())
+	}
+	rows, side := long.Dims()
+	axes := matrix.NewDense(side)
+	lapack.AddOuterProducts(axes, 1, long.RawMatrix().Data)
+	eigenvalues, ok := lapack.Eigen(axes)
+	if !ok {
+		return nil, nil, errors.New("no modules can be found, since the samples' eigenvalues did not converge")
+	}
+	leading = slices.Clone(axes.Row(side - 1))
+	for at, eigenvalue := range eigenvalues {
+		weight := 0.0
+		if side-at <= degreesOfFreedom && eigenvalue > rounding*eigenvalues[side-1] {
+			weight = math.Pow(eigenvalue, -0.125)
+		}
+		floats.Scale(weight, axes.Row(at))
+	}
+	flattener := matrix.NewDense(side)
+	lapack.AddOuterProducts(flattener, 1, axes.Data)
+	flat = mat.NewDense(rows, side, nil)
+	lapack.Products(1, long.RawMatrix().Data, flattener.Data, side, flat.RawMatrix().Data)
+	if samples > genes {
+		loadings := leading
+		leading = lists.Map(lists.UpTo(samples), func(s int) float64 {
+			return floats.Dot(long.RawRowView(s), loadings)
+		})
+		flat = mat.DenseCopyOf(flat.T())
+	}
+	return flat, leading, nil
+}
+
+// beyondChance drops the genes that hardly follow their module, and then the modules that noise could give.
+func beyondChance(z *mat.Dense, found labels, degreesOfFreedom int) labels {
+	genes, samples := z.Dims()
+	freedom := float64(degreesOfFreedom - 1)
+	t := -distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(membershipLevel / float64(genes))
+	for g, membership := range memberships(z, found) {
+		if !(membership > t/math.Sqrt(t*t+freedom)) {
+			found[g] = 0
+		}
+	}
+	found = found.tidy(leastModule)
+
+	sums, sizes := found.sums(z), found.sizes()
+	isReal := make([]bool, len(sizes))
+	for module := 1; module < len(sizes); module++ {
+		sum, m := sums[module], float64(sizes[module])
+		squares := floats.Dot(sum, sum)
+		r := min(mostCorrelation, max(0, (squares-m)/(m*(m-1))))
+		// The kurtosis is 3 for Gaussian scores, and large where a few samples make the module.
+		kurtosis := float64(samples) * math.Pow(floats.Norm(sum, 4), 4) / (squares * squares)
+		evidence := -float64(degreesOfFreedom) * min(1, 3/kurtosis) / 2 * ((m-1)*math.Log1p(-r) + math.Log1p((m-1)*r))
+		isReal[module] = evidence > combin.LogGeneralizedBinomial(float64(genes), m)+leastEvidence
+	}
+	for g, module := range found {
+		if !isReal[module] {
+			found[g] = 0
+		}
+	}
+	return found.tidy(leastModule)
+}

@@ -1,0 +1,86 @@
+package modules
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/thetacut/thetacut/internal/covariance"
+	"github.com/thetacut/thetacut/internal/matrix"
+)
+
+// nearestNeighbours links each row to those with which it has the largest cosines. It forms no p×p matrix.
+func nearestNeighbours(ctx context.Context, rows *mat.Dense, threads int) ([]matrix.Pair, error) {
+	genes, samples := rows.Dims()
+	scanner := covariance.NewScanner(covariance.Samples{X: rows.RawMatrix().Data, N: samples})
+	floor := closeCosine(scanner, genes)
+	nearest := make([][]matrix.Entry, genes)
+	closerFirst := func(a, b matrix.Entry) int { return cmp.Or(cmp.Compare(b.Value, a.Value), a.Compare(b.Pair)) }
+	var lock sync.Mutex
+	err := scanner.Scan(ctx, threads, func() float64 { return floor }, func(found []matrix.Entry) {
+		lock.Lock()
+		defer lock.Unlock()
+		for _, e := range found {
+			for _, g := range [2]int{e.I, e.J} {
+				if at, _ := slices.BinarySearchFunc(nearest[g], e, closerFirst); at < neighbours && e.Value > 0 {
+					nearest[g] = slices.Insert(nearest[g], at, e)[:min(neighbours, len(nearest[g])+1)]
+				}
+			}
+		}
+	})
+	var links []matrix.Pair
+	for _, e := range slices.Concat(nearest...) {
+		links = append(links, e.Pair)
+	}
+	return slices.Compact(matrix.SortPairs(links)), err
+}
+
+// closeCosine estimates the cosine that pairsPerGene pairs for each gene exceed, from a fixed draw of pairs.
+// In a small table all pairs are close enough.
+func closeCosine(scanner *covariance.Scanner, genes int) float64 {
+	// So many drawn pairs lie above it, which gives their share to about a tenth.
+	const above, mostSmall = 100, 2000
+	if genes <= mostSmall {
+		return 0
+	}
+	random := rand.New(rand.NewPCG(0, 0))
+	drawn := make([]float64, above*matrix.CountPairs(genes)/(pairsPerGene*genes))
+	for at := range drawn {
+		first := random.IntN(genes)
+		drawn[at] = scanner.Correlation(matrix.NewPair(first, (first+1+random.IntN(genes-1))%genes))
+	}
+	slices.Sort(drawn)
+	return math.Max(0, drawn[len(drawn)-above])
+}
+
+// ward is Ward's method, whose cost is the rise in the sum of squares within the clusters.
+type ward struct {
+	means *mat.Dense
+	sizes []float64
+}
+
+func (w ward) cost(a, b int) float64 {
+	first, second := w.means.RawRowView(a), w.means.RawRowView(b)
+	squares := floats.Dot(first, first) - 2*floats.Dot(first, second) + floats.Dot(second, second)
+	return squares / (1/w.sizes[a] + 1/w.sizes[b])
+}
+
+func (w ward) join(into, from int) {
+	size := w.sizes[into] + w.sizes[from]
+	floats.Scale(w.sizes[into]/size, w.means.RawRowView(into))
+	floats.AddScaled(w.means.RawRowView(into), w.sizes[from]/size, w.means.RawRowView(from))
+	w.sizes[into] = size
+}
+
+// seed makes the first groups, along the links only.
+func seed(rows *mat.Dense, links []matrix.Pair) labels {
+	genes, _ := rows.Dims()
+	method := ward{means: mat.DenseCopyOf(rows), sizes: slices.Repeat([]float64{1}, genes)}
+	return cluster(genes, links, method, mostWardCost).tidy(leastSeed)
+}
