@@ -31,6 +31,7 @@ var experiments = map[string]func(){
 	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables,
 	"classifiers":     compareClassifiers,
 	"factor-recovery": recoverUnderFactors, "held-out": heldOutLikelihood, "halves": compareHalves,
+	"modules": compareModules, "contrasts": measureContrasts,
 	"known": findKnownBiology, "false-edges": measureFalseEdges,
 	"adjusted-noise":  adjustedNoise,
 	"likelihood-loss": checkLikelihoodLoss, "drift": measureDrift, "coverage": measureCoverage,

@@ -99,7 +99,7 @@ func TestUnequalVariances(t *testing.T) {
 }
 
 func TestModulesStrengthsAndPlainCorrelations(t *testing.T) {
-	// Genes 0 to 3 share one cause, and 4 to 8 another. Gene 10 is the last, and is alone.
+	// Genes 0 to 3 share one cause, but are too few for a module. Genes 4 to 9 share another, and 10 is alone.
 	d := drawn(1, 200, 11, 0, 0)
 	var graph [][2]string
 	for cause, members := range map[int][]int{0: {1, 2, 3}, 4: {5, 6, 7, 8, 9}} {
@@ -109,7 +109,7 @@ func TestModulesStrengthsAndPlainCorrelations(t *testing.T) {
 		}
 	}
 	n := fit(t, d, pipeline.Options{Graph: append(graph, [2]string{"g1", "g5"}), Values: []float64{1}})
-	if want := []int{2, 2, 2, 2, 1, 1, 1, 1, 1, 1, 0}; !slices.Equal(n.Modules, want) {
+	if want := []int{0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 0}; !slices.Equal(n.Modules, want) {
 		t.Errorf("the modules are %v, want %v", n.Modules, want)
 	}
 	hub := 0.0

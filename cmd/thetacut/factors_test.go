@@ -40,7 +40,7 @@ func TestEveryOutputOfAFactorModelSaysWhatIsProven(t *testing.T) {
 		`sed -i 's/"factors":2,//' edited/certificate/certificate.json`:         "loadings.npy",
 		`sed -i -E '2s/\t[^\t]*$/\t0.5/' edited/loadings.tsv`:                   "factor_2",
 		`sed -i -E '2s/\t[^\t]*$/\t0.5/' edited/edges.tsv`:                      "q_value",
-		`sed -i -E '2s/\t[^\t]*$/\t9/' edited/nodes.tsv`:                        "strength",
+		`sed -i -E '2s/[^\t]*(\t[^\t]*)$/9\1/' edited/nodes.tsv`:                "strength",
 		`sed -i -E 's/"loadings.npy":"\w+",?//' edited/certificate/*icate.json`: "",
 	} {
 		s.exits(3, "rm -rf edited; cp -r out edited; "+edit+"; thetacut verify edited", word)

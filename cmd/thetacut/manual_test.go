@@ -58,12 +58,23 @@ func TestEveryCommandHasAnExampleWithRealFlags(t *testing.T) {
 
 // The figures are those that the page's prose rests on. Their last digits may differ on another processor.
 func TestTheWorkedAnalysisHolds(t *testing.T) {
+	followPage(t, "analysis.md", "hess-mda133", "82 samples used: 61 RD, 21 pCR", "1 of the 3 batches",
+		"sensitivity 0.846", "were decorrelated", "33 edges among 113 genes", "Verified network")
+}
+
+func TestTheAnalysisOfCountsHolds(t *testing.T) {
+	followPage(t, "rnaseq.md", "blanco-melo-rnaseq", "form 20 groups", "worth 25", "INTERFERON_GAMMA_RESPONSE",
+		"HALLMARK_TNFA_SIGNALING_VIA_NFKB\tInfection", "CXCL3\tCXCL2")
+}
+
+// followPage runs a page's commands beside the files of a shared data set.
+func followPage(t *testing.T, name, data string, words ...string) {
 	testcov.Slow(t)
-	cohort, _ := filepath.Abs("../../../shared/data/hess-mda133")
+	cohort, _ := filepath.Abs("../../../shared/data/" + data)
 	if _, err := os.Stat(cohort); err != nil {
-		t.Skip("the Hess cohort is not in ../shared/data")
+		t.Skipf("%s is not in ../shared/data", data)
 	}
-	page, err := os.ReadFile("../../docs/analysis.md")
+	page, err := os.ReadFile("../../docs/" + name)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -71,8 +82,7 @@ func TestTheWorkedAnalysisHolds(t *testing.T) {
 	for _, block := range regexp.MustCompile("(?s)```sh\n(.*?)```").FindAllSubmatch(page, -1) {
 		script += strings.ReplaceAll(string(block[1]), "--splits 50", "--splits 2")
 	}
-	newShell(t).ok(script, "82 samples used: 61 RD, 21 pCR", "1 of the 3 batches", "sensitivity 0.846",
-		"were decorrelated", "33 edges among 113 genes", "Verified network")
+	newShell(t).ok(script, words...)
 }
 
 func TestTheManualsLinksLeadSomewhere(t *testing.T) {

@@ -105,3 +105,13 @@ def test_the_manuals_examples_run(page, tmp_path, monkeypatch, X, y, X_new):
     blocks = [block.split("```")[0] for block in (ROOT / page).read_text().split("```python\n")[1:]]
     assert blocks
     exec("\n".join(blocks), {"X": X, "y": y, "X_new": X_new})
+
+
+
+def test_gene_sets_may_be_a_dict():
+    rng = np.random.default_rng(1)
+    X = pd.DataFrame(rng.normal(size=(80, 40)), columns=[f'g "{g}"' for g in range(40)])
+    X.iloc[:, :8] += 2 * rng.normal(size=(80, 1))
+    network = thetacut.fit(X, gene_sets={"first\tset": list(X.columns[:8])}, no_certificate=True)
+    assert network.enrichment[["module", "set", "overlap"]].to_numpy().tolist() == [[1, "first\tset", 8]]
+    assert network.module_scores.shape == (80, 2)

@@ -1,7 +1,6 @@
 package modules
 
 import (
-	"cmp"
 	"container/heap"
 	"maps"
 	"slices"
@@ -27,7 +26,10 @@ type offers []offer
 func (o offers) Len() int      { return len(o) }
 func (o offers) Swap(a, b int) { o[a], o[b] = o[b], o[a] }
 func (o offers) Less(a, b int) bool {
-	return cmp.Or(cmp.Compare(o[a].cost, o[b].cost), o[a].Compare(o[b].Pair)) < 0
+	if o[a].cost != o[b].cost {
+		return o[a].cost < o[b].cost
+	}
+	return o[a].Compare(o[b].Pair) < 0
 }
 
 // Push and Pop have the types that package heap asks for.

@@ -2,8 +2,10 @@ package modules
 
 import (
 	"context"
+	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/cgo/lapack"
@@ -37,13 +39,14 @@ func toSingles(values []float64) []float32 {
 	return lists.Map(values, func(v float64) float32 { return float32(v) })
 }
 
-// centres has each group's sum at length 1, from group 1 on.
-func (r refiner) centres(groups labels) []float32 {
-	sums := groups.sums(r.rows)[1:]
+// directionsOf returns the sums at length 1, one after another.
+func directionsOf(sums ...[]float64) (directions []float32) {
 	for _, sum := range sums {
-		normalize(sum)
+		unit := slices.Clone(sum)
+		normalize(unit)
+		directions = append(directions, toSingles(unit)...)
 	}
-	return toSingles(slices.Concat(sums...))
+	return directions
 }
 
 // eachCosines passes each vector's cosines with all centres to visit, which may change them. It calls it in parallel.
@@ -75,66 +78,59 @@ func twoLargest(values []float32) (place int, first, second float32) {
 
 // merge joins the groups that are each other's nearest and close enough, until none are.
 func (r refiner) merge(groups labels) labels {
-	// Only a group that had a close neighbour, or that has just grown, can find a partner.
-	hasChance := slices.Repeat([]bool{true}, slices.Max(groups))
-	for {
-		centres := r.centres(groups)
-		var active []int
-		var vectors []float32
-		for group, may := range hasChance {
-			if may {
-				active = append(active, group)
-				vectors = append(vectors, centres[group*r.length:][:r.length]...)
-			}
-		}
-		nearest := slices.Repeat([]int{-1}, len(hasChance))
-		r.eachCosines(vectors, centres, func(at int, cosines []float32) {
+	sums := groups.sums(r.rows)[1:]
+	centres := directionsOf(sums...)
+	centre := func(group int) []float32 { return centres[group*r.length:][:r.length] }
+	joined := matrix.NewForest(len(sums))
+	// After the first round, only a group that had a close neighbour, or that was one, can find a partner.
+	// Rounding could make a cycle of nearest neighbours, so the rounds are bounded too.
+	active, changed := lists.UpTo(len(sums)), true
+	for round := 0; changed && round <= len(sums); round++ {
+		nearest := slices.Repeat([]int{-1}, len(sums))
+		r.eachCosines(slices.Concat(lists.Map(active, centre)...), centres, func(at int, cosines []float32) {
 			cosines[active[at]] = 0
 			if place, cosine, _ := twoLargest(cosines); cosine >= mergingCosine {
 				nearest[active[at]] = place
 			}
 		})
-		into, changed := lists.UpTo(len(nearest)), false
-		woken := make([]bool, len(nearest))
-		for group, partner := range nearest {
-			if partner < 0 {
-				continue
-			}
-			changed = changed || !hasChance[partner]
-			woken[group], woken[partner] = true, true
-			if partner < group && nearest[partner] == group {
-				into[group], changed = partner, true
-			}
-		}
-		if !changed {
-			return groups
-		}
-		merged := slices.Clone(groups)
-		for g, group := range groups {
-			if group > 0 {
-				merged[g] = into[group-1] + 1
+		var next []int
+		changed = false
+		for _, group := range active {
+			partner := nearest[group]
+			switch {
+			case partner < 0:
+			case partner < group && nearest[partner] == group:
+				joined.Join(matrix.Pair{I: partner, J: group})
+				floats.Add(sums[partner], sums[group])
+				copy(centre(partner), directionsOf(sums[partner]))
+				clear(centre(group))
+				changed = true
+			default:
+				_, wasActive := slices.BinarySearch(active, partner)
+				changed = changed || !wasActive
+				next = append(next, group, partner)
 			}
 		}
-		merged = merged.tidy(1)
-		hasChance = make([]bool, slices.Max(merged))
-		for g, group := range groups {
-			if group > 0 && woken[group-1] {
-				hasChance[merged[g]-1] = true
-			}
-		}
-		groups = merged
+		active = lists.Distinct(next)
 	}
+	return labels(lists.Map(groups, func(group int) int {
+		if group == 0 {
+			return 0
+		}
+		return joined.Root(group-1) + 1
+	})).tidy(1)
 }
 
 // reassign gives each gene the group that it follows clearly best, if there is one. Its own is taken without it.
 func (r refiner) reassign(groups labels) labels {
 	own := memberships(r.rows, groups)
+	least := float32(leastDeviations / math.Sqrt(float64(r.length)))
 	reassigned := make(labels, len(groups))
-	r.eachCosines(r.singles, r.centres(groups), func(g int, cosines []float32) {
+	r.eachCosines(r.singles, directionsOf(groups.sums(r.rows)[1:]...), func(g int, cosines []float32) {
 		if groups[g] > 0 {
 			cosines[groups[g]-1] = float32(own[g])
 		}
-		if best, first, second := twoLargest(cosines); first-second > assigningMargin {
+		if best, first, second := twoLargest(cosines); first-second > assigningMargin && first > least {
 			reassigned[g] = best + 1
 		}
 	})

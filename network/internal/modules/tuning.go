@@ -17,6 +17,9 @@ const (
 	// A gene joins a group only if its cosine with that beats the next best by this much. A fixed cut on the cosine
 	// would depend on the numbers of genes and samples.
 	assigningMargin = 0.05
+	// The cosine must also be so many standard deviations above 0.
+	// Otherwise a group that is too small for a module would join any other, where there are few.
+	leastDeviations = 2
 	// A member's correlation with its module must pass a one-sided test at this level, divided by the number of genes.
 	membershipLevel = 0.05
 	// A module's log-likelihood must exceed the log of the number of such sets of genes by this much.

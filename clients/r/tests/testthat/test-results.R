@@ -64,3 +64,13 @@ test_that("every kind of result prints, sums up and plots", {
     expect_silent(plot(results[[said]], main = "A title"))
   }
 })
+
+
+test_that("gene sets may be a named list", {
+  set.seed(1)
+  values <- matrix(rnorm(80 * 40), 80, dimnames = list(paste0("s", 1:80), paste0("g", 1:40)))
+  values[, 1:8] <- values[, 1:8] + 2 * rnorm(80)
+  network <- fit_network(values, gene_sets = list(first = paste0("g", 1:8)), no_certificate = TRUE)
+  expect_equal(network$enrichment$set, "first")
+  expect_equal(network$enrichment$overlap, 8)
+})
