@@ -112,6 +112,6 @@ def test_gene_sets_may_be_a_dict():
     rng = np.random.default_rng(1)
     X = pd.DataFrame(rng.normal(size=(80, 40)), columns=[f'g "{g}"' for g in range(40)])
     X.iloc[:, :8] += 2 * rng.normal(size=(80, 1))
-    network = thetacut.fit(X, gene_sets={"first\tset": list(X.columns[:8])}, no_certificate=True)
+    network = thetacut.SparsePrecision(gene_sets={"first\tset": list(X.columns[:8])}, no_certificate=True).fit(X).result_
     assert network.enrichment[["module", "set", "overlap"]].to_numpy().tolist() == [[1, "first\tset", 8]]
     assert network.module_scores.shape == (80, 2)

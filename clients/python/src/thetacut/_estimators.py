@@ -206,6 +206,8 @@ class SparsePrecision(_Estimator):
         decorrelate: str | None = None,
         candidates: str | None = None,
         factors: int | str | None = None,
+        gene_sets: Mapping[str, Sequence[str]] | Location | None = None,
+        contrast: str | None = None,
         select: str | None = None,
         stability: int | None = None,
         constraints: Mapping[str, object] | Location | None = None,
@@ -225,6 +227,8 @@ class SparsePrecision(_Estimator):
         self.decorrelate = decorrelate
         self.candidates = candidates
         self.factors = factors
+        self.gene_sets = gene_sets
+        self.contrast = contrast
         self.select = select
         self.stability = stability
         self.constraints = constraints
