@@ -92,6 +92,7 @@ func (s *study) plan(ctx context.Context, o Options, set *prepare.Set) (p plan, 
 	if err == nil && o.Decorrelate == Auto && !isClearlyDependent {
 		finding, err = estimation.CheckSamples(ctx, s.task(set.With(p.fitted), o.Threads))
 	}
+	p.Solver.FewEdges = finding != estimation.DependentSamples
 	switch {
 	case err != nil:
 		return p, set.Explain(err)

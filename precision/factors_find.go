@@ -36,8 +36,9 @@ func FindFactors(ctx context.Context, p Problem, count int, tuning Tuning, setti
 			c.Variables(), c.Samples(), c.DegreesOfFreedom(), c.MostFactors(), count)
 	}
 	s := &factorSearch{ctx: ctx, problem: p, count: count, scorer: scorer, deadline: settings.deadline(factorTimeShare),
-		tuning:   Tuning{Edges: tuning.Edges, EBICWeight: tuning.EBICWeight, Coarse: true},
-		settings: Settings{Matrices: settings.Matrices, Threads: threadsOrAll(settings.Threads)}}
+		tuning: Tuning{Edges: tuning.Edges, EBICWeight: tuning.EBICWeight, Coarse: true},
+		settings: Settings{Matrices: settings.Matrices, FewEdges: settings.FewEdges,
+			Threads: threadsOrAll(settings.Threads)}}
 	find := s.descend
 	if len(tuning.Folds) > 0 {
 		find = func() (*Factors, error) { return s.crossValidate(tuning.Folds, tuning.grid().Values) }

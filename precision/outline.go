@@ -90,6 +90,9 @@ func (o Outline) edgesPerVariable() float64 {
 	if o.Candidates {
 		return 0.5 // real tables keep about 0.4
 	}
+	if o.Settings.FewEdges {
+		return 2 // tuning tries up to twice as many as it keeps
+	}
 	// On real tables tuning tries up to two edges a gene at 100 samples, and that grows about as √n.
 	return 2 * math.Sqrt(math.Max(1, float64(o.Samples)/100))
 }

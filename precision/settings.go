@@ -42,6 +42,9 @@ type Settings struct {
 	NoCertificate bool
 	// Matrices defaults to AutoMatrices.
 	Matrices Matrices
+	// FewEdges says that tuning is known to keep about one edge for each variable, however many samples there are.
+	// It only guides the choice of Matrices.
+	FewEdges bool
 	// Threads defaults to all processors. The result does not depend on it.
 	Threads int
 	// Start is a graph from which the search sets out. With NoSearch it is the proof's first graph as it is.

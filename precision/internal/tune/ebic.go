@@ -9,6 +9,7 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/engine"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 	"github.com/thetacut/thetacut/precision/internal/search"
+	"github.com/thetacut/thetacut/precision/internal/sketch"
 )
 
 // ebicSearch tunes by EBIC without a path over the sizes.
@@ -90,6 +91,10 @@ func (r *ebicSearch) record(steps int) (search.Point, error) {
 	if err != nil {
 		return search.Point{}, err
 	}
+	return r.score(found), nil
+}
+
+func (r *ebicSearch) score(found problem.Estimate) search.Point {
 	edges := len(found.Theta.Edges)
 	point := search.Point{Edges: edges, Score: r.EBIC(found.Objective-r.penalty.Of(found.Theta), edges),
 		Estimates: []problem.Estimate{found}}
@@ -97,7 +102,7 @@ func (r *ebicSearch) record(steps int) (search.Point, error) {
 	if r.best.Estimates == nil || point.Score <= r.best.Score {
 		r.best = point
 	}
-	return point, nil
+	return point
 }
 
 // refine anneals at the price, and then raises it. The steps also show in the path how flat the score is.
@@ -131,6 +136,11 @@ func (r *ebicSearch) refine(best Candidate) (Candidate, error) {
 	// One more price shows the score's rise in the path. A sketch skips it, since each descent takes seconds there.
 	if !r.Whole.IsMatrixFree() && !r.outOfTime() {
 		if _, err := r.descend(r.goalAt(price*priceRatio*priceRatio), search.FairSteps); err != nil {
+			return best, err
+		}
+	}
+	if r.Whole.IsMatrixFree() && r.Whole.Effective > sketch.Length {
+		if err := r.prune(); err != nil {
 			return best, err
 		}
 	}

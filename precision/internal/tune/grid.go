@@ -102,7 +102,8 @@ func (t *tuner) isInactive(c Candidate, margin float64) bool {
 	if t.BigM {
 		return typical < inactiveShareOfM*c.Value
 	}
-	return typical*typical < inactiveRidgeShare*c.Value
+	share := inactiveRidgeShare * min(1, samplesOfRidgeShare/float64(t.Whole.Effective))
+	return typical*typical < share*c.Value
 }
 
 // isHeldByM reports whether a diagonal entry has reached M.

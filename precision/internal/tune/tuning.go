@@ -21,6 +21,9 @@ const (
 	// A ridge is inactive while θ²/γ, the share that it adds to a residual variance, is below inactiveRidgeShare.
 	// M is inactive while θ/M is below inactiveShareOfM.
 	inactiveRidgeShare, inactiveShareOfM = 0.05, 0.5
+	// More samples than this resolve a smaller bias, which false edges would then make up for.
+	// The share falls with them.
+	samplesOfRidgeShare = 200
 )
 
 // The number of edges.
@@ -51,6 +54,8 @@ const (
 	spareTimeDivisor = 4
 	// A fit from the sparse factor needs only so many steps to rank the values of the regularizer.
 	roughSteps = 5
+	// A graph from a sketch is pruned at most so many times. Each time takes one edge of a variable.
+	mostPrunings = 4
 )
 
 // The penalty λ of a baseline, on the scale of a correlation.
