@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/rand/v2"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -50,6 +51,69 @@ func (b browser) marksOutside() int {
 		const mark = e.getBoundingClientRect(), frame = e.closest("#picture").getBoundingClientRect()
 		return mark.left < frame.left || mark.right > frame.right ||
 			mark.top < frame.top || mark.bottom > frame.bottom}).length`)
+}
+
+// modularTable writes and returns a table with a module in every twenty genes. The last four of the twenty are two
+// pairs apart from it, and the first two also follow a signal that they share with the next module.
+func modularTable(t *testing.T, path string, genes int) [][]string {
+	const samples, block = 100, 20
+	random := rand.New(rand.NewPCG(1, 2))
+	rows := [][]string{{"sample"}}
+	for gene := range genes {
+		rows[0] = append(rows[0], fmt.Sprintf("G%03d", gene))
+	}
+	for sample := range samples {
+		row := []string{fmt.Sprint("S", sample)}
+		var module, pair, bridge float64
+		for gene := range genes {
+			if gene%block == 0 {
+				module = random.NormFloat64()
+			}
+			if gene%2 == 0 {
+				pair = random.NormFloat64()
+			}
+			value := module + 0.7*random.NormFloat64()
+			switch place := gene % block; {
+			case place < 2:
+				if place == 1 {
+					bridge = random.NormFloat64()
+				}
+				value = module + float64(1-2*place)*1.1*bridge
+			case place >= block-4:
+				value = pair + 0.3*random.NormFloat64()
+			}
+			row = append(row, fmt.Sprintf("%.3f", value))
+		}
+		rows = append(rows, row)
+	}
+	writeCSV(t, path, rows)
+	return rows
+}
+
+func TestBrowserOpensAModuleWithoutEdgesAndAGeneWithoutAModule(t *testing.T) {
+	dir := t.TempDir()
+	modularTable(t, filepath.Join(dir, "table.csv"), 40)
+	for _, edges := range []string{"0", "40"} {
+		thetacut(t, dir, "fit", "table.csv", "--edges="+edges, "--gamma=8", "--no-certificate", "--format=tsv",
+			"-o", edges)
+	}
+	inEachBrowser(t, func(b browser) {
+		b.visit(filepath.Join(dir, "0"), desktop, func() {
+			b.click(`[data-module="1"] .heading`)
+			moduleOf := readNetwork(b.T, filepath.Join(dir, "0")).moduleOf
+			maps.DeleteFunc(moduleOf, func(_, module string) bool { return module != "1" })
+			if got := len(b.picture().Dots); got != len(moduleOf) {
+				b.Errorf("the module has %d dots, want %d", got, len(moduleOf))
+			}
+		})
+		b.visit(filepath.Join(dir, "40"), desktop, func() {
+			b.search("G018")
+			if facts := b.texts("#details .note")[0]; !strings.Contains(facts, "in no module") ||
+				!slices.Contains(b.texts("#details tbody th"), "G019") {
+				b.Errorf("a linked gene without a module has the facts %q", facts)
+			}
+		})
+	})
 }
 
 func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
@@ -98,9 +162,8 @@ func TestBrowserFindsGenesAndTheirNeighbours(t *testing.T) {
 
 func TestBrowserOpensAModuleOfTheMapAndPrintsItWhole(t *testing.T) {
 	dir := t.TempDir()
-	thetacut(t, dir, "simulate", "--genes=400", "--edges=500", "-o", "data")
-	thetacut(t, dir, "fit", "data/expression.parquet", "--edges=500", "--gamma=8", "--no-certificate", "--format=tsv",
-		"-o", "fit")
+	modularTable(t, filepath.Join(dir, "table.csv"), 400)
+	thetacut(t, dir, "fit", "table.csv", "--edges=500", "--gamma=8", "--no-certificate", "--format=tsv", "-o", "fit")
 	rows := readRows(t, filepath.Join(dir, "fit", "nodes.tsv"), '\t')
 	members := map[string][]string{}
 	for _, row := range rows[1:] {
@@ -114,7 +177,8 @@ func TestBrowserOpensAModuleOfTheMapAndPrintsItWhole(t *testing.T) {
 				b.wantNothingCut("#picture")
 				b.click(`[data-module="2"] .heading`)
 				b.wantView("Module 2")
-				if got := slices.Sorted(slices.Values(b.texts("#details tbody th"))); !slices.Equal(got, members["2"]) {
+				got := slices.Sorted(slices.Values(b.texts("#details > table tbody th")))
+				if !slices.Equal(got, members["2"]) {
 					b.Errorf("the module has %q, want %q", got, members["2"])
 				}
 				for range 3 {
@@ -184,7 +248,7 @@ func (b browser) picture() picture {
 		return {
 			dots: all("circle:not(.backing)").map(e => ({
 				name: e.textContent || e.parentNode.querySelector(".heading").textContent.split(":")[0],
-				genes: all("text:not(.heading)", e.parentNode).map(text => text.textContent),
+				genes: all("text.gene", e.parentNode).map(text => text.textContent),
 				centre: spot(e, "cx", "cy"), radius: e.r.baseVal.value * e.getScreenCTM().a})),
 			labels: all(".labels text").filter(e => getComputedStyle(e).display != "none").map(e => {
 				const {left, right, top, bottom} = e.getBoundingClientRect()
@@ -330,10 +394,10 @@ func (b browser) atEachZoom(look func(picture)) {
 
 func TestBrowserDrawsWhatTheTablesHoldInEveryView(t *testing.T) {
 	dir := t.TempDir()
-	for folder, size := range map[string]string{"whole": "80", "map": "450"} {
-		thetacut(t, dir, "simulate", "--genes="+size, "--edges="+size, "-o", folder+"-data")
-		thetacut(t, dir, "fit", folder+"-data/expression.parquet", "--edges="+size, "--gamma=8", "--no-certificate",
-			"--format=tsv", "-o", folder)
+	for folder, size := range map[string]int{"whole": 80, "map": 450} {
+		modularTable(t, filepath.Join(dir, folder+".csv"), size)
+		thetacut(t, dir, "fit", folder+".csv", fmt.Sprint("--edges=", size), "--gamma=8", "--no-certificate",
+			"--decorrelate=off", "--format=tsv", "-o", folder)
 	}
 	inEachBrowser(t, func(b browser) {
 		for _, folder := range []string{"whole", "map"} {
@@ -352,8 +416,8 @@ func TestBrowserDrawsWhatTheTablesHoldInEveryView(t *testing.T) {
 					b.click("#modules tbody button")
 					b.wantView("Module 1")
 					b.atEachZoom(wantTrueGenes)
-					hub := b.texts("#details tbody th")[0]
-					b.click("#details tbody button")
+					hub := b.texts("#details > table tbody th")[0]
+					b.click("#details > table tbody button")
 					b.wantView(hub)
 					b.atEachZoom(wantTrueGenes)
 					b.click("#back")
@@ -374,8 +438,7 @@ func (b browser) travel(steps int) {
 // fitWithMYCN fits a network that has MYCN, ESR1 and ESR10, but not MYC.
 func fitWithMYCN(t *testing.T) (folder string) {
 	dir := t.TempDir()
-	thetacut(t, dir, "simulate", "--genes=20", "--edges=19", "--design=banded", "--format=tsv", "-o", "data")
-	rows := readRows(t, filepath.Join(dir, "data", "expression.tsv"), '\t')
+	rows := modularTable(t, filepath.Join(dir, "table.csv"), 40)
 	copy(rows[0][1:], []string{"MYCN", "ESR1", "ESR10"})
 	writeCSV(t, filepath.Join(dir, "table.csv"), rows)
 	thetacut(t, dir, "fit", "table.csv", "--edges=19", "--gamma=8", "--no-certificate", "-o", "fit")
@@ -425,7 +488,7 @@ func TestBrowserOpensTheGenesThatTablesAndPicturesName(t *testing.T) {
 	thetacut(t, dir, slices.Concat([]string{"fit", "--factors=1", "-o", "fit"}, quick)...)
 	inEachBrowser(t, func(b browser) {
 		for folder, names := range map[string][]string{
-			"train": {".labels text:not(.crowded)", "#modules td button", "#modules + div button",
+			"train": {".labels text:not(.crowded)", "#hubs button",
 				"#edges span + span button", ".narrow button"},
 			"fit": {"#factors button"},
 		} {

@@ -61,7 +61,9 @@ var statements = map[string][]string{
 		"!normal scores"},
 	"fit" + given + "--candidates all": {"Marchenko", "!candidate"},
 	"fit s.csv --covariance --n 30 --gamma 1 --edges 1": {"30 samples", "used as given",
-		"!standardized"},
+		"!standardized", "Louvain", "!Ward"},
+	"fit" + given + "--gene-sets sets.gmt --contrast batch": {"Ward's method", "Of 1 gene set", "hypergeometric",
+		"background was the 6 genes", "between batch = b0 (25 samples) and b1", "99 permutations", "!Louvain"},
 
 	"train" + small + "--no-group --genes 3 --no-certificate --covariates batch --positive B": {"positive class was B",
 		"among 3 and 6", "included batch", "genes and 1 covariate term", "inner 5-fold", "calibrated"},
@@ -108,6 +110,7 @@ func TestTheMethodsParagraphStatesWhatWasDone(t *testing.T) {
 		awk -v OFS='\t' 'NR > 1 {for (c = 2; c <= NF; c++) $c = int(exp($c + 3))} 1' d/expression.tsv > counts.tsv
 		sed -n '1,5p; 48,51p' d/expression.tsv > few.tsv
 		printf 'G01\nG02\n' > genes.txt; printf 'from,to\nG01,G02\n' > graph.csv
+		printf 'pathway\tna\tG01\tG02\tG03\tG04\tG05\n' > sets.gmt
 		printf 'probe,symbol\nG40,ESR1\n' > map.csv
 		echo '{"require": [["G01", "G02"]]}' > rules.json; printf 'a,b\n1,0.5\n0.5,1\n' > s.csv
 		thetacut train` + given + `--keep-genes genes.txt --adjust batch --transform rank -o model

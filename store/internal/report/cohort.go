@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/pipeline"
@@ -13,6 +14,24 @@ import (
 func cohortAlerts(c pipeline.Cohort, protocol pipeline.Protocol) []string {
 	alerts := []string{confoundersSentence(c), failedSentence(c, protocol), replicatesSentence(c, protocol)}
 	return slices.DeleteFunc(alerts, func(alert string) bool { return alert == "" })
+}
+
+// sampleCards say how good the data are.
+func sampleCards(n *pipeline.Network) []card {
+	var facts []string
+	if r := n.Protocol.Replicates; r != nil {
+		facts = append(facts, "in "+words.Count(r.Groups, "group")+" of replicates")
+	}
+	if failed, wereUsed := n.Failed(); wereUsed && failed != nil {
+		facts = append(facts, "of which "+words.Whole(len(failed))+" failed")
+	} else if failed != nil {
+		facts = append(facts, "without "+words.Whole(len(failed))+" that failed")
+	}
+	cards := []card{{"Samples", words.Whole(n.Fitted.N), strings.Join(facts, ", ")}}
+	if n.EffectiveSamples > 0 {
+		cards = append(cards, card{"Effective samples", words.Whole(n.EffectiveSamples), "behind the edges"})
+	}
+	return cards
 }
 
 func confoundersSentence(c pipeline.Cohort) string {

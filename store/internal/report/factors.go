@@ -140,18 +140,22 @@ func factorPanels(n *pipeline.Network) (panels []*panel) {
 	return panels
 }
 
-// factorChart treats the column as categorical or as numeric, as the test of association did.
 func factorChart(f pipeline.Factor) plot.Chart {
-	column := f.Columns[0].Column
+	return scoreChart(f.Name, f.Scores, f.Columns[0].Column, f.ClosestCells)
+}
+
+// scoreChart plots the scores of a factor or a module against a column.
+// It treats the column as categorical or as numeric, as the test of association did.
+func scoreChart(name string, allScores []float64, column string, allCells []string) plot.Chart {
 	var cells []string
 	var scores []float64
-	for sample, cell := range f.ClosestCells {
+	for sample, cell := range allCells {
 		if cell != "" {
-			cells, scores = append(cells, cell), append(scores, f.Scores[sample])
+			cells, scores = append(cells, cell), append(scores, allScores[sample])
 		}
 	}
 	covariate := screen.NewCovariate(column, cells)
-	chart := plot.Chart{Title: f.Name + " against " + column, X: plot.Axis{Label: "Score of " + f.Name},
+	chart := plot.Chart{Title: name + " against " + column, X: plot.Axis{Label: "Score of " + name},
 		Y: plot.Axis{Label: column}}
 	heights := covariate.Numbers
 	if covariate.Levels != nil {

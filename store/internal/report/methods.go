@@ -151,6 +151,7 @@ func networkMethods(run Run, n *pipeline.Network, model *pipeline.Model) string 
 			"settings found it.",
 			words.Count(len(n.Units)-failed, "random subsample"), size))
 	}
+	p.modules(n)
 	if model != nil {
 		p.add("The classifier is linear discriminant analysis with this matrix.")
 		p.rule(s)

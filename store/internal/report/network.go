@@ -6,7 +6,6 @@ import (
 	"html/template"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
@@ -24,21 +23,25 @@ type networkBody struct {
 	GeneLegend  []plot.Key
 	GeneCaption string
 	Modules     listing
+	ModulesNote string
+	Traits      *panel
+	Scores      scoreViews
+	Contrast    contrastView
 	// Weights has a listing for the positive class or, with more classes than two, for each.
 	Weights      []listing
 	FactorPanels []*panel
 
-	Edges, Hubs       listing
-	EdgesNote         string
-	Pairs             listing
-	PairsNote         string
-	Proven, NotProven string
-	Certificate       listing
-	WeightsNote       string
-	HasCovariates     bool
-	Factors           listing
-	FactorDoubts      []string
-	FactorsNote       string
+	Edges, Hubs              listing
+	EdgesNote                string
+	Pairs                    listing
+	PairsNote                string
+	Proof, Proven, NotProven string
+	Certificate              listing
+	WeightsNote              string
+	HasCovariates            bool
+	Factors                  listing
+	FactorDoubts             []string
+	FactorsNote              string
 }
 
 // Network returns report.html and the plots of a network. The model is nil for a fit.
@@ -47,7 +50,7 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	ranked := rankEdges(n)
 	p := page[networkBody]{Run: run, Kind: "Network", Log: n.Log, Methods: networkMethods(run, n, model),
 		Partial: run.partial(len(n.Units), n.Protocol.Stability, "subsample"),
-		Caveat:  strings.TrimSpace(basisSentence(n) + " " + proofSentence(n)),
+		Caveat:  basisSentence(n),
 		Cards:   ranked.cards()}
 	linked := "all"
 	if count := ranked.linkedGenes(); count < f.P {
@@ -58,8 +61,16 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	if len(ranked.edges) == 0 {
 		p.Answer = fmt.Sprintf("The network has no edges: it treats all %s as independent.", words.Count(f.P, "gene"))
 	}
-	body := networkBody{Bound: boundPanel(n), Certificate: certificateListing(n), Factors: factorsListing(n),
-		FactorPanels: factorPanels(n)}
+	listed := n.ListModules()
+	if model == nil && !hasGraphModules(n) {
+		p.Answer = modulesSentence(n, listed) + " " + p.Answer
+	}
+	if model == nil {
+		p.Findings = findings(n, listed)
+	}
+	body := networkBody{Proof: proofSentence(n), Traits: traitsPanel(n, listed), Scores: moduleScoreViews(n, listed),
+		Contrast: viewContrast(n, listed), Bound: boundPanel(n), Certificate: certificateListing(n),
+		Factors: factorsListing(n), FactorPanels: factorPanels(n)}
 	body.FactorDoubts, body.FactorsNote = factorDoubts(n.Hidden), factorsNote(n)
 	body.HasCovariates = len(ranked.variables.covariateTerms()) > 0
 	p.Alerts = cohortAlerts(n.Cohort, n.Protocol)
@@ -69,13 +80,13 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 	}
 	body.Tuning, body.Regularizer = tuningPanels(n)
 	body.Proven, body.NotProven = proofInWords(n)
-	if len(ranked.edges) > 0 {
+	if len(ranked.edges) > 0 || len(listed) > 0 {
 		groups := groupGenes(run.Nodes, n.Genes)
-		modules := ranked.modules()
+		modules := ranked.withSharedEdges(listed)
 		body.Network = ranked.overview(modules, groups)
-		body.Index = ranked.index(groups)
+		body.Index = ranked.index(listed, groups)
 		body.GeneLegend, body.GeneCaption = ranked.legend(groups), ranked.marksSentence(groups)
-		body.Modules = ranked.modulesListing(modules)
+		body.Modules, body.ModulesNote = ranked.modulesListing(modules), modulesNote(n)
 		body.Edges = ranked.strongestListing()
 		body.EdgesNote = ranked.explanation()
 		body.Pairs, body.PairsNote = pairsListing(n, ranked.variables)
@@ -93,8 +104,8 @@ func Network(run Run, n *pipeline.Network, model *pipeline.Model) ([]File, error
 		}
 	}
 	p.Body = body
-	return p.files("network", append([]*panel{body.Network, body.Tuning, body.Regularizer, body.Bound},
-		body.FactorPanels...)...)
+	return p.files("network", slices.Concat([]*panel{body.Network, body.Tuning, body.Regularizer, body.Bound,
+		body.Traits, body.Contrast.Panel}, body.FactorPanels, body.Scores.First, body.Scores.Rest)...)
 }
 
 // proofInWords says what the certificate covers, and what it does not.

@@ -67,18 +67,12 @@ func (r rankedNetwork) cards() []card {
 			stable++
 		}
 	}
-	samples := "in " + words.Count(r.Fitted.N, "sample")
+	genes := card{"Genes", words.Whole(r.variables.geneCount), words.Whole(r.linkedGenes()) + " with an edge"}
 	if terms := len(r.variables.covariateTerms()); terms > 0 {
-		samples = "and " + countVariables(0, terms) + ", " + samples
-	}
-	if r.Decorrelated {
-		samples += ", worth " + words.Whole(r.EffectiveSamples)
+		genes.Detail = "and " + countVariables(0, terms)
 	}
 	signs := words.Whole(len(r.edges)-negative) + " positive, " + words.Whole(negative) + " negative"
-	cards := []card{{"Genes", words.Whole(r.variables.geneCount), samples}, {"Edges", words.Whole(len(r.edges)), signs}}
-	if r.Fitted.ProvenShare.Defined() {
-		cards = append(cards, card{"Proven share", words.AtLeast(r.Fitted.ProvenShare), "of the best possible gain"})
-	}
+	cards := append(sampleCards(r.Network), genes, card{"Edges", words.Whole(len(r.edges)), signs})
 	if r.hasStability {
 		cards = append(cards, card{"Stable edges", words.Whole(stable), "in 80% of subsamples or more"})
 	}
@@ -156,7 +150,7 @@ func (r rankedNetwork) hubsListing() listing {
 	l := listing{Head: []string{"Gene", "Module", "Edges"}}
 	for _, gene := range genes[:min(len(genes), listedGenes)] {
 		bar := float64(r.degrees[gene]) / float64(r.degrees[genes[0]])
-		l.addGenes(r.variables.links(gene), bar, words.Whole(r.Modules[gene]), words.Whole(r.degrees[gene]))
+		l.addGenes(r.variables.links(gene), bar, moduleText(r.Modules[gene]), words.Whole(r.degrees[gene]))
 	}
 	return l
 }

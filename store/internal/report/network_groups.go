@@ -56,8 +56,10 @@ func groupGenes(sheet *table.Sheet, genes []string) geneGroups {
 // class returns the CSS class that colours a gene: by its group or, without groups, by its module.
 func (g geneGroups) class(gene, module int) string {
 	switch {
+	case g.of == nil && module == 0:
+		return "other"
 	case g.of == nil:
-		return plot.Colour(max(0, module-1))
+		return plot.Colour(module - 1)
 	case g.of[gene] < 0 || g.of[gene] >= plot.Colours:
 		return "other"
 	}

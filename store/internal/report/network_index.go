@@ -5,7 +5,10 @@ import (
 	"html/template"
 	"math"
 
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/network"
 	"github.com/thetacut/thetacut/pipeline"
+	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
 // mostIndexedEdges keeps the page within a few megabytes.
@@ -23,6 +26,9 @@ type searchIndex struct {
 	Group     []int    `json:"group"`
 	Module    []int    `json:"module"`
 	Degree    []int    `json:"degree"`
+	// Memberships is nil without samples.
+	Memberships []float64       `json:"membership"`
+	Modules     []indexedModule `json:"modules"`
 	// These have an entry for each edge, from the strongest.
 	From         []int     `json:"from"`
 	To           []int     `json:"to"`
@@ -31,7 +37,39 @@ type searchIndex struct {
 	Stabilities  []float64 `json:"stability"`
 }
 
-func (r rankedNetwork) index(groups geneGroups) template.JS {
+// indexedModule is the Module of assets/graph.js.
+type indexedModule struct {
+	Meaning   string        `json:"meaning"`
+	Genes     []int         `json:"genes"`
+	EdgeCount int           `json:"edgeCount"`
+	PairCount int           `json:"pairCount"`
+	Pairs     []indexedPair `json:"pairs"`
+}
+
+type indexedPair struct {
+	From        int    `json:"from"`
+	To          int    `json:"to"`
+	Correlation string `json:"correlation"`
+}
+
+// indexModules gives each module its strongest pairs.
+func (r rankedNetwork) indexModules(modules []pipeline.Module) []indexedModule {
+	indexed := lists.Map(modules, func(m pipeline.Module) indexedModule {
+		return indexedModule{meaningSentence(r.Network, m), m.Genes, m.Edges, m.Pairs, []indexedPair{}}
+	})
+	for _, pair := range r.Pairs {
+		number := r.Modules[pair.I]
+		if number == 0 || number != r.Modules[pair.J] || pair.QValue > network.SignificantQValue {
+			continue
+		}
+		if m := &indexed[number-1]; len(m.Pairs) < listedEdges {
+			m.Pairs = append(m.Pairs, indexedPair{pair.I, pair.J, words.Signed(pair.Adjusted, 3)})
+		}
+	}
+	return indexed
+}
+
+func (r rankedNetwork) index(modules []pipeline.Module, groups geneGroups) template.JS {
 	// rounded rounds to a multiple of 1/per. JSON has no NaN, so -1 stands for it: no valid value here is negative.
 	rounded := func(v, per float64) float64 {
 		if !pipeline.Number(v * per).Defined() {
@@ -40,7 +78,13 @@ func (r rankedNetwork) index(groups geneGroups) template.JS {
 		return math.Round(v*per) / per
 	}
 	index := searchIndex{Genes: r.Genes, GeneCount: r.variables.geneCount, Degree: r.degrees,
-		Module: r.Modules, Groups: groups.names, Group: groups.of}
+		Module: r.Modules, Groups: groups.names, Group: groups.of, Modules: r.indexModules(modules),
+		From: []int{}, To: []int{}, Correlations: []float64{}}
+	if r.ModuleScores != nil {
+		index.Memberships = lists.Map(r.Memberships, func(m pipeline.Number) float64 {
+			return rounded(float64(m), 100)
+		})
+	}
 	for _, edge := range r.edges[:min(len(r.edges), mostIndexedEdges)] {
 		index.From = append(index.From, edge.from)
 		index.To = append(index.To, edge.to)

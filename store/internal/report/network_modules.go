@@ -6,6 +6,8 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/report/plot"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
@@ -13,35 +15,23 @@ import (
 const (
 	// Beyond mostModules, the bubbles of the map are too small to read.
 	mostModules = 150
-	namedHubs   = 3
+	namedGenes  = 3
 	// Nearly all modules share some edges, so the map links each to only so many others.
 	linksPerModule = 2
 )
 
-// module is a community of genes, which are listed by falling degree.
+// module is a module with its place in the graph.
 type module struct {
-	number, edges int
-	genes         []int
+	pipeline.Module
 	// shared counts its edges to each other module, by number.
 	shared map[int]int
 }
 
-// modules returns the modules in the order of their numbers, so the largest comes first.
-func (r rankedNetwork) modules() (modules []module) {
-	for _, gene := range r.hubs() {
-		for len(modules) < r.Modules[gene] {
-			modules = append(modules, module{number: len(modules) + 1, shared: map[int]int{}})
-		}
-		if number := r.Modules[gene]; number > 0 {
-			modules[number-1].genes = append(modules[number-1].genes, gene)
-		}
-	}
+// withSharedEdges takes all the modules, in the order of their numbers.
+func (r rankedNetwork) withSharedEdges(listed []pipeline.Module) []module {
+	modules := lists.Map(listed, func(m pipeline.Module) module { return module{m, map[int]int{}} })
 	for _, edge := range r.edges {
-		switch a, b := r.Modules[edge.from], r.Modules[edge.to]; {
-		case a == 0 || b == 0:
-		case a == b:
-			modules[a-1].edges++
-		default:
+		if a, b := r.Modules[edge.from], r.Modules[edge.to]; a != 0 && b != 0 && a != b {
 			modules[a-1].shared[b]++
 			modules[b-1].shared[a]++
 		}
@@ -49,13 +39,14 @@ func (r rankedNetwork) modules() (modules []module) {
 	return modules
 }
 
-func (m module) hubs() []int { return m.genes[:min(len(m.genes), namedHubs)] }
+func (m module) leaders() []int { return m.Genes[:min(len(m.Genes), namedGenes)] }
 
-func (r rankedNetwork) hubNames(m module) (names []string) {
-	for _, gene := range m.hubs() {
-		names = append(names, r.Genes[gene])
+// moduleText writes a gene's module in a table.
+func moduleText(number int) string {
+	if number == 0 {
+		return "none"
 	}
-	return names
+	return words.Whole(number)
 }
 
 // mapPanel draws each module as a bubble.
@@ -65,22 +56,33 @@ func (r rankedNetwork) mapPanel(modules []module, groups geneGroups) *panel {
 		Legend: groups.legend()}
 	genes := 0
 	for _, m := range shown {
-		size := r.variables.genesAmong(m.genes)
-		tooltip := fmt.Sprintf("Module %d: %s, %s", m.number, r.variables.count(m.genes), words.Count(m.edges, "edge"))
-		picture.Bubbles = append(picture.Bubbles, plot.Bubble{ID: m.number, Size: len(m.genes),
-			Class:   groups.classOfMost(m.genes, m.number),
-			Heading: fmt.Sprintf("%d: %s", m.number, words.Count(size, "gene")),
-			Lines:   r.hubNames(m), Tooltip: tooltip})
+		size := r.variables.genesAmong(m.Genes)
+		bubble := plot.Bubble{ID: m.Number, Size: len(m.Genes), Class: groups.classOfMost(m.Genes, m.Number),
+			Heading: fmt.Sprintf("%d: %s", m.Number, words.Count(size, "gene")),
+			Lines:   lists.Pick(r.Genes, m.leaders()),
+			Tooltip: fmt.Sprintf("Module %d: %s, %s", m.Number, r.variables.count(m.Genes),
+				words.Count(m.Edges, "edge"))}
+		if m.Set != nil {
+			bubble.Subject = m.Set.Set
+			bubble.Tooltip += "\nEnriched for " + m.Set.Set
+		}
+		if m.Trait != nil {
+			bubble.Tooltip += "\nHighest " + highestText(r.Network, m.Trait)
+		}
+		picture.Bubbles = append(picture.Bubbles, bubble)
 		genes += size
 	}
-	caption := "A bubble is a module: a group of genes with many edges among them. It gives the module's number and " +
-		"size, and names its most connected genes. Lines join it to the two modules with which it shares most edges. " +
+	caption := "A bubble is a module, with its number, its size, any gene set that it is enriched for, and its " +
+		"leading genes. Lines join it to the two modules with which it shares most edges, if it shares any. " +
 		groups.colourSentence("the commonest ")
 	if len(shown) < len(modules) {
 		caption += fmt.Sprintf(" Only the largest %d modules are drawn, with %s; network.graphml has them all.",
 			len(shown), words.Count(genes, "gene"))
 	}
-	return &panel{picture.Draw(), "network", caption + r.aloneSentence()}
+	if outside := r.variablesWhere(func(v int) bool { return r.Modules[v] == 0 }); outside != nil {
+		caption += " Not drawn: " + r.variables.count(outside) + " without a module, which the search finds."
+	}
+	return &panel{picture.Draw(), "network", caption}
 }
 
 // moduleLinks joins each module to those among the others with which it shares most edges.
@@ -98,17 +100,4 @@ func moduleLinks(modules []module) (links []plot.Link) {
 		}
 	}
 	return links
-}
-
-func (r rankedNetwork) modulesListing(modules []module) listing {
-	l := listing{Head: []string{"Module", "Genes", "Edges within", "Most connected genes"}}
-	for _, m := range modules[:min(len(modules), mostModules)] {
-		l.add(fmt.Sprint("Module ", m.number), 0, words.Whole(r.variables.genesAmong(m.genes)), words.Whole(m.edges))
-		l.endRowWith(r.variables.links(m.hubs()...))
-	}
-	if len(modules) > mostModules {
-		l.Omission = fmt.Sprintf("These are the largest %d of %s. The nodes table has them all.",
-			mostModules, words.Count(len(modules), "module"))
-	}
-	return l
 }

@@ -25,6 +25,8 @@ type page[Body evaluationBody | networkBody | predictionBody] struct {
 	Kind string
 	// Answer is the result in a sentence, and Caveat what to keep in mind about it.
 	Answer, Caveat string
+	// Findings follow the answer, as a list.
+	Findings []string
 	// Partial says what is missing from an unfinished result, and Alerts why a finished one may mislead.
 	Partial string
 	Alerts  []string

@@ -179,7 +179,7 @@ func TestNetworkPage(t *testing.T) {
 		"proven": {pipeline.Options{Edges: []int{3}, Regularizer: ridge}, []string{"by 3 edges", "γ = 0.5",
 			"with at most 3 edges has an objective below", "How much of the gain is proven"}},
 		"no tree": {pipeline.Options{Edges: []int{3}, Regularizer: precision.Regularizer{Kind: precision.None}},
-			[]string{"block search", "Module 1"}},
+			[]string{"block search", "The strongest edges"}},
 		"tuned": {pipeline.Options{Stability: 4, Solver: precision.Settings{NoCertificate: true}},
 			append([]string{"Nothing: ", "Stability", "Choosing the regularizer", "Choosing the number of edges"},
 				awkwardNames...)},
@@ -245,8 +245,9 @@ func TestModulesCountTheirGenesAndEdges(t *testing.T) {
 		n.Estimate.Edges = append(n.Estimate.Edges, precision.Edge{I: pair[0], J: pair[1], Precision: 0.1})
 		n.Correlations, n.QValues = append(n.Correlations, -0.1), append(n.QValues, 0.01)
 	}
-	want := []module{{1, 2, []int{1, 2, 0}, map[int]int{2: 2}}, {2, 1, []int{4, 3}, map[int]int{1: 2}}}
-	if got := rankEdges(n).modules(); !reflect.DeepEqual(got, want) {
+	want := []module{{pipeline.Module{Number: 1, Edges: 2, Genes: []int{1, 2, 0}}, map[int]int{2: 2}},
+		{pipeline.Module{Number: 2, Edges: 1, Genes: []int{4, 3}}, map[int]int{1: 2}}}
+	if got := rankEdges(n).withSharedEdges(n.ListModules()); !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}
 }

@@ -167,6 +167,9 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	textHeading(&out, run, n.Cohort)
 	writeLines(&out, cohortAlerts(n.Cohort, n.Protocol))
 	writeLine(&out, basisSentence(n))
+	modules := n.ListModules()
+	writeLine(&out, modulesSentence(n, modules))
+	writeLines(&out, findings(n, modules))
 	v := variablesOf(n)
 	among := fmt.Sprintf("%d genes", v.geneCount)
 	if terms := len(v.covariateTerms()); terms > 0 {

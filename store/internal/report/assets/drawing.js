@@ -25,7 +25,7 @@ export function mark(tag, attributes, ...children) {
 
 /** As geneGroups.class does. @param {number} gene */
 function colourOf(gene) {
-  const group = index.group?.[gene] ?? Math.max(0, index.module[gene] - 1) % colours;
+  const group = index.group?.[gene] ?? (index.module[gene] - 1) % colours;
   return group < 0 || group >= colours ? "other" : `c${group}`;
 }
 

@@ -2,7 +2,7 @@
 
 import { Camera } from "./camera.js";
 import { draw, mark } from "./drawing.js";
-import { byId, describeEdge, edgesOf, figures, genesOf, index, moduleAsPart, neighbourhoodOf, otherEnd } from "./graph.js";
+import { byId, describeEdge, edgesOf, figures, index, moduleAsPart, neighbourhoodOf, otherEnd } from "./graph.js";
 
 /**
  * What the picture shows: a gene's neighbourhood, a module or, with neither, the overview.
@@ -11,6 +11,7 @@ import { byId, describeEdge, edgesOf, figures, genesOf, index, moduleAsPart, nei
 
 const mostMatches = 12;
 const mostListedGenes = 200;
+const mostListedEdges = 15;
 const zoomStep = 1.6;
 
 const search = /** @type {HTMLInputElement} */ (byId("search"));
@@ -86,23 +87,44 @@ function show(title, makeCamera, ...description) {
   camera.fit();
 }
 
+/** @param {number} from @param {number} to */
+const pairLinks = (from, to) => element("span", geneLink(from), " – ", geneLink(to));
+
+/** A list that opens on a click. @param {string} noun @param {number} count @param {string[]} titles @param {[Node, ...string[]][]} rows */
+function folded(noun, count, titles, rows) {
+  const title = rows.length < count ? `The strongest ${rows.length} of its ${counted(count, noun)}` : `Its ${counted(count, noun)}`;
+  return rows.length > 0 ? element("details", element("summary", title), table(titles, rows)) : "";
+}
+
 /** @param {number} module */
 function showModule(module) {
-  const [genes, part, title] = [genesOf(module), moduleAsPart(module), `Module ${module}`];
+  const { meaning, genes, edgeCount, pairCount, pairs } = index.modules[module - 1];
+  const [part, title, { membership }] = [moduleAsPart(module), `Module ${module}`, index];
   const covariates = genes.filter(isCovariate).length;
   const facts = [
     counted(genes.length - covariates, "gene"),
     covariates > 0 && counted(covariates, "covariate term"),
-    part.isWhole
-      ? `${counted(part.edges.length, "edge")} among them`
-      : `${part.genes.length} of them drawn, with ${counted(part.edges.length, "edge")}`,
-    genes.length > mostListedGenes && `the ${mostListedGenes} most connected are listed`,
+    `${counted(edgeCount, "edge")} among them`,
+    !part.isWhole && `${part.genes.length} genes are drawn, with ${counted(part.edges.length, "edge")}`,
+    genes.length > mostListedGenes && `the leading ${mostListedGenes} are listed`,
   ];
-  const listed = table(
-    ["Gene", "Edges"],
-    genes.slice(0, mostListedGenes).map((gene) => [geneLink(gene), String(index.degree[gene])]),
+  const edgeList = folded(
+    "edge",
+    edgeCount,
+    ["Edge", figures[0].title],
+    part.edges.slice(0, mostListedEdges).map((edge) => [pairLinks(index.from[edge], index.to[edge]), figures[0].text(edge)]),
   );
-  show(title, (aspect) => cameraOn(draw(part, title, aspect, -1)), note(facts), listed);
+  const pairList = folded(
+    "pair",
+    pairCount,
+    ["Pair", "Adjusted correlation"],
+    pairs.map((pair) => [pairLinks(pair.from, pair.to), pair.correlation]),
+  );
+  const geneList = table(
+    ["Gene", ...(membership ? ["Membership"] : []), "Edges"],
+    genes.slice(0, mostListedGenes).map((gene) => [geneLink(gene), ...(membership ? [membership[gene].toFixed(2)] : []), String(index.degree[gene])]),
+  );
+  show(title, (aspect) => cameraOn(draw(part, title, aspect, -1)), note(facts), meaning && element("p", meaning), edgeList, pairList, geneList);
 }
 
 /** @param {number} gene */
@@ -111,7 +133,7 @@ function showGene(gene) {
   const facts = [
     isCovariate(gene) && "a covariate term",
     index.groups?.[index.group?.[gene] ?? -1],
-    module > 0 && link(`Module ${module}`, { module }),
+    module > 0 ? link(`Module ${module}`, { module }) : "in no module",
     counted(index.degree[gene], "neighbour"),
     edges.length < index.degree[gene] && `the strongest ${edges.length} are listed`,
     edges.length > 0 && (part.isWhole ? "the picture adds their neighbours" : `the picture has the nearest ${part.genes.length}`),
@@ -177,8 +199,9 @@ function find() {
 if (picture.querySelector(".nodes")) {
   for (const [edge, line] of [...picture.querySelectorAll("line")].entries()) line.append(mark("title", {}, describeEdge(edge)));
 }
-for (const [at, name] of [...document.querySelectorAll("#modules tbody th")].entries()) {
-  name.replaceChildren(link(name.textContent ?? "", { module: at + 1 }));
+for (const name of document.querySelectorAll(":is(#modules, #changed-modules) tbody th")) {
+  const text = name.textContent ?? "";
+  name.replaceChildren(link(text, { module: Number(text.replace("Module", "")) }));
 }
 for (const name of document.querySelectorAll("[data-gene]")) {
   name.replaceChildren(geneLink(Number(name.getAttribute("data-gene"))));

@@ -8,11 +8,22 @@
  * @property {number[] | null} group each gene's index into groups, or -1
  * @property {number[]} module each gene's module from 1, or 0
  * @property {number[]} degree
+ * @property {number[] | null} membership -1 for a gene without a module
+ * @property {Module[]} modules from module 1 on
  * @property {number[]} from edges go from the strongest
  * @property {number[]} to
  * @property {number[]} correlation
  * @property {number[] | null} loss -1 where it is not known
  * @property {number[] | null} stability
+ */
+
+/**
+ * @typedef {object} Module
+ * @property {string} meaning a sentence on its gene set and its column, if it has either
+ * @property {number[]} genes from the one that follows it best
+ * @property {number} edgeCount
+ * @property {number} pairCount
+ * @property {{from: number, to: number, correlation: string}[]} pairs the strongest few
  */
 
 /**
@@ -53,13 +64,8 @@ function partOf(candidates, most) {
   return { genes, edges: edges.slice(0, mostEdges), isWhole: candidates.length <= most && edges.length <= mostEdges };
 }
 
-/** A module's genes, from the most connected. @param {number} module */
-export function genesOf(module) {
-  return [...index.module.keys()].filter((gene) => index.module[gene] === module).sort((a, b) => index.degree[b] - index.degree[a]);
-}
-
 /** @param {number} module */
-export const moduleAsPart = (module) => partOf(genesOf(module), mostModuleGenes);
+export const moduleAsPart = (module) => partOf(index.modules[module - 1].genes, mostModuleGenes);
 
 /** A gene, its neighbours, and theirs. @param {number} gene */
 export function neighbourhoodOf(gene) {

@@ -3,6 +3,7 @@ package plot
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/spatial/r2"
@@ -11,13 +12,14 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
-// Bubble is a circle whose area shows its Size. It holds its Heading, and as many of its Lines as have room.
+// Bubble is a circle whose area shows its Size. It holds its Heading, any Subject, and as many of its Lines
+// as have room.
 // ID becomes its data-module attribute.
 type Bubble struct {
-	ID, Size       int
-	Class, Tooltip string
-	Heading        string
-	Lines          []string
+	ID, Size         int
+	Class, Tooltip   string
+	Heading, Subject string
+	Lines            []string
 }
 
 // BubbleMap is bubbles with links between them, whose weights are positive.
@@ -76,7 +78,9 @@ func (b Bubble) draw(out *strings.Builder, centre r2.Vec, radius float64) {
 	// The text keeps within a box of these shares of the radius, and shrinks with the bubble so that a zoom shows it.
 	const boxWidth, boxHeight, leading, largestFont = 1.7, 1.15, 1.2, 14
 	font := min(largestFont, 0.27*radius)
-	lines := b.Lines[:min(len(b.Lines), int(boxHeight*radius/(leading*font))-1)]
+	subject := subjectLines(b.Subject)
+	lines := slices.Concat(subject, b.Lines)
+	lines = lines[:min(len(lines), int(boxHeight*radius/(leading*font))-1)]
 	fmt.Fprintf(out, `<g data-module="%d" class="%s" transform="translate(%.1f %.1f)"><title>%s</title>`,
 		b.ID, b.Class, centre.X, centre.Y, escape(b.Tooltip))
 	fmt.Fprintf(out, `<circle class="backing" r="%.1[1]f"/><circle r="%.1[1]f"/>`, radius)
@@ -85,9 +89,32 @@ func (b Bubble) draw(out *strings.Builder, centre r2.Vec, radius float64) {
 	fmt.Fprintf(out, `<text class="heading" y="%.1f" font-size="%.1f">%s</text>`,
 		top, fitted(b.Heading), escape(b.Heading))
 	for at, line := range lines {
-		line = words.Clip(line, longestLabel)
-		fmt.Fprintf(out, `<text y="%.1f" font-size="%.1f">%s</text>`,
-			top+leading*font*float64(at+1), fitted(line), escape(line))
+		class, size := "subject", fitted(line)/capitalsWidth
+		if at >= len(subject) {
+			line = words.Clip(line, longestLabel)
+			class, size = "gene", fitted(line)
+		}
+		fmt.Fprintf(out, `<text class="%s" y="%.1f" font-size="%.1f">%s</text>`,
+			class, top+leading*font*float64(at+1), size, escape(line))
 	}
 	out.WriteString(`</g>`)
+}
+
+// subjectLines breaks a long name in two, at the space or underscore nearest to its middle.
+func subjectLines(subject string) []string {
+	const longestLine = 24
+	letters := []rune(subject)
+	if subject == "" {
+		return nil
+	}
+	middle := len(letters) / 2
+	for away := 0; len(letters) > longestLabel && away < middle; away++ {
+		for _, at := range []int{middle + away, middle - away} {
+			if letters[at] == ' ' || letters[at] == '_' {
+				return []string{words.Clip(string(letters[:at]), longestLine),
+					words.Clip(string(letters[at+1:]), longestLine)}
+			}
+		}
+	}
+	return []string{words.Clip(subject, longestLine)}
 }

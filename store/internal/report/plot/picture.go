@@ -81,6 +81,9 @@ func textWidth(text string, size float64) float64 {
 	return 0.62 * size * float64(utf8.RuneCountInString(text))
 }
 
+// capitalsWidth is how much wider than textWidth a name in capitals can be, as those of gene sets are.
+const capitalsWidth = 1.2
+
 // escape makes text safe in XML and in HTML, in attributes too.
 func escape(text string) string {
 	var escaped strings.Builder
