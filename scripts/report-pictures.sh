@@ -18,6 +18,6 @@ shoot() { # NAME HEIGHT HTML_TO_ADD
 }
 
 only_network='<style>main > :not(:first-child), footer { display: none } #picture svg { max-height: 620px } #details { max-height: 620px }</style>'
-shoot report 1400 "$only_network"
-shoot neighbourhood 660 "$only_network"'<style>header { display: none } section { margin: 0; padding: 0; border: 0 }</style>
-	<script type="module">const box = document.getElementById("search"); box.value = "IFIT1"; box.dispatchEvent(new Event("input"))</script>'
+shoot report 1290 "$only_network"
+shoot neighbourhood 680 "$only_network"'<style>header { display: none } section { margin: 0; padding: 0; border: 0 }</style>
+	<script type="module">const box = document.getElementById("search"); box.value = "MX1"; box.dispatchEvent(new Event("input"))</script>'

@@ -12,6 +12,7 @@ import (
 // meaningfulNetwork has two modules and no edge.
 func meaningfulNetwork() *pipeline.Network {
 	n := randomNetwork(6, 0)
+	n.Units = nil
 	n.Samples, n.Modules, n.Protocol.GeneSets = []string{"a", "b", "c", "d"}, []int{1, 1, 1, 2, 2, 0}, 3
 	n.Meaning = pipeline.Meaning{
 		Memberships:  []pipeline.Number{0.5, 0.9, 0.7, 0.6, 0.6, table.Undefined()},

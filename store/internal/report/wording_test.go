@@ -129,7 +129,7 @@ func TestRoundingKeepsALinesColourAndDashes(t *testing.T) {
 	r := rankEdges(randomNetwork(2, 1))
 	r.edges[0].correlation, r.edges[0].stability = -1e-5, 0.496
 	var index searchIndex
-	if err := json.Unmarshal([]byte(r.index(geneGroups{})), &index); err != nil {
+	if err := json.Unmarshal([]byte(r.index(nil, geneGroups{})), &index); err != nil {
 		t.Fatal(err)
 	}
 	if !(index.Correlations[0] < 0) || index.Stabilities[0] != 0.496 {
