@@ -11,6 +11,9 @@ import (
 
 // modules describes how the modules were found, and what they were tested against.
 func (p *paragraph) modules(n *pipeline.Network) {
+	if hasGraphModules(n) && network.Members(n.Modules) == nil {
+		return
+	}
 	if hasGraphModules(n) {
 		p.add("Modules were cut from the graph by the Louvain method, " +
 			"with the sizes of the partial correlations as weights.")

@@ -50,6 +50,10 @@ func TestAFitOpensWithWhatItsModulesMean(t *testing.T) {
 func TestAFitSaysWhenItFoundNothing(t *testing.T) {
 	n := randomNetwork(1000, 900)
 	n.Samples, n.Modules = []string{"a", "b"}, make([]int, 1000)
+	if text := NetworkText(Run{Interrupted: true}, n); strings.Contains(text, "chance") {
+		t.Errorf("a run that sought no modules says %q", text)
+	}
+	n.Memberships = slices.Repeat([]pipeline.Number{table.Undefined()}, 1000)
 	n.Contrast = &pipeline.Contrast{Column: "er", Levels: [2]string{"no", "yes"}}
 	text, _ := pageOf(t, must(Network(Run{}, n, nil))(t))
 	wantPhrases(t, text, "No module among the 1,000 genes beats chance.", "No pair of genes was found to differ",

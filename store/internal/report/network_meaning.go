@@ -12,12 +12,9 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
-// hasGraphModules says that the modules were cut from the graph, as those of a covariance are.
-func hasGraphModules(n *pipeline.Network) bool {
-	return len(n.Samples) == 0 || n.ModuleScores == nil && slices.ContainsFunc(n.Modules, func(m int) bool {
-		return m > 0
-	})
-}
+// hasGraphModules says that any modules were cut from the graph, and none were sought in the samples.
+// That holds for a covariance, for the result of an older release, and for a run that stopped before its modules.
+func hasGraphModules(n *pipeline.Network) bool { return len(n.Samples) == 0 || n.Memberships == nil }
 
 // modulesSentence says how many modules there are, and how many genes they hold.
 func modulesSentence(n *pipeline.Network, modules []pipeline.Module) string {
