@@ -45,7 +45,6 @@ func (s *study) findModules(ctx context.Context, n *Network, set *prepare.Set, s
 	if len(genes) == network.MostModuleGenes {
 		s.log.Note("modules are sought among the %d genes of largest variance", len(genes))
 	}
-	n.Modules, n.Memberships = make([]int, len(n.Genes)), slices.Repeat([]Number{table.Undefined()}, len(n.Genes))
 	if len(genes) == 0 {
 		return nil
 	}
@@ -53,6 +52,7 @@ func (s *study) findModules(ctx context.Context, n *Network, set *prepare.Set, s
 	if err != nil {
 		return err
 	}
+	n.Memberships = slices.Repeat([]Number{table.Undefined()}, len(n.Genes))
 	for at, g := range genes {
 		n.Modules[g], n.Memberships[g] = moduleOf[at], Number(memberships[at])
 	}
@@ -91,7 +91,8 @@ type Module struct {
 	Number int
 	// Genes are from the one that follows the module best or, without samples, from the one with the most edges.
 	Genes []int
-	// Edges and Pairs count those within the module, and Differences the contrast's pairs with a gene in it.
+	// Edges and Pairs count those within the module, of the pairs only the significant ones in Network.Pairs.
+	// Differences the contrast's pairs with a gene in it.
 	Edges, Pairs, Differences int
 	// Set and Trait are the best that are significant, or nil.
 	Set   *Enrichment
