@@ -92,7 +92,7 @@ type Module struct {
 	// Genes are from the one that follows the module best or, without samples, from the one with the most edges.
 	Genes []int
 	// Edges and Pairs count those within the module, of the pairs only the significant ones in Network.Pairs.
-	// Differences the contrast's pairs with a gene in it.
+	// Differences counts the contrast's pairs with a gene in it.
 	Edges, Pairs, Differences int
 	// Set and Trait are the best that are significant, or nil.
 	Set   *Enrichment
