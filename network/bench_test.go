@@ -13,7 +13,7 @@ func BenchmarkModulesOfAWholeArray(b *testing.B) {
 	x := testcov.WithFactors(1, genes, samples)
 	screen.NormalScores(x, 1)
 	for b.Loop() {
-		if _, _, err := Modules(b.Context(), x, samples-1, runtime.GOMAXPROCS(0)); err != nil {
+		if _, _, err := Modules(b.Context(), x, nil, samples-1, runtime.GOMAXPROCS(0)); err != nil {
 			b.Fatal(err)
 		}
 	}

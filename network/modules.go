@@ -15,11 +15,12 @@ import (
 const MostModuleGenes = 30_000
 
 // Modules finds the groups of genes that rise and fall together. It takes centred normal scores, with a gene in each
-// row, and their degrees of freedom. Modules are numbered from 1 by their size, and a gene without one has 0.
+// row, the groups of replicates or nil, and the degrees of freedom.
+// Modules are numbered from 1 by their size, and a gene without one has 0.
 // A gene's membership is its correlation with the sum of its module's other genes, or NaN.
-func Modules(ctx context.Context, scores *mat.Dense, degreesOfFreedom,
+func Modules(ctx context.Context, scores *mat.Dense, groups []string, degreesOfFreedom,
 	threads int) (moduleOf []int, memberships []float64, err error) {
-	moduleOf, memberships, err = modules.Find(ctx, scores, degreesOfFreedom, threads)
+	moduleOf, memberships, err = modules.Find(ctx, scores, groups, degreesOfFreedom, threads)
 	for g, module := range moduleOf {
 		if module == 0 {
 			memberships[g] = math.NaN()

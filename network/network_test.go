@@ -39,14 +39,14 @@ func planted(seed uint64, genes, samples int, sizes ...int) (*mat.Dense, []int) 
 func TestPlantedModulesAreFoundOnAnyThreads(t *testing.T) {
 	for _, shape := range [][2]int{{300, 60}, {2500, 80}, {150, 400}} {
 		x, truth := planted(1, shape[0], shape[1], 70, 30, 12, 7)
-		found, memberships, err := Modules(t.Context(), x, shape[1]-1, 2)
+		found, memberships, err := Modules(t.Context(), x, nil, shape[1]-1, 2)
 		wrong := 0
 		for g, module := range truth {
 			if found[g] != module {
 				wrong++
 			}
 		}
-		if alone, _, _ := Modules(t.Context(), x, shape[1]-1, 1); err != nil || wrong > 4 ||
+		if alone, _, _ := Modules(t.Context(), x, nil, shape[1]-1, 1); err != nil || wrong > 4 ||
 			!slices.Equal(found, alone) {
 			t.Fatalf("%v: %d genes are in the wrong module: %v", shape, wrong, err)
 		}
@@ -66,7 +66,7 @@ func TestNoiseHasNoModules(t *testing.T) {
 	for seed := range uint64(24) {
 		genes, samples := 5+int(seed)*25, 6+int(seed*37%90)
 		x, _ := planted(seed, genes, samples)
-		if found, _, err := Modules(t.Context(), x, samples-1, 1); err != nil || slices.Max(found) > 0 {
+		if found, _, err := Modules(t.Context(), x, nil, samples-1, 1); err != nil || slices.Max(found) > 0 {
 			t.Errorf("%d genes in %d samples have %d modules: %v", genes, samples, slices.Max(found), err)
 		}
 	}

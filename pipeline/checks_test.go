@@ -137,6 +137,7 @@ func TestWhatGivesTheLabelAwayIsLeftOutOrRefused(t *testing.T) {
 	isA := func(s int) float64 { return float64(max(0, 1-s%3)) }
 	for name, value := range map[string]func(s int) float64{
 		"a copy with errors":    func(s int) float64 { return math.Abs(isA(s) - float64(s/57)) },
+		"one in steps of seven": func(s int) float64 { return float64(1000 + 7*s) },
 		"a running number":      func(s int) float64 { return float64(1000 + s + s/7) },
 		"one that was shuffled": func(s int) float64 { return 25*(1-isA(s)) + float64(s/3*(2-int(isA(s)))+s%3) },
 	} {
@@ -208,8 +209,8 @@ func TestTheChecksLeaveCleanTablesAlone(t *testing.T) {
 			Informative: 10, Effect: 2 * rng.Float64(), Factors: rng.IntN(4), Seed: 1 + seed}))
 		d := pipeline.Data{Table: s.Draw("S", s.ClassSizes), Sheet: &s.Sheet}
 		for at, v := range d.Table.Values {
-			if seed%2 == 1 { // counts of every size
-				d.Table.Values[at] = math.Floor(math.Exp(v/2+float64(at/len(d.Table.Samples)%9)-1) + rng.Float64())
+			if n := len(d.Table.Samples); seed%2 == 1 { // counts of every size, at depths that differ sevenfold
+				d.Table.Values[at] = math.Floor(math.Exp(v/4+float64(at/n%9)-1+math.Sin(float64(at%n))) + rng.Float64())
 			}
 		}
 		d = withColumn(d, "plate", func(int) string { return fmt.Sprint(rng.IntN(4)) })
@@ -225,5 +226,38 @@ func TestTheChecksLeaveCleanTablesAlone(t *testing.T) {
 	}
 	if 100*acted > int(tables) {
 		t.Errorf("the checks acted on %d of %d clean tables", acted, tables)
+	}
+}
+
+func TestNoiseInReplicatesHasNoModules(t *testing.T) {
+	if n := fit(t, inTriplicate(4, 0.3), diagonalOnly); slices.Max(n.Modules) > 0 {
+		t.Errorf("there are %d modules", slices.Max(n.Modules))
+	}
+}
+
+func TestAFewSubjectsInEachClassAreFound(t *testing.T) {
+	d := drawn(1, 30, 500, 0, 0)
+	for g := range d.Table.Genes {
+		subjects := slices.Clone(d.Table.Gene(g)[:6])
+		for s, v := range drawn(uint64(2+g), 30, 1, 0, 0).Table.Values {
+			d.Table.Gene(g)[s] = subjects[s%6] + v/2
+		}
+	}
+	if r := train(t, d, diagonalOnly).Network.Protocol.Replicates; r == nil || r.Groups != 6 {
+		t.Errorf("the replicates are %+v", r)
+	}
+}
+
+func TestTwoNearlyEmptyLibrariesAmongFewHaveFailed(t *testing.T) {
+	d := drawn(1, 16, 200, 0, 0)
+	for g := range d.Table.Genes {
+		for s, v := range d.Table.Gene(g) {
+			depth := map[bool]float64{true: 0.005, false: 1}[s < 2]
+			d.Table.Gene(g)[s] = math.Round(depth * math.Exp(4+float64(g%6)+v/4))
+		}
+	}
+	n := fit(t, d, diagonalOnly)
+	if failed, _ := n.Failed(); !slices.Equal(failed, []string{"s0", "s1"}) || n.Protocol.Replicates != nil {
+		t.Errorf("%v failed, and the replicates are %+v", failed, n.Protocol.Replicates)
 	}
 }

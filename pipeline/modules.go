@@ -48,7 +48,8 @@ func (s *study) findModules(ctx context.Context, n *Network, set *prepare.Set, s
 	if len(genes) == 0 {
 		return nil
 	}
-	moduleOf, memberships, err := network.Modules(ctx, scores.Of(genes), set.Covariance.DegreesOfFreedom(), threads)
+	moduleOf, memberships, err := network.Modules(ctx, scores.Of(genes), s.Groups, set.Covariance.DegreesOfFreedom(),
+		threads)
 	if err != nil {
 		return err
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// MissingCodes returns the numbers that a table writes for missing values: 0, −1, or nines such as −999 and 9999.
+// MissingCodes returns the numbers that a table writes for missing values: 0, −1, or one such as −999, −888 and 9999.
 // Such a number is a code if it is the table's least or greatest, and mostly lies far from its genes' other values.
 // True zeros and the floors of arrays lie in faint genes, whose other values are near them.
 func MissingCodes(t *table.Table) (codes []float64) {
@@ -23,6 +23,13 @@ func MissingCodes(t *table.Table) (codes []float64) {
 			break
 		}
 		low, high = extremes(t, slices.Concat(codes, candidates))
+		// A table may have several codes, such as −999 and −888, each of which would hide the other.
+		for isRepdigit(low) || isRepdigit(high) {
+			candidates = append(candidates, slices.DeleteFunc([]float64{low, high}, func(v float64) bool {
+				return !isRepdigit(v)
+			})...)
+			low, high = extremes(t, slices.Concat(codes, candidates))
+		}
 		judge := codeJudge{t: t, ignored: slices.Concat(codes, candidates), areRaw: low >= 0 && high >= largestLog}
 		found := slices.DeleteFunc(candidates, func(v float64) bool {
 			return !standsApart(v, low, high) || !judge.isCode(v)
@@ -55,7 +62,13 @@ func WithoutCodes(t *table.Table, codes []float64) (*table.Table, int) {
 
 func looksLikeCode(v float64) bool {
 	isNines := math.Abs(v) >= 9 && strings.Trim(strconv.FormatFloat(v, 'f', -1, 64), "-9.") == ""
-	return v == 0 || v == -1 || isNines
+	return v == 0 || v == -1 || isNines || isRepdigit(v)
+}
+
+// isRepdigit reports whether a number is one digit written three times or more.
+func isRepdigit(v float64) bool {
+	digits := strconv.FormatFloat(math.Abs(v), 'f', -1, 64)
+	return len(digits) >= 3 && strings.Trim(digits, digits[:1]) == ""
 }
 
 // standsApart takes the range of the table's other values. An extreme that has neighbours is nines by chance.

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
@@ -96,8 +97,14 @@ func (o *Output) mergeLocal(dirs, others []string) error {
 // certifies reports whether a certificate has a covariance, and the network's genes and edges.
 func certifies(c *proof.Certificate, n *pipeline.Network) bool {
 	hasCovariance := c.Samples != nil || c.S.Data != nil
-	return hasCovariance && c.P == len(n.Genes) && slices.Equal(c.Names, n.Genes) &&
-		slices.Equal(estimateOf(c).Graph(), n.Estimate.Graph())
+	if !hasCovariance || c.P != len(n.Genes) || len(c.Names) != c.P || len(c.Diagonal) != c.P ||
+		slices.ContainsFunc(c.Edges, func(e proof.Edge) bool { return min(e.I, e.J) < 0 || max(e.I, e.J) >= c.P }) {
+		return false
+	}
+	// The certificate has the genes sorted by name, and the network has them in the table's order.
+	certified, places := &pipeline.Network{Genes: c.Names, Estimate: estimateOf(c)}, lists.Places(n.Genes)
+	certified.OrderGenes(lists.Map(c.Names, func(name string) int { return places[name] }))
+	return slices.Equal(certified.Genes, n.Genes) && slices.Equal(certified.Estimate.Graph(), n.Estimate.Graph())
 }
 
 func damagedShard(dir string) error {

@@ -48,8 +48,8 @@ func TestUntidyInputsGiveTheBestOutcome(t *testing.T) {
 					t.Errorf("it does not say %q:\n%s", words, printed)
 				}
 			}
-			// A case shows that samples were not taken for genes by their names, which do belong in samples.tsv.
-			tables := s.ok("shopt -s nullglob; rm -f OUT/samples.tsv; cat /dev/null OUT*.tsv OUT/*.tsv")
+			// A case shows that samples were not taken for genes by their names, which do belong in these two.
+			tables := s.ok("shopt -s nullglob; rm -f OUT/{samples,module_scores}.tsv; cat /dev/null OUT*.tsv OUT/*.tsv")
 			for _, words := range right.Has {
 				if !strings.Contains(tables, words) {
 					t.Errorf("the tables lack %q", words)

@@ -63,7 +63,7 @@ func TestTheWorkedAnalysisHolds(t *testing.T) {
 }
 
 func TestTheAnalysisOfCountsHolds(t *testing.T) {
-	followPage(t, "rnaseq.md", "blanco-melo-rnaseq", "form 20 groups", "worth 25", "INTERFERON_GAMMA_RESPONSE",
+	followPage(t, "rnaseq.md", "blanco-melo-rnaseq", "form 14 groups", "worth 25", "INTERFERON_GAMMA_RESPONSE",
 		"HALLMARK_TNFA_SIGNALING_VIA_NFKB\tInfection", "CXCL3\tCXCL2")
 }
 

@@ -64,3 +64,13 @@ func TestBadGeneSetsAndContrastsAreRefused(t *testing.T) {
 	s.exits(65, fit+"--contrast site", "two levels", "--where")
 	s.exits(64, "thetacut train t.tsv --label arm --contrast arm -o out")
 }
+
+// The table has G2 before G10, and so is not sorted by name as its certificate is.
+func TestShardsOfAnUnsortedTableMergeWithTheirModules(t *testing.T) {
+	s := withModules(t)
+	const fit = "thetacut fit t.tsv --edges 9 --gamma 1 --node-limit 1 --gene-sets sets.gmt --contrast arm " +
+		"--stability 2 "
+	s.ok(fit + "-o whole; " + fit + "--shard 1/2 -o a; " + fit + "--shard 2/2 -o b")
+	s.ok("thetacut merge a b -o merged; thetacut verify merged")
+	s.same("whole", "merged")
+}

@@ -130,7 +130,8 @@ func TestVerifyCatchesEveryAlteration(t *testing.T) {
 	s.ok("thetacut train" + cohort + "--edges 6 --gamma 2 --gap 1e-7 --format tsv -o good")
 	s.ok("thetacut verify good", "status optimal")
 	for _, change := range []string{
-		`sed -i -E '2s/\t(-?)0\./\t\11./' edges.tsv`, "sed -i '$d' edges.tsv", `sed -i -E '2s/[0-9]+$/77/' nodes.tsv`,
+		`sed -i -E '2s/\t(-?)0\./\t\11./' edges.tsv`, "sed -i '$d' edges.tsv",
+		`sed -i -E '2s/[0-9]+(\t[^\t]*)$/77\1/' nodes.tsv`,
 		"rm nodes.tsv",
 		`sed -i -E '2s/\t-?0\.[0-9]+/\tInf/' edges.tsv`, "sed -i 1s/strength/other/ nodes.tsv",
 		`sed -i -E 's/"lower_bound": /&1/' result.json`, `sed -i -E 's/"k": 6/"k": 7/' result.json`,

@@ -21,9 +21,11 @@ import (
 	"github.com/thetacut/thetacut/internal/parallel"
 )
 
-// Find takes centred normal scores, with a gene in each row. It returns each gene's module, or 0, and its correlation
+// Find takes centred normal scores, with a gene in each row, and the samples' groups or nil.
+// It returns each gene's module, or 0, and its correlation
 // with the sum of that module's other genes.
-func Find(ctx context.Context, scores *mat.Dense, degreesOfFreedom, threads int) ([]int, []float64, error) {
+func Find(ctx context.Context, scores *mat.Dense, groups []string, degreesOfFreedom,
+	threads int) ([]int, []float64, error) {
 	genes, samples := scores.Dims()
 	z := unitRows(scores, lists.UpTo(samples))
 	// With fewer samples, a fold would leave too few for any correlation.
@@ -48,7 +50,7 @@ func Find(ctx context.Context, scores *mat.Dense, degreesOfFreedom, threads int)
 	})
 	// The component's sign is arbitrary, and must not break a tie.
 	slices.SortFunc(runs, slices.Compare)
-	found := beyondChance(z, vote(runs), degreesOfFreedom)
+	found := beyondChance(z, vote(runs), degreesOfFreedom, designEffect(z, groups))
 	return found, memberships(z, found), ctx.Err()
 }
 
@@ -112,8 +114,23 @@ func flatten(z *mat.Dense, degreesOfFreedom int) (flat *mat.Dense, leading []flo
 	return flat, leading, nil
 }
 
+// designEffect is the factor by which replicates raise the variance of a correlation between independent genes.
+func designEffect(z *mat.Dense, groups []string) float64 {
+	members := map[string][][]float64{}
+	effect := 1.0
+	for s, group := range groups {
+		sample := mat.Col(nil, s, z)
+		normalize(sample)
+		for _, replicate := range members[group] {
+			effect += 2 * math.Pow(floats.Dot(sample, replicate), 2) / float64(len(groups))
+		}
+		members[group] = append(members[group], sample)
+	}
+	return effect
+}
+
 // beyondChance drops the genes that hardly follow their module, and then the modules that noise could give.
-func beyondChance(z *mat.Dense, found labels, degreesOfFreedom int) labels {
+func beyondChance(z *mat.Dense, found labels, degreesOfFreedom int, designEffect float64) labels {
 	genes, samples := z.Dims()
 	freedom := float64(degreesOfFreedom - 1)
 	t := -distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(membershipLevel / float64(genes))
@@ -133,7 +150,7 @@ func beyondChance(z *mat.Dense, found labels, degreesOfFreedom int) labels {
 		// The kurtosis is 3 for Gaussian scores, and large where a few samples make the module.
 		kurtosis := float64(samples) * math.Pow(floats.Norm(sum, 4), 4) / (squares * squares)
 		evidence := -float64(degreesOfFreedom) * min(1, 3/kurtosis) / 2 * ((m-1)*math.Log1p(-r) + math.Log1p((m-1)*r))
-		isReal[module] = evidence > combin.LogGeneralizedBinomial(float64(genes), m)+leastEvidence
+		isReal[module] = evidence/designEffect > combin.LogGeneralizedBinomial(float64(genes), m)+leastEvidence
 	}
 	for g, module := range found {
 		if !isReal[module] {

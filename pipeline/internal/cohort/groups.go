@@ -16,10 +16,19 @@ import (
 
 // subjectWords mark a column of the people or animals that the samples came from, anywhere in its name.
 var subjectWords = vocabulary.Set{"patient": true, "subject": true, "donor": true, "individual": true,
-	"participant": true, "person": true, "volunteer": true, "animal": true, "mouse": true, "rat": true}
+	"participant": true, "person": true, "volunteer": true, "animal": true, "mouse": true, "cellline": true,
+	"rat": true}
 
 // idWords may stand beside those. With any other word, as in patient_age, the column only describes the subjects.
-var idWords = []string{"id", "no", "nr", "num", "number", "name", "code", "barcode", "identifier", "ch", "1"}
+var idWords = []string{"id", "no", "nr", "num", "number", "name", "code", "barcode", "identifier", "ch", "1",
+	"cell", "line"}
+
+const (
+	// A larger set of similar samples is a batch or a kind of cell. A subject seldom gives more.
+	mostReplicates = 12
+	// A table of up to so many samples may come from only a few subjects in each class.
+	mostForFewSubjects = 8 * mostReplicates
+)
 
 // Replicates says how the samples that must stay together were found.
 type Replicates struct {
@@ -79,7 +88,8 @@ func (a *Assembly) groupsAmong(samples []int) ([]string, *Replicates) {
 		return nil, nil
 	}
 	n, isGiven := len(samples), a.settings.Group != ""
-	alike := newSimilarity(a.Values.Table.WithSamples(samples), a.TableGenes, lists.Pick(a.Classes, samples))
+	values, classes := a.Values.Table.WithSamples(samples), lists.Pick(a.Classes, samples)
+	alike := newSimilarity(values, a.TableGenes, classes)
 	places := lists.Pick(a.SamplePlaces, samples)
 	var columns []table.Column
 	if isGiven {
@@ -108,6 +118,9 @@ func (a *Assembly) groupsAmong(samples []int) ([]string, *Replicates) {
 	}
 	if alike != nil {
 		found.ByValues = join(nearCopies(alike, n))
+	}
+	if found.Groups == n && classes != nil && n <= mostForFewSubjects {
+		found.ByValues = join(fewSubjects(newSimilarity(values, a.TableGenes, nil), classes))
 	}
 	if !isGiven && found.Groups == n {
 		return nil, nil
@@ -170,12 +183,33 @@ func holdsSubjects(c table.Column, alike *similarity) bool {
 
 // nearCopies lists the sets of samples whose values are nearly the same.
 func nearCopies(alike *similarity, samples int) [][]int {
-	// A larger set is a batch or a kind of cell. A subject seldom gives more samples.
-	const mostReplicates = 12
 	linked := matrix.NewForest(samples)
 	for _, pair := range alike.replicates() {
 		linked.Join(pair)
 	}
 	roots := lists.Map(lists.UpTo(samples), func(s int) string { return fmt.Sprint(linked.Root(s)) })
 	return slices.DeleteFunc(setsOf(roots, false), func(set []int) bool { return len(set) > mostReplicates })
+}
+
+// fewSubjects serves classes of so few subjects that taking off the class means hides them. It takes the similarity
+// with those means left in, and so it returns nothing if any set is most of a class.
+func fewSubjects(alike *similarity, classes []int) [][]int {
+	if alike == nil {
+		return nil
+	}
+	sets, sizes, covered := nearCopies(alike, len(classes)), map[int]int{}, 0
+	for _, class := range classes {
+		sizes[class]++
+	}
+	for _, set := range sets {
+		if 2*len(set) > sizes[classes[set[0]]] {
+			return nil
+		}
+		covered += len(set)
+	}
+	// Subjects account for most samples, and the extremes of a class for few.
+	if 2*covered < len(classes) {
+		return nil
+	}
+	return sets
 }

@@ -50,19 +50,28 @@ func (f *copyFinder) findCounters(label string, classes []int) {
 	}
 }
 
-// isCounter looks for distinct whole numbers that lie close together. They either rise or fall with the rows, or give
-// each class a range of its own. Noise keeps true counts from doing that.
+// isCounter looks for distinct whole numbers that lie close together or at even steps. They either rise or fall with
+// the rows, or give each class a range of its own. Noise keeps true counts from doing that.
 func isCounter(values []float64, classes []int) bool {
 	// Some samples may have been removed, so the numbers may span this multiple of their count.
 	const fewest, mostSpan = 10, 3
 	if len(values) < fewest || slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) {
 		return false
 	}
-	if slices.Max(values)-slices.Min(values) > float64(mostSpan*len(values)) ||
-		len(lists.Places(values)) < len(values) {
+	// This is quick, and rules out nearly every gene.
+	if first := values[:fewest]; slices.ContainsFunc(lists.UpTo(fewest), func(at int) bool {
+		return slices.Contains(first[:at], first[at])
+	}) {
 		return false
 	}
 	order := lists.Order(values)
+	steps := lists.Map(lists.UpTo(len(order)-1), func(at int) float64 {
+		return values[order[at+1]] - values[order[at]]
+	})
+	least := slices.Min(steps)
+	if least == 0 || values[order[len(order)-1]]-values[order[0]] > least*float64(mostSpan*len(values)) {
+		return false
+	}
 	if runs := slices.Compact(lists.Pick(classes, order)); len(runs) == len(lists.Distinct(classes)) {
 		return true
 	}

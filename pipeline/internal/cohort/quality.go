@@ -16,7 +16,7 @@ const (
 	qualityGenes = 200
 	// With fewer varying genes or fewer samples than these, a failure cannot be told from an unusual sample.
 	fewestQualityGenes, fewestQualitySamples = 15, 12
-	// More than this share of the samples are a kind of sample, and no failures.
+	// More than two samples, and than this share of them, are a kind of sample, and no failures.
 	mostFailedShare = 0.1
 	// A failed sample is at least this many times as far off as every sample that did not fail.
 	failureGap = 2.5
@@ -25,6 +25,8 @@ const (
 	// Or else the samples share a profile, with a median rank correlation of at least commonProfile, and the failed one
 	// has less than half of that.
 	commonProfile = 0.7
+	// Or else it has counts, and the median sample has so many times its reads.
+	failedShallowness = 20
 )
 
 // quality is how each of some samples compares with the others.
@@ -40,6 +42,14 @@ func assess(raw *table.Table, classes, samples []int) quality {
 	undefined := slices.Repeat([]float64{math.NaN()}, len(samples))
 	q := quality{correlations: undefined, distances: slices.Clone(undefined), failed: make([]bool, len(samples))}
 	genes, areCounts := spacedGenes(raw, samples)
+	depths := make([]float64, len(samples))
+	for _, values := range genes {
+		for s, v := range values {
+			if areCounts && !math.IsNaN(v) {
+				depths[s] += math.Expm1(v)
+			}
+		}
+	}
 	var profile, spreads []float64
 	genes = slices.DeleteFunc(genes, func(values []float64) bool {
 		center, spread := medianAndSpread(values)
@@ -76,6 +86,9 @@ func assess(raw *table.Table, classes, samples []int) quality {
 	if usual := median(q.correlations); usual >= commonProfile {
 		q.markApart(lists.Map(q.correlations, func(r float64) float64 { return 1 - r }), 1-usual/2)
 	}
+	if usual := median(depths); areCounts {
+		q.markApart(lists.Map(depths, func(depth float64) float64 { return usual / (1 + depth) }), failedShallowness)
+	}
 	if classes != nil {
 		q.spareClasses(lists.Pick(classes, samples))
 	}
@@ -84,17 +97,23 @@ func assess(raw *table.Table, classes, samples []int) quality {
 
 // spacedGenes returns the listed samples' values in some genes, as logarithms if they are counts or intensities.
 func spacedGenes(raw *table.Table, samples []int) (genes [][]float64, areCounts bool) {
+	count := min(qualityGenes, len(raw.Genes))
+	for at := range count {
+		genes = append(genes, lists.Pick(raw.Gene(at*len(raw.Genes)/count), samples))
+	}
+	return logsIfRaw(genes)
+}
+
+// logsIfRaw takes the logarithms of counts or intensities, and leaves any other genes as they are.
+func logsIfRaw(genes [][]float64) (logs [][]float64, areCounts bool) {
 	// No logarithm of an expression value is as large as this.
 	const largestLog = 50
-	count := min(qualityGenes, len(raw.Genes))
 	isLarge, isNegative, areWhole := false, false, true
-	for at := range count {
-		values := lists.Pick(raw.Gene(at*len(raw.Genes)/count), samples)
+	for _, values := range genes {
 		for _, v := range values {
 			isLarge, isNegative = isLarge || v > largestLog, isNegative || v < 0
 			areWhole = areWhole && !(math.Abs(v-math.Trunc(v)) > 0)
 		}
-		genes = append(genes, values)
 	}
 	if !isLarge || isNegative {
 		return genes, false
@@ -106,7 +125,7 @@ func spacedGenes(raw *table.Table, samples []int) (genes [][]float64, areCounts 
 func (q quality) markApart(figures []float64, least float64) {
 	order := lists.Order(figures)
 	slices.Reverse(order)
-	for count := int(mostFailedShare * float64(len(figures))); count > 0; count-- {
+	for count := max(2, int(mostFailedShare*float64(len(figures)))); count > 0; count-- {
 		if last := figures[order[count-1]]; last >= least && last >= failureGap*figures[order[count]] {
 			for _, s := range order[:count] {
 				q.failed[s] = true

@@ -98,10 +98,20 @@ func mostVarying(t *table.Table, genes int) *mat.Dense {
 	if count < fewestComparedGenes {
 		return nil
 	}
-	return mat.NewDense(count, len(t.Samples), slices.Concat(lists.Map(varying[:count], filled)...))
+	// Samples of a like depth or brightness would have like ranks in every gene, so each sample's level is taken off.
+	logs, _ := logsIfRaw(lists.Map(varying[:count], filled))
+	levels := make([]float64, len(t.Samples))
+	for _, values := range logs {
+		floats.AddScaled(levels, 1/float64(count), values)
+	}
+	z := mat.NewDense(count, len(t.Samples), nil)
+	for g, values := range logs {
+		floats.SubTo(z.RawRowView(g), values, levels)
+	}
+	return z
 }
 
-// betweenSamples gives the correlations between the columns. Centring them takes out the depth of sequencing.
+// betweenSamples gives the correlations between the columns.
 func betweenSamples(z *mat.Dense) *covariance.Scanner {
 	rows := mat.DenseCopyOf(z.T())
 	samples, genes := rows.Dims()

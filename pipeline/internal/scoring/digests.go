@@ -16,8 +16,8 @@ import (
 // stepsPerDeviation is the resolution of a digest. It is coarse for many genes, so that a table that was saved with
 // fewer digits still matches, and fine for few, so that other samples do not.
 func stepsPerDeviation(genes int) float64 {
-	const wantedBits, fewestBits, mostBits = 48, 3, 24
-	return math.Exp2(float64(min(mostBits, max(fewestBits, wantedBits/genes))))
+	const wantedBits, mostBits = 60, 24
+	return math.Exp2(float64(min(mostBits, wantedBits/genes)))
 }
 
 // digestsOf hashes each column of x, by the mixing step of SplitMix64.
@@ -40,6 +40,8 @@ func digestsOf(x *mat.Dense) []uint64 {
 func trainingDigests(x *mat.Dense) []string {
 	// A new sample then matches a given training sample once in 16 million times.
 	const leastBits = 24
+	// Two standard normal values share a step about once in so many times, for each step of a deviation.
+	const oddsOfTie = 3.5
 	genes, samples := x.Dims()
 	steps, bits := stepsPerDeviation(genes), 0.0
 	for g := range genes {
@@ -48,7 +50,7 @@ func trainingDigests(x *mat.Dense) []string {
 			ties += counts[math.RoundToEven(steps*v)]
 			counts[math.RoundToEven(steps*v)]++
 		}
-		bits -= math.Log2(max(1/steps, 2*float64(ties)/float64(samples*(samples-1))))
+		bits -= math.Log2(max(1/(oddsOfTie*steps), 2*float64(ties)/float64(samples*(samples-1))))
 	}
 	if bits < leastBits {
 		return nil

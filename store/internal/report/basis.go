@@ -22,6 +22,8 @@ func basisSentence(n *pipeline.Network) string {
 		return "The samples were decorrelated, as asked. " + worth
 	case n.Protocol.Decorrelate != pipeline.Auto:
 		return ""
+	case n.Decorrelated && n.EffectiveSamples >= n.Fitted.N:
+		return "A sparse network does not explain the samples, so they were decorrelated. " + worth
 	case n.Decorrelated:
 		return "The samples resemble each other more than a sparse network explains, as batches and replicates do, " +
 			"so they were decorrelated. " + worth
