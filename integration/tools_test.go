@@ -17,7 +17,10 @@ func TestWorkflowCWLToolsGiveTheBytesOfTheCommands(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
 	cohort(t, dir, "table.csv", "samples.csv")
-	run(t, dir, "cwltool", "--no-container", "--outdir=cwl", inRepository(t, "integration/testdata/every_tool.cwl"),
+	// A machine may choose OpenBLAS's kernels by its environment, and other kernels round differently.
+	run(t, dir, "cwltool", "--no-container", "--preserve-environment=OPENBLAS_CORETYPE",
+		"--preserve-environment=OPENBLAS_L2_SIZE",
+		"--outdir=cwl", inRepository(t, "integration/testdata/every_tool.cwl"),
 		"--table=table.csv", "--samples=samples.csv", "--positive="+awkwardClass)
 
 	labelled := []string{"table.csv", "--samples=samples.csv", "--positive=" + awkwardClass, "--node-limit=5"}

@@ -27,7 +27,7 @@ inputs:
     inputBinding: {prefix: --positive=, separate: false}
   transform:
     type: string?
-    doc: none, log2, log-cpm or rank.
+    doc: auto, none, log2, log-cpm, tmm or rank.
     inputBinding: {prefix: --transform=, separate: false}
   genes:
     type: int?

@@ -107,7 +107,6 @@ def test_the_manuals_examples_run(page, tmp_path, monkeypatch, X, y, X_new):
     exec("\n".join(blocks), {"X": X, "y": y, "X_new": X_new})
 
 
-
 def test_gene_sets_may_be_a_dict():
     rng = np.random.default_rng(1)
     X = pd.DataFrame(rng.normal(size=(80, 40)), columns=[f'g "{g}"' for g in range(40)])

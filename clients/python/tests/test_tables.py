@@ -47,7 +47,7 @@ def test_odd_names_stay_as_they_are(X, y, tmp_path):
     model = quick(genes=None, only_genes=names[:-1], positive="--`b`").fit(X, y.map({"A": "a, $HOME", "B": "--`b`"}))
     assert list(model.genes_) == names[:-1]
     assert set(model.predict(X)) == {"a, $HOME", "--`b`"}
-    assert model.result_.summary["threshold"] == 0.5
+    assert model.result_.summary["threshold"] == pytest.approx((y == "B").mean())
 
 
 @pytest.mark.parametrize("labels", [(10, 9), (True, False), (2.0, 1.0), ("02", "01"), ("None", "-")])

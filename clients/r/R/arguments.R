@@ -86,7 +86,7 @@ words_of <- function(value, name, file) {
   } else if (name == "constraints") {
     jsonlite::write_json(value, file, auto_unbox = TRUE, digits = NA)
     file
-  } else if (name == "gene_sets" && is.list(value)) {
+  } else if (name == "gene_sets") {
     write_gene_sets(value, file)
   } else if (length(dim(value)) == 2) {
     write_frame(value, file, with_row_names = name %in% c("samples", "nodes", "gene_map"))
