@@ -3,7 +3,6 @@ package network
 import (
 	"cmp"
 	"context"
-	"math"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -17,6 +16,7 @@ import (
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/internal/vectors"
 	"github.com/thetacut/thetacut/progress"
 )
 
@@ -147,12 +147,10 @@ func newHalves(scores *mat.Dense, genes, levels []int) *halves {
 		for _, g := range genes {
 			row := lists.Pick(scores.RawRowView(g), samples)
 			floats.AddConst(-stat.Mean(row, nil), row)
-			if length := math.Sqrt(floats.Dot(row, row)); length > 0 {
-				floats.Scale(1/length, row)
-			}
+			vectors.Normalize(row)
 			h.values[level] = append(h.values[level], row...)
 		}
-		h.singles[level] = lists.Map(h.values[level], func(v float64) float32 { return float32(v) })
+		h.singles[level] = vectors.Singles(h.values[level])
 	}
 	return h
 }

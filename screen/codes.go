@@ -109,7 +109,7 @@ func (j codeJudge) isCode(candidate float64) bool {
 		return !slices.Contains(j.t.Gene(g), candidate)
 	})
 	var distances, shares []float64
-	for _, g := range lists.Pick(holders, evenlySpaced(len(holders), mostGenes)) {
+	for _, g := range lists.EvenlySpaced(holders, mostGenes) {
 		if distance, cells := j.distance(g, candidate); cells > 0 {
 			distances = append(distances, slices.Repeat([]float64{distance}, cells)...)
 			shares = append(shares, float64(cells)/float64(len(j.t.Samples)))

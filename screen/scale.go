@@ -188,18 +188,13 @@ func areWide(genes [][]float64) bool {
 func someGenes(t *table.Table) (genes [][]float64) {
 	// So many give the shares and the percentiles well enough.
 	const mostGenes, mostSamples = 400, 100
-	samples := evenlySpaced(len(t.Samples), mostSamples)
-	for _, g := range evenlySpaced(len(t.Genes), mostGenes) {
+	samples := lists.EvenlySpaced(lists.UpTo(len(t.Samples)), mostSamples)
+	for _, g := range lists.EvenlySpaced(lists.UpTo(len(t.Genes)), mostGenes) {
 		if present := slices.DeleteFunc(lists.Pick(t.Gene(g), samples), math.IsNaN); len(present) > 0 {
 			genes = append(genes, present)
 		}
 	}
 	return genes
-}
-
-func evenlySpaced(count, most int) []int {
-	kept := min(count, most)
-	return lists.Map(lists.UpTo(kept), func(at int) int { return at * count / kept })
 }
 
 func typicalTop(t *table.Table) float64 {

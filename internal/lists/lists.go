@@ -18,6 +18,14 @@ func Pick[T any](items []T, indices []int) []T {
 	return picked
 }
 
+// EvenlySpaced returns at most so many of the items, from all parts of the list. A short list is returned itself.
+func EvenlySpaced[T any](items []T, most int) []T {
+	if len(items) <= most {
+		return items
+	}
+	return Map(UpTo(most), func(at int) T { return items[at*len(items)/most] })
+}
+
 // UpTo returns 0, 1, …, count − 1.
 func UpTo(count int) []int {
 	list := make([]int, count)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"math/bits"
+	"math/rand/v2"
 	"slices"
 )
 
@@ -12,6 +13,12 @@ type Pair struct{ I, J int }
 
 // NewPair orders two vertices into a Pair.
 func NewPair(i, j int) Pair { return Pair{min(i, j), max(i, j)} }
+
+// RandomPair draws one of the pairs among n items, each with the same chance.
+func RandomPair(random *rand.Rand, n int) Pair {
+	first := random.IntN(n)
+	return NewPair(first, (first+1+random.IntN(n-1))%n)
+}
 
 // Compare orders pairs by I, then by J.
 func (p Pair) Compare(q Pair) int { return cmp.Or(cmp.Compare(p.I, q.I), cmp.Compare(p.J, q.J)) }

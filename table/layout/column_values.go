@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/vectors"
 )
 
 const (
@@ -15,14 +16,6 @@ const (
 	// mostRows give a rank correlation to within about 0.05, so more are not looked at.
 	mostRows = 500
 )
-
-// evenlySpaced returns at most the given number of the items, from all parts of the list.
-func evenlySpaced[T any](items []T, most int) []T {
-	if len(items) <= most {
-		return items
-	}
-	return lists.Map(lists.UpTo(most), func(at int) T { return items[at*len(items)/most] })
-}
 
 // numberKind holds what depth and noise do not change in a column.
 type numberKind struct {
@@ -50,13 +43,8 @@ func sortedKnown(values []float64) []float64 {
 	return known
 }
 
-func median(values []float64) float64 {
-	known := sortedKnown(values)
-	if len(known) == 0 {
-		return math.NaN()
-	}
-	return (known[(len(known)-1)/2] + known[len(known)/2]) / 2
-}
+// median leaves out infinite values as well as NaN.
+func median(values []float64) float64 { return vectors.Median(sortedKnown(values)) }
 
 func distributionOf(values []float64) distribution {
 	known := sortedKnown(values)
@@ -121,24 +109,9 @@ func (d distribution) isOffScaleOf(sample distribution) bool {
 // rankCorrelation is Spearman's, over the rows that both have. It is 0 if either is constant.
 func rankCorrelation(a, b []float64) float64 {
 	rows := slices.DeleteFunc(lists.UpTo(len(a)), func(row int) bool { return isUnknown(a[row]) || isUnknown(b[row]) })
-	correlation := stat.Correlation(ranks(lists.Pick(a, rows)), ranks(lists.Pick(b, rows)), nil)
+	correlation := stat.Correlation(vectors.Ranks(lists.Pick(a, rows)), vectors.Ranks(lists.Pick(b, rows)), nil)
 	if math.IsNaN(correlation) {
 		return 0
 	}
 	return correlation
-}
-
-// ranks gives equal values the mean of their ranks.
-func ranks(values []float64) []float64 {
-	order := lists.Order(values)
-	ranked := make([]float64, len(values))
-	for first, end := 0, 0; first < len(order); first = end {
-		for end < len(order) && values[order[end]] == values[order[first]] {
-			end++
-		}
-		for _, row := range order[first:end] {
-			ranked[row] = float64(first+end-1) / 2
-		}
-	}
-	return ranked
 }

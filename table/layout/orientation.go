@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
 	"github.com/thetacut/thetacut/table/grid"
@@ -209,7 +210,7 @@ func areGenes(names []string) bool {
 func countFamilies(names []string) int {
 	const enough = 2000
 	families := map[string]bool{}
-	for _, name := range evenlySpaced(names, enough) {
+	for _, name := range lists.EvenlySpaced(names, enough) {
 		if match := vocabulary.GeneFamily.FindStringSubmatch(strings.ToUpper(name)); match != nil {
 			families[match[1]] = true
 		}

@@ -107,7 +107,7 @@ func (w *wide) matchingColumns(r *Result) (candidates []candidate, err error) {
 // findSamples tells the samples from the other columns of numbers, by the sheet, the names and the values.
 func (w *wide) findSamples(r *Result, rowNames []string) ([]candidate, error) {
 	candidates, statistics := withoutStatistics(w.numericColumns(r))
-	rows := evenlySpaced(w.geneRows(&Result{Table: r.Table}, rowNames, positionsOf(candidates)), mostRows)
+	rows := lists.EvenlySpaced(w.geneRows(&Result{Table: r.Table}, rowNames, positionsOf(candidates)), mostRows)
 	candidates, err := w.chooseMeasure(r, candidates, rows)
 	if err != nil {
 		return nil, err

@@ -62,7 +62,7 @@ func crossings(candidates []candidate) [][]family {
 // typical sums up a few of the family's columns.
 func (f family) typical(rows []int) distribution {
 	const enough = 5
-	return typicalOf(lists.Map(evenlySpaced(f.members, enough), func(c candidate) distribution {
+	return typicalOf(lists.Map(lists.EvenlySpaced(f.members, enough), func(c candidate) distribution {
 		return distributionOf(c.at(rows))
 	}))
 }

@@ -69,7 +69,9 @@ type yardstick struct {
 func newYardstick(samples []candidate, rows []int) yardstick {
 	// The median of so many samples hardly moves with more.
 	const mostSamples = 15
-	columns := lists.Map(evenlySpaced(samples, mostSamples), func(c candidate) []float64 { return c.at(rows) })
+	columns := lists.Map(lists.EvenlySpaced(samples, mostSamples), func(c candidate) []float64 {
+		return c.at(rows)
+	})
 	y := yardstick{rows: rows, typical: typicalOf(lists.Map(columns, distributionOf))}
 	y.profile = lists.Map(lists.UpTo(len(rows)), func(row int) float64 {
 		return median(lists.Map(columns, func(column []float64) float64 { return column[row] }))

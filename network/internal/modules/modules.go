@@ -15,10 +15,10 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/thetacut/thetacut/cgo/lapack"
 	"github.com/thetacut/thetacut/internal/lists"
-	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/internal/spectrum"
+	"github.com/thetacut/thetacut/internal/vectors"
 )
 
 // Find takes centred normal scores, with a gene in each row, and the samples' groups or nil.
@@ -63,16 +63,9 @@ func unitRows(x *mat.Dense, columns []int) *mat.Dense {
 		for at, column := range columns {
 			to[at] = from[column]
 		}
-		normalize(to)
+		vectors.Normalize(to)
 	}
 	return unit
-}
-
-// normalize leaves a vector of zeros as it is.
-func normalize(v []float64) {
-	if length := math.Sqrt(floats.Dot(v, v)); length > 0 {
-		floats.Scale(1/length, v)
-	}
 }
 
 // flatten takes the square root of z's singular values, so that a few dominant factors do not absorb all genes.
@@ -80,37 +73,19 @@ func normalize(v []float64) {
 func flatten(z *mat.Dense, degreesOfFreedom int) (flat *mat.Dense, leading []float64, err error) {
 	// A smaller share of the largest eigenvalue is rounding.
 	const rounding = 1e-8
-	genes, samples := z.Dims()
-	long := z
-	if samples > genes {
-		long = mat.DenseCopyOf(z.T())
-	}
-	rows, side := long.Dims()
-	axes := matrix.NewDense(side)
-	lapack.AddOuterProducts(axes, 1, long.RawMatrix().Data)
-	eigenvalues, ok := lapack.Eigen(axes)
+	components, ok := spectrum.Of(z, 1)
 	if !ok {
 		return nil, nil, errors.New("no modules can be found, since the samples' eigenvalues did not converge")
 	}
-	leading = slices.Clone(axes.Row(side - 1))
-	for at, eigenvalue := range eigenvalues {
-		weight := 0.0
-		if side-at <= degreesOfFreedom && eigenvalue > rounding*eigenvalues[side-1] {
-			weight = math.Pow(eigenvalue, -0.125)
+	count := len(components.Eigenvalues)
+	largest := components.Eigenvalues[count-1]
+	leading = components.LeadingScores()
+	flat = components.Reweigh(func(at int, eigenvalue float64) float64 {
+		if count-at <= degreesOfFreedom && eigenvalue > rounding*largest {
+			return math.Pow(eigenvalue, -0.125)
 		}
-		floats.Scale(weight, axes.Row(at))
-	}
-	flattener := matrix.NewDense(side)
-	lapack.AddOuterProducts(flattener, 1, axes.Data)
-	flat = mat.NewDense(rows, side, nil)
-	lapack.Products(1, long.RawMatrix().Data, flattener.Data, side, flat.RawMatrix().Data)
-	if samples > genes {
-		loadings := leading
-		leading = lists.Map(lists.UpTo(samples), func(s int) float64 {
-			return floats.Dot(long.RawRowView(s), loadings)
-		})
-		flat = mat.DenseCopyOf(flat.T())
-	}
+		return 0
+	})
 	return flat, leading, nil
 }
 
@@ -120,7 +95,7 @@ func designEffect(z *mat.Dense, groups []string) float64 {
 	effect := 1.0
 	for s, group := range groups {
 		sample := mat.Col(nil, s, z)
-		normalize(sample)
+		vectors.Normalize(sample)
 		for _, replicate := range members[group] {
 			effect += 2 * math.Pow(floats.Dot(sample, replicate), 2) / float64(len(groups))
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
+	"github.com/thetacut/thetacut/internal/vectors"
 )
 
 // refiner improves the groups of one fold. Its cosines are in single precision, which is ample beside their noise.
@@ -24,7 +25,8 @@ type refiner struct {
 
 // refine merges the groups and reassigns the genes, a few times over.
 func refine(ctx context.Context, rows *mat.Dense, groups labels, threads int) labels {
-	r := refiner{rows: rows, singles: toSingles(rows.RawMatrix().Data), length: rows.RawMatrix().Cols, threads: threads}
+	r := refiner{rows: rows, singles: vectors.Singles(rows.RawMatrix().Data), length: rows.RawMatrix().Cols,
+		threads: threads}
 	for round := 0; round < rounds && slices.Max(groups) > 0 && ctx.Err() == nil; round++ {
 		least := leastModule
 		if round < earlyRounds {
@@ -35,28 +37,24 @@ func refine(ctx context.Context, rows *mat.Dense, groups labels, threads int) la
 	return groups
 }
 
-func toSingles(values []float64) []float32 {
-	return lists.Map(values, func(v float64) float32 { return float32(v) })
-}
-
 // directionsOf returns the sums at length 1, one after another.
 func directionsOf(sums ...[]float64) (directions []float32) {
 	for _, sum := range sums {
 		unit := slices.Clone(sum)
-		normalize(unit)
-		directions = append(directions, toSingles(unit)...)
+		vectors.Normalize(unit)
+		directions = append(directions, vectors.Singles(unit)...)
 	}
 	return directions
 }
 
-// eachCosines passes each vector's cosines with all centres to visit, which may change them. It calls it in parallel.
-func (r refiner) eachCosines(vectors, centres []float32, visit func(vector int, cosines []float32)) {
-	count, width := len(vectors)/r.length, len(centres)/r.length
+// eachCosines passes each point's cosines with all centres to visit, which may change them. It calls it in parallel.
+func (r refiner) eachCosines(points, centres []float32, visit func(point int, cosines []float32)) {
+	count, width := len(points)/r.length, len(centres)/r.length
 	blocks := make([][]float32, r.threads)
 	parallel.For(r.threads, (count+blockRows-1)/blockRows, func(worker, block int) {
 		from, to := block*blockRows, min(count, (block+1)*blockRows)
 		blocks[worker] = matrix.Resize(blocks[worker], (to-from)*width)
-		lapack.Products32(vectors[from*r.length:to*r.length], centres, r.length, blocks[worker])
+		lapack.Products32(points[from*r.length:to*r.length], centres, r.length, blocks[worker])
 		for at := from; at < to; at++ {
 			visit(at, blocks[worker][(at-from)*width:][:width])
 		}

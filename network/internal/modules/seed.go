@@ -52,8 +52,7 @@ func closeCosine(scanner *covariance.Scanner, genes int) float64 {
 	random := rand.New(rand.NewPCG(0, 0))
 	drawn := make([]float64, above*matrix.CountPairs(genes)/(pairsPerGene*genes))
 	for at := range drawn {
-		first := random.IntN(genes)
-		drawn[at] = scanner.Correlation(matrix.NewPair(first, (first+1+random.IntN(genes-1))%genes))
+		drawn[at] = scanner.Correlation(matrix.RandomPair(random, genes))
 	}
 	slices.Sort(drawn)
 	return math.Max(0, drawn[len(drawn)-above])

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/vectors"
 	"github.com/thetacut/thetacut/table"
 	"github.com/thetacut/thetacut/table/grid"
 )
@@ -125,7 +126,7 @@ func cramersV[Level comparable](levels []Level, classes []int) (v, pValue float6
 
 // kruskalWallis returns the correlation ratio of the values' ranks with the classes, and the test's p-value.
 func kruskalWallis(values []float64, classes []int) (ratio, pValue float64) {
-	ranked := ranks(values)
+	ranked := vectors.Ranks(values)
 	mean, variance := stat.MeanVariance(ranked, nil)
 	sums, sizes := map[int]float64{}, map[int]float64{}
 	for s, class := range classes {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/vectors"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -61,7 +62,7 @@ func assess(raw *table.Table, classes, samples []int) quality {
 	if len(genes) < fewestQualityGenes || len(samples) < fewestQualitySamples {
 		return q
 	}
-	profileRanks := ranks(profile)
+	profileRanks := vectors.Ranks(profile)
 	for s := range samples {
 		own := lists.Map(lists.UpTo(len(genes)), func(g int) float64 {
 			if math.IsNaN(genes[g][s]) {
@@ -70,23 +71,23 @@ func assess(raw *table.Table, classes, samples []int) quality {
 			return genes[g][s]
 		})
 		// A sample that has one value everywhere has no correlation.
-		q.correlations[s] = stat.Correlation(ranks(own), profileRanks, nil)
+		q.correlations[s] = stat.Correlation(vectors.Ranks(own), profileRanks, nil)
 		if math.IsNaN(q.correlations[s]) {
 			q.correlations[s] = 0
 		}
 		floats.Sub(own, profile)
 		if areCounts { // the depth of sequencing is no fault
-			floats.AddConst(-median(own), own)
+			floats.AddConst(-vectors.Median(own), own)
 		}
 		floats.Div(own, spreads)
-		q.distances[s] = median(lists.Map(own, math.Abs))
+		q.distances[s] = vectors.Median(lists.Map(own, math.Abs))
 	}
 
 	q.markApart(q.distances, failedDistance)
-	if usual := median(q.correlations); usual >= commonProfile {
+	if usual := vectors.Median(q.correlations); usual >= commonProfile {
 		q.markApart(lists.Map(q.correlations, func(r float64) float64 { return 1 - r }), 1-usual/2)
 	}
-	if usual := median(depths); areCounts {
+	if usual := vectors.Median(depths); areCounts {
 		q.markApart(lists.Map(depths, func(depth float64) float64 { return usual / (1 + depth) }), failedShallowness)
 	}
 	if classes != nil {
@@ -97,9 +98,8 @@ func assess(raw *table.Table, classes, samples []int) quality {
 
 // spacedGenes returns the listed samples' values in some genes, as logarithms if they are counts or intensities.
 func spacedGenes(raw *table.Table, samples []int) (genes [][]float64, areCounts bool) {
-	count := min(qualityGenes, len(raw.Genes))
-	for at := range count {
-		genes = append(genes, lists.Pick(raw.Gene(at*len(raw.Genes)/count), samples))
+	for _, g := range lists.EvenlySpaced(lists.UpTo(len(raw.Genes)), qualityGenes) {
+		genes = append(genes, lists.Pick(raw.Gene(g), samples))
 	}
 	return logsIfRaw(genes)
 }
@@ -150,33 +150,10 @@ func (q quality) spareClasses(classes []int) {
 	}
 }
 
-// median leaves out NaN, and is NaN if nothing else is there.
-func median(values []float64) float64 {
-	known := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
-	if len(known) == 0 {
-		return math.NaN()
-	}
-	slices.Sort(known)
-	return (known[(len(known)-1)/2] + known[len(known)/2]) / 2
-}
-
 // medianAndSpread scales the median absolute deviation to the standard deviation of Gaussian values.
 func medianAndSpread(values []float64) (center, spread float64) {
 	const toDeviation = 1.4826
-	center = median(values)
-	return center, toDeviation * median(lists.Map(values, func(v float64) float64 { return math.Abs(v - center) }))
-}
-
-// ranks gives ties their mean rank.
-func ranks(values []float64) []float64 {
-	order, ranked := lists.Order(values), make([]float64, len(values))
-	for first, end := 0, 0; first < len(order); first = end {
-		for end = first + 1; end < len(order) && values[order[end]] == values[order[first]]; {
-			end++
-		}
-		for _, place := range order[first:end] {
-			ranked[place] = float64(first+end+1) / 2
-		}
-	}
-	return ranked
+	center = vectors.Median(values)
+	distances := lists.Map(values, func(v float64) float64 { return math.Abs(v - center) })
+	return center, toDeviation * vectors.Median(distances)
 }

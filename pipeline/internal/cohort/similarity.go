@@ -63,8 +63,7 @@ func newSimilarity(t *table.Table, genes int, classes []int) *similarity {
 	random := rand.New(rand.NewPCG(0, 0))
 	drawn := make([]float64, drawnPairs)
 	for at := range drawn {
-		first := random.IntN(n)
-		drawn[at] = s.fisherZ(matrix.NewPair(first, (first+1+random.IntN(n-1))%n))
+		drawn[at] = s.fisherZ(matrix.RandomPair(random, n))
 	}
 	s.center, s.spread = medianAndSpread(drawn)
 	if !(s.spread > 0) {
