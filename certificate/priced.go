@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,7 +15,6 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/internal/roundoff"
-	"github.com/thetacut/thetacut/internal/sparse"
 )
 
 // boundByPricedBlocks adds up the bounds of the candidates' blocks. docs/bounds.md has the proof.
@@ -119,7 +117,7 @@ type blockWalk struct {
 	// nodes and points are those that the walk has not reached.
 	nodes  []int
 	points [][]float64
-	factor sparse.Factor
+	reader pointReader
 }
 
 // blockGain returns the most that any graph on a block can lower the bound, at the stated price.
@@ -136,10 +134,11 @@ func (c *verifier) blockGain(ctx context.Context, block proof.Block, allowed *co
 			w.decided[at] = true
 		}
 	}
-	w.factor.Threads = runtime.GOMAXPROCS(0)
 	isMisshapen := func(point []float64) bool { return len(point) != block.Entries }
-	if slices.ContainsFunc(block.Points, isMisshapen) || len(block.Points) == 0 ||
-		!w.factor.AnalyseInOrder(w.observed, block.Order, block.Core, block.Entries) {
+	if !slices.ContainsFunc(block.Points, isMisshapen) && len(block.Points) > 0 {
+		w.reader = readerFor(block, w.observed)
+	}
+	if w.reader == nil {
 		return 0, errs.Unverified("its order does not give the entries that its dual points have")
 	}
 	gain, err := w.gain(ctx)
@@ -176,23 +175,25 @@ func (w *blockWalk) gain(ctx context.Context) (float64, error) {
 	return max(with, without), err
 }
 
+var errNotDefinite = errs.Unverified("the dual point of a leaf is not clearly positive definite")
+
 // leafGain takes the entries of the leaf's dual point as exact numbers.
 func (w *blockWalk) leafGain(point []float64) (float64, error) {
-	w.factor.Scatter(point)
-
+	entries, logDet, ok := w.reader.read(point)
+	if !ok {
+		return 0, errNotDefinite
+	}
 	// The terms add up to the negative of the gain.
-	var terms []float64
+	terms := []float64{logDet}
 	price := w.PricedBlocks.Price
 	for at, e := range w.observed.Edges {
 		i, j := w.pairs[at].I, w.pairs[at].J
-		residual := math.Abs(w.factor.At(e.I, e.J)-e.Value) + w.entryError(i, j)
+		residual := math.Abs(entries[at].value-e.Value) + entries[at].error + w.entryError(i, j)
 		cost := roundUp * 2 * w.conjugate(i, j, residual)
 		if isEdge, isDecided := w.decided[at]; isEdge || !isDecided && !(cost <= price) {
 			terms = append(terms, price, -cost)
 		}
 	}
-	logDet, ok := w.factor.CompletionLogDet()
-	terms = append(terms, logDet)
 	for at, i := range w.vertices {
 		common, own := w.observed.Diagonal[at], point[at]
 		if own != common && (w.memberships[i] > 1 || !isModerate(own, mostEntry)) {
@@ -202,8 +203,8 @@ func (w *blockWalk) leafGain(point []float64) (float64, error) {
 		terms = append(terms, -math.Log(common), w.diagonalCost(i, common), -w.diagonalCost(i, own))
 	}
 	gain := -sumBelow(terms)
-	if !ok || math.IsNaN(gain) {
-		return 0, errs.Unverified("the dual point of a leaf is not clearly positive definite")
+	if math.IsNaN(gain) {
+		return 0, errNotDefinite
 	}
 	return gain, nil
 }

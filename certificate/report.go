@@ -58,6 +58,10 @@ func (c *verifier) scope() string {
 	if candidates := c.Constraints.Candidates; candidates != nil {
 		scope += fmt.Sprintf(" on the %d pairs whose correlation is at least %.4g in size",
 			len(candidates.Pairs), candidates.LeastCorrelation)
+		if partners := candidates.Partners; partners != nil {
+			scope += fmt.Sprintf(", or is at least %.4g and among a variable's %d strongest",
+				partners.LeastCorrelation, partners.Count)
+		}
 		if len(c.Constraints.Require) > 0 {
 			scope += ", or on required ones,"
 		}

@@ -204,3 +204,37 @@ func TestForgedBlocksOfCandidatesAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestForgedTriangularFactorsAreRefused(t *testing.T) {
+	// The first bridge's W has the rows (1) and (0.6, 0.8), a hair shorter than its diagonal.
+	const short = 1 - 1e-13
+	honest := func() (*proof.Certificate, *proof.Block) {
+		c := twoBridges()
+		b := &c.PricedBlocks.Blocks[0]
+		b.RowLengths, b.Entries, b.Points = []int{1, 2}, 8, [][]float64{{1, 1, 0, short, 0, 0.6, 1, 0.8 * short}}
+		return c, b
+	}
+	c, _ := honest()
+	if got, err := Proven(t.Context(), c); err != nil || math.Abs(got-3-2*math.Log(1-0.36)) > 1e-10 {
+		t.Fatalf("the honest factor proves %g: %v", got, err)
+	}
+	for name, forge := range map[string]func(b *proof.Block){
+		"a row beyond its variance":   func(b *proof.Block) { b.Points[0][7] = 0.81 },
+		"a column twice":              func(b *proof.Block) { b.Points[0][4] = 1 },
+		"an entry above the diagonal": func(b *proof.Block) { b.Points[0][2] = 1 },
+		"half a column":               func(b *proof.Block) { b.Points[0][4] = 0.5 },
+		"a negative column":           func(b *proof.Block) { b.Points[0][4] = -1 },
+		"a pivot of zero":             func(b *proof.Block) { b.Points[0][7] = 0 },
+		"no number":                   func(b *proof.Block) { b.Points[0][5] = math.NaN() },
+		"a larger shared vertex":      func(b *proof.Block) { b.Points[0][1] = 2 },
+		"rows of other lengths":       func(b *proof.Block) { b.RowLengths = []int{2, 1} },
+		"too few rows":                func(b *proof.Block) { b.RowLengths = []int{3} },
+		"no order":                    func(b *proof.Block) { b.Order = []int{1, 1} },
+	} {
+		c, b := honest()
+		forge(b)
+		if got, err := Proven(t.Context(), c); !errors.Is(err, ErrFault) {
+			t.Errorf("%s proves %g: %v", name, got, err)
+		}
+	}
+}

@@ -3,7 +3,7 @@
 // It is not part of the supported API: its types are internal.
 //
 // The fastest set that the processor runs is chosen at start-up.
-// The environment variable THETACUT_KERNELS forces another: avx512, avx2, portable or go.
+// The environment variable THETACUT_KERNELS forces another: vnni, avx512, avx2, portable or go.
 package kernels
 
 import (
@@ -27,6 +27,7 @@ type loops interface {
 	randomize(out []float32, key uint64)
 	pairGains(q *PairQuery)
 	reaching(values []float32, floor float32, floors []float32, out []int32) int
+	largeProducts(u Units, top, bottom, left, right int, floor int32, out [][2]int32) int
 }
 
 type choice struct {

@@ -2,6 +2,7 @@
 // A file that includes this defines LANES, TARGET (a function attribute) and NAME (of its kernel_set).
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "kernels.h"
@@ -217,7 +218,9 @@ TARGET static void project(double *basis, int64_t n, int64_t count, const int64_
 }
 
 #include "sketch_loops.h"
+#include "units_loops.h"
 
 const kernel_set NAME = {
 	replace_rows, combine, gains, exceeding, best, project, dots, mix, randomize, pair_gains, reaching,
+	large_products,
 };

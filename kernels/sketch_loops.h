@@ -3,7 +3,7 @@
 enum { SINGLES = 2 * LANES };
 
 typedef float fvec __attribute__((vector_size(4 * SINGLES), aligned(4), may_alias));
-typedef int32_t ivec __attribute__((vector_size(4 * SINGLES), aligned(4)));
+typedef int32_t ivec __attribute__((vector_size(4 * SINGLES), aligned(4), may_alias));
 typedef uint32_t uvec __attribute__((vector_size(4 * SINGLES), aligned(4)));
 typedef float quad __attribute__((vector_size(16)));
 

@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline/internal/estimation"
@@ -50,8 +52,8 @@ type plan struct {
 	Options
 	// fitted is the covariance of the network, and adjusted that of the table of pairs.
 	fitted, adjusted *precision.Covariance
-	// scores is nil unless the check has ranked the genes.
-	scores *prepare.Scores
+	// moduleScores is nil unless the check has ranked the genes. It has only those among which modules are sought.
+	moduleScores *mat.Dense
 	// guardsTest says that the options leave it to Fit how test samples are predicted.
 	guardsTest bool
 }
@@ -75,7 +77,7 @@ func (s *study) plan(ctx context.Context, o Options, set *prepare.Set) (p plan, 
 		return p, nil
 	}
 	scores := s.tuner.Preparer.Scores(set, set.Samples, o.Threads)
-	p.scores = scores
+	p.moduleScores = scores.Of(moduleGenes(set))
 	if !scores.WereGaussian {
 		p.fitted, err = scores.Covariance(precision.NormalScores, o.Threads)
 		if err != nil {
@@ -87,8 +89,8 @@ func (s *study) plan(ctx context.Context, o Options, set *prepare.Set) (p plan, 
 		p.adjusted, err = scores.Covariance(precision.Decorrelated, o.Threads)
 	}
 	finding := estimation.DependentSamples
-	isClearlyDependent := err == nil && degreesOfFreedom < leastToTrustCheck &&
-		p.adjusted.DegreesOfFreedom() < degreesOfFreedom
+	isClearlyDependent := err == nil && p.adjusted.DegreesOfFreedom() < degreesOfFreedom &&
+		(degreesOfFreedom < leastToTrustCheck || s.hasManyCopies())
 	if err == nil && o.Decorrelate == Auto && !isClearlyDependent {
 		finding, err = estimation.CheckSamples(ctx, s.task(set.With(p.fitted), o.Threads))
 	}
@@ -102,6 +104,13 @@ func (s *study) plan(ctx context.Context, o Options, set *prepare.Set) (p plan, 
 		p.Factors = AutoFactors
 	}
 	return p, nil
+}
+
+// hasManyCopies reports whether so many samples nearly repeat another that they cannot be taken as independent.
+// The check can miss that among a few hundred genes.
+func (s *study) hasManyCopies() bool {
+	const leastShare = 0.2
+	return s.Replicates != nil && float64(s.Replicates.ByValues) >= leastShare*float64(len(s.Samples))
 }
 
 // useDecorrelated has the network fitted to the decorrelated samples, with the defaults that suit those.

@@ -73,6 +73,15 @@ func (s *study) fit(ctx context.Context, p plan, set *prepare.Set,
 	if err != nil {
 		return nil, nil, err
 	}
+	var modules func() (foundModules, error)
+	if set.Samples != nil {
+		untilReturn, cancel := context.WithCancel(ctx)
+		modules = s.startModules(untilReturn, set, p.moduleScores, p.Threads)
+		defer func() {
+			cancel()
+			_, _ = modules() // after an error, their search must not outlive the job
+		}()
+	}
 	// This scan comes first, so that it also serves the candidates.
 	strongest, err := network.ScanPairs(ctx, p.adjusted, p.EBICWeight, p.Threads)
 	if err != nil {
@@ -94,7 +103,7 @@ func (s *study) fit(ctx context.Context, p plan, set *prepare.Set,
 		n.Modules = network.GraphModules(n.Estimate)
 		n.Memberships = slices.Repeat([]Number{table.Undefined()}, len(n.Genes))
 	} else if err == nil {
-		err = s.findModules(ctx, n, set, p.scores, p.Threads)
+		err = s.addModules(ctx, n, set, modules)
 	}
 	if err == nil && symbols != nil {
 		s.enrich(n, lists.Pick(symbols, set.Columns), p.GeneSets)

@@ -7,6 +7,9 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"sync"
+
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/network"
@@ -31,31 +34,54 @@ type Meaning struct {
 	Contrast *Contrast `json:"contrast,omitempty"`
 }
 
-// findModules gives a network the modules of its samples, and tests those against the sheet. The set's genes are
-// followed by so many covariates, which join no module. The scores may be nil.
-func (s *study) findModules(ctx context.Context, n *Network, set *prepare.Set, scores *prepare.Scores,
-	threads int) error {
-	progress.Of(ctx).Begin("finding the modules")
-	if scores == nil {
-		scores = s.tuner.Preparer.Scores(set, set.Samples, threads)
-	}
-	genes := slices.DeleteFunc(set.MostVariable(network.MostModuleGenes), func(g int) bool {
+// foundModules is what the samples say of the listed genes of a set.
+type foundModules struct {
+	genes, moduleOf []int
+	memberships     []float64
+}
+
+// moduleGenes lists the genes among which modules are sought. A set's last variables are covariates, which join none.
+func moduleGenes(set *prepare.Set) []int {
+	return slices.DeleteFunc(set.MostVariable(network.MostModuleGenes), func(g int) bool {
 		return g >= len(set.Columns)-set.Covariates
 	})
-	if len(genes) == network.MostModuleGenes {
-		s.log.Note("modules are sought among the %d genes of largest variance", len(genes))
+}
+
+// startModules returns a function that waits for the modules of a set, which do not depend on its network. With several
+// threads they are sought meanwhile, since parts of the network's search use only one. The genes' scores may be nil.
+func (s *study) startModules(ctx context.Context, set *prepare.Set, scores *mat.Dense,
+	threads int) func() (foundModules, error) {
+	find := sync.OnceValues(func() (found foundModules, err error) {
+		found.genes = moduleGenes(set)
+		if len(found.genes) == 0 || ctx.Err() != nil {
+			return found, ctx.Err()
+		}
+		if scores == nil {
+			scores = s.tuner.Preparer.Scores(set, set.Samples, threads).Of(found.genes)
+		}
+		found.moduleOf, found.memberships, err = network.Modules(ctx, scores, s.Groups,
+			set.Covariance.DegreesOfFreedom(), threads)
+		return found, err
+	})
+	if threads > 1 {
+		go find() //nolint:errcheck // the caller gets the same error
 	}
-	if len(genes) == 0 {
-		return nil
-	}
-	moduleOf, memberships, err := network.Modules(ctx, scores.Of(genes), s.Groups, set.Covariance.DegreesOfFreedom(),
-		threads)
-	if err != nil {
+	return find
+}
+
+// addModules waits for the modules, gives them to a network, and tests them against the sheet.
+func (s *study) addModules(ctx context.Context, n *Network, set *prepare.Set, wait func() (foundModules, error)) error {
+	progress.Of(ctx).Begin("finding the modules")
+	found, err := wait()
+	if err != nil || len(found.genes) == 0 {
 		return err
 	}
+	if len(found.genes) == network.MostModuleGenes {
+		s.log.Note("modules are sought among the %d genes of largest variance", len(found.genes))
+	}
 	n.Memberships = slices.Repeat([]Number{table.Undefined()}, len(n.Genes))
-	for at, g := range genes {
-		n.Modules[g], n.Memberships[g] = moduleOf[at], Number(memberships[at])
+	for at, g := range found.genes {
+		n.Modules[g], n.Memberships[g] = found.moduleOf[at], Number(found.memberships[at])
 	}
 
 	values := s.tuner.Preparer.Values(set, set.Samples)

@@ -70,6 +70,8 @@ type Basis struct {
 	EffectiveSamples int `json:"effective_samples"`
 	// Candidates counts the pairs that could be edges.
 	Candidates int `json:"candidates"`
+	// CandidatePartners is how many significant pairs each gene kept as candidates, or 0 if it kept all.
+	CandidatePartners int `json:"candidate_partners,omitempty"`
 }
 
 // BasisOf describes a covariance of so many genes. Candidates is nil if all pairs could be edges.
@@ -82,6 +84,9 @@ func BasisOf(origin precision.Origin, genes, degreesOfFreedom int, candidates *p
 	}
 	if candidates != nil {
 		b.Candidates = len(candidates.Pairs)
+	}
+	if candidates != nil && candidates.Partners != nil {
+		b.CandidatePartners = candidates.Partners.Count
 	}
 	return b
 }

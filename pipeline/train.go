@@ -58,7 +58,7 @@ func Train(ctx context.Context, data Data, options Options) (*Trained, error) {
 		network.Scores, jobErr = s.score(ctx, plan{Options: o}, set, network, nil)
 	}
 	if jobErr == nil {
-		jobErr = s.findModules(ctx, network, set, nil, o.Threads)
+		jobErr = s.addModules(ctx, network, set, s.startModules(ctx, set, nil, o.Threads))
 	}
 	rule, err := trainer.Rule(chosen, network.Estimate)
 	if err != nil {

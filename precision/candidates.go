@@ -14,8 +14,8 @@ import (
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
-// Candidates are the pairs whose correlation is at least LeastCorrelation in size. A proof then covers the graphs on
-// those pairs. They depend on the covariance alone, and the verifier works them out again.
+// Candidates are the most strongly correlated pairs. A proof then covers the graphs on those pairs.
+// They depend on the covariance alone, and the verifier works them out again.
 type Candidates constraints.Candidates
 
 // SignificantCorrelation is the size of correlation from which a pair alone would earn EBIC's penalty for an edge.
@@ -26,21 +26,30 @@ func (c *Covariance) SignificantCorrelation(ebicWeight *float64) float64 {
 }
 
 // SignificantPairs returns the pairs that reach SignificantCorrelation, or the `fewest` strongest if those are more.
+// If over MostReaching are significant, it returns the `fewest` strongest and each variable's strongest few.
 func (c *Covariance) SignificantPairs(ctx context.Context, ebicWeight *float64, fewest,
 	threads int) (*Candidates, error) {
-	candidates := &Candidates{LeastCorrelation: c.SignificantCorrelation(ebicWeight), Pairs: [][2]int{}}
-	pairs, err := c.StrongestPairs(ctx, fewest, candidates.LeastCorrelation, threads)
-	if err != nil || len(pairs) == 0 {
-		return candidates, err
+	least := c.SignificantCorrelation(ebicWeight)
+	list, err := c.scan(ctx, fewest, least, threads)
+	if err != nil {
+		return nil, err
 	}
-	if weakest := math.Abs(pairs[len(pairs)-1].Correlation); weakest < candidates.LeastCorrelation {
-		// Pairs that tie with the weakest are candidates too.
-		candidates.LeastCorrelation = weakest
-		pairs, err = c.StrongestPairs(ctx, 0, weakest, threads)
+	candidates := &Candidates{LeastCorrelation: least}
+	var pairs []matrix.Pair
+	strongest := list.strongest(fewest, least)
+	if list.partners != nil && list.least == least {
+		candidates.Partners = &constraints.Partners{Count: keptPartners, LeastCorrelation: least}
+		candidates.LeastCorrelation = 1
+		pairs, strongest = list.partners.Pairs(), strongest[:fewest]
 	}
-	ends := lists.Map(pairs, func(p Pair) matrix.Pair { return matrix.Pair{I: p.I, J: p.J} })
-	candidates.Pairs = constraints.Listed(matrix.SortPairs(ends))
-	return candidates, err
+	if len(strongest) > 0 {
+		candidates.LeastCorrelation = min(candidates.LeastCorrelation, math.Abs(strongest[len(strongest)-1].Value))
+	}
+	if candidates.Partners == nil { // pairs that tie with the weakest are candidates too
+		strongest = list.strongest(fewest, candidates.LeastCorrelation)
+	}
+	candidates.Pairs = constraints.Listed(matrix.SortPairs(append(pairs, matrix.PairsOf(strongest)...)))
+	return candidates, nil
 }
 
 // selectAmongLinked is Select for a problem with candidates. Most variables have none, and so stay without edges.

@@ -5,22 +5,26 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/thetacut/thetacut/certificate"
+	"github.com/thetacut/thetacut/internal/proof"
 	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/precision"
+	"github.com/thetacut/thetacut/precision/internal/bound/candidates"
 )
 
 // withStrongest makes so many of the strongest pairs a problem's candidates.
 func withStrongest(t *testing.T, problem precision.Problem, count int) precision.Problem {
-	candidates, err := problem.Covariance.SignificantPairs(t.Context(), new(1e6), count, 1)
+	strongest, err := problem.Covariance.SignificantPairs(t.Context(), new(1e6), count, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
-	problem.Candidates = candidates
+	problem.Candidates = strongest
 	return problem
 }
 
@@ -46,6 +50,20 @@ func TestCandidatesAgainstBruteForce(t *testing.T) {
 				{NodeLimit: 1 + rng.IntN(9)}, {TimeLimit: 1 << rng.IntN(21)},
 			} {
 				checkAgainstOptimum(t, problem, settings, optimum)
+			}
+			if problem.Regularizer.Kind != precision.Ridge || math.IsInf(optimum, 0) {
+				return
+			}
+			result, err := precision.ProveBy(t.Context(), candidates.Bound{NeverDense: true}, problem,
+				precision.Settings{}, rng.IntN(2)*1e5)
+			if err != nil {
+				t.Fatal(err)
+			}
+			checked, _ := result.Proven(t.Context())
+			if err := result.Verify(t.Context()); err != nil || result.Status == precision.Uncertified ||
+				max(checked, result.LowerBound) > optimum+1e-10*(1+math.Abs(optimum)) {
+				t.Errorf("a sparse factor proves %.12g, or %.12g to the verifier (%v), and the optimum is %.12g",
+					result.LowerBound, checked, err, optimum)
 			}
 		})
 	}
@@ -90,6 +108,92 @@ func TestSmallComponentsAreSolvedExactly(t *testing.T) {
 		}
 		if err := selection.Verify(t.Context()); err != nil {
 			t.Error(err)
+		}
+	}
+}
+
+func TestASparseFactorProvesNearlyWhatADenseMatrixDoes(t *testing.T) {
+	problem := precision.Problem{Covariance: groupsOf(t, 2, 150, 50, 80), Edges: 170,
+		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 64}}
+	problem.Candidates, _ = problem.Covariance.SignificantPairs(t.Context(), nil, 0, 1)
+	var shares []float64
+	for _, neverDense := range []bool{false, true} {
+		result, err := precision.ProveBy(t.Context(), candidates.Bound{NeverDense: neverDense}, problem,
+			precision.Settings{}, 1e9)
+		if err != nil {
+			t.Fatal(err)
+		}
+		dir := filepath.Join(t.TempDir(), "certificate")
+		if err := result.SaveCertificate(dir, make([]string, 150)); err != nil {
+			t.Fatal(err)
+		}
+		loaded, err := proof.Load(dir, 1)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if proven, err := certificate.Proven(t.Context(), loaded); err != nil || proven < result.LowerBound-1e-6 ||
+			(loaded.PricedBlocks.Blocks[0].RowLengths != nil) != neverDense {
+			t.Errorf("the stored certificate proves %g of %g: %v", proven, result.LowerBound, err)
+		}
+		shares = append(shares, result.ProvenShare)
+	}
+	if shares[0] < 0.7 || math.Abs(shares[0]-shares[1]) > 0.02 {
+		t.Errorf("the shares by a dense matrix and by a factor are %v", shares)
+	}
+}
+
+func TestAmongTooManyPairsEachVariableKeepsItsStrongest(t *testing.T) {
+	const genes, kept = 160, 32
+	for _, fewest := range []int{0, 4000} {
+		c := groupsOf(t, 3, genes, 80, 120)
+		c.LimitReaching(500)
+		size := func(i, j int) float64 { return math.Abs(c.Entry(i, j)) / math.Sqrt(c.Entry(i, i)*c.Entry(j, j)) }
+		var all [][2]int
+		want := map[[2]int]bool{}
+		strongerFirst := func(a, b [2]int) int { return cmp.Compare(size(b[0], b[1]), size(a[0], a[1])) }
+		for i := range genes {
+			var own [][2]int
+			for j := range genes {
+				if i != j && size(i, j) >= c.SignificantCorrelation(nil) {
+					own = append(own, [2]int{min(i, j), max(i, j)})
+				}
+			}
+			slices.SortFunc(own, strongerFirst)
+			for _, e := range own[:min(kept, len(own))] {
+				want[e] = true
+			}
+			all = append(all, own...)
+		}
+		slices.SortFunc(all, strongerFirst)
+		all = slices.Compact(all)
+		for _, e := range all[:fewest] {
+			want[e] = true
+		}
+
+		problem := precision.Problem{Covariance: c, Edges: 150,
+			Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 64}}
+		problem.Candidates, _ = c.SignificantPairs(t.Context(), nil, fewest, 2)
+		got := problem.Candidates.Pairs
+		if len(got) != len(want) || slices.ContainsFunc(got, func(e [2]int) bool { return !want[e] }) {
+			t.Fatalf("there are %d candidates, and %d are right", len(got), len(want))
+		}
+		result, err := precision.Solve(t.Context(), problem, precision.Settings{NoCertificate: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if err := result.Verify(t.Context()); err != nil {
+			t.Fatal(err)
+		}
+		stated := result.Certificate().Constraints.Candidates
+		unused := slices.IndexFunc(got, func(e [2]int) bool { return !slices.Contains(result.Graph(), e) })
+		weak := slices.MaxFunc(slices.DeleteFunc(all, func(e [2]int) bool { return want[e] }),
+			strongerFirst)
+		for name, pairs := range map[string][][2]int{"fewer": slices.Delete(slices.Clone(got), unused, unused+1),
+			"more": append(slices.Clone(got), weak)} {
+			stated.Pairs = pairs
+			if result.Verify(t.Context()) == nil {
+				t.Errorf("%s candidates pass", name)
+			}
 		}
 	}
 }

@@ -21,7 +21,7 @@ type Covariance struct {
 }
 
 func wrapCovariance(checked *problem.Covariance) *Covariance {
-	return &Covariance{checked, &scannedPairs{}}
+	return &Covariance{checked, &scannedPairs{mostReaching: MostReaching}}
 }
 
 const (

@@ -54,3 +54,9 @@ func BaseMatrixClaims(ctx context.Context, given Problem, settings Settings,
 func (r *Result) Proven(ctx context.Context) (float64, error) {
 	return certificate.Proven(ctx, r.certificate)
 }
+
+// LimitReaching lowers MostReaching for one covariance.
+func (c *Covariance) LimitReaching(most int) { c.scanned = &scannedPairs{mostReaching: most} }
+
+// Certificate returns the result's own, which a test may edit.
+func (r *Result) Certificate() *proof.Certificate { return r.certificate }

@@ -91,41 +91,34 @@ func (s *factorSearch) descend() (*Factors, error) {
 		regularizer = Regularizer{Kind: Ridge, Value: weakRidge(c)}
 	}
 	a := s.alternationOf(c, regularizer)
-	counts := s.counts()
+	top := max(mostTried(c), min(c.MostFactors(), s.count+s.count/2))
 	progress.Of(s.ctx).Begin("looking for hidden factors")
-	model, err := a.start(counts[0])
+	model, err := a.start(top)
 	if err != nil {
 		return nil, err
 	}
 	var best factorModel
 	bestScore, misses := math.Inf(1), 0
-	for step := 0; step < len(counts) && misses < mostWorseScores; step++ {
-		progress.Of(s.ctx).SetShare(float64(step) / float64(len(counts)))
+	fewest := max(0, s.count)
+	// From ten factors on, the count falls by a fifth at a time.
+	for count := top; misses < mostWorseScores; count -= max(1, count/5) {
+		// Factors that do not earn their penalty even beside the present network need no fit of their own.
+		count = max(fewest, min(count, a.countWorthwhile(model)))
+		progress.Of(s.ctx).SetShare(float64(top-count) / float64(top+1))
 		var score float64
-		model, score, err = a.converge(a.withFactors(model.network, counts[step]))
+		model, score, err = a.converge(factorModel{model.network, model.factors.First(count)})
 		if err != nil {
 			return nil, err
 		}
 		s.path = append(s.path, FactorTrial{Trial: Trial{regularizer.Value, len(model.network.Edges), score},
-			Factors: counts[step]})
+			Factors: count})
 		misses++
 		if score <= bestScore || s.count != AutoFactors {
 			best, bestScore, misses = model, score, 0
 		}
+		if count == fewest {
+			break
+		}
 	}
 	return a.result(best.factors), nil
-}
-
-// counts lists the numbers of factors to go through, descending. It starts well above a given number,
-// and from ten on it takes steps of a fifth.
-func (s *factorSearch) counts() (counts []int) {
-	c := s.problem.Covariance
-	top := max(mostTried(c), min(c.MostFactors(), s.count+s.count/2))
-	for count := top; count > s.count; count -= max(1, count/5) {
-		counts = append(counts, count)
-	}
-	if s.count != AutoFactors {
-		counts = append(counts, s.count)
-	}
-	return counts
 }

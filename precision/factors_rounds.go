@@ -2,6 +2,9 @@ package precision
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/thetacut/thetacut/precision/internal/latent"
 	"github.com/thetacut/thetacut/progress"
@@ -86,8 +89,14 @@ func (a alternation) converge(model factorModel) (factorModel, float64, error) {
 
 // bic is the whole model's EBIC plus BIC's penalty for its factors.
 func (a alternation) bic(m factorModel) float64 {
-	loss := m.network.Loss(a.covariance) - latent.Gain(a.root, m.network.Times, m.factors.Loadings)
+	loss := m.network.Loss(a.covariance) - floats.Sum(m.factors.Gains())
 	return a.scorer.EBIC(loss, len(m.network.Edges)) + float64(len(m.factors.Loadings))*a.factorPrice()
+}
+
+// countWorthwhile counts the factors that lower a model's BIC.
+func (a alternation) countWorthwhile(m factorModel) int {
+	least := a.factorPrice() / float64(a.covariance.checked.Effective)
+	return len(slices.DeleteFunc(m.factors.Gains(), func(gain float64) bool { return gain <= least }))
 }
 
 // factorPrice is BIC's penalty for one factor: log n for each of its p loadings.

@@ -38,6 +38,9 @@ type Settings struct {
 	TimeLimit time.Duration
 	// Effort scales that default limit, and the length of the search; 0 stands for 1.
 	Effort float64
+	// Thorough asks for a longer search, and for the arguments that only narrow a gap which they cannot close.
+	// On a real table that takes several times as long. A limit on nodes or time implies it.
+	Thorough bool
 	// NoCertificate skips the lower bound.
 	NoCertificate bool
 	// Matrices defaults to AutoMatrices.
@@ -101,9 +104,13 @@ func (s Settings) limits() schedule.Limits {
 		Nodes:         s.NodeLimit,
 		Time:          s.TimeLimit,
 		Effort:        cmp.Or(s.Effort, 1),
+		Thorough:      s.IsThorough(),
 		Threads:       threadsOrAll(s.Threads),
 	}
 }
+
+// IsThorough reports whether Thorough is set or implied.
+func (s Settings) IsThorough() bool { return s.Thorough || s.NodeLimit > 0 || s.TimeLimit > 0 }
 
 // deadline is when a share of the time limit will have passed, or zero without one.
 func (s Settings) deadline(share float64) time.Time {
@@ -134,8 +141,10 @@ func (s Settings) ForTuning() Settings {
 // annealing says how long the search may take.
 func (s Settings) annealing() anneal.Effort {
 	switch {
-	case s.TimeLimit == 0:
+	case !s.IsThorough():
 		return anneal.Effort{Multiple: min(longestAnnealing, cmp.Or(s.Effort, 1))}
+	case s.TimeLimit == 0:
+		return anneal.Effort{Multiple: min(longestAnnealing, thoroughAnnealing*cmp.Or(s.Effort, 1))}
 	case s.NoCertificate:
 		return anneal.Effort{Multiple: longestAnnealing, Deadline: s.deadline(annealingShareWithoutProof)}
 	}

@@ -38,6 +38,7 @@ func Solve(ctx context.Context, given Problem, settings Settings) (*Result, erro
 	}
 
 	proof := schedule.NewProof(p, best, finder.rows(), finder.remaining(settings).limits())
+	proof.NearTies = finder.hasNearTies() || settings.searched != nil
 	if previous := settings.Previous; previous != nil && len(previous.Diagonal) == p.Constraints.P {
 		proof.Points = previous.cutPoints
 	}

@@ -31,6 +31,9 @@ type Tuning struct {
 	EBICWeight *float64
 	// Coarse settles for a number of edges within about an eighth of the best, which is several times faster.
 	Coarse bool
+	// OneGraph goes further: it takes the first graph, from regressions, at every value. Only its entries are fitted
+	// again. That is enough to compare values by what they predict. It needs Coarse, and no Edges.
+	OneGraph bool
 	// Refit scores each graph of a baseline by its maximum-likelihood estimate, and not by the baseline's shrunken one.
 	Refit bool
 }
@@ -131,7 +134,7 @@ func Tune(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Tu
 	if err != nil {
 		return nil, err
 	}
-	request.Coarse = tuning.Coarse
+	request.Coarse, request.OneGraph = tuning.Coarse, tuning.OneGraph
 	request.Threads = threadsOrAll(settings.Threads)
 	request.Effort = settings.annealing().Multiple
 	request.Deadline = settings.deadline(1)

@@ -20,7 +20,9 @@ const (
 	// Annealing gets this share, for the same reason.
 	annealingShareWithProof, annealingShareWithoutProof = 0.4, 0.8
 	// Annealing for more than this multiple of its default length gains next to nothing.
-	longestAnnealing = 30
+	longestAnnealing = 150
+	// A thorough solve without a time limit anneals for this multiple, which adds about 0.3% to the gain.
+	thoroughAnnealing = 5
 	// However long one step took, the next gets the limit divided by this, since less would be of no use.
 	leastTimeDivisor = 4
 )
@@ -48,7 +50,7 @@ const (
 	// matrixFreeFitWork, a few seconds, recovers nine tenths of the rest up to 25,000 variables, and none far beyond.
 	averagedSweeps, matrixFreeFitWork = 12, 3e9
 	// Drop costs come from full refits up to this work. Each of the k refits makes a few sweeps, at p·(p + 2k) a sweep.
-	mostRefitWork = 1e8
+	mostRefitWork = 1e6
 )
 
 // The search for hidden factors.

@@ -12,6 +12,13 @@ package lapack
 #cgo LDFLAGS: -lopenblas -lm
 #include <cblas.h>
 #include <lapacke.h>
+
+// Only a build of OpenBLAS with threads has this. It calls it itself before a fork.
+extern int blas_thread_shutdown_(void) __attribute__((weak));
+
+static void end_idle_threads(void) {
+	if (blas_thread_shutdown_) blas_thread_shutdown_();
+}
 */
 import "C"
 
@@ -40,7 +47,13 @@ func safeCallers() int {
 	return mostCallers
 }
 
-func init() { C.openblas_set_num_threads(1) }
+func init() {
+	C.openblas_set_num_threads(1)
+	// OpenBLAS has started a thread for each processor, and each would spin for a tenth of a second before it slept.
+	if !usesOpenMP {
+		C.end_idle_threads()
+	}
+}
 
 func enter() {
 	callers <- struct{}{}

@@ -66,7 +66,7 @@ func (a *app) evaluate(ctx context.Context, path string, f *evaluateFlags) error
 		return err
 	}
 	evaluation, jobErr := pipeline.Evaluate(ctx, data, f.Options)
-	if err := output.SaveEvaluation(evaluation, jobErr); err != nil || !f.requireOptimal {
+	if err := output.SaveEvaluation(evaluation, jobErr); err != nil || !f.Solver.Thorough {
 		return err
 	}
 	l0 := slices.Index(evaluation.Estimators, pipeline.L0)

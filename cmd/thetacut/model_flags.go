@@ -22,7 +22,6 @@ type modelFlags struct {
 	geneCounts      []int
 	bigM            []string
 	start           *flag
-	requireOptimal  bool
 	geneAnnotations *table.Sheet
 }
 
@@ -105,7 +104,7 @@ func (f *modelFlags) declareProof(s *flagSet) {
 		"spend this long on each fit, such as 30s: tuning, a longer search and the proof").
 		sets(option.TimeLimit).aboveZero()
 	s.boolean(&solver.NoCertificate, "no-certificate", "skip the lower bound")
-	s.boolean(&f.requireOptimal, "require-optimal", "exit with 3 unless the status is optimal").isCosmetic()
+	s.boolean(&solver.Thorough, "require-optimal", "search and prove for longer, and exit with 3 unless optimal")
 }
 
 func (f *modelFlags) declareNodes(s *flagSet) {
@@ -139,7 +138,7 @@ func (f *modelFlags) parse(a *app) (err error) {
 		a.run.Log("the cutting-plane method may take a minute before it stops; --time-limit sets another limit", false)
 	}
 	switch {
-	case f.requireOptimal && (f.Solver.NoCertificate || !slices.Contains(f.Estimators, pipeline.L0)):
+	case f.Solver.Thorough && (f.Solver.NoCertificate || !slices.Contains(f.Estimators, pipeline.L0)):
 		return usagef("--require-optimal needs a certificate, so the estimator l0 and no --no-certificate")
 	case len(f.Estimators) > 1 && a.command.Name() != "evaluate":
 		return usagef("only evaluate takes several estimators")
@@ -230,7 +229,7 @@ func (f *modelFlags) readTables(a *app, path string) (pipeline.Data, error) {
 }
 
 func (f *modelFlags) checkOptimal(fitted pipeline.Fitted, where string) error {
-	if f.requireOptimal && fitted.Status != precision.Optimal {
+	if f.Solver.Thorough && fitted.Status != precision.Optimal {
 		return fmt.Errorf("%w%s: %s", errNotOptimal, where, fitted.Reason)
 	}
 	return nil

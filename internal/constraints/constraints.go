@@ -27,10 +27,17 @@ type Spec struct {
 	Candidates *Candidates `json:"candidates,omitempty"`
 }
 
-// Candidates are the pairs whose correlation in S is at least LeastCorrelation in size.
+// Candidates are the pairs whose correlation in S is at least LeastCorrelation in size, and any Partners.
 type Candidates struct {
-	LeastCorrelation float64  `json:"least_correlation"`
-	Pairs            [][2]int `json:"pairs"`
+	LeastCorrelation float64   `json:"least_correlation"`
+	Partners         *Partners `json:"partners,omitempty"`
+	Pairs            [][2]int  `json:"pairs"`
+}
+
+// Partners are each variable's Count strongest pairs, as far as their correlation is at least LeastCorrelation in size.
+type Partners struct {
+	Count            int     `json:"count"`
+	LeastCorrelation float64 `json:"least_correlation"`
 }
 
 // Hubs lets at most Count vertices have a degree above Low, and none above High.
@@ -95,6 +102,8 @@ type Set struct {
 	// Both are sorted. If isListed is set, a pair must be in listed to be allowed.
 	forbidden, listed []matrix.Pair
 	isListed          bool
+	// starts has the place in listed of each vertex's first pair, and then their number.
+	starts []int
 }
 
 // Resolve applies the constraints to p vertices and a budget of k edges.
@@ -111,6 +120,7 @@ func (r Spec) Resolve(p, k int) *Set {
 		l.listed, l.isListed = Pairs(slices.Concat(r.Candidates.Pairs, r.Require)), true
 		l.MaxEdges = min(l.MaxEdges, len(l.listed))
 	}
+	l.starts = startsOf(l.listed, p)
 	high := p - 1
 	if r.Hubs != nil {
 		l.HubCount = min(p, r.Hubs.Count)
@@ -251,7 +261,18 @@ func (l *Set) IsRequired(e matrix.Pair) bool { return lists(l.Required, e) }
 
 // IsAllowed reports whether a pair is not forbidden.
 func (l *Set) IsAllowed(e matrix.Pair) bool {
-	return !lists(l.forbidden, e) && (!l.isListed || lists(l.listed, e))
+	return !lists(l.forbidden, e) && (!l.isListed || lists(l.listed[l.starts[e.I]:l.starts[e.I+1]], e))
+}
+
+func startsOf(sorted []matrix.Pair, vertices int) []int {
+	starts, at := make([]int, vertices+1), 0
+	for i := range starts {
+		for at < len(sorted) && sorted[at].I < i {
+			at++
+		}
+		starts[i] = at
+	}
+	return starts
 }
 
 func lists(sorted []matrix.Pair, e matrix.Pair) bool {

@@ -80,12 +80,19 @@ func (s Samples) Panel(rows, columns Range, dst []float64) {
 
 // At implements Matrix. It adds in one fixed order, so an entry does not depend on where the samples lie in memory.
 func (s Samples) At(i, j int) float64 {
-	other := s.Values(Range{j, j + 1})
-	sum := 0.0
-	for at, v := range s.Values(Range{i, i + 1}) {
-		sum += v * other[at]
+	x, y := s.Values(Range{i, i + 1}), s.Values(Range{j, j + 1})
+	// Four sums keep the processor from waiting for each addition.
+	var a, b, c, d float64
+	for ; len(x) >= 4 && len(y) >= 4; x, y = x[4:], y[4:] {
+		a += x[0] * y[0]
+		b += x[1] * y[1]
+		c += x[2] * y[2]
+		d += x[3] * y[3]
 	}
-	return sum / float64(s.N)
+	for at, v := range x {
+		a += v * y[at]
+	}
+	return ((a + b) + (c + d)) / float64(s.N)
 }
 
 // Variances implements Matrix.

@@ -3,6 +3,7 @@ package covariance
 import (
 	"context"
 
+	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
 )
 
@@ -17,7 +18,8 @@ type Tile struct{ Rows, Columns Range }
 func (t Tile) Above(i int) Range { return Range{max(t.Columns.From, i+1), t.Columns.To} }
 
 // Tiles cuts the upper triangle of a p×p matrix into tiles.
-func Tiles(p int) (tiles []Tile) {
+func Tiles(p int) []Tile {
+	tiles := make([]Tile, 0, matrix.CountPairs(p/TileSide+2))
 	for top := 0; top < p; top += TileSide {
 		for left := top; left < p; left += TileSide {
 			tiles = append(tiles, Tile{Range{top, min(p, top+TileSide)}, Range{left, min(p, left+TileSide)}})

@@ -60,7 +60,20 @@ func Map[Row, Cell any](rows []Row, cell func(Row) Cell) []Cell {
 
 // Order returns the indices of the items in ascending order of the items. Equal items keep their order.
 func Order[T cmp.Ordered](items []T) []int {
-	order := UpTo(len(items))
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(items[a], items[b]) })
-	return order
+	type placed struct {
+		item  T
+		place int
+	}
+	// This is several times as fast as a stable sort of the indices.
+	all := make([]placed, len(items))
+	for place, item := range items {
+		all[place] = placed{item, place}
+	}
+	slices.SortFunc(all, func(a, b placed) int {
+		if order := cmp.Compare(a.item, b.item); order != 0 {
+			return order
+		}
+		return a.place - b.place
+	})
+	return Map(all, func(p placed) int { return p.place })
 }

@@ -46,11 +46,12 @@ func Blocks(n int, edges []Pair) (blocks [][]Pair) {
 
 // Renumber returns the vertices of some edges in ascending order, and the edges with each vertex's place in that list.
 func Renumber(edges []Pair) (vertices []int, renumbered []Pair) {
+	vertices = make([]int, 0, 2*len(edges))
 	for _, e := range edges {
 		vertices = append(vertices, e.I, e.J)
 	}
 	slices.Sort(vertices)
-	vertices = slices.Compact(vertices)
+	vertices = slices.Clone(slices.Compact(vertices))
 	renumbered = make([]Pair, len(edges))
 	for at, e := range edges {
 		renumbered[at].I, _ = slices.BinarySearch(vertices, e.I)

@@ -151,3 +151,22 @@ func TestSmallFactorsAgreeWithGonum(t *testing.T) {
 		}
 	}
 }
+
+func TestAQueueYieldsItsEntriesFromTheLargest(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	var queue Queue
+	var held []Entry
+	for step := range 3000 {
+		if len(held) == 0 || random.IntN(3000) > step {
+			e := Entry{RandomPair(random, 9), float64(random.IntN(20))}
+			queue.Push(e)
+			held = append(held, e)
+			continue
+		}
+		SortDescending(held)
+		if got := queue.Pop(); got != held[0] {
+			t.Fatalf("step %d gives %v before %v", step, got, held[0])
+		}
+		held = held[1:]
+	}
+}

@@ -1,7 +1,6 @@
 package matrix
 
 import (
-	"cmp"
 	"iter"
 	"math/bits"
 	"math/rand/v2"
@@ -21,7 +20,12 @@ func RandomPair(random *rand.Rand, n int) Pair {
 }
 
 // Compare orders pairs by I, then by J.
-func (p Pair) Compare(q Pair) int { return cmp.Or(cmp.Compare(p.I, q.I), cmp.Compare(p.J, q.J)) }
+func (p Pair) Compare(q Pair) int {
+	if p.I != q.I {
+		return p.I - q.I
+	}
+	return p.J - q.J
+}
 
 // SortPairs sorts pairs in place and returns them without repeats.
 func SortPairs(pairs []Pair) []Pair {

@@ -73,3 +73,8 @@ func (s Sparse) Components() []Component {
 	}
 	return components
 }
+
+// Find returns the place of a pair among the edges, which must be sorted, and whether it is one of them.
+func (s Sparse) Find(pair Pair) (at int, isEdge bool) {
+	return slices.BinarySearchFunc(s.Edges, pair, func(e Entry, pair Pair) int { return e.Compare(pair) })
+}

@@ -2,6 +2,7 @@
 package parallel
 
 import (
+	"cmp"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -117,3 +118,31 @@ func (c *SpinPool) Do(step func(share int)) {
 
 // Close ends the pool's goroutines.
 func (c *SpinPool) Close() { c.closed.Store(true) }
+
+// Ahead lets a producer work on its next item while the last is consumed. The items are consumed in their order, on the
+// caller's goroutine. An error of the consumer comes back from emit, and the producer must then end.
+func Ahead[T any](produce func(emit func(T) error) error, consume func(T) error) error {
+	items, stopped := make(chan T), make(chan struct{})
+	var produceErr, consumeErr error
+	go func() {
+		defer close(items)
+		produceErr = produce(func(item T) error {
+			select {
+			case items <- item:
+				return nil
+			case <-stopped:
+				return consumeErr
+			}
+		})
+	}()
+	for item := range items {
+		if consumeErr != nil {
+			continue
+		}
+		consumeErr = consume(item)
+		if consumeErr != nil {
+			close(stopped)
+		}
+	}
+	return cmp.Or(consumeErr, produceErr)
+}

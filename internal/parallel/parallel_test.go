@@ -1,6 +1,7 @@
 package parallel
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"testing"
@@ -44,6 +45,32 @@ func TestASpinPoolFinishesEachStepBeforeTheNext(t *testing.T) {
 		pool.Do(func(share int) { counts[share]++ })
 		if slices.Min(counts) != step+1 || slices.Max(counts) != step+1 {
 			t.Fatalf("after step %d the shares ran %v times", step, counts)
+		}
+	}
+}
+
+func TestAheadKeepsTheOrderAndEndsItsProducer(t *testing.T) {
+	errFull, errBroken := errors.New("full"), errors.New("broken")
+	for room, want := range map[int]error{3: errFull, 100: errBroken} {
+		var taken []int
+		hasEnded := false
+		err := Ahead(func(emit func(int) error) error {
+			defer func() { hasEnded = true }()
+			for item := range 50 {
+				if err := emit(item); err != nil {
+					return err
+				}
+			}
+			return errBroken
+		}, func(item int) error {
+			if len(taken) == room {
+				return errFull
+			}
+			taken = append(taken, item)
+			return nil
+		})
+		if !errors.Is(err, want) || !hasEnded || len(taken) != min(room, 50) || !slices.IsSorted(taken) {
+			t.Errorf("with room for %d: %v, %v, ended %v", room, taken, err, hasEnded)
 		}
 	}
 }

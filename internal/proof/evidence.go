@@ -43,10 +43,14 @@ type Block struct {
 	Order   []int `json:"order"`
 	Core    int   `json:"core"`
 	Entries int   `json:"entries"`
+	// RowLengths, if present, says that a point states a sparse triangular factor of W, and no chordal graph.
+	// It counts the entries in each row of that factor. The rows are in Order, and Entries counts a point's numbers.
+	RowLengths []int `json:"row_lengths,omitempty"`
 	// Tree lists each node, then the subtree with its pair, and then the subtree without it.
 	// A node is the place in Pairs that it branches on, or Leaf.
 	Tree []int `json:"tree"`
-	// Points has, for each leaf, the entries of its dual point W on the chordal graph.
+	// Points has, for each leaf, the diagonal of its dual point W, and then W's entries on the chordal graph.
+	// A factor's entries are each a column, counted in Order, and a value.
 	Points [][]float64 `json:"-"`
 }
 

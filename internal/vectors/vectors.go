@@ -3,6 +3,7 @@ package vectors
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -16,8 +17,51 @@ func Median(values []float64) float64 {
 	if len(known) == 0 {
 		return math.NaN()
 	}
-	slices.Sort(known)
-	return (known[(len(known)-1)/2] + known[len(known)/2]) / 2
+	upper := Select(known, len(known)/2)
+	return (slices.Max(known[:(len(known)+1)/2]) + upper) / 2
+}
+
+// OneIf counts a condition without a branch, which the processor would often mispredict.
+func OneIf(holds bool) int {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
+// Select returns the value that sorting would put at a place. It reorders the values, none of which may be NaN,
+// so that no greater one lies before that place, and no less one after it.
+func Select(values []float64, place int) float64 {
+	const fewestPartitioned = 8
+	// The limit on the rounds keeps an unlucky order from taking quadratic time.
+	for rounds := 4 * bits.Len(uint(len(values))); len(values) >= fewestPartitioned && rounds > 0; rounds-- {
+		a, b, c := values[len(values)/4], values[len(values)/2], values[3*len(values)/4]
+		pivot := max(min(a, b), min(max(a, b), c))
+		below := moveBelow(values, pivot)
+		if place < below {
+			values = values[:below]
+			continue
+		}
+		if below == 0 { // the pivot is the least value, so its ties are taken off
+			below = moveBelow(values, math.Nextafter(pivot, math.Inf(1)))
+			if place < below {
+				return pivot
+			}
+		}
+		values, place = values[below:], place-below
+	}
+	slices.Sort(values)
+	return values[place]
+}
+
+// moveBelow moves the values below a limit to the front, and counts them.
+func moveBelow(values []float64, limit float64) (count int) {
+	for at, v := range values {
+		values[at] = values[count]
+		values[count] = v
+		count += OneIf(v < limit)
+	}
+	return count
 }
 
 // Ranks counts from 1, and gives ties their mean rank.

@@ -13,6 +13,7 @@ import (
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/internal/vectors"
+	"github.com/thetacut/thetacut/kernels"
 )
 
 // refiner improves the groups of one fold. Its cosines are in single precision, which is ample beside their noise.
@@ -48,26 +49,36 @@ func directionsOf(sums ...[]float64) (directions []float32) {
 }
 
 // eachCosines passes each point's cosines with all centres to visit, which may change them. It calls it in parallel.
-func (r refiner) eachCosines(points, centres []float32, visit func(point int, cosines []float32)) {
+func (r refiner) eachCosines(points, centres []float32, visit func(point int, cosines *cosines)) {
 	count, width := len(points)/r.length, len(centres)/r.length
-	blocks := make([][]float32, r.threads)
+	blocks, rows := make([][]float32, r.threads), make([]*cosines, r.threads)
 	parallel.For(r.threads, (count+blockRows-1)/blockRows, func(worker, block int) {
 		from, to := block*blockRows, min(count, (block+1)*blockRows)
 		blocks[worker] = matrix.Resize(blocks[worker], (to-from)*width)
+		if rows[worker] == nil {
+			rows[worker] = &cosines{places: make([]int32, width)}
+		}
 		lapack.Products32(points[from*r.length:to*r.length], centres, r.length, blocks[worker])
 		for at := from; at < to; at++ {
-			visit(at, blocks[worker][(at-from)*width:][:width])
+			rows[worker].values = blocks[worker][(at-from)*width:][:width]
+			visit(at, rows[worker])
 		}
 	})
 }
 
-// twoLargest returns the place of the largest value, that value, and the next. Each value is at least 0.
-func twoLargest(values []float32) (place int, first, second float32) {
-	for at, v := range values {
-		if v > second {
+// cosines are one point's, with room to list their places.
+type cosines struct {
+	values []float32
+	places []int32
+}
+
+// twoLargest returns the place of the largest value, that value, and the next. One below the floor counts as 0.
+func (c *cosines) twoLargest(floor float32) (place int, first, second float32) {
+	for _, at := range kernels.Reaching(c.values, floor, nil, c.places) {
+		if v := c.values[at]; v > second {
 			second = v
 			if v > first {
-				place, first, second = at, v, first
+				place, first, second = int(at), v, first
 			}
 		}
 	}
@@ -85,9 +96,9 @@ func (r refiner) merge(groups labels) labels {
 	active, changed := lists.UpTo(len(sums)), true
 	for round := 0; changed && round <= len(sums); round++ {
 		nearest := slices.Repeat([]int{-1}, len(sums))
-		r.eachCosines(slices.Concat(lists.Map(active, centre)...), centres, func(at int, cosines []float32) {
-			cosines[active[at]] = 0
-			if place, cosine, _ := twoLargest(cosines); cosine >= mergingCosine {
+		r.eachCosines(slices.Concat(lists.Map(active, centre)...), centres, func(at int, c *cosines) {
+			c.values[active[at]] = 0
+			if place, cosine, _ := c.twoLargest(mergingCosine); cosine > 0 {
 				nearest[active[at]] = place
 			}
 		})
@@ -124,11 +135,13 @@ func (r refiner) reassign(groups labels) labels {
 	own := memberships(r.rows, groups)
 	least := float32(leastDeviations / math.Sqrt(float64(r.length)))
 	reassigned := make(labels, len(groups))
-	r.eachCosines(r.singles, directionsOf(groups.sums(r.rows)[1:]...), func(g int, cosines []float32) {
+	r.eachCosines(r.singles, directionsOf(groups.sums(r.rows)[1:]...), func(g int, c *cosines) {
 		if groups[g] > 0 {
-			cosines[groups[g]-1] = float32(own[g])
+			c.values[groups[g]-1] = float32(own[g])
 		}
-		if best, first, second := twoLargest(cosines); first-second > assigningMargin && first > least {
+		// The best reaches both the limit and the gene's own group, so what lies a margin below those cannot matter.
+		floor := max(least, float32(own[g])) - assigningMargin
+		if best, first, second := c.twoLargest(floor); first-second > assigningMargin && first > least {
 			reassigned[g] = best + 1
 		}
 	})

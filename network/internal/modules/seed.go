@@ -1,7 +1,6 @@
 package modules
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -13,37 +12,31 @@ import (
 
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/kernels/pairscan"
 )
 
 // nearestNeighbours links each row to those with which it has the largest cosines. It forms no p×p matrix.
 func nearestNeighbours(ctx context.Context, rows *mat.Dense, threads int) ([]matrix.Pair, error) {
 	genes, samples := rows.Dims()
-	scanner := covariance.NewScanner(covariance.Samples{X: rows.RawMatrix().Data, N: samples})
+	scanner := pairscan.New(covariance.Samples{X: rows.RawMatrix().Data, N: samples})
 	floor := closeCosine(scanner, genes)
-	nearest := make([][]matrix.Entry, genes)
-	closerFirst := func(a, b matrix.Entry) int { return cmp.Or(cmp.Compare(b.Value, a.Value), a.Compare(b.Pair)) }
+	nearest := pairscan.NewPartners(genes, neighbours)
 	var lock sync.Mutex
 	err := scanner.Scan(ctx, threads, func() float64 { return floor }, func(found []matrix.Entry) {
 		lock.Lock()
 		defer lock.Unlock()
 		for _, e := range found {
-			for _, g := range [2]int{e.I, e.J} {
-				if at, _ := slices.BinarySearchFunc(nearest[g], e, closerFirst); at < neighbours && e.Value > 0 {
-					nearest[g] = slices.Insert(nearest[g], at, e)[:min(neighbours, len(nearest[g])+1)]
-				}
+			if e.Value > 0 {
+				nearest.Offer(e)
 			}
 		}
 	})
-	var links []matrix.Pair
-	for _, e := range slices.Concat(nearest...) {
-		links = append(links, e.Pair)
-	}
-	return slices.Compact(matrix.SortPairs(links)), err
+	return nearest.Pairs(), err
 }
 
 // closeCosine estimates the cosine that pairsPerGene pairs for each gene exceed, from a fixed draw of pairs.
 // In a small table all pairs are close enough.
-func closeCosine(scanner *covariance.Scanner, genes int) float64 {
+func closeCosine(scanner *pairscan.Scanner, genes int) float64 {
 	// So many drawn pairs lie above it, which gives their share to about a tenth.
 	const above, mostSmall = 100, 2000
 	if genes <= mostSmall {
@@ -61,25 +54,29 @@ func closeCosine(scanner *covariance.Scanner, genes int) float64 {
 // ward is Ward's method, whose cost is the rise in the sum of squares within the clusters.
 type ward struct {
 	means *mat.Dense
-	sizes []float64
+	// squares holds each mean's squared length.
+	sizes, squares []float64
 }
 
 func (w ward) cost(a, b int) float64 {
-	first, second := w.means.RawRowView(a), w.means.RawRowView(b)
-	squares := floats.Dot(first, first) - 2*floats.Dot(first, second) + floats.Dot(second, second)
+	squares := w.squares[a] - 2*floats.Dot(w.means.RawRowView(a), w.means.RawRowView(b)) + w.squares[b]
 	return squares / (1/w.sizes[a] + 1/w.sizes[b])
 }
 
 func (w ward) join(into, from int) {
 	size := w.sizes[into] + w.sizes[from]
-	floats.Scale(w.sizes[into]/size, w.means.RawRowView(into))
-	floats.AddScaled(w.means.RawRowView(into), w.sizes[from]/size, w.means.RawRowView(from))
-	w.sizes[into] = size
+	mean := w.means.RawRowView(into)
+	floats.Scale(w.sizes[into]/size, mean)
+	floats.AddScaled(mean, w.sizes[from]/size, w.means.RawRowView(from))
+	w.sizes[into], w.squares[into] = size, floats.Dot(mean, mean)
 }
 
 // seed makes the first groups, along the links only.
 func seed(rows *mat.Dense, links []matrix.Pair) labels {
 	genes, _ := rows.Dims()
 	method := ward{means: mat.DenseCopyOf(rows), sizes: slices.Repeat([]float64{1}, genes)}
+	for g := range genes {
+		method.squares = append(method.squares, floats.Dot(rows.RawRowView(g), rows.RawRowView(g)))
+	}
 	return cluster(genes, links, method, mostWardCost).tidy(leastSeed)
 }

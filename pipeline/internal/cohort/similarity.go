@@ -14,6 +14,7 @@ import (
 	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/kernels/pairscan"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
 )
@@ -37,7 +38,7 @@ const (
 // similarity compares samples, once class means and broad influences are taken out. What two samples still share is
 // their own, as with two measurements of one specimen.
 type similarity struct {
-	plain, whitened *covariance.Scanner
+	plain, whitened *pairscan.Scanner
 	samples         int
 	// center and spread are those of Fisher's z over all pairs.
 	center, spread float64
@@ -111,14 +112,14 @@ func mostVarying(t *table.Table, genes int) *mat.Dense {
 }
 
 // betweenSamples gives the correlations between the columns.
-func betweenSamples(z *mat.Dense) *covariance.Scanner {
+func betweenSamples(z *mat.Dense) *pairscan.Scanner {
 	rows := mat.DenseCopyOf(z.T())
 	samples, genes := rows.Dims()
 	for s := range samples {
 		row := rows.RawRowView(s)
 		floats.AddConst(-stat.Mean(row, nil), row)
 	}
-	return covariance.NewScanner(covariance.Samples{X: rows.RawMatrix().Data, N: genes})
+	return pairscan.New(covariance.Samples{X: rows.RawMatrix().Data, N: genes})
 }
 
 func (s *similarity) fisherZ(pair matrix.Pair) float64 {

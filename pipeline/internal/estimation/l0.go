@@ -7,7 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline/internal/prepare"
 	"github.com/thetacut/thetacut/precision"
 	"github.com/thetacut/thetacut/progress"
@@ -26,6 +28,8 @@ type L0 struct {
 	Solver      precision.Settings
 	// Significant lets only the significant pairs be edges.
 	Significant bool
+	// Coarse settles for a number of edges near the best.
+	Coarse bool
 }
 
 func (l L0) problem(set *prepare.Set) precision.Problem {
@@ -40,7 +44,7 @@ func (l L0) Fit(ctx context.Context, t Task) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	tuning.Edges = l.Edges
+	tuning.Edges, tuning.Coarse = l.Edges, l.Coarse
 	tuning.Values = l.valuesFor(t)
 	problem := l.problem(t.Set)
 	problem.Candidates, err = l.candidates(ctx, t)
@@ -100,6 +104,10 @@ func (l L0) candidates(ctx context.Context, t Task) (*precision.Candidates, erro
 		if err != nil {
 			return nil, err
 		}
+		if len(stronger) >= precision.MostReaching {
+			return nil, errs.Data("the starting graph has an edge that is weaker than %d pairs: leave it out, or use "+
+				"%s all", len(stronger), option.Candidates)
+		}
 		fewest = max(fewest, len(stronger))
 	}
 	return t.Covariance.SignificantPairs(ctx, t.Tuner.EBICWeight, fewest, t.Threads)
@@ -133,7 +141,8 @@ func (l L0) FitQuickly(ctx context.Context, t Task, grid []float64) ([]precision
 	if grid == nil {
 		return soleEstimate(ctx, l.quick(), t)
 	}
-	tuning := precision.Tuning{Edges: l.Edges, Values: grid, EBICWeight: t.Tuner.EBICWeight, Coarse: true}
+	tuning := precision.Tuning{Edges: l.Edges, Values: grid, EBICWeight: t.Tuner.EBICWeight, Coarse: true,
+		OneGraph: true}
 	tuned, err := precision.Tune(ctx, l.problem(t.Set), tuning, precision.Settings{Matrices: l.Solver.Matrices,
 		Threads: t.Threads})
 	if err != nil {

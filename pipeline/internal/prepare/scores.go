@@ -1,7 +1,6 @@
 package prepare
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -97,10 +96,7 @@ func (p *Preparer) Subsample(set *Set, samples []int, threads int) (*precision.C
 // MostVariable lists at most so many of the set's genes, those of the largest variance before standardization.
 // They are ascending.
 func (set *Set) MostVariable(count int) []int {
-	genes := lists.UpTo(len(set.Columns))
-	slices.SortStableFunc(genes, func(a, b int) int {
-		return cmp.Compare(set.Recipe.Genes[b].SD, set.Recipe.Genes[a].SD)
-	})
+	genes := lists.Order(lists.Map(set.Recipe.Genes, func(g screen.Gene) float64 { return -g.SD }))
 	return slices.Sorted(slices.Values(genes[:min(count, len(genes))]))
 }
 

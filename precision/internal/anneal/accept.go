@@ -133,8 +133,12 @@ func (a *Annealer) resize(goal Goal, adds, drops *queue, t *passResult) (atSize 
 	if after == before || after == goal.Most {
 		return true
 	}
+	divisor := settledDivisor
+	if goal.Coarse {
+		divisor = coarseDivisor
+	}
 	return goal.Price > 0 && after >= goal.Least && after < goal.Most &&
-		settledDivisor*max(after-before, before-after) <= after
+		divisor*max(after-before, before-after) <= after
 }
 
 // trade pairs the best addition with the cheapest drop for as long as that gains.

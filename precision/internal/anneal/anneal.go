@@ -45,6 +45,8 @@ type Goal struct {
 	// Price. The loss is the objective without the regularizer. At a Price of 0 it keeps every edge that gains.
 	Least, Most int
 	Price       float64
+	// Coarse settles for a size within about an eighth of that.
+	Coarse bool
 }
 
 // Budget is the goal of at most k edges.

@@ -31,13 +31,16 @@ func (a *Annealer) Search(goal Goal, effort Effort) error {
 // defaultPasses is the length of the cooling at an effort of 1.
 func (a *Annealer) defaultPasses() float64 {
 	p := float64(len(a.proposals))
-	if !a.model.Noisy() {
-		affordable := max(denseEntries/(p*p), densePassesByRoot/math.Sqrt(p))
-		return min(mostPasses, passesPerEdge*float64(a.graph.Edges()), affordable)
+	affordable := max(denseEntries/(p*p), densePassesByRoot/math.Sqrt(p))
+	passes := min(mostPasses, passesPerEdge*float64(a.graph.Edges()), affordable)
+	if a.model.Noisy() {
+		passes = min(mostNoisy, max(fewestNoisy, noisyVisits/p))
+		if a.lossRatio > weakRidgeRatio {
+			passes *= weakRidgeMultiple
+		}
 	}
-	passes := min(mostPasses, max(fewestNoisy, noisyVisits/p))
-	if a.lossRatio > weakRidgeRatio {
-		passes *= weakRidgeMultiple
+	if a.problem.Constraints.Candidates != nil {
+		return passes / candidatesDivisor
 	}
 	return passes
 }

@@ -35,6 +35,8 @@ const (
 	// The number of edges counts as settled once a pass changes it by less than one in settledDivisor. It also does
 	// after mostTurns changes of direction, since an edge that gains just its price can come and go for ever.
 	settledDivisor, mostTurns = 100, 8
+	// For a coarse goal, one in coarseDivisor will do. The later passes would together change about as many again.
+	coarseDivisor = 16
 	// An exchange is a near tie if it loses less than tieShare of the price. Annealing pays if more than leastTiedShare
 	// of the variables have one. On the paper's design hardly any has, and on real tables a tenth or more.
 	tieShare, leastTiedShare = 0.1, 0.03
@@ -46,14 +48,17 @@ const (
 	firstTemperature, lastTemperature = 0.35, 0.07
 	// A cooling of fewer passes would not regain what the heat undoes, so it runs at temperature 0.
 	fewestHeated = 8
-	// A dense search makes denseEntries/p² passes, which take a second or two, and at least densePassesByRoot/√p.
-	denseEntries, densePassesByRoot = 1e8, 2500
+	// A dense search makes denseEntries/p² passes, and at least densePassesByRoot/√p.
+	denseEntries, densePassesByRoot = 2e7, 500
 	// A small graph needs no more passes than these.
-	mostPasses, passesPerEdge = 400, 2
+	mostPasses, passesPerEdge = 80, 0.4
 	// A sketch makes noisyVisits/p passes,
-	// which take some ten seconds up to 25,000 variables, and at least fewestNoisy.
-	noisyVisits, fewestNoisy = 150_000, 5
+	// which take some ten seconds up to 25,000 variables, and from fewestNoisy to mostNoisy.
+	// Its noise makes each pass gain less than a dense one.
+	noisyVisits, fewestNoisy, mostNoisy = 150_000, 5, 400
 	// A ridge is weak if lossRatio exceeds weakRidgeRatio. The best partners are then not the most correlated ones,
 	// so a sketch needs weakRidgeMultiple times the passes to find them.
 	weakRidgeRatio, weakRidgeMultiple = 0.85, 2
+	// Among candidates a variable has few substitutes, and the descent alone comes within 0.2% of a long search.
+	candidatesDivisor = 20
 )

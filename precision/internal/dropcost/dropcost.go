@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/precision/internal/fit"
@@ -19,6 +20,14 @@ func Locally(ctx context.Context, p *problem.Problem, theta matrix.Sparse, threa
 	costs := make([]float64, len(theta.Edges))
 	if len(costs) == 0 {
 		return costs, nil
+	}
+	// A variable without edges plays no part, and on a whole array most have none.
+	if linked, pairs := matrix.Renumber(theta.Graph()); p.IsMatrixFree() && 2*len(linked) < len(theta.Diagonal) {
+		part := matrix.Sparse{Diagonal: lists.Pick(theta.Diagonal, linked), Edges: slices.Clone(theta.Edges)}
+		for at, pair := range pairs {
+			part.Edges[at].Pair = pair
+		}
+		return Locally(ctx, problem.New(p.Covariance.Sub(linked, threads).MatrixFree(), p.Penalty, nil), part, threads)
 	}
 	graph := &fit.Adjacency{Neighbours: make([][]fit.Neighbour, len(theta.Diagonal)), Diagonal: theta.Diagonal}
 	for _, e := range theta.Edges {

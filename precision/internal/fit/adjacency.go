@@ -12,6 +12,8 @@ type Neighbour struct {
 	Theta float64
 	// Threshold is the size that the residual must pass before the entry leaves zero, as in the lasso.
 	Threshold float64
+	// observed is S at the edge. Only a RowSolver fills it in.
+	observed float64
 }
 
 // Adjacency is a sparse Θ by rows, on a graph that may change. Each row has its own view of an edge.

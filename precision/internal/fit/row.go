@@ -83,7 +83,7 @@ func (z *rowProblem) solve(p *problem.Problem, w matrix.Dense, i int, neighbours
 	z.at = z.at[:0]
 	for a, l := range neighbours {
 		z.at = append(z.at, l.To)
-		z.Observed[a] = p.At(i, l.To)
+		z.Observed[a] = l.observed
 		smooth = smooth && l.Threshold == 0 && (!boxed || math.Abs(l.Theta) < p.Bound(i, l.To))
 	}
 	for a, j := range z.at {
@@ -174,16 +174,13 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 		for a, l := range neighbours {
 			curvature := z.Gram[a*d+a] * inverse
 			slope := curvature*theta[a] - z.Observed[a] - product[a]*inverse
-			size := 0.0
-			if excess := math.Abs(slope) - l.Threshold; excess > 0 {
-				size = excess / curvature
-				if p.Gamma == 0 {
-					size = min(size, p.Bound(i, l.To))
-				} else if size > p.Gamma*l.Threshold {
-					size = math.Abs(slope) / (curvature + 1/p.Gamma)
-				}
+			next := 0.0
+			if p.Gamma > 0 {
+				next = RidgeEntry(slope, curvature, l.Threshold, p.Gamma)
+			} else if excess := math.Abs(slope) - l.Threshold; excess > 0 {
+				next = math.Copysign(min(excess/curvature, p.Bound(i, l.To)), slope)
 			}
-			if next := math.Copysign(size, slope); next != theta[a] {
+			if next != theta[a] {
 				step := next - theta[a]
 				moved += step * step * curvature
 				theta[a] = next
@@ -204,6 +201,16 @@ func (z *rowProblem) descend(p *problem.Problem, i int, neighbours []Neighbour, 
 	*diagonal = t
 	outcome.variance = (1 + max(0, dot(theta, product))/t) / t
 	return outcome
+}
+
+// RidgeEntry is one step of coordinate descent under a relaxed ridge, which is the lasso with this threshold up to
+// γ times the threshold, and the ridge beyond.
+func RidgeEntry(slope, curvature, threshold, gamma float64) float64 {
+	size := max(0, math.Abs(slope)-threshold) / curvature
+	if size > gamma*threshold {
+		size = math.Abs(slope) / (curvature + 1/gamma)
+	}
+	return math.Copysign(size, slope)
 }
 
 // rescale scales θ by the factor that is best for θ and t together, and returns it.

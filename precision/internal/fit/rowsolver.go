@@ -87,6 +87,10 @@ func (r *RowSolver) SetProblem(p *problem.Problem) {
 // Add adds a new edge, with a first guess at its entry.
 func (r *RowSolver) Add(e matrix.Entry) {
 	r.Adjacency.Add(e)
+	observed := r.Problem.At(e.I, e.J)
+	for _, i := range [2]int{e.I, e.J} {
+		r.Neighbours[i][len(r.Neighbours[i])-1].observed = observed
+	}
 	r.touch(e.Pair, math.Inf(1))
 }
 

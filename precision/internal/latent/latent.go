@@ -55,6 +55,16 @@ func Fit(root [][]float64, theta Times, count int) Factors {
 	return f
 }
 
+// First returns the strongest few factors, which are the best of that number for the same Θ.
+func (f Factors) First(count int) Factors {
+	return Factors{f.Loadings[:count], f.weights[:count], f.eigenvalues[:count]}
+}
+
+// Gains returns by how much each factor lowers the loss, under the Θ that it was fitted for. They descend.
+func (f Factors) Gains() []float64 {
+	return lists.Map(f.eigenvalues, func(e float64) float64 { return e - 1 - math.Log(e) })
+}
+
 // Start returns the factors of ordinary factor analysis, in which Θ is diagonal, under a ridge of γ.
 func Start(root [][]float64, variances []float64, gamma float64, count int) (f Factors) {
 	diagonal := make([]float64, len(variances))

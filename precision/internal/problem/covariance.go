@@ -97,7 +97,7 @@ func (c *Covariance) EdgePenalty(weight float64) float64 {
 func (c *Covariance) Sub(variables []int, threads int) *Covariance {
 	var entries covariance.Matrix
 	if samples, ok := c.Samples(); ok {
-		picked := covariance.Samples{N: samples.N}
+		picked := covariance.Samples{N: samples.N, X: make([]float64, 0, len(variables)*samples.N)}
 		for _, i := range variables {
 			picked.X = append(picked.X, samples.Values(covariance.Range{From: i, To: i + 1})...)
 		}

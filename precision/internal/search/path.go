@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/precision/internal/anneal"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
@@ -33,7 +34,9 @@ type Point struct {
 // Path looks for the number of edges with the lowest score. Its searchers, one for each fold, move in step.
 type Path struct {
 	Searchers []*Searcher
-	Score     func(estimates []problem.Estimate) float64
+	// Threads is how many of them move at once.
+	Threads int
+	Score   func(estimates []problem.Estimate) float64
 	// Visit, if set, sees every point.
 	Visit func(Point)
 	// OutOfTime ends a walk at its best point so far.
@@ -50,7 +53,7 @@ type Path struct {
 func (p *Path) Walk(finest float64) error {
 	if p.Best.Estimates == nil {
 		p.Best.Score = math.Inf(1)
-		if _, err := p.visit(p.Searchers[0].Rows.Edges()); err != nil {
+		if _, err := p.Stay(); err != nil {
 			return err
 		}
 	}
@@ -116,6 +119,9 @@ func (p *Path) Return() {
 	}
 }
 
+// Stay scores the searchers at the first one's size.
+func (p *Path) Stay() (Point, error) { return p.visit(p.Searchers[0].Rows.Edges()) }
+
 func (p *Path) visit(k int) (Point, error) {
 	return p.record(func(s *Searcher) (problem.Estimate, error) { return s.resize(max(p.Least, min(p.Most, k))) })
 }
@@ -131,13 +137,15 @@ func (p *Path) At(k int) (Point, error) {
 }
 
 func (p *Path) record(move func(*Searcher) (problem.Estimate, error)) (Point, error) {
-	var point Point
-	for _, s := range p.Searchers {
-		found, err := move(s)
-		if err != nil {
-			return point, err
-		}
-		point.Estimates = append(point.Estimates, found)
+	point := Point{Estimates: make([]problem.Estimate, len(p.Searchers))}
+	err := parallel.Try(p.Threads, len(p.Searchers), func(fold int) (err error) {
+		point.Estimates[fold], err = move(p.Searchers[fold])
+		return err
+	})
+	if err != nil {
+		return Point{}, err
+	}
+	for _, found := range point.Estimates {
 		point.Edges = max(point.Edges, len(found.Theta.Edges))
 	}
 	point.Score = p.Score(point.Estimates)

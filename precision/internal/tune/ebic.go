@@ -24,7 +24,8 @@ type ebicSearch struct {
 
 // usesEBICSearch reports whether an ebicSearch is faster than a pathSearch. The matrix-free path has only the former.
 func (t *tuner) usesEBICSearch() bool {
-	return t.Whole.IsMatrixFree() || len(t.Folds) == 0 && len(t.Edges) == 0 && t.Whole.Dim() > mostPathVariables
+	searchesSizes := len(t.Edges) == 0 && !t.OneGraph
+	return t.Whole.IsMatrixFree() || len(t.Folds) == 0 && searchesSizes && t.Whole.Dim() > mostPathVariables
 }
 
 // moveTo sets the engine to a value, making and seeding it if there is none.
@@ -75,7 +76,7 @@ func (r *ebicSearch) try(value float64) (Candidate, error) {
 
 // goalAt is the goal at a multiple of EBIC's price.
 func (r *ebicSearch) goalAt(multiple float64) anneal.Goal {
-	return anneal.Goal{Least: r.FewestEdges, Most: r.most, Price: multiple * r.edgePenalty()}
+	return anneal.Goal{Least: r.FewestEdges, Most: r.most, Price: multiple * r.edgePenalty(), Coarse: r.Coarse}
 }
 
 func (r *ebicSearch) descend(goal anneal.Goal, steps int) (search.Point, error) {
@@ -122,7 +123,11 @@ func (r *ebicSearch) refine(best Candidate) (Candidate, error) {
 	}
 	r.Searched = true
 	price := firstPrice
-	for round := 0; round < mostSearches && !r.outOfTime(); round++ {
+	searches := mostSearches
+	if r.Whole.IsMatrixFree() && r.Pairs.Candidates != nil && r.Effort <= 1 {
+		searches = 0 // among candidates a sketch's first descent is within its own noise of any later one
+	}
+	for round := 0; round < searches && !r.outOfTime(); round++ {
 		before := r.best.Score
 		annealed, pruned, err := r.anneal(price)
 		if err != nil {

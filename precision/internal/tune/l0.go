@@ -28,6 +28,8 @@ type Request struct {
 	GivenGraph             bool
 	// Coarse settles for a number of edges within about an eighth of the best.
 	Coarse bool
+	// OneGraph keeps the first graph at every value.
+	OneGraph bool
 	// Effort scales the length of any annealing.
 	Effort float64
 	// Deadline, unless it is zero, is when tuning settles for the best model so far. It always tries one.
@@ -79,6 +81,8 @@ type sizeSearch interface {
 // L0 tunes thetacut's own estimator.
 func L0(ctx context.Context, scorer *Scorer, request Request) (*Outcome, error) {
 	t := &tuner{Scorer: scorer, Request: request, ctx: ctx}
+	// Among many variables the held-out loss is so flat that a finer search would mostly follow its noise.
+	t.Coarse = t.Coarse || len(t.Folds) > 1 && t.Whole.Dim() > mostPathVariables && t.Effort <= 1
 	t.most = max(t.FewestEdges, min(t.MostEdges, t.mostEdges()))
 	t.sizeSearch = t.newPathSearch()
 	if !t.usesEBICSearch() {

@@ -20,6 +20,7 @@ type pathSearch struct {
 func (t *tuner) newPathSearch(searchers ...*search.Searcher) *pathSearch {
 	w := &pathSearch{tuner: t, path: search.Path{
 		Searchers: searchers,
+		Threads:   t.Threads,
 		Score:     func(estimates []problem.Estimate) float64 { return t.Score(lists.Map(estimates, thetaOf)...) },
 		Visit:     t.visit,
 		OutOfTime: t.outOfTime,
@@ -50,7 +51,7 @@ func (w *pathSearch) moveTo(value float64) error {
 	}
 	for _, training := range w.Training() {
 		p := problem.New(training, penalty, w.Pairs.Resolve(training.Dim(), math.MaxInt32))
-		s := search.New(w.ctx, p, w.Threads)
+		s := search.New(w.ctx, p, max(1, w.Threads/len(w.Training())))
 		s.SetCoarse(w.Coarse)
 		w.path.Searchers = append(w.path.Searchers, s)
 		if err := w.seed(s); err != nil {
@@ -73,6 +74,10 @@ func (w *pathSearch) try(value float64) (Candidate, error) {
 	}
 	if len(w.Edges) > 0 {
 		return w.tryBudgets()
+	}
+	if w.OneGraph {
+		point, err := w.path.Stay()
+		return w.candidate(point), err
 	}
 	err := w.path.Walk(search.WidestStep)
 	return w.candidate(w.path.Best), err

@@ -79,6 +79,10 @@ func (p *paragraph) basis(n *pipeline.Network) {
 			". Candidates were the pairs that alone would lower the extended Bayesian information criterion, " +
 			"and at least three for each edge of a given budget.")
 	}
+	if n.CandidatePartners > 0 {
+		p.add(fmt.Sprintf("Since over a million pairs were significant, each gene kept only its %d strongest.",
+			n.CandidatePartners))
+	}
 }
 
 // pairsListing lists the pairs that are most clearly expressed together.

@@ -6,11 +6,9 @@ import (
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/constraints"
-	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/proof"
-	"github.com/thetacut/thetacut/internal/sparse"
-	"github.com/thetacut/thetacut/precision/internal/fit"
+	"github.com/thetacut/thetacut/precision/internal/problem"
 )
 
 // state is what a node of a block's tree has decided about one pair.
@@ -24,22 +22,55 @@ const (
 
 // block is a 2-connected part of the candidates' graph, with its own tree of dual points. It serves one goroutine.
 type block struct {
-	// pairs are in the numbers of the whole problem. observed has S at them, and the shifted diagonal, in the block's.
-	pairs    []matrix.Pair
-	observed matrix.Sparse
-	// isFixed marks the vertices at which every dual point has that diagonal.
-	isFixed []bool
-	// rows solves one region after another, each from the W of the last.
-	rows   *fit.RowSolver
-	factor sparse.Factor
+	// pairs are in the numbers of the whole problem.
+	pairs   []matrix.Pair
+	relaxer relaxer
 
 	root   *node
 	leaves []*node
 	// isExact says that the weakest leaf at the last price was a single graph.
 	isExact bool
-	// mostLeaves limits the tree, and work is what its relaxations may still spend.
+	// mostLeaves limits the tree.
 	mostLeaves int
-	work       int
+}
+
+// relaxer finds the dual points of one block.
+type relaxer interface {
+	// relax returns a point for a region. In its relaxation, a free pair's entry of Θ stays 0 until its residual would
+	// pay the price of an edge.
+	relax(ctx context.Context, region *node, price float64) *point
+	// isSpent reports whether further points would take too long for what they add.
+	isSpent() bool
+	// layout says how the points' entries are to be read.
+	layout() proof.Block
+}
+
+// part is a block's own problem, in its own numbers.
+type part struct {
+	*problem.Problem
+	// observed has S at the pairs, and the diagonal that the whole bound has counted.
+	observed matrix.Sparse
+	// isFixed marks the vertices at which every dual point has that diagonal.
+	isFixed []bool
+}
+
+// threshold is the residual from which a free pair pays the price.
+func (p part) threshold(price float64) float64 { return math.Sqrt(price / p.Gamma) }
+
+// pointOf takes a W's numbers as a certificate has them, its entries at the pairs, and its log det.
+func (p part) pointOf(numbers, atPairs []float64, logDet float64) *point {
+	found := &point{entries: numbers, information: -logDet}
+	for i, common := range p.observed.Diagonal {
+		found.information += math.Log(common)
+		if !p.isFixed[i] {
+			found.information += p.Conjugate(i, i, numbers[i]-p.Variance(i)) - p.Conjugate(i, i, common-p.Variance(i))
+		}
+	}
+	for at, e := range p.observed.Edges {
+		residual := atPairs[at] - e.Value
+		found.conjugates = append(found.conjugates, p.Gamma*residual*residual)
+	}
+	return found
 }
 
 // node is a region of a block's graphs.
@@ -53,8 +84,8 @@ type node struct {
 
 // point is a dual point W. It never changes.
 type point struct {
-	// entries has W's diagonal, and then W on the chordal graph of the block's factor. theta has the relaxation's Θ at
-	// each pair.
+	// entries has W's diagonal, and then the rest of what a certificate stores. theta has the relaxation's Θ at each
+	// pair.
 	entries, theta []float64
 	// price is the one that it was solved at, and region the node that it was solved for.
 	price  float64
@@ -102,7 +133,7 @@ func (n *node) isSolvedAt(price float64) bool {
 func (b *block) weakest(price float64) (leaf *node, place int, gain float64) {
 	gain = math.Inf(-1)
 	for at, n := range b.leaves {
-		if g := n.gain(price); g > gain {
+		if g := n.gain(price); !(g <= gain) {
 			leaf, place, gain = n, at, g
 		}
 	}
@@ -147,68 +178,16 @@ func (n *node) split() {
 	n.with, n.without = child(in), child(out)
 }
 
-// solve gives a leaf the point of its relaxation. In that, a free pair's entry stays 0 until its residual would pay
-// the price of an edge.
+// solve gives a leaf the point of its relaxation.
 func (b *block) solve(ctx context.Context, leaf *node, price float64) {
-	// No residual reaches this, in units of a variance.
-	const never = 1e6
-	thresholds := [...]float64{free: math.Sqrt(price / b.rows.Problem.Gamma), in: 0,
-		out: never * slices.Max(b.observed.Diagonal)}
-	b.rows.SetThresholds(func(pair matrix.Pair) float64 {
-		at, _ := slices.BinarySearchFunc(b.observed.Edges, pair, func(e matrix.Entry, pair matrix.Pair) int {
-			return e.Compare(pair)
-		})
-		return thresholds[leaf.states[at]]
-	})
-	tolerance, mostSweeps := relaxedTolerance, relaxedSweeps
-	if leaf.isOneGraph() {
-		tolerance, mostSweeps = exactTolerance, exactSweeps
-	}
-	deadline := b.rows.Work + (b.work-b.rows.Work)/2
-	for sweep := 0; sweep < leastSweeps || sweep < mostSweeps && b.rows.Work < deadline; sweep++ {
-		// Under a ridge the only error is ctx's, and W is a dual point wherever the sweeps end.
-		if converged, err := b.rows.Refit(ctx, tolerance, 1); converged || err != nil {
-			break
-		}
-	}
-	leaf.point = b.point()
+	leaf.point = b.relaxer.relax(ctx, leaf, price)
 	leaf.point.price, leaf.point.region = price, leaf
-}
-
-// point rescales the solver's W at the fixed vertices, where it has their diagonal only in the limit.
-func (b *block) point() *point {
-	w, own := b.rows.W, b.rows.Problem
-	diagonal := slices.Clone(b.observed.Diagonal)
-	scales := make([]float64, w.N)
-	p := &point{}
-	for i, common := range b.observed.Diagonal {
-		p.information += math.Log(common)
-		if !b.isFixed[i] {
-			diagonal[i] = w.At(i, i)
-			p.information += own.Conjugate(i, i, diagonal[i]-own.Variance(i)) -
-				own.Conjugate(i, i, common-own.Variance(i))
-		}
-		scales[i] = math.Sqrt(diagonal[i] / w.At(i, i))
-	}
-	p.entries = b.factor.Gather(diagonal, func(i, j int) float64 { return w.At(i, j) * scales[i] * scales[j] })
-	b.factor.Scatter(p.entries)
-	for _, e := range b.observed.Edges {
-		residual := b.factor.At(e.I, e.J) - e.Value
-		p.conjugates = append(p.conjugates, b.rows.Problem.Gamma*residual*residual)
-	}
-	p.theta = lists.Map(b.rows.Theta().Edges, func(e matrix.Entry) float64 { return e.Value })
-	logDet, ok := b.factor.CompletionLogDet()
-	p.information -= logDet
-	if !ok {
-		p.information = math.Inf(1)
-	}
-	return p
 }
 
 // evidence states the block with its tree.
 func (b *block) evidence() proof.Block {
-	stated := proof.Block{Pairs: constraints.Listed(b.pairs), Order: b.factor.Order(), Core: b.factor.CoreSize(),
-		Entries: len(b.root.point.entries)}
+	stated := b.relaxer.layout()
+	stated.Pairs, stated.Entries = constraints.Listed(b.pairs), len(b.root.point.entries)
 	b.root.addTo(&stated)
 	return stated
 }

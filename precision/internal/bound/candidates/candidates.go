@@ -3,7 +3,7 @@
 // Give every edge a price in place of the budget, and fix the dual point's diagonal where blocks meet.
 // The bound then is a sum over the 2-connected blocks of the candidates' graph.
 // A small block is solved exactly by branch and bound, and a large one keeps its continuous relaxation.
-// Neither needs a matrix larger than the block.
+// Only a block of up to 200 vertices needs a dense matrix.
 package candidates
 
 import (
@@ -12,7 +12,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/thetacut/thetacut/internal/covariance"
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 	"github.com/thetacut/thetacut/internal/parallel"
@@ -25,17 +24,20 @@ import (
 )
 
 // Bound implements bound.Bound.
-type Bound struct{}
+type Bound struct {
+	// NeverDense gives every block a sparse factor in place of a dense matrix, as if all were large.
+	NeverDense bool
+}
 
 // Applies needs a list of candidates and a ridge.
 func (Bound) Applies(s bound.Shape) bool { return s.Candidates && s.Ridge }
 
-// Memory allows for several candidates for each variable, and for the W of the largest block with its dual points.
+// Memory allows for several candidates for each variable, for a dense W, and for a sparse factor with its copies.
 func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 {
-	// On a whole array of a real cohort, that block has three tenths of the variables.
-	const bytesPerVariable, blockDivisor, matrices = 3000, 3, 1.3
-	largest := bound.Shape{Variables: min(mostVertices, s.Variables/blockDivisor)}
-	return bytesPerVariable*float64(s.Variables) + matrices*largest.Matrices(1)
+	// On a whole array of a real cohort, the factor has rows for three tenths of the variables.
+	const bytesPerVariable, matrices = 3000, 2
+	dense := bound.Shape{Variables: min(mostDense, s.Variables)}
+	return bytesPerVariable*float64(s.Variables) + dense.Matrices(matrices)
 }
 
 // search is the blocks of one problem.
@@ -49,17 +51,13 @@ type search struct {
 
 // Prove starts again whenever its exact solutions improve on the incumbent, since the diagonal must suit the best graph
 // for the gap to close.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+func (b Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
 	budget bound.Budget) (bound.Outcome, error) {
 	outcome := bound.Outcome{Best: incumbent.Best}
 	price := 0.0
 	for range mostPasses {
 		start := outcome.Best
-		s, ok := newSearch(p, start.Theta, budget)
-		if !ok {
-			outcome.Stop = bound.ProblemSize
-			break
-		}
+		s := b.newSearch(p, start.Theta, budget)
 		var claim bound.Claim
 		outcome.Best, claim = s.run(ctx, start, price, budget)
 		outcome.Claims = append(outcome.Claims, claim)
@@ -103,7 +101,7 @@ func (s *search) run(ctx context.Context, incumbent problem.Estimate, price floa
 		}
 		next := s.nextPrice(price, &prices)
 		isSettled := next == price || round > 1 && max(next/price, price/next) < settledRatio && !s.isExact()
-		if isSettled || round == mostRounds || best.LowerBound >= budget.Cutoff(incumbent.Objective) ||
+		if isSettled || round == mostRounds || s.isSpent() || best.LowerBound >= budget.Cutoff(incumbent.Objective) ||
 			ctx.Err() != nil {
 			return incumbent, best
 		}
@@ -111,27 +109,46 @@ func (s *search) run(ctx context.Context, incumbent problem.Estimate, price floa
 	}
 }
 
-// newSearch takes the diagonal from the incumbent. It reports false if a block is too large.
-func newSearch(p *problem.Problem, theta matrix.Sparse, budget bound.Budget) (*search, bool) {
+// newSearch takes the diagonal from the incumbent.
+func (b Bound) newSearch(p *problem.Problem, theta matrix.Sparse, budget bound.Budget) *search {
 	s := &search{problem: p, diagonal: make([]float64, len(theta.Diagonal)), threads: budget.Threads}
 	for i, t := range theta.Diagonal {
 		s.diagonal[i] = p.Variance(i) + p.Ridge(i, i)*t
 	}
-	for _, pairs := range matrix.Blocks(len(s.diagonal), p.Constraints.AllowedCandidates()) {
-		s.blocks = append(s.blocks, &block{pairs: pairs, mostLeaves: leavesFor(len(pairs), budget),
-			work: cmp.Or(budget.Work, math.MaxInt)})
-	}
-	// The largest come first, so that they do not leave the other threads waiting.
-	slices.SortStableFunc(s.blocks, func(a, b *block) int { return len(b.pairs) - len(a.pairs) })
 	memberships := make([]int, len(s.diagonal))
-	for _, b := range s.blocks {
-		vertices, _ := matrix.Renumber(b.pairs)
+	for _, pairs := range matrix.Blocks(len(s.diagonal), p.Constraints.AllowedCandidates()) {
+		root := &node{states: lists.Map(pairs, func(e matrix.Pair) state {
+			if p.Constraints.IsRequired(e) {
+				return in
+			}
+			return free
+		})}
+		s.blocks = append(s.blocks, &block{pairs: pairs, root: root, leaves: []*node{root}, mostLeaves: 1})
+		vertices, _ := matrix.Renumber(pairs)
 		for _, i := range vertices {
 			memberships[i]++
 		}
 	}
-	s.eachBlock(func(b *block) { s.begin(b, memberships) })
-	return s, !slices.ContainsFunc(s.blocks, func(b *block) bool { return b.root == nil })
+	// The largest come first, so that they do not leave the other threads waiting.
+	slices.SortStableFunc(s.blocks, func(a, b *block) int { return len(b.pairs) - len(a.pairs) })
+	s.eachBlock(func(own *block) {
+		part := s.partOf(own.pairs, memberships)
+		if b.NeverDense || len(part.isFixed) > mostDense {
+			own.relaxer = newTriangular(part, passesFor(len(own.pairs), budget), s.threads)
+			return
+		}
+		own.relaxer = newSweeper(part, cmp.Or(budget.Work, math.MaxInt), s.threads)
+		own.mostLeaves = leavesFor(len(own.pairs), budget)
+	})
+	return s
+}
+
+// passesFor limits the passes over the sparse factor of a block with so many pairs.
+func passesFor(pairs int, budget bound.Budget) int {
+	if budget.Work == 0 {
+		return mostFactorPasses
+	}
+	return max(fewestFactorPasses, min(mostFactorPasses, budget.Work/passWorkPerPair/pairs))
 }
 
 // leavesFor limits the tree of a block with so many pairs.
@@ -147,38 +164,24 @@ func leavesFor(pairs int, budget bound.Budget) int {
 	return 1
 }
 
-// begin gives a block its root, and a solver whose W starts as S. A block that is too large gets neither.
-// Memberships counts each vertex's blocks.
-func (s *search) begin(b *block, memberships []int) {
-	vertices, pairs := matrix.Renumber(b.pairs)
-	if len(vertices) > mostVertices {
-		return
-	}
-	b.observed.Diagonal = lists.Pick(s.diagonal, vertices)
-	b.isFixed = lists.Map(vertices, func(i int) bool { return memberships[i] > 1 || s.problem.FreeDiagonal })
-	own := s.problem.WithDiagonal(vertices, b.observed.Diagonal, b.isFixed)
-	b.rows = fit.NewRowSolver(own, s.threads)
-	all := covariance.Range{To: len(vertices)}
-	own.Entries().Panel(all, all, b.rows.W.Data)
-	for i, entry := range b.observed.Diagonal {
-		b.rows.W.Set(i, i, entry)
-	}
-	b.root = &node{states: make([]state, len(pairs))}
-	b.leaves = []*node{b.root}
-	for at, e := range pairs {
-		b.observed.Edges = append(b.observed.Edges, matrix.Entry{Pair: e, Value: own.At(e.I, e.J)})
-		b.rows.Add(matrix.Entry{Pair: e})
-		if s.problem.Constraints.IsRequired(b.pairs[at]) {
-			b.root.states[at] = in
-		}
-	}
-	b.factor.Threads = s.threads
-	b.factor.Analyse(b.observed)
+// partOf returns the problem of a block's pairs. Memberships counts each vertex's blocks.
+func (s *search) partOf(pairs []matrix.Pair, memberships []int) (own part) {
+	vertices, renumbered := matrix.Renumber(pairs)
+	own.observed.Diagonal = lists.Pick(s.diagonal, vertices)
+	own.isFixed = lists.Map(vertices, func(i int) bool { return memberships[i] > 1 || s.problem.FreeDiagonal })
+	own.Problem = s.problem.WithDiagonal(vertices, own.observed.Diagonal, own.isFixed)
+	own.observed.Edges = lists.Map(renumbered, func(e matrix.Pair) matrix.Entry {
+		return matrix.Entry{Pair: e, Value: own.At(e.I, e.J)}
+	})
+	return own
 }
 
 func (s *search) eachBlock(visit func(*block)) {
 	parallel.For(s.threads, len(s.blocks), func(_, at int) { visit(s.blocks[at]) })
 }
+
+// isSpent reports whether the largest block has had its share of work.
+func (s *search) isSpent() bool { return len(s.blocks) > 0 && s.blocks[0].relaxer.isSpent() }
 
 // isExact reports whether every block was solved exactly at the last price.
 func (s *search) isExact() bool {

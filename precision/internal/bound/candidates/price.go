@@ -1,6 +1,8 @@
 package candidates
 
-import "math"
+import (
+	"math"
+)
 
 // firstPrice is about what the last edge gains if every block may be solved exactly. Otherwise it is far less, since
 // an entry of the usual size is only a small fraction of an edge in the relaxation.

@@ -24,6 +24,26 @@ const (
 	relaxedSweeps, exactSweeps, leastSweeps = 30, 500, 3
 	// A better graph is fitted to this gap.
 	exactGap = 1e-11
-	// No block is solved that has more vertices than this. Its W would take 1.2 GB.
-	mostVertices = 12_000
+)
+
+// The sparse factor of a large block.
+const (
+	// Up to so many vertices a dense W is faster, and proves a little more.
+	mostDense = 200
+	// A row keeps its entries down to this share of its standard deviation, which leaves about a hundred.
+	// Twice as much would lose two points of the proven share on a whole array.
+	leastEntry = 0.01
+	// Each vertex asks for guides among so many of its strongest earlier neighbours. More add nothing.
+	guidedNeighbours = 8
+	// A guide lets W differ from S by this correlation, which is about the sampling noise of S.
+	guideSlack = 0.1
+	// The pulls move by these shares towards Θ, after the first pass and after the others. From 0.5 on they oscillate.
+	firstPullShare, pullShare = 0.4, 0.3
+	// Many later neighbours pull the same way, and would carry a hub far past its best row. They count as so many.
+	mostPulling = 32
+	// The first three passes come within two points of the proven share that all would give.
+	// A block gets more as far as the budget allows this work for each pair in each.
+	fewestFactorPasses, mostFactorPasses, passWorkPerPair = 3, 24, 5000
+	// One row is solved to this partial correlation, in at most so many passes over its entries.
+	rowTolerance, mostRowPasses = 1e-3, 100
 )

@@ -23,7 +23,10 @@ const heldMatrices = 7
 func stepWork(p int) int { return 10_000 + p*p*(p+900)/30 }
 
 // Bound implements bound.Bound.
-type Bound struct{}
+type Bound struct {
+	// Brief settles for the first steps on a larger problem. They come within two points of the share that all prove.
+	Brief bool
+}
 
 // Applies needs a ridge, under which any difference between W and S has a finite cost.
 func (Bound) Applies(s bound.Shape) bool { return s.Ridge && s.Variables <= mostVariables }
@@ -33,7 +36,7 @@ func (Bound) Memory(s bound.Shape, _ bound.Budget) float64 { return s.Matrices(h
 
 // Prove claims at least what the shrunk covariance proves, even if the time is up.
 // Only an interruption stops it sooner.
-func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
+func (b Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incumbent,
 	budget bound.Budget) (bound.Outcome, error) {
 	outcome := bound.Outcome{Best: incumbent.Best}
 	if errors.Is(ctx.Err(), context.Canceled) {
@@ -41,6 +44,10 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	}
 	affordable := budget.Work / stepWork(p.S.N)
 	steps := max(fewestSteps, min(mostSteps, affordable))
+	countsCycles := affordable >= stepsForCycles
+	if b.Brief && p.S.N > cheapVariables {
+		steps, countsCycles = min(steps, briefSteps), false
+	}
 	a := newAscent(p, budget.Threads)
 	a.startShrunk()
 	cutoff := budget.Cutoff(incumbent.Best.Objective)
@@ -52,7 +59,7 @@ func (Bound) Prove(ctx context.Context, p *problem.Problem, incumbent bound.Incu
 	base, lowerBound := a.refine(ctx, refiningSteps, radius, cutoff)
 	outcome.Claims = []bound.Claim{claimOf(proof.SingleCompletion, lowerBound, base)}
 
-	if sparserRadius(p) >= radius || affordable < stepsForCycles || lowerBound >= cutoff || ctx.Err() != nil {
+	if sparserRadius(p) >= radius || !countsCycles || lowerBound >= cutoff || ctx.Err() != nil {
 		return outcome, nil //nolint:nilerr // the caller reports an interruption
 	}
 	second, ifSparse := a.refine(ctx, refiningSteps, sparserRadius(p), cutoff)

@@ -49,7 +49,9 @@ func bestShrinkage(p *problem.Problem, scratch matrix.Dense) (best shrinkage) {
 	}
 	best = shrinkage{t: largestT}
 	bestValue := valueOf(best)
-	for t := largestT; t > smallest; t *= ratioT {
+	// The best value at each t is concave too, apart from the grid's steps.
+	const mostWorse = 2
+	for t, worse := largestT, 0; t > smallest && worse <= mostWorse; t, worse = t*ratioT, worse+1 {
 		before := math.Inf(-1)
 		for r := 0.0; r < largestR && (r == 0 || !p.FreeDiagonal); r = max(smallest, ratioR*r) {
 			value := valueOf(shrinkage{t, r})
@@ -58,7 +60,7 @@ func bestShrinkage(p *problem.Problem, scratch matrix.Dense) (best shrinkage) {
 			}
 			before = value
 			if value > bestValue {
-				best, bestValue = shrinkage{t, r}, value
+				best, bestValue, worse = shrinkage{t, r}, value, 0
 			}
 		}
 	}

@@ -150,7 +150,16 @@ func (a *ascent) proposeRow(i int, momentum float64) sums {
 	shares, growth := 0.0, 0.0
 	pull, yield := 2*a.cost.Stiffness, 1/a.cost.Stiffness
 	trial := a.trial[i]
-	for j := i; j < a.S.N; j++ {
+	residual, previous, inverse, scale := a.residual[i], a.previous[i], a.inverse[i], a.scale[i:]
+	reach, costless := yield*scale[0]*scale[0], a.multiplier/a.Gamma
+	for at := range trial {
+		j := i + at
+		// Most pairs move freely, since even the ridge alone would pay less for them than the multiplier.
+		moved := residual[at] + momentum*(residual[at]-previous[at]) + inverse[at]*reach*scale[at]*scale[at]
+		if moved*moved < costless && at > 0 && !a.required.Has(matrix.Pair{I: i, J: j}) {
+			trial[at] = moved
+			continue
+		}
 		e, sign := a.pair(i, j, yield, momentum)
 		distance := e.Target
 		switch pair := (matrix.Pair{I: i, J: j}); {
@@ -166,7 +175,7 @@ func (a *ascent) proposeRow(i int, momentum float64) sums {
 		case i == j || a.required.Has(pair):
 			distance *= pull * e.Compliance / (1 + pull*e.Compliance)
 		}
-		trial[j-i] = sign * distance * a.scale[i] * a.scale[j]
+		trial[at] = sign * distance * a.scale[i] * a.scale[j]
 	}
 	return sums{shares, growth}
 }

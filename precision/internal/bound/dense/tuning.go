@@ -5,8 +5,10 @@ const (
 	// At mostVariables a step takes about a second.
 	mostVariables = 3000
 	// The relaxation gets most of its gain in fewestSteps, which it takes whatever the work.
-	// By mostSteps it has converged.
-	fewestSteps, mostSteps = 8, 60
+	// By briefSteps it has nearly all, and by mostSteps it has converged.
+	fewestSteps, briefSteps, mostSteps = 8, 14, 60
+	// Up to cheapVariables, all the steps and the cycle count take a tenth or two of a second.
+	cheapVariables = 250
 	// The steps end when one closes less than this share of the gap.
 	leastProgress = 4e-4
 )

@@ -22,6 +22,8 @@ type Proof struct {
 	Certificate *proof.Certificate
 	Nodes, Cuts int
 	Stop        bound.Stop
+	// NearTies says that the search met many graphs that are nearly as good as the best.
+	NearTies bool
 
 	problem *problem.Problem
 	limits  Limits
@@ -142,6 +144,7 @@ func (r *Proof) situation() situation {
 		Shape:         bound.ShapeOf(p),
 		Limits:        r.limits,
 		oneGraph:      len(p.Constraints.Required) == p.Constraints.MaxEdges,
+		nearTies:      r.NearTies,
 		strength:      strengthOf(p),
 		boundDiagonal: bindsDiagonal(p, r.Best.Theta),
 	}

@@ -24,10 +24,12 @@ type Limits struct {
 	// Gap is the relative gap that counts as closed.
 	Gap float64
 	// Nodes and Time, unless they are 0, take the place of the default limit on work. Effort scales that.
-	Nodes   int
-	Time    time.Duration
-	Effort  float64
-	Threads int
+	Nodes  int
+	Time   time.Duration
+	Effort float64
+	// Thorough asks for the arguments that would only narrow a wide gap a little.
+	Thorough bool
+	Threads  int
 }
 
 // situation holds everything that the choice of a schedule depends on.
@@ -39,6 +41,8 @@ type situation struct {
 	strength strength
 	// boundDiagonal says that M holds back a diagonal entry, which leaves the relaxation loose.
 	boundDiagonal bool
+	// nearTies says that the search met many graphs that are nearly as good, as it does on real tables.
+	nearTies bool
 }
 
 // strength grades a regularizer by how tight it makes the continuous relaxation.
@@ -79,6 +83,9 @@ var (
 	byBlocks     = step{Bound: blocks.Bound{}, work: mainWork(1)}
 	byCompletion = step{Bound: completion.Bound{}, work: mainWork(3)} // its bound keeps rising with the work
 
+	byBriefDense        = step{Bound: dense.Bound{Brief: true}, work: byDense.work}
+	byCompletionIfClose = step{Bound: completion.Bound{}, work: byCompletion.work, ifClose: true}
+
 	// These get less work, since a tree is more likely to give the best bound.
 	byBriefBlocks     = step{Bound: blocks.Bound{}, work: sideWork}
 	byBriefCompletion = step{Bound: completion.Bound{}, work: sideWork}
@@ -113,7 +120,12 @@ var schedules = []schedule{
 		[]step{byBranching},
 	},
 
-	// A ridge with many edges, as on real tables. The dense bound beats the tree's root, and takes less time.
+	{ // Among many near ties the gap stays wide, and dual completion would add a point or two for ten times the work.
+		func(s situation) bool { return s.hasManyEdgesUnderRidge() && s.nearTies && !s.Thorough },
+		[]step{byForest, byBriefDense, byBranchingIfClose, byCompletionIfClose},
+	},
+
+	// A ridge with many edges. The dense bound beats the tree's root, and takes less time.
 	{
 		func(s situation) bool { return s.hasManyEdgesUnderRidge() && s.strength == strong },
 		[]step{byForest, byDense, byBranchingIfClose, byBriefCompletion},

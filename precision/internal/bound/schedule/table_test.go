@@ -31,9 +31,12 @@ func situations() (all []situation) {
 				s.Variables, s.Samples, s.Edges, s.Acyclic = p, size[0], size[1], size[1] < 3
 				for _, s.Limits = range limits {
 					s.Effort, s.Threads = 1, 1
-					given, tree := s, s
-					given.oneGraph, tree.Acyclic = true, true
-					all = append(all, s, given, tree)
+					s.Thorough = s.Nodes > 0 || s.Time > 0
+					given, tree, tied := s, s, s
+					given.oneGraph, tree.Acyclic, tied.nearTies = true, true, true
+					tiedTree := tied
+					tiedTree.Acyclic = true
+					all = append(all, s, given, tree, tied, tiedTree)
 				}
 			}
 		}
