@@ -4,6 +4,7 @@ package lda
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -53,13 +54,24 @@ func (r *Rule) Scores(x []float64) []float64 {
 
 // ScoreAll scores each column of x.
 func (r *Rule) ScoreAll(x *mat.Dense) [][]float64 {
-	genes, n := x.Dims()
-	scores := make([][]float64, n)
-	sample := make([]float64, genes)
-	for s := range scores {
-		scores[s] = r.Scores(mat.Col(sample, s, x))
+	_, n := x.Dims()
+	all := make([]float64, n*len(r.Weights))
+	for k, weights := range r.Weights {
+		for s, product := range Products(weights, x) {
+			all[s*len(r.Weights)+k] = product + r.Offsets[k]
+		}
 	}
-	return scores
+	return slices.Collect(slices.Chunk(all, len(r.Weights)))
+}
+
+// Products multiplies the weights with each column of x, which may have further rows. It adds in the order of dot.
+func Products(weights []float64, x *mat.Dense) []float64 {
+	_, n := x.Dims()
+	products := make([]float64, n)
+	for g, weight := range weights {
+		floats.AddScaled(products, weight, x.RawRowView(g))
+	}
+	return products
 }
 
 // Predict returns the likeliest class. A rule's own call is that of its Decision.

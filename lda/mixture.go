@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/thetacut/thetacut/cgo/lapack"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/matrix"
 )
 
@@ -48,10 +50,10 @@ type Training struct {
 // Builder makes rules from one training set and one Θ. It serves one goroutine.
 type Builder struct {
 	Training
-	// With R the rows of Root, weightedRoot is RΘ, gram is RΘRᵀ, and factors holds that of each blend's system.
-	weightedRoot [][]float64
+	// With R the rows of Root, weightedRoot is RΘ by rows, gram is RΘRᵀ, and factors has each blend's.
+	weightedRoot []float64
 	gram         matrix.Dense
-	factors      map[float64][]float64
+	factors      map[float64]matrix.Dense
 	// strengths holds each gene's distance between the classes, in standard deviations, and ranked the same,
 	// descending.
 	strengths, ranked []float64
@@ -59,7 +61,7 @@ type Builder struct {
 
 // NewBuilder does not copy the training set.
 func NewBuilder(t Training) *Builder {
-	b := &Builder{Training: t, factors: map[float64][]float64{}}
+	b := &Builder{Training: t, factors: map[float64]matrix.Dense{}}
 	for g := range len(t.Means[0]) - t.Covariates {
 		between, within := 0.0, 0.0
 		for class, mean := range t.Means {
@@ -152,42 +154,37 @@ func (b *Builder) solve(blend float64, x []float64) []float64 {
 	}
 	factor := b.factor(blend)
 	right := make([]float64, len(b.Root))
-	for at, row := range b.weightedRoot {
-		right[at] = floats.Dot(row, x)
-	}
-	matrix.SolveSmall(factor, right)
-	for at, row := range b.weightedRoot {
-		floats.AddScaled(solution, -right[at], row)
+	lapack.Products(1, b.weightedRoot, x, len(x), right)
+	lapack.Solve(factor, right)
+	for at, weight := range right {
+		floats.AddScaled(solution, -weight, b.weightedRoot[at*len(x):][:len(x)])
 	}
 	floats.Scale(1/(1-blend), solution)
 	return solution
 }
 
-// factor returns the Cholesky factor of a blend's system. gonum's takes several times as long to solve for one vector.
-func (b *Builder) factor(blend float64) []float64 {
-	if b.factors[blend] != nil {
-		return b.factors[blend]
+// factor returns the Cholesky factor of a blend's system.
+func (b *Builder) factor(blend float64) matrix.Dense {
+	if factor, isKnown := b.factors[blend]; isKnown {
+		return factor
 	}
-	rank := len(b.Root)
 	if b.weightedRoot == nil {
-		b.gram = matrix.NewDense(rank)
-		for i, row := range b.Root {
-			b.weightedRoot = append(b.weightedRoot, b.TimesPrecision(row))
-			for j, weighted := range b.weightedRoot {
-				b.gram.Row(i)[j] = floats.Dot(row, weighted)
-			}
-		}
+		b.weightedRoot, b.gram = slices.Concat(lists.Map(b.Root, b.TimesPrecision)...), matrix.NewDense(len(b.Root))
+		lapack.Products(1, slices.Concat(b.Root...), b.weightedRoot, len(b.Means[0]), b.gram.Data)
 	}
 	// RΘRᵀ is singular, so the shift must outweigh its rounding. That binds only for a blend within 10⁻⁸ or so of 1.
 	const rounding = 1e-12
 	trace := 0.0
-	for i := range rank {
+	for i := range b.gram.N {
 		trace += b.gram.At(i, i)
 	}
-	factor := make([]float64, rank*rank)
-	if !matrix.FactorSmall(factor, b.gram.Data, rank, max((1-blend)/blend, rounding*trace)) {
+	factor := b.gram.Clone()
+	for i := range factor.N {
+		factor.Row(i)[i] += max((1-blend)/blend, rounding*trace)
+	}
+	if _, ok := lapack.Cholesky(factor); !ok {
 		// Only values that overflow get here, and callers check that their scores are finite.
-		floats.AddConst(math.NaN(), factor)
+		floats.AddConst(math.NaN(), factor.Data)
 	}
 	b.factors[blend] = factor
 	return factor

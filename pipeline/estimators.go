@@ -33,7 +33,7 @@ func (o Options) registry() map[string]estimation.Estimator {
 func (o Options) l0() estimation.L0 {
 	return estimation.L0{Regularizer: o.Regularizer, Values: o.Values, GridTop: o.GridTop, Edges: o.Edges,
 		Constraints: o.Constraints, Graph: o.Graph, StartGraph: o.StartGraph, StartFrom: o.StartFrom, Solver: o.Solver,
-		Significant: o.Candidates == SignificantPairs}
+		Significant: o.Candidates == SignificantPairs, Coarse: o.coarse}
 }
 
 func (o Options) baseline(name string) estimation.Baseline {

@@ -12,6 +12,7 @@ import (
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline/internal/estimation"
 	"github.com/thetacut/thetacut/pipeline/internal/metrics"
+	"github.com/thetacut/thetacut/pipeline/internal/prepare"
 	"github.com/thetacut/thetacut/pipeline/internal/sampling"
 	"github.com/thetacut/thetacut/pipeline/internal/scoring"
 	"github.com/thetacut/thetacut/pipeline/internal/training"
@@ -92,11 +93,12 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	if !slices.Contains(o.Estimators, precision.Diagonal) {
 		o.Estimators = append(o.Estimators, precision.Diagonal)
 	}
-	// A fixed split is fitted exactly as Train would fit it. A random split gets a thousandth of that work, since its
-	// proof is a side result. A longer search or proof can find another graph, so the share must not depend on the
-	// number of splits.
+	// A fixed split is fitted exactly as Train would fit it. A random split gets a thousandth of that work, and a
+	// coarse tuning, since neither changes how it classifies. A longer search or proof can find another graph, so the
+	// share must not depend on the number of splits.
 	const randomSplitEffort = 0.001
 	if o.SplitColumn == "" {
+		o.coarse = o.Solver.Effort == 0 && !o.Solver.IsThorough()
 		o.Solver.Effort = cmp.Or(o.Solver.Effort, randomSplitEffort)
 	}
 
@@ -164,6 +166,9 @@ func (s *study) evaluateSplit(ctx context.Context, estimators []estimation.Estim
 	if err != nil {
 		return nil, err
 	}
+	if s.protocol.SplitColumn == "" {
+		s = s.readBy(part.Train)
+	}
 	unit, tuner, sound := number, s.tuner, s.WithoutFailed(part.Train)
 	if s.protocol.SplitColumn != "" {
 		// The folds are those that Train would make of these samples alone.
@@ -209,6 +214,18 @@ func (s *study) evaluateSplit(ctx context.Context, estimators []estimation.Estim
 		split.Warnings = append(split.Warnings, e.Warnings...)
 	}
 	return split, nil
+}
+
+// readBy returns the study with the transform and the codes for missing values that a training set alone asks for.
+func (s *study) readBy(training []int) *study {
+	assembled := s.ReadBy(training)
+	if assembled == s.Assembly {
+		return s
+	}
+	own, screening := *s, s.tuner.Preparer.Screening
+	screening.MinCount, screening.Rank = assembled.MinCount, assembled.Transform == screen.Rank
+	own.Assembly, own.tuner.Preparer = assembled, prepare.New(assembled, screening)
+	return &own
 }
 
 func (s *study) countGenes(genes []int) GeneCount {

@@ -151,6 +151,9 @@ type Options struct {
 	// Threads defaults to all processors. Results do not depend on it.
 	Threads int
 	Work    Work
+
+	// coarse has l0 settle for a number of edges near the best.
+	coarse bool
 }
 
 // The defaults, which are those of the paper's breast-cancer study (section 5.2) where it has one.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -101,5 +102,25 @@ func TestRecentringRefusesOnlyAnotherMixOfClasses(t *testing.T) {
 		if refused != c.wantRefused {
 			t.Errorf("%+v: %d of %d are refused", c, refused, trials)
 		}
+	}
+}
+
+// The one code in training would pass for an outlier, were it not for the many in the test samples.
+func TestTestSamplesDoNotDecideHowTrainingIsRead(t *testing.T) {
+	o := pipeline.Options{Genes: 60, Splits: 1, Estimators: []string{"diagonal"}}
+	d := markedCohort(1, 20, 20, 2, asLogged)
+	test := evaluate(t, d, o).Units[0].Split.Test
+	training := slices.IndexFunc(d.Table.Samples, func(name string) bool {
+		return !slices.Contains(lists.Pick(d.Table.Samples, test), name)
+	})
+	d.Table.Gene(0)[training] = 0
+	want := evaluate(t, d, o).Units[0].Split.Outcomes[0].Scores[0]
+	for g := 1; g < 60; g += 3 {
+		d.Table.Gene(g)[test[1]], d.Table.Gene(g + 1)[test[2]] = 0, 0
+	}
+	e := evaluate(t, d, o)
+	if got := e.Units[0].Split.Outcomes[0].Scores[0]; !slices.Equal(got, want) || e.Protocol.MissingCodes == nil {
+		t.Errorf("other test samples have changed a score from %v to %v; the codes are %v", want, got,
+			e.Protocol.MissingCodes)
 	}
 }

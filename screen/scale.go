@@ -59,15 +59,15 @@ func ScaleOf(t *table.Table) Scale {
 	if len(values) == 0 {
 		return Scale{Kind: Plain}
 	}
-	slices.Sort(values)
-	positive := values[firstAbove(values, 0):]
 	// A continuous measure hits zero less often than this.
 	const commonShare = 0.005
 	s := Scale{Kind: Plain, Top: typicalTop(t), Whole: shareOf(values, isWhole) == 1,
 		Zeros: shareOf(values, func(v float64) bool { return v == 0 }) >= commonShare}
-	if s.Top < largestLog || len(values) < leastValues || len(positive) == 0 {
+	if s.Top < largestLog || len(values) < leastValues || slices.Max(values) <= 0 {
 		return s
 	}
+	slices.Sort(values)
+	positive := values[firstAbove(values, 0):]
 	isAssay := len(t.Genes) >= manyGenes || s.Whole && len(t.Genes) >= leastToNormalize
 	isSigned := slices.ContainsFunc(t.Values, func(v float64) bool { return v < 0 })
 	isRaw := hasLongTail(values) && (isAssay || areSkewed(genes)) || !isSigned && areWide(genes) && areSkewed(genes)

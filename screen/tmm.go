@@ -11,6 +11,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/vectors"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -68,14 +69,25 @@ func (r *Reference) Apply(counts *table.Table, sizes []float64, genes []int) *ta
 	// Each sample's prior count grows with its size, so a count of zero is the same in all.
 	prior := priorCount / r.MeanSize
 	perMillion := 1e6 / (1 + 2*prior)
-	ofZero := math.Log2(prior * perMillion)
+	logOf := func(count, size float64) float64 { return math.Log((count/size+prior)*perMillion) / math.Ln2 }
+	// Most counts are small, and looking their logarithms up is several times as fast. A table repays itself if it has
+	// far fewer rows than there are genes.
+	const mostTabled, genesPerTabled = 256, 8
+	tabled := min(mostTabled, 1+len(genes)/genesPerTabled)
+	known := make([]float64, 0, tabled*len(sizes))
+	for count := range tabled {
+		for _, size := range sizes {
+			known = append(known, logOf(float64(count), size))
+		}
+	}
 	for at, g := range genes {
 		out.Genes[at] = counts.Genes[g]
 		logs := out.Gene(at)
 		for s, count := range counts.Gene(g) {
-			logs[s] = ofZero
-			if count != 0 {
-				logs[s] = math.Log((count/sizes[s]+prior)*perMillion) / math.Ln2
+			if whole := int(count); float64(whole) == count && uint(whole) < uint(tabled) {
+				logs[s] = known[whole*len(sizes)+s]
+			} else {
+				logs[s] = logOf(count, sizes[s])
 			}
 		}
 	}
@@ -85,29 +97,34 @@ func (r *Reference) Apply(counts *table.Table, sizes []float64, genes []int) *ta
 // rawSizes returns each sample's total times its factor against a reference that has these counts of the listed genes.
 func rawSizes(counts *table.Table, totals []float64, genes []int, reference []float64,
 	referenceTotal float64) []float64 {
-	// A gene's counts lie side by side, so several samples are gathered in one sweep over the table.
-	const together = 16
 	sizes := make([]float64, len(totals))
-	own := make([]float64, min(together, len(totals))*len(genes))
-	m := trimmedMean{reference: reference, referenceTotal: referenceTotal}
-	for first := 0; first < len(totals); first += together {
-		end := min(first+together, len(totals))
+	m := trimmedMean{reference: reference}
+	m.referenceShares = lists.Map(reference, func(count float64) float64 { return count / referenceTotal })
+	eachSample(counts, genes, func(s int, own []float64) { sizes[s] = totals[s] * m.factor(own, totals[s]) })
+	return sizes
+}
+
+// eachSample visits each sample's values in the listed genes. They are valid only during the visit.
+func eachSample(t *table.Table, genes []int, visit func(sample int, values []float64)) {
+	// A gene's values lie side by side, so several samples are gathered in one sweep over the table.
+	const together = 16
+	gathered := make([]float64, min(together, len(t.Samples))*len(genes))
+	for first := 0; first < len(t.Samples); first += together {
+		end := min(first+together, len(t.Samples))
 		for at, g := range genes {
-			for s, count := range counts.Gene(g)[first:end] {
-				own[s*len(genes)+at] = count
+			for s, v := range t.Gene(g)[first:end] {
+				gathered[s*len(genes)+at] = v
 			}
 		}
-		for s, total := range totals[first:end] {
-			sizes[first+s] = total * m.factor(own[s*len(genes):][:len(genes)], total)
+		for s := first; s < end; s++ {
+			visit(s, gathered[(s-first)*len(genes):][:len(genes)])
 		}
 	}
-	return sizes
 }
 
 // trimmedMean compares samples with a reference. Its other slices are reused from one sample to the next.
 type trimmedMean struct {
-	reference                     []float64
-	referenceTotal                float64
+	reference, referenceShares    []float64
 	genes                         []int
 	ratios, abundances, reordered []float64
 }
@@ -118,7 +135,7 @@ func (m *trimmedMean) factor(own []float64, total float64) float64 {
 	m.genes, m.ratios, m.abundances = m.genes[:0], m.ratios[:0], m.abundances[:0]
 	for g, count := range own {
 		if count > 0 {
-			share, referenceShare := count/total, m.reference[g]/m.referenceTotal
+			share, referenceShare := count/total, m.referenceShares[g]
 			m.genes = append(m.genes, g)
 			m.ratios = append(m.ratios, share/referenceShare)
 			m.abundances = append(m.abundances, share*referenceShare)
@@ -131,16 +148,16 @@ func (m *trimmedMean) factor(own []float64, total float64) float64 {
 	sum, weights := 0.0, 0.0
 	for at, g := range m.genes {
 		if byRatio.keeps(m.ratios[at]) && byAbundance.keeps(m.abundances[at]) {
-			share, referenceShare := own[g]/total, m.reference[g]/m.referenceTotal
+			share, referenceShare := own[g]/total, m.referenceShares[g]
 			weight := 1 / ((1-share)/own[g] + (1-referenceShare)/m.reference[g])
-			sum += weight * math.Log2(m.ratios[at])
+			sum += weight * math.Log(m.ratios[at])
 			weights += weight
 		}
 	}
 	if math.IsNaN(sum / weights) { // ties have trimmed all
 		return 1
 	}
-	return math.Exp2(sum / weights)
+	return math.Exp(sum / weights)
 }
 
 func (m *trimmedMean) trim(values []float64, share float64) trimming {
@@ -153,8 +170,8 @@ func (m *trimmedMean) trim(values []float64, share float64) trimming {
 type Libraries struct {
 	counts *table.Table
 	totals []float64
-	// ascending holds each sample's counts above zero.
-	ascending [][]float64
+	// upper holds each sample's largest counts above zero, descending. The upper quartile of any genes is among them.
+	upper [][]float64
 	// against gives the counts of a sample as the reference, and the raw sizes of all samples against it.
 	against []func() (Reference, []float64)
 }
@@ -162,10 +179,17 @@ type Libraries struct {
 // NewLibraries takes a table of counts, in which a missing one counts as none.
 func NewLibraries(counts *table.Table) *Libraries {
 	l := &Libraries{counts: counts, totals: Totals(counts)}
+	eachSample(counts, lists.UpTo(len(counts.Genes)), func(_ int, own []float64) {
+		positive := slices.DeleteFunc(own, func(count float64) bool { return !(count > 0) })
+		first := max(0, len(positive)-len(counts.Genes)/4-2)
+		if first > 0 {
+			vectors.Select(positive, first)
+		}
+		upper := slices.Sorted(slices.Values(positive[first:]))
+		slices.Reverse(upper)
+		l.upper = append(l.upper, upper)
+	})
 	for s := range counts.Samples {
-		_, positive := l.positive(s)
-		slices.Sort(positive)
-		l.ascending = append(l.ascending, positive)
 		l.against = append(l.against, sync.OnceValues(func() (r Reference, sizes []float64) {
 			var genes []int
 			genes, r.Counts = l.positive(s)
@@ -213,28 +237,32 @@ func (l *Libraries) typical(samples []int) int {
 	}
 	quartiles := make([]float64, len(samples))
 	for at, s := range samples {
-		quartiles[at] = upperQuartile(l.ascending[s], expressed) / l.totals[s]
+		quartiles[at] = upperQuartile(l.upper[s], expressed) / l.totals[s]
 	}
 	mean := stat.Mean(quartiles, nil)
 	distance := func(at int) float64 { return math.Abs(quartiles[at] - mean) }
 	if slices.Sorted(slices.Values(quartiles))[len(samples)/2] == 0 {
-		distance = func(at int) (negated float64) {
-			for _, count := range l.ascending[samples[at]] {
-				negated -= math.Sqrt(count)
+		roots := make([]float64, len(samples))
+		for g := range l.counts.Genes {
+			for at, s := range samples {
+				if count := l.counts.Gene(g)[s]; count > 0 {
+					roots[at] += math.Sqrt(count)
+				}
 			}
-			return negated
 		}
+		distance = func(at int) float64 { return -roots[at] }
 	}
 	return samples[slices.MinFunc(lists.UpTo(len(samples)), func(a, b int) int {
 		return cmp.Compare(distance(a), distance(b))
 	})]
 }
 
-// upperQuartile interpolates as R does by default, among so many counts of which all but the given ones are zero.
-func upperQuartile(positive []float64, counts int) float64 {
+// upperQuartile interpolates as R does by default, among so many counts. It takes the largest ones, descending.
+// Any further count that it needs is zero.
+func upperQuartile(upper []float64, counts int) float64 {
 	at := func(place int) float64 {
-		if zeros := counts - len(positive); place >= zeros {
-			return positive[min(place, counts-1)-zeros]
+		if rank := max(0, counts-1-place); rank < len(upper) {
+			return upper[rank]
 		}
 		return 0
 	}

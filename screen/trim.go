@@ -1,5 +1,7 @@
 package screen
 
+import "github.com/thetacut/thetacut/internal/vectors"
+
 // trimming holds the ends between which a trimmed mean keeps its values.
 type trimming struct {
 	low, high           float64
@@ -10,17 +12,13 @@ type trimming struct {
 func newTrimming(values []float64, share float64) trimming {
 	first := int(float64(len(values)) * share)
 	last := len(values) - 1 - first
-	t := trimming{low: selectAt(values, first)}
-	t.high = selectAt(values[first:], last-first)
+	t := trimming{low: vectors.Select(values, first)}
+	t.high = vectors.Select(values[first:], last-first)
 	keeps := func(end float64) bool {
 		below, through := 0, 0
 		for _, v := range values {
-			if v < end {
-				below++
-			}
-			if v <= end {
-				through++
-			}
+			below += vectors.OneIf(v < end)
+			through += vectors.OneIf(v <= end)
 		}
 		meanPlace := float64(below+through-1) / 2
 		return meanPlace >= float64(first) && meanPlace <= float64(last)
@@ -31,33 +29,4 @@ func newTrimming(values []float64, share float64) trimming {
 
 func (t trimming) keeps(v float64) bool {
 	return v > t.low && v < t.high || v == t.low && t.keepsLow || v == t.high && t.keepsHigh
-}
-
-// selectAt returns the value that sorting would put at a place, by Hoare's selection.
-// It leaves no greater value before that place, and no less one after it.
-func selectAt(values []float64, place int) float64 {
-	for left, right := 0, len(values)-1; left < right; {
-		pivot := values[place]
-		i, j := left, right
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for pivot < values[j] {
-				j--
-			}
-			if i <= j {
-				values[i], values[j] = values[j], values[i]
-				i++
-				j--
-			}
-		}
-		if j < place {
-			left = i
-		}
-		if place < i {
-			right = j
-		}
-	}
-	return values[place]
 }

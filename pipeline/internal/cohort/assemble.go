@@ -61,6 +61,9 @@ type Assembly struct {
 	// Composition is nil unless the transform is log-cpm.
 	Composition *screen.Composition
 
+	// given has the genes before the reading, and beside the covariates' variables.
+	given, beside *table.Table
+
 	settings Settings
 	joined   *Joined
 	log      *notes.Logger
@@ -140,7 +143,8 @@ func (a *Assembly) readValues() error {
 	}
 	a.TableGenes = len(raw.Genes)
 	a.Copies = slices.Concat(j.Copies, lostGenes(j.Table, raw))
-	transformed, err := a.checkAndTransform(raw)
+	a.given = raw
+	err := a.checkGiven()
 	if err != nil {
 		return err
 	}
@@ -148,13 +152,13 @@ func (a *Assembly) readValues() error {
 	if err != nil {
 		return err
 	}
-	beside, err := j.CovariateTable(a.Covariates, a.SamplePlaces, settings.Missing)
+	a.beside, err = j.CovariateTable(a.Covariates, a.SamplePlaces, settings.Missing)
 	if err != nil {
 		return err
 	}
-	a.Predictors = len(beside.Genes)
-	a.Values.Table, err = WithCovariates(transformed, beside)
-	return err
+	a.Predictors = len(a.beside.Genes)
+	a.Reading = settings.readingOf(raw.WithSamples(a.decidingSamples()), true)
+	return a.applyReading()
 }
 
 // Column returns each sample's cell of a column, which is empty where the sample has none.

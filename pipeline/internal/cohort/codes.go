@@ -12,12 +12,8 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// withoutCodes finds the numbers that stand for missing values in the main table, and makes those cells missing.
+// withoutCodes makes those cells of the main table missing that hold one of its codes.
 func (a *Assembly) withoutCodes(raw *table.Table) *table.Table {
-	if a.settings.Missing == MissingNone {
-		return raw
-	}
-	a.MissingCodes = screen.MissingCodes(a.decidingSamples(raw))
 	t, count := screen.WithoutCodes(raw, a.MissingCodes)
 	if count == 0 {
 		return t

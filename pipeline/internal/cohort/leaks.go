@@ -1,8 +1,11 @@
 package cohort
 
 import (
+	"cmp"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
@@ -55,29 +58,34 @@ func (f *copyFinder) findCounters(label string, classes []int) {
 func isCounter(values []float64, classes []int) bool {
 	// Some samples may have been removed, so the numbers may span this multiple of their count.
 	const fewest, mostSpan = 10, 3
-	if len(values) < fewest || slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) {
+	if len(values) < fewest || !followsRows(values) && !partsClasses(values, classes) ||
+		slices.ContainsFunc(values, func(v float64) bool { return v != math.Trunc(v) }) {
 		return false
 	}
-	// This is quick, and rules out nearly every gene.
-	if first := values[:fewest]; slices.ContainsFunc(lists.UpTo(fewest), func(at int) bool {
-		return slices.Contains(first[:at], first[at])
-	}) {
-		return false
+	ascending := slices.Sorted(slices.Values(values))
+	least := slices.Min(floats.SubTo(make([]float64, len(values)-1), ascending[1:], ascending[:len(values)-1]))
+	return least > 0 && ascending[len(values)-1]-ascending[0] <= least*float64(mostSpan*len(values))
+}
+
+func followsRows(values []float64) bool {
+	return slices.IsSorted(values) || slices.IsSortedFunc(values, func(a, b float64) int { return cmp.Compare(b, a) })
+}
+
+// partsClasses reports whether no value lies within the range of another class.
+func partsClasses(values []float64, classes []int) bool {
+	var lows, highs []float64
+	for s, class := range classes {
+		for len(lows) <= class {
+			lows, highs = append(lows, math.Inf(1)), append(highs, math.Inf(-1))
+		}
+		lows[class], highs[class] = min(lows[class], values[s]), max(highs[class], values[s])
+		for other := range lows {
+			if other != class && lows[class] <= highs[other] && lows[other] <= highs[class] {
+				return false
+			}
+		}
 	}
-	order := lists.Order(values)
-	steps := lists.Map(lists.UpTo(len(order)-1), func(at int) float64 {
-		return values[order[at+1]] - values[order[at]]
-	})
-	least := slices.Min(steps)
-	if least == 0 || values[order[len(order)-1]]-values[order[0]] > least*float64(mostSpan*len(values)) {
-		return false
-	}
-	if runs := slices.Compact(lists.Pick(classes, order)); len(runs) == len(lists.Distinct(classes)) {
-		return true
-	}
-	rises := slices.IsSorted(order)
-	slices.Reverse(order)
-	return rises || slices.IsSorted(order)
+	return true
 }
 
 // checkNotLabel refuses a covariate that only recodes the label.

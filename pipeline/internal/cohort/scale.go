@@ -1,11 +1,13 @@
 package cohort
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/notes"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -24,35 +26,61 @@ type Reading struct {
 // IsTrainingSide takes a cell of the column that fixes a split.
 func IsTrainingSide(cell string) bool { return strings.EqualFold(cell, "train") }
 
-// decidingSamples returns the samples whose values decide how the table is read.
+// decidingSamples lists the samples whose values decide how the table is read.
 // Under a fixed split those are its training samples.
-func (a *Assembly) decidingSamples(raw *table.Table) *table.Table {
+func (a *Assembly) decidingSamples() []int {
+	all := lists.UpTo(len(a.Samples))
 	if a.settings.SplitColumn == "" {
-		return raw
+		return all
 	}
 	// The sampler reports a column that is absent or has no training sample.
 	sides, err := a.Column(a.settings.SplitColumn)
 	training := slices.DeleteFunc(lists.UpTo(len(sides)), func(s int) bool { return !IsTrainingSide(sides[s]) })
 	if err != nil || len(training) == 0 {
-		return raw
+		return all
 	}
-	return raw.WithSamples(training)
+	return training
 }
 
-// chooseTransform settles the transform and the floor of counts.
-func (a *Assembly) chooseTransform(raw *table.Table) {
-	a.Scale = screen.ScaleOf(a.decidingSamples(raw))
-	a.Transform, a.MinCount = a.settings.Transform, a.settings.MinCount
-	suited, floor := a.Scale.Transform(len(raw.Genes))
-	if a.Transform == screen.Auto {
-		a.Transform = suited
-		if a.MinCount == 0 {
-			a.MinCount = floor
-		}
+// readingOf decides from some samples' values as they were given. It leaves the Scale out if nothing depends on it.
+func (s Settings) readingOf(deciding *table.Table, needsScale bool) Reading {
+	r := Reading{Transform: s.Transform, MinCount: s.MinCount}
+	if s.Missing != MissingNone {
+		r.MissingCodes = screen.MissingCodes(deciding)
+	}
+	if s.Transform == screen.Auto || needsScale {
+		deciding, _ = screen.WithoutCodes(deciding, r.MissingCodes)
+		r.Scale = screen.ScaleOf(deciding)
+	}
+	if s.Transform == screen.Auto {
+		suited, floor := r.Scale.Transform(len(deciding.Genes))
+		r.Transform, r.MinCount = suited, cmp.Or(s.MinCount, floor)
+	}
+	return r
+}
+
+// ReadBy returns the assembly as a training set alone would have it read. That is nearly always the assembly itself.
+// It also is if the other samples cannot take that set's transform, as when only they have negative values.
+func (a *Assembly) ReadBy(training []int) *Assembly {
+	r := a.settings.readingOf(a.given.WithSamples(training), false)
+	if r.Transform == a.Transform && r.MinCount == a.MinCount && slices.Equal(r.MissingCodes, a.MissingCodes) {
+		return a
+	}
+	own := *a
+	own.Reading, own.Values.Classes, own.log = r, a.Classes, notes.NewLogger(nil)
+	if own.applyReading() != nil {
+		return a
+	}
+	return &own
+}
+
+// explainReading says which transform was chosen, or warns of a given one.
+func (a *Assembly) explainReading() {
+	if a.settings.Transform == screen.Auto {
 		a.noteTransform()
 	}
 	if a.Scale.Kind == screen.Counts && (a.Transform == screen.Log2 || a.Transform == screen.Rank) {
-		a.warnOfDepth(raw)
+		a.warnOfDepth(a.Values.Raw)
 	}
 }
 

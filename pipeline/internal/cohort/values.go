@@ -14,29 +14,34 @@ import (
 	"github.com/thetacut/thetacut/table/ids"
 )
 
-// checkAndTransform checks the values of a job's main table, and decides how to read them. It sets the raw values,
-// and returns them after the part of the transform that learns nothing.
-func (a *Assembly) checkAndTransform(raw *table.Table) (*table.Table, error) {
-	n := len(raw.Samples)
-	if n < 2 {
-		return nil, errs.Data("there are %d samples, and at least two are needed: "+
+// checkGiven checks the values of a job's main table, as they were given.
+func (a *Assembly) checkGiven() error {
+	if n := len(a.Samples); n < 2 {
+		return errs.Data("there are %d samples, and at least two are needed: "+
 			"check that the table is the right way round (%s)", n, option.GenesIn)
 	}
-	if err := CheckMissing(raw, a.settings.Missing, a.log); err != nil {
-		return nil, err
-	}
-	raw = a.withoutCodes(raw)
+	return CheckMissing(a.given, a.settings.Missing, a.log)
+}
+
+// applyReading sets the raw values, and those after the part of the transform that learns nothing.
+func (a *Assembly) applyReading() error {
+	raw := a.withoutCodes(a.given)
 	WarnIfMostlyMissing(raw, a.log)
 	if at := slices.IndexFunc(raw.Values, func(v float64) bool { return math.Abs(v) > grid.LargestValue }); at >= 0 {
-		return nil, errs.Data("gene %q is %g in sample %q, which is too large to square: rescale the table",
+		n := len(raw.Samples)
+		return errs.Data("gene %q is %g in sample %q, which is too large to square: rescale the table",
 			raw.Genes[at/n], raw.Values[at], raw.Samples[at%n])
 	}
-	a.chooseTransform(raw)
+	a.Values.Raw = raw
+	a.explainReading()
 	if a.Transform == screen.LogCPM {
 		a.Composition = screen.NewComposition(raw)
 	}
-	a.Values.Raw = raw
-	return a.Transform.Apply(raw)
+	transformed, err := a.Transform.Apply(raw)
+	if err == nil {
+		a.Values.Table, err = WithCovariates(transformed, a.beside)
+	}
+	return err
 }
 
 func checkNotCovariance(t *table.Table) error {
