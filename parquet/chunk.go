@@ -65,7 +65,8 @@ func (c *chunk) read(d *decoder, out *grid.Column, n, width int) error {
 	}
 	// Caching a page and a dictionary for each of many columns takes much memory. They are cached only if all of them
 	// fit in bytesToHold, or if they are so large that decoding them for every batch would be slow.
-	const bytesToHold, mostBytesPerRow = 8 << 20, 256
+	// The usual pages of a megabyte fit for the hundred or two genes of a classifier.
+	const bytesToHold, mostBytesPerRow = 256 << 20, 256
 	keep := false
 	for need := n; need > 0; {
 		page := c.held
@@ -87,10 +88,12 @@ func (c *chunk) read(d *decoder, out *grid.Column, n, width int) error {
 			c.next = c.after
 			c.left -= size
 			c.used = 0
-			c.held = nil
+			if c.held != nil {
+				d.spare, c.held = append(d.spare, c.held), nil
+			}
 		} else if keep && c.held == nil {
 			c.held = page
-			d.cells = &grid.Column{}
+			d.cells = d.takeSpare()
 		}
 	}
 	if !keep || c.left == 0 {

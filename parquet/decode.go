@@ -22,15 +22,26 @@ type decoder struct {
 	window      []byte
 	windowStart int64
 	body, plain []byte
-	// present tells which cells of the current page are not null.
+	// present tells which cells of the current page are not null. It may be empty if all are.
 	present []bool
 	cells   *grid.Column
+	// spare holds the columns that cached a page, and can take another.
+	spare   []*grid.Column
 	doubles []float64
 	strings []pq.ByteArray
 }
 
 func newDecoder(file *io.SectionReader) *decoder {
 	return &decoder{file: file, cells: &grid.Column{}}
+}
+
+func (d *decoder) takeSpare() (cells *grid.Column) {
+	last := len(d.spare) - 1
+	if last < 0 {
+		return &grid.Column{}
+	}
+	cells, d.spare = d.spare[last], d.spare[:last]
+	return cells
 }
 
 // pageQueue feeds prepared pages to Arrow's column reader, which calls only these three methods.
@@ -154,6 +165,10 @@ func (d *decoder) readLevels(c *schema.Column, h pageHeader) (data []byte, count
 		}
 		if n <= 0 || n+size > len(levels) {
 			return nil, 0, damaged
+		}
+		// Most pages have no null, and say so in one run.
+		if !packed && length >= h.values && len(d.present) == 0 && levels[n]&1 == 1 {
+			return data, h.values, nil
 		}
 		for i := range min(length, h.values-len(d.present)) {
 			bits := levels[n]

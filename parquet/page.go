@@ -12,6 +12,7 @@ import (
 	pq "github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/compress"
 	"github.com/apache/thrift/lib/go/thrift"
+	"github.com/klauspost/compress/snappy"
 	"github.com/pierrec/lz4/v4"
 )
 
@@ -161,6 +162,9 @@ func (d *decoder) readBody(h pageHeader, codec compress.Compression, buffer []by
 	case codec == codecLZ4 || codec == codecLZ4Raw:
 		n, err = lz4.UncompressBlock(src, dst)
 	case codec == compress.Codecs.Snappy && !declaresLength(src, len(dst)):
+	case codec == compress.Codecs.Snappy: // this decoder is faster than Arrow's
+		dst, err = snappy.Decode(dst, src)
+		n = len(dst)
 	default:
 		var c compress.Codec
 		c, err = compress.GetCodec(codec)

@@ -101,7 +101,7 @@ func TestPagesAreDecodedAgain(t *testing.T) {
 	}
 	d, out := newDecoder(f.data), &grid.Column{Field: f.fields[2]}
 	for range 6 {
-		if err := c.read(d, out, 50, 100_000); err != nil || c.held != nil || c.indexed != nil {
+		if err := c.read(d, out, 50, 1_000_000); err != nil || c.held != nil || c.indexed != nil {
 			t.Fatalf("error %v, page %v, dictionary %v", err, c.held, c.indexed)
 		}
 	}

@@ -1,6 +1,7 @@
 package parquet
 
 import (
+	"cmp"
 	"encoding/hex"
 	"fmt"
 	"math"
@@ -35,11 +36,15 @@ func kindOfColumn(c *schema.Column) grid.Kind {
 	return grid.Label
 }
 
-// convert reads the count values of the waiting page, and appends them and the page's nulls to d.cells.
+// convert reads the count values of the waiting page, and puts them and the page's nulls into d.cells.
 func (d *decoder) convert(reader file.ColumnChunkReader, c *schema.Column, count int) error {
 	out := d.cells
 	switch r := reader.(type) {
 	case *file.Float64ColumnChunkReader:
+		if len(d.present) <= count && out.Kind == grid.Number {
+			out.Numbers = resize(out.Numbers, count)
+			return readAll(r, out.Numbers)
+		}
 		d.doubles = resize(d.doubles, count)
 		return readWithNulls(d, r, d.doubles, out.AddNumber)
 	case *file.Float32ColumnChunkReader:
@@ -69,19 +74,21 @@ type batchReader[T any] interface {
 	Err() error
 }
 
-// readWithNulls fills values from the reader, and passes each to add, with the page's nulls in between.
-func readWithNulls[T any](d *decoder, r batchReader[T], values []T, add func(T)) error {
+func readAll[T any](r batchReader[T], values []T) error {
 	_, n, err := r.ReadBatch(int64(len(values)), values, nil, nil)
-	if err == nil {
-		err = r.Err()
-	}
-	if err != nil {
-		return err
-	}
-	if n != len(values) {
+	err = cmp.Or(err, r.Err())
+	if err == nil && n != len(values) {
 		return fmt.Errorf("a page holds %d of its %d values", n, len(values))
 	}
-	if len(d.present) <= n {
+	return err
+}
+
+// readWithNulls fills values from the reader, and passes each to add, with the page's nulls in between.
+func readWithNulls[T any](d *decoder, r batchReader[T], values []T, add func(T)) error {
+	if err := readAll(r, values); err != nil {
+		return err
+	}
+	if len(d.present) <= len(values) {
 		for _, v := range values {
 			add(v)
 		}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/apache/arrow/go/v15/arrow"
 	"github.com/apache/arrow/go/v15/arrow/ipc"
@@ -15,7 +16,11 @@ import (
 	"github.com/apache/arrow/go/v15/parquet/file"
 	"github.com/apache/arrow/go/v15/parquet/metadata"
 	"github.com/apache/arrow/go/v15/parquet/schema"
+	"github.com/klauspost/compress/snappy"
+	"gonum.org/v1/gonum/floats"
 
+	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/vectors"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -52,7 +57,7 @@ func (s *sink) run(f func() error) error {
 	return s.err
 }
 
-// Write starts a compressed Parquet file with the given columns. Each call of add writes a row group, and finish
+// Write starts a Parquet file with the given columns. Each call of add writes a row group, and finish
 // writes the footer, leaving w open. Annotations name the columns that must not be read back as genes.
 func Write(w io.Writer, columns table.Frame, annotations []string) (add func(table.Frame) error, finish func() error) {
 	out := &sink{w: w}
@@ -63,13 +68,18 @@ func Write(w io.Writer, columns table.Frame, annotations []string) (add func(tab
 		if err != nil {
 			return err
 		}
-		// Measurements rarely repeat, so only text gains from a dictionary.
-		options := []pq.WriterProperty{pq.WithCompression(compress.Codecs.Snappy), pq.WithDictionaryDefault(false)}
+		// Measurements and the names of rows rarely repeat, so only other text gains from a dictionary.
+		options := []pq.WriterProperty{pq.WithCompression(codecFor(columns)), pq.WithDictionaryDefault(false)}
 		// Small pages suit a reader of batches. Statistics of many columns would outweigh the rest of the footer.
 		const pageBytes, manyColumns = 64 << 10, 100
-		options = append(options, pq.WithDataPageSize(pageBytes), pq.WithStats(len(columns) <= manyColumns))
+		// Arrow allocates a whole page for each column, however short. A number takes eight bytes and a little.
+		page := int64(pageBytes)
+		if rows := columns.Rows(); rows > 0 {
+			page = min(page, 9*int64(rows))
+		}
+		options = append(options, pq.WithDataPageSize(page), pq.WithStats(len(columns) <= manyColumns))
 		for _, c := range columns {
-			if c.Kind == table.KindText {
+			if c.Kind == table.KindText && !slices.Contains([]string{"sample", "group", "gene"}, c.Name) {
 				options = append(options, pq.WithDictionaryFor(c.Name, true))
 			}
 		}
@@ -85,6 +95,21 @@ func Write(w io.Writer, columns table.Frame, annotations []string) (add func(tab
 	})
 	add = func(f table.Frame) error { return out.run(func() error { return writeGroup(writer, f) }) }
 	return add, func() error { return out.run(func() error { return writer.Close() }) }
+}
+
+// codecFor leaves a table of measurements uncompressed if they have so many digits that Snappy would save little.
+// That halves the time to write it.
+func codecFor(columns table.Frame) compress.Compression {
+	const triedColumns, triedRows, leastSaved = 8, 1024, 0.2
+	plain, packed := 0, 0
+	for _, c := range lists.EvenlySpaced(columns, triedColumns) {
+		values := arrow.Float64Traits.CastToBytes(c.Floats[:min(triedRows, len(c.Floats))])
+		plain, packed = plain+len(values), packed+len(snappy.Encode(nil, values))
+	}
+	if plain > 0 && float64(packed) > (1-leastSaved)*float64(plain) {
+		return compress.Codecs.Uncompressed
+	}
+	return compress.Codecs.Snappy
 }
 
 func encodeNames(names []string) string {
@@ -130,14 +155,11 @@ func writeColumn(column file.ColumnChunkWriter, c table.Series) (err error) {
 	case *file.BooleanColumnChunkWriter:
 		_, err = w.WriteBatch(c.Bools, nil, nil)
 	case *file.Float64ColumnChunkWriter:
-		values := make([]float64, 0, c.Len())
-		levels := make([]int16, c.Len())
-		for i, v := range c.Floats {
-			if !math.IsNaN(v) {
-				values = append(values, v)
-				levels[i] = 1
-			}
+		values := c.Floats
+		if floats.HasNaN(values) {
+			values = slices.DeleteFunc(slices.Clone(values), math.IsNaN)
 		}
+		levels := lists.Map(c.Floats, func(v float64) int16 { return int16(vectors.OneIf(!math.IsNaN(v))) })
 		_, err = w.WriteBatch(values, levels, nil)
 	case *file.Int64ColumnChunkWriter:
 		values := make([]int64, c.Len())

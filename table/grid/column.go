@@ -2,6 +2,7 @@ package grid
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -38,9 +39,10 @@ type Column struct {
 	Numbers []float64
 
 	// The cells of other kinds are concatenated in text, and ends has the offset at which each ends. That takes a third
-	// of the memory of a []string.
-	text strings.Builder
-	ends []int
+	// of the memory of a []string. An offset keeps its lower 32 bits, and carries lists the rows where those overflow.
+	text    strings.Builder
+	ends    []uint32
+	carries []int
 	// exact holds, by row, the digits of integers that are too large for a float64. They may be IDs.
 	exact map[int]string
 }
@@ -58,9 +60,19 @@ func (c *Column) Text(row int) string {
 	}
 	start := 0
 	if row > 0 {
-		start = c.ends[row-1]
+		start = c.end(row - 1)
 	}
-	return c.text.String()[start:c.ends[row]]
+	return c.text.String()[start:c.end(row)]
+}
+
+func (c *Column) end(row int) int {
+	end := int(c.ends[row])
+	for _, carry := range c.carries {
+		if carry <= row {
+			end += 1 << 32
+		}
+	}
+	return end
 }
 
 // Texts returns all cells as text.
@@ -74,10 +86,16 @@ func (c *Column) Texts() []string {
 
 // AddText appends a cell to a column that is not of kind Number.
 func (c *Column) AddText(cell string) {
-	// Grow doubles the buffer, which makes less garbage than the gentler growth of append.
+	// Doubling the buffers makes less garbage than the gentler growth of append.
+	if len(c.ends) == cap(c.ends) {
+		c.ends = slices.Grow(c.ends, len(c.ends))
+	}
 	c.text.Grow(len(cell))
 	c.text.WriteString(cell)
-	c.ends = append(c.ends, c.text.Len())
+	if c.text.Len()>>32 > len(c.carries) {
+		c.carries = append(c.carries, len(c.ends))
+	}
+	c.ends = append(c.ends, uint32(c.text.Len()))
 }
 
 // AddNumber appends a number, or a null for NaN, to a column of any kind.
@@ -154,7 +172,7 @@ func (c *Column) AddRange(other *Column, from, to int) {
 func (c *Column) Reset() {
 	c.text.Reset()
 	c.Numbers = c.Numbers[:0]
-	c.ends = c.ends[:0]
+	c.ends, c.carries = c.ends[:0], nil
 	c.exact = nil
 }
 

@@ -3,6 +3,8 @@ package grid
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
+	"strconv"
 	"strings"
 	"testing"
 )
@@ -69,4 +71,21 @@ func FuzzGuard(f *testing.F) {
 			t.Errorf("%q comes back as %q", cell, back)
 		}
 	})
+}
+
+func TestShortNumbersAreReadAsStrconvReadsThem(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	const letters = "0123456789012345678900000..--e+ "
+	for range 200_000 {
+		cell := make([]byte, random.IntN(19))
+		for at := range cell {
+			cell[at] = letters[random.IntN(len(letters)-random.IntN(2)*6)]
+		}
+		want, err := strconv.ParseFloat(string(cell), 64)
+		got, ok := Notation{}.short(string(cell))
+		withComma, _ := Notation{DecimalComma: true}.short(strings.ReplaceAll(string(cell), ".", ","))
+		if ok && (err != nil || math.Float64bits(got) != math.Float64bits(want) || withComma != want) {
+			t.Fatalf("%q is read as %v and %v, and not as %v (%v)", cell, got, withComma, want, err)
+		}
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table/grid"
@@ -21,15 +23,16 @@ type parsed struct {
 	classes []grid.Class
 	// numbers counts the cells that look like numbers, even garbled ones, and words the rest that are not missing.
 	numbers, words int
+	// isFinite says that every cell is a finite number.
+	isFinite bool
 }
 
 func parse(c *grid.Column, notation grid.Notation) *parsed {
 	p := &parsed{Column: c, values: c.Numbers}
 	if c.Kind == grid.Number {
-		for _, v := range c.Numbers {
-			if !math.IsNaN(v) {
-				p.numbers++
-			}
+		p.isFinite, p.numbers = areFinite(p.values), len(p.values)
+		if !p.isFinite {
+			p.numbers -= floats.Count(math.IsNaN, p.values)
 		}
 		return p
 	}
@@ -50,7 +53,14 @@ func parse(c *grid.Column, notation grid.Notation) *parsed {
 			p.classes[row] = class
 		}
 	}
+	p.isFinite = areFinite(p.values)
 	return p
+}
+
+// areFinite goes by the sum, which is fast. If that overflows, the cells are only checked one by one.
+func areFinite(values []float64) bool {
+	sum := floats.Sum(values)
+	return !math.IsNaN(sum) && !math.IsInf(sum, 0)
 }
 
 func (p *parsed) class(row int) grid.Class {
@@ -86,7 +96,26 @@ func (p *parsed) isBlank() bool {
 
 // isUsable is usable for all the given rows.
 func (p *parsed) isUsable(rows []int, allowMissing bool) bool {
-	return !slices.ContainsFunc(rows, func(row int) bool { return !p.usable(row, allowMissing) })
+	return p.firstUnusable(rows, allowMissing) < 0
+}
+
+// firstUnusable returns a place in the given rows, or -1.
+func (p *parsed) firstUnusable(rows []int, allowMissing bool) int {
+	if p.isFinite {
+		return -1
+	}
+	return slices.IndexFunc(rows, func(row int) bool { return !p.usable(row, allowMissing) })
+}
+
+// firstBadCell returns the place of the unusable cell that comes first in the file, among some columns and rows.
+// It reports false if all are usable.
+func firstBadCell(columns []*parsed, rows []int, allowMissing bool) (column, row int, isFound bool) {
+	for at, c := range columns {
+		if bad := c.firstUnusable(rows, allowMissing); bad >= 0 {
+			column, row, isFound, rows = at, bad, true, rows[:bad]
+		}
+	}
+	return column, row, isFound
 }
 
 // cellError explains why a cell is not usable.

@@ -148,21 +148,15 @@ func (p *columnPlan) fill(r *Result) error {
 	n := len(rows)
 	t := &table.Table{Samples: samples, Genes: p.geneNames, Values: make([]float64, n*len(p.genes)),
 		Repeated: p.repeated}
-	// Report the bad cell that comes first in the file, although the values are copied gene by gene.
-	badSample, badGene := n, 0
-	for g, i := range p.genes {
-		c := p.columns[i]
-		values := t.Gene(g)
-		for s, row := range rows[:badSample] {
-			values[s] = c.values[row]
-			if !c.usable(row, p.AllowMissing) {
-				badSample, badGene = s, g
-				break
-			}
-		}
+	genes := lists.Pick(p.columns, p.genes)
+	if g, s, isBad := firstBadCell(genes, rows, p.AllowMissing); isBad {
+		return genes[g].cellError(p.grid, rows[s], t.Genes[g], samples[s])
 	}
-	if badSample < n {
-		return p.columns[p.genes[badGene]].cellError(p.grid, rows[badSample], t.Genes[badGene], samples[badSample])
+	for g, c := range genes {
+		values := t.Gene(g)
+		for s, row := range rows {
+			values[s] = c.values[row]
+		}
 	}
 	r.Table, r.GenesIn = t, table.GenesInColumns
 	for _, i := range p.annotations {

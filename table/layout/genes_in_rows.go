@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/table/grid"
 	"github.com/thetacut/thetacut/table/ids"
 	"github.com/thetacut/thetacut/table/vocabulary"
@@ -36,20 +38,31 @@ func (w *wide) genesFromRows() (*Result, error) {
 	rows = slices.DeleteFunc(rows, func(row int) bool { return !wanted(unique[row]) && !wanted(symbols[unique[row]]) })
 	t := r.Table
 	t.Genes = lists.Pick(unique, rows)
-	t.Values = make([]float64, 0, len(rows)*len(samples))
-	for _, row := range rows {
-		for _, i := range samples {
-			c := w.columns[i]
-			if !c.usable(row, w.AllowMissing) {
-				return nil, c.cellError(w.grid, row, names[row], c.Name)
-			}
-			t.Values = append(t.Values, c.values[row])
-		}
+	columns := lists.Pick(w.columns, samples)
+	if s, g, isBad := firstBadCell(columns, rows, w.AllowMissing); isBad {
+		return nil, columns[s].cellError(w.grid, rows[g], names[rows[g]], columns[s].Name)
 	}
+	t.Values = rowByRow(columns, rows)
 	r.warnAboutGenes(lists.Pick(names, rows))
 	r.markRepeats(lists.Pick(names, rows), names)
 	r.GeneNames = symbols
 	return r, nil
+}
+
+// rowByRow returns the listed rows' values, one row after another.
+func rowByRow(columns []*parsed, rows []int) []float64 {
+	// So many rows at a time stay in the cache while the columns go by.
+	const together = 64
+	values := make([]float64, len(rows)*len(columns))
+	parallel.For(runtime.GOMAXPROCS(0), (len(rows)+together-1)/together, func(_, block int) {
+		first := block * together
+		for s, c := range columns {
+			for at, row := range rows[first:min(len(rows), first+together)] {
+				values[(first+at)*len(columns)+s] = c.values[row]
+			}
+		}
+	})
+	return values
 }
 
 // geneNames maps each gene to its cell in a column such as gene_name, or returns nil if there is none. The column own

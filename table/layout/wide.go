@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"strconv"
 
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
 	"github.com/thetacut/thetacut/table/grid"
@@ -110,9 +112,9 @@ func (w *wide) newResult() *Result {
 func (w *wide) load(g *grid.Grid) {
 	w.grid = g
 	w.columns = make([]*parsed, len(g.Columns))
-	for i, c := range g.Columns {
-		w.columns[i] = parse(c, w.notation)
-	}
+	parallel.ForSmall(runtime.GOMAXPROCS(0), len(g.Columns), func(_, i int) {
+		w.columns[i] = parse(g.Columns[i], w.notation)
+	})
 }
 
 func (w *wide) errNoNumbers() error {

@@ -87,10 +87,11 @@ func (s *spread) add(x *mat.Dense, sample int) {
 		s.mean, s.squares = make([]float64, genes), make([]float64, genes)
 	}
 	s.count++
+	raw, share := x.RawMatrix(), 1/s.count
 	for g := range genes {
-		v := x.At(g, sample)
+		v := raw.Data[g*raw.Stride+sample]
 		step := v - s.mean[g]
-		s.mean[g] += step / s.count
+		s.mean[g] += step * share
 		s.squares[g] += step * (v - s.mean[g])
 	}
 }

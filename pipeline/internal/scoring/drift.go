@@ -1,7 +1,6 @@
 package scoring
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -12,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/thetacut/thetacut/internal/lists"
+	"github.com/thetacut/thetacut/lda"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/table"
 )
@@ -59,6 +59,8 @@ type classSpace struct {
 	// means has each class's standardized genes, and units what makes each a standard deviation.
 	means [][]float64
 	units []float64
+	// products has those of the means with each other.
+	products [][]float64
 }
 
 func newClassSpace(m *Model) classSpace {
@@ -71,6 +73,9 @@ func newClassSpace(m *Model) classSpace {
 	if space.means == nil {
 		space.means = [][]float64{make([]float64, len(space.units))}
 	}
+	space.products = lists.Map(space.means, func(a []float64) []float64 {
+		return lists.Map(space.means, func(b []float64) float64 { return floats.Dot(a, b) })
+	})
 	return space
 }
 
@@ -78,28 +83,62 @@ func (c classSpace) inUnits(standardized []float64) []float64 {
 	return floats.DivTo(make([]float64, len(c.units)), standardized[:len(c.units)], c.units)
 }
 
-// distance is the root mean square by which some standardized genes differ from the nearest mix of the classes' means.
-// So neither a sample's class nor a batch's shares of the classes add to it.
-func (c classSpace) distance(standardized []float64) float64 {
+// distances has, for each column, the root mean square by which its standardized genes differ from the nearest mix of
+// the classes' means. So neither a sample's class nor a batch's shares of the classes add to it.
+func (c classSpace) distances(x *mat.Dense) []float64 {
+	_, n := x.Dims()
+	squares := make([]float64, n)
 	if len(c.units) == 0 {
-		return 0
+		return squares
 	}
-	// Each step of Frank and Wolfe's method moves towards one class. Two classes take one step.
-	const stepsPerClass = 4
-	x := c.inUnits(standardized)
-	nearest := slices.Clone(c.means[0])
-	residual, direction := make([]float64, len(x)), make([]float64, len(x))
-	for range 1 + stepsPerClass*max(0, len(c.means)-2) {
-		floats.SubTo(residual, x, nearest)
-		toward := slices.MaxFunc(c.means, func(a, b []float64) int {
-			return cmp.Compare(floats.Dot(residual, a), floats.Dot(residual, b))
-		})
-		floats.SubTo(direction, toward, nearest)
-		if gain := floats.Dot(residual, direction); gain > 0 {
-			floats.AddScaled(nearest, min(1, gain/floats.Dot(direction, direction)), direction)
+	for g, unit := range c.units {
+		weight := 1 / (unit * unit)
+		for s, v := range x.RawRowView(g) {
+			squares[s] += weight * v * v
 		}
 	}
-	return floats.Distance(x, nearest, 2) / math.Sqrt(float64(len(x)))
+	byClass := lists.Map(c.means, func(mean []float64) []float64 { return lda.Products(c.inUnits(mean), x) })
+	along, scratch := make([]float64, len(c.means)), make([]float64, len(c.means))
+	for s := range squares {
+		for class := range along {
+			along[class] = byClass[class][s]
+		}
+		squares[s] = math.Sqrt(max(0, squares[s]-c.explained(along, scratch)) / float64(len(c.units)))
+	}
+	return squares
+}
+
+func (c classSpace) distance(standardized []float64) float64 {
+	return c.distances(mat.NewDense(len(standardized), 1, standardized))[0]
+}
+
+// explained returns ‖x‖² − ‖x − m‖² for the nearest mix m, given x's products with the means. Overlaps is scratch.
+func (c classSpace) explained(along, overlaps []float64) float64 {
+	// Each step of Frank and Wolfe's method moves towards one class. Two classes take one step.
+	const stepsPerClass = 4
+	// These are the mix's products with the means, with x, and with itself.
+	copy(overlaps, c.products[0])
+	withSample, square := along[0], overlaps[0]
+	for range 1 + stepsPerClass*max(0, len(c.means)-2) {
+		toward := 0
+		for class := range along {
+			if along[class]-overlaps[class] > along[toward]-overlaps[toward] {
+				toward = class
+			}
+		}
+		gain := along[toward] - overlaps[toward] - withSample + square
+		length := c.products[toward][toward] - 2*overlaps[toward] + square
+		if !(gain > 0 && length > 0) {
+			break
+		}
+		step := min(1, gain/length)
+		square += step * (2*(overlaps[toward]-square) + step*length)
+		withSample += step * (along[toward] - withSample)
+		for class, product := range c.products[toward] {
+			overlaps[class] += step * (product - overlaps[class])
+		}
+	}
+	return 2*withSample - square
 }
 
 // spreadRatio holds a gene's standard deviation, in training standard deviations, against the nearest that a mix of the
@@ -114,12 +153,6 @@ func (c classSpace) spreadRatio(gene int, sd float64) float64 {
 	within := max(leastWithin, 1+low*high)
 	widest := within + (high-low)*(high-low)/4
 	return sd / math.Sqrt(min(widest, max(within, sd*sd)))
-}
-
-func (c classSpace) distances(x *mat.Dense) []float64 {
-	genes, n := x.Dims()
-	sample := make([]float64, genes)
-	return lists.Map(lists.UpTo(n), func(s int) float64 { return c.distance(mat.Col(sample, s, x)) })
 }
 
 // scatterOf takes the standardized training samples.

@@ -27,7 +27,7 @@ func (p *Predictor) modelGenes(t *table.Table, symbols map[string]string, repeat
 	if err := p.checkRepeats(present, lists.Pick(t.Genes, columns), repeated, slices.IsSorted(columns)); err != nil {
 		return nil, err
 	}
-	if !p.options.Missing.Allows() {
+	if !p.options.Missing.Allows() && floats.HasNaN(t.Values) {
 		given := t.WithGenes(columns)
 		given.Genes = lists.Pick(m.Genes, present)
 		if err := cohort.CheckMissing(given, cohort.MissingError, p.log); err != nil {

@@ -45,7 +45,8 @@ func TestScoresAndDistancesInClosedForm(t *testing.T) {
 		t.Errorf("the log odds are %v, want %v", got.LogOdds, want)
 	}
 	want := []float64{0, 2 / math.Sqrt2, math.Hypot(0.2, 10) / math.Sqrt2}
-	if !floats.EqualApprox(got.Distances, want, 1e-12) || !slices.Equal(got.Outliers, []bool{false, false, true}) {
+	// The root magnifies rounding near 0.
+	if !floats.EqualApprox(got.Distances, want, 1e-7) || !slices.Equal(got.Outliers, []bool{false, false, true}) {
 		t.Errorf("the distances are %v, want %v", got.Distances, want)
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/notes"
+	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/store/internal/format/geo"
 	"github.com/thetacut/thetacut/store/internal/format/jsonfile"
@@ -45,30 +46,27 @@ func ReadTable(path string, o table.ReadOptions) (loaded *table.Loaded, err erro
 //
 // Every batch holds the same genes: those of genes that the file has, in the file's order, or all for nil.
 // Notes and warnings come once. SHA256 is set only for a pipe, which Checksum could not read again.
-// A repeated sample is refused only within a batch.
+// A repeated sample is refused only within a batch. The next batch is read while visit works on the last.
 func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Loaded) error) error {
-	var stopped error
-	err := withTable(path, o, func(d *document) (err error) {
-		sum := ""
-		if d.piped {
-			sum, err = d.checksum()
-			if err != nil {
-				return err
+	read := func(emit func(*table.Loaded) error) error {
+		return withTable(path, o, func(d *document) (err error) {
+			sum := ""
+			if d.piped {
+				sum, err = d.checksum()
+				if err != nil {
+					return err
+				}
 			}
-		}
-		options := d.options(o)
-		options.Genes = genes
-		return layout.Scan(d.source, options, func(result *layout.Result) error {
-			loaded := d.loaded(result)
-			loaded.SHA256 = sum
-			stopped = visit(loaded)
-			return stopped
+			options := d.options(o)
+			options.Genes = genes
+			return layout.Scan(d.source, options, func(result *layout.Result) error {
+				loaded := d.loaded(result)
+				loaded.SHA256 = sum
+				return emit(loaded)
+			})
 		})
-	})
-	if stopped != nil {
-		return stopped
 	}
-	return err
+	return parallel.Ahead(read, visit)
 }
 
 // ReadJSON reads a file of settings, and refuses unknown and repeated keys.
