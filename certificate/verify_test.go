@@ -238,3 +238,18 @@ func TestForgedTriangularFactorsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestAreBelowComparesSizes(t *testing.T) {
+	const floor = 0.6
+	under := math.Nextafter32(floor, 0)
+	for v, want := range map[float32]bool{0: true, under: true, -under: true, floor: false, -floor: false, 1e30: false,
+		float32(math.NaN()): false} {
+		for place := range 6 {
+			values := make([]float32, 6)
+			values[place] = v
+			if areBelow(values, floor) != want || areBelow(values, 0) || areBelow(values, -1) {
+				t.Errorf("%g at place %d is misjudged", v, place)
+			}
+		}
+	}
+}

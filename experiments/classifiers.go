@@ -76,7 +76,7 @@ func addPeerClassifiers(e *pipeline.Evaluation, c cohort) {
 	if len(e.Samples) != len(c.Table.Samples) {
 		check(fmt.Errorf("some samples of %s have no class", c.name))
 	}
-	command := exec.Command(filepath.Join(*classifiers, "bin", "Rscript"), "experiments/classifiers.R",
+	command := exec.Command(rscript(*classifiers), "experiments/classifiers.R",
 		save("data.bin", must(binary.Append(nil, binary.NativeEndian, c.Table.Values))),
 		save("classes.txt", line(e.Classes)), save("tests.txt", tests))
 	command.Stderr = os.Stderr

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/thetacut/thetacut/internal/testcov"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/simulate"
@@ -15,7 +14,7 @@ import (
 
 // cohort is a transformed table whose sheet has a column class.
 type cohort struct {
-	name string
+	name, sheetPath string
 	pipeline.Data
 	// testFraction is 0 for the default.
 	testFraction float64
@@ -27,13 +26,14 @@ func realCohorts() (cohorts []cohort) {
 	for _, given := range strings.Fields(*cohortPaths) {
 		path, transform, _ := strings.Cut(given, ":")
 		folder := filepath.Dir(path)
-		labels := must(store.ReadSheet(filepath.Join(folder, "samples.csv")))
+		sheetPath := filepath.Join(folder, "samples.csv")
+		labels := must(store.ReadSheet(sheetPath))
 		values := must(store.ReadTable(path, table.ReadOptions{Sheet: labels})).Table
 		if transform != "" {
 			values = must(screen.Transform(transform).Apply(values))
 		}
 		cohorts = append(cohorts, cohort{name: filepath.Base(folder), Data: pipeline.Data{Table: values, Sheet: labels},
-			splits: 3 * *instances})
+			sheetPath: sheetPath, splits: 3 * *instances})
 	}
 	return cohorts
 }
@@ -46,8 +46,7 @@ func simulatedCohorts() []cohort {
 		s := must(simulate.New(o))
 		return pipeline.Data{Table: s.Draw("S", s.ClassSizes), Sheet: &s.Sheet}
 	}
-	confounded := &table.Table{Samples: numbered("S", samples), Genes: numbered("G", genes),
-		Values: testcov.WithFactors(1, genes, samples).RawMatrix().Data}
+	confounded := simulatedTable(genes, samples)
 	for g := range fewGenes {
 		for s := range samples / 2 {
 			confounded.Gene(g)[s] += effect

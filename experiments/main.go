@@ -3,6 +3,7 @@
 package main
 
 import (
+	"errors"
 	"flag"
 	"fmt"
 	"log"
@@ -18,6 +19,9 @@ var (
 	program     = flag.String("program", "bin/thetacut", "the thetacut to time as a whole process")
 	peers       = flag.String("peers", "", "conda prefix with R and Python for the peers")
 	classifiers = flag.String("classifiers", "", "the conda environment with R's sda, glmnet and e1071")
+	huge        = flag.String("huge", "", "the conda environment with R's huge")
+	earlier     = flag.String("earlier", "", "release 2 of thetacut, to time beside this one")
+	largeSizes  = flag.String("sizes", "100000", "the numbers of variables of the large simulated tables")
 	cancerTable = flag.String("table", "", "the breast-cancer expression table")
 	sheet       = flag.String("samples", "", "its sample sheet, with a column class")
 	realPaths   = flag.String("real", "", "real tables to time, each as PATH or PATH:TRANSFORM")
@@ -28,7 +32,7 @@ var (
 )
 
 var experiments = map[string]func(){
-	"peers": comparePeers, "scaling": measureScaling, "real": measureRealTables, "large": measureLargeTables,
+	"speed": raceThePeers, "peers": comparePeers, "large": measureLargeTables,
 	"classifiers":     compareClassifiers,
 	"factor-recovery": recoverUnderFactors, "held-out": heldOutLikelihood, "halves": compareHalves,
 	"modules": compareModules, "contrasts": measureContrasts,
@@ -44,6 +48,8 @@ func main() {
 	log.SetFlags(0)
 	flag.Parse()
 	check(os.MkdirAll(*out, 0o777))
+	// These would keep OpenBLAS from its best kernels, in the timed programs and in their peers.
+	check(errors.Join(os.Unsetenv("OPENBLAS_CORETYPE"), os.Unsetenv("OPENBLAS_L2_SIZE")))
 	for _, name := range flag.Args() {
 		if experiments[name] == nil {
 			log.Fatalf("no experiment is named %q; choose among %s",

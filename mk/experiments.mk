@@ -1,19 +1,27 @@
 PEERS := $(DEPS)/peers
-# conda-forge builds sda and glassoFast for different versions of R, so they cannot share a folder.
+# conda-forge builds sda, huge and glassoFast for different versions of R, so they cannot share a folder.
 CLASSIFIERS := $(DEPS)/classifiers
+HUGE := $(DEPS)/huge
+RELEASE_2 := af3cb55
+EARLIER := $(DEPS)/release-2/thetacut
+SIZES ?= 100000
 SMALL_TABLE ?= $(wildcard ../shared/data/hess-simone26/expression.csv.gz)
 WGCNA = Rscript -e 'library(WGCNA)' >/dev/null 2>&1 || apt-get install -qq -y r-cran-wgcna || echo "Install R's WGCNA to compare with it."
-EXPERIMENTS = bin/experiments -peers $(PEERS) -classifiers $(CLASSIFIERS) -table '$(TABLE)' -samples '$(SAMPLES)' -small-table '$(SMALL_TABLE)' -real '$(REAL)' -known '$(KNOWN)' -cohorts '$(COHORTS)'
+EXPERIMENTS = bin/experiments -peers $(PEERS) -huge $(HUGE) -earlier $(EARLIER) -sizes '$(SIZES)' -classifiers $(CLASSIFIERS) -table '$(TABLE)' -samples '$(SAMPLES)' -small-table '$(SMALL_TABLE)' -real '$(REAL)' -known '$(KNOWN)' -cohorts '$(COHORTS)'
 
-.PHONY: experiments bench bench-known bench-classifiers bench-factors bench-proofs bench-drift bench-coverage bench-memory reproduce
+.PHONY: experiments bench bench-peers bench-large bench-known bench-classifiers bench-factors bench-proofs bench-drift bench-coverage bench-memory reproduce
 
 experiments: build
 	go build -o bin/experiments ./experiments
 
-bench: experiments $(PEERS)/bin/Rscript $(CLASSIFIERS)/bin/Rscript
-	@$(WGCNA)
-	@Rscript -e 'library(huge)' >/dev/null 2>&1 || apt-get install -qq -y r-cran-huge || echo "Install R's huge to time it too."
-	$(EXPERIMENTS) known modules peers scaling real large classifiers
+bench: experiments $(PEERS)/bin/Rscript $(CLASSIFIERS)/bin/Rscript $(HUGE)/bin/Rscript $(EARLIER)
+	$(EXPERIMENTS) speed
+
+bench-peers: experiments $(PEERS)/bin/Rscript $(HUGE)/bin/Rscript
+	$(EXPERIMENTS) peers
+
+bench-large: experiments
+	$(EXPERIMENTS) large
 
 bench-known: experiments
 	@$(WGCNA)
@@ -41,7 +49,16 @@ reproduce: experiments
 	$(EXPERIMENTS) fit-methods regularization selection recovery run-times cancer
 
 $(PEERS)/bin/Rscript:
-	scripts/conda.sh $(PEERS) r-glassofast scikit-learn
+	scripts/conda.sh $(PEERS) r-glassofast scikit-learn pandas pyarrow
+
+$(HUGE)/bin/Rscript:
+	scripts/conda.sh $(HUGE) 'r-huge>=1.5'
+
+$(EARLIER):
+	mkdir -p $(@D)/source
+	git archive $(RELEASE_2) | tar --extract --directory $(@D)/source
+	go build -C $(@D)/source -o $@ ./cmd/thetacut
+	rm -rf $(@D)/source
 
 $(CLASSIFIERS)/bin/Rscript:
 	scripts/conda.sh $(CLASSIFIERS) r-glmnet r-e1071 r-sda

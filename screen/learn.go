@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/option"
@@ -61,7 +63,7 @@ type learner struct {
 	// members lists each class by sample; places lists it by position among the samples.
 	members, places [][]int
 	terms, weights  [][]float64
-	buffer          []float64
+	buffer, centred []float64
 	groups          []moments
 	// model is nil unless there are both classes and adjustments.
 	model *classModel
@@ -95,7 +97,7 @@ func Learn(d Data, samples []int, o Options) (*Recipe, Dropped, error) {
 // newLearner also returns the recipe so far, which has its adjustments.
 func newLearner(d Data, samples []int, o Options) (*learner, *Recipe, error) {
 	l := &learner{Data: d, Options: o, samples: samples, positions: lists.UpTo(len(samples)),
-		buffer: make([]float64, len(samples))}
+		buffer: make([]float64, len(samples)), centred: make([]float64, len(samples))}
 	if err := l.group(); err != nil {
 		return nil, nil, err
 	}
@@ -247,26 +249,26 @@ func (l *learner) summarize(g int) (variance float64, complete bool) {
 // clean leaves a gene's imputed and adjusted values in the buffer. It also returns its squares before adjustment.
 func (l *learner) clean(g int) (gene Gene, squares float64) {
 	values := l.Table.Gene(g)
-	present := slices.DeleteFunc(slices.Clone(l.samples), func(s int) bool { return math.IsNaN(values[s]) })
 	gene.Column = g
-	if len(present) > 0 {
-		m := momentsOf(values, present)
-		gene.Fill, squares = m.mean, m.squares
+	m := momentsOf(values, l.samples)
+	if math.IsNaN(m.mean) {
+		m = moments{}
+		present := slices.DeleteFunc(slices.Clone(l.samples), func(s int) bool { return math.IsNaN(values[s]) })
+		if len(present) > 0 {
+			m = momentsOf(values, present)
+		}
 	}
+	gene.Fill, squares = m.mean, m.squares
 	gene.clean(l.buffer, values, l.samples, nil)
 	if l.isPredictor(g) && l.terms != nil {
 		gene.Effects = make([]float64, len(l.terms))
 		return gene, squares
 	}
-	for _, weights := range l.weights {
-		effect := 0.0
-		for s, w := range weights {
-			effect += w * (l.buffer[s] - gene.Fill)
-		}
-		gene.Effects = append(gene.Effects, effect)
-	}
 	if l.terms != nil {
-		gene.clean(l.buffer, values, l.samples, l.terms)
+		copy(l.centred, l.buffer)
+		floats.AddConst(-gene.Fill, l.centred)
+		gene.Effects = lists.Map(l.weights, func(weights []float64) float64 { return floats.Dot(weights, l.centred) })
+		gene.adjust(l.buffer, l.terms)
 	}
 	return gene, squares
 }

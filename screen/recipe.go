@@ -76,10 +76,12 @@ func (g *Gene) clean(out, values []float64, samples []int, terms [][]float64) {
 			out[at] = g.Fill
 		}
 	}
+	g.adjust(out, terms)
+}
+
+func (g *Gene) adjust(values []float64, terms [][]float64) {
 	for t, effect := range g.Effects {
-		for at, v := range terms[t] {
-			out[at] -= effect * v
-		}
+		floats.AddScaled(values, -effect, terms[t])
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/thetacut/thetacut/internal/matrix"
+	"github.com/thetacut/thetacut/internal/sparse"
 	"github.com/thetacut/thetacut/precision/internal/fit"
 	"github.com/thetacut/thetacut/precision/internal/problem"
 )
@@ -21,8 +22,20 @@ func newRefitter(s matrix.Dense, threads int) refitter {
 // Fit takes a sorted graph, and returns a positive definite estimate.
 func (r refitter) Fit(ctx context.Context, graph []matrix.Pair, tolerance float64) (matrix.Sparse, error) {
 	r.rows.SetGraph(r.rows.Problem.Unfitted(graph))
-	_, err := r.rows.Refit(ctx, tolerance, mostSweeps)
-	return fit.Definite(r.rows.Theta()), err
+	p, sweeps := r.rows.W.N, mostSweeps
+	if p > mostSwept {
+		sweeps = firstSweeps
+	}
+	converged, err := r.rows.Refit(ctx, tolerance, sweeps)
+	theta := r.rows.Theta()
+	if converged || err != nil || p <= mostSwept {
+		return fit.Definite(theta), err
+	}
+	var factor sparse.Factor
+	factor.Analyse(theta)
+	fitted, _ := fit.BySelectedInverse(ctx, r.rows.Problem, &factor, theta, gapPerTolerance*tolerance*float64(p),
+		mostSteps*fit.SelectedWork(&factor, theta))
+	return fitted.Theta, ctx.Err()
 }
 
 // refitted is a family's graphs without its shrinkage.

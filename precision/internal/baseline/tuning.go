@@ -27,4 +27,7 @@ const (
 	faintRidge = 1e3
 	// Only collinear variables reach mostSweeps.
 	mostSweeps = 500
+	// Among more than mostSwept real genes the sweeps converge slowly. After firstSweeps, up to mostSteps from the
+	// sparse factor take over, until they would gain less than gapPerTolerance times the tolerance for each variable.
+	mostSwept, firstSweeps, mostSteps, gapPerTolerance = 150, 12, 200, 0.02
 )

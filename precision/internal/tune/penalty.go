@@ -156,7 +156,9 @@ func (b *penaltyPath) descend() error {
 			return err
 		}
 		misses++
-		if trial.Score <= b.best.Score || lambda > heavyPenalty || trial.Edges < p/2 && lambda > moderatePenalty {
+		isDense := p > mostPathVariables && trial.Edges > denseEdges*p
+		isShrunken := lambda > heavyPenalty && !isDense || trial.Edges < p/2 && lambda > moderatePenalty
+		if trial.Score <= b.best.Score || isShrunken {
 			misses = 0
 		}
 		if lambda < lowestPenalty || trial.Edges >= b.mostEdges() && b.mostEdges() < matrix.CountPairs(p) {

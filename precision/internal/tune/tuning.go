@@ -67,6 +67,8 @@ const (
 	// The lasso shrinks its first edges so much that they worsen the score. So a worse score is ignored above
 	// heavyPenalty, and above moderatePenalty while most variables have no edge.
 	heavyPenalty, moderatePenalty = 0.3, 0.1
+	// With so many edges for each of many variables a fit is slow, and a score that worsens does not recover.
+	denseEdges = 3
 	// Bisection for a number of edges first lowers λ only by cautiousRatio, since a far too dense fit is slow.
 	cautiousRatio = 0.75
 	// It ends when λ is known about as accurately as the fits allow, or is as good as 0.

@@ -3,7 +3,6 @@ package main
 import (
 	"cmp"
 	"context"
-	"encoding/binary"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,24 +15,27 @@ import (
 	"github.com/thetacut/thetacut/store"
 )
 
+var oneThread = []string{"OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1"}
+
+func rscript(prefix string) string { return filepath.Join(prefix, "bin", "Rscript") }
+
 // runPeer returns a peer's seconds for the correlations and for one fit, and its graph.
 func runPeer(name string, values []float64, p, k,
 	repeats int) (correlating, fitting float64, graph [][2]int, err error) {
-	path := filepath.Join(*out, "peer-input.bin")
-	check(os.WriteFile(path, must(binary.Append(nil, binary.NativeEndian, values)), 0o666))
+	path := savedValues(values)
 	defer os.Remove(path)
-	interpreter := filepath.Join(*peers, "bin", "Rscript")
+	interpreter := rscript(*peers)
 	script := "experiments/peers.R"
 	switch name {
 	case "scikit-learn":
 		interpreter = filepath.Join(*peers, "bin", "python")
 		script = "experiments/peers.py"
-	case "huge": // conda-forge has none, so it comes from the system's R
-		interpreter = "Rscript"
+	case "huge":
+		interpreter = rscript(*huge)
 	}
 	command := exec.Command(interpreter, script, name, path, fmt.Sprint(p), fmt.Sprint(len(values)/p), fmt.Sprint(k),
 		fmt.Sprint(repeats))
-	command.Env = append(os.Environ(), "OPENBLAS_NUM_THREADS=1", "OMP_NUM_THREADS=1", "MKL_NUM_THREADS=1")
+	command.Env = append(os.Environ(), oneThread...)
 	printed, err := command.Output()
 	fields := strings.Fields(string(printed))
 	if err != nil || len(fields) < 2 {
@@ -142,20 +144,4 @@ func comparePeers() {
 	}
 	r.add(fmt.Sprintf("\nOver 20 instances at p = 200, thetacut finds %s of the true edges, "+
 		"and its objective is above the true graph's in %d.\n", found.withError(4), above))
-}
-
-func measureScaling() {
-	r := newReport("scaling", "The whole process, from a Parquet file.", "work", "seconds", "peak MB")
-	run := func(name string, args ...string) {
-		took, megabytes := process(args...)
-		r.row("%s | %.1f | %.0f", name, took, megabytes)
-	}
-	path, _ := writeDesign(1000, 1000, 4995)
-	run("p = 1000, fit with all defaults", "fit", path)
-	path, _ = writeDesign(5000, 5000, 25_000)
-	for _, threads := range []string{"1", "2"} {
-		run("p = 5000, k = 25,000, threads: "+threads, "fit", path, "--edges", "25000", "--regularizer", "none",
-			"--no-certificate", "--decorrelate", "off", "--threads", threads)
-	}
-	check(os.Remove(path))
 }
