@@ -27,6 +27,7 @@ type loops interface {
 	randomize(out []float32, key uint64)
 	pairGains(q *PairQuery)
 	reaching(values []float32, floor float32, floors []float32, out []int32) int
+	twoLargest(values []float32) [2]float32
 	largeProducts(u Units, top, bottom, left, right int, floor int32, out [][2]int32) int
 }
 

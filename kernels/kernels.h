@@ -31,6 +31,7 @@ typedef struct {
 	void (*pair_gains)(float *observed, const float *fitted, int64_t count, int64_t row, int64_t first,
 	                   const float *variance, const float *residual, const float *reach, const float *ridge);
 	int64_t (*reaching)(const float *values, int64_t count, float floor, const float *floors, int32_t *out);
+	void (*two_largest)(const float *values, int64_t count, float *out);
 	int64_t (*large_products)(const int32_t *panels, int64_t steps, int32_t top, int32_t bottom, int32_t left,
 	                          int32_t right, int32_t floor, int32_t *out);
 } kernel_set;

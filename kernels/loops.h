@@ -222,5 +222,5 @@ TARGET static void project(double *basis, int64_t n, int64_t count, const int64_
 
 const kernel_set NAME = {
 	replace_rows, combine, gains, exceeding, best, project, dots, mix, randomize, pair_gains, reaching,
-	large_products,
+	two_largest, large_products,
 };

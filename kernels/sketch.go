@@ -93,3 +93,10 @@ func Reaching(values []float32, floor float32, floors []float32, out []int32) []
 	require(len(out) >= len(values) && (floors == nil || len(floors) == len(values)))
 	return out[:active.reaching(values, floor, floors, out)]
 }
+
+// TwoLargest returns the largest of some values and the next, which may tie with it. Each is at least 0.
+func TwoLargest(values []float32) (first, second float32) {
+	require(len(values) > 0)
+	largest := active.twoLargest(values)
+	return largest[0], largest[1]
+}

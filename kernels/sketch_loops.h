@@ -117,3 +117,21 @@ TARGET static int64_t reaching(const float *values, int64_t count, float floor, 
 	}
 	return found;
 }
+
+TARGET static void two_largest(const float *values, int64_t count, float *out) {
+	fvec firsts = {0}, seconds = {0};
+	int64_t at = 0;
+	for (; at + SINGLES <= count; at += SINGLES) {
+		seconds = larger(seconds, -larger(-firsts, -FAT(values + at)));
+		firsts = larger(firsts, FAT(values + at));
+	}
+	float rest[3 * SINGLES] = {0}, first = 0, second = 0;
+	FAT(rest) = firsts, FAT(rest + SINGLES) = seconds;
+	memcpy(rest + 2 * SINGLES, values + at, (count - at) * sizeof(float));
+	for (int place = 0; place < 3 * SINGLES; place++) {
+		float lesser = rest[place] < first ? rest[place] : first;
+		second = lesser > second ? lesser : second;
+		first = rest[place] > first ? rest[place] : first;
+	}
+	out[0] = first, out[1] = second;
+}

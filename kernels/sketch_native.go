@@ -11,6 +11,8 @@ package kernels
 #cgo nocallback call_pair_gains
 #cgo noescape call_reaching
 #cgo nocallback call_reaching
+#cgo noescape call_two_largest
+#cgo nocallback call_two_largest
 #include "kernels.h"
 
 static void call_dots(const kernel_set *k, float *vectors, int64_t length, int64_t *rows, int64_t row_count,
@@ -31,6 +33,9 @@ static void call_pair_gains(const kernel_set *k, float *observed, float *fitted,
 static int64_t call_reaching(const kernel_set *k, float *values, int64_t count, float floor, float *floors,
 		int32_t *out) {
 	return k->reaching(values, count, floor, floors, out);
+}
+static void call_two_largest(const kernel_set *k, float *values, int64_t count, float *out) {
+	k->two_largest(values, count, out);
 }
 */
 import "C"
@@ -66,4 +71,9 @@ func (k native) pairGains(q *PairQuery) {
 func (k native) reaching(values []float32, floor float32, floors []float32, out []int32) int {
 	return int(C.call_reaching(k.set, singles(values), C.int64_t(len(values)), C.float(floor), singles(floors),
 		(*C.int32_t)(unsafe.SliceData(out))))
+}
+
+func (k native) twoLargest(values []float32) (largest [2]float32) {
+	C.call_two_largest(k.set, singles(values), C.int64_t(len(values)), singles(largest[:]))
+	return largest
 }

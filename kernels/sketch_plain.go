@@ -58,3 +58,10 @@ func (plain) reaching(values []float32, floor float32, floors []float32, out []i
 	}
 	return count
 }
+
+func (plain) twoLargest(values []float32) (largest [2]float32) {
+	for _, v := range values {
+		largest = [2]float32{max(largest[0], v), max(largest[1], min(largest[0], v))}
+	}
+	return largest
+}

@@ -49,6 +49,10 @@ func exerciseSketch(length int) (out []float64) {
 			out = append(out, float64(at))
 		}
 	}
+	for i := range count {
+		first, second := TwoLargest(v.At(i)[i:])
+		widen([]float32{first, second})
+	}
 	return out
 }
 

@@ -102,8 +102,8 @@ func (s *factorSearch) descend() (*Factors, error) {
 	fewest := max(0, s.count)
 	// From ten factors on, the count falls by a fifth at a time.
 	for count := top; misses < mostWorseScores; count -= max(1, count/5) {
-		// Factors that do not earn their penalty even beside the present network need no fit of their own.
-		count = max(fewest, min(count, a.countWorthwhile(model)))
+		// Of the factors that do not earn their penalty beside the present network, only the best may yet do so.
+		count = max(fewest, min(count, a.countWorthwhile(model)+1))
 		progress.Of(s.ctx).SetShare(float64(top-count) / float64(top+1))
 		var score float64
 		model, score, err = a.converge(factorModel{model.network, model.factors.First(count)})
@@ -116,7 +116,8 @@ func (s *factorSearch) descend() (*Factors, error) {
 		if score <= bestScore || s.count != AutoFactors {
 			best, bestScore, misses = model, score, 0
 		}
-		if count == fewest {
+		// Noise does not make a score worse by as much as a factor's penalty.
+		if count == fewest || score > bestScore+a.factorPrice() {
 			break
 		}
 	}

@@ -49,40 +49,17 @@ func directionsOf(sums ...[]float64) (directions []float32) {
 }
 
 // eachCosines passes each point's cosines with all centres to visit, which may change them. It calls it in parallel.
-func (r refiner) eachCosines(points, centres []float32, visit func(point int, cosines *cosines)) {
+func (r refiner) eachCosines(points, centres []float32, visit func(point int, cosines []float32)) {
 	count, width := len(points)/r.length, len(centres)/r.length
-	blocks, rows := make([][]float32, r.threads), make([]*cosines, r.threads)
+	blocks := make([][]float32, r.threads)
 	parallel.For(r.threads, (count+blockRows-1)/blockRows, func(worker, block int) {
 		from, to := block*blockRows, min(count, (block+1)*blockRows)
 		blocks[worker] = matrix.Resize(blocks[worker], (to-from)*width)
-		if rows[worker] == nil {
-			rows[worker] = &cosines{places: make([]int32, width)}
-		}
 		lapack.Products32(points[from*r.length:to*r.length], centres, r.length, blocks[worker])
 		for at := from; at < to; at++ {
-			rows[worker].values = blocks[worker][(at-from)*width:][:width]
-			visit(at, rows[worker])
+			visit(at, blocks[worker][(at-from)*width:][:width])
 		}
 	})
-}
-
-// cosines are one point's, with room to list their places.
-type cosines struct {
-	values []float32
-	places []int32
-}
-
-// twoLargest returns the place of the largest value, that value, and the next. One below the floor counts as 0.
-func (c *cosines) twoLargest(floor float32) (place int, first, second float32) {
-	for _, at := range kernels.Reaching(c.values, floor, nil, c.places) {
-		if v := c.values[at]; v > second {
-			second = v
-			if v > first {
-				place, first, second = int(at), v, first
-			}
-		}
-	}
-	return place, first, second
 }
 
 // merge joins the groups that are each other's nearest and close enough, until none are.
@@ -96,10 +73,10 @@ func (r refiner) merge(groups labels) labels {
 	active, changed := lists.UpTo(len(sums)), true
 	for round := 0; changed && round <= len(sums); round++ {
 		nearest := slices.Repeat([]int{-1}, len(sums))
-		r.eachCosines(slices.Concat(lists.Map(active, centre)...), centres, func(at int, c *cosines) {
-			c.values[active[at]] = 0
-			if place, cosine, _ := c.twoLargest(mergingCosine); cosine > 0 {
-				nearest[active[at]] = place
+		r.eachCosines(slices.Concat(lists.Map(active, centre)...), centres, func(at int, cosines []float32) {
+			cosines[active[at]] = 0
+			if cosine, _ := kernels.TwoLargest(cosines); cosine >= mergingCosine {
+				nearest[active[at]] = slices.Index(cosines, cosine)
 			}
 		})
 		var next []int
@@ -135,14 +112,15 @@ func (r refiner) reassign(groups labels) labels {
 	own := memberships(r.rows, groups)
 	least := float32(leastDeviations / math.Sqrt(float64(r.length)))
 	reassigned := make(labels, len(groups))
-	r.eachCosines(r.singles, directionsOf(groups.sums(r.rows)[1:]...), func(g int, c *cosines) {
+	r.eachCosines(r.singles, directionsOf(groups.sums(r.rows)[1:]...), func(g int, cosines []float32) {
 		if groups[g] > 0 {
-			c.values[groups[g]-1] = float32(own[g])
+			cosines[groups[g]-1] = float32(own[g])
 		}
-		// The best reaches both the limit and the gene's own group, so what lies a margin below those cannot matter.
-		floor := max(least, float32(own[g])) - assigningMargin
-		if best, first, second := c.twoLargest(floor); first-second > assigningMargin && first > least {
-			reassigned[g] = best + 1
+		if first, second := kernels.TwoLargest(cosines); first-second > assigningMargin && first > least {
+			reassigned[g] = groups[g]
+			if groups[g] == 0 || cosines[groups[g]-1] != first {
+				reassigned[g] = slices.Index(cosines, first) + 1
+			}
 		}
 	})
 	return reassigned

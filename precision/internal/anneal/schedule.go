@@ -34,7 +34,8 @@ func (a *Annealer) defaultPasses() float64 {
 	affordable := max(denseEntries/(p*p), densePassesByRoot/math.Sqrt(p))
 	passes := min(mostPasses, passesPerEdge*float64(a.graph.Edges()), affordable)
 	if a.model.Noisy() {
-		passes = min(mostNoisy, max(fewestNoisy, noisyVisits/p))
+		visits := noisyVisits * min(1, noisySamples/float64(a.problem.Covariance.N))
+		passes = min(mostNoisy, max(fewestNoisy, visits/p))
 		if a.lossRatio > weakRidgeRatio {
 			passes *= weakRidgeMultiple
 		}

@@ -56,6 +56,8 @@ const (
 	// which take some ten seconds up to 25,000 variables, and from fewestNoisy to mostNoisy.
 	// Its noise makes each pass gain less than a dense one.
 	noisyVisits, fewestNoisy, mostNoisy = 150_000, 5, 400
+	// With more samples than this, a pass costs more and meets fewer near ties, so the visits fall in proportion.
+	noisySamples = 250
 	// A ridge is weak if lossRatio exceeds weakRidgeRatio. The best partners are then not the most correlated ones,
 	// so a sketch needs weakRidgeMultiple times the passes to find them.
 	weakRidgeRatio, weakRidgeMultiple = 0.85, 2

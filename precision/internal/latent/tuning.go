@@ -16,4 +16,4 @@ const (
 )
 
 // startRounds is the number of rounds of ordinary factor analysis. It gives only a start, so it need not converge.
-const startRounds = 6
+const startRounds = 3
