@@ -2,7 +2,7 @@ DEPS := $(CURDIR)/.deps
 VERSION := $(shell git describe --tags --always --dirty 2>/dev/null || echo unknown)
 LINTER := $(DEPS)/lint/bin/golangci-lint
 
-.PHONY: build demo test test-short test-long lint compare env clean distclean
+.PHONY: build demo test test-short test-long test-nights lint compare env clean distclean
 .DELETE_ON_ERROR:
 
 build:
@@ -21,6 +21,9 @@ test-short:
 TRIALS ?= 100000
 test-long:
 	THETACUT_TRIALS=$(TRIALS) go test -count 1 -timeout 0 -run 'BoundsNeverExceedBruteForce|CandidatesAgainstBruteForce|EachArgumentAloneAgainstBruteForce' ./precision
+
+test-nights:
+	THETACUT_TRIALS=200 go test -count 1 -timeout 0 -run 'AnyHistoryOfParts|TwoWriters' ./cmd/thetacut ./store/internal/objects
 
 lint: $(LINTER)
 	go vet ./...

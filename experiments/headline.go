@@ -69,8 +69,8 @@ func (r race) againstEarlier(work, line, newFlags string) {
 	}
 }
 
-func saved(name string, t *table.Table) string {
-	path := filepath.Join(*out, name)
+func saved(t *table.Table) string {
+	path := filepath.Join(*out, "raced.parquet")
 	check(store.WriteTable(path, t, nil))
 	return path
 }
@@ -109,7 +109,7 @@ func raceThePeers() {
 		r.networks(t, at == 0)
 	}
 	r.againstEarlier("`fit`, 1,000 samples × 5,000 genes",
-		"fit -o RESULT "+saved("raced.parquet", simulatedTable(5000, 1000)), "")
+		"fit -o RESULT "+saved(simulatedTable(5000, 1000)), "")
 	for _, c := range realCohorts()[:min(1, len(strings.Fields(*cohortPaths)))] {
 		rows, _, err := c.Sheet.Match(c.Table.Samples)
 		check(err)
@@ -117,7 +117,7 @@ func raceThePeers() {
 		theirs := peerSeconds(rscript(*classifiers), "experiments/raced.R sda", savedValues(c.Table.Values),
 			len(classes), strings.Join(classes, ","))
 		r.run("`evaluate`, 100 splits of "+c.name, fmt.Sprintf("evaluate -o RESULT %s --samples %s --label class",
-			saved("raced.parquet", c.Table), c.sheetPath), "`sda`", theirs)
+			saved(c.Table), c.sheetPath), "`sda`", theirs)
 	}
 	r.counts()
 	r.files()
@@ -131,7 +131,7 @@ func (r race) networks(t realTable, withEarlier bool) {
 	n := len(t.Samples)
 	for _, genes := range slices.DeleteFunc([]int{200, 1000}, func(genes int) bool { return genes > len(t.Genes) }) {
 		part := &table.Table{Samples: t.Samples, Genes: numbered("G", genes), Values: t.mostVarying(genes)}
-		line, of := "fit -o RESULT "+saved("raced.parquet", part), fmt.Sprintf(", %d genes of %s", genes, t.name)
+		line, of := "fit -o RESULT "+saved(part), fmt.Sprintf(", %d genes of %s", genes, t.name)
 		theirs := peerSeconds(rscript(*huge), "experiments/raced.R huge", savedValues(part.Values), n)
 		r.run("`fit`"+of, line, "`huge`", theirs)
 		if withEarlier {
@@ -159,7 +159,7 @@ func (r race) counts() {
 			t.Gene(g)[s] = distuv.Poisson{Lambda: math.Exp(level + v/2), Src: random}.Rand()
 		}
 	}
-	line := "evaluate -o RESULT " + saved("raced.parquet", t) + " " + sheet + " --transform "
+	line := "evaluate -o RESULT " + saved(t) + " " + sheet + " --transform "
 	r.run("`evaluate` under TMM, 1,000 × 20,000 counts", line+"tmm", "under `log-cpm`",
 		secondsOf(*program, 1, line+"log-cpm"))
 }
@@ -170,15 +170,15 @@ func (r race) files() {
 	t := simulatedTable(genes, rows)
 	sheet, model := withClasses(t, trained), filepath.Join(*out, "model")
 	timed(strings.Fields(fmt.Sprintf("train -o %s %s %s", model,
-		saved("raced.parquet", t.WithSamples(lists.UpTo(trained))), sheet))...)
+		saved(t.WithSamples(lists.UpTo(trained))), sheet))...)
 	path := filepath.Join(*out, "raced.parquet")
-	peerSeconds(python, "experiments/raced.py rewrite", saved("raced.parquet", t), path)
+	peerSeconds(python, "experiments/raced.py rewrite", saved(t), path)
 	r.run("`predict`, a million rows", "predict -o RESULT "+model+" "+path, "pandas",
 		peerSeconds(python, "experiments/raced.py score", path))
 
 	t = simulatedTable(20_000, 1000)
 	path, copied := filepath.Join(*out, "raced.csv"), filepath.Join(*out, "copy.parquet")
-	peerSeconds(python, "experiments/raced.py text", saved("raced.parquet", t), path)
+	peerSeconds(python, "experiments/raced.py text", saved(t), path)
 	r.run(fmt.Sprintf("CSV to Parquet, %d MB", must(os.Stat(path)).Size()/1e6), "convert "+path+" "+copied, "pyarrow",
 		peerSeconds(python, "experiments/raced.py convert", path, copied))
 }

@@ -19,8 +19,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/minio/minio-go/v7"
-	"github.com/minio/minio-go/v7/pkg/credentials"
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/credentials"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
 )
 
 // bucket is a test's own folder on the server of scripts/with-s3.sh.
@@ -28,7 +29,7 @@ import (
 type bucket struct {
 	*testing.T
 	dir, prefix, endpoint string
-	client                *minio.Client
+	client                *s3.Client
 
 	lock      sync.Mutex
 	requests  []string
@@ -44,8 +45,9 @@ func newBucket(t *testing.T) *bucket {
 	server, err := url.Parse(os.Getenv("AWS_ENDPOINT_URL"))
 	check(t, err)
 	b := &bucket{T: t, dir: t.TempDir(), prefix: t.Name() + "/"}
-	b.client, err = minio.New(server.Host, &minio.Options{Creds: credentials.NewEnvAWS(), Region: "us-east-1"})
-	check(t, err)
+	b.client = s3.New(s3.Options{BaseEndpoint: aws.String(server.String()), UsePathStyle: true, Region: "us-east-1",
+		Credentials: credentials.NewStaticCredentialsProvider(os.Getenv("AWS_ACCESS_KEY_ID"),
+			os.Getenv("AWS_SECRET_ACCESS_KEY"), "")})
 	forward := httputil.NewSingleHostReverseProxy(server)
 	forward.ErrorLog = log.New(io.Discard, "", 0) // an interrupted run drops its requests
 	forward.ModifyResponse = func(r *http.Response) error {
@@ -108,23 +110,25 @@ func (b *bucket) exits(code int, line string, words ...string) string {
 }
 
 func (b *bucket) put(name, content string) {
-	_, err := b.client.PutObject(b.Context(), "test", b.prefix+name, strings.NewReader(content), int64(len(content)),
-		minio.PutObjectOptions{})
+	_, err := b.client.PutObject(b.Context(), &s3.PutObjectInput{Bucket: aws.String("test"),
+		Key: aws.String(b.prefix + name), Body: strings.NewReader(content)})
 	check(b.T, err)
 }
 
 func (b *bucket) get(name string) string {
 	b.Helper()
-	object, err := b.client.GetObject(b.Context(), "test", b.prefix+name, minio.GetObjectOptions{})
+	object, err := b.client.GetObject(b.Context(),
+		&s3.GetObjectInput{Bucket: aws.String("test"), Key: aws.String(b.prefix + name)})
 	check(b.T, err)
-	defer object.Close()
-	content, err := io.ReadAll(object)
+	defer object.Body.Close()
+	content, err := io.ReadAll(object.Body)
 	check(b.T, err)
 	return string(content)
 }
 
 func (b *bucket) has(name string) bool {
-	_, err := b.client.StatObject(b.Context(), "test", b.prefix+name, minio.StatObjectOptions{})
+	_, err := b.client.HeadObject(b.Context(),
+		&s3.HeadObjectInput{Bucket: aws.String("test"), Key: aws.String(b.prefix + name)})
 	return err == nil
 }
 
@@ -192,7 +196,7 @@ func TestS3ScoresOnlyNewPartsOfAPagedListing(t *testing.T) {
 	}
 	b.watch(nil)
 	b.exits(0, predict, "up to date")
-	if b.count("PUT", "") > 0 {
+	if b.count("PUT", "") > b.count("PUT", ".thetacut-lock") {
 		t.Errorf("a run with nothing new wrote: %q", b.requests)
 	}
 	b.put("scores/predictions/day=1/old.parquet", "cut")
@@ -276,5 +280,23 @@ func TestS3ResumesInterruptedWork(t *testing.T) {
 	b.exits(0, evaluate+"--resume -o $S/out; "+evaluate+"-o out", "resuming after")
 	if b.get("out/result.json") != read(t, b.dir, "out/result.json") || b.has("out.partial/progress.jsonl") {
 		t.Error("the resumed result differs, or the unfinished work stayed")
+	}
+}
+
+func TestS3CopyFinishesAnIncrementalRunThatWasCutOff(t *testing.T) {
+	b := newBucket(t)
+	const predict = "thetacut predict model new --incremental -o $S/scores"
+	b.exits(0, trainModel+"-o model; mkdir new; cp d/validation.parquet new; "+predict)
+	for at, source := range []string{"thetacut-unsent-*", "$S/scores.thetacut-new"} {
+		b.watch(func(w http.ResponseWriter, r *http.Request) bool {
+			isRefused := r.Method == http.MethodPut && strings.HasSuffix(r.URL.Path, "/scores/result.json")
+			if isRefused {
+				w.WriteHeader(http.StatusForbidden)
+			}
+			return isRefused
+		})
+		b.exits(1, fmt.Sprintf("cp d/test.parquet new/%d.parquet; %s", at, predict), "thetacut copy")
+		b.watch(nil)
+		b.exits(0, "thetacut copy "+source+" -o $S/scores; "+predict, "up to date")
 	}
 }

@@ -68,6 +68,7 @@ const (
 
 // The options for judging a result.
 const (
+	Against      Name = "Options.Against"
 	Compare      Name = "Options.Compare"
 	Folds        Name = "Options.Folds"
 	Group        Name = "Options.Group"

@@ -10,6 +10,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/memory"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -37,7 +38,7 @@ func schemaOf(columns table.Frame, annotations []string) *arrow.Schema {
 	}
 	fields := make([]arrow.Field, len(columns))
 	for i, c := range columns {
-		fields[i] = arrow.Field{Name: c.Name, Type: types[c.Kind], Nullable: c.Kind == table.KindFloat}
+		fields[i] = arrow.Field{Name: c.Name, Type: types[c.Kind], Nullable: c.Kind == table.KindFloat || c.EmptyIsNull}
 	}
 	var meta arrow.Metadata
 	if len(annotations) > 0 {
@@ -64,7 +65,7 @@ func toRecord(shape *arrow.Schema, f table.Frame) arrow.Record {
 		case *array.BooleanBuilder:
 			b.AppendValues(c.Bools, nil)
 		case *array.StringBuilder:
-			b.AppendValues(c.Texts, nil)
+			b.AppendValues(c.Texts, lists.Map(c.Texts, func(cell string) bool { return cell != "" || !c.EmptyIsNull }))
 		}
 	}
 	return builder.NewRecord()

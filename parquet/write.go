@@ -129,7 +129,11 @@ func nodes(columns table.Frame) schema.FieldList {
 		case table.KindInt:
 			list[i] = schema.NewInt64Node(c.Name, pq.Repetitions.Required, -1)
 		default:
-			list[i] = schema.MustPrimitive(schema.NewPrimitiveNodeLogical(c.Name, pq.Repetitions.Required,
+			repetition := pq.Repetitions.Required
+			if c.EmptyIsNull {
+				repetition = pq.Repetitions.Optional
+			}
+			list[i] = schema.MustPrimitive(schema.NewPrimitiveNodeLogical(c.Name, repetition,
 				schema.StringLogicalType{}, pq.Types.ByteArray, -1, -1))
 		}
 	}
@@ -168,11 +172,17 @@ func writeColumn(column file.ColumnChunkWriter, c table.Series) (err error) {
 		}
 		_, err = w.WriteBatch(values, nil, nil)
 	case *file.ByteArrayColumnChunkWriter:
-		values := make([]pq.ByteArray, c.Len())
-		for i, v := range c.Texts {
-			values[i] = pq.ByteArray(v)
+		values := make([]pq.ByteArray, 0, c.Len())
+		var levels []int16
+		for _, v := range c.Texts {
+			if c.EmptyIsNull {
+				levels = append(levels, int16(vectors.OneIf(v != "")))
+			}
+			if v != "" || !c.EmptyIsNull {
+				values = append(values, pq.ByteArray(v))
+			}
 		}
-		_, err = w.WriteBatch(values, nil, nil)
+		_, err = w.WriteBatch(values, levels, nil)
 	}
 	return err
 }

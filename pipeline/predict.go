@@ -46,6 +46,8 @@ func PredictRecords(ctx context.Context, model *Model, records parquet.RecordRea
 	return scoring.NewStream(ctx, model, records, options)
 }
 
-// Combine adds up a model's verdicts on separate tables. The AUC and the intervals of the two losses are undefined,
-// since they need the scores, and there is no comparison.
-func Combine(model *Model, verdicts []Verdict) *Verdict { return scoring.Combine(model, verdicts) }
+// Combine judges a model's predictions on separate tables as those of one. A sample that several hold counts only in
+// the first.
+func Combine(model *Model, options PredictOptions, parts []ScoredPart) (Combined, error) {
+	return scoring.Combine(model, options, parts)
+}

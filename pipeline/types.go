@@ -50,6 +50,9 @@ type (
 	Model            = scoring.Model
 	Scatter          = scoring.Scatter
 	PredictOptions   = scoring.Settings
+	Combined         = scoring.Combined
+	ScoredPart       = scoring.Part
+	Agreement        = scoring.Agreement
 	Predictor        = scoring.Predictor
 	Predictions      = scoring.Predictions
 	PredictionStream = scoring.PredictionStream

@@ -29,13 +29,20 @@ func (o *Output) Copy(dir string) error {
 		return err
 	}
 	return withFinished(dir, func(result *Result) error {
-		names, err := folder.OwnFiles(result.Dir, result.Record.listing())
+		carried, err := o.target.CarriedBy(result.Dir)
+		if err != nil {
+			return err
+		}
+		names, err := folder.OwnFiles(result.Dir, result.Record.listing(), carried)
 		if err != nil {
 			return err
 		}
 		f, err := o.target.Stage(o.format())
 		if err != nil {
 			return err
+		}
+		for _, name := range carried {
+			f.Carry(o.target, name)
 		}
 		for _, name := range names {
 			data, err := os.ReadFile(filepath.Join(result.Dir, name))

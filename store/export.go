@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
 	"github.com/thetacut/thetacut/store/internal/input"
@@ -37,7 +38,7 @@ func Export(w io.Writer, dir string) error {
 				return err
 			}
 		}
-		files, err := folder.OwnFiles(result.Dir, result.Record.listing())
+		files, err := folder.OwnFiles(result.Dir, result.Record.listing(), nil)
 		if err != nil {
 			return err
 		}
@@ -61,7 +62,7 @@ func exportColumns(frame table.Frame) []exportedColumn {
 	for at, s := range frame {
 		switch s.Kind {
 		case table.KindText:
-			columns[at] = exportedColumn{s.Name, "text", jsonList(s.Texts)}
+			columns[at] = exportedColumn{s.Name, "text", jsonTexts(s)}
 		case table.KindInt:
 			columns[at] = exportedColumn{s.Name, "int", jsonList(s.Ints)}
 		case table.KindBool:
@@ -73,7 +74,17 @@ func exportColumns(frame table.Frame) []exportedColumn {
 	return columns
 }
 
-func jsonList[Cell string | int | bool](cells []Cell) json.RawMessage {
+// jsonTexts writes a missing class as null, since not every format tells that from empty text.
+func jsonTexts(s table.Series) json.RawMessage {
+	return jsonList(lists.Map(s.Texts, func(cell string) *string {
+		if cell == "" && s.Name == "class" {
+			return nil
+		}
+		return &cell
+	}))
+}
+
+func jsonList[Cell *string | int | bool](cells []Cell) json.RawMessage {
 	encoded, _ := json.Marshal(append([]Cell{}, cells...)) // these types always encode
 	return encoded
 }

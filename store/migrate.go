@@ -89,8 +89,8 @@ func findInnerFiles(dir string) []string {
 	for name := range certificate.Files {
 		names = append(names, certificateFolder+"/"+name)
 	}
-	var list partList
-	_ = folder.ReadJSON(input.Join(dir, partsFile), &list)
+	var list ledger
+	_ = folder.ReadJSON(input.Join(dir, folder.PartsFile), &list)
 	for _, part := range list.Parts {
 		names = append(names, part.Output)
 	}

@@ -3,17 +3,13 @@ package store
 import (
 	"context"
 	"errors"
-	"os"
-	"slices"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/folder"
-	"github.com/thetacut/thetacut/store/internal/input"
 	"github.com/thetacut/thetacut/store/internal/report"
 	"github.com/thetacut/thetacut/table"
-	"github.com/thetacut/thetacut/table/layout"
 )
 
 // PredictionResult is the result.json of predict.
@@ -25,11 +21,13 @@ type PredictionResult struct {
 	Positive      string   `json:"positive"`
 	Labelled      int      `json:"labelled"`
 	InTraining    int      `json:"in_training"`
+	Repeated      int      `json:"repeated,omitempty"`
 	*pipeline.Metrics
 	// These are as in pipeline.Verdict.
 	Threshold  pipeline.Number              `json:"threshold"`
 	Intervals  map[string]pipeline.Interval `json:"intervals,omitempty"`
 	Comparison *pipeline.Comparison         `json:"comparison,omitempty"`
+	Against    *pipeline.Agreement          `json:"against,omitempty"`
 	Drift      []pipeline.Drift             `json:"drift,omitempty"`
 	WeightLost pipeline.Number              `json:"weight_lost"`
 	// Drifted says that some batch has drifted, and Outliers counts the outliers of all batches.
@@ -38,6 +36,18 @@ type PredictionResult struct {
 	ModelID  string `json:"model_id,omitempty"`
 	// FailedParts lists the parts that an incremental run could not score.
 	FailedParts []string `json:"failed_parts,omitempty"`
+	// Parts has the figures of each part that an incremental result holds, by its relative path.
+	Parts map[string]PartResult `json:"parts,omitempty"`
+}
+
+// PartResult has the figures of one part by itself.
+type PartResult struct {
+	Samples  int  `json:"samples"`
+	Labelled int  `json:"labelled"`
+	Drifted  bool `json:"drifted"`
+	Outliers int  `json:"outliers"`
+	*pipeline.Metrics
+	Comparison *pipeline.Comparison `json:"comparison,omitempty"`
 }
 
 // PredictOptions configure Output.Predict. The zero value will do.
@@ -59,17 +69,21 @@ type PredictOptions struct {
 // prediction is one call of Output.Predict.
 type prediction struct {
 	*Output
-	model       *pipeline.Model
-	request     PredictOptions
-	failedParts []string
+	model   *pipeline.Model
+	request PredictOptions
+	// genes are those to read, or nil for all.
+	genes []string
+	// readerSheet helps the reader to tell the samples. sheet is the same once it has been joined to all of them.
+	readerSheet, sheet *table.Sheet
 	// listed has the samples that the report shows.
 	listed report.Listed
-	// addChecks writes the table of samples. It is nil in an incremental run.
-	addChecks func(table.Frame) error
+	// These are for an incremental run.
+	parts       []report.Part
+	failedParts []string
 }
 
-// Predict streams the table at a path through a model and saves the scores, in memory that does not grow with the
-// samples. If some parts of a folder hold bad data, an incremental run saves the others, and returns their verdict with
+// Predict streams the table at a path through a model and saves the scores, and keeps little of each sample in
+// memory. If some parts of a folder hold bad data, an incremental run saves the others, and returns their verdict with
 // the error.
 func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string,
 	options PredictOptions) (*pipeline.Verdict, error) {
@@ -83,21 +97,24 @@ func (o *Output) Predict(ctx context.Context, model *pipeline.Model, path string
 			onLog(message, warning)
 		}
 	}
-	if _, err := pipeline.NewPredictor(model, options.PredictOptions); err != nil {
+	predictor, err := pipeline.NewPredictor(model, options.PredictOptions)
+	if err != nil {
 		return nil, err
 	}
-	p := &prediction{Output: o, model: model, request: options}
-	if options.Incremental && options.Compare != "" {
-		return nil, errs.Usage("%s needs the scores of all samples, which %s does not keep: leave one out",
-			option.Compare, option.Incremental)
-	}
+	p := &prediction{Output: o, model: model, request: options, genes: predictor.Genes(),
+		readerSheet: options.Sheet.Indexed()}
 	if options.Incremental {
 		return p.scoreParts(ctx, path)
 	}
 	return p.save(func(f *folder.Folder) (verdict *pipeline.Verdict) {
-		f.Stream(samplesTable, func(add func(table.Frame) error) error {
-			p.addChecks = add
-			verdict = p.score(ctx, f, predictionsTable, path, "")
+		f.Stream(samplesTable, func(addChecks func(table.Frame) error) error {
+			f.Stream(predictionsTable, func(add func(table.Frame) error) (err error) {
+				verdict, err = p.scoreTable(ctx, predictor, path, func(piece *pipeline.Predictions) error {
+					p.listed.Add(piece)
+					return errors.Join(addChecks(piece.SampleFrame()), add(piece.Frame(model)))
+				})
+				return err
+			})
 			return f.Err()
 		})
 		return verdict
@@ -112,6 +129,12 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 		if f.Err() != nil {
 			return
 		}
+		parts := map[string]PartResult{}
+		for _, part := range p.parts {
+			v := part.Verdict
+			parts[part.Name] = PartResult{v.Samples, v.Labelled, v.Drifted() != nil, v.Outliers(), v.Metrics,
+				v.Comparison}
+		}
 		folder.WriteJSON(f, resultFile, PredictionResult{
 			FormatVersion: folder.FormatVersion,
 			Samples:       verdict.Samples,
@@ -120,6 +143,8 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 			Positive:      verdict.Positive,
 			Labelled:      verdict.Labelled,
 			InTraining:    verdict.InTraining,
+			Repeated:      verdict.Repeated,
+			Against:       verdict.Against,
 			Metrics:       verdict.Metrics,
 			Threshold:     verdict.Threshold,
 			Intervals:     verdict.Intervals,
@@ -130,9 +155,10 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 			Outliers:      verdict.Outliers(),
 			ModelID:       p.model.ID(),
 			FailedParts:   p.failedParts,
+			Parts:         parts,
 		})
 		scoring := report.Scoring{Model: p.model, Options: p.request.PredictOptions, Verdict: verdict, Listed: p.listed,
-			FailedParts: p.failedParts}
+			Parts: p.parts, FailedParts: p.failedParts}
 		p.addReport(f, func() ([]report.File, error) { return report.Prediction(p.runInfo(false), scoring) })
 	})
 	if err != nil {
@@ -142,144 +168,72 @@ func (p *prediction) save(score func(*folder.Folder) *pipeline.Verdict) (*pipeli
 	return verdict, nil
 }
 
-// score streams one table through the model into the named output. The part's name is empty for a whole table.
-func (p *prediction) score(ctx context.Context, f *folder.Folder, name, path, partName string) *pipeline.Verdict {
-	var verdict *pipeline.Verdict
-	f.Stream(name, func(add func(table.Frame) error) error {
-		options := p.request.PredictOptions
-		if p.request.Incremental {
-			options.Name = "the part " + partName
-			options.AllowNoLabels = true
+// scoreTable streams a whole table through the predictor. With a sheet, it first reads the IDs of all samples.
+func (p *prediction) scoreTable(ctx context.Context, predictor *pipeline.Predictor, path string,
+	keep func(*pipeline.Predictions) error) (*pipeline.Verdict, error) {
+	source := p.scanner(path)
+	if p.request.Sheet != nil {
+		samples, err := source.names(ctx, true)
+		if err != nil {
+			return nil, err
 		}
-		predictor, err := pipeline.NewPredictor(p.model, options)
+		p.sheet, err = p.request.Sheet.Settle(samples)
+		if err != nil {
+			return nil, p.run.blame(err, path)
+		}
+	}
+	if err := p.classify(ctx, predictor, source, nil, keep); err != nil {
+		return nil, err
+	}
+	genes := "genes of the model's (any others were passed over)"
+	if p.genes == nil {
+		genes = "genes"
+	}
+	if source.first != nil {
+		p.run.describeTable(path, source.first, source.samples, genes)
+	}
+	p.run.addInput(RoleTable, path, source.checksum)
+	verdict, err := predictor.Finish()
+	if err != nil {
+		return nil, p.run.blame(err)
+	}
+	if verdict.Samples == 0 {
+		return nil, errs.Data("%s: no sample meets the conditions of %s", path, option.Where)
+	}
+	return verdict, nil
+}
+
+// classify passes on the predictions of each batch that has any. The partition gives the table further columns.
+func (p *prediction) classify(ctx context.Context, predictor *pipeline.Predictor, source *scanner,
+	partition []pipeline.Condition, keep func(*pipeline.Predictions) error) error {
+	dataOf := func(batch *table.Loaded) pipeline.Data {
+		return pipeline.Data{Table: batch.Table, Sheet: p.sheet, Annotations: annotate(batch, partition),
+			GeneNames: batch.GeneNames}
+	}
+	if p.request.Recenter {
+		err := source.pass(ctx, true, func(batch *table.Loaded) error {
+			return p.run.blame(predictor.Observe(dataOf(batch)), source.path)
+		})
 		if err != nil {
 			return err
 		}
-		classify := func(data pipeline.Data) error {
-			predictions, err := predictor.Predict(data)
-			if err != nil || len(predictions.Samples) == 0 {
-				return err
-			}
-			p.listed.Add(predictions)
-			if p.addChecks != nil {
-				if err := p.addChecks(predictions.SampleFrame()); err != nil {
-					return err
-				}
-			}
-			return add(predictions.Frame(p.model))
+	}
+	return source.pass(ctx, false, func(batch *table.Loaded) error {
+		predictions, err := predictor.Predict(dataOf(batch))
+		if err == nil && len(predictions.Samples) > 0 {
+			err = keep(predictions)
 		}
-		passes := []pass{classify}
-		if p.request.Recenter {
-			passes = []pass{predictor.Observe, classify}
-		}
-		err = p.scan(ctx, path, predictor.Genes(), partitionOf(partName), passes)
-		if p.request.Incremental && errors.Is(err, layout.ErrNoRows) {
-			p.run.Log(options.Name+" has no rows", false)
-		} else if err != nil {
-			return err
-		}
-		verdict, err = predictor.Finish()
-		switch {
-		case err != nil:
-			return p.run.blame(err)
-		case verdict.Samples > 0:
-			return nil
-		case !p.request.Incremental:
-			return errs.Data("%s: no sample meets the conditions of %s", path, option.Where)
-		}
-		return add(predictor.NoPredictions().Frame(p.model))
+		return p.run.blame(err, source.path)
 	})
-	return verdict
 }
 
-// pass is one sweep over a table. It is called with each batch of samples.
-type pass func(pipeline.Data) error
-
-// scan reads the table once for each pass. A pipe is read once, and held for the later passes.
-func (p *prediction) scan(ctx context.Context, path string, genes []string, partition []pipeline.Condition,
-	passes []pass) error {
-	options := p.request.ReadOptions(p.model, p.request.Sheet)
+func (p *prediction) scanner(path string) *scanner {
+	options := p.request.ReadOptions(p.model, p.readerSheet)
 	options.GenesIn = p.request.GenesIn
 	options.Worksheet = p.request.Worksheet
 	options.ValueColumn = p.request.ValueColumn
 	options.SampleColumns = p.request.SampleColumns
 	options.Encoding = p.request.Encoding
 	options.Decimal = p.request.Decimal
-	apply := func(step pass, batch *table.Loaded) error {
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		data := pipeline.Data{Table: batch.Table, Sheet: p.request.Sheet, Annotations: annotate(batch, partition),
-			GeneNames: batch.GeneNames}
-		return p.run.blame(step(data), path)
-	}
-
-	piped := isPipe(path)
-	var first *table.Loaded
-	var held []*table.Loaded
-	samples := 0
-	err := input.Scan(path, options, genes, func(batch *table.Loaded) error {
-		if first == nil {
-			first = batch
-		}
-		if piped && len(passes) > 1 {
-			held = append(held, batch)
-		}
-		samples += len(batch.Table.Samples)
-		return apply(passes[0], batch)
-	})
-	if err != nil {
-		return err
-	}
-	for _, step := range passes[1:] {
-		for _, batch := range held {
-			if err := apply(step, batch); err != nil {
-				return err
-			}
-		}
-		if piped {
-			continue
-		}
-		err := input.Scan(path, options, genes, func(batch *table.Loaded) error { return apply(step, batch) })
-		if err != nil {
-			return err
-		}
-	}
-	if p.request.Incremental || first == nil {
-		return nil
-	}
-	if genes == nil {
-		p.run.describeTable(path, first, samples, "genes")
-	} else {
-		p.run.describeTable(path, first, samples, "genes of the model's (any others were passed over)")
-	}
-	checksum := first.SHA256
-	if !piped {
-		checksum, err = input.Checksum(path)
-	}
-	p.run.addInput(RoleTable, path, checksum)
-	return err
-}
-
-func isPipe(path string) bool {
-	info, err := os.Stat(path)
-	return path == "-" || err == nil && !info.IsDir() && !info.Mode().IsRegular()
-}
-
-// annotate adds a partition's columns to a batch's own.
-func annotate(batch *table.Loaded, partition []pipeline.Condition) *table.Sheet {
-	if partition == nil {
-		return batch.Annotations
-	}
-	sheet := &table.Sheet{IDs: batch.Table.Samples}
-	if batch.Annotations != nil {
-		sheet.Columns = slices.Clone(batch.Annotations.Columns)
-	}
-	for _, c := range partition {
-		if _, err := sheet.Column(c.Column); err != nil {
-			sheet.Columns = append(sheet.Columns,
-				table.Column{Name: c.Column, Cells: slices.Repeat([]string{c.Value}, len(sheet.IDs))})
-		}
-	}
-	return sheet
+	return &scanner{path: path, options: options, genes: p.genes}
 }

@@ -19,6 +19,8 @@ type Series struct {
 	Floats []float64 // NaN is a null
 	Ints   []int
 	Bools  []bool
+	// EmptyIsNull makes an empty text a null.
+	EmptyIsNull bool
 }
 
 // Frame is a result table: named, typed columns of equal length.

@@ -72,6 +72,8 @@ type Loaded struct {
 	// Format names the kind of source, such as "Parquet" or "CSV, long".
 	Format  string
 	GenesIn Orientation
+	// Numbered says that the source names no samples, so that they were numbered.
+	Numbered bool
 	// Notes tell what the reader decided, and Warnings what may be wrong. Show both to whoever owns the data.
 	Notes, Warnings []string
 	// SHA256 is the checksum of a file, or of a folder's parts.

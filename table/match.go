@@ -20,6 +20,9 @@ func (s *Sheet) Match(samples []string) (rows []int, notes []string, err error) 
 	if s == nil {
 		return nil, nil, errs.Data("there is no sample sheet")
 	}
+	if s.rowOf != nil {
+		return s.settledRows(samples), nil, nil
+	}
 	if s.IDs == nil {
 		return s.matchByPosition(len(samples))
 	}

@@ -16,12 +16,8 @@ import (
 // If the sheet's IDs do not match the samples, it tries the other columns, the header and the Alternatives. If the
 // header starts with a sample's ID, it becomes a row. Rows with the same ID are merged, and Column returns an error for
 // a column in which they disagree.
-//
-// If its IDs are not the samples', it looks for those in its other columns, across its header, and in its Alternatives.
-// A first row that names a sample is no header. The rows of a repeated ID become one, and a column in which they
-// disagree gives an error when it is asked for.
 func (s *Sheet) Resolve(samples []string) (*Sheet, error) {
-	if s == nil || s.IDs == nil {
+	if s == nil || s.IDs == nil || s.rowOf != nil {
 		return s, nil
 	}
 	best, err := s.bestReading(samples)
@@ -37,17 +33,17 @@ func (s *Sheet) Resolve(samples []string) (*Sheet, error) {
 // bestReading keeps the sheet as it is unless its IDs match few samples, and another reading matches most.
 func (s *Sheet) bestReading(samples []string) (*Sheet, error) {
 	matchesMost := func(r *Sheet, overlap int) bool { return 2*overlap > min(len(samples), len(r.IDs)) }
-	if s.FixedIDs || matchesMost(s, ids.Shared(samples, s.IDs)) {
+	if s.FixedIDs || matchesMost(s, s.Index().Shared(samples)) {
 		return s, nil
 	}
-	best, most := s, ids.Overlap(samples, s.IDs)
+	best, most := s, s.Index().Overlap(samples)
 	if matchesMost(s, most) {
 		return s, nil
 	}
 	var rival *Sheet
 	for _, reading := range s.otherReadings() {
-		overlap := ids.Overlap(samples, reading.IDs)
-		switch lead := cmp.Or(overlap-most, ids.Shared(samples, reading.IDs)-ids.Shared(samples, best.IDs)); {
+		overlap := reading.Index().Overlap(samples)
+		switch lead := cmp.Or(overlap-most, reading.Index().Shared(samples)-best.Index().Shared(samples)); {
 		case !matchesMost(reading, overlap):
 		case lead > 0:
 			best, most, rival = reading, overlap, nil
@@ -70,6 +66,9 @@ func sameRows(a, b *Sheet, samples []string) bool {
 
 // otherReadings lists the sheet with each other column as its IDs, the sheet transposed, and its Alternatives.
 func (s *Sheet) otherReadings() (readings []*Sheet) {
+	if s.readings != nil {
+		return s.readings()
+	}
 	for at, c := range s.Columns {
 		// A column of numbers, such as ages, may match numeric IDs by chance, so it also needs a name like that of IDs.
 		isNumbers := !slices.ContainsFunc(c.Cells, grid.IsWord)
@@ -159,7 +158,7 @@ func (s *Sheet) withoutHeader() *Sheet {
 
 // merged returns the sheet with one row for each ID. It records a conflict only for an ID among the samples.
 func (s *Sheet) merged(samples []string) *Sheet {
-	if _, _, repeats := ids.FirstRepeat(s.IDs); !repeats {
+	if !s.Index().HasRepeats() {
 		return s
 	}
 	other := &Sheet{IDName: s.IDName, Columns: make([]Column, len(s.Columns)), Notes: s.Notes, Warnings: s.Warnings,

@@ -2,8 +2,10 @@ package table
 
 import (
 	"strings"
+	"sync"
 
 	"github.com/thetacut/thetacut/internal/errs"
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table/ids"
 )
 
@@ -24,6 +26,30 @@ type Sheet struct {
 
 	// conflicts has an error for each column in which the rows of a repeated ID disagree.
 	conflicts map[string]error
+	// rowOf has each sample's row, once the sheet is settled.
+	rowOf map[string]int
+	// index and readings are kept by a sheet from Indexed.
+	index    *ids.Index
+	readings func() []*Sheet
+}
+
+// Indexed returns a copy for reading many tables, which goes through its IDs only once. Those must not change.
+func (s *Sheet) Indexed() *Sheet {
+	if s == nil {
+		return nil
+	}
+	indexed := *s
+	indexed.index = ids.NewIndex(s.IDs)
+	indexed.readings = sync.OnceValue(func() []*Sheet { return lists.Map(s.otherReadings(), (*Sheet).Indexed) })
+	return &indexed
+}
+
+// Index finds names among the IDs.
+func (s *Sheet) Index() *ids.Index {
+	if s.index != nil {
+		return s.index
+	}
+	return ids.NewIndex(s.IDs)
 }
 
 // Column is a named column of a Sheet, with a cell for each ID. An empty cell is a missing value.

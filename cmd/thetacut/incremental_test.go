@@ -22,6 +22,7 @@ func TestADamagedOutputOrListIsScoredAgain(t *testing.T) {
 		"truncate -s 100 out/predictions/a.tsv", "sed -i 's/S01/S99/' out/predictions/a.tsv",
 		"rm out/predictions/a.tsv",
 		"truncate -s 100 out/parts.json", "echo null > out/parts.json",
+		"truncate -s 100 out/parts.gob",
 		`echo '{"format_version": 1, "parts": {"a.parquet": null}}' > out/parts.json`,
 		`sed -i -E 's/"samples": ?50/"samples": 5/' out/parts.json`,
 	} {
@@ -73,10 +74,12 @@ func TestOneOddPartDoesNotStopTheOthers(t *testing.T) {
 
 func TestTheDriftOfAPartStaysInTheResult(t *testing.T) {
 	s := withParts(t)
-	s.ok(recoded("v + 2")+" > new/shifted.tsv; "+scoreParts, "the part shifted.tsv")
-	s.exits(3, scoreParts+"--fail-on-drift", "up to date", "shifted.tsv")
-	s.exits(3, "rm new/b.parquet; "+scoreParts+"--fail-on-drift", "0 are new", "shifted.tsv")
-	s.ok("rm new/shifted.tsv; " + scoreParts + "--fail-on-drift")
+	s.exits(3, recoded("v + 2")+" > new/shifted.tsv; "+scoreParts+"--fail-on-drift", "the part shifted.tsv")
+	s.ok(scoreParts+"--fail-on-drift", "up to date")
+	s.ok("rm new/b.parquet; "+scoreParts+"--fail-on-drift --samples d/samples.csv", "drift")
+	if s.result("out")["drifted"] != true {
+		t.Error("the old finding is gone")
+	}
 }
 
 func TestASheetWithTwoReadingsStaysUpToDate(t *testing.T) {

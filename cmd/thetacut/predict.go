@@ -15,6 +15,7 @@ type predictFlags struct {
 	tableFlags
 	store.PredictOptions
 	operating   operatingFlags
+	against     string
 	failOnDrift bool
 }
 
@@ -39,6 +40,8 @@ func (a *app) predictCommand() *cobra.Command {
 	}
 	f.operating.declare(s, "call the positive class from the probability `P` (default: the model's)")
 	declareCompare(s, &f.Compare)
+	s.text(&f.against, "against", "judge a second `MODEL` on the same samples, with paired differences").
+		sets(option.Against)
 	s.boolean(&f.Recenter, "recenter", "standardize each batch that training did not see, or the whole table, "+
 		"on itself").sets(option.Recenter)
 	s.boolean(&f.Incremental, "incremental", "score only the new or changed parts of a partitioned folder").
@@ -47,7 +50,7 @@ func (a *app) predictCommand() *cobra.Command {
 		sets(option.AllowEmpty)
 	s.number(&f.MaxMissing, "max-missing", 0, "share `F` of the classifier's weight whose genes may be absent").
 		sets(option.MaxMissing)
-	s.boolean(&f.failOnDrift, "fail-on-drift", "exit 3, with the result written, when a batch has drifted")
+	s.boolean(&f.failOnDrift, "fail-on-drift", "exit 3, with the result written, when a newly scored batch has drifted")
 	return command
 }
 
@@ -60,7 +63,7 @@ func (a *app) predict(ctx context.Context, modelPath, path string, f *predictFla
 	if err != nil {
 		return err
 	}
-	output, err := a.claim(ctx, modelPath, path)
+	output, err := a.claim(ctx, modelPath, path, f.against)
 	if err != nil {
 		return err
 	}
@@ -68,6 +71,12 @@ func (a *app) predict(ctx context.Context, modelPath, path string, f *predictFla
 	model, err := a.run.LoadModel(modelPath)
 	if err != nil {
 		return err
+	}
+	if f.against != "" {
+		f.Against, err = a.run.LoadModel(f.against)
+		if err != nil {
+			return err
+		}
 	}
 	if err := a.flags().readFiles(a.run); err != nil {
 		return err
@@ -84,8 +93,8 @@ func (a *app) predict(ctx context.Context, modelPath, path string, f *predictFla
 	f.Encoding = f.sheetOptions.Encoding
 	f.Decimal = f.decimal
 	verdict, err := output.Predict(ctx, model, path, f.PredictOptions)
-	if err == nil && f.failOnDrift && verdict.Drifted() != nil {
-		return fmt.Errorf("%w: %s", errDrifted, strings.Join(verdict.Drifted(), "; "))
+	if err == nil && f.failOnDrift && verdict.NewlyDrifted() != nil {
+		return fmt.Errorf("%w: %s", errDrifted, strings.Join(verdict.NewlyDrifted(), "; "))
 	}
 	return err
 }

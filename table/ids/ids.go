@@ -7,11 +7,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/table/vocabulary"
 )
 
@@ -120,34 +122,58 @@ func alignmentFolder(id string) string {
 	return path.Base(path.Dir(normalize(id)))
 }
 
-// InSheet tells for each of a table's names whether some rule matches it with one of the sheet's IDs.
-func InSheet(names, sheet []string) []bool {
-	return found(names, sheet, func(r Rule) (own, others func(string) []string) { return r.TableKeys, r.SheetKeys })
+// Index finds names among some IDs by the Rules. It works out each rule's keys once, when they are first needed.
+type Index struct {
+	// own has each rule's keys for a name, and keys those of all the IDs.
+	own  []func(string) []string
+	keys []func() map[string]bool
+	// exact has the IDs as they are spelt, and count is their number.
+	exact func() map[string]int
+	count int
+}
+
+// NewIndex is for finding a table's names among a sheet's IDs.
+func NewIndex(sheet []string) *Index {
+	return indexOf(sheet, func(r Rule) (own, others func(string) []string) { return r.TableKeys, r.SheetKeys })
+}
+
+func indexOf(among []string, keysOf func(Rule) (own, others func(string) []string)) *Index {
+	index := &Index{count: len(among), exact: sync.OnceValue(func() map[string]int { return lists.Places(among) })}
+	for _, rule := range Rules {
+		own, others := keysOf(rule)
+		index.own = append(index.own, own)
+		index.keys = append(index.keys, sync.OnceValue(func() map[string]bool {
+			keys := make(map[string]bool, len(among))
+			for _, id := range among {
+				for _, key := range others(id) {
+					keys[key] = true
+				}
+			}
+			return keys
+		}))
+	}
+	return index
 }
 
 // InTable tells for each of a sheet's IDs whether some rule matches it with one of the table's names.
 func InTable(sheet, names []string) []bool {
-	return found(sheet, names, func(r Rule) (own, others func(string) []string) { return r.SheetKeys, r.TableKeys })
+	return indexOf(names, func(r Rule) (own, others func(string) []string) { return r.SheetKeys, r.TableKeys }).
+		Has(sheet)
 }
 
-func found(names, among []string, keysOf func(Rule) (own, others func(string) []string)) []bool {
+// Has tells for each name whether some rule matches it with one of the IDs.
+func (x *Index) Has(names []string) []bool {
 	matched := make([]bool, len(names))
 	count := 0
-	for _, rule := range Rules {
+	for at, rule := range Rules {
 		if count == len(names) {
 			break
 		}
-		own, others := keysOf(rule)
-		keys := make(map[string]bool, len(among))
-		for _, id := range among {
-			for _, key := range others(id) {
-				keys[key] = true
-			}
-		}
+		keys := x.keys[at]()
 		isKey := func(key string) bool { return keys[key] }
 		var added []int
 		for i, name := range names {
-			if !matched[i] && len(keys) > 0 && slices.ContainsFunc(own(name), isKey) {
+			if !matched[i] && len(keys) > 0 && slices.ContainsFunc(x.own[at](name), isKey) {
 				added = append(added, i)
 			}
 		}
@@ -162,15 +188,27 @@ func found(names, among []string, keysOf func(Rule) (own, others func(string) []
 	return matched
 }
 
-// Overlap counts the names that some rule matches with one of the sheet's IDs.
-func Overlap(names, sheet []string) (count int) {
-	for _, matched := range InSheet(names, sheet) {
+// Overlap counts the names that some rule matches with one of the IDs.
+func (x *Index) Overlap(names []string) (count int) {
+	for _, matched := range x.Has(names) {
 		if matched {
 			count++
 		}
 	}
 	return count
 }
+
+// Shared is the function Shared for the IDs.
+func (x *Index) Shared(names []string) int {
+	exact := x.exact()
+	return len(slices.DeleteFunc(Unique(names), func(name string) bool {
+		_, found := exact[name]
+		return !found
+	}))
+}
+
+// HasRepeats reports whether an ID occurs twice.
+func (x *Index) HasRepeats() bool { return len(x.exact()) < x.count }
 
 // Shared counts the distinct names that are exactly among the sheet's IDs. It is far quicker than Overlap.
 func Shared(names, sheet []string) int {

@@ -32,8 +32,8 @@ func TestWhichSpellingsMatch(t *testing.T) {
 		{"", "", false},
 	} {
 		table, sheet := []string{c.table}, []string{c.sheet}
-		if a, b := InSheet(table, sheet)[0], InTable(sheet, table)[0]; a != c.want || b != c.want {
-			t.Errorf("%q and %q: InSheet is %t and InTable is %t, want %t", c.table, c.sheet, a, b, c.want)
+		if a, b := NewIndex(sheet).Has(table)[0], InTable(sheet, table)[0]; a != c.want || b != c.want {
+			t.Errorf("%q and %q: Has is %t and InTable is %t, want %t", c.table, c.sheet, a, b, c.want)
 		}
 	}
 }
@@ -48,7 +48,7 @@ func TestASuffixCountsOnlyIfItMatchesMoreThanTheSafeRules(t *testing.T) {
 		"A B_2 C_2": {1, 3},
 	} {
 		table := strings.Fields(names)
-		if exact, byRules := Shared(table, sheet), Overlap(table, sheet); exact != want.exact ||
+		if exact, byRules := Shared(table, sheet), NewIndex(sheet).Overlap(table); exact != want.exact ||
 			byRules != want.byRules {
 			t.Errorf("%s: got %d and %d, want %v", names, exact, byRules, want)
 		}

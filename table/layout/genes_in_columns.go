@@ -109,6 +109,7 @@ func (w *wide) isUnreadableSheetColumn(c *parsed) bool {
 
 // numberSamples numbers the samples from 1, or from 0 if the sheet has that ID, as one from pandas does.
 func (p *columnPlan) numberSamples(r *Result) {
+	r.Numbered = true
 	p.firstNumber = 1
 	if p.Sheet != nil && slices.Contains(p.Sheet.IDs, "0") {
 		p.firstNumber = 0

@@ -52,6 +52,7 @@ type Result struct {
 	GeneNames map[string]string
 	GenesIn   table.Orientation
 	Long      bool
+	Numbered  bool
 	notes.Logger
 }
 
@@ -61,7 +62,7 @@ func (r *Result) Loaded(format string) *table.Loaded {
 		format += ", long"
 	}
 	return &table.Loaded{Table: r.Table, Annotations: r.Sheet, GeneNames: r.GeneNames, Format: format,
-		GenesIn: r.GenesIn, Notes: r.Notes, Warnings: r.Warnings}
+		GenesIn: r.GenesIn, Numbered: r.Numbered, Notes: r.Notes, Warnings: r.Warnings}
 }
 
 func (r *Result) noteNotation(n grid.Notation) {

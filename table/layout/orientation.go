@@ -35,14 +35,15 @@ func (a axes) resolve(sheet *table.Sheet) *table.Sheet {
 		return sheet
 	}
 	sides := [][]string{a.columns, a.rows}
+	index := sheet.Index()
 	slices.SortStableFunc(sides, func(x, y []string) int {
-		return cmp.Or(cmp.Compare(ids.Shared(y, sheet.IDs), ids.Shared(x, sheet.IDs)), cmp.Compare(len(x), len(y)))
+		return cmp.Or(cmp.Compare(index.Shared(y), index.Shared(x)), cmp.Compare(len(x), len(y)))
 	})
 	for _, side := range sides {
 		// The sheet need match only a quarter of a side, since each sample may have statistics beside it.
 		const columnsPerSample = 4
 		if resolved, err := sheet.Resolve(side); err == nil &&
-			columnsPerSample*ids.Overlap(side, resolved.IDs) > len(side) {
+			columnsPerSample*resolved.Index().Overlap(side) > len(side) {
 			return resolved
 		}
 	}
@@ -98,7 +99,7 @@ func (a axes) orient(o Options) (genesIn table.Orientation, warning string, err 
 		return o.Presumed, "", nil
 	case a.rows == nil || a.ranged:
 		return table.GenesInColumns, "", nil
-	case len(a.rows) == len(a.columns) && ids.Overlap(a.columns, a.rows) == len(a.rows):
+	case len(a.rows) == len(a.columns) && ids.NewIndex(a.rows).Overlap(a.columns) == len(a.rows):
 		return table.Undecided, "", option.Errorf("the rows and the columns have the same names, "+
 			"as in a matrix of correlations; read it with %s, or pass %s rows or %s columns",
 			option.Covariance, option.GenesIn, option.GenesIn)
@@ -155,8 +156,8 @@ func (a axes) bySheet(o Options) table.Orientation {
 	if o.Sheet == nil || o.Sheet.IDs == nil {
 		return table.Undecided
 	}
-	inColumns := ids.Overlap(a.columns, o.Sheet.IDs)
-	inRows := ids.Overlap(a.rows, o.Sheet.IDs)
+	inColumns := o.Sheet.Index().Overlap(a.columns)
+	inRows := o.Sheet.Index().Overlap(a.rows)
 	// Numbered genes may match numbered samples by chance. So to overrule the names, the sheet must match most of a
 	// side.
 	switch named := cmp.Or(a.bySpelling(o), a.byCorner(o)); {

@@ -160,7 +160,7 @@ func (w *wide) inSheet(candidates []candidate) []bool {
 	if w.Sheet == nil {
 		return make([]bool, len(candidates))
 	}
-	return ids.InSheet(samplesOf(candidates), w.Sheet.IDs)
+	return w.Sheet.Index().Has(samplesOf(candidates))
 }
 
 // withoutStatistics takes out the columns of DESeq2, limma and their like, and detection p-values.

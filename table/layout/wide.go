@@ -173,7 +173,7 @@ func (w *wide) couldBeIDs(c *parsed) bool {
 // column of any name.
 func (w *wide) isSheetIDs(c *parsed) bool {
 	names := c.Texts()
-	return !hasRepeats(names) && 2*ids.Overlap(names, w.Sheet.IDs) > len(names)
+	return !hasRepeats(names) && 2*w.Sheet.Index().Overlap(names) > len(names)
 }
 
 func (w *wide) hasTypedNumbers() bool {
@@ -240,7 +240,7 @@ func (w *wide) checkHeader(a axes) error {
 		}
 		counting = counting && name == strconv.Itoa(i)
 	}
-	inSheet := w.Sheet != nil && ids.Overlap(a.columns, w.Sheet.IDs) == len(a.columns) && !hasRepeats(a.columns)
+	inSheet := w.Sheet != nil && w.Sheet.Index().Overlap(a.columns) == len(a.columns) && !hasRepeats(a.columns)
 	if counting && len(a.columns) > 1 || inSheet {
 		return nil
 	}

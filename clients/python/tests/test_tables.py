@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import anndata
 import numpy as np
 import pandas as pd
@@ -124,6 +127,30 @@ def test_a_view_of_anndata_is_scored_with_its_own_annotations(X):
     table = anndata.AnnData(X, obs=pd.DataFrame({"site": ["u", "v"] * 25}, index=X.index))
     fitted = thetacut.SparsePrecision(edges=2, gamma=1, adjust=["site"])
     assert fitted.fit(table[:30]).score(table[30:]) == fitted.fit(table[:30].copy()).score(table[30:].copy())
+
+
+def test_anndata_may_have_a_column_sample_and_stay_in_its_file(X, y, tmp_path):
+    obs = pd.DataFrame({"sample": np.asarray(y)}, index=pd.Index(list(X.index), dtype=object))
+    var = pd.DataFrame(index=pd.Index(list(X.columns), dtype=object))
+    anndata.AnnData(sparse.csr_matrix(X.to_numpy()), obs=obs.astype(object), var=var).write_h5ad(tmp_path / "cells.h5ad")
+    backed = anndata.read_h5ad(tmp_path / "cells.h5ad", backed="r")
+    np.testing.assert_array_equal(quick().fit(backed, "sample").predict_proba(backed), quick().fit(X, y).predict_proba(X))
+
+
+def test_a_missing_label_is_null(X, y):
+    model = quick().fit(X, y).result_
+    sheet = pd.DataFrame({"sample": X.index[:5], "truth": np.asarray(y)[:5]})
+    assert model.classify(X + 0.5, samples=sheet, label="truth").predictions["class"].isna().sum() == len(X) - 5
+
+
+def test_a_pickled_network_holds_no_values_of_samples(X):
+    fitted = thetacut.SparsePrecision(edges=2, gamma=1).fit(X)
+    pickled = pickle.dumps(fitted)
+    assert not any(value.tobytes() in pickled for value in X.to_numpy().ravel())
+    assert (pickle.loads(pickled).precision_ != fitted.precision_).nnz == 0
+    assert copy.deepcopy(fitted).score(X) == fitted.score(X)
+    with pytest.raises(ValueError, match="training table"):
+        pickle.loads(pickled).score(X)
 
 
 def test_flags_take_the_content_of_their_files(X, y):

@@ -40,7 +40,7 @@ func fixedSource() *rand.PCG { return rand.NewPCG(1, 1) }
 
 // Intervals are those of the metrics m, which were measured on these samples.
 func (t Tested) Intervals(m Metrics, weight float64) intervals {
-	all := IntervalsOfCalls(m, t.Positive, weight)
+	all := intervalsOfCalls(m, t.Positive, weight)
 	if m.AUC.Defined() {
 		all[auc] = t.aucInterval(m.AUC, weight)
 	}
@@ -83,9 +83,9 @@ func proportionInterval(successes, trials int, weight float64) Interval {
 	return intervalOf(lda.WilsonInterval(weight*float64(successes), weight*float64(trials)))
 }
 
-// IntervalsOfCalls gives Wilson's interval for a proportion, and the posterior's for the MCC and for means over
+// intervalsOfCalls gives Wilson's interval for a proportion, and the posterior's for the MCC and for means over
 // classes. Both keep a width when every call is right, which a bootstrap's would not.
-func IntervalsOfCalls(m Metrics, positive int, weight float64) (all intervals) {
+func intervalsOfCalls(m Metrics, positive int, weight float64) (all intervals) {
 	// So many draws place the limits to about a hundredth of the width.
 	const draws, tail = 4000, 0.025
 	for which := range all {
@@ -97,7 +97,7 @@ func IntervalsOfCalls(m Metrics, positive int, weight float64) (all intervals) {
 	source := fixedSource()
 	var drawn [metricCount][]float64
 	for range draws {
-		population := OfCalls(m.Confusion.Posterior(weight, source), positive)
+		population := ofCalls(m.Confusion.Posterior(weight, source), positive)
 		for which := range metricCount {
 			if value := *population.at(which); value.Defined() {
 				drawn[which] = append(drawn[which], float64(value))

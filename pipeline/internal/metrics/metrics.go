@@ -90,7 +90,7 @@ func (t Tested) confusion() lda.Confusion {
 
 // Metrics leaves undefined what the calls or the scores cannot give.
 func (t Tested) Metrics() Metrics {
-	m := OfCalls(t.confusion(), t.Positive)
+	m := ofCalls(t.confusion(), t.Positive)
 	if t.Scores != nil {
 		m.AUC = meanOverClasses(t.ClassCount, t.Positive, func(class int) float64 {
 			return lda.AUC(t.Classes, t.Scores, class)
@@ -113,8 +113,8 @@ func (t Tested) losses(loss func(scores []float64, class int) float64) []table.N
 	return losses
 }
 
-// OfCalls leaves undefined what needs scores, and everything for a nil confusion.
-func OfCalls(confusion lda.Confusion, positive int) Metrics {
+// ofCalls leaves undefined what needs scores, and everything for a nil confusion.
+func ofCalls(confusion lda.Confusion, positive int) Metrics {
 	m := Metrics{Confusion: confusion}
 	for which := range metricCount {
 		*m.at(which) = table.Undefined()

@@ -52,6 +52,8 @@ type Drift struct {
 	Drifted  bool         `json:"drifted"`
 	// Recentered says that the batch was then standardized on itself.
 	Recentered bool `json:"recentered,omitempty"`
+	// Earlier says that an earlier incremental run had scored the batch.
+	Earlier bool `json:"-"`
 }
 
 // classSpace measures distances among a model's genes, in training standard deviations.

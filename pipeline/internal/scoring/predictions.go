@@ -1,6 +1,7 @@
 package scoring
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/thetacut/thetacut/internal/lists"
@@ -12,12 +13,14 @@ import (
 func (p *Predictions) Frame(model *Model) table.Frame {
 	frame := table.Frame{table.TextSeries("sample", p.Samples)}
 	if p.Classes != nil {
-		frame = append(frame, table.TextsOf("class", p.Classes, func(class int) string {
+		classes := table.TextsOf("class", p.Classes, func(class int) string {
 			if class < 0 {
 				return ""
 			}
 			return model.Classes[class]
-		}))
+		})
+		classes.EmptyIsNull = true
+		frame = append(frame, classes)
 	}
 	frame = append(frame, table.TextSeries("predicted", lists.Pick(model.Classes, p.Called)))
 	frame = append(frame, ProbabilitySeries(model.Classes, p.Scores)...)
@@ -25,10 +28,42 @@ func (p *Predictions) Frame(model *Model) table.Frame {
 	if p.ModelID == "" {
 		return frame
 	}
-	return append(frame, table.BoolSeries("outlier", p.Outliers), table.FloatSeries("distance", p.Distances),
+	frame = append(frame, table.BoolSeries("outlier", p.Outliers), table.FloatSeries("distance", p.Distances),
 		table.FloatSeries("missing", p.Missing),
 		table.TextSeries("model_id", slices.Repeat([]string{p.ModelID}, len(p.Samples))),
 		table.BoolSeries("in_training", p.InTraining))
+	if p.Against == nil {
+		return frame
+	}
+	return append(frame, table.TextSeries("against_predicted", lists.Pick(model.Classes, p.Against.Called)),
+		table.FloatSeries("against_log_odds", p.Against.LogOdds))
+}
+
+// Append adds some rows of the predictions of new samples. Those without labels get the class -1.
+func (p *Predictions) Append(from *Predictions, rows []int) {
+	p.ModelID = from.ModelID
+	for _, s := range rows {
+		class := -1
+		if from.Classes != nil {
+			class = from.Classes[s]
+		}
+		p.Samples = append(p.Samples, from.Samples[s])
+		p.Scores = append(p.Scores, from.Scores[s])
+		p.Classes = append(p.Classes, class)
+		p.Called = append(p.Called, from.Called[s])
+		p.LogOdds = append(p.LogOdds, from.LogOdds[s])
+		p.Distances = append(p.Distances, from.Distances[s])
+		p.Outliers = append(p.Outliers, from.Outliers[s])
+		p.Missing = append(p.Missing, from.Missing[s])
+		p.InTraining = append(p.InTraining, from.InTraining[s])
+		if from.Compared != nil {
+			p.Compared = append(p.Compared, from.Compared[s])
+		}
+	}
+	if from.Against != nil {
+		p.Against = cmp.Or(p.Against, &Predictions{})
+		p.Against.Append(from.Against, rows)
+	}
 }
 
 // SampleFrame has the checks of new samples. A sample is used if it may count in the metrics.
@@ -72,6 +107,9 @@ type Predictions struct {
 	Missing []float64
 	// InTraining marks the samples that trained the model. They count in no metric.
 	InTraining []bool
+	// Compared has the cells of the column to compare, and Against the predictions of a second model. Each may be nil.
+	Compared []string
+	Against  *Predictions
 }
 
 func (p *Predictions) decide(model *Model) {

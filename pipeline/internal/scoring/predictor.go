@@ -13,7 +13,6 @@ import (
 	"github.com/thetacut/thetacut/internal/notes"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/pipeline/internal/cohort"
-	"github.com/thetacut/thetacut/pipeline/internal/metrics"
 	"github.com/thetacut/thetacut/pipeline/internal/training"
 	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
@@ -40,16 +39,18 @@ type Settings struct {
 	MaxMissing float64
 	// Name is what messages and Drift call the table. It may be empty.
 	Name string
-	// AllowNoLabels scores a table of which no sample is in the sheet, unless the model needs the sheet's columns.
-	AllowNoLabels bool
+	// IsPart is for a table whose verdict goes to Combine. It then has no intervals, and may have nothing to compare.
+	IsPart bool
 	// Compare is a column with another classifier's score or call, to be judged on the same labelled samples.
 	Compare string
+	// Against is a second model, to be judged on the same samples.
+	Against *Model
 	// OnLog, if set, receives each note and warning as it arises.
 	OnLog func(message string, warning bool)
 }
 
 // Predictor classifies a table that arrives in pieces. It keeps nothing of a sample but the scores of a labelled one.
-// It serves one goroutine.
+// It serves one goroutine. Give the pieces a sheet from Sheet.Settle, so that each is joined as the whole would be.
 type Predictor struct {
 	// model has the options' positive class, threshold and priors.
 	model     *Model
@@ -73,10 +74,10 @@ type Predictor struct {
 	scored         batchTallies
 	scoredByColumn map[string]batchTallies
 	labelled       Predictions
-	// rivalCells holds each labelled sample's cell of the column to compare.
-	rivalCells []string
-	joinError  error
-	joined     bool
+	// second is nil unless there is a model to compare with.
+	second    *secondModel
+	joinError error
+	joined    bool
 	// offered counts the samples before the conditions.
 	offered int
 }
@@ -94,7 +95,6 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 		return nil, errs.Usage("%s is a share between 0 and 1, not %g", option.MaxMissing, options.MaxMissing)
 	}
 	modelID, shares := model.ID(), model.trainingShares()
-	options.Missing = cmp.Or(options.Missing, model.Missing, cohort.MissingError)
 	options.Positive = cohort.SpelledAs(model.Classes,
 		[]string{cmp.Or(options.Positive, model.Classes[model.Positive])})[0]
 	if !slices.Contains(model.Classes, options.Positive) {
@@ -105,12 +105,22 @@ func NewPredictor(model *Model, options Settings) (*Predictor, error) {
 	if err != nil {
 		return nil, err
 	}
+	var second *secondModel
+	var agreement *Agreement
+	if options.Against != nil {
+		second, err = newSecondModel(model, options)
+		if err != nil {
+			return nil, err
+		}
+		agreement = &Agreement{ModelID: second.modelID}
+	}
+	options.Missing = cmp.Or(options.Missing, model.Missing, cohort.MissingError)
 	return &Predictor{model: model, geneCount: model.geneCount(), options: options, log: notes.NewLogger(options.OnLog),
 		observed: map[string]*spread{}, scored: batchTallies{}, scoredByColumn: map[string]batchTallies{},
 		modelID: modelID, space: newClassSpace(model), scatter: model.Scatter, trained: model.trainingSet(),
-		shares: shares, mixes: map[string]*mixTally{},
+		shares: shares, mixes: map[string]*mixTally{}, second: second,
 		verdict: Verdict{Predicted: make([]int, len(model.Classes)), Positive: options.Positive,
-			Threshold: model.Threshold()}}, nil
+			Threshold: model.Threshold(), Against: agreement}}, nil
 }
 
 // Genes lists the names that the predictor may look for in a table, or nil if it needs every gene.
@@ -118,7 +128,15 @@ func (p *Predictor) Genes() []string {
 	if p.model.Transform.NeedsAllGenes() || p.options.GeneMap != nil {
 		return nil
 	}
-	return lists.Distinct(slices.Concat(p.model.Sources[:p.geneCount], p.model.Genes[:p.geneCount]))
+	genes := slices.Concat(p.model.Sources[:p.geneCount], p.model.Genes[:p.geneCount])
+	if p.second == nil {
+		return lists.Distinct(genes)
+	}
+	others := p.second.Genes()
+	if others == nil {
+		return nil
+	}
+	return lists.Distinct(slices.Concat(genes, others))
 }
 
 // piece is some samples, cleaned but not yet standardized.
@@ -128,8 +146,6 @@ type piece struct {
 	batches []batchOf
 	// batchColumns are the sheet's other columns of batches.
 	batchColumns []table.Column
-	// rivalCells is nil unless there is a column to compare.
-	rivalCells []string
 }
 
 func (p *Predictor) read(d cohort.Data) (*piece, error) {
@@ -192,7 +208,7 @@ func (p *Predictor) read(d cohort.Data) (*piece, error) {
 		if err != nil {
 			return nil, err
 		}
-		out.rivalCells = lists.Pick(cells, samples)
+		out.Compared = lists.Pick(cells, samples)
 	}
 	labels, err := j.Column(cmp.Or(p.options.Label, p.model.Label))
 	switch {
@@ -216,6 +232,9 @@ func (p *Predictor) Observe(d cohort.Data) error {
 			p.observed[batch.name] = &spread{}
 		}
 		p.observed[batch.name].add(piece.x, sample)
+	}
+	if p.second != nil {
+		return blameSecond(p.second.Observe(d))
 	}
 	return nil
 }
@@ -246,29 +265,27 @@ func (p *Predictor) Predict(d cohort.Data) (*Predictions, error) {
 	p.tally(piece, arrived)
 	piece.Scores = p.model.Rule.ScoreAll(piece.x)
 	piece.decide(p.model)
-	for s, called := range piece.Called {
-		p.verdict.Samples++
-		p.verdict.Predicted[called]++
-		if piece.InTraining[s] {
-			p.verdict.InTraining++
-			continue
-		}
-		if piece.Classes == nil || piece.Classes[s] < 0 {
-			continue
-		}
-		p.labelled.Classes = append(p.labelled.Classes, piece.Classes[s])
-		p.labelled.Scores = append(p.labelled.Scores, piece.Scores[s])
-		p.labelled.Called = append(p.labelled.Called, called)
-		if piece.rivalCells != nil {
-			p.labelled.Samples = append(p.labelled.Samples, piece.Samples[s])
-			p.rivalCells = append(p.rivalCells, piece.rivalCells[s])
+	if err := CheckScores(piece.Scores, piece.Samples); err != nil {
+		return nil, err
+	}
+	if p.second != nil {
+		piece.Against, err = p.second.predict(d)
+		if err != nil {
+			return nil, err
 		}
 	}
-	return &piece.Predictions, CheckScores(piece.Scores, piece.Samples)
+	p.count(&piece.Predictions, lists.UpTo(len(piece.Samples)))
+	return &piece.Predictions, nil
 }
 
 // NoPredictions has the columns of this predictor's predictions, and no sample.
-func (p *Predictor) NoPredictions() *Predictions { return &Predictions{ModelID: p.modelID} }
+func (p *Predictor) NoPredictions() *Predictions {
+	none := &Predictions{ModelID: p.modelID}
+	if p.second != nil {
+		none.Against = p.second.NoPredictions()
+	}
+	return none
+}
 
 func (p *Predictor) measureDistances(c *piece) {
 	// A sample that is mostly filled in with means lies near the classes, but tells nothing.
@@ -288,40 +305,31 @@ func (p *Predictor) WarnIfNoneChosen() {
 
 // Finish warns about batches that are far from the training scale, and measures the labelled samples.
 func (p *Predictor) Finish() (*Verdict, error) {
-	switch {
-	case p.joined || p.joinError == nil:
-	case p.options.AllowNoLabels:
-		p.log.Warn("%s was scored without labels: %v", p.tableName(), p.joinError)
-	default:
+	if !p.joined && p.joinError != nil {
 		return nil, p.joinError
 	}
 	if err := p.checkMixes(); err != nil {
 		return nil, err
 	}
-	v := p.verdict
-	if len(p.options.Where) > 0 {
-		p.log.Note("%s kept %d of %d samples", option.Where, v.Samples, p.offered)
-	}
-	v.Drift = p.drifts()
-	v.Labelled = len(p.labelled.Classes)
-	ours := metrics.Tested{ClassCount: len(p.model.Classes), Positive: p.model.Positive, Classes: p.labelled.Classes,
-		Called: p.labelled.Called, Scores: p.labelled.Scores}
-	if v.Labelled > 0 {
-		v.Metrics = new(ours.Metrics())
-		v.Intervals = ours.Intervals(*v.Metrics, 1).ByKey()
-	}
-	if p.options.Compare != "" {
-		var err error
-		v.Comparison, err = p.compare(ours)
+	if p.second != nil {
+		verdict, err := p.second.Finish()
 		if err != nil {
-			return nil, err
+			return nil, blameSecond(err)
+		}
+		for _, warning := range verdict.Warnings {
+			p.log.Warn("with the model of %s: %s", option.Against, warning)
 		}
 	}
-	if unlabelled := v.Samples - v.InTraining - v.Labelled; v.Labelled > 0 && unlabelled > 0 {
-		p.log.Note("%d of %d samples have no label and are not in the metrics", unlabelled, v.Samples)
+	if len(p.options.Where) > 0 {
+		p.log.Note("%s kept %d of %d samples", option.Where, p.verdict.Samples, p.offered)
 	}
-	v.Log = p.log.Log
-	return &v, nil
+	p.verdict.Drift = p.drifts()
+	verdict, err := p.judge(!p.options.IsPart)
+	if err != nil {
+		return nil, err
+	}
+	verdict.Log = p.log.Log
+	return verdict, nil
 }
 
 // ReadOptions returns what a reader should know of a table that the model is to classify. The sheet may be nil.
@@ -335,6 +343,12 @@ func (o Settings) ReadOptions(model *Model, sheet *table.Sheet) table.ReadOption
 	}
 	options := cohort.ReadOptions(sheet, cmp.Or(o.Missing, model.Missing), o.Where, columns)
 	options.KnownGenes = model.Sources
+	if second := o.Against; second != nil {
+		o.Against = nil
+		others := o.ReadOptions(second, sheet)
+		options.Annotations = slices.Concat(options.Annotations, others.Annotations)
+		options.KnownGenes = slices.Concat(options.KnownGenes, others.KnownGenes)
+	}
 	return options
 }
 

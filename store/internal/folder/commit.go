@@ -15,6 +15,9 @@ func (t *Target) Stage(format string) (*Folder, error) {
 		return nil, errClosed
 	}
 	t.removeStaged()
+	if t.remote != nil {
+		clear(t.remote.carried)
+	}
 	host, _ := os.Hostname()
 	t.staged = t.sibling(fmt.Sprintf("new-%s-%d", host, os.Getpid()))
 	if err := os.Mkdir(t.staged, 0o777); err != nil {
@@ -40,11 +43,8 @@ func (t *Target) copyAccess() {
 
 // Commit puts the staged folder at the path, once all of it is on disk.
 func (t *Target) Commit() error {
-	if r := t.remote; r != nil {
-		if err := r.publish(t.staged); err != nil {
-			return r.blame(err)
-		}
-		return r.blame(r.replacePartial("", nil))
+	if t.remote != nil {
+		return t.remote.commit(t.staged)
 	}
 	if err := os.WriteFile(filepath.Join(t.staged, successFile), nil, 0o666); err != nil {
 		return err

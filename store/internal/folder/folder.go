@@ -27,9 +27,10 @@ const (
 	Program = "thetacut"
 	// RunFile records the run, and lists the folder's other entries.
 	RunFile = "run.json"
-	// ResultFile holds a result's figures, and PartsFile what an incremental prediction remembers.
+	// ResultFile holds a result's figures, and PartsFile and RowsFile what an incremental prediction remembers.
 	ResultFile = "result.json"
 	PartsFile  = "parts.json"
+	RowsFile   = "parts.gob"
 )
 
 // Folder is a result being written. After a failure it writes nothing more, and Err returns that failure.
@@ -129,7 +130,7 @@ func (f *Folder) Bytes(name string, data []byte) {
 func (f *Folder) Carry(t *Target, name string) {
 	f.Do(name, func(path string) error {
 		if t.remote != nil { // the object stays in place, and an empty local file puts it on the list
-			t.remote.carried[name] = true
+			t.remote.carried[name] = t.remote.earlier[name]
 			return os.WriteFile(path, nil, 0o666)
 		}
 		earlier := filepath.Join(t.Dir, name)

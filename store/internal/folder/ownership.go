@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/thetacut/thetacut/internal/errs"
 )
@@ -27,10 +28,12 @@ func (l Listing) has(name string) bool {
 	return isInner || name == RunFile || slices.Contains(l.Files, name)
 }
 
-// OwnFiles lists the files of a local result that its run wrote, except _SUCCESS. It fails if one is gone.
-func OwnFiles(dir string, run Listing) ([]string, error) {
+// OwnFiles lists the files of a local result that its run wrote, except _SUCCESS. It fails if one is gone,
+// unless it is among those that are elsewhere.
+func OwnFiles(dir string, run Listing, elsewhere []string) ([]string, error) {
 	for _, name := range slices.Concat(run.Files, run.InnerFiles) {
-		if !Exists(filepath.Join(dir, name)) {
+		isWithin := func(other string) bool { return other == name || strings.HasPrefix(other, name+"/") }
+		if !Exists(filepath.Join(dir, name)) && !slices.ContainsFunc(elsewhere, isWithin) {
 			return nil, errs.Data("%s has lost its %s: write it again", dir, name)
 		}
 	}

@@ -49,11 +49,23 @@ func (t *Target) IsRemote() bool { return t.remote != nil }
 // In an object store it goes by the size, and on a disk it asks isSame.
 func (t *Target) Holds(name string, size int64, isSame func(path string) bool) bool {
 	if t.remote != nil {
-		_, complete := t.remote.earlier[successFile]
 		info, found := t.remote.earlier[name]
-		return complete && found && info.Size == size
+		return isFinished(t.remote.earlier) && found && info.Size == size
 	}
 	return filepath.IsLocal(name) && isSame(filepath.Join(t.Dir, name))
+}
+
+// HasFolder reports whether the earlier result has a subfolder of this name.
+func (t *Target) HasFolder(name string) bool {
+	if t.remote == nil {
+		return Exists(filepath.Join(t.Dir, name))
+	}
+	for object := range t.remote.earlier {
+		if strings.HasPrefix(object, name+"/") {
+			return true
+		}
+	}
+	return false
 }
 
 // Claim waits for any other run on the path, clears what a dead one left, and checks that the path may be replaced.

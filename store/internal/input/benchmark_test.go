@@ -85,7 +85,10 @@ func BenchmarkReadTable(b *testing.B) {
 
 func BenchmarkScan(b *testing.B) {
 	scan := func(path string, genes []string) func() error {
-		return func() error { return Scan(path, table.ReadOptions{}, genes, func(*table.Loaded) error { return nil }) }
+		return func() error {
+			_, err := Scan(path, table.ReadOptions{}, genes, func(*table.Loaded) error { return nil })
+			return err
+		}
 	}
 	for _, samples := range []int{10_000, 100_000, 1_000_000} {
 		b.Run(fmt.Sprint("wide/", samples), func(b *testing.B) {

@@ -58,7 +58,6 @@ type document struct {
 	// notedCodePage keeps the note on the encoding from coming with every batch.
 	notedCodePage bool
 
-	piped    bool
 	checksum func() (string, error)
 }
 
@@ -68,6 +67,8 @@ type settings struct {
 	encoding, valueColumn string
 	// isTable says that an expression table is wanted, which may come as one file for each sample.
 	isTable bool
+	// private asks for a copy of a local file, which no other program can change.
+	private bool
 }
 
 // forWords are the settings for a sample sheet, a list of genes or a gene map.
@@ -105,10 +106,18 @@ func withFile(path string, s settings, use func(*document) error) error {
 		return err
 	}
 	defer f.close()
+	if s.private {
+		if err := f.makePrivate(); err != nil {
+			return f.explain(err)
+		}
+	}
 	d, err := recognise(f, s)
 	if err == nil {
-		d.piped, d.checksum = f.piped, f.checksum
+		d.checksum = f.checksum
 		err = use(d)
+	}
+	if f.wasWritten() {
+		return ErrWritten
 	}
 	return f.explain(err)
 }

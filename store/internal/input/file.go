@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/thetacut/thetacut/internal/errs"
@@ -45,12 +46,14 @@ func systemError(err error) error {
 
 // file is an open input. It allows random access and repeated reads, even if it came from a pipe.
 type file struct {
-	data  *io.SectionReader
-	piped bool
+	data *io.SectionReader
+	// shared is a local file that other programs may write, and opened is its state at first. Both may be nil.
+	shared *os.File
+	opened os.FileInfo
 	// etag is set for an object.
 	etag string
 	// failure is the first failed read, which a parser may have reported as damage.
-	failure error
+	failure atomic.Pointer[error]
 	closers []io.Closer
 }
 
@@ -81,8 +84,8 @@ func openFile(path string) (*file, error) {
 		err = errors.New("this is a folder, and a file is needed")
 	case info.Mode().IsRegular() && path != "-":
 		f.data = io.NewSectionReader(watchedFile{handle, f}, 0, info.Size())
+		f.shared, f.opened = handle, info
 	default:
-		f.piped = true
 		f.data, err = f.spool(capped(watchedFile{handle, f}))
 	}
 	if err != nil {
@@ -90,6 +93,31 @@ func openFile(path string) (*file, error) {
 		return nil, f.explain(err)
 	}
 	return f, nil
+}
+
+// ErrWritten says that a file did not stay the same while a job read it.
+var ErrWritten = errors.New("the file was written while it was being read; run again once it is complete")
+
+// wasWritten reports whether the size or the time of a shared file has changed since it was opened.
+func (f *file) wasWritten() bool {
+	if f.shared == nil {
+		return false
+	}
+	now, err := f.shared.Stat()
+	return err == nil && (now.Size() != f.opened.Size() || !now.ModTime().Equal(f.opened.ModTime()))
+}
+
+// makePrivate replaces a shared file by a copy. Reads of an object are held to one version already.
+func (f *file) makePrivate() (err error) {
+	if f.shared == nil {
+		return nil
+	}
+	f.data, err = f.spool(f.data)
+	if f.wasWritten() {
+		return ErrWritten
+	}
+	f.shared = nil
+	return err
 }
 
 // spool copies a stream to memory or, if it is long, to a temporary file.
@@ -121,8 +149,8 @@ func (f *file) close() {
 
 // explain returns the first failed read, if there was one, in place of the parse error that it caused.
 func (f *file) explain(err error) error {
-	if f.failure != nil {
-		return machineError{f.failure}
+	if failure := f.failure.Load(); failure != nil {
+		return machineError{*failure}
 	}
 	return err
 }
@@ -162,8 +190,8 @@ func (w watchedObject) ReadAt(p []byte, offset int64) (int, error) {
 }
 
 func (f *file) note(n int, err error) (int, error) {
-	if err != nil && !errors.Is(err, io.EOF) && f.failure == nil {
-		f.failure = err
+	if err != nil && !errors.Is(err, io.EOF) {
+		f.failure.CompareAndSwap(nil, new(err))
 	}
 	return n, err
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"maps"
 	"net/url"
 	"os"
 	"path"
@@ -12,6 +13,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/store/internal/objects"
 	"github.com/thetacut/thetacut/table/grid"
 )
@@ -19,34 +21,47 @@ import (
 // ErrNoFolder says that a path for parts names a file.
 var ErrNoFolder = errors.New("this is a file, and a folder of parts is needed")
 
-// Parts lists the data files under a folder by their relative paths, sorted.
-// Files and folders whose names start with _ or . are ignored.
-func Parts(folder string) ([]string, error) {
+// Listing is the data files under a folder.
+type Listing struct {
+	// Names are their relative paths, sorted.
+	Names []string
+	// logged has each file's partition values, if the folder is a Delta table.
+	logged map[string]map[string]string
+}
+
+// Parts lists a folder. Files and folders whose names start with _ or . are ignored, except for a folder KEY=VALUE.
+// A link to nothing is listed, and fails when it is opened.
+func Parts(folder string) (Listing, error) {
 	parts, err := listParts(folder)
 	return parts, withPath(folder, err)
 }
 
-func listParts(folder string) ([]string, error) {
+func listParts(folder string) (Listing, error) {
 	parts, versioned, err := liveParts(folder)
 	if versioned || err != nil {
 		return parts, err
 	}
+	list := listFiles
 	if objects.Is(folder) {
-		return listObjects(folder)
+		list = listObjects
 	}
+	parts.Names, err = list(folder)
+	return parts, err
+}
+
+func listFiles(folder string) (parts []string, err error) {
 	var walk func(relative string, above []os.FileInfo) error
 	walk = func(relative string, above []os.FileInfo) error {
 		// Stat follows links, which is how workflow engines stage their inputs.
 		full := filepath.Join(folder, relative)
 		info, err := os.Stat(full)
+		isFolder := err == nil && info.IsDir()
 		switch {
-		case err != nil && relative != "":
-			return fmt.Errorf("%s: %w", relative, systemError(err))
-		case err != nil:
+		case relative == "" && err != nil:
 			return systemError(err)
-		case !info.IsDir() && relative == "":
+		case relative == "" && !isFolder:
 			return ErrNoFolder
-		case !info.IsDir():
+		case !isFolder:
 			parts = append(parts, relative)
 			return nil
 		case slices.ContainsFunc(above, func(a os.FileInfo) bool { return os.SameFile(a, info) }):
@@ -60,7 +75,7 @@ func listParts(folder string) ([]string, error) {
 			return errHoldsVersioned(relative)
 		}
 		for _, entry := range entries {
-			if name := entry.Name(); !isHidden(name) {
+			if name := entry.Name(); !isHidden(name, !entry.Type().IsRegular()) {
 				if err := walk(path.Join(relative, name), append(above, info)); err != nil {
 					return err
 				}
@@ -86,6 +101,12 @@ func Checksum(path string) (string, error) {
 	return sum, withPath(path, err)
 }
 
+// FileChecksum is Checksum for a path that is known to be no folder, which saves a request to an object store.
+func FileChecksum(path string) (string, error) {
+	sum, err := fileChecksum(path)
+	return sum, withPath(path, err)
+}
+
 func fileChecksum(path string) (string, error) {
 	f, err := openFile(path)
 	if err != nil {
@@ -101,7 +122,7 @@ func folderChecksum(folder string) (string, error) {
 		return "", err
 	}
 	hash := sha256.New()
-	for _, part := range parts {
+	for _, part := range parts.Names {
 		sum, err := fileChecksum(Join(folder, part))
 		if err != nil {
 			return "", fmt.Errorf("%s: %w", part, err)
@@ -114,8 +135,18 @@ func folderChecksum(folder string) (string, error) {
 	return hex.EncodeToString(hash.Sum(nil)), nil
 }
 
-// Partition returns the keys and values of the key=value folders in a part's path.
-func Partition(part string) (keys, values []string) {
+// Partition returns the columns that a part's place gives it, and their values.
+func (l Listing) Partition(part string) (keys, values []string) {
+	logged, isLogged := l.logged[part]
+	if !isLogged {
+		return partitionInPath(part)
+	}
+	keys = slices.Sorted(maps.Keys(logged))
+	return keys, lists.Map(keys, func(key string) string { return logged[key] })
+}
+
+// partitionInPath returns the keys and values of the key=value folders in a part's path.
+func partitionInPath(part string) (keys, values []string) {
 	unescape := func(s string) string {
 		if plain, err := url.PathUnescape(s); err == nil {
 			return plain
@@ -137,16 +168,17 @@ func Partition(part string) (keys, values []string) {
 // folder is the rows of its parts, one after another, as a grid.Source. Only one part is open at a time.
 type folder struct {
 	root   string
-	parts  []string
+	parts  Listing
 	fields []grid.Field
 	settings
 }
 
 func openFolder(root string, s settings) (*document, error) {
-	parts, err := listParts(root)
+	listing, err := listParts(root)
 	if err != nil {
 		return nil, err
 	}
+	parts := listing.Names
 	if len(parts) == 0 {
 		return nil, errors.New("the folder holds no data files")
 	}
@@ -160,7 +192,7 @@ func openFolder(root string, s settings) (*document, error) {
 		}
 		return joinSamples(root, files, slices.DeleteFunc(parts, isSample), s)
 	}
-	f := &folder{root: root, parts: parts, settings: s}
+	f := &folder{root: root, parts: listing, settings: s}
 	whole := &document{source: f}
 	err = f.withPart(parts[0], func(d *document, fields []grid.Field, _ []string) error {
 		f.fields = fields
@@ -191,7 +223,7 @@ func (f *folder) withPart(part string, use func(d *document, fields []grid.Field
 		}
 		fields := slices.Clone(d.source.Fields())
 		var extra []string
-		keys, values := Partition(part)
+		keys, values := f.parts.Partition(part)
 		for i, key := range keys {
 			if !slices.ContainsFunc(fields, func(f grid.Field) bool { return f.Name == key }) {
 				fields = append(fields, grid.Field{Name: key, Kind: grid.Label})
@@ -209,7 +241,7 @@ func (f *folder) withPart(part string, use func(d *document, fields []grid.Field
 func (f *folder) Fields() []grid.Field { return f.fields }
 
 func (f *folder) Read(columns []int, batch int, visit func(*grid.Grid) error) error {
-	for _, part := range f.parts {
+	for _, part := range f.parts.Names {
 		err := f.withPart(part, func(d *document, fields []grid.Field, extra []string) error {
 			positions, err := f.align(fields)
 			if err != nil {
@@ -251,7 +283,7 @@ func (f *folder) align(fields []grid.Field) ([]int, error) {
 		at := free[field.Name]
 		if len(at) == 0 {
 			return nil, fmt.Errorf("it lacks the column %q of %s; all parts need the same columns, "+
-				"and other files a name that starts with _", field.Name, f.parts[0])
+				"and other files a name that starts with _", field.Name, f.parts.Names[0])
 		}
 		positions[i], free[field.Name] = at[0], at[1:]
 	}
@@ -261,7 +293,7 @@ func (f *folder) align(fields []grid.Field) ([]int, error) {
 		isSpare := isRowNumbers(field) && (namesItsRows(f.fields) || slices.ContainsFunc(f.fields, hasText))
 		if len(free[field.Name]) > 0 && !isSpare {
 			return nil, fmt.Errorf("it has a column %q that %s lacks; all parts need the same columns",
-				field.Name, f.parts[0])
+				field.Name, f.parts.Names[0])
 		}
 	}
 	return positions, nil

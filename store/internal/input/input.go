@@ -5,9 +5,11 @@
 package input
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"slices"
+	"sync"
 
 	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
@@ -27,7 +29,7 @@ import (
 
 // ReadTable reads an expression table from a file or a folder of parts.
 func ReadTable(path string, o table.ReadOptions) (loaded *table.Loaded, err error) {
-	err = withTable(path, o, func(d *document) error {
+	err = withTable(path, settingsFor(o), o, func(d *document) error {
 		result, err := layout.Read(d.source, d.options(o))
 		if err != nil {
 			return err
@@ -45,28 +47,38 @@ func ReadTable(path string, o table.ReadOptions) (loaded *table.Loaded, err erro
 // Scan passes a table's samples to visit in batches, in the file's order, and returns visit's error as it is.
 //
 // Every batch holds the same genes: those of genes that the file has, in the file's order, or all for nil.
-// Notes and warnings come once. SHA256 is set only for a pipe, which Checksum could not read again.
-// A repeated sample is refused only within a batch. The next batch is read while visit works on the last.
-func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Loaded) error) error {
+// Notes and warnings come once. A repeated sample is refused only within a batch.
+// The next batch is read while visit works on the last.
+//
+// It returns the checksum of what it read, and fails if a file was written meanwhile.
+func Scan(path string, o table.ReadOptions, genes []string, visit func(*table.Loaded) error) (string, error) {
+	return scan(path, settingsFor(o), o, genes, visit)
+}
+
+// ScanPart is Scan for a file that another program may be writing. It reads a private copy, so that the checksum is
+// that of exactly the bytes that were read. A file without rows has a checksum beside its error.
+func ScanPart(path string, o table.ReadOptions, genes []string, visit func(*table.Loaded) error) (string, error) {
+	s := settingsFor(o)
+	s.private = true
+	return scan(path, s, o, genes, visit)
+}
+
+func scan(path string, s settings, o table.ReadOptions, genes []string,
+	visit func(*table.Loaded) error) (checksum string, err error) {
 	read := func(emit func(*table.Loaded) error) error {
-		return withTable(path, o, func(d *document) (err error) {
-			sum := ""
-			if d.piped {
-				sum, err = d.checksum()
-				if err != nil {
-					return err
-				}
-			}
+		return withTable(path, s, o, func(d *document) error {
+			var hashing sync.WaitGroup
+			var hashErr error
+			hashing.Go(func() { checksum, hashErr = d.checksum() })
 			options := d.options(o)
 			options.Genes = genes
-			return layout.Scan(d.source, options, func(result *layout.Result) error {
-				loaded := d.loaded(result)
-				loaded.SHA256 = sum
-				return emit(loaded)
-			})
+			err := layout.Scan(d.source, options, func(result *layout.Result) error { return emit(d.loaded(result)) })
+			hashing.Wait()
+			return cmp.Or(err, hashErr)
 		})
 	}
-	return parallel.Ahead(read, visit)
+	err = parallel.Ahead(read, visit)
+	return checksum, err
 }
 
 // ReadJSON reads a file of settings, and refuses unknown and repeated keys.
@@ -82,12 +94,15 @@ func ReadJSON[T any](path string, into *T) error {
 	return withPath(path, f.explain(jsonfile.Decode(io.NewSectionReader(f.data, 0, f.data.Size()), into)))
 }
 
-func withTable(path string, o table.ReadOptions, use func(*document) error) error {
+func settingsFor(o table.ReadOptions) settings {
+	return settings{worksheet: workbook.Want{Name: o.Worksheet, Option: option.Worksheet}, encoding: o.Encoding,
+		valueColumn: o.ValueColumn, isTable: true}
+}
+
+func withTable(path string, s settings, o table.ReadOptions, use func(*document) error) error {
 	if o.Decimal != "" && o.Decimal != table.DecimalPoint && o.Decimal != table.DecimalComma {
 		return errs.Usage("%s is %q; choose point or comma", option.Decimal, o.Decimal)
 	}
-	s := settings{worksheet: workbook.Want{Name: o.Worksheet, Option: option.Worksheet}, encoding: o.Encoding,
-		valueColumn: o.ValueColumn, isTable: true}
 	return withDocument(path, s, func(d *document) error {
 		if err := d.checkIsTable(); err != nil {
 			return err

@@ -181,6 +181,7 @@ func TestWhatOtherProgramsWrote(t *testing.T) {
 		"index_first":                "[a b c]" + genes,
 		"index_last":                 "[a b c]" + genes,
 		"delta":                      "[a b c]" + genes,
+		"checkpoint":                 "[a c b] [x y] [1.5 3.5 2.5 4.5 6.5 5.5] [{lot [1/2 3 ]}]",
 		"side_by_side.xlsx":          "[a b c]" + genes,
 		"three_worksheets.xlsx":      "[a b c]" + genes,
 	} {
@@ -263,6 +264,14 @@ func TestFoldersWithAFileForEachSample(t *testing.T) {
 	}
 }
 
+func TestPartitionsComeFromTheLogOrTheFolders(t *testing.T) {
+	const part, want = "sample,x\na,1\n", "[a] [x] [1] [{_site [u]}]"
+	wantTable(t, folderOf(t, map[string]string{"_site=u/0.csv": part}), table.ReadOptions{}, want)
+	wantTable(t, folderOf(t, map[string]string{"7f/0.csv": part,
+		"_delta_log/00000000000000000000.json": `{"add": {"path": "7f/0.csv", "partitionValues": {"_site": "u"}}}`}),
+		table.ReadOptions{}, want)
+}
+
 func TestFoldersThatCannotBeReadAsTheyAre(t *testing.T) {
 	const salmon, first = "Name\tLength\tEffectiveLength\tTPM\tNumReads\n", "_delta_log/00000000000000000000.json"
 	const part, matrix = "sample,x\na,1\n", "%%MatrixMarket matrix coordinate integer general\n"
@@ -274,6 +283,9 @@ func TestFoldersThatCannotBeReadAsTheyAre(t *testing.T) {
 		"outside the folder": {"0.csv": part, first: `{"add": {"path": "../0.csv"}}`},
 		"renames its columns": {"0.csv": part,
 			first: `{"metaData": {"configuration": {"delta.columnMapping.mode": "name"}}}`},
+		"catalogManaged": {"0.csv": part,
+			first: `{"protocol": {"minReaderVersion": 3, "readerFeatures": ["timestampNtz", "catalogManaged"]}}`},
+		"version 4":      {"0.csv": part, first: `{"protocol": {"minReaderVersion": 4}}`},
 		"by itself":      {"t/0.csv": part, "t/" + first: "{}"},
 		"same reference": {"a/quant.sf": salmon + "x\t9\t9\t9\t1\n", "b/quant.sf": salmon + "y\t9\t9\t9\t1\n"},
 		"c/quant.sf": {"a/quant.sf": salmon + "x\t9\t9\t9\t1\n", "b/quant.sf": salmon + "x\t9\t9\t9\t1\n",

@@ -78,7 +78,7 @@ func fullPath(file string) string {
 	return file
 }
 
-// listObjects is listParts for objects.
+// listObjects is listFiles for objects.
 func listObjects(folder string) (parts []string, err error) {
 	all, err := objects.List(folder)
 	if err != nil {
@@ -89,7 +89,9 @@ func listObjects(folder string) (parts []string, err error) {
 		if slices.Contains(names, deltaLog) || slices.Contains(names, hudiLog) || strings.Contains(name, icebergLog) {
 			return nil, errHoldsVersioned(name)
 		}
-		if !slices.ContainsFunc(names, isHidden) {
+		last := len(names) - 1
+		isHiddenFolder := func(name string) bool { return isHidden(name, true) }
+		if !isHidden(names[last], false) && !slices.ContainsFunc(names[:last], isHiddenFolder) {
 			parts = append(parts, name)
 		}
 	}
@@ -99,4 +101,8 @@ func listObjects(folder string) (parts []string, err error) {
 	return parts, nil
 }
 
-func isHidden(name string) bool { return name == "" || name[0] == '_' || name[0] == '.' }
+// isHidden spares a folder such as _site=a, which Hive's layout gives to a column _site.
+func isHidden(name string, isFolder bool) bool {
+	isPartition := isFolder && strings.Contains(name, "=")
+	return name == "" || name[0] == '.' || name[0] == '_' && !isPartition
+}

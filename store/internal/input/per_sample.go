@@ -43,7 +43,7 @@ func (d *document) quantLayout(amongOthers bool) (quant.Layout, bool) {
 func sampleFiles(root string, parts []string, s settings) []sampleFile {
 	byKind := map[string][]sampleFile{}
 	for _, part := range parts {
-		if keys, _ := Partition(part); keys != nil {
+		if keys, _ := partitionInPath(part); keys != nil {
 			return nil
 		}
 		isRows := false

@@ -66,7 +66,7 @@ func TestScanStreams(t *testing.T) {
 			var gotSamples, gotDoses []string
 			var gotY []float64
 			batches := 0
-			err := Scan(c.path, table.ReadOptions{Annotations: []string{"dose"}}, []string{"absent", "y"},
+			_, err := Scan(c.path, table.ReadOptions{Annotations: []string{"dose"}}, []string{"absent", "y"},
 				func(l *table.Loaded) error {
 					batches++
 					if !slices.Equal(l.Table.Genes, []string{"y"}) || batches > 1 && len(l.Notes) > 0 {
@@ -91,7 +91,7 @@ func TestScanPicksGenes(t *testing.T) {
 		"sample,q\na,1\n":                        "[a] [] []",
 	} {
 		got := ""
-		if err := Scan(save(t, text), table.ReadOptions{}, []string{"x.1"}, func(l *table.Loaded) error {
+		if _, err := Scan(save(t, text), table.ReadOptions{}, []string{"x.1"}, func(l *table.Loaded) error {
 			got += show(l)
 			return nil
 		}); err != nil || got != want {
@@ -99,9 +99,10 @@ func TestScanPicksGenes(t *testing.T) {
 		}
 	}
 	path := save(t, "sample,x\na,oops\nb,oops\n")
-	wantDataError(t, Scan(path, table.ReadOptions{}, []string{"x"}, func(*table.Loaded) error { return nil }),
+	_, err := Scan(path, table.ReadOptions{}, []string{"x"}, func(*table.Loaded) error { return nil })
+	wantDataError(t, err,
 		`"oops" is not a number`)
-	if err := Scan(save(t, cleanText), table.ReadOptions{}, nil, func(*table.Loaded) error {
+	if _, err := Scan(save(t, cleanText), table.ReadOptions{}, nil, func(*table.Loaded) error {
 		return os.ErrClosed
 	}); err != os.ErrClosed { //nolint:errorlint // It must not be wrapped.
 		t.Errorf("got %v, want the visitor's own error", err)
@@ -117,7 +118,7 @@ func TestScanLeavesOtherColumnsUnread(t *testing.T) {
 	path := save(t, string(data))
 	wantDataError(t, second(ReadTable(path, table.ReadOptions{})), `column "y"`)
 	got := ""
-	if err := Scan(path, table.ReadOptions{}, []string{"z"}, func(l *table.Loaded) error {
+	if _, err := Scan(path, table.ReadOptions{}, []string{"z"}, func(l *table.Loaded) error {
 		got = show(l)
 		return nil
 	}); err != nil || got != "[a] [z] [3]" {
@@ -137,7 +138,7 @@ func TestFolderOfParts(t *testing.T) {
 	for _, ignored := range []string{"_SUCCESS", "lot=3/.part-0.crc", "_temporary/part-1.parquet"} {
 		saveAs(t, filepath.Join(root, ignored), "")
 	}
-	if got := must(Parts(root)); !slices.Equal(got, parts) {
+	if got := must(Parts(root)); !slices.Equal(got.Names, parts) {
 		t.Errorf("got the parts %q", got)
 	}
 	l := wantTable(t, root, table.ReadOptions{}, "[a b c] [x y] [1 2 5.5 3 4 6] [{lot [1/2 1/2 ]}]")
@@ -160,7 +161,7 @@ func TestLongPartsNamedBySample(t *testing.T) {
 	const want = "[a b] [x y] [1 3 2 4]"
 	wantTable(t, root, table.ReadOptions{}, want)
 	got := ""
-	if err := Scan(root, table.ReadOptions{}, nil, func(l *table.Loaded) error {
+	if _, err := Scan(root, table.ReadOptions{}, nil, func(l *table.Loaded) error {
 		got += show(l)
 		return nil
 	}); err != nil || got != want {

@@ -1,18 +1,17 @@
 package objects
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
-	"net/http"
 	"os"
 	"path/filepath"
 	"slices"
 	"sync"
 
-	"github.com/minio/minio-go/v7"
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/service/s3"
 )
 
 const (
@@ -90,23 +89,19 @@ func (r *Reader) spanAt(at int64, wanted int) (span, error) {
 
 // fetch asks again if the connection breaks within the body, which the library leaves to its caller.
 func (r *Reader) fetch(s span) error {
-	var options minio.GetObjectOptions
-	if err := errors.Join(options.SetRange(s.from, s.to()-1), options.SetMatchETag(r.ETag)); err != nil {
-		return err
-	}
-	err := request(r.path, int64(len(s.bytes)), func(ctx context.Context, client *minio.Client, bucket,
-		key string) (err error) {
+	err := request(r.path, int64(len(s.bytes)), func(c call) (err error) {
 		for range mostTries {
-			body, info, _, refusal := minio.Core{Client: client}.GetObject(ctx, bucket, key, options)
+			object, refusal := c.client.GetObject(c.ctx, &s3.GetObjectInput{Bucket: c.bucket, Key: c.key,
+				Range: aws.String(fmt.Sprintf("bytes=%d-%d", s.from, s.to()-1)), IfMatch: quoted(r.ETag)}, c.option)
 			if refusal != nil {
 				return refusal
 			}
-			if info.Size != int64(len(s.bytes)) || info.ETag != r.ETag {
-				body.Close()
-				return minio.ErrorResponse{StatusCode: http.StatusPreconditionFailed}
+			if aws.ToInt64(object.ContentLength) != int64(len(s.bytes)) || unquoted(object.ETag) != r.ETag {
+				object.Body.Close()
+				return ErrChanged
 			}
-			_, err = io.ReadFull(body, s.bytes)
-			body.Close()
+			_, err = io.ReadFull(object.Body, s.bytes)
+			object.Body.Close()
 			if err == nil {
 				break
 			}
@@ -150,18 +145,4 @@ func Download(folder, name string, info Info, local string) error {
 	}
 	_, err = io.Copy(file, io.NewSectionReader(&Reader{Info: info, path: Join(folder, name)}, 0, info.Size))
 	return errors.Join(err, file.Close())
-}
-
-// Upload writes a local file as an object, and returns its ETag.
-func Upload(local, path string) (string, error) {
-	file, err := os.Open(local)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return "", err
-	}
-	return Put(path, file, info.Size())
 }

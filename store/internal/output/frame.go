@@ -50,7 +50,7 @@ func (fw *FrameWriter) write(f table.Frame) error {
 	}
 	if fw.pending == nil {
 		for _, c := range f {
-			fw.pending = append(fw.pending, table.Series{Name: c.Name, Kind: c.Kind})
+			fw.pending = append(fw.pending, table.Series{Name: c.Name, Kind: c.Kind, EmptyIsNull: c.EmptyIsNull})
 		}
 		switch fw.format {
 		case "parquet":
@@ -133,6 +133,7 @@ func slice(f table.Frame, from, to int) table.Frame {
 			part[i] = table.IntSeries(c.Name, c.Ints[from:to])
 		default:
 			part[i] = table.TextSeries(c.Name, c.Texts[from:to])
+			part[i].EmptyIsNull = c.EmptyIsNull
 		}
 	}
 	return part

@@ -5,6 +5,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
@@ -72,6 +73,10 @@ func removeAbandoned(dir string) {
 
 // upload writes to an unlinked temporary file first, since the size of an object must be known before it is sent.
 func upload(path string, write func(io.Writer) error) error {
+	earlier, err := objects.Stat(path)
+	if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return err
+	}
 	temp, err := os.CreateTemp("", "thetacut-table-*")
 	if err != nil {
 		return err
@@ -84,7 +89,7 @@ func upload(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	_, err = objects.Put(path, io.NewSectionReader(temp, 0, size), size)
+	_, err = objects.Version{Path: path, ETag: earlier.ETag}.Put(io.NewSectionReader(temp, 0, size))
 	return err
 }
 

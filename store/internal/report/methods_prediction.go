@@ -31,7 +31,10 @@ func predictionMethods(run Run, s Scoring) string {
 		p.add(fmt.Sprintf("The calls were judged on the %s whose class is given in the column %s.",
 			words.Count(v.Labelled, "sample"), cmp.Or(o.Label, model.Label)))
 	}
-	if v.Comparison != nil {
+	if v.Against != nil {
+		p.add(fmt.Sprintf("A second model (ID %s) classified the same samples, and the two were compared on the "+
+			"labelled ones that had trained neither.", v.Against.ModelID))
+	} else if v.Comparison != nil {
 		p.comparison(v.Comparison.Name)
 	}
 	return p.String()

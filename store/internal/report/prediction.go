@@ -16,6 +16,8 @@ type Scoring struct {
 	Options pipeline.PredictOptions
 	Verdict *pipeline.Verdict
 	Listed  Listed
+	// Parts are those of an incremental run.
+	Parts []Part
 	// FailedParts lists the parts that an incremental run could not score.
 	FailedParts []string
 }
@@ -27,6 +29,7 @@ type predictionBody struct {
 
 	Drift     listing
 	Predicted listing
+	Parts     listing
 	Confusion *confusionTable
 	// Metrics and Probabilities have no rows without labels.
 	Metrics, Probabilities listing
@@ -86,6 +89,7 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 	}
 	p.Body.Threshold = thresholdSentence(v.Threshold, v.Positive)
 	p.Body.Drift = driftListing(v)
+	p.Body.Parts = partsListing(s.Parts)
 	if v.Metrics != nil {
 		p.Caveat = fmt.Sprintf("On the %s it has an MCC of %s%s. "+
 			"That measures the model only if they were not used to train it.",
@@ -100,6 +104,9 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 			{"Sensitivity", words.Percent(v.Sensitivity), sensitivity},
 			{"Specificity", words.Percent(v.Specificity), specificity}}
 		p.Body.Confusion = newConfusionTable(model.Classes, v.Confusion)
+	}
+	if v.Against != nil {
+		p.Caveat += " " + agreementSentence(v)
 	}
 	if v.Drifted() != nil || v.Outliers() > 0 {
 		p.Alerts = append(p.Alerts, driftSentence(v))
@@ -148,4 +155,13 @@ func driftListing(v *pipeline.Verdict) (l listing) {
 			words.Whole(len(batches)), mostRows)
 	}
 	return l
+}
+
+// agreementSentence is empty without a second model.
+func agreementSentence(v *pipeline.Verdict) string {
+	if v.Against == nil {
+		return ""
+	}
+	return fmt.Sprintf("The second model, %s, calls %s otherwise.", v.Against.ModelID,
+		words.Count(v.Against.CallsDiffer, "sample"))
 }

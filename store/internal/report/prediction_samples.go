@@ -20,15 +20,16 @@ type listedSample struct {
 	name   string
 	scores []float64
 	// class is -1 without a label.
-	class, called int
-	distance      float64
-	outlier       bool
+	class, called       int
+	distance            float64
+	outlier, inTraining bool
 }
 
 // Add keeps predictions until mostListed samples are held.
 func (l *Listed) Add(p *pipeline.Predictions) {
 	for at, name := range p.Samples[:min(len(p.Samples), mostListed-len(l.samples))] {
-		sample := listedSample{name, slices.Clone(p.Scores[at]), -1, p.Called[at], p.Distances[at], p.Outliers[at]}
+		sample := listedSample{name, slices.Clone(p.Scores[at]), -1, p.Called[at], p.Distances[at], p.Outliers[at],
+			p.InTraining[at]}
 		if p.Classes != nil {
 			sample.class = p.Classes[at]
 		}
@@ -68,7 +69,7 @@ func (s Scoring) samplesListing() (l listing, note string) {
 		}
 	}
 	if listed := len(s.Listed.samples); listed < s.Verdict.Samples {
-		note = fmt.Sprintf("The list and the pictures show the first %s that this run scored, of %s in all. "+
+		note = fmt.Sprintf("The list and the pictures show the first %s, of %s in all. "+
 			"The predictions table has every one.",
 			words.Count(listed, "sample"), words.Whole(s.Verdict.Samples))
 	}
@@ -130,7 +131,7 @@ func (s Scoring) distancePanel() *panel {
 func (s Scoring) curvePanels() (roc, calibration *panel) {
 	j := labelledCalls{name: "this model"}
 	for _, sample := range s.Listed.samples {
-		if sample.class >= 0 {
+		if sample.class >= 0 && !sample.inTraining {
 			j.classes = append(j.classes, sample.class)
 			j.called = append(j.called, sample.called)
 			j.scores = append(j.scores, sample.scores)

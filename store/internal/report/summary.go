@@ -208,6 +208,7 @@ func PredictionText(model *pipeline.Model, v *pipeline.Verdict) string {
 	}
 	var out strings.Builder
 	fmt.Fprintf(&out, "Classified %d samples: %s.\n", v.Samples, strings.Join(parts, ", "))
+	writeLine(&out, agreementSentence(v))
 	writeLine(&out, thresholdSentence(v.Threshold, v.Positive))
 	writeLine(&out, driftSentence(v))
 	writeLine(&out, inTrainingSentence(v))

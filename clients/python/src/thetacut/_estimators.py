@@ -248,6 +248,15 @@ class SparsePrecision(_Estimator):
         self._training = _copy_of(X), _copy_of(samples)
         return self
 
+    def __getstate__(self) -> dict[str, object]:
+        """A pickle may be passed on, so it leaves out the training table."""
+        return {name: value for name, value in super().__getstate__().items() if name != "_training"}
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "SparsePrecision":
+        twin = type(self).__new__(type(self))
+        vars(twin).update(copy.deepcopy(vars(self), memo))
+        return twin
+
     @property
     def covariance_(self) -> NDArray[np.float64]:
         """The dense inverse of `precision_`. Hidden factors are not in it: they are in `result_.loadings`."""
@@ -264,6 +273,8 @@ class SparsePrecision(_Estimator):
         The program works it out as part of a fit, so this takes as long as one, and the estimator keeps its training table for it.
         """
         check_is_fitted(self)
+        if not hasattr(self, "_training"):
+            raise ValueError("score needs the training table, which a pickle does not hold: fit the estimator again")
         training, samples = self._training
         with _program.workspace() as folder:
             test = _tables.write(_tables.expression(X, self._training_names(X)), folder / "test")

@@ -25,8 +25,11 @@ class ArrowStream(Protocol):
 class AnnData(Protocol):
     obs: pd.DataFrame
     var_names: "pd.Index[str]"
+    isbacked: bool
 
     def to_df(self) -> pd.DataFrame: ...
+
+    def to_memory(self) -> "AnnData": ...
 
 
 Frame: TypeAlias = pd.DataFrame | ArrowStream
@@ -80,7 +83,11 @@ def has_row_numbers(index: "pd.Index[int]") -> bool:
 def expression(X: object, genes: Sequence[str] | None = None) -> pa.Table:
     """A table with samples in rows. Genes without names get those given, or else scikit-learn's: x0, x1 and so on."""
     if is_anndata(X):
-        return annotated(expression(X.to_df()), _from_pandas(X.obs))
+        # A sparse matrix that stays in its file cannot be turned into a frame.
+        values = (X.to_memory() if X.isbacked else X).to_df()
+        if "sample" in X.obs.columns and values.index.name is None:
+            values = values.rename_axis("obs_names")
+        return annotated(expression(values), _from_pandas(X.obs))
     if is_frame(X) and not isinstance(X, pd.DataFrame):
         return from_frame(X)
     table = _from_pandas(X) if isinstance(X, pd.DataFrame) else _from_array(as_array(X))

@@ -9,7 +9,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pyarrow.parquet as pq
-from deltalake import write_deltalake
+from deltalake import DeltaTable, write_deltalake
 
 GENES = {"x": [1.5, 2.5, 3.5], "y": [4.5, 5.5, 6.5]}
 NAMED = {"sample": ["a", "b", "c"], **GENES}
@@ -43,6 +43,19 @@ def folders() -> None:
     write_deltalake("delta", pa.table(NAMED), mode="overwrite")
 
 
+def cleaned_delta() -> None:
+    """A partitioned table whose log starts at a checkpoint."""
+    rows = pa.table({**NAMED, "lot": ["1/2", None, "3"]})
+    gone = pa.table({"sample": ["gone", "later"], "x": [9.5, 9.5], "y": [9.5, 9.5], "lot": ["4", "5"]})
+    write_deltalake("checkpoint", pa.concat_tables([rows[:2], gone]), partition_by=["lot"])
+    DeltaTable("checkpoint").delete("lot = '4'")
+    DeltaTable("checkpoint").create_checkpoint()
+    write_deltalake("checkpoint", rows[2:], partition_by=["lot"], mode="append")
+    DeltaTable("checkpoint").delete("lot = '5'")
+    for version in 0, 1:
+        os.remove(f"checkpoint/_delta_log/{version:020}.json")
+
+
 def workbook() -> None:
     book = openpyxl.Workbook()
     book.remove(book.active)
@@ -65,4 +78,5 @@ def workbook() -> None:
 ranges()
 types()
 folders()
+cleaned_delta()
 workbook()

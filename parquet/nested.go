@@ -1,0 +1,107 @@
+package parquet
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	pq "github.com/apache/arrow/go/v15/parquet"
+	"github.com/apache/arrow/go/v15/parquet/file"
+)
+
+// NestedRow has the cells of some fields in one row, by their dotted paths. A field that is null or empty is absent.
+// A list has a cell for each element. A map has its keys, and then its values. A null within either is an empty cell.
+type NestedRow map[string][]string
+
+// Text returns the cell of a plain field.
+func (r NestedRow) Text(field string) string { return strings.Join(r[field], "") }
+
+// Map returns the entries of a map.
+func (r NestedRow) Map(field string) map[string]string {
+	cells := r[field]
+	entries := map[string]string{}
+	for at := range len(cells) / 2 {
+		entries[cells[at]] = cells[len(cells)/2+at]
+	}
+	return entries
+}
+
+// ReadNested reads fields of text or 32-bit integers from a file of nested records, such as a Delta table's checkpoint.
+// The file need not have them all.
+func ReadNested(data *io.SectionReader, fields ...string) (rows []NestedRow, err error) {
+	err = catchPanic(func() error {
+		reader, err := file.NewParquetReader(data)
+		if err != nil {
+			return err
+		}
+		columns := reader.MetaData().Schema
+		for g := range reader.NumRowGroups() {
+			group, first := reader.RowGroup(g), len(rows)
+			for c := range columns.NumColumns() {
+				for _, field := range fields {
+					if !strings.HasPrefix(columns.Column(c).Path()+".", field+".") {
+						continue
+					}
+					column, err := group.Column(c)
+					if err != nil {
+						return err
+					}
+					err = readCells(column, func(row int, cell string) {
+						for len(rows) <= first+row {
+							rows = append(rows, NestedRow{})
+						}
+						rows[first+row][field] = append(rows[first+row][field], cell)
+					})
+					if err != nil {
+						return err
+					}
+				}
+			}
+		}
+		return nil
+	})
+	return rows, err
+}
+
+// readCells visits each value of a column, and each null within a list or a map.
+func readCells(column file.ColumnChunkReader, visit func(row int, cell string)) error {
+	descriptor := column.Descriptor()
+	// A value's definition level counts the optional and repeated nodes above it that are present.
+	present := descriptor.MaxDefinitionLevel()
+	inCollection := descriptor.MaxRepetitionLevel() > 0
+	mayBeNull := descriptor.SchemaNode().RepetitionType() == pq.Repetitions.Optional
+	definition, repetition := []int16{0}, []int16{0}
+	row := -1
+	// One value is read at a time, since text lasts only as long as its page.
+	for column.HasNext() {
+		var levels int64
+		var err error
+		var cell string
+		switch typed := column.(type) {
+		case *file.ByteArrayColumnChunkReader:
+			var value [1]pq.ByteArray
+			levels, _, err = typed.ReadBatch(1, value[:], definition, repetition)
+			cell = string(value[0])
+		case *file.Int32ColumnChunkReader:
+			var value [1]int32
+			levels, _, err = typed.ReadBatch(1, value[:], definition, repetition)
+			cell = strconv.Itoa(int(value[0]))
+		default:
+			return fmt.Errorf("the column %s holds neither text nor integers", descriptor.Path())
+		}
+		if err != nil {
+			return err
+		}
+		if levels == 0 {
+			return fmt.Errorf("the column %s ends too soon", descriptor.Path())
+		}
+		if repetition[0] == 0 {
+			row++
+		}
+		if definition[0] == present || inCollection && mayBeNull && definition[0] == present-1 {
+			visit(row, cell)
+		}
+	}
+	return column.Err()
+}
