@@ -23,6 +23,7 @@ var (
 	earlier     = flag.String("earlier", "", "release 2 of thetacut, to time beside this one")
 	largeSizes  = flag.String("sizes", "100000", "the numbers of variables of the large simulated tables")
 	cancerTable = flag.String("table", "", "the breast-cancer expression table")
+	cancerLabel = flag.String("label", "", "the column of its classes, unless it is called class")
 	sheet       = flag.String("samples", "", "its sample sheet, with a column class")
 	realPaths   = flag.String("real", "", "real tables to time, each as PATH or PATH:TRANSFORM")
 	cohortPaths = flag.String("cohorts", "",

@@ -8,7 +8,6 @@ import (
 	"github.com/thetacut/thetacut/internal/parallel"
 	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/precision"
-	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/store"
 	"github.com/thetacut/thetacut/table"
 )
@@ -107,42 +106,21 @@ func cancer() {
 	data := pipeline.Data{Table: must(store.ReadTable(*cancerTable, table.ReadOptions{Sheet: labels})).Table,
 		Sheet: labels}
 	r := newReport("cancer", fmt.Sprintf("Breast cancer, %d probes, %d splits: ours (standard error) / the paper's.",
-		len(data.Table.Genes), 10**instances),
-		"method", "specificity", "sensitivity", "MCC", "nonzeros", "seconds")
-	line := func(name string, o pipeline.Options, paper [4]string) {
-		o.Label, o.Seed, o.Splits = "class", 1, 10**instances
-		o.Solver.NoCertificate = true
-		if o.Select == pipeline.SelectEBIC {
-			o.Calibration, o.Transform = pipeline.Off, screen.None
-		}
-		var p pipeline.Performance
-		took := seconds(func() { p = must(pipeline.Evaluate(context.Background(), data, o)).Summarize().Estimators[0] })
-		figure := func(f pipeline.Figure) string { return fmt.Sprintf("%.3f (%.3f)", f.Mean, f.SE) }
-		r.row("%s | %s / %s | %s / %s | %s / %s | %.0f / %s | %.0f", name, figure(p.Specificity), paper[0],
-			figure(p.Sensitivity), paper[1], figure(p.MCC), paper[2], p.Nonzeros.Mean, paper[3], took)
+		len(data.Table.Genes), pipeline.DefaultSplits), "method", "specificity", "sensitivity", "MCC", "nonzeros")
+	published := map[string][4]string{
+		"glasso":            {".768", ".630", ".366", "3923"},
+		"adaptive":          {".787", ".622", ".381", "1233"},
+		"scad":              {".794", ".634", ".402", "674"},
+		"clime":             {".749", ".806", ".506", "492"},
+		pipeline.PaperBigM:  {".779", ".717", ".460", "436"},
+		pipeline.PaperRidge: {".775", ".716", ".453", "427"},
+		precision.Diagonal:  {"–", "–", "–", "–"},
 	}
-	byEBIC := func(estimator string) pipeline.Options {
-		return pipeline.Options{Estimators: []string{estimator}, Select: pipeline.SelectEBIC}
+	figure := func(f pipeline.Figure) string { return fmt.Sprintf("%.3f (%.3f)", f.Mean, f.SE) }
+	options := pipeline.Options{Paper: true, Label: *cancerLabel, Seed: 1}
+	for _, p := range must(pipeline.Evaluate(context.Background(), data, options)).Summarize().Estimators {
+		paper := published[p.Name]
+		r.row("%s | %s / %s | %s / %s | %s / %s | %.0f / %s", p.Name, figure(p.Specificity), paper[0],
+			figure(p.Sensitivity), paper[1], figure(p.MCC), paper[2], p.Nonzeros.Mean, paper[3])
 	}
-	stoppingAt := func(kind precision.Kind, top float64) pipeline.Options {
-		return pipeline.Options{Select: pipeline.SelectEBIC, Regularizer: precision.Regularizer{Kind: kind},
-			GridTop: top}
-	}
-	bigM, ridge, absent := [4]string{".779", ".717", ".460", "436"}, [4]string{".775", ".716", ".453", "427"},
-		[4]string{"–", "–", "–", "–"}
-
-	line("graphical lasso", byEBIC("glasso"), [4]string{".768", ".630", ".366", "3923"})
-	line("adaptive lasso", byEBIC("adaptive"), [4]string{".787", ".622", ".381", "1233"})
-	line("SCAD", byEBIC("scad"), [4]string{".794", ".634", ".402", "674"})
-	line("CLIME", byEBIC("clime"), [4]string{".749", ".806", ".506", "492"})
-	for _, top := range []float64{8, 16, 32, 64} {
-		line(fmt.Sprintf("big-M, up to %gM₀", top), stoppingAt(precision.BigM, top), bigM)
-	}
-	line("big-M, no top", stoppingAt(precision.BigM, 0), bigM)
-	for _, top := range []float64{1, 2, 4, 8, 16, 32} {
-		line(fmt.Sprintf("ridge, up to %gγ₀", top), stoppingAt(precision.Ridge, top), ridge)
-	}
-	line("ridge, no top", stoppingAt(precision.Ridge, 0), ridge)
-	line("diagonal", byEBIC("diagonal"), absent)
-	line("our defaults", pipeline.Options{}, absent)
 }

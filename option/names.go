@@ -75,6 +75,7 @@ const (
 	GeneSets     Name = "Options.GeneSets"
 	Contrast     Name = "Options.Contrast"
 	NoGroup      Name = "Options.NoGroup"
+	Paper        Name = "Options.Paper"
 	Permutations Name = "Options.Permutations"
 	SplitColumn  Name = "Options.SplitColumn"
 	Splits       Name = "Options.Splits"

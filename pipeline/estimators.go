@@ -20,6 +20,10 @@ func (o Options) registry() map[string]estimation.Estimator {
 	if o.Factors != 0 {
 		registry[L0] = estimation.Factors{L0: o.l0(), Count: o.Factors}
 	}
+	if o.Paper {
+		registry[PaperRidge] = o.paperForm(PaperRidge, precision.Ridge)
+		registry[PaperBigM] = o.paperForm(PaperBigM, precision.BigM)
+	}
 	for _, name := range precision.Baselines() {
 		registry[name] = o.baseline(name)
 	}

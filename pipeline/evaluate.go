@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/thetacut/thetacut/cgo/highs"
+	"github.com/thetacut/thetacut/internal/errs"
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/memlimit"
 	"github.com/thetacut/thetacut/lda"
@@ -105,6 +107,13 @@ func Evaluate(ctx context.Context, data Data, options Options) (*Evaluation, err
 	s, err := newStudy(data, o, evaluating)
 	if err != nil {
 		return nil, err
+	}
+	if o.Paper && len(s.ClassNames) != 2 {
+		return nil, errs.Data("%s is for two classes, and there are %d: choose two with %s",
+			option.Paper, len(s.ClassNames), option.Where)
+	}
+	if o.Paper && !highs.Available && len(options.Estimators) == 0 {
+		s.log.Warn("CLIME is left out, since this build has no HiGHS")
 	}
 	if err := s.checkMemory(o.footprint(min(o.Threads, o.Splits+o.Permutations)), memlimit.Memory()); err != nil {
 		return nil, err

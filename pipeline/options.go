@@ -91,6 +91,9 @@ type Options struct {
 	// Compare is a column with another classifier's score or call, which Evaluate judges on the same samples.
 	Compare string
 
+	// Paper has Evaluate follow section 5.2 of the paper: its estimators, tuned by EBIC, and its plain rule.
+	// Estimators may name some of them, PaperRidge and PaperBigM included.
+	Paper bool
 	// Splits defaults to 100, and TestFraction to 0.16.
 	Splits       int
 	TestFraction float64
@@ -166,6 +169,7 @@ const (
 )
 
 func (o Options) withDefaults() Options {
+	o = o.withPaper()
 	o.Transform = cmp.Or(o.Transform, screen.Auto)
 	o.Missing = cmp.Or(o.Missing, MissingError)
 	o.Test = cmp.Or(o.Test, screen.Welch)

@@ -51,6 +51,7 @@ type Protocol struct {
 	// Classifier is nil for a network alone.
 	Classifier   *ClassifierProtocol `json:"classifier,omitempty"`
 	Permutations int                 `json:"permutations,omitempty"`
+	Paper        bool                `json:"paper,omitempty"`
 
 	// Where lists the conditions on the samples, as COLUMN=VALUE.
 	Where   []string `json:"where,omitempty"`
@@ -144,6 +145,7 @@ func (o Options) protocol() Protocol {
 // withSplits adds what only Evaluate does.
 func (p Protocol) withSplits(o Options) Protocol {
 	p.Splits, p.SplitColumn, p.Permutations = o.Splits, o.SplitColumn, o.Permutations
+	p.Paper = o.Paper
 	if o.SplitColumn == "" {
 		p.TestFraction = o.TestFraction
 	}

@@ -39,6 +39,7 @@ func (o Options) validateFor(this job) error {
 		{option.SplitColumn, o.SplitColumn != "", evaluating},
 		{option.Permutations, o.Permutations != 0, evaluating},
 		{option.Compare, o.Compare != "", evaluating},
+		{option.Paper, o.Paper, evaluating},
 
 		{option.GeneGrid, len(o.GeneGrid) > 0, classifying},
 		{option.Covariates, len(o.Covariates) > 0, classifying},

@@ -23,6 +23,9 @@ func (o Options) Validate() error {
 	if slices.Contains(o.Custom, nil) {
 		return errs.Usage("a custom estimator is nil")
 	}
+	if err := o.validatePaper(); err != nil {
+		return err
+	}
 	o = o.withDefaults()
 	checks := []func() error{o.Missing.Validate, o.validateChoices, o.validateNumbers, o.Transform.Validate,
 		o.Test.Validate, o.Solver.Validate, o.Work.validate, o.validateEstimators, o.validateGenes,

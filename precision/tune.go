@@ -29,6 +29,8 @@ type Tuning struct {
 	Folds []Fold
 	// EBICWeight defaults to DefaultEBICWeight; 0 gives the ordinary BIC.
 	EBICWeight *float64
+	// FinalValues says that the Values cannot be extended, so that a best one at their end gets no warning.
+	FinalValues bool
 	// Coarse settles for a number of edges within about an eighth of the best, which is several times faster.
 	Coarse bool
 	// OneGraph goes further: it takes the first graph, from regressions, at every value. Only its entries are fitted
@@ -134,6 +136,7 @@ func Tune(ctx context.Context, p Problem, tuning Tuning, settings Settings) (*Tu
 	if err != nil {
 		return nil, err
 	}
+	request.FinalValues = tuning.FinalValues
 	request.Coarse, request.OneGraph = tuning.Coarse, tuning.OneGraph
 	request.Threads = threadsOrAll(settings.Threads)
 	request.Effort = settings.annealing().Multiple

@@ -57,18 +57,6 @@ library_licences() { # FILE
 	fi
 }
 
-go_licences() {
-	local module folder found
-	keep_licences go "$(go env GOROOT)"/LICENSE*
-	go list -deps -f '{{with .Module}}{{if not .Main}}{{.Path}} {{.Dir}}{{end}}{{end}}' ./cmd/thetacut | sort -u |
-		while read -r module folder; do
-			found=("$folder"/{LICEN[CS]E,COPYING,NOTICE}*)
-			# A module without such a file has its licence in its README.
-			[ ${#found[@]} -gt 0 ] || found=("$folder"/README*)
-			keep_licences "go/$module" "${found[@]}"
-		done
-}
-
 mkdir -p "$stage/bin" "$libraries" "$licences"
 build
 needed_libraries | while read -r name file; do
@@ -78,8 +66,11 @@ needed_libraries | while read -r name file; do
 done
 # GCC's runtime libraries come with an exception that only refers to this text.
 keep_licences GPL-3 /usr/share/common-licenses/GPL-[3]
-go_licences
-keep_licences d3 store/internal/report/third_party/d3/LICENSE
+# libquadmath comes in a package of GCC's, but has a licence of its own.
+if compgen -G "$libraries/libquadmath*" >/dev/null; then
+	keep_licences libquadmath /usr/share/common-licenses/LGPL-2.[1]
+fi
+scripts/go-licences.sh "$licences"
 cp -R --no-preserve=mode LICENSE* README* docs "$shared"
 cp -R workflows "$shared"
 chmod -R a+rX "$shared"

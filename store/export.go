@@ -53,6 +53,13 @@ func Export(w io.Writer, dir string) error {
 			}
 			all.Tables[strings.TrimSuffix(file, suffix)] = exportColumns(frame)
 		}
+		if slices.Contains(result.Record.Files, modelFile) {
+			model, err := LoadModel(result.Dir)
+			if err != nil {
+				return err
+			}
+			all.Tables["coefficients"] = exportColumns(coefficientFrame(model))
+		}
 		return json.NewEncoder(w).Encode(all)
 	})
 }

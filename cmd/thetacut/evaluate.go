@@ -11,9 +11,12 @@ import (
 	"github.com/thetacut/thetacut/pipeline"
 )
 
+const ownProtocol, paperProtocol = "default", "paper"
+
 type evaluateFlags struct {
 	classifierFlags
-	work workFlags
+	work     workFlags
+	protocol string
 }
 
 func (a *app) evaluateCommand() *cobra.Command {
@@ -38,6 +41,8 @@ func (a *app) evaluateCommand() *cobra.Command {
 		sets(option.SplitColumn)
 	s.count(&f.Permutations, "permutations", 0, "run all splits again with `B` shuffles of the labels, for a p-value").
 		sets(option.Permutations).aboveZero()
+	choice(s, &f.protocol, "protocol", ownProtocol, "CHOICES, which is section 5.2 of the paper: its estimators, "+
+		"its tuning and its rule", ownProtocol, paperProtocol).sets(option.Paper)
 	declareCompare(s, &f.Compare)
 	f.work.declare(a, s, "splits")
 	return command
@@ -46,6 +51,13 @@ func (a *app) evaluateCommand() *cobra.Command {
 func (a *app) evaluate(ctx context.Context, path string, f *evaluateFlags) error {
 	if err := f.work.parse(&f.Work); err != nil {
 		return err
+	}
+	if f.protocol != ownProtocol && f.protocol != paperProtocol {
+		return usagef("--protocol is %q; choose %s or %s", f.protocol, ownProtocol, paperProtocol)
+	}
+	f.Paper = f.protocol == paperProtocol
+	if f.Paper && !a.changed("estimator") {
+		f.Estimators = nil
 	}
 	if err := f.parseClassifier(); err != nil {
 		return err

@@ -114,6 +114,7 @@ func (a *app) rootCommand() *cobra.Command {
 	}
 	root.SetVersionTemplate("thetacut {{.Version}}\n")
 	a.declareCommonFlags(root)
+	groupHelp(root)
 	cobra.EnableCommandSorting = false
 	root.AddCommand(a.evaluateCommand(), a.trainCommand(), a.predictCommand(), a.fitCommand(), a.verifyCommand(),
 		a.simulateCommand(), a.convertCommand(), a.mergeCommand(), a.copyCommand(), a.exportCommand(),

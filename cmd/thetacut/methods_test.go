@@ -90,6 +90,7 @@ var statements = map[string][]string{
 		"whose penalty λ was chosen among 0.2 and 0.4", "!ℓ₀"},
 	scoreNew + "--where side=train --recenter --missing impute --label class": {"side = train", "training mean",
 		"effects of batch", "had not seen", "column class"},
+	"evaluate" + small + "--splits 2 --protocol paper --estimator ridge,big-m": {"8 times", "32 times", "afterwards"},
 	scoreNew + "--against model": {"A second model", "trained neither"},
 	scoreNew + "--positive B --priors A=0.2,B=0.8 --threshold 0.6 --compare rival": {"positive class was B",
 		"0.2 for A", "from a probability of 0.6", "column rival"},

@@ -1,4 +1,4 @@
-# print, summary and plot. They show the program's figures, and work out none.
+# print, summary, coef and plot. They show the program's figures.
 
 say <- function(...) cat(..., "\n", sep = "")
 
@@ -66,6 +66,17 @@ summary.thetacut_evaluation <- function(object, ...) {
 }
 
 summary.thetacut_prediction <- function(object, ...) one_row(object$result)
+
+coef.thetacut_model <- function(object, ...) {
+  scores <- as.matrix(object$coefficients[-1])
+  dimnames(scores) <- list(object$coefficients$name, sub("^score_", "", colnames(scores)))
+  if (ncol(scores) > 2) {
+    return(scores)
+  }
+  # The model counts its classes from 0.
+  positive <- 1 + jsonlite::parse_json(rawToChar(attr(object, "files")[["model.json"]]))$positive
+  scores[, positive] - scores[, -positive]
+}
 
 # Arguments of the caller's take the place of ours.
 draw <- function(plotter, ours, theirs) do.call(plotter, c(ours[!names(ours) %in% names(theirs)], theirs))

@@ -3,10 +3,13 @@
 find_program <- function() {
   wanted <- getOption("thetacut.program", "thetacut")
   found <- unname(Sys.which(path.expand(wanted)))
+  if (!nzchar(found) && wanted == "thetacut") {
+    found <- unname(Sys.which(file.path(program_home(), "bin", "thetacut")))
+  }
   if (!nzchar(found)) {
     stop(
-      "the program '", wanted, "' was not found. Run `make install` in thetacut's source, or unpack its archive. ",
-      "Then put its folder bin on the PATH, or set options(thetacut.program = \"/path/to/bin/thetacut\")",
+      "the program '", wanted, "' was not found. Call thetacut::install_program(), ",
+      "put it on the PATH, or set options(thetacut.program = \"/path/to/bin/thetacut\")",
       call. = FALSE
     )
   }

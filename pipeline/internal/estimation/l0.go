@@ -28,6 +28,8 @@ type L0 struct {
 	Solver      precision.Settings
 	// Significant lets only the significant pairs be edges.
 	Significant bool
+	// FinalValues is as in precision.Tuning.
+	FinalValues bool
 	// Coarse settles for a number of edges near the best.
 	Coarse bool
 }
@@ -45,7 +47,7 @@ func (l L0) Fit(ctx context.Context, t Task) (*Result, error) {
 		return nil, err
 	}
 	tuning.Edges, tuning.Coarse = l.Edges, l.Coarse
-	tuning.Values = l.valuesFor(t)
+	tuning.Values, tuning.FinalValues = l.valuesFor(t), l.FinalValues
 	problem := l.problem(t.Set)
 	problem.Candidates, err = l.candidates(ctx, t)
 	if err != nil {

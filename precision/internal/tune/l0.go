@@ -26,6 +26,8 @@ type Request struct {
 	// An allowed graph has from FewestEdges to MostEdges. GivenGraph says that there is only one.
 	FewestEdges, MostEdges int
 	GivenGraph             bool
+	// FinalValues is as in precision.Tuning.
+	FinalValues bool
 	// Coarse settles for a number of edges within about an eighth of the best.
 	Coarse bool
 	// OneGraph keeps the first graph at every value.
@@ -181,9 +183,9 @@ func (t *tuner) warn() {
 		t.Warnings = append(t.Warnings, fmt.Sprintf("tuning stopped at its limit of %d edges: "+
 			"give a larger budget if you want more", k))
 	}
-	if last := len(t.Values) - 1; last > 0 && (value == t.Values[0] || value == t.Values[last]) {
+	// The warning leaves out the value, which may differ in each split of an evaluation.
+	if last := len(t.Values) - 1; last > 0 && !t.FinalValues && (value == t.Values[0] || value == t.Values[last]) {
 		t.Warnings = append(t.Warnings,
-			fmt.Sprintf("the best value of the regularizer, %g, lies at the end of its grid: extend the grid, "+
-				"or leave it out", value))
+			"the best value of the regularizer lies at the end of its grid: extend the grid, or leave it out")
 	}
 }

@@ -57,7 +57,7 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 	}
 	confusion := lda.CountCalls(len(e.ClassNames), classifiers[0].classes, classifiers[0].called)
 	p.Body = evaluationBody{Splits: len(e.Units), HasL0: slices.Contains(e.Estimators, pipeline.L0),
-		Estimator: estimatorTitle(first.Name), Metrics: metricsListing(s.Estimators),
+		Estimator: estimatorTitle(first.Name), Metrics: metricsListing(s.Estimators, e.Protocol.Paper),
 		Differences: differencesListing(s.Differences), Probabilities: probabilitiesListing(s.Estimators),
 		Threshold: splitThresholdsSentence(e),
 		Confusion: newConfusionTable(e.ClassNames, confusion),
@@ -134,10 +134,17 @@ func figureCells(f pipeline.Figures, format func(pipeline.Number, int) string) (
 	return cells
 }
 
-func metricsListing(estimators []pipeline.Performance) listing {
-	l := listing{Head: []string{"Estimator", "MCC", "AUC", "Sensitivity", "Specificity", "Edges"}}
+func metricsListing(estimators []pipeline.Performance, countsNonzeros bool) listing {
+	size := "Edges"
+	if countsNonzeros {
+		size = "Nonzeros"
+	}
+	l := listing{Head: []string{"Estimator", "MCC", "AUC", "Sensitivity", "Specificity", size}}
 	for _, p := range estimators {
 		edges := listingCell{Text: words.Fixed(p.Edges.Mean, 0)}
+		if countsNonzeros {
+			edges.Text = words.Fixed(p.Nonzeros.Mean, 0)
+		}
 		if p.ProvenShare.Mean.Defined() {
 			edges.Detail = words.AtLeast(p.ProvenShare.Mean) + " of the gain proven"
 		}

@@ -53,6 +53,9 @@ func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary
 		titles = append(titles, estimatorTitle(name))
 		p.estimation(s, name)
 	}
+	if e.Protocol.Paper {
+		p.add(paperSentence())
+	}
 	p.add("Test samples were classified by linear discriminant analysis (LDA), with " + words.List(titles) + ".")
 	p.rule(s)
 	p.thresholds(s, splitThresholds(e)...)

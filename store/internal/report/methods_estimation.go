@@ -24,6 +24,12 @@ func (p *paragraph) estimation(s steps, estimator string) {
 		if !s.GivenGraph {
 			p.solver(s.Solver)
 		}
+	case s.Paper && pipeline.PaperGridTop(estimator) > 0:
+		s.Regularizer, s.GridTop = precision.Ridge, pipeline.PaperGridTop(estimator)
+		if estimator == pipeline.PaperBigM {
+			s.Regularizer = precision.BigM
+		}
+		p.estimation(s, pipeline.L0)
 	case estimator == precision.Diagonal:
 		p.add("The diagonal estimate of the precision matrix has no edges.")
 	case slices.Contains(precision.Baselines(), estimator):
@@ -190,4 +196,11 @@ func regularizerText(r pipeline.Regularizer) string {
 		text += " off the diagonal"
 	}
 	return text
+}
+
+// paperSentence states the grids of the paper's protocol.
+func paperSentence() string {
+	return fmt.Sprintf("This is the protocol of the paper's section 5.2, which does not say where its grids end. "+
+		"Ours double up to %gγ₀ and %gM₀, which was matched to the paper's table afterwards.",
+		pipeline.PaperGridTop(pipeline.PaperRidge), pipeline.PaperGridTop(pipeline.PaperBigM))
 }

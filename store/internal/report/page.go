@@ -142,6 +142,7 @@ func estimatorLabel(name string) string {
 
 func estimatorTitle(name string) string {
 	titles := map[string]string{pipeline.L0: "the ℓ₀ network", "diagonal": "diagonal LDA",
+		pipeline.PaperRidge: "the ℓ₀ network under a ridge", pipeline.PaperBigM: "the ℓ₀ network under big-M",
 		"glasso": "the graphical lasso", "mb": "neighbourhood selection",
 		"mb-and":   "neighbourhood selection by both ends",
 		"adaptive": "the adaptive lasso", "scad": "SCAD", "clime": "CLIME"}

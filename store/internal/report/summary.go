@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"strings"
 	"text/tabwriter"
@@ -105,6 +106,11 @@ func EvaluationText(run Run, e *pipeline.Evaluation, s pipeline.Summary) string 
 	}
 	out.WriteString("\n\n")
 	aligned := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	if e.Protocol.Paper {
+		writePaperTable(aligned, s.Estimators)
+		aligned.Flush()
+		return out.String() + "\n" + paperSentence() + "\n"
+	}
 	fmt.Fprintln(aligned, "estimator\tspecificity\tsensitivity\tMCC\tMCC, 95% interval\tAUC\tlog loss\tedges")
 	for _, p := range s.Estimators {
 		fmt.Fprintf(aligned, "%s\t%s\t%s\t%s\t%s\t%s\t%s\t%s\n", table.Printable(p.Name),
@@ -226,4 +232,13 @@ func PredictionText(model *pipeline.Model, v *pipeline.Verdict) string {
 		writeLine(&out, comparisonSentence("the model", c.Name, c.Difference))
 	}
 	return out.String()
+}
+
+// writePaperTable has the columns of the paper's table of the breast-cancer study.
+func writePaperTable(w io.Writer, estimators []pipeline.Performance) {
+	fmt.Fprintln(w, "estimator\tspecificity\tsensitivity\tMCC\tnonzeros")
+	for _, p := range estimators {
+		fmt.Fprintf(w, "%s\t%s\t%s\t%s\t%s\n", table.Printable(p.Name), textFigure(p.Specificity),
+			textFigure(p.Sensitivity), textFigure(p.MCC), textNumber(p.Nonzeros.Mean, "%.0f"))
+	}
 }

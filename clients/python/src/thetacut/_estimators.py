@@ -91,6 +91,8 @@ class NetworkLDA(ClassifierMixin, _Estimator):
 
     Attributes:
         classes_: the sorted labels.
+        coef_, intercept_: the linear rule over X's columns, after any transform and adjustment. Other genes have 0.
+            For two classes they give the log odds of `classes_[1]`, and for more each class's score.
         genes_: the genes that passed the screen.
         precision_: their sparse precision matrix.
         edges_: its edges, as a data frame.
@@ -159,7 +161,20 @@ class NetworkLDA(ClassifierMixin, _Estimator):
         by_name = _samples.labels_by_name(labels, self.result_.classes)
         self.classes_, order = np.unique(np.array(list(by_name.values())), return_index=True)
         self._class_names = [list(by_name)[at] for at in order]
+        self._note_coefficients()
         return self
+
+    def _note_coefficients(self) -> None:
+        scores = self.result_.coefficients[[f"score_{name}" for name in self._class_names]].to_numpy()
+        if len(self.classes_) == 2:
+            scores = scores[:, 1:] - scores[:, :1]
+        features = getattr(self, "feature_names_in_", [f"x{column}" for column in range(self.n_features_in_)])
+        slopes = pd.DataFrame(scores[1:], index=self.result_.coefficients["name"][1:])
+        # The program keeps the later columns of a repeated name apart as R does.
+        names = pd.Series(features, dtype=str)
+        repeat = names.groupby(names).cumcount()
+        self.coef_ = slopes.reindex(names.where(repeat == 0, names + "." + repeat.astype(str)), fill_value=0.0).to_numpy().T
+        self.intercept_ = scores[0]
 
     def predict(self, X: Table, samples: Frame | Location | None = None) -> NDArray[np.generic]:
         """The class of each sample. The threshold is the model's, which is not one half where the classes differ in size."""

@@ -11,7 +11,7 @@ test_that("the program's warnings and errors become R's, and no file stays", {
 test_that("a missing program is explained", {
   old <- options(thetacut.program = "/nowhere/thetacut")
   on.exit(options(old))
-  expect_error(fit_network(x), "make install")
+  expect_error(fit_network(x), "install_program")
 })
 
 test_that("an interrupt stops the program and leaves no file", {

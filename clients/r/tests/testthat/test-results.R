@@ -74,3 +74,13 @@ test_that("gene sets may be a named list", {
   expect_equal(network$enrichment$set, "first")
   expect_equal(network$enrichment$overlap, 8)
 })
+
+test_that("the coefficients give the log odds and the probabilities", {
+  flowers <- as.matrix(iris[1:4])
+  two <- train_lda(flowers[51:150, ], droplevels(iris$Species[51:150]), positive = "virginica")
+  design <- cbind("(Intercept)" = 1, flowers)
+  expect_equal(drop(design[51:150, names(coef(two))] %*% coef(two)), predict(two, flowers[51:150, ])$log_odds)
+  three <- train_lda(flowers, iris$Species)
+  odds <- exp(design[, rownames(coef(three))] %*% coef(three))
+  expect_equal(odds / rowSums(odds), predict(three, flowers, type = "prob"), ignore_attr = TRUE)
+})
