@@ -269,7 +269,7 @@ class SparsePrecision(_Estimator):
 
     def __deepcopy__(self, memo: dict[int, object]) -> "SparsePrecision":
         twin = type(self).__new__(type(self))
-        vars(twin).update(copy.deepcopy(vars(self), memo))
+        twin.__dict__.update(copy.deepcopy(vars(self), memo))
         return twin
 
     @property
