@@ -27,6 +27,9 @@ requirements:
   host:
     - highs >=1.12
     - openblas
+  run:
+    # This build of OpenBLAS also holds LAPACKE.
+    - libopenblas
 
 tests:
   - script:
