@@ -61,7 +61,8 @@ route_image() {
 		main_job apptainer exec image thetacut
 	elif chroot image bash -c true; then
 		echo "This machine cannot start a container, so the image runs under chroot."
-		main_job chroot image env --chdir /tmp /usr/local/bin/thetacut
+		# Without /proc the loader cannot find the libraries beside the program.
+		main_job chroot image env --chdir /tmp LD_LIBRARY_PATH=/usr/local/lib/thetacut /usr/local/bin/thetacut
 	else
 		echo "This machine cannot start a container, so the image was loaded and not run."
 	fi
