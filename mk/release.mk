@@ -34,7 +34,6 @@ image: dist
 	scripts/image.sh 'dist/$(ARCHIVE).tar.gz' '$(VERSION)' 'dist/$(ARCHIVE)-image.tar'
 
 # ROUTES may name some of: archive wheel sdist pip-git r conda image.
-test-routes: $(PYTHON)/bin/python $(PACKAGING)/bin/rattler-build
+test-routes: release $(PYTHON)/bin/python $(PACKAGING)/bin/rattler-build
 	scripts/need.sh r-base-core r-cran-jsonlite r-cran-matrix r-cran-processx r-cran-remotes
-	test -e dist/SHA256SUMS || $(MAKE) release
 	PYTHON=$(PYTHON)/bin/python APPTAINER=$(PACKAGING)/bin/apptainer scripts/routes.sh '$(RELEASE)' $(ROUTES)

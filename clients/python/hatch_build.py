@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import cast
 
 from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 
@@ -20,7 +21,8 @@ _TOOLS = {"go": "Go 1.26 or later", "cc": "a C compiler", "make": "make", "bash"
 class BundleHook(BuildHookInterface):  # type: ignore[type-arg]
     def initialize(self, version: str, build_data: dict[str, object]) -> None:
         if self.target_name == "sdist":
-            build_data["force_include"] = self._source_files()
+            # Hatch has already listed this package's own build files there.
+            cast(dict[str, str], build_data["force_include"]).update(self._source_files())
             return
         bundle = os.environ.get("THETACUT_BUNDLE") or self._build_program()
         build_data["force_include"] = {bundle: "thetacut_program"}
