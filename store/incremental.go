@@ -143,10 +143,15 @@ func (p *prediction) scorePart(ctx context.Context, planned *plannedPart, f *fol
 			planned.rows.Numbered = source.first.Numbered
 			p.takeMessages(planned, source.first)
 		}
-		if verdict.Samples == 0 {
-			return add(predictor.NoPredictions().Frame(p.model))
+		if verdict.Samples > 0 {
+			return nil
 		}
-		return nil
+		// A reader of all outputs may take its columns from this one.
+		none := predictor.NoPredictions()
+		if p.expectsLabels() {
+			none.Classes = []int{}
+		}
+		return add(none.Frame(p.model))
 	})
 	planned.failure = f.Forgive(planned.Output, errs.ErrData)
 	if planned.failure != nil {
@@ -162,6 +167,11 @@ func (p *prediction) scorePart(ctx context.Context, planned *plannedPart, f *fol
 		planned.Seal = planned.seal()
 		return err
 	})
+}
+
+func (p *prediction) expectsLabels() bool {
+	_, err := p.sheet.Column(p.model.Label)
+	return err == nil || p.request.Label != ""
 }
 
 // takeMessages logs what the reader said of a part. Its warnings stay with the part's verdict.

@@ -35,6 +35,8 @@ func TestAnyHistoryOfPartsGivesTheScoresOfOnePredict(t *testing.T) {
 			random := rand.New(rand.NewPCG(seed, 2))
 			parts := map[string][]string{"a.tsv": rows[:20]}
 			s.write("new/a.tsv", header+strings.Join(rows[:20], ""))
+			parts["empty.tsv"] = nil
+			s.write("new/empty.tsv", header)
 			for range 25 {
 				name, from := fmt.Sprintf("p%d.tsv", random.IntN(6)), 10*random.IntN(23)
 				switch random.IntN(5) {
