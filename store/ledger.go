@@ -6,7 +6,6 @@ import (
 	"encoding/gob"
 	"encoding/json"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 
@@ -96,11 +95,9 @@ func writeLedger(f *folder.Folder, parts []part) {
 		record.Parts[part.rows.Part] = part
 		allRows = append(allRows, part.rows)
 	}
-	f.Write(folder.RowsFile, func(w io.Writer) error {
-		hash := sha256.New()
-		err := gob.NewEncoder(io.MultiWriter(w, hash)).Encode(allRows)
-		record.RowsSHA256 = fmt.Sprintf("%x", hash.Sum(nil))
-		return err
-	})
+	var encoded bytes.Buffer
+	f.Fail(gob.NewEncoder(&encoded).Encode(allRows))
+	record.RowsSHA256 = checksumOf(encoded.Bytes())
+	f.Bytes(folder.RowsFile, encoded.Bytes())
 	folder.WriteJSON(f, folder.PartsFile, record)
 }

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"path"
 	"slices"
 	"strings"
@@ -82,7 +81,7 @@ const longestFileName = 255
 // withUnreachable adds the earlier parts that lay in a folder which is now a link to nothing.
 func withUnreachable(files []string, earlier map[string]part) []string {
 	all := slices.Clone(files)
-	for name := range maps.Keys(earlier) {
+	for name := range earlier {
 		for above := path.Dir(name); above != "."; above = path.Dir(above) {
 			if _, isListed := slices.BinarySearch(files, above); isListed {
 				all = append(all, name)

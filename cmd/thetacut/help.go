@@ -8,9 +8,12 @@ import (
 	"github.com/spf13/pflag"
 )
 
+// flagGroup is a section of the help. Its flags' names are separated by spaces.
+type flagGroup struct{ title, names string }
+
 // flagGroups orders the help: what most users need comes first, and the paper's research options last.
 // A flag that is not named here belongs to the first group.
-var flagGroups = []struct{ title, names string }{
+var flagGroups = []flagGroup{
 	{"Flags", ""},
 	{"Reading the files", "id-column samples-sheet genes-in sheet value-column sample-columns encoding decimal " +
 		"gene-map covariance n"},
@@ -38,7 +41,7 @@ func groupHelp(root *cobra.Command) {
 func groupedFlags(command *cobra.Command) string {
 	sets := make([]pflag.FlagSet, len(flagGroups))
 	place := func(f *pflag.Flag) {
-		group := slices.IndexFunc(flagGroups, func(g struct{ title, names string }) bool {
+		group := slices.IndexFunc(flagGroups, func(g flagGroup) bool {
 			return slices.Contains(strings.Fields(g.names), f.Name)
 		})
 		sets[max(0, group)].AddFlag(f)

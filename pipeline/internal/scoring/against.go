@@ -31,6 +31,8 @@ func newSecondModel(first *Model, options Settings) (*secondModel, error) {
 			ids.Some(first.Classes), option.Against, ids.Some(model.Classes))
 	}
 	options.Against, options.OnLog = nil, nil
+	// Only the warnings of its own verdict are used, so that needs no intervals.
+	options.IsPart = true
 	predictor, err := NewPredictor(model, options)
 	return &secondModel{predictor, places}, blameSecond(err)
 }

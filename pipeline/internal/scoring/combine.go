@@ -2,7 +2,6 @@ package scoring
 
 import (
 	"cmp"
-	"slices"
 
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/notes"
@@ -86,7 +85,5 @@ func Combine(model *Model, options Settings, parts []Part) (Combined, error) {
 		kept.AddAll(notes.Log{Warnings: part.Verdict.Warnings})
 	}
 	verdict.Log = kept.Log
-	frame := all.SampleFrame()
-	frame[slices.IndexFunc(frame, func(s table.Series) bool { return s.Name == "used" })].Bools = used
-	return Combined{verdict, counted, append(frame, table.TextSeries("part", partNames))}, nil
+	return Combined{verdict, counted, append(all.sampleFrame(used), table.TextSeries("part", partNames))}, nil
 }

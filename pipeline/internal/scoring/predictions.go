@@ -68,8 +68,11 @@ func (p *Predictions) Append(from *Predictions, rows []int) {
 
 // SampleFrame has the checks of new samples. A sample is used if it may count in the metrics.
 func (p *Predictions) SampleFrame() table.Frame {
-	return table.Frame{table.TextSeries("sample", p.Samples),
-		table.BoolSeries("used", lists.Map(p.InTraining, func(trained bool) bool { return !trained })),
+	return p.sampleFrame(lists.Map(p.InTraining, func(trained bool) bool { return !trained }))
+}
+
+func (p *Predictions) sampleFrame(used []bool) table.Frame {
+	return table.Frame{table.TextSeries("sample", p.Samples), table.BoolSeries("used", used),
 		table.TextSeries("group", p.Samples), table.BoolSeries("failed", p.Outliers),
 		table.FloatSeries("missing", p.Missing), table.FloatSeries("distance", p.Distances)}
 }

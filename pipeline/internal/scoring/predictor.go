@@ -39,7 +39,8 @@ type Settings struct {
 	MaxMissing float64
 	// Name is what messages and Drift call the table. It may be empty.
 	Name string
-	// IsPart is for a table whose verdict goes to Combine. It then has no intervals, and may have nothing to compare.
+	// IsPart is for a verdict that goes into another, as in Combine. It then has no intervals, and may have nothing
+	// to compare.
 	IsPart bool
 	// Compare is a column with another classifier's score or call, to be judged on the same labelled samples.
 	Compare string

@@ -105,9 +105,9 @@ func (p *Predictor) judge(isWhole bool) (*Verdict, error) {
 	ours := p.tested(&p.labelled, lists.UpTo(v.Labelled))
 	if v.Labelled > 0 {
 		v.Metrics = new(ours.Metrics())
-	}
-	if v.Labelled > 0 && isWhole {
-		v.Intervals = ours.Intervals(*v.Metrics, 1).ByKey()
+		if isWhole {
+			v.Intervals = ours.Intervals(*v.Metrics, 1).ByKey()
+		}
 	}
 	if unlabelled := v.Samples - v.InTraining - v.Labelled; v.Labelled > 0 && unlabelled > 0 {
 		log.Note("%d of %d samples have no label and are not in the metrics", unlabelled, v.Samples)

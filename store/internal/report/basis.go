@@ -92,7 +92,7 @@ func pairsListing(n *pipeline.Network, v variables) (l listing, note string) {
 		ends := v.links(pair.I, pair.J)
 		ends.Separator = " – "
 		l.addGenes(ends, 0, words.Signed(pair.Adjusted, 3), words.Signed(pair.Correlation, 3), qValueText(pair.QValue),
-			map[bool]string{true: "yes", false: "no"}[pair.IsEdge])
+			yesOrNo(pair.IsEdge))
 	}
 	significant := slices.DeleteFunc(slices.Clone(n.Pairs), func(p pipeline.Pair) bool {
 		return p.QValue > network.SignificantQValue

@@ -148,7 +148,7 @@ func driftListing(v *pipeline.Verdict) (l listing) {
 	})
 	for _, d := range batches[:min(len(batches), mostRows)] {
 		l.add(d.Batch, 0, words.Whole(d.Samples), words.Whole(d.Outliers), words.Fixed(d.Shift, 2),
-			words.Fixed(d.Limit, 2), map[bool]string{true: "yes", false: "no"}[d.Drifted])
+			words.Fixed(d.Limit, 2), yesOrNo(d.Drifted))
 	}
 	if len(batches) > mostRows {
 		l.Omission = fmt.Sprintf("Of %s batches, these %d come first by their drift against their limit.",
@@ -164,4 +164,11 @@ func agreementSentence(v *pipeline.Verdict) string {
 	}
 	return fmt.Sprintf("The second model, %s, calls %s otherwise.", v.Against.ModelID,
 		words.Count(v.Against.CallsDiffer, "sample"))
+}
+
+func yesOrNo(holds bool) string {
+	if holds {
+		return "yes"
+	}
+	return "no"
 }

@@ -29,7 +29,7 @@ func partsListing(parts []Part) (l listing) {
 			worst = max(worst, d.Shift/d.Limit)
 		}
 		cells := []string{words.Whole(v.Samples), words.Whole(v.Outliers()), words.Fixed(worst, 2),
-			map[bool]string{true: "yes", false: "no"}[v.Drifted() != nil], words.Whole(v.Labelled)}
+			yesOrNo(v.Drifted() != nil), words.Whole(v.Labelled)}
 		if v.Metrics != nil {
 			cells = append(cells, words.Fixed(v.MCC, 2), words.Fixed(v.AUC, 2))
 		}
