@@ -114,3 +114,18 @@ def test_gene_sets_may_be_a_dict():
     network = thetacut.SparsePrecision(gene_sets={"first\tset": list(X.columns[:8])}, no_certificate=True).fit(X).result_
     assert network.enrichment[["module", "set", "overlap"]].to_numpy().tolist() == [[1, "first\tset", 8]]
     assert network.module_scores.shape == (80, 2)
+
+
+def test_the_tables_of_modules_and_contrasts_are_the_command_lines(cli, tmp_path):
+    rng = np.random.default_rng(1)
+    X = pd.DataFrame(rng.normal(size=(80, 40)), [f"s{s}" for s in range(80)], [f"g{g}" for g in range(40)]).rename_axis("sample")
+    X.iloc[:40, :8] += 3 * rng.normal(size=(40, 1))
+    sheet = pd.DataFrame({"tissue": ["lung"] * 40 + ["liver"] * 40}, X.index)
+    X.to_parquet(tmp_path / "X.parquet")
+    sheet.to_csv(tmp_path / "sheet.csv")
+    (tmp_path / "sets.gmt").write_text("\t".join(["first", "", *X.columns[:8]]))
+    cli("fit", "X.parquet", "--samples=sheet.csv", "--gene-sets=sets.gmt", "--contrast=tissue", "--output=network")
+    network = thetacut.SparsePrecision(gene_sets=tmp_path / "sets.gmt", contrast="tissue").fit(X, samples=sheet).result_
+    for name in "pairs", "modules", "module_scores", "module_traits", "enrichment", "differences", "samples":
+        assert len(network.tables[name]) > 0, name
+        assert_frame_equal(network.tables[name], pd.read_parquet(tmp_path / f"network/{name}.parquet"), obj=name)

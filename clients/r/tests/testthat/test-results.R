@@ -65,7 +65,6 @@ test_that("every kind of result prints, sums up and plots", {
   }
 })
 
-
 test_that("gene sets may be a named list", {
   set.seed(1)
   values <- matrix(rnorm(80 * 40), 80, dimnames = list(paste0("s", 1:80), paste0("g", 1:40)))
@@ -83,4 +82,21 @@ test_that("the coefficients give the log odds and the probabilities", {
   three <- train_lda(flowers, iris$Species)
   odds <- exp(design[, rownames(coef(three))] %*% coef(three))
   expect_equal(odds / rowSums(odds), predict(three, flowers, type = "prob"), ignore_attr = TRUE)
+})
+
+test_that("the tables of modules and contrasts are the command line's", {
+  set.seed(1)
+  values <- matrix(round(rnorm(80 * 40), 6), 80, dimnames = list(paste0("s", 1:80), paste0("g", 1:40)))
+  values[1:40, 1:8] <- values[1:40, 1:8] + round(3 * rnorm(40), 6)
+  sheet <- data.frame(sample = rownames(values), tissue = rep(c("lung", "liver"), each = 40))
+  write.csv(values, file.path(folder, "tissues.csv"))
+  write.csv(sheet, file.path(folder, "sheet.csv"), row.names = FALSE)
+  writeLines(paste(c("first", "", colnames(values)[1:8]), collapse = "\t"), file.path(folder, "sets.gmt"))
+  cli("fit", "tissues.csv", "--samples=sheet.csv", "--gene-sets=sets.gmt", "--contrast=tissue", "--output=tissues")
+  network <- fit_network(values, samples = sheet, gene_sets = file.path(folder, "sets.gmt"), contrast = "tissue")
+  for (name in c("pairs", "modules", "module_scores", "module_traits", "enrichment", "differences", "samples")) {
+    expect_gt(nrow(network[[name]]), 0)
+    expected <- read_table(paste0("tissues/", name, ".tsv"), colClasses = vapply(network[[name]], class, ""))
+    expect_equal(network[[name]], expected, tolerance = 1e-8)
+  }
 })
