@@ -9,7 +9,7 @@ SMALL_TABLE ?= $(wildcard ../shared/data/hess-simone26/expression.csv.gz)
 WGCNA = Rscript -e 'library(WGCNA)' >/dev/null 2>&1 || apt-get install -qq -y r-cran-wgcna || echo "Install R's WGCNA to compare with it."
 EXPERIMENTS = bin/experiments -peers $(PEERS) -huge $(HUGE) -earlier $(EARLIER) -sizes '$(SIZES)' -classifiers $(CLASSIFIERS) -table '$(TABLE)' -samples '$(SAMPLES)' -label '$(LABEL)' -small-table '$(SMALL_TABLE)' -real '$(REAL)' -known '$(KNOWN)' -cohorts '$(COHORTS)'
 
-.PHONY: experiments bench bench-peers bench-large bench-known bench-classifiers bench-factors bench-proofs bench-drift bench-coverage bench-memory reproduce reproduce-cancer
+.PHONY: experiments bench bench-peers bench-large bench-known bench-classifiers bench-factors bench-proofs bench-drift bench-coverage bench-stability bench-memory reproduce reproduce-cancer
 
 experiments: build
 	go build -o bin/experiments ./experiments
@@ -41,6 +41,9 @@ bench-drift: experiments
 
 bench-coverage: experiments
 	$(EXPERIMENTS) coverage
+
+bench-stability: build
+	scripts/stability-table.sh
 
 bench-memory: build
 	THETACUT_PROGRAM='$(CURDIR)/bin/thetacut' go test -run '^$$' -bench MemoryEstimate -benchtime 1x ./pipeline

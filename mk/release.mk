@@ -35,5 +35,5 @@ image: dist
 
 # ROUTES may name some of: archive wheel sdist pip-git r conda image.
 test-routes: release $(PYTHON)/bin/python $(PACKAGING)/bin/rattler-build
-	scripts/need.sh r-base-core r-cran-jsonlite r-cran-matrix r-cran-processx r-cran-remotes
+	scripts/need.sh r-base-core r-cran-igraph r-cran-jsonlite r-cran-matrix r-cran-processx r-cran-remotes
 	PYTHON=$(PYTHON)/bin/python APPTAINER=$(PACKAGING)/bin/apptainer scripts/routes.sh '$(RELEASE)' $(ROUTES)

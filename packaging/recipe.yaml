@@ -17,7 +17,7 @@ build:
     - go build -trimpath -ldflags "-X main.version=$PKG_VERSION" -o "$PREFIX/bin/thetacut" ./cmd/thetacut
     - scripts/go-licences.sh licences
     - mkdir -p "$PREFIX/share/thetacut"
-    - cp -R README.md docs workflows "$PREFIX/share/thetacut"
+    - cp -R README.md CHANGELOG.md docs workflows "$PREFIX/share/thetacut"
 
 requirements:
   build:

@@ -71,7 +71,7 @@ if compgen -G "$libraries/libquadmath*" >/dev/null; then
 	keep_licences libquadmath /usr/share/common-licenses/LGPL-2.[1]
 fi
 scripts/go-licences.sh "$licences"
-cp -R --no-preserve=mode LICENSE* README* docs "$shared"
+cp -R --no-preserve=mode LICENSE* README* CHANGELOG* docs "$shared"
 cp -R workflows "$shared"
 chmod -R a+rX "$shared"
 "$stage/bin/thetacut" version

@@ -1,30 +1,41 @@
 #!/usr/bin/env bash
-# Installs what `make release` left in dist by each route, outside the checkout, and runs the main job with it.
+# Installs what `make release` left in dist by each route, outside the checkout, and follows the manual with it.
 # Usage: routes.sh VERSION [ROUTE...], with PYTHON and APPTAINER naming those programs.
 set -euo pipefail
 source "$(dirname "$0")/conda.sh"
 
-readonly root=$PWD dist=$PWD/dist version=$1
+readonly root=$PWD dist=$PWD/dist data=$PWD/../shared/data version=$1
 shift
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 # A user has none of the settings that make gives this checkout.
 unset CGO_CFLAGS CGO_LDFLAGS GOFLAGS MAKEFLAGS MAKELEVEL
 
+blocks() { # PAGE LANGUAGE
+	sed -n '/^```'"$2"'$/,/^```$/{/^```/!p}' "$root/$1"
+}
+
+# Runs the README's commands, and the worked analyses where their data are at hand.
 main_job() { # COMMAND...
-	"$@" --version | grep -F "$version"
-	"$@" simulate --genes 60 --edges 60 --class-sizes 40,60 --quiet -o data
-	"$@" evaluate data/expression.parquet --samples data/samples.csv --label class --splits 5 --quiet -o evaluation
-	"$@" fit data/expression.parquet --quiet -o network
-	"$@" verify network
+	local program=("$@") analysis
+	thetacut() { "${program[@]}" "$@"; }
+	thetacut --version | grep -F "$version"
+	eval "$(blocks README.md bash)"
+	for analysis in analysis.md:hess-mda133 rnaseq.md:blanco-melo-rnaseq; do
+		if [ -d "$data/${analysis#*:}" ]; then
+			cp --force "$data/${analysis#*:}"/* .
+			eval "$(blocks "docs/${analysis%:*}" sh)"
+		else
+			echo "Skipping ${analysis%:*}, since $data lacks its data."
+		fi
+	done
 }
 
 by_pip() { # REQUIREMENT
 	"$PYTHON" -m venv --system-site-packages --without-pip environment
 	environment/bin/python -m pip install --quiet --no-index --no-build-isolation --no-cache-dir "$1"
 	main_job environment/bin/thetacut
-	environment/bin/python -c 'import pandas, thetacut
-print(thetacut.verify(thetacut.SparsePrecision().fit(pandas.read_parquet("data/expression.parquet")).result_))'
+	blocks docs/python.md python | PATH=$PWD/environment/bin:$PATH environment/bin/python
 }
 
 route_wheel() { by_pip "$dist"/thetacut-*.whl; }
@@ -47,6 +58,7 @@ for (from in list(NULL, given[2])) {
 }
 R
 	main_job home/R/thetacut/bin/thetacut
+	blocks docs/r.md r | R_LIBS=$PWD/library PATH=$PWD/home/R/thetacut/bin:$PATH Rscript - >/dev/null
 }
 
 route_conda() {
@@ -62,7 +74,8 @@ route_image() {
 	elif chroot image bash -c true; then
 		echo "This machine cannot start a container, so the image runs under chroot."
 		# Without /proc the loader cannot find the libraries beside the program.
-		main_job chroot image env --chdir /tmp LD_LIBRARY_PATH=/usr/local/lib/thetacut /usr/local/bin/thetacut
+		cd image/tmp
+		main_job chroot .. env --chdir /tmp LD_LIBRARY_PATH=/usr/local/lib/thetacut /usr/local/bin/thetacut
 	else
 		echo "This machine cannot start a container, so the image was loaded and not run."
 	fi

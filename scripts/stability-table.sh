@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Measures on simulated data how often the edges of a given stability are true, for docs/report.md.
+# Measures on simulated data how often the edges of a given stability are true, for docs/benchmarks.md.
 # Usage: stability-table.sh [THETACUT]
 set -euo pipefail
 readonly thetacut=${1:-bin/thetacut}

@@ -31,7 +31,7 @@ func TestTheManualsCommandsRun(t *testing.T) {
 			t.Run(filepath.Base(page), func(t *testing.T) {
 				s := newShell(t)
 				for _, block := range commands {
-					s.ok(strings.ReplaceAll(block[1], "bin/thetacut", "thetacut"))
+					s.ok(block[1])
 				}
 			})
 		}
