@@ -4,7 +4,7 @@ import "github.com/thetacut/thetacut/internal/roundoff"
 
 // Every computed figure is moved by more than its rounding error, in the direction that weakens the bound.
 // Sums use roundoff.OfSum, log-determinants and tests of definiteness use lapack.LogDetBelow,
-// and all else uses the margins here.
+// and other formulas use the margins here, or one that is named beside them.
 const (
 	// roundUp outweighs the rounding of any one formula that does not cancel.
 	roundUp = 1 + 1e-12
