@@ -155,11 +155,9 @@ func passesFor(pairs int, budget bound.Budget) int {
 func leavesFor(pairs int, budget bound.Budget) int {
 	switch {
 	case budget.Nodes > 0 || budget.Work == 0:
-		// Each leaf stores a number for each pair.
-		const mostNumbers = 20 * mostNodes
-		return min(cmp.Or((budget.Nodes+1)/2, mostNodes), max(1, mostNumbers/pairs))
+		return min(cmp.Or((budget.Nodes+1)/2, mostLiftedLeaves), max(1, mostPairsInLeaves/pairs))
 	case pairs <= mostBranched:
-		return defaultNodes / 2
+		return defaultLeaves
 	}
 	return 1
 }

@@ -1,11 +1,14 @@
 package candidates
 
 const (
-	// Branching closes the gap of a block with up to so many pairs within its nodes. On a larger one it gains next to
-	// nothing, unless the caller has lifted the limit on work.
+	// Branching often closes the gap of a block with up to so many pairs. On a larger one it gains next to nothing,
+	// unless the caller has lifted the limit on work.
 	mostBranched = 24
-	// Such a block gets this many nodes by default, and any block at most mostNodes, which bounds the certificate.
-	defaultNodes, mostNodes = 300, 100_000
+	// Such a block gets defaultLeaves. Under a time limit, any block with a dense W gets up to mostLiftedLeaves.
+	defaultLeaves, mostLiftedLeaves = 150, 100_000
+	// A leaf stores at least one number for each pair. So a limit on a block's leaves times its pairs keeps the
+	// certificate small.
+	mostPairsInLeaves = 2_000_000
 	// The price settles in about three rounds if some block stays relaxed. Exact blocks can take more.
 	mostRounds = 12
 	// The second pass nearly always ends with the graph that it began with.
