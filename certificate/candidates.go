@@ -24,6 +24,7 @@ func (c *verifier) checkCandidates(ctx context.Context) error {
 		return nil
 	}
 	listed := constraints.Pairs(stated.Pairs)
+	// A rule without partners is the same as one whose partners must reach the common limit.
 	partners := *cmp.Or(stated.Partners, &constraints.Partners{Count: 1, LeastCorrelation: stated.LeastCorrelation})
 	isValid := partners.Count >= 1 && partners.LeastCorrelation >= 0 &&
 		partners.LeastCorrelation <= stated.LeastCorrelation && stated.LeastCorrelation <= 1

@@ -122,7 +122,7 @@ func writeFile(path string, write func(io.Writer) error) (checksum string, err e
 	return hex.EncodeToString(hash.Sum(nil)), err
 }
 
-// Load reads a saved certificate. A missing, altered or malformed file is an ErrFault.
+// Load reads a saved certificate. A missing, altered or malformed file gives an errs.ErrUnverified.
 func Load(dir string, threads int) (*Certificate, error) {
 	c := &Certificate{}
 	err := readFile(filepath.Join(dir, mainFile), nil, c.readMain)

@@ -191,6 +191,6 @@ func (f *Factor) timesInverse(c int32) []float64 {
 	return product
 }
 
-// At returns an entry of Θ⁻¹ after Invert. It has the diagonal, the edges,
+// At returns an entry of Θ⁻¹ after Invert, or of the stored matrix after Scatter. It has the diagonal, the edges,
 // and each pair of a vertex's later neighbours.
 func (f *Factor) At(i, j int) float64 { return *f.cell(i, j) }

@@ -100,7 +100,7 @@ type schedule struct {
 // schedules is the one table that orders the arguments. The first row that fits a problem is taken.
 // Within a row, the argument that is most likely to close the gap comes first.
 var schedules = []schedule{
-	{ // A sparse set of candidates. The point of low rank serves if one of their blocks is too large.
+	{ // A sparse set of candidates. The point of low rank serves only if their blocks give no bound.
 		func(s situation) bool { return s.Candidates && s.Ridge && !s.CuttingPlanes },
 		[]step{byCandidates, byLowRankIfNoBound},
 	},
