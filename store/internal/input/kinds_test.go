@@ -2,6 +2,7 @@ package input
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -300,6 +301,16 @@ func TestFoldersThatCannotBeReadAsTheyAre(t *testing.T) {
 			wantDataError(t, second(ReadTable(filepath.Join(dir, "data"), table.ReadOptions{})), cause)
 		}
 	}
+}
+
+func TestALinkToAPartitionFollowsTheLog(t *testing.T) {
+	dir := folderOf(t, map[string]string{"lot=1/old.csv": "sample,x\nold,9\n", "lot=1/new.csv": "sample,x\na,1\n",
+		"_delta_log/00000000000000000000.json": `{"add": {"path": "lot=1/old.csv"}}`,
+		"_delta_log/00000000000000000001.json": `{"remove": {"path": "lot=1/old.csv"}}
+			{"add": {"path": "lot=1/new.csv"}}`})
+	link := filepath.Join(t.TempDir(), "staged")
+	must(0, os.Symlink(filepath.Join(dir, "lot=1"), link))
+	wantTable(t, link, table.ReadOptions{}, "[a] [x] [1]")
 }
 
 // FuzzFolder puts the same two texts into each kind of folder.

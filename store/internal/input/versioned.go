@@ -4,8 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/thetacut/thetacut/store/internal/objects"
 )
 
 // A Delta, Iceberg or Hudi table keeps the parts of its earlier versions, so only its log says which hold today's rows.
@@ -36,7 +39,20 @@ func refuseVersioned(folder string) error {
 // liveParts returns the current parts of the versioned table that a folder is or belongs to, relative to the folder.
 // It reports false for a plain folder.
 func liveParts(folder string) (parts Listing, versioned bool, err error) {
-	root, inside := fullPath(folder), ""
+	parts, versioned, err = livePartsAt(fullPath(folder))
+	if versioned || err != nil || objects.Is(folder) {
+		return parts, versioned, err
+	}
+	// A link to a partition, as a workflow engine stages it, hides the table above it.
+	if target, err := filepath.EvalSymlinks(fullPath(folder)); err == nil && target != fullPath(folder) {
+		return livePartsAt(target)
+	}
+	return parts, false, nil
+}
+
+// livePartsAt is liveParts for an absolute path, taken as it is spelt.
+func livePartsAt(folder string) (parts Listing, versioned bool, err error) {
+	root, inside := folder, ""
 	for !IsFolder(Join(root, deltaLog)) {
 		parent, name := parentOf(root)
 		if err := refuseVersioned(root); err != nil || name != "data" && !strings.Contains(name, "=") {
