@@ -196,6 +196,9 @@ func readCommit(data []byte) (actions []deltaAction, err error) {
 		}
 		actions = append(actions, action)
 	}
+	if len(actions) == 0 {
+		return nil, errors.New("the file is empty; copy it again, or wait until it is written")
+	}
 	return actions, nil
 }
 

@@ -286,6 +286,8 @@ func TestFoldersThatCannotBeReadAsTheyAre(t *testing.T) {
 			first: `{"metaData": {"configuration": {"delta.columnMapping.mode": "name"}}}`},
 		"catalogManaged": {"0.csv": part,
 			first: `{"protocol": {"minReaderVersion": 3, "readerFeatures": ["timestampNtz", "catalogManaged"]}}`},
+		"is empty": {"0.csv": part, first: `{"add": {"path": "0.csv"}}`,
+			"_delta_log/00000000000000000001.json": ""},
 		"version 4":      {"0.csv": part, first: `{"protocol": {"minReaderVersion": 4}}`},
 		"by itself":      {"t/0.csv": part, "t/" + first: "{}"},
 		"same reference": {"a/quant.sf": salmon + "x\t9\t9\t9\t1\n", "b/quant.sf": salmon + "y\t9\t9\t9\t1\n"},
