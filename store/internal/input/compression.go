@@ -28,6 +28,12 @@ func compressionOf(magic string) string {
 	return ""
 }
 
+// content returns a reader of the file from its start, decompressed if need be.
+func (f *file) content() (io.Reader, error) {
+	magic, err := magicOf(decompress(f.data, ""))
+	return decompress(f.data, compressionOf(magic)), err
+}
+
 // decompress returns a reader of the data from their start. With no compression, it reads them as they are. Any error
 // comes with the first read.
 func decompress(data *io.SectionReader, compression string) io.Reader {

@@ -20,10 +20,10 @@ func ReadGeneSets(path string) ([]network.GeneSet, error) {
 		return nil, withPath(path, err)
 	}
 	defer f.close()
-	magic, err := magicOf(decompress(f.data, ""))
+	content, err := f.content()
 	var sets []network.GeneSet
 	if err == nil {
-		sets, err = readGeneSets(text.NewReader(text.NewLines(decompress(f.data, compressionOf(magic))), '\t'))
+		sets, err = readGeneSets(text.NewReader(text.NewLines(content), '\t'))
 	}
 	return sets, withPath(path, f.explain(err))
 }

@@ -1,6 +1,7 @@
 package input
 
 import (
+	"compress/gzip"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -313,6 +314,21 @@ func TestALinkToAPartitionFollowsTheLog(t *testing.T) {
 	link := filepath.Join(t.TempDir(), "staged")
 	must(0, os.Symlink(filepath.Join(dir, "lot=1"), link))
 	wantTable(t, link, table.ReadOptions{}, "[a] [x] [1]")
+}
+
+func TestADamagedSampleIsNotLeftOut(t *testing.T) {
+	zipped := func(content string) string {
+		var b strings.Builder
+		w := gzip.NewWriter(&b)
+		must(w.Write([]byte(content)))
+		must(0, w.Close())
+		return b.String()
+	}
+	whole := zipped("x\t1\ny\t2\n")
+	for _, damaged := range []string{whole[:len(whole)/2], zipped("")} {
+		dir := folderOf(t, map[string]string{"a.txt.gz": whole, "b.txt.gz": whole, "c.txt.gz": damaged})
+		wantDataError(t, second(ReadTable(dir, table.ReadOptions{})), "c.txt.gz")
+	}
 }
 
 // FuzzFolder puts the same two texts into each kind of folder.

@@ -2,6 +2,7 @@ package input
 
 import (
 	"fmt"
+	"io"
 	"maps"
 	"path"
 	"slices"
@@ -95,10 +96,11 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 	}
 	d := &document{}
 	d.takeSamples(joiner, "folder of "+joiner.Program+" files")
-	// A file that is named like the samples' files, but is empty or laid out differently, is a sample that failed.
+	// Another file is a sample that failed if it has the very name of the samples' files, or their suffix and no
+	// readable content.
 	for _, other := range others {
 		sameSuffix := quant.Suffix(other) == quant.Suffix(files[0].part)
-		if sameSuffix && (path.Base(other) == path.Base(files[0].part) || isEmpty(Join(root, other))) {
+		if sameSuffix && (path.Base(other) == path.Base(files[0].part) || isEmptyOrDamaged(Join(root, other))) {
 			return nil, fmt.Errorf("%s is not laid out like %s; write it again, or remove it", other, files[0].part)
 		}
 	}
@@ -108,13 +110,21 @@ func joinSamples(root string, files []sampleFile, others []string, s settings) (
 	return d, nil
 }
 
-func isEmpty(file string) bool {
+// isEmptyOrDamaged reports whether a file holds nothing, or its start cannot be decompressed.
+func isEmptyOrDamaged(file string) bool {
+	// A sample's file is recognised by less than this, and any later damage is found when it is read.
+	const enoughBytes = 1 << 20
 	f, err := openFile(file)
 	if err != nil {
 		return false
 	}
 	defer f.close()
-	return f.data.Size() == 0
+	content, err := f.content()
+	if err != nil {
+		return true
+	}
+	size, err := io.Copy(io.Discard, io.LimitReader(content, enoughBytes))
+	return size == 0 || err != nil
 }
 
 // readAsOneSample turns a quantifier's file, such as quant.sf, into a table of one sample. It leaves other files alone.

@@ -62,9 +62,9 @@ func readLines[Content any](root, part string, read func(*text.Lines) (Content, 
 		return content, fmt.Errorf("%s: %w", part, err)
 	}
 	defer f.close()
-	magic, err := magicOf(decompress(f.data, ""))
+	plain, err := f.content()
 	if err == nil {
-		content, err = read(text.NewLines(decompress(f.data, compressionOf(magic))))
+		content, err = read(text.NewLines(plain))
 	}
 	if err := f.explain(err); err != nil {
 		return content, fmt.Errorf("%s: %w", part, err)
