@@ -3,6 +3,7 @@ package input
 import (
 	"compress/gzip"
 	"fmt"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -329,6 +330,12 @@ func TestADamagedSampleIsNotLeftOut(t *testing.T) {
 		dir := folderOf(t, map[string]string{"a.txt.gz": whole, "b.txt.gz": whole, "c.txt.gz": damaged})
 		wantDataError(t, second(ReadTable(dir, table.ReadOptions{})), "c.txt.gz")
 	}
+}
+
+func TestAWorksheetKeepsASampleLikeACommentThatEndsInAMissingValue(t *testing.T) {
+	book := encoded("xlsx", table.TextSeries("sample", []string{"a", "#2", "#3"}),
+		table.FloatSeries("x", []float64{1, 2, 3}), table.FloatSeries("y", []float64{4, math.NaN(), 6}))
+	wantTable(t, save(t, book), table.ReadOptions{AllowMissing: true}, "[a #2 #3] [x y] [1 2 3 4 NaN 6]")
 }
 
 // FuzzFolder puts the same two texts into each kind of folder.

@@ -147,8 +147,9 @@ func (s *Source) isFiller(row *Row) bool {
 	}
 	if row.IsComment() {
 		first := row.Cells[0]
-		return extent == 1 || extent > width || len(row.Cells) < width || first == "#" || first[1] == ' ' ||
-			first[1] == '#'
+		// A worksheet drops the missing values at the end of a row, so there a short row with numbers is data too.
+		fills := len(row.Cells) >= width || s.Ragged && slices.ContainsFunc(row.Cells, isNumeric)
+		return extent == 1 || extent > width || !fills || first == "#" || first[1] == ' ' || first[1] == '#'
 	}
 	return extent == width && row.Line > s.headerLine+1 && hasKnownName(row) &&
 		slices.EqualFunc(row.Cells[s.margin:width], s.fields, func(cell string, f grid.Field) bool {
