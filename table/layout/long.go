@@ -203,6 +203,12 @@ func (l *long) isUnusedWell(sample string) bool {
 	return l.replicated && (sample == "" || vocabulary.NoTemplate.Has(sample))
 }
 
+// skips reports whether a row is a well that is unused or marked to omit.
+func (l *long) skips(g *grid.Grid, row int) bool {
+	isOmitted := l.omit >= 0 && vocabulary.Yes.Has(g.Columns[l.omit].Text(row))
+	return isOmitted || l.isUnusedWell(g.Columns[l.sample].Text(row))
+}
+
 // index numbers names in the order in which they first come.
 type index struct {
 	names []string
@@ -246,7 +252,7 @@ func (p *pivot) add(g *grid.Grid, values *parsed, row int) error {
 	gene := g.Columns[p.gene].Text(row)
 	width := len(p.genes.names)
 	at, wanted := p.genes.at[gene]
-	if p.isUnusedWell(sample) || p.omit >= 0 && vocabulary.Yes.Has(g.Columns[p.omit].Text(row)) {
+	if p.skips(g, row) {
 		return nil
 	}
 	if sample == "" || gene == "" && wanted {

@@ -113,6 +113,10 @@ func (l *long) scan(source grid.Source, columns []int, visit func(*Result) error
 	err = source.Read(columns, grid.BatchRows(len(columns)), func(g *grid.Grid) error {
 		values := parse(g.Columns[l.value], l.notation)
 		for row := range g.Rows() {
+			// A control may stand between the wells of a sample, so it must not end the batch.
+			if l.skips(g, row) {
+				continue
+			}
 			if held := p.samples.names; len(held) == batch && held[batch-1] != g.Columns[l.sample].Text(row) {
 				if err := flush(); err != nil {
 					return err

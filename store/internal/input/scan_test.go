@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/thetacut/thetacut/store/internal/output"
@@ -166,5 +167,22 @@ func TestLongPartsNamedBySample(t *testing.T) {
 		return nil
 	}); err != nil || got != want {
 		t.Errorf("got %s, %v", got, err)
+	}
+}
+
+func TestAControlDoesNotSplitASampleBetweenBatches(t *testing.T) {
+	const n = 9000
+	var wells strings.Builder
+	wells.WriteString("Sample,Target,Ct\n")
+	for i := range n {
+		fmt.Fprintf(&wells, "s%d,x,20\nNTC,x,40\ns%d,x,22\n", i, i)
+	}
+	var values []float64
+	must(Scan(save(t, wells.String()), table.ReadOptions{}, nil, func(l *table.Loaded) error {
+		values = append(values, l.Table.Values...)
+		return nil
+	}))
+	if !slices.Equal(values, slices.Repeat([]float64{21}, n)) {
+		t.Errorf("got %d values from %g to %g, want %d of 21", len(values), slices.Min(values), slices.Max(values), n)
 	}
 }
