@@ -226,7 +226,9 @@ func (l flagList) readTables(run *store.Run, o table.ReadOptions) error {
 // A file counts by its content, which the run records, and not by its path.
 func (l flagList) settings() (settings []string) {
 	for _, f := range l {
-		if !f.cosmetic && (f.path == nil || f.path() != f.Value.String()) {
+		// --start may hold the name of a baseline, which is no path.
+		isPath := f.path != nil && f.path() == f.Value.String()
+		if !f.cosmetic && !isPath {
 			settings = append(settings, f.Name+"="+f.Value.String())
 		}
 	}

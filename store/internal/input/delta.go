@@ -44,7 +44,7 @@ type deltaProtocol struct {
 const deltaReaderVersion = 3
 
 // deltaFeatures are the reader features that are respected. The first two are refused where the table makes use of
-// them, and the next three only concern types of columns and clean-ups.
+// them, and the next three only concern types of columns and clean-ups. The last allows checkpoints with sidecars.
 var deltaFeatures = []string{"columnMapping", "deletionVectors", "timestampNtz", "variantType", "vacuumProtocolCheck",
 	"v2Checkpoint"}
 

@@ -21,7 +21,7 @@ const maxUnpacked = 2 << 30
 // Worksheet is the rows of one worksheet.
 type Worksheet struct {
 	Name string
-	// Others name the workbook's other visible worksheets that have cells.
+	// Others name the workbook's other visible worksheets that may be meant.
 	Others []string
 	// HasSheetBeside says that a sample sheet to one side of the table was left out.
 	HasSheetBeside bool
