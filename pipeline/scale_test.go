@@ -124,3 +124,23 @@ func TestTestSamplesDoNotDecideHowTrainingIsRead(t *testing.T) {
 			e.Protocol.MissingCodes)
 	}
 }
+
+func TestCodesInTestSamplesAloneAreScoredAsEmptyCells(t *testing.T) {
+	for _, splitColumn := range []string{"", "side"} {
+		o := pipeline.Options{Genes: 60, Splits: 1, SplitColumn: splitColumn, Missing: pipeline.MissingImpute,
+			Estimators: []string{"diagonal"}}
+		d := withColumn(markedCohort(1, 20, 20, 2, asLogged), "side", func(s int) string {
+			return []string{"test", "train", "train"}[s%3]
+		})
+		test := evaluate(t, d, o).Units[0].Split.Test
+		scoresWith := func(cell float64) string {
+			for g, s := range test {
+				d.Table.Gene(g)[s] = cell
+			}
+			return fmt.Sprint(evaluate(t, d, o).Units[0].Split.Outcomes[0].Scores)
+		}
+		if got, want := scoresWith(-999), scoresWith(math.NaN()); got != want {
+			t.Errorf("with the split column %q, codes give the scores %s, and empty cells %s", splitColumn, got, want)
+		}
+	}
+}

@@ -63,6 +63,8 @@ type Assembly struct {
 
 	// given has the genes before the reading, and beside the covariates' variables.
 	given, beside *table.Table
+	// heldOut is empty unless only some training samples have decided the reading.
+	heldOut heldOut
 
 	settings Settings
 	joined   *Joined
@@ -157,7 +159,12 @@ func (a *Assembly) readValues() error {
 		return err
 	}
 	a.Predictors = len(a.beside.Genes)
-	a.Reading = settings.readingOf(raw.WithSamples(a.decidingSamples()), true)
+	deciding := a.decidingSamples()
+	a.Reading = settings.readingOf(raw.WithSamples(deciding), true)
+	a.heldOut = heldOut{samples: a.samplesBesides(deciding)}
+	if len(a.heldOut.samples) > 0 && settings.Missing != MissingNone {
+		a.heldOut.codes = NewTableCodes(raw.WithSamples(a.heldOut.samples), nil, a.Scale)
+	}
 	return a.applyReading()
 }
 

@@ -27,6 +27,28 @@ func (a *Assembly) withoutCodes(raw *table.Table) *table.Table {
 	return t
 }
 
+// heldOut is the test samples of a split, with codes that its training samples may not show.
+type heldOut struct {
+	samples []int
+	codes   []float64
+}
+
+// withoutCodes makes those codes missing in the test samples alone, as a model does in a new table.
+func (h heldOut) withoutCodes(raw *table.Table, log *notes.Logger) *table.Table {
+	if len(h.codes) == 0 {
+		return raw
+	}
+	test := WithoutNewCodes(raw.WithSamples(h.samples), h.codes, log)
+	all := *raw
+	all.Values = slices.Clone(raw.Values)
+	for g := range all.Genes {
+		for at, s := range h.samples {
+			all.Gene(g)[s] = test.Gene(g)[at]
+		}
+	}
+	return &all
+}
+
 // NewTableCodes returns the codes of training and those that a new table shows. Zero is no code if training had
 // true zeros.
 func NewTableCodes(t *table.Table, known []float64, training screen.Scale) []float64 {

@@ -42,6 +42,14 @@ func (a *Assembly) decidingSamples() []int {
 	return training
 }
 
+// samplesBesides lists the samples that an ascending list lacks.
+func (a *Assembly) samplesBesides(listed []int) []int {
+	return slices.DeleteFunc(lists.UpTo(len(a.Samples)), func(s int) bool {
+		_, isListed := slices.BinarySearch(listed, s)
+		return isListed
+	})
+}
+
 // readingOf decides from some samples' values as they were given. It leaves the Scale out if nothing depends on it.
 func (s Settings) readingOf(deciding *table.Table, needsScale bool) Reading {
 	r := Reading{Transform: s.Transform, MinCount: s.MinCount}
@@ -68,6 +76,7 @@ func (a *Assembly) ReadBy(training []int) *Assembly {
 	}
 	own := *a
 	own.Reading, own.Values.Classes, own.log = r, a.Classes, notes.NewLogger(nil)
+	own.heldOut = heldOut{samples: a.samplesBesides(training), codes: a.MissingCodes}
 	if own.applyReading() != nil {
 		return a
 	}

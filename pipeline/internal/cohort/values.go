@@ -25,7 +25,7 @@ func (a *Assembly) checkGiven() error {
 
 // applyReading sets the raw values, and those after the part of the transform that learns nothing.
 func (a *Assembly) applyReading() error {
-	raw := a.withoutCodes(a.given)
+	raw := a.heldOut.withoutCodes(a.withoutCodes(a.given), a.log)
 	WarnIfMostlyMissing(raw, a.log)
 	if at := slices.IndexFunc(raw.Values, func(v float64) bool { return math.Abs(v) > grid.LargestValue }); at >= 0 {
 		n := len(raw.Samples)
