@@ -18,7 +18,7 @@ import (
 	"github.com/thetacut/thetacut/table"
 )
 
-// Meaning is what the samples say of a network's modules. It is empty for a covariance.
+// Meaning is what the samples say of a network's modules. A covariance has no scores, traits or memberships.
 type Meaning struct {
 	// Memberships has each gene's correlation with the sum of its module's other genes.
 	Memberships []Number `json:"memberships,omitempty"`
@@ -142,6 +142,7 @@ func (n *Network) ListModules() []Module {
 		}
 		return &modules[n.Modules[i]]
 	}
+	// Genes rank by their membership or, without one, by their edges. The negation puts the best first.
 	negated := make([]float64, len(n.Genes))
 	for _, e := range n.Estimate.Edges {
 		within(e.I, e.J).Edges++
@@ -149,7 +150,9 @@ func (n *Network) ListModules() []Module {
 		negated[e.J]--
 	}
 	for g, membership := range n.Memberships {
-		negated[g] = -float64(membership)
+		if membership.Defined() {
+			negated[g] = -float64(membership)
+		}
 	}
 	for _, p := range n.Pairs {
 		if p.QValue <= network.SignificantQValue {

@@ -98,6 +98,21 @@ func TestUnequalVariances(t *testing.T) {
 	}
 }
 
+func TestAModuleWithoutSamplesListsItsHubFirst(t *testing.T) {
+	// The last gene is the hub of a star.
+	genes, loadings := names("g", 6), []float64{0.6, 0.6, 0.6, 0.6, 0.6, 1}
+	covariance := mat.NewSymDense(len(genes), nil)
+	covariance.SymOuterK(1, mat.NewVecDense(len(genes), loadings))
+	for g := range genes {
+		covariance.SetSym(g, g, 1)
+	}
+	n := must(pipeline.FitCovariance(t.Context(), genes, covariance, 200,
+		pipeline.Options{Edges: []int{5}, Solver: unproven}))
+	if modules := n.ListModules(); len(modules) != 1 || !slices.Equal(modules[0].Genes, []int{5, 0, 1, 2, 3, 4}) {
+		t.Errorf("the modules are %+v", modules)
+	}
+}
+
 func TestModulesStrengthsAndPlainCorrelations(t *testing.T) {
 	// Genes 0 to 3 share one cause, but are too few for a module. Genes 4 to 9 share another, and 10 is alone.
 	d := drawn(1, 200, 11, 0, 0)
