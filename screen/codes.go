@@ -30,7 +30,7 @@ func MissingCodes(t *table.Table) (codes []float64) {
 			})...)
 			low, high = extremes(t, slices.Concat(codes, candidates))
 		}
-		judge := codeJudge{t: t, ignored: slices.Concat(codes, candidates), areRaw: low >= 0 && high >= largestLog}
+		judge := codeJudge{t: t, ignored: slices.Concat(codes, candidates), areRaw: low >= 0 && high >= LargestLog}
 		found := slices.DeleteFunc(candidates, func(v float64) bool {
 			return !standsApart(v, low, high) || !judge.isCode(v)
 		})

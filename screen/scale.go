@@ -39,9 +39,10 @@ type Scale struct {
 	PerMillion bool `json:"per_million,omitempty"`
 }
 
+// LargestLog parts logarithms from raw values. No logarithm of an expression value is as large.
+const LargestLog = 50
+
 const (
-	// No logarithm of an expression value is as large as largestLog.
-	largestLog = 50
 	// With fewer genes, a sample's total follows single genes more than its depth.
 	leastToNormalize = 20
 	// From manyGenes on, a table is taken for an assay of one kind, and not for a few variables in their own units.
@@ -63,7 +64,7 @@ func ScaleOf(t *table.Table) Scale {
 	const commonShare = 0.005
 	s := Scale{Kind: Plain, Top: typicalTop(t), Whole: shareOf(values, isWhole) == 1,
 		Zeros: shareOf(values, func(v float64) bool { return v == 0 }) >= commonShare}
-	if s.Top < largestLog || len(values) < leastValues || slices.Max(values) <= 0 {
+	if s.Top < LargestLog || len(values) < leastValues || slices.Max(values) <= 0 {
 		return s
 	}
 	slices.Sort(values)
@@ -110,11 +111,11 @@ func (s Scale) Transform(genes int) (transform Transform, minCount float64) {
 // Mismatch says how a new table's scale differs from this one, which training had. It is empty unless that is clear.
 func (s Scale) Mismatch(other Scale) string {
 	// Tables near the limit between logarithms and raw values may fall on either side of it.
-	const clearlyRaw = 4 * largestLog
+	const clearlyRaw = 4 * LargestLog
 	switch {
-	case s.Kind != Plain && s.Top >= clearlyRaw && other.Top < largestLog && !other.Whole:
+	case s.Kind != Plain && s.Top >= clearlyRaw && other.Top < LargestLog && !other.Whole:
 		return "the values look like logarithms, but training had " + s.Kind.InWords()
-	case s.Kind == Plain && s.Top < largestLog && other.Kind != Plain && other.Top >= clearlyRaw:
+	case s.Kind == Plain && s.Top < LargestLog && other.Kind != Plain && other.Top >= clearlyRaw:
 		return "the values look like " + other.Kind.InWords() + ", but training had logarithms or other small values"
 	case s.Kind == Counts && other.PerMillion && other.Kind != Counts:
 		return "the values look like TPM, FPKM or CPM, but training had counts"

@@ -9,6 +9,7 @@ import (
 
 	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/vectors"
+	"github.com/thetacut/thetacut/screen"
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -106,12 +107,11 @@ func spacedGenes(raw *table.Table, samples []int) (genes [][]float64, areCounts 
 
 // logsIfRaw takes the logarithms of counts or intensities, and leaves any other genes as they are.
 func logsIfRaw(genes [][]float64) (logs [][]float64, areCounts bool) {
-	// No logarithm of an expression value is as large as this.
-	const largestLog = 50
 	isLarge, isNegative, areWhole := false, false, true
 	for _, values := range genes {
 		for _, v := range values {
-			isLarge, isNegative = isLarge || v > largestLog, isNegative || v < 0
+			isLarge = isLarge || v > screen.LargestLog
+			isNegative = isNegative || v < 0
 			areWhole = areWhole && !(math.Abs(v-math.Trunc(v)) > 0)
 		}
 	}
