@@ -3,7 +3,6 @@ package scoring
 import (
 	"cmp"
 
-	"github.com/thetacut/thetacut/internal/lists"
 	"github.com/thetacut/thetacut/internal/notes"
 	"github.com/thetacut/thetacut/table"
 	"github.com/thetacut/thetacut/table/ids"
@@ -38,9 +37,9 @@ func Combine(model *Model, options Settings, parts []Part) (Combined, error) {
 		logOdds float64
 	}
 	firstPart := map[identity]string{}
-	all, counted := &Predictions{}, &Predictions{}
+	counted := &Predictions{}
+	var checks sampleChecks
 	var partNames []string
-	var used []bool
 	for _, part := range parts {
 		var fresh []int
 		var repeated []string
@@ -60,13 +59,12 @@ func Combine(model *Model, options Settings, parts []Part) (Combined, error) {
 				p.verdict.repeatedOutliers++
 			}
 			partNames = append(partNames, part.Name)
-			used = append(used, !isRepeat && !part.Predictions.InTraining[s])
+			checks.add(part.Predictions, s, isRepeat)
 		}
 		if repeated != nil {
 			p.log.Warn("the part %s repeats %d samples of other parts, such as %s of %s. They have scores in both, "+
 				"and count only once", part.Name, len(repeated), ids.Quote(repeated[0]), holder)
 		}
-		all.Append(part.Predictions, lists.UpTo(len(part.Predictions.Samples)))
 		counted.Append(part.Predictions, fresh)
 		p.count(part.Predictions, fresh)
 		p.verdict.Repeated += len(repeated)
@@ -85,5 +83,5 @@ func Combine(model *Model, options Settings, parts []Part) (Combined, error) {
 		kept.AddAll(notes.Log{Warnings: part.Verdict.Warnings})
 	}
 	verdict.Log = kept.Log
-	return Combined{verdict, counted, append(all.sampleFrame(used), table.TextSeries("part", partNames))}, nil
+	return Combined{verdict, counted, append(checks.frame(), table.TextSeries("part", partNames))}, nil
 }

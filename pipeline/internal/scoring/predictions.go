@@ -68,13 +68,33 @@ func (p *Predictions) Append(from *Predictions, rows []int) {
 
 // SampleFrame has the checks of new samples. A sample is used if it may count in the metrics.
 func (p *Predictions) SampleFrame() table.Frame {
-	return p.sampleFrame(lists.Map(p.InTraining, func(trained bool) bool { return !trained }))
+	var checks sampleChecks
+	for s := range p.Samples {
+		checks.add(p, s, false)
+	}
+	return checks.frame()
 }
 
-func (p *Predictions) sampleFrame(used []bool) table.Frame {
-	return table.Frame{table.TextSeries("sample", p.Samples), table.BoolSeries("used", used),
-		table.TextSeries("group", p.Samples), table.BoolSeries("failed", p.Outliers),
-		table.FloatSeries("missing", p.Missing), table.FloatSeries("distance", p.Distances)}
+// sampleChecks holds the columns of SampleFrame.
+type sampleChecks struct {
+	samples            []string
+	used, outliers     []bool
+	missing, distances []float64
+}
+
+// add takes in one row of some predictions. A repeat of an earlier sample is not used.
+func (c *sampleChecks) add(from *Predictions, row int, isRepeat bool) {
+	c.samples = append(c.samples, from.Samples[row])
+	c.used = append(c.used, !isRepeat && !from.InTraining[row])
+	c.outliers = append(c.outliers, from.Outliers[row])
+	c.missing = append(c.missing, from.Missing[row])
+	c.distances = append(c.distances, from.Distances[row])
+}
+
+func (c *sampleChecks) frame() table.Frame {
+	return table.Frame{table.TextSeries("sample", c.samples), table.BoolSeries("used", c.used),
+		table.TextSeries("group", c.samples), table.BoolSeries("failed", c.outliers),
+		table.FloatSeries("missing", c.missing), table.FloatSeries("distance", c.distances)}
 }
 
 // ProbabilitySeries has a column of probabilities for each class.
