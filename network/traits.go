@@ -53,7 +53,10 @@ func ModuleTraits(scores [][]float64, columns []Trait, isCircular func(column st
 func (t Trait) highest(scores []float64) (level string) {
 	means := t.means(scores)
 	if t.Levels == nil {
-		return map[bool]string{true: "high", false: "low"}[stat.Covariance(means, t.Numbers, nil) >= 0]
+		if stat.Covariance(means, t.Numbers, nil) >= 0 {
+			return "high"
+		}
+		return "low"
 	}
 	byLevel := map[string][]float64{}
 	for unit, name := range t.Levels {

@@ -61,6 +61,7 @@ func (s subsampler) unit(ctx context.Context, number, threads int) (Unit, error)
 // draw returns half of the samples or, where adjustment would leave those too little, enough for half of the degrees of
 // freedom.
 func (s subsampler) draw(number int) ([]int, error) {
+	// The share that is left out falls in small steps, so that the subsample grows little more than it must.
 	const half, step = 0.5, 0.02
 	sampler, preparer := s.whole.Tuner.Sampler, s.whole.Tuner.Preparer
 	for leftOut := half; ; leftOut -= step {

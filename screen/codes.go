@@ -73,6 +73,7 @@ func isRepdigit(v float64) bool {
 
 // standsApart takes the range of the table's other values. An extreme that has neighbours is nines by chance.
 func standsApart(candidate, low, high float64) bool {
+	// A true extreme seldom lies twice as far from zero as the next value.
 	const leastRatio = 2
 	return candidate == 0 || candidate < min(0, leastRatio*low) || candidate > max(0, leastRatio*high)
 }

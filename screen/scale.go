@@ -211,6 +211,7 @@ func typicalTop(t *table.Table) float64 {
 	return median(tops)
 }
 
+// median takes the upper of two middle values.
 func median(ascending []float64) float64 { return ascending[len(ascending)/2] }
 
 func firstAbove(ascending []float64, limit float64) int {

@@ -22,8 +22,7 @@ import (
 )
 
 // Find takes centred normal scores, with a gene in each row, and the samples' groups or nil.
-// It returns each gene's module, or 0, and its correlation
-// with the sum of that module's other genes.
+// It returns each gene's module, or 0, and its correlation with the sum of that module's other genes.
 func Find(ctx context.Context, scores *mat.Dense, groups []string, degreesOfFreedom,
 	threads int) ([]int, []float64, error) {
 	genes, samples := scores.Dims()

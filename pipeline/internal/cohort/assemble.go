@@ -1,6 +1,6 @@
 // Package cohort joins a table to its sample sheet, chooses the samples, checks their values and names the genes.
-// It finds failed samples, replicates and confounders. It does all that does not depend on a split, and so it learns
-// nothing that a classifier uses.
+// It finds failed samples, replicates and confounders. It does all that does not depend on a split. ReadBy and
+// WithoutFailed decide the transform, the codes and the failures again from one split's training samples.
 package cohort
 
 import (

@@ -62,9 +62,7 @@ func (j *Joined) covariates(columns []string, label string, samples []int, log *
 		case isNumber:
 			log.Note("%q is a predictor, as a number", column)
 			levels = nil
-		case len(texts) == 0: // all but one are placeholders
-			log.Note("%q is a predictor with the levels %s", column, ids.Some(levels))
-		case len(levels) > mostLevels || len(levels)-len(texts) > mostLevels/2:
+		case len(texts) > 0 && (len(levels) > mostLevels || len(levels)-len(texts) > mostLevels/2):
 			return nil, errs.Data("the covariate %q has %d different values, and %s among them is no number: "+
 				"correct it, or leave the cell empty",
 				column, len(levels), ids.Some(texts[:1]))

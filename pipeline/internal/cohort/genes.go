@@ -114,8 +114,8 @@ func (g *GeneNames) Resolve(all []GeneList) (kept []int, err error) {
 	return slices.Compact(kept), nil
 }
 
-// ResolveKept is resolve for a job that may name its only genes. No list may then bring in another gene.
-// The given number of names at the end are covariates.
+// ResolveKept is Resolve for a job that may name its only genes. No list may then bring in another gene.
+// The last `predictors` names are covariates, which need not be among those genes.
 func (g *GeneNames) ResolveKept(all []GeneList, onlyGenes []string, predictors int) ([]int, error) {
 	kept, err := g.Resolve(all)
 	if err != nil || onlyGenes == nil {

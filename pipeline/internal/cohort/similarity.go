@@ -73,8 +73,8 @@ func newSimilarity(t *table.Table, genes int, classes []int) *similarity {
 	return s
 }
 
-// mostVarying returns some of a table's first genes, with each gene's mean for a missing value. It is nil if too few
-// vary.
+// mostVarying returns the genes of largest variance, with each gene's mean for a missing value. It is nil if too few
+// vary. Only the table's first rows are genes, since covariates may follow.
 func mostVarying(t *table.Table, genes int) *mat.Dense {
 	filled := func(g int) []float64 {
 		values := t.Gene(g)

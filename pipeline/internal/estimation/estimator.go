@@ -34,7 +34,7 @@ type Estimator interface {
 	At(value float64, started time.Time) Estimator
 }
 
-// soleEstimate is the fitQuickly of an estimator without a grid.
+// soleEstimate is the FitQuickly of an estimator without a grid.
 func soleEstimate(ctx context.Context, e Estimator, t Task) ([]precision.Estimate, error) {
 	fitted, err := e.Fit(ctx, t)
 	if err != nil {
