@@ -128,8 +128,9 @@ func (r *Result) Table(name string) (table.Frame, error) {
 
 // columnKinds lists the result columns that do not hold real numbers. TSV keeps no types, so a reader needs this.
 var columnKinds = map[table.Kind][]string{
-	table.KindText: {"class", "column", "criterion", "estimator", "from", "gene", "group", "highest", "model_id",
-		"name", "predicted", "regularizer", "sample", "set", "status", "to", "top_genes"},
+	table.KindText: {"against_predicted", "class", "column", "criterion", "estimator", "from", "gene", "group",
+		"highest", "model_id", "name", "part", "predicted", "regularizer", "sample", "set", "status", "to",
+		"top_genes"},
 	table.KindInt: {"degree", "differences", "edges", "factors", "fn", "fp", "genes", "k", "kept", "module", "overlap",
 		"permutation", "set_size", "size", "split", "tn", "tp"},
 	table.KindBool: {"edge", "failed", "in_training", "outlier", "used"},

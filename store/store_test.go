@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -84,6 +85,37 @@ func TestWhatIsSavedComesBackInEachFormat(t *testing.T) {
 		}
 		if _, err := fit.Table("splits"); !errors.Is(err, pipeline.ErrData) {
 			t.Errorf("%s: a table that is not there gives %v", format, err)
+		}
+	}
+}
+
+func TestAnIncrementalComparisonOfModelsIsExported(t *testing.T) {
+	model := must(pipeline.Train(t.Context(), data(), pipeline.Options{Genes: 6, Edges: []int{2}})).Model
+	incoming := t.TempDir()
+	if err := store.WriteTable(filepath.Join(incoming, "night.parquet"), data().Table, nil); err != nil {
+		t.Fatal(err)
+	}
+	options := store.PredictOptions{Incremental: true}
+	options.Against = model
+	for _, format := range store.Formats() {
+		dir := save(t, store.Options{Format: format}, func(o *store.Output) error {
+			_, err := o.Predict(t.Context(), model, incoming, options)
+			return err
+		})
+		if err := store.Export(io.Discard, dir); err != nil {
+			t.Fatalf("%s: %v", format, err)
+		}
+		result := must(store.Load(dir))
+		samples := len(data().Table.Samples)
+		parts, _ := must(result.Table("samples")).Series("part")
+		if !slices.Equal(parts.Texts, slices.Repeat([]string{"night.parquet"}, samples)) {
+			t.Errorf("%s: the samples' parts are %v", format, parts)
+		}
+		predictions := must(result.Table("predictions/night"))
+		first, _ := predictions.Series("predicted")
+		second, _ := predictions.Series("against_predicted")
+		if len(second.Texts) != samples || !slices.Equal(first.Texts, second.Texts) {
+			t.Errorf("%s: the same model calls %v and %v", format, first, second)
 		}
 	}
 }
