@@ -132,15 +132,28 @@ func (t *Target) CheckApart(input string) error {
 	return nil
 }
 
+// resolve gives all spellings of a place the same path.
 func resolve(path string) (string, error) {
 	if objects.Is(path) {
 		return strings.TrimRight(path, "/"), nil
 	}
 	path, err := filepath.Abs(path)
-	if resolved, linkErr := filepath.EvalSymlinks(path); linkErr == nil {
-		return resolved, nil
+	if err != nil {
+		return "", err
 	}
-	return path, err
+	return followLinks(path), nil
+}
+
+// followLinks follows those in as much of an absolute path as exists, since a new output may lie below one.
+func followLinks(path string) string {
+	if resolved, err := filepath.EvalSymlinks(path); err == nil {
+		return resolved
+	}
+	parent := filepath.Dir(path)
+	if parent == path {
+		return path
+	}
+	return filepath.Join(followLinks(parent), filepath.Base(path))
 }
 
 func within(path, dir string) bool {

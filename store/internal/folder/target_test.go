@@ -5,6 +5,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/thetacut/thetacut/internal/errs"
 )
 
 func stageResult(t *testing.T, dir, job string) *Target {
@@ -53,6 +55,17 @@ func TestFileSystemsThatCannotExchange(t *testing.T) {
 	}
 	next.Close()
 	expect("second")
+}
+
+func TestANewOutputBelowALinkIsKeptOutOfItsInput(t *testing.T) {
+	incoming, link := t.TempDir(), filepath.Join(t.TempDir(), "link")
+	if err := os.Symlink(incoming, link); err != nil {
+		t.Fatal(err)
+	}
+	_, err := Claim(t.Context(), filepath.Join(link, "new", "scores"), []string{link}, readListing, func() {})
+	if !errors.Is(err, errs.ErrUsage) {
+		t.Errorf("an output in the input folder gives %v", err)
+	}
 }
 
 func readListing(dir string) (run Listing, err error) {
