@@ -66,8 +66,8 @@ func (r *remote) commit(staged string) error {
 			err, unsent, unsent, r.url)
 	}
 	// The result is in place, and the next run clears what this one cannot.
-	_ = r.mirror(r.url+spareSuffix, "", nil)
-	_ = r.replacePartial("", nil)
+	_ = r.clearSpare()
+	_ = r.clearPartial()
 	return nil
 }
 
@@ -167,10 +167,8 @@ func (u *upload) try() error {
 	for name, info := range u.carried {
 		written[name] = info.ETag
 	}
-	outdated := slices.DeleteFunc(slices.Collect(maps.Keys(present)), func(name string) bool {
-		return written[name] != "" || name == writingFile || name == successFile
-	})
-	if err := u.removeAll(u.url, outdated, present); err != nil {
+	kept := append(slices.Collect(maps.Keys(written)), writingFile, successFile)
+	if err := u.removeOthers(u.url, present, kept); err != nil {
 		return err
 	}
 	return u.markFinished(written, mark)
@@ -184,49 +182,46 @@ func isFinished(present map[string]objects.Info) bool {
 	return succeeded && !isWriting
 }
 
+func (r *remote) spare() string { return r.url + spareSuffix }
+
 // keepSpare uploads the whole new result beside the old one, so that one of them is complete at any time.
 func (u *upload) keepSpare() error {
 	names, err := filesIn(u.local)
 	if err != nil {
 		return err
 	}
-	return u.mirror(u.url+spareSuffix, u.local, names)
+	names = slices.DeleteFunc(names, func(name string) bool { return name == successFile })
+	if err := u.clearSpare(); err != nil {
+		return err
+	}
+	if _, err := u.uploadAll(u.spare(), u.local, names, nil); err != nil {
+		return err
+	}
+	_, err = u.version(u.spare(), successFile, nil).PutBytes(nil)
+	return err
 }
 
-// mirror makes a folder of our own hold just the named local files. _SUCCESS goes first, and comes last.
-func (r *remote) mirror(folder, local string, names []string) error {
-	present, err := objects.List(folder)
+// clearSpare removes _SUCCESS first, so that what is left never looks finished.
+func (r *remote) clearSpare() error {
+	present, err := objects.List(r.spare())
 	if err != nil {
 		return err
 	}
-	if err := r.removeAll(folder, []string{successFile}, present); err != nil {
+	if err := r.version(r.spare(), successFile, present).Remove(); err != nil {
 		return err
 	}
-	delete(present, successFile)
-	files := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == successFile })
-	written, err := r.uploadAll(folder, local, files, present)
-	if err != nil {
-		return err
-	}
-	outdated := slices.DeleteFunc(slices.Collect(maps.Keys(present)), func(name string) bool {
-		return written[name] != ""
-	})
-	if err := r.removeAll(folder, outdated, present); err != nil || len(files) == len(names) {
-		return err
-	}
-	_, err = r.uploadAll(folder, local, []string{successFile}, present)
-	return err
+	return r.removeOthers(r.spare(), present, []string{successFile})
 }
 
 // finishCutOff completes the upload of a run that died in it, if the spare copy is whole.
 func (r *remote) finishCutOff() error {
-	spare, err := objects.List(r.url + spareSuffix)
+	spare, err := objects.List(r.spare())
 	if err != nil || !isFinished(spare) {
 		return err
 	}
 	local := filepath.Join(r.scratch, spareSuffix)
 	defer os.RemoveAll(local)
-	if err := fetchWhole(r.url+spareSuffix, local); err != nil {
+	if err := fetchWhole(r.spare(), local); err != nil {
 		return err
 	}
 	if err := r.publish(local); !errors.Is(err, errOvertaken) {

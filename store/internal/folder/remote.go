@@ -191,8 +191,15 @@ func (r *remote) version(folder, name string, present map[string]objects.Info) o
 	return objects.Version{Path: objects.Join(folder, name), ETag: present[name].ETag, Lease: r.lease}
 }
 
-func (r *remote) removeAll(folder string, names []string, present map[string]objects.Info) error {
-	return each(names, func(_ int, name string) error { return r.version(folder, name, present).Remove() })
+// removeOthers removes the present objects of a folder, except those with the kept names.
+func (r *remote) removeOthers(folder string, present map[string]objects.Info, kept []string) error {
+	others := maps.Clone(present)
+	for _, name := range kept {
+		delete(others, name)
+	}
+	return each(slices.Collect(maps.Keys(others)), func(_ int, name string) error {
+		return r.version(folder, name, present).Remove()
+	})
 }
 
 // uploadAll returns the new ETags by name.
@@ -210,26 +217,32 @@ func (r *remote) uploadAll(folder, local string, names []string,
 	return written, err
 }
 
-// replacePartial replaces the remote unfinished work with the named files of a local folder.
-// _PARTIAL is written first and removed last, so that the folder is always recognised as thetacut's.
+// replacePartial replaces the remote unfinished work with that of a local folder.
+// It writes _PARTIAL first, so that the folder is always recognised as thetacut's.
 func (r *remote) replacePartial(local string, names []string) error {
 	present, err := objects.List(r.partial())
 	if err != nil {
 		return err
 	}
-	isMark := func(name string) bool { return name == partialMark }
-	outdated := slices.DeleteFunc(slices.Collect(maps.Keys(present)), func(name string) bool {
-		return isMark(name) || slices.Contains(names, name)
-	})
-	if err := r.removeAll(r.partial(), outdated, present); err != nil {
+	if err := r.removeOthers(r.partial(), present, names); err != nil {
 		return err
 	}
-	if len(names) == 0 {
-		return r.removeAll(r.partial(), []string{partialMark}, present)
-	}
-	if _, err := r.uploadAll(r.partial(), local, []string{partialMark}, present); err != nil {
+	if _, err := r.version(r.partial(), partialMark, present).PutBytes(nil); err != nil {
 		return err
 	}
-	_, err = r.uploadAll(r.partial(), local, slices.DeleteFunc(names, isMark), present)
+	work := slices.DeleteFunc(slices.Clone(names), func(name string) bool { return name == partialMark })
+	_, err = r.uploadAll(r.partial(), local, work, present)
 	return err
+}
+
+// clearPartial removes _PARTIAL last, for the same reason.
+func (r *remote) clearPartial() error {
+	present, err := objects.List(r.partial())
+	if err != nil {
+		return err
+	}
+	if err := r.removeOthers(r.partial(), present, []string{partialMark}); err != nil {
+		return err
+	}
+	return r.version(r.partial(), partialMark, present).Remove()
 }

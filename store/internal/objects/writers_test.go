@@ -201,6 +201,32 @@ func TestACutOffUploadCanBeFinished(t *testing.T) {
 	}
 }
 
+func TestUnfinishedWorkIsReplacedAndThenCleared(t *testing.T) {
+	s := newServer(t)
+	s.changed = func() {
+		held := s.under("out.partial")
+		if _, isMarked := held["_PARTIAL"]; len(held) > 0 && !isMarked {
+			t.Errorf("unfinished work has no mark: %q", held)
+		}
+	}
+	for _, name := range []string{"first", "second"} {
+		target, err := claim(t)
+		must(t, err)
+		f, err := target.OpenPartial("tsv")
+		must(t, err)
+		f.Bytes(name, []byte("work"))
+		must(t, errors.Join(f.Err(), target.KeepPartial()))
+		target.Close()
+		if held := s.under("out.partial"); len(held) != 2 || held[name] != "work" {
+			t.Errorf("after the %s run, the unfinished work is %q", name, held)
+		}
+	}
+	must(t, write(t, 0))
+	if len(s.objects) != len(resultOf(0)) {
+		t.Errorf("in the end the bucket holds %q", s.objects)
+	}
+}
+
 func TestAnOutputThatCannotBeWrittenIsRefusedAtOnce(t *testing.T) {
 	newServer(t).intercept(func(w http.ResponseWriter, r *http.Request, serve func(http.ResponseWriter)) {
 		if r.Method == http.MethodPut {
