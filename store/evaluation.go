@@ -56,7 +56,7 @@ func (o *Output) SaveEvaluation(e *pipeline.Evaluation, jobErr error) error {
 			PermutationP:  summary.Estimators[0].PermutationP,
 		})
 		f.Table("splits", e.SplitFrame())
-		f.Table("predictions", e.PredictionFrame())
+		f.Table(predictionsTable, e.PredictionFrame())
 		f.Table("genes", e.GeneFrame())
 		addSamples(f, e.Cohort)
 		if e.Protocol.Permutations > 0 {

@@ -53,12 +53,8 @@ func Export(w io.Writer, dir string) error {
 			}
 			all.Tables[strings.TrimSuffix(file, suffix)] = exportColumns(frame)
 		}
-		if slices.Contains(result.Record.Files, modelFile) {
-			model, err := LoadModel(result.Dir)
-			if err != nil {
-				return err
-			}
-			all.Tables["coefficients"] = exportColumns(coefficientFrame(model))
+		if result.Model != nil {
+			all.Tables["coefficients"] = exportColumns(coefficientFrame(result.Model))
 		}
 		return json.NewEncoder(w).Encode(all)
 	})

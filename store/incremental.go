@@ -71,13 +71,14 @@ func failureOf(plan []*plannedPart) error {
 	return nil
 }
 
-// isLastResultWhole reports whether it has a readable summary and list of parts, and no failed part.
+// isLastResultWhole reports whether the earlier result has a readable result.json, a parts.json and no failed part.
 func (p *prediction) isLastResultWhole() bool {
 	var last PredictionResult
 	return folder.ReadJSON(filepath.Join(p.target.Dir, resultFile), &last) == nil && last.FailedParts == nil &&
 		folder.Exists(filepath.Join(p.target.Dir, folder.PartsFile))
 }
 
+// carryOut writes each part's output and the ledger, and returns the verdict on all parts. The folder keeps any error.
 func (p *prediction) carryOut(ctx context.Context, plan []*plannedPart, f *folder.Folder) *pipeline.Verdict {
 	var parts []part
 	for _, planned := range plan {

@@ -117,7 +117,7 @@ func findTable(dir, name string) (paths []string) {
 }
 
 // Table reads one of the result's tables, such as "edges", "nodes", "splits" or "predictions", with the same types from
-// either format. In an incremental result, each part has its own: "predictions/day=1/part-0".
+// every format. In an incremental result, each part has its own: "predictions/day=1/part-0".
 func (r *Result) Table(name string) (table.Frame, error) {
 	paths := findTable(r.Dir, name)
 	if paths == nil {
@@ -127,6 +127,7 @@ func (r *Result) Table(name string) (table.Frame, error) {
 }
 
 // columnKinds lists the result columns that do not hold real numbers. TSV keeps no types, so a reader needs this.
+// A column of text that is missing here makes its table count as damaged, in every format.
 var columnKinds = map[table.Kind][]string{
 	table.KindText: {"against_predicted", "class", "column", "criterion", "estimator", "from", "gene", "group",
 		"highest", "model_id", "name", "part", "predicted", "regularizer", "sample", "set", "status", "to",

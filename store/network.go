@@ -76,7 +76,7 @@ func (o *Output) SaveModel(t *pipeline.Trained, jobErr error) error {
 	return o.saveNetwork(jobTrain, t.Network, t.Model, jobErr, func(f *folder.Folder) {
 		f.Do(certificateFolder, t.Network.SaveCertificate)
 		folder.WriteJSON(f, modelFile, t.Model)
-		f.Table("predictions", t.Predictions.Frame(t.Model))
+		f.Table(predictionsTable, t.Predictions.Frame(t.Model))
 	})
 }
 

@@ -179,7 +179,8 @@ func (p *plannedPart) setJoin(join string) {
 	}
 }
 
-// nameSamples reads the IDs of a part.
+// nameSamples reads the IDs of a part. It checks the part's checksum as scoring does, since the part may change between
+// the two, and the join must be that of the samples that are scored.
 func (p *prediction) nameSamples(ctx context.Context, planned *plannedPart) error {
 	source := p.partScanner(planned)
 	samples, err := source.names(ctx, false)

@@ -66,18 +66,21 @@ func (t *Target) checkReplaceable() error {
 			return errs.Usage("%s holds files that are not a thetacut result, such as %s, so it is left alone: "+
 				"choose a new or empty folder", t.Dir, name)
 		case name != successFile && !run.has(name):
-			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, "+
-				"or choose another output", t.Dir, name)
+			return errAdded(t.Dir, name)
 		}
 	}
 	inner, err := innerFiles(t.Dir)
 	for _, name := range inner {
 		if !run.has(name) && !isLitter(filepath.Base(name)) {
-			return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, "+
-				"or choose another output", t.Dir, name)
+			return errAdded(t.Dir, name)
 		}
 	}
 	return err
+}
+
+func errAdded(dir, name string) error {
+	return errs.Usage("%s holds %s beside an earlier result, so it is left alone: move that out, "+
+		"or choose another output", dir, name)
 }
 
 // isLitter reports whether a file is one that Snakemake or macOS leaves in any folder that it touches.

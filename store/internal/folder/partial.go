@@ -37,8 +37,12 @@ func (t *Target) checkPartial() error {
 		(len(entries) == 0 || Exists(filepath.Join(t.localPartial(), partialMark))) {
 		return nil
 	}
+	return errForeignPartial(t.localPartial())
+}
+
+func errForeignPartial(dir string) error {
 	return errs.Usage("%s is where unfinished work goes, and it is not thetacut's: move it, or choose another output",
-		t.localPartial())
+		dir)
 }
 
 // clearPartial removes unfinished work.

@@ -130,7 +130,8 @@ func (r *remote) publish(local string) error {
 	return err
 }
 
-// try ignores an interruption, since the folder holds no finished result between its first write and its last.
+// try uploads the result once. It ignores an interruption, since the folder holds no finished result between its first
+// write and its last.
 func (u *upload) try() error {
 	if err := u.lease.Check(); err != nil {
 		return err

@@ -27,7 +27,6 @@ const (
 )
 
 // remote is a result in an object store. It is built in a local folder and then uploaded.
-// Claim takes the lease, which also shows that the run may write, and downloads what an incremental run needs.
 type remote struct {
 	url, scratch string
 	ctx          context.Context
@@ -96,6 +95,7 @@ func (r *remote) blame(err error) error {
 
 func (r *remote) partial() string { return r.url + partialSuffix }
 
+// fetchEarlier takes the lease, completes a dead run's upload, and downloads what a resumed or incremental run needs.
 func (r *remote) fetchEarlier(t *Target) (err error) {
 	// A listing finds a mistyped bucket, which some servers would create at the first write.
 	if _, err := objects.IsFolder(r.url); err != nil {
@@ -119,8 +119,7 @@ func (r *remote) fetchEarlier(t *Target) (err error) {
 		return err
 	}
 	if _, isOurs := unfinished[partialMark]; len(unfinished) > 0 && !isOurs {
-		return errs.Usage("%s is where unfinished work goes, and it is not thetacut's: move it, "+
-			"or choose another output", r.partial())
+		return errForeignPartial(r.partial())
 	}
 	for _, name := range []string{partialMark, journalFile} {
 		if info, found := unfinished[name]; found {
