@@ -35,10 +35,14 @@ func basisSentence(n *pipeline.Network) string {
 }
 
 func countWith(count int, noun, singular, plural string) string {
+	return words.Count(count, noun) + " " + byCount(count, singular, plural)
+}
+
+func byCount(count int, singular, plural string) string {
 	if count == 1 {
-		return words.Count(count, noun) + " " + singular
+		return singular
 	}
-	return words.Count(count, noun) + " " + plural
+	return plural
 }
 
 // candidatesText completes "graphs ...". It is empty if every pair could be an edge.

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/thetacut/thetacut/lda"
+	"github.com/thetacut/thetacut/pipeline"
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
@@ -38,6 +39,15 @@ func classTask(classes []string, positive int) string {
 		return classes[positive] + " from " + classes[1-positive]
 	}
 	return fmt.Sprintf("the %d classes apart", len(classes))
+}
+
+// metricCards are a classifier's headline figures.
+func metricCards(f pipeline.Figures, classes []string, positive string) []card {
+	sensitivity, specificity := rateMeanings(classes, positive)
+	return []card{{"MCC", words.Fixed(f.MCC.Mean, 2), "0 is chance, 1 is perfect"},
+		{"AUC", words.Fixed(f.AUC.Mean, 2), "0.5 is chance, 1 is perfect"},
+		{"Sensitivity", words.Percent(f.Sensitivity.Mean), sensitivity},
+		{"Specificity", words.Percent(f.Specificity.Mean), specificity}}
 }
 
 // rateMeanings explains sensitivity and specificity in terms of the classes.

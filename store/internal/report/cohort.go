@@ -57,7 +57,7 @@ func failedSentence(c pipeline.Cohort, protocol pipeline.Protocol) string {
 		outcome = "kept"
 	}
 	return fmt.Sprintf("%s to have failed, and %s %s: %s.", countWith(len(failed), "sample", "seems", "seem"),
-		map[bool]string{true: "was", false: "were"}[len(failed) == 1], outcome, some(failed))
+		byCount(len(failed), "was", "were"), outcome, some(failed))
 }
 
 // replicatesSentence is empty for groups that the user gave.

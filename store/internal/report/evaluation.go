@@ -45,11 +45,7 @@ func Evaluation(run Run, e *pipeline.Evaluation, s pipeline.Summary) ([]File, er
 		classTask(e.ClassNames, e.Positive), words.Fixed(first.MCC.Mean, 2), bracketedInterval(first.MCC))
 	p.Alerts = cohortAlerts(e.Cohort, e.Protocol)
 	p.Caveat = strings.TrimSpace(permutationSentence(e, first) + " " + againstDiagonal(s.Differences, e.Estimators))
-	sensitivity, specificity := rateMeanings(e.ClassNames, e.ClassNames[e.Positive])
-	p.Cards = []card{{"MCC", words.Fixed(first.MCC.Mean, 2), "0 is chance, 1 is perfect"},
-		{"AUC", words.Fixed(first.AUC.Mean, 2), "0.5 is chance, 1 is perfect"},
-		{"Sensitivity", words.Percent(first.Sensitivity.Mean), sensitivity},
-		{"Specificity", words.Percent(first.Specificity.Mean), specificity}}
+	p.Cards = metricCards(first.Figures, e.ClassNames, e.ClassNames[e.Positive])
 
 	var classifiers []labelledCalls
 	for at := range e.Estimators {

@@ -82,7 +82,7 @@ func evaluationMethods(run Run, e *pipeline.Evaluation, summary pipeline.Summary
 }
 
 // thresholds states the probability threshold of a model, or those of the splits.
-// It skips one that the user gave, which the method rule has stated already.
+// It skips one that the user gave, since the sentences on the rule have stated that.
 func (p *paragraph) thresholds(s steps, thresholds ...pipeline.Number) {
 	wasGiven := s.Classifier.Threshold.Aim == pipeline.AimProbability
 	if text := thresholdsText(thresholds); text != "" && !wasGiven {

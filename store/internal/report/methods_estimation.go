@@ -72,7 +72,7 @@ func (p *paragraph) budget(s steps) {
 }
 
 func (p *paragraph) regularizer(s steps) {
-	symbol := map[precision.Kind]string{precision.Ridge: "γ", precision.BigM: "M"}[s.Regularizer]
+	symbol := regularizerSymbols[s.Regularizer]
 	candidates := numbersText(s.Values)
 	if s.GridTop > 0 {
 		candidates = fmt.Sprintf("the doublings of the paper's %s₀ up to %g times that", symbol, s.GridTop)

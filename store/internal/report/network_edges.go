@@ -10,6 +10,10 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
+// An edge counts as stable from the stability stableShare, where most edges were true in simulations.
+// Below shakyShare most were false, and so it is drawn dashed. assets/drawing.js has that value too.
+const stableShare, shakyShare = 0.8, 0.5
+
 // rankedEdge has NaN for a figure that was not measured.
 type rankedEdge struct {
 	from, to int
@@ -63,7 +67,7 @@ func (r rankedNetwork) cards() []card {
 		if edge.correlation < 0 {
 			negative++
 		}
-		if edge.stability >= 0.8 {
+		if edge.stability >= stableShare {
 			stable++
 		}
 	}

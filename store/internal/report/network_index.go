@@ -95,7 +95,7 @@ func (r rankedNetwork) index(modules []pipeline.Module, groups geneGroups) templ
 			index.Losses = append(index.Losses, rounded(max(0, edge.loss), 10))
 		}
 		if r.hasStability {
-			// An edge is dashed below a stability of 0.5, so coarse rounding could change how it is drawn.
+			// An edge is dashed below shakyShare, so coarse rounding could change how it is drawn.
 			index.Stabilities = append(index.Stabilities, rounded(edge.stability, 10_000))
 		}
 	}

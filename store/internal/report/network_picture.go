@@ -33,7 +33,7 @@ func (r rankedNetwork) overview(modules []module, groups geneGroups) *panel {
 			break
 		}
 		graph.Links = append(graph.Links, plot.Link{From: node(edge.from), To: node(edge.to), Weight: edge.correlation,
-			Dashed: edge.stability < 0.5})
+			Dashed: edge.stability < shakyShare})
 	}
 	omission := r.aloneSentence()
 	if len(graph.Links) < len(r.edges) {

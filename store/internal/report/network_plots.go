@@ -10,8 +10,10 @@ import (
 	"github.com/thetacut/thetacut/store/internal/report/words"
 )
 
+var regularizerSymbols = map[precision.Kind]string{precision.Ridge: "γ", precision.BigM: "M"}
+
 func valueSymbol(n *pipeline.Network) string {
-	return cmp.Or(map[precision.Kind]string{precision.Ridge: "γ", precision.BigM: "M"}[n.Fitted.Regularizer.Kind], "λ")
+	return cmp.Or(regularizerSymbols[n.Fitted.Regularizer.Kind], "λ")
 }
 
 // tuningPanels draws two plots. One has the tuning score against the number of edges, at the regularizer's best value.

@@ -98,11 +98,7 @@ func Prediction(run Run, s Scoring) ([]File, error) {
 			p.Caveat = "All labelled samples are of one class, so there is no MCC and no AUC."
 		}
 		p.Body.measure(v)
-		sensitivity, specificity := rateMeanings(model.Classes, v.Positive)
-		p.Cards = []card{{"MCC", words.Fixed(v.MCC, 2), "0 is chance, 1 is perfect"},
-			{"AUC", words.Fixed(v.AUC, 2), "0.5 is chance, 1 is perfect"},
-			{"Sensitivity", words.Percent(v.Sensitivity), sensitivity},
-			{"Specificity", words.Percent(v.Specificity), specificity}}
+		p.Cards = metricCards(verdictFigures(v), model.Classes, v.Positive)
 		p.Body.Confusion = newConfusionTable(model.Classes, v.Confusion)
 	}
 	if v.Against != nil {

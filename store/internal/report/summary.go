@@ -182,7 +182,7 @@ func NetworkText(run Run, n *pipeline.Network) string {
 		among += " and " + countVariables(0, terms)
 	}
 	fmt.Fprintf(&out, "%d %s among %s by %s, %s.\n", f.EdgeCount,
-		map[bool]string{true: "edge", false: "edges"}[f.EdgeCount == 1], among, n.Estimator, textRegularizer(f))
+		byCount(f.EdgeCount, "edge", "edges"), among, n.Estimator, textRegularizer(f))
 	fmt.Fprintf(&out, "Objective %.10g, lower bound %s, status %s.\n%s\n",
 		float64(f.Objective), textNumber(f.LowerBound, "%.10g"), f.Status, proofSentence(n))
 	out.WriteString(factorsText(n.Hidden))
@@ -191,7 +191,7 @@ func NetworkText(run Run, n *pipeline.Network) string {
 	} else if shares != nil {
 		stable := 0
 		for _, share := range shares {
-			if share >= 0.8 {
+			if share >= stableShare {
 				stable++
 			}
 		}
