@@ -61,6 +61,12 @@ func selectAmongLinked(ctx context.Context, p Problem, tuning Tuning, settings S
 	if err != nil {
 		return nil, err
 	}
+	// The part's own error would count only its variables, so a budget that is too small is refused here.
+	if len(tuning.Edges) > 0 && slices.Max(tuning.Edges) < len(allowed.Required) {
+		p.Edges = slices.Max(tuning.Edges)
+		_, err := Solve(ctx, p, settings)
+		return nil, err
+	}
 	linked, pairs := matrix.Renumber(slices.Concat(allowed.AllowedCandidates(), allowed.Required))
 	if len(linked) == 0 {
 		linked = []int{0} // a problem needs one variable

@@ -2,6 +2,7 @@ package precision_test
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -224,5 +225,17 @@ func TestStrongestPairsAreThoseOfAFullSort(t *testing.T) {
 				t.Errorf("seed %d, %+v: %d other pairs, and %v", seed, ask, len(got), err)
 			}
 		}
+	}
+}
+
+func TestConflictAmongCandidatesCountsAllVariables(t *testing.T) {
+	problem := withStrongest(t, precision.Problem{Covariance: groupsOf(t, 1, 30, 3, 40),
+		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 64},
+		Constraints: precision.Constraints{Require: [][2]int{{0, 1}, {3, 4}}}}, 2)
+	_, err := precision.Select(t.Context(), problem, precision.Tuning{Edges: []int{0, 1}}, precision.Settings{})
+	const want = "no graph on 30 variables meets these constraints together: the budget of 1 edges, require. " +
+		"Loosen one of them"
+	if !errors.Is(err, precision.ErrData) || err.Error() != want {
+		t.Errorf("the error is %v", err)
 	}
 }
