@@ -55,7 +55,7 @@ func FitPredictive(ctx context.Context, c *Covariance, graph [][2]int, folds []G
 	// A smaller gain for each variable may be chance, and is of no use if it is not.
 	const leastGain = 1e-3
 	best, least := &Predictive{}, -leastGain*float64(c.Variables()*len(folds))
-	for model := 0; folds != nil && model < len(excess[0]); model++ {
+	for model := 0; len(folds) > 0 && model < len(excess[0]); model++ {
 		byFold := lists.Map(excess, func(losses []float64) float64 { return losses[model] })
 		if !(floats.Max(byFold) < 0) {
 			continue

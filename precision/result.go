@@ -199,7 +199,7 @@ func (r *Result) SaveCertificate(dir string, names []string) error {
 func (r *Result) DropCosts(ctx context.Context) (costs []float64, exact bool, err error) {
 	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork ||
 		r.problem.IsMatrixFree() {
-		costs, err = dropcost.Locally(ctx, r.problem, r.sparse(), r.threads)
+		costs, err = dropcost.Locally(ctx, r.problem, r.sparse(), threadsOrAll(r.threads))
 		return costs, false, err
 	}
 	costs, err = search.RefitWithoutEach(ctx, r.problem, problem.Estimate{Theta: r.sparse(), Objective: r.Objective})

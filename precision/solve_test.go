@@ -315,3 +315,41 @@ func BenchmarkSolve(b *testing.B) {
 		})
 	}
 }
+
+func TestDropCostsOfAnAssessedEstimate(t *testing.T) {
+	const pairs, correlation = 100, 0.6
+	s := mat.NewSymDense(2*pairs, nil)
+	var exact precision.Estimate
+	for i := 0; i < 2*pairs; i += 2 {
+		s.SetSym(i, i, 1)
+		s.SetSym(i+1, i+1, 1)
+		s.SetSym(i, i+1, correlation)
+		diagonal := 1 / (1 - correlation*correlation)
+		exact.Diagonal = append(exact.Diagonal, diagonal, diagonal)
+		exact.Edges = append(exact.Edges, precision.Edge{I: i, J: i + 1, Precision: -correlation * diagonal})
+	}
+	c, err := precision.NewCovariance(s, 500)
+	if err != nil {
+		t.Fatal(err)
+	}
+	result, err := precision.Assess(c, exact)
+	if err != nil {
+		t.Fatal(err)
+	}
+	costs, _, err := result.DropCosts(t.Context())
+	want := -math.Log1p(-correlation * correlation)
+	if err != nil || len(costs) != pairs || !(math.Abs(costs[0]-want) < 1e-9) {
+		t.Errorf("the costs are %v (%v), and each should be %g", costs, err, want)
+	}
+}
+
+func TestPredictiveWithoutFoldsIsIndependent(t *testing.T) {
+	c, err := precision.NewCovariance(mat.NewSymDense(2, []float64{2, 1, 1, 4}), 20)
+	if err != nil {
+		t.Fatal(err)
+	}
+	model, err := precision.FitPredictive(t.Context(), c, [][2]int{{0, 1}}, []precision.GraphFold{}, 1)
+	if err != nil || len(model.Edges) > 0 || !slices.Equal(model.Diagonal, []float64{0.5, 0.25}) {
+		t.Errorf("the model is %v (%v)", model, err)
+	}
+}
