@@ -27,7 +27,8 @@ import (
 // finder finds the graph that a proof starts from.
 // It takes the place of the paper's warm start by the graphical lasso (section 3.3).
 type finder struct {
-	// timed adds the time limit to ctx, and ends the search. The final fit ignores that limit, since a result needs it.
+	// timed adds the time limit to ctx, and ends the search.
+	// The final fit ignores that limit, unless it goes on with the search's own sweeps.
 	ctx, timed context.Context
 	problem    *problem.Problem
 	// start is nil unless a graph was given. keepStart says to fit that graph as it is, without a search.

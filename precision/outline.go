@@ -18,7 +18,7 @@ const (
 	AutoMatrices Matrices = "auto"
 	// Dense holds them. It serves every problem, and has the tighter bounds.
 	Dense Matrices = "dense"
-	// MatrixFree works from the samples. It serves the ridge, with required and forbidden edges.
+	// MatrixFree works from the samples. It serves the ridge, with required edges, forbidden edges and candidates.
 	MatrixFree Matrices = "free"
 )
 

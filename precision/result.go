@@ -194,8 +194,8 @@ func (r *Result) SaveCertificate(dir string, names []string) error {
 }
 
 // DropCosts returns, for each edge, by how much the objective rises when that edge alone is dropped.
-// It refits without each edge where that takes about a second or less, and otherwise only the edge's surroundings;
-// exact says which.
+// On the dense path it refits all of a small network without each edge, and exact is then true.
+// Otherwise it refits only the edge's surroundings.
 func (r *Result) DropCosts(ctx context.Context) (costs []float64, exact bool, err error) {
 	if p, k := float64(len(r.Diagonal)), float64(len(r.Edges)); k*p*(p+2*k) > mostRefitWork ||
 		r.problem.IsMatrixFree() {

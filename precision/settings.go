@@ -51,6 +51,7 @@ type Settings struct {
 	// Threads defaults to all processors. The result does not depend on it.
 	Threads int
 	// Start is a graph from which the search sets out. With NoSearch it is the proof's first graph as it is.
+	// The search ignores it under structural constraints, and in Select among candidates on the matrix-free path.
 	Start    [][2]int
 	NoSearch bool
 	// FitMethod names one of FitMethods for the final fit; the default is "auto".

@@ -52,7 +52,8 @@ type Goal struct {
 // Budget is the goal of at most k edges.
 func Budget(k int) Goal { return Goal{Most: k} }
 
-// Annealer improves the graph of a model. It obeys required and forbidden edges, and no other constraints.
+// Annealer improves the graph of a model.
+// It obeys required edges, forbidden edges and candidates, and no other constraints.
 type Annealer struct {
 	ctx     context.Context
 	problem *problem.Problem

@@ -27,9 +27,9 @@ type Covariance struct {
 	Loadings [][]float64
 	// Dense returns all of S, which it forms at the first call. It is nil on the matrix-free path.
 	Dense func() matrix.Dense
-	// Factor returns S in the form of samples that stand for no patient. Certificates store that.
+	// Factor returns artificial samples with the covariance S. Certificates store those, and so hold no real sample.
 	Factor func() covariance.Samples
-	// variances is the diagonal, on that path.
+	// variances is the diagonal. Only the matrix-free path has it.
 	variances []float64
 }
 

@@ -20,8 +20,8 @@ type Request struct {
 	// Penalty returns the regularizer at a value, and BigM says that this value is M and not γ.
 	Penalty func(value float64) (problem.Penalty, error)
 	BigM    bool
-	// Pairs holds the required and the forbidden edges.
-	// Tuning ignores the structural constraints, but for the range of sizes.
+	// Pairs holds the required edges, the forbidden ones and the candidates.
+	// Of the structural constraints, tuning obeys only the range of sizes.
 	Pairs constraints.Spec
 	// An allowed graph has from FewestEdges to MostEdges. GivenGraph says that there is only one.
 	FewestEdges, MostEdges int
