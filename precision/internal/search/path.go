@@ -102,8 +102,8 @@ func (p *Path) scanAround(step int) error {
 			stride += (stride + 1) / 2
 		}
 	}
-	for stride := step; at.Edges > max(p.Least, p.Best.Edges-max(1, mostMisses-1)*step) && !p.OutOfTime(); {
-		next, err := p.visit(at.Edges - stride)
+	for at.Edges > max(p.Least, p.Best.Edges-max(1, mostMisses-1)*step) && !p.OutOfTime() {
+		next, err := p.visit(at.Edges - step)
 		if err != nil || next.Edges >= at.Edges {
 			return err
 		}

@@ -162,7 +162,7 @@ func (s *Searcher) Estimate(steps int) (problem.Estimate, error) {
 
 // estimateByFactor leaves W rough, and fits Θ from its sparse factor.
 func (s *Searcher) estimateByFactor(steps int) (problem.Estimate, error) {
-	if _, err := s.Rows.Refit(s.ctx, roughTolerance, 2); err != nil {
+	if _, err := s.Rows.Refit(s.ctx, roughTolerance, sweepsBeforeFactor); err != nil {
 		return problem.Estimate{}, err
 	}
 	theta, factor := s.Rows.Theta(), &s.cholesky.Factor

@@ -14,6 +14,8 @@ const (
 	polishTolerance, dropCostTolerance = 3e-4, 1e-4
 	// Above so many variables of a real table, sweeps converge too slowly, and the sparse factor takes over.
 	manyVariables = 150
+	// The sweeps then only have to give that fit a start.
+	sweepsBeforeFactor = 2
 	// Tuning scores the loss alone, whose error is of first order. This duality gap keeps it below one edge's penalty.
 	gapPerVariable = 2e-5
 	// A Θ that is not yet positive definite is refitted so many times, each time so much more tightly, and then shrunk.
