@@ -149,3 +149,9 @@ func TestVerifyCatchesEveryAlteration(t *testing.T) {
 		t.Errorf("an uncertified result has figures: %v", r)
 	}
 }
+
+func TestAFreeDiagonalVerifiesAboveTheSizeAtWhichAFactorIsStored(t *testing.T) {
+	newShell(t).ok("thetacut simulate --genes 2001 --n 30 --edges 50 --validation-size 0 --test-size 0 -o d; "+
+		"thetacut fit d/expression.parquet --decorrelate on --free-diagonal --edges 50 -o out; "+
+		"thetacut verify out", "Verified")
+}

@@ -24,7 +24,9 @@ func (p *Problem) Statement(tolerance float64) *proof.Certificate {
 		Loadings:         p.Covariance.Loadings,
 	}
 	_, hasSamples := p.Covariance.Samples()
-	if p.IsMatrixFree() || hasSamples && c.P > mostStoredWhole && c.N < c.P {
+	// A factor gives the variances only to their last digits, and an unregularized diagonal needs them exactly.
+	isFactorBetter := hasSamples && c.P > mostStoredWhole && c.N < c.P && !p.FreeDiagonal
+	if p.IsMatrixFree() || isFactorBetter {
 		c.Samples = new(p.Covariance.Factor())
 	}
 	return c
