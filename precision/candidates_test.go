@@ -239,3 +239,16 @@ func TestConflictAmongCandidatesCountsAllVariables(t *testing.T) {
 		t.Errorf("the error is %v", err)
 	}
 }
+
+func TestABudgetWithoutAFreeEdgeIsProvenAmongCandidates(t *testing.T) {
+	problem := precision.Problem{Covariance: groupsOf(t, 1, 300, 150, 80),
+		Regularizer: precision.Regularizer{Kind: precision.Ridge, Value: 64}}
+	problem.Candidates, _ = problem.Covariance.SignificantPairs(t.Context(), nil, 0, 1)
+	for _, required := range [][][2]int{nil, {{0, 1}, {1, 2}}} {
+		problem.Edges, problem.Constraints.Require = len(required), required
+		result, err := precision.Solve(t.Context(), problem, precision.Settings{})
+		if err != nil || result.Status != precision.Optimal || result.Verify(t.Context()) != nil {
+			t.Errorf("with the required edges %v the result is %+v, and the error %v", required, result.Reason, err)
+		}
+	}
+}

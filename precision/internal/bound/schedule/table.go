@@ -72,6 +72,7 @@ var (
 	byDense            = step{Bound: dense.Bound{}, work: mainWork(6)} // two threads share its steps
 	byLowRank          = step{Bound: lowrank.Bound{}, work: noWork}
 	byCandidates       = step{Bound: candidates.Bound{}, work: treeWork}
+	byUsualCandidates  = step{Bound: candidates.Bound{}, work: usualWork}
 	byLowRankIfNoBound = step{Bound: lowrank.Bound{}, work: noWork, lastResort: true}
 	byCuts             = step{Bound: cuts.Bound{}, work: cuttingWork}
 
@@ -100,8 +101,12 @@ type schedule struct {
 // schedules is the one table that orders the arguments. The first row that fits a problem is taken.
 // Within a row, the argument that is most likely to close the gap comes first.
 var schedules = []schedule{
+	{ // Under a time limit one block's tree could take all the time at a poor price, so the usual proof comes first.
+		func(s situation) bool { return s.hasCandidateBlocks() && s.Time > 0 && s.Nodes == 0 },
+		[]step{byUsualCandidates, byCandidates, byLowRankIfNoBound},
+	},
 	{ // A sparse set of candidates. The point of low rank serves only if their blocks give no bound.
-		func(s situation) bool { return s.Candidates && s.Ridge && !s.CuttingPlanes },
+		situation.hasCandidateBlocks,
 		[]step{byCandidates, byLowRankIfNoBound},
 	},
 	{ // All other arguments need S as a p×p matrix.
@@ -193,6 +198,8 @@ var schedules = []schedule{
 		[]step{byBranching, byForest, byBlocks, byDense, byCompletion},
 	},
 }
+
+func (s situation) hasCandidateBlocks() bool { return s.Candidates && s.Ridge && !s.CuttingPlanes }
 
 func (s situation) limitedByWork() bool { return s.Nodes == 0 && s.Time == 0 }
 

@@ -15,8 +15,11 @@ func treeWork(l Limits) int {
 	if l.Nodes > 0 || l.Time > 0 {
 		return 0
 	}
-	return max(1, int(defaultWork*l.Effort))
+	return usualWork(l)
 }
+
+// usualWork is the work of a tree without those limits.
+func usualWork(l Limits) int { return max(1, int(defaultWork*l.Effort)) }
 
 // cuttingWork is the work of the cutting-plane method.
 func cuttingWork(l Limits) int {
