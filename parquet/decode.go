@@ -1,7 +1,6 @@
 package parquet
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -143,42 +142,30 @@ func (d *decoder) readLevels(c *schema.Column, h pageHeader) (data []byte, count
 	if c.MaxDefinitionLevel() == 0 {
 		return data, h.values, nil
 	}
-	damaged := errors.New("the marks of a page's nulls are damaged")
 	if h.kind == dataPageV1 {
 		if h.levelEncoding != pq.Encodings.RLE {
 			return nil, 0, fmt.Errorf("nulls are marked in the obsolete encoding %s", h.levelEncoding)
 		}
-		if len(data) < 4 || int(binary.LittleEndian.Uint32(data)) > len(data)-4 {
-			return nil, 0, damaged
-		}
-		end := 4 + int(binary.LittleEndian.Uint32(data))
-		levels, data = data[4:end], data[end:]
+		levels, data = cutLevels(data)
 	}
 	for len(d.present) < h.values {
-		run, n := binary.Uvarint(levels)
-		packed := run&1 == 1
-		length := int(min(run>>1, maxPageValues))
-		size := 1
-		if packed {
-			size = length
-			length = 8 * length
-		}
-		if n <= 0 || n+size > len(levels) {
-			return nil, 0, damaged
+		var r run
+		r, levels = nextRun(levels, 1)
+		if r.data == nil {
+			return nil, 0, errDamagedLevels
 		}
 		// Most pages have no null, and say so in one run.
-		if !packed && length >= h.values && len(d.present) == 0 && levels[n]&1 == 1 {
+		if !r.isPacked && r.length >= h.values && len(d.present) == 0 && r.data[0]&1 == 1 {
 			return data, h.values, nil
 		}
-		for i := range min(length, h.values-len(d.present)) {
-			bits := levels[n]
-			if packed {
-				bits = levels[n+i/8] >> (i % 8)
+		for i := range min(r.length, h.values-len(d.present)) {
+			bits := r.data[0]
+			if r.isPacked {
+				bits = r.data[i/8] >> (i % 8)
 			}
 			d.present = append(d.present, bits&1 == 1)
 			count += int(bits & 1)
 		}
-		levels = levels[n+size:]
 	}
 	return data, count, nil
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/apache/arrow/go/v15/arrow/memory"
 	pq "github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/file"
 )
@@ -27,7 +28,7 @@ func (r NestedRow) Map(field string) map[string]string {
 	return entries
 }
 
-// ReadNested reads fields of text or 32-bit integers from a file of nested records, such as a Delta table's checkpoint.
+// ReadNested reads fields of text or integers from a file of nested records, such as a Delta table's checkpoint.
 // The file need not have them all.
 func ReadNested(data *io.SectionReader, fields ...string) (rows []NestedRow, err error) {
 	err = catchPanic(func() error {
@@ -43,10 +44,12 @@ func ReadNested(data *io.SectionReader, fields ...string) (rows []NestedRow, err
 					if !strings.HasPrefix(columns.Column(c).Path()+".", field+".") {
 						continue
 					}
-					column, err := group.Column(c)
+					pages, err := group.GetColumnPageReader(c)
 					if err != nil {
 						return err
 					}
+					column := file.NewColumnReader(columns.Column(c),
+						&checkedPages{PageReader: pages, column: columns.Column(c)}, memory.DefaultAllocator, nil)
 					err = readCells(column, func(row int, cell string) {
 						for len(rows) <= first+row {
 							rows = append(rows, NestedRow{})
@@ -87,6 +90,10 @@ func readCells(column file.ColumnChunkReader, visit func(row int, cell string)) 
 			var value [1]int32
 			levels, _, err = typed.ReadBatch(1, value[:], definition, repetition)
 			cell = strconv.Itoa(int(value[0]))
+		case *file.Int64ColumnChunkReader:
+			var value [1]int64
+			levels, _, err = typed.ReadBatch(1, value[:], definition, repetition)
+			cell = strconv.FormatInt(value[0], 10)
 		default:
 			return fmt.Errorf("the column %s holds neither text nor integers", descriptor.Path())
 		}

@@ -205,12 +205,20 @@ func readCommit(data []byte) (actions []deltaAction, err error) {
 // readCheckpoint leaves out the removals, which a checkpoint keeps only for clean-ups.
 func readCheckpoint(data []byte) (actions []deltaAction, err error) {
 	rows, err := parquet.ReadNested(io.NewSectionReader(bytes.NewReader(data), 0, int64(len(data))),
-		"add.path", "add.partitionValues", "add.deletionVector.storageType", "metaData.configuration",
+		"add.path", "add.size", "add.partitionValues", "add.deletionVector.storageType", "metaData.configuration",
 		"protocol.minReaderVersion", "protocol.readerFeatures", "sidecar.path")
+	if err != nil {
+		return nil, err
+	}
+	isListed := map[string]bool{}
 	for _, row := range rows {
 		var action deltaAction
 		switch {
+		case (row["add.path"] == nil) != (row["add.size"] == nil) || isListed[row.Text("add.path")]:
+			// A checkpoint seldom has checksums, so only these signs show that damage has hidden a part.
+			return nil, errors.New("its list of parts is damaged; copy it again")
 		case row["add.path"] != nil:
+			isListed[row.Text("add.path")] = true
 			action.Add = &deltaFile{Path: row.Text("add.path"), PartitionValues: row.Map("add.partitionValues")}
 			if row["add.deletionVector.storageType"] != nil {
 				action.Add.DeletionVector = &struct{}{}
@@ -225,5 +233,5 @@ func readCheckpoint(data []byte) (actions []deltaAction, err error) {
 		}
 		actions = append(actions, action)
 	}
-	return actions, err
+	return actions, nil
 }

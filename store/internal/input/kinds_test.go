@@ -10,6 +10,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/klauspost/compress/zstd"
+
 	"github.com/thetacut/thetacut/table"
 )
 
@@ -258,8 +260,8 @@ func TestFoldersWithAFileForEachSample(t *testing.T) {
 		"10x": {files: map[string]string{
 			"G_matrix.mtx": "%%MatrixMarket matrix coordinate integer general\n%\n3 2 5\n1 1 1\n1 2 2\n2 1 9\n3 1 " +
 				"3\n3 2 4\n",
-			"G_features.tsv": "x\tX\tGene Expression\nCD3\tCD3\tAntibody Capture\ny\tY\tGene Expression\n",
-			"G_barcodes.tsv": "a\nb\n"}},
+			"G_features.tsv":     "x\tX\tGene Expression\nCD3\tCD3\tAntibody Capture\ny\tY\tGene Expression\n",
+			"G_barcodes.tsv.zst": string(must(zstd.NewWriter(nil)).EncodeAll([]byte("a\nb\n"), nil))}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			wantTable(t, folderOf(t, c.files), table.ReadOptions{ValueColumn: c.value}, "[a b] [x y] [1 2 3 4]")
@@ -353,4 +355,26 @@ func FuzzFolder(f *testing.F) {
 			}
 		}
 	})
+}
+
+func TestDamageToACheckpointNeverHangsOrHidesAPart(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.CopyFS(dir, os.DirFS("testdata/checkpoint")); err != nil {
+		t.Fatal(err)
+	}
+	path := filepath.Join(dir, "_delta_log/00000000000000000001.checkpoint.parquet")
+	whole, want := must(os.ReadFile(path)), len(must(Parts(dir)).Names)
+	const bytesOfTheParts = 1000
+	for at := range bytesOfTheParts {
+		for _, bit := range []byte{2, 0x10} {
+			damaged := slices.Clone(whole)
+			damaged[at] ^= bit
+			if err := os.WriteFile(path, damaged, 0o644); err != nil {
+				t.Fatal(err)
+			}
+			if parts, err := Parts(dir); err == nil && len(parts.Names) < want {
+				t.Errorf("with byte %d changed by %d, only the parts %v are left", at, bit, parts.Names)
+			}
+		}
+	}
 }

@@ -3,6 +3,7 @@ package input
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -12,11 +13,13 @@ import (
 	"github.com/thetacut/thetacut/table/ids"
 )
 
+var compressedSuffix = regexp.MustCompile(`\.(gz|zst|bz2)$`)
+
 // endingIn lists the parts that end in one of the names, compressed or not. GEO puts an accession before them.
 func endingIn(parts []string, names ...string) []string {
 	return slices.DeleteFunc(slices.Clone(parts), func(part string) bool {
 		return !slices.ContainsFunc(names, func(name string) bool {
-			return strings.HasSuffix(strings.TrimSuffix(part, ".gz"), name)
+			return strings.HasSuffix(compressedSuffix.ReplaceAllString(part, ""), name)
 		})
 	})
 }
