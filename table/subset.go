@@ -18,10 +18,10 @@ func (t *Table) WithGenes(genes []int) *Table {
 
 // WithSamples returns the table with only the listed samples, in that order.
 func (t *Table) WithSamples(samples []int) *Table {
-	if len(samples) == len(t.Samples) && slices.IsSorted(samples) {
+	if slices.Equal(samples, lists.UpTo(len(t.Samples))) {
 		return t
 	}
-	kept := &Table{Samples: lists.Pick(t.Samples, samples), Genes: t.Genes,
+	kept := &Table{Samples: lists.Pick(t.Samples, samples), Genes: t.Genes, Repeated: t.Repeated,
 		Values: make([]float64, 0, len(samples)*len(t.Genes))}
 	for g := range t.Genes {
 		values := t.Gene(g)

@@ -54,8 +54,8 @@ func RoleOf(name string) Role {
 	if strings.TrimSpace(name) == "" || name == "...1" || name == "_c0" {
 		return Unnamed
 	}
-	// IDS and CPM are human genes, though they are also words for IDs and values.
-	if name == "IDS" || name == "CPM" {
+	// These are genes of humans and of mice, though they are also words for IDs and values.
+	if name == "IDS" || name == "CPM" || name == "Ids" || name == "Cpm" {
 		return NoRole
 	}
 	// ExpressAnalyst marks its rows of labels with this prefix.
