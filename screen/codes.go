@@ -103,7 +103,7 @@ func (j codeJudge) isCode(candidate float64) bool {
 		// So many genes settle the matter.
 		mostGenes = 500
 	)
-	if candidate == 0 && j.hasSingleReads() {
+	if candidate == 0 && j.hasSingleReads() || candidate == -1 && j.areCalls() {
 		return false
 	}
 	holders := slices.DeleteFunc(lists.UpTo(len(j.t.Genes)), func(g int) bool {
@@ -149,6 +149,13 @@ func (j codeJudge) scaled(v float64) float64 {
 		return math.Copysign(math.Log1p(math.Abs(v)), v)
 	}
 	return v
+}
+
+// areCalls recognises calls of loss and gain, such as those of copy numbers, in which −1 is as true a value as 1.
+func (j codeJudge) areCalls() bool {
+	return !slices.ContainsFunc(j.t.Values, func(v float64) bool {
+		return v != 0 && v != 1 && !math.IsNaN(v) && !j.isIgnored(v)
+	})
 }
 
 // hasSingleReads recognises counts, whose zeros are true. They have values of 1 or, once they are normalized,

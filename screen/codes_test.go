@@ -19,3 +19,16 @@ func TestTwoCodesDoNotHideEachOther(t *testing.T) {
 		t.Errorf("the codes are %v", codes)
 	}
 }
+
+func TestDeletionsAmongCallsAreNoCodes(t *testing.T) {
+	for gain, want := range map[float64][]float64{1: nil, 0.9: {-1}} {
+		rng := rand.New(rand.NewPCG(1, 1))
+		calls := &table.Table{Samples: make([]string, 80), Genes: make([]string, 100)}
+		for range 80 * 100 {
+			calls.Values = append(calls.Values, map[int]float64{0: -1, 1: -1, 2: gain}[rng.IntN(30)])
+		}
+		if codes := MissingCodes(calls); !slices.Equal(codes, want) {
+			t.Errorf("with gains of %g the codes are %v", gain, codes)
+		}
+	}
+}
