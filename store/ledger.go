@@ -59,8 +59,8 @@ func (p part) seal() string {
 func readLedger(target *folder.Target) (whole map[string]part, count int) {
 	var earlier ledger
 	if folder.ReadJSON(filepath.Join(target.Dir, folder.PartsFile), &earlier) != nil {
-		// The list is lost or damaged. If there are predictions, count one part, so that an empty input keeps them.
-		if target.HasFolder(predictionsTable) {
+		// The list is lost, or the result was not incremental. It counts as one part, so that an empty input keeps it.
+		if target.HasFolder(predictionsTable) || folder.Exists(filepath.Join(target.Dir, resultFile)) {
 			return nil, 1
 		}
 		return nil, 0

@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 )
 
@@ -49,6 +50,9 @@ func TestAnEmptyFolderKeepsTheScores(t *testing.T) {
 	s.exits(65, "rm new/*; "+scoreParts, "--allow-empty")
 	s.ok("test -s out/predictions/a.tsv; " + scoreParts + "--allow-empty; test ! -e out/predictions/a.tsv")
 	s.ok(scoreParts)
+	s.exits(65, strings.Replace(strings.Replace(scoreParts, "--incremental", "", 1), " new ", " d/test.tsv ", 1)+"; "+
+		scoreParts, "--allow-empty")
+	s.ok("test -s out/predictions.tsv")
 }
 
 func TestOneOddPartDoesNotStopTheOthers(t *testing.T) {
