@@ -1,7 +1,6 @@
 package objects
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -69,22 +68,34 @@ func connect() *connection {
 	return connections[key]
 }
 
+// loadSettings reads the variables and the profile. The machine's role is for AWS alone, so that no other server is sent
+// its token.
+func loadSettings(ctx context.Context) (aws.Config, error) {
+	options := []func(*config.LoadOptions) error{config.WithDefaultRegion("us-east-1"),
+		config.WithLogger(logging.Nop{})}
+	settings, err := config.LoadDefaultConfig(ctx, options...)
+	if err != nil {
+		return settings, fmt.Errorf("the AWS settings cannot be used, so check AWS_PROFILE and its files: %s",
+			err.Error())
+	}
+	endpoint := s3.NewFromConfig(settings).Options().BaseEndpoint
+	if endpoint == nil {
+		return settings, nil
+	}
+	parsed, err := url.Parse(*endpoint)
+	if err != nil || parsed.User != nil || parsed.Scheme != "http" && parsed.Scheme != "https" {
+		return settings, errors.New("AWS_ENDPOINT_URL, or a profile's endpoint_url, must be http:// or https:// " +
+			"and a host, without credentials")
+	}
+	return config.LoadDefaultConfig(ctx, append(options, config.WithEC2IMDSClientEnableState(imds.ClientDisabled))...)
+}
+
 func newClient() (*s3.Client, error) {
 	ctx, cancel := context.WithTimeout(context.Background(), requestTime)
 	defer cancel()
-	options := []func(*config.LoadOptions) error{config.WithDefaultRegion("us-east-1"),
-		config.WithLogger(logging.Nop{})}
-	if endpoint := cmp.Or(os.Getenv("AWS_ENDPOINT_URL_S3"), os.Getenv("AWS_ENDPOINT_URL")); endpoint != "" {
-		parsed, err := url.Parse(endpoint)
-		if err != nil || parsed.User != nil || parsed.Scheme != "http" && parsed.Scheme != "https" {
-			return nil, errors.New("AWS_ENDPOINT_URL must be http:// or https:// and a host, without credentials")
-		}
-		// The machine's role is for AWS alone.
-		options = append(options, config.WithEC2IMDSClientEnableState(imds.ClientDisabled))
-	}
-	settings, err := config.LoadDefaultConfig(ctx, options...)
+	settings, err := loadSettings(ctx)
 	if err != nil {
-		return nil, fmt.Errorf("the AWS settings cannot be used, so check AWS_PROFILE and its files: %s", err.Error())
+		return nil, err
 	}
 	_, err = settings.Credentials.Retrieve(ctx)
 	switch {
@@ -210,7 +221,8 @@ func explain(err error) error {
 		return fs.ErrNotExist
 	case status == http.StatusNotImplemented:
 		return fmt.Errorf("the object store cannot do this: %w", errors.ErrUnsupported)
-	case status < http.StatusInternalServerError:
+	case status < http.StatusInternalServerError && status != http.StatusRequestTimeout &&
+		status != http.StatusTooManyRequests:
 		return fmt.Errorf("the object store refused the request (%s): check the credentials, their permissions, "+
 			"the region and the endpoint", withoutServerText(err))
 	}

@@ -288,3 +288,20 @@ func TestALargeObjectGoesInPiecesUnderItsCondition(t *testing.T) {
 		t.Errorf("got %v, and the object %q", err, s.objects["out"])
 	}
 }
+
+func TestTheMachinesRoleIsNotSoughtForAProfilesOwnServer(t *testing.T) {
+	newServer(t)
+	roles := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		t.Errorf("the mock of the machine's role was asked for %s", r.URL.Path)
+		w.WriteHeader(http.StatusNotFound)
+	}))
+	defer roles.Close()
+	file := filepath.Join(t.TempDir(), "config")
+	must(t, os.WriteFile(file, []byte("[default]\nendpoint_url = "+os.Getenv("AWS_ENDPOINT_URL")), 0o600))
+	for name, value := range map[string]string{"AWS_CONFIG_FILE": file, "AWS_ENDPOINT_URL": "", "AWS_ACCESS_KEY_ID": "",
+		"AWS_EC2_METADATA_SERVICE_ENDPOINT": roles.URL, "AWS_EC2_METADATA_DISABLED": ""} {
+		t.Setenv(name, value)
+	}
+	_, err := objects.List(output)
+	must(t, err)
+}
