@@ -302,10 +302,15 @@ func (s *Sampler) ShuffleLabels(permutation int) []int {
 	}
 	var training, others [][]int
 	for _, group := range s.shuffledGroups(random, lists.UpTo(len(classes))) {
+		trains := s.Sides.Cells != nil && slices.ContainsFunc(group, s.isFixedToTrain)
+		if trains {
+			// The group's other samples are not tested, so their labels take no part.
+			group = slices.DeleteFunc(slices.Clone(group), func(sample int) bool { return !s.isFixedToTrain(sample) })
+		}
 		switch {
 		case slices.Max(s.ClassSizes(group)) < len(group):
 			shuffle(slices.Collect(slices.Chunk(group, 1)))
-		case s.Sides.Cells != nil && s.isFixedToTrain(group[0]):
+		case trains:
 			training = append(training, group)
 		default:
 			others = append(others, group)
