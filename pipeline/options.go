@@ -55,9 +55,10 @@ type Options struct {
 	Positive string
 	Where    []Condition
 	// GeneMap names probes by symbol.
-	GeneMap  map[string]string
+	GeneMap map[string]string
+	// MinCount drops the genes that seldom reach it. At 0 the transform screen.Auto chooses it, unlike at NoMinCount.
 	MinCount float64
-	// Transform defaults to screen.Auto, which also gives counts a MinCount if there is none.
+	// Transform defaults to screen.Auto.
 	Transform screen.Transform
 	Missing   Missing
 	// Adjust lists the columns to regress out.
@@ -225,3 +226,6 @@ func (o Options) ReadOptions(sheet *table.Sheet) table.ReadOptions {
 	return cohort.ReadOptions(sheet, o.Missing, o.Where,
 		slices.Concat(o.Adjust, o.Covariates, []string{o.Group, o.SplitColumn, o.Label, o.Compare, o.Contrast}))
 }
+
+// NoMinCount is the Options.MinCount that keeps faint genes under any transform.
+const NoMinCount = -1

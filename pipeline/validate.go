@@ -73,7 +73,7 @@ func (o Options) validateNumbers() error {
 		return errs.Usage("%s cannot be negative", option.Genes)
 	case o.Threads < 0:
 		return errs.Usage("%s cannot be negative", option.Threads)
-	case !(o.MinCount >= 0):
+	case !(o.MinCount >= 0) && o.MinCount != NoMinCount:
 		return errs.Usage("%s cannot be negative", option.MinCount)
 	case slices.ContainsFunc(o.Edges, func(k int) bool { return k < 0 }):
 		return errs.Usage("%s cannot be negative", option.Edges)

@@ -146,6 +146,9 @@ func (f *modelFlags) parse(a *app) (err error) {
 	if err := f.parseGenes(a.command.Name()); err != nil {
 		return err
 	}
+	if a.changed("min-count") && f.MinCount == 0 {
+		f.MinCount = pipeline.NoMinCount
+	}
 	if err := f.parseRegularizer(a.changed("regularizer")); err != nil {
 		return err
 	}

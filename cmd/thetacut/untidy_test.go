@@ -127,3 +127,26 @@ func TestAnOrientationAgainstTheSpellingIsWarnedOf(t *testing.T) {
 	s.write("t.csv", "x,a,b,c\n1007_s_at,1,2,4\n1053_at,3,1,2\n117_at,5,9,1\n121_at,2,2,7\n")
 	s.ok("thetacut convert t.csv out.tsv --genes-in columns", "the right way round")
 }
+
+func TestAMisspeltAlternativeIsWarnedOf(t *testing.T) {
+	newShell(t).ok("thetacut simulate --genes 8 --class-sizes 20,20 -o d; thetacut fit d/expression.parquet "+
+		"--samples d/samples.csv --where class=A --where class=b --quiet -o out", "no sample has class=b")
+}
+
+func TestAFloorOfZeroKeepsFaintGenes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	counts := "gene,a,b,c,d,e,f,g,h,i,j,k,l\n"
+	for g := range 60 {
+		counts += fmt.Sprint("g", g)
+		for range 12 {
+			counts += fmt.Sprint(",", 1+rng.IntN(int(math.Pow(1.15, float64(g)))+3))
+		}
+		counts += "\n"
+	}
+	s := newShell(t)
+	s.ok("cat > counts.csv <<E\n"+counts+"E\nthetacut fit counts.csv -o floored", "--min-count 10", "genes below")
+	s.ok("thetacut fit counts.csv --min-count 0 -o all", "--transform tmm")
+	if genes := s.result("all")["p"]; genes != 60.0 {
+		t.Errorf("the network has %v genes", genes)
+	}
+}

@@ -99,6 +99,9 @@ func (j *Joined) choose(where []Condition, log *notes.Logger) ([]int, error) {
 		return nil, j.explainEmpty(where)
 	case len(where) > 0:
 		log.Note("%s kept %d of %d samples", option.Where, len(samples), len(j.Table.Samples))
+		for _, unmet := range j.unmet(where) {
+			log.Warn("%s", unmet)
+		}
 	}
 	samples = slices.DeleteFunc(samples, func(sample int) bool { return j.Rows != nil && j.Rows[sample] < 0 })
 	return withValues(j.Table, samples, log), nil

@@ -1,6 +1,7 @@
 package cohort
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -187,13 +188,21 @@ func (j *Joined) Where(conditions []Condition) ([]int, error) {
 	return samples, nil
 }
 
-// explainEmpty says why the conditions left no sample.
-func (j *Joined) explainEmpty(conditions []Condition) error {
+// unmet describes each condition that no sample meets, which may well be misspelt.
+func (j *Joined) unmet(conditions []Condition) (descriptions []string) {
 	for _, c := range conditions {
 		if cells, _ := j.Column(c.Column); IndexOfMeaning(cells, c.Value) < 0 {
-			return errs.Data("no sample has %s=%s; that column holds %s",
-				c.Column, c.Value, ids.Some(lists.Distinct(cells)))
+			descriptions = append(descriptions,
+				fmt.Sprintf("no sample has %s; that column holds %s", c, ids.Some(lists.Distinct(cells))))
 		}
+	}
+	return descriptions
+}
+
+// explainEmpty says why the conditions left no sample.
+func (j *Joined) explainEmpty(conditions []Condition) error {
+	if unmet := j.unmet(conditions); unmet != nil {
+		return errs.Data("%s", unmet[0])
 	}
 	return errs.Data("no sample meets all the conditions of %s", option.Where)
 }

@@ -64,6 +64,8 @@ func (s Settings) readingOf(deciding *table.Table, needsScale bool) Reading {
 		suited, floor := r.Scale.Transform(len(deciding.Genes))
 		r.Transform, r.MinCount = suited, cmp.Or(s.MinCount, floor)
 	}
+	// A negative setting asks for no floor.
+	r.MinCount = max(0, r.MinCount)
 	return r
 }
 
