@@ -261,3 +261,22 @@ func TestTwoNearlyEmptyLibrariesAmongFewHaveFailed(t *testing.T) {
 		t.Errorf("%v failed, and the replicates are %+v", failed, n.Protocol.Replicates)
 	}
 }
+
+// The weak pairs lie about at the limit that would be needed if there were no clear ones.
+func TestWeakReplicatesAreFoundBesideClearOnes(t *testing.T) {
+	const samples, clearSamples = 60, 30
+	d := drawn(1, samples, 1000, 0, 0)
+	for g := range d.Table.Genes {
+		values := d.Table.Gene(g)
+		for s := 0; s < samples; s += 2 {
+			r := map[bool]float64{true: 0.8, false: 0.2}[s < clearSamples]
+			values[s+1] = r*values[s] + math.Sqrt(1-r*r)*values[s+1]
+		}
+	}
+	checks := fit(t, d, diagonalOnly).Checks
+	for s := 0; s < samples; s += 2 {
+		if checks[s].Group != checks[s+1].Group || s > 0 && checks[s].Group == checks[s-1].Group {
+			t.Errorf("sample %d is in the group %s, and its replicate in %s", s, checks[s].Group, checks[s+1].Group)
+		}
+	}
+}

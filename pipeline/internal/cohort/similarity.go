@@ -130,11 +130,14 @@ func (s *similarity) fisherZ(pair matrix.Pair) float64 {
 // score is about standard normal for two independent samples.
 func (s *similarity) score(pair matrix.Pair) float64 { return (s.fisherZ(pair) - s.center) / s.spread }
 
-// replicates lists the pairs that are far more alike than the others.
-func (s *similarity) replicates() []matrix.Pair {
-	limit := -distuv.UnitNormal.Quantile(falseAlarmLevel / float64(matrix.CountPairs(s.samples)))
-	least := math.Tanh(s.center + laxMultiple*limit*s.spread)
-	var alike []matrix.Pair
+// limitAt returns the score that any pair of independent samples passes with about this chance.
+func (s *similarity) limitAt(level float64) float64 {
+	return -distuv.UnitNormal.Quantile(level / float64(matrix.CountPairs(s.samples)))
+}
+
+// pairsFrom lists the pairs that reach a score.
+func (s *similarity) pairsFrom(score float64) (alike []matrix.Pair) {
+	least := math.Tanh(s.center + score*s.spread)
 	// Only the end of a context stops a scan.
 	_ = s.whitened.Scan(context.Background(), 1, func() float64 { return least }, func(found []matrix.Entry) {
 		for _, e := range found {
@@ -143,15 +146,41 @@ func (s *similarity) replicates() []matrix.Pair {
 			}
 		}
 	})
+	return alike
+}
+
+// replicates lists the pairs that are far more alike than the others.
+func (s *similarity) replicates() []matrix.Pair {
+	limit := s.limitAt(falseAlarmLevel)
+	alike := s.pairsFrom(laxMultiple * limit)
 	clearPairs := slices.DeleteFunc(slices.Clone(alike), func(pair matrix.Pair) bool {
 		return s.score(pair) < clearMultiple*limit
 	})
 	if len(clearPairs) >= max(fewestPairs, int(replicatedShare*float64(s.samples))) {
-		return alike
+		return append(alike, s.weakReplicates(alike)...)
 	}
 	return slices.DeleteFunc(clearPairs, func(pair matrix.Pair) bool {
 		return s.score(pair) < copyMultiple*limit || s.plain.Correlation(pair) < copyCorrelation
 	})
+}
+
+// weakReplicates pairs off the samples that are still alone in a table with replicates, from the most alike.
+// A missed pair leaks and a false one costs next to nothing, so the limit lets about one pair through by chance.
+// A sample gets only one such partner, so that no chain of them can pass for a batch.
+func (s *similarity) weakReplicates(known []matrix.Pair) (found []matrix.Pair) {
+	isPaired := make([]bool, s.samples)
+	for _, pair := range known {
+		isPaired[pair.I], isPaired[pair.J] = true, true
+	}
+	weak := matrix.SortPairs(s.pairsFrom(s.limitAt(1)))
+	negated := lists.Map(weak, func(pair matrix.Pair) float64 { return -s.score(pair) })
+	for _, pair := range lists.Pick(weak, lists.Order(negated)) {
+		if !isPaired[pair.I] && !isPaired[pair.J] {
+			isPaired[pair.I], isPaired[pair.J] = true, true
+			found = append(found, pair)
+		}
+	}
+	return found
 }
 
 // areAlike reports whether the samples within some sets resemble each other more than chance allows.
