@@ -1,5 +1,5 @@
 // Command experiments runs the benchmarks and reproduces the paper.
-// The Makefile's bench, bench-proofs and reproduce call it.
+// The targets of mk/experiments.mk call it.
 package main
 
 import (
@@ -34,7 +34,7 @@ var (
 
 var experiments = map[string]func(){
 	"speed": raceThePeers, "peers": comparePeers, "large": measureLargeTables,
-	"classifiers":     compareClassifiers,
+	"matrices": compareMatrices, "classifiers": compareClassifiers,
 	"factor-recovery": recoverUnderFactors, "held-out": heldOutLikelihood, "halves": compareHalves,
 	"modules": compareModules, "contrasts": measureContrasts,
 	"known": findKnownBiology, "false-edges": measureFalseEdges,

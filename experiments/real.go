@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -92,6 +93,27 @@ func measureLargeTables() {
 		check(errors.Join(add(frame), finish(), file.Close()))
 		line("simulated", path, "")
 		check(os.Remove(path))
+	}
+}
+
+// compareMatrices times the dense path and the matrix-free one near the size at which the default changes.
+func compareMatrices() {
+	// EBIC chooses about so many edges a gene on real tables.
+	const edgesPerGene = 1.35
+	sizes := []int{2000, 3000, 4000}
+	r := newReport("matrices", "The two paths under --decorrelate off, with γ = 256 and no certificate.",
+		"table", "genes", "--matrices", "seconds", "peak MB", "objective")
+	for _, t := range realTables() {
+		if len(t.Genes) < slices.Max(sizes) {
+			continue
+		}
+		for _, genes := range sizes {
+			for _, path := range []string{"dense", "free"} {
+				f := runFit(t.path, "--genes %d --edges %.0f --matrices %s --gamma 256 --no-certificate "+
+					"--decorrelate off", genes, edgesPerGene*float64(genes), path)
+				r.row("%s | %d | %s | %.1f | %.0f | %.1f", t.name, genes, path, f.took, f.megabytes, f.Objective)
+			}
+		}
 	}
 }
 

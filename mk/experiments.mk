@@ -9,7 +9,7 @@ SMALL_TABLE ?= $(wildcard ../shared/data/hess-simone26/expression.csv.gz)
 WGCNA = Rscript -e 'library(WGCNA)' >/dev/null 2>&1 || apt-get install -qq -y r-cran-wgcna || echo "Install R's WGCNA to compare with it."
 EXPERIMENTS = bin/experiments -peers $(PEERS) -huge $(HUGE) -earlier $(EARLIER) -sizes '$(SIZES)' -classifiers $(CLASSIFIERS) -table '$(TABLE)' -samples '$(SAMPLES)' -label '$(LABEL)' -small-table '$(SMALL_TABLE)' -real '$(REAL)' -known '$(KNOWN)' -cohorts '$(COHORTS)'
 
-.PHONY: experiments bench bench-peers bench-large bench-known bench-classifiers bench-factors bench-proofs bench-drift bench-coverage bench-stability bench-memory reproduce reproduce-cancer
+.PHONY: experiments bench bench-peers bench-large bench-known bench-classifiers bench-factors bench-proofs bench-drift bench-coverage bench-stability bench-reading bench-memory reproduce reproduce-cancer
 
 experiments: build
 	go build -o bin/experiments ./experiments
@@ -21,7 +21,7 @@ bench-peers: experiments $(PEERS)/bin/Rscript $(HUGE)/bin/Rscript
 	$(EXPERIMENTS) peers
 
 bench-large: experiments
-	$(EXPERIMENTS) large
+	$(EXPERIMENTS) large matrices
 
 bench-known: experiments
 	@$(WGCNA)
@@ -45,6 +45,9 @@ bench-coverage: experiments
 bench-stability: build
 	scripts/stability-table.sh
 
+bench-reading:
+	go test -run '^$$' -bench . -benchtime 1x ./store/internal/input
+
 bench-memory: build
 	THETACUT_PROGRAM='$(CURDIR)/bin/thetacut' go test -run '^$$' -bench MemoryEstimate -benchtime 1x ./pipeline
 
@@ -52,7 +55,7 @@ reproduce-cancer: experiments
 	$(EXPERIMENTS) cancer
 
 reproduce: experiments
-	$(EXPERIMENTS) fit-methods regularization selection recovery run-times cancer
+	$(EXPERIMENTS) fit-methods regularization selection recovery cancer
 
 $(PEERS)/bin/Rscript:
 	scripts/conda.sh $(PEERS) r-glassofast scikit-learn pandas pyarrow
