@@ -59,7 +59,8 @@ func TestEveryCommandHasAnExampleWithRealFlags(t *testing.T) {
 // The figures are those that the page's prose rests on. Their last digits may differ on another processor.
 func TestTheWorkedAnalysisHolds(t *testing.T) {
 	followPage(t, "analysis.md", "hess-mda133", "82 samples used: 61 RD, 21 pCR", "1 of the 3 batches",
-		"sensitivity 0.846", "were decorrelated", "33 edges among 113 genes", "Verified network")
+		"34 edges among 113 genes", "specificity 0.816, sensitivity 0.846",
+		"were decorrelated", "33 edges among 113 genes", "Verified network")
 }
 
 func TestTheAnalysisOfCountsHolds(t *testing.T) {
