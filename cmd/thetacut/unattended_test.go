@@ -176,15 +176,35 @@ func TestStoredVersionTwoOpens(t *testing.T) {
 		s.series("factors", "loadings", "factor_2").Len() != 9 {
 		t.Errorf("the factor model opens as %+v", got)
 	}
-	s.ok("thetacut verify model && thetacut predict model expression.tsv --samples samples.csv --format tsv -o out")
+	s.wantStoredPredictions("expression.tsv")
+}
+
+// Nor must testdata/v3.
+func TestStoredVersionThreeOpens(t *testing.T) {
+	s := newShell(t)
+	if err := os.CopyFS(s.dir, os.DirFS("testdata/v3")); err != nil {
+		t.Fatal(err)
+	}
+	s.wantStoredPredictions("counts.tsv")
+	if r := s.result("out"); r["model_id"] != "6bf2638add2562cf" || r["in_training"] != 30.0 {
+		t.Errorf("the model no longer has its ID, or knows its training samples: %v", r)
+	}
+	s.ok("thetacut merge shard-1 shard-2 -o merged", "Splits: 2")
+	s.ok("mkdir parts; cp counts.tsv parts; thetacut predict model parts --incremental -o scores", "Classified 30")
+}
+
+// wantStoredPredictions requires that the stored model verifies, and scores its training table as it once did.
+func (s shell) wantStoredPredictions(table string) {
+	s.Helper()
+	s.ok("thetacut verify model && thetacut predict model " + table + " --samples samples.csv --format tsv -o out")
 	stored, predicted := s.series("model", "predictions", "log_odds").Floats,
 		s.series("out", "predictions", "log_odds").Floats
 	if len(stored) != 30 || !floats.EqualApprox(stored, predicted, 1e-10) {
-		t.Errorf("the model now gives the log odds %v, and stored %v", predicted, stored)
+		s.Errorf("the model now gives the log odds %v, and stored %v", predicted, stored)
 	}
 	calls := s.series("model", "predictions", "predicted").Texts
 	if !slices.Equal(calls, s.series("out", "predictions", "predicted").Texts) {
-		t.Error("the model now makes other calls")
+		s.Error("the model now makes other calls")
 	}
 }
 
