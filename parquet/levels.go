@@ -53,7 +53,7 @@ func (p *checkedPages) hasAllLevels() bool {
 	return holdsLevels(repetition, mostRepeated, count) && holdsLevels(definition, mostDefined, count)
 }
 
-// cutLevels takes the levels from a version 1 page, which states their size before them. They are nil if they overrun it.
+// cutLevels takes the levels from a version 1 page, where their size comes first. They are nil if they overrun it.
 func cutLevels(data []byte) (levels, rest []byte) {
 	const sizeBytes = 4
 	if len(data) < sizeBytes {

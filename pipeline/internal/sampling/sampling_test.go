@@ -89,8 +89,9 @@ func TestAGivenSplit(t *testing.T) {
 
 func TestNoLabelCrossesAGivenSplitThroughAGroup(t *testing.T) {
 	s := &Sampler{Groups: strings.Fields("a a b c d"),
-		Cohort: cohort.Cohort{Samples: make([]string, 5), ClassNames: []string{"A", "B"}, Classes: []int{0, 0, 0, 1, 1}},
-		Sides:  table.Column{Name: "set", Cells: strings.Fields("test train train test test")}}
+		Cohort: cohort.Cohort{Samples: make([]string, 5), ClassNames: []string{"A", "B"},
+			Classes: []int{0, 0, 0, 1, 1}},
+		Sides: table.Column{Name: "set", Cells: strings.Fields("test train train test test")}}
 	for permutation := range 20 {
 		if classes := s.ShuffleLabels(permutation); !slices.Equal(classes[1:], []int{0, 0, 1, 1}) {
 			t.Fatalf("the training samples are all of one class, yet a permutation gives %v", classes)

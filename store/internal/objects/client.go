@@ -68,8 +68,8 @@ func connect() *connection {
 	return connections[key]
 }
 
-// loadSettings reads the variables and the profile. The machine's role is for AWS alone, so that no other server is sent
-// its token.
+// loadSettings reads the variables and the profile.
+// The machine's role is for AWS alone, so that no other server is sent its token.
 func loadSettings(ctx context.Context) (aws.Config, error) {
 	options := []func(*config.LoadOptions) error{config.WithDefaultRegion("us-east-1"),
 		config.WithLogger(logging.Nop{})}
