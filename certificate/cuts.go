@@ -13,7 +13,7 @@ import (
 )
 
 // solveMaster recomputes each cut from its dual point,
-// and has HiGHS show again that the cuts leave no graph below the claim.
+// and has HiGHS show again, in two ways, that the cuts leave no graph below the claim.
 func (w *walker) solveMaster(m *proof.Master, r region, known float64) (float64, error) {
 	w.report.Leaves++
 	problem := master.Problem{Constraints: w.allowed, In: r.in, Pairs: slices.Collect(r.free.All()), LowerBound: known,
@@ -32,15 +32,17 @@ func (w *walker) solveMaster(m *proof.Master, r region, known float64) (float64,
 		}
 		bound = min(bound, covered)
 	}
-	answer, err := problem.Solve(w.ctx, m.Bound+master.Safety/2*(m.Cutoff-known), highs.Options{AbsoluteGap: 1})
 	w.report.Masters++
-	switch {
-	case w.ctx.Err() != nil || errors.Is(err, highs.ErrMissing):
-		return 0, errors.Join(err, w.ctx.Err())
-	case err != nil:
-		return 0, errs.Unverified("the master problem cannot be solved again: %v", err)
-	case !answer.Exhausted:
-		return 0, errs.Unverified("the cuts let a graph lie below the bound of %.12g", m.Bound)
+	for _, isLean := range []bool{true, false} {
+		answer, err := problem.Challenge(w.ctx, m.Bound, highs.Options{Lean: isLean})
+		switch {
+		case w.ctx.Err() != nil || errors.Is(err, highs.ErrMissing):
+			return 0, errors.Join(err, w.ctx.Err())
+		case err != nil:
+			return 0, errs.Unverified("the master problem cannot be solved again: %v", err)
+		case !answer.Exhausted:
+			return 0, errs.Unverified("the cuts let a graph lie below the bound of %.12g", m.Bound)
+		}
 	}
 	return max(known, bound), nil
 }

@@ -36,15 +36,30 @@ func eachTrial(t *testing.T, usual int, wanted []string, run func(t *testing.T, 
 			}
 		}
 	})
-	for seed := range testcov.Count(usual) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			started++
-			t.Parallel()
-			run(t, rand.New(rand.NewPCG(seed, 8)), testcov.Kinds[int(seed)%len(testcov.Kinds)], func(event string) {
-				lock.Lock()
-				defer lock.Unlock()
-				seen[event]++
-			})
+	eachSeed(t, usual, func(t *testing.T, seed uint64) {
+		lock.Lock()
+		started++
+		lock.Unlock()
+		run(t, rand.New(rand.NewPCG(seed, 8)), testcov.Kinds[int(seed)%len(testcov.Kinds)], func(event string) {
+			lock.Lock()
+			defer lock.Unlock()
+			seen[event]++
+		})
+	})
+}
+
+// eachSeed runs the seeds side by side, in batches. Too many waiting tests would slow each garbage collection.
+func eachSeed(t *testing.T, usual int, run func(t *testing.T, seed uint64)) {
+	const batch = 1000
+	count := testcov.Count(usual)
+	for first := uint64(0); first < count; first += batch {
+		t.Run(fmt.Sprint("from ", first), func(t *testing.T) {
+			for seed := first; seed < min(count, first+batch); seed++ {
+				t.Run(fmt.Sprint(seed), func(t *testing.T) {
+					t.Parallel()
+					run(t, seed)
+				})
+			}
 		})
 	}
 }

@@ -3,7 +3,6 @@ package precision_test
 import (
 	"cmp"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
@@ -30,44 +29,41 @@ func withStrongest(t *testing.T, problem precision.Problem, count int) precision
 }
 
 func TestCandidatesAgainstBruteForce(t *testing.T) {
-	for seed := range testcov.Count(160) {
-		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			t.Parallel()
-			rng := rand.New(rand.NewPCG(seed, 27))
-			p, kind := 4+rng.IntN(5), testcov.Kinds[seed%uint64(len(testcov.Kinds))]
-			problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 1 + rng.IntN(6),
-				Regularizer: randomRegularizer(rng, p)}
-			if rng.IntN(4) > 0 {
-				problem.Regularizer = precision.Regularizer{Kind: precision.Ridge,
-					Value: math.Pow(10, 3*rng.Float64()-1), FreeDiagonal: rng.IntN(3) == 0}
-			}
-			if rng.IntN(3) == 0 {
-				problem.Constraints = randomConstraints(rng, p)
-			}
-			problem = withStrongest(t, problem, 1+rng.IntN(8))
-			optimum := bruteForce(t, problem)
-			for _, settings := range []precision.Settings{
-				{}, {Matrices: precision.Dense, Gap: 1e-7, NoSearch: obeys(problem.Constraints, p, nil)},
-				{NodeLimit: 1 + rng.IntN(9)}, {TimeLimit: 1 << rng.IntN(21)},
-			} {
-				checkAgainstOptimum(t, problem, settings, optimum)
-			}
-			if problem.Regularizer.Kind != precision.Ridge || math.IsInf(optimum, 0) {
-				return
-			}
-			result, err := precision.ProveBy(t.Context(), candidates.Bound{NeverDense: true}, problem,
-				precision.Settings{}, rng.IntN(2)*1e5)
-			if err != nil {
-				t.Fatal(err)
-			}
-			checked, _ := result.Proven(t.Context())
-			if err := result.Verify(t.Context()); err != nil || result.Status == precision.Uncertified ||
-				max(checked, result.LowerBound) > optimum+1e-10*(1+math.Abs(optimum)) {
-				t.Errorf("a sparse factor proves %.12g, or %.12g to the verifier (%v), and the optimum is %.12g",
-					result.LowerBound, checked, err, optimum)
-			}
-		})
-	}
+	eachSeed(t, 160, func(t *testing.T, seed uint64) {
+		rng := rand.New(rand.NewPCG(seed, 27))
+		p, kind := 4+rng.IntN(5), testcov.Kinds[seed%uint64(len(testcov.Kinds))]
+		problem := precision.Problem{Covariance: awkwardCovariance(t, rng, p, kind), Edges: 1 + rng.IntN(6),
+			Regularizer: randomRegularizer(rng, p)}
+		if rng.IntN(4) > 0 {
+			problem.Regularizer = precision.Regularizer{Kind: precision.Ridge,
+				Value: math.Pow(10, 3*rng.Float64()-1), FreeDiagonal: rng.IntN(3) == 0}
+		}
+		if rng.IntN(3) == 0 {
+			problem.Constraints = randomConstraints(rng, p)
+		}
+		problem = withStrongest(t, problem, 1+rng.IntN(8))
+		optimum := bruteForce(t, problem)
+		for _, settings := range []precision.Settings{
+			{}, {Matrices: precision.Dense, Gap: 1e-7, NoSearch: obeys(problem.Constraints, p, nil)},
+			{NodeLimit: 1 + rng.IntN(9)}, {TimeLimit: 1 << rng.IntN(21)},
+		} {
+			checkAgainstOptimum(t, problem, settings, optimum)
+		}
+		if problem.Regularizer.Kind != precision.Ridge || math.IsInf(optimum, 0) {
+			return
+		}
+		result, err := precision.ProveBy(t.Context(), candidates.Bound{NeverDense: true}, problem,
+			precision.Settings{}, rng.IntN(2)*1e5)
+		if err != nil {
+			t.Fatal(err)
+		}
+		checked, _ := result.Proven(t.Context())
+		if err := result.Verify(t.Context()); err != nil || result.Status == precision.Uncertified ||
+			max(checked, result.LowerBound) > optimum+1e-10*(1+math.Abs(optimum)) {
+			t.Errorf("a sparse factor proves %.12g, or %.12g to the verifier (%v), and the optimum is %.12g",
+				result.LowerBound, checked, err, optimum)
+		}
+	})
 }
 
 // groupsOf draws genes in groups of a size, each group with a factor of its own.

@@ -28,6 +28,8 @@ type Problem struct {
 	Lines              []Line
 	// Covers are sets of pairs, each marked in a slice, of which a graph must not be a subset.
 	Covers [][]bool
+	// excluded are single graphs that are known to be of no interest.
+	excluded [][]matrix.Pair
 }
 
 // Answer is what HiGHS found.
@@ -61,8 +63,10 @@ func (m *Problem) Solve(ctx context.Context, limit float64, o highs.Options) (An
 		}
 		program.AddRow(1, math.Inf(1), outside...)
 	}
+	for _, graph := range m.excluded {
+		m.exclude(&program.Model, graph)
+	}
 	var answer Answer
-	o.Lean = true
 	o.Improved = func(values []float64) { answer.Graphs = append(answer.Graphs, program.Graph(values)) }
 	solution, err := highs.Solve(ctx, &program.Model, o)
 	if err != nil {

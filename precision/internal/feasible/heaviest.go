@@ -131,8 +131,13 @@ func solve(ctx context.Context, l *constraints.Set, weights []matrix.Entry, node
 			program.Columns[c].Cost = -e.Value / weights[0].Value
 		}
 	}
-	solution, err := highs.Solve(ctx, &program.Model, highs.Options{RelativeGap: weightGap, NodeLimit: nodes,
-		Lean: len(weights) < fewPairs})
+	options := highs.Options{RelativeGap: weightGap, NodeLimit: nodes, Lean: len(weights) < fewPairs}
+	solution, err := highs.Solve(ctx, &program.Model, options)
+	if err == nil && solution.Infeasible && options.Lean {
+		// Without presolve, HiGHS can be wrong about a limit on the squared degrees.
+		options.Lean = false
+		solution, err = highs.Solve(ctx, &program.Model, options)
+	}
 	switch {
 	case err != nil:
 		return nil, err

@@ -144,13 +144,10 @@ func (r *run) lowerCutoff() {
 
 // iterate solves the master once, and cuts off every improving solution that HiGHS met.
 func (r *run) iterate() error {
-	answer, err := r.master.Solve(r.ctx, r.master.Cutoff,
-		highs.Options{AbsoluteGap: masterGap, NodeLimit: r.nodesLeft()})
+	answer, err := r.solveMaster()
 	if err != nil {
 		return err
 	}
-	r.Nodes += max(1, answer.Nodes)
-	r.work += answer.Work
 	if lowerBound := min(answer.Bound, r.covered, r.discarded); lowerBound > r.lowerBound {
 		r.lowerBound = lowerBound
 		r.proven = &proof.Master{Cuts: slices.Clone(r.cuts), Bound: answer.Bound, Cutoff: r.master.Cutoff}
@@ -164,6 +161,25 @@ func (r *run) iterate() error {
 	}
 	r.Stop = r.limit(len(r.cuts) > before, answer.Exhausted)
 	return nil
+}
+
+// solveMaster takes a bound that would close the gap only if HiGHS confirms it under its other settings.
+func (r *run) solveMaster() (master.Answer, error) {
+	nodeLimit := r.nodesLeft()
+	answer, err := r.master.Solve(r.ctx, r.master.Cutoff,
+		highs.Options{AbsoluteGap: masterGap, NodeLimit: nodeLimit, Lean: true})
+	r.Nodes += max(1, answer.Nodes)
+	r.work += answer.Work
+	if err != nil || answer.Bound < r.cutoff() {
+		return answer, err
+	}
+	second, err := r.master.Challenge(r.ctx, answer.Bound, highs.Options{NodeLimit: nodeLimit})
+	r.work += second.Work
+	if !second.Exhausted {
+		answer.Bound, answer.Exhausted = r.master.LowerBound, false
+		answer.Graphs = append(answer.Graphs, second.Graphs...)
+	}
+	return answer, err
 }
 
 func (r *run) limit(addedCuts, masterExhausted bool) bound.Stop {
