@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/thetacut/thetacut/network"
 	"github.com/thetacut/thetacut/option"
 	"github.com/thetacut/thetacut/precision"
 )
@@ -45,8 +46,8 @@ func (o Options) footprint(fits int) footprint {
 }
 
 func (f footprint) bytes(genes int) float64 {
-	// The program, its libraries and the Go runtime.
-	const programBytes = 60e6
+	// The program and its libraries take half of this, and the garbage between two collections the other half.
+	const programBytes = 120e6
 	f.outline.Variables = genes
 	return programBytes + f.dataBytes + float64(f.fits)*f.outline.Memory()
 }
@@ -90,8 +91,11 @@ func (f footprint) mostGenes(genes int, available float64) int {
 
 // withData counts the table twice, raw and transformed, and each fit's genes twice, standardized and as residuals.
 func (f footprint) withData(samples, tableGenes, genes int) footprint {
+	// The checks, the pairs and the modules hold about so many more copies of the genes that take part in modules.
+	const copiesForModules = 8
 	f.outline.Samples = samples
-	f.dataBytes = 8 * float64(samples) * float64(2*tableGenes+2*genes*f.fits)
+	heldGenes := 2*tableGenes + 2*genes*f.fits + copiesForModules*min(genes, network.MostModuleGenes)
+	f.dataBytes = 8 * float64(samples) * float64(heldGenes)
 	return f
 }
 
