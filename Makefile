@@ -17,7 +17,7 @@ test:
 test-short:
 	go test -short ./...
 
-# Holds the solver and the verifier against brute force on so many random problems. It takes about an hour on two cores.
+# Holds the solver and the verifier against brute force on so many random problems. It takes about 80 minutes on two cores.
 TRIALS ?= 100000
 test-long:
 	THETACUT_TRIALS=$(TRIALS) go test -count 1 -timeout 0 -run 'BoundsNeverExceedBruteForce|CandidatesAgainstBruteForce|EachArgumentAloneAgainstBruteForce' ./precision

@@ -2,7 +2,7 @@ package precision
 
 // The choice between the dense path and the matrix-free one. docs/benchmarks.md measures the crossover.
 const (
-	// The dense path is faster up to mostDense variables, and affordable up to mostAffordable.
+	// The dense path is clearly faster up to mostDense variables, and affordable up to mostAffordable.
 	mostDense, mostAffordable = 3000, 10_000
 	// In between, it is kept outside this range of edges per variable. Below the range its bound is much tighter,
 	// and above it a sketch fits poorly.
