@@ -9,6 +9,7 @@ import (
 	"github.com/apache/arrow/go/v15/arrow/memory"
 	pq "github.com/apache/arrow/go/v15/parquet"
 	"github.com/apache/arrow/go/v15/parquet/file"
+	"github.com/apache/arrow/go/v15/parquet/schema"
 )
 
 // NestedRow has the cells of some fields in one row, by their dotted paths. A field that is null or empty is absent.
@@ -36,35 +37,44 @@ func ReadNested(data *io.SectionReader, fields ...string) (rows []NestedRow, err
 		if err != nil {
 			return err
 		}
-		columns := reader.MetaData().Schema
 		for g := range reader.NumRowGroups() {
-			group, first := reader.RowGroup(g), len(rows)
-			for c := range columns.NumColumns() {
-				for _, field := range fields {
-					if !strings.HasPrefix(columns.Column(c).Path()+".", field+".") {
-						continue
-					}
-					pages, err := group.GetColumnPageReader(c)
-					if err != nil {
-						return err
-					}
-					column := file.NewColumnReader(columns.Column(c),
-						&checkedPages{PageReader: pages, column: columns.Column(c)}, memory.DefaultAllocator, nil)
-					err = readCells(column, func(row int, cell string) {
-						for len(rows) <= first+row {
-							rows = append(rows, NestedRow{})
-						}
-						rows[first+row][field] = append(rows[first+row][field], cell)
-					})
-					if err != nil {
-						return err
-					}
-				}
+			group, err := readGroup(reader.RowGroup(g), reader.MetaData().Schema, fields)
+			if err != nil {
+				return err
 			}
+			rows = append(rows, group...)
 		}
 		return nil
 	})
 	return rows, err
+}
+
+// readGroup returns the rows of a row group, up to the last that has any of the fields.
+func readGroup(group *file.RowGroupReader, columns *schema.Schema, fields []string) (rows []NestedRow, err error) {
+	for c := range columns.NumColumns() {
+		column := columns.Column(c)
+		for _, field := range fields {
+			if !strings.HasPrefix(column.Path()+".", field+".") {
+				continue
+			}
+			pages, err := group.GetColumnPageReader(c)
+			if err != nil {
+				return nil, err
+			}
+			checked := &checkedPages{PageReader: pages, column: column}
+			reader := file.NewColumnReader(column, checked, memory.DefaultAllocator, nil)
+			err = readCells(reader, func(row int, cell string) {
+				for len(rows) <= row {
+					rows = append(rows, NestedRow{})
+				}
+				rows[row][field] = append(rows[row][field], cell)
+			})
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	return rows, nil
 }
 
 // readCells visits each value of a column, and each null within a list or a map.

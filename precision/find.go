@@ -93,7 +93,7 @@ func (f *finder) find() (problem.Estimate, error) {
 		if f.searched != nil {
 			return f.finishByFactor(f.searched.sparse(), f.fitGraph)
 		}
-		if len(allowed.Required) == allowed.MaxEdges || allowed.Only != nil {
+		if allowed.IsBudgetSpent() || allowed.Only != nil {
 			return f.fitGraph(p.Unfitted(allowed.Required))
 		}
 	}

@@ -279,3 +279,6 @@ func lists(sorted []matrix.Pair, e matrix.Pair) bool {
 	_, found := slices.BinarySearchFunc(sorted, e, matrix.Pair.Compare)
 	return found
 }
+
+// IsBudgetSpent reports whether the required edges leave room for no other.
+func (l *Set) IsBudgetSpent() bool { return len(l.Required) == l.MaxEdges }

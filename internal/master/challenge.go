@@ -20,7 +20,6 @@ func (m *Problem) Challenge(ctx context.Context, bound float64, o highs.Options)
 	var total Answer
 	for range mostRounds {
 		answer, err := rest.Solve(ctx, bound+Safety/2*(m.Cutoff-m.LowerBound), o)
-		total.Nodes += answer.Nodes
 		total.Work += answer.Work
 		total.Exhausted = answer.Exhausted
 		total.Graphs = slices.DeleteFunc(slices.Clone(answer.Graphs), func(graph []matrix.Pair) bool {

@@ -8,7 +8,7 @@ import (
 // firstPrice is about what the last edge gains if every block may be solved exactly. Otherwise it is far less, since
 // an entry of the usual size is only a small fraction of an edge in the relaxation.
 func (s *search) firstPrice(meanGain float64) float64 {
-	if allowed := s.problem.Constraints; len(allowed.Required) == allowed.MaxEdges {
+	if s.problem.Constraints.IsBudgetSpent() {
 		// No further edge may come in. No residual is twice the largest variance, so none pays this price.
 		mostResidual := 2 * slices.Max(s.diagonal)
 		return s.problem.Gamma * mostResidual * mostResidual

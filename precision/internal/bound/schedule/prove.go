@@ -143,7 +143,7 @@ func (r *Proof) situation() situation {
 	return situation{
 		Shape:         bound.ShapeOf(p),
 		Limits:        r.limits,
-		oneGraph:      len(p.Constraints.Required) == p.Constraints.MaxEdges,
+		oneGraph:      p.Constraints.IsBudgetSpent(),
 		nearTies:      r.NearTies,
 		strength:      strengthOf(p),
 		boundDiagonal: bindsDiagonal(p, r.Best.Theta),
